@@ -1,0 +1,81 @@
+"""A block as it stands in a snapshot, with the rules that bind its plan."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from pipeline.yard.spelling import Spelling
+
+
+class Stack(NamedTuple):
+    """A place on the ground. Rows count from 1."""
+
+    bay: int
+    row: int
+
+
+@dataclass(frozen=True, slots=True)
+class Container:
+    """One unit. A lower priority leaves first; a container with none stays."""
+
+    name: str
+    priority: int | None = None
+    length: int | None = None
+    reefer: bool = False
+    hazardous: bool = False
+    oog: bool = False
+    empty: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class Rules:
+    """The stacking rules in force. None or False means that a rule does not apply."""
+
+    closed: frozenset[Stack] = frozenset()
+    # A bay that is left out takes any length.
+    bay_lengths: Mapping[int, frozenset[int]] | None = None
+    ground: bool = False
+    reefer_bays: frozenset[int] | None = None
+    hazardous_bays: frozenset[int] | None = None
+    above: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class Block:
+    """The stacks that one crane serves. `make_block` builds one and infers its rules."""
+
+    name: str
+    # Bottom first. Empty stacks are left out.
+    stacks: Mapping[Stack, tuple[Container, ...]]
+    bays: tuple[int, ...]
+    rows: int
+    max_tiers: int
+    rules: Rules = field(default_factory=Rules)
+    spelling: Spelling = field(default_factory=Spelling)
+
+    def __iter__(self) -> Iterator[Container]:
+        for pile in self.stacks.values():
+            yield from pile
+
+    @property
+    def containers(self) -> int:
+        return sum(map(len, self.stacks.values()))
+
+    @property
+    def retrievals(self) -> int:
+        return sum(container.priority is not None for container in self)
+
+    @property
+    def moves_lower_bound(self) -> int:
+        """Every retrieval, and a relocation for each container above one that leaves earlier."""
+        return self.retrievals + sum(map(_blocking, self.stacks.values()))
+
+
+def _blocking(pile: tuple[Container, ...]) -> int:
+    count, earliest_below = 0, math.inf
+    for container in pile:
+        leaves = math.inf if container.priority is None else container.priority
+        count += earliest_below < leaves
+        earliest_below = min(earliest_below, leaves)
+    return count

@@ -1,0 +1,137 @@
+"""Builds a block: the site's own word where it gives one, and inference for the rest."""
+
+from collections import defaultdict
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from pipeline.yard.block import Block, Container, Rules, Stack
+from pipeline.yard.errors import InputError, require_number
+from pipeline.yard.spelling import Spelling
+
+MAX_BAY_NUMBER = 9_999
+MAX_ROWS = 200
+MAX_TIERS = 50
+MAX_STACKS = 200_000
+SHORT_FEET = 20
+
+Piles = Mapping[Stack, tuple[Container, ...]]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Layout:
+    """What a site says about a block. Whatever is left out is inferred from the snapshot."""
+
+    rows: int | None = None
+    max_tiers: int | None = None
+    # Bays that exist even when empty, each with the lengths that it takes besides those it holds.
+    bays: Mapping[int, Collection[int]] = field(default_factory=dict)
+    closed: Collection[tuple[int, int]] = ()
+    reefer_bays: Collection[int] | None = None
+    hazardous_bays: Collection[int] | None = None
+    length: bool = True
+    ground: bool | None = None
+    zones: bool = True
+    above: bool = True
+
+    def __post_init__(self) -> None:
+        if self.rows is not None:
+            require_number("rows", self.rows, 1, MAX_ROWS, whole=True)
+        if self.max_tiers is not None:
+            require_number("max_tiers", self.max_tiers, 1, MAX_TIERS, whole=True)
+        for bay in self.bays:
+            require_number("a bay", bay, 0, MAX_BAY_NUMBER, whole=True)
+
+
+def make_block(
+    name: str,
+    stacks: Mapping[tuple[int, int], Sequence[Container]] | Piles,
+    layout: Layout | None = None,
+    spelling: Spelling | None = None,
+) -> Block:
+    """Build a block from its stacks, each keyed by (bay, row) and listed bottom first."""
+    layout = layout or Layout()
+    given = {Stack(*stack): tuple(pile) for stack, pile in stacks.items()}
+    _check_stacks(name, given)
+    piles = {stack: given[stack] for stack in sorted(given) if given[stack]}
+    bays = tuple(sorted({stack.bay for stack in given} | set(layout.bays)))
+    rows = max(layout.rows or 1, max((stack.row for stack in given), default=1))
+    if len(bays) * rows > MAX_STACKS:
+        raise InputError(
+            f"block {name} has {len(bays) * rows:,} stacks, over the limit of {MAX_STACKS:,}"
+        )
+    return Block(
+        name=name,
+        stacks=piles,
+        bays=bays,
+        rows=rows,
+        max_tiers=layout.max_tiers or max(map(len, piles.values()), default=1),
+        rules=_infer_rules(piles, bays, rows, layout),
+        spelling=spelling or Spelling(),
+    )
+
+
+def _check_stacks(name: str, piles: Piles) -> None:
+    seen = set()
+    for stack, pile in piles.items():
+        require_number(f"block {name}: a bay", stack.bay, 0, MAX_BAY_NUMBER, whole=True)
+        require_number(f"block {name}: a row", stack.row, 1, MAX_ROWS, whole=True)
+        require_number(f"block {name}: a stack's height", len(pile), 0, MAX_TIERS)
+        for container in pile:
+            if container.name in seen:
+                raise InputError(f"block {name}: container {container.name} stands in two slots")
+            seen.add(container.name)
+
+
+def _infer_rules(piles: Piles, bays: tuple[int, ...], rows: int, layout: Layout) -> Rules:
+    placed = [(stack.bay, container) for stack, pile in piles.items() for container in pile]
+    ground = _shares_ground(piles) if layout.ground is None else layout.ground
+    reefer_bays = {bay for bay, container in placed if container.reefer}
+    hazardous_bays = {bay for bay, container in placed if container.hazardous}
+    # Rows beyond the site's own count keep what stands in them but take nothing more.
+    beyond = range((layout.rows or rows) + 1, rows + 1)
+    closed = {*layout.closed, *((bay, row) for bay in bays for row in beyond)}
+    return Rules(
+        closed=frozenset(Stack(*stack) for stack in closed),
+        bay_lengths=_bay_lengths(placed, bays, layout, ground) if layout.length else None,
+        ground=ground,
+        reefer_bays=_zone(reefer_bays, layout.reefer_bays) if layout.zones else None,
+        hazardous_bays=_zone(hazardous_bays, layout.hazardous_bays) if layout.zones else None,
+        above=layout.above and any(container.oog or container.empty for _, container in placed),
+    )
+
+
+def _zone(inferred: set[int], given: Collection[int] | None) -> frozenset[int] | None:
+    return (frozenset(inferred) or None) if given is None else frozenset(given)
+
+
+def _bay_lengths(
+    placed: list[tuple[int, Container]], bays: tuple[int, ...], layout: Layout, ground: bool
+) -> dict[int, frozenset[int]] | None:
+    held: dict[int, set[int]] = defaultdict(set)
+    for bay, container in placed:
+        lengths = held[bay]
+        if container.length is not None:
+            lengths.add(container.length)
+    known = set[int]().union(*held.values())
+    if not known:
+        return None
+    for bay, given in layout.bays.items():
+        if given:
+            held[bay].update(given)
+    if ground:
+        # The numbering itself says what an empty bay is for.
+        for bay in set(bays) - set(held):
+            held[bay] = {length for length in known if _fits_numbering(bay, length)}
+    return {bay: frozenset(held[bay]) for bay in sorted(held)}
+
+
+def _fits_numbering(bay: int, length: int | None) -> bool:
+    return length is not None and (length <= SHORT_FEET) == (bay % 2 == 1)
+
+
+def _shares_ground(piles: Piles) -> bool:
+    """Whether bays are numbered odd for 20s and even for longer units, with no overlap."""
+    return bool(piles) and all(
+        (bay + 1, row) not in piles and all(_fits_numbering(bay, unit.length) for unit in pile)
+        for (bay, row), pile in piles.items()
+    )
