@@ -5,6 +5,10 @@ from dataclasses import dataclass
 from pipeline.yard.plan import Move, Plan
 
 
+class Stopped(Exception):
+    """The caller's `should_stop` said so, and the search was abandoned."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class BayResult:
     """One bay, planned by itself."""

@@ -1,7 +1,7 @@
 """How a snapshot writes its positions, so that a plan can write them the same way."""
 
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import asdict, dataclass
+from typing import Any, Literal
 
 
 @dataclass(frozen=True)
@@ -34,3 +34,10 @@ class Spelling:
     def stack(self, bay: int, row: int) -> str:
         """A stack in words, for messages."""
         return f"bay {self.bay.label(bay)} row {self.row.label(row)}"
+
+    def to_json(self) -> dict[str, Any]:
+        return asdict(self)
+
+    @classmethod
+    def from_json(cls, value: dict[str, Any]) -> "Spelling":
+        return cls(**{name: Axis(**value[name]) for name in ("bay", "row", "tier")})
