@@ -1,9 +1,28 @@
-"""What reading a night's files gives."""
+"""What reading a night's files takes, and what it gives."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from pipeline.yard.block import Block
 from pipeline.yard.settings import Settings
+
+DATE_ORDERS = ("day-first", "month-first", "year-first")
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions:
+    """What the command line says. Whatever is given here beats the config file."""
+
+    order: Path | None = None
+    config: Path | None = None
+    max_tiers: int | None = None
+    position_pattern: str | None = None
+    date_order: str | None = None
+    sheet: str | None = None
+    encoding: str | None = None
+    # Fields of Settings and of Crane, by name.
+    settings: Mapping[str, object] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -13,6 +32,8 @@ class ReadBlock:
     block: Block
     settings: Settings
     source: str
+    # Who gave each field of the layout that was not inferred: "config", "option" or "file".
+    stated: Mapping[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -22,6 +43,19 @@ class Refusal:
     name: str
     source: str
     cause: str
+    # The file holds no order, so a work list may be all that it lacks.
+    needs_order: bool = False
+
+
+@dataclass
+class Reading:
+    """How one file was understood."""
+
+    source: str
+    format: str = ""
+    # What each column became, by its heading. None for a column that was not used.
+    columns: dict[str, str | None] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
 
 
 @dataclass
@@ -31,3 +65,4 @@ class Night:
     blocks: list[ReadBlock] = field(default_factory=list)
     refusals: list[Refusal] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    readings: list[Reading] = field(default_factory=list)

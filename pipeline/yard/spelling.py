@@ -1,7 +1,11 @@
 """How a snapshot writes its positions, so that a plan can write them the same way."""
 
 from dataclasses import asdict, dataclass
+from string import ascii_uppercase
 from typing import Any, Literal
+
+Style = Literal["number", "letter", "digit-letter"]
+_VALUE_OF_A = {"letter": 1, "digit-letter": 10}
 
 
 @dataclass(frozen=True)
@@ -9,15 +13,19 @@ class Axis:
     """The labels of bays, rows or tiers."""
 
     # "letter": A is 1. "digit-letter": 9 is followed by A.
-    style: Literal["number", "letter", "digit-letter"] = "number"
+    style: Style = "number"
     width: int = 1
+    lower_case: bool = False
 
     def label(self, number: int) -> str:
-        if self.style == "letter" and 1 <= number <= 26:
-            return chr(ord("A") + number - 1)
-        if self.style == "digit-letter" and 10 <= number < 36:
-            return chr(ord("A") + number - 10)
+        if self.style != "number" and 0 <= (index := number - _VALUE_OF_A[self.style]) < 26:
+            letter = ascii_uppercase[index].zfill(self.width)
+            return letter.lower() if self.lower_case else letter
         return str(number).zfill(self.width)
+
+    def letter_value(self, letter: str) -> int:
+        """The number of a letter from A to Z. Where labels are numbers, A is still 1."""
+        return ascii_uppercase.index(letter.upper()) + _VALUE_OF_A.get(self.style, 1)
 
 
 @dataclass(frozen=True)
@@ -27,9 +35,16 @@ class Spelling:
     bay: Axis = Axis()
     row: Axis = Axis()
     tier: Axis = Axis()
+    # For str.format, so any brace that came from a snapshot is doubled.
+    template: str = "{block}-{bay}-{row}-{tier}"
 
     def position(self, block: str, bay: int, row: int, tier: int) -> str:
-        return "-".join((block, self.bay.label(bay), self.row.label(row), self.tier.label(tier)))
+        return self.template.format(
+            block=block,
+            bay=self.bay.label(bay),
+            row=self.row.label(row),
+            tier=self.tier.label(tier),
+        )
 
     def stack(self, bay: int, row: int) -> str:
         """A stack in words, for messages."""
@@ -40,4 +55,5 @@ class Spelling:
 
     @classmethod
     def from_json(cls, value: dict[str, Any]) -> "Spelling":
-        return cls(**{name: Axis(**value[name]) for name in ("bay", "row", "tier")})
+        axes = {name: Axis(**value[name]) for name in ("bay", "row", "tier")}
+        return cls(**axes, template=value["template"])

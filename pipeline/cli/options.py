@@ -1,0 +1,95 @@
+"""The options of every command that reads snapshots."""
+
+import functools
+from collections.abc import Callable
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+import click
+
+from pipeline.formats.night import DATE_ORDERS, ReadOptions
+from pipeline.yard.crane import Crane
+from pipeline.yard.settings import METHODS, OBJECTIVES, RELOCATIONS, Settings
+
+Command = Callable[..., Any]
+
+_FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
+
+
+def _setting(flag: str, text: str, **details: Any) -> Callable[[Command], Command]:
+    """An option that is None unless given, so that the config file can have its say."""
+    name = flag.removeprefix("--").replace("-", "_")
+    default = getattr(Crane if hasattr(Crane, name) else Settings, name)
+    shown = f"{default:g}" if isinstance(default, float) else default
+    return click.option(flag, help=f"{text}  [default: {shown}]", **details)
+
+
+_SEARCH = (
+    _setting("--method", "The planning method.", type=click.Choice(METHODS)),
+    _setting("--objective", "Least crane time, or fewest moves.", type=click.Choice(OBJECTIVES)),
+    _setting("--time-limit", "Search time for each bay.", type=float, metavar="SECONDS"),
+    click.option(
+        "--iterations",
+        type=int,
+        metavar="N",
+        help="Iterations for each bay, in place of the time limit, for a repeatable plan.",
+    ),
+    _setting("--seed", "Seed of the search.", type=int, metavar="N"),
+    _setting(
+        "--carry-penalty-seconds",
+        "Extra cost of a relocation between bays. It steers the search and is not crane time.",
+        type=float,
+        metavar="S",
+    ),
+)
+_YARD = (
+    _setting(
+        "--relocations",
+        "Relocate anywhere in the block, or only within the bay.",
+        type=click.Choice(RELOCATIONS),
+    ),
+    _setting("--handling-seconds", "Lifting and setting down, a move.", type=float, metavar="S"),
+    click.option("--max-tiers", type=int, metavar="N", help="Highest a stack may be built."),
+    click.option("--order", type=_FILE, metavar="WORKLIST", help="The order of retrieval."),
+    click.option(
+        "--config",
+        type=_FILE,
+        metavar="FILE",
+        help="Site settings.  [default: yardplan.toml beside the snapshot]",
+    ),
+    click.option(
+        "--position-pattern",
+        metavar="PATTERN",
+        help="How a position splits, such as '{block:3}{bay:3}{row:2}{tier:2}'.",
+    ),
+    click.option("--date-order", type=click.Choice(DATE_ORDERS), help="How to read 03/04/2027."),
+    click.option("--sheet", metavar="NAME", help="The workbook's sheet that holds the snapshot."),
+    click.option("--encoding", metavar="NAME", help="Code page of text that is not Unicode."),
+)
+
+
+def planning_options(command: Command) -> Command:
+    """Add the search, yard and reading options. The command gets them as `options`."""
+    return _with_options(command, _SEARCH + _YARD)
+
+
+def yard_options(command: Command) -> Command:
+    """As `planning_options`, for a command that does not search."""
+    return _with_options(command, _YARD)
+
+
+def _with_options(command: Command, options: tuple[Callable[[Command], Command], ...]) -> Command:
+    @functools.wraps(command)
+    def gather(*arguments: Any, **values: Any) -> Any:
+        reading, settings = _take(values, ReadOptions), _take(values, Settings, Crane)
+        return command(*arguments, options=ReadOptions(**reading, settings=settings), **values)
+
+    for option in reversed(options):
+        option(gather)
+    return gather
+
+
+def _take(values: dict[str, Any], *kinds: Any) -> dict[str, Any]:
+    taken = {field.name: values.pop(field.name, None) for kind in kinds for field in fields(kind)}
+    return {name: value for name, value in taken.items() if value is not None}

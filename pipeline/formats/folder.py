@@ -1,0 +1,71 @@
+"""Which files of a folder are snapshots, and which work list and config go with each."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+from pipeline.yard.errors import InputError
+
+CONFIG_NAME = "yardplan.toml"
+_WORK_LIST_ENDING = "_worklist"
+_SYSTEM_FILES = {"thumbs.db", "desktop.ini"}
+# Notes, scripts, and files that are still being copied.
+_OTHER_SUFFIXES = {".md", ".pdf", ".py", ".toml", ".bak", ".tmp", ".part", ".crdownload"}
+
+
+@dataclass(frozen=True)
+class Source:
+    """A snapshot with the files that belong to it."""
+
+    snapshot: Path
+    # More than one is a fault, which reading the snapshot reports.
+    work_lists: tuple[Path, ...] = ()
+    config: Path | None = None
+
+
+@dataclass(frozen=True)
+class Folder:
+    """A folder's snapshots, in order of name."""
+
+    sources: tuple[Source, ...]
+    # Work lists with no snapshot, and files of other kinds.
+    unused: tuple[Path, ...]
+
+
+def scan(folder: Path) -> Folder:
+    """Pair the files of a folder by name. Subfolders and hidden files are passed over."""
+    try:
+        paths = sorted(path for path in folder.iterdir() if not path.is_dir())
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be listed: {error.strerror}") from None
+    return _pair([path for path in paths if not _is_hidden(path)])
+
+
+def is_work_list(path: Path) -> bool:
+    return path.stem.casefold().endswith(_WORK_LIST_ENDING)
+
+
+def _pair(paths: list[Path]) -> Folder:
+    config = next((path for path in paths if path.name.casefold() == CONFIG_NAME), None)
+    data = [path for path in paths if path.suffix.casefold() not in _OTHER_SUFFIXES]
+    work_lists = _by_snapshot_name(filter(is_work_list, data))
+    sources = tuple(
+        Source(path, tuple(work_lists[path.stem.casefold()]), config)
+        for path in data
+        if not is_work_list(path)
+    )
+    used = {config, *(path for source in sources for path in (source.snapshot, *source.work_lists))}
+    return Folder(sources, tuple(path for path in paths if path not in used))
+
+
+def _by_snapshot_name(work_lists: Iterable[Path]) -> dict[str, list[Path]]:
+    found = defaultdict(list)
+    for path in work_lists:
+        found[path.stem.casefold().removesuffix(_WORK_LIST_ENDING)].append(path)
+    return found
+
+
+def _is_hidden(path: Path) -> bool:
+    # Excel keeps ~$name.xlsx beside a workbook that is open.
+    return path.name.startswith((".", "~$")) or path.name.casefold() in _SYSTEM_FILES
