@@ -1,0 +1,152 @@
+"""Ruin and recreate under simulated annealing."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from pipeline.search.budget import Budget, Slice
+from pipeline.search.chance import fraction
+from pipeline.search.edit import Edit, keep, make_edit, old_place, put_back, take_out, undo
+from pipeline.search.gaps import MOST_GAPS_EACH_WAY, open_window
+from pipeline.search.kernel import Array, Record, inline, kernel, record_type
+from pipeline.search.problem import STAYS, Yard
+from pipeline.search.ruin import choose
+from pipeline.search.sweep import Sweep, find_route, make_sweep
+from pipeline.search.tariff import Tariff
+from pipeline.search.timeline import Timeline, make_timeline, write_plan
+
+BEST = record_type(cost="i8", length="i8", next_copy="i8")
+
+
+class Schedule(NamedTuple):
+    hot: float
+    cold: float
+    knobs: Array
+
+
+class Run(NamedTuple):
+    """All that an annealing run changes."""
+
+    line: Timeline
+    sweep: Sweep
+    edit: Edit
+    dice: Array
+    best_plan: Array
+    best: Record
+
+
+def anneal(
+    yard: Yard,
+    tariff: Tariff,
+    schedule: Schedule,
+    plan: Array,
+    dice: Array,
+    budget: Budget,
+    enough: int,
+    floor: int = -1,
+) -> tuple[Array, int]:
+    """The best plan met on the way from `plan`, and the iterations spent."""
+    if not len(plan) or budget.out_of_time:
+        return plan, 0
+    run, done = _make_run(yard, tariff, plan, dice), 0
+    for piece in budget.slices(enough):
+        while done < piece.end:
+            done = iterate(yard, tariff, schedule, run, piece._replace(first=done))
+            if run.line.totals["cramped"]:
+                run = _rebuilt(yard, tariff, run)
+        if run.best["cost"] <= floor:
+            break
+    last = _present_plan(run.line)
+    is_best = run.line.totals["cost"] < run.best["cost"]
+    return last if is_best else run.best_plan[: run.best["length"]].copy(), done
+
+
+def _make_run(yard: Yard, tariff: Tariff, plan: Array, dice: Array) -> Run:
+    line = make_timeline(yard, tariff, plan)
+    best = np.array([(line.totals["cost"], len(plan), 0)], BEST)[0]
+    best_plan = np.resize(plan, (len(line.moves), 3))
+    return Run(line, make_sweep(yard), make_edit(line), dice, best_plan, best)
+
+
+def _rebuilt(yard: Yard, tariff: Tariff, run: Run) -> Run:
+    line = make_timeline(yard, tariff, _present_plan(run.line))
+    best_plan = np.resize(run.best_plan, (max(len(line.moves), run.best["length"]), 3))
+    return run._replace(line=line, edit=make_edit(line), best_plan=best_plan)
+
+
+def _present_plan(line: Timeline) -> Array:
+    plan = np.empty((line.totals["length"], 3), np.int32)
+    read_plan(line, plan)
+    return plan
+
+
+@kernel
+def read_plan(line: Timeline, plan: Array) -> None:
+    write_plan(line, plan)
+
+
+@kernel
+def iterate(yard: Yard, tariff: Tariff, schedule: Schedule, run: Run, piece: Slice) -> int:
+    """Run a slice, or as much of it as the timeline has room for. Gives the next iteration."""
+    line, edit = run.line, run.edit
+    cooling = math.log(schedule.cold / schedule.hot)
+    for iteration in range(piece.first, piece.end):
+        progress = min(1.0, piece.origin + iteration * piece.pace)
+        temperature = schedule.hot * math.exp(cooling * progress)
+        # Drawing the threshold first lets every sweep prune with it.
+        limit = line.totals.cost + int(-temperature * math.log(fraction(run.dice)))
+        count = choose(yard, line, run.dice, edit.chosen, schedule.knobs)
+        for index in range(count - 1, -1, -1):
+            take_out(yard, tariff, line, edit, edit.chosen[index])
+        if _recreate(yard, tariff, schedule, run, count, limit):
+            keep(line, edit)
+            _note_best(run, iteration)
+        else:
+            undo(yard, tariff, line, edit, count)
+        if line.totals.cramped:
+            return iteration + 1
+    return piece.end
+
+
+@inline
+def _recreate(
+    yard: Yard, tariff: Tariff, schedule: Schedule, run: Run, count: int, limit: int
+) -> bool:
+    """Put the chosen containers back one by one, for a total cost of at most `limit`."""
+    line, sweep, edit, knobs = run.line, run.sweep, run.edit, schedule.knobs
+    reserved = 0
+    for index in range(count):
+        reserved += _reserve(yard, tariff, edit.chosen[index], knobs[14])
+    width = int(knobs[16]) if fraction(run.dice) < knobs[15] else 0
+    span = MOST_GAPS_EACH_WAY if width else int(knobs[17])
+    for index in range(count):
+        choice = edit.chosen[index]
+        reserved -= _reserve(yard, tariff, choice, knobs[14])
+        rank = yard.containers[choice.container].rank
+        open_window(yard, tariff, line, sweep.window, rank, old_place(line, choice), span)
+        bound = limit - line.totals.cost - reserved + 1
+        bound = min(bound, choice.old_cost + int(knobs[18] * tariff.handling))
+        if not find_route(yard, tariff, line, sweep, choice.container, bound, width):
+            return False
+        if not put_back(yard, tariff, line, sweep, edit, choice.container):
+            return False
+    return bool(line.totals.cost <= limit)
+
+
+@inline
+def _reserve(yard: Yard, tariff: Tariff, choice: Record, share: float) -> int:
+    """What to set aside for a container that is still to be put back."""
+    unit = yard.containers[choice.container]
+    floor: int = tariff.handling * ((0 if unit.rank == STAYS else 1) + unit.blocking)
+    return floor + int(share * (choice.old_cost - floor))
+
+
+@inline
+def _note_best(run: Run, iteration: int) -> None:
+    totals, best = run.line.totals, run.best
+    # A copy takes time in proportion to the plan's length, so long plans are copied less often.
+    if totals.cost < best.cost and iteration >= best.next_copy:
+        write_plan(run.line, run.best_plan)
+        best.cost, best.length = totals.cost, totals.length
+        best.next_copy = iteration + totals.length // 128

@@ -1,0 +1,63 @@
+"""How kernels are compiled, and how their cache is kept fresh."""
+
+import hashlib
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeAlias, TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[Any]
+# One element of a structured array. Compiled code reads and writes its fields as attributes.
+Record: TypeAlias = Any
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Kernels allocate nothing, so reference counting would only slow them down.
+_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+
+
+def _digest() -> str:
+    digest = hashlib.sha256(repr(bool(numba.config.BOUNDSCHECK)).encode())
+    for source in sorted(Path(__file__).parent.glob("*.py")):
+        digest.update(source.read_bytes())
+    return digest.hexdigest()[:12]
+
+
+_DIGEST = _digest()
+
+
+@cache
+def has_cache() -> bool:
+    """Whether Numba has a folder to write to: its own setting, the install, or the user's cache."""
+    try:
+        numba.njit(cache=True)(_digest)
+    except RuntimeError:
+        return False
+    return True
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls, and cache it on disk with all that it calls."""
+    # Numba watches only the function's own file, but it names the cache after the function.
+    function.__qualname__ += f"_{_DIGEST}"
+    return cast(Function, numba.njit(cache=has_cache(), **_OPTIONS)(function))
+
+
+def inline(function: Function) -> Function:
+    """Compile a function that only kernels call. Inlining makes its tuples of arrays free."""
+    compiled = numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function)
+    return cast(Function, compiled)
+
+
+@inline
+def signed(index: int) -> int:
+    """Numba makes arithmetic on two unsigned values unsigned, and a mix of the two a float."""
+    return np.int64(index)  # type: ignore[return-value]
+
+
+def record_type(**fields: str) -> np.dtype[Any]:
+    """A record's layout. Indices are unsigned, which spares Numba's test for negative ones."""
+    return np.dtype(list(fields.items()), align=True)

@@ -1,0 +1,15 @@
+"""Plans one block in this process, with no database and no broker."""
+
+from pipeline.search.results import Solution
+from pipeline.search.split import split
+from pipeline.yard.block import Block
+from pipeline.yard.settings import Settings
+
+
+def plan_block(block: Block, settings: Settings | None = None) -> Solution:
+    """Plan a block on one core. The plan has been replayed. Raises NoPlanError if none is found."""
+    # Imported here so that importing the package does not load Numba.
+    from pipeline.search.stages import assemble, solve_bay
+
+    settings = settings or Settings()
+    return assemble(block, settings, [solve_bay(part, settings) for part in split(block).values()])
