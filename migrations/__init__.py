@@ -1,0 +1,1 @@
+"""Alembic's migrations, installed as `yardplan_migrations`."""

@@ -1,0 +1,71 @@
+"""The `yardplan` command. Each subcommand is the function of its name in the module of its name."""
+
+import sys
+from importlib import import_module
+from typing import Any
+
+import click
+
+from pipeline.yard.errors import YardplanError
+
+BLOCK_FAILED, COULD_NOT_START, INTERRUPTED = 1, 2, 130
+
+_COMMANDS = (
+    "plan",
+    "submit",
+    "worker",
+    "status",
+    "export",
+    "report",
+    "cancel",
+    "retry",
+    "db",
+)
+
+
+class _Commands(click.Group):
+    """Loads only the command that is asked for, and turns its errors into one message."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in _COMMANDS:
+            return None
+        command: click.Command = getattr(import_module(f"{__name__}.{cmd_name}"), cmd_name)
+        return command
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except KeyboardInterrupt:
+            ctx.exit(INTERRUPTED)
+        except Exception as error:
+            if (message := _explain(error)) is None:
+                raise
+            from pipeline.report.terminal import tell
+
+            tell(f"error: {message}", "red")
+            ctx.exit(COULD_NOT_START)
+
+
+def _explain(error: Exception) -> str | None:
+    """The message for a fault that is not a bug of ours."""
+    if isinstance(error, YardplanError):
+        return str(error)
+    if isinstance(error, OSError) and not isinstance(error, BrokenPipeError):
+        return f"{error.filename}: {error.strerror}" if error.filename else str(error)
+    if "sqlalchemy" in sys.modules:
+        from sqlalchemy.exc import DBAPIError
+
+        from pipeline.store.database import explain
+
+        if isinstance(error, DBAPIError):
+            return explain(error)
+    return None
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="yardplan")
+def main() -> None:
+    """Plan container retrievals for the least crane time."""

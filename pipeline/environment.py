@@ -1,0 +1,61 @@
+"""The settings that come from the environment, and the hiding of their passwords."""
+
+import os
+import re
+from urllib.parse import unquote
+
+from pipeline.yard.errors import InputError, require_number
+
+DATABASE_URL = "YARDPLAN_DATABASE_URL"
+BROKER_URL = "YARDPLAN_BROKER_URL"
+LEASE_SECONDS = "YARDPLAN_LEASE_SECONDS"
+BEATS_PER_LEASE = 10
+
+_PASSWORD = re.compile(r"://[^:/@\s]*:(\S+)@|password=([^&\s]+)")
+
+
+def database_url() -> str:
+    return os.environ.get(DATABASE_URL) or "sqlite:///yardplan.db"
+
+
+def broker_url() -> str:
+    return os.environ.get(BROKER_URL) or "redis://localhost:6379/0"
+
+
+def lease_seconds() -> float:
+    """How long a task may be silent before it is taken for lost."""
+    given = os.environ.get(LEASE_SECONDS) or "30"
+    try:
+        seconds = float(given)
+    except ValueError:
+        raise InputError(f"{LEASE_SECONDS} must be a number, not {given!r}") from None
+    require_number(LEASE_SECONDS, seconds, 1, 3_600)
+    return seconds
+
+
+def beat_seconds() -> float:
+    """The time between a task's heartbeats, and between a worker's sweeps."""
+    return lease_seconds() / BEATS_PER_LEASE
+
+
+def unreadable_url(variable: str, example: str) -> InputError:
+    """The URL is not quoted: where it cannot be parsed, its password cannot be found to hide."""
+    return InputError(
+        f"{variable} is not a URL like {example} (in a password, write @ as %40, "
+        "/ as %2F, ? as %3F and # as %23)"
+    )
+
+
+def hide_passwords(text: str) -> str:
+    """Text from a library, less any URL's password and any stray copy of our own."""
+    found = _PASSWORD.findall(f"{database_url()} {broker_url()} {text}")
+    written = {password for groups in found for password in groups if password}
+    for password in sorted(written | set(map(unquote, written)), key=len, reverse=True):
+        text = text.replace(password, "***")
+    return text
+
+
+def cause(error: BaseException) -> str:
+    """A library's error as one line that is safe to show."""
+    lines = hide_passwords(str(error)).strip().splitlines()
+    return " ".join(lines[0].split()) if lines else type(error).__name__

@@ -1,0 +1,40 @@
+"""Column types that behave the same on SQLite and PostgreSQL, and the database's clock."""
+
+import re
+from datetime import UTC, datetime
+
+from sqlalchemy import Connection, DateTime, Dialect, Text, TypeDecorator, func, select
+
+_UNSTORABLE = re.compile("[\0\ud800-\udfff]")
+
+
+class Moment(TypeDecorator[datetime]):
+    """A time in UTC. SQLite keeps no zone, so it is put back on the way out."""
+
+    impl = DateTime(timezone=True)
+    cache_ok = True
+
+    def process_bind_param(self, value: datetime | None, dialect: Dialect) -> datetime | None:
+        return value and value.astimezone(UTC)
+
+    def process_result_value(self, value: datetime | None, dialect: Dialect) -> datetime | None:
+        return value and value.replace(tzinfo=value.tzinfo or UTC).astimezone(UTC)
+
+
+class Words(TypeDecorator[str]):
+    """Text from users. A NUL, or a file name's undecodable byte, must not sink a whole run."""
+
+    impl = Text
+    cache_ok = True
+
+    def process_bind_param(self, value: str | None, dialect: Dialect) -> str | None:
+        return value and _UNSTORABLE.sub("\N{REPLACEMENT CHARACTER}", value)
+
+
+def clock(connection: Connection) -> datetime:
+    """The database's time: the one clock that every machine agrees on."""
+    if connection.dialect.name == "sqlite":
+        now = func.strftime("%Y-%m-%d %H:%M:%f", "now", type_=Moment)
+    else:
+        now = func.clock_timestamp(type_=Moment)
+    return connection.execute(select(now)).scalar_one()

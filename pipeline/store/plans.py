@@ -1,0 +1,122 @@
+"""Stores a block's plan once, and loads it back through the replay."""
+
+from typing import Any, NamedTuple
+
+from sqlalchemy import Connection, delete, func, insert, select, update
+
+from pipeline.search.results import Solution
+from pipeline.store.tables import (
+    DONE,
+    BayInputRow,
+    BlockInputRow,
+    BlockRow,
+    MoveRow,
+    PlanRow,
+    TaskRow,
+)
+from pipeline.store.tasks import Claim, finish_task
+from pipeline.yard.block import Block, Stack
+from pipeline.yard.codec import block_from_json, settings_from_json
+from pipeline.yard.errors import IllegalPlanError
+from pipeline.yard.plan import Move, Plan, Step
+from pipeline.yard.replay import replay
+from pipeline.yard.settings import Settings
+
+_TOTALS = (
+    "moves",
+    "relocations",
+    "relocations_between_bays",
+    "crane_seconds",
+    "gantry_seconds",
+    "trolley_seconds",
+    "handling_seconds",
+)
+
+
+class StoredPlan(NamedTuple):
+    block: Block
+    settings: Settings
+    plan: Plan
+
+
+def load_block(connection: Connection, block_id: int) -> tuple[Block, Settings]:
+    query = select(BlockInputRow.block, BlockInputRow.settings)
+    block, settings = connection.execute(query.where(BlockInputRow.block_id == block_id)).one()
+    return block_from_json(block), settings_from_json(settings)
+
+
+def store_plan(connection: Connection, claim: Claim, block: Block, solution: Solution) -> bool:
+    """Store the plan and mark its block done. False if it is there already, or is unwanted."""
+    block_id = claim.block_id
+    bay_seconds, bay_iterations = connection.execute(
+        select(func.sum(TaskRow.search_seconds), func.sum(TaskRow.iterations)).where(
+            TaskRow.block_id == block_id, TaskRow.bay.is_not(None)
+        )
+    ).one()
+    own_seconds = max(0, solution.search_seconds - (bay_seconds or 0))
+    now = finish_task(
+        connection, claim, own_seconds, solution.iterations - int(bay_iterations or 0)
+    )
+    if now is None:
+        return False
+    done = update(BlockRow).where(BlockRow.id == block_id)
+    started_at = connection.scalar(
+        done.values(status=DONE, error=None, finished_at=now).returning(BlockRow.started_at)
+    )
+    connection.execute(
+        insert(PlanRow).values(
+            block_id=block_id,
+            baseline_moves=solution.baseline_moves,
+            baseline_crane_seconds=solution.baseline_crane_seconds,
+            search_seconds=solution.search_seconds,
+            iterations=solution.iterations,
+            wall_seconds=(now - (started_at or claim.started_at)).total_seconds(),
+            **{total: getattr(solution.plan, total) for total in _TOTALS},
+        )
+    )
+    steps = enumerate(solution.plan.steps, 1)
+    _insert_moves(connection, [(block_id, seq, *_move_cells(block, step)) for seq, step in steps])
+    tasks = select(TaskRow.id).where(TaskRow.block_id == block_id)
+    connection.execute(delete(BayInputRow).where(BayInputRow.task_id.in_(tasks)))
+    return True
+
+
+def load_plan(connection: Connection, block_id: int) -> StoredPlan:
+    """A done block's plan, replayed. Raises IllegalPlanError if its rows have been damaged."""
+    block, settings = load_block(connection, block_id)
+    rows = connection.execute(
+        select(
+            MoveRow.container, MoveRow.from_bay, MoveRow.from_row, MoveRow.to_bay, MoveRow.to_row
+        )
+        .where(MoveRow.block_id == block_id)
+        .order_by(MoveRow.seq)
+    )
+    moves = [
+        Move(name, Stack(bay, row), None if None in (to_bay, to_row) else Stack(to_bay, to_row))
+        for name, bay, row, to_bay, to_row in rows
+    ]
+    try:
+        return StoredPlan(block, settings, replay(block, moves, settings))
+    except IllegalPlanError as error:
+        raise IllegalPlanError(
+            f"the stored plan of block {block.name} is not legal: {error}", error.seq
+        ) from None
+
+
+def _move_cells(block: Block, step: Step) -> tuple[Any, ...]:
+    """In the order of the table's columns."""
+
+    def place(stack: Stack | None, tier: int | None) -> tuple[Any, ...]:
+        if stack is None or tier is None:
+            return None, None, None, None
+        return *stack, tier, block.spelling.position(block.name, *stack, tier)
+
+    source, target = place(step.source, step.source_tier), place(step.target, step.target_tier)
+    return step.container, step.action, *source, *target, step.start_seconds, step.end_seconds
+
+
+def _insert_moves(connection: Connection, rows: list[tuple[Any, ...]]) -> None:
+    if not rows:
+        return
+    names = MoveRow.__table__.columns.keys()
+    connection.execute(insert(MoveRow), [dict(zip(names, row, strict=True)) for row in rows])

@@ -1,0 +1,146 @@
+"""Stores a night as a run, and stops or restarts its blocks."""
+
+import hashlib
+import json
+from datetime import date
+from typing import Any
+
+from sqlalchemy import Connection, Row, insert, select, update
+
+from pipeline.formats.night import Night, ReadBlock
+from pipeline.search.split import split
+from pipeline.store.columns import clock
+from pipeline.store.tables import (
+    FAILED,
+    QUEUE,
+    QUEUED,
+    UNFINISHED,
+    BayInputRow,
+    BlockInputRow,
+    BlockRow,
+    RunRow,
+    TaskRow,
+    WarningRow,
+)
+from pipeline.yard.codec import block_to_json, settings_to_json
+from pipeline.yard.errors import InputError
+from pipeline.yard.settings import Settings
+
+_LARGEST_ID = 2**31 - 1
+
+
+def store_run(
+    connection: Connection,
+    night: Night,
+    *,
+    mode: str = QUEUE,
+    label: str | None = None,
+    snapshot_date: date | None = None,
+) -> int:
+    """Add a run inside the caller's transaction, and give its id. Publish after the commit."""
+    now = clock(connection)
+    run = insert(RunRow).values(
+        label=label, snapshot_date=snapshot_date or date.today(), mode=mode, created_at=now
+    )
+    run_id = connection.execute(run.returning(RunRow.id)).scalar_one()
+    common = {"run_id": run_id, "queued_at": now, "published_at": now}
+    for read in night.blocks:
+        _store_block(connection, read, common)
+    for refusal in night.refusals:
+        refused = {"name": refusal.name, "source": refusal.source, "error": refusal.cause}
+        connection.execute(
+            insert(BlockRow).values(status=FAILED, finished_at=now), common | refused
+        )
+    if night.warnings:
+        warnings = [{"seq": seq, "message": text} for seq, text in enumerate(night.warnings, 1)]
+        connection.execute(insert(WarningRow).values(run_id=run_id), warnings)
+    # However long the storing took, the producer has a whole lease in which to publish.
+    blocks = update(BlockRow).where(BlockRow.run_id == run_id)
+    connection.execute(blocks.values(published_at=clock(connection)))
+    return run_id
+
+
+def find_run(connection: Connection, run_id: int) -> Row[Any]:
+    """The run's row, or an error for the user."""
+    query = select(RunRow.__table__).where(RunRow.id == run_id)
+    run = connection.execute(query).first() if 0 < run_id <= _LARGEST_ID else None
+    if run is None:
+        raise InputError(f"there is no run {run_id}: `yardplan status` lists the recent ones")
+    return run
+
+
+def stop_run(connection: Connection, run_id: int, cause: str) -> int:
+    """Fail a run's unfinished blocks, and count them. Their searches end at the next heartbeat."""
+    unfinished = update(BlockRow).where(BlockRow.run_id == run_id, BlockRow.status.in_(UNFINISHED))
+    stopped = unfinished.values(status=FAILED, error=cause, finished_at=clock(connection))
+    return connection.execute(stopped).rowcount
+
+
+def reopen_run(connection: Connection, run_id: int) -> list[int]:
+    """Queue again the failed blocks that were read, and give their ids. Bays done are kept."""
+    now = clock(connection)
+    reopened = (
+        update(BlockRow)
+        .where(BlockRow.run_id == run_id, BlockRow.status == FAILED, BlockRow.bays.is_not(None))
+        .values(status=QUEUED, error=None, queued_at=now, published_at=now)
+        .values(started_at=None, finished_at=None)
+    )
+    block_ids = list(connection.scalars(reopened.returning(BlockRow.id)))
+    tasks = update(TaskRow).where(TaskRow.block_id.in_(block_ids), TaskRow.status.in_(UNFINISHED))
+    connection.execute(tasks.values(status=QUEUED, losses=0))
+    return block_ids
+
+
+def _store_block(connection: Connection, read: ReadBlock, common: dict[str, Any]) -> None:
+    block, settings = read.block, settings_to_json(read.settings)
+    encoded, parts = block_to_json(block), split(block)
+    columns = {
+        "name": block.name,
+        "source": read.source,
+        "status": QUEUED,
+        "input_hash": _input_hash(encoded),
+        "bays": len(block.bays),
+        "containers": block.containers,
+        "retrievals": block.retrievals,
+        "moves_lower_bound": block.moves_lower_bound,
+    }
+    block_id = connection.execute(
+        insert(BlockRow).returning(BlockRow.id), common | columns | _setting_columns(read.settings)
+    ).scalar_one()
+    connection.execute(
+        insert(BlockInputRow), {"block_id": block_id, "block": encoded, "settings": settings}
+    )
+    fresh = {"block_id": block_id, "status": QUEUED, "attempts": 0, "losses": 0}
+    tasks = connection.execute(
+        insert(TaskRow).returning(TaskRow.id, TaskRow.bay),
+        [fresh | {"bay": bay} for bay in [*parts, None]],
+    )
+    inputs = [
+        {"task_id": task_id, "part": block_to_json(parts[bay]), "settings": settings}
+        for task_id, bay in tasks
+        if bay is not None
+    ]
+    if inputs:
+        connection.execute(insert(BayInputRow), inputs)
+
+
+def _input_hash(encoded: dict[str, Any]) -> str:
+    content = {key: value for key, value in encoded.items() if key not in ("name", "spelling")}
+    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:32]
+
+
+def _setting_columns(settings: Settings) -> dict[str, Any]:
+    return {
+        "method": settings.method,
+        "objective": settings.objective,
+        "relocation_scope": settings.relocations,
+        "time_limit": settings.time_limit,
+        "iteration_limit": settings.iterations,
+        "seed": settings.seed,
+        "carry_penalty_seconds": settings.carry_penalty_seconds,
+        "trolley_seconds_per_row": settings.crane.trolley_seconds,
+        "gantry_seconds_per_bay": settings.crane.gantry_seconds,
+        "gantry_start_seconds": settings.crane.gantry_start_seconds,
+        "handling_seconds_per_move": settings.crane.handling_seconds,
+        "truck_lane": settings.crane.truck_lane,
+    }

@@ -1,0 +1,203 @@
+"""A task's life: listed, claimed, kept alive, then finished or let go.
+
+Whatever touches a task and its block locks the task first, so that two never deadlock.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any
+
+from sqlalchemy import ColumnElement, Connection, Update, exists, func, insert, select, update
+from sqlalchemy.orm import aliased
+
+from pipeline.search.results import BayResult
+from pipeline.store.columns import clock
+from pipeline.store.tables import (
+    DONE,
+    FAILED,
+    QUEUED,
+    RUNNING,
+    UNFINISHED,
+    BayInputRow,
+    BayResultRow,
+    BlockRow,
+    TaskRow,
+)
+from pipeline.yard.block import Block
+from pipeline.yard.codec import block_from_json, moves_from_json, moves_to_json, settings_from_json
+from pipeline.yard.settings import Settings
+
+# A block's search budget, in seconds or in iterations: all the blocks of a run use the same.
+BUDGET = BlockRow.bays * func.coalesce(BlockRow.iteration_limit, BlockRow.time_limit)
+
+_BLOCK_IS_OPEN = exists().where(BlockRow.id == TaskRow.block_id, BlockRow.status.in_(UNFINISHED))
+
+
+@dataclass
+class Work:
+    """The ids of the tasks that a block still needs somebody to start."""
+
+    block_id: int
+    bays: list[int] = field(default_factory=list)
+    stage: int = 0
+
+
+@dataclass(frozen=True)
+class Claim:
+    """The right to run a task, until a later attempt takes it over."""
+
+    task_id: int
+    attempt: int
+    block_id: int
+    bay: int | None
+    worker: str
+    started_at: datetime
+    title: str
+
+
+def waiting_work(connection: Connection, blocks: ColumnElement[bool]) -> list[Work]:
+    """The queued tasks of the chosen blocks, the longest block first."""
+    query = (
+        select(TaskRow.block_id, TaskRow.id, TaskRow.bay)
+        .join(BlockRow)
+        .where(blocks, BlockRow.status.in_(UNFINISHED))
+        .where((TaskRow.status == QUEUED) | TaskRow.bay.is_(None))
+        .order_by(BlockRow.run_id, BUDGET.desc(), BlockRow.retrievals.desc(), TaskRow.id)
+    )
+    work: dict[int, Work] = {}
+    for block_id, task_id, bay in connection.execute(query):
+        block = work.setdefault(block_id, Work(block_id))
+        if bay is None:
+            block.stage = task_id
+        else:
+            block.bays.append(task_id)
+    return list(work.values())
+
+
+def work_of_run(connection: Connection, run_id: int) -> list[Work]:
+    return waiting_work(connection, BlockRow.run_id == run_id)
+
+
+def work_of_blocks(connection: Connection, block_ids: Sequence[int]) -> list[Work]:
+    return waiting_work(connection, BlockRow.id.in_(block_ids))
+
+
+def claim_task(connection: Connection, task_id: int, worker: str) -> Claim | None:
+    """Take a task, unless it is done, taken, unwanted, or a block stage still short of a bay."""
+    now, other = clock(connection), aliased(TaskRow)
+    bay_missing = exists().where(
+        other.block_id == TaskRow.block_id, other.bay.is_not(None), other.status != DONE
+    )
+    task = connection.execute(
+        update(TaskRow)
+        .where(TaskRow.id == task_id, TaskRow.status == QUEUED, _BLOCK_IS_OPEN)
+        .where(TaskRow.bay.is_not(None) | ~bay_missing)
+        .values(status=RUNNING, worker=worker, attempts=TaskRow.attempts + 1)
+        .values(started_at=now, heartbeat_at=now)
+        .returning(TaskRow.attempts, TaskRow.block_id, TaskRow.bay)
+    ).first()
+    if task is None:
+        return None
+    this_block = BlockRow.id == task.block_id
+    block = connection.execute(
+        select(BlockRow.run_id, BlockRow.name, BlockRow.status).where(this_block)
+    ).one()
+    if block.status == QUEUED:
+        first = update(BlockRow).where(this_block, BlockRow.status == QUEUED)
+        connection.execute(first.values(status=RUNNING, started_at=now))
+    title = f"run {block.run_id}, block {block.name}, {task_name(task.bay)}"
+    return Claim(task_id, task.attempts, task.block_id, task.bay, worker, now, title)
+
+
+def task_name(bay: int | None) -> str:
+    return "the block stage" if bay is None else f"bay {bay}"
+
+
+def is_running(connection: Connection, task_id: int) -> bool:
+    return connection.scalar(select(TaskRow.status).where(TaskRow.id == task_id)) == RUNNING
+
+
+def renew(connection: Connection, claim: Claim) -> bool:
+    """Beat, and take back a lease that lapsed unused. False once the work is no longer wanted."""
+    beat = _held(claim).where(_BLOCK_IS_OPEN).values(status=RUNNING, heartbeat_at=clock(connection))
+    return connection.execute(beat).rowcount == 1
+
+
+def release(connection: Connection, claim: Claim) -> None:
+    """Hand a task back unfinished, through no fault of its own."""
+    connection.execute(_held(claim).values(status=QUEUED))
+
+
+def fail_block(connection: Connection, block_id: int, cause: str) -> None:
+    block = update(BlockRow).where(BlockRow.id == block_id, BlockRow.status.in_(UNFINISHED))
+    connection.execute(block.values(status=FAILED, error=cause, finished_at=clock(connection)))
+
+
+def finish_task(
+    connection: Connection, claim: Claim, search_seconds: float, iterations: int
+) -> datetime | None:
+    """Mark a task done, and give the time. The first attempt to finish wins; others get None."""
+    now = clock(connection)
+    queued_at = connection.scalar(select(BlockRow.queued_at).where(BlockRow.id == claim.block_id))
+    if queued_at is None:
+        return None
+    finished = (
+        update(TaskRow)
+        .where(TaskRow.id == claim.task_id, TaskRow.status != DONE, _BLOCK_IS_OPEN)
+        .values(status=DONE, worker=claim.worker, search_seconds=search_seconds)
+        .values(iterations=iterations, started_at=claim.started_at)
+        .values(finished_at=now, heartbeat_at=now)
+        .values(wait_seconds=max(0, (claim.started_at - queued_at).total_seconds()))
+        .values(runtime_seconds=(now - claim.started_at).total_seconds())
+    )
+    return now if connection.execute(finished).rowcount else None
+
+
+def load_bay(connection: Connection, task_id: int) -> tuple[Block, Settings]:
+    query = select(BayInputRow.part, BayInputRow.settings).where(BayInputRow.task_id == task_id)
+    part, settings = connection.execute(query).one()
+    return block_from_json(part), settings_from_json(settings)
+
+
+def store_bay_result(connection: Connection, claim: Claim, result: BayResult) -> bool:
+    if not finish_task(connection, claim, result.search_seconds, result.iterations):
+        return False
+    first, best = (
+        None if moves is None else moves_to_json(moves)
+        for moves in (result.first_moves, result.best_moves)
+    )
+    connection.execute(
+        insert(BayResultRow),
+        {"task_id": claim.task_id, "first_moves": first, "best_moves": best, "stuck": result.stuck},
+    )
+    return True
+
+
+def load_bay_results(connection: Connection, block_id: int) -> list[BayResult]:
+    def decoded(moves: Any) -> Any:
+        return None if moves is None else moves_from_json(moves)
+
+    query = (
+        select(TaskRow.bay, TaskRow.search_seconds, TaskRow.iterations, BayResultRow.__table__)
+        .join_from(TaskRow, BayResultRow)
+        .where(TaskRow.block_id == block_id)
+        .order_by(TaskRow.bay)
+    )
+    return [
+        BayResult(
+            bay=row.bay,
+            first_moves=decoded(row.first_moves),
+            best_moves=decoded(row.best_moves),
+            stuck=row.stuck,
+            search_seconds=row.search_seconds,
+            iterations=row.iterations,
+        )
+        for row in connection.execute(query)
+    ]
+
+
+def _held(claim: Claim) -> Update:
+    return update(TaskRow).where(
+        TaskRow.id == claim.task_id, TaskRow.attempts == claim.attempt, TaskRow.status != DONE
+    )
