@@ -1,0 +1,98 @@
+"""What the scheduler has taken from its inbox, and what still waits there."""
+
+from collections.abc import Collection, Mapping, Sequence
+from datetime import datetime
+from typing import Any, NamedTuple
+
+from sqlalchemy import Connection, ForeignKey, Row, delete, insert, select
+from sqlalchemy.dialects import postgresql, sqlite
+from sqlalchemy.orm import Mapped, mapped_column
+
+from pipeline.store.columns import clock
+from pipeline.store.tables import Base
+
+
+class InboxRow(Base):
+    __tablename__ = "inboxes"
+
+    path: Mapped[str] = mapped_column(primary_key=True)
+    # The last intake, by the clock of the scheduler that made it.
+    taken_at: Mapped[datetime | None]
+    # When a scheduler last looked into it.
+    seen_at: Mapped[datetime]
+
+
+class WaitingFileRow(Base):
+    """A file that the last intake could not take, and that is taken as soon as it can be."""
+
+    __tablename__ = "waiting_files"
+
+    inbox: Mapped[str] = mapped_column(
+        ForeignKey("inboxes.path", ondelete="CASCADE"), primary_key=True
+    )
+    name: Mapped[str] = mapped_column(primary_key=True)
+    reason: Mapped[str]
+
+
+class TakenSnapshotRow(Base):
+    """Content that has been queued. It outlives its run, as the file may lie in the inbox still."""
+
+    __tablename__ = "taken_snapshots"
+
+    fingerprint: Mapped[str] = mapped_column(primary_key=True)
+    name: Mapped[str]
+    # Why the file, or a block of it, was refused.
+    refusal: Mapped[str | None]
+    taken_at: Mapped[datetime]
+
+
+class Taken(NamedTuple):
+    fingerprint: str
+    name: str
+    refusal: str | None
+
+
+def find_taken(connection: Connection, fingerprints: Collection[str]) -> Taken | None:
+    query = select(TakenSnapshotRow.fingerprint, TakenSnapshotRow.name, TakenSnapshotRow.refusal)
+    row = connection.execute(query.where(TakenSnapshotRow.fingerprint.in_(fingerprints))).first()
+    return Taken(*row) if row else None
+
+
+def claim_snapshots(connection: Connection, snapshots: Collection[Taken]) -> None:
+    """Raises IntegrityError if another scheduler has claimed any of them."""
+    # In one order everywhere, so that two schedulers cannot deadlock.
+    rows = [snapshot._asdict() for snapshot in sorted(snapshots)]
+    connection.execute(insert(TakenSnapshotRow).values(taken_at=clock(connection)), rows)
+
+
+def last_intake(connection: Connection, inbox: str) -> datetime | None:
+    return connection.scalar(select(InboxRow.taken_at).where(InboxRow.path == inbox))
+
+
+def record_look(connection: Connection, inbox: str, taken_at: datetime | None = None) -> None:
+    """Note that a scheduler is alive. This locks the inbox's row until the commit."""
+    values = {"seen_at": clock(connection)} | ({"taken_at": taken_at} if taken_at else {})
+    dialect: Any = sqlite if connection.dialect.name == "sqlite" else postgresql
+    row = dialect.insert(InboxRow).values(path=inbox, **values)
+    connection.execute(row.on_conflict_do_update(index_elements=["path"], set_=values))
+
+
+def replace_waiting(connection: Connection, inbox: str, reasons: Mapping[str, str]) -> None:
+    """Call `record_look` first, in the same transaction."""
+    connection.execute(delete(WaitingFileRow).where(WaitingFileRow.inbox == inbox))
+    if reasons:
+        rows = [{"name": name, "reason": reason} for name, reason in reasons.items()]
+        connection.execute(insert(WaitingFileRow).values(inbox=inbox), rows)
+
+
+def waiting_files(connection: Connection) -> Sequence[Row[Any]]:
+    """The `inbox`, `name` and `reason` of each."""
+    query = select(WaitingFileRow.__table__).order_by(WaitingFileRow.inbox, WaitingFileRow.name)
+    return connection.execute(query).all()
+
+
+def seconds_since_look(connection: Connection) -> dict[str, float]:
+    """How long each inbox has gone without a scheduler."""
+    now = clock(connection)
+    inboxes = connection.execute(select(InboxRow.path, InboxRow.seen_at).order_by(InboxRow.path))
+    return {path: (now - seen_at).total_seconds() for path, seen_at in inboxes}
