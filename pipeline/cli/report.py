@@ -1,0 +1,100 @@
+"""`yardplan report`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+from sqlalchemy import Connection
+
+from pipeline.formats.plans import write_whole
+from pipeline.report.figures import sentence
+from pipeline.report.listings import Listing, comparison_listing, run_listing, trend_listing
+from pipeline.report.replay_data import replay_data
+from pipeline.report.terminal import console, tell
+from pipeline.store.database import open_database
+from pipeline.store.plans import load_plan
+from pipeline.store.reporting import (
+    Record,
+    recent_runs,
+    run_blocks,
+    run_totals,
+    run_warnings,
+    steady_view,
+)
+
+_TREND_RUNS = 30
+_RUNS_UNDER_BLOCKS = 5
+
+
+@click.command()
+@click.argument("run_id", metavar="[RUN]", type=int, required=False)
+@click.option(
+    "--html",
+    "page",
+    metavar="FILE",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="Write one self-contained page, with a replay of every plan.",
+)
+@click.option("--trend", is_flag=True, help="List the runs up to RUN instead of its blocks.")
+@click.option(
+    "--last",
+    metavar="N",
+    type=click.IntRange(1, 100_000),
+    help=f"How many runs the trend covers.  [default: {_TREND_RUNS}]",
+)
+@click.option("--compare", metavar="OTHER", type=int, help="Set RUN against this run, by block.")
+@click.option("--csv", "as_csv", is_flag=True, help="Print CSV, and nothing else.")
+@click.option("--json", "as_json", is_flag=True, help="Print JSON, and nothing else.")
+def report(
+    run_id: int | None,
+    page: Path | None,
+    trend: bool,
+    last: int | None,
+    compare: int | None,
+    as_csv: bool,
+    as_json: bool,
+) -> None:
+    """Show how good the plans of a run are: the latest, if none is named."""
+    if as_csv and as_json:
+        raise click.UsageError("give --csv or --json, not both")
+    if compare is not None and (trend or page):
+        raise click.UsageError("--compare goes with neither --trend nor --html")
+    with steady_view(open_database()) as connection:
+        run = run_totals(connection, run_id)
+        runs = recent_runs(connection, run["run"], last or _TREND_RUNS)
+        listing = trend_listing(runs) if trend else _blocks(connection, run, compare)
+        if page:
+            _write_page(connection, run, runs, page)
+    if as_csv or as_json:
+        # Bytes, so that a name survives whatever the locale.
+        click.echo((listing.as_csv() if as_csv else listing.as_json()).encode(), nl=False)
+    elif page and not trend:
+        console().print(sentence(run), soft_wrap=True)
+    else:
+        console().print(*listing.for_terminal, sep="\n")
+        if not trend and compare is None and len(runs) > 1:
+            recent = trend_listing(runs[-(last or _RUNS_UNDER_BLOCKS) :])
+            console().print(*recent.for_terminal, sep="\n")
+
+
+def _blocks(connection: Connection, run: Record, other_id: int | None) -> Listing:
+    def blocks_of(run: Record) -> list[Record]:
+        return list(run_blocks(connection, run["run"]).values())
+
+    if other_id is None:
+        return run_listing(run, blocks_of(run))
+    other = run_totals(connection, other_id)
+    return comparison_listing(run, blocks_of(run), other, blocks_of(other))
+
+
+def _write_page(connection: Connection, run: Record, runs: list[Record], path: Path) -> None:
+    # Imported here so that --help and the terminal's reports do not wait for Jinja.
+    from pipeline.report.page import render_page
+
+    def replay_of(block_id: int) -> dict[str, Any]:
+        block, settings, plan = load_plan(connection, block_id)
+        return replay_data(block, settings.crane, plan)
+
+    blocks, warnings = run_blocks(connection, run["run"]), run_warnings(connection, run["run"])
+    write_whole(path, render_page(run, blocks, runs, warnings, replay_of).encode())
+    tell(f"wrote {path.absolute()}")

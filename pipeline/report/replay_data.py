@@ -1,0 +1,65 @@
+"""A block and its plan as the page's script reads them (scripts/plan.js).
+
+A night holds some 200,000 moves, so a move is three numbers: two stacks and a duration. The
+script works out which container moves, and its tiers, by following the stacks.
+"""
+
+from collections.abc import Hashable, Iterable
+from typing import Any, TypeVar
+
+from pipeline.report.terminal import inert
+from pipeline.yard.block import Block, Container, Stack
+from pipeline.yard.crane import Crane, milliseconds
+from pipeline.yard.plan import Plan
+
+_TRUCK = -1
+_FLAGS = {"reefer": "reefer", "hazardous": "hazardous", "oog": "out of gauge", "empty": "empty"}
+
+_Value = TypeVar("_Value", bound=Hashable)
+
+
+def replay_data(block: Block, crane: Crane, plan: Plan) -> dict[str, Any]:
+    steps, spelling = plan.steps, block.spelling
+    # What stands in a snapshot may be higher than the limit that binds the plan.
+    tiers = range(1, max([block.max_tiers, *map(len, block.stacks.values())]) + 1)
+    stacks = _numbered([*block.stacks, *(step.target for step in steps if step.target)])
+    positions = [_positions(block, stack, tiers) for stack in stacks]
+    endings = _numbered(ending for _, ending in positions)
+    kinds = _numbered(map(_kind, block))
+    return {
+        "bays": [[bay, spelling.bay.label(bay)] for bay in block.bays],
+        "rows": [spelling.row.label(row) for row in range(1, block.rows + 1)],
+        "tiers": [spelling.tier.label(tier) for tier in tiers],
+        "sharedGround": block.rules.ground,
+        "truckRow": crane.truck_row(block.rows),
+        "closed": sorted(block.rules.closed),
+        "stacks": [
+            [*stack, len(block.stacks.get(stack, ())), inert(stem), endings[ending]]
+            for stack, (stem, ending) in zip(stacks, positions, strict=True)
+        ],
+        "endings": list(endings),
+        "names": [inert(container.name) for container in block],
+        "kinds": list(kinds),
+        "kindOf": [kinds[_kind(container)] for container in block],
+        "sources": [stacks[step.source] for step in steps],
+        "targets": [stacks[step.target] if step.target else _TRUCK for step in steps],
+        "durations": [milliseconds(step.end_seconds - step.start_seconds) for step in steps],
+    }
+
+
+def _numbered(values: Iterable[_Value]) -> dict[_Value, int]:
+    """Each distinct value with its place among them."""
+    return {value: number for number, value in enumerate(dict.fromkeys(values))}
+
+
+def _positions(block: Block, stack: Stack, tiers: range) -> tuple[str, tuple[str, ...]]:
+    """A stack's positions as a stem and an ending for each tier, which most stacks share."""
+    spelled = [block.spelling.position(block.name, *stack, tier) for tier in tiers]
+    stem = spelled[0]
+    while not all(position.startswith(stem) for position in spelled):
+        stem = stem[:-1]
+    return stem, tuple(position.removeprefix(stem) for position in spelled)
+
+
+def _kind(container: Container) -> tuple[int | None, tuple[str, ...]]:
+    return container.length, tuple(_FLAGS[flag] for flag in _FLAGS if getattr(container, flag))

@@ -1,0 +1,117 @@
+// The block from above: bays across, rows down, each stack coloured as its top container.
+
+const ABOVE = { left: 26, top: 22, lane: 20, gap: 4, bottom: 4 };
+
+// Each bay's centre and half its length, in units of half a 20 ft slot. Where bays share their
+// ground, an even bay is twice as long and overlaps its neighbours.
+function bayExtents(replay) {
+  const extents = [];
+  for (const bay of replay.bays) {
+    const half = replay.sharedGround && bay.number % 2 === 0 ? 2 : 1;
+    const before = extents.at(-1);
+    const touching = before ? before.half + half : half;
+    const apart = before && replay.sharedGround ? bay.number - before.bay.number : touching;
+    extents.push({ bay, half, centre: (before?.centre ?? 0) + Math.min(apart, touching) });
+  }
+  return extents;
+}
+
+function aboveLayout(replay, room) {
+  const extents = bayExtents(replay);
+  const units = Math.max(...extents.map(({ centre, half }) => centre + half));
+  const unit = clamp((room - ABOVE.left - 2) / units, replay.sharedGround ? 8 : 8.5, 46);
+  const rowHeight = clamp(Math.floor(250 / replay.rows.length), 16, 40);
+  const top = ABOVE.top + (replay.truckRow === 0 ? ABOVE.lane + ABOVE.gap : 0);
+  const rowsHeight = replay.rows.length * rowHeight;
+  const laneTop = replay.truckRow === 0 ? ABOVE.top : top + rowsHeight + ABOVE.gap;
+  return {
+    rowHeight,
+    laneTop,
+    width: Math.floor(ABOVE.left + units * unit + 2),
+    height: ABOVE.top + ABOVE.lane + ABOVE.gap + rowsHeight + ABOVE.bottom,
+    x: (bay) => ABOVE.left + extents[bay.index].centre * unit,
+    y: (row) => top + (row - 0.5) * rowHeight,
+    length: (bay) => extents[bay.index].half * 2 * unit,
+  };
+}
+
+function footprint(layout, bay, row, style, ...children) {
+  const [width, height] = [layout.length(bay) - 2, layout.rowHeight - 2];
+  const [x, y] = [layout.x(bay) - width / 2, layout.y(row) - height / 2];
+  return svg("rect", { x, y, width, height, rx: 2, class: style }, ...children);
+}
+
+function* aboveGround(replay, layout) {
+  const lane = { x: ABOVE.left, y: layout.laneTop, height: ABOVE.lane, rx: 2, class: "lane" };
+  yield svg("rect", { ...lane, width: layout.width - ABOVE.left - 2 });
+  yield label(ABOVE.left + 6, layout.laneTop + ABOVE.lane / 2, "truck lane", "tick start");
+  for (const [index, name] of replay.rows.entries()) {
+    yield label(ABOVE.left - 6, layout.y(index + 1), name, "tick end");
+    for (const bay of replay.bays) {
+      yield footprint(layout, bay, index + 1, replay.isClosed(bay, index + 1) ? "closed" : "slot");
+    }
+  }
+}
+
+// The bay in view is always named, and the others where there is room.
+function* bayLabels(replay, layout, shown) {
+  const clear = (bay, x) => Math.abs(layout.x(bay) - x) >= bay.label.length * 7 + 3;
+  let last = -Infinity;
+  for (const bay of replay.bays) {
+    if (bay !== shown && !(clear(bay, last) && clear(bay, layout.x(shown)))) continue;
+    last = layout.x(bay);
+    yield label(last, 9, bay.label, bay === shown ? "tick strong" : "tick");
+  }
+}
+
+function* aboveStacks(replay, layout) {
+  for (const { bay, row, pile } of replay.stacks.values()) {
+    if (!pile.length) continue;
+    const names = pile.map(describe).reverse().join("\n");
+    yield svg(
+      "g",
+      { class: `unit ${replay.shade(pile.at(-1))}`, "data-bay": bay.index },
+      svg("title", {}, names),
+      footprint(layout, bay, row, "box"),
+      label(layout.x(bay), layout.y(row), pile.length, "figure"),
+    );
+  }
+}
+
+function* aboveMove({ source, target }, layout) {
+  const from = [layout.x(source.bay), layout.y(source.row)];
+  const to = target
+    ? [layout.x(target.bay), layout.y(target.row)]
+    : [from[0], layout.laneTop + ABOVE.lane / 2];
+  if (target) yield footprint(layout, target.bay, target.row, "landing");
+  // The arrow starts clear of the stack's figure.
+  const distance = Math.hypot(to[0] - from[0], to[1] - from[1]);
+  const start = from.map((value, axis) => value + ((to[axis] - value) * 9) / distance);
+  yield* arrow([start, to]);
+}
+
+function* arrow(corners) {
+  const points = corners.join(" ");
+  yield svg("polyline", { points, class: "halo" });
+  yield svg("polyline", { points, class: "route" });
+}
+
+function drawAbove(canvas, replay, shown) {
+  const frame = canvas.parentElement;
+  const layout = aboveLayout(replay, frame.clientWidth);
+  const [centre, length] = [layout.x(shown), layout.length(shown)];
+  const outline = { x: centre - length / 2, y: ABOVE.top - 3, width: length, rx: 3 };
+  paint(canvas, layout.width, layout.height, [
+    ...aboveGround(replay, layout),
+    ...bayLabels(replay, layout, shown),
+    ...aboveStacks(replay, layout),
+    svg("rect", { ...outline, height: layout.height - ABOVE.top + 2, class: "in-view" }),
+    ...(replay.move ? aboveMove(replay.move, layout) : []),
+  ]);
+  keepInSight(frame, centre);
+}
+
+function keepInSight(frame, x) {
+  const offset = x - frame.scrollLeft;
+  if (offset < 30 || offset > frame.clientWidth - 30) frame.scrollLeft = x - frame.clientWidth / 2;
+}

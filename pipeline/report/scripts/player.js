@@ -1,0 +1,119 @@
+// The controls of the replay, and the redrawing of everything that follows it.
+
+// At higher speeds a container in flight is only a flicker.
+const SHORTEST_FLIGHT = 400;
+const LONG_BLOCK_BAYS = 24;
+
+class Player {
+  constructor() {
+    this.timer = null;
+    this.workList = new WorkList((done) => this.goTo(done));
+    const on = (id, event, handle) => byId(id).addEventListener(event, handle);
+    on("first", "click", () => this.goTo(0));
+    on("back", "click", () => this.goTo(this.replay.done - 1));
+    on("play", "click", () => this.toggle());
+    on("forward", "click", () => this.goTo(this.replay.done + 1));
+    on("last", "click", () => this.goTo(Infinity));
+    on("slider", "input", ({ target }) => this.goTo(target.valueAsNumber));
+    on("bay", "change", () => this.draw());
+    on("zoom", "change", () => this.draw());
+    on("above", "click", ({ target }) => this.lookAt(target.closest("[data-bay]")?.dataset.bay));
+    on("path", "click", ({ clientX }) => {
+      this.goTo(this.doneAt(clientX - byId("path").getBoundingClientRect().left));
+    });
+    on("block", "keydown", (event) => this.press(event));
+    addEventListener("resize", () => this.draw());
+  }
+
+  open(replay) {
+    this.replay = replay;
+    // A long block needs the whole width to be seen from above.
+    byId("views").classList.toggle("long", replay.bays.length > LONG_BLOCK_BAYS);
+    byId("slider").max = replay.moves.length;
+    byId("zoom").checked = replay.duration > 2 * PATH_WINDOW;
+    byId("zoom").closest("li").hidden = replay.duration <= PATH_WINDOW;
+    const bays = replay.bays.map((bay) => new Option(`Bay ${bay.label}`, bay.index));
+    byId("bay").replaceChildren(byId("bay").options[0], ...bays);
+    byId("bay").value = "";
+    document.querySelectorAll("[data-horizon]").forEach((entry) => {
+      entry.textContent = count(replay.horizons[entry.dataset.horizon]);
+    });
+    this.workList.open(replay);
+    this.goTo(0);
+  }
+
+  lookAt(bayIndex) {
+    const chosen = byId("bay");
+    chosen.value = bayIndex === undefined || bayIndex === chosen.value ? "" : bayIndex;
+    this.draw();
+  }
+
+  press(event) {
+    const { target, key } = event;
+    if (event.altKey || event.ctrlKey || event.metaKey) return;
+    if (target.matches("select, #find, #zoom") || target.closest("#work-list")) return;
+    if (key === " " && target.matches("button")) return;
+    const button = { ArrowLeft: "back", ArrowRight: "forward", Home: "first", End: "last", " ": "play" }[key];
+    if (!button) return;
+    event.preventDefault();
+    byId(button).click();
+  }
+
+  goTo(done) {
+    this.pause();
+    this.replay.seek(done);
+    this.draw();
+  }
+
+  toggle() {
+    if (this.timer) return this.goTo(this.replay.done);
+    this.play(this.replay.move ? this.replay.done : 0);
+  }
+
+  play(done) {
+    this.replay.seek(done);
+    if (!this.replay.move) return this.goTo(done);
+    const pace = Number(byId("pace").value);
+    this.timer = setTimeout(() => this.play(done + 1), pace);
+    this.draw(pace >= SHORTEST_FLIGHT ? pace : 0);
+  }
+
+  pause() {
+    clearTimeout(this.timer);
+    this.timer = null;
+  }
+
+  draw(flightTime = 0) {
+    const { replay } = this;
+    const bay = replay.bays[byId("bay").value] ?? replay.craneBay;
+    this.drawControls();
+    byId("bay-name").textContent = bay.label;
+    drawAbove(byId("above"), replay, bay);
+    drawSide(byId("side"), replay, bay, flightTime);
+    this.doneAt = drawPath(byId("path"), replay, byId("zoom").checked);
+    this.workList.follow();
+  }
+
+  drawControls() {
+    const { move, moves, done, retrieved, retrievals, time } = this.replay;
+    const progress = move
+      ? `Move ${count(move.seq)} of ${count(moves.length)}`
+      : `${count(moves.length)} of ${count(moves.length)} moves made`;
+    byId("progress").textContent =
+      `${progress} · ${clock(time)} · ${count(retrieved)} of ${count(retrievals)} retrieved`;
+    byId("slider").value = done;
+    byId("slider").ariaValueText = progress;
+    byId("play").textContent = this.timer ? "Pause" : "Play";
+    // A screen reader cannot keep up with a plan that is playing.
+    byId("caption").ariaLive = this.timer ? "off" : "polite";
+    byId("caption").replaceChildren(...this.caption());
+  }
+
+  caption() {
+    const { move, moves } = this.replay;
+    if (!move) return [moves.length ? "The plan is complete." : "Nothing leaves this block."];
+    const name = (text) => html("b", { class: "name" }, text);
+    const to = move.target ? name(move.to) : "the truck";
+    return [`${move.action} `, name(move.container.name), " from ", name(move.from), " to ", to];
+  }
+}

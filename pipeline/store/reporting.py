@@ -1,0 +1,75 @@
+"""What reports read. Figures come from the analysts' views, so the two cannot disagree."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from sqlalchemy import Connection, Date, Engine, func, select, text
+
+from pipeline.store.columns import Moment
+from pipeline.store.runs import find_run
+from pipeline.store.tables import BlockRow, RunRow, WarningRow
+from pipeline.yard.errors import InputError
+
+# A row of a view, by column name.
+Record = dict[str, Any]
+
+
+@contextmanager
+def steady_view(engine: Engine) -> Iterator[Connection]:
+    """A connection that sees one moment, so that the totals of a live run match its blocks."""
+    with engine.connect() as connection:
+        if engine.dialect.name == "sqlite":
+            connection.exec_driver_sql("BEGIN")
+        else:
+            connection.execution_options(isolation_level="REPEATABLE READ")
+        yield connection
+
+
+def run_totals(connection: Connection, run_id: int | None) -> Record:
+    """A row of `run_summary`: the latest, if no run is named."""
+    if run_id is None:
+        run_id = connection.scalar(select(func.max(RunRow.id)))
+    if run_id is None:
+        raise InputError("there are no runs yet: `yardplan plan` or `yardplan submit` makes one")
+    find_run(connection, run_id)
+    return recent_runs(connection, run_id, 1)[0]
+
+
+def recent_runs(connection: Connection, last_run: int, count: int) -> list[Record]:
+    """The rows of `run_summary` that end with `last_run`, oldest first."""
+    # Bounds on the id, unlike a LIMIT on the view, keep the database from totalling every run.
+    recent = select(RunRow.id).where(RunRow.id <= last_run).order_by(RunRow.id.desc()).limit(count)
+    first_run = min(connection.scalars(recent))
+    query = "SELECT * FROM run_summary WHERE run BETWEEN :first AND :last ORDER BY run"
+    return _read(connection, query, first=first_run, last=last_run)[1]
+
+
+def run_blocks(connection: Connection, run_id: int) -> dict[int, Record]:
+    """Each block by its id: status, error, and `plan_quality`'s columns, empty with no plan."""
+    query = "SELECT * FROM plan_quality WHERE run = :run"
+    columns, planned = _read(connection, query, run=run_id)
+    quality = {row["block"]: row for row in planned}
+    blocks = (
+        select(BlockRow.id, BlockRow.name.label("block"), BlockRow.status, BlockRow.error)
+        .add_columns(RunRow.id.label("run"), RunRow.label, RunRow.snapshot_date, BlockRow.source)
+        .join(RunRow)
+        .where(BlockRow.run_id == run_id)
+        .order_by(BlockRow.id)
+    )
+    blank = dict.fromkeys(["block", "status", "error", *columns])
+    records = [
+        blank | quality.get(row.block, {}) | row._asdict() for row in connection.execute(blocks)
+    ]
+    return {record.pop("id"): record for record in records}
+
+
+def run_warnings(connection: Connection, run_id: int) -> list[str]:
+    query = select(WarningRow.message).where(WarningRow.run_id == run_id).order_by(WarningRow.seq)
+    return list(connection.scalars(query))
+
+
+def _read(connection: Connection, query: str, **values: int) -> tuple[list[str], list[Record]]:
+    typed = text(query).columns(snapshot_date=Date, created_at=Moment, finished_at=Moment)
+    result = connection.execute(typed, values)
+    return list(result.keys()), [row._asdict() for row in result]

@@ -1,0 +1,125 @@
+"""The views, against plans replayed from their stored moves, on both databases."""
+
+from datetime import datetime
+
+import pytest
+from pytest import approx
+
+from pipeline.store.runs import stop_run
+from tests.report.nights import BLOCKS, MARKUP, SEARCH, STUCK, new_database, night, store
+
+PLAN_TOTALS = (
+    *("retrievals", "relocations", "relocations_between_bays", "moves"),
+    *("crane_seconds", "gantry_seconds", "trolley_seconds", "handling_seconds"),
+)
+CLOCKED = {
+    *("search_seconds", "wall_seconds", "wait_seconds", "runtime_seconds"),
+    *("created_at", "started_at", "finished_at"),
+}
+
+
+def test_plan_quality_agrees_with_the_replay(history):
+    rows = history.rows("SELECT * FROM plan_quality")
+    assert sorted((row["run"], row["block"]) for row in rows) == sorted(history.replayed)
+    for row in rows:
+        block, settings, plan = history.replayed[row["run"], row["block"]]
+        gap, baseline = plan.moves - block.moves_lower_bound, row["baseline_crane_seconds"]
+        expected = {total: getattr(plan, total) for total in PLAN_TOTALS} | {
+            "containers": block.containers,
+            "bays": len(block.bays),
+            "moves_lower_bound": block.moves_lower_bound,
+            "moves_gap": gap,
+            "moves_gap_percent": approx(100 * gap / (block.moves_lower_bound or 1), abs=1e-3),
+            "saving_seconds": round(baseline - plan.crane_seconds, 3),
+            "saving_percent": approx(100 * row["saving_seconds"] / (baseline or 1), abs=1e-3),
+            "method": settings.method,
+            "iteration_limit": settings.iterations,
+            "trolley_seconds_per_row": settings.crane.trolley_seconds,
+            "truck_lane": "high",
+        }
+        assert {column: row[column] for column in expected} == expected
+    assert any(row["saving_seconds"] > 0 and row["relocations_between_bays"] for row in rows)
+
+
+def test_plan_moves_are_the_replayed_steps(history):
+    for name, plan in history.plans(3).items():
+        rows = history.rows("SELECT * FROM plan_moves WHERE run = 3 ORDER BY seq")
+        rows = [row for row in rows if row["block"] == name]
+
+        def place(stack, tier, block=BLOCKS[name]):
+            if stack is None:
+                return [None] * 4
+            return [*stack, tier, block.spelling.position(block.name, *stack, tier)]
+
+        assert [list(row.values())[4:] for row in rows] == [
+            [
+                *(seq, step.container, step.action),
+                *(*place(step.source, step.source_tier), *place(step.target, step.target_tier)),
+                *(step.start_seconds, step.end_seconds),
+            ]
+            for seq, step in enumerate(plan.steps, 1)
+        ]
+
+
+def test_run_summary_totals_the_planned_blocks_only(history):
+    [run] = history.rows("SELECT * FROM run_summary WHERE run = 3")
+    plans = history.plans(3).values()
+    assert (run["label"], run["blocks"], run["blocks_done"]) == (MARKUP, 6, 4)
+    assert (run["blocks_failed"], run["blocks_unfinished"]) == (2, 0)
+    assert run["containers"] == sum(block.containers for block in BLOCKS.values())
+    for total in PLAN_TOTALS:
+        assert run[total] == round(sum(getattr(plan, total) for plan in plans), 3)
+    baseline = run["baseline_crane_seconds"]
+    assert run["saving_percent"] == approx(100 * (1 - run["crane_seconds"] / baseline), abs=1e-3)
+    start, end = (datetime.fromisoformat(str(run[at])) for at in ("created_at", "finished_at"))
+    assert run["wall_seconds"] == approx((end - start).total_seconds(), abs=0.002)
+
+
+def test_an_unfinished_run_has_no_end_and_totals_of_nothing(history):
+    [run] = history.rows("SELECT * FROM run_summary WHERE run = 4")
+    assert (run["blocks_unfinished"], run["finished_at"], run["wall_seconds"]) == (1, None, None)
+    assert (run["containers"], run["crane_seconds"], run["saving_percent"]) == (0, 0, 0)
+
+
+def test_there_is_a_task_for_each_bay_and_each_block(history):
+    blocks = [*BLOCKS.values(), STUCK]
+    bays = history.rows("SELECT * FROM bay_tasks WHERE run = 3")
+    assert sorted((row["block"], row["bay"]) for row in bays) == sorted(
+        (block.name, bay) for block in blocks for bay in block.bays
+    )
+    for row in bays:
+        assert (row["status"], row["attempts"], row["worker"][:-1]) == ("done", 1, "worker-")
+        assert min(row["wait_seconds"], row["runtime_seconds"]) >= 0
+    stages = history.rows("SELECT block, status FROM block_tasks WHERE run = 3")
+    assert {row["block"]: row["status"] for row in stages} == {
+        block.name: "failed" if block is STUCK else "done" for block in blocks
+    }
+
+
+def test_the_tasks_of_a_cancelled_run_do_not_look_queued(database_url):
+    engine = new_database(database_url)
+    store(engine, night([BLOCKS["B9"]], SEARCH), plan=False)
+    with engine.begin() as connection:
+        statuses = "SELECT status FROM bay_tasks"
+        assert connection.exec_driver_sql(statuses).scalars().all() == ["queued"] * 2
+        stop_run(connection, 1, "cancelled")
+        assert connection.exec_driver_sql(statuses).scalars().all() == ["failed"] * 2
+    engine.dispose()
+
+
+@pytest.mark.parametrize(
+    "view", ["plan_quality", "run_summary", "bay_tasks", "block_tasks", "plan_moves"]
+)
+def test_both_databases_give_the_same_columns_and_values(view, sqlite_history, postgres_history):
+    def spelled(history):
+        rows = history.rows(f"SELECT * FROM {view}")
+        # As text, so that 1 differs from 1.0 and a float from a decimal.
+        return sorted(
+            [
+                (column, value is None) if column in CLOCKED else (column, f"{value}")
+                for column, value in row.items()
+            ]
+            for row in rows
+        )
+
+    assert spelled(sqlite_history) == spelled(postgres_history) != []
