@@ -15,6 +15,11 @@ x-service: &service
       condition: service_completed_successfully
     redis:
       condition: service_healthy
+  healthcheck:
+    test: [CMD, yardplan, doctor]
+    interval: 1m
+    timeout: 30s
+    start_period: 2m
 
 services:
   redis:
@@ -67,11 +72,6 @@ services:
     <<: *service
     command: [yardplan, worker, --concurrency, "${WORKER_CONCURRENCY:-2}"]
     stop_grace_period: 1m
-    healthcheck:
-      test: [CMD, yardplan, doctor]
-      interval: 1m
-      timeout: 30s
-      start_period: 2m
 
   scheduler:
     <<: *service

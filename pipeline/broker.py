@@ -26,6 +26,8 @@ BAY_TASK, BLOCK_TASK = "yardplan.plan_bay", "yardplan.plan_block"
 _BLOCK_PRIORITY, _BAY_PRIORITY = 0, 1
 _SEPARATOR = ":"
 _QUEUE_NAME = re.compile(r"yardplan\.v(\d+)\.(\w+)")
+# The set of every queue that has been published to.
+_QUEUES_KEY = "yardplan.queues"
 _TIMEOUTS = {"socket_connect_timeout": 3, "socket_timeout": 4, "socket_keepalive": True}
 _KEEP = timedelta(days=7)
 
@@ -70,7 +72,8 @@ class Broker:
 
     def publish(self, work: Iterable[Work]) -> None:
         """Send a chord for each block: its bays, then its block stage."""
-        with self._reaching():
+        with self._reaching() as redis:
+            redis.sadd(_QUEUES_KEY, self.queue)
             for block in work:
                 stage = self._message(BLOCK_TASK, block.stage, _BLOCK_PRIORITY)
                 bays = [self._message(BAY_TASK, task, _BAY_PRIORITY) for task in block.bays]
@@ -78,16 +81,18 @@ class Broker:
 
     def waiting(self) -> int:
         """The number of messages that no worker has taken yet."""
-        with self._reaching() as redis, redis.pipeline() as together:
-            together.llen(self.queue).llen(f"{self.queue}{_SEPARATOR}{_BAY_PRIORITY}")
-            return sum(together.execute())
+        return self._length(self.queue)
 
     def strangers(self) -> set[str]:
         """A sentence on each other queue with work in it, which this one's workers never take."""
         with self._reaching() as redis:
-            keys = [key.decode() for key in redis.scan_iter("yardplan.v*", count=10_000)]
-        queues = (found for key in keys if (found := _QUEUE_NAME.match(key)))
-        return {self._stranger(int(q[1]), q[2]) for q in queues if q[0] != self.queue}
+            others = {name.decode() for name in redis.smembers(_QUEUES_KEY)} - {self.queue}
+        names = (_QUEUE_NAME.match(queue) for queue in others if self._length(queue))
+        return {self._stranger(int(name[1]), name[2]) for name in names if name}
+
+    def _length(self, queue: str) -> int:
+        with self._reaching() as redis, redis.pipeline() as together:
+            return sum(together.llen(queue).llen(f"{queue}{_SEPARATOR}{_BAY_PRIORITY}").execute())
 
     def _stranger(self, version: int, database_id: str) -> str:
         if database_id != self.database_id:

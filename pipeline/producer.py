@@ -8,6 +8,8 @@
 Whatever goes wrong after the commit, a worker's sweep publishes the run.
 """
 
+from collections.abc import Container
+
 from sqlalchemy import Engine
 
 from pipeline.broker import Broker
@@ -21,8 +23,10 @@ def open_broker(engine: Engine, url: str | None = None) -> Broker:
         return Broker(database_id(connection), url)
 
 
-def publish_run(engine: Engine, broker: Broker, run_id: int) -> None:
-    """Publish a committed run's blocks, the longest first. Raises BrokerError."""
+def publish_run(
+    engine: Engine, broker: Broker, run_id: int, only: Container[int] | None = None
+) -> None:
+    """Publish a committed run's blocks, or `only` those ids, longest first. Raises BrokerError."""
     with engine.connect() as connection:
         work = work_of_run(connection, run_id)
-    broker.publish(work)
+    broker.publish(block for block in work if only is None or block.block_id in only)

@@ -34,8 +34,8 @@ class Outcome(Enum):
     HANDED_BACK = auto()
 
 
-def process_name() -> str:
-    return f"{socket.gethostname()}:{os.getpid()}"
+def process_name(pid: int | None = None) -> str:
+    return f"{socket.gethostname()}:{pid or os.getpid()}"
 
 
 @dataclass(frozen=True)

@@ -11,15 +11,8 @@ from pipeline.yard.errors import YardplanError
 BLOCK_FAILED, COULD_NOT_START, INTERRUPTED = 1, 2, 130
 
 _COMMANDS = (
-    "plan",
-    "submit",
-    "worker",
-    "status",
-    "export",
-    "report",
-    "cancel",
-    "retry",
-    "db",
+    *("plan", "submit", "status", "export", "report", "inspect", "verify", "cancel", "retry"),
+    *("worker", "scheduler", "doctor", "prune", "db"),
 )
 
 

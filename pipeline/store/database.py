@@ -23,6 +23,8 @@ _POSTGRESQL_TIMEOUTS = {
     "keepalives_count": 3,
     "tcp_user_timeout": 25_000,
 }
+# Drivers call these operational, but no wait cures a value that is too large, or a bad statement.
+_LASTING_FAULTS = ("54", "SQLITE_ERROR")
 
 
 class NoDatabaseError(YardplanError):
@@ -88,9 +90,26 @@ def explain(error: DBAPIError, engine: Engine | None = None) -> str:
 
 def is_outage(error: BaseException) -> bool:
     """Whether the fault is the server's or the connection's, so that a later try may succeed."""
-    return isinstance(error, OperationalError | InterfaceError) or (
-        isinstance(error, DBAPIError) and error.connection_invalidated
-    )
+    if not isinstance(error, DBAPIError):
+        return False
+    code = getattr(error.orig, "sqlstate", None) or getattr(error.orig, "sqlite_errorname", "")
+    passing = isinstance(error, OperationalError | InterfaceError) or error.connection_invalidated
+    return passing and not str(code).startswith(_LASTING_FAULTS)
+
+
+def limit_idle_transactions(engine: Engine, seconds: float) -> None:
+    """Have PostgreSQL drop a transaction that falls silent.
+
+    A machine cut off in the middle of one would keep its rows locked against recovery for hours.
+    """
+
+    def set_limit(connection: Any, _record: Any) -> None:
+        connection.execute(f"SET idle_in_transaction_session_timeout = {round(seconds * 1000)}")
+        connection.commit()
+
+    if engine.dialect.name == "postgresql":
+        event.listen(engine, "connect", set_limit)
+        engine.dispose()
 
 
 def database_id(connection: Connection) -> str:

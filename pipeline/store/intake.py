@@ -96,3 +96,8 @@ def seconds_since_look(connection: Connection) -> dict[str, float]:
     now = clock(connection)
     inboxes = connection.execute(select(InboxRow.path, InboxRow.seen_at).order_by(InboxRow.path))
     return {path: (now - seen_at).total_seconds() for path, seen_at in inboxes}
+
+
+def forget_inboxes(connection: Connection, cutoff: datetime) -> None:
+    """Drop those that no scheduler has looked into since `cutoff`, with their waiting files."""
+    connection.execute(delete(InboxRow).where(InboxRow.seen_at < cutoff))

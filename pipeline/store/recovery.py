@@ -1,5 +1,6 @@
 """Finds the queued work that has been lost. docs/recovery.md gives the reasoning."""
 
+import logging
 from datetime import timedelta
 
 from sqlalchemy import ColumnElement, Connection, exists, select, update
@@ -13,6 +14,8 @@ MAX_LOSSES = 5
 _ON_THE_QUEUE = BlockRow.status.in_(UNFINISHED) & exists().where(
     RunRow.id == BlockRow.run_id, RunRow.mode == QUEUE
 )
+
+log = logging.getLogger(__name__)
 
 
 def take_lost_work(connection: Connection, lease: timedelta, *, queue_is_empty: bool) -> list[Work]:
@@ -44,6 +47,7 @@ def _lose(connection: Connection, tasks: ColumnElement[bool]) -> list[int]:
         .returning(TaskRow.block_id, TaskRow.bay, TaskRow.losses, TaskRow.worker)
     ).all()
     for block_id, bay, losses, worker in lost:
+        log.warning("%s died or fell silent while planning %s", worker, task_name(bay))
         if losses >= MAX_LOSSES:
             cause = (
                 f"the process planning {task_name(bay)} died on {losses} attempts, the last on "

@@ -4,6 +4,7 @@ import json
 import os
 import subprocess
 import sysconfig
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -15,8 +16,9 @@ EXECUTABLE = Path(sysconfig.get_path("scripts")) / "yardplan"
 class Yardplan:
     """Runs commands in one folder, with `env` added to the environment."""
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, command: Sequence[str | Path] = (EXECUTABLE,)) -> None:
         self.folder = folder
+        self.command = command
         # Wide enough that no message is wrapped in the middle of what a test looks for.
         self.env = {"COLUMNS": "200", "PYTHONUNBUFFERED": "1"}
         self.started: list[Process] = []
@@ -38,7 +40,7 @@ class Yardplan:
     ) -> subprocess.CompletedProcess[str]:
         """Run to the end, expecting no traceback and this exit status (any, if None)."""
         done = subprocess.run(
-            [EXECUTABLE, *map(str, arguments)],
+            [*self.command, *map(str, arguments)],
             input=input,
             capture_output=True,
             text=True,
@@ -57,7 +59,7 @@ class Yardplan:
     def start(self, *arguments: object, env: dict[str, str] | None = None) -> Process:
         """Run in the background, until `close` at the latest."""
         log = self.folder / f"{arguments[0]}-{len(self.started) + 1}.log"
-        process = Process([EXECUTABLE, *map(str, arguments)], log, **self._place(env))
+        process = Process([*self.command, *map(str, arguments)], log, **self._place(env))
         self.started.append(process)
         return process
 

@@ -1,0 +1,40 @@
+"""`yardplan export`."""
+
+from pathlib import Path
+
+import click
+
+from pipeline.cli import BLOCK_FAILED, run_options
+from pipeline.cli.following import write_plans
+from pipeline.exporting import PlanFolder
+from pipeline.report.terminal import inert, warn
+from pipeline.store.database import open_database
+from pipeline.store.progress import block_states
+from pipeline.store.runs import find_run
+from pipeline.store.tables import DONE
+
+
+@click.command()
+@run_options.run_argument
+@click.option(
+    "--out",
+    metavar="DIR",
+    required=True,
+    type=click.Path(file_okay=False, path_type=Path),
+    help="The folder for the plans, one file a block.",
+)
+@run_options.format_option
+def export(run_id: int, out: Path, plan_format: str) -> None:
+    """Write a run's plans as files, each checked again on its way out."""
+    engine = open_database()
+    with engine.connect() as connection:
+        find_run(connection, run_id)
+        blocks = block_states(connection, run_id)
+    folder = PlanFolder(out, plan_format)
+    write_plans(engine, folder, blocks)
+    for block in blocks:
+        if block.status != DONE:
+            reason = block.error or f"it is still {block.status}"
+            warn(f"{inert(block.name)} has no plan: {reason}")
+    if folder.written < len(blocks):
+        raise SystemExit(BLOCK_FAILED)

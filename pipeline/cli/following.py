@@ -1,0 +1,155 @@
+"""Follows a run to its end: the progress bar, the plan files, and the last word."""
+
+import json
+import signal
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, NoReturn
+
+import click
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+from sqlalchemy import Engine, Row
+from sqlalchemy.exc import DBAPIError
+
+from pipeline.cli import BLOCK_FAILED, COULD_NOT_START, INTERRUPTED
+from pipeline.cli.tables import progress_words, show_run
+from pipeline.environment import beat_seconds
+from pipeline.exporting import PlanFolder
+from pipeline.report.figures import counted
+from pipeline.report.summary import Summary, run_outline, run_summary
+from pipeline.report.terminal import console, tell, warn
+from pipeline.store.database import explain, is_outage
+from pipeline.store.progress import block_states
+from pipeline.store.reporting import steady_view
+from pipeline.store.tables import FAILED, UNFINISHED
+from pipeline.store.workers import live_workers
+
+_POLL_SECONDS = 0.4
+# Looking at a large run is slow, and must not take the time that planning it needs.
+_REST_FOR_EACH_SECOND_OF_LOOKING = 20
+
+NO_WORKER = "no worker is listening on this database's queue: start one with `yardplan worker`"
+
+
+class Follower:
+    """Shows one run, and writes its plans as they come."""
+
+    def __init__(
+        self, engine: Engine, run_id: int, folder: PlanFolder | None, as_json: bool
+    ) -> None:
+        self.engine, self.run_id, self.folder, self.as_json = engine, run_id, folder, as_json
+        self._interrupted = False
+        self._rest = _POLL_SECONDS
+
+    def plan_here(self, concurrency: int) -> None:
+        """Call `get_ready` before the run is stored."""
+        from pipeline.local import planning_here
+
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
+        with (
+            self._watching(f"`yardplan retry {self.run_id}` plans the rest") as look,
+            planning_here(self.engine, self.run_id, concurrency) as runner,
+        ):
+            while not runner.wait(self._rest):
+                look()
+
+    def wait_for_workers(self) -> None:
+        """Wait through any outage, and say so once each time that nothing can move."""
+        # A worker that was started a moment ago deserves time to report in.
+        quiet_until, said = time.monotonic() + beat_seconds(), None
+        with self._watching(f"the run goes on: see `yardplan status {self.run_id}`") as look:
+            while True:
+                try:
+                    if look()["status"] not in UNFINISHED:
+                        return
+                    with self.engine.connect() as connection:
+                        trouble = None if live_workers(connection) else NO_WORKER
+                except DBAPIError as error:
+                    if not is_outage(error):
+                        raise
+                    trouble = explain(error, self.engine)
+                if time.monotonic() >= quiet_until:
+                    if trouble and trouble != said:
+                        warn(f"{trouble}; still waiting")
+                    said = trouble
+                time.sleep(self._rest)
+
+    def finish(self) -> NoReturn:
+        """Write the plans still owed, print the summary, and exit with the run's status."""
+        with steady_view(self.engine) as connection:
+            summary = run_summary(connection, self.run_id)
+            blocks = block_states(connection, self.run_id)
+        if self.folder:
+            write_plans(self.engine, self.folder, blocks)
+        print_summary(summary, self.as_json)
+        if self._interrupted:
+            raise SystemExit(INTERRUPTED)
+        if all(block["bays"] is None for block in summary["blocks"]):
+            raise SystemExit(COULD_NOT_START)
+        damaged = self.folder and self.folder.faults
+        raise SystemExit(BLOCK_FAILED if damaged or summary["counts"][FAILED] else 0)
+
+    @contextmanager
+    def _watching(self, after_interrupt: str) -> Iterator[Callable[[], Summary]]:
+        """Yields a function that looks at the run once. Ctrl-C ends the watch, not the program."""
+        bar = _progress_bar()
+        line = bar.add_task(f"Run {self.run_id}", total=1, words="")
+
+        def look() -> Summary:
+            began = time.thread_time()
+            with self.engine.connect() as connection:
+                blocks = block_states(connection, self.run_id)
+                outline = run_outline(connection, self.run_id, blocks)
+            looking = time.thread_time() - began
+            self._rest = max(_POLL_SECONDS, _REST_FOR_EACH_SECOND_OF_LOOKING * looking)
+            bar.update(line, completed=outline["progress"], words=progress_words(outline))
+            if self.folder:
+                self.folder.write_new(self.engine, blocks)
+            return outline
+
+        try:
+            with bar:
+                yield look
+        except KeyboardInterrupt:
+            self._interrupted = True
+            tell(f"interrupted: {after_interrupt}", "yellow")
+
+
+def get_ready() -> None:
+    """Compile or load the kernels, so that no search is charged for it."""
+    from pipeline.search.warmup import compile_kernels
+
+    compile_kernels(tell)
+
+
+def write_plans(engine: Engine, folder: PlanFolder, blocks: Sequence[Row[Any]]) -> None:
+    folder.write_new(engine, blocks)
+    for fault in folder.faults:
+        tell(f"error: {fault}", "red")
+    for path in folder.leftovers(blocks):
+        warn(f"{path} is not of this run, which has no plan for that block")
+    tell(f"wrote {counted(folder.written, 'plan')} to {folder.folder}")
+
+
+def print_summary(summary: Summary, as_json: bool) -> None:
+    """Warnings and failures go to standard error, whatever the form of the rest."""
+    if as_json:
+        click.echo(json.dumps(summary, indent=2))
+    show_run(summary, with_table=not as_json)
+
+
+def _progress_bar() -> Progress:
+    stderr = console(stderr=True)
+    return Progress(
+        TextColumn("{task.description}"),
+        BarColumn(bar_width=20),
+        TaskProgressColumn(),
+        TextColumn("{task.fields[words]}"),
+        TimeElapsedColumn(),
+        console=stderr,
+        transient=True,
+        redirect_stdout=False,
+        refresh_per_second=4,
+        disable=not stderr.is_terminal,
+    )

@@ -1,0 +1,72 @@
+"""`yardplan prune`."""
+
+import sys
+from collections.abc import Sequence
+from datetime import timedelta
+from typing import Any
+
+import click
+from rich.table import Table
+from sqlalchemy import Row
+
+from pipeline.report.terminal import console, inert, tell, warn
+from pipeline.store.columns import clock
+from pipeline.store.database import open_database
+from pipeline.store.intake import forget_inboxes
+from pipeline.store.pruning import delete_run, runs_before
+from pipeline.yard.errors import InputError
+
+
+@click.command()
+@click.option(
+    "--older-than",
+    "days",
+    metavar="DAYS",
+    type=click.IntRange(0, 36_500),
+    required=True,
+    help="Delete the runs that were started more than this many days ago.",
+)
+@click.option("--dry-run", is_flag=True, help="List them, and delete nothing.")
+@click.option("--yes", is_flag=True, help="Delete without asking.")
+def prune(days: int, dry_run: bool, yes: bool) -> None:
+    """Delete old runs with their plans. Lists them and asks first."""
+    engine = open_database()
+    with engine.connect() as connection:
+        cutoff = clock(connection) - timedelta(days=days)
+        old = runs_before(connection, cutoff)
+    for run in old:
+        if run.unfinished:
+            warn(f"run {run.id} is kept, as it has not ended: `yardplan cancel {run.id}` ends it")
+    runs = [run for run in old if not run.unfinished]
+    if not runs:
+        tell("There is nothing to delete.")
+        return
+    console().print(_listing(runs))
+    if dry_run or not (yes or _agreed()):
+        tell("Nothing was deleted.")
+        return
+    deleted = 0
+    for run in runs:
+        # A transaction for each, so that workers on SQLite never wait long for the file.
+        with engine.begin() as connection:
+            deleted += delete_run(connection, run.id)
+    with engine.begin() as connection:
+        forget_inboxes(connection, cutoff)
+    tell(f"Deleted {deleted} run{'' if deleted == 1 else 's'}.")
+
+
+def _listing(runs: Sequence[Row[Any]]) -> Table:
+    table = Table("Run", "Label", "Snapshot date", "Started (UTC)", "Blocks", box=None)
+    table.title, table.title_justify = "To be deleted, with their inputs and plans:", "left"
+    for run in runs:
+        cells = run.id, run.label or "", run.snapshot_date, f"{run.created_at:%F %R}", run.blocks
+        table.add_row(*map(inert, cells))
+    return table
+
+
+def _agreed() -> bool:
+    tell("Delete them? [y/N]")
+    answer = sys.stdin.readline()
+    if not answer:
+        raise InputError("nothing was deleted, as no answer came: give --yes")
+    return answer.strip().lower() in ("y", "yes")

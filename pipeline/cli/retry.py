@@ -1,0 +1,71 @@
+"""`yardplan retry`."""
+
+from pathlib import Path
+
+import click
+from sqlalchemy import Engine
+
+from pipeline.cli import run_options
+from pipeline.cli.following import Follower, get_ready
+from pipeline.cli.submit import hand_to_workers, reach_broker
+from pipeline.exporting import PlanFolder
+from pipeline.report.figures import counted
+from pipeline.report.terminal import tell, warn
+from pipeline.store.database import open_database
+from pipeline.store.progress import block_states, is_abandoned
+from pipeline.store.runs import find_run, reopen_run, stop_run
+from pipeline.store.tables import QUEUE, UNFINISHED
+from pipeline.yard.errors import InputError
+
+
+@click.command()
+@run_options.run_argument
+@run_options.out_option
+@run_options.format_option
+@run_options.json_option
+@run_options.wait_option
+@run_options.concurrency_option
+def retry(
+    run_id: int, out: Path | None, plan_format: str, as_json: bool, wait: bool, concurrency: int
+) -> None:
+    """Plan a run's failed, cancelled or interrupted blocks again.
+
+    A run made by `submit` goes back on the queue; one made by `plan` is planned here.
+    """
+    engine = open_database()
+    with engine.connect() as connection:
+        run = find_run(connection, run_id)
+    follower = Follower(engine, run_id, PlanFolder(out, plan_format) if out else None, as_json)
+    if run.mode == QUEUE:
+        broker = reach_broker(engine)
+        if block_ids := _reopen(engine, run_id):
+            hand_to_workers(engine, broker, run_id, block_ids)
+        if wait or out:
+            follower.wait_for_workers()
+    else:
+        _take_over(engine, run_id)
+        get_ready()
+        if _reopen(engine, run_id):
+            follower.plan_here(concurrency)
+    follower.finish()
+
+
+def _take_over(engine: Engine, run_id: int) -> None:
+    with engine.begin() as connection:
+        if is_abandoned(connection, run_id):
+            stop_run(connection, run_id, "the process that was planning it died")
+        elif any(block.status in UNFINISHED for block in block_states(connection, run_id)):
+            raise InputError(
+                f"run {run_id} is still being planned: if its process has just died, "
+                f"`yardplan cancel {run_id}` first"
+            )
+
+
+def _reopen(engine: Engine, run_id: int) -> list[int]:
+    with engine.begin() as connection:
+        block_ids = reopen_run(connection, run_id)
+        unread = sum(block.bays is None for block in block_states(connection, run_id))
+    tell(f"retrying {counted(len(block_ids), 'block')}" if block_ids else "nothing to retry")
+    if unread:
+        warn(f"{counted(unread, 'block')} could not be read: mend the file, and plan it anew")
+    return block_ids

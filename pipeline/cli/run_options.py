@@ -1,0 +1,87 @@
+"""The arguments that the commands which make or follow a run have in common."""
+
+import math
+import os
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+
+import click
+
+from pipeline.exporting import PlanFolder
+from pipeline.formats.night import Night
+from pipeline.formats.plans import FORMATS
+from pipeline.yard.errors import InputError
+
+_CONTAINER_QUOTA = Path("/sys/fs/cgroup/cpu.max")
+
+
+def usable_cores() -> int:
+    """A limit in seconds buys less search if more tasks run than there are cores to run them."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    with suppress(OSError, ValueError):
+        quota, period = map(int, _CONTAINER_QUOTA.read_text().split())
+        cores = min(cores or 1, math.ceil(quota / period))
+    return cores or 1
+
+
+snapshots_argument = click.argument(
+    "snapshots",
+    metavar="SNAPSHOT...",
+    nargs=-1,
+    required=True,
+    type=click.Path(path_type=Path, readable=False),
+)
+run_argument = click.argument("run_id", metavar="RUN", type=int)
+label_option = click.option("--label", metavar="TEXT", help="A name to know the run by.")
+date_option = click.option(
+    "--snapshot-date",
+    metavar="YYYY-MM-DD",
+    type=click.DateTime(["%Y-%m-%d"]),
+    callback=lambda _context, _option, moment: moment and moment.date(),
+    help="The day that the snapshot shows.  [default: today]",
+)
+out_option = click.option(
+    "--out",
+    metavar="DIR",
+    type=click.Path(file_okay=False, path_type=Path),
+    help="Write one plan a block, as DIR/<block>.csv.",
+)
+format_option = click.option(
+    "--format",
+    "plan_format",
+    type=click.Choice(FORMATS),
+    default=FORMATS[0],
+    show_default=True,
+    help="The kind of plan file.",
+)
+json_option = click.option(
+    "--json", "as_json", is_flag=True, help="Print the summary as JSON, and nothing else."
+)
+wait_option = click.option(
+    "--wait", is_flag=True, help="Follow the run to its end. --out implies this."
+)
+concurrency_option = click.option(
+    "--concurrency",
+    metavar="N",
+    type=click.IntRange(1, 1024),
+    default=usable_cores,
+    help="Searches to run at once.  [default: this machine's cores]",
+)
+
+
+def folder_for(
+    night: Night, snapshots: Sequence[Path], out: Path | None, plan_format: str
+) -> PlanFolder | None:
+    """The folder for a night's plans, unless one of them would replace a snapshot."""
+    if out is None:
+        return None
+    folder = PlanFolder(out, plan_format)
+    sources = {Path(read.source).name for read in night.blocks}
+    sources |= {Path(refusal.source).name for refusal in night.refusals}
+    inputs = {path.resolve() for path in snapshots}
+    inputs |= {path / name for path in inputs if path.is_dir() for name in sources}
+    for path in folder.paths(read.block.name for read in night.blocks).values():
+        if path.resolve() in inputs:
+            raise InputError(f"{path}: a plan would replace this snapshot: give another --out")
+    return folder

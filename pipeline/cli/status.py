@@ -1,0 +1,95 @@
+"""`yardplan status`."""
+
+import json
+
+import click
+from sqlalchemy import Connection
+
+from pipeline.cli import BLOCK_FAILED, run_options
+from pipeline.cli.following import NO_WORKER, print_summary
+from pipeline.cli.tables import show_runs
+from pipeline.report.figures import counted
+from pipeline.report.summary import Summary, run_outline, run_summary
+from pipeline.report.terminal import console, inert, warn
+from pipeline.store.database import NoDatabaseError, open_database
+from pipeline.store.intake import waiting_files
+from pipeline.store.progress import block_states, is_abandoned, recent_run_ids
+from pipeline.store.reporting import steady_view
+from pipeline.store.tables import FAILED, QUEUE, UNFINISHED
+from pipeline.store.workers import live_workers
+
+
+@click.command()
+@click.argument("run_id", metavar="[RUN]", type=int, required=False)
+@click.option(
+    "--last",
+    metavar="N",
+    type=click.IntRange(1, 100_000),
+    default=10,
+    show_default=True,
+    help="How many recent runs to list.",
+)
+@run_options.json_option
+def status(run_id: int | None, last: int, as_json: bool) -> None:
+    """Show how far a run is, or list the recent runs and the files that wait."""
+    if run_id is not None:
+        _show_one(run_id, as_json)
+    elif as_json:
+        click.echo(json.dumps(_overview(last), indent=2))
+    else:
+        _show_overview(_overview(last))
+
+
+def _show_one(run_id: int, as_json: bool) -> None:
+    with steady_view(open_database()) as connection:
+        summary = run_summary(connection, run_id)
+        hindrance = _hindrance(connection, summary)
+    print_summary(summary, as_json)
+    if hindrance:
+        warn(hindrance)
+    if summary["counts"][FAILED]:
+        raise SystemExit(BLOCK_FAILED)
+
+
+def _hindrance(connection: Connection, run: Summary) -> str | None:
+    if run["status"] not in UNFINISHED:
+        return None
+    if run["mode"] == QUEUE:
+        return None if live_workers(connection) else NO_WORKER
+    if is_abandoned(connection, run["run"]):
+        return f"the process planning this run has died: use `yardplan retry {run['run']}`"
+    return None
+
+
+def _overview(last: int) -> Summary:
+    try:
+        engine = open_database()
+    except NoDatabaseError as error:
+        warn(str(error))
+        return {"runs": [], "workers": [], "waiting_files": []}
+    with steady_view(engine) as connection:
+        return {
+            "runs": [
+                run_outline(connection, run_id, block_states(connection, run_id))
+                for run_id in recent_run_ids(connection, last)
+            ],
+            "workers": [worker._asdict() for worker in live_workers(connection)],
+            "waiting_files": [file._asdict() for file in waiting_files(connection)],
+        }
+
+
+def _show_overview(overview: Summary) -> None:
+    runs, workers, lines = overview["runs"], overview["workers"], []
+    if runs:
+        show_runs(runs)
+    else:
+        lines.append("No runs yet.")
+    if workers:
+        cores = sum(worker["concurrency"] for worker in workers)
+        lines.append(f"{counted(len(workers), 'worker')} listening, on {counted(cores, 'core')}.")
+    elif any(run["mode"] == QUEUE and run["status"] in UNFINISHED for run in runs):
+        warn(NO_WORKER)
+    for file in overview["waiting_files"]:
+        lines.append(f"{file['name']} waits in {file['inbox']}: {file['reason']}")
+    for line in lines:
+        console().print(inert(line), soft_wrap=True)

@@ -1,0 +1,76 @@
+"""`yardplan submit`."""
+
+from datetime import date
+from pathlib import Path
+
+import click
+from sqlalchemy import Engine
+
+from pipeline.broker import Broker, BrokerError
+from pipeline.cli import run_options
+from pipeline.cli.following import Follower
+from pipeline.cli.options import planning_options
+from pipeline.formats.night import ReadOptions
+from pipeline.formats.snapshots import read_night
+from pipeline.producer import open_broker, publish_run
+from pipeline.report.terminal import tell, warn
+from pipeline.store.database import open_database
+from pipeline.store.runs import store_run
+
+
+@click.command()
+@run_options.snapshots_argument
+@planning_options
+@run_options.label_option
+@run_options.date_option
+@run_options.out_option
+@run_options.format_option
+@run_options.json_option
+@run_options.wait_option
+def submit(
+    snapshots: tuple[Path, ...],
+    options: ReadOptions,
+    label: str | None,
+    snapshot_date: date | None,
+    out: Path | None,
+    plan_format: str,
+    as_json: bool,
+    wait: bool,
+) -> None:
+    """Plan snapshots on the queue.
+
+    A SNAPSHOT is a file, or a folder of them.
+    """
+    night = read_night(snapshots, options)
+    engine = open_database(create=True)
+    broker = reach_broker(engine)
+    folder = run_options.folder_for(night, snapshots, out, plan_format)
+    with engine.begin() as connection:
+        run_id = store_run(connection, night, label=label, snapshot_date=snapshot_date)
+    if night.blocks:
+        hand_to_workers(engine, broker, run_id)
+    follower = Follower(engine, run_id, folder, as_json)
+    if wait or folder:
+        follower.wait_for_workers()
+    follower.finish()
+
+
+def reach_broker(engine: Engine) -> Broker:
+    """The queue, asked before anything is stored, so that a wrong address leaves no run behind."""
+    broker = open_broker(engine)
+    try:
+        broker.check()
+    except BrokerError as error:
+        raise BrokerError(f"nothing was queued or kept: {error}") from None
+    return broker
+
+
+def hand_to_workers(
+    engine: Engine, broker: Broker, run_id: int, block_ids: list[int] | None = None
+) -> None:
+    try:
+        publish_run(engine, broker, run_id, block_ids)
+    except BrokerError as error:
+        warn(f"run {run_id} is kept, and a worker will publish it once Redis is back: {error}")
+    else:
+        tell(f"run {run_id} is queued: `yardplan status {run_id}` shows how far it is")

@@ -1,0 +1,87 @@
+"""Estimates how much of a run is done, and how long the rest will take."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from sqlalchemy import Connection, Row
+
+from pipeline.store.progress import block_states, is_abandoned, running_tasks, runs_ahead
+from pipeline.store.tables import DONE, QUEUE, UNFINISHED
+from pipeline.store.workers import live_workers
+
+# Stands in for a limit of nought, and for the speed of a search that has not reported yet.
+_LEAST_BAY_SECONDS = 0.01
+
+
+@dataclass(frozen=True)
+class Forecast:
+    share_done: float
+    # None while nobody is there to do the work, or nothing tells how fast it goes.
+    seconds_left: float | None
+
+
+@dataclass(frozen=True)
+class _Load:
+    """A run's work, in seconds of one core."""
+
+    total: float
+    left_by_block: list[float]
+    running: int
+    is_known: bool
+
+
+def forecast(connection: Connection, run: Row[Any], blocks: Sequence[Row[Any]]) -> Forecast:
+    if not any(block.status in UNFINISHED for block in blocks):
+        return Forecast(1, 0)
+    load = _load(connection, run.id, blocks)
+    left, ahead = sum(load.left_by_block), 0.0
+    if run.mode == QUEUE:
+        cores = sum(worker.concurrency for worker in live_workers(connection))
+        for other in runs_ahead(connection, run.id):
+            ahead += sum(_load(connection, other, block_states(connection, other)).left_by_block)
+    else:
+        cores = 0 if is_abandoned(connection, run.id) else max(1, load.running)
+    share_done = max(0, 1 - left / load.total)
+    if not cores or not load.is_known:
+        return Forecast(share_done, None)
+    # Most of a block's time goes to its last stage, which no number of cores can share.
+    return Forecast(share_done, ahead / cores + max(left / cores, *load.left_by_block))
+
+
+def _load(connection: Connection, run_id: int, blocks: Sequence[Row[Any]]) -> _Load:
+    blocks = [block for block in blocks if block.status in (*UNFINISHED, DONE)]
+    running, spent = running_tasks(connection, run_id), defaultdict[int, float](float)
+    for block_id, seconds in running:
+        spent[block_id] += seconds
+    pace = _seconds_an_iteration(blocks)
+    expected = _expected_seconds(blocks, pace)
+    left = [
+        max(0, expected[block.id] - spent[block.id] - (block.task_runtime_seconds or 0))
+        for block in blocks
+        if block.status != DONE
+    ]
+    is_known = bool(pace) or all(block.iteration_limit is None for block in blocks)
+    return _Load(sum(expected.values()), left, len(running), is_known)
+
+
+def _seconds_an_iteration(blocks: Sequence[Row[Any]]) -> float:
+    iterations = sum(int(block.task_iterations or 0) for block in blocks)
+    seconds: float = sum(block.task_search_seconds or 0 for block in blocks)
+    return seconds / iterations if iterations else 0
+
+
+def _expected_seconds(blocks: Sequence[Row[Any]], pace: float) -> dict[int, float]:
+    """Each block's limit, scaled by how much of theirs the finished blocks really took."""
+
+    def limit(block: Row[Any]) -> float:
+        a_bay = block.time_limit if block.iteration_limit is None else block.iteration_limit * pace
+        return float(max(1, block.bays) * max(a_bay, _LEAST_BAY_SECONDS))
+
+    done = [block for block in blocks if block.status == DONE]
+    taken = sum(block.task_runtime_seconds or 0 for block in done)
+    # One limit's worth of doubt, so that a block which ends at once does not speak for all.
+    doubt = max(map(limit, blocks), default=1)
+    scale = (taken + doubt) / (sum(map(limit, done)) + doubt)
+    return {block.id: scale * limit(block) for block in blocks}

@@ -1,0 +1,40 @@
+"""The log of a long-running process: on standard error, with no password and no escape code."""
+
+import logging
+
+from celery.signals import setup_logging
+from kombu.exceptions import KombuError
+from redis import RedisError
+
+from pipeline.environment import hide_passwords
+from pipeline.report.terminal import inert
+
+_OUR_PACKAGES = ("pipeline", "workers")
+
+
+class _SafeFormatter(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        record.message = " ".join(record.getMessage().strip().splitlines())
+        record.asctime = self.formatTime(record, "%Y-%m-%d %H:%M:%S")
+        text = self.formatMessage(record)
+        # An outage is no bug, and its traceback would only bury the line that explains it.
+        if record.exc_info and not isinstance(record.exc_info[1], RedisError | KombuError):
+            text += f"\n{self.formatException(record.exc_info)}"
+        return inert(hide_passwords(text), lines=True)
+
+
+def start_logging() -> None:
+    """Log our own progress, and only the troubles of libraries."""
+    handler = logging.StreamHandler()
+    handler.setFormatter(_SafeFormatter("%(asctime)s %(levelname)s [%(process)d] %(message)s"))
+    logging.basicConfig(level=logging.WARNING, handlers=[handler], force=True)
+    logging.captureWarnings(True)
+    for package in _OUR_PACKAGES:
+        logging.getLogger(package).setLevel(logging.INFO)
+    # It would call a message that is handed back a failure.
+    logging.getLogger("celery.app.trace").setLevel(logging.ERROR)
+    setup_logging.connect(_keep_our_logging)
+
+
+def _keep_our_logging(**_: object) -> None:
+    """Celery leaves logging alone once this signal has a receiver."""

@@ -1,0 +1,1 @@
+"""The unattended night: snapshots in from an inbox, plans out to an outbox."""

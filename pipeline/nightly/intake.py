@@ -1,0 +1,201 @@
+"""Queues the inbox's new snapshots at the cron time, and its late ones as they become ready."""
+
+import logging
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from pathlib import Path
+
+from sqlalchemy import Engine
+from sqlalchemy.exc import IntegrityError
+
+from pipeline.broker import Broker, BrokerError
+from pipeline.formats.folder import Source, is_work_list
+from pipeline.formats.names import storable
+from pipeline.formats.night import ReadOptions
+from pipeline.nightly.arrivals import Arrival, Fingerprints, NotYet, fingerprints, one_night, read_arrival
+from pipeline.nightly.inbox import Inbox, Listing, files_of, subject
+from pipeline.nightly.timetable import Timetable
+from pipeline.producer import publish_run
+from pipeline.store import intake as records
+from pipeline.store.outbox import owe_run
+from pipeline.store.runs import store_run
+
+_BEING_WRITTEN = "it is still being written"
+_PASSED_OVER = "%s is passed over: the same content came as %s"
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(kw_only=True)
+class Intake:
+    """One scheduler's hold on an inbox. Any number may share the inbox and the database."""
+
+    engine: Engine
+    broker: Broker
+    inbox: Inbox
+    timetable: Timetable
+    options: ReadOptions
+    label: str
+    has_outbox: bool
+    # Set at the cron time, and cleared only by a pass that gets to its end.
+    _due: bool = False
+    # Why each file that was left behind waits, by name.
+    _waiting: dict[str, str] = field(default_factory=dict)
+    # Their subjects. One stays while its file is away, as it is when being replaced.
+    _owed: set[str] = field(default_factory=set)
+    # Why content could not be read yet, so that it is not parsed again at every look.
+    _unready: dict[Fingerprints, str] = field(default_factory=dict)
+
+    @property
+    def key(self) -> str:
+        return str(self.inbox.folder)
+
+    def resume(self) -> datetime:
+        """Take up what an earlier scheduler left waiting, and give the time of its last intake."""
+        with self.engine.connect() as connection:
+            last = records.last_intake(connection, self.key)
+            waiting = records.waiting_files(connection)
+        self._waiting = {file.name: file.reason for file in waiting if file.inbox == self.key}
+        self._owed = set(map(subject, self._waiting))
+        # A new inbox has missed a night if a snapshot has lain in it through a cron time.
+        written = (self.inbox.written_at(source.snapshot) for source in self.inbox.look().sources)
+        return last or min(written, default=datetime.now(UTC))
+
+    def fall_due(self) -> None:
+        self._due = True
+
+    def poll(self) -> None:
+        """Take everything if the intake is due, and otherwise only what it left waiting."""
+        started, listing = datetime.now(UTC), self.inbox.look()
+        if self._due:
+            self._unready.clear()
+            self._owed.clear()
+        else:
+            listing = _only(listing, self._owed)
+        try:
+            waiting = self._take(listing)
+        except IntegrityError:
+            log.info("another scheduler has just queued the same content")
+            return
+        with self.engine.begin() as connection:
+            records.record_look(connection, self.key, started if self._due else None)
+            if self._due or waiting != self._waiting:
+                records.replace_waiting(connection, self.key, waiting)
+        for name, reason in sorted(waiting.items() - self._waiting.items()):
+            log.warning("%s waits: %s", name, reason)
+        if self._due:
+            log.info("intake done; files left waiting: %d", len(waiting))
+        self._owed -= {subject(storable(source.snapshot.name)) for source in listing.sources}
+        self._owed |= set(map(subject, waiting))
+        self._waiting, self._due = waiting, False
+
+    def _take(self, listing: Listing) -> dict[str, str]:
+        """Queue what is ready, the oldest night first, and say why the rest waits."""
+        waiting = {path: _BEING_WRITTEN for path in listing.drafts}
+        waiting |= {path: "its snapshot has not come" for path in listing.orphans}
+        coming = {subject(path.name) for path in listing.drafts.values() if is_work_list(path)}
+        nights = defaultdict(list)
+        for source in listing.sources:
+            if not source.work_lists and subject(source.snapshot.name) in coming:
+                waiting[source.snapshot] = "its work list is still being written"
+            else:
+                cron_time = self.timetable.next_after(self.inbox.written_at(source.snapshot))
+                nights[cron_time].append(source)
+        for _, sources in sorted(nights.items()):
+            for run in _without_clashes(self._arrivals(sources, waiting)):
+                self._queue(run)
+        return {storable(path.name): reason for path, reason in waiting.items()}
+
+    def _arrivals(self, sources: list[Source], waiting: dict[Path, str]) -> Iterator[Arrival]:
+        """Those that are new and complete. Adds the others' reasons to `waiting`."""
+        seen: dict[str, str] = {}
+        for source in sorted(sources, key=lambda source: self.inbox.written_at(source.snapshot)):
+            try:
+                arrival = self._arrival(source)
+            except NotYet as reason:
+                waiting[source.snapshot] = str(reason)
+                continue
+            if arrival is None:
+                continue
+            fingerprint, name, refusal = arrival.record
+            if seen.setdefault(fingerprint, name) != name:
+                log.info(_PASSED_OVER, name, seen[fingerprint])
+                continue
+            if refusal:
+                waiting[source.snapshot] = _to_be_mended(refusal)
+            yield arrival
+
+    def _arrival(self, source: Source) -> Arrival | None:
+        """None for content that has been queued before."""
+        self._require_complete(source)
+        prints = fingerprints(source, self.options)
+        with self.engine.connect() as connection:
+            taken = records.find_taken(connection, prints)
+        if taken and taken.refusal:
+            raise NotYet(_to_be_mended(taken.refusal))
+        if taken:
+            if taken.name != storable(source.snapshot.name):
+                log.info(_PASSED_OVER, source.snapshot.name, taken.name)
+            return None
+        if prints not in self._unready:
+            try:
+                return read_arrival(source, self.options, prints)
+            except NotYet as reason:
+                self._unready[prints] = str(reason)
+            finally:
+                # A writer may have come back while the file was being read.
+                self._require_complete(source)
+        raise NotYet(self._unready[prints])
+
+    def _require_complete(self, source: Source) -> None:
+        for path in files_of(source):
+            if not self.inbox.is_complete(path):
+                own = path == source.snapshot
+                raise NotYet(_BEING_WRITTEN if own else f"{path.name} is still being written")
+
+    def _queue(self, arrivals: list[Arrival]) -> None:
+        names = [arrival.record.name for arrival in arrivals]
+        newest = max(self.inbox.written_at(self.inbox.folder / name) for name in names)
+        night, day = one_night(arrivals), newest.astimezone(self.timetable.zone).date()
+        with self.engine.begin() as connection:
+            records.claim_snapshots(connection, [arrival.record for arrival in arrivals])
+            run_id = store_run(connection, night, label=self.label, snapshot_date=day)
+            if self.has_outbox:
+                owe_run(connection, run_id, self.key)
+        counts = len(night.blocks), len(night.refusals)
+        log.info("run %d: %d blocks queued, %d refused, from %s", run_id, *counts, ", ".join(names))
+        try:
+            publish_run(self.engine, self.broker, run_id)
+        except BrokerError as error:
+            log.warning("%s; run %d is kept, and a worker will publish it", error, run_id)
+
+
+def _to_be_mended(refusal: str) -> str:
+    return f"it was refused, and is taken again once mended: {refusal}"
+
+
+def _only(listing: Listing, subjects: set[str]) -> Listing:
+    def wanted(path: Path) -> bool:
+        return subject(storable(path.name)) in subjects
+
+    return Listing(
+        sources=[source for source in listing.sources if wanted(source.snapshot)],
+        orphans=list(filter(wanted, listing.orphans)),
+        drafts={path: final for path, final in listing.drafts.items() if wanted(path)},
+    )
+
+
+def _without_clashes(arrivals: Iterable[Arrival]) -> Iterator[list[Arrival]]:
+    """A run names each block once, so a later snapshot of the same block begins another."""
+    run: list[Arrival] = []
+    names: set[str] = set()
+    for arrival in arrivals:
+        if names & arrival.names:
+            yield run
+            run, names = [], set()
+        run.append(arrival)
+        names |= arrival.names
+    if run:
+        yield run

@@ -1,0 +1,63 @@
+"""A run as plain JSON values. docs/commands.md promises these keys."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+from sqlalchemy import Connection, Row
+
+from pipeline.forecast import forecast
+from pipeline.store.progress import block_states
+from pipeline.store.reporting import run_warnings
+from pipeline.store.runs import find_run
+from pipeline.store.tables import DONE, FAILED, QUEUED, RUNNING
+
+Summary = dict[str, Any]
+
+_AS_STORED = (
+    *("status", "error", "source", "bays", "containers", "retrievals", "relocations"),
+    *("relocations_between_bays", "moves", "moves_lower_bound", "crane_seconds"),
+    *("baseline_moves", "baseline_crane_seconds"),
+)
+
+
+def run_summary(connection: Connection, run_id: int) -> Summary:
+    """The run, its warnings and each of its blocks."""
+    blocks = block_states(connection, run_id)
+    return run_outline(connection, run_id, blocks) | {
+        "warnings": run_warnings(connection, run_id),
+        "blocks": [_block(block) for block in blocks],
+    }
+
+
+def run_outline(connection: Connection, run_id: int, blocks: Sequence[Row[Any]]) -> Summary:
+    """The run as a whole, from its `block_states`."""
+    run = find_run(connection, run_id)
+    counts, outlook = Counter(block.status for block in blocks), forecast(connection, run, blocks)
+    return {
+        "run": run.id,
+        "label": run.label,
+        "snapshot_date": run.snapshot_date.isoformat(),
+        "mode": run.mode,
+        "created_at": run.created_at.isoformat(timespec="seconds"),
+        "status": _status(counts, any(block.started_at for block in blocks)),
+        "counts": {status: counts[status] for status in (QUEUED, RUNNING, DONE, FAILED)},
+        "progress": round(outlook.share_done, 3),
+        "seconds_left": outlook.seconds_left and round(outlook.seconds_left, 1),
+    }
+
+
+def _status(counts: Counter[str], begun: bool) -> str:
+    if counts[QUEUED] or counts[RUNNING]:
+        return RUNNING if begun else QUEUED
+    return FAILED if counts[FAILED] else DONE
+
+
+def _block(block: Row[Any]) -> Summary:
+    return {
+        "block": block.name,
+        **{key: getattr(block, key) for key in _AS_STORED},
+        "bays_done": block.bays_done or 0,
+        "search_seconds": round(block.task_search_seconds or 0.0, 6),
+        "iterations": int(block.task_iterations or 0),
+    }

@@ -1,0 +1,82 @@
+"""How far runs have come."""
+
+from collections.abc import Sequence
+from datetime import timedelta
+from typing import Any
+
+from sqlalchemy import Connection, Row, case, exists, func, select
+
+from pipeline.environment import lease_seconds
+from pipeline.store.columns import clock
+from pipeline.store.tables import (
+    DONE,
+    LOCAL,
+    QUEUE,
+    RUNNING,
+    UNFINISHED,
+    BlockRow,
+    PlanRow,
+    RunRow,
+    TaskRow,
+)
+
+
+def block_states(connection: Connection, run_id: int) -> Sequence[Row[Any]]:
+    """Each block's row, with its plan's totals where it has one, and its tasks' so far."""
+    tasks = (
+        select(
+            TaskRow.block_id,
+            func.count(case((TaskRow.status == DONE, TaskRow.bay))).label("bays_done"),
+            func.sum(TaskRow.search_seconds).label("task_search_seconds"),
+            func.sum(TaskRow.runtime_seconds).label("task_runtime_seconds"),
+            func.sum(TaskRow.iterations).label("task_iterations"),
+        )
+        .join(BlockRow)
+        .where(BlockRow.run_id == run_id)
+        .group_by(TaskRow.block_id)
+        .subquery()
+    )
+    totals = [column for column in (*PlanRow.__table__.c, *tasks.c) if column.name != "block_id"]
+    query = (
+        select(BlockRow.__table__, *totals)
+        .outerjoin_from(BlockRow, PlanRow)
+        .outerjoin(tasks, tasks.c.block_id == BlockRow.id)
+        .where(BlockRow.run_id == run_id)
+        .order_by(BlockRow.id)
+    )
+    return connection.execute(query).all()
+
+
+def running_tasks(connection: Connection, run_id: int) -> list[tuple[int, float]]:
+    """The block of each task that is running, and the seconds for which it has run."""
+    now = clock(connection)
+    query = (
+        select(TaskRow.block_id, TaskRow.started_at)
+        .join(BlockRow)
+        .where(BlockRow.run_id == run_id, BlockRow.status == RUNNING, TaskRow.status == RUNNING)
+    )
+    tasks = connection.execute(query)
+    return [(block_id, (now - (started or now)).total_seconds()) for block_id, started in tasks]
+
+
+def recent_run_ids(connection: Connection, count: int) -> list[int]:
+    """The latest runs and any older one that is unfinished, oldest first."""
+    latest = connection.scalars(select(RunRow.id).order_by(RunRow.id.desc()).limit(count))
+    unfinished = connection.scalars(select(BlockRow.run_id).where(BlockRow.status.in_(UNFINISHED)))
+    return sorted({*latest, *unfinished})
+
+
+def runs_ahead(connection: Connection, run_id: int) -> list[int]:
+    """The earlier runs that are still on the queue."""
+    query = select(RunRow.id).join(BlockRow).distinct()
+    ahead = query.where(RunRow.id < run_id, RunRow.mode == QUEUE, BlockRow.status.in_(UNFINISHED))
+    return list(connection.scalars(ahead))
+
+
+def is_abandoned(connection: Connection, run_id: int) -> bool:
+    """Whether this is a run of `yardplan plan` whose process died before it could say so."""
+    since = clock(connection) - timedelta(seconds=lease_seconds())
+    blocks = select(BlockRow.id).join(RunRow).where(RunRow.id == run_id, RunRow.mode == LOCAL)
+    waiting = blocks.where(BlockRow.status.in_(UNFINISHED), BlockRow.published_at < since)
+    heard = exists().where(TaskRow.block_id.in_(blocks), TaskRow.heartbeat_at >= since)
+    return bool(connection.scalar(select(waiting.exists() & ~heard)))

@@ -1,0 +1,115 @@
+"""What `pip install` gets, which an editable install cannot show."""
+
+import os
+import shutil
+import subprocess
+import sys
+import sysconfig
+import zipfile
+from pathlib import Path
+
+import pytest
+
+from tests.support.cli import Yardplan
+from tests.support.snapshots import MOVES, drop, snapshot
+
+PACKAGES = {"pipeline": "pipeline", "workers": "workers", "migrations": "yardplan_migrations"}
+# Root ignores permissions unless it gives up the right to.
+OBEYING_PERMISSIONS = (
+    ["setpriv", "--bounding-set=-dac_override", "--inh-caps=-dac_override"]
+    if os.geteuid() == 0
+    else []
+)
+
+
+def run(*command, **options):
+    done = subprocess.run(command, capture_output=True, text=True, **options)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def build_wheel(source):
+    run(sys.executable, "-m", "build", "--wheel", "--no-isolation", source)
+    return next(source.glob("dist/*.whl"))
+
+
+def install(requirement, venv):
+    """Install into a new environment that borrows this one's libraries. Gives its site folder."""
+    run(sys.executable, "-m", "venv", "--without-pip", venv)
+    python, site = venv / "bin" / "python", next(venv.glob("lib/*/site-packages"))
+    # A folder named in a .pth file has its own .pth files ignored, so the checkout stays unseen.
+    (site / "libraries.pth").write_text(sysconfig.get_path("purelib"))
+    offline = ["--no-index", "--no-deps", "--no-build-isolation", "--ignore-installed"]
+    run(python, "-m", "pip", "install", *offline, requirement, cwd=venv)
+    found = run(python, "-c", "import pipeline; print(pipeline.__file__)", cwd=venv)
+    assert Path(found.strip()).is_relative_to(site)
+    return site
+
+
+def plan_here_and_on_the_queue(yardplan, redis_server):
+    night = drop(yardplan.folder / "night.csv", snapshot("1A"))
+    [local] = yardplan.json("plan", night, "--time-limit", 0.05, timeout=300)["blocks"]
+    assert (local["status"], local["moves"]) == ("done", MOVES)
+
+    yardplan.use(broker=redis_server.url)
+    worker = yardplan.worker()
+    try:
+        [queued] = yardplan.json("submit", night, "--time-limit", 0.05, "--wait")["blocks"]
+    finally:
+        yardplan.close()
+    assert (queued["status"], queued["moves"]) == ("done", MOVES)
+    assert "Compiling" not in worker.output
+
+    yardplan("report", "--html", "report.html")
+    assert "1A" in (yardplan.folder / "report.html").read_text()
+
+
+def test_the_wheel_holds_every_source_file_and_does_not_claim_the_name_migrations(source):
+    expected = {
+        f"{package}/{path.relative_to(source / folder).as_posix()}"
+        for folder, package in PACKAGES.items()
+        for path in (source / folder).rglob("*")
+        if path.is_file()
+    }
+    with zipfile.ZipFile(build_wheel(source)) as wheel:
+        packed = {name for name in wheel.namelist() if ".dist-info/" not in name}
+    assert packed == expected
+
+
+def test_a_read_only_install_of_the_wheel_compiles_once_and_plans(source, tmp_path, redis_server):
+    venv, home = tmp_path / "venv", tmp_path / "home"
+    site = install(build_wheel(source), venv)
+    shutil.rmtree(source)
+    yardplan = Yardplan(home, [*OBEYING_PERMISSIONS, venv / "bin" / "yardplan"])
+    yardplan.env |= {"XDG_CACHE_HOME": str(home / "cache"), "HOME": str(home), "NUMBA_CACHE_DIR": ""}
+    run("chmod", "-R", "a-w", venv)
+    try:
+        plan_here_and_on_the_queue(yardplan, redis_server)
+    finally:
+        run("chmod", "-R", "u+w", venv)
+    assert not list(site.rglob("*.nbi"))
+    assert list(home.rglob("*.nbi"))
+
+
+@pytest.mark.skipif(not shutil.which("git"), reason="git is not installed")
+def test_an_install_from_a_git_url_plans(source, tmp_path, redis_server, pytestconfig, kernels):
+    shutil.copy(pytestconfig.rootpath / ".gitignore", source)
+    # Neither the developer's own Git settings nor those of a hook that runs the tests.
+    git = {"cwd": source, "env": {"PATH": os.environ["PATH"], "GIT_CONFIG_NOSYSTEM": "1"}}
+    run("git", "init", **git)
+    run("git", "add", ".", **git)
+    run("git", "-c", "user.name=test", "-c", "user.email=test@invalid", "commit", "-mall", **git)
+    venv = tmp_path / "venv"
+    site = install(f"git+{source.as_uri()}", venv)
+    shutil.rmtree(source)
+    borrow_compiled_kernels(pytestconfig.rootpath, site)
+    plan_here_and_on_the_queue(Yardplan(tmp_path / "home", [venv / "bin/yardplan"]), redis_server)
+
+
+def borrow_compiled_kernels(checkout, site):
+    """Spare a second compilation. Numba's cache holds for a source with the same time and size."""
+    built, installed = checkout / "pipeline/search", site / "pipeline/search"
+    for module in installed.glob("*.py"):
+        shutil.copystat(built / module.name, module)
+    for cached in built.glob("__pycache__/*.nb[ic]"):
+        shutil.copy(cached, installed / "__pycache__")

@@ -1,0 +1,1 @@
+"""The Celery side: tasks that wrap the steps, recovery, and the schedule."""

@@ -1,0 +1,81 @@
+"""Runs a Celery worker: a pool of processes that search, and a thread that recovers."""
+
+import logging
+import multiprocessing
+import warnings
+
+from celery import signals
+from celery.exceptions import SecurityWarning
+
+from pipeline.environment import lease_seconds
+from pipeline.logs import start_logging
+from pipeline.producer import open_broker
+from pipeline.search.warmup import compile_kernels
+from pipeline.steps import process_name
+from pipeline.store.database import describe, limit_idle_transactions, open_database
+from workers.sweeper import Sweeper
+from workers.tasks import register_tasks
+
+_SETTINGS = {
+    # A worker holds no message that it is not working on, so none waits behind a long search.
+    "worker_prefetch_multiplier": 1,
+    # The kernels are loaded once, and the pool's processes inherit them.
+    "worker_pool_start_method": "fork",
+    "worker_proc_alive_timeout": 60,
+    "worker_lost_wait": 1,
+    "worker_enable_remote_control": False,
+    # A search needs no Redis, so it goes on through an outage of any length.
+    "worker_cancel_long_running_tasks_on_connection_loss": False,
+    "broker_connection_retry_on_startup": True,
+    "broker_connection_max_retries": None,
+    "broker_channel_error_retry": True,
+}
+_LEAST_IDLE_SECONDS = 10
+
+log = logging.getLogger(__name__)
+
+
+def run_worker(concurrency: int) -> None:
+    """Work until told to stop. Raises YardplanError if Redis or the database cannot be used."""
+    start_logging()
+    # Celery's warning against root is about pickled messages, which this worker refuses.
+    warnings.simplefilter("ignore", SecurityWarning)
+    engine = open_database(create=True)
+    limit_idle_transactions(engine, max(lease_seconds(), _LEAST_IDLE_SECONDS))
+    broker = open_broker(engine)
+    broker.check()
+    compile_kernels(log.info)
+
+    # Shared memory with no lock, which a process that is killed could leave held.
+    stopping = multiprocessing.RawValue("b", False)
+    sweeper = Sweeper(engine, broker, concurrency)
+    register_tasks(broker.app, engine, lambda: bool(stopping.value), sweeper.note_death)
+
+    def on_ready(**_: object) -> None:
+        places = describe(engine), broker.address
+        log.info("ready, with concurrency %d, on %s and %s", concurrency, *places)
+        sweeper.start()
+
+    def on_stop(**_: object) -> None:
+        stopping.value = True
+
+    signals.worker_ready.connect(on_ready)
+    signals.worker_shutting_down.connect(on_stop)
+    broker.app.conf.update(_SETTINGS)
+    worker = broker.app.Worker(
+        hostname=f"yardplan@{process_name()}",
+        concurrency=concurrency,
+        pool="prefork",
+        quiet=True,
+        without_gossip=True,
+        without_mingle=True,
+        without_heartbeat=True,
+    )
+    try:
+        worker.start()
+    finally:
+        sweeper.stop()
+    if sweeper.fatal:
+        raise sweeper.fatal
+    log.info("stopped")
+    raise SystemExit(0 if stopping.value else worker.exitcode)

@@ -1,0 +1,118 @@
+"""Every worker looks in SQL for lost work, and publishes it again. See docs/recovery.md."""
+
+import logging
+import os
+import signal
+import threading
+import time
+from contextlib import suppress
+from datetime import timedelta
+
+from sqlalchemy import Engine
+from sqlalchemy.exc import DBAPIError
+
+from pipeline.broker import Broker, BrokerError
+from pipeline.environment import beat_seconds, lease_seconds
+from pipeline.steps import process_name
+from pipeline.store import recovery, schema, workers
+from pipeline.store.database import database_id, explain
+from pipeline.yard.errors import YardplanError
+
+# The beats for which the database must have answered before a task's silence is held against it.
+_BEATS_OF_CONTACT = 3
+
+log = logging.getLogger(__name__)
+
+
+class Sweeper:
+    """A thread of the worker's main process, so that no search can hold it up."""
+
+    def __init__(self, engine: Engine, broker: Broker, concurrency: int) -> None:
+        self._engine, self._broker, self._concurrency = engine, broker, concurrency
+        self._name = process_name()
+        self._busy, self._stopping = threading.RLock(), threading.Event()
+        self._said: set[str] = set()
+        self._last_contact = self._contact_since = time.monotonic()
+        # Why the worker had to stop, if it did.
+        self.fatal: YardplanError | None = None
+        os.register_at_fork(
+            before=self._before_fork,
+            after_in_parent=self._busy.release,
+        )
+
+    def start(self) -> None:
+        threading.Thread(target=self._run, name="sweeper", daemon=True).start()
+
+    def stop(self) -> None:
+        self._stopping.set()
+        with self._busy, suppress(DBAPIError), self._engine.begin() as connection:
+            workers.sign_off(connection, self._name)
+
+    def note_death(self, task_id: int, process: str) -> None:
+        """Free a dead process's task now. Should that fail, its lease still runs out."""
+        with self._busy, suppress(DBAPIError), self._engine.begin() as connection:
+            recovery.lose_task(connection, task_id, process)
+
+    def _before_fork(self) -> None:
+        """A new pool process must inherit no lock that is held and no open connection."""
+        self._busy.acquire()
+        self._engine.dispose()
+
+    def _run(self) -> None:
+        while True:
+            with self._busy:
+                if self._stopping.is_set():
+                    return
+                self._say(self._try_sweep())
+            self._stopping.wait(beat_seconds())
+
+    def _try_sweep(self) -> set[str]:
+        """Gives whatever is amiss. Nothing may end the thread, since nothing else recovers."""
+        try:
+            self._check_database()
+            self._sweep()
+            return self._broker.strangers()
+        except BrokerError as error:
+            return {str(error)}
+        except DBAPIError as error:
+            return {explain(error, self._engine)}
+        except YardplanError as error:
+            self.fatal = error
+            self._stopping.set()
+            os.kill(os.getpid(), signal.SIGTERM)
+        except Exception:
+            log.exception("a sweep failed")
+        return set()
+
+    def _check_database(self) -> None:
+        with self._engine.connect() as connection:
+            schema.require_current(schema.stored_revision(connection))
+            if database_id(connection) != self._broker.database_id:
+                raise YardplanError("the database has been replaced: start this worker again")
+
+    def _sweep(self) -> None:
+        queue_is_empty = not self._broker.waiting()
+        with self._engine.begin() as connection:
+            workers.report_in(connection, self._name, self._concurrency)
+        if not self._in_steady_contact():
+            return
+        lease = timedelta(seconds=lease_seconds())
+        with self._engine.begin() as connection:
+            lost = recovery.take_lost_work(connection, lease, queue_is_empty=queue_is_empty)
+        if lost:
+            log.warning("publishing again the lost work of %d block(s)", len(lost))
+            self._broker.publish(lost)
+
+    def _in_steady_contact(self) -> bool:
+        """After an outage every task looks silent, until it has had the chance to beat again."""
+        now, span = time.monotonic(), _BEATS_OF_CONTACT * beat_seconds()
+        if now - self._last_contact > span:
+            self._contact_since = now
+        self._last_contact = now
+        return now - self._contact_since >= span
+
+    def _say(self, troubles: set[str]) -> None:
+        """Each trouble once, for as long as it lasts."""
+        for trouble in sorted(troubles - self._said):
+            log.warning("%s", trouble)
+        self._said = troubles
