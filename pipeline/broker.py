@@ -70,6 +70,11 @@ class Broker:
         with self._reaching() as redis:
             redis.ping()
 
+    def info(self) -> dict[str, Any]:
+        """What Redis says of itself: the fields of its INFO command."""
+        with self._reaching() as redis:
+            return dict(redis.info())
+
     def publish(self, work: Iterable[Work]) -> None:
         """Send a chord for each block: its bays, then its block stage."""
         with self._reaching() as redis:
