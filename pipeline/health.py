@@ -54,15 +54,19 @@ def _redis(database: str | None) -> Iterator[Finding]:
     if (policy := info.get("maxmemory_policy", "noeviction")) != "noeviction":
         risks.append(f"it may evict queued work ({policy}): set maxmemory-policy noeviction")
     if not info.get("aof_enabled"):
-        risks.append("it has no append-only persistence, so a restart delays work: set appendonly yes")
+        risks.append(
+            "it has no append-only persistence, so a restart delays work: set appendonly yes"
+        )
     yield from (Finding("redis", WARNING, risk) for risk in risks)
 
 
 def _workers(connection: Connection) -> Finding:
     workers = live_workers(connection)
     if not workers:
-        return Finding("workers", FAILED, "no worker is listening: start one with `yardplan worker`")
-    listed = ", ".join(f"{name} (concurrency {concurrency})" for name, concurrency in workers)
+        return Finding(
+            "workers", FAILED, "no worker is listening: start one with `yardplan worker`"
+        )
+    listed = ", ".join(f"{worker.name} (concurrency {worker.concurrency})" for worker in workers)
     return Finding("workers", OK, f"{len(workers)} live: {listed}")
 
 

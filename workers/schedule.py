@@ -5,18 +5,23 @@ must be taken even while Redis is down.
 """
 
 import logging
+import signal
 from collections.abc import Callable
-from datetime import datetime
+from datetime import UTC, datetime
 from typing import Any
 
 from celery import beat
 from sqlalchemy.exc import DBAPIError
 
+from pipeline.broker import BrokerError
 from pipeline.environment import beat_seconds
 from pipeline.nightly.intake import Intake
 from pipeline.nightly.outbox import Outbox
-from pipeline.store.database import explain
+from pipeline.store.database import explain, limit_idle_transactions
 from pipeline.yard.errors import YardplanError
+
+# A scheduler that is cut off in a transaction holds up a second one for no longer than this.
+_LONGEST_IDLE_SECONDS = 120
 
 log = logging.getLogger(__name__)
 
@@ -57,15 +62,39 @@ class _InProcess(beat.Scheduler):  # type: ignore[misc]
         entry.task()
 
 
-def run_schedule(intake: Intake, outbox: Outbox | None, last_intake: datetime) -> None:
-    """Run until interrupted. A cron time that has passed since `last_intake` is due at once."""
+def run_schedule(intake: Intake, outbox: Outbox | None) -> None:
+    """Run until told to stop. A cron time that has passed since the last intake is due at once."""
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    limit_idle_transactions(intake.engine, _LONGEST_IDLE_SECONDS)
     jobs = [_Job("intake", intake.poll), *([_Job("outbox", outbox.deliver)] if outbox else [])]
     entries = {job.name: {"task": job, "schedule": beat_seconds()} for job in jobs}
+    last_intake = intake.resume()
     entries["night"] = {
         "task": intake.fall_due,
         "schedule": intake.timetable.schedule(),
         "last_run_at": last_intake,
     }
+    _announce(intake, intake.timetable.next_after(last_intake))
     app = intake.broker.app
     app.conf.beat_schedule = entries
     beat.Service(app, scheduler_cls=_InProcess, remote_control=False).start()
+    log.info("stopped")
+
+
+def run_once(intake: Intake, outbox: Outbox | None) -> None:
+    """Take the inbox now, whatever the cron time, and write the plans that are done already."""
+    intake.resume()
+    intake.inbox.wait_to_settle()
+    intake.fall_due()
+    intake.poll()
+    if outbox:
+        outbox.deliver()
+
+
+def _announce(intake: Intake, due: datetime) -> None:
+    news = "catching up on the intake of" if due < datetime.now(UTC) else "the next intake is at"
+    log.info("watching %s; %s %s", intake.key, news, f"{due:%F %R %Z}")
+    try:
+        intake.broker.check()
+    except BrokerError as error:
+        log.warning("%s; nights are kept in the database until it is back", error)

@@ -4,7 +4,7 @@ import logging
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 from sqlalchemy import Engine
@@ -14,7 +14,14 @@ from pipeline.broker import Broker, BrokerError
 from pipeline.formats.folder import Source, is_work_list
 from pipeline.formats.names import storable
 from pipeline.formats.night import ReadOptions
-from pipeline.nightly.arrivals import Arrival, Fingerprints, NotYet, fingerprints, one_night, read_arrival
+from pipeline.nightly.arrivals import (
+    Arrival,
+    Fingerprints,
+    NotYet,
+    fingerprints,
+    one_night,
+    read_arrival,
+)
 from pipeline.nightly.inbox import Inbox, Listing, files_of, subject
 from pipeline.nightly.timetable import Timetable
 from pipeline.producer import publish_run
@@ -23,6 +30,7 @@ from pipeline.store.outbox import owe_run
 from pipeline.store.runs import store_run
 
 _BEING_WRITTEN = "it is still being written"
+_ANOTHER_NIGHT = timedelta(hours=12)
 _PASSED_OVER = "%s is passed over: the same content came as %s"
 
 log = logging.getLogger(__name__)
@@ -93,8 +101,8 @@ class Intake:
 
     def _take(self, listing: Listing) -> dict[str, str]:
         """Queue what is ready, the oldest night first, and say why the rest waits."""
-        waiting = {path: _BEING_WRITTEN for path in listing.drafts}
-        waiting |= {path: "its snapshot has not come" for path in listing.orphans}
+        waiting = dict.fromkeys(listing.drafts, _BEING_WRITTEN)
+        waiting |= dict.fromkeys(listing.orphans, "its snapshot has not come")
         coming = {subject(path.name) for path in listing.drafts.values() if is_work_list(path)}
         nights = defaultdict(list)
         for source in listing.sources:
@@ -139,6 +147,7 @@ class Intake:
             if taken.name != storable(source.snapshot.name):
                 log.info(_PASSED_OVER, source.snapshot.name, taken.name)
             return None
+        self._require_same_night(source)
         if prints not in self._unready:
             try:
                 return read_arrival(source, self.options, prints)
@@ -154,6 +163,16 @@ class Intake:
             if not self.inbox.is_complete(path):
                 own = path == source.snapshot
                 raise NotYet(_BEING_WRITTEN if own else f"{path.name} is still being written")
+
+    def _require_same_night(self, source: Source) -> None:
+        """Where each night overwrites the last, one of a pair may still be yesterday's."""
+        paths = sorted([source.snapshot, *source.work_lists], key=self.inbox.written_at)
+        oldest, newest = self.inbox.written_at(paths[0]), self.inbox.written_at(paths[-1])
+        if newest - oldest < _ANOTHER_NIGHT:
+            return
+        with self.engine.connect() as connection:
+            if records.was_queued_since(connection, source.snapshot.name, oldest):
+                raise NotYet(f"{paths[0].name} is an earlier night's: replace it, or touch it")
 
     def _queue(self, arrivals: list[Arrival]) -> None:
         names = [arrival.record.name for arrival in arrivals]

@@ -11,7 +11,7 @@ from sqlalchemy.exc import IntegrityError
 
 from pipeline.formats.names import file_names
 from pipeline.formats.plans import write_plan, write_whole
-from pipeline.report.summary import summarise
+from pipeline.report.summary import run_summary
 from pipeline.store import outbox as records
 from pipeline.store.plans import load_plan
 from pipeline.yard.errors import IllegalPlanError
@@ -19,7 +19,7 @@ from pipeline.yard.errors import IllegalPlanError
 log = logging.getLogger(__name__)
 
 
-@dataclass(kw_only=True)
+@dataclass
 class Outbox:
     """A file is marked delivered only after it is written, so a crash can repeat but not lose."""
 
@@ -62,6 +62,6 @@ class Outbox:
     def _deliver_summary(self, run_id: int, path: Path) -> None:
         with self.engine.begin() as connection:
             if records.claim_summary(connection, run_id):
-                summary = json.dumps(summarise(connection, run_id), indent=2)
+                summary = json.dumps(run_summary(connection, run_id), indent=2)
                 write_whole(path, f"{summary}\n".encode())
                 log.info("run %d has ended: see %s", run_id, path)

@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 from datetime import datetime
 from typing import Any, NamedTuple
 
-from sqlalchemy import Connection, ForeignKey, Row, delete, insert, select
+from sqlalchemy import Connection, ForeignKey, Row, delete, exists, insert, select
 from sqlalchemy.dialects import postgresql, sqlite
 from sqlalchemy.orm import Mapped, mapped_column
 
@@ -56,6 +56,14 @@ def find_taken(connection: Connection, fingerprints: Collection[str]) -> Taken |
     query = select(TakenSnapshotRow.fingerprint, TakenSnapshotRow.name, TakenSnapshotRow.refusal)
     row = connection.execute(query.where(TakenSnapshotRow.fingerprint.in_(fingerprints))).first()
     return Taken(*row) if row else None
+
+
+def was_queued_since(connection: Connection, name: str, moment: datetime) -> bool:
+    """Whether a snapshot of this name has been queued, with nothing refused, since `moment`."""
+    whole = (TakenSnapshotRow.name == name) & TakenSnapshotRow.refusal.is_(None)
+    return bool(
+        connection.scalar(select(exists().where(whole, TakenSnapshotRow.taken_at > moment)))
+    )
 
 
 def claim_snapshots(connection: Connection, snapshots: Collection[Taken]) -> None:

@@ -81,7 +81,11 @@ def test_a_read_only_install_of_the_wheel_compiles_once_and_plans(source, tmp_pa
     site = install(build_wheel(source), venv)
     shutil.rmtree(source)
     yardplan = Yardplan(home, [*OBEYING_PERMISSIONS, venv / "bin" / "yardplan"])
-    yardplan.env |= {"XDG_CACHE_HOME": str(home / "cache"), "HOME": str(home), "NUMBA_CACHE_DIR": ""}
+    yardplan.env |= {
+        "XDG_CACHE_HOME": str(home / "cache"),
+        "HOME": str(home),
+        "NUMBA_CACHE_DIR": "",
+    }
     run("chmod", "-R", "a-w", venv)
     try:
         plan_here_and_on_the_queue(yardplan, redis_server)
