@@ -10,19 +10,18 @@ from pipeline.search.chance import fraction
 from pipeline.search.edit import Edit, keep, make_edit, old_place, put_back, take_out, undo
 from pipeline.search.gaps import MOST_GAPS_EACH_WAY, open_window
 from pipeline.search.kernel import Array, Record, inline, kernel, record_type
+from pipeline.search.perches import NO_STACK, Sweep, make_sweep
 from pipeline.search.problem import STAYS, Yard
 from pipeline.search.ruin import choose
-from pipeline.search.sweep import Sweep, find_route, make_sweep
+from pipeline.search.sweep import find_route
+from pipeline.search.tactics import Tactics
 from pipeline.search.tariff import Tariff
 from pipeline.search.timeline import Timeline, make_timeline, write_plan
 
+_THOROUGH_WIDTH = 2
+_USUAL_GAPS_EACH_WAY = 12
+
 BEST = record_type(cost="i8", length="i8", next_copy="i8")
-
-
-class Schedule(NamedTuple):
-    hot: float
-    cold: float
-    knobs: Array
 
 
 class Run(NamedTuple):
@@ -39,7 +38,7 @@ class Run(NamedTuple):
 def anneal(
     yard: Yard,
     tariff: Tariff,
-    schedule: Schedule,
+    tactics: Tactics,
     plan: Array,
     dice: Array,
     budget: Budget,
@@ -52,7 +51,7 @@ def anneal(
     run, done = _make_run(yard, tariff, plan, dice), 0
     for piece in budget.slices(enough):
         while done < piece.end:
-            done = iterate(yard, tariff, schedule, run, piece._replace(first=done))
+            done = iterate(yard, tariff, tactics, run, piece._replace(first=done))
             if run.line.totals["cramped"]:
                 run = _rebuilt(yard, tariff, run)
         if run.best["cost"] <= floor:
@@ -87,19 +86,19 @@ def read_plan(line: Timeline, plan: Array) -> None:
 
 
 @kernel
-def iterate(yard: Yard, tariff: Tariff, schedule: Schedule, run: Run, piece: Slice) -> int:
+def iterate(yard: Yard, tariff: Tariff, tactics: Tactics, run: Run, piece: Slice) -> int:
     """Run a slice, or as much of it as the timeline has room for. Gives the next iteration."""
     line, edit = run.line, run.edit
-    cooling = math.log(schedule.cold / schedule.hot)
+    cooling = math.log(tactics.cold / tactics.hot)
     for iteration in range(piece.first, piece.end):
         progress = min(1.0, piece.origin + iteration * piece.pace)
-        temperature = schedule.hot * math.exp(cooling * progress)
+        temperature = tactics.hot * math.exp(cooling * progress)
         # Drawing the threshold first lets every sweep prune with it.
         limit = line.totals.cost + int(-temperature * math.log(fraction(run.dice)))
-        count = choose(yard, line, run.dice, edit.chosen, schedule.knobs)
+        count = choose(yard, line, tactics, run.dice, edit.chosen)
         for index in range(count - 1, -1, -1):
             take_out(yard, tariff, line, edit, edit.chosen[index])
-        if _recreate(yard, tariff, schedule, run, count, limit):
+        if _recreate(yard, tariff, tactics, run, count, limit):
             keep(line, edit)
             _note_best(run, iteration)
         else:
@@ -111,27 +110,43 @@ def iterate(yard: Yard, tariff: Tariff, schedule: Schedule, run: Run, piece: Sli
 
 @inline
 def _recreate(
-    yard: Yard, tariff: Tariff, schedule: Schedule, run: Run, count: int, limit: int
+    yard: Yard, tariff: Tariff, tactics: Tactics, run: Run, count: int, limit: int
 ) -> bool:
     """Put the chosen containers back one by one, for a total cost of at most `limit`."""
-    line, sweep, edit, knobs = run.line, run.sweep, run.edit, schedule.knobs
+    line, sweep, edit = run.line, run.sweep, run.edit
     reserved = 0
     for index in range(count):
-        reserved += _reserve(yard, tariff, edit.chosen[index], knobs[14])
-    width = int(knobs[16]) if fraction(run.dice) < knobs[15] else 0
-    span = MOST_GAPS_EACH_WAY if width else int(knobs[17])
+        reserved += _reserve(yard, tariff, edit.chosen[index], tactics.reserve)
+    thorough = fraction(run.dice) < tactics.thorough
+    span = MOST_GAPS_EACH_WAY if thorough else _USUAL_GAPS_EACH_WAY
     for index in range(count):
         choice = edit.chosen[index]
-        reserved -= _reserve(yard, tariff, choice, knobs[14])
+        bound = limit - line.totals.cost + 1
+        if not thorough:
+            reserved -= _reserve(yard, tariff, choice, tactics.reserve)
+            bound = min(bound - reserved, choice.old_cost + int(tactics.overrun))
+        _set_scope(tactics, run, choice, thorough, index == 0)
         rank = yard.containers[choice.container].rank
         open_window(yard, tariff, line, sweep.window, rank, old_place(line, choice), span)
-        bound = limit - line.totals.cost - reserved + 1
-        bound = min(bound, choice.old_cost + int(knobs[18] * tariff.handling))
-        if not find_route(yard, tariff, line, sweep, choice.container, bound, width):
+        if not find_route(yard, tariff, line, sweep, choice.container, bound):
             return False
         if not put_back(yard, tariff, line, sweep, edit, choice.container):
             return False
     return bool(line.totals.cost <= limit)
+
+
+@inline
+def _set_scope(tactics: Tactics, run: Run, choice: Record, thorough: bool, is_first: bool) -> None:
+    scope = run.sweep.scope
+    scope.width = _THOROUGH_WIDTH if thorough else 0
+    scope.relays = thorough or choice.old_hops > 1 or fraction(run.dice) < tactics.relays
+    scope.rescue_relays = fraction(run.dice) < tactics.rescue_relays
+    scope.relay_margin = 0 if thorough else int(tactics.relay_margin)
+    scope.waste_price = 0.0 if thorough else tactics.waste_price
+    # Left to themselves, most containers go straight back to where they were.
+    scope.banned = NO_STACK
+    if is_first and choice.old_hops and fraction(run.dice) < tactics.ban:
+        scope.banned = run.line.moves[choice.old_first].target
 
 
 @inline

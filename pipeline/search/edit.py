@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pipeline.search.kernel import Array, Record, inline, record_type
+from pipeline.search.perches import ORIGIN, Sweep
 from pipeline.search.problem import TRUCK, Yard
-from pipeline.search.sweep import ORIGIN, Sweep
 from pipeline.search.tariff import Tariff
 from pipeline.search.timeline import (
     NO_MOVE,
@@ -20,7 +20,7 @@ from pipeline.search.timeline import (
 
 MOST_CHOSEN = 16
 
-CHOSEN = record_type(container="u4", old_first="u4", old_last="u4", old_cost="i8")
+CHOSEN = record_type(container="u4", old_first="u4", old_last="u4", old_cost="i8", old_hops="i8")
 COUNTS = record_type(removed="i8", added="i8")
 
 
@@ -39,11 +39,12 @@ def make_edit(line: Timeline) -> Edit:
 @inline
 def take_out(yard: Yard, tariff: Tariff, line: Timeline, edit: Edit, choice: Record) -> None:
     move = choice.old_first = choice.old_last = line.routes[choice.container].first
-    cost = line.totals.cost
+    cost, choice.old_hops = line.totals.cost, 0
     while move != NO_MOVE:
         unlink(tariff, line, move)
         edit.removed[edit.counts.removed] = choice.old_last = move
         edit.counts.removed += 1
+        choice.old_hops += line.moves[move].target != TRUCK
         move = line.moves[move].onward
     choice.old_cost = cost - line.totals.cost
     set_present(yard, line, choice.container, False)

@@ -72,7 +72,7 @@ class _Digger:
         return self.rank[self.piles[stack][-1].name]
 
     def _next_among(self, waiting: list[Container]) -> Container:
-        """The nearest bay first and the least buried there, but a full bay after the others."""
+        """The nearest bay first, and the least buried there."""
         if self.generator.random() < self.whim:
             return self.generator.choice(waiting)
         crane_bay = self.moves[-1].source.bay if self.moves else 0

@@ -3,38 +3,48 @@
 from pipeline.search.chance import below, fraction
 from pipeline.search.kernel import Array, inline
 from pipeline.search.problem import TRUCK, Yard
+from pipeline.search.tactics import Tactics
 from pipeline.search.timeline import END_KEY, FIRST_ANCHOR, HEAD, TAIL, Timeline, visit_to, visitor
+
+_MOST_MISSES = 12
+# The chance that the next container is a neighbour of any chosen so far, rather than of the first.
+_CHAIN = 0.3
+# How many moves away a neighbour may be: in its bay, in its stack, and in the whole plan.
+_BAY_SPAN, _STACK_SPAN, _TIME_SPAN = 5, 2, 4
+# The chance that a neighbour in the bay may be a retrieval.
+_RETRIEVALS = 0.1
 
 
 @inline
-def choose(yard: Yard, line: Timeline, dice: Array, chosen: Array, knobs: Array) -> int:
+def choose(yard: Yard, line: Timeline, tactics: Tactics, dice: Array, chosen: Array) -> int:
     """Fill `chosen` in the order for putting back, and give the count."""
-    wanted = int(knobs[0]) + below(dice, int(knobs[1]) - int(knobs[0]) + 1)
-    seed = _any_move(line, dice)
-    if line.moves[seed].target == TRUCK and fraction(dice) < knobs[2]:
+    wanted, seed = 1 + below(dice, tactics.most_chosen), _any_move(line, dice)
+    if line.moves[seed].target == TRUCK and below(dice, 2):
         seed = line.routes[line.moves[seed].container].first
-    chosen[0].container, count = line.moves[seed].container, 1
-    misses = 0
-    while count < wanted and misses < 12:
+    chosen[0].container, count, misses = line.moves[seed].container, 1, 0
+    while count < wanted and misses < _MOST_MISSES:
         move = seed
-        if fraction(dice) < knobs[3]:
+        if fraction(dice) < _CHAIN:
             move = _move_of(line, dice, chosen[below(dice, count)].container)
-        draw = fraction(dice)
-        if draw < knobs[4]:
-            other = _near_in_bay(line, dice, move, int(knobs[7]), knobs[8])
-        elif draw < knobs[4] + knobs[5]:
-            other = _near_in_stack(line, dice, move, int(knobs[9]))
-        elif draw < knobs[4] + knobs[5] + knobs[6]:
-            other = _near_in_time(line, dice, move, int(knobs[10]))
-        else:
-            other = _rival(yard, line, dice, move, knobs)
+        other = _neighbour(line, tactics, dice, move)
         if other != HEAD and not _among(chosen, count, line.moves[other].container):
             chosen[count].container = line.moves[other].container
             count += 1
         else:
             misses += 1
-    _shuffle(yard, dice, chosen, count, knobs)
+    _shuffle(yard, dice, chosen, count)
     return count
+
+
+@inline
+def _neighbour(line: Timeline, tactics: Tactics, dice: Array, move: int) -> int:
+    """A move related to `move`, or HEAD if the draw finds none."""
+    draw = fraction(dice)
+    if draw < tactics.by_time:
+        return _near_in_time(line, dice, move)
+    if draw < tactics.by_time + tactics.by_stack:
+        return _near_in_stack(line, dice, move)
+    return _near_in_bay(line, dice, move)
 
 
 @inline
@@ -62,13 +72,13 @@ def _move_of(line: Timeline, dice: Array, container: int) -> int:
 
 
 @inline
-def _near_in_bay(line: Timeline, dice: Array, move: int, span: int, retrievals: float) -> int:
+def _near_in_bay(line: Timeline, dice: Array, move: int) -> int:
     record = line.moves[move]
     visit = visit_to(line, move, record.to_bay if below(dice, 2) else record.from_bay)
-    forward, steps = below(dice, 2), 1 + below(dice, span)
-    any_move = fraction(dice) < retrievals
+    forward, steps = below(dice, 2), 1 + below(dice, _BAY_SPAN)
+    any_move = fraction(dice) < _RETRIEVALS
     found = HEAD
-    for _ in range(4 * span):
+    for _ in range(4 * _BAY_SPAN):
         visit = line.visits[visit].later if forward else line.visits[visit].earlier
         if line.moves[visitor(visit)].key > END_KEY:
             break
@@ -80,20 +90,20 @@ def _near_in_bay(line: Timeline, dice: Array, move: int, span: int, retrievals: 
 
 
 @inline
-def _near_in_stack(line: Timeline, dice: Array, move: int, span: int) -> int:
+def _near_in_stack(line: Timeline, dice: Array, move: int) -> int:
     record = line.moves[move]
     stack = record.target if record.target != TRUCK and below(dice, 2) else record.source
     spell = 0
     while line.spells[stack, spell].ended_by != move:
         spell += 1
-    spell += (1 + below(dice, span)) * (2 * below(dice, 2) - 1)
+    spell += (1 + below(dice, _STACK_SPAN)) * (2 * below(dice, 2) - 1)
     return line.spells[stack, spell].ended_by if 0 <= spell < line.last_spell[stack] else HEAD
 
 
 @inline
-def _near_in_time(line: Timeline, dice: Array, move: int, span: int) -> int:
+def _near_in_time(line: Timeline, dice: Array, move: int) -> int:
     forward = below(dice, 2)
-    for _ in range(1 + below(dice, span)):
+    for _ in range(1 + below(dice, _TIME_SPAN)):
         move = line.moves[move].later if forward else line.moves[move].earlier
         if move <= TAIL:
             return HEAD
@@ -101,39 +111,9 @@ def _near_in_time(line: Timeline, dice: Array, move: int, span: int) -> int:
 
 
 @inline
-def _rival(yard: Yard, line: Timeline, dice: Array, move: int, knobs: Array) -> int:
-    """A relocation near in time, in the same bay, whose container leaves at about the same time."""
-    rank = yard.containers[line.moves[move].container].rank
-    best, least = HEAD, 2**40
-    record = line.moves[move]
-    start = visit_to(line, move, record.to_bay if below(dice, 2) else record.from_bay)
-    for forward in range(2):
-        visit = start
-        for _ in range(int(knobs[11])):
-            visit = line.visits[visit].later if forward else line.visits[visit].earlier
-            other = line.moves[visitor(visit)]
-            if other.key > END_KEY:
-                break
-            if other.target != TRUCK and other.container != record.container:
-                distance = (1 + abs(yard.containers[other.container].rank - rank)) * (
-                    1 + below(dice, 16)
-                )
-                if distance < least:
-                    best, least = visitor(visit), distance
-    return best
-
-
-@inline
-def _shuffle(yard: Yard, dice: Array, chosen: Array, count: int, knobs: Array) -> None:
+def _shuffle(yard: Yard, dice: Array, chosen: Array, count: int) -> None:
     for index in range(1, count):
         _swap(chosen, index, below(dice, index + 1))
-    draw = fraction(dice)
-    sign = 1 if draw < knobs[12] else -1 if draw < knobs[12] + knobs[13] else 0
-    for first in range(count if sign else 0):
-        for second in range(first + 1, count):
-            a, b = chosen[first].container, chosen[second].container
-            if sign * (yard.containers[a].rank - yard.containers[b].rank) > 0:
-                _swap(chosen, first, second)
     # An upper container that went back first could settle down on top of the lower one's way out.
     for first in range(count):
         for second in range(first + 1, count):

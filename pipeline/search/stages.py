@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from pipeline.search.budget import Budget, ShouldStop
-from pipeline.search.improve import T, improve
+from pipeline.search.improve import improve
 from pipeline.search.merge import merge
 from pipeline.search.paper import PaperSearch
 from pipeline.search.problem import Problem
@@ -16,6 +16,8 @@ from pipeline.yard.plan import Move, Plan
 from pipeline.yard.replay import replay
 from pipeline.yard.settings import Settings
 
+# The part of its limit that a bay spends by itself. The block stage does more with the rest.
+_BAY_SHARE = 0.05
 _REMEDY = "free a slot, raise --max-tiers, or add a bay or relax that rule in the config file"
 
 
@@ -44,7 +46,7 @@ def solve_bay(part: Block, settings: Settings, should_stop: ShouldStop | None = 
         found, iterations = tree.best, tree.iterations
         best = first if found is None or len(found) > len(first) else found
     else:
-        best, iterations = improve(problem, settings, first, budget.part(T["share"]))
+        best, iterations = improve(problem, settings, first, budget.part(_BAY_SHARE))
     return BayResult(
         bay=bay,
         first_moves=problem.decode(first),

@@ -38,6 +38,21 @@ def crane_tariff(block: Block, settings: Settings) -> Tariff:
     )
 
 
+def counting_tariff(tariff: Tariff) -> Tariff:
+    """Every move costs the same, wherever it goes."""
+    nowhere_far = np.zeros_like(tariff.bay_positions)
+    return tariff._replace(
+        handling=1000, trolley=0, gantry_start=0, bay_positions=nowhere_far, carry=0
+    )
+
+
+def moves_first_tariff(tariff: Tariff, rows: int) -> Tariff:
+    """Travel counts, but a move costs more than the travel that it could save."""
+    length = int(tariff.bay_positions[-1] - tariff.bay_positions[0])
+    longest_trip = tariff.gantry_start + length + tariff.trolley * (rows + 1) + tariff.carry
+    return tariff._replace(handling=64 * longest_trip + 1)
+
+
 @inline
 def gantry(tariff: Tariff, from_bay: int, to_bay: int) -> int:
     if from_bay == to_bay or max(from_bay, to_bay) == NOWHERE:

@@ -58,7 +58,9 @@ def test_no_time_at_all_still_gives_the_first_plan():
 def test_the_published_one_bay_figures_are_met(shared):
     with (shared / "benchmarks/lee.csv").open() as file:
         published = [row for row in csv.DictReader(file) if row["bays"] == "1"]
-    blocks = {read.block.name: read.block for read in read_night([shared / "benchmarks/lee"]).blocks}
+    blocks = {
+        read.block.name: read.block for read in read_night([shared / "benchmarks/lee"]).blocks
+    }
     assert published
     for row in published:
         block = blocks[row["instance"]]

@@ -63,7 +63,8 @@ def test_both_stages_stop_when_asked():
 
 def test_carrying_between_bays_saves_crane_time():
     block, bay = (
-        plan_block(BLOCK, Settings(relocations=reach, iterations=3000)) for reach in ("block", "bay")
+        plan_block(BLOCK, Settings(relocations=reach, iterations=3000))
+        for reach in ("block", "bay")
     )
     assert block.plan.crane_seconds < bay.plan.crane_seconds < bay.baseline_crane_seconds
     assert block.plan.relocations_between_bays > bay.plan.relocations_between_bays == 0

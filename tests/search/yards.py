@@ -30,7 +30,9 @@ def odd_block(seed, *, bays=4, rows=5, tiers=4, most=60, rules=False):
                     count += 1
                     priority = None if dice.random() < staying else dice.randrange(priorities)
                     flags = {flag: rules and dice.random() < 0.08 for flag in FLAGS}
-                    pile.append(Container(f"c{count}", priority, length if rules else None, **flags))
+                    pile.append(
+                        Container(f"c{count}", priority, length if rules else None, **flags)
+                    )
     closed = [stack for stack in stacks if rules and dice.random() < 0.05]
     # Now and then the limit is below what already stands.
     limit = max(1, tiers + dice.choice([0, 0, 0, 1, 1, -1]))

@@ -17,7 +17,7 @@ def unit(word):
     )
 
 
-def sketch(bays, **layout):
+def sketch(bays, /, **layout):
     """A block from {bay: 'a1 b2 | c3 | '}: stacks between bars, each bottom first."""
     stacks = {
         (bay, row): [unit(word) for word in pile.split()]
