@@ -184,7 +184,7 @@ class Intake:
             if self.has_outbox:
                 owe_run(connection, run_id, self.key)
         counts = len(night.blocks), len(night.refusals)
-        log.info("run %d: %d blocks queued, %d refused, from %s", run_id, *counts, ", ".join(names))
+        log.info("run %d: %d queued and %d refused, from %s", run_id, *counts, ", ".join(names))
         try:
             publish_run(self.engine, self.broker, run_id)
         except BrokerError as error:

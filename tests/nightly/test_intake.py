@@ -1,0 +1,162 @@
+"""The intake on a real database and Redis, with the cron time in the test's hands."""
+
+import os
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from datetime import date, datetime
+
+import pytest
+from sqlalchemy import select
+
+from pipeline.store.tables import BlockRow, RunRow
+from tests.nightly.night import blocks, take, waiting
+from tests.support.snapshots import DAY, drop, snapshot, unit_list, work_list
+from tests.support.waiting import wait_until
+
+
+def test_new_snapshots_are_queued_as_one_run_at_the_cron_time(engine, inbox, start_intake):
+    intake = start_intake(engine)
+    drop(inbox / "north.csv", snapshot("1A", "1B"))
+    drop(inbox / "south.csv", unit_list("2A"))
+    drop(inbox / "south_worklist.csv", work_list("2A"))
+    intake.poll()
+    assert blocks(engine) == []
+    take(intake)
+    assert blocks(engine) == [(1, "1A", "queued"), (1, "1B", "queued"), (1, "2A", "queued")]
+    assert intake.broker.waiting() == 6
+    assert waiting(engine) == {}
+
+
+def test_content_is_queued_once_whatever_its_name(each_engine, inbox, start_intake):
+    drop(inbox / "night.csv", snapshot("1A"))
+    drop(inbox / "night copy.csv", snapshot("1A"))
+    take(start_intake(each_engine))
+    drop(inbox / "again.csv", snapshot("1A"))
+    drop(inbox / "yardplan.toml", "")
+    take(start_intake(each_engine))
+    assert blocks(each_engine) == [(1, "1A", "queued")]
+    drop(inbox / "night.csv", snapshot("1A", "1B"))
+    take(start_intake(each_engine))
+    assert blocks(each_engine)[1:] == [(2, "1A", "queued"), (2, "1B", "queued")]
+
+
+def test_schedulers_that_race_queue_each_snapshot_once(each_engine, inbox, start_intake):
+    for name in "ABCDEF":
+        drop(inbox / f"{name}.csv", snapshot(name))
+    intakes = [start_intake(each_engine) for _ in range(3)]
+    together = threading.Barrier(len(intakes))
+
+    def race(intake):
+        together.wait()
+        take(intake)
+        intake.poll()
+
+    with ThreadPoolExecutor(len(intakes)) as threads:
+        list(threads.map(race, intakes))
+    assert [name for _, name, _ in blocks(each_engine)] == list("ABCDEF")
+
+
+def test_a_file_that_is_being_written_waits_until_it_lies_still(engine, inbox, start_intake):
+    intake = start_intake(engine, settle_seconds=0.2)
+    # With an old date, as a copy from a machine whose clock is behind would have.
+    drop(inbox / "night.csv", snapshot("1A"))
+    take(intake)
+    assert waiting(engine) == {"night.csv": "it is still being written"}
+    drop(inbox / "night.csv", snapshot("1A", "1B"))
+    intake.poll()
+    assert blocks(engine) == []
+    wait_until(lambda: intake.poll() or blocks(engine), "the file to settle")
+    assert blocks(engine) == [(1, "1A", "queued"), (1, "1B", "queued")]
+    assert waiting(engine) == {}
+
+
+@pytest.mark.parametrize("draft", ["night.csv.part", "night.csv.filepart", ".night.csv.Xy12Zq"])
+def test_a_copy_under_a_temporary_name_is_taken_once_renamed(engine, inbox, start_intake, draft):
+    path = drop(inbox / draft, snapshot("1A"))
+    take(intake := start_intake(engine))
+    assert (blocks(engine), list(waiting(engine))) == ([], [draft])
+    path.rename(inbox / "night.csv")
+    intake.poll()
+    assert (blocks(engine), waiting(engine)) == ([(1, "1A", "queued")], {})
+
+
+def test_either_of_a_pair_waits_for_the_other_over_a_restart(each_engine, inbox, start_intake):
+    drop(inbox / "north.csv", unit_list("1A"), age=2 * DAY)
+    drop(inbox / "south_worklist.csv", work_list("2A"))
+    take(start_intake(each_engine))
+    assert waiting(each_engine) == {
+        "north.csv": "its work list, north_worklist.*, has not come",
+        "south_worklist.csv": "its snapshot has not come",
+    }
+    drop(inbox / "north_worklist.csv", work_list("1A"))
+    drop(inbox / "south.csv", unit_list("2A"))
+    drop(inbox / "tomorrow.csv", snapshot("3A"))
+    start_intake(each_engine).poll()
+    assert blocks(each_engine) == [(1, "1A", "queued"), (2, "2A", "queued")]
+    assert waiting(each_engine) == {}
+
+
+def test_tonights_snapshot_is_not_paired_with_yesterdays_work_list(engine, inbox, start_intake):
+    drop(inbox / "night.csv", unit_list("1A"), age=DAY)
+    drop(inbox / "night_worklist.csv", work_list("1A"), age=DAY)
+    take(intake := start_intake(engine))
+    drop(inbox / "night.csv", unit_list("1B"))
+    take(intake)
+    assert "night_worklist.csv is an earlier night's" in waiting(engine)["night.csv"]
+    drop(inbox / "night_worklist.csv", work_list("1B"))
+    intake.poll()
+    assert blocks(engine) == [(1, "1A", "queued"), (2, "1B", "queued")]
+
+
+def test_a_bad_file_fails_alone_and_once_and_is_taken_when_mended(engine, inbox, start_intake):
+    drop(inbox / "good.csv", snapshot("1A"))
+    drop(inbox / "bad.csv", snapshot("2A").replace("2AB,1,1,2", "2AB,1,1,two"))
+    drop(inbox / "empty.csv", "")
+    os.mkfifo(inbox / "pipe.csv")
+    take(intake := start_intake(engine))
+    take(intake)
+    assert blocks(engine) == [(1, "1A", "queued"), (1, "2A", "failed"), (1, "empty", "failed")]
+    with engine.connect() as connection:
+        cause = connection.scalar(select(BlockRow.error).where(BlockRow.name == "2A"))
+    assert "bad.csv, line 3" in cause
+    assert cause in waiting(engine)["bad.csv"]
+    drop(inbox / "bad.csv", snapshot("2A"))
+    (inbox / "empty.csv").unlink()
+    intake.poll()
+    assert (blocks(engine)[3:], waiting(engine)) == ([(2, "2A", "queued")], {})
+
+
+def test_the_night_waits_for_a_bad_config_and_then_obeys_it(engine, inbox, start_intake):
+    drop(inbox / "night.csv", snapshot("1A"))
+    drop(inbox / "yardplan.toml", "[crane]\nhandling_second = 45\n")
+    take(intake := start_intake(engine))
+    assert "handling_second" in waiting(engine)["night.csv"]
+    drop(inbox / "yardplan.toml", "[crane]\nhandling_seconds = 45\n")
+    intake.poll()
+    with engine.connect() as connection:
+        assert connection.scalars(select(BlockRow.handling_seconds_per_move)).all() == [45]
+
+
+def test_each_missed_night_is_a_run_dated_in_the_stated_zone(engine, inbox, start_intake):
+    for name, written in (("B", "2020-03-01T17:00Z"), ("A", "2020-03-02T17:00Z")):
+        moment = datetime.fromisoformat(written).timestamp()
+        os.utime(drop(inbox / f"{name}.csv", snapshot(name)), (moment, moment))
+    take(start_intake(engine, zone="Asia/Singapore"))
+    assert blocks(engine) == [(1, "B", "queued"), (2, "A", "queued")]
+    with engine.connect() as connection:
+        runs = connection.execute(select(RunRow.label, RunRow.snapshot_date).order_by(RunRow.id))
+        assert runs.all() == [("nightly", date(2020, 3, 2)), ("nightly", date(2020, 3, 3))]
+
+
+def test_two_snapshots_of_one_block_are_both_planned(engine, inbox, start_intake):
+    drop(inbox / "early.csv", snapshot("1A"), age=61)
+    drop(inbox / "late.csv", snapshot("1A", "1B"), age=60)
+    take(start_intake(engine))
+    assert blocks(engine) == [(1, "1A", "queued"), (2, "1A", "queued"), (2, "1B", "queued")]
+
+
+def test_a_file_name_that_is_not_text_is_queued_once(each_engine, inbox, start_intake):
+    drop(inbox / os.fsdecode(b"caf\xe9.csv"), snapshot("1A"))
+    take(intake := start_intake(each_engine))
+    take(intake)
+    assert blocks(each_engine) == [(1, "1A", "queued")]

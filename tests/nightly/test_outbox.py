@@ -1,0 +1,75 @@
+import json
+import shutil
+
+import pytest
+from sqlalchemy import update
+
+from pipeline.nightly.outbox import Outbox
+from pipeline.store.runs import reopen_run, stop_run
+from pipeline.store.tables import MoveRow
+from pipeline.yard.errors import YardplanError
+from tests.nightly.night import plan_a_block, take
+from tests.support.snapshots import MOVES, drop, snapshot
+
+
+@pytest.fixture
+def outbox(each_engine, inbox, start_intake, tmp_path, kernels):
+    """Owed run 1, whose two blocks are queued."""
+    drop(inbox / "night.csv", snapshot("1A", "../1B"))
+    take(intake := start_intake(each_engine))
+    return Outbox(each_engine, tmp_path / "outbox", "csv", inbox=intake.key)
+
+
+def plans(outbox):
+    return sorted(outbox.folder.glob("*-run-1/*"))
+
+
+def summary(outbox):
+    return next((json.loads(path.read_text()) for path in outbox.folder.glob("*-run-1.json")), None)
+
+
+def test_plans_land_as_they_are_done_and_the_summary_last_and_each_once(outbox):
+    plan_a_block(outbox.engine)
+    outbox.deliver()
+    assert (len(plans(outbox)), summary(outbox)) == (1, None)
+    plan_a_block(outbox.engine)
+    outbox.deliver()
+    assert [len(path.read_text().splitlines()) for path in plans(outbox)] == [1 + MOVES] * 2
+    assert summary(outbox)["status"] == "done"
+    shutil.rmtree(outbox.folder)
+    outbox.deliver()
+    assert not outbox.folder.exists()
+
+
+def test_a_plan_that_cannot_be_written_is_written_later(outbox):
+    plan_a_block(outbox.engine)
+    outbox.folder.write_text("in the way")
+    with pytest.raises(YardplanError, match="cannot be written"):
+        outbox.deliver()
+    outbox.folder.unlink()
+    outbox.deliver()
+    assert len(plans(outbox)) == 1
+
+
+def test_a_retry_brings_its_plans_and_a_new_summary(outbox):
+    plan_a_block(outbox.engine)
+    with outbox.engine.begin() as connection:
+        stop_run(connection, 1, "cancelled")
+    outbox.deliver()
+    assert (len(plans(outbox)), summary(outbox)["status"]) == (1, "failed")
+    with outbox.engine.begin() as connection:
+        reopen_run(connection, 1)
+    plan_a_block(outbox.engine)
+    outbox.deliver()
+    assert (len(plans(outbox)), summary(outbox)["status"]) == (2, "done")
+
+
+def test_a_plan_that_fails_its_replay_is_kept_back_alone(outbox, caplog):
+    plan_a_block(outbox.engine)
+    with outbox.engine.begin() as connection:
+        connection.execute(update(MoveRow).where(MoveRow.seq == 1).values(container="other"))
+    plan_a_block(outbox.engine)
+    outbox.deliver()
+    outbox.deliver()
+    assert (len(plans(outbox)), summary(outbox)) == (1, None)
+    assert caplog.text.count("is not written") == 1
