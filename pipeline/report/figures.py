@@ -1,7 +1,10 @@
 """Figures as people read them, and a run in a sentence."""
 
+from collections.abc import Iterable
+
 from pipeline.report.terminal import inert
 from pipeline.store.reporting import Record
+from pipeline.store.tables import FAILED
 
 
 def number(value: int) -> str:
@@ -46,6 +49,15 @@ def sentence(run: Record) -> str:
         against = "the same as"
     takes = _span(run["crane_seconds"], "crane ")
     return f"The night takes {takes}, {against} the baseline. {_outcome(run)}"
+
+
+def failures(blocks: Iterable[Record]) -> dict[str, str]:
+    """Each cause with its blocks' names. Those of a cancelled run all share one."""
+    names: dict[str, list[str]] = {}
+    for block in blocks:
+        if block["status"] == FAILED:
+            names.setdefault(inert(block["error"], lines=True), []).append(inert(block["block"]))
+    return {cause: ", ".join(sharing) for cause, sharing in names.items()}
 
 
 def _span(seconds: float, kind: str = "") -> str:

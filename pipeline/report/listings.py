@@ -15,10 +15,10 @@ from rich.text import Text
 
 from pipeline.formats.cells import as_text
 from pipeline.report.comparison import compare, compared_totals
-from pipeline.report.figures import counted, hours, number, percent, sentence, title
+from pipeline.report.figures import counted, failures, hours, number, percent, sentence, title
 from pipeline.report.terminal import inert
 from pipeline.store.reporting import Record
-from pipeline.store.tables import DONE, FAILED
+from pipeline.store.tables import DONE
 
 
 @dataclass(frozen=True)
@@ -68,16 +68,12 @@ _RUNS = (
 
 
 def run_listing(run: Record, blocks: Sequence[Record]) -> Listing:
-    failures = [
-        Text(inert(f"{block['block']} failed: {block['error']}", lines=True), style="red")
-        for block in blocks
-        if block["status"] == FAILED
-    ]
+    failed = [Text(f"{names} failed: {cause}", "red") for cause, names in failures(blocks).items()]
     table = _table(_BLOCKS, blocks, total=run if run["blocks_done"] else None)
     return Listing(
         rows=blocks,
         document={"run": run["run"], "totals": run, "blocks": blocks},
-        for_terminal=[Text(title(run), style="bold"), sentence(run), table, *failures],
+        for_terminal=[Text(title(run), style="bold"), sentence(run), table, *failed],
     )
 
 
@@ -91,7 +87,7 @@ def comparison_listing(
 ) -> Listing:
     rows = compare(blocks, other_blocks)
     totals = compared_totals(rows)
-    ours, theirs = run["run"], other["run"]
+    ours, theirs, shared = run["run"], other["run"], totals["blocks"]
     columns = (
         _Column("Block", "block"),
         _Column(f"Moves\nrun {theirs}", "other_moves", number),
@@ -107,8 +103,10 @@ def comparison_listing(
         document={"run": ours, "other_run": theirs, "totals": totals, "blocks": rows},
         for_terminal=[
             Text(f"{title(run)}\nagainst {title(other)}", style="bold"),
-            _table(columns, remarked, total=totals),
-            f"The total is of the {counted(totals['blocks'], 'block')} planned in both runs.",
+            _table(columns, remarked, total=totals if shared else None),
+            f"The total is of the {counted(shared, 'block')} planned in both runs."
+            if shared
+            else "No block was planned in both runs.",
         ],
     )
 

@@ -11,7 +11,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from pipeline.report import figures
 from pipeline.report.terminal import inert
 from pipeline.store.reporting import Record
-from pipeline.store.tables import DONE, FAILED
+from pipeline.store.tables import DONE
 
 _STYLES = ("page", "charts", "print")
 # They are joined into one module, in this order.
@@ -35,7 +35,7 @@ def render_page(
         sentence=figures.sentence(run),
         planned=[row for row in rows if row["status"] == DONE],
         unplanned=[row for row in rows if row["status"] != DONE],
-        failures=[row for row in rows if row["status"] == FAILED],
+        failures=figures.failures(rows),
         trend=sorted(trend, key=lambda night: night["snapshot_date"]),
         warnings=warnings,
         replay_of=replay_of,

@@ -33,7 +33,7 @@ BLOCKS = {
         make_block(
             MARKUP,
             _ODD_STACKS,
-            Layout(rows=4, max_tiers=4, closed=[(1, 4)]),
+            Layout(rows=4, max_tiers=4, closed=[(1, 4)], bays={3: ()}),
             Spelling(Axis(width=2), Axis("letter"), template="{tier}<b>{block}{bay}{row}"),
         ),
         make_block(FORMULA, {(1, 1): [Container("idle")]}),

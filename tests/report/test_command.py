@@ -8,7 +8,7 @@ import shutil
 
 import pytest
 
-from pipeline.report.figures import duration, sentence
+from pipeline.report.figures import duration, failures, sentence
 from tests.report.nights import BLOCKS, FORMULA, MARKUP, SEARCH, new_database, night, store
 
 
@@ -99,6 +99,18 @@ def test_a_comparison_says_where_it_is_not_like_for_like(report):
     assert re.search(r"gone .* not in run 3", shown)
     assert re.search(r"stuck .* not in run 1, failed in run 3", shown)
     assert "the 1 block planned in both" in shown
+
+
+def test_runs_with_no_plan_in_common_have_no_total(report):
+    shown = report(4, "--compare", 1).stdout
+    assert "No block was planned in both runs." in shown
+    assert "Total" not in shown
+
+
+def test_blocks_that_share_a_cause_share_a_line():
+    causes = {"A": "cancelled", "B": "line 2:\nno tier", "C\n": "cancelled"}
+    blocks = [{"block": name, "status": "failed", "error": why} for name, why in causes.items()]
+    assert failures(blocks) == {"cancelled": "A, C\\n", "line 2:\nno tier": "B"}
 
 
 @pytest.mark.parametrize(

@@ -155,6 +155,7 @@ def test_the_printed_work_list_has_every_move(page, sqlite_history):
     page.get_by_role("button", name="Print work list").click()
     page.emulate_media(media="print")
     expect(page.locator("#blocks")).to_be_hidden()
+    expect(page.get_by_text("Work list for block B10")).to_be_visible()
     rows = page.locator("#moves tr:visible").evaluate_all(WORK_LIST)
     assert [row[:5] for row in rows] == [
         [str(seq), step.action.title(), step.container, source, target or "truck"]
@@ -171,6 +172,29 @@ def test_a_container_is_found_and_shown(page):
     assert {row[2] for row in page.locator("#moves tr").evaluate_all(WORK_LIST)} == {SOUGHT}
     page.locator("#moves button").last.click()
     expect(page.locator("#caption")).to_contain_text(f"Retrieve {SOUGHT}")
+
+
+def test_choosing_a_container_describes_it_and_lists_its_moves(page):
+    choose(page, MARKUP)
+    page.locator(f"#side .unit[data-name={SOUGHT}]").click()
+    expect(page.locator("#picked")).to_have_text(f"{SOUGHT}, 20 ft, number 5 to leave.")
+    assert {row[2] for row in page.locator("#moves tr").evaluate_all(WORK_LIST)} == {SOUGHT}
+    choose(page, "B9")
+    expect(page.locator("#picked")).to_be_empty()
+    expect(page.locator("#moves tr")).to_have_count(10)
+
+
+def test_only_a_stack_that_buries_one_of_the_next_to_leave_is_marked(page):
+    choose(page, MARKUP)
+    expect(page.locator("#above .unit:has(.buried) title")).to_contain_text([MARKUP])
+    expect(page.locator("#above .buried")).to_have_count(1)
+
+
+def test_ground_taken_by_the_next_bay_does_not_look_free(page):
+    choose(page, MARKUP)
+    expect(page.locator("#side .overlap")).to_have_count(0)
+    page.get_by_label("Bay in view").select_option(label="Bay 03")
+    expect(page.locator("#side .overlap")).to_have_count(2)
 
 
 def test_names_stay_text(page):

@@ -1,6 +1,6 @@
 // The block from above: bays across, rows down, each stack coloured as its top container.
 
-const ABOVE = { left: 26, top: 22, lane: 20, gap: 4, bottom: 4 };
+const ABOVE = { left: 22, top: 22, lane: 20, gap: 4, bottom: 4 };
 
 // Each bay's centre and half its length, in units of half a 20 ft slot. Where bays share their
 // ground, an even bay is twice as long and overlaps its neighbours.
@@ -19,8 +19,8 @@ function bayExtents(replay) {
 function aboveLayout(replay, room) {
   const extents = bayExtents(replay);
   const units = Math.max(...extents.map(({ centre, half }) => centre + half));
-  const unit = clamp((room - ABOVE.left - 2) / units, replay.sharedGround ? 8 : 8.5, 46);
-  const rowHeight = clamp(Math.floor(250 / replay.rows.length), 16, 40);
+  const unit = clamp((room - ABOVE.left - 2) / units, 7, 46);
+  const rowHeight = clamp(Math.floor(heightFor(room) / replay.rows.length), 16, 44);
   const top = ABOVE.top + (replay.truckRow === 0 ? ABOVE.lane + ABOVE.gap : 0);
   const rowsHeight = replay.rows.length * rowHeight;
   const laneTop = replay.truckRow === 0 ? ABOVE.top : top + rowsHeight + ABOVE.gap;
@@ -41,10 +41,13 @@ function footprint(layout, bay, row, style, ...children) {
   return svg("rect", { x, y, width, height, rx: 2, class: style }, ...children);
 }
 
-function* aboveGround(replay, layout) {
+function* aboveGround(replay, layout, shown) {
   const lane = { x: ABOVE.left, y: layout.laneTop, height: ABOVE.lane, rx: 2, class: "lane" };
   yield svg("rect", { ...lane, width: layout.width - ABOVE.left - 2 });
-  yield label(ABOVE.left + 6, layout.laneTop + ABOVE.lane / 2, "truck lane", "tick start");
+  // The words keep clear of the arrow that leads to the truck.
+  const early = layout.x(shown) < ABOVE.left + 80;
+  const [x, anchor] = early ? [layout.width - 8, "end"] : [ABOVE.left + 6, "start"];
+  yield label(x, layout.laneTop + ABOVE.lane / 2, "truck lane", `tick ${anchor}`);
   for (const [index, name] of replay.rows.entries()) {
     yield label(ABOVE.left - 6, layout.y(index + 1), name, "tick end");
     for (const bay of replay.bays) {
@@ -64,6 +67,16 @@ function* bayLabels(replay, layout, shown) {
   }
 }
 
+function buriesAnEarlyLeaver(replay, pile) {
+  return pile.slice(0, -1).some((container) => replay.shade(container) === "soon-0");
+}
+
+function cornerMark(layout, bay, row) {
+  const size = Math.min(11, layout.length(bay) * 0.4, layout.rowHeight * 0.5);
+  const [x, y] = [layout.x(bay) - layout.length(bay) / 2, layout.y(row) - layout.rowHeight / 2];
+  return svg("path", { d: `M${x + 2} ${y + 2}h${size}l${-size} ${size}z`, class: "buried" });
+}
+
 function* aboveStacks(replay, layout) {
   for (const { bay, row, pile } of replay.stacks.values()) {
     if (!pile.length) continue;
@@ -73,6 +86,7 @@ function* aboveStacks(replay, layout) {
       { class: `unit ${replay.shade(pile.at(-1))}`, "data-bay": bay.index },
       svg("title", {}, names),
       footprint(layout, bay, row, "box"),
+      ...(buriesAnEarlyLeaver(replay, pile) ? [cornerMark(layout, bay, row)] : []),
       label(layout.x(bay), layout.y(row), pile.length, "figure"),
     );
   }
@@ -84,10 +98,18 @@ function* aboveMove({ source, target }, layout) {
     ? [layout.x(target.bay), layout.y(target.row)]
     : [from[0], layout.laneTop + ABOVE.lane / 2];
   if (target) yield footprint(layout, target.bay, target.row, "landing");
-  // The arrow starts clear of the stack's figure.
-  const distance = Math.hypot(to[0] - from[0], to[1] - from[1]);
-  const start = from.map((value, axis) => value + ((to[axis] - value) * 9) / distance);
-  yield* arrow([start, to]);
+  // The arrow keeps clear of the stacks' figures: beside them in a bay, else short of them.
+  if (from[0] === to[0]) {
+    const x = from[0] + Math.min(12, layout.length(source.bay) / 2 - 3);
+    yield* arrow([from, to].map(([, y]) => [x, y]));
+  } else {
+    yield* arrow([towards(from, to, 7), towards(to, from, 7)]);
+  }
+}
+
+function towards(from, to, length) {
+  const share = Math.min(0.3, length / Math.hypot(to[0] - from[0], to[1] - from[1]));
+  return from.map((value, axis) => value + (to[axis] - value) * share);
 }
 
 function* arrow(corners) {
@@ -102,7 +124,7 @@ function drawAbove(canvas, replay, shown) {
   const [centre, length] = [layout.x(shown), layout.length(shown)];
   const outline = { x: centre - length / 2, y: ABOVE.top - 3, width: length, rx: 3 };
   paint(canvas, layout.width, layout.height, [
-    ...aboveGround(replay, layout),
+    ...aboveGround(replay, layout, shown),
     ...bayLabels(replay, layout, shown),
     ...aboveStacks(replay, layout),
     svg("rect", { ...outline, height: layout.height - ABOVE.top + 2, class: "in-view" }),

@@ -28,6 +28,9 @@ function paint(canvas, width, height, shapes) {
 
 const clamp = (value, lowest, highest) => Math.max(lowest, Math.min(highest, value));
 
+// A drawing's height for its width, so that on a phone both views fit under the controls.
+const heightFor = (width) => clamp(width * 0.48, 150, 264);
+
 const count = (number) => number.toLocaleString("en");
 
 function clock(milliseconds) {

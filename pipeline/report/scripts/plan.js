@@ -28,6 +28,7 @@ class Replay {
       const [length, flags] = data.kinds[data.kindOf[index]];
       return { name, length, flags, leaves: null };
     });
+    this.flags = new Set(data.kinds.flatMap(([, flags]) => flags));
     let taken = 0;
     return data.stacks.map(([bay, row, height, stem, ending]) => ({
       bay: bays.get(bay),
@@ -94,6 +95,12 @@ class Replay {
 
   pile(bay, row) {
     return this.stacks.get(stackKey(bay.number, row))?.pile ?? [];
+  }
+
+  // The bays whose containers stand on some of this one's ground.
+  overlapping(bay) {
+    if (!this.sharedGround) return [];
+    return this.bays.filter(({ number }) => Math.abs(number - bay.number) === 1);
   }
 
   isClosed(bay, row) {

@@ -18,6 +18,7 @@ class Player {
     on("bay", "change", () => this.draw());
     on("zoom", "change", () => this.draw());
     on("above", "click", ({ target }) => this.lookAt(target.closest("[data-bay]")?.dataset.bay));
+    on("side", "click", ({ target }) => this.pick(target.closest(".unit")));
     on("path", "click", ({ clientX }) => {
       this.goTo(this.doneAt(clientX - byId("path").getBoundingClientRect().left));
     });
@@ -38,8 +39,16 @@ class Player {
     document.querySelectorAll("[data-horizon]").forEach((entry) => {
       entry.textContent = count(replay.horizons[entry.dataset.horizon]);
     });
+    byId("marks").textContent = [...replay.flags].map((flag) => `${FLAG_LETTERS[flag]} ${flag}`).join(" · ");
     this.workList.open(replay);
+    this.pick(null);
     this.goTo(0);
+  }
+
+  // A finger cannot hover, so choosing a container also says what it is.
+  pick(unit) {
+    byId("picked").textContent = unit ? `${unit.querySelector("title").textContent}.` : "";
+    this.workList.find(unit?.dataset.name ?? "");
   }
 
   lookAt(bayIndex) {

@@ -5,8 +5,8 @@ const FLAG_LETTERS = { reefer: "R", hazardous: "H", "out of gauge": "O", empty: 
 
 function sideLayout(replay, room) {
   const columns = replay.rows.length + 1;
-  const cell = clamp(Math.floor((room - SIDE.left - 2) / columns), 28, 68);
-  const tierHeight = clamp(Math.floor(256 / (replay.tiers.length + 1)), 22, Math.min(cell, 46));
+  const cell = clamp(Math.floor((room - SIDE.left - 2) / columns), 28, 84);
+  const tierHeight = clamp(Math.floor(heightFor(room) / (replay.tiers.length + 1)), 22, Math.min(cell, 48));
   // One tier's height is left above the stacks for the container in flight.
   const ground = SIDE.top + (replay.tiers.length + 1) * tierHeight;
   const firstRow = replay.truckRow === 0 ? 0 : 1;
@@ -47,17 +47,37 @@ function* sideGround(replay, layout, bay) {
   yield svg("line", { ...level, class: "ground" });
 }
 
+// A row can look free and yet be taken, by containers of the next bay that reach into this one.
+function* sideOverlaps(replay, layout, bay) {
+  for (let row = 1; row <= replay.rows.length; row++) {
+    const others = replay.overlapping(bay).filter((other) => replay.pile(other, row).length);
+    if (!others.length || replay.pile(bay, row).length) continue;
+    const tiers = Math.max(...others.map((other) => replay.pile(other, row).length));
+    for (let tier = 1; tier <= tiers; tier++) {
+      yield endFace(layout, [layout.x(row), layout.y(tier)], "overlap");
+    }
+    yield label(layout.x(row), layout.y(1) - 5, "bay", "tick small");
+    yield label(layout.x(row), layout.y(1) + 5, others.map((other) => other.label), "tick small");
+  }
+}
+
+// The words on a container: its turn to leave and its marks, over its name where that fits.
+function faceLines(layout, { name, leaves, flags }) {
+  const letters = flags.map((flag) => FLAG_LETTERS[flag]).join("");
+  const named = layout.tierHeight >= 30 && layout.cell >= 6.4 * Math.max(name.length, 11);
+  return named ? [[leaves, letters].filter(Boolean).join(" "), name] : [leaves ?? "", letters];
+}
+
 function sideContainer(replay, layout, container, [x, y]) {
-  const letters = container.flags.map((flag) => FLAG_LETTERS[flag]).join("");
-  const figure = container.leaves ?? "";
-  const lift = letters && figure ? 5 : 0;
+  const [first, second] = faceLines(layout, container);
+  const lift = first && second ? Math.min(7, layout.tierHeight / 4.4) : 0;
   return svg(
     "g",
-    { class: `unit ${replay.shade(container)}` },
+    { class: `unit ${replay.shade(container)}`, "data-name": container.name },
     svg("title", {}, describe(container)),
     endFace(layout, [x, y], "box"),
-    label(x, y - lift, figure, layout.cell < 38 ? "figure small" : "figure"),
-    label(x, y + lift * 1.4, letters, "figure small"),
+    label(x, y - lift, first, layout.cell < 38 ? "figure small" : "figure"),
+    label(x, y + lift, second, "figure smallest"),
   );
 }
 
@@ -108,6 +128,7 @@ function drawSide(canvas, replay, bay, flightTime) {
   const moving = units.filter((unit) => unit.classList.contains("moving"));
   paint(canvas, layout.width, layout.height, [
     ...sideGround(replay, layout, bay),
+    ...sideOverlaps(replay, layout, bay),
     ...units.filter((unit) => !moving.includes(unit)),
     ...(route?.corners.length ? sideMove(replay.move, layout, route) : []),
     ...moving,

@@ -25,7 +25,11 @@ class WorkList {
 
   open(replay) {
     this.replay = replay;
-    this.search.value = "";
+    this.find("");
+  }
+
+  find(text) {
+    this.search.value = text;
     this.filter();
   }
 
@@ -82,7 +86,7 @@ class WorkList {
       cell([container.length && `${container.length} ft`, ...container.flags].filter(Boolean).join(", "), "wide"),
       cell(clock(move.start), "number wide"),
       cell(clock(move.end), "number wide"),
-      cell("", "tick-box"),
+      cell("", "paper"),
     );
   }
 }
