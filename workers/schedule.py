@@ -97,4 +97,4 @@ def _announce(intake: Intake, due: datetime) -> None:
     try:
         intake.broker.check()
     except BrokerError as error:
-        log.warning("%s; nights are kept in the database until it is back", error)
+        log.warning("nights are kept in the database until Redis is back: %s", error)

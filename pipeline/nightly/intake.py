@@ -188,7 +188,7 @@ class Intake:
         try:
             publish_run(self.engine, self.broker, run_id)
         except BrokerError as error:
-            log.warning("%s; run %d is kept, and a worker will publish it", error, run_id)
+            log.warning("run %d is kept, and a worker will publish it: %s", run_id, error)
 
 
 def _to_be_mended(refusal: str) -> str:
