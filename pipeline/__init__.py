@@ -1,0 +1,36 @@
+"""Plans container retrievals for the least crane time.
+
+The names below are the Python interface. Every module under this package is internal.
+"""
+
+from pipeline.reading import read_blocks
+from pipeline.search.results import Solution
+from pipeline.search.solve import plan_block
+from pipeline.yard.block import Block, Container, Stack
+from pipeline.yard.crane import Crane
+from pipeline.yard.errors import IllegalPlanError, InputError, NoPlanError, YardplanError
+from pipeline.yard.layout import Layout, make_block
+from pipeline.yard.plan import Move, Plan, Step
+from pipeline.yard.replay import replay
+from pipeline.yard.settings import Settings
+
+__all__ = [
+    "Block",
+    "Container",
+    "Crane",
+    "IllegalPlanError",
+    "InputError",
+    "Layout",
+    "Move",
+    "NoPlanError",
+    "Plan",
+    "Settings",
+    "Solution",
+    "Stack",
+    "Step",
+    "YardplanError",
+    "make_block",
+    "plan_block",
+    "read_blocks",
+    "replay",
+]

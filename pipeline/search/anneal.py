@@ -48,7 +48,7 @@ def anneal(
     """The best plan met on the way from `plan`, and the iterations spent."""
     if not len(plan) or budget.out_of_time:
         return plan, 0
-    run, done = _make_run(yard, tariff, plan, dice), 0
+    run, done = make_run(yard, tariff, plan, dice), 0
     for piece in budget.slices(enough):
         while done < piece.end:
             done = iterate(yard, tariff, tactics, run, piece._replace(first=done))
@@ -56,12 +56,12 @@ def anneal(
                 run = _rebuilt(yard, tariff, run)
         if run.best["cost"] <= floor:
             break
-    last = _present_plan(run.line)
+    last = present_plan(run.line)
     is_best = run.line.totals["cost"] < run.best["cost"]
     return last if is_best else run.best_plan[: run.best["length"]].copy(), done
 
 
-def _make_run(yard: Yard, tariff: Tariff, plan: Array, dice: Array) -> Run:
+def make_run(yard: Yard, tariff: Tariff, plan: Array, dice: Array) -> Run:
     line = make_timeline(yard, tariff, plan)
     best = np.array([(line.totals["cost"], len(plan), 0)], BEST)[0]
     best_plan = np.resize(plan, (len(line.moves), 3))
@@ -69,19 +69,19 @@ def _make_run(yard: Yard, tariff: Tariff, plan: Array, dice: Array) -> Run:
 
 
 def _rebuilt(yard: Yard, tariff: Tariff, run: Run) -> Run:
-    line = make_timeline(yard, tariff, _present_plan(run.line))
+    line = make_timeline(yard, tariff, present_plan(run.line))
     best_plan = np.resize(run.best_plan, (max(len(line.moves), run.best["length"]), 3))
     return run._replace(line=line, edit=make_edit(line), best_plan=best_plan)
 
 
-def _present_plan(line: Timeline) -> Array:
+def present_plan(line: Timeline) -> Array:
     plan = np.empty((line.totals["length"], 3), np.int32)
-    read_plan(line, plan)
+    _read_plan(line, plan)
     return plan
 
 
 @kernel
-def read_plan(line: Timeline, plan: Array) -> None:
+def _read_plan(line: Timeline, plan: Array) -> None:
     write_plan(line, plan)
 
 

@@ -73,8 +73,8 @@ class Problem:
             np.bool_,
         ).reshape(len(samples), len(samples))
         containers = self._containers(samples)
-        containers["fussy"] = ~covers.all(axis=1)[containers["kind"]]
-        containers["fragile"] = ~covers.all(axis=0)[containers["kind"]]
+        containers["fussy"] = ~covers[containers["kind"], :].all(axis=1)
+        containers["fragile"] = ~covers[:, containers["kind"]].all(axis=0)
         piles = np.zeros(len(self.stacks), PILE)
         piles["height"] = np.bincount(containers["origin"], minlength=len(piles))
         bottoms = np.flatnonzero(containers["level"] == 0)

@@ -48,7 +48,9 @@ class _Digger:
         self.piles = {stack: list(self.block.stacks.get(stack, ())) for stack in problem.stacks}
         self.place = {unit.name: stack for stack, pile in self.piles.items() for unit in pile}
         ranks = problem.yard.containers["rank"].tolist()
-        self.rank = {unit.name: rank for unit, rank in zip(problem.units, ranks, strict=True)}
+        self.rank: dict[str, int] = {
+            unit.name: rank for unit, rank in zip(problem.units, ranks, strict=True)
+        }
         self.moves: list[Move] = []
         self.effort = len(self.piles) + len(self.place)
 

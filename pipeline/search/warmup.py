@@ -25,7 +25,7 @@ class _NotCached(BaseException):
     """Derives from BaseException so that Numba lets it through."""
 
 
-class _RefuseToCompile(event.Listener):  # type: ignore[misc]
+class _RefuseToCompile(event.Listener):
     def on_start(self, compilation: event.Event) -> None:
         if compilation.data["dispatcher"].py_func.__module__.startswith(__package__):
             raise _NotCached

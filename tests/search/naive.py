@@ -2,6 +2,7 @@
 
 import heapq
 import itertools
+from dataclasses import replace
 
 from pipeline.search.split import ceded_ground
 from pipeline.yard.block import Stack
@@ -26,10 +27,9 @@ def legal_moves(block, settings, piles):
 
 
 def _after(piles, move):
-    piles = {**piles, move.source: piles[move.source][:-1]} | (
+    return {**piles, move.source: piles[move.source][:-1]} | (
         {move.target: piles[move.target] + piles[move.source][-1:]} if move.target else {}
     )
-    return piles
 
 
 def _trip(block, settings, position, move):
@@ -45,16 +45,16 @@ def _trip(block, settings, position, move):
 
 
 def cheapest(block, settings, fixed=None, free=None):
-    """Dijkstra's search. Gives (moves, cost) of the best plan, or None if there is no plan.
+    """An A* search. Gives (moves, cost) of the best plan, or None if there is no plan.
 
     With `fixed`, those moves are made in their order, and only container `free` makes others.
     """
     stacks = [Stack(bay, row) for bay in block.bays for row in range(1, block.rows + 1)]
     start = {stack: block.stacks.get(stack, ()) for stack in stacks}
     tickets, seen = itertools.count(), set()
-    frontier = [(0, 0, next(tickets), 0, start, None, 0)]
+    frontier = [(0, 0, next(tickets), 0, 0, start, None, 0)]
     while frontier:
-        _, cost, _, moves, piles, position, done = heapq.heappop(frontier)
+        *_, cost, moves, piles, position, done = heapq.heappop(frontier)
         state = (tuple(piles.values()), position, done)
         if state in seen:
             continue
@@ -66,9 +66,12 @@ def cheapest(block, settings, fixed=None, free=None):
             is_next = fixed is not None and [move] == fixed[done : done + 1]
             if fixed is None or is_next or move.container == free:
                 more, end = _trip(block, settings, position, move)
-                first = moves + 1 if settings.objective == "moves" else 0
-                entry = (moves + 1, _after(piles, move), end, done + is_next)
-                heapq.heappush(frontier, (first, cost + more, next(tickets), *entry))
+                after = _after(piles, move)
+                needed = replace(block, stacks=after).moves_lower_bound
+                first = moves + 1 + needed if settings.objective == "moves" else 0
+                second = cost + more + needed * milliseconds(settings.crane.handling_seconds)
+                entry = (cost + more, moves + 1, after, end, done + is_next)
+                heapq.heappush(frontier, (first, second, next(tickets), *entry))
     return None
 
 

@@ -3,7 +3,7 @@ import csv
 import pytest
 
 from benchmarks.yards import random_block
-from pipeline.formats.snapshots import read_night
+from pipeline.reading import read_blocks
 from pipeline.search.solve import plan_block
 from pipeline.yard.block import Stack
 from pipeline.yard.settings import Settings
@@ -58,9 +58,9 @@ def test_no_time_at_all_still_gives_the_first_plan():
 def test_the_published_one_bay_figures_are_met(shared):
     with (shared / "benchmarks/lee.csv").open() as file:
         published = [row for row in csv.DictReader(file) if row["bays"] == "1"]
-    blocks = {
-        read.block.name: read.block for read in read_night([shared / "benchmarks/lee"]).blocks
-    }
+    # The table notes a misprint for each of the rest.
+    published = [row for row in published if not row["note"]]
+    blocks = {block.name: block for block, _ in read_blocks(shared / "benchmarks/lee")}
     assert published
     for row in published:
         block = blocks[row["instance"]]

@@ -43,6 +43,8 @@ def test_tiny_yards_get_their_optimum(objective, rules):
     for seed in range(60):
         block = odd_block(seed, bays=2, rows=3, tiers=3, most=5, rules=rules)
         settings = odd_settings(seed, objective=objective, iterations=10_000)
+        # With no handling time, the exhaustive search has nothing to steer by.
+        settings = replace(settings, crane=replace(settings.crane, handling_seconds=30))
         best, solution = cheapest(block, settings), solved(block, settings)
         assert (best is None) == (solution is None), seed
         if solution:

@@ -1,9 +1,7 @@
-import json
 import math
 
 import pytest
 
-from pipeline.yard import codec
 from pipeline.yard.crane import Crane
 from pipeline.yard.errors import InputError
 from pipeline.yard.settings import Settings
