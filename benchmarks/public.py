@@ -13,6 +13,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from pipeline.formats.names import file_names
 from tests.support.cli import Yardplan
 
 Row = Mapping[str, Any]
@@ -64,9 +65,10 @@ def checked(
 ) -> dict[str, Row]:
     """The blocks by name, once check_plan.py has accepted each plan with the same totals."""
     by_name = {block["block"]: block for block in blocks}
+    stems = file_names(by_name)
     for name, snapshot in snapshots.items():
         ours = by_name[name]
-        theirs = _checker()(snapshot, plans / f"{name}.csv", handling, same_bay=same_bay)
+        theirs = _checker()(snapshot, plans / f"{stems[name]}.csv", handling, same_bay=same_bay)
         gap = abs(ours["crane_seconds"] - theirs["crane_seconds"])
         if gap > 0.051 or ours["moves"] != theirs["moves"]:
             sys.exit(f"{name}: the summary says {ours}, but check_plan.py says {theirs}")

@@ -10,7 +10,7 @@ PROTOTYPE = {
     "1A": ("night.csv", 17_410),
     "1B": ("night.csv", 16_770),
     "1C": ("night.csv", 18_789),
-    "4D": ("block_4D_clean.csv", 21_302),
+    "*4D": ("block_4D_clean.csv", 21_302),
 }
 # Each measure's set, handling seconds, whether relocations keep to their bay, and its peer.
 CRANE_TIMES = {
@@ -79,8 +79,7 @@ def sample_yards(time_limit: float) -> None:
     each = ", ".join(f"{name} {ratio:.3f}" for name, ratio in ratios.items())
     print(f"  against the prototype: mean {fmean(ratios.values()):.4f} ({each})")
     rules = folder / "rules.csv"
-    name = rules.read_text().splitlines()[1].partition(",")[0]
-    print(f"  rules.csv: {planned({name: rules}, time_limit)[name]['crane_seconds']:,.0f} s")
+    print(f"  rules.csv: {planned({'R1': rules}, time_limit)['R1']['crane_seconds']:,.0f} s")
 
 
 def _print_overrun(blocks: dict[str, Row], time_limit: float) -> None:

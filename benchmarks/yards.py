@@ -33,3 +33,29 @@ def lee_text(block: Block) -> str:
             pairs = "".join(f" {unit.name} {unit.priority}" for unit in pile)
             lines.append(f"{bay} {row} {len(pile)}{pairs}")
     return "\n".join(lines) + "\n"
+
+
+def level_bay(rows: int, height: int, seed: int) -> Block:
+    """One bay of equal stacks with two tiers to spare, as Caserta, Voß and Sniedovich made them."""
+    order = random.Random(seed).sample(range(1, rows * height + 1), rows * height)
+    units = [Container(str(priority), priority) for priority in order]
+    stacks = {(1, row + 1): units[row * height : (row + 1) * height] for row in range(rows)}
+    return make_block(f"level {seed}", stacks, Layout(max_tiers=height + 2))
+
+
+def working_block(seed: int) -> Block:
+    """Ten narrow bays of two lengths, where most containers stay and the rest leave in groups."""
+    generator = random.Random(seed)
+    stacks: dict[tuple[int, int], list[Container]] = {}
+    for bay in range(2, 22, 2):
+        length = generator.choice([20, 40, 40])
+        for row in range(1, 7):
+            stacks[bay, row] = [
+                Container(
+                    f"{bay}-{row}-{tier}",
+                    generator.randrange(30) if generator.random() < 0.42 else None,
+                    length,
+                )
+                for tier in range(generator.choice([2, 3, 4, 4, 5, 5]))
+            ]
+    return make_block(f"working {seed}", stacks, Layout(max_tiers=5))

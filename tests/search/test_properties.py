@@ -4,6 +4,8 @@ from dataclasses import replace
 
 import pytest
 
+from pipeline.search.anneal import iterate
+from pipeline.search.paper import explore
 from pipeline.search.solve import plan_block
 from pipeline.yard.errors import NoPlanError
 from pipeline.yard.replay import replay
@@ -62,3 +64,9 @@ def test_a_count_of_iterations_makes_the_plan_depend_on_the_seed_alone():
             assert plan_block(block, replace(settings, time_limit=0)).plan == solution.plan
             differed += plan_block(block, replace(settings, seed=99)).plan != solution.plan
     assert differed
+
+
+def test_no_yard_or_crane_needs_a_kernel_that_the_warm_up_did_not_compile():
+    for seed in range(60):
+        solved(odd_block(seed, rules=seed % 2 == 1), odd_settings(seed, iterations=5))
+    assert [len(kernel.signatures) for kernel in (iterate, explore)] == [1, 1]
