@@ -120,7 +120,8 @@ def describe_seeding(engine: Engine, size: argparse.Namespace) -> None:
 
 def measure_commands(yardplan: Yardplan, last: int) -> None:
     commands = ["status", f"status {last}", "report", f"report --trend --last {last}"]
-    for command in [*commands, "report --compare 1"]:
+    # --help loads the program and asks nothing, so it shows how much of each figure is the start.
+    for command in ["report --help", *commands, "report --compare 1"]:
         show(f"yardplan {command}", partial(yardplan, *command.split()))
 
 

@@ -120,6 +120,7 @@ def test_the_keyboard_alone_opens_a_block_and_works_the_replay(page, sqlite_hist
     expect(slider).not_to_have_value("0")
     page.keyboard.press("Space")
     expect(page.locator("#play")).to_have_text("Play")
+    assert page.evaluate("document.getAnimations().length") == 0
 
 
 def test_playing_stops_at_the_end(page):

@@ -79,7 +79,11 @@ function cornerMark(layout, bay, row) {
 
 function* aboveStacks(replay, layout) {
   for (const { bay, row, pile } of replay.stacks.values()) {
-    if (!pile.length) continue;
+    if (!pile.length) {
+      // Holding the stack's place in the drawing spares those after it from being painted anew.
+      yield svg("g");
+      continue;
+    }
     const names = pile.map(describe).reverse().join("\n");
     yield svg(
       "g",
@@ -125,8 +129,8 @@ function drawAbove(canvas, replay, shown) {
   const outline = { x: centre - length / 2, y: ABOVE.top - 3, width: length, rx: 3 };
   paint(canvas, layout.width, layout.height, [
     ...aboveGround(replay, layout, shown),
-    ...bayLabels(replay, layout, shown),
     ...aboveStacks(replay, layout),
+    ...bayLabels(replay, layout, shown),
     svg("rect", { ...outline, height: layout.height - ABOVE.top + 2, class: "in-view" }),
     ...(replay.move ? aboveMove(replay.move, layout) : []),
   ]);

@@ -19,11 +19,16 @@ const svg = (tag, attributes = {}, ...children) =>
 
 const label = (x, y, text, style = "tick") => svg("text", { x, y, class: style }, text);
 
+// A move changes little, so shapes that are as they were stay, and need no new layout.
 function paint(canvas, width, height, shapes) {
-  fill(canvas, { width, height, viewBox: `0 0 ${width} ${height}` }, []);
-  const drawing = document.createDocumentFragment();
-  for (const shape of shapes) drawing.append(shape);
-  canvas.replaceChildren(drawing);
+  const viewBox = `0 0 ${width} ${height}`;
+  if (canvas.getAttribute("viewBox") !== viewBox) fill(canvas, { width, height, viewBox }, []);
+  const before = [...canvas.children];
+  shapes.forEach((shape, index) => {
+    if (!before[index]) canvas.append(shape);
+    else if (!before[index].isEqualNode(shape)) before[index].replaceWith(shape);
+  });
+  for (const stale of before.slice(shapes.length)) stale.remove();
 }
 
 const clamp = (value, lowest, highest) => Math.max(lowest, Math.min(highest, value));
@@ -31,7 +36,7 @@ const clamp = (value, lowest, highest) => Math.max(lowest, Math.min(highest, val
 // A drawing's height for its width, so that on a phone both views fit under the controls.
 const heightFor = (width) => clamp(width * 0.48, 150, 264);
 
-const count = (number) => number.toLocaleString("en");
+const count = new Intl.NumberFormat("en").format;
 
 function clock(milliseconds) {
   const seconds = Math.round(milliseconds / 1000);

@@ -126,6 +126,7 @@ function drawSide(canvas, replay, bay, flightTime) {
   );
   const route = replay.move && sideRoute(replay, layout, bay);
   const moving = units.filter((unit) => unit.classList.contains("moving"));
+  for (const flight of canvas.getAnimations({ subtree: true })) flight.cancel();
   paint(canvas, layout.width, layout.height, [
     ...sideGround(replay, layout, bay),
     ...sideOverlaps(replay, layout, bay),
@@ -135,5 +136,5 @@ function drawSide(canvas, replay, bay, flightTime) {
   ]);
   if (!moving.length) return;
   keepInSight(canvas.parentElement, route.corners[0][0]);
-  if (flightTime) fly(moving[0], route.corners, flightTime);
+  if (flightTime) fly(canvas.lastElementChild, route.corners, flightTime);
 }
