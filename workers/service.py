@@ -3,6 +3,7 @@
 import logging
 import multiprocessing
 import warnings
+from typing import Any
 
 from celery import signals
 from celery.exceptions import SecurityWarning
@@ -13,6 +14,7 @@ from pipeline.producer import open_broker
 from pipeline.search.warmup import compile_kernels
 from pipeline.steps import process_name
 from pipeline.store.database import describe, limit_idle_transactions, open_database
+from workers.acks import survive_lost_acks
 from workers.sweeper import Sweeper
 from workers.tasks import register_tasks
 
@@ -22,7 +24,7 @@ _SETTINGS = {
     # The kernels are loaded once, and the pool's processes inherit them.
     "worker_pool_start_method": "fork",
     "worker_proc_alive_timeout": 60,
-    "worker_lost_wait": 1,
+    "worker_lost_wait": 0.5,
     "worker_enable_remote_control": False,
     # A search needs no Redis, so it goes on through an outage of any length.
     "worker_cancel_long_running_tasks_on_connection_loss": False,
@@ -31,6 +33,7 @@ _SETTINGS = {
     "broker_channel_error_retry": True,
 }
 _LEAST_IDLE_SECONDS = 10
+_POOL_CHECK_SECONDS = 0.5
 
 log = logging.getLogger(__name__)
 
@@ -51,7 +54,9 @@ def run_worker(concurrency: int) -> None:
     sweeper = Sweeper(engine, broker, concurrency)
     register_tasks(broker.app, engine, lambda: bool(stopping.value), sweeper.note_death)
 
-    def on_ready(**_: object) -> None:
+    def on_ready(sender: Any, **_: object) -> None:
+        # Celery looks for a dead process's task only every five seconds.
+        sender.hub.call_repeatedly(_POOL_CHECK_SECONDS, sender.pool.maintain_pool)
         places = describe(engine), broker.address
         log.info("ready, with concurrency %d, on %s and %s", concurrency, *places)
         sweeper.start()
@@ -62,6 +67,7 @@ def run_worker(concurrency: int) -> None:
     signals.worker_ready.connect(on_ready)
     signals.worker_shutting_down.connect(on_stop)
     broker.app.conf.update(_SETTINGS)
+    survive_lost_acks()
     worker = broker.app.Worker(
         hostname=f"yardplan@{process_name()}",
         concurrency=concurrency,
