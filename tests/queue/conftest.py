@@ -1,0 +1,32 @@
+import pytest
+
+from tests.queue.site import Site
+
+# Short, so that recovery is quick. A test of the default says so.
+LEASE_SECONDS = 2
+
+
+@pytest.fixture
+def make_site(yardplan, redis_server, kernels):
+    sites = []
+
+    def make(database_url):
+        sites.append(Site(yardplan, database_url, redis_server.url))
+        sites[-1].set_lease(LEASE_SECONDS)
+        return sites[-1]
+
+    yield make
+    for site in sites:
+        site.close()
+
+
+@pytest.fixture
+def site(make_site, postgres_url):
+    """On PostgreSQL."""
+    return make_site(postgres_url)
+
+
+@pytest.fixture
+def either_site(make_site, database_url):
+    """Once on each kind of database."""
+    return make_site(database_url)
