@@ -1,7 +1,11 @@
-"""Text in the cells of a CSV file, which a spreadsheet would otherwise run as a formula."""
+"""Text in cells: tidied on the way in, and kept from running as a formula on the way out."""
 
 import re
 
+from pipeline.formats.names import storable
+
+# Spaces of every width, invisible marks, and the end-of-file sign of DOS.
+_STRAY = " \t\r\n\f\v\x1a\xa0\u202f\u2060\u3000\ufeff" + "".join(map(chr, range(0x2000, 0x2010)))
 # Leading apostrophes count, so that adding one can always be undone.
 _FORMULA = re.compile(r"'*(?:[\t\r\n]|\s*[=+\-@\uff1d\uff0b\uff0d\uff20])")
 
@@ -14,3 +18,11 @@ def as_text(text: str) -> str:
 def from_text(cell: str) -> str:
     """The text that `as_text` was given."""
     return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
+
+
+def clean(cell: str) -> str:
+    """A cell without stray spaces, or the ="..." that exports use to keep leading zeros."""
+    text = cell.strip(_STRAY)
+    if text.startswith('="') and text.endswith('"') and text.count('"') == 2:
+        text = text[2:-1].strip(_STRAY)
+    return text if text.isprintable() else storable(text)

@@ -10,6 +10,14 @@ class BadValue(Exception):
     """A cell that cannot be read. Whoever catches it knows the file and the line."""
 
 
+class BadColumn(Exception):
+    """A column that cannot be read as a whole. `example` is a cell that shows why."""
+
+    def __init__(self, example: str, cause: str) -> None:
+        super().__init__(cause)
+        self.example = example
+
+
 def shown(text: str) -> str:
     """A value for a message: quoted, short, and with its control characters spelled out."""
     return repr(text if len(text) <= 60 else f"{text[:57]}...")

@@ -1,5 +1,6 @@
 """Which files of a folder are snapshots, and which work list and config go with each."""
 
+import os
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -40,6 +41,34 @@ def scan(folder: Path) -> Folder:
     except OSError as error:
         raise InputError(f"{folder}: cannot be listed: {error.strerror}") from None
     return _pair([path for path in paths if not _is_hidden(path)])
+
+
+def gather(paths: Iterable[Path], order: Path | None = None) -> Folder:
+    """The snapshots among files and folders. Files that are named together pair up by name."""
+    paths, sources, unused = list(paths), list[Source](), list[Path]()
+    files = [path for path in paths if not path.is_dir()]
+    work_lists = _by_snapshot_name(filter(is_work_list, files))
+    for path in paths:
+        if not path.exists():
+            raise InputError(f"{path}: no such file or folder")
+        if path.is_dir():
+            found = scan(path)
+            sources += [s for s in found.sources if not _is_same(s.snapshot, order)]
+            unused += found.unused
+        elif path.name.casefold() != CONFIG_NAME and not (is_work_list(path) and files[1:]):
+            config = path.with_name(CONFIG_NAME)
+            listed = [w for w in work_lists[path.stem.casefold()] if w.parent == path.parent]
+            sources.append(Source(path, tuple(listed), config if config.is_file() else None))
+    if not sources:
+        raise InputError(f"there is no snapshot in {', '.join(map(str, paths))}")
+    used = {path for source in sources for path in (source.snapshot, *source.work_lists)}
+    unused += [path for path in files if is_work_list(path) and path not in used]
+    unused = [path for path in unused if path.suffix != ".toml" and not _is_same(path, order)]
+    return Folder(tuple(sources), tuple(unused))
+
+
+def _is_same(path: Path, other: Path | None) -> bool:
+    return other is not None and os.path.realpath(path) == os.path.realpath(other)
 
 
 def is_work_list(path: Path) -> bool:

@@ -8,6 +8,7 @@ from pipeline.yard.block import Block
 from pipeline.yard.settings import Settings
 
 DATE_ORDERS = ("day-first", "month-first", "year-first")
+MAX_REMARKS = 1_000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,6 +57,25 @@ class Reading:
     # What each column became, by its heading. None for a column that was not used.
     columns: dict[str, str | None] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    # Beyond MAX_REMARKS, warnings are only counted.
+    warnings_left_out: int = 0
+
+    def note(self, text: str) -> None:
+        """Record a choice that changes nothing for the planner, for `inspect` to show."""
+        if len(self.notes) < MAX_REMARKS:
+            self.notes.append(text)
+
+    def warn(self, message: str) -> None:
+        """Record something that is shown and stored with the run."""
+        if len(self.warnings) < MAX_REMARKS:
+            self.warnings.append(message)
+        else:
+            self.warnings_left_out += 1
+
+    def all_warnings(self) -> list[str]:
+        more = f"{self.source}: and {self.warnings_left_out:,} more warnings"
+        return self.warnings + [more] * bool(self.warnings_left_out)
 
 
 @dataclass

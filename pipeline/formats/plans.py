@@ -88,6 +88,7 @@ def _xlsx(block: Block, plan: Plan) -> bytes:
     # Imported here because it would double the time that every other command takes to start.
     from openpyxl import Workbook
     from openpyxl.styles import Font
+    from openpyxl.utils import get_column_letter
 
     workbook = Workbook()
     sheet = workbook.worksheets[0]
@@ -101,10 +102,10 @@ def _xlsx(block: Block, plan: Plan) -> bytes:
                 cell.data_type, cell.number_format = "s", "@"
             elif value is not None:
                 sheet.cell(line, column, value)
-    for heading, values in zip(sheet[1], zip(*lines, strict=True), strict=True):
-        heading.font = Font(bold=True)
+    for column, values in enumerate(zip(*lines, strict=True), 1):
+        sheet.cell(1, column).font = Font(bold=True)
         widest = max(len(str(value)) for value in values)
-        sheet.column_dimensions[heading.column_letter].width = min(widest, 40) + 3
+        sheet.column_dimensions[get_column_letter(column)].width = min(widest, 40) + 3
     content = io.BytesIO()
     workbook.save(content)
     return content.getvalue()

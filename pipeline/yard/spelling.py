@@ -1,7 +1,8 @@
 """How a snapshot writes its positions, so that a plan can write them the same way."""
 
+import re
 from dataclasses import asdict, dataclass
-from string import ascii_uppercase
+from string import Formatter, ascii_uppercase
 from typing import Any, Literal
 
 Style = Literal["number", "letter", "digit-letter"]
@@ -45,6 +46,22 @@ class Spelling:
             row=self.row.label(row),
             tier=self.tier.label(tier),
         )
+
+    def split(self, block: str, position: str) -> tuple[str, str] | None:
+        """The labels of the bay and the row in a position, if `position` could have written it."""
+        parts = {"block": re.escape(block)}
+        for name in ("bay", "row", "tier"):
+            axis: Axis = getattr(self, name)
+            sign = r"\d" if axis.style == "number" else r"[\dA-Z]"
+            parts[name] = f" *(?P<{name}>{sign}{{{axis.width},}}?) *"
+        form = ""
+        for literal, part, padding, _ in Formatter().parse(self.template):
+            # Zeros that the template adds belong to the label.
+            width = padding[2:] if padding and padding.startswith("0>") else None
+            body = rf"(?P<{part}>\w{{{width},}}?)" if width else parts.get(part or "", "")
+            form += re.escape(literal) + body
+        found = re.fullmatch(form, position, re.IGNORECASE)
+        return (found["bay"], found["row"]) if found else None
 
     def stack(self, bay: int, row: int) -> str:
         """A stack in words, for messages."""

@@ -1,0 +1,98 @@
+"""`yardplan inspect`."""
+
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import click
+
+from pipeline.cli import BLOCK_FAILED
+from pipeline.cli.options import yard_options
+from pipeline.formats.description import describe
+from pipeline.formats.night import ReadOptions
+from pipeline.formats.snapshots import read_night
+from pipeline.report.terminal import inert, tell
+
+_GIVERS = {
+    "inferred": "inferred",
+    "file": "from the file",
+    "config": "from the config",
+    "option": "from the command line",
+}
+
+
+@click.command()
+@click.argument(
+    "snapshots", metavar="SNAPSHOT...", nargs=-1, required=True, type=click.Path(path_type=Path)
+)
+@yard_options
+@click.option("--json", "as_json", is_flag=True, help="Print the same as JSON.")
+def inspect(snapshots: tuple[Path, ...], options: ReadOptions, as_json: bool) -> None:
+    """Show how snapshots are read, without planning.
+
+    Which column became what, each block's geometry and rules, and the warnings.
+    """
+    night = describe(read_night(snapshots, options))
+    if as_json:
+        click.echo(json.dumps(night, indent=2))
+    else:
+        for line in _night(night):
+            click.echo(inert(line))
+        for refused in night["refused"]:
+            tell(f"error: {refused['name']} is refused\n{refused['error']}", "red")
+    if night["refused"]:
+        raise click.exceptions.Exit(BLOCK_FAILED)
+
+
+def _night(night: dict[str, Any]) -> Iterator[str]:
+    for file in night["files"]:
+        if file["format"]:
+            yield from _file(file)
+    for block in night["blocks"]:
+        yield from _block(block)
+    yield from (f"warning: {warning}" for warning in night["warnings"])
+    totals = {
+        "blocks": len(night["blocks"]),
+        "containers": sum(block["containers"] for block in night["blocks"]),
+        "retrievals": sum(block["retrievals"] for block in night["blocks"]),
+        "warnings": len(night["warnings"]),
+        "refused": len(night["refused"]),
+    }
+    yield "In all: " + ", ".join(f"{name} {count:,}" for name, count in totals.items())
+
+
+def _file(file: dict[str, Any]) -> Iterator[str]:
+    yield f"{file['file']}: {file['format']}"
+    used = {heading: field for heading, field in file["columns"].items() if field}
+    width = max(map(len, used), default=0)
+    yield from (f"  {heading:{width}}  ->  {field}" for heading, field in used.items())
+    if unused := [heading for heading in file["columns"] if heading not in used]:
+        yield f"  not used: {', '.join(unused)}"
+    yield from (f"  {note}" for note in file["notes"])
+    yield ""
+
+
+def _block(block: dict[str, Any]) -> Iterator[str]:
+    yield (
+        f"Block {block['block']} ({block['file']}): {block['containers']} containers, "
+        f"{block['retrievals']} retrievals, at least {block['moves_lower_bound']} moves"
+    )
+    for name, rule in block["rules"].items():
+        if name == "geometry":
+            origin = ", ".join(f"{key} {_GIVERS[by]}" for key, by in block["given_by"].items())
+        elif rule["set"]:
+            origin = f"the config sets {', '.join(rule['set'])}"
+        else:
+            origin = "inferred" if rule["in_force"] else "the snapshot gives no cause for it"
+        yield f"  {name:9} {rule['says'] or 'not in force'} ({origin})"
+    settings = block["settings"]
+    yield (
+        "  crane     {handling_seconds:g} s a move, {trolley_seconds:g} s a row, "
+        "{gantry_seconds:g} s a bay plus {gantry_start_seconds:g} s a trip; "
+        "trucks on the {truck_lane} side"
+    ).format(**settings["crane"])
+    penalty = settings["carry_penalty_seconds"]
+    carrying = f", at an extra cost of {penalty:g} s between bays" if penalty else ""
+    yield f"  relocate  within the {settings['relocations']}{carrying}"
+    yield ""

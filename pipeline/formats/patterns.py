@@ -1,0 +1,145 @@
+"""Position patterns: those that a user gives, those known unaided, and proposals for the rest."""
+
+import re
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from itertools import product
+from string import Formatter
+
+from pipeline.yard.errors import InputError
+
+EXAMPLE = "{block:3}{bay:3}{row:2}{tier:2}"
+PARTS = ("block", "bay", "row", "tier")
+MAX_POSITION_CHARACTERS = 60
+
+_ANY_WIDTH = {
+    "block": ".+?",
+    "bay": r"\d+",
+    "row": r"\d+|[A-Z]",
+    "tier": r"\d+|[A-Z]",
+    "skip": ".*?",
+}
+_CHARACTER = {"block": ".", "bay": r"[\d ]", "row": r"[\dA-Z ]", "tier": r"[\dA-Z ]", "skip": "."}
+_GAP = r"(?:\s*[-./_:|,;\u2013]\s*|\s+)"
+# Navis N4 puts Y- and the facility before a place in the yard, and other letters before the rest.
+YARD_PREFIX = r"Y-[^\W\d]\w+-"
+# The prefix is never given back, or Y-DEMO could pass for a block.
+_START = rf"(?:{YARD_PREFIX}(?=.{{5}}))?+"
+_ROW, _TIER = r"(?P<row>\d{1,3}|[A-Z])", r"(?P<tier>\d{1,2}|[A-Z])"
+_LETTERED = rf"{_GAP}?(?P<row>[A-Z]){_GAP}?(?P<tier>\d\d?)"
+
+
+def compile_pattern(pattern: object) -> re.Pattern[str]:
+    """A pattern such as EXAMPLE, as a regular expression with a group for each part."""
+    try:
+        pieces = list(Formatter().parse(pattern)) if isinstance(pattern, str) else []
+    except ValueError:
+        pieces = []
+    expression, seen, open_ended = "", [], False
+    for literal, name, width, _ in pieces:
+        expression += re.escape(literal)
+        open_ended = open_ended and not literal
+        if name is None:
+            continue
+        if name not in _CHARACTER or not re.fullmatch(r"([1-9]\d?)?", width or ""):
+            raise _bad_pattern(
+                pattern,
+                "has a part that is not block, bay, row, tier or skip, with a width in digits",
+            )
+        if open_ended and not width:
+            raise _bad_pattern(
+                pattern, f"needs a width for {name}, since nothing shows where it begins"
+            )
+        open_ended = open_ended or not width
+        body = f"{_CHARACTER[name]}{{{width}}}" if width else _ANY_WIDTH[name]
+        expression += f"(?:{body})" if name == "skip" else f"(?P<{name}>{body})"
+        seen.append(name)
+    if [seen.count(name) for name in PARTS[1:]] != [1, 1, 1] or seen.count("block") > 1 or seen[6:]:
+        raise _bad_pattern(pattern, "must name bay, row and tier once each")
+    return re.compile(expression, re.IGNORECASE)
+
+
+def _bad_pattern(pattern: object, cause: str) -> InputError:
+    return InputError(f"position_pattern {pattern!r} {cause}; an example is '{EXAMPLE}'")
+
+
+def usual_forms(positions: Collection[str]) -> list[re.Pattern[str]]:
+    """Parts with separators between them, and parts that a row letter keeps apart."""
+    # A bay has two digits before a row letter, unless a third is seen to be padding.
+    runs = {found[1] for text in positions if (found := re.search(r"(\d+)[A-Za-z]\.?\d\d?$", text))}
+    padded = {len(run) for run in runs} == {3} and min(runs).startswith("0")
+    bay = r"\d{3}" if padded else r"\d\d"
+    forms = (
+        rf"{_START}(?P<block>\S.*?){_GAP}(?P<bay>\d{{1,9}}){_GAP}{_ROW}{_GAP}{_TIER}",
+        rf"(?P<bay>\d{{1,4}}){_GAP}{_ROW}{_GAP}{_TIER}",
+        rf"{_START}(?P<block>\S.*?){_GAP}(?P<bay>\d{{1,3}}){_LETTERED}",
+        rf"{_START}(?P<block>\S*?)(?P<bay>{bay}){_LETTERED}",
+    )
+    return [re.compile(form, re.IGNORECASE) for form in forms]
+
+
+def template_of(found: re.Match[str]) -> str:
+    """The template that writes other positions the way this one is written."""
+    text, template, end = found.string, "", 0
+    for name in sorted((name for name, part in found.groupdict().items() if part), key=found.start):
+        padding = f":>{len(found[name])}" if found[name].startswith(" ") else ""
+        if found[name].endswith(" "):
+            padding = f":<{len(found[name])}"
+        template += f"{_literal(text[end : found.start(name)])}{{{name}{padding}}}"
+        end = found.end(name)
+    return template + _literal(text[end:])
+
+
+def _literal(text: str) -> str:
+    return text.replace("{", "{{").replace("}", "}}")
+
+
+def propose(positions: Sequence[str]) -> tuple[str, re.Match[str]] | None:
+    """The pattern under which positions make the soundest yard, and the first that it splits."""
+    sample = sorted(positions)[:2_000]
+    best = None
+    for pattern in _candidates(positions[len(positions) // 2]):
+        split = compile_pattern(pattern).fullmatch
+        if matches := [found for text in sample if (found := split(text))]:
+            score = (-len(matches), *_oddness(matches))
+            if best is None or score < best[0]:
+                best = score, pattern, next(filter(None, map(split, positions)))
+    return best and best[1:]
+
+
+def _candidates(example: str) -> Iterator[str]:
+    """Ways to lay bay, row and tier over the end of a position, keeping its separators."""
+    for widths in product((2, 3, 1), (2, 1), (2, 1)):
+        rest, pattern = example, ""
+        for name, width in zip(("tier", "row", "bay"), reversed(widths), strict=True):
+            before = rest[:-width].rstrip("-./_: ")
+            pattern = f"{rest[len(before) : -width]}{{{name}:{width}}}{pattern}"
+            rest = before
+        if prefix := re.match(YARD_PREFIX, rest):
+            yield f"{_literal(prefix[0])}{{block}}{pattern}"
+        elif rest:
+            yield f"{{block:{len(rest)}}}{pattern}"
+            yield f"{{block}}{pattern}"
+        else:
+            yield pattern
+
+
+def _oddness(matches: Sequence[re.Match[str]]) -> tuple[int, ...]:
+    """Floating units, the stacks of the yard, its length, and blocks that all end in 0."""
+    tiers, rows, bays = defaultdict(set), defaultdict(set), defaultdict(set)
+    for found in matches:
+        block = found.groupdict().get("block", "")
+        tiers[block, found["bay"], found["row"]].add(_value(found["tier"]))
+        rows[block].add(_value(found["row"]) or 999)
+        bays[block].add(_value(found["bay"]))
+    floating = sum(max(pile) != len(pile) for pile in tiers.values())
+    ground = sum(len(bays[block]) for block in bays) * max(map(max, rows.values()))
+    length = sum(max(numbers) - min(numbers) for numbers in bays.values())
+    return floating, ground, length, all(block.endswith("0") for block in bays)
+
+
+def _value(label: str) -> int:
+    label = label.strip()
+    if label.isdecimal():
+        return int(label)
+    return int(label, 36) if len(label) == 1 and label.isascii() else 999

@@ -1,0 +1,123 @@
+"""JSON records, as rows of cells under a row of their keys."""
+
+import json
+import re
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+from pipeline.formats import limits
+from pipeline.formats.grid import Grid, Row
+from pipeline.formats.text import Text
+from pipeline.yard.errors import InputError
+
+_JSON_START = re.compile(r'\[\s*([\[{\]]|$)|\{\s*(["}]|$)')
+_RECORD_LISTS = ("containers", "units", "moves", "blocks", "data", "records", "items", "rows")
+_SPACE = re.compile(r"\s*")
+
+Record = dict[str, str]
+
+
+def is_json(text: Text) -> bool:
+    return bool(_JSON_START.match(text.start))
+
+
+def json_grid(text: Text) -> Grid:
+    """A list of objects, bare, under a key, grouped under `blocks`, or one to a line."""
+    source = text.source
+    limits.require_size(source, len(text.content), limits.MAX_JSON_BYTES, "a JSON file")
+    values = sum(map(text.content.count, (b",", b"[", b"{")))
+    limits.require_within(source, values, limits.MAX_JSON_VALUES, "JSON values")
+    try:
+        documents = list(_documents(text))
+        top = documents[0] if len(documents) == 1 else documents
+        records = list(_records(source, top, {}))
+    except RecursionError:
+        raise InputError(f"{source}: the JSON is nested beyond the limit") from None
+    keys = list(dict.fromkeys(key for record in records for key in record))
+    limits.require_within(source, len(keys), limits.MAX_COLUMNS, "keys")
+    limits.require_within(source, len(keys) * len(records), limits.MAX_CELLS, "cells")
+    return Grid(source, "JSON", partial(_rows, keys, records), entry="record")
+
+
+def _documents(text: Text) -> Iterator[Any]:
+    # Numbers stay as written, to be read by the same rules as in any other file.
+    decoder = json.JSONDecoder(parse_int=str, parse_float=str, parse_constant=str)
+    whole, position = text.whole().rstrip(), 0
+    while position < len(whole):
+        space = _SPACE.match(whole, position)
+        try:
+            document, position = decoder.raw_decode(whole, space.end() if space else position)
+        except json.JSONDecodeError as error:
+            cut = error.pos >= len(whole) - 4 or error.msg.startswith("Unterminated")
+            cause = "the file is cut short" if cut else f"not valid JSON: {error.msg}"
+            raise InputError(f"{text.source}, line {error.lineno}: {cause}") from None
+        yield document
+
+
+def _records(source: str, value: Any, inherited: Record) -> Iterator[Record]:
+    if isinstance(value, list):
+        for number, item in enumerate(value, 1):
+            if not isinstance(item, dict):
+                raise InputError(f"{source}, record {number}: must be a JSON object")
+            # Each object is let go once it is copied, or memory would hold the file twice.
+            value[number - 1] = None
+            if key := _named_list(item):
+                yield from _group(source, item, key, inherited)
+            else:
+                yield inherited | _flat(item)
+    elif key := _named_list(value) or _only_list(source, value):
+        yield from _group(source, value, key, inherited, named=False)
+    elif len(inner := [item for item in value.values() if isinstance(item, dict)]) == len(value):
+        # An envelope around the list, or records keyed by their index.
+        yield from _records(source, inner[0] if len(inner) == 1 else inner, inherited)
+    else:
+        yield inherited | _flat(value)
+
+
+def _group(
+    source: str, group: dict[str, Any], key: str, inherited: Record, named: bool = True
+) -> Iterator[Record]:
+    """The records under `key`, which take the block of the object that holds them."""
+    about = {name.casefold(): _as_text(value) for name, value in group.items() if name != key}
+    block = about.get("block") or (named and (about.get("name") or about.get("id")))
+    return _records(source, group[key], {"block": block} if block else inherited)
+
+
+def _named_list(value: dict[str, Any]) -> str | None:
+    lists = {key.casefold(): key for key, item in value.items() if isinstance(item, list)}
+    return next((lists[name] for name in _RECORD_LISTS if name in lists), None) if lists else None
+
+
+def _only_list(source: str, value: dict[str, Any]) -> str | None:
+    lists = {key: item for key, item in value.items() if isinstance(item, list) and item}
+    keys = [key for key, item in lists.items() if isinstance(item[0], dict)]
+    if len(keys) > 1:
+        raise InputError(
+            f"{source}: there are several lists ({', '.join(map(repr, keys[:10]))}): "
+            "put the one to be read under 'containers'"
+        )
+    return keys[0] if keys else None
+
+
+def _flat(item: dict[str, Any]) -> Record:
+    """An object's values, with those of inner objects such as `position` beside them."""
+    inner: Record = {}
+    for value in item.values():
+        if isinstance(value, dict):
+            inner |= _flat(value)
+    return inner | {key: _as_text(v) for key, v in item.items() if not isinstance(v, dict)}
+
+
+def _as_text(value: Any) -> str:
+    if isinstance(value, str):
+        return value
+    if isinstance(value, list):
+        return ", ".join(map(_as_text, value))
+    return "" if value is None else json.dumps(value)
+
+
+def _rows(keys: list[str], records: list[Record]) -> Iterator[Row]:
+    yield 0, keys
+    for number, record in enumerate(records, 1):
+        yield number, [record.get(key, "") for key in keys]

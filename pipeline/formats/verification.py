@@ -1,0 +1,192 @@
+"""Reads back a plan that may have been edited or made elsewhere, and replays it."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from pathlib import Path
+
+from pipeline.formats.cells import from_text
+from pipeline.formats.faults import BadValue, Faults, locate, shown
+from pipeline.formats.headings import plan_vocabulary
+from pipeline.formats.labels import label_number
+from pipeline.formats.names import file_names, loose_name
+from pipeline.formats.night import Night, ReadBlock, Reading
+from pipeline.formats.table import Table, open_content, read_table
+from pipeline.formats.text import read_bytes, source_name
+from pipeline.formats.values import is_blank, whole_number
+from pipeline.yard.block import Block, Stack
+from pipeline.yard.errors import IllegalPlanError, InputError
+from pipeline.yard.plan import Move, Plan
+from pipeline.yard.replay import replay
+
+_RELOCATES = {
+    **dict.fromkeys(("relocate", "relocation", "rehandle", "reshuffle", "shift"), True),
+    **dict.fromkeys(("retrieve", "retrieval", "deliver", "load"), False),
+}
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """One block's plan if it is legal, or else the first rule that it breaks."""
+
+    block: str
+    plan: Plan | None = None
+    error: str | None = None
+
+
+def verify_plan(
+    path: Path, night: Night, encoding: str | None = None
+) -> tuple[list[Verdict], list[str]]:
+    """A verdict for each block of a plan file, and warnings. InputError if it cannot be read."""
+    reading = Reading(source_name(path))
+    content = open_content(reading.source, read_bytes(path), encoding)
+    table = read_table(content, plan_vocabulary(), reading)
+    if table.header.grid.separator:
+        table.cells = {name: list(map(from_text, cells)) for name, cells in table.cells.items()}
+    rows = defaultdict(list)
+    for index, name in enumerate(table.column("block")):
+        rows[name].append(index)
+    merged: dict[str, list[int]] = defaultdict(list)
+    blocks = {read.block.name: read for read in night.blocks}
+    for name, indexes in (rows or {"": []}).items():
+        merged[_block_name(name, path, night, table, indexes)] += indexes
+    verdicts = [_Part(table, sorted(merged[name]), blocks[name]).verdict() for name in merged]
+    return verdicts, reading.all_warnings()
+
+
+def _block_name(name: str, path: Path, night: Night, table: Table, indexes: list[int]) -> str:
+    """The block that rows are for: by their own word, their containers, or the file's name."""
+    refused = {refusal.name: refusal.cause for refusal in night.refusals}
+    names = [read.block.name for read in night.blocks] + list(refused)
+    if name:
+        found = [name] if name in names else [n for n in names if loose_name(n) == loose_name(name)]
+    else:
+        moved = {table.cells["container"][index] for index in indexes}
+        found = [r.block.name for r in night.blocks if any(u.name in moved for u in r.block)]
+        if len(found) != 1:
+            found = [n for n, stem in file_names(names).items() if stem == path.stem]
+    if not found and len(names) == 1:
+        found = names
+        if name:
+            table.reading.warn(f"{table.source}: it is for block {name}, not for {names[0]}")
+    if len(found) != 1:
+        trouble = f"the snapshot has no block {shown(name)}" if name else "it names no block"
+        known = ", ".join(read.block.name for read in night.blocks[:40]) or "none"
+        raise InputError(
+            "\n".join([f"{table.source}: {trouble}; its blocks are {known}", *refused.values()][:5])
+        )
+    if found[0] in refused:
+        raise InputError(refused[found[0]])
+    return found[0]
+
+
+class _Part:
+    """The rows of a plan file that are for one block, in the order in which they stand."""
+
+    def __init__(self, table: Table, indexes: list[int], read: ReadBlock) -> None:
+        self.table, self.indexes, self.settings = table, indexes, read.settings
+        self.block: Block = read.block
+        self.stacks = {u.name: stack for stack, pile in self.block.stacks.items() for u in pile}
+        self.names = {loose_name(name): name for name in self.stacks}
+
+    def verdict(self) -> Verdict:
+        table, moves = self.table, self._moves()
+        numbers = [n for i in self.indexes if (n := whole_number(self._cell("seq", i))) is not None]
+        if any(later <= earlier for earlier, later in pairwise(numbers)):
+            table.reading.warn(f"{table.source}: seq does not rise; moves are taken as they stand")
+        try:
+            plan = replay(self.block, moves, self.settings)
+        except IllegalPlanError as error:
+            where = table.source
+            if error.seq is not None:
+                where = locate(where, table.lines[self.indexes[error.seq - 1]], entry=table.entry)
+            return Verdict(self.block.name, error=f"{where}: {error}")
+        for message in self._stale_cells(plan):
+            table.reading.warn(message)
+        return Verdict(self.block.name, plan)
+
+    def _cell(self, name: str, index: int) -> str:
+        text = self.table.cells[name][index] if name in self.table.cells else ""
+        return "" if name != "container" and is_blank(text) else text
+
+    def _moves(self) -> list[Move]:
+        faults, moves = Faults(self.table.source, self.table.entry), []
+        for index in self.indexes:
+            try:
+                moves.append(self._move(index))
+            except BadValue as error:
+                faults.add(self.table.lines[index], error, self._cell("container", index))
+        faults.raise_any()
+        return moves
+
+    def _move(self, index: int) -> Move:
+        name, action = self._cell("container", index), self._cell("action", index).casefold()
+        if cause := self.table.broken.get(self.table.lines[index]):
+            raise BadValue(cause)
+        if not name:
+            raise BadValue("the move names no container")
+        if action and action not in _RELOCATES:
+            raise BadValue(f"the action {shown(action)} is neither relocate nor retrieve")
+        if name not in self.stacks:
+            name = self.names.get(loose_name(name), name)
+        # Where the file does not say, a container is lifted from wherever it stands by then.
+        source = self._stack("from", index) or self.stacks.get(name, Stack(0, 0))
+        target = self._stack("to", index)
+        if action and _RELOCATES[action] != bool(target):
+            raise BadValue(
+                "a retrieval must leave the to_ cells empty"
+                if target
+                else "a relocation needs to_bay and to_row"
+            )
+        if target and name in self.stacks:
+            self.stacks[name] = target
+        return Move(name, source, target)
+
+    def _stack(self, side: str, index: int) -> Stack | None:
+        bay, row, position = (
+            self._cell(f"{side}_{part}", index) for part in ("bay", "row", "position")
+        )
+        spelling = self.block.spelling
+        if not bay and not row:
+            if not position or (
+                side == "to" and "to_bay" in self.table.cells and not self._cell("action", index)
+            ):
+                return None
+            if (labels := spelling.split(self.block.name, position)) is None:
+                example = spelling.position(self.block.name, self.block.bays[0], 1, 1)
+                raise BadValue(
+                    f"{side}_position {shown(position)} is not of the form {shown(example)}"
+                )
+            bay, row = labels
+        # A plan made elsewhere may count the rows that the snapshot letters, or the reverse.
+        is_number = whole_number(row) is not None
+        rows = replace(
+            spelling.row,
+            style="number"
+            if is_number
+            else "digit-letter"
+            if spelling.row.style == "digit-letter"
+            else "letter",
+        )
+        return Stack(
+            label_number(f"{side}_bay", spelling.bay, bay), label_number(f"{side}_row", rows, row)
+        )
+
+    def _stale_cells(self, plan: Plan) -> Iterator[str]:
+        """An edit to bays and rows leaves behind tiers and positions that a driver would follow."""
+        spell = self.block.spelling.position
+        for index, step in zip(self.indexes, plan.steps, strict=True):
+            ends: Iterable[tuple[str, Stack | None, int | None]] = (
+                ("from", step.source, step.source_tier),
+                ("to", step.target, step.target_tier),
+            )
+            for side, stack, tier in ends:
+                position = spell(self.block.name, *stack, tier) if stack and tier else ""
+                for part, right in (("tier", str(tier or "")), ("position", position)):
+                    written = self._cell(f"{side}_{part}", index)
+                    if written and loose_name(written) != loose_name(right):
+                        yield (
+                            f"{self.table.locate(index)}: {side}_{part} is {shown(written)}, "
+                            f"but the moves make it {shown(right)}"
+                        )
