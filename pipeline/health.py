@@ -1,6 +1,7 @@
 """Checks everything that a queued night depends on. No finding holds a password."""
 
 from collections.abc import Iterator
+from datetime import timedelta
 from typing import NamedTuple
 
 from sqlalchemy import Connection
@@ -9,7 +10,8 @@ from pipeline.broker import Broker
 from pipeline.environment import lease_seconds
 from pipeline.store import schema
 from pipeline.store.database import database_id, describe, open_database
-from pipeline.store.intake import seconds_since_look, waiting_files
+from pipeline.store.intake import time_since_look, waiting_files
+from pipeline.store.outbox import overdue_plans
 from pipeline.store.workers import live_workers
 from pipeline.yard.errors import YardplanError
 
@@ -71,11 +73,14 @@ def _workers(connection: Connection) -> Finding:
 
 
 def _schedulers(connection: Connection) -> Iterator[Finding]:
-    for inbox, seconds in seconds_since_look(connection).items():
-        if seconds > _LEASES_UNTIL_ABSENT * lease_seconds():
-            absent = f"none has looked into {inbox} for {seconds / 60:,.0f} min"
+    patience = timedelta(seconds=_LEASES_UNTIL_ABSENT * lease_seconds())
+    for inbox, silence in time_since_look(connection).items():
+        if silence > patience:
+            absent = f"none has looked into {inbox} for {silence // timedelta(minutes=1):,} min"
             yield Finding("scheduler", WARNING, absent)
         else:
             yield Finding("scheduler", OK, f"watching {inbox}")
     if waiting := waiting_files(connection):
         yield Finding("inbox", WARNING, f"files waiting: {len(waiting)}; see `yardplan status`")
+    if overdue := overdue_plans(connection, patience):
+        yield Finding("outbox", WARNING, f"plans not written: {overdue}; see the scheduler's log")

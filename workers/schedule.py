@@ -11,12 +11,14 @@ from datetime import UTC, datetime
 from typing import Any
 
 from celery import beat
+from sqlalchemy import Engine
 from sqlalchemy.exc import DBAPIError
 
 from pipeline.broker import BrokerError
 from pipeline.environment import beat_seconds
 from pipeline.nightly.intake import Intake
 from pipeline.nightly.outbox import Outbox
+from pipeline.store import schema
 from pipeline.store.database import explain, limit_idle_transactions
 from pipeline.yard.errors import YardplanError
 
@@ -27,29 +29,40 @@ log = logging.getLogger(__name__)
 
 
 class _Job:
-    """Outlives any fault, since the next turn tries again, and logs a lasting one only once."""
+    """Outlives a fault, since the next turn tries again, and logs a lasting one only once."""
 
-    def __init__(self, name: str, work: Callable[[], None]) -> None:
-        self.name, self._work = name, work
+    def __init__(self, name: str, work: Callable[[], None], engine: Engine) -> None:
+        self._name, self._work, self._engine = name, work, engine
         self._fault: str | None = None
 
     def __call__(self) -> None:
         try:
+            with self._engine.connect() as connection:
+                revision = schema.stored_revision(connection)
+        except DBAPIError as error:
+            self._report(explain(error, self._engine))
+        else:
+            # The one fault that no wait cures, so it ends the process.
+            schema.require_current(revision)
+            self._attempt()
+
+    def _attempt(self) -> None:
+        try:
             self._work()
         except DBAPIError as error:
-            self._report(explain(error))
+            self._report(explain(error, self._engine))
         except (YardplanError, OSError) as error:
             self._report(str(error))
         except Exception as error:
             self._report(repr(error), unexpected=True)
         else:
             if self._fault:
-                log.info("the %s works again", self.name)
+                log.info("the %s works again", self._name)
             self._fault = None
 
     def _report(self, fault: str, *, unexpected: bool = False) -> None:
         if fault != self._fault:
-            log.error("the %s waits: %s", self.name, fault, exc_info=unexpected)
+            log.error("the %s waits: %s", self._name, fault, exc_info=unexpected)
         self._fault = fault
 
 
@@ -66,8 +79,11 @@ def run_schedule(intake: Intake, outbox: Outbox | None) -> None:
     """Run until told to stop. A cron time that has passed since the last intake is due at once."""
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     limit_idle_transactions(intake.engine, _LONGEST_IDLE_SECONDS)
-    jobs = [_Job("intake", intake.poll), *([_Job("outbox", outbox.deliver)] if outbox else [])]
-    entries = {job.name: {"task": job, "schedule": beat_seconds()} for job in jobs}
+    jobs = {"intake": intake.poll} | ({"outbox": outbox.deliver} if outbox else {})
+    entries = {
+        name: {"task": _Job(name, work, intake.engine), "schedule": beat_seconds()}
+        for name, work in jobs.items()
+    }
     last_intake = intake.resume()
     entries["night"] = {
         "task": intake.fall_due,

@@ -9,10 +9,11 @@ import click
 from rich.table import Table
 from sqlalchemy import Row
 
+from pipeline.report.figures import counted
 from pipeline.report.terminal import console, inert, tell, warn
 from pipeline.store.columns import clock
 from pipeline.store.database import open_database
-from pipeline.store.intake import forget_inboxes
+from pipeline.store.intake import forget_inboxes, time_since_look
 from pipeline.store.pruning import delete_run, runs_before
 from pipeline.yard.errors import InputError
 
@@ -29,19 +30,23 @@ from pipeline.yard.errors import InputError
 @click.option("--dry-run", is_flag=True, help="List them, and delete nothing.")
 @click.option("--yes", is_flag=True, help="Delete without asking.")
 def prune(days: int, dry_run: bool, yes: bool) -> None:
-    """Delete old runs with their plans. Lists them and asks first."""
+    """Delete old runs with their plans. Lists them and asks first.
+
+    Also forgets each inbox that no scheduler has watched for a day, so that `doctor` does.
+    """
     engine = open_database()
     with engine.connect() as connection:
-        cutoff = clock(connection) - timedelta(days=days)
-        old = runs_before(connection, cutoff)
-    for run in old:
-        if run.unfinished:
-            warn(f"run {run.id} is kept, as it has not ended: `yardplan cancel {run.id}` ends it")
-    runs = [run for run in old if not run.unfinished]
-    if not runs:
+        runs = _ended(runs_before(connection, clock(connection) - timedelta(days=days)))
+        inboxes = [path for path, idle in time_since_look(connection).items() if idle.days > 0]
+    if not runs and not inboxes:
         tell("There is nothing to delete.")
         return
-    console().print(_listing(runs))
+    if runs:
+        console().print(_listing(runs))
+    for path in inboxes:
+        console().print(
+            inert(f"To be forgotten, as no scheduler watches it: {path}"), soft_wrap=True
+        )
     if dry_run or not (yes or _agreed()):
         tell("Nothing was deleted.")
         return
@@ -51,8 +56,15 @@ def prune(days: int, dry_run: bool, yes: bool) -> None:
         with engine.begin() as connection:
             deleted += delete_run(connection, run.id)
     with engine.begin() as connection:
-        forget_inboxes(connection, cutoff)
-    tell(f"Deleted {deleted} run{'' if deleted == 1 else 's'}.")
+        forget_inboxes(connection, inboxes)
+    tell(f"Deleted {counted(deleted, 'run')}.")
+
+
+def _ended(runs: Sequence[Row[Any]]) -> list[Row[Any]]:
+    for run in runs:
+        if run.unfinished:
+            warn(f"run {run.id} is kept, as it has not ended: `yardplan cancel {run.id}` ends it")
+    return [run for run in runs if not run.unfinished]
 
 
 def _listing(runs: Sequence[Row[Any]]) -> Table:
@@ -65,7 +77,7 @@ def _listing(runs: Sequence[Row[Any]]) -> Table:
 
 
 def _agreed() -> bool:
-    tell("Delete them? [y/N]")
+    tell("Go ahead? [y/N]")
     answer = sys.stdin.readline()
     if not answer:
         raise InputError("nothing was deleted, as no answer came: give --yes")

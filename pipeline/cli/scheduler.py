@@ -7,8 +7,8 @@ import click
 from pipeline.cli import run_options
 from pipeline.cli.options import planning_options
 from pipeline.exporting import PlanFolder
+from pipeline.formats.config import check_options, read_config
 from pipeline.formats.night import ReadOptions
-from pipeline.formats.snapshots import read_night
 from pipeline.logs import start_logging
 from pipeline.nightly.inbox import Inbox
 from pipeline.nightly.intake import Intake
@@ -81,7 +81,9 @@ def scheduler(
     if options.order:
         raise InputError("--order is for one snapshot: name each work list NAME_worklist.*")
     # Bad options are refused now, and not in the night.
-    read_night([], options)
+    check_options(options)
+    if options.config:
+        read_config(options.config)
     if outbox:
         PlanFolder(outbox, plan_format)
         if outbox.samefile(inbox):

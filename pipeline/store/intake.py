@@ -1,7 +1,7 @@
 """What the scheduler has taken from its inbox, and what still waits there."""
 
 from collections.abc import Collection, Mapping, Sequence
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, ForeignKey, Row, delete, exists, insert, select
@@ -99,13 +99,13 @@ def waiting_files(connection: Connection) -> Sequence[Row[Any]]:
     return connection.execute(query).all()
 
 
-def seconds_since_look(connection: Connection) -> dict[str, float]:
+def time_since_look(connection: Connection) -> dict[str, timedelta]:
     """How long each inbox has gone without a scheduler."""
     now = clock(connection)
     inboxes = connection.execute(select(InboxRow.path, InboxRow.seen_at).order_by(InboxRow.path))
-    return {path: (now - seen_at).total_seconds() for path, seen_at in inboxes}
+    return {path: now - seen_at for path, seen_at in inboxes}
 
 
-def forget_inboxes(connection: Connection, cutoff: datetime) -> None:
-    """Drop those that no scheduler has looked into since `cutoff`, with their waiting files."""
-    connection.execute(delete(InboxRow).where(InboxRow.seen_at < cutoff))
+def forget_inboxes(connection: Connection, paths: Collection[str]) -> None:
+    """Their waiting files go too. A scheduler that comes back finds those again."""
+    connection.execute(delete(InboxRow).where(InboxRow.path.in_(paths)))

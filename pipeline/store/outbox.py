@@ -1,11 +1,12 @@
 """Which plans are owed to an outbox. Whoever reads the outbox may empty it, so SQL remembers."""
 
 from collections.abc import Sequence
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 
 from sqlalchemy import Connection, ForeignKey, Row, exists, func, insert, select, update
 from sqlalchemy.orm import Mapped, mapped_column
 
+from pipeline.store.columns import clock
 from pipeline.store.tables import DONE, UNFINISHED, Base, BlockRow, RunRow
 
 
@@ -48,6 +49,13 @@ def blocks_of_run(connection: Connection, run_id: int) -> Sequence[Row[int, str,
     """The `id` and `name` of each block, and whether its plan is `owed`."""
     query = select(BlockRow.id, BlockRow.name, _UNDELIVERED.label("owed"))
     return connection.execute(query.where(BlockRow.run_id == run_id)).all()
+
+
+def overdue_plans(connection: Connection, patience: timedelta) -> int:
+    """How many plans have been done for longer than `patience`, and have reached no outbox."""
+    overdue = _UNDELIVERED & (BlockRow.finished_at < clock(connection) - patience)
+    query = select(func.count()).select_from(OutboxRunRow).join(BlockRow, _IN_RUN)
+    return connection.execute(query.where(overdue)).scalar_one()
 
 
 def claim_delivery(connection: Connection, block_id: int) -> None:

@@ -1,12 +1,14 @@
 import json
 import shutil
+from datetime import UTC, datetime
 
 import pytest
 from sqlalchemy import update
 
+from pipeline.health import examine
 from pipeline.nightly.outbox import Outbox
 from pipeline.store.runs import reopen_run, stop_run
-from pipeline.store.tables import MoveRow
+from pipeline.store.tables import BlockRow, MoveRow
 from pipeline.yard.errors import YardplanError
 from tests.nightly.night import plan_a_block, take
 from tests.support.snapshots import MOVES, drop, snapshot
@@ -41,14 +43,23 @@ def test_plans_land_as_they_are_done_and_the_summary_last_and_each_once(outbox):
     assert not outbox.folder.exists()
 
 
-def test_a_plan_that_cannot_be_written_is_written_later(outbox):
+def test_a_plan_that_cannot_be_written_is_reported_and_written_later(
+    outbox, database_url, monkeypatch
+):
+    def outbox_findings():
+        return [finding.detail for finding in examine() if finding.check == "outbox"]
+
+    monkeypatch.setenv("YARDPLAN_DATABASE_URL", database_url)
     plan_a_block(outbox.engine)
     outbox.folder.write_text("in the way")
     with pytest.raises(YardplanError, match="cannot be written"):
         outbox.deliver()
+    with outbox.engine.begin() as connection:
+        connection.execute(update(BlockRow).values(finished_at=datetime(2020, 1, 1, tzinfo=UTC)))
+    assert outbox_findings() == ["plans not written: 1; see the scheduler's log"]
     outbox.folder.unlink()
     outbox.deliver()
-    assert len(plans(outbox)) == 1
+    assert (len(plans(outbox)), outbox_findings()) == (1, [])
 
 
 def test_a_retry_brings_its_plans_and_a_new_summary(outbox):

@@ -2,6 +2,7 @@ from datetime import UTC, datetime, timedelta
 
 from sqlalchemy import func, select, update
 
+from pipeline.store.intake import InboxRow, record_look, time_since_look
 from pipeline.store.tables import Base, RunRow
 from tests.nightly.night import blocks, plan_a_block, take
 from tests.support.snapshots import drop, snapshot
@@ -50,3 +51,13 @@ def test_a_pruned_run_leaves_no_rows_and_is_not_queued_again(
             if connection.scalar(select(func.count()).select_from(table))
         }
     assert in_use == {"installation", "inboxes", "taken_snapshots"}
+
+
+def test_an_inbox_is_forgotten_only_once_no_scheduler_watches_it(yardplan, engine):
+    with engine.begin() as connection:
+        record_look(connection, "/retired")
+        connection.execute(update(InboxRow).values(seen_at=datetime.now(UTC) - timedelta(days=2)))
+        record_look(connection, "/inbox")
+    assert "/retired" in yardplan("prune", "--older-than", 0, "--yes").stdout
+    with engine.connect() as connection:
+        assert list(time_since_look(connection)) == ["/inbox"]

@@ -50,10 +50,10 @@ def test_a_scheduler_outlives_its_database_and_its_inbox(queue, postgres_server,
     postgres_server.stop()
     scheduler.wait_for_output("the intake waits: cannot use the database")
     away = inbox.rename(inbox.with_name("away"))
+    postgres_server.start()
     scheduler.wait_for_output("No such file or directory")
     drop(away / "night_worklist.csv", work_list("1A"))
     away.rename(inbox)
-    postgres_server.start()
     scheduler.wait_for_output("run 1: 1 queued")
     assert "s3cret" not in scheduler.output
     assert "Traceback" not in scheduler.output
@@ -69,6 +69,15 @@ def test_a_scheduler_leaves_the_inbox_alone_until_its_time_but_once_does_not(que
     assert blocks(engine) == []
     queue(*SCHEDULER, "--once")
     assert (blocks(engine), waiting(engine)) == ([(1, "1A", "queued")], {})
+
+
+def test_a_scheduler_stops_when_another_release_migrates_its_database(queue, engine, inbox):
+    scheduler = queue.start(*SCHEDULER, env=BRISK)
+    scheduler.wait_for_output("watching")
+    with engine.begin() as connection:
+        connection.exec_driver_sql("UPDATE alembic_version SET version_num = '9999'")
+    assert scheduler.wait() == 2
+    assert "upgrade yardplan on this machine" in scheduler.output
 
 
 @pytest.mark.parametrize(
