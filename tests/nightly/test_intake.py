@@ -128,10 +128,10 @@ def test_a_bad_file_fails_alone_and_once_and_is_taken_when_mended(engine, inbox,
 
 def test_the_night_waits_for_a_bad_config_and_then_obeys_it(engine, inbox, start_intake):
     drop(inbox / "night.csv", snapshot("1A"))
-    drop(inbox / "yardplan.toml", "[crane]\nhandling_second = 45\n")
+    drop(inbox / "yardplan.toml", "handling_second = 45\n")
     take(intake := start_intake(engine))
     assert "handling_second" in waiting(engine)["night.csv"]
-    drop(inbox / "yardplan.toml", "[crane]\nhandling_seconds = 45\n")
+    drop(inbox / "yardplan.toml", "handling_seconds = 45\n")
     intake.poll()
     with engine.connect() as connection:
         assert connection.scalars(select(BlockRow.handling_seconds_per_move)).all() == [45]
