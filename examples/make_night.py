@@ -8,7 +8,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 SEED, ROWS, TIERS = 7, 6, 5
-SHARE_LEAVING, UNITS_A_CALL = 0.45, 3
+# The units of one call share a sequence number, and leave in any order.
+SHARE_LEAVING, UNITS_A_CALL = 0.45, 12
 OWNERS = ("XNAU", "XORU", "XTDU", "XVLU")
 # For each block, what its bays hold. 20 ft bays are odd and 40 ft bays even, as on most terminals.
 BLOCKS = {
@@ -27,7 +28,6 @@ class Unit:
     row: int
     tier: int
     kind: str
-    sequence: int | None = None
 
 
 def container_number(chance: random.Random) -> str:
@@ -59,20 +59,42 @@ def units(chance: random.Random) -> Iterator[Unit]:
                         yield Unit(container_number(chance), block, bay, row, tier, kind)
 
 
+def size_type(unit: Unit) -> str:
+    size = "22" if unit.bay % 2 else "45"
+    return size + {"reefer": "R1", "oog": "P1"}.get(unit.kind, "G1")
+
+
+def export(unit: Unit) -> dict[str, str]:
+    """A unit as a terminal's system lists it."""
+    return {
+        "Unit Nbr": unit.number,
+        "Type ISO": size_type(unit),
+        "Position": f"{unit.block}-{unit.bay:02}-{unit.row:02}-{unit.tier}",
+        "Frght Kind": "MTY" if unit.kind == "empty" else "FCL",
+        "Reqs Power": "Y" if unit.kind == "reefer" else "N",
+        "IMDG": "3" if unit.kind == "hazardous" else "",
+        "Is OOG": "Y" if unit.kind == "oog" else "N",
+        "Line Op": unit.number[:3],
+    }
+
+
+def write(path: Path, rows: list[dict[str, str]]) -> None:
+    with path.open("w", newline="") as file:
+        writer = csv.DictWriter(file, list(rows[0]), lineterminator="\n")
+        writer.writeheader()
+        writer.writerows(rows)
+
+
 def main(folder: Path) -> None:
     chance = random.Random(SEED)
     yard = list(units(chance))
     leaving = chance.sample(yard, round(SHARE_LEAVING * len(yard)))
-    for place, unit in enumerate(leaving):
-        unit.sequence = place // (UNITS_A_CALL * len(BLOCKS)) + 1
-    kinds = ("reefer", "hazardous", "oog", "empty")
-    with (folder / "yard.csv").open("w", newline="") as file:
-        writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(("block", "bay", "row", "tier", "container", "priority", "length", *kinds))
-        for u in yard:
-            flags = ["Y" * (u.kind == kind) for kind in kinds]
-            feet = 20 if u.bay % 2 else 40
-            writer.writerow((u.block, u.bay, u.row, u.tier, u.number, u.sequence, feet, *flags))
+    calls = [
+        {"Kind": "LOAD", "Container No.": unit.number, "Sequence": str(place // UNITS_A_CALL + 1)}
+        for place, unit in enumerate(leaving)
+    ]
+    write(folder / "yard.csv", list(map(export, yard)))
+    write(folder / "yard_worklist.csv", calls)
 
 
 if __name__ == "__main__":

@@ -12,6 +12,8 @@ EXAMPLE = "{block:3}{bay:3}{row:2}{tier:2}"
 PARTS = ("block", "bay", "row", "tier")
 MAX_POSITION_CHARACTERS = 60
 
+# In bay numbers: what a further block adds to the length of a yard, when splits are compared.
+_BLOCK_GAP = 25
 _ANY_WIDTH = {
     "block": ".+?",
     "bay": r"\d+",
@@ -134,7 +136,7 @@ def _oddness(matches: Sequence[re.Match[str]]) -> tuple[int, ...]:
         bays[block].add(_value(found["bay"]))
     floating = sum(max(pile) != len(pile) for pile in tiers.values())
     ground = sum(len(bays[block]) for block in bays) * max(map(max, rows.values()))
-    length = sum(max(numbers) - min(numbers) for numbers in bays.values())
+    length = sum(max(numbers) - min(numbers) + _BLOCK_GAP for numbers in bays.values())
     return floating, ground, length, all(block.endswith("0") for block in bays)
 
 

@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import os
 import re
 import uuid
 from collections.abc import Iterator
@@ -37,7 +38,11 @@ def write_whole(path: Path, content: bytes) -> None:
     draft = path.with_name(f".{uuid.uuid4().hex}.tmp")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        draft.write_bytes(content)
+        with draft.open("wb") as file:
+            file.write(content)
+            # Without this, a power cut just after the rename can leave an empty file.
+            file.flush()
+            os.fsync(file.fileno())
         draft.replace(path)
     except OSError as error:
         raise YardplanError(f"{path}: cannot be written: {error.strerror}") from None
