@@ -1,5 +1,8 @@
+from urllib.parse import urlsplit
+
 import pytest
 
+from pipeline.environment import BROKER_URL, DATABASE_URL
 from tests.queue.site import Site
 
 # Short, so that recovery is quick. A test of the default says so.
@@ -18,6 +21,11 @@ def make_site(yardplan, redis_server, kernels):
     yield make
     for site in sites:
         site.close()
+    # Whatever a test did to the servers, no log may show their passwords.
+    logs = "".join(process.output for process in yardplan.started)
+    for url in filter(None, (yardplan.env.get(name) for name in (DATABASE_URL, BROKER_URL))):
+        password = urlsplit(url).password
+        assert not password or password not in logs
 
 
 @pytest.fixture

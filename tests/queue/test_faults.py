@@ -180,7 +180,6 @@ def test_postgresql_restarted_mid_run(make_site, postgres_server):
 
     site.assert_planned_once(2)
     assert waiting.wait() == 0
-    assert postgres_server.password not in worker.output + waiting.output
 
 
 def test_bays_and_callbacks_delivered_twice(either_site, redis_server):

@@ -1,0 +1,116 @@
+"""Servers that cannot be used, URLs that cannot be read, and what must never be shown or loaded."""
+
+import logging
+import socket
+
+import pytest
+
+from pipeline.broker import Broker
+from pipeline.logs import _SafeFormatter
+from pipeline.store.database import make_engine
+from pipeline.yard.errors import YardplanError
+from tests.support.ports import LOOPBACK, ReservedPort
+from tests.support.snapshots import drop, snapshot
+
+SECRET = "hunter2-s3cret"
+
+
+@pytest.fixture(autouse=True)
+def yard(tmp_path):
+    drop(tmp_path / "yard.csv", snapshot("A"))
+
+
+@pytest.fixture
+def dead_address():
+    port = ReservedPort()
+    yield f"{LOOPBACK}:{port.number}"
+    port.release()
+
+
+def only_line(done):
+    assert SECRET not in done.stdout + done.stderr
+    (line,) = done.stderr.splitlines()
+    return line
+
+
+@pytest.mark.parametrize("command", ["submit yard.csv", "worker", "status", "db upgrade"])
+def test_database_that_is_down(yardplan, dead_address, command):
+    yardplan.use(database=f"postgresql://yard:{SECRET}@{dead_address}/plans")
+
+    line = only_line(yardplan(*command.split(), status=2))
+    assert line.startswith(f"error: cannot use the database at postgresql://{dead_address}/plans")
+
+
+def test_redis_that_is_down(yardplan, dead_address):
+    yardplan.use(broker=f"redis://:{SECRET}@{dead_address}/0")
+
+    line = only_line(yardplan("worker", status=2))
+    assert line.startswith(f"error: cannot use Redis at redis://{dead_address}/0")
+
+
+def test_servers_that_accept_and_never_answer(yardplan):
+    with socket.create_server((LOOPBACK, 0)) as silent:
+        address = f"yard:{SECRET}@{LOOPBACK}:{silent.getsockname()[1]}"
+        waiting = [
+            yardplan.start("submit", "yard.csv", env={"YARDPLAN_BROKER_URL": f"redis://{address}"}),
+            yardplan.start("status", env={"YARDPLAN_DATABASE_URL": f"postgresql://{address}/x"}),
+        ]
+        for process in waiting:
+            assert process.wait() == 2
+            (line,) = process.output.splitlines()
+            assert "timeout" in line.lower()
+            assert SECRET not in line
+
+
+def test_wrong_passwords_are_not_shown(yardplan, redis_server, session_postgres, postgres_url):
+    yardplan.use(broker=f"redis://:{SECRET}@{LOOPBACK}:{redis_server.port}/0")
+    assert "password" in only_line(yardplan("submit", "yard.csv", status=2))
+
+    yardplan.use(database=postgres_url.replace(session_postgres.password, SECRET))
+    assert "password authentication failed" in only_line(yardplan("status", status=2))
+    doctor = yardplan("doctor", status=None)
+    assert doctor.returncode
+    assert SECRET not in doctor.stdout + doctor.stderr
+
+
+@pytest.mark.parametrize(
+    ("read", "url"),
+    [
+        (make_engine, f"postgresql://yard:a@{SECRET}@{LOOPBACK}/plans"),
+        (make_engine, f"postgresql://yard:{SECRET}/plans"),
+        (make_engine, f"mysql://yard:{SECRET}@{LOOPBACK}/plans"),
+        (make_engine, SECRET),
+        (lambda url: Broker("id", url), f"redis://:a/{SECRET}@{LOOPBACK}/0"),
+        (lambda url: Broker("id", url), f"redis://:a#{SECRET}@{LOOPBACK}/0"),
+        (lambda url: Broker("id", url), f"amqp://yard:{SECRET}@{LOOPBACK}"),
+    ],
+)
+def test_unreadable_url_is_not_quoted(read, url):
+    with pytest.raises(YardplanError, match="is not a URL like") as refusal:
+        read(url)
+    assert SECRET not in str(refusal.value)
+
+
+def test_log_hides_a_password_in_a_traceback(monkeypatch):
+    monkeypatch.setenv("YARDPLAN_BROKER_URL", f"redis://:{SECRET}%40@{LOOPBACK}/0")
+    error = ValueError(f"AUTH {SECRET}@ failed")
+    record = logging.makeLogRecord({"msg": f"{SECRET}%40", "exc_info": (ValueError, error, None)})
+
+    assert _SafeFormatter().format(record) == "***\nValueError: AUTH *** failed"
+
+
+def test_file_that_is_no_database_and_run_that_is_not_there(yardplan, tmp_path):
+    yardplan("db", "upgrade")
+    assert "there is no run" in only_line(yardplan("export", 10**20, "--out", "x", status=2))
+
+    yardplan.use(database="sqlite:///yard.csv")
+    assert "not a database" in only_line(yardplan("status", status=2))
+    assert (tmp_path / "yard.csv").read_text() == snapshot("A")
+
+
+def test_help_submit_and_status_do_not_import_numba(yardplan, redis_server):
+    yardplan.use(broker=redis_server.url)
+    for command in ("--help", "submit yard.csv", "status 1"):
+        imports = yardplan(*command.split(), env={"PYTHONPROFILEIMPORTTIME": "1"}).stderr
+        assert "pipeline.cli" in imports
+        assert "numba" not in imports, command

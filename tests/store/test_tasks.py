@@ -1,0 +1,109 @@
+"""The rules that keep a task's result single, whatever order its attempts come in."""
+
+from concurrent.futures import ThreadPoolExecutor
+from datetime import timedelta
+
+import pytest
+from sqlalchemy import func, select, update
+
+from benchmarks.yards import random_block
+from pipeline.formats.night import Night, ReadBlock
+from pipeline.search.results import BayResult
+from pipeline.store import schema, tasks
+from pipeline.store.database import make_engine
+from pipeline.store.plans import load_block
+from pipeline.store.recovery import take_lost_work
+from pipeline.store.runs import stop_run, store_run
+from pipeline.store.tables import LOCAL, BayResultRow, BlockRow, RunRow, TaskRow
+from pipeline.yard.settings import Settings
+
+BLOCK, SETTINGS = random_block("A", 2, 3, 3, 8, seed=1), Settings(seed=2**62, time_limit=0.5)
+RESULT = BayResult(bay=1, first_moves=(), best_moves=())
+LEASE = timedelta(minutes=1)
+
+
+@pytest.fixture
+def sql(database_url):
+    """Runs a query in a transaction of its own."""
+    engine = make_engine(database_url)
+    schema.upgrade(engine)
+
+    def run(query, *arguments, **options):
+        with engine.begin() as connection:
+            return query(connection, *arguments, **options)
+
+    yield run
+    engine.dispose()
+
+
+@pytest.fixture
+def work(sql):
+    run_id = sql(store_run, Night([ReadBlock(BLOCK, SETTINGS, "a.txt")]))
+    return sql(tasks.work_of_run, run_id)[0]
+
+
+def age(connection, column):
+    """Move a column's times back by two leases."""
+    then = connection.scalar(select(func.max(column))) - 2 * LEASE
+    connection.execute(update(column.class_).where(column.is_not(None)).values({column: then}))
+
+
+def test_block_and_settings_come_back_as_stored(sql, work):
+    assert sql(load_block, work.block_id) == (BLOCK, SETTINGS)
+
+
+def test_one_of_many_claims_wins(sql, work):
+    with ThreadPoolExecutor(8) as pool:
+        claims = pool.map(lambda name: sql(tasks.claim_task, work.bays[0], name), "abcdefgh")
+
+    assert sum(claim is not None for claim in claims) == 1
+
+
+def test_block_stage_waits_for_every_bay(sql, work):
+    for bay in work.bays:
+        claim = sql(tasks.claim_task, bay, "a")
+        assert sql(tasks.claim_task, work.stage, "a") is None
+        sql(tasks.store_bay_result, claim, RESULT)
+
+    assert sql(tasks.claim_task, work.stage, "a")
+
+
+def test_first_result_wins_even_from_an_attempt_given_up_for_lost(sql, work):
+    slow = sql(tasks.claim_task, work.bays[0], "slow")
+    sql(age, TaskRow.heartbeat_at)
+    assert sql(take_lost_work, LEASE, queue_is_empty=False) == [work]
+    second = sql(tasks.claim_task, work.bays[0], "second")
+
+    assert not sql(tasks.renew, slow)
+    assert sql(tasks.store_bay_result, slow, RESULT)
+    assert not sql(tasks.renew, second)
+    assert not sql(tasks.store_bay_result, second, RESULT)
+    assert sql(lambda connection: connection.scalar(func.count(BayResultRow.task_id))) == 1
+
+
+def test_waiting_block_is_lost_only_when_the_queue_is_empty_and_then_once(sql, work):
+    assert sql(take_lost_work, LEASE, queue_is_empty=True) == []
+    sql(age, BlockRow.published_at)
+    assert sql(take_lost_work, LEASE, queue_is_empty=False) == []
+
+    with ThreadPoolExecutor(4) as pool:
+        found = pool.map(lambda _: sql(take_lost_work, LEASE, queue_is_empty=True), range(4))
+    assert [lost for lost in found if lost] == [[work]]
+
+
+def test_workers_leave_a_local_run_alone(sql, work):
+    sql(lambda connection: connection.execute(update(RunRow).values(mode=LOCAL)))
+    sql(tasks.claim_task, work.bays[0], "a")
+    sql(age, BlockRow.published_at)
+    sql(age, TaskRow.heartbeat_at)
+
+    assert sql(take_lost_work, LEASE, queue_is_empty=True) == []
+
+
+def test_cancelled_block_takes_no_claim_and_no_result(sql, work):
+    claim = sql(tasks.claim_task, work.bays[0], "a")
+    assert sql(stop_run, 1, "cancelled") == 1
+
+    assert not sql(tasks.renew, claim)
+    assert not sql(tasks.store_bay_result, claim, RESULT)
+    assert sql(tasks.claim_task, work.bays[1], "a") is None
