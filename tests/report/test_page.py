@@ -175,6 +175,11 @@ def test_a_container_is_found_and_shown(page):
     expect(page.locator("#caption")).to_contain_text(f"Retrieve {SOUGHT}")
 
 
+def test_a_short_name_finds_only_its_own_moves(page):
+    page.get_by_role("searchbox").fill("1")
+    assert {row[2] for row in page.locator("#moves tr").evaluate_all(WORK_LIST)} == {"1"}
+
+
 def test_choosing_a_container_describes_it_and_lists_its_moves(page):
     choose(page, MARKUP)
     page.locator(f"#side .unit[data-name={SOUGHT}]").click()

@@ -47,7 +47,8 @@ function* aboveGround(replay, layout, shown) {
   // The words keep clear of the arrow that leads to the truck.
   const early = layout.x(shown) < ABOVE.left + 80;
   const [x, anchor] = early ? [layout.width - 8, "end"] : [ABOVE.left + 6, "start"];
-  yield label(x, layout.laneTop + ABOVE.lane / 2, "truck lane", `tick ${anchor}`);
+  const words = layout.width < 160 ? "" : "truck lane";
+  yield label(x, layout.laneTop + ABOVE.lane / 2, words, `tick ${anchor}`);
   for (const [index, name] of replay.rows.entries()) {
     yield label(ABOVE.left - 6, layout.y(index + 1), name, "tick end");
     for (const bay of replay.bays) {

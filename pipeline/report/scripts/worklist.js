@@ -36,9 +36,12 @@ class WorkList {
   filter() {
     const sought = this.search.value.trim().toLowerCase();
     this.filtered = sought !== "";
-    this.found = this.replay.moves.filter(({ container, from, to }) =>
+    const near = this.replay.moves.filter(({ container, from, to }) =>
       [container.name, from, to].some((text) => text.toLowerCase().includes(sought)),
     );
+    // A name as short as 14 is also part of many positions.
+    const exact = near.filter(({ container }) => container.name.toLowerCase() === sought);
+    this.found = exact.length ? exact : near;
     this.page = 0;
     this.follow();
   }
