@@ -2,6 +2,7 @@
 
 import shutil
 import sys
+from importlib.util import find_spec
 from pathlib import Path
 
 
@@ -17,6 +18,13 @@ def system_postgres() -> Path | None:
     debian = sorted(Path("/usr/lib/postgresql").glob("*/bin/postgres"), reverse=True)
     folders = (server.parent for server in on_path + debian)
     return next((folder for folder in folders if (folder / "initdb").exists()), None)
+
+
+def wheel_folder(package: str) -> Path:
+    """Found without importing the package, which would make folders of its own."""
+    spec = find_spec(package)
+    assert spec and spec.origin, "no server is installed: pip install '.[test-servers]'"
+    return Path(spec.origin).parent
 
 
 if __name__ == "__main__":

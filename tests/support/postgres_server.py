@@ -7,14 +7,13 @@ import signal
 import stat
 import subprocess
 import uuid
-from importlib.resources import files
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
 import psycopg
 
-from tests.support.binaries import system_postgres
+from tests.support.binaries import system_postgres, wheel_folder
 from tests.support.ports import LOOPBACK
 from tests.support.processes import Process
 from tests.support.server import Server
@@ -24,7 +23,7 @@ _LEAN = ("fsync=off", "shared_buffers=32MB", "unix_socket_directories=")
 
 
 def _wheel_binaries(scratch: Path) -> Path:
-    packages = Path(str(files(_WHEEL))).parent
+    packages = wheel_folder(_WHEEL).parent
     hidden = any(not folder.stat().st_mode & stat.S_IXOTH for folder in packages.parents)
     if hidden and os.geteuid() == 0:
         # The server's account cannot reach a virtual environment under /root.
