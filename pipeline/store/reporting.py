@@ -58,7 +58,7 @@ def run_blocks(connection: Connection, run_id: int) -> dict[int, Record]:
         .order_by(BlockRow.id)
     )
     blank = dict.fromkeys(["block", "status", "error", *columns])
-    records = [
+    records: list[Record] = [
         blank | quality.get(row.block, {}) | row._asdict() for row in connection.execute(blocks)
     ]
     return {record.pop("id"): record for record in records}
