@@ -1,6 +1,8 @@
 """What `pip install` gets, which an editable install cannot show."""
 
+import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -48,7 +50,8 @@ def install(requirement, venv):
 
 def plan_here_and_on_the_queue(yardplan, redis_server):
     night = drop(yardplan.folder / "night.csv", snapshot("1A"))
-    [local] = yardplan.json("plan", night, "--time-limit", 0.05, timeout=300)["blocks"]
+    planned = yardplan("plan", night, "--time-limit", 0.05, "--json")
+    [local] = json.loads(planned.stdout)["blocks"]
     assert (local["status"], local["moves"]) == ("done", MOVES)
 
     yardplan.use(broker=redis_server.url)
@@ -58,7 +61,7 @@ def plan_here_and_on_the_queue(yardplan, redis_server):
     finally:
         yardplan.close()
     assert (queued["status"], queued["moves"]) == ("done", MOVES)
-    assert "Compiling" not in worker.output
+    assert "Compiling" not in planned.stderr + worker.output
 
     yardplan("report", "--html", "report.html")
     assert "1A" in (yardplan.folder / "report.html").read_text()
@@ -76,18 +79,22 @@ def test_the_wheel_holds_every_source_file_and_does_not_claim_the_name_migration
     assert packed == expected
 
 
-def test_a_read_only_install_of_the_wheel_compiles_once_and_plans(source, tmp_path, redis_server):
+def test_the_wheel_plans_from_a_read_only_install_compiled_as_in_the_dockerfile(
+    source, tmp_path, redis_server, pytestconfig
+):
     venv, home = tmp_path / "venv", tmp_path / "home"
     site = install(build_wheel(source), venv)
     shutil.rmtree(source)
+    home.mkdir()
+    account = {"XDG_CACHE_HOME": str(home / "cache"), "HOME": str(home), "NUMBA_CACHE_DIR": ""}
     yardplan = Yardplan(home, [*OBEYING_PERMISSIONS, venv / "bin" / "yardplan"])
-    yardplan.env |= {
-        "XDG_CACHE_HOME": str(home / "cache"),
-        "HOME": str(home),
-        "NUMBA_CACHE_DIR": "",
-    }
+    yardplan.env |= account
+    dockerfile = (pytestconfig.rootpath / "Dockerfile").read_text()
+    [compilation] = re.findall(r'^RUN python -c "(.*)"$', dockerfile, re.MULTILINE)
     run("chmod", "-R", "a-w", venv)
     try:
+        python = [*OBEYING_PERMISSIONS, venv / "bin" / "python"]
+        run(*python, "-c", compilation, cwd=home, env=os.environ | account)
         plan_here_and_on_the_queue(yardplan, redis_server)
     finally:
         run("chmod", "-R", "u+w", venv)
