@@ -26,7 +26,7 @@ from tests.support.redis_server import RedisServer
 ROWS, TIERS, CONTAINERS_A_BAY = 16, 6, 72
 MEGABYTE = 1e6
 # The blocks and the seconds a bay of each part, unless the options say otherwise.
-SIZES = {"night": (60, 0.5), "speedup": (4, 0.5), "growth": (60, 0.001)}
+SIZES = {"night": (60, 0.5), "speedup": (8, 0.5), "growth": (60, 0.001)}
 
 
 @dataclass

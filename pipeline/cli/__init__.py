@@ -10,10 +10,23 @@ from pipeline.yard.errors import YardplanError
 
 BLOCK_FAILED, COULD_NOT_START, INTERRUPTED = 1, 2, 130
 
-_COMMANDS = (
-    *("plan", "submit", "status", "export", "report", "inspect", "verify", "cancel", "retry"),
-    *("worker", "scheduler", "doctor", "prune", "db"),
-)
+# Listed here so that --help loads none of them.
+_COMMANDS = {
+    "plan": "Plan snapshots on this machine's cores.",
+    "submit": "Plan snapshots on the queue.",
+    "status": "Show a run's progress, or the recent runs.",
+    "export": "Write a run's plans as files.",
+    "report": "Show how good a run's plans are.",
+    "inspect": "Show how a snapshot is read.",
+    "verify": "Check a plan file, and time it.",
+    "cancel": "Stop a run.",
+    "retry": "Plan a run's failed blocks again.",
+    "worker": "Work on the queue.",
+    "scheduler": "Queue an inbox's snapshots every night.",
+    "doctor": "Check the database, Redis and the workers.",
+    "prune": "Delete old runs.",
+    "db": "Create or upgrade the database's tables.",
+}
 
 
 class _Commands(click.Group):
@@ -27,6 +40,10 @@ class _Commands(click.Group):
             return None
         command: click.Command = getattr(import_module(f"{__name__}.{cmd_name}"), cmd_name)
         return command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(list(_COMMANDS.items()))
 
     def invoke(self, ctx: click.Context) -> Any:
         try:

@@ -6,7 +6,7 @@ from rich import box
 from rich.table import Column, Table
 from rich.text import Text
 
-from pipeline.report.figures import counted, duration, number, percent
+from pipeline.report.figures import counted, duration, failures, number, percent, title
 from pipeline.report.summary import Summary
 from pipeline.report.terminal import console, inert, tell, warn
 from pipeline.store.tables import DONE, FAILED, QUEUED, RUNNING, UNFINISHED
@@ -26,7 +26,7 @@ _WARNINGS_SHOWN = 10
 def show_run(summary: Summary, *, with_table: bool) -> None:
     if with_table:
         out = console()
-        out.print(_title(summary), style="bold", soft_wrap=True)
+        out.print(title(summary), style="bold", soft_wrap=True)
         out.print(_blocks_table(summary["blocks"]))
         out.print(_last_word(summary), soft_wrap=True)
     warnings = summary["warnings"]
@@ -53,11 +53,6 @@ def progress_words(run: Summary) -> str:
     if run["status"] in UNFINISHED and run["seconds_left"] is not None:
         words.append(f"about {duration(max(1, round(run['seconds_left'])))} left")
     return ", ".join(words)
-
-
-def _title(run: Summary) -> str:
-    parts = f"Run {run['run']}", run["label"], f"snapshot of {run['snapshot_date']}"
-    return ", ".join(map(inert, filter(None, parts)))
 
 
 def _blocks_table(blocks: Sequence[Summary]) -> Table:
@@ -99,14 +94,9 @@ def _last_word(summary: Summary) -> str:
 
 
 def _show_failures(blocks: Sequence[Summary]) -> None:
-    """Blocks that share a cause, as those of a cancelled run do, share a message."""
-    by_cause: dict[str, list[str]] = {}
-    for block in blocks:
-        if block["status"] == FAILED:
-            by_cause.setdefault(block["error"], []).append(inert(block["block"]))
-    for cause, names in by_cause.items():
+    for cause, names in failures(blocks).items():
         first, *rest = cause.split("\n")
-        tell("\n  ".join([f"{', '.join(names)} failed: {first}", *rest]), "red")
+        tell("\n  ".join([f"{names} failed: {first}", *rest]), "red")
 
 
 def _done(blocks: Sequence[Summary]) -> list[Summary]:

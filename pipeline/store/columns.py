@@ -31,10 +31,12 @@ class Words(TypeDecorator[str]):
         return value and _UNSTORABLE.sub("\N{REPLACEMENT CHARACTER}", value)
 
 
+_NOW = {
+    "sqlite": select(func.strftime("%Y-%m-%d %H:%M:%f", "now", type_=Moment)),
+    "postgresql": select(func.clock_timestamp(type_=Moment)),
+}
+
+
 def clock(connection: Connection) -> datetime:
     """The database's time: the one clock that every machine agrees on."""
-    if connection.dialect.name == "sqlite":
-        now = func.strftime("%Y-%m-%d %H:%M:%f", "now", type_=Moment)
-    else:
-        now = func.clock_timestamp(type_=Moment)
-    return connection.execute(select(now)).scalar_one()
+    return connection.execute(_NOW[connection.dialect.name]).scalar_one()

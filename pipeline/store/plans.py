@@ -1,8 +1,9 @@
 """Stores a block's plan once, and loads it back through the replay."""
 
+import json
 from typing import Any, NamedTuple
 
-from sqlalchemy import Connection, delete, func, insert, select, update
+from sqlalchemy import Connection, delete, func, insert, select, text, update
 
 from pipeline.search.results import Solution
 from pipeline.store.tables import (
@@ -92,7 +93,7 @@ def load_plan(connection: Connection, block_id: int) -> StoredPlan:
         .order_by(MoveRow.seq)
     )
     moves = [
-        Move(name, Stack(bay, row), None if None in (to_bay, to_row) else Stack(to_bay, to_row))
+        Move(name, Stack(bay, row), _target(to_bay, to_row))
         for name, bay, row, to_bay, to_row in rows
     ]
     try:
@@ -101,6 +102,10 @@ def load_plan(connection: Connection, block_id: int) -> StoredPlan:
         raise IllegalPlanError(
             f"the stored plan of block {block.name} is not legal: {error}", error.seq
         ) from None
+
+
+def _target(bay: int | None, row: int | None) -> Stack | None:
+    return None if bay is None or row is None else Stack(bay, row)
 
 
 def _move_cells(block: Block, step: Step) -> tuple[Any, ...]:
@@ -116,7 +121,11 @@ def _move_cells(block: Block, step: Step) -> tuple[Any, ...]:
 
 
 def _insert_moves(connection: Connection, rows: list[tuple[Any, ...]]) -> None:
-    if not rows:
-        return
     names = MoveRow.__table__.columns.keys()
-    connection.execute(insert(MoveRow), [dict(zip(names, row, strict=True)) for row in rows])
+    moves = [dict(zip(names, row, strict=True)) for row in rows]
+    if connection.dialect.name == "postgresql":
+        # One value for the whole plan takes a quarter of the time of a statement for each move.
+        unpack = "INSERT INTO moves SELECT * FROM json_populate_recordset(NULL::moves, :moves)"
+        connection.execute(text(unpack), {"moves": json.dumps(moves)})
+    elif moves:
+        connection.execute(insert(MoveRow), moves)

@@ -8,7 +8,17 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, Update, exists, func, insert, select, update
+from sqlalchemy import (
+    ColumnElement,
+    Connection,
+    Update,
+    bindparam,
+    exists,
+    func,
+    insert,
+    select,
+    update,
+)
 from sqlalchemy.orm import aliased
 
 from pipeline.search.results import BayResult
@@ -29,9 +39,33 @@ from pipeline.yard.codec import block_from_json, moves_from_json, moves_to_json,
 from pipeline.yard.settings import Settings
 
 # A block's search budget, in seconds or in iterations: all the blocks of a run use the same.
-BUDGET = BlockRow.bays * func.coalesce(BlockRow.iteration_limit, BlockRow.time_limit)
+_BUDGET = BlockRow.bays * func.coalesce(BlockRow.iteration_limit, BlockRow.time_limit)
 
 _BLOCK_IS_OPEN = exists().where(BlockRow.id == TaskRow.block_id, BlockRow.status.in_(UNFINISHED))
+_SIBLING = aliased(TaskRow)
+_BAY_IS_MISSING = exists().where(
+    _SIBLING.block_id == TaskRow.block_id, _SIBLING.bay.is_not(None), _SIBLING.status != DONE
+)
+
+# Every task runs these, and building a statement takes longer than running it.
+_CLAIM = (
+    update(TaskRow)
+    .where(TaskRow.id == bindparam("task"), TaskRow.status == QUEUED, _BLOCK_IS_OPEN)
+    .where(TaskRow.bay.is_not(None) | ~_BAY_IS_MISSING)
+    .values(status=RUNNING, attempts=TaskRow.attempts + 1)
+    .returning(TaskRow.attempts, TaskRow.block_id, TaskRow.bay)
+)
+_ITS_BLOCK = select(BlockRow.run_id, BlockRow.name, BlockRow.status, BlockRow.queued_at).where(
+    BlockRow.id == bindparam("block")
+)
+_ITS_BAY = select(BayInputRow.part, BayInputRow.settings).where(
+    BayInputRow.task_id == bindparam("task")
+)
+_FINISH = (
+    update(TaskRow)
+    .where(TaskRow.id == bindparam("task"), TaskRow.status != DONE, _BLOCK_IS_OPEN)
+    .values(status=DONE)
+)
 
 
 @dataclass
@@ -53,6 +87,7 @@ class Claim:
     bay: int | None
     worker: str
     started_at: datetime
+    wait_seconds: float
     title: str
 
 
@@ -63,7 +98,7 @@ def waiting_work(connection: Connection, blocks: ColumnElement[bool]) -> list[Wo
         .join(BlockRow)
         .where(blocks, BlockRow.status.in_(UNFINISHED))
         .where((TaskRow.status == QUEUED) | TaskRow.bay.is_(None))
-        .order_by(BlockRow.run_id, BUDGET.desc(), BlockRow.retrievals.desc(), TaskRow.id)
+        .order_by(BlockRow.run_id, _BUDGET.desc(), BlockRow.retrievals.desc(), TaskRow.id)
     )
     work: dict[int, Work] = {}
     for block_id, task_id, bay in connection.execute(query):
@@ -85,29 +120,18 @@ def work_of_blocks(connection: Connection, block_ids: Sequence[int]) -> list[Wor
 
 def claim_task(connection: Connection, task_id: int, worker: str) -> Claim | None:
     """Take a task, unless it is done, taken, unwanted, or a block stage still short of a bay."""
-    now, other = clock(connection), aliased(TaskRow)
-    bay_missing = exists().where(
-        other.block_id == TaskRow.block_id, other.bay.is_not(None), other.status != DONE
-    )
-    task = connection.execute(
-        update(TaskRow)
-        .where(TaskRow.id == task_id, TaskRow.status == QUEUED, _BLOCK_IS_OPEN)
-        .where(TaskRow.bay.is_not(None) | ~bay_missing)
-        .values(status=RUNNING, worker=worker, attempts=TaskRow.attempts + 1)
-        .values(started_at=now, heartbeat_at=now)
-        .returning(TaskRow.attempts, TaskRow.block_id, TaskRow.bay)
-    ).first()
+    now = clock(connection)
+    taken = {"task": task_id, "worker": worker, "started_at": now, "heartbeat_at": now}
+    task = connection.execute(_CLAIM, taken).first()
     if task is None:
         return None
-    this_block = BlockRow.id == task.block_id
-    block = connection.execute(
-        select(BlockRow.run_id, BlockRow.name, BlockRow.status).where(this_block)
-    ).one()
+    block = connection.execute(_ITS_BLOCK, {"block": task.block_id}).one()
     if block.status == QUEUED:
-        first = update(BlockRow).where(this_block, BlockRow.status == QUEUED)
+        first = update(BlockRow).where(BlockRow.id == task.block_id, BlockRow.status == QUEUED)
         connection.execute(first.values(status=RUNNING, started_at=now))
+    waited = max(0, (now - block.queued_at).total_seconds())
     title = f"run {block.run_id}, block {block.name}, {task_name(task.bay)}"
-    return Claim(task_id, task.attempts, task.block_id, task.bay, worker, now, title)
+    return Claim(task_id, task.attempts, task.block_id, task.bay, worker, now, waited, title)
 
 
 def task_name(bay: int | None) -> str:
@@ -139,24 +163,22 @@ def finish_task(
 ) -> datetime | None:
     """Mark a task done, and give the time. The first attempt to finish wins; others get None."""
     now = clock(connection)
-    queued_at = connection.scalar(select(BlockRow.queued_at).where(BlockRow.id == claim.block_id))
-    if queued_at is None:
-        return None
-    finished = (
-        update(TaskRow)
-        .where(TaskRow.id == claim.task_id, TaskRow.status != DONE, _BLOCK_IS_OPEN)
-        .values(status=DONE, worker=claim.worker, search_seconds=search_seconds)
-        .values(iterations=iterations, started_at=claim.started_at)
-        .values(finished_at=now, heartbeat_at=now)
-        .values(wait_seconds=max(0, (claim.started_at - queued_at).total_seconds()))
-        .values(runtime_seconds=(now - claim.started_at).total_seconds())
-    )
-    return now if connection.execute(finished).rowcount else None
+    account = {
+        "task": claim.task_id,
+        "worker": claim.worker,
+        "started_at": claim.started_at,
+        "finished_at": now,
+        "heartbeat_at": now,
+        "wait_seconds": claim.wait_seconds,
+        "runtime_seconds": (now - claim.started_at).total_seconds(),
+        "search_seconds": search_seconds,
+        "iterations": iterations,
+    }
+    return now if connection.execute(_FINISH, account).rowcount else None
 
 
 def load_bay(connection: Connection, task_id: int) -> tuple[Block, Settings]:
-    query = select(BayInputRow.part, BayInputRow.settings).where(BayInputRow.task_id == task_id)
-    part, settings = connection.execute(query).one()
+    part, settings = connection.execute(_ITS_BAY, {"task": task_id}).one()
     return block_from_json(part), settings_from_json(settings)
 
 

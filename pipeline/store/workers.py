@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from datetime import timedelta
-from typing import Any
 
 from sqlalchemy import Connection, Row, delete, insert, select
 
@@ -24,7 +23,7 @@ def sign_off(connection: Connection, name: str) -> None:
     connection.execute(delete(WorkerRow).where(WorkerRow.name == name))
 
 
-def live_workers(connection: Connection) -> Sequence[Row[Any]]:
+def live_workers(connection: Connection) -> Sequence[Row[str, int]]:
     """The `name` and `concurrency` of each worker that has just reached both Redis and here."""
     since = clock(connection) - timedelta(seconds=_BEATS_UNTIL_ABSENT * beat_seconds())
     query = select(WorkerRow.name, WorkerRow.concurrency).where(WorkerRow.seen_at >= since)

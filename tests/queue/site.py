@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import psutil
-from sqlalchemy import Row, text
+from sqlalchemy import text
 
 from benchmarks.yards import lee_text, random_block
 from pipeline.formats.night import ReadOptions
@@ -66,7 +66,7 @@ class Site:
         worker.wait_for_output("ready")
         return worker
 
-    def rows(self, query: str) -> Sequence[Row[Any]]:
+    def rows(self, query: str) -> Sequence[Any]:
         with self.engine.connect() as connection:
             return connection.execute(text(query)).all()
 
