@@ -2,6 +2,7 @@
 
 import logging
 
+from celery.exceptions import WorkerLostError
 from celery.signals import setup_logging
 from kombu.exceptions import KombuError
 from redis import RedisError
@@ -10,6 +11,8 @@ from pipeline.environment import hide_passwords
 from pipeline.report.terminal import inert
 
 _OUR_PACKAGES = ("pipeline", "workers")
+# Their tracebacks would only bury the line that explains them.
+_NOT_BUGS = (RedisError, KombuError, WorkerLostError)
 
 
 class _SafeFormatter(logging.Formatter):
@@ -17,8 +20,7 @@ class _SafeFormatter(logging.Formatter):
         record.message = " ".join(record.getMessage().strip().splitlines())
         record.asctime = self.formatTime(record, "%Y-%m-%d %H:%M:%S")
         text = self.formatMessage(record)
-        # An outage is no bug, and its traceback would only bury the line that explains it.
-        if record.exc_info and not isinstance(record.exc_info[1], RedisError | KombuError):
+        if record.exc_info and not issubclass(record.exc_info[0] or Exception, _NOT_BUGS):
             text += f"\n{self.formatException(record.exc_info)}"
         return inert(hide_passwords(text), lines=True)
 

@@ -1,12 +1,13 @@
 """Runs a Celery worker: a pool of processes that search, and a thread that recovers."""
 
+import gc
 import logging
 import multiprocessing
 import warnings
 from typing import Any
 
 from celery import signals
-from celery.exceptions import SecurityWarning
+from celery.exceptions import CPendingDeprecationWarning, SecurityWarning
 
 from pipeline.environment import lease_seconds
 from pipeline.logs import start_logging
@@ -43,11 +44,15 @@ def run_worker(concurrency: int) -> None:
     start_logging()
     # Celery's warning against root is about pickled messages, which this worker refuses.
     warnings.simplefilter("ignore", SecurityWarning)
+    # It would urge, at every outage, the cancelling of searches that _SETTINGS declines.
+    warnings.simplefilter("ignore", CPendingDeprecationWarning)
     engine = open_database(create=True)
     limit_idle_transactions(engine, max(lease_seconds(), _LEAST_IDLE_SECONDS))
     broker = open_broker(engine)
     broker.check()
     compile_kernels(log.info)
+    # The collector would otherwise walk Numba's objects again and again, in every pool process.
+    gc.freeze()
 
     # Shared memory with no lock, which a process that is killed could leave held.
     stopping = multiprocessing.RawValue("b", False)

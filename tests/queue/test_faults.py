@@ -36,6 +36,7 @@ def test_pool_child_killed_in_a_bay_and_in_the_callback(either_site):
 
     site.assert_planned_once(1)
     assert [attempts(site, task_id) for task_id in struck] == [(2, 1), (2, 1)]
+    assert "Traceback" not in site.yardplan.started[0].output
 
 
 def test_task_that_always_kills_its_child_fails_only_its_block(site):
