@@ -75,8 +75,8 @@ def _file(file: dict[str, Any]) -> Iterator[str]:
 
 def _block(block: dict[str, Any]) -> Iterator[str]:
     yield (
-        f"Block {block['block']} ({block['file']}): {block['containers']} containers, "
-        f"{block['retrievals']} retrievals, at least {block['moves_lower_bound']} moves"
+        f"Block {block['block']} ({block['file']}): containers {block['containers']}, "
+        f"retrievals {block['retrievals']}, lower bound on moves {block['moves_lower_bound']}"
     )
     for name, rule in block["rules"].items():
         if name == "geometry":

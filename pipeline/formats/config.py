@@ -134,7 +134,7 @@ def _unknown(key: str, value: Any, schema: Schema) -> str:
     homes = dict.fromkeys(_TOP, "at the top of the file, before any [table]")
     for table in ("columns", "worklist", "rules"):
         homes |= {name: f"under [{table}]" for name in _TABLES[table] if name not in _TOP}
-    if key in homes:
+    if key in homes and not (isinstance(value, dict) and _nearest(key, schema)):
         return f"{message}: it belongs {homes[key]}"
     if near := _nearest(key, schema):
         return f"{message}: did you mean {near!r}?"

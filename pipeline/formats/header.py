@@ -10,6 +10,7 @@ from pipeline.formats.faults import locate, shown
 from pipeline.formats.grid import Grid, Row
 from pipeline.formats.headings import SLOT_FIELDS, Vocabulary, plain
 from pipeline.formats.names import is_container_number
+from pipeline.formats.text import GUESSED_CODE_PAGE
 from pipeline.formats.values import whole_number
 from pipeline.yard.errors import InputError
 
@@ -209,7 +210,7 @@ def _missing_column(header: Header, vocabulary: Vocabulary) -> str:
     named = [shown(heading) for heading in header.headings if heading]
     found = ", ".join(named[:_LISTED]) + (", ..." if named[_LISTED:] else "")
     remedy = "" if vocabulary.kind == "plan" else " Name yours under [columns] in the config."
-    if "1252" in header.grid.format and not found.isascii():
+    if GUESSED_CODE_PAGE in header.grid.format and not found.isascii():
         remedy += " If they look garbled, give --encoding."
     lacking = vocabulary.lacks(header.columns)
     return (

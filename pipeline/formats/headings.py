@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 from pipeline.formats import values
 from pipeline.formats.faults import BadValue
+from pipeline.formats.names import is_container_number
 
 # For each field, the config's headings or column numbers. An empty tuple leaves the field unread.
 Mapped = Mapping[str, tuple[str | int, ...]]
@@ -84,8 +85,16 @@ _PLAN_NAMES = {
         for part, more in (("bay", ""), ("row", ""), ("tier", ""), ("position", "|pos|slot|"))
     },
 }
+
+
+def _container_number(cell: str) -> None:
+    if not is_container_number(cell):
+        raise BadValue(cell)
+
+
 # Headings that mean the field only where the cells under them can be read as it.
 _DOUBTFUL: dict[str, tuple[str, Callable[[str], object]]] = {
+    "container": (".*", _container_number),
     "length": (f"{_UNIT}?(type|typ)(code)?|箱型", values.length_feet),
     "imdg_class": ("imo", values.hazardous),
     "freight_kind": (f"({_UNIT}|load|cargo|freight)?(status|sts)|kind", values.empty_freight_kind),
@@ -139,7 +148,7 @@ class Vocabulary:
     ) -> dict[str, int]:
         """The fields that vague headings such as Type and Status turn out to hold."""
         more = {}
-        for name in self._open(found).keys() & _DOUBTFUL.keys():
+        for name in filter(self._open(found).__contains__, _DOUBTFUL):
             pattern, read = _DOUBTFUL[name]
             for column, heading in enumerate(headings):
                 if column not in found.values() and re.fullmatch(pattern, plain(heading)):

@@ -49,7 +49,7 @@ def _documents(text: Text) -> Iterator[Any]:
         try:
             document, position = decoder.raw_decode(whole, space.end() if space else position)
         except json.JSONDecodeError as error:
-            cut = error.pos >= len(whole) - 4 or error.msg.startswith("Unterminated")
+            cut = not re.search(r"[]}\n]", whole[error.pos :]) or "Unterminated" in error.msg
             cause = "the file is cut short" if cut else f"not valid JSON: {error.msg}"
             raise InputError(f"{text.source}, line {error.lineno}: {cause}") from None
         yield document

@@ -10,6 +10,7 @@ from pipeline.yard.block import Block
 from pipeline.yard.crane import Crane
 from pipeline.yard.layout import Layout, make_block
 from pipeline.yard.settings import Settings
+from pipeline.yard.spelling import Spelling
 
 _LAID_AS_GIVEN = ("rows", "max_tiers", "reefer_bays", "hazardous_bays", *RULE_KEYS)
 
@@ -52,7 +53,7 @@ def _layout(draft: Draft, given: Mapping[str, Any]) -> Layout:
     rows = range(1, max([given.get("rows", 1), *(row for _, row in draft.stacks)]) + 1)
     closed = set()
     for bay, *named in map(as_list, given.get("closed", [])):
-        numbers = [draft.spelling.row.letter_value(r) if isinstance(r, str) else r for r in named]
+        numbers = [_row_number(row, draft.spelling) for row in named]
         closed |= {(bay, row) for row in numbers or rows if bay in all_bays and row in rows}
     return Layout(**_only(given, _LAID_AS_GIVEN), bays=bays, closed=closed)
 
@@ -64,3 +65,10 @@ def _oddities(block: Block, own: Mapping[str, Any]) -> Iterator[str]:
         if absent := sorted(named - set(block.bays)):
             bays = ", ".join(map(str, absent[:10]))
             yield f"has no bay {bays}, which {key} names: if it stands empty, add it to `bays`"
+    pairs = (item for item in own.get("closed", []) if as_list(item)[1:])
+    if beyond := [row for _, row in pairs if _row_number(row, block.spelling) > block.rows]:
+        yield f"has no row {beyond[0]}, which closed names: if it stands empty, raise `rows`"
+
+
+def _row_number(row: int | str, spelling: Spelling) -> int:
+    return spelling.row.letter_value(row) if isinstance(row, str) else row

@@ -196,6 +196,13 @@ def _warn_of_absent_columns(table: Table, dialect: Dialect) -> None:
                 f"{table.source}: it has no column {dialect.columns[name][0]!r}, which the config "
                 f"names as `{name}`"
             )
+    if "container" not in table.cells:
+        unused = [heading for heading, field in table.reading.columns.items() if field is None]
+        named = "no column names the containers, so each is named after its starting position"
+        if unused:
+            table.reading.warn(f"{table.source}: {named}; is it {shown(unused[0])}?")
+        else:
+            table.reading.note(named)
 
 
 def _named_twice(name: str, outcomes: Sequence[Outcome]) -> Refusal:

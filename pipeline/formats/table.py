@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import filterfalse, islice
 
 from pipeline.formats import limits
 from pipeline.formats.cells import clean
@@ -15,7 +15,7 @@ from pipeline.formats.headings import Vocabulary
 from pipeline.formats.names import is_container_number
 from pipeline.formats.night import Reading
 from pipeline.formats.records import is_json, json_grid
-from pipeline.formats.text import Text, decode
+from pipeline.formats.text import GUESSED_CODE_PAGE, Text, decode
 from pipeline.formats.workbook import ZIP_SIGNATURE, sheet_grids
 from pipeline.yard.errors import InputError
 
@@ -25,7 +25,9 @@ _TOTAL = re.compile(
     rf"({_TOTAL_WORDS})([ :(].*)?|\(?\d+ (rows?|records?|units?|containers?)\b.*", re.IGNORECASE
 )
 _MAY_BE_NO_UNIT = re.compile(rf"{_TOTAL_WORDS}|[#=_*+-]", re.IGNORECASE)
-_RULED_LINE = re.compile(r"[-=_*+:| ]{3,}")
+_RULED_LINE = re.compile(r"[-=_*+:| ]{3,}|```\w*")
+_COMMENT = re.compile(r"#+( |$)")
+_PROSE = re.compile(r"^#|[^\W\d]{2}:? \S")
 _MARKUP = re.compile(r"<(\?xml|!doctype|html|table)", re.IGNORECASE)
 
 
@@ -80,14 +82,25 @@ def read_table(
     content: Text | bytes, vocabulary: Vocabulary, reading: Reading, sheet: str | None = None
 ) -> Table:
     """Read a table, and record in `reading` how that was done."""
-    return gather(
-        find_header(reading.source, grids(reading.source, content, sheet), vocabulary),
-        vocabulary,
-        reading,
-    )
+    header = find_header(reading.source, _grids(reading.source, content, sheet), vocabulary)
+    table = _gather(header, vocabulary, reading)
+    if isinstance(content, Text) and content.encoding == GUESSED_CODE_PAGE:
+        _warn_of_the_guess(table)
+    return table
 
 
-def grids(source: str, content: Text | bytes, sheet: str | None) -> list[Grid]:
+def _warn_of_the_guess(table: Table) -> None:
+    """Nothing in a file names its code page. That matters only in the cells that are used."""
+    for cells in table.cells.values():
+        if text := next(filterfalse(str.isascii, cells), None):
+            table.reading.warn(
+                f"{table.locate(cells.index(text))}: {shown(text)} is read as "
+                f"{GUESSED_CODE_PAGE}: if it looks garbled, give --encoding"
+            )
+            return
+
+
+def _grids(source: str, content: Text | bytes, sheet: str | None) -> list[Grid]:
     if isinstance(content, bytes):
         return sheet_grids(source, content, sheet)
     if _MARKUP.match(content.start):
@@ -95,7 +108,7 @@ def grids(source: str, content: Text | bytes, sheet: str | None) -> list[Grid]:
     return [json_grid(content)] if is_json(content) else text_grids(content)
 
 
-def gather(header: Header, vocabulary: Vocabulary, reading: Reading) -> Table:
+def _gather(header: Header, vocabulary: Vocabulary, reading: Reading) -> Table:
     declined = frozenset(name for name, given in vocabulary.mapped.items() if not given)
     table = Table(header, reading, [], {name: [] for name in header.columns}, declined)
     _describe(table)
@@ -170,23 +183,22 @@ class _Body:
 
     def _is_no_data(self, line: int, cells: list[str]) -> bool:
         filled, entry = [cell for cell in cells if cell], self.grid.entry
-        if "".join(filled) in self.repeated or _RULED_LINE.fullmatch("".join(filled)):
+        text = "".join(filled)
+        if not text or text in self.repeated or _RULED_LINE.fullmatch(text):
             return True
-        if entry == "record" or self._is_whole_unit(cells) or not filled:
-            return not filled
+        if entry == "record":
+            return False
+        # A total may come after a running number.
         label = filled[1] if filled[0].isdigit() and filled[1:] else filled[0]
-        if _TOTAL.fullmatch(label) or label.startswith("# ") or label == "#":
+        is_comment, is_unit = _COMMENT.match(filled[0]), self._is_whole_unit(cells)
+        if not is_unit and (is_comment or _TOTAL.fullmatch(label)):
             self.table.reading.note(f"{entry} {line} is a total or a comment, and was passed over")
             return True
-        if (
-            len(filled) == 1
-            and re.search(r"^#|[^\W\d]{2}:? \S", label)
-            and not is_container_number(label)
-        ):
+        is_prose = len(filled) == 1 and _PROSE.search(text) and not is_container_number(text)
+        if is_comment or is_prose:
             where = locate(self.grid.source, line, entry=entry)
-            self.table.reading.warn(f"{where}: passed over as a remark: {shown(label)}")
-            return True
-        return False
+            self.table.reading.warn(f"{where}: passed over as a remark: {shown(filled[0])}")
+        return bool(is_comment or is_prose)
 
     def _is_whole_unit(self, cells: list[str]) -> bool:
         """A block or a container may well be called Total, but then there is more to the row."""

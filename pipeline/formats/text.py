@@ -13,7 +13,7 @@ from pipeline.formats.names import storable
 from pipeline.yard.errors import InputError
 
 _CHUNK = limits.MEGABYTE
-_GUESS = "Windows-1252"
+GUESSED_CODE_PAGE = "Windows-1252"
 # UTF-32 comes first because its little-endian mark begins with that of UTF-16.
 _MARKS = {
     codecs.BOM_UTF32_LE: "UTF-32",
@@ -88,20 +88,19 @@ def decode(source: str, content: bytes, code_page: str | None = None) -> Text:
     try:
         return _survey(source, content, certain or "UTF-8")
     except UnicodeError as error:
-        if "unexpected end" in str(error) and not _is_lone_last_byte(content):
+        # An accented last letter in a code page looks like the start of a UTF-8 character.
+        if re.search("unexpected end|truncated", str(error)) and (
+            certain or not content[:-1].isascii()
+        ):
             raise InputError(f"{source}: the file is cut short inside a character") from None
     try:
-        return _survey(source, content, certain or code_page or _GUESS)
+        return _survey(source, content, certain or code_page or GUESSED_CODE_PAGE)
     except UnicodeError:
-        raise InputError(
-            f"{source}: not {certain or code_page} text: it is binary, damaged or cut short, "
-            "or needs another --encoding"
-        ) from None
-
-
-def _is_lone_last_byte(content: bytes) -> bool:
-    """An accented last letter in a code page looks like the start of a UTF-8 character."""
-    return content[:-1].isascii()
+        encoding = certain or code_page or GUESSED_CODE_PAGE
+        replaced = content[:_CHUNK].decode(encoding, "replace").partition("\ufffd")
+        where = f"{source}, line {replaced[0].count(chr(10)) + 1}" if replaced[1] else source
+        cause = "it is binary or damaged" if certain else "give another --encoding"
+        raise InputError(f"{where}: not {encoding} text: {cause}") from None
 
 
 def _unicode_form(content: bytes) -> str | None:
@@ -118,7 +117,9 @@ def _unicode_form(content: bytes) -> str | None:
 
 def _survey(source: str, content: bytes, encoding: str) -> Text:
     """One pass that proves the encoding and holds the text to its limits."""
-    decoder = codecs.getincrementaldecoder(encoding)("replace" if encoding == _GUESS else "strict")
+    decoder = codecs.getincrementaldecoder(encoding)(
+        "replace" if encoding == GUESSED_CODE_PAGE else "strict"
+    )
     start, end, feeds, returns = "", "", 0, 0
     for offset in range(0, len(content), _CHUNK):
         chunk = decoder.decode(content[offset : offset + _CHUNK], offset + _CHUNK >= len(content))

@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Collection
+from decimal import Decimal
+from unicodedata import normalize
 
 from pipeline.formats.faults import BadValue, shown
 
@@ -9,6 +11,7 @@ _NULLS = frozenset({"-", "--", "\N{EN DASH}", "\N{EM DASH}", "\\n"}).union(
     ("null", "(null)", "<null>", "none", "n/a", "#n/a", "na", "<na>", "nat", "(blank)")
 )
 _WHOLE = re.compile(r"'?\+?0*(\d{1,30}?)(?:[.,]0*)?")
+_SCIENTIFIC = re.compile(r"\d(?:[.,]\d{1,20})?[Ee]\+\d\d?")
 
 LENGTHS = (10, 20, 30, 40, 45, 48, 53)
 _ISO_FEET = {"1": 10, "2": 20, "3": 30, "4": 40, "9": 45, "L": 45, "M": 48, "P": 53}
@@ -46,14 +49,17 @@ def is_blank(text: str) -> bool:
 
 
 def whole_number(text: str) -> int | None:
-    """12 for `12`, `012` and `12.0`. None for anything that is not a whole number."""
-    found = _WHOLE.fullmatch(text)
-    return int(found[1]) if found else None
+    """12 for `12`, `012`, `12.0` and `1.2E+01`. None for anything that is not a whole number."""
+    if found := _WHOLE.fullmatch(text):
+        return int(found[1])
+    if _SCIENTIFIC.fullmatch(text) and (number := Decimal(text.replace(",", "."))) == int(number):
+        return int(number)
+    return None
 
 
 def length_feet(text: str, iso_groups: bool = False) -> int | None:
     """A length, a house code or an ISO 6346 code. `iso_groups` makes `45GP` a 40 ft unit."""
-    code = text.upper().lstrip("'")
+    code = str(whole_number(text) or normalize("NFKC", text).upper().lstrip("'"))
     if is_blank(text):
         return None
     if _ISO_CODE.fullmatch(code) or (iso_groups and _ISO_GROUP.fullmatch(code)):
@@ -79,7 +85,7 @@ def reefer(text: str) -> bool:
 
 
 def hazardous(text: str) -> bool:
-    if _IMDG_CLASSES.fullmatch(text.casefold()):
+    if _IMDG_CLASSES.fullmatch(_word(text)):
         return True
     return _flag(text, "hazardous", ("hazardous", "haz", "dg", "imdg", "imo"), ())
 
@@ -98,15 +104,15 @@ def not_laden(text: str) -> bool:
 
 def empty_freight_kind(text: str) -> bool:
     """As `empty`, under a heading such as F/E, where a yes would not say which is meant."""
-    if is_blank(text) or text.casefold() in _EMPTY | _LADEN:
-        return text.casefold() in _EMPTY
+    if is_blank(text) or _word(text) in _EMPTY | _LADEN:
+        return _word(text) in _EMPTY
     raise BadValue(f"the freight kind {shown(text)} is neither full (F, FCL) nor empty (E, MTY)")
 
 
 def is_retrieval(text: str) -> bool:
     """Whether a work list's kind of move takes a container out of the yard."""
-    word = re.sub(r"[\W_]", "", text.casefold())
-    if not word or _RETRIEVAL.fullmatch(word):
+    word = re.sub(r"[\W_]", "", _word(text))
+    if not text or _RETRIEVAL.fullmatch(word):
         return True
     if _OTHER_MOVE.fullmatch(word):
         return False
@@ -116,9 +122,13 @@ def is_retrieval(text: str) -> bool:
     )
 
 
-def _flag(text: str, name: str, yes: Collection[str], no: Collection[str]) -> bool:
+def _word(text: str) -> str:
     number = whole_number(text)
-    word = text.casefold() if number is None else str(number)
+    return normalize("NFKC", text).casefold() if number is None else str(number)
+
+
+def _flag(text: str, name: str, yes: Collection[str], no: Collection[str]) -> bool:
+    word = _word(text)
     if word in yes:
         return True
     if word in no or word in _NO or is_blank(text):
