@@ -84,7 +84,7 @@ def run_schedule(intake: Intake, outbox: Outbox | None) -> None:
         name: {"task": _Job(name, work, intake.engine), "schedule": beat_seconds()}
         for name, work in jobs.items()
     }
-    last_intake = intake.resume()
+    last_intake = intake.last_time()
     entries["night"] = {
         "task": intake.fall_due,
         "schedule": intake.timetable.schedule(),
@@ -99,7 +99,6 @@ def run_schedule(intake: Intake, outbox: Outbox | None) -> None:
 
 def run_once(intake: Intake, outbox: Outbox | None) -> None:
     """Take the inbox now, whatever the cron time, and write the plans that are done already."""
-    intake.resume()
     intake.inbox.wait_to_settle()
     intake.fall_due()
     intake.poll()

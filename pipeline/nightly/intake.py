@@ -49,9 +49,7 @@ class Intake:
     has_outbox: bool
     # Set at the cron time, and cleared only by a pass that gets to its end.
     _due: bool = False
-    # Why each file that was left behind waits, by name.
-    _waiting: dict[str, str] = field(default_factory=dict)
-    # Their subjects. One stays while its file is away, as it is when being replaced.
+    # The subjects of the files that wait. One stays while its file is away, being replaced.
     _owed: set[str] = field(default_factory=set)
     # Why content could not be read yet, so that it is not parsed again at every look.
     _unready: dict[Fingerprints, str] = field(default_factory=dict)
@@ -60,13 +58,10 @@ class Intake:
     def key(self) -> str:
         return str(self.inbox.folder)
 
-    def resume(self) -> datetime:
-        """Take up what an earlier scheduler left waiting, and give the time of its last intake."""
+    def last_time(self) -> datetime:
+        """When the inbox was last taken, by any scheduler."""
         with self.engine.connect() as connection:
             last = records.last_intake(connection, self.key)
-            waiting = records.waiting_files(connection)
-        self._waiting = {file.name: file.reason for file in waiting if file.inbox == self.key}
-        self._owed = set(map(subject, self._waiting))
         # A new inbox has missed a night if a snapshot has lain in it through a cron time.
         written = (self.inbox.written_at(source.snapshot) for source in self.inbox.look().sources)
         return last or min(written, default=datetime.now(UTC))
@@ -75,8 +70,9 @@ class Intake:
         self._due = True
 
     def poll(self) -> None:
-        """Take everything if the intake is due, and otherwise only what it left waiting."""
-        started, listing = datetime.now(UTC), self.inbox.look()
+        """Take everything if the intake is due, and otherwise only what was left waiting."""
+        started, listing, before = datetime.now(UTC), self.inbox.look(), self._left_waiting()
+        self._owed |= set(map(subject, before))
         if self._due:
             self._unready.clear()
             self._owed.clear()
@@ -89,15 +85,21 @@ class Intake:
             return
         with self.engine.begin() as connection:
             records.record_look(connection, self.key, started if self._due else None)
-            if self._due or waiting != self._waiting:
+            if self._due or waiting != before:
                 records.replace_waiting(connection, self.key, waiting)
-        for name, reason in sorted(waiting.items() - self._waiting.items()):
+        for name, reason in sorted(waiting.items() - before.items()):
             log.warning("%s waits: %s", name, reason)
         if self._due:
             log.info("intake done; files left waiting: %d", len(waiting))
         self._owed -= {subject(storable(source.snapshot.name)) for source in listing.sources}
         self._owed |= set(map(subject, waiting))
-        self._waiting, self._due = waiting, False
+        self._due = False
+
+    def _left_waiting(self) -> dict[str, str]:
+        """Read afresh at each look, since another scheduler may have made the intake."""
+        with self.engine.connect() as connection:
+            files = records.waiting_files(connection)
+        return {file.name: file.reason for file in files if file.inbox == self.key}
 
     def _take(self, listing: Listing) -> dict[str, str]:
         """Queue what is ready, the oldest night first, and say why the rest waits."""

@@ -47,7 +47,7 @@ def start_intake(inbox, redis_server):
             label="nightly",
             has_outbox=True,
         )
-        intake.resume()
+        intake.inbox.look()
         return intake
 
     return start

@@ -96,6 +96,15 @@ def test_either_of_a_pair_waits_for_the_other_over_a_restart(each_engine, inbox,
     assert waiting(each_engine) == {}
 
 
+def test_what_one_scheduler_left_waiting_is_taken_by_another(engine, inbox, start_intake):
+    running = start_intake(engine)
+    drop(inbox / "night.csv", unit_list("1A"))
+    take(start_intake(engine))
+    drop(inbox / "night_worklist.csv", work_list("1A"))
+    running.poll()
+    assert (blocks(engine), waiting(engine)) == ([(1, "1A", "queued")], {})
+
+
 def test_tonights_snapshot_is_not_paired_with_yesterdays_work_list(engine, inbox, start_intake):
     drop(inbox / "night.csv", unit_list("1A"), age=DAY)
     drop(inbox / "night_worklist.csv", work_list("1A"), age=DAY)
