@@ -18,6 +18,7 @@ from tests.support.postgres_server import PostgresServer
 from tests.support.redis_server import RedisServer
 
 BAYS = 3
+GIVE_UP_SECONDS = 1_800
 # The odds of each fault.
 FAULTS = {
     "pool process killed": 4,
@@ -78,7 +79,7 @@ def main() -> None:
         saboteur = Saboteur(site, redis, postgres, options.seed)
         site.submit([BAYS] * options.blocks, time_limit=options.time_limit)
         began = time.perf_counter()
-        while site.unfinished():
+        while site.unfinished() and time.perf_counter() - began < GIVE_UP_SECONDS:
             time.sleep(options.every * saboteur.chance.uniform(0.5, 1.5))
             saboteur.strike()
             saboteur.replace_workers()
