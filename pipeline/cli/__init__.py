@@ -1,5 +1,7 @@
 """The `yardplan` command. Each subcommand is the function of its name in the module of its name."""
 
+import atexit
+import gc
 import sys
 from importlib import import_module
 from typing import Any
@@ -9,6 +11,8 @@ import click
 from pipeline.yard.errors import YardplanError
 
 BLOCK_FAILED, COULD_NOT_START, INTERRUPTED = 1, 2, 130
+
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 # Listed here so that --help loads none of them.
 _COMMANDS = {
@@ -46,6 +50,7 @@ class _Commands(click.Group):
             formatter.write_dl(list(_COMMANDS.items()))
 
     def invoke(self, ctx: click.Context) -> Any:
+        _collect_less_garbage()
         try:
             return super().invoke(ctx)
         except KeyboardInterrupt:
@@ -57,6 +62,12 @@ class _Commands(click.Group):
 
             tell(f"error: {message}", "red")
             ctx.exit(COULD_NOT_START)
+
+
+def _collect_less_garbage() -> None:
+    """Walking the libraries' objects, as they load and again at exit, slows every command."""
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
 
 
 def _explain(error: Exception) -> str | None:

@@ -1,6 +1,5 @@
 """Follows a run to its end: the progress bar, the plan files, and the last word."""
 
-import gc
 import json
 import signal
 import time
@@ -122,8 +121,6 @@ def get_ready() -> None:
     from pipeline.search.warmup import compile_kernels
 
     compile_kernels(tell)
-    # Collecting Numba's objects at exit would take most of the second that Ctrl-C is allowed.
-    gc.freeze()
 
 
 def write_plans(engine: Engine, folder: PlanFolder, blocks: Sequence[Row[Any]]) -> None:
