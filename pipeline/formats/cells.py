@@ -26,3 +26,11 @@ def clean(cell: str) -> str:
     if text.startswith('="') and text.endswith('"') and text.count('"') == 2:
         text = text[2:-1].strip(_STRAY)
     return text if text.isprintable() else storable(text)
+
+
+def clean_all(cells: list[str]) -> list[str]:
+    text = "".join(cells)
+    is_plain = text.isascii() and text.isprintable() and '="' not in text
+    if is_plain and " " not in text:
+        return cells
+    return list(map(str.strip if is_plain else clean, cells))

@@ -1,6 +1,7 @@
 """Finds a file's header: the separator or sheet, the row, and the field of each column."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 
@@ -10,6 +11,7 @@ from pipeline.formats.faults import locate, shown
 from pipeline.formats.grid import Grid, Row
 from pipeline.formats.headings import SLOT_FIELDS, Vocabulary, plain
 from pipeline.formats.names import is_container_number
+from pipeline.formats.patterns import looks_like_a_slot
 from pipeline.formats.text import GUESSED_CODE_PAGE
 from pipeline.formats.values import whole_number
 from pipeline.yard.errors import InputError
@@ -47,9 +49,9 @@ def find_header(source: str, grids: Sequence[Grid], vocabulary: Vocabulary) -> H
     if grids[0].sheet is not None and len(grids) > 1:
         fitting = [header for header in fitting if header.is_written] or fitting
         _require_one_sheet(source, headers, fitting, vocabulary)
-    header = max(fitting or headers, key=lambda h: (h.is_written, len(h.columns)))
     if not fitting:
         raise InputError(_missing_column(_most_telling(headers), vocabulary))
+    header = max(fitting, key=lambda header: (header.is_written, len(header.columns)))
     if header.clash:
         name, *columns = header.clash
         first, second = (f"{shown(header.headings[i])} (column {i + 1})" for i in columns)
@@ -108,14 +110,9 @@ def _cell(row: Sequence[str], column: int) -> str:
 
 def _has_unheaded_index(headings: Sequence[str], sample: Sequence[Sequence[str]]) -> bool:
     """R writes row numbers under no heading at all, not even an empty one."""
-    return (
-        len(sample) > 1
-        and all(
-            len(row) == len(headings) + 1 and row[0] == str(number)
-            for number, row in enumerate(sample, 1)
-        )
-        and any(row[-1] for row in sample)
-    )
+    numbered = (row[0] == str(number) for number, row in enumerate(sample, 1))
+    one_wider = {len(row) for row in sample} == {len(headings) + 1}
+    return len(sample) > 1 and one_wider and all(numbered) and any(row[-1] for row in sample)
 
 
 def _with_slot_settled(columns: dict[str, int], headings: Sequence[str]) -> dict[str, int]:
@@ -131,26 +128,21 @@ def _unwritten(grid: Grid, head: list[Row], vocabulary: Vocabulary) -> Header:
     """With no known heading, take the columns from the config's numbers or from their look."""
     widths = [_width(cells) for _, cells in head]
     width = max(set(widths), key=lambda count: (widths.count(count), count))
-    index = next(
-        i for i, (_, cells) in enumerate(head) if not _is_title(cells, width) or not head[i + 1 :]
-    )
+    index = next((i for i, (_, cells) in enumerate(head) if not _is_title(cells, width)), 0)
     line, cells = head[index]
     if not any(character.isdigit() for character in "".join(cells)):
-        return Header(grid, line, cells, _indexes(vocabulary.claims(cells)), head[:index])
+        columns = _indexes(vocabulary.claims(cells), among=vocabulary.names)
+        return Header(grid, line, cells, columns, head[:index])
     headings = [f"column {number}" for number in range(1, max(widths[index:]) + 1)]
-    numbered = {
-        name: found
-        for name, found in vocabulary.claims(headings).items()
-        if name in vocabulary.mapped
-    }
-    columns = _indexes(numbered) or _by_look(cells[: len(headings)], len(headings), vocabulary)
+    columns = _indexes(vocabulary.claims(headings), among=vocabulary.mapped)
+    columns = columns or _by_look(cells[: len(headings)], len(headings), vocabulary)
     if vocabulary.lacks(columns):
         return Header(grid, line, cells)
     return Header(grid, line - 1, headings, columns, head[:index], is_written=False)
 
 
-def _indexes(claims: dict[str, list[int]]) -> dict[str, int]:
-    return {name: columns[0] for name, columns in claims.items()}
+def _indexes(claims: dict[str, list[int]], among: Collection[str]) -> dict[str, int]:
+    return {name: columns[0] for name, columns in claims.items() if name in among}
 
 
 def _width(cells: Sequence[str]) -> int:
@@ -163,18 +155,17 @@ def _is_title(cells: Sequence[str], usual_width: int) -> bool:
 
 
 def _is_position(cell: str) -> bool:
-    return 4 <= len(cell) <= 60 and " " not in cell and sum(map(str.isdigit, cell)) >= 3
+    return looks_like_a_slot(cell) and not re.search(r"[\s,;|]", cell)
 
 
 def _by_look(cells: Sequence[str], width: int, vocabulary: Vocabulary) -> dict[str, int]:
     """A container number, a position, or both, and then the order."""
     columns: dict[str, int] = {}
     for column, cell in enumerate(cells):
+        is_order = bool(columns) and column == width - 1 and whole_number(cell) is not None
         if is_container_number(cell):
             columns.setdefault("container", column)
-        elif _is_position(cell) and not (
-            columns and whole_number(cell) is not None and column == width - 1
-        ):
+        elif _is_position(cell) and not is_order:
             columns.setdefault("position", column)
     columns = {name: column for name, column in columns.items() if name in vocabulary.names}
     rest = [column for column in range(width) if column not in columns.values()]

@@ -39,6 +39,8 @@ def is_container_number(text: str) -> bool:
 def loose_name(name: str) -> str:
     """What is left of a name after people and spreadsheets have retyped it."""
     name = unicodedata.normalize("NFKC", name).upper()
+    if name.isalnum() and not name.isdecimal():
+        return name
     if number := _WHOLE_NUMBER.fullmatch(name):
         return number[1]
     return re.sub("[ /-]", "", name) if is_container_number(name) else " ".join(name.split())

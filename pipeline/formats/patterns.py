@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import product
 from string import Formatter
 
@@ -28,6 +28,7 @@ YARD_PREFIX = r"Y-[^\W\d]\w+-"
 # The prefix is never given back, or Y-DEMO could pass for a block.
 _START = rf"(?:{YARD_PREFIX}(?=.{{5}}))?+"
 _ROW, _TIER = r"(?P<row>\d{1,3}|[A-Z])", r"(?P<tier>\d{1,2}|[A-Z])"
+_DIGITS_BEFORE_A_ROW = re.compile(r"(?<!\d)(\d+)[A-Za-z]\.?\d\d?$")
 _LETTERED = rf"{_GAP}?(?P<row>[A-Z]){_GAP}?(?P<tier>\d\d?)"
 
 
@@ -65,19 +66,25 @@ def _bad_pattern(pattern: object, cause: str) -> InputError:
     return InputError(f"position_pattern {pattern!r} {cause}; an example is '{EXAMPLE}'")
 
 
-def usual_forms(positions: Collection[str]) -> list[re.Pattern[str]]:
+def usual_forms(positions: Sequence[str]) -> list[re.Pattern[str]]:
     """Parts with separators between them, and parts that a row letter keeps apart."""
     # A bay has two digits before a row letter, unless a third is seen to be padding.
-    runs = {found[1] for text in positions if (found := re.search(r"(\d+)[A-Za-z]\.?\d\d?$", text))}
+    runs = {found[1] for found in map(_DIGITS_BEFORE_A_ROW.search, positions[:5_000]) if found}
     padded = {len(run) for run in runs} == {3} and min(runs).startswith("0")
     bay = r"\d{3}" if padded else r"\d\d"
     forms = (
         rf"{_START}(?P<block>\S.*?){_GAP}(?P<bay>\d{{1,9}}){_GAP}{_ROW}{_GAP}{_TIER}",
         rf"(?P<bay>\d{{1,4}}){_GAP}{_ROW}{_GAP}{_TIER}",
         rf"{_START}(?P<block>\S.*?){_GAP}(?P<bay>\d{{1,3}}){_LETTERED}",
-        rf"{_START}(?P<block>\S*?)(?P<bay>{bay}){_LETTERED}",
+        rf"{_START}(?P<block>[^-./_:|,;\s]*?)(?P<bay>{bay}){_LETTERED}",
     )
-    return [re.compile(form, re.IGNORECASE) for form in forms]
+    compiled = [re.compile(form, re.IGNORECASE) for form in forms]
+    # A file nearly always keeps to one form, so the first position's is tried first.
+    return sorted(compiled, key=lambda form: not any(map(form.fullmatch, positions[:1])))
+
+
+def looks_like_a_slot(text: str) -> bool:
+    return 4 <= len(text) <= MAX_POSITION_CHARACTERS and sum(map(str.isdigit, text)) >= 3
 
 
 def template_of(found: re.Match[str]) -> str:

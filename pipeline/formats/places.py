@@ -2,9 +2,9 @@
 
 import re
 import sys
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import compress
 
 from pipeline.formats import patterns
 from pipeline.formats.faults import shown
@@ -30,25 +30,37 @@ class Places:
     # By row: why a position that seems to lie in its block cannot be split.
     unsplit: dict[int, str] = field(default_factory=dict)
 
+    def add(self, found: re.Match[str] | None, named_block: str) -> None:
+        """Append a position that has been split, or None for one that could not be."""
+        parts = found.groupdict() if found else dict.fromkeys(SLOT_FIELDS, "")
+        block = sys.intern(parts.get("block", "").strip() or named_block)
+        self.blocks.append(block if found else None)
+        self.bays.append(sys.intern(parts["bay"].strip()))
+        self.rows.append(sys.intern(parts["row"].strip()))
+        self.tiers.append(sys.intern(parts["tier"].strip()))
+        if found and block not in self.templates:
+            self.templates[block] = patterns.template_of(found)
+
 
 def read_places(table: Table, pattern: str | None, file_block: str) -> Places:
     """`file_block` names the block of a file that names none."""
-    if all(name in table.cells for name in SLOT_FIELDS):
+    if all(name in table.cells for name in SLOT_FIELDS) and not _needs_positions(table, pattern):
         return _from_columns(table, file_block)
     for name in SLOT_FIELDS:
         table.disuse(name)
     return _from_positions(table, pattern, file_block)
 
 
+def _needs_positions(table: Table, pattern: str | None) -> bool:
+    """Whether the block is named nowhere but inside the position."""
+    if "block" in table.cells or "position" not in table.cells:
+        return False
+    first = next(filter(None, _split(table.cells["position"], pattern)), None)
+    return bool(first and first.groupdict().get("block"))
+
+
 def _from_columns(table: Table, file_block: str) -> Places:
     bays, rows, tiers = (table.cells[name] for name in SLOT_FIELDS)
-    if "block" not in table.cells and "position" in table.cells:
-        # The block may be named only inside the position.
-        named = [found for found in _split(table.cells["position"], None) if found]
-        if any(found.groupdict().get("block") for found in named[:1]):
-            for name in SLOT_FIELDS:
-                table.disuse(name)
-            return _from_positions(table, None, file_block)
     blocks: list[str | None] = list(table.cells.get("block") or [file_block] * len(table))
     nowhere = {text for text in {*rows, *tiers} if is_blank(text) or not text.strip("0")}
     for index, (bay, row, tier) in enumerate(zip(bays, rows, tiers, strict=True)):
@@ -80,14 +92,11 @@ def _copy_spelling(places: Places, positions: list[str]) -> None:
 
 
 def _split(positions: list[str], pattern: str | None) -> Iterator[re.Match[str] | None]:
-    short = [text for text in positions if len(text) <= patterns.MAX_POSITION_CHARACTERS]
-    forms = [patterns.compile_pattern(pattern)] if pattern else patterns.usual_forms(short)
-    prefixed = any(map(_IN_THE_YARD.match, short))
+    forms = [patterns.compile_pattern(pattern)] if pattern else patterns.usual_forms(positions)
+    prefixed = any(map(_IN_THE_YARD.match, positions))
     for text in positions:
-        found = None
-        if len(text) <= patterns.MAX_POSITION_CHARACTERS and not (
-            prefixed and _ON_A_CARRIER.match(text)
-        ):
+        found, on_a_carrier = None, prefixed and _ON_A_CARRIER.match(text)
+        if len(text) <= patterns.MAX_POSITION_CHARACTERS and not on_a_carrier:
             for form in forms:
                 if found := form.fullmatch(text):
                     break
@@ -96,27 +105,20 @@ def _split(positions: list[str], pattern: str | None) -> Iterator[re.Match[str] 
 
 def _from_positions(table: Table, pattern: str | None, file_block: str) -> Places:
     positions, places = table.cells["position"], Places([], [], [], [])
-    named = table.cells.get("block") or [file_block] * len(table)
-    example, names_blocks = None, False
-    for found, named_block in zip(_split(positions, pattern), named, strict=True):
-        parts = found.groupdict() if found else dict.fromkeys(SLOT_FIELDS, "")
-        block = sys.intern(parts.get("block", "").strip() or named_block) if found else None
-        places.blocks.append(block)
-        places.bays.append(sys.intern(parts["bay"].strip()))
-        places.rows.append(sys.intern(parts["row"].strip()))
-        places.tiers.append(sys.intern(parts["tier"].strip()))
-        if found and block is not None and block not in places.templates:
-            places.templates[block] = patterns.template_of(found)
-            example, names_blocks = example or found, names_blocks or bool(parts.get("block"))
-    if example is None and pattern and any(_split(positions, None)):
+    if pattern and not any(_split(positions, pattern)) and any(_split(positions, None)):
         table.reading.warn(f"{table.source}: no position fits '{pattern}', so it was not used")
-        return _from_positions(table, None, file_block)
+        pattern = None
+    named = table.cells.get("block") or [file_block] * len(table)
+    example = None
+    for found, named_block in zip(_split(positions, pattern), named, strict=True):
+        places.add(found, named_block)
+        example = example or found
     _require_clear_split(table, places, pattern)
     if example:
         table.reading.note(f"positions split as in {_explained(example)}")
         _blame_near_misses(places, positions, named, example)
-    if names_blocks:
-        table.disuse("block")
+        if example.groupdict().get("block"):
+            table.disuse("block")
     return places
 
 
@@ -128,58 +130,57 @@ def _explained(found: re.Match[str]) -> str:
 def _require_clear_split(table: Table, places: Places, pattern: str | None) -> None:
     """Refuse a file in which many positions look like slots, yet fit no form."""
     positions = table.cells["position"]
-    pairs = list(zip(positions, places.blocks, strict=True))
-    lengths = Counter(len(text) for text, block in pairs if block is not None)
-    slots = [text for text, block in pairs if block is None and _looks_like_a_slot(text)]
-    alike = [text for text in slots if text.isalnum() and len(text) in lengths]
-    outnumbered = sum(not _ON_A_CARRIER.match(text) for text in slots) > 2 * lengths.total()
-    if not slots or (
-        lengths and not outnumbered and (pattern or len(alike) <= max(1, lengths.total() / 4))
-    ):
+    pairs = zip(positions, places.blocks, strict=True)
+    slots = [text for text, block in pairs if block is None and patterns.looks_like_a_slot(text)]
+    if not slots or _are_exceptions(slots, list(compress(positions, places.blocks)), pattern):
         return
     trouble = f"does not fit '{pattern}'" if pattern else "does not show where its parts begin"
-    proposal = patterns.propose([text for text in positions if _looks_like_a_slot(text)])
-    remedy = (
-        f"'{proposal[0]}' would read {_explained(proposal[1])}"
-        if proposal
-        else f"'{patterns.EXAMPLE}' is an example"
-    )
+    remedy = f"'{patterns.EXAMPLE}' is an example"
+    if proposal := patterns.propose(list(filter(patterns.looks_like_a_slot, positions))):
+        remedy = f"'{proposal[0]}' would read {_explained(proposal[1])}"
     raise InputError(
         f"{table.locate(positions.index(slots[0]))}: the position {shown(slots[0])} {trouble}. "
         f"Give --position-pattern, or position_pattern in the config: {remedy}"
     )
 
 
-def _looks_like_a_slot(text: str) -> bool:
-    return len(text) <= patterns.MAX_POSITION_CHARACTERS and sum(map(str.isdigit, text)) >= 3
+def _are_exceptions(unsplit: list[str], split: list[str], pattern: str | None) -> bool:
+    """Whether the form that was found is the file's own, though these positions do not fit it."""
+    if not split or sum(not _ON_A_CARRIER.match(text) for text in unsplit) > 2 * len(split):
+        return False
+    # Where digits run into letters, only the lettered rows fit a usual form, and they by chance.
+    lengths = set(map(len, split))
+    alike = sum(text.isalnum() and len(text) in lengths for text in unsplit)
+    return bool(pattern) or alike <= max(1, len(split) / 4)
 
 
 def _blame_near_misses(
     places: Places, positions: list[str], named: list[str], example: re.Match[str]
 ) -> None:
     """A position that starts as those of a block do is a slip, not a place outside the stacks."""
+    openings = {block: text.partition("{bay")[0] for block, text in places.templates.items()}
     starts = {
-        template.partition("{bay")[0].format(block=block, row="", tier="").casefold(): block
-        for block, template in places.templates.items()
-        if "{block" in template.partition("{bay")[0]
+        opening.format(block=block, row="", tier="").casefold(): block
+        for block, opening in openings.items()
+        if "{block" in opening
     }
     lengths = sorted(set(map(len, starts)), reverse=True)
+    form = _explained(example)
     for index, text in enumerate(positions):
-        if places.blocks[index] is not None or not re.search(r"\d", text):
+        if places.blocks[index] is not None or not text:
             continue
         start = next((text[:n] for n in lengths if text[:n].casefold() in starts), "")
-        rest = text[len(start) :]
-        like_a_slot = rest[:1].isdigit() or (
-            len(text) >= len(example.string) - 1
-            and rest[-1:].isdigit()
-            and not start[-1:].isalpha()
-        )
-        if start and like_a_slot:
+        if start and _goes_on_as_a_slot(start, text, example.string):
             places.blocks[index] = starts[start.casefold()]
         elif not starts and text[0].isdigit() and named[index] in places.templates:
             places.blocks[index] = named[index]
         else:
             continue
-        places.unsplit[index] = (
-            f"the position {shown(text)} is not of the form {_explained(example)}"
-        )
+        places.unsplit[index] = f"the position {shown(text)} is not of the form {form}"
+
+
+def _goes_on_as_a_slot(start: str, text: str, example: str) -> bool:
+    """1A-28-06 and 1A-two-06-1 do. 1A-HEAP and, for a block A, APRON1 do not."""
+    if text[len(start) :][:1].isdigit():
+        return True
+    return not start[-1].isalpha() and text[-1].isdigit() and len(text) >= len(example) - 1

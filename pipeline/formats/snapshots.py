@@ -1,7 +1,9 @@
 """Reads a night's snapshots into blocks. A bad block or file is refused alone."""
 
+import gc
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
@@ -39,9 +41,22 @@ def read_night(paths: Sequence[Path], options: ReadOptions | None = None) -> Nig
     for path in found.unused:
         reason = "it has no snapshot" if folder.is_work_list(path) else "it is not a snapshot"
         reader.night.warnings.append(f"{source_name(path)}: passed over, because {reason}")
-    for source in found.sources:
-        reader.read(source)
-    return reader.finish()
+    with _collector_paused():
+        for source in found.sources:
+            reader.read(source)
+        return reader.finish()
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A large file makes millions of objects that all live on, so collecting only costs time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 class _NightReader:

@@ -1,8 +1,9 @@
 """Sets a block's units in their slots, and finds those that cannot stand as listed."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import product
 
 from pipeline.formats import labels
 from pipeline.formats.faults import BadValue, Faults
@@ -11,7 +12,7 @@ from pipeline.formats.night import Reading
 from pipeline.formats.places import Places
 from pipeline.formats.table import Table
 from pipeline.yard.block import Container
-from pipeline.yard.spelling import Axis, Spelling, Style
+from pipeline.yard.spelling import Spelling, Style
 
 _ANY_WIDTH = 9
 
@@ -78,58 +79,51 @@ def stack_up(
     def blame(index: int, cause: object) -> None:
         faults.add(table.lines[index], cause, names[index] if names else "")
 
-    bays, rows, tiers = (_Numbers(name, getattr(spelling, name)) for name in SLOT_FIELDS)
     piles: dict[tuple[int, int], dict[int, int]] = defaultdict(dict)
-    # A unit whose slot is unreadable may be the one that fills a gap.
-    in_doubt: set[tuple[int | None, int | None]] = set()
-    for index in indexes:
-        bay, row, tier = slot = (
-            bays[places.bays[index]],
-            rows[places.rows[index]],
-            tiers[places.tiers[index]],
-        )
-        if isinstance(bay, str) or isinstance(row, str) or isinstance(tier, str):
-            for cause in slot:
-                if isinstance(cause, str) and index not in places.unsplit:
-                    blame(index, cause)
-            in_doubt.add(
-                (None if isinstance(bay, str) else bay, None if isinstance(row, str) else row)
-            )
-        elif (other := piles[bay, row].setdefault(tier, index)) != index and not (
-            names and names[index] and names[index] == names[other]
-        ):
-            holder = (names and names[other]) or "the unit"
-            blame(
-                index,
-                f"two containers stand in one slot: {spelling.stack(bay, row)} tier {tier} "
-                f"also holds {holder} of {table.entry} {table.lines[other]}",
-            )
-    for (bay, row), pile in piles.items():
-        if max(pile) > len(pile) and not in_doubt & {
-            (bay, row),
-            (bay, None),
-            (None, row),
-            (None, None),
-        }:
-            for tier, index in pile.items():
-                if tier > 1 and tier - 1 not in pile:
-                    blame(
-                        index,
-                        f"it is floating above a gap: {spelling.stack(bay, row)} "
-                        f"has nothing in tier {tier - 1}",
-                    )
+    # A unit whose slot is unreadable may be the one that fills a gap. None stands for any.
+    in_doubt: set[tuple[int | None, ...]] = set()
+    for index, bay, row, tier in zip(indexes, *_numbers(indexes, places, spelling), strict=True):
+        if isinstance(bay, int) and isinstance(row, int) and isinstance(tier, int):
+            other = piles[bay, row].setdefault(tier, index)
+            # One container listed twice has been reported as that.
+            if other != index and not (names and names[index] and names[index] == names[other]):
+                holder = (names and names[other]) or "the unit"
+                blame(
+                    index,
+                    f"two containers stand in one slot: {spelling.stack(bay, row)} tier {tier} "
+                    f"also holds {holder} of {table.entry} {table.lines[other]}",
+                )
+            continue
+        in_doubt.add(tuple(part if isinstance(part, int) else None for part in (bay, row)))
+        for cause in (bay, row, tier):
+            if isinstance(cause, str) and index not in places.unsplit:
+                blame(index, cause)
+    for index, stack, gap in _floating(piles, in_doubt):
+        where = spelling.stack(*stack)
+        blame(index, f"it is floating above a gap: {where} has nothing in tier {gap}")
     return {stack: [pile[tier] for tier in sorted(pile)] for stack, pile in piles.items()}
 
 
-class _Numbers(dict[str, int | str]):
-    """The number of each label met so far, or the reason that it has none."""
+def _numbers(
+    indexes: Sequence[int], places: Places, spelling: Spelling
+) -> Iterator[list[int | str]]:
+    """The bays, the rows and the tiers. In place of a number may stand the reason for none."""
+    for name, column in zip(SLOT_FIELDS, (places.bays, places.rows, places.tiers), strict=True):
+        written, known = list(map(column.__getitem__, indexes)), dict[str, int | str]()
+        for label in set(written):
+            try:
+                known[label] = labels.label_number(name, getattr(spelling, name), label)
+            except BadValue as error:
+                known[label] = str(error)
+        yield list(map(known.__getitem__, written))
 
-    def __init__(self, name: str, axis: Axis) -> None:
-        self.name, self.axis = name, axis
 
-    def __missing__(self, label: str) -> int | str:
-        try:
-            self[label] = labels.label_number(self.name, self.axis, label)
-        except BadValue as error:
-            self[label] = str(error)
-        return self[label]
+def _floating(
+    piles: Mapping[tuple[int, int], Mapping[int, int]], in_doubt: set[tuple[int | None, ...]]
+) -> Iterator[tuple[int, tuple[int, int], int]]:
+    """Each unit that has nothing under it, with its stack and the empty tier."""
+    for (bay, row), pile in piles.items():
+        if max(pile) > len(pile) and in_doubt.isdisjoint(product((bay, None), (row, None))):
+            for tier, index in pile.items():
+                if tier > 1 and tier - 1 not in pile:
+                    yield index, (bay, row), tier - 1

@@ -4,9 +4,10 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import filterfalse, islice
+from operator import itemgetter
 
 from pipeline.formats import limits
-from pipeline.formats.cells import clean
+from pipeline.formats.cells import clean, clean_all
 from pipeline.formats.delimited import text_grids
 from pipeline.formats.faults import locate, shown
 from pipeline.formats.grid import Grid, Row
@@ -19,12 +20,13 @@ from pipeline.formats.text import GUESSED_CODE_PAGE, Text, decode
 from pipeline.formats.workbook import ZIP_SIGNATURE, sheet_grids
 from pipeline.yard.errors import InputError
 
-_BATCH = 2_000
+_BATCH = 500
+_UNIQUE = ("container", "position", "priority")
 _TOTAL_WORDS = r"(grand |sub ?-?)?totals?|sum|summe|gesamt(summe)?|totaal|totale|count|合计|总计"
 _TOTAL = re.compile(
     rf"({_TOTAL_WORDS})([ :(].*)?|\(?\d+ (rows?|records?|units?|containers?)\b.*", re.IGNORECASE
 )
-_MAY_BE_NO_UNIT = re.compile(rf"{_TOTAL_WORDS}|[#=_*+-]", re.IGNORECASE)
+_MAY_BE_NO_UNIT = re.compile(rf"\W|_|$|{_TOTAL_WORDS}", re.IGNORECASE)
 _RULED_LINE = re.compile(r"[-=_*+:| ]{3,}|```\w*")
 _COMMENT = re.compile(r"#+( |$)")
 _PROSE = re.compile(r"^#|[^\W\d]{2}:? \S")
@@ -112,26 +114,21 @@ def _gather(header: Header, vocabulary: Vocabulary, reading: Reading) -> Table:
     declined = frozenset(name for name, given in vocabulary.mapped.items() if not given)
     table = Table(header, reading, [], {name: [] for name in header.columns}, declined)
     _describe(table)
-    cleaned = {name: _Cleaned() for name in header.columns}
-    rows = _Body(table, vocabulary).rows()
-    while batch := list(islice(rows, _BATCH)):
-        table.lines += [line for line, _ in batch]
+    seen: dict[str, str] = {}
+    body = _Body(table, vocabulary).rows()
+    while batch := list(islice(body, _BATCH)):
+        lines, rows = zip(*batch, strict=True)
+        table.lines += lines
         limits.require_within(table.source, len(table), limits.MAX_CONTAINERS, "containers")
         for name, column in header.columns.items():
-            texts = [cleaned[name][cells[column]] for _, cells in batch]
+            texts = clean_all(list(map(itemgetter(column), rows)))
             if len(longest := max(texts, key=len)) > limits.MAX_NAME_CHARACTERS:
-                where = locate(table.source, batch[texts.index(longest)][0], entry=table.entry)
-                limits.require_within(
-                    where, len(longest), limits.MAX_NAME_CHARACTERS, "characters in a cell"
-                )
-            table.cells[name] += texts
+                where = locate(table.source, lines[texts.index(longest)], entry=table.entry)
+                limit = limits.MAX_NAME_CHARACTERS
+                limits.require_within(where, len(longest), limit, "characters in a cell")
+            # Equal cells share one string, which is most of the memory saved on a large file.
+            table.cells[name] += texts if name in _UNIQUE else map(seen.setdefault, texts, texts)
     return table
-
-
-class _Cleaned(dict[str, str]):
-    def __missing__(self, cell: str) -> str:
-        self[cell] = text = clean(cell)
-        return text
 
 
 def _describe(table: Table) -> None:
@@ -162,19 +159,25 @@ class _Body:
         self.width = len(self.header.headings)
         self.keys = [i for name, i in self.header.columns.items() if name in vocabulary.keys]
         # Printed reports repeat these on every page.
-        repeated = [self.header.headings, *(cells for _, cells in self.header.titles)]
-        self.repeated = {"".join(cells) for cells in repeated}
+        self.above = [self.header.headings, *(cells for _, cells in self.header.titles)]
+        self.repeated = {"".join(cells) for cells in self.above}
         self.short_lines: dict[int, int] = {}
 
     def rows(self) -> Iterator[Row]:
         line = last = 0
+        width, key, keys = self.width, self.keys[0], itemgetter(*self.keys, self.keys[0])
+        odd_keys = {"", *(cells[key] for cells in self.above if key < len(cells))}
         for line, cells in self.grid.rows():
-            text = clean("".join(cells))
-            if line <= self.header.line or not text or text in self.repeated:
+            if line <= self.header.line:
                 continue
-            usual = len(cells) == self.width and all(map(cells.__getitem__, self.keys))
-            if not usual or _MAY_BE_NO_UNIT.match(text):
-                if self._is_no_data(line, [clean(cell) for cell in cells]):
+            # Nearly every row is plainly data, and is spared the slow look.
+            if (
+                len(cells) != width
+                or "" in keys(cells)
+                or cells[key].strip() in odd_keys
+                or _MAY_BE_NO_UNIT.match(cells[0] or "".join(cells))
+            ):
+                if self._is_no_data(line, clean_all(cells)):
                     continue
                 cells = self._fitted(line, cells)
             last = line

@@ -3,8 +3,9 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
-from typing import Any, TypeVar
+from typing import TypeVar, cast
 
 from pipeline.formats import limits, values
 from pipeline.formats.faults import BadValue, Faults, shown
@@ -53,8 +54,9 @@ class Units:
         self._blame_rows()
         self._blame_repeats(listed)
         self._warn_of_outsiders(order)
-        priorities = self._sound(order, None)
-        columns: list[list[Any]] = [priorities, self._lengths(), *map(self._flag, _FLAGS)]
+        priorities, flags = self._sound(order, None), map(self._flag, _FLAGS)
+        containers = list(map(Container, self.names, priorities, self._lengths(), *flags))
+        has_unnamed = "" in self.names
         speller = Speller(self.places, self.members, self.table.reading)
         for block in sorted(self.members):
             spelling = speller.spelling(block, row_labels(block))
@@ -64,17 +66,9 @@ class Units:
             if self.faults[block]:
                 yield block, self.faults[block]
                 continue
-            stacks = {
-                stack: [
-                    Container(
-                        self.names[index] or spelling.position(block, *stack, tier),
-                        *[column[index] for column in columns],
-                    )
-                    for tier, index in enumerate(pile, 1)
-                ]
-                for stack, pile in slots.items()
-            }
-            yield Draft(block, stacks, spelling)
+            stacks = {stack: [containers[i] for i in pile] for stack, pile in slots.items()}
+            draft = Draft(block, stacks, spelling)
+            yield _named_by_position(draft) if has_unnamed else draft
 
     def _members(self) -> dict[str, list[int]]:
         table, members = self.table, defaultdict(list)
@@ -133,6 +127,8 @@ class Units:
                 self._blame(index, self.table.broken[line])
 
     def _blame_repeats(self, listed: bool) -> None:
+        if len(set(self.names)) == len(self.names):
+            return
         blocks = self.places.blocks
         placed = [index for index, name in enumerate(self.names) if name and blocks[index]]
         counts = Counter(map(self.names.__getitem__, placed))
@@ -173,6 +169,8 @@ class Units:
 
     def _sound(self, read: Sequence[Value | BadValue], otherwise: Value) -> list[Value]:
         """A column's values, once the bad ones have been blamed on their blocks."""
+        if BadValue not in set(map(type, read)):
+            return cast("list[Value]", read)
         for index, value in enumerate(read):
             if isinstance(value, BadValue):
                 self._blame(index, value)
@@ -215,3 +213,14 @@ class Units:
                     f"{flag} units, name it as `{flag}` under [columns] in the config"
                 )
         return [False] * len(table)
+
+
+def _named_by_position(draft: Draft) -> Draft:
+    def named(unit: Container, stack: tuple[int, int], tier: int) -> Container:
+        return replace(unit, name=unit.name or draft.spelling.position(draft.name, *stack, tier))
+
+    stacks = {
+        stack: [named(unit, stack, tier) for tier, unit in enumerate(pile, 1)]
+        for stack, pile in draft.stacks.items()
+    }
+    return replace(draft, stacks=stacks)

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
 
@@ -19,6 +19,7 @@ from pipeline.yard.block import Block, Stack
 from pipeline.yard.errors import IllegalPlanError, InputError
 from pipeline.yard.plan import Move, Plan
 from pipeline.yard.replay import replay
+from pipeline.yard.spelling import Axis
 
 _RELOCATES = {
     **dict.fromkeys(("relocate", "relocation", "rehandle", "reshuffle", "shift"), True),
@@ -133,45 +134,35 @@ class _Part:
         # Where the file does not say, a container is lifted from wherever it stands by then.
         source = self._stack("from", index) or self.stacks.get(name, Stack(0, 0))
         target = self._stack("to", index)
-        if action and _RELOCATES[action] != bool(target):
-            raise BadValue(
-                "a retrieval must leave the to_ cells empty"
-                if target
-                else "a relocation needs to_bay and to_row"
-            )
+        if action and _RELOCATES[action] and not target:
+            raise BadValue("a relocation needs to_bay and to_row")
+        if action and not _RELOCATES[action] and target:
+            raise BadValue("a retrieval must leave the to_ cells empty")
         if target and name in self.stacks:
             self.stacks[name] = target
         return Move(name, source, target)
 
     def _stack(self, side: str, index: int) -> Stack | None:
-        bay, row, position = (
-            self._cell(f"{side}_{part}", index) for part in ("bay", "row", "position")
-        )
-        spelling = self.block.spelling
+        bay, row = self._cell(f"{side}_bay", index), self._cell(f"{side}_row", index)
+        position, spelling = self._cell(f"{side}_position", index), self.block.spelling
         if not bay and not row:
-            if not position or (
-                side == "to" and "to_bay" in self.table.cells and not self._cell("action", index)
-            ):
+            if not position:
                 return None
-            if (labels := spelling.split(self.block.name, position)) is None:
-                example = spelling.position(self.block.name, self.block.bays[0], 1, 1)
-                raise BadValue(
-                    f"{side}_position {shown(position)} is not of the form {shown(example)}"
-                )
-            bay, row = labels
+            bay, row = self._split(f"{side}_position", position)
         # A plan made elsewhere may count the rows that the snapshot letters, or the reverse.
-        is_number = whole_number(row) is not None
-        rows = replace(
-            spelling.row,
-            style="number"
-            if is_number
-            else "digit-letter"
-            if spelling.row.style == "digit-letter"
-            else "letter",
-        )
+        rows = spelling.row
+        if rows.style != "digit-letter":
+            rows = Axis("letter" if whole_number(row) is None else "number")
         return Stack(
-            label_number(f"{side}_bay", spelling.bay, bay), label_number(f"{side}_row", rows, row)
+            label_number(f"{side}_bay", Axis(), bay), label_number(f"{side}_row", rows, row)
         )
+
+    def _split(self, column: str, position: str) -> tuple[str, str]:
+        block = self.block
+        if labels := block.spelling.split(block.name, position):
+            return labels
+        example = block.spelling.position(block.name, block.bays[0], 1, 1)
+        raise BadValue(f"{column} {shown(position)} is not of the form {shown(example)}")
 
     def _stale_cells(self, plan: Plan) -> Iterator[str]:
         """An edit to bays and rows leaves behind tiers and positions that a driver would follow."""
