@@ -47,7 +47,7 @@ def _rules(read: ReadBlock) -> dict[str, dict[str, Any]]:
     block = read.block
     rules = {
         "geometry": (_geometry(block), (*_GEOMETRY, "closed")),
-        "length": (_lengths(block), ("length",)),
+        "length": (_lengths(block), ("length", "bays")),
         "ground": (
             "an even bay shares its ground with the odd bays beside it" * block.rules.ground,
             ("ground",),
@@ -59,7 +59,7 @@ def _rules(read: ReadBlock) -> dict[str, dict[str, Any]]:
         name: {
             "in_force": bool(text),
             "says": text,
-            "set": [key for key in keys if key in read.stated],
+            "set": [key for key in keys if read.stated.get(key) == "config"],
         }
         for name, (text, keys) in rules.items()
     }

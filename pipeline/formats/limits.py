@@ -14,11 +14,13 @@ MAX_NAME_CHARACTERS = 500
 # JSON and most parts of a workbook are held whole in memory, at many times their size.
 MAX_JSON_BYTES = 64 * MEGABYTE
 MAX_JSON_VALUES = 6_000_000
+MAX_JSON_OBJECTS = 1_200_000
 MAX_UNPACKED_BYTES = 200 * MEGABYTE
 MAX_SHARED_STRINGS_BYTES = 50 * MEGABYTE
 MAX_OTHER_PART_BYTES = 10 * MEGABYTE
+MAX_ROW_BYTES = MEGABYTE
 MAX_PARTS = 10_000
-MAX_CELLS = 20_000_000
+MAX_CELLS = 10_000_000
 
 
 def require_within(source: str, count: int, limit: int, things: str) -> None:

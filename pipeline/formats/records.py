@@ -28,6 +28,7 @@ def json_grid(text: Text) -> Grid:
     limits.require_size(source, len(text.content), limits.MAX_JSON_BYTES, "a JSON file")
     values = sum(map(text.content.count, (b",", b"[", b"{")))
     limits.require_within(source, values, limits.MAX_JSON_VALUES, "JSON values")
+    limits.require_within(source, text.content.count(b"{"), limits.MAX_JSON_OBJECTS, "objects")
     try:
         documents = list(_documents(text))
         top = documents[0] if len(documents) == 1 else documents

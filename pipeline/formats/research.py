@@ -93,7 +93,9 @@ def read_research(text: Text, name: str, reading: Reading, tiers_given: bool) ->
     if not header.tiers:
         reading.note(f"the file's tier limit is its tallest stack plus {_HEADROOM}")
     stacks = _named(name, piles, reading)
-    return Draft(name, stacks, bays=header.bays or 1, rows=header.rows, max_tiers=tiers)
+    # Bays whose lines are all left out do exist, but a header alone cannot conjure thousands.
+    bays = min(header.bays or 1, max(count, 1))
+    return Draft(name, stacks, bays=bays, rows=header.rows, max_tiers=tiers)
 
 
 def _lines(text: Text) -> Iterator[tuple[int, list[str]]]:

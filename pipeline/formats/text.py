@@ -39,8 +39,10 @@ class Text:
     encoding: str
     start: str
     ends_in_line_break: bool
+    line_breaks: int
 
     def lines(self) -> Iterator[str]:
+        limits.require_within(self.source, self.line_breaks, limits.MAX_LINES, "lines")
         stream, number = self._stream(), 0
         while line := stream.readline(limits.MAX_LINE_CHARACTERS + 1):
             number += 1
@@ -116,7 +118,7 @@ def _unicode_form(content: bytes) -> str | None:
 
 
 def _survey(source: str, content: bytes, encoding: str) -> Text:
-    """One pass that proves the encoding and holds the text to its limits."""
+    """One pass that proves the encoding, and that this is text at all."""
     decoder = codecs.getincrementaldecoder(encoding)(
         "replace" if encoding == GUESSED_CODE_PAGE else "strict"
     )
@@ -131,7 +133,4 @@ def _survey(source: str, content: bytes, encoding: str) -> Text:
         feeds, returns = feeds + chunk.count("\n"), returns + chunk.count("\r")
     if not start:
         raise InputError(f"{source}: the file is empty")
-    # JSON is often written one value to a line, and has limits of its own.
-    if not start.startswith(("[", "{")):
-        limits.require_within(source, feeds or returns, limits.MAX_LINES, "lines")
-    return Text(source, content, encoding, start, end in "\r\n")
+    return Text(source, content, encoding, start, end in "\r\n", feeds or returns)

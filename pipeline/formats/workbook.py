@@ -84,13 +84,15 @@ def _check_parts(source: str, content: bytes) -> bool:
 
 
 def _check_sheet(source: str, archive: zipfile.ZipFile, part: zipfile.ZipInfo) -> bool:
-    calculated, rows, since_a_row = True, 0, 0
+    calculated, rows, cells, since_a_row = True, 0, 0, 0
     with archive.open(part) as stream:
         while chunk := stream.read(limits.MEGABYTE):
             # The parser holds in memory everything since the end of the last row.
             ended = chunk.count(b"row>")
             rows, since_a_row = rows + ended, 0 if ended else since_a_row + len(chunk)
-            limits.require_size(source, since_a_row, limits.MAX_OTHER_PART_BYTES, "one row")
+            limits.require_size(source, since_a_row, limits.MAX_ROW_BYTES, "one row")
+            cells += sum(map(chunk.count, (b"<c ", b"<c>", b"<c/")))
+            limits.require_within(source, cells, limits.MAX_CELLS, "cells")
             limits.require_within(source, rows, limits.MAX_LINES, "rows")
             calculated = calculated and not (b"<f>" in chunk and _UNCALCULATED.search(chunk))
     return calculated

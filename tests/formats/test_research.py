@@ -32,6 +32,11 @@ def test_comments_and_lines_left_out_change_nothing(desk, text, empty):
     assert desk.block(other) == desk.block(text)
 
 
+def test_an_empty_bay_exists_but_a_header_cannot_conjure_thousands(desk):
+    assert desk.block(LEE.replace("tiny 2", "tiny 3")).bays == (1, 2, 3)
+    assert desk.block(LEE.replace("tiny 2", "tiny 9999")).bays == (1, 2, 3, 4)
+
+
 def test_max_tiers_overrides_the_file(desk):
     assert desk.block(LEE, max_tiers=9).max_tiers == 9
     assert desk.block(CASERTA, max_tiers=3).max_tiers == 3
