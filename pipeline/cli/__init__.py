@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import io
 import sys
 from importlib import import_module
 from typing import Any
@@ -51,6 +52,9 @@ class _Commands(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         _collect_less_garbage()
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            # A name may hold letters that the terminal's encoding lacks.
+            sys.stdout.reconfigure(errors="backslashreplace")
         try:
             return super().invoke(ctx)
         except KeyboardInterrupt:

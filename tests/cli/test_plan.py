@@ -85,13 +85,14 @@ def test_bad_file_fails_alone_and_no_good_one_means_nothing_started(yardplan, tm
 
 
 def test_names_do_nothing_in_the_terminal(yardplan, tmp_path):
-    label = "\x1b[2J[red]:smile:"
+    label = "\x1b[2J[red]:smile:东"
     shown = yardplan("plan", drop(tmp_path / "a.csv", snapshot("[bold]A")), "--label", label).stdout
-    shown += yardplan("status").stdout
+    shown += yardplan("status", env={"PYTHONIOENCODING": "ascii"}).stdout
 
     assert "\x1b" not in shown
     assert shown.count(r"\x1b[2J[red]:smile:") == 2
     assert "[bold]A" in shown
+    assert r"\u4e1c" in shown
 
 
 @pytest.mark.parametrize(
