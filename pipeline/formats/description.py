@@ -25,7 +25,6 @@ def describe(night: Night) -> dict[str, Any]:
 
 def _block(read: ReadBlock) -> dict[str, Any]:
     block = read.block
-    stack = next(iter(block.stacks), None)
     return {
         "block": block.name,
         "file": read.source,
@@ -36,7 +35,6 @@ def _block(read: ReadBlock) -> dict[str, Any]:
         "rows": block.rows,
         "max_tiers": block.max_tiers,
         "given_by": {key: read.stated.get(key, "inferred") for key in _GEOMETRY},
-        "first_position": stack and block.spelling.position(block.name, *stack, 1),
         "rules": _rules(read),
         "settings": settings_to_json(read.settings),
     }

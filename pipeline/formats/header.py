@@ -81,6 +81,10 @@ def _best_row(grid: Grid, vocabulary: Vocabulary) -> Header:
     if grid.separator and _has_unheaded_index(headings, sample):
         headings = ["", *headings]
     claimed = vocabulary.claims(headings)
+    if claimed.get("row", [])[:1] == [0] and _is_numbered(sample):
+        # "Row" over a running number is an index, if another column can be the row.
+        others = vocabulary.claims(["", *headings[1:]])
+        claimed = others if "row" in others else claimed
     columns = {name: found[0] for name, found in claimed.items()}
     columns |= vocabulary.by_content(headings, sample, columns)
     columns = _with_slot_settled(columns, headings)
@@ -110,9 +114,14 @@ def _cell(row: Sequence[str], column: int) -> str:
 
 def _has_unheaded_index(headings: Sequence[str], sample: Sequence[Sequence[str]]) -> bool:
     """R writes row numbers under no heading at all, not even an empty one."""
-    numbered = (row[0] == str(number) for number, row in enumerate(sample, 1))
     one_wider = {len(row) for row in sample} == {len(headings) + 1}
-    return len(sample) > 1 and one_wider and all(numbered) and any(row[-1] for row in sample)
+    return one_wider and _is_numbered(sample) and any(row[-1] for row in sample)
+
+
+def _is_numbered(sample: Sequence[Sequence[str]]) -> bool:
+    """Whether the first column counts the rows, a total row perhaps excepted."""
+    counted = sum(row[0] == str(number) for number, row in enumerate(sample, 1))
+    return counted >= max(len(sample) - 1, 2)
 
 
 def _with_slot_settled(columns: dict[str, int], headings: Sequence[str]) -> dict[str, int]:

@@ -92,17 +92,24 @@ def _container_number(cell: str) -> None:
         raise BadValue(cell)
 
 
+def _load_or_discharge(cell: str) -> None:
+    if not re.fullmatch("load(ing)?|dsch|disch?(arge)?|unload|dlvr|recv", cell.casefold()):
+        raise BadValue(cell)
+
+
 # Headings that mean the field only where the cells under them can be read as it.
-_DOUBTFUL: dict[str, tuple[str, Callable[[str], object]]] = {
-    "container": (".*", _container_number),
-    "length": (f"{_UNIT}?(type|typ)(code)?|箱型", values.length_feet),
-    "imdg_class": ("imo", values.hazardous),
-    "freight_kind": (f"({_UNIT}|load|cargo|freight)?(status|sts)|kind", values.empty_freight_kind),
-    "move_kind": (
-        "type|move|action|activity|operation|op|job|direction|(operation|order|task)type",
+_DOUBTFUL: tuple[tuple[str, str, Callable[[str], object]], ...] = (
+    ("container", ".*", _container_number),
+    ("length", f"{_UNIT}?(type|typ)(code)?|箱型", values.length_feet),
+    ("imdg_class", "imo", values.hazardous),
+    ("freight_kind", f"({_UNIT}|load|cargo|freight)?(status|sts)|kind", values.empty_freight_kind),
+    (
+        "move_kind",
+        "move|action|activity|op|job|direction|ld|(operation|order|task)?(type)?",
         values.is_retrieval,
     ),
-}
+    ("move_kind", ".*", _load_or_discharge),
+)
 FIELDS = tuple(_NAMES)
 FLAG_FIELDS = ("reefer", "hazardous", "imdg_class", "oog", "empty", "laden", "freight_kind")
 ORDER_FIELDS = ("priority", "departure", "departure_time")
@@ -147,9 +154,10 @@ class Vocabulary:
         self, headings: Sequence[str], sample: Sequence[Sequence[str]], found: Mapping[str, int]
     ) -> dict[str, int]:
         """The fields that vague headings such as Type and Status turn out to hold."""
-        more = {}
-        for name in filter(self._open(found).__contains__, _DOUBTFUL):
-            pattern, read = _DOUBTFUL[name]
+        more: dict[str, int] = {}
+        for name, pattern, read in _DOUBTFUL:
+            if name not in self._open({*found, *more}):
+                continue
             for column, heading in enumerate(headings):
                 if column not in found.values() and re.fullmatch(pattern, plain(heading)):
                     cells = [row[column] for row in sample if row[column:] and row[column]]

@@ -24,9 +24,10 @@ _ANY_WIDTH = {
 _CHARACTER = {"block": ".", "bay": r"[\d ]", "row": r"[\dA-Z ]", "tier": r"[\dA-Z ]", "skip": "."}
 _GAP = r"(?:\s*[-./_:|,;\u2013]\s*|\s+)"
 # Navis N4 puts Y- and the facility before a place in the yard, and other letters before the rest.
-YARD_PREFIX = r"Y-[^\W\d]\w+-"
+# In Y-12-03-1, though, Y is the block.
+YARD_PREFIX = r"Y-\w+-(?!\w{1,3}\W\w{1,2}$)"
 # The prefix is never given back, or Y-DEMO could pass for a block.
-_START = rf"(?:{YARD_PREFIX}(?=.{{5}}))?+"
+_START = rf"(?:{YARD_PREFIX})?+"
 _ROW, _TIER = r"(?P<row>\d{1,3}|[A-Z])", r"(?P<tier>\d{1,2}|[A-Z])"
 _DIGITS_BEFORE_A_ROW = re.compile(r"(?<!\d)(\d+)[A-Za-z]\.?\d\d?$")
 _LETTERED = rf"{_GAP}?(?P<row>[A-Z]){_GAP}?(?P<tier>\d\d?)"

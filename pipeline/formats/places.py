@@ -14,7 +14,7 @@ from pipeline.formats.values import is_blank
 from pipeline.yard.errors import InputError
 
 _ON_A_CARRIER = re.compile(r"[TVRCGB]-", re.IGNORECASE)
-_IN_THE_YARD = re.compile(patterns.YARD_PREFIX + r"(?=\w{5,}$|\w+\W\w+\W\w+\W\w+$)", re.IGNORECASE)
+_IN_THE_YARD = re.compile(patterns.YARD_PREFIX, re.IGNORECASE)
 
 
 @dataclass

@@ -67,6 +67,11 @@ def _records(source: str, value: Any, inherited: Record) -> Iterator[Record]:
                 yield from _group(source, item, key, inherited)
             else:
                 yield inherited | _flat(item)
+    elif isinstance(blocks := value.get("blocks"), dict):
+        for name, units in blocks.items():
+            yield from _records(
+                source, units if isinstance(units, list) else [units], {"block": name}
+            )
     elif key := _named_list(value) or _only_list(source, value):
         yield from _group(source, value, key, inherited, named=False)
     elif len(inner := [item for item in value.values() if isinstance(item, dict)]) == len(value):

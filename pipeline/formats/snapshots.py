@@ -41,10 +41,10 @@ def read_night(paths: Sequence[Path], options: ReadOptions | None = None) -> Nig
     for path in found.unused:
         reason = "it has no snapshot" if folder.is_work_list(path) else "it is not a snapshot"
         reader.night.warnings.append(f"{source_name(path)}: passed over, because {reason}")
-    with _collector_paused():
-        for source in found.sources:
+    for source in found.sources:
+        with _collector_paused():
             reader.read(source)
-        return reader.finish()
+    return reader.finish()
 
 
 @contextmanager
@@ -75,15 +75,11 @@ class _NightReader:
         if config.source:
             reading.note(f"the config is {config.source}")
         try:
-            outcomes = [
-                self._settled(d, config, reading)
-                for d in self._drafts(source, stem, config, reading)
-            ]
+            drafts = self._drafts(source, stem, config, reading)
+            outcomes = [self._settled(draft, config, reading) for draft in drafts]
         except InputError as error:
-            refusal = Refusal(
-                stem, reading.source, storable(str(error)), isinstance(error, _NoOrder)
-            )
-            self.refused_files.append(refusal)
+            cause, needs_order = storable(str(error)), isinstance(error, _NoOrder)
+            self.refused_files.append(Refusal(stem, reading.source, cause, needs_order))
         except MemoryError:
             cause = f"{reading.source}: reading it goes over the limit of this machine's memory"
             self.refused_files.append(Refusal(stem, reading.source, cause))

@@ -134,7 +134,8 @@ class Units:
         counts = Counter(map(self.names.__getitem__, placed))
         repeats = [index for index in placed if counts[self.names[index]] > 1]
         # Studies number each block's containers from 1, which is no fault.
-        by_block = not listed and 2 * len(repeats) > len(placed)
+        several = sum(count > 1 for count in counts.values()) > 1
+        by_block = not listed and several and 2 * len(repeats) > len(placed)
         first: dict[tuple[str | None, str], int] = {}
         for index in repeats:
             name = self.names[index]

@@ -31,7 +31,7 @@ def test_inspect_exits_with_1_for_a_bad_block_and_2_for_a_bad_setting(yardplan, 
 
 def test_names_do_nothing_in_the_terminal(yardplan, desk):
     desk.write("yard.csv", f"{HEADER}\n[red]\x1b[2J东,1,1,1,A,1,\nN,1,1,2,\x1b]0;x\x07,1,\n")
-    done = yardplan("inspect", "yard.csv", status=1)
+    done = yardplan("inspect", "yard.csv", status=1, env={"PYTHONIOENCODING": "cp1252"})
     assert "[red]\\x1b[2J" in done.stdout
     assert "\x1b" not in done.stdout + done.stderr
 

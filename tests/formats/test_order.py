@@ -103,6 +103,12 @@ def test_a_work_list_gives_the_order_and_its_discharges_do_not(desk):
     ]
 
 
+@pytest.mark.parametrize("heading", ["Move Type", "Operation", "L/D", "Anything"])
+def test_discharges_are_found_under_any_heading(desk, heading):
+    order = f"{heading},unit,seq\nLoad,XAAU0000011,1\nDischarge,XAAU0000022,2\n"
+    assert priorities(desk.read(UNITS, order=order)) == [1, None, None]
+
+
 def test_a_work_list_replaces_the_snapshots_own_order(desk):
     text = "unit,position,seq\nA,1A-2-1-1,1\nB,1A-2-1-2,2\n"
     assert priorities(desk.read(text, order="unit,seq\nB,5\n")) == [None, 5]

@@ -55,6 +55,7 @@ FORMS = {
     "comment": CLEAN.replace("1B", "# the second block, by the quay\n1B"),
     "header on each page": CLEAN.replace("1B", f"{HEADER}\n1B"),
     "index": lines(lambda n, row: ",".join([str(n or ""), *row])),
+    "index called Row": lines(lambda n, row: ",".join([str(n or "Row"), *row])),
     "index with no heading": lines(lambda n, row: ",".join([str(n)] * bool(n) + row)),
     "extra columns": lines(lambda n, row: ",".join([*row, '"a,\nb"' if n else "Remark"])),
     "stray spaces": CLEAN.replace(",", "\xa0 , "),
@@ -71,6 +72,9 @@ FORMS = {
     "JSON of text": json.dumps({"exported": "today", "units": RECORDS}, indent=2),
     "JSON lines": "\n".join(map(json.dumps, TYPED)),
     "JSON by block": json.dumps(grouped()),
+    "JSON keyed by block": json.dumps(
+        {"blocks": {b["name"]: b["containers"] for b in grouped()["blocks"]}}
+    ),
     "JSON with a position object": json.dumps({"yard": list(map(nested, TYPED))}),
     "xlsx": workbook(Yard=[ROWS[0], *(list(record.values()) for record in TYPED)]),
     "xlsx among notes": workbook(Notes=[["Read me"]], Yard=[["Title"], [], *ROWS], Blank=[]),
@@ -112,6 +116,7 @@ def test_blocks_that_differ_only_in_case_can_both_exist(desk):
     ("text", "warning"),
     [
         (CLEAN + "Printed by the night shift\n", "line 7: passed over as a remark"),
+        (CLEAN + "Sum,1,1,1,7,1,40\n", "passed over, though it could be a unit"),
         (CLEAN + ",,,,XAAU0000066,4,40\n", "XAAU0000066: it stands in no stack"),
         ("1C,1,1,1,XAAU0000066,4,40\n" + CLEAN, "line 1: passed over, because it stands above"),
         (CLEAN.replace(",,40", ",NULL,40"), "the order 'NULL' is taken for a blank"),
