@@ -16,8 +16,6 @@ from pipeline.yard.plan import Move, Plan
 from pipeline.yard.replay import replay
 from pipeline.yard.settings import Settings
 
-# The part of its limit that a bay spends by itself. The block stage does more with the rest.
-_BAY_SHARE = 0.05
 _REMEDY = "free a slot, raise --max-tiers, or add a bay or relax that rule in the config file"
 
 
@@ -46,7 +44,9 @@ def solve_bay(part: Block, settings: Settings, should_stop: ShouldStop | None = 
         found, iterations = tree.best, tree.iterations
         best = first if found is None or len(found) > len(first) else found
     else:
-        best, iterations = improve(problem, settings, first, budget.part(_BAY_SHARE))
+        best, iterations = improve(
+            problem, settings, first, budget.part(_bay_share(part, settings))
+        )
     return BayResult(
         bay=bay,
         first_moves=problem.decode(first),
@@ -54,6 +54,15 @@ def solve_bay(part: Block, settings: Settings, should_stop: ShouldStop | None = 
         search_seconds=budget.elapsed,
         iterations=iterations,
     )
+
+
+def _bay_share(part: Block, settings: Settings) -> float:
+    """The part of its limit that a bay spends by itself. The block stage gets the rest."""
+    if settings.relocations == "block":
+        return 0.05
+    # Here the block stage can only reorder equal priorities, and polish where bays meet.
+    has_ties = len({unit.priority for unit in part} - {None}) < part.retrievals
+    return 0.3 if has_ties else 0.9
 
 
 def assemble(
