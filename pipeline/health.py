@@ -12,7 +12,7 @@ from pipeline.store import schema
 from pipeline.store.database import database_id, describe, open_database
 from pipeline.store.intake import time_since_look, waiting_files
 from pipeline.store.outbox import overdue_plans
-from pipeline.store.workers import live_workers
+from pipeline.store.workers import NO_WORKER, live_workers
 from pipeline.yard.errors import YardplanError
 
 OK, WARNING, FAILED = "ok", "warning", "failed"
@@ -65,9 +65,7 @@ def _redis(database: str | None) -> Iterator[Finding]:
 def _workers(connection: Connection) -> Finding:
     workers = live_workers(connection)
     if not workers:
-        return Finding(
-            "workers", FAILED, "no worker is listening: start one with `yardplan worker`"
-        )
+        return Finding("workers", FAILED, NO_WORKER)
     listed = ", ".join(f"{worker.name} (concurrency {worker.concurrency})" for worker in workers)
     return Finding("workers", OK, f"{len(workers)} live: {listed}")
 

@@ -1,13 +1,11 @@
 """Follows a run to its end: the progress bar, the plan files, and the last word."""
 
-import json
 import signal
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, NoReturn
 
-import click
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 from sqlalchemy import Engine, Row
 from sqlalchemy.exc import DBAPIError
@@ -23,13 +21,11 @@ from pipeline.store.database import explain, is_outage
 from pipeline.store.progress import block_states
 from pipeline.store.reporting import steady_view
 from pipeline.store.tables import FAILED, UNFINISHED
-from pipeline.store.workers import live_workers
+from pipeline.store.workers import NO_WORKER, live_workers
 
 _POLL_SECONDS = 0.4
 # Looking at a large run is slow, and must not take the time that planning it needs.
 _REST_FOR_EACH_SECOND_OF_LOOKING = 20
-
-NO_WORKER = "no worker is listening on this database's queue: start one with `yardplan worker`"
 
 
 class Follower:
@@ -82,7 +78,7 @@ class Follower:
             blocks = block_states(connection, self.run_id)
         if self.folder:
             write_plans(self.engine, self.folder, blocks)
-        print_summary(summary, self.as_json)
+        show_run(summary, self.as_json)
         if self._interrupted:
             raise SystemExit(INTERRUPTED)
         if all(block["bays"] is None for block in summary["blocks"]):
@@ -130,13 +126,6 @@ def write_plans(engine: Engine, folder: PlanFolder, blocks: Sequence[Row[Any]]) 
     for path in folder.leftovers(blocks):
         warn(f"{path} is not of this run, which has no plan for that block")
     tell(f"wrote {counted(folder.written, 'plan')} to {folder.folder}")
-
-
-def print_summary(summary: Summary, as_json: bool) -> None:
-    """Warnings and failures go to standard error, whatever the form of the rest."""
-    if as_json:
-        click.echo(json.dumps(summary, indent=2))
-    show_run(summary, with_table=not as_json)
 
 
 def _progress_bar() -> Progress:

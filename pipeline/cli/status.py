@@ -1,22 +1,22 @@
 """`yardplan status`."""
 
 import json
+from datetime import datetime
 
 import click
 from sqlalchemy import Connection
 
 from pipeline.cli import BLOCK_FAILED, run_options
-from pipeline.cli.following import NO_WORKER, print_summary
-from pipeline.cli.tables import show_runs
+from pipeline.cli.tables import show_run, show_runs
 from pipeline.report.figures import counted
 from pipeline.report.summary import Summary, run_outline, run_summary
 from pipeline.report.terminal import console, inert, warn
 from pipeline.store.database import NoDatabaseError, open_database
-from pipeline.store.intake import waiting_files
+from pipeline.store.intake import last_intakes, waiting_files
 from pipeline.store.progress import block_states, is_abandoned, recent_run_ids
 from pipeline.store.reporting import steady_view
 from pipeline.store.tables import FAILED, QUEUE, UNFINISHED
-from pipeline.store.workers import live_workers
+from pipeline.store.workers import NO_WORKER, live_workers
 
 
 @click.command()
@@ -44,7 +44,7 @@ def _show_one(run_id: int, as_json: bool) -> None:
     with steady_view(open_database()) as connection:
         summary = run_summary(connection, run_id)
         hindrance = _hindrance(connection, summary)
-    print_summary(summary, as_json)
+    show_run(summary, as_json)
     if hindrance:
         warn(hindrance)
     if summary["counts"][FAILED]:
@@ -66,7 +66,7 @@ def _overview(last: int) -> Summary:
         engine = open_database()
     except NoDatabaseError as error:
         warn(str(error))
-        return {"runs": [], "workers": [], "waiting_files": []}
+        return {"runs": [], "workers": [], "inboxes": [], "waiting_files": []}
     with steady_view(engine) as connection:
         return {
             "runs": [
@@ -74,6 +74,10 @@ def _overview(last: int) -> Summary:
                 for run_id in recent_run_ids(connection, last)
             ],
             "workers": [worker._asdict() for worker in live_workers(connection)],
+            "inboxes": [
+                {"inbox": inbox, "taken_at": taken_at and taken_at.isoformat()}
+                for inbox, taken_at in last_intakes(connection).items()
+            ],
             "waiting_files": [file._asdict() for file in waiting_files(connection)],
         }
 
@@ -89,7 +93,21 @@ def _show_overview(overview: Summary) -> None:
         lines.append(f"{counted(len(workers), 'worker')} listening, on {counted(cores, 'core')}.")
     elif any(run["mode"] == QUEUE and run["status"] in UNFINISHED for run in runs):
         warn(NO_WORKER)
+    lines += map(_inbox_line, overview["inboxes"])
     for file in overview["waiting_files"]:
         lines.append(f"{file['name']} waits in {file['inbox']}: {file['reason']}")
     for line in lines:
         console().print(inert(line), soft_wrap=True)
+
+
+def _inbox_line(inbox: Summary) -> str:
+    """Says why a file that came after the cron time is neither in a run nor listed as waiting."""
+    if inbox["taken_at"]:
+        moment = datetime.fromisoformat(inbox["taken_at"]).astimezone()
+        news = f"was last taken at {moment:%F %R %Z}. A newer file"
+    else:
+        news = "has not been taken yet. It"
+    return (
+        f"The inbox {inbox['inbox']} {news} is taken at the next cron time, "
+        "or by `yardplan scheduler --once`."
+    )

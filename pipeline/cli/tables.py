@@ -1,7 +1,9 @@
-"""A run's summary, and the list of runs, for people."""
+"""Prints a run's summary, and the list of runs."""
 
+import json
 from collections.abc import Sequence
 
+import click
 from rich import box
 from rich.table import Column, Table
 from rich.text import Text
@@ -23,8 +25,11 @@ _TOTALS = (*_FIGURES, "crane_seconds", "baseline_crane_seconds", "search_seconds
 _WARNINGS_SHOWN = 10
 
 
-def show_run(summary: Summary, *, with_table: bool) -> None:
-    if with_table:
+def show_run(summary: Summary, as_json: bool) -> None:
+    """Warnings and failures go to standard error, whatever the form of the rest."""
+    if as_json:
+        click.echo(json.dumps(summary, indent=2))
+    else:
         out = console()
         out.print(title(summary), style="bold", soft_wrap=True)
         out.print(_blocks_table(summary["blocks"]))

@@ -3,14 +3,14 @@
 import difflib
 import re
 import tomllib
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, fields
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from pipeline.formats import limits
-from pipeline.formats.faults import Faults
+from pipeline.formats.faults import Faults, shown
 from pipeline.formats.headings import FIELDS, Mapped
 from pipeline.formats.labels import ROW_LABELS
 from pipeline.formats.night import DATE_ORDERS, ReadOptions
@@ -67,6 +67,19 @@ class Config:
         """The yard's keys under the block's own, with the rule switches among them."""
         own = self.blocks.get(self.section(block) or "", {})
         return {**self.values, **self.values.get("rules", {}), **own, **own.get("rules", {})}
+
+    def idle_sections(self, blocks: Iterable[str], elsewhere: Iterable[str] = ()) -> list[str]:
+        """A warning of sections that may be misspelled, since one of `blocks` has none.
+
+        `elsewhere` are the yard's other blocks, where `blocks` are only a part of it.
+        """
+        used = set(map(self.section, blocks))
+        if None not in used:
+            return []
+        used.update(map(self.section, elsewhere))
+        names = ", ".join([shown(name) for name in self.blocks if name not in used][:20])
+        warning = f"{self.source}: it describes blocks that are in no snapshot: {names}"
+        return [warning] if names else []
 
     def dialect(self, options: ReadOptions) -> Dialect:
         work_list, columns = self.values.get("worklist", {}), self.values.get("columns", {})

@@ -46,10 +46,6 @@ class Faults:
         if len(self._kept) > 10 * MAX_FAULTS_SHOWN:
             self._kept = self._earliest()
 
-    def absorb(self, other: "Faults") -> None:
-        self.count += other.count
-        self._kept = self._earliest() + other._kept
-
     def message(self) -> str:
         lines = [text for _, text in self._earliest()]
         if self.count > len(lines):

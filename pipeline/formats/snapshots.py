@@ -32,8 +32,13 @@ class _NoOrder(InputError):
     pass
 
 
-def read_night(paths: Sequence[Path], options: ReadOptions | None = None) -> Night:
-    """Read snapshot files and folders. Raises InputError only when nothing can start."""
+def read_night(
+    paths: Sequence[Path], options: ReadOptions | None = None, *, whole_yard: bool = True
+) -> Night:
+    """Read snapshot files and folders. Raises InputError only when nothing can start.
+
+    Unless they are the `whole_yard`, the config may well describe blocks that they lack.
+    """
     options = options or ReadOptions()
     check_options(options)
     found = folder.gather(paths, options.order)
@@ -44,7 +49,11 @@ def read_night(paths: Sequence[Path], options: ReadOptions | None = None) -> Nig
     for source in found.sources:
         with _collector_paused():
             reader.read(source)
-    return reader.finish()
+    night = reader.finish()
+    if whole_yard:
+        for config in reader.configs.values():
+            night.warnings += config.idle_sections(reader.outcomes)
+    return night
 
 
 @contextmanager
@@ -108,7 +117,6 @@ class _NightReader:
             if isinstance(work_list, WorkList):
                 work_list.warn_of_the_missing()
         night.warnings += [text for reading in night.readings for text in reading.all_warnings()]
-        night.warnings += self._idle_sections()
         return night
 
     def _drafts(
@@ -172,14 +180,6 @@ class _NightReader:
             table.disuse(name)
         table.reading.note(f"the order comes from {source_name(path)}")
         return work_list.order_of(table.cells["container"])
-
-    def _idle_sections(self) -> Iterator[str]:
-        """A section for an absent block may be a misspelling, if some block here has none."""
-        for config in self.configs.values():
-            used = {config.section(name) for name in self.outcomes}
-            if None in used and (idle := [name for name in config.blocks if name not in used]):
-                names = ", ".join(map(shown, idle[:20]))
-                yield f"{config.source}: it describes blocks that are in no snapshot: {names}"
 
 
 def _own_order(table: Table, dialect: Dialect) -> list[Priority]:

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from pipeline.environment import cause
+from pipeline.formats.config import Config, read_config
 from pipeline.formats.folder import Source
 from pipeline.formats.limits import MAX_FILE_BYTES
 from pipeline.formats.night import Night, ReadOptions, Refusal
@@ -37,6 +38,7 @@ class Arrival:
 
     night: Night
     record: Taken
+    config: Config
 
     @property
     def names(self) -> set[str]:
@@ -52,12 +54,12 @@ def fingerprints(source: Source, options: ReadOptions) -> Fingerprints:
 
 
 def read_arrival(source: Source, options: ReadOptions, prints: Fingerprints) -> Arrival:
-    night = _read(source, options)
+    night, config = _read(source, options)
     if not source.work_lists and any(refusal.needs_order for refusal in night.refusals):
         raise NotYet(f"its work list, {source.snapshot.stem}_worklist.*, has not come")
     fingerprint = prints.content if night.blocks else prints.attempt
     refusal = night.refusals[0].cause.partition("\n")[0] if night.refusals else None
-    return Arrival(night, Taken(fingerprint, source.snapshot.name, refusal))
+    return Arrival(night, Taken(fingerprint, source.snapshot.name, refusal), config)
 
 
 def one_night(arrivals: Iterable[Arrival]) -> Night:
@@ -69,14 +71,15 @@ def one_night(arrivals: Iterable[Arrival]) -> Night:
     return night
 
 
-def _read(source: Source, options: ReadOptions) -> Night:
-    path = source.snapshot
+def _read(source: Source, options: ReadOptions) -> tuple[Night, Config]:
+    path, config = source.snapshot, options.config or source.config
     if len(source.work_lists) > 1:
         names = " and ".join(work_list.name for work_list in source.work_lists)
         raise NotYet(f"it has more than one work list: {names}")
     order = source.work_lists[0] if source.work_lists else None
     try:
-        return read_night([path], replace(options, order=order))
+        night = read_night([path], replace(options, order=order), whole_yard=False)
+        return night, read_config(config) if config else Config()
     except InputError as error:
         # Not the snapshot's own fault: the config is bad, or a file has just been moved.
         raise NotYet(str(error)) from None
@@ -84,7 +87,7 @@ def _read(source: Source, options: ReadOptions) -> Night:
         # A bug that one file brings out must not cost the rest of the night.
         log.exception("reading %s failed", path.name)
         failure = f"{path.name}: {type(error).__name__} while reading it: {cause(error)}"
-        return Night(refusals=[Refusal(path.stem, path.name, failure)])
+        return Night(refusals=[Refusal(path.stem, path.name, failure)]), Config()
 
 
 def _file_digest(path: Path) -> str:

@@ -11,9 +11,10 @@ from sqlalchemy import Engine
 from sqlalchemy.exc import IntegrityError
 
 from pipeline.broker import Broker, BrokerError
+from pipeline.formats.config import Config
 from pipeline.formats.folder import Source, is_work_list
 from pipeline.formats.names import storable
-from pipeline.formats.night import ReadOptions
+from pipeline.formats.night import Night, ReadOptions
 from pipeline.nightly.arrivals import (
     Arrival,
     Fingerprints,
@@ -27,7 +28,7 @@ from pipeline.nightly.timetable import Timetable
 from pipeline.producer import publish_run
 from pipeline.store import intake as records
 from pipeline.store.outbox import owe_run
-from pipeline.store.runs import store_run
+from pipeline.store.runs import block_names, store_run
 
 _BEING_WRITTEN = "it is still being written"
 _ANOTHER_NIGHT = timedelta(hours=12)
@@ -61,7 +62,7 @@ class Intake:
     def last_time(self) -> datetime:
         """When the inbox was last taken, by any scheduler."""
         with self.engine.connect() as connection:
-            last = records.last_intake(connection, self.key)
+            last = records.last_intakes(connection).get(self.key)
         # A new inbox has missed a night if a snapshot has lain in it through a cron time.
         written = (self.inbox.written_at(source.snapshot) for source in self.inbox.look().sources)
         return last or min(written, default=datetime.now(UTC))
@@ -115,7 +116,7 @@ class Intake:
                 nights[cron_time].append(source)
         for _, sources in sorted(nights.items()):
             for run in _without_clashes(self._arrivals(sources, waiting)):
-                self._queue(run)
+                self._queue(run, more_to_come=bool(waiting))
         return {storable(path.name): reason for path, reason in waiting.items()}
 
     def _arrivals(self, sources: list[Source], waiting: dict[Path, str]) -> Iterator[Arrival]:
@@ -176,10 +177,13 @@ class Intake:
             if records.was_queued_since(connection, source.snapshot.name, oldest):
                 raise NotYet(f"{paths[0].name} is an earlier night's: replace it, or touch it")
 
-    def _queue(self, arrivals: list[Arrival]) -> None:
+    def _queue(self, arrivals: list[Arrival], *, more_to_come: bool) -> None:
         names = [arrival.record.name for arrival in arrivals]
         newest = max(self.inbox.written_at(self.inbox.folder / name) for name in names)
         night, day = one_night(arrivals), newest.astimezone(self.timetable.zone).date()
+        # A file that waits may hold the blocks that the config's other sections describe.
+        if not more_to_come:
+            night.warnings += self._idle_sections(night, arrivals[0].config)
         with self.engine.begin() as connection:
             records.claim_snapshots(connection, [arrival.record for arrival in arrivals])
             run_id = store_run(connection, night, label=self.label, snapshot_date=day)
@@ -191,6 +195,14 @@ class Intake:
             publish_run(self.engine, self.broker, run_id)
         except BrokerError as error:
             log.warning("run %d is kept, and a worker will publish it: %s", run_id, error)
+
+    def _idle_sections(self, night: Night, config: Config) -> list[str]:
+        """A run may be only part of the yard, so the blocks of earlier runs count too."""
+        if not config.blocks:
+            return []
+        with self.engine.connect() as connection:
+            known = [*block_names(connection), *(refusal.name for refusal in night.refusals)]
+        return config.idle_sections((read.block.name for read in night.blocks), known)
 
 
 def _to_be_mended(refusal: str) -> str:

@@ -2,10 +2,10 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from datetime import datetime, timedelta
+from importlib import import_module
 from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, ForeignKey, Row, delete, exists, insert, select
-from sqlalchemy.dialects import postgresql, sqlite
 from sqlalchemy.orm import Mapped, mapped_column
 
 from pipeline.store.columns import clock
@@ -73,14 +73,17 @@ def claim_snapshots(connection: Connection, snapshots: Collection[Taken]) -> Non
     connection.execute(insert(TakenSnapshotRow).values(taken_at=clock(connection)), rows)
 
 
-def last_intake(connection: Connection, inbox: str) -> datetime | None:
-    return connection.scalar(select(InboxRow.taken_at).where(InboxRow.path == inbox))
+def last_intakes(connection: Connection) -> dict[str, datetime | None]:
+    """When each inbox was last taken."""
+    inboxes = connection.execute(select(InboxRow.path, InboxRow.taken_at).order_by(InboxRow.path))
+    return {inbox.path: inbox.taken_at for inbox in inboxes}
 
 
 def record_look(connection: Connection, inbox: str, taken_at: datetime | None = None) -> None:
     """Note that a scheduler is alive. This locks the inbox's row until the commit."""
     values = {"seen_at": clock(connection)} | ({"taken_at": taken_at} if taken_at else {})
-    dialect: Any = sqlite if connection.dialect.name == "sqlite" else postgresql
+    # Only the dialect in use is loaded, since `status` imports this module.
+    dialect = import_module(f"sqlalchemy.dialects.{connection.dialect.name}")
     row = dialect.insert(InboxRow).values(path=inbox, **values)
     connection.execute(row.on_conflict_do_update(index_elements=["path"], set_=values))
 

@@ -144,3 +144,8 @@ def _setting_columns(settings: Settings) -> dict[str, Any]:
         "handling_seconds_per_move": settings.crane.handling_seconds,
         "truck_lane": settings.crane.truck_lane,
     }
+
+
+def block_names(connection: Connection) -> list[str]:
+    """Of every run."""
+    return list(connection.scalars(select(BlockRow.name).distinct()))

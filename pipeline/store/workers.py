@@ -9,6 +9,8 @@ from pipeline.environment import beat_seconds
 from pipeline.store.columns import clock
 from pipeline.store.tables import WorkerRow
 
+NO_WORKER = "no worker is listening on this database's queue: start one with `yardplan worker`"
+
 _BEATS_UNTIL_ABSENT = 4
 
 

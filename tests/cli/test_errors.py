@@ -114,3 +114,14 @@ def test_help_submit_and_status_do_not_import_numba(yardplan, redis_server):
         imports = yardplan(*command.split(), env={"PYTHONPROFILEIMPORTTIME": "1"}).stderr
         assert "pipeline.cli" in imports
         assert "numba" not in imports, command
+
+
+def test_status_and_report_import_only_what_they_use(yardplan, redis_server):
+    yardplan.use(broker=redis_server.url)
+    yardplan("submit", "yard.csv")
+    heavy = {"alembic", "celery", "jinja2", "numpy", "openpyxl", "redis", "rich.progress"}
+    for command in ("status", "status 1", "report"):
+        lines = yardplan(*command.split(), env={"PYTHONPROFILEIMPORTTIME": "1"}).stderr.splitlines()
+        imported = {line.rpartition("|")[2].strip() for line in lines}
+        assert "sqlalchemy" in imported
+        assert not imported & {*heavy, "sqlalchemy.dialects.postgresql.base"}, command

@@ -1,5 +1,6 @@
 """The intake on a real database and Redis, with the cron time in the test's hands."""
 
+import json
 import os
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -8,6 +9,7 @@ from datetime import date, datetime
 import pytest
 from sqlalchemy import select
 
+from pipeline.store.reporting import run_warnings
 from pipeline.store.tables import BlockRow, RunRow
 from tests.nightly.night import blocks, take, waiting
 from tests.support.snapshots import DAY, drop, snapshot, unit_list, work_list
@@ -169,3 +171,37 @@ def test_a_file_name_that_is_not_text_is_queued_once(each_engine, inbox, start_i
     take(intake := start_intake(each_engine))
     take(intake)
     assert blocks(each_engine) == [(1, "1A", "queued")]
+
+
+def test_the_config_is_held_against_the_whole_inbox(engine, inbox, start_intake):
+    def warnings(run_id):
+        with engine.connect() as connection:
+            return run_warnings(connection, run_id)
+
+    intake = start_intake(engine)
+    drop(inbox / "yardplan.toml", "[blocks.1A]\nrows = 3\n[blocks.3A]\nrows = 3")
+    drop(inbox / "north.csv", snapshot("1A"))
+    drop(inbox / "south.csv", snapshot("2A"))
+    drop(inbox / "west.csv", unit_list("3A"))
+    take(intake)
+    drop(inbox / "west_worklist.csv", work_list("3A"))
+    take(intake)
+    drop(inbox / "east.csv", snapshot("4A"))
+    take(intake)
+    assert [warnings(run_id) for run_id in (1, 2, 3)] == [[], [], []]
+
+    drop(inbox / "yardplan.toml", "[blocks.1A]\nrows = 3\n[blocks.A5]\nrows = 3")
+    drop(inbox / "quay.csv", snapshot("5A"))
+    drop(inbox / "rail.csv", snapshot("6A"))
+    take(intake)
+    assert warnings(4) == ["yardplan.toml: it describes blocks that are in no snapshot: 'A5'"]
+
+
+def test_status_says_when_the_inbox_was_taken(engine, inbox, start_intake, yardplan):
+    (intake := start_intake(engine)).poll()
+    assert f"{inbox} has not been taken yet." in yardplan("status").stdout
+    take(intake)
+    assert "A newer file is taken at the next cron time" in yardplan("status").stdout
+    (listed,) = json.loads(yardplan("status", "--json").stdout)["inboxes"]
+    assert listed["inbox"] == str(inbox)
+    assert datetime.fromisoformat(listed["taken_at"]) == intake.last_time()
