@@ -42,7 +42,7 @@ _NAMES = {
     "priority": (
         f"{_LEAVING}?(priority|prio)|prioritat|priorite|prioridad",
         f"{_LEAVING}(seq|sequence|order|rank){_NUMBER}?",
-        f"(seq|sequence){_NUMBER}?|reihenfolge|volgorde|顺序",
+        f"(seq|sequence){_NUMBER}?|reihenfolge|volgorde|secuencia|顺序",
         "order|rank|ordre|orden",
     ),
     "departure": (
@@ -97,9 +97,16 @@ def _load_or_discharge(cell: str) -> None:
         raise BadValue(cell)
 
 
+def _low_tier(cell: str) -> None:
+    """A container's own height, in feet or in any smaller unit, is 8 or more."""
+    if not 0 < (values.whole_number(cell) or 0) < 8:
+        raise BadValue(cell)
+
+
 # Headings that mean the field only where the cells under them can be read as it.
 _DOUBTFUL: tuple[tuple[str, str, Callable[[str], object]], ...] = (
     ("container", ".*", _container_number),
+    ("tier", "(stack)?height|hoe?he|hoogte|hauteur|altura", _low_tier),
     ("length", f"{_UNIT}?(type|typ)(code)?|箱型", values.length_feet),
     ("imdg_class", "imo", values.hazardous),
     ("freight_kind", f"({_UNIT}|load|cargo|freight)?(status|sts)|kind", values.empty_freight_kind),

@@ -31,6 +31,7 @@ _START = rf"(?:{YARD_PREFIX})?+"
 _ROW, _TIER = r"(?P<row>\d{1,3}|[A-Z])", r"(?P<tier>\d{1,2}|[A-Z])"
 _DIGITS_BEFORE_A_ROW = re.compile(r"(?<!\d)(\d+)[A-Za-z]\.?\d\d?$")
 _LETTERED = rf"{_GAP}?(?P<row>[A-Z]){_GAP}?(?P<tier>\d\d?)"
+_LABELLED = rf"B(?:ay)? ?(?P<bay>\d{{1,4}}){_GAP}R(?:ow)? ?{_ROW}{_GAP}T(?:ier)? ?{_TIER}"
 
 
 def compile_pattern(pattern: object) -> re.Pattern[str]:
@@ -78,6 +79,8 @@ def usual_forms(positions: Sequence[str]) -> list[re.Pattern[str]]:
         rf"(?P<bay>\d{{1,4}}){_GAP}{_ROW}{_GAP}{_TIER}",
         rf"{_START}(?P<block>\S.*?){_GAP}(?P<bay>\d{{1,3}}){_LETTERED}",
         rf"{_START}(?P<block>[^-./_:|,;\s]*?)(?P<bay>{bay}){_LETTERED}",
+        rf"{_START}(?P<block>\S.*?){_GAP}{_LABELLED}",
+        _LABELLED,
     )
     compiled = [re.compile(form, re.IGNORECASE) for form in forms]
     # A file nearly always keeps to one form, so the first position's is tried first.

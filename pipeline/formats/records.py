@@ -23,7 +23,7 @@ def is_json(text: Text) -> bool:
 
 
 def json_grid(text: Text) -> Grid:
-    """A list of objects, bare, under a key, grouped under `blocks`, or one to a line."""
+    """Objects (bare, under a key, grouped under `blocks`, or one to a line), or a data frame."""
     source = text.source
     limits.require_size(source, len(text.content), limits.MAX_JSON_BYTES, "a JSON file")
     values = sum(map(text.content.count, (b",", b"[", b"{")))
@@ -32,7 +32,7 @@ def json_grid(text: Text) -> Grid:
     try:
         documents = list(_documents(text))
         top = documents[0] if len(documents) == 1 else documents
-        records = list(_records(source, top, {}))
+        records = list(_records(source, _from_frame(source, top) or top, {}))
     except RecursionError:
         raise InputError(f"{source}: the JSON is nested beyond the limit") from None
     keys = list(dict.fromkeys(key for record in records for key in record))
@@ -56,6 +56,42 @@ def _documents(text: Text) -> Iterator[Any]:
         yield document
 
 
+def _from_frame(source: str, value: Any) -> list[dict[str, Any]] | None:
+    """The objects of a table that is written by rows or by columns, as data frames are."""
+    rows = _frame_rows(value) if isinstance(value, dict) else value
+    if not rows or not all(isinstance(row, list | tuple) for row in rows):
+        return None
+    limits.require_within(source, len(rows), limits.MAX_JSON_OBJECTS, "objects")
+    keys = list(map(_as_text, rows[0]))
+    if len(set(keys)) < len(keys):
+        raise InputError(f"{source}: the first row must name each column, and none twice")
+    for number, row in enumerate(rows[1:], 1):
+        if len(row) != len(keys):
+            cause = f"it has {len(row)} values for {len(keys)} columns"
+            raise InputError(f"{source}, record {number}: {cause}")
+    return [dict(zip(keys, row, strict=True)) for row in rows[1:]]
+
+
+def _frame_rows(frame: dict[str, Any]) -> list[Any] | None:
+    """The headings and then the rows, if the object is a table."""
+    if isinstance(frame.get("columns"), list) and (key := _named_list(frame)):
+        return [frame["columns"], *frame[key]]
+    columns = list(frame.values())
+    first = columns[0] if columns[1:] and isinstance(columns[0], dict | list) else None
+    if isinstance(first, dict) and all(map(str.isdecimal, first)):
+        if not all(isinstance(cells, dict) and cells.keys() == first.keys() for cells in columns):
+            return None
+        columns = [[cells[index] for index in first] for cells in columns]
+    if first and all(_is_column(cells, len(first)) for cells in columns):
+        return [list(frame), *zip(*columns, strict=True)]
+    return None
+
+
+def _is_column(cells: Any, length: int) -> bool:
+    is_list = isinstance(cells, list) and len(cells) == length
+    return is_list and not any(isinstance(cell, dict | list) for cell in cells)
+
+
 def _records(source: str, value: Any, inherited: Record) -> Iterator[Record]:
     if isinstance(value, list):
         for number, item in enumerate(value, 1):
@@ -74,6 +110,8 @@ def _records(source: str, value: Any, inherited: Record) -> Iterator[Record]:
             )
     elif key := _named_list(value) or _only_list(source, value):
         yield from _group(source, value, key, inherited, named=False)
+    elif key := _only_holder(value):
+        yield from _records(source, value[key], inherited)
     elif len(inner := [item for item in value.values() if isinstance(item, dict)]) == len(value):
         # An envelope around the list, or records keyed by their index.
         yield from _records(source, inner[0] if len(inner) == 1 else inner, inherited)
@@ -93,6 +131,12 @@ def _group(
 def _named_list(value: dict[str, Any]) -> str | None:
     lists = {key.casefold(): key for key, item in value.items() if isinstance(item, list)}
     return next((lists[name] for name in _RECORD_LISTS if name in lists), None) if lists else None
+
+
+def _only_holder(value: dict[str, Any]) -> str | None:
+    """The key of the one inner object that holds the list, beside others such as `meta`."""
+    keys = [key for key, item in value.items() if isinstance(item, dict) and _named_list(item)]
+    return keys[0] if len(keys) == 1 else None
 
 
 def _only_list(source: str, value: dict[str, Any]) -> str | None:

@@ -25,6 +25,8 @@ def listing(*positions):
         ("Y-T1-B212C.1", None, "B2", (12, 3)),
         ("Y-DEMO-1A.28.F.1", None, "1A", (28, 6)),
         ("Y-2-1A28F01", None, "1A", (28, 6)),
+        ("A-B28-R06-T1", None, "A", (28, 6)),
+        ("Bay 28 Row 6 Tier 1", None, "yard", (28, 6)),
         ("1A028F1", None, "1A", (28, 6)),
         ("{x}-28-06-1", None, "{x}", (28, 6)),
         ("*4D0740401", "{block:3}{bay:3}{row:2}{tier:2}", "*4D", (74, 4)),

@@ -79,6 +79,7 @@ BROKEN = {
         CLEAN.replace("XAAU0000022", '"X').replace("XAAU0000044", 'Y"'),
         "line 3: a q",
     ),
+    "short JSON row": (json.dumps([ROWS[0], ROWS[1][:5]]), "record 1: it has 5 values for 7"),
     "bad JSON": ('[{"bay": 1},\n]', "line 2: not valid JSON"),
     "no block": (CLEAN + ",2,2,2,NEW,1,40\n", "line 7, container NEW: it has a slot but no block"),
     "no tier": (

@@ -76,6 +76,15 @@ FORMS = {
         {"blocks": {b["name"]: b["containers"] for b in grouped()["blocks"]}}
     ),
     "JSON with a position object": json.dumps({"yard": list(map(nested, TYPED))}),
+    "JSON in an envelope": json.dumps({"ok": True, "meta": {"page": 1}, "data": {"units": TYPED}}),
+    "JSON rows": json.dumps(ROWS),
+    "JSON rows under columns": json.dumps({"columns": ROWS[0], "data": ROWS[1:]}),
+    "JSON columns": json.dumps({key: [unit[key] for unit in TYPED] for key in ROWS[0]}),
+    "JSON indexed columns": json.dumps(
+        {key: {index: unit[key] for index, unit in enumerate(TYPED)} for key in ROWS[0]}
+    ),
+    "tiers as heights": CLEAN.replace("tier", "Height"),
+    "Spanish": "Bloque,Bahía,Fila,Altura,Contenedor,Secuencia,Size\n" + BODY,
     "xlsx": workbook(Yard=[ROWS[0], *(list(record.values()) for record in TYPED)]),
     "xlsx among notes": workbook(Notes=[["Read me"]], Yard=[["Title"], [], *ROWS], Blank=[]),
 }
