@@ -96,7 +96,9 @@ class TaskRunner:
             if expected
             else f"{type(error).__name__} in {tasks.task_name(claim.bay)}: {cause(error)}"
         )
-        log.error("%s: failed: %s", claim.title, reason, exc_info=not expected)
+        # `plan` logs only errors, since its summary gives the cause of each failure.
+        level = logging.INFO if expected else logging.ERROR
+        log.log(level, "%s: failed: %s", claim.title, reason, exc_info=not expected)
         self._sql(tasks.fail_block, claim.block_id, reason)
 
     @contextmanager

@@ -23,6 +23,7 @@ _AS_STORED = (
 
 def run_summary(connection: Connection, run_id: int) -> Summary:
     """The run, its warnings and each of its blocks."""
+    find_run(connection, run_id)
     blocks = block_states(connection, run_id)
     return run_outline(connection, run_id, blocks) | {
         "warnings": run_warnings(connection, run_id),

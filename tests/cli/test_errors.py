@@ -125,3 +125,14 @@ def test_status_and_report_import_only_what_they_use(yardplan, redis_server):
         imported = {line.rpartition("|")[2].strip() for line in lines}
         assert "sqlalchemy" in imported
         assert not imported & {*heavy, "sqlalchemy.dialects.postgresql.base"}, command
+
+
+def test_a_run_number_too_large_for_the_database(yardplan):
+    yardplan("db", "upgrade")
+    assert "there is no run" in only_line(yardplan("status", 10**30, status=2))
+
+
+def test_a_block_with_no_plan_is_reported_once(yardplan, tmp_path):
+    drop(tmp_path / "full.txt", "1 2 2\n2 1 2\n")
+    stderr = yardplan("plan", "full.txt", "--iterations", 1, status=1).stderr
+    assert stderr.count("failed:") == 1
