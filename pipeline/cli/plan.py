@@ -7,7 +7,6 @@ import click
 
 from pipeline.cli import run_options
 from pipeline.cli.following import Follower, get_ready
-from pipeline.cli.options import planning_options
 from pipeline.formats.night import ReadOptions
 from pipeline.formats.snapshots import read_night
 from pipeline.store.database import open_database
@@ -16,13 +15,7 @@ from pipeline.store.tables import LOCAL
 
 
 @click.command()
-@run_options.snapshots_argument
-@planning_options
-@run_options.label_option
-@run_options.date_option
-@run_options.out_option
-@run_options.format_option
-@run_options.json_option
+@run_options.new_run_options
 @run_options.concurrency_option
 def plan(
     snapshots: tuple[Path, ...],

@@ -6,13 +6,10 @@ from typing import Any
 import click
 from sqlalchemy import Connection
 
-from pipeline.formats.plans import write_whole
 from pipeline.report.figures import sentence
 from pipeline.report.listings import Listing, comparison_listing, run_listing, trend_listing
-from pipeline.report.replay_data import replay_data
 from pipeline.report.terminal import console, tell
 from pipeline.store.database import open_database
-from pipeline.store.plans import load_plan
 from pipeline.store.reporting import (
     Record,
     recent_runs,
@@ -88,8 +85,11 @@ def _blocks(connection: Connection, run: Record, other_id: int | None) -> Listin
 
 
 def _write_page(connection: Connection, run: Record, runs: list[Record], path: Path) -> None:
-    # Imported here so that --help and the terminal's reports do not wait for Jinja.
+    # Imported here so that --help and the terminal's reports do not wait for them.
+    from pipeline.formats.plans import write_whole
     from pipeline.report.page import render_page
+    from pipeline.report.replay_data import replay_data
+    from pipeline.store.plans import load_plan
 
     def replay_of(block_id: int) -> dict[str, Any]:
         block, settings, plan = load_plan(connection, block_id)

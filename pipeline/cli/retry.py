@@ -8,6 +8,7 @@ from sqlalchemy import Engine
 from pipeline.cli import run_options
 from pipeline.cli.following import Follower, get_ready
 from pipeline.cli.submit import hand_to_workers, reach_broker
+from pipeline.cli.tables import json_option
 from pipeline.exporting import PlanFolder
 from pipeline.report.figures import counted
 from pipeline.report.terminal import tell, warn
@@ -22,7 +23,7 @@ from pipeline.yard.errors import InputError
 @run_options.run_argument
 @run_options.out_option
 @run_options.format_option
-@run_options.json_option
+@json_option
 @run_options.wait_option
 @run_options.concurrency_option
 def retry(

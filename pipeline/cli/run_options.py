@@ -8,6 +8,8 @@ from pathlib import Path
 
 import click
 
+from pipeline.cli.options import Command, planning_options
+from pipeline.cli.tables import json_option
 from pipeline.exporting import PlanFolder
 from pipeline.formats.night import Night
 from pipeline.formats.plans import FORMATS
@@ -25,7 +27,7 @@ def usable_cores() -> int:
     return cores or 1
 
 
-snapshots_argument = click.argument(
+_snapshots_argument = click.argument(
     "snapshots",
     metavar="SNAPSHOT...",
     nargs=-1,
@@ -33,8 +35,8 @@ snapshots_argument = click.argument(
     type=click.Path(path_type=Path, readable=False),
 )
 run_argument = click.argument("run_id", metavar="RUN", type=int)
-label_option = click.option("--label", metavar="TEXT", help="A name to know the run by.")
-date_option = click.option(
+_label_option = click.option("--label", metavar="TEXT", help="A name to know the run by.")
+_date_option = click.option(
     "--snapshot-date",
     metavar="YYYY-MM-DD",
     type=click.DateTime(["%Y-%m-%d"]),
@@ -55,9 +57,6 @@ format_option = click.option(
     show_default=True,
     help="The kind of plan file.",
 )
-json_option = click.option(
-    "--json", "as_json", is_flag=True, help="Print the summary as JSON, and nothing else."
-)
 wait_option = click.option(
     "--wait", is_flag=True, help="Follow the run to its end. --out implies this."
 )
@@ -68,6 +67,13 @@ concurrency_option = click.option(
     default=usable_cores,
     help="Searches to run at once.  [default: this machine's cores]",
 )
+
+
+def new_run_options(command: Command) -> Command:
+    """What `plan` and `submit` both take."""
+    for option in (json_option, format_option, out_option, _date_option, _label_option):
+        command = option(command)
+    return _snapshots_argument(planning_options(command))
 
 
 def folder_for(

@@ -6,8 +6,8 @@ from datetime import datetime
 import click
 from sqlalchemy import Connection
 
-from pipeline.cli import BLOCK_FAILED, run_options
-from pipeline.cli.tables import show_run, show_runs
+from pipeline.cli import BLOCK_FAILED
+from pipeline.cli.tables import json_option, show_run, show_runs
 from pipeline.report.figures import counted
 from pipeline.report.summary import Summary, run_outline, run_summary
 from pipeline.report.terminal import console, inert, warn
@@ -29,7 +29,7 @@ from pipeline.store.workers import NO_WORKER, live_workers
     show_default=True,
     help="How many recent runs to list.",
 )
-@run_options.json_option
+@json_option
 def status(run_id: int | None, last: int, as_json: bool) -> None:
     """Show how far a run is, or list the recent runs and the files that wait."""
     if run_id is not None:

@@ -9,7 +9,6 @@ from sqlalchemy import Engine
 from pipeline.broker import Broker, BrokerError
 from pipeline.cli import run_options
 from pipeline.cli.following import Follower
-from pipeline.cli.options import planning_options
 from pipeline.formats.night import ReadOptions
 from pipeline.formats.snapshots import read_night
 from pipeline.producer import open_broker, publish_run
@@ -19,13 +18,7 @@ from pipeline.store.runs import store_run
 
 
 @click.command()
-@run_options.snapshots_argument
-@planning_options
-@run_options.label_option
-@run_options.date_option
-@run_options.out_option
-@run_options.format_option
-@run_options.json_option
+@run_options.new_run_options
 @run_options.wait_option
 def submit(
     snapshots: tuple[Path, ...],

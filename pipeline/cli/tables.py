@@ -24,6 +24,10 @@ _FIGURES = {
 _TOTALS = (*_FIGURES, "crane_seconds", "baseline_crane_seconds", "search_seconds")
 _WARNINGS_SHOWN = 10
 
+json_option = click.option(
+    "--json", "as_json", is_flag=True, help="Print the summary as JSON, and nothing else."
+)
+
 
 def show_run(summary: Summary, as_json: bool) -> None:
     """Warnings and failures go to standard error, whatever the form of the rest."""
