@@ -60,6 +60,7 @@ _NAMES = {
     ),
     "reefer": (
         f"(reqs?|requires?|needs?|on|is)?power(ed|required|reqd)?{_FLAG}|(live|active)reefer",
+        f"((reqs?|requires?|needs?)plug|plug(required|reqd|needed)){_FLAG}",
         f"(is)?(reefer|rf|refrigerated)(plug|power|active|live)?{_FLAG}|plug(ged|gedin)?|冷藏",
     ),
     "hazardous": (

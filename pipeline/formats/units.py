@@ -23,16 +23,19 @@ Value = TypeVar("Value")
 
 # For each flag of a container: the fields that can raise it, and what its heading might contain.
 _FLAGS: dict[str, tuple[dict[str, Callable[[str], bool]], str]] = {
-    "reefer": ({"reefer": values.reefer}, "reefer|power"),
-    "hazardous": ({"hazardous": values.hazardous, "imdg_class": values.hazardous}, "haz|imdg"),
-    "oog": ({"oog": values.oog}, "^oog|oog$|gauge"),
+    "reefer": ({"reefer": values.reefer}, "reefer|power|plug|^(set)?temp(erature)?$|setpoint"),
+    "hazardous": (
+        {"hazardous": values.hazardous, "imdg_class": values.hazardous},
+        "haz|imdg|danger|^dg",
+    ),
+    "oog": ({"oog": values.oog}, "^oog|oog$|gauge|over(height|width|length|size|dim)"),
     "empty": (
         {
             "empty": values.empty,
             "laden": values.not_laden,
             "freight_kind": values.empty_freight_kind,
         },
-        "empty|laden",
+        "empty|laden|mty|^fm$",
     ),
 }
 
@@ -96,13 +99,14 @@ class Units:
     def _merge_letter_case(self) -> None:
         """1a is a slip for 1A if the two share a bay and no slot. Otherwise it is another block."""
         places, usual = self.places, dict[str, str]()
+        slot_labels = places.bays, places.rows, places.tiers
         for block in sorted(self.members, key=lambda name: (-len(self.members[name]), name)):
             main = usual.setdefault(block.casefold(), block)
             if main == block:
                 continue
             ours, theirs = (
                 {
-                    (places.bays[i], places.rows[i].upper(), places.tiers[i])
+                    tuple(labels[i].upper().lstrip("0") for labels in slot_labels)
                     for i in self.members[name]
                 }
                 for name in (block, main)

@@ -128,3 +128,7 @@ def test_a_pattern_that_fits_nothing_says_so(desk):
 def test_a_bad_pattern_is_refused_with_an_example(pattern):
     with pytest.raises(InputError, match="an example is"):
         compile_pattern(pattern)
+
+
+def test_a_position_typed_in_lower_case_and_without_zeros_joins_its_block(desk):
+    assert set(contents(desk.read(listing("1A-02-01-1", "1a-2-2-1")))) == {"1A"}

@@ -31,6 +31,8 @@ def test_a_type_column_is_a_length_only_if_it_holds_lengths(desk):
     [
         ("Reqs Power", "reefer", ["Y", "yes", "TRUE", "1", "1.0"], ["N", "no", "false", "0", ""]),
         ("Reefer", "reefer", ["x", "RF"], ["NOR", "-"]),
+        ("Needs Plug", "reefer", ["Y"], ["N"]),
+        ("Plug Required", "reefer", ["Y"], ["N"]),
         ("Hazardous?", "hazardous", ["Y", "true"], ["N", ""]),
         ("IMDG", "hazardous", ["3", "1.4S", "2,1", "Class 8", "3, 6.1", "UN1203"], ["", "0"]),
         ("Is OOG", "oog", ["y", "OOG"], ["n"]),
@@ -69,3 +71,12 @@ def test_a_value_that_cannot_be_read_is_never_a_silent_no(desk, heading, cell):
     assert cause.startswith("yard.csv, line 3, container C2: ")
     assert repr(cell) in cause
     assert repr(heading) in cause
+
+
+@pytest.mark.parametrize(
+    ("heading", "flag"),
+    [("Set Temp", "reefer"), ("DG Remark", "hazardous"), ("Over Height", "oog"), ("F/M", "empty")],
+)
+def test_an_unused_column_that_may_hold_a_flag_is_a_warning(desk, heading, flag):
+    (warning,) = desk.read(one_column(heading, ["5"]).replace(";\n", ";1\n")).warnings
+    assert f"{heading!r} is not used: if it marks {flag} units" in warning
