@@ -3,9 +3,10 @@
 import subprocess
 import sys
 
-NAMES = ("paper", "quality", "speed", "curve", "reading", "scale", "soak", "reporting")
+SEARCH = ("paper", "quality", "speed", "curve")
+PIPELINE = ("reading", "scale night", "scale speedup", "scale growth", "soak", "reporting")
 
-for name in NAMES:
+for name in SEARCH + PIPELINE:
     print(f"\n== {name}", flush=True)
-    if status := subprocess.run([sys.executable, "-m", f"benchmarks.{name}"]).returncode:
+    if status := subprocess.run([sys.executable, "-m", *f"benchmarks.{name}".split()]).returncode:
         sys.exit(status)

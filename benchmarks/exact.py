@@ -30,9 +30,8 @@ def main() -> None:
     proven = [name for name, (bound, best) in theirs.items() if bound == best]
     print(f"exact solver: {sum(best for _, best in theirs.values()):,} relocations")
     print(f"yardplan: {sum(ours.values()):,} relocations")
-    print(
-        f"it proves {len(proven)} optima; yardplan has {sum(ours[n] == theirs[n][1] for n in proven)}"
-    )
+    reached = sum(ours[name] == theirs[name][1] for name in proven)
+    print(f"it proves {len(proven)} optima, of which yardplan has {reached}")
     print(f"yardplan has fewer on {sum(ours[name] < theirs[name][1] for name in files)} bays")
     print(f"yardplan has more on {sum(ours[name] > theirs[name][1] for name in files)} bays")
 

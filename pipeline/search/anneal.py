@@ -35,6 +35,12 @@ class Run(NamedTuple):
     best: Record
 
 
+class Outcome(NamedTuple):
+    plan: Array
+    cost: int
+    iterations: int
+
+
 def anneal(
     yard: Yard,
     tariff: Tariff,
@@ -42,30 +48,49 @@ def anneal(
     plan: Array,
     dice: Array,
     budget: Budget,
-    enough: int,
-    floor: int = -1,
+    floor: int = 0,
 ) -> tuple[Array, int]:
-    """The best plan met on the way from `plan`, and the iterations spent."""
-    if not len(plan) or budget.out_of_time:
-        return plan, 0
-    run, done = make_run(yard, tariff, plan, dice), 0
-    for piece in budget.slices(enough):
+    """The best plan met on the way from `plan`, and the iterations spent.
+
+    A small yard is heated again from its best plan, round after round, until it costs `floor`.
+    """
+    spent = 0
+    for _ in range(tactics.rounds):
+        rest = budget.part(1, spent)
+        if not len(plan) or rest.is_spent:
+            break
+        run = make_run(yard, tariff, plan, dice)
+        plan, cost, more = _cool(yard, tariff, tactics, run, rest, floor)
+        spent += more
+        if cost <= floor:
+            break
+    return plan, spent
+
+
+def _cool(
+    yard: Yard, tariff: Tariff, tactics: Tactics, run: Run, budget: Budget, floor: int
+) -> Outcome:
+    """One round, from hot to cold."""
+    done = 0
+    for piece in budget.slices(tactics.round_length):
         while done < piece.end:
             done = iterate(yard, tariff, tactics, run, piece._replace(first=done))
             if run.line.totals["cramped"]:
                 run = _rebuilt(yard, tariff, run)
         if run.best["cost"] <= floor:
             break
-    last = present_plan(run.line)
-    is_best = run.line.totals["cost"] < run.best["cost"]
-    return last if is_best else run.best_plan[: run.best["length"]].copy(), done
+    last_cost = int(run.line.totals["cost"])
+    # On a tie the last plan is taken, so that the next round starts somewhere new.
+    if last_cost <= run.best["cost"]:
+        return Outcome(present_plan(run.line), last_cost, done)
+    return Outcome(run.best_plan[: run.best["length"]].copy(), int(run.best["cost"]), done)
 
 
 def make_run(yard: Yard, tariff: Tariff, plan: Array, dice: Array) -> Run:
     line = make_timeline(yard, tariff, plan)
     best = np.array([(line.totals["cost"], len(plan), 0)], BEST)[0]
     best_plan = np.resize(plan, (len(line.moves), 3))
-    return Run(line, make_sweep(yard), make_edit(line), dice, best_plan, best)
+    return Run(line, make_sweep(yard, dice), make_edit(line), dice, best_plan, best)
 
 
 def _rebuilt(yard: Yard, tariff: Tariff, run: Run) -> Run:
@@ -128,6 +153,8 @@ def _recreate(
         _set_scope(tactics, run, choice, thorough, index == 0)
         rank = yard.containers[choice.container].rank
         open_window(yard, tariff, line, sweep.window, rank, old_place(line, choice), span)
+        # Half of the jitter is given back, so that on average it bars no route.
+        bound += sweep.scope.jitter // 2
         if not find_route(yard, tariff, line, sweep, choice.container, bound):
             return False
         if not put_back(yard, tariff, line, sweep, edit, choice.container):
@@ -142,7 +169,7 @@ def _set_scope(tactics: Tactics, run: Run, choice: Record, thorough: bool, is_fi
     scope.relays = thorough or choice.old_hops > 1 or fraction(run.dice) < tactics.relays
     scope.rescue_relays = fraction(run.dice) < tactics.rescue_relays
     scope.relay_margin = 0 if thorough else int(tactics.relay_margin)
-    scope.waste_price = 0.0 if thorough else tactics.waste_price
+    scope.jitter = 0 if thorough else int(tactics.jitter)
     # Left to themselves, most containers go straight back to where they were.
     scope.banned = NO_STACK
     if is_first and choice.old_hops and fraction(run.dice) < tactics.ban:

@@ -35,8 +35,8 @@ class Budget:
         return time.perf_counter() - self.started
 
     @property
-    def out_of_time(self) -> bool:
-        return self.iterations is None and self.elapsed >= self.seconds
+    def is_spent(self) -> bool:
+        return self.elapsed >= self.seconds if self.iterations is None else self.iterations == 0
 
     def part(self, share: float, spent_iterations: int = 0) -> Self:
         """A share of what is left."""

@@ -1,8 +1,9 @@
 """The hops that one gap allows: from each perch that is on top, to each stack that takes it."""
 
+from pipeline.search.chance import below
 from pipeline.search.gaps import NEVER, gantry_detour, trolley_detour
 from pipeline.search.kernel import Array, Record, inline, signed
-from pipeline.search.outlook import Spot, look_ahead, takes, waste
+from pipeline.search.outlook import Spot, look_ahead, takes
 from pipeline.search.perches import MOST_HOPS, NO_ROW, Sweep, add_perch, open_bay, stack_top
 from pipeline.search.problem import Yard
 from pipeline.search.tariff import NOWHERE, Tariff
@@ -24,11 +25,11 @@ def hop_from(
         first, last, stride = min(bay, other), max(bay, other), abs(bay - other)
     else:
         first, last, stride = max(0, bay - width), min(len(sweep.bays) - 1, bay + width), 1
-    least = NEVER
+    least, base_fare = NEVER, tariff.handling + below(sweep.dice, sweep.scope.jitter)
     target = first - stride
     while target < last:
         target += stride
-        fare = tariff.handling + gantry_detour(tariff, gap, bay, target)
+        fare = base_fare + gantry_detour(tariff, gap, bay, target)
         fare += tariff.carry if target != bay else 0
         open_bay(tariff, sweep, target)
         floor = min(sweep.bays[target].floor, state.relay_floor)
@@ -109,8 +110,6 @@ def _survey(
     top.deadline, top.on_top_until, top.exit_cost, top.exit_gap = look_ahead(
         yard, tariff, line, window, unit, spot, now
     )
-    if top.exit_cost < NEVER and sweep.scope.waste_price:
-        top.exit_cost += int(sweep.scope.waste_price * waste(yard, line, window, spot))
     top.ahead = top.exit_cost
     if top.deadline > sweep.state.must_outlast:
         top.ahead = min(top.ahead, sweep.state.relay_floor)

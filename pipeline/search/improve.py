@@ -19,10 +19,8 @@ def improve(problem: Problem, settings: Settings, plan: Array, budget: Budget) -
     tariff = crane_tariff(block, settings)
     dice = make_dice(settings.seed, block.bays[0], len(block.bays))
     timing = tactics.for_time(tariff, len(plan))
-    # Beyond this many iterations a small yard gains nothing. Large ones never get there.
-    enough = 10 * len(plan) ** 3
     if settings.objective == "time":
-        return anneal(yard, tariff, timing, plan, dice, budget, enough)
+        return anneal(yard, tariff, timing, plan, dice, budget)
     counting = counting_tariff(tariff)
     plan, spent = anneal(
         yard,
@@ -31,9 +29,8 @@ def improve(problem: Problem, settings: Settings, plan: Array, budget: Budget) -
         plan,
         dice,
         budget.part(_COUNTING_SHARE),
-        enough,
         floor=counting.handling * block.moves_lower_bound,
     )
     polishing = moves_first_tariff(tariff, block.rows)
-    plan, more = anneal(yard, polishing, timing, plan, dice, budget.part(1, spent), enough)
+    plan, more = anneal(yard, polishing, timing, plan, dice, budget.part(1, spent))
     return plan, spent + more

@@ -72,17 +72,6 @@ def _shuts_out(yard: Yard, line: Timeline, unit: Record, move: int, height: int)
 
 
 @inline
-def waste(yard: Yard, line: Timeline, window: Window, spot: Spot) -> float:
-    """The share of the plan for which a spot's footing stays put after the container has left."""
-    stack, index = spot.bay * yard.rows + spot.row, signed(spot.spell)
-    while index < line.last_spell[stack] and line.spells[stack, index + 1].height >= spot.level:
-        index += 1
-    end = line.moves[line.moves[TAIL].earlier].key
-    idle: int = min(line.spells[stack, index].until, end) - window.extent.last_key
-    return idle / end if idle > 0 else 0.0
-
-
-@inline
 def takes(yard: Yard, line: Timeline, unit: Record, stack: int, spell: int) -> bool:
     """Whether the rules let `unit` be set on a stack during one of its spells."""
     if line.spells[stack, spell].height >= yard.max_tiers or not yard.accepts[unit.kind, stack]:

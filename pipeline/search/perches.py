@@ -57,13 +57,13 @@ STATE = record_type(
     exit_gap="i8",
     must_outlast="i8",  # the key that a perch must last beyond, to be worth a further hop
 )
-# How widely the sweep looks. It is exact with a width of all the bays, both relays and no more.
+# How widely the sweep looks. It is exact with a width of all the bays, relays, and no short cut.
 SCOPE = record_type(
     width="i8",  # how many bays away a hop may go; 0 keeps to bays that the crane is in anyway
     relays="u1",  # look for routes of several hops even when there is one of a single hop
     rescue_relays="u1",  # look for them when there is none
     relay_margin="i8",  # the travel that a further hop is taken to cost; above 0, it prunes
-    waste_price="f8",  # what is added for using a stack that could have served a later container
+    jitter="i8",  # up to this much is added at random to the price of hopping in each gap
     banned="i8",  # a stack that takes no hop
 )
 
@@ -82,9 +82,10 @@ class Sweep(NamedTuple):
     reach: Array
     state: Record
     scope: Record
+    dice: Array
 
 
-def make_sweep(yard: Yard) -> Sweep:
+def make_sweep(yard: Yard, dice: Array) -> Sweep:
     stacks, bays = len(yard.piles), len(yard.piles) // yard.rows
     levels = max(yard.max_tiers, int(yard.piles["height"].max())) + 1
     return Sweep(
@@ -98,6 +99,7 @@ def make_sweep(yard: Yard) -> Sweep:
         np.zeros(yard.rows, REACH),
         np.zeros(1, STATE)[0],
         np.zeros(1, SCOPE)[0],
+        dice,
     )
 
 

@@ -9,8 +9,8 @@ from pipeline.search.timeline import END_KEY, FIRST_ANCHOR, HEAD, TAIL, Timeline
 _MOST_MISSES = 12
 # The chance that the next container is a neighbour of any chosen so far, rather than of the first.
 _CHAIN = 0.3
-# How many moves away a neighbour may be: in its bay, in its stack, and in the whole plan.
-_BAY_SPAN, _STACK_SPAN, _TIME_SPAN = 5, 2, 4
+# How many moves away a neighbour may be: in its bay, and in the whole plan.
+_BAY_SPAN, _TIME_SPAN = 5, 4
 # The chance that a neighbour in the bay may be a retrieval.
 _RETRIEVALS = 0.1
 
@@ -26,7 +26,10 @@ def choose(yard: Yard, line: Timeline, tactics: Tactics, dice: Array, chosen: Ar
         move = seed
         if fraction(dice) < _CHAIN:
             move = _move_of(line, dice, chosen[below(dice, count)].container)
-        other = _neighbour(line, tactics, dice, move)
+        if fraction(dice) < tactics.by_time:
+            other = _near_in_time(line, dice, move)
+        else:
+            other = _near_in_bay(line, dice, move)
         if other != HEAD and not _among(chosen, count, line.moves[other].container):
             chosen[count].container = line.moves[other].container
             count += 1
@@ -34,17 +37,6 @@ def choose(yard: Yard, line: Timeline, tactics: Tactics, dice: Array, chosen: Ar
             misses += 1
     _shuffle(yard, dice, chosen, count)
     return count
-
-
-@inline
-def _neighbour(line: Timeline, tactics: Tactics, dice: Array, move: int) -> int:
-    """A move related to `move`, or HEAD if the draw finds none."""
-    draw = fraction(dice)
-    if draw < tactics.by_time:
-        return _near_in_time(line, dice, move)
-    if draw < tactics.by_time + tactics.by_stack:
-        return _near_in_stack(line, dice, move)
-    return _near_in_bay(line, dice, move)
 
 
 @inline
@@ -73,6 +65,7 @@ def _move_of(line: Timeline, dice: Array, container: int) -> int:
 
 @inline
 def _near_in_bay(line: Timeline, dice: Array, move: int) -> int:
+    """A nearby move in one of the bays that `move` touches, or HEAD if the draw finds none."""
     record = line.moves[move]
     visit = visit_to(line, move, record.to_bay if below(dice, 2) else record.from_bay)
     forward, steps = below(dice, 2), 1 + below(dice, _BAY_SPAN)
@@ -90,18 +83,8 @@ def _near_in_bay(line: Timeline, dice: Array, move: int) -> int:
 
 
 @inline
-def _near_in_stack(line: Timeline, dice: Array, move: int) -> int:
-    record = line.moves[move]
-    stack = record.target if record.target != TRUCK and below(dice, 2) else record.source
-    spell = 0
-    while line.spells[stack, spell].ended_by != move:
-        spell += 1
-    spell += (1 + below(dice, _STACK_SPAN)) * (2 * below(dice, 2) - 1)
-    return line.spells[stack, spell].ended_by if 0 <= spell < line.last_spell[stack] else HEAD
-
-
-@inline
 def _near_in_time(line: Timeline, dice: Array, move: int) -> int:
+    """A move shortly before or after `move`, or HEAD if the draw finds none."""
     forward = below(dice, 2)
     for _ in range(1 + below(dice, _TIME_SPAN)):
         move = line.moves[move].later if forward else line.moves[move].earlier

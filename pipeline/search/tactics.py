@@ -6,45 +6,57 @@ from pipeline.search.tariff import Tariff
 
 # A plan this short is cheap to sweep whole, and has too few moves to offer many hops otherwise.
 _SHORT_PLAN = 30
+# A plan this long is short of iterations, and gains from making each one cheaper.
+_LONG_PLAN = 250
+_SHORTEST_ROUND = 1000
 
 
 class Tactics(NamedTuple):
-    """Costs are in the tariff's units, and chances run from 0 to 1."""
+    """Costs are in the tariff's units, and chances run from 0 to 1.
 
-    # The temperature at the start and at the end.
+    A field must keep its type, or the kernel is compiled again.
+    """
+
+    # The temperature at the start and at the end of a round.
     hot: float
     cold: float
-    # The most that a route may cost above the container's old one.
-    overrun: float
-    # See `perches.SCOPE` for these two.
-    relay_margin: float
-    waste_price: float
+    # The most rounds, and the most iterations in each. A round also ends with the budget.
+    rounds: int
+    round_length: int
     # The chance that an iteration sweeps every gap and the bays nearby, with no short cuts.
     thorough: float
     # The most containers taken out together.
-    most_chosen: int = 7
-    # The chances that one more is found among neighbours in time, or in a stack; else in a bay.
-    by_time: float = 0.55
-    by_stack: float = 0.1
-    # The share of its old travel that is set aside for a container still to be put back.
-    reserve: float = 0.4
-    # The chance that the first one put back may not return to its old stack.
-    ban: float = 0.7
+    most_chosen: int
+    # The most that a route may cost above the container's old one.
+    overrun: float
+    # The share of its old extra cost that is set aside for a container still to be put back.
+    reserve: float
     # The chances of looking for routes of several hops where the old route had one or none.
-    relays: float = 0.1
-    rescue_relays: float = 0.2
+    relays: float
+    rescue_relays: float
+    # See `perches.SCOPE` for these two.
+    relay_margin: float
+    jitter: float
+    # The chance that one more container is found among neighbours in time, not in a bay.
+    by_time: float = 0.55
+    # The chance that the first one put back may not return to its old stack.
+    ban: float = 0.8
 
 
 def for_time(tariff: Tariff, moves: int) -> Tactics:
     """For a tariff of crane time."""
-    step = _typical_step(tariff)
+    step, hurried = _typical_step(tariff), moves >= _LONG_PLAN
     return Tactics(
-        hot=2 * step,
-        cold=step / 6,
+        2.5 * step,
+        step / 7,
+        *_effort(moves),
+        most_chosen=5 if hurried else 7,
         overrun=1.5 * tariff.handling + step,
-        relay_margin=1.5 * step,
-        waste_price=0.6 * step,
-        thorough=_thorough(moves),
+        reserve=0.7 if hurried else 0.1,
+        relays=0.3,
+        rescue_relays=0.5,
+        relay_margin=(2.5 if hurried else 1.5) * step,
+        jitter=0.5 * step,
     )
 
 
@@ -52,12 +64,16 @@ def for_moves(tariff: Tariff, moves: int) -> Tactics:
     """For a tariff in which only handling counts."""
     move = float(tariff.handling)
     return Tactics(
-        hot=0.3 * move,
-        cold=0.1 * move,
-        overrun=1.5 * move,
-        relay_margin=1.0,
-        waste_price=0.0,
-        thorough=_thorough(moves),
+        0.5 * move,
+        0.15 * move,
+        *_effort(moves),
+        most_chosen=8,
+        overrun=2.5 * move,
+        reserve=0.0,
+        relays=1.0,
+        rescue_relays=1.0,
+        relay_margin=0.0,
+        jitter=0.6 * move,
     )
 
 
@@ -73,5 +89,11 @@ def _typical_step(tariff: Tariff) -> float:
     return max(step, 1.0)
 
 
-def _thorough(moves: int) -> float:
-    return 0.5 if moves < _SHORT_PLAN else 0.0
+def _effort(moves: int) -> tuple[int, int, float]:
+    """`rounds`, `round_length` and `thorough`, for a plan of this many moves.
+
+    Only small yards see a second round, and only tiny ones the last, after which they stop early.
+    """
+    enough = 10 * moves**3
+    round_length = max(_SHORTEST_ROUND, enough // 300)
+    return 1 + enough // round_length, round_length, 0.5 if moves < _SHORT_PLAN else 0.0

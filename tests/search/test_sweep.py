@@ -106,6 +106,6 @@ def test_a_timeline_that_runs_out_of_room_is_rebuilt(shortage, monkeypatch):
     monkeypatch.setattr(anneal, "make_timeline", cramped_at_first)
     tariff, plan = crane_tariff(block, settings), problem.encode(s.move for s in first.steps)
     style, budget = tactics.for_time(tariff, len(plan)), Budget(0, 2000)
-    found, done = anneal.anneal(problem.yard, tariff, style, plan, make_dice(1), budget, 10**9)
-    assert len(built) > 1 and done == 2000
+    found, done = anneal.anneal(problem.yard, tariff, style, plan, make_dice(1), budget)
+    assert style.round_length > done == 2000 and len(built) > 1
     assert replay(block, problem.decode(found), settings).crane_seconds < first.crane_seconds
