@@ -1,5 +1,6 @@
 """The annealing's settings. `python -m benchmarks.tuning` measures a change to any of them."""
 
+import math
 from typing import NamedTuple
 
 from pipeline.search.tariff import Tariff
@@ -94,6 +95,7 @@ def _effort(moves: int) -> tuple[int, int, float]:
 
     Only small yards see a second round, and only tiny ones the last, after which they stop early.
     """
-    enough = 10 * moves**3
-    round_length = max(_SHORTEST_ROUND, enough // 300)
-    return 1 + enough // round_length, round_length, 0.5 if moves < _SHORT_PLAN else 0.0
+    # The cap keeps a count of iterations inside 64 bits.
+    enough = 10 * min(max(moves, 1), 10**5) ** 3
+    round_length = min(enough, max(_SHORTEST_ROUND, enough // 300))
+    return math.ceil(enough / round_length), round_length, 0.5 if moves < _SHORT_PLAN else 0.0
