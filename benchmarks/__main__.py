@@ -3,7 +3,7 @@
 import subprocess
 import sys
 
-SEARCH = ("paper", "quality", "speed", "curve")
+SEARCH = ("paper", "quality", "speed", "speed --bays 30 300 --time-limit 0.2", "curve")
 PIPELINE = ("reading", "scale night", "scale speedup", "scale growth", "soak", "reporting")
 
 for name in SEARCH + PIPELINE:

@@ -15,7 +15,7 @@ ROWS, TIERS, CONTAINERS_A_BAY = 16, 6, 72
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--bays", type=int, nargs="+", default=[1, 10, 30, 300])
+    parser.add_argument("--bays", type=int, nargs="+", default=[1, 10, 30])
     parser.add_argument("--time-limit", type=float, default=1)
     arguments = parser.parse_args()
     compile_kernels(print)
