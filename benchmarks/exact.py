@@ -10,7 +10,7 @@ from functools import partial
 from pathlib import Path
 
 from benchmarks.public import instances, planned
-from pipeline import Stack, read_blocks
+from yardplan import Stack, read_blocks
 
 _OUTCOME = re.compile(r"^\[end\] best_lb = (\d+) .*? best_ub = (\d+)", re.MULTILINE)
 

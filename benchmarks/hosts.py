@@ -17,14 +17,14 @@ from pathlib import Path
 
 from sqlalchemy import Engine, text
 
-from benchmarks.yards import lee_text, random_block
 from pipeline.store.database import open_database
 from pipeline.store.workers import live_workers
-from tests.support.cli import EXECUTABLE, Yardplan
-from tests.support.postgres_server import PostgresServer
-from tests.support.processes import Process
-from tests.support.redis_server import RedisServer
-from tests.support.waiting import wait_until
+from testbed.cli import EXECUTABLE, Yardplan
+from testbed.postgres_server import PostgresServer
+from testbed.processes import Process
+from testbed.redis_server import RedisServer
+from testbed.waiting import wait_until
+from testbed.yards import lee_text, random_block
 
 SUBNET = "192.0.2"
 SERVERS = f"{SUBNET}.254"

@@ -6,9 +6,9 @@ import tempfile
 from pathlib import Path
 
 from benchmarks.public import AN_HOUR, Row, checked, instances, published
-from tests.support.cli import Yardplan
-from tests.support.postgres_server import PostgresServer
-from tests.support.redis_server import RedisServer
+from testbed.cli import Yardplan
+from testbed.postgres_server import PostgresServer
+from testbed.redis_server import RedisServer
 
 
 def main() -> None:

@@ -13,8 +13,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from pipeline.formats.names import file_names
-from tests.support.cli import Yardplan
+from pipeline.files.names import file_names
+from testbed.cli import Yardplan
 
 Row = Mapping[str, Any]
 AN_HOUR = 3600

@@ -13,7 +13,7 @@ from itertools import count, islice, product
 from multiprocessing import get_context
 from pathlib import Path
 
-from pipeline.formats.snapshots import read_night
+from pipeline.reading.snapshots import read_night
 
 BAYS, ROWS, TIERS = 40, 6, 5
 FORMS = ("clean CSV", "departure times", "unit list and work list")

@@ -17,12 +17,12 @@ from pathlib import Path
 
 from sqlalchemy import Connection, Engine
 
-from benchmarks.yards import random_block
 from pipeline.store.database import open_database
 from pipeline.store.tables import Base
-from tests.report.browser import NO_BROWSER, chromium, chromium_path
-from tests.support.cli import Yardplan
-from tests.support.postgres_server import PostgresServer
+from testbed.browser import NO_BROWSER, chromium, chromium_path
+from testbed.cli import Yardplan
+from testbed.postgres_server import PostgresServer
+from testbed.yards import random_block
 
 ROWS, TIERS = 16, 6
 REPEATS = 3

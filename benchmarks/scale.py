@@ -15,13 +15,13 @@ from pathlib import Path
 
 import psutil
 
-from benchmarks.yards import lee_text, random_block
 from pipeline.yard.settings import Settings
-from tests.queue.site import Site
-from tests.support.cli import Yardplan
-from tests.support.postgres_server import PostgresServer
-from tests.support.processes import Process
-from tests.support.redis_server import RedisServer
+from testbed.cli import Yardplan
+from testbed.postgres_server import PostgresServer
+from testbed.processes import Process
+from testbed.redis_server import RedisServer
+from testbed.site import Site
+from testbed.yards import lee_text, random_block
 
 ROWS, TIERS, CONTAINERS_A_BAY = 16, 6, 72
 MEGABYTE = 1e6

@@ -13,9 +13,9 @@ from contextlib import suppress
 import psutil
 
 from benchmarks.scale import durable_site
-from tests.queue.site import Site
-from tests.support.postgres_server import PostgresServer
-from tests.support.redis_server import RedisServer
+from testbed.postgres_server import PostgresServer
+from testbed.redis_server import RedisServer
+from testbed.site import Site
 
 BAYS = 3
 GIVE_UP_SECONDS = 1_800

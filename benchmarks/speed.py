@@ -6,9 +6,9 @@ import resource
 import time
 from concurrent.futures import ProcessPoolExecutor
 
-from benchmarks.yards import random_block
-from pipeline import Crane, Settings, plan_block
 from pipeline.search.warmup import compile_kernels
+from testbed.yards import random_block
+from yardplan import Crane, Settings, plan_block
 
 ROWS, TIERS, CONTAINERS_A_BAY = 16, 6, 72
 

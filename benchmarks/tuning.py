@@ -7,8 +7,8 @@ import argparse
 from dataclasses import replace
 from statistics import fmean
 
-from benchmarks.yards import level_bay, random_block, working_block
-from pipeline import Block, Crane, Settings, plan_block
+from testbed.yards import level_bay, random_block, working_block
+from yardplan import Block, Crane, Settings, plan_block
 
 _FAST_CRANE = Settings(crane=Crane(handling_seconds=30))
 

@@ -1,10 +1,10 @@
-"""Plans container retrievals for the least crane time.
+"""The implementation of yardplan. Every module under this package is internal.
 
-The names below are the Python interface. Every module under this package is internal.
+Programs import the names below from `yardplan`, or from here, which gives the same objects.
 """
 
-from pipeline.reading import read_blocks
-from pipeline.search.results import Solution
+from pipeline.reading.interface import read_blocks
+from pipeline.search.shared.results import Solution
 from pipeline.search.solve import plan_block
 from pipeline.yard.block import Block, Container, Stack
 from pipeline.yard.crane import Crane

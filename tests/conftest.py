@@ -7,10 +7,11 @@ from pathlib import Path
 
 import pytest
 
-from tests.support.cli import Yardplan
-from tests.support.ports import LOOPBACK, ReservedPort
-from tests.support.postgres_server import PostgresServer
-from tests.support.redis_server import RedisServer
+from testbed.cli import Yardplan
+from testbed.ports import LOOPBACK, ReservedPort
+from testbed.postgres_server import PostgresServer
+from testbed.redis_server import RedisServer
+from tests.reading.desk import Desk
 
 
 def pytest_configure(config):
@@ -106,3 +107,9 @@ def queue(yardplan, redis_server, kernels):
     yardplan.use(broker=redis_server.url)
     yield yardplan
     yardplan.close()
+
+
+@pytest.fixture
+def desk(tmp_path):
+    """Writes files in `tmp_path`, and reads them as snapshots."""
+    return Desk(tmp_path)

@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 import pipeline
+import yardplan
 
 ROOT = Path(__file__).parent.parent
 PAGE = (ROOT / "docs/python.md").read_text()
@@ -20,16 +21,26 @@ def test_the_pages_examples_run(example, monkeypatch, capsys):
 
 
 def test_the_page_names_the_whole_interface():
-    assert [name for name in pipeline.__all__ if f"`{name}" not in PAGE] == []
+    assert [name for name in yardplan.__all__ if f"`{name}" not in PAGE] == []
 
 
 def test_importing_the_package_loads_nothing_heavy():
-    code = "import sys, pipeline; print(*{'numba', 'sqlalchemy', 'celery'} & set(sys.modules))"
+    code = "import sys, yardplan; print(*{'numba', 'sqlalchemy', 'celery'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).split() == []
 
 
 def test_a_block_that_cannot_be_read_is_an_error(tmp_path):
     snapshot = tmp_path / "yard.csv"
     snapshot.write_text("block,bay,row,tier,container,priority\nA,1,1,1,x,1\nB,1,1,2,y,1\n")
-    with pytest.raises(pipeline.InputError, match=r"yard\.csv.*3.*y"):
-        pipeline.read_blocks(snapshot)
+    with pytest.raises(yardplan.InputError, match=r"yard\.csv.*3.*y"):
+        yardplan.read_blocks(snapshot)
+
+
+def test_both_import_names_give_the_same_objects():
+    assert yardplan.__all__ == pipeline.__all__
+    assert all(getattr(yardplan, name) is getattr(pipeline, name) for name in yardplan.__all__)
+
+
+def test_the_package_runs_as_the_command():
+    usage = subprocess.check_output([sys.executable, "-m", "yardplan", "--help"], text=True)
+    assert usage.startswith("Usage: yardplan ")

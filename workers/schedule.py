@@ -14,12 +14,12 @@ from celery import beat
 from sqlalchemy import Engine
 from sqlalchemy.exc import DBAPIError
 
-from pipeline.broker import BrokerError
-from pipeline.environment import beat_seconds
 from pipeline.nightly.intake import Intake
 from pipeline.nightly.outbox import Outbox
+from pipeline.queue.broker import BrokerError
 from pipeline.store import schema
 from pipeline.store.database import explain, limit_idle_transactions
+from pipeline.system.environment import beat_seconds
 from pipeline.yard.errors import YardplanError
 
 # A scheduler that is cut off in a transaction holds up a second one for no longer than this.

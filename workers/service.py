@@ -9,12 +9,12 @@ from typing import Any
 from celery import signals
 from celery.exceptions import CPendingDeprecationWarning, SecurityWarning
 
-from pipeline.environment import lease_seconds
-from pipeline.logs import start_logging
-from pipeline.producer import open_broker
+from pipeline.operating.logs import start_logging
+from pipeline.queue.producer import open_broker
+from pipeline.running.steps import process_name
 from pipeline.search.warmup import compile_kernels
-from pipeline.steps import process_name
 from pipeline.store.database import describe, limit_idle_transactions, open_database
+from pipeline.system.environment import lease_seconds
 from workers.acks import survive_lost_acks
 from workers.sweeper import Sweeper
 from workers.tasks import register_tasks

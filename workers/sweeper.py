@@ -11,11 +11,11 @@ from datetime import timedelta
 from sqlalchemy import Engine
 from sqlalchemy.exc import DBAPIError
 
-from pipeline.broker import Broker, BrokerError
-from pipeline.environment import beat_seconds, lease_seconds
-from pipeline.steps import process_name
+from pipeline.queue.broker import Broker, BrokerError
+from pipeline.running.steps import process_name
 from pipeline.store import recovery, schema, workers
 from pipeline.store.database import database_id, explain
+from pipeline.system.environment import beat_seconds, lease_seconds
 from pipeline.yard.errors import YardplanError
 
 # The beats for which the database must have answered before a task's silence is held against it.

@@ -7,8 +7,8 @@ from celery.exceptions import Ignore, Reject
 from celery.worker.request import Request
 from sqlalchemy import Engine
 
-from pipeline.broker import BAY_TASK, BLOCK_TASK
-from pipeline.steps import Outcome, TaskRunner, process_name
+from pipeline.queue.broker import BAY_TASK, BLOCK_TASK
+from pipeline.running.steps import Outcome, TaskRunner, process_name
 
 
 def register_tasks(

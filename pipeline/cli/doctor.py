@@ -5,7 +5,7 @@ import json
 import click
 from rich.text import Text
 
-from pipeline.health import FAILED, OK, WARNING, examine
+from pipeline.operating.health import FAILED, OK, WARNING, examine
 from pipeline.report.terminal import console, inert
 
 _COLOURS = {OK: "green", WARNING: "yellow", FAILED: "red"}

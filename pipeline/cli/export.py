@@ -6,7 +6,7 @@ import click
 
 from pipeline.cli import BLOCK_FAILED, run_options
 from pipeline.cli.following import write_plans
-from pipeline.exporting import PlanFolder
+from pipeline.report.exporting import PlanFolder
 from pipeline.report.terminal import inert, warn
 from pipeline.store.database import open_database
 from pipeline.store.progress import block_states

@@ -12,8 +12,7 @@ from sqlalchemy.exc import DBAPIError
 
 from pipeline.cli import BLOCK_FAILED, COULD_NOT_START, INTERRUPTED
 from pipeline.cli.tables import progress_words, show_run
-from pipeline.environment import beat_seconds
-from pipeline.exporting import PlanFolder
+from pipeline.report.exporting import PlanFolder
 from pipeline.report.figures import counted
 from pipeline.report.summary import Summary, run_outline, run_summary
 from pipeline.report.terminal import console, tell, warn
@@ -22,6 +21,7 @@ from pipeline.store.progress import block_states
 from pipeline.store.reporting import steady_view
 from pipeline.store.tables import FAILED, UNFINISHED
 from pipeline.store.workers import NO_WORKER, live_workers
+from pipeline.system.environment import beat_seconds
 
 _POLL_SECONDS = 0.4
 # Looking at a large run is slow, and must not take the time that planning it needs.
@@ -40,7 +40,7 @@ class Follower:
 
     def plan_here(self, concurrency: int) -> None:
         """Call `get_ready` before the run is stored."""
-        from pipeline.local import planning_here
+        from pipeline.running.local import planning_here
 
         signal.signal(signal.SIGTERM, signal.default_int_handler)
         with (

@@ -9,9 +9,9 @@ import click
 
 from pipeline.cli import BLOCK_FAILED
 from pipeline.cli.options import yard_options
-from pipeline.formats.description import describe
-from pipeline.formats.night import ReadOptions
-from pipeline.formats.snapshots import read_night
+from pipeline.reading.description import describe
+from pipeline.reading.night import ReadOptions
+from pipeline.reading.snapshots import read_night
 from pipeline.report.terminal import inert, tell
 
 _GIVERS = {

@@ -7,8 +7,8 @@ import click
 
 from pipeline.cli import run_options
 from pipeline.cli.following import Follower, get_ready
-from pipeline.formats.night import ReadOptions
-from pipeline.formats.snapshots import read_night
+from pipeline.reading.night import ReadOptions
+from pipeline.reading.snapshots import read_night
 from pipeline.store.database import open_database
 from pipeline.store.runs import store_run
 from pipeline.store.tables import LOCAL

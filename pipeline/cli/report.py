@@ -86,7 +86,7 @@ def _blocks(connection: Connection, run: Record, other_id: int | None) -> Listin
 
 def _write_page(connection: Connection, run: Record, runs: list[Record], path: Path) -> None:
     # Imported here so that --help and the terminal's reports do not wait for them.
-    from pipeline.formats.plans import write_whole
+    from pipeline.planfiles.writing import write_whole
     from pipeline.report.page import render_page
     from pipeline.report.replay_data import replay_data
     from pipeline.store.plans import load_plan

@@ -9,7 +9,7 @@ from pipeline.cli import run_options
 from pipeline.cli.following import Follower, get_ready
 from pipeline.cli.submit import hand_to_workers, reach_broker
 from pipeline.cli.tables import json_option
-from pipeline.exporting import PlanFolder
+from pipeline.report.exporting import PlanFolder
 from pipeline.report.figures import counted
 from pipeline.report.terminal import tell, warn
 from pipeline.store.database import open_database

@@ -10,9 +10,9 @@ import click
 
 from pipeline.cli.options import Command, planning_options
 from pipeline.cli.tables import json_option
-from pipeline.exporting import PlanFolder
-from pipeline.formats.night import Night
-from pipeline.formats.plans import FORMATS
+from pipeline.planfiles.writing import FORMATS
+from pipeline.reading.night import Night
+from pipeline.report.exporting import PlanFolder
 from pipeline.yard.errors import InputError
 
 _CONTAINER_QUOTA = Path("/sys/fs/cgroup/cpu.max")

@@ -6,15 +6,15 @@ import click
 
 from pipeline.cli import run_options
 from pipeline.cli.options import planning_options
-from pipeline.exporting import PlanFolder
-from pipeline.formats.config import check_options, read_config
-from pipeline.formats.night import ReadOptions
-from pipeline.logs import start_logging
 from pipeline.nightly.inbox import Inbox
 from pipeline.nightly.intake import Intake
 from pipeline.nightly.outbox import Outbox
 from pipeline.nightly.timetable import Timetable
-from pipeline.producer import open_broker
+from pipeline.operating.logs import start_logging
+from pipeline.queue.producer import open_broker
+from pipeline.reading.config.file import check_options, read_config
+from pipeline.reading.night import ReadOptions
+from pipeline.report.exporting import PlanFolder
 from pipeline.store.database import open_database
 from pipeline.yard.errors import InputError, require_number
 from workers.schedule import run_once, run_schedule

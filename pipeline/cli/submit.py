@@ -6,12 +6,12 @@ from pathlib import Path
 import click
 from sqlalchemy import Engine
 
-from pipeline.broker import Broker, BrokerError
 from pipeline.cli import run_options
 from pipeline.cli.following import Follower
-from pipeline.formats.night import ReadOptions
-from pipeline.formats.snapshots import read_night
-from pipeline.producer import open_broker, publish_run
+from pipeline.queue.broker import Broker, BrokerError
+from pipeline.queue.producer import open_broker, publish_run
+from pipeline.reading.night import ReadOptions
+from pipeline.reading.snapshots import read_night
 from pipeline.report.terminal import tell, warn
 from pipeline.store.database import open_database
 from pipeline.store.runs import store_run

@@ -8,9 +8,9 @@ import click
 
 from pipeline.cli import BLOCK_FAILED
 from pipeline.cli.options import yard_options
-from pipeline.formats.night import ReadOptions
-from pipeline.formats.snapshots import read_night
-from pipeline.formats.verification import Verdict, verify_plan
+from pipeline.planfiles.verification import Verdict, verify_plan
+from pipeline.reading.night import ReadOptions
+from pipeline.reading.snapshots import read_night
 from pipeline.report.terminal import inert, tell, warn
 
 _TOTALS = ("moves", "retrievals", "relocations", "relocations_between_bays", "crane_seconds")

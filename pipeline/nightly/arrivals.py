@@ -8,14 +8,14 @@ from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
-from pipeline.environment import cause
-from pipeline.formats.config import Config, read_config
-from pipeline.formats.folder import Source
-from pipeline.formats.limits import MAX_FILE_BYTES
-from pipeline.formats.night import Night, ReadOptions, Refusal
-from pipeline.formats.snapshots import read_night
+from pipeline.files.limits import MAX_FILE_BYTES
 from pipeline.nightly.inbox import Stamp, stamp_of
+from pipeline.reading.config.file import Config, read_config
+from pipeline.reading.folder import Source
+from pipeline.reading.night import Night, ReadOptions, Refusal
+from pipeline.reading.snapshots import read_night
 from pipeline.store.intake import Taken
+from pipeline.system.environment import cause
 from pipeline.yard.errors import InputError
 
 log = logging.getLogger(__name__)

@@ -8,7 +8,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import NamedTuple
 
-from pipeline.formats.folder import Source, is_work_list, scan
+from pipeline.reading.folder import Source, is_work_list, scan
 
 # The names that copying programs use until they are done: most add a suffix, rsync a random one.
 _DRAFT = re.compile(

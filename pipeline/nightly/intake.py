@@ -10,11 +10,7 @@ from pathlib import Path
 from sqlalchemy import Engine
 from sqlalchemy.exc import IntegrityError
 
-from pipeline.broker import Broker, BrokerError
-from pipeline.formats.config import Config
-from pipeline.formats.folder import Source, is_work_list
-from pipeline.formats.names import storable
-from pipeline.formats.night import Night, ReadOptions
+from pipeline.files.names import storable
 from pipeline.nightly.arrivals import (
     Arrival,
     Fingerprints,
@@ -25,7 +21,11 @@ from pipeline.nightly.arrivals import (
 )
 from pipeline.nightly.inbox import Inbox, Listing, files_of, subject
 from pipeline.nightly.timetable import Timetable
-from pipeline.producer import publish_run
+from pipeline.queue.broker import Broker, BrokerError
+from pipeline.queue.producer import publish_run
+from pipeline.reading.config.file import Config
+from pipeline.reading.folder import Source, is_work_list
+from pipeline.reading.night import Night, ReadOptions
 from pipeline.store import intake as records
 from pipeline.store.outbox import owe_run
 from pipeline.store.runs import block_names, store_run

@@ -9,8 +9,8 @@ from pathlib import Path
 from sqlalchemy import Engine
 from sqlalchemy.exc import IntegrityError
 
-from pipeline.formats.names import file_names
-from pipeline.formats.plans import write_plan, write_whole
+from pipeline.files.names import file_names
+from pipeline.planfiles.writing import write_plan, write_whole
 from pipeline.report.summary import run_summary
 from pipeline.store import outbox as records
 from pipeline.store.plans import load_plan

@@ -13,7 +13,7 @@ from rich.console import RenderableType
 from rich.table import Table
 from rich.text import Text
 
-from pipeline.formats.cells import as_text
+from pipeline.files.cells import as_text
 from pipeline.report.comparison import compare, compared_totals
 from pipeline.report.figures import counted, failures, hours, number, percent, sentence, title
 from pipeline.report.terminal import inert

@@ -6,7 +6,7 @@ from typing import Any
 
 from sqlalchemy import Connection, Row
 
-from pipeline.forecast import forecast
+from pipeline.report.forecast import forecast
 from pipeline.store.progress import block_states
 from pipeline.store.reporting import run_warnings
 from pipeline.store.runs import find_run

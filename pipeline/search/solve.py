@@ -1,7 +1,7 @@
 """Plans one block in this process, with no database and no broker."""
 
-from pipeline.search.results import Solution
-from pipeline.search.split import split
+from pipeline.search.shared.results import Solution
+from pipeline.search.shared.split import split
 from pipeline.yard.block import Block
 from pipeline.yard.settings import Settings
 

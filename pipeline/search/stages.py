@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 
-from pipeline.search.budget import Budget, ShouldStop
-from pipeline.search.improve import improve
 from pipeline.search.merge import merge
-from pipeline.search.paper import PaperSearch
-from pipeline.search.problem import Problem
-from pipeline.search.rescue import rescue
-from pipeline.search.results import BayResult, Solution
+from pipeline.search.paper.rescue import rescue
+from pipeline.search.paper.tree import PaperSearch
+from pipeline.search.rerouting.improve import improve
+from pipeline.search.shared.budget import Budget, ShouldStop
+from pipeline.search.shared.problem import Problem
+from pipeline.search.shared.results import BayResult, Solution
 from pipeline.search.warmup import compile_kernels
 from pipeline.yard.block import Block
 from pipeline.yard.errors import NoPlanError, YardplanError

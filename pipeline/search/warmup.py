@@ -8,11 +8,11 @@ from collections.abc import Callable
 
 from numba.core import event
 
-from pipeline.search.budget import Budget
-from pipeline.search.improve import improve
-from pipeline.search.kernel import has_cache
-from pipeline.search.paper import PaperSearch
-from pipeline.search.problem import Problem
+from pipeline.search.paper.tree import PaperSearch
+from pipeline.search.rerouting.improve import improve
+from pipeline.search.shared.budget import Budget
+from pipeline.search.shared.kernel import has_cache
+from pipeline.search.shared.problem import Problem
 from pipeline.yard.block import Container
 from pipeline.yard.layout import make_block
 from pipeline.yard.settings import Settings

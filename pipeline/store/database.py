@@ -9,9 +9,9 @@ from typing import Any
 from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url, select
 from sqlalchemy.exc import ArgumentError, DBAPIError, InterfaceError, OperationalError
 
-from pipeline import environment
 from pipeline.store import schema
 from pipeline.store.tables import InstallationRow
+from pipeline.system import environment
 from pipeline.yard.errors import YardplanError
 
 _SQLITE_BUSY_SECONDS = 60

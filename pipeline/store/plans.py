@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, delete, func, insert, select, text, update
 
-from pipeline.search.results import Solution
+from pipeline.search.shared.results import Solution
 from pipeline.store.tables import (
     DONE,
     BayInputRow,

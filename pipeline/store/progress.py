@@ -6,7 +6,6 @@ from typing import Any
 
 from sqlalchemy import Connection, Row, case, exists, func, select
 
-from pipeline.environment import lease_seconds
 from pipeline.store.columns import clock
 from pipeline.store.tables import (
     DONE,
@@ -19,6 +18,7 @@ from pipeline.store.tables import (
     RunRow,
     TaskRow,
 )
+from pipeline.system.environment import lease_seconds
 
 
 def block_states(connection: Connection, run_id: int) -> Sequence[Row[Any]]:

@@ -7,8 +7,8 @@ from typing import Any
 
 from sqlalchemy import Connection, Row, insert, select, update
 
-from pipeline.formats.night import Night, ReadBlock
-from pipeline.search.split import split
+from pipeline.reading.night import Night, ReadBlock
+from pipeline.search.shared.split import split
 from pipeline.store.columns import clock
 from pipeline.store.tables import (
     FAILED,

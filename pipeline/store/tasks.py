@@ -21,7 +21,7 @@ from sqlalchemy import (
 )
 from sqlalchemy.orm import aliased
 
-from pipeline.search.results import BayResult
+from pipeline.search.shared.results import BayResult
 from pipeline.store.columns import clock
 from pipeline.store.tables import (
     DONE,

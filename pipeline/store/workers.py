@@ -5,9 +5,9 @@ from datetime import timedelta
 
 from sqlalchemy import Connection, Row, delete, insert, select
 
-from pipeline.environment import beat_seconds
 from pipeline.store.columns import clock
 from pipeline.store.tables import WorkerRow
+from pipeline.system.environment import beat_seconds
 
 NO_WORKER = "no worker is listening on this database's queue: start one with `yardplan worker`"
 

@@ -5,12 +5,12 @@ import socket
 
 import pytest
 
-from pipeline.broker import Broker
-from pipeline.logs import _SafeFormatter
+from pipeline.operating.logs import _SafeFormatter
+from pipeline.queue.broker import Broker
 from pipeline.store.database import make_engine
 from pipeline.yard.errors import YardplanError
-from tests.support.ports import LOOPBACK, ReservedPort
-from tests.support.snapshots import drop, snapshot
+from testbed.ports import LOOPBACK, ReservedPort
+from tests.snapshots import drop, snapshot
 
 SECRET = "hunter2-s3cret"
 

@@ -12,11 +12,11 @@ from contextlib import closing, suppress
 import pytest
 from openpyxl import load_workbook
 
-from benchmarks.yards import lee_text, random_block
-from tests.queue.site import write_night
-from tests.support.cli import EXECUTABLE
-from tests.support.snapshots import MOVES, drop, snapshot
-from tests.support.waiting import wait_until
+from testbed.cli import EXECUTABLE
+from testbed.site import write_night
+from testbed.waiting import wait_until
+from testbed.yards import lee_text, random_block
+from tests.snapshots import MOVES, drop, snapshot
 
 pytestmark = pytest.mark.usefixtures("kernels")
 

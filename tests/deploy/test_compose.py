@@ -9,10 +9,10 @@ import subprocess
 import pytest
 import yaml
 
-from tests.support.postgres_server import PostgresServer
-from tests.support.redis_server import RedisServer
-from tests.support.snapshots import DAY, MOVES, drop, snapshot
-from tests.support.waiting import wait_until
+from testbed.postgres_server import PostgresServer
+from testbed.redis_server import RedisServer
+from testbed.waiting import wait_until
+from tests.snapshots import DAY, MOVES, drop, snapshot
 
 PASSWORDS = {"POSTGRES_PASSWORD": "pg0s3cret", "REDIS_PASSWORD": "redis0s3cret"}
 

@@ -12,10 +12,11 @@ from pathlib import Path
 
 import pytest
 
-from tests.support.cli import Yardplan
-from tests.support.snapshots import MOVES, drop, snapshot
+from testbed.cli import Yardplan
+from tests.snapshots import MOVES, drop, snapshot
 
-PACKAGES = {"pipeline": "pipeline", "workers": "workers", "migrations": "yardplan_migrations"}
+PACKAGES = {name: name for name in ("pipeline", "workers", "yardplan")}
+PACKAGES["migrations"] = "yardplan_migrations"
 # Root ignores permissions unless it gives up the right to.
 OBEYING_PERMISSIONS = (
     ["setpriv", "--bounding-set=-dac_override", "--inh-caps=-dac_override"]
@@ -120,7 +121,7 @@ def test_an_install_from_a_git_url_plans(source, tmp_path, redis_server, pytestc
 def borrow_compiled_kernels(checkout, site):
     """Spare a second compilation. Numba's cache holds for a source with the same time and size."""
     built, installed = checkout / "pipeline/search", site / "pipeline/search"
-    for module in installed.glob("*.py"):
-        shutil.copystat(built / module.name, module)
-    for cached in built.glob("__pycache__/*.nb[ic]"):
-        shutil.copy(cached, installed / "__pycache__")
+    for module in installed.rglob("*.py"):
+        shutil.copystat(built / module.relative_to(installed), module)
+    for cached in built.rglob("__pycache__/*.nb[ic]"):
+        shutil.copy(cached, installed / cached.relative_to(built))

@@ -1,10 +1,10 @@
 import pytest
 
-from pipeline.formats.night import ReadOptions
 from pipeline.nightly.inbox import Inbox
 from pipeline.nightly.intake import Intake
 from pipeline.nightly.timetable import Timetable
-from pipeline.producer import open_broker
+from pipeline.queue.producer import open_broker
+from pipeline.reading.night import ReadOptions
 from pipeline.store import schema
 from pipeline.store.database import make_engine
 

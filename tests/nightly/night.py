@@ -2,7 +2,7 @@
 
 from sqlalchemy import select
 
-from pipeline.steps import TaskRunner
+from pipeline.running.steps import TaskRunner
 from pipeline.store.intake import waiting_files
 from pipeline.store.tables import BlockRow
 from pipeline.store.tasks import work_of_run

@@ -5,7 +5,7 @@ from sqlalchemy import text, update
 
 from pipeline.store.intake import InboxRow, record_look, replace_waiting
 from pipeline.store.workers import report_in
-from tests.support.redis_server import RedisServer
+from testbed.redis_server import RedisServer
 
 
 def findings(yardplan, *options, status):

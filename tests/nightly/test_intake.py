@@ -11,9 +11,9 @@ from sqlalchemy import select
 
 from pipeline.store.reporting import run_warnings
 from pipeline.store.tables import BlockRow, RunRow
+from testbed.waiting import wait_until
 from tests.nightly.night import blocks, take, waiting
-from tests.support.snapshots import DAY, drop, snapshot, unit_list, work_list
-from tests.support.waiting import wait_until
+from tests.snapshots import DAY, drop, snapshot, unit_list, work_list
 
 
 def test_new_snapshots_are_queued_as_one_run_at_the_cron_time(engine, inbox, start_intake):

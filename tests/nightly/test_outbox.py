@@ -5,13 +5,13 @@ from datetime import UTC, datetime
 import pytest
 from sqlalchemy import update
 
-from pipeline.health import examine
 from pipeline.nightly.outbox import Outbox
+from pipeline.operating.health import examine
 from pipeline.store.runs import reopen_run, stop_run
 from pipeline.store.tables import BlockRow, MoveRow
 from pipeline.yard.errors import YardplanError
 from tests.nightly.night import plan_a_block, take
-from tests.support.snapshots import MOVES, drop, snapshot
+from tests.snapshots import MOVES, drop, snapshot
 
 
 @pytest.fixture

@@ -5,7 +5,7 @@ from sqlalchemy import func, select, update
 from pipeline.store.intake import InboxRow, record_look, time_since_look
 from pipeline.store.tables import Base, RunRow
 from tests.nightly.night import blocks, plan_a_block, take
-from tests.support.snapshots import drop, snapshot
+from tests.snapshots import drop, snapshot
 
 
 def age_runs(engine, *ids):

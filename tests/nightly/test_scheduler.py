@@ -5,9 +5,9 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 from pipeline.store.intake import record_look
+from testbed.waiting import wait_until
 from tests.nightly.night import blocks, waiting
-from tests.support.snapshots import DAY, drop, snapshot, unit_list, work_list
-from tests.support.waiting import wait_until
+from tests.snapshots import DAY, drop, snapshot, unit_list, work_list
 
 SCHEDULER = ("scheduler", "--inbox", "inbox", "--settle-seconds", 0, "--iterations", 1)
 BRISK = {"YARDPLAN_LEASE_SECONDS": "3"}

@@ -2,8 +2,8 @@ from urllib.parse import urlsplit
 
 import pytest
 
-from pipeline.environment import BROKER_URL, DATABASE_URL
-from tests.queue.site import Site
+from pipeline.system.environment import BROKER_URL, DATABASE_URL
+from testbed.site import Site
 
 # Short, so that recovery is quick. A test of the default says so.
 LEASE_SECONDS = 2

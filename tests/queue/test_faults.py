@@ -8,8 +8,8 @@ import pytest
 
 from pipeline.store.recovery import MAX_LOSSES
 from pipeline.store.tasks import work_of_run
-from tests.queue.site import BAY, BLOCK_STAGE
-from tests.support.waiting import wait_until
+from testbed.site import BAY, BLOCK_STAGE
+from testbed.waiting import wait_until
 
 # With this method the bays take all of the limit; with the default, the block stage takes most.
 SLOW_BAYS = {"method": "paper", "time_limit": 0.4}

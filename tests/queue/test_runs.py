@@ -8,9 +8,9 @@ import sys
 import pytest
 
 from pipeline.store.tables import Base
-from tests.queue.site import BLOCK_STAGE
-from tests.support.snapshots import snapshot
-from tests.support.waiting import wait_until
+from testbed.site import BLOCK_STAGE
+from testbed.waiting import wait_until
+from tests.snapshots import snapshot
 
 REPEATABLE = ("--iterations", 400, "--seed", 7)
 
@@ -175,7 +175,7 @@ def test_worker_on_another_database_says_so_and_takes_nothing(site, sqlite_url):
 
 
 def test_worker_on_an_older_message_version_says_so(site, monkeypatch, redis_server):
-    monkeypatch.setattr("pipeline.broker.MESSAGE_VERSION", 2)
+    monkeypatch.setattr("pipeline.queue.broker.MESSAGE_VERSION", 2)
     site.broker = type(site.broker)(site.broker.database_id, redis_server.url)
     site.set_lease(30)
     site.submit([1], time_limit=0.01)

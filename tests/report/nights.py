@@ -3,9 +3,8 @@
 from dataclasses import replace
 from datetime import date, timedelta
 
-from benchmarks.yards import random_block
-from pipeline.formats.night import Night, ReadBlock, Refusal
-from pipeline.steps import TaskRunner
+from pipeline.reading.night import Night, ReadBlock, Refusal
+from pipeline.running.steps import TaskRunner
 from pipeline.store import schema
 from pipeline.store.database import make_engine
 from pipeline.store.runs import store_run
@@ -15,6 +14,7 @@ from pipeline.yard.crane import Crane
 from pipeline.yard.layout import Layout, make_block
 from pipeline.yard.settings import Settings
 from pipeline.yard.spelling import Axis, Spelling
+from testbed.yards import random_block
 
 MARKUP = "</script><img src=x onerror=\"document.title='run'\"><!--<script>{{7*7}}"
 FORMULA = "=1+1[red]\x1b[2J"

@@ -6,9 +6,9 @@ import pytest
 from playwright.sync_api import expect
 
 from pipeline.report.terminal import inert
-from tests.report.browser import NO_BROWSER, chromium, chromium_path
+from testbed.browser import NO_BROWSER, chromium, chromium_path
+from testbed.cli import Yardplan
 from tests.report.nights import BLOCKS, FORMULA, MARKUP, SOUGHT
-from tests.support.cli import Yardplan
 
 # Steps through the whole plan, and notes what the page shows before each move and at the end.
 WATCH = """moves => Array.from({length: moves + 1}, () => {

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import pytest
 
-from pipeline.search.anneal import iterate
-from pipeline.search.paper import explore
+from pipeline.search.paper.tree import explore
+from pipeline.search.rerouting.anneal import iterate
 from pipeline.search.solve import plan_block
 from pipeline.yard.errors import NoPlanError
 from pipeline.yard.replay import replay

@@ -2,13 +2,13 @@ import itertools
 
 import pytest
 
-from benchmarks.yards import random_block
-from pipeline.search.results import Stopped
+from pipeline.search.shared.results import Stopped
+from pipeline.search.shared.split import split
 from pipeline.search.solve import plan_block
-from pipeline.search.split import split
 from pipeline.search.stages import assemble, solve_bay
 from pipeline.yard.errors import YardplanError
 from pipeline.yard.settings import Settings
+from testbed.yards import random_block
 from tests.yard.sketch import sketch
 
 BLOCK = random_block("B", bays=3, rows=8, tiers=5, containers=80, seed=1)

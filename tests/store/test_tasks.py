@@ -6,9 +6,8 @@ from datetime import timedelta
 import pytest
 from sqlalchemy import func, select, update
 
-from benchmarks.yards import random_block
-from pipeline.formats.night import Night, ReadBlock
-from pipeline.search.results import BayResult
+from pipeline.reading.night import Night, ReadBlock
+from pipeline.search.shared.results import BayResult
 from pipeline.store import schema, tasks
 from pipeline.store.database import make_engine
 from pipeline.store.plans import load_block
@@ -16,6 +15,7 @@ from pipeline.store.recovery import take_lost_work
 from pipeline.store.runs import stop_run, store_run
 from pipeline.store.tables import LOCAL, BayResultRow, BlockRow, RunRow, TaskRow
 from pipeline.yard.settings import Settings
+from testbed.yards import random_block
 
 BLOCK, SETTINGS = random_block("A", 2, 3, 3, 8, seed=1), Settings(seed=2**62, time_limit=0.5)
 RESULT = BayResult(bay=1, first_moves=(), best_moves=())

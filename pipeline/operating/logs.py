@@ -1,0 +1,42 @@
+"""The log of a long-running process: on standard error, with no password and no escape code."""
+
+import logging
+
+from celery.exceptions import WorkerLostError
+from celery.signals import setup_logging
+from kombu.exceptions import KombuError
+from redis import RedisError
+
+from pipeline.report.terminal import inert
+from pipeline.system.environment import hide_passwords
+
+_OUR_PACKAGES = ("pipeline", "workers")
+# Their tracebacks would only bury the line that explains them.
+_NOT_BUGS = (RedisError, KombuError, WorkerLostError)
+
+
+class _SafeFormatter(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        record.message = " ".join(record.getMessage().strip().splitlines())
+        record.asctime = self.formatTime(record, "%Y-%m-%d %H:%M:%S")
+        text = self.formatMessage(record)
+        if record.exc_info and not issubclass(record.exc_info[0] or Exception, _NOT_BUGS):
+            text += f"\n{self.formatException(record.exc_info)}"
+        return inert(hide_passwords(text), lines=True)
+
+
+def start_logging() -> None:
+    """Log our own progress, and only the troubles of libraries."""
+    handler = logging.StreamHandler()
+    handler.setFormatter(_SafeFormatter("%(asctime)s %(levelname)s [%(process)d] %(message)s"))
+    logging.basicConfig(level=logging.WARNING, handlers=[handler], force=True)
+    logging.captureWarnings(True)
+    for package in _OUR_PACKAGES:
+        logging.getLogger(package).setLevel(logging.INFO)
+    # It would call a message that is handed back a failure.
+    logging.getLogger("celery.app.trace").setLevel(logging.ERROR)
+    setup_logging.connect(_keep_our_logging)
+
+
+def _keep_our_logging(**_: object) -> None:
+    """Celery leaves logging alone once this signal has a receiver."""

@@ -1,0 +1,1 @@
+"""Plan files: written as work instructions, and read back to be verified."""

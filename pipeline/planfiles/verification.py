@@ -1,0 +1,183 @@
+"""Reads back a plan that may have been edited or made elsewhere, and replays it."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+from pathlib import Path
+
+from pipeline.files.cells import from_text
+from pipeline.files.faults import BadValue, Faults, locate, shown
+from pipeline.files.names import file_names, loose_name
+from pipeline.files.text import read_bytes, source_name
+from pipeline.reading.night import Night, ReadBlock, Reading
+from pipeline.reading.units.headings import plan_vocabulary
+from pipeline.reading.units.labels import label_number
+from pipeline.reading.units.table import Table, open_content, read_table
+from pipeline.reading.units.values import is_blank, whole_number
+from pipeline.yard.block import Block, Stack
+from pipeline.yard.errors import IllegalPlanError, InputError
+from pipeline.yard.plan import Move, Plan
+from pipeline.yard.replay import replay
+from pipeline.yard.spelling import Axis
+
+_RELOCATES = {
+    **dict.fromkeys(("relocate", "relocation", "rehandle", "reshuffle", "shift"), True),
+    **dict.fromkeys(("retrieve", "retrieval", "deliver", "load"), False),
+}
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """One block's plan if it is legal, or else the first rule that it breaks."""
+
+    block: str
+    plan: Plan | None = None
+    error: str | None = None
+
+
+def verify_plan(
+    path: Path, night: Night, encoding: str | None = None
+) -> tuple[list[Verdict], list[str]]:
+    """A verdict for each block of a plan file, and warnings. InputError if it cannot be read."""
+    reading = Reading(source_name(path))
+    content = open_content(reading.source, read_bytes(path), encoding)
+    table = read_table(content, plan_vocabulary(), reading)
+    if table.header.grid.separator:
+        table.cells = {name: list(map(from_text, cells)) for name, cells in table.cells.items()}
+    rows = defaultdict(list)
+    for index, name in enumerate(table.column("block")):
+        rows[name].append(index)
+    merged: dict[str, list[int]] = defaultdict(list)
+    blocks = {read.block.name: read for read in night.blocks}
+    for name, indexes in (rows or {"": []}).items():
+        merged[_block_name(name, path, night, table, indexes)] += indexes
+    verdicts = [_Part(table, sorted(merged[name]), blocks[name]).verdict() for name in merged]
+    return verdicts, reading.all_warnings()
+
+
+def _block_name(name: str, path: Path, night: Night, table: Table, indexes: list[int]) -> str:
+    """The block that rows are for: by their own word, their containers, or the file's name."""
+    refused = {refusal.name: refusal.cause for refusal in night.refusals}
+    names = [read.block.name for read in night.blocks] + list(refused)
+    if name:
+        found = [name] if name in names else [n for n in names if loose_name(n) == loose_name(name)]
+    else:
+        moved = {table.cells["container"][index] for index in indexes}
+        found = [r.block.name for r in night.blocks if any(u.name in moved for u in r.block)]
+        if len(found) != 1:
+            found = [n for n, stem in file_names(names).items() if stem == path.stem]
+    if not found and len(names) == 1:
+        found = names
+        if name:
+            table.reading.warn(f"{table.source}: it is for block {name}, not for {names[0]}")
+    if len(found) != 1:
+        trouble = f"the snapshot has no block {shown(name)}" if name else "it names no block"
+        known = ", ".join(read.block.name for read in night.blocks[:40]) or "none"
+        raise InputError(
+            "\n".join([f"{table.source}: {trouble}; its blocks are {known}", *refused.values()][:5])
+        )
+    if found[0] in refused:
+        raise InputError(refused[found[0]])
+    return found[0]
+
+
+class _Part:
+    """The rows of a plan file that are for one block, in the order in which they stand."""
+
+    def __init__(self, table: Table, indexes: list[int], read: ReadBlock) -> None:
+        self.table, self.indexes, self.settings = table, indexes, read.settings
+        self.block: Block = read.block
+        self.stacks = {u.name: stack for stack, pile in self.block.stacks.items() for u in pile}
+        self.names = {loose_name(name): name for name in self.stacks}
+
+    def verdict(self) -> Verdict:
+        table, moves = self.table, self._moves()
+        numbers = [n for i in self.indexes if (n := whole_number(self._cell("seq", i))) is not None]
+        if any(later <= earlier for earlier, later in pairwise(numbers)):
+            table.reading.warn(f"{table.source}: seq does not rise; moves are taken as they stand")
+        try:
+            plan = replay(self.block, moves, self.settings)
+        except IllegalPlanError as error:
+            where = table.source
+            if error.seq is not None:
+                where = locate(where, table.lines[self.indexes[error.seq - 1]], entry=table.entry)
+            return Verdict(self.block.name, error=f"{where}: {error}")
+        for message in self._stale_cells(plan):
+            table.reading.warn(message)
+        return Verdict(self.block.name, plan)
+
+    def _cell(self, name: str, index: int) -> str:
+        text = self.table.cells[name][index] if name in self.table.cells else ""
+        return "" if name != "container" and is_blank(text) else text
+
+    def _moves(self) -> list[Move]:
+        faults, moves = Faults(self.table.source, self.table.entry), []
+        for index in self.indexes:
+            try:
+                moves.append(self._move(index))
+            except BadValue as error:
+                faults.add(self.table.lines[index], error, self._cell("container", index))
+        faults.raise_any()
+        return moves
+
+    def _move(self, index: int) -> Move:
+        name, action = self._cell("container", index), self._cell("action", index).casefold()
+        if cause := self.table.broken.get(self.table.lines[index]):
+            raise BadValue(cause)
+        if not name:
+            raise BadValue("the move names no container")
+        if action and action not in _RELOCATES:
+            raise BadValue(f"the action {shown(action)} is neither relocate nor retrieve")
+        if name not in self.stacks:
+            name = self.names.get(loose_name(name), name)
+        # Where the file does not say, a container is lifted from wherever it stands by then.
+        source = self._stack("from", index) or self.stacks.get(name, Stack(0, 0))
+        target = self._stack("to", index)
+        if action and _RELOCATES[action] and not target:
+            raise BadValue("a relocation needs to_bay and to_row")
+        if action and not _RELOCATES[action] and target:
+            raise BadValue("a retrieval must leave the to_ cells empty")
+        if target and name in self.stacks:
+            self.stacks[name] = target
+        return Move(name, source, target)
+
+    def _stack(self, side: str, index: int) -> Stack | None:
+        bay, row = self._cell(f"{side}_bay", index), self._cell(f"{side}_row", index)
+        position, spelling = self._cell(f"{side}_position", index), self.block.spelling
+        if not bay and not row:
+            if not position:
+                return None
+            bay, row = self._split(f"{side}_position", position)
+        # A plan made elsewhere may count the rows that the snapshot letters, or the reverse.
+        rows = spelling.row
+        if rows.style != "digit-letter":
+            rows = Axis("letter" if whole_number(row) is None else "number")
+        return Stack(
+            label_number(f"{side}_bay", Axis(), bay), label_number(f"{side}_row", rows, row)
+        )
+
+    def _split(self, column: str, position: str) -> tuple[str, str]:
+        block = self.block
+        if labels := block.spelling.split(block.name, position):
+            return labels
+        example = block.spelling.position(block.name, block.bays[0], 1, 1)
+        raise BadValue(f"{column} {shown(position)} is not of the form {shown(example)}")
+
+    def _stale_cells(self, plan: Plan) -> Iterator[str]:
+        """An edit to bays and rows leaves behind tiers and positions that a driver would follow."""
+        spell = self.block.spelling.position
+        for index, step in zip(self.indexes, plan.steps, strict=True):
+            ends: Iterable[tuple[str, Stack | None, int | None]] = (
+                ("from", step.source, step.source_tier),
+                ("to", step.target, step.target_tier),
+            )
+            for side, stack, tier in ends:
+                position = spell(self.block.name, *stack, tier) if stack and tier else ""
+                for part, right in (("tier", str(tier or "")), ("position", position)):
+                    written = self._cell(f"{side}_{part}", index)
+                    if written and loose_name(written) != loose_name(right):
+                        yield (
+                            f"{self.table.locate(index)}: {side}_{part} is {shown(written)}, "
+                            f"but the moves make it {shown(right)}"
+                        )

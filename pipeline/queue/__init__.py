@@ -1,0 +1,1 @@
+"""Redis and Celery, as the producer and the workers both see them."""

@@ -1,0 +1,1 @@
+"""Snapshots in, blocks out, by way of `tables`, `units` and `blocks`."""

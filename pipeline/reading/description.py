@@ -1,0 +1,104 @@
+"""How a night was read, as plain values: what `yardplan inspect` shows."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable
+from typing import Any
+
+from pipeline.reading.night import Night, ReadBlock
+from pipeline.yard.block import Block
+from pipeline.yard.codec import settings_to_json
+
+_GEOMETRY = ("bays", "rows", "max_tiers")
+
+
+def describe(night: Night) -> dict[str, Any]:
+    return {
+        "files": [
+            {"file": r.source, "format": r.format, "columns": r.columns, "notes": r.notes}
+            for r in night.readings
+        ],
+        "blocks": list(map(_block, night.blocks)),
+        "refused": [{"name": r.name, "file": r.source, "error": r.cause} for r in night.refusals],
+        "warnings": night.warnings,
+    }
+
+
+def _block(read: ReadBlock) -> dict[str, Any]:
+    block = read.block
+    return {
+        "block": block.name,
+        "file": read.source,
+        "containers": block.containers,
+        "retrievals": block.retrievals,
+        "moves_lower_bound": block.moves_lower_bound,
+        "bays": list(block.bays),
+        "rows": block.rows,
+        "max_tiers": block.max_tiers,
+        "given_by": {key: read.stated.get(key, "inferred") for key in _GEOMETRY},
+        "rules": _rules(read),
+        "settings": settings_to_json(read.settings),
+    }
+
+
+def _rules(read: ReadBlock) -> dict[str, dict[str, Any]]:
+    """For each rule: whether it is in force, what it says, and who said so."""
+    block = read.block
+    rules = {
+        "geometry": (_geometry(block), (*_GEOMETRY, "closed")),
+        "length": (_lengths(block), ("length", "bays")),
+        "ground": (
+            "an even bay shares its ground with the odd bays beside it" * block.rules.ground,
+            ("ground",),
+        ),
+        "zones": (_zones(block), ("zones", "reefer_bays", "hazardous_bays")),
+        "above": (_above(block), ("above",)),
+    }
+    return {
+        name: {
+            "in_force": bool(text),
+            "says": text,
+            "set": [key for key in keys if read.stated.get(key) == "config"],
+        }
+        for name, (text, keys) in rules.items()
+    }
+
+
+def _geometry(block: Block) -> str:
+    text = f"{_bays(block.bays)}; {block.rows} rows; {block.max_tiers} tiers"
+    closed = [block.spelling.stack(*stack) for stack in sorted(block.rules.closed)]
+    return f"{text}; closed: {_some(closed)}" if closed else text
+
+
+def _lengths(block: Block) -> str:
+    bays = defaultdict(list)
+    for bay, lengths in (block.rules.bay_lengths or {}).items():
+        for length in lengths:
+            bays[length].append(bay)
+    return "; ".join(f"{length} ft in {_bays(bays[length])}" for length in sorted(bays))
+
+
+def _zones(block: Block) -> str:
+    zones = {"reefers": block.rules.reefer_bays, "hazardous units": block.rules.hazardous_bays}
+    return "; ".join(
+        f"{who} go to {_bays(bays)}" for who, bays in zones.items() if bays is not None
+    )
+
+
+def _above(block: Block) -> str:
+    clauses = {
+        "nothing above an out-of-gauge unit": sum(unit.oog for unit in block),
+        "no laden unit above an empty": sum(unit.empty for unit in block),
+    }
+    said = (f"{clause} ({count} here)" for clause, count in clauses.items() if count)
+    return "; ".join(said) if block.rules.above else ""
+
+
+def _bays(bays: Collection[int]) -> str:
+    if len(bays) > 2 and max(bays) - min(bays) == len(bays) - 1:
+        return f"bays {min(bays)} to {max(bays)}"
+    return f"bay{'s' * (len(bays) > 1)} {_some(map(str, sorted(bays)))}" if bays else "no bay"
+
+
+def _some(items: Iterable[str], most: int = 40) -> str:
+    listed = list(items)
+    return ", ".join(listed[:most]) + (f" and {len(listed) - most} more" if listed[most:] else "")

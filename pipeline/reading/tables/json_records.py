@@ -1,0 +1,173 @@
+"""JSON records, as rows of cells under a row of their keys."""
+
+import json
+import re
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+from pipeline.files import limits
+from pipeline.files.text import Text
+from pipeline.reading.tables.grid import Grid, Row
+from pipeline.yard.errors import InputError
+
+_JSON_START = re.compile(r'\[\s*([\[{\]]|$)|\{\s*(["}]|$)')
+_RECORD_LISTS = ("containers", "units", "moves", "blocks", "data", "records", "items", "rows")
+_SPACE = re.compile(r"\s*")
+
+Record = dict[str, str]
+
+
+def is_json(text: Text) -> bool:
+    return bool(_JSON_START.match(text.start))
+
+
+def json_grid(text: Text) -> Grid:
+    """Objects (bare, under a key, grouped under `blocks`, or one to a line), or a data frame."""
+    source = text.source
+    limits.require_size(source, len(text.content), limits.MAX_JSON_BYTES, "a JSON file")
+    values = sum(map(text.content.count, (b",", b"[", b"{")))
+    limits.require_within(source, values, limits.MAX_JSON_VALUES, "JSON values")
+    limits.require_within(source, text.content.count(b"{"), limits.MAX_JSON_OBJECTS, "objects")
+    try:
+        documents = list(_documents(text))
+        top = documents[0] if len(documents) == 1 else documents
+        records = list(_records(source, _from_frame(source, top) or top, {}))
+    except RecursionError:
+        raise InputError(f"{source}: the JSON is nested beyond the limit") from None
+    keys = list(dict.fromkeys(key for record in records for key in record))
+    limits.require_within(source, len(keys), limits.MAX_COLUMNS, "keys")
+    limits.require_within(source, len(keys) * len(records), limits.MAX_CELLS, "cells")
+    return Grid(source, "JSON", partial(_rows, keys, records), entry="record")
+
+
+def _documents(text: Text) -> Iterator[Any]:
+    # Numbers stay as written, to be read by the same rules as in any other file.
+    decoder = json.JSONDecoder(parse_int=str, parse_float=str, parse_constant=str)
+    whole, position = text.whole().rstrip(), 0
+    while position < len(whole):
+        space = _SPACE.match(whole, position)
+        try:
+            document, position = decoder.raw_decode(whole, space.end() if space else position)
+        except json.JSONDecodeError as error:
+            cut = not re.search(r"[]}\n]", whole[error.pos :]) or "Unterminated" in error.msg
+            cause = "the file is cut short" if cut else f"not valid JSON: {error.msg}"
+            raise InputError(f"{text.source}, line {error.lineno}: {cause}") from None
+        yield document
+
+
+def _from_frame(source: str, value: Any) -> list[dict[str, Any]] | None:
+    """The objects of a table that is written by rows or by columns, as data frames are."""
+    rows = _frame_rows(value) if isinstance(value, dict) else value
+    if not rows or not all(isinstance(row, list | tuple) for row in rows):
+        return None
+    limits.require_within(source, len(rows), limits.MAX_JSON_OBJECTS, "objects")
+    keys = list(map(_as_text, rows[0]))
+    if len(set(keys)) < len(keys):
+        raise InputError(f"{source}: the first row must name each column, and none twice")
+    for number, row in enumerate(rows[1:], 1):
+        if len(row) != len(keys):
+            cause = f"it has {len(row)} values for {len(keys)} columns"
+            raise InputError(f"{source}, record {number}: {cause}")
+    return [dict(zip(keys, row, strict=True)) for row in rows[1:]]
+
+
+def _frame_rows(frame: dict[str, Any]) -> list[Any] | None:
+    """The headings and then the rows, if the object is a table."""
+    if isinstance(frame.get("columns"), list) and (key := _named_list(frame)):
+        return [frame["columns"], *frame[key]]
+    columns = list(frame.values())
+    first = columns[0] if columns[1:] and isinstance(columns[0], dict | list) else None
+    if isinstance(first, dict) and all(map(str.isdecimal, first)):
+        if not all(isinstance(cells, dict) and cells.keys() == first.keys() for cells in columns):
+            return None
+        columns = [[cells[index] for index in first] for cells in columns]
+    if first and all(_is_column(cells, len(first)) for cells in columns):
+        return [list(frame), *zip(*columns, strict=True)]
+    return None
+
+
+def _is_column(cells: Any, length: int) -> bool:
+    is_list = isinstance(cells, list) and len(cells) == length
+    return is_list and not any(isinstance(cell, dict | list) for cell in cells)
+
+
+def _records(source: str, value: Any, inherited: Record) -> Iterator[Record]:
+    if isinstance(value, list):
+        for number, item in enumerate(value, 1):
+            if not isinstance(item, dict):
+                raise InputError(f"{source}, record {number}: must be a JSON object")
+            # Each object is let go once it is copied, or memory would hold the file twice.
+            value[number - 1] = None
+            if key := _named_list(item):
+                yield from _group(source, item, key, inherited)
+            else:
+                yield inherited | _flat(item)
+    elif isinstance(blocks := value.get("blocks"), dict):
+        for name, units in blocks.items():
+            yield from _records(
+                source, units if isinstance(units, list) else [units], {"block": name}
+            )
+    elif key := _named_list(value) or _only_list(source, value):
+        yield from _group(source, value, key, inherited, named=False)
+    elif key := _only_holder(value):
+        yield from _records(source, value[key], inherited)
+    elif len(inner := [item for item in value.values() if isinstance(item, dict)]) == len(value):
+        # An envelope around the list, or records keyed by their index.
+        yield from _records(source, inner[0] if len(inner) == 1 else inner, inherited)
+    else:
+        yield inherited | _flat(value)
+
+
+def _group(
+    source: str, group: dict[str, Any], key: str, inherited: Record, named: bool = True
+) -> Iterator[Record]:
+    """The records under `key`, which take the block of the object that holds them."""
+    about = {name.casefold(): _as_text(value) for name, value in group.items() if name != key}
+    block = about.get("block") or (named and (about.get("name") or about.get("id")))
+    return _records(source, group[key], {"block": block} if block else inherited)
+
+
+def _named_list(value: dict[str, Any]) -> str | None:
+    lists = {key.casefold(): key for key, item in value.items() if isinstance(item, list)}
+    return next((lists[name] for name in _RECORD_LISTS if name in lists), None) if lists else None
+
+
+def _only_holder(value: dict[str, Any]) -> str | None:
+    """The key of the one inner object that holds the list, beside others such as `meta`."""
+    keys = [key for key, item in value.items() if isinstance(item, dict) and _named_list(item)]
+    return keys[0] if len(keys) == 1 else None
+
+
+def _only_list(source: str, value: dict[str, Any]) -> str | None:
+    lists = {key: item for key, item in value.items() if isinstance(item, list) and item}
+    keys = [key for key, item in lists.items() if isinstance(item[0], dict)]
+    if len(keys) > 1:
+        raise InputError(
+            f"{source}: there are several lists ({', '.join(map(repr, keys[:10]))}): "
+            "put the one to be read under 'containers'"
+        )
+    return keys[0] if keys else None
+
+
+def _flat(item: dict[str, Any]) -> Record:
+    """An object's values, with those of inner objects such as `position` beside them."""
+    inner: Record = {}
+    for value in item.values():
+        if isinstance(value, dict):
+            inner |= _flat(value)
+    return inner | {key: _as_text(v) for key, v in item.items() if not isinstance(v, dict)}
+
+
+def _as_text(value: Any) -> str:
+    if isinstance(value, str):
+        return value
+    if isinstance(value, list):
+        return ", ".join(map(_as_text, value))
+    return "" if value is None else json.dumps(value)
+
+
+def _rows(keys: list[str], records: list[Record]) -> Iterator[Row]:
+    yield 0, keys
+    for number, record in enumerate(records, 1):
+        yield number, [record.get(key, "") for key in keys]

@@ -1,0 +1,223 @@
+"""Finds a file's header: the separator or sheet, the row, and the field of each column."""
+
+import re
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field
+from itertools import islice
+
+from pipeline.files import limits
+from pipeline.files.cells import clean
+from pipeline.files.faults import locate, shown
+from pipeline.files.names import is_container_number
+from pipeline.files.text import GUESSED_CODE_PAGE
+from pipeline.reading.tables.grid import Grid, Row
+from pipeline.reading.units.headings import SLOT_FIELDS, Vocabulary, plain
+from pipeline.reading.units.patterns import looks_like_a_slot
+from pipeline.reading.units.values import whole_number
+from pipeline.yard.errors import InputError
+
+_TITLE_ROWS, _SAMPLE_ROWS, _LISTED = 50, 200, 40
+
+
+@dataclass(frozen=True)
+class Header:
+    """A grid's headings. One that has none gets "column 1" and so on, above its first row."""
+
+    grid: Grid
+    line: int = 0
+    headings: Sequence[str] = ()
+    columns: dict[str, int] = field(default_factory=dict)
+    titles: Sequence[Row] = ()
+    is_written: bool = True
+    # A field and two columns that claim it alike, though their cells differ.
+    clash: tuple[str, int, int] | None = None
+
+
+def find_header(source: str, grids: Sequence[Grid], vocabulary: Vocabulary) -> Header:
+    headers, failures = [], []
+    for grid in grids:
+        try:
+            headers.append(_best_row(grid, vocabulary))
+        except InputError as error:
+            # Under a wrong separator, sound quotes can look broken.
+            if grid.sheet is not None:
+                raise
+            failures.append(error)
+    fitting = [header for header in headers if not vocabulary.lacks(header.columns)]
+    if failures and not fitting:
+        raise failures[0]
+    if grids[0].sheet is not None and len(grids) > 1:
+        fitting = [header for header in fitting if header.is_written] or fitting
+        _require_one_sheet(source, headers, fitting, vocabulary)
+    if not fitting:
+        raise InputError(_missing_column(_most_telling(headers), vocabulary))
+    header = max(fitting, key=lambda header: (header.is_written, len(header.columns)))
+    if header.clash:
+        name, *columns = header.clash
+        first, second = (f"{shown(header.headings[i])} (column {i + 1})" for i in columns)
+        raise InputError(
+            f"{_where(header)}: both {first} and {second} could be the {name}: "
+            f"choose with `{name} = {columns[0] + 1}` under [columns] in the config"
+        )
+    return header
+
+
+def _best_row(grid: Grid, vocabulary: Vocabulary) -> Header:
+    head = _head(grid)
+    if not head and grid.entry == "record":
+        # A list of no records has no keys, and lacks none.
+        names = list(vocabulary.names)
+        return Header(grid, 0, names, {name: column for column, name in enumerate(names)})
+    if not head:
+        return Header(grid)
+    # Column numbers from the config fit any row, so they cannot show which is the header.
+    numbered = {name for name, given in vocabulary.mapped.items() if int in map(type, given)}
+    claims = [set(vocabulary.claims(cells)) - numbered for _, cells in head[:_TITLE_ROWS]]
+    scores = [len(names) * bool((names | numbered) & set(vocabulary.keys)) for names in claims]
+    if not max(scores):
+        return _unwritten(grid, head, vocabulary)
+    index = scores.index(max(scores))
+    (line, headings), sample = head[index], [cells for _, cells in head[index + 1 :]]
+    if grid.separator and _has_unheaded_index(headings, sample):
+        headings = ["", *headings]
+    claimed = vocabulary.claims(headings)
+    if claimed.get("row", [])[:1] == [0] and _is_numbered(sample):
+        # "Row" over a running number is an index, if another column can be the row.
+        others = vocabulary.claims(["", *headings[1:]])
+        claimed = others if "row" in others else claimed
+    columns = {name: found[0] for name, found in claimed.items()}
+    columns |= vocabulary.by_content(headings, sample, columns)
+    columns = _with_slot_settled(columns, headings)
+    clashes = (
+        (name, found[0], other)
+        for name, found in claimed.items()
+        for other in found[1:]
+        if any(_cell(row, found[0]) != _cell(row, other) for row in sample)
+    )
+    return Header(grid, line, headings, columns, head[:index], clash=next(clashes, None))
+
+
+def _head(grid: Grid) -> list[Row]:
+    head = []
+    filled = (row for row in grid.rows() if clean("".join(row[1])))
+    for line, cells in islice(filled, _SAMPLE_ROWS):
+        used = max(i for i, cell in enumerate(cells, 1) if i == 1 or cell)
+        where = locate(grid.source, line, entry=grid.entry)
+        limits.require_within(where, used, limits.MAX_COLUMNS, "columns")
+        head.append((line, [clean(cell) for cell in cells[: limits.MAX_COLUMNS]]))
+    return head
+
+
+def _cell(row: Sequence[str], column: int) -> str:
+    return row[column] if column < len(row) else ""
+
+
+def _has_unheaded_index(headings: Sequence[str], sample: Sequence[Sequence[str]]) -> bool:
+    """R writes row numbers under no heading at all, not even an empty one."""
+    one_wider = {len(row) for row in sample} == {len(headings) + 1}
+    return one_wider and _is_numbered(sample) and any(row[-1] for row in sample)
+
+
+def _is_numbered(sample: Sequence[Sequence[str]]) -> bool:
+    """Whether the first column counts the rows, a total row perhaps excepted."""
+    counted = sum(row[0] == str(number) for number, row in enumerate(sample, 1))
+    return counted >= max(len(sample) - 1, 2)
+
+
+def _with_slot_settled(columns: dict[str, int], headings: Sequence[str]) -> dict[str, int]:
+    """Beside a tier and one of bay and row, Slot is the other one and not a whole position."""
+    missing = [name for name in SLOT_FIELDS if name not in columns]
+    slot = columns.get("position")
+    if slot is not None and missing in (["bay"], ["row"]) and "slot" in plain(headings[slot]):
+        return {missing[0] if name == "position" else name: i for name, i in columns.items()}
+    return columns
+
+
+def _unwritten(grid: Grid, head: list[Row], vocabulary: Vocabulary) -> Header:
+    """With no known heading, take the columns from the config's numbers or from their look."""
+    widths = [_width(cells) for _, cells in head]
+    width = max(set(widths), key=lambda count: (widths.count(count), count))
+    index = next((i for i, (_, cells) in enumerate(head) if not _is_title(cells, width)), 0)
+    line, cells = head[index]
+    if not any(character.isdigit() for character in "".join(cells)):
+        columns = _indexes(vocabulary.claims(cells), among=vocabulary.names)
+        return Header(grid, line, cells, columns, head[:index])
+    headings = [f"column {number}" for number in range(1, max(widths[index:]) + 1)]
+    columns = _indexes(vocabulary.claims(headings), among=vocabulary.mapped)
+    columns = columns or _by_look(cells[: len(headings)], len(headings), vocabulary)
+    if vocabulary.lacks(columns):
+        return Header(grid, line, cells)
+    return Header(grid, line - 1, headings, columns, head[:index], is_written=False)
+
+
+def _indexes(claims: dict[str, list[int]], among: Collection[str]) -> dict[str, int]:
+    return {name: columns[0] for name, columns in claims.items() if name in among}
+
+
+def _width(cells: Sequence[str]) -> int:
+    return max((number for number, cell in enumerate(cells, 1) if cell), default=1)
+
+
+def _is_title(cells: Sequence[str], usual_width: int) -> bool:
+    lone_phrase = _width(cells) == 1 < usual_width and not _is_position(cells[0])
+    return cells[0].startswith("#") or lone_phrase
+
+
+def _is_position(cell: str) -> bool:
+    return looks_like_a_slot(cell) and not re.search(r"[\s,;|]", cell)
+
+
+def _by_look(cells: Sequence[str], width: int, vocabulary: Vocabulary) -> dict[str, int]:
+    """A container number, a position, or both, and then the order."""
+    columns: dict[str, int] = {}
+    for column, cell in enumerate(cells):
+        is_order = bool(columns) and column == width - 1 and whole_number(cell) is not None
+        if is_container_number(cell):
+            columns.setdefault("container", column)
+        elif _is_position(cell) and not is_order:
+            columns.setdefault("position", column)
+    columns = {name: column for name, column in columns.items() if name in vocabulary.names}
+    rest = [column for column in range(width) if column not in columns.values()]
+    if rest == [width - 1] and columns:
+        return columns | {"priority": width - 1}
+    return {} if rest else columns
+
+
+def _require_one_sheet(
+    source: str, headers: Sequence[Header], fitting: Sequence[Header], vocabulary: Vocabulary
+) -> None:
+    if len(fitting) == 1:
+        return
+    sheets = ", ".join(repr(header.grid.sheet) for header in fitting or headers)
+    if not fitting:
+        closest = _missing_column(_most_telling(headers), vocabulary)
+        raise InputError(
+            f"{source}: none of its sheets ({sheets}) is a {vocabulary.kind}\n{closest}"
+        )
+    setting = "`sheet` in the config's [worklist]" if vocabulary.kind == "work list" else "--sheet"
+    raise InputError(
+        f"{source}: the sheets {sheets} could each be the {vocabulary.kind}: choose with {setting}"
+    )
+
+
+def _most_telling(headers: Sequence[Header]) -> Header:
+    return max(headers, key=lambda h: (len(h.columns), h.grid.separator != " " and len(h.headings)))
+
+
+def _missing_column(header: Header, vocabulary: Vocabulary) -> str:
+    if not header.headings:
+        return f"{header.grid.source}: it is empty"
+    named = [shown(heading) for heading in header.headings if heading]
+    found = ", ".join(named[:_LISTED]) + (", ..." if named[_LISTED:] else "")
+    remedy = "" if vocabulary.kind == "plan" else " Name yours under [columns] in the config."
+    if GUESSED_CODE_PAGE in header.grid.format and not found.isascii():
+        remedy += " If they look garbled, give --encoding."
+    lacking = vocabulary.lacks(header.columns)
+    return (
+        f"{_where(header)}: the column for {lacking} is missing. Those found are {found}.{remedy}"
+    )
+
+
+def _where(header: Header) -> str:
+    grid = header.grid
+    return locate(grid.source, header.line, entry=grid.entry) if header.line else grid.source

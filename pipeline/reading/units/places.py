@@ -1,0 +1,186 @@
+"""Where each unit of a table stands: its block, and the labels of its bay, row and tier."""
+
+import re
+import sys
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import compress
+
+from pipeline.files.faults import shown
+from pipeline.reading.units import patterns
+from pipeline.reading.units.headings import SLOT_FIELDS
+from pipeline.reading.units.table import Table
+from pipeline.reading.units.values import is_blank
+from pipeline.yard.errors import InputError
+
+_ON_A_CARRIER = re.compile(r"[TVRCGB]-", re.IGNORECASE)
+_IN_THE_YARD = re.compile(patterns.YARD_PREFIX, re.IGNORECASE)
+
+
+@dataclass
+class Places:
+    """Lists with an item for each row of the table. A unit in no stack has no block."""
+
+    blocks: list[str | None]
+    bays: list[str]
+    rows: list[str]
+    tiers: list[str]
+    # By block, where positions are written as one string.
+    templates: dict[str, str] = field(default_factory=dict)
+    # By row: why a position that seems to lie in its block cannot be split.
+    unsplit: dict[int, str] = field(default_factory=dict)
+
+    def add(self, found: re.Match[str] | None, named_block: str) -> None:
+        """Append a position that has been split, or None for one that could not be."""
+        parts = found.groupdict() if found else dict.fromkeys(SLOT_FIELDS, "")
+        block = sys.intern(parts.get("block", "").strip() or named_block)
+        self.blocks.append(block if found else None)
+        self.bays.append(sys.intern(parts["bay"].strip()))
+        self.rows.append(sys.intern(parts["row"].strip()))
+        self.tiers.append(sys.intern(parts["tier"].strip()))
+        if found and block not in self.templates:
+            self.templates[block] = patterns.template_of(found)
+
+
+def read_places(table: Table, pattern: str | None, file_block: str) -> Places:
+    """`file_block` names the block of a file that names none."""
+    if all(name in table.cells for name in SLOT_FIELDS) and not _needs_positions(table, pattern):
+        return _from_columns(table, file_block)
+    for name in SLOT_FIELDS:
+        table.disuse(name)
+    return _from_positions(table, pattern, file_block)
+
+
+def _needs_positions(table: Table, pattern: str | None) -> bool:
+    """Whether the block is named nowhere but inside the position."""
+    if "block" in table.cells or "position" not in table.cells:
+        return False
+    first = next(filter(None, _split(table.cells["position"], pattern)), None)
+    return bool(first and first.groupdict().get("block"))
+
+
+def _from_columns(table: Table, file_block: str) -> Places:
+    bays, rows, tiers = (table.cells[name] for name in SLOT_FIELDS)
+    blocks: list[str | None] = list(table.cells.get("block") or [file_block] * len(table))
+    nowhere = {text for text in {*rows, *tiers} if is_blank(text) or not text.strip("0")}
+    for index, (bay, row, tier) in enumerate(zip(bays, rows, tiers, strict=True)):
+        if row in nowhere and tier in nowhere and not re.search("[1-9]", bay):
+            blocks[index] = None
+    places = Places(blocks, bays, rows, tiers)
+    if "position" in table.cells:
+        _copy_spelling(places, table.cells["position"])
+        if not places.templates:
+            table.disuse("position")
+    return places
+
+
+def _copy_spelling(places: Places, positions: list[str]) -> None:
+    """Learn from a position column how the site joins the parts that it also gives apart."""
+    first = {block: index for index, block in reversed(list(enumerate(places.blocks))) if block}
+    for block, index in first.items():
+        labels = (places.bays[index], places.rows[index], places.tiers[index])
+        parts = (
+            rf"(?P<{name}>0*{re.escape(label.lstrip('0'))})"
+            for name, label in zip(SLOT_FIELDS, labels, strict=True)
+        )
+        form = rf".*?(?P<block>{re.escape(block)})?\W*" + r"[\W_]*".join(parts)
+        if found := re.fullmatch(form, positions[index][: patterns.MAX_POSITION_CHARACTERS]):
+            template = patterns.template_of(found)
+            for name in SLOT_FIELDS:
+                template = template.replace(f"{{{name}}}", f"{{{name}:0>{len(found[name])}}}")
+            places.templates[block] = template
+
+
+def _split(positions: list[str], pattern: str | None) -> Iterator[re.Match[str] | None]:
+    forms = [patterns.compile_pattern(pattern)] if pattern else patterns.usual_forms(positions)
+    prefixed = any(map(_IN_THE_YARD.match, positions))
+    for text in positions:
+        found, on_a_carrier = None, prefixed and _ON_A_CARRIER.match(text)
+        if len(text) <= patterns.MAX_POSITION_CHARACTERS and not on_a_carrier:
+            for form in forms:
+                if found := form.fullmatch(text):
+                    break
+        yield found
+
+
+def _from_positions(table: Table, pattern: str | None, file_block: str) -> Places:
+    positions, places = table.cells["position"], Places([], [], [], [])
+    if pattern and not any(_split(positions, pattern)) and any(_split(positions, None)):
+        table.reading.warn(f"{table.source}: no position fits '{pattern}', so it was not used")
+        pattern = None
+    named = table.cells.get("block") or [file_block] * len(table)
+    example = None
+    for found, named_block in zip(_split(positions, pattern), named, strict=True):
+        places.add(found, named_block)
+        example = example or found
+    _require_clear_split(table, places, pattern)
+    if example:
+        table.reading.note(f"positions split as in {_explained(example)}")
+        _blame_near_misses(places, positions, named, example)
+        if example.groupdict().get("block"):
+            table.disuse("block")
+    return places
+
+
+def _explained(found: re.Match[str]) -> str:
+    parts = ", ".join(f"{name} {part}" for name, part in found.groupdict().items() if part)
+    return f"{shown(found.string)}: {parts}"
+
+
+def _require_clear_split(table: Table, places: Places, pattern: str | None) -> None:
+    """Refuse a file in which many positions look like slots, yet fit no form."""
+    positions = table.cells["position"]
+    pairs = zip(positions, places.blocks, strict=True)
+    slots = [text for text, block in pairs if block is None and patterns.looks_like_a_slot(text)]
+    if not slots or _are_exceptions(slots, list(compress(positions, places.blocks)), pattern):
+        return
+    trouble = f"does not fit '{pattern}'" if pattern else "does not show where its parts begin"
+    remedy = f"'{patterns.EXAMPLE}' is an example"
+    if proposal := patterns.propose(list(filter(patterns.looks_like_a_slot, positions))):
+        remedy = f"'{proposal[0]}' would read {_explained(proposal[1])}"
+    raise InputError(
+        f"{table.locate(positions.index(slots[0]))}: the position {shown(slots[0])} {trouble}. "
+        f"Give --position-pattern, or position_pattern in the config: {remedy}"
+    )
+
+
+def _are_exceptions(unsplit: list[str], split: list[str], pattern: str | None) -> bool:
+    """Whether the form that was found is the file's own, though these positions do not fit it."""
+    if not split or sum(not _ON_A_CARRIER.match(text) for text in unsplit) > 2 * len(split):
+        return False
+    # Where digits run into letters, only the lettered rows fit a usual form, and they by chance.
+    lengths = set(map(len, split))
+    alike = sum(text.isalnum() and len(text) in lengths for text in unsplit)
+    return bool(pattern) or alike <= max(1, len(split) / 4)
+
+
+def _blame_near_misses(
+    places: Places, positions: list[str], named: list[str], example: re.Match[str]
+) -> None:
+    """A position that starts as those of a block do is a slip, not a place outside the stacks."""
+    openings = {block: text.partition("{bay")[0] for block, text in places.templates.items()}
+    starts = {
+        opening.format(block=block, row="", tier="").casefold(): block
+        for block, opening in openings.items()
+        if "{block" in opening
+    }
+    lengths = sorted(set(map(len, starts)), reverse=True)
+    form = _explained(example)
+    for index, text in enumerate(positions):
+        if places.blocks[index] is not None or not text:
+            continue
+        start = next((text[:n] for n in lengths if text[:n].casefold() in starts), "")
+        if start and _goes_on_as_a_slot(start, text, example.string):
+            places.blocks[index] = starts[start.casefold()]
+        elif not starts and text[0].isdigit() and named[index] in places.templates:
+            places.blocks[index] = named[index]
+        else:
+            continue
+        places.unsplit[index] = f"the position {shown(text)} is not of the form {form}"
+
+
+def _goes_on_as_a_slot(start: str, text: str, example: str) -> bool:
+    """1A-28-06 and 1A-two-06-1 do. 1A-HEAP and, for a block A, APRON1 do not."""
+    if text[len(start) :][:1].isdigit():
+        return True
+    return not start[-1].isalpha() and text[-1].isdigit() and len(text) >= len(example) - 1

@@ -1,0 +1,88 @@
+"""Runs a stored run's tasks on this machine. The kernels release the GIL, so threads will do."""
+
+import threading
+import time
+from collections import deque
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from sqlalchemy import Engine
+
+from pipeline.running.steps import TaskRunner, process_name
+from pipeline.store.runs import stop_run
+from pipeline.store.tasks import Work, work_of_run
+
+INTERRUPTED = "interrupted before it was planned"
+
+_GRACE_SECONDS = 0.4
+
+
+class LocalRunner:
+    """Takes the blocks longest first. Whoever ends a block's last bay goes on to its last stage."""
+
+    def __init__(self, engine: Engine, work: list[Work], concurrency: int) -> None:
+        self._engine = engine
+        self._lock, self._stopping = threading.Lock(), threading.Event()
+        self._errors: list[BaseException] = []
+        self._tasks = deque((block, task) for block in work for task in block.bays or [block.stage])
+        self._bays_left = {block.block_id: len(block.bays) for block in work}
+        self._threads = [
+            threading.Thread(target=self._work, args=(number + 1,), daemon=True)
+            for number in range(min(concurrency, len(self._tasks)))
+        ]
+
+    def start(self) -> None:
+        for thread in self._threads:
+            thread.start()
+
+    def wait(self, seconds: float) -> bool:
+        """Whether the work is over within that time. Raises what has stopped any thread."""
+        over = self._join(seconds)
+        if self._errors:
+            raise self._errors[0]
+        return over
+
+    def stop(self) -> None:
+        self._stopping.set()
+        self._join(_GRACE_SECONDS)
+
+    def _join(self, seconds: float) -> bool:
+        deadline = time.monotonic() + seconds
+        for thread in filter(threading.Thread.is_alive, self._threads):
+            thread.join(max(0, deadline - time.monotonic()))
+        return not any(thread.is_alive() for thread in self._threads)
+
+    def _work(self, number: int) -> None:
+        name = f"{process_name()}/{number}"
+        runner = TaskRunner(self._engine, name, self._stopping.is_set, impatient=True)
+        try:
+            while not self._stopping.is_set() and (taken := self._take()):
+                block, task = taken
+                runner.run(task)
+                if task != block.stage and self._was_last_bay(block):
+                    runner.run(block.stage)
+        except Exception as error:
+            self._errors.append(error)
+
+    def _take(self) -> tuple[Work, int] | None:
+        with self._lock:
+            return self._tasks.popleft() if self._tasks else None
+
+    def _was_last_bay(self, block: Work) -> bool:
+        with self._lock:
+            self._bays_left[block.block_id] -= 1
+            return not self._bays_left[block.block_id]
+
+
+@contextmanager
+def planning_here(engine: Engine, run_id: int, concurrency: int) -> Iterator[LocalRunner]:
+    """Plan in the background. Leaving early keeps the blocks that are done, and fails the rest."""
+    with engine.connect() as connection:
+        runner = LocalRunner(engine, work_of_run(connection, run_id), concurrency)
+    try:
+        runner.start()
+        yield runner
+    finally:
+        runner.stop()
+        with engine.begin() as connection:
+            stop_run(connection, run_id, INTERRUPTED)

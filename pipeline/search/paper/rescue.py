@@ -1,0 +1,170 @@
+"""A first plan where the paper's rule runs into a dead end.
+
+It digs by the same rule, but may carry a container to another bay, and may clear the top of a
+stack to make room for it. When that fails too, it starts again with some choices made at random.
+"""
+
+import random
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+
+from pipeline.search.paper.tree import branch_order
+from pipeline.search.shared.budget import Budget
+from pipeline.search.shared.problem import NOTHING, STAYS, Problem
+from pipeline.search.shared.split import ceded_ground
+from pipeline.yard.block import Container, Stack
+from pipeline.yard.errors import NoPlanError
+from pipeline.yard.plan import Move
+from pipeline.yard.rules import Objection, objection
+
+# Effort is counted in stacks looked at, not in seconds, so that the outcome is repeatable.
+_EFFORT = 150_000
+_MOST_ATTEMPTS = 200
+_order = branch_order.py_func  # type: ignore[attr-defined]
+
+
+def rescue(problem: Problem, seed: int, budget: Budget, patience: float = 1.0) -> list[Move]:
+    """Raises NoPlanError, naming the container that stopped the first attempt."""
+    generator, effort, first_failure = random.Random(seed), 0, None
+    for attempt in range(round(_MOST_ATTEMPTS * patience)):
+        digger = _Digger(problem, generator, whim=generator.random() / 2 if attempt else 0.0)
+        try:
+            return digger.dig(budget)
+        except NoPlanError as failure:
+            first_failure = first_failure or failure
+        effort += digger.effort
+        if effort > _EFFORT * patience:
+            break
+    assert first_failure
+    raise first_failure
+
+
+class _Digger:
+    """One attempt. `whim` is the chance that a choice is made at random."""
+
+    def __init__(self, problem: Problem, generator: random.Random, whim: float) -> None:
+        self.block, self.generator, self.whim = problem.block, generator, whim
+        self.ceded = ceded_ground(self.block)
+        self.piles = {stack: list(self.block.stacks.get(stack, ())) for stack in problem.stacks}
+        self.place = {unit.name: stack for stack, pile in self.piles.items() for unit in pile}
+        ranks = problem.yard.containers["rank"].tolist()
+        self.rank: dict[str, int] = {
+            unit.name: rank for unit, rank in zip(problem.units, ranks, strict=True)
+        }
+        self.moves: list[Move] = []
+        self.effort = len(self.piles) + len(self.place)
+
+    def dig(self, budget: Budget) -> list[Move]:
+        groups: dict[int, list[Container]] = defaultdict(list)
+        for unit in self.block:
+            groups[self.rank[unit.name]].append(unit)
+        for rank in sorted(set(groups) - {STAYS}):
+            waiting = groups[rank]
+            while waiting:
+                budget.check_stop()
+                wanted = self._next_among(waiting)
+                source = self.place[wanted.name]
+                while self.piles[source][-1] is not wanted and self._top_rank(source) != rank:
+                    self._clear_top(source, wanted)
+                waiting.remove(self.piles[source][-1])
+                self._move(source, None)
+        return self.moves
+
+    def _top_rank(self, stack: Stack) -> int:
+        return self.rank[self.piles[stack][-1].name]
+
+    def _next_among(self, waiting: list[Container]) -> Container:
+        """The nearest bay first, and the least buried there."""
+        if self.generator.random() < self.whim:
+            return self.generator.choice(waiting)
+        crane_bay = self.moves[-1].source.bay if self.moves else 0
+
+        def effort(unit: Container) -> tuple[int, int]:
+            stack = self.place[unit.name]
+            pile = self.piles[stack]
+            return abs(stack.bay - crane_bay), len(pile) - pile.index(unit)
+
+        return min(waiting[:256], key=effort)
+
+    def _clear_top(self, source: Stack, wanted: Container) -> None:
+        target = self._target(source, {source}) or self._make_room(source)
+        if target is None:
+            raise NoPlanError(self._dead_end(source, wanted))
+        self._move(source, target)
+
+    def _bays_from(self, bay: int) -> Iterator[list[Stack]]:
+        def stacks(bay: int) -> list[Stack]:
+            return [Stack(bay, row) for row in range(1, self.block.rows + 1)]
+
+        yield stacks(bay)
+        for other in sorted(self.block.bays, key=lambda other: abs(other - bay))[1:]:
+            yield stacks(other)
+
+    def _objection(self, unit: Container, target: Stack) -> Objection | None:
+        self.effort += 1
+        found = objection(self.block, self.piles, unit, target)
+        if found is None and target in self.ceded:
+            return Objection("ground", "the ground is kept for the next bay")
+        return found
+
+    def _target(self, source: Stack, barred: set[Stack]) -> Stack | None:
+        unit = self.piles[source][-1]
+
+        def preference(stack: Stack) -> int:
+            earliest = min((self.rank[below.name] for below in self.piles[stack]), default=NOTHING)
+            return int(_order(self.rank[unit.name], earliest))
+
+        for stacks in self._bays_from(source.bay):
+            if able := [s for s in stacks if s not in barred and not self._objection(unit, s)]:
+                if self.generator.random() < self.whim:
+                    return self.generator.choice(able)
+                return min(able, key=preference)
+        return None
+
+    def _make_room(self, source: Stack) -> Stack | None:
+        """Clear the top of some other stack until it takes the container on top of `source`."""
+        unit = self.piles[source][-1]
+        for stacks in self._bays_from(source.bay):
+            if self.whim:
+                self.generator.shuffle(stacks)
+            for stack in stacks:
+                if stack == source:
+                    continue
+                mark = len(self.moves)
+                while self.piles[stack] and (aside := self._target(stack, {source, stack})):
+                    self._move(stack, aside)
+                    if not self._objection(unit, stack):
+                        return stack
+                self._take_back(mark)
+                if self.effort > _EFFORT + 100 * len(self.place):
+                    return None
+        return None
+
+    def _move(self, source: Stack, target: Stack | None) -> None:
+        unit = self.piles[source].pop()
+        self.moves.append(Move(unit.name, source, target))
+        if target:
+            self.piles[target].append(unit)
+            self.place[unit.name] = target
+
+    def _take_back(self, mark: int) -> None:
+        while len(self.moves) > mark:
+            name, source, target = self.moves.pop()
+            assert target
+            self.piles[source].append(self.piles[target].pop())
+            self.place[name] = source
+
+    def _dead_end(self, source: Stack, wanted: Container) -> str:
+        unit, causes = self.piles[source][-1], Counter[str]()
+        examples: dict[str, str] = {}
+        for stack in self.piles:
+            if stack != source and (found := self._objection(unit, stack)):
+                causes[found.rule] += 1
+                examples.setdefault(found.rule, found.reason)
+        shut_out = "; ".join(
+            f"{count} by the {rule} rule ({examples[rule]})" for rule, count in causes.most_common()
+        )
+        return (
+            f"{unit.name} must come off {wanted.name} in {self.block.spelling.stack(*source)}, "
+            + (f"but every other stack was ruled out: {shut_out}" if causes else "its only stack")
+        )

@@ -1,0 +1,204 @@
+"""Ruin and recreate under simulated annealing."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from pipeline.search.rerouting.edit import (
+    Edit,
+    keep,
+    make_edit,
+    old_place,
+    put_back,
+    take_out,
+    undo,
+)
+from pipeline.search.rerouting.route import find_route
+from pipeline.search.rerouting.ruin import choose
+from pipeline.search.rerouting.schedule import Schedule
+from pipeline.search.rerouting.timeline import Timeline, make_timeline, write_plan
+from pipeline.search.rerouting.windows import MOST_GAPS_EACH_WAY, open_window
+from pipeline.search.rerouting.workspace import NO_STACK, Sweep, make_sweep
+from pipeline.search.shared.budget import Budget, Slice
+from pipeline.search.shared.chance import fraction
+from pipeline.search.shared.kernel import Array, Record, inline, kernel, record_type
+from pipeline.search.shared.problem import STAYS, Yard
+from pipeline.search.shared.tariff import Tariff
+
+_THOROUGH_WIDTH = 2
+_USUAL_GAPS_EACH_WAY = 12
+
+BEST = record_type(cost="i8", length="i8", next_copy="i8")
+
+
+class Run(NamedTuple):
+    """All that an annealing run changes."""
+
+    line: Timeline
+    sweep: Sweep
+    edit: Edit
+    dice: Array
+    best_plan: Array
+    best: Record
+
+
+class Outcome(NamedTuple):
+    plan: Array
+    cost: int
+    iterations: int
+
+
+def anneal(
+    yard: Yard,
+    tariff: Tariff,
+    schedule: Schedule,
+    plan: Array,
+    dice: Array,
+    budget: Budget,
+    floor: int = 0,
+) -> tuple[Array, int]:
+    """The best plan met on the way from `plan`, and the iterations spent.
+
+    A small yard is heated again from its best plan, round after round, until it costs `floor`.
+    """
+    spent = 0
+    for _ in range(schedule.rounds):
+        rest = budget.part(1, spent)
+        if not len(plan) or rest.is_spent:
+            break
+        run = make_run(yard, tariff, plan, dice)
+        plan, cost, more = _cool(yard, tariff, schedule, run, rest, floor)
+        spent += more
+        if cost <= floor:
+            break
+    return plan, spent
+
+
+def _cool(
+    yard: Yard, tariff: Tariff, schedule: Schedule, run: Run, budget: Budget, floor: int
+) -> Outcome:
+    """One round, from hot to cold."""
+    done = 0
+    for piece in budget.slices(schedule.round_length):
+        while done < piece.end:
+            done = iterate(yard, tariff, schedule, run, piece._replace(first=done))
+            if run.line.totals["cramped"]:
+                run = _rebuilt(yard, tariff, run)
+        if run.best["cost"] <= floor:
+            break
+    last_cost = int(run.line.totals["cost"])
+    # On a tie the last plan is taken, so that the next round starts somewhere new.
+    if last_cost <= run.best["cost"]:
+        return Outcome(present_plan(run.line), last_cost, done)
+    return Outcome(run.best_plan[: run.best["length"]].copy(), int(run.best["cost"]), done)
+
+
+def make_run(yard: Yard, tariff: Tariff, plan: Array, dice: Array) -> Run:
+    line = make_timeline(yard, tariff, plan)
+    best = np.array([(line.totals["cost"], len(plan), 0)], BEST)[0]
+    best_plan = np.resize(plan, (len(line.moves), 3))
+    return Run(line, make_sweep(yard, dice), make_edit(line), dice, best_plan, best)
+
+
+def _rebuilt(yard: Yard, tariff: Tariff, run: Run) -> Run:
+    line = make_timeline(yard, tariff, present_plan(run.line))
+    best_plan = np.resize(run.best_plan, (max(len(line.moves), run.best["length"]), 3))
+    return run._replace(line=line, edit=make_edit(line), best_plan=best_plan)
+
+
+def present_plan(line: Timeline) -> Array:
+    plan = np.empty((line.totals["length"], 3), np.int32)
+    _read_plan(line, plan)
+    return plan
+
+
+@kernel
+def _read_plan(line: Timeline, plan: Array) -> None:
+    write_plan(line, plan)
+
+
+@kernel
+def iterate(yard: Yard, tariff: Tariff, schedule: Schedule, run: Run, piece: Slice) -> int:
+    """Run a slice, or as much of it as the timeline has room for. Gives the next iteration."""
+    line, edit = run.line, run.edit
+    cooling = math.log(schedule.cold / schedule.hot)
+    for iteration in range(piece.first, piece.end):
+        progress = min(1.0, piece.origin + iteration * piece.pace)
+        temperature = schedule.hot * math.exp(cooling * progress)
+        # Drawing the threshold first lets every sweep prune with it.
+        limit = line.totals.cost + int(-temperature * math.log(fraction(run.dice)))
+        count = choose(yard, line, schedule, run.dice, edit.chosen)
+        for index in range(count - 1, -1, -1):
+            take_out(yard, tariff, line, edit, edit.chosen[index])
+        if _recreate(yard, tariff, schedule, run, count, limit):
+            keep(line, edit)
+            _note_best(run, iteration)
+        else:
+            undo(yard, tariff, line, edit, count)
+        if line.totals.cramped:
+            return iteration + 1
+    return piece.end
+
+
+@inline
+def _recreate(
+    yard: Yard, tariff: Tariff, schedule: Schedule, run: Run, count: int, limit: int
+) -> bool:
+    """Put the chosen containers back one by one, for a total cost of at most `limit`."""
+    line, sweep, edit = run.line, run.sweep, run.edit
+    reserved = 0
+    for index in range(count):
+        reserved += _reserve(yard, tariff, edit.chosen[index], schedule.reserve)
+    thorough = fraction(run.dice) < schedule.thorough
+    span = MOST_GAPS_EACH_WAY if thorough else _USUAL_GAPS_EACH_WAY
+    for index in range(count):
+        choice = edit.chosen[index]
+        bound = limit - line.totals.cost + 1
+        if not thorough:
+            reserved -= _reserve(yard, tariff, choice, schedule.reserve)
+            bound = min(bound - reserved, choice.old_cost + int(schedule.overrun))
+        _set_scope(schedule, run, choice, thorough, index == 0)
+        rank = yard.containers[choice.container].rank
+        open_window(yard, tariff, line, sweep.window, rank, old_place(line, choice), span)
+        # Half of the jitter is given back, so that on average it bars no route.
+        bound += sweep.scope.jitter // 2
+        if not find_route(yard, tariff, line, sweep, choice.container, bound):
+            return False
+        if not put_back(yard, tariff, line, sweep, edit, choice.container):
+            return False
+    return bool(line.totals.cost <= limit)
+
+
+@inline
+def _set_scope(
+    schedule: Schedule, run: Run, choice: Record, thorough: bool, is_first: bool
+) -> None:
+    scope = run.sweep.scope
+    scope.width = _THOROUGH_WIDTH if thorough else 0
+    scope.relays = thorough or choice.old_hops > 1 or fraction(run.dice) < schedule.relays
+    scope.rescue_relays = fraction(run.dice) < schedule.rescue_relays
+    scope.relay_margin = 0 if thorough else int(schedule.relay_margin)
+    scope.jitter = 0 if thorough else int(schedule.jitter)
+    # Left to themselves, most containers go straight back to where they were.
+    scope.banned = NO_STACK
+    if is_first and choice.old_hops and fraction(run.dice) < schedule.ban:
+        scope.banned = run.line.moves[choice.old_first].target
+
+
+@inline
+def _reserve(yard: Yard, tariff: Tariff, choice: Record, share: float) -> int:
+    """What to set aside for a container that is still to be put back."""
+    unit = yard.containers[choice.container]
+    floor: int = tariff.handling * ((0 if unit.rank == STAYS else 1) + unit.blocking)
+    return floor + int(share * (choice.old_cost - floor))
+
+
+@inline
+def _note_best(run: Run, iteration: int) -> None:
+    totals, best = run.line.totals, run.best
+    # A copy takes time in proportion to the plan's length, so long plans are copied less often.
+    if totals.cost < best.cost and iteration >= best.next_copy:
+        write_plan(run.line, run.best_plan)
+        best.cost, best.length = totals.cost, totals.length
+        best.next_copy = iteration + totals.length // 128

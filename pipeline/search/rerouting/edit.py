@@ -1,0 +1,113 @@
+"""One tentative change to a timeline: containers taken out and put back, then kept or undone."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pipeline.search.rerouting.timeline import (
+    NO_MOVE,
+    Timeline,
+    link,
+    new_move,
+    recycle,
+    set_present,
+    unlink,
+)
+from pipeline.search.rerouting.workspace import ORIGIN, Sweep
+from pipeline.search.shared.kernel import Array, Record, inline, record_type
+from pipeline.search.shared.problem import TRUCK, Yard
+from pipeline.search.shared.tariff import Tariff
+
+MOST_CHOSEN = 16
+
+CHOSEN = record_type(container="u4", old_first="u4", old_last="u4", old_cost="i8", old_hops="i8")
+COUNTS = record_type(removed="i8", added="i8")
+
+
+class Edit(NamedTuple):
+    chosen: Array
+    removed: Array
+    added: Array
+    counts: Record
+
+
+def make_edit(line: Timeline) -> Edit:
+    removed, added = np.zeros((2, len(line.moves)), np.uint32)
+    return Edit(np.zeros(MOST_CHOSEN, CHOSEN), removed, added, np.zeros(1, COUNTS)[0])
+
+
+@inline
+def take_out(yard: Yard, tariff: Tariff, line: Timeline, edit: Edit, choice: Record) -> None:
+    move = choice.old_first = choice.old_last = line.routes[choice.container].first
+    cost, choice.old_hops = line.totals.cost, 0
+    while move != NO_MOVE:
+        unlink(tariff, line, move)
+        edit.removed[edit.counts.removed] = choice.old_last = move
+        edit.counts.removed += 1
+        choice.old_hops += line.moves[move].target != TRUCK
+        move = line.moves[move].onward
+    choice.old_cost = cost - line.totals.cost
+    set_present(yard, line, choice.container, False)
+
+
+@inline
+def old_place(line: Timeline, choice: Record) -> int:
+    """The gap where a container that is out had its last move."""
+    move: int = line.moves[choice.old_last].later
+    while not line.moves[move].linked:
+        move = line.moves[move].later
+    return move
+
+
+@inline
+def put_back(
+    yard: Yard, tariff: Tariff, line: Timeline, sweep: Sweep, edit: Edit, container: int
+) -> bool:
+    """Add the route that the sweep found, last move first. Fails if the timeline is cramped."""
+    set_present(yard, line, container, True)
+    route, hop = line.routes[container], sweep.state.last_hop
+    route.first, target, gap = NO_MOVE, TRUCK, sweep.state.exit_gap
+    while True:
+        source = sweep.hops[hop].stack
+        if target != TRUCK or not sweep.window.extent.stays:
+            if not _has_room(line, source, target, gap):
+                line.totals.cramped = True
+                return False
+            move = new_move(yard, tariff, line, container, source, target, gap)
+            link(tariff, line, move)
+            line.moves[move].onward, route.first = route.first, move
+            edit.added[edit.counts.added] = move
+            edit.counts.added += 1
+        if hop == ORIGIN:
+            return True
+        target, gap, hop = source, sweep.hops[hop].gap, sweep.hops[hop].previous
+
+
+@inline
+def _has_room(line: Timeline, source: int, target: int, gap: int) -> bool:
+    following = line.moves[gap]
+    spells = max(line.last_spell[source], line.last_spell[max(target, 0)]) + 2
+    keys = following.key - line.moves[following.earlier].key
+    return bool(line.totals.spares > 0 and keys > 1 and spells <= line.spells.shape[1])
+
+
+@inline
+def keep(line: Timeline, edit: Edit) -> None:
+    for index in range(edit.counts.removed):
+        recycle(line, edit.removed[index])
+    edit.counts.removed = edit.counts.added = 0
+
+
+@inline
+def undo(yard: Yard, tariff: Tariff, line: Timeline, edit: Edit, count: int) -> None:
+    for index in range(edit.counts.added - 1, -1, -1):
+        unlink(tariff, line, edit.added[index])
+        recycle(line, edit.added[index])
+    for index in range(edit.counts.removed - 1, -1, -1):
+        link(tariff, line, edit.removed[index])
+    for index in range(count):
+        choice = edit.chosen[index]
+        line.routes[choice.container].first = choice.old_first
+        if not line.routes[choice.container].present:
+            set_present(yard, line, choice.container, True)
+    edit.counts.removed = edit.counts.added = 0

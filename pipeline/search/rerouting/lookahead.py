@@ -1,0 +1,89 @@
+"""What becomes of a container that is set on a stack and left there."""
+
+from typing import NamedTuple
+
+from pipeline.search.rerouting.timeline import TAIL, Timeline
+from pipeline.search.rerouting.windows import NEVER, Window, gantry_detour, trolley_detour
+from pipeline.search.shared.kernel import Record, inline, signed
+from pipeline.search.shared.problem import Yard
+from pipeline.search.shared.tariff import Tariff
+
+
+class Spot(NamedTuple):
+    """A place in space and time: on `level` others in a stack, from one of its spells on."""
+
+    bay: int
+    row: int
+    spell: int
+    level: int
+
+
+class Outlook(NamedTuple):
+    # The key of the move that the container must be gone before.
+    deadline: int
+    # The key of the last gap in which it is on top.
+    on_top_until: int
+    # Its cheapest retrieval from here, or NEVER.
+    exit_cost: int
+    exit_gap: int
+
+
+@inline
+def look_ahead(
+    yard: Yard, tariff: Tariff, line: Timeline, window: Window, unit: Record, spot: Spot, now: int
+) -> Outlook:
+    """Follow a stack's spells from the gap with key `now` until the container is in the way."""
+    spells, extent = line.spells[spot.bay * yard.rows + spot.row], window.extent
+    index, since, on_top_until, exit_cost, exit_gap = spot.spell, now, 0, NEVER, TAIL
+    while True:
+        spell = spells[index]
+        if spell.height == spot.level:
+            on_top_until = spell.until
+            for choice in range(extent.count if spell.until >= extent.first_key else 0):
+                gap = window.gaps[choice]
+                if since < gap.key <= spell.until:
+                    cost = _retrieval_cost(tariff, gap, spot)
+                    if cost < exit_cost:
+                        exit_cost, exit_gap = cost, gap.move
+        if spell.until >= extent.last_key:
+            return Outlook(spell.until, on_top_until, 0 if extent.stays else exit_cost, exit_gap)
+        index, since = index + 1, spell.until
+        height = spells[index].height
+        if height < spot.level or (
+            height > spell.height and _shuts_out(yard, line, unit, spell.ended_by, height)
+        ):
+            return Outlook(spell.until, on_top_until, exit_cost, exit_gap)
+
+
+@inline
+def _retrieval_cost(tariff: Tariff, gap: Record, spot: Spot) -> int:
+    trolley = trolley_detour(tariff, gap, spot.row, tariff.truck_row)
+    return tariff.handling + gantry_detour(tariff, gap, spot.bay, spot.bay) + trolley
+
+
+@inline
+def _shuts_out(yard: Yard, line: Timeline, unit: Record, move: int, height: int) -> bool:
+    """Whether a move that raises a stack to `height` is illegal with `unit` in it too."""
+    if height >= yard.max_tiers:
+        return True
+    if not unit.fragile:
+        return False
+    return not yard.covers[yard.containers[line.moves[move].container].kind, unit.kind]
+
+
+@inline
+def takes(yard: Yard, line: Timeline, unit: Record, stack: int, spell: int) -> bool:
+    """Whether the rules let `unit` be set on a stack during one of its spells."""
+    if line.spells[stack, spell].height >= yard.max_tiers or not yard.accepts[unit.kind, stack]:
+        return False
+    if not unit.fussy:
+        return True
+    pile, objectors = yard.piles[stack], 0
+    for other in range(pile.first, signed(pile.first) + pile.height):
+        if line.routes[other].present and not yard.covers[unit.kind, yard.containers[other].kind]:
+            objectors += 1
+    for index in range(spell):
+        move = line.moves[line.spells[stack, index].ended_by]
+        if not yard.covers[unit.kind, yard.containers[move.container].kind]:
+            objectors += 1 if move.target == stack else -1
+    return objectors == 0

@@ -1,0 +1,148 @@
+"""The hops that one gap allows: from each perch that is on top, to each stack that takes it."""
+
+from pipeline.search.rerouting.lookahead import Spot, look_ahead, takes
+from pipeline.search.rerouting.timeline import Timeline, visit_to
+from pipeline.search.rerouting.windows import NEVER, gantry_detour, trolley_detour
+from pipeline.search.rerouting.workspace import (
+    MOST_HOPS,
+    NO_ROW,
+    Sweep,
+    add_perch,
+    open_bay,
+    stack_top,
+)
+from pipeline.search.shared.chance import below
+from pipeline.search.shared.kernel import Array, Record, inline, signed
+from pipeline.search.shared.problem import Yard
+from pipeline.search.shared.tariff import NOWHERE, Tariff
+
+
+@inline
+def hop_from(
+    yard: Yard, tariff: Tariff, line: Timeline, sweep: Sweep, unit: Record, bay: int
+) -> None:
+    """Try every hop out of one bay in the present gap."""
+    gap, state, width = sweep.gap, sweep.state, sweep.scope.width
+    if width == 0 and bay != gap.left_bay and bay != gap.next_bay:
+        return
+    other = signed(gap.next_bay if bay == gap.left_bay else gap.left_bay)
+    if tariff.within_bay or (width == 0 and other in (bay, NOWHERE)):
+        first, last, stride = bay, bay, 1
+    elif width == 0:
+        first, last, stride = min(bay, other), max(bay, other), abs(bay - other)
+    else:
+        first, last, stride = max(0, bay - width), min(len(sweep.bays) - 1, bay + width), 1
+    least, base_fare = NEVER, tariff.handling + below(sweep.dice, sweep.scope.jitter)
+    target = first - stride
+    while target < last:
+        target += stride
+        fare = base_fare + gantry_detour(tariff, gap, bay, target)
+        fare += tariff.carry if target != bay else 0
+        open_bay(tariff, sweep, target)
+        floor = min(sweep.bays[target].floor, state.relay_floor)
+        if sweep.bays[bay].cheapest + fare + floor >= state.bound:
+            continue
+        if least == NEVER:
+            least = _lift(yard, tariff, line, sweep, bay)
+            if least == NEVER:
+                return
+        if least + fare + floor < state.bound:
+            _set_down(yard, tariff, line, sweep, unit, target, fare - gap.trolley_saved)
+
+
+@inline
+def _lift(yard: Yard, tariff: Tariff, line: Timeline, sweep: Sweep, bay: int) -> int:
+    """Fill `reach` from the bay's perches that are on top. Gives the least cost of any hop."""
+    gap, state, least = sweep.gap, sweep.state, NEVER
+    row = sweep.bays[bay].first_perched
+    while row != NO_ROW:
+        stack = bay * yard.rows + row
+        top = stack_top(line, sweep, stack, gap.key)
+        perch = sweep.perches[stack, line.spells[stack, top.spell].height]
+        if perch.stamp == state.stamp and perch.since < gap.key <= perch.deadline:
+            cost = perch.cost + trolley_detour(tariff, gap, row, row)
+            if cost + state.hop_floor < state.bound:
+                lifted = perch.cost + gap.trolley_in * abs(gap.left_row - row)
+                _spread(tariff, sweep.reach, row, lifted, perch.hop, least == NEVER)
+                least = min(least, cost)
+        row = top.next_perched
+    return least
+
+
+@inline
+def _spread(tariff: Tariff, reach: Array, source: int, cost: int, hop: int, first: bool) -> None:
+    """Carry the container along the rows, each way for as long as no other perch does better."""
+    if first:
+        for row in range(len(reach)):
+            reach[row].cost, reach[row].hop = cost + tariff.trolley * abs(row - source), hop
+        return
+    for step in (-1, 1):
+        row = source + max(step, 0)
+        while 0 <= row < len(reach) and cost + tariff.trolley * abs(row - source) < reach[row].cost:
+            reach[row].cost, reach[row].hop = cost + tariff.trolley * abs(row - source), hop
+            row += step
+
+
+@inline
+def _set_down(
+    yard: Yard, tariff: Tariff, line: Timeline, sweep: Sweep, unit: Record, bay: int, fare: int
+) -> None:
+    """Try each stack of a bay as the end of a hop."""
+    gap, state, floor = sweep.gap, sweep.state, sweep.bays[bay].floor
+    for row in range(yard.rows):
+        cost = sweep.reach[row].cost + fare + gap.trolley_out * abs(row - gap.next_row)
+        stack = bay * yard.rows + row
+        top = sweep.tops[stack]
+        if top.stamp != state.stamp or top.known_until < gap.key:
+            if cost + min(floor + sweep.window.row_floors[row], state.relay_floor) >= state.bound:
+                continue
+            _survey(yard, tariff, line, sweep, unit, bay, row)
+        if cost + top.ahead < state.bound:
+            spot = Spot(bay, row, top.spell, line.spells[stack, top.spell].height)
+            _land(yard, line, sweep, spot, cost)
+
+
+@inline
+def _survey(
+    yard: Yard, tariff: Tariff, line: Timeline, sweep: Sweep, unit: Record, bay: int, row: int
+) -> None:
+    """Work out what follows a hop to this stack in the present gap, and how long that holds."""
+    now, stack, window = sweep.gap.key, bay * yard.rows + row, sweep.window
+    top = stack_top(line, sweep, stack, now)
+    spell = line.spells[stack, top.spell]
+    top.known_until, top.ahead = spell.until, NEVER
+    if stack == sweep.scope.banned or not takes(yard, line, unit, stack, top.spell):
+        return
+    spot = Spot(bay, row, top.spell, spell.height)
+    top.deadline, top.on_top_until, top.exit_cost, top.exit_gap = look_ahead(
+        yard, tariff, line, window, unit, spot, now
+    )
+    top.ahead = top.exit_cost
+    if top.deadline > sweep.state.must_outlast:
+        top.ahead = min(top.ahead, sweep.state.relay_floor)
+    if top.exit_cost < NEVER:
+        # The retrieval has to come after the hop.
+        top.known_until = min(top.known_until, line.moves[top.exit_gap].key - 1)
+    elif top.ahead == NEVER and top.deadline < window.extent.first_key:
+        # Whatever ends this perch ends any that starts before then.
+        top.known_until = top.deadline
+
+
+@inline
+def _land(yard: Yard, line: Timeline, sweep: Sweep, spot: Spot, cost: int) -> None:
+    """Keep a hop, unless the container can lie there more cheaply already."""
+    gap, state, stack = sweep.gap, sweep.state, spot.bay * yard.rows + spot.row
+    top, perch = sweep.tops[stack], sweep.perches[stack, spot.level]
+    if perch.stamp == state.stamp and perch.deadline >= gap.key and perch.cost <= cost:
+        return
+    if state.hops == MOST_HOPS:
+        return
+    hop = sweep.hops[state.hops]
+    hop.stack, hop.gap, hop.previous = stack, gap.move, sweep.reach[spot.row].hop
+    if cost + top.exit_cost < state.bound:
+        state.bound, state.last_hop, state.exit_gap = cost + top.exit_cost, state.hops, top.exit_gap
+    if cost + state.relay_floor < state.bound and top.deadline > state.must_outlast:
+        beside = gap.move if spot.bay == gap.next_bay else line.moves[gap.move].earlier
+        sweep.bays[spot.bay].visit = visit_to(line, beside, spot.bay)
+        add_perch(yard, sweep, spot, cost, state.hops, gap.key)
+    state.hops += 1

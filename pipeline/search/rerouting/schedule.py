@@ -1,0 +1,101 @@
+"""The annealing's settings. `python -m benchmarks.tuning` measures a change to any of them."""
+
+import math
+from typing import NamedTuple
+
+from pipeline.search.shared.tariff import Tariff
+
+# A plan this short is cheap to sweep whole, and has too few moves to offer many hops otherwise.
+_SHORT_PLAN = 30
+# A plan this long is short of iterations, and gains from making each one cheaper.
+_LONG_PLAN = 250
+_SHORTEST_ROUND = 1000
+
+
+class Schedule(NamedTuple):
+    """Costs are in the tariff's units, and chances run from 0 to 1.
+
+    A field must keep its type, or the kernel is compiled again.
+    """
+
+    # The temperature at the start and at the end of a round.
+    hot: float
+    cold: float
+    # The most rounds, and the most iterations in each. A round also ends with the budget.
+    rounds: int
+    round_length: int
+    # The chance that an iteration sweeps every gap and the bays nearby, with no short cuts.
+    thorough: float
+    # The most containers taken out together.
+    most_chosen: int
+    # The most that a route may cost above the container's old one.
+    overrun: float
+    # The share of its old extra cost that is set aside for a container still to be put back.
+    reserve: float
+    # The chances of looking for routes of several hops where the old route had one or none.
+    relays: float
+    rescue_relays: float
+    # See `workspace.SCOPE` for these two.
+    relay_margin: float
+    jitter: float
+    # The chance that one more container is found among neighbours in time, not in a bay.
+    by_time: float = 0.55
+    # The chance that the first one put back may not return to its old stack.
+    ban: float = 0.8
+
+
+def for_time(tariff: Tariff, moves: int) -> Schedule:
+    """For a tariff of crane time."""
+    step, hurried = _typical_step(tariff), moves >= _LONG_PLAN
+    return Schedule(
+        2.5 * step,
+        step / 7,
+        *_effort(moves),
+        most_chosen=5 if hurried else 7,
+        overrun=1.5 * tariff.handling + step,
+        reserve=0.7 if hurried else 0.1,
+        relays=0.3,
+        rescue_relays=0.5,
+        relay_margin=(2.5 if hurried else 1.5) * step,
+        jitter=0.5 * step,
+    )
+
+
+def for_moves(tariff: Tariff, moves: int) -> Schedule:
+    """For a tariff in which only handling counts."""
+    move = float(tariff.handling)
+    return Schedule(
+        0.5 * move,
+        0.15 * move,
+        *_effort(moves),
+        most_chosen=8,
+        overrun=2.5 * move,
+        reserve=0.0,
+        relays=1.0,
+        rescue_relays=1.0,
+        relay_margin=0.0,
+        jitter=0.6 * move,
+    )
+
+
+def _typical_step(tariff: Tariff) -> float:
+    """A small change in cost: with the usual crane, 6 s in a bay and 16 s in a block."""
+    # Where handling dwarfs the trolley, the search must still cool enough to see the trolley.
+    handling = min(tariff.handling, 200 * tariff.trolley or tariff.handling)
+    step = 3 * tariff.trolley + 0.05 * handling
+    if not tariff.within_bay:
+        positions = tariff.bay_positions
+        pitch = int(positions[-1] - positions[0]) / (len(positions) - 1)
+        step += 0.23 * (tariff.gantry_start + pitch)
+    return max(step, 1.0)
+
+
+def _effort(moves: int) -> tuple[int, int, float]:
+    """`rounds`, `round_length` and `thorough`, for a plan of this many moves.
+
+    Only small yards see a second round, and only tiny ones the last, after which they stop early.
+    """
+    # The cap keeps a count of iterations inside 64 bits.
+    enough = 10 * min(max(moves, 1), 10**5) ** 3
+    round_length = min(enough, max(_SHORTEST_ROUND, enough // 300))
+    return math.ceil(enough / round_length), round_length, 0.5 if moves < _SHORT_PLAN else 0.0

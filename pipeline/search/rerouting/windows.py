@@ -1,0 +1,152 @@
+"""The gaps between moves, and those among them in which a container may be retrieved."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pipeline.search.rerouting.timeline import HEAD, TAIL, Timeline
+from pipeline.search.shared.kernel import Array, Record, inline, record_type
+from pipeline.search.shared.problem import STAYS, TRUCK, Yard
+from pipeline.search.shared.tariff import NOWHERE, Tariff, gantry
+
+# More than any route costs, with room left to add a few such values together.
+NEVER = 2**59
+# Many equal priorities give a long choice of gaps, of which only the nearest are worth the time.
+MOST_GAPS_EACH_WAY = 64
+
+GAP = record_type(
+    key="i8",
+    move="u4",
+    left_bay="u4",  # where the move before the gap ended
+    next_bay="u4",  # where the move after it begins
+    left_row="i4",
+    next_row="i4",
+    trolley_in="i8",  # the trolley's rate, or nothing at the plan's start
+    trolley_out="i8",  # the same at the plan's end
+    gantry_saved="i8",  # the empty trip that a move in this gap replaces
+    trolley_saved="i8",
+)
+EXTENT = record_type(count="i8", first_key="i8", last_key="i8", stays="u1")
+
+
+class Window(NamedTuple):
+    """The gaps in which one container may leave."""
+
+    gaps: Array
+    # For each row, the least trolley time of a retrieval from it.
+    row_floors: Array
+    extent: Record
+
+
+def make_window(yard: Yard) -> Window:
+    gaps = np.zeros(2 * MOST_GAPS_EACH_WAY + 1, GAP)
+    return Window(gaps, np.zeros(yard.rows, np.int64), np.zeros(1, EXTENT)[0])
+
+
+@inline
+def describe_gap(tariff: Tariff, line: Timeline, move: int, gap: Record) -> None:
+    after = line.moves[move]
+    before = line.moves[after.earlier]
+    gap.key, gap.move = after.key, move
+    gap.left_bay, gap.left_row = before.to_bay, before.to_row
+    gap.next_bay, gap.next_row = after.from_bay, after.from_row
+    gap.trolley_in = 0 if before.to_bay == NOWHERE else tariff.trolley
+    gap.trolley_out = 0 if after.from_bay == NOWHERE else tariff.trolley
+    gap.gantry_saved = gantry(tariff, gap.left_bay, gap.next_bay)
+    gap.trolley_saved = min(gap.trolley_in, gap.trolley_out) * abs(gap.left_row - gap.next_row)
+
+
+@inline
+def gantry_detour(tariff: Tariff, gap: Record, from_bay: int, to_bay: int) -> int:
+    """The gantry time that a move in this gap adds."""
+    saved: int = gap.gantry_saved
+    return (
+        gantry(tariff, gap.left_bay, from_bay)
+        + gantry(tariff, from_bay, to_bay)
+        + gantry(tariff, to_bay, gap.next_bay)
+        - saved
+    )
+
+
+@inline
+def trolley_detour(tariff: Tariff, gap: Record, from_row: int, to_row: int) -> int:
+    """The trolley time that a move in this gap adds."""
+    detour: int = (
+        gap.trolley_in * abs(gap.left_row - from_row)
+        + tariff.trolley * abs(from_row - to_row)
+        + gap.trolley_out * abs(to_row - gap.next_row)
+        - gap.trolley_saved
+    )
+    return detour
+
+
+@inline
+def open_window(
+    yard: Yard, tariff: Tariff, line: Timeline, window: Window, rank: int, near: int, span: int
+) -> None:
+    """Find the gaps where `rank` may leave: up to `span` each way from the one nearest `near`."""
+    extent = window.extent
+    extent.stays = rank == STAYS
+    first, last = TAIL, TAIL
+    if not extent.stays:
+        first = last = _gap_in_turn(yard, line, rank, near)
+        for _ in range(span):
+            earlier = line.moves[first].earlier
+            if earlier == HEAD or _leaving_rank(yard, line, earlier, rank) != rank:
+                break
+            first = earlier
+        for _ in range(span):
+            if last == TAIL or _leaving_rank(yard, line, last, rank) != rank:
+                break
+            last = line.moves[last].later
+    extent.count, extent.first_key = 0, line.moves[first].key
+    extent.last_key = line.moves[last].key
+    for row in range(yard.rows):
+        window.row_floors[row] = 0 if extent.stays else NEVER
+    while not extent.stays:
+        gap = window.gaps[extent.count]
+        describe_gap(tariff, line, first, gap)
+        extent.count += 1
+        for row in range(yard.rows):
+            detour = trolley_detour(tariff, gap, row, tariff.truck_row)
+            window.row_floors[row] = min(window.row_floors[row], detour)
+        if first == last:
+            break
+        first = line.moves[first].later
+
+
+@inline
+def bay_floor(tariff: Tariff, window: Window, bay: int) -> int:
+    """The least gantry and handling time of a retrieval from this bay."""
+    floor = 0 if window.extent.stays else NEVER
+    for index in range(window.extent.count):
+        floor = min(floor, tariff.handling + gantry_detour(tariff, window.gaps[index], bay, bay))
+    return floor
+
+
+@inline
+def _leaving_rank(yard: Yard, line: Timeline, move: int, otherwise: int) -> int:
+    record = line.moves[move]
+    return yard.containers[record.container].rank if record.target == TRUCK else otherwise
+
+
+@inline
+def _gap_in_turn(yard: Yard, line: Timeline, rank: int, gap: int) -> int:
+    """The gap nearest to `gap` that has no higher rank leaving before it, nor lower after."""
+    move = line.moves[gap].earlier
+    while move != HEAD:
+        leaving = _leaving_rank(yard, line, move, -1)
+        if leaving > rank:
+            gap = move
+        elif leaving >= 0:
+            break
+        move = line.moves[move].earlier
+    move = gap
+    while move != TAIL:
+        leaving = _leaving_rank(yard, line, move, -1)
+        if leaving >= rank:
+            break
+        move = line.moves[move].later
+        if leaving >= 0:
+            gap = move
+    return gap

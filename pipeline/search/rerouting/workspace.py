@@ -1,0 +1,138 @@
+"""The sweep's working space.
+
+A perch is a place where the container could be lying, with the cheapest known way to get there.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pipeline.search.rerouting.lookahead import Spot
+from pipeline.search.rerouting.timeline import Timeline
+from pipeline.search.rerouting.windows import GAP, NEVER, Window, bay_floor, make_window
+from pipeline.search.shared.kernel import Array, Record, inline, record_type
+from pipeline.search.shared.problem import Yard
+from pipeline.search.shared.tariff import Tariff
+
+# Hop 0 stands for the container's place in the snapshot.
+ORIGIN = 0
+NO_ROUTE = -1
+NO_ROW = -1
+NO_STACK = -1
+MOST_HOPS = 2**14
+
+HOP = record_type(stack="u4", gap="u4", previous="u4")
+# Records that carry a stamp count only while it is the present pass's, so none is ever cleared.
+PERCH = record_type(stamp="i8", cost="i8", since="i8", deadline="i8", hop="u4")
+TOP = record_type(
+    stamp="i8",
+    known_until="i8",  # the outlook below holds for hops in gaps up to this key
+    ahead="i8",  # the least that is still to pay after a hop to this stack
+    exit_cost="i8",
+    deadline="i8",
+    on_top_until="i8",
+    exit_gap="u4",
+    spell="u4",
+    next_perched="i4",  # the next row of this bay that has a perch
+    perched="u1",
+)
+BAY = record_type(
+    stamp="i8",
+    floor="i8",
+    cheapest="i8",  # of its perches
+    on_top_until="i8",
+    visit="u4",  # how far the sweep has come in the bay's list
+    first_perched="i4",
+    live="u1",
+)
+REACH = record_type(cost="i8", hop="u4")
+STATE = record_type(
+    stamp="i8",
+    bound="i8",  # only routes that cost less than this are of interest
+    relay_floor="i8",  # the least that one more hop and the retrieval cost; NEVER if not allowed
+    hop_floor="i8",
+    hops="i8",
+    live_count="i8",
+    last_hop="i8",
+    exit_gap="i8",
+    must_outlast="i8",  # the key that a perch must last beyond, to be worth a further hop
+)
+# How widely the sweep looks. It is exact with a width of all the bays, relays, and no short cut.
+SCOPE = record_type(
+    width="i8",  # how many bays away a hop may go; 0 keeps to bays that the crane is in anyway
+    relays="u1",  # look for routes of several hops even when there is one of a single hop
+    rescue_relays="u1",  # look for them when there is none
+    relay_margin="i8",  # the travel that a further hop is taken to cost; above 0, it prunes
+    jitter="i8",  # up to this much is added at random to the price of hopping in each gap
+    banned="i8",  # a stack that takes no hop
+)
+
+
+class Sweep(NamedTuple):
+    """Working space, reused for every container."""
+
+    window: Window
+    gap: Record
+    hops: Array
+    perches: Array
+    tops: Array
+    bays: Array
+    live_bays: Array
+    # For each row, the cheapest way to have the container hanging above it in the present gap.
+    reach: Array
+    state: Record
+    scope: Record
+    dice: Array
+
+
+def make_sweep(yard: Yard, dice: Array) -> Sweep:
+    stacks, bays = len(yard.piles), len(yard.piles) // yard.rows
+    levels = max(yard.max_tiers, int(yard.piles["height"].max())) + 1
+    return Sweep(
+        make_window(yard),
+        np.zeros(1, GAP)[0],
+        np.zeros(MOST_HOPS, HOP),
+        np.zeros((stacks, levels), PERCH),
+        np.zeros(stacks, TOP),
+        np.zeros(bays, BAY),
+        np.zeros(bays, np.uint32),
+        np.zeros(yard.rows, REACH),
+        np.zeros(1, STATE)[0],
+        np.zeros(1, SCOPE)[0],
+        dice,
+    )
+
+
+@inline
+def add_perch(yard: Yard, sweep: Sweep, spot: Spot, cost: int, hop: int, now: int) -> None:
+    state, stack, bay = sweep.state, spot.bay * yard.rows + spot.row, sweep.bays[spot.bay]
+    top, perch = sweep.tops[stack], sweep.perches[stack, spot.level]
+    perch.stamp, perch.cost, perch.hop = state.stamp, cost, hop
+    perch.since, perch.deadline = now, top.deadline
+    if not top.perched:
+        top.perched, top.next_perched, bay.first_perched = True, bay.first_perched, spot.row
+    if not bay.live:
+        bay.live, bay.cheapest, bay.on_top_until = True, NEVER, 0
+        sweep.live_bays[state.live_count] = spot.bay
+        state.live_count += 1
+    bay.cheapest = min(bay.cheapest, cost)
+    bay.on_top_until = max(bay.on_top_until, top.on_top_until)
+
+
+@inline
+def open_bay(tariff: Tariff, sweep: Sweep, number: int) -> None:
+    bay = sweep.bays[number]
+    if bay.stamp != sweep.state.stamp:
+        bay.stamp, bay.live, bay.first_perched = sweep.state.stamp, False, NO_ROW
+        bay.floor = bay_floor(tariff, sweep.window, number)
+
+
+@inline
+def stack_top(line: Timeline, sweep: Sweep, stack: int, now: int) -> Record:
+    """A stack's record, brought forward to the gap with key `now`."""
+    top = sweep.tops[stack]
+    if top.stamp != sweep.state.stamp:
+        top.stamp, top.known_until, top.spell, top.perched = sweep.state.stamp, 0, 0, False
+    while line.spells[stack, top.spell].until < now:
+        top.spell += 1
+    return top

@@ -1,0 +1,1 @@
+"""What every search shares: the block as arrays, crane times, the budget and chance."""

@@ -1,0 +1,109 @@
+"""A block as flat arrays, and moves as rows of (container, source, target)."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from pipeline.search.shared.kernel import Array, record_type
+from pipeline.search.shared.split import ceded_ground
+from pipeline.yard.block import Block, Container, Stack
+from pipeline.yard.plan import Move
+from pipeline.yard.rules import bay_objection, cover_objection
+
+# The target of a retrieval.
+TRUCK = -1
+# The rank of a container that stays, and the earliest rank in an empty stack.
+STAYS = 2**30
+NOTHING = STAYS + 1
+
+CONTAINER = record_type(
+    rank="i4",  # its priority, renumbered from 0
+    kind="u4",  # containers of one kind are alike to the stacking rules
+    origin="u4",  # its stack in the snapshot
+    level="u4",  # how many stand below it there; they are the containers just before it
+    blocking="u1",
+    fussy="u1",  # some kind may not stand below it
+    fragile="u1",  # some kind may not stand above it
+)
+PILE = record_type(first="u4", height="u4")
+
+
+class Yard(NamedTuple):
+    """What kernels know of a block. Stack number s is row s % rows of bay s // rows, from 0."""
+
+    rows: int
+    max_tiers: int
+    containers: Array
+    piles: Array
+    # By (kind, stack): the geometry, ground, zone and bay-length rules, settled in advance.
+    accepts: Array
+    # By (upper kind, lower kind): the rules that depend on what a stack holds at the time.
+    covers: Array
+
+
+class Problem:
+    """A block, its arrays, and the translation of moves between them."""
+
+    def __init__(self, block: Block) -> None:
+        self.block = block
+        self.units = list(block)
+        self.stacks = [Stack(bay, row) for bay in block.bays for row in range(1, block.rows + 1)]
+        self._stack_number = {stack: number for number, stack in enumerate(self.stacks)}
+        self._unit_number = {unit.name: number for number, unit in enumerate(self.units)}
+        self.yard = self._build_yard()
+
+    def encode(self, moves: Iterable[Move]) -> Array:
+        unit, stack = self._unit_number, self._stack_number
+        rows = [(unit[name], stack[at], stack[to] if to else TRUCK) for name, at, to in moves]
+        return np.array(rows, np.int32).reshape(-1, 3)
+
+    def decode(self, moves: Array) -> tuple[Move, ...]:
+        stacks = self.stacks
+        return tuple(
+            Move(self.units[unit].name, stacks[at], None if to == TRUCK else stacks[to])
+            for unit, at, to in moves.tolist()
+        )
+
+    def _build_yard(self) -> Yard:
+        block = self.block
+        samples = list({_traits(unit): unit for unit in self.units}.values())
+        covers = np.array(
+            [[not cover_objection(block.rules, up, low) for low in samples] for up in samples],
+            np.bool_,
+        ).reshape(len(samples), len(samples))
+        containers = self._containers(samples)
+        containers["fussy"] = ~covers[containers["kind"], :].all(axis=1)
+        containers["fragile"] = ~covers[:, containers["kind"]].all(axis=0)
+        piles = np.zeros(len(self.stacks), PILE)
+        piles["height"] = np.bincount(containers["origin"], minlength=len(piles))
+        bottoms = np.flatnonzero(containers["level"] == 0)
+        piles["first"][containers["origin"][bottoms]] = bottoms
+        return Yard(block.rows, block.max_tiers, containers, piles, self._accepts(samples), covers)
+
+    def _containers(self, samples: list[Container]) -> Array:
+        kinds = {_traits(sample): kind for kind, sample in enumerate(samples)}
+        priorities = sorted({unit.priority for unit in self.units if unit.priority is not None})
+        ranks: dict[int | None, int] = {priority: rank for rank, priority in enumerate(priorities)}
+        records = []
+        for stack, pile in self.block.stacks.items():
+            earliest, origin = NOTHING, self._stack_number[stack]
+            for level, unit in enumerate(pile):
+                rank = ranks.get(unit.priority, STAYS)
+                records.append((rank, kinds[_traits(unit)], origin, level, earliest < rank, 0, 0))
+                earliest = min(earliest, rank)
+        return np.array(records, CONTAINER)
+
+    def _accepts(self, samples: list[Container]) -> Array:
+        block = self.block
+        by_bay = [[not bay_objection(block.rules, u, bay) for bay in block.bays] for u in samples]
+        accepts = np.array(by_bay, np.bool_).reshape(len(samples), len(block.bays))
+        accepts = accepts.repeat(block.rows, axis=1)
+        for stack in block.rules.closed | ceded_ground(block):
+            if stack in self._stack_number:
+                accepts[:, self._stack_number[stack]] = False
+        return accepts
+
+
+def _traits(unit: Container) -> tuple[object, ...]:
+    return unit.length, unit.reefer, unit.hazardous, unit.oog, unit.empty

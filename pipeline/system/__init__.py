@@ -1,0 +1,1 @@
+"""What the machine tells the program: its environment variables."""

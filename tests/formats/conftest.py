@@ -1,8 +1,0 @@
-import pytest
-
-from tests.formats.desk import Desk
-
-
-@pytest.fixture
-def desk(tmp_path):
-    return Desk(tmp_path)

@@ -1,0 +1,142 @@
+"""Plan files: written, edited, and read back."""
+
+import csv
+import json
+
+import pytest
+from openpyxl import load_workbook
+
+from pipeline.files.names import file_names
+from pipeline.planfiles.verification import verify_plan
+from pipeline.planfiles.writing import FORMATS, write_plan
+from pipeline.yard.block import Stack
+from pipeline.yard.errors import InputError
+from pipeline.yard.plan import Move
+from pipeline.yard.replay import replay
+
+SNAPSHOT = """Unit Nbr,Position,Seq,Reqs Power
+LOW,Y-T1-1A02A01,1,N
+TOP,Y-T1-1A02A02,,Y
+FAR,Y-T1-1A06C01,2,N
+"""
+# The relocation crosses one row, the first retrieval two, and the second four bays and six rows.
+SECONDS = 3 * 60 + 9 * 1.2 + 40 + 4 * 3.5
+
+
+def write(desk, snapshot=SNAPSHOT, format="csv"):
+    night = desk.read(snapshot)
+    block = night.blocks[0].block
+    low, top, far = (unit.name for unit in block)
+    moves = [Move(top, Stack(2, 1), Stack(2, 2)), Move(low, Stack(2, 1)), Move(far, Stack(6, 3))]
+    path = desk.folder / "out" / f"plan.{format}"
+    write_plan(path, block, replay(block, moves), format)
+    return night, path
+
+
+def verify_edited(desk, old, new):
+    night, path = write(desk)
+    assert old in path.read_text()
+    (verdict,), warnings = verify_plan(
+        desk.write("p.csv", path.read_text().replace(old, new)), night
+    )
+    return verdict, warnings
+
+
+def test_work_instructions_are_in_the_snapshots_own_spelling(desk):
+    assert write(desk)[1].read_text().splitlines()[:3] == [
+        "block,seq,container,action,from_bay,from_row,from_tier,to_bay,to_row,to_tier,"
+        "start_seconds,end_seconds,from_position,to_position",
+        "1A,1,TOP,relocate,02,A,2,02,B,1,0.0,61.2,Y-T1-1A02A02,Y-T1-1A02B01",
+        "1A,2,LOW,retrieve,02,A,1,,,,61.2,123.6,Y-T1-1A02A01,",
+    ]
+
+
+@pytest.mark.parametrize("format", FORMATS)
+@pytest.mark.parametrize("name", ["TOP", "=1+1", "'=1+1", "-", "@x\x1b[31m", "007", "Total"])
+def test_every_format_reads_back_whatever_the_names(desk, format, name):
+    night, path = write(desk, SNAPSHOT.replace("TOP", name), format)
+    (verdict,), warnings = verify_plan(path, night)
+    assert (verdict.error, warnings) == (None, [])
+    assert verdict.plan.steps[0].container == name
+    assert verdict.plan.crane_seconds == pytest.approx(SECONDS)
+
+
+def test_a_name_never_becomes_a_formula(desk):
+    snapshot = SNAPSHOT.replace("TOP", "=1+1")
+    with write(desk, snapshot)[1].open() as file:
+        assert next(csv.DictReader(file))["container"] == "'=1+1"
+    cell = load_workbook(write(desk, snapshot, "xlsx")[1]).active["C2"]
+    assert (cell.value, cell.data_type) == ("=1+1", "s")
+    assert (
+        json.loads(write(desk, snapshot, "json")[1].read_text())["moves"][0]["container"] == "=1+1"
+    )
+
+
+@pytest.mark.parametrize("format", FORMATS)
+def test_an_empty_plan_reads_back(desk, format):
+    night = desk.read("unit,position,seq\nA,N-1-1-1,1\nB,S*-1-1-1,\n")
+    block, path = night.blocks[1].block, desk.folder / f"S_.{format}"
+    write_plan(path, block, replay(block, []), format)
+    (verdict,), _ = verify_plan(path, night)
+    assert (verdict.block, verdict.plan.moves) == ("S*", 0)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "container;to_bay;to_row\ntop;2;2\nLOW;;\nFAR;;\n",
+        "Unit,From,To\nTOP,Y-T1-1A02A02,Y-T1-1A02B01\nLOW,Y-T1-1A02A01,\nFAR,Y-T1-1A06C01,\n",
+    ],
+)
+def test_a_plan_made_elsewhere_needs_only_containers_and_targets(desk, text):
+    (verdict,), _ = verify_plan(desk.write("theirs.txt", text), desk.read(SNAPSHOT))
+    assert verdict.plan.crane_seconds == pytest.approx(SECONDS)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "error"),
+    [
+        (
+            ",02,B,1,",
+            ",06,B,1,",
+            "line 2: move 1 (TOP): it cannot go to bay 06 row B: the bay has no",
+        ),
+        ("TOP", "LOW", "line 2: move 1 (LOW): it is not on top"),
+        ("LOW,retrieve,02,A", "FAR,retrieve,06,C", "line 3: move 2 (FAR): it is retrieved out of"),
+        ("1A,3,FAR", "# 1A,3,FAR", "the plan ends with 1 still to be retrieved"),
+    ],
+)
+def test_the_first_broken_rule_is_named(desk, old, new, error):
+    verdict, _ = verify_edited(desk, old, new)
+    assert verdict.plan is None
+    assert error in verdict.error
+
+
+def test_a_legal_edit_is_timed_anew_and_stale_cells_are_pointed_out(desk):
+    verdict, (warning,) = verify_edited(desk, ",02,B,1,", ",02,C,1,")
+    assert verdict.plan.crane_seconds == pytest.approx(SECONDS + 2 * 1.2)
+    assert "to_position is 'Y-T1-1A02B01', but the moves make it 'Y-T1-1A02C01'" in warning
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ("relocate", "juggle", "line 2, container TOP: the action 'juggle'"),
+        ("relocate", "retrieve", "a retrieval must leave the to_ cells empty"),
+        (",02,B,1,", ",two,B,1,", "the to_bay 'two' is not a whole number"),
+        ("container", "thing", "the column for container is missing"),
+    ],
+)
+def test_a_plan_that_cannot_be_read_is_refused(desk, old, new, cause):
+    with pytest.raises(InputError, match=cause):
+        verify_edited(desk, old, new)
+
+
+def test_file_names_are_safe_and_distinct_on_a_disk_that_ignores_case():
+    names = ["1A", "1a", "../x", "*4D", "?4D", "_4D", "CON", "nul.txt", "", "..", "é" * 300]
+    stems = file_names(names)
+    assert len({stem.casefold() for stem in stems.values()}) == len(names)
+    assert [stems[name] for name in ("1A", "1a", "_4D", "CON")] == ["1A", "1a-2", "_4D", "_CON"]
+    assert all(stem and len(stem.encode()) < 200 for stem in stems.values())
+    assert not any(sign in "".join(stems.values()) for sign in ("/", "*", "?", ".."))
+    assert file_names(reversed(names)) == stems

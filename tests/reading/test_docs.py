@@ -1,0 +1,56 @@
+"""Runs the examples of the pages on snapshots, the config and planning."""
+
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from pipeline.reading.config import file as config
+from pipeline.reading.snapshots import read_night
+from pipeline.reading.units.headings import FIELDS
+
+_FENCE = re.compile(r"^```(\w+)(?: file=(\S+))?\n(.*?)^```", re.MULTILINE | re.DOTALL)
+_COMMAND = re.compile(r"^\$ yardplan (.*)\n((?:(?!\$ ).*\n)*)", re.MULTILINE)
+
+
+@pytest.mark.parametrize("page", ["snapshots", "config", "planning"])
+def test_each_command_prints_the_lines_shown(page, yardplan, desk, pytestconfig, request):
+    if page == "planning":
+        request.getfixturevalue("kernels")
+    shutil.copytree(pytestconfig.rootpath / "examples", desk.folder / "examples")
+    fences = _FENCE.findall((pytestconfig.rootpath / "docs" / f"{page}.md").read_text())
+    assert fences
+    for _, name, body in fences:
+        if name:
+            desk.write(name, body)
+        for command, shown in _COMMAND.findall(body):
+            done = yardplan(*shlex.split(command), status=None)
+            printed = (done.stdout + done.stderr).splitlines()
+            assert [line for line in shown.splitlines() if line not in printed] == [], printed
+            assert bool(done.returncode) == bool(re.search("^(error|illegal)", shown, re.M)), (
+                printed
+            )
+
+
+def test_every_key_and_field_is_documented(pytestconfig):
+    docs = pytestconfig.rootpath / "docs"
+    pages = (docs / "config.md").read_text() + (docs / "snapshots.md").read_text()
+    keys = (*config.SETTING_KEYS, *config.CRANE_KEYS, *config.RULE_KEYS, *FIELDS)
+    assert [key for key in keys if f"`{key}`" not in pages] == []
+
+
+def test_the_sample_night_is_what_its_generator_writes(pytestconfig, tmp_path):
+    examples = pytestconfig.rootpath / "examples"
+    subprocess.run([sys.executable, examples / "make_night.py", tmp_path], check=True)
+    for name in ("yard.csv", "yard_worklist.csv"):
+        assert (tmp_path / name).read_text() == (examples / "night" / name).read_text()
+
+
+def test_the_sample_night_has_every_rule_in_force(pytestconfig):
+    night = read_night([pytestconfig.rootpath / "examples" / "night"])
+    assert (night.refusals, night.warnings) == ([], [])
+    for rule in ("closed", "bay_lengths", "ground", "reefer_bays", "hazardous_bays", "above"):
+        assert any(getattr(read.block.rules, rule) for read in night.blocks), rule

@@ -1,1 +1,0 @@
-"""Real servers and real processes for the tests and benchmarks."""

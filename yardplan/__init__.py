@@ -1,0 +1,43 @@
+"""Plans container retrievals for the least crane time. These names are the Python interface."""
+
+from pipeline import (
+    Block,
+    Container,
+    Crane,
+    IllegalPlanError,
+    InputError,
+    Layout,
+    Move,
+    NoPlanError,
+    Plan,
+    Settings,
+    Solution,
+    Stack,
+    Step,
+    YardplanError,
+    make_block,
+    plan_block,
+    read_blocks,
+    replay,
+)
+
+__all__ = [
+    "Block",
+    "Container",
+    "Crane",
+    "IllegalPlanError",
+    "InputError",
+    "Layout",
+    "Move",
+    "NoPlanError",
+    "Plan",
+    "Settings",
+    "Solution",
+    "Stack",
+    "Step",
+    "YardplanError",
+    "make_block",
+    "plan_block",
+    "read_blocks",
+    "replay",
+]
