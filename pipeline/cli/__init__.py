@@ -19,6 +19,8 @@ _OBJECTS_BETWEEN_COLLECTIONS = 100_000
 _COMMANDS = {
     "plan": "Plan snapshots on this machine's cores.",
     "submit": "Plan snapshots on the queue.",
+    "replan": "Plan the rest of a block's work again, after what has happened.",
+    "tradeoff": "Weigh a few lengths of night against the day that they save.",
     "status": "Show a run's progress, or the recent runs.",
     "export": "Write a run's plans as files.",
     "report": "Show how good a run's plans are.",

@@ -10,7 +10,7 @@ from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url, 
 from sqlalchemy.exc import ArgumentError, DBAPIError, InterfaceError, OperationalError
 
 from pipeline.store import schema
-from pipeline.store.tables import InstallationRow
+from pipeline.store.task_tables import InstallationRow
 from pipeline.system import environment
 from pipeline.yard.errors import YardplanError
 

@@ -6,15 +6,8 @@ from typing import Any, NamedTuple
 from sqlalchemy import Connection, delete, func, insert, select, text, update
 
 from pipeline.search.shared.results import Solution
-from pipeline.store.tables import (
-    DONE,
-    BayInputRow,
-    BlockInputRow,
-    BlockRow,
-    MoveRow,
-    PlanRow,
-    TaskRow,
-)
+from pipeline.store.tables import DONE, BlockInputRow, BlockRow, MoveRow, PlanRow
+from pipeline.store.task_tables import BayInputRow, TaskRow
 from pipeline.store.tasks import Claim, finish_task
 from pipeline.yard.block import Block, Stack
 from pipeline.yard.codec import block_from_json, settings_from_json

@@ -7,17 +7,8 @@ from typing import Any
 from sqlalchemy import Connection, Row, case, exists, func, select
 
 from pipeline.store.columns import clock
-from pipeline.store.tables import (
-    DONE,
-    LOCAL,
-    QUEUE,
-    RUNNING,
-    UNFINISHED,
-    BlockRow,
-    PlanRow,
-    RunRow,
-    TaskRow,
-)
+from pipeline.store.tables import DONE, LOCAL, QUEUE, RUNNING, UNFINISHED, BlockRow, PlanRow, RunRow
+from pipeline.store.task_tables import TaskRow
 from pipeline.system.environment import lease_seconds
 
 

@@ -6,7 +6,8 @@ from datetime import timedelta
 from sqlalchemy import ColumnElement, Connection, exists, select, update
 
 from pipeline.store.columns import clock
-from pipeline.store.tables import QUEUE, QUEUED, RUNNING, UNFINISHED, BlockRow, RunRow, TaskRow
+from pipeline.store.tables import QUEUE, QUEUED, RUNNING, UNFINISHED, BlockRow, RunRow
+from pipeline.store.task_tables import TaskRow
 from pipeline.store.tasks import Work, fail_block, task_name, work_of_blocks
 
 MAX_LOSSES = 5

@@ -15,13 +15,12 @@ from pipeline.store.tables import (
     QUEUE,
     QUEUED,
     UNFINISHED,
-    BayInputRow,
     BlockInputRow,
     BlockRow,
     RunRow,
-    TaskRow,
     WarningRow,
 )
+from pipeline.store.task_tables import BayInputRow, TaskRow
 from pipeline.yard.codec import block_to_json, settings_to_json
 from pipeline.yard.errors import InputError
 from pipeline.yard.settings import Settings
@@ -125,7 +124,8 @@ def _store_block(connection: Connection, read: ReadBlock, common: dict[str, Any]
 
 
 def _input_hash(encoded: dict[str, Any]) -> str:
-    content = {key: value for key, value in encoded.items() if key not in ("name", "spelling")}
+    beside_the_point = ("name", "spelling", "slots")
+    content = {key: value for key, value in encoded.items() if key not in beside_the_point}
     return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:32]
 
 

@@ -1,4 +1,4 @@
-"""The schema. Alembic makes it, and a test holds the two equal.
+"""The tables of runs and plans. Alembic makes the schema, and a test holds the two equal.
 
 Large JSON stands in tables of its own, away from the rows that listings scan.
 """
@@ -6,7 +6,7 @@ Large JSON stands in tables of its own, away from the rows that listings scan.
 from datetime import date, datetime
 from typing import Any
 
-from sqlalchemy import JSON, BigInteger, Double, ForeignKey, MetaData, UniqueConstraint
+from sqlalchemy import JSON, BigInteger, Double, ForeignKey, MetaData
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column, registry
 
 from pipeline.store.columns import Moment, Words
@@ -16,7 +16,7 @@ UNFINISHED = (QUEUED, RUNNING)
 LOCAL, QUEUE = "local", "queue"
 
 # SQLite would otherwise give a pruned row's id to a new one, which an old message could name.
-_NEVER_REUSE_IDS = {"sqlite_autoincrement": True}
+NEVER_REUSE_IDS = {"sqlite_autoincrement": True}
 
 
 class Base(DeclarativeBase):
@@ -33,31 +33,13 @@ class Base(DeclarativeBase):
     )
 
 
-def _part_of(parent: str) -> ForeignKey:
+def part_of(parent: str) -> ForeignKey:
     return ForeignKey(parent, ondelete="CASCADE")
-
-
-class InstallationRow(Base):
-    """One row, whose random id tells this database from any other on the same Redis."""
-
-    __tablename__ = "installation"
-
-    id: Mapped[str] = mapped_column(primary_key=True)
-
-
-class WorkerRow(Base):
-    """A worker that has reported in lately."""
-
-    __tablename__ = "workers"
-
-    name: Mapped[str] = mapped_column(primary_key=True)
-    concurrency: Mapped[int]
-    seen_at: Mapped[datetime]
 
 
 class RunRow(Base):
     __tablename__ = "runs"
-    __table_args__ = _NEVER_REUSE_IDS
+    __table_args__ = NEVER_REUSE_IDS
 
     id: Mapped[int] = mapped_column(primary_key=True)
     label: Mapped[str | None]
@@ -70,7 +52,7 @@ class RunRow(Base):
 class WarningRow(Base):
     __tablename__ = "warnings"
 
-    run_id: Mapped[int] = mapped_column(_part_of("runs.id"), primary_key=True)
+    run_id: Mapped[int] = mapped_column(part_of("runs.id"), primary_key=True)
     seq: Mapped[int] = mapped_column(primary_key=True)
     message: Mapped[str]
 
@@ -79,10 +61,10 @@ class BlockRow(Base):
     """A block of a run. One that was refused has no input, counts or settings."""
 
     __tablename__ = "blocks"
-    __table_args__ = _NEVER_REUSE_IDS
+    __table_args__ = NEVER_REUSE_IDS
 
     id: Mapped[int] = mapped_column(primary_key=True)
-    run_id: Mapped[int] = mapped_column(_part_of("runs.id"), index=True)
+    run_id: Mapped[int] = mapped_column(part_of("runs.id"), index=True)
     name: Mapped[str]
     source: Mapped[str]
     status: Mapped[str] = mapped_column(index=True)
@@ -121,53 +103,9 @@ class BlockInputRow(Base):
 
     __tablename__ = "block_inputs"
 
-    block_id: Mapped[int] = mapped_column(_part_of("blocks.id"), primary_key=True)
+    block_id: Mapped[int] = mapped_column(part_of("blocks.id"), primary_key=True)
     block: Mapped[Any] = mapped_column(JSON)
     settings: Mapped[Any] = mapped_column(JSON)
-
-
-class TaskRow(Base):
-    """The search of one bay or, where `bay` is NULL, the block stage that follows them all."""
-
-    __tablename__ = "tasks"
-    __table_args__ = (UniqueConstraint("block_id", "bay"), _NEVER_REUSE_IDS)
-
-    id: Mapped[int] = mapped_column(primary_key=True)
-    block_id: Mapped[int] = mapped_column(_part_of("blocks.id"))
-    bay: Mapped[int | None]
-    # QUEUED, RUNNING or DONE: it is the block that fails.
-    status: Mapped[str]
-    worker: Mapped[str | None]
-    attempts: Mapped[int]
-    # Attempts whose process died or fell silent.
-    losses: Mapped[int]
-    heartbeat_at: Mapped[datetime | None]
-    started_at: Mapped[datetime | None]
-    finished_at: Mapped[datetime | None]
-    # From the block's `queued_at` to the start of the last attempt.
-    wait_seconds: Mapped[float | None]
-    runtime_seconds: Mapped[float | None]
-    search_seconds: Mapped[float | None]
-    iterations: Mapped[int | None] = mapped_column(BigInteger)
-
-
-class BayInputRow(Base):
-    """A bay cut out of its block, so that its task reads no more. Goes once the plan is stored."""
-
-    __tablename__ = "bay_inputs"
-
-    task_id: Mapped[int] = mapped_column(_part_of("tasks.id"), primary_key=True)
-    part: Mapped[Any] = mapped_column(JSON)
-    settings: Mapped[Any] = mapped_column(JSON)
-
-
-class BayResultRow(Base):
-    __tablename__ = "bay_results"
-
-    task_id: Mapped[int] = mapped_column(_part_of("tasks.id"), primary_key=True)
-    first_moves: Mapped[Any | None] = mapped_column(JSON(none_as_null=True))
-    best_moves: Mapped[Any | None] = mapped_column(JSON(none_as_null=True))
-    stuck: Mapped[str | None]
 
 
 class PlanRow(Base):
@@ -175,7 +113,7 @@ class PlanRow(Base):
 
     __tablename__ = "plans"
 
-    block_id: Mapped[int] = mapped_column(_part_of("blocks.id"), primary_key=True)
+    block_id: Mapped[int] = mapped_column(part_of("blocks.id"), primary_key=True)
     moves: Mapped[int]
     relocations: Mapped[int]
     relocations_between_bays: Mapped[int]
@@ -197,7 +135,7 @@ class MoveRow(Base):
 
     __tablename__ = "moves"
 
-    block_id: Mapped[int] = mapped_column(_part_of("plans.block_id"), primary_key=True)
+    block_id: Mapped[int] = mapped_column(part_of("plans.block_id"), primary_key=True)
     seq: Mapped[int] = mapped_column(primary_key=True)
     container: Mapped[str] = mapped_column(index=True)
     action: Mapped[str]

@@ -23,17 +23,8 @@ from sqlalchemy.orm import aliased
 
 from pipeline.search.shared.results import BayResult
 from pipeline.store.columns import clock
-from pipeline.store.tables import (
-    DONE,
-    FAILED,
-    QUEUED,
-    RUNNING,
-    UNFINISHED,
-    BayInputRow,
-    BayResultRow,
-    BlockRow,
-    TaskRow,
-)
+from pipeline.store.tables import DONE, FAILED, QUEUED, RUNNING, UNFINISHED, BlockRow
+from pipeline.store.task_tables import BayInputRow, BayResultRow, TaskRow
 from pipeline.yard.block import Block
 from pipeline.yard.codec import block_from_json, moves_from_json, moves_to_json, settings_from_json
 from pipeline.yard.settings import Settings

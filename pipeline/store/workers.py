@@ -6,7 +6,7 @@ from datetime import timedelta
 from sqlalchemy import Connection, Row, delete, insert, select
 
 from pipeline.store.columns import clock
-from pipeline.store.tables import WorkerRow
+from pipeline.store.task_tables import WorkerRow
 from pipeline.system.environment import beat_seconds
 
 NO_WORKER = "no worker is listening on this database's queue: start one with `yardplan worker`"

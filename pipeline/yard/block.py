@@ -39,6 +39,18 @@ class Rules:
     reefer_bays: frozenset[int] | None = None
     hazardous_bays: frozenset[int] | None = None
     above: bool = False
+    # Stacks that may not be built as high as the rest of the block.
+    tier_limits: Mapping[Stack, int] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Bookings:
+    """What the priorities alone do not say about when the trucks come."""
+
+    # Each priority's span of the clock, from 0. If empty, each distinct priority is a slot.
+    slots: Mapping[int, int] = field(default_factory=dict)
+    # The priority of each container that is due after the plan's end, and so stays for now.
+    later: Mapping[str, int] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,10 +65,26 @@ class Block:
     max_tiers: int
     rules: Rules = field(default_factory=Rules)
     spelling: Spelling = field(default_factory=Spelling)
+    bookings: Bookings = field(default_factory=Bookings)
+    # Where earlier work left the crane, its row being the lane's after a retrieval. With None it
+    # starts above its first container.
+    crane_start: Stack | None = None
 
     def __iter__(self) -> Iterator[Container]:
         for pile in self.stacks.values():
             yield from pile
+
+    def tiers_at(self, stack: Stack) -> int:
+        """How high a plan may build this stack."""
+        return min(self.max_tiers, self.rules.tier_limits.get(stack, self.max_tiers))
+
+    def slots(self) -> dict[str, int]:
+        """The slot in which each container's truck is due, those after the plan's end included."""
+        due = {unit.name: self.bookings.later.get(unit.name, unit.priority) for unit in self}
+        booked = {name: priority for name, priority in due.items() if priority is not None}
+        order = sorted(set(booked.values()))
+        slots = self.bookings.slots or {priority: slot for slot, priority in enumerate(order)}
+        return {name: slots[priority] for name, priority in booked.items()}
 
     @property
     def containers(self) -> int:

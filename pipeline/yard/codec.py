@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from dataclasses import asdict
 from typing import Any
 
-from pipeline.yard.block import Block, Container, Rules, Stack
+from pipeline.yard.block import Block, Bookings, Container, Rules, Stack
 from pipeline.yard.crane import Crane
 from pipeline.yard.plan import Move
 from pipeline.yard.settings import Settings
@@ -17,7 +17,11 @@ _FLAGS = ("reefer", "hazardous", "oog", "empty")
 
 
 def block_to_json(block: Block) -> dict[str, Any]:
-    return {
+    return _where_set(
+        slots=[list(pair) for pair in block.bookings.slots.items()],
+        later=[list(pair) for pair in block.bookings.later.items()],
+        crane_start=list(block.crane_start or ()),
+    ) | {
         "name": block.name,
         "bays": list(block.bays),
         "rows": block.rows,
@@ -39,6 +43,8 @@ def block_from_json(value: dict[str, Any]) -> Block:
         max_tiers=value["max_tiers"],
         rules=_rules_from_json(value["rules"]),
         spelling=Spelling.from_json(value["spelling"]),
+        bookings=Bookings(slots=dict(value.get("slots", ())), later=dict(value.get("later", ()))),
+        crane_start=Stack(*value["crane_start"]) if "crane_start" in value else None,
         stacks={
             Stack(bay, row): tuple(map(_container_from_json, pile))
             for bay, row, pile in value["stacks"]
@@ -65,6 +71,11 @@ def moves_from_json(value: list[list[Any]]) -> tuple[Move, ...]:
     )
 
 
+def _where_set(**keys: list[Any]) -> dict[str, Any]:
+    """A key that a block has no use for is left out, so that adding one changes no input hash."""
+    return {key: value for key, value in keys.items() if value}
+
+
 def _container_to_json(container: Container) -> list[Any]:
     flags = [flag for flag in _FLAGS if getattr(container, flag)]
     return [container.name, container.priority, container.length, *flags]
@@ -77,7 +88,8 @@ def _container_from_json(value: list[Any]) -> Container:
 
 def _rules_to_json(rules: Rules) -> dict[str, Any]:
     lengths, reefer, hazardous = rules.bay_lengths, rules.reefer_bays, rules.hazardous_bays
-    return {
+    tier_limits = sorted([*stack, tiers] for stack, tiers in rules.tier_limits.items())
+    return _where_set(tier_limits=tier_limits) | {
         "closed": sorted(map(list, rules.closed)),
         "bay_lengths": None if lengths is None else [[b, sorted(lengths[b])] for b in lengths],
         "ground": rules.ground,
@@ -96,4 +108,5 @@ def _rules_from_json(value: dict[str, Any]) -> Rules:
         reefer_bays=None if reefer is None else frozenset(reefer),
         hazardous_bays=None if hazardous is None else frozenset(hazardous),
         above=value["above"],
+        tier_limits={Stack(bay, row): tiers for bay, row, tiers in value.get("tier_limits", ())},
     )

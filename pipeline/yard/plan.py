@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 from pipeline.yard.block import Stack
 
+HOUSEKEEPING, DAY = "housekeeping", "day"
+
 
 class Move(NamedTuple):
     """A relocation to `target`, or a retrieval when there is none."""
@@ -45,6 +47,21 @@ class Plan:
     trolley_seconds: float
     handling_seconds: float
     crane_seconds: float
+    # The first steps are the night's, and the rest the day's. The totals above cover both.
+    housekeeping_moves: int = 0
+
+    @property
+    def housekeeping_seconds(self) -> float:
+        night = self.housekeeping_moves
+        return self.steps[night - 1].end_seconds if night else 0.0
+
+    @property
+    def day_seconds(self) -> float:
+        return round(self.crane_seconds - self.housekeeping_seconds, 3)
+
+    def phase(self, seq: int) -> str:
+        """The phase of a move, counted from 1."""
+        return HOUSEKEEPING if seq <= self.housekeeping_moves else DAY
 
     @property
     def moves(self) -> int:

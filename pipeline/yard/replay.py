@@ -1,23 +1,35 @@
 """Replays moves against a block: the one way to get a plan."""
 
+import math
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 from pipeline.yard.block import Block, Container, Stack
 from pipeline.yard.crane import milliseconds
-from pipeline.yard.errors import IllegalPlanError
+from pipeline.yard.errors import IllegalPlanError, require_number
 from pipeline.yard.plan import Move, Plan, Step
 from pipeline.yard.rules import objection
 from pipeline.yard.settings import Settings
 
 
-def replay(block: Block, moves: Iterable[Move], settings: Settings | None = None) -> Plan:
-    """Check and time moves. Raises IllegalPlanError at the first that breaks a rule."""
+def replay(
+    block: Block,
+    moves: Iterable[Move],
+    settings: Settings | None = None,
+    *,
+    housekeeping_moves: int = 0,
+) -> Plan:
+    """Check and time moves. Raises IllegalPlanError at the first that breaks a rule.
+
+    The first `housekeeping_moves` are the night's: relocations, within the settings' minutes.
+    """
+    require_number("housekeeping_moves", housekeeping_moves, 0, math.inf, whole=True)
     settings = settings or Settings()
     crane, yard = settings.crane, _Yard(block, within_bay=settings.relocations == "bay")
     steps: list[Step] = []
     gantry = trolley = handling = 0
-    position: Stack | None = None
+    position = block.crane_start
     for seq, move in enumerate(moves, 1):
         if fault := yard.fault(move):
             raise IllegalPlanError(f"move {seq} ({move.container}): {fault}", seq)
@@ -31,6 +43,8 @@ def replay(block: Block, moves: Iterable[Move], settings: Settings | None = None
         handling += milliseconds(crane.handling_seconds)
         position, times = end, (start / 1000, (gantry + trolley + handling) / 1000)
         steps.append(Step(move.container, source, source_tier, target, target_tier, *times))
+        if seq <= housekeeping_moves and (fault := _night_fault(steps[-1], settings)):
+            raise IllegalPlanError(f"move {seq} ({move.container}): {fault}", seq)
     if yard.due:
         raise IllegalPlanError(
             f"the plan ends with {yard.due.total()} still to be retrieved, "
@@ -45,7 +59,36 @@ def replay(block: Block, moves: Iterable[Move], settings: Settings | None = None
         trolley_seconds=trolley / 1000,
         handling_seconds=handling / 1000,
         crane_seconds=(gantry + trolley + handling) / 1000,
+        housekeeping_moves=min(housekeeping_moves, len(steps)),
     )
+
+
+def block_after(block: Block, steps: Sequence[Step], settings: Settings) -> Block:
+    """The block as these replayed steps leave it, with the crane where the last one ends."""
+    if not steps:
+        return block
+    piles = {stack: list(pile) for stack, pile in block.stacks.items()}
+    for step in steps:
+        container = piles[step.source].pop()
+        if step.target:
+            piles.setdefault(step.target, []).append(container)
+    last = steps[-1]
+    return replace(
+        block,
+        stacks={stack: tuple(piles[stack]) for stack in sorted(piles) if piles[stack]},
+        crane_start=last.target or Stack(last.source.bay, settings.crane.truck_row(block.rows)),
+    )
+
+
+def _night_fault(step: Step, settings: Settings) -> str | None:
+    if step.target is None:
+        return "it is retrieved during the housekeeping, when no truck is there"
+    if milliseconds(step.end_seconds) > milliseconds(60 * settings.housekeeping):
+        return (
+            f"it ends {step.end_seconds:,.1f} s into the housekeeping, which may take "
+            f"{settings.housekeeping:g} minutes ({60 * settings.housekeeping:,.0f} s)"
+        )
+    return None
 
 
 class _Yard:

@@ -49,8 +49,8 @@ def objection(
         return Objection("geometry", f"the block has {block.rows} rows")
     if target in rules.closed:
         return Objection("geometry", "the stack is closed")
-    if len(pile) >= block.max_tiers:
-        return Objection("geometry", f"the stack is full at {block.max_tiers} tiers")
+    if len(pile) >= (tiers := block.tiers_at(target)):
+        return Objection("geometry", f"the stack is full at {tiers} tiers")
     if found := bay_objection(rules, container, target.bay):
         return found
     if rules.ground:

@@ -4,11 +4,13 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from pipeline.yard.crane import MAX_FIGURE_SECONDS, Crane
-from pipeline.yard.errors import require_choice, require_number
+from pipeline.yard.errors import InputError, require_choice, require_number
 
 METHODS = ("search", "paper")
 OBJECTIVES = ("time", "moves")
 RELOCATIONS = ("block", "bay")
+ARRIVALS = ("slots", "in-order")
+MAX_HOUSEKEEPING_MINUTES = 24 * 60
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,6 +28,13 @@ class Settings:
     # Counted against each relocation between bays while searching, but never as crane time.
     carry_penalty_seconds: float = 0.0
     crane: Crane = field(default_factory=Crane)
+    # The minutes of crane time that the night before the day may take. With 0 there is no night.
+    housekeeping: float = 0.0
+    # How trucks come. The two chances apply to "slots" alone.
+    arrivals: Literal["slots", "in-order"] = "slots"
+    # The chance that a truck comes one or two slots early or late, and that it does not come.
+    off_slot: float = 0.0
+    no_show: float = 0.0
 
     def __post_init__(self) -> None:
         require_choice("method", self.method, METHODS)
@@ -36,3 +45,12 @@ class Settings:
             require_number("iterations", self.iterations, 0, 10**12, whole=True)
         require_number("seed", self.seed, 0, 2**63 - 1, whole=True)
         require_number("carry_penalty_seconds", self.carry_penalty_seconds, 0, MAX_FIGURE_SECONDS)
+        require_number("housekeeping", self.housekeeping, 0, MAX_HOUSEKEEPING_MINUTES)
+        require_choice("arrivals", self.arrivals, ARRIVALS)
+        require_number("off_slot", self.off_slot, 0, 1)
+        require_number("no_show", self.no_show, 0, 1)
+        if self.housekeeping and self.method == "paper":
+            raise InputError(
+                "the method `paper` cannot plan housekeeping: use the method `search`, "
+                "or set housekeeping to 0"
+            )

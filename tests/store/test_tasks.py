@@ -13,7 +13,8 @@ from pipeline.store.database import make_engine
 from pipeline.store.plans import load_block
 from pipeline.store.recovery import take_lost_work
 from pipeline.store.runs import stop_run, store_run
-from pipeline.store.tables import LOCAL, BayResultRow, BlockRow, RunRow, TaskRow
+from pipeline.store.tables import LOCAL, BlockRow, RunRow
+from pipeline.store.task_tables import BayResultRow, TaskRow
 from pipeline.yard.settings import Settings
 from testbed.yards import random_block
 

@@ -142,7 +142,7 @@ def _next_branch(yard: Yard, tree: Tree, source: int, depth: int) -> tuple[int, 
 
 @inline
 def _takes(yard: Yard, tree: Tree, row: int, unit: Record) -> bool:
-    if tree.heights[row] >= yard.max_tiers or not yard.accepts[unit.kind, row]:
+    if tree.heights[row] >= yard.piles[row].tiers or not yard.accepts[unit.kind, row]:
         return False
     for level in range(tree.heights[row] if unit.fussy else 0):
         if not yard.covers[unit.kind, yard.containers[tree.slots[row, level].container].kind]:

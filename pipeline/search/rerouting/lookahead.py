@@ -64,7 +64,7 @@ def _retrieval_cost(tariff: Tariff, gap: Record, spot: Spot) -> int:
 @inline
 def _shuts_out(yard: Yard, line: Timeline, unit: Record, move: int, height: int) -> bool:
     """Whether a move that raises a stack to `height` is illegal with `unit` in it too."""
-    if height >= yard.max_tiers:
+    if height >= yard.piles[line.moves[move].target].tiers:
         return True
     if not unit.fragile:
         return False
@@ -74,11 +74,11 @@ def _shuts_out(yard: Yard, line: Timeline, unit: Record, move: int, height: int)
 @inline
 def takes(yard: Yard, line: Timeline, unit: Record, stack: int, spell: int) -> bool:
     """Whether the rules let `unit` be set on a stack during one of its spells."""
-    if line.spells[stack, spell].height >= yard.max_tiers or not yard.accepts[unit.kind, stack]:
+    pile, objectors = yard.piles[stack], 0
+    if line.spells[stack, spell].height >= pile.tiers or not yard.accepts[unit.kind, stack]:
         return False
     if not unit.fussy:
         return True
-    pile, objectors = yard.piles[stack], 0
     for other in range(pile.first, signed(pile.first) + pile.height):
         if line.routes[other].present and not yard.covers[unit.kind, yard.containers[other].kind]:
             objectors += 1

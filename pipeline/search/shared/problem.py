@@ -26,7 +26,7 @@ CONTAINER = record_type(
     fussy="u1",  # some kind may not stand below it
     fragile="u1",  # some kind may not stand above it
 )
-PILE = record_type(first="u4", height="u4")
+PILE = record_type(first="u4", height="u4", tiers="i4")
 
 
 class Yard(NamedTuple):
@@ -35,6 +35,7 @@ class Yard(NamedTuple):
     rows: int
     max_tiers: int
     containers: Array
+    # Each stack's containers in the snapshot, and how high it may be built.
     piles: Array
     # By (kind, stack): the geometry, ground, zone and bay-length rules, settled in advance.
     accepts: Array
@@ -77,6 +78,7 @@ class Problem:
         containers["fragile"] = ~covers[:, containers["kind"]].all(axis=0)
         piles = np.zeros(len(self.stacks), PILE)
         piles["height"] = np.bincount(containers["origin"], minlength=len(piles))
+        piles["tiers"] = [block.tiers_at(stack) for stack in self.stacks]
         bottoms = np.flatnonzero(containers["level"] == 0)
         piles["first"][containers["origin"][bottoms]] = bottoms
         return Yard(block.rows, block.max_tiers, containers, piles, self._accepts(samples), covers)

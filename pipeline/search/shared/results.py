@@ -24,7 +24,7 @@ class BayResult:
 
 @dataclass(frozen=True, kw_only=True)
 class Solution:
-    """A block's replayed plan, beside the totals of its first plan."""
+    """A block's replayed plan, beside the totals of its first plan, which has no housekeeping."""
 
     plan: Plan
     baseline_moves: int
@@ -32,3 +32,27 @@ class Solution:
     # Both are summed over the bays and the block stage.
     search_seconds: float
     iterations: int
+    # No legal day takes less, from the yard that the housekeeping leaves if there is any.
+    crane_seconds_lower_bound: float | None = None
+    # The day's moves are proved the best for the objective: least crane time, or fewest moves.
+    optimal: bool = False
+    # Means over simulated days, after the housekeeping and with none. None unless it was asked for.
+    expected_day_seconds: float | None = None
+    expected_day_seconds_without: float | None = None
+    expected_day_relocations: float | None = None
+    expected_day_relocations_without: float | None = None
+    # Why the night is empty, where housekeeping was asked for and has no moves.
+    housekeeping_note: str | None = None
+
+    @property
+    def housekeeping_moves(self) -> int | None:
+        return self.plan.housekeeping_moves if self._has_night else None
+
+    @property
+    def housekeeping_seconds(self) -> float | None:
+        return self.plan.housekeeping_seconds if self._has_night else None
+
+    @property
+    def _has_night(self) -> bool:
+        asked = self.expected_day_seconds is not None or self.housekeeping_note is not None
+        return asked or self.plan.housekeeping_moves > 0

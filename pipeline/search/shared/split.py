@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from dataclasses import replace
 
-from pipeline.yard.block import Block, Container, Stack
+from pipeline.yard.block import Block, Bookings, Container, Stack
 from pipeline.yard.rules import neighbours
 
 
@@ -15,12 +15,18 @@ def split(block: Block) -> dict[int, Block]:
     closed = defaultdict(set)
     for stack in block.rules.closed | ceded_ground(block):
         closed[stack.bay].add(stack)
+    tier_limits: dict[int, dict[Stack, int]] = defaultdict(dict)
+    for stack, tiers in block.rules.tier_limits.items():
+        tier_limits[stack.bay][stack] = tiers
+    alone = replace(block, bookings=Bookings(), crane_start=None)
 
     def part(bay: int) -> Block:
-        rules = replace(block.rules, closed=frozenset(closed[bay]), ground=False)
+        rules = replace(
+            block.rules, closed=frozenset(closed[bay]), ground=False, tier_limits=tier_limits[bay]
+        )
         if lengths := rules.bay_lengths:
             rules = replace(rules, bay_lengths={bay: lengths[bay]} if bay in lengths else {})
-        return replace(block, stacks=piles[bay], bays=(bay,), rules=rules)
+        return replace(alone, stacks=piles[bay], bays=(bay,), rules=rules)
 
     return {bay: part(bay) for bay in block.bays}
 
@@ -35,7 +41,7 @@ def ceded_ground(block: Block) -> frozenset[Stack]:
     ceded = {beside for stack in block.stacks for beside in neighbours(stack)}
     room: Counter[int] = Counter()
     for stack, pile in block.stacks.items():
-        room[stack.bay] += block.max_tiers - len(pile)
+        room[stack.bay] += block.tiers_at(stack) - len(pile)
     for row in range(1, block.rows + 1):
         # A bay with containers to dig out comes before one that starts empty.
         for bay in sorted(block.bays, key=lambda bay: (bay not in room, room[bay])):
@@ -43,6 +49,6 @@ def ceded_ground(block: Block) -> frozenset[Stack]:
             if stack not in block.stacks and stack not in ceded and stack not in block.rules.closed:
                 ceded.update(neighbours(stack))
                 if bay in room:
-                    room[bay] += block.max_tiers
+                    room[bay] += block.tiers_at(stack)
     bays = set(block.bays)
     return frozenset(stack for stack in ceded if stack.bay in bays)

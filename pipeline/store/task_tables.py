@@ -1,0 +1,71 @@
+"""The tables of the work itself: tasks, what they read and give, and who may take them."""
+
+from datetime import datetime
+from typing import Any
+
+from sqlalchemy import JSON, BigInteger, UniqueConstraint
+from sqlalchemy.orm import Mapped, mapped_column
+
+from pipeline.store.tables import NEVER_REUSE_IDS, Base, part_of
+
+
+class InstallationRow(Base):
+    """One row, whose random id tells this database from any other on the same Redis."""
+
+    __tablename__ = "installation"
+
+    id: Mapped[str] = mapped_column(primary_key=True)
+
+
+class WorkerRow(Base):
+    """A worker that has reported in lately."""
+
+    __tablename__ = "workers"
+
+    name: Mapped[str] = mapped_column(primary_key=True)
+    concurrency: Mapped[int]
+    seen_at: Mapped[datetime]
+
+
+class TaskRow(Base):
+    """The search of one bay or, where `bay` is NULL, the block stage that follows them all."""
+
+    __tablename__ = "tasks"
+    __table_args__ = (UniqueConstraint("block_id", "bay"), NEVER_REUSE_IDS)
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    block_id: Mapped[int] = mapped_column(part_of("blocks.id"))
+    bay: Mapped[int | None]
+    # QUEUED, RUNNING or DONE: it is the block that fails.
+    status: Mapped[str]
+    worker: Mapped[str | None]
+    attempts: Mapped[int]
+    # Attempts whose process died or fell silent.
+    losses: Mapped[int]
+    heartbeat_at: Mapped[datetime | None]
+    started_at: Mapped[datetime | None]
+    finished_at: Mapped[datetime | None]
+    # From the block's `queued_at` to the start of the last attempt.
+    wait_seconds: Mapped[float | None]
+    runtime_seconds: Mapped[float | None]
+    search_seconds: Mapped[float | None]
+    iterations: Mapped[int | None] = mapped_column(BigInteger)
+
+
+class BayInputRow(Base):
+    """A bay cut out of its block, so that its task reads no more. Goes once the plan is stored."""
+
+    __tablename__ = "bay_inputs"
+
+    task_id: Mapped[int] = mapped_column(part_of("tasks.id"), primary_key=True)
+    part: Mapped[Any] = mapped_column(JSON)
+    settings: Mapped[Any] = mapped_column(JSON)
+
+
+class BayResultRow(Base):
+    __tablename__ = "bay_results"
+
+    task_id: Mapped[int] = mapped_column(part_of("tasks.id"), primary_key=True)
+    first_moves: Mapped[Any | None] = mapped_column(JSON(none_as_null=True))
+    best_moves: Mapped[Any | None] = mapped_column(JSON(none_as_null=True))
+    stuck: Mapped[str | None]
