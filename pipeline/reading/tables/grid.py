@@ -1,10 +1,14 @@
 """Rows of cells, as text files, workbooks and JSON all give them."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
+
+from pipeline.reading.night import Reading
 
 # The number that a message gives for the row, and its cells.
 Row = tuple[int, list[str]]
+# Takes the reading, the header's line, and the columns that are used.
+Review = Callable[[Reading, int, Collection[int]], None]
 
 
 @dataclass(frozen=True)
@@ -15,8 +19,11 @@ class Grid:
     format: str
     # Starts from the top each time that it is called.
     rows: Callable[[], Iterator[Row]]
+    # "line", "row", or "record" where row 0 holds the keys and no row is a title or a total.
     entry: str = "line"
     sheet: str | None = None
     # Only with a separator can a missing or surplus cell move its neighbours to other columns.
     separator: str | None = None
     ends_in_line_break: bool = True
+    # Called once the grid is chosen and read, for the format to note, warn or refuse.
+    review: Review = lambda reading, line, used: None

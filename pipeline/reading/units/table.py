@@ -10,12 +10,11 @@ from pipeline.files import limits
 from pipeline.files.cells import clean, clean_all
 from pipeline.files.faults import locate, shown
 from pipeline.files.names import is_container_number
-from pipeline.files.text import GUESSED_CODE_PAGE, Text, decode
+from pipeline.files.text import GUESSED_CODE_PAGE, Text
 from pipeline.reading.night import Reading
-from pipeline.reading.tables.delimited import text_grids
-from pipeline.reading.tables.grid import Grid, Row
-from pipeline.reading.tables.json_records import is_json, json_grid
-from pipeline.reading.tables.workbook import ZIP_SIGNATURE, sheet_grids
+from pipeline.reading.tables.formats import grids_of
+from pipeline.reading.tables.formats import open_content as open_content
+from pipeline.reading.tables.grid import Row
 from pipeline.reading.units.header import Header, find_header
 from pipeline.reading.units.headings import Vocabulary
 from pipeline.yard.errors import InputError
@@ -30,7 +29,6 @@ _MAY_BE_NO_UNIT = re.compile(rf"\W|_|$|{_TOTAL_WORDS}", re.IGNORECASE)
 _RULED_LINE = re.compile(r"[-=_*+:| ]{3,}|```\w*")
 _COMMENT = re.compile(r"#+( |$)")
 _PROSE = re.compile(r"^#|[^\W\d]{2}:? \S")
-_MARKUP = re.compile(r"<(\?xml|!doctype|html|table)", re.IGNORECASE)
 
 
 @dataclass
@@ -75,17 +73,13 @@ class Table:
         columns.update({heading: None for heading in columns if columns[heading] == name})
 
 
-def open_content(source: str, content: bytes, encoding: str | None) -> Text | bytes:
-    """A file's text, or its bytes if it is a workbook."""
-    return content if content.startswith(ZIP_SIGNATURE) else decode(source, content, encoding)
-
-
 def read_table(
     content: Text | bytes, vocabulary: Vocabulary, reading: Reading, sheet: str | None = None
 ) -> Table:
     """Read a table, and record in `reading` how that was done."""
-    header = find_header(reading.source, _grids(reading.source, content, sheet), vocabulary)
+    header = find_header(reading.source, grids_of(reading.source, content, sheet), vocabulary)
     table = _gather(header, vocabulary, reading)
+    header.grid.review(reading, header.line, header.columns.values())
     if isinstance(content, Text) and content.encoding == GUESSED_CODE_PAGE:
         _warn_of_the_guess(table)
     return table
@@ -100,14 +94,6 @@ def _warn_of_the_guess(table: Table) -> None:
                 f"{GUESSED_CODE_PAGE}: if it looks garbled, give --encoding"
             )
             return
-
-
-def _grids(source: str, content: Text | bytes, sheet: str | None) -> list[Grid]:
-    if isinstance(content, bytes):
-        return sheet_grids(source, content, sheet)
-    if _MARKUP.match(content.start):
-        raise InputError(f"{source}: this is HTML or XML: save it as xlsx or CSV")
-    return [json_grid(content)] if is_json(content) else text_grids(content)
 
 
 def _gather(header: Header, vocabulary: Vocabulary, reading: Reading) -> Table:
