@@ -1,31 +1,51 @@
-"""Where the servers' programs are. Run as a module, it fails unless the machine has both."""
+"""Where the servers' programs are: on the machine, or else in the checkout's `.servers/`."""
 
+import os
 import shutil
-import sys
-from importlib.util import find_spec
+from collections.abc import Iterable
 from pathlib import Path
 
+SERVERS = Path(__file__).resolve().parents[1] / ".servers"
+# A folder each, so that a server can be replaced or copied with just its own libraries.
+REDIS, POSTGRES = "redis", "postgresql"
+HOW_TO_GET = "run `python -m testbed.provision`, as `make test` does"
+UNPACKED_MARK = "unpacked-packages"
+_DEBIAN_POSTGRES = "usr/lib/postgresql/*/bin"
 
-def system_redis() -> Path | None:
-    found = shutil.which("redis-server") or shutil.which("valkey-server")
-    return Path(found) if found else None
+
+def redis_program() -> Path | None:
+    on_path = shutil.which("redis-server") or shutil.which("valkey-server")
+    return Path(on_path) if on_path else redis_in(SERVERS / REDIS)
 
 
-def system_postgres() -> Path | None:
+def postgres_programs() -> Path | None:
     """The folder that holds both `postgres` and `initdb`."""
-    on_path = [Path(found).resolve()] if (found := shutil.which("postgres")) else []
+    on_path = shutil.which("postgres")
+    if on_path and (folder := Path(on_path).resolve().parent).joinpath("initdb").exists():
+        return folder
     # Debian keeps the server off the PATH.
-    debian = sorted(Path("/usr/lib/postgresql").glob("*/bin/postgres"), reverse=True)
-    folders = (server.parent for server in on_path + debian)
-    return next((folder for folder in folders if (folder / "initdb").exists()), None)
+    return _postgres_among(Path("/").glob(_DEBIAN_POSTGRES)) or postgres_in(SERVERS / POSTGRES)
 
 
-def wheel_folder(package: str) -> Path:
-    """Found without importing the package, which would make folders of its own."""
-    spec = find_spec(package)
-    assert spec and spec.origin, "no server is installed: pip install '.[test-servers]'"
-    return Path(spec.origin).parent
+def redis_in(root: Path) -> Path | None:
+    """In a conda environment, or among unpacked Debian packages."""
+    programs = (root / "bin/redis-server", root / "usr/bin/redis-server")
+    return next(filter(Path.exists, programs), None)
 
 
-if __name__ == "__main__":
-    sys.exit(not (system_redis() and system_postgres()))
+def postgres_in(root: Path) -> Path | None:
+    return _postgres_among([root / "bin", *root.glob(_DEBIAN_POSTGRES)])
+
+
+def _postgres_among(folders: Iterable[Path]) -> Path | None:
+    whole = (f for f in folders if (f / "postgres").exists() and (f / "initdb").exists())
+    return max(whole, default=None)
+
+
+def environment(program: Path) -> dict[str, str]:
+    """For running a program. One from an unpacked package must be told where its libraries are."""
+    roots = (folder for folder in program.parents if (folder / UNPACKED_MARK).exists())
+    if not (root := next(roots, None)):
+        return dict(os.environ)
+    folders = [*root.glob("usr/lib/*-linux-*"), *root.glob("lib/*-linux-*"), root / "usr/lib"]
+    return {**os.environ, "LD_LIBRARY_PATH": os.pathsep.join(map(str, folders))}

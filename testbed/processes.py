@@ -4,6 +4,7 @@ import contextlib
 import os
 import signal
 import subprocess
+import threading
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -16,10 +17,24 @@ from testbed.waiting import wait_until
 _GUARD = 'read -r _; kill -s KILL -- "-$0"'
 
 
+def restore_signals() -> None:
+    """Let children start with the default handling of the signals that this process ignores.
+
+    A shell starts a background job with SIGINT and SIGQUIT ignored, and nohup does so for SIGHUP.
+    An ignored signal is inherited, but a handled one is reset, so we go on ignoring by a handler.
+    """
+    if threading.current_thread() is not threading.main_thread():
+        return
+    for number in (signal.SIGINT, signal.SIGQUIT, signal.SIGHUP, signal.SIGTERM):
+        if signal.getsignal(number) == signal.SIG_IGN:
+            signal.signal(number, lambda *_: None)
+
+
 class Process:
     """A command in a process group of its own, with both its outputs in one log file."""
 
     def __init__(self, command: Sequence[str | Path], log: Path, **popen_options: Any) -> None:
+        restore_signals()
         self.log = log
         with log.open("wb") as stream:
             self._popen = subprocess.Popen(

@@ -10,12 +10,14 @@ import pytest
 from testbed.cli import Yardplan
 from testbed.ports import LOOPBACK, ReservedPort
 from testbed.postgres_server import PostgresServer
+from testbed.processes import restore_signals
 from testbed.redis_server import RedisServer
 from tests.reading.desk import Desk
 
 
 def pytest_configure(config):
     """Keep every test away from the developer's own database and broker, and from the default."""
+    restore_signals()
     for name in list(os.environ):
         if name.startswith(("YARDPLAN_", "CELERY_")) and name != "YARDPLAN_SHARED":
             del os.environ[name]

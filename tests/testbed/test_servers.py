@@ -1,6 +1,7 @@
 """The fault tests mean nothing unless stopping, emptying and killing really do so."""
 
 import os
+import signal
 import sys
 
 import psutil
@@ -57,3 +58,12 @@ def test_a_process_dies_with_a_test_run_that_is_killed(tmp_path, pytestconfig):
             return True
 
     assert wait_until(gone, "the orphan to die")
+
+
+def test_a_process_hears_ctrl_c_though_the_test_run_ignores_it(tmp_path):
+    before = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        child = Process(["sleep", "600"], tmp_path / "child.log")
+    finally:
+        signal.signal(signal.SIGINT, before)
+    assert child.stop(signal.SIGINT, timeout=10) == -signal.SIGINT
