@@ -1,24 +1,29 @@
-"""Compiles the kernels, or loads them from the cache, before any clock starts."""
+"""Compiles the kernels, or loads them from the cache, before any clock starts.
 
+A package of kernels takes part by having a `warmup.py`, whose `exercise()` calls each kernel once
+with the types that real blocks give it.
+"""
+
+import importlib
 import os
 import subprocess
 import sys
 import threading
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from pathlib import Path
 
 from numba.core import event
 
-from pipeline.search.paper.tree import PaperSearch
-from pipeline.search.rerouting.improve import improve
-from pipeline.search.shared.budget import Budget
 from pipeline.search.shared.kernel import has_cache
-from pipeline.search.shared.problem import Problem
-from pipeline.yard.block import Container
-from pipeline.yard.layout import make_block
-from pipeline.yard.settings import Settings
+
+_FOLDER = Path(__file__).parent
+PACKAGES = tuple(sorted(path.parent.name for path in _FOLDER.glob("*/warmup.py")))
+_POLL_SECONDS = 0.05
 
 _lock = threading.Lock()
-_ready = threading.Event()
+_ready: set[str] = set()
 
 
 class _NotCached(BaseException):
@@ -26,47 +31,91 @@ class _NotCached(BaseException):
 
 
 class _RefuseToCompile(event.Listener):
+    """Numba tells a listener of every thread's work, and another's is no concern of this one."""
+
+    def __init__(self) -> None:
+        self._thread = threading.get_ident()
+
     def on_start(self, compilation: event.Event) -> None:
-        if compilation.data["dispatcher"].py_func.__module__.startswith(__package__):
+        is_ours = compilation.data["dispatcher"].py_func.__module__.startswith(__package__)
+        if is_ours and threading.get_ident() == self._thread:
             raise _NotCached
 
     def on_end(self, compilation: event.Event) -> None:
         """Nothing follows a refusal."""
 
 
-def compile_kernels(announce: Callable[[str], None] | None = None) -> None:
-    """Make the kernels ready in this process. `announce` is told first if that will take long."""
+def compile_kernels(
+    announce: Callable[[str], None] | None = None, packages: Iterable[str] = PACKAGES
+) -> None:
+    """Make these packages ready in this process. `announce` is told first if that takes long."""
     with _lock:
-        if _ready.is_set():
-            return
-        try:
-            with event.install_listener("numba:compile", _RefuseToCompile()):
-                _exercise()
-        except _NotCached:
-            _compile(announce or (lambda _: None))
-        _ready.set()
+        wanted = [package for package in packages if package not in _ready]
+        if missing := [package for package in wanted if not _load(package)]:
+            _compile(missing, announce or (lambda _: None))
+        _ready.update(wanted)
 
 
-def _compile(announce: Callable[[str], None]) -> None:
+def _exercise(package: str) -> None:
+    importlib.import_module(f"{__package__}.{package}.warmup").exercise()
+
+
+def _load(package: str) -> bool:
+    """Whether the cache had all of a package's kernels."""
+    try:
+        with event.install_listener("numba:compile", _RefuseToCompile()):
+            _exercise(package)
+    except _NotCached:
+        return False
+    return True
+
+
+def _compile(packages: list[str], announce: Callable[[str], None]) -> None:
     if has_cache():
-        announce("Compiling the search. This happens once per install and takes under a minute.")
-        # A child can be interrupted at once, and takes the compiler's memory with it when it ends.
-        path = os.pathsep.join(filter(None, sys.path))
-        subprocess.run(
-            [sys.executable, "-P", "-c", f"import {__name__} as warmup; warmup._exercise()"],
-            env={**os.environ, "PYTHONPATH": path},
-            capture_output=True,
-            check=False,
-        )
+        announce("Compiling the search. This happens once per install and takes about a minute.")
+        _fill_cache(packages)
     else:
         announce("Compiling the search. Set NUMBA_CACHE_DIR to a writable folder to do it once.")
-    _exercise()
+    # Whatever a child failed to compile or to save is compiled here, where an error shows.
+    for package in packages:
+        _exercise(package)
 
 
-def _exercise() -> None:
-    """Call every kernel once, with the types that real blocks have."""
-    stacks = {(1, 1): [Container("lower", 1), Container("upper", 2)], (1, 2): []}
-    problem = Problem(make_block("warm-up", stacks))
-    first = PaperSearch(problem.yard).first_plan()
-    assert first is not None
-    improve(problem, Settings(), first, Budget(0, iterations=1))
+def _fill_cache(packages: list[str]) -> None:
+    """Compile each package in a child process, one to a core.
+
+    A child can be interrupted at once, and takes the compiler's memory with it when it ends.
+    """
+    # The largest goes first, so that the cores finish together.
+    waiting, cores = sorted(packages, key=_source_bytes), _cores()
+    running: list[subprocess.Popen[bytes]] = []
+    try:
+        while waiting or running:
+            if waiting and len(running) < cores:
+                with suppress(OSError):
+                    running.append(_start_child(waiting.pop()))
+            else:
+                time.sleep(_POLL_SECONDS)
+                running = [child for child in running if child.poll() is None]
+    finally:
+        for child in running:
+            child.kill()
+            child.wait()
+
+
+def _start_child(package: str) -> subprocess.Popen[bytes]:
+    return subprocess.Popen(
+        [sys.executable, "-P", "-c", f"import {__name__} as warmup; warmup._exercise({package!r})"],
+        env={**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+    )
+
+
+def _source_bytes(package: str) -> int:
+    return sum(path.stat().st_size for path in (_FOLDER / package).glob("*.py"))
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -12,6 +12,8 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
+from pipeline.search.shared.cache import MendingCache
+
 Array: TypeAlias = NDArray[Any]
 # One element of a structured array. Compiled code reads and writes its fields as attributes.
 Record: TypeAlias = Any
@@ -24,6 +26,8 @@ _OPTIONS: dict[str, Any] = {
     "_nrt": False,
     "no_cfunc_wrapper": True,
 }
+# These change the compiled code, but not the name that Numba caches it under.
+_SWITCHES = ("NUMBA_BOUNDSCHECK", "NUMBA_OPT")
 _IMPORT = re.compile(r"^from (pipeline\.search\.[\w.]+) import", re.MULTILINE)
 _ROOT = Path(__file__).parents[3]
 
@@ -40,8 +44,8 @@ def _digest(module: str) -> str:
     modules = [module]
     for known in modules:
         modules += sorted(set(_IMPORT.findall(_source(known))) - set(modules))
-    sources = [os.environ.get("NUMBA_BOUNDSCHECK", ""), *map(_source, modules)]
-    return hashlib.sha256("".join(sources).encode()).hexdigest()[:12]
+    sources = [*(os.environ.get(name, "") for name in _SWITCHES), *map(_source, modules)]
+    return hashlib.sha256("\0".join(sources).encode()).hexdigest()[:12]
 
 
 @cache
@@ -58,12 +62,21 @@ def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and cache it on disk with all that it calls."""
     # Numba watches only the function's own file, but it names the cache after the function.
     function.__qualname__ += f"_{_digest(function.__module__)}"
-    return cast(Function, numba.njit(cache=has_cache(), **_OPTIONS)(function))
+    compiled = numba.njit(**_OPTIONS)(function)
+    if has_cache():
+        compiled._cache = MendingCache(function)
+    return cast(Function, compiled)
 
 
 def inline(function: Function) -> Function:
     """Compile a function that only kernels call. Inlining makes its tuples of arrays free."""
     options: dict[str, Any] = _OPTIONS | {"forceinline": True, "no_cpython_wrapper": True}
+    return cast(Function, numba.njit(**options)(function))
+
+
+def routine(function: Function) -> Function:
+    """Like `inline`, for a long function with several callers: it is compiled once, and called."""
+    options: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True}
     return cast(Function, numba.njit(**options)(function))
 
 
