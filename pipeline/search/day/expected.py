@@ -1,0 +1,76 @@
+"""A yard's expected day: the mean of the plain rule over drawn days."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from pipeline.search.day.plain_rule import serve_days
+from pipeline.search.day.site import empty_piles, make_site
+from pipeline.search.shared.arrivals import NO_TRUCK, draw_moments
+from pipeline.search.shared.kernel import Array
+from pipeline.search.shared.problem import STAYS
+from pipeline.search.shared.tariff import crane_tariff
+from pipeline.yard.block import Block, Stack
+from pipeline.yard.settings import Settings
+
+# Days are drawn in batches of about this many moments, which bounds the memory.
+_BATCH = 2**19
+
+
+class ExpectedDay(NamedTuple):
+    seconds: float
+    relocations: float
+    # The days on which some container in the way had nowhere to go. They count in the means, each
+    # such container as two relocations.
+    stuck_days: int
+
+
+def expected_day(
+    block: Block, settings: Settings, days: int, chance: np.random.Generator
+) -> ExpectedDay:
+    """Equal generators give a container the same days, wherever it stands.
+
+    The crane starts above its first container, wherever the night left it.
+    """
+    if not block.retrievals:
+        return ExpectedDay(0.0, 0.0, 0)
+    in_order = settings.arrivals == "in-order"
+    drawn = 1 if in_order else days
+    site = make_site(block, due_turns(block, settings), in_order)
+    piles, tariff = empty_piles(block), crane_tariff(block, settings)
+    first_stack = {bay: index * block.rows for index, bay in enumerate(block.bays)}
+    origins = np.array(
+        [first_stack[bay] + row - 1 for (bay, row), pile in block.stacks.items() for _ in pile],
+        np.uint32,
+    )
+    batches = [
+        serve_days(site, piles, tariff, origins, trucks, counts)
+        for trucks, counts in _draw_trucks(block, settings, drawn, chance)
+    ]
+    time, relocations, stuck = map(sum, zip(*batches, strict=True))
+    return ExpectedDay(time / drawn / 1000, relocations / drawn, int(stuck) * days // drawn)
+
+
+def due_turns(block: Block, settings: Settings) -> Array:
+    """When each container's truck is expected: its slot, or with in-order arrivals its turn."""
+    if settings.arrivals == "in-order":
+        block = replace(block, bookings=replace(block.bookings, slots={}))
+    slots = block.slots()
+    return np.array([slots.get(unit.name, STAYS) for unit in block], np.int32)
+
+
+def _draw_trucks(
+    block: Block, settings: Settings, days: int, chance: np.random.Generator
+) -> Iterator[tuple[Array, Array]]:
+    """Batches of days: the containers in the order of their trucks, and how many of those come."""
+    units = list(block)
+    leaving = [number for number, unit in enumerate(units) if unit.priority is not None]
+    leaving.sort(key=lambda number: units[number].name)
+    by_name = replace(block, stacks={Stack(0, 1): tuple(units[number] for number in leaving)})
+    numbers, size = np.array(leaving, np.uint32), max(1, _BATCH // len(leaving))
+    for done in range(0, days, size):
+        moments = draw_moments(by_name, settings, min(size, days - done), chance).T.copy()
+        order = np.argsort(moments, kind="stable" if settings.arrivals == "in-order" else None)
+        yield numbers[order], (moments < NO_TRUCK).sum(axis=1)

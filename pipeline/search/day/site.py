@@ -1,0 +1,109 @@
+"""A block as the day's kernels see it: what is fixed, and the stacks as they stand."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from pipeline.search.shared.kernel import Array, inline
+from pipeline.search.shared.problem import NOTHING, Problem
+from pipeline.yard.block import Block
+
+
+class Site(NamedTuple):
+    """What no move changes. Stacks are numbered as in `Yard`."""
+
+    rows: int
+    bay_numbers: Array
+    # By stack: how high it may be built.
+    tiers: Array
+    # By container: its kind, whether some kind may not stand below it, and when the rule expects
+    # its truck, which is STAYS if it expects none.
+    kinds: Array
+    fussy: Array
+    due: Array
+    accepts: Array
+    covers: Array
+    # The ground rule is checked as the stacks stand, since a day frees ground as it goes.
+    ground: bool
+    # Containers that are due together leave in the order that suits, so neither blocks the other.
+    in_order: bool
+
+
+class Piles(NamedTuple):
+    """The stacks part of the way through a day."""
+
+    # By (stack, level).
+    units: Array
+    # By (stack, height): the earliest `due` among that many containers from the bottom.
+    earliest: Array
+    heights: Array
+    # By container: its stack.
+    places: Array
+
+
+def make_site(block: Block, due: Array, in_order: bool) -> Site:
+    """`due` and the containers' numbers are in block order."""
+    yard = Problem(replace(block, rules=replace(block.rules, ground=False))).yard
+    return Site(
+        rows=block.rows,
+        bay_numbers=np.array(block.bays, np.int32),
+        tiers=yard.piles["tiers"].astype(np.int32),
+        kinds=yard.containers["kind"].astype(np.uint32),
+        fussy=yard.containers["fussy"].astype(np.bool_),
+        due=due.astype(np.int32),
+        accepts=yard.accepts,
+        covers=yard.covers,
+        ground=block.rules.ground,
+        in_order=in_order,
+    )
+
+
+def empty_piles(block: Block) -> Piles:
+    stacks = len(block.bays) * block.rows
+    # A snapshot may stand higher than a plan may build.
+    levels = max([block.max_tiers, *map(len, block.stacks.values())])
+    return Piles(
+        units=np.zeros((stacks, levels), np.uint32),
+        earliest=np.full((stacks, levels + 1), NOTHING, np.int32),
+        heights=np.zeros(stacks, np.uint32),
+        places=np.zeros(block.containers, np.uint32),
+    )
+
+
+@inline
+def set_down(site: Site, piles: Piles, unit: int, stack: int) -> None:
+    height = piles.heights[stack]
+    piles.units[stack, height] = unit
+    piles.earliest[stack, height + 1] = min(piles.earliest[stack, height], site.due[unit])
+    piles.heights[stack] = height + 1
+    piles.places[unit] = stack
+
+
+@inline
+def top(piles: Piles, stack: int) -> int:
+    unit: int = piles.units[stack, piles.heights[stack] - 1]
+    return unit
+
+
+@inline
+def takes(site: Site, piles: Piles, unit: int, bay: int, stack: int) -> bool:
+    """Whether every stacking rule lets the container be set there."""
+    height, kind = piles.heights[stack], site.kinds[unit]
+    if height >= site.tiers[stack] or not site.accepts[kind, stack]:
+        return False
+    if site.fussy[unit]:
+        for level in range(height):
+            if not site.covers[kind, site.kinds[piles.units[stack, level]]]:
+                return False
+    return not (site.ground and _ground_is_taken(site, piles, bay, stack))
+
+
+@inline
+def _ground_is_taken(site: Site, piles: Piles, bay: int, stack: int) -> bool:
+    numbers = site.bay_numbers
+    if bay > 0 and numbers[bay] - numbers[bay - 1] == 1 and piles.heights[stack - site.rows]:
+        return True
+    if bay + 1 == len(numbers) or numbers[bay + 1] - numbers[bay] != 1:
+        return False
+    return bool(piles.heights[stack + site.rows] > 0)

@@ -1,0 +1,13 @@
+"""Calls each of the day's kernels once, with the types that real blocks have."""
+
+import numpy as np
+
+from pipeline.search.day.expected import expected_day
+from pipeline.yard.block import Container
+from pipeline.yard.layout import make_block
+from pipeline.yard.settings import Settings
+
+
+def exercise() -> None:
+    stacks = {(1, 1): [Container("lower", 1), Container("upper", 2)], (1, 2): []}
+    expected_day(make_block("warm-up", stacks), Settings(), 2, np.random.default_rng(0))
