@@ -10,7 +10,7 @@ import click
 
 from pipeline.reading.night import DATE_ORDERS, ReadOptions
 from pipeline.yard.crane import Crane
-from pipeline.yard.settings import METHODS, OBJECTIVES, RELOCATIONS, Settings
+from pipeline.yard.settings import ARRIVALS, METHODS, OBJECTIVES, RELOCATIONS, Settings
 
 Command = Callable[..., Any]
 
@@ -43,7 +43,42 @@ _SEARCH = (
         metavar="S",
     ),
 )
+_DAY = (
+    _setting(
+        "--arrivals",
+        "Trucks come at any moment of their slot, or exactly in order.",
+        type=click.Choice(ARRIVALS),
+    ),
+    _setting(
+        "--off-slot",
+        "The chance that a truck comes one or two slots early or late.",
+        type=float,
+        metavar="P",
+    ),
+    _setting("--no-show", "The chance that a truck does not come.", type=float, metavar="P"),
+)
 _YARD = (
+    _setting(
+        "--housekeeping",
+        "The night's crane time for each block; 0 is none.",
+        type=float,
+        metavar="MINUTES",
+    ),
+    click.option(
+        "--block", metavar="NAME", multiple=True, help="Only this block; may be repeated."
+    ),
+    click.option(
+        "--until",
+        metavar="TIME",
+        help="Only what is due by then leaves: 2027-03-15T06:00, or from the snapshot's date, "
+        "'tomorrow 06:00' or '+2d 06:00'.",
+    ),
+    click.option(
+        "--slot-minutes",
+        type=float,
+        metavar="N",
+        help="The length of a slot, where the order is clock times.  [default: 60]",
+    ),
     _setting(
         "--relocations",
         "Relocate anywhere in the block, or only within the bay.",
@@ -67,22 +102,33 @@ _YARD = (
     click.option("--sheet", metavar="NAME", help="The workbook's sheet that holds the snapshot."),
     click.option("--encoding", metavar="NAME", help="Code page of text that is not Unicode."),
 )
+snapshot_date_option = click.option(
+    "--snapshot-date",
+    metavar="YYYY-MM-DD",
+    type=click.DateTime(["%Y-%m-%d"]),
+    callback=lambda _context, _option, moment: moment and moment.date(),
+    help="The day that the snapshot shows.  [default: today]",
+)
 
 
 def planning_options(command: Command) -> Command:
     """Add the search, yard and reading options. The command gets them as `options`."""
-    return _with_options(command, _SEARCH + _YARD)
+    return _with_options(command, _SEARCH + _DAY + _YARD)
 
 
 def yard_options(command: Command) -> Command:
     """As `planning_options`, for a command that does not search."""
-    return _with_options(command, _YARD)
+    return _with_options(command, (*_YARD, snapshot_date_option))
 
 
 def _with_options(command: Command, options: tuple[Callable[[Command], Command], ...]) -> Command:
     @functools.wraps(command)
     def gather(*arguments: Any, **values: Any) -> Any:
+        # A command that has --snapshot-date of its own stores it with the run, and so keeps it.
+        own = "snapshot_date" in values and snapshot_date_option not in options
         reading, settings = _take(values, ReadOptions), _take(values, Settings, Crane)
+        if own:
+            values["snapshot_date"] = reading.get("snapshot_date")
         return command(*arguments, options=ReadOptions(**reading, settings=settings), **values)
 
     for option in reversed(options):

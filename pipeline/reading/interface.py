@@ -1,6 +1,8 @@
 """Reads snapshots for a program, which wants blocks or an exception."""
 
 import warnings
+from collections.abc import Iterable
+from datetime import date
 from os import PathLike
 from pathlib import Path
 
@@ -15,19 +17,39 @@ def read_blocks(
     order: str | PathLike[str] | None = None,
     config: str | PathLike[str] | None = None,
     max_tiers: int | None = None,
+    block: str | Iterable[str] = (),
+    until: str | date | None = None,
+    snapshot_date: date | None = None,
+    slot_minutes: float | None = None,
+    housekeeping: float | None = None,
+    arrivals: str | None = None,
+    off_slot: float | None = None,
+    no_show: float | None = None,
 ) -> list[tuple[Block, Settings]]:
     """Each block of a file or folder, with the settings that the config file gives it.
 
+    Each keyword is the option of `yardplan plan` with that name, and beats the config.
     Raises InputError if any block cannot be read. Units that are left out give Python warnings.
     """
     # Every command imports the package, and most have no use for the readers.
     from pipeline.reading.night import ReadOptions
     from pipeline.reading.snapshots import read_night
 
+    day = {
+        "housekeeping": housekeeping,
+        "arrivals": arrivals,
+        "off_slot": off_slot,
+        "no_show": no_show,
+    }
     options = ReadOptions(
         order=None if order is None else Path(order),
         config=None if config is None else Path(config),
         max_tiers=max_tiers,
+        block=(block,) if isinstance(block, str) else tuple(block),
+        until=until,
+        snapshot_date=snapshot_date,
+        slot_minutes=slot_minutes,
+        settings={name: value for name, value in day.items() if value is not None},
     )
     night = read_night([Path(snapshot)], options)
     if night.refusals:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from datetime import date, time
 from pathlib import Path
 
 from pipeline.yard.block import Block
@@ -22,6 +23,12 @@ class ReadOptions:
     date_order: str | None = None
     sheet: str | None = None
     encoding: str | None = None
+    until: str | date | time | None = None
+    slot_minutes: float | None = None
+    # The only blocks to plan.
+    block: tuple[str, ...] = ()
+    # The day from which weekdays and a relative `until` count. With None it is today.
+    snapshot_date: date | None = None
     # Fields of Settings and of Crane, by name.
     settings: Mapping[str, object] = field(default_factory=dict)
 

@@ -11,13 +11,14 @@ from pipeline.files.faults import Faults, shown
 from pipeline.files.names import storable
 from pipeline.files.text import Text, read_bytes, source_name
 from pipeline.reading import folder
+from pipeline.reading.blocks.bookings import NoTimes
 from pipeline.reading.blocks.drafts import Units
-from pipeline.reading.blocks.order import Priority, has_order, read_order
+from pipeline.reading.blocks.order import Order, has_order, read_order
 from pipeline.reading.blocks.research import is_research, read_research
 from pipeline.reading.blocks.site import settle
 from pipeline.reading.blocks.stacking import Draft
 from pipeline.reading.blocks.worklists import WorkList
-from pipeline.reading.config.file import Config, Dialect, check_options, read_config
+from pipeline.reading.config.file import Config, Dialect, as_list, check_options, read_config
 from pipeline.reading.folder import Source
 from pipeline.reading.night import Night, ReadBlock, Reading, ReadOptions, Refusal
 from pipeline.reading.units.headings import FLAG_FIELDS, ORDER_FIELDS, snapshot_vocabulary
@@ -51,8 +52,9 @@ def read_night(
             reader.read(source)
     night = reader.finish()
     if whole_yard:
+        reader.require_what_was_asked_for()
         for config in reader.configs.values():
-            night.warnings += config.idle_sections(reader.outcomes)
+            night.warnings += config.idle_sections(reader.seen)
     return night
 
 
@@ -73,9 +75,14 @@ class _NightReader:
         self.options, self.night = options, Night()
         paths = dict.fromkeys(options.config or source.config for source in sources)
         self.configs = {path: read_config(path) if path else Config() for path in paths}
+        for config in self.configs.values():
+            config.require_agreement(options)
         self.work_lists: dict[Path, WorkList | InputError] = {}
         self.outcomes: dict[str, list[Outcome]] = defaultdict(list)
         self.refused_files: list[Refusal] = []
+        # Every block of the files, chosen or not, and those that have no times for `until`.
+        self.seen: dict[str, None] = {}
+        self.untimed: list[NoTimes] = []
 
     def read(self, source: Source) -> None:
         reading, stem = Reading(source_name(source.snapshot)), storable(source.snapshot.stem)
@@ -85,7 +92,11 @@ class _NightReader:
             reading.note(f"the config is {config.source}")
         try:
             drafts = self._drafts(source, stem, config, reading)
-            outcomes = [self._settled(draft, config, reading) for draft in drafts]
+            outcomes = [
+                self._settled(draft, config, reading)
+                for draft in drafts
+                if self._is_chosen(draft, config)
+            ]
         except InputError as error:
             cause, needs_order = storable(str(error)), isinstance(error, _NoOrder)
             self.refused_files.append(Refusal(stem, reading.source, cause, needs_order))
@@ -96,6 +107,30 @@ class _NightReader:
             for outcome in outcomes:
                 name = outcome.name if isinstance(outcome, Refusal) else outcome.block.name
                 self.outcomes[name].append(outcome)
+
+    def _chosen(self, config: Config) -> Sequence[str]:
+        return self.options.block or as_list(config.values.get("block", []))
+
+    def _is_chosen(self, draft: Draft | tuple[str, Faults], config: Config) -> bool:
+        name = draft.name if isinstance(draft, Draft) else draft[0]
+        self.seen[name] = None
+        chosen = self._chosen(config)
+        return not chosen or name.casefold() in map(str.casefold, chosen)
+
+    def require_what_was_asked_for(self) -> None:
+        """Stop the run for a block that is nowhere, or an `until` that no block has times for."""
+        seen = set(map(str.casefold, self.seen))
+        chosen = (name for config in self.configs.values() for name in self._chosen(config))
+        absent = [name for name in dict.fromkeys(chosen) if name.casefold() not in seen]
+        if absent:
+            names = ", ".join(list(self.seen)[:40]) + (", ..." if len(self.seen) > 40 else "")
+            cause = f"there is no block {', '.join(map(shown, absent))} in the snapshot"
+            # A file that was refused may hold it, and that refusal says more.
+            if not self.refused_files:
+                raise InputError(f"{cause}: its blocks are {names}")
+            self.night.warnings.append(f"{cause}, unless in a file that was refused")
+        if self.untimed and not any(read.block.retrievals for read in self.night.blocks):
+            raise self.untimed[0]
 
     def finish(self) -> Night:
         night = self.night
@@ -154,6 +189,8 @@ class _NightReader:
         try:
             return settle(draft, config, self.options, reading)
         except InputError as error:
+            if isinstance(error, NoTimes):
+                self.untimed.append(error)
             return Refusal(draft.name, reading.source, f"{reading.source}: {error}")
 
     def _work_list_path(self, source: Source) -> Path | None:
@@ -162,7 +199,7 @@ class _NightReader:
             raise InputError(f"{source_name(source.snapshot)}: it has several work lists: {names}")
         return self.options.order or next(iter(source.work_lists), None)
 
-    def _listed_order(self, table: Table, path: Path, dialect: Dialect) -> list[Priority]:
+    def _listed_order(self, table: Table, path: Path, dialect: Dialect) -> Order:
         if "container" not in table.cells:
             raise InputError(
                 f"{table.source}: the column for container is missing, and the work list needs it. "
@@ -182,7 +219,7 @@ class _NightReader:
         return work_list.order_of(table.cells["container"])
 
 
-def _own_order(table: Table, dialect: Dialect) -> list[Priority]:
+def _own_order(table: Table, dialect: Dialect) -> Order:
     if not has_order(table):
         raise _NoOrder(
             f"{table.source}: there is no order: the column for priority (a sequence or a "
@@ -190,7 +227,7 @@ def _own_order(table: Table, dialect: Dialect) -> list[Priority]:
             "with --order, or name the column under [columns] in the config."
         )
     order = read_order(table, dialect.date_order)
-    if order.count(None) == len(order):
+    if order.priorities.count(None) == len(table):
         table.reading.warn(f"{table.source}: the order is blank throughout, so nothing leaves")
     return order
 

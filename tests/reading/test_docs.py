@@ -38,7 +38,13 @@ def test_each_command_prints_the_lines_shown(page, yardplan, desk, pytestconfig,
 def test_every_key_and_field_is_documented(pytestconfig):
     docs = pytestconfig.rootpath / "docs"
     pages = (docs / "config.md").read_text() + (docs / "snapshots.md").read_text()
-    keys = (*config.SETTING_KEYS, *config.CRANE_KEYS, *config.RULE_KEYS, *FIELDS)
+    keys = (
+        *config.SETTING_KEYS,
+        *config.CRANE_KEYS,
+        *config.RULE_KEYS,
+        *config.BOOKING_KEYS,
+        *FIELDS,
+    )
     assert [key for key in keys if f"`{key}`" not in pages] == []
 
 

@@ -10,7 +10,7 @@ from typing import TypeVar, cast
 from pipeline.files import limits
 from pipeline.files.faults import BadValue, Faults, shown
 from pipeline.files.names import is_container_number
-from pipeline.reading.blocks.order import Priority
+from pipeline.reading.blocks.order import Order, Priority
 from pipeline.reading.blocks.stacking import Draft, Speller, stack_up
 from pipeline.reading.units import values
 from pipeline.reading.units.headings import SLOT_FIELDS, plain
@@ -52,13 +52,13 @@ class Units:
         self.faults = {block: Faults(table.source, table.entry) for block in self.members}
 
     def drafts(
-        self, order: Sequence[Priority], row_labels: Callable[[str], Style | None], listed: bool
+        self, order: Order, row_labels: Callable[[str], Style | None], listed: bool
     ) -> Iterator[Draft | tuple[str, Faults]]:
         """Each block, or its name and faults. `listed`: the order came by container name."""
         self._blame_rows()
         self._blame_repeats(listed)
-        self._warn_of_outsiders(order)
-        priorities, flags = self._sound(order, None), map(self._flag, _FLAGS)
+        self._warn_of_outsiders(order.priorities)
+        priorities, flags = self._sound(order.priorities, None), map(self._flag, _FLAGS)
         containers = list(map(Container, self.names, priorities, self._lengths(), *flags))
         has_unnamed = "" in self.names
         speller = Speller(self.places, self.members, self.table.reading)
@@ -71,7 +71,7 @@ class Units:
                 yield block, self.faults[block]
                 continue
             stacks = {stack: [containers[i] for i in pile] for stack, pile in slots.items()}
-            draft = Draft(block, stacks, spelling)
+            draft = Draft(block, stacks, spelling, clock=order.clock)
             yield _named_by_position(draft) if has_unnamed else draft
 
     def _members(self) -> dict[str, list[int]]:

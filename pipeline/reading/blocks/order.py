@@ -4,8 +4,10 @@ import re
 from collections import Counter
 from collections.abc import Collection, Mapping
 from decimal import Decimal
+from typing import NamedTuple
 
 from pipeline.files.faults import BadColumn, BadValue, shown
+from pipeline.reading.blocks.bookings import Clock
 from pipeline.reading.units import times
 from pipeline.reading.units.headings import ORDER_FIELDS
 from pipeline.reading.units.table import Table
@@ -21,12 +23,18 @@ _LARGEST_KEPT = 2**31 - 1
 Priority = int | BadValue | None
 
 
+class Order(NamedTuple):
+    """Each row's priority, None if it stays, or the reason that its cell cannot be read."""
+
+    priorities: list[Priority]
+    clock: Clock | None = None
+
+
 def has_order(table: Table) -> bool:
     return any(name in table.cells for name in ORDER_FIELDS)
 
 
-def read_order(table: Table, date_order: str | None) -> list[Priority]:
-    """Each row's priority, None if it stays, or the reason that its cell cannot be read."""
+def read_order(table: Table, date_order: str | None) -> Order:
     cells = _order_cells(table)
     counts = Counter(cells)
     written = [text for text in counts if not is_blank(text)]
@@ -39,11 +47,17 @@ def read_order(table: Table, date_order: str | None) -> list[Priority]:
         keys, expected = _sort_keys(table, written, date_order)
     except BadColumn as error:
         raise InputError(f"{table.locate(cells.index(error.example))}: {error}") from None
-    read: dict[str, Priority] = dict(_priorities(keys))
+    ranks = _priorities(keys)
+    read: dict[str, Priority] = dict(ranks)
+    seconds = {ranks[text]: key for text, key in keys.items() if isinstance(key, float)}
+    first = times.moment(next(iter(keys))) if seconds else None
+    clock = first and Clock(
+        seconds, any(due % times.DAY for due in seconds.values()), len(first.date)
+    )
     for text in written:
         if text not in keys:
             read[text] = BadValue(f"the order {shown(text)} is not {expected}")
-    return list(map(read.get, cells))
+    return Order(list(map(read.get, cells)), clock)
 
 
 def _order_cells(table: Table) -> list[str]:

@@ -1,10 +1,13 @@
 """Lays a site's settings over a block: the command line, then its block, then its yard."""
 
 from collections.abc import Iterator, Mapping
+from datetime import date
 from typing import Any
 
+from pipeline.reading.blocks.bookings import SLOT_MINUTES, booked
 from pipeline.reading.blocks.stacking import Draft
 from pipeline.reading.config.file import CRANE_KEYS, RULE_KEYS, SETTING_KEYS, Config, as_list
+from pipeline.reading.config.until import read_until
 from pipeline.reading.night import ReadBlock, Reading, ReadOptions
 from pipeline.yard.block import Block
 from pipeline.yard.crane import Crane
@@ -19,7 +22,12 @@ def settle(draft: Draft, config: Config, options: ReadOptions, reading: Reading)
     givers = {
         "file": {"bays": draft.bays and [], "rows": draft.rows, "max_tiers": draft.max_tiers},
         "config": config.for_block(draft.name),
-        "option": {"max_tiers": options.max_tiers, **options.settings},
+        "option": {
+            "max_tiers": options.max_tiers,
+            "until": options.until,
+            "slot_minutes": options.slot_minutes,
+            **options.settings,
+        },
     }
     given, stated = {}, {}
     for giver, values in givers.items():
@@ -27,6 +35,7 @@ def settle(draft: Draft, config: Config, options: ReadOptions, reading: Reading)
             if value is not None:
                 given[key], stated[key] = value, giver
     block = make_block(draft.name, draft.stacks, _layout(draft, given), draft.spelling)
+    block = _with_bookings(block, draft, given, options, reading)
     own = config.blocks.get(config.section(draft.name) or "", {})
     for oddity in _oddities(block, own):
         reading.warn(f"{config.source}: block {block.name} {oddity}")
@@ -38,6 +47,22 @@ def settle(draft: Draft, config: Config, options: ReadOptions, reading: Reading)
     settings = Settings(**_only(given, SETTING_KEYS), crane=Crane(**_only(given, CRANE_KEYS)))
     layout_keys = (*_LAID_AS_GIVEN, "bays", "closed")
     return ReadBlock(block, settings, reading.source, _only(stated, layout_keys))
+
+
+def _with_bookings(
+    block: Block, draft: Draft, given: Mapping[str, Any], options: ReadOptions, reading: Reading
+) -> Block:
+    until = None
+    if "until" in given:
+        until = read_until(given["until"], options.snapshot_date or date.today())
+    block = booked(block, draft.clock, until, given.get("slot_minutes", SLOT_MINUTES))
+    if until and (later := len(block.bookings.later)):
+        end = f"{until.moment:%Y-%m-%d %H:%M}"
+        if block.retrievals:
+            reading.note(f"block {block.name}: {later:,} due after {end} stay for now")
+        else:
+            reading.warn(f"{reading.source}: nothing in block {block.name} is due by {end}")
+    return block
 
 
 def _only(values: Mapping[str, Any], keys: tuple[str, ...]) -> dict[str, Any]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from itertools import product
 
 from pipeline.files.faults import BadValue, Faults
+from pipeline.reading.blocks.bookings import Clock
 from pipeline.reading.night import Reading
 from pipeline.reading.units import labels
 from pipeline.reading.units.headings import SLOT_FIELDS
@@ -28,6 +29,7 @@ class Draft:
     bays: int | None = None
     rows: int | None = None
     max_tiers: int | None = None
+    clock: Clock | None = None
 
 
 class Speller:

@@ -8,7 +8,7 @@ from pathlib import Path
 from pipeline.files.faults import BadValue, Faults
 from pipeline.files.names import loose_name
 from pipeline.files.text import read_bytes
-from pipeline.reading.blocks.order import Priority, read_order
+from pipeline.reading.blocks.order import Order, Priority, read_order
 from pipeline.reading.config.file import Dialect
 from pipeline.reading.night import Reading
 from pipeline.reading.units import values
@@ -26,7 +26,7 @@ class WorkList:
         _require_sound_rows(whole)
         self._table, self._unknown = _retrievals(whole, dialect)
         self._names = self._table.column("container")
-        self._order = read_order(self._table, dialect.date_order)
+        self._order, self._clock = read_order(self._table, dialect.date_order)
         self._rows: dict[str, list[int]] = defaultdict(list)
         for index, name in enumerate(self._names):
             self._rows[loose_name(name)].append(index)
@@ -34,7 +34,7 @@ class WorkList:
         if not self._table:
             reading.warn(f"{reading.source}: it lists nothing to retrieve")
 
-    def order_of(self, names: Sequence[str]) -> list[Priority]:
+    def order_of(self, names: Sequence[str]) -> Order:
         """The priority of each of a snapshot's containers."""
         present, order = set(names) - {""}, dict[str, Priority]()
         self._found = self._found or set()
@@ -45,7 +45,7 @@ class WorkList:
             ]:
                 self._found.update(rows)
                 order[name] = self._priority(rows)
-        return list(map(order.get, names))
+        return Order(list(map(order.get, names)), self._clock)
 
     def warn_of_the_missing(self) -> None:
         """Call once every snapshot has been read."""

@@ -5,6 +5,7 @@ import re
 import tomllib
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, fields
+from datetime import date
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,7 @@ from typing import Any
 from pipeline.files import limits
 from pipeline.files.faults import Faults, shown
 from pipeline.files.text import decode, read_bytes, require_encoding, source_name
+from pipeline.reading.config.until import read_until
 from pipeline.reading.night import DATE_ORDERS, ReadOptions
 from pipeline.reading.units.headings import FIELDS, Mapped
 from pipeline.reading.units.labels import ROW_LABELS
@@ -25,6 +27,7 @@ from pipeline.yard.settings import Settings
 CRANE_KEYS = tuple(item.name for item in fields(Crane))
 SETTING_KEYS = tuple(item.name for item in fields(Settings) if item.name != "crane")
 RULE_KEYS = ("length", "ground", "zones", "above")
+BOOKING_KEYS = ("until", "slot_minutes")
 _DIALECT_KEYS = ("position_pattern", "date_order", "sheet", "encoding")
 
 # A key's check raises InputError. A table of checks stands for a table of the file.
@@ -81,6 +84,15 @@ class Config:
         warning = f"{self.source}: it describes blocks that are in no snapshot: {names}"
         return [warning] if names else []
 
+    def require_agreement(self, options: ReadOptions) -> None:
+        """Settings that are sound one by one may still rule each other out."""
+        for block in ("", *self.blocks):
+            given = self.for_block(block) | dict(options.settings)
+            try:
+                Settings(**{key: given[key] for key in SETTING_KEYS if key in given})
+            except InputError as error:
+                raise InputError(f"block {block}: {error}" if block else str(error)) from None
+
     def dialect(self, options: ReadOptions) -> Dialect:
         work_list, columns = self.values.get("worklist", {}), self.values.get("columns", {})
         return Dialect(
@@ -114,7 +126,7 @@ def read_config(path: Path) -> Config:
 
 def check_options(options: ReadOptions) -> None:
     """Hold the command line to the same checks as the file."""
-    given = {key: getattr(options, key) for key in (*_DIALECT_KEYS, "max_tiers")}
+    given = {key: getattr(options, key) for key in (*_DIALECT_KEYS, *BOOKING_KEYS, "max_tiers")}
     given = {key: value for key, value in given.items() if value is not None}
     if causes := [cause for _, cause in _faults(given | dict(options.settings), _TOP, ())]:
         raise InputError("\n".join(causes))
@@ -194,6 +206,13 @@ def _switch(key: str, value: Any) -> None:
     _require(isinstance(value, bool), key, "true or false", value)
 
 
+def _block_names(key: str, value: Any) -> None:
+    if isinstance(value, dict):
+        raise InputError(f"unknown key {key!r}: did you mean 'blocks'?")
+    fits = all(isinstance(name, str) for name in as_list(value))
+    _require(fits, key, 'a name in quotes, or a list such as ["1A", "1B"]', value)
+
+
 def _column(key: str, value: Any) -> None:
     fits = all(type(item) is str or (type(item) is int and item > 0) for item in as_list(value))
     _require(fits or value is False, key, "a heading, a column's number, a list, or false", value)
@@ -241,6 +260,8 @@ _BLOCK: Schema = {
     "closed": _closed,
     "row_labels": partial(require_choice, choices=ROW_LABELS),
     "rules": _TABLES["rules"],
+    "until": lambda _, value: read_until(value, date.today()),
+    "slot_minutes": lambda key, value: require_number(key, value, 1, 7 * 24 * 60),
 }
 _TOP: Schema = {
     **_BLOCK,
@@ -249,5 +270,6 @@ _TOP: Schema = {
     "date_order": partial(require_choice, choices=DATE_ORDERS),
     "sheet": _text,
     "encoding": lambda _, value: require_encoding(value),
+    "block": _block_names,
     "blocks": {"*": _BLOCK},
 }

@@ -12,7 +12,7 @@ from pipeline.reading.night import DATE_ORDERS
 DAY = 86_400
 _YEAR = 366 * DAY
 # Stands in where a date has no year. It is a leap year, so that every day exists.
-_NO_YEAR = "2000"
+NO_YEAR = 2000
 _MONTHS = (
     *("jan|ene", "f[eé][bv]", "mar|mär|mrz|mrt", "a[pvb]r", "ma[yi]|mei", "jun|juin"),
     *("jul|juil", "aug|ao[uû]|ago", "sep", "o[ck]t", "nov", "d[eé][cz]|dic"),
@@ -111,7 +111,7 @@ def _day(parts: tuple[str, ...], order: str) -> int | None:
     """The ordinal of a date. A four-digit year or a month's name overrules `order`."""
     if not parts:
         return 0
-    first, second, third = (*parts, _NO_YEAR)[:3]
+    first, second, third = (*parts, str(NO_YEAR))[:3]
     if (len(first) == 4 or (order == "year-first" and len(third) < 4)) and first.isdigit():
         year, month, day = first, second, third
     elif not first.isdigit() or (order != "day-first" and second.isdigit()):

@@ -1,0 +1,86 @@
+"""Holds a block's order against the clock: its slots, and what is due after the plan's end."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from datetime import date
+
+from pipeline.reading.config.until import Until
+from pipeline.reading.units.times import DAY, NO_YEAR
+from pipeline.yard.block import Block, Bookings, Container
+from pipeline.yard.errors import InputError
+
+SLOT_MINUTES = 60
+
+
+class NoTimes(InputError):
+    """`until` is set, but the order has nothing to hold it against."""
+
+
+@dataclass(frozen=True)
+class Clock:
+    """When each priority is due, in seconds on the wall clock of its file."""
+
+    seconds: Mapping[int, float]
+    # False where the priorities are a sequence or whole days, and so are slots as they stand.
+    gives_slots: bool = True
+    # How many of day, month and year the file gives: 0, 2 or 3.
+    date_parts: int = 3
+    # The seconds by which that clock is ahead of UTC, if the file says.
+    offset: int | None = None
+
+
+def booked(block: Block, clock: Clock | None, until: Until | None, slot_minutes: float) -> Block:
+    later: dict[str, int] = {}
+    if until and block.retrievals:
+        if clock is None:
+            raise NoTimes(
+                f"`until` needs departure times, but the order of block {block.name} is a "
+                "sequence alone: leave out --until, or `until` in the config"
+            )
+        later = _due_later(block, clock, _on_the_clock(until, clock))
+    slots = _slots(block, clock, 60 * slot_minutes) if clock and clock.gives_slots else {}
+    if later:
+        stacks = {
+            stack: tuple(_staying(unit) if unit.name in later else unit for unit in pile)
+            for stack, pile in block.stacks.items()
+        }
+        block = replace(block, stacks=stacks)
+    return replace(block, bookings=Bookings(slots=slots, later=later))
+
+
+def _staying(unit: Container) -> Container:
+    return replace(unit, priority=None)
+
+
+def _on_the_clock(until: Until, clock: Clock) -> float:
+    moment = until.moment
+    if (offset := moment.utcoffset()) is not None and clock.offset is None:
+        raise InputError("`until` has a time zone, but the file's times have none: leave it out")
+    if not clock.date_parts and until.names_a_day:
+        raise InputError("the file's times have no date, so give `until` as a time alone: '14:00'")
+    day = date(NO_YEAR, moment.month, moment.day) if clock.date_parts == 2 else moment.date()
+    seconds: float = 3600 * moment.hour + 60 * moment.minute + moment.second
+    if offset is not None:
+        seconds += (clock.offset or 0) - offset.total_seconds()
+    return seconds + DAY * day.toordinal() * bool(clock.date_parts)
+
+
+def _due_later(block: Block, clock: Clock, end: float) -> dict[str, int]:
+    due = {unit.name: unit.priority for unit in block if unit.priority is not None}
+    later = {name: p for name, p in due.items() if clock.seconds.get(p, end) > end}
+    last = max((priority for name, priority in due.items() if name not in later), default=-1)
+    # A sequence need not rise with its times, but whatever stays comes after all that leaves.
+    shift = max(0, last + 1 - min(later.values(), default=last + 1))
+    return {name: priority + shift for name, priority in later.items()}
+
+
+def _slots(block: Block, clock: Clock, span: float) -> dict[int, int]:
+    """Spans are counted from midnight, so that an hour's slot is an hour of the clock."""
+    priorities = sorted({unit.priority for unit in block if unit.priority is not None})
+    if not priorities:
+        return {}
+    start = clock.seconds[priorities[0]]
+    start -= start % DAY % span
+    spans = [int((clock.seconds[priority] - start) // span) for priority in priorities]
+    # One priority in each span is what a block takes for granted.
+    return {} if spans == list(range(len(spans))) else dict(zip(priorities, spans, strict=True))
