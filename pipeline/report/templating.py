@@ -1,0 +1,41 @@
+"""What the HTML pages share: their templates' filters, their styles and their scripts."""
+
+from collections.abc import Sequence
+from importlib.resources import files
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from pipeline.report import figures
+from pipeline.report.terminal import inert
+
+
+def environment() -> Environment:
+    made = Environment(
+        loader=PackageLoader(__package__),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    made.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    shown = (figures.number, figures.counted, figures.hours, figures.percent, figures.duration)
+    made.filters.update({show.__name__: show for show in shown})
+    made.filters.update(inert=inert, share=_share)
+    return made
+
+
+def styles(*names: str) -> str:
+    return _joined("styles", names, "css")
+
+
+def scripts(*names: str) -> str:
+    return _joined("scripts", names, "js")
+
+
+def _joined(folder: str, names: Sequence[str], extension: str) -> str:
+    home = files(__package__) / folder
+    return "\n".join((home / f"{name}.{extension}").read_text("utf-8") for name in names)
+
+
+def _share(part: float, whole: float) -> str:
+    return f"{100 * max(part, 0) / (whole or 1):.1f}%"
