@@ -19,7 +19,7 @@ FORMATS = ("csv", "xlsx", "json")
 COLUMNS = (
     *("block", "seq", "container", "action"),
     *("from_bay", "from_row", "from_tier", "to_bay", "to_row", "to_tier"),
-    *("start_seconds", "end_seconds", "from_position", "to_position"),
+    *("start_seconds", "end_seconds", "from_position", "to_position", "phase"),
 )
 _NOT_IN_XML = re.compile("[\0-\x08\x0b-\x1f\ufffe\uffff]")
 
@@ -63,6 +63,7 @@ def _instructions(block: Block, plan: Plan) -> Iterator[tuple[Cell, ...]]:
         yield (
             *(block.name, seq, step.container, step.action, *source, *target),
             *(step.start_seconds, step.end_seconds, source_position, target_position),
+            plan.phase(seq),
         )
 
 

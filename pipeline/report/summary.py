@@ -8,6 +8,7 @@ from sqlalchemy import Connection, Row
 
 from pipeline.report.forecast import forecast
 from pipeline.store.progress import block_states
+from pipeline.store.replans import find_replan
 from pipeline.store.reporting import run_warnings
 from pipeline.store.runs import find_run
 from pipeline.store.tables import DONE, FAILED, QUEUED, RUNNING
@@ -18,6 +19,10 @@ _AS_STORED = (
     *("status", "error", "source", "bays", "containers", "retrievals", "relocations"),
     *("relocations_between_bays", "moves", "moves_lower_bound", "crane_seconds"),
     *("baseline_moves", "baseline_crane_seconds"),
+    *("housekeeping_moves", "housekeeping_seconds", "housekeeping_note"),
+    *("expected_day_seconds", "expected_day_seconds_without"),
+    *("expected_day_relocations", "expected_day_relocations_without"),
+    *("crane_seconds_lower_bound", "optimal", "objective"),
 )
 
 
@@ -45,6 +50,16 @@ def run_outline(connection: Connection, run_id: int, blocks: Sequence[Row[Any]])
         "counts": {status: counts[status] for status in (QUEUED, RUNNING, DONE, FAILED)},
         "progress": round(outlook.share_done, 3),
         "seconds_left": outlook.seconds_left and round(outlook.seconds_left, 1),
+    } | _lineage(find_replan(connection, run_id))
+
+
+def _lineage(replan: Row[Any] | None) -> Summary:
+    return {
+        "parent_run": replan and replan.parent_id,
+        "moves_done": replan and replan.moves_done,
+        "events": replan and replan.events.splitlines(),
+        "moves_changed": replan and replan.moves_changed,
+        "extra_crane_seconds": replan and replan.extra_crane_seconds,
     }
 
 
@@ -58,7 +73,8 @@ def _block(block: Row[Any]) -> Summary:
     return {
         "block": block.name,
         **{key: getattr(block, key) for key in _AS_STORED},
-        "bays_done": block.bays_done or 0,
+        # A replan has no task for each bay.
+        "bays_done": block.bays if block.status == DONE else block.bays_done or 0,
         "search_seconds": round(block.task_search_seconds or 0.0, 6),
         "iterations": int(block.task_iterations or 0),
     }

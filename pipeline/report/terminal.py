@@ -1,11 +1,9 @@
 """The terminal, on which users' text is only ever text."""
 
-import unicodedata
-
 from rich.console import Console
 
-# Controls, direction overrides, lone surrogates, and line and paragraph separators.
-_ACTIVE = frozenset({"Cc", "Cf", "Cs", "Zl", "Zp"})
+from pipeline.files.display import inert as inert
+
 _PIPE_WIDTH = 200
 
 
@@ -15,16 +13,6 @@ def console(*, stderr: bool = False) -> Console:
     if not made.is_terminal:
         made.width = max(made.width, _PIPE_WIDTH)
     return made
-
-
-def inert(text: object, *, lines: bool = False) -> str:
-    """Text with its escape codes and other controls spelled out. `lines` keeps line breaks."""
-    return "".join(
-        character.encode("unicode_escape").decode()
-        if unicodedata.category(character) in _ACTIVE and not (lines and character == "\n")
-        else character
-        for character in str(text)
-    )
 
 
 def tell(message: str, style: str | None = None) -> None:

@@ -25,6 +25,13 @@ _TOTALS = (
     "trolley_seconds",
     "handling_seconds",
 )
+_FINDINGS = (
+    *("baseline_moves", "baseline_crane_seconds", "search_seconds", "iterations"),
+    *("housekeeping_moves", "housekeeping_seconds", "housekeeping_note"),
+    *("expected_day_seconds", "expected_day_seconds_without"),
+    *("expected_day_relocations", "expected_day_relocations_without"),
+    *("crane_seconds_lower_bound", "optimal"),
+)
 
 
 class StoredPlan(NamedTuple):
@@ -57,22 +64,24 @@ def store_plan(connection: Connection, claim: Claim, block: Block, solution: Sol
     started_at = connection.scalar(
         done.values(status=DONE, error=None, finished_at=now).returning(BlockRow.started_at)
     )
-    connection.execute(
-        insert(PlanRow).values(
-            block_id=block_id,
-            baseline_moves=solution.baseline_moves,
-            baseline_crane_seconds=solution.baseline_crane_seconds,
-            search_seconds=solution.search_seconds,
-            iterations=solution.iterations,
-            wall_seconds=(now - (started_at or claim.started_at)).total_seconds(),
-            **{total: getattr(solution.plan, total) for total in _TOTALS},
-        )
-    )
-    steps = enumerate(solution.plan.steps, 1)
-    _insert_moves(connection, [(block_id, seq, *_move_cells(block, step)) for seq, step in steps])
+    wall_seconds = (now - (started_at or claim.started_at)).total_seconds()
+    insert_plan(connection, block_id, block, solution, wall_seconds)
     tasks = select(TaskRow.id).where(TaskRow.block_id == block_id)
     connection.execute(delete(BayInputRow).where(BayInputRow.task_id.in_(tasks)))
     return True
+
+
+def insert_plan(
+    connection: Connection, block_id: int, block: Block, solution: Solution, wall_seconds: float
+) -> None:
+    connection.execute(
+        insert(PlanRow),
+        {"block_id": block_id, "wall_seconds": wall_seconds}
+        | {total: getattr(solution.plan, total) for total in _TOTALS}
+        | {finding: getattr(solution, finding) for finding in _FINDINGS},
+    )
+    steps = enumerate(solution.plan.steps, 1)
+    _insert_moves(connection, [(block_id, seq, *_move_cells(block, step)) for seq, step in steps])
 
 
 def load_plan(connection: Connection, block_id: int) -> StoredPlan:
@@ -89,12 +98,14 @@ def load_plan(connection: Connection, block_id: int) -> StoredPlan:
         Move(name, Stack(bay, row), _target(to_bay, to_row))
         for name, bay, row, to_bay, to_row in rows
     ]
+    night = connection.scalar(select(PlanRow.housekeeping_moves).filter_by(block_id=block_id))
     try:
-        return StoredPlan(block, settings, replay(block, moves, settings))
+        plan = replay(block, moves, settings, housekeeping_moves=night or 0)
     except IllegalPlanError as error:
         raise IllegalPlanError(
             f"the stored plan of block {block.name} is not legal: {error}", error.seq
         ) from None
+    return StoredPlan(block, settings, plan)
 
 
 def _target(bay: int | None, row: int | None) -> Stack | None:

@@ -4,15 +4,18 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from sqlalchemy import Connection, Date, Engine, func, select, text
+from sqlalchemy import Connection, Date, Engine, exists, func, select, text
 
 from pipeline.store.columns import Moment
 from pipeline.store.runs import find_run
-from pipeline.store.tables import BlockRow, RunRow, WarningRow
+from pipeline.store.tables import BlockRow, ReplanRow, RunRow, WarningRow
 from pipeline.yard.errors import InputError
 
 # A row of a view, by column name.
 Record = dict[str, Any]
+
+# A replan's work has been counted in the run that it came from.
+_IS_A_NIGHT = ~exists().where(ReplanRow.run_id == RunRow.id)
 
 
 @contextmanager
@@ -27,21 +30,24 @@ def steady_view(engine: Engine) -> Iterator[Connection]:
 
 
 def run_totals(connection: Connection, run_id: int | None) -> Record:
-    """A row of `run_summary`: the latest, if no run is named."""
+    """A row of `run_summary`. If no run is named, the latest that is not a replan."""
     if run_id is None:
-        run_id = connection.scalar(select(func.max(RunRow.id)))
+        run_id = connection.scalar(select(func.max(RunRow.id)).where(_IS_A_NIGHT))
     if run_id is None:
         raise InputError("there are no runs yet: `yardplan plan` or `yardplan submit` makes one")
     find_run(connection, run_id)
-    return recent_runs(connection, run_id, 1)[0]
+    return _read(connection, "SELECT * FROM run_summary WHERE run = :run", run=run_id)[1][0]
 
 
 def recent_runs(connection: Connection, last_run: int, count: int) -> list[Record]:
-    """The rows of `run_summary` that end with `last_run`, oldest first."""
+    """The rows of `run_summary` up to `last_run`, oldest first. Replans are left out."""
     # Bounds on the id, unlike a LIMIT on the view, keep the database from totalling every run.
-    recent = select(RunRow.id).where(RunRow.id <= last_run).order_by(RunRow.id.desc()).limit(count)
-    first_run = min(connection.scalars(recent))
-    query = "SELECT * FROM run_summary WHERE run BETWEEN :first AND :last ORDER BY run"
+    recent = select(RunRow.id).where(RunRow.id <= last_run, _IS_A_NIGHT)
+    first_run = min(connection.scalars(recent.order_by(RunRow.id.desc()).limit(count)))
+    query = (
+        "SELECT * FROM run_summary WHERE run BETWEEN :first AND :last AND parent_run IS NULL "
+        "ORDER BY run"
+    )
     return _read(connection, query, first=first_run, last=last_run)[1]
 
 

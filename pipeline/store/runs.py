@@ -2,10 +2,11 @@
 
 import hashlib
 import json
-from datetime import date
+from collections.abc import Sequence
+from datetime import date, datetime
 from typing import Any
 
-from sqlalchemy import Connection, Row, insert, select, update
+from sqlalchemy import Connection, Row, func, insert, select, update
 
 from pipeline.reading.night import Night, ReadBlock
 from pipeline.search.shared.split import split
@@ -38,10 +39,7 @@ def store_run(
 ) -> int:
     """Add a run inside the caller's transaction, and give its id. Publish after the commit."""
     now = clock(connection)
-    run = insert(RunRow).values(
-        label=label, snapshot_date=snapshot_date or date.today(), mode=mode, created_at=now
-    )
-    run_id = connection.execute(run.returning(RunRow.id)).scalar_one()
+    run_id = insert_run(connection, mode, label, snapshot_date or date.today(), now)
     common = {"run_id": run_id, "queued_at": now, "published_at": now}
     for read in night.blocks:
         _store_block(connection, read, common)
@@ -50,13 +48,46 @@ def store_run(
         connection.execute(
             insert(BlockRow).values(status=FAILED, finished_at=now), common | refused
         )
-    if night.warnings:
-        warnings = [{"seq": seq, "message": text} for seq, text in enumerate(night.warnings, 1)]
-        connection.execute(insert(WarningRow).values(run_id=run_id), warnings)
+    insert_warnings(connection, run_id, night.warnings)
     # However long the storing took, the producer has a whole lease in which to publish.
     blocks = update(BlockRow).where(BlockRow.run_id == run_id)
     connection.execute(blocks.values(published_at=clock(connection)))
     return run_id
+
+
+def insert_run(
+    connection: Connection, mode: str, label: str | None, snapshot_date: date, now: datetime
+) -> int:
+    run = insert(RunRow).values(label=label, snapshot_date=snapshot_date, mode=mode, created_at=now)
+    return connection.execute(run.returning(RunRow.id)).scalar_one()
+
+
+def insert_warnings(connection: Connection, run_id: int, messages: Sequence[str]) -> None:
+    if messages:
+        warnings = [{"seq": seq, "message": text} for seq, text in enumerate(messages, 1)]
+        connection.execute(insert(WarningRow).values(run_id=run_id), warnings)
+
+
+def insert_block(connection: Connection, read: ReadBlock, state: dict[str, Any]) -> int:
+    """Add a block and its input, with no tasks. `state` gives its run, status and times."""
+    block, encoded = read.block, block_to_json(read.block)
+    columns = {
+        "name": block.name,
+        "source": read.source,
+        "input_hash": _input_hash(encoded),
+        "bays": len(block.bays),
+        "containers": block.containers,
+        "retrievals": block.retrievals,
+        "moves_lower_bound": block.moves_lower_bound,
+    }
+    block_id = connection.execute(
+        insert(BlockRow).returning(BlockRow.id), state | columns | _setting_columns(read.settings)
+    ).scalar_one()
+    connection.execute(
+        insert(BlockInputRow),
+        {"block_id": block_id, "block": encoded, "settings": settings_to_json(read.settings)},
+    )
+    return block_id
 
 
 def find_run(connection: Connection, run_id: int) -> Row[Any]:
@@ -64,8 +95,24 @@ def find_run(connection: Connection, run_id: int) -> Row[Any]:
     query = select(RunRow.__table__).where(RunRow.id == run_id)
     run = connection.execute(query).first() if 0 < run_id <= _LARGEST_ID else None
     if run is None:
-        raise InputError(f"there is no run {run_id}: `yardplan status` lists the recent ones")
+        # Ids are given in order, and never twice.
+        was_there = 0 < run_id < (connection.scalar(select(func.max(RunRow.id))) or 0)
+        why = " (it may have been pruned)" if was_there else ""
+        raise InputError(f"there is no run {run_id}{why}: `yardplan status` lists the recent ones")
     return run
+
+
+def lock_run(connection: Connection, run_id: int) -> bool:
+    """Make `prune`, `retry` and `replan` take turns at a run, until the commit. False if gone."""
+    # A write that changes nothing locks on both databases; SQLite has no FOR UPDATE.
+    touch = update(RunRow).where(RunRow.id == run_id).values(mode=RunRow.mode)
+    return connection.execute(touch).rowcount == 1
+
+
+def hold_run(connection: Connection, run_id: int) -> None:
+    """Lock a run that was there a moment ago, or tell the user where it went."""
+    if not lock_run(connection, run_id):
+        raise InputError(f"run {run_id} has just been deleted by `yardplan prune`")
 
 
 def stop_run(connection: Connection, run_id: int, cause: str) -> int:
@@ -77,6 +124,7 @@ def stop_run(connection: Connection, run_id: int, cause: str) -> int:
 
 def reopen_run(connection: Connection, run_id: int) -> list[int]:
     """Queue again the failed blocks that were read, and give their ids. Bays done are kept."""
+    hold_run(connection, run_id)
     now = clock(connection)
     reopened = (
         update(BlockRow)
@@ -91,24 +139,8 @@ def reopen_run(connection: Connection, run_id: int) -> list[int]:
 
 
 def _store_block(connection: Connection, read: ReadBlock, common: dict[str, Any]) -> None:
-    block, settings = read.block, settings_to_json(read.settings)
-    encoded, parts = block_to_json(block), split(block)
-    columns = {
-        "name": block.name,
-        "source": read.source,
-        "status": QUEUED,
-        "input_hash": _input_hash(encoded),
-        "bays": len(block.bays),
-        "containers": block.containers,
-        "retrievals": block.retrievals,
-        "moves_lower_bound": block.moves_lower_bound,
-    }
-    block_id = connection.execute(
-        insert(BlockRow).returning(BlockRow.id), common | columns | _setting_columns(read.settings)
-    ).scalar_one()
-    connection.execute(
-        insert(BlockInputRow), {"block_id": block_id, "block": encoded, "settings": settings}
-    )
+    block_id = insert_block(connection, read, common | {"status": QUEUED})
+    parts, settings = split(read.block), settings_to_json(read.settings)
     fresh = {"block_id": block_id, "status": QUEUED, "attempts": 0, "losses": 0}
     tasks = connection.execute(
         insert(TaskRow).returning(TaskRow.id, TaskRow.bay),
@@ -143,6 +175,10 @@ def _setting_columns(settings: Settings) -> dict[str, Any]:
         "gantry_start_seconds": settings.crane.gantry_start_seconds,
         "handling_seconds_per_move": settings.crane.handling_seconds,
         "truck_lane": settings.crane.truck_lane,
+        "housekeeping_minutes": settings.housekeeping,
+        "arrivals": settings.arrivals,
+        "off_slot": settings.off_slot,
+        "no_show": settings.no_show,
     }
 
 

@@ -49,6 +49,21 @@ class RunRow(Base):
     created_at: Mapped[datetime]
 
 
+class ReplanRow(Base):
+    """What makes a run a replan."""
+
+    __tablename__ = "replans"
+
+    run_id: Mapped[int] = mapped_column(part_of("runs.id"), primary_key=True)
+    # No cascade: the database refuses to delete a run from under its replans.
+    parent_id: Mapped[int] = mapped_column(ForeignKey("runs.id"), index=True)
+    moves_done: Mapped[int]
+    # One a line.
+    events: Mapped[str]
+    moves_changed: Mapped[int]
+    extra_crane_seconds: Mapped[float]
+
+
 class WarningRow(Base):
     __tablename__ = "warnings"
 
@@ -89,6 +104,10 @@ class BlockRow(Base):
     gantry_start_seconds: Mapped[float | None]
     handling_seconds_per_move: Mapped[float | None]
     truck_lane: Mapped[str | None]
+    housekeeping_minutes: Mapped[float | None]
+    arrivals: Mapped[str | None]
+    off_slot: Mapped[float | None]
+    no_show: Mapped[float | None]
 
     # When it was stored, or last retried.
     queued_at: Mapped[datetime]
@@ -128,6 +147,17 @@ class PlanRow(Base):
     iterations: Mapped[int] = mapped_column(BigInteger)
     # From the start of the block's first task to the storing of its plan.
     wall_seconds: Mapped[float]
+
+    # As in `Solution`. The first `housekeeping_moves` of the plan's moves are the night's.
+    housekeeping_moves: Mapped[int | None]
+    housekeeping_seconds: Mapped[float | None]
+    housekeeping_note: Mapped[str | None]
+    expected_day_seconds: Mapped[float | None]
+    expected_day_seconds_without: Mapped[float | None]
+    expected_day_relocations: Mapped[float | None]
+    expected_day_relocations_without: Mapped[float | None]
+    crane_seconds_lower_bound: Mapped[float | None]
+    optimal: Mapped[bool | None]
 
 
 class MoveRow(Base):

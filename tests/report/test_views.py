@@ -55,7 +55,7 @@ def test_plan_moves_are_the_replayed_steps(history):
             [
                 *(seq, step.container, step.action),
                 *(*place(step.source, step.source_tier), *place(step.target, step.target_tier)),
-                *(step.start_seconds, step.end_seconds),
+                *(step.start_seconds, step.end_seconds, "day", None),
             ]
             for seq, step in enumerate(plan.steps, 1)
         ]

@@ -1,0 +1,136 @@
+"""A replan is a finished run of one block, which names the run that it was made from."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
+from typing import Any
+
+from sqlalchemy import Connection, Row, insert, select
+
+from pipeline.files.display import inert
+from pipeline.files.names import loose_name
+from pipeline.reading.night import ReadBlock
+from pipeline.search.shared.results import Solution
+from pipeline.store.columns import clock
+from pipeline.store.plans import insert_plan, load_plan
+from pipeline.store.runs import find_run, hold_run, insert_block, insert_run, insert_warnings
+from pipeline.store.tables import DONE, FAILED, LOCAL, BlockRow, ReplanRow
+from pipeline.store.task_tables import TaskRow
+from pipeline.yard.block import Block
+from pipeline.yard.errors import InputError
+from pipeline.yard.plan import Plan
+from pipeline.yard.replay import replay
+from pipeline.yard.settings import Settings
+
+_NAMES_SHOWN = 40
+
+
+@dataclass(frozen=True, kw_only=True)
+class Parent:
+    """A planned block of a stored run, with its plan replayed."""
+
+    run_id: int
+    label: str | None
+    snapshot_date: date
+    source: str
+    block: Block
+    settings: Settings
+    plan: Plan
+
+
+@dataclass(frozen=True, kw_only=True)
+class Changes:
+    """What happened to the parent's plan, and what it cost."""
+
+    moves_done: int
+    # A short phrase for each.
+    events: Sequence[str]
+    moves_changed: int
+    # The new plan's crane time, less that of the parent's moves that were still to make.
+    extra_crane_seconds: float
+
+
+def load_parent(connection: Connection, run_id: int, block_name: str) -> Parent:
+    """Raises InputError unless the run has a plan for the block. Call it in a `steady_view`."""
+    run = find_run(connection, run_id)
+    row = _find_block(connection, run_id, block_name)
+    where = f"block {inert(row.name)} of run {run_id}"
+    if row.status == FAILED:
+        raise InputError(f"{where} has no plan to start from, as it failed: {row.error}")
+    if row.status != DONE:
+        raise InputError(f"{where} has no plan to start from yet: it is still {row.status}")
+    block, settings, plan = load_plan(connection, row.id)
+    return Parent(
+        run_id=run_id,
+        label=run.label,
+        snapshot_date=run.snapshot_date,
+        source=row.source,
+        block=block,
+        settings=settings,
+        plan=plan,
+    )
+
+
+def store_replan(
+    connection: Connection,
+    parent: Parent,
+    block: Block,
+    settings: Settings,
+    solution: Solution,
+    changes: Changes,
+    *,
+    label: str | None = None,
+    warnings: Sequence[str] = (),
+) -> int:
+    """Add the run inside the caller's transaction, and give its id.
+
+    `block` is the yard that the new plan starts from.
+    """
+    moves, night = (step.move for step in solution.plan.steps), solution.plan.housekeeping_moves
+    plan = replay(block, moves, settings, housekeeping_moves=night)
+    # The parent has claimed the search's saving already, so a replan is its own baseline.
+    solution = replace(
+        solution, plan=plan, baseline_moves=plan.moves, baseline_crane_seconds=plan.crane_seconds
+    )
+    hold_run(connection, parent.run_id)
+    now = clock(connection)
+    began = now - timedelta(seconds=solution.search_seconds)
+    run_id = insert_run(connection, LOCAL, label or parent.label, parent.snapshot_date, began)
+    connection.execute(
+        insert(ReplanRow).values(
+            run_id=run_id,
+            parent_id=parent.run_id,
+            moves_done=changes.moves_done,
+            events="\n".join(map(inert, changes.events)),
+            moves_changed=changes.moves_changed,
+            extra_crane_seconds=round(changes.extra_crane_seconds, 3),
+        )
+    )
+    insert_warnings(connection, run_id, warnings)
+    ended = {"status": DONE, "started_at": began, "finished_at": now}
+    state = ended | {"run_id": run_id, "queued_at": began, "published_at": began}
+    block_id = insert_block(connection, ReadBlock(block, settings, parent.source), state)
+    seconds = dict.fromkeys(("runtime_seconds", "search_seconds"), solution.search_seconds)
+    task = {"block_id": block_id, "attempts": 1, "losses": 0, "iterations": solution.iterations}
+    connection.execute(
+        insert(TaskRow).values(worker="replan", wait_seconds=0), task | ended | seconds
+    )
+    insert_plan(connection, block_id, block, solution, solution.search_seconds)
+    return run_id
+
+
+def find_replan(connection: Connection, run_id: int) -> Row[Any] | None:
+    """The run's row of `replans`, if it is one."""
+    return connection.execute(select(ReplanRow.__table__).where(ReplanRow.run_id == run_id)).first()
+
+
+def _find_block(connection: Connection, run_id: int, name: str) -> Row[Any]:
+    query = select(BlockRow.__table__).where(BlockRow.run_id == run_id).order_by(BlockRow.id)
+    rows = connection.execute(query).all()
+    found = [row for row in rows if row.name == name]
+    found = found or [row for row in rows if loose_name(row.name) == loose_name(name)]
+    if len(found) != 1:
+        names = ", ".join(inert(row.name) for row in rows[:_NAMES_SHOWN])
+        more = f" and {len(rows) - _NAMES_SHOWN:,} more" if rows[_NAMES_SHOWN:] else ""
+        raise InputError(f"run {run_id} has no block {inert(name)}: it has {names}{more}")
+    return found[0]

@@ -1,0 +1,88 @@
+"""A night of housekeeping and two replans, whose figures can be checked by eye."""
+
+from dataclasses import replace
+
+from pipeline.search.shared.results import Solution
+from pipeline.store import plans, tasks
+from pipeline.store.replans import Changes, load_parent, store_replan
+from pipeline.store.runs import store_run
+from pipeline.yard.block import Container, Stack
+from pipeline.yard.crane import Crane
+from pipeline.yard.layout import Layout, make_block
+from pipeline.yard.plan import Move
+from pipeline.yard.replay import block_after, replay
+from pipeline.yard.settings import Settings
+from tests.report.nights import night
+
+# Each move takes ten minutes, wherever it goes.
+CRANE = Crane(trolley_seconds=0, handling_seconds=600)
+NIGHT = Settings(housekeeping=20, off_slot=0.1, no_show=0.05, crane=CRANE)
+STACKS = {(1, 1): [Container("low", 1), Container("mid", 2), Container("top", 3)]}
+MOVES = (
+    *(Move("top", Stack(1, 1), Stack(1, 2)), Move("mid", Stack(1, 1), Stack(1, 2))),
+    *(Move("low", Stack(1, 1)), Move("mid", Stack(1, 2)), Move("top", Stack(1, 2))),
+)
+NOTE = "the night is too short for one move"
+
+
+def block(name):
+    return make_block(name, STACKS, Layout(rows=3, max_tiers=3))
+
+
+def solution(name, night_moves, **findings):
+    plan = replay(block(name), MOVES, NIGHT, housekeeping_moves=night_moves)
+    first = {"baseline_moves": 6, "baseline_crane_seconds": 3600}
+    return Solution(plan=plan, search_seconds=0.5, iterations=7, **first | findings)
+
+
+def expected(seconds, without):
+    return {
+        "expected_day_seconds": seconds,
+        "expected_day_seconds_without": without,
+        "expected_day_relocations": seconds / 600 - 3,
+        "expected_day_relocations_without": without / 600 - 3,
+    }
+
+
+SOLUTIONS = {
+    "kept": solution(
+        "kept", 2, crane_seconds_lower_bound=1800, optimal=True, **expected(2100, 3000)
+    ),
+    "idle": solution(
+        "idle", 0, crane_seconds_lower_bound=2900, housekeeping_note=NOTE, **expected(3000, 3000)
+    ),
+}
+
+
+def store_solved(engine, solutions=SOLUTIONS, settings=NIGHT, **details):
+    """Store a run whose blocks have these solutions, as their last tasks would."""
+    with engine.begin() as connection:
+        run = store_run(connection, night(map(block, solutions), settings), **details)
+        works = sorted(tasks.work_of_run(connection, run), key=lambda work: work.block_id)
+        for work, (name, solved) in zip(works, solutions.items(), strict=True):
+            connection.exec_driver_sql("UPDATE tasks SET status = 'done' WHERE bay IS NOT NULL")
+            claim = tasks.claim_task(connection, work.stage, "worker")
+            plans.store_plan(connection, claim, block(name), solved)
+    return run
+
+
+def store_rest(connection, parent, done, *events):
+    """Store what is left of a plan as its replan."""
+    steps = parent.plan.steps
+    yard = block_after(parent.block, steps[:done], parent.settings)
+    night_moves = max(0, parent.plan.housekeeping_moves - done)
+    moves = [step.move for step in steps[done:]]
+    plan = replay(yard, moves, parent.settings, housekeeping_moves=night_moves)
+    solved = replace(solution("rest", 0), plan=plan)
+    changes = Changes(
+        moves_done=done,
+        events=events,
+        moves_changed=len(events),
+        extra_crane_seconds=90 * len(events),
+    )
+    return store_replan(connection, parent, yard, parent.settings, solved, changes)
+
+
+def replan(engine, run, done, *events):
+    with engine.begin() as connection:
+        return store_rest(connection, load_parent(connection, run, "kept"), done, *events)
