@@ -16,6 +16,7 @@ from pipeline.report.terminal import inert, tell
 
 _GIVERS = {
     "inferred": "inferred",
+    "assumed": "assumed: see --max-tiers",
     "file": "from the file",
     "config": "from the config",
     "option": "from the command line",

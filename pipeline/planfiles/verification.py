@@ -11,10 +11,10 @@ from pipeline.files.faults import BadValue, Faults, locate, shown
 from pipeline.files.names import file_names, loose_name
 from pipeline.files.text import read_bytes, source_name
 from pipeline.reading.night import Night, ReadBlock, Reading
-from pipeline.reading.units.headings import plan_vocabulary
-from pipeline.reading.units.labels import label_number
-from pipeline.reading.units.table import Table, open_content, read_table
-from pipeline.reading.units.values import is_blank, whole_number
+from pipeline.reading.units.axes import label_number
+from pipeline.reading.units.columns import Table, open_content, read_table
+from pipeline.reading.units.numbers import is_blank, whole_number
+from pipeline.reading.units.vocabulary import plan_vocabulary
 from pipeline.yard.block import Block, Stack
 from pipeline.yard.errors import IllegalPlanError, InputError
 from pipeline.yard.plan import Move, Plan

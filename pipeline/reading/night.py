@@ -40,7 +40,7 @@ class ReadBlock:
     block: Block
     settings: Settings
     source: str
-    # Who gave each field of the layout that was not inferred: "config", "option" or "file".
+    # Who gave each field of the layout not inferred: "config", "option", "file" or "assumed".
     stated: Mapping[str, str] = field(default_factory=dict)
 
 

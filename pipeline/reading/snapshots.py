@@ -21,9 +21,9 @@ from pipeline.reading.blocks.worklists import WorkList
 from pipeline.reading.config.file import Config, Dialect, as_list, check_options, read_config
 from pipeline.reading.folder import Source
 from pipeline.reading.night import Night, ReadBlock, Reading, ReadOptions, Refusal
-from pipeline.reading.units.headings import FLAG_FIELDS, ORDER_FIELDS, snapshot_vocabulary
-from pipeline.reading.units.places import read_places
-from pipeline.reading.units.table import Table, open_content, read_table
+from pipeline.reading.units.columns import Table, open_content, read_table
+from pipeline.reading.units.positions import read_places
+from pipeline.reading.units.vocabulary import FLAG_FIELDS, ORDER_FIELDS, snapshot_vocabulary
 from pipeline.yard.errors import InputError
 
 Outcome = ReadBlock | Refusal

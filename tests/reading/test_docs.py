@@ -10,7 +10,7 @@ import pytest
 
 from pipeline.reading.config import file as config
 from pipeline.reading.snapshots import read_night
-from pipeline.reading.units.headings import FIELDS
+from pipeline.reading.units.vocabulary import FIELDS
 
 _FENCE = re.compile(r"^```(\w+)(?: file=(\S+))?\n(.*?)^```", re.MULTILINE | re.DOTALL)
 _COMMAND = re.compile(r"^\$ yardplan (.*)\n((?:(?!\$ ).*\n)*)", re.MULTILINE)

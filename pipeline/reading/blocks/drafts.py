@@ -12,10 +12,10 @@ from pipeline.files.faults import BadValue, Faults, shown
 from pipeline.files.names import is_container_number
 from pipeline.reading.blocks.order import Order, Priority
 from pipeline.reading.blocks.stacking import Draft, Speller, stack_up
-from pipeline.reading.units import values
-from pipeline.reading.units.headings import SLOT_FIELDS, plain
-from pipeline.reading.units.places import Places
-from pipeline.reading.units.table import Table
+from pipeline.reading.units import flags, numbers, sizes
+from pipeline.reading.units.columns import Table
+from pipeline.reading.units.positions import Places
+from pipeline.reading.units.vocabulary import SLOT_FIELDS, plain
 from pipeline.yard.block import Container
 from pipeline.yard.errors import InputError
 from pipeline.yard.spelling import Style
@@ -24,17 +24,17 @@ Value = TypeVar("Value")
 
 # For each flag of a container: the fields that can raise it, and what its heading might contain.
 _FLAGS: dict[str, tuple[dict[str, Callable[[str], bool]], str]] = {
-    "reefer": ({"reefer": values.reefer}, "reefer|power|plug|^(set)?temp(erature)?$|setpoint"),
+    "reefer": ({"reefer": flags.reefer}, "reefer|power|plug|^(set)?temp(erature)?$|setpoint"),
     "hazardous": (
-        {"hazardous": values.hazardous, "imdg_class": values.hazardous},
+        {"hazardous": flags.hazardous, "imdg_class": flags.hazardous},
         "haz|imdg|danger|^dg",
     ),
-    "oog": ({"oog": values.oog}, "^oog|oog$|gauge|over(height|width|length|size|dim)"),
+    "oog": ({"oog": flags.oog}, "^oog|oog$|gauge|over(height|width|length|size|dim)"),
     "empty": (
         {
-            "empty": values.empty,
-            "laden": values.not_laden,
-            "freight_kind": values.empty_freight_kind,
+            "empty": flags.empty,
+            "laden": flags.not_laden,
+            "freight_kind": flags.empty_freight_kind,
         },
         "empty|laden|mty|^fm$",
     ),
@@ -58,8 +58,8 @@ class Units:
         self._blame_rows()
         self._blame_repeats(listed)
         self._warn_of_outsiders(order.priorities)
-        priorities, flags = self._sound(order.priorities, None), map(self._flag, _FLAGS)
-        containers = list(map(Container, self.names, priorities, self._lengths(), *flags))
+        priorities, marks = self._sound(order.priorities, None), map(self._flag, _FLAGS)
+        containers = list(map(Container, self.names, priorities, self._lengths(), *marks))
         has_unnamed = "" in self.names
         speller = Speller(self.places, self.members, self.table.reading)
         for block in sorted(self.members):
@@ -193,7 +193,7 @@ class Units:
 
     def _lengths(self) -> list[int | None]:
         cells = self.table.column("length")
-        if not (given := {text for text in set(cells) if not values.is_blank(text)}):
+        if not (given := {text for text in set(cells) if not numbers.is_blank(text)}):
             return [None] * len(cells)
         blocks = self.places.blocks
         if blank := [i for i, text in enumerate(cells) if text not in given and blocks[i]]:
@@ -201,7 +201,7 @@ class Units:
                 f"{self.table.locate(blank[0])}: it has no length, so it shares a stack only with "
                 f"others that have none ({len(blank):,} in all)"
             )
-        read = partial(values.length_feet, iso_groups=values.uses_iso_groups(given))
+        read = partial(sizes.length_feet, iso_groups=sizes.uses_iso_groups(given))
         return self._read("length", read, None)
 
     def _flag(self, flag: str) -> list[bool]:

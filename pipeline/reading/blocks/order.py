@@ -9,9 +9,9 @@ from typing import NamedTuple
 from pipeline.files.faults import BadColumn, BadValue, shown
 from pipeline.reading.blocks.bookings import Clock
 from pipeline.reading.units import times
-from pipeline.reading.units.headings import ORDER_FIELDS
-from pipeline.reading.units.table import Table
-from pipeline.reading.units.values import is_blank
+from pipeline.reading.units.columns import Table
+from pipeline.reading.units.numbers import is_blank
+from pipeline.reading.units.vocabulary import ORDER_FIELDS
 from pipeline.yard.errors import InputError
 
 _NUMBER = re.compile(r"[+-]?\d{1,40}(\.\d{0,40})?(e[+-]?\d{1,2})?", re.IGNORECASE)

@@ -11,7 +11,7 @@ from pipeline.files.faults import BadValue, Faults, locate, shown
 from pipeline.files.text import Text
 from pipeline.reading.blocks.stacking import Draft
 from pipeline.reading.night import Reading
-from pipeline.reading.units.values import whole_number
+from pipeline.reading.units.numbers import whole_number
 from pipeline.yard.block import Container
 from pipeline.yard.errors import InputError
 from pipeline.yard.layout import MAX_BAY_NUMBER, MAX_ROWS, MAX_STACKS, MAX_TIERS

@@ -34,6 +34,8 @@ def settle(draft: Draft, config: Config, options: ReadOptions, reading: Reading)
         for key, value in values.items():
             if value is not None:
                 given[key], stated[key] = value, giver
+    if draft.tiers_assumed and stated.get("max_tiers") == "file":
+        stated["max_tiers"] = "assumed"
     block = make_block(draft.name, draft.stacks, _layout(draft, given), draft.spelling)
     block = _with_bookings(block, draft, given, options, reading)
     own = config.blocks.get(config.section(draft.name) or "", {})

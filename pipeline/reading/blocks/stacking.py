@@ -8,10 +8,10 @@ from itertools import product
 from pipeline.files.faults import BadValue, Faults
 from pipeline.reading.blocks.bookings import Clock
 from pipeline.reading.night import Reading
-from pipeline.reading.units import labels
-from pipeline.reading.units.headings import SLOT_FIELDS
-from pipeline.reading.units.places import Places
-from pipeline.reading.units.table import Table
+from pipeline.reading.units import axes
+from pipeline.reading.units.columns import Table
+from pipeline.reading.units.positions import Places
+from pipeline.reading.units.vocabulary import SLOT_FIELDS
 from pipeline.yard.block import Container
 from pipeline.yard.spelling import Spelling, Style
 
@@ -29,6 +29,8 @@ class Draft:
     bays: int | None = None
     rows: int | None = None
     max_tiers: int | None = None
+    # The file states no tier limit, so `max_tiers` is only what is usual for its format.
+    tiers_assumed: bool = False
     clock: Clock | None = None
 
 
@@ -42,8 +44,8 @@ class Speller:
             block: [set(map(column.__getitem__, indexes)) - {""} or {"1"} for column in columns]
             for block, indexes in members.items()
         }
-        self.widths = [labels.padded_width(set(column)) for column in columns]
-        styles = (labels.style_of(rows) for _, rows, _ in self.labels.values())
+        self.widths = [axes.padded_width(set(column)) for column in columns]
+        styles = (axes.style_of(rows) for _, rows, _ in self.labels.values())
         self.runs_into_letters = "digit-letter" in styles
         self.lettered_tiers = not any(map(str.isdecimal, set(places.tiers)))
 
@@ -52,16 +54,16 @@ class Speller:
         template = self.templates.get(block)
         # Parts that touch keep their width even where no zero shows it.
         widths = [_ANY_WIDTH] * 3 if template and ":0>" not in template else self.widths
-        tier_style = labels.style_of(tiers) if self.lettered_tiers else "number"
+        tier_style = axes.style_of(tiers) if self.lettered_tiers else "number"
         return Spelling(
-            labels.axis_of(bays, "number", widths[0]),
-            labels.axis_of(rows, row_labels or self._row_style(block, rows), widths[1]),
-            labels.axis_of(tiers, tier_style, widths[2]),
+            axes.axis_of(bays, "number", widths[0]),
+            axes.axis_of(rows, row_labels or self._row_style(block, rows), widths[1]),
+            axes.axis_of(tiers, tier_style, widths[2]),
             template or Spelling.template,
         )
 
     def _row_style(self, block: str, rows: set[str]) -> Style:
-        style = labels.style_of(rows)
+        style = axes.style_of(rows)
         if style == "digit-letter" and not rows & {"9", "09"}:
             self.reading.warn(
                 f"{self.reading.source}: block {block} has rows in digits and in letters, so A is "
@@ -114,7 +116,7 @@ def _numbers(
         written, known = list(map(column.__getitem__, indexes)), dict[str, int | str]()
         for label in set(written):
             try:
-                known[label] = labels.label_number(name, getattr(spelling, name), label)
+                known[label] = axes.label_number(name, getattr(spelling, name), label)
             except BadValue as error:
                 known[label] = str(error)
         yield list(map(known.__getitem__, written))

@@ -11,9 +11,9 @@ from pipeline.files.text import read_bytes
 from pipeline.reading.blocks.order import Order, Priority, read_order
 from pipeline.reading.config.file import Dialect
 from pipeline.reading.night import Reading
-from pipeline.reading.units import values
-from pipeline.reading.units.headings import work_list_vocabulary
-from pipeline.reading.units.table import Table, open_content, read_table
+from pipeline.reading.units import states
+from pipeline.reading.units.columns import Table, open_content, read_table
+from pipeline.reading.units.vocabulary import work_list_vocabulary
 
 
 class WorkList:
@@ -81,7 +81,7 @@ def _retrievals(table: Table, dialect: Dialect) -> tuple[Table, dict[int, BadVal
     for index, kind in enumerate(table.column("move_kind")):
         try:
             stated = dialect.move_kinds.get(kind.casefold())
-            if not (values.is_retrieval(kind) if stated is None else stated):
+            if not (states.is_retrieval(kind) if stated is None else stated):
                 others[kind] += 1
                 continue
         except BadValue as error:

@@ -15,10 +15,10 @@ from pipeline.files.faults import Faults, shown
 from pipeline.files.text import decode, read_bytes, require_encoding, source_name
 from pipeline.reading.config.until import read_until
 from pipeline.reading.night import DATE_ORDERS, ReadOptions
-from pipeline.reading.units.headings import FIELDS, Mapped
-from pipeline.reading.units.labels import ROW_LABELS
-from pipeline.reading.units.patterns import compile_pattern
-from pipeline.reading.units.values import LENGTHS
+from pipeline.reading.units.axes import ROW_LABELS
+from pipeline.reading.units.position_patterns import compile_pattern
+from pipeline.reading.units.sizes import LENGTHS
+from pipeline.reading.units.vocabulary import FIELDS, Mapped
 from pipeline.yard.crane import Crane
 from pipeline.yard.errors import InputError, require_choice, require_number
 from pipeline.yard.layout import MAX_BAY_NUMBER, MAX_ROWS, Layout

@@ -11,9 +11,9 @@ from pipeline.files.faults import locate, shown
 from pipeline.files.names import is_container_number
 from pipeline.files.text import GUESSED_CODE_PAGE
 from pipeline.reading.tables.grid import Grid, Row
-from pipeline.reading.units.headings import SLOT_FIELDS, Vocabulary, plain
-from pipeline.reading.units.patterns import looks_like_a_slot
-from pipeline.reading.units.values import whole_number
+from pipeline.reading.units.numbers import whole_number
+from pipeline.reading.units.position_patterns import looks_like_a_slot
+from pipeline.reading.units.vocabulary import SLOT_FIELDS, Vocabulary, plain
 from pipeline.yard.errors import InputError
 
 _TITLE_ROWS, _SAMPLE_ROWS, _LISTED = 50, 200, 40

@@ -2,7 +2,7 @@ import re
 
 import pytest
 
-from pipeline.reading.units.patterns import compile_pattern
+from pipeline.reading.units.position_patterns import compile_pattern
 from pipeline.yard.errors import InputError
 from tests.reading.desk import contents
 

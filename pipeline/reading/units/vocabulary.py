@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from pipeline.files.faults import BadValue
 from pipeline.files.names import is_container_number
-from pipeline.reading.units import values
+from pipeline.reading.units import flags, numbers, sizes, states
 
 # For each field, the config's headings or column numbers. An empty tuple leaves the field unread.
 Mapped = Mapping[str, tuple[str | int, ...]]
@@ -100,7 +100,7 @@ def _load_or_discharge(cell: str) -> None:
 
 def _low_tier(cell: str) -> None:
     """A container's own height, in feet or in any smaller unit, is 8 or more."""
-    if not 0 < (values.whole_number(cell) or 0) < 8:
+    if not 0 < (numbers.whole_number(cell) or 0) < 8:
         raise BadValue(cell)
 
 
@@ -108,13 +108,13 @@ def _low_tier(cell: str) -> None:
 _DOUBTFUL: tuple[tuple[str, str, Callable[[str], object]], ...] = (
     ("container", ".*", _container_number),
     ("tier", "(stack)?height|hoe?he|hoogte|hauteur|altura", _low_tier),
-    ("length", f"{_UNIT}?(type|typ)(code)?|箱型", values.length_feet),
-    ("imdg_class", "imo", values.hazardous),
-    ("freight_kind", f"({_UNIT}|load|cargo|freight)?(status|sts)|kind", values.empty_freight_kind),
+    ("length", f"{_UNIT}?(type|typ)(code)?|箱型", sizes.length_feet),
+    ("imdg_class", "imo", flags.hazardous),
+    ("freight_kind", f"({_UNIT}|load|cargo|freight)?(status|sts)|kind", flags.empty_freight_kind),
     (
         "move_kind",
         "move|action|activity|op|job|direction|ld|(operation|order|task)?(type)?",
-        values.is_retrieval,
+        states.is_retrieval,
     ),
     ("move_kind", ".*", _load_or_discharge),
 )

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from string import ascii_letters
 
 from pipeline.files.faults import BadValue, shown
-from pipeline.reading.units.values import is_blank, whole_number
+from pipeline.reading.units.numbers import is_blank, whole_number
 from pipeline.yard.layout import MAX_BAY_NUMBER, MAX_ROWS, MAX_TIERS
 from pipeline.yard.spelling import Axis, Style
 

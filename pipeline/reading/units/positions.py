@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 from itertools import compress
 
 from pipeline.files.faults import shown
-from pipeline.reading.units import patterns
-from pipeline.reading.units.headings import SLOT_FIELDS
-from pipeline.reading.units.table import Table
-from pipeline.reading.units.values import is_blank
+from pipeline.reading.units import position_patterns as patterns
+from pipeline.reading.units.columns import Table
+from pipeline.reading.units.numbers import is_blank
+from pipeline.reading.units.vocabulary import SLOT_FIELDS
 from pipeline.yard.errors import InputError
 
 _ON_A_CARRIER = re.compile(r"[TVRCGB]-", re.IGNORECASE)

@@ -16,7 +16,7 @@ from pipeline.reading.tables.formats import grids_of
 from pipeline.reading.tables.formats import open_content as open_content
 from pipeline.reading.tables.grid import Row
 from pipeline.reading.units.header import Header, find_header
-from pipeline.reading.units.headings import Vocabulary
+from pipeline.reading.units.vocabulary import Vocabulary
 from pipeline.yard.errors import InputError
 
 _BATCH = 500

@@ -1,0 +1,30 @@
+"""Whole numbers in cells, and what exports write for nothing."""
+
+import re
+from decimal import Decimal
+from unicodedata import normalize
+
+_NULLS = frozenset({"-", "--", "\N{EN DASH}", "\N{EM DASH}", "\\n"}).union(
+    ("null", "(null)", "<null>", "none", "n/a", "#n/a", "na", "<na>", "nat", "(blank)")
+)
+_WHOLE = re.compile(r"'?\+?0*(\d{1,30}?)(?:[.,]0*)?")
+_SCIENTIFIC = re.compile(r"\d(?:[.,]\d{1,20})?[Ee]\+\d\d?")
+
+
+def is_blank(text: str) -> bool:
+    """Whether a cell is empty, or holds what databases and spreadsheets write for nothing."""
+    return not text or text.casefold() in _NULLS
+
+
+def whole_number(text: str) -> int | None:
+    """12 for `12`, `012`, `12.0` and `1.2E+01`. None for anything that is not a whole number."""
+    if found := _WHOLE.fullmatch(text):
+        return int(found[1])
+    if _SCIENTIFIC.fullmatch(text) and (number := Decimal(text.replace(",", "."))) == int(number):
+        return int(number)
+    return None
+
+
+def word_of(text: str) -> str:
+    number = whole_number(text)
+    return normalize("NFKC", text).casefold() if number is None else str(number)
