@@ -35,7 +35,11 @@ class Rules:
     closed: frozenset[Stack] = frozenset()
     # A bay that is left out takes any length.
     bay_lengths: Mapping[int, frozenset[int]] | None = None
+    # The bays that may take a unit whose length is not known.
+    unsized_bays: frozenset[int] | None = None
     ground: bool = False
+    # Under the ground rule, bays 2 and 4 both cover bay 3, and so share ground with each other.
+    even_neighbours: bool = False
     reefer_bays: frozenset[int] | None = None
     hazardous_bays: frozenset[int] | None = None
     above: bool = False

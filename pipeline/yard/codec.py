@@ -71,7 +71,7 @@ def moves_from_json(value: list[list[Any]]) -> tuple[Move, ...]:
     )
 
 
-def _where_set(**keys: list[Any]) -> dict[str, Any]:
+def _where_set(**keys: object) -> dict[str, Any]:
     """A key that a block has no use for is left out, so that adding one changes no input hash."""
     return {key: value for key, value in keys.items() if value}
 
@@ -89,7 +89,11 @@ def _container_from_json(value: list[Any]) -> Container:
 def _rules_to_json(rules: Rules) -> dict[str, Any]:
     lengths, reefer, hazardous = rules.bay_lengths, rules.reefer_bays, rules.hazardous_bays
     tier_limits = sorted([*stack, tiers] for stack, tiers in rules.tier_limits.items())
-    return _where_set(tier_limits=tier_limits) | {
+    return _where_set(
+        tier_limits=tier_limits,
+        even_neighbours=rules.even_neighbours,
+        unsized_bays=sorted(rules.unsized_bays or ()),
+    ) | {
         "closed": sorted(map(list, rules.closed)),
         "bay_lengths": None if lengths is None else [[b, sorted(lengths[b])] for b in lengths],
         "ground": rules.ground,
@@ -104,7 +108,9 @@ def _rules_from_json(value: dict[str, Any]) -> Rules:
     return Rules(
         closed=frozenset(Stack(*stack) for stack in value["closed"]),
         bay_lengths=None if lengths is None else {bay: frozenset(feet) for bay, feet in lengths},
+        unsized_bays=frozenset(value.get("unsized_bays", ())) or None,
         ground=value["ground"],
+        even_neighbours=value.get("even_neighbours", False),
         reefer_bays=None if reefer is None else frozenset(reefer),
         hazardous_bays=None if hazardous is None else frozenset(hazardous),
         above=value["above"],

@@ -6,15 +6,13 @@ from dataclasses import dataclass, field
 
 from pipeline.yard.block import Block, Container, Rules, Stack
 from pipeline.yard.errors import InputError, require_number
+from pipeline.yard.ground import Piles, even_neighbours, fits_numbering, odd_and_even
 from pipeline.yard.spelling import Spelling
 
 MAX_BAY_NUMBER = 9_999
 MAX_ROWS = 200
 MAX_TIERS = 50
 MAX_STACKS = 200_000
-SHORT_FEET = 20
-
-Piles = Mapping[Stack, tuple[Container, ...]]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,6 +24,8 @@ class Layout:
     # Bays that exist even when empty, each with the lengths that it takes besides those it holds.
     bays: Mapping[int, Collection[int]] = field(default_factory=dict)
     closed: Collection[tuple[int, int]] = ()
+    # Stacks that may not be built as high as `max_tiers`.
+    tier_limits: Mapping[tuple[int, int], int] = field(default_factory=dict)
     reefer_bays: Collection[int] | None = None
     hazardous_bays: Collection[int] | None = None
     length: bool = True
@@ -40,6 +40,8 @@ class Layout:
             require_number("max_tiers", self.max_tiers, 1, MAX_TIERS, whole=True)
         for bay in self.bays:
             require_number("a bay", bay, 0, MAX_BAY_NUMBER, whole=True)
+        for tiers in set(self.tier_limits.values()):
+            require_number("a tier limit", tiers, 1, MAX_TIERS, whole=True)
 
 
 def make_block(
@@ -84,16 +86,20 @@ def _check_stacks(name: str, piles: Piles) -> None:
 
 def _infer_rules(piles: Piles, bays: tuple[int, ...], rows: int, layout: Layout) -> Rules:
     placed = [(stack.bay, container) for stack, pile in piles.items() for container in pile]
-    ground = _shares_ground(piles) if layout.ground is None else layout.ground
+    ground = odd_and_even(piles).holds if layout.ground is None else layout.ground
     reefer_bays = {bay for bay, container in placed if container.reefer}
     hazardous_bays = {bay for bay, container in placed if container.hazardous}
     # Rows beyond the site's own count keep what stands in them but take nothing more.
     beyond = range((layout.rows or rows) + 1, rows + 1)
     closed = {*layout.closed, *((bay, row) for bay in bays for row in beyond)}
+    lengths = _bay_lengths(placed, bays, layout, ground) if layout.length else None
     return Rules(
         closed=frozenset(Stack(*stack) for stack in closed),
-        bay_lengths=_bay_lengths(placed, bays, layout, ground) if layout.length else None,
+        bay_lengths=lengths,
+        unsized_bays=_unsized_bays(piles, bays, lengths),
         ground=ground,
+        even_neighbours=ground and even_neighbours(piles, bays),
+        tier_limits={Stack(*stack): tiers for stack, tiers in sorted(layout.tier_limits.items())},
         reefer_bays=_zone(reefer_bays, layout.reefer_bays) if layout.zones else None,
         hazardous_bays=_zone(hazardous_bays, layout.hazardous_bays) if layout.zones else None,
         above=layout.above and any(container.oog or container.empty for _, container in placed),
@@ -115,23 +121,27 @@ def _bay_lengths(
     known = set[int]().union(*held.values())
     if not known:
         return None
+    if ground and layout.ground is None:
+        # A 40 that is typed into a bay of 20s must not open that bay to every other 40.
+        for bay, lengths in held.items():
+            held[bay] = {length for length in lengths if fits_numbering(bay, length)} or lengths
     for bay, given in layout.bays.items():
         if given:
             held[bay].update(given)
     if ground:
         # The numbering itself says what an empty bay is for.
         for bay in set(bays) - set(held):
-            held[bay] = {length for length in known if _fits_numbering(bay, length)}
+            held[bay] = {length for length in known if fits_numbering(bay, length)}
     return {bay: frozenset(held[bay]) for bay in sorted(held)}
 
 
-def _fits_numbering(bay: int, length: int | None) -> bool:
-    return length is not None and (length <= SHORT_FEET) == (bay % 2 == 1)
-
-
-def _shares_ground(piles: Piles) -> bool:
-    """Whether bays are numbered odd for 20s and even for longer units, with no overlap."""
-    return bool(piles) and all(
-        (bay + 1, row) not in piles and all(_fits_numbering(bay, unit.length) for unit in pile)
-        for (bay, row), pile in piles.items()
-    )
+def _unsized_bays(
+    piles: Piles, bays: tuple[int, ...], lengths: Mapping[int, frozenset[int]] | None
+) -> frozenset[int] | None:
+    """A unit of unknown length is safe in a bay like the one where it stands, and in no other."""
+    own = {stack.bay for stack, pile in piles.items() for unit in pile if unit.length is None}
+    if not own or lengths is None:
+        return None
+    alike = {lengths[bay] for bay in own} - {frozenset()}
+    safe = own | {bay for bay in bays if bay not in lengths or lengths[bay] in alike}
+    return frozenset(safe) if len(safe) < len(bays) else None

@@ -18,6 +18,8 @@ def bay_objection(rules: Rules, container: Container, bay: int) -> Objection | N
     lengths = (rules.bay_lengths or {}).get(bay)
     if container.length is not None and lengths is not None and container.length not in lengths:
         return Objection("length", f"the bay does not take {container.length} ft units")
+    if container.length is None and rules.unsized_bays and bay not in rules.unsized_bays:
+        return Objection("length", "its length is not known, and the bay takes other lengths")
     if container.reefer and rules.reefer_bays is not None and bay not in rules.reefer_bays:
         return Objection("zones", "the bay has no reefer plugs")
     zone = rules.hazardous_bays
@@ -54,7 +56,7 @@ def objection(
     if found := bay_objection(rules, container, target.bay):
         return found
     if rules.ground:
-        for beside in neighbours(target):
+        for beside in neighbours(target, rules):
             if piles.get(beside):
                 taken_by = block.spelling.stack(*beside)
                 return Objection("ground", f"the stack in {taken_by} stands on that ground")
@@ -64,6 +66,7 @@ def objection(
     return None
 
 
-def neighbours(stack: Stack) -> tuple[Stack, Stack]:
-    """The two stacks that share this one's ground where bays are numbered odd and even."""
-    return Stack(stack.bay - 1, stack.row), Stack(stack.bay + 1, stack.row)
+def neighbours(stack: Stack, rules: Rules | None = None) -> list[Stack]:
+    """The stacks that share this one's ground where bays are numbered odd and even."""
+    steps = (-1, 1, -2, 2) if rules and rules.even_neighbours and stack.bay % 2 == 0 else (-1, 1)
+    return [Stack(stack.bay + step, stack.row) for step in steps]

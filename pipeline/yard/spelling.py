@@ -17,8 +17,11 @@ class Axis:
     style: Style = "number"
     width: int = 1
     lower_case: bool = False
+    # The label 0 is number 1, as programs count rows and tiers.
+    from_zero: bool = False
 
     def label(self, number: int) -> str:
+        number -= self.from_zero
         if self.style != "number" and 0 <= (index := number - _VALUE_OF_A[self.style]) < 26:
             letter = ascii_uppercase[index].zfill(self.width)
             return letter.lower() if self.lower_case else letter
@@ -26,7 +29,9 @@ class Axis:
 
     def letter_value(self, letter: str) -> int:
         """The number of a letter from A to Z. Where labels are numbers, A is still 1."""
-        return ascii_uppercase.index(letter.upper()) + _VALUE_OF_A.get(self.style, 1)
+        return (
+            ascii_uppercase.index(letter.upper()) + _VALUE_OF_A.get(self.style, 1) + self.from_zero
+        )
 
 
 @dataclass(frozen=True)
@@ -68,7 +73,12 @@ class Spelling:
         return f"bay {self.bay.label(bay)} row {self.row.label(row)}"
 
     def to_json(self) -> dict[str, Any]:
-        return asdict(self)
+        value = asdict(self)
+        for name in ("bay", "row", "tier"):
+            # Left out where it is not needed, so that workers of an earlier release read the rest.
+            if not value[name]["from_zero"]:
+                del value[name]["from_zero"]
+        return value
 
     @classmethod
     def from_json(cls, value: dict[str, Any]) -> "Spelling":

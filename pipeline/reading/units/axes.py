@@ -16,6 +16,8 @@ _LETTERS = frozenset(ascii_letters)
 def label_number(name: str, axis: Axis, label: str) -> int:
     """The number of a bay, a row or a tier. `name` may also be the likes of to_bay."""
     number = whole_number(label)
+    if number is not None and axis.style != "letter":
+        number += axis.from_zero
     if number is None and axis.style != "number" and (letter := _letter(label)):
         number = axis.letter_value(letter)
     elif axis.style == "letter" and number is not None:

@@ -35,10 +35,11 @@ def ceded_ground(block: Block) -> frozenset[Stack]:
     """The stacks that a plan leaves unused, so that the ground rule holds whatever it does.
 
     Ground under a stack stays with that stack. Free ground goes to the bay shortest of room.
+    Two stacks that a snapshot shows on the same ground are both left unused.
     """
     if not block.rules.ground:
         return frozenset()
-    ceded = {beside for stack in block.stacks for beside in neighbours(stack)}
+    ceded = {beside for stack in block.stacks for beside in neighbours(stack, block.rules)}
     room: Counter[int] = Counter()
     for stack, pile in block.stacks.items():
         room[stack.bay] += block.tiers_at(stack) - len(pile)
@@ -47,7 +48,7 @@ def ceded_ground(block: Block) -> frozenset[Stack]:
         for bay in sorted(block.bays, key=lambda bay: (bay not in room, room[bay])):
             stack = Stack(bay, row)
             if stack not in block.stacks and stack not in ceded and stack not in block.rules.closed:
-                ceded.update(neighbours(stack))
+                ceded.update(neighbours(stack, block.rules))
                 if bay in room:
                     room[bay] += block.tiers_at(stack)
     bays = set(block.bays)
