@@ -1,0 +1,87 @@
+"""A beam that looks for a shorter way to empty a bay, in ever wider sweeps."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from pipeline.search.exact.bay import (
+    Bay,
+    make_bay,
+    relocate,
+    retrieve_all,
+    rewind,
+)
+from pipeline.search.exact.beam import (
+    Beam,
+    add_child,
+    is_new,
+    is_promising,
+    keep_plan,
+    shared_steps,
+    widen,
+)
+from pipeline.search.exact.dominance import could_have_stayed
+from pipeline.search.exact.greedy import finish
+from pipeline.search.exact.layers import stuck_layers
+from pipeline.search.exact.pace import STINT, Standing
+from pipeline.search.shared.kernel import Array, inline, kernel
+from pipeline.search.shared.problem import Yard
+
+# How many targets are tried for a container: the tightest where it would not block, and those dug
+# into last where it would. A container that is in the way gets more of the second sort.
+_GOOD_TARGETS, _BAD_TARGETS, _BAD_TARGETS_IN_THE_WAY = 2, 1, 4
+
+
+def dig(yard: Yard, standing: Standing) -> Iterator[int]:
+    """Shorten the standing plan. Yields the work of each stint."""
+    bay = make_bay(yard, 2 * len(standing.plan))
+    cut = np.zeros(len(bay.stacks), np.uint32)
+
+    def extend_paths(beam: Beam, paths: Array) -> None:
+        extend(bay, beam, paths, cut, STINT)
+
+    return widen(bay, standing, extend_paths)
+
+
+@kernel
+def extend(bay: Bay, beam: Beam, paths: Array, cut: Array, stint: int) -> None:
+    """List the children of the paths from `beam.progress.parent` on, for `stint` of work."""
+    progress = beam.progress
+    while progress.parent < len(paths) and bay.tally.work < stint:
+        dug = _follow(bay, paths, progress.parent)
+        for source in range(len(bay.stacks)):
+            if bay.stacks[source].height == 0 or could_have_stayed(bay, source):
+                continue
+            bad_targets = _BAD_TARGETS_IN_THE_WAY if source == dug else _BAD_TARGETS
+            for target in range(len(bay.stacks)):
+                if is_promising(bay, source, target, _GOOD_TARGETS, bad_targets):
+                    _judge(bay, beam, cut, source, target)
+        progress.parent += 1
+
+
+@inline
+def _follow(bay: Bay, paths: Array, parent: int) -> int:
+    """Bring the bay to the end of a path, and give the stack to dig into there."""
+    rewind(bay, shared_steps(paths, parent))
+    while True:
+        dug, step = retrieve_all(bay), bay.tally.relocations
+        if step == paths.shape[1]:
+            return dug
+        relocate(bay, paths[parent, step, 0], paths[parent, step, 1])
+
+
+@inline
+def _judge(bay: Bay, beam: Beam, cut: Array, source: int, target: int) -> None:
+    """Score a child by the greedy rule's plan, and half as much by its bound."""
+    tally, limit, depth = bay.tally, beam.progress.limit, bay.tally.relocations
+    relocate(bay, source, target)
+    retrieve_all(bay)
+    bound = tally.relocations + tally.blocking
+    bound += stuck_layers(bay, cut, limit - bound)
+    if bound < limit and is_new(bay, beam):
+        estimate = finish(bay, 2 * limit)
+        if estimate < limit:
+            retrieve_all(bay)
+            keep_plan(bay, beam)
+        add_child(beam, source, target, 2 * estimate + bound)
+    rewind(bay, depth)

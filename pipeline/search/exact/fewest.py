@@ -1,0 +1,44 @@
+"""The fewest moves that empty one bay."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from pipeline.search.exact.bay import is_searchable
+from pipeline.search.exact.deepening import deepen
+from pipeline.search.exact.digging import dig
+from pipeline.search.exact.pace import Standing, run
+from pipeline.search.shared.budget import Budget
+from pipeline.search.shared.kernel import Array
+from pipeline.search.shared.problem import Problem, Yard
+
+
+class Proof(NamedTuple):
+    plan: Array
+    moves_lower_bound: int
+    iterations: int
+
+
+def fewest_moves(problem: Problem, plan: Array, budget: Budget) -> Proof:
+    """A plan no longer than the legal `plan`, and a count of moves that no plan goes below.
+
+    The two meet where the budget allows a proof. Several bays, or a huge one, get the plain count.
+    """
+    block = problem.block
+    if not is_searchable(problem):
+        return Proof(plan, block.moves_lower_bound, 0)
+    standing = Standing(plan, block.retrievals, block.moves_lower_bound - block.retrievals)
+    iterations = run(_take_turns(problem.yard, standing), budget)
+    return Proof(standing.plan, standing.retrievals + standing.bound, iterations)
+
+
+def _take_turns(yard: Yard, standing: Standing) -> Iterator[int]:
+    """The proof and the beam get equal work, until the beam has no more to try."""
+    proof, beam = deepen(yard, standing), dig(yard, standing)
+    lead = 0
+    while not standing.is_proved:
+        if lead > 0 and (work := next(beam, None)) is not None:
+            lead -= work
+        else:
+            work = next(proof)
+            lead += work
+        yield work

@@ -1,0 +1,46 @@
+"""How searches take turns within a budget, and what they know together."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from pipeline.search.shared.budget import Budget
+from pipeline.search.shared.kernel import Array
+
+# The work of one call to a kernel: about a millisecond. It never depends on the clock, so a count
+# of iterations gives the same result anywhere.
+STINT = 300_000
+# About as long as one iteration of the annealing takes, since the two share `--iterations`.
+_ITERATION = 2_000
+_SECONDS_BETWEEN_CHECKS = 0.02
+
+
+@dataclass
+class Standing:
+    """The best plan so far, and a count of relocations that no plan goes below."""
+
+    plan: Array
+    retrievals: int
+    bound: int
+
+    @property
+    def relocations(self) -> int:
+        return len(self.plan) - self.retrievals
+
+    @property
+    def is_proved(self) -> bool:
+        return self.relocations <= self.bound
+
+
+def run(stints: Iterator[int], budget: Budget) -> int:
+    """Take stints of work until they end or the budget does, and give the iterations spent."""
+    work, next_check = 0, 0.0
+    while not budget.is_spent:
+        if budget.elapsed >= next_check:
+            budget.check_stop()
+            next_check = budget.elapsed + _SECONDS_BETWEEN_CHECKS
+        if (more := next(stints, None)) is None:
+            break
+        work += more
+        if budget.iterations is not None and work >= budget.iterations * _ITERATION:
+            return budget.iterations
+    return -(-work // _ITERATION)
