@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 from rich.table import Table
-from sqlalchemy import Row
+from sqlalchemy import Engine, Row
 
 from pipeline.report.figures import counted
 from pipeline.report.terminal import console, inert, tell, warn
@@ -32,12 +32,15 @@ from pipeline.yard.errors import InputError
 def prune(days: int, dry_run: bool, yes: bool) -> None:
     """Delete old runs with their plans. Lists them and asks first.
 
+    A run stays for as long as a replan of it does.
     Also forgets each inbox that no scheduler has watched for a day, so that `doctor` does.
     """
     engine = open_database()
     with engine.connect() as connection:
-        runs = _ended(runs_before(connection, clock(connection) - timedelta(days=days)))
+        runs, kept = runs_before(connection, clock(connection) - timedelta(days=days))
         inboxes = [path for path, idle in time_since_look(connection).items() if idle.days > 0]
+    for run_id, hindrance in kept.items():
+        warn(f"run {run_id} is kept, as {hindrance}")
     if not runs and not inboxes:
         tell("There is nothing to delete.")
         return
@@ -50,21 +53,19 @@ def prune(days: int, dry_run: bool, yes: bool) -> None:
     if dry_run or not (yes or _agreed()):
         tell("Nothing was deleted.")
         return
-    deleted = 0
-    for run in runs:
-        # A transaction for each, so that workers on SQLite never wait long for the file.
-        with engine.begin() as connection:
-            deleted += delete_run(connection, run.id)
+    deleted = sum(_delete(engine, run) for run in reversed(runs))
     with engine.begin() as connection:
         forget_inboxes(connection, inboxes)
     tell(f"Deleted {counted(deleted, 'run')}.")
 
 
-def _ended(runs: Sequence[Row[Any]]) -> list[Row[Any]]:
-    for run in runs:
-        if run.unfinished:
-            warn(f"run {run.id} is kept, as it has not ended: `yardplan cancel {run.id}` ends it")
-    return [run for run in runs if not run.unfinished]
+def _delete(engine: Engine, run: Row[Any]) -> bool:
+    # A transaction for each, so that workers on SQLite never wait long for the file.
+    with engine.begin() as connection:
+        hindrance = delete_run(connection, run)
+    if hindrance:
+        warn(f"run {run.id} is kept, as {hindrance}")
+    return not hindrance
 
 
 def _listing(runs: Sequence[Row[Any]]) -> Table:

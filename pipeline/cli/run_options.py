@@ -8,7 +8,7 @@ from pathlib import Path
 
 import click
 
-from pipeline.cli.options import Command, planning_options
+from pipeline.cli.options import Command, planning_options, snapshot_date_option
 from pipeline.cli.tables import json_option
 from pipeline.planfiles.writing import FORMATS
 from pipeline.reading.night import Night
@@ -36,13 +36,6 @@ _snapshots_argument = click.argument(
 )
 run_argument = click.argument("run_id", metavar="RUN", type=int)
 _label_option = click.option("--label", metavar="TEXT", help="A name to know the run by.")
-_date_option = click.option(
-    "--snapshot-date",
-    metavar="YYYY-MM-DD",
-    type=click.DateTime(["%Y-%m-%d"]),
-    callback=lambda _context, _option, moment: moment and moment.date(),
-    help="The day that the snapshot shows.  [default: today]",
-)
 out_option = click.option(
     "--out",
     metavar="DIR",
@@ -71,7 +64,7 @@ concurrency_option = click.option(
 
 def new_run_options(command: Command) -> Command:
     """What `plan` and `submit` both take."""
-    for option in (json_option, format_option, out_option, _date_option, _label_option):
+    for option in (json_option, format_option, out_option, snapshot_date_option, _label_option):
         command = option(command)
     return _snapshots_argument(planning_options(command))
 

@@ -4,24 +4,44 @@ import json
 from collections.abc import Sequence
 
 import click
-from rich import box
-from rich.table import Column, Table
 from rich.text import Text
 
-from pipeline.report.figures import counted, duration, failures, number, percent, title
+from pipeline.report import sections
+from pipeline.report.columns import Column, table
+from pipeline.report.figures import clock, counted, duration, failures, number, percent, title
 from pipeline.report.summary import Summary
-from pipeline.report.terminal import console, inert, tell, warn
+from pipeline.report.terminal import inert, show, tell, warn
 from pipeline.store.tables import DONE, FAILED, QUEUED, RUNNING, UNFINISHED
 
 _COLOURS = {QUEUED: "", RUNNING: "cyan", DONE: "green", FAILED: "red"}
-_FIGURES = {
-    "retrievals": "Retrie-\nvals",
-    "relocations": "Reloca-\ntions",
-    "relocations_between_bays": "Leave\nbay",
-    "moves": "Moves",
-    "moves_lower_bound": "Lower\nbound",
-}
-_TOTALS = (*_FIGURES, "crane_seconds", "baseline_crane_seconds", "search_seconds")
+_STATUS = Column("Status", "status", lambda status: Text(status, _COLOURS[status]), words=True)
+_BLOCKS = (
+    Column("Block", "block"),
+    _STATUS,
+    Column("Retrievals", "retrievals", number, spare=2),
+    Column("Relocations", "relocations", number, spare=1),
+    Column("Leave\nbay", "relocations_between_bays", number, spare=5),
+    Column("Moves", "moves", number),
+    Column("Lower\nbound", "moves_lower_bound", number, spare=3),
+    Column("Crane\ntime", "crane_seconds", clock),
+    Column("Saved", "saving_percent", percent),
+    sections.GAP,
+    Column("Search\ns", "search_seconds", "{:,.1f}".format, spare=4),
+)
+_RUNS = (
+    Column("Run", "run", str),
+    Column("Label", "label"),
+    Column("Snapshot", "snapshot_date", str, spare=1, words=True),
+    _STATUS,
+    Column("Blocks", "progress_words"),
+)
+_TOTALS = (
+    *("retrievals", "relocations", "relocations_between_bays", "moves", "moves_lower_bound"),
+    *("crane_seconds", "baseline_crane_seconds", "search_seconds"),
+    *("housekeeping_moves", "housekeeping_seconds"),
+    *("expected_day_seconds", "expected_day_seconds_without"),
+    *("expected_day_relocations", "expected_day_relocations_without"),
+)
 _WARNINGS_SHOWN = 10
 
 json_option = click.option(
@@ -34,10 +54,7 @@ def show_run(summary: Summary, as_json: bool) -> None:
     if as_json:
         click.echo(json.dumps(summary, indent=2))
     else:
-        out = console()
-        out.print(title(summary), style="bold", soft_wrap=True)
-        out.print(_blocks_table(summary["blocks"]))
-        out.print(_last_word(summary), soft_wrap=True)
+        _show_plans(summary)
     warnings = summary["warnings"]
     for warning in warnings[:_WARNINGS_SHOWN]:
         warn(inert(warning))
@@ -47,11 +64,11 @@ def show_run(summary: Summary, as_json: bool) -> None:
 
 
 def show_runs(runs: Sequence[Summary]) -> None:
-    table = _table("Run", Column("Label", overflow="fold"), "Snapshot", "Status", "Blocks")
-    for run in runs:
-        cells = str(run["run"]), inert(run["label"] or ""), run["snapshot_date"]
-        table.add_row(*cells, _status(run["status"]), progress_words(run))
-    console().print(table)
+    def words(run: Summary) -> str:
+        parent = run["parent_run"]
+        return f"replan of run {parent}" if parent else progress_words(run)
+
+    show(table(_RUNS, [run | {"progress_words": words(run)} for run in runs]))
 
 
 def progress_words(run: Summary) -> str:
@@ -64,28 +81,40 @@ def progress_words(run: Summary) -> str:
     return ", ".join(words)
 
 
-def _blocks_table(blocks: Sequence[Summary]) -> Table:
-    headings = *_FIGURES.values(), "Crane\ntime", "Saved", "Search\ns"
-    figures = (Column(heading, justify="right", no_wrap=True) for heading in headings)
-    table = _table(Column("Block", overflow="fold", max_width=40), "Status", *figures)
-    for block in blocks:
-        table.add_row(inert(block["block"]), _status(block["status"]), *_figures(block))
-    if len(done := _done(blocks)) > 1:
-        table.add_section()
-        totals = {key: sum(block[key] for block in done) for key in _TOTALS}
-        table.add_row("Total", "", *_figures(totals), style="bold")
-    return table
+def _show_plans(summary: Summary) -> None:
+    lineage = {"parent_run": summary["parent_run"]}
+    blocks = [sections.judged(_with_savings(block) | lineage) for block in summary["blocks"]]
+    done = _done(blocks)
+    total = sections.judged(_with_savings(_total(done)) | lineage)
+    show(
+        Text(title(summary), "bold"),
+        table(_BLOCKS, blocks, total if len(done) > 1 else None),
+        _last_word(summary),
+        *sections.bound_section(done, total),
+        *sections.replan_section(summary, summary["events"] or ()),
+        *sections.housekeeping_section(done, total),
+    )
 
 
-def _figures(block: Summary) -> list[str]:
-    counts = ["" if block[key] is None else number(block[key]) for key in _FIGURES]
-    seconds, baseline = block["crane_seconds"], block["baseline_crane_seconds"]
-    if seconds is None:
-        return counts
-    minutes, second = divmod(round(seconds), 60)
-    saved = percent(100 * (1 - seconds / baseline) if baseline else 0)
-    clock = f"{minutes // 60}:{minutes % 60:02}:{second:02}"
-    return [*counts, clock, saved, f"{block['search_seconds']:,.1f}"]
+def _total(done: Sequence[Summary]) -> Summary:
+    """As `run_summary` adds them up."""
+    known = {key: [block[key] for block in done if block[key] is not None] for key in _TOTALS}
+    bounds = [block["crane_seconds_lower_bound"] for block in done]
+    return {key: sum(values) if values else None for key, values in known.items()} | {
+        "crane_seconds_lower_bound": sum(bounds) if bounds and None not in bounds else None
+    }
+
+
+def _with_savings(record: Summary) -> Summary:
+    savings = {}
+    for name, after, before in (
+        ("saving", record["crane_seconds"], record["baseline_crane_seconds"]),
+        ("day_saving", record["expected_day_seconds"], record["expected_day_seconds_without"]),
+    ):
+        if after is not None:
+            savings[f"{name}_seconds"] = before - after
+            savings[f"{name}_percent"] = 100 * (1 - after / before) if before else 0
+    return record | savings
 
 
 def _last_word(summary: Summary) -> str:
@@ -110,11 +139,3 @@ def _show_failures(blocks: Sequence[Summary]) -> None:
 
 def _done(blocks: Sequence[Summary]) -> list[Summary]:
     return [block for block in blocks if block["status"] == DONE]
-
-
-def _status(status: str) -> Text:
-    return Text(status, _COLOURS[status])
-
-
-def _table(*columns: Column | str) -> Table:
-    return Table(*columns, box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, padding=0)

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path
 
@@ -17,14 +17,16 @@ from pipeline.reading.units.numbers import is_blank, whole_number
 from pipeline.reading.units.vocabulary import plan_vocabulary
 from pipeline.yard.block import Block, Stack
 from pipeline.yard.errors import IllegalPlanError, InputError
-from pipeline.yard.plan import Move, Plan
+from pipeline.yard.plan import DAY, HOUSEKEEPING, Move, Plan
 from pipeline.yard.replay import replay
+from pipeline.yard.settings import MAX_HOUSEKEEPING_MINUTES, Settings
 from pipeline.yard.spelling import Axis
 
 _RELOCATES = {
     **dict.fromkeys(("relocate", "relocation", "rehandle", "reshuffle", "shift"), True),
     **dict.fromkeys(("retrieve", "retrieval", "deliver", "load"), False),
 }
+_PHASES = {HOUSEKEEPING: HOUSEKEEPING, "night": HOUSEKEEPING, DAY: DAY}
 
 
 @dataclass(frozen=True)
@@ -37,12 +39,17 @@ class Verdict:
 
 
 def verify_plan(
-    path: Path, night: Night, encoding: str | None = None
+    path: Path, night: Night, encoding: str | None = None, *, minutes_given: bool = False
 ) -> tuple[list[Verdict], list[str]]:
-    """A verdict for each block of a plan file, and warnings. InputError if it cannot be read."""
+    """A verdict for each block of a plan file, and warnings. InputError if it cannot be read.
+
+    Housekeeping of 0 minutes forbids a night only if `minutes_given`: it is also the default.
+    """
     reading = Reading(source_name(path))
     content = open_content(reading.source, read_bytes(path), encoding)
-    table = read_table(content, plan_vocabulary(), reading)
+    known = plan_vocabulary()
+    table = read_table(content, replace(known, names={**known.names, "phase": ("phase",)}), reading)
+    _drop_foreign_phases(table)
     if table.header.grid.separator:
         table.cells = {name: list(map(from_text, cells)) for name, cells in table.cells.items()}
     rows = defaultdict(list)
@@ -52,8 +59,21 @@ def verify_plan(
     blocks = {read.block.name: read for read in night.blocks}
     for name, indexes in (rows or {"": []}).items():
         merged[_block_name(name, path, night, table, indexes)] += indexes
-    verdicts = [_Part(table, sorted(merged[name]), blocks[name]).verdict() for name in merged]
+    verdicts = [
+        _Part(table, sorted(merged[name]), blocks[name]).verdict(minutes_given) for name in merged
+    ]
     return verdicts, reading.all_warnings()
+
+
+def _drop_foreign_phases(table: Table) -> None:
+    """A plan made elsewhere may have a column of that name for some purpose of its own."""
+    written = [cell for cell in table.cells.get("phase", ()) if not is_blank(cell)]
+    if written and not any(cell.casefold() in _PHASES for cell in written):
+        del table.cells["phase"]
+        table.reading.warn(
+            f"{table.source}: its phases, such as {shown(written[0])}, are neither "
+            f"{HOUSEKEEPING} nor {DAY}; every move is taken as the day's"
+        )
 
 
 def _block_name(name: str, path: Path, night: Night, table: Table, indexes: list[int]) -> str:
@@ -91,13 +111,15 @@ class _Part:
         self.stacks = {u.name: stack for stack, pile in self.block.stacks.items() for u in pile}
         self.names = {loose_name(name): name for name in self.stacks}
 
-    def verdict(self) -> Verdict:
+    def verdict(self, minutes_given: bool) -> Verdict:
         table, moves = self.table, self._moves()
         numbers = [n for i in self.indexes if (n := whole_number(self._cell("seq", i))) is not None]
         if any(later <= earlier for earlier, later in pairwise(numbers)):
             table.reading.warn(f"{table.source}: seq does not rise; moves are taken as they stand")
         try:
-            plan = replay(self.block, moves, self.settings)
+            night = self._night_moves(moves)
+            settings = self.settings if minutes_given or not night else self._allowing_a_night()
+            plan = replay(self.block, moves, settings, housekeeping_moves=night)
         except IllegalPlanError as error:
             where = table.source
             if error.seq is not None:
@@ -106,6 +128,25 @@ class _Part:
         for message in self._stale_cells(plan):
             table.reading.warn(message)
         return Verdict(self.block.name, plan)
+
+    def _night_moves(self, moves: list[Move]) -> int:
+        """The night runs to its last move: a row put in with no phase goes with its neighbours."""
+        phases = [_PHASES.get(self._cell("phase", index).casefold()) for index in self.indexes]
+        night = [seq for seq, phase in enumerate(phases, 1) if phase == HOUSEKEEPING]
+        dawn = phases.index(DAY) + 1 if DAY in phases else len(phases)
+        if late := next((seq for seq in night if seq > dawn), None):
+            cause = f"it is {HOUSEKEEPING}, but the day began with move {dawn}"
+            raise IllegalPlanError(f"move {late} ({moves[late - 1].container}): {cause}", late)
+        return max(night, default=0)
+
+    def _allowing_a_night(self) -> Settings:
+        if self.settings.housekeeping:
+            return self.settings
+        self.table.reading.warn(
+            f"{self.table.source}: the length of block {self.block.name}'s housekeeping is not "
+            "checked: give --housekeeping MINUTES"
+        )
+        return replace(self.settings, method="search", housekeeping=MAX_HOUSEKEEPING_MINUTES)
 
     def _cell(self, name: str, index: int) -> str:
         text = self.table.cells[name][index] if name in self.table.cells else ""
@@ -129,6 +170,8 @@ class _Part:
             raise BadValue("the move names no container")
         if action and action not in _RELOCATES:
             raise BadValue(f"the action {shown(action)} is neither relocate nor retrieve")
+        if (phase := self._cell("phase", index)) and phase.casefold() not in _PHASES:
+            raise BadValue(f"the phase {shown(phase)} is neither {HOUSEKEEPING} nor {DAY}")
         if name not in self.stacks:
             name = self.names.get(loose_name(name), name)
         # Where the file does not say, a container is lifted from wherever it stands by then.

@@ -21,6 +21,7 @@ COLUMNS = (
     *("from_bay", "from_row", "from_tier", "to_bay", "to_row", "to_tier"),
     *("start_seconds", "end_seconds", "from_position", "to_position", "phase"),
 )
+_NIGHT_SHADE = "DDE3F0"
 _NOT_IN_XML = re.compile("[\0-\x08\x0b-\x1f\ufffe\uffff]")
 
 Cell = str | int | float | None
@@ -86,15 +87,17 @@ def _csv(block: Block, plan: Plan) -> bytes:
 
 def _json(block: Block, plan: Plan) -> bytes:
     moves = [dict(zip(COLUMNS, cells, strict=True)) for cells in _instructions(block, plan)]
-    document = {"block": block.name, "crane_seconds": plan.crane_seconds, "moves": moves}
+    night = {"housekeeping_seconds": plan.housekeeping_seconds} if plan.housekeeping_moves else {}
+    document = {"block": block.name, "crane_seconds": plan.crane_seconds, **night, "moves": moves}
     return (json.dumps(document, indent=2) + "\n").encode()
 
 
 def _xlsx(block: Block, plan: Plan) -> bytes:
     # Imported here because it would double the time that every other command takes to start.
     from openpyxl import Workbook
-    from openpyxl.styles import Font
+    from openpyxl.styles import Font, PatternFill
     from openpyxl.utils import get_column_letter
+    from openpyxl.worksheet.pagebreak import Break
 
     workbook = Workbook()
     sheet = workbook.worksheets[0]
@@ -112,6 +115,13 @@ def _xlsx(block: Block, plan: Plan) -> bytes:
         sheet.cell(1, column).font = Font(bold=True)
         widest = max(len(str(value)) for value in values)
         sheet.column_dimensions[get_column_letter(column)].width = min(widest, 40) + 3
+    if night := plan.housekeeping_moves:
+        # The night's driver and the day's each get pages of their own.
+        sheet.row_breaks.append(Break(id=night + 1))
+        shade = PatternFill("solid", fgColor=_NIGHT_SHADE)
+        for night_cells in sheet.iter_rows(min_row=2, max_row=night + 1):
+            for night_cell in night_cells:
+                night_cell.fill = shade
     content = io.BytesIO()
     workbook.save(content)
     return content.getvalue()

@@ -13,7 +13,10 @@ _INPUT = (
     "handling_seconds_per_move",
     "truck_lane",
 )
+# Expected days compare only where these are equal too.
+_ARRIVALS = ("arrivals", "off_slot", "no_show")
 _COMPARED = ("moves", "crane_seconds")
+_BY_PHASE = ("housekeeping_seconds", "day_seconds", "expected_day_seconds")
 
 
 def compare(blocks: Iterable[Record], other_blocks: Iterable[Record]) -> list[Record]:
@@ -27,29 +30,51 @@ def compared_totals(rows: Iterable[Record]) -> Record:
     """Totals over the blocks that both runs planned."""
     both = [row for row in rows if row["same_input"] is not None]
     ours, theirs = (
-        {figure: round(sum(row[prefix + figure] for row in both), 3) for figure in _COMPARED}
+        {figure: _total(both, prefix + figure) for figure in (*_COMPARED, *_BY_PHASE)}
         for prefix in ("", "other_")
     )
     return {"blocks": len(both)} | _figures(ours, theirs)
 
 
+def _total(rows: list[Record], key: str) -> float | None:
+    values = [row[key] for row in rows]
+    return None if None in values else round(sum(values), 3)
+
+
 def _row(name: str, ours: Record, theirs: Record) -> Record:
-    figures = _figures(ours, theirs)
-    planned_twice = figures["moves_change"] is not None
+    def same(keys: Iterable[str], figure: str) -> bool | None:
+        if ours.get(figure) is None or theirs.get(figure) is None:
+            return None
+        return all(ours[key] == theirs[key] for key in keys)
+
     return {
         "block": name,
         "status": ours.get("status"),
         "other_status": theirs.get("status"),
-        "same_input": all(ours[key] == theirs[key] for key in _INPUT) if planned_twice else None,
-    } | figures
+        "same_input": same(_INPUT, "moves"),
+        **_figures(_with_night(ours), _with_night(theirs)),
+        "same_arrivals": same(_ARRIVALS, "expected_day_seconds"),
+    }
+
+
+def _with_night(block: Record) -> Record:
+    """A plan with no housekeeping has a night of no time, which can be compared."""
+    if block.get("moves") is None:
+        return block
+    return block | {"housekeeping_seconds": block["housekeeping_seconds"] or 0.0}
 
 
 def _figures(ours: Record, theirs: Record) -> Record:
+    figures = _changes(ours, theirs, _COMPARED)
+    change, other = figures["crane_seconds_change"], figures["other_crane_seconds"]
+    share = round(100 * change / other, 3) if change is not None and other else None
+    return figures | {"crane_percent_change": share} | _changes(ours, theirs, _BY_PHASE)
+
+
+def _changes(ours: Record, theirs: Record, names: Iterable[str]) -> Record:
     figures: Record = {}
-    for figure in _COMPARED:
+    for figure in names:
         this, other = ours.get(figure), theirs.get(figure)
         change = None if this is None or other is None else round(this - other, 3)
         figures |= {figure: this, f"other_{figure}": other, f"{figure}_change": change}
-    change, other = figures["crane_seconds_change"], figures["other_crane_seconds"]
-    share = round(100 * change / other, 3) if change is not None and other else None
-    return figures | {"crane_percent_change": share}
+    return figures

@@ -5,6 +5,9 @@ from collections.abc import Iterable
 from pipeline.report.terminal import inert
 from pipeline.store.reporting import Record
 from pipeline.store.tables import FAILED
+from pipeline.yard.crane import milliseconds
+
+_BEST = "best"
 
 
 def number(value: int) -> str:
@@ -31,15 +34,24 @@ def duration(seconds: float) -> str:
     return f"{sign}{whole_hours:,} h {minutes} min" if whole_hours else f"{sign}{minutes} min"
 
 
+def clock(seconds: float) -> str:
+    minutes, second = divmod(round(seconds), 60)
+    return f"{minutes // 60}:{minutes % 60:02}:{second:02}"
+
+
 def title(run: Record) -> str:
     parts = (f"Run {run['run']}", run["label"], f"snapshot of {run['snapshot_date']}")
     return " · ".join(map(inert, filter(None, parts)))
 
 
 def sentence(run: Record) -> str:
-    """Crane hours, hours saved and failures."""
+    """Crane hours, hours saved and failures, from a row of `run_summary`."""
     if not run["blocks_done"]:
-        return f"No block has a plan. {_outcome(run)}"
+        return f"No block has a plan. {outcome(run)}"
+    if run.get("parent_run"):
+        return replan_words(run)
+    if run.get("housekeeping_moves"):
+        return f"{night_words(run)} {outcome(run)}"
     saving = run["saving_seconds"]
     if saving:
         # With --objective moves a plan can take longer than its baseline.
@@ -48,16 +60,67 @@ def sentence(run: Record) -> str:
     else:
         against = "the same as"
     takes = _span(run["crane_seconds"], "crane ")
-    return f"The night takes {takes}, {against} the baseline. {_outcome(run)}"
+    return f"The work takes {takes}, {against} the baseline. {outcome(run)}"
+
+
+def night_words(record: Record) -> str:
+    """What a block's or a run's housekeeping costs, beside what it saves."""
+    night = record["housekeeping_seconds"]
+    if not record["housekeeping_moves"]:
+        return "The night has no moves, so the day is as it would have been."
+    if record["expected_day_seconds"] is None:
+        return f"The housekeeping takes {duration(night)} of the crane time."
+    saving = record["day_saving_seconds"]
+    balance = round(night - saving)
+    both = f"{duration(abs(balance))} {'more' if balance > 0 else 'less'} than"
+    return (
+        f"Housekeeping of {duration(night)} takes {duration(saving)} "
+        f"({percent(record['day_saving_percent'])}) off the expected day. Night and day "
+        f"together take {both if balance else 'as long as'} the day would with no housekeeping."
+    )
+
+
+def replan_words(run: Record) -> str:
+    extra, changed = run["extra_crane_seconds"], run["moves_changed"]
+    size = f"{round(abs(extra), 1):,g} s" if abs(extra) < 3600 else duration(abs(extra))
+    cost = f"{size} {'more' if extra > 0 else 'less'}" if extra else "the same"
+    return (
+        f"Replan of run {run['parent_run']} after {counted(run['moves_done'], 'move')}: "
+        f"{counted(changed, 'move') if changed else 'no move'} changed, {cost} crane time."
+    )
+
+
+def gap_cell(record: Record) -> str:
+    """How far a block's or a run's day can be above the best possible. Empty if not known."""
+    bound = record.get("crane_seconds_lower_bound")
+    if bound is None:
+        return _BEST if record.get("optimal") and record["objective"] == "time" else ""
+    day = record["crane_seconds"] - (record["housekeeping_seconds"] or 0)
+    over, least = milliseconds(day) - milliseconds(bound), milliseconds(bound)
+    if over <= 0:
+        return _BEST
+    # Rounded up, in whole numbers: "at most" must stay true.
+    return f"{-(-1000 * over // least) / 10:,.1f}%" if least else ""
+
+
+def gap_words(record: Record) -> str | None:
+    """The same, to follow "is". With housekeeping it is the day that is meant."""
+    if (cell := gap_cell(record)) == _BEST:
+        return "the best possible"
+    return f"at most {cell.replace('.0%', '%')} above the best possible" if cell else None
 
 
 def failures(blocks: Iterable[Record]) -> dict[str, str]:
     """Each cause with its blocks' names. Those of a cancelled run all share one."""
+    return sharing((block for block in blocks if block["status"] == FAILED), "error")
+
+
+def sharing(blocks: Iterable[Record], key: str) -> dict[str, str]:
+    """Each text under `key`, with the names of the blocks that have it."""
     names: dict[str, list[str]] = {}
     for block in blocks:
-        if block["status"] == FAILED:
-            names.setdefault(inert(block["error"], lines=True), []).append(inert(block["block"]))
-    return {cause: ", ".join(sharing) for cause, sharing in names.items()}
+        names.setdefault(inert(block[key], lines=True), []).append(inert(block["block"]))
+    return {text: ", ".join(alike) for text, alike in names.items()}
 
 
 def _span(seconds: float, kind: str = "") -> str:
@@ -68,7 +131,7 @@ def _span(seconds: float, kind: str = "") -> str:
     return counted(round(seconds), f"{kind}second")
 
 
-def _outcome(run: Record) -> str:
+def outcome(run: Record) -> str:
     failed, unfinished = run["blocks_failed"], run["blocks_unfinished"]
     failures = f"{failed:,} of {counted(run['blocks'], 'block')}" if failed else "No block"
     if unfinished:

@@ -3,19 +3,28 @@
 import csv
 import io
 import json
-from collections.abc import Callable, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
-from typing import Any, NamedTuple
+from typing import Any
 
-from rich import box
 from rich.console import RenderableType
-from rich.table import Table
 from rich.text import Text
 
 from pipeline.files.cells import as_text
+from pipeline.report import sections
+from pipeline.report.columns import Column, table
 from pipeline.report.comparison import compare, compared_totals
-from pipeline.report.figures import counted, failures, hours, number, percent, sentence, title
+from pipeline.report.figures import (
+    counted,
+    failures,
+    hours,
+    number,
+    outcome,
+    percent,
+    sentence,
+    title,
+)
 from pipeline.report.terminal import inert
 from pipeline.store.reporting import Record
 from pipeline.store.tables import DONE
@@ -38,48 +47,64 @@ class Listing:
         return text.getvalue()
 
 
-class _Column(NamedTuple):
-    heading: str
-    key: str
-    show: Callable[[Any], str] = inert
-
-
-_TIMES = (
-    _Column("Crane h", "crane_seconds", hours),
-    _Column("Saved h", "saving_seconds", hours),
-    _Column("Saved", "saving_percent", percent),
-)
 _BLOCKS = (
-    _Column("Block", "block"),
-    _Column("Status", "status"),
-    _Column("Retrievals", "retrievals", number),
-    _Column("Moves", "moves", number),
-    _Column("Over bound", "moves_gap_percent", percent),
-    *_TIMES,
+    Column("Block", "block"),
+    Column("Status", "status", str, words=True),
+    Column("Retrievals", "retrievals", number, spare=3),
+    Column("Moves", "moves", number),
+    Column("Moves over\nbound", "moves_gap_percent", percent, spare=2),
+    Column("Crane h", "crane_seconds", hours),
+    Column("Saved h", "saving_seconds", hours, spare=1),
+    Column("Saved", "saving_percent", percent),
+    sections.GAP,
 )
 _RUNS = (
-    _Column("Run", "run"),
-    _Column("Snapshot", "snapshot_date"),
-    _Column("Label", "label"),
-    _Column("Planned", "planned", str),
-    _Column("Failed", "blocks_failed", number),
-    *_TIMES,
+    Column("Run", "run", str),
+    Column("Snapshot", "snapshot_date", str, words=True),
+    Column("Label", "label"),
+    Column("Planned", "planned", str),
+    Column("Failed", "blocks_failed", number, spare=4),
+    Column("Crane h", "crane_seconds", hours),
+    Column("Saved h", "saving_seconds", hours, spare=3),
+    Column("Saved", "saving_percent", percent),
+    Column("Night h", "housekeeping_seconds", hours),
+    Column("Day\nsaved h", "day_saving_seconds", hours),
+    sections.GAP._replace(spare=2),
 )
+_change = "{:+z.1f}%".format
 
 
 def run_listing(run: Record, blocks: Sequence[Record]) -> Listing:
     failed = [Text(f"{names} failed: {cause}", "red") for cause, names in failures(blocks).items()]
-    table = _table(_BLOCKS, blocks, total=run if run["blocks_done"] else None)
+    rows, total = list(map(sections.judged, blocks)), sections.judged(run)
+    planned = [row for row in rows if row["status"] == DONE]
+    if run["parent_run"]:
+        opening = list(sections.replan_section(run, run["events"].splitlines()))
+    else:
+        # A night's section has its own sentence.
+        opening = [outcome(run) if run["housekeeping_moves"] else sentence(run)]
     return Listing(
         rows=blocks,
         document={"run": run["run"], "totals": run, "blocks": blocks},
-        for_terminal=[Text(title(run), style="bold"), sentence(run), table, *failed],
+        for_terminal=[
+            *(Text(title(run), style="bold"), *opening, ""),
+            table(_BLOCKS, rows, total if planned else None),
+            *sections.bound_section(planned, total),
+            *sections.housekeeping_section(planned, total),
+            *failed,
+        ],
     )
 
 
 def trend_listing(runs: Sequence[Record]) -> Listing:
-    rows = [run | {"planned": f"{run['blocks_done']} of {run['blocks']}"} for run in runs]
-    return Listing(runs, {"runs": runs}, [Text("Recent runs", style="bold"), _table(_RUNS, rows)])
+    rows = [
+        sections.judged(run) | {"planned": f"{run['blocks_done']} of {run['blocks']}"}
+        for run in runs
+    ]
+    shown: list[RenderableType] = [Text("Recent runs", style="bold"), table(_RUNS, rows)]
+    if any(run["housekeeping_moves"] for run in runs):
+        shown.append("Crane h includes the night. Day saved is what it takes off the expected day.")
+    return Listing(runs, {"runs": runs}, shown)
 
 
 def comparison_listing(
@@ -87,28 +112,51 @@ def comparison_listing(
 ) -> Listing:
     rows = compare(blocks, other_blocks)
     totals = compared_totals(rows)
-    ours, theirs, shared = run["run"], other["run"], totals["blocks"]
-    columns = (
-        _Column("Block", "block"),
-        _Column(f"Moves\nrun {theirs}", "other_moves", number),
-        _Column(f"Moves\nrun {ours}", "moves", number),
-        _Column(f"Crane h\nrun {theirs}", "other_crane_seconds", hours),
-        _Column(f"Crane h\nrun {ours}", "crane_seconds", hours),
-        _Column("Change", "crane_percent_change", "{:+z.1f}%".format),
-        _Column("", "remark"),
-    )
-    remarked = [row | {"remark": _remark(row, ours, theirs)} for row in rows]
     return Listing(
         rows=rows,
-        document={"run": ours, "other_run": theirs, "totals": totals, "blocks": rows},
-        for_terminal=[
-            Text(f"{title(run)}\nagainst {title(other)}", style="bold"),
-            _table(columns, remarked, total=totals if shared else None),
-            f"The total is of the {counted(shared, 'block')} planned in both runs."
-            if shared
-            else "No block was planned in both runs.",
-        ],
+        document={"run": run["run"], "other_run": other["run"], "totals": totals, "blocks": rows},
+        for_terminal=list(_comparison(run, other, rows, totals)),
     )
+
+
+def _comparison(
+    run: Record, other: Record, rows: Sequence[Record], totals: Record
+) -> Iterator[RenderableType]:
+    ours, theirs, shared = run["run"], other["run"], totals["blocks"]
+
+    def pair(heading: str, key: str, show: Any = hours, spare: int = 0) -> Iterator[Column]:
+        yield Column(f"{heading}\nrun {theirs}", f"other_{key}", show, spare)
+        yield Column(f"{heading}\nrun {ours}", key, show, spare)
+
+    yield Text(f"{title(run)}\nagainst {title(other)}\n", style="bold")
+    columns = (
+        Column("Block", "block"),
+        *pair("Moves", "moves", number),
+        *pair("Crane h", "crane_seconds"),
+        Column("Change", "crane_percent_change", _change),
+        Column("", "remark"),
+    )
+    remarked = [row | {"remark": _remark(row, ours, theirs)} for row in rows]
+    yield table(columns, remarked, totals if shared else None)
+    if not shared:
+        yield "No block was planned in both runs."
+        return
+    yield f"The total is of the {counted(shared, 'block')} planned in both runs."
+    for each in (other, run):
+        if each["parent_run"]:
+            yield f"Run {each['run']} is a replan: it holds only the moves that were still to make."
+    if run["housekeeping_moves"] or other["housekeeping_moves"]:
+        yield Text("\nThe same crane time, as night and day", "bold")
+        columns = (
+            Column("Block", "block"),
+            *pair("Night h", "housekeeping_seconds"),
+            *pair("Day h", "day_seconds"),
+            *pair("Expected\nday h", "expected_day_seconds"),
+        )
+        yield table(columns, [row for row in rows if row["same_input"] is not None], totals)
+        yield "Day is with trucks in the plan's order; the expected day, with trucks as they come."
+        if any(row["same_arrivals"] is False for row in rows):
+            yield "The runs differ in how trucks come, so their expected days do not compare."
 
 
 def _remark(row: Record, run: int, other_run: int) -> str:
@@ -116,24 +164,6 @@ def _remark(row: Record, run: int, other_run: int) -> str:
         return "" if row["same_input"] else "different input"
     states = ((other_run, row["other_status"]), (run, row["status"]))
     return ", ".join(f"{state or 'not'} in run {which}" for which, state in states if state != DONE)
-
-
-def _table(
-    columns: Sequence[_Column], rows: Sequence[Record], total: Record | None = None
-) -> Table:
-    def cells(row: Record) -> list[str]:
-        return ["" if row.get(key) is None else show(row[key]) for _, key, show in columns]
-
-    table = Table(box=box.SIMPLE, pad_edge=False, collapse_padding=True, show_footer=bool(total))
-    footers = cells((total or {}) | {"block": "Total"})
-    for column, footer in zip(columns, footers, strict=True):
-        if column.show is inert:
-            table.add_column(column.heading, footer, overflow="fold")
-        else:
-            table.add_column(column.heading, footer, justify="right", no_wrap=True)
-    for row in rows:
-        table.add_row(*cells(row))
-    return table
 
 
 def _csv_cell(value: object) -> object:

@@ -180,7 +180,7 @@ def test_the_night_in_a_sentence(saving, failed, expected):
     blocks = {"blocks": 3, "blocks_done": 3 - failed, "blocks_failed": failed}
     times = {"saving_seconds": saving, "saving_percent": 100 * saving / (36_000 + saving)}
     run = blocks | times | {"blocks_unfinished": 0, "crane_seconds": 36_000}
-    assert sentence(run) == f"The night takes {expected}"
+    assert sentence(run) == f"The work takes {expected}"
 
 
 def test_a_duration_rounds_up_into_the_next_unit():

@@ -1,0 +1,68 @@
+"""Tables of records that fit the terminal, with no heading or figure broken."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+from rich import box
+from rich.table import Table
+from rich.text import Text
+
+from pipeline.report.terminal import inert, screen_width
+from pipeline.store.reporting import Record
+
+_GAP = 2
+# No figure is given up to show more of a name than this on one line.
+_NAME_WIDTH = 24
+
+
+class Column(NamedTuple):
+    heading: str
+    key: str
+    show: Callable[[Any], str | Text] = inert
+    # On a narrow screen the column with the highest goes first. One with 0 always stays.
+    spare: int = 0
+    # Words stand to the left. Only users' words, which `inert` shows, may be folded.
+    words: bool = False
+
+
+class _Filled(NamedTuple):
+    column: Column
+    cells: list[Text]
+
+    @property
+    def width(self) -> int:
+        heading = max(map(len, self.column.heading.split("\n")))
+        widest = max((cell.cell_len for cell in self.cells), default=0)
+        return max(heading, min(widest, _NAME_WIDTH) if self.column.show is inert else widest)
+
+
+def table(columns: Sequence[Column], rows: Sequence[Record], total: Record | None = None) -> Table:
+    """A row for each record. A column with nothing in it is left out."""
+    records = [*rows, total | {columns[0].key: "Total", "status": None}] if total else rows
+    filled = [_Filled(column, [_cell(column, row) for row in records]) for column in columns]
+    shown = _fitting([each for each in filled if any(each.cells)])
+    made = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, padding=(0, _GAP - 1, 0, 0))
+    for column, _ in shown:
+        if column.show is inert:
+            made.add_column(column.heading, overflow="fold")
+        else:
+            made.add_column(
+                column.heading, justify="left" if column.words else "right", no_wrap=True
+            )
+    for line, cells in enumerate(zip(*(each.cells for each in shown), strict=True)):
+        made.add_row(*cells, style="bold" if line == len(rows) else None)
+    return made
+
+
+def _cell(column: Column, row: Record) -> Text:
+    shown = "" if row.get(column.key) is None else column.show(row[column.key])
+    return shown if isinstance(shown, Text) else Text(shown)
+
+
+def _fitting(filled: list[_Filled]) -> list[_Filled]:
+    while sum(each.width + _GAP for each in filled) - _GAP > screen_width():
+        spare = max(filled, key=lambda each: each.column.spare)
+        if not spare.column.spare:
+            break
+        filled = [each for each in filled if each is not spare]
+    return filled

@@ -1,0 +1,138 @@
+"""What the summary and the report say of nights, bounds and replans, in 80 columns."""
+
+import re
+from dataclasses import replace
+
+import pytest
+
+from pipeline.cli.tables import show_run
+from pipeline.report.figures import gap_words, night_words
+from pipeline.report.listings import comparison_listing, run_listing, trend_listing
+from pipeline.report.summary import run_summary
+from pipeline.report.terminal import show
+from pipeline.store.reporting import recent_runs, run_blocks, run_totals
+from tests.report.days import NIGHT, NOTE, replan, solution, store_solved
+from tests.report.nights import FORMULA, new_database
+
+LONG = "R011606_0070_001"
+
+
+@pytest.fixture(scope="module")
+def connection(tmp_path_factory):
+    """Run 1 has no housekeeping, run 2 has, and run 3 is its replan."""
+    engine = new_database(f"sqlite:///{tmp_path_factory.mktemp('days') / 'yardplan.db'}")
+    bounds = {"kept": 2800, LONG: None, FORMULA: 3000}
+    plain = {name: solution(name, 0, crane_seconds_lower_bound=b) for name, b in bounds.items()}
+    store_solved(engine, plain, replace(NIGHT, housekeeping=0))
+    store_solved(engine)
+    replan(engine, 2, 1, f"{FORMULA} is here")
+    with engine.connect() as connection:
+        yield connection
+    engine.dispose()
+
+
+@pytest.fixture
+def screen(capsys, monkeypatch):
+    """Gives what was printed, with runs of space made one, once it is seen to fit."""
+    monkeypatch.setenv("COLUMNS", "80")
+
+    def read():
+        shown = capsys.readouterr().out
+        assert max(map(len, shown.splitlines())) <= 80
+        assert not set(shown) & {"…", "\x1b"}
+        return " ".join(shown.split())
+
+    return read
+
+
+def of_run(connection, run):
+    return run_totals(connection, run), list(run_blocks(connection, run).values())
+
+
+@pytest.fixture(params=["summary", "report"])
+def shown(request, connection, screen):
+    def shown(run):
+        if request.param == "summary":
+            show_run(run_summary(connection, run), as_json=False)
+        else:
+            show(*run_listing(*of_run(connection, run)).for_terminal)
+        return screen()
+
+    return shown
+
+
+def test_a_total_has_no_bound_unless_every_block_has(shown):
+    text = shown(1)
+    assert re.search(rf"kept .* 16.7% 7.2% {LONG} .* 16.7% =1.* 16.7% best Total .* 16.7% \D", text)
+    assert "The crane time is at most" not in text
+    assert "Housekeeping" not in text
+
+
+def test_the_night_stands_beside_the_saving_and_not_against_the_baseline(shown):
+    text = shown(2)
+    assert "kept 2 0:20:00 0:50:00 0:35:00 30.0% 0:55:00 2 to 0" in text
+    assert "Housekeeping of 20 min takes 15 min (15.0%) off the expected day" in text
+    assert "Night and day together take 5 min more than" in text
+    assert f"No housekeeping in idle: {NOTE}." in text
+    assert "The day after the housekeeping is at most 2.2% above the best possible." in text
+    # Only the block whose night is empty is set against its baseline.
+    assert text.count("16.7%") == 1
+
+
+def test_a_replan_says_what_happened_and_claims_no_saving(shown):
+    text = shown(3)
+    assert "Replan of run 2 after 1 move: 1 move changed, 90 s more crane time." in text
+    assert r"\x1b[2J is here" in text
+    assert "Saved" not in text
+
+
+def test_the_figures_of_a_large_yard_fit_with_whole_headings(connection, screen):
+    summary = run_summary(connection, 2)
+    large = {"retrievals": 250_000, "relocations": 150_000, "moves": 400_000, "block": LONG}
+    times = ("crane_seconds", "expected_day_seconds", "expected_day_seconds_without")
+    summary["blocks"] = [row | large | dict.fromkeys(times, 3.6e7) for row in summary["blocks"]]
+    show_run(summary, as_json=False)
+    text = screen()
+    assert (text.count(LONG), text.count("800,000")) == (5, 1)
+    assert "Block Status Moves time Saved best" in text
+    assert not re.search(r"\w- ", text)
+
+
+def test_fewest_moves_is_not_called_the_least_time(connection, screen):
+    summary = run_summary(connection, 1)
+    summary["blocks"] = [summary["blocks"][0] | {"objective": "moves", "optimal": True}]
+    show_run(summary, as_json=False)
+    assert "at most 7.2% above the best possible. The plan has the fewest moves" in screen()
+
+
+def test_the_trend_and_a_comparison_keep_night_and_day_apart(connection, screen):
+    show(*trend_listing(recent_runs(connection, 3, 5)).for_terminal)
+    assert re.search(r" 1 \S+ 3 of 3 .*16.7% 2 \S+ 2 of 2 (0 )?1.67 0.33 0.25 2.2% Crane", screen())
+    listing = comparison_listing(*of_run(connection, 2), *of_run(connection, 1))
+    show(*listing.for_terminal)
+    assert "kept 0.00 0.33 0.83 0.50 0.58" in screen()
+    totals = listing.document["totals"]
+    assert (totals["housekeeping_seconds_change"], totals["day_seconds_change"]) == (1200, -1200)
+    assert totals["expected_day_seconds_change"] is None
+
+
+@pytest.mark.parametrize(
+    ("seconds", "night", "bound", "words"),
+    [
+        (1040, None, 1000, "at most 4% above the best possible"),
+        (1040.001, None, 1000, "at most 4.1% above the best possible"),
+        (1000.001, None, 1000, "at most 0.1% above the best possible"),
+        (1300.3, 300.1, 1000.2, "the best possible"),
+        (0, None, 0, "the best possible"),
+        (5, None, 0, None),
+        (5, None, None, None),
+    ],
+)
+def test_the_gap_is_rounded_up(seconds, night, bound, words):
+    times = {"crane_seconds": seconds, "housekeeping_seconds": night}
+    assert gap_words(times | {"crane_seconds_lower_bound": bound}) == words
+
+
+def test_a_night_that_pays_for_itself_says_so(connection):
+    run = run_totals(connection, 2) | {"housekeeping_seconds": 300}
+    assert "together take 10 min less than the day would" in night_words(run)
