@@ -195,7 +195,7 @@ class _Part:
         # A plan made elsewhere may count the rows that the snapshot letters, or the reverse.
         rows = spelling.row
         if rows.style != "digit-letter":
-            rows = Axis("letter" if whole_number(row) is None else "number")
+            rows = Axis("letter") if whole_number(row) is None else replace(rows, style="number")
         return Stack(
             label_number(f"{side}_bay", Axis(), bay), label_number(f"{side}_row", rows, row)
         )
@@ -209,7 +209,7 @@ class _Part:
 
     def _stale_cells(self, plan: Plan) -> Iterator[str]:
         """An edit to bays and rows leaves behind tiers and positions that a driver would follow."""
-        spell = self.block.spelling.position
+        spell, from_zero = self.block.spelling.position, self.block.spelling.tier.from_zero
         for index, step in zip(self.indexes, plan.steps, strict=True):
             ends: Iterable[tuple[str, Stack | None, int | None]] = (
                 ("from", step.source, step.source_tier),
@@ -217,7 +217,8 @@ class _Part:
             )
             for side, stack, tier in ends:
                 position = spell(self.block.name, *stack, tier) if stack and tier else ""
-                for part, right in (("tier", str(tier or "")), ("position", position)):
+                level = str(tier - from_zero) if tier else ""
+                for part, right in (("tier", level), ("position", position)):
                     written = self._cell(f"{side}_{part}", index)
                     if written and loose_name(written) != loose_name(right):
                         yield (

@@ -73,7 +73,8 @@ def _place(block: Block, stack: Stack | None, tier: int | None) -> tuple[Cell, .
         return None, None, None, None
     spelling = block.spelling
     position = spelling.position(block.name, *stack, tier)
-    return spelling.bay.label(stack.bay), spelling.row.label(stack.row), tier, position
+    bay, row = spelling.bay.label(stack.bay), spelling.row.label(stack.row)
+    return bay, row, tier - spelling.tier.from_zero, position
 
 
 def _csv(block: Block, plan: Plan) -> bytes:

@@ -6,11 +6,21 @@ from pipeline.store.tables import DONE, BlockRow
 from tests.report.nights import store_history
 
 
-class History:
+class Database:
+    def __init__(self, engine):
+        self.engine = engine
+
+    def rows(self, query):
+        with self.engine.connect() as connection:
+            return [row._asdict() for row in connection.exec_driver_sql(query)]
+
+
+class History(Database):
     """The runs of `store_history`, for tests that only read them."""
 
     def __init__(self, url):
-        self.url, self.engine = url, store_history(url)
+        super().__init__(store_history(url))
+        self.url = url
         done = select(BlockRow.run_id, BlockRow.name, BlockRow.id).where(BlockRow.status == DONE)
         with self.engine.connect() as connection:
             rows = connection.execute(done).all()
@@ -18,10 +28,6 @@ class History:
 
     def plans(self, run):
         return {name: stored.plan for (of, name), stored in self.replayed.items() if of == run}
-
-    def rows(self, query):
-        with self.engine.connect() as connection:
-            return [row._asdict() for row in connection.exec_driver_sql(query)]
 
 
 @pytest.fixture(scope="session")

@@ -4,10 +4,13 @@ import re
 from collections import Counter
 from pathlib import Path
 
+import pytest
 from pytest import approx
 from sqlalchemy import inspect
 
-from tests.report.nights import BLOCKS, MARKUP, SOUGHT
+from tests.report.conftest import Database
+from tests.report.days import replan, store_solved
+from tests.report.nights import BLOCKS, MARKUP, SOUGHT, new_database
 
 PAGE = (Path(__file__).parents[2] / "docs" / "sql.md").read_text("utf-8")
 SECTIONS = dict(re.findall(r"^### (.+)\n((?:(?!#).*\n)*)", PAGE, re.MULTILINE))
@@ -19,15 +22,27 @@ QUERIES = {
 WORKED = [name for name, block in BLOCKS.items() if block.retrievals]
 
 
+@pytest.fixture(scope="module", params=["sqlite", "postgres"])
+def days(request, tmp_path_factory, session_postgres):
+    """A night with housekeeping. Run 4 replans it again in place of run 2, and so of run 3."""
+    file = f"sqlite:///{tmp_path_factory.mktemp('days') / 'yardplan.db'}"
+    engine = new_database(file if request.param == "sqlite" else session_postgres.new_database())
+    store_solved(engine)
+    for parent, events in ((1, "a"), (2, "b"), (1, "cd"), (4, "efg")):
+        replan(engine, parent, 1, *events)
+    yield Database(engine)
+    engine.dispose()
+
+
 def answer(history, words):
     [query] = [query for heading, query in QUERIES.items() if words in heading]
     return history.rows(query)
 
 
-def test_every_query_finds_something(history):
+def test_every_query_finds_something(history, days):
     assert len(QUERIES) == PAGE.count("```sql") >= 8
     for heading, query in QUERIES.items():
-        assert history.rows(query), heading
+        assert history.rows(query) or days.rows(query), heading
 
 
 def test_every_column_of_every_view_is_documented(history):
@@ -115,3 +130,33 @@ def test_the_most_relocated_come_first(history):
 
 def test_failed_and_unfinished_runs_need_attention(history):
     assert [row["run"] for row in answer(history, "attention")] == [4, 3]
+
+
+def values(days, words):
+    return [tuple(row.values()) for row in answer(days, words)]
+
+
+def test_a_night_counts_once_however_often_it_is_replanned(days):
+    [(_, blocks, crane_hours, saved)] = values(days, "each night")
+    assert (blocks, float(crane_hours), float(saved)) == (2, 1.67, 0.17)
+    assert [row[:3] for row in values(days, "driver")] == [("kept", 1, "top"), ("kept", 2, "mid")]
+
+
+def test_the_widest_gap_comes_first(days):
+    assert values(days, "widest gaps") == [("idle", 3.448, 100), ("kept", 0, 0)]
+
+
+def test_the_night_is_set_against_the_day_it_saves(days):
+    kept, idle = values(days, "housekeeping costs")
+    assert kept == (1, "kept", 1200, 900, 0.75, 2, 0.5, None)
+    assert idle[2:5] == (0, 0, None)
+
+
+def test_events_are_summed_along_the_chain_that_was_followed(days):
+    assert [row[1:] for row in values(days, "events cost")] == [("kept", 2, 5, 450)]
+
+
+def test_a_run_totals_its_nights_and_bounds(days):
+    [run] = days.rows("SELECT * FROM run_summary WHERE run = 1")
+    keys = "housekeeping_moves", "day_seconds", "day_saving_percent", "crane_gap_percent"
+    assert [run[key] for key in (*keys, "blocks_optimal")] == [2, 4800, 15, 2.128, 1]

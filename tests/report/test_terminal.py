@@ -63,7 +63,8 @@ def shown(request, connection, screen):
 
 def test_a_total_has_no_bound_unless_every_block_has(shown):
     text = shown(1)
-    assert re.search(rf"kept .* 16.7% 7.2% {LONG} .* 16.7% =1.* 16.7% best Total .* 16.7% \D", text)
+    assert re.search(rf"kept .* 16.7% 7.2% {LONG} .* 16.7% =1.* 16.7% best Total", text)
+    assert not re.search(r"Total .* 16.7% \S+%", text)
     assert "The crane time is at most" not in text
     assert "Housekeeping" not in text
 
