@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from datetime import date, datetime
 from typing import Any
 
-from sqlalchemy import Connection, Row, func, insert, select, update
+from sqlalchemy import Connection, Row, insert, select, update
 
 from pipeline.reading.night import Night, ReadBlock
 from pipeline.search.shared.split import split
@@ -95,10 +95,10 @@ def find_run(connection: Connection, run_id: int) -> Row[Any]:
     query = select(RunRow.__table__).where(RunRow.id == run_id)
     run = connection.execute(query).first() if 0 < run_id <= _LARGEST_ID else None
     if run is None:
-        # Ids are given in order, and never twice.
-        was_there = 0 < run_id < (connection.scalar(select(func.max(RunRow.id))) or 0)
-        why = " (it may have been pruned)" if was_there else ""
-        raise InputError(f"there is no run {run_id}{why}: `yardplan status` lists the recent ones")
+        raise InputError(
+            f"there is no run {run_id}: it was never made, or has been pruned. "
+            "`yardplan status` lists the recent ones"
+        )
     return run
 
 

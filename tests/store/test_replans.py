@@ -70,4 +70,4 @@ def test_a_parent_with_no_plan_is_refused_with_the_cause(engine):
         stop_run(connection, 2, "cancelled")
         assert "as it failed: cancelled" in refusal(2, "late")
         connection.exec_driver_sql("DELETE FROM runs WHERE id = 1")
-        assert "there is no run 1 (it may have been pruned)" in refusal(1, "kept")
+        assert "there is no run 1: it was never made, or has been pruned" in refusal(1, "kept")
