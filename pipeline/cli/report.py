@@ -8,7 +8,7 @@ from sqlalchemy import Connection
 
 from pipeline.report.figures import sentence
 from pipeline.report.listings import Listing, comparison_listing, run_listing, trend_listing
-from pipeline.report.terminal import console, tell
+from pipeline.report.terminal import show, tell
 from pipeline.store.database import open_database
 from pipeline.store.reporting import (
     Record,
@@ -51,7 +51,7 @@ def report(
     as_csv: bool,
     as_json: bool,
 ) -> None:
-    """Show how good the plans of a run are: the latest, if none is named."""
+    """Show how good the plans of a run are: by default, the latest that is not a replan."""
     if as_csv and as_json:
         raise click.UsageError("give --csv or --json, not both")
     if compare is not None and (trend or page):
@@ -66,12 +66,12 @@ def report(
         # Bytes, so that a name survives whatever the locale.
         click.echo((listing.as_csv() if as_csv else listing.as_json()).encode(), nl=False)
     elif page and not trend:
-        console().print(sentence(run), soft_wrap=True)
+        show(sentence(run))
     else:
-        console().print(*listing.for_terminal, sep="\n")
-        if not trend and compare is None and len(runs) > 1:
+        show(*listing.for_terminal)
+        if not trend and compare is None and len(runs) > 1 and run["parent_run"] is None:
             recent = trend_listing(runs[-(last or _RUNS_UNDER_BLOCKS) :])
-            console().print(*recent.for_terminal, sep="\n")
+            show("", *recent.for_terminal)
 
 
 def _blocks(connection: Connection, run: Record, other_id: int | None) -> Listing:
@@ -92,8 +92,7 @@ def _write_page(connection: Connection, run: Record, runs: list[Record], path: P
     from pipeline.store.plans import load_plan
 
     def replay_of(block_id: int) -> dict[str, Any]:
-        block, settings, plan = load_plan(connection, block_id)
-        return replay_data(block, settings.crane, plan)
+        return replay_data(*load_plan(connection, block_id))
 
     blocks, warnings = run_blocks(connection, run["run"]), run_warnings(connection, run["run"])
     write_whole(path, render_page(run, blocks, runs, warnings, replay_of).encode())

@@ -15,7 +15,7 @@ from pipeline.cli.options import planning_options
 from pipeline.reading.night import Night, ReadOptions
 from pipeline.reading.snapshots import read_night
 from pipeline.report.figures import counted, failures
-from pipeline.report.terminal import console, inert, tell, warn
+from pipeline.report.terminal import console, inert, show, tell, warn
 from pipeline.report.tradeoff import table
 from pipeline.report.tradeoff.curves import Tradeoff, weigh
 from pipeline.search.shared.results import Solution
@@ -154,11 +154,8 @@ def _show(weighed: Tradeoff, as_json: bool) -> None:
     if as_json:
         click.echo(json.dumps(weighed, indent=2))
     elif weighed["totals"]:
-        out = console()
-        out.width = min(out.width, 80)
-        out.print(table.terminal_table(weighed))
-        out.print("", table.verdict(weighed), *table.empty_nights(weighed), sep="\n")
-        out.print(table.KEY, style="dim")
+        show(table.terminal_table(weighed), "", table.verdict(weighed))
+        show(*table.empty_nights(weighed), table.KEY)
     for warning in weighed["warnings"][:_WARNINGS_SHOWN]:
         warn(inert(warning))
     if (more := len(weighed["warnings"]) - _WARNINGS_SHOWN) > 0:

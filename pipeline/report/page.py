@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from pipeline.report import figures
+from pipeline.report.page_columns import day_groups, plan_columns, rounded
 from pipeline.report.templating import environment, scripts, styles
 from pipeline.store.reporting import Record
 from pipeline.store.tables import DONE
@@ -25,16 +26,20 @@ def render_page(
     """To save memory, `replay_of` is asked for one planned block at a time, by its id."""
     script = scripts(*_SCRIPTS)
     rows = [block | {"block_id": block_id} for block_id, block in blocks.items()]
+    planned = [row for row in rows if row["status"] == DONE]
     templates = environment()
-    templates.filters["longest"] = _longest
+    templates.filters.update(saved=_saved, rounded=rounded, gap_words=figures.gap_words)
     return templates.get_template("page.html").render(
+        _blocks_table(run, planned),
         run=run,
         title=figures.title(run),
         sentence=figures.sentence(run),
-        planned=[row for row in rows if row["status"] == DONE],
+        is_replan=run["parent_run"] is not None,
+        planned=planned,
         unplanned=[row for row in rows if row["status"] != DONE],
         failures=figures.failures(rows),
         trend=sorted(trend, key=lambda night: night["snapshot_date"]),
+        tallest=max(map(_with_saving, trend), default=0),
         warnings=warnings,
         replay_of=replay_of,
         styles=styles(*_STYLES),
@@ -43,7 +48,34 @@ def render_page(
     )
 
 
-def _longest(rows: Sequence[Record]) -> float:
-    """The seconds that a full bar stands for."""
-    times = ("crane_seconds", "baseline_crane_seconds")
-    return max((row[time] for row in rows for time in times), default=0)
+def _blocks_table(run: Record, planned: Sequence[Record]) -> dict[str, Any]:
+    housekept = [row for row in planned if row["expected_day_seconds"] is not None]
+    bounded = any(row["crane_gap_percent"] is not None or row["optimal"] for row in planned)
+    empty = [row for row in planned if row["housekeeping_note"]]
+    groups = day_groups(bounded) if housekept else []
+    columns = [column for group in groups for column in group.columns]
+    lengths = map(_longer_day, housekept) if housekept else map(_with_saving, planned)
+    return {
+        "housekept": housekept,
+        "has_days": bool(housekept),
+        "bounded": bounded,
+        "groups": groups,
+        "columns": columns or plan_columns(run, bounded),
+        # The seconds that a full bar stands for.
+        "longest": max(lengths, default=0),
+        "empty_nights": figures.sharing(empty, "housekeeping_note"),
+    }
+
+
+def _saved(row: Record) -> float:
+    """The seconds to draw as saved. The baseline has no night, so it is no measure of one."""
+    return 0 if row["housekeeping_moves"] else max(0.0, float(row["saving_seconds"]))
+
+
+def _with_saving(row: Record) -> float:
+    return float(row["crane_seconds"]) + _saved(row)
+
+
+def _longer_day(row: Record) -> float:
+    after = row["expected_day_seconds"] + row["housekeeping_seconds"]
+    return float(max(row["expected_day_seconds_without"], after))

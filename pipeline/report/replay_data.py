@@ -9,8 +9,9 @@ from typing import Any, TypeVar
 
 from pipeline.report.terminal import inert
 from pipeline.yard.block import Block, Container, Stack
-from pipeline.yard.crane import Crane, milliseconds
+from pipeline.yard.crane import milliseconds
 from pipeline.yard.plan import Plan
+from pipeline.yard.settings import Settings
 
 _TRUCK = -1
 _FLAGS = {"reefer": "reefer", "hazardous": "hazardous", "oog": "out of gauge", "empty": "empty"}
@@ -18,7 +19,7 @@ _FLAGS = {"reefer": "reefer", "hazardous": "hazardous", "oog": "out of gauge", "
 _Value = TypeVar("_Value", bound=Hashable)
 
 
-def replay_data(block: Block, crane: Crane, plan: Plan) -> dict[str, Any]:
+def replay_data(block: Block, settings: Settings, plan: Plan) -> dict[str, Any]:
     steps, spelling = plan.steps, block.spelling
     # What stands in a snapshot may be higher than the limit that binds the plan.
     tiers = range(1, max([block.max_tiers, *map(len, block.stacks.values())]) + 1)
@@ -31,7 +32,8 @@ def replay_data(block: Block, crane: Crane, plan: Plan) -> dict[str, Any]:
         "rows": [spelling.row.label(row) for row in range(1, block.rows + 1)],
         "tiers": [spelling.tier.label(tier) for tier in tiers],
         "sharedGround": block.rules.ground,
-        "truckRow": crane.truck_row(block.rows),
+        "truckRow": settings.crane.truck_row(block.rows),
+        "craneStart": block.crane_start,
         "closed": sorted(block.rules.closed),
         "stacks": [
             [*stack, len(block.stacks.get(stack, ())), inert(stem), endings[ending]]
@@ -41,6 +43,8 @@ def replay_data(block: Block, crane: Crane, plan: Plan) -> dict[str, Any]:
         "names": [inert(container.name) for container in block],
         "kinds": list(kinds),
         "kindOf": [kinds[_kind(container)] for container in block],
+        "due": _due(block, settings),
+        "nightMoves": plan.housekeeping_moves,
         "sources": [stacks[step.source] for step in steps],
         "targets": [stacks[step.target] if step.target else _TRUCK for step in steps],
         "durations": [milliseconds(step.end_seconds - step.start_seconds) for step in steps],
@@ -50,6 +54,18 @@ def replay_data(block: Block, crane: Crane, plan: Plan) -> dict[str, Any]:
 def _numbered(values: Iterable[_Value]) -> dict[_Value, int]:
     """Each distinct value with its place among them."""
     return {value: number for number, value in enumerate(dict.fromkeys(values))}
+
+
+def _due(block: Block, settings: Settings) -> list[int]:
+    """Each container's rank in the order, or 0 if it has none. It decides what is buried."""
+    if settings.housekeeping and settings.arrivals == "slots":
+        # The night was planned for trucks that keep their slot, but not their turn within it.
+        slots = block.slots()
+        times = [slots.get(unit.name) for unit in block]
+    else:
+        times = [block.bookings.later.get(unit.name, unit.priority) for unit in block]
+    ranks = _numbered([None, *sorted({time for time in times if time is not None})])
+    return [ranks[time] for time in times]
 
 
 def _positions(block: Block, stack: Stack, tiers: range) -> tuple[str, tuple[str, ...]]:

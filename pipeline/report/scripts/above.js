@@ -68,14 +68,12 @@ function* bayLabels(replay, layout, shown) {
   }
 }
 
-function buriesAnEarlyLeaver(replay, pile) {
-  return pile.slice(0, -1).some((container) => replay.shade(container) === "soon-0");
-}
-
-function cornerMark(layout, bay, row) {
-  const size = Math.min(11, layout.length(bay) * 0.4, layout.rowHeight * 0.5);
-  const [x, y] = [layout.x(bay) - layout.length(bay) / 2, layout.y(row) - layout.rowHeight / 2];
-  return svg("path", { d: `M${x + 2} ${y + 2}h${size}l${-size} ${size}z`, class: "buried" });
+// A corner of the box with this centre and size: solid if one of the buried is soon to leave.
+function buriedMark(replay, buried, [x, y], [width, height]) {
+  const size = Math.min(13, width * 0.45, height * 0.45);
+  const [left, top] = [x - width / 2 + 1, y - height / 2 + 1];
+  const soon = buried.some((container) => replay.shade(container) === "soon-0");
+  return svg("path", { d: `M${left} ${top}h${size}l${-size} ${size}z`, class: soon ? "buried soon" : "buried" });
 }
 
 function* aboveStacks(replay, layout) {
@@ -85,14 +83,16 @@ function* aboveStacks(replay, layout) {
       yield svg("g");
       continue;
     }
-    const names = pile.map(describe).reverse().join("\n");
+    const buried = buriedIn(pile);
+    const [centre, size] = [[layout.x(bay), layout.y(row)], [layout.length(bay) - 2, layout.rowHeight - 2]];
+    const names = pile.map((container) => describe(container, buried.has(container))).reverse().join("\n");
     yield svg(
       "g",
       { class: `unit ${replay.shade(pile.at(-1))}`, "data-bay": bay.index },
       svg("title", {}, names),
       footprint(layout, bay, row, "box"),
-      ...(buriesAnEarlyLeaver(replay, pile) ? [cornerMark(layout, bay, row)] : []),
-      label(layout.x(bay), layout.y(row), pile.length, "figure"),
+      ...(buried.size ? [buriedMark(replay, [...buried], centre, size)] : []),
+      label(...centre, pile.length, "figure"),
     );
   }
 }
@@ -110,6 +110,18 @@ function* aboveMove({ source, target }, layout) {
   } else {
     yield* arrow([towards(from, to, 7), towards(to, from, 7)]);
   }
+}
+
+// Where earlier work left the crane, and its empty trip to the first move.
+function* aboveCrane({ waitingCrane: { bay, row }, truckRow, move }, layout) {
+  const [cx, cy] = [layout.x(bay), row === truckRow ? layout.laneTop + ABOVE.lane / 2 : layout.y(row)];
+  if (move) {
+    const lift = [layout.x(move.source.bay), layout.y(move.source.row)];
+    const points = [[cx, cy], towards(lift, [cx, cy], 9)].join(" ");
+    yield svg("polyline", { points, class: "halo" });
+    yield svg("polyline", { points, class: "empty-trip" });
+  }
+  yield svg("circle", { cx, cy, r: 6, class: "crane" });
 }
 
 function towards(from, to, length) {
@@ -134,6 +146,7 @@ function drawAbove(canvas, replay, shown) {
     ...bayLabels(replay, layout, shown),
     svg("rect", { ...outline, height: layout.height - ABOVE.top + 2, class: "in-view" }),
     ...(replay.move ? aboveMove(replay.move, layout) : []),
+    ...(replay.waitingCrane ? aboveCrane(replay, layout) : []),
   ]);
   keepInSight(frame, centre);
 }

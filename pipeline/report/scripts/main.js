@@ -9,7 +9,8 @@ function sortBy(header) {
   const order = (first, second) => {
     const [a, b] = [first, second].map((row) => row.cells[header.cellIndex]);
     if (header.cellIndex === 0) return collator.compare(a.textContent.trim(), b.textContent.trim());
-    return a.dataset.value - b.dataset.value;
+    // A block with no such figure counts as the lowest.
+    return (a.dataset.value ?? -Number.MAX_VALUE) - (b.dataset.value ?? -Number.MAX_VALUE);
   };
   // Blocks with no plan have no figures, and stay at the foot either way.
   const rows = [...body.rows].filter((row) => "plan" in row.dataset);

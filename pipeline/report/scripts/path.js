@@ -9,7 +9,7 @@ function pathLayout(replay, width, zoomed) {
   const span = zoomed ? PATH_WINDOW : Math.max(replay.duration, 1);
   const first = zoomed ? Math.floor(replay.time / span) * span : 0;
   const bayHeight = clamp(180 / replay.bays.length, 3, 36);
-  const across = width - PATH.left - PATH.right;
+  const across = Math.max(width - PATH.left - PATH.right, 1);
   return {
     first,
     last: first + span,
@@ -36,6 +36,12 @@ function* pathAxes(replay, layout) {
   }
 }
 
+function* pathNight(replay, layout) {
+  if (replay.dawn <= layout.first) return;
+  const width = layout.x(replay.dawn) - PATH.left;
+  yield svg("rect", { x: PATH.left, y: 2, width, height: layout.floor, class: "dusk" });
+}
+
 // A carry between bays slopes over its move; every other change of bay is a step.
 function* pathLines(replay, layout) {
   const moves = replay.moves.filter(({ start, end }) => end > layout.first && start < layout.last);
@@ -44,7 +50,8 @@ function* pathLines(replay, layout) {
     [layout.x(end).toFixed(1), layout.y((target ?? source).bay)],
   ];
   const carries = moves.filter(({ source, target }) => target && target.bay !== source.bay);
-  yield svg("polyline", { points: moves.flatMap(ends).join(" "), class: "travel" });
+  const outset = replay.craneStart && layout.first === 0 ? [[layout.x(0), layout.y(replay.craneStart.bay)]] : [];
+  yield svg("polyline", { points: [...outset, ...moves.flatMap(ends)].join(" "), class: "travel" });
   yield svg("path", { d: carries.map((move) => `M${ends(move).join("L")}`).join(""), class: "carry" });
 }
 
@@ -54,10 +61,11 @@ function drawPath(canvas, replay, zoomed) {
   const layout = pathLayout(replay, width, zoomed);
   const now = layout.x(replay.time);
   paint(canvas, width, layout.floor + PATH.bottom, [
+    ...pathNight(replay, layout),
     ...pathAxes(replay, layout),
     ...pathLines(replay, layout),
     svg("line", { x1: now, x2: now, y1: 2, y2: layout.floor + 2, class: "now" }),
-    svg("circle", { cx: now, cy: layout.y(replay.craneBay), r: 4.5, class: "crane" }),
+    svg("circle", { cx: now, cy: layout.y(replay.waitingCrane?.bay ?? replay.craneBay), r: 4.5, class: "crane" }),
   ]);
   return (x) => replay.moves.filter(({ end }) => end <= layout.timeAt(x)).length;
 }

@@ -9,6 +9,11 @@ class Replay {
     this.tiers = data.tiers;
     this.sharedGround = data.sharedGround;
     this.truckRow = data.truckRow;
+    this.nightMoves = data.nightMoves;
+    this.craneStart = data.craneStart && {
+      bay: this.bays.find(({ number }) => number === data.craneStart[0]),
+      row: data.craneStart[1],
+    };
     this.closed = new Set(data.closed.map(([bay, row]) => stackKey(bay, row)));
     const stacks = this.readStacks(data);
     this.stacks = new Map(stacks.map((stack) => [stackKey(stack.bay.number, stack.row), stack]));
@@ -18,6 +23,7 @@ class Replay {
     this.readMoves(data, stacks);
     this.retrievals = this.retrieved;
     this.duration = this.moves.at(-1)?.end ?? 0;
+    this.dawn = this.moves[this.nightMoves - 1]?.end ?? 0;
     this.seek(0);
     this.horizons = horizons(this.retrievals);
   }
@@ -26,7 +32,7 @@ class Replay {
     const bays = new Map(this.bays.map((bay) => [bay.number, bay]));
     const containers = data.names.map((name, index) => {
       const [length, flags] = data.kinds[data.kindOf[index]];
-      return { name, length, flags, leaves: null };
+      return { name, length, flags, due: data.due[index] || Infinity, leaves: null };
     });
     this.flags = new Set(data.kinds.flatMap(([, flags]) => flags));
     let taken = 0;
@@ -47,6 +53,7 @@ class Replay {
       if (!target) container.leaves = this.retrieved + 1;
       this.moves.push({
         seq: index + 1,
+        phase: index < this.nightMoves ? "night" : "day",
         action: target ? "Relocate" : "Retrieve",
         container,
         source,
@@ -88,9 +95,22 @@ class Replay {
     return this.move?.start ?? this.duration;
   }
 
+  get phase() {
+    return this.move?.phase ?? "day";
+  }
+
+  // Where earlier work left the crane, until the first move is made.
+  get waitingCrane() {
+    return this.done === 0 ? this.craneStart : null;
+  }
+
+  get buried() {
+    return [...this.stacks.values()].reduce((total, { pile }) => total + buriedIn(pile).size, 0);
+  }
+
   get craneBay() {
     const last = this.moves.at(-1);
-    return (this.move?.source ?? last?.target ?? last?.source)?.bay ?? this.bays[0];
+    return (this.move?.source ?? last?.target ?? last?.source ?? this.craneStart)?.bay ?? this.bays[0];
   }
 
   pile(bay, row) {
@@ -123,7 +143,13 @@ function horizons(retrievals) {
   return [0.07, 0.25, 0.6].map((share, index) => Math.max(index + 1, ...under(share)));
 }
 
-function describe({ name, length, flags, leaves }) {
-  const order = leaves === null ? "stays" : `number ${count(leaves)} to leave`;
-  return [name, length && `${length} ft`, ...flags, order].filter(Boolean).join(", ");
+// The containers of a stack that stand under one that is due later, or stays.
+function buriedIn(pile) {
+  return new Set(pile.filter(({ due }, level) => pile.slice(level + 1).some((over) => over.due > due)));
+}
+
+function describe({ name, length, flags, due, leaves }, buried) {
+  const stays = due === Infinity ? "stays" : "due after this plan";
+  const order = leaves === null ? stays : `number ${count(leaves)} to leave`;
+  return [name, length && `${length} ft`, ...flags, order, buried && "buried"].filter(Boolean).join(", ");
 }

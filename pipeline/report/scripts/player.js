@@ -14,6 +14,8 @@ class Player {
     on("play", "click", () => this.toggle());
     on("forward", "click", () => this.goTo(this.replay.done + 1));
     on("last", "click", () => this.goTo(Infinity));
+    on("to-night", "click", () => this.goTo(0));
+    on("to-day", "click", () => this.goTo(this.replay.nightMoves));
     on("slider", "input", ({ target }) => this.goTo(target.valueAsNumber));
     on("bay", "change", () => this.draw());
     on("zoom", "change", () => this.draw());
@@ -30,6 +32,7 @@ class Player {
     this.replay = replay;
     // A long block needs the whole width to be seen from above.
     byId("views").classList.toggle("long", replay.bays.length > LONG_BLOCK_BAYS);
+    byId("block").classList.toggle("has-night", replay.nightMoves > 0);
     byId("slider").max = replay.moves.length;
     byId("zoom").checked = replay.duration > 2 * PATH_WINDOW;
     byId("zoom").closest("li").hidden = replay.duration <= PATH_WINDOW;
@@ -104,14 +107,16 @@ class Player {
   }
 
   drawControls() {
-    const { move, moves, done, retrieved, retrievals, time } = this.replay;
+    const { move, moves, done, retrieved, retrievals, time, buried, phase, nightMoves } = this.replay;
     const progress = move
       ? `Move ${count(move.seq)} of ${count(moves.length)}`
       : `${count(moves.length)} of ${count(moves.length)} moves made`;
     byId("progress").textContent =
-      `${progress} · ${clock(time)} · ${count(retrieved)} of ${count(retrievals)} retrieved`;
+      `${progress} · ${clock(time)} · ${count(retrieved)} of ${count(retrievals)} retrieved · ${count(buried)} buried`;
+    byId("replay").dataset.phase = phase;
+    for (const name of ["night", "day"]) byId(`to-${name}`).ariaCurrent = name === phase;
     byId("slider").value = done;
-    byId("slider").ariaValueText = progress;
+    byId("slider").ariaValueText = nightMoves ? `${progress}, ${phase}` : progress;
     byId("play").textContent = this.timer ? "Pause" : "Play";
     // A screen reader cannot keep up with a plan that is playing.
     byId("caption").ariaLive = this.timer ? "off" : "polite";
@@ -123,6 +128,13 @@ class Player {
     if (!move) return [moves.length ? "The plan is complete." : "Nothing leaves this block."];
     const name = (text) => html("b", { class: "name" }, text);
     const to = move.target ? name(move.to) : "the truck";
-    return [`${move.action} `, name(move.container.name), " from ", name(move.from), " to ", to];
+    return [`${move.action} `, name(move.container.name), " from ", name(move.from), " to ", to, this.craneWords()];
+  }
+
+  craneWords() {
+    const { waitingCrane: crane, rows } = this.replay;
+    if (!crane) return "";
+    const row = rows[crane.row - 1];
+    return `. The crane sets off from bay ${crane.bay.label}, ${row ? `row ${row}` : "over the truck lane"}.`;
   }
 }

@@ -68,14 +68,15 @@ function faceLines(layout, { name, leaves, flags }) {
   return named ? [[leaves, letters].filter(Boolean).join(" "), name] : [leaves ?? "", letters];
 }
 
-function sideContainer(replay, layout, container, [x, y]) {
+function sideContainer(replay, layout, container, [x, y], buried) {
   const [first, second] = faceLines(layout, container);
   const lift = first && second ? Math.min(7, layout.tierHeight / 4.4) : 0;
   return svg(
     "g",
     { class: `unit ${replay.shade(container)}`, "data-name": container.name },
-    svg("title", {}, describe(container)),
+    svg("title", {}, describe(container, buried)),
     endFace(layout, [x, y], "box"),
+    ...(buried ? [buriedMark(replay, [container], [x, y], [layout.cell - 4, layout.tierHeight - 2])] : []),
     label(x, y - lift, first, layout.cell < 38 ? "figure small" : "figure"),
     label(x, y + lift, second, "figure smallest"),
   );
@@ -119,11 +120,14 @@ function fly(shape, corners, duration) {
 // With a `flightTime` in milliseconds, the moving container travels its route.
 function drawSide(canvas, replay, bay, flightTime) {
   const layout = sideLayout(replay, canvas.parentElement.clientWidth);
-  const units = replay.rows.flatMap((_, index) =>
-    replay.pile(bay, index + 1).map((container, level) => {
-      return sideContainer(replay, layout, container, [layout.x(index + 1), layout.y(level + 1)]);
-    }),
-  );
+  const units = replay.rows.flatMap((_, index) => {
+    const pile = replay.pile(bay, index + 1);
+    const buried = buriedIn(pile);
+    return pile.map((container, level) => {
+      const centre = [layout.x(index + 1), layout.y(level + 1)];
+      return sideContainer(replay, layout, container, centre, buried.has(container));
+    });
+  });
   const route = replay.move && sideRoute(replay, layout, bay);
   const moving = units.filter((unit) => unit.classList.contains("moving"));
   for (const flight of canvas.getAnimations({ subtree: true })) flight.cancel();

@@ -1,11 +1,13 @@
 // The work list: a page of moves at a time on the screen, and all of them on paper.
 
 const PAGE_MOVES = 10;
+const PHASE_TITLES = { night: "Night: housekeeping", day: "Day: serving the trucks" };
 
 class WorkList {
   constructor(goTo) {
     this.search = byId("find");
     this.search.addEventListener("input", () => this.filter());
+    byId("phase").addEventListener("change", () => this.filter());
     byId("earlier").addEventListener("click", () => this.turnTo(this.page - 1));
     byId("later").addEventListener("click", () => this.turnTo(this.page + 1));
     byId("moves").addEventListener("click", ({ target }) => {
@@ -16,16 +18,24 @@ class WorkList {
       document.body.classList.add("work-list-only");
       print();
     });
-    addEventListener("beforeprint", () => this.list(this.replay.moves));
+    addEventListener("beforeprint", () => this.listOnPaper());
     addEventListener("afterprint", () => {
       document.body.classList.remove("work-list-only");
+      byId("day-sheets").replaceChildren();
       this.turnTo(this.page);
     });
   }
 
   open(replay) {
     this.replay = replay;
+    byId("phase").value = "";
     this.find("");
+  }
+
+  // The moves of the night, of the day or of both, as the reader has chosen.
+  get chosen() {
+    const phase = byId("phase").value;
+    return this.replay.moves.filter((move) => !phase || move.phase === phase);
   }
 
   find(text) {
@@ -36,7 +46,7 @@ class WorkList {
   filter() {
     const sought = this.search.value.trim().toLowerCase();
     this.filtered = sought !== "";
-    const near = this.replay.moves.filter(({ container, from, to }) =>
+    const near = this.chosen.filter(({ container, from, to }) =>
       [container.name, from, to].some((text) => text.toLowerCase().includes(sought)),
     );
     // A name as short as 14 is also part of many positions.
@@ -48,7 +58,8 @@ class WorkList {
 
   // Turns to the replay's move, unless the reader is searching.
   follow() {
-    this.turnTo(this.filtered ? this.page : Math.floor(this.replay.done / PAGE_MOVES));
+    const passed = this.replay.done + 1 - (this.found[0]?.seq ?? 1);
+    this.turnTo(this.filtered ? this.page : Math.floor(passed / PAGE_MOVES));
   }
 
   turnTo(page) {
@@ -68,10 +79,39 @@ class WorkList {
   list(moves) {
     const body = byId("moves");
     const focused = body.contains(document.activeElement) && document.activeElement.closest("tr");
+    const rows = moves.flatMap((move, index) => {
+      const opens = this.replay.nightMoves > 0 && move.phase !== moves[index - 1]?.phase;
+      return opens ? [this.phaseRow(move.phase), this.row(move)] : [this.row(move)];
+    });
+    body.replaceChildren(...rows);
+    if (focused) body.querySelector(`[data-seq="${focused.dataset.seq}"] button`)?.focus();
+  }
+
+  // Different drivers work the night and the day, so each gets sheets of their own that say so.
+  listOnPaper() {
+    const [night, day] = ["night", "day"].map((phase) => this.chosen.filter((move) => move.phase === phase));
+    const table = byId("moves").closest("table");
+    byId("day-sheets").replaceChildren();
+    this.fillSheets(table, night.length ? night : day);
+    if (!night.length || !day.length) return;
+    const second = html("table", {}, table.tHead.cloneNode(true), html("tbody"));
+    this.fillSheets(second, day);
+    byId("day-sheets").append(second);
+  }
+
+  fillSheets(table, moves) {
+    const title = this.replay.nightMoves && moves.length ? ` · ${PHASE_TITLES[moves[0].phase]}` : "";
+    table.querySelector("[data-phase-title]").textContent = title;
     const rows = document.createDocumentFragment();
     for (const move of moves) rows.append(this.row(move));
-    body.replaceChildren(rows);
-    if (focused) body.querySelector(`[data-seq="${focused.dataset.seq}"] button`)?.focus();
+    table.tBodies[0].replaceChildren(rows);
+  }
+
+  phaseRow(phase) {
+    const { moves, nightMoves, dawn, duration } = this.replay;
+    const [total, time] = phase === "night" ? [nightMoves, dawn] : [moves.length - nightMoves, duration - dawn];
+    const size = html("span", { class: "note" }, `${count(total)} ${total === 1 ? "move" : "moves"} · ${clock(time)}`);
+    return html("tr", { class: `phase ${phase}-phase` }, html("th", { colspan: 9 }, PHASE_TITLES[phase], " ", size));
   }
 
   row(move) {

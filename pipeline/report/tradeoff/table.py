@@ -7,13 +7,14 @@ from rich import box
 from rich.table import Column, Table
 
 from pipeline.report.figures import counted, duration, hours, number, percent
+from pipeline.report.page_columns import rounded
 from pipeline.report.terminal import inert
 from pipeline.report.tradeoff.curves import Point, Tradeoff
 
 ALL = "All"
 KEY = (
-    "The day is the mean over simulated days. Return is the minutes of day saved by each minute "
-    "of night beyond the line above: under 1, the crane works longer in all."
+    "The day is the mean over simulated days. Return is the minutes of day saved for each extra "
+    "minute of night, against the line above: under 1, night and day together (Both) grow."
 )
 
 
@@ -35,8 +36,8 @@ FIGURES = (
     Figure("Saved\nh", "day_saved_seconds", hours),
     Figure("Saved", "day_saved_percent", percent),
     Figure("Return", "extra_return", "{:z.2f}".format),
-    Figure("Night+\nday h", "night_and_day_seconds", hours),
-    Figure("Reloc.\nby day", "expected_day_relocations", "{:,.0f}".format),
+    Figure("Both\nh", "night_and_day_seconds", hours),
+    Figure("Reloc.\nby day", "expected_day_relocations", rounded),
 )
 
 

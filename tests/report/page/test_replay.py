@@ -1,12 +1,11 @@
-"""The page in headless Chromium. Any console message or request fails the test that caused it."""
+"""The page of a run with no housekeeping: its table, its replay and its work list."""
 
-import os
+import math
 
 import pytest
 from playwright.sync_api import expect
 
 from pipeline.report.terminal import inert
-from testbed.browser import NO_BROWSER, chromium, chromium_path
 from testbed.cli import Yardplan
 from tests.report.nights import BLOCKS, FORMULA, MARKUP, SOUGHT
 
@@ -26,15 +25,7 @@ WORK_LIST = "rows => rows.map((row) => [...row.cells].map((cell) => cell.textCon
 
 
 @pytest.fixture(scope="module")
-def browser():
-    if not chromium_path():
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(NO_BROWSER)
-    with chromium() as browser:
-        yield browser
-
-
-@pytest.fixture(scope="module")
-def pages(browser, sqlite_history, tmp_path_factory):
+def pages(sqlite_history, tmp_path_factory):
     yardplan = Yardplan(tmp_path_factory.mktemp("pages"))
     yardplan.use(database=sqlite_history.url)
     for run in (3, 4):
@@ -43,17 +34,9 @@ def pages(browser, sqlite_history, tmp_path_factory):
 
 
 @pytest.fixture
-def page(browser, pages):
-    complaints, requests = [], []
-    with browser.new_context(offline=True) as context:
-        page = context.new_page()
-        page.on("console", lambda message: complaints.append(message.text))
-        page.on("pageerror", lambda error: complaints.append(error))
-        page.on("request", lambda request: requests.append(request.url))
-        page.goto((pages / "3.html").as_uri())
-        yield page
-    assert complaints == []
-    assert set(requests) <= {path.as_uri() for path in pages.glob("*.html")}
+def page(tab, pages):
+    tab.goto((pages / "3.html").as_uri())
+    return tab
 
 
 def choose(page, name):
@@ -76,7 +59,10 @@ def expected_frames(block, plan):
         flags = [flag for flag in ("reefer", "hazardous") if getattr(unit, flag)]
         order = f"number {leaving.index(unit.name) + 1} to leave" if unit.priority else "stays"
         length = [f"{unit.length} ft"] if unit.length else []
-        return ", ".join([inert(unit.name), *length, *flags, order])
+        pile = next(pile for pile in piles.values() if unit in pile)
+        last = max(over.priority or math.inf for over in pile[pile.index(unit) :])
+        buried = ["buried"] * (last > (unit.priority or math.inf))
+        return ", ".join([inert(unit.name), *length, *flags, order, *buried])
 
     def yard(bay):
         in_bay = [unit for stack, pile in piles.items() if stack.bay == bay for unit in pile]
@@ -183,17 +169,24 @@ def test_a_short_name_finds_only_its_own_moves(page):
 def test_choosing_a_container_describes_it_and_lists_its_moves(page):
     choose(page, MARKUP)
     page.locator(f"#side .unit[data-name={SOUGHT}]").click()
-    expect(page.locator("#picked")).to_have_text(f"{SOUGHT}, 20 ft, number 5 to leave.")
+    expect(page.locator("#picked")).to_have_text(f"{SOUGHT}, 20 ft, number 5 to leave, buried.")
     assert {row[2] for row in page.locator("#moves tr").evaluate_all(WORK_LIST)} == {SOUGHT}
     choose(page, "B9")
     expect(page.locator("#picked")).to_be_empty()
     expect(page.locator("#moves tr")).to_have_count(10)
 
 
-def test_only_a_stack_that_buries_one_of_the_next_to_leave_is_marked(page):
+def test_buried_containers_are_marked_and_the_next_to_leave_stand_out(page):
     choose(page, MARKUP)
-    expect(page.locator("#above .unit:has(.buried) title")).to_contain_text([MARKUP])
-    expect(page.locator("#above .buried")).to_have_count(1)
+    expect(page.locator("#above .unit:has(.buried.soon) title")).to_contain_text([MARKUP])
+    expect(page.locator("#above .buried.soon")).to_have_count(1)
+    expect(page.locator("#above .buried")).to_have_count(2)
+    marked = page.locator("#side .unit:has(.buried)")
+    assert marked.evaluate_all("units => units.map((unit) => unit.dataset.name)") == [
+        MARKUP,
+        SOUGHT,
+    ]
+    expect(page.locator("#progress")).to_contain_text("3 buried")
 
 
 def test_ground_taken_by_the_next_bay_does_not_look_free(page):
@@ -225,3 +218,7 @@ def test_a_block_with_nothing_to_retrieve_and_a_run_with_no_plan(page, pages):
     page.goto((pages / "4.html").as_uri())
     expect(page.locator("h1")).to_contain_text("No block has a plan")
     expect(page.locator("#block-rows td")).to_have_text("queued")
+
+
+def test_a_run_with_no_night_shows_none(page):
+    expect(page.locator(".with-night:visible, .phase, #path .dusk, #replan")).to_have_count(0)
