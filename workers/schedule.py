@@ -110,6 +110,6 @@ def _announce(intake: Intake, due: datetime) -> None:
     news = "catching up on the intake of" if due < datetime.now(UTC) else "the next intake is at"
     log.info("watching %s; %s %s", intake.key, news, f"{due:%F %R %Z}")
     try:
-        intake.broker.check()
+        intake.broker.check(writes=True)
     except BrokerError as error:
-        log.warning("nights are kept in the database until Redis is back: %s", error)
+        log.warning("nights are kept in the database until Redis can be used: %s", error)

@@ -3,6 +3,7 @@
 import gc
 import logging
 import multiprocessing
+import signal
 import warnings
 from typing import Any
 
@@ -14,8 +15,9 @@ from pipeline.queue.producer import open_broker
 from pipeline.running.steps import process_name
 from pipeline.search.warmup import compile_kernels
 from pipeline.store.database import describe, limit_idle_transactions, open_database
+from pipeline.store.rehearsal import try_a_write
 from pipeline.system.environment import lease_seconds
-from workers.acks import survive_lost_acks
+from workers.gate import Gate
 from workers.sweeper import Sweeper
 from workers.tasks import register_tasks
 
@@ -48,8 +50,10 @@ def run_worker(concurrency: int) -> None:
     warnings.simplefilter("ignore", CPendingDeprecationWarning)
     engine = open_database(create=True)
     limit_idle_transactions(engine, max(lease_seconds(), _LEAST_IDLE_SECONDS))
+    try_a_write(engine)
     broker = open_broker(engine)
-    broker.check()
+    broker.check(writes=True)
+    broker.retire_first_version()
     compile_kernels(log.info)
     # The collector would otherwise walk Numba's objects again and again, in every pool process.
     gc.freeze()
@@ -57,22 +61,25 @@ def run_worker(concurrency: int) -> None:
     # Shared memory with no lock, which a process that is killed could leave held.
     stopping = multiprocessing.RawValue("b", False)
     sweeper = Sweeper(engine, broker, concurrency)
-    register_tasks(broker.app, engine, lambda: bool(stopping.value), sweeper.note_death)
+    gate = Gate(broker, sweeper.note_trouble)
+    register_tasks(broker, engine, lambda: bool(stopping.value), gate, sweeper.note_loss)
 
     def on_ready(sender: Any, **_: object) -> None:
         # Celery looks for a dead process's task only every five seconds.
         sender.hub.call_repeatedly(_POOL_CHECK_SECONDS, sender.pool.maintain_pool)
+        gate.attach(sender)
+        sender.hub.call_repeatedly(_POOL_CHECK_SECONDS, gate.tick)
+        sweeper.start()
         places = describe(engine), broker.address
         log.info("ready, with concurrency %d, on %s and %s", concurrency, *places)
-        sweeper.start()
 
     def on_stop(**_: object) -> None:
         stopping.value = True
 
     signals.worker_ready.connect(on_ready)
     signals.worker_shutting_down.connect(on_stop)
+    signals.worker_process_init.connect(_leave_stopping_to_the_main_process)
     broker.app.conf.update(_SETTINGS)
-    survive_lost_acks()
     worker = broker.app.Worker(
         hostname=f"yardplan@{process_name()}",
         concurrency=concurrency,
@@ -90,3 +97,8 @@ def run_worker(concurrency: int) -> None:
         raise sweeper.fatal
     log.info("stopped")
     raise SystemExit(0 if stopping.value else worker.exitcode)
+
+
+def _leave_stopping_to_the_main_process(**_: object) -> None:
+    """systemd sends SIGTERM to every process, and one that died of it would count as a loss."""
+    signal.signal(signal.SIGTERM, signal.SIG_IGN)

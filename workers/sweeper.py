@@ -14,7 +14,9 @@ from sqlalchemy.exc import DBAPIError
 from pipeline.queue.broker import Broker, BrokerError
 from pipeline.running.steps import process_name
 from pipeline.store import recovery, schema, workers
-from pipeline.store.database import database_id, explain
+from pipeline.store.database import explain
+from pipeline.store.home import queue_owner
+from pipeline.store.tasks import Work
 from pipeline.system.environment import beat_seconds, lease_seconds
 from pipeline.yard.errors import YardplanError
 
@@ -31,6 +33,8 @@ class Sweeper:
         self._engine, self._broker, self._concurrency = engine, broker, concurrency
         self._name = process_name()
         self._busy, self._stopping = threading.RLock(), threading.Event()
+        self._woken = threading.Event()
+        self._trouble: str | None = None
         self._said: set[str] = set()
         self._last_contact = self._contact_since = time.monotonic()
         # Why the worker had to stop, if it did.
@@ -45,13 +49,20 @@ class Sweeper:
 
     def stop(self) -> None:
         self._stopping.set()
+        self._woken.set()
         with self._busy, suppress(DBAPIError), self._engine.begin() as connection:
             workers.sign_off(connection, self._name)
 
-    def note_death(self, task_id: int, process: str) -> None:
-        """Free a dead process's task now. Should that fail, its lease still runs out."""
-        with self._busy, suppress(DBAPIError), self._engine.begin() as connection:
-            recovery.lose_task(connection, task_id, process)
+    def note_loss(self, task_id: int, process: str, fault: str | None) -> None:
+        """Free a dead or sick process's task now. Should that fail, its lease still runs out."""
+        with self._busy, suppress(DBAPIError, MemoryError), self._engine.begin() as connection:
+            recovery.lose_task(connection, task_id, process, self._name, fault)
+
+    def note_trouble(self, trouble: str | None) -> None:
+        """Put on the roll, at once, why this worker takes no work, or that it does again."""
+        if trouble != self._trouble:
+            self._trouble = trouble
+            self._woken.set()
 
     def _before_fork(self) -> None:
         """A new pool process must inherit no lock that is held and no open connection."""
@@ -64,7 +75,8 @@ class Sweeper:
                 if self._stopping.is_set():
                     return
                 self._say(self._try_sweep())
-            self._stopping.wait(beat_seconds())
+            self._woken.wait(beat_seconds())
+            self._woken.clear()
 
     def _try_sweep(self) -> set[str]:
         """Gives whatever is amiss. Nothing may end the thread, since nothing else recovers."""
@@ -85,23 +97,30 @@ class Sweeper:
         return set()
 
     def _check_database(self) -> None:
-        with self._engine.connect() as connection:
+        with self._engine.begin() as connection:
             schema.require_current(schema.stored_revision(connection))
-            if database_id(connection) != self._broker.database_id:
-                raise YardplanError("the database has been replaced: start this worker again")
+            owner = queue_owner(connection)
+        if not owner.startswith(f"{self._broker.database_id}."):
+            raise YardplanError("the database has been replaced: start this worker again")
+        self._broker.owner = owner
 
     def _sweep(self) -> None:
         queue_is_empty = not self._broker.waiting()
         with self._engine.begin() as connection:
-            workers.report_in(connection, self._name, self._concurrency)
+            workers.report_in(connection, self._name, self._concurrency, self._trouble)
+            stranded = recovery.take_stranded_work(connection)
+        self._publish(stranded, "moving the work of %d block(s) to this database's new queue")
         if not self._in_steady_contact():
             return
         lease = timedelta(seconds=lease_seconds())
         with self._engine.begin() as connection:
             lost = recovery.take_lost_work(connection, lease, queue_is_empty=queue_is_empty)
-        if lost:
-            log.warning("publishing again the lost work of %d block(s)", len(lost))
-            self._broker.publish(lost)
+        self._publish(lost, "publishing again the lost work of %d block(s)")
+
+    def _publish(self, work: list[Work], news: str) -> None:
+        if work:
+            log.warning(news, len(work))
+            self._broker.publish(work)
 
     def _in_steady_contact(self) -> bool:
         """After an outage every task looks silent, until it has had the chance to beat again."""

@@ -1,5 +1,6 @@
 """The two Celery tasks. Each carries the id of a row in `tasks`, and the step does the rest."""
 
+import logging
 from collections.abc import Callable
 from typing import Any
 
@@ -7,27 +8,64 @@ from celery.exceptions import Ignore, Reject
 from celery.worker.request import Request
 from sqlalchemy import Engine
 
-from pipeline.queue.broker import BAY_TASK, BLOCK_TASK
+from pipeline.queue.broker import BAY_TASK, BLOCK_TASK, Broker, BrokerError
 from pipeline.running.steps import Outcome, TaskRunner, process_name
+from pipeline.system.machine import MachineFault, as_fault
+from workers.gate import Gate
+
+log = logging.getLogger(__name__)
+
+
+class Unwell(Reject):  # type: ignore[misc]
+    """Hands a message back. Its reason holds the arguments of a MachineFault."""
 
 
 def register_tasks(
-    app: Any,
+    broker: Broker,
     engine: Engine,
     stopping: Callable[[], bool],
-    on_death: Callable[[int, str], None],
+    gate: Gate,
+    on_loss: Callable[[int, str, str | None], None],
 ) -> None:
-    """`on_death` is called in the main process, with a task's id and its dead process's name."""
+    """`on_loss` is called in the main process, with a task, its process, and any known fault."""
 
     class WatchedRequest(Request):  # type: ignore[misc]
+        def on_success(self, outcome: tuple[bool, Any, float], **options: Any) -> None:
+            failed, _, _ = outcome
+            if not failed:
+                gate.note_success()
+            super().on_success(outcome, **options)
+
         def on_failure(self, exc_info: Any, *arguments: Any, **options: Any) -> None:
             # Before Celery queues the message again, or its next taker would find the task held.
-            if self.worker_pid and not issubclass(exc_info.type, Ignore | Reject):
-                on_death(self.args[0], process_name(self.worker_pid))
+            if issubclass(exc_info.type, Unwell):
+                fault, disk = getattr(exc_info.exception, "exc", exc_info.exception).reason
+                on_loss(self.args[0], process_name(self.worker_pid), fault)
+                gate.note_fault(fault, disk)
+            elif self.worker_pid and not issubclass(exc_info.type, Ignore | Reject):
+                on_loss(self.args[0], process_name(self.worker_pid), None)
+                gate.note_death()
             super().on_failure(exc_info, *arguments, **options)
 
-    def run(task_id: int) -> None:
-        outcome = TaskRunner(engine, process_name(), stopping).run(task_id)
+    def call_stage(task_id: int, queue: str) -> None:
+        try:
+            broker.publish_stage(task_id, queue)
+        except BrokerError as error:
+            log.warning("Redis missed a block's last bay, which a sweep will make good: %s", error)
+
+    def run(task: Any, task_id: int) -> None:
+        # Only the main process follows a database to a new queue, so the message must say.
+        queue = task.request.delivery_info["routing_key"]
+        runner = TaskRunner(
+            engine, process_name(), stopping, call_stage=lambda stage: call_stage(stage, queue)
+        )
+        try:
+            outcome = runner.run(task_id, in_chord=bool(task.request.chord))
+        except Exception as error:
+            # The runner has dealt with whatever is the block's own fault.
+            fault = error if isinstance(error, MachineFault) else as_fault(error)
+            engine.dispose()
+            raise Unwell(fault.args, True) from None
         if outcome is Outcome.HANDED_BACK:
             raise Reject("the worker is stopping", requeue=True)
         if outcome is Outcome.RUNNING_ELSEWHERE:
@@ -35,9 +73,10 @@ def register_tasks(
             raise Ignore
 
     for name in (BAY_TASK, BLOCK_TASK):
-        app.task(
+        broker.app.task(
             run,
             name=name,
+            bind=True,
             shared=False,
             Request=WatchedRequest,
             acks_late=True,

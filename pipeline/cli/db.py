@@ -5,8 +5,7 @@ from sqlalchemy.exc import DBAPIError
 
 from pipeline.report.terminal import tell
 from pipeline.store import schema
-from pipeline.store.database import describe, explain, make_engine
-from pipeline.yard.errors import YardplanError
+from pipeline.store.database import describe, make_engine, unusable
 
 
 @click.group()
@@ -21,6 +20,6 @@ def upgrade() -> None:
     try:
         before = schema.upgrade(engine)
     except DBAPIError as error:
-        raise YardplanError(explain(error, engine)) from None
+        raise unusable(error, engine) from None
     latest = schema.known_revisions()[-1]
     tell(f"{describe(engine)} is {'already' if before == latest else 'now'} at schema {latest}")

@@ -20,7 +20,7 @@ from pipeline.store.database import explain, is_outage
 from pipeline.store.progress import block_states
 from pipeline.store.reporting import steady_view
 from pipeline.store.tables import FAILED, UNFINISHED
-from pipeline.store.workers import NO_WORKER, live_workers
+from pipeline.store.workers import standstill
 from pipeline.system.environment import beat_seconds
 
 _POLL_SECONDS = 0.4
@@ -60,7 +60,7 @@ class Follower:
                     if look()["status"] not in UNFINISHED:
                         return
                     with self.engine.connect() as connection:
-                        trouble = None if live_workers(connection) else NO_WORKER
+                        trouble = standstill(connection)
                 except DBAPIError as error:
                     if not is_outage(error):
                         raise

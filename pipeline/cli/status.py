@@ -16,7 +16,7 @@ from pipeline.store.intake import last_intakes, waiting_files
 from pipeline.store.progress import block_states, is_abandoned, recent_run_ids
 from pipeline.store.reporting import steady_view
 from pipeline.store.tables import FAILED, QUEUE, UNFINISHED
-from pipeline.store.workers import NO_WORKER, live_workers
+from pipeline.store.workers import NO_WORKER, live_workers, sick_note, sick_workers, standstill
 
 
 @click.command()
@@ -55,7 +55,7 @@ def _hindrance(connection: Connection, run: Summary) -> str | None:
     if run["status"] not in UNFINISHED:
         return None
     if run["mode"] == QUEUE:
-        return None if live_workers(connection) else NO_WORKER
+        return standstill(connection)
     if is_abandoned(connection, run["run"]):
         return f"the process planning this run has died: use `yardplan retry {run['run']}`"
     return None
@@ -66,7 +66,7 @@ def _overview(last: int) -> Summary:
         engine = open_database()
     except NoDatabaseError as error:
         warn(str(error))
-        return {"runs": [], "workers": [], "inboxes": [], "waiting_files": []}
+        return {"runs": [], "workers": [], "sick_workers": [], "inboxes": [], "waiting_files": []}
     with steady_view(engine) as connection:
         return {
             "runs": [
@@ -74,6 +74,7 @@ def _overview(last: int) -> Summary:
                 for run_id in recent_run_ids(connection, last)
             ],
             "workers": [worker._asdict() for worker in live_workers(connection)],
+            "sick_workers": [worker._asdict() for worker in sick_workers(connection)],
             "inboxes": [
                 {"inbox": inbox, "taken_at": taken_at and taken_at.isoformat()}
                 for inbox, taken_at in last_intakes(connection).items()
@@ -83,7 +84,8 @@ def _overview(last: int) -> Summary:
 
 
 def _show_overview(overview: Summary) -> None:
-    runs, workers, lines = overview["runs"], overview["workers"], []
+    runs, workers, sick = overview["runs"], overview["workers"], overview["sick_workers"]
+    lines = []
     if runs:
         show_runs(runs)
     else:
@@ -91,8 +93,9 @@ def _show_overview(overview: Summary) -> None:
     if workers:
         cores = sum(worker["concurrency"] for worker in workers)
         lines.append(f"{counted(len(workers), 'worker')} listening, on {counted(cores, 'core')}.")
-    elif any(run["mode"] == QUEUE and run["status"] in UNFINISHED for run in runs):
+    elif not sick and any(run["mode"] == QUEUE and run["status"] in UNFINISHED for run in runs):
         warn(NO_WORKER)
+    lines += (sick_note(**worker) for worker in sick)
     lines += map(_inbox_line, overview["inboxes"])
     for file in overview["waiting_files"]:
         lines.append(f"{file['name']} waits in {file['inbox']}: {file['reason']}")
@@ -101,13 +104,7 @@ def _show_overview(overview: Summary) -> None:
 
 
 def _inbox_line(inbox: Summary) -> str:
-    """Says why a file that came after the cron time is neither in a run nor listed as waiting."""
-    if inbox["taken_at"]:
-        moment = datetime.fromisoformat(inbox["taken_at"]).astimezone()
-        news = f"was last taken at {moment:%F %R %Z}. A newer file"
-    else:
-        news = "has not been taken yet. It"
-    return (
-        f"The inbox {inbox['inbox']} {news} is taken at the next cron time, "
-        "or by `yardplan scheduler --once`."
-    )
+    if not inbox["taken_at"]:
+        return f"The inbox {inbox['inbox']} has not been taken yet."
+    moment = datetime.fromisoformat(inbox["taken_at"]).astimezone()
+    return f"The inbox {inbox['inbox']} was last taken at {moment:%F %R %Z}."

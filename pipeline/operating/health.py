@@ -4,21 +4,26 @@ from collections.abc import Iterator
 from datetime import timedelta
 from typing import NamedTuple
 
-from sqlalchemy import Connection
+from sqlalchemy import Connection, Engine
 
+from pipeline.queue.address import read_broker_url
 from pipeline.queue.broker import Broker
 from pipeline.store import schema
-from pipeline.store.database import database_id, describe, open_database
-from pipeline.store.intake import time_since_look, waiting_files
+from pipeline.store.address import read_database_url
+from pipeline.store.database import describe, open_database
+from pipeline.store.home import queue_owner
+from pipeline.store.intake import EARLY, time_since_look, waiting_files
 from pipeline.store.outbox import overdue_plans
-from pipeline.store.workers import NO_WORKER, live_workers
-from pipeline.system.environment import lease_seconds
+from pipeline.store.rehearsal import try_a_write, try_every_table
+from pipeline.store.workers import NO_WORKER, live_workers, sick_note, sick_workers
+from pipeline.system.environment import broker_url, database_url, lease_seconds
 from pipeline.yard.errors import YardplanError
 
 OK, WARNING, FAILED = "ok", "warning", "failed"
 
 # A scheduler does not report in while it reads a night, which may be a large one.
 _LEASES_UNTIL_ABSENT = 4
+_NAMES_SHOWN = 5
 
 
 class Finding(NamedTuple):
@@ -28,46 +33,65 @@ class Finding(NamedTuple):
 
 
 def examine() -> Iterator[Finding]:
-    """Redis is checked even when the database is down, so that one look shows every fault."""
+    """Redis is checked even when the database is down, so that one look shows every fault.
+
+    A URL that cannot be read is no finding: it raises InputError, as in every other command.
+    """
+    read_database_url(database_url())
+    read_broker_url(broker_url())
     try:
         engine = open_database()
+        try_a_write(engine)
+        try_every_table(engine)
     except YardplanError as error:
         yield Finding("database", FAILED, str(error))
         yield from _redis(None)
         return
+    with engine.begin() as connection:
+        owner = queue_owner(connection)
     with engine.connect() as connection:
-        yield Finding("database", OK, describe(engine))
-        yield Finding("schema", OK, f"at {schema.stored_revision(connection)}, the latest")
-        yield from _redis(database_id(connection))
-        yield _workers(connection)
+        yield from _database(engine, connection)
+        yield from _redis(owner)
+        yield from _workers(connection)
         yield from _schedulers(connection)
 
 
-def _redis(database: str | None) -> Iterator[Finding]:
+def _database(engine: Engine, connection: Connection) -> Iterator[Finding]:
+    yield Finding("database", OK, describe(engine))
+    if risk := schema.encoding_risk(connection):
+        yield Finding("database", WARNING, risk)
+    yield Finding("schema", OK, f"at {schema.stored_revision(connection)}, the latest")
+
+
+def _redis(owner: str | None) -> Iterator[Finding]:
     try:
-        broker = Broker(database or "")
+        broker = Broker(owner or "")
+        broker.check(writes=True)
         info = broker.info()
-        backlog = f", messages waiting: {broker.waiting()}" if database else ""
-        risks = sorted(broker.strangers()) if database else []
+        backlog = f", messages waiting: {broker.waiting()}" if owner else ""
+        risks = sorted(broker.strangers()) if owner else []
     except YardplanError as error:
         yield Finding("redis", FAILED, str(error))
         return
     yield Finding("redis", OK, broker.address + backlog)
     if (policy := info.get("maxmemory_policy", "noeviction")) != "noeviction":
         risks.append(f"it may evict queued work ({policy}): set maxmemory-policy noeviction")
-    if not info.get("aof_enabled"):
+    if not info.get("aof_enabled", True):
         risks.append(
             "it has no append-only persistence, so a restart delays work: set appendonly yes"
         )
     yield from (Finding("redis", WARNING, risk) for risk in risks)
 
 
-def _workers(connection: Connection) -> Finding:
-    workers = live_workers(connection)
-    if not workers:
-        return Finding("workers", FAILED, NO_WORKER)
-    listed = ", ".join(f"{worker.name} (concurrency {worker.concurrency})" for worker in workers)
-    return Finding("workers", OK, f"{len(workers)} live: {listed}")
+def _workers(connection: Connection) -> Iterator[Finding]:
+    well, sick = live_workers(connection), sick_workers(connection)
+    if well:
+        listed = ", ".join(f"{worker.name} (concurrency {worker.concurrency})" for worker in well)
+        yield Finding("workers", OK, f"{len(well)} live: {listed}")
+    elif not sick:
+        yield Finding("workers", FAILED, NO_WORKER)
+    for worker in sick:
+        yield Finding("workers", WARNING if well else FAILED, sick_note(*worker))
 
 
 def _schedulers(connection: Connection) -> Iterator[Finding]:
@@ -78,7 +102,15 @@ def _schedulers(connection: Connection) -> Iterator[Finding]:
             yield Finding("scheduler", WARNING, absent)
         else:
             yield Finding("scheduler", OK, f"watching {inbox}")
-    if waiting := waiting_files(connection):
-        yield Finding("inbox", WARNING, f"files waiting: {len(waiting)}; see `yardplan status`")
+    files = waiting_files(connection)
+    if waiting := [file.name for file in files if file.timing != EARLY]:
+        yield Finding("inbox", WARNING, f"files waiting: {_listed(waiting)}; see `yardplan status`")
+    if early := [file.name for file in files if file.timing == EARLY]:
+        yield Finding("inbox", OK, f"files for the next intake: {_listed(early)}")
     if overdue := overdue_plans(connection, patience):
         yield Finding("outbox", WARNING, f"plans not written: {overdue}; see the scheduler's log")
+
+
+def _listed(names: list[str]) -> str:
+    more = ", ..." if len(names) > _NAMES_SHOWN else ""
+    return f"{len(names)} ({', '.join(names[:_NAMES_SHOWN])}{more})"

@@ -7,28 +7,28 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from datetime import timedelta
 from typing import Any
-from urllib.parse import urlsplit
 
 from celery import Celery, chord
 from celery.backends.redis import RedisBackend, ResultConsumer
 from kombu.exceptions import KombuError
 from redis import RedisError
 
+from pipeline.queue import rehearsal, transport
+from pipeline.queue.address import Address, read_broker_url
 from pipeline.store.tasks import Work
 from pipeline.system import environment
 from pipeline.yard.errors import YardplanError
 
 # Raise it whenever a worker of one release could mistake the work of another.
-MESSAGE_VERSION = 1
+MESSAGE_VERSION = 2
 BAY_TASK, BLOCK_TASK = "yardplan.plan_bay", "yardplan.plan_block"
 
 # Redis serves the lower number first, so a block is finished before the next ones are begun.
 _BLOCK_PRIORITY, _BAY_PRIORITY = 0, 1
 _SEPARATOR = ":"
-_QUEUE_NAME = re.compile(r"yardplan\.v(\d+)\.(\w+)")
+_QUEUE_NAME = re.compile(r"yardplan\.v(\d+)\.(\w+)(?:\.\w+)?")
 # The set of every queue that has been published to.
 _QUEUES_KEY = "yardplan.queues"
-_TIMEOUTS = {"socket_connect_timeout": 3, "socket_timeout": 4, "socket_keepalive": True}
 _KEEP = timedelta(days=7)
 
 log = logging.getLogger(__name__)
@@ -48,6 +48,10 @@ class ChordCounter(RedisBackend):  # type: ignore[misc]
 
     ResultConsumer = _NoSubscriptions
 
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        self.connparams |= self.app.conf.broker_transport_options[transport.CONNECTION_OPTIONS]
+
     def on_chord_part_return(self, *arguments: Any, **options: Any) -> None:
         try:
             super().on_chord_part_return(*arguments, **options)
@@ -58,31 +62,51 @@ class ChordCounter(RedisBackend):  # type: ignore[misc]
 class Broker:
     """The queue of one database and one message version, which no other worker takes from."""
 
-    def __init__(self, database_id: str, url: str | None = None) -> None:
-        url = _checked(url or environment.broker_url())
-        parts = urlsplit(url)
-        self.database_id = database_id
-        self.address = f"{parts.scheme}://{parts.netloc.rpartition('@')[2]}{parts.path}"
-        self.queue = f"yardplan.v{MESSAGE_VERSION}.{database_id}"
-        self.app = _make_app(url, self.queue)
+    def __init__(self, owner: str, url: str | None = None) -> None:
+        """`owner` comes from `pipeline.store.home`, and is set anew when the database moves."""
+        address = read_broker_url(url or environment.broker_url())
+        self.owner, self.address = owner, address.shown
+        self.app = _make_app(address, self.queue)
 
-    def check(self) -> None:
+    @property
+    def database_id(self) -> str:
+        return self.owner.partition(".")[0]
+
+    @property
+    def queue(self) -> str:
+        return f"yardplan.v{MESSAGE_VERSION}.{self.owner}"
+
+    def check(self, *, writes: bool = False) -> None:
+        """Raise unless this Redis can serve. With `writes`, try every command that a night uses."""
         with self._reaching() as redis:
-            redis.ping()
+            fault = rehearsal.unfitness(redis) or (writes and rehearsal.refused_command(redis))
+        if fault:
+            raise self._unusable(f"{fault} (check {environment.BROKER_URL})")
 
     def info(self) -> dict[str, Any]:
         """What Redis says of itself: the fields of its INFO command."""
         with self._reaching() as redis:
-            return dict(redis.info())
+            return rehearsal.server_info(redis)
 
     def publish(self, work: Iterable[Work]) -> None:
         """Send a chord for each block: its bays, then its block stage."""
+        queue = self.queue
         with self._reaching() as redis:
-            redis.sadd(_QUEUES_KEY, self.queue)
+            redis.sadd(_QUEUES_KEY, queue)
             for block in work:
-                stage = self._message(BLOCK_TASK, block.stage, _BLOCK_PRIORITY)
-                bays = [self._message(BAY_TASK, task, _BAY_PRIORITY) for task in block.bays]
-                (chord(bays, stage, app=self.app) if bays else stage).apply_async()
+                self._send(block, queue)
+            self._let_expire(queue)
+
+    def publish_stage(self, task_id: int, queue: str) -> None:
+        with self._reaching():
+            self._message(BLOCK_TASK, task_id, _BLOCK_PRIORITY, queue).apply_async()
+
+    def retire_first_version(self) -> None:
+        """Let the messages of 0.1.0 expire. A sweep has their work, which is all in SQL.
+
+        They are not taken or deleted: this may be a copy on which the upgrade is being tried.
+        """
+        self._let_expire(f"yardplan.v1.{self.database_id}")
 
     def waiting(self) -> int:
         """The number of messages that no worker has taken yet."""
@@ -92,19 +116,42 @@ class Broker:
         """A sentence on each other queue with work in it, which this one's workers never take."""
         with self._reaching() as redis:
             others = {name.decode() for name in redis.smembers(_QUEUES_KEY)} - {self.queue}
-        names = (_QUEUE_NAME.match(queue) for queue in others if self._length(queue))
+        others.discard(f"yardplan.v1.{self.database_id}")
+        names = (_QUEUE_NAME.fullmatch(queue) for queue in others if self._length(queue))
         return {self._stranger(int(name[1]), name[2]) for name in names if name}
+
+    def _send(self, block: Work, queue: str) -> None:
+        stage = self._message(BLOCK_TASK, block.stage, _BLOCK_PRIORITY, queue)
+        if not block.bays:
+            stage.apply_async()
+        elif block.had_its_turn:
+            # No chord could count the bays that still run. The last to end calls the stage.
+            for task in block.bays:
+                self._message(BAY_TASK, task, _BLOCK_PRIORITY, queue).apply_async()
+        else:
+            bays = [self._message(BAY_TASK, task, _BAY_PRIORITY, queue) for task in block.bays]
+            chord(bays, stage, app=self.app).apply_async()
 
     def _length(self, queue: str) -> int:
         with self._reaching() as redis, redis.pipeline() as together:
-            return sum(together.llen(queue).llen(f"{queue}{_SEPARATOR}{_BAY_PRIORITY}").execute())
+            return sum(together.llen(queue).llen(_bays_of(queue)).execute())
+
+    def _let_expire(self, queue: str) -> None:
+        """Or the queue of a database that has moved, or is gone, would stay for ever."""
+        with self._reaching() as redis, redis.pipeline() as together:
+            together.expire(queue, _KEEP).expire(_bays_of(queue), _KEEP).execute()
 
     def _stranger(self, version: int, database_id: str) -> str:
+        cure = f"give the producer and its workers the same {environment.DATABASE_URL}"
         if database_id != self.database_id:
             return (
                 f"Redis holds work from another database (id {database_id}, not "
-                f"{self.database_id}), which is left alone: give the producer and its workers "
-                f"the same {environment.DATABASE_URL}"
+                f"{self.database_id}), which is left alone: {cure}"
+            )
+        if version == MESSAGE_VERSION:
+            return (
+                "Redis holds work from another copy of this database, which is left alone: "
+                f"{cure}. After a restore or a move nothing is needed"
             )
         remedy = "this worker" if version > MESSAGE_VERSION else "the producer"
         return (
@@ -112,8 +159,8 @@ class Broker:
             f"upgrade yardplan on {remedy}"
         )
 
-    def _message(self, task: str, task_id: int, priority: int) -> Any:
-        options = {"priority": priority, "ignore_result": True}
+    def _message(self, task: str, task_id: int, priority: int, queue: str) -> Any:
+        options = {"priority": priority, "ignore_result": True, "queue": queue}
         return self.app.signature(task, args=(task_id,), immutable=True, options=options)
 
     @contextmanager
@@ -122,33 +169,29 @@ class Broker:
             yield self.app.backend.client
         except (RedisError, KombuError, OSError) as error:
             cause = environment.cause(error)
-            raise BrokerError(f"cannot use Redis at {self.address}: {cause}") from None
+            # The greeting of redis-py, which came in Redis 6.
+            too_old = "unknown command" in cause and "HELLO" in cause
+            raise self._unusable(rehearsal.NEEDS if too_old else cause) from None
+
+    def _unusable(self, cause: str) -> BrokerError:
+        return BrokerError(
+            f"cannot use Redis at {self.address}: {environment.hide_passwords(cause)}"
+        )
 
 
-def _checked(url: str) -> str:
-    unreadable = environment.unreadable_url(environment.BROKER_URL, "redis://:password@host:6379/0")
-    try:
-        parts = urlsplit(url)
-        known = parts.scheme in ("redis", "rediss") and parts.hostname and parts.port != 0
-    except ValueError:
-        raise unreadable from None
-    if not known or not re.fullmatch(r"/?\d*", parts.path) or "@" in parts.query + parts.fragment:
-        raise unreadable
-    if parts.scheme == "redis" and "ssl_" in parts.query:
-        raise BrokerError(f"{environment.BROKER_URL} has TLS options, so it must start rediss://")
-    if parts.scheme == "rediss" and "ssl_cert_reqs" not in parts.query:
-        # Celery would otherwise trust any certificate.
-        return f"{url}{'&' if parts.query else '?'}ssl_cert_reqs=required"
-    return url
+def _bays_of(queue: str) -> str:
+    return f"{queue}{_SEPARATOR}{_BAY_PRIORITY}"
 
 
-def _make_app(url: str, queue: str) -> Any:
+def _make_app(address: Address, queue: str) -> Any:
     # Celery would put another application's variables ahead of our settings.
     for name in ("BROKER_URL", "BROKER_READ_URL", "BROKER_WRITE_URL", "RESULT_BACKEND"):
         os.environ.pop(f"CELERY_{name}", None)
+    secure, url = address.shown.startswith("rediss"), f"redis://{address.shown.partition('://')[2]}"
     app = Celery("yardplan", broker=url, backend=f"{__name__}:{ChordCounter.__name__}+{url}")
     app.conf.update(
-        {f"redis_{name}": value for name, value in _TIMEOUTS.items()},
+        broker_transport=f"{transport.__name__}:{transport.Transport.__name__}",
+        broker_use_ssl=secure and {"ssl_cert_reqs": "required"},
         accept_content=["json"],
         task_default_queue=queue,
         task_ignore_result=True,
@@ -156,7 +199,7 @@ def _make_app(url: str, queue: str) -> Any:
         result_expires=_KEEP,
         result_backend_transport_options={"retry_policy": {"max_retries": 1, "interval_start": 0}},
         broker_transport_options={
-            **_TIMEOUTS,
+            transport.CONNECTION_OPTIONS: address.options,
             "priority_steps": [_BLOCK_PRIORITY, _BAY_PRIORITY],
             "sep": _SEPARATOR,
             # Leases in SQL notice a dead worker, so Redis need never redeliver a long search.

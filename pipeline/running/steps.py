@@ -11,15 +11,16 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from typing import Any, TypeVar
 
-from sqlalchemy import Engine
+from sqlalchemy import Connection, Engine
 from sqlalchemy.exc import DBAPIError
 
-from pipeline.search.shared.results import Stopped
+from pipeline.search.shared.results import BayResult, Stopped
 from pipeline.search.stages import assemble, solve_bay
 from pipeline.store import plans, tasks
-from pipeline.store.database import explain, is_outage
+from pipeline.store.database import explain, is_outage, is_refusal, is_unstorable
 from pipeline.store.tasks import Claim
 from pipeline.system.environment import beat_seconds, cause
+from pipeline.system.machine import MachineFault, as_fault, machine_fault, present_fault
 from pipeline.yard.errors import YardplanError
 
 Value = TypeVar("Value")
@@ -45,43 +46,63 @@ class TaskRunner:
     engine: Engine
     worker: str
     stopping: Callable[[], bool]
-    # Raise, rather than wait for a database that has gone away.
+    # With no queue behind it: raise rather than wait for a database that has gone away, and let a
+    # fault of the machine fail the block, which no other machine would take.
     impatient: bool = False
+    # Sends a block stage on its way, where the block's chord can no longer be trusted to.
+    call_stage: Callable[[int], None] | None = None
 
-    def run(self, task_id: int) -> Outcome:
+    def run(self, task_id: int, *, in_chord: bool = True) -> Outcome:
+        """Raises MachineFault with the task still held: this process may be unable to free it."""
         try:
             if self.stopping():
                 return Outcome.HANDED_BACK
             if claim := self._sql(tasks.claim_task, task_id, self.worker):
-                return self._attempt(claim)
+                return self._attempt(claim, in_chord)
             elsewhere = self._sql(tasks.is_running, task_id)
         except Stopped:
             return Outcome.HANDED_BACK
         return Outcome.RUNNING_ELSEWHERE if elsewhere else Outcome.SETTLED
 
-    def _attempt(self, claim: Claim) -> Outcome:
+    def _attempt(self, claim: Claim, in_chord: bool) -> Outcome:
         log.info("%s: started, attempt %d", claim.title, claim.attempt)
-        plan = self._plan_block if claim.bay is None else self._plan_bay
+        stored = interrupted = False
         try:
             with self._lease(claim) as should_stop:
-                stored = plan(claim, should_stop)
+                if claim.bay is None:
+                    stored = self._plan_block(claim, should_stop)
+                else:
+                    result = solve_bay(*tasks.claimed_bay(claim), should_stop)
+                    stored, interrupted = self._sql(_store_bay, claim, result)
         except Stopped:
-            stored = False
+            pass
         except Exception as error:
             if is_outage(error):
                 raise
+            if fault := self._fault_of_machine(error):
+                log.warning("%s: handed back: %s", claim.title, fault.args[0])
+                raise fault from None
             self._fail(claim, error)
-            stored = False
-        if stored:
-            log.info("%s: done", claim.title)
-            return Outcome.SETTLED
-        self._sql(tasks.release, claim)
-        log.info("%s: let go", claim.title)
-        return Outcome.HANDED_BACK if self.stopping() else Outcome.SETTLED
+        if not stored:
+            self._sql(tasks.release, claim)
+            log.info("%s: let go", claim.title)
+            return Outcome.HANDED_BACK if self.stopping() else Outcome.SETTLED
+        log.info("%s: done", claim.title)
+        if claim.bay is not None and (interrupted or not in_chord):
+            self._follow_up(claim.block_id)
+        return Outcome.SETTLED
 
-    def _plan_bay(self, claim: Claim, should_stop: Callable[[], bool]) -> bool:
-        part, settings = self._sql(tasks.load_bay, claim.task_id)
-        return self._sql(tasks.store_bay_result, claim, solve_bay(part, settings, should_stop))
+    def _follow_up(self, block_id: int) -> None:
+        """After the commit, or two last bays that end together would each wait for the other."""
+        if self.call_stage and (stage := self._sql(tasks.due_stage, block_id)):
+            self.call_stage(stage)
+
+    def _fault_of_machine(self, error: Exception) -> MachineFault | None:
+        if self.impatient or isinstance(error, YardplanError):
+            return None
+        if isinstance(error, DBAPIError) and is_refusal(error):
+            return as_fault(error.orig or error)
+        return machine_fault(error)
 
     def _plan_block(self, claim: Claim, should_stop: Callable[[], bool]) -> bool:
         block, settings = self._sql(plans.load_block, claim.block_id)
@@ -90,16 +111,25 @@ class TaskRunner:
         return self._sql(plans.store_plan, claim, block, solution)
 
     def _fail(self, claim: Claim, error: Exception) -> None:
-        expected = isinstance(error, YardplanError)
-        reason = (
-            str(error)
-            if expected
-            else f"{type(error).__name__} in {tasks.task_name(claim.bay)}: {cause(error)}"
-        )
+        expected = isinstance(error, YardplanError) or is_unstorable(error)
+        if isinstance(error, DBAPIError):
+            reason = explain(error)
+        elif expected:
+            reason = str(error)
+        else:
+            reason = f"{type(error).__name__} in {tasks.task_name(claim.bay)}: {cause(error)}"
+        # Whoever runs `plan` knows where it has found no plan.
+        if not (expected and self.impatient):
+            reason += f" (on {self.worker})"
         # `plan` logs only errors, since its summary gives the cause of each failure.
         level = logging.INFO if expected else logging.ERROR
         log.log(level, "%s: failed: %s", claim.title, reason, exc_info=not expected)
-        self._sql(tasks.fail_block, claim.block_id, reason)
+        try:
+            self._sql(tasks.fail_block, claim.block_id, reason)
+        except DBAPIError as refusal:
+            if not is_unstorable(refusal):
+                raise
+            self._sql(tasks.fail_block, claim.block_id, ascii(reason)[1:-1])
 
     @contextmanager
     def _lease(self, claim: Claim) -> Iterator[Callable[[], bool]]:
@@ -109,7 +139,7 @@ class TaskRunner:
         def beat() -> None:
             while not over.wait(beat_seconds()):
                 # The search goes on through an outage: its result may still be the first.
-                with suppress(DBAPIError), self.engine.begin() as connection:
+                with suppress(DBAPIError, MemoryError, OSError), self.engine.begin() as connection:
                     if not tasks.renew(connection, claim):
                         unwanted.set()
 
@@ -133,7 +163,16 @@ class TaskRunner:
                     raise
                 if self.stopping():
                     raise Stopped from None
+                # A machine with no file to spare cannot connect, which looks like an outage.
+                if fault := present_fault():
+                    raise fault from None
                 if not reported:
                     log.warning("%s; waiting for it", explain(error, self.engine))
                 reported = True
             time.sleep(min(1, beat_seconds()))
+
+
+def _store_bay(connection: Connection, claim: Claim, result: BayResult) -> tuple[bool, bool]:
+    """Whether it was stored, and whether any task of its block has had to start again."""
+    stored = tasks.store_bay_result(connection, claim, result)
+    return stored, tasks.was_interrupted(connection, claim.block_id)

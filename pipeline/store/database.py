@@ -1,18 +1,17 @@
 """Opens the database that the environment names."""
 
 import json
-import sqlite3
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url, select
+from sqlalchemy import Engine, create_engine, event
 from sqlalchemy.exc import ArgumentError, DBAPIError, InterfaceError, OperationalError
 
-from pipeline.store import schema
-from pipeline.store.task_tables import InstallationRow
+from pipeline.store import schema, sessions
+from pipeline.store.address import read_database_url
 from pipeline.system import environment
-from pipeline.yard.errors import YardplanError
+from pipeline.yard.errors import InputError, YardplanError
 
 _SQLITE_BUSY_SECONDS = 60
 # Without these a server that has gone quiet would hold its clients for many minutes.
@@ -25,6 +24,7 @@ _POSTGRESQL_TIMEOUTS = {
 }
 # Drivers call these operational, but no wait cures a value that is too large, or a bad statement.
 _LASTING_FAULTS = ("54", "SQLITE_ERROR")
+_READ_ONLY, _NO_RIGHT, _UNTRANSLATABLE = "25006", "42501", "22P05"
 
 
 class NoDatabaseError(YardplanError):
@@ -48,13 +48,13 @@ def open_database(url: str | None = None, *, create: bool = False) -> Engine:
         else:
             schema.require_current(revision)
     except DBAPIError as error:
-        raise YardplanError(explain(error, engine)) from None
+        raise unusable(error, engine) from None
     return engine
 
 
 def make_engine(url: str | None = None) -> Engine:
     """An engine that has not connected yet, nor checked the schema."""
-    address = _parse(url or environment.database_url())
+    address = read_database_url(url or environment.database_url())
     make = partial(
         create_engine,
         hide_parameters=True,
@@ -64,12 +64,23 @@ def make_engine(url: str | None = None) -> Engine:
         address = address.update_query_dict(
             {key: str(value) for key, value in _POSTGRESQL_TIMEOUTS.items()} | dict(address.query)
         )
-        return make(address, pool_pre_ping=True, max_overflow=-1)
+        address = address.update_query_dict({"client_encoding": "utf8"})
+        try:
+            engine = make(address, pool_pre_ping=True, max_overflow=-1)
+        except ArgumentError:
+            raise InputError(
+                f"{environment.DATABASE_URL} has hosts and ports that do not pair: "
+                "give each as host=NAME:PORT"
+            ) from None
+        # Ahead of SQLAlchemy's own first queries.
+        event.listen(engine, "connect", sessions.prepare_postgresql, insert=True)
+        return engine
+    sessions.require_sqlite()
     # A transaction takes the write lock at its first write and waits its turn for it; reads before
     # that see the latest commit, as they do on PostgreSQL.
     waiting = {"timeout": _SQLITE_BUSY_SECONDS, "isolation_level": "IMMEDIATE"}
     engine = make(address, connect_args=waiting, max_overflow=-1)
-    event.listen(engine, "connect", _enforce_foreign_keys)
+    event.listen(engine, "connect", sessions.prepare_sqlite)
     return engine
 
 
@@ -85,16 +96,31 @@ def describe(engine: Engine) -> str:
 def explain(error: DBAPIError, engine: Engine | None = None) -> str:
     """A driver's error in one line."""
     where = f" at {describe(engine)}" if engine else ""
-    return f"cannot use the database{where}: {environment.cause(error.orig or error)}"
+    cure = f"; {sessions.ENCODING_CURE}" if is_unstorable(error) else ""
+    return f"cannot use the database{where}: {environment.cause(error.orig or error)}{cure}"
+
+
+def unusable(error: DBAPIError, engine: Engine) -> YardplanError:
+    """For the first contact, at which the URL is the likeliest cause."""
+    return YardplanError(f"{explain(error, engine)} (check {environment.DATABASE_URL})")
+
+
+def is_unstorable(error: BaseException) -> bool:
+    """Whether some text has a character that the database's encoding lacks."""
+    return _code(error) == _UNTRANSLATABLE
+
+
+def is_refusal(error: BaseException) -> bool:
+    """Whether this client may not write, which is no fault of what it was writing."""
+    return _code(error) in (_READ_ONLY, _NO_RIGHT)
 
 
 def is_outage(error: BaseException) -> bool:
     """Whether the fault is the server's or the connection's, so that a later try may succeed."""
     if not isinstance(error, DBAPIError):
         return False
-    code = getattr(error.orig, "sqlstate", None) or getattr(error.orig, "sqlite_errorname", "")
     passing = isinstance(error, OperationalError | InterfaceError) or error.connection_invalidated
-    return passing and not str(code).startswith(_LASTING_FAULTS)
+    return passing and not _code(error).startswith(_LASTING_FAULTS)
 
 
 def limit_idle_transactions(engine: Engine, seconds: float) -> None:
@@ -112,26 +138,6 @@ def limit_idle_transactions(engine: Engine, seconds: float) -> None:
         engine.dispose()
 
 
-def database_id(connection: Connection) -> str:
-    return connection.execute(select(InstallationRow.id)).scalar_one()
-
-
-def _parse(url: str) -> URL:
-    unreadable = environment.unreadable_url(
-        environment.DATABASE_URL, "postgresql://user:password@host/name or sqlite:///file.db"
-    )
-    try:
-        address = make_url(url)
-    except (ArgumentError, ValueError):
-        raise unreadable from None
-    backend = address.get_backend_name()
-    if backend == "sqlite" and address.database not in (None, "", ":memory:"):
-        return URL.create("sqlite", database=str(Path(str(address.database)).absolute()))
-    # A stray @ means that part of the password has been taken for the host or the name.
-    if backend in ("postgresql", "postgres") and "@" not in f"{address.host}{address.database}":
-        return address.set(drivername="postgresql+psycopg")
-    raise unreadable
-
-
-def _enforce_foreign_keys(connection: sqlite3.Connection, _record: Any) -> None:
-    connection.execute("PRAGMA foreign_keys = ON")
+def _code(error: BaseException) -> str:
+    driver = getattr(error, "orig", None)
+    return str(getattr(driver, "sqlstate", None) or getattr(driver, "sqlite_errorname", ""))

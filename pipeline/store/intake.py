@@ -11,6 +11,9 @@ from sqlalchemy.orm import Mapped, mapped_column
 from pipeline.store.columns import clock
 from pipeline.store.tables import Base
 
+# A file that came between two intakes has missed the last one, or is in good time for the next.
+LATE, EARLY = "late", "early"
+
 
 class InboxRow(Base):
     __tablename__ = "inboxes"
@@ -23,7 +26,7 @@ class InboxRow(Base):
 
 
 class WaitingFileRow(Base):
-    """A file that the last intake could not take, and that is taken as soon as it can be."""
+    """A file that could not be taken yet, and is as soon as it can be, unless it has a `timing`."""
 
     __tablename__ = "waiting_files"
 
@@ -32,6 +35,8 @@ class WaitingFileRow(Base):
     )
     name: Mapped[str] = mapped_column(primary_key=True)
     reason: Mapped[str]
+    # LATE or EARLY: it waits for the next intake.
+    timing: Mapped[str | None]
 
 
 class TakenSnapshotRow(Base):
@@ -88,16 +93,24 @@ def record_look(connection: Connection, inbox: str, taken_at: datetime | None = 
     connection.execute(row.on_conflict_do_update(index_elements=["path"], set_=values))
 
 
-def replace_waiting(connection: Connection, inbox: str, reasons: Mapping[str, str]) -> None:
+def replace_waiting(
+    connection: Connection,
+    inbox: str,
+    reasons: Mapping[str, str],
+    timings: Mapping[str, str] | None = None,
+) -> None:
     """Call `record_look` first, in the same transaction."""
     connection.execute(delete(WaitingFileRow).where(WaitingFileRow.inbox == inbox))
     if reasons:
-        rows = [{"name": name, "reason": reason} for name, reason in reasons.items()]
+        rows = [
+            {"name": name, "reason": reason, "timing": (timings or {}).get(name)}
+            for name, reason in reasons.items()
+        ]
         connection.execute(insert(WaitingFileRow).values(inbox=inbox), rows)
 
 
 def waiting_files(connection: Connection) -> Sequence[Row[Any]]:
-    """The `inbox`, `name` and `reason` of each."""
+    """The `inbox`, `name`, `reason` and `timing` of each."""
     query = select(WaitingFileRow.__table__).order_by(WaitingFileRow.inbox, WaitingFileRow.name)
     return connection.execute(query).all()
 

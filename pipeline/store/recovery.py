@@ -1,16 +1,20 @@
 """Finds the queued work that has been lost. docs/recovery.md gives the reasoning."""
 
 import logging
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 from sqlalchemy import ColumnElement, Connection, exists, select, update
+from sqlalchemy.orm import aliased
 
 from pipeline.store.columns import clock
 from pipeline.store.tables import QUEUE, QUEUED, RUNNING, UNFINISHED, BlockRow, RunRow
-from pipeline.store.task_tables import TaskRow
+from pipeline.store.task_tables import InstallationRow, TaskRow
 from pipeline.store.tasks import Work, fail_block, task_name, work_of_blocks
+from pipeline.store.workers import live_workers
 
-MAX_LOSSES = 5
+# A task fails its block after the first number of losses, once every well worker has tried it. One
+# sick machine must not use up the tries while a sound one is busy. The second number is the end.
+MAX_LOSSES, MAX_LOSSES_ANYWHERE = 5, 20
 
 _ON_THE_QUEUE = BlockRow.status.in_(UNFINISHED) & exists().where(
     RunRow.id == BlockRow.run_id, RunRow.mode == QUEUE
@@ -22,37 +26,84 @@ log = logging.getLogger(__name__)
 def take_lost_work(connection: Connection, lease: timedelta, *, queue_is_empty: bool) -> list[Work]:
     """The work to publish again. Of two workers that look at once, only one gets each block."""
     now = clock(connection)
+    since = now - lease
     watched = TaskRow.block_id.in_(select(BlockRow.id).where(_ON_THE_QUEUE))
-    lapsed = _lose(connection, watched & (TaskRow.heartbeat_at < now - lease))
-    lost: ColumnElement[bool] = BlockRow.id.in_(lapsed)
-    if queue_is_empty:
-        heard = exists().where(TaskRow.block_id == BlockRow.id, TaskRow.heartbeat_at >= now - lease)
-        lost |= (BlockRow.published_at < now - lease) & ~heard
-    elif not lapsed:
-        return []
+    lapsed = _lose(connection, watched & (TaskRow.heartbeat_at < since))
+    heard = exists().where(TaskRow.block_id == BlockRow.id, TaskRow.heartbeat_at >= since)
+    silent = (BlockRow.published_at < since) & ~heard
+    overtaken = (BlockRow.status == RUNNING) & silent & _a_bay_began(since)
+    interrupted = _take(connection, BlockRow.id.in_(lapsed) | overtaken, now)
+    for block in interrupted:
+        block.had_its_turn = True
+    return interrupted + (_take(connection, silent, now) if queue_is_empty else [])
+
+
+def take_stranded_work(connection: Connection) -> list[Work]:
+    """The work that was published to another queue, before an upgrade or a move."""
+    now = clock(connection)
+    moved = select(InstallationRow.home_since).where(InstallationRow.home_since <= now)
+    return _take(connection, BlockRow.published_at < moved.scalar_subquery(), now)
+
+
+def lose_task(
+    connection: Connection, task_id: int, process: str, worker: str, fault: str | None
+) -> None:
+    """Free a task at once: its worker saw the process die, or meet this fault of the machine."""
+    _lose(connection, (TaskRow.id == task_id) & (TaskRow.worker == process), worker, fault)
+
+
+def _a_bay_began(since: datetime) -> ColumnElement[bool]:
+    """A block's bays stand together in the queue, so one that begins has passed any begun block."""
+    task, block = aliased(TaskRow), aliased(BlockRow)
+    running = select(block.id).where(block.status == RUNNING)
+    return exists().where(
+        task.block_id.in_(running), task.bay.is_not(None), task.started_at >= since
+    )
+
+
+def _take(connection: Connection, lost: ColumnElement[bool], now: datetime) -> list[Work]:
     taken = update(BlockRow).where(_ON_THE_QUEUE, lost).values(published_at=now)
-    return work_of_blocks(connection, connection.scalars(taken.returning(BlockRow.id)).all())
+    block_ids = connection.scalars(taken.returning(BlockRow.id)).all()
+    return work_of_blocks(connection, block_ids) if block_ids else []
 
 
-def lose_task(connection: Connection, task_id: int, worker: str) -> None:
-    """Free a task at once, since its worker saw the process die."""
-    _lose(connection, (TaskRow.id == task_id) & (TaskRow.worker == worker))
-
-
-def _lose(connection: Connection, tasks: ColumnElement[bool]) -> list[int]:
+def _lose(
+    connection: Connection,
+    tasks: ColumnElement[bool],
+    worker: str | None = None,
+    fault: str | None = None,
+) -> list[int]:
     """Queue running tasks again, and give their blocks. One lost too often fails its block."""
     lost = connection.execute(
         update(TaskRow)
         .where(TaskRow.status == RUNNING, tasks)
         .values(status=QUEUED, losses=TaskRow.losses + 1)
-        .returning(TaskRow.block_id, TaskRow.bay, TaskRow.losses, TaskRow.worker)
+        .returning(*TaskRow.__table__.c)
     ).all()
-    for block_id, bay, losses, worker in lost:
-        log.warning("%s died or fell silent while planning %s", worker, task_name(bay))
-        if losses >= MAX_LOSSES:
-            cause = (
-                f"the process planning {task_name(bay)} died on {losses} attempts, the last on "
-                f"{worker}: see that worker's log and memory, then use `yardplan retry`"
+    for task in lost:
+        if not fault:
+            log.warning(
+                "%s died or fell silent while planning %s", task.worker, task_name(task.bay)
             )
-            fail_block(connection, block_id, cause)
+        # `retry` sets the count back, and the list starts afresh with it.
+        earlier = (task.losses > 1 and task.lost_on) or []
+        tried = {*earlier, worker or task.worker}
+        connection.execute(
+            update(TaskRow).where(TaskRow.id == task.id).values(lost_on=sorted(tried))
+        )
+        if _is_hopeless(connection, task.losses, tried):
+            ended = f"met a fault of its machine ({fault})" if fault else "died"
+            cause = (
+                f"the process planning {task_name(task.bay)} {ended} on {task.losses} attempts, "
+                f"the last on {task.worker}: see that worker's log and memory, "
+                "then use `yardplan retry`"
+            )
+            fail_block(connection, task.block_id, cause)
     return [task.block_id for task in lost]
+
+
+def _is_hopeless(connection: Connection, losses: int, tried: set[str]) -> bool:
+    if losses < MAX_LOSSES:
+        return False
+    untried = {worker.name for worker in live_workers(connection)} - tried
+    return not untried or losses >= MAX_LOSSES_ANYWHERE

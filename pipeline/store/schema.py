@@ -7,6 +7,7 @@ from pathlib import Path
 from sqlalchemy import Connection, Engine, inspect, text
 from sqlalchemy.exc import OperationalError
 
+from pipeline.store.sessions import ENCODING_CURE, narrow_encoding
 from pipeline.yard.errors import YardplanError
 
 _MIGRATIONS = Path(str(files("yardplan_migrations")))
@@ -50,10 +51,22 @@ def upgrade(engine: Engine) -> str | None:
             connection.execute(text("SELECT pg_advisory_xact_lock(:key)"), {"key": _UPGRADE_LOCK})
         before = stored_revision(connection)
         _refuse_newer(before)
+        # One that is in use goes on serving the text that it can hold, and `doctor` warns.
+        if before is None and (risk := encoding_risk(connection)):
+            raise YardplanError(risk)
         config = Config(attributes={"connection": connection})
         config.set_main_option("script_location", str(_MIGRATIONS).replace("%", "%%"))
         command.upgrade(config, "head")
     return before
+
+
+def encoding_risk(connection: Connection) -> str | None:
+    if connection.dialect.name != "postgresql":
+        return None
+    encoding = narrow_encoding(connection.connection.driver_connection)
+    return (
+        encoding and f"the database is in {encoding}, which cannot hold every name: {ENCODING_CURE}"
+    )
 
 
 def _refuse_newer(revision: str | None) -> None:

@@ -15,6 +15,11 @@ class InstallationRow(Base):
     __tablename__ = "installation"
 
     id: Mapped[str] = mapped_column(primary_key=True)
+    # These tell it from its own copies: see `pipeline.store.home`.
+    home: Mapped[str | None]
+    home_since: Mapped[datetime | None]
+    instance: Mapped[str | None]
+    routes: Mapped[Any | None] = mapped_column(JSON)
 
 
 class WorkerRow(Base):
@@ -25,6 +30,8 @@ class WorkerRow(Base):
     name: Mapped[str] = mapped_column(primary_key=True)
     concurrency: Mapped[int]
     seen_at: Mapped[datetime]
+    # The fault of its machine for which it takes no work.
+    trouble: Mapped[str | None]
 
 
 class TaskRow(Base):
@@ -40,8 +47,9 @@ class TaskRow(Base):
     status: Mapped[str]
     worker: Mapped[str | None]
     attempts: Mapped[int]
-    # Attempts whose process died or fell silent.
+    # Attempts whose process died, fell silent or met a fault of its machine, and their workers.
     losses: Mapped[int]
+    lost_on: Mapped[Any | None] = mapped_column(JSON)
     heartbeat_at: Mapped[datetime | None]
     started_at: Mapped[datetime | None]
     finished_at: Mapped[datetime | None]

@@ -52,6 +52,9 @@ _ITS_BLOCK = select(BlockRow.run_id, BlockRow.name, BlockRow.status, BlockRow.qu
 _ITS_BAY = select(BayInputRow.part, BayInputRow.settings).where(
     BayInputRow.task_id == bindparam("task")
 )
+_WAS_INTERRUPTED = select(
+    exists().where(TaskRow.block_id == bindparam("block"), TaskRow.attempts > 1)
+)
 _FINISH = (
     update(TaskRow)
     .where(TaskRow.id == bindparam("task"), TaskRow.status != DONE, _BLOCK_IS_OPEN)
@@ -66,6 +69,8 @@ class Work:
     block_id: int
     bays: list[int] = field(default_factory=list)
     stage: int = 0
+    # Whether it was under way when it was lost, and so goes to the front of the queue.
+    had_its_turn: bool = field(default=False, compare=False)
 
 
 @dataclass(frozen=True)
@@ -80,6 +85,8 @@ class Claim:
     started_at: datetime
     wait_seconds: float
     title: str
+    # A bay and its settings as they are stored. They come with the claim, to save a transaction.
+    bay_input: Any = field(default=None, repr=False)
 
 
 def waiting_work(connection: Connection, blocks: ColumnElement[bool]) -> list[Work]:
@@ -122,7 +129,8 @@ def claim_task(connection: Connection, task_id: int, worker: str) -> Claim | Non
         connection.execute(first.values(status=RUNNING, started_at=now))
     waited = max(0, (now - block.queued_at).total_seconds())
     title = f"run {block.run_id}, block {block.name}, {task_name(task.bay)}"
-    return Claim(task_id, task.attempts, task.block_id, task.bay, worker, now, waited, title)
+    bay = None if task.bay is None else connection.execute(_ITS_BAY, {"task": task_id}).first()
+    return Claim(task_id, task.attempts, task.block_id, task.bay, worker, now, waited, title, bay)
 
 
 def task_name(bay: int | None) -> str:
@@ -168,8 +176,18 @@ def finish_task(
     return now if connection.execute(_FINISH, account).rowcount else None
 
 
-def load_bay(connection: Connection, task_id: int) -> tuple[Block, Settings]:
-    part, settings = connection.execute(_ITS_BAY, {"task": task_id}).one()
+def was_interrupted(connection: Connection, block_id: int) -> bool:
+    return bool(connection.scalar(_WAS_INTERRUPTED, {"block": block_id}))
+
+
+def due_stage(connection: Connection, block_id: int) -> int | None:
+    """The block stage, if it has all its bays and nobody has taken it."""
+    stage = select(TaskRow.id).where(TaskRow.block_id == block_id, TaskRow.bay.is_(None))
+    return connection.scalar(stage.where(TaskRow.status == QUEUED, ~_BAY_IS_MISSING))
+
+
+def claimed_bay(claim: Claim) -> tuple[Block, Settings]:
+    part, settings = claim.bay_input
     return block_from_json(part), settings_from_json(settings)
 
 

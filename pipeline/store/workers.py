@@ -1,9 +1,9 @@
-"""The roll of workers. It informs people; recovery does not depend on it."""
+"""The roll of workers: who is listening, and who has stopped taking work, and why."""
 
 from collections.abc import Sequence
 from datetime import timedelta
 
-from sqlalchemy import Connection, Row, delete, insert, select
+from sqlalchemy import ColumnElement, Connection, Row, delete, insert, select
 
 from pipeline.store.columns import clock
 from pipeline.store.task_tables import WorkerRow
@@ -14,11 +14,14 @@ NO_WORKER = "no worker is listening on this database's queue: start one with `ya
 _BEATS_UNTIL_ABSENT = 4
 
 
-def report_in(connection: Connection, name: str, concurrency: int) -> None:
+def report_in(
+    connection: Connection, name: str, concurrency: int, trouble: str | None = None
+) -> None:
     now = clock(connection)
     forgotten = WorkerRow.seen_at < now - timedelta(days=1)
     connection.execute(delete(WorkerRow).where((WorkerRow.name == name) | forgotten))
-    connection.execute(insert(WorkerRow).values(name=name, concurrency=concurrency, seen_at=now))
+    row = {"name": name, "concurrency": concurrency, "seen_at": now, "trouble": trouble}
+    connection.execute(insert(WorkerRow), row)
 
 
 def sign_off(connection: Connection, name: str) -> None:
@@ -26,7 +29,28 @@ def sign_off(connection: Connection, name: str) -> None:
 
 
 def live_workers(connection: Connection) -> Sequence[Row[str, int]]:
-    """The `name` and `concurrency` of each worker that has just reached both Redis and here."""
+    """The `name` and `concurrency` of each well worker that has just reached Redis and here."""
+    query = select(WorkerRow.name, WorkerRow.concurrency).where(WorkerRow.trouble.is_(None))
+    return connection.execute(query.where(_heard(connection)).order_by(WorkerRow.name)).all()
+
+
+def sick_workers(connection: Connection) -> Sequence[Row[str, str | None]]:
+    """The `name` and `trouble` of each worker that runs, and takes no work."""
+    query = select(WorkerRow.name, WorkerRow.trouble).where(WorkerRow.trouble.is_not(None))
+    return connection.execute(query.where(_heard(connection)).order_by(WorkerRow.name)).all()
+
+
+def sick_note(name: str, trouble: str | None) -> str:
+    return f"{name} takes no work until its machine is well: {trouble}"
+
+
+def standstill(connection: Connection) -> str | None:
+    """Why nothing on the queue can move, if that is so."""
+    if live_workers(connection):
+        return None
+    return "; ".join(sick_note(*worker) for worker in sick_workers(connection)) or NO_WORKER
+
+
+def _heard(connection: Connection) -> ColumnElement[bool]:
     since = clock(connection) - timedelta(seconds=_BEATS_UNTIL_ABSENT * beat_seconds())
-    query = select(WorkerRow.name, WorkerRow.concurrency).where(WorkerRow.seen_at >= since)
-    return connection.execute(query.order_by(WorkerRow.name)).all()
+    return WorkerRow.seen_at >= since

@@ -1,1 +1,1 @@
-"""What the machine tells the program: its environment variables."""
+"""This machine: its environment variables, and its faults."""

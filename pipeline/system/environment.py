@@ -2,7 +2,7 @@
 
 import os
 import re
-from urllib.parse import unquote
+from urllib.parse import unquote, unquote_plus
 
 from pipeline.yard.errors import InputError, require_number
 
@@ -12,6 +12,8 @@ LEASE_SECONDS = "YARDPLAN_LEASE_SECONDS"
 BEATS_PER_LEASE = 10
 
 _PASSWORD = re.compile(r"://[^:/@\s]*:(\S+)@|password=([^&\s]+)")
+# Where a URL stands alone on its line, its password may hold a space.
+_OWN_PASSWORD = re.compile(r"://[^:/\n]*:(.+)@|password=([^&\n]+)")
 
 
 def database_url() -> str:
@@ -38,19 +40,30 @@ def beat_seconds() -> float:
     return lease_seconds() / BEATS_PER_LEASE
 
 
+def is_host(name: str) -> bool:
+    """Whether a resolver can be asked for it."""
+    try:
+        name.encode("idna")
+    except UnicodeError:
+        return False
+    return bool(re.fullmatch(r"[\w.:%-]+", name))
+
+
 def unreadable_url(variable: str, example: str) -> InputError:
     """The URL is not quoted: where it cannot be parsed, its password cannot be found to hide."""
     return InputError(
         f"{variable} is not a URL like {example} (in a password, write @ as %40, "
-        "/ as %2F, ? as %3F and # as %23)"
+        "/ as %2F, ? as %3F, # as %23, [ as %5B and ] as %5D)"
     )
 
 
 def hide_passwords(text: str) -> str:
     """Text from a library, less any URL's password and any stray copy of our own."""
     found = _PASSWORD.findall(f"{database_url()} {broker_url()} {text}")
+    found += _OWN_PASSWORD.findall(f"{database_url()}\n{broker_url()}")
     written = {password for groups in found for password in groups if password}
-    for password in sorted(written | set(map(unquote, written)), key=len, reverse=True):
+    meant = {decode(password) for password in written for decode in (unquote, unquote_plus)}
+    for password in sorted(written | meant, key=len, reverse=True):
         text = text.replace(password, "***")
     return text
 

@@ -174,13 +174,12 @@ def test_worker_on_another_database_says_so_and_takes_nothing(site, sqlite_url):
     assert site.broker.waiting() == 1
 
 
-def test_worker_on_an_older_message_version_says_so(site, monkeypatch, redis_server):
-    monkeypatch.setattr("pipeline.queue.broker.MESSAGE_VERSION", 2)
-    site.broker = type(site.broker)(site.broker.database_id, redis_server.url)
+def test_worker_on_an_older_message_version_says_so(site, monkeypatch):
+    monkeypatch.setattr("pipeline.queue.broker.MESSAGE_VERSION", 3)
     site.set_lease(30)
     site.submit([1], time_limit=0.01)
 
-    site.yardplan.worker().wait_for_output("version 2, not 1: upgrade yardplan on this worker")
+    site.yardplan.worker().wait_for_output("version 3, not 2: upgrade yardplan on this worker")
     assert site.broker.waiting() == 1
 
 

@@ -1,0 +1,116 @@
+"""Reads Redis's URL, once, as redis-py does. No refusal quotes what may be part of a password.
+
+Celery and kombu each read a URL in a way of their own: a `;` parts two servers, and few options
+are known. So they get only the host, and the rest as the arguments of a connection.
+"""
+
+import math
+import re
+from typing import Any, NamedTuple
+from urllib.parse import SplitResult, urlsplit
+
+from kombu.utils.imports import symbol_by_name
+from redis.connection import URL_QUERY_ARGUMENT_PARSERS, parse_url
+
+from pipeline.system.environment import BROKER_URL, is_host, unreadable_url
+from pipeline.yard.errors import InputError
+
+_DEFAULTS = {"socket_connect_timeout": 3, "socket_timeout": 4, "socket_keepalive": True}
+_TEXT_OPTIONS = (
+    *("username", "password", "credential_provider", "client_name", "lib_name", "lib_version"),
+    *("encoding", "encoding_errors", "ssl_cert_reqs", "ssl_ca_certs", "ssl_ca_data", "ssl_ca_path"),
+    *("ssl_certfile", "ssl_keyfile", "ssl_password", "ssl_ciphers"),
+)
+_UNUSABLE = {
+    "decode_responses": "leave it out, since messages are read as bytes",
+    "timeout": "use socket_timeout",
+}
+# The least and the most of each number. A worker needs a few connections at once.
+_RANGES = {
+    "db": (0, 2**31),
+    "socket_timeout": (0.001, 86_400),
+    "socket_connect_timeout": (0.001, 86_400),
+    "socket_read_size": (1, 2**30),
+    "health_check_interval": (0, 86_400),
+    "max_connections": (4, 2**31),
+    "protocol": (2, 3),
+}
+
+
+class Address(NamedTuple):
+    # With no credentials and no options: fit for a log.
+    shown: str
+    # The arguments of redis-py's connection pool.
+    options: dict[str, Any]
+
+
+def read_broker_url(url: str) -> Address:
+    parts = _split(url.strip())
+    for piece in filter(None, parts.query.split("&")):
+        _check_option(piece, parts.scheme)
+    options = _DEFAULTS | parse_url(parts.geturl())
+    if "ssl_cert_reqs" in options:
+        options["ssl_cert_reqs"] = _verification(options["ssl_cert_reqs"])
+    if "credential_provider" in options:
+        options["credential_provider"] = _provider(options["credential_provider"])
+        options |= {"username": None, "password": None}
+    database = f"/{options['db']}" if "db" in options else ""
+    return Address(f"{parts.scheme}://{parts.netloc.rpartition('@')[2]}{database}", options)
+
+
+def _split(url: str) -> SplitResult:
+    try:
+        parts = urlsplit(url)
+        if (
+            url.isprintable()
+            and parts.scheme in ("redis", "rediss")
+            and is_host(parts.hostname or "")
+            and parts.port != 0
+            and re.fullmatch(r"/?[0-9]{0,9}", parts.path)
+            and "@" not in parts.query
+            and not parts.fragment
+        ):
+            return parts
+    except ValueError:
+        pass
+    raise unreadable_url(BROKER_URL, "redis://:password@host:6379/0")
+
+
+def _check_option(piece: str, scheme: str) -> None:
+    name = piece.partition("=")[0]
+    if name in _UNUSABLE:
+        raise InputError(f"{BROKER_URL} cannot have the option {name}: {_UNUSABLE[name]}")
+    if name not in (*URL_QUERY_ARGUMENT_PARSERS, *_TEXT_OPTIONS):
+        raise InputError(
+            f"{BROKER_URL} has an option that redis-py does not know: keep to its own, "
+            "such as socket_timeout, and in a password write & as %26"
+        )
+    if name.startswith("ssl_") and scheme != "rediss":
+        raise InputError(f"{BROKER_URL} has TLS options, so it must start rediss://")
+    least, most = _RANGES.get(name, (-math.inf, math.inf))
+    try:
+        value = parse_url(f"redis://?{piece}").get(name)
+        if name == "encoding" and value and "yardplan".encode(value) != b"yardplan":
+            raise ValueError
+        if isinstance(value, int | float) and not least <= value <= most:
+            raise ValueError
+    except (ValueError, LookupError):
+        cure = f"give a number from {least:,} to {most:,}" if name in _RANGES else "leave it out"
+        raise InputError(f"{BROKER_URL} has a value for {name} that cannot work: {cure}") from None
+
+
+def _verification(given: str) -> str:
+    """Celery's spelling, CERT_REQUIRED, is taken too."""
+    level = given.lower().removeprefix("cert_")
+    if level not in ("required", "optional", "none"):
+        raise InputError(f"in {BROKER_URL}, ssl_cert_reqs must be required, optional or none")
+    return level
+
+
+def _provider(name: str) -> Any:
+    try:
+        return symbol_by_name(name)()
+    except (ImportError, AttributeError, TypeError, ValueError):
+        raise InputError(
+            f"in {BROKER_URL}, credential_provider must name a class that can be imported"
+        ) from None

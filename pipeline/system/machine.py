@@ -1,0 +1,55 @@
+"""Tells a fault of this machine from a fault of the block that it was planning."""
+
+import errno
+import mmap
+import socket
+import tempfile
+import threading
+
+from pipeline.system.environment import cause
+
+# More than a task needs to begin. It is mapped and never touched, so it costs no time.
+_SPARE_BYTES = 64 << 20
+_DISK_FAULTS = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO)
+
+
+class MachineFault(Exception):
+    """Another machine may well succeed. The arguments are the fault, and whether it is a disk's."""
+
+
+def machine_fault(error: BaseException) -> MachineFault | None:
+    """The machine's fault, if the error is one, or comes while the machine has one."""
+    if isinstance(error, MachineFault):
+        return error
+    # A search opens no file and loads no module, so no block can be the cause of these.
+    if isinstance(error, MemoryError | OSError | ImportError) or _is_thread_refusal(error):
+        return as_fault(error)
+    return present_fault()
+
+
+def present_fault(*, disk: bool = False) -> MachineFault | None:
+    """Try a thread, some memory and two files. A worker may have no disk, so that only if asked."""
+    try:
+        thread = threading.Thread(target=int)
+        thread.start()
+        thread.join()
+        mmap.mmap(-1, _SPARE_BYTES, flags=mmap.MAP_PRIVATE).close()
+        for end in socket.socketpair():
+            end.close()
+        if disk:
+            with tempfile.TemporaryFile() as file:
+                file.write(bytes(1 << 16))
+    except (MemoryError, OSError, RuntimeError) as error:
+        return as_fault(error)
+    return None
+
+
+def as_fault(error: BaseException) -> MachineFault:
+    kind, words = type(error).__name__, cause(error)
+    # In ASCII, which a database of any encoding can store.
+    text = (kind if words == kind else f"{kind}: {words}").encode("ascii", "backslashreplace")
+    return MachineFault(text.decode(), getattr(error, "errno", None) in _DISK_FAULTS)
+
+
+def _is_thread_refusal(error: BaseException) -> bool:
+    return isinstance(error, RuntimeError) and "start new thread" in str(error)
