@@ -1,5 +1,6 @@
 """`yardplan scheduler`."""
 
+from datetime import timedelta
 from pathlib import Path
 
 import click
@@ -16,6 +17,7 @@ from pipeline.reading.config.file import check_options, read_config
 from pipeline.reading.night import ReadOptions
 from pipeline.report.exporting import PlanFolder
 from pipeline.store.database import open_database
+from pipeline.store.rehearsal import try_a_write
 from pipeline.yard.errors import InputError, require_number
 from workers.schedule import run_once, run_schedule
 
@@ -57,6 +59,14 @@ from workers.schedule import run_once, run_schedule
     default=30.0,
     help="How long a file must lie unchanged to count as complete.",
 )
+@click.option(
+    "--late-hours",
+    metavar="H",
+    default=6.0,
+    envvar="YARDPLAN_LATE_HOURS",
+    show_envvar=True,
+    help="For how long after an intake a new file is still taken at once.",
+)
 @click.option("--label", metavar="TEXT", default="nightly", help="A name to know the runs by.")
 @click.option("--once", is_flag=True, help="Take the inbox now, write the plans done, and exit.")
 @planning_options
@@ -67,6 +77,7 @@ def scheduler(
     cron: str,
     timezone: str,
     settle_seconds: float,
+    late_hours: float,
     label: str,
     once: bool,
     options: ReadOptions,
@@ -74,10 +85,12 @@ def scheduler(
     """Queue an inbox's new snapshots every night.
 
     Each snapshot is read with its work list and the inbox's yardplan.toml, and the same content is
-    queued only once. A file that is not ready at the cron time is queued as soon as it is.
+    queued only once. A file that is not ready at the cron time is queued as soon as it is, and
+    so is one that comes within --late-hours.
     """
     timetable = Timetable(cron, timezone)
     require_number("--settle-seconds", settle_seconds, 0, 86_400)
+    require_number("--late-hours", late_hours, 0, 24 * 7)
     if options.order:
         raise InputError("--order is for one snapshot: name each work list NAME_worklist.*")
     # Bad options are refused now, and not in the night.
@@ -92,6 +105,7 @@ def scheduler(
             )
     start_logging()
     engine = open_database(create=True)
+    try_a_write(engine)
     intake = Intake(
         engine=engine,
         broker=open_broker(engine),
@@ -100,6 +114,7 @@ def scheduler(
         options=options,
         label=label,
         has_outbox=outbox is not None,
+        late_window=timedelta(hours=late_hours),
     )
     plans = Outbox(engine, outbox, plan_format, inbox=intake.key) if outbox else None
     (run_once if once else run_schedule)(intake, plans)

@@ -3,8 +3,9 @@
 import logging
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
-from datetime import UTC, datetime, timedelta
+from dataclasses import dataclass, field, replace
+from datetime import UTC, date, datetime, timedelta
+from functools import cached_property
 from pathlib import Path
 
 from sqlalchemy import Engine
@@ -20,6 +21,7 @@ from pipeline.nightly.arrivals import (
     read_arrival,
 )
 from pipeline.nightly.inbox import Inbox, Listing, files_of, subject
+from pipeline.nightly.latecomers import Latecomers
 from pipeline.nightly.timetable import Timetable
 from pipeline.queue.broker import Broker, BrokerError
 from pipeline.queue.producer import publish_run
@@ -48,6 +50,8 @@ class Intake:
     options: ReadOptions
     label: str
     has_outbox: bool
+    # For how long after an intake a new file is still taken at once.
+    late_window: timedelta = timedelta(0)
     # Set at the cron time, and cleared only by a pass that gets to its end.
     _due: bool = False
     # The subjects of the files that wait. One stays while its file is away, being replaced.
@@ -71,36 +75,62 @@ class Intake:
         self._due = True
 
     def poll(self) -> None:
-        """Take everything if the intake is due, and otherwise only what was left waiting."""
-        started, listing, before = datetime.now(UTC), self.inbox.look(), self._left_waiting()
-        self._owed |= set(map(subject, before))
+        """Take everything if the intake is due, and otherwise what is late or was left waiting."""
+        started, listing = datetime.now(UTC), self.inbox.look()
+        last_intake, before, held_before = self._as_stored()
+        self._owed |= set(map(subject, before.keys() - held_before))
+        held: dict[str, tuple[str, str]] = {}
         if self._due:
             self._unready.clear()
             self._owed.clear()
         else:
-            listing = _only(listing, self._owed)
+            listing, held = self._between_intakes(listing, last_intake, started)
         try:
             waiting = self._take(listing)
         except IntegrityError:
             log.info("another scheduler has just queued the same content")
             return
+        timings = {name: timing for name, (timing, _) in held.items()}
+        reasons = waiting | {name: reason for name, (_, reason) in held.items()}
         with self.engine.begin() as connection:
             records.record_look(connection, self.key, started if self._due else None)
-            if self._due or waiting != before:
-                records.replace_waiting(connection, self.key, waiting)
-        for name, reason in sorted(waiting.items() - before.items()):
-            log.warning("%s waits: %s", name, reason)
+            if self._due or reasons != before:
+                records.replace_waiting(connection, self.key, reasons, timings)
+        for name, reason in sorted(reasons.items() - before.items()):
+            level = logging.INFO if timings.get(name) == records.EARLY else logging.WARNING
+            log.log(level, "%s waits: %s", name, reason)
         if self._due:
             log.info("intake done; files left waiting: %d", len(waiting))
         self._owed -= {subject(storable(source.snapshot.name)) for source in listing.sources}
         self._owed |= set(map(subject, waiting))
         self._due = False
 
-    def _left_waiting(self) -> dict[str, str]:
-        """Read afresh at each look, since another scheduler may have made the intake."""
+    @cached_property
+    def _latecomers(self) -> Latecomers:
+        return Latecomers(self.engine, self.inbox, self.timetable, self.options, self.late_window)
+
+    def _as_stored(self) -> tuple[datetime | None, dict[str, str], set[str]]:
+        """The last intake, why each file waits, and those of them that wait for the next intake.
+
+        Read afresh at each look, since another scheduler may have made the intake.
+        """
         with self.engine.connect() as connection:
-            files = records.waiting_files(connection)
-        return {file.name: file.reason for file in files if file.inbox == self.key}
+            last = records.last_intakes(connection).get(self.key)
+            files = [file for file in records.waiting_files(connection) if file.inbox == self.key]
+        reasons = {file.name: file.reason for file in files}
+        return last, reasons, {file.name for file in files if file.timing}
+
+    def _between_intakes(
+        self, listing: Listing, last_intake: datetime | None, now: datetime
+    ) -> tuple[Listing, dict[str, tuple[str, str]]]:
+        """What to take now, and the timing and reason of each new file that must wait."""
+        owed, late = _only(listing, self._owed), self._latecomers
+        known = {source.snapshot for source in owed.sources}
+        new = late.among(source for source in listing.sources if source.snapshot not in known)
+        if late.are_welcome(last_intake, now):
+            return listing._replace(sources=owed.sources + new), {}
+        held = {storable(one.snapshot.name): late.verdict(one, last_intake, now) for one in new}
+        return owed, held
 
     def _take(self, listing: Listing) -> dict[str, str]:
         """Queue what is ready, the oldest night first, and say why the rest waits."""
@@ -153,7 +183,8 @@ class Intake:
         self._require_same_night(source)
         if prints not in self._unready:
             try:
-                return read_arrival(source, self.options, prints)
+                dated = replace(self.options, snapshot_date=self._day_of(source.snapshot))
+                return read_arrival(source, dated, prints)
             except NotYet as reason:
                 self._unready[prints] = str(reason)
             finally:
@@ -177,15 +208,21 @@ class Intake:
             if records.was_queued_since(connection, source.snapshot.name, oldest):
                 raise NotYet(f"{paths[0].name} is an earlier night's: replace it, or touch it")
 
+    def _day_of(self, snapshot: Path) -> date:
+        return self.inbox.written_at(snapshot).astimezone(self.timetable.zone).date()
+
     def _queue(self, arrivals: list[Arrival], *, more_to_come: bool) -> None:
         names = [arrival.record.name for arrival in arrivals]
-        newest = max(self.inbox.written_at(self.inbox.folder / name) for name in names)
-        night, day = one_night(arrivals), newest.astimezone(self.timetable.zone).date()
+        night = one_night(arrivals)
+        day = max(self._day_of(self.inbox.folder / name) for name in names)
         # A file that waits may hold the blocks that the config's other sections describe.
         if not more_to_come:
             night.warnings += self._idle_sections(night, arrivals[0].config)
         with self.engine.begin() as connection:
             records.claim_snapshots(connection, [arrival.record for arrival in arrivals])
+            if not night.blocks and not night.refusals:
+                log.warning("no block that is asked for is in %s", ", ".join(names))
+                return
             run_id = store_run(connection, night, label=self.label, snapshot_date=day)
             if self.has_outbox:
                 owe_run(connection, run_id, self.key)

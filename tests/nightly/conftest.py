@@ -1,3 +1,5 @@
+from datetime import timedelta
+
 import pytest
 
 from pipeline.nightly.inbox import Inbox
@@ -37,15 +39,16 @@ def inbox(tmp_path):
 def start_intake(inbox, redis_server):
     """Makes an intake as a scheduler that has just started does."""
 
-    def start(engine, settle_seconds=0, zone="UTC"):
+    def start(engine, settle_seconds=0, zone="UTC", cron="0 2 * * *", late_hours=0, **options):
         intake = Intake(
             engine=engine,
             broker=open_broker(engine, redis_server.url),
             inbox=Inbox(inbox, settle_seconds),
-            timetable=Timetable("0 2 * * *", zone),
-            options=ReadOptions(settings={"iterations": 1}),
+            timetable=Timetable(cron, zone),
+            options=ReadOptions(settings={"iterations": 1}, **options),
             label="nightly",
             has_outbox=True,
+            late_window=timedelta(hours=late_hours),
         )
         intake.inbox.look()
         return intake

@@ -95,7 +95,7 @@ def test_either_of_a_pair_waits_for_the_other_over_a_restart(each_engine, inbox,
     drop(inbox / "tomorrow.csv", snapshot("3A"))
     start_intake(each_engine).poll()
     assert blocks(each_engine) == [(1, "1A", "queued"), (2, "2A", "queued")]
-    assert waiting(each_engine) == {}
+    assert list(waiting(each_engine)) == ["tomorrow.csv"]
 
 
 def test_what_one_scheduler_left_waiting_is_taken_by_another(engine, inbox, start_intake):
@@ -201,7 +201,7 @@ def test_status_says_when_the_inbox_was_taken(engine, inbox, start_intake, yardp
     (intake := start_intake(engine)).poll()
     assert f"{inbox} has not been taken yet." in yardplan("status").stdout
     take(intake)
-    assert "A newer file is taken at the next cron time" in yardplan("status").stdout
+    assert f"{inbox} was last taken at" in yardplan("status").stdout
     (listed,) = json.loads(yardplan("status", "--json").stdout)["inboxes"]
     assert listed["inbox"] == str(inbox)
     assert datetime.fromisoformat(listed["taken_at"]) == intake.last_time()
