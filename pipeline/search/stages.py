@@ -1,22 +1,38 @@
 """A block's two stages: each bay by itself, then the bays merged and searched together."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
-from pipeline.search.merge import merge
+from pipeline.search.appraisal import is_no_worse, judge_day, with_bound, with_days
+from pipeline.search.bound.crane_time import crane_bound
+from pipeline.search.first_plans import better, starting_plans
+from pipeline.search.housekeeping.night import plan_night, replay_night
 from pipeline.search.paper.rescue import rescue
 from pipeline.search.paper.tree import PaperSearch
 from pipeline.search.rerouting.improve import improve
 from pipeline.search.shared.budget import Budget, ShouldStop
 from pipeline.search.shared.problem import Problem
 from pipeline.search.shared.results import BayResult, Solution
+from pipeline.search.shared.split import split
 from pipeline.search.warmup import compile_kernels
 from pipeline.yard.block import Block
+from pipeline.yard.crane import milliseconds
 from pipeline.yard.errors import NoPlanError, YardplanError
-from pipeline.yard.plan import Move, Plan
-from pipeline.yard.replay import replay
+from pipeline.yard.plan import Plan
+from pipeline.yard.replay import block_after, replay
 from pipeline.yard.settings import Settings
 
-_REMEDY = "free a slot, raise --max-tiers, or add a bay or relax that rule in the config file"
+# Shares of a block's limit: the most that the bound takes, and what the night's search takes.
+_BOUND_SHARE = 0.1
+_NIGHT_SHARE = 0.85
+
+
+def plan_stages(
+    block: Block, settings: Settings, should_stop: ShouldStop | None = None
+) -> Solution:
+    """Both stages, one after the other."""
+    bays = [solve_bay(part, settings, should_stop) for part in split(block).values()]
+    return assemble(block, settings, bays, should_stop)
 
 
 def solve_bay(part: Block, settings: Settings, should_stop: ShouldStop | None = None) -> BayResult:
@@ -39,7 +55,11 @@ def solve_bay(part: Block, settings: Settings, should_stop: ShouldStop | None = 
                 stuck=str(error),
                 search_seconds=budget.elapsed,
             )
-    if settings.method == "paper":
+    if settings.housekeeping:
+        # The day is planned from the yard that the night leaves, so this plan is only a yardstick.
+        best, iterations = first, 0
+    elif settings.method == "paper":
+        budget.seconds *= 1 - _BOUND_SHARE
         tree.deepen(budget)
         found, iterations = tree.best, tree.iterations
         best = first if found is None or len(found) > len(first) else found
@@ -62,7 +82,7 @@ def _bay_share(part: Block, settings: Settings) -> float:
         return 0.05
     # Here the block stage can only reorder equal priorities, and polish where bays meet.
     has_ties = len({unit.priority for unit in part} - {None}) < part.retrievals
-    return 0.3 if has_ties else 0.9
+    return 0.3 if has_ties else 0.85
 
 
 def assemble(
@@ -85,51 +105,83 @@ def assemble(
         should_stop,
     )
     problem = Problem(block)
-    baseline, plan = _starting_plans(problem, settings, results, budget)
-    if settings.method == "search":
-        start = problem.encode(step.move for step in plan.steps)
-        # Getting here took two replays, so the same again is ample for the one still to come.
-        budget.seconds -= budget.elapsed / 2
-        found, more = improve(problem, settings, start, budget)
-        plan = _better(settings, plan, replay(block, problem.decode(found), settings))
-        iterations += more
-    return Solution(
-        plan=plan,
+    baseline, plan = starting_plans(problem, settings, results, budget)
+    # Getting here took a replay or two, so the same again is ample for what follows the search.
+    budget.seconds -= budget.elapsed / 2
+    search = _night_and_day if settings.housekeeping else _day
+    found = search(problem, settings, plan, budget)
+    return replace(
+        found,
         baseline_moves=baseline.moves,
         baseline_crane_seconds=baseline.crane_seconds,
         search_seconds=seconds + budget.elapsed,
-        iterations=iterations,
+        iterations=iterations + found.iterations,
     )
 
 
-def _starting_plans(
-    problem: Problem, settings: Settings, results: list[BayResult], budget: Budget
-) -> tuple[Plan, Plan]:
-    """The block's first plan, and the best that is known before the block is searched."""
-    block = problem.block
-    if stuck := [result.stuck for result in results if result.stuck]:
-        baseline = replay(block, _rescue_block(problem, settings, stuck[0], budget), settings)
-        return baseline, baseline
-    baseline = replay(block, merge(block, (bay.first_moves or () for bay in results)), settings)
-    budget.check_stop()
-    merged = replay(block, merge(block, (bay.best_moves or () for bay in results)), settings)
-    return baseline, merged if settings.method == "paper" else _better(settings, baseline, merged)
+def _day(problem: Problem, settings: Settings, plan: Plan, budget: Budget) -> Solution:
+    """The bound comes first, so that a search that meets it can stop."""
+    block, iterations = problem.block, 0
+    known_ms = milliseconds(plan.crane_seconds)
+    least_ms = crane_bound(block, settings, _bound_budget(block, settings, budget), known_ms)
+    if settings.method == "search":
+        start = problem.encode(step.move for step in plan.steps)
+        moves, iterations = improve(problem, settings, start, budget, least_ms or 0)
+        found = replay(block, problem.decode(moves), settings)
+        # What a plan buries for later days does not show in its totals.
+        plan = found if block.bookings.later else better(settings, plan, found)
+    return with_bound(_bare(plan, iterations), settings, least_ms, block.moves_lower_bound)
 
 
-def _rescue_block(problem: Problem, settings: Settings, stuck: str, budget: Budget) -> list[Move]:
-    failure = f"no plan was found for block {problem.block.name}"
-    if settings.relocations == "bay":
-        elsewhere = "use --relocations block, " if len(problem.block.bays) > 1 else ""
-        raise NoPlanError(f"{failure} within each bay: {stuck}. To plan it, {elsewhere}{_REMEDY}")
-    try:
-        return rescue(problem, settings.seed, budget)
-    except NoPlanError as error:
-        raise NoPlanError(f"{failure}: {error}. To plan it, {_REMEDY}") from None
+def _bound_budget(block: Block, settings: Settings, budget: Budget) -> Budget:
+    share = _BOUND_SHARE * len(block.bays)
+    return Budget(
+        min(share * settings.time_limit, budget.seconds - budget.elapsed),
+        None if settings.iterations is None else round(share * settings.iterations),
+        budget.should_stop,
+    )
 
 
-def _better(settings: Settings, known: Plan, found: Plan) -> Plan:
-    def score(plan: Plan) -> tuple[int, float]:
-        penalty = settings.carry_penalty_seconds * plan.relocations_between_bays
-        return plan.moves if settings.objective == "moves" else 0, plan.crane_seconds + penalty
+def _night_and_day(problem: Problem, settings: Settings, plan: Plan, budget: Budget) -> Solution:
+    """`plan` has no night. It is known to be legal, and so is the last resort."""
+    block, without = problem.block, judge_day(problem.block, settings)
+    moves, spent, note = plan_night(problem, settings, budget.part(_NIGHT_SHARE))
+    after = block_after(block, replay_night(block, moves, settings).steps, settings)
+    expected = judge_day(after, settings)
+    if moves and not is_no_worse(settings, without, expected):
+        note = "the best moves that were found would not shorten the day"
+    elif moves:
+        try:
+            day = plan_stages(after, _rest(block, settings, budget, spent), budget.should_stop)
+        except NoPlanError:
+            note = "the best moves that were found would leave the day no room to dig"
+        else:
+            both = (*moves, *(step.move for step in day.plan.steps))
+            plan = replay(block, both, settings, housekeeping_moves=len(moves))
+            day = replace(day, plan=plan, iterations=spent + day.iterations)
+            return with_days(day, without, expected)
+    day = _day(problem, settings, plan, budget.part(1, spent))
+    day = replace(day, iterations=spent + day.iterations, housekeeping_note=note)
+    return with_days(day, without, without)
 
-    return min(found, known, key=score)
+
+def _rest(block: Block, settings: Settings, budget: Budget, spent: int) -> Settings:
+    """Settings for a day that has only what the night's search left of the budget."""
+    rest, bays = budget.part(1, spent), len(block.bays)
+    return replace(
+        settings,
+        housekeeping=0,
+        time_limit=max(0, rest.seconds / bays),
+        iterations=None if rest.iterations is None else rest.iterations // bays,
+    )
+
+
+def _bare(plan: Plan, iterations: int) -> Solution:
+    """With no yardstick and no clock yet."""
+    return Solution(
+        plan=plan,
+        baseline_moves=plan.moves,
+        baseline_crane_seconds=plan.crane_seconds,
+        search_seconds=0,
+        iterations=iterations,
+    )

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pipeline.search.rerouting.allowance import adjust_worth, allowed, crane_time
 from pipeline.search.rerouting.edit import (
     Edit,
     keep,
@@ -12,22 +13,27 @@ from pipeline.search.rerouting.edit import (
     old_place,
     put_back,
     take_out,
+    total_cost,
     undo,
 )
+from pipeline.search.rerouting.ending import make_ending
+from pipeline.search.rerouting.night_ruin import choose_at_night
 from pipeline.search.rerouting.route import find_route
 from pipeline.search.rerouting.ruin import choose
 from pipeline.search.rerouting.schedule import Schedule
 from pipeline.search.rerouting.timeline import Timeline, make_timeline, write_plan
-from pipeline.search.rerouting.windows import MOST_GAPS_EACH_WAY, open_window
+from pipeline.search.rerouting.valuation import Valuation, free_end
+from pipeline.search.rerouting.windows import MOST_GAPS_EACH_WAY, NEVER, open_window
 from pipeline.search.rerouting.workspace import NO_STACK, Sweep, make_sweep
 from pipeline.search.shared.budget import Budget, Slice
 from pipeline.search.shared.chance import fraction
-from pipeline.search.shared.kernel import Array, Record, inline, kernel, record_type
+from pipeline.search.shared.kernel import Array, Record, inline, kernel, record_type, signed
 from pipeline.search.shared.problem import STAYS, Yard
 from pipeline.search.shared.tariff import Tariff
 
 _THOROUGH_WIDTH = 2
 _USUAL_GAPS_EACH_WAY = 12
+_LONG_COPY = 256
 
 BEST = record_type(cost="i8", length="i8", next_copy="i8")
 
@@ -57,6 +63,7 @@ def anneal(
     dice: Array,
     budget: Budget,
     floor: int = 0,
+    valuation: Valuation | None = None,
 ) -> tuple[Array, int]:
     """The best plan met on the way from `plan`, and the iterations spent.
 
@@ -65,9 +72,9 @@ def anneal(
     spent = 0
     for _ in range(schedule.rounds):
         rest = budget.part(1, spent)
-        if not len(plan) or rest.is_spent:
+        if rest.is_spent or not (len(plan) or schedule.night.limit):
             break
-        run = make_run(yard, tariff, plan, dice)
+        run = make_run(yard, tariff, schedule, plan, dice, valuation)
         plan, cost, more = _cool(yard, tariff, schedule, run, rest, floor)
         spent += more
         if cost <= floor:
@@ -87,18 +94,25 @@ def _cool(
                 run = _rebuilt(yard, tariff, run)
         if run.best["cost"] <= floor:
             break
-    last_cost = int(run.line.totals["cost"])
-    # On a tie the last plan is taken, so that the next round starts somewhere new.
-    if last_cost <= run.best["cost"]:
-        return Outcome(present_plan(run.line), last_cost, done)
+    _note_last(tariff, schedule, run)
     return Outcome(run.best_plan[: run.best["length"]].copy(), int(run.best["cost"]), done)
 
 
-def make_run(yard: Yard, tariff: Tariff, plan: Array, dice: Array) -> Run:
+def make_run(
+    yard: Yard,
+    tariff: Tariff,
+    schedule: Schedule,
+    plan: Array,
+    dice: Array,
+    valuation: Valuation | None = None,
+) -> Run:
     line = make_timeline(yard, tariff, plan)
-    best = np.array([(line.totals["cost"], len(plan), 0)], BEST)[0]
-    best_plan = np.resize(plan, (len(line.moves), 3))
-    return Run(line, make_sweep(yard, dice), make_edit(line), dice, best_plan, best)
+    ending = make_ending(yard, tariff, valuation or free_end(), plan, schedule.night.worth)
+    best = np.array([(NEVER, 0, 0)], BEST)[0]
+    best_plan = np.zeros((len(line.moves), 3), np.int32)
+    run = Run(line, make_sweep(yard, ending, dice), make_edit(line), dice, best_plan, best)
+    _note_last(tariff, schedule, run)
+    return run
 
 
 def _rebuilt(yard: Yard, tariff: Tariff, run: Run) -> Run:
@@ -121,21 +135,30 @@ def _read_plan(line: Timeline, plan: Array) -> None:
 @kernel
 def iterate(yard: Yard, tariff: Tariff, schedule: Schedule, run: Run, piece: Slice) -> int:
     """Run a slice, or as much of it as the timeline has room for. Gives the next iteration."""
-    line, edit = run.line, run.edit
+    line, edit, ending, night = run.line, run.edit, run.sweep.window.ending, schedule.night
     cooling = math.log(schedule.cold / schedule.hot)
     for iteration in range(piece.first, piece.end):
         progress = min(1.0, piece.origin + iteration * piece.pace)
         temperature = schedule.hot * math.exp(cooling * progress)
         # Drawing the threshold first lets every sweep prune with it.
-        limit = line.totals.cost + int(-temperature * math.log(fraction(run.dice)))
-        count = choose(yard, line, schedule, run.dice, edit.chosen)
-        for index in range(count - 1, -1, -1):
-            take_out(yard, tariff, line, edit, edit.chosen[index])
-        if _recreate(yard, tariff, schedule, run, count, limit):
-            keep(line, edit)
-            _note_best(run, iteration)
+        limit = total_cost(line, ending) - schedule.margin
+        limit += int(-temperature * math.log(fraction(run.dice)))
+        longest = NEVER
+        if night.limit:
+            longest = max(allowed(night, progress), crane_time(tariff, night, line))
+            count = choose_at_night(yard, line, ending, schedule, run.dice, edit.chosen)
         else:
-            undo(yard, tariff, line, edit, count)
+            count = choose(yard, line, schedule, run.dice, edit.chosen)
+        take_out(yard, tariff, line, ending, edit, count)
+        recreated = _recreate(yard, tariff, schedule, run, count, limit)
+        if recreated and crane_time(tariff, night, line) <= longest:
+            keep(line, edit)
+            if iteration >= run.best.next_copy:
+                _note_best(tariff, schedule, run, iteration)
+        else:
+            undo(yard, tariff, line, ending, edit, count)
+        if night.limit:
+            adjust_worth(night, ending.ledger, crane_time(tariff, night, line) > night.limit)
         if line.totals.cramped:
             return iteration + 1
     return piece.end
@@ -149,32 +172,32 @@ def _recreate(
     line, sweep, edit = run.line, run.sweep, run.edit
     reserved = 0
     for index in range(count):
-        reserved += _reserve(yard, tariff, edit.chosen[index], schedule.reserve)
+        reserved += _reserve(yard, tariff, edit.chosen[index], schedule)
     thorough = fraction(run.dice) < schedule.thorough
     span = MOST_GAPS_EACH_WAY if thorough else _USUAL_GAPS_EACH_WAY
     for index in range(count):
         choice = edit.chosen[index]
-        bound = limit - line.totals.cost + 1
+        container = signed(choice.container)
+        bound = limit - total_cost(line, sweep.window.ending) + 1
         if not thorough:
-            reserved -= _reserve(yard, tariff, choice, schedule.reserve)
+            reserved -= _reserve(yard, tariff, choice, schedule)
             bound = min(bound - reserved, choice.old_cost + int(schedule.overrun))
         _set_scope(schedule, run, choice, thorough, index == 0)
-        rank = yard.containers[choice.container].rank
-        open_window(yard, tariff, line, sweep.window, rank, old_place(line, choice), span)
+        open_window(yard, tariff, line, sweep.window, container, old_place(line, choice), span)
         # Half of the jitter is given back, so that on average it bars no route.
         bound += sweep.scope.jitter // 2
-        if not find_route(yard, tariff, line, sweep, choice.container, bound):
+        if not find_route(yard, tariff, line, sweep, container, bound):
             return False
-        if not put_back(yard, tariff, line, sweep, edit, choice.container):
+        if not put_back(yard, tariff, line, sweep, edit, container):
             return False
-    return bool(line.totals.cost <= limit)
+    return total_cost(line, sweep.window.ending) <= limit
 
 
 @inline
 def _set_scope(
     schedule: Schedule, run: Run, choice: Record, thorough: bool, is_first: bool
 ) -> None:
-    scope = run.sweep.scope
+    scope, night = run.sweep.scope, schedule.night
     scope.width = _THOROUGH_WIDTH if thorough else 0
     scope.relays = thorough or choice.old_hops > 1 or fraction(run.dice) < schedule.relays
     scope.rescue_relays = fraction(run.dice) < schedule.rescue_relays
@@ -184,21 +207,38 @@ def _set_scope(
     scope.banned = NO_STACK
     if is_first and choice.old_hops and fraction(run.dice) < schedule.ban:
         scope.banned = run.line.moves[choice.old_first].target
+    if night.limit:
+        scope.last_gap = True
+        scope.far_bays, scope.far_jitter = night.far_bays, int(night.far_jitter)
+        scope.evicted = is_first and not choice.old_hops and fraction(run.dice) < night.evict
+        if fraction(run.dice) < night.wide:
+            scope.width = _THOROUGH_WIDTH
 
 
 @inline
-def _reserve(yard: Yard, tariff: Tariff, choice: Record, share: float) -> int:
+def _reserve(yard: Yard, tariff: Tariff, choice: Record, schedule: Schedule) -> int:
     """What to set aside for a container that is still to be put back."""
     unit = yard.containers[choice.container]
     floor: int = tariff.handling * ((0 if unit.rank == STAYS else 1) + unit.blocking)
-    return floor + int(share * (choice.old_cost - floor))
+    return floor + int(schedule.reserve * (choice.old_cost - floor))
+
+
+@kernel
+def _note_last(tariff: Tariff, schedule: Schedule, run: Run) -> None:
+    # On a tie the last plan is taken, so that the next round starts somewhere new.
+    run.best.cost += 1
+    if not _note_best(tariff, schedule, run, 0):
+        run.best.cost -= 1
 
 
 @inline
-def _note_best(run: Run, iteration: int) -> None:
-    totals, best = run.line.totals, run.best
+def _note_best(tariff: Tariff, schedule: Schedule, run: Run, iteration: int) -> bool:
+    totals, best, night = run.line.totals, run.best, schedule.night
+    cost = totals.cost + int(night.most_worth * run.sweep.window.ending.ledger.days)
+    if cost >= best.cost or 0 < night.limit < crane_time(tariff, night, run.line):
+        return False
+    write_plan(run.line, run.best_plan)
+    best.cost, best.length = cost, totals.length
     # A copy takes time in proportion to the plan's length, so long plans are copied less often.
-    if totals.cost < best.cost and iteration >= best.next_copy:
-        write_plan(run.line, run.best_plan)
-        best.cost, best.length = totals.cost, totals.length
-        best.next_copy = iteration + totals.length // 128
+    best.next_copy = iteration + totals.length // 16 if totals.length >= _LONG_COPY else 0
+    return True

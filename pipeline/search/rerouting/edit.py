@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pipeline.search.rerouting.ending import Ending, price, settle, spend, unsettle
 from pipeline.search.rerouting.timeline import (
     NO_MOVE,
     Timeline,
@@ -14,14 +15,22 @@ from pipeline.search.rerouting.timeline import (
     unlink,
 )
 from pipeline.search.rerouting.workspace import ORIGIN, Sweep
-from pipeline.search.shared.kernel import Array, Record, inline, record_type
-from pipeline.search.shared.problem import TRUCK, Yard
+from pipeline.search.shared.kernel import Array, Record, inline, record_type, signed
+from pipeline.search.shared.problem import STAYS, TRUCK, Yard
 from pipeline.search.shared.tariff import Tariff
 
 MOST_CHOSEN = 16
 
-CHOSEN = record_type(container="u4", old_first="u4", old_last="u4", old_cost="i8", old_hops="i8")
-COUNTS = record_type(removed="i8", added="i8")
+CHOSEN = record_type(
+    container="u4",
+    old_first="u4",
+    old_last="u4",
+    old_cost="i8",  # of its moves, and of its place in the ending
+    old_hops="i8",
+    old_stack="i8",  # in the ending, if it has a priced place there
+    old_level="i8",
+)
+COUNTS = record_type(removed="i8", added="i8", old_days="f8")
 
 
 class Edit(NamedTuple):
@@ -37,16 +46,43 @@ def make_edit(line: Timeline) -> Edit:
 
 
 @inline
-def take_out(yard: Yard, tariff: Tariff, line: Timeline, edit: Edit, choice: Record) -> None:
+def total_cost(line: Timeline, ending: Ending) -> int:
+    moving: int = line.totals.cost
+    return moving + spend(ending, ending.ledger.days)
+
+
+@inline
+def take_out(
+    yard: Yard, tariff: Tariff, line: Timeline, ending: Ending, edit: Edit, count: int
+) -> None:
+    """Take out the first `count` of the chosen, last first."""
+    edit.counts.old_days = ending.ledger.days
+    for index in range(count - 1, -1, -1):
+        choice, cost = edit.chosen[index], total_cost(line, ending)
+        _unroute(yard, tariff, line, edit, choice)
+        container = signed(choice.container)
+        if _is_priced(yard, ending, container):
+            level = choice.old_level = unsettle(yard, tariff, ending, container)
+            stack = choice.old_stack = signed(ending.stacks[container])
+            ending.ledger.days -= price(yard, tariff, ending, container, stack, level)
+        choice.old_cost = cost - total_cost(line, ending)
+
+
+@inline
+def _is_priced(yard: Yard, ending: Ending, container: int) -> bool:
+    return bool(ending.ledger.priced and yard.containers[container].rank == STAYS)
+
+
+@inline
+def _unroute(yard: Yard, tariff: Tariff, line: Timeline, edit: Edit, choice: Record) -> None:
     move = choice.old_first = choice.old_last = line.routes[choice.container].first
-    cost, choice.old_hops = line.totals.cost, 0
+    choice.old_hops = 0
     while move != NO_MOVE:
         unlink(tariff, line, move)
         edit.removed[edit.counts.removed] = choice.old_last = move
         edit.counts.removed += 1
         choice.old_hops += line.moves[move].target != TRUCK
         move = line.moves[move].onward
-    choice.old_cost = cost - line.totals.cost
     set_present(yard, line, choice.container, False)
 
 
@@ -67,6 +103,11 @@ def put_back(
     set_present(yard, line, container, True)
     route, hop = line.routes[container], sweep.state.last_hop
     route.first, target, gap = NO_MOVE, TRUCK, sweep.state.exit_gap
+    if sweep.window.extent.priced:
+        ending, last = sweep.window.ending, sweep.hops[hop]
+        stack, level = signed(last.stack), signed(last.level)
+        ending.ledger.days += price(yard, tariff, ending, container, stack, level)
+        settle(yard, tariff, ending, container, stack, level)
     while True:
         source = sweep.hops[hop].stack
         if target != TRUCK or not sweep.window.extent.stays:
@@ -99,7 +140,11 @@ def keep(line: Timeline, edit: Edit) -> None:
 
 
 @inline
-def undo(yard: Yard, tariff: Tariff, line: Timeline, edit: Edit, count: int) -> None:
+def undo(
+    yard: Yard, tariff: Tariff, line: Timeline, ending: Ending, edit: Edit, count: int
+) -> None:
+    if ending.ledger.priced:
+        _restore_ending(yard, tariff, line, ending, edit, count)
     for index in range(edit.counts.added - 1, -1, -1):
         unlink(tariff, line, edit.added[index])
         recycle(line, edit.added[index])
@@ -111,3 +156,19 @@ def undo(yard: Yard, tariff: Tariff, line: Timeline, edit: Edit, count: int) -> 
         if not line.routes[choice.container].present:
             set_present(yard, line, choice.container, True)
     edit.counts.removed = edit.counts.added = 0
+
+
+@inline
+def _restore_ending(
+    yard: Yard, tariff: Tariff, line: Timeline, ending: Ending, edit: Edit, count: int
+) -> None:
+    for index in range(count):
+        container = signed(edit.chosen[index].container)
+        if line.routes[container].present and _is_priced(yard, ending, container):
+            unsettle(yard, tariff, ending, container)
+    for index in range(count):
+        choice = edit.chosen[index]
+        container = signed(choice.container)
+        if _is_priced(yard, ending, container):
+            settle(yard, tariff, ending, container, choice.old_stack, choice.old_level)
+    ending.ledger.days = edit.counts.old_days

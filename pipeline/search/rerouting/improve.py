@@ -1,36 +1,54 @@
 """The default method: the annealing runs that each objective needs."""
 
 from pipeline.search.rerouting.anneal import anneal
-from pipeline.search.rerouting.schedule import for_moves, for_time
+from pipeline.search.rerouting.schedule import for_mending, for_moves, for_time
+from pipeline.search.rerouting.valuation import for_later_days
 from pipeline.search.shared.budget import Budget
 from pipeline.search.shared.chance import make_dice
 from pipeline.search.shared.kernel import Array
 from pipeline.search.shared.problem import Problem
-from pipeline.search.shared.tariff import counting_tariff, crane_tariff, moves_first_tariff
+from pipeline.search.shared.tariff import (
+    counting_tariff,
+    crane_tariff,
+    loyal_tariff,
+    moves_first_tariff,
+)
+from pipeline.yard.crane import milliseconds
 from pipeline.yard.settings import Settings
 
 # With `--objective moves`, the part of the budget that counts moves and ignores travel.
 _COUNTING_SHARE = 0.9
 
 
-def improve(problem: Problem, settings: Settings, plan: Array, budget: Budget) -> tuple[Array, int]:
-    """The best plan found from `plan`, and the iterations spent."""
+def improve(
+    problem: Problem,
+    settings: Settings,
+    plan: Array,
+    budget: Budget,
+    least_ms: int = 0,
+    familiar: Array | None = None,
+    change_seconds: float = 15.0,
+) -> tuple[Array, int]:
+    """The best plan found from `plan`, and the iterations spent. It stops at `least_ms`.
+
+    With `familiar` moves, the plan is only mended: a relocation that is not among them costs
+    `change_seconds` more, and no change is made that saves less than that.
+    """
     yard, block = problem.yard, problem.block
     tariff = crane_tariff(block, settings)
     dice = make_dice(settings.seed, block.bays[0], len(block.bays))
-    timing = for_time(tariff, len(plan))
-    if settings.objective == "time":
-        return anneal(yard, tariff, timing, plan, dice, budget)
-    counting = counting_tariff(tariff)
-    plan, spent = anneal(
-        yard,
-        counting,
-        for_moves(counting, len(plan)),
-        plan,
-        dice,
-        budget.part(_COUNTING_SHARE),
-        floor=counting.handling * block.moves_lower_bound,
-    )
-    polishing = moves_first_tariff(tariff, block.rows)
-    plan, more = anneal(yard, polishing, timing, plan, dice, budget.part(1, spent))
+    timing, later = for_time(tariff, len(plan)), for_later_days(problem, tariff.handling)
+    spent, counting = 0, counting_tariff(tariff)
+    if settings.objective == "moves":
+        least_ms = 0
+        tariff = moves_first_tariff(tariff, block.rows)
+    if familiar is not None:
+        change = milliseconds(change_seconds)
+        tariff = loyal_tariff(tariff, len(yard.containers), familiar, change)
+        timing = for_mending(timing, change)
+    elif settings.objective == "moves":
+        floor = counting.handling * block.moves_lower_bound
+        schedule, share = for_moves(counting, len(plan)), budget.part(_COUNTING_SHARE)
+        plan, spent = anneal(yard, counting, schedule, plan, dice, share, floor)
+    plan, more = anneal(yard, tariff, timing, plan, dice, budget.part(1, spent), least_ms, later)
     return plan, spent + more

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from pipeline.search.rerouting.ending import burial_price, spend
 from pipeline.search.rerouting.timeline import TAIL, Timeline
 from pipeline.search.rerouting.windows import NEVER, Window, gantry_detour, trolley_detour
 from pipeline.search.shared.kernel import Record, inline, signed
@@ -16,6 +17,8 @@ class Spot(NamedTuple):
     row: int
     spell: int
     level: int
+    # Where the ending has prices, that of the bay.
+    bay_price: int
 
 
 class Outlook(NamedTuple):
@@ -23,7 +26,7 @@ class Outlook(NamedTuple):
     deadline: int
     # The key of the last gap in which it is on top.
     on_top_until: int
-    # Its cheapest retrieval from here, or NEVER.
+    # Its cheapest retrieval from here, or the price of staying here; else NEVER.
     exit_cost: int
     exit_gap: int
 
@@ -46,13 +49,25 @@ def look_ahead(
                     if cost < exit_cost:
                         exit_cost, exit_gap = cost, gap.move
         if spell.until >= extent.last_key:
-            return Outlook(spell.until, on_top_until, 0 if extent.stays else exit_cost, exit_gap)
+            if extent.stays:
+                exit_cost = _staying_cost(yard, window, spot)
+            return Outlook(spell.until, on_top_until, exit_cost, exit_gap)
         index, since = index + 1, spell.until
         height = spells[index].height
         if height < spot.level or (
             height > spell.height and _shuts_out(yard, line, unit, spell.ended_by, height)
         ):
             return Outlook(spell.until, on_top_until, exit_cost, exit_gap)
+
+
+@inline
+def _staying_cost(yard: Yard, window: Window, spot: Spot) -> int:
+    if not window.extent.priced:
+        return 0
+    stack, ending = spot.bay * yard.rows + spot.row, window.ending
+    burial = burial_price(ending, window.extent.container, stack, spot.level)
+    trolley: int = window.row_floors[spot.row]
+    return spot.bay_price + trolley + spend(ending, burial)
 
 
 @inline

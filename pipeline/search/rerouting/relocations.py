@@ -1,7 +1,7 @@
 """The hops that one gap allows: from each perch that is on top, to each stack that takes it."""
 
 from pipeline.search.rerouting.lookahead import Spot, look_ahead, takes
-from pipeline.search.rerouting.timeline import Timeline, visit_to
+from pipeline.search.rerouting.timeline import HEAD, Timeline, anchor, visit_to
 from pipeline.search.rerouting.windows import NEVER, gantry_detour, trolley_detour
 from pipeline.search.rerouting.workspace import (
     MOST_HOPS,
@@ -14,7 +14,9 @@ from pipeline.search.rerouting.workspace import (
 from pipeline.search.shared.chance import below
 from pipeline.search.shared.kernel import Array, Record, inline, signed
 from pipeline.search.shared.problem import Yard
-from pipeline.search.shared.tariff import NOWHERE, Tariff
+from pipeline.search.shared.tariff import NOWHERE, Tariff, change_fee
+
+_ON_THE_WAY = 3
 
 
 @inline
@@ -25,17 +27,15 @@ def hop_from(
     gap, state, width = sweep.gap, sweep.state, sweep.scope.width
     if width == 0 and bay != gap.left_bay and bay != gap.next_bay:
         return
-    other = signed(gap.next_bay if bay == gap.left_bay else gap.left_bay)
-    if tariff.within_bay or (width == 0 and other in (bay, NOWHERE)):
-        first, last, stride = bay, bay, 1
-    elif width == 0:
-        first, last, stride = min(bay, other), max(bay, other), abs(bay - other)
-    else:
-        first, last, stride = max(0, bay - width), min(len(sweep.bays) - 1, bay + width), 1
+    if sweep.bays[bay].cheapest + gantry_detour(tariff, gap, bay, bay) + state.hop_floor >= (
+        state.bound
+    ):
+        return
     least, base_fare = NEVER, tariff.handling + below(sweep.dice, sweep.scope.jitter)
-    target = first - stride
-    while target < last:
-        target += stride
+    for index in range(_target_count(tariff, sweep)):
+        target = _target(sweep, bay, index)
+        if target == NOWHERE:
+            continue
         fare = base_fare + gantry_detour(tariff, gap, bay, target)
         fare += tariff.carry if target != bay else 0
         open_bay(tariff, sweep, target)
@@ -48,6 +48,31 @@ def hop_from(
                 return
         if least + fare + floor < state.bound:
             _set_down(yard, tariff, line, sweep, unit, target, fare - gap.trolley_saved)
+
+
+@inline
+def _target_count(tariff: Tariff, sweep: Sweep) -> int:
+    further: int = sweep.state.far_count or 2 * sweep.scope.width
+    return 1 if tariff.within_bay else _ON_THE_WAY + further
+
+
+@inline
+def _target(sweep: Sweep, bay: int, index: int) -> int:
+    """A hop's own bay, those that the crane is in anyway, then far or nearby ones; or NOWHERE."""
+    left, following = signed(sweep.gap.left_bay), signed(sweep.gap.next_bay)
+    if index == 0:
+        return bay
+    if index == 1:
+        return NOWHERE if left == bay else left
+    if index == 2:
+        return NOWHERE if following in (bay, left) else following
+    index -= _ON_THE_WAY
+    if sweep.state.far_count:
+        target: int = sweep.far_bays[index].bay
+    else:
+        target = bay + (index // 2 + 1) * (1 if index % 2 else -1)
+    is_new = target != bay and target != left and target != following
+    return target if is_new and 0 <= target < len(sweep.bays) else NOWHERE
 
 
 @inline
@@ -93,12 +118,14 @@ def _set_down(
         cost = sweep.reach[row].cost + fare + gap.trolley_out * abs(row - gap.next_row)
         stack = bay * yard.rows + row
         top = sweep.tops[stack]
+        if tariff.change:
+            cost += change_fee(tariff, sweep.window.extent.container, stack)
         if top.stamp != state.stamp or top.known_until < gap.key:
             if cost + min(floor + sweep.window.row_floors[row], state.relay_floor) >= state.bound:
                 continue
             _survey(yard, tariff, line, sweep, unit, bay, row)
         if cost + top.ahead < state.bound:
-            spot = Spot(bay, row, top.spell, line.spells[stack, top.spell].height)
+            spot = Spot(bay, row, top.spell, line.spells[stack, top.spell].height, floor)
             _land(yard, line, sweep, spot, cost)
 
 
@@ -113,7 +140,7 @@ def _survey(
     top.known_until, top.ahead = spell.until, NEVER
     if stack == sweep.scope.banned or not takes(yard, line, unit, stack, top.spell):
         return
-    spot = Spot(bay, row, top.spell, spell.height)
+    spot = Spot(bay, row, top.spell, spell.height, sweep.bays[bay].floor)
     top.deadline, top.on_top_until, top.exit_cost, top.exit_gap = look_ahead(
         yard, tariff, line, window, unit, spot, now
     )
@@ -138,11 +165,22 @@ def _land(yard: Yard, line: Timeline, sweep: Sweep, spot: Spot, cost: int) -> No
     if state.hops == MOST_HOPS:
         return
     hop = sweep.hops[state.hops]
-    hop.stack, hop.gap, hop.previous = stack, gap.move, sweep.reach[spot.row].hop
+    hop.stack, hop.level = stack, spot.level
+    hop.gap, hop.previous = gap.move, sweep.reach[spot.row].hop
     if cost + top.exit_cost < state.bound:
         state.bound, state.last_hop, state.exit_gap = cost + top.exit_cost, state.hops, top.exit_gap
     if cost + state.relay_floor < state.bound and top.deadline > state.must_outlast:
-        beside = gap.move if spot.bay == gap.next_bay else line.moves[gap.move].earlier
-        sweep.bays[spot.bay].visit = visit_to(line, beside, spot.bay)
+        sweep.bays[spot.bay].visit = _visit_beside(line, gap, spot.bay)
         add_perch(yard, sweep, spot, cost, state.hops, gap.key)
     state.hops += 1
+
+
+@inline
+def _visit_beside(line: Timeline, gap: Record, bay: int) -> int:
+    """A place in a bay's list that is no later than its first visit after the gap."""
+    earlier = line.moves[gap.move].earlier
+    if bay == gap.next_bay:
+        return visit_to(line, gap.move, bay)
+    if bay == gap.left_bay and earlier != HEAD:
+        return visit_to(line, earlier, bay)
+    return signed(line.visits[anchor(bay)].later)

@@ -6,7 +6,7 @@ followed ahead to its retrieval at once, so the bound tightens early and prunes 
 
 from pipeline.search.rerouting.lookahead import Spot, look_ahead
 from pipeline.search.rerouting.relocations import hop_from
-from pipeline.search.rerouting.timeline import HEAD, TAIL, Timeline, anchor, visit_to, visitor
+from pipeline.search.rerouting.timeline import HEAD, NO_GAP, Timeline, anchor, visit_to, visitor
 from pipeline.search.rerouting.windows import NEVER, describe_gap
 from pipeline.search.rerouting.workspace import (
     NO_ROUTE,
@@ -16,7 +16,8 @@ from pipeline.search.rerouting.workspace import (
     open_bay,
     stack_top,
 )
-from pipeline.search.shared.kernel import inline, signed
+from pipeline.search.shared.chance import below
+from pipeline.search.shared.kernel import Record, inline, signed
 from pipeline.search.shared.problem import Yard
 from pipeline.search.shared.tariff import Tariff
 
@@ -32,16 +33,18 @@ def find_route(
     state, scope, unit = sweep.state, sweep.scope, yard.containers[container]
     state.bound, state.last_hop, state.hops = bound, NO_ROUTE, ORIGIN + 1
     state.hop_floor = tariff.handling * (1 if sweep.window.extent.stays else 2)
-    sweep.hops[ORIGIN].stack = unit.origin
+    state.stamp, state.far_count = state.stamp + 1, 0
+    if scope.far_bays:
+        state.hop_floor += _choose_far_bays(yard, tariff, sweep, unit)
     # Routes with one hop are quick to search, and their cost mostly rules out the longer ones.
     for relays in range(2):
         state.relay_floor = state.hop_floor + scope.relay_margin if relays else NEVER
         wanted = scope.relays or (scope.rescue_relays and state.last_hop == NO_ROUTE)
         if relays and (not wanted or tariff.handling + state.relay_floor >= state.bound):
             break
-        state.stamp += 1
+        state.stamp += relays
         gap = _start(yard, tariff, line, sweep, container)
-        while line.moves[gap].key < sweep.window.extent.last_key:
+        while line.moves[gap].key < sweep.window.extent.last_key + scope.last_gap:
             describe_gap(tariff, line, gap, sweep.gap)
             for index in range(state.live_count):
                 hop_from(yard, tariff, line, sweep, unit, signed(sweep.live_bays[index]))
@@ -50,19 +53,50 @@ def find_route(
 
 
 @inline
+def _choose_far_bays(yard: Yard, tariff: Tariff, sweep: Sweep, unit: Record) -> int:
+    """List the bays that are worth a trip of their own. Gives the lowest price of any bay."""
+    state, scope, far, lowest = sweep.state, sweep.scope, sweep.far_bays, NEVER
+    home = signed(unit.origin // yard.rows)
+    # Where all bays have one price, those that the crane is in anyway are as good as any.
+    alike = tariff.within_bay or sweep.window.ending.calls[sweep.window.extent.container].group < 0
+    for bay in range(home if alike else 0, home + 1 if alike else len(sweep.bays)):
+        if bay != home and not _welcomes(yard, unit, bay):
+            continue
+        open_bay(tariff, sweep, bay)
+        lowest = min(lowest, sweep.bays[bay].floor)
+        price, place = sweep.bays[bay].floor + below(sweep.dice, scope.far_jitter), state.far_count
+        while place and far[place - 1].price > price:
+            far[place].price, far[place].bay = far[place - 1].price, far[place - 1].bay
+            place -= 1
+        far[place].price, far[place].bay = price, bay
+        state.far_count = min(state.far_count + 1, scope.far_bays)
+    return lowest
+
+
+@inline
+def _welcomes(yard: Yard, unit: Record, bay: int) -> bool:
+    stack = bay * yard.rows
+    while stack < (bay + 1) * yard.rows and not yard.accepts[unit.kind, stack]:
+        stack += 1
+    return stack < (bay + 1) * yard.rows
+
+
+@inline
 def _start(yard: Yard, tariff: Tariff, line: Timeline, sweep: Sweep, container: int) -> int:
     """Perch the container where the snapshot has it. Gives the gap in which it comes on top."""
     unit, state, level = yard.containers[container], sweep.state, 0
-    for below in range(signed(container) - unit.level, container):
-        level += line.routes[below].present
-    spot = Spot(unit.origin // yard.rows, unit.origin % yard.rows, 0, level)
+    for lower in range(signed(container) - unit.level, container):
+        level += line.routes[lower].present
+    home = signed(unit.origin // yard.rows)
+    open_bay(tariff, sweep, home)
+    spot = Spot(home, unit.origin % yard.rows, 0, level, sweep.bays[home].floor)
     outlook = look_ahead(yard, tariff, line, sweep.window, unit, spot, 0)
-    if outlook.exit_cost < state.bound:
+    sweep.hops[ORIGIN].stack, sweep.hops[ORIGIN].level = unit.origin, level
+    if outlook.exit_cost < state.bound and not sweep.scope.evicted:
         state.bound, state.last_hop, state.exit_gap = outlook.exit_cost, ORIGIN, outlook.exit_gap
     state.live_count, state.must_outlast = 0, outlook.deadline if sweep.scope.relay_margin else 0
     if outlook.on_top_until == 0 or state.hop_floor >= state.bound:
-        return TAIL
-    open_bay(tariff, sweep, spot.bay)
+        return NO_GAP
     top = stack_top(line, sweep, unit.origin, 0)
     while line.spells[unit.origin, top.spell].height != level:
         top.spell += 1
@@ -78,8 +112,8 @@ def _start(yard: Yard, tariff: Tariff, line: Timeline, sweep: Sweep, container: 
 
 @inline
 def _next_gap(line: Timeline, sweep: Sweep) -> int:
-    """The next gap beside a move in a bay that still has a useful perch, or TAIL."""
-    state, gap, soonest, index = sweep.state, sweep.gap, TAIL, 0
+    """The next gap beside a move in a bay that still has a useful perch, or NO_GAP."""
+    state, gap, soonest, index = sweep.state, sweep.gap, NO_GAP, 0
     while index < state.live_count:
         bay = sweep.bays[sweep.live_bays[index]]
         candidate = line.moves[gap.move].later

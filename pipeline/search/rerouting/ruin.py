@@ -35,20 +35,20 @@ def choose(yard: Yard, line: Timeline, schedule: Schedule, dice: Array, chosen: 
         if fraction(dice) < _CHAIN:
             move = _move_of(line, dice, chosen[below(dice, count)].container)
         if fraction(dice) < schedule.by_time:
-            other = _near_in_time(line, dice, move)
+            other = near_in_time(line, dice, move)
         else:
-            other = _near_in_bay(line, dice, move)
-        if other != HEAD and not _among(chosen, count, line.moves[other].container):
+            other = near_in_bay(line, dice, move)
+        if other != HEAD and not among(chosen, count, line.moves[other].container):
             chosen[count].container = line.moves[other].container
             count += 1
         else:
             misses += 1
-    _shuffle(yard, dice, chosen, count)
+    shuffle(yard, dice, chosen, count)
     return count
 
 
 @inline
-def _among(chosen: Array, count: int, container: int) -> bool:
+def among(chosen: Array, count: int, container: int) -> bool:
     found = False
     for index in range(count):
         found |= chosen[index].container == container
@@ -72,7 +72,7 @@ def _move_of(line: Timeline, dice: Array, container: int) -> int:
 
 
 @inline
-def _near_in_bay(line: Timeline, dice: Array, move: int) -> int:
+def near_in_bay(line: Timeline, dice: Array, move: int) -> int:
     """A nearby move in one of the bays that `move` touches, or HEAD if the draw finds none."""
     record = line.moves[move]
     visit = visit_to(line, move, record.to_bay if below(dice, 2) else record.from_bay)
@@ -91,7 +91,7 @@ def _near_in_bay(line: Timeline, dice: Array, move: int) -> int:
 
 
 @inline
-def _near_in_time(line: Timeline, dice: Array, move: int) -> int:
+def near_in_time(line: Timeline, dice: Array, move: int) -> int:
     """A move shortly before or after `move`, or HEAD if the draw finds none."""
     forward = below(dice, 2)
     for _ in range(1 + below(dice, _TIME_SPAN)):
@@ -102,7 +102,7 @@ def _near_in_time(line: Timeline, dice: Array, move: int) -> int:
 
 
 @inline
-def _shuffle(yard: Yard, dice: Array, chosen: Array, count: int) -> None:
+def shuffle(yard: Yard, dice: Array, chosen: Array, count: int) -> None:
     for index in range(1, count):
         _swap(chosen, index, below(dice, index + 1))
     # An upper container that went back first could settle down on top of the lower one's way out.

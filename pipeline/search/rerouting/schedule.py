@@ -12,6 +12,37 @@ _LONG_PLAN = 250
 _SHORTEST_ROUND = 1000
 
 
+class Night(NamedTuple):
+    """What a plan of housekeeping adds to a schedule. The defaults are those of a plan without."""
+
+    # The most crane time, and the share of it that a plan may run over at first. With 0, no night.
+    limit: int = 0
+    slack: float = 0.0
+    # The part of the tariff's handling that is not crane time.
+    surcharge: int = 0
+    # What the plan may spend to save the day one unit: at first, at least and at most. It moves by
+    # the factor `worth_step` in each iteration, down while the night is too long and else up.
+    worth: float = 1.0
+    least_worth: float = 1.0
+    most_worth: float = 1.0
+    worth_step: float = 1.0
+    # The chance that a container tries every gap, not only those in which the crane is in its bay.
+    wide: float = 0.0
+    # See `workspace.SCOPE` for these two.
+    far_bays: int = 0
+    far_jitter: float = 0.0
+    # The chance that the first one put back has to move, if it did not before.
+    evict: float = 0.0
+    # The chance that the first one taken out is one that moves.
+    moved_seeds: float = 0.5
+    # The chances that one more is found by its moves; else that it is of the same group, or at the
+    # top of a stack in such a one's bay; and that such a top is of the very same stack.
+    by_moves: float = 0.5
+    by_mate: float = 0.2
+    by_mates_bay: float = 0.2
+    by_stack: float = 0.3
+
+
 class Schedule(NamedTuple):
     """Costs are in the tariff's units, and chances run from 0 to 1.
 
@@ -42,11 +73,14 @@ class Schedule(NamedTuple):
     by_time: float = 0.55
     # The chance that the first one put back may not return to its old stack.
     ban: float = 0.8
+    # The least that a change must save.
+    margin: int = 0
+    night: Night = Night()
 
 
 def for_time(tariff: Tariff, moves: int) -> Schedule:
     """For a tariff of crane time."""
-    step, hurried = _typical_step(tariff), moves >= _LONG_PLAN
+    step, hurried = typical_step(tariff), moves >= _LONG_PLAN
     return Schedule(
         2.5 * step,
         step / 7,
@@ -59,6 +93,11 @@ def for_time(tariff: Tariff, moves: int) -> Schedule:
         relay_margin=(2.5 if hurried else 1.5) * step,
         jitter=0.5 * step,
     )
+
+
+def for_mending(timing: Schedule, margin: int) -> Schedule:
+    """Changes a plan only where that clearly pays, and so leaves the rest as it is."""
+    return timing._replace(hot=1.0, cold=1.0, margin=margin, rounds=1)
 
 
 def for_moves(tariff: Tariff, moves: int) -> Schedule:
@@ -78,7 +117,7 @@ def for_moves(tariff: Tariff, moves: int) -> Schedule:
     )
 
 
-def _typical_step(tariff: Tariff) -> float:
+def typical_step(tariff: Tariff) -> float:
     """A small change in cost: with the usual crane, 6 s in a bay and 16 s in a block."""
     # Where handling dwarfs the trolley, the search must still cool enough to see the trolley.
     handling = min(tariff.handling, 200 * tariff.trolley or tariff.handling)

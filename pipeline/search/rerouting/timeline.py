@@ -12,12 +12,14 @@ import numpy as np
 
 from pipeline.search.shared.kernel import Array, Record, inline, kernel, record_type, signed
 from pipeline.search.shared.problem import TRUCK, Yard
-from pipeline.search.shared.tariff import NOWHERE, Tariff, travel
+from pipeline.search.shared.tariff import NOWHERE, Tariff, change_fee, travel
 
 # Marker moves: the plan's two ends, then one for each bay to anchor its circular list.
 HEAD, TAIL, FIRST_ANCHOR = 0, 1, 2
 # No route passes through HEAD, so it also serves as the end of a route.
 NO_MOVE = HEAD
+# What follows the last gap, which is named by TAIL.
+NO_GAP = FIRST_ANCHOR
 END_KEY = 2**62
 KEY_SPACING = 2**36
 
@@ -42,6 +44,7 @@ ROUTE = record_type(first="u4", present="u1")
 TOTALS = record_type(
     cost="i8",
     length="i8",
+    carries="i8",  # relocations between bays
     spares="i8",
     highest="i8",  # no move above this number has been used
     cramped="u1",  # keys or arrays have run out of room, so the timeline wants rebuilding
@@ -64,8 +67,9 @@ def make_timeline(yard: Yard, tariff: Tariff, plan: Array) -> Timeline:
     size = markers + 2 * len(plan) + 256
     moves = np.zeros(size, MOVE)
     moves["key"][TAIL], moves["key"][FIRST_ANCHOR:markers] = END_KEY, END_KEY + 1
-    moves["later"][HEAD] = TAIL
+    moves["later"][HEAD], moves["later"][TAIL] = TAIL, NO_GAP
     moves["from_bay"][:markers] = moves["to_bay"][:markers] = NOWHERE
+    moves["to_bay"][HEAD], moves["to_row"][HEAD] = tariff.start_bay, tariff.start_row
     moves["linked"][:FIRST_ANCHOR] = True
     visits = np.zeros(2 * size, VISIT)
     visits["earlier"] = visits["later"] = np.arange(2 * size)
@@ -76,7 +80,7 @@ def make_timeline(yard: Yard, tariff: Tariff, plan: Array) -> Timeline:
     routes = np.zeros(len(yard.containers), ROUTE)
     routes["present"] = True
     spare_moves = np.arange(size - 1, markers - 1, -1, dtype=np.uint32)
-    totals = np.array([(0, 0, len(spare_moves), 0, False)], TOTALS)[0]
+    totals = np.array([(0, 0, 0, len(spare_moves), 0, False)], TOTALS)[0]
     line = Timeline(moves, visits, spells, np.zeros(stacks, np.uint32), routes, spare_moves, totals)
     _load(yard, tariff, line, plan)
     return line
@@ -179,6 +183,7 @@ def link(tariff: Tariff, line: Timeline, number: int) -> None:
         _split_spell(line, move.target, number, 1)
     move.linked = True
     line.totals.length += 1
+    line.totals.carries += move.from_bay != move.to_bay
     line.totals.cost += _added_cost(tariff, line, move)
 
 
@@ -195,6 +200,7 @@ def unlink(tariff: Tariff, line: Timeline, number: int) -> None:
         _join_spells(line, move.target, number, 1)
     move.linked = False
     line.totals.length -= 1
+    line.totals.carries -= move.from_bay != move.to_bay
     line.totals.cost -= _added_cost(tariff, line, move)
 
 
@@ -239,4 +245,5 @@ def _added_cost(tariff: Tariff, line: Timeline, move: Record) -> int:
         - travel(tariff, before.to_bay, before.to_row, after.from_bay, after.from_row)
         + tariff.handling
         + (tariff.carry if move.from_bay != move.to_bay else 0)
+        + (0 if move.target == TRUCK else change_fee(tariff, move.container, move.target))
     )

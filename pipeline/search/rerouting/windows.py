@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pipeline.search.rerouting.ending import Ending, bay_price, row_price, spend
 from pipeline.search.rerouting.timeline import HEAD, TAIL, Timeline
 from pipeline.search.shared.kernel import Array, Record, inline, record_type
 from pipeline.search.shared.problem import STAYS, TRUCK, Yard
@@ -26,21 +27,29 @@ GAP = record_type(
     gantry_saved="i8",  # the empty trip that a move in this gap replaces
     trolley_saved="i8",
 )
-EXTENT = record_type(count="i8", first_key="i8", last_key="i8", stays="u1")
+EXTENT = record_type(
+    container="i8",
+    count="i8",
+    first_key="i8",
+    last_key="i8",
+    stays="u1",
+    priced="u1",  # it stays, and where it does has a price
+)
 
 
 class Window(NamedTuple):
-    """The gaps in which one container may leave."""
+    """How one container's route may end: in some gaps at a truck, or else in the yard."""
 
     gaps: Array
-    # For each row, the least trolley time of a retrieval from it.
+    # For each row, the least trolley time of a retrieval from it, or its price.
     row_floors: Array
     extent: Record
+    ending: Ending
 
 
-def make_window(yard: Yard) -> Window:
+def make_window(yard: Yard, ending: Ending) -> Window:
     gaps = np.zeros(2 * MOST_GAPS_EACH_WAY + 1, GAP)
-    return Window(gaps, np.zeros(yard.rows, np.int64), np.zeros(1, EXTENT)[0])
+    return Window(gaps, np.zeros(yard.rows, np.int64), np.zeros(1, EXTENT)[0], ending)
 
 
 @inline
@@ -82,11 +91,12 @@ def trolley_detour(tariff: Tariff, gap: Record, from_row: int, to_row: int) -> i
 
 @inline
 def open_window(
-    yard: Yard, tariff: Tariff, line: Timeline, window: Window, rank: int, near: int, span: int
+    yard: Yard, tariff: Tariff, line: Timeline, window: Window, container: int, near: int, span: int
 ) -> None:
-    """Find the gaps where `rank` may leave: up to `span` each way from the one nearest `near`."""
-    extent = window.extent
-    extent.stays = rank == STAYS
+    """Find the gaps where it may leave: up to `span` each way from the one nearest `near`."""
+    extent, rank = window.extent, yard.containers[container].rank
+    extent.container, extent.stays = container, rank == STAYS
+    extent.priced = extent.stays and window.ending.ledger.priced
     first, last = TAIL, TAIL
     if not extent.stays:
         first = last = _gap_in_turn(yard, line, rank, near)
@@ -103,6 +113,9 @@ def open_window(
     extent.last_key = line.moves[last].key
     for row in range(yard.rows):
         window.row_floors[row] = 0 if extent.stays else NEVER
+        if extent.priced:
+            trolley = row_price(tariff, window.ending, container, row)
+            window.row_floors[row] = spend(window.ending, trolley)
     while not extent.stays:
         gap = window.gaps[extent.count]
         describe_gap(tariff, line, first, gap)
@@ -117,7 +130,9 @@ def open_window(
 
 @inline
 def bay_floor(tariff: Tariff, window: Window, bay: int) -> int:
-    """The least gantry and handling time of a retrieval from this bay."""
+    """The least gantry and handling time of a retrieval from this bay, or the bay's price."""
+    if window.extent.priced:
+        return spend(window.ending, bay_price(window.ending, window.extent.container, bay))
     floor = 0 if window.extent.stays else NEVER
     for index in range(window.extent.count):
         floor = min(floor, tariff.handling + gantry_detour(tariff, window.gaps[index], bay, bay))

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pipeline.search.rerouting.ending import Ending
 from pipeline.search.rerouting.lookahead import Spot
 from pipeline.search.rerouting.timeline import Timeline
 from pipeline.search.rerouting.windows import GAP, NEVER, Window, bay_floor, make_window
@@ -20,8 +21,9 @@ NO_ROUTE = -1
 NO_ROW = -1
 NO_STACK = -1
 MOST_HOPS = 2**14
+MOST_FAR_BAYS = 16
 
-HOP = record_type(stack="u4", gap="u4", previous="u4")
+HOP = record_type(stack="u4", level="u4", gap="u4", previous="u4")
 # Records that carry a stamp count only while it is the present pass's, so none is ever cleared.
 PERCH = record_type(stamp="i8", cost="i8", since="i8", deadline="i8", hop="u4")
 TOP = record_type(
@@ -45,6 +47,7 @@ BAY = record_type(
     first_perched="i4",
     live="u1",
 )
+FAR_BAY = record_type(price="i8", bay="i8")
 REACH = record_type(cost="i8", hop="u4")
 STATE = record_type(
     stamp="i8",
@@ -55,6 +58,7 @@ STATE = record_type(
     live_count="i8",
     last_hop="i8",
     exit_gap="i8",
+    far_count="i8",
     must_outlast="i8",  # the key that a perch must last beyond, to be worth a further hop
 )
 # How widely the sweep looks. It is exact with a width of all the bays, relays, and no short cut.
@@ -65,6 +69,10 @@ SCOPE = record_type(
     relay_margin="i8",  # the travel that a further hop is taken to cost; above 0, it prunes
     jitter="i8",  # up to this much is added at random to the price of hopping in each gap
     banned="i8",  # a stack that takes no hop
+    last_gap="u1",  # a hop may be the plan's last move
+    evicted="u1",  # the container may not stay where it stands
+    far_bays="i8",  # how many of the bays with the lowest prices a hop may go to, from any gap
+    far_jitter="i8",  # up to this much is added at random to a bay's price, in choosing those
 )
 
 
@@ -78,6 +86,7 @@ class Sweep(NamedTuple):
     tops: Array
     bays: Array
     live_bays: Array
+    far_bays: Array
     # For each row, the cheapest way to have the container hanging above it in the present gap.
     reach: Array
     state: Record
@@ -85,17 +94,18 @@ class Sweep(NamedTuple):
     dice: Array
 
 
-def make_sweep(yard: Yard, dice: Array) -> Sweep:
+def make_sweep(yard: Yard, ending: Ending, dice: Array) -> Sweep:
     stacks, bays = len(yard.piles), len(yard.piles) // yard.rows
     levels = max(yard.max_tiers, int(yard.piles["height"].max())) + 1
     return Sweep(
-        make_window(yard),
+        make_window(yard, ending),
         np.zeros(1, GAP)[0],
         np.zeros(MOST_HOPS, HOP),
         np.zeros((stacks, levels), PERCH),
         np.zeros(stacks, TOP),
         np.zeros(bays, BAY),
         np.zeros(bays, np.uint32),
+        np.zeros(MOST_FAR_BAYS + 1, FAR_BAY),
         np.zeros(yard.rows, REACH),
         np.zeros(1, STATE)[0],
         np.zeros(1, SCOPE)[0],

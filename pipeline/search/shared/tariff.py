@@ -23,10 +23,16 @@ class Tariff(NamedTuple):
     # Kernels count rows from 0, so a lane before the first row is at -1.
     truck_row: int
     within_bay: bool
+    # Where the crane is before the first move. From NOWHERE, the way there is free.
+    start_bay: int
+    start_row: int
+    # What a relocation costs on top, unless its target is in the container's row of `familiar`.
+    change: int
+    familiar: Array
 
 
 def crane_tariff(block: Block, settings: Settings) -> Tariff:
-    crane = settings.crane
+    crane, start = settings.crane, block.crane_start
     return Tariff(
         handling=milliseconds(crane.handling_seconds),
         trolley=milliseconds(crane.trolley_seconds),
@@ -35,7 +41,22 @@ def crane_tariff(block: Block, settings: Settings) -> Tariff:
         carry=milliseconds(settings.carry_penalty_seconds),
         truck_row=crane.truck_row(block.rows) - 1,
         within_bay=settings.relocations == "bay" or len(block.bays) == 1,
+        start_bay=block.bays.index(start.bay) if start and start.bay in block.bays else NOWHERE,
+        start_row=start.row - 1 if start else 0,
+        change=0,
+        familiar=np.zeros((0, 0), np.int32),
     )
+
+
+def loyal_tariff(tariff: Tariff, containers: int, old_plan: Array, change: int) -> Tariff:
+    """A relocation that the old plan does not have costs `change` more."""
+    targets: list[list[int]] = [[] for _ in range(containers)]
+    for container, _, target in old_plan.tolist():
+        targets[container].append(target)
+    familiar = np.full((containers, max(map(len, targets), default=0)), -1, np.int32)
+    for container, known in enumerate(targets):
+        familiar[container, : len(known)] = known
+    return tariff._replace(change=change, familiar=familiar)
 
 
 def counting_tariff(tariff: Tariff) -> Tariff:
@@ -66,3 +87,12 @@ def travel(tariff: Tariff, from_bay: int, from_row: int, to_bay: int, to_row: in
     if max(from_bay, to_bay) == NOWHERE:
         return 0
     return gantry(tariff, from_bay, to_bay) + tariff.trolley * abs(from_row - to_row)
+
+
+@inline
+def change_fee(tariff: Tariff, container: int, target: int) -> int:
+    """For a relocation."""
+    for index in range(tariff.familiar.shape[1]):
+        if tariff.familiar[container, index] == target:
+            return 0
+    return tariff.change

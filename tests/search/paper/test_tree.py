@@ -2,7 +2,7 @@ import csv
 
 import pytest
 
-from pipeline.reading import read_blocks
+from pipeline.reading.interface import read_blocks
 from pipeline.search.solve import plan_block
 from pipeline.yard.block import Stack
 from pipeline.yard.settings import Settings

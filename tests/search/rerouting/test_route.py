@@ -28,11 +28,11 @@ def reroute(yard, tariff, run, container):
     line, sweep, edit = run.line, run.sweep, run.edit
     choice = edit.chosen[0]
     choice.container = container
-    take_out(yard, tariff, line, edit, choice)
-    rank, near = yard.containers[choice.container].rank, old_place(line, choice)
-    open_window(yard, tariff, line, sweep.window, rank, near, MOST_GAPS_EACH_WAY)
-    return find_route(yard, tariff, line, sweep, choice.container, NEVER // 2) and put_back(
-        yard, tariff, line, sweep, edit, choice.container
+    take_out(yard, tariff, line, sweep.window.ending, edit, 1)
+    near = old_place(line, choice)
+    open_window(yard, tariff, line, sweep.window, container, near, MOST_GAPS_EACH_WAY)
+    return find_route(yard, tariff, line, sweep, container, NEVER // 2) and put_back(
+        yard, tariff, line, sweep, edit, container
     )
 
 
@@ -51,7 +51,8 @@ def planned_yards(count, **size):
 
 def start(problem, settings, moves):
     tariff = crane_tariff(problem.block, settings)
-    return tariff, anneal.make_run(problem.yard, tariff, problem.encode(moves), make_dice(1))
+    style, plan = for_time(tariff, len(moves)), problem.encode(moves)
+    return tariff, anneal.make_run(problem.yard, tariff, style, plan, make_dice(1))
 
 
 def replayed_cost(problem, settings, run):

@@ -1,0 +1,127 @@
+"""Plans one block's night."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from pipeline.search.housekeeping.prices import draw_days, value_day
+from pipeline.search.housekeeping.schedule import (
+    BURIAL_HANDLINGS,
+    for_day_time,
+    for_polishing,
+    for_sorting,
+)
+from pipeline.search.rerouting.anneal import anneal
+from pipeline.search.rerouting.valuation import burials_only
+from pipeline.search.shared.budget import Budget
+from pipeline.search.shared.chance import make_dice
+from pipeline.search.shared.kernel import Array
+from pipeline.search.shared.problem import STAYS, Problem, Yard
+from pipeline.search.shared.tariff import Tariff, crane_tariff, moves_first_tariff
+from pipeline.yard.block import Block
+from pipeline.yard.crane import milliseconds
+from pipeline.yard.plan import Move, Plan
+from pipeline.yard.replay import replay
+from pipeline.yard.settings import Settings
+
+# With `--objective moves`, the part of the budget that sorts. The rest shortens the crane's way.
+_SORTING_SHARE = 0.95
+# A night is ample if it has time for this many moves for each container that is in the way.
+_AMPLE_MOVES = 3
+_NO_MOVES = np.zeros((0, 3), np.int32)
+
+
+class Housekeeping(NamedTuple):
+    moves: tuple[Move, ...]
+    iterations: int
+    # Why there are no moves, if there are none.
+    note: str | None
+
+
+def plan_night(problem: Problem, settings: Settings, budget: Budget) -> Housekeeping:
+    """Relocations that fit the night's minutes and shorten the days drawn for the search."""
+    tariff, limit = crane_tariff(problem.block, settings), milliseconds(60 * settings.housekeeping)
+    if note := _obstacle(problem, tariff, limit):
+        return Housekeeping((), 0, note)
+    moments = draw_days(problem, settings, np.random.default_rng([settings.seed, 0]))
+    yard, dice = _at_rest(problem.yard), make_dice(settings.seed, len(problem.units))
+    if settings.objective == "moves":
+        plan, spent = _sort(problem.block, yard, tariff, limit, moments, dice, budget)
+    else:
+        burial = BURIAL_HANDLINGS * tariff.handling
+        valuation = value_day(problem, settings, tariff, moments, burial)
+        schedule = for_day_time(tariff, limit, len(problem.units))
+        plan, spent = anneal(yard, tariff, schedule, _NO_MOVES, dice, budget, valuation=valuation)
+    if len(plan):
+        return Housekeeping(problem.decode(plan), spent, None)
+    if not spent:
+        return Housekeeping((), 0, "the time limit left no time to plan the night")
+    return Housekeeping((), spent, "no move was found that fits the night and shortens the day")
+
+
+def replay_night(block: Block, moves: tuple[Move, ...], settings: Settings) -> Plan:
+    """Check and time a night by itself, with no day to follow."""
+    resting = {
+        stack: tuple(replace(unit, priority=None) for unit in pile)
+        for stack, pile in block.stacks.items()
+    }
+    return replay(replace(block, stacks=resting), moves, settings, housekeeping_moves=len(moves))
+
+
+def _sort(
+    block: Block,
+    yard: Yard,
+    tariff: Tariff,
+    limit: int,
+    moments: Array,
+    dice: Array,
+    budget: Budget,
+) -> tuple[Array, int]:
+    """For the day's fewest relocations, and then the night's fewest moves."""
+    in_the_way = block.moves_lower_bound - block.retrievals
+    longest_move = tariff.handling + 2 * tariff.trolley * yard.rows
+    longest_move += 0 if tariff.within_bay else 2 * tariff.gantry_start
+    # In a short night it is seconds, not moves, that decide how much is dug out.
+    is_ample = limit >= _AMPLE_MOVES * in_the_way * longest_move
+    counting = moves_first_tariff(tariff, yard.rows) if is_ample else tariff
+    sorting = for_sorting(counting, limit, counting.handling - tariff.handling, len(moments))
+    valuation = burials_only(moments, max(counting.handling, 1))
+    share = budget.part(_SORTING_SHARE)
+    plan, spent = anneal(yard, counting, sorting, _NO_MOVES, dice, share, valuation=valuation)
+    polishing, rest = for_polishing(sorting, tariff), budget.part(1, spent)
+    plan, more = anneal(yard, counting, polishing, plan, dice, rest, valuation=valuation)
+    return plan, spent + more
+
+
+def _at_rest(yard: Yard) -> Yard:
+    """At night no truck comes, so every container stays and none has to move."""
+    containers = yard.containers.copy()
+    containers["rank"], containers["blocking"] = STAYS, False
+    return yard._replace(containers=containers)
+
+
+def _obstacle(problem: Problem, tariff: Tariff, limit: int) -> str | None:
+    yard, block = problem.yard, problem.block
+    if not block.retrievals and not block.bookings.later:
+        return "no container of the block is due to leave"
+    if limit < (shortest := tariff.handling + (tariff.trolley if block.rows > 1 else 0)):
+        return (
+            f"a night of {limit / 1000:g} s is too short for one move, "
+            f"which takes at least {shortest / 1000:g} s"
+        )
+    if not _can_move(yard, tariff.within_bay):
+        where = "in its own bay" if tariff.within_bay and len(block.bays) > 1 else "in the block"
+        return f"no container can be moved: no other stack {where} has room and may take it"
+    return None
+
+
+def _can_move(yard: Yard, within_bay: bool) -> bool:
+    piles, numbers = yard.piles, np.arange(len(yard.piles))
+    takes = yard.accepts & (piles["height"] < piles["tiers"])
+    for stack in np.flatnonzero(piles["height"]):
+        kind = yard.containers["kind"][piles["first"][stack] + piles["height"][stack] - 1]
+        near = numbers // yard.rows == stack // yard.rows if within_bay else True
+        if (takes[kind] & near & (numbers != stack)).any():
+            return True
+    return False

@@ -1,0 +1,85 @@
+"""The annealing's settings for a night. `python -m benchmarks.tuning` measures a change."""
+
+from pipeline.search.rerouting.schedule import Night, Schedule, typical_step
+from pipeline.search.shared.tariff import Tariff
+
+# By day a relocation takes a handling and some trolley, and now and then has to be made again.
+BURIAL_HANDLINGS = 1.2
+
+
+def for_day_time(tariff: Tariff, limit: int, containers: int) -> Schedule:
+    """For the shortest day."""
+    move = max(tariff.handling + 4.0 * tariff.trolley, 1.0)
+    if not tariff.within_bay:
+        move = (move + tariff.gantry_start / 2) * 0.75
+    return Schedule(
+        hot=0.3 * move,
+        cold=0.04 * move,
+        rounds=1,
+        round_length=_enough(containers),
+        thorough=0.0,
+        most_chosen=5,
+        overrun=6 * move,
+        reserve=0.5,
+        relays=0.05,
+        rescue_relays=0.2,
+        relay_margin=0.2 * move,
+        jitter=0.05 * move,
+        ban=0.5,
+        night=Night(
+            limit=limit,
+            slack=0.03,
+            worth=2.0,
+            least_worth=0.3,
+            most_worth=5.0,
+            worth_step=1.00002,
+            wide=0.5,
+            far_bays=3,
+            far_jitter=0.5 * move,
+            evict=0.3,
+        ),
+    )
+
+
+def for_sorting(tariff: Tariff, limit: int, surcharge: int, containers: int) -> Schedule:
+    """For the fewest relocations by day, where a burial is priced at one handling."""
+    move = float(max(tariff.handling, 1))
+    enough = _enough(containers)
+    return Schedule(
+        hot=1.0 * move,
+        cold=0.2 * move,
+        rounds=1,
+        round_length=enough,
+        thorough=0.0,
+        most_chosen=8,
+        overrun=10 * move,
+        reserve=0.0,
+        relays=1.0,
+        rescue_relays=1.0,
+        relay_margin=0.0,
+        jitter=0.6 * move,
+        ban=0.5,
+        night=Night(
+            limit=limit,
+            slack=0.03,
+            surcharge=surcharge,
+            worth=8.0,
+            least_worth=0.5,
+            most_worth=8.0,
+            worth_step=1.00002,
+            wide=0.5,
+            far_bays=1,
+            evict=0.3,
+        ),
+    )
+
+
+def for_polishing(sorting: Schedule, tariff: Tariff) -> Schedule:
+    """Too cold to give up a move or bury a container, and so left to shorten the crane's way."""
+    step = typical_step(tariff)
+    return sorting._replace(hot=step, cold=step / 7, jitter=step / 2, most_chosen=4, rounds=1)
+
+
+def _enough(containers: int) -> int:
+    """Iterations after which a yard this small has nothing more to give."""
+    return int(max(2000, 20 * min(containers, 10**5) ** 3))

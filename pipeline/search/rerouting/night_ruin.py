@@ -1,0 +1,90 @@
+"""Chooses related containers to take out of a night's plan, in which most have no move yet."""
+
+from pipeline.search.rerouting.ending import Ending
+from pipeline.search.rerouting.ruin import among, near_in_bay, near_in_time, shuffle
+from pipeline.search.rerouting.schedule import Schedule
+from pipeline.search.rerouting.timeline import FIRST_ANCHOR, HEAD, NO_MOVE, Timeline
+from pipeline.search.shared.chance import below, fraction
+from pipeline.search.shared.kernel import Array, inline, signed
+from pipeline.search.shared.problem import Yard
+
+_NOBODY = -1
+_MOST_MISSES = 8
+_MOST_DRAWS = 16
+_MATES_AWAY = 8
+
+
+@inline
+def choose_at_night(
+    yard: Yard, line: Timeline, ending: Ending, schedule: Schedule, dice: Array, chosen: Array
+) -> int:
+    """Fill `chosen` in the order for putting back, and give the count."""
+    wanted, count, misses = 1 + below(dice, schedule.most_chosen), 0, 0
+    other = _seed(line, ending, schedule, dice)
+    while True:
+        if other == _NOBODY or among(chosen, count, other):
+            misses += 1
+        else:
+            count = _add_with_cover(yard, line, chosen, count, other)
+        if count >= wanted or misses == _MOST_MISSES:
+            break
+        known = signed(chosen[below(dice, count)].container)
+        other = _related(yard, line, ending, schedule, dice, known)
+    shuffle(yard, dice, chosen, count)
+    return count
+
+
+@inline
+def _seed(line: Timeline, ending: Ending, schedule: Schedule, dice: Array) -> int:
+    """A container that moves already, or one that is called for."""
+    if line.totals.length and fraction(dice) < schedule.night.moved_seeds:
+        for _ in range(_MOST_DRAWS):
+            move = line.moves[FIRST_ANCHOR + below(dice, line.totals.highest + 1 - FIRST_ANCHOR)]
+            if move.linked:
+                return signed(move.container)
+    container = 0
+    for _ in range(_MOST_DRAWS):
+        container = below(dice, len(ending.calls))
+        if ending.calls[container].called:
+            break
+    return container
+
+
+@inline
+def _add_with_cover(yard: Yard, line: Timeline, chosen: Array, count: int, container: int) -> int:
+    """It could never move while those above it lie still, so they are taken out with it."""
+    pile = yard.piles[yard.containers[container].origin]
+    for other in range(container, signed(pile.first) + pile.height):
+        lies_still = line.routes[other].first == NO_MOVE and not among(chosen, count, other)
+        if count < len(chosen) and (other == container or lies_still):
+            chosen[count].container = other
+            count += 1
+    return count
+
+
+@inline
+def _related(
+    yard: Yard, line: Timeline, ending: Ending, schedule: Schedule, dice: Array, container: int
+) -> int:
+    night, move, draw = schedule.night, signed(line.routes[container].first), fraction(dice)
+    if move != NO_MOVE and fraction(dice) < night.by_moves:
+        by_time = draw < schedule.by_time
+        move = near_in_time(line, dice, move) if by_time else near_in_bay(line, dice, move)
+        return _NOBODY if move == HEAD else signed(line.moves[move].container)
+    if draw < night.by_mate + night.by_mates_bay:
+        for _ in range(1 + below(dice, _MATES_AWAY)):
+            container = signed(ending.calls[container].mate)
+        if draw < night.by_mate:
+            return container
+    stack = signed(ending.stacks[container])
+    if fraction(dice) >= night.by_stack:
+        stack += below(dice, yard.rows) - stack % yard.rows
+    return _near_the_top(ending, dice, stack)
+
+
+@inline
+def _near_the_top(ending: Ending, dice: Array, stack: int) -> int:
+    level = signed(ending.heaps[stack].height) - 1
+    while level > 0 and below(dice, 2):
+        level -= 1
+    return _NOBODY if level < 0 else signed(ending.piles[stack, level])
