@@ -63,7 +63,8 @@ class PostgresServer(Server):
         self.password = password
         self._settings = (*_LEAN, f"listen_addresses={host}", f"port={self.port}", *settings)
         self._binaries = _reachable_programs(self.folder)
-        self._account = _hand_over(self.folder) | {"env": binaries.environment(self._binaries)}
+        self._account = _hand_over(self.folder)
+        self._account["env"] = binaries.environment(self._binaries)
 
     def new_database(self, name: str | None = None) -> str:
         """Create a database with no tables, and return its SQLAlchemy URL."""

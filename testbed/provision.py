@@ -12,6 +12,8 @@ from pathlib import Path
 from testbed import binaries
 
 _CONDA_CLIENTS = ("micromamba", "mamba", "conda")
+# Debian's redis-server is only a link, which would dangle if its target were left to the machine.
+_LINKS_INTO = {"redis-server": ("redis-tools",)}
 _REMEDY = (
     "Install Redis and PostgreSQL (`apt install redis-server postgresql`, or "
     "`brew install redis postgresql`), or put micromamba, mamba or conda on the PATH."
@@ -51,7 +53,7 @@ def from_conda_forge(package: str, root: Path) -> None:
 
 
 def from_debian(package: str, root: Path) -> None:
-    """Unpack the package, and whatever it needs that the machine lacks. No script of theirs runs."""
+    """Unpack the package, and whatever it needs that the machine lacks. None of them is run."""
     if not (shutil.which("apt-get") and shutil.which("dpkg-deb")):
         raise Unavailable("there is no apt-get")
     with tempfile.TemporaryDirectory() as name:
@@ -59,14 +61,16 @@ def from_debian(package: str, root: Path) -> None:
         (scratch / "lists/partial").mkdir(parents=True)
         # Lists of our own, since the machine's may be stale or absent, and only root updates them.
         (scratch / "apt.conf").write_text(
-            f'Dir::State::Lists "{scratch}/lists"; Dir::Cache "{scratch}"; Debug::NoLocking "true";\n'
+            f'Dir::State::Lists "{scratch}/lists";\nDir::Cache "{scratch}";\n'
+            'Debug::NoLocking "true";\n'
             "#clear APT::Update::Pre-Invoke;\n#clear APT::Update::Post-Invoke;\n"
             "#clear APT::Update::Post-Invoke-Success;\n"
         )
         apt = ("apt-get", "--quiet", "--config-file", scratch / "apt.conf")
         _run(*apt, "update")
+        wanted = (package, *_LINKS_INTO.get(package, ()))
         steps = _run(
-            *apt, "install", "--simulate", "--reinstall", "--no-install-recommends", package
+            *apt, "install", "--simulate", "--reinstall", "--no-install-recommends", *wanted
         )
         _run(*apt, "download", *re.findall(r"^Inst (\S+)", steps, re.MULTILINE), cwd=scratch)
         for archive in scratch.glob("*.deb"):

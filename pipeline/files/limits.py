@@ -21,6 +21,9 @@ MAX_OTHER_PART_BYTES = 10 * MEGABYTE
 MAX_ROW_BYTES = MEGABYTE
 MAX_PARTS = 10_000
 MAX_CELLS = 10_000_000
+# Of XML elements and HTML tables. Real exports nest about ten deep.
+MAX_DEPTH = 64
+MAX_KINDS_OF_ELEMENT = 10_000
 
 
 def require_within(source: str, count: int, limit: int, things: str) -> None:

@@ -13,6 +13,7 @@ from pipeline.files.names import storable
 from pipeline.yard.errors import InputError
 
 _CHUNK = limits.MEGABYTE
+_HEAD = 2**16
 GUESSED_CODE_PAGE = "Windows-1252"
 # UTF-32 comes first because its little-endian mark begins with that of UTF-16.
 _MARKS = {
@@ -23,7 +24,6 @@ _MARKS = {
     codecs.BOM_UTF8: "UTF-8",
 }
 _OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "an old or password-protected workbook: save it as xlsx or CSV",
     b"\x1f\x8b": "a binary file, packed with gzip: unpack it first",
     b"%PDF-": "a PDF, which is a binary file: export the data as CSV or xlsx",
 }
@@ -53,6 +53,16 @@ class Text:
 
     def whole(self) -> str:
         return self._stream().read().lstrip("\ufeff").rstrip("\x1a")
+
+    def head(self) -> str:
+        """Enough of the beginning to tell the format by."""
+        return self._stream().read(_HEAD).lstrip("\ufeff")
+
+    def chunks(self) -> Iterator[str]:
+        """For formats in which a line may be of any length."""
+        stream = self._stream()
+        while chunk := stream.read(_HEAD):
+            yield chunk.strip("\ufeff\x1a")
 
     def _stream(self) -> io.TextIOWrapper:
         return io.TextIOWrapper(io.BytesIO(self.content), self.encoding, "replace", newline="")
@@ -127,7 +137,7 @@ def _survey(source: str, content: bytes, encoding: str) -> Text:
         chunk = decoder.decode(content[offset : offset + _CHUNK], offset + _CHUNK >= len(content))
         head = chunk[:4096]
         if "\0" in chunk or len(_NEVER_IN_TEXT.findall(head)) > 2 + len(head) / 50:
-            raise InputError(f"{source}: this is a binary file, not text or an xlsx workbook")
+            raise InputError(f"{source}: this is a binary file, not text or a workbook")
         start = start or chunk.lstrip("\ufeff\x1a \t\r\n")[:200]
         end = chunk.rstrip("\x1a \t")[-1:] or end
         feeds, returns = feeds + chunk.count("\n"), returns + chunk.count("\r")

@@ -7,8 +7,8 @@ from pipeline.reading.night import Reading
 
 # The number that a message gives for the row, and its cells.
 Row = tuple[int, list[str]]
-# Takes the reading, the header's line, and the columns that are used.
-Review = Callable[[Reading, int, Collection[int]], None]
+# Takes the reading, the numbers of the rows that are data, and the columns that are used.
+Review = Callable[[Reading, Collection[int], Collection[int]], None]
 
 
 @dataclass(frozen=True)
@@ -26,4 +26,4 @@ class Grid:
     separator: str | None = None
     ends_in_line_break: bool = True
     # Called once the grid is chosen and read, for the format to note, warn or refuse.
-    review: Review = lambda reading, line, used: None
+    review: Review = lambda reading, lines, used: None

@@ -4,6 +4,7 @@ import json
 import re
 from collections.abc import Iterator
 from functools import partial
+from itertools import islice
 from typing import Any
 
 from pipeline.files import limits
@@ -13,13 +14,38 @@ from pipeline.yard.errors import InputError
 
 _JSON_START = re.compile(r'\[\s*([\[{\]]|$)|\{\s*(["}]|$)')
 _RECORD_LISTS = ("containers", "units", "moves", "blocks", "data", "records", "items", "rows")
-_SPACE = re.compile(r"\s*")
+# What may stand around a document: space and comments.
+_SPACE = re.compile(r"(?:\s+|(?:#|//)[^\r\n]*|/\*.*?\*/)*+", re.DOTALL)
+_FENCE = re.compile(r"^[ \t]*(?:```|~~~)[^\r\n]*", re.MULTILINE)
 
 Record = dict[str, str]
 
 
 def is_json(text: Text) -> bool:
-    return bool(_JSON_START.match(text.start))
+    head = text.head()
+    return _opens_json(head, 0) or bool(
+        (fence := _FENCE.search(head)) and _opens_json(head, fence.end())
+    )
+
+
+def _opens_json(text: str, position: int) -> bool:
+    return bool(_JSON_START.match(text, _past_space(text, position)))
+
+
+def _past_space(text: str, position: int) -> int:
+    space = _SPACE.match(text, position)
+    return space.end() if space else position
+
+
+def _unfenced(text: Text) -> tuple[str, int]:
+    """The text up to the end of the JSON, and where that begins. Markdown may surround it."""
+    whole = text.whole().rstrip()
+    if _opens_json(whole, 0):
+        return whole, 0
+    opening, *others = islice(_FENCE.finditer(whole), 100)
+    if any(_opens_json(whole, fence.end()) for fence in others[1::2]):
+        raise InputError(f"{text.source}: it has several fenced blocks of JSON: keep only one")
+    return whole[: others[0].start()].rstrip() if others else whole, opening.end()
 
 
 def json_grid(text: Text) -> Grid:
@@ -44,11 +70,10 @@ def json_grid(text: Text) -> Grid:
 def _documents(text: Text) -> Iterator[Any]:
     # Numbers stay as written, to be read by the same rules as in any other file.
     decoder = json.JSONDecoder(parse_int=str, parse_float=str, parse_constant=str)
-    whole, position = text.whole().rstrip(), 0
-    while position < len(whole):
-        space = _SPACE.match(whole, position)
+    whole, position = _unfenced(text)
+    while (position := _past_space(whole, position)) < len(whole):
         try:
-            document, position = decoder.raw_decode(whole, space.end() if space else position)
+            document, position = decoder.raw_decode(whole, position)
         except json.JSONDecodeError as error:
             cut = not re.search(r"[]}\n]", whole[error.pos :]) or "Unterminated" in error.msg
             cause = "the file is cut short" if cut else f"not valid JSON: {error.msg}"

@@ -64,3 +64,106 @@ def test_ids_that_repeat_are_named_after_their_position(desk):
 )
 def test_faults(desk, text, cause):
     assert cause in desk.refusal(text)
+
+
+LABELLED = "Tiers: 4\nStacks: 3\nContainers: 5\nStack 1: 1 4 2\nStack 2: 5 3\nStack 3:\n"
+DRAWN = "0 0 0\n2 0 0\n4 3 0\n1 5 0\n"
+BAY = {(1, 1): [1, 4, 2], (1, 2): [5, 3]}
+SAME_BAY = {
+    "labelled": LABELLED,
+    "from stack 0": LABELLED.replace("k 1", "k 0").replace("k 2", "k 1").replace("k 3", "k 2"),
+    "width and height": "Label: a1\nWidth : 3\nHeight : 4\n" + LABELLED.partition("5\n")[2],
+    "lists": "stacks=3, max_height=4\nstack #1 = [1, 4, 2]\nstack #2 = [5, 3]\nstack #3 = []\n",
+    "padded": "Tiers: 4\nS1: 1 4 2 0\nS2: 5 3 0 0\nS3: 0 0 0 0\n",
+    "top first": "# top to bottom\n" + LABELLED.replace("1 4 2", "2 4 1").replace("5 3", "3 5"),
+    "labels over heights": "Number of stacks: 3\nNumber of tiers: 4\n3 1 4 2\n2 5 3\n0\n",
+    "labels over a grid": "Stacks: 3\nTiers: 4\n" + DRAWN.partition("\n")[2],
+    "drawn": DRAWN,
+    "with dots": DRAWN.replace("0", "."),
+    "with commas": DRAWN.replace(" ", ","),
+    "with blanks": DRAWN.replace(" ", ";").replace("0", ""),
+    "with -1": DRAWN.replace(" ", "\t").replace("0", "-1"),
+    "in boxes": "[ ] [ ] [ ]\n[2] [ ] [ ]\n[4] [3] [ ]\n[1] [5] [ ]\n",
+    "with axes": "4 | 0 0 0\n3 | 2 0 0\n2 | 4 3 0\n1 | 1 5 0\n--+------\n    1 2 3\n",
+    "by tier": "Tier 1: 1 5 0\nTier 2: 4 3 0\nTier 3: 2 0 0\nTier 4: 0 0 0\n",
+    "under its size": "3 4\n" + DRAWN,
+}
+
+
+def priorities(block):
+    return {stack: [unit.priority for unit in pile] for stack, pile in block.stacks.items() if pile}
+
+
+@pytest.mark.parametrize("form", SAME_BAY)
+def test_labelled_and_drawn_bays(desk, form):
+    night = desk.read(SAME_BAY[form], name="bay.txt")
+    assert night.refusals == []
+    block = night.blocks[0].block
+    assert (shape(block), priorities(block)) == (("bay", (1,), 3, 4), BAY)
+
+
+def test_a_grid_that_stands_only_upright_needs_no_warning(desk):
+    night = desk.read("0 0 0\n5 0 2\n1 6 7\n")
+    assert list(priorities(night.blocks[0].block).values()) == [[1, 5], [6], [7, 2]]
+    assert night.warnings == []
+
+
+def test_a_labelled_priority_may_be_0(desk):
+    block = desk.block("Tiers: 3\nContainers: 4\nStack 0: 1 0\nStack 1: 3 2\n")
+    assert priorities(block) == {(1, 1): [1, 0], (1, 2): [3, 2]}
+
+
+def test_labelled_stacks_may_stand_in_several_bays(desk):
+    block = desk.block("Tiers: 3\nBay 1\nStack 1: 1 3\nBay 2\nStack 1: 4\nStack 2: 2\n")
+    assert priorities(block) == {(1, 1): [1, 3], (2, 1): [4], (2, 2): [2]}
+
+
+@pytest.mark.parametrize(
+    ("text", "stacks", "view"),
+    [
+        ("1 4 2 0\n5 0 0 0\n3 6 0 0\n", [[1, 4, 2], [5], [3, 6]], "a line for each stack"),
+        ("1 5 3\n4 0 6\n0 0 0\n", [[1, 4], [5], [3, 6]], "the ground first"),
+        ("4 2 6\n1 5 3\n", [[1, 4], [5, 2], [3, 6]], "the top tier first"),
+    ],
+)
+def test_a_grid_that_is_not_plainly_upright_gets_a_warning(desk, text, stacks, view):
+    night = desk.read(text)
+    assert list(priorities(night.blocks[0].block).values()) == stacks
+    assert view in night.warnings[0]
+
+
+def test_caserta_lines_that_make_a_rectangle_are_no_grid(desk):
+    assert priorities(desk.block("2 5 4\n2 1 3\n2 4 6\n")) == {(1, 1): [1, 3], (1, 2): [4, 6]}
+
+
+def test_a_table_of_bare_numbers_is_no_grid(desk):
+    config = "[columns]\nbay = 1\nrow = 2\ntier = 3\npriority = 4\n"
+    assert priorities(desk.block("7,3,1,9\n", config=config)) == {(7, 3): [9]}
+    assert priorities(desk.block("1,1,1,0\n1,1,2,5\n", config=config)) == {(1, 1): [0, 5]}
+
+
+@pytest.mark.parametrize(
+    ("text", "given_by"),
+    [(CASERTA, "assumed"), ("Stack 1: 1 2\nStack 2: 3\n", "assumed"), (DRAWN, "file")],
+)
+def test_a_tier_limit_that_the_file_does_not_state_is_called_assumed(desk, text, given_by):
+    night = desk.read(text)
+    assert night.blocks[0].stated["max_tiers"] == given_by
+    assert any("--max-tiers" in note for note in night.readings[0].notes) == (given_by == "assumed")
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (LABELLED.replace("5 3", "5"), "line 6: the file is cut short"),
+        (LABELLED.replace("5 3", "5 three"), "line 5: 'three' is not a whole number"),
+        (LABELLED.replace("Stack 2", "Stack 1"), "line 5: bay 1 row 1 is given twice"),
+        (LABELLED.replace("Stack 3", "Stack 4"), "line 6: the header promises only 3 stacks"),
+        (LABELLED.replace("Tiers: 4", "Tiers: 2"), "line 4: the stack is 3 high"),
+        (LABELLED.replace("Stacks: 3", "Stacks: 999999"), "line 2: over the limit"),
+        ("0 0 0\n2 0 6\n4 3 0\n1 5 7\n", "line 2, container 6: it is floating"),
+        ("1 2 3\n4 5 0\n6 0 0\n", "could have a column for each stack, the ground first, or a"),
+    ],
+)
+def test_faults_of_labelled_and_drawn_bays(desk, text, cause):
+    assert cause in desk.refusal(text)

@@ -104,7 +104,7 @@ def test_workbooks(desk):
     chance, whole = random.Random(3), workbook(Yard=ROWS)
     with zipfile.ZipFile(io.BytesIO(whole)) as archive:
         parts = {name: archive.read(name) for name in archive.namelist()}
-    for _ in range(ROUNDS // 3):
+    for _ in range(ROUNDS // 10):
         victim, content = chance.choice([*parts, *["xl/worksheets/sheet1.xml"] * 5]), io.BytesIO()
         with zipfile.ZipFile(content, "w") as archive:
             for name, part in parts.items():

@@ -166,4 +166,4 @@ def test_a_workbook_holds_times_and_its_own_work_list(desk):
 
 def test_a_formula_that_was_never_calculated_is_not_a_blank(desk):
     content = workbook(Yard=[ROWS[0], ["1A", 1, 1, 1, "A", "=1+1", 40]])
-    assert "row 2, container A: the order '=1+1' is not a number" in desk.refusal(content)
+    assert "row 2: cell F2 holds a formula that was never calculated" in desk.refusal(content)

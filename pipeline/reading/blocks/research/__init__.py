@@ -1,0 +1,72 @@
+"""The instances of the literature, which list stacks and not units. One module a form."""
+
+from collections import Counter
+
+from pipeline.files.text import Text
+from pipeline.reading.blocks.research.drawn import is_drawn, read_drawn
+from pipeline.reading.blocks.research.instance import Instance, Piles, first_lines
+from pipeline.reading.blocks.research.labelled import is_labelled, read_labelled
+from pipeline.reading.blocks.research.numbered import is_numbered, read_numbered
+from pipeline.reading.blocks.stacking import Draft
+from pipeline.reading.night import Reading
+from pipeline.reading.tables.formats import is_plain_text
+from pipeline.yard.block import Container
+from pipeline.yard.layout import MAX_TIERS
+from pipeline.yard.spelling import Spelling
+
+# Caserta et al. leave this many tiers free above the tallest stack.
+_HEADROOM = 2
+
+
+def is_research(text: Text, numbered_columns: bool = False) -> bool:
+    """Where the config names columns by number, rows of bare numbers are a table."""
+    head = first_lines(text)
+    # A drawing's boxes look like the start of JSON.
+    if not numbered_columns and is_drawn(head):
+        return True
+    return is_plain_text(text) and (is_labelled(head) or is_numbered(head))
+
+
+def read_research(text: Text, name: str, reading: Reading, tiers_given: bool) -> Draft:
+    """One block. `tiers_given` lets a stack be taller than the file allows."""
+    instance = _read(text, reading, tiers_given)
+    reading.format = instance.form
+    heights = [len(pile) for pile in instance.piles.values()]
+    tiers = instance.tiers or min(max(heights, default=0) + _HEADROOM, MAX_TIERS)
+    if not instance.tiers and not tiers_given:
+        reading.note(
+            f"the file states no tier limit, so {tiers} is assumed: its tallest stack plus "
+            f"{_HEADROOM}. Some published sets have a lower one: give it with --max-tiers"
+        )
+    stacks = _named(name, instance.piles, reading)
+    # Bays whose lines are all left out do exist, but a header alone cannot conjure thousands.
+    bays = min(instance.bays, max(sum(heights), 1))
+    return Draft(
+        name,
+        stacks,
+        bays=bays,
+        rows=instance.rows,
+        max_tiers=tiers,
+        tiers_assumed=not instance.tiers,
+    )
+
+
+def _read(text: Text, reading: Reading, tiers_given: bool) -> Instance:
+    head = first_lines(text)
+    if is_labelled(head):
+        return read_labelled(text, reading, tiers_given)
+    return read_drawn(text, reading) if is_drawn(head) else read_numbered(text, tiers_given)
+
+
+def _named(block: str, piles: Piles, reading: Reading) -> dict[tuple[int, int], list[Container]]:
+    counts = Counter(name for pile in piles.values() for name, _ in pile)
+    if len(counts) < counts.total():
+        reading.note("containers whose id repeats are named after their starting position")
+    position = Spelling().position
+    return {
+        stack: [
+            Container(name if counts[name] == 1 else position(block, *stack, tier), priority)
+            for tier, (name, priority) in enumerate(pile, 1)
+        ]
+        for stack, pile in piles.items()
+    }

@@ -1,0 +1,206 @@
+"""A bay drawn as a grid of priorities: as a rule a column for each stack, the top tier first."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+from pipeline.files import limits
+from pipeline.files.faults import locate
+from pipeline.files.text import Text
+from pipeline.reading.blocks.research.instance import (
+    Header,
+    Instance,
+    Line,
+    first_lines,
+    lines_of,
+    pile_of,
+)
+from pipeline.reading.night import Reading
+from pipeline.reading.units.numbers import whole_number
+from pipeline.yard.errors import InputError
+from pipeline.yard.layout import MAX_ROWS, MAX_TIERS
+
+_FREE = re.compile(r"-1(\.0*)?|[-._*·xX]{0,3}|0+(\.0*)?")
+_RULED = re.compile(r"\s*[+|]?(?:[-=_]{4,}|[-=]+[+|])[-=_+| ]*|\s*={3}\s*")
+_TIER_LABEL = re.compile(
+    r"\s*(?:(?:tier|level|t) ?(\d{1,3})\b ?[:|]?|(\d{1,3}) *(?::|\|(?!.*\|.*\S)))", re.IGNORECASE
+)
+_STACK_LABELS = re.compile(r"(stacks?|rows?)?(\W*(stack|row|s|r) ?\d+\b)+\W*|stacks?[\d\W]+", re.I)
+_BOX = re.compile(r"\[([^][,]*)\]")
+_STANDING = "a column for each stack, the top tier first"
+_HANGING = "a column for each stack, the ground first"
+_LYING = "a line for each stack, the ground on the left"
+
+# A priority as it is written, or "" for a free slot.
+Cells = list[str]
+
+
+@dataclass(frozen=True)
+class Drawing:
+    lines: list[int]
+    rows: list[Cells]
+    # Its lines say which tier they are, and have been put top first.
+    has_tiers: bool = False
+
+    @property
+    def filled(self) -> list[str]:
+        return [cell for row in self.rows for cell in row if cell]
+
+    @property
+    def has_free_slot(self) -> bool:
+        return not all(map(all, self.rows))
+
+    def views(self) -> dict[str, list[Cells]]:
+        """The stacks, bottom first, under each way to see it in which no container floats."""
+        columns = [list(column) for column in zip(*self.rows, strict=True)]
+        views = {_STANDING: [column[::-1] for column in columns]}
+        if not self.has_tiers:
+            views |= {_HANGING: columns, _LYING: self.rows}
+        return {name: stacks for name, stacks in views.items() if not any(map(_gap, stacks))}
+
+
+def is_drawn(head: Sequence[Line]) -> bool:
+    """Tables of bare numbers and Caserta's lines are rectangles too, and must not pass for one."""
+    drawing, header = _with_header(head)
+    if drawing is None or header is not None:
+        return drawing is not None
+    top, filled = drawing.rows[0], drawing.filled
+    if len(drawing.rows) < 2 or len(top) < 2 or not filled:
+        return False
+    if drawing.has_tiers or not any(top):
+        return True
+    is_position_list = all(len(row[0]) >= 4 for row in drawing.rows)
+    if is_position_list or (all(top) and len(top) <= 3 and gives_heights(head[1:])):
+        return False
+    if len(set(filled)) == len(filled):
+        return True
+    return not all(top) and _STANDING in drawing.views()
+
+
+def gives_heights(lines: Sequence[Line]) -> bool:
+    """Whether each line begins with the count of the numbers that follow."""
+    split = (text.split() for _, text in lines)
+    return all(whole_number(words[0]) == len(words) - 1 for words in split)
+
+
+def read_drawn(text: Text, reading: Reading) -> Instance:
+    head = first_lines(text)
+    # The head has told the form, so the file must hold nothing beyond it.
+    count = sum(1 for _ in lines_of(text.lines()))
+    limits.require_within(text.source, count, len(head), "lines in a drawn bay")
+    drawing, header = _with_header(head)
+    assert drawing is not None
+    return instance_of(text.source, drawing, header or Header(), reading)
+
+
+def instance_of(source: str, drawing: Drawing, header: Header, reading: Reading) -> Instance:
+    views = {
+        name: stacks
+        for name, stacks in drawing.views().items()
+        if header.rows in (None, len(stacks))
+    }
+    if _STANDING not in views and len(views) != 1:
+        raise InputError(_why_unread(source, drawing, header, list(views)))
+    view, stacks = next(iter(views.items()))
+    if view == _STANDING and len(views) == 1:
+        reading.note(f"the grid has {view}")
+    else:
+        reading.warn(
+            f"{source}: the grid is taken to have {view}. If it does not, "
+            "write a line for each stack, bottom first, as in `Stack 1: 3 1 2`"
+        )
+    limits.require_within(source, len(stacks), MAX_ROWS, "rows")
+    limits.require_within(source, len(stacks[0]), MAX_TIERS, "tiers")
+    if header.containers not in (None, count := len(drawing.filled)):
+        promise = f"the header promises {header.containers} containers, but there are {count}"
+        raise InputError(f"{locate(source, drawing.lines[-1])}: {promise}")
+    piles = {(1, row): pile_of(list(filter(None, cells))) for row, cells in enumerate(stacks, 1)}
+    # A drawing with no free slot shows the containers only, and not the room above them.
+    tiers = header.tiers or (len(stacks[0]) if drawing.has_free_slot else None)
+    return Instance("a bay drawn as a grid", piles, len(stacks), tiers=tiers)
+
+
+def drawing_of(lines: Sequence[Line]) -> Drawing | None:
+    """None unless the lines are a rectangle of priorities and free slots."""
+    numbers, rows, tiers, below_a_rule = [], list[Cells](), [], False
+    for number, text in lines:
+        if len(text) > 20 * MAX_ROWS:
+            return None
+        if _RULED.fullmatch(text) or _STACK_LABELS.fullmatch(text.strip()):
+            below_a_rule = True
+            continue
+        label = _TIER_LABEL.match(text)
+        if (cells := _cells(text[label.end() if label else 0 :])) is None:
+            return None
+        counts_stacks = cells == [str(row) for row in range(1, len(cells) + 1)]
+        if below_a_rule and counts_stacks and number == lines[-1][0] and _repeats(cells, rows):
+            break
+        below_a_rule = False
+        numbers.append(number)
+        rows.append(cells)
+        tiers += [int(label[1] or label[2])] if label else []
+    if len(set(map(len, rows))) != 1:
+        return None
+    if not tiers:
+        return Drawing(numbers, rows)
+    if tiers[0] < tiers[-1]:
+        numbers, rows, tiers = numbers[::-1], rows[::-1], tiers[::-1]
+    is_whole = tiers[-1] <= 1 and all(upper - lower == 1 for upper, lower in pairwise(tiers))
+    return Drawing(numbers, rows, has_tiers=True) if is_whole and len(tiers) == len(rows) else None
+
+
+def _repeats(cells: Cells, rows: Sequence[Cells]) -> bool:
+    """Numbers along the foot come again in the drawing, which the ground tier's would not."""
+    return set(cells) <= {cell for row in rows for cell in row}
+
+
+def _cells(text: str) -> Cells | None:
+    words = _BOX.findall(text)
+    if len(words) < 2:
+        words = text.strip().strip("|").split("|")
+    if len(words) < 2:
+        text = text.strip(" []|")
+        mark = next((mark for mark in ";,\t" if mark in text.strip()), None)
+        words = text.split(mark)
+    cells = ["" if _FREE.fullmatch(word) else word for word in map(str.strip, words)]
+    return cells if cells and all(whole_number(cell) for cell in cells if cell) else None
+
+
+def _with_header(lines: Sequence[Line]) -> tuple[Drawing | None, Header | None]:
+    """A first line of figures is a header only if it is too narrow or wide to be a tier."""
+    words = lines[0][1].split() if lines else []
+    if len(words) > 1 and all(map(str.isalpha, words[0])) and words[0] not in "xX":
+        # A title, such as "Bay 7".
+        return drawing_of(lines[1:]) if words[0].casefold() == "bay" else drawing_of(lines), None
+    if whole := drawing_of(lines):
+        return whole, None
+    figures = [whole_number(word) for word in words]
+    if len(figures) not in (2, 3) or gives_heights(lines[1:]):
+        return None, None
+    if not (drawing := drawing_of(lines[1:])):
+        return None, None
+    width, height, count = len(drawing.rows[0]), len(drawing.rows), len(drawing.filled)
+    if figures[2:] in ([], [count]) and set(figures[:2]) == {width, height}:
+        return drawing, Header()
+    return (drawing, Header(rows=width)) if figures == [width, count] else (None, None)
+
+
+def _gap(stack: Cells) -> int:
+    """The tier of the lowest container that has a free slot below it, or else 0."""
+    pairs = enumerate(pairwise(stack), 2)
+    return next((tier for tier, (below, above) in pairs if above and not below), 0)
+
+
+def _why_unread(source: str, drawing: Drawing, header: Header, views: list[str]) -> str:
+    if views:
+        return (
+            f"{source}: the grid could have {views[0]}, or {views[1]}: "
+            "write a line for each stack, bottom first, as in `Stack 1: 3 1 2`"
+        )
+    for row, column in enumerate(zip(*drawing.rows, strict=True), 1):
+        if tier := _gap(list(column[::-1])):
+            where = locate(source, drawing.lines[-tier], column[-tier])
+            return f"{where}: it is floating above a free slot in column {row} of the grid"
+    width = len(drawing.rows[0])
+    return f"{source}: the header promises {header.rows} stacks, but the grid has {width} columns"
