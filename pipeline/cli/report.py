@@ -88,11 +88,17 @@ def _write_page(connection: Connection, run: Record, runs: list[Record], path: P
     # Imported here so that --help and the terminal's reports do not wait for them.
     from pipeline.planfiles.writing import write_whole
     from pipeline.report.page import render_page
-    from pipeline.report.replay_data import replay_data
+    from pipeline.report.replay_data import changed_moves, replay_data
     from pipeline.store.plans import load_plan
+    from pipeline.store.replans import load_parent
 
     def replay_of(block_id: int) -> dict[str, Any]:
-        return replay_data(*load_plan(connection, block_id))
+        block, settings, plan = load_plan(connection, block_id)
+        data = replay_data(block, settings, plan)
+        if run["parent_run"] is not None:
+            parent = load_parent(connection, run["parent_run"], block.name)
+            data["changed"] = changed_moves(plan, parent.plan.steps[run["moves_done"] :])
+        return data
 
     blocks, warnings = run_blocks(connection, run["run"]), run_warnings(connection, run["run"])
     write_whole(path, render_page(run, blocks, runs, warnings, replay_of).encode())

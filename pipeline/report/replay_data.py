@@ -4,13 +4,14 @@ A night holds some 200,000 moves, so a move is three numbers: two stacks and a d
 script works out which container moves, and its tiers, by following the stacks.
 """
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
+from difflib import SequenceMatcher
 from typing import Any, TypeVar
 
 from pipeline.report.terminal import inert
 from pipeline.yard.block import Block, Container, Stack
 from pipeline.yard.crane import milliseconds
-from pipeline.yard.plan import Plan
+from pipeline.yard.plan import Plan, Step
 from pipeline.yard.settings import Settings
 
 _TRUCK = -1
@@ -49,6 +50,14 @@ def replay_data(block: Block, settings: Settings, plan: Plan) -> dict[str, Any]:
         "targets": [stacks[step.target] if step.target else _TRUCK for step in steps],
         "durations": [milliseconds(step.end_seconds - step.start_seconds) for step in steps],
     }
+
+
+def changed_moves(plan: Plan, old_steps: Sequence[Step]) -> list[int]:
+    """The numbers of a replan's moves that are not in their place on the old list."""
+    old, new = ([step.move for step in steps] for steps in (old_steps, plan.steps))
+    edits = SequenceMatcher(None, old, new, autojunk=False).get_opcodes()
+    changed = (range(start, end) for edit, _, _, start, end in edits if edit != "equal")
+    return [index + 1 for stretch in changed for index in stretch]
 
 
 def _numbered(values: Iterable[_Value]) -> dict[_Value, int]:

@@ -45,6 +45,8 @@ class Replay {
   }
 
   readMoves(data, stacks) {
+    // Only a replan has these.
+    const changed = new Set(data.changed);
     data.sources.forEach((sourceIndex, index) => {
       const source = stacks[sourceIndex];
       const target = stacks[data.targets[index]] ?? null;
@@ -54,6 +56,7 @@ class Replay {
       this.moves.push({
         seq: index + 1,
         phase: index < this.nightMoves ? "night" : "day",
+        changed: changed.has(index + 1),
         action: target ? "Relocate" : "Retrieve",
         container,
         source,

@@ -116,13 +116,14 @@ class WorkList {
 
   row(move) {
     const { seq, container } = move;
-    const cell = (content, style) => html("td", { class: style }, content);
+    const cell = (content, style, ...more) => html("td", { class: style }, content, ...more);
+    const marks = move.changed ? [" ", html("span", { class: "changed" }, "changed")] : [];
     const show = html("button", { class: "link", "aria-label": `Show move ${seq}` }, seq);
     return html(
       "tr",
       { "data-seq": seq, "aria-current": move === this.replay.move },
       cell(show, "number"),
-      cell(move.action, move.action.toLowerCase()),
+      cell(move.action, move.action.toLowerCase(), ...marks),
       cell(container.name, "name"),
       cell(move.from, "name"),
       cell(move.to, "name"),

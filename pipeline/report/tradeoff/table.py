@@ -51,7 +51,7 @@ def planned(tradeoff: Tradeoff) -> list[dict[str, Any]]:
 
 def terminal_table(tradeoff: Tradeoff) -> Table:
     figures = (Column(figure.heading, justify="right", no_wrap=True) for figure in FIGURES)
-    name = Column("Block", overflow="fold", max_width=14)
+    name = Column("Block", overflow="fold", max_width=12)
     table = Table(name, *figures, box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, padding=0)
     curves = [(inert(block["block"]), block["nights"], "") for block in planned(tradeoff)]
     if len(curves) > 1:

@@ -8,12 +8,15 @@ from playwright.sync_api import expect
 
 from pipeline.cli.report import report
 from pipeline.report.replay_data import replay_data
-from pipeline.yard.block import Bookings
+from pipeline.store.replans import load_parent
+from pipeline.yard.block import Bookings, Stack
+from pipeline.yard.plan import Move
+from pipeline.yard.replay import replay
 from tests.report import days
 from tests.report.nights import MARKUP, new_database
 
 CELLS = "rows => rows.map((row) => [...row.cells].map((cell) => cell.textContent.trim()))"
-NIGHT, REPLAN, MIXED, UNBOUNDED = 1, 2, 3, 4
+NIGHT, REPLAN, MIXED, UNBOUNDED, ALTERED = 1, 2, 3, 4, 5
 
 
 @pytest.fixture(scope="module")
@@ -27,8 +30,14 @@ def pages(tmp_path_factory):
     plain = {"plain": days.solution("plain", 0)}
     days.store_solved(engine, plain | days.SOLUTIONS | {"idle": noted})
     days.store_solved(engine, plain, replace(days.NIGHT, housekeeping=0))
+    with engine.begin() as connection:
+        # This replan sets "mid" in another row than its parent did.
+        parent = load_parent(connection, NIGHT, "kept")
+        moves = list(days.MOVES)
+        moves[1], moves[3] = moves[1]._replace(target=Stack(1, 3)), Move("mid", Stack(1, 3))
+        days.store_rest(connection, replace(parent, plan=replay(parent.block, moves)), 1)
     engine.dispose()
-    for run in (NIGHT, REPLAN, MIXED, UNBOUNDED):
+    for run in (NIGHT, REPLAN, MIXED, UNBOUNDED, ALTERED):
         arguments = [str(run), "--html", str(folder / f"{run}.html")]
         CliRunner().invoke(
             report, arguments, env={"YARDPLAN_DATABASE_URL": url}, catch_exceptions=False
@@ -124,6 +133,11 @@ def test_a_replan_names_its_parent_and_starts_where_the_crane_was_left(visit):
     assert left_at["y"] < crane["y"] < left_at["y"] + left_at["height"]
     page.get_by_label("Next move").click()
     expect(page.locator("#above .crane, #trend, img")).to_have_count(0)
+
+
+def test_a_replan_marks_only_the_moves_that_changed(visit):
+    expect(visit(ALTERED).locator("#moves tr:has(.changed) button")).to_have_text(["1", "3"])
+    expect(visit(REPLAN).locator(".changed")).to_have_count(0)
 
 
 def test_a_block_with_no_housekeeping_sorts_among_those_with_it(visit):
