@@ -5,15 +5,17 @@ from dataclasses import replace
 
 from pipeline.search.appraisal import is_no_worse, judge_day, with_bound, with_days
 from pipeline.search.bound.crane_time import crane_bound
+from pipeline.search.exact.fewest import fewest_moves
 from pipeline.search.first_plans import better, starting_plans
 from pipeline.search.housekeeping.night import plan_night, replay_night
 from pipeline.search.paper.rescue import rescue
 from pipeline.search.paper.tree import PaperSearch
 from pipeline.search.rerouting.improve import improve
 from pipeline.search.shared.budget import Budget, ShouldStop
+from pipeline.search.shared.kernel import Array
 from pipeline.search.shared.problem import Problem
 from pipeline.search.shared.results import BayResult, Solution
-from pipeline.search.shared.split import split
+from pipeline.search.shared.split import ceded_ground, split
 from pipeline.search.warmup import compile_kernels
 from pipeline.yard.block import Block
 from pipeline.yard.crane import milliseconds
@@ -25,6 +27,8 @@ from pipeline.yard.settings import Settings
 # Shares of a block's limit: the most that the bound takes, and what the night's search takes.
 _BOUND_SHARE = 0.1
 _NIGHT_SHARE = 0.85
+# With `--objective moves`, the most that the exact search takes of a single bay's budget.
+_PROOF_SHARE = 0.6
 
 
 def plan_stages(
@@ -55,6 +59,7 @@ def solve_bay(part: Block, settings: Settings, should_stop: ShouldStop | None = 
                 stuck=str(error),
                 search_seconds=budget.elapsed,
             )
+    fewest = None
     if settings.housekeeping:
         # The day is planned from the yard that the night leaves, so this plan is only a yardstick.
         best, iterations = first, 0
@@ -64,16 +69,33 @@ def solve_bay(part: Block, settings: Settings, should_stop: ShouldStop | None = 
         found, iterations = tree.best, tree.iterations
         best = first if found is None or len(found) > len(first) else found
     else:
-        best, iterations = improve(
-            problem, settings, first, budget.part(_bay_share(part, settings))
-        )
+        share = budget.part(_bay_share(part, settings))
+        best, iterations, fewest = _search(problem, settings, first, share)
     return BayResult(
         bay=bay,
         first_moves=problem.decode(first),
         best_moves=problem.decode(best),
         search_seconds=budget.elapsed,
         iterations=iterations,
+        moves_lower_bound=fewest,
     )
+
+
+def _search(
+    problem: Problem,
+    settings: Settings,
+    plan: Array,
+    budget: Budget,
+    least_ms: int = 0,
+    fewest: int = 0,
+) -> tuple[Array, int, int]:
+    """The best plan found, the iterations spent, and a count of moves that no plan goes below."""
+    spent, fewest = 0, max(fewest, problem.block.moves_lower_bound)
+    if settings.objective == "moves" and len(plan) > fewest:
+        plan, proved, spent = fewest_moves(problem, plan, budget.part(_PROOF_SHARE))
+        fewest = max(fewest, proved)
+    plan, more = improve(problem, settings, plan, budget.part(1, spent), least_ms, fewest)
+    return plan, spent + more, fewest
 
 
 def _bay_share(part: Block, settings: Settings) -> float:
@@ -108,8 +130,10 @@ def assemble(
     baseline, plan = starting_plans(problem, settings, results, budget)
     # Getting here took a replay or two, so the same again is ample for what follows the search.
     budget.seconds -= budget.elapsed / 2
-    search = _night_and_day if settings.housekeeping else _day
-    found = search(problem, settings, plan, budget)
+    if settings.housekeeping:
+        found = _night_and_day(problem, settings, plan, budget)
+    else:
+        found = _day(problem, settings, plan, budget, _proved_by_bays(block, settings, results))
     return replace(
         found,
         baseline_moves=baseline.moves,
@@ -119,18 +143,27 @@ def assemble(
     )
 
 
-def _day(problem: Problem, settings: Settings, plan: Plan, budget: Budget) -> Solution:
+def _proved_by_bays(block: Block, settings: Settings, results: list[BayResult]) -> int:
+    """Their bounds on moves add up only if no bay can lend another room or ground."""
+    apart = len(block.bays) == 1 or (settings.relocations == "bay" and not ceded_ground(block))
+    return sum(result.moves_lower_bound or 0 for result in results) if apart else 0
+
+
+def _day(
+    problem: Problem, settings: Settings, plan: Plan, budget: Budget, fewest: int = 0
+) -> Solution:
     """The bound comes first, so that a search that meets it can stop."""
     block, iterations = problem.block, 0
     known_ms = milliseconds(plan.crane_seconds)
     least_ms = crane_bound(block, settings, _bound_budget(block, settings, budget), known_ms)
     if settings.method == "search":
         start = problem.encode(step.move for step in plan.steps)
-        moves, iterations = improve(problem, settings, start, budget, least_ms or 0)
+        moves, iterations, fewest = _search(problem, settings, start, budget, least_ms or 0, fewest)
         found = replay(block, problem.decode(moves), settings)
         # What a plan buries for later days does not show in its totals.
         plan = found if block.bookings.later else better(settings, plan, found)
-    return with_bound(_bare(plan, iterations), settings, least_ms, block.moves_lower_bound)
+    fewest = max(fewest, block.moves_lower_bound)
+    return with_bound(_bare(plan, iterations), settings, least_ms, fewest)
 
 
 def _bound_budget(block: Block, settings: Settings, budget: Budget) -> Budget:

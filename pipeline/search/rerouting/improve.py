@@ -26,10 +26,14 @@ def improve(
     plan: Array,
     budget: Budget,
     least_ms: int = 0,
+    fewest_moves: int = 0,
+    *,
     familiar: Array | None = None,
     change_seconds: float = 15.0,
 ) -> tuple[Array, int]:
-    """The best plan found from `plan`, and the iterations spent. It stops at `least_ms`.
+    """The best plan found from `plan`, and the iterations spent.
+
+    It stops at `least_ms` of crane time, and stops counting moves at `fewest_moves`.
 
     With `familiar` moves, the plan is only mended: a relocation that is not among them costs
     `change_seconds` more, and no change is made that saves less than that.
@@ -46,8 +50,8 @@ def improve(
         change = milliseconds(change_seconds)
         tariff = loyal_tariff(tariff, len(yard.containers), familiar, change)
         timing = for_mending(timing, change)
-    elif settings.objective == "moves":
-        floor = counting.handling * block.moves_lower_bound
+    elif settings.objective == "moves" and len(plan) > fewest_moves:
+        floor = counting.handling * fewest_moves
         schedule, share = for_moves(counting, len(plan)), budget.part(_COUNTING_SHARE)
         plan, spent = anneal(yard, counting, schedule, plan, dice, share, floor)
     plan, more = anneal(yard, tariff, timing, plan, dice, budget.part(1, spent), least_ms, later)

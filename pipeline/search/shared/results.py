@@ -20,6 +20,8 @@ class BayResult:
     stuck: str | None = None
     search_seconds: float = 0.0
     iterations: int = 0
+    # No plan of the bay by itself has fewer moves. None unless that was looked into.
+    moves_lower_bound: int | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
