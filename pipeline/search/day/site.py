@@ -7,7 +7,8 @@ import numpy as np
 
 from pipeline.search.shared.kernel import Array, inline
 from pipeline.search.shared.problem import NOTHING, Problem
-from pipeline.yard.block import Block
+from pipeline.yard.block import Block, Stack
+from pipeline.yard.rules import neighbours
 
 
 class Site(NamedTuple):
@@ -24,8 +25,9 @@ class Site(NamedTuple):
     due: Array
     accepts: Array
     covers: Array
-    # The ground rule is checked as the stacks stand, since a day frees ground as it goes.
-    ground: bool
+    # By bay: those that share its ground, filled up with its own index. The rule is checked as
+    # the stacks stand, since a day frees ground as it goes.
+    ground: Array
     # Containers that are due together leave in the order that suits, so neither blocks the other.
     in_order: bool
 
@@ -54,9 +56,20 @@ def make_site(block: Block, due: Array, in_order: bool) -> Site:
         due=due.astype(np.int32),
         accepts=yard.accepts,
         covers=yard.covers,
-        ground=block.rules.ground,
+        ground=_shared_ground(block),
         in_order=in_order,
     )
+
+
+def _shared_ground(block: Block) -> Array:
+    index = {bay: number for number, bay in enumerate(block.bays)}
+    shared: list[list[int]] = [[] for _ in index]
+    for bay in block.bays if block.rules.ground else ():
+        beside = neighbours(Stack(bay, 1), block.rules)
+        shared[index[bay]] = [index[stack.bay] for stack in beside if stack.bay in index]
+    width = max(map(len, shared))
+    filled = [bays + [own] * (width - len(bays)) for own, bays in enumerate(shared)]
+    return np.array(filled, np.int32)
 
 
 def empty_piles(block: Block) -> Piles:
@@ -96,14 +109,8 @@ def takes(site: Site, piles: Piles, unit: int, bay: int, stack: int) -> bool:
         for level in range(height):
             if not site.covers[kind, site.kinds[piles.units[stack, level]]]:
                 return False
-    return not (site.ground and _ground_is_taken(site, piles, bay, stack))
-
-
-@inline
-def _ground_is_taken(site: Site, piles: Piles, bay: int, stack: int) -> bool:
-    numbers = site.bay_numbers
-    if bay > 0 and numbers[bay] - numbers[bay - 1] == 1 and piles.heights[stack - site.rows]:
-        return True
-    if bay + 1 == len(numbers) or numbers[bay + 1] - numbers[bay] != 1:
-        return False
-    return bool(piles.heights[stack + site.rows] > 0)
+    for shared in range(site.ground.shape[1]):
+        beside = site.ground[bay, shared]
+        if beside != bay and piles.heights[stack + (beside - bay) * site.rows]:
+            return False
+    return True

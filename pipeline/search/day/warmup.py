@@ -3,6 +3,7 @@
 import numpy as np
 
 from pipeline.search.day.expected import expected_day
+from pipeline.search.day.outlook import Outlook
 from pipeline.yard.block import Container
 from pipeline.yard.layout import make_block
 from pipeline.yard.settings import Settings
@@ -10,4 +11,6 @@ from pipeline.yard.settings import Settings
 
 def exercise() -> None:
     stacks = {(1, 1): [Container("lower", 1), Container("upper", 2)], (1, 2): []}
-    expected_day(make_block("warm-up", stacks), Settings(), 2, np.random.default_rng(0))
+    block, chance = make_block("warm-up", stacks), np.random.default_rng(0)
+    expected_day(block, Settings(), 2, chance)
+    Outlook(block, Settings(), ["lower"], [0], chance).bay_cost(1, list(stacks.values()))

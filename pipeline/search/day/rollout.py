@@ -1,0 +1,82 @@
+"""What one bay's trucks will cost under the plain rule, over drawn days.
+
+The rule keeps to the bay while there is room, so a bay can be rolled out by itself, at a small
+part of the cost of a whole day. The gantry's time between bays is not counted here.
+"""
+
+from typing import NamedTuple
+
+from pipeline.search.day.plain_rule import NO_STACK, best_in_bay
+from pipeline.search.day.site import Piles, Site, set_down, top
+from pipeline.search.shared.kernel import Array, inline, kernel, signed
+from pipeline.search.shared.tariff import Tariff
+
+# The turn of a container whose truck does not come.
+NEVER = 2**31 - 1
+_GONE = 2**32 - 1
+
+
+class Days(NamedTuple):
+    # By (container, day): its truck's place in that day's order, or NEVER.
+    turns: Array
+    # The cost of a container that finds no room in its bay, beyond that of its moves.
+    overflow: int
+    # Room for one day's trucks.
+    trucks: Array
+
+
+@inline
+def _line_up(days: Days, day: int, units: Array) -> int:
+    """Sort the bay's trucks of one day into `days.trucks`, and count them."""
+    trucks, count = days.trucks, 0
+    for unit in units:
+        turn = days.turns[unit, day]
+        if turn != NEVER:
+            # The container's number rides in the lower half.
+            entry, place = (signed(turn) << 32) + signed(unit), count
+            while place and trucks[place - 1] > entry:
+                trucks[place] = trucks[place - 1]
+                place -= 1
+            trucks[place] = entry
+            count += 1
+    return count
+
+
+@inline
+def _dig_out(site: Site, piles: Piles, tariff: Tariff, overflow: int, bay: int, wanted: int) -> int:
+    source = signed(piles.places[wanted])
+    if source == _GONE:
+        return tariff.handling + tariff.trolley * site.rows
+    row = source - bay * site.rows
+    time = tariff.handling + 2 * tariff.trolley * abs(row - tariff.truck_row)
+    while top(piles, source) != wanted:
+        unit = top(piles, source)
+        target, _ = best_in_bay(site, piles, source, row, bay)
+        if target == NO_STACK:
+            piles.places[unit] = _GONE
+            time += tariff.handling + overflow
+        else:
+            set_down(site, piles, unit, target)
+            time += tariff.handling + 2 * tariff.trolley * abs(target - source)
+        piles.heights[source] -= 1
+    piles.heights[source] -= 1
+    return time
+
+
+@kernel
+def roll_out(
+    site: Site, piles: Piles, tariff: Tariff, days: Days, bay: int, heights: Array, units: Array
+) -> float:
+    """The mean milliseconds for a bay whose stacks have these heights, and hold these in turn."""
+    time, count = 0.0, days.turns.shape[1]
+    for day in range(count):
+        placed = 0
+        for row in range(site.rows):
+            stack = bay * site.rows + row
+            piles.heights[stack] = 0
+            for _ in range(heights[row]):
+                set_down(site, piles, units[placed], stack)
+                placed += 1
+        for turn in range(_line_up(days, day, units)):
+            time += _dig_out(site, piles, tariff, days.overflow, bay, days.trucks[turn] & _GONE)
+    return time / count  # type: ignore[no-any-return]

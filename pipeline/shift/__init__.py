@@ -1,0 +1,1 @@
+"""Following the day as it goes: serving truck by truck, and replanning after events."""
