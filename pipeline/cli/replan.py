@@ -1,0 +1,167 @@
+"""`yardplan replan`."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import click
+
+from pipeline.cli import run_options
+from pipeline.cli.following import Follower
+from pipeline.cli.options import Command
+from pipeline.cli.tables import json_option
+from pipeline.files.names import loose_name
+from pipeline.report.exporting import PlanFolder
+from pipeline.report.terminal import tell
+from pipeline.search.warmup import compile_kernels
+from pipeline.shift import replanning
+from pipeline.shift.event_text import option_event, read_events
+from pipeline.shift.events import Event
+from pipeline.store.database import open_database
+from pipeline.store.replans import Changes, load_parent, store_replan
+from pipeline.store.reporting import steady_view
+from pipeline.yard.block import Block
+from pipeline.yard.errors import InputError
+
+# In the order in which they are applied: each option's values, and its help.
+_EVENTS = {
+    "moved": ("CONTAINER PLACE", "The driver set it there, and not where the plan said."),
+    "collected": ("CONTAINER", "It has left already, out of its turn."),
+    "delivered": (
+        "CONTAINER[,TRAIT]... PLACE",
+        "A new container was set there. Traits: length=FEET, priority=N, due-with=CONTAINER, "
+        "reefer, hazardous, oog, empty.",
+    ),
+    "close": ("PLACE", "Nothing more may be set in this stack, or in this whole bay."),
+    "open": ("PLACE", "This stack or bay may be used again."),
+    "no-show": ("CONTAINER", "Its truck is not coming, so it stays."),
+    "next": ("CONTAINER", "Its truck is here now. Repeat it for a queue, in order."),
+}
+
+
+def _event_options(command: Command) -> Command:
+    for kind, (values, text) in reversed(_EVENTS.items()):
+        option: Callable[[Command], Command] = click.option(
+            f"--{kind}", metavar=values, nargs=len(values.split()), multiple=True, help=text
+        )
+        command = option(command)
+    return command
+
+
+@click.command()
+@run_options.run_argument
+@click.argument("block_name", metavar="BLOCK")
+@click.option(
+    "--done",
+    metavar="N",
+    type=click.IntRange(min=0),
+    required=True,
+    help="How many of the plan's moves have been made.",
+)
+@_event_options
+@click.option("--end-night", is_flag=True, help="Drop what is left of the housekeeping.")
+@click.option(
+    "--events",
+    "events_file",
+    metavar="FILE",
+    type=click.Path(exists=True, dir_okay=False, path_type=Path),
+    help="A table of events, which are applied in its order and before the options.",
+)
+@click.option("--encoding", metavar="NAME", help="Code page of that file, if it is not Unicode.")
+@click.option(
+    "--time-limit",
+    metavar="SECONDS",
+    type=float,
+    help=f"Search time for each bay.  [default: {replanning.DEFAULT_SECONDS:g} for the block]",
+)
+@click.option(
+    "--iterations",
+    metavar="N",
+    type=int,
+    help="Iterations for each bay, in place of the time limit, for a repeatable plan.",
+)
+@click.option("--seed", metavar="N", type=int, help="Seed of the search.  [default: the run's]")
+@click.option("--label", metavar="TEXT", help="A name for the new run.  [default: the run's]")
+@run_options.out_option
+@run_options.format_option
+@json_option
+def replan(
+    run_id: int,
+    block_name: str,
+    done: int,
+    end_night: bool,
+    events_file: Path | None,
+    encoding: str | None,
+    time_limit: float | None,
+    iterations: int | None,
+    seed: int | None,
+    label: str | None,
+    out: Path | None,
+    plan_format: str,
+    as_json: bool,
+    **happened: Any,
+) -> None:
+    """Plan the rest of a block's work again, after what has happened.
+
+    The result is a new run, which holds only the moves still to make. Each event may be repeated.
+    A PLACE is BAY,ROW or BAY,ROW,TIER, or a position as the snapshot writes it.
+    """
+    engine = open_database()
+    with steady_view(engine) as connection:
+        parent = load_parent(connection, run_id, block_name)
+    events = read_events(events_file, parent.block, encoding) if events_file else []
+    events += [*_events_of(happened, parent.block), *[Event("end-night")] * end_night]
+    folder = _folder(out, plan_format, parent.block.name, events_file)
+    compile_kernels(tell, replanning.KERNELS)
+    new = replanning.replan(
+        parent.block,
+        parent.plan,
+        parent.settings if seed is None else replace(parent.settings, seed=seed),
+        done=done,
+        events=events,
+        time_limit=time_limit,
+        iterations=iterations,
+    )
+    changes = Changes(
+        moves_done=done,
+        events=new.events,
+        moves_changed=new.moves_changed,
+        extra_crane_seconds=new.extra_crane_seconds,
+    )
+    with engine.begin() as connection:
+        new_id = store_replan(
+            connection,
+            parent,
+            new.block,
+            new.settings,
+            new.solution,
+            changes,
+            label=label,
+            warnings=new.warnings,
+        )
+    Follower(engine, new_id, folder, as_json).finish()
+
+
+def _events_of(happened: dict[str, Any], block: Block) -> Iterator[Event]:
+    absent = set(map(loose_name, happened["no_show"]))
+    if both := [name for name in happened["next"] if loose_name(name) in absent]:
+        raise InputError(f"the truck for {both[0]} cannot be both --next and --no-show")
+    for kind, (values, _) in _EVENTS.items():
+        for given in happened[kind.replace("-", "_")]:
+            if values == "PLACE":
+                yield option_event(kind, block, place=given)
+            else:
+                yield option_event(kind, block, *([given] if values == "CONTAINER" else given))
+
+
+def _folder(
+    out: Path | None, plan_format: str, block: str, events_file: Path | None
+) -> PlanFolder | None:
+    if out is None:
+        return None
+    folder = PlanFolder(out, plan_format)
+    path = folder.paths([block])[block]
+    if events_file and path.resolve() == events_file.resolve():
+        raise InputError(f"{path}: the plan would replace this file of events: give another --out")
+    return folder

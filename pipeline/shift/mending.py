@@ -1,0 +1,123 @@
+"""Makes a good legal plan out of the old one's rest: a repair, and then a cautious search.
+
+A plan has a head and a tail. The head serves the trucks that wait, with no other move before them,
+and then finishes the night. Only the tail is searched, so that no search makes a truck wait for
+its sake, or undoes housekeeping that the booked order alone would not pay for.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from pipeline.search.rerouting.improve import improve
+from pipeline.search.shared.budget import Budget
+from pipeline.search.shared.problem import Problem
+from pipeline.shift.changes import moves_changed
+from pipeline.shift.orders import with_only_due
+from pipeline.shift.repair import DeadEnd, Repair
+from pipeline.shift.rescuing import any_plan
+from pipeline.yard.block import Block, Stack
+from pipeline.yard.crane import milliseconds
+from pipeline.yard.errors import NoPlanError
+from pipeline.yard.plan import Move, Plan
+from pipeline.yard.replay import replay
+from pipeline.yard.rules import neighbours
+from pipeline.yard.settings import Settings
+
+# What a changed line must save, as a share of a handling.
+_WORTH_OF_A_CHANGE = 0.25
+# The share of the budget for finding where to put what stands on the waiting trucks' containers.
+_ADVICE_SHARE = 0.5
+
+
+class Mender:
+    def __init__(
+        self, block: Block, settings: Settings, old: Sequence[Move], queue: Sequence[str]
+    ) -> None:
+        """`block` has the containers of `queue` due first. A night needs settings with one."""
+        self.block, self.settings, self.old, self.queue = block, settings, old, queue
+        self.change_seconds = _WORTH_OF_A_CHANGE * settings.crane.handling_seconds
+        self.iterations = 0
+
+    def mend(self, night: Sequence[Move], day: Sequence[Move], budget: Budget) -> Plan:
+        """Raises NoPlanError if not even a plan from nothing is found."""
+        try:
+            head, tail, between = self._repair(night, day, {})
+        except (DeadEnd, NoPlanError):
+            head, tail, between = [], any_plan(self.block, self.settings), self.block
+        night_moves = 0 if self.queue else len(head)
+        candidates = [head + tail]
+        if self.queue and head and not night:
+            guide = self._search(self.block, head + tail, budget.part(_ADVICE_SHARE))
+            if repaired := self._follow_advice(guide):
+                head, tail, between = repaired
+                candidates.append(head + tail)
+        candidates.append(head + self._search(between, tail, budget.part(1, self.iterations)))
+        plans = (
+            replay(self.block, moves, self.settings, housekeeping_moves=night_moves)
+            for moves in candidates
+        )
+        return min(plans, key=self._score)
+
+    def _follow_advice(self, guide: list[Move]) -> tuple[list[Move], list[Move], Block] | None:
+        served = next(at for at, m in enumerate(guide) if m[::2] == (self.queue[-1], None))
+        advice = {move.container: move.target for move in reversed(guide[:served]) if move.target}
+        try:
+            return self._repair((), guide, advice)
+        except (DeadEnd, NoPlanError):
+            return None
+
+    def _repair(
+        self, night: Sequence[Move], day: Sequence[Move], advice: Mapping[str, Stack]
+    ) -> tuple[list[Move], list[Move], Block]:
+        """The head, the tail, and the block between the two."""
+        head = Repair(self.block, self.settings, [*night, *day])
+        for name in self.queue:
+            head.serve(name, advice)
+        head.follow_night(len(night))
+        if not self.queue:
+            for _ in range(self._overrun(head.yard.moves)):
+                head.yard.take_back()
+        between = head.yard.standing()
+        tail = Repair(between, self.settings, day)
+        try:
+            tail.follow_day()
+        except DeadEnd:
+            return head.yard.moves, any_plan(between, self.settings), between
+        return head.yard.moves, tail.yard.moves, between
+
+    def _overrun(self, night: Sequence[Move]) -> int:
+        """How many of these moves would end after the night."""
+        steps = replay(with_only_due(self.block, None), night, self.settings).steps
+        limit = milliseconds(60 * self.settings.housekeeping)
+        return sum(milliseconds(step.end_seconds) > limit for step in steps)
+
+    def _search(self, block: Block, moves: list[Move], budget: Budget) -> list[Move]:
+        targets = {move.target for move in moves if move.target}
+        claimed = {beside for stack in targets for beside in neighbours(stack, block.rules)}
+        if not block.rules.ground:
+            claimed.clear()
+        # The search settles the ground once and for all, so it cannot take a plan that does not.
+        if not moves or budget.is_spent or claimed & (targets | set(block.stacks)):
+            return moves
+        rules = replace(block.rules, closed=block.rules.closed | claimed)
+        problem = Problem(replace(block, rules=rules))
+        present = {unit.name for unit in block}
+        found, iterations = improve(
+            problem,
+            self.settings,
+            problem.encode(moves),
+            budget,
+            familiar=problem.encode(move for move in self.old if move.container in present),
+            change_seconds=self.change_seconds,
+        )
+        self.iterations += iterations
+        return list(problem.decode(found))
+
+    def _score(self, plan: Plan) -> tuple[int, float]:
+        settings = self.settings
+        seconds = (
+            plan.crane_seconds + settings.carry_penalty_seconds * plan.relocations_between_bays
+        )
+        changed = moves_changed(self.old, [step.move for step in plan.steps])
+        moves = plan.moves if settings.objective == "moves" else 0
+        return moves, seconds + self.change_seconds * changed

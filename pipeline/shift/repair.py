@@ -1,0 +1,117 @@
+"""Turns what is left of a plan into a legal one: its moves where they hold, digging where not."""
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+
+from pipeline.shift.sandbox import Sandbox
+from pipeline.yard.block import Block, Stack
+from pipeline.yard.plan import Move
+from pipeline.yard.rules import neighbours
+from pipeline.yard.settings import Settings
+
+
+class DeadEnd(Exception):
+    """A container in the way has nowhere to go."""
+
+
+class Repair:
+    """Follows the `guide` from a block that it was not made for. The moves are in `yard.moves`."""
+
+    def __init__(self, block: Block, settings: Settings, guide: Sequence[Move]) -> None:
+        self.yard, self.guide, self.position = Sandbox(block, settings), guide, 0
+        # The places in the guide at which each stack is lifted from, and set on.
+        self._lifts: dict[Stack, list[int]] = defaultdict(list)
+        self._drops: dict[Stack, list[int]] = defaultdict(list)
+        self._leaves = {move.container: at for at, move in enumerate(guide) if not move.target}
+        for at, move in enumerate(guide):
+            self._lifts[move.source].append(at)
+            if move.target:
+                self._drops[move.target].append(at)
+        due = [(unit.priority, unit.name) for unit in block if unit.priority is not None]
+        self._due = sorted(due, reverse=True)
+        # Ground is never handed from one bay to the next, since the search could not keep to that.
+        self._used = set(block.stacks)
+
+    def serve(self, name: str, advice: Mapping[str, Stack] | None = None) -> None:
+        """Dig a container out and retrieve it. `advice` has stacks for those in the way."""
+        self._uncover(name, advice or {})
+        self.yard.move(self.yard.places[name], None)
+
+    def follow_night(self, moves: int) -> None:
+        """The next moves of the guide are housekeeping: what counts is where they end."""
+        for move in self.guide[self.position : self.position + moves]:
+            if move.container in self.yard.places:
+                self._relocate(move)
+            self.position += 1
+
+    def follow_day(self) -> None:
+        for move in self.guide[self.position :]:
+            place = self.yard.places.get(move.container)
+            if move.target:
+                # One that has been set aside already is dealt with when it is in the way.
+                if place == move.source:
+                    self._relocate(move)
+            elif place and (priority := self.yard.units[move.container].priority) is not None:
+                self._serve_before(priority)
+                self.serve(move.container)
+            self.position += 1
+        self._serve_before(math.inf)
+
+    def _serve_before(self, priority: float) -> None:
+        while self._due and self._due[-1][0] < priority:
+            if (name := self._due.pop()[1]) in self.yard.places:
+                self.serve(name)
+
+    def _relocate(self, move: Move) -> None:
+        """Make a move of the guide, or the like of it in the same bay, or else leave it out."""
+        yard, mark = self.yard, len(self.yard.moves)
+        source, target = yard.places[move.container], move.target
+        if target is None or source == target:
+            return
+        try:
+            self._uncover(move.container, {})
+        except DeadEnd:
+            target = None
+        if target and not self._takes(source, target):
+            target = self._best_in_bay(source, target.bay)
+        if target:
+            self._move(source, target)
+        else:
+            while len(yard.moves) > mark:
+                yard.take_back()
+
+    def _uncover(self, name: str, advice: Mapping[str, Stack]) -> None:
+        source = self.yard.places[name]
+        while not self.yard.is_on_top(name):
+            target = advice.get(self.yard.top(source).name)
+            if not target or not self._takes(source, target):
+                bays = sorted(self.yard.block.bays, key=lambda bay: abs(bay - source.bay))
+                target = next(filter(None, (self._best_in_bay(source, bay) for bay in bays)), None)
+            if not target:
+                raise DeadEnd
+            self._move(source, target)
+
+    def _best_in_bay(self, source: Stack, bay: int) -> Stack | None:
+        """The stack where the top of `source` is least in the way of the moves still to follow."""
+        unit = self.yard.top(source)
+        leaves = math.inf if unit.priority is None else self._leaves.get(unit.name, math.inf)
+
+        def preference(stack: Stack) -> tuple[float, ...]:
+            lifts = (at for at in self._lifts[stack] if at > self.position)
+            lift = next(lifts, math.inf) if self.yard.piles[stack] else math.inf
+            drops = sum(self.position < at < leaves for at in self._drops[stack])
+            blocks = lift < leaves
+            return blocks, drops, -lift if blocks else lift, abs(stack.row - source.row)
+
+        able = (stack for stack in self.yard.stacks[bay] if self._takes(source, stack))
+        return min(able, key=preference, default=None)
+
+    def _takes(self, source: Stack, target: Stack) -> bool:
+        rules = self.yard.block.rules
+        is_contested = rules.ground and self._used.intersection(neighbours(target, rules))
+        return not is_contested and self.yard.takes(source, target)
+
+    def _move(self, source: Stack, target: Stack) -> None:
+        self._used.add(target)
+        self.yard.move(source, target)

@@ -1,0 +1,103 @@
+"""Events from files and from options."""
+
+import json
+from dataclasses import replace
+
+import pytest
+from openpyxl import Workbook
+
+from pipeline.shift.event_text import option_event, read_events
+from pipeline.shift.events import Event
+from pipeline.yard.block import Container
+from pipeline.yard.errors import InputError
+from pipeline.yard.spelling import Axis, Spelling
+from tests.yard.sketch import sketch
+
+SPELLING = Spelling(Axis(width=2), Axis("letter"), template="{block}{bay}{row}{tier}")
+BLOCK = replace(sketch({4: "a1 | b2 | "}), spelling=SPELLING)
+ROWS = [
+    ["Event", "Container", "Position", "Bay", "Row", "Length", "Reefer", "Due with", "Note"],
+    ["No show", "a", "", "", "", "", "", "", "rang at nine"],
+    ["delivered", "n", "B04C1", "", "", "45G1", "Y", "b", ""],
+    ["close", "", "", "04", "b", "", "", "", ""],
+]
+EVENTS = [
+    Event("no-show", Container("a")),
+    Event("delivered", Container("n", None, 40, reefer=True), bay=4, row=3, tier=1, due_with="b"),
+    Event("close", bay=4, row=2),
+]
+
+
+@pytest.mark.parametrize("form", [",", ";", "\t", "json", "xlsx"])
+def test_a_table_of_events_is_read_in_any_format(tmp_path, form):
+    path = tmp_path / "events"
+    if form == "json":
+        path.write_text(json.dumps([dict(zip(ROWS[0], row, strict=True)) for row in ROWS[1:]]))
+    elif form == "xlsx":
+        book = Workbook()
+        for row in ROWS:
+            book.active.append(row)
+        book.save(path)
+    else:
+        path.write_text("# Tuesday\r\n\r\n" + "\r\n".join(map(form.join, ROWS)), "utf-8-sig")
+    assert read_events(path, BLOCK) == EVENTS
+
+
+def test_every_faulty_line_is_named(tmp_path):
+    faults = {
+        "jumped,a": "none of next, no-show",
+        "next": "needs a container",
+        "next,a,4": "takes no bay",
+        "next,a,,,5": "takes no priority",
+        "moved,a,4": "needs a row",
+        "moved,a,four,1": "the bay 'four'",
+        "delivered,n,4,1,noon": "due_with",
+        "next,a,,,,C": "for block 'C'",
+        "next,a,,,,,more": "under no heading",
+    }
+    path = tmp_path / "events.csv"
+    path.write_text("\n".join(["event,container,bay,row,priority,block", *faults]))
+    with pytest.raises(InputError) as refusal:
+        read_events(path, BLOCK)
+    messages = str(refusal.value).split("\n")
+    for line, (message, cause) in enumerate(zip(messages, faults.values(), strict=True), 2):
+        assert f"events.csv, line {line}: " in message
+        assert cause in message
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("next,a\n", "must be headings"),
+        ("event,container,hazmat\n", "line 1: the column 'hazmat'"),
+        ("event,bay,bay\n", "two columns are bay"),
+    ],
+)
+def test_headings_that_would_lose_something_are_refused(tmp_path, text, cause):
+    (tmp_path / "events.csv").write_text(text)
+    with pytest.raises(InputError, match=cause):
+        read_events(tmp_path / "events.csv", BLOCK)
+
+
+def test_options_say_the_same():
+    assert EVENTS == [
+        option_event("no-show", BLOCK, "a"),
+        option_event("delivered", BLOCK, "n,length=40,reefer,due-with=b", "4,C,1"),
+        option_event("close", BLOCK, place="B04B1"),
+    ]
+    assert option_event("close", BLOCK, place="4") == Event("close", bay=4)
+
+
+@pytest.mark.parametrize(
+    ("container", "place", "cause"),
+    [
+        ("n,cold", "4,1", "'cold' must be one of"),
+        ("n,length", "4,1", "needs a value"),
+        ("n", "4", "needs a row"),
+        ("n", "4,1,1,1", "more than a bay"),
+        ("n", "somewhere", "not of the form 'B04A1'"),
+    ],
+)
+def test_a_faulty_option_is_named(container, place, cause):
+    with pytest.raises(InputError, match=f"--delivered {container} {place}: .*{cause}"):
+        option_event("delivered", BLOCK, container, place)

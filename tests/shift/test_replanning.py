@@ -1,0 +1,218 @@
+"""`replan`, from Python."""
+
+import random
+from collections import Counter
+from dataclasses import replace
+
+import pytest
+
+from pipeline.search.solve import plan_block
+from pipeline.shift.events import KINDS, Event
+from pipeline.shift.replanning import replan
+from pipeline.yard.block import Bookings, Container
+from pipeline.yard.codec import block_from_json, block_to_json
+from pipeline.yard.errors import InputError, NoPlanError
+from pipeline.yard.replay import block_after, replay
+from pipeline.yard.settings import Settings
+from testbed.yards import working_block
+from tests.search.yards import odd_block, odd_settings
+from tests.yard.sketch import move, sketch
+
+SMALL = sketch({1: "a1 x | b2 y | c3", 5: "d4 | z | "}, max_tiers=3)
+MOVES = [
+    move("x", (1, 1), (5, 2)),
+    move("y", (1, 2), (5, 2)),
+    *(move(*at) for at in [("a", (1, 1)), ("b", (1, 2)), ("c", (1, 3)), ("d", (5, 1))]),
+]
+NIGHT = Settings(housekeeping=10)
+
+
+def small(done, *events, night=False, block=SMALL):
+    settings = NIGHT if night else Settings()
+    plan = replay(block, MOVES, settings, housekeeping_moves=2 * night)
+    return replan(block, plan, settings, done=done, events=events, iterations=200)
+
+
+def moves_of(plan):
+    return [step.move for step in plan.steps]
+
+
+def leaving(plan):
+    return [step.container for step in plan.steps if not step.target]
+
+
+@pytest.mark.parametrize("night", [False, True])
+@pytest.mark.parametrize("done", range(7))
+def test_if_nothing_has_happened_the_rest_comes_back_unchanged(done, night):
+    new = small(done, night=night)
+    assert moves_of(new.plan) == MOVES[done:]
+    assert (new.moves_changed, new.extra_crane_seconds) == (0, 0)
+    assert new.plan.housekeeping_moves == max(0, 2 * night - done)
+
+
+def test_an_event_that_spoils_nothing_changes_nothing():
+    new = small(2, Event("next", "a"), Event("delivered", "new", bay=5, row=3))
+    assert moves_of(new.plan) == MOVES[2:]
+
+
+def test_waiting_trucks_are_served_first_even_for_a_container_that_was_to_stay():
+    new = small(2, Event("next", "z"), Event("next", "c"))
+    assert leaving(new.plan) == ["z", "c", "a", "b", "d"]
+    assert [step.container for step in new.plan.steps[:4]] == ["y", "x", "z", "c"]
+    assert new.extra_crane_seconds > 180
+    assert new.events == ("the truck for z is here", "the truck for c is here")
+
+
+def test_a_truck_that_is_not_coming_saves_the_digging_too():
+    new = small(0, Event("no-show", "b"))
+    assert {step.container for step in new.plan.steps} == {"x", "a", "c", "d"}
+    assert new.extra_crane_seconds < -120
+
+
+def test_a_container_that_was_set_elsewhere_is_taken_from_under_later_ones():
+    new = small(2, Event("moved", "x", bay=1, row=3))
+    assert [unit.name for unit in new.block.stacks[5, 2]] == ["z", "y"]
+    assert "x" in {step.container for step in new.plan.steps}
+    assert small(2, Event("moved", "y", bay=5, row=3)).block.crane_start == (5, 3)
+
+
+def test_a_delivery_leaves_in_its_turn():
+    assert leaving(small(3, Event("delivered", Container("n", 0), bay=5, row=1)).plan)[0] == "n"
+    new = small(3, Event("delivered", "n", bay=1, row=2, due_with="d"))
+    assert set(leaving(new.plan)[2:]) == {"n", "d"}
+
+
+def test_new_priorities_keep_to_the_clock_and_to_the_plans_end():
+    slots = {1: 0, 2: 0, 3: 4, 4: 4, 9: 7}
+    block = replace(SMALL, bookings=Bookings(slots=slots, later={"z": 9, "y": 9}))
+    events = Event("next", "y"), Event("delivered", "n", bay=5, row=3, due_with="z")
+    new = small(0, *events, block=block)
+    assert new.block.bookings.later == {"z": 9, "n": 9}
+    assert new.block.slots() == {"y": 0, "a": 0, "b": 0, "c": 4, "d": 4, "z": 7, "n": 7}
+
+
+def test_nothing_is_set_in_a_closed_bay_until_it_is_opened():
+    closed = small(0, Event("close", bay=5))
+    assert all(step.target.bay == 1 for step in closed.plan.steps if step.target)
+    assert not small(0, Event("close", bay=5), Event("open", bay=5, row=2)).moves_changed
+
+
+def test_the_night_goes_on_within_what_is_left_of_it():
+    new = small(1, Event("close", bay=5, row=2), night=True)
+    assert moves_of(new.plan)[0] == move("y", (1, 2), (5, 3))
+    assert new.plan.housekeeping_moves == 1
+    assert 60 * new.settings.housekeeping == pytest.approx(600 - 115.2)
+    assert new.solution.expected_day_seconds < new.solution.expected_day_seconds_without
+
+
+def test_a_truck_in_the_night_comes_before_the_rest_of_it():
+    new = small(1, Event("next", "d"), night=True)
+    assert moves_of(new.plan)[:2] == [MOVES[5], MOVES[1]]
+    assert new.plan.housekeeping_moves == 0
+    assert "end-night" in new.warnings[0]
+    ended = small(1, Event("end-night"), night=True)
+    assert (ended.plan.housekeeping_moves, ended.warnings) == (0, ())
+
+
+@pytest.mark.parametrize(
+    ("done", "event", "cause"),
+    [
+        (7, Event("next", "a"), "only 6"),
+        (-1, Event("next", "a"), "at least 0"),
+        (0, Event("next", "q"), "holds no container 'q'"),
+        (3, Event("next", "a"), "already left"),
+        (0, Event("no-show", "x"), "no truck is due"),
+        (0, Event("moved", "a", bay=5, row=3), "x stands above it"),
+        (2, Event("collected", "x"), "y stands above it"),
+        (2, Event("moved", "a", bay=5, row=2), "full at 3 tiers"),
+        (0, Event("moved", "x", bay=5, row=3, tier=2), "only 0 high"),
+        (0, Event("delivered", "A", bay=5, row=3), "already stands in bay 1 row 1"),
+        (0, Event("delivered", "n", bay=5, row=3, due_with="x"), "which stays"),
+        (0, Event("close", bay=3, source="e.csv, line 4"), "e.csv, line 4: block B has no bay 3"),
+        (0, Event("close", bay=1, row=4), "it has 3 rows"),
+        (0, "next a", "not an Event"),
+    ],
+)
+def test_what_cannot_have_happened_is_refused(done, event, cause):
+    with pytest.raises(InputError, match=cause):
+        small(done, event)
+
+
+def test_a_truck_out_of_turn_changes_few_moves():
+    block = working_block(1)
+    plan = plan_block(block, Settings(iterations=3000)).plan
+    event = Event("next", leaving(plan)[-10])
+    new = replan(block, plan, done=40, events=[event], iterations=1000)
+    assert new.moves_changed < 0.25 * new.plan.moves
+    assert new.extra_crane_seconds < 700
+
+
+def random_event(dice, block, serial):
+    names = [unit.name for unit in block] or ["none"]
+    tops = [pile[-1].name for pile in block.stacks.values()] or names
+    place = {"bay": dice.choice(block.bays), "row": dice.randint(1, block.rows)}
+    match kind := dice.choice([*KINDS, "next", "moved", "delivered"]):
+        case "next" | "no-show":
+            return Event(kind, dice.choice(names))
+        case "collected":
+            return Event(kind, dice.choice(tops))
+        case "moved":
+            return Event(kind, dice.choice(tops + names[:2]), **place)
+        case "delivered":
+            like = dice.choice([*block, Container("", 3)])
+            return Event(kind, replace(like, name=f"new {serial}"), **place)
+        case "end-night":
+            return Event(kind)
+    return Event(kind, bay=place["bay"], row=dice.choice([None, *[place["row"]] * 3]))
+
+
+def with_a_night(block, settings):
+    """A plan whose opening relocations count as housekeeping, which just fits its night."""
+    plan = plan_block(block, settings).plan
+    night = next((at for at, step in enumerate(plan.steps) if not step.target), 0)
+    minutes = plan.steps[night - 1].end_seconds / 60 + 0.1 if night else 0
+    if minutes > 1440:
+        return settings, plan
+    settings = replace(settings, housekeeping=minutes)
+    return settings, replay(block, moves_of(plan), settings, housekeeping_moves=night)
+
+
+@pytest.mark.parametrize("rules", [False, True])
+def test_after_any_events_every_plan_is_legal_and_every_container_accounted_for(rules):
+    happened = Counter()
+    for seed in range(60):
+        dice, block = random.Random(seed), odd_block(seed, rules=rules, tiers=5, most=40)
+        try:
+            settings, plan = with_a_night(block, odd_settings(seed, iterations=30))
+        except NoPlanError:
+            continue
+        present, due = {u.name for u in block}, {u.name for u in block if u.priority is not None}
+        for serial in range(0, 24, 3):
+            done = dice.choice([0, min(1, plan.moves), dice.randint(0, plan.moves // 3)])
+            standing = block_after(block, plan.steps[:done], settings)
+            events = [random_event(dice, standing, serial + n) for n in range(dice.randint(1, 3))]
+            try:
+                new = replan(block, plan, settings, done=done, events=events, iterations=30)
+            except (InputError, NoPlanError):
+                continue
+            served = {step.container for step in plan.steps[:done] if not step.target}
+            present, due, queue = present - served, due - served, []
+            for event in events:
+                name = event.unit.name
+                happened[event.kind] += 1
+                present |= {name} if event.kind == "delivered" else set()
+                present -= {name} if event.kind == "collected" else set()
+                if event.kind == "next":
+                    due, queue = due | {name}, [*queue, name]
+                elif event.kind in ("no-show", "collected"):
+                    due, queue = due - {name}, [other for other in queue if other != name]
+                elif event.unit.priority is not None:
+                    due.add(name)
+            block, settings = block_from_json(block_to_json(new.block)), new.settings
+            night = new.plan.housekeeping_moves
+            plan = replay(block, moves_of(new.plan), settings, housekeeping_moves=night)
+            assert plan == new.plan
+            assert sorted(unit.name for unit in block) == sorted(present), seed
+            assert sorted(leaving(plan)) == sorted(due), seed
+            assert leaving(plan)[: len(queue)] == queue, seed
+    assert min(happened[kind] for kind in KINDS) >= 10
