@@ -91,7 +91,7 @@ def tradeoff(
     """
     night = read_night(snapshots, options)
     if page:
-        _require_writable(page, snapshots)
+        _require_writable(page, _inputs(night, snapshots, options))
     outcomes: dict[tuple[str, float], Solution | str] = {}
     interrupted = False
     try:
@@ -111,10 +111,16 @@ def tradeoff(
 tradeoff.params = [option for option in tradeoff.params if option.name != "housekeeping"]
 
 
-def _require_writable(page: Path, snapshots: Sequence[Path]) -> None:
+def _inputs(night: Night, snapshots: Sequence[Path], options: ReadOptions) -> list[Path]:
+    names = {Path(reading.source).name for reading in night.readings}
+    in_folders = [path / name for path in snapshots if path.is_dir() for name in names]
+    return [*snapshots, *in_folders, *filter(None, (options.order, options.config))]
+
+
+def _require_writable(page: Path, inputs: Sequence[Path]) -> None:
     """Find out before minutes are spent on planning."""
-    if page.resolve() in {path.resolve() for path in snapshots}:
-        raise InputError(f"{page}: the plot would replace this snapshot: give another --html")
+    if page.resolve() in {path.resolve() for path in inputs}:
+        raise InputError(f"{page}: the plot would replace this input: give another --html")
     try:
         page.parent.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=page.parent, prefix=".").close()

@@ -35,14 +35,14 @@ def test_each_length_gives_what_plan_gives_and_nothing_is_stored(yardplan, kerne
         ("--housekeeping nan", "from 0 to 1,440 minutes, not nan"),
         ("--housekeeping 0", "give a length above 0"),
         ("--method paper", "cannot plan housekeeping"),
-        ("--html yard.csv", "would replace this snapshot"),
+        ("--html yard.csv", "would replace this input"),
         ("--html yard.csv/plot.html", "cannot be written"),
     ],
 )
 def test_bad_input_is_refused_before_any_planning(tmp_path, monkeypatch, arguments, cause):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "yard.csv").write_text(YARD)
-    done = CliRunner().invoke(main, ["tradeoff", "yard.csv", *arguments.split()])
+    done = CliRunner().invoke(main, ["tradeoff", ".", *arguments.split()])
     assert (done.exit_code, done.stdout) == (2, "")
     assert cause in done.stderr
     assert (tmp_path / "yard.csv").read_text() == YARD
