@@ -3,7 +3,10 @@
 import subprocess
 import sys
 
-SEARCH = ("paper", "quality", "speed", "speed --bays 30 300 --time-limit 0.2", "curve")
+SEARCH = (
+    *("paper", "quality", "quality --only lee-bay lee-60 shin", "housekeeping"),
+    *("speed", "speed --bays 30 300 --time-limit 0.2", "curve"),
+)
 PIPELINE = ("reading", "scale night", "scale speedup", "scale growth", "soak", "reporting")
 
 for name in SEARCH + PIPELINE:

@@ -14,7 +14,9 @@ from testbed.redis_server import RedisServer
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--time-limit", type=float, default=0.2)
-    compare(plan_on_the_queue(parser.parse_args().time_limit), published("lee"))
+    ours = plan_on_the_queue(parser.parse_args().time_limit)
+    compare(ours, published("lee"))
+    compare_with_kim_and_hong(ours, published("lee"))
 
 
 def plan_on_the_queue(time_limit: float) -> dict[str, Row]:
@@ -51,10 +53,26 @@ def compare(ours: dict[str, Row], paper: dict[str, Row]) -> None:
         )
     moves = sum(block["moves"] for block in ours.values())
     paper_moves = sum(int(row["paper_moves"]) for row in paper.values())
-    print(f"check_plan.py --same-bay accepts all {len(ours)} plans, with the same totals")
+    print(f"all {len(ours)} plans are legal within their bays, with the totals above")
     print(f"equal lower bounds: {same_bound}; equal moves: {same_moves}")
     print(f"crane time within 1%: {near}")
     print(f"total moves: {moves:,} against {paper_moves:,} ({moves / paper_moves - 1:+.2%})")
+
+
+def compare_with_kim_and_hong(ours: dict[str, Row], paper: dict[str, Row]) -> None:
+    """The paper's table 3: moves on the instances of one bay."""
+    table = {
+        name: (
+            *(int(row[column]) for column in ("moves_lower_bound", "kim2006_moves", "paper_moves")),
+            ours[name]["moves"],
+        )
+        for name, row in paper.items()
+        if row["kim2006_moves"]
+    }
+    table["in all"] = tuple(map(sum, zip(*table.values(), strict=True)))
+    print(f"\n{'instance':18}{'bound':>7}{'Kim and Hong':>14}{'paper':>7}{'moves':>7}{'saved':>8}")
+    for name, (bound, kim, theirs, moves) in table.items():
+        print(f"{name:18}{bound:7}{kim:14}{theirs:7}{moves:7}{1 - moves / kim:8.1%}")
 
 
 if __name__ == "__main__":

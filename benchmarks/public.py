@@ -1,11 +1,14 @@
-"""The public instances, their published figures and the independent plan checker.
+"""The public instances and their published figures, and runs of the command that are checked.
 
-The project ships none of them: YARDPLAN_SHARED names their folder (docs/benchmarks.md).
+The project ships no instance. YARDPLAN_INSTANCES names a folder that holds them at any depth, such
+as one with clones of their repositories (docs/benchmarks.md). YARDPLAN_CHECKER may name a script of
+your own that replays plans too.
 """
 
 import csv
 import os
 import runpy
+import shutil
 import sys
 import tempfile
 from collections.abc import Iterable, Mapping
@@ -14,67 +17,105 @@ from pathlib import Path
 from typing import Any
 
 from pipeline.files.names import file_names
+from pipeline.planfiles.verification import verify_plan
+from pipeline.reading.night import ReadOptions
+from pipeline.reading.snapshots import read_night
 from testbed.cli import Yardplan
 
 Row = Mapping[str, Any]
 AN_HOUR = 3600
+_PUBLISHED = Path(__file__).with_name("published")
+_REPOSITORIES = {
+    "lee": "operagang/CRP_RL",
+    "shin": "operagang/CRP_RL",
+    "caserta": "rubenlej/block-relocation-problem",
+    "premarshalling": "ahottung/DLTS",
+}
 
 
-def shared() -> Path:
-    if not os.environ.get("YARDPLAN_SHARED"):
-        sys.exit("Set YARDPLAN_SHARED to the folder of public instances: see docs/benchmarks.md.")
-    return Path(os.environ["YARDPLAN_SHARED"]).resolve()
+def read_table(path: Path) -> list[Row]:
+    with path.open(newline="", encoding="utf-8-sig") as file:
+        return list(csv.DictReader(file))
 
 
 def published(name: str) -> dict[str, Row]:
     """A set's table, by instance."""
-    with (shared() / "benchmarks" / f"{name}.csv").open(newline="") as file:
-        return {row["instance"]: row for row in csv.DictReader(file)}
+    return {row["instance"]: row for row in read_table(_PUBLISHED / f"{name}.csv")}
 
 
 def instances(name: str) -> dict[str, Path]:
     """The file of each instance in a set's table."""
-    files = {path.stem: path for path in (shared() / "benchmarks" / name).iterdir()}
+    folder = os.environ.get("YARDPLAN_INSTANCES") or os.environ.get("YARDPLAN_SHARED")
+    remedy = f"clone github.com/{_REPOSITORIES[name]} into the folder that YARDPLAN_INSTANCES names"
+    if not folder:
+        sys.exit(f"YARDPLAN_INSTANCES is not set: {remedy}.")
+    paths = sorted(Path(folder).resolve().rglob("*"))
+    files = {_instance_name(path): path for path in paths if path.suffix in (".txt", ".dat")}
+    if missing := [instance for instance in published(name) if instance not in files]:
+        sys.exit(f"{folder} lacks {len(missing)} instances, such as {missing[0]}: {remedy}.")
     return {instance: files[instance] for instance in published(name)}
 
 
+def _instance_name(path: Path) -> str:
+    """DLTS numbers its files afresh in each set's folder, as in 5x5_cv1_test/0.dat."""
+    if path.stem.isdecimal():
+        return f"{path.parent.name.removesuffix('_test')}_{path.stem}"
+    return path.stem
+
+
 def planned(
-    snapshots: Mapping[str, Path],
+    files: Mapping[str, Path],
     time_limit: float,
     *options: object,
     handling: float = 60,
     same_bay: bool = False,
+    max_tiers: int = 0,
 ) -> dict[str, Row]:
-    """Run `yardplan plan` on the files of these blocks, and give each block's checked summary."""
-    reach = "bay" if same_bay else "block"
-    with tempfile.TemporaryDirectory() as folder:
-        summary = Yardplan(Path(folder)).json(
-            *("plan", *dict.fromkeys(snapshots.values()), "--out", "plans", *options),
-            *("--time-limit", time_limit, "--handling-seconds", handling, "--relocations", reach),
+    """Run `yardplan plan` on these instances, and give each one's checked summary."""
+    options += ("--handling-seconds", handling, "--relocations", "bay" if same_bay else "block")
+    options += ("--max-tiers", max_tiers) if max_tiers else ()
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        # A block is named after its file.
+        copies = {n: Path(shutil.copy(file, folder / f"{n}.txt")) for n, file in files.items()}
+        summary = Yardplan(folder).json(
+            *("plan", *copies.values(), "--out", "plans", "--time-limit", time_limit, *options),
             timeout=AN_HOUR,
         )
-        return checked(summary["blocks"], snapshots, Path(folder, "plans"), handling, same_bay)
+        return checked(summary["blocks"], copies, folder / "plans", handling, same_bay, max_tiers)
 
 
 def checked(
     blocks: Iterable[Row],
-    snapshots: Mapping[str, Path],
+    files: Mapping[str, Path],
     plans: Path,
     handling: float,
     same_bay: bool,
+    max_tiers: int = 0,
 ) -> dict[str, Row]:
-    """The blocks by name, once check_plan.py has accepted each plan with the same totals."""
+    """The blocks by name, once each plan file has been replayed to its summary's totals."""
     by_name = {block["block"]: block for block in blocks}
-    stems = file_names(by_name)
-    for name, snapshot in snapshots.items():
+    stems, check = file_names(by_name), _checker()
+    for name, snapshot in files.items():
         ours = by_name[name]
-        theirs = _checker()(snapshot, plans / f"{stems[name]}.csv", handling, same_bay=same_bay)
+        theirs = check(snapshot, plans / f"{stems[name]}.csv", handling, max_tiers, same_bay)
         gap = abs(ours["crane_seconds"] - theirs["crane_seconds"])
         if gap > 0.051 or ours["moves"] != theirs["moves"]:
-            sys.exit(f"{name}: the summary says {ours}, but check_plan.py says {theirs}")
+            sys.exit(f"{name}: the summary says {ours}, but its plan file replays to {theirs}")
     return by_name
 
 
 @cache
 def _checker() -> Any:
-    return runpy.run_path(str(shared() / "check_plan.py"))["check"]
+    """The function `check` of YARDPLAN_CHECKER, which takes and gives what `_verified` does."""
+    script = os.environ.get("YARDPLAN_CHECKER")
+    return runpy.run_path(script)["check"] if script else _verified
+
+
+def _verified(snapshot: Path, plan: Path, handling: float, max_tiers: int, same_bay: bool) -> Row:
+    settings = {"handling_seconds": handling, "relocations": "bay" if same_bay else "block"}
+    night = read_night([snapshot], ReadOptions(max_tiers=max_tiers or None, settings=settings))
+    (verdict,), _ = verify_plan(plan, night)
+    if verdict.plan is None:
+        sys.exit(f"{plan.name} is illegal: {verdict.error}")
+    return {"moves": verdict.plan.moves, "crane_seconds": verdict.plan.crane_seconds}

@@ -1,61 +1,87 @@
-"""The default method against published crane times and relocation counts."""
+"""The default method against published figures, and against its own bound on crane time."""
 
 import argparse
+import sys
+import tempfile
+from collections.abc import Mapping, Sequence
+from pathlib import Path
 from statistics import fmean
 
-from benchmarks.public import Row, instances, planned, published, shared
+from benchmarks.public import AN_HOUR, Row, instances, planned, published, read_table
+from testbed.cli import Yardplan
 
-# The crane seconds of the C++ prototype at one second a bay, from the shared folder's README.
-PROTOTYPE = {
-    "1A": ("night.csv", 17_410),
-    "1B": ("night.csv", 16_770),
-    "1C": ("night.csv", 18_789),
-    "*4D": ("block_4D_clean.csv", 21_302),
-}
+RECORD = "shin2026_crane_s30"
 # Each measure's set, handling seconds, whether relocations keep to their bay, and its peer.
 CRANE_TIMES = {
-    "lee": ("lee", 30, False, "shin2026_crane_s30"),
-    "lee-bay": ("lee", 30, True, "shin2026_crane_s30"),
+    "lee": ("lee", 30, False, RECORD),
+    "lee-bay": ("lee", 30, True, RECORD),
     "lee-60": ("lee", 60, False, "paper_crane_s60"),
-    "shin": ("shin", 30, False, "shin2026_crane_s30"),
+    "shin": ("shin", 30, False, RECORD),
 }
-MEASURES = (*CRANE_TIMES, "caserta", "yards")
+USUAL = ("lee", "caserta", "short", "yards")
+SHORT_LIMIT = 0.01
+SAMPLE_NIGHT = Path(__file__).parents[1] / "examples" / "night"
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--time-limit", type=float, default=1)
-    parser.add_argument("--only", nargs="+", choices=MEASURES, default=MEASURES)
+    parser.add_argument("--only", nargs="+", choices=sorted({*CRANE_TIMES, *USUAL}), default=USUAL)
+    parser.add_argument("--yards", nargs="+", type=Path, default=[SAMPLE_NIGHT], metavar="SNAPSHOT")
+    parser.add_argument(
+        "--reference",
+        type=Path,
+        metavar="CSV",
+        help="more figures for the Lee set, by `instance`: a column that ends in bound_s30 is "
+        "another program's bound, and any other that ends in _s30 is a known plan",
+    )
     arguments = parser.parse_args()
     for measure in arguments.only:
         print(f"{measure}:", flush=True)
-        if measure in CRANE_TIMES:
-            crane_times(*CRANE_TIMES[measure], arguments.time_limit)
+        if measure == "caserta":
+            relocations(arguments.time_limit)
+        elif measure == "short":
+            block_against_bay()
+        elif measure == "yards":
+            sample_yards(arguments.yards, arguments.time_limit)
         else:
-            {"caserta": relocations, "yards": sample_yards}[measure](arguments.time_limit)
+            ours = crane_times(*CRANE_TIMES[measure], arguments.time_limit)
+            if measure == "lee":
+                against_other_figures(ours, arguments.reference)
 
 
-def crane_times(name: str, handling: int, same_bay: bool, peer: str, time_limit: float) -> None:
+def crane_times(
+    name: str, handling: int, same_bay: bool, peer: str, time_limit: float
+) -> dict[str, Row]:
     table = published(name)
     ours = planned(instances(name), time_limit, handling=handling, same_bay=same_bay)
-    by_bays: dict[int, list[float]] = {}
-    for instance, row in table.items():
-        ratio = ours[instance]["crane_seconds"] / float(row[peer])
-        by_bays.setdefault(int(row["bays"]), []).append(ratio)
-    ratios = [ratio for group in by_bays.values() for ratio in group]
-    print(f"  against {peer}: mean {fmean(ratios):.4f}, worst {max(ratios):.4f}")
-    print(
-        "  by bays:", ", ".join(f"{bays}: {fmean(by_bays[bays]):.3f}" for bays in sorted(by_bays))
-    )
-    first = fmean(
-        block["crane_seconds"] / block["baseline_crane_seconds"] for block in ours.values()
-    )
+    ratios = {n: ours[n]["crane_seconds"] / float(row[peer]) for n, row in table.items()}
+    _print_by_size(f"against {peer}", ratios, table, ".4f")
+    _print_by_size("above the bound", {n: _gap(block) for n, block in ours.items()}, table, ".2%")
+    first = fmean(b["crane_seconds"] / b["baseline_crane_seconds"] for b in ours.values())
     print(f"  against the first plan: {first:.4f}")
-    if name == "lee":
-        fewest = {instance: int(row["jin2023_moves"]) for instance, row in table.items()}
-        more = sum(ours[instance]["moves"] > moves for instance, moves in fewest.items())
-        print(f"  more moves than jin2023_moves on {more} of {len(table)}")
+    print(f"  proved optimal: {sum(bool(b['optimal']) for b in ours.values())} of {len(ours)}")
     _print_overrun(ours, time_limit)
+    return ours
+
+
+def against_other_figures(ours: dict[str, Row], reference: Path | None) -> None:
+    more = {row["instance"]: row for row in read_table(reference)} if reference else {}
+    table = {name: {**row, **more.get(name, {})} for name, row in published("lee").items()}
+    longer = sum(ours[name]["moves"] > int(row["jin2023_moves"]) for name, row in table.items())
+    print(f"  more moves than jin2023_moves on {longer} of {len(table)}")
+    bounds = {name: block["crane_seconds_lower_bound"] for name, block in ours.items()}
+    columns = sorted(
+        {column for row in table.values() for column in row if column.endswith("_s30")}
+    )
+    for column in columns:
+        ratios = {n: bounds[n] / float(row[column]) for n, row in table.items() if row.get(column)}
+        if column.endswith("bound_s30"):
+            _print_by_size(f"the bound against {column}", ratios, table, ".4f")
+        elif wrong := [name for name, ratio in ratios.items() if ratio > 1 + 1e-9]:
+            sys.exit(f"the bound is above the plan in {column} on {', '.join(wrong)}")
+    plans = ", ".join(column for column in columns if not column.endswith("bound_s30"))
+    print(f"  the bound is never above a known plan: ours, {plans}", flush=True)
 
 
 def relocations(time_limit: float) -> None:
@@ -67,19 +93,61 @@ def relocations(time_limit: float) -> None:
         if row["jin2023_relocations"] == row["jin2023_relocations_bound"]
     }
     missed = [name for name, optimum in optima.items() if ours[name]["relocations"] > optimum]
+    proved = [name for name, block in ours.items() if block["optimal"]]
+    for name in proved:
+        if ours[name]["relocations"] > int(table[name]["jin2023_relocations"]):
+            sys.exit(f"{name} is called optimal, but a plan with fewer relocations is known")
     print(f"  relocations: {sum(block['relocations'] for block in ours.values()):,}")
-    print(f"  proven optima reached: {len(optima) - len(missed)} of {len(optima)}", *missed)
+    print(f"  known optima reached: {len(optima) - len(missed)} of {len(optima)}", *missed)
+    known = len(optima.keys() & proved)
+    print(f"  proved optimal: {len(proved)} of {len(ours)}, of which {known} were known")
     _print_overrun(ours, time_limit)
 
 
-def sample_yards(time_limit: float) -> None:
-    folder = shared() / "yards"
-    ours = planned({name: folder / file for name, (file, _) in PROTOTYPE.items()}, time_limit)
-    ratios = {name: ours[name]["crane_seconds"] / known for name, (_, known) in PROTOTYPE.items()}
-    each = ", ".join(f"{name} {ratio:.3f}" for name, ratio in ratios.items())
-    print(f"  against the prototype: mean {fmean(ratios.values()):.4f} ({each})")
-    rules = folder / "rules.csv"
-    print(f"  rules.csv: {planned({'R1': rules}, time_limit)['R1']['crane_seconds']:,.0f} s")
+def block_against_bay() -> None:
+    """The freer problem should not end worse, even with next to no time."""
+    table = published("lee")
+    files = {name: file for name, file in instances("lee").items() if table[name]["bays"] != "1"}
+    block, bay = (planned(files, SHORT_LIMIT, handling=30, same_bay=kept) for kept in (False, True))
+    ratios = {name: block[name]["crane_seconds"] / bay[name]["crane_seconds"] for name in files}
+    _print_by_size(f"block against bay at {SHORT_LIMIT} s a bay", ratios, table, ".4f")
+    print(f"  block is worse on {sum(r > 1 for r in ratios.values())} of {len(ratios)}", flush=True)
+
+
+def sample_yards(snapshots: Sequence[Path], time_limit: float) -> None:
+    print(
+        f"  {'snapshot':22}{'block':8}{'bays':>5}{'crane s':>10}{'bound':>10}{'gap':>8}{'saved':>8}"
+    )
+    for snapshot in snapshots:
+        with tempfile.TemporaryDirectory() as folder:
+            options = ("plan", snapshot.resolve(), "--time-limit", time_limit)
+            blocks = Yardplan(Path(folder)).json(*options, timeout=AN_HOUR)["blocks"]
+        for block in (block for block in blocks if block["retrievals"]):
+            seconds, bound = block["crane_seconds"], block["crane_seconds_lower_bound"]
+            saved = 1 - seconds / block["baseline_crane_seconds"]
+            print(
+                f"  {snapshot.name:22}{block['block']:8}{block['bays']:5}{seconds:10,.0f}"
+                f"{bound:10,.0f}{_gap(block):8.1%}{saved:8.1%}",
+                flush=True,
+            )
+
+
+def _gap(block: Row) -> float:
+    seconds, bound = block["crane_seconds"], block["crane_seconds_lower_bound"]
+    if not bound or bound > seconds:
+        sys.exit(f"{block['block']}: a plan of {seconds} s has the bound {bound}")
+    return float(seconds / bound - 1)
+
+
+def _print_by_size(
+    what: str, figures: Mapping[str, float], table: Mapping[str, Row], form: str
+) -> None:
+    by_bays: dict[int, list[float]] = {}
+    for name, figure in figures.items():
+        by_bays.setdefault(int(table[name]["bays"]), []).append(figure)
+    mean, least, most = (summary(figures.values()) for summary in (fmean, min, max))
+    print(f"  {what}: mean {mean:{form}}, from {least:{form}} to {most:{form}}")
+    print("    by bays:", ", ".join(f"{n}: {fmean(by_bays[n]):{form}}" for n in sorted(by_bays)))
 
 
 def _print_overrun(blocks: dict[str, Row], time_limit: float) -> None:
