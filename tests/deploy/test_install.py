@@ -11,6 +11,7 @@ import zipfile
 from pathlib import Path
 
 import pytest
+from numba.core.caching import UserWideCacheLocator
 
 from testbed.cli import Yardplan
 from tests.snapshots import MOVES, drop, snapshot
@@ -68,6 +69,20 @@ def plan_here_and_on_the_queue(yardplan, redis_server):
     assert "1A" in (yardplan.folder / "report.html").read_text()
 
 
+def plan_under_each_name(python, home, account):
+    """Both import names give the same objects, and the package runs as the command."""
+    code = (
+        "import pipeline, yardplan\n"
+        "assert all(getattr(yardplan, n) is getattr(pipeline, n) for n in pipeline.__all__)\n"
+        "[(block, _)] = yardplan.read_blocks('night.csv')\n"
+        "print(pipeline.plan_block(block, yardplan.Settings(iterations=100)).plan.moves)"
+    )
+    place = {"cwd": home, "env": os.environ | account}
+    assert int(run(*python, "-c", code, **place)) == MOVES
+    inspected = run(*python, "-m", "yardplan", "inspect", "night.csv", "--json", **place)
+    assert json.loads(inspected)["blocks"][0]["block"] == "1A"
+
+
 def test_the_wheel_holds_every_source_file_and_does_not_claim_the_name_migrations(source):
     expected = {
         f"{package}/{path.relative_to(source / folder).as_posix()}"
@@ -81,12 +96,14 @@ def test_the_wheel_holds_every_source_file_and_does_not_claim_the_name_migration
 
 
 def test_the_wheel_plans_from_a_read_only_install_compiled_as_in_the_dockerfile(
-    source, tmp_path, redis_server, pytestconfig
+    source, tmp_path, redis_server, pytestconfig, kernels
 ):
     venv, home = tmp_path / "venv", tmp_path / "home"
     site = install(build_wheel(source), venv)
     shutil.rmtree(source)
-    home.mkdir()
+    borrowed = borrow_compiled_kernels(pytestconfig.rootpath, site, home / "cache" / "numba")
+    # The quickest kernels are left to compile, to show where a read-only install puts them.
+    shutil.rmtree(afresh := borrowed["paper"])
     account = {"XDG_CACHE_HOME": str(home / "cache"), "HOME": str(home), "NUMBA_CACHE_DIR": ""}
     yardplan = Yardplan(home, [*OBEYING_PERMISSIONS, venv / "bin" / "yardplan"])
     yardplan.env |= account
@@ -97,10 +114,11 @@ def test_the_wheel_plans_from_a_read_only_install_compiled_as_in_the_dockerfile(
         python = [*OBEYING_PERMISSIONS, venv / "bin" / "python"]
         run(*python, "-c", compilation, cwd=home, env=os.environ | account)
         plan_here_and_on_the_queue(yardplan, redis_server)
+        plan_under_each_name(python, home, account)
     finally:
         run("chmod", "-R", "u+w", venv)
     assert not list(site.rglob("*.nbi"))
-    assert list(home.rglob("*.nbi"))
+    assert list(afresh.glob("*.nbi"))
 
 
 @pytest.mark.skipif(not shutil.which("git"), reason="git is not installed")
@@ -116,12 +134,23 @@ def test_an_install_from_a_git_url_plans(source, tmp_path, redis_server, pytestc
     shutil.rmtree(source)
     borrow_compiled_kernels(pytestconfig.rootpath, site)
     plan_here_and_on_the_queue(Yardplan(tmp_path / "home", [venv / "bin/yardplan"]), redis_server)
+    plan_under_each_name([venv / "bin" / "python"], tmp_path / "home", {})
 
 
-def borrow_compiled_kernels(checkout, site):
-    """Spare a second compilation. Numba's cache holds for a source with the same time and size."""
-    built, installed = checkout / "pipeline/search", site / "pipeline/search"
+def borrow_compiled_kernels(checkout, site, user_cache=None):
+    """Spare a second compilation, and give each package's cache folder, by its name.
+
+    Numba's cache holds for a source with the same time and size.
+    """
+    built, installed, folders = checkout / "pipeline/search", site / "pipeline/search", {}
     for module in installed.rglob("*.py"):
         shutil.copystat(built / module.relative_to(installed), module)
     for cached in built.rglob("__pycache__/*.nb[ic]"):
-        shutil.copy(cached, installed / cached.relative_to(built))
+        folder = installed / cached.parent.relative_to(built)
+        if user_cache:
+            module = folder.with_name("__init__.py")
+            folder = user_cache / UserWideCacheLocator.get_suitable_cache_subpath(str(module))
+        folder.mkdir(parents=True, exist_ok=True)
+        shutil.copy(cached, folder)
+        folders[cached.parents[1].name] = folder
+    return folders
