@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import stat
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -40,6 +41,12 @@ def postgres_in(root: Path) -> Path | None:
 def _postgres_among(folders: Iterable[Path]) -> Path | None:
     whole = (f for f in folders if (f / "postgres").exists() and (f / "initdb").exists())
     return max(whole, default=None)
+
+
+def is_hidden_from_the_server(path: Path) -> bool:
+    """PostgreSQL refuses to run as root, and its account cannot reach a checkout under /root."""
+    folders = filter(Path.exists, path.parents)
+    return os.geteuid() == 0 and any(not f.stat().st_mode & stat.S_IXOTH for f in folders)
 
 
 def environment(program: Path) -> dict[str, str]:

@@ -4,7 +4,6 @@ import os
 import pwd
 import shutil
 import signal
-import stat
 import subprocess
 import uuid
 from pathlib import Path
@@ -24,10 +23,8 @@ _LEAN = ("fsync=off", "jit=off", "shared_buffers=32MB", "unix_socket_directories
 def _reachable_programs(scratch: Path) -> Path:
     programs, root = binaries.postgres_programs(), binaries.SERVERS / binaries.POSTGRES
     assert programs, f"there is no PostgreSQL: {binaries.HOW_TO_GET}"
-    hidden = any(not folder.stat().st_mode & stat.S_IXOTH for folder in programs.parents)
-    if not (hidden and os.geteuid() == 0 and programs.is_relative_to(root)):
+    if not (programs.is_relative_to(root) and binaries.is_hidden_from_the_server(programs)):
         return programs
-    # The server's account cannot reach a checkout under /root.
     copy = scratch / root.name
     shutil.copytree(root, copy, symlinks=True, copy_function=_link_or_copy)
     copy.chmod(0o755)

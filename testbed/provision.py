@@ -48,6 +48,9 @@ def from_conda_forge(package: str, root: Path) -> None:
     client = next(filter(None, map(shutil.which, _CONDA_CLIENTS)), None)
     if not client:
         raise Unavailable("no micromamba, mamba or conda is on the PATH")
+    if root.name == binaries.POSTGRES and binaries.is_hidden_from_the_server(root):
+        # Debian's build can be copied elsewhere to run, but this one holds its own path.
+        raise Unavailable("it cannot run as root, and no other account can reach the checkout")
     channel = ("--override-channels", "--channel", "conda-forge")
     _run(client, "create", "--yes", "--quiet", "--prefix", root, *channel, package)
 

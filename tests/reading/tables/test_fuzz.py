@@ -26,7 +26,8 @@ MARKED = [*ROWS, [Formula(0), Formula(2), Formula(), Error]]
 TOKENS = {
     "html": "<table>|</table>|<tr>|</tr>|<td>|<th rowspan=2>|<td colspan=3>|</td>|<script>|<!--|-->"
     "|<![x|<img>|&#99999999999;|</body>|1|<",
-    "xml": "<a>|</a>|<unit id='XAAU0000011'>|</unit>|<oog/>|<field name='a'/>|<schema/>|1|<b c='1'/>",
+    "xml": "<a>|</a>|<unit id='XAAU0000011'>|</unit>|<oog/>"
+    "|<field name='a'/>|<schema/>|1|<b c='1'/>",
     "book": "<Worksheet>|</Worksheet>|<Row Span='2'>|</Row>|<Cell MergeDown='2' Formula=''>|</Cell>"
     "|<Data Type='Number'>1</Data>|<Cell Index='0'/>|<Row/>",
     "research": "Stack 1:|Stack 0|Tiers:|Stacks = 2|Bay 2|\n|\n|\n| 0| 1| 2| 3| .|[ ]|,|-----|T1|²",

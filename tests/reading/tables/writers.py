@@ -87,7 +87,8 @@ def ods(rows):
         f'xmlns:{p}="urn:oasis:names:tc:opendocument:xmlns:{p}:1.0"' for p in prefixes
     )
     lines = "".join(f"<table:table-row>{''.join(map(cell, row))}</table:table-row>" for row in rows)
-    body = f'<office:spreadsheet><table:table table:name="Yard">{lines}</table:table></office:spreadsheet>'
+    table = f'<table:table table:name="Yard">{lines}</table:table>'
+    body = f"<office:spreadsheet>{table}</office:spreadsheet>"
     return zipped(
         {
             "mimetype": "application/vnd.oasis.opendocument.spreadsheet",
