@@ -88,10 +88,10 @@ def _show_plans(summary: Summary) -> None:
     total = sections.judged(_with_savings(_total(done)) | lineage)
     show(
         Text(title(summary), "bold"),
+        *sections.replan_section(summary, summary["events"] or ()),
         table(_BLOCKS, blocks, total if len(done) > 1 else None),
         _last_word(summary),
         *sections.bound_section(done, total),
-        *sections.replan_section(summary, summary["events"] or ()),
         *sections.housekeeping_section(done, total),
     )
 

@@ -8,8 +8,7 @@ from sqlalchemy import Connection, Row
 
 from pipeline.report.forecast import forecast
 from pipeline.store.progress import block_states
-from pipeline.store.replans import find_replan
-from pipeline.store.reporting import run_warnings
+from pipeline.store.reporting import find_replan, run_warnings
 from pipeline.store.runs import find_run
 from pipeline.store.tables import DONE, FAILED, QUEUED, RUNNING
 

@@ -119,11 +119,6 @@ def store_replan(
     return run_id
 
 
-def find_replan(connection: Connection, run_id: int) -> Row[Any] | None:
-    """The run's row of `replans`, if it is one."""
-    return connection.execute(select(ReplanRow.__table__).where(ReplanRow.run_id == run_id)).first()
-
-
 def _find_block(connection: Connection, run_id: int, name: str) -> Row[Any]:
     query = select(BlockRow.__table__).where(BlockRow.run_id == run_id).order_by(BlockRow.id)
     rows = connection.execute(query).all()

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from sqlalchemy import Connection, Date, Engine, exists, func, select, text
+from sqlalchemy import Connection, Date, Engine, Row, exists, func, select, text
 
 from pipeline.store.columns import Moment
 from pipeline.store.runs import find_run
@@ -68,6 +68,11 @@ def run_blocks(connection: Connection, run_id: int) -> dict[int, Record]:
         blank | quality.get(row.block, {}) | row._asdict() for row in connection.execute(blocks)
     ]
     return {record.pop("id"): record for record in records}
+
+
+def find_replan(connection: Connection, run_id: int) -> Row[Any] | None:
+    """The run's row of `replans`, if it is one."""
+    return connection.execute(select(ReplanRow.__table__).where(ReplanRow.run_id == run_id)).first()
 
 
 def run_warnings(connection: Connection, run_id: int) -> list[str]:
