@@ -97,7 +97,7 @@ def marked_rows(source: str, sheet: Sheet) -> Iterator[Row]:
         spans[row][column] = row + below
     running: dict[int, tuple[int, str]] = {}
     count = 0
-    for number, cells in sheet.rows():
+    for number, cells in _down_to(max(texts, default=0), sheet.rows()):
         running = {column: span for column, span in running.items() if span[0] >= number}
         # A row that merged cells alone reach into is no second unit.
         covered = {column: text for column, (_, text) in running.items()} if any(cells) else {}
@@ -114,9 +114,17 @@ def marked_rows(source: str, sheet: Sheet) -> Iterator[Row]:
         yield number, cells
 
 
-def column_letters(column: int) -> str:
+def _down_to(last: int, rows: Iterable[Row]) -> Iterator[Row]:
+    """Rows with nothing but errors and formulas look empty, and are missing at a sheet's end."""
+    number = 0
+    for number, cells in rows:
+        yield number, cells
+    yield from ((later, []) for later in range(number + 1, min(last, limits.MAX_LINES) + 1))
+
+
+def _column_letters(column: int) -> str:
     before, last = divmod(column, 26)
-    return (column_letters(before - 1) if before else "") + chr(ord("A") + last)
+    return (_column_letters(before - 1) if before else "") + chr(ord("A") + last)
 
 
 def _require_values(
@@ -125,10 +133,13 @@ def _require_values(
     if not marks.uncalculated:
         return
     data, needed = set(lines), set(used)
+    # A last row that alone has formulas is a sum with no label. Its cells pass for no value.
+    if len(data) > 1 and marks.uncalculated[0][0] == max(data):
+        data.remove(max(data))
     for row, column in marks.uncalculated:
         if row in data and column in needed:
             raise InputError(
-                f"{source}, row {row}: cell {column_letters(column)}{row} holds a formula that "
+                f"{source}, row {row}: cell {_column_letters(column)}{row} holds a formula that "
                 "was never calculated, so the file has no true value for it. Open it in a "
                 "spreadsheet, recalculate and save it as xlsx or CSV; or export values"
             )

@@ -136,6 +136,12 @@ def test_caserta_lines_that_make_a_rectangle_are_no_grid(desk):
     assert priorities(desk.block("2 5 4\n2 1 3\n2 4 6\n")) == {(1, 1): [1, 3], (1, 2): [4, 6]}
 
 
+@pytest.mark.parametrize("title", ["", "Rows: 6\nTiers: 5\n"])
+def test_a_table_of_numbers_under_headings_is_no_research_file(desk, title):
+    block = desk.block(f"{title}bay row tier priority\n7 3 1 0\n8 4 1 5\n")
+    assert priorities(block) == {(7, 3): [0], (8, 4): [5]}
+
+
 def test_a_table_of_bare_numbers_is_no_grid(desk):
     config = "[columns]\nbay = 1\nrow = 2\ntier = 3\npriority = 4\n"
     assert priorities(desk.block("7,3,1,9\n", config=config)) == {(7, 3): [9]}

@@ -33,6 +33,11 @@ def test_formulas_that_were_never_calculated_are_refused(desk, write, saved):
     assert "sheet 'Yard', row 3: cell F3 holds a formula that was never calculated" in cause
 
 
+def test_units_that_are_all_formulas_are_not_lost(desk, write):
+    assert "row 7: cell A7 holds a formula" in desk.refusal(write(ROWS + [[Formula()] * 7] * 2))
+    assert "'=formula'" in desk.refusal(write(with_priorities("1", "3", "", "2", Formula(0))))
+
+
 def test_they_do_no_harm_in_a_total_or_an_unused_column(desk, write):
     rows = [[*ROWS[0], "Remark"], *([*row, Formula(0)] for row in ROWS[1:])]
     assert contents(desk.read(write([*rows, ["Total", "", "", "", "", Formula(0)]]))) == YARD

@@ -27,6 +27,7 @@ _TIER_LABEL = re.compile(
     r"\s*(?:(?:tier|level|t) ?(\d{1,3})\b ?[:|]?|(\d{1,3}) *(?::|\|(?!.*\|.*\S)))", re.IGNORECASE
 )
 _STACK_LABELS = re.compile(r"(stacks?|rows?)?(\W*(stack|row|s|r) ?\d+\b)+\W*|stacks?[\d\W]+", re.I)
+_TITLE = re.compile(r"(bay|instance)[ :]*[\w.-]*\d[\w.-]*:?", re.IGNORECASE)
 _BOX = re.compile(r"\[([^][,]*)\]")
 _STANDING = "a column for each stack, the top tier first"
 _HANGING = "a column for each stack, the ground first"
@@ -70,7 +71,7 @@ def is_drawn(head: Sequence[Line]) -> bool:
         return False
     if drawing.has_tiers or not any(top):
         return True
-    is_position_list = all(len(row[0]) >= 4 for row in drawing.rows)
+    is_position_list = all(len(row[0]) >= (3 if len(top) == 2 else 4) for row in drawing.rows)
     if is_position_list or (all(top) and len(top) <= 3 and gives_heights(head[1:])):
         return False
     if len(set(filled)) == len(filled):
@@ -170,9 +171,8 @@ def _cells(text: str) -> Cells | None:
 def _with_header(lines: Sequence[Line]) -> tuple[Drawing | None, Header | None]:
     """A first line of figures is a header only if it is too narrow or wide to be a tier."""
     words = lines[0][1].split() if lines else []
-    if len(words) > 1 and all(map(str.isalpha, words[0])) and words[0] not in "xX":
-        # A title, such as "Bay 7".
-        return drawing_of(lines[1:]) if words[0].casefold() == "bay" else drawing_of(lines), None
+    if lines and _TITLE.fullmatch(lines[0][1].strip()):
+        return drawing_of(lines[1:]), None
     if whole := drawing_of(lines):
         return whole, None
     figures = [whole_number(word) for word in words]

@@ -1,5 +1,6 @@
 """What the research forms share: their lines, their figures, and the stacks that they give."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
@@ -58,7 +59,7 @@ def lines_of(texts: Iterable[str]) -> Iterator[Line]:
 
 
 def first_lines(text: Text) -> list[Line]:
-    return list(islice(lines_of(text.head().splitlines()), _FIRST_LINES))
+    return list(islice(lines_of(re.split(r"\r\n?|\n", text.head())), _FIRST_LINES))
 
 
 def figure(where: str, name: str, word: str) -> int:

@@ -28,7 +28,7 @@ from pipeline.yard.layout import MAX_BAY_NUMBER, MAX_ROWS, MAX_STACKS
 _FORM = "labelled stacks"
 _STACK = re.compile(
     r"(?:bay[ _]?(?P<bay>\d{1,9})[ ,;]*)?(?:stack|row|column|col|pile|pila|stapel|s)[ _]*"
-    r"[\[(]?(?P<row>\d{1,9})[\])]? *(?:\([^()]*\) *)?(?::|=|->|\t|$)(?P<rest>.*)",
+    r"[\[(]?(?P<row>\d{1,3})[\])]? *(?:\([^()]*\) *)?(?::|=|->|\t|$)(?P<rest>.*)",
     re.IGNORECASE,
 )
 _BAY = re.compile(r"bay[ _:]*(\d{1,9}) *:?", re.IGNORECASE)
@@ -61,7 +61,7 @@ class _Contents:
 
 def is_labelled(head: Sequence[Line]) -> bool:
     """A table may have such a line as a title, so most of the lines must belong to the form."""
-    texts = [text.strip() for _, text in head[:60] if len(text) < 1000]
+    texts = [text.strip()[:1000] for _, text in head[:60]]
     stacks = [found["rest"] for text in texts if (found := _STACK.fullmatch(text))]
     of_numbers = sum(not _has_letters(rest) for rest in stacks)
     figures = [names for text in texts if (names := _figures_in(text))]
@@ -71,12 +71,12 @@ def is_labelled(head: Sequence[Line]) -> bool:
         )
         return any(stacks) and others <= max(2 * len(figures), 1) + of_numbers // 2
     named = {name for names in figures for name in names}
-    lettered = sum(map(_has_letters, texts)) - len(figures)
-    return "rows" in named and len(named) > 1 and (lettered <= 1 or _has_drawing(head))
-
-
-def _has_drawing(head: Sequence[Line]) -> bool:
-    return drawing_of([line for line in head if not _figures_in(line[1].strip())]) is not None
+    if "rows" not in named or len(named) < 2:
+        return False
+    last = max(index for index, text in enumerate(texts) if _figures_in(text))
+    # Below the figures, a line of words is a table's header, unless it only announces the stacks.
+    body = [line for line in head[last + 1 :] if not line[1].rstrip().endswith(":")]
+    return not any(_has_letters(text) for _, text in body) or drawing_of(body) is not None
 
 
 def read_labelled(text: Text, reading: Reading, tiers_given: bool) -> Instance:

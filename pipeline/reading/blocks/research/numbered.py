@@ -19,6 +19,7 @@ from pipeline.reading.blocks.research.instance import (
     numbers_of,
     pile_of,
 )
+from pipeline.yard.errors import InputError
 from pipeline.yard.layout import MAX_ROWS, MAX_TIERS
 
 _NUMBER = re.compile(r"-?\d+(\.\d*)?")
@@ -44,6 +45,8 @@ def read_numbered(text: Text, tiers_given: bool) -> Instance:
     lines = lines_of(text.lines())
     line, first = next(lines)
     where, words = locate(text.source, line), first.split()
+    if len(words) not in _FORMS:
+        raise InputError(f"{where}: a header has 2, 3 or 6 words, not {len(words):,}")
     form, names = _FORMS[len(words)]
     named = zip(names, words, strict=True)
     header = header_of(where, {name: figure(where, name, word) for name, word in named if name})
