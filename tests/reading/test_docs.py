@@ -16,7 +16,7 @@ _FENCE = re.compile(r"^```(\w+)(?: file=(\S+))?\n(.*?)^```", re.MULTILINE | re.D
 _COMMAND = re.compile(r"^\$ yardplan (.*)\n((?:(?!\$ ).*\n)*)", re.MULTILINE)
 
 
-@pytest.mark.parametrize("page", ["snapshots", "config", "planning"])
+@pytest.mark.parametrize("page", ["formats", "snapshots", "config", "planning"])
 def test_each_command_prints_the_lines_shown(page, yardplan, desk, pytestconfig, request):
     if page == "planning":
         request.getfixturevalue("kernels")
