@@ -14,12 +14,14 @@ from testbed.processes import restore_signals
 from testbed.redis_server import RedisServer
 from tests.reading.desk import Desk
 
+_FOR_THE_TESTS = ("YARDPLAN_SHARED", "YARDPLAN_BOUND_CASES")
+
 
 def pytest_configure(config):
     """Keep every test away from the developer's own database and broker, and from the default."""
     restore_signals()
     for name in list(os.environ):
-        if name.startswith(("YARDPLAN_", "CELERY_")) and name != "YARDPLAN_SHARED":
+        if name.startswith(("YARDPLAN_", "CELERY_")) and name not in _FOR_THE_TESTS:
             del os.environ[name]
     nothing_listens = ReservedPort()
     config.add_cleanup(nothing_listens.release)

@@ -133,8 +133,10 @@ def test_an_install_from_a_git_url_plans(source, tmp_path, redis_server, pytestc
     site = install(f"git+{source.as_uri()}", venv)
     shutil.rmtree(source)
     borrow_compiled_kernels(pytestconfig.rootpath, site)
-    plan_here_and_on_the_queue(Yardplan(tmp_path / "home", [venv / "bin/yardplan"]), redis_server)
-    plan_under_each_name([venv / "bin" / "python"], tmp_path / "home", {})
+    yardplan = Yardplan(tmp_path / "home", [venv / "bin" / "yardplan"])
+    yardplan.env["NUMBA_CACHE_DIR"] = ""
+    plan_here_and_on_the_queue(yardplan, redis_server)
+    plan_under_each_name([venv / "bin" / "python"], yardplan.folder, yardplan.env)
 
 
 def borrow_compiled_kernels(checkout, site, user_cache=None):
@@ -145,12 +147,16 @@ def borrow_compiled_kernels(checkout, site, user_cache=None):
     built, installed, folders = checkout / "pipeline/search", site / "pipeline/search", {}
     for module in installed.rglob("*.py"):
         shutil.copystat(built / module.relative_to(installed), module)
-    for cached in built.rglob("__pycache__/*.nb[ic]"):
-        folder = installed / cached.parent.relative_to(built)
-        if user_cache:
-            module = folder.with_name("__init__.py")
-            folder = user_cache / UserWideCacheLocator.get_suitable_cache_subpath(str(module))
+    for package in installed.glob("*/__init__.py"):
+        own = cache_folder(built / package.relative_to(installed), os.getenv("NUMBA_CACHE_DIR"))
+        folder = folders[package.parent.name] = cache_folder(package, user_cache)
         folder.mkdir(parents=True, exist_ok=True)
-        shutil.copy(cached, folder)
-        folders[cached.parents[1].name] = folder
+        for cached in own.glob("*.nb[ic]"):
+            shutil.copy(cached, folder)
     return folders
+
+
+def cache_folder(module, root):
+    if not root:
+        return module.with_name("__pycache__")
+    return Path(root, UserWideCacheLocator.get_suitable_cache_subpath(str(module)))
