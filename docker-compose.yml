@@ -1,5 +1,5 @@
 # Both passwords come from the environment or from .env. They go into URLs as they are, so keep
-# to letters and digits: openssl rand -hex 24. docs/operating.md has the rest.
+# to letters and digits: openssl rand -hex 24. docs/deploying.md has the rest.
 x-yardplan: &yardplan
   build: .
   init: true

@@ -1,8 +1,12 @@
 """A database, a broker and their workers, with a view of the tables from outside."""
 
+import os
+import shutil
 import signal
 import tempfile
-from collections.abc import Sequence
+import uuid
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +26,11 @@ from testbed.waiting import wait_until
 from testbed.yards import lee_text, random_block
 
 BAY, BLOCK_STAGE = "bay IS NOT NULL", "bay IS NULL"
+# For a worker that is to be starved of threads. The C library would reuse the stacks of old ones.
+NO_SPARE_STACKS = {
+    "OPENBLAS_NUM_THREADS": "1",
+    "GLIBC_TUNABLES": "glibc.pthread.stack_cache_size=0",
+}
 
 
 def write_night(folder: Path, bays: Sequence[int], rows: int = 10, tiers: int = 9) -> Path:
@@ -31,6 +40,35 @@ def write_night(folder: Path, bays: Sequence[int], rows: int = 10, tiers: int = 
         block = random_block(f"B{number}", count, rows, tiers, count * rows * (tiers - 2), number)
         (folder / f"{block.name}.txt").write_text(lee_text(block))
     return folder
+
+
+@contextmanager
+def starved(processes: Sequence[psutil.Process], of: str) -> Iterator[None]:
+    """Make a machine sick, by the kernel's own limits: no "threads", "files" or "disk"."""
+    limit = {
+        "threads": psutil.RLIMIT_AS,
+        "files": psutil.RLIMIT_NOFILE,
+        "disk": psutil.RLIMIT_FSIZE,
+    }
+    before = {}
+    for process in processes:
+        with suppress(psutil.NoSuchProcess):
+            before[process] = _, hard = process.rlimit(limit[of])
+            # The limit on threads does not bind root. This leaves no room for a thread's stack.
+            soft = process.memory_info().vms + (3 << 20) if of == "threads" else 0
+            process.rlimit(limit[of], (soft, hard))
+    try:
+        yield
+    finally:
+        for process, limits in before.items():
+            with suppress(psutil.NoSuchProcess):
+                process.rlimit(limit[of], limits)
+
+
+def stop_group(worker: Process) -> int:
+    """SIGTERM to every process at once, as systemd sends it. Gives the exit status."""
+    os.killpg(worker.pid, signal.SIGTERM)
+    return worker.wait()
 
 
 class Site:
@@ -57,6 +95,19 @@ class Site:
             run_id = store_run(connection, night)
         publish_run(self.engine, self.broker, run_id)
         return run_id
+
+    def copy_database(self) -> str:
+        """The URL of a copy, file for file. PostgreSQL makes one only while nobody is connected."""
+        url, name = self.engine.url, f"copy_{uuid.uuid4().hex}"
+        if self.engine.dialect.name == "sqlite":
+            self.rows("PRAGMA wal_checkpoint(TRUNCATE)")
+            return f"sqlite:///{shutil.copy(str(url.database), self.yardplan.folder / name)}"
+        self.engine.dispose()
+        server = make_engine(url.set(database="postgres").render_as_string(hide_password=False))
+        with server.connect().execution_options(isolation_level="AUTOCOMMIT") as connection:
+            connection.exec_driver_sql(f'CREATE DATABASE {name} TEMPLATE "{url.database}"')
+        server.dispose()
+        return url.set(database=name).render_as_string(hide_password=False)
 
     def night(self, bays: Sequence[int]) -> Path:
         return write_night(Path(tempfile.mkdtemp(dir=self.yardplan.folder)), bays)

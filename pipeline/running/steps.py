@@ -159,7 +159,7 @@ class TaskRunner:
                 with self.engine.begin() as connection:
                     return query(connection, *arguments)
             except DBAPIError as error:
-                if self.impatient or not is_outage(error):
+                if self.impatient or is_refusal(error) or not is_outage(error):
                     raise
                 if self.stopping():
                     raise Stopped from None

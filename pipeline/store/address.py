@@ -10,18 +10,21 @@ from pipeline.system.environment import DATABASE_URL, is_host, unreadable_url
 from pipeline.yard.errors import InputError
 
 _EXAMPLE = "postgresql://user:password@host/name or sqlite:///file.db"
+_UP_TO_THE_HOST = re.compile(r"^[\w+]+://(?:[^:/]*(?::[^@]*)?@)?")
 # With no user, an @ among the options makes a password of all that stands before it.
 _OPTIONS_AS_PASSWORD = re.compile(r"\w*/.*\?.*=")
 
 
 def read_database_url(url: str) -> URL:
+    url = url.strip()
+    place, _, options = _UP_TO_THE_HOST.sub("", url).partition("?")
     try:
-        address = make_url(url.strip())
+        address = make_url(url)
         backend = address.get_backend_name()
         if backend == "sqlite" and _is_file(address):
             return URL.create("sqlite", database=str(Path(str(address.database)).absolute()))
-        if backend in ("postgresql", "postgres") and _is_server(address, url):
-            _check_options(address, url)
+        if backend in ("postgresql", "postgres") and _is_server(address, url, place):
+            _check_options(address, options)
             return address.set(drivername="postgresql+psycopg")
     except (ArgumentError, ValueError):
         pass
@@ -33,29 +36,28 @@ def _is_file(address: URL) -> bool:
     return name not in ("", ":memory:") and "\0" not in name
 
 
-def _is_server(address: URL, url: str) -> bool:
+def _is_server(address: URL, url: str, place: str) -> bool:
     """A stray @ means that part of the password has been taken for the host or the name."""
     hosts = (address.host or "").split(",")
     return (
-        url.strip().isprintable()
+        url.isprintable()
         and "%00" not in url
-        and "@" not in (address.database or "")
+        and "@" not in place
         and all(not host or host.startswith(("/", "%2F")) or is_host(host) for host in hosts)
         and (address.port is None or 0 < address.port < 2**16)
         and not _OPTIONS_AS_PASSWORD.match(address.password or "")
     )
 
 
-def _check_options(address: URL, url: str) -> None:
+def _check_options(address: URL, options: str) -> None:
     from psycopg.pq import Conninfo
 
-    after_password = url.partition("@")[2] if address.username is not None else url
-    pieces = filter(None, after_password.partition("?")[2].split("&"))
+    pieces = filter(None, options.split("&"))
     known = {option.keyword.decode() for option in Conninfo.get_defaults()}
     if any(piece.partition("=")[0] not in known for piece in pieces):
         raise InputError(
             f"{DATABASE_URL} has an option that PostgreSQL's client does not know: keep to "
             "libpq's, such as sslmode, and in a password write @ as %40 and & as %26"
         )
-    if any(len(v) > 1 for k, v in address.normalized_query.items() if k != "host"):
+    if any(len(given) > 1 for name, given in address.normalized_query.items() if name != "host"):
         raise InputError(f"{DATABASE_URL} gives an option twice: keep one")

@@ -24,7 +24,12 @@ _POSTGRESQL_TIMEOUTS = {
 }
 # Drivers call these operational, but no wait cures a value that is too large, or a bad statement.
 _LASTING_FAULTS = ("54", "SQLITE_ERROR")
-_READ_ONLY, _NO_RIGHT, _UNTRANSLATABLE = "25006", "42501", "22P05"
+# A read-only server and a missing right; and SQLite's faults, which are those of this machine.
+_REFUSALS = (
+    *("25006", "42501"),
+    *("SQLITE_READONLY", "SQLITE_FULL", "SQLITE_IOERR", "SQLITE_CANTOPEN", "SQLITE_NOMEM"),
+)
+_UNTRANSLATABLE = "22P05"
 
 
 class NoDatabaseError(YardplanError):
@@ -111,8 +116,8 @@ def is_unstorable(error: BaseException) -> bool:
 
 
 def is_refusal(error: BaseException) -> bool:
-    """Whether this client may not write, which is no fault of what it was writing."""
-    return _code(error) in (_READ_ONLY, _NO_RIGHT)
+    """Whether this client cannot write, which is no fault of what it was writing."""
+    return _code(error).startswith(_REFUSALS)
 
 
 def is_outage(error: BaseException) -> bool:

@@ -39,13 +39,13 @@ def inbox(tmp_path):
 def start_intake(inbox, redis_server):
     """Makes an intake as a scheduler that has just started does."""
 
-    def start(engine, settle_seconds=0, zone="UTC", cron="0 2 * * *", late_hours=0, **options):
+    def start(engine, settle_seconds=0, zone="UTC", cron="0 2 * * *", late_hours=0):
         intake = Intake(
             engine=engine,
             broker=open_broker(engine, redis_server.url),
             inbox=Inbox(inbox, settle_seconds),
             timetable=Timetable(cron, zone),
-            options=ReadOptions(settings={"iterations": 1}, **options),
+            options=ReadOptions(settings={"iterations": 1}),
             label="nightly",
             has_outbox=True,
             late_window=timedelta(hours=late_hours),

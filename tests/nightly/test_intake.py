@@ -205,3 +205,22 @@ def test_status_says_when_the_inbox_was_taken(engine, inbox, start_intake, yardp
     (listed,) = json.loads(yardplan("status", "--json").stdout)["inboxes"]
     assert listed["inbox"] == str(inbox)
     assert datetime.fromisoformat(listed["taken_at"]) == intake.last_time()
+
+
+def test_the_configs_night_and_blocks_hold_and_until_counts_from_the_files_day(
+    engine, inbox, start_intake
+):
+    rows = ["block,container,bay,row,tier,departure", "1A,late,1,1,1,2020-03-03 09:00"]
+    rows += ["1A,soon,1,2,1,2020-03-03 05:00", "1B,other,1,1,1,2020-03-03 05:00"]
+    drop(inbox / "yardplan.toml", 'housekeeping = 90\nuntil = "tomorrow 06:00"\nblock = ["1A"]')
+    written = datetime.fromisoformat("2020-03-01T17:00Z").timestamp()
+    os.utime(drop(inbox / "north.csv", "\n".join(rows)), (written, written))
+    take(intake := start_intake(engine, zone="Asia/Singapore"))
+    drop(inbox / "south.csv", "\n".join([rows[0], rows[-1]]))
+    take(intake)
+
+    with engine.connect() as connection:
+        query = select(BlockRow.name, BlockRow.retrievals, BlockRow.housekeeping_minutes)
+        assert connection.execute(query).all() == [("1A", 1, 90)]
+        assert connection.scalars(select(RunRow.id)).all() == [1]
+    assert waiting(engine) == {}

@@ -11,10 +11,11 @@ from pipeline.search.shared.results import BayResult
 from pipeline.store import schema, tasks
 from pipeline.store.database import make_engine
 from pipeline.store.plans import load_block
-from pipeline.store.recovery import take_lost_work
+from pipeline.store.recovery import MAX_LOSSES, MAX_LOSSES_ANYWHERE, lose_task, take_lost_work
 from pipeline.store.runs import stop_run, store_run
 from pipeline.store.tables import LOCAL, BlockRow, RunRow
 from pipeline.store.task_tables import BayResultRow, TaskRow
+from pipeline.store.workers import report_in
 from pipeline.yard.settings import Settings
 from testbed.yards import random_block
 
@@ -90,6 +91,16 @@ def test_waiting_block_is_lost_only_when_the_queue_is_empty_and_then_once(sql, w
     with ThreadPoolExecutor(4) as pool:
         found = pool.map(lambda _: sql(take_lost_work, LEASE, queue_is_empty=True), range(4))
     assert [lost for lost in found if lost] == [[work]]
+
+
+@pytest.mark.parametrize(("trouble", "tries"), [(None, MAX_LOSSES_ANYWHERE), ("ill", MAX_LOSSES)])
+def test_one_machine_does_not_use_up_the_tries_while_another_is_well(sql, work, trouble, tries):
+    sql(report_in, "other", 1, trouble)
+    for _ in range(tries):
+        assert sql(tasks.claim_task, work.bays[0], "sick:2")
+        sql(lose_task, work.bays[0], "sick:2", "sick:1", "MemoryError")
+
+    assert "on sick:2" in sql(lambda connection: connection.scalar(select(BlockRow.error)))
 
 
 def test_workers_leave_a_local_run_alone(sql, work):
