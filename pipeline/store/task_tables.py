@@ -77,3 +77,4 @@ class BayResultRow(Base):
     first_moves: Mapped[Any | None] = mapped_column(JSON(none_as_null=True))
     best_moves: Mapped[Any | None] = mapped_column(JSON(none_as_null=True))
     stuck: Mapped[str | None]
+    moves_lower_bound: Mapped[int | None]

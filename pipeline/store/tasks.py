@@ -198,10 +198,9 @@ def store_bay_result(connection: Connection, claim: Claim, result: BayResult) ->
         None if moves is None else moves_to_json(moves)
         for moves in (result.first_moves, result.best_moves)
     )
-    connection.execute(
-        insert(BayResultRow),
-        {"task_id": claim.task_id, "first_moves": first, "best_moves": best, "stuck": result.stuck},
-    )
+    row = {"task_id": claim.task_id, "first_moves": first, "best_moves": best}
+    findings = {"stuck": result.stuck, "moves_lower_bound": result.moves_lower_bound}
+    connection.execute(insert(BayResultRow), row | findings)
     return True
 
 
@@ -221,6 +220,7 @@ def load_bay_results(connection: Connection, block_id: int) -> list[BayResult]:
             first_moves=decoded(row.first_moves),
             best_moves=decoded(row.best_moves),
             stuck=row.stuck,
+            moves_lower_bound=row.moves_lower_bound,
             search_seconds=row.search_seconds,
             iterations=row.iterations,
         )

@@ -20,7 +20,7 @@ from pipeline.yard.settings import Settings
 from testbed.yards import random_block
 
 BLOCK, SETTINGS = random_block("A", 2, 3, 3, 8, seed=1), Settings(seed=2**62, time_limit=0.5)
-RESULT = BayResult(bay=1, first_moves=(), best_moves=())
+RESULT = BayResult(bay=1, first_moves=(), best_moves=(), moves_lower_bound=7)
 LEASE = timedelta(minutes=1)
 
 
@@ -68,6 +68,7 @@ def test_block_stage_waits_for_every_bay(sql, work):
         sql(tasks.store_bay_result, claim, RESULT)
 
     assert sql(tasks.claim_task, work.stage, "a")
+    assert sql(tasks.load_bay_results, work.block_id)[0] == RESULT
 
 
 def test_first_result_wins_even_from_an_attempt_given_up_for_lost(sql, work):
