@@ -1,11 +1,19 @@
 """The bound on a block's crane time: what no plan avoids, plus what prices prove."""
 
+import math
+
 from pipeline.search.bound.allowance import Allowance
+from pipeline.search.bound.ascent import choose_size, priced_bound
 from pipeline.search.bound.line import line_bound
-from pipeline.search.bound.stock import figures_of, fixed_time, take_stock
+from pipeline.search.bound.stock import Figures, Stock, figures_of, fixed_time, one_bay, take_stock
 from pipeline.search.shared.budget import Budget
 from pipeline.yard.block import Block
 from pipeline.yard.settings import Settings
+
+# The part of the allowance that the quick bound gets where the priced one follows it.
+_LINE_SHARE = 0.04
+# Building a relaxation takes about this much work, however small it is.
+_SET_UP = 400_000
 
 
 def crane_bound(
@@ -20,5 +28,35 @@ def crane_bound(
     if not stock.turns:
         return 0
     fixed, first_move = fixed_time(stock, block, settings.crane)
-    travel = line_bound(stock, figures, settings.relocations == "block", allowance, 1)
-    return fixed + max(first_move, travel)
+    enough = math.inf if known_ms is None else known_ms - fixed
+    if first_move >= enough:
+        return fixed + first_move
+    if settings.relocations == "block" and len(block.bays) > 1:
+        return fixed + max(first_move, _with_carrying(stock, figures, allowance, enough))
+    gantry = line_bound(stock, figures, False, allowance, 1) if len(block.bays) > 1 else 0
+    if gantry + first_move >= enough:
+        return fixed + gantry + first_move
+    return fixed + gantry + max(first_move, _bay_by_bay(stock, figures, allowance, enough - gantry))
+
+
+def _with_carrying(stock: Stock, figures: Figures, allowance: Allowance, enough: float) -> int:
+    size = choose_size(stock, allowance.left - _SET_UP)
+    quick = line_bound(stock, figures, True, allowance, _LINE_SHARE if size else 1)
+    if size is None or quick >= enough or allowance.left < _SET_UP:
+        return quick
+    return max(quick, priced_bound(stock, figures, size, allowance, 1, enough))
+
+
+def _bay_by_bay(stock: Stock, figures: Figures, allowance: Allowance, enough: float) -> int:
+    """Where containers keep to their bays, each bay's relocations and detours are its own."""
+    units, total = stock.units, 0
+    bays = sorted(set(units["bay"][units["release"] < units["due"]].tolist()))
+    for done, bay in enumerate(bays):
+        share = 1 / (len(bays) - done)
+        if allowance.left < 2 * _SET_UP or total >= enough:
+            break
+        if share * allowance.left > _SET_UP:
+            part = one_bay(stock, bay)
+            if size := choose_size(part, share * allowance.left - _SET_UP):
+                total += priced_bound(part, figures, size, allowance, share, enough - total)
+    return total

@@ -90,7 +90,12 @@ def one_bay(stock: Stock, bay: int) -> Stock:
     units["bay"] = 0
     only = slice(bay, bay + 1)
     return Stock(
-        units, len(turns), stock.bay_numbers[only], stock.accepts[:, only], stock.tiers[only], -1
+        units,
+        len(turns),
+        stock.bay_numbers[only],
+        stock.accepts[:, only].copy(),
+        stock.tiers[only],
+        -1,
     )
 
 
@@ -98,7 +103,7 @@ def fixed_time(stock: Stock, block: Block, crane: Crane) -> tuple[int, int]:
     """Handling and trolley time that no plan avoids: a part for prices to add to, and the rest.
 
     The rest is due to the first move. Starting far from the lane saves a run outwards, but may
-    take a relocation that nothing else calls for, which prices may count as well.
+    take a relocation that nothing else calls for. Prices may count that one too.
     """
     units, figures = stock.units, figures_of(crane)
     leaves, blocks = units["due"] < stock.turns, units["release"] < units["due"]
@@ -109,8 +114,10 @@ def fixed_time(stock: Stock, block: Block, crane: Crane) -> tuple[int, int]:
         is_top = np.append(units["level"][1:] == 0, True)
         farthest = int(units["depth"].max())
         useful = int(units["depth"][is_top & (blocks | (units["due"] == 0))].max(initial=0))
-    outwards = max(0, inwards - farthest)
-    saved = (max(0, inwards - useful) - outwards) * figures.trolley
-    moves = int(leaves.sum() + blocks.sum())
-    fixed = moves * figures.handling + (inwards + outwards) * figures.trolley
-    return fixed, min(saved, figures.handling)
+    moves = int(leaves.sum() + blocks.sum()) * figures.handling
+    fixed = moves + (2 * inwards - farthest) * figures.trolley
+    least = min(
+        max(inwards, 2 * inwards - useful) * figures.trolley,
+        max(inwards, 2 * inwards - farthest) * figures.trolley + figures.handling,
+    )
+    return fixed, moves + least - fixed

@@ -1,0 +1,86 @@
+"""Prices on resting above a container that must go first. Only pairs seen to clash have any."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pipeline.search.bound.model import Model
+from pipeline.search.bound.prices import Prices, nudge_overlap, padded
+from pipeline.search.shared.kernel import Array, inline, record_type, routine
+
+CLASH = record_type(
+    # `upper` cannot come to rest in a stack while `lower`, which must go first, still stands there.
+    upper="i4",
+    lower="i4",
+    stack="i4",
+    end="i4",  # it has a price for each span before this one
+    next_as_upper="i4",
+    next_as_lower="i4",
+    spare="i4",  # this field lists all records, the first `Clashes.count` being in use
+)
+
+
+class Clashes(NamedTuple):
+    """At most one for each upper and stack."""
+
+    records: Array
+    # One element: how many are in use.
+    count: Array
+
+
+def make_clashes(prices: Prices) -> Clashes:
+    records = np.zeros(len(prices.clash), CLASH)
+    records["spare"] = np.arange(len(records))
+    return Clashes(records, np.zeros(1, np.int64))
+
+
+@routine
+def step_clashes(model: Model, clashes: Clashes, prices: Array, drift: Array, stride: float) -> int:
+    """Open new clashes, move all prices, and drop clashes left with none. Gives the prices' sum."""
+    riders, records, total, place = model.riders, clashes.records, 0, 0
+    for rider in range(len(riders)):
+        if riders[rider].perch >= 0:
+            _look_below(model, clashes, rider)
+        riders[rider].as_upper = riders[rider].as_lower = -1
+    while place < clashes.count[0]:
+        at = records[place].spare
+        clash = records[at]
+        upper, lower, end = riders[clash.upper], riders[clash.lower], clash.end
+        since = upper.landed if upper.perch == clash.stack else end
+        paid = nudge_overlap(prices[at], drift[at], since, lower.gone, end, stride, model.dearest)
+        if paid:
+            clash.next_as_upper, upper.as_upper = upper.as_upper, at
+            clash.next_as_lower, lower.as_lower = lower.as_lower, at
+            total += paid
+            place += 1
+        else:
+            for span in range(padded(end)):
+                drift[at, span] = 0
+            clashes.count[0] -= 1
+            last = records[clashes.count[0]]
+            records[place].spare, last.spare = last.spare, at
+    return total
+
+
+@inline
+def _look_below(model: Model, clashes: Clashes, rider: int) -> None:
+    """Of those in the way on a rider's perch, the lowest is the last to go."""
+    unit = model.riders[rider]
+    pile = model.piles[unit.perch]
+    for lower in range(pile.first, pile.first + pile.height):
+        if model.riders[lower].release_turn < unit.turn:
+            if lower != rider and unit.landed < model.riders[lower].gone:
+                _open(model, clashes, rider, lower)
+            return
+
+
+@inline
+def _open(model: Model, clashes: Clashes, upper: int, lower: int) -> None:
+    records, at = clashes.records, model.riders[upper].as_upper
+    while at >= 0 and records[at].lower != lower:
+        at = records[at].next_as_upper
+    if at < 0 and clashes.count[0] < len(records):
+        clash = records[records[clashes.count[0]].spare]
+        clash.upper, clash.lower = upper, lower
+        clash.stack, clash.end = model.riders[lower].stack, model.riders[lower].release
+        clashes.count[0] += 1
