@@ -41,7 +41,7 @@ def inspect(snapshots: tuple[Path, ...], options: ReadOptions, as_json: bool) ->
         for line in _night(night):
             click.echo(inert(line))
         for refused in night["refused"]:
-            tell(f"error: {refused['name']} is refused\n{refused['error']}", "red")
+            tell(f"error: {inert(refused['name'])} is refused\n{refused['error']}", "red")
     if night["refused"]:
         raise click.exceptions.Exit(BLOCK_FAILED)
 
@@ -82,6 +82,7 @@ def _block(block: dict[str, Any]) -> Iterator[str]:
     for name, rule in block["rules"].items():
         if name == "geometry":
             origin = ", ".join(f"{key} {_GIVERS[by]}" for key, by in block["given_by"].items())
+            origin += ", row_tiers from the config" * ("row_tiers" in rule["set"])
         elif rule["set"]:
             origin = f"the config sets {', '.join(rule['set'])}"
         else:
@@ -96,4 +97,14 @@ def _block(block: dict[str, Any]) -> Iterator[str]:
     penalty = settings["carry_penalty_seconds"]
     carrying = f", at an extra cost of {penalty:g} s between bays" if penalty else ""
     yield f"  relocate  within the {settings['relocations']}{carrying}"
+    if later := block["due_later"]:
+        yield f"  until     {later:,} containers are due later, and stay for now"
+    if settings["housekeeping"]:
+        day = "trucks come in order"
+        if settings["arrivals"] == "slots":
+            day = (
+                f"trucks come in {block['slots']:,} slots, {settings['off_slot']:.0%} of them "
+                f"off their slot and {settings['no_show']:.0%} not at all"
+            )
+        yield f"  night     {settings['housekeeping']:g} minutes of housekeeping; by day {day}"
     yield ""

@@ -36,6 +36,8 @@ def _block(read: ReadBlock) -> dict[str, Any]:
         "max_tiers": block.max_tiers,
         "given_by": {key: read.stated.get(key, "inferred") for key in _GEOMETRY},
         "rules": _rules(read),
+        "slots": max(block.slots().values(), default=-1) + 1,
+        "due_later": len(block.bookings.later),
         "settings": settings_to_json(read.settings),
     }
 
@@ -44,12 +46,9 @@ def _rules(read: ReadBlock) -> dict[str, dict[str, Any]]:
     """For each rule: whether it is in force, what it says, and who said so."""
     block = read.block
     rules = {
-        "geometry": (_geometry(block), (*_GEOMETRY, "closed")),
+        "geometry": (_geometry(block), (*_GEOMETRY, "closed", "row_tiers")),
         "length": (_lengths(block), ("length", "bays")),
-        "ground": (
-            "an even bay shares its ground with the odd bays beside it" * block.rules.ground,
-            ("ground",),
-        ),
+        "ground": (_ground(block), ("ground",)),
         "zones": (_zones(block), ("zones", "reefer_bays", "hazardous_bays")),
         "above": (_above(block), ("above",)),
     }
@@ -66,7 +65,24 @@ def _rules(read: ReadBlock) -> dict[str, dict[str, Any]]:
 def _geometry(block: Block) -> str:
     text = f"{_bays(block.bays)}; {block.rows} rows; {block.max_tiers} tiers"
     closed = [block.spelling.stack(*stack) for stack in sorted(block.rules.closed)]
+    text += "".join(f"; at most {tiers} high: {_some(low)}" for tiers, low in _low(block).items())
     return f"{text}; closed: {_some(closed)}" if closed else text
+
+
+def _low(block: Block) -> dict[int, list[str]]:
+    """The stacks of each tier limit, and a whole row as that."""
+    bays, low = defaultdict(list), defaultdict(list)
+    for (bay, row), tiers in block.rules.tier_limits.items():
+        bays[tiers, row].append(bay)
+    for (tiers, row), own in sorted(bays.items()):
+        whole_row = [f"row {block.spelling.row.label(row)}"] * (len(own) == len(block.bays))
+        low[tiers] += whole_row or [block.spelling.stack(bay, row) for bay in own]
+    return low
+
+
+def _ground(block: Block) -> str:
+    also = ", and with the next even bays" * block.rules.even_neighbours
+    return f"an even bay shares its ground with the odd bays beside it{also}" * block.rules.ground
 
 
 def _lengths(block: Block) -> str:
@@ -74,7 +90,10 @@ def _lengths(block: Block) -> str:
     for bay, lengths in (block.rules.bay_lengths or {}).items():
         for length in lengths:
             bays[length].append(bay)
-    return "; ".join(f"{length} ft in {_bays(bays[length])}" for length in sorted(bays))
+    said = [f"{length} ft in {_bays(bays[length])}" for length in sorted(bays)]
+    if unsized := block.rules.unsized_bays:
+        said.append(f"units of no known length in {_bays(unsized)}")
+    return "; ".join(said)
 
 
 def _zones(block: Block) -> str:

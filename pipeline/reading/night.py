@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from datetime import date, time
 from pathlib import Path
 
+from pipeline.files.display import inert
 from pipeline.yard.block import Block
 from pipeline.yard.settings import Settings
 
@@ -71,12 +72,12 @@ class Reading:
     def note(self, text: str) -> None:
         """Record a choice that changes nothing for the planner, for `inspect` to show."""
         if len(self.notes) < MAX_REMARKS:
-            self.notes.append(text)
+            self.notes.append(inert(text))
 
     def warn(self, message: str) -> None:
         """Record something that is shown and stored with the run."""
         if len(self.warnings) < MAX_REMARKS:
-            self.warnings.append(message)
+            self.warnings.append(inert(message))
         else:
             self.warnings_left_out += 1
 

@@ -6,27 +6,41 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 from pipeline.files.faults import Faults, shown
 from pipeline.files.names import storable
 from pipeline.files.text import Text, read_bytes, source_name
 from pipeline.reading import folder
-from pipeline.reading.blocks.bookings import NoTimes
 from pipeline.reading.blocks.drafts import Units
-from pipeline.reading.blocks.order import Order, has_order, read_order
+from pipeline.reading.blocks.joining import whole
+from pipeline.reading.blocks.order.bookings import NoTimes
+from pipeline.reading.blocks.order.priorities import Order, has_order, read_order
+from pipeline.reading.blocks.order.worklists import WorkList
 from pipeline.reading.blocks.research import is_research, read_research
 from pipeline.reading.blocks.site import settle
-from pipeline.reading.blocks.stacking import Draft
-from pipeline.reading.blocks.worklists import WorkList
-from pipeline.reading.config.file import Config, Dialect, as_list, check_options, read_config
+from pipeline.reading.blocks.stacking import Part
+from pipeline.reading.config.file import Config, Dialect, check_options, read_config
+from pipeline.reading.config.keys import as_list
 from pipeline.reading.folder import Source
 from pipeline.reading.night import Night, ReadBlock, Reading, ReadOptions, Refusal
+from pipeline.reading.own_files import own_kind
 from pipeline.reading.units.columns import Table, open_content, read_table
-from pipeline.reading.units.positions import read_places
 from pipeline.reading.units.vocabulary import FLAG_FIELDS, ORDER_FIELDS, snapshot_vocabulary
 from pipeline.yard.errors import InputError
 
-Outcome = ReadBlock | Refusal
+
+class _Found(NamedTuple):
+    """A part of a block, and the file that it came from."""
+
+    part: Part
+    config: Config
+    reading: Reading
+    folder: Path
+
+
+class _OwnFile(InputError):
+    pass
 
 
 class _NoOrder(InputError):
@@ -47,10 +61,10 @@ def read_night(
     for path in found.unused:
         reason = "it has no snapshot" if folder.is_work_list(path) else "it is not a snapshot"
         reader.night.warnings.append(f"{source_name(path)}: passed over, because {reason}")
-    for source in found.sources:
-        with _collector_paused():
+    with _collector_paused():
+        for source in found.sources:
             reader.read(source)
-    night = reader.finish()
+        night = reader.finish()
     if whole_yard:
         reader.require_what_was_asked_for()
         for config in reader.configs.values():
@@ -78,7 +92,10 @@ class _NightReader:
         for config in self.configs.values():
             config.require_agreement(options)
         self.work_lists: dict[Path, WorkList | InputError] = {}
-        self.outcomes: dict[str, list[Outcome]] = defaultdict(list)
+        self.found: dict[str, list[_Found]] = defaultdict(list)
+        self.own_files: list[Refusal] = []
+        # For each block that a refused file has units of, that file.
+        self.lacking: dict[str, str] = {}
         self.refused_files: list[Refusal] = []
         # Every block of the files, chosen or not, and those that have no times for `until`.
         self.seen: dict[str, None] = {}
@@ -91,12 +108,9 @@ class _NightReader:
         if config.source:
             reading.note(f"the config is {config.source}")
         try:
-            drafts = self._drafts(source, stem, config, reading)
-            outcomes = [
-                self._settled(draft, config, reading)
-                for draft in drafts
-                if self._is_chosen(draft, config)
-            ]
+            parts = list(self._parts(source, stem, config, reading))
+        except _OwnFile as error:
+            self.own_files.append(Refusal(stem, reading.source, str(error)))
         except InputError as error:
             cause, needs_order = storable(str(error)), isinstance(error, _NoOrder)
             self.refused_files.append(Refusal(stem, reading.source, cause, needs_order))
@@ -104,15 +118,15 @@ class _NightReader:
             cause = f"{reading.source}: reading it goes over the limit of this machine's memory"
             self.refused_files.append(Refusal(stem, reading.source, cause))
         else:
-            for outcome in outcomes:
-                name = outcome.name if isinstance(outcome, Refusal) else outcome.block.name
-                self.outcomes[name].append(outcome)
+            for part in parts:
+                if self._is_chosen(part.draft.name, config):
+                    found = _Found(part, config, reading, source.snapshot.resolve().parent)
+                    self.found[part.draft.name].append(found)
 
     def _chosen(self, config: Config) -> Sequence[str]:
         return self.options.block or as_list(config.values.get("block", []))
 
-    def _is_chosen(self, draft: Draft | tuple[str, Faults], config: Config) -> bool:
-        name = draft.name if isinstance(draft, Draft) else draft[0]
+    def _is_chosen(self, name: str, config: Config) -> bool:
         self.seen[name] = None
         chosen = self._chosen(config)
         return not chosen or name.casefold() in map(str.casefold, chosen)
@@ -134,13 +148,17 @@ class _NightReader:
 
     def finish(self) -> Night:
         night = self.night
-        for name, outcomes in self.outcomes.items():
-            outcome = _named_twice(name, outcomes) if outcomes[1:] else outcomes[0]
+        if self.seen:
+            night.warnings += [f"{own.cause}, so it is passed over" for own in self.own_files]
+        else:
+            self.refused_files += self.own_files
+        for name, found in self.found.items():
+            outcome = self._settled(name, found)
             if isinstance(outcome, Refusal):
                 night.refusals.append(outcome)
             else:
                 night.blocks.append(outcome)
-        taken = set(self.outcomes)
+        taken = set(self.found)
         for refusal in self.refused_files:
             name, copy = refusal.name, 0
             while name in taken:
@@ -154,44 +172,55 @@ class _NightReader:
         night.warnings += [text for reading in night.readings for text in reading.all_warnings()]
         return night
 
-    def _drafts(
-        self, source: Source, stem: str, config: Config, reading: Reading
-    ) -> Iterator[Draft | tuple[str, Faults]]:
+    def _parts(self, source: Source, stem: str, config: Config, reading: Reading) -> Iterator[Part]:
         dialect = config.dialect(self.options)
         content = open_content(reading.source, read_bytes(source.snapshot), dialect.encoding)
         work_list = self._work_list_path(source)
-        if isinstance(content, Text) and is_research(content):
+        numbered = any(int in map(type, given) for given in dialect.columns.values())
+        if isinstance(content, Text) and is_research(content, numbered):
             if work_list:
                 reading.warn(
                     f"{reading.source}: its own order is used, not {source_name(work_list)}"
                 )
             tiers_given = self.options.max_tiers or "max_tiers" in config.for_block(stem)
-            yield read_research(content, stem, reading, bool(tiers_given))
+            draft = read_research(content, stem, reading, bool(tiers_given))
+            yield Part(draft, reading.source, Faults(reading.source))
             return
-        table = read_table(content, snapshot_vocabulary(dialect.columns), reading, dialect.sheet)
+        table = _snapshot_table(content, dialect, reading)
         del content
         _warn_of_absent_columns(table, dialect)
-        units = Units(table, read_places(table, dialect.position_pattern, stem))
-        order = (
-            self._listed_order(table, work_list, dialect)
-            if work_list
-            else _own_order(table, dialect)
-        )
-        yield from units.drafts(
-            order, lambda block: config.for_block(block).get("row_labels"), bool(work_list)
-        )
+        units = Units(table, dialect, stem)
+        try:
+            order = (
+                self._listed_order(units, work_list) if work_list else _own_order(table, dialect)
+            )
+        except InputError:
+            if not units.places.named_by_file:
+                self.lacking |= dict.fromkeys(units.members, reading.source)
+            raise
+        yield from units.parts(order, config.for_block, source_name(work_list) if work_list else "")
 
-    def _settled(
-        self, draft: Draft | tuple[str, Faults], config: Config, reading: Reading
-    ) -> Outcome:
-        if not isinstance(draft, Draft):
-            return Refusal(draft[0], reading.source, draft[1].message())
+    def _settled(self, name: str, found: Sequence[_Found]) -> ReadBlock | Refusal:
+        _, config, reading, _ = found[0]
+        side_by_side = len({item.folder for item in found}) == 1
+        try:
+            draft = whole([item.part for item in found], side_by_side)
+        except InputError as error:
+            return Refusal(name, reading.source, storable(str(error)))
+        if found[1:]:
+            sources = " and ".join(item.reading.source for item in found[:10])
+            reading.warn(f"block {name} is put together from {sources}, as one block of one yard")
+        if name in self.lacking:
+            reading.warn(
+                f"block {name} is also in {self.lacking[name]}, which is refused: the plan does "
+                "not know of the units that only that file has"
+            )
         try:
             return settle(draft, config, self.options, reading)
         except InputError as error:
             if isinstance(error, NoTimes):
                 self.untimed.append(error)
-            return Refusal(draft.name, reading.source, f"{reading.source}: {error}")
+            return Refusal(name, reading.source, f"{reading.source}: {error}")
 
     def _work_list_path(self, source: Source) -> Path | None:
         if len(source.work_lists) > 1 and not self.options.order:
@@ -199,7 +228,8 @@ class _NightReader:
             raise InputError(f"{source_name(source.snapshot)}: it has several work lists: {names}")
         return self.options.order or next(iter(source.work_lists), None)
 
-    def _listed_order(self, table: Table, path: Path, dialect: Dialect) -> Order:
+    def _listed_order(self, units: Units, path: Path) -> Order:
+        table, dialect = units.table, units.dialect
         if "container" not in table.cells:
             raise InputError(
                 f"{table.source}: the column for container is missing, and the work list needs it. "
@@ -216,7 +246,16 @@ class _NightReader:
         for name in ORDER_FIELDS:
             table.disuse(name)
         table.reading.note(f"the order comes from {source_name(path)}")
-        return work_list.order_of(table.cells["container"])
+        return work_list.order_of(table, units.places)
+
+
+def _snapshot_table(content: Text | bytes, dialect: Dialect, reading: Reading) -> Table:
+    try:
+        return read_table(content, snapshot_vocabulary(dialect.columns), reading, dialect.sheet)
+    except InputError:
+        if kind := own_kind(reading.source, content):
+            raise _OwnFile(f"{reading.source}: it is {kind} and not a snapshot") from None
+        raise
 
 
 def _own_order(table: Table, dialect: Dialect) -> Order:
@@ -226,7 +265,7 @@ def _own_order(table: Table, dialect: Dialect) -> Order:
             f"departure time) is missing. Those found are {_headings(table)}. Give a work list "
             "with --order, or name the column under [columns] in the config."
         )
-    order = read_order(table, dialect.date_order)
+    order = read_order(table, dialect)
     if order.priorities.count(None) == len(table):
         table.reading.warn(f"{table.source}: the order is blank throughout, so nothing leaves")
     return order
@@ -251,11 +290,3 @@ def _warn_of_absent_columns(table: Table, dialect: Dialect) -> None:
             table.reading.warn(f"{table.source}: {named}; is it {shown(unused[0])}?")
         else:
             table.reading.note(named)
-
-
-def _named_twice(name: str, outcomes: Sequence[Outcome]) -> Refusal:
-    """Neither copy is planned, since nothing says which is the yard as it stands."""
-    sources = " and in ".join(outcome.source for outcome in outcomes[:10])
-    return Refusal(
-        name, outcomes[0].source, f"block {name} is named twice in this run: in {sources}"
-    )

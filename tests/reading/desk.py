@@ -84,6 +84,26 @@ class Desk:
         return [getattr(unit, attribute) for unit in block]
 
 
+def units(headings: str, *rows: str) -> str:
+    """A table under `unit;position` and these headings, with C1 at 1A-01-01-1, C2 in bay 2..."""
+    lines = (f"C{bay};1A-{bay:02}-01-1;{row}" for bay, row in enumerate(rows, 1))
+    return "\n".join([f"unit;position;{headings}", *lines, ""])
+
+
+def leaving(night: Night) -> str:
+    """The order of retrieval, as in "C2 C1=C3", where C1 and C3 leave in any order."""
+    assert not night.refusals, night.refusals[0].cause
+    due = {}
+    for unit in (unit for read in night.blocks for unit in read.block):
+        if unit.priority is not None:
+            due.setdefault(unit.priority, []).append(unit.name)
+    return " ".join("=".join(sorted(due[priority])) for priority in sorted(due))
+
+
+def said(night: Night) -> str:
+    return "\n".join(night.warnings)
+
+
 def one_column(heading: str, cells) -> str:
     """A container in each of several bays, with these cells under one more heading."""
     # A snapshot needs an order, if only a blank one.

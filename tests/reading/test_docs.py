@@ -8,7 +8,7 @@ import sys
 
 import pytest
 
-from pipeline.reading.config import file as config
+from pipeline.reading.config import keys as config
 from pipeline.reading.snapshots import read_night
 from pipeline.reading.units.vocabulary import FIELDS
 
@@ -43,6 +43,7 @@ def test_every_key_and_field_is_documented(pytestconfig):
         *config.CRANE_KEYS,
         *config.RULE_KEYS,
         *config.BOOKING_KEYS,
+        *config.VALUE_KEYS,
         *FIELDS,
     )
     assert [key for key in keys if f"`{key}`" not in pages] == []

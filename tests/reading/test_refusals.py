@@ -83,8 +83,8 @@ BROKEN = {
     "bad JSON": ('[{"bay": 1},\n]', "line 2: not valid JSON"),
     "no block": (CLEAN + ",2,2,2,NEW,1,40\n", "line 7, container NEW: it has a slot but no block"),
     "no tier": (
-        CLEAN.replace("tier", "Etage"),
-        "the column for tier is missing. Those found are 'block', 'bay', 'row', 'Etage',",
+        CLEAN.replace("tier", "Lvxq"),
+        "the column for tier is missing. Those found are 'block', 'bay', 'row', 'Lvxq',",
     ),
     "no known column": ("alpha;beta\n1;2\n", "Those found are 'alpha', 'beta'."),
     "two tiers": (CLEAN.replace("length", "Tier"), "both 'tier' (column 4) and 'Tier' (column 7)"),
@@ -149,10 +149,13 @@ def test_too_many_containers(desk, monkeypatch):
 
 
 def test_a_block_named_twice_is_refused_and_the_rest_are_kept(desk):
-    paths = [desk.write("a.csv", CLEAN), desk.write("b.csv", f"{HEADER}\n1B,1,1,1,X,1,20\n")]
+    paths = [desk.write("a.csv", CLEAN), desk.write("b.csv", f"{HEADER}\n1B,14,1,1,X,1,20\n")]
     night = read_night(paths)
     assert [read.block.name for read in night.blocks] == ["1A"]
-    assert night.refusals[0].cause == "block 1B is named twice in this run: in a.csv and in b.csv"
+    assert night.refusals[0].cause == (
+        "block 1B is named twice in this run: in a.csv and in b.csv, "
+        "which put both XAAU0000055 and X at 1B-14-1-1"
+    )
 
 
 def test_a_refused_file_never_takes_the_name_of_a_block(desk):

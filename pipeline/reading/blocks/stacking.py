@@ -1,16 +1,17 @@
 """Sets a block's units in their slots, and finds those that cannot stand as listed."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import product
+from typing import Any, NamedTuple
 
 from pipeline.files.faults import BadValue, Faults
-from pipeline.reading.blocks.bookings import Clock
-from pipeline.reading.night import Reading
+from pipeline.reading.blocks.order.bookings import Clock
 from pipeline.reading.units import axes
 from pipeline.reading.units.columns import Table
-from pipeline.reading.units.positions import Places
+from pipeline.reading.units.numbers import whole_number
+from pipeline.reading.units.positions import Places, counts_tiers_from_zero
 from pipeline.reading.units.vocabulary import SLOT_FIELDS
 from pipeline.yard.block import Container
 from pipeline.yard.spelling import Spelling, Style
@@ -32,14 +33,50 @@ class Draft:
     # The file states no tier limit, so `max_tiers` is only what is usual for its format.
     tiers_assumed: bool = False
     clock: Clock | None = None
+    # What a list of slots shows.
+    closed: Collection[tuple[int, int]] = ()
+    tier_limits: Mapping[tuple[int, int], int] = field(default_factory=dict)
+    bay_lengths: Mapping[int, Collection[int]] = field(default_factory=dict)
+
+
+class Floating(NamedTuple):
+    """A unit with nothing under it in its own file."""
+
+    stack: tuple[int, int]
+    gap: int
+    line: int
+    name: str
+    cause: str
+
+
+@dataclass(frozen=True)
+class Part:
+    """What one file has of a block. Another file may have the rest, and fill its gaps."""
+
+    draft: Draft
+    source: str
+    faults: Faults
+    floating: Sequence[Floating] = ()
+    # For each stack with a gap, the tiers of its units.
+    tiers: Mapping[tuple[int, int], Sequence[int]] = field(default_factory=dict)
+    terminal: str = ""
+    named_by_file: bool = True
+    order_source: str = ""
+
+    def message(self, filled: Collection[tuple[tuple[int, int], int]]) -> str:
+        """Its faults, with each gap that is not among the `filled` slots. Call it once."""
+        for unit in self.floating:
+            if (unit.stack, unit.gap) not in filled:
+                self.faults.add(unit.line, unit.cause, unit.name)
+        return self.faults.message()
 
 
 class Speller:
     """Works out how each block writes its positions, with the rest of its file as a guide."""
 
-    def __init__(self, places: Places, members: Mapping[str, list[int]], reading: Reading) -> None:
+    def __init__(self, places: Places, members: Mapping[str, list[int]], table: Table) -> None:
         columns = (places.bays, places.rows, places.tiers)
-        self.templates, self.reading = places.templates, reading
+        self.templates, self.reading = places.templates, table.reading
         self.labels = {
             block: [set(map(column.__getitem__, indexes)) - {""} or {"1"} for column in columns]
             for block, indexes in members.items()
@@ -48,19 +85,37 @@ class Speller:
         styles = (axes.style_of(rows) for _, rows, _ in self.labels.values())
         self.runs_into_letters = "digit-letter" in styles
         self.lettered_tiers = not any(map(str.isdecimal, set(places.tiers)))
+        self.tiers_from_zero = counts_tiers_from_zero(places)
+        self.rows_from_zero = self._rows_from_zero(places, table)
+        if self.tiers_from_zero:
+            self.reading.note(f"tiers {'and rows ' * self.rows_from_zero}count from 0")
 
-    def spelling(self, block: str, row_labels: Style | None) -> Spelling:
+    def spelling(self, block: str, config: Mapping[str, Any]) -> Spelling:
         bays, rows, tiers = self.labels[block]
         template = self.templates.get(block)
         # Parts that touch keep their width even where no zero shows it.
         widths = [_ANY_WIDTH] * 3 if template and ":0>" not in template else self.widths
         tier_style = axes.style_of(tiers) if self.lettered_tiers else "number"
+        row = axes.axis_of(
+            rows, config.get("row_labels") or self._row_style(block, rows), widths[1]
+        )
+        from_zero = config["first_row"] == 0 if "first_row" in config else self.rows_from_zero
         return Spelling(
             axes.axis_of(bays, "number", widths[0]),
-            axes.axis_of(rows, row_labels or self._row_style(block, rows), widths[1]),
-            axes.axis_of(tiers, tier_style, widths[2]),
+            replace(row, from_zero=from_zero and row.style != "letter"),
+            replace(axes.axis_of(tiers, tier_style, widths[2]), from_zero=self.tiers_from_zero),
             template or Spelling.template,
         )
+
+    def _rows_from_zero(self, places: Places, table: Table) -> bool:
+        """Where tiers count from 1, a single unit in row 0 is more likely a slip."""
+        zeros = {label for label in set(places.rows) if whole_number(label) == 0}
+        pairs = zip(places.rows, places.blocks, strict=True) if zeros else ()
+        rows = [index for index, (row, block) in enumerate(pairs) if block and row in zeros]
+        if self.tiers_from_zero or len(rows) < 2:
+            return self.tiers_from_zero and bool(rows)
+        self.reading.note(f"rows count from 0, as on {table.entry} {table.lines[rows[0]]}")
+        return True
 
     def _row_style(self, block: str, rows: set[str]) -> Style:
         style = axes.style_of(rows)
@@ -75,9 +130,14 @@ class Speller:
 
 
 def stack_up(
-    indexes: Sequence[int], places: Places, spelling: Spelling, table: Table, faults: Faults
-) -> dict[tuple[int, int], list[int]]:
-    """The table's rows in each stack, bottom first. Whatever is wrong goes to `faults`."""
+    indexes: Sequence[int],
+    places: Places,
+    spelling: Spelling,
+    table: Table,
+    faults: Faults,
+    units: Sequence[Container],
+) -> tuple[dict[tuple[int, int], dict[int, int]], list[Floating]]:
+    """Each stack's rows of the table by tier, and the gaps. Other faults go to `faults`."""
     names = table.cells.get("container")
 
     def blame(index: int, cause: object) -> None:
@@ -86,7 +146,9 @@ def stack_up(
     piles: dict[tuple[int, int], dict[int, int]] = defaultdict(dict)
     # A unit whose slot is unreadable may be the one that fills a gap. None stands for any.
     in_doubt: set[tuple[int | None, ...]] = set()
-    for index, bay, row, tier in zip(indexes, *_numbers(indexes, places, spelling), strict=True):
+    for index, bay, row, tier in zip(
+        indexes, *slot_numbers(indexes, places, spelling), strict=True
+    ):
         if isinstance(bay, int) and isinstance(row, int) and isinstance(tier, int):
             other = piles[bay, row].setdefault(tier, index)
             # One container listed twice has been reported as that.
@@ -94,21 +156,54 @@ def stack_up(
                 holder = (names and names[other]) or "the unit"
                 blame(
                     index,
-                    f"two containers stand in one slot: {spelling.stack(bay, row)} tier {tier} "
-                    f"also holds {holder} of {table.entry} {table.lines[other]}",
+                    f"two containers stand in one slot: {spelling.stack(bay, row)} tier "
+                    f"{tier - spelling.tier.from_zero} also holds {holder} of {table.entry} "
+                    f"{table.lines[other]}",
                 )
             continue
         in_doubt.add(tuple(part if isinstance(part, int) else None for part in (bay, row)))
         for cause in (bay, row, tier):
             if isinstance(cause, str) and index not in places.unsplit:
                 blame(index, cause)
-    for index, stack, gap in _floating(piles, in_doubt):
-        where = spelling.stack(*stack)
-        blame(index, f"it is floating above a gap: {where} has nothing in tier {gap}")
-    return {stack: [pile[tier] for tier in sorted(pile)] for stack, pile in piles.items()}
+    floating = [
+        Floating(
+            stack, gap, table.lines[i], units[i].name, _why(stack, gap, piles, spelling, units)
+        )
+        for i, stack, gap in _floating(piles, in_doubt)
+    ]
+    return piles, floating
 
 
-def _numbers(
+def _why(
+    stack: tuple[int, int],
+    gap: int,
+    piles: Mapping[tuple[int, int], Mapping[int, int]],
+    spelling: Spelling,
+    units: Sequence[Container],
+) -> str:
+    (bay, row), where = stack, spelling.stack(*stack)
+    beside = (piles.get((bay + step, row), {}).get(gap) for step in (-1, 1))
+    under = [units[index] for index in beside if index is not None]
+    feet = units[piles[stack][gap + 1]].length
+    if (
+        bay % 2 == 0
+        and len(under) == 2
+        and feet != 20
+        and not any((u.length or 20) > 20 for u in under)
+    ):
+        carried = f"across two 20 ft units, {under[0].name} and {under[1].name}"
+    elif bay % 2 and feet == 20 and under and (under[0].length or 0) > 20:
+        carried = f"with other 20 ft units on top of the {under[0].length} ft {under[0].name}"
+    else:
+        tier = gap - spelling.tier.from_zero
+        return f"it is floating above a gap: {where} has nothing in tier {tier}"
+    return (
+        f"in {where} it stands {carried}, and a stack that spans two bays cannot be planned: "
+        "have it set down elsewhere first, and put its new position in the snapshot"
+    )
+
+
+def slot_numbers(
     indexes: Sequence[int], places: Places, spelling: Spelling
 ) -> Iterator[list[int | str]]:
     """The bays, the rows and the tiers. In place of a number may stand the reason for none."""

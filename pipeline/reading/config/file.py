@@ -1,38 +1,28 @@
 """Reads yardplan.toml, and reports all of its faults at once."""
 
-import difflib
 import re
 import tomllib
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass, field, fields
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import date
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 from pipeline.files import limits
 from pipeline.files.faults import Faults, shown
-from pipeline.files.text import decode, read_bytes, require_encoding, source_name
-from pipeline.reading.config.until import read_until
-from pipeline.reading.night import DATE_ORDERS, ReadOptions
-from pipeline.reading.units.axes import ROW_LABELS
-from pipeline.reading.units.position_patterns import compile_pattern
-from pipeline.reading.units.sizes import LENGTHS
-from pipeline.reading.units.vocabulary import FIELDS, Mapped
-from pipeline.yard.crane import Crane
-from pipeline.yard.errors import InputError, require_choice, require_number
-from pipeline.yard.layout import MAX_BAY_NUMBER, MAX_ROWS, Layout
+from pipeline.files.text import decode, read_bytes, source_name
+from pipeline.reading.config.keys import (
+    BOOKING_KEYS,
+    DIALECT_KEYS,
+    SETTING_KEYS,
+    as_list,
+    faults_in,
+)
+from pipeline.reading.night import ReadOptions
+from pipeline.reading.units.vocabulary import Mapped
+from pipeline.reading.units.words import OwnWords
+from pipeline.yard.errors import InputError
 from pipeline.yard.settings import Settings
-
-CRANE_KEYS = tuple(item.name for item in fields(Crane))
-SETTING_KEYS = tuple(item.name for item in fields(Settings) if item.name != "crane")
-RULE_KEYS = ("length", "ground", "zones", "above")
-BOOKING_KEYS = ("until", "slot_minutes")
-_DIALECT_KEYS = ("position_pattern", "date_order", "sheet", "encoding")
-
-# A key's check raises InputError. A table of checks stands for a table of the file.
-Check = Callable[[str, Any], object]
-Schema = Mapping[str, "Check | Schema"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,6 +37,12 @@ class Dialect:
     work_list_sheet: str | None = None
     # Whether each of the site's own kinds of move is a retrieval.
     move_kinds: Mapping[str, bool] = field(default_factory=dict)
+    own_words: OwnWords = field(default_factory=dict)
+    # The cranes' queues, in the order in which they work.
+    queues: Sequence[str] = ()
+    snapshot_date: date | None = None
+    # Some block's plan has an end, so departures count even beside a sequence.
+    has_until: bool = False
 
 
 @dataclass(frozen=True)
@@ -96,8 +92,16 @@ class Config:
     def dialect(self, options: ReadOptions) -> Dialect:
         work_list, columns = self.values.get("worklist", {}), self.values.get("columns", {})
         return Dialect(
-            **{key: getattr(options, key) or self.values.get(key) for key in _DIALECT_KEYS},
+            **{key: getattr(options, key) or self.values.get(key) for key in DIALECT_KEYS},
             columns={name: tuple(as_list(given or [])) for name, given in columns.items()},
+            own_words={
+                meaning: {str(cell).casefold() for cell in cells}
+                for meaning, cells in self.values.get("values", {}).items()
+            },
+            queues=work_list.get("queues", ()),
+            snapshot_date=options.snapshot_date,
+            has_until=options.until is not None
+            or any("until" in section for section in (self.values, *self.blocks.values())),
             work_list_sheet=work_list.get("sheet"),
             move_kinds={
                 kind.casefold(): key == "retrieve"
@@ -117,7 +121,7 @@ def read_config(path: Path) -> Config:
     except (ValueError, RecursionError) as error:
         raise InputError(f"{source}: not valid TOML: {error}") from None
     faults, lines = Faults(source), text.split("\n")
-    for keys, cause in _faults(values, _TOP, ()):
+    for keys, cause in faults_in(values):
         within = f"in [{'.'.join(keys[:-1])}], " if keys[1:] else ""
         faults.add(_line_of(lines, keys) if faults.count < 100 else len(lines), within + cause)
     faults.raise_any()
@@ -126,53 +130,10 @@ def read_config(path: Path) -> Config:
 
 def check_options(options: ReadOptions) -> None:
     """Hold the command line to the same checks as the file."""
-    given = {key: getattr(options, key) for key in (*_DIALECT_KEYS, *BOOKING_KEYS, "max_tiers")}
+    given = {key: getattr(options, key) for key in (*DIALECT_KEYS, *BOOKING_KEYS, "max_tiers")}
     given = {key: value for key, value in given.items() if value is not None}
-    if causes := [cause for _, cause in _faults(given | dict(options.settings), _TOP, ())]:
+    if causes := [cause for _, cause in faults_in(given | dict(options.settings))]:
         raise InputError("\n".join(causes))
-
-
-def as_list(value: Any) -> list[Any]:
-    return value if isinstance(value, list) else [value]
-
-
-def _faults(
-    table: Mapping[str, Any], schema: Schema, path: tuple[str, ...]
-) -> Iterator[tuple[tuple[str, ...], str]]:
-    for key, value in table.items():
-        check = schema.get(key) or schema.get("*")
-        if check is None:
-            yield (*path, key), _unknown(key, value, schema)
-        elif not isinstance(check, Mapping):
-            try:
-                check(key, value)
-            except InputError as error:
-                yield (*path, key), str(error)
-        elif isinstance(value, dict):
-            yield from _faults(value, check, (*path, key))
-        else:
-            yield (*path, key), f"{key} must be a table, as in [{'.'.join((*path, key))}]"
-
-
-def _unknown(key: str, value: Any, schema: Schema) -> str:
-    message = f"unknown key {key[:60]!r}"
-    homes = dict.fromkeys(_TOP, "at the top of the file, before any [table]")
-    for table in ("columns", "worklist", "rules"):
-        homes |= {name: f"under [{table}]" for name in _TABLES[table] if name not in _TOP}
-    if key in homes and not (isinstance(value, dict) and _nearest(key, schema)):
-        return f"{message}: it belongs {homes[key]}"
-    if near := _nearest(key, schema):
-        return f"{message}: did you mean {near!r}?"
-    for name in (key, *(value if isinstance(value, dict) else ())):
-        if near := _nearest(name, homes):
-            return f"{message}: did you mean {near!r}, {homes[near]}?"
-    return f"{message}: the keys here are {', '.join(schema)}"
-
-
-def _nearest(key: str, known: Mapping[str, object]) -> str | None:
-    word = key[:60].casefold().replace("-", "_")
-    longer = (name for name in known if word in name.split("_"))
-    return next(iter(difflib.get_close_matches(word, known, 1, 0.7)), None) or next(longer, None)
 
 
 def _line_of(lines: list[str], keys: tuple[str, ...]) -> int:
@@ -182,94 +143,3 @@ def _line_of(lines: list[str], keys: tuple[str, ...]) -> int:
         written = re.compile(rf"""^[^#]*?(?<![\w-])["']?{re.escape(key)}["']?\s*[=.\]]""")
         found = next((i for i in range(found, len(lines)) if written.match(lines[i][:1000])), found)
     return found + 1
-
-
-def _require(holds: bool, key: str, form: str, value: object) -> None:
-    if not holds:
-        raise InputError(f"{key} must be {form}, not {value!r:.80}")
-
-
-def _field_of(kind: Callable[..., object], key: str, value: Any) -> None:
-    kind(**{key: value})
-
-
-def _text(key: str, value: Any) -> None:
-    _require(isinstance(value, str), key, "text in quotes", value)
-
-
-def _texts(key: str, value: Any) -> None:
-    fits = isinstance(value, list) and all(isinstance(item, str) for item in value)
-    _require(fits, key, 'a list such as ["LOAD", "DLVR"]', value)
-
-
-def _switch(key: str, value: Any) -> None:
-    _require(isinstance(value, bool), key, "true or false", value)
-
-
-def _block_names(key: str, value: Any) -> None:
-    if isinstance(value, dict):
-        raise InputError(f"unknown key {key!r}: did you mean 'blocks'?")
-    fits = all(isinstance(name, str) for name in as_list(value))
-    _require(fits, key, 'a name in quotes, or a list such as ["1A", "1B"]', value)
-
-
-def _column(key: str, value: Any) -> None:
-    fits = all(type(item) is str or (type(item) is int and item > 0) for item in as_list(value))
-    _require(fits or value is False, key, "a heading, a column's number, a list, or false", value)
-
-
-def _bay_list(key: str, value: Any) -> None:
-    _require(isinstance(value, list), key, "a list of bays such as [2, 6]", value)
-    for bay in value:
-        require_number(f"a bay of {key}", bay, 0, MAX_BAY_NUMBER, whole=True)
-
-
-def _bays(key: str, value: Any) -> None:
-    if not isinstance(value, dict):
-        _bay_list(key, value)
-        return
-    _bay_list(key, [int(bay) if bay.isdecimal() and len(bay) < 20 else bay for bay in value])
-    for bay, lengths in value.items():
-        for length in as_list(lengths):
-            fits = type(length) is int and length in LENGTHS
-            _require(fits, f"the length of bay {bay}", "in feet, such as 20, 40 or 45", length)
-
-
-def _closed(key: str, value: Any) -> None:
-    form = 'a list of bays and [bay, row] pairs, such as [6, [14, 3], [14, "F"]]'
-    _require(isinstance(value, list), key, form, value)
-    for item in map(as_list, value):
-        _require(len(item) in (1, 2), key, form, item)
-        _bay_list(key, item[:1])
-        for row in item[1:]:
-            if not (isinstance(row, str) and re.fullmatch("[A-Za-z]", row)):
-                require_number(f"a row of {key}", row, 1, MAX_ROWS, whole=True)
-
-
-_TABLES: dict[str, Schema] = {
-    "columns": dict.fromkeys(FIELDS, _column),
-    "worklist": {"sheet": _text, "retrieve": _texts, "ignore": _texts},
-    "rules": dict.fromkeys(RULE_KEYS, _switch),
-}
-_BLOCK: Schema = {
-    **dict.fromkeys(SETTING_KEYS, partial(_field_of, Settings)),
-    **dict.fromkeys(CRANE_KEYS, partial(_field_of, Crane)),
-    **dict.fromkeys(("rows", "max_tiers"), partial(_field_of, Layout)),
-    **dict.fromkeys(("reefer_bays", "hazardous_bays"), _bay_list),
-    "bays": _bays,
-    "closed": _closed,
-    "row_labels": partial(require_choice, choices=ROW_LABELS),
-    "rules": _TABLES["rules"],
-    "until": lambda _, value: read_until(value, date.today()),
-    "slot_minutes": lambda key, value: require_number(key, value, 1, 7 * 24 * 60),
-}
-_TOP: Schema = {
-    **_BLOCK,
-    **_TABLES,
-    "position_pattern": lambda _, value: compile_pattern(value),
-    "date_order": partial(require_choice, choices=DATE_ORDERS),
-    "sheet": _text,
-    "encoding": lambda _, value: require_encoding(value),
-    "block": _block_names,
-    "blocks": {"*": _BLOCK},
-}

@@ -30,7 +30,8 @@ def label_number(name: str, axis: Axis, label: str) -> int:
     if number is None or number > highest:
         raise BadValue(f"the {name} {shown(label)} is over the limit of {highest:,}")
     if number < lowest:
-        raise BadValue(f"the {name} is {number}, but counting starts at {lowest}")
+        remedy = ": if it starts at 0, put `first_row = 0` in the config" * (name == "row")
+        raise BadValue(f"the {name} is {number}, but counting starts at {lowest}{remedy}")
     return number
 
 

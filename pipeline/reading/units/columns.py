@@ -1,34 +1,28 @@
 """Reads any tabular file into the columns that a vocabulary knows."""
 
-import re
-from collections.abc import Iterator
+import json
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field
-from itertools import filterfalse, islice
+from itertools import compress, filterfalse, islice
 from operator import itemgetter
 
 from pipeline.files import limits
 from pipeline.files.cells import clean, clean_all
 from pipeline.files.faults import locate, shown
-from pipeline.files.names import is_container_number
 from pipeline.files.text import GUESSED_CODE_PAGE, Text
 from pipeline.reading.night import Reading
 from pipeline.reading.tables.formats import grids_of
 from pipeline.reading.tables.formats import open_content as open_content
-from pipeline.reading.tables.grid import Row
+from pipeline.reading.tables.grid import Grid
+from pipeline.reading.units.body import Body
 from pipeline.reading.units.header import Header, find_header
+from pipeline.reading.units.numbers import is_blank
 from pipeline.reading.units.vocabulary import Vocabulary
-from pipeline.yard.errors import InputError
 
 _BATCH = 500
+# An unused column is kept while it has few distinct cells, as codes and flags have.
+_MAX_SPARE_COLUMNS, _MAX_SPARE_VALUES = 100, 1_000
 _UNIQUE = ("container", "position", "priority")
-_TOTAL_WORDS = r"(grand |sub ?-?)?totals?|sum|summe|gesamt(summe)?|totaal|totale|count|合计|总计"
-_TOTAL = re.compile(
-    rf"({_TOTAL_WORDS})([ :(].*)?|\(?\d+ (rows?|records?|units?|containers?)\b.*", re.IGNORECASE
-)
-_MAY_BE_NO_UNIT = re.compile(rf"\W|_|$|{_TOTAL_WORDS}", re.IGNORECASE)
-_RULED_LINE = re.compile(r"[-=_*+:| ]{3,}|```\w*")
-_COMMENT = re.compile(r"#+( |$)")
-_PROSE = re.compile(r"^#|[^\W\d]{2}:? \S")
 
 
 @dataclass
@@ -43,6 +37,11 @@ class Table:
     declined: frozenset[str] = frozenset()
     # Rows whose cells cannot be trusted to stand under their headings, by line.
     broken: dict[int, str] = field(default_factory=dict)
+    # By column, the cells of those that no field has taken, and their distinct values.
+    spare: dict[int, list[str]] = field(default_factory=dict)
+    spare_values: dict[int, set[str]] = field(default_factory=dict)
+    # The column of each entry of `cells`.
+    columns: dict[str, int] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -60,7 +59,51 @@ class Table:
         return self.cells.get(name) or [""] * len(self)
 
     def heading(self, name: str) -> str:
-        return shown(self.header.headings[self.header.columns[name]])
+        return shown(self.header.headings[self.columns[name]])
+
+    def config_line(self, name: str, column: int) -> str:
+        """What the config would say to read a column as a field."""
+        heading = self.header.headings[column]
+        value = json.dumps(heading, ensure_ascii=False) if heading else column + 1
+        return f"`{name} = {value}` under [columns]"
+
+    def adopt(
+        self, name: str, fits: Callable[[str, set[str]], object], *, many: bool = False
+    ) -> list[str]:
+        """Take unused columns for a field, by heading and distinct cells. Gives their entries.
+
+        The entry of a field's first column is its name, and the others add their number.
+        """
+        entries = [name] if name in self.cells else []
+        for column in () if name in self.declined else list(self.spare):
+            if entries and not many:
+                break
+            if fits(self.header.headings[column], self.spare_values[column]):
+                entries.append(entry := f"{name} {column}" if entries else name)
+                self.cells[entry], self.columns[entry] = self.spare.pop(column), column
+                self.reading.columns[_shown_heading(self.header, column)] = name
+        return entries
+
+    def rename(self, name: str, other: str) -> None:
+        self.cells[other], self.columns[other] = self.cells.pop(name), self.columns.pop(name)
+        self.reading.columns[_shown_heading(self.header, self.columns[other])] = other
+
+    def leave_out(self, rows: Collection[int]) -> None:
+        if not rows:
+            return
+        kept = [index not in rows for index in range(len(self))]
+        self.lines = list(compress(self.lines, kept))
+        self.cells = {name: list(compress(cells, kept)) for name, cells in self.cells.items()}
+        self.spare = {i: list(compress(cells, kept)) for i, cells in self.spare.items()}
+        self.spare_values = {i: _values(cells) for i, cells in self.spare.items()}
+
+    def warn_of(self, rows: Sequence[int], what: str) -> None:
+        """One warning for rows that are alike: it names the first few, and counts them all."""
+        if rows:
+            names = self.cells.get("container")
+            others = [(names and names[i]) or f"{self.entry} {self.lines[i]}" for i in rows[1:6]]
+            also = f" (so too {', '.join(others)}: {len(rows):,} in all)" if others else ""
+            self.reading.warn(f"{self.locate(rows[0])}: {what}{also}")
 
     def locate(self, index: int) -> str:
         name = self.cells["container"][index] if "container" in self.cells else ""
@@ -77,11 +120,16 @@ def read_table(
     content: Text | bytes, vocabulary: Vocabulary, reading: Reading, sheet: str | None = None
 ) -> Table:
     """Read a table, and record in `reading` how that was done."""
-    header = find_header(reading.source, grids_of(reading.source, content, sheet), vocabulary)
-    table = _gather(header, vocabulary, reading)
-    header.grid.review(reading, header.line, header.columns.values())
+    table = read_grids(grids_of(reading.source, content, sheet), vocabulary, reading)
     if isinstance(content, Text) and content.encoding == GUESSED_CODE_PAGE:
         _warn_of_the_guess(table)
+    return table
+
+
+def read_grids(grids: Sequence[Grid], vocabulary: Vocabulary, reading: Reading) -> Table:
+    header = find_header(reading.source, grids, vocabulary)
+    table = _gather(header, vocabulary, reading)
+    header.grid.review(reading, table.lines, header.columns.values())
     return table
 
 
@@ -99,9 +147,13 @@ def _warn_of_the_guess(table: Table) -> None:
 def _gather(header: Header, vocabulary: Vocabulary, reading: Reading) -> Table:
     declined = frozenset(name for name, given in vocabulary.mapped.items() if not given)
     table = Table(header, reading, [], {name: [] for name in header.columns}, declined)
+    table.columns = dict(header.columns)
     _describe(table)
+    unused = (i for i in range(len(header.headings)) if i not in header.columns.values())
+    known: dict[int, dict[str, str]] = {i: {} for i in islice(unused, _MAX_SPARE_COLUMNS)}
+    table.spare = {column: [] for column in known}
     seen: dict[str, str] = {}
-    body = _Body(table, vocabulary).rows()
+    body = Body(header, vocabulary, reading, table.broken).rows()
     while batch := list(islice(body, _BATCH)):
         lines, rows = zip(*batch, strict=True)
         table.lines += lines
@@ -114,7 +166,24 @@ def _gather(header: Header, vocabulary: Vocabulary, reading: Reading) -> Table:
                 limits.require_within(where, len(longest), limit, "characters in a cell")
             # Equal cells share one string, which is most of the memory saved on a large file.
             table.cells[name] += texts if name in _UNIQUE else map(seen.setdefault, texts, texts)
+        for column in list(table.spare):
+            texts, tidy = list(map(itemgetter(column), rows)), known[column]
+            tidy.update((text, clean(text)[:200]) for text in set(texts).difference(tidy))
+            table.spare[column] += map(tidy.__getitem__, texts)
+            if len(tidy) > _MAX_SPARE_VALUES:
+                del table.spare[column]
+    table.spare_values = {column: _values(known[column].values()) for column in table.spare}
     return table
+
+
+def _values(cells: Iterable[str]) -> set[str]:
+    return set(filterfalse(is_blank, set(cells)))
+
+
+def _shown_heading(header: Header, column: int) -> str:
+    heading = header.headings[column]
+    is_own = heading and header.headings.index(heading) == column
+    return heading if is_own else f"{heading} (column {column + 1})".strip()
 
 
 def _describe(table: Table) -> None:
@@ -122,10 +191,8 @@ def _describe(table: Table) -> None:
     reading.format = header.grid.format
     fields = {column: name for name, column in header.columns.items()}
     for column, heading in enumerate(header.headings):
-        if heading in reading.columns or (not heading and column in fields):
-            heading = f"{heading} (column {column + 1})".strip()
-        if heading:
-            reading.columns[heading] = fields.get(column)
+        if heading or column in fields:
+            reading.columns[_shown_heading(header, column)] = fields.get(column)
     if not header.is_written:
         reading.note("there is no header")
     elif header.titles:
@@ -135,90 +202,3 @@ def _describe(table: Table) -> None:
         if keyed >= max(3, len(fields) - 2) and any(map(str.isdigit, "".join(cells))):
             where = locate(table.source, line, entry=table.entry)
             reading.warn(f"{where}: passed over, because it stands above the header")
-
-
-class _Body:
-    """The rows below a header that are data, each as wide as the header."""
-
-    def __init__(self, table: Table, vocabulary: Vocabulary) -> None:
-        self.table, self.header, self.grid = table, table.header, table.header.grid
-        self.width = len(self.header.headings)
-        self.keys = [i for name, i in self.header.columns.items() if name in vocabulary.keys]
-        # Printed reports repeat these on every page.
-        self.above = [self.header.headings, *(cells for _, cells in self.header.titles)]
-        self.repeated = {"".join(cells) for cells in self.above}
-        self.short_lines: dict[int, int] = {}
-
-    def rows(self) -> Iterator[Row]:
-        line = last = 0
-        width, key, keys = self.width, self.keys[0], itemgetter(*self.keys, self.keys[0])
-        odd_keys = {"", *(cells[key] for cells in self.above if key < len(cells))}
-        for line, cells in self.grid.rows():
-            if line <= self.header.line:
-                continue
-            # Nearly every row is plainly data, and is spared the slow look.
-            if (
-                len(cells) != width
-                or "" in keys(cells)
-                or cells[key].strip() in odd_keys
-                or _MAY_BE_NO_UNIT.match(cells[0] or "".join(cells))
-            ):
-                if self._is_no_data(line, clean_all(cells)):
-                    continue
-                cells = self._fitted(line, cells)
-            last = line
-            yield line, cells
-        self._check_short_lines(last, is_last_line=last == line)
-
-    def _is_no_data(self, line: int, cells: list[str]) -> bool:
-        filled, entry = [cell for cell in cells if cell], self.grid.entry
-        text = "".join(filled)
-        if not text or text in self.repeated or _RULED_LINE.fullmatch(text):
-            return True
-        if entry == "record":
-            return False
-        # A total may come after a running number.
-        label = filled[1] if filled[0].isdigit() and filled[1:] else filled[0]
-        is_comment, is_unit = _COMMENT.match(filled[0]), self._is_whole_unit(cells)
-        if not is_unit and (is_comment or _TOTAL.fullmatch(label)):
-            said = f"{entry} {line} is a total or a comment, and was passed over"
-            self.table.reading.note(said)
-            if all(self._key_cells(cells)) and len(self.keys) > 2:
-                self.table.reading.warn(f"{self.grid.source}: {said}, though it could be a unit")
-            return True
-        is_prose = len(filled) == 1 and _PROSE.search(text) and not is_container_number(text)
-        if is_comment or is_prose:
-            where = locate(self.grid.source, line, entry=entry)
-            self.table.reading.warn(f"{where}: passed over as a remark: {shown(filled[0])}")
-        return bool(is_comment or is_prose)
-
-    def _is_whole_unit(self, cells: list[str]) -> bool:
-        """A block or a container may well be called Total, but then there is more to the row."""
-        keys = self._key_cells(cells)
-        return all(keys) and sum(any(map(str.isalpha, key)) for key in keys) > 1
-
-    def _key_cells(self, cells: list[str]) -> list[str]:
-        return [cells[column] if column < len(cells) else "" for column in self.keys]
-
-    def _fitted(self, line: int, cells: list[str]) -> list[str]:
-        if self.grid.separator and any(map(clean, cells[self.width :])):
-            self.table.broken[line] = (
-                f"it has more cells than the header's {self.width}: "
-                f"a value that holds {self.grid.separator!r} needs quotes"
-            )
-        elif self.grid.separator and len(cells) < self.width:
-            self.short_lines[line] = len(cells)
-        return cells[: self.width] + [""] * (self.width - len(cells))
-
-    def _check_short_lines(self, last: int, is_last_line: bool) -> None:
-        """Some programs leave out blank cells at the end of a line, but then on many lines."""
-        short = self.short_lines
-        if last not in short or not self.header.is_written:
-            return
-        if any(count <= short[last] for line, count in short.items() if line != last):
-            return
-        where, cells = locate(self.grid.source, last), f"{short[last]} of its {self.width} cells"
-        if (is_last_line and not self.grid.ends_in_line_break) or short[last] <= max(self.keys):
-            raise InputError(f"{where}: the file is cut short: the line ends after {cells}")
-        if short[last] <= max(self.header.columns.values()):
-            self.table.reading.warn(f"{where}: the file may be cut short: the line has {cells}")

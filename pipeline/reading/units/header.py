@@ -11,9 +11,10 @@ from pipeline.files.faults import locate, shown
 from pipeline.files.names import is_container_number
 from pipeline.files.text import GUESSED_CODE_PAGE
 from pipeline.reading.tables.grid import Grid, Row
-from pipeline.reading.units.numbers import whole_number
+from pipeline.reading.units.numbers import is_blank, whole_number
 from pipeline.reading.units.position_patterns import looks_like_a_slot
-from pipeline.reading.units.vocabulary import SLOT_FIELDS, Vocabulary, plain
+from pipeline.reading.units.vocabulary import SLOT_FIELDS, Vocabulary
+from pipeline.reading.units.words import plain
 from pipeline.yard.errors import InputError
 
 _TITLE_ROWS, _SAMPLE_ROWS, _LISTED = 50, 200, 40
@@ -85,6 +86,8 @@ def _best_row(grid: Grid, vocabulary: Vocabulary) -> Header:
         # "Row" over a running number is an index, if another column can be the row.
         others = vocabulary.claims(["", *headings[1:]])
         claimed = others if "row" in others else claimed
+    if "priority" in claimed and "priority" not in vocabulary.mapped:
+        claimed = _with_a_real_sequence(claimed, headings, sample, vocabulary)
     columns = {name: found[0] for name, found in claimed.items()}
     columns |= vocabulary.by_content(headings, sample, columns)
     columns = _with_slot_settled(columns, headings)
@@ -92,9 +95,25 @@ def _best_row(grid: Grid, vocabulary: Vocabulary) -> Header:
         (name, found[0], other)
         for name, found in claimed.items()
         for other in found[1:]
-        if any(_cell(row, found[0]) != _cell(row, other) for row in sample)
+        if name not in vocabulary.incidental
+        and any(_cell(row, found[0]) != _cell(row, other) for row in sample)
     )
     return Header(grid, line, headings, columns, head[:index], clash=next(clashes, None))
+
+
+def _with_a_real_sequence(
+    claimed: dict[str, list[int]],
+    headings: Sequence[str],
+    sample: Sequence[Sequence[str]],
+    vocabulary: Vocabulary,
+) -> dict[str, list[int]]:
+    """Priority may be a class of service, such as High, with the sequence in another column."""
+    column = claimed["priority"][0]
+    cells = [cell for row in sample if not is_blank(cell := _cell(row, column))]
+    if not cells or not all(cell[0].isalpha() for cell in cells):
+        return claimed
+    others = vocabulary.claims(["" if i == column else text for i, text in enumerate(headings)])
+    return others if "priority" in others else claimed
 
 
 def _head(grid: Grid) -> list[Row]:
@@ -141,6 +160,8 @@ def _unwritten(grid: Grid, head: list[Row], vocabulary: Vocabulary) -> Header:
     line, cells = head[index]
     if not any(character.isdigit() for character in "".join(cells)):
         columns = _indexes(vocabulary.claims(cells), among=vocabulary.names)
+        if vocabulary.kind == "work list":
+            columns |= vocabulary.by_content(cells, [row for _, row in head[index + 1 :]], columns)
         return Header(grid, line, cells, columns, head[:index])
     headings = [f"column {number}" for number in range(1, max(widths[index:]) + 1)]
     columns = _indexes(vocabulary.claims(headings), among=vocabulary.mapped)
@@ -169,6 +190,8 @@ def _is_position(cell: str) -> bool:
 
 def _by_look(cells: Sequence[str], width: int, vocabulary: Vocabulary) -> dict[str, int]:
     """A container number, a position, or both, and then the order."""
+    if width == 1 and vocabulary.kind == "work list" and not re.search(r"[\s,;|]", cells[0]):
+        return {"container": 0}
     columns: dict[str, int] = {}
     for column, cell in enumerate(cells):
         is_order = bool(columns) and column == width - 1 and whole_number(cell) is not None
@@ -180,6 +203,8 @@ def _by_look(cells: Sequence[str], width: int, vocabulary: Vocabulary) -> dict[s
     rest = [column for column in range(width) if column not in columns.values()]
     if rest == [width - 1] and columns:
         return columns | {"priority": width - 1}
+    if rest == [0] and set(columns) == {"container"} and whole_number(cells[0]) is not None:
+        return columns | {"priority": 0}
     return {} if rest else columns
 
 

@@ -9,7 +9,8 @@ from itertools import compress
 from pipeline.files.faults import shown
 from pipeline.reading.units import position_patterns as patterns
 from pipeline.reading.units.columns import Table
-from pipeline.reading.units.numbers import is_blank
+from pipeline.reading.units.numbers import is_blank, whole_number
+from pipeline.reading.units.slips import Mender, block_slips
 from pipeline.reading.units.vocabulary import SLOT_FIELDS
 from pipeline.yard.errors import InputError
 
@@ -29,6 +30,8 @@ class Places:
     templates: dict[str, str] = field(default_factory=dict)
     # By row: why a position that seems to lie in its block cannot be split.
     unsplit: dict[int, str] = field(default_factory=dict)
+    # The file names no block, so its own name stands in.
+    named_by_file: bool = False
 
     def add(self, found: re.Match[str] | None, named_block: str) -> None:
         """Append a position that has been split, or None for one that could not be."""
@@ -45,28 +48,66 @@ class Places:
 def read_places(table: Table, pattern: str | None, file_block: str) -> Places:
     """`file_block` names the block of a file that names none."""
     if all(name in table.cells for name in SLOT_FIELDS) and not _needs_positions(table, pattern):
-        return _from_columns(table, file_block)
-    for name in SLOT_FIELDS:
-        table.disuse(name)
-    return _from_positions(table, pattern, file_block)
+        places = _from_columns(table, file_block)
+    else:
+        for name in SLOT_FIELDS:
+            table.disuse(name)
+        places = _from_positions(table, pattern, file_block)
+    if slips := block_slips(table, places.blocks, (places.bays, places.rows, places.tiers)):
+        places.blocks = [block and slips.get(block, block) for block in places.blocks]
+    in_positions = any("{block" in template for template in places.templates.values())
+    places.named_by_file = "block" not in table.cells and not in_positions
+    return places
+
+
+def place_text(table: Table, index: int) -> str:
+    """A row's place as the file has it."""
+    cells = table.cells
+    if "position" in cells:
+        return cells["position"][index]
+    parts = (cells[name][index] for name in ("block", *SLOT_FIELDS) if name in cells)
+    return "-".join(filter(None, parts))
+
+
+def counts_tiers_from_zero(places: Places) -> bool:
+    """Whether most stacks begin at tier 0. A lone 0-0-0 is what some systems write for nowhere."""
+    zeros = {label for label in set(places.tiers) if whole_number(label) == 0}
+    if not zeros:
+        return False
+    stacks = list(zip(places.blocks, places.bays, places.rows, strict=True))
+    pairs = zip(stacks, places.tiers, strict=True)
+    real = {
+        stack
+        for stack, tier in pairs
+        if stack[0] and re.search("[1-9A-Za-z]", "".join((*stack[1:], tier)))
+    }
+    grounded = real.intersection(compress(stacks, map(zeros.__contains__, places.tiers)))
+    return 2 * len(grounded) > len(real)
 
 
 def _needs_positions(table: Table, pattern: str | None) -> bool:
     """Whether the block is named nowhere but inside the position."""
     if "block" in table.cells or "position" not in table.cells:
         return False
-    first = next(filter(None, _split(table.cells["position"], pattern)), None)
+    first = next(filter(None, split_positions(table.cells["position"], pattern)), None)
     return bool(first and first.groupdict().get("block"))
 
 
 def _from_columns(table: Table, file_block: str) -> Places:
     bays, rows, tiers = (table.cells[name] for name in SLOT_FIELDS)
     blocks: list[str | None] = list(table.cells.get("block") or [file_block] * len(table))
-    nowhere = {text for text in {*rows, *tiers} if is_blank(text) or not text.strip("0")}
-    for index, (bay, row, tier) in enumerate(zip(bays, rows, tiers, strict=True)):
+    places = Places(blocks, bays, rows, tiers)
+    zero_is_nowhere = not counts_tiers_from_zero(places)
+    nowhere = {
+        text
+        for text in {*rows, *tiers}
+        if is_blank(text) or (zero_is_nowhere and not text.strip("0"))
+    }
+    for index, (bay, row, tier) in enumerate(
+        zip(bays, rows, tiers, strict=True) if nowhere else ()
+    ):
         if row in nowhere and tier in nowhere and not re.search("[1-9]", bay):
             blocks[index] = None
-    places = Places(blocks, bays, rows, tiers)
     if "position" in table.cells:
         _copy_spelling(places, table.cells["position"])
         if not places.templates:
@@ -91,8 +132,12 @@ def _copy_spelling(places: Places, positions: list[str]) -> None:
             places.templates[block] = template
 
 
-def _split(positions: list[str], pattern: str | None) -> Iterator[re.Match[str] | None]:
-    forms = [patterns.compile_pattern(pattern)] if pattern else patterns.usual_forms(positions)
+def _forms(positions: list[str], pattern: str | None) -> list[re.Pattern[str]]:
+    return [patterns.compile_pattern(pattern)] if pattern else patterns.usual_forms(positions)
+
+
+def split_positions(positions: list[str], pattern: str | None) -> Iterator[re.Match[str] | None]:
+    forms = _forms(positions, pattern)
     prefixed = any(map(_IN_THE_YARD.match, positions))
     for text in positions:
         found, on_a_carrier = None, prefixed and _ON_A_CARRIER.match(text)
@@ -105,21 +150,60 @@ def _split(positions: list[str], pattern: str | None) -> Iterator[re.Match[str] 
 
 def _from_positions(table: Table, pattern: str | None, file_block: str) -> Places:
     positions, places = table.cells["position"], Places([], [], [], [])
-    if pattern and not any(_split(positions, pattern)) and any(_split(positions, None)):
+    if (
+        pattern
+        and not any(split_positions(positions, pattern))
+        and any(split_positions(positions, None))
+    ):
         table.reading.warn(f"{table.source}: no position fits '{pattern}', so it was not used")
         pattern = None
     named = table.cells.get("block") or [file_block] * len(table)
     example = None
-    for found, named_block in zip(_split(positions, pattern), named, strict=True):
+    for found, named_block in zip(split_positions(positions, pattern), named, strict=True):
         places.add(found, named_block)
         example = example or found
+    mender = _mend(table, places, named, pattern) if example and None in places.blocks else None
     _require_clear_split(table, places, pattern)
     if example:
         table.reading.note(f"positions split as in {_explained(example)}")
-        _blame_near_misses(places, positions, named, example)
+        if None in places.blocks:
+            _blame_near_misses(places, positions, named, example, mender)
         if example.groupdict().get("block"):
             table.disuse("block")
     return places
+
+
+def _mend(table: Table, places: Places, named: list[str], pattern: str | None) -> Mender | None:
+    """Place the positions that were typed in another way, or marked with a sign."""
+    positions = table.cells["position"]
+    odd = [i for i, block in enumerate(places.blocks) if block is None]
+    odd = [i for i in odd if patterns.looks_like_a_slot(positions[i])]
+    odd = [
+        i
+        for i in odd
+        if not _ON_A_CARRIER.match(positions[i]) or positions[i][0] in places.templates
+    ]
+    # Where all parts touch, a few positions may fit a usual form by chance and be no guide.
+    is_dense = not pattern and all(map(str.isalnum, compress(positions, places.blocks)))
+    if not odd or (is_dense and any(positions[i].isalnum() for i in odd)):
+        return None
+    rows = zip(places.blocks, places.bays, places.rows, places.tiers, strict=True)
+    sound = list({(block, bay, row, tier) for block, bay, row, tier in rows if block})
+    mender, mended = Mender(sound, _forms(positions, pattern)), []
+    for index in odd:
+        if place := mender.mend(positions[index], named[index]):
+            places.blocks[index], places.bays[index], places.rows[index], places.tiers[index] = (
+                place
+            )
+            mended.append((index, place))
+    if mended:
+        index, (block, bay, row, tier) = mended[0]
+        table.warn_of(
+            [index for index, _ in mended],
+            f"the position {shown(positions[index])} is not written like the others, and is read "
+            f"as block {block}, bay {bay}, row {row}, tier {tier}",
+        )
+    return mender
 
 
 def _explained(found: re.Match[str]) -> str:
@@ -155,7 +239,11 @@ def _are_exceptions(unsplit: list[str], split: list[str], pattern: str | None) -
 
 
 def _blame_near_misses(
-    places: Places, positions: list[str], named: list[str], example: re.Match[str]
+    places: Places,
+    positions: list[str],
+    named: list[str],
+    example: re.Match[str],
+    mender: Mender | None,
 ) -> None:
     """A position that starts as those of a block do is a slip, not a place outside the stacks."""
     openings = {block: text.partition("{bay")[0] for block, text in places.templates.items()}
@@ -174,6 +262,8 @@ def _blame_near_misses(
             places.blocks[index] = starts[start.casefold()]
         elif not starts and text[0].isdigit() and named[index] in places.templates:
             places.blocks[index] = named[index]
+        elif mender and not _ON_A_CARRIER.match(text) and (block := mender.opening_block(text)):
+            places.blocks[index] = block
         else:
             continue
         places.unsplit[index] = f"the position {shown(text)} is not of the form {form}"

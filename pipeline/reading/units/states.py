@@ -1,27 +1,91 @@
-"""Kinds of move."""
-
-import re
+"""Words for what a row is: a kind of move, a unit's state, a slot's, or an appointment's."""
 
 from pipeline.files.faults import BadValue, shown
-from pipeline.reading.units.numbers import word_of
+from pipeline.reading.units.words import is_word
 
-_RETRIEVAL = re.compile(
-    r"(vessel|rail|truck|barge)?(load(ing)?|deliver[y]?)|l|ld|lod|dlvr|dlv|rlod|(gate)?out(bound)?"
-    r"|pickup|retriev(e|al)|exp(ort)?|装船|提箱"
+_LOADS = (
+    "verladung|verladen|beladung|abholung|auslieferung|uitslag|ophalen|chargement|embarquement"
+    "|enlèvement|embarque|retiro|retirada|carregamento|imbarco|ritiro|装船|裝船|提箱"
 )
-_OTHER_MOVE = re.compile(
-    r"(vessel|rail|truck|barge)?(disch(arge|arging)?|unload(ing)?|receiv(e|al)|receipt)|d|dis|disc"
-    r"|dsch|dsc|rdsc|recv|rcv|(gate)?in(bound)?|dropoff|yard(move|shift)?|shft|shift|shob|restow"
-    r"|rehandle|relocate|housekeeping|卸船|进箱"
+_DISCHARGES = (
+    "löschen|löschung|entladung|entladen|anlieferung|umstau|lossen|inslag|déchargement"
+    "|débarquement|réception|descarga|desembarque|recepción|recebimento|sbarco|scarico|卸船|进箱"
+)
+# Under any heading, these can only be kinds of move.
+PLAINLY_A_MOVE = f"load(ing)?|dsch|disch?(arge)?|unload|dlvr|recv|{_LOADS}|{_DISCHARGES}"
+_RETRIEVAL = (
+    "(vessel|rail|truck|barge)?(load(ing)?|deliver[y]?)|l|ld|lod|dlvr|dlv|rlod|(gate)?out(bound)?"
+    f"|pick(up)?(import|empty|full)?|collect(ion)?|retriev(e|al)|exp(ort)?|{_LOADS}"
+    "|laden|ausgang|uit|sortie|livraison|carga|salida|saída|carico|uscita|出场|发箱"
+)
+_OTHER_MOVE = (
+    "(vessel|rail|truck|barge)?(disch(arge|arging)?|unload(ing)?|receiv(e|al)|receipt)|d|dis|disc"
+    "|dsch|dsc|rdsc|recv|rcv|(gate)?in(bound)?|drop(off)?(export|empty|full)?|yard(move|shift)?"
+    f"|shft|shift|shob|restow|rehandle|relocate|housekeeping|{_DISCHARGES}"
+    "|eingang|entrée|entrada|ingreso|ingresso|进场|收箱|移箱"
+)
+
+IN_THE_YARD = (
+    "(s40)?yard|(in|on|at)(the)?(yard|stock|stack|depot|terminal|port|site|hand|ground|dock)|stock"
+    "|stacked|stored|grounded|present|gated?in|(s50)?ecout|(im|auf(dem)?)(lager|bestand|platz|depot"
+    "|terminal|yard)|bestand|eingelagert|anwesend|aanwezig|op(het|de)?(terrein|terminal|yard)"
+    "|invoorraad|(sur|en|au)(le)?(parc|stock|site)|présente?|(en|no|em)(el)?(pátio|terminal|estoque"
+    "|depósito)|almacenad[ao]|armazenad[ao]|(in|a|sul)(piazzale|giacenza|deposito)|giacente"
+    "|在[场場]|在堆场|场内|已进场|在库"
+)
+# These say so whatever the column's other words are.
+HAS_LEFT = (
+    "(s70)?departed|gated?out|outgated?|left(yard|terminal)?|(s99)?retired|notinyard|outofyard"
+    "|not(yet)?arrived|ausgeliefert|abgeholt|abgefahren|ausgegangen|verlassen|vertrokken"
+    "|uitgeleverd|sortie?|partie?|salid[ao]|salió|retirad[ao]|saiu|uscit[ao]|partit[ao]"
+    "|已?(出[场場]|离[场港]|離[場港])|已提箱?|不在场|未[进到]场"
+)
+# These may also be a category, a cargo or a paper's state, unless others say "in the yard".
+IS_ELSEWHERE = (
+    "(s20)?inbound|(s10|pre)?advised|(s30)?ecin|(s60)?loaded|out|expected|announced|incoming"
+    "|arriving|planned|pre(planned|gate|advice|announced)|enroute|intransit|delivered|shipped|gone"
+    "|pickedup|on(board|vessel|ship|truck|rail|train)|avisiert|angekündigt|(vor)?angemeldet"
+    "|vorgemeldet|erwartet|geplant|verladen|ausgang|(im)?zulauf|verwacht|(voor|aan)gemeld|geladen"
+    "|opgehaald|onderweg|attendue?|annoncée?|prévue?|livrée?|embarquée?|esperad[ao]|anunciad[ao]"
+    "|previst[ao]|(por|a)(llegar|chegar)|entregad[ao]|entregue|despachad[ao]|embarcad[ao]|entránsito"
+    "|attes[ao]|inarrivo|consegnat[ao]|imbarcat[ao]|已装船|预[进报到约录]场?|待进场|未到|在途"
+)
+
+FREE_SLOT = (
+    "free|vacant|available|avail|unoccupied|unused|open|empty(slot)?|(free|no)(slot|container|unit)"
+    "|nil|frei|leer|unbelegt|vrij|leeg|libre|vide|disponible|vací[ao]|livre|vag[ao]|vazi[ao]"
+    "|disponível|liber[ao]|vuot[ao]|空|空[位闲閒き]|可用|无|свободно"
+)
+OCCUPIED_SLOT = (
+    "occupied|used|inuse|taken|belegt|besetzt|bezet|occupée?|oc?cupa[dt][ao]|已?占用|有箱"
+)
+BLOCKED_SLOT = (
+    "blocked|closed|reserved|unavailable|disabled|locked|outofservice|maintenance|gesperrt"
+    "|reserviert|geblokkeerd|gereserveerd|bloquée?|réservée?|bloquead[ao]|reservad[ao]|bloccat[ao]"
+    "|riservat[ao]|禁用|封[场闭锁]|锁定|预留"
+)
+
+CANCELLED = (
+    "(appointment|appt|booking|auto)?(cancell?ed|cancel|cancell?ation)(by.*|late)?|canc|canx|cxl"
+    "|cxld|cncl|cnl|void(ed)?|deleted|rejected|revoked|withdrawn|expired|noshow|missed|superseded"
+    "|replaced|storniert|storno|abgesagt|annulliert|verfallen|abgelehnt|geannuleerd|vervallen"
+    "|afgezegd|afgewezen|annulée?|supprimée?|expirée?|refusée?|cancelad[ao]|anulad[ao]|rechazad[ao]"
+    "|rejeitad[ao]|vencid[ao]|expirad[ao]|annullat[ao]|cancellat[ao]|disdett[ao]|scadut[ao]"
+    "|已?(取消|作废|作廢|撤销|过期)|キャンセル|취소|отменен.?|iptal|anulowan[aey]|(đã)?hủy"
+)
+# Some systems say this of the old appointment, and some of the new one.
+REBOOKED = (
+    "re(booked|scheduled)|moved|changed|amended|postponed|umgebucht|verschoben|omgeboekt|verzet"
+    "|verplaatst|reportée?|reprogrammée?|re(programad|agendad|marcad)[ao]|riprogrammat[ao]"
+    "|spostat[ao]|已?改[约期签]"
 )
 
 
 def is_retrieval(text: str) -> bool:
     """Whether a work list's kind of move takes a container out of the yard."""
-    word = re.sub(r"[\W_]", "", word_of(text))
-    if not text or _RETRIEVAL.fullmatch(word):
+    if not text or is_word(_RETRIEVAL, text):
         return True
-    if _OTHER_MOVE.fullmatch(word):
+    if is_word(_OTHER_MOVE, text):
         return False
     raise BadValue(
         f"the kind of move {shown(text)} is not known: "

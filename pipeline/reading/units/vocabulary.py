@@ -1,91 +1,26 @@
-"""What terminals call their columns, and which heading becomes which field."""
+"""Which heading becomes which field, in a snapshot, a work list and a plan."""
 
 import re
-import unicodedata
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from pipeline.files.faults import BadValue
 from pipeline.files.names import is_container_number
 from pipeline.reading.units import flags, numbers, sizes, states
+from pipeline.reading.units.column_names import (
+    NAMES,
+    PLAN_NAMES,
+    STATUS,
+    UNIT,
+    WORK_LIST_DAY,
+    WORK_LIST_HOUR,
+)
+from pipeline.reading.units.times.moments import moment
+from pipeline.reading.units.times.windows import window_starts
+from pipeline.reading.units.words import compiled, is_word, plain
 
 # For each field, the config's headings or column numbers. An empty tuple leaves the field unread.
 Mapped = Mapping[str, tuple[str | int, ...]]
-
-_UNIT = "(container|cntr|ctnr|ctn|ctr|cnt|cont|unit|box|equipment|equip|eqp|eq)"
-_NUMBER = "(no|nbr|nr|num|number|nummer|id|name|code|ref)"
-_YARD = "(yard|yd|current|curr|cur|stack|storage)?"
-_FLAG = "(flag|ind|indicator|yn)?"
-_LEAVING = "(load|loading|retrieval|retrieve|pick|pickup|delivery|departure|work|move|out|wi)"
-_DEPARTURE = "(planned|est|estimated|expected|scheduled|vessel)?(etd|departure|depart|dep|pickup)"
-
-# Each field's patterns, best first, over headings reduced by `plain`.
-_NAMES = {
-    "container": (
-        f"{_UNIT}{_NUMBER}",
-        "container",
-        f"{_UNIT}|(no|numero|n)(de)?(conteneur|contenedor)|conteneur|contenedor|箱号|集装箱号",
-        "id|name",
-    ),
-    "block": (f"{_YARD}(block|blk|bloc|blok|bloque){_NUMBER}?|箱区", f"{_YARD}(area|zone)"),
-    "bay": (f"{_YARD}(bay|baie|bahia){_NUMBER}?|贝|贝位",),
-    "row": (
-        f"{_YARD}(row|reihe|rij|rangee|fila)|排|列",
-        f"{_YARD}row{_NUMBER}",
-        f"(stack|lane|column|col){_NUMBER}?",
-    ),
-    "tier": (f"{_YARD}tier{_NUMBER}?|层", "level|lvl|layer|lage|ebene|laag|niveau|nivel"),
-    "position": (
-        f"{_UNIT}?{_YARD}(position|pos|posn){_NUMBER}?|stellplatz|posicion|positie|箱位|场箱位",
-        f"{_UNIT}?{_YARD}(slot|location|loc|cell|address){_NUMBER}?|emplacement|ubicacion",
-    ),
-    "priority": (
-        f"{_LEAVING}?(priority|prio)|prioritat|priorite|prioridad",
-        f"{_LEAVING}(seq|sequence|order|rank){_NUMBER}?",
-        f"(seq|sequence){_NUMBER}?|reihenfolge|volgorde|secuencia|顺序",
-        "order|rank|ordre|orden",
-    ),
-    "departure": (
-        f"{_DEPARTURE}(date|day|datetime|at)?(utc|local|lt)?",
-        "(load|delivery|retrieval|out|due|appointment|appt)(date|datetime)|due|appointment|abfahrt",
-    ),
-    "departure_time": (
-        f"{_DEPARTURE}time(utc|local|lt)?",
-        "(load|delivery|retrieval|out|due|appointment|appt|move|estmove|planned)time|timeout",
-    ),
-    "length": (
-        f"{_UNIT}?(nominal|nom)?(length|len|lgth)(ft|feet)?|lange|laenge|longueur",
-        f"{_UNIT}?(size|sz)(ft|feet)?|feet|ft|groe?sse|taille|尺寸",
-        f"{_UNIT}?((size|sz)(type|tp|ty)|typesize|(type|size)?iso(size)?(type)?)(code)?",
-    ),
-    "reefer": (
-        f"(reqs?|requires?|needs?|on|is)?power(ed|required|reqd)?{_FLAG}|(live|active)reefer",
-        f"((reqs?|requires?|needs?)plug|plug(required|reqd|needed)){_FLAG}",
-        f"(is)?(reefer|rf|refrigerated)(plug|power|active|live)?{_FLAG}|plug(ged|gedin)?|冷藏",
-    ),
-    "hazardous": (
-        f"(is)?(hazardous|hazards?|haz|hazmat|dangerous(goods)?|dg){_FLAG}|gefahrgut|危险品",
-    ),
-    "imdg_class": (f"(imdg|imo|dg|haz|hazard)(class(es)?|code)|imdg{_FLAG}", f"un{_NUMBER}"),
-    "oog": (f"(is)?(oog|outofgauge|oversized?|overdimension(al)?){_FLAG}|超限",),
-    "empty": (f"(is)?(empty|mty|mt){_FLAG}|leer",),
-    "laden": (f"(is)?(laden|full){_FLAG}",),
-    "freight_kind": (
-        "(freight|frght|frt)kind|(fe|ef|le|fullempty|emptyfull|ladenempty|fclmty)(ind|status)?|空重",
-    ),
-    "move_kind": ("(move|job|work|wi)(kind|type)|kind",),
-}
-_PLAN_NAMES = {
-    "block": _NAMES["block"],
-    "seq": ("seq|sequence|step",),
-    "container": _NAMES["container"],
-    "action": ("action|movetype|movekind|kind|type|operation",),
-    **{
-        f"{side}_{part}": (f"({words})({part}{more})",)
-        for side, words in (("from", "from|source|src"), ("to", "to|target|dest|destination"))
-        for part, more in (("bay", ""), ("row", ""), ("tier", ""), ("position", "|pos|slot|"))
-    },
-}
 
 
 def _container_number(cell: str) -> None:
@@ -94,7 +29,22 @@ def _container_number(cell: str) -> None:
 
 
 def _load_or_discharge(cell: str) -> None:
-    if not re.fullmatch("load(ing)?|dsch|disch?(arge)?|unload|dlvr|recv", cell.casefold()):
+    if not is_word(states.PLAINLY_A_MOVE, cell):
+        raise BadValue(cell)
+
+
+def _window(cell: str) -> None:
+    if not window_starts([cell]):
+        raise BadValue(cell)
+
+
+def _time(cell: str) -> None:
+    if not (re.search(r"\d[:h]\d\d|^\d{4}$|[ap]\.?m", cell, re.IGNORECASE) and moment(cell)):
+        _window(cell)
+
+
+def _position(cell: str) -> None:
+    if moment(cell) or window_starts([cell]):
         raise BadValue(cell)
 
 
@@ -104,30 +54,39 @@ def _low_tier(cell: str) -> None:
         raise BadValue(cell)
 
 
+Doubtful = tuple[tuple[str, str, Callable[[str], object]], ...]
+
 # Headings that mean the field only where the cells under them can be read as it.
-_DOUBTFUL: tuple[tuple[str, str, Callable[[str], object]], ...] = (
+_DOUBTFUL: Doubtful = (
     ("container", ".*", _container_number),
-    ("tier", "(stack)?height|hoe?he|hoogte|hauteur|altura", _low_tier),
-    ("length", f"{_UNIT}?(type|typ)(code)?|箱型", sizes.length_feet),
+    ("tier", "(stack)?height|hoe?he|hoogte|hauteur|altura|altezza", _low_tier),
+    ("length", f"{UNIT}?(type|typ)(code)?|箱型", sizes.length_feet),
     ("imdg_class", "imo", flags.hazardous),
-    ("freight_kind", f"({_UNIT}|load|cargo|freight)?(status|sts)|kind", flags.empty_freight_kind),
+    ("freight_kind", f"({UNIT}|load|cargo|freight)?({STATUS})|kind", flags.empty_freight_kind),
     (
         "move_kind",
         "move|action|activity|op|job|direction|ld|(operation|order|task)?(type)?",
         states.is_retrieval,
     ),
     ("move_kind", ".*", _load_or_discharge),
+    ("departure_time", ".*(slot|window|fenster|venster).*", _window),
 )
-FIELDS = tuple(_NAMES)
+_DOUBTFUL_IN_A_WORK_LIST: Doubtful = (
+    *_DOUBTFUL,
+    (
+        "departure_time",
+        "(time|zeit|heure|hora|ora)?(de|di)?(slot|from|start|begin|von|ab|beginn|van|vanaf|de|début"
+        "|desde|inicio|dalle|inizio|开始)(time|zeit|tijd|时间)?",
+        _time,
+    ),
+    ("departure_time", "(?!.*(open|office|hours)).*", _window),
+    ("position", "|".join((*NAMES["position"], "from(pos|position|slot|location)?")), _position),
+)
+FIELDS = tuple(NAMES)
 FLAG_FIELDS = ("reefer", "hazardous", "imdg_class", "oog", "empty", "laden", "freight_kind")
 ORDER_FIELDS = ("priority", "departure", "departure_time")
 SLOT_FIELDS = ("bay", "row", "tier")
-
-
-def plain(heading: str) -> str:
-    """A heading without case, accents, punctuation, spaces or a remark in brackets."""
-    letters = unicodedata.normalize("NFKD", heading[:200].casefold())
-    return re.sub(r"[\W_]", "", re.sub(r"(?<=\w)\s*[(\[][^()\[\]]*[)\]]", "", letters))
+_BOOKING_FIELDS = ("status", "cancelled", "queue")
 
 
 @dataclass(frozen=True)
@@ -141,18 +100,21 @@ class Vocabulary:
     # Says in words what a file with these fields is missing, if anything.
     lacks: Callable[[Collection[str]], str | None]
     mapped: Mapped = field(default_factory=dict)
+    doubtful: Doubtful = _DOUBTFUL
+    # Fields that only add a check, so that two columns may claim one of them.
+    incidental: Collection[str] = ("teu", "gate_out", "cancelled", "tier_limit")
 
     def claims(self, headings: Sequence[str]) -> dict[str, list[int]]:
         """For each field, the columns that share the best claim to it by their heading."""
-        reduced = [plain(heading) for heading in headings]
+        reduced = list(map(_forms, headings))
         found = {name: _mapped_columns(given, headings) for name, given in self.mapped.items()}
         found = {name: columns for name, columns in found.items() if columns and name in self.names}
         for name, patterns in self._open(found).items():
             taken = {column for columns in found.values() for column in columns}
             for pattern in patterns:
-                fits = re.compile(pattern).fullmatch
+                fits = compiled(pattern).fullmatch
                 if columns := [
-                    i for i, text in enumerate(reduced) if fits(text) and i not in taken
+                    i for i, forms in enumerate(reduced) if any(map(fits, forms)) and i not in taken
                 ]:
                     found[name] = columns
                     break
@@ -163,11 +125,11 @@ class Vocabulary:
     ) -> dict[str, int]:
         """The fields that vague headings such as Type and Status turn out to hold."""
         more: dict[str, int] = {}
-        for name, pattern, read in _DOUBTFUL:
+        for name, pattern, read in self.doubtful:
             if name not in self._open({*found, *more}):
                 continue
             for column, heading in enumerate(headings):
-                if column not in found.values() and re.fullmatch(pattern, plain(heading)):
+                if column not in (*found.values(), *more.values()) and is_word(pattern, heading):
                     cells = [row[column] for row in sample if row[column:] and row[column]]
                     if 2 * sum(_reads(read, cell) for cell in cells) >= max(len(cells), 1):
                         more[name] = column
@@ -180,26 +142,45 @@ class Vocabulary:
 
 
 def snapshot_vocabulary(mapped: Mapped) -> Vocabulary:
-    names = {name: patterns for name, patterns in _NAMES.items() if name != "move_kind"}
+    names = {name: patterns for name, patterns in NAMES.items() if name != "move_kind"}
     keys = ("container", "block", "position", *SLOT_FIELDS)
     return Vocabulary("snapshot", names, keys, _snapshot_lacks, mapped)
 
 
-def work_list_vocabulary(mapped: Mapped) -> Vocabulary:
-    names = {name: _NAMES[name] for name in ("container", *ORDER_FIELDS, "move_kind")}
-    names["departure"] += ("date|datetime",)
-    names["departure_time"] += ("time",)
+def work_list_vocabulary(mapped: Mapped, *, bare: bool = False) -> Vocabulary:
+    """A `bare` list needs no column for the order, which is that of its lines."""
+    place = ("block", *SLOT_FIELDS)
+    fields = ("container", *ORDER_FIELDS, "move_kind", *_BOOKING_FIELDS, *place)
+    names = {name: NAMES[name] for name in fields} | {"position": ()}
+    names["departure"] += WORK_LIST_DAY
+    names["departure_time"] += WORK_LIST_HOUR
     # The config's column numbers count the columns of the snapshot.
     by_heading = {
         name: headings
         for name, given in mapped.items()
         if (headings := tuple(item for item in given if isinstance(item, str)))
+        or (not given and name in _BOOKING_FIELDS)
     }
-    return Vocabulary("work list", names, ("container",), _work_list_lacks, by_heading)
+    lacks = _bare_list_lacks if bare else _work_list_lacks
+    incidental = ("cancelled", "position", *place)
+    return Vocabulary(
+        "work list", names, ("container",), lacks, by_heading, _DOUBTFUL_IN_A_WORK_LIST, incidental
+    )
 
 
 def plan_vocabulary() -> Vocabulary:
-    return Vocabulary("plan", _PLAN_NAMES, ("block", "container", "action"), _plan_lacks)
+    return Vocabulary("plan", PLAN_NAMES, ("block", "container", "action"), _plan_lacks)
+
+
+def _forms(heading: str) -> list[str]:
+    """A heading, and each half of one that is written in two scripts."""
+    text = plain(heading)
+    halves = re.fullmatch(r"([a-z]{3,})([\u3040-\u9fff]+)|([\u3040-\u9fff]+)([a-z]{3,})", text)
+    return [text, *filter(None, halves.groups())] if halves else [text]
+
+
+def _bare_list_lacks(found: Collection[str]) -> str | None:
+    return None if "container" in found else "container"
 
 
 def _plan_lacks(found: Collection[str]) -> str | None:

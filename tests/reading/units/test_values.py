@@ -78,5 +78,5 @@ def test_a_value_that_cannot_be_read_is_never_a_silent_no(desk, heading, cell):
     [("Set Temp", "reefer"), ("DG Remark", "hazardous"), ("Over Height", "oog"), ("F/M", "empty")],
 )
 def test_an_unused_column_that_may_hold_a_flag_is_a_warning(desk, heading, flag):
-    (warning,) = desk.read(one_column(heading, ["5"]).replace(";\n", ";1\n")).warnings
+    (warning,) = desk.read(one_column(heading, ["see note"]).replace(";\n", ";1\n")).warnings
     assert f"{heading!r} is not used: if it marks {flag} units" in warning

@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection, Mapping
 from datetime import date
 from itertools import pairwise
 from typing import NamedTuple
+from unicodedata import normalize
 
 from pipeline.files.faults import BadColumn, shown
 from pipeline.reading.night import DATE_ORDERS
@@ -14,8 +15,8 @@ _YEAR = 366 * DAY
 # Stands in where a date has no year. It is a leap year, so that every day exists.
 NO_YEAR = 2000
 _MONTHS = (
-    *("jan|ene", "f[eé][bv]", "mar|mär|mrz|mrt", "a[pvb]r", "ma[yi]|mei", "jun|juin"),
-    *("jul|juil", "aug|ao[uû]|ago", "sep", "o[ck]t", "nov", "d[eé][cz]|dic"),
+    *("jan|ene|gen", "f[eé][bv]", "mar|maa|mär|mrz|mrt", "a[pvb]r", "ma[yig]|mei", "jun|juin|giu"),
+    *("jul|juil|lug", "aug|ao[uû]|ago", "se[pt]", "o[cktu]t", "nov", "d[eé][cz]|dic"),
 )
 _CLOCK = re.compile(
     r"(?:^|[ t,_]+|(?<=日))(?:at )?"
@@ -27,6 +28,28 @@ _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? |^[a-z]{2}\.
 _PART = r"(\d{1,4}|[^\W\d_]{3,10})(?:st|nd|rd|th)?"
 _GAP = r"(?:[-/., 年月]+|(?<=\d)(?=[a-z])|(?<=[a-z])(?=\d))"
 _DATE = re.compile(rf"{_PART}{_GAP}{_PART}(?:{_GAP}(\d{{1,4}}))?[.日]?")
+# Most times are of this form, which is neither a window nor a weekday, and is read at once.
+_USUAL = re.compile(
+    r"(\d{1,4})[-./](\d\d?)[-./](\d{1,4})[ T]([01]?\d|2[0-3]):([0-5]\d)"
+    r"(?::([0-5]\d))?(Z|\+\d\d:\d\d|(?<=:\d\d:\d\d)-\d\d:\d\d|)"
+)
+# What other languages put into a date and time, and what stands for it.
+_IDIOMS: tuple[tuple[str, str | Callable[[re.Match[str]], str]], ...] = (
+    (r"\(?(?:周|星期|週)[一二三四五六日天]\)?|\([^\W\d]{1,9}\.?\)", " "),
+    (r" (?:de|del|à|a las?|às|um|om|alle|ore|@|-)(?= )", " "),
+    (r"上午 ?(.+)", r" \1 am"),
+    (r"(?:下午|晚上) ?(.+)", r" \1 pm"),
+    (
+        r"(?<![\d:.])(\d\d?) ?(?:h|时|時|点|uhr|uur|u) ?(?:(\d\d?)分?)?(?= [ap]m$|$)",
+        lambda found: f"{found[1]}:{int(found[2] or 0):02}",
+    ),
+)
+# The first day of 1900 and of 1970, Excel's day 0, the last of 9999, and zeros: each sorted.
+_SHORT_PLACEHOLDERS = [
+    parts.split()
+    for parts in ("00 01 01", "01 01 70", "12 30 99", "12 31 99", "00 00 01", "00 00 00")
+]
+_LEADING_WORD = re.compile(r"^[^\W\d]+(?:-feira)?\.?,? ")
 _OFFSET = re.compile(r"(?:z|utc|gmt)? ?(?:([+-])(\d\d?):?(\d\d)?)?")
 
 
@@ -38,10 +61,35 @@ class Moment(NamedTuple):
     zone: str
 
 
+def usual_moment(text: str) -> Moment | None:
+    if not (found := _USUAL.fullmatch(text)):
+        return None
+    first, second, third, hour, minute, rest, zone = found.groups("0")
+    seconds = 3600.0 * int(hour) + 60 * int(minute) + int(rest)
+    return Moment((first, second, third), seconds, zone.lower())
+
+
 def moment(text: str) -> Moment | None:
-    text = _WEEKDAY.sub("", " ".join(text.casefold().split()))
+    text = " ".join(normalize("NFKC", text[:200]).casefold().split())
     if len(text) > 60:
         return None
+    if (found := _moment(text)) and _is_calendar(found.date):
+        return found
+    for idiom, meaning in _IDIOMS:
+        text = " ".join(re.sub(idiom, meaning, text).split())
+    if (tidied := _moment(text)) and _is_calendar(tidied.date):
+        return tidied
+    # A whole date may follow the weekday, in any language.
+    tidied = _moment(_LEADING_WORD.sub("", text))
+    return tidied if tidied and len(tidied.date) == 3 else found
+
+
+def _is_calendar(parts: tuple[str, ...]) -> bool:
+    return all(part.isdigit() or _month(part) for part in parts)
+
+
+def _moment(text: str) -> Moment | None:
+    text = _WEEKDAY.sub("", text)
     clock = _CLOCK.search(text)
     if clock and (seconds := _seconds(clock)) is not None:
         parts = _date_parts(text[: clock.start()])
@@ -52,20 +100,32 @@ def moment(text: str) -> Moment | None:
     return Moment(parts, 0.0, "") if parts else None
 
 
-def read_times(
-    moments: Mapping[str, Moment], date_order: str | None, note: Callable[[str], None]
-) -> dict[str, float]:
+class Times(NamedTuple):
     """Seconds for each text that is a real time. The others are left out."""
+
+    seconds: dict[str, float]
+    # The same with day and month exchanged, where that fits too and gives the same order.
+    rival: dict[str, float] | None = None
+
+
+def read_times(
+    moments: Mapping[str, Moment],
+    date_order: str | None,
+    note: Callable[[str], None],
+    hint: str | None = None,
+) -> Times:
+    """`hint` is the order of day and month that the column's other cells show."""
     _require_comparable(moments)
     if date_order:
-        return _seconds_by_text(moments, date_order)
-    if all(
-        len(when.date[0]) == 4 and when.date[0].isdigit() for when in moments.values() if when.date
-    ):
-        return _seconds_by_text(moments, "year-first")
-    readings = {order: _seconds_by_text(moments, order) for order in DATE_ORDERS}
+        return Times(_seconds_by_text(moments, date_order))
+    dates = {when.date: Moment(when.date, 0.0, "") for when in moments.values()}
+    if all(len(parts[0]) == 4 and parts[0].isdigit() for parts in dates if parts):
+        return Times(_seconds_by_text(moments, "year-first"))
+    examples = {when.date: text for text, when in moments.items()}
+    days = {examples[parts]: day for parts, day in dates.items()}
+    readings = {order: _seconds_by_text(days, order) for order in DATE_ORDERS}
     fitting = _fitting(readings)
-    first, *others = fitting
+    first, *others = [hint] if hint in fitting else fitting
     for other in others:
         if pair := _disagreement(readings[first], readings[other]):
             raise BadColumn(
@@ -74,8 +134,11 @@ def read_times(
                 f"{shown(pair[1])} in different orders: give --date-order, "
                 "or date_order in the config",
             )
+    # Departures lie close together, so of two readings the narrower is the likelier.
+    first, *others = sorted([first, *others], key=lambda order: _span(readings[order]))
     note(f"dates are read {first}" + (f"; {others[0]} gives the same order" if others else ""))
-    return readings[first]
+    rivals = (_seconds_by_text(moments, o) for o in others if readings[o] != readings[first])
+    return Times(_seconds_by_text(moments, first), next(rivals, None))
 
 
 def may_wrap_around(moments: Collection[Moment], seconds: Collection[float]) -> str | None:
@@ -132,7 +195,7 @@ def _month(text: str) -> int:
     return int(text) if text.isdigit() else next(named, 0)
 
 
-def _offset(zone: str) -> int | None:
+def offset_of(zone: str) -> int | None:
     if not zone or not (found := _OFFSET.fullmatch(zone)):
         return None
     sign, hours, minutes = found.groups("0")
@@ -141,7 +204,7 @@ def _offset(zone: str) -> int | None:
 
 def _seconds_by_text(moments: Mapping[str, Moment], order: str) -> dict[str, float]:
     days = {parts: _day(parts, order) for parts in {when.date for when in moments.values()}}
-    offsets = {zone: _offset(zone) or 0 for zone in {when.zone for when in moments.values()}}
+    offsets = {zone: offset_of(zone) or 0 for zone in {when.zone for when in moments.values()}}
     return {
         text: day * DAY + when.seconds - offsets[when.zone]
         for text, when in moments.items()
@@ -151,7 +214,7 @@ def _seconds_by_text(moments: Mapping[str, Moment], order: str) -> dict[str, flo
 
 def _require_comparable(moments: Mapping[str, Moment]) -> None:
     zones = {when.zone: text for text, when in moments.items()}
-    kinds = {(zone if _offset(zone) is None else None): text for zone, text in zones.items()}
+    kinds = {(zone if offset_of(zone) is None else None): text for zone, text in zones.items()}
     dates = {len(when.date): text for text, when in moments.items()}
     for examples, what in ((kinds, "time zone, or an offset like +01:00"), (dates, "whole date")):
         if len(examples) > 1:
@@ -187,3 +250,13 @@ def _disagreement(one: Mapping[str, float], other: Mapping[str, float]) -> tuple
         ):
             return earlier, later
     return None
+
+
+def is_placeholder(parts: tuple[str, ...]) -> bool:
+    """Whether a date is one of those that systems write for "none"."""
+    if len(parts) != 3:
+        return False
+    if years := [int(part) for part in parts if len(part) == 4 and part.isdigit()]:
+        return not 1970 < years[0] < 2099
+    month_as_number = [part if part.isdigit() else f"{_month(part):02}" for part in parts]
+    return sorted(part.zfill(2) for part in month_as_number) in _SHORT_PLACEHOLDERS

@@ -3,9 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import cached_property
 
 from pipeline.reading.config.until import Until
-from pipeline.reading.units.times import DAY, NO_YEAR
+from pipeline.reading.units.times.moments import DAY, NO_YEAR
 from pipeline.yard.block import Block, Bookings, Container
 from pipeline.yard.errors import InputError
 
@@ -21,12 +22,19 @@ class Clock:
     """When each priority is due, in seconds on the wall clock of its file."""
 
     seconds: Mapping[int, float]
-    # False where the priorities are a sequence or whole days, and so are slots as they stand.
-    gives_slots: bool = True
+    # False where the priorities are a sequence, and the times only stand beside it.
+    is_order: bool = True
     # How many of day, month and year the file gives: 0, 2 or 3.
     date_parts: int = 3
     # The seconds by which that clock is ahead of UTC, if the file says.
     offset: int | None = None
+    # The seconds with day and month exchanged, where the file's dates fit that too.
+    rival: Mapping[int, float] | None = None
+
+    @cached_property
+    def gives_slots(self) -> bool:
+        """A sequence, or whole days, are slots as they stand."""
+        return self.is_order and any(due % DAY for due in self.seconds.values())
 
 
 def booked(block: Block, clock: Clock | None, until: Until | None, slot_minutes: float) -> Block:
@@ -37,7 +45,13 @@ def booked(block: Block, clock: Clock | None, until: Until | None, slot_minutes:
                 f"`until` needs departure times, but the order of block {block.name} is a "
                 "sequence alone: leave out --until, or `until` in the config"
             )
-        later = _due_later(block, clock, _on_the_clock(until, clock))
+        end = _on_the_clock(until, clock)
+        later = _due_later(block, clock.seconds, end)
+        if clock.rival and (differ := later.keys() ^ _due_later(block, clock.rival, end).keys()):
+            raise InputError(
+                f"its dates fit both day-first and month-first, and only by one is {min(differ)} "
+                "due by `until`: give --date-order, or date_order in the config"
+            )
     slots = _slots(block, clock, 60 * slot_minutes) if clock and clock.gives_slots else {}
     if later:
         stacks = {
@@ -45,6 +59,8 @@ def booked(block: Block, clock: Clock | None, until: Until | None, slot_minutes:
             for stack, pile in block.stacks.items()
         }
         block = replace(block, stacks=stacks)
+    if not (slots or later):
+        return block
     return replace(block, bookings=Bookings(slots=slots, later=later))
 
 
@@ -65,9 +81,9 @@ def _on_the_clock(until: Until, clock: Clock) -> float:
     return seconds + DAY * day.toordinal() * bool(clock.date_parts)
 
 
-def _due_later(block: Block, clock: Clock, end: float) -> dict[str, int]:
+def _due_later(block: Block, seconds: Mapping[int, float], end: float) -> dict[str, int]:
     due = {unit.name: unit.priority for unit in block if unit.priority is not None}
-    later = {name: p for name, p in due.items() if clock.seconds.get(p, end) > end}
+    later = {name: p for name, p in due.items() if seconds.get(p, end) > end}
     last = max((priority for name, priority in due.items() if name not in later), default=-1)
     # A sequence need not rise with its times, but whatever stays comes after all that leaves.
     shift = max(0, last + 1 - min(later.values(), default=last + 1))

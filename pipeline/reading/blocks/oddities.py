@@ -1,0 +1,84 @@
+"""What a planner should hear of a block that is planned all the same."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from pipeline.reading.config.keys import as_list
+from pipeline.yard import ground
+from pipeline.yard.block import Block, Stack
+from pipeline.yard.spelling import Spelling
+
+_NAMED = 10
+_ACCEPTED = "it is accepted as it stands"
+
+
+def row_number(row: int | str, spelling: Spelling) -> int:
+    """The number of a row that the config names as the snapshot does."""
+    if isinstance(row, str) and not row.isdecimal():
+        return spelling.row.letter_value(row)
+    return int(row) + spelling.row.from_zero
+
+
+def in_the_config(block: Block, own: Mapping[str, Any]) -> Iterator[str]:
+    """What a block's own section says of places that it does not have."""
+    for key in ("reefer_bays", "hazardous_bays", "closed"):
+        named = {as_list(item)[0] for item in own.get(key, [])}
+        if absent := sorted(named - set(block.bays)):
+            bays = ", ".join(map(str, absent[:10]))
+            yield f"has no bay {bays}, which {key} names: if it stands empty, add it to `bays`"
+    closed = [item[1] for item in own.get("closed", []) if as_list(item)[1:]]
+    limited = own["row_tiers"] if isinstance(own.get("row_tiers"), dict) else ()
+    for key, rows in (("closed", closed), ("row_tiers", limited)):
+        for row in rows:
+            if not 1 <= row_number(row, block.spelling) <= block.rows:
+                yield f"has no row {row}, which {key} names: if it stands empty, raise `rows`"
+                break
+
+
+def in_the_heights(block: Block) -> Iterator[str]:
+    if (tallest := max(map(len, block.stacks.values()), default=0)) > block.max_tiers:
+        yield f"has a stack of {tallest}, above its {block.max_tiers} tiers: {_ACCEPTED}"
+    for stack, tiers in block.rules.tier_limits.items():
+        if (height := len(block.stacks.get(stack, ()))) > tiers:
+            where = block.spelling.stack(*stack)
+            yield f"has a stack of {height} in {where}, above its {tiers} tiers: {_ACCEPTED}"
+            break
+
+
+def on_the_ground(block: Block) -> Iterator[str]:
+    """Each stack that speaks against the ground rule, where the snapshot mostly speaks for it."""
+    evidence = ground.odd_and_even(block.stacks)
+    overlaps = evidence.overlaps
+    if block.rules.even_neighbours:
+        overlaps = overlaps + [
+            pair for pair in ground.overlapping(block.stacks, 2) if pair[0].bay % 2 == 0
+        ]
+    odd = [_misfit(block, stack) for stack in evidence.misfits[:_NAMED]]
+    odd += [
+        f"{_unit(block, one)} stands on the ground of {_unit(block, other)}"
+        for one, other in overlaps[:_NAMED]
+    ]
+    count = len(evidence.misfits) + len(overlaps)
+    more = f", and so on ({count:,} in all)" if count > len(odd) else ""
+    if odd and block.rules.ground:
+        yield f"keeps the ground rule, though {'; '.join(odd)}{more}: check the snapshot"
+    elif odd and evidence.sound > count and any(bay + 1 in block.bays for bay in block.bays):
+        yield (
+            f"has no ground rule, since too many stacks speak against it: {'; '.join(odd[:3])}. "
+            "Say which is right with `ground = true` or `false` under [rules] in the config"
+        )
+
+
+def _unit(block: Block, stack: Stack, tier: int = 1) -> str:
+    name = block.stacks[stack][tier - 1].name
+    return f"{name} at {block.spelling.position(block.name, *stack, tier)}"
+
+
+def _misfit(block: Block, stack: Stack) -> str:
+    tier, length = next(
+        (tier, unit.length)
+        for tier, unit in enumerate(block.stacks[stack], 1)
+        if unit.length and not ground.fits_numbering(stack.bay, unit.length)
+    )
+    parity = "odd" if stack.bay % 2 else "even"
+    return f"{_unit(block, stack, tier)} is a {length} ft unit in an {parity} bay"

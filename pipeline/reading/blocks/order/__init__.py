@@ -1,0 +1,1 @@
+"""Who leaves when: sequences, times, queues, appointments and work lists."""

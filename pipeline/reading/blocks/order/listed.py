@@ -1,0 +1,124 @@
+"""A work list as a table: a bare list of numbers too, and the positions that it may give."""
+
+import re
+from collections.abc import Mapping
+from contextlib import suppress
+from itertools import islice
+
+from pipeline.files.faults import shown
+from pipeline.files.names import is_container_number
+from pipeline.files.text import Text
+from pipeline.reading.config.file import Dialect
+from pipeline.reading.night import Reading
+from pipeline.reading.tables.grid import Grid
+from pipeline.reading.units.columns import Table, read_grids, read_table
+from pipeline.reading.units.positions import Places, split_positions
+from pipeline.reading.units.slips import squeezed
+from pipeline.reading.units.times.moments import moment
+from pipeline.reading.units.vocabulary import SLOT_FIELDS, work_list_vocabulary
+from pipeline.reading.units.words import has_word
+from pipeline.yard.errors import InputError
+
+_SEPARATED = re.compile(r"""[\s,;|"'\[\]]+""")
+_NO_ORDER = "weight|gewicht|poids|peso|size|length|iso|type|teu|重量|尺寸"
+_NAMED_IN_FULL = 20
+
+
+def read_listed(content: Text | bytes, dialect: Dialect, reading: Reading) -> Table:
+    """A list with no column for the order is taken as it stands, unless a column might be one."""
+    sheet, bare = dialect.work_list_sheet, work_list_vocabulary(dialect.columns, bare=True)
+    if grid := _numbers_in_a_row(content):
+        return read_grids([grid], bare, reading)
+    try:
+        return read_table(content, work_list_vocabulary(dialect.columns), reading, sheet)
+    except InputError:
+        trial = Reading(reading.source)
+        with suppress(InputError):
+            if not _may_hold_an_order(read_table(content, bare, trial, sheet)):
+                return read_table(content, bare, reading, sheet)
+        raise
+
+
+def _numbers_in_a_row(content: Text | bytes) -> Grid | None:
+    """Container numbers that stand side by side, as when pasted into a mail."""
+    if isinstance(content, bytes):
+        return None
+    rows, widest = [], 0
+    for line, text in enumerate(content.lines(), 1):
+        words = list(filter(None, _SEPARATED.split(text)))
+        if not all(map(is_container_number, words)):
+            return None
+        rows += [(line, [word]) for word in words]
+        widest = max(widest, len(words))
+    return Grid(content.source, "container numbers", lambda: iter(rows)) if widest > 1 else None
+
+
+def _may_hold_an_order(table: Table) -> bool:
+    for column, heading in enumerate(table.header.headings):
+        if column in table.columns.values() or has_word(_NO_ORDER, heading):
+            continue
+        # A column with too many distinct cells to keep is most likely the order itself.
+        values = table.spare_values.get(column, {"1"}) if column in table.spare else {"1"}
+        if any(
+            re.fullmatch(r"[\d.,]+|.*\d:\d\d.*", text) or moment(text)
+            for text in islice(values, 50)
+        ):
+            return True
+    return False
+
+
+def warn_of_moves(
+    listed: Table, row_of: Mapping[str, int], snapshot: Table, places: Places, pattern: str | None
+) -> None:
+    """Name each container that the work list knows in another slot than the snapshot does."""
+    if (theirs := _places(listed, pattern)) is None:
+        return
+    moved, compared = [], 0
+    for index, name in enumerate(snapshot.cells["container"]):
+        block = places.blocks[index]
+        if name in row_of and block and (there := theirs[row_of[name]]):
+            here = block, places.bays[index], places.rows[index], places.tiers[index]
+            compared += 1
+            if _differ(here, there):
+                moved.append((row_of[name], here, there))
+    # Where none agrees and none names a block, they are places on the ship.
+    if len(moved) == compared > 1 and not any(there[0] for *_, there in moved):
+        listed.reading.note("its positions are not those of the yard, and were not compared")
+        return
+    for row, here, there in sorted(moved)[:_NAMED_IN_FULL]:
+        text = listed.cells["position"][row] if "position" in listed.cells else "-".join(there)
+        listed.reading.warn(
+            f"{listed.locate(row)}: it stands at {shown(text.strip('-'))} here, but at "
+            f"{'-'.join(here)} in {snapshot.source}, which the plan follows: the snapshot may be "
+            "out of date"
+        )
+    if more := moved[_NAMED_IN_FULL:]:
+        listed.reading.warn(f"{listed.source}: and {len(more):,} more stand elsewhere")
+
+
+def _places(listed: Table, pattern: str | None) -> list[tuple[str, ...] | None] | None:
+    blocks = listed.column("block")
+    if "position" in listed.cells:
+        found = zip(split_positions(listed.cells["position"], pattern), blocks, strict=True)
+        return [
+            parts and (parts.groupdict().get("block") or block, *parts.group(*SLOT_FIELDS))
+            for parts, block in found
+        ]
+    if all(name in listed.cells for name in SLOT_FIELDS):
+        rows = zip(blocks, *(listed.cells[name] for name in SLOT_FIELDS), strict=True)
+        return [row if all(row[1:]) else None for row in rows]
+    return None
+
+
+def _differ(here: tuple[str, ...], there: tuple[str, ...]) -> bool:
+    if here == there:
+        return False
+    if there[0] and not squeezed(here[0]).endswith(squeezed(there[0])):
+        return True
+    return list(map(_number, here[1:])) != list(map(_number, there[1:]))
+
+
+def _number(label: str) -> str:
+    """One file may write row F where the other writes 06."""
+    label = label.strip().lstrip("0").upper().removesuffix(".0")
+    return str(ord(label) - ord("A") + 1) if len(label) == 1 and label.isalpha() else label

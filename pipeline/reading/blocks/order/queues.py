@@ -1,0 +1,100 @@
+"""Sequences that start again in each crane's queue, and so do not order a block by themselves."""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+
+from pipeline.reading.blocks.order.sequences import Number
+from pipeline.reading.units.columns import Table
+from pipeline.reading.units.words import has_word
+
+_QUEUE = (
+    "queue|^wq|crane|^(qc|sts|pow|gang)(id|no|nbr|name)?$|pointofwork|kran|brücke|schlange|kraan"
+    "|wachtrij|grue|portique|fileda?attente|grúa|^cola|guindaste|portêiner|^gru$|^coda|队列|[岸吊]桥"
+    "|桥吊|作业路"
+)
+_CARRIER = "vessel|ship$|voy|carrier|visit|train|barge|schiff|schip|navire|buque|navio|nave|船|航次"
+
+# For each row that has a place in the sequence, that place.
+Steps = Mapping[int, Number]
+
+
+def find_queues(table: Table, steps: Steps, *, is_work_list: bool, has_times: bool) -> list[str]:
+    """Each row's queue. Empty unless there are several whose sequences overlap."""
+    if "queue" in table.declined or len(set(steps.values())) == len(steps):
+        return []
+    fitting = {
+        table.header.headings[column]
+        for column, cells in table.spare.items()
+        if _restarts_under(table.header.headings[column], cells, steps, is_work_list)
+    }
+    named = {heading for heading in fitting if has_word(_QUEUE, heading)} or fitting
+    if table.adopt("queue", lambda heading, _: heading in named):
+        queues = table.cells["queue"]
+        return queues if _overlap(queues, steps) else []
+    if not (is_work_list and has_times):
+        return []
+    # With no column for them, the queues still show as runs of 1, 2, 3 down the list.
+    queues, run = [""] * len(table), 0
+    for before, index in pairwise([None, *steps]):
+        run += before is not None and steps[index] <= steps[before]
+        queues[index] = f"run {run + 1}"
+    return queues if _each_counts_up(queues, steps) else []
+
+
+def _restarts_under(heading: str, cells: list[str], steps: Steps, is_work_list: bool) -> bool:
+    if has_word(_QUEUE, heading):
+        # A yard crane's column, beside slots that many share, is no queue.
+        return _overlap(cells, steps) and _is_nearly_unique(cells, steps)
+    return (is_work_list or has_word(_CARRIER, heading)) and _each_counts_up(cells, steps)
+
+
+def _overlap(queues: Sequence[str], steps: Steps) -> bool:
+    pairs = {(queues[index], step) for index, step in steps.items()}
+    return len(pairs) > len(set(steps.values())) and len(pairs) > len({q for q, _ in pairs})
+
+
+def _is_nearly_unique(queues: Sequence[str], steps: Steps) -> bool:
+    """Twin lifts share a step, but no more than that."""
+    return max(Counter((queues[index], step) for index, step in steps.items()).values()) <= 2
+
+
+def _each_counts_up(queues: Sequence[str], steps: Steps) -> bool:
+    by_queue = defaultdict(list)
+    for index, step in steps.items():
+        by_queue[queues[index]].append(step)
+    if not 2 <= len(by_queue) <= len(steps) / 2:
+        return False
+    first = min(steps.values())
+    return all(sorted(own) == [first + n for n in range(len(own))] for own in by_queue.values())
+
+
+def by_time(
+    queues: Sequence[str], steps: Steps, seconds: Mapping[int, float]
+) -> dict[int, tuple[float, Number]] | None:
+    """What each row sorts by, if the times say how the queues interleave. Each keeps its order."""
+    if not steps.keys() <= seconds.keys():
+        return None
+    times = defaultdict(set)
+    for index in steps:
+        times[queues[index]].add(seconds[index])
+    # The departure of a ship, or a date alone, is the same for all its queues.
+    constant = [min(own) for own in times.values() if len(own) == 1]
+    if len(set(constant)) < len(constant):
+        return None
+    latest, first, keys = dict[str, float](), dict[tuple[str, float], Number](), {}
+    for index in sorted(steps, key=lambda index: (steps[index], seconds[index])):
+        queue = queues[index]
+        due = latest[queue] = max(seconds[index], latest.get(queue, 0))
+        keys[index] = due, steps[index] - first.setdefault((queue, due), steps[index])
+    return keys
+
+
+def in_turn(
+    queues: Sequence[str], steps: Steps, turns: Sequence[str]
+) -> dict[int, tuple[float, Number]] | None:
+    """What each row sorts by, if the config lists every queue in the order in which they work."""
+    turn = {name.casefold(): number for number, name in enumerate(turns)}
+    if not all(queues[index].casefold() in turn for index in steps):
+        return None
+    return {index: (turn[queues[index].casefold()], step) for index, step in steps.items()}

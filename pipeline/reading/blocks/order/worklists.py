@@ -1,0 +1,147 @@
+"""Work lists: the order of retrieval, in a file of its own."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from pipeline.files.faults import BadValue, Faults
+from pipeline.files.names import loose_name
+from pipeline.files.text import read_bytes
+from pipeline.reading.blocks.order.appointments import void_rows
+from pipeline.reading.blocks.order.listed import read_listed, warn_of_moves
+from pipeline.reading.blocks.order.priorities import Order, Priority, has_order, read_order
+from pipeline.reading.config.file import Dialect
+from pipeline.reading.night import Reading
+from pipeline.reading.units import states
+from pipeline.reading.units.columns import Table, open_content
+from pipeline.reading.units.positions import Places
+from pipeline.reading.units.vocabulary import ORDER_FIELDS
+
+
+class WorkList:
+    """The retrievals of one file. It may serve several snapshots, and remembers what they held."""
+
+    def __init__(self, path: Path, dialect: Dialect, reading: Reading) -> None:
+        content = open_content(reading.source, read_bytes(path), dialect.encoding)
+        self._table = table = read_listed(content, dialect, reading)
+        self._pattern = dialect.position_pattern
+        _require_sound_rows(table)
+        self._unknown = _keep_retrievals(table, dialect)
+        table.leave_out(void_rows(table, dialect, is_work_list=True))
+        self._names = table.column("container")
+        self._unordered = _unordered(table)
+        if has_order(table):
+            self._order = read_order(table, dialect, is_work_list=True)
+            self._put_last()
+        else:
+            reading.note(f"it has no sequence or times, so its {table.entry}s are the order")
+            self._order = Order(list(range(1, len(table) + 1)))
+        self._rows: dict[str, list[int]] = defaultdict(list)
+        for index, name in enumerate(self._names):
+            self._rows[loose_name(name)].append(index)
+        self._found: set[int] | None = None
+        self._lists_everything = True
+        if not table:
+            reading.warn(f"{reading.source}: it lists nothing to retrieve")
+
+    def order_of(self, snapshot: Table, places: Places) -> Order:
+        """The priority of each of a snapshot's containers."""
+        names = snapshot.cells["container"]
+        present, order, row_of = set(names) - {""}, dict[str, Priority](), dict[str, int]()
+        self._found = self._found or set()
+        for name in present:
+            if not (alike := self._rows.get(loose_name(name))):
+                continue
+            if rows := [
+                i for i in alike if self._names[i] == name or self._names[i] not in present
+            ]:
+                self._found.update(rows)
+                order[name], row_of[name] = self._priority(rows), rows[0]
+        self._lists_everything &= len(order) == len(present)
+        warn_of_moves(self._table, row_of, snapshot, places, self._pattern)
+        listed = self._order.queues
+        queues = (
+            [listed[row_of[name]] if name in row_of else "" for name in names] if listed else ()
+        )
+        return self._order._replace(priorities=list(map(order.get, names)), queues=queues)
+
+    def warn_of_the_missing(self) -> None:
+        """Call once every snapshot has been read."""
+        if self._found is None:
+            return
+        for index, name in enumerate(self._names):
+            if index not in self._found:
+                cause = "it is listed but is not in the yard" if name else "it names no container"
+                self._table.reading.warn(f"{self._table.locate(index)}: {cause}")
+        # In a list of the whole yard, a blank is how it says that a container stays.
+        if not self._lists_everything:
+            rows = [index for index in self._unordered if index in self._found]
+            self._table.warn_of(rows, "it is listed with no sequence or time, so it stays")
+
+    def _put_last(self) -> None:
+        """A row that says it is a load does leave, though nothing says when."""
+        table, priorities, clock = self._table, self._order.priorities, self._order.clock
+        kinds = table.column("move_kind")
+        loads = [index for index in self._unordered if kinds[index] and self._names[index]]
+        if not loads:
+            return
+        self._unordered = [index for index in self._unordered if not kinds[index]]
+        last = 1 + max((p for p in priorities if isinstance(p, int)), default=0)
+        for index in loads:
+            priorities[index] = last
+        if clock and clock.seconds:
+            seconds = {**clock.seconds, last: max(clock.seconds.values())}
+            self._order = self._order._replace(clock=replace(clock, seconds=seconds))
+        table.warn_of(loads, "it is to be retrieved but has no place in the order, so it goes last")
+
+    def _priority(self, rows: list[int]) -> Priority:
+        table, order = self._table, self._order.priorities
+        for index in rows:
+            fault = self._unknown.get(table.lines[index], order[index])
+            if isinstance(fault, BadValue):
+                return BadValue(f"in {table.source}, {table.entry} {table.lines[index]}, {fault}")
+        if rows[1:] and len({order[index] for index in rows}) > 1:
+            lines = " and ".join(str(table.lines[index]) for index in rows[:5])
+            return BadValue(
+                f"{table.source} lists it twice in different orders, on {table.entry}s {lines}"
+            )
+        return order[rows[0]]
+
+
+def _unordered(table: Table) -> list[int]:
+    """The rows whose cell in the first order column that is used at all is empty."""
+    columns: Sequence[list[str]] = [
+        table.cells[name] for name in ORDER_FIELDS if name in table.cells
+    ]
+    if not columns:
+        return []
+    if "priority" in table.cells and any(text[:1].isdigit() for text in columns[0]):
+        columns = columns[:1]
+    blank = [index for index, text in enumerate(columns[0]) if not text]
+    return [index for index in blank if not any(cells[index] for cells in columns)]
+
+
+def _require_sound_rows(table: Table) -> None:
+    faults = Faults(table.source, table.entry)
+    for line, cause in table.broken.items():
+        faults.add(line, cause)
+    faults.raise_any()
+
+
+def _keep_retrievals(table: Table, dialect: Dialect) -> dict[int, BadValue]:
+    """Leave out discharges and the like. Gives the lines whose kind is not known."""
+    kinds, others, unknown = table.cells.get("move_kind", []), set(), {}
+    for kind in set(kinds):
+        try:
+            stated = dialect.move_kinds.get(kind.casefold())
+            if not (states.is_retrieval(kind) if stated is None else stated):
+                others.add(kind)
+        except BadValue as error:
+            unknown[kind] = BadValue(str(error))
+    lines = {table.lines[i]: unknown[kind] for i, kind in enumerate(kinds) if kind in unknown}
+    if counts := Counter(kind for kind in kinds if kind in others):
+        listed = ", ".join(f"{count:,} {kind}" for kind, count in counts.most_common(10))
+        table.reading.warn(f"{table.source}: rows that are not retrievals are left out: {listed}")
+        table.leave_out({index for index, kind in enumerate(kinds) if kind in others})
+    return lines

@@ -1,0 +1,119 @@
+"""Mends what a hand or a screen did to a position, so that no unit drops out of its stack."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from unicodedata import normalize
+
+from pipeline.files.faults import shown
+from pipeline.reading.units.columns import Table
+from pipeline.reading.units.position_patterns import MAX_POSITION_CHARACTERS, YARD_PREFIX
+
+_SIGNS = re.compile(r"^[\W_]+|[\W_]+$|\s*\([^()]*\)$")
+_SEPARATORS = re.compile(r"[\W_]")
+_PREFIX = re.compile(f"^{YARD_PREFIX}", re.IGNORECASE)
+
+# A block, and the labels of a bay, a row and a tier.
+Place = tuple[str, str, str, str]
+
+
+def squeezed(text: str) -> str:
+    return _SEPARATORS.sub("", normalize("NFKC", text)).upper()
+
+
+class Mender:
+    """Reads a position that fits no form in the way that the file's other positions are written."""
+
+    def __init__(self, sound: Sequence[Place], forms: Sequence[re.Pattern[str]]) -> None:
+        self.forms = forms
+        self.blocks = {squeezed(block): block for block, *_ in sound}
+        shapes = {tuple(map(_shape, labels)) for _, *labels in set(sound)}
+        self.shapes = [re.compile("".join(shape)) for shape in shapes]
+
+    def mend(self, text: str, named_block: str) -> Place | None:
+        """None unless exactly one slot of a known block can be meant."""
+        if len(text) > MAX_POSITION_CHARACTERS:
+            return None
+        text = _SIGNS.sub("", normalize("NFKC", text))
+        meant = set(self._by_form(text, named_block)) or set(self._by_shape(text, named_block))
+        return meant.pop() if len(meant) == 1 else None
+
+    def opening_block(self, text: str) -> str | None:
+        """The block whose name a position begins with, if the rest looks like a slot."""
+        bare = squeezed(_PREFIX.sub("", text))
+        for end in range(min(len(bare), MAX_POSITION_CHARACTERS), 0, -1):
+            if bare[:end] in self.blocks and re.fullmatch(r"\d[\dA-Z]{1,7}\d", bare[end:]):
+                return self.blocks[bare[:end]]
+        return None
+
+    def _by_form(self, text: str, named_block: str) -> Iterator[Place]:
+        found = next(filter(None, (form.fullmatch(text) for form in self.forms)), None)
+        if (
+            found
+            and (name := squeezed(found.groupdict().get("block") or named_block)) in self.blocks
+        ):
+            yield (
+                self.blocks[name],
+                found["bay"].strip(),
+                found["row"].strip(),
+                found["tier"].strip(),
+            )
+
+    def _by_shape(self, text: str, named_block: str) -> Iterator[Place]:
+        text = _PREFIX.sub("", text)
+        bare = squeezed(text)
+        # A separator that was typed must still fall between two parts.
+        breaks = {len(squeezed(text[: found.start()])) for found in _SEPARATORS.finditer(text)}
+        for end in range(len(bare)):
+            block = self.blocks.get(bare[:end] or squeezed(named_block))
+            for shape in self.shapes if block else ():
+                found = shape.fullmatch(bare, end)
+                if (
+                    block
+                    and found
+                    and all(at <= end or at in map(found.end, (1, 2)) for at in breaks)
+                ):
+                    yield block, found[1], found[2], found[3]
+
+
+def _shape(label: str) -> str:
+    return rf"(\d{{{len(label)}}})" if label.isdecimal() else r"(0*[A-Z])"
+
+
+def block_slips(
+    table: Table, blocks: Sequence[str | None], labels: Sequence[Sequence[str]]
+) -> dict[str, str]:
+    """The names that are another block's, but for case, a sign or a space, and that block.
+
+    Two names are one block only if no slot is in both. Otherwise they are two blocks.
+    """
+    counts = Counter(blocks)
+    alike = defaultdict(list)
+    for name in sorted(filter(None, counts), key=lambda name: (-counts[name], len(name), name)):
+        alike[squeezed(name).lstrip("0") or name].append(name)
+    doubtful = {name for names in alike.values() if names[1:] for name in names}
+    rows = defaultdict(list)
+    for index, block in enumerate(blocks if doubtful else ()):
+        if block in doubtful:
+            rows[block].append(index)
+    slots = {
+        name: {tuple(column[i].upper().lstrip("0") for column in labels) for i in indexes}
+        for name, indexes in rows.items()
+    }
+    slips = {}
+    for names in (names for names in alike.values() if names[1:]):
+        # The name without the sign is the block's own, however many positions are marked.
+        main = next((name for name in names if not _SIGNS.search(name)), names[0])
+        for name in (name for name in names if name != main):
+            is_marked = name != _SIGNS.sub("", name) and "position" in table.cells
+            shares_a_bay = {slot[0] for slot in slots[name]} & {slot[0] for slot in slots[main]}
+            where = table.locate(rows[name][0])
+            if slots[name].isdisjoint(slots[main]) and (is_marked or shares_a_bay):
+                slips[name] = main
+                table.reading.warn(f"{where}: block {shown(name)} is taken for {shown(main)}")
+            elif is_marked:
+                table.reading.warn(
+                    f"{where}: block {shown(name)} is taken for another block than {shown(main)}, "
+                    "since both have a unit in the same slot"
+                )
+    return slips

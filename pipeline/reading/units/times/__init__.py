@@ -1,0 +1,1 @@
+"""Departure times as written: dates and clocks, appointment windows, and weekdays."""

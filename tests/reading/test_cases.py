@@ -1,0 +1,28 @@
+"""The shared folder's cases: small files in the forms that terminals use, each planned in full."""
+
+import importlib.util
+import subprocess
+from contextlib import chdir
+from types import SimpleNamespace
+
+from click.testing import CliRunner
+
+from pipeline.cli import main
+
+
+def run_here(command, *, cwd, env, **_):
+    """Stands in for a process, whose start would cost more than the whole of a case."""
+    with chdir(cwd):
+        arguments = [*map(str, command[1:]), "--concurrency", "1"]
+        done = CliRunner().invoke(main, arguments, env=env, catch_exceptions=False)
+    return subprocess.CompletedProcess(command, done.exit_code, done.stdout, done.stderr)
+
+
+def test_every_case_ends_as_it_should(shared, kernels):
+    spec = importlib.util.spec_from_file_location("cases", shared / "try_cases.py")
+    judge = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(judge)
+    judge.subprocess = SimpleNamespace(run=run_here)
+    faults = judge.faults("yardplan", shared / "cases")
+    assert len(faults) >= 41
+    assert {name: fault for name, fault in faults.items() if fault} == {}
