@@ -29,7 +29,8 @@ class Units:
     def __init__(self, table: Table, dialect: Dialect, file_block: str) -> None:
         self.table, self.dialect = table, dialect
         leave_out_the_absent(table, dialect.own_words)
-        self.places = read_places(table, dialect.position_pattern, file_block)
+        marks = dialect.own_words.get("marks", ())
+        self.places = read_places(table, dialect.position_pattern, file_block, marks)
         self.terminals = part_terminals(table, self.places)
         self.slots = find_free_slots(table, self.places)
         self.names = table.column("container")

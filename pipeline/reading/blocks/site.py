@@ -47,6 +47,10 @@ def settle(draft: Draft, config: Config, options: ReadOptions, reading: Reading)
     for oddity in (*oddities.in_the_heights(block), *ground):
         reading.warn(f"{reading.source}: block {block.name} {oddity}")
     settings = Settings(**_only(given, SETTING_KEYS), crane=Crane(**_only(given, CRANE_KEYS)))
+    if settings.arrivals == "in-order" and (settings.off_slot or settings.no_show):
+        idle = f"{reading.source}: off_slot and no_show have no effect where arrivals are in-order"
+        if idle not in reading.warnings:
+            reading.warn(idle)
     layout_keys = (*_LAID_AS_GIVEN, "bays", "closed", "row_tiers")
     return ReadBlock(block, settings, reading.source, _only(stated, layout_keys))
 

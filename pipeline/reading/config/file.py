@@ -83,7 +83,7 @@ class Config:
     def require_agreement(self, options: ReadOptions) -> None:
         """Settings that are sound one by one may still rule each other out."""
         for block in ("", *self.blocks):
-            given = self.for_block(block) | dict(options.settings)
+            given: dict[str, Any] = {**self.for_block(block), **options.settings}
             try:
                 Settings(**{key: given[key] for key in SETTING_KEYS if key in given})
             except InputError as error:

@@ -24,7 +24,7 @@ CRANE_KEYS = tuple(item.name for item in fields(Crane))
 SETTING_KEYS = tuple(item.name for item in fields(Settings) if item.name != "crane")
 RULE_KEYS = ("length", "ground", "zones", "above")
 BOOKING_KEYS = ("until", "slot_minutes")
-VALUE_KEYS = ("stays", "cancelled", "in_yard", "not_in_yard", "empty", "laden")
+VALUE_KEYS = ("stays", "cancelled", "in_yard", "not_in_yard", "marks", "empty", "laden")
 DIALECT_KEYS = ("position_pattern", "date_order", "sheet", "encoding")
 
 # A key's check raises InputError. A table of checks stands for a table of the file.

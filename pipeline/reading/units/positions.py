@@ -1,8 +1,9 @@
 """Where each unit of a table stands: its block, and the labels of its bay, row and tier."""
 
+import json
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from itertools import compress
 
@@ -10,7 +11,7 @@ from pipeline.files.faults import shown
 from pipeline.reading.units import position_patterns as patterns
 from pipeline.reading.units.columns import Table
 from pipeline.reading.units.numbers import is_blank, whole_number
-from pipeline.reading.units.slips import Mender, block_slips
+from pipeline.reading.units.slips import Mender, Place, block_slips, marks_of
 from pipeline.reading.units.vocabulary import SLOT_FIELDS
 from pipeline.yard.errors import InputError
 
@@ -30,6 +31,8 @@ class Places:
     templates: dict[str, str] = field(default_factory=dict)
     # By row: why a position that seems to lie in its block cannot be split.
     unsplit: dict[int, str] = field(default_factory=dict)
+    # By row: the signs that were taken off a position to find its slot.
+    marks: dict[int, str] = field(default_factory=dict)
     # The file names no block, so its own name stands in.
     named_by_file: bool = False
 
@@ -44,9 +47,14 @@ class Places:
         if found and block not in self.templates:
             self.templates[block] = patterns.template_of(found)
 
+    def put(self, index: int, place: Place) -> None:
+        self.blocks[index], self.bays[index], self.rows[index], self.tiers[index] = place
 
-def read_places(table: Table, pattern: str | None, file_block: str) -> Places:
-    """`file_block` names the block of a file that names none."""
+
+def read_places(
+    table: Table, pattern: str | None, file_block: str, harmless: Collection[str] = ()
+) -> Places:
+    """`file_block` names the block of a file that names none. Some marks may be `harmless`."""
     if all(name in table.cells for name in SLOT_FIELDS) and not _needs_positions(table, pattern):
         places = _from_columns(table, file_block)
     else:
@@ -54,10 +62,26 @@ def read_places(table: Table, pattern: str | None, file_block: str) -> Places:
             table.disuse(name)
         places = _from_positions(table, pattern, file_block)
     if slips := block_slips(table, places.blocks, (places.bays, places.rows, places.tiers)):
-        places.blocks = [block and slips.get(block, block) for block in places.blocks]
+        for index, block in enumerate(places.blocks):
+            if block in slips:
+                places.blocks[index], places.marks[index] = slips[block], marks_of(block)
+    if "position" in table.cells:
+        _blame_marks(table, places, harmless)
     in_positions = any("{block" in template for template in places.templates.values())
     places.named_by_file = "block" not in table.cells and not in_positions
     return places
+
+
+def _blame_marks(table: Table, places: Places, harmless: Collection[str]) -> None:
+    """Screens mark a position that is only planned, and then the unit is not there."""
+    for index, marks in places.marks.items():
+        if marks and marks.casefold() not in harmless:
+            places.unsplit[index] = (
+                f"the position {shown(table.cells['position'][index])} is marked with "
+                f"{shown(marks)}, which may mean that the unit is only planned there. If it "
+                f"stands there, put `marks = [{json.dumps(marks, ensure_ascii=False)}]` under "
+                "[values] in the config"
+            )
 
 
 def place_text(table: Table, index: int) -> str:
@@ -192,10 +216,11 @@ def _mend(table: Table, places: Places, named: list[str], pattern: str | None) -
     mender, mended = Mender(sound, _forms(positions, pattern)), []
     for index in odd:
         if place := mender.mend(positions[index], named[index]):
-            places.blocks[index], places.bays[index], places.rows[index], places.tiers[index] = (
-                place
-            )
-            mended.append((index, place))
+            places.put(index, place)
+            if marks := marks_of(positions[index]):
+                places.marks[index] = marks
+            else:
+                mended.append((index, place))
     if mended:
         index, (block, bay, row, tier) = mended[0]
         table.warn_of(

@@ -13,7 +13,7 @@ from pipeline.reading.units.numbers import is_blank
 from pipeline.reading.units.positions import Places
 from pipeline.reading.units.times.moments import is_placeholder, moment
 from pipeline.reading.units.vocabulary import ORDER_FIELDS, SLOT_FIELDS
-from pipeline.reading.units.words import OwnWords, any_word, has_word, is_word
+from pipeline.reading.units.words import OwnWords, any_word, has_word, is_word, plain
 
 _TRANSIT_STATE = f"(t|v|transit|visit|yard|stock|inventory|location)({STATUS})|loctype|在场状态"
 _UNIT_STATUS = f"({UNIT}|current|箱)?({STATUS})|(gate)?inout"
@@ -116,6 +116,8 @@ def find_free_slots(table: Table, places: Places) -> Slots:
     # A container's number has a digit, and looking no further keeps a large file quick.
     wordy = {name for name in names if not name[-1:].isdigit() or not name.strip("0")}
     nameless = {name for name in wordy if is_blank(name) or is_word(f"{words}|0{{2,}}|", name)}
+    # One dash among the names may well be a name.
+    nameless -= {name for name in nameless if name and not plain(name) and names.count(name) == 1}
     if not nameless and "slot_status" not in table.cells:
         return Slots(set(), set())
     names, status = table.column("container"), table.column("slot_status")
@@ -140,8 +142,6 @@ def find_free_slots(table: Table, places: Places) -> Slots:
 
 
 def _holds_slot_states(heading: str, values: set[str]) -> bool:
-    if is_word("(is)?(occupied|belegt|bezet|occupé|ocupado|occupato)", heading):
-        return False
     is_named = has_word("slot|cell|platz|位", heading) and has_word(STATUS, heading)
     others = f"{states.FREE_SLOT}|{states.BLOCKED_SLOT}"
     return any_word(others, values) and (is_named or any_word(states.OCCUPIED_SLOT, values))
@@ -174,8 +174,8 @@ def _bare_slots(
     for (block, _, row), count in Counter(stacks).items():
         heights[block, row].add(count)
     is_grid = all(len(counts) == 1 for (block, _), counts in heights.items() if block)
-    if bare and (traits or free or is_grid or len(bare) > 1):
-        if not (is_grid or free):
+    if bare and (traits or free or len(bare) > 1):
+        if not ((is_grid and bare[1:]) or free):
             table.warn_of(bare, "it names no container, so it is taken for a free slot")
         return set(bare)
     # Where each line gives the size of its slot, only the full grid shows what the file is.

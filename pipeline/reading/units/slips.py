@@ -21,6 +21,11 @@ def squeezed(text: str) -> str:
     return _SEPARATORS.sub("", normalize("NFKC", text)).upper()
 
 
+def marks_of(text: str) -> str:
+    """The signs, or the remark in brackets, before and after a position."""
+    return "".join(_SIGNS.findall(text)).strip(" '")
+
+
 class Mender:
     """Reads a position that fits no form in the way that the file's other positions are written."""
 
@@ -105,15 +110,17 @@ def block_slips(
         # The name without the sign is the block's own, however many positions are marked.
         main = next((name for name in names if not _SIGNS.search(name)), names[0])
         for name in (name for name in names if name != main):
-            is_marked = name != _SIGNS.sub("", name) and "position" in table.cells
+            is_marked = marks_of(name) and "position" in table.cells
+            is_apart = slots[name].isdisjoint(slots[main])
             shares_a_bay = {slot[0] for slot in slots[name]} & {slot[0] for slot in slots[main]}
-            where = table.locate(rows[name][0])
-            if slots[name].isdisjoint(slots[main]) and (is_marked or shares_a_bay):
+            if is_marked and (is_apart or 2 * len(slots[name]) <= len(slots[main])):
                 slips[name] = main
+            elif is_apart and shares_a_bay:
+                slips[name], where = main, table.locate(rows[name][0])
                 table.reading.warn(f"{where}: block {shown(name)} is taken for {shown(main)}")
             elif is_marked:
                 table.reading.warn(
-                    f"{where}: block {shown(name)} is taken for another block than {shown(main)}, "
-                    "since both have a unit in the same slot"
+                    f"{table.locate(rows[name][0])}: block {shown(name)} is taken for another "
+                    f"block than {shown(main)}, since both have a unit in the same slot"
                 )
     return slips

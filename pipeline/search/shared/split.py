@@ -18,7 +18,7 @@ def split(block: Block) -> dict[int, Block]:
     tier_limits: dict[int, dict[Stack, int]] = defaultdict(dict)
     for stack, tiers in block.rules.tier_limits.items():
         tier_limits[stack.bay][stack] = tiers
-    alone = replace(block, bookings=Bookings(), crane_start=None)
+    alone = replace(block, crane_start=None)
 
     def part(bay: int) -> Block:
         rules = replace(
@@ -26,7 +26,10 @@ def split(block: Block) -> dict[int, Block]:
         )
         if lengths := rules.bay_lengths:
             rules = replace(rules, bay_lengths={bay: lengths[bay]} if bay in lengths else {})
-        return replace(alone, stacks=piles[bay], bays=(bay,), rules=rules)
+        names = (unit.name for pile in piles[bay].values() for unit in pile)
+        later = {name: block.bookings.later[name] for name in names if name in block.bookings.later}
+        own = Bookings(later=later)
+        return replace(alone, stacks=piles[bay], bays=(bay,), rules=rules, bookings=own)
 
     return {bay: part(bay) for bay in block.bays}
 

@@ -108,13 +108,23 @@ def test_a_unit_whose_number_is_missing_is_no_free_slot(desk):
     "typed",
     [
         *("1A02012", "1a 02 01 2", "1A02-01-2", "1A-0201-2", "1A.02.01.2", "1-A-02-01-2"),
-        *("+1A-02-01-2", "*1A-02-01-2", "1A-02-01-2*", "(1A-02-01-2)", "1A-02-01-2 (planned)"),
         "\uff11\uff21-02-01-2",
     ],
 )
 def test_a_position_typed_differently_keeps_its_unit_in_the_stack(desk, typed):
     text = f"Unit;Position;Seq\nA;1A-02-01-1;1\nB;{typed};\nC;1A-02-02-1;2\nD;1A-06-02-1;3\n"
     assert contents(desk.read(text))["1A"][2, 1] == [("A", 1, None), ("B", None, None)]
+
+
+@pytest.mark.parametrize(
+    ("typed", "mark"),
+    [("+1A-02-01-2", "+"), ("1A-02-01-2*", "*"), ("1A-02-01-2 (planned)", "(planned)")],
+)
+def test_a_marked_position_fails_its_block_until_the_config_knows_the_mark(desk, typed, mark):
+    text = f"Unit;Position;Seq\nA;1A-02-01-1;1\nB;{typed};\nC;1A-02-02-1;2\n"
+    assert all(part in desk.refusal(text) for part in (typed, f'`marks = ["{mark}"]`'))
+    night = desk.read(text, config=f'values.marks = ["{mark}"]')
+    assert names(night) == {"1A": ["A", "B", "C"]}
 
 
 def test_a_position_that_could_be_two_slots_fails_its_block(desk):
