@@ -17,7 +17,6 @@ ENCODING_CURE = (
 _SETTINGS = {
     "DateStyle": "ISO",
     "IntervalStyle": "postgres",
-    "TimeZone": "UTC",
     "extra_float_digits": "3",
     "standard_conforming_strings": "on",
     "default_transaction_isolation": "read committed",
