@@ -152,7 +152,7 @@ def _planned_night(judge: Path | None, time_limit: float, night: Night) -> Row:
 
 def _judged(judge: Path, night: Night, *plan: Path) -> Row:
     settings = night.settings
-    command = [sys.executable, judge, night.snapshot, night.block.name, *plan]
+    command: list[object] = [sys.executable, judge, night.snapshot, night.block.name, *plan]
     command += ["--off-slot", settings.off_slot, "--no-show", settings.no_show]
     command += ["--same-bay"] * (settings.relocations == "bay")
     done = subprocess.run(list(map(str, command)), stdout=subprocess.PIPE, check=True)
