@@ -130,6 +130,7 @@ def _insert_moves(connection: Connection, rows: list[tuple[Any, ...]]) -> None:
     if connection.dialect.name == "postgresql":
         # One value for the whole plan takes a quarter of the time of a statement for each move.
         unpack = "INSERT INTO moves SELECT * FROM json_populate_recordset(NULL::moves, :moves)"
-        connection.execute(text(unpack), {"moves": json.dumps(moves)})
+        # A database in SQL_ASCII cannot unpack an escaped letter.
+        connection.execute(text(unpack), {"moves": json.dumps(moves, ensure_ascii=False)})
     elif moves:
         connection.execute(insert(MoveRow), moves)

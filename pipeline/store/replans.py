@@ -19,7 +19,6 @@ from pipeline.store.task_tables import TaskRow
 from pipeline.yard.block import Block
 from pipeline.yard.errors import InputError
 from pipeline.yard.plan import Plan
-from pipeline.yard.replay import replay
 from pipeline.yard.settings import Settings
 
 _NAMES_SHOWN = 40
@@ -86,11 +85,10 @@ def store_replan(
 
     `block` is the yard that the new plan starts from.
     """
-    moves, night = (step.move for step in solution.plan.steps), solution.plan.housekeeping_moves
-    plan = replay(block, moves, settings, housekeeping_moves=night)
+    plan = solution.plan
     # The parent has claimed the search's saving already, so a replan is its own baseline.
     solution = replace(
-        solution, plan=plan, baseline_moves=plan.moves, baseline_crane_seconds=plan.crane_seconds
+        solution, baseline_moves=plan.moves, baseline_crane_seconds=plan.crane_seconds
     )
     hold_run(connection, parent.run_id)
     now = clock(connection)
@@ -116,6 +114,8 @@ def store_replan(
         insert(TaskRow).values(worker="replan", wait_seconds=0), task | ended | seconds
     )
     insert_plan(connection, block_id, block, solution, solution.search_seconds)
+    # Replayed from its rows before the commit, so that no chain gets a link that cannot be opened.
+    load_plan(connection, block_id)
     return run_id
 
 
