@@ -20,6 +20,7 @@ SLOT = record_type(
 )
 STACK = record_type(
     height="u4",
+    settled="u4",  # how many stand below the lowest blocking container
     tiers="u4",  # 0 where nothing may be set down
     rank="i4",  # this and `earliest` repeat the top slot's
     earliest="i4",
@@ -80,6 +81,9 @@ def make_bay(yard: Yard, most_moves: int) -> Bay:
     tops = slots[range(len(piles)), piles["height"]]
     stacks["height"], stacks["tiers"] = piles["height"], tiers
     stacks["rank"], stacks["earliest"] = tops["rank"], tops["earliest"]
+    stacks["settled"] = piles["height"]
+    blocking = units[units["blocking"] > 0]
+    np.minimum.at(stacks["settled"], blocking["origin"], blocking["level"])
     traits = [(limit, *kinds) for limit, kinds in zip(tiers, yard.accepts.T, strict=True)]
     stacks["twin"] = [traits.index(own) for own in traits]
 
@@ -124,6 +128,7 @@ def _lift(bay: Bay, number: int) -> None:
     stack = bay.stacks[number]
     bay.tally.blocking -= is_blocking(stack)
     stack.height -= 1
+    stack.settled = min(stack.settled, stack.height)
     top = bay.slots[number, stack.height]
     stack.rank, stack.earliest = top.rank, top.earliest
 
@@ -132,6 +137,7 @@ def _lift(bay: Bay, number: int) -> None:
 def _set_down(bay: Bay, number: int, move: Record, since: int) -> None:
     stack = bay.stacks[number]
     rank, earliest = move.rank, min(move.rank, stack.earliest)
+    stack.settled += (stack.settled == stack.height) & (rank == earliest)
     stack.height += 1
     top = bay.slots[number, stack.height]
     top.container, top.kind, top.since = move.container, move.kind, since

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from pipeline.search.exact.bay import (
+    NO_STACK,
     Bay,
     make_bay,
     relocate,
@@ -24,12 +25,12 @@ from pipeline.search.exact.dominance import could_have_stayed
 from pipeline.search.exact.greedy import finish
 from pipeline.search.exact.layers import stuck_layers
 from pipeline.search.exact.pace import STINT, Standing
-from pipeline.search.shared.kernel import Array, inline, kernel
-from pipeline.search.shared.problem import Yard
+from pipeline.search.shared.kernel import Array, inline, kernel, signed
+from pipeline.search.shared.problem import TRUCK, Yard
 
 # How many targets are tried for a container: the tightest where it would not block, and those dug
 # into last where it would. A container that is in the way gets more of the second sort.
-_GOOD_TARGETS, _BAD_TARGETS, _BAD_TARGETS_IN_THE_WAY = 2, 1, 4
+_GOOD_TARGETS, _BAD_TARGETS, _BAD_TARGETS_IN_THE_WAY = 3, 2, 5
 
 
 def dig(yard: Yard, standing: Standing) -> Iterator[int]:
@@ -49,12 +50,14 @@ def extend(bay: Bay, beam: Beam, paths: Array, cut: Array, stint: int) -> None:
     progress = beam.progress
     while progress.parent < len(paths) and bay.tally.work < stint:
         dug = _follow(bay, paths, progress.parent)
+        cleared, filled = _prepared(bay, dug)
         for source in range(len(bay.stacks)):
             if bay.stacks[source].height == 0 or could_have_stayed(bay, source):
                 continue
             bad_targets = _BAD_TARGETS_IN_THE_WAY if source == dug else _BAD_TARGETS
             for target in range(len(bay.stacks)):
-                if is_promising(bay, source, target, _GOOD_TARGETS, bad_targets):
+                follows = cleared in (NO_STACK, source, target) or target == filled
+                if follows and is_promising(bay, source, target, _GOOD_TARGETS, bad_targets):
                     _judge(bay, beam, cut, source, target)
         progress.parent += 1
 
@@ -71,8 +74,22 @@ def _follow(bay: Bay, paths: Array, parent: int) -> int:
 
 
 @inline
+def _prepared(bay: Bay, dug: int) -> tuple[int, int]:
+    """The source and target of the last move, if its container was in nobody's way.
+
+    The next move must build on such a one. Otherwise it could have waited, and the beam would fill
+    with states that differ only in how early such moves were made.
+    """
+    if bay.tally.moves > 0:
+        last = bay.trail[bay.tally.moves - 1]
+        if last.target != TRUCK and last.source != dug:
+            return signed(last.source), signed(last.target)
+    return NO_STACK, NO_STACK
+
+
+@inline
 def _judge(bay: Bay, beam: Beam, cut: Array, source: int, target: int) -> None:
-    """Score a child by the greedy rule's plan, and half as much by its bound."""
+    """Score a child by the greedy rule's plan, and somewhat more by its bound."""
     tally, limit, depth = bay.tally, beam.progress.limit, bay.tally.relocations
     relocate(bay, source, target)
     retrieve_all(bay)
@@ -83,5 +100,5 @@ def _judge(bay: Bay, beam: Beam, cut: Array, source: int, target: int) -> None:
         if estimate < limit:
             retrieve_all(bay)
             keep_plan(bay, beam)
-        add_child(beam, source, target, 2 * estimate + bound)
+        add_child(beam, source, target, 2 * estimate + 3 * bound)
     rewind(bay, depth)

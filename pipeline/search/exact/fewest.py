@@ -32,7 +32,7 @@ def fewest_moves(problem: Problem, plan: Array, budget: Budget) -> Proof:
 
 
 def _take_turns(yard: Yard, standing: Standing) -> Iterator[int]:
-    """The proof and the beam get equal work, until the beam has no more to try."""
+    """The proof and the beam take turns. The wider the gap, the less is spent on proving."""
     proof, beam = deepen(yard, standing), dig(yard, standing)
     lead = 0
     while not standing.is_proved:
@@ -40,5 +40,5 @@ def _take_turns(yard: Yard, standing: Standing) -> Iterator[int]:
             lead -= work
         else:
             work = next(proof)
-            lead += work
+            lead += work * (standing.relocations - standing.bound)
         yield work

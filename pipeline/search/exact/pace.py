@@ -10,7 +10,7 @@ from pipeline.search.shared.kernel import Array
 # of iterations gives the same result anywhere.
 STINT = 300_000
 # About as long as one iteration of the annealing takes, since the two share `--iterations`.
-_ITERATION = 2_000
+_ITERATION = 5_000
 _SECONDS_BETWEEN_CHECKS = 0.02
 
 
