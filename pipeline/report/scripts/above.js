@@ -76,6 +76,12 @@ function buriedMark(replay, buried, [x, y], [width, height]) {
   return svg("path", { d: `M${left} ${top}h${size}l${-size} ${size}z`, class: soon ? "buried soon" : "buried" });
 }
 
+// The containers of a closed stack hide its hatched ground, so its edge is hatched too.
+function closedEdge([x, y], [width, height]) {
+  const edge = { x: x - width / 2, y: y + height * 0.28, width, height: height * 0.22 };
+  return svg("g", {}, svg("rect", { ...edge, class: "slot" }), svg("rect", { ...edge, class: "closed" }));
+}
+
 function* aboveStacks(replay, layout) {
   for (const { bay, row, pile } of replay.stacks.values()) {
     if (!pile.length) {
@@ -91,6 +97,7 @@ function* aboveStacks(replay, layout) {
       { class: `unit ${replay.shade(pile.at(-1))}`, "data-bay": bay.index },
       svg("title", {}, names),
       footprint(layout, bay, row, "box"),
+      ...(replay.isClosed(bay, row) ? [closedEdge(centre, size)] : []),
       ...(buried.size ? [buriedMark(replay, [...buried], centre, size)] : []),
       label(...centre, pile.length, "figure"),
     );

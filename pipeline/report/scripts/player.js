@@ -42,6 +42,7 @@ class Player {
     document.querySelectorAll("[data-horizon]").forEach((entry) => {
       entry.textContent = count(replay.horizons[entry.dataset.horizon]);
     });
+    byId("closed-key").hidden = !replay.closed.size;
     byId("marks").textContent = [...replay.flags].map((flag) => `${FLAG_LETTERS[flag]} ${flag}`).join(" · ");
     this.workList.open(replay);
     this.pick(null);

@@ -46,8 +46,8 @@ class WorkList {
   filter() {
     const sought = this.search.value.trim().toLowerCase();
     this.filtered = sought !== "";
-    const near = this.chosen.filter(({ container, from, to }) =>
-      [container.name, from, to].some((text) => text.toLowerCase().includes(sought)),
+    const near = this.chosen.filter(({ container, from, to, changed }) =>
+      (changed && sought === "changed") || [container.name, from, to].some((text) => text.toLowerCase().includes(sought)),
     );
     // A name as short as 14 is also part of many positions.
     const exact = near.filter(({ container }) => container.name.toLowerCase() === sought);

@@ -43,6 +43,7 @@ def render_plot(tradeoff: Tradeoff, title: str) -> str:
         .get_template("tradeoff.html")
         .render(
             title=title,
+            is_replan=False,
             verdict=table.verdict(tradeoff),
             totals=tradeoff["totals"],
             total_axes=_axes(tradeoff["totals"]),

@@ -136,7 +136,10 @@ def test_a_replan_names_its_parent_and_starts_where_the_crane_was_left(visit):
 
 
 def test_a_replan_marks_only_the_moves_that_changed(visit):
-    expect(visit(ALTERED).locator("#moves tr:has(.changed) button")).to_have_text(["1", "3"])
+    page = visit(ALTERED)
+    expect(page.locator("#moves tr:has(.changed) button")).to_have_text(["1", "3"])
+    page.get_by_role("searchbox").fill("changed")
+    expect(page.locator("#moves button")).to_have_text(["1", "3"])
     expect(visit(REPLAN).locator(".changed")).to_have_count(0)
 
 
