@@ -98,6 +98,7 @@ def _run_summary(released: str) -> str:
     columns = f"""
         {_figures("sum({})", bound)},
         count(CASE WHEN p.optimal THEN 1 END) AS blocks_optimal,
+        count(p.housekeeping_seconds) AS blocks_with_housekeeping,
         {_REPLAN}
     """
     return _extended(released, columns, _WITH_REPLAN, f", {_REPLAN.replace(' AS parent_run', '')}")

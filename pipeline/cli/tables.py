@@ -22,7 +22,7 @@ _BLOCKS = (
     Column("Relocations", "relocations", number, spare=1),
     Column("Leave\nbay", "relocations_between_bays", number, spare=5),
     Column("Moves", "moves", number),
-    Column("Lower\nbound", "moves_lower_bound", number, spare=3),
+    Column("Moves\nbound", "moves_lower_bound", number, spare=3),
     Column("Crane\ntime", "crane_seconds", clock),
     Column("Saved", "saving_percent", percent),
     sections.GAP,
@@ -101,7 +101,9 @@ def _total(done: Sequence[Summary]) -> Summary:
     known = {key: [block[key] for block in done if block[key] is not None] for key in _TOTALS}
     bounds = [block["crane_seconds_lower_bound"] for block in done]
     return {key: sum(values) if values else None for key, values in known.items()} | {
-        "crane_seconds_lower_bound": sum(bounds) if bounds and None not in bounds else None
+        "crane_seconds_lower_bound": sum(bounds) if bounds and None not in bounds else None,
+        "blocks_done": len(done),
+        "blocks_with_housekeeping": len(known["housekeeping_seconds"]),
     }
 
 

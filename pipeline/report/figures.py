@@ -60,7 +60,8 @@ def sentence(run: Record) -> str:
     else:
         against = "the same as"
     takes = _span(run["crane_seconds"], "crane ")
-    return f"The work takes {takes}, {against} the baseline. {outcome(run)}"
+    empty_night = "" if run.get("housekeeping_moves") is None else f"{night_words(run)} "
+    return f"{empty_night}The work takes {takes}, {against} the baseline. {outcome(run)}"
 
 
 def night_words(record: Record) -> str:
@@ -70,12 +71,14 @@ def night_words(record: Record) -> str:
         return "The night has no moves, so the day is as it would have been."
     if record["expected_day_seconds"] is None:
         return f"The housekeeping takes {duration(night)} of the crane time."
+    nights, blocks = record.get("blocks_with_housekeeping"), record.get("blocks_done")
+    where = "" if nights == blocks else f" in {nights:,} of {blocks:,} blocks"
     saving = record["day_saving_seconds"]
     balance = round(night - saving)
     both = f"{duration(abs(balance))} {'more' if balance > 0 else 'less'} than"
     return (
         f"Housekeeping of {duration(night)} takes {duration(saving)} "
-        f"({percent(record['day_saving_percent'])}) off the expected day. Night and day "
+        f"({percent(record['day_saving_percent'])}) off the expected day{where}. Night and day "
         f"together take {both if balance else 'as long as'} the day would with no housekeeping."
     )
 

@@ -82,7 +82,7 @@ def run_listing(run: Record, blocks: Sequence[Record]) -> Listing:
         opening = list(sections.replan_section(run, run["events"].splitlines()))
     else:
         # A night's section has its own sentence.
-        opening = [outcome(run) if run["housekeeping_moves"] else sentence(run)]
+        opening = [sentence(run) if run["housekeeping_moves"] is None else outcome(run)]
     return Listing(
         rows=blocks,
         document={"run": run["run"], "totals": run, "blocks": blocks},
@@ -161,7 +161,9 @@ def _comparison(
 
 def _remark(row: Record, run: int, other_run: int) -> str:
     if row["same_input"] is not None:
-        return "" if row["same_input"] else "different input"
+        if not row["same_input"]:
+            return "different input"
+        return "different night" if row["housekeeping_seconds_change"] else ""
     states = ((other_run, row["other_status"]), (run, row["status"]))
     return ", ".join(f"{state or 'not'} in run {which}" for which, state in states if state != DONE)
 

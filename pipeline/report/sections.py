@@ -43,6 +43,9 @@ def judged(record: Record) -> Record:
     """
     unlike = record.get("housekeeping_moves") or record.get("parent_run")
     hidden = dict.fromkeys(("saving_seconds", "saving_percent")) if unlike else {}
+    if record.get("housekeeping_moves"):
+        # Nor does a night aim at few moves.
+        hidden["moves_gap_percent"] = None
     return record | hidden | {"gap": gap_cell(record) or None}
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 from pipeline.cli.tables import show_run
-from pipeline.report.figures import gap_words, night_words
+from pipeline.report.figures import gap_words, night_words, sentence
 from pipeline.report.listings import comparison_listing, run_listing, trend_listing
 from pipeline.report.summary import run_summary
 from pipeline.report.terminal import show
@@ -111,7 +111,7 @@ def test_the_trend_and_a_comparison_keep_night_and_day_apart(connection, screen)
     assert re.search(r" 1 \S+ 3 of 3 .*16.7% 2 \S+ 2 of 2 (0 )?1.67 0.33 0.25 2.2% Crane", screen())
     listing = comparison_listing(*of_run(connection, 2), *of_run(connection, 1))
     show(*listing.for_terminal)
-    assert "kept 0.00 0.33 0.83 0.50 0.58" in screen()
+    assert re.search("kept .*% different night .* kept 0.00 0.33 0.83 0.50 0.58", screen())
     totals = listing.document["totals"]
     assert (totals["housekeeping_seconds_change"], totals["day_seconds_change"]) == (1200, -1200)
     assert totals["expected_day_seconds_change"] is None
@@ -137,3 +137,9 @@ def test_the_gap_is_rounded_up(seconds, night, bound, words):
 def test_a_night_that_pays_for_itself_says_so(connection):
     run = run_totals(connection, 2) | {"housekeeping_seconds": 300}
     assert "together take 10 min less than the day would" in night_words(run)
+
+
+def test_a_run_says_how_much_of_it_had_a_night(connection):
+    run = run_totals(connection, 2)
+    assert "off the expected day in 2 of 5 blocks." in sentence(run | {"blocks_done": 5})
+    assert sentence(run | {"housekeeping_moves": 0}).startswith("The night has no moves")

@@ -24,7 +24,7 @@ from tests.report.days import store_rest
 
 RELEASED = json.loads(Path(__file__).with_name("stored_by_0.1.0.json").read_text())
 # The new columns that an old run has a value for.
-DERIVED = {"day_seconds", "blocks_optimal", "phase"}
+DERIVED = {"day_seconds", "blocks_optimal", "blocks_with_housekeeping", "phase"}
 
 
 def released_database(url):
