@@ -39,6 +39,10 @@ class Arrival:
     night: Night
     record: Taken
     config: Config
+    # How it was read, should it have to be read again with another.
+    source: Source
+    options: ReadOptions
+    prints: Fingerprints
 
     @property
     def names(self) -> set[str]:
@@ -59,7 +63,8 @@ def read_arrival(source: Source, options: ReadOptions, prints: Fingerprints) -> 
         raise NotYet(f"its work list, {source.snapshot.stem}_worklist.*, has not come")
     fingerprint = prints.content if night.blocks else prints.attempt
     refusal = night.refusals[0].cause.partition("\n")[0] if night.refusals else None
-    return Arrival(night, Taken(fingerprint, source.snapshot.name, refusal), config)
+    record = Taken(fingerprint, source.snapshot.name, refusal)
+    return Arrival(night, record, config, source, options, prints)
 
 
 def one_night(arrivals: Iterable[Arrival]) -> Night:

@@ -2,7 +2,7 @@
 
 import logging
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from datetime import UTC, date, datetime, timedelta
 from functools import cached_property
@@ -20,6 +20,7 @@ from pipeline.nightly.arrivals import (
     one_night,
     read_arrival,
 )
+from pipeline.nightly.grouping import with_parts_joined, without_clashes
 from pipeline.nightly.inbox import Inbox, Listing, files_of, subject
 from pipeline.nightly.latecomers import Latecomers
 from pipeline.nightly.timetable import Timetable
@@ -145,7 +146,11 @@ class Intake:
                 cron_time = self.timetable.next_after(self.inbox.written_at(source.snapshot))
                 nights[cron_time].append(source)
         for _, sources in sorted(nights.items()):
-            for run in _without_clashes(self._arrivals(sources, waiting)):
+            arrivals = with_parts_joined(list(self._arrivals(sources, waiting)))
+            for arrival in arrivals:
+                if refusal := arrival.record.refusal:
+                    waiting[arrival.source.snapshot] = _to_be_mended(refusal)
+            for run in without_clashes(arrivals):
                 self._queue(run, more_to_come=bool(waiting))
         return {storable(path.name): reason for path, reason in waiting.items()}
 
@@ -160,12 +165,10 @@ class Intake:
                 continue
             if arrival is None:
                 continue
-            fingerprint, name, refusal = arrival.record
+            fingerprint, name, _ = arrival.record
             if seen.setdefault(fingerprint, name) != name:
                 log.info(_PASSED_OVER, name, seen[fingerprint])
                 continue
-            if refusal:
-                waiting[source.snapshot] = _to_be_mended(refusal)
             yield arrival
 
     def _arrival(self, source: Source) -> Arrival | None:
@@ -214,7 +217,7 @@ class Intake:
     def _queue(self, arrivals: list[Arrival], *, more_to_come: bool) -> None:
         names = [arrival.record.name for arrival in arrivals]
         night = one_night(arrivals)
-        day = max(self._day_of(self.inbox.folder / name) for name in names)
+        day = max(self._day_of(arrival.source.snapshot) for arrival in arrivals)
         # A file that waits may hold the blocks that the config's other sections describe.
         if not more_to_come:
             night.warnings += self._idle_sections(night, arrivals[0].config)
@@ -255,17 +258,3 @@ def _only(listing: Listing, subjects: set[str]) -> Listing:
         orphans=list(filter(wanted, listing.orphans)),
         drafts={path: final for path, final in listing.drafts.items() if wanted(path)},
     )
-
-
-def _without_clashes(arrivals: Iterable[Arrival]) -> Iterator[list[Arrival]]:
-    """A run names each block once, so a later snapshot of the same block begins another."""
-    run: list[Arrival] = []
-    names: set[str] = set()
-    for arrival in arrivals:
-        if names & arrival.names:
-            yield run
-            run, names = [], set()
-        run.append(arrival)
-        names |= arrival.names
-    if run:
-        yield run

@@ -48,7 +48,7 @@ def read_broker_url(url: str) -> Address:
     parts = _split(url.strip())
     for piece in filter(None, parts.query.split("&")):
         _check_option(piece, parts.scheme)
-    options = _DEFAULTS | parse_url(parts.geturl())
+    options = _DEFAULTS | parse_url(parts.geturl())  # type: ignore[no-untyped-call]
     if "ssl_cert_reqs" in options:
         options["ssl_cert_reqs"] = _verification(options["ssl_cert_reqs"])
     if "credential_provider" in options:
@@ -89,7 +89,7 @@ def _check_option(piece: str, scheme: str) -> None:
         raise InputError(f"{BROKER_URL} has TLS options, so it must start rediss://")
     least, most = _RANGES.get(name, (-math.inf, math.inf))
     try:
-        value = parse_url(f"redis://?{piece}").get(name)
+        value = parse_url(f"redis://?{piece}").get(name)  # type: ignore[no-untyped-call]
         if name == "encoding" and value and "yardplan".encode(value) != b"yardplan":
             raise ValueError
         if isinstance(value, int | float) and not least <= value <= most:
@@ -109,7 +109,7 @@ def _verification(given: str) -> str:
 
 def _provider(name: str) -> Any:
     try:
-        return symbol_by_name(name)()
+        return symbol_by_name(name)()  # type: ignore[no-untyped-call]
     except (ImportError, AttributeError, TypeError, ValueError):
         raise InputError(
             f"in {BROKER_URL}, credential_provider must name a class that can be imported"

@@ -45,11 +45,11 @@ def refused_command(client: Redis) -> str | None:
     name = f"rehearsal-{uuid.uuid4().hex}"
     queue, bindings, chord = (prefix + name for prefix in _PREFIXES)
     # One connection, since a transaction is among them.
-    with client.client() as alone:
+    with client.client() as alone:  # type: ignore[no-untyped-call]
         try:
             for command in _commands(queue, bindings, chord):
                 try:
-                    alone.execute_command(*command.split("|"))  # type: ignore[no-untyped-call]
+                    alone.execute_command(*command.split("|"))
                 except ResponseError as error:
                     if command.startswith("EVALSHA") and "No matching script" in str(error):
                         continue
@@ -57,7 +57,7 @@ def refused_command(client: Redis) -> str | None:
         finally:
             for ending in (["DISCARD"], ["DEL", queue, bindings, chord]):
                 with suppress(ResponseError):
-                    alone.execute_command(*ending)  # type: ignore[no-untyped-call]
+                    alone.execute_command(*ending)
     return None
 
 

@@ -12,6 +12,7 @@ import logging
 import socket
 import uuid
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -68,6 +69,7 @@ def _whereabouts(connection: Connection) -> tuple[str, str]:
     return _digest(*connection.execute(_INSTANCE).one()), _digest(socket.gethostname(), *address)
 
 
+@cache
 def _boot() -> str:
     """Unlike the host's name, this is the same in all of a machine's containers."""
     with suppress(FileNotFoundError, PermissionError):

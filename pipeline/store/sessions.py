@@ -17,6 +17,8 @@ ENCODING_CURE = (
 _SETTINGS = {
     "DateStyle": "ISO",
     "IntervalStyle": "postgres",
+    # The one zone that a server knows without zone files.
+    "TimeZone": "GMT",
     "extra_float_digits": "3",
     "standard_conforming_strings": "on",
     "default_transaction_isolation": "read committed",

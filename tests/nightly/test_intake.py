@@ -166,6 +166,19 @@ def test_two_snapshots_of_one_block_are_both_planned(engine, inbox, start_intake
     assert blocks(engine) == [(1, "1A", "queued"), (2, "1A", "queued"), (2, "1B", "queued")]
 
 
+def test_a_block_that_comes_in_two_files_is_planned_as_one(engine, inbox, start_intake):
+    heading, low, high, *others = snapshot("1A").splitlines()
+    drop(inbox / "exports.csv", "\n".join([heading, high]), age=62)
+    drop(inbox / "other.csv", snapshot("2A"), age=61)
+    drop(inbox / "imports.csv", "\n".join([heading, low, *others]), age=60)
+    take(intake := start_intake(engine))
+    take(intake)
+
+    assert (blocks(engine), waiting(engine)) == ([(1, "1A", "queued"), (1, "2A", "queued")], {})
+    with engine.connect() as connection:
+        assert connection.scalars(select(BlockRow.containers)).all() == [4, 4]
+
+
 def test_a_file_name_that_is_not_text_is_queued_once(each_engine, inbox, start_intake):
     drop(inbox / os.fsdecode(b"caf\xe9.csv"), snapshot("1A"))
     take(intake := start_intake(each_engine))
