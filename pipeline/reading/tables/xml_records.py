@@ -23,6 +23,7 @@ _PLACE = re.compile(r"(yard)?[\W_]?(block|bay|row|stack|tier)[\W_]?(id|name|n\w+
 # Elements whose mere presence can be the flag: <oog top-cm="30"/>, <reefer/>.
 _DESCRIBED = re.compile(r"oog|out.?of.?gauge|hazard(s|ous)?|dangerous.?goods", re.IGNORECASE)
 _MARKER = re.compile(rf"reefer|{_DESCRIBED.pattern}", re.IGNORECASE)
+_OF_THE_UNIT = re.compile(rf"equipment|imdg|imo|{_MARKER.pattern}", re.IGNORECASE)
 _NOTHING = re.compile(r"|0+(\.0*)?|no?|false|none", re.IGNORECASE)
 _ESCAPE = re.compile(r"_x(00[2-7][0-9A-F])_")
 _PRESENT = "(present)"
@@ -174,6 +175,11 @@ def _claim(key: Key, kinds: list[Kind]) -> tuple[str, int, str] | None:
         return f"{kind.tag} {name}" if is_unit_number else name, 0, kind.tag
     heading = f"{kind.tag} {name}" if _VAGUE.fullmatch(name) else name
     if depth := next((depth for depth, above in enumerate(lineage) if above in kinds), 0):
+        if any(
+            inner.repeats and not _OF_THE_UNIT.fullmatch(inner.tag) for inner in lineage[:depth]
+        ):
+            # An entry of a list, such as a past move, does not say how the unit stands now.
+            return f"{kind.tag} {name}", 1 + depth, kind.tag
         if not _POSITION.fullmatch(kind.tag):
             return heading, 1 + depth, kind.tag
         # Navis N4 gives the terminal as a position's location, and the place as its slot.

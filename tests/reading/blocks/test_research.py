@@ -78,6 +78,10 @@ SAME_BAY = {
     "top first": "# top to bottom\n" + LABELLED.replace("1 4 2", "2 4 1").replace("5 3", "3 5"),
     "labels over heights": "Number of stacks: 3\nNumber of tiers: 4\n3 1 4 2\n2 5 3\n0\n",
     "labels over a grid": "Stacks: 3\nTiers: 4\n" + DRAWN.partition("\n")[2],
+    "bare labels": LABELLED.replace("Stack ", ""),
+    "no colons": LABELLED.replace(":", ""),
+    "tiers counted down": "4: 0 0 0\n3: 2 0 0\n2: 4 3 0\n1: 1 5 0\n",
+    "under a header as wide": "3 4 5\n" + DRAWN,
     "drawn": DRAWN,
     "with dots": DRAWN.replace("0", "."),
     "with commas": DRAWN.replace(" ", ","),
@@ -106,6 +110,11 @@ def test_a_grid_that_stands_only_upright_needs_no_warning(desk):
     night = desk.read("0 0 0\n5 0 2\n1 6 7\n")
     assert list(priorities(night.blocks[0].block).values()) == [[1, 5], [6], [7, 2]]
     assert night.warnings == []
+
+
+def test_free_slots_may_be_left_blank(desk):
+    block = desk.block("    4\n12  5\n 1  3  6\n")
+    assert (list(priorities(block).values()), block.max_tiers) == ([[1, 12], [3, 5, 4], [6]], 5)
 
 
 def test_a_labelled_priority_may_be_0(desk):

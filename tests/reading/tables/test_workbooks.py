@@ -44,10 +44,9 @@ def test_they_do_no_harm_in_a_total_or_an_unused_column(desk, write):
 
 
 def test_zeros_that_excel_has_calculated_are_values(desk):
-    parts = unzipped(writers.xlsx(with_priorities(*[Formula(0)] * 5)))
+    parts = unzipped(writers.xlsx([[*ROWS[0], "OOG"], *([*row, Formula(0)] for row in ROWS[1:])]))
     parts["xl/workbook.xml"] = parts["xl/workbook.xml"].replace(b'fullCalcOnLoad="1"', b"")
-    block = desk.block(zipped(parts | {"xl/calcChain.xml": "<calcChain/>"}))
-    assert {unit.priority for unit in block} == {0}
+    assert contents(desk.read(zipped(parts | {"xl/calcChain.xml": "<calcChain/>"}))) == YARD
 
 
 def test_an_error_is_not_a_blank(desk, write):

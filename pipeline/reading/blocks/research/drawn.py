@@ -28,6 +28,7 @@ _TIER_LABEL = re.compile(
 )
 _STACK_LABELS = re.compile(r"(stacks?|rows?)?(\W*(stack|row|s|r) ?\d+\b)+\W*|stacks?[\d\W]+", re.I)
 _TITLE = re.compile(r"(bay|instance)[ :]*[\w.-]*\d[\w.-]*:?", re.IGNORECASE)
+_WORD = re.compile(r"\S+")
 _BOX = re.compile(r"\[([^][,]*)\]")
 _STANDING = "a column for each stack, the top tier first"
 _HANGING = "a column for each stack, the ground first"
@@ -43,14 +44,16 @@ class Drawing:
     rows: list[Cells]
     # Its lines say which tier they are, and have been put top first.
     has_tiers: bool = False
+    # Its free slots are marked, so its height is the tier limit.
+    shows_room: bool = True
 
     @property
     def filled(self) -> list[str]:
         return [cell for row in self.rows for cell in row if cell]
 
     @property
-    def has_free_slot(self) -> bool:
-        return not all(map(all, self.rows))
+    def marks_free_slots(self) -> bool:
+        return self.shows_room and not all(map(all, self.rows))
 
     def views(self) -> dict[str, list[Cells]]:
         """The stacks, bottom first, under each way to see it in which no container floats."""
@@ -117,8 +120,8 @@ def instance_of(source: str, drawing: Drawing, header: Header, reading: Reading)
         promise = f"the header promises {header.containers} containers, but there are {count}"
         raise InputError(f"{locate(source, drawing.lines[-1])}: {promise}")
     piles = {(1, row): pile_of(list(filter(None, cells))) for row, cells in enumerate(stacks, 1)}
-    # A drawing with no free slot shows the containers only, and not the room above them.
-    tiers = header.tiers or (len(stacks[0]) if drawing.has_free_slot else None)
+    # A drawing that marks no free slot shows the containers only, and not the room above them.
+    tiers = header.tiers or (len(stacks[0]) if drawing.marks_free_slots else None)
     return Instance("a bay drawn as a grid", piles, len(stacks), tiers=tiers)
 
 
@@ -169,21 +172,42 @@ def _cells(text: str) -> Cells | None:
 
 
 def _with_header(lines: Sequence[Line]) -> tuple[Drawing | None, Header | None]:
-    """A first line of figures is a header only if it is too narrow or wide to be a tier."""
-    words = lines[0][1].split() if lines else []
-    if lines and _TITLE.fullmatch(lines[0][1].strip()):
+    """A first line of figures is a header only if it cannot be a tier."""
+    if not lines:
+        return None, None
+    if _TITLE.fullmatch(lines[0][1].strip()):
         return drawing_of(lines[1:]), None
-    if whole := drawing_of(lines):
-        return whole, None
-    figures = [whole_number(word) for word in words]
-    if len(figures) not in (2, 3) or gives_heights(lines[1:]):
-        return None, None
-    if not (drawing := drawing_of(lines[1:])):
-        return None, None
-    width, height, count = len(drawing.rows[0]), len(drawing.rows), len(drawing.filled)
-    if figures[2:] in ([], [count]) and set(figures[:2]) == {width, height}:
-        return drawing, Header()
-    return (drawing, Header(rows=width)) if figures == [width, count] else (None, None)
+    whole = drawing_of(lines)
+    figures = [whole_number(word) for word in lines[0][1].split()]
+    may_be_header = len(figures) in (2, 3) and not (whole and _STANDING in whole.views())
+    if may_be_header and not gives_heights(lines[1:]) and (drawing := drawing_of(lines[1:])):
+        width, height, count = len(drawing.rows[0]), len(drawing.rows), len(drawing.filled)
+        if figures[2:] in ([], [count]) and set(figures[:2]) == {width, height}:
+            return drawing, Header()
+        if figures == [width, count]:
+            return drawing, Header(rows=width)
+    return whole or _skyline(lines), None
+
+
+def _skyline(lines: Sequence[Line]) -> Drawing | None:
+    """A drawing with only space for its free slots, whose numbers stand above the ground tier's."""
+    ground, rows = [word.span() for word in _WORD.finditer(lines[-1][1])], []
+    if len(ground) > MAX_ROWS or len(lines) > MAX_TIERS or gives_heights(lines[1:]):
+        return None
+    for _, text in lines:
+        rows.append(cells := [""] * len(ground))
+        for word in _WORD.finditer(text):
+            under = [
+                i
+                for i, (left, end) in enumerate(ground)
+                if word.start() < end and left < word.end()
+            ]
+            if len(under) != 1 or cells[under[0]] or not whole_number(word[0]):
+                return None
+            cells[under[0]] = word[0]
+    drawing = Drawing([number for number, _ in lines], rows, shows_room=False)
+    # Lines that are merely of different lengths may be anything.
+    return drawing if list(drawing.views()) == [_STANDING] else None
 
 
 def _gap(stack: Cells) -> int:

@@ -1,7 +1,7 @@
 """Files whose lines say what they are: `Tiers: 4`, `Stacks: 3`, `Stack 1: 1 4 2`."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 
@@ -27,10 +27,12 @@ from pipeline.yard.layout import MAX_BAY_NUMBER, MAX_ROWS, MAX_STACKS
 
 _FORM = "labelled stacks"
 _STACK = re.compile(
-    r"(?:bay[ _]?(?P<bay>\d{1,9})[ ,;]*)?(?:stack|row|column|col|pile|pila|stapel|s)[ _]*"
-    r"[\[(]?(?P<row>\d{1,3})[\])]? *(?:\([^()]*\) *)?(?::|=|->|\t|$)(?P<rest>.*)",
+    r"(?:bay[ _]?(?P<bay>\d{1,9})[ ,;]*)?(?:stack|row|column|col|pile|pila|stapel|s(?=\d+ *[:=]))"
+    r"[ _]*"
+    r"[\[(]?(?P<row>\d{1,3})[\])]? *(?:\([^()]*\) *)?(?::|=|->|\t|$|(?<= )(?=\d))(?P<rest>.*)",
     re.IGNORECASE,
 )
+_NUMBERED = re.compile(r"\s*(\d{1,3}) ?:(?!\S)")
 _BAY = re.compile(r"bay[ _:]*(\d{1,9}) *:?", re.IGNORECASE)
 _PAIR = re.compile(r"([^\W\d][^\d:=,;]{0,40}?)\s*(?:[:=]\s*|\s)(-?\d[^\s,;]*)")
 _COUNT_OF = "(?:max(?:imum|imal)?|total|numberof|number|noof|num|nb|n)*"
@@ -61,7 +63,7 @@ class _Contents:
 
 def is_labelled(head: Sequence[Line]) -> bool:
     """A table may have such a line as a title, so most of the lines must belong to the form."""
-    texts = [text.strip()[:1000] for _, text in head[:60]]
+    texts = [text.strip()[:1000] for _, text in _spelled_out(head[:60])]
     stacks = [found["rest"] for text in texts if (found := _STACK.fullmatch(text))]
     of_numbers = sum(not _has_letters(rest) for rest in stacks)
     figures = [names for text in texts if (names := _figures_in(text))]
@@ -104,7 +106,7 @@ def read_labelled(text: Text, reading: Reading, tiers_given: bool) -> Instance:
 
 def _sorted_out(text: Text, reading: Reading) -> _Contents:
     contents, bay = _Contents(), 1
-    for line, written in lines_of(text.lines()):
+    for line, written in _spelled_out(lines_of(text.lines())):
         where, said = locate(text.source, line), written.strip()
         if found := _STACK.fullmatch(said):
             words = re.sub(r"[][(){},;|]", " ", found["rest"]).split()
@@ -130,6 +132,16 @@ def _sorted_out(text: Text, reading: Reading) -> _Contents:
     # A ruled line says nothing.
     contents.bare = [line for line in contents.bare if not re.fullmatch(r"[-=_*]{3,}", line[1])]
     return contents
+
+
+def _spelled_out(lines: Iterable[Line]) -> Iterator[Line]:
+    """`1: 4 2` is a stack if such labels count up. Counting down, they are a drawing's tiers."""
+    first = None
+    for line, text in lines:
+        if found := _NUMBERED.match(text):
+            first = int(found[1]) if first is None else first
+            text = f"Stack {text.strip()}" if first <= 1 else text
+        yield line, text
 
 
 def _figures_in(text: str) -> dict[str, str]:
