@@ -23,7 +23,7 @@ def best_stack(
     """The truck is sent to the chosen bay. `outlook` knows the container, and `yard` does not."""
     start = yard.crane
     later = outlook.gantry_costs(unit.name) + outlook.first_trip_costs()
-    gantry = {
+    gantry: dict[int, float] = {
         bay: trips + (crane.gantry_ms(start.bay, bay) if start else 0)
         for bay, trips in zip(yard.block.bays, later.tolist(), strict=True)
     }

@@ -8,6 +8,8 @@ its sake, or undoes housekeeping that the booked order alone would not pay for.
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from pipeline.search.appraisal import is_no_worse, judge_day
+from pipeline.search.housekeeping.night import plan_night, replay_night
 from pipeline.search.rerouting.improve import improve
 from pipeline.search.shared.budget import Budget
 from pipeline.search.shared.problem import Problem
@@ -19,7 +21,7 @@ from pipeline.yard.block import Block, Stack
 from pipeline.yard.crane import milliseconds
 from pipeline.yard.errors import NoPlanError
 from pipeline.yard.plan import Move, Plan
-from pipeline.yard.replay import replay
+from pipeline.yard.replay import block_after, replay
 from pipeline.yard.rules import neighbours
 from pipeline.yard.settings import Settings
 
@@ -27,6 +29,8 @@ from pipeline.yard.settings import Settings
 _WORTH_OF_A_CHANGE = 0.25
 # The share of the budget for finding where to put what stands on the waiting trucks' containers.
 _ADVICE_SHARE = 0.5
+# And that for filling the time of the moves that a night has lost.
+_TOP_UP_SHARE = 0.6
 
 
 class Mender:
@@ -42,6 +46,8 @@ class Mender:
         """Raises NoPlanError if not even a plan from nothing is found."""
         try:
             head, tail, between = self._repair(night, day, {})
+            if not self.queue and len(head) < len(night):
+                head, tail, between = self._repair(self._topped_up(head, between, budget), day, {})
         except (DeadEnd, NoPlanError):
             head, tail, between = [], any_plan(self.block, self.settings), self.block
         night_moves = 0 if self.queue else len(head)
@@ -58,8 +64,21 @@ class Mender:
         )
         return min(plans, key=self._score)
 
+    def _topped_up(self, night: list[Move], after: Block, budget: Budget) -> list[Move]:
+        """A night that has lost moves, with new ones at its end if there is time and they pay."""
+        spare = 60 * self.settings.housekeeping - self._time_night(night).crane_seconds
+        settings = replace(self.settings, housekeeping=max(0, spare) / 60)
+        more = plan_night(Problem(after), settings, budget.part(_TOP_UP_SHARE))
+        self.iterations += more.iterations
+        steps = replay_night(after, more.moves, settings).steps
+        without = judge_day(after, settings)
+        with_more = judge_day(block_after(after, steps, settings), settings)
+        charged = with_more._replace(seconds=with_more.seconds + self.change_seconds * len(steps))
+        return [*night, *more.moves] if is_no_worse(settings, without, charged) else night
+
     def _follow_advice(self, guide: list[Move]) -> tuple[list[Move], list[Move], Block] | None:
-        served = next(at for at, m in enumerate(guide) if m[::2] == (self.queue[-1], None))
+        last = self.queue[-1]
+        served = next(at for at, m in enumerate(guide) if m.container == last and not m.target)
         advice = {move.container: move.target for move in reversed(guide[:served]) if move.target}
         try:
             return self._repair((), guide, advice)
@@ -87,9 +106,11 @@ class Mender:
 
     def _overrun(self, night: Sequence[Move]) -> int:
         """How many of these moves would end after the night."""
-        steps = replay(with_only_due(self.block, None), night, self.settings).steps
         limit = milliseconds(60 * self.settings.housekeeping)
-        return sum(milliseconds(step.end_seconds) > limit for step in steps)
+        return sum(milliseconds(step.end_seconds) > limit for step in self._time_night(night).steps)
+
+    def _time_night(self, night: Sequence[Move]) -> Plan:
+        return replay(with_only_due(self.block, None), night, self.settings)
 
     def _search(self, block: Block, moves: list[Move], budget: Budget) -> list[Move]:
         targets = {move.target for move in moves if move.target}

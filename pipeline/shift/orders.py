@@ -46,7 +46,7 @@ def with_first(block: Block, queue: Sequence[str]) -> Block:
 def with_booking(block: Block, name: str, priority: int) -> Block:
     """The block with one more container due. After the plan's end, it stays for now."""
     later = block.bookings.later
-    ends_at = min((later[unit.name] for unit in block if unit.name in later), default=None)
+    ends_at = min(later.values(), default=None)
     block = with_priorities(block, {name: priority})
     if ends_at is None or priority < ends_at:
         return block

@@ -17,7 +17,7 @@ from pipeline.yard.replay import replay
 from pipeline.yard.settings import Settings
 
 # For the whole block, however many bays it has: someone is waiting for the answer.
-DEFAULT_SECONDS = 1.5
+DEFAULT_SECONDS = 1.0
 # The part of the search's limit that the lower bound gets besides.
 _BOUND_SHARE = 0.15
 # The packages of kernels that a replan uses.

@@ -139,14 +139,14 @@ class Shift:
         if isinstance(then, str) or not isinstance(then, Iterable):
             raise InputError(f"`then` must be a list of containers' names, not {then!r}")
         known = {unit.name for unit in self.block}
-        queue: list[str] = []
+        queue: dict[str, None] = {}
         for given in (*first, *then):
             is_known = isinstance(given, str) and given in known
             name = given if is_known else self._now.find(given)[1].name
             if name in queue:
                 raise InputError(f"the truck for {name} is named twice")
-            queue.append(name)
-        return queue
+            queue[name] = None
+        return list(queue)
 
     def _outlook(self, block: Block, queue: Sequence[str]) -> "Outlook":
         import numpy as np

@@ -43,10 +43,11 @@ class Situation:
     warnings: tuple[str, ...] = ()
 
     def after_steps(self, steps: Sequence[Step], settings: Settings) -> Self:
+        gone = {step.container for step in steps if not step.target}
         return replace(
             self,
-            block=block_after(self.block, steps, settings),
-            left=self.left | {step.container for step in steps if not step.target},
+            block=_unbooked(block_after(self.block, steps, settings), gone),
+            left=self.left | gone,
             relocated=self.relocated | {step.container for step in steps if step.target},
             last_moved=steps[-1].container if steps else self.last_moved,
         )
@@ -87,7 +88,7 @@ class Situation:
 
     def with_delivery(self, unit: Container, stack: Stack, tier: int | None = None) -> Self:
         """A container added where it is told, with no check."""
-        block = with_priorities(self.block, {unit.name: None})
+        block = self.block
         # A snapshot with no such unit gave no cause for the rule, which is not to say it is off.
         if (unit.oog or unit.empty) and not any(other.oog or other.empty for other in block):
             block = replace(block, rules=replace(block.rules, above=True))
@@ -107,7 +108,7 @@ class Situation:
             case "moved":
                 return self._moved(event, name)
             case "collected":
-                block = self._lifted(name, "collected", from_below=False)
+                block = _unbooked(self._lifted(name, "collected", from_below=False), {name})
                 return replace(self._unqueued(name), block=block, left=self.left | {name})
             case "delivered":
                 return self._delivered(event)
@@ -207,6 +208,11 @@ class Situation:
         if event.row is None:
             return f"bay {spelling.bay.label(event.bay)}"
         return spelling.stack(event.bay, event.row)
+
+
+def _unbooked(block: Block, gone: set[str]) -> Block:
+    early = gone.intersection(block.bookings.later)
+    return with_priorities(block, dict.fromkeys(early)) if early else block
 
 
 def _inserted(block: Block, unit: Container, stack: Stack, tier: int | None) -> Block:

@@ -80,11 +80,11 @@ def test_headings_that_would_lose_something_are_refused(tmp_path, text, cause):
 
 
 def test_options_say_the_same():
-    assert EVENTS == [
+    assert [
         option_event("no-show", BLOCK, "a"),
         option_event("delivered", BLOCK, "n,length=40,reefer,due-with=b", "4,C,1"),
         option_event("close", BLOCK, place="B04B1"),
-    ]
+    ] == EVENTS
     assert option_event("close", BLOCK, place="4") == Event("close", bay=4)
 
 

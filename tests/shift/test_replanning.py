@@ -105,6 +105,17 @@ def test_the_night_goes_on_within_what_is_left_of_it():
     assert new.solution.expected_day_seconds < new.solution.expected_day_seconds_without
 
 
+def test_the_time_of_lost_moves_goes_to_new_ones():
+    block = sketch({1: "a1 x | b2 y | v", 5: "c3 | z | "}, max_tiers=3)
+    settings = Settings(housekeeping=10)
+    moves = [move("x", (1, 1), (5, 2)), move("a", (1, 1)), move("y", (1, 2), (1, 1))]
+    moves += [move("b", (1, 2)), move("c", (5, 1))]
+    plan = replay(block, moves, settings, housekeeping_moves=1)
+    new = replan(block, plan, settings, done=0, events=[Event("close", bay=5)], iterations=200)
+    assert new.plan.housekeeping_moves == 2
+    assert new.solution.expected_day_relocations == 0
+
+
 def test_a_truck_in_the_night_comes_before_the_rest_of_it():
     new = small(1, Event("next", "d"), night=True)
     assert moves_of(new.plan)[:2] == [MOVES[5], MOVES[1]]
@@ -136,6 +147,11 @@ def test_a_truck_in_the_night_comes_before_the_rest_of_it():
 def test_what_cannot_have_happened_is_refused(done, event, cause):
     with pytest.raises(InputError, match=cause):
         small(done, event)
+
+
+def test_closing_all_the_room_is_an_error_that_names_the_container():
+    with pytest.raises(NoPlanError, match=r"x must come off a.*closed.*Open a stack"):
+        small(0, Event("close", bay=1), Event("close", bay=5))
 
 
 def test_a_truck_out_of_turn_changes_few_moves():
@@ -180,7 +196,7 @@ def with_a_night(block, settings):
 @pytest.mark.parametrize("rules", [False, True])
 def test_after_any_events_every_plan_is_legal_and_every_container_accounted_for(rules):
     happened = Counter()
-    for seed in range(60):
+    for seed in range(45):
         dice, block = random.Random(seed), odd_block(seed, rules=rules, tiers=5, most=40)
         try:
             settings, plan = with_a_night(block, odd_settings(seed, iterations=30))

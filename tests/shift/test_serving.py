@@ -1,5 +1,6 @@
 """`Shift`, truck by truck."""
 
+import pickle
 import random
 from dataclasses import replace
 
@@ -148,4 +149,4 @@ def test_a_refused_call_leaves_the_shift_as_it_was_and_a_seed_repeats_it():
     ]:
         with pytest.raises((InputError, NoPlanError), match=cause):
             call()
-    assert serve_all(disturbed, order) == serve_all(calm, order)
+    assert serve_all(disturbed, order) == serve_all(pickle.loads(pickle.dumps(calm)), order)

@@ -43,7 +43,8 @@ class Forecast:
         return moments
 
     def _come_by(self, since_slot: Array) -> Array:
-        return np.interp(since_slot, _EDGES, self._come_by_edge)
+        chance: Array = np.interp(since_slot, _EDGES, self._come_by_edge)
+        return chance
 
     def _clock(self, came: Sequence[int]) -> tuple[Array, Array]:
         """Times that it may be now, and the chance of each."""

@@ -84,7 +84,7 @@ class Outlook:
     def blocking_chance(self, pile: Sequence[Container]) -> float:
         """The chance that the top container must be moved for one below it."""
         turns = self._days.turns[[self._numbers[unit.name] for unit in pile]]
-        return int(np.count_nonzero(turns.min(axis=0) < turns[-1])) / turns.shape[1]
+        return int(np.count_nonzero(turns.min(axis=0) < turns[-1])) / len(turns[-1])
 
     def carry(self, name: str, bay: int) -> None:
         """Note a container's new bay, on which the gantry costs of the others depend."""
