@@ -60,10 +60,10 @@ def write(folder: Path, form: str, containers: int) -> None:
 
 
 def measure(folder: Path) -> tuple[int, float, float]:
-    """The containers read, the seconds taken, and this process's peak megabytes."""
-    start = time.perf_counter()
+    """The containers read, the CPU seconds taken, and this process's peak megabytes."""
+    start = time.process_time()
     night = read_night([folder])
-    seconds = time.perf_counter() - start
+    seconds = time.process_time() - start
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     megabytes = peak / (2**20 if sys.platform == "darwin" else 2**10)
     return sum(read.block.containers for read in night.blocks), seconds, megabytes
@@ -73,7 +73,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--containers", type=int, default=500_000)
     full = parser.parse_args().containers
-    print(f"{'form':24} {'containers':>10} {'seconds':>8} {'µs each':>8} {'peak MB':>8}")
+    print(f"{'form':24} {'containers':>10} {'CPU s':>8} {'µs each':>8} {'peak MB':>8}")
     # A process for each step, so that a peak of memory belongs to that step alone.
     with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
         for form, containers in product(FORMS, (full // 10, full)):

@@ -71,7 +71,7 @@ def _geometry(block: Block) -> str:
 
 def _low(block: Block) -> dict[int, list[str]]:
     """The stacks of each tier limit, and a whole row as that."""
-    bays, low = defaultdict(list), defaultdict(list)
+    bays, low = defaultdict(list), defaultdict[int, list[str]](list)
     for (bay, row), tiers in block.rules.tier_limits.items():
         bays[tiers, row].append(bay)
     for (tiers, row), own in sorted(bays.items()):

@@ -80,6 +80,10 @@ def _collector_paused() -> Iterator[None]:
     try:
         yield
     finally:
+        if was_enabled and not gc.get_freeze_count():
+            # This counts them all as old, which spares the next collections a walk over them.
+            gc.freeze()
+            gc.unfreeze()
         if was_enabled:
             gc.enable()
 

@@ -38,10 +38,14 @@ def odd_and_even(piles: Piles) -> Evidence:
     """Whether 20s stand in odd bays and longer units in even ones, with no overlap."""
     sized, misfits = set(), []
     for stack, pile in piles.items():
-        if lengths := {unit.length for unit in pile if unit.length is not None}:
-            sized.add(stack)
-            if not all(fits_numbering(stack.bay, length) for length in lengths):
-                misfits.append(stack)
+        before = None
+        for unit in pile:
+            # Nearly every stack is of one length, which is then looked at only once.
+            if unit.length != before and (before := unit.length):
+                sized.add(stack)
+                if not fits_numbering(stack.bay, before):
+                    misfits.append(stack)
+                    break
     overlaps = overlapping(piles, 1)
     return Evidence(len(sized.difference(misfits, *overlaps)), misfits, overlaps)
 
@@ -61,8 +65,4 @@ def even_neighbours(piles: Piles, bays: Collection[int]) -> bool:
 
 def overlapping(stacks: Collection[Stack], step: int) -> list[tuple[Stack, Stack]]:
     """The pairs that stand in one row, `step` bay numbers apart."""
-    return [
-        (Stack(bay, row), Stack(bay + step, row))
-        for bay, row in stacks
-        if (bay + step, row) in stacks
-    ]
+    return [(at, Stack(at.bay + step, at.row)) for at in stacks if (at[0] + step, at[1]) in stacks]

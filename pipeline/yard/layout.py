@@ -1,8 +1,9 @@
 """Builds a block: the site's own word where it gives one, and inference for the rest."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
+from operator import attrgetter
 
 from pipeline.yard.block import Block, Container, Rules, Stack
 from pipeline.yard.errors import InputError, require_number
@@ -52,7 +53,7 @@ def make_block(
 ) -> Block:
     """Build a block from its stacks, each keyed by (bay, row) and listed bottom first."""
     layout = layout or Layout()
-    given = {Stack(*stack): tuple(pile) for stack, pile in stacks.items()}
+    given = dict(zip(map(Stack._make, stacks), map(tuple, stacks.values()), strict=True))
     _check_stacks(name, given)
     piles = {stack: given[stack] for stack in sorted(given) if given[stack]}
     bays = tuple(sorted({stack.bay for stack in given} | set(layout.bays)))
@@ -73,36 +74,42 @@ def make_block(
 
 
 def _check_stacks(name: str, piles: Piles) -> None:
-    seen = set()
-    for stack, pile in piles.items():
-        require_number(f"block {name}: a bay", stack.bay, 0, MAX_BAY_NUMBER, whole=True)
-        require_number(f"block {name}: a row", stack.row, 1, MAX_ROWS, whole=True)
-        require_number(f"block {name}: a stack's height", len(pile), 0, MAX_TIERS)
-        for container in pile:
-            if container.name in seen:
-                raise InputError(f"block {name}: container {container.name} stands in two slots")
-            seen.add(container.name)
+    for bay in {stack.bay for stack in piles}:
+        require_number(f"block {name}: a bay", bay, 0, MAX_BAY_NUMBER, whole=True)
+    for row in {stack.row for stack in piles}:
+        require_number(f"block {name}: a row", row, 1, MAX_ROWS, whole=True)
+    tallest = max(map(len, piles.values()), default=0)
+    require_number(f"block {name}: a stack's height", tallest, 0, MAX_TIERS)
+    names = [container.name for pile in piles.values() for container in pile]
+    if len(set(names)) < len(names):
+        ((twice, _),) = Counter(names).most_common(1)
+        raise InputError(f"block {name}: container {twice} stands in two slots")
 
 
 def _infer_rules(piles: Piles, bays: tuple[int, ...], rows: int, layout: Layout) -> Rules:
-    placed = [(stack.bay, container) for stack, pile in piles.items() for container in pile]
+    placed: dict[int, list[Container]] = defaultdict(list)
+    for stack, pile in piles.items():
+        placed[stack.bay] += pile
+    held = {bay: {unit.length for unit in units} for bay, units in placed.items()}
     ground = odd_and_even(piles).holds if layout.ground is None else layout.ground
-    reefer_bays = {bay for bay, container in placed if container.reefer}
-    hazardous_bays = {bay for bay, container in placed if container.hazardous}
+    reefer_bays, hazardous_bays, oog_bays, empty_bays = (
+        {bay for bay, units in placed.items() if any(map(attrgetter(flag), units))}
+        for flag in ("reefer", "hazardous", "oog", "empty")
+    )
     # Rows beyond the site's own count keep what stands in them but take nothing more.
     beyond = range((layout.rows or rows) + 1, rows + 1)
     closed = {*layout.closed, *((bay, row) for bay in bays for row in beyond)}
-    lengths = _bay_lengths(placed, bays, layout, ground) if layout.length else None
+    lengths = _bay_lengths(held, bays, layout, ground) if layout.length else None
     return Rules(
         closed=frozenset(Stack(*stack) for stack in closed),
         bay_lengths=lengths,
-        unsized_bays=_unsized_bays(piles, bays, lengths),
+        unsized_bays=_unsized_bays(held, bays, lengths),
         ground=ground,
         even_neighbours=ground and even_neighbours(piles, bays),
         tier_limits={Stack(*stack): tiers for stack, tiers in sorted(layout.tier_limits.items())},
         reefer_bays=_zone(reefer_bays, layout.reefer_bays) if layout.zones else None,
         hazardous_bays=_zone(hazardous_bays, layout.hazardous_bays) if layout.zones else None,
-        above=layout.above and any(container.oog or container.empty for _, container in placed),
+        above=layout.above and bool(oog_bays or empty_bays),
     )
 
 
@@ -111,13 +118,11 @@ def _zone(inferred: set[int], given: Collection[int] | None) -> frozenset[int] |
 
 
 def _bay_lengths(
-    placed: list[tuple[int, Container]], bays: tuple[int, ...], layout: Layout, ground: bool
+    found: Mapping[int, set[int | None]], bays: tuple[int, ...], layout: Layout, ground: bool
 ) -> dict[int, frozenset[int]] | None:
     held: dict[int, set[int]] = defaultdict(set)
-    for bay, container in placed:
-        lengths = held[bay]
-        if container.length is not None:
-            lengths.add(container.length)
+    for bay, seen in found.items():
+        held[bay] = {length for length in seen if length is not None}
     known = set[int]().union(*held.values())
     if not known:
         return None
@@ -136,10 +141,12 @@ def _bay_lengths(
 
 
 def _unsized_bays(
-    piles: Piles, bays: tuple[int, ...], lengths: Mapping[int, frozenset[int]] | None
+    held: Mapping[int, set[int | None]],
+    bays: tuple[int, ...],
+    lengths: Mapping[int, frozenset[int]] | None,
 ) -> frozenset[int] | None:
     """A unit of unknown length is safe in a bay like the one where it stands, and in no other."""
-    own = {stack.bay for stack, pile in piles.items() for unit in pile if unit.length is None}
+    own = {bay for bay, seen in held.items() if None in seen}
     if not own or lengths is None:
         return None
     alike = {lengths[bay] for bay in own} - {frozenset()}

@@ -1,6 +1,5 @@
 """Makes one block of its parts, where imports and exports, say, come in a file each."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import combinations
@@ -36,9 +35,10 @@ def whole(parts: Sequence[Part], side_by_side: bool) -> Draft:
 def _joined(parts: Sequence[Part], side_by_side: bool) -> Draft:
     _require_alike(parts)
     drafts, clock = _in_one_order(parts)
-    piles: Piles = defaultdict(dict)
+    piles: Piles = {}
     for part, draft in zip(parts, drafts, strict=True):
         for stack, pile in draft.stacks.items():
+            piles.setdefault(stack, {})
             tiers = part.tiers.get(stack) or range(1, len(pile) + 1)
             for tier, unit in zip(tiers, pile, strict=True):
                 if (other := piles[stack].setdefault(tier, unit)) is not unit:
@@ -49,11 +49,11 @@ def _joined(parts: Sequence[Part], side_by_side: bool) -> Draft:
         raise InputError("\n".join(messages))
     if not side_by_side and not any(part.floating for part in parts):
         raise _Apart(", and nothing shows that they are one yard: put them in one folder if so")
-    stacks = {stack: [] for draft in drafts for stack in draft.stacks} | {
-        stack: [pile[tier] for tier in sorted(pile)] for stack, pile in piles.items()
-    }
+    stacks = {stack: [pile[tier] for tier in sorted(pile)] for stack, pile in piles.items()}
     limits = {stack: tiers for draft in drafts for stack, tiers in draft.tier_limits.items()}
-    return replace(drafts[0], stacks=stacks, clock=clock, tier_limits=limits)
+    # One file's list of slots closes nothing in which another file has a unit.
+    closed = {stack for draft in drafts for stack in draft.closed}.difference(stacks)
+    return replace(drafts[0], stacks=stacks, clock=clock, tier_limits=limits, closed=closed)
 
 
 def _require_alike(parts: Sequence[Part]) -> None:

@@ -22,7 +22,6 @@ from pipeline.reading.units.vocabulary import Vocabulary
 _BATCH = 500
 # An unused column is kept while it has few distinct cells, as codes and flags have.
 _MAX_SPARE_COLUMNS, _MAX_SPARE_VALUES = 100, 1_000
-_UNIQUE = ("container", "position", "priority")
 
 
 @dataclass
@@ -150,30 +149,45 @@ def _gather(header: Header, vocabulary: Vocabulary, reading: Reading) -> Table:
     table.columns = dict(header.columns)
     _describe(table)
     unused = (i for i in range(len(header.headings)) if i not in header.columns.values())
-    known: dict[int, dict[str, str]] = {i: {} for i in islice(unused, _MAX_SPARE_COLUMNS)}
+    known = {i: _Tidied() for i in islice(unused, _MAX_SPARE_COLUMNS)}
     table.spare = {column: [] for column in known}
-    seen: dict[str, str] = {}
+    repeated = {name: _Tidied() for name in header.columns}
     body = Body(header, vocabulary, reading, table.broken).rows()
     while batch := list(islice(body, _BATCH)):
         lines, rows = zip(*batch, strict=True)
         table.lines += lines
         limits.require_within(table.source, len(table), limits.MAX_CONTAINERS, "containers")
         for name, column in header.columns.items():
+            if len(repeated[name]) <= _MAX_SPARE_VALUES:
+                table.cells[name] += map(repeated[name].__getitem__, map(itemgetter(column), rows))
+                if repeated[name].longest <= limits.MAX_NAME_CHARACTERS:
+                    continue
             texts = clean_all(list(map(itemgetter(column), rows)))
             if len(longest := max(texts, key=len)) > limits.MAX_NAME_CHARACTERS:
                 where = locate(table.source, lines[texts.index(longest)], entry=table.entry)
                 limit = limits.MAX_NAME_CHARACTERS
                 limits.require_within(where, len(longest), limit, "characters in a cell")
-            # Equal cells share one string, which is most of the memory saved on a large file.
-            table.cells[name] += texts if name in _UNIQUE else map(seen.setdefault, texts, texts)
+            table.cells[name] += texts
         for column in list(table.spare):
-            texts, tidy = list(map(itemgetter(column), rows)), known[column]
-            tidy.update((text, clean(text)[:200]) for text in set(texts).difference(tidy))
-            table.spare[column] += map(tidy.__getitem__, texts)
-            if len(tidy) > _MAX_SPARE_VALUES:
+            table.spare[column] += map(known[column].__getitem__, map(itemgetter(column), rows))
+            if (
+                len(known[column]) > _MAX_SPARE_VALUES
+                or known[column].longest > limits.MAX_NAME_CHARACTERS
+            ):
                 del table.spare[column]
     table.spare_values = {column: _values(known[column].values()) for column in table.spare}
     return table
+
+
+class _Tidied(dict[str, str]):
+    """A column's cells as written, and tidied. Equal cells share one string, to save memory."""
+
+    longest = 0
+
+    def __missing__(self, text: str) -> str:
+        self[text] = tidy = clean(text)
+        self.longest = max(self.longest, len(tidy))
+        return tidy
 
 
 def _values(cells: Iterable[str]) -> set[str]:

@@ -2,10 +2,10 @@
 
 import json
 import re
-import sys
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from itertools import compress
+from sys import intern
 
 from pipeline.files.faults import shown
 from pipeline.reading.units import position_patterns as patterns
@@ -38,14 +38,18 @@ class Places:
 
     def add(self, found: re.Match[str] | None, named_block: str) -> None:
         """Append a position that has been split, or None for one that could not be."""
-        parts = found.groupdict() if found else dict.fromkeys(SLOT_FIELDS, "")
-        block = sys.intern(parts.get("block", "").strip() or named_block)
-        self.blocks.append(block if found else None)
-        self.bays.append(sys.intern(parts["bay"].strip()))
-        self.rows.append(sys.intern(parts["row"].strip()))
-        self.tiers.append(sys.intern(parts["tier"].strip()))
-        if found and block not in self.templates:
-            self.templates[block] = patterns.template_of(found)
+        if found is None:
+            block, bay, row, tier = None, "", "", ""
+        else:
+            bay, row, tier = found.group("bay", "row", "tier")
+            written = found["block"] if "block" in found.re.groupindex else ""
+            block = intern(written.strip() or named_block)
+            if block not in self.templates:
+                self.templates[block] = patterns.template_of(found)
+        self.blocks.append(block)
+        self.bays.append(intern(bay.strip()))
+        self.rows.append(intern(row.strip()))
+        self.tiers.append(intern(tier.strip()))
 
     def put(self, index: int, place: Place) -> None:
         self.blocks[index], self.bays[index], self.rows[index], self.tiers[index] = place

@@ -63,6 +63,8 @@ def _by_state(table: Table, own_words: OwnWords) -> set[int]:
     is_sure = is_word(_TRANSIT_STATE, heading) or any_word(here, values)
     away = states.HAS_LEFT + f"|{states.IS_ELSEWHERE}" * is_sure
     rows, absent = defaultdict(list), set[int]()
+    if own_words.get("not_in_yard") is None and all(is_word(here, value) for value in values):
+        return absent
     for index, value in enumerate(cells):
         rows[value].append(index)
     for value in sorted(values):
@@ -114,7 +116,7 @@ def find_free_slots(table: Table, places: Places) -> Slots:
     table.adopt("slot_status", _holds_slot_states)
     words = f"{states.FREE_SLOT}|{states.BLOCKED_SLOT}"
     # A container's number has a digit, and looking no further keeps a large file quick.
-    wordy = {name for name in names if not name[-1:].isdigit() or not name.strip("0")}
+    wordy = {name for name in names if not "0" <= name[-1:] <= "9" or name[0] == "0"}
     nameless = {name for name in wordy if is_blank(name) or is_word(f"{words}|0{{2,}}|", name)}
     # One dash among the names may well be a name.
     nameless -= {name for name in nameless if name and not plain(name) and names.count(name) == 1}

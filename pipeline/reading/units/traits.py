@@ -35,6 +35,7 @@ class TraitReader:
         blame: Callable[[int, object], None],
     ) -> None:
         self.table, self.own_words, self.stands, self.blame = table, own_words, stands, blame
+        self._values: dict[str, set[str]] = {}
 
     def read(self) -> Traits:
         table = self.table
@@ -56,9 +57,14 @@ class TraitReader:
         clues.warn_of_unused(table, traits.reefer, traits.hazardous)
         return traits
 
+    def _distinct(self, name: str) -> set[str]:
+        if name not in self._values:
+            self._values[name] = set(self.table.cells.get(name, ()))
+        return self._values[name]
+
     def _read(self, name: str, read: Callable[[str], Value], otherwise: Value) -> list[Value]:
         cells, known, bad = self.table.cells[name], dict[str, Value](), dict[str, str]()
-        for text in set(cells):
+        for text in self._distinct(name):
             try:
                 known[text] = read(text)
             except BadValue as error:
@@ -66,21 +72,25 @@ class TraitReader:
         for index, text in enumerate(cells if bad else ()):
             if text in bad:
                 self.blame(index, bad[text])
+        if len(meanings := set(known.values())) == 1:
+            return list(meanings) * len(cells)
         return list(map(known.__getitem__, cells))
 
     def _any(self, readers: dict[str, Callable[[str], bool]]) -> list[bool]:
         present = (name for name in readers if name in self.table.cells)
         found = [self._read(name, readers[name], False) for name in present]
+        found = [marks for marks in found if True in marks]
         if not found:
             return [False] * len(self.table)
         return found[0] if len(found) == 1 else list(map(any, zip(*found, strict=True)))
 
     def _standing(self, marks: Sequence[object]) -> list[int]:
-        return [index for index in compress(range(len(marks)), marks) if self.stands[index]]
+        marked = compress(range(len(marks)), marks) if any(marks) else ()
+        return [index for index in marked if self.stands[index]]
 
     def _lengths(self) -> list[int | None]:
         table = self.table
-        given = {text for text in set(table.column("length")) if not is_blank(text)}
+        given = {text for text in self._distinct("length") if not is_blank(text)}
         in_teu = given and given <= {"1", "2", "2.25", "2,25", "1.0", "2.0"}
         if in_teu:
             table.reading.note(f"the sizes under {table.heading('length')} are read as TEU")
@@ -140,7 +150,7 @@ class TraitReader:
         names = [name for name in ("length", *self.types) if name in table.cells]
         typed = self._any(dict.fromkeys(names, sizes.is_reefer_type))
         power = table.column("reefer")
-        denied = {text for text in set(power) if not is_blank(text)}
+        denied = {text for text in self._distinct("reefer") if not is_blank(text)}
         if "set_point" in table.cells:
             rows = [i for i in self._with_set_points(typed, power) if not powered[i]]
             why = f"it has a set point under {table.heading('set_point')}, so it is taken as a"
@@ -149,7 +159,9 @@ class TraitReader:
                 powered[index] = True
             table.reading.note(f"a set point under {table.heading('set_point')} means power")
         # In a column of nothing but yeses and blanks, a blank is how the file says no.
-        if denied and all(powered[i] for i, text in enumerate(power) if text in denied):
+        if True not in typed or (
+            denied and all(powered[i] for i, text in enumerate(power) if text in denied)
+        ):
             return powered
         doubtful = [
             i for i in self._standing(typed) if not (powered[i] or empty[i] or power[i] in denied)

@@ -175,6 +175,8 @@ def plan_vocabulary() -> Vocabulary:
 def _forms(heading: str) -> list[str]:
     """A heading, and each half of one that is written in two scripts."""
     text = plain(heading)
+    if any(map(str.isdigit, text)):
+        return []
     halves = re.fullmatch(r"([a-z]{3,})([\u3040-\u9fff]+)|([\u3040-\u9fff]+)([a-z]{3,})", text)
     return [text, *filter(None, halves.groups())] if halves else [text]
 

@@ -75,7 +75,7 @@ def read_order(table: Table, dialect: Dialect, *, is_work_list: bool = False) ->
 def _is_an_order(table: Table, has_times: bool) -> bool:
     """Priority may be a class of service, such as High or P1."""
     cells, words = table.cells["priority"], []
-    for text in dict.fromkeys(cells):
+    for text in cells:
         if not is_blank(text):
             if text.lstrip("'+-")[:1].isdigit() or moment(text) or re.search(r"\d{3}", text):
                 return True
@@ -83,7 +83,7 @@ def _is_an_order(table: Table, has_times: bool) -> bool:
     about = f"{table.heading('priority')} holds words such as {shown(words[0])}, which are no order"
     if has_times:
         table.reading.note(f"{about}, so the departure is used")
-    elif words[1:] and not any(is_word(_NOT_YET, word) for word in words):
+    elif len(set(words)) > 1 and not any(is_word(_NOT_YET, word) for word in words):
         raise InputError(
             f"{table.locate(cells.index(words[0]))}: {about}: name the column of the sequence or "
             "the time as `priority` or `departure` under [columns] in the config, or give --order"
@@ -152,7 +152,7 @@ def _ordered(column: _Column, table: Table, dialect: Dialect) -> Order:
     read: dict[str, Priority] = dict(ranks)
     for text in _without(column.written, ranks) if len(ranks) < len(column.written) else ():
         read[text] = BadValue(f"the order {shown(text)} is not {expected}")
-    clock = times and _clock(times, ranks, times.seconds, times.rival)
+    clock = times and _clock(times, ranks)
     return Order(list(map(read.get, column.cells)), clock)
 
 
@@ -160,7 +160,10 @@ def _by_sequence(
     table: Table, column: _Column, dialect: Dialect, is_work_list: bool, has_times: bool
 ) -> Order:
     order, numbers = _ordered(column, table, dialect), column.numbers
-    steps = {i: numbers[text] for i, text in enumerate(column.cells) if text in numbers}
+    steps = {}
+    # Only where some step repeats can there be queues.
+    if len(column.cells) - column.cells.count("") > len(set(numbers.values())):
+        steps = {i: numbers[text] for i, text in enumerate(column.cells) if text in numbers}
     names = queues.find_queues(table, steps, is_work_list=is_work_list, has_times=has_times)
     if has_times and not is_work_list:
         day, hour = table.column("departure"), table.column("departure_time")
@@ -201,7 +204,7 @@ def _beside(order: Order, cells: list[str], times: Departures) -> Clock:
         ),
         reverse=True,
     )
-    rival = times.rival and {p: times.rival[text] for _, text, p in due}
+    rival = {p: times.rival[text] for _, text, p in due} if times.rival else None
     seconds = {p: seconds for seconds, _, p in due}
     return Clock(seconds, False, times.date_parts, times.offset, rival)
 
@@ -246,21 +249,19 @@ def _through_queues(
     return order._replace(clock=clock)
 
 
-def _clock(
-    times: Departures,
-    ranks: Mapping[str, int],
-    seconds: Mapping[str, float],
-    rival: Mapping[str, float] | None,
-) -> Clock:
-    by_priority = {ranks[text]: due for text, due in seconds.items()}
-    other = {ranks[text]: due for text, due in rival.items() if text in ranks} if rival else None
-    return Clock(by_priority, True, times.date_parts, times.offset, other)
+def _clock(times: Departures, ranks: Mapping[str, int]) -> Clock:
+    seconds = {ranks[text]: due for text, due in times.seconds.items()}
+    rival = {ranks[text]: due for text, due in (times.rival or {}).items() if text in ranks}
+    return Clock(seconds, True, times.date_parts, times.offset, rival or None)
 
 
 def _kept_or_ranked(numbers: Mapping[str, Number]) -> dict[str, int]:
     """Whole numbers as they are, so that a planner knows them again. Anything else by rank."""
-    if all(0 <= number <= _LARGEST_KEPT and number == int(number) for number in numbers.values()):
-        return {text: int(number) for text, number in numbers.items()}
+    whole = dict(zip(numbers, map(int, numbers.values()), strict=True))
+    if whole == numbers and (
+        not whole or 0 <= min(whole.values()) <= max(whole.values()) <= _LARGEST_KEPT
+    ):
+        return whole
     return _ranked(numbers)
 
 

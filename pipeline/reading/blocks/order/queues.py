@@ -36,9 +36,9 @@ def find_queues(table: Table, steps: Steps, *, is_work_list: bool, has_times: bo
         return []
     # With no column for them, the queues still show as runs of 1, 2, 3 down the list.
     queues, run = [""] * len(table), 0
-    for before, index in pairwise([None, *steps]):
-        run += before is not None and steps[index] <= steps[before]
-        queues[index] = f"run {run + 1}"
+    for before, index in pairwise([min(steps), *steps]):
+        run += steps[index] <= steps[before]
+        queues[index] = f"run {run}"
     return queues if _each_counts_up(queues, steps) else []
 
 

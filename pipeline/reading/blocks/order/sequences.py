@@ -21,9 +21,13 @@ _LEAST_DATE = 30_000
 
 
 def read_numbers(table: Table, written: Collection[str]) -> dict[str, Number]:
+    if all(map(str.isdecimal, written)) and max(map(len, written), default=0) < 40:
+        return dict(zip(written, map(int, written), strict=True))
     numbers: dict[str, Number] = {}
     grouped = {}
     for text in written:
+        if ":" in text:
+            continue
         if text.isdecimal() and len(text) < 40:
             numbers[text] = int(text)
             continue
@@ -48,7 +52,7 @@ def read_numbers(table: Table, written: Collection[str]) -> dict[str, Number]:
 def placeholders(numbers: Mapping[str, Number], counts: Counter[str], heading: str) -> list[str]:
     """The texts that mean "not planned". Raises BadColumn where a zero could be either."""
     found = [text for text in numbers if len(text) >= 8 and _is_no_date(text)]
-    values = sorted({number for text, number in numbers.items() if text not in found})
+    values = sorted(set(numbers.values()).difference(map(numbers.__getitem__, found)))
     odd = set()
     while values and values[-1] in _CEILINGS and values[-1] > 3 * max(values[-2:-1], default=0):
         odd.add(values.pop())
@@ -57,8 +61,10 @@ def placeholders(numbers: Mapping[str, Number], counts: Counter[str], heading: s
     if values[1:] and values[0] in (0, 1) and values[1] > _LEAST_DATE:
         odd.add(values.pop(0))
     found += [text for text, number in numbers.items() if number in odd] if odd else []
-    for value in {0, 99}.intersection(values[:1] + values[-1:]):
+    for value in [v for v in values[:1] if v == 0] + [v for v in values[-1:] if v == 99]:
         texts = [text for text, number in numbers.items() if number == value]
+        if counts[texts[0]] == 1 == len(texts):
+            continue
         others = [counts[text] for text in numbers if text not in texts and text not in found]
         stands_apart = value == 0 or max(values[-2:-1], default=0) < 50
         if stands_apart and _is_outsize(texts, counts, max(others, default=0), heading):
