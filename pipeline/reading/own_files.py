@@ -14,7 +14,7 @@ _PLAN_FIELDS = {"seq", "container", "action", "from_bay", "to_bay"}
 def own_kind(source: str, content: Text | bytes) -> str | None:
     """What a file that is no snapshot is, if yardplan wrote it."""
     if isinstance(content, Text):
-        start = "".join(line for line, _ in zip(content.lines(), range(12), strict=False))
+        start = "".join(content.head().splitlines(keepends=True)[:12])
         if "yardplan</title>" in start:
             return "a report"
         if start.lstrip().startswith("{") and '"crane_seconds"' in start:

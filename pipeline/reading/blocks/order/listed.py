@@ -10,6 +10,7 @@ from pipeline.files.names import is_container_number
 from pipeline.files.text import Text
 from pipeline.reading.config.file import Dialect
 from pipeline.reading.night import Reading
+from pipeline.reading.tables.formats import is_plain_text
 from pipeline.reading.tables.grid import Grid
 from pipeline.reading.units.columns import Table, read_grids, read_table
 from pipeline.reading.units.positions import Places, split_positions
@@ -21,6 +22,8 @@ from pipeline.yard.errors import InputError
 
 _SEPARATED = re.compile(r"""[\s,;|"'\[\]]+""")
 _NO_ORDER = "weight|gewicht|poids|peso|size|length|iso|type|teu|重量|尺寸"
+# A JSON list of numbers is such a row too, but a long file of one line cannot be read by lines.
+_SHORT_JSON = 60_000
 _NAMED_IN_FULL = 20
 
 
@@ -42,6 +45,8 @@ def read_listed(content: Text | bytes, dialect: Dialect, reading: Reading) -> Ta
 def _numbers_in_a_row(content: Text | bytes) -> Grid | None:
     """Container numbers that stand side by side, as when pasted into a mail."""
     if isinstance(content, bytes):
+        return None
+    if not is_plain_text(content) and len(content.head()) > _SHORT_JSON:
         return None
     rows, widest = [], 0
     for line, text in enumerate(content.lines(), 1):
