@@ -16,18 +16,18 @@ from pipeline.search.bound.tour import Tour, find_tour, make_tour
 from pipeline.search.shared.kernel import Array, kernel
 
 # Spans, and how many steps they must get to beat the next choice.
-_CHOICES = (255, 500), (127, 200), (63, 80), (31, 25)
+_CHOICES = (255, 250), (127, 100), (63, 40), (31, 12)
 _MOST_STEPS = 600
 # A step cannot be interrupted, and memory grows with the containers times the spans.
 _MOST_WORK_A_STEP = 150_000_000
 _MOST_CELLS = 500_000
 _MOST_MEMBERS = 8
 
-_FIRST_SHARE = 0.4
-_PACE = Pace(trip=0.1, fee=0.1, rent=0.008, order=0.03, clash=0.02)
+_FIRST_SHARE = 0.5
+_PACE = Pace(trip=0.3, fee=0.1, rent=0.005, order=0.03, clash=0.015)
 _LAST_PACE = 0.002
-# The ascent ends when this much of its course has gone by with no gain.
-_PATIENCE = 0.3
+# It ends when the bound has kept within this share of its best for this much of the course.
+_FLAT, _PATIENCE = 0.001, 0.2
 
 
 class Size(NamedTuple):
@@ -57,7 +57,9 @@ def choose_size(stock: Stock, work: float) -> Size | None:
     for most, steps in _CHOICES:
         spans = min(most, stock.turns)
         width = (spans // LANES + 1) * LANES
-        routing = riders * (150 + bays * (40 + 4 * rows) + width * (5 + bays * (1.5 + bays / 12)))
+        routing = riders * (
+            150 + 4 * width + bays * (60 + 6 * rows + 3 * bays + width * (0.8 + bays / 40))
+        )
         for members in range(min(_MOST_MEMBERS, max(2, int(equals.max()))), 1, -1):
             roads = spans + int((equals > members).sum())
             subsets = int((2 ** np.minimum(equals, members) - 1).sum())
@@ -79,18 +81,19 @@ def priced_bound(
     model = make_model(stock, figures, size.spans, size.members)
     climb, routes, tour = _start(model), make_routes(model), make_tour(model)
     most_steps = min(_MOST_STEPS, 40 * len(model.riders))
-    best, done, work, gained_at = 0, 0, size.work, 0.0
+    best, done, work, moved_at = 0, 0, size.work, 0.0
     while (left := allowance.left - reserve) > 1.5 * work and best < enough:
         progress = max(done / most_steps, 1 - left / granted)
-        if progress >= min(1, gained_at + _PATIENCE):
+        if progress >= min(1, moved_at + _PATIENCE):
             break
         steps = max(1, int(min(most_steps / 30, granted / 30 / work, SLICE / work)))
         found = model.grain * ascend(model, climb, routes, tour, _pace(model, progress), steps)
         allowance.spend(steps * size.work)
         # By the clock, the last slice says best what the next will take.
         done, work = done + steps, max(1.0, (left - allowance.left + reserve) / steps)
-        if found > best:
-            best, gained_at = found, progress
+        if abs(found - best) > _FLAT * best:
+            moved_at = progress
+        best = max(best, found)
     return best
 
 

@@ -16,6 +16,8 @@ _NEVER = 2**58
 _WHOLE = 64
 _WORK_A_CELL = 6
 _WORK_A_CALL = 20_000
+# With up to so many bays a tour takes less time than reading the block did, so none is cut short.
+_FEW_BAYS = 40
 
 
 class Shares(NamedTuple):
@@ -88,8 +90,11 @@ def _tour(stock: Stock, line: Line, figures: Figures, shares: Shares, allowance:
     line.costs[stock.first_bay] = 0
     work_a_turn = _WORK_A_CELL * len(line.costs) * min(4, len(line.calls) / stock.turns)
     done = 0
-    while done < stock.turns and (turns := int(min(SLICE, allowance.left) / work_a_turn)) > 0:
-        end = min(stock.turns, done + turns)
+    while done < stock.turns:
+        work = SLICE if len(line.costs) <= _FEW_BAYS else min(SLICE, allowance.left)
+        if work < work_a_turn:
+            break
+        end = min(stock.turns, done + int(work / work_a_turn))
         follow_line(stock, line, figures, shares, done, end)
         allowance.spend(_WORK_A_CALL + (end - done) * work_a_turn)
         done = end

@@ -27,17 +27,22 @@ class Routes(NamedTuple):
     rent_until: Array
     # For one rider at a time. By (stack, span): what clashes charge for arriving then.
     toll: Array
-    # By (bay, span): the cost of having got there by then with one relocation.
+    # By (bay, span): of arriving then by the first relocation, and of having done so by then.
+    # A last row is for any bay, by two relocations that ride for nothing.
+    direct: Array
     ready: Array
-    # By span: of arriving in one bay then, after a stop on the way and by any route.
+    # By bay: the least of `direct`, and whether `ready` is filled in.
+    least: Array
+    is_ready: Array
+    # By span: of arriving in one bay then, after a stop on the way.
     relayed: Array
-    arrival: Array
 
 
 def make_routes(model: Model) -> Routes:
     riders, bays, stacks = len(model.riders), len(model.trip_cost), len(model.piles)
-    shapes = [(riders, model.width), *[(riders, bays)] * 3, *[(stacks, model.width)] * 2]
-    shapes += (bays + 1, model.width), (model.width,), (model.width,)
+    shapes: list[tuple[int, ...]] = [(riders, model.width), *[(riders, bays)] * 3]
+    shapes += [(stacks, model.width)] * 2 + [(bays + 1, model.width)] * 2
+    shapes += (bays + 1,), (bays + 1,), (model.width,)
     return Routes(*(np.zeros(shape, np.int32) for shape in shapes))
 
 
@@ -57,7 +62,7 @@ def find_routes(model: Model, prices: Prices, clashes: Array, routes: Routes) ->
             routes.exits[rider, bay] = unmoved if bay == unit.bay else BARRED
             routes.perch[rider, bay] = -1
             if model.accepts[unit.kind, bay]:
-                _choose_perch(model, routes, rider, bay, _arrive(model, prices, routes, rider, bay))
+                _route_to(model, prices, routes, rider, bay)
         if unit.fee_road >= 0:
             routes.exits[rider, unit.bay] += prices.fee[unit.fee_road, unit.bay]
         _clear_tolls(clashes, routes, unit.as_upper + 0)
@@ -114,86 +119,100 @@ def _clear_tolls(clashes: Array, routes: Routes, at: int) -> None:
 
 @inline
 def _first_moves(model: Model, prices: Prices, routes: Routes, rider: int) -> None:
-    """Fill in `ready`. Its last row is for any bay, by two relocations with trips for free."""
-    unit, lift, bays = model.riders[rider], routes.lift[rider], len(model.trip_cost)
+    unit, bays = model.riders[rider], len(model.trip_cost)
     for bay in range(bays + 1):
-        ready, least = routes.ready[bay], BARRED
-        if bay == bays:
-            for span in range(unit.release + 1):
-                ready[span] = least = min(least, lift[span] + model.handling)
-        else:
-            barred = -BARRED if model.accepts[unit.kind, bay] else BARRED
-            for span in range(unit.release + 1):
-                cost = max(lift[span] + prices.trip[unit.bay, bay, span], barred)
-                ready[span] = least = min(least, cost)
-        for span in range(unit.release + 1, padded(unit.due + 1)):
-            ready[np.uint64(span)] = least
+        target, extra = (bay, 0) if bay < bays else (unit.bay + 0, model.handling)
+        least = small(BARRED)
+        if bay == bays or model.accepts[unit.kind, bay]:
+            for span in range(padded(unit.release + 1)):
+                cost = small(routes.lift[rider, span] + prices.trip[unit.bay, target, span] + extra)
+                routes.direct[bay, span] = cost
+                least = min(least, cost)
+        routes.least[bay], routes.is_ready[bay] = least, False
 
 
 @inline
-def _arrive(model: Model, prices: Prices, routes: Routes, rider: int, bay: int) -> int:
-    """Fill in `relayed` and `arrival` for a bay, and give the least of them."""
-    unit, lift, bays = model.riders[rider], routes.lift[rider], len(model.trip_cost)
-    relayed, width, least = routes.relayed, padded(unit.due + 1), small(BARRED)
-    for span in range(width):
-        relayed[span] = routes.ready[bays, span]
-    for stop in range(bays):
-        for span in range(width):
-            cost = small(routes.ready[stop, span] + prices.trip[stop, bay, span])
-            relayed[span] = min(relayed[span], cost)
-    last = small(min(unit.due, model.spans - 1))
-    for span in range(width):
-        relay = small(relayed[span] + model.handling) if small(span) <= last else small(BARRED)
-        cost = min(relay, small(lift[span] + prices.trip[unit.bay, bay, span]))
-        relayed[span], routes.arrival[span] = relay, cost
-        least = min(least, cost)
+def _route_to(model: Model, prices: Prices, routes: Routes, rider: int, bay: int) -> None:
+    """Try one relocation, and then more. The first's cost rules out most stops on the way."""
+    unit = model.riders[rider]
+    for is_relay in (False, True):
+        if is_relay:
+            least = _relay(model, prices, routes, rider, bay)
+            arrival, last, barred = routes.relayed, unit.due, -1
+        else:
+            # No relocation puts a container straight back where it stood.
+            least = routes.least[bay]
+            arrival, last, barred = routes.direct[bay], unit.release, unit.stack
+        if least < routes.exits[rider, bay]:
+            _choose_perch(model, routes, rider, bay, arrival, last, least, barred)
+
+
+@inline
+def _relay(model: Model, prices: Prices, routes: Routes, rider: int, bay: int) -> int:
+    """Fill in `relayed` as far as it could beat the best route to a bay, and give its least."""
+    unit, bays, relayed = model.riders[rider], len(model.trip_cost), routes.relayed
+    width, least, is_blank = padded(unit.due + 1), small(BARRED), True
+    last, handling = small(min(unit.due, model.spans - 1)), small(model.handling)
+    for stop in range(bays + 1):
+        if routes.least[stop] + handling < routes.exits[rider, bay]:
+            if not routes.is_ready[stop]:
+                _make_ready(routes, stop, unit.release, width)
+            source = stop if stop < bays else bay
+            for span in range(width):
+                cost = small(routes.ready[stop, span] + prices.trip[source, bay, span] + handling)
+                cost = cost if small(span) <= last else small(BARRED)
+                relayed[span] = cost if is_blank else min(relayed[span], cost)
+                least = min(least, cost)
+            is_blank = False
     return least
 
 
 @inline
-def _choose_perch(model: Model, routes: Routes, rider: int, bay: int, least: int) -> None:
-    """Find the stack and span in which the rider most cheaply comes to rest in a bay."""
-    unit, best, perch = model.riders[rider], routes.exits[rider, bay] + 0, -1
+def _make_ready(routes: Routes, stop: int, release: int, width: int) -> None:
+    least = small(BARRED)
+    for span in range(release + 1):
+        routes.ready[stop, span] = least = min(least, routes.direct[stop, span])
+    for span in range(release + 1, width):
+        routes.ready[stop, np.uint64(span)] = least
+    routes.is_ready[stop] = True
+
+
+@inline
+def _choose_perch(
+    model: Model,
+    routes: Routes,
+    rider: int,
+    bay: int,
+    arrival: Array,
+    last: int,
+    least: int,
+    barred: int,
+) -> None:
+    """Better the route to a bay, with these costs of arriving in the spans up to `last`."""
+    unit, best = model.riders[rider], routes.exits[rider, bay] + 0
+    perch, resting = -1, small(0)
     for row in range(model.rows):
         stack = bay * model.rows + row
-        detour = _detour(model, rider, row + 1)
-        if least + detour < best and model.piles[stack].is_open:
+        # The trolley's fixed time covers taking inwards one that leaves, and no more.
+        outwards = row + 1 - unit.depth
+        detour = model.detour * max(0, outwards if unit.due < model.spans else -outwards)
+        if least + detour < best and stack != barred and model.piles[stack].is_open:
             cost = small(BARRED)
-            arrival, rent = _terms(model, routes, rider, stack)
-            for span in range(padded(unit.due + 1)):
-                cost = min(cost, _resting(routes, arrival, rent, stack, span))
+            for span in range(padded(last + 1)):
+                cost = min(cost, _resting(routes, arrival, unit.due, stack, span))
             if cost + detour < best:
-                best, perch = cost + detour, stack
+                best, perch, resting = cost + detour, stack, cost
     if perch >= 0:
-        arrival, rent = _terms(model, routes, rider, perch)
-        span, cost = (
-            min(unit.due, model.spans - 1),
-            best - _detour(model, rider, perch % model.rows + 1),
-        )
-        while span and _resting(routes, arrival, rent, perch, span) != cost:
+        span = min(last, model.spans - 1)
+        while span and _resting(routes, arrival, unit.due, perch, span) != resting:
             span -= 1
         routes.exits[rider, bay] = best
         routes.perch[rider, bay], routes.landed[rider, bay] = perch, span
 
 
 @inline
-def _detour(model: Model, rider: int, depth: int) -> int:
-    """Trolley time beyond the fixed: for taking one that leaves outwards, or any other inwards."""
-    unit = model.riders[rider]
-    rows: int = depth - unit.depth if unit.due < model.spans else unit.depth - depth
-    return model.detour * max(rows, 0)
-
-
-@inline
-def _terms(model: Model, routes: Routes, rider: int, stack: int) -> tuple[Array, int]:
-    """The costs of arriving in a stack, and its rent until the rider is due."""
-    unit = model.riders[rider]
-    rent = routes.rent_until[stack, unit.due - 1] if unit.due else small(0)
-    # No relocation puts a container straight back where it stood.
-    return routes.relayed if stack == unit.stack else routes.arrival, rent
-
-
-@inline
-def _resting(routes: Routes, arrival: Array, rent: int, stack: int, span: int) -> int:
-    rent = max(small(rent - routes.rent_until[stack, span]), small(0))
-    return small(arrival[span] + routes.toll[stack, span] + rent)
+def _resting(routes: Routes, arrival: Array, due: int, stack: int, span: int) -> int:
+    """The cost of arriving in a span, with the rent of all spans between that and `due`."""
+    until_due = routes.rent_until[np.uint64(stack), np.uint64(max(due - 1, 0))]
+    rent = max(small(until_due - routes.rent_until[np.uint64(stack), np.uint64(span)]), small(0))
+    return small(arrival[np.uint64(span)] + routes.toll[np.uint64(stack), np.uint64(span)] + rent)
