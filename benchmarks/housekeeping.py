@@ -18,7 +18,7 @@ from benchmarks.public import Row, instances, planned, published, read_table
 from pipeline.planfiles.writing import write_plan
 from pipeline.search.warmup import compile_kernels
 from testbed.yards import random_block, working_block
-from yardplan import Block, Settings, plan_block, read_blocks
+from yardplan import Block, Layout, Settings, make_block, plan_block, read_blocks
 
 MEASURES = ("days", "sorting", "memory")
 # The pre-marshalling sets give their tier limit in their paper, and not in their files.
@@ -75,7 +75,10 @@ def main() -> None:
 
 def _nights(table: Path | None, folder: Path | None) -> list[Night]:
     if table is None:
-        return [Night(working_block(seed), s) for seed in range(3) for s in GENERATED_NIGHTS]
+        # With a spare tier, so that each bay can be emptied by itself.
+        yards = map(working_block, range(3))
+        blocks = [make_block(yard.name, yard.stacks, Layout(max_tiers=6)) for yard in yards]
+        return [Night(block, settings) for block in blocks for settings in GENERATED_NIGHTS]
     return [
         _listed_night(row, (folder or table.parent) / row["snapshot"]) for row in read_table(table)
     ]
