@@ -123,7 +123,7 @@ def _line(night: Night, result: Row) -> str:
         f"  {night.block.name:10}{settings.housekeeping:4g}{settings.off_slot:5g}"
         f"{settings.no_show:7g} {settings.relocations:6}{result['moves']:6}{result['night']:9,.0f}"
         f"{before:11,.0f}{after:8,.0f}{1 - after / before:7.1%}"
-        f"{result['dug_before']:7.1f} to{result['dug_after']:5.1f}{ratio:>8}{error:>7}"
+        f"{result['dug_before']:6.1f} to{result['dug_after']:6.1f}{ratio:>8}{error:>7}"
     )
 
 
