@@ -24,6 +24,7 @@ _MIXER = np.uint64(0x9E3779B97F4A7C15)
 
 CHILD = record_type(score="i4", parent="u4", source="u1", target="u1")
 PROGRESS = record_type(
+    sweep="i8",  # how many came before this one
     parent="i8",  # the next path to extend
     children="i8",
     limit="i8",  # only plans of fewer relocations are wanted
@@ -45,18 +46,18 @@ Extend = Callable[[Beam, Array], None]
 
 def widen(bay: Bay, standing: Standing, extend: Extend) -> Iterator[int]:
     """Sweep with twice the width each time, until more would not help or not fit in memory."""
-    width, branches = 1, len(bay.stacks) ** 2
+    sweep, width, branches = 0, 1, len(bay.stacks) ** 2
     while width * branches <= _MOST_CHILDREN and width * standing.relocations <= _MOST_PATH_STEPS:
         beam = Beam(
             np.zeros(width * branches, CHILD),
             np.zeros(min(_MOST_SEEN, 1 << (8 * width * branches).bit_length()), np.uint64),
             np.zeros_like(bay.trail),
-            np.zeros(1, PROGRESS)[0],
+            np.array([(sweep, 0, 0, 0, 0)], PROGRESS)[0],
         )
         was_full = yield from _sweep(bay, beam, width, standing, extend)
         if not was_full:
             return
-        width *= 2
+        sweep, width = sweep + 1, 2 * width
 
 
 def _sweep(

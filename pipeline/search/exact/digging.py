@@ -50,7 +50,7 @@ def extend(bay: Bay, beam: Beam, paths: Array, cut: Array, stint: int) -> None:
     progress = beam.progress
     while progress.parent < len(paths) and bay.tally.work < stint:
         dug = _follow(bay, paths, progress.parent)
-        cleared, filled = _prepared(bay, dug)
+        cleared, filled = _prepared(bay, dug) if progress.sweep % 2 else (NO_STACK, NO_STACK)
         for source in range(len(bay.stacks)):
             if bay.stacks[source].height == 0 or could_have_stayed(bay, source):
                 continue
@@ -77,8 +77,8 @@ def _follow(bay: Bay, paths: Array, parent: int) -> int:
 def _prepared(bay: Bay, dug: int) -> tuple[int, int]:
     """The source and target of the last move, if its container was in nobody's way.
 
-    The next move must build on such a one. Otherwise it could have waited, and the beam would fill
-    with states that differ only in how early such moves were made.
+    In every other sweep the next move must build on such a one, or the beam fills with states that
+    differ only in how early such moves were made. The rest find plans that prepare two at once.
     """
     if bay.tally.moves > 0:
         last = bay.trail[bay.tally.moves - 1]
