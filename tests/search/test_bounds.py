@@ -4,13 +4,33 @@ import os
 import subprocess
 import sys
 
+from pipeline.search.warmup import PACKAGES
+
+# For each package of kernels, quick tests that lead it through odd yards.
+ODD_YARDS = {
+    "bound": ["bound/test_valid.py"],
+    "day": ["day"],
+    "exact": ["exact"],
+    "paper": ["test_properties.py::test_plans_are_legal_and_never_above_the_baseline"],
+    "rerouting": [
+        "test_properties.py::test_tiny_yards_get_their_optimum",
+        "housekeeping/test_night.py::test_odd_yards_get_a_legal_night_that_never_makes_the_day_worse",
+    ],
+}
+# Compiling is most of this run, so it optimises less. At level 0 Numba could not cache the result.
+CHECKED = {"NUMBA_BOUNDSCHECK": "1", "NUMBA_OPT": "1", "YARDPLAN_BOUND_CASES": "40"}
+
+
+def test_no_package_of_kernels_is_left_out():
+    assert set(PACKAGES) <= set(ODD_YARDS)
+
 
 def test_no_kernel_steps_outside_its_arrays(request):
-    tests = request.path.with_name("test_properties.py")
-    done = subprocess.run(
-        [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", tests],
-        env={**os.environ, "NUMBA_BOUNDSCHECK": "1"},
-        capture_output=True,
-        text=True,
-    )
-    assert done.returncode == 0, done.stdout + done.stderr
+    tests = [request.path.parent / test for tests in ODD_YARDS.values() for test in tests]
+    # The warm-up compiles the packages side by side, where the tests would take them one by one.
+    warm_up = "from pipeline.search.warmup import compile_kernels; compile_kernels()"
+    for arguments in (["-c", warm_up], ["-m", "pytest", "-q", "-p", "no:cacheprovider", *tests]):
+        done = subprocess.run(
+            [sys.executable, *arguments], env=os.environ | CHECKED, capture_output=True, text=True
+        )
+        assert done.returncode == 0, done.stdout + done.stderr

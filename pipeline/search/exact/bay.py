@@ -160,7 +160,7 @@ def _take(bay: Bay, source: int, target: int) -> Record:
 
 @inline
 def retrieve(bay: Bay, source: int) -> None:
-    _take(bay, source, TRUCK)
+    _take(bay, source, signed(TRUCK))
 
 
 @inline
@@ -179,9 +179,9 @@ def take_back(bay: Bay) -> Record:
     if move.target != TRUCK:
         bay.tally.relocations -= 1
         bay.stacks[move.target].touched = move.target_touched
-        _lift(bay, move.target)
+        _lift(bay, signed(move.target))
     bay.stacks[move.source].touched = move.source_touched
-    _set_down(bay, move.source, move, move.since)
+    _set_down(bay, signed(move.source), move, signed(move.since))
     return move
 
 
@@ -195,7 +195,7 @@ def rewind(bay: Bay, relocations: int) -> None:
 @inline
 def next_due(bay: Bay) -> int:
     """The stack whose container is due next, or NO_STACK. Among equals, the least buried."""
-    due, chosen, equals = STAYS, NO_STACK, False
+    due, chosen, equals = STAYS, signed(NO_STACK), False
     for number in range(len(bay.stacks)):
         earliest = bay.stacks[number].earliest
         equals = (equals and earliest > due) or earliest == due

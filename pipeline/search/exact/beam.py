@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.search.exact.bay import Bay, as_plan, may_move
+from pipeline.search.exact.bay import Bay, as_plan, may_move, relocate
 from pipeline.search.exact.dominance import arrival
 from pipeline.search.exact.pace import Standing
-from pipeline.search.shared.kernel import Array, Record, inline, record_type
+from pipeline.search.shared.kernel import Array, Record, inline, record_type, signed
 
 _MOST_CHILDREN = 2**20
 _MOST_PATH_STEPS = 2**22
@@ -117,6 +117,13 @@ def shared_steps(paths: Array, parent: int) -> int:
             if paths[parent, step, end] != paths[parent - 1, step, end]:
                 return step
     return paths.shape[1]  # type: ignore[no-any-return]
+
+
+@inline
+def take_step(bay: Bay, paths: Array, parent: int) -> None:
+    """Make the next relocation of a path."""
+    step = bay.tally.relocations
+    relocate(bay, signed(paths[parent, step, 0]), signed(paths[parent, step, 1]))
 
 
 @inline

@@ -19,6 +19,7 @@ from pipeline.search.exact.beam import (
     is_promising,
     keep_plan,
     shared_steps,
+    take_step,
     widen,
 )
 from pipeline.search.exact.dominance import could_have_stayed
@@ -67,10 +68,10 @@ def _follow(bay: Bay, paths: Array, parent: int) -> int:
     """Bring the bay to the end of a path, and give the stack to dig into there."""
     rewind(bay, shared_steps(paths, parent))
     while True:
-        dug, step = retrieve_all(bay), bay.tally.relocations
-        if step == paths.shape[1]:
+        dug = retrieve_all(bay)
+        if bay.tally.relocations == paths.shape[1]:
             return dug
-        relocate(bay, paths[parent, step, 0], paths[parent, step, 1])
+        take_step(bay, paths, parent)
 
 
 @inline

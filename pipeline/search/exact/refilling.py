@@ -21,7 +21,7 @@ def _is_sorted(stack: Record) -> bool:
 @inline
 def finish_sorting(bay: Bay, clearings: Array, limit: int, last: int) -> int:
     """Relocate until nothing blocks, and give the plan's length; `limit` if no fewer moves do."""
-    tally, clearing = bay.tally, NO_STACK
+    tally, clearing = bay.tally, signed(NO_STACK)
     for number in range(len(clearings)):
         clearings[number] = 0
     while tally.blocking > 0:

@@ -5,7 +5,15 @@ from collections.abc import Iterator
 import numpy as np
 
 from pipeline.search.exact.bay import Bay, is_searchable, make_bay, may_move, relocate, rewind
-from pipeline.search.exact.beam import Beam, add_child, is_new, keep_plan, shared_steps, widen
+from pipeline.search.exact.beam import (
+    Beam,
+    add_child,
+    is_new,
+    keep_plan,
+    shared_steps,
+    take_step,
+    widen,
+)
 from pipeline.search.exact.disorder import awkwardness, moves_needed
 from pipeline.search.exact.dominance import arrival, could_have_stayed
 from pipeline.search.exact.pace import STINT, Standing, run
@@ -54,8 +62,8 @@ def extend(bay: Bay, beam: Beam, paths: Array, by_stack: Array, by_rank: Array, 
     progress, depth = beam.progress, paths.shape[1]
     while progress.parent < len(paths) and bay.tally.work < stint:
         rewind(bay, shared_steps(paths, progress.parent))
-        for step in range(bay.tally.relocations, depth):
-            relocate(bay, paths[progress.parent, step, 0], paths[progress.parent, step, 1])
+        while bay.tally.relocations < depth:
+            take_step(bay, paths, progress.parent)
         estimate = finish_sorting(bay, by_stack, progress.limit * 3 // 2, len(by_rank) - 1)
         if estimate < progress.limit:
             keep_plan(bay, beam)
