@@ -13,12 +13,13 @@ from pipeline.cli.options import Command
 from pipeline.cli.tables import json_option
 from pipeline.files.names import loose_name
 from pipeline.report.exporting import PlanFolder
-from pipeline.report.terminal import tell
+from pipeline.report.terminal import tell, warn
 from pipeline.search.warmup import compile_kernels
 from pipeline.shift import replanning
 from pipeline.shift.event_text import option_event, read_events
 from pipeline.shift.events import Event
 from pipeline.store.database import open_database
+from pipeline.store.lineage import latest_replan
 from pipeline.store.replans import Changes, load_parent, store_replan
 from pipeline.store.reporting import steady_view
 from pipeline.yard.block import Block
@@ -110,6 +111,7 @@ def replan(
     engine = open_database()
     with steady_view(engine) as connection:
         parent = load_parent(connection, run_id, block_name)
+        latest = latest_replan(connection, run_id, parent.block.name)
     events = read_events(events_file, parent.block, encoding) if events_file else []
     events += [*_events_of(happened, parent.block), *[Event("end-night")] * end_night]
     folder = _folder(out, plan_format, parent.block.name, events_file)
@@ -140,6 +142,13 @@ def replan(
             label=label,
             warnings=new.warnings,
         )
+    if latest:
+        warn(
+            f"run {latest} had replanned this block since run {run_id}, and its events are not in "
+            f"the new plan: if the crane follows that list, replan run {latest} instead"
+        )
+    if not as_json:
+        tell(f"the moves are numbered from 1 again: next time, replan run {new_id}")
     Follower(engine, new_id, folder, as_json).finish()
 
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from itertools import islice
 from pathlib import Path
 
 from pipeline.files.cells import clean, from_text
@@ -28,6 +29,8 @@ _FLAGS = {
 # What only a delivery has.
 TRAITS = ("priority", "due_with", "length", *_FLAGS)
 COLUMNS = ("event", "container", "position", "bay", "row", "tier", *TRAITS, "block", "note")
+_SYNONYMS = {"place": "position"} | dict.fromkeys(("notes", "remark", "remarks", "comment"), "note")
+_MOST_TITLE_ROWS = 10
 
 
 def read_events(path: Path, block: Block, encoding: str | None = None) -> list[Event]:
@@ -68,7 +71,7 @@ def option_event(kind: str, block: Block, container: str = "", place: str = "") 
             if not clean(value) and (has_value or key not in _FLAGS):
                 raise BadValue(f"{shown(trait)} needs a value, as in length=40")
             record[key] = clean(value) or "yes"
-        return parse_event(record | _place_cells(block, place), block, source)
+        return parse_event(record | {"position": clean(place)}, block, source)
     except (BadValue, InputError) as error:
         raise InputError(f"{source}: {error}") from None
 
@@ -86,6 +89,8 @@ def parse_event(record: Mapping[str, str], block: Block, source: str) -> Event:
     if "position" in cells:
         if cells.keys() & {"bay", "row", "tier"}:
             raise BadValue("give a position, or a bay and a row, but not both")
+        cells |= _place_cells(block, cells.pop("position"))
+    if "position" in cells:
         cells["bay"], cells["row"] = _split(block, cells["position"])
         if kind in ("moved", "delivered"):
             cells["tier"] = _tier_in(block, cells)
@@ -118,16 +123,22 @@ def _table(source: str, path: Path, encoding: str | None) -> tuple[Grid, Row, li
     for grid in grids_of(source, open_content(source, read_bytes(path), encoding), None):
         rows = ((line, list(map(clean, cells))) for line, cells in grid.rows())
         rows = (row for row in rows if any(row[1]) and not row[1][0].startswith(("#", "sep=")))
-        line, first = next(rows, (0, []))
-        if "event" in (headings := list(map(_heading, first))):
+        top = ((line, list(map(_heading, cells))) for line, cells in islice(rows, _MOST_TITLE_ROWS))
+        line, headings = next(filter(lambda row: _are_headings(row[1]), top), (0, []))
+        if headings:
             found.append((grid, (line, headings), list(rows)))
             if not grid.sheet:
                 break
     if not found:
-        raise InputError(f"{source}: its first line must be headings, such as event,container")
+        raise InputError(f"{source}: it has no line of headings, such as event,container")
     if len(found) > 1:
         raise InputError(f"{source}: more than one of its sheets holds events")
     return found[0]
+
+
+def _are_headings(cells: list[str]) -> bool:
+    """A title may have the word `event` too, but hardly beside another heading."""
+    return "event" in cells and len(set(cells) & set(COLUMNS)) >= min(2, len(set(cells) - {""}))
 
 
 def _record(headings: list[str], cells: list[str]) -> dict[str, str]:
@@ -138,7 +149,8 @@ def _record(headings: list[str], cells: list[str]) -> dict[str, str]:
 
 
 def _heading(text: str) -> str:
-    return "_".join(clean(text).casefold().replace("-", " ").split())
+    name = "_".join(clean(text).casefold().replace("-", " ").split())
+    return _SYNONYMS.get(name, name)
 
 
 def _container(cells: Mapping[str, str]) -> Container:

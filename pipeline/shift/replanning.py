@@ -46,7 +46,7 @@ class Replan:
 
 def replan(
     block: Block,
-    plan: Plan,
+    plan: Plan | Solution,
     settings: Settings | None = None,
     *,
     done: int,
@@ -59,6 +59,7 @@ def replan(
     The two limits are for each bay, and those of `settings` play no part.
     """
     settings = settings or Settings()
+    plan = plan.plan if isinstance(plan, Solution) else plan
     moves = [step.move for step in plan.steps]
     plan = replay(block, moves, settings, housekeeping_moves=plan.housekeeping_moves)
     require_number("the count of moves done", done, 0, float("inf"), whole=True)

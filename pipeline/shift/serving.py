@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from pipeline.search.shared.results import Solution
 from pipeline.shift.events import Event, check_container
 from pipeline.shift.orders import with_only_due
 from pipeline.shift.rescuing import any_plan
@@ -44,15 +45,18 @@ class Shift:
         block: Block,
         settings: Settings | None = None,
         *,
-        after: Plan | None = None,
+        after: Plan | Solution | None = None,
         errands: bool = True,
     ) -> None:
         from pipeline.search.warmup import compile_kernels
 
+        if not isinstance(block, Block):
+            raise InputError(f"a shift needs a Block, not a {type(block).__name__}")
         self._settings, self._errands = settings or Settings(), errands
         self._now = Situation(_with_fixed_slots(block, self._settings))
         if after:
-            night = [step.move for step in after.steps[: after.housekeeping_moves]]
+            plan = after.plan if isinstance(after, Solution) else after
+            night = [step.move for step in plan.steps[: plan.housekeeping_moves]]
             steps = replay(with_only_due(block, None), night, self._settings).steps
             self._now = self._now.after_steps(steps, self._settings)
         # The slots of the trucks that have been served.
@@ -70,7 +74,7 @@ class Shift:
         """The crane's working time since the shift began."""
         return self._clock_ms / 1000
 
-    def serve(self, container: str, then: Iterable[str] = ()) -> tuple[Step, ...]:
+    def serve(self, container: str, then: Iterable[str] | None = ()) -> tuple[Step, ...]:
         """The steps that end with this container's retrieval, which are taken as done.
 
         `then` names the containers of the trucks that wait behind this one, in their order.
@@ -90,7 +94,7 @@ class Shift:
         self._advance(self._now.after_steps(steps, settings), steps[-1])
         return steps
 
-    def deliver(self, container: Container, then: Iterable[str] = ()) -> Step:
+    def deliver(self, container: Container, then: Iterable[str] | None = ()) -> Step:
         """The step that takes in a truck's container. Send the truck to the bay of its `target`."""
         from pipeline.shift.delivery import best_stack, open_stacks
 
@@ -135,7 +139,8 @@ class Shift:
         self._now = replace(now, phrases=(), warnings=())
         return now.warnings
 
-    def _queue(self, then: Iterable[str], *first: str) -> list[str]:
+    def _queue(self, then: Iterable[str] | None, *first: str) -> list[str]:
+        then = () if then is None else then
         if isinstance(then, str) or not isinstance(then, Iterable):
             raise InputError(f"`then` must be a list of containers' names, not {then!r}")
         known = {unit.name for unit in self.block}

@@ -1,6 +1,7 @@
 """`yardplan replan`, as a user runs it."""
 
 import csv
+import json
 import re
 import shlex
 import shutil
@@ -38,13 +39,12 @@ def test_the_manuals_worked_day(yardplan, tmp_path):
     assert "not coming" in yardplan(*commands[4]).stdout
 
     (tmp_path / "events.csv").write_text("event,container\n\nnext,XORU4243563\n")
-    for options, cause in [
-        (("--done", 999), "cannot be done"),
-        (("--done", 12, "--events", "events.csv"), "events.csv, line 3: container 'XORU4243563'"),
-    ]:
-        assert cause in yardplan("replan", 3, "A1", *options, status=2).stderr
-    summary = yardplan.json("replan", 4, "A1", "--done", 3, "--out", "plans")
+    refused = yardplan("replan", 3, "A1", "--done", 12, "--events", "events.csv", status=2)
+    assert "events.csv, line 3: container 'XORU4243563' has already left" in refused.stderr
+    stale = yardplan("replan", 2, "A1", "--done", 3, "--out", "plans", "--json")
+    assert "replan run 4 instead" in stale.stderr
+    summary = json.loads(stale.stdout)
     assert (summary["run"], summary["moves_changed"], summary["extra_crane_seconds"]) == (5, 0, 0)
-    positions = [(row["from_position"], row["to_position"]) for row in last[3:]]
+    positions = [(row["from_position"], row["to_position"]) for row in closed[3:]]
     again = rows_of(tmp_path / "plans/A1.csv")
     assert [(row["from_position"], row["to_position"]) for row in again] == positions

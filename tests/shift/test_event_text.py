@@ -16,7 +16,7 @@ from tests.yard.sketch import sketch
 SPELLING = Spelling(Axis(width=2), Axis("letter"), template="{block}{bay}{row}{tier}")
 BLOCK = replace(sketch({4: "a1 | b2 | "}), spelling=SPELLING)
 ROWS = [
-    ["Event", "Container", "Position", "Bay", "Row", "Length", "Reefer", "Due with", "Note"],
+    ["Event", "Container", "Place", "Bay", "Row", "Length", "Reefer", "Due with", "Note"],
     ["No show", "a", "", "", "", "", "", "", "rang at nine"],
     ["delivered", "n", "B04C1", "", "", "45G1", "Y", "b", ""],
     ["close", "", "", "04", "b", "", "", "", ""],
@@ -39,7 +39,7 @@ def test_a_table_of_events_is_read_in_any_format(tmp_path, form):
             book.active.append(row)
         book.save(path)
     else:
-        path.write_text("# Tuesday\r\n\r\n" + "\r\n".join(map(form.join, ROWS)), "utf-8-sig")
+        path.write_text("Gate event log\r\n# Tuesday\r\n\r\n" + "\r\n".join(map(form.join, ROWS)), "utf-8-sig")
     assert read_events(path, BLOCK) == EVENTS
 
 
@@ -68,7 +68,7 @@ def test_every_faulty_line_is_named(tmp_path):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("next,a\n", "must be headings"),
+        ("next,a\n", "no line of headings"),
         ("event,container,hazmat\n", "line 1: the column 'hazmat'"),
         ("event,bay,bay\n", "two columns are bay"),
     ],

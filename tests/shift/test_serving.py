@@ -73,7 +73,7 @@ def test_it_beats_the_plain_rule_on_the_same_days():
 
 def test_the_queue_counts_for_more_than_the_bookings():
     block = sketch({1: "a1 x5 | b6 | c2"})
-    assert Shift(block).serve("a")[0].target == (1, 2)
+    assert Shift(block).serve("a", then=None)[0].target == (1, 2)
     assert Shift(block).serve("a", then=["b", "x"])[0].target == (1, 3)
 
 
