@@ -47,7 +47,7 @@ def expected_day(
     )
     batches = [
         serve_days(site, piles, tariff, origins, trucks, counts)
-        for trucks, counts in _draw_trucks(block, settings, drawn, chance)
+        for trucks, counts in draw_trucks(block, settings, drawn, chance)
     ]
     time, relocations, stuck = map(sum, zip(*batches, strict=True))
     return ExpectedDay(time / drawn / 1000, relocations / drawn, int(stuck) * days // drawn)
@@ -61,7 +61,7 @@ def due_turns(block: Block, settings: Settings) -> Array:
     return np.array([slots.get(unit.name, STAYS) for unit in block], np.int32)
 
 
-def _draw_trucks(
+def draw_trucks(
     block: Block, settings: Settings, days: int, chance: np.random.Generator
 ) -> Iterator[tuple[Array, Array]]:
     """Batches of days: the containers in the order of their trucks, and how many of those come."""
