@@ -193,7 +193,7 @@ class _NightReader:
         table = _snapshot_table(content, dialect, reading)
         del content
         _warn_of_absent_columns(table, dialect)
-        units = Units(table, dialect, stem)
+        units = Units(table, dialect, stem, source_name(work_list) if work_list else "")
         try:
             order = (
                 self._listed_order(units, work_list) if work_list else _own_order(table, dialect)
@@ -202,7 +202,7 @@ class _NightReader:
             if not units.places.named_by_file:
                 self.lacking |= dict.fromkeys(units.members, reading.source)
             raise
-        yield from units.parts(order, config.for_block, source_name(work_list) if work_list else "")
+        yield from units.parts(order, config.for_block)
 
     def _settled(self, name: str, found: Sequence[_Found]) -> ReadBlock | Refusal:
         _, config, reading, _ = found[0]

@@ -24,11 +24,15 @@ from pipeline.yard.errors import InputError
 
 
 class Units:
-    """A snapshot's rows, sorted into blocks. `file_block` names the block if the file does not."""
+    """A snapshot's rows, sorted into blocks.
 
-    def __init__(self, table: Table, dialect: Dialect, file_block: str) -> None:
+    `file_block` names the block if the file does not, and `work_list` the order's file, if any.
+    """
+
+    def __init__(self, table: Table, dialect: Dialect, file_block: str, work_list: str) -> None:
         self.table, self.dialect = table, dialect
-        leave_out_the_absent(table, dialect.own_words)
+        self.work_list = work_list
+        leave_out_the_absent(table, dialect.own_words, listed=bool(work_list))
         marks = dialect.own_words.get("marks", ())
         self.places = read_places(table, dialect.position_pattern, file_block, marks)
         self.terminals = part_terminals(table, self.places)
@@ -38,15 +42,10 @@ class Units:
         self.members = self._members()
         self.faults = {block: Faults(table.source, table.entry) for block in self.members}
 
-    def parts(
-        self, order: Order, settings: Callable[[str], Mapping[str, Any]], order_source: str
-    ) -> Iterator[Part]:
-        """Each block as this file has it.
-
-        `settings` gives what the config says of a block. `order_source` is the work list, if any.
-        """
+    def parts(self, order: Order, settings: Callable[[str], Mapping[str, Any]]) -> Iterator[Part]:
+        """Each block as this file has it. `settings` gives what the config says of a block."""
         table, places, free = self.table, self.places, self.slots.free
-        self._blame_rows(listed=bool(order_source))
+        self._blame_rows(listed=bool(self.work_list))
         self._warn_of_outsiders(order.priorities)
         stands = (
             [b and i not in free for i, b in enumerate(places.blocks)] if free else places.blocks
@@ -76,7 +75,7 @@ class Units:
                 tiers={unit.stack: sorted(piles[unit.stack]) for unit in floating},
                 terminal=self.terminals.get(block, ""),
                 named_by_file=places.named_by_file,
-                order_source=order_source or table.source,
+                order_source=self.work_list or table.source,
             )
 
     def _pass_over_void_rows(self) -> set[int]:

@@ -43,14 +43,14 @@ _FLAGS: dict[str, tuple[tuple[str, ...], str, Callable[[str], bool]]] = {
     ),
     "hazardous": (
         ("hazardous", "imdg_class"),
-        "haz|imdg|danger|^dg|^imo|(class|clase|classe|klasse)imo|^adr$|^un(no|nr|num)|onu$|gefahr|gevaar|peligr|perig|pericol"
+        "haz|imdg|danger|^dg|^imo|(class|clase|classe|klasse)imo|^adr$|^un(no|nr|num|dg|code|$)|onu$|gefahr|gevaar|peligr|perig|pericol"
         "|危[险險険品类规]|위험|опасн|tehlike|niebezp|nguyhiểm|farlig",
         flags.hazardous,
     ),
     "oog": (
         ("oog", "overhang"),
         "^oog|oog$|gauge|over(height|width|length|size|dim|maat|hoog|breed)|(ü|ue)ber(mass|hö|hoe"
-        "|breit|läng|gröss)|buitenprofiel|gabarit|sobre(dimens|medida|altura|ancho)|extradimens"
+        "|breit|läng|gröss)|lademass|buitenprofiel|gabarit|sobre(dimens|medida|altura|ancho)|extradimens"
         "|fueradenorma|excesso|sagoma|超[限高宽长寬長尺]|негабарит|quákhổ",
         flags.oog,
     ),

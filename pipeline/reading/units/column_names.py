@@ -109,12 +109,12 @@ NAMES = {
     "imdg_class": (f"(imdg|imo|dg|haz|hazard)(class(es)?|code)|imdg{FLAG}", f"un{NUMBER}"),
     "oog": (
         f"(is)?(oog|outofgauge|oversized?|overdimension(al)?){FLAG}|超限",
-        f"(og|overgauge|odc){FLAG}",
+        f"(og|od|overgauge|odc|abnormal){FLAG}",
     ),
     "empty": (f"(is)?(empty|mty|mt){FLAG}|leer", "leeg|vide|vacío|vazio|vuoto|空箱"),
     "laden": (f"(is)?(laden|full){FLAG}", "voll|beladen|plein|lleno|cheio|pieno|重箱"),
     "freight_kind": (
-        "(freight|frght|frt)kind|(fe|ef|le|fullempty|emptyfull|ladenempty|fclmty)(ind|status)?|空重",
+        "(freight|frght|frt)kind|(fe|ef|le|fullempty|emptyfull|ladenempty|fclmty|mf)(ind|status)?|空重",
         "(ld|full|laden|loaded|fcl|f)(or)?(mt|mty|empty)|(mt|mty|empty)(or)?(ld|full|laden|loaded)"
         "|voll?(leer|leeg)|(leer|leeg)voll?|(plein|lleno|cheio|pieno)(vide|vacío|vazio|vuoto)"
         "|(vide|vacío|vazio|vuoto)(plein|lleno|cheio|pieno)|pv|vp|vl|lv|ladezustand|空重(箱|状态)|重空",
@@ -155,7 +155,11 @@ WORK_LIST_DAY = (
     "date|datetime",
     "day|weekday|datum|(wochen)?tag|dag|jour|fecha|día|data|giorno|日期",
 )
-WORK_LIST_HOUR = "time", "uhrzeit|zeit|tijd(stip)?|heure|horaire|hora|horário|ora(rio)?|时间|時間"
+WORK_LIST_HOUR = (
+    "time",
+    "uhrzeit|zeit|tijd(stip)?|heure|horaire|hora|horário|ora(rio)?|时间|時間",
+    "eta",
+)
 STATUS = (
     "status|state|sts|stat|statut|état|estado|estatus|situação|situación|stato|zustand|状态|狀態"
 )

@@ -33,7 +33,7 @@ _TEMPERATURE = re.compile(
     r"(?P<unit> ?(?:°|o(?=[cf])|deg\.?|度)? ?(?:c|f|cel|celsius)?)"
 )
 _MEASURE = re.compile(r"\d+(?:[.,]\d+)?")
-_MEASURES = re.compile(r"(?:(?:o/?[hwlfbr]|[hwlfbrt]|cm|mm|m|in)|[\d\s.,:;/+=x-]){1,60}")
+_MEASURES = re.compile(r"(?:(?:o/?[hwlfbr]|[hwlfbrt]|cm|m|in)|[\d\s.,:;/+=x-]){1,60}")
 
 REEFER = (
     "(live|active)?reefer|rf|refrigerated|frozen|chilled|kühl(container|ung)?|koel(container)?|frigo"

@@ -15,7 +15,9 @@ from pipeline.reading.units.times.moments import is_placeholder, moment
 from pipeline.reading.units.vocabulary import ORDER_FIELDS, SLOT_FIELDS
 from pipeline.reading.units.words import OwnWords, any_word, has_word, is_word, plain
 
-_TRANSIT_STATE = f"(t|v|transit|visit|yard|stock|inventory|location)({STATUS})|loctype|在场状态"
+_TRANSIT_STATE = (
+    f"(t|v|transit|visit|yard|stock|inventory|location)({STATUS})|loc(ation)?type|在场状态"
+)
 _UNIT_STATUS = f"({UNIT}|current|箱)?({STATUS})|(gate)?inout"
 _IN_YARD_FLAG = "(is)?(inyard|instock|onsite|onterminal|present)|imbestand|enpatio|surparc|是否在场"
 _OF_ANOTHER_THING = "categor|kategor|direction|flow|vessel|ship|carrier|next|prev|from|dest|origin"
@@ -30,11 +32,27 @@ class Slots(NamedTuple):
     blocked: set[int]
 
 
-def leave_out_the_absent(table: Table, own_words: OwnWords) -> None:
-    """Units that have left, or not yet come, often keep their last or their planned position."""
+def leave_out_the_absent(table: Table, own_words: OwnWords, *, listed: bool) -> None:
+    """Units that have left, or not yet come, often keep their last or their planned position.
+
+    `listed`: the order comes from a work list.
+    """
+    has_order = listed or "priority" in table.cells or "departure" in table.cells
+    if has_order and "gate_out" not in {*table.cells, *table.declined} and _has_time_out(table):
+        table.rename("departure_time", "gate_out")
     absent = _by_state(table, own_words)
     absent |= _by_gate(table, absent)
     table.leave_out(absent)
+
+
+def _has_time_out(table: Table) -> bool:
+    """Beside Time In, and with the order given elsewhere, Time Out is when a unit did leave."""
+    if "departure_time" not in table.cells or not is_word(
+        "timeout", table.heading("departure_time")
+    ):
+        return False
+    with_dates = any(len(text) > 12 for text in table.cells["departure_time"])
+    return with_dates and any_word("timein", table.header.headings)
 
 
 def _holds_states(own_words: OwnWords, heading: str, values: set[str]) -> bool:
@@ -47,7 +65,7 @@ def _holds_states(own_words: OwnWords, heading: str, values: set[str]) -> bool:
     if len(values) > 30 or has_word(_OF_ANOTHER_THING, heading):
         return False
     if is_word(_UNIT_STATUS, heading) and any_word(
-        f"{states.HAS_LEFT}|{states.IN_THE_YARD}", values
+        f"{states.HAS_LEFT}|{states.IN_THE_YARD}|out|inbound|(pre)?advised", values
     ):
         return True
     here = states.IN_THE_YARD + "|in" * is_word(_UNIT_STATUS, heading)

@@ -25,7 +25,9 @@ _PLAIN_SIZE = re.compile(
     r"|[24L][025E][GVBRHUPT][0-9A-Z]"
 )
 _REEFER_CODE = re.compile("R|R[FHEQTS]|HR|RFR|REF|RF?HC|RFH|HC?RF|REEF")
-_REEFER_WORDS = "reefer|refrig|kühl|kuehl|koel|frigo|冷[藏冻凍]|リーファー|냉동|реф|lạnh"
+_REEFER_WORDS = (
+    "reefer|frozen|chilled|refrig|kühl|kuehl|koel|frigo|冷[藏冻凍]|リーファー|냉동|реф|lạnh"
+)
 _DRY_RUNNING = re.compile(r"(?<![A-Z])NOR\b|NON[ -]?(OP|REEFER)")
 
 

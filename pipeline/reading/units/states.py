@@ -14,12 +14,13 @@ _DISCHARGES = (
 # Under any heading, these can only be kinds of move.
 PLAINLY_A_MOVE = f"load(ing)?|dsch|disch?(arge)?|unload|dlvr|recv|{_LOADS}|{_DISCHARGES}"
 _RETRIEVAL = (
-    "(vessel|rail|truck|barge)?(load(ing)?|deliver[y]?)|l|ld|lod|dlvr|dlv|rlod|(gate)?out(bound)?"
+    "(vessel|rail|truck|barge)?(load(ing)?|deliver[y]?)(import|empty|full)?|l|ld|lod|dlvr|dlv|rlod|(gate)?out(bound)?"
     f"|pick(up)?(import|empty|full)?|collect(ion)?|retriev(e|al)|exp(ort)?|{_LOADS}"
     "|laden|ausgang|uit|sortie|livraison|carga|salida|saída|carico|uscita|出场|发箱"
 )
 _OTHER_MOVE = (
-    "(vessel|rail|truck|barge)?(disch(arge|arging)?|unload(ing)?|receiv(e|al)|receipt)|d|dis|disc"
+    "(vessel|rail|truck|barge)?(disch(arge|arging)?|unload(ing)?|receiv(e|al)|receipt)(export|empty|full)?"
+    "|d|dis|disc"
     "|dsch|dsc|rdsc|recv|rcv|(gate)?in(bound)?|drop(off)?(export|empty|full)?|yard(move|shift)?"
     f"|shft|shift|shob|restow|rehandle|relocate|housekeeping|{_DISCHARGES}"
     "|eingang|entrée|entrada|ingreso|ingresso|进场|收箱|移箱"
@@ -44,7 +45,8 @@ HAS_LEFT = (
 IS_ELSEWHERE = (
     "(s20)?inbound|(s10|pre)?advised|(s30)?ecin|(s60)?loaded|out|expected|announced|incoming"
     "|arriving|planned|pre(planned|gate|advice|announced)|enroute|intransit|delivered|shipped|gone"
-    "|pickedup|on(board|vessel|ship|truck|rail|train)|avisiert|angekündigt|(vor)?angemeldet"
+    "|pickedup|(on)?(board|vessel|ship|truck|rail|train)"
+    "|avisiert|angekündigt|(vor)?angemeldet"
     "|vorgemeldet|erwartet|geplant|verladen|ausgang|(im)?zulauf|verwacht|(voor|aan)gemeld|geladen"
     "|opgehaald|onderweg|attendue?|annoncée?|prévue?|livrée?|embarquée?|esperad[ao]|anunciad[ao]"
     "|previst[ao]|(por|a)(llegar|chegar)|entregad[ao]|entregue|despachad[ao]|embarcad[ao]|entránsito"
@@ -66,13 +68,15 @@ BLOCKED_SLOT = (
 )
 
 CANCELLED = (
-    "(appointment|appt|booking|auto)?(cancell?ed|cancel|cancell?ation)(by.*|late)?|canc|canx|cxl"
+    "(appointment|appt|booking|auto)?(cancell?ed.*|cancel|cancell?ation)|canc|canx|cxl"
     "|cxld|cncl|cnl|void(ed)?|deleted|rejected|revoked|withdrawn|expired|noshow|missed|superseded"
     "|replaced|storniert|storno|abgesagt|annulliert|verfallen|abgelehnt|geannuleerd|vervallen"
     "|afgezegd|afgewezen|annulée?|supprimée?|expirée?|refusée?|cancelad[ao]|anulad[ao]|rechazad[ao]"
     "|rejeitad[ao]|vencid[ao]|expirad[ao]|annullat[ao]|cancellat[ao]|disdett[ao]|scadut[ao]"
+    "|(storniert|geannuleerd|annulé|cancelad|anulad|annullat).+"
     "|已?(取消|作废|作廢|撤销|过期)|キャンセル|취소|отменен.?|iptal|anulowan[aey]|(đã)?hủy"
 )
+DONE = "completed?|done|finished|erledigt|voltooid|terminée?|completad[ao]|concluíd[ao]|已?完成"
 # Some systems say this of the old appointment, and some of the new one.
 REBOOKED = (
     "re(booked|scheduled)|moved|changed|amended|postponed|umgebucht|verschoben|omgeboekt|verzet"

@@ -44,7 +44,7 @@ def _time(cell: str) -> None:
 
 
 def _position(cell: str) -> None:
-    if moment(cell) or window_starts([cell]):
+    if sum(map(str.isdigit, cell)) < 3 or len(cell) < 5 or moment(cell) or window_starts([cell]):
         raise BadValue(cell)
 
 

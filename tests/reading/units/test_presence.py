@@ -52,6 +52,13 @@ def test_other_things_states_leave_nothing_out(desk, heading, cells):
     assert (names(night), night.warnings) == ({"1A": ["C1", "C2"]}, [])
 
 
+def test_a_time_out_beside_a_time_in_and_a_sequence_is_a_unit_that_has_left(desk):
+    text = units(
+        "Seq;Time In;Time Out", "1;2027-03-01 08:00;", ";2027-03-01 08:00;2027-03-09 08:00"
+    )
+    assert names(desk.read(text)) == {"1A": ["C1"]}
+
+
 def test_an_unknown_state_stands_in_the_yard_until_the_config_says_otherwise(desk):
     text = units("Seq;T-State", "1;Yard", ";S55")
     night = desk.read(text)

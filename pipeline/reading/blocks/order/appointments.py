@@ -1,6 +1,7 @@
 """Appointments that were cancelled, or booked again, and so bring no truck."""
 
 from collections import defaultdict
+from collections.abc import Collection
 
 from pipeline.files.faults import shown
 from pipeline.files.names import loose_name
@@ -16,6 +17,8 @@ from pipeline.reading.units.words import any_word, has_word, is_word
 # A hold or a clearance that was cancelled, or has expired, says nothing of the truck.
 _OF_ANOTHER_THING = "hold|custom|zoll|douane|aduan|invoice|payment|csc|free|inspect|damage|海关"
 _APPOINTMENT = "appoint|appt|booking|slot|termin|afspraak|rdv|cita|agend|prenot|预约"
+_OWN_STATUS = f"(appointment|appt|booking|move|job|wi|order)?({STATUS}|stage)"
+_ACTIVE = "(is)?(active|valid)|aktiv|gültig|actief|actif|activ[ao]|ativ[ao]|attiv[ao]|有效"
 
 
 def void_rows(table: Table, dialect: Dialect, *, is_work_list: bool) -> set[int]:
@@ -30,25 +33,49 @@ def void_rows(table: Table, dialect: Dialect, *, is_work_list: bool) -> set[int]
         if not (is_work_list or is_named):
             return is_own
         again = is_named and any_word(states.REBOOKED, values)
+        if is_work_list and is_word(_OWN_STATUS, heading) and len(values) > 1:
+            return True
         return is_own or again or any_word(states.CANCELLED, values)
 
     table.adopt("status", holds_statuses)
+    if is_work_list:
+        table.adopt("status", _says_active)
     if not {"status", "cancelled"} & table.cells.keys():
         return set()
     status, marks = table.column("status"), table.column("cancelled")
-    words = {
-        text for text in set(status) if text.casefold() in own or is_word(states.CANCELLED, text)
-    }
+    words = _void_words(table, own, is_work_list) if "status" in table.cells else set()
     marked = set(filter(_marks_a_cancellation, set(marks)))
     void = {i for i in range(len(table)) if status[i] in words or marks[i] in marked}
     replaced = _replaced(table, void)
     if void:
         said = status[min(void)] if status[min(void)] in words else marks[min(void)]
         table.warn_of(
-            sorted(void), f"this appointment is cancelled ({shown(said)}), so no truck comes for it"
+            sorted(void),
+            f"this appointment no longer holds ({shown(said)}), so no truck comes for it",
         )
     table.warn_of(sorted(replaced), f"another {table.entry} cancels or replaces this appointment")
     return void | replaced
+
+
+def _says_active(heading: str, values: set[str]) -> bool:
+    return is_word(_ACTIVE, heading) and None not in map(flags.yes_or_no, values)
+
+
+def _void_words(table: Table, own: Collection[str], is_work_list: bool) -> set[str]:
+    status, heading = table.cells["status"], table.heading("status")
+    values = set(status)
+    if is_word(_ACTIVE, heading):
+        return {text for text in values if flags.yes_or_no(text) is False}
+    # If every row is complete, it is the booking that is, and not the move.
+    has_moves = is_work_list and is_word(_OWN_STATUS, heading) and len(values) > 1
+    words = states.CANCELLED + f"|{states.DONE}" * has_moves
+    for code in sorted(text for text in values if text.upper() in ("C", "X") and not own):
+        table.warn_of(
+            [index for index, text in enumerate(status) if text == code],
+            f"its {heading} is {shown(code)}, and its truck is taken to come: if that means "
+            f'cancelled, put `cancelled = ["{code}"]` under [values] in the config',
+        )
+    return {text for text in values if text.casefold() in own or is_word(words, text)}
 
 
 def _marks_a_cancellation(text: str) -> bool:

@@ -17,6 +17,12 @@ from pipeline.reading.units.times.weekdays import weekday_moments
 from pipeline.reading.units.times.windows import window_starts
 
 _MIDNIGHT = re.compile(r"[T ]0?0:00(:00(\.0+)?)?$|[T ]12:00(:00)? ?AM$")
+_ZONE_IN_BRACKETS = re.compile(r" ?\(((?:UTC|GMT)?[+-]\d\d?:?\d\d)\)$")
+_CLOCK_THEN_DAY = re.compile(
+    r"(?P<clock>\d\d?[:h]\d\d.{0,20}?),? "
+    r"(?P<day>\d{1,4}[-./]\w{1,3}[-./]\d{1,4}|(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*)",
+    re.IGNORECASE,
+)
 _NO_HOUR = re.compile(r"[0:]*")
 # The day that a spreadsheet or a database gives to a time of day.
 _DAY_ZERO = re.compile(r"^(1899-12-3[01]|1900-01-01|1970-01-01|30[./]12[./]1899|12/30/1899)[T ]")
@@ -65,15 +71,22 @@ def find_moments(table: Table, texts: Collection[str], dialect: Dialect) -> dict
     found = {text: when for text in texts if (when := usual_moment(text))}
     if len(found) == len(texts):
         return found
-    others = [text for text in texts if text not in found]
+    others = {text: _day_first(text) for text in texts if text not in found}
     # One time with a plain zone shows that the likes of 03:00-05:00 beside it have one too.
     zoned = [text for text, when in found.items() if when.zone][:1]
-    if starts := window_starts([*others, *zoned]):
+    if starts := window_starts([*others.values(), *zoned]):
         table.reading.note(f"a window such as {shown(next(iter(starts)))} counts by its start")
-    begins = {text: starts.get(text, text) for text in others}
+    begins = {text: starts.get(turned, turned) for text, turned in others.items()}
     weekdays = weekday_moments(begins.values(), dialect.snapshot_date, table.reading)
     read = ((text, weekdays.get(start) or moment(start)) for text, start in begins.items())
     return found | {text: when for text, when in read if when}
+
+
+def _day_first(text: str) -> str:
+    """The same time with its day before its clock, and its zone out of any brackets."""
+    text = _ZONE_IN_BRACKETS.sub(r" \1", text)
+    found = _CLOCK_THEN_DAY.fullmatch(text)
+    return f"{found['day']} {found['clock']}" if found else text
 
 
 def placeholders(found: Mapping[str, Moment]) -> list[str]:

@@ -60,7 +60,8 @@ def read_order(table: Table, dialect: Dialect, *, is_work_list: bool = False) ->
     """The sequence if there is one, else the departure."""
     sequence = table.column("priority")
     has_times = any(any(table.cells.get(name, ())) for name in ORDER_FIELDS[1:])
-    if not all(map(is_blank, sequence)) and _is_an_order(table, has_times):
+    is_unused = all(is_blank(text) or (has_times and text == "0") for text in sequence)
+    if not is_unused and _is_an_order(table, has_times):
         column = _read(table, sequence, "priority", dialect)
         if column.written or not has_times:
             return _by_sequence(table, column, dialect, is_work_list, has_times)
@@ -161,8 +162,8 @@ def _by_sequence(
 ) -> Order:
     order, numbers = _ordered(column, table, dialect), column.numbers
     steps = {}
-    # Only where some step repeats can there be queues.
-    if len(column.cells) - column.cells.count("") > len(set(numbers.values())):
+    repeats = len(column.cells) - column.cells.count("") > len(set(numbers.values()))
+    if repeats or (has_times and queues.has_named_queues(table)):
         steps = {i: numbers[text] for i, text in enumerate(column.cells) if text in numbers}
     names = queues.find_queues(table, steps, is_work_list=is_work_list, has_times=has_times)
     if has_times and not is_work_list:
@@ -172,9 +173,9 @@ def _by_sequence(
             f"it stays, having a departure but nothing under {table.heading('priority')}",
         )
     timed = _times_beside(table, dialect) if has_times and (names or dialect.has_until) else None
-    if names:
-        return _through_queues(table, order, names, steps, timed, dialect)
-    if timed and timed.times and not order.clock:
+    if names and (merged := _through_queues(table, order, names, steps, timed, dialect)):
+        return merged
+    if dialect.has_until and timed and timed.times and not order.clock:
         table.reading.note("the sequence gives the order, and the departure what is due by `until`")
         return order._replace(clock=_beside(order, timed.cells, timed.times))
     table.disuse("departure")
@@ -216,15 +217,19 @@ def _through_queues(
     steps: queues.Steps,
     timed: _Column | None,
     dialect: Dialect,
-) -> Order:
+) -> Order | None:
+    """None where the sequence will do as it stands."""
     times = timed and timed.times
     cells, seconds = (timed.cells, times.seconds) if timed and times else ([], {})
     due = {index: seconds[text] for index, text in enumerate(cells) if text in seconds}
     keys = queues.in_turn(names, steps, dialect.queues)
     by_time = None if keys else queues.by_time(names, steps, due)
+    restarts = queues.overlap(names, steps)
+    if by_time and not restarts and queues.agree(steps, by_time):
+        return None
     if not (keys := keys or by_time):
-        if "queue" not in table.cells:
-            return order
+        if "queue" not in table.cells or not restarts:
+            return None
         listed = json.dumps(
             list(dict.fromkeys(map(names.__getitem__, steps)))[:8], ensure_ascii=False
         )

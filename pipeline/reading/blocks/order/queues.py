@@ -19,9 +19,14 @@ _CARRIER = "vessel|ship$|voy|carrier|visit|train|barge|schiff|schip|navire|buque
 Steps = Mapping[int, Number]
 
 
+def has_named_queues(table: Table) -> bool:
+    headings = map(table.header.headings.__getitem__, table.spare)
+    return "queue" in table.cells or any(has_word(_QUEUE, heading) for heading in headings)
+
+
 def find_queues(table: Table, steps: Steps, *, is_work_list: bool, has_times: bool) -> list[str]:
-    """Each row's queue. Empty unless there are several whose sequences overlap."""
-    if "queue" in table.declined or len(set(steps.values())) == len(steps):
+    """Each row's queue. Empty unless there are several, with a sequence each as far as is seen."""
+    if "queue" in table.declined or not steps:
         return []
     fitting = {
         table.header.headings[column]
@@ -31,7 +36,7 @@ def find_queues(table: Table, steps: Steps, *, is_work_list: bool, has_times: bo
     named = {heading for heading in fitting if has_word(_QUEUE, heading)} or fitting
     if table.adopt("queue", lambda heading, _: heading in named):
         queues = table.cells["queue"]
-        return queues if _overlap(queues, steps) else []
+        return queues if has_times or overlap(queues, steps) else []
     if not (is_work_list and has_times):
         return []
     # With no column for them, the queues still show as runs of 1, 2, 3 down the list.
@@ -39,17 +44,20 @@ def find_queues(table: Table, steps: Steps, *, is_work_list: bool, has_times: bo
     for before, index in pairwise([min(steps), *steps]):
         run += steps[index] <= steps[before]
         queues[index] = f"run {run}"
-    return queues if _each_counts_up(queues, steps) else []
+    return queues if _each_counts_up(queues, steps, most=len(steps) - 1) else []
 
 
 def _restarts_under(heading: str, cells: list[str], steps: Steps, is_work_list: bool) -> bool:
     if has_word(_QUEUE, heading):
         # A yard crane's column, beside slots that many share, is no queue.
-        return _overlap(cells, steps) and _is_nearly_unique(cells, steps)
-    return (is_work_list or has_word(_CARRIER, heading)) and _each_counts_up(cells, steps)
+        return len(set(map(cells.__getitem__, steps))) > 1 and _is_nearly_unique(cells, steps)
+    return (is_work_list or has_word(_CARRIER, heading)) and _each_counts_up(
+        cells, steps, most=len(steps) // 2
+    )
 
 
-def _overlap(queues: Sequence[str], steps: Steps) -> bool:
+def overlap(queues: Sequence[str], steps: Steps) -> bool:
+    """Whether queues of some length have a step in common."""
     pairs = {(queues[index], step) for index, step in steps.items()}
     return len(pairs) > len(set(steps.values())) and len(pairs) > len({q for q, _ in pairs})
 
@@ -59,11 +67,11 @@ def _is_nearly_unique(queues: Sequence[str], steps: Steps) -> bool:
     return max(Counter((queues[index], step) for index, step in steps.items()).values()) <= 2
 
 
-def _each_counts_up(queues: Sequence[str], steps: Steps) -> bool:
+def _each_counts_up(queues: Sequence[str], steps: Steps, most: int) -> bool:
     by_queue = defaultdict(list)
     for index, step in steps.items():
         by_queue[queues[index]].append(step)
-    if not 2 <= len(by_queue) <= len(steps) / 2:
+    if not 2 <= len(by_queue) <= most:
         return False
     first = min(steps.values())
     return all(sorted(own) == [first + n for n in range(len(own))] for own in by_queue.values())
@@ -88,6 +96,12 @@ def by_time(
         due = latest[queue] = max(seconds[index], latest.get(queue, 0))
         keys[index] = due, steps[index] - first.setdefault((queue, due), steps[index])
     return keys
+
+
+def agree(steps: Steps, keys: Mapping[int, tuple[float, Number]]) -> bool:
+    """Whether the sequence, taken as one, never goes back in time."""
+    rows = sorted(steps, key=lambda index: (steps[index], keys[index]))
+    return all(keys[one][0] <= keys[other][0] for one, other in pairwise(rows))
 
 
 def in_turn(

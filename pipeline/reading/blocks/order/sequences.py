@@ -80,11 +80,11 @@ def _is_no_date(text: str) -> bool:
 def _is_outsize(texts: list[str], counts: Counter[str], largest_other: int, heading: str) -> bool:
     """Slots counted from 0 are of much the same size. A placeholder has far more than any."""
     count = sum(map(counts.__getitem__, texts))
-    if count < 2 or count <= 2 * largest_other - (largest_other == 1):
+    if count < 3 or count <= 2 * largest_other:
         return False
     if 2 * count > counts.total():
         return True
-    if count == 2 or texts[0].strip("0.,"):
+    if texts[0].strip("0.,"):
         return False
     raise BadColumn(
         texts[0],

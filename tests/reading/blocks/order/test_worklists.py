@@ -23,6 +23,24 @@ def test_queues_are_put_in_order_by_their_times_or_refused(desk, heading):
     assert all(part in cause for part in (heading, "line 4", '`queues = ["Q1", "Q2"]`'))
 
 
+def test_queues_that_are_partly_worked_off_go_by_their_times(desk):
+    order = "Queue;Unit;Seq;Time\nQ1;C1;7;6:00\nQ1;C2;8;6:10\nQ2;C3;1;9:00\n"
+    assert leaving(desk.read(YARD, order=order)) == "C1 C2 C3"
+
+
+def test_a_sequence_that_starts_again_with_no_queue_named_goes_by_its_times(desk):
+    assert (
+        leaving(desk.read(YARD, order="Unit;Seq;Time\nC1;1;9:00\nC2;2;9:10\nC3;1;6:00\n"))
+        == "C3 C1 C2"
+    )
+
+
+def test_a_status_code_that_may_mean_cancelled_is_a_warning(desk):
+    order = "Unit;Seq;Status\nC1;1;X\nC2;2;A\n"
+    assert '`cancelled = ["X"]`' in said(desk.read(YARD, order=order))
+    assert leaving(desk.read(YARD, order=order, config='values.cancelled = ["x"]')) == "C2"
+
+
 def test_a_ships_one_departure_does_not_order_its_queues(desk):
     assert "starts again" in desk.refusal(YARD, order=queued("Queue", ["2027-03-14 09:00"] * 4))
 
@@ -66,6 +84,9 @@ def test_queues_in_the_snapshot_itself(desk):
         ("Situação", "Agendado", "Cancelado"),
         ("Stato", "Confermato", "Annullato"),
         ("预约状态", "已确认", "已取消"),
+        ("Status", "Planned", "Completed"),
+        ("Status", "ok", "Annulé par le client"),
+        ("Active", "Y", "N"),
         ("Cancelled", "N", "Y"),
         ("Cancelled At", "", "2027-03-13 15:00"),
     ],
@@ -74,7 +95,7 @@ def test_a_cancelled_appointment_brings_no_truck(desk, heading, live, dead):
     rows = (f"C1;7:00;{dead}", f"C2;8:00;{live}", f"C3;6:00;{dead}", f"C3;9:00;{live}")
     night = desk.read(YARD, order="\n".join((f"Container;Time;{heading}", *rows)))
     assert leaving(night) == "C2 C3"
-    assert "container C1: this appointment is cancelled" in said(night)
+    assert "container C1: this appointment no longer holds" in said(night)
 
 
 @pytest.mark.parametrize(
@@ -116,8 +137,10 @@ def test_a_bare_list_is_its_own_order(desk, order):
     assert leaving(desk.read(NUMBERED, order=order)) == f"{C} {A}"
 
 
-def test_a_list_with_an_unknown_column_of_numbers_is_not_bare(desk):
-    assert "the column for priority" in desk.refusal(NUMBERED, order=f"Unit,Xyz\n{A},2\n{B},1\n")
+@pytest.mark.parametrize("heading", ["Xyz", "Slot", "Position"])
+def test_a_list_with_an_unknown_column_of_numbers_is_not_bare(desk, heading):
+    order = f"Unit,{heading}\n{A},2\n{B},1\n"
+    assert "the column for priority" in desk.refusal(NUMBERED, order=order)
 
 
 def test_a_listed_unit_with_no_sequence_is_never_passed_over_in_silence(desk):
