@@ -28,6 +28,7 @@ _PACE = Pace(trip=0.3, fee=0.1, rent=0.005, order=0.03, clash=0.015)
 _LAST_PACE = 0.002
 # It ends when the bound has kept within this share of its best for this much of the course.
 _FLAT, _PATIENCE = 0.001, 0.2
+_LATE = 0.75
 
 
 class Size(NamedTuple):
@@ -73,9 +74,18 @@ def choose_size(stock: Stock, work: float) -> Size | None:
 
 
 def priced_bound(
-    stock: Stock, figures: Figures, size: Size, allowance: Allowance, share: float, enough: float
+    stock: Stock,
+    figures: Figures,
+    size: Size,
+    allowance: Allowance,
+    share: float,
+    enough: float,
+    rival: int = 0,
 ) -> int:
-    """Milliseconds beyond the fixed time, found in a share of the allowance. Stops at `enough`."""
+    """Milliseconds beyond the fixed time, found in a share of the allowance.
+
+    It stops at `enough`, or late in its course if it is still below `rival`, another bound.
+    """
     granted = share * allowance.left
     reserve = allowance.left - granted
     model = make_model(stock, figures, size.spans, size.members)
@@ -84,7 +94,7 @@ def priced_bound(
     best, done, work, moved_at = 0, 0, size.work, 0.0
     while (left := allowance.left - reserve) > 1.5 * work and best < enough:
         progress = max(done / most_steps, 1 - left / granted)
-        if progress >= min(1, moved_at + _PATIENCE):
+        if progress >= min(1, moved_at + _PATIENCE) or (progress > _LATE and best < rival):
             break
         steps = max(1, int(min(most_steps / 30, granted / 30 / work, SLICE / work)))
         found = model.grain * ascend(model, climb, routes, tour, _pace(model, progress), steps)
@@ -100,6 +110,10 @@ def priced_bound(
 def _start(model: Model) -> Climb:
     prices = make_prices(model, np.int32)
     prices.trip[:] = (_FIRST_SHARE * model.trip_cost)[:, :, None]
+    payers = model.riders[model.riders["fee_road"] >= 0]
+    if len(payers):
+        shortest = model.trip_cost.diagonal(1).min()
+        prices.fee[payers["fee_road"], payers["bay"]] = (1 - _FIRST_SHARE) * shortest
     drift, supply = make_prices(model, np.float32), np.zeros(1, np.int64)
     return Climb(prices, drift, make_clashes(prices), make_excess(prices), supply)
 

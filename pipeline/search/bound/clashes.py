@@ -16,7 +16,7 @@ CLASH = record_type(
     end="i4",  # it has a price for each span before this one
     next_as_upper="i4",
     next_as_lower="i4",
-    spare="i4",  # this field lists all records, the first `Clashes.count` being in use
+    spare="i4",  # this field lists all records, the first `Clashes.in_use` being taken
 )
 
 
@@ -24,8 +24,8 @@ class Clashes(NamedTuple):
     """At most one for each upper and stack."""
 
     records: Array
-    # One element: how many are in use.
-    count: Array
+    # One element: how many records are taken.
+    in_use: Array
 
 
 def make_clashes(prices: Prices) -> Clashes:
@@ -42,7 +42,7 @@ def step_clashes(model: Model, clashes: Clashes, prices: Array, drift: Array, st
         if riders[rider].perch >= 0:
             _look_below(model, clashes, rider)
         riders[rider].as_upper = riders[rider].as_lower = -1
-    while place < clashes.count[0]:
+    while place < clashes.in_use[0]:
         at = records[place].spare
         clash = records[at]
         upper, lower, end = riders[clash.upper], riders[clash.lower], clash.end
@@ -56,8 +56,8 @@ def step_clashes(model: Model, clashes: Clashes, prices: Array, drift: Array, st
         else:
             for span in range(padded(end)):
                 drift[at, span] = 0
-            clashes.count[0] -= 1
-            last = records[clashes.count[0]]
+            clashes.in_use[0] -= 1
+            last = records[clashes.in_use[0]]
             records[place].spare, last.spare = last.spare, at
     return total
 
@@ -79,8 +79,8 @@ def _open(model: Model, clashes: Clashes, upper: int, lower: int) -> None:
     records, at = clashes.records, model.riders[upper].as_upper
     while at >= 0 and records[at].lower != lower:
         at = records[at].next_as_upper
-    if at < 0 and clashes.count[0] < len(records):
-        clash = records[records[clashes.count[0]].spare]
+    if at < 0 and clashes.in_use[0] < len(records):
+        clash = records[records[clashes.in_use[0]].spare]
         clash.upper, clash.lower = upper, lower
         clash.stack, clash.end = model.riders[lower].stack, model.riders[lower].release
-        clashes.count[0] += 1
+        clashes.in_use[0] += 1

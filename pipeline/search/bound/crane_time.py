@@ -44,7 +44,7 @@ def _with_carrying(stock: Stock, figures: Figures, allowance: Allowance, enough:
     quick = line_bound(stock, figures, True, allowance, _LINE_SHARE if size else 1)
     if size is None or quick >= enough or allowance.left < _SET_UP:
         return quick
-    return max(quick, priced_bound(stock, figures, size, allowance, 1, enough))
+    return max(quick, priced_bound(stock, figures, size, allowance, 1, enough, quick))
 
 
 def _bay_by_bay(stock: Stock, figures: Figures, allowance: Allowance, enough: float) -> int:

@@ -49,7 +49,8 @@ def calls_of(stock: Stock) -> Array:
     leaving = np.flatnonzero(units["due"] < stock.turns)
     place = units["due"][leaving].astype(np.int64) * len(stock.bay_numbers) + units["bay"][leaving]
     order = np.lexsort((-units["release"][leaving], place))
-    return leaving[order[np.diff(place[order], prepend=-1) > 0]]
+    calls: Array = leaving[order[np.diff(place[order], prepend=-1) > 0]]
+    return calls
 
 
 def line_bound(

@@ -15,6 +15,7 @@ from pipeline.search.shared.kernel import Array, record_type
 BARRED = 2**28
 # Loops over spans run to a multiple of this, so that vector instructions do all of the work.
 LANES = 32
+_RELEASE_WEIGHT = 16
 
 RIDER = record_type(
     turn="i4",  # `due` in the stock
@@ -112,12 +113,21 @@ def make_model(stock: Stock, figures: Figures, spans: int, most_members: int) ->
 
 
 def _spans(stock: Stock, most: int) -> Array:
-    """Each turn's span, with about as many retrievals in each, and then the number of spans."""
+    """Each turn's span, and then the number of spans.
+
+    A container may ride until the end of the span that releases it, which is later than it truly
+    could. So spans best end with turns that release many.
+    """
     if stock.turns <= most:
         return np.arange(stock.turns + 1)
-    sizes = np.bincount(stock.units["due"])[: stock.turns]
-    before = np.cumsum(sizes) - sizes
-    opens = np.diff(before * most // sizes.sum(), prepend=-1) > 0
+    released = np.bincount(stock.units["release"], minlength=stock.turns)[: stock.turns]
+    weights = _RELEASE_WEIGHT * released + 1
+    before, total = np.cumsum(weights) - weights, int(weights.sum())
+    # A heavy turn takes up several parts, so more parts than spans may fit.
+    for eighths in range(16, 7, -1):
+        opens = np.diff(before * (most * eighths // 8) // total, prepend=-1) > 0
+        if opens.sum() <= most:
+            break
     return np.append(np.cumsum(opens) - 1, opens.sum())
 
 

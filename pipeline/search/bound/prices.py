@@ -1,6 +1,6 @@
 """The prices of the constraints that tie the containers to the crane and to each other."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -48,7 +48,7 @@ def make_prices(model: Model, kind: type) -> Prices:
 
 
 @inline
-def small(value: int) -> int:
+def small(value: Any) -> int:
     """Numba widens every sum to 64 bits, which would halve the lanes of a vector."""
     return np.int32(value)  # type: ignore[return-value]
 
@@ -59,7 +59,7 @@ def padded(spans: int) -> int:
 
 
 @inline
-def nudge(prices: Array, drift: Array, at: int, excess: float, stride: float, ceiling: int) -> int:
+def nudge(prices: Array, drift: Array, at: int, excess: Any, stride: float, ceiling: int) -> int:
     """Move one price along a running mean of its constraint's excess, and give the new price."""
     mean = excess + _MOMENTUM * (drift[at] - excess)
     # A mean that decays for ever would end among the subnormal numbers, which are slow.
