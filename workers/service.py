@@ -2,8 +2,6 @@
 
 import gc
 import logging
-import multiprocessing
-import signal
 import warnings
 from typing import Any
 
@@ -18,6 +16,7 @@ from pipeline.store.database import describe, limit_idle_transactions, open_data
 from pipeline.store.rehearsal import try_a_write
 from pipeline.system.environment import lease_seconds
 from workers.gate import Gate
+from workers.stopping import Stopping
 from workers.sweeper import Sweeper
 from workers.tasks import register_tasks
 
@@ -46,8 +45,6 @@ def run_worker(concurrency: int) -> None:
     start_logging()
     # Celery's warning against root is about pickled messages, which this worker refuses.
     warnings.simplefilter("ignore", SecurityWarning)
-    # It would urge, at every outage, the cancelling of searches that _SETTINGS declines.
-    warnings.simplefilter("ignore", CPendingDeprecationWarning)
     engine = open_database(create=True)
     limit_idle_transactions(engine, max(lease_seconds(), _LEAST_IDLE_SECONDS))
     try_a_write(engine)
@@ -58,13 +55,15 @@ def run_worker(concurrency: int) -> None:
     # The collector would otherwise walk Numba's objects again and again, in every pool process.
     gc.freeze()
 
-    # Shared memory with no lock, which a process that is killed could leave held.
-    stopping = multiprocessing.RawValue("b", False)
+    stopping = Stopping()
     sweeper = Sweeper(engine, broker, concurrency)
     gate = Gate(broker, sweeper.note_trouble)
-    register_tasks(broker, engine, lambda: bool(stopping.value), gate, sweeper.note_loss)
+    register_tasks(broker, engine, stopping, gate, sweeper.note_loss)
 
     def on_ready(sender: Any, **_: object) -> None:
+        # It would urge, at every outage, the cancelling of searches that _SETTINGS declines.
+        # Only now, since Celery turns the warning on as it starts.
+        warnings.simplefilter("ignore", CPendingDeprecationWarning)
         # Celery looks for a dead process's task only every five seconds.
         sender.hub.call_repeatedly(_POOL_CHECK_SECONDS, sender.pool.maintain_pool)
         gate.attach(sender)
@@ -73,12 +72,9 @@ def run_worker(concurrency: int) -> None:
         places = describe(engine), broker.address
         log.info("ready, with concurrency %d, on %s and %s", concurrency, *places)
 
-    def on_stop(**_: object) -> None:
-        stopping.value = True
-
     signals.worker_ready.connect(on_ready)
-    signals.worker_shutting_down.connect(on_stop)
-    signals.worker_process_init.connect(_leave_stopping_to_the_main_process)
+    signals.worker_shutting_down.connect(stopping.stop_worker)
+    signals.worker_process_init.connect(stopping.process_begins)
     broker.app.conf.update(_SETTINGS)
     worker = broker.app.Worker(
         hostname=f"yardplan@{process_name()}",
@@ -96,9 +92,4 @@ def run_worker(concurrency: int) -> None:
     if sweeper.fatal:
         raise sweeper.fatal
     log.info("stopped")
-    raise SystemExit(0 if stopping.value else worker.exitcode)
-
-
-def _leave_stopping_to_the_main_process(**_: object) -> None:
-    """systemd sends SIGTERM to every process, and one that died of it would count as a loss."""
-    signal.signal(signal.SIGTERM, signal.SIG_IGN)
+    raise SystemExit(0 if stopping() else worker.exitcode)

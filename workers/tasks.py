@@ -12,6 +12,7 @@ from pipeline.queue.broker import BAY_TASK, BLOCK_TASK, Broker, BrokerError
 from pipeline.running.steps import Outcome, TaskRunner, process_name
 from pipeline.system.machine import MachineFault, as_fault
 from workers.gate import Gate
+from workers.stopping import Stopping
 
 log = logging.getLogger(__name__)
 
@@ -23,7 +24,7 @@ class Unwell(Reject):  # type: ignore[misc]
 def register_tasks(
     broker: Broker,
     engine: Engine,
-    stopping: Callable[[], bool],
+    stopping: Stopping,
     gate: Gate,
     on_loss: Callable[[int, str, str | None], None],
 ) -> None:
@@ -54,6 +55,7 @@ def register_tasks(
             log.warning("Redis missed a block's last bay, which a sweep will make good: %s", error)
 
     def run(task: Any, task_id: int) -> None:
+        stopping.task_begins()
         # Only the main process follows a database to a new queue, so the message must say.
         queue = task.request.delivery_info["routing_key"]
         runner = TaskRunner(

@@ -94,7 +94,7 @@ def test_worker_killed_and_redis_emptied_with_default_settings(site, redis_serve
     site.assert_planned_once(2)
 
 
-@pytest.mark.parametrize("stop", [signal.SIGTERM, signal.SIGINT], ids=["SIGTERM", "Ctrl-C"])
+@pytest.mark.parametrize("stop", [signal.SIGTERM, signal.SIGINT, signal.SIGQUIT], ids=str)
 def test_stopped_worker_hands_back_its_work(site, stop):
     site.set_lease(NO_SWEEP)
     leaving = site.yardplan.worker()
