@@ -6,6 +6,9 @@ Programs import the names below from `yardplan`, or from here, which gives the s
 from pipeline.reading.interface import read_blocks
 from pipeline.search.shared.results import Solution
 from pipeline.search.solve import plan_block
+from pipeline.shift.events import Event
+from pipeline.shift.replanning import Replan, replan
+from pipeline.shift.serving import Shift
 from pipeline.yard.block import Block, Container, Stack
 from pipeline.yard.crane import Crane
 from pipeline.yard.errors import IllegalPlanError, InputError, NoPlanError, YardplanError
@@ -18,13 +21,16 @@ __all__ = [
     "Block",
     "Container",
     "Crane",
+    "Event",
     "IllegalPlanError",
     "InputError",
     "Layout",
     "Move",
     "NoPlanError",
     "Plan",
+    "Replan",
     "Settings",
+    "Shift",
     "Solution",
     "Stack",
     "Step",
@@ -32,5 +38,6 @@ __all__ = [
     "make_block",
     "plan_block",
     "read_blocks",
+    "replan",
     "replay",
 ]

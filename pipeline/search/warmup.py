@@ -30,7 +30,7 @@ class _NotCached(BaseException):
     """Derives from BaseException so that Numba lets it through."""
 
 
-class _RefuseToCompile(event.Listener):
+class _RefuseToCompile(event.Listener):  # type: ignore[misc]
     """Numba tells a listener of every thread's work, and another's is no concern of this one."""
 
     def __init__(self) -> None:

@@ -39,7 +39,9 @@ def test_a_table_of_events_is_read_in_any_format(tmp_path, form):
             book.active.append(row)
         book.save(path)
     else:
-        path.write_text("Gate event log\r\n# Tuesday\r\n\r\n" + "\r\n".join(map(form.join, ROWS)), "utf-8-sig")
+        path.write_text(
+            "Gate event log\r\n# Tuesday\r\n\r\n" + "\r\n".join(map(form.join, ROWS)), "utf-8-sig"
+        )
     assert read_events(path, BLOCK) == EVENTS
 
 

@@ -25,7 +25,7 @@ def finish(bay: Bay, limit: int) -> int:
             return limit
         relocate(bay, source, target)
         tally.work += 5 * len(bay.stacks)
-    return min(limit, tally.relocations)  # type: ignore[no-any-return]
+    return int(min(limit, tally.relocations))
 
 
 @inline

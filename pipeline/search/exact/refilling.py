@@ -43,7 +43,7 @@ def finish_sorting(bay: Bay, clearings: Array, limit: int, last: int) -> int:
             if clearing == NO_STACK:
                 return limit
             clearings[clearing] += 1
-    return min(limit, tally.relocations)  # type: ignore[no-any-return]
+    return int(min(limit, tally.relocations))
 
 
 @inline
