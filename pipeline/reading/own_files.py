@@ -4,7 +4,7 @@ from contextlib import suppress
 
 from pipeline.files.text import Text
 from pipeline.reading.tables.formats import grids_of
-from pipeline.reading.units.header import find_header
+from pipeline.reading.units.header_row import find_header
 from pipeline.reading.units.vocabulary import plan_vocabulary
 from pipeline.yard.errors import InputError
 

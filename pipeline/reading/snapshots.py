@@ -14,7 +14,7 @@ from pipeline.files.text import Text, read_bytes, source_name
 from pipeline.reading import folder
 from pipeline.reading.blocks.drafts import Units
 from pipeline.reading.blocks.joining import whole
-from pipeline.reading.blocks.order.bookings import NoTimes
+from pipeline.reading.blocks.order.clock import NoTimes
 from pipeline.reading.blocks.order.priorities import Order, has_order, read_order
 from pipeline.reading.blocks.order.worklists import WorkList
 from pipeline.reading.blocks.research import is_research, read_research

@@ -8,7 +8,7 @@ from typing import Any, cast
 from pipeline.files import limits
 from pipeline.files.faults import BadValue, Faults, shown
 from pipeline.reading.blocks.geometry import with_listed_geometry
-from pipeline.reading.blocks.order.appointments import void_rows
+from pipeline.reading.blocks.order.cancellations import void_rows
 from pipeline.reading.blocks.order.priorities import Order, Priority
 from pipeline.reading.blocks.repeats import repeat_faults, second_lines
 from pipeline.reading.blocks.stacking import Draft, Part, Speller, stack_up

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import combinations
 
-from pipeline.reading.blocks.order.bookings import Clock
+from pipeline.reading.blocks.order.clock import Clock
 from pipeline.reading.blocks.stacking import Draft, Part
 from pipeline.yard.block import Container
 from pipeline.yard.errors import InputError

@@ -6,7 +6,7 @@ from typing import Any
 
 from pipeline.reading.blocks import oddities
 from pipeline.reading.blocks.oddities import row_number
-from pipeline.reading.blocks.order.bookings import SLOT_MINUTES, booked
+from pipeline.reading.blocks.order.clock import SLOT_MINUTES, booked
 from pipeline.reading.blocks.stacking import Draft
 from pipeline.reading.config.file import Config
 from pipeline.reading.config.keys import CRANE_KEYS, RULE_KEYS, SETTING_KEYS, as_list

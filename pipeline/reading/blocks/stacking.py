@@ -7,7 +7,7 @@ from itertools import product
 from typing import Any, NamedTuple
 
 from pipeline.files.faults import BadValue, Faults
-from pipeline.reading.blocks.order.bookings import Clock
+from pipeline.reading.blocks.order.clock import Clock
 from pipeline.reading.units import axes
 from pipeline.reading.units.columns import Table
 from pipeline.reading.units.numbers import whole_number

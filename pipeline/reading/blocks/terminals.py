@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from pipeline.files.faults import shown
 from pipeline.reading.units.columns import Table
 from pipeline.reading.units.positions import Places
-from pipeline.reading.units.words import is_word
+from pipeline.reading.units.word_matching import is_word
 
 _TERMINAL = (
     "(current|container)?(terminal|term|facility|fcy|site|depot|yard|complex|standort|anlage"

@@ -20,7 +20,7 @@ from pipeline.reading.config.keys import (
 )
 from pipeline.reading.night import ReadOptions
 from pipeline.reading.units.vocabulary import Mapped
-from pipeline.reading.units.words import OwnWords
+from pipeline.reading.units.word_matching import OwnWords
 from pipeline.yard.errors import InputError
 from pipeline.yard.settings import Settings
 

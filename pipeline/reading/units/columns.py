@@ -14,8 +14,8 @@ from pipeline.reading.night import Reading
 from pipeline.reading.tables.formats import grids_of
 from pipeline.reading.tables.formats import open_content as open_content
 from pipeline.reading.tables.grid import Grid
-from pipeline.reading.units.body import Body
-from pipeline.reading.units.header import Header, find_header
+from pipeline.reading.units.body_rows import Body
+from pipeline.reading.units.header_row import Header, find_header
 from pipeline.reading.units.numbers import is_blank
 from pipeline.reading.units.vocabulary import Vocabulary
 

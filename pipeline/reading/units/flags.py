@@ -5,7 +5,7 @@ from collections.abc import Collection
 
 from pipeline.files.faults import BadValue, shown
 from pipeline.reading.units.numbers import is_blank, word_of
-from pipeline.reading.units.words import has_word, is_word
+from pipeline.reading.units.word_matching import has_word, is_word
 
 _YES = frozenset({"y", "yes", "true", "t", "1", "-1", "x", "*", "on", "✓", "✔", "√"}).union(
     ("是", "有", "j", "ja", "wahr", "waar", "o", "oui", "vrai", "s", "si", "sí", "sì", "sim"),

@@ -11,7 +11,7 @@ from pipeline.files.faults import shown
 from pipeline.reading.units import position_patterns as patterns
 from pipeline.reading.units.columns import Table
 from pipeline.reading.units.numbers import is_blank, whole_number
-from pipeline.reading.units.slips import Mender, Place, block_slips, marks_of
+from pipeline.reading.units.position_slips import Mender, Place, block_slips, marks_of
 from pipeline.reading.units.vocabulary import SLOT_FIELDS
 from pipeline.yard.errors import InputError
 

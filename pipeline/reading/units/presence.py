@@ -6,14 +6,14 @@ from functools import partial
 from typing import NamedTuple
 
 from pipeline.files.faults import shown
-from pipeline.reading.units import flags, states
-from pipeline.reading.units.column_names import STATUS, UNIT
+from pipeline.reading.units import flags, known_states
 from pipeline.reading.units.columns import Table
+from pipeline.reading.units.known_headings import STATUS, UNIT
 from pipeline.reading.units.numbers import is_blank
 from pipeline.reading.units.positions import Places
 from pipeline.reading.units.times.moments import is_placeholder, moment
 from pipeline.reading.units.vocabulary import ORDER_FIELDS, SLOT_FIELDS
-from pipeline.reading.units.words import OwnWords, any_word, has_word, is_word, plain
+from pipeline.reading.units.word_matching import OwnWords, any_word, has_word, is_word, plain
 
 _TRANSIT_STATE = (
     f"(t|v|transit|visit|yard|stock|inventory|location)({STATUS})|loc(ation)?type|在场状态"
@@ -65,11 +65,13 @@ def _holds_states(own_words: OwnWords, heading: str, values: set[str]) -> bool:
     if len(values) > 30 or has_word(_OF_ANOTHER_THING, heading):
         return False
     if is_word(_UNIT_STATUS, heading) and any_word(
-        f"{states.HAS_LEFT}|{states.IN_THE_YARD}|out|inbound|(pre)?advised", values
+        f"{known_states.HAS_LEFT}|{known_states.IN_THE_YARD}|out|inbound|(pre)?advised", values
     ):
         return True
-    here = states.IN_THE_YARD + "|in" * is_word(_UNIT_STATUS, heading)
-    return any_word(here, values) and any_word(f"{states.HAS_LEFT}|{states.IS_ELSEWHERE}", values)
+    here = known_states.IN_THE_YARD + "|in" * is_word(_UNIT_STATUS, heading)
+    return any_word(here, values) and any_word(
+        f"{known_states.HAS_LEFT}|{known_states.IS_ELSEWHERE}", values
+    )
 
 
 def _by_state(table: Table, own_words: OwnWords) -> set[int]:
@@ -77,9 +79,9 @@ def _by_state(table: Table, own_words: OwnWords) -> set[int]:
         return set()
     cells, heading = table.cells["state"], table.header.headings[table.columns["state"]]
     values = {value for value in set(cells) if not is_blank(value)}
-    here = f"{states.IN_THE_YARD}|in|active"
+    here = f"{known_states.IN_THE_YARD}|in|active"
     is_sure = is_word(_TRANSIT_STATE, heading) or any_word(here, values)
-    away = states.HAS_LEFT + f"|{states.IS_ELSEWHERE}" * is_sure
+    away = known_states.HAS_LEFT + f"|{known_states.IS_ELSEWHERE}" * is_sure
     rows, absent = defaultdict(list), set[int]()
     if own_words.get("not_in_yard") is None and all(is_word(here, value) for value in values):
         return absent
@@ -94,7 +96,7 @@ def _by_state(table: Table, own_words: OwnWords) -> set[int]:
         if is_own or said is False or is_word(away, value):
             absent.update(rows[value])
             table.warn_of(rows[value], f"{about}, so it is not in the yard and is left out")
-        elif not is_word(here, value) and (is_sure or is_word(states.IS_ELSEWHERE, value)):
+        elif not is_word(here, value) and (is_sure or is_word(known_states.IS_ELSEWHERE, value)):
             table.warn_of(
                 rows[value],
                 f"{about}, and it is taken to stand in the yard: settle that with `in_yard` or "
@@ -129,10 +131,10 @@ def _by_gate(table: Table, absent: Collection[int]) -> set[int]:
 def find_free_slots(table: Table, places: Places) -> Slots:
     """The rows that name no container and say nothing else of one. Their cells are cleared."""
     names = table.cells.get("container", [])
-    if any_word(states.OCCUPIED_SLOT, set(table.cells.get("freight_kind", ()))):
+    if any_word(known_states.OCCUPIED_SLOT, set(table.cells.get("freight_kind", ()))):
         table.rename("freight_kind", "slot_status")
     table.adopt("slot_status", _holds_slot_states)
-    words = f"{states.FREE_SLOT}|{states.BLOCKED_SLOT}"
+    words = f"{known_states.FREE_SLOT}|{known_states.BLOCKED_SLOT}"
     # A container's number has a digit, and looking no further keeps a large file quick.
     wordy = {name for name in names if not "0" <= name[-1:] <= "9" or name[0] == "0"}
     nameless = {name for name in wordy if is_blank(name) or is_word(f"{words}|0{{2,}}|", name)}
@@ -163,12 +165,16 @@ def find_free_slots(table: Table, places: Places) -> Slots:
 
 def _holds_slot_states(heading: str, values: set[str]) -> bool:
     is_named = has_word("slot|cell|platz|位", heading) and has_word(STATUS, heading)
-    others = f"{states.FREE_SLOT}|{states.BLOCKED_SLOT}"
-    return any_word(others, values) and (is_named or any_word(states.OCCUPIED_SLOT, values))
+    others = f"{known_states.FREE_SLOT}|{known_states.BLOCKED_SLOT}"
+    return any_word(others, values) and (is_named or any_word(known_states.OCCUPIED_SLOT, values))
 
 
 def _slot_kind(text: str) -> str | None:
-    kinds = {"free": states.FREE_SLOT, "blocked": states.BLOCKED_SLOT, "held": states.OCCUPIED_SLOT}
+    kinds = {
+        "free": known_states.FREE_SLOT,
+        "blocked": known_states.BLOCKED_SLOT,
+        "held": known_states.OCCUPIED_SLOT,
+    }
     return next((kind for kind, words in kinds.items() if is_word(words, text)), None)
 
 

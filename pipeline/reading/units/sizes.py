@@ -6,7 +6,7 @@ from unicodedata import normalize
 
 from pipeline.files.faults import BadValue, shown
 from pipeline.reading.units.numbers import is_blank, whole_number, word_of
-from pipeline.reading.units.words import has_word, is_word
+from pipeline.reading.units.word_matching import has_word, is_word
 
 LENGTHS = (10, 20, 30, 40, 45, 48, 53)
 _ISO_FEET = {"1": 10, "2": 20, "3": 30, "4": 40, "9": 45, "L": 45, "M": 48, "P": 53}

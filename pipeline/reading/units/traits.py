@@ -6,10 +6,10 @@ from itertools import compress
 from typing import NamedTuple, TypeVar
 
 from pipeline.files.faults import BadValue
-from pipeline.reading.units import clues, flags, sizes
+from pipeline.reading.units import flags, sizes, trait_clues
 from pipeline.reading.units.columns import Table
 from pipeline.reading.units.numbers import is_blank
-from pipeline.reading.units.words import OwnWords, is_word
+from pipeline.reading.units.word_matching import OwnWords, is_word
 
 Value = TypeVar("Value")
 
@@ -39,11 +39,11 @@ class TraitReader:
 
     def read(self) -> Traits:
         table = self.table
-        clues.adopt_sizes(table)
+        trait_clues.adopt_sizes(table)
         lengths = self._lengths()
-        self.types = table.adopt("type", clues.holds_types, many=True)
-        overhangs = [] if "oog" in table.declined else clues.adopt_overhangs(table)
-        clues.adopt_flags(table)
+        self.types = table.adopt("type", trait_clues.holds_types, many=True)
+        overhangs = [] if "oog" in table.declined else trait_clues.adopt_overhangs(table)
+        trait_clues.adopt_flags(table)
         empty = self._empty()
         hazardous = self._any({"hazardous": flags.hazardous, "imdg_class": flags.hazardous})
         oog = self._any(dict.fromkeys(("oog", *overhangs), flags.oog))
@@ -54,7 +54,7 @@ class TraitReader:
             self._with_types(oog, "oog", flags.OUT_OF_GAUGE),
             empty,
         )
-        clues.warn_of_unused(table, traits.reefer, traits.hazardous)
+        trait_clues.warn_of_unused(table, traits.reefer, traits.hazardous)
         return traits
 
     def _distinct(self, name: str) -> set[str]:

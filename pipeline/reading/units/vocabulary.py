@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 
 from pipeline.files.faults import BadValue
 from pipeline.files.names import is_container_number
-from pipeline.reading.units import flags, numbers, sizes, states
-from pipeline.reading.units.column_names import (
+from pipeline.reading.units import flags, known_states, numbers, sizes
+from pipeline.reading.units.known_headings import (
     NAMES,
     PLAN_NAMES,
     STATUS,
@@ -17,7 +17,7 @@ from pipeline.reading.units.column_names import (
 )
 from pipeline.reading.units.times.moments import moment
 from pipeline.reading.units.times.windows import window_starts
-from pipeline.reading.units.words import compiled, is_word, plain
+from pipeline.reading.units.word_matching import compiled, is_word, plain
 
 # For each field, the config's headings or column numbers. An empty tuple leaves the field unread.
 Mapped = Mapping[str, tuple[str | int, ...]]
@@ -29,7 +29,7 @@ def _container_number(cell: str) -> None:
 
 
 def _load_or_discharge(cell: str) -> None:
-    if not is_word(states.PLAINLY_A_MOVE, cell):
+    if not is_word(known_states.PLAINLY_A_MOVE, cell):
         raise BadValue(cell)
 
 
@@ -66,7 +66,7 @@ _DOUBTFUL: Doubtful = (
     (
         "move_kind",
         "move|action|activity|op|job|direction|ld|(operation|order|task)?(type)?",
-        states.is_retrieval,
+        known_states.is_retrieval,
     ),
     ("move_kind", ".*", _load_or_discharge),
     ("departure_time", ".*(slot|window|fenster|venster).*", _window),

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from pipeline.files.faults import BadColumn, BadValue, shown
 from pipeline.reading.blocks.order import departures, queues, sequences
-from pipeline.reading.blocks.order.bookings import Clock
+from pipeline.reading.blocks.order.clock import Clock
 from pipeline.reading.blocks.order.departures import Departures
 from pipeline.reading.blocks.order.sequences import Number
 from pipeline.reading.config.file import Dialect
@@ -19,7 +19,7 @@ from pipeline.reading.units.columns import Table
 from pipeline.reading.units.numbers import is_blank
 from pipeline.reading.units.times.moments import moment
 from pipeline.reading.units.vocabulary import ORDER_FIELDS
-from pipeline.reading.units.words import is_word
+from pipeline.reading.units.word_matching import is_word
 from pipeline.yard.errors import InputError
 
 _LARGEST_KEPT = 2**31 - 1

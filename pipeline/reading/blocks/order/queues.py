@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from pipeline.reading.blocks.order.sequences import Number
 from pipeline.reading.units.columns import Table
-from pipeline.reading.units.words import has_word
+from pipeline.reading.units.word_matching import has_word
 
 _QUEUE = (
     "queue|^wq|crane|^(qc|sts|pow|gang)(id|no|nbr|name)?$|pointofwork|kran|brücke|schlange|kraan"

@@ -8,12 +8,12 @@ from pathlib import Path
 from pipeline.files.faults import BadValue, Faults
 from pipeline.files.names import loose_name
 from pipeline.files.text import read_bytes
-from pipeline.reading.blocks.order.appointments import void_rows
-from pipeline.reading.blocks.order.listed import read_listed, warn_of_moves
+from pipeline.reading.blocks.order.cancellations import void_rows
 from pipeline.reading.blocks.order.priorities import Order, Priority, has_order, read_order
+from pipeline.reading.blocks.order.worklist_table import read_listed, warn_of_moves
 from pipeline.reading.config.file import Dialect
 from pipeline.reading.night import Reading
-from pipeline.reading.units import states
+from pipeline.reading.units import known_states
 from pipeline.reading.units.columns import Table, open_content
 from pipeline.reading.units.positions import Places
 from pipeline.reading.units.vocabulary import ORDER_FIELDS
@@ -135,7 +135,7 @@ def _keep_retrievals(table: Table, dialect: Dialect) -> dict[int, BadValue]:
     for kind in set(kinds):
         try:
             stated = dialect.move_kinds.get(kind.casefold())
-            if not (states.is_retrieval(kind) if stated is None else stated):
+            if not (known_states.is_retrieval(kind) if stated is None else stated):
                 others.add(kind)
         except BadValue as error:
             unknown[kind] = BadValue(str(error))

@@ -8,7 +8,7 @@ from itertools import pairwise
 from pipeline.files.faults import BadColumn, shown
 from pipeline.reading.night import Reading
 from pipeline.reading.units.times.moments import Moment, moment
-from pipeline.reading.units.words import plain
+from pipeline.reading.units.word_matching import plain
 
 _WEEKS = tuple(
     tuple(map(plain, week.split()))

@@ -6,13 +6,13 @@ from collections.abc import Collection
 from pipeline.files.faults import shown
 from pipeline.files.names import loose_name
 from pipeline.reading.config.file import Dialect
-from pipeline.reading.units import flags, states
-from pipeline.reading.units.column_names import STATUS
+from pipeline.reading.units import flags, known_states
 from pipeline.reading.units.columns import Table
+from pipeline.reading.units.known_headings import STATUS
 from pipeline.reading.units.numbers import is_blank
 from pipeline.reading.units.times.moments import is_placeholder, moment
 from pipeline.reading.units.vocabulary import ORDER_FIELDS
-from pipeline.reading.units.words import any_word, has_word, is_word
+from pipeline.reading.units.word_matching import any_word, has_word, is_word
 
 # A hold or a clearance that was cancelled, or has expired, says nothing of the truck.
 _OF_ANOTHER_THING = "hold|custom|zoll|douane|aduan|invoice|payment|csc|free|inspect|damage|海关"
@@ -32,10 +32,10 @@ def void_rows(table: Table, dialect: Dialect, *, is_work_list: bool) -> set[int]
         is_named = has_word(f"{STATUS}|{_APPOINTMENT}", heading)
         if not (is_work_list or is_named):
             return is_own
-        again = is_named and any_word(states.REBOOKED, values)
+        again = is_named and any_word(known_states.REBOOKED, values)
         if is_work_list and is_word(_OWN_STATUS, heading) and len(values) > 1:
             return True
-        return is_own or again or any_word(states.CANCELLED, values)
+        return is_own or again or any_word(known_states.CANCELLED, values)
 
     table.adopt("status", holds_statuses)
     if is_work_list:
@@ -68,7 +68,7 @@ def _void_words(table: Table, own: Collection[str], is_work_list: bool) -> set[s
         return {text for text in values if flags.yes_or_no(text) is False}
     # If every row is complete, it is the booking that is, and not the move.
     has_moves = is_work_list and is_word(_OWN_STATUS, heading) and len(values) > 1
-    words = states.CANCELLED + f"|{states.DONE}" * has_moves
+    words = known_states.CANCELLED + f"|{known_states.DONE}" * has_moves
     for code in sorted(text for text in values if text.upper() in ("C", "X") and not own):
         table.warn_of(
             [index for index, text in enumerate(status) if text == code],
@@ -97,6 +97,6 @@ def _replaced(table: Table, cancelled: set[int]) -> set[int]:
         last_cancelled = {str(orders[index]): index for index in own if index in cancelled}
         live = [i for i in own if i not in cancelled and last_cancelled.get(str(orders[i]), i) <= i]
         # A last row that says "rebooked" may be the new appointment, so it is never passed over.
-        kept = [i for i in live[:-1] if not is_word(states.REBOOKED, status[i])] + live[-1:]
+        kept = [i for i in live[:-1] if not is_word(known_states.REBOOKED, status[i])] + live[-1:]
         replaced |= set(own).difference(kept, cancelled)
     return replaced

@@ -6,9 +6,9 @@ from functools import partial
 
 from pipeline.files.faults import BadValue, shown
 from pipeline.reading.units import flags, sizes
-from pipeline.reading.units.column_names import UNIT
 from pipeline.reading.units.columns import Table
-from pipeline.reading.units.words import has_word, is_word
+from pipeline.reading.units.known_headings import UNIT
+from pipeline.reading.units.word_matching import has_word, is_word
 
 _SET_POINT = (
     "(reefer|rf|reqd?|required|set|carriage|carrying)?(temp|temperature|setpoint)"

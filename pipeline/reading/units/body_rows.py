@@ -9,7 +9,7 @@ from pipeline.files.faults import locate, shown
 from pipeline.files.names import is_container_number
 from pipeline.reading.night import Reading
 from pipeline.reading.tables.grid import Row
-from pipeline.reading.units.header import Header
+from pipeline.reading.units.header_row import Header
 from pipeline.reading.units.vocabulary import Vocabulary
 from pipeline.yard.errors import InputError
 

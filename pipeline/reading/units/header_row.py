@@ -14,7 +14,7 @@ from pipeline.reading.tables.grid import Grid, Row
 from pipeline.reading.units.numbers import is_blank, whole_number
 from pipeline.reading.units.position_patterns import looks_like_a_slot
 from pipeline.reading.units.vocabulary import SLOT_FIELDS, Vocabulary
-from pipeline.reading.units.words import plain
+from pipeline.reading.units.word_matching import plain
 from pipeline.yard.errors import InputError
 
 _TITLE_ROWS, _SAMPLE_ROWS, _LISTED = 50, 200, 40

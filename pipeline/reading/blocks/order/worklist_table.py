@@ -13,11 +13,11 @@ from pipeline.reading.night import Reading
 from pipeline.reading.tables.formats import is_plain_text
 from pipeline.reading.tables.grid import Grid
 from pipeline.reading.units.columns import Table, read_grids, read_table
+from pipeline.reading.units.position_slips import squeezed
 from pipeline.reading.units.positions import Places, split_positions
-from pipeline.reading.units.slips import squeezed
 from pipeline.reading.units.times.moments import moment
 from pipeline.reading.units.vocabulary import SLOT_FIELDS, work_list_vocabulary
-from pipeline.reading.units.words import has_word
+from pipeline.reading.units.word_matching import has_word
 from pipeline.yard.errors import InputError
 
 _SEPARATED = re.compile(r"""[\s,;|"'\[\]]+""")

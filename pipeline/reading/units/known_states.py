@@ -1,7 +1,7 @@
 """Words for what a row is: a kind of move, a unit's state, a slot's, or an appointment's."""
 
 from pipeline.files.faults import BadValue, shown
-from pipeline.reading.units.words import is_word
+from pipeline.reading.units.word_matching import is_word
 
 _LOADS = (
     "verladung|verladen|beladung|abholung|auslieferung|uitslag|ophalen|chargement|embarquement"
