@@ -10,6 +10,7 @@ from pipeline.yard.block import Block
 from pipeline.yard.settings import Settings
 
 DATE_ORDERS = ("day-first", "month-first", "year-first")
+GRID_VIEWS = ("top-first", "ground-first", "line-a-stack")
 MAX_REMARKS = 1_000
 
 

@@ -187,7 +187,7 @@ class _NightReader:
                     f"{reading.source}: its own order is used, not {source_name(work_list)}"
                 )
             tiers_given = self.options.max_tiers or "max_tiers" in config.for_block(stem)
-            draft = read_research(content, stem, reading, bool(tiers_given))
+            draft = read_research(content, stem, reading, bool(tiers_given), dialect.grid)
             yield Part(draft, reading.source, Faults(reading.source))
             return
         table = _snapshot_table(content, dialect, reading)

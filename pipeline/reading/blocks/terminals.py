@@ -11,8 +11,9 @@ from pipeline.reading.units.word_matching import is_word
 
 _TERMINAL = (
     "(current|container)?(terminal|term|facility|fcy|site|depot|yard|complex|standort|anlage"
-    "|vestiging|parc|patio|recinto|piazzale|码头|碼頭|堆场|场站|港区|ターミナル|터미널|терминал)"
-    "(id|code|name|no|nr|名称|代码)?"
+    "|vestiging|parc|patio|recinto|piazzale|码头|碼頭|堆场|场站|港区|ターミナル|터미널|терминал"
+    "|location|locatie|betrieb|niederlassung|depósito|sede|tesis|saha|부두)"
+    "(id|code|name|no|nr|名称|代码|adi|kodu|코드|명)?"
 )
 _FACILITY = re.compile(r"Y-(\w+)-", re.IGNORECASE)
 

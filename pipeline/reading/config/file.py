@@ -33,6 +33,8 @@ class Dialect:
     date_order: str | None = None
     sheet: str | None = None
     encoding: str | None = None
+    # The way in which a research file's grid stands.
+    grid: str | None = None
     columns: Mapped = field(default_factory=dict)
     work_list_sheet: str | None = None
     # Whether each of the site's own kinds of move is a retrieval.
@@ -98,6 +100,7 @@ class Config:
                 meaning: {str(cell).casefold() for cell in cells}
                 for meaning, cells in self.values.get("values", {}).items()
             },
+            grid=self.values.get("grid"),
             queues=work_list.get("queues", ()),
             snapshot_date=options.snapshot_date,
             has_until=options.until is not None

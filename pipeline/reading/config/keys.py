@@ -10,7 +10,7 @@ from typing import Any
 
 from pipeline.files.text import require_encoding
 from pipeline.reading.config.until import read_until
-from pipeline.reading.night import DATE_ORDERS
+from pipeline.reading.night import DATE_ORDERS, GRID_VIEWS
 from pipeline.reading.units.axes import ROW_LABELS
 from pipeline.reading.units.position_patterns import compile_pattern
 from pipeline.reading.units.sizes import LENGTHS
@@ -185,6 +185,7 @@ _TOP: Schema = {
     **_TABLES,
     "position_pattern": lambda _, value: compile_pattern(value),
     "date_order": partial(require_choice, choices=DATE_ORDERS),
+    "grid": partial(require_choice, choices=GRID_VIEWS),
     "sheet": _text,
     "encoding": lambda _, value: require_encoding(value),
     "block": _block_names,

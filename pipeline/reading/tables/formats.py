@@ -36,8 +36,8 @@ def _refuse_edi(text: Text, sheet: str | None) -> list[Grid]:
 _TEXT_FORMATS: dict[Callable[[Text], bool], Callable[[Text, str | None], list[Grid]]] = {
     is_spreadsheet_xml: spreadsheet_grids,
     is_html: html_grids,
-    is_markup: xml_grids,
     is_json: lambda text, sheet: [json_grid(text)],
+    is_markup: xml_grids,
     _is_edi: _refuse_edi,
 }
 

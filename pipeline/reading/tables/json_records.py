@@ -15,7 +15,11 @@ from pipeline.yard.errors import InputError
 _JSON_START = re.compile(r'\[\s*([\[{\]]|$)|\{\s*(["}]|$)')
 _RECORD_LISTS = ("containers", "units", "moves", "blocks", "data", "records", "items", "rows")
 # What may stand around a document: space and comments.
-_SPACE = re.compile(r"(?:\s+|(?:#|//)[^\r\n]*|/\*.*?\*/)*+", re.DOTALL)
+_SPACE = re.compile(r"(?:\s+|(?:#|//|--|%)[^\r\n]*|/\*.*?\*/|<!--.*?-->)*+", re.DOTALL)
+# A line of words before the document, such as a report's name and date.
+_TITLE = re.compile(r'\s*+\w[^\r\n{}\[\]"]{0,200}(?=[\r\n]\s*+(?:\[\s*+)?\{\s*+"[^"\r\n]*+"\s*:)')
+# Inner objects whose keys, such as `class` or `height`, say nothing without their own.
+_FLAG_OBJECT = re.compile(r"oog|out.?of.?gauge|hazard(s|ous)?|dg|imdg|dangerous.?goods", re.I)
 _FENCE = re.compile(r"^[ \t]*(?:```|~~~)[^\r\n]*", re.MULTILINE)
 
 Record = dict[str, str]
@@ -33,7 +37,8 @@ def _opens_json(text: str, position: int) -> bool:
 
 
 def _past_space(text: str, position: int) -> int:
-    space = _SPACE.match(text, position)
+    title = None if position else _TITLE.match(text)
+    space = _SPACE.match(text, title.end() if title else position)
     return space.end() if space else position
 
 
@@ -178,9 +183,10 @@ def _only_list(source: str, value: dict[str, Any]) -> str | None:
 def _flat(item: dict[str, Any]) -> Record:
     """An object's values, with those of inner objects such as `position` beside them."""
     inner: Record = {}
-    for value in item.values():
+    for key, value in item.items():
         if isinstance(value, dict):
-            inner |= _flat(value)
+            prefix = f"{key} " if _FLAG_OBJECT.fullmatch(key) else ""
+            inner |= {prefix + name: text for name, text in _flat(value).items()}
     return inner | {key: _as_text(v) for key, v in item.items() if not isinstance(v, dict)}
 
 

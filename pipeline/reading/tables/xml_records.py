@@ -15,7 +15,9 @@ from pipeline.reading.tables.xml_outline import UNIT_TAG, Kind, Outline, as_name
 from pipeline.yard.errors import InputError
 
 # Names that say nothing without their element's: <bay number="2">, <hazard class="3">.
-_VAGUE = re.compile(r"id|name|n[or]|nbr|num(ber)?|code|type|class|date|time|status", re.IGNORECASE)
+_VAGUE = re.compile(
+    r"id|name|n[or]|nbr|num(ber)?|code|type|class|date|time|status|[ck]lasse|clase", re.IGNORECASE
+)
 _NUMBER = re.compile(r"n[or]|nbr|num(ber)?", re.IGNORECASE)
 _OWN_VALUE = {"", "value", "val", "flag"}
 _POSITION = re.compile(r"(yard|current)?[-_]?(position|pos|location|slot)", re.IGNORECASE)
@@ -171,7 +173,8 @@ def _claim(key: Key, kinds: list[Kind]) -> tuple[str, int, str] | None:
     name = _ESCAPE.sub(lambda found: chr(int(found[1], 16)), name or kind.tag)
     lineage = list(kind.lineage())
     if kind in kinds:
-        is_unit_number = UNIT_TAG.fullmatch(kind.tag) and _NUMBER.fullmatch(name)
+        is_numbered = UNIT_TAG.fullmatch(kind.tag) or _PLACE.fullmatch(kind.tag)
+        is_unit_number = is_numbered and _NUMBER.fullmatch(name)
         return f"{kind.tag} {name}" if is_unit_number else name, 0, kind.tag
     heading = f"{kind.tag} {name}" if _VAGUE.fullmatch(name) else name
     if depth := next((depth for depth, above in enumerate(lineage) if above in kinds), 0):

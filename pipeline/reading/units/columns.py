@@ -11,13 +11,13 @@ from pipeline.files.cells import clean, clean_all
 from pipeline.files.faults import locate, shown
 from pipeline.files.text import GUESSED_CODE_PAGE, Text
 from pipeline.reading.night import Reading
-from pipeline.reading.tables.formats import grids_of
-from pipeline.reading.tables.formats import open_content as open_content
+from pipeline.reading.tables import formats
+from pipeline.reading.tables.code_pages import in_its_code_page
 from pipeline.reading.tables.grid import Grid
 from pipeline.reading.units.body_rows import Body
 from pipeline.reading.units.header_row import Header, find_header
 from pipeline.reading.units.numbers import is_blank
-from pipeline.reading.units.vocabulary import Vocabulary
+from pipeline.reading.units.vocabulary import Vocabulary, is_known_heading
 
 _BATCH = 500
 # An unused column is kept while it has few distinct cells, as codes and flags have.
@@ -115,11 +115,19 @@ class Table:
         columns.update({heading: None for heading in columns if columns[heading] == name})
 
 
+def open_content(source: str, content: bytes, encoding: str | None) -> Text | bytes:
+    """A file's text, or its bytes if it is a workbook. An `encoding` is never overruled."""
+    opened = formats.open_content(source, content, encoding)
+    if encoding or isinstance(opened, bytes):
+        return opened
+    return in_its_code_page(opened, is_known_heading)
+
+
 def read_table(
     content: Text | bytes, vocabulary: Vocabulary, reading: Reading, sheet: str | None = None
 ) -> Table:
     """Read a table, and record in `reading` how that was done."""
-    table = read_grids(grids_of(reading.source, content, sheet), vocabulary, reading)
+    table = read_grids(formats.grids_of(reading.source, content, sheet), vocabulary, reading)
     if isinstance(content, Text) and content.encoding == GUESSED_CODE_PAGE:
         _warn_of_the_guess(table)
     return table

@@ -5,48 +5,62 @@ from collections.abc import Collection
 
 from pipeline.files.faults import BadValue, shown
 from pipeline.reading.units.numbers import is_blank, word_of
-from pipeline.reading.units.word_matching import has_word, is_word
+from pipeline.reading.units.word_matching import DOTLESS_I, compiled, has_word, is_word, plain
 
 _YES = frozenset({"y", "yes", "true", "t", "1", "-1", "x", "*", "on", "✓", "✔", "√"}).union(
     ("是", "有", "j", "ja", "wahr", "waar", "o", "oui", "vrai", "s", "si", "sí", "sì", "sim"),
-    ("verdadero", "verdadeiro", "vero", "да", "tak", "evet", "có"),
+    ("verdadero", "verdadeiro", "vero", "да", "tak", "evet", "có", "var", "예", "유"),
 )
 _NO = frozenset({"n", "no", "false", "f", "0", "off", "nil", "否", "无", "無"}).union(
     ("nein", "falsch", "kein", "keine", "nee", "geen", "onwaar", "non", "faux", "não", "nao"),
-    ("falso", "нет", "nie", "không"),
+    ("falso", "нет", "nie", "không", "yok", "hayir", f"hay{DOTLESS_I}r", "아니오", "아니요", "무"),
 )
-_EMPTY = "e|mt|mty|emp|empty|leer|vide|leeg|vací[ao]|vazi[ao]|vuot[ao]|空|空箱|吉|порожний|rỗng"
+_EMPTY = (
+    "e|mt|mty|emp|empty|leer|vide|leeg|vací[ao]|vazi[ao]|vuot[ao]|空|空箱|吉|порожний|rỗng"
+    "|boş|공(컨)?"
+)
 _LADEN = (
     "f|l|ld|fl|fcl|lcl|bbk|full|laden|ldn|load|loaded|voll|vol|[bg]eladen|plein|chargé|llen[ao]"
-    "|cargad[ao]|chei[ao]|carregad[ao]|pien[ao]|carico|重|重箱|実入り?|груженый|dolu"
+    "|cargad[ao]|chei[ao]|carregad[ao]|pien[ao]|carico|重|重箱|実入り?|груженый|dolu|적(컨)?"
 )
+FREIGHT = f"{_EMPTY}|{_LADEN}"
 _NOT = "(no|non|not|kein|geen|sin|sem|não|非)"
 _CLASS = r"(?:class[ei]?|clase|klasse|cl\.?|kl\.?|imdg|imo|dg|adr)[ :-]*"
 _UN_NUMBER = r"(?:un|onu)[ -]?\d{4}"
 _IMDG_CLASS = rf"(?:{_CLASS})?0?[1-9](?:[.,][0-6][a-s]?)?类?|{_UN_NUMBER}|\d{{4}}"
 _MORE = r"(?:[ ,;/+(|-]+(?:{})\)?){{0,9}}"
-_IMDG_CLASSES = re.compile(rf"(?:{_IMDG_CLASS}){_MORE.format(_IMDG_CLASS + '|(?:pg ?)?i{1,3}')}")
+_IMDG_CLASSES = re.compile(
+    rf"(?:{_IMDG_CLASS}){_MORE.format(_IMDG_CLASS + '|(?:pg ?)?i{1,3}|mp|lq')}"
+)
 _REAL_CLASS = rf"(?:{_CLASS})?(?:1[.,][1-6][a-s]?|[24][.,][1-3]|[56][.,][12]|[1-9])|{_UN_NUMBER}"
 _REAL_CLASSES = re.compile(rf"(?:{_REAL_CLASS}){_MORE.format(_REAL_CLASS)}")
 _TEMPERATURE = re.compile(
-    r"'?(?P<sign>[-+\u2212\u2013]|minus)? ?(?P<degrees>\d{1,4}(?:[.,]\d{1,6})?)"
+    r"'?(?P<sign>[-+\u2212\u2013]|minus|m)? ?(?P<degrees>\d{1,4}(?:[.,]\d{1,6})?)"
     r"(?P<unit> ?(?:°|o(?=[cf])|deg\.?|度)? ?(?:c|f|cel|celsius)?)"
 )
+_SHIP = re.compile(r"imo\W*(?:no\W*)?\d{7}", re.IGNORECASE)
 _MEASURE = re.compile(r"\d+(?:[.,]\d+)?")
-_MEASURES = re.compile(r"(?:(?:o/?[hwlfbr]|[hwlfbrt]|cm|m|in)|[\d\s.,:;/+=x-]){1,60}")
+_MEASURES = re.compile(
+    r"(?:(?:o/?[hwlfbr]|top|left|right|[hwlfbrt]|cm|m|in)|[\d\s.,:;/+=x-]){1,60}"
+)
 
 REEFER = (
     "(live|active)?reefer|rf|refrigerated|frozen|chilled|kühl(container|ung)?|koel(container)?|frigo"
     "|réfrigéré|refrigerad[ao]|refrigerato|冷[藏冻凍][箱柜]?"
+    "|soğutmali|냉동|냉장"
 )
 HAZARDOUS = (
     "hazardous|haz|hazard|hazmat|dg|dgr|imdg|imo|dangerous(goods)?|gefahrgut|gevaarlijk|dangereux"
-    "|peligros[ao]|perigos[ao]|pericolos[ao]|危险品?|危品"
+    "|peligros[ao]|perigos[ao]|pericolos[ao]|危险品?|危品|hz|imco|tehlikeli|위험물"
 )
 OUT_OF_GAUGE = (
     "oog|og|(oh|ow[lr]?|ol[fb]?){1,4}|outofgauge|over(height|high|width|wide|length|size|sized"
     "|gauge|dimension(al)?)|über(mass|höhe|breite|länge)|horsgabarit|sobredimensionad[ao]"
-    "|fuorisagoma|超[限高宽长]箱?"
+    "|fuorisagoma|超[限高宽长]箱?|awkward|taşmali|gabaridişi"
+)
+_NATURE_OF_A_HAZARD = (
+    "lq|limitedquantity|marinepollutant|(non)?(flammable|explosive|corrosive|toxic|oxidi[sz]"
+    "|radioactive|poison)[a-z]*"
 )
 
 
@@ -54,14 +68,17 @@ def reefer(text: str) -> bool:
     if (found := _TEMPERATURE.fullmatch(word_of(text))) and (found["sign"] or found["unit"]):
         return True
     yes = f"{REEFER}|r|live|active|powered|plugged(in)?|connected|running|operating"
+    yes += "|plugin|angeschlossen|aangesloten|branchée?|conectad[ao]|已?插电"
     no = f"nor|dry|gp|dv|dc|unplugged|inactive|{_NOT}(reefer|operating(reefer)?|power(ed)?)"
+    no += "|disconnected|plug(ged)?out|débranchée?|desconectad[ao]|未插电"
     return _flag(text, "reefer", yes, no)
 
 
 def hazardous(text: str) -> bool:
     if _IMDG_CLASSES.fullmatch(word_of(text)):
         return True
-    return _flag(text, "hazardous", f"{HAZARDOUS}|h", f"{_NOT}({HAZARDOUS})|nh|general|普通|普货")
+    yes, no = f"{HAZARDOUS}|{_NATURE_OF_A_HAZARD}|h", f"{_NOT}({HAZARDOUS})|nh|gp|general|普通|普货"
+    return _flag(text, "hazardous", yes, no)
 
 
 def oog(text: str) -> bool:
@@ -69,8 +86,8 @@ def oog(text: str) -> bool:
     word = word_of(text)
     if _MEASURES.fullmatch(word) and (measures := _MEASURE.findall(word)):
         return any(float(measure.replace(",", ".")) for measure in measures)
-    no = f"ingauge|ig|standard|normal|{_NOT}({OUT_OF_GAUGE})"
-    return _flag(text, "out-of-gauge", OUT_OF_GAUGE, no)
+    no = f"ingauge|ig|in|standard|normal|{_NOT}({OUT_OF_GAUGE})"
+    return _flag(text, "out-of-gauge", f"{OUT_OF_GAUGE}|out|height|width|length", no)
 
 
 def empty(text: str) -> bool:
@@ -83,7 +100,7 @@ def not_laden(text: str) -> bool:
 
 def empty_freight_kind(text: str) -> bool:
     """As `empty`, under a heading such as F/E, where a yes would not say which is meant."""
-    if is_blank(text) or is_word(f"{_EMPTY}|{_LADEN}", text):
+    if is_blank(text) or is_word(FREIGHT, text):
         return is_word(_EMPTY, text)
     raise BadValue(
         f"the freight kind {shown(text)} is neither full (F, FCL) nor empty (E, MTY): "
@@ -94,6 +111,8 @@ def empty_freight_kind(text: str) -> bool:
 def freight_letters(heading: str, cells: Collection[str]) -> dict[str, bool]:
     """Whether each initial means empty. V is voll or vacío, so the heading or its partner tells."""
     letters = {cell.casefold() for cell in cells}
+    if has_word("dolu|boş|^db$", heading):
+        return {"b": True, "d": False}
     if has_word("leer|leeg|zustand", heading):
         return {"l": True, "v": False, "b": False}
     if has_word("vide|vacío|vazio|vuoto", heading) or (
@@ -101,6 +120,22 @@ def freight_letters(heading: str, cells: Collection[str]) -> dict[str, bool]:
     ):
         return {"v": True, "p": False, "c": False, "ll": False}
     return {"m": True} if letters <= {"m", "f", "l", ""} else {}
+
+
+def mentions(words: str, text: str) -> bool:
+    """Whether free text, such as `40FR OOG` or `DG class 3`, has one of the words, undenied."""
+    # A ship has an IMO number too.
+    written = re.findall(r"[^\W_]+", _SHIP.sub("", text))[:40]
+    parts = list(map(plain, written))
+    return any(
+        compiled(words).fullmatch("".join(parts[start:end]))
+        for start in range(len(parts))
+        if not (start and compiled(_NOT).fullmatch(parts[start - 1]))
+        for end in range(start + 1, min(start + 3, len(parts)) + 1)
+        # In a sentence, only capitals make a code of two letters.
+        if len(written) == 1 or not re.fullmatch("[A-Za-z][a-z]", "".join(written[start:end]))
+        if parts[end:] not in (["n"], ["no"], ["none"], ["free"])
+    )
 
 
 def yes_or_no(text: str) -> bool | None:

@@ -11,10 +11,11 @@ from pipeline.files.faults import locate, shown
 from pipeline.files.names import is_container_number
 from pipeline.files.text import GUESSED_CODE_PAGE
 from pipeline.reading.tables.grid import Grid, Row
+from pipeline.reading.units.known_headings import WORK_LIST_NUMBER
 from pipeline.reading.units.numbers import is_blank, whole_number
 from pipeline.reading.units.position_patterns import looks_like_a_slot
-from pipeline.reading.units.vocabulary import SLOT_FIELDS, Vocabulary
-from pipeline.reading.units.word_matching import plain
+from pipeline.reading.units.vocabulary import ORDER_FIELDS, SLOT_FIELDS, Vocabulary
+from pipeline.reading.units.word_matching import is_word, plain
 from pipeline.yard.errors import InputError
 
 _TITLE_ROWS, _SAMPLE_ROWS, _LISTED = 50, 200, 40
@@ -91,6 +92,10 @@ def _best_row(grid: Grid, vocabulary: Vocabulary) -> Header:
     columns = {name: found[0] for name, found in claimed.items()}
     columns |= vocabulary.by_content(headings, sample, columns)
     columns = _with_slot_settled(columns, headings)
+    if vocabulary.kind == "work list":
+        columns = _with_running_number(columns, headings)
+    elif _names_no_slot(columns, sample):
+        del columns["position"]
     clashes = (
         (name, found[0], other)
         for name, found in claimed.items()
@@ -150,6 +155,25 @@ def _with_slot_settled(columns: dict[str, int], headings: Sequence[str]) -> dict
     if slot is not None and missing in (["bay"], ["row"]) and "slot" in plain(headings[slot]):
         return {missing[0] if name == "position" else name: i for name, i in columns.items()}
     return columns
+
+
+def _with_running_number(columns: dict[str, int], headings: Sequence[str]) -> dict[str, int]:
+    """Turkish has one word for a row and for a turn. It is the row only beside a bay."""
+    if columns.keys() & ORDER_FIELDS:
+        return columns
+    for column, heading in enumerate(headings):
+        is_row = "bay" in columns and columns.get("row") == column
+        if not is_row and is_word(WORK_LIST_NUMBER, heading):
+            return {name: i for name, i in columns.items() if i != column} | {"priority": column}
+    return columns
+
+
+def _names_no_slot(columns: dict[str, int], sample: Sequence[Sequence[str]]) -> bool:
+    """Beside bay, row and tier, a Location of mere words may be the terminal."""
+    if not columns.keys() >= {"position", *SLOT_FIELDS}:
+        return False
+    cells = {_cell(row, columns["position"]) for row in sample} - {""}
+    return bool(cells) and all(len(re.findall(r"\d", cell)) < 2 for cell in cells)
 
 
 def _unwritten(grid: Grid, head: list[Row], vocabulary: Vocabulary) -> Header:

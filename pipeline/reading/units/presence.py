@@ -1,5 +1,6 @@
 """Which rows of a snapshot are units in the yard, and which have left, or are only slots."""
 
+import json
 from collections import Counter, defaultdict
 from collections.abc import Collection
 from functools import partial
@@ -19,7 +20,12 @@ _TRANSIT_STATE = (
     f"(t|v|transit|visit|yard|stock|inventory|location)({STATUS})|loc(ation)?type|在场状态"
 )
 _UNIT_STATUS = f"({UNIT}|current|箱)?({STATUS})|(gate)?inout"
-_IN_YARD_FLAG = "(is)?(inyard|instock|onsite|onterminal|present)|imbestand|enpatio|surparc|是否在场"
+_IN_YARD_FLAG = (
+    "(is)?(inyard|instock|onsite|onhand|onterminal|present)|imbestand|aanwezig|enpatio|surparc"
+    "|是否在场|在场(标志)?|sahada|장치여부"
+)
+# These may be the day on which a unit left, or the day on which it is to leave.
+_DAY_OUT = "(date|datum)(out|uit)|ausgang(am|sdatum)?|uitslag(datum)?"
 _OF_ANOTHER_THING = "categor|kategor|direction|flow|vessel|ship|carrier|next|prev|from|dest|origin"
 _PLACE_FIELDS = ("block", "position", *SLOT_FIELDS, "terminal", "tier_limit")
 
@@ -43,6 +49,35 @@ def leave_out_the_absent(table: Table, own_words: OwnWords, *, listed: bool) -> 
     absent = _by_state(table, own_words)
     absent |= _by_gate(table, absent)
     table.leave_out(absent)
+    if not {"state", "gate_out"} & {*table.cells, *table.declined}:
+        _warn_of_doubt(table, own_words)
+
+
+def _warn_of_doubt(table: Table, own_words: OwnWords) -> None:
+    """Name each unused column which might say that a unit is not in the yard."""
+    for column, cells in table.spare.items():
+        heading, values = table.header.headings[column], table.spare_values[column]
+        if is_word(_DAY_OUT, heading):
+            said = {text for text in values if _is_a_real_day(text)}
+            line = table.config_line("gate_out", column)
+        elif is_word(_UNIT_STATUS, heading) and "in_yard" not in own_words:
+            said = {text for text in values if is_word(known_states.IS_ELSEWHERE, text)}
+            said = {text for text in said if not is_word(known_states.HOLDS, text)}
+            line = f"`not_in_yard = {json.dumps(sorted(said), ensure_ascii=False)}` under [values]"
+        else:
+            continue
+        rows = [index for index, text in enumerate(cells) if text in said]
+        if 0 < len(rows) < len(table):
+            table.warn_of(
+                rows,
+                f"its {shown(heading)} is {shown(cells[rows[0]])}, and it is taken to stand in "
+                f"the yard: if it does not, put {line} in the config",
+            )
+
+
+def _is_a_real_day(text: str) -> bool:
+    when = moment(text)
+    return bool(when and when.date and not is_placeholder(when.date))
 
 
 def _has_time_out(table: Table) -> bool:
@@ -110,12 +145,7 @@ def _by_gate(table: Table, absent: Collection[int]) -> set[int]:
     if "state" in table.cells:
         table.disuse("gate_out")
     cells = table.cells.get("gate_out", [])
-    times = {text: moment(text) for text in set(cells)}
-    gone = {
-        text
-        for text, when in times.items()
-        if flags.yes_or_no(text) or (when and when.date and not is_placeholder(when.date))
-    }
+    gone = {text for text in set(cells) if flags.yes_or_no(text) or _is_a_real_day(text)}
     rows = [index for index, text in enumerate(cells) if text in gone]
     if not rows or len(rows) == len(table):
         table.disuse("gate_out")

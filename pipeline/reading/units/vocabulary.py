@@ -8,16 +8,18 @@ from pipeline.files.faults import BadValue
 from pipeline.files.names import is_container_number
 from pipeline.reading.units import flags, known_states, numbers, sizes
 from pipeline.reading.units.known_headings import (
+    FLAG_HINTS,
     NAMES,
     PLAN_NAMES,
     STATUS,
+    TEMPERATURE_HINT,
     UNIT,
     WORK_LIST_DAY,
     WORK_LIST_HOUR,
 )
 from pipeline.reading.units.times.moments import moment
 from pipeline.reading.units.times.windows import window_starts
-from pipeline.reading.units.word_matching import compiled, is_word, plain
+from pipeline.reading.units.word_matching import compiled, has_word, is_word, plain
 
 # For each field, the config's headings or column numbers. An empty tuple leaves the field unread.
 Mapped = Mapping[str, tuple[str | int, ...]]
@@ -30,6 +32,16 @@ def _container_number(cell: str) -> None:
 
 def _load_or_discharge(cell: str) -> None:
     if not is_word(known_states.PLAINLY_A_MOVE, cell):
+        raise BadValue(cell)
+
+
+def _yes_or_no(cell: str) -> None:
+    if flags.yes_or_no(cell) is None:
+        raise BadValue(cell)
+
+
+def _hour(cell: str) -> None:
+    if not re.fullmatch(r"[01]?\d|2[0-3]|\d[0-5]\d", cell):
         raise BadValue(cell)
 
 
@@ -60,12 +72,22 @@ Doubtful = tuple[tuple[str, str, Callable[[str], object]], ...]
 _DOUBTFUL: Doubtful = (
     ("container", ".*", _container_number),
     ("tier", "(stack)?height|hoe?he|hoogte|hauteur|altura|altezza", _low_tier),
+    (
+        "tier_limit",
+        "(max|maks)(i[a-z]{1,4})?(stack(ing)?)?(height|hoe?he|hoogte|yükseklik)|heightlimit|限高"
+        "|(height|hauteur|altura|altezza)ma[xs]([a-z]{3,5})?",
+        _low_tier,
+    ),
+    ("laden", "(is)?loaded", _yes_or_no),
+    ("cancelled", "(is)?(deleted|void(ed)?)|gelöscht|noshow", _yes_or_no),
     ("length", f"{UNIT}?(type|typ)(code)?|箱型", sizes.length_feet),
     ("imdg_class", "imo", flags.hazardous),
     ("freight_kind", f"({UNIT}|load|cargo|freight)?({STATUS})|kind", flags.empty_freight_kind),
     (
         "move_kind",
-        "move|action|activity|op|job|direction|ld|(operation|order|task)?(type)?",
+        "move|action|activity|op|job|direction|ld|(operation|order|task)?(type)?"
+        "|trans(action)?(type)?|art|richtung|vorgang|soort|richting|sens|mouvement|operación"
+        "|movimiento|işlem|hareket|구분|类型|进出",
         known_states.is_retrieval,
     ),
     ("move_kind", ".*", _load_or_discharge),
@@ -79,6 +101,7 @@ _DOUBTFUL_IN_A_WORK_LIST: Doubtful = (
         "|desde|inicio|dalle|inizio|开始)(time|zeit|tijd|时间)?",
         _time,
     ),
+    ("departure_time", "(appt|appointment|slot)?hour|stunde|uur|start(hour)?", _hour),
     ("departure_time", "(?!.*(open|office|hours)).*", _window),
     ("position", "|".join((*NAMES["position"], "from(pos|position|slot|location)?")), _position),
 )
@@ -139,6 +162,12 @@ class Vocabulary:
     def _open(self, found: Collection[str]) -> dict[str, tuple[str, ...]]:
         settled = {*found, *(name for name, given in self.mapped.items() if not given)}
         return {name: patterns for name, patterns in self.names.items() if name not in settled}
+
+
+def is_known_heading(text: str) -> bool:
+    names = (pattern for patterns in NAMES.values() for pattern in patterns)
+    hints = (*FLAG_HINTS.values(), TEMPERATURE_HINT, STATUS)
+    return is_word("|".join(names), text) or has_word("|".join(hints), text)
 
 
 def snapshot_vocabulary(mapped: Mapped) -> Vocabulary:

@@ -77,7 +77,7 @@ SAME_BAY = {
     "padded": "Tiers: 4\nS1: 1 4 2 0\nS2: 5 3 0 0\nS3: 0 0 0 0\n",
     "top first": "# top to bottom\n" + LABELLED.replace("1 4 2", "2 4 1").replace("5 3", "3 5"),
     "labels over heights": "Number of stacks: 3\nNumber of tiers: 4\n3 1 4 2\n2 5 3\n0\n",
-    "labels over a grid": "Stacks: 3\nTiers: 4\n" + DRAWN.partition("\n")[2],
+    "labels over a grid": "Stacks: 3\nTiers: 4\n" + DRAWN,
     "bare labels": LABELLED.replace("Stack ", ""),
     "no colons": LABELLED.replace(":", ""),
     "tiers counted down": "4: 0 0 0\n3: 2 0 0\n2: 4 3 0\n1: 1 5 0\n",
@@ -132,13 +132,44 @@ def test_labelled_stacks_may_stand_in_several_bays(desk):
     [
         ("1 4 2 0\n5 0 0 0\n3 6 0 0\n", [[1, 4, 2], [5], [3, 6]], "a line for each stack"),
         ("1 5 3\n4 0 6\n0 0 0\n", [[1, 4], [5], [3, 6]], "the ground first"),
-        ("4 2 6\n1 5 3\n", [[1, 4], [5, 2], [3, 6]], "the top tier first"),
+        ("0 0 0\n4 2 6\n1 5 3\n", [[1, 4], [5, 2], [3, 6]], 'grid = "top-first"'),
     ],
 )
 def test_a_grid_that_is_not_plainly_upright_gets_a_warning(desk, text, stacks, view):
     night = desk.read(text)
     assert list(priorities(night.blocks[0].block).values()) == stacks
     assert view in night.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("grid", "stacks"),
+    [
+        ("top-first", [[1, 4], [5, 2], [3, 6]]),
+        ("ground-first", [[4, 1], [2, 5], [6, 3]]),
+        ("line-a-stack", [[4, 2, 6], [1, 5, 3]]),
+    ],
+)
+def test_the_config_says_which_way_a_grid_stands(desk, grid, stacks):
+    night = desk.read("4 2 6\n1 5 3\n", config=f'grid = "{grid}"')
+    assert (list(priorities(night.blocks[0].block).values()), night.warnings) == (stacks, [])
+
+
+def test_the_config_cannot_make_containers_float(desk):
+    cause = desk.refusal("0 0 0\n5 0 2\n1 6 7\n", config='grid = "ground-first"')
+    assert 'as the config says: put `grid = "top-first"`' in cause
+
+
+def test_a_rule_below_a_grid_is_the_ground(desk):
+    assert priorities(desk.block("4 2 6\n1 5 3\n-----\n"))[1, 1] == [1, 4]
+
+
+@pytest.mark.parametrize("label", ["Lagen", "Niveaux", "Niveles", "Stack capacity"])
+def test_the_tier_limit_has_other_labels(desk, label):
+    assert desk.block(f"{label}: 3\nStack 1: 1 2\nStack 2: 3\n").max_tiers == 3
+
+
+def test_a_limit_that_is_not_understood_gets_a_warning(desk):
+    assert "'Capacity: 3'" in desk.read("Capacity: 3\nStack 1: 1 2\nStack 2: 3\n").warnings[0]
 
 
 def test_caserta_lines_that_make_a_rectangle_are_no_grid(desk):
@@ -177,7 +208,9 @@ def test_a_tier_limit_that_the_file_does_not_state_is_called_assumed(desk, text,
         (LABELLED.replace("Tiers: 4", "Tiers: 2"), "line 4: the stack is 3 high"),
         (LABELLED.replace("Stacks: 3", "Stacks: 999999"), "line 2: over the limit"),
         ("0 0 0\n2 0 6\n4 3 0\n1 5 7\n", "line 2, container 6: it is floating"),
-        ("1 2 3\n4 5 0\n6 0 0\n", "could have a column for each stack, the ground first, or a"),
+        ("1 2 3\n4 5 0\n6 0 0\n", 'put `grid = "ground-first"` for a column for each stack'),
+        ("4 2 6\n1 5 3\n", "line 1: nothing shows which way the grid stands"),
+        ("1 4 0\n5 2 0\n3 6 0\n", '`grid = "line-a-stack"`'),
     ],
 )
 def test_faults_of_labelled_and_drawn_bays(desk, text, cause):

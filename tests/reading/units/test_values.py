@@ -75,7 +75,12 @@ def test_a_value_that_cannot_be_read_is_never_a_silent_no(desk, heading, cell):
 
 @pytest.mark.parametrize(
     ("heading", "flag"),
-    [("Set Temp", "reefer"), ("DG Remark", "hazardous"), ("Over Height", "oog"), ("F/M", "empty")],
+    [
+        ("Set Temp", "reefer"),
+        ("DG Remark", "hazardous"),
+        ("Over Height", "oog"),
+        ("MTY by", "empty"),
+    ],
 )
 def test_an_unused_column_that_may_hold_a_flag_is_a_warning(desk, heading, flag):
     (warning,) = desk.read(one_column(heading, ["see note"]).replace(";\n", ";1\n")).warnings

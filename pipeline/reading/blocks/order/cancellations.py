@@ -1,7 +1,6 @@
 """Appointments that were cancelled, or booked again, and so bring no truck."""
 
 from collections import defaultdict
-from collections.abc import Collection
 
 from pipeline.files.faults import shown
 from pipeline.files.names import loose_name
@@ -16,8 +15,9 @@ from pipeline.reading.units.word_matching import any_word, has_word, is_word
 
 # A hold or a clearance that was cancelled, or has expired, says nothing of the truck.
 _OF_ANOTHER_THING = "hold|custom|zoll|douane|aduan|invoice|payment|csc|free|inspect|damage|海关"
-_APPOINTMENT = "appoint|appt|booking|slot|termin|afspraak|rdv|cita|agend|prenot|预约"
-_OWN_STATUS = f"(appointment|appt|booking|move|job|wi|order)?({STATUS}|stage)"
+_APPOINTMENT = "appoint|appt|booking|slot|termin|afspraak|rdv|cita|agend|prenot|预约|randevu|예약"
+_OWN_STATUS = f"({_APPOINTMENT}|appointment|move|job|wi|order)?({STATUS}|stage)(rdv|cita)?"
+_MOST_NAMED = 10
 _ACTIVE = "(is)?(active|valid)|aktiv|gültig|actief|actif|activ[ao]|ativ[ao]|attiv[ao]|有效"
 
 
@@ -43,7 +43,7 @@ def void_rows(table: Table, dialect: Dialect, *, is_work_list: bool) -> set[int]
     if not {"status", "cancelled"} & table.cells.keys():
         return set()
     status, marks = table.column("status"), table.column("cancelled")
-    words = _void_words(table, own, is_work_list) if "status" in table.cells else set()
+    words = _void_words(table, dialect, is_work_list) if "status" in table.cells else set()
     marked = set(filter(_marks_a_cancellation, set(marks)))
     void = {i for i in range(len(table)) if status[i] in words or marks[i] in marked}
     replaced = _replaced(table, void)
@@ -61,7 +61,8 @@ def _says_active(heading: str, values: set[str]) -> bool:
     return is_word(_ACTIVE, heading) and None not in map(flags.yes_or_no, values)
 
 
-def _void_words(table: Table, own: Collection[str], is_work_list: bool) -> set[str]:
+def _void_words(table: Table, dialect: Dialect, is_work_list: bool) -> set[str]:
+    own = dialect.own_words.get("cancelled", ())
     status, heading = table.cells["status"], table.heading("status")
     values = set(status)
     if is_word(_ACTIVE, heading):
@@ -69,13 +70,25 @@ def _void_words(table: Table, own: Collection[str], is_work_list: bool) -> set[s
     # If every row is complete, it is the booking that is, and not the move.
     has_moves = is_work_list and is_word(_OWN_STATUS, heading) and len(values) > 1
     words = known_states.CANCELLED + f"|{known_states.DONE}" * has_moves
-    for code in sorted(text for text in values if text.upper() in ("C", "X") and not own):
+    void = {text for text in values if text.casefold() in own or is_word(words, text)}
+    doubtful = {
+        text
+        for text in values - void
+        if text.upper() in ("C", "X") or (has_moves and _is_odd(text))
+    }
+    for code in [] if "cancelled" in dialect.own_words else sorted(doubtful)[:_MOST_NAMED]:
         table.warn_of(
             [index for index, text in enumerate(status) if text == code],
             f"its {heading} is {shown(code)}, and its truck is taken to come: if that means "
             f'cancelled, put `cancelled = ["{code}"]` under [values] in the config',
         )
-    return {text for text in values if text.casefold() in own or is_word(words, text)}
+    return void
+
+
+def _is_odd(status: str) -> bool:
+    """Whether it is no known word for a live appointment, nor one for the unit itself."""
+    known = (known_states.HOLDS, known_states.REBOOKED, known_states.IN_THE_YARD, flags.FREIGHT)
+    return not is_blank(status) and not is_word("|".join((*known, "import|export")), status)
 
 
 def _marks_a_cancellation(text: str) -> bool:

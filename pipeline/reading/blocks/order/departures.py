@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Collection, Mapping
 from datetime import date
+from itertools import filterfalse, islice
 from typing import NamedTuple
 
 from pipeline.files.faults import shown
@@ -15,6 +16,7 @@ from pipeline.reading.units.times import moments
 from pipeline.reading.units.times.moments import DAY, Moment, is_placeholder, moment, usual_moment
 from pipeline.reading.units.times.weekdays import weekday_moments
 from pipeline.reading.units.times.windows import window_starts
+from pipeline.reading.units.word_matching import has_word
 
 _MIDNIGHT = re.compile(r"[T ]0?0:00(:00(\.0+)?)?$|[T ]12:00(:00)? ?AM$")
 _ZONE_IN_BRACKETS = re.compile(r" ?\(((?:UTC|GMT)?[+-]\d\d?:?\d\d)\)$")
@@ -23,6 +25,11 @@ _CLOCK_THEN_DAY = re.compile(
     r"(?P<day>\d{1,4}[-./]\w{1,3}[-./]\d{1,4}|(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*)",
     re.IGNORECASE,
 )
+_ANOTHER_TIME = (
+    "creat|updat|modif|booked|print|arriv|^(gate|date|time)?in(date|time)?$|end|^to$|^bis$|fin$"
+    "|^tot$|hasta|open|office|dwell|duration|cutoff|free|eingang|entr[ée]|entrada|giriş|进场|반입"
+)
+_SAMPLE = 200
 _NO_HOUR = re.compile(r"[0:]*")
 # The day that a spreadsheet or a database gives to a time of day.
 _DAY_ZERO = re.compile(r"^(1899-12-3[01]|1900-01-01|1970-01-01|30[./]12[./]1899|12/30/1899)[T ]")
@@ -37,6 +44,60 @@ class Departures(NamedTuple):
     # How many of day, month and year they give, and their seconds ahead of UTC if they say.
     date_parts: int = 3
     offset: int | None = None
+
+
+def find_other_half(table: Table, *, is_work_list: bool) -> None:
+    """Days alone, or clocks alone, may have their other half under an unknown heading.
+
+    In a snapshot such a column could as well be the arrival, so there it is only named.
+    """
+    given = [name for name in ("departure", "departure_time") if any(table.cells.get(name, ()))]
+    if len(given) != 1 or not table.spare:
+        return
+    have = _half(set(islice(filterfalse(is_blank, table.cells[given[0]]), _SAMPLE)))
+    lacking = {"departure": "departure_time", "departure_time": "departure"}.get(have or "")
+    if not have or not lacking or lacking in table.declined:
+        return
+    columns = [
+        column
+        for column, values in table.spare_values.items()
+        if column in table.spare
+        and len(values) > 1
+        and not has_word(_ANOTHER_TIME, table.header.headings[column])
+        and _half(values) == lacking
+    ]
+    if not columns:
+        return
+    heading, line = table.header.headings[columns[0]], table.config_line(lacking, columns[0])
+    what = "day" if lacking == "departure" else "time of day"
+    if is_work_list and not columns[1:]:
+        if given[0] != have:
+            table.rename(given[0], have)
+        table.cells.pop(lacking, None)
+        table.adopt(lacking, lambda other, _: other == heading)
+        table.reading.warn(
+            f"{table.source}: the column {shown(heading)} is taken for the departure's {what}: "
+            f"confirm it with {line} in the config, or deny it with `{lacking} = false`"
+        )
+    else:
+        table.reading.warn(
+            f"{table.source}: the column {shown(heading)} is not used: if it is the departure's "
+            f"{what}, put {line} in the config"
+        )
+
+
+def _half(texts: Collection[str]) -> str | None:
+    """The field that texts would fill, if all are whole days or all are clocks with no day."""
+    sample = sorted(texts)[:_SAMPLE]
+    starts = window_starts(sample)
+    found = [moment(starts.get(text, text)) for text in sample]
+    times = [when for when in found if when]
+    if not times or len(times) < len(found):
+        return None
+    if all(len(when.date) == 3 and not when.seconds for when in times):
+        return "departure"
+    has_clocks = all(re.search(r"\d[:h]", text) for text in sample)
+    return "departure_time" if has_clocks and not any(when.date for when in times) else None
 
 
 def departure_cells(table: Table) -> list[str]:
@@ -93,6 +154,7 @@ def placeholders(found: Mapping[str, Moment]) -> list[str]:
     """The texts that stand for "no date"."""
     dates = {when.date for when in found.values()}
     void = set(filter(is_placeholder, dates))
+    void |= _far_ends_of_years(dates - void)
     if void == dates and len(dates) == 1 < len(found):
         # Times of day, which a database has all put on its first day.
         return []
@@ -101,6 +163,19 @@ def placeholders(found: Mapping[str, Moment]) -> list[str]:
     return [
         text for text, when in found.items() if when.date in void or not (when.date or when.seconds)
     ]
+
+
+def _far_ends_of_years(dates: Collection[tuple[str, ...]]) -> set[tuple[str, ...]]:
+    """The first or last day of a year that lies far from every other date, as 2050-12-31."""
+    ends, years = {}, set()
+    for parts in dates:
+        numbers = sorted(int(part) for part in parts if part.isdecimal())
+        if len(numbers) == 3 and numbers[2] > 1000:
+            if numbers[:2] in ([1, 1], [12, 31]):
+                ends[parts] = numbers[2]
+            else:
+                years.add(numbers[2])
+    return {p for p, year in ends.items() if years and all(abs(year - y) > 5 for y in years)}
 
 
 def read_departures(

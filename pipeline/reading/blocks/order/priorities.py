@@ -25,8 +25,12 @@ from pipeline.yard.errors import InputError
 _LARGEST_KEPT = 2**31 - 1
 _NOT_YET = (
     "tb[acdn]|unknown|unplanned|not(planned|set|booked)|no(date|appointment)|offen|unbekannt|ka"
-    "|onbekend|nvt|inconnue?|nd|sinfecha|semdata|待定|未定|无"
+    "|onbekend|nvt|inconnue?|nd|sinfecha|semdata|待定|未定|无|pending|open|(on)?hold|keine?r?|geen"
+    "|aucune?|sincita|pendiente|yok|belirsiz|없음|미정"
 )
+_UNFILLED = re.compile(r"_+[-./][_ :./-]+")
+# A class of service that has its rank before it: "1 - High".
+_RANKED_WORD = re.compile(r"\d ?[-=:(] ?[^\W\d]{2,}\)?")
 _NO_DATE = re.compile(r"[0:./ -]+|-1|9{3,}")
 
 Priority = int | BadValue | None
@@ -68,6 +72,7 @@ def read_order(table: Table, dialect: Dialect, *, is_work_list: bool = False) ->
     if not has_times:
         return _ordered(_read(table, sequence, "priority", dialect), table, dialect)
     table.disuse("priority")
+    departures.find_other_half(table, is_work_list=is_work_list)
     cells = departures.departure_cells(table)
     name = "departure" if "departure" in table.cells else "departure_time"
     return _ordered(_read(table, cells, name, dialect), table, dialect)
@@ -77,7 +82,9 @@ def _is_an_order(table: Table, has_times: bool) -> bool:
     """Priority may be a class of service, such as High or P1."""
     cells, words = table.cells["priority"], []
     for text in cells:
-        if not is_blank(text):
+        if has_times and _RANKED_WORD.fullmatch(text):
+            words.append(text)
+        elif not is_blank(text):
             if text.lstrip("'+-")[:1].isdigit() or moment(text) or re.search(r"\d{3}", text):
                 return True
             words.append(text)
@@ -133,7 +140,7 @@ def _classified(table: Table, cells: list[str], name: str, dialect: Dialect) -> 
 
 
 def _says_none(text: str) -> bool:
-    return is_blank(text) or is_word(_NOT_YET, text)
+    return is_blank(text) or bool(_UNFILLED.fullmatch(text)) or is_word(_NOT_YET, text)
 
 
 def _without(texts: Iterable[str], others: Collection[str]) -> list[str]:
@@ -175,12 +182,27 @@ def _by_sequence(
     timed = _times_beside(table, dialect) if has_times and (names or dialect.has_until) else None
     if names and (merged := _through_queues(table, order, names, steps, timed, dialect)):
         return merged
+    if is_work_list and has_times and repeats and not names and "queue" not in table.declined:
+        _warn_of_hidden_queues(table, steps, timed or _times_beside(table, dialect))
     if dialect.has_until and timed and timed.times and not order.clock:
         table.reading.note("the sequence gives the order, and the departure what is due by `until`")
         return order._replace(clock=_beside(order, timed.cells, timed.times))
     table.disuse("departure")
     table.disuse("departure_time")
     return order
+
+
+def _warn_of_hidden_queues(table: Table, steps: queues.Steps, timed: _Column | None) -> None:
+    """Steps that repeat and run against the clock may be queues under an unknown heading."""
+    seconds = timed.times.seconds if timed and timed.times else {}
+    cells = timed.cells if timed else []
+    due = {i: (seconds[cells[i]], 0) for i in steps if seconds and cells[i] in seconds}
+    if not queues.agree({index: steps[index] for index in due}, due):
+        table.reading.warn(
+            f"{table.source}: the order is that of {table.heading('priority')}, though its steps "
+            "repeat and go against the times: if it starts again in each queue, name that "
+            "column as `queue` under [columns] in the config, or else put `queue = false`"
+        )
 
 
 def _times_beside(table: Table, dialect: Dialect) -> _Column | None:

@@ -11,9 +11,12 @@ from pipeline.reading.units.word_matching import has_word
 _QUEUE = (
     "queue|^wq|crane|^(qc|sts|pow|gang)(id|no|nbr|name)?$|pointofwork|kran|brücke|schlange|kraan"
     "|wachtrij|grue|portique|fileda?attente|grúa|^cola|guindaste|portêiner|^gru$|^coda|队列|[岸吊]桥"
-    "|桥吊|作业路"
+    "|桥吊|作业路|vinç|kuyru[kğ]|크레인|작업큐"
 )
-_CARRIER = "vessel|ship$|voy|carrier|visit|train|barge|schiff|schip|navire|buque|navio|nave|船|航次"
+_CARRIER = (
+    "vessel|ship$|voy|carrier|visit|train|barge|schiff|schip|navire|buque|navio|nave|船|航次|gemi"
+    "|sefer|선박|모선|항차"
+)
 
 # For each row that has a place in the sequence, that place.
 Steps = Mapping[int, Number]

@@ -21,6 +21,8 @@ from pipeline.reading.units.word_matching import has_word
 from pipeline.yard.errors import InputError
 
 _SEPARATED = re.compile(r"""[\s,;|"'\[\]]+""")
+_BULLET = re.compile(r"^\s*[-*•·] ")
+_SPACED_NUMBER = re.compile(r"\b([A-Za-z]{3}[UJZujz]) ?(\d{3}) ?(\d{3}) ?([/-]?\d)\b")
 _NO_ORDER = "weight|gewicht|poids|peso|size|length|iso|type|teu|重量|尺寸"
 # A JSON list of numbers is such a row too, but a long file of one line cannot be read by lines.
 _SHORT_JSON = 60_000
@@ -43,19 +45,20 @@ def read_listed(content: Text | bytes, dialect: Dialect, reading: Reading) -> Ta
 
 
 def _numbers_in_a_row(content: Text | bytes) -> Grid | None:
-    """Container numbers that stand side by side, as when pasted into a mail."""
+    """Container numbers that stand side by side, after bullets or in groups, as in a mail."""
     if isinstance(content, bytes):
         return None
     if not is_plain_text(content) and len(content.head()) > _SHORT_JSON:
         return None
-    rows, widest = [], 0
+    rows, is_typed = [], False
     for line, text in enumerate(content.lines(), 1):
-        words = list(filter(None, _SEPARATED.split(text)))
+        tidy = _SPACED_NUMBER.sub(r"\1\2\3\4", _BULLET.sub("", text))
+        words = list(filter(None, _SEPARATED.split(tidy)))
         if not all(map(is_container_number, words)):
             return None
         rows += [(line, [word]) for word in words]
-        widest = max(widest, len(words))
-    return Grid(content.source, "container numbers", lambda: iter(rows)) if widest > 1 else None
+        is_typed = is_typed or len(words) > 1 or tidy != text
+    return Grid(content.source, "container numbers", lambda: iter(rows)) if is_typed else None
 
 
 def _may_hold_an_order(table: Table) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from pipeline.files.faults import BadValue, Faults
+from pipeline.files.faults import BadValue, Faults, shown
 from pipeline.files.names import loose_name
 from pipeline.files.text import read_bytes
 from pipeline.reading.blocks.order.cancellations import void_rows
@@ -103,9 +103,14 @@ class WorkList:
                 return BadValue(f"in {table.source}, {table.entry} {table.lines[index]}, {fault}")
         if rows[1:] and len({order[index] for index in rows}) > 1:
             lines = " and ".join(str(table.lines[index]) for index in rows[:5])
-            return BadValue(
-                f"{table.source} lists it twice in different orders, on {table.entry}s {lines}"
-            )
+            twice = f"{table.source} lists it twice in different orders, on {table.entry}s {lines}"
+            statuses = dict.fromkeys(table.column("status")[index] for index in rows[:5])
+            if len(statuses) > 1:
+                twice += (
+                    f", where {table.heading('status')} is {' and '.join(map(shown, statuses))}: "
+                    "list the one that no longer holds as `cancelled` under [values] in the config"
+                )
+            return BadValue(twice)
         return order[rows[0]]
 
 

@@ -27,9 +27,11 @@ def is_research(text: Text, numbered_columns: bool = False) -> bool:
     return is_plain_text(text) and (is_labelled(head) or is_numbered(head))
 
 
-def read_research(text: Text, name: str, reading: Reading, tiers_given: bool) -> Draft:
+def read_research(
+    text: Text, name: str, reading: Reading, tiers_given: bool, grid: str | None = None
+) -> Draft:
     """One block. `tiers_given` lets a stack be taller than the file allows."""
-    instance = _read(text, reading, tiers_given)
+    instance = _read(text, reading, tiers_given, grid)
     reading.format = instance.form
     heights = [len(pile) for pile in instance.piles.values()]
     tiers = instance.tiers or min(max(heights, default=0) + _HEADROOM, MAX_TIERS)
@@ -51,11 +53,11 @@ def read_research(text: Text, name: str, reading: Reading, tiers_given: bool) ->
     )
 
 
-def _read(text: Text, reading: Reading, tiers_given: bool) -> Instance:
+def _read(text: Text, reading: Reading, tiers_given: bool, grid: str | None) -> Instance:
     head = first_lines(text)
     if is_labelled(head):
-        return read_labelled(text, reading, tiers_given)
-    return read_drawn(text, reading) if is_drawn(head) else read_numbered(text, tiers_given)
+        return read_labelled(text, reading, tiers_given, grid)
+    return read_drawn(text, reading, grid) if is_drawn(head) else read_numbered(text, tiers_given)
 
 
 def _named(block: str, piles: Piles, reading: Reading) -> dict[tuple[int, int], list[Container]]:

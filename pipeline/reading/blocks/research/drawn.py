@@ -16,7 +16,7 @@ from pipeline.reading.blocks.research.instance import (
     lines_of,
     pile_of,
 )
-from pipeline.reading.night import Reading
+from pipeline.reading.night import GRID_VIEWS, Reading
 from pipeline.reading.units.numbers import whole_number
 from pipeline.yard.errors import InputError
 from pipeline.yard.layout import MAX_ROWS, MAX_TIERS
@@ -33,6 +33,7 @@ _BOX = re.compile(r"\[([^][,]*)\]")
 _STANDING = "a column for each stack, the top tier first"
 _HANGING = "a column for each stack, the ground first"
 _LYING = "a line for each stack, the ground on the left"
+_VIEWS = dict(zip(GRID_VIEWS, (_STANDING, _HANGING, _LYING), strict=True))
 
 # A priority as it is written, or "" for a free slot.
 Cells = list[str]
@@ -46,6 +47,8 @@ class Drawing:
     has_tiers: bool = False
     # Its free slots are marked, so its height is the tier limit.
     shows_room: bool = True
+    # Its only ruled line is below it.
+    on_a_floor: bool = False
 
     @property
     def filled(self) -> list[str]:
@@ -61,7 +64,8 @@ class Drawing:
         views = {_STANDING: [column[::-1] for column in columns]}
         if not self.has_tiers:
             views |= {_HANGING: columns, _LYING: self.rows}
-        return {name: stacks for name, stacks in views.items() if not any(map(_gap, stacks))}
+        views = {name: stacks for name, stacks in views.items() if not any(map(_gap, stacks))}
+        return {_STANDING: views[_STANDING]} if self.on_a_floor and _STANDING in views else views
 
 
 def is_drawn(head: Sequence[Line]) -> bool:
@@ -88,32 +92,21 @@ def gives_heights(lines: Sequence[Line]) -> bool:
     return all(whole_number(words[0]) == len(words) - 1 for words in split)
 
 
-def read_drawn(text: Text, reading: Reading) -> Instance:
+def read_drawn(text: Text, reading: Reading, grid: str | None) -> Instance:
     head = first_lines(text)
     # The head has told the form, so the file must hold nothing beyond it.
     count = sum(1 for _ in lines_of(text.lines()))
     limits.require_within(text.source, count, len(head), "lines in a drawn bay")
     drawing, header = _with_header(head)
     assert drawing is not None
-    return instance_of(text.source, drawing, header or Header(), reading)
+    return instance_of(text.source, drawing, header or Header(), reading, grid)
 
 
-def instance_of(source: str, drawing: Drawing, header: Header, reading: Reading) -> Instance:
-    views = {
-        name: stacks
-        for name, stacks in drawing.views().items()
-        if header.rows in (None, len(stacks))
-    }
-    if _STANDING not in views and len(views) != 1:
-        raise InputError(_why_unread(source, drawing, header, list(views)))
-    view, stacks = next(iter(views.items()))
-    if view == _STANDING and len(views) == 1:
-        reading.note(f"the grid has {view}")
-    else:
-        reading.warn(
-            f"{source}: the grid is taken to have {view}. If it does not, "
-            "write a line for each stack, bottom first, as in `Stack 1: 3 1 2`"
-        )
+def instance_of(
+    source: str, drawing: Drawing, header: Header, reading: Reading, grid: str | None
+) -> Instance:
+    """`grid` is the way in which the config says that grids stand."""
+    stacks = _stacks(source, drawing, header, reading, grid)
     limits.require_within(source, len(stacks), MAX_ROWS, "rows")
     limits.require_within(source, len(stacks[0]), MAX_TIERS, "tiers")
     if header.containers not in (None, count := len(drawing.filled)):
@@ -125,14 +118,51 @@ def instance_of(source: str, drawing: Drawing, header: Header, reading: Reading)
     return Instance("a bay drawn as a grid", piles, len(stacks), tiers=tiers)
 
 
+def _stacks(
+    source: str, drawing: Drawing, header: Header, reading: Reading, grid: str | None
+) -> list[Cells]:
+    views = {
+        name: stacks
+        for name, stacks in drawing.views().items()
+        if header.rows in (None, len(stacks))
+    }
+    if not views:
+        raise InputError(_why_unread(source, drawing, header))
+    where, view = locate(source, drawing.lines[0]), next(iter(views))
+    settings = [f'`grid = "{key}"` for {name}' for key, name in _VIEWS.items() if name in views]
+    if grid and not drawing.has_tiers:
+        if (view := _VIEWS[grid]) not in views:
+            raise InputError(
+                f"{where}: the grid cannot have {view}, as the config says: put {settings[0]}"
+            )
+    elif any(stacks != views[view] for stacks in views.values()):
+        # A first line with nothing in it is the room above the stacks, and so shows the top.
+        if view != _STANDING or any(drawing.rows[0]):
+            raise InputError(
+                f"{where}: nothing shows which way the grid stands. In the config, put "
+                + ", or ".join(settings)
+            )
+        reading.warn(
+            f"{where}: this free line is taken for the room above the stacks, and not for an "
+            f"empty stack: in the config, put {', or '.join(settings)}"
+        )
+    elif view != _STANDING:
+        reading.warn(f"{source}: the grid is taken to have {view}, or containers would float")
+    reading.note(f"the grid has {view}")
+    return views[view]
+
+
 def drawing_of(lines: Sequence[Line]) -> Drawing | None:
     """None unless the lines are a rectangle of priorities and free slots."""
     numbers, rows, tiers, below_a_rule = [], list[Cells](), [], False
+    # For each ruled line, the number of tiers above it.
+    rules = set()
     for number, text in lines:
         if len(text) > 20 * MAX_ROWS:
             return None
         if _RULED.fullmatch(text) or _STACK_LABELS.fullmatch(text.strip()):
             below_a_rule = True
+            rules |= {len(rows)} if _RULED.fullmatch(text) else set()
             continue
         label = _TIER_LABEL.match(text)
         if (cells := _cells(text[label.end() if label else 0 :])) is None:
@@ -147,7 +177,7 @@ def drawing_of(lines: Sequence[Line]) -> Drawing | None:
     if len(set(map(len, rows))) != 1:
         return None
     if not tiers:
-        return Drawing(numbers, rows)
+        return Drawing(numbers, rows, on_a_floor=rules == {len(rows)})
     if tiers[0] < tiers[-1]:
         numbers, rows, tiers = numbers[::-1], rows[::-1], tiers[::-1]
     is_whole = tiers[-1] <= 1 and all(upper - lower == 1 for upper, lower in pairwise(tiers))
@@ -216,12 +246,7 @@ def _gap(stack: Cells) -> int:
     return next((tier for tier, (below, above) in pairs if above and not below), 0)
 
 
-def _why_unread(source: str, drawing: Drawing, header: Header, views: list[str]) -> str:
-    if views:
-        return (
-            f"{source}: the grid could have {views[0]}, or {views[1]}: "
-            "write a line for each stack, bottom first, as in `Stack 1: 3 1 2`"
-        )
+def _why_unread(source: str, drawing: Drawing, header: Header) -> str:
     for row, column in enumerate(zip(*drawing.rows, strict=True), 1):
         if tier := _gap(list(column[::-1])):
             where = locate(source, drawing.lines[-tier], column[-tier])

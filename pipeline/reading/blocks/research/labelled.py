@@ -39,7 +39,8 @@ _COUNT_OF = "(?:max(?:imum|imal)?|total|numberof|number|noof|num|nb|n)*"
 _FIGURES = {
     "bays": f"{_COUNT_OF}bays",
     "rows": f"{_COUNT_OF}(?:stacks|rows|columns|width|pilas|piles|stapel)|s|w",
-    "tiers": f"{_COUNT_OF}(?:stack)?(?:tiers?|height|levels|altura|hauteur|höhe)(?:limit|max)?|t|h",
+    "tiers": f"{_COUNT_OF}(?:stack)?(?:tiers?|height|levels|altura|hauteur|höhe|lagen|ebenen"
+    "|hoogte|niveaux|niveles|alturas)(?:limit|max)?|stackcapacity|t|h",
     "containers": f"{_COUNT_OF}(?:containers?|blocks|items|contenedores|conteneurs)|n|c",
 }
 _TOP_FIRST = re.compile(r"top(?:[ -]to[ -]|\s*-+>\s*)bottom|top[ -](?:first|down)", re.IGNORECASE)
@@ -81,11 +82,14 @@ def is_labelled(head: Sequence[Line]) -> bool:
     return not any(_has_letters(text) for _, text in body) or drawing_of(body) is not None
 
 
-def read_labelled(text: Text, reading: Reading, tiers_given: bool) -> Instance:
+def read_labelled(text: Text, reading: Reading, tiers_given: bool, grid: str | None) -> Instance:
     contents = _sorted_out(text, reading)
     header = header_of(text.source, contents.figures)
     if not contents.stacks:
-        return _from_bare_lines(text.source, contents.bare, header, reading, tiers_given)
+        drawing = drawing_of(contents.bare)
+        if drawing and not gives_heights(contents.bare):
+            return instance_of(text.source, drawing, header, reading, grid)
+        return _by_height(text.source, contents.bare, header, tiers_given)
     if contents.bare:
         line, stray = contents.bare[0]
         raise InputError(f"{locate(text.source, line)}: {shown(stray)} belongs to no stack")
@@ -123,7 +127,7 @@ def _sorted_out(text: Text, reading: Reading) -> _Contents:
                     raise InputError(f"{where}: the number of {name} is given twice")
         elif not _has_letters(said) or drawing_of([(line, said)]) or said[1:2].isdigit():
             contents.bare.append((line, written))
-        elif contents.stacks and any(map(str.isdigit, said)):
+        elif (contents.stacks and any(map(str.isdigit, said))) or _is_a_limit(said):
             reading.warn(f"{where}: passed over, because it is no stack: {shown(said)}")
         else:
             reading.note(f"line {line} is a title or a remark, and was passed over")
@@ -159,16 +163,15 @@ def _figures_in(text: str) -> dict[str, str]:
     }
 
 
+def _is_a_limit(text: str) -> bool:
+    return bool(re.fullmatch(r"\D*(?:capac|max|limit)\D*\d\d?", text[:200], re.IGNORECASE))
+
+
 def _has_letters(text: str) -> bool:
     return any(map(str.isalpha, text))
 
 
-def _from_bare_lines(
-    source: str, lines: list[Line], header: Header, reading: Reading, tiers_given: bool
-) -> Instance:
-    drawing = drawing_of(lines)
-    if drawing and not gives_heights(lines):
-        return instance_of(source, drawing, header, reading)
+def _by_height(source: str, lines: list[Line], header: Header, tiers_given: bool) -> Instance:
     if not lines:
         raise InputError(f"{source}: the file is cut short: it lists no stack")
     piles = stacks_by_height(source, 1, lines, header, tiers_given)

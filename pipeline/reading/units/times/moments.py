@@ -15,8 +15,9 @@ _YEAR = 366 * DAY
 # Stands in where a date has no year. It is a leap year, so that every day exists.
 NO_YEAR = 2000
 _MONTHS = (
-    *("jan|ene|gen", "f[eé][bv]", "mar|maa|mär|mrz|mrt", "a[pvb]r", "ma[yig]|mei", "jun|juin|giu"),
-    *("jul|juil|lug", "aug|ao[uû]|ago", "se[pt]", "o[cktu]t", "nov", "d[eé][cz]|dic"),
+    *("jan|ene|gen|oca", "f[eé][bv]|[şs]ub", "mar|maa|mär|mrz|mrt", "a[pvb]r|nis", "ma[yig]|mei"),
+    *("jun|juin|giu|haz", "jul|juil|lug|tem", "aug|ao[uû]|ago|a[ğg]u", "se[pt]|eyl"),
+    *("o[cktu]t|eki", "nov|kas", "d[eé][cz]|dic|ara"),
 )
 _CLOCK = re.compile(
     r"(?:^|[ t,_]+|(?<=日))(?:at )?"
@@ -37,10 +38,14 @@ _USUAL = re.compile(
 _IDIOMS: tuple[tuple[str, str | Callable[[re.Match[str]], str]], ...] = (
     (r"\(?(?:周|星期|週)[一二三四五六日天]\)?|\([^\W\d]{1,9}\.?\)", " "),
     (r" (?:de|del|à|a las?|às|um|om|alle|ore|@|-)(?= )", " "),
-    (r"上午 ?(.+)", r" \1 am"),
-    (r"(?:下午|晚上) ?(.+)", r" \1 pm"),
+    ("\N{COMBINING DOT ABOVE}", ""),
+    (r"([ap])\. m\.?$", r"\1m"),
+    (r"(?<= )(\d\d)\.(\d\d)\.(\d\d)(?:\.\d+)?(?= [ap]m$|$)", r"\1:\2:\3"),
+    (r"(?<=\d)[년월일]", " "),
+    (r"(?:上午|午前|오전) ?(.+)", r" \1 am"),
+    (r"(?:下午|晚上|午後|오후) ?(.+)", r" \1 pm"),
     (
-        r"(?<![\d:.])(\d\d?) ?(?:h|时|時|点|uhr|uur|u) ?(?:(\d\d?)分?)?(?= [ap]m$|$)",
+        r"(?<![\d:.])(\d\d?) ?(?:h|时|時|点|시|uhr|uur|u) ?(?:(\d\d?)[分분]?)?(?= [ap]m$|$)",
         lambda found: f"{found[1]}:{int(found[2] or 0):02}",
     ),
 )

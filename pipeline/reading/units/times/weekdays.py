@@ -22,10 +22,14 @@ _WEEKS = tuple(
         "lunedì martedì mercoledì giovedì venerdì sabato domenica",
         *(" ".join(week + day for day in "一二三四五六日") for week in ("周", "週", "星期")),
         "月曜日 火曜日 水曜日 木曜日 金曜日 土曜日 日曜日",
+        "월요일 화요일 수요일 목요일 금요일 토요일 일요일",
+        "pazartesi sali çarşamba perşembe cuma cumartesi pazar",
+        "pzt sal çar per cum cmt paz",
     )
 )
 _WEEKDAY_CLOCK = re.compile(
-    r"'?(?P<sign>[+-]{0,3}) ?(?P<name>[^\W\d_]{2,12}(?:-feira)?)[.,]* ?(?P<clock>\d.*)?"
+    r"'?(?P<sign>[+-]{0,3}) ?(?P<name>[^\W\d_]{2,12}(?:-feira)?|[월화수목금토일])"
+    r"[.,]* ?(?P<clock>\d.*)?"
 )
 _SUNDAY = 6
 
@@ -70,6 +74,8 @@ def weekday_moments(
 
 
 def _number(name: str, week: tuple[str, ...]) -> int | None:
+    if plain(name) in week:
+        return week.index(plain(name))
     fitting = [number for number, day in enumerate(week) if day.startswith(plain(name))]
     return fitting[0] if len(fitting) == 1 else None
 
