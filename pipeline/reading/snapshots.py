@@ -14,6 +14,7 @@ from pipeline.files.text import Text, read_bytes, source_name
 from pipeline.reading import folder
 from pipeline.reading.blocks.drafts import Units
 from pipeline.reading.blocks.joining import whole
+from pipeline.reading.blocks.oddities import on_its_stacks
 from pipeline.reading.blocks.order.clock import NoTimes
 from pipeline.reading.blocks.order.priorities import Order, has_order, read_order
 from pipeline.reading.blocks.order.worklists import WorkList
@@ -28,6 +29,8 @@ from pipeline.reading.own_files import own_kind
 from pipeline.reading.units.columns import Table, open_content, read_table
 from pipeline.reading.units.vocabulary import FLAG_FIELDS, ORDER_FIELDS, snapshot_vocabulary
 from pipeline.yard.errors import InputError
+
+_MOST_STRAYS = 20
 
 
 class _Found(NamedTuple):
@@ -162,6 +165,7 @@ class _NightReader:
                 night.refusals.append(outcome)
             else:
                 night.blocks.append(outcome)
+        self._warn_of_strays()
         taken = set(self.found)
         for refusal in self.refused_files:
             name, copy = refusal.name, 0
@@ -175,6 +179,18 @@ class _NightReader:
                 work_list.warn_of_the_missing()
         night.warnings += [text for reading in night.readings for text in reading.all_warnings()]
         return night
+
+    def _warn_of_strays(self) -> None:
+        strays = [
+            (refusal.name, part.floating[0])
+            for refusal in self.night.refusals
+            for part, *_ in self.found[refusal.name]
+            if part.floating and sum(map(len, part.draft.stacks.values())) == 1
+        ][:_MOST_STRAYS]
+        for read in self.night.blocks if strays else ():
+            reading = self.found[read.block.name][0].reading
+            for oddity in on_its_stacks(read.block, strays):
+                reading.warn(f"{reading.source}: block {read.block.name} {oddity}")
 
     def _parts(self, source: Source, stem: str, config: Config, reading: Reading) -> Iterator[Part]:
         dialect = config.dialect(self.options)

@@ -1,8 +1,10 @@
 """What a planner should hear of a block that is planned all the same."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
+from pipeline.files.faults import shown
+from pipeline.reading.blocks.stacking import Floating
 from pipeline.reading.config.keys import as_list
 from pipeline.yard import ground
 from pipeline.yard.block import Block, Stack
@@ -43,6 +45,17 @@ def in_the_heights(block: Block) -> Iterator[str]:
             where = block.spelling.stack(*stack)
             yield f"has a stack of {height} in {where}, above its {tiers} tiers: {_ACCEPTED}"
             break
+
+
+def on_its_stacks(block: Block, strays: Iterable[tuple[str, Floating]]) -> Iterator[str]:
+    """Units that float in a block of their own, and would just fit here: a mistyped name."""
+    for other, unit in strays:
+        if len(block.stacks.get(Stack(*unit.stack), ())) == unit.gap:
+            yield (
+                f"is planned without {unit.name}, which line {unit.line} puts in block "
+                f"{shown(other)} but which would fit on {block.spelling.stack(*unit.stack)}: "
+                "check its position"
+            )
 
 
 def on_the_ground(block: Block) -> Iterator[str]:

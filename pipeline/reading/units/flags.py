@@ -38,6 +38,8 @@ _TEMPERATURE = re.compile(
     r"'?(?P<sign>[-+\u2212\u2013]|minus|m)? ?(?P<degrees>\d{1,4}(?:[.,]\d{1,6})?)"
     r"(?P<unit> ?(?:°|o(?=[cf])|deg\.?|度)? ?(?:c|f|cel|celsius)?)"
 )
+_LEDGER_NEGATIVE = re.compile(r"\((\d[\d.,]{0,9})\)|(\d[\d.,]{0,9})-")
+_EXPONENT = re.compile(r"[-+]?\d(?:[.,]\d{1,20})?[Ee][-+]?0?\d")
 _SHIP = re.compile(r"imo\W*(?:no\W*)?\d{7}", re.IGNORECASE)
 _MEASURE = re.compile(r"\d+(?:[.,]\d+)?")
 _MEASURES = re.compile(
@@ -150,6 +152,10 @@ def is_real_imdg_class(text: str) -> bool:
 
 def set_point(text: str) -> float | None:
     """Degrees, or None for a blank, for a word such as "ambient" and for a stand-in such as 999."""
+    if below_zero := _LEDGER_NEGATIVE.fullmatch(text):
+        return set_point(f"-{below_zero[1] or below_zero[2]}")
+    if _EXPONENT.fullmatch(text):
+        return set_point(f"{float(text.replace(',', '.')):f}"[:20])
     if found := _TEMPERATURE.fullmatch(word_of(text)):
         degrees = float(found["degrees"].replace(",", "."))
         sign = -1 if found["sign"] not in (None, "+") else 1

@@ -132,3 +132,11 @@ def test_a_bad_pattern_is_refused_with_an_example(pattern):
 
 def test_a_position_typed_in_lower_case_and_without_zeros_joins_its_block(desk):
     assert set(contents(desk.read(listing("1A-02-01-1", "1a-2-2-1")))) == {"1A"}
+
+
+def test_a_block_hears_of_the_unit_that_a_mistyped_name_took_from_it(desk):
+    rows = "C1,1A-02-01-1,1\nC2,IA-02-01-2,\nC3,1B-02-02-1,2\n"
+    night = desk.read(f"unit,position,seq\n{rows}")
+    assert [refusal.name for refusal in night.refusals] == ["IA"]
+    (warning,) = night.warnings
+    assert "block 1A is planned without C2, which line 3 puts in block 'IA'" in warning

@@ -111,12 +111,18 @@ def departure_cells(table: Table) -> list[str]:
     if first and len(first.date) == 3:
         table.disuse("departure")
         return hour
-    # A spreadsheet's dates come with a midnight that the other column replaces.
-    days = {text: _MIDNIGHT.sub("", text) for text in set(day)}
+    days = {text: _day(text) for text in set(day)}
     return [
         d if is_blank(d) and _NO_HOUR.fullmatch(hours[h]) else f"{days[d]} {hours[h]}".strip()
         for d, h in zip(day, hour, strict=True)
     ]
+
+
+def _day(text: str) -> str:
+    """A spreadsheet gives a date as a count of days, or with a midnight that the hour replaces."""
+    if re.fullmatch(r"[4-6]\d{4}", text):
+        return date.fromordinal(_EXCEL_DAY_ZERO + int(text)).isoformat()
+    return _MIDNIGHT.sub("", text)
 
 
 def _hour(text: str) -> str:
