@@ -28,7 +28,10 @@ class _QoS(redis.QoS):
         with self._freeing(delivery_tag):
             if requeue:
                 self.restore_by_tag(delivery_tag, leftmost=False)  # type: ignore[no-untyped-call]
-            super().reject(delivery_tag, requeue=False)  # type: ignore[no-untyped-call]
+                # Here alone: in Redis the tag may already stand for the next taker's hold.
+                virtual.QoS.ack(self, delivery_tag)  # type: ignore[no-untyped-call]
+            else:
+                super().reject(delivery_tag)  # type: ignore[no-untyped-call]
 
     @contextmanager
     def _freeing(self, delivery_tag: str) -> Iterator[None]:

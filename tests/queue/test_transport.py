@@ -29,6 +29,23 @@ def test_a_message_that_is_handed_back_is_the_next_one_taken(channel):
     assert take(channel)[1] == task == [1]
 
 
+def test_a_message_that_is_taken_the_moment_it_is_back_can_be_handed_back_again(
+    channel, monkeypatch
+):
+    rival, taken = channel.connection.client.channel(), []
+    restore = channel.qos.restore_by_tag
+
+    def restore_and_lose_the_race(*arguments, **options):
+        restore(*arguments, **options)
+        taken.append(take(rival)[0])
+
+    monkeypatch.setattr(channel.qos, "restore_by_tag", restore_and_lose_the_race)
+    take(channel)[0].requeue()
+    taken[0].requeue()
+
+    assert take(rival)[1] == [1]
+
+
 @pytest.mark.parametrize("end", ["ack", "requeue"])
 def test_an_end_that_redis_missed_still_frees_the_process(channel, redis_server, end):
     message, _ = take(channel)
