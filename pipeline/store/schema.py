@@ -1,6 +1,7 @@
 """The schema's version: checking it, which is quick, and upgrading it, which loads Alembic."""
 
 import time
+from functools import cache
 from importlib.resources import files
 from pathlib import Path
 
@@ -13,10 +14,15 @@ from pipeline.yard.errors import YardplanError
 _MIGRATIONS = Path(str(files("yardplan_migrations")))
 _UPGRADE_LOCK = int.from_bytes(b"yardplan")
 _JOURNAL_TRIES = 50
+_DEADLOCK, _DEADLOCK_TRIES = "40P01", 10
 
 
+@cache
 def known_revisions() -> list[str]:
-    """Oldest first. A migration's file name starts with its revision."""
+    """Oldest first. A migration's file name starts with its revision.
+
+    Read once: a running worker may have no file to spare, or a newer release installed under it.
+    """
     return sorted(path.name.partition("_")[0] for path in _MIGRATIONS.glob("versions/[0-9]*.py"))
 
 
@@ -40,6 +46,17 @@ def require_current(revision: str | None) -> None:
 
 def upgrade(engine: Engine) -> str | None:
     """Migrate in one transaction, one process at a time. Gives the revision found before."""
+    # A worker or an analyst who is still at work may take two tables in the other order.
+    for _ in range(_DEADLOCK_TRIES - 1):
+        try:
+            return _migrate(engine)
+        except OperationalError as error:
+            if getattr(error.orig, "sqlstate", None) != _DEADLOCK:
+                raise
+    return _migrate(engine)
+
+
+def _migrate(engine: Engine) -> str | None:
     from alembic import command
     from alembic.config import Config
 

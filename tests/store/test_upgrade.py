@@ -4,7 +4,9 @@ The JSON file holds the rows that it wrote for a run with a plan and a failure a
 run, what its views then gave, and the snapshot and a plan file of the first run.
 """
 
+import hashlib
 import json
+from concurrent.futures import ThreadPoolExecutor
 from importlib.resources import files
 from pathlib import Path
 
@@ -20,6 +22,7 @@ from pipeline.store import schema
 from pipeline.store.database import make_engine
 from pipeline.store.replans import load_parent
 from pipeline.store.tasks import work_of_run
+from testbed.waiting import wait_until
 from tests.report.days import store_rest
 
 RELEASED = json.loads(Path(__file__).with_name("stored_by_0.1.0.json").read_text())
@@ -95,3 +98,39 @@ def test_analysts_keep_their_grants_and_their_own_views(postgres_url):
         allowed = "SELECT has_table_privilege('public', 'run_summary', 'SELECT'), block FROM theirs"
         assert connection.exec_driver_sql(allowed).all() == [(True, "A")]
     engine.dispose()
+
+
+def test_an_upgrade_that_loses_a_deadlock_to_an_old_worker_begins_again(postgres_url):
+    engine = released_database(postgres_url)
+
+    def old_worker(connection):
+        connection.exec_driver_sql("SELECT 1 FROM blocks")
+        connection.commit()
+
+    def wait_for_a_lock_on(table):
+        query = (
+            f"SELECT count(*) FROM pg_locks WHERE NOT granted AND relation = '{table}'::regclass"
+        )
+        wait_until(lambda: brake.exec_driver_sql(query).scalar(), f"a wait for {table}")
+
+    with ThreadPoolExecutor() as pool, engine.connect() as worker, engine.connect() as brake:
+        # PostgreSQL ends the transaction that is first to look for the deadlock.
+        worker.exec_driver_sql("SET deadlock_timeout = '1min'")
+        worker.exec_driver_sql("SELECT 1 FROM waiting_files")
+        brake.exec_driver_sql("SELECT 1 FROM installation")
+        upgrade = pool.submit(schema.upgrade, engine)
+        wait_for_a_lock_on("installation")
+        pool.submit(old_worker, worker)
+        wait_for_a_lock_on("blocks")
+        brake.commit()
+
+        assert upgrade.result() == "0003"
+        assert schema.stored_revision(brake) == schema.known_revisions()[-1]
+    engine.dispose()
+
+
+def test_released_migrations_are_unchanged():
+    released = sorted(Path(str(files("yardplan_migrations"))).glob("versions/000[123]_*.py"))
+    source = "".join(path.read_text("utf-8") for path in released)
+
+    assert hashlib.sha256(source.encode()).hexdigest()[:16] == "83c9edda64d10eac"
