@@ -6,6 +6,8 @@ are known. So they get only the host, and the rest as the arguments of a connect
 
 import math
 import re
+import ssl
+from importlib.util import find_spec
 from typing import Any, NamedTuple
 from urllib.parse import SplitResult, urlsplit
 
@@ -34,6 +36,7 @@ _RANGES = {
     "health_check_interval": (0, 86_400),
     "max_connections": (4, 2**31),
     "protocol": (2, 3),
+    "ssl_min_version": (int(ssl.TLSVersion.TLSv1), int(ssl.TLSVersion.TLSv1_3)),
 }
 
 
@@ -92,6 +95,10 @@ def _check_option(piece: str, scheme: str) -> None:
         value = parse_url(f"redis://?{piece}").get(name)  # type: ignore[no-untyped-call]
         if name == "encoding" and value and "yardplan".encode(value) != b"yardplan":
             raise ValueError
+        if name == "client_name" and not re.fullmatch(r"[!-~]*", value or ""):
+            raise ValueError
+        if name.startswith("ssl_validate_ocsp") and value and not find_spec("OpenSSL"):
+            raise InputError(f"{BROKER_URL} has {name}, which needs `pip install 'redis[ocsp]'`")
         if isinstance(value, int | float) and not least <= value <= most:
             raise ValueError
     except (ValueError, LookupError):

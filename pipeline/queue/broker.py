@@ -78,10 +78,11 @@ class Broker:
 
     def check(self, *, writes: bool = False) -> None:
         """Raise unless this Redis can serve. With `writes`, try every command that a night uses."""
-        with self._reaching() as redis:
+        cure = f" (check {environment.BROKER_URL})"
+        with self._reaching(cure) as redis:
             fault = rehearsal.unfitness(redis) or (writes and rehearsal.refused_command(redis))
         if fault:
-            raise self._unusable(f"{fault} (check {environment.BROKER_URL})")
+            raise self._unusable(fault + cure)
 
     def info(self) -> dict[str, Any]:
         """What Redis says of itself: the fields of its INFO command."""
@@ -164,14 +165,14 @@ class Broker:
         return self.app.signature(task, args=(task_id,), immutable=True, options=options)
 
     @contextmanager
-    def _reaching(self) -> Iterator[Any]:
+    def _reaching(self, cure: str = "") -> Iterator[Any]:
         try:
             yield self.app.backend.client
         except (RedisError, KombuError, OSError) as error:
             cause = environment.cause(error)
             # The greeting of redis-py, which came in Redis 6.
             too_old = "unknown command" in cause and "HELLO" in cause
-            raise self._unusable(rehearsal.NEEDS if too_old else cause) from None
+            raise self._unusable((rehearsal.NEEDS if too_old else cause) + cure) from None
 
     def _unusable(self, cause: str) -> BrokerError:
         return BrokerError(

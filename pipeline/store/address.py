@@ -13,6 +13,11 @@ _EXAMPLE = "postgresql://user:password@host/name or sqlite:///file.db"
 _UP_TO_THE_HOST = re.compile(r"^[\w+]+://(?:[^:/]*(?::[^@]*)?@)?")
 # With no user, an @ among the options makes a password of all that stands before it.
 _OPTIONS_AS_PASSWORD = re.compile(r"\w*/.*\?.*=")
+_WHOLE_NUMBERS = (
+    *("connect_timeout", "tcp_user_timeout", "keepalives"),
+    *("keepalives_idle", "keepalives_interval", "keepalives_count"),
+)
+_SSL_MODES = ("disable", "allow", "prefer", "require", "verify-ca", "verify-full")
 
 
 def read_database_url(url: str) -> URL:
@@ -61,3 +66,8 @@ def _check_options(address: URL, options: str) -> None:
         )
     if any(len(given) > 1 for name, given in address.normalized_query.items() if name != "host"):
         raise InputError(f"{DATABASE_URL} gives an option twice: keep one")
+    for name in _WHOLE_NUMBERS:
+        if not re.fullmatch(r"-?[0-9]{1,9}", str(address.query.get(name, 0))):
+            raise InputError(f"in {DATABASE_URL}, {name} must be a whole number")
+    if address.query.get("sslmode", "prefer") not in _SSL_MODES:
+        raise InputError(f"in {DATABASE_URL}, sslmode must be one of {', '.join(_SSL_MODES)}")
