@@ -11,9 +11,11 @@ from typing import Any
 from pipeline.queue.broker import Broker
 from pipeline.store.database import make_engine
 from pipeline.store.rehearsal import try_a_write
+from pipeline.system.environment import lease_seconds
 from pipeline.system.machine import as_fault, present_fault
 
-# The rest doubles with each fault in a row, for those that a check-up cannot find.
+# The rest doubles with each fault in a row, for those that a check-up cannot find. A lease shorter
+# than the longest rest shortens them all.
 _FIRST_REST_SECONDS, _LONGEST_REST_SECONDS = 0.5, 30
 _DEATHS = "its processes keep dying, most often for want of memory"
 
@@ -63,14 +65,18 @@ class Gate:
 
     def _rest(self) -> None:
         seconds = _FIRST_REST_SECONDS * 2 ** min(max(self._faults_in_a_row - 1, 0), 10)
-        self._check_up_at = time.monotonic() + min(seconds, _LONGEST_REST_SECONDS)
+        self._wait(min(seconds, _LONGEST_REST_SECONDS))
+
+    def _wait(self, seconds: float) -> None:
+        share = min(1, lease_seconds() / _LONGEST_REST_SECONDS)
+        self._check_up_at = time.monotonic() + share * seconds
 
     def _on_verdict(self, trouble: str | None) -> None:
         if not self._trouble:
             return
         if trouble:
             # Only a pause is wanted between check-ups, so that a cure is noticed soon.
-            self._check_up_at = time.monotonic() + 4 * _FIRST_REST_SECONDS
+            self._wait(4 * _FIRST_REST_SECONDS)
         else:
             log.info("this worker is well again, and takes work")
         self._trouble = trouble

@@ -92,4 +92,5 @@ def run_worker(concurrency: int) -> None:
     if sweeper.fatal:
         raise sweeper.fatal
     log.info("stopped")
-    raise SystemExit(0 if stopping() else worker.exitcode)
+    # Celery gives no status when it runs out of files, and a service manager needs one.
+    raise SystemExit(0 if stopping() else worker.exitcode or 1)

@@ -19,11 +19,12 @@ class Stopping:
         self._worker.value = True
 
     def process_begins(self, **_: object) -> None:
-        """systemd sends SIGTERM to every process, and one that died of it would count as a loss.
+        """systemd and terminals signal every process, and one that died would count as a loss.
 
-        The pool is about to put its own handler in place of any other, but respects this.
+        The pool is about to put its own handlers in place of any others, but respects this.
         """
-        signal.signal(signal.SIGTERM, signal.SIG_IGN)
+        for number in (signal.SIGTERM, signal.SIGQUIT, signal.SIGHUP):
+            signal.signal(number, signal.SIG_IGN)
 
     def task_begins(self) -> None:
         """On SIGQUIT, Celery sends its pool SIGTERM and waits, before it tells us anything."""

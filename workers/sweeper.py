@@ -18,6 +18,7 @@ from pipeline.store.database import explain
 from pipeline.store.home import queue_owner
 from pipeline.store.tasks import Work
 from pipeline.system.environment import beat_seconds, lease_seconds
+from pipeline.system.machine import as_fault
 from pipeline.yard.errors import YardplanError
 
 # The beats for which the database must have answered before a task's silence is held against it.
@@ -92,6 +93,8 @@ class Sweeper:
             self.fatal = error
             self._stopping.set()
             os.kill(os.getpid(), signal.SIGTERM)
+        except (MemoryError, OSError) as error:
+            return {f"a sweep failed: {as_fault(error).args[0]}"}
         except Exception:
             log.exception("a sweep failed")
         return set()
