@@ -80,7 +80,7 @@ services:
       <<: *urls
       YARDPLAN_CRON: ${YARDPLAN_CRON:-0 2 * * *}
       YARDPLAN_TIMEZONE: ${YARDPLAN_TIMEZONE:-UTC}
-      YARDPLAN_LATE_HOURS: ${YARDPLAN_LATE_HOURS:-6}
+      YARDPLAN_LATE_HOURS: "${YARDPLAN_LATE_HOURS:-6}"
     volumes:
       - ${INBOX:-./inbox}:/inbox:ro
       - ${OUTBOX:-./outbox}:/outbox

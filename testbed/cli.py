@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from testbed.forks import ForkedProcess, Forks
 from testbed.processes import Process
 
 EXECUTABLE = Path(sysconfig.get_path("scripts")) / "yardplan"
@@ -22,6 +23,8 @@ class Yardplan:
         # Wide enough that no message is wrapped in the middle of what a test looks for.
         self.env = {"COLUMNS": "200", "PYTHONUNBUFFERED": "1"}
         self.started: list[Process] = []
+        # With these, a command is forked ready-loaded, and the executable is not run.
+        self.forks: Forks | None = None
 
     def use(self, *, database: str | None = None, broker: str | None = None) -> None:
         """Point later commands at these URLs."""
@@ -39,14 +42,18 @@ class Yardplan:
         timeout: float = 120,
     ) -> subprocess.CompletedProcess[str]:
         """Run to the end, expecting no traceback and this exit status (any, if None)."""
-        done = subprocess.run(
-            [*self.command, *map(str, arguments)],
-            input=input,
-            capture_output=True,
-            text=True,
-            timeout=timeout,
-            **self._place(env),
-        )
+        words, place = list(map(str, arguments)), self._place(env)
+        if self.forks and self.forks.suits(place["env"]):
+            done = self.forks.run(words, input, timeout, **place)
+        else:
+            done = subprocess.run(
+                [*self.command, *words],
+                input=input,
+                capture_output=True,
+                text=True,
+                timeout=timeout,
+                **place,
+            )
         account = f"exit status {done.returncode}\n{done.stdout}\n{done.stderr}"
         assert status in (None, done.returncode), account
         assert "Traceback (most recent call last)" not in done.stderr, account
@@ -59,9 +66,12 @@ class Yardplan:
     def start(self, *arguments: object, env: dict[str, str] | None = None) -> Process:
         """Run in the background, until `close` at the latest."""
         log = self.folder / f"{arguments[0]}-{len(self.started) + 1}.log"
-        process = Process([*self.command, *map(str, arguments)], log, **self._place(env))
-        self.started.append(process)
-        return process
+        words, place = list(map(str, arguments)), self._place(env)
+        if self.forks and self.forks.suits(place["env"]):
+            self.started.append(ForkedProcess(self.forks, words, log, **place))
+        else:
+            self.started.append(Process([*self.command, *words], log, **place))
+        return self.started[-1]
 
     def worker(
         self, *arguments: object, concurrency: int = 1, env: dict[str, str] | None = None

@@ -70,6 +70,21 @@ class PostgresServer(Server):
             connection.execute(f'CREATE DATABASE "{name}"')
         return self._url("postgresql+psycopg", name)
 
+    def drop_database(self, url: str) -> None:
+        """Files that never reach the disk are far quicker to delete."""
+        name = url.rpartition("/")[2]
+        with self._connect() as connection:
+            connection.execute(f'ALTER DATABASE "{name}" ALLOW_CONNECTIONS false')
+            others = "SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE datname = %s"
+            connection.execute(others, [name])
+            connection.execute(f'DROP DATABASE "{name}"')
+
+    def run_client(self, program: str, url: str, *arguments: str | Path) -> None:
+        """Run one of PostgreSQL's own programs, such as pg_dump, on a database."""
+        address = url.replace("+psycopg", "")
+        command = [self._binaries / program, "--dbname", address, *arguments]
+        subprocess.run(command, check=True, env=self._account["env"])
+
     def _url(self, scheme: str, database: str) -> str:
         password = quote(self.password, safe="")
         return f"{scheme}://yardplan:{password}@{self.host}:{self.port}/{database}"

@@ -7,7 +7,7 @@ import subprocess
 import threading
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 import psutil
 
@@ -30,21 +30,23 @@ def restore_signals() -> None:
             signal.signal(number, lambda *_: None)
 
 
+class Child(Protocol):
+    pid: int
+
+    def poll(self) -> int | None: ...
+
+    def wait(self, timeout: float | None = None) -> int: ...
+
+    def send_signal(self, number: int, /) -> None: ...
+
+
 class Process:
     """A command in a process group of its own, with both its outputs in one log file."""
 
     def __init__(self, command: Sequence[str | Path], log: Path, **popen_options: Any) -> None:
         restore_signals()
         self.log = log
-        with log.open("wb") as stream:
-            self._popen = subprocess.Popen(
-                command,
-                stdin=subprocess.DEVNULL,
-                stdout=stream,
-                stderr=subprocess.STDOUT,
-                start_new_session=True,
-                **popen_options,
-            )
+        self._popen = self._launch(command, **popen_options)
         self.pid = self._popen.pid
         self._guard = subprocess.Popen(
             ["/bin/sh", "-c", _GUARD, str(self.pid)],
@@ -94,3 +96,14 @@ class Process:
         self._popen.wait()
         self._guard.kill()
         self._guard.communicate()
+
+    def _launch(self, command: Sequence[str | Path], **popen_options: Any) -> Child:
+        with self.log.open("wb") as stream:
+            return subprocess.Popen(
+                command,
+                stdin=subprocess.DEVNULL,
+                stdout=stream,
+                stderr=subprocess.STDOUT,
+                start_new_session=True,
+                **popen_options,
+            )

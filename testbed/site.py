@@ -54,15 +54,22 @@ def starved(processes: Sequence[psutil.Process], of: str) -> Iterator[None]:
     for process in processes:
         with suppress(psutil.NoSuchProcess):
             before[process] = _, hard = process.rlimit(limit[of])
-            # The limit on threads does not bind root. This leaves no room for a thread's stack.
-            soft = process.memory_info().vms + (3 << 20) if of == "threads" else 0
-            process.rlimit(limit[of], (soft, hard))
+            process.rlimit(limit[of], (_no_more(process, of), hard))
     try:
         yield
     finally:
         for process, limits in before.items():
             with suppress(psutil.NoSuchProcess):
                 process.rlimit(limit[of], limits)
+
+
+def _no_more(process: psutil.Process, of: str) -> int:
+    """A limit under which what the process holds goes on working."""
+    if of == "threads":
+        # The limit on threads does not bind root. This leaves no room for a thread's stack.
+        return int(process.memory_info().vms) + (3 << 20)
+    # The standard streams fill this one. Under none at all, poll() would fail on an open socket.
+    return 3 if of == "files" else 0
 
 
 def stop_group(worker: Process) -> int:

@@ -3,11 +3,13 @@
 import os
 import subprocess
 import sys
+from contextlib import closing
 from pathlib import Path
 
 import pytest
 
 from testbed.cli import Yardplan
+from testbed.forks import Forks
 from testbed.ports import LOOPBACK, ReservedPort
 from testbed.postgres_server import PostgresServer
 from testbed.processes import restore_signals
@@ -48,6 +50,13 @@ def kernels(request):
 
 
 @pytest.fixture(scope="session")
+def forks(kernels):
+    """Set `yardplan.forks` to this, and its commands start with no imports to wait for."""
+    with closing(Forks()) as template:
+        yield template
+
+
+@pytest.fixture(scope="session")
 def shared():
     """The folder of public instances and sample yards, which the project does not ship."""
     if not os.environ.get("YARDPLAN_SHARED"):
@@ -79,7 +88,9 @@ def session_postgres():
 @pytest.fixture
 def postgres_url(session_postgres):
     """A new PostgreSQL database, with no tables."""
-    return session_postgres.new_database()
+    url = session_postgres.new_database()
+    yield url
+    session_postgres.drop_database(url)
 
 
 @pytest.fixture

@@ -12,6 +12,12 @@ from pipeline.store.database import make_engine
 
 
 @pytest.fixture
+def yardplan(yardplan, forks):
+    yardplan.forks = forks
+    return yardplan
+
+
+@pytest.fixture
 def engine(sqlite_url):
     """On the database that the `yardplan` fixture uses."""
     yield from _migrated(sqlite_url)

@@ -10,6 +10,12 @@ LEASE_SECONDS = 2
 
 
 @pytest.fixture
+def yardplan(yardplan, forks):
+    yardplan.forks = forks
+    return yardplan
+
+
+@pytest.fixture
 def make_site(yardplan, redis_server, kernels):
     sites = []
 

@@ -2,9 +2,12 @@
 
 import shutil
 
+import pytest
+
 from pipeline.queue.producer import open_broker
 from pipeline.store.database import make_engine
 from testbed.postgres_server import PostgresServer
+from testbed.site import BAY
 from testbed.waiting import wait_until
 
 
@@ -58,6 +61,34 @@ def test_a_restore_in_place_keeps_the_queue(make_site, sqlite_url, redis_server,
     shutil.move(backup, tmp_path / "yardplan.db")
 
     assert queue_of(sqlite_url, redis_server) == site.broker.queue
+
+
+@pytest.mark.parametrize("moved", [False, True], ids=["in place", "at a new address"])
+def test_a_dump_from_the_middle_of_a_run_is_restored_and_finished(
+    site, make_site, postgres_url, session_postgres, tmp_path, moved
+):
+    server, dump, queue = session_postgres, tmp_path / "yardplan.dump", site.broker.queue
+    worker = site.yardplan.worker()
+    site.submit([2] * 3, method="paper", time_limit=0.1)
+    _, process = site.freeze_in(BAY)
+    server.run_client("pg_dump", postgres_url, "--format", "custom", "--file", dump)
+    process.resume()
+    # Redis moves on, and so no longer holds all that the dump lacks.
+    wait_until(lambda: site.count("plans"), "a plan", interval=0.02)
+    worker.kill()
+    site.yardplan.started.clear()
+    site.engine.dispose()
+
+    if not moved:
+        server.drop_database(postgres_url)
+    url = server.new_database(None if moved else site.engine.url.database)
+    server.run_client("pg_restore", url, "--no-owner", dump)
+    restored = make_site(url)
+    assert restored.unfinished()
+    restored.yardplan.worker()
+
+    restored.assert_planned_once(3)
+    assert (restored.broker.queue != queue) == moved
 
 
 def test_a_running_worker_follows_its_database_to_a_new_queue(site):

@@ -1,10 +1,9 @@
 """Each fault strikes real processes, and each run must end with nobody stepping in."""
 
 import json
+import os
 import signal
-import time
-
-import pytest
+from itertools import product
 
 from pipeline.store.recovery import MAX_LOSSES
 from pipeline.store.tasks import work_of_run
@@ -40,7 +39,6 @@ def test_pool_child_killed_in_a_bay_and_in_the_callback(either_site):
 
 
 def test_task_that_always_kills_its_child_fails_only_its_block(site):
-    site.set_lease(NO_SWEEP)
     run = site.submit([2, 1], **SLOW_BAYS)
     fatal = site.value("SELECT min(id) FROM tasks WHERE bay = 2")
     site.yardplan.worker()
@@ -88,22 +86,44 @@ def test_worker_killed_and_redis_emptied_with_default_settings(site, redis_serve
     site.freeze_in(BAY)
     doomed.kill()
     redis_server.empty()
+    # Most of the lease passes at a stroke, and the worker waits out the rest.
+    with site.engine.begin() as connection:
+        for table, moment in (("tasks", "heartbeat_at"), ("blocks", "published_at")):
+            connection.exec_driver_sql(f"UPDATE {table} SET {moment} = {moment} - interval '22 s'")
     site.yardplan.worker()
 
-    site.wait_for_end(timeout=120)
     site.assert_planned_once(2)
 
 
-@pytest.mark.parametrize("stop", [signal.SIGTERM, signal.SIGINT, signal.SIGQUIT], ids=str)
-def test_stopped_worker_hands_back_its_work(site, stop):
+def test_stopped_workers_hand_back_their_work(site):
+    """One for each signal, sent to it alone or to its group, and each with an idle process."""
+    site.set_lease(NO_SWEEP)
+    stops = list(product((os.kill, os.killpg), (signal.SIGTERM, signal.SIGINT, signal.SIGQUIT)))
+    # A search that only a stop can end in time.
+    site.submit([1], method="paper", time_limit=600)
+    leaving = []
+    for attempt, (send, number) in enumerate(stops, 1):
+        leaving.append(site.yardplan.worker(concurrency=2))
+        site.wait_for_task(f"status = 'running' AND attempts = {attempt}")
+        send(leaving[-1].pid, number)
+        site.wait_for_task(f"status = 'queued' AND attempts = {attempt}")
+
+    assert [worker.wait() for worker in leaving] == [0] * len(stops)
+    assert site.rows(f"SELECT status, losses FROM tasks WHERE {BAY}") == [("queued", 0)]
+    assert (site.count("workers"), site.broker.waiting()) == (0, 1)
+
+
+def test_block_stage_that_is_handed_back_is_finished_by_another_worker(site):
     site.set_lease(NO_SWEEP)
     leaving = site.yardplan.worker()
-    site.submit([2], time_limit=1.5)
-    site.wait_for_task(f"status = 'running' AND {BLOCK_STAGE}")
+    site.submit([2], time_limit=0.6)
+    _, stage = site.freeze_in(BLOCK_STAGE)
+    leaving.send_signal(signal.SIGTERM)
+    leaving.wait_for_output("Warm shutdown")
+    stage.resume()
 
-    assert leaving.stop(stop) == 0
+    assert leaving.wait() == 0
     assert site.rows(f"SELECT status, losses FROM tasks WHERE {BLOCK_STAGE}") == [("queued", 0)]
-    assert site.count("workers") == 0
     site.yardplan.worker()
     site.assert_planned_once(1)
 
@@ -120,13 +140,14 @@ def test_frozen_worker_that_wakes_up_stores_nothing_twice(site):
     assert attempts(site, task_id) == (2, 1)
 
 
-def test_redis_down_for_fifteen_seconds(site, redis_server):
+def test_redis_down_for_longer_than_a_lease(site, redis_server):
     worker = site.yardplan.worker()
     site.submit([2, 2], **SLOW_BAYS)
     site.wait_for_task("status = 'running'")
     redis_server.stop()
-    back_at = time.monotonic() + 15
-    wait_until(lambda: time.monotonic() > back_at, "the end of the outage", interval=0.5)
+    worker.wait_for_output("Redis missed a bay's end")
+    # Celery's second try to reconnect has failed, a lease after its first.
+    worker.wait_for_output("Trying again in 4.00 seconds")
     assert site.unfinished()
     redis_server.start()
 

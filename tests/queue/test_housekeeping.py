@@ -4,6 +4,7 @@ from datetime import timedelta
 
 from pipeline.cli.plan import plan
 from pipeline.cli.submit import submit
+from pipeline.store.plans import load_plan
 from pipeline.store.recovery import take_lost_work, take_stranded_work
 from testbed.site import BLOCK_STAGE
 from tests.report.days import replan, store_solved
@@ -17,7 +18,8 @@ def test_submit_has_the_options_of_plan():
 
 def test_a_worker_killed_in_the_housekeeping_search_loses_nothing(site):
     doomed = site.ready_worker()
-    site.submit([2], time_limit=0.5, housekeeping=60)
+    night = {"iterations": 2_000, "seed": 7, "housekeeping": 60}
+    site.submit([2], **night)
     task_id, _ = site.freeze_in(BLOCK_STAGE)
     doomed.kill()
     site.yardplan.worker()
@@ -25,6 +27,12 @@ def test_a_worker_killed_in_the_housekeeping_search_loses_nothing(site):
     site.assert_planned_once(1)
     assert site.rows("SELECT id FROM tasks WHERE attempts > 1") == [(task_id,)]
     assert 0 < site.value("SELECT housekeeping_seconds FROM plan_quality") <= 60 * 60
+
+    site.submit([2], **night)
+    site.assert_planned_once(2)
+    with site.engine.connect() as connection:
+        interrupted, undisturbed = (load_plan(connection, block).plan for block in (1, 2))
+    assert interrupted == undisturbed
 
 
 def test_a_replan_is_a_run_that_has_ended(site):

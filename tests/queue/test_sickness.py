@@ -2,6 +2,7 @@
 
 import socket
 
+import psutil
 import pytest
 
 from pipeline.store.recovery import MAX_LOSSES
@@ -56,12 +57,24 @@ def test_a_worker_that_cannot_start_a_thread_leaves_the_night_to_a_sound_one(sit
 def test_a_worker_waits_until_it_is_well(make_site, request, lack, database):
     site = make_site(request.getfixturevalue(f"{database}_url"))
     worker = site.ready_worker()
-    with starved(worker.children(), lack):
+    wait_until(lambda: site.count("workers"), "the worker's first sweep")
+    # With no disk at all, the main process could not say so in a SQLite file.
+    main = [psutil.Process(worker.pid)] if lack == "files" else []
+    with starved(main + worker.children(), lack):
         site.submit([2], time_limit=0.01)
         wait_until(lambda: site.count("workers", "trouble IS NOT NULL"), "the worker to say so")
         wait_until(lambda: site.broker.waiting() >= 2, "the message to go back")
 
     site.assert_planned_once(1)
+    assert "Traceback" not in worker.output
+
+
+def test_a_worker_that_cannot_replace_a_process_leaves_it_to_its_service_manager(site):
+    worker = site.ready_worker()
+    with starved([psutil.Process(worker.pid)], "files"):
+        worker.children()[0].kill()
+
+        assert worker.wait() == 1
 
 
 def test_a_task_that_fails_everywhere_fails_and_names_the_host(site):

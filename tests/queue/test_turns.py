@@ -56,6 +56,11 @@ def test_after_a_worker_is_killed_whole(site, redis_server, claimed):
         redis_server.client.rpop(f"{site.broker.queue}:1")
     worker = site.yardplan.worker(concurrency=2)
     worker.wait_for_output("publishing again")
+    known = now(site)
 
-    assert bays_of_others(site, task_id, now(site)) <= AHEAD_AT_MOST + 2
+    # The worker's other process goes on with the night while this block is being finished.
+    assert bays_of_others(site, task_id, known) <= AHEAD_AT_MOST + 2
+    its_start = f"(SELECT started_at FROM tasks WHERE id = {task_id})"
+    ahead = f"{BAY} AND started_at >= '{known}' AND started_at < {its_start}"
+    assert site.count("tasks", ahead) <= AHEAD_AT_MOST
     assert site.count("blocks", "status = 'queued'") > 10
