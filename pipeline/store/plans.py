@@ -1,6 +1,8 @@
 """Stores a block's plan once, and loads it back through the replay."""
 
 import json
+from collections.abc import Callable
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, delete, func, insert, select, text, update
@@ -80,8 +82,10 @@ def insert_plan(
         | {total: getattr(solution.plan, total) for total in _TOTALS}
         | {finding: getattr(solution, finding) for finding in _FINDINGS},
     )
+    # A plan comes back to most of its slots.
+    spell = cache(partial(block.spelling.position, block.name))
     steps = enumerate(solution.plan.steps, 1)
-    _insert_moves(connection, [(block_id, seq, *_move_cells(block, step)) for seq, step in steps])
+    _insert_moves(connection, [(block_id, seq, *_move_cells(step, spell)) for seq, step in steps])
 
 
 def load_plan(connection: Connection, block_id: int) -> StoredPlan:
@@ -112,13 +116,13 @@ def _target(bay: int | None, row: int | None) -> Stack | None:
     return None if bay is None or row is None else Stack(bay, row)
 
 
-def _move_cells(block: Block, step: Step) -> tuple[Any, ...]:
+def _move_cells(step: Step, spell: Callable[[int, int, int], str]) -> tuple[Any, ...]:
     """In the order of the table's columns."""
 
     def place(stack: Stack | None, tier: int | None) -> tuple[Any, ...]:
         if stack is None or tier is None:
             return None, None, None, None
-        return *stack, tier, block.spelling.position(block.name, *stack, tier)
+        return *stack, tier, spell(*stack, tier)
 
     source, target = place(step.source, step.source_tier), place(step.target, step.target_tier)
     return step.container, step.action, *source, *target, step.start_seconds, step.end_seconds

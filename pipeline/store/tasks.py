@@ -46,11 +46,11 @@ _CLAIM = (
     .values(status=RUNNING, attempts=TaskRow.attempts + 1)
     .returning(TaskRow.attempts, TaskRow.block_id, TaskRow.bay)
 )
-_ITS_BLOCK = select(BlockRow.run_id, BlockRow.name, BlockRow.status, BlockRow.queued_at).where(
-    BlockRow.id == bindparam("block")
-)
-_ITS_BAY = select(BayInputRow.part, BayInputRow.settings).where(
-    BayInputRow.task_id == bindparam("task")
+_ITS_BLOCK_AND_BAY = (
+    select(BlockRow.run_id, BlockRow.name, BlockRow.status, BlockRow.queued_at)
+    .add_columns(BayInputRow.part, BayInputRow.settings)
+    .outerjoin_from(BlockRow, BayInputRow, BayInputRow.task_id == bindparam("task"))
+    .where(BlockRow.id == bindparam("block"))
 )
 _WAS_INTERRUPTED = select(
     exists().where(TaskRow.block_id == bindparam("block"), TaskRow.attempts > 1)
@@ -123,13 +123,13 @@ def claim_task(connection: Connection, task_id: int, worker: str) -> Claim | Non
     task = connection.execute(_CLAIM, taken).first()
     if task is None:
         return None
-    block = connection.execute(_ITS_BLOCK, {"block": task.block_id}).one()
+    block = connection.execute(_ITS_BLOCK_AND_BAY, {"block": task.block_id, "task": task_id}).one()
     if block.status == QUEUED:
         first = update(BlockRow).where(BlockRow.id == task.block_id, BlockRow.status == QUEUED)
         connection.execute(first.values(status=RUNNING, started_at=now))
     waited = max(0, (now - block.queued_at).total_seconds())
     title = f"run {block.run_id}, block {block.name}, {task_name(task.bay)}"
-    bay = None if task.bay is None else connection.execute(_ITS_BAY, {"task": task_id}).first()
+    bay = None if task.bay is None else (block.part, block.settings)
     return Claim(task_id, task.attempts, task.block_id, task.bay, worker, now, waited, title, bay)
 
 
