@@ -3,9 +3,11 @@
 python -m benchmarks.scale night     the share of the workers' time that is not search
 python -m benchmarks.scale speedup   two worker processes against one
 python -m benchmarks.scale growth    a night against ten times that, and the cost of a task
+python -m benchmarks.scale overhead  a task's time outside the search, `--against` another checkout
 """
 
 import argparse
+import statistics
 import tempfile
 import time
 from collections.abc import Iterator
@@ -14,19 +16,25 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import psutil
+from sqlalchemy import text
 
+from pipeline.store.database import make_engine
 from pipeline.yard.settings import Settings
 from testbed.cli import Yardplan
 from testbed.postgres_server import PostgresServer
 from testbed.processes import Process
 from testbed.redis_server import RedisServer
 from testbed.site import Site
+from testbed.waiting import wait_until
 from testbed.yards import lee_text, random_block
 
 ROWS, TIERS, CONTAINERS_A_BAY = 16, 6, 72
 MEGABYTE = 1e6
 # The blocks and the seconds a bay of each part, unless the options say otherwise.
-SIZES = {"night": (60, 0.5), "speedup": (8, 0.5), "growth": (60, 0.001)}
+SIZES = {"night": (60, 0.5), "speedup": (8, 0.5), "growth": (60, 0.001), "overhead": (8, 0.05)}
+OVERHEAD_ROUNDS = 3
+# Has the search count its own processor time, so that a busy machine does not add to it.
+PROCESSOR_CLOCK = "import time; time.perf_counter = time.thread_time"
 
 
 @dataclass
@@ -47,13 +55,22 @@ class Measurement:
 
 
 @contextmanager
-def durable_site() -> Iterator[tuple[Site, RedisServer, PostgresServer]]:
+def durable_servers() -> Iterator[tuple[Yardplan, RedisServer, PostgresServer]]:
     """Servers that write to disk as a deployment's do."""
     with (
         tempfile.TemporaryDirectory() as folder,
         RedisServer("--appendfsync", "everysec") as redis,
         PostgresServer("fsync=on", "shared_buffers=128MB") as postgres,
-        closing(Site(Yardplan(Path(folder)), postgres.new_database(), redis.url)) as site,
+        closing(Yardplan(Path(folder))) as yardplan,
+    ):
+        yield yardplan, redis, postgres
+
+
+@contextmanager
+def durable_site() -> Iterator[tuple[Site, RedisServer, PostgresServer]]:
+    with (
+        durable_servers() as (yardplan, redis, postgres),
+        closing(Site(yardplan, postgres.new_database(), redis.url)) as site,
     ):
         yield site, redis, postgres
 
@@ -168,6 +185,55 @@ def print_task_cost(found: Measurement, bays: int) -> None:
         )
 
 
+def overhead(blocks: int, bays: int, time_limit: float, against: Path | None) -> None:
+    """The checkouts take turns. The time on the clock means something only on a quiet machine."""
+    checkouts = [Path(__file__).parents[1], *([against.resolve()] if against else [])]
+    rounds = [
+        [task_overhead(checkout, blocks, bays, time_limit) for checkout in checkouts]
+        for _ in range(OVERHEAD_ROUNDS)
+    ]
+    print("ms a task outside the search: the median, and each round")
+    for checkout, costs in zip(checkouts, zip(*rounds, strict=True), strict=True):
+        print(checkout)
+        for heading, times in zip(("clock", "processor"), zip(*costs, strict=True), strict=True):
+            each = " ".join(f"{1000 * seconds:.1f}" for seconds in times)
+            print(f"  {heading:10}{1000 * statistics.median(times):6.1f}  ({each})")
+
+
+def task_overhead(checkout: Path, blocks: int, bays: int, time_limit: float) -> tuple[float, float]:
+    """A one-process worker's seconds a task, less the search's: on the clock and the processor.
+
+    It goes through commands alone, so that it can run any release.
+    """
+    with durable_servers() as (yardplan, redis, postgres):
+        modules = yardplan.folder / "modules"
+        modules.mkdir()
+        (modules / "yardplan_migrations").symlink_to(checkout / "migrations")
+        (modules / "sitecustomize.py").write_text(PROCESSOR_CLOCK)
+        yardplan.env["PYTHONPATH"] = f"{checkout}:{modules}"
+        yardplan.use(database=(url := postgres.new_database()), broker=redis.url)
+        yardplan("db", "upgrade")
+        night = write_blocks(yardplan.folder / "night", blocks, bays)
+        yardplan("submit", night, "--time-limit", time_limit)
+        worker = yardplan.worker()
+        worker.wait_for_output("ready", timeout=600)
+        before = processor_seconds(worker)
+        engine = make_engine(url).execution_options(isolation_level="AUTOCOMMIT")
+        with engine.connect() as sql:
+            done = text("SELECT count(*) FROM plans")
+            wait_until(lambda: sql.scalar(done) == blocks, "the plans", timeout=3_600, interval=0.5)
+            used = processor_seconds(worker) - before
+            totals = "count(*), sum(search_seconds), max(finished_at) - min(started_at)"
+            tasks, searching, span = sql.execute(text(f"SELECT {totals} FROM tasks")).one()
+        engine.dispose()
+    return (span.total_seconds() - searching) / tasks, (used - searching) / tasks
+
+
+def processor_seconds(process: Process) -> float:
+    family = [psutil.Process(process.pid), *process.children()]
+    return float(sum(sum(member.cpu_times()[:2]) for member in family))
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
@@ -176,12 +242,16 @@ def main() -> None:
     parser.add_argument("--blocks", type=int)
     parser.add_argument("--bays", type=int, default=30)
     parser.add_argument("--time-limit", type=float)
+    parser.add_argument("--against", type=Path, metavar="CHECKOUT", help="for `overhead`")
     options = parser.parse_args()
     blocks, time_limit = SIZES[options.part]
     blocks, time_limit = options.blocks or blocks, options.time_limit or time_limit
     print(f"{blocks} blocks of {options.bays} bays, at {time_limit:g} s a bay")
-    part = {"night": night, "speedup": speedup, "growth": growth}[options.part]
-    part(blocks, options.bays, time_limit)
+    if options.part == "overhead":
+        overhead(blocks, options.bays, time_limit, options.against)
+    else:
+        part = {"night": night, "speedup": speedup, "growth": growth}[options.part]
+        part(blocks, options.bays, time_limit)
 
 
 if __name__ == "__main__":
