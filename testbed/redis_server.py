@@ -33,6 +33,12 @@ class RedisServer(Server):
         self.url = f"redis://{credentials}{host}:{self.port}/0"
         self.client = redis.Redis.from_url(self.url, retry=Retry(NoBackoff(), 1))
 
+    def __exit__(self, *_: object) -> None:
+        # Its data goes anyway, and Redis looks for SIGTERM only ten times a second.
+        if self._process:
+            self._process.kill()
+        super().__exit__()
+
     def empty(self) -> None:
         """Lose every key without dropping a connection."""
         self.client.flushall()
