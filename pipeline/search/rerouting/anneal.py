@@ -148,7 +148,7 @@ def iterate(yard: Yard, tariff: Tariff, schedule: Schedule, run: Run, piece: Sli
             longest = max(allowed(night, progress), crane_time(tariff, night, line))
             count = choose_at_night(yard, line, ending, schedule, run.dice, edit.chosen)
         else:
-            count = choose(yard, line, schedule, run.dice, edit.chosen)
+            count = choose(yard, line, schedule, run.dice, edit)
         take_out(yard, tariff, line, ending, edit, count)
         recreated = _recreate(yard, tariff, schedule, run, count, limit)
         if recreated and crane_time(tariff, night, line) <= longest:
@@ -200,8 +200,10 @@ def _set_scope(
     scope, night = run.sweep.scope, schedule.night
     scope.width = _THOROUGH_WIDTH if thorough else 0
     scope.relays = thorough or choice.old_hops > 1 or fraction(run.dice) < schedule.relays
+    scope.long_relays = thorough or choice.old_hops > 2 or fraction(run.dice) < schedule.long_relays
     scope.rescue_relays = fraction(run.dice) < schedule.rescue_relays
     scope.relay_margin = 0 if thorough else int(schedule.relay_margin)
+    scope.relay_bays = len(run.sweep.bays) if thorough else schedule.relay_bays
     scope.jitter = 0 if thorough else int(schedule.jitter)
     # Left to themselves, most containers go straight back to where they were.
     scope.banned = NO_STACK

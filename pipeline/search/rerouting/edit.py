@@ -30,7 +30,12 @@ CHOSEN = record_type(
     old_stack="i8",  # in the ending, if it has a priced place there
     old_level="i8",
 )
-COUNTS = record_type(removed="i8", added="i8", old_days="f8")
+COUNTS = record_type(
+    removed="i8",
+    added="i8",
+    old_days="f8",  # the ending's price before the edit
+    focus="u4",  # the container around which the latest edits were chosen
+)
 
 
 class Edit(NamedTuple):

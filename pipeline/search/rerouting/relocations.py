@@ -39,7 +39,9 @@ def hop_from(
         fare = base_fare + gantry_detour(tariff, gap, bay, target)
         fare += tariff.carry if target != bay else 0
         open_bay(tariff, sweep, target)
-        floor = min(sweep.bays[target].floor, state.relay_floor)
+        floor = sweep.bays[target].floor
+        if _may_wait(sweep, target):
+            floor = min(floor, state.relay_floor)
         if sweep.bays[bay].cheapest + fare + floor >= state.bound:
             continue
         if least == NEVER:
@@ -48,6 +50,12 @@ def hop_from(
                 return
         if least + fare + floor < state.bound:
             _set_down(yard, tariff, line, sweep, unit, target, fare - gap.trolley_saved)
+
+
+@inline
+def _may_wait(sweep: Sweep, bay: int) -> bool:
+    """Whether the container may be set down in this bay to wait for a further hop."""
+    return bool(sweep.bays[bay].live or sweep.state.live_count < sweep.scope.relay_bays)
 
 
 @inline
@@ -169,7 +177,8 @@ def _land(yard: Yard, line: Timeline, sweep: Sweep, spot: Spot, cost: int) -> No
     hop.gap, hop.previous = gap.move, sweep.reach[spot.row].hop
     if cost + top.exit_cost < state.bound:
         state.bound, state.last_hop, state.exit_gap = cost + top.exit_cost, state.hops, top.exit_gap
-    if cost + state.relay_floor < state.bound and top.deadline > state.must_outlast:
+    is_promising = cost + state.relay_floor < state.bound and top.deadline > state.must_outlast
+    if is_promising and _may_wait(sweep, spot.bay):
         sweep.bays[spot.bay].visit = _visit_beside(line, gap, spot.bay)
         add_perch(yard, sweep, spot, cost, state.hops, gap.key)
     state.hops += 1

@@ -6,7 +6,15 @@ followed ahead to its retrieval at once, so the bound tightens early and prunes 
 
 from pipeline.search.rerouting.lookahead import Spot, look_ahead
 from pipeline.search.rerouting.relocations import hop_from
-from pipeline.search.rerouting.timeline import HEAD, NO_GAP, Timeline, anchor, visit_to, visitor
+from pipeline.search.rerouting.timeline import (
+    END_KEY,
+    HEAD,
+    NO_GAP,
+    Timeline,
+    anchor,
+    visit_to,
+    visitor,
+)
 from pipeline.search.rerouting.windows import NEVER, describe_gap
 from pipeline.search.rerouting.workspace import (
     NO_ROUTE,
@@ -44,7 +52,10 @@ def find_route(
             break
         state.stamp += relays
         gap = _start(yard, tariff, line, sweep, container)
+        first_hops_until = END_KEY if scope.long_relays else sweep.tops[unit.origin].on_top_until
         while line.moves[gap].key < sweep.window.extent.last_key + scope.last_gap:
+            if line.moves[gap].key > first_hops_until:
+                state.relay_floor = NEVER
             describe_gap(tariff, line, gap, sweep.gap)
             for index in range(state.live_count):
                 hop_from(yard, tariff, line, sweep, unit, signed(sweep.live_bays[index]))

@@ -1,5 +1,6 @@
 """Chooses a few related containers to take out of the plan together."""
 
+from pipeline.search.rerouting.edit import Edit
 from pipeline.search.rerouting.schedule import Schedule
 from pipeline.search.rerouting.timeline import (
     END_KEY,
@@ -11,7 +12,7 @@ from pipeline.search.rerouting.timeline import (
     visitor,
 )
 from pipeline.search.shared.chance import below, fraction
-from pipeline.search.shared.kernel import Array, inline
+from pipeline.search.shared.kernel import Array, Record, inline
 from pipeline.search.shared.problem import TRUCK, Yard
 
 _MOST_MISSES = 12
@@ -24,11 +25,10 @@ _RETRIEVALS = 0.1
 
 
 @inline
-def choose(yard: Yard, line: Timeline, schedule: Schedule, dice: Array, chosen: Array) -> int:
-    """Fill `chosen` in the order for putting back, and give the count."""
-    wanted, seed = 1 + below(dice, schedule.most_chosen), _any_move(line, dice)
-    if line.moves[seed].target == TRUCK and below(dice, 2):
-        seed = line.routes[line.moves[seed].container].first
+def choose(yard: Yard, line: Timeline, schedule: Schedule, dice: Array, edit: Edit) -> int:
+    """Fill `edit.chosen` in the order for putting back, and give the count."""
+    wanted, chosen = 1 + below(dice, schedule.most_chosen), edit.chosen
+    seed = _seed(line, schedule, dice, edit.counts)
     chosen[0].container, count, misses = line.moves[seed].container, 1, 0
     while count < wanted and misses < _MOST_MISSES:
         move = seed
@@ -45,6 +45,20 @@ def choose(yard: Yard, line: Timeline, schedule: Schedule, dice: Array, chosen: 
             misses += 1
     shuffle(yard, dice, chosen, count)
     return count
+
+
+@inline
+def _seed(line: Timeline, schedule: Schedule, dice: Array, counts: Record) -> int:
+    """A move at random, or else one near that of the last such draw."""
+    if fraction(dice) < schedule.linger and line.routes[counts.focus].first != HEAD:
+        seed = _move_of(line, dice, counts.focus)
+        other = near_in_bay(line, dice, seed)
+        return seed if other == HEAD else other
+    seed = _any_move(line, dice)
+    counts.focus = line.moves[seed].container
+    if line.moves[seed].target == TRUCK and below(dice, 2):
+        seed = line.routes[counts.focus].first
+    return seed
 
 
 @inline

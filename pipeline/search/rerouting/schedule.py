@@ -9,6 +9,7 @@ from pipeline.search.shared.tariff import Tariff
 _SHORT_PLAN = 30
 # A plan this long is short of iterations, and gains from making each one cheaper.
 _LONG_PLAN = 250
+_LONG_BLOCK = 30
 _SHORTEST_ROUND = 1000
 
 
@@ -73,6 +74,12 @@ class Schedule(NamedTuple):
     by_time: float = 0.55
     # The chance that the first one put back may not return to its old stack.
     ban: float = 0.8
+    # See `workspace.SCOPE`. With no such limit an iteration's cost would grow with the block.
+    relay_bays: int = 2
+    # The chance that an iteration works where the last one did, which is in the processor's cache.
+    linger: float = 0.0
+    # The chance that a route of several hops may have more than two, if the old route had not.
+    long_relays: float = 1.0
     # The least that a change must save.
     margin: int = 0
     night: Night = Night()
@@ -85,13 +92,15 @@ def for_time(tariff: Tariff, moves: int) -> Schedule:
         2.5 * step,
         step / 7,
         *_effort(moves),
-        most_chosen=5 if hurried else 7,
+        most_chosen=4 if hurried else 7,
         overrun=1.5 * tariff.handling + step,
         reserve=0.7 if hurried else 0.1,
         relays=0.3,
         rescue_relays=0.5,
-        relay_margin=(2.5 if hurried else 1.5) * step,
+        relay_margin=(2.5 if hurried else 1.5) * step * _stretch(tariff),
         jitter=0.5 * step,
+        linger=0.85 if hurried else 0.0,
+        long_relays=0.03 if hurried else 1.0,
     )
 
 
@@ -127,6 +136,11 @@ def typical_step(tariff: Tariff) -> float:
         pitch = int(positions[-1] - positions[0]) / (len(positions) - 1)
         step += 0.23 * (tariff.gantry_start + pitch)
     return max(step, 1.0)
+
+
+def _stretch(tariff: Tariff) -> float:
+    """In a long block the crane's detours are long too, and a further hop seldom comes cheap."""
+    return 1.0 if tariff.within_bay else max(1.0, len(tariff.bay_positions) / _LONG_BLOCK) ** 0.5
 
 
 def _effort(moves: int) -> tuple[int, int, float]:

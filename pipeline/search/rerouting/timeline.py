@@ -22,6 +22,7 @@ NO_MOVE = HEAD
 NO_GAP = FIRST_ANCHOR
 END_KEY = 2**62
 KEY_SPACING = 2**36
+_SPARE_SPELLS = 12
 
 MOVE = record_type(
     key="i8",
@@ -74,7 +75,7 @@ def make_timeline(yard: Yard, tariff: Tariff, plan: Array) -> Timeline:
     visits = np.zeros(2 * size, VISIT)
     visits["earlier"] = visits["later"] = np.arange(2 * size)
     touched = plan[:, 1:][plan[:, 1:] != TRUCK]
-    spells = np.zeros((stacks, int(np.bincount(touched, minlength=1).max()) + 32), SPELL)
+    spells = np.zeros((stacks, int(np.bincount(touched, minlength=1).max()) + _SPARE_SPELLS), SPELL)
     spells[:, 0] = (END_KEY, 0, TAIL)
     spells["height"][:, 0] = yard.piles["height"]
     routes = np.zeros(len(yard.containers), ROUTE)
