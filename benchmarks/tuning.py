@@ -17,10 +17,13 @@ def yards() -> dict[str, tuple[list[Block], Settings]]:
     shapes = [(2, 6), (2, 8), (4, 6), (4, 8), (6, 6), (8, 6)]
     blocks = [random_block("B", bays, 16, tiers, 12 * bays * tiers, bays) for bays, tiers in shapes]
     level = [(6, 5), (8, 5), (10, 5), (6, 6), (10, 6), (6, 10), (10, 10)]
+    working = [working_block(seed) for seed in range(5)]
     return {
         "block": (blocks, _FAST_CRANE),
         "bay": (blocks, replace(_FAST_CRANE, relocations="bay")),
-        "working": ([working_block(seed) for seed in range(5)], Settings()),
+        "working": (working, Settings()),
+        "short-night": (working, Settings(housekeeping=120)),
+        "long-night": (working, Settings(housekeeping=240, off_slot=0.2, no_show=0.1)),
         "moves": (
             [level_bay(rows, height, seed) for rows, height in level for seed in range(3)],
             Settings(objective="moves"),
@@ -39,11 +42,17 @@ def main() -> None:
         blocks, settings = sets[name]
         limited = replace(settings, time_limit=arguments.time_limit)
         scores = [score(blocks, replace(limited, seed=seed)) for seed in range(arguments.seeds)]
-        print(f"{name:8}", *(f"{value:.2%}" for value in scores), "of the first plan", flush=True)
+        of = "the day without a night" if settings.housekeeping else "the first plan"
+        print(f"{name:12}", *(f"{value:.2%}" for value in scores), "of", of, flush=True)
 
 
 def score(blocks: list[Block], settings: Settings) -> float:
     solutions = [plan_block(block, settings) for block in blocks]
+    if settings.housekeeping:
+        return fmean(
+            (found.expected_day_seconds or 0) / (found.expected_day_seconds_without or 1)
+            for found in solutions
+        )
     if settings.objective == "moves":
         return fmean(found.plan.moves / found.baseline_moves for found in solutions)
     return fmean(found.plan.crane_seconds / found.baseline_crane_seconds for found in solutions)

@@ -7,7 +7,8 @@ from pipeline.search.appraisal import is_no_worse, judge_day, with_bound, with_d
 from pipeline.search.bound.crane_time import crane_bound
 from pipeline.search.exact.fewest import fewest_moves
 from pipeline.search.first_plans import better, starting_plans
-from pipeline.search.housekeeping.night import plan_night, replay_night
+from pipeline.search.housekeeping.night import plan_night
+from pipeline.search.housekeeping.timing import replay_night
 from pipeline.search.paper.rescue import rescue
 from pipeline.search.paper.tree import PaperSearch
 from pipeline.search.rerouting.improve import improve
@@ -28,7 +29,9 @@ from pipeline.yard.settings import Settings
 _BOUND_SHARE = 0.1
 _NIGHT_SHARE = 0.85
 # With `--objective moves`, the most that the exact search takes of a single bay's budget.
-_PROOF_SHARE = 0.6
+_PROOF_SHARE = 0.85
+# The part of its limit that the search between bays gets even if that overruns the limit.
+_SURE_SHARE = 0.5
 
 
 def plan_stages(
@@ -133,6 +136,10 @@ def assemble(
     if settings.housekeeping:
         found = _night_and_day(problem, settings, plan, budget)
     else:
+        if settings.relocations == "block" and bays > 1:
+            # Most of the gain is made here, and a very short limit would be gone before it starts.
+            sure = _SURE_SHARE * settings.time_limit * bays
+            budget.seconds = max(budget.seconds, budget.elapsed + sure)
         found = _day(problem, settings, plan, budget, _proved_by_bays(block, settings, results))
     return replace(
         found,

@@ -9,7 +9,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from pipeline.search.appraisal import is_no_worse, judge_day
-from pipeline.search.housekeeping.night import plan_night, replay_night
+from pipeline.search.housekeeping.night import plan_night
+from pipeline.search.housekeeping.timing import replay_night
 from pipeline.search.rerouting.improve import improve
 from pipeline.search.shared.budget import Budget
 from pipeline.search.shared.problem import Problem

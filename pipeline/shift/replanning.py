@@ -105,7 +105,8 @@ def _solve(
     from pipeline.search.warmup import compile_kernels
     from pipeline.shift.mending import Mender
 
-    compile_kernels(packages=KERNELS)
+    # A night that counts moves is refilled with the help of the exact search.
+    compile_kernels(packages=KERNELS + ("exact",) * (settings.objective == "moves"))
     bays, iterations = len(block.bays), 0
     limits = settings.time_limit * bays, settings.iterations and settings.iterations * bays
     budget = Budget(*limits)

@@ -1,6 +1,5 @@
 """Plans one block's night."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -9,27 +8,16 @@ from pipeline.search.housekeeping.prices import draw_days, value_day
 from pipeline.search.housekeeping.schedule import (
     BURIAL_HANDLINGS,
     for_day_time,
-    for_polishing,
-    for_sorting,
 )
+from pipeline.search.housekeeping.sorting import sort_block
 from pipeline.search.rerouting.anneal import anneal
-from pipeline.search.rerouting.valuation import burials_only
 from pipeline.search.shared.budget import Budget
 from pipeline.search.shared.chance import make_dice
-from pipeline.search.shared.kernel import Array
 from pipeline.search.shared.problem import STAYS, Problem, Yard
-from pipeline.search.shared.tariff import Tariff, crane_tariff, moves_first_tariff
-from pipeline.yard.block import Block
+from pipeline.search.shared.tariff import Tariff, crane_tariff
 from pipeline.yard.crane import milliseconds
-from pipeline.yard.plan import Move, Plan
-from pipeline.yard.replay import replay
+from pipeline.yard.plan import Move
 from pipeline.yard.settings import Settings
-
-# With `--objective moves`, the part of the budget that sorts. The rest shortens the crane's way.
-_SORTING_SHARE = 0.95
-# A night is ample if it has time for this many moves for each container that is in the way.
-_AMPLE_MOVES = 3
-_NO_MOVES = np.zeros((0, 3), np.int32)
 
 
 class Housekeeping(NamedTuple):
@@ -47,51 +35,18 @@ def plan_night(problem: Problem, settings: Settings, budget: Budget) -> Housekee
     moments = draw_days(problem, settings, np.random.default_rng([settings.seed, 0]))
     yard, dice = _at_rest(problem.yard), make_dice(settings.seed, len(problem.units))
     if settings.objective == "moves":
-        plan, spent = _sort(problem.block, yard, tariff, limit, moments, dice, budget)
+        plan, spent = sort_block(problem, settings, yard, moments, dice, budget)
     else:
         burial = BURIAL_HANDLINGS * tariff.handling
         valuation = value_day(problem, settings, tariff, moments, burial)
         schedule = for_day_time(tariff, limit, len(problem.units))
-        plan, spent = anneal(yard, tariff, schedule, _NO_MOVES, dice, budget, valuation=valuation)
+        idle = problem.encode([])
+        plan, spent = anneal(yard, tariff, schedule, idle, dice, budget, valuation=valuation)
     if len(plan):
         return Housekeeping(problem.decode(plan), spent, None)
     if not spent:
         return Housekeeping((), 0, "the time limit left no time to plan the night")
     return Housekeeping((), spent, "no move was found that fits the night and shortens the day")
-
-
-def replay_night(block: Block, moves: tuple[Move, ...], settings: Settings) -> Plan:
-    """Check and time a night by itself, with no day to follow."""
-    resting = {
-        stack: tuple(replace(unit, priority=None) for unit in pile)
-        for stack, pile in block.stacks.items()
-    }
-    return replay(replace(block, stacks=resting), moves, settings, housekeeping_moves=len(moves))
-
-
-def _sort(
-    block: Block,
-    yard: Yard,
-    tariff: Tariff,
-    limit: int,
-    moments: Array,
-    dice: Array,
-    budget: Budget,
-) -> tuple[Array, int]:
-    """For the day's fewest relocations, and then the night's fewest moves."""
-    in_the_way = block.moves_lower_bound - block.retrievals
-    longest_move = tariff.handling + 2 * tariff.trolley * yard.rows
-    longest_move += 0 if tariff.within_bay else 2 * tariff.gantry_start
-    # In a short night it is seconds, not moves, that decide how much is dug out.
-    is_ample = limit >= _AMPLE_MOVES * in_the_way * longest_move
-    counting = moves_first_tariff(tariff, yard.rows) if is_ample else tariff
-    sorting = for_sorting(counting, limit, counting.handling - tariff.handling, len(moments))
-    valuation = burials_only(moments, max(counting.handling, 1))
-    share = budget.part(_SORTING_SHARE)
-    plan, spent = anneal(yard, counting, sorting, _NO_MOVES, dice, share, valuation=valuation)
-    polishing, rest = for_polishing(sorting, tariff), budget.part(1, spent)
-    plan, more = anneal(yard, counting, polishing, plan, dice, rest, valuation=valuation)
-    return plan, spent + more
 
 
 def _at_rest(yard: Yard) -> Yard:

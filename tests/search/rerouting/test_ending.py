@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from pipeline.search.housekeeping.night import replay_night
 from pipeline.search.housekeeping.prices import draw_days, value_day
 from pipeline.search.housekeeping.schedule import for_day_time
+from pipeline.search.housekeeping.timing import replay_night
 from pipeline.search.rerouting import anneal
 from pipeline.search.rerouting.improve import improve
 from pipeline.search.shared.budget import Budget, Slice

@@ -1,0 +1,69 @@
+"""A night for `--objective moves`: the day's fewest relocations, then the night's fewest moves."""
+
+from pipeline.search.exact.sorting import sort_bay
+from pipeline.search.housekeeping.schedule import for_polishing, for_sorting
+from pipeline.search.housekeeping.timing import replay_night
+from pipeline.search.rerouting.anneal import anneal
+from pipeline.search.rerouting.valuation import burials_only
+from pipeline.search.shared.budget import Budget
+from pipeline.search.shared.kernel import Array
+from pipeline.search.shared.problem import Problem, Yard
+from pipeline.search.shared.split import split
+from pipeline.search.shared.tariff import Tariff, crane_tariff, moves_first_tariff
+from pipeline.yard.block import Block
+from pipeline.yard.crane import milliseconds
+from pipeline.yard.errors import IllegalPlanError
+from pipeline.yard.plan import Move
+from pipeline.yard.settings import Settings
+
+# The part of the budget for sorting each bay by itself: less where bays can lend each other room.
+_APART_SHARE, _TOGETHER_SHARE = 0.9, 0.4
+# The part of the rest that sorts the block. What then remains shortens the crane's way.
+_SORTING_SHARE = 0.8
+# A night is ample if it has time for this many moves for each container that is in the way.
+_AMPLE_MOVES = 3
+
+
+def sort_block(
+    problem: Problem, settings: Settings, yard: Yard, moments: Array, dice: Array, budget: Budget
+) -> tuple[Array, int]:
+    """The night's moves and the iterations spent. `yard` is the problem's, with no truck due."""
+    block, limit = problem.block, milliseconds(60 * settings.housekeeping)
+    tariff, spent = crane_tariff(block, settings), 0
+    counting, moves = tariff, list[Move]()
+    # In a short night it is seconds, not moves, that decide how much is dug out.
+    if _is_ample(block, tariff, limit):
+        counting = moves_first_tariff(tariff, yard.rows)
+        if settings.arrivals == "in-order":
+            share = budget.part(_APART_SHARE if tariff.within_bay else _TOGETHER_SHARE)
+            moves, spent = _bay_by_bay(block, settings, share)
+    sorting = for_sorting(counting, limit, counting.handling - tariff.handling, len(moments))
+    valuation, plan = burials_only(moments, max(counting.handling, 1)), problem.encode(moves)
+    for schedule, part in (sorting, _SORTING_SHARE), (for_polishing(sorting, tariff), 1):
+        share = budget.part(part, spent)
+        plan, more = anneal(yard, counting, schedule, plan, dice, share, valuation=valuation)
+        spent += more
+    return plan, spent
+
+
+def _is_ample(block: Block, tariff: Tariff, limit: int) -> bool:
+    in_the_way = block.moves_lower_bound - block.retrievals
+    longest_move = tariff.handling + 2 * tariff.trolley * block.rows
+    longest_move += 0 if tariff.within_bay else 2 * tariff.gantry_start
+    return limit >= _AMPLE_MOVES * in_the_way * longest_move
+
+
+def _bay_by_bay(block: Block, settings: Settings, budget: Budget) -> tuple[list[Move], int]:
+    """Moves that sort each bay that the beam can sort. There are none if they outlast the night."""
+    parts = [part for part in split(block).values() if part.moves_lower_bound > part.retrievals]
+    moves, spent = list[Move](), 0
+    for done, part in enumerate(parts):
+        problem = Problem(part)
+        plan, more = sort_bay(problem, budget.part(1 / (len(parts) - done), spent))
+        moves += () if plan is None else problem.decode(plan)
+        spent += more
+    try:
+        replay_night(block, moves, settings)
+    except IllegalPlanError:
+        return [], spent
+    return moves, spent
