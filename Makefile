@@ -8,7 +8,7 @@ demo: $(VENV)/installed
 	@mkdir -p demo
 	cd demo && export YARDPLAN_DATABASE_URL=sqlite:///yardplan.db \
 	  && "$(abspath $(BIN))/yardplan" plan ../examples/night --housekeeping 120 \
-	    --time-limit 0.2 --out plans \
+	    --off-slot 0.1 --no-show 0.05 --time-limit 0.2 --out plans \
 	  && "$(abspath $(BIN))/yardplan" report --html report.html
 	@echo "Open $(CURDIR)/demo/report.html in a browser. The plans are in demo/plans/."
 

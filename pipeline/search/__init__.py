@@ -1,1 +1,1 @@
-"""The two methods. Knows only the yard. Numba is imported by the kernels, not by this package."""
+"""Plans and bounds a block. Knows only the yard. The kernels import Numba, this module does not."""
