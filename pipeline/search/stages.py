@@ -30,7 +30,7 @@ _BOUND_SHARE = 0.1
 _NIGHT_SHARE = 0.85
 # With `--objective moves`, the most that the exact search takes of a single bay's budget.
 _PROOF_SHARE = 0.85
-# The part of its limit that the search between bays gets even if that overruns the limit.
+# The part of its time that the search of a block's day gets even if that overruns the limit.
 _SURE_SHARE = 0.5
 
 
@@ -208,10 +208,11 @@ def _night_and_day(problem: Problem, settings: Settings, plan: Plan, budget: Bud
 def _rest(block: Block, settings: Settings, budget: Budget, spent: int) -> Settings:
     """Settings for a day that has only what the night's search left of the budget."""
     rest, bays = budget.part(1, spent), len(block.bays)
+    sure = _SURE_SHARE * (1 - _NIGHT_SHARE) * settings.time_limit
     return replace(
         settings,
         housekeeping=0,
-        time_limit=max(0, rest.seconds / bays),
+        time_limit=max(sure, rest.seconds / bays),
         iterations=None if rest.iterations is None else rest.iterations // bays,
     )
 
