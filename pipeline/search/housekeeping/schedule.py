@@ -4,7 +4,7 @@ from pipeline.search.rerouting.schedule import Night, Schedule, typical_step
 from pipeline.search.shared.tariff import Tariff
 
 # By day a relocation takes a handling and some trolley, and now and then has to be made again.
-BURIAL_HANDLINGS = 1.2
+BURIAL_HANDLINGS = 1.3
 
 
 def for_day_time(tariff: Tariff, limit: int, containers: int) -> Schedule:
@@ -13,8 +13,8 @@ def for_day_time(tariff: Tariff, limit: int, containers: int) -> Schedule:
     if not tariff.within_bay:
         move = (move + tariff.gantry_start / 2) * 0.75
     return Schedule(
-        hot=0.3 * move,
-        cold=0.04 * move,
+        hot=0.45 * move,
+        cold=0.07 * move,
         rounds=1,
         round_length=_enough(containers),
         thorough=0.0,
@@ -34,9 +34,10 @@ def for_day_time(tariff: Tariff, limit: int, containers: int) -> Schedule:
             most_worth=10.0,
             worth_step=1.00002,
             wide=0.15,
-            far_bays=3,
+            far_bays=5,
             far_jitter=0.5 * move,
             evict=0.3,
+            by_moves=0.75,
         ),
     )
 

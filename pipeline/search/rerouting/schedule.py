@@ -87,20 +87,30 @@ class Schedule(NamedTuple):
 
 def for_time(tariff: Tariff, moves: int) -> Schedule:
     """For a tariff of crane time."""
-    step, hurried = typical_step(tariff), moves >= _LONG_PLAN
-    return Schedule(
+    step = typical_step(tariff)
+    usual = Schedule(
         2.5 * step,
         step / 7,
         *_effort(moves),
-        most_chosen=4 if hurried else 7,
+        most_chosen=7,
         overrun=1.5 * tariff.handling + step,
-        reserve=0.7 if hurried else 0.1,
+        reserve=0.1,
         relays=0.3,
         rescue_relays=0.5,
-        relay_margin=(2.5 if hurried else 1.5) * step * _stretch(tariff),
+        relay_margin=1.5 * step,
         jitter=0.5 * step,
-        linger=0.85 if hurried else 0.0,
-        long_relays=0.03 if hurried else 1.0,
+    )
+    if moves < _LONG_PLAN:
+        return usual
+    return usual._replace(
+        hot=3.2 * step,
+        cold=step / 5,
+        most_chosen=5,
+        reserve=0.8,
+        relay_margin=3 * step * _stretch(tariff),
+        jitter=0.8 * step,
+        linger=0.85,
+        long_relays=0.03,
     )
 
 
