@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
@@ -113,8 +114,18 @@ def _place_cells(block: Block, place: str) -> dict[str, str]:
     number = whole_number(place)
     is_bay = number in block.bays or (number and not block.spelling.split(block.name, place))
     if len(labels) == 1 and not is_bay:
-        return {"position": labels[0]}
+        return _stack_cells(block, place) or {"position": labels[0]}
     return dict(zip(("bay", "row", "tier"), labels, strict=False))
+
+
+def _stack_cells(block: Block, place: str) -> dict[str, str]:
+    """The bay and row of a position that lacks its tier, where a sign sets the tier apart."""
+    spelling = block.spelling
+    tierless = re.fullmatch(r"(.*\})[^\w{}]+\{tier[^{}]*\}", spelling.template)
+    if not tierless or spelling.split(block.name, place):
+        return {}
+    labels = replace(spelling, template=tierless[1]).split(block.name, place)
+    return dict(zip(("bay", "row"), labels or (), strict=False))
 
 
 def _table(source: str, path: Path, encoding: str | None) -> tuple[Grid, Row, list[Row]]:
@@ -170,6 +181,8 @@ def _number(block: Block, name: str, label: str | None) -> int | None:
     axis: Axis = getattr(block.spelling, name)
     if axis.style == "letter" and whole_number(label) is not None:
         axis = Axis()
+    if name == "row" and whole_number(label) == 0 and not axis.from_zero:
+        raise BadValue(f"block {block.name} has no row 0: its first is {axis.label(1)}")
     return label_number(name, axis, label)
 
 
@@ -177,7 +190,7 @@ def _split(block: Block, position: str) -> tuple[str, str]:
     if labels := block.spelling.split(block.name, position):
         return labels
     example = block.spelling.position(block.name, block.bays[0], 1, 1)
-    raise BadValue(f"the position {shown(position)} is not of the form {shown(example)}")
+    raise BadValue(f"the position {shown(position)} is not of the form {shown(example)} or BAY,ROW")
 
 
 def _tier_in(block: Block, cells: Mapping[str, str]) -> str:

@@ -103,3 +103,19 @@ def test_options_say_the_same():
 def test_a_faulty_option_is_named(container, place, cause):
     with pytest.raises(InputError, match=f"--delivered {container} {place}: .*{cause}"):
         option_event("delivered", BLOCK, container, place)
+
+
+def test_a_stack_may_be_a_position_without_its_tier():
+    block = replace(BLOCK, spelling=Spelling(Axis(width=2), Axis(width=2)))
+    assert option_event("close", block, place="B-04-02") == Event("close", bay=4, row=2)
+    assert option_event("moved", block, "a", "B-04-03") == Event(
+        "moved", Container("a"), bay=4, row=3
+    )
+    assert option_event("moved", block, "a", "B-04-03-1").tier == 1
+    with pytest.raises(InputError, match="not of the form 'B-04-01-1' or BAY,ROW"):
+        option_event("close", block, place="C-04-02")
+
+
+def test_row_nought_is_not_blamed_on_a_config_that_a_replan_never_reads():
+    with pytest.raises(InputError, match=r"has no row 0: its first is 1$"):
+        option_event("close", replace(BLOCK, spelling=Spelling()), place="4,0")
