@@ -28,6 +28,8 @@ from pipeline.yard.settings import Settings
 
 # What a changed line must save, as a share of a handling.
 _WORTH_OF_A_CHANGE = 0.25
+# A change troubles the driver even where handling is counted as free.
+_LEAST_CHANGE_SECONDS = 5.0
 # The share of the budget for finding where to put what stands on the waiting trucks' containers.
 _ADVICE_SHARE = 0.5
 # And that for filling the time of the moves that a night has lost.
@@ -40,7 +42,9 @@ class Mender:
     ) -> None:
         """`block` has the containers of `queue` due first. A night needs settings with one."""
         self.block, self.settings, self.old, self.queue = block, settings, old, queue
-        self.change_seconds = _WORTH_OF_A_CHANGE * settings.crane.handling_seconds
+        self.change_seconds = max(
+            _WORTH_OF_A_CHANGE * settings.crane.handling_seconds, _LEAST_CHANGE_SECONDS
+        )
         self.iterations = 0
 
     def mend(self, night: Sequence[Move], day: Sequence[Move], budget: Budget) -> Plan:

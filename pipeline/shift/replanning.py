@@ -70,6 +70,7 @@ def replan(
         now = now.after_event(event)
     block = with_first(now.block, now.queue) if now.queue else now.block
     night = [] if now.night_is_over else moves[done : plan.housekeeping_moves]
+    ends_nothing = now.night_is_over and not plan.housekeeping_moves
     day, old = moves[max(done, plan.housekeeping_moves) :], moves[done:]
     spent = plan.steps[done - 1].end_seconds if done else 0.0
     night_ms = milliseconds(60 * settings.housekeeping) - milliseconds(spent)
@@ -88,7 +89,7 @@ def replan(
         moves_changed=moves_changed(old, [step.move for step in new.steps]),
         extra_crane_seconds=round(new.crane_seconds - (plan.crane_seconds - spent), 3) + 0.0,
         events=now.phrases,
-        warnings=now.warnings + _night_warnings(night, new, now.queue),
+        warnings=now.warnings + _night_warnings(night, new, now.queue, ends_nothing),
     )
 
 
@@ -135,11 +136,15 @@ def _as_it_was(
         return None
 
 
-def _night_warnings(night: Sequence[Move], new: Plan, queue: Sequence[str]) -> tuple[str, ...]:
+def _night_warnings(
+    night: Sequence[Move], new: Plan, queue: Sequence[str], ends_nothing: bool
+) -> tuple[str, ...]:
+    if ends_nothing:
+        return ("`end-night` drops nothing: the old plan has no move in the phase `housekeeping`",)
     if night and queue:
         return (
             "a truck came during the housekeeping, whose remaining moves now follow it in the "
-            "phase `day`; the event `end-night` drops them",
+            "phase `day`. To drop them, repeat this replan from the old plan and add `end-night`",
         )
     if (fewer := len(night) - new.housekeeping_moves) > 0:
         return (f"the housekeeping is shorter by {fewer:,} of its {len(night):,} remaining moves",)

@@ -11,6 +11,7 @@ from pipeline.shift.events import KINDS, Event
 from pipeline.shift.replanning import replan
 from pipeline.yard.block import Bookings, Container
 from pipeline.yard.codec import block_from_json, block_to_json
+from pipeline.yard.crane import Crane
 from pipeline.yard.errors import InputError, NoPlanError
 from pipeline.yard.replay import block_after, replay
 from pipeline.yard.settings import Settings
@@ -125,6 +126,13 @@ def test_a_truck_in_the_night_comes_before_the_rest_of_it():
     assert (ended.plan.housekeeping_moves, ended.warnings) == (0, ())
 
 
+def test_ending_a_night_that_has_gone_into_the_day_says_that_it_drops_nothing():
+    new = small(1, Event("next", "d"), night=True)
+    later = replan(new.block, new.plan, new.settings, done=1, events=[Event("end-night")])
+    assert not later.moves_changed
+    assert "drops nothing" in later.warnings[0]
+
+
 @pytest.mark.parametrize(
     ("done", "event", "cause"),
     [
@@ -161,6 +169,15 @@ def test_a_truck_out_of_turn_changes_few_moves():
     new = replan(block, plan, done=40, events=[event], iterations=1000)
     assert new.moves_changed < 0.25 * new.plan.moves
     assert new.extra_crane_seconds < 700
+
+
+def test_the_list_is_kept_even_where_no_move_takes_any_time():
+    free = Crane(trolley_seconds=0, gantry_seconds=0, gantry_start_seconds=0, handling_seconds=0)
+    block, settings = working_block(1), Settings(objective="moves", iterations=300, crane=free)
+    plan = plan_block(block, settings).plan
+    event = Event("no-show", leaving(plan)[-1])
+    new = replan(block, plan, settings, done=0, events=[event], iterations=100)
+    assert new.moves_changed < 0.25 * new.plan.moves
 
 
 def random_event(dice, block, serial):
