@@ -34,6 +34,12 @@ def duration(seconds: float) -> str:
     return f"{sign}{whole_hours:,} h {minutes} min" if whole_hours else f"{sign}{minutes} min"
 
 
+def duration_at_least(seconds: float) -> str:
+    """Rounded down, so that a lower bound stays one."""
+    step = 60_000 if seconds >= 60 else 100
+    return duration(milliseconds(seconds) // step * step / 1000)
+
+
 def clock(seconds: float) -> str:
     minutes, second = divmod(round(seconds), 60)
     return f"{minutes // 60}:{minutes % 60:02}:{second:02}"
@@ -71,6 +77,8 @@ def night_words(record: Record) -> str:
         return "The night has no moves, so the day is as it would have been."
     if record["expected_day_seconds"] is None:
         return f"The housekeeping takes {duration(night)} of the crane time."
+    if night and not record["expected_day_seconds_without"]:
+        return f"No truck is expected, so the housekeeping of {duration(night)} serves later days."
     nights, blocks = record.get("blocks_with_housekeeping"), record.get("blocks_done")
     where = "" if nights == blocks else f" in {nights:,} of {blocks:,} blocks"
     saving = record["day_saving_seconds"]

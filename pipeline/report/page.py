@@ -29,6 +29,7 @@ def render_page(
     planned = [row for row in rows if row["status"] == DONE]
     templates = environment()
     templates.filters.update(saved=_saved, rounded=rounded, gap_words=figures.gap_words)
+    templates.filters.update(duration_at_least=figures.duration_at_least)
     return templates.get_template("page.html").render(
         _blocks_table(run, planned),
         run=run,

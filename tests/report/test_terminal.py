@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 from pipeline.cli.tables import show_run
-from pipeline.report.figures import gap_words, night_words, sentence
+from pipeline.report.figures import duration_at_least, gap_words, night_words, sentence
 from pipeline.report.listings import comparison_listing, run_listing, trend_listing
 from pipeline.report.summary import run_summary
 from pipeline.report.terminal import show
@@ -143,3 +143,16 @@ def test_a_run_says_how_much_of_it_had_a_night(connection):
     run = run_totals(connection, 2)
     assert "off the expected day in 2 of 5 blocks." in sentence(run | {"blocks_done": 5})
     assert sentence(run | {"housekeeping_moves": 0}).startswith("The night has no moves")
+
+
+@pytest.mark.parametrize(
+    ("bound", "words"), [(59.99, "59.9 s"), (60, "1 min"), (3599, "59 min"), (3719, "1 h 1 min")]
+)
+def test_a_bound_is_never_rounded_up(bound, words):
+    assert duration_at_least(bound) == words
+
+
+def test_a_night_before_a_day_with_no_truck_is_not_shown_as_waste(connection):
+    idle = dict.fromkeys(("expected_day_seconds", "expected_day_seconds_without"), 0)
+    run = run_totals(connection, 2) | idle | {"housekeeping_seconds": 300}
+    assert night_words(run).endswith("the housekeeping of 5 min serves later days.")
