@@ -28,18 +28,23 @@ from pipeline.yard.settings import Settings
 # Shares of a block's limit: the most that the bound takes, and what the night's search takes.
 _BOUND_SHARE = 0.1
 _NIGHT_SHARE = 0.85
+# The bound's share of what a night leaves. That day has few relocations for a search to improve.
+_BOUND_SHARE_AFTER_NIGHT = 0.45
 # With `--objective moves`, the most that the exact search takes of a single bay's budget.
 _PROOF_SHARE = 0.85
-# The part of its time that the search of a block's day gets even if that overruns the limit.
+# The part of its time that a search of the whole block gets even if that overruns the limit.
 _SURE_SHARE = 0.5
 
 
 def plan_stages(
-    block: Block, settings: Settings, should_stop: ShouldStop | None = None
+    block: Block,
+    settings: Settings,
+    should_stop: ShouldStop | None = None,
+    bound_share: float = _BOUND_SHARE,
 ) -> Solution:
     """Both stages, one after the other."""
     bays = [solve_bay(part, settings, should_stop) for part in split(block).values()]
-    return assemble(block, settings, bays, should_stop)
+    return assemble(block, settings, bays, should_stop, bound_share)
 
 
 def solve_bay(part: Block, settings: Settings, should_stop: ShouldStop | None = None) -> BayResult:
@@ -115,6 +120,7 @@ def assemble(
     settings: Settings,
     bay_results: Sequence[BayResult],
     should_stop: ShouldStop | None = None,
+    bound_share: float = _BOUND_SHARE,
 ) -> Solution:
     """Merge the bays, search the whole block with what they left of its limit, and replay."""
     results = sorted(bay_results, key=lambda result: result.bay)
@@ -133,14 +139,15 @@ def assemble(
     baseline, plan = starting_plans(problem, settings, results, budget)
     # Getting here took a replay or two, so the same again is ample for what follows the search.
     budget.seconds -= budget.elapsed / 2
+    if settings.housekeeping or (settings.relocations == "block" and bays > 1):
+        # Most of the gain is made here, and a very short limit would be gone before it starts.
+        sure = _SURE_SHARE * settings.time_limit * bays
+        budget.seconds = max(budget.seconds, budget.elapsed + sure)
     if settings.housekeeping:
         found = _night_and_day(problem, settings, plan, budget)
     else:
-        if settings.relocations == "block" and bays > 1:
-            # Most of the gain is made here, and a very short limit would be gone before it starts.
-            sure = _SURE_SHARE * settings.time_limit * bays
-            budget.seconds = max(budget.seconds, budget.elapsed + sure)
-        found = _day(problem, settings, plan, budget, _proved_by_bays(block, settings, results))
+        fewest = _proved_by_bays(block, settings, results)
+        found = _day(problem, settings, plan, budget, bound_share, fewest)
     return replace(
         found,
         baseline_moves=baseline.moves,
@@ -157,12 +164,18 @@ def _proved_by_bays(block: Block, settings: Settings, results: list[BayResult]) 
 
 
 def _day(
-    problem: Problem, settings: Settings, plan: Plan, budget: Budget, fewest: int = 0
+    problem: Problem,
+    settings: Settings,
+    plan: Plan,
+    budget: Budget,
+    bound_share: float,
+    fewest: int = 0,
 ) -> Solution:
     """The bound comes first, so that a search that meets it can stop."""
     block, iterations = problem.block, 0
     known_ms = milliseconds(plan.crane_seconds)
-    least_ms = crane_bound(block, settings, _bound_budget(block, settings, budget), known_ms)
+    allowed = _bound_budget(settings, budget, bound_share * len(block.bays))
+    least_ms = crane_bound(block, settings, allowed, known_ms)
     if settings.method == "search":
         start = problem.encode(step.move for step in plan.steps)
         moves, iterations, fewest = _search(problem, settings, start, budget, least_ms or 0, fewest)
@@ -173,8 +186,8 @@ def _day(
     return with_bound(_bare(plan, iterations), settings, least_ms, fewest)
 
 
-def _bound_budget(block: Block, settings: Settings, budget: Budget) -> Budget:
-    share = _BOUND_SHARE * len(block.bays)
+def _bound_budget(settings: Settings, budget: Budget, share: float) -> Budget:
+    """So many times the limit of one bay."""
     return Budget(
         min(share * settings.time_limit, budget.seconds - budget.elapsed),
         None if settings.iterations is None else round(share * settings.iterations),
@@ -184,15 +197,16 @@ def _bound_budget(block: Block, settings: Settings, budget: Budget) -> Budget:
 
 def _night_and_day(problem: Problem, settings: Settings, plan: Plan, budget: Budget) -> Solution:
     """`plan` has no night. It is known to be legal, and so is the last resort."""
-    block, without = problem.block, judge_day(problem.block, settings)
+    block = problem.block
     moves, spent, note = plan_night(problem, settings, budget.part(_NIGHT_SHARE))
     after = block_after(block, replay_night(block, moves, settings).steps, settings)
-    expected = judge_day(after, settings)
+    without, expected = judge_day(block, settings), judge_day(after, settings)
     if moves and not is_no_worse(settings, without, expected):
         note = "the best moves that were found would not shorten the day"
     elif moves:
+        rest = _rest(block, settings, budget, spent)
         try:
-            day = plan_stages(after, _rest(block, settings, budget, spent), budget.should_stop)
+            day = plan_stages(after, rest, budget.should_stop, _BOUND_SHARE_AFTER_NIGHT)
         except NoPlanError:
             note = "the best moves that were found would leave the day no room to dig"
         else:
@@ -200,7 +214,7 @@ def _night_and_day(problem: Problem, settings: Settings, plan: Plan, budget: Bud
             plan = replay(block, both, settings, housekeeping_moves=len(moves))
             day = replace(day, plan=plan, iterations=spent + day.iterations)
             return with_days(day, without, expected)
-    day = _day(problem, settings, plan, budget.part(1, spent))
+    day = _day(problem, settings, plan, budget.part(1, spent), _BOUND_SHARE)
     day = replace(day, iterations=spent + day.iterations, housekeeping_note=note)
     return with_days(day, without, without)
 

@@ -26,6 +26,7 @@ def for_day_time(tariff: Tariff, limit: int, containers: int) -> Schedule:
         relay_margin=0.2 * move,
         jitter=0.05 * move,
         ban=0.5,
+        relay_bays=2,
         night=Night(
             limit=limit,
             slack=0.03,

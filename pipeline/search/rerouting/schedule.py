@@ -74,8 +74,8 @@ class Schedule(NamedTuple):
     by_time: float = 0.55
     # The chance that the first one put back may not return to its old stack.
     ban: float = 0.8
-    # See `workspace.SCOPE`. With no such limit an iteration's cost would grow with the block.
-    relay_bays: int = 2
+    # See `workspace.SCOPE`. With no such limit an iteration's cost grows with the block.
+    relay_bays: int = 2**30
     # The chance that an iteration works where the last one did, which is in the processor's cache.
     linger: float = 0.0
     # The chance that a route of several hops may have more than two, if the old route had not.
@@ -109,6 +109,7 @@ def for_time(tariff: Tariff, moves: int) -> Schedule:
         reserve=0.8,
         relay_margin=3 * step * _stretch(tariff),
         jitter=0.8 * step,
+        relay_bays=2,
         linger=0.85,
         long_relays=0.03,
     )
