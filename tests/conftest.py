@@ -117,6 +117,12 @@ def yardplan(tmp_path):
 
 
 @pytest.fixture
+def forked(yardplan, forks):
+    """For a test that runs many commands: `yardplan` then forks them."""
+    yardplan.forks = forks
+
+
+@pytest.fixture
 def queue(yardplan, redis_server, kernels):
     """`yardplan`, on the broker `redis_server`. Its `worker()` starts a real worker."""
     yardplan.use(broker=redis_server.url)

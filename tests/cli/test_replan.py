@@ -14,6 +14,8 @@ PAGE = (ROOT / "docs/day.md").read_text()
 
 pytestmark = pytest.mark.usefixtures("kernels")
 
+pytestmark = pytest.mark.usefixtures("forked")
+
 
 def rows_of(path):
     with path.open(encoding="utf-8-sig", newline="") as file:

@@ -12,6 +12,8 @@ top,A,1,1,3,3
 far,A,2,3,1,4
 """
 
+pytestmark = pytest.mark.usefixtures("forked")
+
 
 def test_each_length_gives_what_plan_gives_and_nothing_is_stored(yardplan, kernels):
     (yardplan.folder / "yard.csv").write_text(YARD)

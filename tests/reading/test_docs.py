@@ -15,6 +15,8 @@ from pipeline.reading.units.vocabulary import FIELDS
 _FENCE = re.compile(r"^```(\w+)(?: file=(\S+))?\n(.*?)^```", re.MULTILINE | re.DOTALL)
 _COMMAND = re.compile(r"^\$ yardplan (.*)\n((?:(?!\$ ).*\n)*)", re.MULTILINE)
 
+pytestmark = pytest.mark.usefixtures("forked")
+
 
 @pytest.mark.parametrize("page", ["formats", "snapshots", "config", "planning"])
 def test_each_command_prints_the_lines_shown(page, yardplan, desk, pytestconfig, request):

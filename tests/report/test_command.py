@@ -11,6 +11,8 @@ import pytest
 from pipeline.report.figures import duration, failures, sentence
 from tests.report.nights import BLOCKS, FORMULA, MARKUP, SEARCH, new_database, night, store
 
+pytestmark = pytest.mark.usefixtures("forked")
+
 
 @pytest.fixture
 def report(yardplan, sqlite_history):
