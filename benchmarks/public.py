@@ -95,7 +95,9 @@ def checked(
 ) -> dict[str, Row]:
     """The blocks by name, once each plan file has been replayed to its summary's totals."""
     by_name = {block["block"]: block for block in blocks}
-    stems, check = file_names(by_name), _checker()
+    # The pre-marshalling bays have equal priorities, which another checker takes for one name.
+    has_night = any(block["housekeeping_moves"] for block in by_name.values())
+    stems, check = file_names(by_name), _verified if has_night else _checker()
     for name, snapshot in files.items():
         ours = by_name[name]
         theirs = check(snapshot, plans / f"{stems[name]}.csv", handling, max_tiers, same_bay)

@@ -15,10 +15,9 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from sqlalchemy import Connection, Engine
+from sqlalchemy import Connection, Engine, inspect
 
 from pipeline.store.database import open_database
-from pipeline.store.tables import Base
 from testbed.browser import NO_BROWSER, chromium, chromium_path
 from testbed.cli import Yardplan
 from testbed.postgres_server import PostgresServer
@@ -99,7 +98,7 @@ def copy_nights(connection: Connection, table: str, copies: int, per_night: dict
             return f"{column} - ago * interval '1 day'"
         return f"{column} - ago * {strides[column]}" if column in strides else column
 
-    columns = Base.metadata.tables[table].columns.keys()
+    columns = [column["name"] for column in inspect(connection).get_columns(table)]
     connection.exec_driver_sql(
         f"INSERT INTO {table} ({', '.join(columns)}) SELECT {', '.join(map(earlier, columns))} "
         f"FROM generate_series({copies}, 1, -1) AS ago, {table} ORDER BY ago DESC"

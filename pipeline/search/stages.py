@@ -34,6 +34,7 @@ _BOUND_SHARE_AFTER_NIGHT = 0.45
 _PROOF_SHARE = 0.85
 # The part of its time that a search of the whole block gets even if that overruns the limit.
 _SURE_SHARE = 0.5
+_SLOW_ITERATION_SECONDS = 50e-6
 
 
 def plan_stages(
@@ -179,11 +180,23 @@ def _day(
     if settings.method == "search":
         start = problem.encode(step.move for step in plan.steps)
         moves, iterations, fewest = _search(problem, settings, start, budget, least_ms or 0, fewest)
+        if owed := _owed_iterations(settings, len(block.bays), len(moves), iterations):
+            late = Budget(0, owed, budget.should_stop)
+            moves, more = improve(problem, settings, moves, late, least_ms or 0, fewest)
+            iterations += more
         found = replay(block, problem.decode(moves), settings)
         # What a plan buries for later days does not show in its totals.
         plan = found if block.bookings.later else better(settings, plan, found)
     fewest = max(fewest, block.moves_lower_bound)
     return with_bound(_bare(plan, iterations), settings, least_ms, fewest)
+
+
+def _owed_iterations(settings: Settings, bays: int, moves: int, spent: int) -> int:
+    """One pause of the process can eat a limit of milliseconds, and with it the carries' gain."""
+    if settings.iterations is not None or settings.relocations == "bay" or bays == 1:
+        return 0
+    due = min(moves, int(settings.time_limit * bays / _SLOW_ITERATION_SECONDS))
+    return due if spent < due / 2 else 0
 
 
 def _bound_budget(settings: Settings, budget: Budget, share: float) -> Budget:
