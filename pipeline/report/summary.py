@@ -6,7 +6,7 @@ from typing import Any
 
 from sqlalchemy import Connection, Row
 
-from pipeline.report.forecast import forecast
+from pipeline.report.estimate import estimate
 from pipeline.store.progress import block_states
 from pipeline.store.reporting import find_replan, run_warnings
 from pipeline.store.runs import find_run
@@ -38,7 +38,7 @@ def run_summary(connection: Connection, run_id: int) -> Summary:
 def run_outline(connection: Connection, run_id: int, blocks: Sequence[Row[Any]]) -> Summary:
     """The run as a whole, from its `block_states`."""
     run = find_run(connection, run_id)
-    counts, outlook = Counter(block.status for block in blocks), forecast(connection, run, blocks)
+    counts, ahead = Counter(block.status for block in blocks), estimate(connection, run, blocks)
     return {
         "run": run.id,
         "label": run.label,
@@ -47,8 +47,8 @@ def run_outline(connection: Connection, run_id: int, blocks: Sequence[Row[Any]])
         "created_at": run.created_at.isoformat(timespec="seconds"),
         "status": _status(counts, any(block.started_at for block in blocks)),
         "counts": {status: counts[status] for status in (QUEUED, RUNNING, DONE, FAILED)},
-        "progress": round(outlook.share_done, 3),
-        "seconds_left": outlook.seconds_left and round(outlook.seconds_left, 1),
+        "progress": round(ahead.share_done, 3),
+        "seconds_left": ahead.seconds_left and round(ahead.seconds_left, 1),
     } | _lineage(find_replan(connection, run_id))
 
 

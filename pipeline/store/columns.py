@@ -8,7 +8,7 @@ from sqlalchemy import Connection, DateTime, Dialect, Text, TypeDecorator, func,
 _UNSTORABLE = re.compile("[\0\ud800-\udfff]")
 
 
-class Moment(TypeDecorator[datetime]):
+class UtcTime(TypeDecorator[datetime]):
     """A time in UTC. SQLite keeps no zone, so it is put back on the way out."""
 
     impl = DateTime(timezone=True)
@@ -32,8 +32,8 @@ class Words(TypeDecorator[str]):
 
 
 _NOW = {
-    "sqlite": select(func.strftime("%Y-%m-%d %H:%M:%f", "now", type_=Moment)),
-    "postgresql": select(func.clock_timestamp(type_=Moment)),
+    "sqlite": select(func.strftime("%Y-%m-%d %H:%M:%f", "now", type_=UtcTime)),
+    "postgresql": select(func.clock_timestamp(type_=UtcTime)),
 }
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from sqlalchemy import Connection, Date, Engine, Row, exists, func, select, text
 
-from pipeline.store.columns import Moment
+from pipeline.store.columns import UtcTime
 from pipeline.store.runs import find_run
 from pipeline.store.tables import BlockRow, ReplanRow, RunRow, WarningRow
 from pipeline.yard.errors import InputError
@@ -81,6 +81,6 @@ def run_warnings(connection: Connection, run_id: int) -> list[str]:
 
 
 def _read(connection: Connection, query: str, **values: int) -> tuple[list[str], list[Record]]:
-    typed = text(query).columns(snapshot_date=Date, created_at=Moment, finished_at=Moment)
+    typed = text(query).columns(snapshot_date=Date, created_at=UtcTime, finished_at=UtcTime)
     result = connection.execute(typed, values)
     return list(result.keys()), [row._asdict() for row in result]

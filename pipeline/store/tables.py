@@ -9,7 +9,7 @@ from typing import Any
 from sqlalchemy import JSON, BigInteger, Double, ForeignKey, MetaData
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column, registry
 
-from pipeline.store.columns import Moment, Words
+from pipeline.store.columns import UtcTime, Words
 
 QUEUED, RUNNING, DONE, FAILED = "queued", "running", "done", "failed"
 UNFINISHED = (QUEUED, RUNNING)
@@ -29,7 +29,7 @@ class Base(DeclarativeBase):
                 "uq": "uq_%(table_name)s_%(column_0_N_name)s",
             }
         ),
-        type_annotation_map={str: Words, float: Double, datetime: Moment},
+        type_annotation_map={str: Words, float: Double, datetime: UtcTime},
     )
 
 

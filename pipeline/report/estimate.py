@@ -16,7 +16,7 @@ _LEAST_BAY_SECONDS = 0.01
 
 
 @dataclass(frozen=True)
-class Forecast:
+class Estimate:
     share_done: float
     # None while nobody is there to do the work, or nothing tells how fast it goes.
     seconds_left: float | None
@@ -32,9 +32,9 @@ class _Load:
     is_known: bool
 
 
-def forecast(connection: Connection, run: Row[Any], blocks: Sequence[Row[Any]]) -> Forecast:
+def estimate(connection: Connection, run: Row[Any], blocks: Sequence[Row[Any]]) -> Estimate:
     if not any(block.status in UNFINISHED for block in blocks):
-        return Forecast(1, 0)
+        return Estimate(1, 0)
     load = _load(connection, run.id, blocks)
     left, ahead = sum(load.left_by_block), 0.0
     if run.mode == QUEUE:
@@ -45,9 +45,9 @@ def forecast(connection: Connection, run: Row[Any], blocks: Sequence[Row[Any]]) 
         cores = 0 if is_abandoned(connection, run.id) else max(1, load.running)
     share_done = max(0, 1 - left / load.total)
     if not cores or not load.is_known:
-        return Forecast(share_done, None)
+        return Estimate(share_done, None)
     # Most of a block's time goes to its last stage, which no number of cores can share.
-    return Forecast(share_done, ahead / cores + max(left / cores, *load.left_by_block))
+    return Estimate(share_done, ahead / cores + max(left / cores, *load.left_by_block))
 
 
 def _load(connection: Connection, run_id: int, blocks: Sequence[Row[Any]]) -> _Load:
