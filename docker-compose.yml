@@ -15,11 +15,11 @@ x-service: &service
       condition: service_completed_successfully
     redis:
       condition: service_healthy
-  healthcheck:
-    test: [CMD, yardplan, doctor]
-    interval: 1m
-    timeout: 30s
-    start_period: 2m
+
+x-check: &check
+  interval: 1m
+  timeout: 30s
+  start_period: 2m
 
 services:
   redis:
@@ -71,7 +71,12 @@ services:
   worker:
     <<: *service
     command: [yardplan, worker, --concurrency, "${WORKER_CONCURRENCY:-2}"]
+    # Here and not in a flag, because every `up` goes back to the file's number.
+    scale: ${WORKERS:-2}
     stop_grace_period: 1m
+    healthcheck:
+      <<: *check
+      test: [CMD, yardplan, doctor, --worker]
 
   scheduler:
     <<: *service
@@ -84,6 +89,9 @@ services:
     volumes:
       - ${INBOX:-./inbox}:/inbox:ro
       - ${OUTBOX:-./outbox}:/outbox
+    healthcheck:
+      <<: *check
+      test: [CMD, yardplan, doctor, --scheduler, /inbox]
 
 volumes:
   postgres:

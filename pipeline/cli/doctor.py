@@ -1,12 +1,15 @@
 """`yardplan doctor`."""
 
 import json
+from functools import partial
+from pathlib import Path
 
 import click
 from rich.text import Text
 
-from pipeline.operating.health import FAILED, OK, WARNING, examine
+from pipeline.operating.health import FAILED, OK, WARNING, examine, own_scheduler, own_worker
 from pipeline.report.terminal import console, inert
+from pipeline.yard.errors import InputError
 
 _COLOURS = {OK: "green", WARNING: "yellow", FAILED: "red"}
 
@@ -14,12 +17,23 @@ _COLOURS = {OK: "green", WARNING: "yellow", FAILED: "red"}
 @click.command()
 @click.option("--strict", is_flag=True, help="Exit with 1 on a warning too.")
 @click.option("--json", "as_json", is_flag=True, help="Print JSON, and nothing else.")
-def doctor(strict: bool, as_json: bool) -> None:
+@click.option("--worker", is_flag=True, help="Check this host's worker, and no other process.")
+@click.option(
+    "--scheduler",
+    "inbox",
+    metavar="INBOX",
+    type=click.Path(path_type=Path),
+    help="Check that inbox's scheduler, and no other process.",
+)
+def doctor(strict: bool, as_json: bool, worker: bool, inbox: Path | None) -> None:
     """Check the database, Redis, the workers and the scheduler.
 
     Exits with 1 if a check fails, so a monitor can run it.
     """
-    findings = list(examine())
+    if worker and inbox:
+        raise InputError("--worker and --scheduler each check one process: give one of them")
+    part = partial(own_scheduler, inbox) if inbox else own_worker if worker else None
+    findings = list(examine(part))
     tolerated = {OK} if strict else {OK, WARNING}
     healthy = all(finding.status in tolerated for finding in findings)
     if as_json:

@@ -1,7 +1,9 @@
 """Checks everything that a queued night depends on. No finding holds a password."""
 
-from collections.abc import Iterator
+import socket
+from collections.abc import Callable, Iterator
 from datetime import timedelta
+from pathlib import Path
 from typing import NamedTuple
 
 from sqlalchemy import Connection, Engine
@@ -32,9 +34,12 @@ class Finding(NamedTuple):
     detail: str
 
 
-def examine() -> Iterator[Finding]:
+def examine(
+    part: Callable[[Connection], Iterator[Finding]] | None = None,
+) -> Iterator[Finding]:
     """Redis is checked even when the database is down, so that one look shows every fault.
 
+    `part` checks one process, in place of all the workers and schedulers.
     A URL that cannot be read is no finding: it raises InputError, as in every other command.
     """
     read_database_url(database_url())
@@ -52,8 +57,25 @@ def examine() -> Iterator[Finding]:
     with engine.connect() as connection:
         yield from _database(engine, connection)
         yield from _redis(owner)
-        yield from _workers(connection)
-        yield from _schedulers(connection)
+        for check in [part] if part else [_workers, _schedulers]:
+            yield from check(connection)
+
+
+def own_worker(connection: Connection) -> Iterator[Finding]:
+    """Fails unless a worker on this host is well, however many there are elsewhere."""
+    host = socket.gethostname()
+    well = [name for name, _ in live_workers(connection) if name.startswith(f"{host}:")]
+    sick = [sick_note(*one) for one in sick_workers(connection) if one.name.startswith(f"{host}:")]
+    if well:
+        yield Finding("workers", OK, f"live: {', '.join(well)}")
+    else:
+        yield Finding("workers", FAILED, "; ".join(sick) or f"none on {host} has reported in")
+
+
+def own_scheduler(inbox: Path, connection: Connection) -> Iterator[Finding]:
+    """Fails unless a scheduler keeps looking into this inbox."""
+    key = str(inbox.absolute())
+    yield _watch(key, time_since_look(connection).get(key), FAILED)
 
 
 def _database(engine: Engine, connection: Connection) -> Iterator[Finding]:
@@ -95,20 +117,26 @@ def _workers(connection: Connection) -> Iterator[Finding]:
 
 
 def _schedulers(connection: Connection) -> Iterator[Finding]:
-    patience = timedelta(seconds=_LEASES_UNTIL_ABSENT * lease_seconds())
     for inbox, silence in time_since_look(connection).items():
-        if silence > patience:
-            absent = f"none has looked into {inbox} for {silence // timedelta(minutes=1):,} min"
-            yield Finding("scheduler", WARNING, absent)
-        else:
-            yield Finding("scheduler", OK, f"watching {inbox}")
+        yield _watch(inbox, silence, WARNING)
     files = waiting_files(connection)
     if waiting := [file.name for file in files if file.timing != EARLY]:
         yield Finding("inbox", WARNING, f"files waiting: {_listed(waiting)}; see `yardplan status`")
     if early := [file.name for file in files if file.timing == EARLY]:
         yield Finding("inbox", OK, f"files for the next intake: {_listed(early)}")
-    if overdue := overdue_plans(connection, patience):
+    if overdue := overdue_plans(connection, _patience()):
         yield Finding("outbox", WARNING, f"plans not written: {overdue}; see the scheduler's log")
+
+
+def _watch(inbox: str, silence: timedelta | None, if_absent: str) -> Finding:
+    if silence is not None and silence <= _patience():
+        return Finding("scheduler", OK, f"watching {inbox}")
+    since = "yet" if silence is None else f"for {silence // timedelta(minutes=1):,} min"
+    return Finding("scheduler", if_absent, f"none has looked into {inbox} {since}")
+
+
+def _patience() -> timedelta:
+    return timedelta(seconds=_LEASES_UNTIL_ABSENT * lease_seconds())
 
 
 def _listed(names: list[str]) -> str:

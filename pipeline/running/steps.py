@@ -121,15 +121,16 @@ class TaskRunner:
         # Whoever runs `plan` knows where it has found no plan.
         if not (expected and self.impatient):
             reason += f" (on {self.worker})"
-        # `plan` logs only errors, since its summary gives the cause of each failure.
-        level = logging.INFO if expected else logging.ERROR
-        log.log(level, "%s: failed: %s", claim.title, reason, exc_info=not expected)
         try:
-            self._sql(tasks.fail_block, claim.block_id, reason)
+            held = self._sql(tasks.fail_task, claim, reason)
         except DBAPIError as refusal:
             if not is_unstorable(refusal):
                 raise
-            self._sql(tasks.fail_block, claim.block_id, ascii(reason)[1:-1])
+            held = self._sql(tasks.fail_task, claim, ascii(reason)[1:-1])
+        # `plan` logs only errors, since its summary gives the cause of each failure.
+        level = logging.INFO if expected else logging.ERROR
+        verdict = "failed" if held else "failed, but another attempt has it"
+        log.log(level, "%s: %s: %s", claim.title, verdict, reason, exc_info=not expected)
 
     @contextmanager
     def _lease(self, claim: Claim) -> Iterator[Callable[[], bool]]:

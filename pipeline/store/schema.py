@@ -1,6 +1,8 @@
 """The schema's version: checking it, which is quick, and upgrading it, which loads Alembic."""
 
+import logging
 import time
+from collections.abc import Callable
 from functools import cache
 from importlib.resources import files
 from pathlib import Path
@@ -8,13 +10,18 @@ from pathlib import Path
 from sqlalchemy import Connection, Engine, inspect, text
 from sqlalchemy.exc import OperationalError
 
+from pipeline.store.grants import extend_rights, rights
+from pipeline.store.locks import brief_waits, is_contention, lock_holders
 from pipeline.store.sessions import ENCODING_CURE, narrow_encoding
 from pipeline.yard.errors import YardplanError
 
+PATIENCE_SECONDS = 60.0
+
 _MIGRATIONS = Path(str(files("yardplan_migrations")))
 _UPGRADE_LOCK = int.from_bytes(b"yardplan")
-_JOURNAL_TRIES = 50
-_DEADLOCK, _DEADLOCK_TRIES = "40P01", 10
+_PAUSE_SECONDS = 1
+
+log = logging.getLogger(__name__)
 
 
 @cache
@@ -44,37 +51,62 @@ def require_current(revision: str | None) -> None:
         )
 
 
-def upgrade(engine: Engine) -> str | None:
-    """Migrate in one transaction, one process at a time. Gives the revision found before."""
-    # A worker or an analyst who is still at work may take two tables in the other order.
-    for _ in range(_DEADLOCK_TRIES - 1):
+def upgrade(
+    engine: Engine, say: Callable[[str], None] = log.info, patience: float = PATIENCE_SECONDS
+) -> str | None:
+    """Migrate in one transaction, one process at a time. Gives the revision found before.
+
+    While other programs' locks are in the way it tries again, for `patience` seconds in all.
+    """
+    deadline, said = time.monotonic() + patience, None
+    while True:
+        earlier = lock_holders(engine)
         try:
-            return _migrate(engine)
+            before, notes = _migrate(engine)
+            break
         except OperationalError as error:
-            if getattr(error.orig, "sqlstate", None) != _DEADLOCK:
+            if not is_contention(error):
                 raise
-    return _migrate(engine)
+        # Only a transaction that has outlasted the try can have been in its way.
+        lasting = sorted(who for key, who in lock_holders(engine).items() if key in earlier)
+        obstacle = "; ".join(lasting) or "another program is using the database"
+        if time.monotonic() >= deadline:
+            raise YardplanError(
+                f"nothing was upgraded, because {obstacle}. "
+                "Once that has ended, run `yardplan db upgrade` again"
+            )
+        if obstacle != said:
+            say(f"the upgrade waits, for {patience:g} s at most: {obstacle}")
+        said = obstacle
+        time.sleep(_PAUSE_SECONDS)
+    for note in notes:
+        say(note)
+    return before
 
 
-def _migrate(engine: Engine) -> str | None:
+def _migrate(engine: Engine) -> tuple[str | None, list[str]]:
+    """The revision found, and what the user should know."""
     from alembic import command
     from alembic.config import Config
 
     with engine.begin() as connection:
-        if engine.dialect.name == "sqlite":
-            _use_write_ahead_log(connection)
-            connection.exec_driver_sql("BEGIN IMMEDIATE")
-        else:
+        if engine.dialect.name == "postgresql":
             connection.execute(text("SELECT pg_advisory_xact_lock(:key)"), {"key": _UPGRADE_LOCK})
-        before = stored_revision(connection)
-        _refuse_newer(before)
-        # One that is in use goes on serving the text that it can hold, and `doctor` warns.
-        if before is None and (risk := encoding_risk(connection)):
-            raise YardplanError(risk)
-        config = Config(attributes={"connection": connection})
-        config.set_main_option("script_location", str(_MIGRATIONS).replace("%", "%%"))
-        command.upgrade(config, "head")
-    return before
+        with brief_waits(connection):
+            if engine.dialect.name == "sqlite":
+                # Lets readers and a writer work at once.
+                connection.exec_driver_sql("PRAGMA journal_mode = WAL").close()
+                connection.exec_driver_sql("BEGIN IMMEDIATE")
+            before = stored_revision(connection)
+            _refuse_newer(before)
+            # One that is in use goes on serving the text that it can hold, and `doctor` warns.
+            if before is None and (risk := encoding_risk(connection)):
+                raise YardplanError(risk)
+            held = rights(connection)
+            config = Config(attributes={"connection": connection})
+            config.set_main_option("script_location", str(_MIGRATIONS).replace("%", "%%"))
+            command.upgrade(config, "head")
+            return before, extend_rights(connection, held)
 
 
 def encoding_risk(connection: Connection) -> str | None:
@@ -93,15 +125,3 @@ def _refuse_newer(revision: str | None) -> None:
             f"the database's schema is at {revision}, newer than this program's {known[-1]}: "
             "upgrade yardplan on this machine"
         )
-
-
-def _use_write_ahead_log(connection: Connection) -> None:
-    """Let readers and a writer work at once. SQLite does not wait for the lock that this needs."""
-    for tries_left in reversed(range(_JOURNAL_TRIES)):
-        try:
-            connection.exec_driver_sql("PRAGMA journal_mode = WAL").close()
-            return
-        except OperationalError as error:
-            if not tries_left or "locked" not in str(error.orig):
-                raise
-            time.sleep(0.1)

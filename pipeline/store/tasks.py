@@ -152,6 +152,14 @@ def release(connection: Connection, claim: Claim) -> None:
     connection.execute(_held(claim).values(status=QUEUED))
 
 
+def fail_task(connection: Connection, claim: Claim, cause: str) -> bool:
+    """Fail a task's block. False, and nothing changes, if another attempt has taken or done it."""
+    held = connection.execute(_held(claim).values(status=QUEUED)).rowcount == 1
+    if held:
+        fail_block(connection, claim.block_id, cause)
+    return held
+
+
 def fail_block(connection: Connection, block_id: int, cause: str) -> None:
     block = update(BlockRow).where(BlockRow.id == block_id, BlockRow.status.in_(UNFINISHED))
     connection.execute(block.values(status=FAILED, error=cause, finished_at=clock(connection)))

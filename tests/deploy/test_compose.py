@@ -46,8 +46,9 @@ def test_compose_accepts_the_file_but_not_without_passwords(compose_file, tmp_pa
 
     accepted = config(PASSWORDS)
     assert accepted.returncode == 0, accepted.stderr
-    names = set(yaml.safe_load(accepted.stdout)["services"])
-    assert names == {"redis", "postgres", "migrate", "worker", "scheduler"}
+    services = yaml.safe_load(accepted.stdout)["services"]
+    assert set(services) == {"redis", "postgres", "migrate", "worker", "scheduler"}
+    assert services["worker"]["scale"] == 2
     refused = config({})
     assert refused.returncode != 0
     assert "set it in .env" in refused.stderr
@@ -93,7 +94,7 @@ def test_the_files_own_commands_take_a_night_from_inbox_to_outbox(services, yard
         [summary] = wait_until(lambda: list(outbox.glob("*.json")), "the night's summary")
         for name in ("worker", "scheduler"):
             check = launch(yardplan, name, services[name]["healthcheck"]["test"][1:])
-            assert "warning" not in check.stdout
+            assert f"ok       {name}" in check.stdout
         yardplan.close()
 
     assert [block["status"] for block in json.loads(summary.read_text())["blocks"]] == ["done"]

@@ -44,6 +44,10 @@ def test_risks_are_warnings_that_fail_only_when_strict(yardplan, engine):
         yardplan.use(broker=redis.url)
         found = troubles(yardplan, status=0)
         assert yardplan("doctor", "--strict", status=1).stdout.count("\nwarning") == 4
+        # A container's own check fails on its own process, whoever else is well.
+        for part in (["--scheduler", "/inbox"], ["--worker"]):
+            check, status, _ = findings(yardplan, *part, status=1)[-1]
+            assert (check.rstrip("s"), status) == (part[0][2:], "failed")
     expected = ["noeviction", "appendonly yes", "none has looked into /inbox", "files waiting: 1"]
     assert all(words in detail for words, (_, _, detail) in zip(expected, found, strict=True))
 

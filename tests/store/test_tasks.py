@@ -84,6 +84,23 @@ def test_first_result_wins_even_from_an_attempt_given_up_for_lost(sql, work):
     assert sql(lambda connection: connection.scalar(func.count(BayResultRow.task_id))) == 1
 
 
+def test_only_the_attempt_that_holds_a_task_can_fail_its_block(sql, work):
+    def error():
+        return sql(lambda connection: connection.scalar(select(BlockRow.error)))
+
+    slow = sql(tasks.claim_task, work.bays[0], "slow")
+    sql(age, TaskRow.heartbeat_at)
+    sql(take_lost_work, LEASE, queue_is_empty=False)
+    second = sql(tasks.claim_task, work.bays[0], "second")
+
+    assert not sql(tasks.fail_task, slow, "while the second runs")
+    assert sql(tasks.store_bay_result, second, RESULT)
+    assert not sql(tasks.fail_task, slow, "after the second")
+    assert error() is None
+    assert sql(tasks.fail_task, sql(tasks.claim_task, work.bays[1], "holder"), "its own")
+    assert error() == "its own"
+
+
 def test_waiting_block_is_lost_only_when_the_queue_is_empty_and_then_once(sql, work):
     assert sql(take_lost_work, LEASE, queue_is_empty=True) == []
     sql(age, BlockRow.published_at)

@@ -1,0 +1,75 @@
+"""An upgrade of a database that other people use."""
+
+from concurrent.futures import ThreadPoolExecutor
+from importlib.resources import files
+
+import pytest
+from alembic import command
+from alembic.config import Config
+
+from pipeline.store import schema
+from pipeline.store.database import make_engine
+from pipeline.yard.errors import YardplanError
+from testbed.waiting import wait_until
+
+
+def old_database(url):
+    engine = make_engine(url)
+    with engine.begin() as connection:
+        config = Config(attributes={"connection": connection})
+        config.set_main_option("script_location", str(files("yardplan_migrations")))
+        command.upgrade(config, "0003")
+    return engine
+
+
+def test_it_names_who_is_in_the_way_lets_readers_by_and_goes_on_afterwards(postgres_url):
+    engine, said = old_database(postgres_url), []
+    with ThreadPoolExecutor() as pool, engine.connect() as analyst, engine.connect() as reader:
+        process = analyst.exec_driver_sql("SELECT pg_backend_pid()").scalar()
+        analyst.exec_driver_sql("SELECT * FROM run_summary")
+        upgrade = pool.submit(schema.upgrade, engine, said.append)
+        wait_until(lambda: said, "the upgrade to speak")
+        reader.exec_driver_sql("SET statement_timeout = '30s'")
+        assert reader.exec_driver_sql("SELECT * FROM run_summary").all() == []
+        reader.commit()
+        analyst.commit()
+
+        assert upgrade.result() == "0003"
+    assert f"role yardplan (process {process}, " in said[0]
+    assert "open on blocks, plans, run_summary, runs" in said[0]
+    engine.dispose()
+
+
+def test_it_gives_up_with_nothing_changed(database_url):
+    engine = old_database(database_url)
+    with engine.connect() as other:
+        other.exec_driver_sql("DELETE FROM plans")
+        with pytest.raises(YardplanError, match=r"nothing was upgraded, because (role|another)"):
+            schema.upgrade(engine, patience=0)
+        assert schema.stored_revision(other) == "0003"
+    engine.dispose()
+
+
+def test_a_role_with_every_table_keeps_working_and_one_with_some_is_named(
+    postgres_url, session_postgres, yardplan
+):
+    engine, said = old_database(postgres_url), []
+    whole, part = (f"{kind}_{engine.url.database}" for kind in ("whole", "Part:%"))
+    with engine.begin() as connection:
+        connection.connection.execute(
+            f"CREATE ROLE {whole} LOGIN PASSWORD '{session_postgres.password}';"
+            f"GRANT SELECT ON ALL TABLES IN SCHEMA public TO {whole};"
+            f'CREATE ROLE "{part}"; GRANT SELECT ON runs TO "{part}";'
+            "INSERT INTO runs VALUES (1, NULL, '2027-03-15', 'local', now())"
+        )
+    schema.upgrade(engine, said.append)
+
+    yardplan.use(database=postgres_url.replace("yardplan:", f"{whole}:"))
+    yardplan("report", 1)
+    [note] = said
+    with engine.begin() as connection:
+        allowed = ("SELECT has_table_privilege(%s, 'replans', 'SELECT')", (part,))
+        assert not connection.exec_driver_sql(*allowed).scalar()
+        connection.connection.execute(note[note.index("GRANT") :])
+        assert connection.exec_driver_sql(*allowed).scalar()
+    engine.dispose()
