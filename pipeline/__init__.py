@@ -13,7 +13,7 @@ from pipeline.yard.block import Block, Container, Stack
 from pipeline.yard.crane import Crane
 from pipeline.yard.errors import IllegalPlanError, InputError, NoPlanError, YardplanError
 from pipeline.yard.layout import Layout, make_block
-from pipeline.yard.plan import Move, Plan, Step
+from pipeline.yard.plan import Job, Move, Plan, Step
 from pipeline.yard.replay import replay
 from pipeline.yard.settings import Settings
 
@@ -24,6 +24,7 @@ __all__ = [
     "Event",
     "IllegalPlanError",
     "InputError",
+    "Job",
     "Layout",
     "Move",
     "NoPlanError",

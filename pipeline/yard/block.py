@@ -1,9 +1,10 @@
 """A block as it stands in a snapshot, with the rules that bind its plan."""
 
 import math
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date
+from typing import NamedTuple, Self
 
 from pipeline.yard.spelling import Spelling
 
@@ -45,6 +46,9 @@ class Rules:
     above: bool = False
     # Stacks that may not be built as high as the rest of the block.
     tier_limits: Mapping[Stack, int] = field(default_factory=dict)
+    # The rules that the site has switched off: "length", "ground", "zones" or "above". Any other
+    # that does not apply had no cause in the snapshot, and a delivery may give it one.
+    switched_off: frozenset[str] = frozenset()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,11 +59,21 @@ class Bookings:
     slots: Mapping[int, int] = field(default_factory=dict)
     # The priority of each container that is due after the plan's end, and so stays for now.
     later: Mapping[str, int] = field(default_factory=dict)
+    # From when to when each container's truck is due, where the snapshot has times. These are
+    # seconds since the start of the day `midnight`, which is None if the times have no date.
+    windows: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    midnight: date | None = None
+    # The plan's end on that clock, if it has one.
+    until: float | None = None
+    # A slot's length, where the clock itself gives the order.
+    slot_seconds: float | None = None
+    # The priority of each container that no working crane can reach, and so stays for now.
+    stranded: Mapping[str, int] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Block:
-    """The stacks that one crane serves. `make_block` builds one and infers its rules."""
+    """The stacks under one pair of rails. `make_block` builds one and infers its rules."""
 
     name: str
     # Bottom first. Empty stacks are left out.
@@ -73,10 +87,23 @@ class Block:
     # Where earlier work left the crane, its row being the lane's after a retrieval. With None it
     # starts above its first container.
     crane_start: Stack | None = None
+    # The same for the second crane, and those after it.
+    further_crane_starts: tuple[Stack | None, ...] = ()
+    # The cranes that are out of service. Each holds the bay where it stands.
+    cranes_out: frozenset[int] = frozenset()
 
     def __iter__(self) -> Iterator[Container]:
         for pile in self.stacks.values():
             yield from pile
+
+    @property
+    def crane_starts(self) -> tuple[Stack | None, ...]:
+        return self.crane_start, *self.further_crane_starts
+
+    def with_cranes_at(self, places: Sequence[Stack | None]) -> Self:
+        first, *further = places
+        kept = tuple(further) if any(further) else ()
+        return replace(self, crane_start=first, further_crane_starts=kept)
 
     def tiers_at(self, stack: Stack) -> int:
         """How high a plan may build this stack."""

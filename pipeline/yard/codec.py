@@ -5,22 +5,29 @@ Databases hold these for years: a later release may add keys, but must keep read
 
 from collections.abc import Iterable
 from dataclasses import asdict
+from datetime import date
 from typing import Any
 
 from pipeline.yard.block import Block, Bookings, Container, Rules, Stack
 from pipeline.yard.crane import Crane
-from pipeline.yard.plan import Move
+from pipeline.yard.plan import Job, Move
 from pipeline.yard.settings import Settings
 from pipeline.yard.spelling import Spelling
 
 _FLAGS = ("reefer", "hazardous", "oog", "empty")
+# Written only where they differ from their defaults, so that during an upgrade a worker that does
+# not know them still plans the runs that do not use them.
+_LATER_SETTINGS = ("cranes", "crane_gap", "patience")
+_LATER_FIGURES = ("hoist_seconds", "loaded_gantry_seconds", "axes")
 
 
 def block_to_json(block: Block) -> dict[str, Any]:
     return _where_set(
-        slots=[list(pair) for pair in block.bookings.slots.items()],
-        later=[list(pair) for pair in block.bookings.later.items()],
+        **_bookings_to_json(block.bookings),
         crane_start=list(block.crane_start or ()),
+        further_crane_starts=[list(place or ()) for place in block.further_crane_starts],
+        cranes_out=sorted(block.cranes_out),
+        switched_off=sorted(block.rules.switched_off),
     ) | {
         "name": block.name,
         "bays": list(block.bays),
@@ -29,7 +36,7 @@ def block_to_json(block: Block) -> dict[str, Any]:
         "rules": _rules_to_json(block.rules),
         "spelling": block.spelling.to_json(),
         "stacks": [
-            [*stack, [_container_to_json(container) for container in pile]]
+            [*stack, [container_to_json(container) for container in pile]]
             for stack, pile in block.stacks.items()
         ],
     }
@@ -41,19 +48,22 @@ def block_from_json(value: dict[str, Any]) -> Block:
         bays=tuple(value["bays"]),
         rows=value["rows"],
         max_tiers=value["max_tiers"],
-        rules=_rules_from_json(value["rules"]),
+        rules=_rules_from_json(value["rules"], value.get("switched_off", ())),
         spelling=Spelling.from_json(value["spelling"]),
-        bookings=Bookings(slots=dict(value.get("slots", ())), later=dict(value.get("later", ()))),
-        crane_start=Stack(*value["crane_start"]) if "crane_start" in value else None,
+        bookings=_bookings_from_json(value),
+        crane_start=_place(value.get("crane_start")),
+        cranes_out=frozenset(value.get("cranes_out", ())),
+        further_crane_starts=tuple(map(_place, value.get("further_crane_starts", ()))),
         stacks={
-            Stack(bay, row): tuple(map(_container_from_json, pile))
+            Stack(bay, row): tuple(map(container_from_json, pile))
             for bay, row, pile in value["stacks"]
         },
     )
 
 
 def settings_to_json(settings: Settings) -> dict[str, Any]:
-    return asdict(settings)
+    value = _without_defaults(settings, _LATER_SETTINGS)
+    return value | {"crane": _without_defaults(settings.crane, _LATER_FIGURES)}
 
 
 def settings_from_json(value: dict[str, Any]) -> Settings:
@@ -66,8 +76,50 @@ def moves_to_json(moves: Iterable[Move]) -> list[list[Any]]:
 
 def moves_from_json(value: list[list[Any]]) -> tuple[Move, ...]:
     return tuple(
-        Move(container, Stack(bay, row), Stack(*target) if target else None)
-        for container, bay, row, *target in value
+        Move(container, Stack(bay, row), _place(target)) for container, bay, row, *target in value
+    )
+
+
+def jobs_to_json(jobs: Iterable[Job]) -> list[list[Any]]:
+    return [[job.crane, job.start_seconds, *moves_to_json([job.move])] for job in jobs]
+
+
+def jobs_from_json(value: list[list[Any]]) -> tuple[Job, ...]:
+    return tuple(Job(moves_from_json([move])[0], crane, start) for crane, start, move in value)
+
+
+def _place(value: list[int] | None) -> Stack | None:
+    return Stack(*value) if value else None
+
+
+def _without_defaults(given: Settings | Crane, keys: Iterable[str]) -> dict[str, Any]:
+    usual = type(given)()
+    plain = {key for key in keys if getattr(given, key) == getattr(usual, key)}
+    return {key: value for key, value in asdict(given).items() if key not in plain}
+
+
+def _bookings_to_json(bookings: Bookings) -> dict[str, Any]:
+    return {
+        "slots": [list(pair) for pair in bookings.slots.items()],
+        "later": [list(pair) for pair in bookings.later.items()],
+        "windows": [[name, *window] for name, window in bookings.windows.items()],
+        "midnight": bookings.midnight and bookings.midnight.isoformat(),
+        "slot_seconds": bookings.slot_seconds,
+        "stranded": [list(pair) for pair in bookings.stranded.items()],
+        # In a list, since 0 is a moment too.
+        "until": [] if bookings.until is None else [bookings.until],
+    }
+
+
+def _bookings_from_json(value: dict[str, Any]) -> Bookings:
+    return Bookings(
+        slots=dict(value.get("slots", ())),
+        later=dict(value.get("later", ())),
+        windows={name: (start, end) for name, start, end in value.get("windows", ())},
+        midnight=date.fromisoformat(value["midnight"]) if "midnight" in value else None,
+        slot_seconds=value.get("slot_seconds"),
+        stranded=dict(value.get("stranded", ())),
+        until=value.get("until", [None])[0],
     )
 
 
@@ -76,12 +128,12 @@ def _where_set(**keys: object) -> dict[str, Any]:
     return {key: value for key, value in keys.items() if value}
 
 
-def _container_to_json(container: Container) -> list[Any]:
+def container_to_json(container: Container) -> list[Any]:
     flags = [flag for flag in _FLAGS if getattr(container, flag)]
     return [container.name, container.priority, container.length, *flags]
 
 
-def _container_from_json(value: list[Any]) -> Container:
+def container_from_json(value: list[Any]) -> Container:
     name, priority, length, *flags = value
     return Container(name, priority, length, **dict.fromkeys(flags, True))
 
@@ -103,7 +155,7 @@ def _rules_to_json(rules: Rules) -> dict[str, Any]:
     }
 
 
-def _rules_from_json(value: dict[str, Any]) -> Rules:
+def _rules_from_json(value: dict[str, Any], switched_off: Iterable[str]) -> Rules:
     lengths, reefer, hazardous = value["bay_lengths"], value["reefer_bays"], value["hazardous_bays"]
     return Rules(
         closed=frozenset(Stack(*stack) for stack in value["closed"]),
@@ -114,5 +166,6 @@ def _rules_from_json(value: dict[str, Any]) -> Rules:
         reefer_bays=None if reefer is None else frozenset(reefer),
         hazardous_bays=None if hazardous is None else frozenset(hazardous),
         above=value["above"],
+        switched_off=frozenset(switched_off),
         tier_limits={Stack(bay, row): tiers for bay, row, tiers in value.get("tier_limits", ())},
     )

@@ -14,6 +14,7 @@ MAX_BAY_NUMBER = 9_999
 MAX_ROWS = 200
 MAX_TIERS = 50
 MAX_STACKS = 200_000
+_SWITCHES = ("length", "ground", "zones", "above")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -110,6 +111,7 @@ def _infer_rules(piles: Piles, bays: tuple[int, ...], rows: int, layout: Layout)
         reefer_bays=_zone(reefer_bays, layout.reefer_bays) if layout.zones else None,
         hazardous_bays=_zone(hazardous_bays, layout.hazardous_bays) if layout.zones else None,
         above=layout.above and bool(oog_bays or empty_bays),
+        switched_off=frozenset(rule for rule in _SWITCHES if getattr(layout, rule) is False),
     )
 
 

@@ -1,24 +1,35 @@
 """Moves as a method proposes them, and plans as the replay has checked and timed them."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from functools import cached_property
+from typing import Any, NamedTuple, Self
 
-from pipeline.yard.block import Stack
+from pipeline.yard.block import Container, Stack
+from pipeline.yard.crane import milliseconds
 
 HOUSEKEEPING, DAY = "housekeeping", "day"
+RELOCATE, RETRIEVE, RECEIVE, TRAVEL = "relocate", "retrieve", "receive", "travel"
 
 
 class Move(NamedTuple):
-    """A relocation to `target`, or a retrieval when there is none."""
+    """A relocation to `target`, or a retrieval if there is none. With no container, a travel."""
 
     container: str
     source: Stack
     target: Stack | None = None
 
 
-class Step(NamedTuple):
-    """A replayed move. It starts when the crane sets off empty towards the source."""
+class Job(NamedTuple):
+    """A move given to a crane. With no start, it begins once the crane and its bays are free."""
 
+    move: Move
+    crane: int = 1
+    start_seconds: float | None = None
+    # What a truck brings. The move's source is then the truck's place, in the target's bay.
+    brought: Container | None = None
+
+
+class _StepFields(NamedTuple):
     container: str
     source: Stack
     source_tier: int
@@ -27,45 +38,98 @@ class Step(NamedTuple):
     start_seconds: float
     end_seconds: float
 
+
+class Step(_StepFields):
+    """A checked and timed job. It starts when the crane sets off empty towards the source.
+
+    A delivery's source is the truck's place, at tier 0. A travel has an empty name and no tiers.
+    """
+
+    # Kept beside the tuple, which programs may unpack into its seven fields.
+    crane: int = 1
+
+    def by(self, crane: int) -> Self:
+        """This step, as that crane's."""
+        step = type(self)(*self)
+        if crane != 1:
+            step.crane = crane
+        return step
+
+    def _replace(self, **changes: Any) -> Self:
+        crane = changes.pop("crane", self.crane)
+        return super()._replace(**changes).by(crane)
+
+    def __repr__(self) -> str:
+        return f"{super().__repr__()[:-1]}, crane={self.crane})"
+
     @property
     def action(self) -> str:
-        return "retrieve" if self.target is None else "relocate"
+        if not self.container:
+            return TRAVEL
+        if self.target is None:
+            return RETRIEVE
+        return RELOCATE if self.source_tier else RECEIVE
 
     @property
     def move(self) -> Move:
         return Move(self.container, self.source, self.target)
+
+    @property
+    def job(self) -> Job:
+        return Job(self.move, self.crane, self.start_seconds)
+
+    @property
+    def duration_ms(self) -> int:
+        return milliseconds(self.end_seconds) - milliseconds(self.start_seconds)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Plan:
     """A legal plan and its totals. Only `replay` makes one."""
 
+    # In the order of their starts. Travels are steps, but no moves.
     steps: tuple[Step, ...]
     relocations: int
     relocations_between_bays: int
     gantry_seconds: float
     trolley_seconds: float
     handling_seconds: float
+    # The working time of all cranes: the three above, and the hoist's.
     crane_seconds: float
-    # The first steps are the night's, and the rest the day's. The totals above cover both.
+    # The first moves are the night's, and the rest the day's. The totals above cover both.
     housekeeping_moves: int = 0
+    hoist_seconds: float = 0.0
+    cranes: int = 1
+
+    @cached_property
+    def night_steps(self) -> int:
+        """How many steps the night has: its moves, and the travels before the last of them."""
+        seqs = [seq for seq, step in enumerate(self.steps, 1) if step.container]
+        return seqs[self.housekeeping_moves - 1] if self.housekeeping_moves else 0
 
     @property
     def housekeeping_seconds(self) -> float:
-        night = self.housekeeping_moves
-        return self.steps[night - 1].end_seconds if night else 0.0
+        return sum(step.duration_ms for step in self.steps[: self.night_steps]) / 1000
 
     @property
     def day_seconds(self) -> float:
         return round(self.crane_seconds - self.housekeeping_seconds, 3)
 
-    def phase(self, seq: int) -> str:
-        """The phase of a move, counted from 1."""
-        return HOUSEKEEPING if seq <= self.housekeeping_moves else DAY
-
     @property
+    def makespan_seconds(self) -> float:
+        """When the last step ends."""
+        return max((step.end_seconds for step in self.steps), default=0.0)
+
+    def working_seconds(self, crane: int) -> float:
+        return sum(step.duration_ms for step in self.steps if step.crane == crane) / 1000
+
+    def phase(self, seq: int) -> str:
+        """The phase of a step, counted from 1."""
+        return HOUSEKEEPING if seq <= self.night_steps else DAY
+
+    @cached_property
     def moves(self) -> int:
-        return len(self.steps)
+        return sum(bool(step.container) for step in self.steps)
 
     @property
     def retrievals(self) -> int:

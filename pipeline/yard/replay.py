@@ -1,65 +1,68 @@
 """Replays moves against a block: the one way to get a plan."""
 
 import math
-from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from pipeline.yard.block import Block, Container, Stack
+from pipeline.yard.block import Block, Stack
 from pipeline.yard.crane import milliseconds
 from pipeline.yard.errors import IllegalPlanError, require_number
-from pipeline.yard.plan import Move, Plan, Step
-from pipeline.yard.rules import objection
+from pipeline.yard.plan import RELOCATE, RETRIEVE, Job, Move, Plan, Step
 from pipeline.yard.settings import Settings
+from pipeline.yard.state import Yard
 
 
 def replay(
     block: Block,
-    moves: Iterable[Move],
+    moves: Iterable[Move | Job],
     settings: Settings | None = None,
     *,
     housekeeping_moves: int = 0,
 ) -> Plan:
     """Check and time moves. Raises IllegalPlanError at the first that breaks a rule.
 
-    The first `housekeeping_moves` are the night's: relocations, within the settings' minutes.
+    For several cranes give jobs, in the order of their starts. The first `housekeeping_moves`
+    are the night's: relocations, within the settings' minutes.
     """
     require_number("housekeeping_moves", housekeeping_moves, 0, math.inf, whole=True)
-    settings = settings or Settings()
-    crane, yard = settings.crane, _Yard(block, within_bay=settings.relocations == "bay")
+    return replay_in(Yard(block, settings or Settings()), moves, housekeeping_moves)
+
+
+def replay_in(yard: Yard, moves: Iterable[Move | Job], housekeeping_moves: int = 0) -> Plan:
+    """`replay`, in a yard that has taken no step yet. It is left as the plan leaves it."""
+    jobs = [move if isinstance(move, Job) else Job(move) for move in moves]
+    _place_cranes(yard, jobs)
+    order, night = _Order(yard), _Night(yard, housekeeping_moves)
     steps: list[Step] = []
-    gantry = trolley = handling = 0
-    position = block.crane_start
-    for seq, move in enumerate(moves, 1):
-        if fault := yard.fault(move):
-            raise IllegalPlanError(f"move {seq} ({move.container}): {fault}", seq)
-        source_tier, target_tier = yard.apply(move)
-        source, target = move.source, move.target
-        start, position = gantry + trolley + handling, position or source
-        end = target or Stack(source.bay, crane.truck_row(block.rows))
-        gantry += crane.gantry_ms(position.bay, source.bay) + crane.gantry_ms(source.bay, end.bay)
-        trolley += crane.trolley_ms(position.row, source.row)
-        trolley += crane.trolley_ms(source.row, end.row)
-        handling += milliseconds(crane.handling_seconds)
-        position, times = end, (start / 1000, (gantry + trolley + handling) / 1000)
-        steps.append(Step(move.container, source, source_tier, target, target_tier, *times))
-        if seq <= housekeeping_moves and (fault := _night_fault(steps[-1], settings)):
-            raise IllegalPlanError(f"move {seq} ({move.container}): {fault}", seq)
-    if yard.due:
-        raise IllegalPlanError(
-            f"the plan ends with {yard.due.total()} still to be retrieved, "
-            f"the next being {yard.next_due().name}"
-        )
-    relocated = [(step.source, step.target) for step in steps if step.target]
+    for seq, job in enumerate(jobs, 1):
+        job = night.held_back(job)
+        start_ms = yard.start_ms(job)
+        try:
+            step = yard.take(job)
+            fault = night.fault(step) or order.fault(step)
+        except IllegalPlanError as error:
+            fault = str(error)
+        # An earlier retrieval that is out of order is the first fault.
+        order.settle(start_ms)
+        if fault:
+            raise _illegal(seq, job.move, fault)
+        order.note(seq, step)
+        steps.append(step)
+    order.finish()
+    relocated = [step for step in steps if step.action == RELOCATE]
     return Plan(
         steps=tuple(steps),
         relocations=len(relocated),
-        relocations_between_bays=sum(source.bay != target.bay for source, target in relocated),
-        gantry_seconds=gantry / 1000,
-        trolley_seconds=trolley / 1000,
-        handling_seconds=handling / 1000,
-        crane_seconds=(gantry + trolley + handling) / 1000,
-        housekeeping_moves=min(housekeeping_moves, len(steps)),
+        relocations_between_bays=sum(
+            step.source.bay != step.target.bay for step in relocated if step.target
+        ),
+        gantry_seconds=yard.effort.gantry / 1000,
+        trolley_seconds=yard.effort.trolley / 1000,
+        handling_seconds=yard.effort.handling / 1000,
+        hoist_seconds=yard.effort.hoist / 1000,
+        crane_seconds=sum(yard.effort) / 1000,
+        housekeeping_moves=night.moves,
+        cranes=yard.settings.cranes,
     )
 
 
@@ -80,79 +83,92 @@ def block_after(block: Block, steps: Sequence[Step], settings: Settings) -> Bloc
     )
 
 
-def _night_fault(step: Step, settings: Settings) -> str | None:
-    if step.target is None:
-        return "it is retrieved during the housekeeping, when no truck is there"
-    if milliseconds(step.end_seconds) > milliseconds(60 * settings.housekeeping):
-        return (
-            f"it ends {step.end_seconds:,.1f} s into the housekeeping, which may take "
-            f"{settings.housekeeping:g} minutes ({60 * settings.housekeeping:,.0f} s)"
-        )
-    return None
+def _illegal(seq: int, move: Move, fault: str) -> IllegalPlanError:
+    return IllegalPlanError(f"move {seq} ({move.container or 'a travel'}): {fault}", seq)
 
 
-class _Yard:
-    """A block part of the way through a plan."""
+def _place_cranes(yard: Yard, jobs: Sequence[Job]) -> None:
+    """A crane with no place of its own stands where its first job begins, from the outset."""
+    for job in jobs:
+        if job.crane not in yard.rails.posts and 1 <= job.crane <= yard.settings.cranes:
+            yard.rails.put(job.crane, job.move.source)
 
-    def __init__(self, block: Block, within_bay: bool) -> None:
-        self.block, self.within_bay, self.bays = block, within_bay, set(block.bays)
-        self.piles = {stack: list(pile) for stack, pile in block.stacks.items()}
-        self.due = Counter(unit.priority for unit in block if unit.priority is not None)
-        self.order = sorted(self.due, reverse=True)
 
-    def next_due(self) -> Container:
-        units = (unit for pile in self.piles.values() for unit in pile)
-        return next(unit for unit in units if unit.priority == self.order[-1])
+class _Night:
+    """The plan's first moves: relocations alone, in time, and all ended before the day begins."""
 
-    def fault(self, move: Move) -> str | None:
-        pile = self.piles.get(move.source)
-        if not pile or pile[-1].name != move.container:
-            return self._whereabouts(move)
-        if move.target is None:
-            return self._retrieval_fault(pile[-1])
-        return self._relocation_fault(pile[-1], move.source, move.target)
+    def __init__(self, yard: Yard, moves: int) -> None:
+        self.yard, self.wanted = yard, moves
+        self.moves, self.end_seconds = 0, 0.0
 
-    def apply(self, move: Move) -> tuple[int, int | None]:
-        """Make a legal move, and give the tiers that it goes from and to."""
-        source = self.piles[move.source]
-        container = source.pop()
-        if move.target is None:
-            priority = self.order[-1]
-            self.due[priority] -= 1
-            if not self.due[priority]:
-                del self.due[self.order.pop()]
-            return len(source) + 1, None
-        target = self.piles.setdefault(move.target, [])
-        target.append(container)
-        return len(source) + 1, len(target)
+    def held_back(self, job: Job) -> Job:
+        """A job of the day that has no start of its own waits for the night's end."""
+        if self.moves < self.wanted or job.start_seconds is not None or not self.wanted:
+            return job
+        return job._replace(start_seconds=max(self.end_seconds, self.yard.start_ms(job) / 1000))
 
-    def _whereabouts(self, move: Move) -> str:
-        spell = self.block.spelling.stack
-        for stack, pile in self.piles.items():
-            if any(unit.name == move.container for unit in pile):
-                if stack == move.source:
-                    return f"it is not on top of {spell(*stack)}: {pile[-1].name} is above it"
-                return f"it stands in {spell(*stack)}, not in {spell(*move.source)}"
-        if any(unit.name == move.container for unit in self.block):
-            return "it has already been retrieved"
-        return f"block {self.block.name} has no such container"
-
-    def _retrieval_fault(self, container: Container) -> str | None:
-        if container.priority is None:
-            return "it is retrieved, but it has no place in the order and so stays in the yard"
-        if container.priority != self.order[-1]:
-            return f"it is retrieved out of order: {self.next_due().name} must leave first"
+    def fault(self, step: Step) -> str | None:
+        minutes, slack_ms = self.yard.settings.housekeeping, self.yard.slack_ms
+        if self.moves == self.wanted:
+            if milliseconds(step.start_seconds) + slack_ms < milliseconds(self.end_seconds):
+                return f"it starts before the housekeeping has ended, at {self.end_seconds:,.1f} s"
+            return None
+        self.moves += bool(step.container)
+        self.end_seconds = max(self.end_seconds, step.end_seconds)
+        if step.action == RETRIEVE:
+            return "it is retrieved during the housekeeping, when no truck is there"
+        if milliseconds(step.end_seconds) > milliseconds(60 * minutes) + slack_ms:
+            return (
+                f"it ends {step.end_seconds:,.1f} s into the housekeeping, which may take "
+                f"{minutes:g} minutes ({60 * minutes:,.0f} s)"
+            )
         return None
 
-    def _relocation_fault(self, container: Container, source: Stack, target: Stack) -> str | None:
-        if target == source:
-            return "it is put back where it stood"
-        if target.bay not in self.bays:
-            reason = "the block has no such bay (geometry rule)"
-        elif self.within_bay and target.bay != source.bay:
-            reason = "relocations must stay in their bay (--relocations bay)"
-        elif found := objection(self.block, self.piles, container, target):
-            reason = f"{found.reason} ({found.rule} rule)"
-        else:
-            return None
-        return f"it cannot go to {self.block.spelling.stack(*target)}: {reason}"
+
+class _Order:
+    """The order of the trucks, which binds the ends of retrievals.
+
+    Another crane may yet start a retrieval that ends sooner, so each is judged once it has ended.
+    """
+
+    def __init__(self, yard: Yard) -> None:
+        self.slack_ms = yard.slack_ms
+        self.priority = {u.name: u.priority for u in yard.site if u.priority is not None}
+        # The containers that have not been lifted for their trucks, the last due first.
+        self.due = sorted(self.priority, key=self.priority.__getitem__)[::-1]
+        self.lifted: set[str] = set()
+        # The retrievals that are under way, each with its end and its number.
+        self.open: list[tuple[int, int, Step]] = []
+
+    def fault(self, step: Step) -> str | None:
+        if step.action == RETRIEVE and step.container not in self.priority:
+            return "it is retrieved, but it has no place in the order and so stays in the yard"
+        return None
+
+    def note(self, seq: int, step: Step) -> None:
+        if step.action == RETRIEVE:
+            self.open.append((milliseconds(step.end_seconds), seq, step))
+            self.lifted.add(step.container)
+            while self.due and self.due[-1] in self.lifted:
+                self.due.pop()
+
+    def settle(self, now_ms: float) -> None:
+        """Raise for a retrieval that has ended by now, ahead of one of a lower priority."""
+        for end_ms, seq, step in self.open:
+            if end_ms <= now_ms:
+                later = [
+                    other.container for end, _, other in self.open if end > end_ms + self.slack_ms
+                ]
+                for name in (*self.due[-1:], *later):
+                    if self.priority[name] < self.priority[step.container]:
+                        fault = f"it is retrieved out of order: {name} must leave first"
+                        raise _illegal(seq, step.move, fault)
+        self.open = [retrieval for retrieval in self.open if retrieval[0] > now_ms]
+
+    def finish(self) -> None:
+        self.settle(math.inf)
+        if self.due:
+            raise IllegalPlanError(
+                f"the plan ends with {len(self.priority) - len(self.lifted)} still to be "
+                f"retrieved, the next being {self.due[-1]}"
+            )

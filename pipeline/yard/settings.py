@@ -11,11 +11,13 @@ OBJECTIVES = ("time", "moves")
 RELOCATIONS = ("block", "bay")
 ARRIVALS = ("slots", "in-order")
 MAX_HOUSEKEEPING_MINUTES = 24 * 60
+MAX_CRANES = 8
+MAX_CRANE_GAP = 1_000
 
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """The method, its limits and the crane."""
+    """The method, its limits and the cranes."""
 
     method: Literal["search", "paper"] = "search"
     objective: Literal["time", "moves"] = "time"
@@ -35,6 +37,11 @@ class Settings:
     # The chance that a truck comes one or two slots early or late, and that it does not come.
     off_slot: float = 0.0
     no_show: float = 0.0
+    # The cranes on the block's rails, and the bay numbers that must lie between any two.
+    cranes: int = 1
+    crane_gap: int | None = None
+    # The minutes that a truck may wait before a dispatcher serves it ahead of quicker ones.
+    patience: float = 15.0
 
     def __post_init__(self) -> None:
         require_choice("method", self.method, METHODS)
@@ -49,6 +56,15 @@ class Settings:
         require_choice("arrivals", self.arrivals, ARRIVALS)
         require_number("off_slot", self.off_slot, 0, 1)
         require_number("no_show", self.no_show, 0, 1)
+        require_number("patience", self.patience, 0, 24 * 60)
+        require_number("cranes", self.cranes, 1, MAX_CRANES, whole=True)
+        if self.crane_gap is not None:
+            require_number("crane_gap", self.crane_gap, 1, MAX_CRANE_GAP, whole=True)
+        elif self.cranes > 1:
+            raise InputError(
+                f"{self.cranes} cranes need a safety gap, which is never assumed: give the bay "
+                "numbers that must lie between them as --crane-gap, or crane_gap in the config"
+            )
         if self.housekeeping and self.method == "paper":
             raise InputError(
                 "the method `paper` cannot plan housekeeping: use the method `search`, "

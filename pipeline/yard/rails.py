@@ -1,0 +1,66 @@
+"""Where a block's cranes are, and which bays each holds against the others."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from pipeline.yard.block import Stack
+
+
+class Span(NamedTuple):
+    """A run of bay numbers, both ends included."""
+
+    low: int
+    high: int
+
+    @classmethod
+    def over(cls, *bays: int) -> "Span":
+        return cls(min(bays), max(bays))
+
+
+class Post(NamedTuple):
+    """One crane: where and when its last step ends, and the bays that it holds until then."""
+
+    place: Stack
+    free_ms: int
+    span: Span
+
+    @classmethod
+    def standing(cls, place: Stack, since_ms: int = 0) -> "Post":
+        return cls(place, since_ms, Span(place.bay, place.bay))
+
+    def holds(self, at_ms: int) -> Span:
+        return self.span if at_ms < self.free_ms else Span(self.place.bay, self.place.bay)
+
+
+class Rails:
+    """The cranes by their numbers, from 1. One that has no place yet is in nobody's way."""
+
+    def __init__(self, places: Sequence[Stack | None], gap: int) -> None:
+        self.gap = gap
+        self.posts = {crane: Post.standing(place) for crane, place in enumerate(places, 1) if place}
+
+    def put(self, crane: int, place: Stack) -> None:
+        self.posts[crane] = Post.standing(place)
+
+    def place(self, crane: int) -> Stack | None:
+        post = self.posts.get(crane)
+        return post.place if post else None
+
+    def too_near(self, crane: int, span: Span, other: int, held: Span) -> bool:
+        between = held.low - span.high if other > crane else span.low - held.high
+        return between < self.gap * abs(other - crane)
+
+    def in_the_way(self, crane: int, span: Span, at_ms: int) -> Iterator[int]:
+        """The cranes that keep this one from holding those bays at that moment."""
+        for other, post in self.posts.items():
+            if other != crane and self.too_near(crane, span, other, post.holds(at_ms)):
+                yield other
+
+    def clear_ms(self, crane: int, span: Span) -> int:
+        """When this crane is free, and every step that holds bays too near those has ended."""
+        ends = (
+            post.free_ms
+            for other, post in self.posts.items()
+            if other == crane or self.too_near(crane, span, other, post.span)
+        )
+        return max(ends, default=0)
