@@ -4,14 +4,14 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable
 from typing import Any
 
-from pipeline.reading.night import Night, ReadBlock
+from pipeline.reading.night import ReadBlock, ReadNight
 from pipeline.yard.block import Block
 from pipeline.yard.codec import settings_to_json
 
 _GEOMETRY = ("bays", "rows", "max_tiers")
 
 
-def describe(night: Night) -> dict[str, Any]:
+def describe(night: ReadNight) -> dict[str, Any]:
     return {
         "files": [
             {"file": r.source, "format": r.format, "columns": r.columns, "notes": r.notes}

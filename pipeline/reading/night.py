@@ -88,10 +88,14 @@ class Reading:
 
 
 @dataclass
-class Night:
+class ReadNight:
     """Every block of a run's snapshots. Names are unique across blocks and refusals."""
 
     blocks: list[ReadBlock] = field(default_factory=list)
     refusals: list[Refusal] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     readings: list[Reading] = field(default_factory=list)
+
+
+# The former name, until its last importer has changed.
+Night = ReadNight

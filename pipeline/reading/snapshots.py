@@ -24,7 +24,7 @@ from pipeline.reading.blocks.stacking import Part
 from pipeline.reading.config.file import Config, Dialect, check_options, read_config
 from pipeline.reading.config.keys import as_list
 from pipeline.reading.folder import Source
-from pipeline.reading.night import Night, ReadBlock, Reading, ReadOptions, Refusal
+from pipeline.reading.night import ReadBlock, Reading, ReadNight, ReadOptions, Refusal
 from pipeline.reading.own_files import own_kind
 from pipeline.reading.units.columns import Table, open_content, read_table
 from pipeline.reading.units.vocabulary import FLAG_FIELDS, ORDER_FIELDS, snapshot_vocabulary
@@ -52,7 +52,7 @@ class _NoOrder(InputError):
 
 def read_night(
     paths: Sequence[Path], options: ReadOptions | None = None, *, whole_yard: bool = True
-) -> Night:
+) -> ReadNight:
     """Read snapshot files and folders. Raises InputError only when nothing can start.
 
     Unless they are the `whole_yard`, the config may well describe blocks that they lack.
@@ -93,7 +93,7 @@ def _collector_paused() -> Iterator[None]:
 
 class _NightReader:
     def __init__(self, options: ReadOptions, sources: Sequence[Source]) -> None:
-        self.options, self.night = options, Night()
+        self.options, self.night = options, ReadNight()
         paths = dict.fromkeys(options.config or source.config for source in sources)
         self.configs = {path: read_config(path) if path else Config() for path in paths}
         for config in self.configs.values():
@@ -153,7 +153,7 @@ class _NightReader:
         if self.untimed and not any(read.block.retrievals for read in self.night.blocks):
             raise self.untimed[0]
 
-    def finish(self) -> Night:
+    def finish(self) -> ReadNight:
         night = self.night
         if self.seen:
             night.warnings += [f"{own.cause}, so it is passed over" for own in self.own_files]

@@ -26,7 +26,7 @@ def marks_of(text: str) -> str:
     return "".join(_SIGNS.findall(text)).strip(" '")
 
 
-class Mender:
+class SlipReader:
     """Reads a position that fits no form in the way that the file's other positions are written."""
 
     def __init__(self, sound: Sequence[Place], forms: Sequence[re.Pattern[str]]) -> None:

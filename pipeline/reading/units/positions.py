@@ -11,7 +11,7 @@ from pipeline.files.faults import shown
 from pipeline.reading.units import position_patterns as patterns
 from pipeline.reading.units.columns import Table
 from pipeline.reading.units.numbers import is_blank, whole_number
-from pipeline.reading.units.position_slips import Mender, Place, block_slips, marks_of
+from pipeline.reading.units.position_slips import Place, SlipReader, block_slips, marks_of
 from pipeline.reading.units.vocabulary import SLOT_FIELDS
 from pipeline.yard.errors import InputError
 
@@ -201,7 +201,7 @@ def _from_positions(table: Table, pattern: str | None, file_block: str) -> Place
     return places
 
 
-def _mend(table: Table, places: Places, named: list[str], pattern: str | None) -> Mender | None:
+def _mend(table: Table, places: Places, named: list[str], pattern: str | None) -> SlipReader | None:
     """Place the positions that were typed in another way, or marked with a sign."""
     positions = table.cells["position"]
     odd = [i for i, block in enumerate(places.blocks) if block is None]
@@ -217,7 +217,7 @@ def _mend(table: Table, places: Places, named: list[str], pattern: str | None) -
         return None
     rows = zip(places.blocks, places.bays, places.rows, places.tiers, strict=True)
     sound = list({(block, bay, row, tier) for block, bay, row, tier in rows if block})
-    mender, mended = Mender(sound, _forms(positions, pattern)), []
+    mender, mended = SlipReader(sound, _forms(positions, pattern)), []
     for index in odd:
         if place := mender.mend(positions[index], named[index]):
             places.put(index, place)
@@ -272,7 +272,7 @@ def _blame_near_misses(
     positions: list[str],
     named: list[str],
     example: re.Match[str],
-    mender: Mender | None,
+    mender: SlipReader | None,
 ) -> None:
     """A position that starts as those of a block do is a slip, not a place outside the stacks."""
     openings = {block: text.partition("{bay")[0] for block, text in places.templates.items()}

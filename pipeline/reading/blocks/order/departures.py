@@ -13,7 +13,13 @@ from pipeline.reading.config.file import Dialect
 from pipeline.reading.units.columns import Table
 from pipeline.reading.units.numbers import is_blank
 from pipeline.reading.units.times import moments
-from pipeline.reading.units.times.moments import DAY, Moment, is_placeholder, moment, usual_moment
+from pipeline.reading.units.times.moments import (
+    DAY,
+    WrittenTime,
+    is_placeholder,
+    moment,
+    usual_moment,
+)
 from pipeline.reading.units.times.weekdays import weekday_moments
 from pipeline.reading.units.times.windows import window_starts
 from pipeline.reading.units.word_matching import has_word
@@ -133,7 +139,7 @@ def _hour(text: str) -> str:
     return _DAY_ZERO.sub("", text)
 
 
-def find_moments(table: Table, texts: Collection[str], dialect: Dialect) -> dict[str, Moment]:
+def find_moments(table: Table, texts: Collection[str], dialect: Dialect) -> dict[str, WrittenTime]:
     """The texts that are times, in whatever form. A window counts by its start."""
     found = {text: when for text in texts if (when := usual_moment(text))}
     if len(found) == len(texts):
@@ -156,7 +162,7 @@ def _day_first(text: str) -> str:
     return f"{found['day']} {found['clock']}" if found else text
 
 
-def placeholders(found: Mapping[str, Moment]) -> list[str]:
+def placeholders(found: Mapping[str, WrittenTime]) -> list[str]:
     """The texts that stand for "no date"."""
     dates = {when.date for when in found.values()}
     void = set(filter(is_placeholder, dates))
@@ -185,7 +191,7 @@ def _far_ends_of_years(dates: Collection[tuple[str, ...]]) -> set[tuple[str, ...
 
 
 def read_departures(
-    table: Table, found: Mapping[str, Moment], void: Collection[Moment], dialect: Dialect
+    table: Table, found: Mapping[str, WrittenTime], void: Collection[WrittenTime], dialect: Dialect
 ) -> Departures:
     """`void` are the placeholders: 31/12/9999 is no date, but shows that the day comes first."""
     openings = {when.date[:2] for when in void}

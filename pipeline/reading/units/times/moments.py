@@ -58,7 +58,7 @@ _LEADING_WORD = re.compile(r"^[^\W\d]+(?:-feira)?\.?,? ")
 _OFFSET = re.compile(r"(?:z|utc|gmt)? ?(?:([+-])(\d\d?):?(\d\d)?)?")
 
 
-class Moment(NamedTuple):
+class WrittenTime(NamedTuple):
     """A time as written, its date not yet put in order. It may have no date."""
 
     date: tuple[str, ...]
@@ -66,15 +66,15 @@ class Moment(NamedTuple):
     zone: str
 
 
-def usual_moment(text: str) -> Moment | None:
+def usual_moment(text: str) -> WrittenTime | None:
     if not (found := _USUAL.fullmatch(text)):
         return None
     first, second, third, hour, minute, rest, zone = found.groups("0")
     seconds = 3600.0 * int(hour) + 60 * int(minute) + int(rest)
-    return Moment((first, second, third), seconds, zone.lower())
+    return WrittenTime((first, second, third), seconds, zone.lower())
 
 
-def moment(text: str) -> Moment | None:
+def moment(text: str) -> WrittenTime | None:
     text = " ".join(normalize("NFKC", text[:200]).casefold().split())
     if len(text) > 60:
         return None
@@ -93,16 +93,16 @@ def _is_calendar(parts: tuple[str, ...]) -> bool:
     return all(part.isdigit() or _month(part) for part in parts)
 
 
-def _moment(text: str) -> Moment | None:
+def _moment(text: str) -> WrittenTime | None:
     text = _WEEKDAY.sub("", text)
     clock = _CLOCK.search(text)
     if clock and (seconds := _seconds(clock)) is not None:
         parts = _date_parts(text[: clock.start()])
         # In "13 Mar 2027", the four digits are the year and not a time of day.
         if parts is not None and (len(parts) == 3 or not clock["packed"]):
-            return Moment(parts, seconds, clock["zone"])
+            return WrittenTime(parts, seconds, clock["zone"])
     parts = _date_parts(text)
-    return Moment(parts, 0.0, "") if parts else None
+    return WrittenTime(parts, 0.0, "") if parts else None
 
 
 class Times(NamedTuple):
@@ -114,7 +114,7 @@ class Times(NamedTuple):
 
 
 def read_times(
-    moments: Mapping[str, Moment],
+    moments: Mapping[str, WrittenTime],
     date_order: str | None,
     note: Callable[[str], None],
     hint: str | None = None,
@@ -123,7 +123,7 @@ def read_times(
     _require_comparable(moments)
     if date_order:
         return Times(_seconds_by_text(moments, date_order))
-    dates = {when.date: Moment(when.date, 0.0, "") for when in moments.values()}
+    dates = {when.date: WrittenTime(when.date, 0.0, "") for when in moments.values()}
     if all(len(parts[0]) == 4 and parts[0].isdigit() for parts in dates if parts):
         return Times(_seconds_by_text(moments, "year-first"))
     examples = {when.date: text for text, when in moments.items()}
@@ -146,7 +146,7 @@ def read_times(
     return Times(_seconds_by_text(moments, first), next(rivals, None))
 
 
-def may_wrap_around(moments: Collection[Moment], seconds: Collection[float]) -> str | None:
+def may_wrap_around(moments: Collection[WrittenTime], seconds: Collection[float]) -> str | None:
     """What is missing, if times with no date or year look as if they ran past its end."""
     parts = min((len(when.date) for when in moments), default=3)
     if parts == 3 or not seconds:
@@ -207,7 +207,7 @@ def offset_of(zone: str) -> int | None:
     return (3600 * int(hours) + 60 * int(minutes)) * (-1 if sign == "-" else 1)
 
 
-def _seconds_by_text(moments: Mapping[str, Moment], order: str) -> dict[str, float]:
+def _seconds_by_text(moments: Mapping[str, WrittenTime], order: str) -> dict[str, float]:
     days = {parts: _day(parts, order) for parts in {when.date for when in moments.values()}}
     offsets = {zone: offset_of(zone) or 0 for zone in {when.zone for when in moments.values()}}
     return {
@@ -217,7 +217,7 @@ def _seconds_by_text(moments: Mapping[str, Moment], order: str) -> dict[str, flo
     }
 
 
-def _require_comparable(moments: Mapping[str, Moment]) -> None:
+def _require_comparable(moments: Mapping[str, WrittenTime]) -> None:
     zones = {when.zone: text for text, when in moments.items()}
     kinds = {(zone if offset_of(zone) is None else None): text for zone, text in zones.items()}
     dates = {len(when.date): text for text, when in moments.items()}

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from pipeline.files.faults import BadColumn, shown
 from pipeline.reading.night import Reading
-from pipeline.reading.units.times.moments import Moment, moment
+from pipeline.reading.units.times.moments import WrittenTime, moment
 from pipeline.reading.units.word_matching import plain
 
 _WEEKS = tuple(
@@ -39,7 +39,7 @@ Day = tuple[int, int]
 
 def weekday_moments(
     texts: Iterable[str], snapshot_date: date | None, reading: Reading
-) -> dict[str, Moment]:
+) -> dict[str, WrittenTime]:
     """The date and time of each text that is a weekday, with or without a clock."""
     found = {}
     for text in texts:
