@@ -4,7 +4,7 @@ from pipeline.search.merge import merge
 from pipeline.search.paper.rescue import rescue
 from pipeline.search.shared.budget import Budget
 from pipeline.search.shared.problem import Problem
-from pipeline.search.shared.results import BayResult
+from pipeline.search.shared.results import BayResult, DeadEndError
 from pipeline.yard.errors import NoPlanError
 from pipeline.yard.plan import Move, Plan
 from pipeline.yard.replay import replay
@@ -41,8 +41,8 @@ def _rescue_block(problem: Problem, settings: Settings, stuck: str, budget: Budg
     failure = f"no plan was found for block {problem.block.name}"
     if settings.relocations == "bay":
         elsewhere = "use --relocations block, " if len(problem.block.bays) > 1 else ""
-        raise NoPlanError(f"{failure} within each bay: {stuck}. To plan it, {elsewhere}{_REMEDY}")
+        raise DeadEndError(f"{failure} within each bay: {stuck}", elsewhere + _REMEDY)
     try:
         return rescue(problem, settings.seed, budget)
     except NoPlanError as error:
-        raise NoPlanError(f"{failure}: {error}. To plan it, {_REMEDY}") from None
+        raise DeadEndError(f"{failure}: {error}", _REMEDY) from None

@@ -12,6 +12,7 @@ from pipeline.search.housekeeping.timing import replay_night
 from pipeline.search.paper.rescue import rescue
 from pipeline.search.paper.tree import PaperSearch
 from pipeline.search.rerouting.improve import improve
+from pipeline.search.shared import shares
 from pipeline.search.shared.budget import Budget, ShouldStop
 from pipeline.search.shared.kernel import Array
 from pipeline.search.shared.problem import Problem
@@ -25,15 +26,6 @@ from pipeline.yard.plan import Plan
 from pipeline.yard.replay import block_after, replay
 from pipeline.yard.settings import Settings
 
-# Shares of a block's limit: the most that the bound takes, and what the night's search takes.
-_BOUND_SHARE = 0.1
-_NIGHT_SHARE = 0.85
-# The bound's share of what a night leaves. That day has few relocations for a search to improve.
-_BOUND_SHARE_AFTER_NIGHT = 0.45
-# With `--objective moves`, the most that the exact search takes of a single bay's budget.
-_PROOF_SHARE = 0.85
-# The part of its time that a search of the whole block gets even if that overruns the limit.
-_SURE_SHARE = 0.5
 _SLOW_ITERATION_SECONDS = 50e-6
 
 
@@ -41,7 +33,7 @@ def plan_stages(
     block: Block,
     settings: Settings,
     should_stop: ShouldStop | None = None,
-    bound_share: float = _BOUND_SHARE,
+    bound_share: float = shares.BOUND,
 ) -> Solution:
     """Both stages, one after the other."""
     bays = [solve_bay(part, settings, should_stop) for part in split(block).values()]
@@ -73,12 +65,12 @@ def solve_bay(part: Block, settings: Settings, should_stop: ShouldStop | None = 
         # The day is planned from the yard that the night leaves, so this plan is only a yardstick.
         best, iterations = first, 0
     elif settings.method == "paper":
-        budget.seconds *= 1 - _BOUND_SHARE
+        budget.seconds *= shares.of_task(part, settings)
         tree.deepen(budget)
         found, iterations = tree.best, tree.iterations
         best = first if found is None or len(found) > len(first) else found
     else:
-        share = budget.part(_bay_share(part, settings))
+        share = budget.part(shares.of_task(part, settings))
         best, iterations, fewest = _search(problem, settings, first, share)
     return BayResult(
         bay=bay,
@@ -101,19 +93,10 @@ def _search(
     """The best plan found, the iterations spent, and a count of moves that no plan goes below."""
     spent, fewest = 0, max(fewest, problem.block.moves_lower_bound)
     if settings.objective == "moves" and len(plan) > fewest:
-        plan, proved, spent = fewest_moves(problem, plan, budget.part(_PROOF_SHARE))
+        plan, proved, spent = fewest_moves(problem, plan, budget.part(shares.PROOF))
         fewest = max(fewest, proved)
     plan, more = improve(problem, settings, plan, budget.part(1, spent), least_ms, fewest)
     return plan, spent + more, fewest
-
-
-def _bay_share(part: Block, settings: Settings) -> float:
-    """The part of its limit that a bay spends by itself. The block stage gets the rest."""
-    if settings.relocations == "block":
-        return 0.05
-    # Here the block stage can only reorder equal priorities, and polish where bays meet.
-    has_ties = len({unit.priority for unit in part} - {None}) < part.retrievals
-    return 0.3 if has_ties else 0.85
 
 
 def assemble(
@@ -121,7 +104,7 @@ def assemble(
     settings: Settings,
     bay_results: Sequence[BayResult],
     should_stop: ShouldStop | None = None,
-    bound_share: float = _BOUND_SHARE,
+    bound_share: float = shares.BOUND,
 ) -> Solution:
     """Merge the bays, search the whole block with what they left of its limit, and replay."""
     results = sorted(bay_results, key=lambda result: result.bay)
@@ -142,7 +125,7 @@ def assemble(
     budget.seconds -= budget.elapsed / 2
     if settings.housekeeping or (settings.relocations == "block" and bays > 1):
         # Most of the gain is made here, and a very short limit would be gone before it starts.
-        sure = _SURE_SHARE * settings.time_limit * bays
+        sure = shares.SURE * settings.time_limit * bays
         budget.seconds = max(budget.seconds, budget.elapsed + sure)
     if settings.housekeeping:
         found = _night_and_day(problem, settings, plan, budget)
@@ -211,7 +194,7 @@ def _bound_budget(settings: Settings, budget: Budget, share: float) -> Budget:
 def _night_and_day(problem: Problem, settings: Settings, plan: Plan, budget: Budget) -> Solution:
     """`plan` has no night. It is known to be legal, and so is the last resort."""
     block = problem.block
-    moves, spent, note = plan_night(problem, settings, budget.part(_NIGHT_SHARE))
+    moves, spent, note = plan_night(problem, settings, budget.part(shares.NIGHT))
     after = block_after(block, replay_night(block, moves, settings).steps, settings)
     without, expected = judge_day(block, settings), judge_day(after, settings)
     if moves and not is_no_worse(settings, without, expected):
@@ -219,7 +202,7 @@ def _night_and_day(problem: Problem, settings: Settings, plan: Plan, budget: Bud
     elif moves:
         rest = _rest(block, settings, budget, spent)
         try:
-            day = plan_stages(after, rest, budget.should_stop, _BOUND_SHARE_AFTER_NIGHT)
+            day = plan_stages(after, rest, budget.should_stop, shares.BOUND_AFTER_NIGHT)
         except NoPlanError:
             note = "the best moves that were found would leave the day no room to dig"
         else:
@@ -227,7 +210,7 @@ def _night_and_day(problem: Problem, settings: Settings, plan: Plan, budget: Bud
             plan = replay(block, both, settings, housekeeping_moves=len(moves))
             day = replace(day, plan=plan, iterations=spent + day.iterations)
             return with_days(day, without, expected)
-    day = _day(problem, settings, plan, budget.part(1, spent), _BOUND_SHARE)
+    day = _day(problem, settings, plan, budget.part(1, spent), shares.BOUND)
     day = replace(day, iterations=spent + day.iterations, housekeeping_note=note)
     return with_days(day, without, without)
 
@@ -235,7 +218,7 @@ def _night_and_day(problem: Problem, settings: Settings, plan: Plan, budget: Bud
 def _rest(block: Block, settings: Settings, budget: Budget, spent: int) -> Settings:
     """Settings for a day that has only what the night's search left of the budget."""
     rest, bays = budget.part(1, spent), len(block.bays)
-    sure = _SURE_SHARE * (1 - _NIGHT_SHARE) * settings.time_limit
+    sure = shares.SURE * (1 - shares.NIGHT) * settings.time_limit
     return replace(
         settings,
         housekeeping=0,

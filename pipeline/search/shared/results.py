@@ -2,11 +2,23 @@
 
 from dataclasses import dataclass
 
+from pipeline.yard.errors import NoPlanError
 from pipeline.yard.plan import Move, Plan
 
 
 class Stopped(Exception):
     """The caller's `should_stop` said so, and the search was abandoned."""
+
+
+class DeadEndError(NoPlanError):
+    """A block has no first plan: why not, and what its planner can change to get one."""
+
+    def __init__(self, cause: str, remedy: str) -> None:
+        super().__init__(cause, remedy)
+        self.cause, self.remedy = cause, remedy
+
+    def __str__(self) -> str:
+        return f"{self.cause}. To plan it, {self.remedy}"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,6 +57,10 @@ class Solution:
     expected_day_relocations_without: float | None = None
     # Why the night is empty, where housekeeping was asked for and has no moves.
     housekeeping_note: str | None = None
+    # With several cranes: no legal plan that has the same housekeeping ends sooner.
+    makespan_seconds_lower_bound: float | None = None
+    # Which cranes have no work, and why.
+    crane_note: str | None = None
 
     @property
     def housekeeping_moves(self) -> int | None:
