@@ -13,6 +13,7 @@ from pipeline.reading.description import describe
 from pipeline.reading.night import ReadOptions
 from pipeline.reading.snapshots import read_night
 from pipeline.report.terminal import inert, tell
+from pipeline.yard.settings import Settings
 
 _GIVERS = {
     "inferred": "inferred",
@@ -89,11 +90,7 @@ def _block(block: dict[str, Any]) -> Iterator[str]:
             origin = "inferred" if rule["in_force"] else "the snapshot gives no cause for it"
         yield f"  {name:9} {rule['says'] or 'not in force'} ({origin})"
     settings = block["settings"]
-    yield (
-        "  crane     {handling_seconds:g} s a move, {trolley_seconds:g} s a row, "
-        "{gantry_seconds:g} s a bay plus {gantry_start_seconds:g} s a trip; "
-        "trucks on the {truck_lane} side"
-    ).format(**settings["crane"])
+    yield from _cranes(settings)
     penalty = settings["carry_penalty_seconds"]
     carrying = f", at an extra cost of {penalty:g} s between bays" if penalty else ""
     yield f"  relocate  within the {settings['relocations']}{carrying}"
@@ -108,3 +105,24 @@ def _block(block: dict[str, Any]) -> Iterator[str]:
             )
         yield f"  night     {settings['housekeeping']:g} minutes of housekeeping; by day {day}"
     yield ""
+
+
+def _cranes(settings: dict[str, Any]) -> Iterator[str]:
+    crane = settings["crane"]
+    loaded = "" if crane["loaded_gantry_seconds"] is None else " ({loaded_gantry_seconds:g} loaded)"
+    hoist = ", {hoist_seconds:g} s a tier" * bool(crane["hoist_seconds"])
+    axes = "; trolley and gantry move together" * (crane["axes"] == "together")
+    yield (
+        "  crane     {handling_seconds:g} s a move" + hoist + ", {trolley_seconds:g} s a row, "
+        "{gantry_seconds:g} s a bay"
+        + loaded
+        + " plus {gantry_start_seconds:g} s a trip"
+        + axes
+        + "; trucks on the {truck_lane} side"
+    ).format(**crane)
+    if settings["cranes"] > 1:
+        yield "  cranes    {cranes}, at least {crane_gap} bay numbers apart".format(**settings)
+    if settings["patience"] != Settings.patience:
+        yield "  patience  a truck goes first once it has waited {patience:g} minutes".format(
+            **settings
+        )

@@ -2,11 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable
+from dataclasses import asdict
 from typing import Any
 
 from pipeline.reading.night import ReadBlock, ReadNight
 from pipeline.yard.block import Block
-from pipeline.yard.codec import settings_to_json
 
 _GEOMETRY = ("bays", "rows", "max_tiers")
 
@@ -38,7 +38,7 @@ def _block(read: ReadBlock) -> dict[str, Any]:
         "rules": _rules(read),
         "slots": max(block.slots().values(), default=-1) + 1,
         "due_later": len(block.bookings.later),
-        "settings": settings_to_json(read.settings),
+        "settings": asdict(read.settings),
     }
 
 

@@ -86,6 +86,9 @@ class Config:
         """Settings that are sound one by one may still rule each other out."""
         for block in ("", *self.blocks):
             given: dict[str, Any] = {**self.for_block(block), **options.settings}
+            if not block and any("crane_gap" in own for own in self.blocks.values()):
+                # Each block may have a gap of its own, and one that has none is refused alone.
+                given.setdefault("crane_gap", 1)
             try:
                 Settings(**{key: given[key] for key in SETTING_KEYS if key in given})
             except InputError as error:

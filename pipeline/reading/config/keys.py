@@ -61,6 +61,10 @@ def _faults(
 
 def _unknown(key: str, value: Any, schema: Schema) -> str:
     message = f"unknown key {key[:60]!r}"
+    if isinstance(value, dict):
+        schema = {
+            name: check for name, check in schema.items() if isinstance(check, Mapping)
+        } or schema
     homes = dict.fromkeys(_TOP, "at the top of the file, before any [table]")
     for table in ("values", "columns", "worklist", "rules"):
         homes |= {name: f"under [{table}]" for name in _TABLES[table] if name not in _TOP}
@@ -171,6 +175,8 @@ _BLOCK: Schema = {
     **dict.fromkeys(CRANE_KEYS, partial(_field_of, Crane)),
     **dict.fromkeys(("rows", "max_tiers"), partial(_field_of, Layout)),
     **dict.fromkeys(("reefer_bays", "hazardous_bays"), _bay_list),
+    # The gap may come from another section, or from an option.
+    "cranes": lambda _, value: Settings(cranes=value, crane_gap=1),
     "bays": _bays,
     "closed": _closed,
     "row_tiers": _row_tiers,

@@ -63,7 +63,9 @@ def test_rules_can_be_set(desk):
 
 def test_rules_can_be_switched_off_for_the_yard_and_on_again_for_a_block(desk):
     off = "[rules]\nlength = false\nground = false\nzones = false\nabove = false\n"
-    assert desk.block(FLAGGED, config=off).rules == Rules()
+    assert desk.block(FLAGGED, config=off).rules == Rules(
+        switched_off=frozenset({"length", "ground", "zones", "above"})
+    )
     again = off + "[blocks.N.rules]\nabove = true"
     assert desk.block(FLAGGED, config=again).rules == Rules(above=True)
 
@@ -150,3 +152,21 @@ def test_all_of_a_configs_faults_are_reported_at_once(desk):
 def test_options_are_held_to_the_same_checks(desk, options):
     with pytest.raises(InputError, match=r"at least|limit"):
         desk.read(CLEAN, **options)
+
+
+@pytest.mark.parametrize(
+    ("config", "flags"),
+    [
+        ("cranes = 2", {"crane_gap": 8}),
+        ("crane_gap = 8", {"cranes": 2}),
+        ("cranes = 2\nblocks.1A.crane_gap = 8\nblocks.1B.crane_gap = 4", {}),
+    ],
+)
+def test_the_cranes_and_their_gap_may_be_given_apart(desk, config, flags):
+    settings = desk.read(CLEAN, config=config, settings=flags).blocks[0].settings
+    assert (settings.cranes, settings.crane_gap) == (2, 8)
+
+
+def test_several_cranes_need_a_gap(desk):
+    with pytest.raises(InputError, match="block 1A: 2 cranes need a safety gap"):
+        desk.read(CLEAN, config="blocks.1A.cranes = 2")
