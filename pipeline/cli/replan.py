@@ -17,13 +17,13 @@ from pipeline.report.terminal import tell, warn
 from pipeline.search.warmup import compile_kernels
 from pipeline.shift import replanning
 from pipeline.shift.event_text import option_event, read_events
-from pipeline.shift.events import Event
 from pipeline.store.database import open_database
 from pipeline.store.lineage import latest_replan
 from pipeline.store.replans import Changes, load_parent, store_replan
 from pipeline.store.reporting import steady_view
 from pipeline.yard.block import Block
 from pipeline.yard.errors import InputError
+from pipeline.yard.events import Event
 
 # In the order in which they are applied: each option's values, and its help.
 _EVENTS = {

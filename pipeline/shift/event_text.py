@@ -15,9 +15,9 @@ from pipeline.reading.units import flags
 from pipeline.reading.units.axes import label_number
 from pipeline.reading.units.numbers import whole_number
 from pipeline.reading.units.sizes import length_feet
-from pipeline.shift.events import KINDS, Event
 from pipeline.yard.block import Block, Container
 from pipeline.yard.errors import InputError
+from pipeline.yard.events import KINDS, Event
 from pipeline.yard.layout import MAX_TIERS
 from pipeline.yard.spelling import Axis
 

@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 from pipeline.search.shared.budget import Budget
 from pipeline.search.shared.results import Solution
 from pipeline.shift.changes import moves_changed
-from pipeline.shift.events import Event
 from pipeline.shift.orders import with_first
 from pipeline.shift.situation import Situation
 from pipeline.yard.block import Block
 from pipeline.yard.crane import milliseconds
 from pipeline.yard.errors import IllegalPlanError, InputError, require_number
+from pipeline.yard.events import Event
 from pipeline.yard.plan import Move, Plan
 from pipeline.yard.replay import replay
 from pipeline.yard.settings import Settings

@@ -5,14 +5,15 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from pipeline.search.shared.results import Solution
-from pipeline.shift.events import Event, check_container
 from pipeline.shift.orders import with_only_due
 from pipeline.shift.rescuing import any_plan
 from pipeline.shift.sandbox import Sandbox
 from pipeline.shift.situation import Situation
+from pipeline.yard.admission import check_container
 from pipeline.yard.block import Block, Container, Stack
 from pipeline.yard.crane import milliseconds
 from pipeline.yard.errors import InputError, NoPlanError
+from pipeline.yard.events import Event
 from pipeline.yard.plan import Plan, Step
 from pipeline.yard.replay import replay
 from pipeline.yard.rules import objection

@@ -6,10 +6,10 @@ from typing import Self
 
 from pipeline.files.faults import shown
 from pipeline.files.names import loose_name
-from pipeline.shift.events import Event
 from pipeline.shift.orders import due_priority, with_booking, with_priorities
 from pipeline.yard.block import Block, Container, Stack
 from pipeline.yard.errors import InputError
+from pipeline.yard.events import Event
 from pipeline.yard.plan import Step
 from pipeline.yard.replay import block_after
 from pipeline.yard.rules import neighbours, objection

@@ -7,9 +7,9 @@ import pytest
 from openpyxl import Workbook
 
 from pipeline.shift.event_text import option_event, read_events
-from pipeline.shift.events import Event
 from pipeline.yard.block import Container
 from pipeline.yard.errors import InputError
+from pipeline.yard.events import Event
 from pipeline.yard.spelling import Axis, Spelling
 from tests.yard.sketch import sketch
 

@@ -7,12 +7,12 @@ from dataclasses import replace
 import pytest
 
 from pipeline.search.solve import plan_block
-from pipeline.shift.events import KINDS, Event
 from pipeline.shift.replanning import replan
 from pipeline.yard.block import Bookings, Container
 from pipeline.yard.codec import block_from_json, block_to_json
 from pipeline.yard.crane import Crane
 from pipeline.yard.errors import InputError, NoPlanError
+from pipeline.yard.events import KINDS, Event
 from pipeline.yard.replay import block_after, replay
 from pipeline.yard.settings import Settings
 from testbed.yards import working_block

@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 
 from pipeline.search.shared.arrivals import draw_moments
-from pipeline.shift.events import Event
 from pipeline.shift.serving import Shift
 from pipeline.yard.block import Container, Stack
 from pipeline.yard.errors import InputError, NoPlanError
+from pipeline.yard.events import Event
 from pipeline.yard.replay import replay
 from pipeline.yard.rules import objection
 from pipeline.yard.settings import Settings

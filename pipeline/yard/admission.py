@@ -1,0 +1,130 @@
+"""What a container that arrives means for a block: its rules, a refusal, or a warning.
+
+A snapshot gives a rule cause only by what it holds, so a newcomer may be the first to need one.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from pipeline.yard.block import Block, Container, Rules, Stack
+from pipeline.yard.errors import InputError, require_number
+from pipeline.yard.rules import cover_objection, neighbours, objection
+
+_FLAGS = ("reefer", "hazardous", "oog", "empty")
+_LARGEST_PRIORITY = 2**31 - 1
+_LONGEST_FEET = 100
+
+Piles = Mapping[Stack, Sequence[Container]]
+
+
+class Admission(NamedTuple):
+    """A newcomer, the rules that hold once it has come, and what the planner should know."""
+
+    unit: Container
+    rules: Rules
+    warnings: tuple[str, ...]
+
+
+def check_container(unit: object) -> None:
+    """Refuse a container that no snapshot could have held."""
+    if not isinstance(unit, Container):
+        raise InputError(f"a delivery needs a Container, not {unit!r:.80}")
+    name = unit.name
+    if not isinstance(name, str) or not name.strip() or not name.isprintable():
+        raise InputError(f"{name!r:.80} is not a container's name")
+    if unit.priority is not None:
+        limit = _LARGEST_PRIORITY
+        require_number(f"the priority of {name}", unit.priority, -limit, limit, whole=True)
+    if unit.length is not None:
+        require_number(f"the length of {name}", unit.length, 1, _LONGEST_FEET, whole=True)
+    for flag in _FLAGS:
+        if not isinstance(value := getattr(unit, flag), bool):
+            raise InputError(f"`{flag}` of {name} must be True or False, not {value!r:.80}")
+
+
+def admit(site: Block, piles: Piles, unit: Container, stack: Stack | None = None) -> Admission:
+    """Take a newcomer into a block that stands as `piles`. Raises InputError if it cannot be.
+
+    Its place is then chosen, or judged, by the rules that this gives. If its `stack` is known
+    already, that may show its length.
+    """
+    check_container(unit)
+    rules, warnings = site.rules, _zone_warnings(site, unit)
+    if unit.length is None and rules.bay_lengths is not None:
+        unit = replace(unit, length=_length_at(site, piles, unit, stack))
+    if (unit.oog or unit.empty) and not rules.above and "above" not in rules.switched_off:
+        # Blocks that were stored with no `switched_off` show the site's choice only by such units.
+        rules = replace(rules, above=not any(u.oog or u.empty for u in _units(piles)))
+    if unit.length and rules.bay_lengths is None and "length" not in rules.switched_off:
+        lengths = {other.length for other in _units(piles)}
+        if None in lengths and lengths - {None, unit.length}:
+            warnings += (
+                f"block {site.name} does not keep lengths apart, as its snapshot gave none: "
+                f"{unit.name} may be stacked with units of another length",
+            )
+        elif lengths - {None, unit.length}:
+            # No bay is bound to a length, but no stack mixes them.
+            rules = replace(rules, bay_lengths={})
+    return Admission(unit, rules, warnings)
+
+
+def judge_landing(
+    site: Block, piles: Piles, unit: Container, stack: Stack, tier: int | None = None
+) -> tuple[str, ...]:
+    """The warnings for a container that is said to stand there: on top, unless a tier is given.
+
+    Rules bind the plan and not the facts, so InputError is only for what cannot be true.
+    """
+    pile, place = piles.get(stack, ()), site.spelling.stack(*stack)
+    refusal = f"{unit.name} cannot have been set in {place}"
+    if len(pile) >= site.max_tiers:
+        raise InputError(f"{refusal}: the stack is full at {site.max_tiers} tiers")
+    if tier is not None and tier > len(pile) + 1:
+        raise InputError(f"{refusal} at tier {tier}: the stack is only {len(pile)} high")
+    taken = [beside for beside in neighbours(stack, site.rules) if piles.get(beside)]
+    if site.rules.ground and taken:
+        where = site.spelling.stack(*taken[0])
+        raise InputError(f"{refusal}: the stack in {where} stands on that ground")
+    below = len(pile) if tier is None else tier - 1
+    found = {unit.name: objection(site, {stack: pile[:below]}, unit, stack)}
+    for height, upper in enumerate(pile[below:], below + 2):
+        is_too_high = height - 1 == site.tiers_at(stack)
+        found[upper.name] = cover_objection(site.rules, upper, unit) or (
+            objection(site, {stack: pile}, upper, stack) if is_too_high else None
+        )
+    return tuple(
+        f"{name} in {place} breaks the {why.rule} rule: {why.reason}"
+        for name, why in found.items()
+        if why
+    )
+
+
+def _zone_warnings(site: Block, unit: Container) -> tuple[str, ...]:
+    warnings = []
+    for flag, what in (("reefer", "reefers"), ("hazardous", "hazardous units")):
+        if not getattr(unit, flag) or "zones" in site.rules.switched_off:
+            continue
+        zone = getattr(site.rules, f"{flag}_bays")
+        if zone is None:
+            warnings.append(
+                f"no bay of block {site.name} is known to be for {what}, so {unit.name} may be "
+                f"set in any bay, and moved to any: give {flag}_bays in the config"
+            )
+        elif zone.isdisjoint(site.bays):
+            raise InputError(f"block {site.name} cannot take {unit.name}: it has no bay for {what}")
+    return tuple(warnings)
+
+
+def _length_at(site: Block, piles: Piles, unit: Container, stack: Stack | None) -> int | None:
+    """That of the stack, or else the only one that its bay takes."""
+    if stack:
+        of_bay = (site.rules.bay_lengths or {}).get(stack.bay, ())
+        lengths = {other.length for other in piles.get(stack, ())} or set(of_bay)
+        if len(lengths) == 1:
+            return lengths.pop()
+    raise InputError(f"give the length of {unit.name}: block {site.name} keeps lengths apart")
+
+
+def _units(piles: Piles) -> Iterable[Container]:
+    return (unit for pile in piles.values() for unit in pile)
