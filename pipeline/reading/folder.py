@@ -44,8 +44,12 @@ def scan(folder: Path) -> Folder:
     return _pair([path for path in paths if not _is_hidden(path)])
 
 
-def gather(paths: Iterable[Path], order: Path | None = None) -> Folder:
-    """The snapshots among files and folders. Files that are named together pair up by name."""
+def gather(paths: Iterable[Path], others: Iterable[Path | None] = ()) -> Folder:
+    """The snapshots among files and folders. Files that are named together pair up by name.
+
+    `others` are files that were named for another purpose.
+    """
+    taken = {os.path.realpath(path) for path in others if path}
     paths, sources, unused = list(paths), list[Source](), list[Path]()
     files = [path for path in paths if not path.is_dir()]
     work_lists = _by_snapshot_name(filter(is_work_list, files))
@@ -54,7 +58,7 @@ def gather(paths: Iterable[Path], order: Path | None = None) -> Folder:
             raise InputError(f"{path}: no such file or folder")
         if path.is_dir():
             found = scan(path)
-            sources += [s for s in found.sources if not _is_same(s.snapshot, order)]
+            sources += [s for s in found.sources if os.path.realpath(s.snapshot) not in taken]
             unused += found.unused
         elif path.name.casefold() != CONFIG_NAME and not (is_work_list(path) and files[1:]):
             config = path.with_name(CONFIG_NAME)
@@ -64,12 +68,10 @@ def gather(paths: Iterable[Path], order: Path | None = None) -> Folder:
         raise InputError(f"there is no snapshot in {', '.join(map(str, paths))}")
     used = {path for source in sources for path in (source.snapshot, *source.work_lists)}
     unused += [path for path in files if is_work_list(path) and path not in used]
-    unused = [path for path in unused if path.suffix != ".toml" and not _is_same(path, order)]
+    unused = [
+        path for path in unused if path.suffix != ".toml" and os.path.realpath(path) not in taken
+    ]
     return Folder(tuple(sources), tuple(unused))
-
-
-def _is_same(path: Path, other: Path | None) -> bool:
-    return other is not None and os.path.realpath(path) == os.path.realpath(other)
 
 
 def is_work_list(path: Path) -> bool:

@@ -20,6 +20,8 @@ class ReadOptions:
 
     order: Path | None = None
     config: Path | None = None
+    # The log of a backtest. With one, a snapshot needs no order.
+    traffic: Path | None = None
     max_tiers: int | None = None
     position_pattern: str | None = None
     date_order: str | None = None

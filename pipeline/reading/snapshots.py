@@ -59,7 +59,7 @@ def read_night(
     """
     options = options or ReadOptions()
     check_options(options)
-    found = folder.gather(paths, options.order)
+    found = folder.gather(paths, (options.order, options.traffic))
     reader = _NightReader(options, found.sources)
     for path in found.unused:
         reason = "it has no snapshot" if folder.is_work_list(path) else "it is not a snapshot"
@@ -211,9 +211,10 @@ class _NightReader:
         _warn_of_absent_columns(table, dialect)
         units = Units(table, dialect, stem, source_name(work_list) if work_list else "")
         try:
-            order = (
-                self._listed_order(units, work_list) if work_list else _own_order(table, dialect)
-            )
+            if work_list:
+                order = self._listed_order(units, work_list)
+            else:
+                order = _own_order(table, dialect, is_needed=not self.options.traffic)
         except InputError:
             if not units.places.named_by_file:
                 self.lacking |= dict.fromkeys(units.members, reading.source)
@@ -278,15 +279,15 @@ def _snapshot_table(content: Text | bytes, dialect: Dialect, reading: Reading) -
         raise
 
 
-def _own_order(table: Table, dialect: Dialect) -> Order:
-    if not has_order(table):
+def _own_order(table: Table, dialect: Dialect, is_needed: bool) -> Order:
+    if is_needed and not has_order(table):
         raise _NoOrder(
             f"{table.source}: there is no order: the column for priority (a sequence or a "
             f"departure time) is missing. Those found are {_headings(table)}. Give a work list "
             "with --order, or name the column under [columns] in the config."
         )
     order = read_order(table, dialect)
-    if order.priorities.count(None) == len(table):
+    if is_needed and order.priorities.count(None) == len(table):
         table.reading.warn(f"{table.source}: the order is blank throughout, so nothing leaves")
     return order
 

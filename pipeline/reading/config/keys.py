@@ -61,18 +61,16 @@ def _faults(
 
 def _unknown(key: str, value: Any, schema: Schema) -> str:
     message = f"unknown key {key[:60]!r}"
-    if isinstance(value, dict):
-        schema = {
-            name: check for name, check in schema.items() if isinstance(check, Mapping)
-        } or schema
     homes = dict.fromkeys(_TOP, "at the top of the file, before any [table]")
     for table in ("values", "columns", "worklist", "rules"):
         homes |= {name: f"under [{table}]" for name in _TABLES[table] if name not in _TOP}
     if key in homes and not (isinstance(value, dict) and _nearest(key, schema)):
         return f"{message}: it belongs {homes[key]}"
-    if near := _nearest(key, schema):
+    # An unknown table is better told by the keys in it, unless it is nearly a known table.
+    inner = list(value) if isinstance(value, dict) else []
+    if (near := _nearest(key, schema)) and (not inner or isinstance(schema[near], Mapping)):
         return f"{message}: did you mean {near!r}?"
-    for name in (key, *(value if isinstance(value, dict) else ())):
+    for name in (*inner, key):
         if near := _nearest(name, homes):
             return f"{message}: did you mean {near!r}, {homes[near]}?"
     return f"{message}: the keys here are {', '.join(schema)}"
@@ -169,6 +167,12 @@ _TABLES: dict[str, Schema] = {
     "worklist": {"sheet": _text, "retrieve": _texts, "ignore": _texts, "queues": _texts},
     "values": dict.fromkeys(VALUE_KEYS, _cells),
     "rules": dict.fromkeys(RULE_KEYS, _switch),
+    "traffic": {
+        **dict.fromkeys(("sheet", "timezone"), _text),
+        **dict.fromkeys(("delivery", "pickup", "booking", "ignore"), _texts),
+        "lead_hours": lambda key, value: require_number(key, value, 0, 720),
+        "columns": {"*": _column},
+    },
 }
 _BLOCK: Schema = {
     **dict.fromkeys(SETTING_KEYS, partial(_field_of, Settings)),

@@ -59,7 +59,7 @@ def find_header(source: str, grids: Sequence[Grid], vocabulary: Vocabulary) -> H
         first, second = (f"{shown(header.headings[i])} (column {i + 1})" for i in columns)
         raise InputError(
             f"{_where(header)}: both {first} and {second} could be the {name}: "
-            f"choose with `{name} = {columns[0] + 1}` under [columns] in the config"
+            f"choose with `{name} = {columns[0] + 1}` under [{vocabulary.section}] in the config"
         )
     return header
 
@@ -243,7 +243,8 @@ def _require_one_sheet(
         raise InputError(
             f"{source}: none of its sheets ({sheets}) is a {vocabulary.kind}\n{closest}"
         )
-    setting = "`sheet` in the config's [worklist]" if vocabulary.kind == "work list" else "--sheet"
+    table = {"work list": "worklist", "traffic log": "traffic"}.get(vocabulary.kind)
+    setting = f"`sheet` in the config's [{table}]" if table else "--sheet"
     raise InputError(
         f"{source}: the sheets {sheets} could each be the {vocabulary.kind}: choose with {setting}"
     )
@@ -258,7 +259,11 @@ def _missing_column(header: Header, vocabulary: Vocabulary) -> str:
         return f"{header.grid.source}: it is empty"
     named = [shown(heading) for heading in header.headings if heading]
     found = ", ".join(named[:_LISTED]) + (", ..." if named[_LISTED:] else "")
-    remedy = "" if vocabulary.kind == "plan" else " Name yours under [columns] in the config."
+    remedy = (
+        ""
+        if vocabulary.kind == "plan"
+        else f" Name yours under [{vocabulary.section}] in the config."
+    )
     if GUESSED_CODE_PAGE in header.grid.format and not found.isascii():
         remedy += " If they look garbled, give --encoding."
     lacking = vocabulary.lacks(header.columns)

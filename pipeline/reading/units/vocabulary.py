@@ -126,6 +126,8 @@ class Vocabulary:
     doubtful: Doubtful = _DOUBTFUL
     # Fields that only add a check, so that two columns may claim one of them.
     incidental: Collection[str] = ("teu", "gate_out", "cancelled", "tier_limit")
+    # The config's table that names its columns.
+    section: str = "columns"
 
     def claims(self, headings: Sequence[str]) -> dict[str, list[int]]:
         """For each field, the columns that share the best claim to it by their heading."""

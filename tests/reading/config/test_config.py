@@ -67,7 +67,9 @@ def test_rules_can_be_switched_off_for_the_yard_and_on_again_for_a_block(desk):
         switched_off=frozenset({"length", "ground", "zones", "above"})
     )
     again = off + "[blocks.N.rules]\nabove = true"
-    assert desk.block(FLAGGED, config=again).rules == Rules(above=True)
+    assert desk.block(FLAGGED, config=again).rules == Rules(
+        above=True, switched_off=frozenset({"length", "ground", "zones"})
+    )
 
 
 @pytest.mark.parametrize(
