@@ -93,13 +93,15 @@ class Plan:
     relocations_between_bays: int
     gantry_seconds: float
     trolley_seconds: float
+    # Lifting and setting down, `hoist_seconds` included.
     handling_seconds: float
-    # The working time of all cranes: the three above, and the hoist's.
+    # The working time of all cranes, which is the sum of those three.
     crane_seconds: float
     # The first moves are the night's, and the rest the day's. The totals above cover both.
     housekeeping_moves: int = 0
     hoist_seconds: float = 0.0
     cranes: int = 1
+    crane_gap: int | None = None
 
     @cached_property
     def night_steps(self) -> int:

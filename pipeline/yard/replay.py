@@ -58,11 +58,12 @@ def replay_in(yard: Yard, moves: Iterable[Move | Job], housekeeping_moves: int =
         ),
         gantry_seconds=yard.effort.gantry / 1000,
         trolley_seconds=yard.effort.trolley / 1000,
-        handling_seconds=yard.effort.handling / 1000,
+        handling_seconds=(yard.effort.handling + yard.effort.hoist) / 1000,
         hoist_seconds=yard.effort.hoist / 1000,
         crane_seconds=sum(yard.effort) / 1000,
         housekeeping_moves=night.moves,
         cranes=yard.settings.cranes,
+        crane_gap=yard.settings.crane_gap,
     )
 
 
@@ -110,7 +111,8 @@ class _Night:
     def fault(self, step: Step) -> str | None:
         minutes, slack_ms = self.yard.settings.housekeeping, self.yard.slack_ms
         if self.moves == self.wanted:
-            if milliseconds(step.start_seconds) + slack_ms < milliseconds(self.end_seconds):
+            is_early = milliseconds(step.start_seconds) + slack_ms < milliseconds(self.end_seconds)
+            if is_early and step.container:
                 return f"it starts before the housekeeping has ended, at {self.end_seconds:,.1f} s"
             return None
         self.moves += bool(step.container)

@@ -33,7 +33,7 @@ def test_a_real_crane_hoists_carries_slowly_and_moves_both_ways_at_once():
     block = sketch({1: "a1 b | | ", 5: " | | "}, max_tiers=4)
     plan = replay(block, [move("b", (1, 1), (5, 3)), A], Settings(crane=REAL))
     # Out with a load, 10 + 12, and back empty, 10 + 4. Only the way to the truck needs the trolley.
-    assert (plan.gantry_seconds, plan.trolley_seconds, plan.handling_seconds) == (36, 2, 80)
+    assert (plan.gantry_seconds, plan.trolley_seconds, plan.handling_seconds) == (36, 2, 155)
     assert plan.hoist_seconds == 5 * (3 + 4 + 4 + 4)
     assert plan.crane_seconds == plan.makespan_seconds == 193
 
