@@ -5,9 +5,10 @@ from dataclasses import replace
 
 from pipeline.yard.block import Block, Bookings, Container, Stack
 from pipeline.yard.rules import neighbours
+from pipeline.yard.settings import Settings
 
 
-def split(block: Block) -> dict[int, Block]:
+def split(block: Block, settings: Settings | None = None) -> dict[int, Block]:
     """A self-contained block for each bay."""
     piles: dict[int, dict[Stack, tuple[Container, ...]]] = defaultdict(dict)
     for stack, pile in block.stacks.items():
