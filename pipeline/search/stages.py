@@ -14,10 +14,11 @@ from pipeline.search.paper.tree import PaperSearch
 from pipeline.search.rerouting.improve import improve
 from pipeline.search.shared import shares
 from pipeline.search.shared.budget import Budget, ShouldStop
+from pipeline.search.shared.ground import ceded_ground
 from pipeline.search.shared.kernel import Array
 from pipeline.search.shared.problem import Problem
 from pipeline.search.shared.results import BayResult, Solution
-from pipeline.search.shared.split import ceded_ground, split
+from pipeline.search.shared.split import split
 from pipeline.search.warmup import compile_kernels
 from pipeline.yard.block import Block
 from pipeline.yard.crane import milliseconds

@@ -4,7 +4,7 @@ import heapq
 import itertools
 from dataclasses import replace
 
-from pipeline.search.shared.split import ceded_ground
+from pipeline.search.shared.ground import ceded_ground
 from pipeline.yard.block import Stack
 from pipeline.yard.crane import milliseconds
 from pipeline.yard.plan import Move

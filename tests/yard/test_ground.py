@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from pipeline.search.shared.split import ceded_ground
+from pipeline.search.shared.ground import ceded_ground
 from pipeline.yard.block import Container, Stack
 from pipeline.yard.codec import block_from_json, block_to_json
 from pipeline.yard.layout import Layout, make_block

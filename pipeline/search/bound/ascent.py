@@ -119,7 +119,7 @@ def _start(model: Model) -> Climb:
 
 
 def _pace(model: Model, progress: float) -> Pace:
-    """Steps shrink towards the end, and scale with what a relocation can cost."""
+    """The size of a step, which shrinks towards the end and scales with a relocation's cost."""
     fade = _LAST_PACE + (1 - progress) * (1 - progress)
     grains = fade * (model.handling + model.detour * model.rows / 2)
     return Pace(fade * _PACE.trip, *(grains * stride for stride in _PACE[1:]))

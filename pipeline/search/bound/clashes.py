@@ -21,7 +21,7 @@ CLASH = record_type(
 
 
 class Clashes(NamedTuple):
-    """At most one for each upper and stack."""
+    """The clashes that have prices: at most one for each upper and stack."""
 
     records: Array
     # One element: how many records are taken.
@@ -64,7 +64,7 @@ def step_clashes(model: Model, clashes: Clashes, prices: Array, drift: Array, st
 
 @inline
 def _look_below(model: Model, clashes: Clashes, rider: int) -> None:
-    """Of those in the way on a rider's perch, the lowest is the last to go."""
+    """Open a clash with the lowest that the rider blocks on its perch, which is the last to go."""
     unit = model.riders[rider]
     pile = model.piles[unit.perch]
     for lower in range(pile.first, pile.first + pile.height):

@@ -48,7 +48,7 @@ def _with_carrying(stock: Stock, figures: Figures, allowance: Allowance, enough:
 
 
 def _bay_by_bay(stock: Stock, figures: Figures, allowance: Allowance, enough: float) -> int:
-    """Where containers keep to their bays, each bay's relocations and detours are its own."""
+    """The sum of the bays' own bounds on relocations and detours, where nothing changes bay."""
     units, total = stock.units, 0
     bays = sorted(set(units["bay"][units["release"] < units["due"]].tolist()))
     for done, bay in enumerate(bays):

@@ -12,7 +12,7 @@ from pipeline.search.bound.allowance import SLICE, Allowance
 from pipeline.search.bound.stock import Figures, Stock
 from pipeline.search.shared.kernel import Array, Record, inline, kernel, routine
 
-_NEVER = 2**58
+_OUT_OF_REACH = 2**58
 _WHOLE = 64
 _WORK_A_CELL = 6
 _WORK_A_CALL = 20_000
@@ -87,7 +87,7 @@ def _around(shares: Shares, stride: int) -> list[Shares]:
 
 def _tour(stock: Stock, line: Line, figures: Figures, shares: Shares, allowance: Allowance) -> int:
     """The cheapest tour at these prices. If time runs out, its first turns are a bound too."""
-    line.costs[:] = 0 if stock.first_bay < 0 else _NEVER
+    line.costs[:] = 0 if stock.first_bay < 0 else _OUT_OF_REACH
     line.costs[stock.first_bay] = 0
     work_a_turn = _WORK_A_CELL * len(line.costs) * min(4, len(line.calls) / stock.turns)
     done = 0
@@ -161,7 +161,7 @@ def _charge_fees(
 @routine
 def _travel(stock: Stock, line: Line, costs: Array, start: int, gantry: int) -> None:
     """Let the crane make one more trip, where that is the cheaper way to a bay."""
-    numbers, from_below, from_above = stock.bay_numbers, _NEVER, _NEVER
+    numbers, from_below, from_above = stock.bay_numbers, _OUT_OF_REACH, _OUT_OF_REACH
     for bay in range(len(costs)):
         line.scratch[bay] = from_below + gantry * numbers[bay]
         from_below = min(from_below, costs[bay] - gantry * numbers[bay])
@@ -186,5 +186,5 @@ def _serve(
     for bay in range(len(costs)):
         distance = abs(stock.bay_numbers[bay] - home)
         ride = min(early_start + early_gantry * distance, late_start + late_gantry * distance)
-        costs[bay] = costs[bay] + ride if line.may_carry and accepts[bay] else _NEVER
+        costs[bay] = costs[bay] + ride if line.may_carry and accepts[bay] else _OUT_OF_REACH
     costs[unit.bay] = at_home

@@ -49,7 +49,7 @@ def make_prices(model: Model, kind: type) -> Prices:
 
 @inline
 def small(value: Any) -> int:
-    """Numba widens every sum to 64 bits, which would halve the lanes of a vector."""
+    """A value in 32 bits. Numba widens every sum to 64, which would halve a vector's lanes."""
     return np.int32(value)  # type: ignore[return-value]
 
 

@@ -98,7 +98,7 @@ def _wait(model: Model, prices: Prices, clashes: Array, routes: Routes, rider: i
 
 @inline
 def _post_tolls(prices: Prices, clashes: Array, routes: Routes, at: int) -> None:
-    """A clash's price for a span is paid by an upper that arrives in that span or before it."""
+    """Charge each clash's price for a span to an upper that arrives in that span or before it."""
     while at >= 0:
         clash, total = clashes[at], 0
         for back in range(clash.end):

@@ -113,7 +113,7 @@ def _step_rents(model: Model, prices: Array, drift: Array, excess: Array, pace: 
 
 @inline
 def _step_fees(model: Model, prices: Prices, drift: Prices, excess: Excess, pace: Pace) -> None:
-    """A fee and a price together may refund no more than the trip costs."""
+    """Move the fees, and lower any trip's price that with its fee would exceed the trip's cost."""
     bays = len(model.trip_cost)
     for road in range(model.spans, len(model.road_span)):
         span = model.road_span[road]

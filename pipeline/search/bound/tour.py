@@ -81,7 +81,7 @@ def _price_road(model: Model, prices: Prices, tour: Tour, road: int) -> None:
 
 @inline
 def _take_turn(model: Model, prices: Prices, exits: Array, tour: Tour, turn: Record) -> None:
-    """Equals leave in any order, so this runs over their subsets."""
+    """Take the costs through a turn of equals, over their subsets: they leave in any order."""
     served, arrived = tour.served[turn.first_subset :], tour.arrived[turn.first_subset :]
     bays, everyone, road = len(tour.costs), (1 << turn.members) - 1, tour.roads[turn.road]
     # Where some are left out of the tour, the crane may still go on to them after the last member.
@@ -109,7 +109,7 @@ def _take_turn(model: Model, prices: Prices, exits: Array, tour: Tour, turn: Rec
 def _trace_turn(
     model: Model, exits: Array, tour: Tour, excess: Excess, turn: Record, bay: int
 ) -> int:
-    """From the bay where a turn ends back to the one where it begins."""
+    """Trace a turn back from the bay where it ends, and give the one where it begins."""
     served, arrived = tour.served[turn.first_subset :], tour.arrived[turn.first_subset :]
     subset = (1 << turn.members) - 1
     if turn.road != turn.span:

@@ -20,6 +20,8 @@ _BATCH = 2**19
 
 
 class ExpectedDay(NamedTuple):
+    """What a day takes, as the mean of drawn days."""
+
     seconds: float
     relocations: float
     # The days on which some container in the way had nowhere to go. They count in the means, each
@@ -30,9 +32,9 @@ class ExpectedDay(NamedTuple):
 def expected_day(
     block: Block, settings: Settings, days: int, chance: np.random.Generator
 ) -> ExpectedDay:
-    """Equal generators give a container the same days, wherever it stands.
+    """The mean of so many drawn days. The crane starts each above its first container.
 
-    The crane starts above its first container, wherever the night left it.
+    Equal generators give a container the same days, wherever it stands.
     """
     if not block.retrievals:
         return ExpectedDay(0.0, 0.0, 0)

@@ -1,20 +1,19 @@
 """Prices what a shift might do by the rest of the day: the same drawn days for every choice."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from pipeline.search.day.expected import due_turns
-from pipeline.search.day.forecast import Forecast
-from pipeline.search.day.rollout import NEVER, Days, roll_out
+from pipeline.search.day.forecast import AwaitedTrucks
+from pipeline.search.day.rollout import NO_TURN, Days, roll_out
 from pipeline.search.day.site import empty_piles, make_site
 from pipeline.search.shared.arrivals import NO_TRUCK
+from pipeline.search.shared.ground import with_standing_ground
 from pipeline.search.shared.kernel import Array
 from pipeline.search.shared.problem import STAYS
-from pipeline.search.shared.tariff import crane_tariff, moves_first_tariff
+from pipeline.search.shared.tariff import bay_pitch, crane_tariff, gantry_times, moves_first_tariff
 from pipeline.yard.block import Block, Container
-from pipeline.yard.rules import neighbours
 from pipeline.yard.settings import Settings
 
 _MOST_DAYS, _FEWEST_DAYS = 256, 16
@@ -25,7 +24,7 @@ _DEAD_END = 20
 
 
 class Outlook:
-    """Costs are in the tariff's milliseconds, and bays go by their numbers."""
+    """What the rest of the day will cost, in milliseconds. Bays are given by their numbers."""
 
     def __init__(
         self,
@@ -49,10 +48,11 @@ class Outlook:
         slots[waiting] = STAYS
         awaited = np.flatnonzero(slots != STAYS)
         days = _day_count(block, len(awaited) + len(waiting))
-        moments = Forecast(settings, came, slots[awaited]).draw(days, chance)
+        moments = AwaitedTrucks(settings, came, slots[awaited]).draw(days, chance)
         self._line_up(block, waiting, awaited, moments)
         due = _expected_order(block.containers, waiting, awaited, slots, moments)
-        self._site = make_site(_with_settled_ground(block), due, in_order=False)
+        # A bay is rolled out by itself, and so cannot see its neighbours free their ground.
+        self._site = make_site(with_standing_ground(block), due, in_order=False)
         self._piles = empty_piles(block)
         self._costs: dict[tuple[int, ...], float] = {}
 
@@ -78,7 +78,7 @@ class Outlook:
 
     def least_cost(self, name: str) -> float:
         """What a container adds to any bay: its own retrieval, if its truck comes."""
-        comes = self._days.turns[self._numbers[name]] != NEVER
+        comes = self._days.turns[self._numbers[name]] != NO_TURN
         return self.tariff.handling * int(np.count_nonzero(comes)) / len(comes)
 
     def blocking_chance(self, pile: Sequence[Container]) -> float:
@@ -92,11 +92,8 @@ class Outlook:
 
     def _trips_to(self, units: Array) -> Array:
         counts = np.bincount(self._bays[units])
-        bays, positions = np.flatnonzero(counts), self.tariff.bay_positions
-        costs = np.abs(positions[:, np.newaxis] - positions[bays]) @ counts[bays]
-        costs += self.tariff.gantry_start * len(units)
-        costs[bays] -= self.tariff.gantry_start * counts[bays]
-        mean: Array = costs / len(self._first)
+        bays = np.flatnonzero(counts)
+        mean: Array = counts[bays] @ gantry_times(self.tariff, bays) / len(self._first)
         return mean
 
     def _line_up(self, block: Block, waiting: Array, awaited: Array, moments: Array) -> None:
@@ -108,7 +105,7 @@ class Outlook:
         # Trucks that do not come are -1, which indexes a spare last row.
         trucks = np.hstack([np.tile(waiting, (days, 1)), np.where(comes, awaited[order], -1)])
         day = np.arange(days)[:, np.newaxis]
-        turns = np.full((count + 1, days), NEVER, np.int32)
+        turns = np.full((count + 1, days), NO_TURN, np.int32)
         turns[trucks, day] = np.arange(trucks.shape[1])
         self._days = Days(turns, self._overflow(), np.empty(count, np.int64))
         # What is due after the plan's end should not be buried, but is not worth carrying about.
@@ -121,11 +118,11 @@ class Outlook:
         self._beside[trucks[:, 1:], days + day] = trucks[:, :-1]
 
     def _overflow(self) -> int:
-        """There and back to a bay nearby, and some risk of blocking there."""
+        """The cost of finding no room in a bay: a trip to one nearby, and the risk of blocking."""
         tariff = self.tariff
         if tariff.within_bay:
             return _DEAD_END * (tariff.handling + tariff.trolley + 1)
-        pitch = int(np.ptp(tariff.bay_positions)) // (len(tariff.bay_positions) - 1)
+        pitch = int(bay_pitch(tariff))
         return 2 * tariff.gantry_start + 3 * pitch + tariff.carry + tariff.handling // 2
 
 
@@ -147,12 +144,3 @@ def _expected_order(
         expected = np.where(is_doubtful, STAYS, slots[awaited])
         due[awaited] = len(waiting) + np.unique(expected, return_inverse=True)[1]
     return due
-
-
-def _with_settled_ground(block: Block) -> Block:
-    """A bay is rolled out by itself, so the ground that its neighbours hold now stays theirs."""
-    if not block.rules.ground:
-        return block
-    taken = {beside for stack in block.stacks for beside in neighbours(stack, block.rules)}
-    rules = replace(block.rules, ground=False, closed=block.rules.closed | taken)
-    return replace(block, rules=rules)

@@ -4,7 +4,7 @@ What is in the way goes to the nearest bay with room. There it goes to the tight
 will not block, or else to the stack that is dug into last. The nearest row breaks ties.
 """
 
-from pipeline.search.day.site import Piles, Site, set_down, takes, top
+from pipeline.search.day.site import DaySite, Piles, set_down, takes, top
 from pipeline.search.shared.kernel import Array, inline, kernel, signed
 from pipeline.search.shared.problem import NOTHING, STAYS
 from pipeline.search.shared.tariff import NOWHERE, Tariff, travel
@@ -16,7 +16,9 @@ _ROW_SPAN = 256
 
 
 @inline
-def best_in_bay(site: Site, piles: Piles, source: int, from_row: int, bay: int) -> tuple[int, int]:
+def best_in_bay(
+    site: DaySite, piles: Piles, source: int, from_row: int, bay: int
+) -> tuple[int, int]:
     """The rule's stack in this bay for the top of `source`, and its rank: lower is better."""
     unit = top(piles, source)
     safe_from = min(site.due[unit] + (not site.in_order), STAYS)
@@ -32,7 +34,7 @@ def best_in_bay(site: Site, piles: Piles, source: int, from_row: int, bay: int) 
 
 
 @inline
-def _target(site: Site, piles: Piles, source: int, within_bay: bool) -> int:
+def _target(site: DaySite, piles: Piles, source: int, within_bay: bool) -> int:
     numbers, bay, row = site.bay_numbers, source // site.rows, source % site.rows
     best, best_rank, reach = NO_STACK, _WORST, 0
     lower, upper = bay, bay + 1
@@ -59,7 +61,7 @@ def level_of(piles: Piles, unit: int) -> int:
 
 
 @inline
-def pull_out(site: Site, piles: Piles, unit: int) -> int:
+def pull_out(site: DaySite, piles: Piles, unit: int) -> int:
     """Take a container from under others, which close the gap. Gives how many they are."""
     stack, level = signed(piles.places[unit]), level_of(piles, unit)
     height = signed(piles.heights[stack])
@@ -71,7 +73,7 @@ def pull_out(site: Site, piles: Piles, unit: int) -> int:
 
 @inline
 def _bring_forward(
-    site: Site, piles: Piles, tariff: Tariff, trucks: Array, turn: int, crane_bay: int
+    site: DaySite, piles: Piles, tariff: Tariff, trucks: Array, turn: int, crane_bay: int
 ) -> None:
     """Of the containers that may leave now, put first the least buried, and then the nearest."""
     best, least = turn, (_WORST, _WORST)
@@ -88,7 +90,7 @@ def _bring_forward(
 
 
 @inline
-def _serve_day(site: Site, piles: Piles, tariff: Tariff, trucks: Array) -> tuple[int, int, bool]:
+def _serve_day(site: DaySite, piles: Piles, tariff: Tariff, trucks: Array) -> tuple[int, int, bool]:
     crane_bay, crane_row = NOWHERE, 0
     time, relocations, stuck = 0, 0, False
     for turn in range(len(trucks)):
@@ -117,7 +119,7 @@ def _serve_day(site: Site, piles: Piles, tariff: Tariff, trucks: Array) -> tuple
 
 @kernel
 def serve_days(
-    site: Site, piles: Piles, tariff: Tariff, origins: Array, trucks: Array, counts: Array
+    site: DaySite, piles: Piles, tariff: Tariff, origins: Array, trucks: Array, counts: Array
 ) -> tuple[float, int, int]:
     """The milliseconds, relocations and stuck days of all the days together.
 

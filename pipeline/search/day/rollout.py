@@ -7,17 +7,17 @@ part of the cost of a whole day. The gantry's time between bays is not counted h
 from typing import NamedTuple
 
 from pipeline.search.day.plain_rule import NO_STACK, best_in_bay
-from pipeline.search.day.site import Piles, Site, set_down, top
+from pipeline.search.day.site import DaySite, Piles, set_down, top
 from pipeline.search.shared.kernel import Array, inline, kernel, signed
 from pipeline.search.shared.tariff import Tariff
 
 # The turn of a container whose truck does not come.
-NEVER = 2**31 - 1
+NO_TURN = 2**31 - 1
 _GONE = 2**32 - 1
 
 
 class Days(NamedTuple):
-    # By (container, day): its truck's place in that day's order, or NEVER.
+    # By (container, day): its truck's place in that day's order, or NO_TURN.
     turns: Array
     # The cost of a container that finds no room in its bay, beyond that of its moves.
     overflow: int
@@ -31,7 +31,7 @@ def _line_up(days: Days, day: int, units: Array) -> int:
     trucks, count = days.trucks, 0
     for unit in units:
         turn = days.turns[unit, day]
-        if turn != NEVER:
+        if turn != NO_TURN:
             # The container's number rides in the lower half.
             entry, place = (signed(turn) << 32) + signed(unit), count
             while place and trucks[place - 1] > entry:
@@ -43,7 +43,9 @@ def _line_up(days: Days, day: int, units: Array) -> int:
 
 
 @inline
-def _dig_out(site: Site, piles: Piles, tariff: Tariff, overflow: int, bay: int, wanted: int) -> int:
+def _dig_out(
+    site: DaySite, piles: Piles, tariff: Tariff, overflow: int, bay: int, wanted: int
+) -> int:
     source = signed(piles.places[wanted])
     if source == _GONE:
         return tariff.handling + tariff.trolley * site.rows
@@ -65,7 +67,7 @@ def _dig_out(site: Site, piles: Piles, tariff: Tariff, overflow: int, bay: int, 
 
 @kernel
 def roll_out(
-    site: Site, piles: Piles, tariff: Tariff, days: Days, bay: int, heights: Array, units: Array
+    site: DaySite, piles: Piles, tariff: Tariff, days: Days, bay: int, heights: Array, units: Array
 ) -> float:
     """The mean milliseconds for a bay whose stacks have these heights, and hold these in turn."""
     time, count = 0.0, days.turns.shape[1]

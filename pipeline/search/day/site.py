@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pipeline.search.shared.ground import sharing_bays
 from pipeline.search.shared.kernel import Array, inline
 from pipeline.search.shared.problem import NOTHING, Problem
-from pipeline.yard.block import Block, Stack
-from pipeline.yard.rules import neighbours
+from pipeline.yard.block import Block
 
 
-class Site(NamedTuple):
-    """What no move changes. Stacks are numbered as in `Yard`."""
+class DaySite(NamedTuple):
+    """The part of a block that no move changes. Stacks are numbered as in `YardArrays`."""
 
     rows: int
     bay_numbers: Array
@@ -44,10 +44,10 @@ class Piles(NamedTuple):
     places: Array
 
 
-def make_site(block: Block, due: Array, in_order: bool) -> Site:
-    """`due` and the containers' numbers are in block order."""
+def make_site(block: Block, due: Array, in_order: bool) -> DaySite:
+    """The fixed part of a block. `due` has a turn for each container, in block order."""
     yard = Problem(replace(block, rules=replace(block.rules, ground=False))).yard
-    return Site(
+    return DaySite(
         rows=block.rows,
         bay_numbers=np.array(block.bays, np.int32),
         tiers=yard.piles["tiers"].astype(np.int32),
@@ -56,17 +56,14 @@ def make_site(block: Block, due: Array, in_order: bool) -> Site:
         due=due.astype(np.int32),
         accepts=yard.accepts,
         covers=yard.covers,
-        ground=_shared_ground(block),
+        ground=_ground_table(block),
         in_order=in_order,
     )
 
 
-def _shared_ground(block: Block) -> Array:
+def _ground_table(block: Block) -> Array:
     index = {bay: number for number, bay in enumerate(block.bays)}
-    shared: list[list[int]] = [[] for _ in index]
-    for bay in block.bays if block.rules.ground else ():
-        beside = neighbours(Stack(bay, 1), block.rules)
-        shared[index[bay]] = [index[stack.bay] for stack in beside if stack.bay in index]
+    shared = [[index[bay] for bay in bays] for bays in sharing_bays(block).values()]
     width = max(map(len, shared))
     filled = [bays + [own] * (width - len(bays)) for own, bays in enumerate(shared)]
     return np.array(filled, np.int32)
@@ -85,7 +82,7 @@ def empty_piles(block: Block) -> Piles:
 
 
 @inline
-def set_down(site: Site, piles: Piles, unit: int, stack: int) -> None:
+def set_down(site: DaySite, piles: Piles, unit: int, stack: int) -> None:
     height = piles.heights[stack]
     piles.units[stack, height] = unit
     piles.earliest[stack, height + 1] = min(piles.earliest[stack, height], site.due[unit])
@@ -100,7 +97,7 @@ def top(piles: Piles, stack: int) -> int:
 
 
 @inline
-def takes(site: Site, piles: Piles, unit: int, bay: int, stack: int) -> bool:
+def takes(site: DaySite, piles: Piles, unit: int, bay: int, stack: int) -> bool:
     """Whether every stacking rule lets the container be set there."""
     height, kind = piles.heights[stack], site.kinds[unit]
     if height >= site.tiers[stack] or not site.accepts[kind, stack]:

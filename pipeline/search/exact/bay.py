@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pipeline.search.shared.kernel import Array, Record, inline, record_type, signed
-from pipeline.search.shared.problem import NOTHING, STAYS, TRUCK, Problem, Yard
+from pipeline.search.shared.problem import NOTHING, STAYS, TRUCK, Problem, YardArrays
 
 NO_STACK = -1
 _MOST_ROWS, _MOST_CONTAINERS = 40, 400
@@ -65,7 +65,7 @@ def is_searchable(problem: Problem) -> bool:
     return len(problem.block.bays) == 1 and is_small
 
 
-def make_bay(yard: Yard, most_moves: int) -> Bay:
+def make_bay(yard: YardArrays, most_moves: int) -> Bay:
     """The bay of the snapshot, with room for a trail of `most_moves`."""
     units, piles = yard.containers, yard.piles
     tiers = np.where(yard.accepts.any(axis=0), np.clip(piles["tiers"], 0, len(units)), 0)
@@ -100,7 +100,7 @@ def as_plan(trail: Array) -> Array:
 
 @inline
 def is_blocking(place: Record) -> bool:
-    """Of a slot's container, or of a stack's top one."""
+    """Whether a slot's container, or a stack's top one, stands above an earlier one."""
     return place.rank > place.earliest  # type: ignore[no-any-return]
 
 

@@ -25,14 +25,14 @@ from pipeline.search.exact.dominance import (
 from pipeline.search.exact.layers import stuck_layers
 from pipeline.search.exact.pace import STINT, Standing
 from pipeline.search.shared.kernel import Array, Record, inline, kernel, record_type
-from pipeline.search.shared.problem import Yard
+from pipeline.search.shared.problem import YardArrays
 
 PAUSED, FOUND, EXHAUSTED = range(3)
 # The next move to try from the bay as it stands.
 CURSOR = record_type(source="i8", target="i8")
 
 
-def deepen(yard: Yard, standing: Standing) -> Iterator[int]:
+def deepen(yard: YardArrays, standing: Standing) -> Iterator[int]:
     """Raise the bound until it meets a plan. Yields the work of each stint."""
     bay = make_bay(yard, len(standing.plan))
     cut, cursor = np.zeros(len(bay.stacks), np.uint32), np.zeros(1, CURSOR)[0]

@@ -27,14 +27,14 @@ from pipeline.search.exact.greedy import finish
 from pipeline.search.exact.layers import stuck_layers
 from pipeline.search.exact.pace import STINT, Standing
 from pipeline.search.shared.kernel import Array, inline, kernel, signed
-from pipeline.search.shared.problem import TRUCK, Yard
+from pipeline.search.shared.problem import TRUCK, YardArrays
 
 # How many targets are tried for a container: the tightest where it would not block, and those dug
 # into last where it would. A container that is in the way gets more of the second sort.
 _GOOD_TARGETS, _BAD_TARGETS, _BAD_TARGETS_IN_THE_WAY = 3, 2, 5
 
 
-def dig(yard: Yard, standing: Standing) -> Iterator[int]:
+def dig(yard: YardArrays, standing: Standing) -> Iterator[int]:
     """Shorten the standing plan. Yields the work of each stint."""
     bay = make_bay(yard, 2 * len(standing.plan))
     cut = np.zeros(len(bay.stacks), np.uint32)

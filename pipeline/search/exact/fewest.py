@@ -9,7 +9,7 @@ from pipeline.search.exact.digging import dig
 from pipeline.search.exact.pace import Standing, run
 from pipeline.search.shared.budget import Budget
 from pipeline.search.shared.kernel import Array
-from pipeline.search.shared.problem import Problem, Yard
+from pipeline.search.shared.problem import Problem, YardArrays
 
 
 class Proof(NamedTuple):
@@ -31,8 +31,8 @@ def fewest_moves(problem: Problem, plan: Array, budget: Budget) -> Proof:
     return Proof(standing.plan, standing.retrievals + standing.bound, iterations)
 
 
-def _take_turns(yard: Yard, standing: Standing) -> Iterator[int]:
-    """The proof and the beam take turns. The wider the gap, the less is spent on proving."""
+def _take_turns(yard: YardArrays, standing: Standing) -> Iterator[int]:
+    """Stints of the proof and the beam in turn. The wider the gap, the less goes to the proof."""
     proof, beam = deepen(yard, standing), dig(yard, standing)
     lead = 0
     while not standing.is_proved:

@@ -43,7 +43,7 @@ def _choose(bay: Bay, dug: int) -> tuple[int, int]:
 
 @inline
 def _tightest(bay: Bay, source: int) -> int:
-    """Of the stacks where the top of `source` would not block, the first due."""
+    """The stack that is due first, among those where the top of `source` would not block."""
     least, chosen, best = bay.stacks[source].rank, NO_STACK, NOTHING + 1
     for target in range(len(bay.stacks)):
         earliest = bay.stacks[target].earliest

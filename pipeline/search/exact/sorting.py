@@ -20,7 +20,7 @@ from pipeline.search.exact.pace import STINT, Standing, run
 from pipeline.search.exact.refilling import finish_sorting
 from pipeline.search.shared.budget import Budget
 from pipeline.search.shared.kernel import Array, inline, kernel
-from pipeline.search.shared.problem import STAYS, Problem, Yard
+from pipeline.search.shared.problem import STAYS, Problem, YardArrays
 
 _MOST_MOVES_A_CONTAINER = 6
 # A state's score, in hundredths: for each move that it needs, and for each move of the quick rule
@@ -45,7 +45,7 @@ def sort_bay(problem: Problem, budget: Budget) -> tuple[Array | None, int]:
     return None if standing.plan is too_long else standing.plan, spent
 
 
-def _sweeps(yard: Yard, standing: Standing) -> Iterator[int]:
+def _sweeps(yard: YardArrays, standing: Standing) -> Iterator[int]:
     bay, ranks = make_bay(yard, 2 * len(standing.plan)), yard.containers["rank"]
     by_stack = np.zeros(len(bay.stacks), np.uint32)
     by_rank = np.zeros(ranks[ranks < STAYS].max() + 2, np.int32)

@@ -13,7 +13,7 @@ from pipeline.search.housekeeping.sorting import sort_block
 from pipeline.search.rerouting.anneal import anneal
 from pipeline.search.shared.budget import Budget
 from pipeline.search.shared.chance import make_dice
-from pipeline.search.shared.problem import STAYS, Problem, Yard
+from pipeline.search.shared.problem import STAYS, Problem, YardArrays
 from pipeline.search.shared.tariff import Tariff, crane_tariff
 from pipeline.yard.crane import milliseconds
 from pipeline.yard.plan import Move
@@ -21,6 +21,8 @@ from pipeline.yard.settings import Settings
 
 
 class Housekeeping(NamedTuple):
+    """The moves that were found for a night."""
+
     moves: tuple[Move, ...]
     iterations: int
     # Why there are no moves, if there are none.
@@ -49,8 +51,8 @@ def plan_night(problem: Problem, settings: Settings, budget: Budget) -> Housekee
     return Housekeeping((), spent, "no move was found that fits the night and shortens the day")
 
 
-def _at_rest(yard: Yard) -> Yard:
-    """At night no truck comes, so every container stays and none has to move."""
+def _at_rest(yard: YardArrays) -> YardArrays:
+    """The yard as it is at night: every container stays, and none has to move."""
     containers = yard.containers.copy()
     containers["rank"], containers["blocking"] = STAYS, False
     return yard._replace(containers=containers)
@@ -71,7 +73,7 @@ def _obstacle(problem: Problem, tariff: Tariff, limit: int) -> str | None:
     return None
 
 
-def _can_move(yard: Yard, within_bay: bool) -> bool:
+def _can_move(yard: YardArrays, within_bay: bool) -> bool:
     piles, numbers = yard.piles, np.arange(len(yard.piles))
     takes = yard.accepts & (piles["height"] < piles["tiers"])
     for stack in np.flatnonzero(piles["height"]):

@@ -41,7 +41,7 @@ def draw_days(problem: Problem, settings: Settings, chance: np.random.Generator)
 def value_day(
     problem: Problem, settings: Settings, tariff: Tariff, moments: Array, burial: float
 ) -> Valuation:
-    """Relocations at `burial` each, and the travel of gantry and trolley."""
+    """The prices of the drawn days: relocations at `burial` each, and the crane's travel."""
     valuation = burials_only(moments, burial)
     leaves = problem.yard.containers["rank"] != STAYS
     today = np.where(leaves[:, np.newaxis], moments, NO_TRUCK)
@@ -54,7 +54,7 @@ def value_day(
 
 
 def _groups(problem: Problem, settings: Settings, leaves: Array) -> Array:
-    """Containers whose trucks come alike share a number, and the numbers rise with time."""
+    """Each container's group: one number for those whose trucks come alike, rising with time."""
     if settings.arrivals == "in-order":
         due = problem.yard.containers["rank"]
     else:
@@ -91,7 +91,7 @@ def _links(problem: Problem, settings: Settings, moments: Array, groups: Array) 
 
 
 def _pack(group: Array, other: Array, rates: Array, count: int) -> Array:
-    """One row a group. A link is kept both ways or not at all, so that prices add up exactly."""
+    """A row of links for each group. Each is kept both ways or not at all, so prices add up."""
     commonest = np.zeros(count)
     np.maximum.at(commonest, group, rates)
     kept = rates >= _RARE_LINK * np.minimum(commonest[group], commonest[other])

@@ -1,6 +1,6 @@
 """The annealing's settings for a night. `python -m benchmarks.tuning` measures a change."""
 
-from pipeline.search.rerouting.schedule import Night, Schedule, typical_step
+from pipeline.search.rerouting.schedule import NightSchedule, Schedule, typical_step
 from pipeline.search.shared.tariff import Tariff
 
 # By day a relocation takes a handling and some trolley, and now and then has to be made again.
@@ -8,7 +8,7 @@ BURIAL_HANDLINGS = 1.3
 
 
 def for_day_time(tariff: Tariff, limit: int, containers: int) -> Schedule:
-    """For the shortest day."""
+    """The schedule of a night that makes the day shortest."""
     move = max(tariff.handling + 4.0 * tariff.trolley, 1.0)
     if not tariff.within_bay:
         move = (move + tariff.gantry_start / 2) * 0.75
@@ -27,7 +27,7 @@ def for_day_time(tariff: Tariff, limit: int, containers: int) -> Schedule:
         jitter=0.05 * move,
         ban=0.5,
         relay_bays=2,
-        night=Night(
+        night=NightSchedule(
             limit=limit,
             slack=0.03,
             worth=2.0,
@@ -44,7 +44,7 @@ def for_day_time(tariff: Tariff, limit: int, containers: int) -> Schedule:
 
 
 def for_sorting(tariff: Tariff, limit: int, surcharge: int, containers: int) -> Schedule:
-    """For the fewest relocations by day, where a burial is priced at one handling."""
+    """The schedule for the fewest relocations by day, where a burial costs one handling."""
     move = float(max(tariff.handling, 1))
     enough = _enough(containers)
     return Schedule(
@@ -61,7 +61,7 @@ def for_sorting(tariff: Tariff, limit: int, surcharge: int, containers: int) -> 
         relay_margin=0.0,
         jitter=0.6 * move,
         ban=0.5,
-        night=Night(
+        night=NightSchedule(
             limit=limit,
             slack=0.03,
             surcharge=surcharge,
@@ -77,7 +77,7 @@ def for_sorting(tariff: Tariff, limit: int, surcharge: int, containers: int) -> 
 
 
 def for_polishing(sorting: Schedule, tariff: Tariff) -> Schedule:
-    """Too cold to give up a move or bury a container, and so left to shorten the crane's way."""
+    """A schedule that only shortens the crane's way, being too cold to bury a container."""
     step = typical_step(tariff)
     return sorting._replace(hot=step, cold=step / 7, jitter=step / 2, most_chosen=4, rounds=1)
 

@@ -7,7 +7,7 @@ from pipeline.search.rerouting.anneal import anneal
 from pipeline.search.rerouting.valuation import burials_only
 from pipeline.search.shared.budget import Budget
 from pipeline.search.shared.kernel import Array
-from pipeline.search.shared.problem import Problem, Yard
+from pipeline.search.shared.problem import Problem, YardArrays
 from pipeline.search.shared.split import split
 from pipeline.search.shared.tariff import Tariff, crane_tariff, moves_first_tariff
 from pipeline.yard.block import Block
@@ -25,7 +25,12 @@ _AMPLE_MOVES = 3
 
 
 def sort_block(
-    problem: Problem, settings: Settings, yard: Yard, moments: Array, dice: Array, budget: Budget
+    problem: Problem,
+    settings: Settings,
+    yard: YardArrays,
+    moments: Array,
+    dice: Array,
+    budget: Budget,
 ) -> tuple[Array, int]:
     """The night's moves and the iterations spent. `yard` is the problem's, with no truck due."""
     block, limit = problem.block, milliseconds(60 * settings.housekeeping)

@@ -10,7 +10,7 @@ from pipeline.yard.settings import Settings
 
 
 def replay_night(block: Block, moves: Sequence[Move], settings: Settings) -> Plan:
-    """Raises IllegalPlanError if a move breaks a rule or ends after the night's minutes."""
+    """The night, timed. Raises IllegalPlanError if a move breaks a rule or ends too late."""
     resting = {
         stack: tuple(replace(unit, priority=None) for unit in pile)
         for stack, pile in block.stacks.items()

@@ -10,8 +10,8 @@ from collections.abc import Iterator
 
 from pipeline.search.paper.tree import branch_order
 from pipeline.search.shared.budget import Budget
+from pipeline.search.shared.ground import ceded_ground
 from pipeline.search.shared.problem import NOTHING, STAYS, Problem
-from pipeline.search.shared.split import ceded_ground
 from pipeline.yard.block import Container, Stack
 from pipeline.yard.errors import NoPlanError
 from pipeline.yard.plan import Move
@@ -24,7 +24,7 @@ _order = branch_order.py_func  # type: ignore[attr-defined]
 
 
 def rescue(problem: Problem, seed: int, budget: Budget, patience: float = 1.0) -> list[Move]:
-    """Raises NoPlanError, naming the container that stopped the first attempt."""
+    """A legal plan. Raises NoPlanError, naming the container that stopped the first attempt."""
     generator, effort, first_failure = random.Random(seed), 0, None
     for attempt in range(round(_MOST_ATTEMPTS * patience)):
         digger = _Digger(problem, generator, whim=generator.random() / 2 if attempt else 0.0)
@@ -74,7 +74,7 @@ class _Digger:
         return self.rank[self.piles[stack][-1].name]
 
     def _next_among(self, waiting: list[Container]) -> Container:
-        """The nearest bay first, and the least buried there."""
+        """The next of these equals to leave: the least buried in the nearest bay."""
         if self.generator.random() < self.whim:
             return self.generator.choice(waiting)
         crane_bay = self.moves[-1].source.bay if self.moves else 0

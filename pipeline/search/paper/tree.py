@@ -6,7 +6,7 @@ import numpy as np
 
 from pipeline.search.shared.budget import Budget
 from pipeline.search.shared.kernel import Array, Record, inline, kernel, record_type
-from pipeline.search.shared.problem import NOTHING, STAYS, TRUCK, Yard
+from pipeline.search.shared.problem import NOTHING, STAYS, TRUCK, YardArrays
 
 NO_BRANCH = -1
 # How many times its own length the first descent may spend on backing out of dead ends.
@@ -36,7 +36,7 @@ class Tree(NamedTuple):
 class PaperSearch:
     """Holds one bay's tree between calls to the kernel."""
 
-    def __init__(self, yard: Yard) -> None:
+    def __init__(self, yard: YardArrays) -> None:
         self.yard, self.iterations = yard, 0
         containers = yard.containers
         tallest = max(yard.max_tiers, int(yard.piles["height"].max()))
@@ -75,7 +75,7 @@ class PaperSearch:
 
 
 @kernel
-def explore(yard: Yard, tree: Tree, steps: int, stop_at_plan: bool) -> int:
+def explore(yard: YardArrays, tree: Tree, steps: int, stop_at_plan: bool) -> int:
     """Take up to `steps` steps down or up the tree, and give the number taken."""
     state = tree.state
     for step in range(steps):
@@ -99,7 +99,7 @@ def explore(yard: Yard, tree: Tree, steps: int, stop_at_plan: bool) -> int:
 
 @inline
 def branch_order(rank: int, earliest: int) -> int:
-    """Stacks where the container would not block come first, tightest first; then latest first."""
+    """A stack's place in line: tightest first where nothing would block, then latest first."""
     return earliest - rank if earliest >= rank else 2 * NOTHING - earliest
 
 
@@ -110,7 +110,7 @@ def _earliest(tree: Tree, row: int) -> int:
 
 
 @inline
-def _next_to_leave(yard: Yard, tree: Tree) -> tuple[int, int]:
+def _next_to_leave(yard: YardArrays, tree: Tree) -> tuple[int, int]:
     """The row of the least buried among the next to leave, and how many stand on it."""
     source, first, least_depth = -1, STAYS, 0
     for row in range(yard.rows):
@@ -125,7 +125,7 @@ def _next_to_leave(yard: Yard, tree: Tree) -> tuple[int, int]:
 
 
 @inline
-def _next_branch(yard: Yard, tree: Tree, source: int, depth: int) -> tuple[int, int]:
+def _next_branch(yard: YardArrays, tree: Tree, source: int, depth: int) -> tuple[int, int]:
     """The target that follows the last one tried, and its place in the branch order."""
     tried = tree.state.tried
     if depth == 0:
@@ -141,7 +141,7 @@ def _next_branch(yard: Yard, tree: Tree, source: int, depth: int) -> tuple[int, 
 
 
 @inline
-def _takes(yard: Yard, tree: Tree, row: int, unit: Record) -> bool:
+def _takes(yard: YardArrays, tree: Tree, row: int, unit: Record) -> bool:
     if tree.heights[row] >= yard.piles[row].tiers or not yard.accepts[unit.kind, row]:
         return False
     for level in range(tree.heights[row] if unit.fussy else 0):
@@ -151,7 +151,7 @@ def _takes(yard: Yard, tree: Tree, row: int, unit: Record) -> bool:
 
 
 @inline
-def _lift(yard: Yard, tree: Tree, row: int) -> int:
+def _lift(yard: YardArrays, tree: Tree, row: int) -> int:
     tree.heights[row] -= 1
     container: int = tree.slots[row, tree.heights[row]].container
     tree.state.bound -= _earliest(tree, row) < yard.containers[container].rank
@@ -159,7 +159,7 @@ def _lift(yard: Yard, tree: Tree, row: int) -> int:
 
 
 @inline
-def _set_down(yard: Yard, tree: Tree, row: int, container: int) -> None:
+def _set_down(yard: YardArrays, tree: Tree, row: int, container: int) -> None:
     rank, earliest = yard.containers[container].rank, _earliest(tree, row)
     slot = tree.slots[row, tree.heights[row]]
     slot.container, slot.earliest = container, min(rank, earliest)
@@ -168,7 +168,7 @@ def _set_down(yard: Yard, tree: Tree, row: int, container: int) -> None:
 
 
 @inline
-def _descend(yard: Yard, tree: Tree, source: int, target: int, branch: int) -> None:
+def _descend(yard: YardArrays, tree: Tree, source: int, target: int, branch: int) -> None:
     state = tree.state
     node = tree.path[state.depth]
     node.container = _lift(yard, tree, source)
@@ -182,7 +182,7 @@ def _descend(yard: Yard, tree: Tree, source: int, target: int, branch: int) -> N
 
 
 @inline
-def _ascend(yard: Yard, tree: Tree) -> None:
+def _ascend(yard: YardArrays, tree: Tree) -> None:
     state = tree.state
     state.depth -= 1
     node = tree.path[state.depth]
@@ -195,7 +195,7 @@ def _ascend(yard: Yard, tree: Tree) -> None:
 
 
 @inline
-def _keep_and_restart(yard: Yard, tree: Tree) -> None:
+def _keep_and_restart(yard: YardArrays, tree: Tree) -> None:
     state = tree.state
     state.best_length = state.depth
     while state.depth:

@@ -23,12 +23,12 @@ from pipeline.search.rerouting.ruin import choose
 from pipeline.search.rerouting.schedule import Schedule
 from pipeline.search.rerouting.timeline import Timeline, make_timeline, write_plan
 from pipeline.search.rerouting.valuation import Valuation, free_end
-from pipeline.search.rerouting.windows import MOST_GAPS_EACH_WAY, NEVER, open_window
+from pipeline.search.rerouting.windows import IMPOSSIBLE, MOST_GAPS_EACH_WAY, open_window
 from pipeline.search.rerouting.workspace import NO_STACK, Sweep, make_sweep
 from pipeline.search.shared.budget import Budget, Slice
 from pipeline.search.shared.chance import fraction
 from pipeline.search.shared.kernel import Array, Record, inline, kernel, record_type, signed
-from pipeline.search.shared.problem import STAYS, Yard
+from pipeline.search.shared.problem import STAYS, YardArrays
 from pipeline.search.shared.tariff import Tariff
 
 _THOROUGH_WIDTH = 2
@@ -49,14 +49,16 @@ class Run(NamedTuple):
     best: Record
 
 
-class Outcome(NamedTuple):
+class Cooled(NamedTuple):
+    """The best plan of one round."""
+
     plan: Array
     cost: int
     iterations: int
 
 
 def anneal(
-    yard: Yard,
+    yard: YardArrays,
     tariff: Tariff,
     schedule: Schedule,
     plan: Array,
@@ -83,8 +85,8 @@ def anneal(
 
 
 def _cool(
-    yard: Yard, tariff: Tariff, schedule: Schedule, run: Run, budget: Budget, floor: int
-) -> Outcome:
+    yard: YardArrays, tariff: Tariff, schedule: Schedule, run: Run, budget: Budget, floor: int
+) -> Cooled:
     """One round, from hot to cold."""
     done = 0
     for piece in budget.slices(schedule.round_length):
@@ -95,11 +97,11 @@ def _cool(
         if run.best["cost"] <= floor:
             break
     _note_last(tariff, schedule, run)
-    return Outcome(run.best_plan[: run.best["length"]].copy(), int(run.best["cost"]), done)
+    return Cooled(run.best_plan[: run.best["length"]].copy(), int(run.best["cost"]), done)
 
 
 def make_run(
-    yard: Yard,
+    yard: YardArrays,
     tariff: Tariff,
     schedule: Schedule,
     plan: Array,
@@ -108,14 +110,14 @@ def make_run(
 ) -> Run:
     line = make_timeline(yard, tariff, plan)
     ending = make_ending(yard, tariff, valuation or free_end(), plan, schedule.night.worth)
-    best = np.array([(NEVER, 0, 0)], BEST)[0]
+    best = np.array([(IMPOSSIBLE, 0, 0)], BEST)[0]
     best_plan = np.zeros((len(line.moves), 3), np.int32)
     run = Run(line, make_sweep(yard, ending, dice), make_edit(line), dice, best_plan, best)
     _note_last(tariff, schedule, run)
     return run
 
 
-def _rebuilt(yard: Yard, tariff: Tariff, run: Run) -> Run:
+def _rebuilt(yard: YardArrays, tariff: Tariff, run: Run) -> Run:
     line = make_timeline(yard, tariff, present_plan(run.line))
     best_plan = np.resize(run.best_plan, (max(len(line.moves), run.best["length"]), 3))
     return run._replace(line=line, edit=make_edit(line), best_plan=best_plan)
@@ -133,7 +135,7 @@ def _read_plan(line: Timeline, plan: Array) -> None:
 
 
 @kernel
-def iterate(yard: Yard, tariff: Tariff, schedule: Schedule, run: Run, piece: Slice) -> int:
+def iterate(yard: YardArrays, tariff: Tariff, schedule: Schedule, run: Run, piece: Slice) -> int:
     """Run a slice, or as much of it as the timeline has room for. Gives the next iteration."""
     line, edit, ending, night = run.line, run.edit, run.sweep.window.ending, schedule.night
     cooling = math.log(schedule.cold / schedule.hot)
@@ -143,7 +145,7 @@ def iterate(yard: Yard, tariff: Tariff, schedule: Schedule, run: Run, piece: Sli
         # Drawing the threshold first lets every sweep prune with it.
         limit = total_cost(line, ending) - schedule.margin
         limit += int(-temperature * math.log(fraction(run.dice)))
-        longest = NEVER
+        longest = IMPOSSIBLE
         if night.limit:
             longest = max(allowed(night, progress), crane_time(tariff, night, line))
             count = choose_at_night(yard, line, ending, schedule, run.dice, edit.chosen)
@@ -166,7 +168,7 @@ def iterate(yard: Yard, tariff: Tariff, schedule: Schedule, run: Run, piece: Sli
 
 @inline
 def _recreate(
-    yard: Yard, tariff: Tariff, schedule: Schedule, run: Run, count: int, limit: int
+    yard: YardArrays, tariff: Tariff, schedule: Schedule, run: Run, count: int, limit: int
 ) -> bool:
     """Put the chosen containers back one by one, for a total cost of at most `limit`."""
     line, sweep, edit = run.line, run.sweep, run.edit
@@ -218,7 +220,7 @@ def _set_scope(
 
 
 @inline
-def _reserve(yard: Yard, tariff: Tariff, choice: Record, schedule: Schedule) -> int:
+def _reserve(yard: YardArrays, tariff: Tariff, choice: Record, schedule: Schedule) -> int:
     """What to set aside for a container that is still to be put back."""
     unit = yard.containers[choice.container]
     floor: int = tariff.handling * ((0 if unit.rank == STAYS else 1) + unit.blocking)

@@ -16,7 +16,7 @@ from pipeline.search.rerouting.timeline import (
 )
 from pipeline.search.rerouting.workspace import ORIGIN, Sweep
 from pipeline.search.shared.kernel import Array, Record, inline, record_type, signed
-from pipeline.search.shared.problem import STAYS, TRUCK, Yard
+from pipeline.search.shared.problem import STAYS, TRUCK, YardArrays
 from pipeline.search.shared.tariff import Tariff
 
 MOST_CHOSEN = 16
@@ -39,6 +39,8 @@ COUNTS = record_type(
 
 
 class Edit(NamedTuple):
+    """The containers that are being rerouted, and their old and new moves."""
+
     chosen: Array
     removed: Array
     added: Array
@@ -58,7 +60,7 @@ def total_cost(line: Timeline, ending: Ending) -> int:
 
 @inline
 def take_out(
-    yard: Yard, tariff: Tariff, line: Timeline, ending: Ending, edit: Edit, count: int
+    yard: YardArrays, tariff: Tariff, line: Timeline, ending: Ending, edit: Edit, count: int
 ) -> None:
     """Take out the first `count` of the chosen, last first."""
     edit.counts.old_days = ending.ledger.days
@@ -74,12 +76,12 @@ def take_out(
 
 
 @inline
-def _is_priced(yard: Yard, ending: Ending, container: int) -> bool:
+def _is_priced(yard: YardArrays, ending: Ending, container: int) -> bool:
     return bool(ending.ledger.priced and yard.containers[container].rank == STAYS)
 
 
 @inline
-def _unroute(yard: Yard, tariff: Tariff, line: Timeline, edit: Edit, choice: Record) -> None:
+def _unroute(yard: YardArrays, tariff: Tariff, line: Timeline, edit: Edit, choice: Record) -> None:
     move = choice.old_first = choice.old_last = line.routes[choice.container].first
     choice.old_hops = 0
     while move != NO_MOVE:
@@ -102,7 +104,7 @@ def old_place(line: Timeline, choice: Record) -> int:
 
 @inline
 def put_back(
-    yard: Yard, tariff: Tariff, line: Timeline, sweep: Sweep, edit: Edit, container: int
+    yard: YardArrays, tariff: Tariff, line: Timeline, sweep: Sweep, edit: Edit, container: int
 ) -> bool:
     """Add the route that the sweep found, last move first. Fails if the timeline is cramped."""
     set_present(yard, line, container, True)
@@ -146,7 +148,7 @@ def keep(line: Timeline, edit: Edit) -> None:
 
 @inline
 def undo(
-    yard: Yard, tariff: Tariff, line: Timeline, ending: Ending, edit: Edit, count: int
+    yard: YardArrays, tariff: Tariff, line: Timeline, ending: Ending, edit: Edit, count: int
 ) -> None:
     if ending.ledger.priced:
         _restore_ending(yard, tariff, line, ending, edit, count)
@@ -165,7 +167,7 @@ def undo(
 
 @inline
 def _restore_ending(
-    yard: Yard, tariff: Tariff, line: Timeline, ending: Ending, edit: Edit, count: int
+    yard: YardArrays, tariff: Tariff, line: Timeline, ending: Ending, edit: Edit, count: int
 ) -> None:
     for index in range(count):
         container = signed(edit.chosen[index].container)

@@ -10,8 +10,8 @@ import numpy as np
 
 from pipeline.search.rerouting.valuation import NO_GROUP, UNCALLED, Valuation
 from pipeline.search.shared.kernel import Array, Record, inline, kernel, record_type, signed
-from pipeline.search.shared.problem import TRUCK, Yard
-from pipeline.search.shared.tariff import Tariff
+from pipeline.search.shared.problem import TRUCK, YardArrays
+from pipeline.search.shared.tariff import Tariff, gantry
 
 # The `earliest` moments of a stack are up to date for this many `known` levels above the ground.
 HEAP = record_type(height="i4", known="i4")
@@ -24,6 +24,8 @@ LEDGER = record_type(
 
 
 class Ending(NamedTuple):
+    """A valuation, and the stacks as the plan leaves them."""
+
     moments: Array
     calls: Array
     links: Array
@@ -39,7 +41,7 @@ class Ending(NamedTuple):
 
 
 def make_ending(
-    yard: Yard, tariff: Tariff, valuation: Valuation, plan: Array, worth: float
+    yard: YardArrays, tariff: Tariff, valuation: Valuation, plan: Array, worth: float
 ) -> Ending:
     containers, days = valuation.moments.shape
     stacks = len(yard.piles) if days else 0
@@ -52,14 +54,14 @@ def make_ending(
         np.zeros(stacks, HEAP),
         np.zeros(containers, np.uint32),
         np.full((stacks, levels, days), UNCALLED, np.int16),
-        np.zeros((len(valuation.links), len(tariff.bay_positions))),
+        np.zeros((len(valuation.links), len(tariff.bay_numbers))),
         np.array([(days > 0, 0, worth, valuation.burial / max(days, 1))], LEDGER)[0],
     )
     _load(yard, tariff, ending, _final_places(yard, plan if days else None))
     return ending
 
 
-def _final_places(yard: Yard, plan: Array | None) -> Array:
+def _final_places(yard: YardArrays, plan: Array | None) -> Array:
     """Rows of (container, stack), in which each stack is filled from the ground up."""
     # A container comes to rest after all that are below it, and a dict keeps that order.
     places = {} if plan is None else dict(enumerate(yard.containers["origin"].tolist()))
@@ -71,7 +73,7 @@ def _final_places(yard: Yard, plan: Array | None) -> Array:
 
 
 @kernel
-def _load(yard: Yard, tariff: Tariff, ending: Ending, places: Array) -> None:
+def _load(yard: YardArrays, tariff: Tariff, ending: Ending, places: Array) -> None:
     for index in range(len(places)):
         container, stack = places[index, 0], places[index, 1]
         level = signed(ending.heaps[stack].height)
@@ -87,9 +89,9 @@ def spend(ending: Ending, days: float) -> int:
 
 @inline
 def price(
-    yard: Yard, tariff: Tariff, ending: Ending, container: int, stack: int, level: int
+    yard: YardArrays, tariff: Tariff, ending: Ending, container: int, stack: int, level: int
 ) -> float:
-    """Of a container that is out of the ending, were it put in on `level` others in a stack."""
+    """What a container that is out of the ending would add, on `level` others in a stack."""
     return (
         bay_price(ending, container, stack // yard.rows)
         + row_price(tariff, ending, container, stack % yard.rows)
@@ -155,7 +157,7 @@ def _days_newly_buried(lower: Array, upper: Array, earliest: Array) -> int:
 
 @inline
 def settle(
-    yard: Yard, tariff: Tariff, ending: Ending, container: int, stack: int, level: int
+    yard: YardArrays, tariff: Tariff, ending: Ending, container: int, stack: int, level: int
 ) -> None:
     """Put a container in. The caller keeps the ledger."""
     heap, pile = ending.heaps[stack], ending.piles[stack]
@@ -167,7 +169,7 @@ def settle(
 
 
 @inline
-def unsettle(yard: Yard, tariff: Tariff, ending: Ending, container: int) -> int:
+def unsettle(yard: YardArrays, tariff: Tariff, ending: Ending, container: int) -> int:
     """Take a container out, and give the level that it had. `stacks` still has its stack."""
     stack, level = signed(ending.stacks[container]), 0
     heap, pile = ending.heaps[stack], ending.piles[stack]
@@ -182,9 +184,8 @@ def unsettle(yard: Yard, tariff: Tariff, ending: Ending, container: int) -> int:
 
 @inline
 def _count_in_bay(tariff: Tariff, ending: Ending, container: int, bay: int, count: float) -> None:
-    group, positions = ending.calls[container].group, tariff.bay_positions
+    group = ending.calls[container].group
     if group != NO_GROUP:
-        distances, here = ending.distances[group], positions[bay]
-        for other in range(len(positions)):
-            distances[other] += count * (tariff.gantry_start + abs(positions[other] - here))
-        distances[bay] -= count * tariff.gantry_start
+        distances = ending.distances[group]
+        for other in range(len(distances)):
+            distances[other] += count * gantry(tariff, bay, other)

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 from pipeline.search.rerouting.ending import burial_price, spend
 from pipeline.search.rerouting.timeline import TAIL, Timeline
-from pipeline.search.rerouting.windows import NEVER, Window, gantry_detour, trolley_detour
+from pipeline.search.rerouting.windows import IMPOSSIBLE, Window, gantry_detour, trolley_detour
 from pipeline.search.shared.kernel import Record, inline, signed
-from pipeline.search.shared.problem import Yard
+from pipeline.search.shared.problem import YardArrays
 from pipeline.search.shared.tariff import Tariff
 
 
@@ -21,23 +21,31 @@ class Spot(NamedTuple):
     bay_price: int
 
 
-class Outlook(NamedTuple):
+class Fate(NamedTuple):
+    """What becomes of a container that is left on a spot."""
+
     # The key of the move that the container must be gone before.
     deadline: int
     # The key of the last gap in which it is on top.
     on_top_until: int
-    # Its cheapest retrieval from here, or the price of staying here; else NEVER.
+    # Its cheapest retrieval from here, or the price of staying here; else IMPOSSIBLE.
     exit_cost: int
     exit_gap: int
 
 
 @inline
 def look_ahead(
-    yard: Yard, tariff: Tariff, line: Timeline, window: Window, unit: Record, spot: Spot, now: int
-) -> Outlook:
+    yard: YardArrays,
+    tariff: Tariff,
+    line: Timeline,
+    window: Window,
+    unit: Record,
+    spot: Spot,
+    now: int,
+) -> Fate:
     """Follow a stack's spells from the gap with key `now` until the container is in the way."""
     spells, extent = line.spells[spot.bay * yard.rows + spot.row], window.extent
-    index, since, on_top_until, exit_cost, exit_gap = spot.spell, now, 0, NEVER, TAIL
+    index, since, on_top_until, exit_cost, exit_gap = spot.spell, now, 0, IMPOSSIBLE, TAIL
     while True:
         spell = spells[index]
         if spell.height == spot.level:
@@ -51,17 +59,17 @@ def look_ahead(
         if spell.until >= extent.last_key:
             if extent.stays:
                 exit_cost = _staying_cost(yard, window, spot)
-            return Outlook(spell.until, on_top_until, exit_cost, exit_gap)
+            return Fate(spell.until, on_top_until, exit_cost, exit_gap)
         index, since = index + 1, spell.until
         height = spells[index].height
         if height < spot.level or (
             height > spell.height and _shuts_out(yard, line, unit, spell.ended_by, height)
         ):
-            return Outlook(spell.until, on_top_until, exit_cost, exit_gap)
+            return Fate(spell.until, on_top_until, exit_cost, exit_gap)
 
 
 @inline
-def _staying_cost(yard: Yard, window: Window, spot: Spot) -> int:
+def _staying_cost(yard: YardArrays, window: Window, spot: Spot) -> int:
     if not window.extent.priced:
         return 0
     stack, ending = spot.bay * yard.rows + spot.row, window.ending
@@ -77,7 +85,7 @@ def _retrieval_cost(tariff: Tariff, gap: Record, spot: Spot) -> int:
 
 
 @inline
-def _shuts_out(yard: Yard, line: Timeline, unit: Record, move: int, height: int) -> bool:
+def _shuts_out(yard: YardArrays, line: Timeline, unit: Record, move: int, height: int) -> bool:
     """Whether a move that raises a stack to `height` is illegal with `unit` in it too."""
     if height >= yard.piles[line.moves[move].target].tiers:
         return True
@@ -87,7 +95,7 @@ def _shuts_out(yard: Yard, line: Timeline, unit: Record, move: int, height: int)
 
 
 @inline
-def takes(yard: Yard, line: Timeline, unit: Record, stack: int, spell: int) -> bool:
+def takes(yard: YardArrays, line: Timeline, unit: Record, stack: int, spell: int) -> bool:
     """Whether the rules let `unit` be set on a stack during one of its spells."""
     pile, objectors = yard.piles[stack], 0
     if line.spells[stack, spell].height >= pile.tiers or not yard.accepts[unit.kind, stack]:

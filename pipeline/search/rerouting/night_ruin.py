@@ -6,7 +6,7 @@ from pipeline.search.rerouting.schedule import Schedule
 from pipeline.search.rerouting.timeline import FIRST_ANCHOR, HEAD, NO_MOVE, Timeline
 from pipeline.search.shared.chance import below, fraction
 from pipeline.search.shared.kernel import Array, inline, signed
-from pipeline.search.shared.problem import Yard
+from pipeline.search.shared.problem import YardArrays
 
 _NOBODY = -1
 _MOST_MISSES = 8
@@ -16,7 +16,7 @@ _MATES_AWAY = 8
 
 @inline
 def choose_at_night(
-    yard: Yard, line: Timeline, ending: Ending, schedule: Schedule, dice: Array, chosen: Array
+    yard: YardArrays, line: Timeline, ending: Ending, schedule: Schedule, dice: Array, chosen: Array
 ) -> int:
     """Fill `chosen` in the order for putting back, and give the count."""
     wanted, count, misses = 1 + below(dice, schedule.most_chosen), 0, 0
@@ -51,8 +51,10 @@ def _seed(line: Timeline, ending: Ending, schedule: Schedule, dice: Array) -> in
 
 
 @inline
-def _add_with_cover(yard: Yard, line: Timeline, chosen: Array, count: int, container: int) -> int:
-    """It could never move while those above it lie still, so they are taken out with it."""
+def _add_with_cover(
+    yard: YardArrays, line: Timeline, chosen: Array, count: int, container: int
+) -> int:
+    """Choose a container and those that lie still above it, without which it could not move."""
     pile = yard.piles[yard.containers[container].origin]
     for other in range(container, signed(pile.first) + pile.height):
         lies_still = line.routes[other].first == NO_MOVE and not among(chosen, count, other)
@@ -64,7 +66,12 @@ def _add_with_cover(yard: Yard, line: Timeline, chosen: Array, count: int, conta
 
 @inline
 def _related(
-    yard: Yard, line: Timeline, ending: Ending, schedule: Schedule, dice: Array, container: int
+    yard: YardArrays,
+    line: Timeline,
+    ending: Ending,
+    schedule: Schedule,
+    dice: Array,
+    container: int,
 ) -> int:
     night, move, draw = schedule.night, signed(line.routes[container].first), fraction(dice)
     if move != NO_MOVE and fraction(dice) < night.by_moves:

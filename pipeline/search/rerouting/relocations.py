@@ -2,7 +2,7 @@
 
 from pipeline.search.rerouting.lookahead import Spot, look_ahead, takes
 from pipeline.search.rerouting.timeline import HEAD, Timeline, anchor, visit_to
-from pipeline.search.rerouting.windows import NEVER, gantry_detour, trolley_detour
+from pipeline.search.rerouting.windows import IMPOSSIBLE, gantry_detour, trolley_detour
 from pipeline.search.rerouting.workspace import (
     MOST_HOPS,
     NO_ROW,
@@ -13,7 +13,7 @@ from pipeline.search.rerouting.workspace import (
 )
 from pipeline.search.shared.chance import below
 from pipeline.search.shared.kernel import Array, Record, inline, signed
-from pipeline.search.shared.problem import Yard
+from pipeline.search.shared.problem import YardArrays
 from pipeline.search.shared.tariff import NOWHERE, Tariff, change_fee
 
 _ON_THE_WAY = 3
@@ -21,7 +21,7 @@ _ON_THE_WAY = 3
 
 @inline
 def hop_from(
-    yard: Yard, tariff: Tariff, line: Timeline, sweep: Sweep, unit: Record, bay: int
+    yard: YardArrays, tariff: Tariff, line: Timeline, sweep: Sweep, unit: Record, bay: int
 ) -> None:
     """Try every hop out of one bay in the present gap."""
     gap, state, width = sweep.gap, sweep.state, sweep.scope.width
@@ -31,7 +31,7 @@ def hop_from(
         state.bound
     ):
         return
-    least, base_fare = NEVER, tariff.handling + below(sweep.dice, sweep.scope.jitter)
+    least, base_fare = IMPOSSIBLE, tariff.handling + below(sweep.dice, sweep.scope.jitter)
     for index in range(_target_count(tariff, sweep)):
         target = _target(sweep, bay, index)
         if target == NOWHERE:
@@ -44,9 +44,9 @@ def hop_from(
             floor = min(floor, state.relay_floor)
         if sweep.bays[bay].cheapest + fare + floor >= state.bound:
             continue
-        if least == NEVER:
+        if least == IMPOSSIBLE:
             least = _lift(yard, tariff, line, sweep, bay)
-            if least == NEVER:
+            if least == IMPOSSIBLE:
                 return
         if least + fare + floor < state.bound:
             _set_down(yard, tariff, line, sweep, unit, target, fare - gap.trolley_saved)
@@ -84,9 +84,9 @@ def _target(sweep: Sweep, bay: int, index: int) -> int:
 
 
 @inline
-def _lift(yard: Yard, tariff: Tariff, line: Timeline, sweep: Sweep, bay: int) -> int:
+def _lift(yard: YardArrays, tariff: Tariff, line: Timeline, sweep: Sweep, bay: int) -> int:
     """Fill `reach` from the bay's perches that are on top. Gives the least cost of any hop."""
-    gap, state, least = sweep.gap, sweep.state, NEVER
+    gap, state, least = sweep.gap, sweep.state, IMPOSSIBLE
     row = sweep.bays[bay].first_perched
     while row != NO_ROW:
         stack = bay * yard.rows + row
@@ -96,7 +96,7 @@ def _lift(yard: Yard, tariff: Tariff, line: Timeline, sweep: Sweep, bay: int) ->
             cost = perch.cost + trolley_detour(tariff, gap, row, row)
             if cost + state.hop_floor < state.bound:
                 lifted = perch.cost + gap.trolley_in * abs(gap.left_row - row)
-                _spread(tariff, sweep.reach, row, lifted, perch.hop, least == NEVER)
+                _spread(tariff, sweep.reach, row, lifted, perch.hop, least == IMPOSSIBLE)
                 least = min(least, cost)
         row = top.next_perched
     return least
@@ -118,7 +118,13 @@ def _spread(tariff: Tariff, reach: Array, source: int, cost: int, hop: int, firs
 
 @inline
 def _set_down(
-    yard: Yard, tariff: Tariff, line: Timeline, sweep: Sweep, unit: Record, bay: int, fare: int
+    yard: YardArrays,
+    tariff: Tariff,
+    line: Timeline,
+    sweep: Sweep,
+    unit: Record,
+    bay: int,
+    fare: int,
 ) -> None:
     """Try each stack of a bay as the end of a hop."""
     gap, state, floor = sweep.gap, sweep.state, sweep.bays[bay].floor
@@ -139,13 +145,13 @@ def _set_down(
 
 @inline
 def _survey(
-    yard: Yard, tariff: Tariff, line: Timeline, sweep: Sweep, unit: Record, bay: int, row: int
+    yard: YardArrays, tariff: Tariff, line: Timeline, sweep: Sweep, unit: Record, bay: int, row: int
 ) -> None:
     """Work out what follows a hop to this stack in the present gap, and how long that holds."""
     now, stack, window = sweep.gap.key, bay * yard.rows + row, sweep.window
     top = stack_top(line, sweep, stack, now)
     spell = line.spells[stack, top.spell]
-    top.known_until, top.ahead = spell.until, NEVER
+    top.known_until, top.ahead = spell.until, IMPOSSIBLE
     if stack == sweep.scope.banned or not takes(yard, line, unit, stack, top.spell):
         return
     spot = Spot(bay, row, top.spell, spell.height, sweep.bays[bay].floor)
@@ -155,16 +161,16 @@ def _survey(
     top.ahead = top.exit_cost
     if top.deadline > sweep.state.must_outlast:
         top.ahead = min(top.ahead, sweep.state.relay_floor)
-    if top.exit_cost < NEVER:
+    if top.exit_cost < IMPOSSIBLE:
         # The retrieval has to come after the hop.
         top.known_until = min(top.known_until, line.moves[top.exit_gap].key - 1)
-    elif top.ahead == NEVER and top.deadline < window.extent.first_key:
+    elif top.ahead == IMPOSSIBLE and top.deadline < window.extent.first_key:
         # Whatever ends this perch ends any that starts before then.
         top.known_until = top.deadline
 
 
 @inline
-def _land(yard: Yard, line: Timeline, sweep: Sweep, spot: Spot, cost: int) -> None:
+def _land(yard: YardArrays, line: Timeline, sweep: Sweep, spot: Spot, cost: int) -> None:
     """Keep a hop, unless the container can lie there more cheaply already."""
     gap, state, stack = sweep.gap, sweep.state, spot.bay * yard.rows + spot.row
     top, perch = sweep.tops[stack], sweep.perches[stack, spot.level]

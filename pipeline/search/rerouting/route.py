@@ -15,7 +15,7 @@ from pipeline.search.rerouting.timeline import (
     visit_to,
     visitor,
 )
-from pipeline.search.rerouting.windows import NEVER, describe_gap
+from pipeline.search.rerouting.windows import IMPOSSIBLE, describe_gap
 from pipeline.search.rerouting.workspace import (
     NO_ROUTE,
     ORIGIN,
@@ -26,13 +26,13 @@ from pipeline.search.rerouting.workspace import (
 )
 from pipeline.search.shared.chance import below
 from pipeline.search.shared.kernel import Record, inline, signed
-from pipeline.search.shared.problem import Yard
+from pipeline.search.shared.problem import YardArrays
 from pipeline.search.shared.tariff import Tariff
 
 
 @inline
 def find_route(
-    yard: Yard, tariff: Tariff, line: Timeline, sweep: Sweep, container: int, bound: int
+    yard: YardArrays, tariff: Tariff, line: Timeline, sweep: Sweep, container: int, bound: int
 ) -> bool:
     """Look for the cheapest route that costs under `bound` and ends in the open window.
 
@@ -46,7 +46,7 @@ def find_route(
         state.hop_floor += _choose_far_bays(yard, tariff, sweep, unit)
     # Routes with one hop are quick to search, and their cost mostly rules out the longer ones.
     for relays in range(2):
-        state.relay_floor = state.hop_floor + scope.relay_margin if relays else NEVER
+        state.relay_floor = state.hop_floor + scope.relay_margin if relays else IMPOSSIBLE
         wanted = scope.relays or (scope.rescue_relays and state.last_hop == NO_ROUTE)
         if relays and (not wanted or tariff.handling + state.relay_floor >= state.bound):
             break
@@ -55,7 +55,7 @@ def find_route(
         first_hops_until = END_KEY if scope.long_relays else sweep.tops[unit.origin].on_top_until
         while line.moves[gap].key < sweep.window.extent.last_key + scope.last_gap:
             if line.moves[gap].key > first_hops_until:
-                state.relay_floor = NEVER
+                state.relay_floor = IMPOSSIBLE
             describe_gap(tariff, line, gap, sweep.gap)
             for index in range(state.live_count):
                 hop_from(yard, tariff, line, sweep, unit, signed(sweep.live_bays[index]))
@@ -64,9 +64,9 @@ def find_route(
 
 
 @inline
-def _choose_far_bays(yard: Yard, tariff: Tariff, sweep: Sweep, unit: Record) -> int:
+def _choose_far_bays(yard: YardArrays, tariff: Tariff, sweep: Sweep, unit: Record) -> int:
     """List the bays that are worth a trip of their own. Gives the lowest price of any bay."""
-    state, scope, far, lowest = sweep.state, sweep.scope, sweep.far_bays, NEVER
+    state, scope, far, lowest = sweep.state, sweep.scope, sweep.far_bays, IMPOSSIBLE
     home = signed(unit.origin // yard.rows)
     # Where all bays have one price, those that the crane is in anyway are as good as any.
     alike = tariff.within_bay or sweep.window.ending.calls[sweep.window.extent.container].group < 0
@@ -85,7 +85,7 @@ def _choose_far_bays(yard: Yard, tariff: Tariff, sweep: Sweep, unit: Record) -> 
 
 
 @inline
-def _welcomes(yard: Yard, unit: Record, bay: int) -> bool:
+def _welcomes(yard: YardArrays, unit: Record, bay: int) -> bool:
     stack = bay * yard.rows
     while stack < (bay + 1) * yard.rows and not yard.accepts[unit.kind, stack]:
         stack += 1
@@ -93,7 +93,7 @@ def _welcomes(yard: Yard, unit: Record, bay: int) -> bool:
 
 
 @inline
-def _start(yard: Yard, tariff: Tariff, line: Timeline, sweep: Sweep, container: int) -> int:
+def _start(yard: YardArrays, tariff: Tariff, line: Timeline, sweep: Sweep, container: int) -> int:
     """Perch the container where the snapshot has it. Gives the gap in which it comes on top."""
     unit, state, level = yard.containers[container], sweep.state, 0
     for lower in range(signed(container) - unit.level, container):
@@ -101,18 +101,18 @@ def _start(yard: Yard, tariff: Tariff, line: Timeline, sweep: Sweep, container: 
     home = signed(unit.origin // yard.rows)
     open_bay(tariff, sweep, home)
     spot = Spot(home, unit.origin % yard.rows, 0, level, sweep.bays[home].floor)
-    outlook = look_ahead(yard, tariff, line, sweep.window, unit, spot, 0)
+    fate = look_ahead(yard, tariff, line, sweep.window, unit, spot, 0)
     sweep.hops[ORIGIN].stack, sweep.hops[ORIGIN].level = unit.origin, level
-    if outlook.exit_cost < state.bound and not sweep.scope.evicted:
-        state.bound, state.last_hop, state.exit_gap = outlook.exit_cost, ORIGIN, outlook.exit_gap
-    state.live_count, state.must_outlast = 0, outlook.deadline if sweep.scope.relay_margin else 0
-    if outlook.on_top_until == 0 or state.hop_floor >= state.bound:
+    if fate.exit_cost < state.bound and not sweep.scope.evicted:
+        state.bound, state.last_hop, state.exit_gap = fate.exit_cost, ORIGIN, fate.exit_gap
+    state.live_count, state.must_outlast = 0, fate.deadline if sweep.scope.relay_margin else 0
+    if fate.on_top_until == 0 or state.hop_floor >= state.bound:
         return NO_GAP
     top = stack_top(line, sweep, unit.origin, 0)
     while line.spells[unit.origin, top.spell].height != level:
         top.spell += 1
     uncovered_by = line.spells[unit.origin, top.spell - 1].ended_by if top.spell else HEAD
-    top.deadline, top.on_top_until = outlook.deadline, outlook.on_top_until
+    top.deadline, top.on_top_until = fate.deadline, fate.on_top_until
     add_perch(yard, sweep, spot, 0, ORIGIN, 0)
     sweep.bays[spot.bay].visit = (
         visit_to(line, uncovered_by, spot.bay) if top.spell else line.visits[anchor(spot.bay)].later

@@ -13,7 +13,7 @@ from pipeline.search.rerouting.timeline import (
 )
 from pipeline.search.shared.chance import below, fraction
 from pipeline.search.shared.kernel import Array, Record, inline
-from pipeline.search.shared.problem import TRUCK, Yard
+from pipeline.search.shared.problem import TRUCK, YardArrays
 
 _MOST_MISSES = 12
 # The chance that the next container is a neighbour of any chosen so far, rather than of the first.
@@ -25,7 +25,7 @@ _RETRIEVALS = 0.1
 
 
 @inline
-def choose(yard: Yard, line: Timeline, schedule: Schedule, dice: Array, edit: Edit) -> int:
+def choose(yard: YardArrays, line: Timeline, schedule: Schedule, dice: Array, edit: Edit) -> int:
     """Fill `edit.chosen` in the order for putting back, and give the count."""
     wanted, chosen = 1 + below(dice, schedule.most_chosen), edit.chosen
     seed = _seed(line, schedule, dice, edit.counts)
@@ -116,7 +116,7 @@ def near_in_time(line: Timeline, dice: Array, move: int) -> int:
 
 
 @inline
-def shuffle(yard: Yard, dice: Array, chosen: Array, count: int) -> None:
+def shuffle(yard: YardArrays, dice: Array, chosen: Array, count: int) -> None:
     for index in range(1, count):
         _swap(chosen, index, below(dice, index + 1))
     # An upper container that went back first could settle down on top of the lower one's way out.

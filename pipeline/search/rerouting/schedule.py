@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from pipeline.search.shared.tariff import Tariff
+from pipeline.search.shared.tariff import Tariff, bay_pitch
 
 # A plan this short is cheap to sweep whole, and has too few moves to offer many hops otherwise.
 _SHORT_PLAN = 30
@@ -13,7 +13,7 @@ _LONG_BLOCK = 30
 _SHORTEST_ROUND = 1000
 
 
-class Night(NamedTuple):
+class NightSchedule(NamedTuple):
     """What a plan of housekeeping adds to a schedule. The defaults are those of a plan without."""
 
     # The most crane time, and the share of it that a plan may run over at first. With 0, no night.
@@ -45,7 +45,7 @@ class Night(NamedTuple):
 
 
 class Schedule(NamedTuple):
-    """Costs are in the tariff's units, and chances run from 0 to 1.
+    """The settings of one annealing run. Costs are in the tariff's units.
 
     A field must keep its type, or the kernel is compiled again.
     """
@@ -82,11 +82,11 @@ class Schedule(NamedTuple):
     long_relays: float = 1.0
     # The least that a change must save.
     margin: int = 0
-    night: Night = Night()
+    night: NightSchedule = NightSchedule()
 
 
 def for_time(tariff: Tariff, moves: int) -> Schedule:
-    """For a tariff of crane time."""
+    """The schedule for a plan of so many moves, under a tariff of crane time."""
     step = typical_step(tariff)
     usual = Schedule(
         2.5 * step,
@@ -116,12 +116,12 @@ def for_time(tariff: Tariff, moves: int) -> Schedule:
 
 
 def for_mending(timing: Schedule, margin: int) -> Schedule:
-    """Changes a plan only where that clearly pays, and so leaves the rest as it is."""
+    """The schedule that changes a plan only where that saves `margin`."""
     return timing._replace(hot=1.0, cold=1.0, margin=margin, rounds=1)
 
 
 def for_moves(tariff: Tariff, moves: int) -> Schedule:
-    """For a tariff in which only handling counts."""
+    """The schedule for a tariff in which only handling counts."""
     move = float(tariff.handling)
     return Schedule(
         0.5 * move,
@@ -143,15 +143,13 @@ def typical_step(tariff: Tariff) -> float:
     handling = min(tariff.handling, 200 * tariff.trolley or tariff.handling)
     step = 3 * tariff.trolley + 0.05 * handling
     if not tariff.within_bay:
-        positions = tariff.bay_positions
-        pitch = int(positions[-1] - positions[0]) / (len(positions) - 1)
-        step += 0.23 * (tariff.gantry_start + pitch)
+        step += 0.23 * (tariff.gantry_start + bay_pitch(tariff))
     return max(step, 1.0)
 
 
 def _stretch(tariff: Tariff) -> float:
-    """In a long block the crane's detours are long too, and a further hop seldom comes cheap."""
-    return 1.0 if tariff.within_bay else max(1.0, len(tariff.bay_positions) / _LONG_BLOCK) ** 0.5
+    """How much dearer a further hop is in a long block, where the crane's detours are long too."""
+    return 1.0 if tariff.within_bay else max(1.0, len(tariff.bay_numbers) / _LONG_BLOCK) ** 0.5
 
 
 def _effort(moves: int) -> tuple[int, int, float]:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pipeline.search.shared.kernel import Array, Record, inline, kernel, record_type, signed
-from pipeline.search.shared.problem import TRUCK, Yard
+from pipeline.search.shared.problem import TRUCK, YardArrays
 from pipeline.search.shared.tariff import NOWHERE, Tariff, change_fee, travel
 
 # Marker moves: the plan's two ends, then one for each bay to anchor its circular list.
@@ -53,6 +53,8 @@ TOTALS = record_type(
 
 
 class Timeline(NamedTuple):
+    """A plan with its indexes and its running totals."""
+
     moves: Array
     visits: Array
     spells: Array
@@ -62,8 +64,8 @@ class Timeline(NamedTuple):
     totals: Record
 
 
-def make_timeline(yard: Yard, tariff: Tariff, plan: Array) -> Timeline:
-    bays, stacks = len(tariff.bay_positions), len(yard.piles)
+def make_timeline(yard: YardArrays, tariff: Tariff, plan: Array) -> Timeline:
+    bays, stacks = len(tariff.bay_numbers), len(yard.piles)
     markers = FIRST_ANCHOR + bays
     size = markers + 2 * len(plan) + 256
     moves = np.zeros(size, MOVE)
@@ -88,7 +90,7 @@ def make_timeline(yard: Yard, tariff: Tariff, plan: Array) -> Timeline:
 
 
 @kernel
-def _load(yard: Yard, tariff: Tariff, line: Timeline, plan: Array) -> None:
+def _load(yard: YardArrays, tariff: Tariff, line: Timeline, plan: Array) -> None:
     for index in range(len(plan)):
         container = plan[index, 0]
         move = new_move(yard, tariff, line, container, plan[index, 1], plan[index, 2], TAIL)
@@ -128,7 +130,13 @@ def visitor(visit: int) -> int:
 
 @inline
 def new_move(
-    yard: Yard, tariff: Tariff, line: Timeline, container: int, source: int, target: int, gap: int
+    yard: YardArrays,
+    tariff: Tariff,
+    line: Timeline,
+    container: int,
+    source: int,
+    target: int,
+    gap: int,
 ) -> int:
     """Make a move that knows its neighbours in `gap`, ready for `link`."""
     line.totals.spares -= 1
@@ -206,7 +214,7 @@ def unlink(tariff: Tariff, line: Timeline, number: int) -> None:
 
 
 @inline
-def set_present(yard: Yard, line: Timeline, container: int, present: bool) -> None:
+def set_present(yard: YardArrays, line: Timeline, container: int, present: bool) -> None:
     """Add a container to the snapshot, or take it out. Its moves are linked separately."""
     line.routes[container].present = present
     stack = yard.containers[container].origin

@@ -24,7 +24,7 @@ CALL = record_type(
 
 
 class Valuation(NamedTuple):
-    """Costs are in the tariff's units."""
+    """The prices of the places where containers may be left, in the tariff's units."""
 
     # By (container, day): when it is called for. Only the order within a day counts.
     moments: Array
@@ -36,12 +36,12 @@ class Valuation(NamedTuple):
 
 
 def free_end() -> Valuation:
-    """The plan may leave the yard as it likes."""
+    """The valuation that lets a plan leave the yard as it likes."""
     return Valuation(np.zeros((0, 0), np.int16), 0.0, np.zeros(0, CALL), np.zeros((0, 0), LINK))
 
 
 def burials_only(moments: Array, burial: float) -> Valuation:
-    """From moments as floats, with infinity for a container that is not called for."""
+    """The valuation that prices only burials. An infinite moment stands for no call."""
     called = np.isfinite(moments)
     distinct, places = np.unique(moments[called], return_inverse=True)
     ranks = np.full(moments.shape, UNCALLED, np.int16)
@@ -53,7 +53,7 @@ def burials_only(moments: Array, burial: float) -> Valuation:
 
 
 def for_later_days(problem: Problem, handling: int) -> Valuation:
-    """Keeps a retrieval plan from burying the containers that are due after it ends."""
+    """The valuation that keeps a plan from burying the containers that are due after it ends."""
     later = problem.block.bookings.later
     order = {priority: turn for turn, priority in enumerate(sorted(set(later.values())))}
     turns = [order[later[unit.name]] if unit.name in later else np.inf for unit in problem.units]

@@ -7,11 +7,11 @@ import numpy as np
 from pipeline.search.rerouting.ending import Ending, bay_price, row_price, spend
 from pipeline.search.rerouting.timeline import HEAD, TAIL, Timeline
 from pipeline.search.shared.kernel import Array, Record, inline, record_type
-from pipeline.search.shared.problem import STAYS, TRUCK, Yard
+from pipeline.search.shared.problem import STAYS, TRUCK, YardArrays
 from pipeline.search.shared.tariff import NOWHERE, Tariff, gantry
 
 # More than any route costs, with room left to add a few such values together.
-NEVER = 2**59
+IMPOSSIBLE = 2**59
 # Many equal priorities give a long choice of gaps, of which only the nearest are worth the time.
 MOST_GAPS_EACH_WAY = 64
 
@@ -47,7 +47,7 @@ class Window(NamedTuple):
     ending: Ending
 
 
-def make_window(yard: Yard, ending: Ending) -> Window:
+def make_window(yard: YardArrays, ending: Ending) -> Window:
     gaps = np.zeros(2 * MOST_GAPS_EACH_WAY + 1, GAP)
     return Window(gaps, np.zeros(yard.rows, np.int64), np.zeros(1, EXTENT)[0], ending)
 
@@ -91,7 +91,13 @@ def trolley_detour(tariff: Tariff, gap: Record, from_row: int, to_row: int) -> i
 
 @inline
 def open_window(
-    yard: Yard, tariff: Tariff, line: Timeline, window: Window, container: int, near: int, span: int
+    yard: YardArrays,
+    tariff: Tariff,
+    line: Timeline,
+    window: Window,
+    container: int,
+    near: int,
+    span: int,
 ) -> None:
     """Find the gaps where it may leave: up to `span` each way from the one nearest `near`."""
     extent, rank = window.extent, yard.containers[container].rank
@@ -112,7 +118,7 @@ def open_window(
     extent.count, extent.first_key = 0, line.moves[first].key
     extent.last_key = line.moves[last].key
     for row in range(yard.rows):
-        window.row_floors[row] = 0 if extent.stays else NEVER
+        window.row_floors[row] = 0 if extent.stays else IMPOSSIBLE
         if extent.priced:
             trolley = row_price(tariff, window.ending, container, row)
             window.row_floors[row] = spend(window.ending, trolley)
@@ -133,20 +139,20 @@ def bay_floor(tariff: Tariff, window: Window, bay: int) -> int:
     """The least gantry and handling time of a retrieval from this bay, or the bay's price."""
     if window.extent.priced:
         return spend(window.ending, bay_price(window.ending, window.extent.container, bay))
-    floor = 0 if window.extent.stays else NEVER
+    floor = 0 if window.extent.stays else IMPOSSIBLE
     for index in range(window.extent.count):
         floor = min(floor, tariff.handling + gantry_detour(tariff, window.gaps[index], bay, bay))
     return floor
 
 
 @inline
-def _leaving_rank(yard: Yard, line: Timeline, move: int, otherwise: int) -> int:
+def _leaving_rank(yard: YardArrays, line: Timeline, move: int, otherwise: int) -> int:
     record = line.moves[move]
     return yard.containers[record.container].rank if record.target == TRUCK else otherwise
 
 
 @inline
-def _gap_in_turn(yard: Yard, line: Timeline, rank: int, gap: int) -> int:
+def _gap_in_turn(yard: YardArrays, line: Timeline, rank: int, gap: int) -> int:
     """The gap nearest to `gap` that has no higher rank leaving before it, nor lower after."""
     move = line.moves[gap].earlier
     while move != HEAD:

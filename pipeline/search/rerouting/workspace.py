@@ -10,9 +10,9 @@ import numpy as np
 from pipeline.search.rerouting.ending import Ending
 from pipeline.search.rerouting.lookahead import Spot
 from pipeline.search.rerouting.timeline import Timeline
-from pipeline.search.rerouting.windows import GAP, NEVER, Window, bay_floor, make_window
+from pipeline.search.rerouting.windows import GAP, IMPOSSIBLE, Window, bay_floor, make_window
 from pipeline.search.shared.kernel import Array, Record, inline, record_type
-from pipeline.search.shared.problem import Yard
+from pipeline.search.shared.problem import YardArrays
 from pipeline.search.shared.tariff import Tariff
 
 # Hop 0 stands for the container's place in the snapshot.
@@ -28,7 +28,7 @@ HOP = record_type(stack="u4", level="u4", gap="u4", previous="u4")
 PERCH = record_type(stamp="i8", cost="i8", since="i8", deadline="i8", hop="u4")
 TOP = record_type(
     stamp="i8",
-    known_until="i8",  # the outlook below holds for hops in gaps up to this key
+    known_until="i8",  # the fate below holds for hops in gaps up to this key
     ahead="i8",  # the least that is still to pay after a hop to this stack
     exit_cost="i8",
     deadline="i8",
@@ -52,7 +52,7 @@ REACH = record_type(cost="i8", hop="u4")
 STATE = record_type(
     stamp="i8",
     bound="i8",  # only routes that cost less than this are of interest
-    relay_floor="i8",  # the least that one more hop and the retrieval cost; NEVER if not allowed
+    relay_floor="i8",  # the least that one more hop and the retrieval cost, or IMPOSSIBLE
     hop_floor="i8",
     hops="i8",
     live_count="i8",
@@ -96,7 +96,7 @@ class Sweep(NamedTuple):
     dice: Array
 
 
-def make_sweep(yard: Yard, ending: Ending, dice: Array) -> Sweep:
+def make_sweep(yard: YardArrays, ending: Ending, dice: Array) -> Sweep:
     stacks, bays = len(yard.piles), len(yard.piles) // yard.rows
     levels = max(yard.max_tiers, int(yard.piles["height"].max())) + 1
     return Sweep(
@@ -116,7 +116,7 @@ def make_sweep(yard: Yard, ending: Ending, dice: Array) -> Sweep:
 
 
 @inline
-def add_perch(yard: Yard, sweep: Sweep, spot: Spot, cost: int, hop: int, now: int) -> None:
+def add_perch(yard: YardArrays, sweep: Sweep, spot: Spot, cost: int, hop: int, now: int) -> None:
     state, stack, bay = sweep.state, spot.bay * yard.rows + spot.row, sweep.bays[spot.bay]
     top, perch = sweep.tops[stack], sweep.perches[stack, spot.level]
     perch.stamp, perch.cost, perch.hop = state.stamp, cost, hop
@@ -124,7 +124,7 @@ def add_perch(yard: Yard, sweep: Sweep, spot: Spot, cost: int, hop: int, now: in
     if not top.perched:
         top.perched, top.next_perched, bay.first_perched = True, bay.first_perched, spot.row
     if not bay.live:
-        bay.live, bay.cheapest, bay.on_top_until = True, NEVER, 0
+        bay.live, bay.cheapest, bay.on_top_until = True, IMPOSSIBLE, 0
         sweep.live_bays[state.live_count] = spot.bay
         state.live_count += 1
     bay.cheapest = min(bay.cheapest, cost)

@@ -2,7 +2,8 @@
 
 Numba trusts its files: a short one raises at every run, and a garbled one is executed. Here each
 file ends in a checksum, and one that fails it counts as missing, so it is compiled and written
-again. Numba has no public hook for this; tests/search/test_cache.py fails if this one goes.
+again. Numba has no public hook for this, so pyproject.toml admits only releases that have passed
+tests/search/test_cache.py.
 """
 
 import hashlib
@@ -26,7 +27,7 @@ def _is_whole(path: str) -> bool:
 
 
 class _SealedFiles(IndexDataCacheFile):  # type: ignore[misc]
-    """Numba's own readers still serve, since unpickling ignores what follows the pickle."""
+    """Cache files that end in a checksum. Numba can read them: unpickling ignores that end."""
 
     @contextmanager
     def _open_for_write(self, path: str) -> Iterator[io.BytesIO]:

@@ -40,7 +40,7 @@ def _source(module: str) -> str:
 
 @cache
 def _digest(module: str) -> str:
-    """Of a module's source, and that of every module of the search that it draws on."""
+    """A digest of a module's source, and that of every module of the search that it draws on."""
     modules = [module]
     for known in modules:
         modules += sorted(set(_IMPORT.findall(_source(known))) - set(modules))
@@ -82,7 +82,7 @@ def routine(function: Function) -> Function:
 
 @inline
 def signed(index: int) -> int:
-    """Numba makes arithmetic on two unsigned values unsigned, and a mix of the two a float."""
+    """An index that is safe to subtract from: Numba makes a mix of signed and unsigned a float."""
     return np.int64(index)  # type: ignore[return-value]
 
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pipeline.search.shared.ground import ceded_ground
 from pipeline.search.shared.kernel import Array, record_type
-from pipeline.search.shared.split import ceded_ground
 from pipeline.yard.block import Block, Container, Stack
 from pipeline.yard.plan import Move
 from pipeline.yard.rules import bay_objection, cover_objection
@@ -29,7 +29,7 @@ CONTAINER = record_type(
 PILE = record_type(first="u4", height="u4", tiers="i4")
 
 
-class Yard(NamedTuple):
+class YardArrays(NamedTuple):
     """What kernels know of a block. Stack number s is row s % rows of bay s // rows, from 0."""
 
     rows: int
@@ -66,7 +66,7 @@ class Problem:
             for unit, at, to in moves.tolist()
         )
 
-    def _build_yard(self) -> Yard:
+    def _build_yard(self) -> YardArrays:
         block = self.block
         samples = list({_traits(unit): unit for unit in self.units}.values())
         covers = np.array(
@@ -81,7 +81,9 @@ class Problem:
         piles["tiers"] = [block.tiers_at(stack) for stack in self.stacks]
         bottoms = np.flatnonzero(containers["level"] == 0)
         piles["first"][containers["origin"][bottoms]] = bottoms
-        return Yard(block.rows, block.max_tiers, containers, piles, self._accepts(samples), covers)
+        return YardArrays(
+            block.rows, block.max_tiers, containers, piles, self._accepts(samples), covers
+        )
 
     def _containers(self, samples: list[Container]) -> Array:
         kinds = {_traits(sample): kind for kind, sample in enumerate(samples)}

@@ -3,14 +3,14 @@
 import numpy as np
 import pytest
 
-from pipeline.search.day.forecast import Forecast
+from pipeline.search.day.forecast import AwaitedTrucks
 from pipeline.yard.settings import Settings
 
 SETTINGS = Settings(off_slot=0.2, no_show=0.1)
 
 
 def draw(came, awaited):
-    return Forecast(SETTINGS, came, np.array(awaited)).draw(2000, np.random.default_rng(0))
+    return AwaitedTrucks(SETTINGS, came, np.array(awaited)).draw(2000, np.random.default_rng(0))
 
 
 def test_before_the_first_truck_the_days_are_those_of_the_settings():

@@ -8,7 +8,7 @@ from pipeline.search.rerouting import anneal
 from pipeline.search.rerouting.edit import old_place, put_back, take_out
 from pipeline.search.rerouting.route import find_route
 from pipeline.search.rerouting.schedule import for_time
-from pipeline.search.rerouting.windows import MOST_GAPS_EACH_WAY, NEVER, open_window
+from pipeline.search.rerouting.windows import IMPOSSIBLE, MOST_GAPS_EACH_WAY, open_window
 from pipeline.search.rerouting.workspace import NO_STACK
 from pipeline.search.shared.budget import Budget, Slice
 from pipeline.search.shared.chance import make_dice
@@ -31,7 +31,7 @@ def reroute(yard, tariff, run, container):
     take_out(yard, tariff, line, sweep.window.ending, edit, 1)
     near = old_place(line, choice)
     open_window(yard, tariff, line, sweep.window, container, near, MOST_GAPS_EACH_WAY)
-    return find_route(yard, tariff, line, sweep, container, NEVER // 2) and put_back(
+    return find_route(yard, tariff, line, sweep, container, IMPOSSIBLE // 2) and put_back(
         yard, tariff, line, sweep, edit, container
     )
 

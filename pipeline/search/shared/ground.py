@@ -1,0 +1,75 @@
+"""Who gets the ground that two bays share, where bays are numbered odd and even.
+
+The ground rule depends on the stacks as they stand. A search that reorders moves, or plans a bay by
+itself, cannot follow that. So each piece of ground goes to one stack for the whole plan: to the one
+that stands on it, else to the first that the plan uses, else to the bay that is shortest of room.
+"""
+
+from collections import Counter
+from collections.abc import Iterable, Set
+from dataclasses import replace
+
+from pipeline.yard.block import Block, Rules, Stack
+from pipeline.yard.rules import neighbours
+
+
+def _overlapping(rules: Rules, stacks: Iterable[Stack]) -> set[Stack]:
+    """The stacks that would stand on the ground of any of these."""
+    if not rules.ground:
+        return set()
+    return {beside for stack in stacks for beside in neighbours(stack, rules)}
+
+
+def is_contested(rules: Rules, used: Set[Stack], target: Stack) -> bool:
+    """Whether the target's ground has gone to one of the `used` stacks."""
+    return not used.isdisjoint(_overlapping(rules, [target]))
+
+
+def keeping_ground(block: Block, used: Set[Stack]) -> Block | None:
+    """The block in which the stacks that a plan uses keep their ground during a search.
+
+    None if that plan hands ground from one stack to another.
+    """
+    lost = _overlapping(block.rules, used)
+    if not (lost.isdisjoint(used) and lost.isdisjoint(block.stacks)):
+        return None
+    return replace(block, rules=replace(block.rules, closed=block.rules.closed | lost))
+
+
+def with_standing_ground(block: Block) -> Block:
+    """The block without the ground rule: occupied ground stays its holder's, free ground open."""
+    closed = block.rules.closed | _overlapping(block.rules, block.stacks)
+    return replace(block, rules=replace(block.rules, ground=False, closed=closed))
+
+
+def sharing_bays(block: Block) -> dict[int, list[int]]:
+    """For each bay, the others whose ground it shares."""
+    bays = set(block.bays)
+    return {
+        bay: sorted(bays & {stack.bay for stack in _overlapping(block.rules, [Stack(bay, 1)])})
+        for bay in block.bays
+    }
+
+
+def ceded_ground(block: Block) -> frozenset[Stack]:
+    """The stacks that a plan leaves unused, so that the ground rule holds whatever it does.
+
+    Ground under a stack stays with that stack. Free ground goes to the bay shortest of room.
+    Two stacks that a snapshot shows on the same ground are both left unused.
+    """
+    if not block.rules.ground:
+        return frozenset()
+    ceded = _overlapping(block.rules, block.stacks)
+    room: Counter[int] = Counter()
+    for stack, pile in block.stacks.items():
+        room[stack.bay] += block.tiers_at(stack) - len(pile)
+    for row in range(1, block.rows + 1):
+        # A bay with containers to dig out comes before one that starts empty.
+        for bay in sorted(block.bays, key=lambda bay: (bay not in room, room[bay])):
+            stack = Stack(bay, row)
+            if stack not in block.stacks and stack not in ceded and stack not in block.rules.closed:
+                ceded.update(neighbours(stack, block.rules))
+                if bay in room:
+                    room[bay] += block.tiers_at(stack)
+    bays = set(block.bays)
+    return frozenset(stack for stack in ceded if stack.bay in bays)
