@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from pipeline.search.shared.ground import ceded_ground
 from pipeline.yard.block import Stack
-from pipeline.yard.crane import milliseconds
+from pipeline.yard.crane import TRUCK_TIER, milliseconds
 from pipeline.yard.plan import Move
 from pipeline.yard.rules import objection
 
@@ -32,13 +32,17 @@ def _after(piles, move):
     )
 
 
-def _trip(block, settings, position, move):
-    """A move's cost in milliseconds, and where it leaves the crane."""
-    crane = settings.crane
+def move_ms(block, crane, piles, position, move):
+    """A move's time from a position, and where it leaves the crane."""
     end = move.target or Stack(move.source.bay, crane.truck_row(block.rows))
-    cost = milliseconds(crane.handling_seconds)
-    for here, there in itertools.pairwise([position or move.source, move.source, end]):
-        cost += crane.gantry_ms(here.bay, there.bay) + crane.trolley_ms(here.row, there.row)
+    tier = len(piles[move.target]) + 1 if move.target else TRUCK_TIER
+    trips = crane.trip_ms(position or move.source, move.source)
+    trips += crane.trip_ms(move.source, end, loaded=True)
+    return trips + crane.lifts_ms(len(piles[move.source]), tier, block.max_tiers), end
+
+
+def _trip(block, settings, piles, position, move):
+    cost, end = move_ms(block, settings.crane, piles, position, move)
     if end.bay != move.source.bay:
         cost += milliseconds(settings.carry_penalty_seconds)
     return cost, end
@@ -65,7 +69,7 @@ def cheapest(block, settings, fixed=None, free=None):
         for move in legal_moves(block, settings, piles):
             is_next = fixed is not None and [move] == fixed[done : done + 1]
             if fixed is None or is_next or move.container == free:
-                more, end = _trip(block, settings, position, move)
+                more, end = _trip(block, settings, piles, position, move)
                 after = _after(piles, move)
                 needed = replace(block, stacks=after).moves_lower_bound
                 first = moves + 1 + needed if settings.objective == "moves" else 0

@@ -1,6 +1,7 @@
 """Seeded random blocks and settings of every odd kind."""
 
 import random
+from dataclasses import replace
 
 from pipeline.yard.block import Container
 from pipeline.yard.crane import Crane
@@ -39,6 +40,20 @@ def odd_block(seed, *, bays=4, rows=5, tiers=4, most=60, rules=False):
     return make_block(f"odd {seed}", stacks, Layout(max_tiers=limit, closed=closed))
 
 
+def real_crane(crane, seed):
+    """Half of the time, the crane with some of a hoist, a slower load and axes that overlap."""
+    dice = random.Random(f"real {seed}")
+    if dice.random() < 0.5:
+        return crane
+    return replace(
+        crane,
+        hoist_seconds=dice.choice([0, 2.5, 7.5, 7.5, 90]),
+        loaded_gantry_seconds=dice.choice([None, min(2 * crane.gantry_seconds + 1, 3600)]),
+        axes=dice.choice(["in-turn", "together"]),
+        gantry_start_seconds=dice.choice([crane.gantry_start_seconds, 2]),
+    )
+
+
 def odd_settings(seed, **fixed):
     dice = random.Random(seed)
     crane = Crane(
@@ -48,6 +63,7 @@ def odd_settings(seed, **fixed):
         handling_seconds=dice.choice([60, 30, 0, 0.001, 3600]),
         truck_lane=dice.choice(["low", "high"]),
     )
+    crane = real_crane(crane, seed)
     drawn = {
         "objective": dice.choice(["time", "time", "moves"]),
         "relocations": dice.choice(["block", "block", "bay"]),

@@ -148,7 +148,7 @@ def _charge_fees(
     for call in range(line.first_call[turn] + 1, line.first_call[turn + 1] - 1):
         unit, fee = line.calls[call], start
         if line.may_carry:
-            ride = figures.handling + sum(_prices(stock, figures, shares, unit.due))
+            ride = figures.handling - unit.refund + sum(_prices(stock, figures, shares, unit.due))
             if unit.release < unit.due:
                 ride = min(ride, sum(_prices(stock, figures, shares, unit.release)))
             fee = min(fee, ride)
@@ -178,7 +178,7 @@ def _serve(
     """Add what it costs to have the unit leave from each bay."""
     early_start, early_gantry = _prices(stock, figures, shares, unit.release)
     late_start, late_gantry = _prices(stock, figures, shares, unit.due)
-    late_start += figures.handling
+    late_start += figures.handling - unit.refund
     if unit.release == unit.due:
         early_start = late_start
     home, at_home = stock.bay_numbers[unit.bay], costs[unit.bay]

@@ -24,7 +24,8 @@ RIDER = record_type(
     release="i4",  # the span by which it must have left its stack
     bay="i4",
     stack="i4",
-    depth="i4",
+    base="i4",
+    refund="i4",
     level="i4",
     kind="i4",
     # If it is the lowest of its stack that is released in that span: the slots from its own up.
@@ -60,7 +61,7 @@ class Model(NamedTuple):
 
     grain: int
     handling: int
-    # What a row's detour costs: the trolley goes both ways.
+    # What a row of a detour costs.
     detour: int
     # The most that one price may be, but for those of trips.
     dearest: int
@@ -88,16 +89,17 @@ def make_model(stock: Stock, figures: Figures, spans: int, most_members: int) ->
     rows, span_of = stock.tiers.shape[1], _spans(stock, spans)
     distance = np.abs(stock.bay_numbers[:, None] - stock.bay_numbers)
     trip_cost = np.where(distance > 0, figures.start + figures.gantry * distance, 0)
-    dearest = 2 * figures.handling + 2 * figures.trolley * rows + int(trip_cost.max())
+    dearest = 2 * figures.handling + figures.detour * rows + int(trip_cost.max())
     grain = 1 + 2 * dearest * (spans + 1) // BARRED
     riders = _riders(stock, span_of)
+    riders["refund"] = np.minimum(-(-stock.units["refund"] // grain), figures.handling // grain)
     piles = _piles(stock, riders)
     riders["shuts"] = _slots_shut(riders, piles)
     turns, members, road_span = _tour(stock, span_of, riders, most_members)
     return Model(
         grain=grain,
         handling=figures.handling // grain,
-        detour=2 * figures.trolley // grain,
+        detour=figures.detour // grain,
         dearest=dearest // grain,
         spans=int(span_of[-1]),
         rows=rows,
@@ -136,7 +138,7 @@ def _riders(stock: Stock, span_of: Array) -> Array:
     riders = np.zeros(len(units), RIDER)
     riders["turn"], riders["release_turn"] = units["due"], units["release"]
     riders["due"], riders["release"] = span_of[units["due"]], span_of[units["release"]]
-    for field in "bay", "depth", "level", "kind":
+    for field in "bay", "base", "level", "kind":
         riders[field] = units[field]
     riders["stack"] = units["bay"] * stock.tiers.shape[1] + units["depth"] - 1
     riders["fee_road"] = riders["as_upper"] = riders["as_lower"] = -1

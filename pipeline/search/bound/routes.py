@@ -85,7 +85,7 @@ def _wait(model: Model, prices: Prices, clashes: Array, routes: Routes, rider: i
         at = clashes[at].next_as_lower
     # A blocking container's first relocation is in the fixed time already.
     is_blocking = unit.release_turn < unit.turn
-    paid, handling = 0, 0 if is_blocking else model.handling
+    paid, handling = 0, 0 if is_blocking else model.handling - unit.refund
     for span in range(unit.release):
         paid, lift[span] = paid + lift[span], min(paid + handling, BARRED)
     for span in range(unit.release, len(lift)):
@@ -194,7 +194,7 @@ def _choose_perch(
     for row in range(model.rows):
         stack = bay * model.rows + row
         # The trolley's fixed time covers taking inwards one that leaves, and no more.
-        outwards = row + 1 - unit.depth
+        outwards = row + 1 - unit.base
         detour = model.detour * max(0, outwards if unit.due < model.spans else -outwards)
         if least + detour < best and stack != barred and model.piles[stack].is_open:
             cost = small(BARRED)

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pipeline.search.shared.kernel import Array, record_type
+from pipeline.search.shared.tariff import TRUCK_LEVEL, Tariff
 from pipeline.yard.block import Block, Container
-from pipeline.yard.crane import Crane, milliseconds
 from pipeline.yard.rules import bay_objection
 
 UNIT = record_type(
@@ -16,14 +16,18 @@ UNIT = record_type(
     depth="i4",  # rows from the truck lane
     level="i4",  # how many stand below it; they are the units just before it
     kind="i4",  # units of one kind are accepted by the same bays
+    base="i4",  # the depth from which its detours count
+    refund="i4",  # the part of a relocation's time that the fixed time may hold already
 )
 
 
 class Figures(NamedTuple):
-    """The crane's figures in whole numbers."""
+    """The least that each part of a move adds to the fixed time, in milliseconds."""
 
+    # A further relocation, with its hoisting.
     handling: int
-    trolley: int
+    # A row of a detour.
+    detour: int
     start: int
     gantry: int
 
@@ -42,13 +46,22 @@ class Stock(NamedTuple):
     first_bay: int
 
 
-def figures_of(crane: Crane) -> Figures:
-    seconds = crane.handling_seconds, crane.trolley_seconds, crane.gantry_start_seconds
-    return Figures(*map(milliseconds, (*seconds, crane.gantry_seconds)))
+def figures_of(tariff: Tariff) -> Figures:
+    return Figures(
+        handling=tariff.handling + 2 * tariff.hoist,
+        detour=_runs(tariff) * tariff.trolley,
+        start=tariff.gantry_start,
+        gantry=min(tariff.gantry_rate, tariff.loaded_rate),
+    )
 
 
-def take_stock(block: Block, crane: Crane) -> Stock:
-    lane = crane.truck_row(block.rows)
+def _runs(tariff: Tariff) -> int:
+    """How often a row to the lane is sure to cost time: the run outwards may be a gantry trip's."""
+    return 1 if tariff.together and len(tariff.bay_numbers) > 1 else 2
+
+
+def take_stock(block: Block, tariff: Tariff) -> Stock:
+    lane = tariff.truck_row + 1
     index = {bay: number for number, bay in enumerate(block.bays)}
     priorities = sorted({unit.priority for unit in block if unit.priority is not None})
     turn: dict[int | None, int] = {priority: rank for rank, priority in enumerate(priorities)}
@@ -62,7 +75,7 @@ def take_stock(block: Block, crane: Crane) -> Stock:
             if due < release:
                 release = due
             kind = kinds.setdefault((unit.length, unit.reefer, unit.hazardous), len(kinds))
-            fields += due, release, bay, depth, level, kind
+            fields += due, release, bay, depth, level, kind, 0, 0
     samples = [Container("", None, *traits) for traits in kinds]
     accepts = [[not bay_objection(block.rules, unit, bay) for bay in index] for unit in samples]
     tiers = np.full((len(index), block.rows), block.max_tiers, np.int32)
@@ -70,14 +83,29 @@ def take_stock(block: Block, crane: Crane) -> Stock:
         if stack.bay in index and 1 <= stack.row <= block.rows:
             limit = 0 if stack in block.rules.closed else block.tiers_at(stack)
             tiers[index[stack.bay], abs(stack.row - lane) - 1] = limit
+    units = np.array(fields, np.int32).view(UNIT)
+    _allow_for_relocation(units, turns, tariff)
     return Stock(
-        units=np.array(fields, np.int32).view(UNIT),
+        units=units,
         turns=turns,
         bay_numbers=np.array(block.bays, np.int64),
         accepts=np.array(accepts, np.bool_).reshape(len(kinds), len(index)),
         tiers=tiers,
         first_bay=index.get(block.crane_start.bay, -1) if block.crane_start else -1,
     )
+
+
+def _allow_for_relocation(units: Array, turns: int, tariff: Tariff) -> None:
+    """Fill in `base` and `refund`."""
+    stays, blocks = units["due"] == turns, units["release"] < units["due"]
+    # The fixed time has no first lift of these, and above the tier limit that needs no hoisting.
+    units["refund"][stays & ~blocks & (units["level"] >= tariff.tiers)] = tariff.hoist
+    units["base"] = units["depth"]
+    if tariff.together and not tariff.within_bay:
+        # A container that is carried to another bay may reach the first row on the way.
+        units["base"], lies = 1, ~stays & ~blocks
+        rows = units["depth"][lies].astype(np.int64) - 1
+        units["refund"][lies] = np.minimum(rows * tariff.trolley, figures_of(tariff).handling)
 
 
 def one_bay(stock: Stock, bay: int) -> Stock:
@@ -99,25 +127,38 @@ def one_bay(stock: Stock, bay: int) -> Stock:
     )
 
 
-def fixed_time(stock: Stock, block: Block, crane: Crane) -> tuple[int, int]:
-    """Handling and trolley time that no plan avoids: a part for prices to add to, and the rest.
+def fixed_time(stock: Stock, block: Block, tariff: Tariff) -> tuple[int, int]:
+    """The time that no plan avoids, gantry aside: a part for prices to add to, and the rest.
 
     The rest is due to the first move. Starting far from the lane saves a run outwards, but may
     take a relocation that nothing else calls for. Prices may count that one too.
     """
-    units, figures = stock.units, figures_of(crane)
+    units, lifts = stock.units, _lifting_time(stock, tariff)
     leaves, blocks = units["due"] < stock.turns, units["release"] < units["due"]
-    inwards = int(units["depth"][leaves].sum())
+    inwards = int(units["base"][leaves].sum())
+    if _runs(tariff) == 1:
+        return lifts + inwards * tariff.trolley + int(units["refund"][leaves].sum()), 0
     if block.crane_start:
-        farthest = useful = abs(block.crane_start.row - crane.truck_row(block.rows))
+        farthest = useful = abs(block.crane_start.row - 1 - tariff.truck_row)
     else:
         is_top = np.append(units["level"][1:] == 0, True)
         farthest = int(units["depth"].max())
         useful = int(units["depth"][is_top & (blocks | (units["due"] == 0))].max(initial=0))
-    moves = int(leaves.sum() + blocks.sum()) * figures.handling
-    fixed = moves + (2 * inwards - farthest) * figures.trolley
+    fixed = lifts + (2 * inwards - farthest) * tariff.trolley
     least = min(
-        max(inwards, 2 * inwards - useful) * figures.trolley,
-        max(inwards, 2 * inwards - farthest) * figures.trolley + figures.handling,
+        max(inwards, 2 * inwards - useful) * tariff.trolley,
+        max(inwards, 2 * inwards - farthest) * tariff.trolley + tariff.handling + tariff.hoist,
     )
-    return fixed, moves + least - fixed
+    return fixed, lifts + least - fixed
+
+
+def _lifting_time(stock: Stock, tariff: Tariff) -> int:
+    """The handling and hoisting of the retrievals, and of one relocation for each that blocks.
+
+    A container is first lifted from where it stands, and is at best set down in the top tier.
+    """
+    units = stock.units
+    leaves, blocks = units["due"] < stock.turns, units["release"] < units["due"]
+    tiers = np.maximum(tariff.tiers - units["level"][leaves | blocks], 0).sum()
+    tiers += (tariff.tiers - TRUCK_LEVEL) * leaves.sum() + blocks.sum() + (blocks & leaves).sum()
+    return int(leaves.sum() + blocks.sum()) * tariff.handling + int(tiers) * tariff.hoist

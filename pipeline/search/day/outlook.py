@@ -12,7 +12,13 @@ from pipeline.search.shared.arrivals import NO_TRUCK
 from pipeline.search.shared.ground import with_standing_ground
 from pipeline.search.shared.kernel import Array
 from pipeline.search.shared.problem import STAYS
-from pipeline.search.shared.tariff import bay_pitch, crane_tariff, gantry_times, moves_first_tariff
+from pipeline.search.shared.tariff import (
+    TRUCK_LEVEL,
+    bay_pitch,
+    crane_tariff,
+    gantry_times,
+    moves_first_tariff,
+)
 from pipeline.yard.block import Block, Container
 from pipeline.yard.settings import Settings
 
@@ -57,7 +63,7 @@ class Outlook:
         self._costs: dict[tuple[int, ...], float] = {}
 
     def bay_cost(self, bay: int, piles: Sequence[Sequence[Container]]) -> float:
-        """The handling and trolley time still to come in a bay whose rows hold these piles."""
+        """The time still to come in a bay whose rows hold these piles, gantry aside."""
         heights = [len(pile) for pile in piles]
         units = [self._numbers[unit.name] for pile in piles for unit in pile]
         if (key := (bay, *heights, *units)) not in self._costs:
@@ -79,7 +85,8 @@ class Outlook:
     def least_cost(self, name: str) -> float:
         """What a container adds to any bay: its own retrieval, if its truck comes."""
         comes = self._days.turns[self._numbers[name]] != NO_TURN
-        return self.tariff.handling * int(np.count_nonzero(comes)) / len(comes)
+        handover = self.tariff.handling + self.tariff.hoist * (self.tariff.tiers - TRUCK_LEVEL)
+        return handover * int(np.count_nonzero(comes)) / len(comes)
 
     def blocking_chance(self, pile: Sequence[Container]) -> float:
         """The chance that the top container must be moved for one below it."""
@@ -107,7 +114,7 @@ class Outlook:
         day = np.arange(days)[:, np.newaxis]
         turns = np.full((count + 1, days), NO_TURN, np.int32)
         turns[trucks, day] = np.arange(trucks.shape[1])
-        self._days = Days(turns, self._overflow(), np.empty(count, np.int64))
+        self._days = Days(turns, self._overflow(), self._free_run(), np.empty(count, np.int64))
         # What is due after the plan's end should not be buried, but is not worth carrying about.
         today = np.array([unit.priority is not None for unit in block] + [False])
         today[waiting] = True
@@ -121,9 +128,16 @@ class Outlook:
         """The cost of finding no room in a bay: a trip to one nearby, and the risk of blocking."""
         tariff = self.tariff
         if tariff.within_bay:
-            return _DEAD_END * (tariff.handling + tariff.trolley + 1)
+            return _DEAD_END * (tariff.usual_handling + tariff.trolley + 1)
         pitch = int(bay_pitch(tariff))
-        return 2 * tariff.gantry_start + 3 * pitch + tariff.carry + tariff.handling // 2
+        return 2 * tariff.gantry_start + 3 * pitch + tariff.carry + tariff.usual_handling // 2
+
+    def _free_run(self) -> int:
+        """The gantry's usual trip to a truck, if the trolley can run meanwhile."""
+        tariff, bays = self.tariff, len(self._bay_index)
+        if not tariff.together or bays == 1:
+            return 0
+        return tariff.gantry_start + int(bay_pitch(tariff) * bays / 3)
 
 
 def _day_count(block: Block, trucks: int) -> int:

@@ -7,7 +7,15 @@ will not block, or else to the stack that is dug into last. The nearest row brea
 from pipeline.search.day.site import DaySite, Piles, set_down, takes, top
 from pipeline.search.shared.kernel import Array, inline, kernel, signed
 from pipeline.search.shared.problem import NOTHING, STAYS
-from pipeline.search.shared.tariff import NOWHERE, Tariff, travel
+from pipeline.search.shared.tariff import (
+    NOWHERE,
+    TRUCK_LEVEL,
+    Tariff,
+    haul,
+    hoisting,
+    travel,
+    trolley,
+)
 
 NO_STACK = -1
 _WORST = 2**62
@@ -50,6 +58,26 @@ def _target(site: DaySite, piles: Piles, source: int, within_bay: bool) -> int:
         if rank < best_rank:
             best, best_rank = stack, rank
     return best
+
+
+@inline
+def set_aside(
+    site: DaySite, piles: Piles, tariff: Tariff, bay: int, row: int, to_bay: int, to_row: int
+) -> int:
+    """Relocate the top of a stack. Gives the time until the crane is back above that stack."""
+    source, target = bay * site.rows + row, to_bay * site.rows + to_row
+    time = haul(tariff, bay, row, to_bay, to_row) + travel(tariff, to_bay, to_row, bay, row)
+    time += tariff.handling + hoisting(tariff, piles.heights[target])
+    set_down(site, piles, top(piles, source), target)
+    piles.heights[source] -= 1
+    return time + hoisting(tariff, piles.heights[source])
+
+
+@inline
+def hand_over(tariff: Tariff, row: int) -> int:
+    """The time of a retrieval from a row, without the way there and the hoisting at the stack."""
+    way = trolley(tariff, row, tariff.truck_row, 0)
+    return tariff.handling + way + hoisting(tariff, TRUCK_LEVEL)
 
 
 @inline
@@ -104,17 +132,18 @@ def _serve_day(site: DaySite, piles: Piles, tariff: Tariff, trucks: Array) -> tu
             target = _target(site, piles, source, tariff.within_bay)
             if target == NO_STACK:
                 break
-            set_down(site, piles, top(piles, source), target)
-            piles.heights[source] -= 1
-            time += 2 * travel(tariff, bay, row, target // site.rows, target % site.rows)
+            time += set_aside(
+                site, piles, tariff, bay, row, target // site.rows, target % site.rows
+            )
             relocations += 1
         # What has nowhere to go is lifted off and put back, so that a stuck day is never cheap.
+        lift = hoisting(tariff, level_of(piles, wanted))
         left = pull_out(site, piles, wanted)
         relocations += 2 * left
         stuck |= left > 0
-        time += tariff.trolley * abs(row - tariff.truck_row)
+        time += 2 * left * (tariff.handling + 2 * lift) + lift + hand_over(tariff, row)
         crane_bay, crane_row = bay, tariff.truck_row
-    return time + tariff.handling * (relocations + len(trucks)), relocations, stuck
+    return time, relocations, stuck
 
 
 @kernel

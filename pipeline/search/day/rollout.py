@@ -6,10 +6,10 @@ part of the cost of a whole day. The gantry's time between bays is not counted h
 
 from typing import NamedTuple
 
-from pipeline.search.day.plain_rule import NO_STACK, best_in_bay
+from pipeline.search.day.plain_rule import NO_STACK, best_in_bay, hand_over, set_aside
 from pipeline.search.day.site import DaySite, Piles, set_down, top
 from pipeline.search.shared.kernel import Array, inline, kernel, signed
-from pipeline.search.shared.tariff import Tariff
+from pipeline.search.shared.tariff import Tariff, hoisting, trolley
 
 # The turn of a container whose truck does not come.
 NO_TURN = 2**31 - 1
@@ -17,10 +17,14 @@ _GONE = 2**32 - 1
 
 
 class Days(NamedTuple):
+    """The drawn days, and what a roll-out assumes about the other bays."""
+
     # By (container, day): its truck's place in that day's order, or NO_TURN.
     turns: Array
     # The cost of a container that finds no room in its bay, beyond that of its moves.
     overflow: int
+    # How much of the trolley's way out to a container is usually made during the gantry's trip.
+    free_run: int
     # Room for one day's trucks.
     trucks: Array
 
@@ -43,26 +47,22 @@ def _line_up(days: Days, day: int, units: Array) -> int:
 
 
 @inline
-def _dig_out(
-    site: DaySite, piles: Piles, tariff: Tariff, overflow: int, bay: int, wanted: int
-) -> int:
+def _dig_out(site: DaySite, piles: Piles, tariff: Tariff, days: Days, bay: int, wanted: int) -> int:
     source = signed(piles.places[wanted])
     if source == _GONE:
-        return tariff.handling + tariff.trolley * site.rows
+        return hand_over(tariff, tariff.truck_row + site.rows) + tariff.usual_hoisting // 2
     row = source - bay * site.rows
-    time = tariff.handling + 2 * tariff.trolley * abs(row - tariff.truck_row)
+    time = trolley(tariff, tariff.truck_row, row, days.free_run) + hand_over(tariff, row)
     while top(piles, source) != wanted:
-        unit = top(piles, source)
         target, _ = best_in_bay(site, piles, source, row, bay)
         if target == NO_STACK:
-            piles.places[unit] = _GONE
-            time += tariff.handling + overflow
+            piles.places[top(piles, source)] = _GONE
+            piles.heights[source] -= 1
+            time += tariff.handling + tariff.usual_hoisting + days.overflow
         else:
-            set_down(site, piles, unit, target)
-            time += tariff.handling + 2 * tariff.trolley * abs(target - source)
-        piles.heights[source] -= 1
+            time += set_aside(site, piles, tariff, bay, row, bay, target - bay * site.rows)
     piles.heights[source] -= 1
-    return time
+    return time + hoisting(tariff, piles.heights[source])
 
 
 @kernel
@@ -80,5 +80,5 @@ def roll_out(
                 set_down(site, piles, units[placed], stack)
                 placed += 1
         for turn in range(_line_up(days, day, units)):
-            time += _dig_out(site, piles, tariff, days.overflow, bay, days.trucks[turn] & _GONE)
+            time += _dig_out(site, piles, tariff, days, bay, days.trucks[turn] & _GONE)
     return time / count  # type: ignore[no-any-return]

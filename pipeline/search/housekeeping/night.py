@@ -39,7 +39,7 @@ def plan_night(problem: Problem, settings: Settings, budget: Budget) -> Housekee
     if settings.objective == "moves":
         plan, spent = sort_block(problem, settings, yard, moments, dice, budget)
     else:
-        burial = BURIAL_HANDLINGS * tariff.handling
+        burial = BURIAL_HANDLINGS * tariff.usual_handling
         valuation = value_day(problem, settings, tariff, moments, burial)
         schedule = for_day_time(tariff, limit, len(problem.units))
         idle = problem.encode([])
@@ -62,7 +62,8 @@ def _obstacle(problem: Problem, tariff: Tariff, limit: int) -> str | None:
     yard, block = problem.yard, problem.block
     if not block.retrievals and not block.bookings.later:
         return "no container of the block is due to leave"
-    if limit < (shortest := tariff.handling + (tariff.trolley if block.rows > 1 else 0)):
+    shortest = tariff.handling + tariff.hoist + (tariff.trolley if block.rows > 1 else 0)
+    if limit < shortest:
         return (
             f"a night of {limit / 1000:g} s is too short for one move, "
             f"which takes at least {shortest / 1000:g} s"

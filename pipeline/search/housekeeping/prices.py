@@ -16,6 +16,8 @@ _LATER_DAYS = 2
 # The links of a group that are rarer than this share of its commonest are left out.
 _RARE_LINK = 0.01
 _MOST_LINKS = 12
+# The trolley runs out to a container and back. The way out is mostly free if the gantry runs too.
+_RUNS_TOGETHER = 1.4
 
 
 def draw_days(problem: Problem, settings: Settings, chance: np.random.Generator) -> Array:
@@ -46,7 +48,9 @@ def value_day(
     leaves = problem.yard.containers["rank"] != STAYS
     today = np.where(leaves[:, np.newaxis], moments, NO_TRUCK)
     calls, groups = valuation.calls, _groups(problem, settings, leaves)
-    calls["trolley"] = 2 * tariff.trolley * np.isfinite(today).mean(axis=1)
+    comes = np.isfinite(today).mean(axis=1)
+    runs = _RUNS_TOGETHER if tariff.together and len(problem.block.bays) > 1 else 2
+    calls["trolley"], calls["hoist"] = runs * tariff.trolley * comes, tariff.hoist * comes
     if tariff.within_bay or not leaves.any():
         return valuation
     calls["group"], calls["mate"] = groups, _rings(groups)

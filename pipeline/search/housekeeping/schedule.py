@@ -9,7 +9,7 @@ BURIAL_HANDLINGS = 1.3
 
 def for_day_time(tariff: Tariff, limit: int, containers: int) -> Schedule:
     """The schedule of a night that makes the day shortest."""
-    move = max(tariff.handling + 4.0 * tariff.trolley, 1.0)
+    move = max(tariff.usual_handling + 4.0 * tariff.trolley, 1.0)
     if not tariff.within_bay:
         move = (move + tariff.gantry_start / 2) * 0.75
     return Schedule(
@@ -45,7 +45,7 @@ def for_day_time(tariff: Tariff, limit: int, containers: int) -> Schedule:
 
 def for_sorting(tariff: Tariff, limit: int, surcharge: int, containers: int) -> Schedule:
     """The schedule for the fewest relocations by day, where a burial costs one handling."""
-    move = float(max(tariff.handling, 1))
+    move = float(max(tariff.usual_handling, 1))
     enough = _enough(containers)
     return Schedule(
         hot=1.0 * move,

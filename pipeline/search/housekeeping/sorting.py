@@ -43,7 +43,7 @@ def sort_block(
             share = budget.part(_APART_SHARE if tariff.within_bay else _TOGETHER_SHARE)
             moves, spent = _bay_by_bay(block, settings, share)
     sorting = for_sorting(counting, limit, counting.handling - tariff.handling, len(moments))
-    valuation, plan = burials_only(moments, max(counting.handling, 1)), problem.encode(moves)
+    valuation, plan = burials_only(moments, max(counting.usual_handling, 1)), problem.encode(moves)
     for schedule, part in (sorting, _SORTING_SHARE), (for_polishing(sorting, tariff), 1):
         share = budget.part(part, spent)
         plan, more = anneal(yard, counting, schedule, plan, dice, share, valuation=valuation)
@@ -53,7 +53,7 @@ def sort_block(
 
 def _is_ample(block: Block, tariff: Tariff, limit: int) -> bool:
     in_the_way = block.moves_lower_bound - block.retrievals
-    longest_move = tariff.handling + 2 * tariff.trolley * block.rows
+    longest_move = tariff.usual_handling + 2 * tariff.trolley * block.rows
     longest_move += 0 if tariff.within_bay else 2 * tariff.gantry_start
     return limit >= _AMPLE_MOVES * in_the_way * longest_move
 

@@ -29,7 +29,7 @@ from pipeline.search.shared.budget import Budget, Slice
 from pipeline.search.shared.chance import fraction
 from pipeline.search.shared.kernel import Array, Record, inline, kernel, record_type, signed
 from pipeline.search.shared.problem import STAYS, YardArrays
-from pipeline.search.shared.tariff import Tariff
+from pipeline.search.shared.tariff import TRUCK_LEVEL, Tariff, hoisting
 
 _THOROUGH_WIDTH = 2
 _USUAL_GAPS_EACH_WAY = 12
@@ -200,7 +200,11 @@ def _set_scope(
     schedule: Schedule, run: Run, choice: Record, thorough: bool, is_first: bool
 ) -> None:
     scope, night = run.sweep.scope, schedule.night
-    scope.width = _THOROUGH_WIDTH if thorough else 0
+    scope.width, scope.every_gap = _THOROUGH_WIDTH if thorough else 0, thorough
+    if schedule.nearby and not thorough:
+        scope.width = schedule.width if fraction(run.dice) < schedule.nearby else 0
+        scope.every_gap = fraction(run.dice) < schedule.every_gap
+    scope.least_stay = int(schedule.thorough_stay if thorough else schedule.least_stay)
     scope.relays = thorough or choice.old_hops > 1 or fraction(run.dice) < schedule.relays
     scope.long_relays = thorough or choice.old_hops > 2 or fraction(run.dice) < schedule.long_relays
     scope.rescue_relays = fraction(run.dice) < schedule.rescue_relays
@@ -216,7 +220,7 @@ def _set_scope(
         scope.far_bays, scope.far_jitter = night.far_bays, int(night.far_jitter)
         scope.evicted = is_first and not choice.old_hops and fraction(run.dice) < night.evict
         if fraction(run.dice) < night.wide:
-            scope.width = _THOROUGH_WIDTH
+            scope.width, scope.every_gap = _THOROUGH_WIDTH, True
 
 
 @inline
@@ -224,6 +228,10 @@ def _reserve(yard: YardArrays, tariff: Tariff, choice: Record, schedule: Schedul
     """What to set aside for a container that is still to be put back."""
     unit = yard.containers[choice.container]
     floor: int = tariff.handling * ((0 if unit.rank == STAYS else 1) + unit.blocking)
+    if tariff.hoist:
+        floor += 0 if unit.rank == STAYS else hoisting(tariff, TRUCK_LEVEL)
+        floor += hoisting(tariff, unit.level) if unit.rank != STAYS or unit.blocking else 0
+        floor = min(floor, choice.old_cost)
     return floor + int(schedule.reserve * (choice.old_cost - floor))
 
 

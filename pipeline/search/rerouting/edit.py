@@ -90,7 +90,7 @@ def _unroute(yard: YardArrays, tariff: Tariff, line: Timeline, edit: Edit, choic
         edit.counts.removed += 1
         choice.old_hops += line.moves[move].target != TRUCK
         move = line.moves[move].onward
-    set_present(yard, line, choice.container, False)
+    set_present(yard, tariff, line, choice.container, False)
 
 
 @inline
@@ -107,7 +107,7 @@ def put_back(
     yard: YardArrays, tariff: Tariff, line: Timeline, sweep: Sweep, edit: Edit, container: int
 ) -> bool:
     """Add the route that the sweep found, last move first. Fails if the timeline is cramped."""
-    set_present(yard, line, container, True)
+    set_present(yard, tariff, line, container, True)
     route, hop = line.routes[container], sweep.state.last_hop
     route.first, target, gap = NO_MOVE, TRUCK, sweep.state.exit_gap
     if sweep.window.extent.priced:
@@ -118,7 +118,7 @@ def put_back(
     while True:
         source = sweep.hops[hop].stack
         if target != TRUCK or not sweep.window.extent.stays:
-            if not _has_room(line, source, target, gap):
+            if not has_room(line, source, target, gap):
                 line.totals.cramped = True
                 return False
             move = new_move(yard, tariff, line, container, source, target, gap)
@@ -132,7 +132,8 @@ def put_back(
 
 
 @inline
-def _has_room(line: Timeline, source: int, target: int, gap: int) -> bool:
+def has_room(line: Timeline, source: int, target: int, gap: int) -> bool:
+    """Whether the timeline can take one more such move without being rebuilt."""
     following = line.moves[gap]
     spells = max(line.last_spell[source], line.last_spell[max(target, 0)]) + 2
     keys = following.key - line.moves[following.earlier].key
@@ -161,7 +162,7 @@ def undo(
         choice = edit.chosen[index]
         line.routes[choice.container].first = choice.old_first
         if not line.routes[choice.container].present:
-            set_present(yard, line, choice.container, True)
+            set_present(yard, tariff, line, choice.container, True)
     edit.counts.removed = edit.counts.added = 0
 
 

@@ -1,7 +1,8 @@
 """The yard as the plan leaves it, and the price of one more container in it.
 
 A price is what the container adds to the days that follow: the relocations that it needs or
-causes, the gantry's trips between it and those that leave next to it, and the trolley's travel.
+causes, the gantry's trips between it and those that leave next to it, and the way of the trolley
+and the hoist to it.
 """
 
 from typing import NamedTuple
@@ -96,6 +97,7 @@ def price(
         bay_price(ending, container, stack // yard.rows)
         + row_price(tariff, ending, container, stack % yard.rows)
         + burial_price(ending, container, stack, level)
+        + height_price(tariff, ending, container, stack, level)
     )
 
 
@@ -112,6 +114,17 @@ def bay_price(ending: Ending, container: int, bay: int) -> float:
 def row_price(tariff: Tariff, ending: Ending, container: int, row: int) -> float:
     rate: float = ending.calls[container].trolley
     return rate * abs(row - tariff.truck_row)
+
+
+@inline
+def height_price(tariff: Tariff, ending: Ending, container: int, stack: int, level: int) -> float:
+    """The hoist's way down to a container, less the tier that it saves each of those above it."""
+    if not tariff.hoist:
+        return 0.0
+    total: float = ending.calls[container].hoist * (tariff.tiers - level)
+    for above in range(level, ending.heaps[stack].height):
+        total -= ending.calls[ending.piles[stack, above]].hoist
+    return total
 
 
 @inline

@@ -41,7 +41,7 @@ def improve(
     yard, block = problem.yard, problem.block
     tariff = crane_tariff(block, settings)
     dice = make_dice(settings.seed, block.bays[0], len(block.bays))
-    timing, later = for_time(tariff, len(plan)), for_later_days(problem, tariff.handling)
+    timing, later = for_time(tariff, len(plan)), for_later_days(problem, tariff.usual_handling)
     spent, counting = 0, counting_tariff(tariff)
     if settings.objective == "moves":
         least_ms = 0

@@ -2,12 +2,12 @@
 
 from typing import NamedTuple
 
-from pipeline.search.rerouting.ending import burial_price, spend
+from pipeline.search.rerouting.ending import burial_price, height_price, spend
 from pipeline.search.rerouting.timeline import TAIL, Timeline
-from pipeline.search.rerouting.windows import IMPOSSIBLE, Window, gantry_detour, trolley_detour
+from pipeline.search.rerouting.windows import IMPOSSIBLE, Window, retrieval_detour
 from pipeline.search.shared.kernel import Record, inline, signed
 from pipeline.search.shared.problem import YardArrays
-from pipeline.search.shared.tariff import Tariff
+from pipeline.search.shared.tariff import Tariff, hoisting
 
 
 class Spot(NamedTuple):
@@ -31,6 +31,8 @@ class Fate(NamedTuple):
     # Its cheapest retrieval from here, or the price of staying here; else IMPOSSIBLE.
     exit_cost: int
     exit_gap: int
+    # The least hoist time of lifting it off again, after what it has saved the moves above it.
+    least_lift: int
 
 
 @inline
@@ -43,49 +45,50 @@ def look_ahead(
     spot: Spot,
     now: int,
 ) -> Fate:
-    """Follow a stack's spells from the gap with key `now` until the container is in the way."""
+    """Follow a stack's spells from the gap with key `now` until the container is in the way.
+
+    Each move above it is made one tier higher for its being there, which counts in its favour.
+    """
     spells, extent = line.spells[spot.bay * yard.rows + spot.row], window.extent
     index, since, on_top_until, exit_cost, exit_gap = spot.spell, now, 0, IMPOSSIBLE, TAIL
+    lift = least_lift = hoisting(tariff, spot.level)
     while True:
         spell = spells[index]
         if spell.height == spot.level:
-            on_top_until = spell.until
+            on_top_until, least_lift = spell.until, lift
             for choice in range(extent.count if spell.until >= extent.first_key else 0):
                 gap = window.gaps[choice]
                 if since < gap.key <= spell.until:
-                    cost = _retrieval_cost(tariff, gap, spot)
+                    cost = lift + extent.handover
+                    cost += retrieval_detour(tariff, gap, spot.bay, spot.row)
                     if cost < exit_cost:
                         exit_cost, exit_gap = cost, gap.move
         if spell.until >= extent.last_key:
             if extent.stays:
-                exit_cost = _staying_cost(yard, window, spot)
-            return Fate(spell.until, on_top_until, exit_cost, exit_gap)
-        index, since = index + 1, spell.until
+                saved = tariff.hoist * (signed(index) - signed(spot.spell))
+                exit_cost = _staying_cost(yard, tariff, window, spot) - saved
+            return Fate(spell.until, on_top_until, exit_cost, exit_gap, least_lift)
+        index, since, lift = index + 1, spell.until, lift - tariff.hoist
         height = spells[index].height
         if height < spot.level or (
-            height > spell.height and _shuts_out(yard, line, unit, spell.ended_by, height)
+            height > spell.height and shuts_out(yard, line, unit, spell.ended_by, height)
         ):
-            return Fate(spell.until, on_top_until, exit_cost, exit_gap)
+            return Fate(spell.until, on_top_until, exit_cost, exit_gap, least_lift)
 
 
 @inline
-def _staying_cost(yard: YardArrays, window: Window, spot: Spot) -> int:
+def _staying_cost(yard: YardArrays, tariff: Tariff, window: Window, spot: Spot) -> int:
     if not window.extent.priced:
         return 0
     stack, ending = spot.bay * yard.rows + spot.row, window.ending
     burial = burial_price(ending, window.extent.container, stack, spot.level)
+    height = height_price(tariff, ending, window.extent.container, stack, spot.level)
     trolley: int = window.row_floors[spot.row]
-    return spot.bay_price + trolley + spend(ending, burial)
+    return spot.bay_price + trolley + spend(ending, burial + height)
 
 
 @inline
-def _retrieval_cost(tariff: Tariff, gap: Record, spot: Spot) -> int:
-    trolley = trolley_detour(tariff, gap, spot.row, tariff.truck_row)
-    return tariff.handling + gantry_detour(tariff, gap, spot.bay, spot.bay) + trolley
-
-
-@inline
-def _shuts_out(yard: YardArrays, line: Timeline, unit: Record, move: int, height: int) -> bool:
+def shuts_out(yard: YardArrays, line: Timeline, unit: Record, move: int, height: int) -> bool:
     """Whether a move that raises a stack to `height` is illegal with `unit` in it too."""
     if height >= yard.piles[line.moves[move].target].tiers:
         return True

@@ -2,7 +2,7 @@
 
 from pipeline.search.rerouting.lookahead import Spot, look_ahead, takes
 from pipeline.search.rerouting.timeline import HEAD, Timeline, anchor, visit_to
-from pipeline.search.rerouting.windows import IMPOSSIBLE, gantry_detour, trolley_detour
+from pipeline.search.rerouting.windows import IMPOSSIBLE, gantry_detour
 from pipeline.search.rerouting.workspace import (
     MOST_HOPS,
     NO_ROW,
@@ -14,7 +14,7 @@ from pipeline.search.rerouting.workspace import (
 from pipeline.search.shared.chance import below
 from pipeline.search.shared.kernel import Array, Record, inline, signed
 from pipeline.search.shared.problem import YardArrays
-from pipeline.search.shared.tariff import NOWHERE, Tariff, change_fee
+from pipeline.search.shared.tariff import NOWHERE, Tariff, change_fee, hoisting, overlap, trolley
 
 _ON_THE_WAY = 3
 
@@ -24,14 +24,14 @@ def hop_from(
     yard: YardArrays, tariff: Tariff, line: Timeline, sweep: Sweep, unit: Record, bay: int
 ) -> None:
     """Try every hop out of one bay in the present gap."""
-    gap, state, width = sweep.gap, sweep.state, sweep.scope.width
-    if width == 0 and bay != gap.left_bay and bay != gap.next_bay:
+    gap, state, scope = sweep.gap, sweep.state, sweep.scope
+    if not scope.every_gap and bay != gap.left_bay and bay != gap.next_bay:
         return
     if sweep.bays[bay].cheapest + gantry_detour(tariff, gap, bay, bay) + state.hop_floor >= (
         state.bound
     ):
         return
-    least, base_fare = IMPOSSIBLE, tariff.handling + below(sweep.dice, sweep.scope.jitter)
+    least, base_fare = IMPOSSIBLE, tariff.handling + below(sweep.dice, scope.jitter)
     for index in range(_target_count(tariff, sweep)):
         target = _target(sweep, bay, index)
         if target == NOWHERE:
@@ -42,10 +42,12 @@ def hop_from(
         floor = sweep.bays[target].floor
         if _may_wait(sweep, target):
             floor = min(floor, state.relay_floor)
+        floor += scope.least_stay
         if sweep.bays[bay].cheapest + fare + floor >= state.bound:
             continue
-        if least == IMPOSSIBLE:
-            least = _lift(yard, tariff, line, sweep, bay)
+        # Where the trolley runs with the gantry, its reach depends on how far that goes.
+        if least == IMPOSSIBLE or tariff.together:
+            least = _lift(yard, tariff, line, sweep, bay, overlap(tariff, bay, target, True))
             if least == IMPOSSIBLE:
                 return
         if least + fare + floor < state.bound:
@@ -84,36 +86,40 @@ def _target(sweep: Sweep, bay: int, index: int) -> int:
 
 
 @inline
-def _lift(yard: YardArrays, tariff: Tariff, line: Timeline, sweep: Sweep, bay: int) -> int:
-    """Fill `reach` from the bay's perches that are on top. Gives the least cost of any hop."""
+def _lift(
+    yard: YardArrays, tariff: Tariff, line: Timeline, sweep: Sweep, bay: int, free: int
+) -> int:
+    """Fill `reach` from the bay's perches that are on top. Gives the least cost of any hop.
+
+    `free` is the overlap of the loaded trip.
+    """
     gap, state, least = sweep.gap, sweep.state, IMPOSSIBLE
-    row = sweep.bays[bay].first_perched
+    detour = gantry_detour(tariff, gap, bay, bay)
+    row, free_in = sweep.bays[bay].first_perched, overlap(tariff, gap.left_bay, bay, False)
     while row != NO_ROW:
         stack = bay * yard.rows + row
         top = stack_top(line, sweep, stack, gap.key)
         perch = sweep.perches[stack, line.spells[stack, top.spell].height]
         if perch.stamp == state.stamp and perch.since < gap.key <= perch.deadline:
-            cost = perch.cost + trolley_detour(tariff, gap, row, row)
-            if cost + state.hop_floor < state.bound:
-                lifted = perch.cost + gap.trolley_in * abs(gap.left_row - row)
-                _spread(tariff, sweep.reach, row, lifted, perch.hop, least == IMPOSSIBLE)
+            lifted = perch.cost - tariff.hoist * signed(top.spell)
+            lifted += trolley(tariff, gap.left_row, row, free_in)
+            cost = lifted + gap.trolley_out * abs(row - gap.next_row) - gap.trolley_saved
+            if cost + state.hop_floor + detour < state.bound:
+                _spread(tariff, sweep.reach, row, lifted, free, perch.hop, least == IMPOSSIBLE)
                 least = min(least, cost)
         row = top.next_perched
     return least
 
 
 @inline
-def _spread(tariff: Tariff, reach: Array, source: int, cost: int, hop: int, first: bool) -> None:
-    """Carry the container along the rows, each way for as long as no other perch does better."""
-    if first:
-        for row in range(len(reach)):
-            reach[row].cost, reach[row].hop = cost + tariff.trolley * abs(row - source), hop
-        return
-    for step in (-1, 1):
-        row = source + max(step, 0)
-        while 0 <= row < len(reach) and cost + tariff.trolley * abs(row - source) < reach[row].cost:
-            reach[row].cost, reach[row].hop = cost + tariff.trolley * abs(row - source), hop
-            row += step
+def _spread(
+    tariff: Tariff, reach: Array, source: int, cost: int, free: int, hop: int, first: bool
+) -> None:
+    """Carry the container to each row where no other perch does better."""
+    for row in range(len(reach)):
+        there = cost + trolley(tariff, source, row, free)
+        if first or there < reach[row].cost:
+            reach[row].cost, reach[row].hop = there, hop
 
 
 @inline
@@ -128,19 +134,21 @@ def _set_down(
 ) -> None:
     """Try each stack of a bay as the end of a hop."""
     gap, state, floor = sweep.gap, sweep.state, sweep.bays[bay].floor
+    free_out, least_stay = overlap(tariff, bay, gap.next_bay, False), sweep.scope.least_stay
     for row in range(yard.rows):
-        cost = sweep.reach[row].cost + fare + gap.trolley_out * abs(row - gap.next_row)
+        cost = sweep.reach[row].cost + fare + trolley(tariff, row, gap.next_row, free_out)
         stack = bay * yard.rows + row
         top = sweep.tops[stack]
         if tariff.change:
             cost += change_fee(tariff, sweep.window.extent.container, stack)
         if top.stamp != state.stamp or top.known_until < gap.key:
-            if cost + min(floor + sweep.window.row_floors[row], state.relay_floor) >= state.bound:
+            rest = min(floor + sweep.window.row_floors[row], state.relay_floor)
+            if cost + least_stay + rest >= state.bound:
                 continue
             _survey(yard, tariff, line, sweep, unit, bay, row)
         if cost + top.ahead < state.bound:
             spot = Spot(bay, row, top.spell, line.spells[stack, top.spell].height, floor)
-            _land(yard, line, sweep, spot, cost)
+            _land(yard, tariff, line, sweep, spot, cost)
 
 
 @inline
@@ -155,26 +163,30 @@ def _survey(
     if stack == sweep.scope.banned or not takes(yard, line, unit, stack, top.spell):
         return
     spot = Spot(bay, row, top.spell, spell.height, sweep.bays[bay].floor)
-    top.deadline, top.on_top_until, top.exit_cost, top.exit_gap = look_ahead(
-        yard, tariff, line, window, unit, spot, now
-    )
-    top.ahead = top.exit_cost
-    if top.deadline > sweep.state.must_outlast:
-        top.ahead = min(top.ahead, sweep.state.relay_floor)
-    if top.exit_cost < IMPOSSIBLE:
+    fate = look_ahead(yard, tariff, line, window, unit, spot, now)
+    landing = hoisting(tariff, spot.level)
+    top.deadline, top.on_top_until, top.exit_gap = fate.deadline, fate.on_top_until, fate.exit_gap
+    top.ahead = top.exit_cost = landing + fate.exit_cost
+    top.least_stay = landing + fate.least_lift
+    if top.deadline > sweep.state.must_outlast and sweep.state.relay_floor < IMPOSSIBLE:
+        top.ahead = min(top.ahead, top.least_stay + sweep.state.relay_floor)
+    if fate.exit_cost < IMPOSSIBLE:
         # The retrieval has to come after the hop.
         top.known_until = min(top.known_until, line.moves[top.exit_gap].key - 1)
-    elif top.ahead == IMPOSSIBLE and top.deadline < window.extent.first_key:
+    elif top.ahead >= IMPOSSIBLE and top.deadline < window.extent.first_key:
         # Whatever ends this perch ends any that starts before then.
         top.known_until = top.deadline
 
 
 @inline
-def _land(yard: YardArrays, line: Timeline, sweep: Sweep, spot: Spot, cost: int) -> None:
+def _land(
+    yard: YardArrays, tariff: Tariff, line: Timeline, sweep: Sweep, spot: Spot, cost: int
+) -> None:
     """Keep a hop, unless the container can lie there more cheaply already."""
     gap, state, stack = sweep.gap, sweep.state, spot.bay * yard.rows + spot.row
     top, perch = sweep.tops[stack], sweep.perches[stack, spot.level]
-    if perch.stamp == state.stamp and perch.deadline >= gap.key and perch.cost <= cost:
+    perched = cost + 2 * hoisting(tariff, spot.level) + tariff.hoist * signed(spot.spell)
+    if perch.stamp == state.stamp and perch.deadline >= gap.key and perch.cost <= perched:
         return
     if state.hops == MOST_HOPS:
         return
@@ -183,10 +195,11 @@ def _land(yard: YardArrays, line: Timeline, sweep: Sweep, spot: Spot, cost: int)
     hop.gap, hop.previous = gap.move, sweep.reach[spot.row].hop
     if cost + top.exit_cost < state.bound:
         state.bound, state.last_hop, state.exit_gap = cost + top.exit_cost, state.hops, top.exit_gap
-    is_promising = cost + state.relay_floor < state.bound and top.deadline > state.must_outlast
+    least = cost + top.least_stay
+    is_promising = least + state.relay_floor < state.bound and top.deadline > state.must_outlast
     if is_promising and _may_wait(sweep, spot.bay):
         sweep.bays[spot.bay].visit = _visit_beside(line, gap, spot.bay)
-        add_perch(yard, sweep, spot, cost, state.hops, gap.key)
+        add_perch(yard, sweep, spot, perched, least, state.hops, gap.key)
     state.hops += 1
 
 

@@ -27,7 +27,7 @@ from pipeline.search.rerouting.workspace import (
 from pipeline.search.shared.chance import below
 from pipeline.search.shared.kernel import Record, inline, signed
 from pipeline.search.shared.problem import YardArrays
-from pipeline.search.shared.tariff import Tariff
+from pipeline.search.shared.tariff import Tariff, hoisting
 
 
 @inline
@@ -40,7 +40,7 @@ def find_route(
     """
     state, scope, unit = sweep.state, sweep.scope, yard.containers[container]
     state.bound, state.last_hop, state.hops = bound, NO_ROUTE, ORIGIN + 1
-    state.hop_floor = tariff.handling * (1 if sweep.window.extent.stays else 2)
+    state.hop_floor = tariff.handling + scope.least_stay + sweep.window.extent.handover
     state.stamp, state.far_count = state.stamp + 1, 0
     if scope.far_bays:
         state.hop_floor += _choose_far_bays(yard, tariff, sweep, unit)
@@ -48,7 +48,8 @@ def find_route(
     for relays in range(2):
         state.relay_floor = state.hop_floor + scope.relay_margin if relays else IMPOSSIBLE
         wanted = scope.relays or (scope.rescue_relays and state.last_hop == NO_ROUTE)
-        if relays and (not wanted or tariff.handling + state.relay_floor >= state.bound):
+        first_hop = state.first_lift + tariff.handling + scope.least_stay
+        if relays and (not wanted or first_hop + state.relay_floor >= state.bound):
             break
         state.stamp += relays
         gap = _start(yard, tariff, line, sweep, container)
@@ -106,14 +107,15 @@ def _start(yard: YardArrays, tariff: Tariff, line: Timeline, sweep: Sweep, conta
     if fate.exit_cost < state.bound and not sweep.scope.evicted:
         state.bound, state.last_hop, state.exit_gap = fate.exit_cost, ORIGIN, fate.exit_gap
     state.live_count, state.must_outlast = 0, fate.deadline if sweep.scope.relay_margin else 0
-    if fate.on_top_until == 0 or state.hop_floor >= state.bound:
+    state.first_lift = fate.least_lift
+    if fate.on_top_until == 0 or state.first_lift + state.hop_floor >= state.bound:
         return NO_GAP
     top = stack_top(line, sweep, unit.origin, 0)
     while line.spells[unit.origin, top.spell].height != level:
         top.spell += 1
     uncovered_by = line.spells[unit.origin, top.spell - 1].ended_by if top.spell else HEAD
     top.deadline, top.on_top_until = fate.deadline, fate.on_top_until
-    add_perch(yard, sweep, spot, 0, ORIGIN, 0)
+    add_perch(yard, sweep, spot, hoisting(tariff, level), fate.least_lift, ORIGIN, 0)
     sweep.bays[spot.bay].visit = (
         visit_to(line, uncovered_by, spot.bay) if top.spell else line.visits[anchor(spot.bay)].later
     )
@@ -128,7 +130,7 @@ def _next_gap(line: Timeline, sweep: Sweep) -> int:
     while index < state.live_count:
         bay = sweep.bays[sweep.live_bays[index]]
         candidate = line.moves[gap.move].later
-        if sweep.scope.width == 0:
+        if not sweep.scope.every_gap:
             while line.moves[visitor(bay.visit)].key < gap.key:
                 bay.visit = line.visits[bay.visit].later
             if visitor(bay.visit) != gap.move:

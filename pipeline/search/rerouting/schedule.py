@@ -80,6 +80,11 @@ class Schedule(NamedTuple):
     linger: float = 0.0
     # The chance that a route of several hops may have more than two, if the old route had not.
     long_relays: float = 1.0
+    nearby: float = 0.0
+    width: int = 0
+    every_gap: float = 0.0
+    least_stay: float = 0.0
+    thorough_stay: float = 0.0
     # The least that a change must save.
     margin: int = 0
     night: NightSchedule = NightSchedule()
@@ -93,12 +98,13 @@ def for_time(tariff: Tariff, moves: int) -> Schedule:
         step / 7,
         *_effort(moves),
         most_chosen=7,
-        overrun=1.5 * tariff.handling + step,
+        overrun=1.5 * tariff.usual_handling + step,
         reserve=0.1,
         relays=0.3,
         rescue_relays=0.5,
         relay_margin=1.5 * step,
         jitter=0.5 * step,
+        thorough_stay=-4.0 * tariff.hoist,
     )
     if moves < _LONG_PLAN:
         return usual
@@ -141,7 +147,7 @@ def typical_step(tariff: Tariff) -> float:
     """A small change in cost: with the usual crane, 6 s in a bay and 16 s in a block."""
     # Where handling dwarfs the trolley, the search must still cool enough to see the trolley.
     handling = min(tariff.handling, 200 * tariff.trolley or tariff.handling)
-    step = 3 * tariff.trolley + 0.05 * handling
+    step = 3 * tariff.trolley + 0.05 * handling + 0.5 * tariff.hoist
     if not tariff.within_bay:
         step += 0.23 * (tariff.gantry_start + bay_pitch(tariff))
     return max(step, 1.0)

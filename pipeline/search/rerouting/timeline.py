@@ -12,7 +12,15 @@ import numpy as np
 
 from pipeline.search.shared.kernel import Array, Record, inline, kernel, record_type, signed
 from pipeline.search.shared.problem import TRUCK, YardArrays
-from pipeline.search.shared.tariff import NOWHERE, Tariff, change_fee, travel
+from pipeline.search.shared.tariff import (
+    NOWHERE,
+    TRUCK_LEVEL,
+    Tariff,
+    change_fee,
+    haul,
+    hoisting,
+    travel,
+)
 
 # Marker moves: the plan's two ends, then one for each bay to anchor its circular list.
 HEAD, TAIL, FIRST_ANCHOR = 0, 1, 2
@@ -26,6 +34,7 @@ _SPARE_SPELLS = 12
 
 MOVE = record_type(
     key="i8",
+    own_cost="i8",  # the part that depends neither on its neighbours nor on its levels
     earlier="u4",
     later="u4",
     from_bay="u4",
@@ -149,6 +158,7 @@ def new_move(
         move.to_bay, move.to_row = move.from_bay, tariff.truck_row
     else:
         move.to_bay, move.to_row = target // yard.rows, target % yard.rows
+    move.own_cost = _own_cost(yard, tariff, move)
     move.earlier, move.later = following.earlier, gap
     after = line.moves[move.earlier].key
     move.key = after + min(KEY_SPACING, (following.key - after) // 2)
@@ -156,6 +166,20 @@ def new_move(
     if move.to_bay != move.from_bay:
         _aim_visit(line, 2 * number + 1, move.to_bay, target)
     return number
+
+
+@inline
+def _own_cost(yard: YardArrays, tariff: Tariff, move: Record) -> int:
+    cost = tariff.handling + haul(tariff, move.from_bay, move.from_row, move.to_bay, move.to_row)
+    if move.target == TRUCK:
+        cost += hoisting(tariff, TRUCK_LEVEL)
+    else:
+        cost += change_fee(tariff, move.container, move.target)
+        cost += tariff.carry if move.from_bay != move.to_bay else 0
+    if tariff.hoist and move.source == yard.containers[move.container].origin:
+        # `_hoist_share` would count a lift from above the spreader's height as a gain.
+        cost += tariff.hoist * max(0, signed(yard.containers[move.container].level) - tariff.tiers)
+    return cost
 
 
 @inline
@@ -187,9 +211,9 @@ def link(tariff: Tariff, line: Timeline, number: int) -> None:
     for visit in range(2 * number, 2 * number + (1 if move.to_bay == move.from_bay else 2)):
         place = line.visits[visit]
         line.visits[place.earlier].later = line.visits[place.later].earlier = visit
-    _split_spell(line, move.source, number, -1)
+    _split_spell(tariff, line, move.source, number, -1)
     if move.target != TRUCK:
-        _split_spell(line, move.target, number, 1)
+        _split_spell(tariff, line, move.target, number, 1)
     move.linked = True
     line.totals.length += 1
     line.totals.carries += move.from_bay != move.to_bay
@@ -204,9 +228,9 @@ def unlink(tariff: Tariff, line: Timeline, number: int) -> None:
         place = line.visits[visit]
         line.visits[place.earlier].later = place.later
         line.visits[place.later].earlier = place.earlier
-    _join_spells(line, move.source, number, -1)
+    _join_spells(tariff, line, move.source, number, -1)
     if move.target != TRUCK:
-        _join_spells(line, move.target, number, 1)
+        _join_spells(tariff, line, move.target, number, 1)
     move.linked = False
     line.totals.length -= 1
     line.totals.carries -= move.from_bay != move.to_bay
@@ -214,16 +238,19 @@ def unlink(tariff: Tariff, line: Timeline, number: int) -> None:
 
 
 @inline
-def set_present(yard: YardArrays, line: Timeline, container: int, present: bool) -> None:
+def set_present(
+    yard: YardArrays, tariff: Tariff, line: Timeline, container: int, present: bool
+) -> None:
     """Add a container to the snapshot, or take it out. Its moves are linked separately."""
     line.routes[container].present = present
-    stack = yard.containers[container].origin
+    stack, rise = yard.containers[container].origin, 1 if present else -1
     for spell in range(line.last_spell[stack] + 1):
-        line.spells[stack, spell].height += 1 if present else -1
+        line.spells[stack, spell].height += rise
+    line.totals.cost -= tariff.hoist * rise * signed(line.last_spell[stack])
 
 
 @inline
-def _split_spell(line: Timeline, stack: int, move: int, rise: int) -> None:
+def _split_spell(tariff: Tariff, line: Timeline, stack: int, move: int, rise: int) -> None:
     spells, key, index = line.spells[stack], line.moves[move].key, line.last_spell[stack] + 1
     line.last_spell[stack] = index
     while index and spells[index - 1].until > key:
@@ -231,13 +258,15 @@ def _split_spell(line: Timeline, stack: int, move: int, rise: int) -> None:
         new.until, new.height, new.ended_by = old.until, old.height + rise, old.ended_by
         index -= 1
     spells[index].until, spells[index].ended_by = key, move
+    line.totals.cost += _hoist_share(tariff, line, stack, index, rise)
 
 
 @inline
-def _join_spells(line: Timeline, stack: int, move: int, rise: int) -> None:
+def _join_spells(tariff: Tariff, line: Timeline, stack: int, move: int, rise: int) -> None:
     spells, last, first = line.spells[stack], line.last_spell[stack], 0
     while spells[first].ended_by != move:
         first += 1
+    line.totals.cost -= _hoist_share(tariff, line, stack, first, rise)
     for index in range(first, last):
         old, new = spells[index + 1], spells[index]
         new.until, new.height, new.ended_by = old.until, old.height - rise, old.ended_by
@@ -245,14 +274,25 @@ def _join_spells(line: Timeline, stack: int, move: int, rise: int) -> None:
 
 
 @inline
+def _hoist_share(tariff: Tariff, line: Timeline, stack: int, spell: int, rise: int) -> int:
+    """The hoist time that the move at a spell's end adds in its stack, where it makes a `rise`.
+
+    That is its own way down, and a tier less or more for each later move there.
+    """
+    if not tariff.hoist:
+        return 0
+    level: int = line.spells[stack, spell].height + min(rise, 0)
+    later_moves = signed(line.last_spell[stack]) - signed(spell) - 1
+    return tariff.hoist * (tariff.tiers - level - rise * later_moves)
+
+
+@inline
 def _added_cost(tariff: Tariff, line: Timeline, move: Record) -> int:
     before, after = line.moves[move.earlier], line.moves[move.later]
+    own: int = move.own_cost
     return (
-        travel(tariff, before.to_bay, before.to_row, move.from_bay, move.from_row)
-        + travel(tariff, move.from_bay, move.from_row, move.to_bay, move.to_row)
+        own
+        + travel(tariff, before.to_bay, before.to_row, move.from_bay, move.from_row)
         + travel(tariff, move.to_bay, move.to_row, after.from_bay, after.from_row)
         - travel(tariff, before.to_bay, before.to_row, after.from_bay, after.from_row)
-        + tariff.handling
-        + (tariff.carry if move.from_bay != move.to_bay else 0)
-        + (0 if move.target == TRUCK else change_fee(tariff, move.container, move.target))
     )

@@ -19,6 +19,7 @@ CALL = record_type(
     group="i4",  # containers of one group are called for alike
     mate="u4",  # the next in a ring of its group
     trolley="f8",  # what each row between it and the lane costs
+    hoist="f8",  # and each tier between it and the top
     called="u1",  # on some day
 )
 

@@ -8,7 +8,16 @@ from pipeline.search.rerouting.ending import Ending, bay_price, row_price, spend
 from pipeline.search.rerouting.timeline import HEAD, TAIL, Timeline
 from pipeline.search.shared.kernel import Array, Record, inline, record_type
 from pipeline.search.shared.problem import STAYS, TRUCK, YardArrays
-from pipeline.search.shared.tariff import NOWHERE, Tariff, gantry
+from pipeline.search.shared.tariff import (
+    NOWHERE,
+    TRUCK_LEVEL,
+    Tariff,
+    gantry,
+    haul,
+    hoisting,
+    loaded_gantry,
+    travel,
+)
 
 # More than any route costs, with room left to add a few such values together.
 IMPOSSIBLE = 2**59
@@ -22,16 +31,20 @@ GAP = record_type(
     next_bay="u4",  # where the move after it begins
     left_row="i4",
     next_row="i4",
-    trolley_in="i8",  # the trolley's rate, or nothing at the plan's start
-    trolley_out="i8",  # the same at the plan's end
-    gantry_saved="i8",  # the empty trip that a move in this gap replaces
+    # The trolley's rate on the way to a move in this gap, and from it. It is 0 where that run may
+    # be free: at the plan's ends, and where the gantry runs at the same time.
+    trolley_in="i8",
+    trolley_out="i8",
+    # The empty trip that such a move replaces: the trolley's part at those rates, and the rest.
     trolley_saved="i8",
+    gantry_saved="i8",
 )
 EXTENT = record_type(
     container="i8",
     count="i8",
     first_key="i8",
     last_key="i8",
+    handover="i8",  # the handling of its retrieval and the hoisting at the truck, if it leaves
     stays="u1",
     priced="u1",  # it stays, and where it does has a price
 )
@@ -59,10 +72,11 @@ def describe_gap(tariff: Tariff, line: Timeline, move: int, gap: Record) -> None
     gap.key, gap.move = after.key, move
     gap.left_bay, gap.left_row = before.to_bay, before.to_row
     gap.next_bay, gap.next_row = after.from_bay, after.from_row
-    gap.trolley_in = 0 if before.to_bay == NOWHERE else tariff.trolley
-    gap.trolley_out = 0 if after.from_bay == NOWHERE else tariff.trolley
-    gap.gantry_saved = gantry(tariff, gap.left_bay, gap.next_bay)
+    gap.trolley_in = 0 if tariff.together or before.to_bay == NOWHERE else tariff.trolley
+    gap.trolley_out = 0 if tariff.together or after.from_bay == NOWHERE else tariff.trolley
     gap.trolley_saved = min(gap.trolley_in, gap.trolley_out) * abs(gap.left_row - gap.next_row)
+    saved = travel(tariff, gap.left_bay, gap.left_row, gap.next_bay, gap.next_row)
+    gap.gantry_saved = saved - gap.trolley_saved
 
 
 @inline
@@ -71,7 +85,7 @@ def gantry_detour(tariff: Tariff, gap: Record, from_bay: int, to_bay: int) -> in
     saved: int = gap.gantry_saved
     return (
         gantry(tariff, gap.left_bay, from_bay)
-        + gantry(tariff, from_bay, to_bay)
+        + loaded_gantry(tariff, from_bay, to_bay)
         + gantry(tariff, to_bay, gap.next_bay)
         - saved
     )
@@ -79,7 +93,7 @@ def gantry_detour(tariff: Tariff, gap: Record, from_bay: int, to_bay: int) -> in
 
 @inline
 def trolley_detour(tariff: Tariff, gap: Record, from_row: int, to_row: int) -> int:
-    """The trolley time that a move in this gap adds."""
+    """The least trolley time that a move within a bay adds in this gap."""
     detour: int = (
         gap.trolley_in * abs(gap.left_row - from_row)
         + tariff.trolley * abs(from_row - to_row)
@@ -87,6 +101,18 @@ def trolley_detour(tariff: Tariff, gap: Record, from_row: int, to_row: int) -> i
         - gap.trolley_saved
     )
     return detour
+
+
+@inline
+def retrieval_detour(tariff: Tariff, gap: Record, bay: int, row: int) -> int:
+    """The time of the trips that a retrieval in this gap adds."""
+    saved: int = gap.gantry_saved + gap.trolley_saved
+    return (
+        travel(tariff, gap.left_bay, gap.left_row, bay, row)
+        + haul(tariff, bay, row, bay, tariff.truck_row)
+        + travel(tariff, bay, tariff.truck_row, gap.next_bay, gap.next_row)
+        - saved
+    )
 
 
 @inline
@@ -103,6 +129,7 @@ def open_window(
     extent, rank = window.extent, yard.containers[container].rank
     extent.container, extent.stays = container, rank == STAYS
     extent.priced = extent.stays and window.ending.ledger.priced
+    extent.handover = 0 if extent.stays else tariff.handling + hoisting(tariff, TRUCK_LEVEL)
     first, last = TAIL, TAIL
     if not extent.stays:
         first = last = _gap_in_turn(yard, line, rank, near)
@@ -141,7 +168,8 @@ def bay_floor(tariff: Tariff, window: Window, bay: int) -> int:
         return spend(window.ending, bay_price(window.ending, window.extent.container, bay))
     floor = 0 if window.extent.stays else IMPOSSIBLE
     for index in range(window.extent.count):
-        floor = min(floor, tariff.handling + gantry_detour(tariff, window.gaps[index], bay, bay))
+        detour = gantry_detour(tariff, window.gaps[index], bay, bay)
+        floor = min(floor, window.extent.handover + detour)
     return floor
 
 

@@ -25,12 +25,20 @@ MOST_FAR_BAYS = 16
 
 HOP = record_type(stack="u4", level="u4", gap="u4", previous="u4")
 # Records that carry a stamp count only while it is the present pass's, so none is ever cleared.
-PERCH = record_type(stamp="i8", cost="i8", since="i8", deadline="i8", hop="u4")
+PERCH = record_type(
+    stamp="i8",
+    # With the hoisting to lift it off again. Lifted in spell n, it costs n tiers' hoisting less.
+    cost="i8",
+    since="i8",
+    deadline="i8",
+    hop="u4",
+)
 TOP = record_type(
     stamp="i8",
     known_until="i8",  # the fate below holds for hops in gaps up to this key
     ahead="i8",  # the least that is still to pay after a hop to this stack
     exit_cost="i8",
+    least_stay="i8",  # the least hoist time of a stay here that ends in a further hop
     deadline="i8",
     on_top_until="i8",
     exit_gap="u4",
@@ -54,6 +62,7 @@ STATE = record_type(
     bound="i8",  # only routes that cost less than this are of interest
     relay_floor="i8",  # the least that one more hop and the retrieval cost, or IMPOSSIBLE
     hop_floor="i8",
+    first_lift="i8",  # the least hoist time of lifting the container from where it stands
     hops="i8",
     live_count="i8",
     last_hop="i8",
@@ -61,9 +70,12 @@ STATE = record_type(
     far_count="i8",
     must_outlast="i8",  # the key that a perch must last beyond, to be worth a further hop
 )
-# How widely the sweep looks. It is exact with a width of all the bays, relays, and no short cut.
+# How widely the sweep looks. It is exact with a width of all the bays, every gap, relays, a
+# `least_stay` far below 0, and no short cut.
 SCOPE = record_type(
     width="i8",  # how many bays away a hop may go; 0 keeps to bays that the crane is in anyway
+    every_gap="u1",  # a hop may start in a bay that the crane is not in anyway
+    least_stay="i8",  # the hoist time that a stay on a stack is taken to add, at the least
     relays="u1",  # look for routes of several hops even when there is one of a single hop
     long_relays="u1",  # they may have more than two hops
     rescue_relays="u1",  # look for them when there is none
@@ -116,7 +128,10 @@ def make_sweep(yard: YardArrays, ending: Ending, dice: Array) -> Sweep:
 
 
 @inline
-def add_perch(yard: YardArrays, sweep: Sweep, spot: Spot, cost: int, hop: int, now: int) -> None:
+def add_perch(
+    yard: YardArrays, sweep: Sweep, spot: Spot, cost: int, least: int, hop: int, now: int
+) -> None:
+    """Note a perch with its `cost`, and the `least` that this comes to when it is lifted."""
     state, stack, bay = sweep.state, spot.bay * yard.rows + spot.row, sweep.bays[spot.bay]
     top, perch = sweep.tops[stack], sweep.perches[stack, spot.level]
     perch.stamp, perch.cost, perch.hop = state.stamp, cost, hop
@@ -127,7 +142,7 @@ def add_perch(yard: YardArrays, sweep: Sweep, spot: Spot, cost: int, hop: int, n
         bay.live, bay.cheapest, bay.on_top_until = True, IMPOSSIBLE, 0
         sweep.live_bays[state.live_count] = spot.bay
         state.live_count += 1
-    bay.cheapest = min(bay.cheapest, cost)
+    bay.cheapest = min(bay.cheapest, least)
     bay.on_top_until = max(bay.on_top_until, top.on_top_until)
 
 

@@ -1,29 +1,41 @@
 """Crane time for the kernels: what the search pays for each part of a move, in milliseconds.
 
-Bays and rows are indices from 0.
+A move takes `travel` to its source, `haul` to its target, the handling, and `hoisting` at both
+ends. Bays and rows are indices from 0, and a level is the count of containers below.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.search.shared.kernel import Array, inline
+from pipeline.search.shared.kernel import Array, inline, signed
 from pipeline.yard.block import Block
-from pipeline.yard.crane import milliseconds
+from pipeline.yard.crane import TRUCK_TIER, milliseconds
 from pipeline.yard.settings import Settings
 
 # The bay of the plan's two ends. Travel from the start and to the finish is free.
 NOWHERE = 2**32 - 1
+TRUCK_LEVEL = TRUCK_TIER - 1
+# Longer than any run of the trolley.
+_WHOLE_RUN = 2**40
 
 
 class Tariff(NamedTuple):
     """One block's crane in whole numbers, and the fees that steer a search."""
 
     handling: int
+    # The hoist's time for each tier, the tiers that it passes to reach the ground, and its time in
+    # a relocation at the height of the block's stacks.
+    hoist: int
+    tiers: int
+    usual_hoisting: int
     trolley: int
+    # Whether the trolley runs while the gantry does.
+    together: bool
     gantry_start: int
-    # The gantry's time for each bay number crossed, and each bay's number.
+    # The gantry's time for each bay number crossed, empty and loaded, and each bay's number.
     gantry_rate: int
+    loaded_rate: int
     bay_numbers: Array
     carry: int
     # Kernels count rows from 0, so a lane before the first row is at -1.
@@ -37,6 +49,11 @@ class Tariff(NamedTuple):
     familiar: Array
 
     @property
+    def usual_handling(self) -> int:
+        """A relocation's time without its trips, at the height of the block's stacks."""
+        return self.handling + self.usual_hoisting
+
+    @property
     def bay_positions(self) -> Array:
         """The gantry's time from bay number 0 to each bay, without its start."""
         return self.bay_numbers * self.gantry_rate
@@ -44,11 +61,18 @@ class Tariff(NamedTuple):
 
 def crane_tariff(block: Block, settings: Settings) -> Tariff:
     crane, start = settings.crane, block.crane_start
+    hoist, loaded = milliseconds(crane.hoist_seconds), crane.loaded_gantry_seconds
+    usual_depth = max(1.0, block.max_tiers - block.containers / max(len(block.stacks), 1))
     return Tariff(
         handling=milliseconds(crane.handling_seconds),
+        hoist=hoist,
+        tiers=block.max_tiers,
+        usual_hoisting=round(2 * hoist * usual_depth),
         trolley=milliseconds(crane.trolley_seconds),
+        together=crane.axes == "together",
         gantry_start=milliseconds(crane.gantry_start_seconds),
         gantry_rate=milliseconds(crane.gantry_seconds),
+        loaded_rate=milliseconds(crane.gantry_seconds if loaded is None else loaded),
         bay_numbers=np.array(block.bays, np.int64),
         carry=milliseconds(settings.carry_penalty_seconds),
         truck_row=crane.truck_row(block.rows) - 1,
@@ -73,14 +97,15 @@ def loyal_tariff(tariff: Tariff, containers: int, old_plan: Array, change: int) 
 
 def counting_tariff(tariff: Tariff) -> Tariff:
     """The tariff in which every move costs the same, wherever it goes."""
-    return tariff._replace(handling=1000, trolley=0, gantry_start=0, gantry_rate=0, carry=0)
+    still = tariff._replace(trolley=0, gantry_start=0, gantry_rate=0, loaded_rate=0, together=False)
+    return still._replace(handling=1000, hoist=0, usual_hoisting=0, carry=0)
 
 
 def moves_first_tariff(tariff: Tariff, rows: int) -> Tariff:
     """The tariff in which a move costs more than any travel that it could save."""
-    length = tariff.gantry_rate * int(np.ptp(tariff.bay_numbers))
+    length = max(tariff.gantry_rate, tariff.loaded_rate) * int(np.ptp(tariff.bay_numbers))
     longest_trip = tariff.gantry_start + length + tariff.trolley * (rows + 1) + tariff.carry
-    return tariff._replace(handling=64 * longest_trip + 1)
+    return tariff._replace(handling=64 * (longest_trip + tariff.hoist * tariff.tiers) + 1)
 
 
 def bay_pitch(tariff: Tariff) -> float:
@@ -89,33 +114,80 @@ def bay_pitch(tariff: Tariff) -> float:
     return tariff.gantry_rate * int(np.ptp(numbers)) / max(len(numbers) - 1, 1)
 
 
-def gantry_times(tariff: Tariff, bays: Array | int) -> Array:
-    """`gantry` from a bay to every bay, or a row of that for each of several."""
+def gantry_times(tariff: Tariff, bays: Array | int, loaded: bool = False) -> Array:
+    """The gantry's time from a bay to every bay, or a row of that for each of several."""
     crossed = np.abs(np.subtract.outer(tariff.bay_numbers[bays], tariff.bay_numbers))
-    return np.where(crossed, tariff.gantry_start + tariff.gantry_rate * crossed, 0)
+    rate = tariff.loaded_rate if loaded else tariff.gantry_rate
+    return np.where(crossed, tariff.gantry_start + rate * crossed, 0)
+
+
+@inline
+def _run(tariff: Tariff, rate: int, from_bay: int, to_bay: int) -> int:
+    if from_bay == to_bay or max(from_bay, to_bay) == NOWHERE:
+        return 0
+    crossed: int = abs(tariff.bay_numbers[from_bay] - tariff.bay_numbers[to_bay])
+    return tariff.gantry_start + rate * crossed
 
 
 @inline
 def gantry(tariff: Tariff, from_bay: int, to_bay: int) -> int:
-    """The gantry's time between two bays."""
-    if from_bay == to_bay or max(from_bay, to_bay) == NOWHERE:
-        return 0
-    crossed: int = abs(tariff.bay_numbers[from_bay] - tariff.bay_numbers[to_bay])
-    return tariff.gantry_start + tariff.gantry_rate * crossed
+    """The empty gantry's time between two bays."""
+    return _run(tariff, tariff.gantry_rate, from_bay, to_bay)
 
 
 @inline
-def trolley(tariff: Tariff, from_row: int, to_row: int) -> int:
-    """The trolley's time between two rows."""
-    return tariff.trolley * abs(from_row - to_row)
+def loaded_gantry(tariff: Tariff, from_bay: int, to_bay: int) -> int:
+    """The gantry's time between two bays with a container."""
+    return _run(tariff, tariff.loaded_rate, from_bay, to_bay)
+
+
+@inline
+def overlap(tariff: Tariff, from_bay: int, to_bay: int, loaded: bool) -> int:
+    """How long the trolley may run for nothing on a trip between two bays."""
+    if max(from_bay, to_bay) == NOWHERE:
+        return _WHOLE_RUN
+    if not tariff.together:
+        return 0
+    return _run(tariff, tariff.loaded_rate if loaded else tariff.gantry_rate, from_bay, to_bay)
+
+
+@inline
+def trolley(tariff: Tariff, from_row: int, to_row: int, free: int) -> int:
+    """The trolley's time between two rows, less the `overlap` that is free."""
+    return max(0, tariff.trolley * abs(from_row - to_row) - free)
+
+
+@inline
+def _both_axes(tariff: Tariff, gantry_time: int, rows_crossed: int) -> int:
+    trolley_time = tariff.trolley * rows_crossed
+    return max(gantry_time, trolley_time) if tariff.together else gantry_time + trolley_time
+
+
+@inline
+def trip(tariff: Tariff, bays_crossed: int, rows_crossed: int) -> int:
+    """The time of an empty trip over so many bay numbers and rows."""
+    gantry_time = tariff.gantry_start + tariff.gantry_rate * bays_crossed if bays_crossed else 0
+    return _both_axes(tariff, gantry_time, rows_crossed)
 
 
 @inline
 def travel(tariff: Tariff, from_bay: int, from_row: int, to_bay: int, to_row: int) -> int:
-    """The time of a trip."""
+    """The time of an empty trip."""
     if max(from_bay, to_bay) == NOWHERE:
         return 0
-    return gantry(tariff, from_bay, to_bay) + trolley(tariff, from_row, to_row)
+    return _both_axes(tariff, gantry(tariff, from_bay, to_bay), abs(from_row - to_row))
+
+
+@inline
+def haul(tariff: Tariff, from_bay: int, from_row: int, to_bay: int, to_row: int) -> int:
+    """The time of a trip with a container."""
+    return _both_axes(tariff, loaded_gantry(tariff, from_bay, to_bay), abs(from_row - to_row))
+
+
+@inline
+def hoisting(tariff: Tariff, level: int) -> int:
+    """The hoist's time in one lift, or one setting down, on top of the handling."""
+    return tariff.hoist * max(0, tariff.tiers - signed(level))
 
 
 @inline

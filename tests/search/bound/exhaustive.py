@@ -12,6 +12,8 @@ from pipeline.yard.plan import Move
 from pipeline.yard.replay import replay
 from pipeline.yard.rules import objection
 from pipeline.yard.settings import Settings
+from tests.search.naive import move_ms
+from tests.search.yards import real_crane
 
 # Bays, rows and tiers.
 SHAPES = [(1, 3, 3), (1, 4, 2), (1, 3, 4), (2, 2, 3), (2, 2, 2), (3, 1, 3), (3, 2, 2), (5, 1, 2)]
@@ -26,6 +28,9 @@ def tiny_case(seed, most=6):
         handling_seconds=dice.choice([60, 30, 30, 7, 0, 0.001, 3600]),
         truck_lane=dice.choice(["low", "high"]),
     )
+    crane = real_crane(crane, seed)
+    if crane.loaded_gantry_seconds and seed % 3 == 0:
+        crane = replace(crane, loaded_gantry_seconds=crane.gantry_seconds / 4)
     settings = Settings(
         crane=crane,
         relocations=dice.choice(["block", "block", "bay"]),
@@ -47,7 +52,7 @@ def _tiny_block(dice, crane, most):
         flags = [has_rules and dice.random() < 0.1 for _ in range(4)]
         stacks[stack].append(Container(f"c{name}", priority, length, *flags))
     layout = Layout(
-        max_tiers=tiers + dice.choice([0, 0, 0, 1, -1]),
+        max_tiers=tiers + dice.choice([0, 0, 0, 1, -1, 1 - tiers]),
         closed=[stack for stack in stacks if has_rules and dice.random() < 0.1],
         ground=has_rules and dice.random() < 0.3,
     )
@@ -64,7 +69,6 @@ def _tiny_block(dice, crane, most):
 def least_crane_ms(block, settings):
     """The crane time of the best plan, replayed, or None if the block has no plan."""
     crane, tickets = settings.crane, itertools.count()
-    handling, lane = milliseconds(crane.handling_seconds), crane.truck_row(block.rows)
     stacks = [Stack(bay, row) for bay in block.bays for row in range(1, block.rows + 1)]
     piles = {stack: block.stacks.get(stack, ()) for stack in stacks}
     frontier, cheapest = [(0, 0, next(tickets), piles, block.crane_start, ())], {}
@@ -74,9 +78,8 @@ def least_crane_ms(block, settings):
             assert milliseconds(replay(block, moves, settings).crane_seconds) == -saved
             return -saved
         for move in _legal_moves(block, settings, piles):
-            end, cost = move.target or Stack(move.source.bay, lane), handling - saved
-            for here, there in itertools.pairwise([position or move.source, move.source, end]):
-                cost += crane.gantry_ms(here.bay, there.bay) + crane.trolley_ms(here.row, there.row)
+            cost, end = move_ms(block, crane, piles, position, move)
+            cost -= saved
             after = {**piles, move.source: piles[move.source][:-1]}
             if move.target:
                 after[move.target] += piles[move.source][-1:]
@@ -102,10 +105,10 @@ def _legal_moves(block, settings, piles):
 
 
 def _still_to_pay(block, crane, piles):
-    """Only the plainest costs steer the search: the moves, and carrying each unit to the lane."""
+    """Only the plainest costs steer the search: the moves, and taking each unit to its truck."""
     lane = crane.truck_row(block.rows)
     rows = [at.row for at, pile in piles.items() for unit in pile if unit.priority is not None]
     moves = replace(block, stacks=piles).moves_lower_bound
-    return moves * milliseconds(crane.handling_seconds) + sum(
-        crane.trolley_ms(row, lane) for row in rows
-    )
+    carrying = sum(crane.trolley_ms(row, lane) for row in rows) if crane.axes == "in-turn" else 0
+    hoisting = len(rows) * block.max_tiers * milliseconds(crane.hoist_seconds)
+    return moves * milliseconds(crane.handling_seconds) + carrying + hoisting

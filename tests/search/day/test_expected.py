@@ -9,8 +9,10 @@ import pytest
 from pipeline.search.day.expected import expected_day
 from pipeline.search.shared.arrivals import draw_moments
 from pipeline.yard.block import Bookings, Stack
+from pipeline.yard.plan import Move
 from pipeline.yard.rules import objection
 from pipeline.yard.settings import Settings
+from tests.search.naive import move_ms
 from tests.search.yards import odd_block, odd_settings
 from tests.yard.sketch import sketch
 
@@ -38,22 +40,27 @@ def plain_day(block, settings, trucks):
     stacks = [Stack(bay, row) for bay in block.bays for row in range(1, block.rows + 1)]
     piles = {stack: list(block.stacks.get(stack, ())) for stack in stacks}
 
-    def trip(start, end):
-        return crane.gantry_ms(start.bay, end.bay) + crane.trolley_ms(start.row, end.row)
+    def make(move):
+        spent, end = move_ms(block, crane, piles, move.source, move)
+        unit = piles[move.source].pop()
+        if move.target:
+            piles[move.target].append(unit)
+        return spent, end
 
     for wanted in trucks:
         source = next(stack for stack in piles if wanted in piles[stack])
         pile = piles[source]
-        time += trip(position or source, source)
+        time += crane.trip_ms(position or source, source)
         while pile[-1] != wanted and (target := plain_target(block, settings, piles, source)):
-            piles[target].append(pile.pop())
-            time, relocations = time + 2 * trip(source, target), relocations + 1
-        stuck |= pile[-1] != wanted
-        relocations += 2 * (len(pile) - pile.index(wanted) - 1)
-        pile.remove(wanted)
-        position = Stack(source.bay, crane.truck_row(block.rows))
-        time += trip(source, position)
-    return time / 1000 + crane.handling_seconds * (relocations + len(trucks)), relocations, stuck
+            spent, _ = make(Move(pile[-1].name, source, target))
+            time, relocations = time + spent + crane.trip_ms(target, source), relocations + 1
+        tier = pile.index(wanted) + 1
+        left, pile[tier:] = pile[tier:], []
+        time += 2 * len(left) * crane.lifts_ms(tier, tier, block.max_tiers)
+        spent, position = make(Move(wanted.name, source))
+        pile += left
+        time, relocations, stuck = time + spent, relocations + 2 * len(left), stuck or bool(left)
+    return time / 1000, relocations, stuck
 
 
 @pytest.mark.parametrize("rules", [False, True])

@@ -28,6 +28,8 @@ def price_of(block, names, valuation, settings):
     for pile in block.stacks.values():
         moments = valuation.moments[[number[unit.name] for unit in pile]]
         total += valuation.burial * (np.minimum.accumulate(moments) < moments).mean(axis=1).sum()
+        for level, unit in enumerate(pile):
+            total += valuation.calls[number[unit.name]]["hoist"] * (block.max_tiers - level)
     for unit, at in places:
         call = valuation.calls[unit]
         total += call["trolley"] * abs(at.row - crane.truck_row(block.rows))
@@ -39,7 +41,7 @@ def price_of(block, names, valuation, settings):
 
 def test_the_running_price_is_that_of_the_yard_left():
     moved = 0
-    for seed in range(60):
+    for seed in range(80):
         block = odd_block(seed, rules=seed % 2 == 1)
         settings = odd_settings(seed, housekeeping=1440, off_slot=0.3, no_show=0.1)
         if not block.retrievals:

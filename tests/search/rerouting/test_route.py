@@ -68,6 +68,7 @@ def test_the_sweep_finds_the_cheapest_route_of_one_container():
             before, scope = run.line.totals["cost"], run.sweep.scope
             scope["width"], scope["relays"], scope["banned"] = 3, True, NO_STACK
             scope["relay_bays"], scope["long_relays"] = 3, True
+            scope["every_gap"], scope["least_stay"] = True, -20 * tariff.hoist
             number = [unit.name for unit in problem.units].index(name)
             assert reroute(problem.yard, tariff, run, number)
             others = [move for move in moves if move.container != name]
