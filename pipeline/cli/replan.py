@@ -1,6 +1,7 @@
 """`yardplan replan`."""
 
-from collections.abc import Callable, Iterator
+import re
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -11,14 +12,17 @@ from pipeline.cli import run_options
 from pipeline.cli.following import Follower
 from pipeline.cli.options import Command
 from pipeline.cli.tables import json_option
+from pipeline.files.faults import shown
 from pipeline.files.names import loose_name
 from pipeline.report.exporting import PlanFolder
 from pipeline.report.terminal import tell, warn
 from pipeline.search.warmup import compile_kernels
 from pipeline.shift import replanning
-from pipeline.shift.event_text import option_event, read_events
+from pipeline.shift.event_file import read_events
+from pipeline.shift.event_text import option_event
+from pipeline.shift.progress import Done, Mark
 from pipeline.store.database import open_database
-from pipeline.store.lineage import latest_replan
+from pipeline.store.lineage import LATEST, current_run, latest_replan
 from pipeline.store.replans import Changes, load_parent, store_replan
 from pipeline.store.reporting import steady_view
 from pipeline.yard.block import Block
@@ -31,11 +35,13 @@ _EVENTS = {
     "collected": ("CONTAINER", "It has left already, out of its turn."),
     "delivered": (
         "CONTAINER[,TRAIT]... PLACE",
-        "A new container was set there. Traits: length=FEET, priority=N, due-with=CONTAINER, "
-        "reefer, hazardous, oog, empty.",
+        "A new container was set there. Traits: length=FEET, priority=N, due=TIME, "
+        "due-with=CONTAINER, reefer, hazardous, oog, empty.",
     ),
     "close": ("PLACE", "Nothing more may be set in this stack, or in this whole bay."),
     "open": ("PLACE", "This stack or bay may be used again."),
+    "crane-out": ("CRANE[,BAY]", "It is out of service, and stands where it is or at this bay."),
+    "crane-in": ("CRANE[,BAY]", "It works again."),
     "no-show": ("CONTAINER", "Its truck is not coming, so it stays."),
     "next": ("CONTAINER", "Its truck is here now. Repeat it for a queue, in order."),
 }
@@ -51,14 +57,15 @@ def _event_options(command: Command) -> Command:
 
 
 @click.command()
-@run_options.run_argument
+@click.argument("run", metavar="RUN")
 @click.argument("block_name", metavar="BLOCK")
 @click.option(
     "--done",
-    metavar="N",
-    type=click.IntRange(min=0),
+    metavar="[CRANE:]LAST",
+    multiple=True,
     required=True,
-    help="How many of the plan's moves have been made.",
+    help="The last move that has been made: its number in the plan, its container, or 0 for "
+    "none. With several cranes, give it for each, as in --done 1:41 --done 2:38.",
 )
 @_event_options
 @click.option("--end-night", is_flag=True, help="Drop what is left of the housekeeping.")
@@ -88,9 +95,9 @@ def _event_options(command: Command) -> Command:
 @run_options.format_option
 @json_option
 def replan(
-    run_id: int,
+    run: str,
     block_name: str,
-    done: int,
+    done: tuple[str, ...],
     end_night: bool,
     events_file: Path | None,
     encoding: str | None,
@@ -105,28 +112,31 @@ def replan(
 ) -> None:
     """Plan the rest of a block's work again, after what has happened.
 
-    The result is a new run, which holds only the moves still to make. Each event may be repeated.
+    The result is a new run, which holds only the moves still to make. RUN may be `latest`, for
+    the block's current plan. Each event may be repeated.
     A PLACE is BAY,ROW or BAY,ROW,TIER, or a position as the snapshot writes it.
     """
     engine = open_database()
     with steady_view(engine) as connection:
+        run_id = current_run(connection, block_name) if run.lower() == LATEST else _number(run)
         parent = load_parent(connection, run_id, block_name)
         latest = latest_replan(connection, run_id, parent.block.name)
-    events = read_events(events_file, parent.block, encoding) if events_file else []
+    events, warnings = read_events(events_file, parent.block, encoding) if events_file else ([], [])
     events += [*_events_of(happened, parent.block), *[Event("end-night")] * end_night]
-    folder = _folder(out, plan_format, parent.block.name, events_file)
-    compile_kernels(tell, replanning.KERNELS)
+    compile_kernels(tell, replanning.kernels_for(parent.settings))
     new = replanning.replan(
         parent.block,
         parent.plan,
         parent.settings if seed is None else replace(parent.settings, seed=seed),
-        done=done,
+        done=_done(done),
         events=events,
         time_limit=time_limit,
         iterations=iterations,
     )
+    # Only now, so that a refused replan leaves no empty folder.
+    folder = _folder(out, plan_format, parent.block.name, events_file)
     changes = Changes(
-        moves_done=done,
+        moves_done=new.moves_done,
         events=new.events,
         moves_changed=new.moves_changed,
         extra_crane_seconds=new.extra_crane_seconds,
@@ -140,7 +150,7 @@ def replan(
             new.solution,
             changes,
             label=label,
-            warnings=new.warnings,
+            warnings=[*warnings, *new.warnings],
         )
     if latest:
         warn(
@@ -148,8 +158,27 @@ def replan(
             f"the new plan: if the crane follows that list, replan run {latest} instead"
         )
     if not as_json:
-        tell(f"the moves are numbered from 1 again: next time, replan run {new_id}")
+        tell(f"the moves are numbered from 1 again: next time, replan run {new_id}, or {LATEST}")
     Follower(engine, new_id, folder, as_json).finish()
+
+
+def _number(run: str) -> int:
+    if not re.fullmatch(r"[0-9]{1,30}", run):
+        raise click.BadParameter(f"{shown(run)} is no run's number, nor {LATEST}", param_hint="RUN")
+    return int(run)
+
+
+def _done(given: Sequence[str]) -> Done:
+    def mark(text: str) -> Mark:
+        return int(text) if re.fullmatch(r" *-?[0-9]{1,30} *", text) else text.strip()
+
+    pairs = [found.groups() for text in given if (found := re.fullmatch(r"(\d\d?)[:=](.+)", text))]
+    if not pairs:
+        return [mark(text) for text in given]
+    by_crane = {int(crane): mark(last) for crane, last in pairs}
+    if len(by_crane) < len(given):
+        raise InputError("give --done once for each crane, as in --done 1:41 --done 2:38")
+    return by_crane
 
 
 def _events_of(happened: dict[str, Any], block: Block) -> Iterator[Event]:
@@ -161,7 +190,7 @@ def _events_of(happened: dict[str, Any], block: Block) -> Iterator[Event]:
             if values == "PLACE":
                 yield option_event(kind, block, place=given)
             else:
-                yield option_event(kind, block, *([given] if values == "CONTAINER" else given))
+                yield option_event(kind, block, *(given if " " in values else [given]))
 
 
 def _folder(

@@ -1,74 +1,58 @@
-"""Reads events from text: a file's rows, or the command line's options."""
+"""Reads an event from text: a file's row, or one of the command line's options."""
 
 import re
 from collections.abc import Mapping
 from dataclasses import replace
-from itertools import islice
-from pathlib import Path
+from datetime import date, datetime, time, timedelta
 
-from pipeline.files.cells import clean, from_text
-from pipeline.files.faults import BadValue, Faults, locate, shown
-from pipeline.files.text import read_bytes, source_name
-from pipeline.reading.tables.formats import grids_of, open_content
-from pipeline.reading.tables.grid import Grid, Row
+from pipeline.files.cells import clean
+from pipeline.files.faults import BadColumn, BadValue, shown
 from pipeline.reading.units import flags
 from pipeline.reading.units.axes import label_number
-from pipeline.reading.units.numbers import whole_number
+from pipeline.reading.units.numbers import is_blank, whole_number
 from pipeline.reading.units.sizes import length_feet
+from pipeline.reading.units.times.moments import DAY, moment, read_times
+from pipeline.reading.units.times.windows import window_starts
 from pipeline.yard.block import Block, Container
 from pipeline.yard.errors import InputError
-from pipeline.yard.events import KINDS, Event
+from pipeline.yard.events import KINDS, Event, Kind
 from pipeline.yard.layout import MAX_TIERS
 from pipeline.yard.spelling import Axis
 
-_FLAGS = {
-    "reefer": flags.reefer,
-    "hazardous": flags.hazardous,
-    "oog": flags.oog,
-    "empty": flags.empty,
+# For each field that marks a container, the flag that it sets and how its cell is read.
+_MARKS = {
+    "reefer": ("reefer", flags.reefer),
+    "hazardous": ("hazardous", flags.hazardous),
+    "oog": ("oog", flags.oog),
+    "empty": ("empty", flags.empty),
+    "imdg_class": ("hazardous", flags.hazardous),
+    "laden": ("empty", flags.not_laden),
+    "freight_kind": ("empty", flags.empty_freight_kind),
 }
-# What only a delivery has.
-TRAITS = ("priority", "due_with", "length", *_FLAGS)
-COLUMNS = ("event", "container", "position", "bay", "row", "tier", *TRAITS, "block", "note")
-_SYNONYMS = {"place": "position"} | dict.fromkeys(("notes", "remark", "remarks", "comment"), "note")
-_MOST_TITLE_ROWS = 10
-
-
-def read_events(path: Path, block: Block, encoding: str | None = None) -> list[Event]:
-    """The events of a table, in its order. One InputError names all the lines at fault."""
-    source = source_name(path)
-    grid, (line, headings), rows = _table(source, path, encoding)
-    if strange := [name for name in headings if name and name not in COLUMNS]:
-        raise InputError(
-            f"{locate(source, line, entry=grid.entry)}: the column {shown(strange[0])} is none of "
-            + ", ".join(COLUMNS)
-        )
-    if twice := [name for name in COLUMNS if headings.count(name) > 1]:
-        raise InputError(f"{locate(source, line, entry=grid.entry)}: two columns are {twice[0]}")
-    faults, events = Faults(source, grid.entry), []
-    for line, cells in rows:
-        try:
-            record = _record(headings, [from_text(c) for c in cells] if grid.separator else cells)
-            events.append(parse_event(record, block, locate(source, line, entry=grid.entry)))
-        except (BadValue, InputError) as error:
-            faults.add(line, error)
-    faults.raise_any()
-    return events
+_FLAGS = ("reefer", "hazardous", "oog", "empty")
+# What only a delivery has: in an option, and in a file besides.
+_TRAITS = ("priority", "due", "due_with", "length", *_FLAGS)
+_OF_A_DELIVERY = tuple(dict.fromkeys((*_TRAITS, *_MARKS, "departure_time")))
+FIELDS = ("event", "container", "position", "bay", "row", "tier", "crane", "block", *_OF_A_DELIVERY)
+_OF_A_CRANE = ("crane-out", "crane-in")
 
 
 def option_event(kind: str, block: Block, container: str = "", place: str = "") -> Event:
     """An event from an option. A place is BAY[,ROW[,TIER]], or a position as the block spells it.
 
-    A delivery's container is NAME[,TRAIT[=VALUE]]...
+    A delivery's container is NAME[,TRAIT[=VALUE]]..., and a crane's event has CRANE[,BAY] for one.
     """
     source = " ".join(filter(None, (f"--{kind}", container, place)))
     name, *traits = container.split(",") if kind == "delivered" else (container,)
     record = {"event": kind, "container": clean(name)}
+    if kind in _OF_A_CRANE:
+        crane, _, bay = container.partition(",")
+        record = {"event": kind, "crane": clean(crane), "bay": clean(bay)}
     try:
         for trait in traits:
             key, has_value, value = trait.partition("=")
-            if (key := _heading(key)) not in TRAITS or key in record:
-                raise BadValue(f"{shown(trait)} must be one of {', '.join(TRAITS)}, each once")
+            if (key := _word(key)) not in _TRAITS or key in record:
+                raise BadValue(f"{shown(trait)} must be one of {', '.join(_TRAITS)}, each once")
             if not clean(value) and (has_value or key not in _FLAGS):
                 raise BadValue(f"{shown(trait)} needs a value, as in length=40")
             record[key] = clean(value) or "yes"
@@ -78,15 +62,19 @@ def option_event(kind: str, block: Block, container: str = "", place: str = "") 
 
 
 def parse_event(record: Mapping[str, str], block: Block, source: str) -> Event:
+    """Raises BadValue or InputError. Fields that are not of `FIELDS` are passed over."""
     cells = {name: text for name, text in record.items() if text}
+    cells = {n: text for n, text in cells.items() if n not in _OF_A_DELIVERY or not is_blank(text)}
     written = cells.get("event", "")
-    kind = next((kind for kind in KINDS if _heading(kind) == _heading(written)), None)
+    kind = next((kind for kind in KINDS if _word(kind) == _word(written)), None)
     if kind is None:
         raise BadValue(f"the event {shown(written)} is none of {', '.join(KINDS)}")
     if cells.get("block", block.name) != block.name:
         raise BadValue(f"it is for block {shown(cells['block'])}, not for {block.name}")
-    if kind != "delivered" and (extra := [name for name in TRAITS if name in cells]):
+    if kind != "delivered" and (extra := [name for name in _OF_A_DELIVERY if name in cells]):
         raise BadValue(f"the event `{kind}` takes no {extra[0]}")
+    if kind in _OF_A_CRANE:
+        return _crane_event(kind, cells, block, source)
     if "position" in cells:
         if cells.keys() & {"bay", "row", "tier"}:
             raise BadValue("give a position, or a bay and a row, but not both")
@@ -102,6 +90,7 @@ def parse_event(record: Mapping[str, str], block: Block, source: str) -> Event:
         bay=bay,
         row=row,
         tier=tier,
+        due=_due(cells),
         due_with=cells.get("due_with"),
         source=source,
     )
@@ -128,51 +117,59 @@ def _stack_cells(block: Block, place: str) -> dict[str, str]:
     return dict(zip(("bay", "row"), labels or (), strict=False))
 
 
-def _table(source: str, path: Path, encoding: str | None) -> tuple[Grid, Row, list[Row]]:
-    """The one way to see the file that has the heading `event`, with its headings and its rows."""
-    found = []
-    for grid in grids_of(source, open_content(source, read_bytes(path), encoding), None):
-        rows = ((line, list(map(clean, cells))) for line, cells in grid.rows())
-        rows = (row for row in rows if any(row[1]) and not row[1][0].startswith(("#", "sep=")))
-        top = ((line, list(map(_heading, cells))) for line, cells in islice(rows, _MOST_TITLE_ROWS))
-        line, headings = next(filter(lambda row: _are_headings(row[1]), top), (0, []))
-        if headings:
-            found.append((grid, (line, headings), list(rows)))
-            if not grid.sheet:
-                break
-    if not found:
-        raise InputError(f"{source}: it has no line of headings, such as event,container")
-    if len(found) > 1:
-        raise InputError(f"{source}: more than one of its sheets holds events")
-    return found[0]
+def _word(text: str) -> str:
+    return "_".join(clean(text).casefold().replace("-", " ").split())
 
 
-def _are_headings(cells: list[str]) -> bool:
-    """A title may have the word `event` too, but hardly beside another heading."""
-    return "event" in cells and len(set(cells) & set(COLUMNS)) >= min(2, len(set(cells) - {""}))
-
-
-def _record(headings: list[str], cells: list[str]) -> dict[str, str]:
-    for index, cell in enumerate(cells):
-        if cell and (index >= len(headings) or not headings[index]):
-            raise BadValue(f"the cell {shown(cell)} is under no heading")
-    return dict(zip(headings, cells, strict=False))
-
-
-def _heading(text: str) -> str:
-    name = "_".join(clean(text).casefold().replace("-", " ").split())
-    return _SYNONYMS.get(name, name)
+def _crane_event(kind: Kind, cells: Mapping[str, str], block: Block, source: str) -> Event:
+    """A crane may stand beyond the block's ends, even below bay 0."""
+    crane, bay = cells.get("crane"), cells.get("bay") or cells.get("position")
+    if crane is not None and whole_number(crane) is None:
+        raise BadValue(
+            f"the crane {shown(crane)} is not a number: cranes count from the lowest bay"
+        )
+    return Event(
+        kind,
+        cells.get("container"),
+        crane=whole_number(crane or ""),
+        bay=int(bay) if bay and re.fullmatch(r"-[0-9]{1,9}", bay) else _number(block, "bay", bay),
+        row=_number(block, "row", cells.get("row")),
+        source=source,
+    )
 
 
 def _container(cells: Mapping[str, str]) -> Container:
+    marks = {flag: True for name, (flag, read) in _MARKS.items() if read(cells.get(name, ""))}
     priority = whole_number(cells.get("priority", ""))
-    if priority is None and "priority" in cells:
-        raise BadValue(
-            f"the priority {shown(cells['priority'])} is not a whole number; where the order is "
-            "by the clock, name a container that is due at the same time under due_with"
-        )
-    marks = {name: read(cells.get(name, "")) for name, read in _FLAGS.items()}
     return Container(cells["container"], priority, length_feet(cells.get("length", "")), **marks)
+
+
+def _due(cells: Mapping[str, str]) -> date | time | None:
+    """When a delivery's truck is due: a time, the start of a window, or a time under `priority`."""
+    text = " ".join(cells[name] for name in ("due", "departure_time") if name in cells)
+    if "priority" in cells and whole_number(cells["priority"]) is None:
+        if text:
+            raise BadValue(f"the priority {shown(cells['priority'])} is not a whole number")
+        text = cells["priority"]
+    if not text:
+        return None
+    written = moment(window_starts([text]).get(text, text))
+    try:
+        times = read_times({text: written}, None, lambda _: None) if written else None
+    except BadColumn:
+        times = None
+    if not written or not times or not times.seconds or len(written.date) == 2:
+        raise BadValue(f"{shown(text)} is not a time such as 14:00 or 2027-03-15 14:00")
+    if written.zone:
+        raise BadValue(
+            f"give the time {shown(text)} as the snapshot's clock shows it, with no zone"
+        )
+    if times.rival:
+        raise BadValue(f"the date in {shown(text)} can be read in two ways: write it as 2027-03-15")
+    at = datetime.min + timedelta(seconds=times.seconds[text] - DAY * bool(written.date))
+    if not written.date:
+        return at.time()
+    return at if written.seconds or ":" in text else at.date()
 
 
 def _number(block: Block, name: str, label: str | None) -> int | None:

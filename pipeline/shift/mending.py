@@ -10,41 +10,36 @@ from dataclasses import replace
 
 from pipeline.search.appraisal import is_no_worse, judge_day
 from pipeline.search.housekeeping.night import plan_night
-from pipeline.search.housekeeping.timing import replay_night
 from pipeline.search.rerouting.improve import improve
 from pipeline.search.shared.budget import Budget
 from pipeline.search.shared.problem import Problem
-from pipeline.shift.changes import moves_changed
-from pipeline.shift.orders import with_only_due
+from pipeline.shift.changes import change_seconds, moves_changed
 from pipeline.shift.repair import DeadEnd, Repair
 from pipeline.shift.rescuing import any_plan
 from pipeline.yard.block import Block, Stack
 from pipeline.yard.crane import milliseconds
 from pipeline.yard.errors import NoPlanError
-from pipeline.yard.plan import Move, Plan
-from pipeline.yard.replay import block_after, replay
+from pipeline.yard.plan import Job, Move, Plan, Step
+from pipeline.yard.replay import replay
 from pipeline.yard.rules import neighbours
 from pipeline.yard.settings import Settings
+from pipeline.yard.state import Yard
 
-# What a changed line must save, as a share of a handling.
-_WORTH_OF_A_CHANGE = 0.25
-# A change troubles the driver even where handling is counted as free.
-_LEAST_CHANGE_SECONDS = 5.0
 # The share of the budget for finding where to put what stands on the waiting trucks' containers.
 _ADVICE_SHARE = 0.5
 # And that for filling the time of the moves that a night has lost.
 _TOP_UP_SHARE = 0.6
 
 
-class Mender:
+class Reviser:
+    """Revises one crane's plan."""
+
     def __init__(
         self, block: Block, settings: Settings, old: Sequence[Move], queue: Sequence[str]
     ) -> None:
         """`block` has the containers of `queue` due first. A night needs settings with one."""
         self.block, self.settings, self.old, self.queue = block, settings, old, queue
-        self.change_seconds = max(
-            _WORTH_OF_A_CHANGE * settings.crane.handling_seconds, _LEAST_CHANGE_SECONDS
-        )
+        self.change_seconds = change_seconds(block, settings)
         self.iterations = 0
 
     def mend(self, night: Sequence[Move], day: Sequence[Move], budget: Budget) -> Plan:
@@ -71,13 +66,16 @@ class Mender:
 
     def _topped_up(self, night: list[Move], after: Block, budget: Budget) -> list[Move]:
         """A night that has lost moves, with new ones at its end if there is time and they pay."""
-        spare = 60 * self.settings.housekeeping - self._time_night(night).crane_seconds
+        spare = (
+            60 * self.settings.housekeeping
+            - sum(step.duration_ms for step in self._timed(night)) / 1000
+        )
         settings = replace(self.settings, housekeeping=max(0, spare) / 60)
         more = plan_night(Problem(after), settings, budget.part(_TOP_UP_SHARE))
         self.iterations += more.iterations
-        steps = replay_night(after, more.moves, settings).steps
-        without = judge_day(after, settings)
-        with_more = judge_day(block_after(after, steps, settings), settings)
+        yard = Yard(after, settings)
+        steps = [yard.take(Job(move)) for move in more.moves]
+        without, with_more = judge_day(after, settings), judge_day(yard.block(), settings)
         charged = with_more._replace(seconds=with_more.seconds + self.change_seconds * len(steps))
         return [*night, *more.moves] if is_no_worse(settings, without, charged) else night
 
@@ -112,10 +110,11 @@ class Mender:
     def _overrun(self, night: Sequence[Move]) -> int:
         """How many of these moves would end after the night."""
         limit = milliseconds(60 * self.settings.housekeeping)
-        return sum(milliseconds(step.end_seconds) > limit for step in self._time_night(night).steps)
+        return sum(milliseconds(step.end_seconds) > limit for step in self._timed(night))
 
-    def _time_night(self, night: Sequence[Move]) -> Plan:
-        return replay(with_only_due(self.block, None), night, self.settings)
+    def _timed(self, night: Sequence[Move]) -> list[Step]:
+        yard = Yard(self.block, self.settings)
+        return [yard.take(Job(move)) for move in night]
 
     def _search(self, block: Block, moves: list[Move], budget: Budget) -> list[Move]:
         targets = {move.target for move in moves if move.target}

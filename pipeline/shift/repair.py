@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 from pipeline.shift.sandbox import Sandbox
 from pipeline.yard.block import Block, Stack
@@ -16,9 +16,19 @@ class DeadEnd(Exception):
 
 
 class Repair:
-    """Follows the `guide` from a block that it was not made for. The moves are in `yard.moves`."""
+    """Follows the `guide` from a block that it was not made for. The moves are in `yard.moves`.
 
-    def __init__(self, block: Block, settings: Settings, guide: Sequence[Move]) -> None:
+    With `reaches`, each relocation stays within one of these sets of bays.
+    """
+
+    def __init__(
+        self,
+        block: Block,
+        settings: Settings,
+        guide: Sequence[Move],
+        reaches: Collection[frozenset[int]] = (),
+    ) -> None:
+        self._reaches = reaches or [frozenset(block.bays)]
         self.yard, self.guide, self.position = Sandbox(block, settings), guide, 0
         # The places in the guide at which each stack is lifted from, and set on.
         self._lifts: dict[Stack, list[int]] = defaultdict(list)
@@ -110,7 +120,8 @@ class Repair:
     def _takes(self, source: Stack, target: Stack) -> bool:
         rules = self.yard.block.rules
         is_contested = rules.ground and self._used.intersection(neighbours(target, rules))
-        return not is_contested and self.yard.takes(source, target)
+        is_in_reach = any(source.bay in own and target.bay in own for own in self._reaches)
+        return is_in_reach and not is_contested and self.yard.takes(source, target)
 
     def _move(self, source: Stack, target: Stack) -> None:
         self._used.add(target)

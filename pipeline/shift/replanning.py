@@ -1,18 +1,26 @@
-"""`replan`: the rest of a plan, after some of its moves and whatever else has happened."""
+"""`replan`: the rest of a plan, after some of its steps and whatever else has happened."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from pipeline.search.shared.budget import Budget
 from pipeline.search.shared.results import Solution
-from pipeline.shift.changes import moves_changed
+from pipeline.shift.changes import lists_changed
 from pipeline.shift.orders import with_first
+from pipeline.shift.progress import (
+    Done,
+    order_warnings,
+    progress_words,
+    read_progress,
+    with_cranes_placed,
+)
+from pipeline.shift.service import require_reach, stranded_warnings, with_stranded
 from pipeline.shift.situation import Situation
 from pipeline.yard.block import Block
 from pipeline.yard.crane import milliseconds
-from pipeline.yard.errors import IllegalPlanError, InputError, require_number
+from pipeline.yard.errors import IllegalPlanError
 from pipeline.yard.events import Event
-from pipeline.yard.plan import Move, Plan
+from pipeline.yard.plan import Move, Plan, Step
 from pipeline.yard.replay import replay
 from pipeline.yard.settings import Settings
 
@@ -20,8 +28,6 @@ from pipeline.yard.settings import Settings
 DEFAULT_SECONDS = 1.0
 # The part of the search's limit that the lower bound gets besides.
 _BOUND_SHARE = 0.15
-# The packages of kernels that a replan uses.
-KERNELS = ("rerouting", "bound", "day")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,17 +37,53 @@ class Replan:
     block: Block
     settings: Settings
     solution: Solution
-    # The lines added, struck out or altered in what was left of the old plan.
+    # The lines added, struck out or altered in what was left of the drivers' lists.
     moves_changed: int
     # The new plan's crane time, less that of what was left of the old one.
     extra_crane_seconds: float
     # A phrase for each event.
     events: tuple[str, ...]
     warnings: tuple[str, ...]
+    # How much longer each phase lasts than it would have. None unless some of a night was left.
+    extra_night_seconds: float | None = None
+    extra_day_seconds: float | None = None
+    # How much later the last step ends. None with one crane.
+    extra_makespan_seconds: float | None = None
+    # Each crane's last step done in the old plan, and its next, in words.
+    last_done: tuple[str, ...] = ()
+    moves_done: int = 0
 
     @property
     def plan(self) -> Plan:
         return self.solution.plan
+
+
+@dataclass(frozen=True)
+class _Rest:
+    """What was left of the old plan, on a clock that starts with its first step."""
+
+    night: Sequence[Step]
+    day: Sequence[Step]
+    # The old clock at that moment.
+    since_ms: int
+
+    @classmethod
+    def of(cls, plan: Plan, steps: dict[int, Step]) -> "_Rest":
+        since = min((step.start_seconds for step in steps.values()), default=0)
+
+        def from_now(step: Step) -> Step:
+            start, end = (round(at - since, 3) for at in (step.start_seconds, step.end_seconds))
+            return step._replace(start_seconds=start, end_seconds=end)
+
+        night = [from_now(step) for seq, step in steps.items() if seq <= plan.night_steps]
+        day = [from_now(step) for seq, step in steps.items() if seq > plan.night_steps]
+        if not any(step.container for step in night):
+            night, day = [], night + day
+        return cls(night, day, milliseconds(since))
+
+    @property
+    def steps(self) -> list[Step]:
+        return [*self.night, *self.day]
 
 
 def replan(
@@ -49,73 +91,95 @@ def replan(
     plan: Plan | Solution,
     settings: Settings | None = None,
     *,
-    done: int,
+    done: Done,
     events: Iterable[Event] = (),
     time_limit: float | None = None,
     iterations: int | None = None,
 ) -> Replan:
-    """Plan again after the first `done` moves and then the events, changing little.
+    """Plan again after the steps up to `done` and then the events, changing little.
 
-    The two limits are for each bay, and those of `settings` play no part.
+    `done` is the number of the last step done, or its container: for several cranes, a mapping
+    with one for each. The two limits are for each bay, and those of `settings` play no part.
     """
     settings = settings or Settings()
     plan = plan.plan if isinstance(plan, Solution) else plan
-    moves = [step.move for step in plan.steps]
-    plan = replay(block, moves, settings, housekeeping_moves=plan.housekeeping_moves)
-    require_number("the count of moves done", done, 0, float("inf"), whole=True)
-    if done > plan.moves:
-        raise InputError(f"{done:,} moves cannot be done: the plan has only {plan.moves:,}")
-    now = Situation(block).after_steps(plan.steps[:done], settings)
+    jobs = (step.job if plan.cranes > 1 else step.move for step in plan.steps)
+    plan = replay(block, jobs, settings, housekeeping_moves=plan.housekeeping_moves)
+    start = with_cranes_placed(block, plan)
+    progress = read_progress(start, plan, settings, done)
+    now = Situation(start, settings).after_jobs(step.job for step in progress.done.values())
     for event in events:
         now = now.after_event(event)
-    block = with_first(now.block, now.queue) if now.queue else now.block
-    night = [] if now.night_is_over else moves[done : plan.housekeeping_moves]
-    ends_nothing = now.night_is_over and not plan.housekeeping_moves
-    day, old = moves[max(done, plan.housekeeping_moves) :], moves[done:]
-    spent = plan.steps[done - 1].end_seconds if done else 0.0
-    night_ms = milliseconds(60 * settings.housekeeping) - milliseconds(spent)
+    old = _Rest.of(plan, progress.rest)
+    kept = replace(old, night=()) if now.night_is_over else old
+    night_ms = milliseconds(60 * settings.housekeeping) - old.since_ms
     settings = replace(
         settings,
-        housekeeping=night_ms / 60_000 if night and not now.queue else 0.0,
+        housekeeping=night_ms / 60_000 if kept.night and not now.queue else 0.0,
         time_limit=DEFAULT_SECONDS / len(block.bays) if time_limit is None else time_limit,
         iterations=iterations,
     )
-    settings, solution = _solve(block, settings, old, night, day, now.queue)
+    block, has_more_cranes = _block_to_plan(now), bool(start.cranes_out - now.block.cranes_out)
+    settings, solution = _solve(block, settings, old.steps, kept, now.queue, has_more_cranes)
     new = solution.plan
+    longer = _extra(new.steps, old.steps)
+    night_longer = _extra(new.steps[: new.night_steps], old.night)
     return Replan(
         block=block,
         settings=settings,
         solution=solution,
-        moves_changed=moves_changed(old, [step.move for step in new.steps]),
-        extra_crane_seconds=round(new.crane_seconds - (plan.crane_seconds - spent), 3) + 0.0,
+        moves_changed=lists_changed(old.steps, new.steps),
+        extra_crane_seconds=(_working_ms(new.steps) - _working_ms(old.steps)) / 1000,
+        extra_night_seconds=night_longer / 1000 if old.night else None,
+        extra_day_seconds=(longer - night_longer) / 1000 if old.night else None,
+        extra_makespan_seconds=longer / 1000 if plan.cranes > 1 else None,
+        last_done=progress_words(start, plan, progress),
+        moves_done=sum(bool(step.container) for step in progress.done.values()),
         events=now.phrases,
-        warnings=now.warnings + _night_warnings(night, new, now.queue, ends_nothing),
+        warnings=(
+            *order_warnings(start, progress),
+            *now.warnings,
+            *stranded_warnings(block, settings),
+            *_night_warnings(plan, _moves(kept.night), new, now),
+        ),
     )
+
+
+def kernels_for(settings: Settings) -> tuple[str, ...]:
+    """The packages of kernels that a replan uses."""
+    # A night that counts moves is refilled with the help of the exact search.
+    return ("rerouting", "bound", "day") + ("exact",) * (settings.objective == "moves")
+
+
+def _block_to_plan(now: Situation) -> Block:
+    for name in now.queue:
+        require_reach(now.block, now.settings, name, now.find(name)[0])
+    return with_stranded(with_first(now.block, now.queue) if now.queue else now.block, now.settings)
 
 
 def _solve(
     block: Block,
     settings: Settings,
-    old: Sequence[Move],
-    night: Sequence[Move],
-    day: Sequence[Move],
+    old: Sequence[Step],
+    kept: _Rest,
     queue: Sequence[str],
+    has_more_cranes: bool,
 ) -> tuple[Settings, Solution]:
     # Imported here so that importing the package does not load Numba.
     from pipeline.search.appraisal import appraise
     from pipeline.search.warmup import compile_kernels
-    from pipeline.shift.mending import Mender
+    from pipeline.shift.mending import Reviser
 
-    # A night that counts moves is refilled with the help of the exact search.
-    compile_kernels(packages=KERNELS + ("exact",) * (settings.objective == "moves"))
+    compile_kernels(packages=kernels_for(settings))
     bays, iterations = len(block.bays), 0
     limits = settings.time_limit * bays, settings.iterations and settings.iterations * bays
     budget = Budget(*limits)
-    plan = None if night and queue else _as_it_was(block, settings, night, day)
+    plan = None if (kept.night and queue) or has_more_cranes else _as_it_was(block, settings, kept)
     if plan is None:
         settings = replace(settings, method="search")
-        mender = Mender(block, settings, old, queue)
-        plan, iterations = mender.mend(night, day, budget), mender.iterations
+        reviser = Reviser(block, settings, _moves(old), queue)
+        plan = reviser.mend(_moves(kept.night), _moves(kept.day), budget)
+        iterations = reviser.iterations
     solution = Solution(
         plan=plan,
         baseline_moves=plan.moves,
@@ -126,22 +190,33 @@ def _solve(
     return settings, appraise(block, settings, solution, Budget(*limits).part(_BOUND_SHARE))
 
 
-def _as_it_was(
-    block: Block, settings: Settings, night: Sequence[Move], day: Sequence[Move]
-) -> Plan | None:
-    """The old moves, if they are still legal. A driver is not given a new list without need."""
+def _as_it_was(block: Block, settings: Settings, rest: _Rest) -> Plan | None:
+    """The old steps, if they are still legal. A driver is not given a new list without need."""
+    jobs = (step.job if settings.cranes > 1 else step.move for step in rest.steps)
     try:
-        return replay(block, [*night, *day], settings, housekeeping_moves=len(night))
+        return replay(block, jobs, settings, housekeeping_moves=len(_moves(rest.night)))
     except IllegalPlanError:
         return None
 
 
-def _night_warnings(
-    night: Sequence[Move], new: Plan, queue: Sequence[str], ends_nothing: bool
-) -> tuple[str, ...]:
-    if ends_nothing:
+def _moves(steps: Sequence[Step]) -> list[Move]:
+    return [step.move for step in steps if step.container]
+
+
+def _working_ms(steps: Sequence[Step]) -> int:
+    return sum(step.duration_ms for step in steps)
+
+
+def _extra(new: Sequence[Step], old: Sequence[Step]) -> int:
+    """The milliseconds by which the new steps end later."""
+    ends = [max((step.end_seconds for step in steps), default=0) for steps in (new, old)]
+    return milliseconds(ends[0]) - milliseconds(ends[1])
+
+
+def _night_warnings(old: Plan, night: Sequence[Move], new: Plan, now: Situation) -> tuple[str, ...]:
+    if now.night_is_over and not old.housekeeping_moves:
         return ("`end-night` drops nothing: the old plan has no move in the phase `housekeeping`",)
-    if night and queue:
+    if night and now.queue:
         return (
             "a truck came during the housekeeping, whose remaining moves now follow it in the "
             "phase `day`. To drop them, repeat this replan from the old plan and add `end-night`",

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from pipeline.search.shared.results import DeadEndError
 from pipeline.search.solve import plan_block
 from pipeline.yard.block import Block
 from pipeline.yard.errors import NoPlanError
@@ -14,7 +15,6 @@ def any_plan(block: Block, settings: Settings) -> list[Move]:
     unsearched = replace(settings, method="paper", iterations=0, housekeeping=0)
     try:
         return [step.move for step in plan_block(block, unsearched).plan.steps]
-    except NoPlanError as error:
+    except DeadEndError as error:
         # The planner's remedies are options that cannot be changed in the middle of a day.
-        cause = str(error).partition(". To plan it")[0]
-        raise NoPlanError(f"{cause}. Open a stack, or have a container moved aside") from None
+        raise NoPlanError(f"{error.cause}. Open a stack, or have a container moved aside") from None

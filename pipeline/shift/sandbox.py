@@ -1,30 +1,24 @@
-"""A block in which moves can be tried and taken back."""
-
-from dataclasses import replace
+"""A yard in which one crane's moves can be tried and taken back."""
 
 from pipeline.yard.block import Block, Container, Stack
 from pipeline.yard.plan import Move
-from pipeline.yard.rules import objection
 from pipeline.yard.settings import Settings
+from pipeline.yard.state import Yard
 
 
 class Sandbox:
-    """It checks nothing by itself: `takes` says what is legal, and the replay has the last word."""
+    """Its moves are neither checked nor timed: ask `takes` first, and replay them afterwards."""
 
     def __init__(self, block: Block, settings: Settings) -> None:
-        self.block, self.within_bay = block, settings.relocations == "bay"
+        self._yard = Yard(block, settings)
+        self.block, self.piles, self.places = block, self._yard.piles, self._yard.places
         self.truck_row = settings.crane.truck_row(block.rows)
         self.stacks = {
             bay: [Stack(bay, row) for row in range(1, block.rows + 1)] for bay in block.bays
         }
-        self.piles = {
-            stack: list(block.stacks.get(stack, ()))
-            for stacks in self.stacks.values()
-            for stack in stacks
-        }
+        for stacks in self.stacks.values():
+            self.piles.update({stack: [] for stack in stacks if stack not in self.piles})
         self.units = {unit.name: unit for unit in block}
-        # Of the containers that have not left.
-        self.places = {unit.name: stack for stack, pile in block.stacks.items() for unit in pile}
         self.moves: list[Move] = []
 
     @property
@@ -32,12 +26,11 @@ class Sandbox:
         if not self.moves:
             return self.block.crane_start
         last = self.moves[-1]
-        return last.target or Stack(last.source.bay, self.truck_row)
+        return last.target or self._yard.lane(last.source.bay)
 
     def standing(self) -> Block:
         """The block as the moves so far leave it."""
-        stacks = {stack: tuple(pile) for stack, pile in self.piles.items() if pile}
-        return replace(self.block, stacks=stacks, crane_start=self.crane)
+        return self._yard.block().with_cranes_at([self.crane])
 
     def top(self, stack: Stack) -> Container:
         return self.piles[stack][-1]
@@ -50,26 +43,20 @@ class Sandbox:
 
     def takes(self, source: Stack, target: Stack) -> bool:
         """Whether the top container of `source` may be relocated to `target`."""
-        if source == target or (self.within_bay and source.bay != target.bay):
-            return False
-        return not objection(self.block, self.piles, self.top(source), target)
+        return source != target and not self._yard.refusal(self.top(source), target, source)
 
     def targets(self, source: Stack, bay: int) -> list[Stack]:
         return [stack for stack in self.stacks[bay] if self.takes(source, stack)]
 
     def move(self, source: Stack, target: Stack | None) -> None:
-        unit = self.piles[source].pop()
+        unit = self._yard.lift_out(self.top(source).name)
         self.moves.append(Move(unit.name, source, target))
         if target:
-            self.piles[target].append(unit)
-            self.places[unit.name] = target
-        else:
-            del self.places[unit.name]
+            self._yard.set_down(unit, target)
 
     def take_back(self) -> Move:
         move = self.moves.pop()
         if move.target:
-            self.piles[move.target].pop()
-        self.piles[move.source].append(self.units[move.container])
-        self.places[move.container] = move.source
+            self._yard.lift_out(move.container)
+        self._yard.set_down(self.units[move.container], move.source)
         return move

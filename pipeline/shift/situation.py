@@ -1,56 +1,73 @@
-"""A block part of the way through its day, and what each event does to it."""
+"""A block part of the way through its day, and what each step and event does to it."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 from pipeline.files.faults import shown
 from pipeline.files.names import loose_name
-from pipeline.shift.orders import due_priority, with_booking, with_priorities
+from pipeline.shift.booking import book_at, book_by_number, book_with, leaving
+from pipeline.shift.orders import due_priorities, due_priority, unbooked
+from pipeline.shift.service import with_service
+from pipeline.yard.admission import admit, judge_landing
 from pipeline.yard.block import Block, Container, Stack
 from pipeline.yard.errors import InputError
-from pipeline.yard.events import Event
-from pipeline.yard.plan import Step
-from pipeline.yard.replay import block_after
-from pipeline.yard.rules import neighbours, objection
+from pipeline.yard.events import Event, When, unit_and_due
+from pipeline.yard.plan import RETRIEVE, Job, Move, Step
+from pipeline.yard.rails import Span
 from pipeline.yard.settings import Settings
+from pipeline.yard.state import Yard
 
 _PHRASES = {
     "next": "the truck for {name} is here",
     "no-show": "the truck for {name} is not coming",
     "moved": "{name} was set in {place}",
     "collected": "{name} was collected",
-    "delivered": "{name} was delivered to {place}",
+    "delivered": "{name} was delivered to {place}, and {leaves}",
     "close": "{place} is closed",
     "open": "{place} is open",
     "end-night": "the night is over",
+    "crane-out": "crane {crane} is out of service, at {place}",
+    "crane-in": "crane {crane} works again, from {place}",
 }
 
 
 @dataclass(frozen=True)
 class Situation:
-    """Immutable, so that an event that is refused half-way leaves nothing behind."""
+    """Each change is made in a new `Yard`, so that one that is refused leaves nothing behind."""
 
     block: Block
-    # The names of the containers that have left, and of those that the crane has relocated.
+    settings: Settings = field(default_factory=Settings)
+    # The names of the containers that have left, and of those that a crane has set down.
     left: frozenset[str] = frozenset()
     relocated: frozenset[str] = frozenset()
     last_moved: str | None = None
-    # The trucks that are here, in their order.
+    # The priorities of the trucks that have been served, and the names of those that are here.
+    came: tuple[int, ...] = ()
     queue: tuple[str, ...] = ()
     night_is_over: bool = False
+    newcomer: Container | None = None
+    # The jobs that were last taken, timed from 0.
+    steps: tuple[Step, ...] = ()
     phrases: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
 
-    def after_steps(self, steps: Sequence[Step], settings: Settings) -> Self:
-        gone = {step.container for step in steps if not step.target}
+    def after_jobs(self, jobs: Iterable[Job | Move]) -> Self:
+        """Trucks may come in any order. Raises IllegalPlanError for a job that breaks a rule."""
+        yard, due = self._yard(), due_priorities(self.block)
+        steps = tuple(yard.take(job if isinstance(job, Job) else Job(job)) for job in jobs)
+        gone = [step.container for step in steps if step.action == RETRIEVE]
         return replace(
             self,
-            block=_unbooked(block_after(self.block, steps, settings), gone),
-            left=self.left | gone,
-            relocated=self.relocated | {step.container for step in steps if step.target},
-            last_moved=steps[-1].container if steps else self.last_moved,
+            block=unbooked(yard.block(), set(gone)),
+            left=self.left.union(gone).difference(yard.places),
+            relocated=self.relocated | {step.container for step in steps if step.target_tier},
+            came=(*self.came, *(due[name] for name in gone if name in due)),
+            steps=steps,
         )
+
+    def after_steps(self, steps: Sequence[Step], settings: Settings) -> Self:
+        return replace(self, settings=settings).after_jobs(step.move for step in steps)
 
     def after_event(self, event: Event) -> Self:
         """Raises InputError if the event cannot have happened."""
@@ -63,8 +80,12 @@ class Situation:
             changed = self._apply(event, name)
         except InputError as error:
             raise InputError(f"{event.source}: {error}" if event.source else str(error)) from None
-        phrase = _PHRASES[event.kind].format(name=name, place=self._place(event))
-        return replace(changed, phrases=(*self.phrases, phrase))
+        return replace(changed, phrases=(*self.phrases, changed._phrase(event, name)))
+
+    def came_slots(self) -> tuple[int, ...]:
+        """The slots of the trucks that have been served, if the block's slots are fixed."""
+        slots = self.block.bookings.slots
+        return tuple(slots[priority] for priority in self.came if priority in slots)
 
     def find(self, name: str) -> tuple[Stack, Container]:
         """A container by its name, or by that name as someone has retyped it."""
@@ -86,16 +107,39 @@ class Situation:
                 where = self.block.spelling.stack(*stack)
                 raise InputError(f"{name} cannot be delivered: it already stands in {where}")
 
-    def with_delivery(self, unit: Container, stack: Stack, tier: int | None = None) -> Self:
-        """A container added where it is told, with no check."""
-        block = self.block
-        # A snapshot with no such unit gave no cause for the rule, which is not to say it is off.
-        if (unit.oog or unit.empty) and not any(other.oog or other.empty for other in block):
-            block = replace(block, rules=replace(block.rules, above=True))
-        block = _inserted(block, replace(unit, priority=None), stack, tier)
-        if unit.priority is not None:
-            block = with_booking(block, unit.name, unit.priority)
-        return replace(self, block=block, left=self.left - {unit.name})
+    def admitted(
+        self,
+        container: Container,
+        due: When | None = None,
+        due_with: str | None = None,
+        stack: Stack | None = None,
+    ) -> tuple[Self, Container]:
+        """Rules and bookings that are ready for a newcomer, and that container as it will stand."""
+        unit, when = unit_and_due(container, due)
+        self.check_newcomer(unit.name)
+        unit, rules, warnings = admit(self.block, self.block.stacks, unit, stack)
+        block = replace(self.block, rules=rules)
+        if due_with is not None:
+            booked = book_with(block, unit, self.find(due_with)[1])
+        else:
+            booked = book_by_number(block, unit) if when is None else book_at(block, unit, when)
+        block, unit, raised = booked
+        if unit.name in block.bookings.later:
+            warnings += (f"{unit.name} {leaving(block, unit)}",)
+        came = self.came if raised is None else tuple(p + (p >= raised) for p in self.came)
+        return replace(
+            self, block=block, came=came, newcomer=unit, warnings=self.warnings + warnings
+        ), unit
+
+    def with_delivery(self, unit: Container, stack: Stack) -> Self:
+        """An admitted container set where it is told, with no check and no crane."""
+        now, unit = (self, unit) if unit is self.newcomer else self.admitted(unit)
+        yard = now._yard()
+        yard.set_down(unit, stack)
+        return replace(now, block=yard.block(), left=self.left - {unit.name})
+
+    def _yard(self) -> Yard:
+        return Yard(self.block, self.settings)
 
     def _apply(self, event: Event, name: str) -> Self:
         match event.kind:
@@ -104,90 +148,59 @@ class Situation:
                     raise InputError(f"the truck for {name} is named twice")
                 return replace(self, queue=(*self.queue, name))
             case "no-show":
-                return self._no_show(name)
+                if due_priority(self.block, self.find(name)[1]) is None and name not in self.queue:
+                    raise InputError(f"no truck is due for {name}, which stays in any case")
+                return self._without_truck(name)
             case "moved":
                 return self._moved(event, name)
             case "collected":
-                block = _unbooked(self._lifted(name, "collected", from_below=False), {name})
-                return replace(self._unqueued(name), block=block, left=self.left | {name})
+                yard, _ = self._lifted(name, "collected", from_below=False)
+                now = replace(self, block=yard.block(), left=self.left | {name})
+                return now._without_truck(name)
             case "delivered":
-                return self._delivered(event)
+                (stack,) = self._stacks(event)
+                now, unit = self.admitted(event.unit, event.due, event.due_with, stack)
+                return now._landed(now._yard(), unit, stack, event.tier)
             case "close" | "open":
                 stacks, rules = self._stacks(event), self.block.rules
                 closed = rules.closed | stacks if event.kind == "close" else rules.closed - stacks
                 return replace(self, block=replace(self.block, rules=replace(rules, closed=closed)))
             case "end-night":
                 return replace(self, night_is_over=True)
+            case "crane-out" | "crane-in":
+                crane, works = event.crane or 0, event.kind == "crane-in"
+                block = with_service(self.block, self.settings, crane, event.bay, works=works)
+                return replace(self, block=block)
 
-    def _unqueued(self, name: str) -> Self:
-        return replace(self, queue=tuple(other for other in self.queue if other != name))
-
-    def _no_show(self, name: str) -> Self:
-        if due_priority(self.block, self.find(name)[1]) is None and name not in self.queue:
-            raise InputError(f"no truck is due for {name}, which stays in any case")
-        return replace(self._unqueued(name), block=with_priorities(self.block, {name: None}))
+    def _without_truck(self, name: str) -> Self:
+        queue = tuple(other for other in self.queue if other != name)
+        return replace(self, block=unbooked(self.block, [name]), queue=queue)
 
     def _moved(self, event: Event, name: str) -> Self:
-        unit = self.find(name)[1]
         # One that the plan relocated may never have reached the stack where others now cover it.
-        block = self._lifted(name, "moved", from_below=name in self.relocated)
-        stack, warnings = self._landing(block, unit, event)
-        block = _inserted(block, unit, stack, event.tier)
-        if name == self.last_moved:
-            block = replace(block, crane_start=stack)
-        return replace(self, block=block, warnings=self.warnings + warnings)
-
-    def _delivered(self, event: Event) -> Self:
-        unit = event.unit
-        self.check_newcomer(unit.name)
-        if event.due_with is not None:
-            partner = self.find(event.due_with)[1]
-            if (priority := due_priority(self.block, partner)) is None:
-                raise InputError(f"{unit.name} cannot be due with {partner.name}, which stays")
-            unit = replace(unit, priority=priority)
-        if unit.length is None and self.block.rules.bay_lengths is not None:
-            unit = replace(unit, length=self._only_length(event))
-        stack, warnings = self._landing(self.block, unit, event)
-        changed = self.with_delivery(unit, stack, event.tier)
-        return replace(changed, warnings=self.warnings + warnings)
-
-    def _only_length(self, event: Event) -> int | None:
+        yard, unit = self._lifted(name, "moved", from_below=name in self.relocated)
         (stack,) = self._stacks(event)
-        lengths = {unit.length for unit in self.block.stacks.get(stack, ())}
-        lengths = lengths or set((self.block.rules.bay_lengths or {}).get(stack.bay, ()))
-        if len(lengths) != 1:
-            raise InputError(f"give the length of {event.unit.name}, which its place does not show")
-        return lengths.pop()
+        for crane, last in {step.crane: step.container for step in self.steps}.items():
+            # Too near another crane, it must have given way since.
+            is_clear = not any(yard.rails.in_the_way(crane, Span(stack.bay, stack.bay), 0))
+            if last == name and is_clear and crane not in self.block.cranes_out:
+                yard.rails.put(crane, stack)
+        return self._landed(yard, unit, stack, event.tier)
 
-    def _lifted(self, name: str, verb: str, from_below: bool) -> Block:
-        stack, unit = self.find(name)
-        pile = self.block.stacks[stack]
-        if pile[-1] is not unit and not from_below:
+    def _lifted(self, name: str, verb: str, from_below: bool) -> tuple[Yard, Container]:
+        yard = self._yard()
+        stack = yard.places[name]
+        if (top := yard.piles[stack][-1].name) != name and not from_below:
             raise InputError(
-                f"{name} cannot have been {verb}: {pile[-1].name} stands above it in "
+                f"{name} cannot have been {verb}: {top} stands above it in "
                 f"{self.block.spelling.stack(*stack)}. Say first where that one was moved"
             )
-        return _with_pile(self.block, stack, [other for other in pile if other is not unit])
+        return yard, yard.lift_out(name)
 
-    def _landing(
-        self, block: Block, unit: Container, event: Event
-    ) -> tuple[Stack, tuple[str, ...]]:
-        """What cannot stand there is refused. What merely should not is a fact, with a warning."""
-        (stack,) = self._stacks(event)
-        pile, place = block.stacks.get(stack, ()), self._place(event)
-        refusal = f"{unit.name} cannot have been set in {place}"
-        if len(pile) >= block.max_tiers:
-            raise InputError(f"{refusal}: the stack is full at {block.max_tiers} tiers")
-        if event.tier is not None and event.tier > len(pile) + 1:
-            raise InputError(f"{refusal} at tier {event.tier}: the stack is only {len(pile)} high")
-        taken = [beside for beside in neighbours(stack, block.rules) if beside in block.stacks]
-        if block.rules.ground and taken:
-            where = block.spelling.stack(*taken[0])
-            raise InputError(f"{refusal}: the stack in {where} stands on that ground")
-        below = pile if event.tier is None else pile[: event.tier - 1]
-        if found := objection(block, {stack: below}, unit, stack):
-            return stack, (f"{unit.name} in {place} breaks the {found.rule} rule: {found.reason}",)
-        return stack, ()
+    def _landed(self, yard: Yard, unit: Container, stack: Stack, tier: int | None) -> Self:
+        warnings = self.warnings + judge_landing(yard.site, yard.piles, unit, stack, tier)
+        yard.set_down(unit, stack, tier)
+        return replace(self, block=yard.block(), left=self.left - {unit.name}, warnings=warnings)
 
     def _stacks(self, event: Event) -> frozenset[Stack]:
         block = self.block
@@ -201,26 +214,18 @@ class Situation:
         rows = range(1, block.rows + 1) if event.row is None else [event.row]
         return frozenset(Stack(event.bay, row) for row in rows)
 
+    def _phrase(self, event: Event, name: str) -> str:
+        """An event in words, once it has been applied."""
+        leaves = leaving(self.block, self.find(name)[1]) if event.kind == "delivered" else ""
+        words = {"name": name, "place": self._place(event), "crane": event.crane, "leaves": leaves}
+        return _PHRASES[event.kind].format(**words)
+
     def _place(self, event: Event) -> str:
         spelling = self.block.spelling
+        if event.crane and (place := self._yard().rails.place(event.crane)):
+            return f"bay {place.bay}"
         if event.bay is None:
             return ""
         if event.row is None:
             return f"bay {spelling.bay.label(event.bay)}"
         return spelling.stack(event.bay, event.row)
-
-
-def _unbooked(block: Block, gone: set[str]) -> Block:
-    early = gone.intersection(block.bookings.later)
-    return with_priorities(block, dict.fromkeys(early)) if early else block
-
-
-def _inserted(block: Block, unit: Container, stack: Stack, tier: int | None) -> Block:
-    pile = list(block.stacks.get(stack, ()))
-    pile.insert(len(pile) if tier is None else tier - 1, unit)
-    return _with_pile(block, stack, pile)
-
-
-def _with_pile(block: Block, stack: Stack, pile: list[Container]) -> Block:
-    piles = {**block.stacks, stack: tuple(pile)}
-    return replace(block, stacks={stack: piles[stack] for stack in sorted(piles) if piles[stack]})

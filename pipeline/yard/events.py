@@ -10,8 +10,20 @@ from pipeline.yard.admission import check_container
 from pipeline.yard.block import Container
 from pipeline.yard.errors import InputError, require_choice, require_number
 from pipeline.yard.layout import MAX_BAY_NUMBER, MAX_ROWS, MAX_TIERS
+from pipeline.yard.settings import MAX_CRANES
 
-Kind = Literal["next", "no-show", "moved", "collected", "delivered", "close", "open", "end-night"]
+Kind = Literal[
+    "next",
+    "no-show",
+    "moved",
+    "collected",
+    "delivered",
+    "close",
+    "open",
+    "end-night",
+    "crane-out",
+    "crane-in",
+]
 KINDS: tuple[Kind, ...] = get_args(Kind)
 # A datetime, a time of day or a whole day, or the text of one in ISO 8601.
 When = date | time | str
@@ -26,8 +38,17 @@ _FIELDS = {
     "close": ("bay", "row"),
     "open": ("bay", "row"),
     "end-night": ("", ""),
+    "crane-out": ("crane", "bay"),
+    "crane-in": ("crane", "bay"),
 }
-_RANGES = {"bay": (0, MAX_BAY_NUMBER), "row": (1, MAX_ROWS), "tier": (1, MAX_TIERS)}
+_RANGES = {
+    "bay": (0, MAX_BAY_NUMBER),
+    "row": (1, MAX_ROWS),
+    "tier": (1, MAX_TIERS),
+    "crane": (1, MAX_CRANES),
+}
+# A crane may stand beyond either end of a block.
+_ON_THE_RAILS = {"bay": (-MAX_BAY_NUMBER, 2 * MAX_BAY_NUMBER)}
 
 
 @dataclass(frozen=True)
@@ -45,12 +66,15 @@ class Event:
     due: When | None = None
     # A delivered container is due together with this one, in place of a priority of its own.
     due_with: str | None = None
+    # The crane that goes out of service, or comes back. It stands at `bay`, or else where it was.
+    crane: int | None = None
     # Where the event was read, for messages.
     source: str = field(default="", compare=False)
 
     def __post_init__(self) -> None:
         require_choice("an event", self.kind, KINDS)
         needed, allowed = (names.split() for names in _FIELDS[self.kind])
+        ranges = _RANGES | _ON_THE_RAILS if "crane" in needed else _RANGES
         for name in ("container", *_RANGES, "due", "due_with"):
             value = getattr(self, name)
             if value is None and name in needed:
@@ -58,7 +82,7 @@ class Event:
             if value is not None and name not in needed + allowed:
                 raise InputError(f"the event `{self.kind}` takes no {name}")
             if value is not None and name in _RANGES:
-                require_number(f"the {name}", value, *_RANGES[name], whole=True)
+                require_number(f"the {name}", value, *ranges[name], whole=True)
         if self.container is not None:
             unit, due = unit_and_due(self.unit, self.due)
             if self.due_with is not None and (unit.priority, due) != (None, None):

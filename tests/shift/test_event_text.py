@@ -2,11 +2,13 @@
 
 import json
 from dataclasses import replace
+from datetime import date, datetime, time
 
 import pytest
 from openpyxl import Workbook
 
-from pipeline.shift.event_text import option_event, read_events
+from pipeline.shift.event_file import read_events
+from pipeline.shift.event_text import option_event
 from pipeline.yard.block import Container
 from pipeline.yard.errors import InputError
 from pipeline.yard.events import Event
@@ -42,7 +44,7 @@ def test_a_table_of_events_is_read_in_any_format(tmp_path, form):
         path.write_text(
             "Gate event log\r\n# Tuesday\r\n\r\n" + "\r\n".join(map(form.join, ROWS)), "utf-8-sig"
         )
-    assert read_events(path, BLOCK) == EVENTS
+    assert read_events(path, BLOCK) == (EVENTS, [])
 
 
 def test_every_faulty_line_is_named(tmp_path):
@@ -53,7 +55,9 @@ def test_every_faulty_line_is_named(tmp_path):
         "next,a,,,5": "takes no priority",
         "moved,a,4": "needs a row",
         "moved,a,four,1": "the bay 'four'",
-        "delivered,n,4,1,noon": "due_with",
+        "delivered,n,4,1,noon": "'noon' is not a time",
+        "delivered,n,4,1,03/04/2027 14:00": "in two ways",
+        "crane-out": "needs a crane",
         "next,a,,,,C": "for block 'C'",
         "next,a,,,,,more": "under no heading",
     }
@@ -71,7 +75,7 @@ def test_every_faulty_line_is_named(tmp_path):
     ("text", "cause"),
     [
         ("next,a\n", "no line of headings"),
-        ("event,container,hazmat\n", "line 1: the column 'hazmat'"),
+        ("event,Container No.,Unit Nbr\n", "line 1: two columns are container"),
         ("event,bay,bay\n", "two columns are bay"),
     ],
 )
@@ -81,12 +85,73 @@ def test_headings_that_would_lose_something_are_refused(tmp_path, text, cause):
         read_events(tmp_path / "events.csv", BLOCK)
 
 
+def events_in(tmp_path, *lines):
+    (tmp_path / "events.csv").write_text("\n".join(lines))
+    return read_events(tmp_path / "events.csv", BLOCK)
+
+
+def test_the_headings_of_a_work_list_and_of_a_snapshot_are_taken(tmp_path):
+    assert events_in(
+        tmp_path,
+        "#,Time,Event,Container No.,Yard Position,IMDG,Frght Kind,Appointment,Crane,Bay,Remarks",
+        "1,09:10,No show,a,,,,,,,rang at nine",
+        "2,09:12,Delivered,n,B04C1,3,MTY,14:00-15:00,RTG 7,,",
+        "3,09:30,Crane out,,,,,,1,-3,",
+    ) == (
+        [
+            EVENTS[0],
+            Event(
+                "delivered",
+                Container("n", hazardous=True, empty=True),
+                bay=4,
+                row=3,
+                tier=1,
+                due=time(14),
+            ),
+            Event("crane-out", crane=1, bay=-3),
+        ],
+        [],
+    )
+
+
+@pytest.mark.parametrize(
+    ("lines", "warning"),
+    [
+        (["event,container"], "events.csv: it holds no events"),
+        (
+            ["event,container,colour,unused", "next,a,red,"],
+            "line 1: the column 'colour' is not read",
+        ),
+        (["time,event,container", "9:30,next,a", "9:10,next,b"], "line 3: its time is before"),
+    ],
+)
+def test_what_may_not_be_meant_gets_a_warning(tmp_path, lines, warning):
+    (given,) = events_in(tmp_path, *lines).warnings
+    assert warning in given
+
+
+@pytest.mark.parametrize(
+    ("trait", "due"),
+    [
+        ("priority=14:00", time(14)),
+        ("due=2:30 pm", time(14, 30)),
+        ("due=2027-03-15T00:00", datetime(2027, 3, 15)),
+        ("due=15.03.2027 14:00", datetime(2027, 3, 15, 14)),
+        ("due=2027-03-15", date(2027, 3, 15)),
+    ],
+)
+def test_a_time_is_read_as_in_a_snapshot(trait, due):
+    event = option_event("delivered", BLOCK, f"n,{trait}", "4,1")
+    assert (event.due, event.unit.priority) == (due, None)
+
+
 def test_options_say_the_same():
     assert [
         option_event("no-show", BLOCK, "a"),
         option_event("delivered", BLOCK, "n,length=40,reefer,due-with=b", "4,C,1"),
         option_event("close", BLOCK, place="B04B1"),
     ] == EVENTS
+    assert option_event("crane-out", BLOCK, "2,70") == Event("crane-out", crane=2, bay=70)
     assert option_event("close", BLOCK, place="4") == Event("close", bay=4)
 
 

@@ -8,12 +8,13 @@ import pytest
 
 from pipeline.search.solve import plan_block
 from pipeline.shift.replanning import replan
+from pipeline.shift.situation import Situation
 from pipeline.yard.block import Bookings, Container
 from pipeline.yard.codec import block_from_json, block_to_json
 from pipeline.yard.crane import Crane
 from pipeline.yard.errors import InputError, NoPlanError
 from pipeline.yard.events import KINDS, Event
-from pipeline.yard.replay import block_after, replay
+from pipeline.yard.replay import replay
 from pipeline.yard.settings import Settings
 from testbed.yards import working_block
 from tests.search.yards import odd_block, odd_settings
@@ -26,6 +27,7 @@ MOVES = [
     *(move(*at) for at in [("a", (1, 1)), ("b", (1, 2)), ("c", (1, 3)), ("d", (5, 1))]),
 ]
 NIGHT = Settings(housekeeping=10)
+ONE_CRANES_KINDS = [kind for kind in KINDS if not kind.startswith("crane")]
 
 
 def small(done, *events, night=False, block=SMALL):
@@ -184,7 +186,7 @@ def random_event(dice, block, serial):
     names = [unit.name for unit in block] or ["none"]
     tops = [pile[-1].name for pile in block.stacks.values()] or names
     place = {"bay": dice.choice(block.bays), "row": dice.randint(1, block.rows)}
-    match kind := dice.choice([*KINDS, "next", "moved", "delivered"]):
+    match kind := dice.choice([*ONE_CRANES_KINDS, "next", "moved", "delivered"]):
         case "next" | "no-show":
             return Event(kind, dice.choice(names))
         case "collected":
@@ -222,7 +224,7 @@ def test_after_any_events_every_plan_is_legal_and_every_container_accounted_for(
         present, due = {u.name for u in block}, {u.name for u in block if u.priority is not None}
         for serial in range(0, 24, 3):
             done = dice.choice([0, min(1, plan.moves), dice.randint(0, plan.moves // 3)])
-            standing = block_after(block, plan.steps[:done], settings)
+            standing = Situation(block, settings).after_jobs(moves_of(plan)[:done]).block
             events = [random_event(dice, standing, serial + n) for n in range(dice.randint(1, 3))]
             try:
                 new = replan(block, plan, settings, done=done, events=events, iterations=30)
@@ -248,4 +250,4 @@ def test_after_any_events_every_plan_is_legal_and_every_container_accounted_for(
             assert sorted(unit.name for unit in block) == sorted(present), seed
             assert sorted(leaving(plan)) == sorted(due), seed
             assert leaving(plan)[: len(queue)] == queue, seed
-    assert min(happened[kind] for kind in KINDS) >= 10
+    assert min(happened[kind] for kind in ONE_CRANES_KINDS) >= 10

@@ -1,0 +1,101 @@
+"""Cranes that go out of service and come back, and the bays that the others can then reach.
+
+A crane that is out keeps its number and holds the bay where it stands. No other can pass it, or
+come within the gap.
+"""
+
+from dataclasses import replace
+
+from pipeline.shift.orders import with_bookings, with_priorities
+from pipeline.yard.block import Block, Stack
+from pipeline.yard.errors import InputError
+from pipeline.yard.rails import Span
+from pipeline.yard.settings import Settings
+from pipeline.yard.state import Yard
+
+_NAMES_SHOWN = 5
+
+
+def with_service(
+    block: Block, settings: Settings, crane: int, bay: int | None, *, works: bool
+) -> Block:
+    """The block with that crane in or out of service: at `bay`, or else where it is."""
+    yard, out = Yard(block, settings), block.cranes_out
+    if crane > settings.cranes:
+        raise InputError(f"block {block.name} has no crane {crane}: it has {settings.cranes}")
+    if works and crane not in out:
+        raise InputError(f"crane {crane} is not out of service")
+    if not works and len(out | {crane}) == settings.cranes:
+        raise InputError(f"with crane {crane} out of service, none is left to plan for")
+    if bay is not None:
+        for other in yard.rails.in_the_way(crane, Span(bay, bay), 0):
+            raise InputError(
+                f"crane {crane} cannot stand at bay {bay} while crane {other} is at bay "
+                f"{yard.rails.posts[other].place.bay}: cranes keep their order, "
+                f"{yard.rails.gap} bays apart"
+            )
+        yard.rails.put(crane, yard.lane(bay))
+    elif not works and not yard.rails.place(crane):
+        raise InputError(f"the plan does not show where crane {crane} stands: give its bay")
+    return replace(yard.block(), cranes_out=out - {crane} if works else out | {crane})
+
+
+def reaches(block: Block, settings: Settings) -> dict[int, frozenset[int]]:
+    """For each crane that works, the block's bays that it can get to."""
+    rails = Yard(replace(block, stacks={}), settings).rails
+    idle = [(crane, post.span) for crane, post in rails.posts.items() if crane in block.cranes_out]
+    return {
+        crane: frozenset(
+            bay
+            for bay in block.bays
+            if not any(rails.too_near(crane, Span(bay, bay), *other) for other in idle)
+        )
+        for crane in range(1, settings.cranes + 1)
+        if crane not in block.cranes_out
+    }
+
+
+def with_stranded(block: Block, settings: Settings) -> Block:
+    """The block with only what some crane can reach due. The rest keeps its turn for later."""
+    if not block.cranes_out and not block.bookings.stranded:
+        return block
+    block = with_priorities(block, block.bookings.stranded)
+    reached = frozenset[int]().union(*reaches(block, settings).values())
+    stranded = {
+        unit.name: unit.priority
+        for stack, pile in block.stacks.items()
+        for unit in pile
+        if unit.priority is not None and stack.bay not in reached
+    }
+    return with_bookings(with_priorities(block, dict.fromkeys(stranded)), stranded=stranded)
+
+
+def require_reach(block: Block, settings: Settings, name: str, stack: Stack) -> None:
+    if block.cranes_out and not any(stack.bay in own for own in reaches(block, settings).values()):
+        where = block.spelling.stack(*stack)
+        raise InputError(f"no crane can reach {name} in {where}: {_remedy(block, settings)}")
+
+
+def stranded_warnings(block: Block, settings: Settings) -> tuple[str, ...]:
+    stranded = block.bookings.stranded
+    if not stranded:
+        return ()
+    names = sorted(stranded, key=stranded.__getitem__)
+    more = f" and {len(names) - _NAMES_SHOWN:,} more" if names[_NAMES_SHOWN:] else ""
+    return (
+        f"no crane can reach {', '.join(names[:_NAMES_SHOWN])}{more}, which the plan therefore "
+        f"leaves in the yard: {_remedy(block, settings)}",
+    )
+
+
+def _remedy(block: Block, settings: Settings) -> str:
+    places, gap = block.crane_starts, settings.crane_gap or 0
+    said = []
+    for crane in sorted(block.cranes_out):
+        if place := places[crane - 1] if crane <= len(places) else None:
+            clear = {
+                1: f" (at bay {block.bays[0] - gap} it is clear of the block)",
+                settings.cranes: f" (at bay {block.bays[-1] + gap} it is clear of the block)",
+            }
+            said.append(f"crane {crane} is out of service at bay {place.bay}{clear.get(crane, '')}")
+    return f"{'; '.join(said)}. Give `crane-out` with a bay once it is moved, or `crane-in`"
