@@ -12,6 +12,7 @@ from pipeline.search.appraisal import is_no_worse, judge_day
 from pipeline.search.housekeeping.night import plan_night
 from pipeline.search.rerouting.improve import improve
 from pipeline.search.shared.budget import Budget
+from pipeline.search.shared.ground import keeping_ground
 from pipeline.search.shared.problem import Problem
 from pipeline.shift.changes import change_seconds, moves_changed
 from pipeline.shift.repair import DeadEnd, Repair
@@ -21,7 +22,6 @@ from pipeline.yard.crane import milliseconds
 from pipeline.yard.errors import NoPlanError
 from pipeline.yard.plan import Job, Move, Plan, Step
 from pipeline.yard.replay import replay
-from pipeline.yard.rules import neighbours
 from pipeline.yard.settings import Settings
 from pipeline.yard.state import Yard
 
@@ -117,15 +117,11 @@ class Reviser:
         return [yard.take(Job(move)) for move in night]
 
     def _search(self, block: Block, moves: list[Move], budget: Budget) -> list[Move]:
-        targets = {move.target for move in moves if move.target}
-        claimed = {beside for stack in targets for beside in neighbours(stack, block.rules)}
-        if not block.rules.ground:
-            claimed.clear()
+        kept = keeping_ground(block, {move.target for move in moves if move.target})
         # The search settles the ground once and for all, so it cannot take a plan that does not.
-        if not moves or budget.is_spent or claimed & (targets | set(block.stacks)):
+        if not moves or budget.is_spent or kept is None:
             return moves
-        rules = replace(block.rules, closed=block.rules.closed | claimed)
-        problem = Problem(replace(block, rules=rules))
+        problem = Problem(kept)
         present = {unit.name for unit in block}
         found, iterations = improve(
             problem,

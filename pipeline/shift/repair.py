@@ -4,10 +4,10 @@ import math
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 
+from pipeline.search.shared.ground import is_contested
 from pipeline.shift.sandbox import Sandbox
 from pipeline.yard.block import Block, Stack
 from pipeline.yard.plan import Move
-from pipeline.yard.rules import neighbours
 from pipeline.yard.settings import Settings
 
 
@@ -118,10 +118,11 @@ class Repair:
         return min(able, key=preference, default=None)
 
     def _takes(self, source: Stack, target: Stack) -> bool:
-        rules = self.yard.block.rules
-        is_contested = rules.ground and self._used.intersection(neighbours(target, rules))
-        is_in_reach = any(source.bay in own and target.bay in own for own in self._reaches)
-        return is_in_reach and not is_contested and self.yard.takes(source, target)
+        return (
+            any(source.bay in own and target.bay in own for own in self._reaches)
+            and not is_contested(self.yard.block.rules, self._used, target)
+            and self.yard.takes(source, target)
+        )
 
     def _move(self, source: Stack, target: Stack) -> None:
         self._used.add(target)
