@@ -41,6 +41,8 @@ class Rules:
     ground: bool = False
     # Under the ground rule, bays 2 and 4 both cover bay 3, and so share ground with each other.
     even_neighbours: bool = False
+    # Where bays count 1, 2, 3: those that take units over 20 ft, which cover the next bay too.
+    long_bays: frozenset[int] | None = None
     reefer_bays: frozenset[int] | None = None
     hazardous_bays: frozenset[int] | None = None
     above: bool = False

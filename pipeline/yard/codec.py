@@ -144,6 +144,8 @@ def _rules_to_json(rules: Rules) -> dict[str, Any]:
     return _where_set(
         tier_limits=tier_limits,
         even_neighbours=rules.even_neighbours,
+        # In a list, since no such bay is not the same as no such rule.
+        long_bays=[] if rules.long_bays is None else [sorted(rules.long_bays)],
         unsized_bays=sorted(rules.unsized_bays or ()),
     ) | {
         "closed": sorted(map(list, rules.closed)),
@@ -163,6 +165,7 @@ def _rules_from_json(value: dict[str, Any], switched_off: Iterable[str]) -> Rule
         unsized_bays=frozenset(value.get("unsized_bays", ())) or None,
         ground=value["ground"],
         even_neighbours=value.get("even_neighbours", False),
+        long_bays=frozenset(value["long_bays"][0]) if "long_bays" in value else None,
         reefer_bays=None if reefer is None else frozenset(reefer),
         hazardous_bays=None if hazardous is None else frozenset(hazardous),
         above=value["above"],

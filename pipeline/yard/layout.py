@@ -7,7 +7,7 @@ from operator import attrgetter
 
 from pipeline.yard.block import Block, Container, Rules, Stack
 from pipeline.yard.errors import InputError, require_number
-from pipeline.yard.ground import Piles, even_neighbours, fits_numbering, odd_and_even
+from pipeline.yard.ground import SHORT_FEET, Piles, even_neighbours, fits_numbering, odd_and_even
 from pipeline.yard.spelling import Spelling
 
 MAX_BAY_NUMBER = 9_999
@@ -32,6 +32,8 @@ class Layout:
     hazardous_bays: Collection[int] | None = None
     length: bool = True
     ground: bool | None = None
+    # Bays count 1, 2, 3, and a unit over 20 ft covers the next bay too.
+    consecutive: bool = False
     zones: bool = True
     above: bool = True
 
@@ -92,7 +94,10 @@ def _infer_rules(piles: Piles, bays: tuple[int, ...], rows: int, layout: Layout)
     for stack, pile in piles.items():
         placed[stack.bay] += pile
     held = {bay: {unit.length for unit in units} for bay, units in placed.items()}
-    ground = odd_and_even(piles).holds if layout.ground is None else layout.ground
+    ground = layout.ground
+    if ground is None:
+        ground = layout.consecutive or odd_and_even(piles).holds
+    by_parity = ground and not layout.consecutive
     reefer_bays, hazardous_bays, oog_bays, empty_bays = (
         {bay for bay, units in placed.items() if any(map(attrgetter(flag), units))}
         for flag in ("reefer", "hazardous", "oog", "empty")
@@ -100,18 +105,29 @@ def _infer_rules(piles: Piles, bays: tuple[int, ...], rows: int, layout: Layout)
     # Rows beyond the site's own count keep what stands in them but take nothing more.
     beyond = range((layout.rows or rows) + 1, rows + 1)
     closed = {*layout.closed, *((bay, row) for bay in bays for row in beyond)}
-    lengths = _bay_lengths(held, bays, layout, ground) if layout.length else None
+    lengths = _bay_lengths(held, bays, layout, by_parity) if layout.length else None
     return Rules(
         closed=frozenset(Stack(*stack) for stack in closed),
         bay_lengths=lengths,
         unsized_bays=_unsized_bays(held, bays, lengths),
         ground=ground,
-        even_neighbours=ground and even_neighbours(piles, bays),
+        even_neighbours=by_parity and even_neighbours(piles, bays),
+        long_bays=_long_bays(held, bays, layout) if ground and layout.consecutive else None,
         tier_limits={Stack(*stack): tiers for stack, tiers in sorted(layout.tier_limits.items())},
         reefer_bays=_zone(reefer_bays, layout.reefer_bays) if layout.zones else None,
         hazardous_bays=_zone(hazardous_bays, layout.hazardous_bays) if layout.zones else None,
         above=layout.above and bool(oog_bays or empty_bays),
         switched_off=frozenset(rule for rule in _SWITCHES if getattr(layout, rule) is False),
+    )
+
+
+def _long_bays(
+    held: Mapping[int, set[int | None]], bays: tuple[int, ...], layout: Layout
+) -> frozenset[int]:
+    """A bay of which no length is known may come to hold a long unit."""
+    known = {bay: {*held.get(bay, ()), *layout.bays.get(bay, ())} for bay in bays}
+    return frozenset(
+        bay for bay in bays if max(filter(None, known[bay]), default=SHORT_FEET + 1) > SHORT_FEET
     )
 
 
