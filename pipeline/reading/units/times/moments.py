@@ -3,32 +3,32 @@
 import re
 from collections.abc import Callable, Collection, Mapping
 from datetime import date
+from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 from unicodedata import normalize
 
 from pipeline.files.faults import BadColumn, shown
 from pipeline.reading.night import DATE_ORDERS
+from pipeline.reading.words import either, lists_of, plain
 
 DAY = 86_400
 _YEAR = 366 * DAY
 # Stands in where a date has no year. It is a leap year, so that every day exists.
 NO_YEAR = 2000
-_MONTHS = (
-    *("jan|ene|gen|oca", "f[eé][bv]|[şs]ub", "mar|maa|mär|mrz|mrt", "a[pvb]r|nis", "ma[yig]|mei"),
-    *("jun|juin|giu|haz", "jul|juil|lug|tem", "aug|ao[uû]|ago|a[ğg]u", "se[pt]|eyl"),
-    *("o[cktu]t|eki", "nov|kas", "d[eé][cz]|dic|ara"),
-)
+_MONTHS = {plain(name): n for year in lists_of("months") for n, name in enumerate(year, 1)}
+# A night shift's clock may run on into the next day, as in 25:30.
+_LATEST_HOUR = 48
 _CLOCK = re.compile(
-    r"(?:^|[ t,_]+|(?<=日))(?:at )?"
+    r"(?:^|[ t,_]+|(?<=[^\0-\u2fff]))(?:at )?"
     r"(?:(?P<hour>\d\d?)(?:[:h]|(?<=\d)\.(?=\d\d(?: ?[a-z]|$)))(?P<minute>\d\d)"
     r"(?::(?P<second>\d\d(?:[.,]\d+)?))?|(?P<packed>\d{4}(?:\d\d)?)|(?P<bare>\d\d?)(?= ?[ap]\.?m))"
     r" ?(?:(?P<half>[ap])\.?m\.?)? ?(?P<zone>[a-z]{0,4}(?: ?[+-]\d\d?(?::?\d\d)?)?)$"
 )
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? |^[a-z]{2}\.?,? ")
 _PART = r"(\d{1,4}|[^\W\d_]{3,10})(?:st|nd|rd|th)?"
-_GAP = r"(?:[-/., 年月]+|(?<=\d)(?=[a-z])|(?<=[a-z])(?=\d))"
-_DATE = re.compile(rf"{_PART}{_GAP}{_PART}(?:{_GAP}(\d{{1,4}}))?[.日]?")
+_GAP = r"(?:[-/., ]+|(?<=\d)(?=[a-z])|(?<=[a-z])(?=\d))"
+_DATE = re.compile(rf"{_PART}{_GAP}{_PART}(?:{_GAP}(\d{{1,4}}))?\.?")
 # Most times are of this form, which is neither a window nor a weekday, and is read at once.
 _USUAL = re.compile(
     r"(\d{1,4})[-./](\d\d?)[-./](\d{1,4})[ T]([01]?\d|2[0-3]):([0-5]\d)"
@@ -36,16 +36,17 @@ _USUAL = re.compile(
 )
 # What other languages put into a date and time, and what stands for it.
 _IDIOMS: tuple[tuple[str, str | Callable[[re.Match[str]], str]], ...] = (
-    (r"\(?(?:周|星期|週)[一二三四五六日天]\)?|\([^\W\d]{1,9}\.?\)", " "),
-    (r" (?:de|del|à|a las?|às|um|om|alle|ore|@|-)(?= )", " "),
+    (rf"\(?(?=[^\0-\u2fff])(?:{either('weekdays')})\)?|\([^\W\d]{{1,9}}\.?\)", " "),
+    (rf" (?:{either('on_the_clock')})(?= )", " "),
     ("\N{COMBINING DOT ABOVE}", ""),
     (r"([ap])\. m\.?$", r"\1m"),
     (r"(?<= )(\d\d)\.(\d\d)\.(\d\d)(?:\.\d+)?(?= [ap]m$|$)", r"\1:\2:\3"),
-    (r"(?<=\d)[년월일]", " "),
-    (r"(?:上午|午前|오전) ?(.+)", r" \1 am"),
-    (r"(?:下午|晚上|午後|오후) ?(.+)", r" \1 pm"),
+    (rf"(?<=\d)(?:{either('date_unit')})", " "),
+    (rf"(?:{either('morning')}) ?(.+)", r" \1 am"),
+    (rf"(?:{either('afternoon')}) ?(.+)", r" \1 pm"),
     (
-        r"(?<![\d:.])(\d\d?) ?(?:h|时|時|点|시|uhr|uur|u) ?(?:(\d\d?)[分분]?)?(?= [ap]m$|$)",
+        rf"(?<![\d:.])(\d\d?) ?(?:{either('o_clock')}) ?(?:(\d\d?)(?:{either('minute_unit')})?)?"
+        "(?= [ap]m$|$)",
         lambda found: f"{found[1]}:{int(found[2] or 0):02}",
     ),
 )
@@ -54,7 +55,7 @@ _SHORT_PLACEHOLDERS = [
     parts.split()
     for parts in ("00 01 01", "01 01 70", "12 30 99", "12 31 99", "00 00 01", "00 00 00")
 ]
-_LEADING_WORD = re.compile(r"^[^\W\d]+(?:-feira)?\.?,? ")
+_LEADING_WORD = re.compile(r"^[^\W\d]+(?:-[a-z]{4,})?\.?,? ")
 _OFFSET = re.compile(r"(?:z|utc|gmt)? ?(?:([+-])(\d\d?):?(\d\d)?)?")
 
 
@@ -120,7 +121,7 @@ def read_times(
     hint: str | None = None,
 ) -> Times:
     """`hint` is the order of day and month that the column's other cells show."""
-    _require_comparable(moments)
+    _require_comparable(moments := in_winter_time(moments))
     if date_order:
         return Times(_seconds_by_text(moments, date_order))
     dates = {when.date: WrittenTime(when.date, 0.0, "") for when in moments.values()}
@@ -165,7 +166,8 @@ def _seconds(clock: re.Match[str]) -> float | None:
     if clock["half"] and hour <= 12:
         hour = hour % 12 + 12 * (clock["half"] == "p")
     seconds = 3600 * hour + 60 * minute + second
-    return seconds if minute < 60 and second < 61 and seconds <= DAY else None
+    latest = DAY if packed or clock["half"] else 3600 * _LATEST_HOUR
+    return seconds if minute < 60 and second < 61 and seconds <= latest else None
 
 
 def _date_parts(text: str) -> tuple[str, ...] | None:
@@ -195,9 +197,28 @@ def _day(parts: tuple[str, ...], order: str) -> int | None:
         return None
 
 
+@lru_cache(maxsize=1_000)
 def _month(text: str) -> int:
-    named = (number for number, name in enumerate(_MONTHS, 1) if re.match(name, text))
-    return int(text) if text.isdigit() else next(named, 0)
+    """By its number, or by as many of its first letters as tell it from the others. Else 0."""
+    if text.isdigit():
+        return int(text)
+    for letters in (3, 4):
+        start = plain(text)[:letters]
+        if len(numbers := {n for name, n in _MONTHS.items() if name[:letters] == start}) == 1:
+            return numbers.pop()
+    return 0
+
+
+def in_winter_time(moments: Mapping[str, WrittenTime]) -> Mapping[str, WrittenTime]:
+    """Times on one clock, where they are written in a zone's winter and summer names."""
+    zones = {when.zone for when in moments.values()}
+    for winter, summer in lists_of("winter_and_summer"):
+        if zones == {winter, summer}:
+            return {
+                text: WrittenTime(when.date, when.seconds - 3600 * (when.zone == summer), winter)
+                for text, when in moments.items()
+            }
+    return moments
 
 
 def offset_of(zone: str) -> int | None:

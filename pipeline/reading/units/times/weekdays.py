@@ -8,27 +8,11 @@ from itertools import pairwise
 from pipeline.files.faults import BadColumn, shown
 from pipeline.reading.night import Reading
 from pipeline.reading.units.times.moments import WrittenTime, moment
-from pipeline.reading.units.word_matching import plain
+from pipeline.reading.words import lists_of, plain
 
-_WEEKS = tuple(
-    tuple(map(plain, week.split()))
-    for week in (
-        "monday tuesday wednesday thursday friday saturday sunday",
-        "montag dienstag mittwoch donnerstag freitag samstag sonntag",
-        "maandag dinsdag woensdag donderdag vrijdag zaterdag zondag",
-        "lundi mardi mercredi jeudi vendredi samedi dimanche",
-        "lunes martes miércoles jueves viernes sábado domingo",
-        "segunda-feira terça-feira quarta-feira quinta-feira sexta-feira sábado domingo",
-        "lunedì martedì mercoledì giovedì venerdì sabato domenica",
-        *(" ".join(week + day for day in "一二三四五六日") for week in ("周", "週", "星期")),
-        "月曜日 火曜日 水曜日 木曜日 金曜日 土曜日 日曜日",
-        "월요일 화요일 수요일 목요일 금요일 토요일 일요일",
-        "pazartesi sali çarşamba perşembe cuma cumartesi pazar",
-        "pzt sal çar per cum cmt paz",
-    )
-)
+_WEEKS = [tuple(map(plain, week)) for week in lists_of("weekdays")]
 _WEEKDAY_CLOCK = re.compile(
-    r"'?(?P<sign>[+-]{0,3}) ?(?P<name>[^\W\d_]{2,12}(?:-feira)?|[월화수목금토일])"
+    r"'?(?P<sign>[+-]{0,3}) ?(?P<name>[^\W\d_]{2,12}(?:-[a-z]{4,})?|[^\W\0-\u2fff])"
     r"[.,]* ?(?P<clock>\d.*)?"
 )
 _SUNDAY = 6

@@ -2,21 +2,24 @@
 
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import NamedTuple
 from unicodedata import normalize
 
-from pipeline.reading.units.times.moments import DAY, moment
+from pipeline.files.faults import BadColumn
+from pipeline.reading.units.times.moments import DAY, moment, read_times
+from pipeline.reading.words import either
 
 _HOUR = 3600
-_TO = r"-|[\u2010-\u2015~\u301c]|to|till|until|and|bis|tot|à|a|às|até|alle|et|y|至|到|/"
-_FROM = re.compile(r"\b(?:from|between|von|van|de|entre|dalle|das) (?=\d\d?(?:[:h.]| ?[ap]m))")
+_TO = rf"-|[\u2010-\u2015~\u301c]|/|{either('window_to')}"
+_FROM = re.compile(rf"\b(?:{either('window_from')}) (?=\d\d?(?:[:h.]| ?[ap]m))")
 
 
 def _clock(name: str) -> str:
     return (
         rf"(?P<{name}_hour>\d\d?)"
         rf"(?:(?P<{name}_sign>[:hu.]?)(?P<{name}_minute>\d\d)(?P<{name}_second>:\d\d)?)?"
-        rf"(?P<{name}_unit> ?(?:h|uhr|uur|hrs|时|時|点))?(?: ?(?P<{name}_half>[ap])\.?m\.?)?"
+        rf"(?P<{name}_unit> ?(?:{either('o_clock')}))?(?: ?(?P<{name}_half>[ap])\.?m\.?)?"
     )
 
 
@@ -30,19 +33,26 @@ _ZONED = re.compile(r"\d ?(z|\+\d\d(:?\d\d)?)$|:\d\d:\d\d(\.\d+)? ?-\d\d(:?\d\d)
 
 class _Window(NamedTuple):
     start: str
-    seconds: int
+    seconds: float
     # Its end, if that could be an offset behind UTC instead.
-    offset: int | None
+    offset: int | None = None
 
 
 def window_starts(texts: Iterable[str]) -> dict[str, str]:
     """For each text of a column that is a window, the text of its start."""
-    windows, starts, zoned = dict[str, _Window](), dict[str, str](), False
+    return {text: window.start for text, window in _windows(texts).items()}
+
+
+def window_lengths(texts: Iterable[str]) -> dict[str, float]:
+    """For each text of a column that is a window, its seconds."""
+    return {text: window.seconds for text, window in _windows(texts).items()}
+
+
+def _windows(texts: Iterable[str]) -> dict[str, _Window]:
+    windows, zoned = dict[str, _Window](), False
     for text in texts:
         tidy = _FROM.sub("", " ".join(normalize("NFKC", text[:100]).casefold().split()))
-        if start := _first_of_two_dates(tidy):
-            starts[text] = start
-        elif window := _window(tidy):
+        if window := _between_two_dates(tidy) or _window(tidy):
             windows[text] = window
         else:
             zoned = zoned or bool(_ZONED.search(text))
@@ -51,15 +61,19 @@ def window_starts(texts: Iterable[str]) -> dict[str, str]:
     are_zones = all((window.offset or 0) <= 12 * _HOUR for window in doubtful) and (
         zoned or not all(0 < window.seconds <= 12 * _HOUR for window in doubtful)
     )
-    kept = (item for item in windows.items() if item[1].offset is None or not are_zones)
-    return starts | {text: window.start for text, window in kept}
+    return {text: own for text, own in windows.items() if own.offset is None or not are_zones}
 
 
-def _first_of_two_dates(text: str) -> str | None:
+def _between_two_dates(text: str) -> _Window | None:
     halves = _BETWEEN_TWO_DATES.split(text)
-    if len(halves) == 2 and all((when := moment(half)) and when.date for half in halves):
-        return halves[0]
-    return None
+    ends = {half: when for half in halves if len(halves) == 2 and (when := moment(half))}
+    if not all(half in ends and ends[half].date for half in halves):
+        return None
+    seconds = 0.0
+    with suppress(BadColumn, KeyError):
+        times = read_times(ends, None, lambda _: None).seconds
+        seconds = max(seconds, times[halves[1]] - times[halves[0]])
+    return _Window(halves[0], seconds)
 
 
 def _window(text: str) -> _Window | None:

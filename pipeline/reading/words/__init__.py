@@ -1,0 +1,188 @@
+"""What headings and cells mean, by the plain words of each file in `languages/`.
+
+A phrase names meanings, in any order: `yard? bay number?`. A `?` marks one that may be missing and
+a `*` one that may repeat. `a|b` is either, and a comma begins another phrase. A name in
+`phrases.toml` stands for the phrase that it has there.
+"""
+
+import re
+import tomllib
+import unicodedata
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache, lru_cache
+from pathlib import Path
+from typing import NamedTuple
+
+_FOLDER = Path(__file__).parent
+_PHRASES = tomllib.loads((_FOLDER / "phrases.toml").read_text("utf-8"))
+# For each kind of file and each field, the phrases of its heading, best first.
+HEADINGS: dict[str, dict[str, list[str]]] = _PHRASES.pop("headings")
+
+_REMARK = re.compile(r"(?<=\w)\s*[(\[][^()\[\]]*[)\]]")
+_NO_LETTER = re.compile(r"[\W_]")
+_CLAUSE_END = re.compile(r"[,;/|+&!]|\.\s| - ")
+_BETWEEN_WORDS = re.compile(r"[\W_]+|(?<=[a-z]{2})(?=[A-Z])|(?<=\d)(?=\D)|(?<=\D)(?=\d)")
+_MOST_WORDS = 6
+
+# The meanings of each word of a text, under one way to split it.
+Split = tuple[set[str], ...]
+
+
+class _Slot(NamedTuple):
+    meanings: set[str]
+    is_needed: bool
+    repeats: bool
+
+
+def plain(text: str) -> str:
+    """Text without case, accents, punctuation, spaces or a remark in brackets."""
+    letters = text[:200].casefold().replace("\N{LATIN SMALL LETTER DOTLESS I}", "i")
+    return _NO_LETTER.sub("", _REMARK.sub("", unicodedata.normalize("NFKD", letters)))
+
+
+@cache
+def _lists() -> dict[str, list[list[str]]]:
+    """For each meaning, the words of each language."""
+    lists = defaultdict(list)
+    for path in sorted(_FOLDER.glob("languages/*.toml")):
+        for table in tomllib.loads(path.read_text("utf-8")).values():
+            for meaning, given in table.items():
+                for text in [given] if isinstance(given, str) else given:
+                    lists[meaning].append([word.strip().casefold() for word in text.split(",")])
+    return dict(lists)
+
+
+def lists_of(meaning: str) -> list[list[str]]:
+    """Each language's words as they are spelled, and in their order."""
+    return _lists()[meaning]
+
+
+def either(meaning: str) -> str:
+    """A regular expression for any word of a meaning, in lower case."""
+    words = {word for listed in lists_of(meaning) for word in listed}
+    return "|".join(map(re.escape, sorted(words, key=lambda word: (-len(word), word))))
+
+
+@cache
+def _plain_words(meaning: str) -> frozenset[str]:
+    return frozenset(plain(word) or word for listed in lists_of(meaning) for word in listed)
+
+
+@cache
+def _dictionary() -> dict[str, set[str]]:
+    meanings = defaultdict(set)
+    for meaning in _lists():
+        for word in _plain_words(meaning):
+            meanings[word].add(meaning)
+    return dict(meanings)
+
+
+@lru_cache(maxsize=10_000)
+def _splits(text: str) -> list[Split]:
+    """A listed word means what it is listed under. Other text may be words that run together."""
+    known = _dictionary()
+
+    def split(rest: str, most: int) -> Iterator[Split]:
+        if rest in known:
+            yield (known[rest],)
+        for end in range(1, len(rest)) if most > 1 else ():
+            if rest[:end] in known:
+                yield from ((known[rest[:end]], *more) for more in split(rest[end:], most - 1))
+
+    letters = plain(text) or text
+    return [(known[letters],)] if letters in known else list(split(letters[:61], _MOST_WORDS))
+
+
+@cache
+def _slots(phrase: str) -> list[list[_Slot]]:
+    parts = [part.strip() for part in phrase.split(",")]
+    if any(part in _PHRASES for part in parts):
+        parts = ",".join(_PHRASES.get(part, part) for part in parts).split(",")
+    return [
+        [_Slot(set(w.rstrip("?*").split("|")), w[-1] not in "?*", w[-1] == "*") for w in words]
+        for words in map(str.split, parts)
+    ]
+
+
+def _fills(words: Split, slots: Sequence[_Slot], is_first: bool = True) -> bool:
+    if not words:
+        return not any(slot.is_needed for slot in slots)
+    if not is_first and words[1:] and "of" in words[0] and _fills(words[1:], slots, False):
+        return True
+    return any(
+        _fills(words[1:], [s for s in slots if s is not slot or s.repeats], False)
+        for slot in slots
+        if not slot.meanings.isdisjoint(words[0])
+    )
+
+
+def means(text: str, phrase: str) -> bool:
+    """Whether the whole text is the phrase."""
+    return any(_fills(words, slots) for words in _splits(text) for slots in _slots(phrase))
+
+
+def any_means(texts: Iterable[str], phrase: str) -> bool:
+    return any(means(text, phrase) for text in texts)
+
+
+# The one rule for negation: a word for "not" reverses the word that it stands next to. Each of
+# these gives True where the text says so, False where it denies it, and None where it is silent.
+
+
+def says(text: str, phrase: str) -> bool | None:
+    """For a text that is nothing else: `Reefer`, `No reefer`, `Cancelled: No`."""
+    if means(text, phrase):
+        return True
+    for answer, meaning in ((False, "not"), (True, "yes")):
+        for words in _splits(text):
+            rests = [words[1:]] * (meaning == "not" and meaning in words[0])
+            rests += [words[:-1]] * (meaning in words[-1])
+            if any(rest and _fills(rest, slots) for rest in rests for slots in _slots(phrase)):
+                return answer
+    return None
+
+
+def mentions(text: str, phrase: str) -> bool | None:
+    """For whole words among others: `40FR OOG`, `DG class 3`, `steel, non-DG`."""
+    said = set()
+    for written in _clauses(text):
+        for start in range(len(written)):
+            for end in range(start + 1, min(start + 3, len(written)) + 1):
+                word = "".join(written[start:end])
+                # In a sentence, only capitals make a code of two letters.
+                is_code = len(word) > 2 or not word.isascii() or word.isupper() or word == text
+                if is_code and means(word, phrase):
+                    said.add(not _is_denied(written[:start], written[end:]))
+    return max(said, default=says(text, phrase))
+
+
+def hints(text: str, stems: str) -> bool | None:
+    """For a part of a word: `Kühlanschluss`. A stem of up to three letters must begin its word."""
+    said, whole = set(), plain(text)
+    for stem in (stem for stem in _plain_words(stems) if stem in whole):
+        if any(stem in other and other in whole for other in _plain_words("false_friend")):
+            continue
+        for written in _clauses(text):
+            words = list(map(plain, written))
+            for index, word in enumerate(words):
+                before, found, after = "".join(words[index:]).partition(stem)
+                is_free = len(stem) > 3 or not stem.isascii() or not before or means(before, "not")
+                if found and len(before) < len(word) and is_free:
+                    tail = words[index + 1 :] or [after]
+                    said.add(not _is_denied([*words[:index], before], tail))
+    return max(said, default=None)
+
+
+def _clauses(text: str) -> list[list[str]]:
+    clauses = _CLAUSE_END.split(text[:500])
+    return [list(filter(None, _BETWEEN_WORDS.split(clause)))[:40] for clause in clauses]
+
+
+def _is_denied(before: Sequence[str], after: Sequence[str]) -> bool:
+    """`not a live reefer` and `DG: no` are, but neither `no stack OOG` nor `DG no 4711`."""
+    words = [word for word in before if word]
+    while words and not means(words[-1], "not") and means(words[-1], "of|the|powered"):
+        words.pop()
+    is_after_not = bool(words) and words[-1].lower() != "n" and means(words[-1], "not")
+    return is_after_not or (len(after) == 1 and means(after[0], "not"))
