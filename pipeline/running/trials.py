@@ -9,32 +9,31 @@ from typing import NamedTuple
 from pipeline.reading.night import ReadBlock
 from pipeline.search.shared.budget import ShouldStop
 from pipeline.search.shared.results import Solution
-from pipeline.search.shared.split import split
-from pipeline.search.stages import assemble, solve_bay
+from pipeline.search.stages import plan_stages
 from pipeline.yard.block import Block
 from pipeline.yard.errors import YardplanError
 from pipeline.yard.settings import Settings
 
 
-class Trial(NamedTuple):
+class NightTrial(NamedTuple):
     """One block with one length of night."""
 
     block: Block
     settings: Settings
 
 
-def trials_of(blocks: Sequence[ReadBlock], lengths: Sequence[float]) -> list[Trial]:
+def trials_of(blocks: Sequence[ReadBlock], lengths: Sequence[float]) -> list[NightTrial]:
     """Longest block first, so that the cores end together. Raises InputError for a bad length."""
     return [
-        Trial(read.block, replace(read.settings, housekeeping=minutes))
+        NightTrial(read.block, replace(read.settings, housekeeping=minutes))
         for read in sorted(blocks, key=lambda read: -len(read.block.bays))
         for minutes in lengths
     ]
 
 
 def plan_trials(
-    trials: Sequence[Trial], concurrency: int
-) -> Generator[tuple[Trial, Solution | str], None, None]:
+    trials: Sequence[NightTrial], concurrency: int
+) -> Generator[tuple[NightTrial, Solution | str], None, None]:
     """Each trial as it ends, with its solution or why it has none. Closing this stops the rest."""
     stopping = threading.Event()
     # The kernels release the GIL, so threads will do.
@@ -48,10 +47,8 @@ def plan_trials(
         pool.shutdown(cancel_futures=True)
 
 
-def _plan(trial: Trial, should_stop: ShouldStop) -> Solution | str:
-    block, settings = trial
+def _plan(trial: NightTrial, should_stop: ShouldStop) -> Solution | str:
     try:
-        bays = [solve_bay(part, settings, should_stop) for part in split(block).values()]
-        return assemble(block, settings, bays, should_stop)
+        return plan_stages(*trial, should_stop)
     except YardplanError as error:
         return str(error)

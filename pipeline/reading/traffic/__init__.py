@@ -1,0 +1,1 @@
+"""Reads a log of trucks: its columns, its times, its entries, and what of it can be played."""
