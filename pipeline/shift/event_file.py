@@ -12,7 +12,7 @@ from pipeline.reading.tables.formats import grids_of, open_content
 from pipeline.reading.tables.grid import Grid, Row
 from pipeline.reading.units.times.moments import moment
 from pipeline.reading.units.vocabulary import snapshot_vocabulary
-from pipeline.reading.units.word_matching import plain
+from pipeline.reading.words import plain
 from pipeline.shift.event_text import FIELDS, parse_event
 from pipeline.yard.block import Block
 from pipeline.yard.errors import InputError

@@ -17,7 +17,7 @@ def current_runs(connection: Connection) -> dict[str, int]:
     That block may have failed, or still be queued. An older plan is not current for that.
     """
     newest = select(BlockRow.name, func.max(BlockRow.run_id)).group_by(BlockRow.name)
-    return dict(connection.execute(newest).tuples().all())
+    return dict(connection.execute(newest).all())
 
 
 def current_run(connection: Connection, block_name: str | None = None) -> int:

@@ -135,9 +135,61 @@ def test_ending_a_night_that_has_gone_into_the_day_says_that_it_drops_nothing():
     assert "drops nothing" in later.warnings[0]
 
 
+def test_the_night_and_the_day_change_apart():
+    ended = small(1, Event("end-night"), night=True)
+    assert ended.extra_night_seconds == -replay(SMALL, MOVES).steps[1].duration_ms / 1000
+    assert ended.extra_day_seconds > 60
+    assert ended.extra_night_seconds + ended.extra_day_seconds == pytest.approx(
+        ended.extra_crane_seconds
+    )
+    assert small(2, night=True).extra_night_seconds is None
+
+
+def test_the_last_move_done_may_be_named_and_is_said_back_with_the_next():
+    new = small("A")
+    assert (new.moves_done, moves_of(new.plan)) == (3, MOVES[3:])
+    assert new.last_done == (
+        "last done: 3, a from B-1-1-1 to its truck",
+        "next was: 4, b from B-1-2-1 to its truck",
+    )
+    assert small(0).last_done == ("last done: none", "next was: 1, x from B-1-1-2 to B-5-2-2")
+    plan = replay(SMALL, [move("c", (1, 3), (5, 3)), *MOVES[:4], move("c", (5, 3)), MOVES[5]])
+    with pytest.raises(InputError, match=r"give the move's number: 1, c from .*; 6, c from"):
+        replan(SMALL, plan, done="c")
+
+
+def test_a_delivery_is_judged_by_the_rules_that_it_wakes():
+    beneath = Event("delivered", Container("n", oog=True), bay=5, row=2, tier=1)
+    assert "z in bay 5 row 2 breaks the above rule" in small(0, beneath).warnings[0]
+    free = replace(SMALL, rules=replace(SMALL.rules, switched_off=frozenset(["above"])))
+    assert not small(0, beneath, block=free).warnings
+    reefer = Event("delivered", Container("n", reefer=True), bay=5, row=3)
+    assert "give reefer_bays" in small(0, reefer).warnings[0]
+    with pytest.raises(InputError, match="no bay for reefers"):
+        small(0, reefer, block=replace(SMALL, rules=replace(SMALL.rules, reefer_bays=frozenset())))
+
+
+def test_the_real_crane_is_priced():
+    block = sketch({1: "a1 x | | u v w | b2"}, max_tiers=4)
+    moves = [
+        move("x", (1, 1), (1, 4)),
+        move("a", (1, 1)),
+        move("x", (1, 4), (1, 1)),
+        move("b", (1, 4)),
+    ]
+    for hoist, target in ((0, (1, 2)), (40, (1, 3))):
+        settings, closed = Settings(crane=Crane(hoist_seconds=hoist)), Event("close", bay=1, row=4)
+        plan = replay(block, moves, settings)
+        new = replan(block, plan, settings, done=0, events=[closed], iterations=200)
+        assert new.plan.steps[0].target == target
+
+
 @pytest.mark.parametrize(
     ("done", "event", "cause"),
     [
+        ("z", Event("next", "a"), "the plan has no move of the container 'z'"),
+        (1.0, Event("next", "a"), "whole number"),
+        (0, Event("crane-out", crane=1), "none is left"),
         (7, Event("next", "a"), "only 6"),
         (-1, Event("next", "a"), "at least 0"),
         (0, Event("next", "q"), "holds no container 'q'"),
