@@ -3,6 +3,7 @@
 Programs import the names below from `yardplan`, or from here, which gives the same objects.
 """
 
+from pipeline.dispatch.dispatcher import Dispatcher
 from pipeline.reading.interface import read_blocks
 from pipeline.search.shared.results import Solution
 from pipeline.search.solve import plan_block
@@ -21,6 +22,7 @@ __all__ = [
     "Block",
     "Container",
     "Crane",
+    "Dispatcher",
     "Event",
     "IllegalPlanError",
     "InputError",

@@ -15,7 +15,7 @@ from pipeline.yard.crane import milliseconds
 from pipeline.yard.errors import InputError, NoPlanError
 from pipeline.yard.events import Event
 from pipeline.yard.plan import Plan, Step
-from pipeline.yard.replay import replay
+from pipeline.yard.replay import block_after, replay
 from pipeline.yard.rules import objection
 from pipeline.yard.settings import Settings
 
@@ -171,6 +171,17 @@ class Shift:
     def _advance(self, now: Situation, last: Step) -> None:
         self._now, self._clock_ms = now, milliseconds(last.end_seconds)
         self._trucks += 1
+
+
+def after_the_night(block: Block, settings: Settings, after: Plan | Solution | None) -> Block:
+    """The block as a plan's housekeeping leaves it."""
+    if after is None:
+        return block
+    plan = after.plan if isinstance(after, Solution) else after
+    if not isinstance(plan, Plan):
+        raise InputError(f"`after` must be a Plan or a Solution, not a {type(after).__name__}")
+    planned_for = replace(settings, cranes=plan.cranes, crane_gap=plan.crane_gap)
+    return block_after(block, plan.steps[: plan.night_steps], planned_for)
 
 
 def _with_fixed_slots(block: Block, settings: Settings) -> Block:

@@ -2,9 +2,8 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 
-from pipeline.yard.block import Block, Stack
+from pipeline.yard.block import Block
 from pipeline.yard.crane import milliseconds
 from pipeline.yard.errors import IllegalPlanError, require_number
 from pipeline.yard.plan import RELOCATE, RETRIEVE, Job, Move, Plan, Step
@@ -68,20 +67,13 @@ def replay_in(yard: Yard, moves: Iterable[Move | Job], housekeeping_moves: int =
 
 
 def block_after(block: Block, steps: Sequence[Step], settings: Settings) -> Block:
-    """The block as these replayed steps leave it, with the crane where the last one ends."""
-    if not steps:
-        return block
-    piles = {stack: list(pile) for stack, pile in block.stacks.items()}
-    for step in steps:
-        container = piles[step.source].pop()
-        if step.target:
-            piles.setdefault(step.target, []).append(container)
-    last = steps[-1]
-    return replace(
-        block,
-        stacks={stack: tuple(piles[stack]) for stack in sorted(piles) if piles[stack]},
-        crane_start=last.target or Stack(last.source.bay, settings.crane.truck_row(block.rows)),
-    )
+    """The block as the first steps of a plan leave it, with each crane where its last one ends."""
+    # The steps' times have been checked, and may since have been rounded.
+    yard, jobs = Yard(block, settings), [Job(step.move, step.crane) for step in steps]
+    _place_cranes(yard, jobs)
+    for job in jobs:
+        yard.take(job)
+    return yard.block()
 
 
 def _illegal(seq: int, move: Move, fault: str) -> IllegalPlanError:

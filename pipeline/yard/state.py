@@ -28,7 +28,9 @@ class Yard:
         self.rails = Rails(block.crane_starts[: settings.cranes], settings.crane_gap or 0)
         # Of all the steps taken.
         self.effort = Effort()
-        self._bays, self._last_start_ms = frozenset(block.bays), 0
+        # The last step's start, before which no other may begin.
+        self.clock_ms = 0
+        self._bays = frozenset(block.bays)
 
     def block(self) -> Block:
         """The block as it stands now, with the cranes' places."""
@@ -76,7 +78,7 @@ class Yard:
             effort = effort.plus(crane.lifts(*tiers, self.site.max_tiers))
         end_ms = start_ms + sum(effort)
         self.rails.posts[job.crane] = Post(end, end_ms, span)
-        self.effort, self._last_start_ms = self.effort.plus(effort), start_ms
+        self.effort, self.clock_ms = self.effort.plus(effort), start_ms
         step = Step(name, source, source_tier, target, target_tier, start_ms / 1000, end_ms / 1000)
         return step if job.crane == 1 else step.by(job.crane)
 
@@ -108,7 +110,7 @@ class Yard:
         """When a job starts: as it says, or as soon as the steps before it allow."""
         if job.start_seconds is not None:
             return milliseconds(job.start_seconds)
-        return max(self._last_start_ms, self.rails.clear_ms(job.crane, self.span(job)))
+        return max(self.clock_ms, self.rails.clear_ms(job.crane, self.span(job)))
 
     def _move_fault(self, job: Job) -> str | None:
         (name, source, target), spell = job.move, self.site.spelling.stack
@@ -162,7 +164,7 @@ class Yard:
         starts, latest_ms = f"it starts at {start_ms / 1000:,.1f} s", start_ms + self.slack_ms
         if crane in posts and latest_ms < posts[crane].free_ms:
             return f"{starts}, but crane {crane} works until {posts[crane].free_ms / 1000:,.1f} s"
-        if latest_ms < self._last_start_ms:
+        if latest_ms < self.clock_ms:
             return f"{starts}, before the step that comes ahead of it"
         span = self.span(job)
         for other in self.rails.in_the_way(crane, span, latest_ms):

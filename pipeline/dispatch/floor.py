@@ -1,0 +1,159 @@
+"""A dispatcher's state, and the next step that follows from it."""
+
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+
+import numpy as np
+
+from pipeline.dispatch import policy
+from pipeline.dispatch.clock import Clock
+from pipeline.dispatch.diary import Diary
+from pipeline.dispatch.right_of_way import Claim, claims_of, giving_way, in_conflict
+from pipeline.dispatch.roster import Roster
+from pipeline.dispatch.spare import SpareWork
+from pipeline.dispatch.territory import Territory
+from pipeline.pricing.habits import DAY
+from pipeline.pricing.placing import Placer
+from pipeline.pricing.prices import Prices, Stakes
+from pipeline.pricing.trips import Trips
+from pipeline.yard.block import Block, Stack
+from pipeline.yard.crane import milliseconds
+from pipeline.yard.plan import RECEIVE, RETRIEVE, Job, Move, Step
+from pipeline.yard.state import Yard
+
+
+@dataclass
+class Floor:
+    """The fields are all that is saved. What is cached follows from them alone."""
+
+    yard: Yard
+    diary: Diary
+    clock: Clock
+    # The latest moment of any call, and that of the last call for a step.
+    now: float | None = None
+    asked: float | None = None
+    # When the step of each crane should end, until that crane asks for its next.
+    busy: dict[int, float] = field(default_factory=dict)
+    # The moment at which a crane was last left waiting for another.
+    held_up: float | None = None
+    last_retrieval_ends: float | None = None
+    spare_day: int = 0
+    spare_ms: int = 0
+    # The mean curve of the block's containers, when this quarter of an hour began.
+    typical: list[float] = field(default_factory=list)
+
+    @cached_property
+    def trips(self) -> Trips:
+        return Trips(self.yard.site, self.yard.settings.crane)
+
+    @cached_property
+    def territory(self) -> Territory:
+        return Territory(self.yard, self.trips)
+
+    @cached_property
+    def placer(self) -> Placer:
+        settings, p = self.yard.settings, policy.POLICY
+        apart = self.territory.apart(p.balance)
+        stakes = Stakes(p.worth(settings), np.array(self.typical), apart, p.tastes)
+        curves = partial(self.diary.curves, settings=settings)
+        return Placer(Prices(self.yard, self.trips, stakes, curves))
+
+    def reconsider(self) -> None:
+        """Call this after any change to the yard or the cranes that was no step."""
+        for cached in ("territory", "placer"):
+            vars(self).pop(cached, None)
+
+    def adopt(self, block: Block, crane: int | None) -> None:
+        """Go on from the block that an event has left, which may have stopped or moved a crane."""
+        posts, self.yard = self.yard.rails.posts, Yard(block, self.yard.settings)
+        self.busy.pop(crane or 0, None)
+        self.yard.rails.posts |= {other: posts[other] for other in self.busy}
+        self.reconsider()
+
+    def reprice(self, *stacks: Stack | None) -> None:
+        """Call this when those piles, or what is known of their containers, have changed."""
+        if "placer" in vars(self):
+            self.placer.prices.update(stack for stack in stacks if stack in self.trips.number)
+
+    def advance(self, now: float) -> None:
+        self.now = now if self.now is None else max(self.now, now)
+        if self.diary.turn_page(self.now, self.yard.places):
+            curves = self.diary.curves([*self.yard.places, ""], self.yard.settings)
+            self.typical = curves.mean(axis=0).tolist()
+            vars(self).pop("placer", None)
+
+    def next_step(self, crane: int, now: float) -> Step | None:
+        self.advance(now)
+        was_busy = self._report(crane, now)
+        if now // DAY != self.spare_day:
+            self.spare_day, self.spare_ms = int(now // DAY), 0
+        jobs = self.roster(now).jobs() if self.diary.trucks else []
+        rank = next((rank for rank, job in enumerate(jobs) if job.crane == crane), len(jobs))
+        claims = claims_of(self.yard, jobs[:rank])
+        if job := giving_way(self.yard, crane, claims, now) or next(iter(jobs[rank:]), None):
+            is_outranked = job.move.container and in_conflict(
+                self.yard, crane, self.yard.span(job), claims
+            )
+            if not is_outranked and self._may_begin(job):
+                return self._take(job)
+            if not (was_busy and self.held_up == now):
+                self.held_up = now
+                return None
+        elif job := self._spare_job(crane, claims, now):
+            step = self._take(job)
+            self.spare_ms += step.duration_ms
+            return step
+        if was_busy and self.held_up == now and self.diary.trucks:
+            return self._take(self._stirring(crane, now))
+        return None
+
+    def roster(self, now: float) -> Roster:
+        # A crane that is late may be as late again.
+        busy = {crane: abs(end - now) for crane, end in self.busy.items()}
+        return Roster(self.placer, self.territory, self.diary.trucks, now, busy)
+
+    def _report(self, crane: int, now: float) -> bool:
+        """A step ends when its crane asks again, and holds its bays until then, however late."""
+        self.asked, posts = now, self.yard.rails.posts
+        self.yard.clock_ms = now_ms = milliseconds(now)
+        was_busy = self.busy.pop(crane, None) is not None
+        for other, post in posts.items():
+            posts[other] = post._replace(free_ms=now_ms + (other in self.busy))
+        return was_busy
+
+    def _may_begin(self, job: Job) -> bool:
+        yard = self.yard
+        if any(yard.rails.in_the_way(job.crane, yard.span(job), yard.clock_ms)):
+            return False
+        if yard.settings.arrivals == "in-order" and job.move.target is None:
+            # A retrieval could overtake one that another crane has begun.
+            return self.last_retrieval_ends not in self.busy.values()
+        return True
+
+    def _spare_job(self, crane: int, claims: list[Claim], now: float) -> Job | None:
+        allowed = 60 * self.yard.settings.housekeeping
+        if (left := allowed - self.spare_ms / 1000) < 1:
+            return None
+        spare = SpareWork(self.placer, self.diary, crane, self.territory.zone[crane], claims, now)
+        return spare.job(left, left / allowed)
+
+    def _stirring(self, crane: int, now: float) -> Job:
+        """A travel of one row, for a crane that has just freed bays and has nothing to do.
+
+        Another asked for those bays a moment too soon, and asks again only when a step ends.
+        """
+        place = self.yard.rails.posts[crane].place
+        towards_the_middle = 1 if 2 * place.row <= self.yard.site.rows else -1
+        return Job(Move("", place, Stack(place.bay, place.row + towards_the_middle)), crane, now)
+
+    def _take(self, job: Job) -> Step:
+        step = self.yard.take(job)
+        self.busy[job.crane] = step.end_seconds
+        if step.action == RETRIEVE:
+            self.diary.forget(step.container)
+            self.last_retrieval_ends = step.end_seconds
+        elif step.action == RECEIVE:
+            self.diary.dismiss(step.container, brings=True)
+        if step.container:
+            self.reprice(step.source, step.target)
+        return step

@@ -1,0 +1,47 @@
+"""Keeps the cranes out of each other's way, and out of deadlock.
+
+Jobs are ranked. A crane never takes bays that a higher job needs, and travels clear of them. The
+highest job therefore waits only for steps that have begun.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from pipeline.yard.block import Stack
+from pipeline.yard.plan import Job, Move
+from pipeline.yard.rails import Span
+from pipeline.yard.state import Yard
+
+
+class Claim(NamedTuple):
+    """The bays that a crane needs for its next job."""
+
+    crane: int
+    span: Span
+
+
+def claims_of(yard: Yard, jobs: Sequence[Job]) -> list[Claim]:
+    """Those of the jobs, in their rank, that do not have to wait for a higher one."""
+    claims: list[Claim] = []
+    for job in jobs:
+        if not in_conflict(yard, job.crane, yard.span(job), claims):
+            claims.append(Claim(job.crane, yard.span(job)))
+    return claims
+
+
+def in_conflict(yard: Yard, crane: int, span: Span, claims: Sequence[Claim]) -> list[Claim]:
+    others = (claim for claim in claims if claim.crane != crane)
+    return [claim for claim in others if yard.rails.too_near(crane, span, *claim)]
+
+
+def giving_way(yard: Yard, crane: int, claims: Sequence[Claim], now: float) -> Job | None:
+    """The shortest travel that takes a crane clear of the others' claims, if it is not."""
+    place = yard.rails.posts[crane].place
+    edges = [
+        (span.high if other < crane else span.low) + yard.rails.gap * (crane - other)
+        for other, span in in_conflict(yard, crane, Span.over(place.bay), claims)
+    ]
+    if not edges:
+        return None
+    bay = max(edges, key=lambda edge: abs(edge - place.bay))
+    return Job(Move("", place, Stack(bay, place.row)), crane, now)

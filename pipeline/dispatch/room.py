@@ -1,0 +1,116 @@
+"""Room in a tight block: whether a delivery fits, and which move makes a place where none is."""
+
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
+
+from pipeline.yard.block import Container, Stack
+from pipeline.yard.plan import Move
+from pipeline.yard.rules import bay_objection, neighbours, objection
+from pipeline.yard.state import Yard
+
+# So many stacks are tried for clearing, which keeps a call in a large, full block short.
+_MOST_CLEARED = 60
+
+
+def stacks_of(yard: Yard) -> list[Stack]:
+    return [Stack(bay, row) for bay in yard.site.bays for row in range(1, yard.site.rows + 1)]
+
+
+def make_room(
+    yard: Yard, unit: Container, source: Stack | None, stacks: Sequence[Stack]
+) -> list[Move] | None:
+    """The fewest moves among `stacks` that clear one of them for a container with no place."""
+    rules, best = yard.site.rules, None
+    stacks = [stack for stack in stacks if stack != source and stack not in rules.closed]
+    with_room = [stack for stack in stacks if _free_slots(yard, stack)]
+    suitable = [
+        stack
+        for stack in stacks
+        if not bay_objection(rules, unit, stack.bay)
+        and not (source and yard.settings.relocations == "bay" and stack.bay != source.bay)
+    ]
+    for goal in suitable[:_MOST_CLEARED] if with_room else ():
+        with _trial(yard) as moves:
+            if _clear(yard, unit, goal, with_room, set(stacks), moves) and (
+                best is None or len(moves) < len(best)
+            ):
+                best = list(moves)
+    return best
+
+
+def why_no_place(yard: Yard, unit: Container) -> str:
+    found = (objection(yard.site, yard.piles, unit, stack) for stack in stacks_of(yard))
+    reasons = {why.rule: why.reason for why in found if why}
+    causes = "; ".join(f"the {rule} rule ({reason})" for rule, reason in reasons.items())
+    return (
+        f"block {yard.site.name} has no place for {unit.name}: each stack is ruled out by {causes}"
+    )
+
+
+def why_full(
+    yard: Yard, unit: Container, coming: Collection[Container], going: Collection[Container]
+) -> str | None:
+    """Why the block cannot take one more, after the trucks that already wait. None if it can."""
+    site, stacks = yard.site, stacks_of(yard)
+    has_place = any(not yard.refusal(unit, stack) for stack in stacks)
+    if not has_place and not going and make_room(yard, unit, None, stacks) is None:
+        return why_no_place(yard, unit)
+    alike = Container(unit.name, length=unit.length)
+    usable = [
+        stack
+        for stack in stacks
+        if not (why := objection(site, yard.piles, alike, stack)) or why.rule == "above"
+    ]
+    by_bay = dict.fromkeys(site.bays, 0)
+    for stack in usable:
+        by_bay[stack.bay] += _free_slots(yard, stack)
+    # The deepest container of a full stack can be reached only if those above it have places.
+    pools = by_bay.values() if yard.settings.relocations == "bay" else [sum(by_bay.values())]
+    room = sum(max(0, free - site.max_tiers + 1) for free in pools)
+    for units, sign in (coming, -1), (going, 1):
+        room += sign * sum(not site.rules.bay_lengths or u.length == unit.length for u in units)
+    if room < 1:
+        return (
+            f"block {site.name} is too full for {unit.name}: it keeps {site.max_tiers - 1} slots "
+            "of that length free, without which a buried container could not be dug out"
+        )
+    return None
+
+
+def _free_slots(yard: Yard, stack: Stack) -> int:
+    return max(0, yard.site.tiers_at(stack) - len(yard.piles.get(stack, ())))
+
+
+@contextmanager
+def _trial(yard: Yard) -> Iterator[list[Move]]:
+    """A list for moves that are made in the yard, and taken back at the end."""
+    moves: list[Move] = []
+    try:
+        yield moves
+    finally:
+        for move in reversed(moves):
+            yard.set_down(yard.lift_out(move.container), move.source)
+
+
+def _clear(
+    yard: Yard,
+    unit: Container,
+    goal: Stack,
+    targets: Sequence[Stack],
+    reachable: Collection[Stack],
+    moves: list[Move],
+) -> bool:
+    """Move away what keeps `unit` from `goal`: the stacks on its ground, then its own top."""
+    beside = neighbours(goal, yard.site.rules) if yard.site.rules.ground else []
+    targets = [stack for stack in targets if stack != goal and stack not in beside]
+    while yard.refusal(unit, goal):
+        source = next((stack for stack in (*beside, goal) if yard.piles.get(stack)), None)
+        if source not in reachable or source is None:
+            return False
+        top = yard.piles[source][-1]
+        places = (stack for stack in targets if not yard.refusal(top, stack, source))
+        if not (target := min(places, key=lambda s: abs(s.bay - goal.bay), default=None)):
+            return False
+        yard.set_down(yard.lift_out(top.name), target)
+        moves.append(Move(top.name, source, target))
+    return True

@@ -1,0 +1,158 @@
+"""What it will cost later that a container stands on a stack."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from pipeline.pricing.trips import Array, Trips
+from pipeline.yard.block import Stack
+from pipeline.yard.state import Yard
+
+# With `--objective moves`, a move counts as this many seconds more.
+_MOVES_FIRST = 10_000
+
+
+class Tastes(NamedTuple):
+    """How much each later cost counts, against the seconds that it would plainly take."""
+
+    # A container that is in the way may be in the way again where it is put.
+    digging: float
+    # A stack that nothing needs soon is worth keeping for a container that would block elsewhere.
+    keeping: float
+    hoisting: float
+    # The trips from the truck before a container's own, and to the one after it.
+    gathering: float
+
+
+class Stakes(NamedTuple):
+    """What the prices of one moment rest on. The arrays go by the steps of a curve."""
+
+    # What a second of the crane's work costs, if it falls in that step.
+    worth: Array
+    # The curve of a container that may need a place later.
+    typical: Array
+    # From bay to bay, the seconds that lie between two trucks which follow each other.
+    apart: Array
+    tastes: Tastes
+
+
+class _Footing(NamedTuple):
+    """For each stack, the price of one more container as a line in that container's curve."""
+
+    slope: Array
+    base: Array
+    lift: Array
+
+
+class Prices:
+    """Keeps a price list for a yard. Whoever changes a pile or a curve calls `update`."""
+
+    def __init__(
+        self, yard: Yard, trips: Trips, stakes: Stakes, curves: Callable[[Sequence[str]], Array]
+    ) -> None:
+        self.yard, self.trips, self.stakes, self._curves = yard, trips, stakes, curves
+        count, steps = len(trips.stacks), len(stakes.worth)
+        self.heights = np.zeros(count, np.intp)
+        # By stack: the curve of its top container, and how many leave it in each step.
+        self.tops, self.leaving = np.ones((count, steps + 1)), np.zeros((count, steps))
+        self._on, self._under = (
+            _Footing(np.zeros((count, steps)), np.zeros(count), np.zeros(count)) for _ in range(2)
+        )
+        # What a move costs before its hoisting and its trips.
+        self.move = trips.top_lifts + _MOVES_FIRST * (yard.settings.objective == "moves")
+        usual_tier = (2 * yard.site.max_tiers + 2) // 3
+        there_and_back = 2 * trips.to_lane.min() * min(2, trips.rows - 1)
+        # A usual relocation.
+        self.relocation = float(self.move + 2 * trips.hoist[usual_tier] + there_and_back)
+        self.update(trips.stacks)
+
+    def update(self, stacks: Iterable[Stack]) -> None:
+        numbers = [self.trips.number[stack] for stack in stacks]
+        piles = [self.yard.piles.get(self.trips.stacks[number], ()) for number in numbers]
+        heights = np.array([len(pile) for pile in piles], np.intp)
+        # Each pile stands on a container that never leaves, so that an empty one has a curve too.
+        curves = np.ones((len(piles), heights.max(initial=0) + 1, self.tops.shape[1]))
+        tiers = np.arange(curves.shape[1])
+        held = (tiers > 0) & (tiers <= heights[:, None])
+        if names := [unit.name for pile in piles for unit in pile]:
+            curves[held] = self._curves(names)
+        undisturbed, each = np.cumprod(curves, axis=1), np.arange(len(piles))
+        self.heights[numbers], self.tops[numbers] = heights, curves[each, heights]
+        self.leaving[numbers] = _falls(curves.sum(axis=1, where=held[:, :, None]))
+        for footing, below in (self._on, heights), (self._under, np.maximum(heights - 1, 0)):
+            found = self._footing(numbers, undisturbed[each, below], below)
+            for kept, new in zip(footing, found, strict=True):
+                kept[numbers] = new
+
+    def curve(self, name: str) -> Array:
+        curve: Array = self._curves([name])[0]
+        return curve
+
+    def resting(self, curves: Array, gathering: Array) -> Array:
+        """By container and stack: what it costs later to be set on top there."""
+        slope, base, lift = self._on
+        costs: Array = (_middles(curves)[:, None, :] * slope).sum(axis=2) + base
+        costs += self._worth(curves)[:, None] * lift + gathering[:, self.trips.bay_of]
+        return costs
+
+    def as_they_stand(self) -> Array:
+        """By stack, the same for its top container where it is, gathering aside."""
+        slope, base, lift = self._under
+        costs: Array = (_middles(self.tops) * slope).sum(axis=1) + base
+        return costs + self._worth(self.tops) * lift
+
+    def gathering(self, curves: Array, own_bays: Array | None = None) -> Array:
+        """By container and bay: the trips between its truck there and those at about that time.
+
+        `own_bays` says where each stands now, since a container is no company for itself.
+        """
+        trips, own = self.trips, _falls(curves)
+        by_bay = self.leaving.reshape(len(trips.bays), trips.rows, -1).sum(axis=1)
+        # Where hardly a truck is due at that time, the others are wherever the block is full.
+        spread = (by_bay.sum(axis=1) + 1e-6) / (by_bay.sum() + 1e-6 * len(by_bay))
+        by_bay = _blurred(by_bay) + _STRAYS * spread[:, None]
+        itself = _blurred(own) * (own_bays is not None)
+        shares = own * self.stakes.worth / (by_bay.sum(axis=0) - itself)
+        company = (shares[:, None, :] * by_bay).sum(axis=2)
+        if own_bays is not None:
+            company[np.arange(len(own)), own_bays] -= (shares * itself).sum(axis=1)
+        costs: Array = (company[:, None, :] * self.stakes.apart).sum(axis=2)
+        return self.stakes.tastes.gathering * costs
+
+    def _worth(self, curves: Array) -> Array:
+        """What a second of each container's retrieval costs."""
+        worth: Array = (_falls(curves) * self.stakes.worth).sum(axis=1)
+        return worth
+
+    def _footing(self, numbers: list[int], undisturbed: Array, heights: Array) -> _Footing:
+        """`undisturbed` is the chance that none of a pile has left."""
+        worth, typical, _, tastes = self.stakes
+        digging = tastes.digging * self.relocation * worth * _falls(undisturbed)
+        refuge = tastes.keeping * self.relocation * worth * _falls(typical) * _middles(undisturbed)
+        still_open = heights + 1 < self.yard.site.max_tiers
+        lift = tastes.hoisting * self.trips.hoist[heights + 1] + self.trips.to_lane[numbers]
+        return _Footing(digging - refuge * still_open[:, None], refuge.sum(axis=1), lift)
+
+
+_STRAYS = 0.3
+
+
+def _falls(curves: Array) -> Array:
+    """The chance of leaving in each step."""
+    falls: Array = curves[..., :-1] - curves[..., 1:]
+    return falls
+
+
+def _middles(curves: Array) -> Array:
+    """The chance of being there when another leaves in that step."""
+    middles: Array = (curves[..., :-1] + curves[..., 1:]) / 2
+    return middles
+
+
+def _blurred(by_step: Array) -> Array:
+    """A truck's neighbours come in its own step, or in one beside it."""
+    blurred = by_step.copy()
+    blurred[..., 1:] += by_step[..., :-1] / 2
+    blurred[..., :-1] += by_step[..., 1:] / 2
+    return blurred
