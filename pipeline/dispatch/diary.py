@@ -1,15 +1,14 @@
 """What a dispatcher has been told: who waits, who is booked, and what that has taught."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.pricing.curves import HORIZON, QUARTER, Prospects
+from pipeline.pricing.curves import HORIZON, QUARTER, Curves, Facts
 from pipeline.pricing.habits import DAY, NEAR, Habits
-from pipeline.pricing.trips import Array
 from pipeline.yard.block import Container
 from pipeline.yard.settings import Settings
 
@@ -110,14 +109,14 @@ class Diary:
         self.turns = turns_of(self.ranks, quarter, _PACE)
         return True
 
-    def curves(self, names: Sequence[str], settings: Settings) -> Array:
-        now = self.quarter or 0.0
-        here = {truck.container for truck in self.trucks if not truck.brought}
-        return Prospects(now + HORIZON, self.habits, USUAL_STAY, settings).curves(
-            np.array([self.windows.get(n) or self.turns.get(n, _UNKNOWN) for n in names]),
-            np.array([self._age(name, now) for name in names]),
-            np.array([0 if name in here else math.nan for name in names]),
-        )
+    def curves(self, settings: Settings) -> Curves:
+        edges = (self.quarter or 0.0) + HORIZON
+        return Curves(edges, self.habits, USUAL_STAY, settings, self._facts)
+
+    def _facts(self, name: str) -> Facts:
+        window = self.windows.get(name) or self.turns.get(name, _UNKNOWN)
+        is_here = self.trucks and self.truck(name, brings=False)
+        return Facts(*window, self._age(name, self.quarter or 0.0), 0 if is_here else math.nan)
 
     def _age(self, name: str, now: float) -> float:
         return max(0.0, now - self.came[name]) if name in self.came else math.nan

@@ -81,7 +81,7 @@ class Dispatcher:
             raise InputError(f"the booking of {name} ends at {end}, before its start at {start}")
         floor.clock = clock
         floor.diary.book(name, window, floor.now)
-        floor.reprice(floor.yard.places.get(name))
+        floor.reprice(name)
 
     def pickup(self, container: str, at: Time) -> None:
         """A truck is here for this container, booked or not."""
@@ -91,7 +91,7 @@ class Dispatcher:
             raise InputError(f"a truck is already waiting for {name}")
         self._advance(clock, now)
         floor.diary.arrive(name, now)
-        floor.reprice(floor.yard.places.get(name))
+        floor.reprice(name)
 
     def delivery(self, container: Container, at: Time) -> tuple[str, ...]:
         """A truck is here with this container. Gives warnings. NoPlanError says it is full."""
@@ -110,13 +110,14 @@ class Dispatcher:
         self._advance(clock, now)
         floor.diary.arrive(unit.name, now, replace(unit, priority=None))
         floor.diary.expect(unit, window)
+        floor.reprice(unit.name)
         if unit.priority is not None:
             floor.reconsider()
         return warnings
 
     def truck_left(self, container: str, at: Time) -> None:
         """The truck that waits for this container, or else with it, has gone unserved."""
-        floor, name = self._floor, self._known(container)
+        name = self._known(container)
         clock, now = self._read(at)
         if name not in self.waiting:
             raise InputError(f"no truck is waiting for {name}")
@@ -166,6 +167,7 @@ class Dispatcher:
         floor.clock = clock
         diary.dismiss(unit.name, brings=True)
         diary.expect(unit, window)
+        floor.reconsider()
         return warnings
 
     def _apply(self, event: Event) -> tuple[str, ...]:
@@ -184,7 +186,7 @@ class Dispatcher:
             diary.forget(name)
         diary.dismiss(name, brings=False)
         diary.unbook(name)
-        floor.reprice(floor.yard.places.get(name))
+        floor.reprice(name)
 
     def _read(self, at: Time) -> tuple[Clock, float]:
         clock = self._floor.clock.knowing(at)

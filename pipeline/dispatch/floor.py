@@ -1,7 +1,7 @@
 """A dispatcher's state, and the next step that follows from it."""
 
 from dataclasses import dataclass, field
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from pipeline.dispatch.right_of_way import Claim, claims_of, giving_way, in_conf
 from pipeline.dispatch.roster import Roster
 from pipeline.dispatch.spare import SpareWork
 from pipeline.dispatch.territory import Territory
+from pipeline.pricing.curves import Curves
 from pipeline.pricing.habits import DAY
 from pipeline.pricing.placing import Placer
 from pipeline.pricing.prices import Prices, Stakes
@@ -51,16 +52,19 @@ class Floor:
         return Territory(self.yard, self.trips)
 
     @cached_property
+    def curves(self) -> Curves:
+        return self.diary.curves(self.yard.settings)
+
+    @cached_property
     def placer(self) -> Placer:
         settings, p = self.yard.settings, policy.POLICY
         apart = self.territory.apart(p.balance)
         stakes = Stakes(p.worth(settings), np.array(self.typical), apart, p.tastes)
-        curves = partial(self.diary.curves, settings=settings)
-        return Placer(Prices(self.yard, self.trips, stakes, curves))
+        return Placer(Prices(self.yard, self.trips, stakes, self.curves))
 
-    def reconsider(self) -> None:
+    def reconsider(self, *only: str) -> None:
         """Call this after any change to the yard or the cranes that was no step."""
-        for cached in ("territory", "placer"):
+        for cached in only or ("territory", "curves", "placer"):
             vars(self).pop(cached, None)
 
     def adopt(self, block: Block, crane: int | None) -> None:
@@ -70,17 +74,18 @@ class Floor:
         self.yard.rails.posts |= {other: posts[other] for other in self.busy}
         self.reconsider()
 
-    def reprice(self, *stacks: Stack | None) -> None:
-        """Call this when those piles, or what is known of their containers, have changed."""
+    def reprice(self, name: str, *stacks: Stack | None) -> None:
+        """Call this when more is known of a container, or it has left those stacks."""
+        self.curves.forget(name)
         if "placer" in vars(self):
-            self.placer.prices.update(stack for stack in stacks if stack in self.trips.number)
+            changed = {self.yard.places.get(name), *stacks} & self.trips.number.keys()
+            self.placer.prices.update(changed)
 
     def advance(self, now: float) -> None:
         self.now = now if self.now is None else max(self.now, now)
         if self.diary.turn_page(self.now, self.yard.places):
-            curves = self.diary.curves([*self.yard.places, ""], self.yard.settings)
-            self.typical = curves.mean(axis=0).tolist()
-            vars(self).pop("placer", None)
+            self.reconsider("curves", "placer")
+            self.typical = self.curves.of([*sorted(self.yard.places), ""]).mean(axis=0).tolist()
 
     def next_step(self, crane: int, now: float) -> Step | None:
         self.advance(now)
@@ -155,5 +160,5 @@ class Floor:
         elif step.action == RECEIVE:
             self.diary.dismiss(step.container, brings=True)
         if step.container:
-            self.reprice(step.source, step.target)
+            self.reprice(step.container, step.source)
         return step

@@ -4,11 +4,12 @@ Its first `QUEUE` steps take no time: they are the turns of the trucks that are 
 Only the four basic operations are used, which give the same bits on every machine.
 """
 
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.pricing.habits import DAY, HOUR, NEAR, Habits, age_classes
+from pipeline.pricing.habits import DAY, HOUR, NEAR, USUAL_AGES, Habits, age_classes
 from pipeline.pricing.trips import Array
 from pipeline.yard.settings import Settings
 
@@ -22,53 +23,87 @@ HORIZON = np.cumsum(
 _LEAST_OFF_SLOT, _LEAST_NO_SHOW = 0.04, 0.02
 
 
-class Prospects(NamedTuple):
-    """All that the curves of one moment depend on, besides each container's window and age."""
+class Facts(NamedTuple):
+    """What is known of when one container leaves. NaN stands for what is not."""
 
-    # The moments of the curves, from now on.
-    edges: Array
-    habits: Habits
-    # The first guess at how long a container stands before it is called for.
-    usual_stay: float
-    settings: Settings
+    # Its truck's window.
+    opens: float
+    closes: float
+    # The seconds since it came.
+    age: float
+    # Its truck's place in the queue, from 0.
+    turn: float
 
-    def curves(self, windows: Array, ages: Array, turns: Array) -> Array:
-        """By container. A window or an age that is not known is NaN, and so is the turn in the
-        queue of a truck that is not here.
-        """
-        staying = self._uncalled(ages)
-        if len(booked := np.flatnonzero(~np.isnan(windows[:, 0]))):
-            staying[booked] = self._booked(windows[booked], staying[booked])
-        curves: Array = np.hstack([np.ones((len(ages), QUEUE)), staying])
-        here = np.flatnonzero(~np.isnan(turns))
-        curves[here] = np.arange(curves.shape[1]) <= np.minimum(turns[here, None], QUEUE - 1)
+
+class Curves:
+    """The curves of one moment, each worked out when it is first needed.
+
+    `edges` are their moments, from now on. `usual_stay` is the first guess at how long a
+    container stands before it is called for.
+    """
+
+    def __init__(
+        self,
+        edges: Array,
+        habits: Habits,
+        usual_stay: float,
+        settings: Settings,
+        facts: Callable[[str], Facts],
+    ) -> None:
+        self.edges, self._facts = edges, facts
+        self._known: dict[str, Array] = {}
+        self._punctuality = habits.punctuality(
+            max(settings.off_slot, _LEAST_OFF_SLOT), max(settings.no_show, _LEAST_NO_SHOW)
+        )
+        self._uncalled = _uncalled(edges - edges[0], habits, usual_stay)
+
+    def of(self, names: Sequence[str]) -> Array:
+        if new := [name for name in names if name not in self._known]:
+            facts = np.array([self._facts(name) for name in new])
+            self._known.update(zip(new, self._curves(*facts.T), strict=True))
+        return np.array([self._known[name] for name in names])
+
+    def forget(self, name: str) -> None:
+        """Its facts have changed."""
+        self._known.pop(name, None)
+
+    def _curves(self, opens: Array, closes: Array, ages: Array, turns: Array) -> Array:
+        curves = np.ones((len(ages), QUEUE + len(self.edges)))
+        curves[:, QUEUE:] = self._uncalled[age_classes(ages)]
+        if len(booked := np.flatnonzero(~np.isnan(opens))):
+            window = opens[booked, None], closes[booked, None]
+            curves[booked, QUEUE:] = self._booked(*window, curves[booked, QUEUE:])
+        if len(here := np.flatnonzero(~np.isnan(turns))):
+            curves[here] = np.arange(curves.shape[1]) <= np.minimum(turns[here, None], QUEUE - 1)
         return curves
 
-    def _uncalled(self, ages: Array) -> Array:
-        """Few leave soon, since most are booked first, and a booking gives notice."""
-        habits, spans = self.habits, np.diff(self.edges)
-        ahead, lead = self.edges[:-1] - self.edges[0] + spans / 2, habits.lead()
-        noticed = (1 - habits.surprises()) * np.minimum(1, ahead / (2 * lead))
-        called_at = ahead - (1 - habits.surprises()) * np.minimum(lead, ahead / 2)
-        rates = habits.call_rates(self.usual_stay)[age_classes(ages[:, None] + called_at)]
-        leaving = rates * ((habits.surprises() + noticed) * spans)
-        staying = np.ones((len(ages), len(self.edges)))
-        staying[:, 1:] = np.cumprod(1 / (1 + leaving * (1 + leaving / 2)), axis=1)
-        return staying
-
-    def _booked(self, windows: Array, uncalled: Array) -> Array:
+    def _booked(self, opens: Array, closes: Array, uncalled: Array) -> Array:
         """The truck comes in its window, or near it, or the container is as if never booked."""
-        off_slot = max(self.settings.off_slot, _LEAST_OFF_SLOT)
-        kept, near, missed = self.habits.punctuality(
-            off_slot, max(self.settings.no_show, _LEAST_NO_SHOW)
-        )
-        opens, closes = windows[:, :1], windows[:, 1:]
+        kept, near, missed = self._punctuality
         early, late = self._before(opens - NEAR, opens), self._before(closes, closes + NEAR)
         staying: Array = kept * self._before(opens, closes) + near * (early + late) / 2
         staying += missed * uncalled
-        return staying / staying[:, :1]
+        staying /= staying[:, :1].copy()
+        return staying
 
     def _before(self, start: Array, end: Array) -> Array:
         """The chance that a truck which comes at any time between the two has not yet come."""
         share: Array = (end - self.edges) / np.maximum(end - start, 1)
         return share.clip(0, 1)
+
+
+def _uncalled(ahead: Array, habits: Habits, usual_stay: float) -> Array:
+    """By class of age, the curve of a container with no booking.
+
+    Few of those leave soon, since most are booked first, and a booking gives notice.
+    """
+    spans, lead, surprises = np.diff(ahead), habits.lead(), habits.surprises()
+    middles = ahead[:-1] + spans / 2
+    noticed = (1 - surprises) * np.minimum(1, middles / (2 * lead))
+    called_at = middles - (1 - surprises) * np.minimum(lead, middles / 2)
+    rates = habits.call_rates(usual_stay)[age_classes(USUAL_AGES[:, None] + called_at)]
+    leaving = rates * ((surprises + noticed) * spans)
+    staying = np.ones((len(USUAL_AGES), len(ahead)))
+    # Close to the exponential, whose last bit differs between machines.
+    staying[:, 1:] = np.cumprod(1 / (1 + leaving * (1 + leaving / 2)), axis=1)
+    return staying

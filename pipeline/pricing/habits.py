@@ -11,7 +11,8 @@ HOUR, DAY = 3_600, 86_400
 NEAR = 2 * HOUR
 # Where each class of age begins. One more class follows, for containers of unknown age.
 _AGES = HOUR * np.array([0, 8, 16, 24, 36, 48, 72, 96, 144, 240])
-_CLASSES = len(_AGES) + 1
+USUAL_AGES = np.append((_AGES[:-1] + _AGES[1:]) / 2, [_AGES[-1], np.nan])
+_CLASSES = len(USUAL_AGES)
 # Each first guess counts as so many trucks, so that a few odd ones do not overturn it.
 _TRUST = 12
 _USUAL_LEAD, _USUAL_SURPRISES = 12 * HOUR, 0.3

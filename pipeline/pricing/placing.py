@@ -44,7 +44,7 @@ class Placer:
 
     def delivery_costs(self, unit: Container) -> Array:
         """By stack, what it costs later to have set a truck's container there."""
-        curve = self.prices.curve(unit.name)[None]
+        curve = self.prices.curves.of([unit.name])
         barred, trespass = self._terms(unit)
         # A bay with no room to dig is lost for good only if nothing may leave it.
         stuck = self.yard.settings.relocations == "bay"

@@ -1,10 +1,11 @@
 """What it will cost later that a container stands on a stack."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 
+from pipeline.pricing.curves import Curves
 from pipeline.pricing.trips import Array, Trips
 from pipeline.yard.block import Stack
 from pipeline.yard.state import Yard
@@ -48,10 +49,8 @@ class _Footing(NamedTuple):
 class Prices:
     """Keeps a price list for a yard. Whoever changes a pile or a curve calls `update`."""
 
-    def __init__(
-        self, yard: Yard, trips: Trips, stakes: Stakes, curves: Callable[[Sequence[str]], Array]
-    ) -> None:
-        self.yard, self.trips, self.stakes, self._curves = yard, trips, stakes, curves
+    def __init__(self, yard: Yard, trips: Trips, stakes: Stakes, curves: Curves) -> None:
+        self.yard, self.trips, self.stakes, self.curves = yard, trips, stakes, curves
         count, steps = len(trips.stacks), len(stakes.worth)
         self.heights = np.zeros(count, np.intp)
         # By stack: the curve of its top container, and how many leave it in each step.
@@ -76,7 +75,7 @@ class Prices:
         tiers = np.arange(curves.shape[1])
         held = (tiers > 0) & (tiers <= heights[:, None])
         if names := [unit.name for pile in piles for unit in pile]:
-            curves[held] = self._curves(names)
+            curves[held] = self.curves.of(names)
         undisturbed, each = np.cumprod(curves, axis=1), np.arange(len(piles))
         self.heights[numbers], self.tops[numbers] = heights, curves[each, heights]
         self.leaving[numbers] = _falls(curves.sum(axis=1, where=held[:, :, None]))
@@ -85,14 +84,10 @@ class Prices:
             for kept, new in zip(footing, found, strict=True):
                 kept[numbers] = new
 
-    def curve(self, name: str) -> Array:
-        curve: Array = self._curves([name])[0]
-        return curve
-
     def resting(self, curves: Array, gathering: Array) -> Array:
         """By container and stack: what it costs later to be set on top there."""
         slope, base, lift = self._on
-        costs: Array = (_middles(curves)[:, None, :] * slope).sum(axis=2) + base
+        costs: Array = _products(_middles(curves), slope) + base
         costs += self._worth(curves)[:, None] * lift + gathering[:, self.trips.bay_of]
         return costs
 
@@ -100,7 +95,8 @@ class Prices:
         """By stack, the same for its top container where it is, gathering aside."""
         slope, base, lift = self._under
         costs: Array = (_middles(self.tops) * slope).sum(axis=1) + base
-        return costs + self._worth(self.tops) * lift
+        costs += self._worth(self.tops) * lift
+        return costs
 
     def gathering(self, curves: Array, own_bays: Array | None = None) -> Array:
         """By container and bay: the trips between its truck there and those at about that time.
@@ -114,11 +110,10 @@ class Prices:
         by_bay = _blurred(by_bay) + _STRAYS * spread[:, None]
         itself = _blurred(own) * (own_bays is not None)
         shares = own * self.stakes.worth / (by_bay.sum(axis=0) - itself)
-        company = (shares[:, None, :] * by_bay).sum(axis=2)
+        company = _products(shares, by_bay)
         if own_bays is not None:
             company[np.arange(len(own)), own_bays] -= (shares * itself).sum(axis=1)
-        costs: Array = (company[:, None, :] * self.stakes.apart).sum(axis=2)
-        return self.stakes.tastes.gathering * costs
+        return self.stakes.tastes.gathering * _products(company, self.stakes.apart)
 
     def _worth(self, curves: Array) -> Array:
         """What a second of each container's retrieval costs."""
@@ -136,6 +131,13 @@ class Prices:
 
 
 _STRAYS = 0.3
+_GRAIN = 2**15
+
+
+def _products(rows: Array, others: Array) -> Array:
+    """Each row times each of the others. Whole numbers add up alike on every processor."""
+    products: Array = np.einsum("ik,jk->ij", np.rint(rows * _GRAIN), np.rint(others * _GRAIN))
+    return products / _GRAIN**2
 
 
 def _falls(curves: Array) -> Array:
