@@ -54,7 +54,7 @@ def _seed(line: Timeline, schedule: Schedule, dice: Array, counts: Record) -> in
         seed = _move_of(line, dice, counts.focus)
         other = near_in_bay(line, dice, seed)
         return seed if other == HEAD else other
-    seed = _any_move(line, dice)
+    seed = any_move(line, dice)
     counts.focus = line.moves[seed].container
     if line.moves[seed].target == TRUCK and below(dice, 2):
         seed = line.routes[counts.focus].first
@@ -70,7 +70,8 @@ def among(chosen: Array, count: int, container: int) -> bool:
 
 
 @inline
-def _any_move(line: Timeline, dice: Array) -> int:
+def any_move(line: Timeline, dice: Array) -> int:
+    """A move of the plan, drawn at random."""
     while True:
         move = FIRST_ANCHOR + below(dice, line.totals.highest + 1 - FIRST_ANCHOR)
         if line.moves[move].linked:
@@ -91,13 +92,13 @@ def near_in_bay(line: Timeline, dice: Array, move: int) -> int:
     record = line.moves[move]
     visit = visit_to(line, move, record.to_bay if below(dice, 2) else record.from_bay)
     forward, steps = below(dice, 2), 1 + below(dice, _BAY_SPAN)
-    any_move = fraction(dice) < _RETRIEVALS
+    any_kind = fraction(dice) < _RETRIEVALS
     found = HEAD
     for _ in range(4 * _BAY_SPAN):
         visit = line.visits[visit].later if forward else line.visits[visit].earlier
         if line.moves[visitor(visit)].key > END_KEY:
             break
-        if any_move or line.moves[visitor(visit)].target != TRUCK:
+        if any_kind or line.moves[visitor(visit)].target != TRUCK:
             found, steps = visitor(visit), steps - 1
             if steps == 0:
                 break

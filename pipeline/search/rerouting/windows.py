@@ -132,16 +132,7 @@ def open_window(
     extent.handover = 0 if extent.stays else tariff.handling + hoisting(tariff, TRUCK_LEVEL)
     first, last = TAIL, TAIL
     if not extent.stays:
-        first = last = _gap_in_turn(yard, line, rank, near)
-        for _ in range(span):
-            earlier = line.moves[first].earlier
-            if earlier == HEAD or _leaving_rank(yard, line, earlier, rank) != rank:
-                break
-            first = earlier
-        for _ in range(span):
-            if last == TAIL or _leaving_rank(yard, line, last, rank) != rank:
-                break
-            last = line.moves[last].later
+        first, last = gaps_in_turn(yard, line, rank, near, span)
     extent.count, extent.first_key = 0, line.moves[first].key
     extent.last_key = line.moves[last].key
     for row in range(yard.rows):
@@ -159,6 +150,24 @@ def open_window(
         if first == last:
             break
         first = line.moves[first].later
+
+
+@inline
+def gaps_in_turn(
+    yard: YardArrays, line: Timeline, rank: int, near: int, span: int
+) -> tuple[int, int]:
+    """The first and last gap in which a rank may leave, up to `span` each way from `near`."""
+    first = last = _gap_in_turn(yard, line, rank, near)
+    for _ in range(span):
+        earlier = line.moves[first].earlier
+        if earlier == HEAD or _leaving_rank(yard, line, earlier, rank) != rank:
+            break
+        first = earlier
+    for _ in range(span):
+        if last == TAIL or _leaving_rank(yard, line, last, rank) != rank:
+            break
+        last = line.moves[last].later
+    return first, last
 
 
 @inline
