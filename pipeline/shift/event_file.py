@@ -1,5 +1,6 @@
 """Reads a table of events, under the headings that a snapshot or a work list may have."""
 
+from codecs import BOM_UTF8
 from collections.abc import Mapping, Sequence
 from itertools import islice, pairwise
 from pathlib import Path
@@ -41,8 +42,11 @@ class EventFile(NamedTuple):
 
 def read_events(path: Path, block: Block, encoding: str | None = None) -> EventFile:
     """One InputError names all the lines at fault."""
-    source = source_name(path)
-    grid, (line, headings), rows = _table(source, path, encoding)
+    source, content = source_name(path), read_bytes(path)
+    nothing = EventFile([], [f"{source}: it holds no events"])
+    if not content.removeprefix(BOM_UTF8).strip():
+        return nothing
+    grid, (line, headings), rows = _table(source, content, encoding)
     top, fields = locate(source, line, entry=grid.entry), _fields(headings)
     if twice := [name for name in FIELDS if fields.count(name) > 1]:
         raise InputError(f"{top}: two columns are {twice[0]}")
@@ -60,14 +64,13 @@ def read_events(path: Path, block: Block, encoding: str | None = None) -> EventF
         for index, heading in enumerate(headings)
         if fields[index] == _UNKNOWN and any(cells[index:] and cells[index] for _, cells in rows)
     ]
-    warnings += _order_warnings(times) if events else [f"{source}: it holds no events"]
-    return EventFile(events, warnings)
+    return EventFile(events, warnings + _order_warnings(times)) if events else nothing
 
 
-def _table(source: str, path: Path, encoding: str | None) -> tuple[Grid, Row, list[Row]]:
+def _table(source: str, content: bytes, encoding: str | None) -> tuple[Grid, Row, list[Row]]:
     """The one way to see the file that has the heading `event`, with its headings and its rows."""
     found = []
-    for grid in grids_of(source, open_content(source, read_bytes(path), encoding), None):
+    for grid in grids_of(source, open_content(source, content, encoding), None):
         rows = ((line, list(map(clean, cells))) for line, cells in grid.rows())
         rows = (row for row in rows if any(row[1]) and not _is_remark(row[1]))
         top = islice(rows, _MOST_TITLE_ROWS)

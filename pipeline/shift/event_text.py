@@ -13,6 +13,7 @@ from pipeline.reading.units.numbers import is_blank, whole_number
 from pipeline.reading.units.sizes import length_feet
 from pipeline.reading.units.times.moments import DAY, moment, read_times
 from pipeline.reading.units.times.windows import window_starts
+from pipeline.reading.words import plain
 from pipeline.yard.block import Block, Container
 from pipeline.yard.errors import InputError
 from pipeline.yard.events import KINDS, Event, Kind
@@ -51,7 +52,9 @@ def option_event(kind: str, block: Block, container: str = "", place: str = "") 
     try:
         for trait in traits:
             key, has_value, value = trait.partition("=")
-            if (key := _word(key)) not in _TRAITS or key in record:
+            if (
+                key := "_".join(clean(key).casefold().replace("-", " ").split())
+            ) not in _TRAITS or key in record:
                 raise BadValue(f"{shown(trait)} must be one of {', '.join(_TRAITS)}, each once")
             if not clean(value) and (has_value or key not in _FLAGS):
                 raise BadValue(f"{shown(trait)} needs a value, as in length=40")
@@ -66,9 +69,10 @@ def parse_event(record: Mapping[str, str], block: Block, source: str) -> Event:
     cells = {name: text for name, text in record.items() if text}
     cells = {n: text for n, text in cells.items() if n not in _OF_A_DELIVERY or not is_blank(text)}
     written = cells.get("event", "")
-    kind = next((kind for kind in KINDS if _word(kind) == _word(written)), None)
+    kind = next((kind for kind in KINDS if plain(kind) == plain(written)), None)
     if kind is None:
-        raise BadValue(f"the event {shown(written)} is none of {', '.join(KINDS)}")
+        fault = f"the event {shown(written)} is none of" if written else "give its event, one of"
+        raise BadValue(f"{fault} {', '.join(KINDS)}")
     if cells.get("block", block.name) != block.name:
         raise BadValue(f"it is for block {shown(cells['block'])}, not for {block.name}")
     if kind != "delivered" and (extra := [name for name in _OF_A_DELIVERY if name in cells]):
@@ -115,10 +119,6 @@ def _stack_cells(block: Block, place: str) -> dict[str, str]:
         return {}
     labels = replace(spelling, template=tierless[1]).split(block.name, place)
     return dict(zip(("bay", "row"), labels or (), strict=False))
-
-
-def _word(text: str) -> str:
-    return "_".join(clean(text).casefold().replace("-", " ").split())
 
 
 def _crane_event(kind: Kind, cells: Mapping[str, str], block: Block, source: str) -> Event:

@@ -117,6 +117,7 @@ def test_the_headings_of_a_work_list_and_of_a_snapshot_are_taken(tmp_path):
 @pytest.mark.parametrize(
     ("lines", "warning"),
     [
+        ([""], "events.csv: it holds no events"),
         (["event,container"], "events.csv: it holds no events"),
         (
             ["event,container,colour,unused", "next,a,red,"],
