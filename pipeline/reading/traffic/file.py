@@ -183,7 +183,7 @@ def _warn(table: Table, ledger: Ledger, start: str) -> None:
     def warn_of(trucks: Sequence[Entry | LeftOut], what: str) -> None:
         if trucks:
             first = min(trucks, key=lambda truck: truck.line)
-            count = f" ({len(trucks):,} trucks in all)" if trucks[1:] else ""
+            count = f" ({len(trucks):,} in all)" if trucks[1:] else ""
             where = locate(table.source, first.line, first.container, table.entry)
             table.reading.warn(f"{where}: {what}{count}")
 
@@ -193,6 +193,7 @@ def _warn(table: Table, ledger: Ledger, start: str) -> None:
     for reason, trucks in by_reason.items():
         detail = f", which is taken to show {start} (--start)" if reason == TOO_EARLY else ""
         warn_of(trucks, f"the truck is left out, because {reason}{detail}")
+    warn_of(ledger.unused_bookings(), "its booking is passed over, as it never is in the yard")
     warn_of(
         ledger.sized, "its length is not given, so it gets the one that the block is shortest of"
     )

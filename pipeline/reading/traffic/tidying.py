@@ -85,6 +85,11 @@ class Ledger:
                 self._last_trucks[entry.container] = entry.time, entry.kind
                 (self._deliver if entry.kind == DELIVERY else self._pick_up)(entry)
 
+    def unused_bookings(self) -> list[Entry]:
+        """Those that still wait for their container, as far as they may be meant for our blocks."""
+        waiting = (entry for name, entry in self._early.items() if name not in self._outside)
+        return [entry for entry in waiting if not entry.block or self._home(entry)]
+
     def _with_ties_settled(self, entries: Sequence[Entry]) -> Iterator[Entry]:
         """A container that leaves and comes at one moment does first whichever it can."""
         for (_, name), tied in groupby(entries, lambda entry: (entry.time, entry.container)):

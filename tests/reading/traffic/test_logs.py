@@ -121,7 +121,7 @@ def test_every_truck_of_an_untidy_log_is_played_or_left_out_with_its_reason(read
     warned = "\n".join(traffic.warnings)
     assert "line 4, container NEW: it is out of order" in warned
     assert "line 7, container NEW: it is fetched from the block where it stands" in warned
-    assert "among those backtested (2 trucks in all)" in warned
+    assert "among those backtested (2 in all)" in warned
 
 
 def test_the_snapshot_is_found_in_the_middle_of_a_log(read):
@@ -150,6 +150,12 @@ def test_time_is_counted_through_a_change_of_the_clocks(read, offsets, zone):
     assert [hour for hour, _, _ in story(traffic)] == [1.5, 2.75, 3.25, 4.5]
     assert traffic.clock.local(4.5 * HOUR) == datetime(2027, 10, 31, 3, 30)
     assert "the clocks have changed" in traffic.warnings[-1]
+
+
+def test_a_booking_for_a_container_that_never_comes_is_named(read):
+    [warning] = read(EVENTS.replace("booking,OLD1", "booking,OLD7")).warnings
+
+    assert "line 2, container OLD7: its booking is passed over" in warning
 
 
 def test_a_site_names_its_own_columns_and_events(read):
