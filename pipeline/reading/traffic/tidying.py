@@ -39,8 +39,12 @@ class Ledger:
 
     def in_order(self, entries: Sequence[Entry]) -> list[Entry]:
         """Sorted whatever the order of the lines, and with each container spelled in one way."""
-        spell = self._spellings.setdefault
-        alike = (e._replace(container=spell(loose_name(e.container), e.container)) for e in entries)
+
+        def spelled(name: str) -> str:
+            is_exact = name in self._inside
+            return name if is_exact else self._spellings.setdefault(loose_name(name), name)
+
+        alike = (e._replace(container=spelled(e.container)) for e in entries)
         return sorted(alike, key=lambda entry: (entry.time, entry.container, entry.line))
 
     def snapshot_moment(self, entries: Sequence[Entry]) -> float | None:
@@ -131,7 +135,7 @@ class Ledger:
     def _scarcest_length(self, block: str) -> int | None:
         """The length that keeps the block's mix nearest to the snapshot's."""
         then, now = self._at_first[block], self._lengths[block]
-        return min(then, key=lambda length: now[length] / then[length], default=None)
+        return min(filter(None, then), key=lambda length: now[length] / then[length], default=None)
 
     def _pick_up(self, entry: Entry) -> None:
         self._early.pop(entry.container, None)
