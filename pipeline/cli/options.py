@@ -10,7 +10,7 @@ import click
 
 from pipeline.reading.night import DATE_ORDERS, ReadOptions
 from pipeline.yard.crane import Crane
-from pipeline.yard.settings import ARRIVALS, METHODS, OBJECTIVES, RELOCATIONS, Settings
+from pipeline.yard.settings import ARRIVALS, MAX_CRANES, METHODS, OBJECTIVES, RELOCATIONS, Settings
 
 Command = Callable[..., Any]
 
@@ -83,6 +83,15 @@ _YARD = (
         "--relocations",
         "Relocate anywhere in the block, or only within the bay.",
         type=click.Choice(RELOCATIONS),
+    ),
+    _setting(
+        "--cranes", f"The cranes on each block's rails, 1 to {MAX_CRANES}.", type=int, metavar="N"
+    ),
+    click.option(
+        "--crane-gap",
+        type=int,
+        metavar="BAYS",
+        help="The bay numbers that must lie between two cranes. Required with more than one.",
     ),
     _setting("--handling-seconds", "Lifting and setting down, a move.", type=float, metavar="S"),
     click.option("--max-tiers", type=int, metavar="N", help="Highest a stack may be built."),

@@ -6,12 +6,14 @@ from typing import Any
 import click
 from sqlalchemy import Connection
 
+from pipeline.cli.run_options import RUN
 from pipeline.report.figures import sentence
 from pipeline.report.listings import Listing, comparison_listing, run_listing, trend_listing
 from pipeline.report.terminal import show, tell
 from pipeline.store.database import open_database
 from pipeline.store.reporting import (
     Record,
+    crane_times,
     recent_runs,
     run_blocks,
     run_totals,
@@ -24,7 +26,7 @@ _RUNS_UNDER_BLOCKS = 5
 
 
 @click.command()
-@click.argument("run_id", metavar="[RUN]", type=int, required=False)
+@click.argument("run_id", metavar="[RUN]", type=RUN, required=False)
 @click.option(
     "--html",
     "page",
@@ -39,7 +41,7 @@ _RUNS_UNDER_BLOCKS = 5
     type=click.IntRange(1, 100_000),
     help=f"How many runs the trend covers.  [default: {_TREND_RUNS}]",
 )
-@click.option("--compare", metavar="OTHER", type=int, help="Set RUN against this run, by block.")
+@click.option("--compare", metavar="OTHER", type=RUN, help="Set RUN against this run, by block.")
 @click.option("--csv", "as_csv", is_flag=True, help="Print CSV, and nothing else.")
 @click.option("--json", "as_json", is_flag=True, help="Print JSON, and nothing else.")
 def report(
@@ -79,7 +81,7 @@ def _blocks(connection: Connection, run: Record, other_id: int | None) -> Listin
         return list(run_blocks(connection, run["run"]).values())
 
     if other_id is None:
-        return run_listing(run, blocks_of(run))
+        return run_listing(run, blocks_of(run), crane_times(connection, run["run"]))
     other = run_totals(connection, other_id)
     return comparison_listing(run, blocks_of(run), other, blocks_of(other))
 
@@ -101,5 +103,6 @@ def _write_page(connection: Connection, run: Record, runs: list[Record], path: P
         return data
 
     blocks, warnings = run_blocks(connection, run["run"]), run_warnings(connection, run["run"])
-    write_whole(path, render_page(run, blocks, runs, warnings, replay_of).encode())
+    times = crane_times(connection, run["run"])
+    write_whole(path, render_page(run, blocks, times, runs, warnings, replay_of).encode())
     tell(f"wrote {path.absolute()}")

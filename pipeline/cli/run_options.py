@@ -5,17 +5,44 @@ import os
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 import click
 
 from pipeline.cli.options import Command, planning_options, snapshot_date_option
 from pipeline.cli.tables import json_option
+from pipeline.files.faults import shown
 from pipeline.planfiles.writing import FORMATS
-from pipeline.reading.night import Night
+from pipeline.reading.night import ReadNight
 from pipeline.report.exporting import PlanFolder
+from pipeline.store.database import open_database
+from pipeline.store.lineage import LATEST, current_run
 from pipeline.yard.errors import InputError
 
 _CONTAINER_QUOTA = Path("/sys/fs/cgroup/cpu.max")
+
+
+def run_number(text: str) -> int | None:
+    """A RUN as it was typed. None is `latest`."""
+    try:
+        return None if text.lower() == LATEST else int(text)
+    except ValueError:
+        raise click.BadParameter(f"{shown(text)} is no run's number, nor {LATEST}") from None
+
+
+class _Run(click.ParamType):
+    """A run's number, or `latest` for the newest run of all."""
+
+    name = "run"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> int:
+        if (number := run_number(str(value))) is not None:
+            return number
+        with open_database().connect() as connection:
+            return current_run(connection)
+
+
+RUN = _Run()
 
 
 def usable_cores() -> int:
@@ -34,7 +61,7 @@ _snapshots_argument = click.argument(
     required=True,
     type=click.Path(path_type=Path, readable=False),
 )
-run_argument = click.argument("run_id", metavar="RUN", type=int)
+run_argument = click.argument("run_id", metavar="RUN", type=RUN)
 _label_option = click.option("--label", metavar="TEXT", help="A name to know the run by.")
 out_option = click.option(
     "--out",
@@ -70,7 +97,7 @@ def new_run_options(command: Command) -> Command:
 
 
 def folder_for(
-    night: Night, snapshots: Sequence[Path], out: Path | None, plan_format: str
+    night: ReadNight, snapshots: Sequence[Path], out: Path | None, plan_format: str
 ) -> PlanFolder | None:
     """The folder for a night's plans, unless one of them would replace a snapshot."""
     if out is None:

@@ -8,7 +8,7 @@ from rich.text import Text
 
 from pipeline.report import sections
 from pipeline.report.columns import Column, table
-from pipeline.report.figures import clock, counted, duration, failures, number, percent, title
+from pipeline.report.figures import counted, duration, failures, number, title
 from pipeline.report.summary import Summary
 from pipeline.report.terminal import inert, show, tell, warn
 from pipeline.store.tables import DONE, FAILED, QUEUED, RUNNING, UNFINISHED
@@ -23,26 +23,25 @@ _BLOCKS = (
     Column("Leave\nbay", "relocations_between_bays", number, spare=5),
     Column("Moves", "moves", number),
     Column("Moves\nbound", "moves_lower_bound", number, spare=3),
-    Column("Crane\ntime", "crane_seconds", clock),
-    Column("Saved", "saving_percent", percent),
-    sections.GAP,
-    Column("Search\ns", "search_seconds", "{:,.1f}".format, spare=4),
 )
+_SEARCH = Column("Search", "search_seconds", duration, spare=4)
 _RUNS = (
     Column("Run", "run", str),
     Column("Label", "label"),
     Column("Snapshot", "snapshot_date", str, spare=1, words=True),
+    Column("Until", "until", str, spare=2, words=True),
     _STATUS,
     Column("Blocks", "progress_words"),
+    Column("Current plan of", "current_words"),
 )
 _TOTALS = (
     *("retrievals", "relocations", "relocations_between_bays", "moves", "moves_lower_bound"),
-    *("crane_seconds", "baseline_crane_seconds", "search_seconds"),
+    *("crane_seconds", "day_seconds", "baseline_crane_seconds", "search_seconds"),
     *("housekeeping_moves", "housekeeping_seconds"),
     *("expected_day_seconds", "expected_day_seconds_without"),
     *("expected_day_relocations", "expected_day_relocations_without"),
 )
-_WARNINGS_SHOWN = 10
+_WARNINGS_SHOWN, _NAMES_SHOWN = 10, 4
 
 json_option = click.option(
     "--json", "as_json", is_flag=True, help="Print the summary as JSON, and nothing else."
@@ -68,7 +67,17 @@ def show_runs(runs: Sequence[Summary]) -> None:
         parent = run["parent_run"]
         return f"replan of run {parent}" if parent else progress_words(run)
 
-    show(table(_RUNS, [run | {"progress_words": words(run)} for run in runs]))
+    rows = [run | {"progress_words": words(run), "current_words": _current(run)} for run in runs]
+    show(table(_RUNS, rows))
+
+
+def _current(run: Summary) -> str:
+    """The blocks for which no later run has a plan."""
+    names = run.get("current_for", [])
+    if 1 < len(names) == sum(run["counts"].values()):
+        return "all"
+    more = f" +{len(names) - _NAMES_SHOWN:,}" if names[_NAMES_SHOWN:] else ""
+    return ", ".join(names[:_NAMES_SHOWN]) + more
 
 
 def progress_words(run: Summary) -> str:
@@ -86,13 +95,14 @@ def _show_plans(summary: Summary) -> None:
     blocks = [sections.judged(_with_savings(block) | lineage) for block in summary["blocks"]]
     done = _done(blocks)
     total = sections.judged(_with_savings(_total(done)) | lineage)
+    columns = (*_BLOCKS, *sections.time_columns(total), _SEARCH)
+    happened = [*(summary["last_done"] or ()), *(summary["events"] or ())]
     show(
         Text(title(summary), "bold"),
-        *sections.replan_section(summary, summary["events"] or ()),
-        table(_BLOCKS, blocks, total if len(done) > 1 else None),
+        *sections.replan_section(summary, happened),
+        table(columns, blocks, total if len(done) > 1 else None),
         _last_word(summary),
-        *sections.bound_section(done, total),
-        *sections.housekeeping_section(done, total),
+        *sections.under_the_blocks(done, total, {b["block"]: b["crane_times"] for b in done}),
     )
 
 
@@ -102,7 +112,9 @@ def _total(done: Sequence[Summary]) -> Summary:
     bounds = [block["crane_seconds_lower_bound"] for block in done]
     return {key: sum(values) if values else None for key, values in known.items()} | {
         "crane_seconds_lower_bound": sum(bounds) if bounds and None not in bounds else None,
+        "makespan_seconds": max((block["makespan_seconds"] for block in done), default=None),
         "blocks_done": len(done),
+        "blocks_with_several_cranes": sum(block["cranes"] > 1 for block in done),
         "blocks_with_housekeeping": len(known["housekeeping_seconds"]),
     }
 

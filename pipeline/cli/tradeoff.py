@@ -12,7 +12,7 @@ from rich.progress import track
 
 from pipeline.cli import BLOCK_FAILED, COULD_NOT_START, INTERRUPTED, run_options
 from pipeline.cli.options import planning_options
-from pipeline.reading.night import Night, ReadOptions
+from pipeline.reading.night import ReadNight, ReadOptions
 from pipeline.reading.snapshots import read_night
 from pipeline.report.figures import counted, failures
 from pipeline.report.terminal import console, inert, show, tell, warn
@@ -111,7 +111,7 @@ def tradeoff(
 tradeoff.params = [option for option in tradeoff.params if option.name != "housekeeping"]
 
 
-def _inputs(night: Night, snapshots: Sequence[Path], options: ReadOptions) -> list[Path]:
+def _inputs(night: ReadNight, snapshots: Sequence[Path], options: ReadOptions) -> list[Path]:
     names = {Path(reading.source).name for reading in night.readings}
     in_folders = [path / name for path in snapshots if path.is_dir() for name in names]
     return [*snapshots, *in_folders, *filter(None, (options.order, options.config))]
@@ -130,7 +130,7 @@ def _require_writable(page: Path, inputs: Sequence[Path]) -> None:
 
 def _plan_into(
     outcomes: dict[tuple[str, float], Solution | str],
-    night: Night,
+    night: ReadNight,
     lengths: Sequence[float],
     concurrency: int,
 ) -> None:
@@ -161,7 +161,8 @@ def _show(weighed: Tradeoff, as_json: bool) -> None:
         click.echo(json.dumps(weighed, indent=2))
     elif weighed["totals"]:
         show(table.terminal_table(weighed), "", table.verdict(weighed))
-        show(*table.empty_nights(weighed), table.KEY)
+        show(*filter(None, [table.short_searches(weighed)]), *table.empty_nights(weighed))
+        show(table.KEY)
     for warning in weighed["warnings"][:_WARNINGS_SHOWN]:
         warn(inert(warning))
     if (more := len(weighed["warnings"]) - _WARNINGS_SHOWN) > 0:

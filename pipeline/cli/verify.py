@@ -1,6 +1,7 @@
 """`yardplan verify`."""
 
 import json
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
@@ -11,40 +12,99 @@ from pipeline.cli.options import yard_options
 from pipeline.planfiles.verification import Verdict, verify_plan
 from pipeline.reading.night import ReadOptions
 from pipeline.reading.snapshots import read_night
-from pipeline.report.figures import counted
+from pipeline.report.figures import counted, duration
 from pipeline.report.terminal import inert, tell, warn
+from pipeline.yard.plan import Plan
 
-_TOTALS = ("moves", "retrievals", "relocations", "relocations_between_bays", "crane_seconds")
+_TOTALS = (
+    *("moves", "retrievals", "relocations", "relocations_between_bays", "crane_seconds"),
+    *("cranes", "makespan_seconds"),
+)
 _NIGHT = ("housekeeping_moves", "housekeeping_seconds")
 _WARNINGS_SHOWN = 20
 
 
 @click.command()
-@click.argument("snapshot", type=click.Path(path_type=Path))
-@click.argument("plan", type=click.Path(exists=True, dir_okay=False, path_type=Path))
+@click.argument(
+    "files", metavar="[SNAPSHOT] PLAN", nargs=-1, required=True, type=click.Path(path_type=Path)
+)
+@click.option(
+    "--run",
+    metavar="RUN",
+    help="Check against this run, or `latest`, in place of a SNAPSHOT. A replan's file needs this.",
+)
 @yard_options
 @click.option("--json", "as_json", is_flag=True, help="Print the verdict as JSON.")
-def verify(snapshot: Path, plan: Path, options: ReadOptions, as_json: bool) -> None:
-    """Replay a plan file against its snapshot.
+def verify(files: tuple[Path, ...], run: str | None, options: ReadOptions, as_json: bool) -> None:
+    """Replay a plan file against its snapshot, or against its run.
 
     Names the first broken rule and exits with 1, or else prints the plan's crane time.
-    Give the options that the plan was made with: with --housekeeping, the night must fit
-    those minutes.
+    With a snapshot, give the options that the plan was made with: with --housekeeping, the night
+    must fit those minutes, and several cranes need --cranes and --crane-gap.
     """
-    night, given = read_night([snapshot], options), "housekeeping" in options.settings
-    verdicts, warnings = verify_plan(plan, night, options.encoding, minutes_given=given)
+    *snapshots, plan = files
+    if len(snapshots) != (run is None):
+        raise click.UsageError("give SNAPSHOT PLAN, or --run RUN PLAN")
+    click.Path(exists=True, dir_okay=False).convert(plan, None, None)
+    if run is not None:
+        verdicts, warnings = _against_run(plan, run, options)
+    elif snapshots[0].name.isdecimal() and not snapshots[0].exists():
+        raise click.UsageError(f"there is no snapshot {snapshots[0]}: for a run, give --run RUN")
+    else:
+        night, given = read_night(snapshots, options), "housekeeping" in options.settings
+        verdicts, warnings = verify_plan(plan, night, options.encoding, minutes_given=given)
+    _show(verdicts, warnings, as_json)
+    if any(verdict.error for verdict in verdicts):
+        raise click.exceptions.Exit(BLOCK_FAILED)
+
+
+def _against_run(path: Path, run: str, options: ReadOptions) -> tuple[list[Verdict], list[str]]:
+    # Imported here so that checking a file against a snapshot waits for no database code.
+    from pipeline.cli.run_options import run_number
+    from pipeline.store.database import open_database
+    from pipeline.store.lineage import current_runs
+    from pipeline.store.plans import load_night
+    from pipeline.store.replans import load_parent
+    from pipeline.store.reporting import run_blocks, steady_view
+    from pipeline.store.runs import find_run
+
+    if options != ReadOptions(encoding=options.encoding):
+        raise click.UsageError("--run takes the run's own settings: give only --encoding or --json")
+    with steady_view(open_database()) as connection:
+        if (run_id := run_number(run)) is None:
+            runs = current_runs(connection)
+        else:
+            find_run(connection, run_id)
+            runs = {block["block"]: run_id for block in run_blocks(connection, run_id).values()}
+        night = load_night(connection, runs)
+        verdicts, warnings = verify_plan(path, night, options.encoding, minutes_given=True)
+        for name, plan in ((verdict.block, verdict.plan) for verdict in verdicts):
+            if plan and (
+                seq := _first_change(plan, load_parent(connection, runs[name], name).plan)
+            ):
+                warnings.append(
+                    f"from step {seq} on, this is not the plan that run {runs[name]} holds for "
+                    f"block {inert(name)}, and in which `replan` would count the moves done"
+                )
+    return verdicts, warnings
+
+
+def _first_change(plan: Plan, stored: Plan) -> int | None:
+    pairs = zip_longest(*([(s.move, s.crane) for s in each.steps] for each in (plan, stored)))
+    return next((seq for seq, (ours, theirs) in enumerate(pairs, 1) if ours != theirs), None)
+
+
+def _show(verdicts: list[Verdict], warnings: list[str], as_json: bool) -> None:
     if as_json:
         blocks = list(map(_as_json, verdicts))
         click.echo(json.dumps({"blocks": blocks, "warnings": warnings}, indent=2))
-    else:
-        for warning in warnings[:_WARNINGS_SHOWN]:
-            warn(warning)
-        if more := warnings[_WARNINGS_SHOWN:]:
-            warn(f"and {len(more):,} more: --json lists them")
-        for verdict in verdicts:
-            _print(verdict)
-    if any(verdict.error for verdict in verdicts):
-        raise click.exceptions.Exit(BLOCK_FAILED)
+        return
+    for warning in warnings[:_WARNINGS_SHOWN]:
+        warn(warning)
+    if more := warnings[_WARNINGS_SHOWN:]:
+        warn(f"and {len(more):,} more: --json lists them")
+    for verdict in verdicts:
+        _print(verdict)
 
 
 def _as_json(verdict: Verdict) -> dict[str, Any]:
@@ -69,8 +129,14 @@ def _print(verdict: Verdict) -> None:
             f"housekeeping: {_time(plan.housekeeping_seconds)}, {counted(night, 'move')}\n"
             f"day: {_time(plan.day_seconds)}, {counted(plan.moves - night, 'move')}"
         )
+    if plan.cranes > 1:
+        click.echo(f"makespan: {_time(plan.makespan_seconds)}")
+        for crane in range(1, plan.cranes + 1):
+            working = plan.working_seconds(crane)
+            waiting = duration(plan.makespan_seconds - working)
+            click.echo(f"crane {crane}: {duration(working)} working, {waiting} waiting")
 
 
 def _time(seconds: float) -> str:
-    hours, minutes = divmod(round(seconds / 60), 60)
-    return f"{seconds:.1f} s ({hours} h {minutes:02} min)"
+    """With the seconds, to hold against the file's own."""
+    return f"{seconds:.1f} s ({duration(seconds)})" if seconds >= 60 else duration(seconds)

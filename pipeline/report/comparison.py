@@ -12,6 +12,9 @@ _INPUT = (
     "gantry_start_seconds",
     "handling_seconds_per_move",
     "truck_lane",
+    "hoist_seconds_per_tier",
+    "loaded_gantry_seconds_per_bay",
+    "axes",
 )
 # Expected days compare only where these are equal too.
 _ARRIVALS = ("arrivals", "off_slot", "no_show")
@@ -54,6 +57,8 @@ def _row(name: str, ours: Record, theirs: Record) -> Record:
         "same_input": same(_INPUT, "moves"),
         **_figures(_with_night(ours), _with_night(theirs)),
         "same_arrivals": same(_ARRIVALS, "expected_day_seconds"),
+        "same_cranes": same(("cranes", "crane_gap"), "moves"),
+        **_changes(ours, theirs, ["makespan_seconds"]),
     }
 
 

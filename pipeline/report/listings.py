@@ -3,7 +3,7 @@
 import csv
 import io
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
@@ -17,8 +17,10 @@ from pipeline.report.columns import Column, table
 from pipeline.report.comparison import compare, compared_totals
 from pipeline.report.figures import (
     counted,
+    duration,
     failures,
-    hours,
+    happenings,
+    has_several_cranes,
     number,
     outcome,
     percent,
@@ -53,44 +55,42 @@ _BLOCKS = (
     Column("Retrievals", "retrievals", number, spare=3),
     Column("Moves", "moves", number),
     Column("Moves over\nbound", "moves_gap_percent", percent, spare=2),
-    Column("Crane h", "crane_seconds", hours),
-    Column("Saved h", "saving_seconds", hours, spare=1),
-    Column("Saved", "saving_percent", percent),
-    sections.GAP,
 )
 _RUNS = (
     Column("Run", "run", str),
     Column("Snapshot", "snapshot_date", str, words=True),
+    Column("Until", "until", str, spare=2, words=True),
     Column("Label", "label"),
     Column("Planned", "planned", str),
-    Column("Failed", "blocks_failed", number, spare=4),
-    Column("Crane h", "crane_seconds", hours),
-    Column("Saved h", "saving_seconds", hours, spare=3),
+    Column("Failed", "blocks_failed", number, spare=5),
+    sections.NIGHT,
+    sections.PLANNED_DAY,
     Column("Saved", "saving_percent", percent),
-    Column("Night h", "housekeeping_seconds", hours),
-    Column("Day\nsaved h", "day_saving_seconds", hours),
-    sections.GAP._replace(spare=2),
+    Column("Expected\nday saved", "day_saving_percent", percent, spare=1),
+    sections.GAP._replace(spare=3),
 )
 _change = "{:+z.1f}%".format
 
 
-def run_listing(run: Record, blocks: Sequence[Record]) -> Listing:
+def run_listing(
+    run: Record, blocks: Sequence[Record], times: Mapping[str, Sequence[Record]]
+) -> Listing:
+    """`times` has the cranes' figures, by block."""
     failed = [Text(f"{names} failed: {cause}", "red") for cause, names in failures(blocks).items()]
     rows, total = list(map(sections.judged, blocks)), sections.judged(run)
     planned = [row for row in rows if row["status"] == DONE]
     if run["parent_run"]:
-        opening = list(sections.replan_section(run, run["events"].splitlines()))
+        opening = list(sections.replan_section(run, happenings(run)))
     else:
         # A night's section has its own sentence.
         opening = [sentence(run) if run["housekeeping_moves"] is None else outcome(run)]
     return Listing(
         rows=blocks,
-        document={"run": run["run"], "totals": run, "blocks": blocks},
+        document={"run": run["run"], "totals": run, "blocks": blocks, "crane_times": times},
         for_terminal=[
             *(Text(title(run), style="bold"), *opening, ""),
-            table(_BLOCKS, rows, total if planned else None),
-            *sections.bound_section(planned, total),
-            *sections.housekeeping_section(planned, total),
+            table((*_BLOCKS, *sections.time_columns(total)), rows, total if planned else None),
+            *sections.under_the_blocks(planned, total, times),
             *failed,
         ],
     )
@@ -101,10 +101,7 @@ def trend_listing(runs: Sequence[Record]) -> Listing:
         sections.judged(run) | {"planned": f"{run['blocks_done']} of {run['blocks']}"}
         for run in runs
     ]
-    shown: list[RenderableType] = [Text("Recent runs", style="bold"), table(_RUNS, rows)]
-    if any(run["housekeeping_moves"] for run in runs):
-        shown.append("Crane h includes the night. Day saved is what it takes off the expected day.")
-    return Listing(runs, {"runs": runs}, shown)
+    return Listing(runs, {"runs": runs}, [Text("Recent runs", style="bold"), table(_RUNS, rows)])
 
 
 def comparison_listing(
@@ -124,15 +121,15 @@ def _comparison(
 ) -> Iterator[RenderableType]:
     ours, theirs, shared = run["run"], other["run"], totals["blocks"]
 
-    def pair(heading: str, key: str, show: Any = hours, spare: int = 0) -> Iterator[Column]:
+    def pair(heading: str, key: str, show: Any = duration, spare: int = 0) -> Iterator[Column]:
         yield Column(f"{heading}\nrun {theirs}", f"other_{key}", show, spare)
         yield Column(f"{heading}\nrun {ours}", key, show, spare)
 
     yield Text(f"{title(run)}\nagainst {title(other)}\n", style="bold")
     columns = (
         Column("Block", "block"),
-        *pair("Moves", "moves", number),
-        *pair("Crane h", "crane_seconds"),
+        *pair("Moves", "moves", number, spare=1),
+        *pair("Crane time", "crane_seconds"),
         Column("Change", "crane_percent_change", _change),
         Column("", "remark"),
     )
@@ -145,16 +142,17 @@ def _comparison(
     for each in (other, run):
         if each["parent_run"]:
             yield f"Run {each['run']} is a replan: it holds only the moves that were still to make."
+    both = [row for row in rows if row["same_input"] is not None]
+    if has_several_cranes(run) or has_several_cranes(other):
+        columns = (Column("Block", "block"), *pair("Makespan", "makespan_seconds"))
+        yield from ("", table(columns, both))
     if run["housekeeping_moves"] or other["housekeeping_moves"]:
         yield Text("\nThe same crane time, as night and day", "bold")
-        columns = (
-            Column("Block", "block"),
-            *pair("Night h", "housekeeping_seconds"),
-            *pair("Day h", "day_seconds"),
-            *pair("Expected\nday h", "expected_day_seconds"),
-        )
-        yield table(columns, [row for row in rows if row["same_input"] is not None], totals)
-        yield "Day is with trucks in the plan's order; the expected day, with trucks as they come."
+        phases = *pair("Night", "housekeeping_seconds"), *pair("Planned day", "day_seconds")
+        yield table((Column("Block", "block"), *phases), both, totals)
+        yield Text("\nThe expected day, with trucks served as they come", "bold")
+        expected = pair("Expected day", "expected_day_seconds")
+        yield table((Column("Block", "block"), *expected), both, totals)
         if any(row["same_arrivals"] is False for row in rows):
             yield "The runs differ in how trucks come, so their expected days do not compare."
 
@@ -163,6 +161,8 @@ def _remark(row: Record, run: int, other_run: int) -> str:
     if row["same_input"] is not None:
         if not row["same_input"]:
             return "different input"
+        if not row["same_cranes"]:
+            return "different cranes"
         return "different night" if row["housekeeping_seconds_change"] else ""
     states = ((other_run, row["other_status"]), (run, row["status"]))
     return ", ".join(f"{state or 'not'} in run {which}" for which, state in states if state != DONE)

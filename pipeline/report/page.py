@@ -5,31 +5,34 @@ import hashlib
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from pipeline.report import figures
-from pipeline.report.page_columns import day_groups, plan_columns, rounded
+from pipeline.report import figures, sections
+from pipeline.report.page_columns import day_columns, gap_percent, plan_columns
 from pipeline.report.templating import environment, scripts, styles
 from pipeline.store.reporting import Record
 from pipeline.store.tables import DONE
 
 _STYLES = ("page", "charts", "print")
 # They are joined into one module, in this order.
-_SCRIPTS = ("dom", "plan", "above", "side", "path", "worklist", "player", "main")
+_SCRIPTS = ("dom", "plan", "cranes", "above", "side", "path", "worklist", "player", "main")
 
 
 def render_page(
     run: Record,
     blocks: Mapping[int, Record],
+    times: Mapping[str, Sequence[Record]],
     trend: Sequence[Record],
     warnings: Sequence[str],
     replay_of: Callable[[int], dict[str, Any]],
 ) -> str:
-    """To save memory, `replay_of` is asked for one planned block at a time, by its id."""
+    """`times` has the cranes' figures, by block.
+
+    To save memory, `replay_of` is asked for one planned block at a time, by its id.
+    """
     script = scripts(*_SCRIPTS)
     rows = [block | {"block_id": block_id} for block_id, block in blocks.items()]
     planned = [row for row in rows if row["status"] == DONE]
     templates = environment()
-    templates.filters.update(saved=_saved, rounded=rounded, gap_words=figures.gap_words)
-    templates.filters.update(duration_at_least=figures.duration_at_least)
+    templates.filters.update(saved=_saved, gap_percent=gap_percent, state=sections.crane_state)
     return templates.get_template("page.html").render(
         _blocks_table(run, planned),
         run=run,
@@ -37,6 +40,8 @@ def render_page(
         sentence=figures.sentence(run),
         is_replan=run["parent_run"] is not None,
         planned=planned,
+        times=times,
+        until=list(figures.until_words(planned)),
         unplanned=[row for row in rows if row["status"] != DONE],
         failures=figures.failures(rows),
         trend=sorted(trend, key=lambda night: night["snapshot_date"]),
@@ -51,17 +56,14 @@ def render_page(
 
 def _blocks_table(run: Record, planned: Sequence[Record]) -> dict[str, Any]:
     housekept = [row for row in planned if row["expected_day_seconds"] is not None]
-    bounded = any(row["crane_gap_percent"] is not None or row["optimal"] for row in planned)
+    bounded = any(map(figures.gap_cell, planned))
     empty = [row for row in planned if row["housekeeping_note"]]
-    groups = day_groups(bounded) if housekept else []
-    columns = [column for group in groups for column in group.columns]
     lengths = map(_longer_day, housekept) if housekept else map(_with_saving, planned)
     return {
         "housekept": housekept,
         "has_days": bool(housekept),
         "bounded": bounded,
-        "groups": groups,
-        "columns": columns or plan_columns(run, bounded),
+        "columns": (day_columns if housekept else plan_columns)(run, bounded),
         # The seconds that a full bar stands for.
         "longest": max(lengths, default=0),
         "empty_nights": figures.sharing(empty, "housekeeping_note"),
@@ -69,8 +71,8 @@ def _blocks_table(run: Record, planned: Sequence[Record]) -> dict[str, Any]:
 
 
 def _saved(row: Record) -> float:
-    """The seconds to draw as saved. The baseline has no night, so it is no measure of one."""
-    return 0 if row["housekeeping_moves"] else max(0.0, float(row["saving_seconds"]))
+    """The seconds to draw as saved."""
+    return max(0.0, float(row["saving_seconds"])) if figures.is_like_baseline(row) else 0
 
 
 def _with_saving(row: Record) -> float:

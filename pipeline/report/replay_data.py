@@ -8,13 +8,17 @@ from collections.abc import Hashable, Iterable, Sequence
 from difflib import SequenceMatcher
 from typing import Any, TypeVar
 
+from pipeline.planfiles.booked import booked_times
+from pipeline.planfiles.waits import Waits, crane_words, step_words, waits_of
+from pipeline.report.figures import duration
 from pipeline.report.terminal import inert
 from pipeline.yard.block import Block, Container, Stack
 from pipeline.yard.crane import milliseconds
-from pipeline.yard.plan import Plan, Step
+from pipeline.yard.plan import TRAVEL, Plan, Step
 from pipeline.yard.settings import Settings
 
-_TRUCK = -1
+# The truck, as the end of a retrieval, and both ends of a travel.
+_NO_STACK = -1
 _FLAGS = {"reefer": "reefer", "hazardous": "hazardous", "oog": "out of gauge", "empty": "empty"}
 
 _Value = TypeVar("_Value", bound=Hashable)
@@ -24,17 +28,19 @@ def replay_data(block: Block, settings: Settings, plan: Plan) -> dict[str, Any]:
     steps, spelling = plan.steps, block.spelling
     # What stands in a snapshot may be higher than the limit that binds the plan.
     tiers = range(1, max([block.max_tiers, *map(len, block.stacks.values())]) + 1)
-    stacks = _numbered([*block.stacks, *(step.target for step in steps if step.target)])
+    stacks = _numbered([*block.stacks, *(s.target for s in steps if s.target and s.container)])
     positions = [_positions(block, stack, tiers) for stack in stacks]
     endings = _numbered(ending for _, ending in positions)
     kinds = _numbered(map(_kind, block))
+    booked = booked_times(block.bookings)
+    times = _numbered(booked.values())
     return {
         "bays": [[bay, spelling.bay.label(bay)] for bay in block.bays],
         "rows": [spelling.row.label(row) for row in range(1, block.rows + 1)],
         "tiers": [spelling.tier.label(tier) for tier in tiers],
-        "sharedGround": block.rules.ground,
+        "sharedGround": block.rules.ground and block.rules.long_bays is None,
         "truckRow": settings.crane.truck_row(block.rows),
-        "craneStart": block.crane_start,
+        "craneStarts": block.crane_starts,
         "closed": sorted(block.rules.closed),
         "stacks": [
             [*stack, len(block.stacks.get(stack, ())), inert(stem), endings[ending]]
@@ -45,11 +51,48 @@ def replay_data(block: Block, settings: Settings, plan: Plan) -> dict[str, Any]:
         "kinds": list(kinds),
         "kindOf": [kinds[_kind(container)] for container in block],
         "due": _due(block, settings),
-        "nightMoves": plan.housekeeping_moves,
-        "sources": [stacks[step.source] for step in steps],
-        "targets": [stacks[step.target] if step.target else _TRUCK for step in steps],
-        "durations": [milliseconds(step.end_seconds - step.start_seconds) for step in steps],
+        "times": list(times),
+        "booked": [times.get(booked.get(unit.name, "")) for unit in block] if booked else [],
+        "nightSteps": plan.night_steps,
+        "phases": {"night": duration(plan.housekeeping_seconds), "day": duration(plan.day_seconds)},
+        "sources": [stacks[step.source] if step.container else _NO_STACK for step in steps],
+        "targets": [stacks[s.target] if s.container and s.target else _NO_STACK for s in steps],
+        "durations": [step.duration_ms for step in steps],
+        **(_several_cranes(block, plan) if plan.cranes > 1 else {}),
     }
+
+
+def _several_cranes(block: Block, plan: Plan) -> dict[str, Any]:
+    """One crane never waits or travels, so its plan needs none of this."""
+    steps, spell = plan.steps, block.spelling.stack
+
+    def end(place: Stack) -> tuple[int, str]:
+        over_a_row = 1 <= place.row <= block.rows
+        return place.bay, spell(
+            *place
+        ) if over_a_row else f"bay {block.spelling.bay.label(place.bay)}"
+
+    return {
+        "cranes": plan.cranes,
+        "cranesOut": sorted(block.cranes_out),
+        "craneOf": [step.crane for step in steps],
+        "starts": [milliseconds(step.start_seconds) for step in steps],
+        "travels": {
+            index: [end(step.source), end(step.target)]
+            for index, step in enumerate(steps)
+            if step.action == TRAVEL and step.target
+        },
+        "waits": list(map(_wait_words, waits_of(block, plan))),
+    }
+
+
+def _wait_words(waits: Waits) -> str:
+    parts = (
+        ("Start after {}.", step_words(waits.start_after)),
+        ("Hand over after {}.", step_words(waits.hand_over_after)),
+        ("When done, tell {}.", crane_words(waits.awaited_by)),
+    )
+    return " ".join(form.format(words) for form, words in parts if words)
 
 
 def changed_moves(plan: Plan, old_steps: Sequence[Step]) -> list[int]:

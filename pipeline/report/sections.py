@@ -1,69 +1,113 @@
-"""What a run's summary and its report both say: the housekeeping, the bound, and a replan."""
+"""What a run's summary and its report both say: the times, the bound, the cranes, a replan."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from rich.console import RenderableType
 from rich.text import Text
 
 from pipeline.report.columns import Column, table
 from pipeline.report.figures import (
-    clock,
     counted,
+    duration,
     gap_cell,
+    gap_subject,
     gap_words,
+    has_several_cranes,
+    is_like_baseline,
     night_words,
     number,
     percent,
     replan_words,
+    rounded,
     sharing,
+    until_words,
 )
 from pipeline.report.terminal import inert
 from pipeline.store.reporting import Record
 
 GAP = Column("Above\nbest", "gap", str)
+NIGHT = Column("Night", "housekeeping_seconds", duration)
+PLANNED_DAY = Column("Planned\nday", "day_seconds", duration)
 
 _EVENTS_SHOWN = 10
-_HOUSEKEEPING = (
+_EXPECTED_DAY = (
     Column("Block", "block"),
-    Column("Night\nmoves", "housekeeping_moves", number, spare=3),
-    Column("Night\ntime", "housekeeping_seconds", clock),
-    Column("Day\nwithout", "expected_day_seconds_without", clock),
-    Column("Day\nafter", "expected_day_seconds", clock),
-    Column("Day\nsaved", "day_saving_percent", percent),
-    Column("Night\nand day", "night_and_day_seconds", clock, spare=1),
-    Column("Relocations\nby day", "day_relocations", str, spare=2),
+    Column("Night\nmoves", "housekeeping_moves", number, spare=2),
+    Column("Without\nthe night", "expected_day_seconds_without", duration),
+    Column("After\nthe night", "expected_day_seconds", duration),
+    Column("Saved", "day_saving_percent", percent),
+    Column("Relocations\nby day", "day_relocations", str, spare=1),
+)
+_CRANES = (
+    Column("Block", "block"),
+    Column("Crane", "crane", str),
+    Column("Moves", "moves", number),
+    Column("Travels", "travels", number, spare=1),
+    Column("Working", "working_seconds", duration),
+    Column("Waiting", "waiting_seconds", duration),
+    Column("", "state", str, words=True),
 )
 
 
 def judged(record: Record) -> Record:
-    """A block or a run with its `gap`, and with a saving only where the baseline is its like.
-
-    The baseline has no night, and a night pays on days that do not go to plan: set against the
-    baseline it would look like waste. A replan has no baseline but itself.
-    """
-    unlike = record.get("housekeeping_moves") or record.get("parent_run")
-    hidden = dict.fromkeys(("saving_seconds", "saving_percent")) if unlike else {}
+    """A block or a run with its `gap`, and without the figures that would mislead about it."""
+    hidden = [] if is_like_baseline(record) else ["saving_seconds", "saving_percent"]
     if record.get("housekeeping_moves"):
-        # Nor does a night aim at few moves.
-        hidden["moves_gap_percent"] = None
-    return record | hidden | {"gap": gap_cell(record) or None}
+        # A night does not aim at few moves.
+        hidden.append("moves_gap_percent")
+    gap = gap_cell(record) if record["crane_seconds"] is not None else None
+    return record | dict.fromkeys(hidden) | {"gap": gap or None}
 
 
-def replan_section(run: Record, events: Sequence[str]) -> Iterator[RenderableType]:
+def time_columns(total: Record) -> list[Column]:
+    """Night and day stand apart, and are never added: no truck waits for the night."""
+    if total["housekeeping_moves"]:
+        columns = [NIGHT, PLANNED_DAY]
+    else:
+        whole = Column("Crane\ntime", "crane_seconds", duration)
+        columns = [whole, Column("Saved", "saving_percent", percent)]
+    makespan = Column("Makespan", "makespan_seconds", duration)
+    return [*columns, *[makespan] * has_several_cranes(total), GAP]
+
+
+def replan_section(run: Record, happened: Sequence[str]) -> Iterator[RenderableType]:
+    """`happened` is the replan's `last_done`, and then its `events`."""
     if run["parent_run"] is not None:
         yield replan_words(run)
-        yield from (f"  {inert(event)}" for event in events[:_EVENTS_SHOWN])
-        if more := events[_EVENTS_SHOWN:]:
+        yield from (f"  {inert(line)}" for line in happened[:_EVENTS_SHOWN])
+        if more := happened[_EVENTS_SHOWN:]:
             yield f"  and {len(more):,} more, which --json lists"
 
 
-def bound_section(planned: Sequence[Record], total: Record) -> Iterator[RenderableType]:
+def under_the_blocks(
+    planned: Sequence[Record], total: Record, times: Mapping[str, Sequence[Record]]
+) -> Iterator[RenderableType]:
+    """`times` has the cranes' figures, by block."""
+    yield from until_words(planned)
+    yield from _bound_section(planned, total)
+    yield from _housekeeping_section(planned, total)
+    yield from _cranes_section([block for block in planned if block["cranes"] > 1], times)
+
+
+def crane_state(crane: Record) -> str | None:
+    """Why a crane has no part in the work, if it has none."""
+    if crane["out_of_service"]:
+        return "out of service"
+    return None if crane["moves"] else "parked"
+
+
+def day_relocations(record: Record) -> str | None:
+    before, after = record["expected_day_relocations_without"], record["expected_day_relocations"]
+    return None if None in (before, after) else f"{rounded(before)} to {rounded(after)}"
+
+
+def _bound_section(planned: Sequence[Record], total: Record) -> Iterator[RenderableType]:
     """Says what the column `GAP` means."""
-    scope = "The day after the housekeeping" if total["housekeeping_moves"] else "The crane time"
-    if words := gap_words(planned[0] if len(planned) == 1 else total):
-        yield f"{scope} is {words}."
-    elif any(map(gap_cell, planned)):
-        yield "Above best: a plan's day is at most this far above the best possible."
+    whole = planned[0] if len(planned) == 1 else total
+    if planned and (words := gap_words(whole)):
+        yield f"The {gap_subject(whole)} is {words}."
+    elif subjects := sorted({gap_subject(block) for block in planned if gap_cell(block)}):
+        yield f"Above best: the {' or '.join(subjects)} is at most this far above the least."
     fewest = sum(bool(block["optimal"]) for block in planned if block["objective"] == "moves")
     if fewest:
         which = (
@@ -73,26 +117,33 @@ def bound_section(planned: Sequence[Record], total: Record) -> Iterator[Renderab
         yield f"{which} {'has' if fewest == 1 else 'have'} the fewest moves possible{by_day}."
 
 
-def housekeeping_section(planned: Sequence[Record], total: Record) -> Iterator[RenderableType]:
+def _housekeeping_section(planned: Sequence[Record], total: Record) -> Iterator[RenderableType]:
     nights = [block for block in planned if block["housekeeping_seconds"] is not None]
     if not nights:
         return
     yield ""
-    simulated = total["expected_day_seconds"] is not None
-    yield Text(f"Housekeeping{', and the expected day' if simulated else ''}", "bold")
-    rows = list(map(_with_both_phases, nights))
-    yield table(_HOUSEKEEPING, rows, _with_both_phases(total) if len(rows) > 1 else None)
+    if total["expected_day_seconds"] is not None:
+        yield Text("The expected day, with trucks served as they come", "bold")
+        *rows, whole = (row | {"day_relocations": day_relocations(row)} for row in (*nights, total))
+        yield table(_EXPECTED_DAY, rows, whole if len(rows) > 1 else None)
     yield night_words(total)
     empty = [block for block in nights if block["housekeeping_note"]]
     for note, names in sharing(empty, "housekeeping_note").items():
         yield f"No housekeeping in {names}: {note.rstrip('.')}."
 
 
-def _with_both_phases(record: Record) -> Record:
-    if record["expected_day_seconds"] is None:
-        return record
-    before, after = record["expected_day_relocations_without"], record["expected_day_relocations"]
-    return record | {
-        "night_and_day_seconds": record["housekeeping_seconds"] + record["expected_day_seconds"],
-        "day_relocations": None if None in (before, after) else f"{before:,.0f} to {after:,.0f}",
-    }
+def _cranes_section(
+    blocks: Sequence[Record], times: Mapping[str, Sequence[Record]]
+) -> Iterator[RenderableType]:
+    if not blocks:
+        return
+    rows = [
+        crane | {"block": name if crane["crane"] == 1 else None, "state": crane_state(crane)}
+        for name in (block["block"] for block in blocks)
+        for crane in times[name]
+    ]
+    yield from ("", Text("The cranes", "bold"), table(_CRANES, rows))
+    yield "The makespan is when the last step ends. Crane time is the work of all cranes together."
+    noted = [block for block in blocks if block["crane_note"]]
+    for note, names in sharing(noted, "crane_note").items():
+        yield f"In {names}: {note}."

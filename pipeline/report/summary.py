@@ -8,7 +8,7 @@ from sqlalchemy import Connection, Row
 
 from pipeline.report.estimate import estimate
 from pipeline.store.progress import block_states
-from pipeline.store.reporting import find_replan, run_warnings
+from pipeline.store.reporting import Record, crane_times, find_replan, run_warnings
 from pipeline.store.runs import find_run
 from pipeline.store.tables import DONE, FAILED, QUEUED, RUNNING
 
@@ -22,16 +22,18 @@ _AS_STORED = (
     *("expected_day_seconds", "expected_day_seconds_without"),
     *("expected_day_relocations", "expected_day_relocations_without"),
     *("crane_seconds_lower_bound", "optimal", "objective"),
+    *("crane_gap", "makespan_seconds_lower_bound", "crane_note", "until", "due_later"),
 )
+_EXTRAS = [f"extra_{part}_seconds" for part in ("crane", "night", "day", "makespan")]
 
 
 def run_summary(connection: Connection, run_id: int) -> Summary:
     """The run, its warnings and each of its blocks."""
     find_run(connection, run_id)
-    blocks = block_states(connection, run_id)
+    blocks, times = block_states(connection, run_id), crane_times(connection, run_id)
     return run_outline(connection, run_id, blocks) | {
         "warnings": run_warnings(connection, run_id),
-        "blocks": [_block(block) for block in blocks],
+        "blocks": [_block(block, times.get(block.name)) for block in blocks],
     }
 
 
@@ -43,6 +45,7 @@ def run_outline(connection: Connection, run_id: int, blocks: Sequence[Row[Any]])
         "run": run.id,
         "label": run.label,
         "snapshot_date": run.snapshot_date.isoformat(),
+        "until": min((block.until for block in blocks if block.until), default=None),
         "mode": run.mode,
         "created_at": run.created_at.isoformat(timespec="seconds"),
         "status": _status(counts, any(block.started_at for block in blocks)),
@@ -58,7 +61,8 @@ def _lineage(replan: Row[Any] | None) -> Summary:
         "moves_done": replan and replan.moves_done,
         "events": replan and replan.events.splitlines(),
         "moves_changed": replan and replan.moves_changed,
-        "extra_crane_seconds": replan and replan.extra_crane_seconds,
+        "last_done": replan and (replan.last_done or "").splitlines(),
+        **{key: replan and getattr(replan, key) for key in _EXTRAS},
     }
 
 
@@ -68,10 +72,16 @@ def _status(counts: Counter[str], begun: bool) -> str:
     return FAILED if counts[FAILED] else DONE
 
 
-def _block(block: Row[Any]) -> Summary:
+def _block(block: Row[Any], times: list[Record] | None) -> Summary:
+    night, whole = block.housekeeping_seconds or 0, block.crane_seconds
     return {
         "block": block.name,
         **{key: getattr(block, key) for key in _AS_STORED},
+        "day_seconds": whole and round(whole - night, 3),
+        # Rows from before schema 0006 have neither, and are of one crane.
+        "cranes": block.bays and (block.cranes or 1),
+        "makespan_seconds": block.makespan_seconds or whole,
+        "crane_times": times,
         # A replan has no task for each bay.
         "bays_done": block.bays if block.status == DONE else block.bays_done or 0,
         "search_seconds": round(block.task_search_seconds or 0.0, 6),

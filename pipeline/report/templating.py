@@ -8,6 +8,11 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from pipeline.report import figures
 from pipeline.report.terminal import inert
 
+_FIGURES = (
+    *("number", "counted", "rounded", "percent", "duration", "duration_at_least"),
+    *("gap_subject", "gap_words", "has_several_cranes", "is_like_baseline", "happenings"),
+)
+
 
 def environment() -> Environment:
     made = Environment(
@@ -18,8 +23,7 @@ def environment() -> Environment:
         lstrip_blocks=True,
     )
     made.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-    shown = (figures.number, figures.counted, figures.hours, figures.percent, figures.duration)
-    made.filters.update({show.__name__: show for show in shown})
+    made.filters.update({name: getattr(figures, name) for name in _FIGURES})
     made.filters.update(inert=inert, share=_share)
     return made
 

@@ -1,38 +1,38 @@
 """Stores a block's plan once, and loads it back through the replay."""
 
-import json
-from collections.abc import Callable
-from functools import cache, partial
-from typing import Any, NamedTuple
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import NamedTuple
 
-from sqlalchemy import Connection, delete, func, insert, select, text, update
+from sqlalchemy import Connection, delete, func, insert, select, update
+from sqlalchemy.orm import aliased
 
+from pipeline.files.display import inert
+from pipeline.reading.night import ReadBlock, ReadNight, Refusal
 from pipeline.search.shared.results import Solution
-from pipeline.store.tables import DONE, BlockInputRow, BlockRow, MoveRow, PlanRow
+from pipeline.store import bounds
+from pipeline.store.hashes import day_hash
+from pipeline.store.steps import insert_steps, load_jobs
+from pipeline.store.tables import DONE, BlockInputRow, BlockRow, PlanRow, ReplanRow
 from pipeline.store.task_tables import BayInputRow, TaskRow
 from pipeline.store.tasks import Claim, finish_task
-from pipeline.yard.block import Block, Stack
+from pipeline.yard.block import Block
 from pipeline.yard.codec import block_from_json, settings_from_json
 from pipeline.yard.errors import IllegalPlanError
-from pipeline.yard.plan import Move, Plan, Step
+from pipeline.yard.plan import Plan
 from pipeline.yard.replay import replay
 from pipeline.yard.settings import Settings
 
 _TOTALS = (
-    "moves",
-    "relocations",
-    "relocations_between_bays",
-    "crane_seconds",
-    "gantry_seconds",
-    "trolley_seconds",
-    "handling_seconds",
+    *("moves", "relocations", "relocations_between_bays", "makespan_seconds"),
+    *("crane_seconds", "gantry_seconds", "trolley_seconds", "handling_seconds", "hoist_seconds"),
 )
 _FINDINGS = (
     *("baseline_moves", "baseline_crane_seconds", "search_seconds", "iterations"),
     *("housekeeping_moves", "housekeeping_seconds", "housekeeping_note"),
     *("expected_day_seconds", "expected_day_seconds_without"),
     *("expected_day_relocations", "expected_day_relocations_without"),
-    *("crane_seconds_lower_bound", "optimal"),
+    *("crane_seconds_lower_bound", "optimal", "makespan_seconds_lower_bound", "crane_note"),
 )
 
 
@@ -46,6 +46,21 @@ def load_block(connection: Connection, block_id: int) -> tuple[Block, Settings]:
     query = select(BlockInputRow.block, BlockInputRow.settings)
     block, settings = connection.execute(query.where(BlockInputRow.block_id == block_id)).one()
     return block_from_json(block), settings_from_json(settings)
+
+
+def load_night(connection: Connection, runs: Mapping[str, int]) -> ReadNight:
+    """Blocks as they were read, each from the run given for it. One with no plan is refused."""
+    night = ReadNight()
+    query = select(BlockRow.__table__).where(BlockRow.run_id.in_(set(runs.values())))
+    for row in connection.execute(query.order_by(BlockRow.id)).all():
+        if runs.get(row.name) != row.run_id:
+            continue
+        if row.status == DONE:
+            night.blocks.append(ReadBlock(*load_block(connection, row.id), row.source))
+        else:
+            cause = f"block {inert(row.name)} has no plan in run {row.run_id}"
+            night.refusals.append(Refusal(row.name, row.source, cause))
+    return night
 
 
 def store_plan(connection: Connection, claim: Claim, block: Block, solution: Solution) -> bool:
@@ -76,35 +91,32 @@ def store_plan(connection: Connection, claim: Claim, block: Block, solution: Sol
 def insert_plan(
     connection: Connection, block_id: int, block: Block, solution: Solution, wall_seconds: float
 ) -> None:
+    """Its bounds are raised to the best that are known. Add a replan's row of `replans` first."""
+    stored = connection.scalar(select(BlockInputRow.settings).filter_by(block_id=block_id))
+    settings, plan = settings_from_json(stored), solution.plan
+    fingerprint = bounds.plans_day_hash(block, settings, plan)
+    solution = bounds.with_stored_bounds(connection, solution, settings, fingerprint)
+    inherited = _parents_bound(connection, block_id, block, fingerprint)
+    solution = bounds.with_bounds(solution, settings, inherited)
     connection.execute(
-        insert(PlanRow),
+        insert(PlanRow).values(day_hash=fingerprint, housekeeping_steps=plan.night_steps),
         {"block_id": block_id, "wall_seconds": wall_seconds}
-        | {total: getattr(solution.plan, total) for total in _TOTALS}
+        | {total: getattr(plan, total) for total in _TOTALS}
         | {finding: getattr(solution, finding) for finding in _FINDINGS},
     )
-    # A plan comes back to most of its slots.
-    spell = cache(partial(block.spelling.position, block.name))
-    steps = enumerate(solution.plan.steps, 1)
-    _insert_moves(connection, [(block_id, seq, *_move_cells(step, spell)) for seq, step in steps])
+    insert_steps(connection, block_id, block, plan)
 
 
 def load_plan(connection: Connection, block_id: int) -> StoredPlan:
     """A done block's plan, replayed. Raises IllegalPlanError if its rows have been damaged."""
     block, settings = load_block(connection, block_id)
-    rows = connection.execute(
-        select(
-            MoveRow.container, MoveRow.from_bay, MoveRow.from_row, MoveRow.to_bay, MoveRow.to_row
-        )
-        .where(MoveRow.block_id == block_id)
-        .order_by(MoveRow.seq)
-    )
-    moves = [
-        Move(name, Stack(bay, row), _target(to_bay, to_row))
-        for name, bay, row, to_bay, to_row in rows
-    ]
+    jobs = load_jobs(connection, block_id)
+    if settings.cranes == 1:
+        # One crane never waits, so its moves alone give its times.
+        jobs = [job._replace(start_seconds=None) for job in jobs]
     night = connection.scalar(select(PlanRow.housekeeping_moves).filter_by(block_id=block_id))
     try:
-        plan = replay(block, moves, settings, housekeeping_moves=night or 0)
+        plan = replay(block, jobs, settings, housekeeping_moves=night or 0)
     except IllegalPlanError as error:
         raise IllegalPlanError(
             f"the stored plan of block {block.name} is not legal: {error}", error.seq
@@ -112,29 +124,23 @@ def load_plan(connection: Connection, block_id: int) -> StoredPlan:
     return StoredPlan(block, settings, plan)
 
 
-def _target(bay: int | None, row: int | None) -> Stack | None:
-    return None if bay is None or row is None else Stack(bay, row)
-
-
-def _move_cells(step: Step, spell: Callable[[int, int, int], str]) -> tuple[Any, ...]:
-    """In the order of the table's columns."""
-
-    def place(stack: Stack | None, tier: int | None) -> tuple[Any, ...]:
-        if stack is None or tier is None:
-            return None, None, None, None
-        return *stack, tier, spell(*stack, tier)
-
-    source, target = place(step.source, step.source_tier), place(step.target, step.target_tier)
-    return step.container, step.action, *source, *target, step.start_seconds, step.end_seconds
-
-
-def _insert_moves(connection: Connection, rows: list[tuple[Any, ...]]) -> None:
-    names = MoveRow.__table__.columns.keys()
-    moves = [dict(zip(names, row, strict=True)) for row in rows]
-    if connection.dialect.name == "postgresql":
-        # One value for the whole plan takes a quarter of the time of a statement for each move.
-        unpack = "INSERT INTO moves SELECT * FROM json_populate_recordset(NULL::moves, :moves)"
-        # A database in SQL_ASCII cannot unpack an escaped letter.
-        connection.execute(text(unpack), {"moves": json.dumps(moves, ensure_ascii=False)})
-    elif moves:
-        connection.execute(insert(MoveRow), moves)
+def _parents_bound(
+    connection: Connection, block_id: int, block: Block, fingerprint: str | None
+) -> float | None:
+    """What is left of its parent's bound, for a replan whose events have made no day easier."""
+    old = aliased(BlockRow)
+    found = connection.execute(
+        select(old.id, PlanRow.crane_seconds_lower_bound, ReplanRow.moves_done)
+        .join_from(BlockRow, ReplanRow, ReplanRow.run_id == BlockRow.run_id)
+        .join(old, (old.run_id == ReplanRow.parent_id) & (old.name == BlockRow.name))
+        .join(PlanRow, PlanRow.block_id == old.id)
+        .where(BlockRow.id == block_id, BlockRow.cranes == 1)
+    ).first()
+    if found is None:
+        return None
+    parent_id, bound, done = found
+    parent = load_plan(connection, parent_id)
+    dawn, rest = bounds.bound_after(*parent, bound or 0, done)
+    # Closing more stacks only takes plans away.
+    rules = replace(dawn.rules, closed=dawn.rules.closed | block.rules.closed)
+    return rest if day_hash(replace(dawn, rules=rules), parent.settings) == fingerprint else None

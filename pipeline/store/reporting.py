@@ -70,6 +70,19 @@ def run_blocks(connection: Connection, run_id: int) -> dict[int, Record]:
     return {record.pop("id"): record for record in records}
 
 
+def crane_times(connection: Connection, run_id: int) -> dict[str, list[Record]]:
+    """By block, each crane's figures from `plan_cranes`."""
+    query = (
+        "SELECT block, crane, moves, travels, working_seconds, waiting_seconds, out_of_service "
+        "FROM plan_cranes WHERE run = :run ORDER BY crane"
+    )
+    times: dict[str, list[Record]] = {}
+    for row in _read(connection, query, run=run_id)[1]:
+        row["out_of_service"] = bool(row["out_of_service"])
+        times.setdefault(row.pop("block"), []).append(row)
+    return times
+
+
 def find_replan(connection: Connection, run_id: int) -> Row[Any] | None:
     """The run's row of `replans`, if it is one."""
     return connection.execute(select(ReplanRow.__table__).where(ReplanRow.run_id == run_id)).first()

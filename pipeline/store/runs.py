@@ -1,16 +1,16 @@
 """Stores a night as a run, and stops or restarts its blocks."""
 
-import hashlib
-import json
 from collections.abc import Sequence
 from datetime import date, datetime
 from typing import Any
 
 from sqlalchemy import Connection, Row, insert, select, update
 
-from pipeline.reading.night import Night, ReadBlock
+from pipeline.planfiles.booked import until_time
+from pipeline.reading.night import ReadBlock, ReadNight
 from pipeline.search.shared.split import split
 from pipeline.store.columns import clock
+from pipeline.store.hashes import input_hash
 from pipeline.store.tables import (
     FAILED,
     QUEUE,
@@ -31,7 +31,7 @@ _LARGEST_ID = 2**31 - 1
 
 def store_run(
     connection: Connection,
-    night: Night,
+    night: ReadNight,
     *,
     mode: str = QUEUE,
     label: str | None = None,
@@ -74,11 +74,13 @@ def insert_block(connection: Connection, read: ReadBlock, state: dict[str, Any])
     columns = {
         "name": block.name,
         "source": read.source,
-        "input_hash": _input_hash(encoded),
+        "input_hash": input_hash(encoded),
         "bays": len(block.bays),
         "containers": block.containers,
         "retrievals": block.retrievals,
         "moves_lower_bound": block.moves_lower_bound,
+        "until": until_time(block.bookings),
+        "due_later": None if block.bookings.until is None else len(block.bookings.later),
     }
     block_id = connection.execute(
         insert(BlockRow).returning(BlockRow.id), state | columns | _setting_columns(read.settings)
@@ -140,7 +142,7 @@ def reopen_run(connection: Connection, run_id: int) -> list[int]:
 
 def _store_block(connection: Connection, read: ReadBlock, common: dict[str, Any]) -> None:
     block_id = insert_block(connection, read, common | {"status": QUEUED})
-    parts, settings = split(read.block), settings_to_json(read.settings)
+    parts, settings = split(read.block, read.settings), settings_to_json(read.settings)
     fresh = {"block_id": block_id, "status": QUEUED, "attempts": 0, "losses": 0}
     tasks = connection.execute(
         insert(TaskRow).returning(TaskRow.id, TaskRow.bay),
@@ -153,12 +155,6 @@ def _store_block(connection: Connection, read: ReadBlock, common: dict[str, Any]
     ]
     if inputs:
         connection.execute(insert(BayInputRow), inputs)
-
-
-def _input_hash(encoded: dict[str, Any]) -> str:
-    beside_the_point = ("name", "spelling", "slots")
-    content = {key: value for key, value in encoded.items() if key not in beside_the_point}
-    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:32]
 
 
 def _setting_columns(settings: Settings) -> dict[str, Any]:
@@ -179,6 +175,11 @@ def _setting_columns(settings: Settings) -> dict[str, Any]:
         "arrivals": settings.arrivals,
         "off_slot": settings.off_slot,
         "no_show": settings.no_show,
+        "hoist_seconds_per_tier": settings.crane.hoist_seconds,
+        "loaded_gantry_seconds_per_bay": settings.crane.loaded_gantry_seconds,
+        "axes": settings.crane.axes,
+        "cranes": settings.cranes,
+        "crane_gap": settings.crane_gap,
     }
 
 

@@ -62,6 +62,12 @@ class ReplanRow(Base):
     events: Mapped[str]
     moves_changed: Mapped[int]
     extra_crane_seconds: Mapped[float]
+    # Each crane's last move done and its next, one a line.
+    last_done: Mapped[str | None]
+    # These two where the parent had some of its night left, and the third with several cranes.
+    extra_night_seconds: Mapped[float | None]
+    extra_day_seconds: Mapped[float | None]
+    extra_makespan_seconds: Mapped[float | None]
 
 
 class WarningRow(Base):
@@ -108,6 +114,15 @@ class BlockRow(Base):
     arrivals: Mapped[str | None]
     off_slot: Mapped[float | None]
     no_show: Mapped[float | None]
+    # NULL in rows from before schema 0006, for which the views give the defaults.
+    hoist_seconds_per_tier: Mapped[float | None]
+    loaded_gantry_seconds_per_bay: Mapped[float | None]
+    axes: Mapped[str | None]
+    cranes: Mapped[int | None]
+    crane_gap: Mapped[int | None]
+    # Where the plan has an end: that time on the snapshot's clock, and how many are due after it.
+    until: Mapped[str | None]
+    due_later: Mapped[int | None]
 
     # When it was stored, or last retried.
     queued_at: Mapped[datetime]
@@ -159,6 +174,29 @@ class PlanRow(Base):
     crane_seconds_lower_bound: Mapped[float | None]
     optimal: Mapped[bool | None]
 
+    # The part of `handling_seconds` that depends on the tiers.
+    hoist_seconds: Mapped[float | None]
+    makespan_seconds: Mapped[float | None]
+    makespan_seconds_lower_bound: Mapped[float | None]
+    crane_note: Mapped[str | None]
+    # The night's moves and its travels.
+    housekeeping_steps: Mapped[int | None]
+    # Equal for plans whose days start alike, so that a bound of one holds for all: see `bounds`.
+    day_hash: Mapped[str | None] = mapped_column(index=True)
+
+
+class CraneShareRow(Base):
+    """One crane's part of a plan that has several."""
+
+    __tablename__ = "crane_shares"
+
+    block_id: Mapped[int] = mapped_column(part_of("plans.block_id"), primary_key=True)
+    crane: Mapped[int] = mapped_column(primary_key=True)
+    moves: Mapped[int]
+    travels: Mapped[int]
+    working_seconds: Mapped[float]
+    out_of_service: Mapped[bool]
+
 
 class MoveRow(Base):
     """Bays, rows and tiers are numbers; positions are in the snapshot's own spelling."""
@@ -179,3 +217,21 @@ class MoveRow(Base):
     to_position: Mapped[str | None]
     start_seconds: Mapped[float]
     end_seconds: Mapped[float]
+    # NULL is crane 1.
+    crane: Mapped[int | None]
+
+
+class TravelRow(Base):
+    """An empty trip. A plan's moves and travels share one run of numbers."""
+
+    __tablename__ = "travels"
+
+    block_id: Mapped[int] = mapped_column(part_of("plans.block_id"), primary_key=True)
+    seq: Mapped[int] = mapped_column(primary_key=True)
+    from_bay: Mapped[int]
+    from_row: Mapped[int]
+    to_bay: Mapped[int]
+    to_row: Mapped[int]
+    start_seconds: Mapped[float]
+    end_seconds: Mapped[float]
+    crane: Mapped[int]

@@ -45,9 +45,9 @@ def verify_edited(desk, old, new):
 def test_work_instructions_are_in_the_snapshots_own_spelling(desk):
     assert write(desk)[1].read_text().splitlines()[:3] == [
         "block,seq,container,action,from_bay,from_row,from_tier,to_bay,to_row,to_tier,"
-        "start_seconds,end_seconds,from_position,to_position,phase",
-        "1A,1,TOP,relocate,02,A,2,02,B,1,0.0,61.2,Y-T1-1A02A02,Y-T1-1A02B01,day",
-        "1A,2,LOW,retrieve,02,A,1,,,,61.2,123.6,Y-T1-1A02A01,,day",
+        "start_seconds,end_seconds,from_position,to_position,phase,crane",
+        "1A,1,TOP,relocate,02,A,2,02,B,1,0.0,61.2,Y-T1-1A02A02,Y-T1-1A02B01,day,1",
+        "1A,2,LOW,retrieve,02,A,1,,,,61.2,123.6,Y-T1-1A02A01,,day,1",
     ]
 
 

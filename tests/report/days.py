@@ -54,7 +54,7 @@ SOLUTIONS = {
 }
 
 
-def store_solved(engine, solutions=SOLUTIONS, settings=NIGHT, **details):
+def store_solved(engine, solutions=SOLUTIONS, settings=NIGHT, block=block, **details):
     """Store a run whose blocks have these solutions, as their last tasks would."""
     with engine.begin() as connection:
         run = store_run(connection, night(map(block, solutions), settings), **details)
@@ -63,6 +63,8 @@ def store_solved(engine, solutions=SOLUTIONS, settings=NIGHT, **details):
             connection.exec_driver_sql("UPDATE tasks SET status = 'done' WHERE bay IS NOT NULL")
             claim = tasks.claim_task(connection, work.stage, "worker")
             plans.store_plan(connection, claim, block(name), solved)
+            # The yards are alike, and would otherwise share their made-up bounds.
+            connection.exec_driver_sql("UPDATE plans SET day_hash = NULL")
     return run
 
 

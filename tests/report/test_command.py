@@ -41,8 +41,8 @@ def test_a_run_as_json_agrees_with_its_plans(yardplan, history):
 def test_the_terminal_shows_totals_failures_and_recent_runs(report, sqlite_history):
     shown = report(3).stdout
     plans = sqlite_history.plans(3).values()
-    hours = sum(plan.crane_seconds for plan in plans) / 3600
-    assert re.search(rf"Total .* {sum(plan.moves for plan in plans)} .* {hours:.2f} ", shown)
+    time = duration(sum(plan.crane_seconds for plan in plans))
+    assert re.search(rf"Total .* {sum(plan.moves for plan in plans)} .* {time} ", shown)
     assert "2 of 6 blocks failed" in shown
     assert f"bad failed: line 2: {MARKUP}" in shown
     assert re.search(r"Recent runs.* paper ", shown, re.DOTALL)
@@ -52,6 +52,7 @@ def test_the_terminal_shows_totals_failures_and_recent_runs(report, sqlite_histo
 
 def test_the_latest_run_is_the_default_even_while_queued(report):
     shown = report().stdout
+    assert report("latest").stdout == shown
     assert shown.startswith("Run 4 ")
     assert "1 is still to be planned" in shown
 
@@ -119,6 +120,7 @@ def test_blocks_that_share_a_cause_share_a_line():
     ("arguments", "message"),
     [
         ([99], "there is no run 99"),
+        (["last"], "'last' is no run's number, nor latest"),
         ([3, "--compare", 10**30], "there is no run"),
         (["--csv", "--json"], "not both"),
         (["--trend", "--compare", 1], "--compare goes with neither"),
@@ -173,18 +175,18 @@ def test_the_commands_of_the_manual_run(yardplan, pytestconfig, tmp_path, kernel
 @pytest.mark.parametrize(
     ("saving", "failed", "expected"),
     [
-        (5400, 0, "10.0 crane hours, 1.5 hours (13.0%) less than the baseline. No block failed."),
-        (-60, 1, "10.0 crane hours, 1 minute (0.2%) more than the baseline. 1 of 3 blocks failed."),
-        (0, 0, "10.0 crane hours, the same as the baseline. No block failed."),
+        (5400, 0, "1 h 30 min (13.0%) less than the baseline. No block failed."),
+        (-60, 1, "1 min (0.2%) more than the baseline. 1 of 3 blocks failed."),
+        (0, 0, "the same as the baseline. No block failed."),
     ],
 )
 def test_the_night_in_a_sentence(saving, failed, expected):
     blocks = {"blocks": 3, "blocks_done": 3 - failed, "blocks_failed": failed}
     times = {"saving_seconds": saving, "saving_percent": 100 * saving / (36_000 + saving)}
     run = blocks | times | {"blocks_unfinished": 0, "crane_seconds": 36_000}
-    assert sentence(run) == f"The work takes {expected}"
+    assert sentence(run) == f"The work takes 10 h 00 min of crane time, {expected}"
 
 
 def test_a_duration_rounds_up_into_the_next_unit():
-    shown = [duration(seconds) for seconds in (0, 2.46, 59.99, 3599, -3900)]
-    assert shown == ["0 s", "2.5 s", "1 min", "1 h 0 min", "-1 h 5 min"]
+    shown = [duration(seconds) for seconds in (-0.01, 2.46, 59.99, 242.4, 599.7, 3599, -3900)]
+    assert shown == ["0 s", "2.5 s", "1 min", "4 min 02 s", "10 min", "1 h 00 min", "-1 h 05 min"]

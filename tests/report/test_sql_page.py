@@ -61,6 +61,8 @@ def test_every_column_of_every_view_is_documented(history):
         "bay_tasks": documented("`block_tasks`", "`bay_tasks`"),
         "block_tasks": documented("`block_tasks`"),
         "plan_moves": documented("`plan_moves`"),
+        "plan_travels": documented("`plan_travels`"),
+        "plan_cranes": documented("`plan_cranes`"),
     }
 
 

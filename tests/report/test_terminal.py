@@ -10,22 +10,24 @@ from pipeline.report.figures import duration_at_least, gap_words, night_words, s
 from pipeline.report.listings import comparison_listing, run_listing, trend_listing
 from pipeline.report.summary import run_summary
 from pipeline.report.terminal import show
-from pipeline.store.reporting import recent_runs, run_blocks, run_totals
+from pipeline.store.reporting import crane_times, recent_runs, run_blocks, run_totals
 from tests.report.days import NIGHT, NOTE, replan, solution, store_solved
 from tests.report.nights import FORMULA, new_database
+from tests.report.rails import store_shared_rails
 
 LONG = "R011606_0070_001"
 
 
 @pytest.fixture(scope="module")
 def connection(tmp_path_factory):
-    """Run 1 has no housekeeping, run 2 has, and run 3 is its replan."""
+    """Run 1 has no housekeeping, run 2 has, run 3 is its replan, and run 4 has three cranes."""
     engine = new_database(f"sqlite:///{tmp_path_factory.mktemp('days') / 'yardplan.db'}")
     bounds = {"kept": 2800, LONG: None, FORMULA: 3000}
     plain = {name: solution(name, 0, crane_seconds_lower_bound=b) for name, b in bounds.items()}
     store_solved(engine, plain, replace(NIGHT, housekeeping=0))
     store_solved(engine)
     replan(engine, 2, 1, f"{FORMULA} is here")
+    store_shared_rails(engine)
     with engine.connect() as connection:
         yield connection
     engine.dispose()
@@ -55,7 +57,7 @@ def shown(request, connection, screen):
         if request.param == "summary":
             show_run(run_summary(connection, run), as_json=False)
         else:
-            show(*run_listing(*of_run(connection, run)).for_terminal)
+            show(*run_listing(*of_run(connection, run), crane_times(connection, run)).for_terminal)
         return screen()
 
     return shown
@@ -71,18 +73,53 @@ def test_a_total_has_no_bound_unless_every_block_has(shown):
 
 def test_the_night_stands_beside_the_saving_and_not_against_the_baseline(shown):
     text = shown(2)
-    assert "kept 2 0:20:00 0:50:00 0:35:00 30.0% 0:55:00 2 to 0" in text
+    assert re.search("Night day best .*kept done .* 20 min 30 min best", text)
+    assert "kept 2 50 min 35 min 30.0% 2 to 0.5" in text
+    # Neither day is added to the night.
+    assert not re.search("Crane|55 min", text)
     assert "Housekeeping of 20 min takes 15 min (15.0%) off the expected day" in text
     assert "Night and day together take 5 min more than" in text
     assert f"No housekeeping in idle: {NOTE}." in text
-    assert "The day after the housekeeping is at most 2.2% above the best possible." in text
-    # Only the block whose night is empty is set against its baseline.
-    assert text.count("16.7%") == 1
+    assert "The planned day is at most 2.2% above the best possible." in text
+    assert "16.7%" not in text
+
+
+def test_several_cranes_show_the_makespan_and_who_waits(shown):
+    text = shown(4)
+    assert re.search("A done .* 6 min 05 s 5 min 15 s 5.0%", text)
+    assert "The makespan is at most 5% above the best possible." in text
+    assert (
+        "A 1 3 0 4 min 05 s 1 min 10 s 2 1 1 2 min 3 min 15 s 3 0 1 0 s 5 min 15 s parked" in text
+    )
+    assert "In A: crane 3 is parked at bay 20." in text
+    assert "Saved" not in text
+
+
+def test_a_run_that_stops_at_noon_does_not_look_whole(shown, connection, screen):
+    text = shown(4)
+    assert "· until 2027-03-15 12:00" in text
+    assert "Only what is due by 2027-03-15 12:00 leaves; 1 container due later stays." in text
+    assert "until" not in shown(2)
+    show(*trend_listing(recent_runs(connection, 4, 1)).for_terminal)
+    assert "2027-03-15 12:00" in screen()
+
+
+@pytest.mark.parametrize(
+    ("extras", "words"),
+    [
+        ((-1920, 1553.4, None), "the night is 32 min shorter and the planned day 26 min longer."),
+        ((None, None, -75), "the work ends 1 min 15 s sooner."),
+    ],
+)
+def test_a_replan_never_sets_the_night_against_the_day(connection, extras, words):
+    keys = (f"extra_{part}_seconds" for part in ("night", "day", "makespan"))
+    run = run_totals(connection, 3) | dict(zip(keys, extras, strict=True))
+    assert sentence(run) == f"Replan of run 2 after 1 move: 1 move changed, {words}"
 
 
 def test_a_replan_says_what_happened_and_claims_no_saving(shown):
     text = shown(3)
-    assert "Replan of run 2 after 1 move: 1 move changed, 90 s more crane time." in text
+    assert "Replan of run 2 after 1 move: 1 move changed, 1 min 30 s more crane time." in text
     assert r"\x1b[2J is here" in text
     assert "Saved" not in text
 
@@ -90,12 +127,12 @@ def test_a_replan_says_what_happened_and_claims_no_saving(shown):
 def test_the_figures_of_a_large_yard_fit_with_whole_headings(connection, screen):
     summary = run_summary(connection, 2)
     large = {"retrievals": 250_000, "relocations": 150_000, "moves": 400_000, "block": LONG}
-    times = ("crane_seconds", "expected_day_seconds", "expected_day_seconds_without")
+    times = ("day_seconds", "expected_day_seconds", "expected_day_seconds_without")
     summary["blocks"] = [row | large | dict.fromkeys(times, 3.6e7) for row in summary["blocks"]]
     show_run(summary, as_json=False)
     text = screen()
     assert (text.count(LONG), text.count("800,000")) == (5, 1)
-    assert "Block Status Moves time Saved best" in text
+    assert "Block Status Moves Night day best" in text
     assert not re.search(r"\w- ", text)
 
 
@@ -108,10 +145,14 @@ def test_fewest_moves_is_not_called_the_least_time(connection, screen):
 
 def test_the_trend_and_a_comparison_keep_night_and_day_apart(connection, screen):
     show(*trend_listing(recent_runs(connection, 3, 5)).for_terminal)
-    assert re.search(r" 1 \S+ 3 of 3 .*16.7% 2 \S+ 2 of 2 (0 )?1.67 0.33 0.25 2.2% Crane", screen())
+    assert re.search(
+        r" 3 of 3 .*2 h 30 min 16.7% 2 \S+ 2 of 2 (0 )?20 min 1 h 20 min 15.0%", screen()
+    )
     listing = comparison_listing(*of_run(connection, 2), *of_run(connection, 1))
     show(*listing.for_terminal)
-    assert re.search("kept .*% different night .* kept 0.00 0.33 0.83 0.50 0.58", screen())
+    assert re.search(
+        "kept .*% different night .* kept 0 s 20 min 50 min 30 min .* 35 min", screen()
+    )
     totals = listing.document["totals"]
     assert (totals["housekeeping_seconds_change"], totals["day_seconds_change"]) == (1200, -1200)
     assert totals["expected_day_seconds_change"] is None
@@ -130,7 +171,7 @@ def test_the_trend_and_a_comparison_keep_night_and_day_apart(connection, screen)
     ],
 )
 def test_the_gap_is_rounded_up(seconds, night, bound, words):
-    times = {"crane_seconds": seconds, "housekeeping_seconds": night}
+    times = {"day_seconds": seconds - (night or 0)}
     assert gap_words(times | {"crane_seconds_lower_bound": bound}) == words
 
 
@@ -146,7 +187,8 @@ def test_a_run_says_how_much_of_it_had_a_night(connection):
 
 
 @pytest.mark.parametrize(
-    ("bound", "words"), [(59.99, "59.9 s"), (60, "1 min"), (3599, "59 min"), (3719, "1 h 1 min")]
+    ("bound", "words"),
+    [(59.99, "59.9 s"), (61.9, "1 min 01 s"), (3599, "59 min"), (3719, "1 h 01 min")],
 )
 def test_a_bound_is_never_rounded_up(bound, words):
     assert duration_at_least(bound) == words

@@ -1,11 +1,17 @@
 """The views, against plans replayed from their stored moves, on both databases."""
 
+from dataclasses import replace
 from datetime import datetime
 
 import pytest
 from pytest import approx
 
+from pipeline.store.plans import load_plan
 from pipeline.store.runs import stop_run
+from pipeline.yard.crane import Crane
+from pipeline.yard.replay import replay
+from tests.report import days, rails
+from tests.report.conftest import Database
 from tests.report.nights import BLOCKS, MARKUP, SEARCH, STUCK, new_database, night, store
 
 PLAN_TOTALS = (
@@ -55,7 +61,7 @@ def test_plan_moves_are_the_replayed_steps(history):
             [
                 *(seq, step.container, step.action),
                 *(*place(step.source, step.source_tier), *place(step.target, step.target_tier)),
-                *(step.start_seconds, step.end_seconds, "day", None),
+                *(step.start_seconds, step.end_seconds, "day", None, 1),
             ]
             for seq, step in enumerate(plan.steps, 1)
         ]
@@ -96,6 +102,44 @@ def test_there_is_a_task_for_each_bay_and_each_block(history):
     }
 
 
+def test_several_cranes_are_stored_whole_and_a_travel_is_no_move(database_url):
+    database = Database(new_database(database_url))
+    rails.store_shared_rails(database.engine, night_moves=1)
+    with database.engine.connect() as connection:
+        loaded = load_plan(connection, 1).plan
+    assert [step.job for step in loaded.steps] == list(rails.JOBS)
+
+    def values(columns, view):
+        return [tuple(row.values()) for row in database.rows(f"SELECT {columns} FROM {view}")]
+
+    assert values("seq, crane, phase", "plan_moves ORDER BY seq") == [
+        *((2, 1, "housekeeping"), (3, 1, "day"), (4, 2, "day"), (6, 1, "day"))
+    ]
+    travels = values("seq, crane, to_bay, phase", "plan_travels ORDER BY seq")
+    assert travels == [(1, 3, 20, "housekeeping"), (5, 2, 12, "day")]
+    shares = values("moves, working_seconds, waiting_seconds", "plan_cranes ORDER BY crane")
+    assert shares == [(3, 245, 70), (1, 120, 195), (0, 0, 315)]
+    shared = "moves, crane_seconds, makespan_seconds, until, due_later"
+    figures = (4, 365, 315, "2027-03-15 12:00", 1)
+    assert values(f"{shared}, makespan_gap_percent", "plan_quality") == [(*figures, 5)]
+    assert values(f"{shared}, blocks_with_several_cranes", "run_summary") == [(*figures, 1)]
+    database.engine.dispose()
+
+
+def test_a_real_crane_is_stored_and_the_parts_still_make_the_crane_time(database_url):
+    crane = Crane(hoist_seconds=10, loaded_gantry_seconds=7, axes="together")
+    settings = replace(days.NIGHT, crane=crane)
+    plan = replay(days.block("A"), days.MOVES, settings)
+    database = Database(new_database(database_url))
+    days.store_solved(database.engine, {"A": replace(days.solution("A", 0), plan=plan)}, settings)
+    [row] = database.rows("SELECT * FROM plan_quality")
+    keys = "hoist_seconds_per_tier", "loaded_gantry_seconds_per_bay", "axes", "hoist_seconds"
+    assert [row[key] for key in keys] == [10, 7, "together", 250]
+    parts = (row[f"{part}_seconds"] for part in ("gantry", "trolley", "handling"))
+    assert sum(parts) == approx(row["crane_seconds"])
+    database.engine.dispose()
+
+
 def test_the_tasks_of_a_cancelled_run_do_not_look_queued(database_url):
     engine = new_database(database_url)
     store(engine, night([BLOCKS["B9"]], SEARCH), plan=False)
@@ -108,7 +152,7 @@ def test_the_tasks_of_a_cancelled_run_do_not_look_queued(database_url):
 
 
 @pytest.mark.parametrize(
-    "view", ["plan_quality", "run_summary", "bay_tasks", "block_tasks", "plan_moves"]
+    "view", ["plan_quality", "run_summary", "bay_tasks", "block_tasks", "plan_moves", "plan_cranes"]
 )
 def test_both_databases_give_the_same_columns_and_values(view, sqlite_history, postgres_history):
     def spelled(history):

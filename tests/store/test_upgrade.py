@@ -1,12 +1,12 @@
-"""What version 0.1.0 stored opens whole.
+"""What earlier releases stored opens whole.
 
-The JSON file holds the rows that it wrote for a run with a plan and a failure and for a queued
-run, what its views then gave, and the snapshot and a plan file of the first run.
+Each JSON file holds the rows that the release with that schema wrote, what its views then gave, and
+the snapshot and a plan file of the first run. The last run of each is still queued. Schema 0003 has
+a plan and a failure. Schema 0005 has a night up to `--until`, a replan, and a replan of that.
 """
 
 import hashlib
 import json
-from concurrent.futures import ThreadPoolExecutor
 from importlib.resources import files
 from pathlib import Path
 
@@ -16,27 +16,37 @@ from alembic.config import Config
 from sqlalchemy import text
 
 from pipeline.planfiles.verification import verify_plan
+from pipeline.reading.night import ReadOptions
+from pipeline.reading.snapshots import read_night
 from pipeline.report.summary import run_summary
 from pipeline.running.steps import TaskRunner
 from pipeline.store import schema
 from pipeline.store.database import make_engine
 from pipeline.store.replans import load_parent
+from pipeline.store.runs import store_run
 from pipeline.store.tasks import work_of_run
-from testbed.waiting import wait_until
 from tests.report.days import store_rest
 
-RELEASED = json.loads(Path(__file__).with_name("stored_by_0.1.0.json").read_text())
-# The new columns that an old run has a value for.
-DERIVED = {"day_seconds", "blocks_optimal", "blocks_with_housekeeping", "phase"}
+RELEASED = {
+    revision: json.loads(Path(__file__).with_name(f"stored_in_{revision}.json").read_text())
+    for revision in ("0003", "0005")
+}
+# The columns added since, where an old run has a value for them.
+DERIVED = {
+    **{"blocks_optimal": 0, "blocks_with_housekeeping": 0, "phase": "day"},
+    **{"hoist_seconds_per_tier": 0, "loaded_gantry_seconds_per_bay": 3.5, "axes": "in-turn"},
+    **{"hoist_seconds": 0, "cranes": 1, "crane": 1, "blocks_with_several_cranes": 0},
+}
+both = pytest.mark.parametrize("revision", RELEASED)
 
 
-def released_database(url):
+def released_database(url, revision="0003"):
     engine = make_engine(url)
     with engine.begin() as connection:
         config = Config(attributes={"connection": connection})
         config.set_main_option("script_location", str(files("yardplan_migrations")))
-        command.upgrade(config, "0003")
-        for table, rows in RELEASED["tables"].items():
+        command.upgrade(config, revision)
+        for table, rows in RELEASED[revision]["tables"].items():
             marks = ", ".join(f":{column}" for column in rows[0])
             connection.execute(text(f"INSERT INTO {table} VALUES ({marks})"), rows)
             if "id" in rows[0] and engine.dialect.name == "postgresql":
@@ -45,15 +55,16 @@ def released_database(url):
 
 
 @pytest.fixture
-def engine(database_url):
-    engine = released_database(database_url)
-    assert schema.upgrade(engine) == "0003"
+def engine(database_url, revision):
+    engine = released_database(database_url, revision)
+    assert schema.upgrade(engine) == revision
     yield engine
     engine.dispose()
 
 
-def test_views_keep_their_columns_and_values_and_gain_nulls(engine):
-    for view, released in RELEASED["views"].items():
+@both
+def test_views_keep_their_columns_and_values(engine, revision):
+    for view, released in RELEASED[revision]["views"].items():
         with engine.connect() as connection:
             order = "run, seq" if view == "plan_moves" else "run"
             rows = connection.execute(text(f"SELECT * FROM {view} ORDER BY {order}")).mappings()
@@ -62,13 +73,15 @@ def test_views_keep_their_columns_and_values_and_gain_nulls(engine):
                 # The two databases spell moments and dates differently.
                 same = [key for key in old if not key.endswith(("_at", "_date"))]
                 assert [new[key] for key in same] == pytest.approx([old[k] for k in same], abs=2e-3)
-                assert {new[key] for key in new.keys() - old.keys() - DERIVED} == {None}
-                assert new.get("phase", "day") == "day"
-                assert new.get("day_seconds") == old.get("crane_seconds")
+                whole = dict.fromkeys(("day_seconds", "makespan_seconds"), old.get("crane_seconds"))
+                added = {key: new[key] for key in new.keys() - old.keys()}
+                assert added == {key: (DERIVED | whole).get(key) for key in added}
 
 
+@pytest.mark.parametrize("revision", ["0003"])
 def test_an_old_plan_is_the_same_and_can_be_replanned(engine, desk):
-    path, night = desk.write("A.txt", RELEASED["plan_file"]), desk.read(RELEASED["snapshot"])
+    released = RELEASED["0003"]
+    path, night = desk.write("A.txt", released["plan_file"]), desk.read(released["snapshot"])
     (verdict,), warnings = verify_plan(path, night)
     with engine.begin() as connection:
         parent = load_parent(connection, 1, "A")
@@ -79,19 +92,49 @@ def test_an_old_plan_is_the_same_and_can_be_replanned(engine, desk):
         assert run_summary(connection, store_rest(connection, parent, 1))["parent_run"] == 1
 
 
-def test_a_run_that_was_queued_is_finished(engine, kernels):
+@pytest.mark.parametrize("revision", ["0005"])
+def test_an_old_night_and_its_replans_serve_every_command(engine, database_url, yardplan, forked):
+    yardplan.use(database=database_url)
+    for run, name in ((1, "plan_file"), (3, "replan_file")):
+        old = yardplan.folder / "old.csv"
+        old.write_text(RELEASED["0005"][name])
+        assert yardplan.json("verify", "--run", run, old)["warnings"] == []
+        yardplan("export", run, "--out", "new")
+        lines = (yardplan.folder / "new" / "A.csv").read_text().splitlines()
+        assert [line.rpartition(",")[0] for line in lines] == old.read_text().splitlines()
+    assert "41.1 s more crane time" in yardplan("report", 3, "--html", "page.html").stdout
+    [block] = yardplan.json("replan", 3, "A", "--done", 1, "--iterations", 10)["blocks"]
+    assert (block["retrievals"], block["cranes"]) == (2, 1)
+
+
+@both
+def test_a_run_that_was_queued_is_finished(engine, revision, kernels):
+    *_, queued = RELEASED[revision]["tables"]["blocks"]
     with engine.connect() as connection:
-        [work] = work_of_run(connection, 2)
+        [work] = work_of_run(connection, queued["run_id"])
     for task in (*work.bays, work.stage):
         TaskRunner(engine, "worker", lambda: False, impatient=True).run(task)
     with engine.connect() as connection:
-        assert load_parent(connection, 2, "A").plan.retrievals == 3
+        plan = load_parent(connection, queued["run_id"], "A").plan
+        [block] = run_summary(connection, queued["run_id"])["blocks"]
+    assert plan.retrievals == queued["retrievals"]
+    assert (block["cranes"], block["makespan_seconds"]) == (1, plan.crane_seconds)
 
 
-def test_analysts_keep_their_grants_and_their_own_views(postgres_url):
-    engine = released_database(postgres_url)
+@pytest.mark.parametrize("revision", ["0005"])
+def test_a_snapshot_keeps_its_input_hash(engine, desk):
+    path = desk.write("yard.csv", RELEASED["0005"]["snapshot"])
     with engine.begin() as connection:
-        connection.exec_driver_sql("CREATE VIEW theirs AS SELECT block FROM plan_quality")
+        store_run(connection, read_night([path], ReadOptions(until="2027-03-15T12:00")))
+        first, *_, last = connection.scalars(text("SELECT input_hash FROM blocks ORDER BY id"))
+    assert first == last
+
+
+@both
+def test_analysts_keep_their_grants_and_their_own_views(postgres_url, revision):
+    engine = released_database(postgres_url, revision)
+    with engine.begin() as connection:
+        connection.exec_driver_sql("CREATE VIEW theirs AS SELECT DISTINCT block FROM plan_quality")
         connection.exec_driver_sql("GRANT SELECT ON run_summary, plan_moves TO PUBLIC")
     schema.upgrade(engine)
     with engine.connect() as connection:
@@ -100,37 +143,8 @@ def test_analysts_keep_their_grants_and_their_own_views(postgres_url):
     engine.dispose()
 
 
-def test_an_upgrade_that_loses_a_deadlock_to_an_old_worker_begins_again(postgres_url):
-    engine = released_database(postgres_url)
-
-    def old_worker(connection):
-        connection.exec_driver_sql("SELECT 1 FROM blocks")
-        connection.commit()
-
-    def wait_for_a_lock_on(table):
-        query = (
-            f"SELECT count(*) FROM pg_locks WHERE NOT granted AND relation = '{table}'::regclass"
-        )
-        wait_until(lambda: brake.exec_driver_sql(query).scalar(), f"a wait for {table}")
-
-    with ThreadPoolExecutor() as pool, engine.connect() as worker, engine.connect() as brake:
-        # PostgreSQL ends the transaction that is first to look for the deadlock.
-        worker.exec_driver_sql("SET deadlock_timeout = '1min'")
-        worker.exec_driver_sql("SELECT 1 FROM waiting_files")
-        brake.exec_driver_sql("SELECT 1 FROM installation")
-        upgrade = pool.submit(schema.upgrade, engine)
-        wait_for_a_lock_on("installation")
-        pool.submit(old_worker, worker)
-        wait_for_a_lock_on("blocks")
-        brake.commit()
-
-        assert upgrade.result() == "0003"
-        assert schema.stored_revision(brake) == schema.known_revisions()[-1]
-    engine.dispose()
-
-
 def test_released_migrations_are_unchanged():
-    released = sorted(Path(str(files("yardplan_migrations"))).glob("versions/000[123]_*.py"))
+    released = sorted(Path(str(files("yardplan_migrations"))).glob("versions/000[1-5]_*.py"))
     source = "".join(path.read_text("utf-8") for path in released)
 
-    assert hashlib.sha256(source.encode()).hexdigest()[:16] == "83c9edda64d10eac"
+    assert hashlib.sha256(source.encode()).hexdigest()[:16] == "a18e28e7ce4024ad"

@@ -47,7 +47,7 @@ function* aboveGround(replay, layout, shown) {
   // The words keep clear of the arrow that leads to the truck.
   const early = layout.x(shown) < ABOVE.left + 80;
   const [x, anchor] = early ? [layout.width - 8, "end"] : [ABOVE.left + 6, "start"];
-  const words = layout.width < 160 ? "" : "truck lane";
+  const words = layout.width < 160 || replay.hasCranes ? "" : "truck lane";
   yield label(x, layout.laneTop + ABOVE.lane / 2, words, `tick ${anchor}`);
   for (const [index, name] of replay.rows.entries()) {
     yield label(ABOVE.left - 6, layout.y(index + 1), name, "tick end");
@@ -131,6 +131,23 @@ function* aboveCrane({ waitingCrane: { bay, row }, truckRow, move }, layout) {
   yield svg("circle", { cx, cy, r: 6, class: "crane" });
 }
 
+// Each of several cranes: the bays that it holds, its number in the lane, and the move it is making.
+function* aboveCranes(replay, layout) {
+  const x = (number) => {
+    const place = clamp(replay.along(number), 0, replay.bays.length - 1);
+    const [before, after] = [Math.floor, Math.ceil].map((round) => layout.x(replay.bays[round(place)]));
+    const beyond = (replay.along(number) - place) * layout.width;
+    return clamp(before + (after - before) * (place % 1) + beyond, ABOVE.left - 8, layout.width - 9);
+  };
+  for (const { crane, step, bay, holds } of cranesNow(replay)) {
+    const [left, right] = holds.map(x);
+    const band = { x: left - 9, y: layout.laneTop, width: right - left + 18, height: ABOVE.lane, rx: 9 };
+    yield svg("rect", { ...band, class: `held crane-${crane.number}` });
+    if (step?.container) yield* aboveMove(step, layout);
+    yield craneBadge(crane, x(bay), layout.laneTop + ABOVE.lane / 2);
+  }
+}
+
 function towards(from, to, length) {
   const share = Math.min(0.3, length / Math.hypot(to[0] - from[0], to[1] - from[1]));
   return from.map((value, axis) => value + (to[axis] - value) * share);
@@ -152,7 +169,7 @@ function drawAbove(canvas, replay, shown) {
     ...aboveStacks(replay, layout),
     ...bayLabels(replay, layout, shown),
     svg("rect", { ...outline, height: layout.height - ABOVE.top + 2, class: "in-view" }),
-    ...(replay.move ? aboveMove(replay.move, layout) : []),
+    ...(replay.hasCranes ? aboveCranes(replay, layout) : replay.move ? aboveMove(replay.move, layout) : []),
     ...(replay.waitingCrane ? aboveCrane(replay, layout) : []),
   ]);
   keepInSight(frame, centre);

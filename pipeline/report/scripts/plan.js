@@ -1,6 +1,10 @@
 // One block part of the way through its plan. replay_data.py writes what this reads.
 
+// Beyond the block's ends, so many bay numbers are drawn as wide as a bay, up to so many bays.
+const [BAY_NUMBERS_BEYOND, MOST_BEYOND] = [4, 4];
+
 const stackKey = (bay, row) => `${bay}/${row}`;
+const lastEnd = (steps) => steps.reduce((last, { end }) => Math.max(last, end), 0);
 
 class Replay {
   constructor(data) {
@@ -9,11 +13,14 @@ class Replay {
     this.tiers = data.tiers;
     this.sharedGround = data.sharedGround;
     this.truckRow = data.truckRow;
-    this.nightMoves = data.nightMoves;
-    this.craneStart = data.craneStart && {
-      bay: this.bays.find(({ number }) => number === data.craneStart[0]),
-      row: data.craneStart[1],
-    };
+    this.nightSteps = data.nightSteps;
+    this.phases = data.phases;
+    this.cranes = Array.from({ length: data.cranes ?? 1 }, (_, index) => (
+      { number: index + 1, firstBay: data.craneStarts[index]?.[0], steps: [] }
+    ));
+    this.hasCranes = this.cranes.length > 1;
+    const [start] = this.hasCranes ? [] : data.craneStarts;
+    this.craneStart = start && { bay: this.nearestBay(start[0]), row: start[1] };
     this.closed = new Set(data.closed.map(([bay, row]) => stackKey(bay, row)));
     const stacks = this.readStacks(data);
     this.stacks = new Map(stacks.map((stack) => [stackKey(stack.bay.number, stack.row), stack]));
@@ -22,8 +29,12 @@ class Replay {
     this.retrieved = 0;
     this.readMoves(data, stacks);
     this.retrievals = this.retrieved;
-    this.duration = this.moves.at(-1)?.end ?? 0;
-    this.dawn = this.moves[this.nightMoves - 1]?.end ?? 0;
+    this.duration = lastEnd(this.moves);
+    this.dawn = lastEnd(this.moves.slice(0, this.nightSteps));
+    for (const crane of this.cranes) {
+      if (data.cranesOut?.includes(crane.number)) crane.state = "out of service";
+      else if (!crane.steps.some(({ container }) => container)) crane.state = "parked";
+    }
     this.seek(0);
     this.horizons = horizons(this.retrievals);
   }
@@ -32,7 +43,8 @@ class Replay {
     const bays = new Map(this.bays.map((bay) => [bay.number, bay]));
     const containers = data.names.map((name, index) => {
       const [length, flags] = data.kinds[data.kindOf[index]];
-      return { name, length, flags, due: data.due[index] || Infinity, leaves: null };
+      const booked = data.times[data.booked[index]];
+      return { name, length, flags, booked, due: data.due[index] || Infinity, leaves: null };
     });
     this.flags = new Set(data.kinds.flatMap(([, flags]) => flags));
     let taken = 0;
@@ -47,49 +59,77 @@ class Replay {
   readMoves(data, stacks) {
     // Only a replan has these.
     const changed = new Set(data.changed);
-    data.sources.forEach((sourceIndex, index) => {
-      const source = stacks[sourceIndex];
-      const target = stacks[data.targets[index]] ?? null;
-      const start = this.moves.at(-1)?.end ?? 0;
-      const container = source.pile.at(-1);
-      if (!target) container.leaves = this.retrieved + 1;
-      this.moves.push({
+    data.sources.forEach((source, index) => {
+      const crane = this.cranes[(data.craneOf?.[index] ?? 1) - 1];
+      const start = data.starts?.[index] ?? this.moves.at(-1)?.end ?? 0;
+      const travel = data.travels?.[index];
+      const work = travel ? travelStep(...travel) : this.liftStep(stacks[source], stacks[data.targets[index]] ?? null);
+      crane.firstBay ??= work.sourceBay;
+      const step = {
+        ...work,
         seq: index + 1,
-        phase: index < this.nightMoves ? "night" : "day",
+        phase: index < this.nightSteps ? "night" : "day",
         changed: changed.has(index + 1),
-        action: target ? "Relocate" : "Retrieve",
-        container,
-        source,
-        target,
-        sourceTier: source.pile.length,
-        targetTier: target && target.pile.length + 1,
-        from: source.position(source.pile.length),
-        to: target ? target.position(target.pile.length + 1) : "truck",
+        crane: crane.number,
+        setOff: crane.steps.at(-1)?.endBay ?? crane.firstBay,
+        waits: data.waits?.[index],
         start,
         end: start + data.durations[index],
-      });
+      };
+      this.moves.push(step);
+      crane.steps.push(step);
       this.seek(index + 1);
     });
   }
 
-  // Makes or takes back moves until `done` of them are made.
+  liftStep(source, target) {
+    const container = source.pile.at(-1);
+    if (!target) container.leaves = this.retrieved + 1;
+    return {
+      action: target ? "Relocate" : "Retrieve",
+      container,
+      source,
+      target,
+      sourceBay: source.bay.number,
+      endBay: (target ?? source).bay.number,
+      sourceTier: source.pile.length,
+      targetTier: target && target.pile.length + 1,
+      from: source.position(source.pile.length),
+      to: target ? target.position(target.pile.length + 1) : "truck",
+    };
+  }
+
+  // Makes or takes back steps until `done` of them are made.
   seek(done) {
     const goal = clamp(done, 0, this.moves.length);
     while (this.done < goal) {
       const { source, target, container } = this.moves[this.done++];
-      source.pile.pop();
+      source?.pile.pop();
       if (target) target.pile.push(container);
-      else this.retrieved++;
+      else if (source) this.retrieved++;
     }
     while (this.done > goal) {
       const { source, target, container } = this.moves[--this.done];
       if (target) target.pile.pop();
-      else this.retrieved--;
-      source.pile.push(container);
+      else if (source) this.retrieved--;
+      source?.pile.push(container);
     }
   }
 
-  // The move about to be made; undefined once the plan is over.
+  // A bay number as a place in the list of bays. Between them and beyond their ends it is a fraction.
+  along(number) {
+    const { bays } = this;
+    const next = bays.findIndex((bay) => bay.number >= number);
+    if (next > 0) return next - (bays[next].number - number) / (bays[next].number - bays[next - 1].number);
+    const end = next ? bays.at(-1) : bays[0];
+    return end.index + clamp((number - end.number) / BAY_NUMBERS_BEYOND, -MOST_BEYOND, MOST_BEYOND);
+  }
+
+  nearestBay(number) {
+    return this.bays[clamp(Math.round(this.along(number)), 0, this.bays.length - 1)];
+  }
+
+  // The step about to be made; undefined once the plan is over.
   get move() {
     return this.moves[this.done];
   }
@@ -111,9 +151,10 @@ class Replay {
     return [...this.stacks.values()].reduce((total, { pile }) => total + buriedIn(pile).size, 0);
   }
 
+  // The bay of the crane whose step is next, or was last.
   get craneBay() {
-    const last = this.moves.at(-1);
-    return (this.move?.source ?? last?.target ?? last?.source ?? this.craneStart)?.bay ?? this.bays[0];
+    const number = this.move?.sourceBay ?? this.moves.at(-1)?.endBay ?? this.cranes[0].firstBay;
+    return number === undefined ? this.bays[0] : this.nearestBay(number);
   }
 
   pile(bay, row) {
@@ -138,6 +179,8 @@ class Replay {
     return `soon-${this.horizons.filter((horizon) => wait > horizon).length}`;
   }
 }
+
+const travelStep = ([sourceBay, from], [endBay, to]) => ({ action: "Travel", sourceBay, endBay, from, to });
 
 // Three round counts of retrievals that divide a plan into soon, and less and less soon.
 function horizons(retrievals) {

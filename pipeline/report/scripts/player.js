@@ -15,7 +15,7 @@ class Player {
     on("forward", "click", () => this.goTo(this.replay.done + 1));
     on("last", "click", () => this.goTo(Infinity));
     on("to-night", "click", () => this.goTo(0));
-    on("to-day", "click", () => this.goTo(this.replay.nightMoves));
+    on("to-day", "click", () => this.goTo(this.replay.nightSteps));
     on("slider", "input", ({ target }) => this.goTo(target.valueAsNumber));
     on("bay", "change", () => this.draw());
     on("zoom", "change", () => this.draw());
@@ -32,7 +32,9 @@ class Player {
     this.replay = replay;
     // A long block needs the whole width to be seen from above.
     byId("views").classList.toggle("long", replay.bays.length > LONG_BLOCK_BAYS);
-    byId("block").classList.toggle("has-night", replay.nightMoves > 0);
+    byId("block").classList.toggle("has-night", replay.nightSteps > 0);
+    byId("block").classList.toggle("has-cranes", replay.hasCranes);
+    byId("path-title").textContent = replay.hasCranes ? "The cranes’ paths" : "The crane’s path";
     byId("slider").max = replay.moves.length;
     byId("zoom").checked = replay.duration > 2 * PATH_WINDOW;
     byId("zoom").closest("li").hidden = replay.duration <= PATH_WINDOW;
@@ -108,28 +110,27 @@ class Player {
   }
 
   drawControls() {
-    const { move, moves, done, retrieved, retrievals, time, buried, phase, nightMoves } = this.replay;
-    const progress = move
-      ? `Move ${count(move.seq)} of ${count(moves.length)}`
-      : `${count(moves.length)} of ${count(moves.length)} moves made`;
+    const { move, moves, done, retrieved, retrievals, time, buried, phase, nightSteps } = this.replay;
+    const [total, noun] = [count(moves.length), this.replay.hasCranes ? "Step" : "Move"];
+    const progress = move ? `${noun} ${count(move.seq)} of ${total}` : `${total} of ${total} ${noun.toLowerCase()}s made`;
     byId("progress").textContent =
       `${progress} · ${clock(time)} · ${count(retrieved)} of ${count(retrievals)} retrieved · ${count(buried)} buried`;
     byId("replay").dataset.phase = phase;
     for (const name of ["night", "day"]) byId(`to-${name}`).ariaCurrent = name === phase;
     byId("slider").value = done;
-    byId("slider").ariaValueText = nightMoves ? `${progress}, ${phase}` : progress;
+    byId("slider").ariaValueText = nightSteps ? `${progress}, ${phase}` : progress;
     byId("play").textContent = this.timer ? "Pause" : "Play";
     // A screen reader cannot keep up with a plan that is playing.
     byId("caption").ariaLive = this.timer ? "off" : "polite";
     byId("caption").replaceChildren(...this.caption());
+    byId("cranes").replaceChildren(...(this.replay.hasCranes ? craneLines(this.replay) : []));
   }
 
   caption() {
     const { move, moves } = this.replay;
     if (!move) return [moves.length ? "The plan is complete." : "Nothing leaves this block."];
-    const name = (text) => html("b", { class: "name" }, text);
-    const to = move.target ? name(move.to) : "the truck";
-    return [`${move.action} `, name(move.container.name), " from ", name(move.from), " to ", to, this.craneWords()];
+    if (this.replay.hasCranes) return [`Crane ${move.crane} begins step ${count(move.seq)}. ${move.waits}`];
+    return [...stepWords(move), this.craneWords()];
   }
 
   craneWords() {

@@ -128,7 +128,7 @@ function drawSide(canvas, replay, bay, flightTime) {
       return sideContainer(replay, layout, container, centre, buried.has(container));
     });
   });
-  const route = replay.move && sideRoute(replay, layout, bay);
+  const route = replay.move?.container && sideRoute(replay, layout, bay);
   const moving = units.filter((unit) => unit.classList.contains("moving"));
   for (const flight of canvas.getAnimations({ subtree: true })) flight.cancel();
   paint(canvas, layout.width, layout.height, [

@@ -7,7 +7,7 @@ class WorkList {
   constructor(goTo) {
     this.search = byId("find");
     this.search.addEventListener("input", () => this.filter());
-    byId("phase").addEventListener("change", () => this.filter());
+    for (const id of ["phase", "driver"]) byId(id).addEventListener("change", () => this.filter());
     byId("earlier").addEventListener("click", () => this.turnTo(this.page - 1));
     byId("later").addEventListener("click", () => this.turnTo(this.page + 1));
     byId("moves").addEventListener("click", ({ target }) => {
@@ -21,21 +21,23 @@ class WorkList {
     addEventListener("beforeprint", () => this.listOnPaper());
     addEventListener("afterprint", () => {
       document.body.classList.remove("work-list-only");
-      byId("day-sheets").replaceChildren();
+      byId("more-sheets").replaceChildren();
       this.turnTo(this.page);
     });
   }
 
   open(replay) {
     this.replay = replay;
-    byId("phase").value = "";
+    const cranes = replay.cranes.map(({ number }) => new Option(`Crane ${number}`, number));
+    byId("driver").replaceChildren(byId("driver").options[0], ...cranes);
+    byId("phase").value = byId("driver").value = "";
     this.find("");
   }
 
-  // The moves of the night, of the day or of both, as the reader has chosen.
+  // The steps of the phase and of the crane that the reader has chosen, or of all.
   get chosen() {
-    const phase = byId("phase").value;
-    return this.replay.moves.filter((move) => !phase || move.phase === phase);
+    const [phase, crane] = [byId("phase").value, Number(byId("driver").value)];
+    return this.replay.moves.filter((move) => (!phase || move.phase === phase) && (!crane || move.crane === crane));
   }
 
   find(text) {
@@ -47,10 +49,10 @@ class WorkList {
     const sought = this.search.value.trim().toLowerCase();
     this.filtered = sought !== "";
     const near = this.chosen.filter(({ container, from, to, changed }) =>
-      (changed && sought === "changed") || [container.name, from, to].some((text) => text.toLowerCase().includes(sought)),
+      (changed && sought === "changed") || [container?.name ?? "", from, to].some((text) => text.toLowerCase().includes(sought)),
     );
     // A name as short as 14 is also part of many positions.
-    const exact = near.filter(({ container }) => container.name.toLowerCase() === sought);
+    const exact = near.filter(({ container }) => container?.name.toLowerCase() === sought);
     this.found = exact.length ? exact : near;
     this.page = 0;
     this.follow();
@@ -58,7 +60,7 @@ class WorkList {
 
   // Turns to the replay's move, unless the reader is searching.
   follow() {
-    const passed = this.replay.done + 1 - (this.found[0]?.seq ?? 1);
+    const passed = this.found.findLastIndex(({ seq }) => seq <= this.replay.done) + 1;
     this.turnTo(this.filtered ? this.page : Math.floor(passed / PAGE_MOVES));
   }
 
@@ -80,57 +82,66 @@ class WorkList {
     const body = byId("moves");
     const focused = body.contains(document.activeElement) && document.activeElement.closest("tr");
     const rows = moves.flatMap((move, index) => {
-      const opens = this.replay.nightMoves > 0 && move.phase !== moves[index - 1]?.phase;
-      return opens ? [this.phaseRow(move.phase), this.row(move)] : [this.row(move)];
+      const opens = this.replay.nightSteps > 0 && move.phase !== moves[index - 1]?.phase;
+      return [...(opens ? [this.phaseRow(move.phase)] : []), ...this.rows(move)];
     });
     body.replaceChildren(...rows);
     if (focused) body.querySelector(`[data-seq="${focused.dataset.seq}"] button`)?.focus();
   }
 
-  // Different drivers work the night and the day, so each gets sheets of their own that say so.
+  // Each crane has one driver at night and another by day, and each gets sheets that say whose they are.
   listOnPaper() {
-    const [night, day] = ["night", "day"].map((phase) => this.chosen.filter((move) => move.phase === phase));
+    const { chosen } = this;
+    const lists = ["night", "day"].flatMap((phase) =>
+      this.replay.cranes.map(({ number }) => chosen.filter((move) => move.phase === phase && move.crane === number)),
+    );
+    const [first = [], ...rest] = lists.filter((moves) => moves.length);
     const table = byId("moves").closest("table");
-    byId("day-sheets").replaceChildren();
-    this.fillSheets(table, night.length ? night : day);
-    if (!night.length || !day.length) return;
-    const second = html("table", {}, table.tHead.cloneNode(true), html("tbody"));
-    this.fillSheets(second, day);
-    byId("day-sheets").append(second);
+    const sheets = () => html("table", {}, table.tHead.cloneNode(true), html("tbody"));
+    byId("more-sheets").replaceChildren(...rest.map((moves) => this.fillSheets(sheets(), moves)));
+    this.fillSheets(table, first);
   }
 
   fillSheets(table, moves) {
-    const title = this.replay.nightMoves && moves.length ? ` · ${PHASE_TITLES[moves[0].phase]}` : "";
-    table.querySelector("[data-phase-title]").textContent = title;
+    const { hasCranes, nightSteps } = this.replay;
+    const whose = moves.length ? [hasCranes && `Crane ${moves[0].crane}`, nightSteps && PHASE_TITLES[moves[0].phase]] : [];
+    table.querySelector("[data-phase-title]").textContent = whose.map((words) => (words ? ` · ${words}` : "")).join("");
     const rows = document.createDocumentFragment();
-    for (const move of moves) rows.append(this.row(move));
+    for (const move of moves) rows.append(...this.rows(move));
     table.tBodies[0].replaceChildren(rows);
+    return table;
   }
 
   phaseRow(phase) {
-    const { moves, nightMoves, dawn, duration } = this.replay;
-    const [total, time] = phase === "night" ? [nightMoves, dawn] : [moves.length - nightMoves, duration - dawn];
-    const size = html("span", { class: "note" }, `${count(total)} ${total === 1 ? "move" : "moves"} · ${clock(time)}`);
-    return html("tr", { class: `phase ${phase}-phase` }, html("th", { colspan: 9 }, PHASE_TITLES[phase], " ", size));
+    const total = this.chosen.filter((move) => move.container && move.phase === phase).length;
+    const time = byId("driver").value ? "" : ` · ${this.replay.phases[phase]}`;
+    const size = html("span", { class: "note" }, `${count(total)} ${total === 1 ? "move" : "moves"}${time}`);
+    return html("tr", { class: `phase ${phase}-phase` }, html("th", { colspan: 10 }, PHASE_TITLES[phase], " ", size));
   }
 
-  row(move) {
-    const { seq, container } = move;
+  // A step's line, and under it what its driver must wait for.
+  rows(move) {
+    const { seq, container, target, waits } = move;
     const cell = (content, style, ...more) => html("td", { class: style }, content, ...more);
     const marks = move.changed ? [" ", html("span", { class: "changed" }, "changed")] : [];
-    const show = html("button", { class: "link", "aria-label": `Show move ${seq}` }, seq);
-    return html(
+    const booked = !target && container?.booked ? [" ", html("span", { class: "booked" }, container.booked)] : [];
+    const unit = container ? [container.length && `${container.length} ft`, ...container.flags] : [];
+    const state = { "data-seq": seq, "aria-current": move === this.replay.move };
+    const line = html(
       "tr",
-      { "data-seq": seq, "aria-current": move === this.replay.move },
-      cell(show, "number"),
+      { ...state, class: waits ? "step waiting" : "step" },
+      cell(html("button", { class: "link", "aria-label": `Show step ${seq}` }, seq), "number"),
+      ...(this.replay.hasCranes ? [cell(move.crane, "driver")] : []),
       cell(move.action, move.action.toLowerCase(), ...marks),
-      cell(container.name, "name"),
-      cell(move.from, "name"),
-      cell(move.to, "name"),
-      cell([container.length && `${container.length} ft`, ...container.flags].filter(Boolean).join(", "), "wide"),
+      cell(container?.name ?? "", "name"),
+      cell(move.from, "name from"),
+      cell(move.to, "name to", ...booked),
+      cell(unit.filter(Boolean).join(", "), "wide"),
       cell(clock(move.start), "number wide"),
       cell(clock(move.end), "number wide"),
       cell("", "paper"),
     );
+    if (!waits) return [line];
+    return [line, html("tr", { ...state, class: "waits" }, html("td"), html("td", { colspan: 9 }, waits))];
   }
 }

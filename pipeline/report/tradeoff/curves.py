@@ -4,8 +4,9 @@ from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import Any
 
-from pipeline.reading.night import Night
+from pipeline.reading.night import ReadNight
 from pipeline.search.shared.results import Solution
+from pipeline.yard.block import Block
 
 Tradeoff = dict[str, Any]
 # One length of night. A curve is a list of them, shortest first, and starts with no night at all.
@@ -15,15 +16,17 @@ Outcomes = Mapping[tuple[str, float], Solution | str]
 
 _INTERRUPTED = "interrupted before it was planned"
 _NO_DAY = "its day could not be simulated"
+# A night that takes this share of its limit was ended by the limit.
+_FULL_NIGHT = 0.85
 _SUMMED = (
     *("housekeeping_moves", "housekeeping_seconds"),
     *("expected_day_seconds", "expected_day_relocations"),
 )
 
 
-def weigh(night: Night, lengths: Sequence[float], outcomes: Outcomes) -> Tradeoff:
+def weigh(night: ReadNight, lengths: Sequence[float], outcomes: Outcomes) -> Tradeoff:
     """A block counts only if every length was planned, so that the totals can be compared."""
-    blocks = [_block(read.block.name, lengths, outcomes) for read in night.blocks]
+    blocks = [_block(read.block, lengths, outcomes) for read in night.blocks]
     blocks += [_failed(refusal.name, refusal.cause) for refusal in night.refusals]
     curves = [block["nights"] for block in blocks if block["nights"]]
     return {
@@ -34,7 +37,8 @@ def weigh(night: Night, lengths: Sequence[float], outcomes: Outcomes) -> Tradeof
     }
 
 
-def _block(name: str, lengths: Sequence[float], outcomes: Outcomes) -> dict[str, Any]:
+def _block(block: Block, lengths: Sequence[float], outcomes: Outcomes) -> dict[str, Any]:
+    name = block.name
     points: list[Point] = []
     for minutes in lengths:
         outcome = outcomes.get((name, minutes), _INTERRUPTED)
@@ -44,8 +48,18 @@ def _block(name: str, lengths: Sequence[float], outcomes: Outcomes) -> dict[str,
             return _failed(name, outcome.housekeeping_note or _NO_DAY)
         points = points or [_as_it_stands(outcome)]
         figures = {key: getattr(outcome, key) for key in (*_SUMMED, "housekeeping_note")}
-        points.append({"minutes": minutes} | figures)
+        cut = _is_ended_by_search(block, minutes, outcome)
+        points.append({"minutes": minutes} | figures | {"ended_by_search": cut})
     return {"block": name, "status": "done", "error": None, "nights": _compared(points)}
+
+
+def _is_ended_by_search(block: Block, minutes: float, solution: Solution) -> bool:
+    """Whether a night left minutes unused, after too few iterations to have found a use."""
+    plan = solution.plan
+    lasts = max((step.end_seconds for step in plan.steps[: plan.night_steps]), default=0)
+    # A search needs some 900 iterations a container to settle, and fewer in a tiny yard.
+    needed = block.containers * min(block.containers, 30) ** 2
+    return 0 < lasts < _FULL_NIGHT * 60 * minutes and solution.iterations < needed
 
 
 def _failed(name: str, cause: str) -> dict[str, Any]:
@@ -60,6 +74,7 @@ def _as_it_stands(solution: Solution) -> Point:
         "expected_day_seconds": solution.expected_day_seconds_without,
         "expected_day_relocations": solution.expected_day_relocations_without,
         "housekeeping_note": None,
+        "ended_by_search": False,
     }
 
 

@@ -45,6 +45,7 @@ def render_plot(tradeoff: Tradeoff, title: str) -> str:
             title=title,
             is_replan=False,
             verdict=table.verdict(tradeoff),
+            short_searches=table.short_searches(tradeoff),
             totals=tradeoff["totals"],
             total_axes=_axes(tradeoff["totals"]),
             blocks=blocks,

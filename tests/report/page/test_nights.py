@@ -58,11 +58,20 @@ def test_the_nights_cost_stands_beside_the_days_saving(visit):
     page = visit(NIGHT)
     rows = page.locator("#block-rows tr, #blocks tfoot tr").evaluate_all(CELLS)
     assert [row[:-1] for row in rows] == [
-        ["kept", "0.83", "0.58", "30.0%", "0.33", "0.92", "2", "0.5", "0.50", "best"],
-        ["idle", "0.83", "0.83", "0.0%", "0.00", "0.83", "2", "2", "0.83", "≤ 3.5%"],
-        ["Total", "1.67", "1.42", "15.0%", "0.33", "1.75", "4", "2.5", "1.33", "≤ 2.2%"],
+        ["kept", "20 min", "30 min", "best", "35 min", "50 min", "30.0%", "2 to 0.5"],
+        ["idle", "0 s", "50 min", "≤ 3.5%", "50 min", "50 min", "0.0%", "2 to 2"],
+        [
+            "Total",
+            "20 min",
+            "1 h 20 min",
+            "≤ 2.2%",
+            "1 h 25 min",
+            "1 h 40 min",
+            "15.0%",
+            "4 to 2.5",
+        ],
     ]
-    expect(page.locator("header")).to_contain_text("5 min more in all")
+    expect(page.locator("header")).to_contain_text("together take 5 min more")
     expect(page.locator("main")).not_to_contain_text("baseline")
     expect(page.locator(".empty-night")).to_have_text(f"The night is empty in idle: {days.NOTE}")
 
@@ -88,7 +97,7 @@ def test_the_replay_runs_from_the_night_into_the_day(visit):
     expect(page.locator("#path .dusk")).to_be_visible()
     page.get_by_role("button", name="Day", exact=True).click()
     expect(page.locator("#caption")).to_contain_text("Retrieve low")
-    page.get_by_role("button", name="Night", exact=True).click()
+    page.locator("#replay").get_by_role("button", name="Night", exact=True).click()
     expect(page.locator("#caption")).to_contain_text("Relocate top")
 
 
@@ -98,8 +107,8 @@ def test_the_work_list_keeps_the_nights_moves_apart(visit):
     def listed():
         return [row[0] for row in page.locator("#moves tr").evaluate_all(CELLS)]
 
-    night = ["Night: housekeeping 2 moves · 0:20:00", "1", "2"]
-    day = ["Day: serving the trucks 3 moves · 0:30:00", "3", "4", "5"]
+    night = ["Night: housekeeping 2 moves · 20 min", "1", "2"]
+    day = ["Day: serving the trucks 3 moves · 30 min", "3", "4", "5"]
     assert listed() == night + day
     page.get_by_label("Moves to list").select_option(label="Day only")
     assert listed() == day
@@ -145,7 +154,7 @@ def test_a_replan_marks_only_the_moves_that_changed(visit):
 
 def test_a_block_with_no_housekeeping_sorts_among_those_with_it(visit):
     page = visit(MIXED)
-    page.get_by_role("button", name="After").first.click()
+    page.get_by_role("button", name="Expected day").click()
     expect(page.locator("#block-rows th")).to_have_text(["plain", "kept", "idle"])
     expect(page.locator(".empty-night")).to_contain_text(MARKUP)
     expect(page.locator("img")).to_have_count(0)

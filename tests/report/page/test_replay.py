@@ -130,7 +130,7 @@ def test_blocks_sort_both_ways_with_failures_last(page, sqlite_history):
     plans, names = sqlite_history.plans(3), page.locator("#block-rows th")
     by_time = [inert(name) for name in sorted(plans, key=lambda name: plans[name].crane_seconds)]
     for order in (by_time, by_time[::-1]):
-        page.get_by_role("button", name="Crane h").click()
+        page.get_by_role("button", name="Crane time").click()
         expect(names).to_have_text([*order, "stuck", "bad"])
     page.get_by_role("button", name="Block", exact=True).click()
     assert [name for name in names.all_text_contents() if name[0] == "B"] == ["B9", "B10"]

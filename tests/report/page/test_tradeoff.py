@@ -1,5 +1,6 @@
 """A tradeoff's figures, table and plot, from solutions that can be checked by eye."""
 
+import re
 from dataclasses import replace
 
 import pytest
@@ -64,10 +65,25 @@ def test_the_table_fits_eighty_columns_with_no_figure_cut():
     console.print(table.terminal_table(TRADEOFF))
     text = console.export_text()
     assert "…" not in text and "\x1b" not in text
-    rows = [line.split() for line in text.splitlines()]
-    assert ["10", "1", "0.17", "1.75", "0.25", "12.5%", "1.50", "1.92", "4.5"] in rows
+    assert re.search(
+        r"All none .* 10 (1 )?10 min 1 h 45 min 15 min 12.5% 1.50", " ".join(text.split())
+    )
     (line,) = table.empty_nights(TRADEOFF)
     assert line.endswith("has an empty night at 10, 20, 60 min: no room")
+
+
+def test_the_headline_is_the_night_that_returns_most():
+    first, second = table.verdict(TRADEOFF).split(". ")
+    assert first.startswith("A night of up to 10 minutes returns most: it takes 15 min (12.5%) off")
+    assert second.startswith("Longer nights save up to 5 min 10 s more, at 0.52 minutes of day")
+
+
+def test_a_plateau_after_little_search_is_not_blamed_on_the_yard():
+    nights = TRADEOFF["blocks"][0]["nights"]
+    assert column(nights, "ended_by_search") == [False, False, False, True]
+    assert "from 60 minutes on" in table.short_searches(TRADEOFF)
+    settled = OUTCOMES | {(MARKUP, 60): replace(OUTCOMES[MARKUP, 60], iterations=5000)}
+    assert table.short_searches(weigh(NIGHT, LENGTHS, settled)) is None
 
 
 def test_the_plot_puts_each_night_at_its_figures(tab, pages):
@@ -83,6 +99,10 @@ def test_the_plot_puts_each_night_at_its_figures(tab, pages):
     expect(tab.locator("img, script")).to_have_count(0)
     tab.set_viewport_size({"width": 320, "height": 640})
     assert tab.evaluate("document.documentElement.scrollWidth") == 320
+    for heading in ("Day saved", "Return"):
+        box = tab.locator("#figures th", has_text=heading).bounding_box()
+        assert box["x"] + box["width"] < 320
+    expect(tab.locator("#short-searches")).to_contain_text(MARKUP)
 
 
 def test_a_plot_of_empty_nights_says_so(tab, pages):

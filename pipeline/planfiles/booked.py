@@ -1,0 +1,41 @@
+"""A block's appointments and its plan's end, as the snapshot's own clock shows them."""
+
+from datetime import timedelta
+
+from pipeline.yard.block import Bookings
+
+_DAY = 86_400
+
+
+def booked_times(bookings: Bookings) -> dict[str, str]:
+    """When each container's truck is due, such as "2027-03-15 08:00-09:00"."""
+    words = {window: _window(bookings, *window) for window in set(bookings.windows.values())}
+    return {name: words[window] for name, window in bookings.windows.items()}
+
+
+def until_time(bookings: Bookings) -> str | None:
+    """What `--until` came to, such as "2027-03-15 12:00"."""
+    return None if bookings.until is None else _moment(bookings, bookings.until)
+
+
+def _window(bookings: Bookings, start: float, end: float) -> str:
+    if bookings.midnight and not start % _DAY and _DAY - 1 <= end - start <= _DAY:
+        return _date(bookings, start)
+    if end == start:
+        return _moment(bookings, start)
+    if end - start < _DAY:
+        return f"{_moment(bookings, start)}-{_time(end)}"
+    return f"{_moment(bookings, start)} to {_moment(bookings, end)}"
+
+
+def _moment(bookings: Bookings, seconds: float) -> str:
+    return f"{_date(bookings, seconds)} {_time(seconds)}".lstrip()
+
+
+def _date(bookings: Bookings, seconds: float) -> str:
+    return str(bookings.midnight + timedelta(seconds // _DAY)) if bookings.midnight else ""
+
+
+def _time(seconds: float) -> str:
+    hours, minutes = divmod(int(seconds % _DAY // 60), 60)
+    return f"{hours:02}:{minutes:02}"
