@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +12,6 @@ from pipeline.cli import run_options
 from pipeline.cli.following import Follower
 from pipeline.cli.options import Command
 from pipeline.cli.tables import json_option
-from pipeline.files.faults import shown
 from pipeline.files.names import loose_name
 from pipeline.report.exporting import PlanFolder
 from pipeline.report.terminal import tell, warn
@@ -116,9 +115,9 @@ def replan(
     the block's current plan. Each event may be repeated.
     A PLACE is BAY,ROW or BAY,ROW,TIER, or a position as the snapshot writes it.
     """
-    engine = open_database()
+    number, engine = run_options.run_number(run), open_database()
     with steady_view(engine) as connection:
-        run_id = current_run(connection, block_name) if run.lower() == LATEST else _number(run)
+        run_id = current_run(connection, block_name) if number is None else number
         parent = load_parent(connection, run_id, block_name)
         latest = latest_replan(connection, run_id, parent.block.name)
     events, warnings = read_events(events_file, parent.block, encoding) if events_file else ([], [])
@@ -135,12 +134,7 @@ def replan(
     )
     # Only now, so that a refused replan leaves no empty folder.
     folder = _folder(out, plan_format, parent.block.name, events_file)
-    changes = Changes(
-        moves_done=new.moves_done,
-        events=new.events,
-        moves_changed=new.moves_changed,
-        extra_crane_seconds=new.extra_crane_seconds,
-    )
+    changes = Changes(**{field.name: getattr(new, field.name) for field in fields(Changes)})
     with engine.begin() as connection:
         new_id = store_replan(
             connection,
@@ -160,12 +154,6 @@ def replan(
     if not as_json:
         tell(f"the moves are numbered from 1 again: next time, replan run {new_id}, or {LATEST}")
     Follower(engine, new_id, folder, as_json).finish()
-
-
-def _number(run: str) -> int:
-    if not re.fullmatch(r"[0-9]{1,30}", run):
-        raise click.BadParameter(f"{shown(run)} is no run's number, nor {LATEST}", param_hint="RUN")
-    return int(run)
 
 
 def _done(given: Sequence[str]) -> Done:

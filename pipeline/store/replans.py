@@ -47,6 +47,11 @@ class Changes:
     moves_changed: int
     # The new plan's crane time, less that of the parent's moves that were still to make.
     extra_crane_seconds: float
+    # These are as in `Replan`.
+    last_done: Sequence[str] = ()
+    extra_night_seconds: float | None = None
+    extra_day_seconds: float | None = None
+    extra_makespan_seconds: float | None = None
 
 
 def load_parent(connection: Connection, run_id: int, block_name: str) -> Parent:
@@ -102,6 +107,10 @@ def store_replan(
             events="\n".join(map(inert, changes.events)),
             moves_changed=changes.moves_changed,
             extra_crane_seconds=round(changes.extra_crane_seconds, 3),
+            last_done="\n".join(map(inert, changes.last_done)) or None,
+            extra_night_seconds=changes.extra_night_seconds,
+            extra_day_seconds=changes.extra_day_seconds,
+            extra_makespan_seconds=changes.extra_makespan_seconds,
         )
     )
     insert_warnings(connection, run_id, warnings)
