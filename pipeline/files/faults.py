@@ -1,5 +1,8 @@
 """Gathers a file's faults, so that one attempt shows them all."""
 
+import json
+from collections.abc import Callable
+
 from pipeline.files.names import storable
 from pipeline.yard.errors import InputError
 
@@ -10,12 +13,33 @@ class BadValue(Exception):
     """A cell that cannot be read. Whoever catches it knows the file and the line."""
 
 
-class BadColumn(Exception):
+class Undecided(InputError):
+    """A file that can be read in several ways. Each of the `choices` for a key settles it."""
+
+    def __init__(self, message: str, key: str = "", *choices: object) -> None:
+        super().__init__(message)
+        self.key, self.choices = key, choices
+
+
+class BadColumn(Undecided):
     """A column that cannot be read as a whole. `example` is a cell that shows why."""
 
-    def __init__(self, example: str, cause: str) -> None:
-        super().__init__(cause)
+    def __init__(self, example: str, cause: str, key: str = "", *choices: object) -> None:
+        super().__init__(cause, key, *choices)
         self.example = example
+
+
+def can_read(read: Callable[[str], object], cell: str) -> bool:
+    try:
+        read(cell)
+    except BadValue:
+        return False
+    return True
+
+
+def quoted(value: object) -> str:
+    """A text, a number or a list of them, as the config would have it."""
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
 
 
 def shown(text: str) -> str:

@@ -40,6 +40,8 @@ class Text:
     start: str
     ends_in_line_break: bool
     line_breaks: int
+    # The user has named the encoding.
+    is_named: bool = False
 
     def lines(self) -> Iterator[str]:
         limits.require_within(self.source, self.line_breaks, limits.MAX_LINES, "lines")

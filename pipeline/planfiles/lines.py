@@ -26,12 +26,6 @@ _ACTIONS = {
     TRAVEL: TRAVEL,
 }
 _PHASES = {HOUSEKEEPING: HOUSEKEEPING, "night": HOUSEKEEPING, DAY: DAY}
-_OWN_COLUMNS = {
-    "phase": ("phase",),
-    "crane": ("crane",),
-    "start_seconds": ("startseconds",),
-    "end_seconds": ("endseconds",),
-}
 _FARTHEST_BAY = MAX_BAY_NUMBER + MAX_CRANES * MAX_CRANE_GAP
 _LATEST_SECONDS = 1e9
 
@@ -46,9 +40,9 @@ class PlanLine(NamedTuple):
 
 
 def read_plan_table(path: Path, encoding: str | None) -> Table:
-    reading, known = Reading(source_name(path)), plan_vocabulary()
+    reading = Reading(source_name(path))
     content = open_content(reading.source, read_bytes(path), encoding)
-    table = read_table(content, replace(known, names={**known.names, **_OWN_COLUMNS}), reading)
+    table = read_table(content, plan_vocabulary(), reading)
     _drop_foreign_phases(table)
     if table.header.grid.separator:
         table.cells = {name: list(map(from_text, cells)) for name, cells in table.cells.items()}

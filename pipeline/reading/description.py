@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable
 from dataclasses import asdict
 from typing import Any
 
-from pipeline.reading.night import ReadBlock, ReadNight
+from pipeline.reading.night import ReadBlock, Reading, ReadNight
 from pipeline.yard.block import Block
 
 _GEOMETRY = ("bays", "rows", "max_tiers")
@@ -14,13 +14,19 @@ _GEOMETRY = ("bays", "rows", "max_tiers")
 def describe(night: ReadNight) -> dict[str, Any]:
     return {
         "files": [
-            {"file": r.source, "format": r.format, "columns": r.columns, "notes": r.notes}
+            {"file": r.source, "format": r.format, "columns": _columns(r), "notes": r.notes}
             for r in night.readings
         ],
         "blocks": list(map(_block, night.blocks)),
         "refused": [{"name": r.name, "file": r.source, "error": r.cause} for r in night.refusals],
         "warnings": night.warnings,
     }
+
+
+def _columns(reading: Reading) -> dict[str, str | None]:
+    """What each column became, or None if it was not used."""
+    listed = (c for c in reading.columns if reading.format and (c.heading or c.field))
+    return {column.label: column.field if column.is_used else None for column in listed}
 
 
 def _block(read: ReadBlock) -> dict[str, Any]:
@@ -48,7 +54,7 @@ def _rules(read: ReadBlock) -> dict[str, dict[str, Any]]:
     rules = {
         "geometry": (_geometry(block), (*_GEOMETRY, "closed", "row_tiers")),
         "length": (_lengths(block), ("length", "bays")),
-        "ground": (_ground(block), ("ground",)),
+        "ground": (_ground(block), ("ground", "bay_numbering")),
         "zones": (_zones(block), ("zones", "reefer_bays", "hazardous_bays")),
         "above": (_above(block), ("above",)),
     }
@@ -81,6 +87,8 @@ def _low(block: Block) -> dict[int, list[str]]:
 
 
 def _ground(block: Block) -> str:
+    if block.rules.long_bays is not None:
+        return "bays count 1, 2, 3, and a unit over 20 ft covers the next bay too"
     also = ", and with the next even bays" * block.rules.even_neighbours
     return f"an even bay shares its ground with the odd bays beside it{also}" * block.rules.ground
 

@@ -1,17 +1,26 @@
 """What reading a night's files takes, and what it gives."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, time
+from functools import cached_property
+from itertools import compress, count
 from pathlib import Path
+from typing import NamedTuple
 
 from pipeline.files.display import inert
+from pipeline.files.faults import quoted
+from pipeline.reading.words import plain, spellings
 from pipeline.yard.block import Block
 from pipeline.yard.settings import Settings
 
 DATE_ORDERS = ("day-first", "month-first", "year-first")
 GRID_VIEWS = ("top-first", "ground-first", "line-a-stack")
 MAX_REMARKS = 1_000
+# In the config's [headings]: a column that is judged anew each night, and one that has no use.
+OPEN, UNUSED = "open", "unused"
+# Among the terms that a code means, this says that they are a guess.
+DOUBT = "?"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,18 +68,92 @@ class Refusal:
     needs_order: bool = False
 
 
+@dataclass(eq=False)
+class Column:
+    """One column of a file, and what it was taken for."""
+
+    number: int
+    heading: str
+    # Its heading, with its number if another column has the same.
+    label: str
+    field: str | None
+    # What the config's [headings] says of it: a field, OPEN, UNUSED, False, or True if it is new.
+    setting: str | bool
+
+    def __post_init__(self) -> None:
+        # None are kept of a column that has no field and many distinct cells.
+        self.cells: list[str] = []
+        self.examples: list[str] = []
+        # False where its field is known, but something else takes its place.
+        self.is_used = True
+        # Its field was told by its cells under a vague heading, or guessed with a warning.
+        self.is_vague = self.is_guess = False
+        # Some warning has named it.
+        self.is_named = False
+        # What the config says that its codes mean, what each was read as, and why some were not.
+        self.given: Mapping[str, str] | None = None
+        self.codes: dict[str, str] = {}
+        self.faults: dict[str, str] = {}
+
+    @cached_property
+    def values(self) -> set[str]:
+        """Its distinct cells, but for blanks."""
+        return {
+            text for text in set(self.cells) if text and text.casefold() not in spellings("blank")
+        }
+
+    def rows(self, texts: Iterable[str]) -> list[int]:
+        wanted = set(texts)
+        return list(compress(count(), map(wanted.__contains__, self.cells))) if wanted else []
+
+    def keep(self, kept: Sequence[bool]) -> None:
+        self.cells[:] = compress(self.cells, kept)
+        vars(self).pop("values", None)
+
+    def clear(self, rows: Iterable[int]) -> None:
+        for index in rows:
+            self.cells[index] = ""
+        vars(self).pop("values", None)
+
+    def has_any(self, words: Iterable[str]) -> bool:
+        return any(plain(word) in plain(self.heading) for word in words)
+
+    def config_line(self, name: str) -> str:
+        """What the config would say to read it as a field."""
+        return f"`{name} = {quoted(self.heading or self.number + 1)}` under [columns]"
+
+
+class Choice(NamedTuple):
+    """The values that a key of the config might have for a file, the likeliest first."""
+
+    values: Sequence[object]
+    # Whether the file was read by the first, and gives no cause to doubt it.
+    is_sure: bool
+
+
 @dataclass
 class Reading:
     """How one file was understood."""
 
     source: str
     format: str = ""
-    # What each column became, by its heading. None for a column that was not used.
-    columns: dict[str, str | None] = field(default_factory=dict)
+    is_work_list: bool = False
+    is_refused: bool = False
+    columns: list[Column] = field(default_factory=list)
+    choices: dict[str, Choice] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     # Beyond MAX_REMARKS, warnings are only counted.
     warnings_left_out: int = 0
+
+    def choose(self, key: str, *values: object, is_sure: bool = True) -> None:
+        """Record what the config could say to settle something that was inferred."""
+        self.choices[key] = Choice(values, is_sure)
+
+    def forget_cells(self) -> None:
+        """The record outlives the reading, and a large file's cells must not."""
+        for column in self.columns:
+            column.keep(())
 
     def note(self, text: str) -> None:
         """Record a choice that changes nothing for the planner, for `inspect` to show."""

@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from pipeline.files.faults import Faults, shown
+from pipeline.files.faults import Faults, Undecided, shown
 from pipeline.files.names import storable
 from pipeline.files.text import Text, read_bytes, source_name
 from pipeline.reading import folder
@@ -27,7 +27,8 @@ from pipeline.reading.folder import Source
 from pipeline.reading.night import ReadBlock, Reading, ReadNight, ReadOptions, Refusal
 from pipeline.reading.own_files import own_kind
 from pipeline.reading.units.columns import Table, open_content, read_table
-from pipeline.reading.units.vocabulary import FLAG_FIELDS, ORDER_FIELDS, snapshot_vocabulary
+from pipeline.reading.units.oversights import warn_of_the_absent, warn_of_the_unknown
+from pipeline.reading.units.vocabulary import ORDER_FIELDS, snapshot_vocabulary
 from pipeline.yard.errors import InputError
 
 _MOST_STRAYS = 20
@@ -119,6 +120,7 @@ class _NightReader:
         except _OwnFile as error:
             self.own_files.append(Refusal(stem, reading.source, str(error)))
         except InputError as error:
+            _leave_open(reading, error)
             cause, needs_order = storable(str(error)), isinstance(error, _NoOrder)
             self.refused_files.append(Refusal(stem, reading.source, cause, needs_order))
         except MemoryError:
@@ -129,6 +131,7 @@ class _NightReader:
                 if self._is_chosen(part.draft.name, config):
                     found = _Found(part, config, reading, source.snapshot.resolve().parent)
                     self.found[part.draft.name].append(found)
+        reading.forget_cells()
 
     def _chosen(self, config: Config) -> Sequence[str]:
         return self.options.block or as_list(config.values.get("block", []))
@@ -176,7 +179,7 @@ class _NightReader:
             night.refusals.append(replace(refusal, name=name))
         for work_list in self.work_lists.values():
             if isinstance(work_list, WorkList):
-                work_list.warn_of_the_missing()
+                work_list.finish()
         night.warnings += [text for reading in night.readings for text in reading.all_warnings()]
         return night
 
@@ -208,7 +211,7 @@ class _NightReader:
             return
         table = _snapshot_table(content, dialect, reading)
         del content
-        _warn_of_absent_columns(table, dialect)
+        warn_of_the_absent(table)
         units = Units(table, dialect, stem, source_name(work_list) if work_list else "")
         try:
             if work_list:
@@ -220,6 +223,7 @@ class _NightReader:
                 self.lacking |= dict.fromkeys(units.members, reading.source)
             raise
         yield from units.parts(order, config.for_block)
+        warn_of_the_unknown(table)
 
     def _settled(self, name: str, found: Sequence[_Found]) -> ReadBlock | Refusal:
         _, config, reading, _ = found[0]
@@ -257,22 +261,30 @@ class _NightReader:
                 f"Those found are {_headings(table)}. Name yours under [columns] in the config."
             )
         if path not in self.work_lists:
-            self.night.readings.append(reading := Reading(source_name(path)))
+            self.night.readings.append(reading := Reading(source_name(path), is_work_list=True))
             try:
                 self.work_lists[path] = WorkList(path, dialect, reading)
             except InputError as error:
                 self.work_lists[path] = error
+                _leave_open(reading, error)
         if isinstance(work_list := self.work_lists[path], InputError):
             raise InputError(f"{table.source}: its work list cannot be read\n{work_list}")
-        for name in ORDER_FIELDS:
-            table.disuse(name)
+        table.disuse(*ORDER_FIELDS)
         table.reading.note(f"the order comes from {source_name(path)}")
         return work_list.order_of(table, units.places)
 
 
+def _leave_open(reading: Reading, error: InputError) -> None:
+    reading.is_refused = True
+    if isinstance(error, Undecided) and error.key:
+        reading.choose(error.key, *error.choices, is_sure=False)
+
+
 def _snapshot_table(content: Text | bytes, dialect: Dialect, reading: Reading) -> Table:
     try:
-        return read_table(content, snapshot_vocabulary(dialect.columns), reading, dialect.sheet)
+        return read_table(
+            content, snapshot_vocabulary(dialect.columns, dialect.snapshot), reading, dialect.sheet
+        )
     except InputError:
         if kind := own_kind(reading.source, content):
             raise _OwnFile(f"{reading.source}: it is {kind} and not a snapshot") from None
@@ -293,21 +305,4 @@ def _own_order(table: Table, dialect: Dialect, is_needed: bool) -> Order:
 
 
 def _headings(table: Table) -> str:
-    return ", ".join(map(shown, list(table.reading.columns)[:40]))
-
-
-def _warn_of_absent_columns(table: Table, dialect: Dialect) -> None:
-    """Without one of these the file still reads, but as another yard than the config expects."""
-    for name in ("block", "container", "length", *FLAG_FIELDS):
-        if dialect.columns.get(name) and name not in table.cells:
-            table.reading.warn(
-                f"{table.source}: it has no column {dialect.columns[name][0]!r}, which the config "
-                f"names as `{name}`"
-            )
-    if "container" not in table.cells:
-        unused = [heading for heading, field in table.reading.columns.items() if field is None]
-        named = "no column names the containers, so each is named after its starting position"
-        if unused:
-            table.reading.warn(f"{table.source}: {named}; is it {shown(unused[0])}?")
-        else:
-            table.reading.note(named)
+    return ", ".join(shown(column.label) for column in table.columns[:40] if column.heading)

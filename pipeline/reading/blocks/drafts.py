@@ -32,7 +32,7 @@ class Units:
     def __init__(self, table: Table, dialect: Dialect, file_block: str, work_list: str) -> None:
         self.table, self.dialect = table, dialect
         self.work_list = work_list
-        leave_out_the_absent(table, dialect.own_words, listed=bool(work_list))
+        leave_out_the_absent(table, listed=bool(work_list))
         marks = dialect.own_words.get("marks", ())
         self.places = read_places(table, dialect.position_pattern, file_block, marks)
         self.terminals = part_terminals(table, self.places)
@@ -50,7 +50,7 @@ class Units:
         stands = (
             [b and i not in free for i, b in enumerate(places.blocks)] if free else places.blocks
         )
-        traits = TraitReader(table, self.dialect.own_words, stands, self._blame).read()
+        traits = TraitReader(table, stands, self._blame).read()
         units = list(map(Container, self.names, self._sound(order.priorities), *traits))
         speller, has_unnamed = Speller(places, self.members, table), "" in self.names
         for block, members in sorted(self.members.items()):
@@ -66,7 +66,9 @@ class Units:
                     name = units[index].name or spelling.position(block, *stack, tier)
                     units[index] = replace(units[index], name=name)
             stacks = {at: [units[pile[t]] for t in sorted(pile)] for at, pile in piles.items()}
-            draft = Draft(block, stacks, spelling, clock=order.clock)
+            due = order.windows
+            windows = {units[i].name: window for i in (rows if due else ()) if (window := due[i])}
+            draft = Draft(block, stacks, spelling, clock=order.clock, windows=windows)
             yield Part(
                 with_listed_geometry(draft, members, table, places, self.slots, units),
                 table.source,
@@ -82,7 +84,7 @@ class Units:
         """A cancelled appointment takes away the order, and a unit's second line its place."""
         table = self.table
         has_order = any(name in table.cells for name in ORDER_FIELDS)
-        void = void_rows(table, self.dialect, is_work_list=False) if has_order else set()
+        void = void_rows(table, is_work_list=False) if has_order else set()
         surplus = second_lines(table, self.places, void)
         for name in table.cells.keys() & ORDER_FIELDS:
             for index in void | surplus:

@@ -53,7 +53,16 @@ def _joined(parts: Sequence[Part], side_by_side: bool) -> Draft:
     limits = {stack: tiers for draft in drafts for stack, tiers in draft.tier_limits.items()}
     # One file's list of slots closes nothing in which another file has a unit.
     closed = {stack for draft in drafts for stack in draft.closed}.difference(stacks)
-    return replace(drafts[0], stacks=stacks, clock=clock, tier_limits=limits, closed=closed)
+    windows = {
+        name: (start + shift, end + shift)
+        for draft in drafts
+        if clock and draft.clock and draft.clock.date_parts == clock.date_parts
+        for shift in [draft.clock.origin - clock.origin]
+        for name, (start, end) in draft.windows.items()
+    }
+    return replace(
+        drafts[0], stacks=stacks, clock=clock, windows=windows, tier_limits=limits, closed=closed
+    )
 
 
 def _require_alike(parts: Sequence[Part]) -> None:

@@ -61,7 +61,9 @@ def _with_bookings(
     until = None
     if "until" in given:
         until = read_until(given["until"], options.snapshot_date or date.today())
-    block = booked(block, draft.clock, until, given.get("slot_minutes", SLOT_MINUTES))
+    block = booked(
+        block, draft.clock, draft.windows, until, given.get("slot_minutes", SLOT_MINUTES)
+    )
     if until and block.bookings.later:
         end = f"{until.moment:%Y-%m-%d %H:%M}"
         if not block.retrievals:

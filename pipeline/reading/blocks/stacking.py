@@ -7,7 +7,7 @@ from itertools import product
 from typing import Any, NamedTuple
 
 from pipeline.files.faults import BadValue, Faults
-from pipeline.reading.blocks.order.clock import Clock
+from pipeline.reading.blocks.order.clock import Clock, Window
 from pipeline.reading.units import axes
 from pipeline.reading.units.columns import Table
 from pipeline.reading.units.numbers import whole_number
@@ -33,6 +33,7 @@ class Draft:
     # The file states no tier limit, so `max_tiers` is only what is usual for its format.
     tiers_assumed: bool = False
     clock: Clock | None = None
+    windows: Mapping[str, Window] = field(default_factory=dict)
     # What a list of slots shows.
     closed: Collection[tuple[int, int]] = ()
     tier_limits: Mapping[tuple[int, int], int] = field(default_factory=dict)

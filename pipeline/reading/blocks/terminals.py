@@ -7,14 +7,8 @@ from collections.abc import Sequence
 from pipeline.files.faults import shown
 from pipeline.reading.units.columns import Table
 from pipeline.reading.units.positions import Places
-from pipeline.reading.units.word_matching import is_word
+from pipeline.reading.words import means
 
-_TERMINAL = (
-    "(current|container)?(terminal|term|facility|fcy|site|depot|yard|complex|standort|anlage"
-    "|vestiging|parc|patio|recinto|piazzale|码头|碼頭|堆场|场站|港区|ターミナル|터미널|терминал"
-    "|location|locatie|betrieb|niederlassung|depósito|sede|tesis|saha|부두)"
-    "(id|code|name|no|nr|名称|代码|adi|kodu|코드|명)?"
-)
 _FACILITY = re.compile(r"Y-(\w+)-", re.IGNORECASE)
 
 
@@ -50,7 +44,7 @@ def part_terminals(table: Table, places: Places) -> dict[str, str]:
 
 
 def _terminals(table: Table, places: Places) -> tuple[Sequence[str], str]:
-    if table.adopt("terminal", lambda heading, values: values and is_word(_TERMINAL, heading)):
+    if table.adopt("terminal", lambda column: column.values and means(column.heading, "TERMINAL")):
         return table.cells["terminal"], table.heading("terminal")
     prefixed = any(template[:2].upper() == "Y-" for template in places.templates.values())
     if "terminal" in table.declined or not prefixed:

@@ -2,7 +2,7 @@
 
 import re
 import tomllib
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
@@ -19,8 +19,7 @@ from pipeline.reading.config.keys import (
     faults_in,
 )
 from pipeline.reading.night import ReadOptions
-from pipeline.reading.units.vocabulary import Mapped
-from pipeline.reading.units.word_matching import OwnWords
+from pipeline.reading.units.vocabulary import Mapped, SiteWords
 from pipeline.yard.errors import InputError
 from pipeline.yard.settings import Settings
 
@@ -37,9 +36,10 @@ class Dialect:
     grid: str | None = None
     columns: Mapped = field(default_factory=dict)
     work_list_sheet: str | None = None
-    # Whether each of the site's own kinds of move is a retrieval.
-    move_kinds: Mapping[str, bool] = field(default_factory=dict)
-    own_words: OwnWords = field(default_factory=dict)
+    snapshot: SiteWords = field(default_factory=SiteWords)
+    work_list: SiteWords = field(default_factory=SiteWords)
+    # For each meaning of [values], and each kind of move, the site's own cells in lower case.
+    own_words: Mapping[str, Collection[str]] = field(default_factory=dict)
     # The cranes' queues, in the order in which they work.
     queues: Sequence[str] = ()
     snapshot_date: date | None = None
@@ -96,25 +96,34 @@ class Config:
 
     def dialect(self, options: ReadOptions) -> Dialect:
         work_list, columns = self.values.get("worklist", {}), self.values.get("columns", {})
+        kinds = {kind: work_list[kind] for kind in ("retrieve", "ignore") if kind in work_list}
+        own_words = {
+            meaning: {str(cell).casefold() for cell in cells}
+            for meaning, cells in (self.values.get("values", {}) | kinds).items()
+        }
         return Dialect(
             **{key: getattr(options, key) or self.values.get(key) for key in DIALECT_KEYS},
             columns={name: tuple(as_list(given or [])) for name, given in columns.items()},
-            own_words={
-                meaning: {str(cell).casefold() for cell in cells}
-                for meaning, cells in self.values.get("values", {}).items()
-            },
+            snapshot=_site_words("", self.values, own_words),
+            work_list=_site_words("worklist.", work_list, own_words),
+            own_words=own_words,
             grid=self.values.get("grid"),
             queues=work_list.get("queues", ()),
             snapshot_date=options.snapshot_date,
             has_until=options.until is not None
             or any("until" in section for section in (self.values, *self.blocks.values())),
             work_list_sheet=work_list.get("sheet"),
-            move_kinds={
-                kind.casefold(): key == "retrieve"
-                for key in ("ignore", "retrieve")
-                for kind in work_list.get(key, ())
-            },
         )
+
+
+def _site_words(
+    prefix: str, table: Mapping[str, Any], values: Mapping[str, Collection[str]]
+) -> SiteWords:
+    def lowered(texts: Mapping[str, Any]) -> dict[str, Any]:
+        return {text.casefold(): value for text, value in texts.items()}
+
+    codes = {name: lowered(own) for name, own in lowered(table.get("codes", {})).items()}
+    return SiteWords(prefix, lowered(table.get("headings", {})), codes, values)
 
 
 def read_config(path: Path) -> Config:

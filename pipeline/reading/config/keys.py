@@ -10,11 +10,11 @@ from typing import Any
 
 from pipeline.files.text import require_encoding
 from pipeline.reading.config.until import read_until
-from pipeline.reading.night import DATE_ORDERS, GRID_VIEWS
+from pipeline.reading.night import DATE_ORDERS, GRID_VIEWS, OPEN, UNUSED
 from pipeline.reading.units.axes import ROW_LABELS
 from pipeline.reading.units.position_patterns import compile_pattern
 from pipeline.reading.units.sizes import LENGTHS
-from pipeline.reading.units.vocabulary import FIELDS
+from pipeline.reading.units.vocabulary import FIELDS, WORK_LIST_FIELDS
 from pipeline.yard.crane import Crane
 from pipeline.yard.errors import InputError, require_choice, require_number
 from pipeline.yard.layout import MAX_BAY_NUMBER, MAX_ROWS, MAX_TIERS, Layout
@@ -26,6 +26,13 @@ RULE_KEYS = ("length", "ground", "zones", "above")
 BOOKING_KEYS = ("until", "slot_minutes")
 VALUE_KEYS = ("stays", "cancelled", "in_yard", "not_in_yard", "marks", "empty", "laden")
 DIALECT_KEYS = ("position_pattern", "date_order", "sheet", "encoding")
+BAY_NUMBERINGS = ("odd-even", "consecutive", "separate")
+# What a code may mean, besides a length.
+TERMS = (
+    *("none", "reefer", "powered", "unpowered", "hazardous", "oog", "empty", "laden"),
+    *("in_yard", "not_in_yard", "free", "blocked", "occupied"),
+    *("holds", "cancelled", "retrieve", "ignore"),
+)
 
 # A key's check raises InputError. A table of checks stands for a table of the file.
 Check = Callable[[str, Any], object]
@@ -162,9 +169,36 @@ def _cells(key: str, value: Any) -> None:
     _require(fits, key, 'a list of cells such as ["X", 0]', value)
 
 
+def _heading(fields: tuple[str, ...], key: str, value: Any) -> None:
+    known = dict.fromkeys((*fields, OPEN, UNUSED))
+    if value is not False and not (isinstance(value, str) and value in known):
+        near = _nearest(str(value), known)
+        hint = f"did you mean {near!r}?" if near else f"the fields are {', '.join(fields)}"
+        raise InputError(
+            f'{key!r:.60} must be a field, "unused" or false, not {value!r:.60}: {hint}'
+        )
+
+
+def _meaning(key: str, value: Any) -> None:
+    terms = str(value).split() if type(value) in (str, int) else []
+    fits = set(terms) <= {*TERMS, *map(str, LENGTHS)} and sum(map(str.isdecimal, terms)) < 2
+    form = f'a length and terms, as in "40 reefer" (the terms are {", ".join(TERMS)})'
+    _require(fits and bool(terms), f"{key!r:.60}", form, value)
+
+
+_CODES: Schema = {"*": {"*": _meaning}}
 _TABLES: dict[str, Schema] = {
     "columns": dict.fromkeys(FIELDS, _column),
-    "worklist": {"sheet": _text, "retrieve": _texts, "ignore": _texts, "queues": _texts},
+    "worklist": {
+        "sheet": _text,
+        "retrieve": _texts,
+        "ignore": _texts,
+        "queues": _texts,
+        "headings": {"*": partial(_heading, (*WORK_LIST_FIELDS, "position"))},
+        "codes": _CODES,
+    },
+    "headings": {"*": partial(_heading, FIELDS)},
+    "codes": _CODES,
     "values": dict.fromkeys(VALUE_KEYS, _cells),
     "rules": dict.fromkeys(RULE_KEYS, _switch),
     "traffic": {
@@ -186,6 +220,7 @@ _BLOCK: Schema = {
     "row_tiers": _row_tiers,
     "first_row": lambda key, value: require_number(key, value, 0, 1, whole=True),
     "row_labels": partial(require_choice, choices=ROW_LABELS),
+    "bay_numbering": partial(require_choice, choices=BAY_NUMBERINGS),
     "rules": _TABLES["rules"],
     "until": lambda _, value: read_until(value, date.today()),
     "slot_minutes": lambda key, value: require_number(key, value, 1, 7 * 24 * 60),

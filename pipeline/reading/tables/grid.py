@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
+from datetime import date
 
 from pipeline.reading.night import Reading
 
@@ -25,5 +26,7 @@ class Grid:
     # Only with a separator can a missing or surplus cell move its neighbours to other columns.
     separator: str | None = None
     ends_in_line_break: bool = True
+    # The day from which a workbook counts its dates. None for any other file.
+    day_zero: date | None = None
     # Called once the grid is chosen and read, for the format to note, warn or refuse.
     review: Review = lambda reading, lines, used: None

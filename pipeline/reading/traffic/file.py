@@ -83,7 +83,9 @@ def _table(path: Path, own: Mapping[str, Any], config: str, dialect: Dialect) ->
         )
     reading = Reading(source_name(path))
     content = open_content(reading.source, read_bytes(path, MAX_BYTES), dialect.encoding)
-    table = read_table(content, traffic_vocabulary(mapped), reading, own.get("sheet"))
+    table = read_table(
+        content, traffic_vocabulary(mapped, dialect.own_words), reading, own.get("sheet")
+    )
     limits.require_within(table.source, len(table), MAX_LINES, "lines of traffic")
     return table
 

@@ -1,71 +1,34 @@
-"""What terminals call the columns of a gate log or a report of stays, and their kinds of event."""
+"""The columns of a gate log or a report of stays, and their kinds of event."""
 
 from collections.abc import Collection, Mapping
+from functools import partial
 
-from pipeline.files.faults import BadValue, shown
+from pipeline.files.faults import BadValue, can_read, shown
 from pipeline.reading.traffic.log import BOOKING, DELIVERY, PICKUP
-from pipeline.reading.units.known_headings import NAMES, UNIT
-from pipeline.reading.units.vocabulary import FLAG_FIELDS, Mapped, Vocabulary, snapshot_vocabulary
-from pipeline.reading.units.word_matching import is_word
+from pipeline.reading.units.vocabulary import (
+    MARK_FIELDS,
+    NAMES,
+    Mapped,
+    SiteWords,
+    Vocabulary,
+    snapshot_vocabulary,
+)
+from pipeline.reading.words import HEADINGS, means, mentions
 
 IGNORED = "ignore"
 
-_DAY = "(date|day|datum|tag|dag|jour|fecha|data|日期)"
-_CLOCK = "(time|datetime|timestamp|at|on|zeit|uhrzeit|tijd|heure|hora|ora|时间)?(utc|local|lt)?"
-_IN = (
-    "(actual|yard|gate|truck)?(in|gatedin|ingate|arrival|arrived|received|entry|entered|eingang"
-    "|ankunft|aankomst|entrée|entrada|ingresso|进场)"
-)
-_OUT = (
-    "(actual|yard|gate|truck)?(out|gatedout|outgate|departure|departed|exit|left|pickup|pickedup"
-    "|ausgang|abholung|vertrek|sortie|salida|saída|uscita|出场)"
-)
-_DUE = "(appointment|appt|slot|timeslot|window|due|termin|zeitfenster|tijdslot|rdv|cita|预约)"
-_MADE = f"(booked|booking(made|created)?|{_DUE}(made|booked|created)|gebucht(am)?|geboekt(op)?)"
-
-
-def _moment(name: str, subject: str) -> dict[str, tuple[str, ...]]:
-    """A time may stand in one column, or have its day in another."""
-    return {
-        f"{name}_date": (f"({subject}){_DAY}|{_DAY}(de|of)?({subject})",),
-        name: (f"({subject}){_CLOCK}|(time|datetime|heure|hora)(de|of)?({subject})",),
-    }
-
-
-_NAMES: dict[str, tuple[str, ...]] = {
+_NAMES = {
     "container": NAMES["container"],
-    "event": ("event(type|kind|code|name)?|ereignis|évènement|evento|gebeurtenis|事件",),
-    "time_date": (f"(event|transaction|move|gate)?{_DAY}",),
-    "time": (
-        "(event|transaction|move|gate)?(time|datetime|timestamp)(utc|local|lt)?|when"
-        "|zeit(punkt|stempel)?|uhrzeit|tijd(stip)?|heure|horodatage|hora|ora|时间",
-    ),
-    **_moment("in", _IN),
-    **_moment("out", _OUT),
-    **_moment("booked", _MADE),
-    **_moment("from", f"{_DUE}(window|slot)?|{_DUE}?(from|start|begin|von|van)"),
-    **_moment("to", f"{_DUE}?(to|end|until|bis|tot)"),
-    **{name: NAMES[name] for name in ("block", "length", "teu", *FLAG_FIELDS)},
-    # These are known by their cells alone.
-    **dict.fromkeys(("type", "set_point", "overhang"), ()),
+    **HEADINGS["traffic log"],
+    **{name: NAMES[name] for name in ("block", "length", "teu", *MARK_FIELDS)},
 }
 FIELDS = tuple(_NAMES)
-
-# To a terminal's own staff a delivery is often one to the truck, and a receival the other way.
-RECEIVAL = "receiv(e|ed|al)|recv|rcv|receipt"
-PLAIN_DELIVERY = "deliver(y|ed)?"
-_KINDS = {
-    DELIVERY: f"{PLAIN_DELIVERY}|{RECEIVAL}|(gate|yard|truck)?in|ingate|dropoff|discharged?|dsch"
-    "|anlieferung|eingang|entrée|entrada|进场",
-    PICKUP: "pick(ed)?up|collect(ed|ion)?|retriev(e|al)|(gate|yard|truck)?out|outgate|dlvr"
-    "|load(ed)?|abholung|ausgang|enlèvement|sortie|salida|出场|提箱",
-    BOOKING: "(re)?book(ed|ing)?|appointment|appt|buchung|termin|boeking|rdv|cita|预约",
-}
+_KINDS = {DELIVERY: "DELIVERY_EVENT", PICKUP: "PICKUP_EVENT", BOOKING: "booking_event"}
 
 
 def event_kind(cell: str, own_words: Mapping[str, str] | None = None) -> str:
     """`own_words` gives the kind for each of the site's words, in lower case."""
-    known = (kind for kind, words in _KINDS.items() if is_word(words, cell))
+    known = (kind for kind, words in _KINDS.items() if means(cell, words))
     if kind := (own_words or {}).get(cell.casefold()) or next(known, None):
         return kind
     raise BadValue(
@@ -74,11 +37,17 @@ def event_kind(cell: str, own_words: Mapping[str, str] | None = None) -> str:
     )
 
 
-def traffic_vocabulary(mapped: Mapped) -> Vocabulary:
-    vague = f"(?!{UNIT}).*", event_kind
-    doubtful = (*snapshot_vocabulary({}).doubtful, ("event", *vague))
-    keys, section = ("container",), "traffic.columns"
-    return Vocabulary("traffic log", _NAMES, keys, _lacks, mapped, doubtful, section=section)
+def traffic_vocabulary(mapped: Mapped, own_words: Mapping[str, Collection[str]]) -> Vocabulary:
+    event = (
+        "event",
+        lambda text: not mentions(text, "container|unit"),
+        partial(can_read, event_kind),
+    )
+    vague, keys = (*snapshot_vocabulary({}).vague, event), ("container",)
+    site = SiteWords(values=own_words)
+    return Vocabulary(
+        "traffic log", _NAMES, keys, _lacks, mapped, vague, section="traffic.columns", site=site
+    )
 
 
 def _lacks(found: Collection[str]) -> str | None:

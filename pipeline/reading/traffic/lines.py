@@ -6,7 +6,7 @@ from zoneinfo import ZoneInfo
 
 from pipeline.files.faults import BadValue, Faults, shown
 from pipeline.reading.config.file import Dialect
-from pipeline.reading.traffic.headings import IGNORED, PLAIN_DELIVERY, RECEIVAL, event_kind
+from pipeline.reading.traffic.headings import IGNORED, event_kind
 from pipeline.reading.traffic.log import BOOKING, DELIVERY, PICKUP, Entry
 from pipeline.reading.traffic.times import ZONE_CURE, Instant, LogTimes, time_cells
 from pipeline.reading.units.columns import Table
@@ -14,7 +14,7 @@ from pipeline.reading.units.numbers import is_blank
 from pipeline.reading.units.times.moments import DAY
 from pipeline.reading.units.times.windows import window_lengths
 from pipeline.reading.units.traits import TraitReader
-from pipeline.reading.units.word_matching import any_word
+from pipeline.reading.words import any_means
 from pipeline.yard.block import Container
 from pipeline.yard.errors import InputError
 
@@ -147,7 +147,7 @@ class LogLines:
                 kinds.append(IGNORED)
                 self._blame(row, error)
         self._faults.raise_any()
-        if any_word(PLAIN_DELIVERY, words) and any_word(RECEIVAL, words):
+        if any_means(words, "plain_delivery") and any_means(words, "receival"):
             raise InputError(
                 f"{table.source}: it has both receivals and deliveries, so a delivery may be one "
                 f"to a truck: list each word under `{DELIVERY}` (into the block) or `{PICKUP}` "
@@ -159,7 +159,7 @@ class LogLines:
 
     def _units(self, kinds: list[str]) -> list[Container]:
         table, brought = self._table, [kind == DELIVERY for kind in kinds]
-        traits = TraitReader(table, self._dialect.own_words, brought, self._blame).read()
+        traits = TraitReader(table, brought, self._blame).read()
         # Unlike a snapshot's unit, a delivery with no length is given one, with its own warning.
         table.reading.warnings[:] = (w for w in table.reading.warnings if "has no length" not in w)
         return [

@@ -1,7 +1,6 @@
 """A log's times. A wait is a length of time, so they count through any change of the clocks."""
 
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import replace
 from datetime import date, datetime, timedelta
 from itertools import pairwise
 from typing import NamedTuple
@@ -45,8 +44,8 @@ def time_cells(table: Table, name: str, day_of: str | None = None) -> list[str]:
     clock = table.cells.get(name)
     if day_of and not clock and f"{name}_date" not in table.cells:
         return [""] * len(table)
-    halves = {"departure": day or [], "departure_time": clock or []}
-    joined = departures.departure_cells(replace(table, cells=halves))
+    blank = [""] * len(table)
+    joined = departures.joined(table, day or blank, clock or blank)
     return ["" if is_blank(text) else text for text in joined]
 
 
@@ -67,8 +66,8 @@ class LogTimes:
         # What a database writes for a container that has not left, such as 9999-12-31.
         self._void = {*departures.placeholders(found), *(t for t in numbers if not numbers[t])}
         found = {text: when for text, when in found.items() if text not in self._void}
-        counted = departures.numbers_as_times({t: n for t, n in numbers.items() if n})
-        self._walls = counted.seconds if counted and counted.date_parts else {}
+        counted = departures.numbers_as_times(table, {t: n for t, n in numbers.items() if n})
+        self._walls = dict(counted.seconds) if counted and counted.date_parts else {}
         self._walls |= self._on_the_wall(found, dialect)
         self._zones = {text: when.zone for text, when in found.items() if when.zone}
         self._require_one_clock()

@@ -1,22 +1,19 @@
 """Tells the rows of data below a header from totals, remarks and repeated titles."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from operator import itemgetter
 
 from pipeline.files.cells import clean, clean_all
 from pipeline.files.faults import locate, shown
 from pipeline.files.names import is_container_number
-from pipeline.reading.night import Reading
 from pipeline.reading.tables.grid import Row
-from pipeline.reading.units.header_row import Header
-from pipeline.reading.units.vocabulary import Vocabulary
+from pipeline.reading.units.table import Table
+from pipeline.reading.words import either
 from pipeline.yard.errors import InputError
 
-_TOTAL_WORDS = r"(grand |sub ?-?)?totals?|sum|summe|gesamt(summe)?|totaal|totale|count|合计|总计"
-_TOTAL = re.compile(
-    rf"({_TOTAL_WORDS})([ :(].*)?|\(?\d+ (rows?|records?|units?|containers?)\b.*", re.IGNORECASE
-)
+_TOTAL_WORDS = either("total")
+_TOTAL = re.compile(rf"({_TOTAL_WORDS})([ :(].*)?|\(?\d+ ({either('counted')})\b.*", re.IGNORECASE)
 _MAY_BE_NO_UNIT = re.compile(rf"\W|_|$|{_TOTAL_WORDS}", re.IGNORECASE)
 _RULED_LINE = re.compile(r"[-=_*+:| ]{3,}|```\w*")
 _COMMENT = re.compile(r"#+( |$)")
@@ -26,14 +23,11 @@ _PROSE = re.compile(r"^#|[^\W\d]{2}:? \S")
 class Body:
     """The rows below a header that are data, each as wide as the header."""
 
-    def __init__(
-        self, header: Header, vocabulary: Vocabulary, reading: Reading, broken: dict[int, str]
-    ) -> None:
-        self.header, self.grid, self.reading = header, header.grid, reading
-        # Filled as the rows go by: why a line's cells may not stand under their headings.
-        self.broken = broken
+    def __init__(self, table: Table, keys: Collection[str]) -> None:
+        self.header, self.grid, self.reading = table.header, table.header.grid, table.reading
+        self.broken = table.broken
         self.width = len(self.header.headings)
-        self.keys = [i for name, i in self.header.columns.items() if name in vocabulary.keys]
+        self.keys = [i for name, i in self.header.columns.items() if name in keys]
         # Printed reports repeat these on every page.
         self.above = [self.header.headings, *(cells for _, cells in self.header.titles)]
         self.repeated = {"".join(cells) for cells in self.above}

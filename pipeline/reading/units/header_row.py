@@ -2,20 +2,19 @@
 
 import re
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import islice
 
 from pipeline.files import limits
 from pipeline.files.cells import clean
-from pipeline.files.faults import locate, shown
+from pipeline.files.faults import Undecided, locate, shown
 from pipeline.files.names import is_container_number
 from pipeline.files.text import GUESSED_CODE_PAGE
 from pipeline.reading.tables.grid import Grid, Row
-from pipeline.reading.units.known_headings import WORK_LIST_NUMBER
 from pipeline.reading.units.numbers import is_blank, whole_number
 from pipeline.reading.units.position_patterns import looks_like_a_slot
-from pipeline.reading.units.vocabulary import ORDER_FIELDS, SLOT_FIELDS, Vocabulary
-from pipeline.reading.units.word_matching import is_word, plain
+from pipeline.reading.units.vocabulary import MARK_FIELDS, ORDER_FIELDS, SLOT_FIELDS, Vocabulary
+from pipeline.reading.words import means, plain
 from pipeline.yard.errors import InputError
 
 _TITLE_ROWS, _SAMPLE_ROWS, _LISTED = 50, 200, 40
@@ -33,6 +32,18 @@ class Header:
     is_written: bool = True
     # A field and two columns that claim it alike, though their cells differ.
     clash: tuple[str, int, int] | None = None
+    # The field of each column after its first, and the columns that their cells gave a field.
+    further: dict[int, str] = field(default_factory=dict)
+    vague: Collection[int] = ()
+    sample: Sequence[Sequence[str]] = ()
+
+
+class NoHeader(InputError):
+    """No row names the columns that are needed, each once. `closest` comes nearest to it."""
+
+    def __init__(self, message: str, closest: Header) -> None:
+        super().__init__(message)
+        self.closest = closest
 
 
 def find_header(source: str, grids: Sequence[Grid], vocabulary: Vocabulary) -> Header:
@@ -50,18 +61,29 @@ def find_header(source: str, grids: Sequence[Grid], vocabulary: Vocabulary) -> H
         raise failures[0]
     if grids[0].sheet is not None and len(grids) > 1:
         fitting = [header for header in fitting if header.is_written] or fitting
-        _require_one_sheet(source, headers, fitting, vocabulary)
+        _require_one_sheet(source, fitting, vocabulary)
     if not fitting:
-        raise InputError(_missing_column(_most_telling(headers), vocabulary))
-    header = max(fitting, key=lambda header: (header.is_written, len(header.columns)))
+        closest = max(headers, key=lambda h: (len(h.columns), _rank(h)[1], len(h.headings)))
+        sheets = ", ".join(repr(grid.sheet) for grid in grids if grid.sheet is not None)
+        none = f"{source}: none of its sheets ({sheets}) is a {vocabulary.kind}\n"
+        raise NoHeader(none * bool(sheets and grids[1:]) + _missing(closest, vocabulary), closest)
+    header = max(fitting, key=_rank)
     if header.clash:
         name, *columns = header.clash
         first, second = (f"{shown(header.headings[i])} (column {i + 1})" for i in columns)
-        raise InputError(
+        raise NoHeader(
             f"{_where(header)}: both {first} and {second} could be the {name}: "
-            f"choose with `{name} = {columns[0] + 1}` under [{vocabulary.section}] in the config"
+            f"choose with `{name} = {columns[0] + 1}` under [{vocabulary.section}] in the config",
+            replace(header, columns={n: i for n, i in header.columns.items() if n != name}),
         )
     return header
+
+
+def _rank(header: Header) -> tuple[bool, bool, int]:
+    """The true separator is the one that the rows have too, which a space in a heading is not."""
+    widths = [len(row) for row in header.sample]
+    is_even = 2 * sum(2 * width > len(header.headings) for width in widths) >= len(widths)
+    return header.is_written, is_even and header.grid.separator != " ", len(header.columns)
 
 
 def _best_row(grid: Grid, vocabulary: Vocabulary) -> Header:
@@ -87,11 +109,11 @@ def _best_row(grid: Grid, vocabulary: Vocabulary) -> Header:
         # "Row" over a running number is an index, if another column can be the row.
         others = vocabulary.claims(["", *headings[1:]])
         claimed = others if "row" in others else claimed
-    if "priority" in claimed and "priority" not in vocabulary.mapped:
+    if "priority" in claimed and "priority" not in vocabulary.given(headings):
         claimed = _with_a_real_sequence(claimed, headings, sample, vocabulary)
     columns = {name: found[0] for name, found in claimed.items()}
-    columns |= vocabulary.by_content(headings, sample, columns)
-    columns = _with_slot_settled(columns, headings)
+    vague = vocabulary.by_content(headings, sample, columns)
+    columns = _with_slot_settled(columns | vague, headings)
     if vocabulary.kind == "work list":
         columns = _with_running_number(columns, headings)
     elif _names_no_slot(columns, sample):
@@ -100,10 +122,12 @@ def _best_row(grid: Grid, vocabulary: Vocabulary) -> Header:
         (name, found[0], other)
         for name, found in claimed.items()
         for other in found[1:]
-        if name not in vocabulary.incidental
+        if name not in (*vocabulary.incidental, *MARK_FIELDS)
         and any(_cell(row, found[0]) != _cell(row, other) for row in sample)
     )
-    return Header(grid, line, headings, columns, head[:index], clash=next(clashes, None))
+    further = {i: name for name in MARK_FIELDS for i in claimed.get(name, [])[1:]}
+    found = Header(grid, line, headings, columns, head[:index], True, next(clashes, None), further)
+    return replace(found, vague=set(vague.values()), sample=sample)
 
 
 def _with_a_real_sequence(
@@ -163,7 +187,7 @@ def _with_running_number(columns: dict[str, int], headings: Sequence[str]) -> di
         return columns
     for column, heading in enumerate(headings):
         is_row = "bay" in columns and columns.get("row") == column
-        if not is_row and is_word(WORK_LIST_NUMBER, heading):
+        if not is_row and means(heading, "running_number"):
             return {name: i for name, i in columns.items() if i != column} | {"priority": column}
     return columns
 
@@ -182,21 +206,16 @@ def _unwritten(grid: Grid, head: list[Row], vocabulary: Vocabulary) -> Header:
     width = max(set(widths), key=lambda count: (widths.count(count), count))
     index = next((i for i, (_, cells) in enumerate(head) if not _is_title(cells, width)), 0)
     line, cells = head[index]
+    rows = [row for _, row in head[index:]]
     if not any(character.isdigit() for character in "".join(cells)):
-        columns = _indexes(vocabulary.claims(cells), among=vocabulary.names)
+        columns = {name: found[0] for name, found in vocabulary.claims(cells).items()}
         if vocabulary.kind == "work list":
-            columns |= vocabulary.by_content(cells, [row for _, row in head[index + 1 :]], columns)
-        return Header(grid, line, cells, columns, head[:index])
+            columns |= vocabulary.by_content(cells, rows[1:], columns)
+        return Header(grid, line, cells, columns, head[:index], sample=rows[1:])
     headings = [f"column {number}" for number in range(1, max(widths[index:]) + 1)]
-    columns = _indexes(vocabulary.claims(headings), among=vocabulary.mapped)
+    columns = {name: found[0] for name, found in vocabulary.given(headings).items()}
     columns = columns or _by_look(cells[: len(headings)], len(headings), vocabulary)
-    if vocabulary.lacks(columns):
-        return Header(grid, line, cells)
-    return Header(grid, line - 1, headings, columns, head[:index], is_written=False)
-
-
-def _indexes(claims: dict[str, list[int]], among: Collection[str]) -> dict[str, int]:
-    return {name: columns[0] for name, columns in claims.items() if name in among}
+    return Header(grid, line - 1, headings, columns, head[:index], is_written=False, sample=rows)
 
 
 def _width(cells: Sequence[str]) -> int:
@@ -232,32 +251,22 @@ def _by_look(cells: Sequence[str], width: int, vocabulary: Vocabulary) -> dict[s
     return {} if rest else columns
 
 
-def _require_one_sheet(
-    source: str, headers: Sequence[Header], fitting: Sequence[Header], vocabulary: Vocabulary
-) -> None:
-    if len(fitting) == 1:
+def _require_one_sheet(source: str, fitting: Sequence[Header], vocabulary: Vocabulary) -> None:
+    if len(names := [header.grid.sheet for header in fitting]) < 2:
         return
-    sheets = ", ".join(repr(header.grid.sheet) for header in fitting or headers)
-    if not fitting:
-        closest = _missing_column(_most_telling(headers), vocabulary)
-        raise InputError(
-            f"{source}: none of its sheets ({sheets}) is a {vocabulary.kind}\n{closest}"
-        )
     table = {"work list": "worklist", "traffic log": "traffic"}.get(vocabulary.kind)
     setting = f"`sheet` in the config's [{table}]" if table else "--sheet"
-    raise InputError(
-        f"{source}: the sheets {sheets} could each be the {vocabulary.kind}: choose with {setting}"
-    )
+    sheets = ", ".join(map(repr, names))
+    cause = f"the sheets {sheets} could each be the {vocabulary.kind}: choose with {setting}"
+    raise Undecided(f"{source}: {cause}", "sheet", *names)
 
 
-def _most_telling(headers: Sequence[Header]) -> Header:
-    return max(headers, key=lambda h: (len(h.columns), h.grid.separator != " " and len(h.headings)))
-
-
-def _missing_column(header: Header, vocabulary: Vocabulary) -> str:
+def _missing(header: Header, vocabulary: Vocabulary) -> str:
     if not header.headings:
         return f"{header.grid.source}: it is empty"
-    named = [shown(heading) for heading in header.headings if heading]
+    named = [
+        shown(text) for text in (header.headings if header.is_written else header.sample[0]) if text
+    ]
     found = ", ".join(named[:_LISTED]) + (", ..." if named[_LISTED:] else "")
     remedy = (
         ""
@@ -274,4 +283,5 @@ def _missing_column(header: Header, vocabulary: Vocabulary) -> str:
 
 def _where(header: Header) -> str:
     grid = header.grid
-    return locate(grid.source, header.line, entry=grid.entry) if header.line else grid.source
+    line = header.line + (not header.is_written)
+    return locate(grid.source, line, entry=grid.entry) if line else grid.source

@@ -4,16 +4,22 @@ import re
 from decimal import Decimal
 from unicodedata import normalize
 
-_NULLS = frozenset({"-", "--", "\N{EN DASH}", "\N{EM DASH}", "\\n"}).union(
-    ("null", "(null)", "<null>", "none", "n/a", "#n/a", "na", "<na>", "nat", "(blank)")
-)
+from pipeline.reading.words import spellings
+
+_NULLS = spellings("blank")
 _WHOLE = re.compile(r"'?\+?0*(\d{1,30}?)(?:[.,]0*)?")
 _SCIENTIFIC = re.compile(r"\d(?:[.,]\d{1,20})?[Ee]\+\d\d?")
+_FAILED = re.compile(r"#[¡¿]?[^\W\d_a-z][^\s\da-z]{1,12}(?:0!)?|Err:\d+|=formula|(?i:#n/a)")
 
 
 def is_blank(text: str) -> bool:
     """Whether a cell is empty, or holds what databases and spreadsheets write for nothing."""
     return not text or text.casefold() in _NULLS
+
+
+def has_failed(text: str) -> bool:
+    """Whether a cell shows a spreadsheet's error, in any language: `#N/A`, `#REF!`, `#NV`."""
+    return bool(_FAILED.fullmatch(text))
 
 
 def whole_number(text: str) -> int | None:

@@ -1,19 +1,17 @@
 """Where each unit of a table stands: its block, and the labels of its bay, row and tier."""
 
-import json
 import re
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from itertools import compress
 from sys import intern
 
-from pipeline.files.faults import shown
+from pipeline.files.faults import Undecided, quoted, shown
 from pipeline.reading.units import position_patterns as patterns
 from pipeline.reading.units.columns import Table
 from pipeline.reading.units.numbers import is_blank, whole_number
 from pipeline.reading.units.position_slips import Place, SlipReader, block_slips, marks_of
 from pipeline.reading.units.vocabulary import SLOT_FIELDS
-from pipeline.yard.errors import InputError
 
 _ON_A_CARRIER = re.compile(r"[TVRCGB]-", re.IGNORECASE)
 _IN_THE_YARD = re.compile(patterns.YARD_PREFIX, re.IGNORECASE)
@@ -62,8 +60,7 @@ def read_places(
     if all(name in table.cells for name in SLOT_FIELDS) and not _needs_positions(table, pattern):
         places = _from_columns(table, file_block)
     else:
-        for name in SLOT_FIELDS:
-            table.disuse(name)
+        table.disuse(*SLOT_FIELDS)
         places = _from_positions(table, pattern, file_block)
     if slips := block_slips(table, places.blocks, (places.bays, places.rows, places.tiers)):
         for index, block in enumerate(places.blocks):
@@ -83,7 +80,7 @@ def _blame_marks(table: Table, places: Places, harmless: Collection[str]) -> Non
             places.unsplit[index] = (
                 f"the position {shown(table.cells['position'][index])} is marked with "
                 f"{shown(marks)}, which may mean that the unit is only planned there. If it "
-                f"stands there, put `marks = [{json.dumps(marks, ensure_ascii=False)}]` under "
+                f"stands there, put `marks = [{quoted(marks)}]` under "
                 "[values] in the config"
             )
 
@@ -251,9 +248,11 @@ def _require_clear_split(table: Table, places: Places, pattern: str | None) -> N
     remedy = f"'{patterns.EXAMPLE}' is an example"
     if proposal := patterns.propose(list(filter(patterns.looks_like_a_slot, positions))):
         remedy = f"'{proposal[0]}' would read {_explained(proposal[1])}"
-    raise InputError(
+    raise Undecided(
         f"{table.locate(positions.index(slots[0]))}: the position {shown(slots[0])} {trouble}. "
-        f"Give --position-pattern, or position_pattern in the config: {remedy}"
+        f"Give --position-pattern, or position_pattern in the config: {remedy}",
+        "position_pattern",
+        proposal[0] if proposal else patterns.EXAMPLE,
     )
 
 

@@ -1,33 +1,22 @@
 """Which rows of a snapshot are units in the yard, and which have left, or are only slots."""
 
-import json
 from collections import Counter, defaultdict
 from collections.abc import Collection
 from functools import partial
 from typing import NamedTuple
 
-from pipeline.files.faults import shown
-from pipeline.reading.units import flags, known_states
-from pipeline.reading.units.columns import Table
-from pipeline.reading.units.known_headings import STATUS, UNIT
+from pipeline.files.faults import quoted, shown
+from pipeline.reading.night import DOUBT, Column
+from pipeline.reading.units import flags
 from pipeline.reading.units.numbers import is_blank
 from pipeline.reading.units.positions import Places
-from pipeline.reading.units.times.moments import is_placeholder, moment
-from pipeline.reading.units.vocabulary import ORDER_FIELDS, SLOT_FIELDS
-from pipeline.reading.units.word_matching import OwnWords, any_word, has_word, is_word, plain
+from pipeline.reading.units.table import Table
+from pipeline.reading.units.times.moments import is_a_real_day
+from pipeline.reading.units.vocabulary import ORDER_FIELDS, SLOT_FIELDS, is_yes_or_no
+from pipeline.reading.words import any_means, has_stem, heading_says, means, plain, says
 
-_TRANSIT_STATE = (
-    f"(t|v|transit|visit|yard|stock|inventory|location)({STATUS})|loc(ation)?type|在场状态"
-)
-_UNIT_STATUS = f"({UNIT}|current|箱)?({STATUS})|(gate)?inout"
-_IN_YARD_FLAG = (
-    "(is)?(inyard|instock|onsite|onhand|onterminal|present)|imbestand|aanwezig|enpatio|surparc"
-    "|是否在场|在场(标志)?|sahada|장치여부"
-)
-# These may be the day on which a unit left, or the day on which it is to leave.
-_DAY_OUT = "(date|datum)(out|uit)|ausgang(am|sdatum)?|uitslag(datum)?"
-_OF_ANOTHER_THING = "categor|kategor|direction|flow|vessel|ship|carrier|next|prev|from|dest|origin"
-_PLACE_FIELDS = ("block", "position", *SLOT_FIELDS, "terminal", "tier_limit")
+_KEPT_IN_A_FREE_SLOT = ("block", "position", *SLOT_FIELDS, "terminal", "tier_limit", "length")
+_SLOT_KINDS = ("free", "blocked", "occupied")
 
 
 class Slots(NamedTuple):
@@ -38,147 +27,127 @@ class Slots(NamedTuple):
     blocked: set[int]
 
 
-def leave_out_the_absent(table: Table, own_words: OwnWords, *, listed: bool) -> None:
+def leave_out_the_absent(table: Table, *, listed: bool) -> None:
     """Units that have left, or not yet come, often keep their last or their planned position.
 
     `listed`: the order comes from a work list.
     """
     has_order = listed or "priority" in table.cells or "departure" in table.cells
-    if has_order and "gate_out" not in {*table.cells, *table.declined} and _has_time_out(table):
-        table.rename("departure_time", "gate_out")
-    absent = _by_state(table, own_words)
-    absent |= _by_gate(table, absent)
-    table.leave_out(absent)
-    if not {"state", "gate_out"} & {*table.cells, *table.declined}:
-        _warn_of_doubt(table, own_words)
+    for column in table.of("departure_time") if has_order and table.is_open("gate_out") else ():
+        # Beside Time In, and with the order given elsewhere, Time Out is when a unit did leave.
+        is_out = means(column.heading, "exit time") and column.setting != column.field
+        has_dates = is_out and any(len(text) > 12 for text in column.values)
+        if has_dates and any_means(table.header.headings, "time_in"):
+            table.assign(column, "gate_out")
+    states = table.adopt("state", partial(_holds_states, table))
+    if states:
+        table.disuse("gate_out")
+    table.leave_out(_by_state(table, states[0]) if states else _by_gate(table))
+    for column in table.spare() if table.is_open("state", "gate_out") else ():
+        _warn_of_doubt(table, column)
 
 
-def _warn_of_doubt(table: Table, own_words: OwnWords) -> None:
-    """Name each unused column which might say that a unit is not in the yard."""
-    for column, cells in table.spare.items():
-        heading, values = table.header.headings[column], table.spare_values[column]
-        if is_word(_DAY_OUT, heading):
-            said = {text for text in values if _is_a_real_day(text)}
-            line = table.config_line("gate_out", column)
-        elif is_word(_UNIT_STATUS, heading) and "in_yard" not in own_words:
-            said = {text for text in values if is_word(known_states.IS_ELSEWHERE, text)}
-            said = {text for text in said if not is_word(known_states.HOLDS, text)}
-            line = f"`not_in_yard = {json.dumps(sorted(said), ensure_ascii=False)}` under [values]"
-        else:
-            continue
-        rows = [index for index, text in enumerate(cells) if text in said]
-        if 0 < len(rows) < len(table):
-            table.warn_of(
-                rows,
-                f"its {shown(heading)} is {shown(cells[rows[0]])}, and it is taken to stand in "
-                f"the yard: if it does not, put {line} in the config",
-            )
+def _warn_of_doubt(table: Table, column: Column) -> None:
+    """Name an unused column which might say that a unit is not in the yard."""
+    if means(column.heading, "day_out"):
+        said, line = set(filter(is_a_real_day, column.values)), column.config_line("gate_out")
+    elif means(column.heading, "UNIT_STATUS") and "in_yard" not in table.site.values:
+        said = {t for t in column.values if means(t, "ELSEWHERE") and not means(t, "holds")}
+        line = f"`not_in_yard = {quoted(sorted(said))}` under [values]"
+    else:
+        return
+    if 0 < len(rows := column.rows(said)) < len(table):
+        column.is_named = True
+        table.warn_of(
+            rows,
+            f"its {shown(column.heading)} is {shown(column.cells[rows[0]])}, and it is taken to "
+            f"stand in the yard: if it does not, put {line} in the config",
+        )
 
 
-def _is_a_real_day(text: str) -> bool:
-    when = moment(text)
-    return bool(when and when.date and not is_placeholder(when.date))
-
-
-def _has_time_out(table: Table) -> bool:
-    """Beside Time In, and with the order given elsewhere, Time Out is when a unit did leave."""
-    if "departure_time" not in table.cells or not is_word(
-        "timeout", table.heading("departure_time")
-    ):
+def _holds_states(table: Table, column: Column) -> bool:
+    heading, values = column.heading, column.values
+    if means(heading, "TRANSIT_STATE"):
+        return True
+    if heading_says(heading, "IN_YARD_FLAG") is not None:
+        return all(map(is_yes_or_no, values))
+    if any(value.casefold() in table.site.values.get("not_in_yard", ()) for value in values):
+        return True
+    if len(values) > 30 or has_stem(heading, "journey_stem"):
         return False
-    with_dates = any(len(text) > 12 for text in table.cells["departure_time"])
-    return with_dates and any_word("timein", table.header.headings)
-
-
-def _holds_states(own_words: OwnWords, heading: str, values: set[str]) -> bool:
-    if is_word(_TRANSIT_STATE, heading):
+    is_status = means(heading, "UNIT_STATUS")
+    if is_status and any_means(values, "HAS_LEFT, IN_YARD, outside"):
         return True
-    if is_word(_IN_YARD_FLAG, heading):
-        return None not in map(flags.yes_or_no, values)
-    if any(value.casefold() in own_words.get("not_in_yard", ()) for value in values):
-        return True
-    if len(values) > 30 or has_word(_OF_ANOTHER_THING, heading):
-        return False
-    if is_word(_UNIT_STATUS, heading) and any_word(
-        f"{known_states.HAS_LEFT}|{known_states.IN_THE_YARD}|out|inbound|(pre)?advised", values
-    ):
-        return True
-    here = known_states.IN_THE_YARD + "|in" * is_word(_UNIT_STATUS, heading)
-    return any_word(here, values) and any_word(
-        f"{known_states.HAS_LEFT}|{known_states.IS_ELSEWHERE}", values
-    )
+    has_here = any_means(values, "IN_YARD" + ", inside" * is_status)
+    return has_here and any_means(values, "HAS_LEFT, ELSEWHERE")
 
 
-def _by_state(table: Table, own_words: OwnWords) -> set[int]:
-    if not table.adopt("state", partial(_holds_states, own_words)):
-        return set()
-    cells, heading = table.cells["state"], table.header.headings[table.columns["state"]]
-    values = {value for value in set(cells) if not is_blank(value)}
-    here = f"{known_states.IN_THE_YARD}|in|active"
-    is_sure = is_word(_TRANSIT_STATE, heading) or any_word(here, values)
-    away = known_states.HAS_LEFT + f"|{known_states.IS_ELSEWHERE}" * is_sure
-    rows, absent = defaultdict(list), set[int]()
-    if own_words.get("not_in_yard") is None and all(is_word(here, value) for value in values):
-        return absent
-    for index, value in enumerate(cells):
-        rows[value].append(index)
-    for value in sorted(values):
-        said = flags.yes_or_no(value) if is_word(_IN_YARD_FLAG, heading) else None
-        about = f"its {shown(heading)} is {shown(value)}"
-        if value.casefold() in own_words.get("in_yard", ()) or said:
-            continue
-        is_own = value.casefold() in own_words.get("not_in_yard", ())
-        if is_own or said is False or is_word(away, value):
-            absent.update(rows[value])
-            table.warn_of(rows[value], f"{about}, so it is not in the yard and is left out")
-        elif not is_word(here, value) and (is_sure or is_word(known_states.IS_ELSEWHERE, value)):
+def _by_state(table: Table, column: Column) -> set[int]:
+    here, yes_is_here = "IN_YARD, inside, active", heading_says(column.heading, "IN_YARD_FLAG")
+    is_sure = means(column.heading, "TRANSIT_STATE") or any_means(column.values, here)
+
+    def read(text: str) -> str:
+        if yes_is_here is not None and is_yes_or_no(text):
+            return "in_yard" if flags.yes_or_no(text) == yes_is_here else "not_in_yard"
+        if means(text, "HAS_LEFT" + ", ELSEWHERE" * is_sure) or says(text, "IN_YARD") is False:
+            return "not_in_yard"
+        is_here = is_blank(text) or means(text, here) or says(text, "HAS_LEFT") is False
+        is_doubtful = not is_here and (is_sure or means(text, "ELSEWHERE"))
+        return "in_yard " * bool(text) + DOUBT * is_doubtful
+
+    absent = set()
+    for text, terms in table.decode(column, read, own=("not_in_yard", "in_yard")).items():
+        about = f"its {shown(column.heading)} is {shown(text)}"
+        if "not_in_yard" in terms:
+            absent.update(rows := column.rows([text]))
+            table.warn_of(rows, f"{about}, so it is not in the yard and is left out")
+        elif DOUBT in terms:
             table.warn_of(
-                rows[value],
+                column.rows([text]),
                 f"{about}, and it is taken to stand in the yard: settle that with `in_yard` or "
-                f'`not_in_yard = ["{value}"]` under [values] in the config',
+                f"`not_in_yard = {quoted([text])}` under [values] in the config",
             )
     return absent
 
 
-def _by_gate(table: Table, absent: Collection[int]) -> set[int]:
+def _by_gate(table: Table) -> set[int]:
     """A unit with the time of its gate-out has left. If all have one, that is only a plan."""
-    if "state" in table.cells:
-        table.disuse("gate_out")
-    cells = table.cells.get("gate_out", [])
-    gone = {text for text in set(cells) if flags.yes_or_no(text) or _is_a_real_day(text)}
-    rows = [index for index, text in enumerate(cells) if text in gone]
-    if not rows or len(rows) == len(table):
-        table.disuse("gate_out")
-        return set()
-    table.warn_of(
-        rows,
-        f"by {table.heading('gate_out')} it has left the yard, so it is left out: if that is only "
-        "a plan, put `gate_out = false` under [columns] in the config",
-    )
-    return set(rows)
+    for column in table.of("gate_out"):
+        rows = column.rows(t for t in column.values if flags.yes_or_no(t) or is_a_real_day(t))
+        if 0 < len(rows) < len(table):
+            table.warn_of(
+                rows,
+                f"by {shown(column.heading)} it has left the yard, so it is left out: if that is "
+                "only a plan, put `gate_out = false` under [columns] in the config",
+            )
+            return set(rows)
+    table.disuse("gate_out")
+    return set()
 
 
 def find_free_slots(table: Table, places: Places) -> Slots:
     """The rows that name no container and say nothing else of one. Their cells are cleared."""
     names = table.cells.get("container", [])
-    if any_word(known_states.OCCUPIED_SLOT, set(table.cells.get("freight_kind", ()))):
-        table.rename("freight_kind", "slot_status")
-    table.adopt("slot_status", _holds_slot_states)
-    words = f"{known_states.FREE_SLOT}|{known_states.BLOCKED_SLOT}"
+    for column in table.of("freight_kind"):
+        if any_means(column.values, "occupied_slot"):
+            table.assign(column, "slot_status")
+    states = table.adopt("slot_status", _holds_slot_states)
     # A container's number has a digit, and looking no further keeps a large file quick.
     wordy = {name for name in names if not "0" <= name[-1:] <= "9" or name[0] == "0"}
-    nameless = {name for name in wordy if is_blank(name) or is_word(f"{words}|0{{2,}}|", name)}
-    # One dash among the names may well be a name.
-    nameless -= {name for name in nameless if name and not plain(name) and names.count(name) == 1}
-    if not nameless and "slot_status" not in table.cells:
+    nameless = {name for name in wordy if _names_nothing(name)}
+    # One dash among the names may well be a name, unless other rows are plainly free slots.
+    signs = {name for name in nameless if name and not plain(name) and names.count(name) == 1}
+    nameless = set() if len(nameless) == 1 and signs else nameless
+    if not nameless and not states:
         return Slots(set(), set())
     names, status = table.column("container"), table.column("slot_status")
     rows = [
         i for i, name in enumerate(names) if (not name or name in nameless) and places.blocks[i]
     ]
-    kinds = {text: _slot_kind(text) for text in {*status, *nameless, ""}}
-    said = {index: kinds[status[index]] or kinds[names[index]] for index in rows}
-    free = {index for index in rows if said[index] in ("free", "blocked")}
+    stated = table.decode(states[0], _slot_kind) if states else {"": set()}
+    named = {name: set(_slot_kind(name).split()) for name in {*nameless, ""}}
+    said = {index: stated[status[index]] or named[names[index]] for index in rows}
+    free = {index for index in rows if said[index] & {"free", "blocked"}}
     if any(name and name not in nameless for name in names):
         free |= _bare_slots(table, places, [i for i in rows if not said[i]], free, set(rows))
         table.warn_of(
@@ -187,25 +156,31 @@ def find_free_slots(table: Table, places: Places) -> Slots:
         )
     for index in rows:
         names[index] = ""
-    _clear(table, free)
+    for column in table.columns if free else ():
+        if column.field and column.field not in _KEPT_IN_A_FREE_SLOT:
+            column.clear(free)
     if free:
         table.reading.note(f"{len(free):,} {table.entry}s are slots with no container")
-    return Slots(free, {index for index in free if said[index] == "blocked"})
+    return Slots(free, {index for index in free if "blocked" in said[index]})
 
 
-def _holds_slot_states(heading: str, values: set[str]) -> bool:
-    is_named = has_word("slot|cell|platz|位", heading) and has_word(STATUS, heading)
-    others = f"{known_states.FREE_SLOT}|{known_states.BLOCKED_SLOT}"
-    return any_word(others, values) and (is_named or any_word(known_states.OCCUPIED_SLOT, values))
+def _names_nothing(name: str) -> bool:
+    is_filler = not plain(name).strip("0") and name != "0"
+    return is_blank(name) or is_filler or _slot_kind(name) in ("free", "blocked")
 
 
-def _slot_kind(text: str) -> str | None:
-    kinds = {
-        "free": known_states.FREE_SLOT,
-        "blocked": known_states.BLOCKED_SLOT,
-        "held": known_states.OCCUPIED_SLOT,
-    }
-    return next((kind for kind, words in kinds.items() if is_word(words, text)), None)
+def _holds_slot_states(column: Column) -> bool:
+    is_named = has_stem(column.heading, "slot_stem") and has_stem(column.heading, "status_stem")
+    kinds = set(map(_slot_kind, column.values))
+    return bool(kinds & {"free", "blocked"}) and (is_named or "occupied" in kinds)
+
+
+def _slot_kind(text: str) -> str:
+    """A slot that is not free is blocked, if it has no unit, and one that is not taken is free."""
+    said = {kind: says(text, f"{kind}_slot") for kind in _SLOT_KINDS}
+    kinds = [kind for kind in said if said[kind]]
+    kinds += ["blocked" if kind == "free" else "free" for kind in said if said[kind] is False]
+    return kinds[0] if kinds else ""
 
 
 def _bare_slots(
@@ -239,10 +214,3 @@ def _bare_slots(
         table.warn_of(rows, "it names no container, so it is taken for a free slot")
         return set(rows)
     return set()
-
-
-def _clear(table: Table, rows: Collection[int]) -> None:
-    kept = (*_PLACE_FIELDS, "length")
-    for cells in (cells for name, cells in table.cells.items() if name not in kept):
-        for index in rows:
-            cells[index] = ""

@@ -3,113 +3,133 @@
 import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 
-from pipeline.files.faults import BadValue
+from pipeline.files.faults import can_read
 from pipeline.files.names import is_container_number
-from pipeline.reading.units import flags, known_states, numbers, sizes
-from pipeline.reading.units.known_headings import (
-    FLAG_HINTS,
-    NAMES,
-    PLAN_NAMES,
-    STATUS,
-    TEMPERATURE_HINT,
-    UNIT,
-    WORK_LIST_DAY,
-    WORK_LIST_HOUR,
-)
+from pipeline.reading.night import OPEN
+from pipeline.reading.units import flags, sizes
+from pipeline.reading.units.numbers import whole_number
 from pipeline.reading.units.times.moments import moment
 from pipeline.reading.units.times.windows import window_starts
-from pipeline.reading.units.word_matching import compiled, has_word, is_word, plain
+from pipeline.reading.words import HEADINGS, has_stem, means, plain
 
 # For each field, the config's headings or column numbers. An empty tuple leaves the field unread.
 Mapped = Mapping[str, tuple[str | int, ...]]
+# A field, and what a heading and most cells under it must be like to mean that field.
+Vague = tuple[str, Callable[[str], object], Callable[[str], object]]
 
-
-def _container_number(cell: str) -> None:
-    if not is_container_number(cell):
-        raise BadValue(cell)
-
-
-def _load_or_discharge(cell: str) -> None:
-    if not is_word(known_states.PLAINLY_A_MOVE, cell):
-        raise BadValue(cell)
-
-
-def _yes_or_no(cell: str) -> None:
-    if flags.yes_or_no(cell) is None:
-        raise BadValue(cell)
-
-
-def _hour(cell: str) -> None:
-    if not re.fullmatch(r"[01]?\d|2[0-3]|\d[0-5]\d", cell):
-        raise BadValue(cell)
-
-
-def _window(cell: str) -> None:
-    if not window_starts([cell]):
-        raise BadValue(cell)
-
-
-def _time(cell: str) -> None:
-    if not (re.search(r"\d[:h]\d\d|^\d{4}$|[ap]\.?m", cell, re.IGNORECASE) and moment(cell)):
-        _window(cell)
-
-
-def _position(cell: str) -> None:
-    if sum(map(str.isdigit, cell)) < 3 or len(cell) < 5 or moment(cell) or window_starts([cell]):
-        raise BadValue(cell)
-
-
-def _low_tier(cell: str) -> None:
-    """A container's own height, in feet or in any smaller unit, is 8 or more."""
-    if not 0 < (numbers.whole_number(cell) or 0) < 8:
-        raise BadValue(cell)
-
-
-Doubtful = tuple[tuple[str, str, Callable[[str], object]], ...]
-
-# Headings that mean the field only where the cells under them can be read as it.
-_DOUBTFUL: Doubtful = (
-    ("container", ".*", _container_number),
-    ("tier", "(stack)?height|hoe?he|hoogte|hauteur|altura|altezza", _low_tier),
-    (
-        "tier_limit",
-        "(max|maks)(i[a-z]{1,4})?(stack(ing)?)?(height|hoe?he|hoogte|yükseklik)|heightlimit|限高"
-        "|(height|hauteur|altura|altezza)ma[xs]([a-z]{3,5})?",
-        _low_tier,
-    ),
-    ("laden", "(is)?loaded", _yes_or_no),
-    ("cancelled", "(is)?(deleted|void(ed)?)|gelöscht|noshow", _yes_or_no),
-    ("length", f"{UNIT}?(type|typ)(code)?|箱型", sizes.length_feet),
-    ("imdg_class", "imo", flags.hazardous),
-    ("freight_kind", f"({UNIT}|load|cargo|freight)?({STATUS})|kind", flags.empty_freight_kind),
-    (
-        "move_kind",
-        "move|action|activity|op|job|direction|ld|(operation|order|task)?(type)?"
-        "|trans(action)?(type)?|art|richtung|vorgang|soort|richting|sens|mouvement|operación"
-        "|movimiento|işlem|hareket|구분|类型|进出",
-        known_states.is_retrieval,
-    ),
-    ("move_kind", ".*", _load_or_discharge),
-    ("departure_time", ".*(slot|window|fenster|venster).*", _window),
-)
-_DOUBTFUL_IN_A_WORK_LIST: Doubtful = (
-    *_DOUBTFUL,
-    (
-        "departure_time",
-        "(time|zeit|heure|hora|ora)?(de|di)?(slot|from|start|begin|von|ab|beginn|van|vanaf|de|début"
-        "|desde|inicio|dalle|inizio|开始)(time|zeit|tijd|时间)?",
-        _time,
-    ),
-    ("departure_time", "(appt|appointment|slot)?hour|stunde|uur|start(hour)?", _hour),
-    ("departure_time", "(?!.*(open|office|hours)).*", _window),
-    ("position", "|".join((*NAMES["position"], "from(pos|position|slot|location)?")), _position),
-)
+NAMES = HEADINGS["snapshot"]
 FIELDS = tuple(NAMES)
-FLAG_FIELDS = ("reefer", "hazardous", "imdg_class", "oog", "empty", "laden", "freight_kind")
 ORDER_FIELDS = ("priority", "departure", "departure_time")
 SLOT_FIELDS = ("bay", "row", "tier")
-_BOOKING_FIELDS = ("status", "cancelled", "queue")
+# For each of a unit's flags, the fields that speak of it.
+FLAGS = {
+    "reefer": ("reefer", "set_point", "not_reefer"),
+    "hazardous": ("hazardous", "imdg_class", "not_hazardous"),
+    "oog": ("oog", "overhang", "not_oog"),
+    "empty": ("empty", "laden", "freight_kind"),
+}
+# Several columns may have one of these, and all of them count.
+MARK_FIELDS = (*(name for names in FLAGS.values() for name in names), "type", "remarks")
+RULE_FIELDS = (*MARK_FIELDS, "length", "teu", "tier_limit", "slot_status")
+_BOOKING_FIELDS = ("status", "cancelled", "not_cancelled", "queue")
+WORK_LIST_FIELDS = (
+    "container",
+    *ORDER_FIELDS,
+    "move_kind",
+    *_BOOKING_FIELDS,
+    "block",
+    *SLOT_FIELDS,
+)
+
+
+def reading_as(phrase: str) -> Callable[[str], bool]:
+    return partial(means, phrase=phrase)
+
+
+def _is_window(cell: str) -> bool:
+    return bool(window_starts([cell]))
+
+
+def _is_time(cell: str) -> bool:
+    has_clock = re.search(r"\d[:h]\d\d|^\d{4}$|[ap]\.?m", cell, re.IGNORECASE)
+    return bool(has_clock and moment(cell)) or _is_window(cell)
+
+
+def _is_position(cell: str) -> bool:
+    is_long = sum(map(str.isdigit, cell)) >= 3 and len(cell) >= 5
+    return is_long and not moment(cell) and not _is_window(cell)
+
+
+def _is_low_tier(cell: str) -> bool:
+    """A container's own height, in feet or in any smaller unit, is 8 or more."""
+    return 0 < (whole_number(cell) or 0) < 8
+
+
+def is_yes_or_no(cell: str) -> bool:
+    return flags.yes_or_no(cell) is not None
+
+
+def _anything(heading: str) -> bool:
+    return True
+
+
+_VAGUE: tuple[Vague, ...] = (
+    ("container", _anything, is_container_number),
+    ("tier", reading_as("yard? height"), _is_low_tier),
+    ("tier_limit", reading_as("maximum|limit yard? height, height_limit"), _is_low_tier),
+    ("laden", reading_as("is? loaded"), is_yes_or_no),
+    ("cancelled", reading_as("is? deleted"), is_yes_or_no),
+    ("length", reading_as("container|unit? type code?"), partial(can_read, sizes.length_feet)),
+    ("imdg_class", reading_as("imo"), partial(can_read, flags.hazardous)),
+    ("freight_kind", reading_as("FREIGHT_STATUS"), partial(can_read, flags.empty_freight_kind)),
+    ("move_kind", reading_as("operation type?, job, type"), reading_as("RETRIEVAL, OTHER_MOVE")),
+    ("move_kind", _anything, reading_as("load, discharge")),
+    ("departure_time", partial(has_stem, stems="window_stem"), _is_window),
+)
+_VAGUE_IN_A_WORK_LIST: tuple[Vague, ...] = (
+    *_VAGUE,
+    ("departure_time", reading_as("time? slot|from time?"), _is_time),
+    ("departure_time", reading_as("HOUR"), re.compile(r"[01]?\d|2[0-3]|\d[0-5]\d").fullmatch),
+    ("departure_time", lambda heading: not has_stem(heading, "office_stem"), _is_window),
+    ("position", reading_as("LISTED_POSITION"), _is_position),
+)
+
+
+@dataclass(frozen=True)
+class SiteWords:
+    """What the config says of one kind of file. All its texts are in lower case."""
+
+    # The table that its [headings] and [codes] stand in, with a full stop.
+    prefix: str = ""
+    # For each heading its field, OPEN, UNUSED or False.
+    headings: Mapping[str, str | bool] = field(default_factory=dict)
+    # For each heading, the meaning of each code under it.
+    codes: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    # For each meaning of [values], the cells that have it.
+    values: Mapping[str, Collection[str]] = field(default_factory=dict)
+
+    def settings(self, headings: Sequence[str]) -> list[str | bool]:
+        """What it says of each column, or True for one that is new to a file that it describes."""
+        names = [label.casefold() for label in labels_of(headings)]
+        used = {name for name, given in self.headings.items() if given in NAMES}
+        unlisted = True if used and used <= set(names) else OPEN
+        return [self.headings.get(name, unlisted) for name in names]
+
+
+def may_become(setting: str | bool, name: str) -> bool:
+    """Whether a column may be taken for a field. A new one may only add to the stacking rules."""
+    return setting == OPEN or (setting is True and name in RULE_FIELDS)
+
+
+def labels_of(headings: Sequence[str]) -> list[str]:
+    """A name for each column that no other has: its heading, with its number if need be."""
+    first = {text.casefold(): i for i, text in reversed(list(enumerate(headings))) if text}
+    return [
+        text if first.get(text.casefold()) == i else f"{text} (column {i + 1})".strip()
+        for i, text in enumerate(headings)
+    ]
 
 
 @dataclass(frozen=True)
@@ -117,30 +137,39 @@ class Vocabulary:
     """The columns of one kind of file."""
 
     kind: str
-    names: Mapping[str, tuple[str, ...]]
+    # For each field, the phrases of its heading, best first.
+    names: Mapping[str, Sequence[str]]
     # The fields that identify a row. A header names at least one.
     keys: tuple[str, ...]
     # Says in words what a file with these fields is missing, if anything.
     lacks: Callable[[Collection[str]], str | None]
     mapped: Mapped = field(default_factory=dict)
-    doubtful: Doubtful = _DOUBTFUL
+    vague: Sequence[Vague] = _VAGUE
     # Fields that only add a check, so that two columns may claim one of them.
     incidental: Collection[str] = ("teu", "gate_out", "cancelled", "tier_limit")
     # The config's table that names its columns.
     section: str = "columns"
+    site: SiteWords = SiteWords()
+
+    def given(self, headings: Sequence[str]) -> dict[str, list[int]]:
+        """For each field, the columns that the config names."""
+        found = {name: _mapped_columns(given, headings) for name, given in self.mapped.items()}
+        found = {name: columns for name, columns in found.items() if columns and name in self.names}
+        free, taken = self._open(found), {i for columns in found.values() for i in columns}
+        for column, name in enumerate(self.site.settings(headings)):
+            if column not in taken and (name in free or (name in found and name in MARK_FIELDS)):
+                found.setdefault(str(name), []).append(column)
+        return found
 
     def claims(self, headings: Sequence[str]) -> dict[str, list[int]]:
         """For each field, the columns that share the best claim to it by their heading."""
-        reduced = list(map(_forms, headings))
-        found = {name: _mapped_columns(given, headings) for name, given in self.mapped.items()}
-        found = {name: columns for name, columns in found.items() if columns and name in self.names}
-        for name, patterns in self._open(found).items():
+        found, settings = self.given(headings), self.site.settings(headings)
+        forms = {i: own for i, text in enumerate(headings) if (own := _forms(text))}
+        for name in self._open(found):
             taken = {column for columns in found.values() for column in columns}
-            for pattern in patterns:
-                fits = compiled(pattern).fullmatch
-                if columns := [
-                    i for i, forms in enumerate(reduced) if any(map(fits, forms)) and i not in taken
-                ]:
+            free = [i for i in forms if i not in taken and may_become(settings[i], name)]
+            for phrase in self.names[name]:
+                if columns := [i for i in free if any(means(form, phrase) for form in forms[i])]:
                     found[name] = columns
                     break
         return found
@@ -149,42 +178,36 @@ class Vocabulary:
         self, headings: Sequence[str], sample: Sequence[Sequence[str]], found: Mapping[str, int]
     ) -> dict[str, int]:
         """The fields that vague headings such as Type and Status turn out to hold."""
-        more: dict[str, int] = {}
-        for name, pattern, read in self.doubtful:
-            if name not in self._open({*found, *more}):
-                continue
-            for column, heading in enumerate(headings):
-                if column not in (*found.values(), *more.values()) and is_word(pattern, heading):
+        columns = dict(found)
+        for name, is_heading, is_cell in self.vague:
+            for column, setting in enumerate(self.site.settings(headings)):
+                is_free = column not in columns.values() and name in self._open(columns)
+                if is_free and may_become(setting, name) and is_heading(headings[column]):
                     cells = [row[column] for row in sample if row[column:] and row[column]]
-                    if 2 * sum(_reads(read, cell) for cell in cells) >= max(len(cells), 1):
-                        more[name] = column
-                        break
-        return more
+                    if 2 * sum(bool(is_cell(cell)) for cell in cells) >= max(len(cells), 1):
+                        columns[name] = column
+        return {name: column for name, column in columns.items() if name not in found}
 
-    def _open(self, found: Collection[str]) -> dict[str, tuple[str, ...]]:
-        settled = {*found, *(name for name, given in self.mapped.items() if not given)}
-        return {name: patterns for name, patterns in self.names.items() if name not in settled}
+    def _open(self, found: Collection[str]) -> list[str]:
+        return [name for name in self.names if name not in found and self.mapped.get(name, True)]
 
 
 def is_known_heading(text: str) -> bool:
-    names = (pattern for patterns in NAMES.values() for pattern in patterns)
-    hints = (*FLAG_HINTS.values(), TEMPERATURE_HINT, STATUS)
-    return is_word("|".join(names), text) or has_word("|".join(hints), text)
+    stems = ("reefer", "power", "temperature", "hazard", "oog", "empty", "status")
+    return any(means(text, phrase) for phrases in NAMES.values() for phrase in phrases) or any(
+        has_stem(text, f"{stem}_stem") for stem in stems
+    )
 
 
-def snapshot_vocabulary(mapped: Mapped) -> Vocabulary:
-    names = {name: patterns for name, patterns in NAMES.items() if name != "move_kind"}
+def snapshot_vocabulary(mapped: Mapped, site: SiteWords | None = None) -> Vocabulary:
+    names = {name: phrases for name, phrases in NAMES.items() if name != "move_kind"}
     keys = ("container", "block", "position", *SLOT_FIELDS)
-    return Vocabulary("snapshot", names, keys, _snapshot_lacks, mapped)
+    return Vocabulary("snapshot", names, keys, _snapshot_lacks, mapped, site=site or SiteWords())
 
 
-def work_list_vocabulary(mapped: Mapped, *, bare: bool = False) -> Vocabulary:
+def work_list_vocabulary(mapped: Mapped, site: SiteWords, *, bare: bool = False) -> Vocabulary:
     """A `bare` list needs no column for the order, which is that of its lines."""
-    place = ("block", *SLOT_FIELDS)
-    fields = ("container", *ORDER_FIELDS, "move_kind", *_BOOKING_FIELDS, *place)
-    names = {name: NAMES[name] for name in fields} | {"position": ()}
-    names["departure"] += WORK_LIST_DAY
-    names["departure_time"] += WORK_LIST_HOUR
+    names = {name: NAMES[name] + HEADINGS["work list"].get(name, []) for name in WORK_LIST_FIELDS}
     # The config's column numbers count the columns of the snapshot.
     by_heading = {
         name: headings
@@ -192,28 +215,30 @@ def work_list_vocabulary(mapped: Mapped, *, bare: bool = False) -> Vocabulary:
         if (headings := tuple(item for item in given if isinstance(item, str)))
         or (not given and name in _BOOKING_FIELDS)
     }
-    lacks = _bare_list_lacks if bare else _work_list_lacks
-    incidental = ("cancelled", "position", *place)
     return Vocabulary(
-        "work list", names, ("container",), lacks, by_heading, _DOUBTFUL_IN_A_WORK_LIST, incidental
+        "work list",
+        names | {"position": []},
+        ("container",),
+        partial(_work_list_lacks, bare),
+        by_heading,
+        _VAGUE_IN_A_WORK_LIST,
+        incidental=("cancelled", "position", "block", *SLOT_FIELDS),
+        site=site,
     )
 
 
 def plan_vocabulary() -> Vocabulary:
-    return Vocabulary("plan", PLAN_NAMES, ("block", "container", "action"), _plan_lacks)
+    names = {"block": NAMES["block"], "container": NAMES["container"], **HEADINGS["plan"]}
+    return Vocabulary("plan", names, ("block", "container", "action"), _plan_lacks)
 
 
 def _forms(heading: str) -> list[str]:
     """A heading, and each half of one that is written in two scripts."""
     text = plain(heading)
-    if any(map(str.isdigit, text)):
+    if not text or any(map(str.isdigit, text)):
         return []
     halves = re.fullmatch(r"([a-z]{3,})([\u3040-\u9fff]+)|([\u3040-\u9fff]+)([a-z]{3,})", text)
     return [text, *filter(None, halves.groups())] if halves else [text]
-
-
-def _bare_list_lacks(found: Collection[str]) -> str | None:
-    return None if "container" in found else "container"
 
 
 def _plan_lacks(found: Collection[str]) -> str | None:
@@ -230,10 +255,11 @@ def _snapshot_lacks(found: Collection[str]) -> str | None:
     return "position (or bay, row and tier)" if len(missing) == 3 else " or ".join(missing)
 
 
-def _work_list_lacks(found: Collection[str]) -> str | None:
+def _work_list_lacks(bare: bool, found: Collection[str]) -> str | None:
     if "container" not in found:
         return "container"
-    return None if set(ORDER_FIELDS) & set(found) else "priority (a sequence or a departure time)"
+    has_order = bare or set(ORDER_FIELDS) & set(found)
+    return None if has_order else "priority (a sequence or a departure time)"
 
 
 def _mapped_columns(given: Sequence[str | int], headings: Sequence[str]) -> list[int]:
@@ -247,11 +273,3 @@ def _mapped_columns(given: Sequence[str | int], headings: Sequence[str]) -> list
         if columns:
             return columns
     return []
-
-
-def _reads(read: Callable[[str], object], cell: str) -> bool:
-    try:
-        read(cell)
-    except BadValue:
-        return False
-    return True

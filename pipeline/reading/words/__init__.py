@@ -24,6 +24,8 @@ _NO_LETTER = re.compile(r"[\W_]")
 _CLAUSE_END = re.compile(r"[,;/|+&!]|\.\s| - ")
 _BETWEEN_WORDS = re.compile(r"[\W_]+|(?<=[a-z]{2})(?=[A-Z])|(?<=\d)(?=\D)|(?<=\D)(?=\d)")
 _MOST_WORDS = 6
+# The words that may run into a short stem, as in IsDG.
+_LEADS = "not|is|unit|container|cargo"
 
 # The meanings of each word of a text, under one way to split it.
 Split = tuple[set[str], ...]
@@ -58,21 +60,26 @@ def lists_of(meaning: str) -> list[list[str]]:
     return _lists()[meaning]
 
 
+@cache
+def spellings(meaning: str) -> frozenset[str]:
+    """The words of a meaning, or of several such as `a|b`, as they are spelled in lower case."""
+    return frozenset(w for name in meaning.split("|") for own in lists_of(name) for w in own)
+
+
 def either(meaning: str) -> str:
     """A regular expression for any word of a meaning, in lower case."""
-    words = {word for listed in lists_of(meaning) for word in listed}
-    return "|".join(map(re.escape, sorted(words, key=lambda word: (-len(word), word))))
+    return "|".join(map(re.escape, sorted(spellings(meaning), key=lambda word: (-len(word), word))))
 
 
 @cache
 def _plain_words(meaning: str) -> frozenset[str]:
-    return frozenset(plain(word) or word for listed in lists_of(meaning) for word in listed)
+    return frozenset(plain(word) or word for word in spellings(meaning))
 
 
 @cache
 def _dictionary() -> dict[str, set[str]]:
     meanings = defaultdict(set)
-    for meaning in _lists():
+    for meaning in (name for name in _lists() if not name.endswith("_stem")):
         for word in _plain_words(meaning):
             meanings[word].add(meaning)
     return dict(meanings)
@@ -134,12 +141,14 @@ def says(text: str, phrase: str) -> bool | None:
     """For a text that is nothing else: `Reefer`, `No reefer`, `Cancelled: No`."""
     if means(text, phrase):
         return True
-    for answer, meaning in ((False, "not"), (True, "yes")):
-        for words in _splits(text):
-            rests = [words[1:]] * (meaning == "not" and meaning in words[0])
-            rests += [words[:-1]] * (meaning in words[-1])
-            if any(rest and _fills(rest, slots) for rest in rests for slots in _slots(phrase)):
-                return answer
+    for words in _splits(text):
+        for index, word in enumerate(words):
+            is_last = index == len(words) - 1
+            denies = "not" in word or (is_last and "not_after" in word)
+            rest = words[:index] + words[index + 1 :]
+            is_answer = denies or (is_last and "yes" in word)
+            if rest and is_answer and any(_fills(rest, slots) for slots in _slots(phrase)):
+                return not denies
     return None
 
 
@@ -167,11 +176,24 @@ def hints(text: str, stems: str) -> bool | None:
             words = list(map(plain, written))
             for index, word in enumerate(words):
                 before, found, after = "".join(words[index:]).partition(stem)
-                is_free = len(stem) > 3 or not stem.isascii() or not before or means(before, "not")
+                is_free = len(stem) > 3 or not stem.isascii() or not before or means(before, _LEADS)
                 if found and len(before) < len(word) and is_free:
                     tail = words[index + 1 :] or [after]
                     said.add(not _is_denied([*words[:index], before], tail))
     return max(said, default=None)
+
+
+def has_stem(text: str, stems: str) -> bool:
+    return hints(text, stems) is not None
+
+
+def heading_says(heading: str, phrase: str, stems: str | None = None) -> bool | None:
+    """For a heading. At its end, No is short for number."""
+    said = says(heading, phrase)
+    if said is None and stems:
+        said = hints(heading, stems)
+    ending = _BETWEEN_WORDS.split(heading.rstrip(".?:"))[-1]
+    return said if said is not False else means(ending, "number")
 
 
 def _clauses(text: str) -> list[list[str]]:
@@ -184,5 +206,5 @@ def _is_denied(before: Sequence[str], after: Sequence[str]) -> bool:
     words = [word for word in before if word]
     while words and not means(words[-1], "not") and means(words[-1], "of|the|powered"):
         words.pop()
-    is_after_not = bool(words) and words[-1].lower() != "n" and means(words[-1], "not")
-    return is_after_not or (len(after) == 1 and means(after[0], "not"))
+    is_after_not = bool(words) and means(words[-1], "not")
+    return is_after_not or (len(after) == 1 and means(after[0], "not|not_after"))

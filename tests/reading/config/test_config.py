@@ -128,7 +128,7 @@ def test_a_setting_with_nothing_to_act_on_is_a_warning(desk, config, warning):
         ("max_tiers = 1000000000", "over the limit of 50"),
         ("rows = true", "rows must be a whole number"),
         ("truck_lane = 'left'", "truck_lane must be low or high"),
-        ("bays = { 4 = 41 }", "the length of bay 4 must be in feet"),
+        ("bays = { 4 = 42 }", "the length of bay 4 must be in feet"),
         ("closed = [[1, 2, 3]]", "closed must be a list of bays and [bay, row] pairs"),
         ("rules = 3", "rules must be a table"),
         ("encoding = 'klingon'", "encoding must be a code page"),

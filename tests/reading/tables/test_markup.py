@@ -70,7 +70,9 @@ FORMS = {
     "beside other lists": UNITS.replace("<units>", '<units><crane bay="1"/><crane bay="2"/>'),
     "nested by place": NESTED,
     "Navis": navis('<equipment eqid="CHAS1" length="53" role="CARRIAGE"/>'),
-    "with a history": navis('<move container="X" position="9Z-1-1-1"/>' * 2).replace("eqid", "x"),
+    "with a history": navis('<move container="OTHER" position="9Z-1-1-1"/>' * 2).replace(
+        "eqid", "x"
+    ),
     "a note on a cell": spreadsheet_xml(ROWS).replace(
         "</Cell>", "<Comment><Data>see me</Data></Comment></Cell>"
     ),

@@ -1,100 +1,100 @@
 """Appointments that were cancelled, or booked again, and so bring no truck."""
 
 from collections import defaultdict
+from functools import partial
 
-from pipeline.files.faults import shown
+from pipeline.files.faults import quoted, shown
 from pipeline.files.names import loose_name
-from pipeline.reading.config.file import Dialect
-from pipeline.reading.units import flags, known_states
-from pipeline.reading.units.columns import Table
-from pipeline.reading.units.known_headings import STATUS
-from pipeline.reading.units.numbers import is_blank
-from pipeline.reading.units.times.moments import is_placeholder, moment
-from pipeline.reading.units.vocabulary import ORDER_FIELDS
-from pipeline.reading.units.word_matching import any_word, has_word, is_word
+from pipeline.reading.night import DOUBT, Column
+from pipeline.reading.units import flags
+from pipeline.reading.units.numbers import has_failed, is_blank
+from pipeline.reading.units.table import Table
+from pipeline.reading.units.times.moments import is_a_real_day, moment
+from pipeline.reading.units.vocabulary import ORDER_FIELDS, is_yes_or_no
+from pipeline.reading.words import any_means, has_stem, heading_says, hints, means, says
 
-# A hold or a clearance that was cancelled, or has expired, says nothing of the truck.
-_OF_ANOTHER_THING = "hold|custom|zoll|douane|aduan|invoice|payment|csc|free|inspect|damage|海关"
-_APPOINTMENT = "appoint|appt|booking|slot|termin|afspraak|rdv|cita|agend|prenot|预约|randevu|예약"
-_OWN_STATUS = f"({_APPOINTMENT}|appointment|move|job|wi|order)?({STATUS}|stage)(rdv|cita)?"
 _MOST_NAMED = 10
-_ACTIVE = "(is)?(active|valid)|aktiv|gültig|actief|actif|activ[ao]|ativ[ao]|attiv[ao]|有效"
 
 
-def void_rows(table: Table, dialect: Dialect, *, is_work_list: bool) -> set[int]:
+def void_rows(table: Table, *, is_work_list: bool) -> set[int]:
     """The rows whose appointment does not hold. Each kind of them gets a warning."""
-    own = dialect.own_words.get("cancelled", ())
-
-    def holds_statuses(heading: str, values: set[str]) -> bool:
-        if has_word(_OF_ANOTHER_THING, heading):
-            return False
-        is_own = any(value.casefold() in own for value in values)
-        is_named = has_word(f"{STATUS}|{_APPOINTMENT}", heading)
-        if not (is_work_list or is_named):
-            return is_own
-        again = is_named and any_word(known_states.REBOOKED, values)
-        if is_work_list and is_word(_OWN_STATUS, heading) and len(values) > 1:
-            return True
-        return is_own or again or any_word(known_states.CANCELLED, values)
-
-    table.adopt("status", holds_statuses)
-    if is_work_list:
-        table.adopt("status", _says_active)
-    if not {"status", "cancelled"} & table.cells.keys():
-        return set()
-    status, marks = table.column("status"), table.column("cancelled")
-    words = _void_words(table, dialect, is_work_list) if "status" in table.cells else set()
-    marked = set(filter(_marks_a_cancellation, set(marks)))
-    void = {i for i in range(len(table)) if status[i] in words or marks[i] in marked}
-    replaced = _replaced(table, void)
-    if void:
-        said = status[min(void)] if status[min(void)] in words else marks[min(void)]
-        table.warn_of(
-            sorted(void),
-            f"this appointment no longer holds ({shown(said)}), so no truck comes for it",
-        )
+    table.adopt("not_cancelled", partial(_says_it_holds, is_work_list))
+    table.adopt("status", partial(_holds_statuses, table, is_work_list))
+    said: dict[int, str] = {}
+    for column in table.of("cancelled", "not_cancelled", "status"):
+        if column.field == "status":
+            void = _void_statuses(table, column, is_work_list)
+        elif column.field == "cancelled":
+            void = set(filter(_marks_a_cancellation, column.values))
+        else:
+            void = {text for text in column.values if flags.yes_or_no(text) is False}
+        said |= {index: column.cells[index] for index in column.rows(void)}
+    if said:
+        why = f"this appointment no longer holds ({shown(said[min(said)])})"
+        table.warn_of(sorted(said), f"{why}, so no truck comes for it")
+    replaced = _replaced(table, set(said)) if said or "status" in table.cells else set()
     table.warn_of(sorted(replaced), f"another {table.entry} cancels or replaces this appointment")
-    return void | replaced
+    return said.keys() | replaced
 
 
-def _says_active(heading: str, values: set[str]) -> bool:
-    return is_word(_ACTIVE, heading) and None not in map(flags.yes_or_no, values)
+def _says_it_holds(is_work_list: bool, column: Column) -> bool:
+    is_active = is_work_list and means(column.heading, "is? active")
+    is_named = is_active or heading_says(column.heading, "is? cancel flag?") is False
+    return is_named and all(map(is_yes_or_no, column.values))
 
 
-def _void_words(table: Table, dialect: Dialect, is_work_list: bool) -> set[str]:
-    own = dialect.own_words.get("cancelled", ())
-    status, heading = table.cells["status"], table.heading("status")
-    values = set(status)
-    if is_word(_ACTIVE, heading):
-        return {text for text in values if flags.yes_or_no(text) is False}
-    # If every row is complete, it is the booking that is, and not the move.
-    has_moves = is_work_list and is_word(_OWN_STATUS, heading) and len(values) > 1
-    words = known_states.CANCELLED + f"|{known_states.DONE}" * has_moves
-    void = {text for text in values if text.casefold() in own or is_word(words, text)}
-    doubtful = {
-        text
-        for text in values - void
-        if text.upper() in ("C", "X") or (has_moves and _is_odd(text))
-    }
-    for code in [] if "cancelled" in dialect.own_words else sorted(doubtful)[:_MOST_NAMED]:
-        table.warn_of(
-            [index for index, text in enumerate(status) if text == code],
-            f"its {heading} is {shown(code)}, and its truck is taken to come: if that means "
-            f'cancelled, put `cancelled = ["{code}"]` under [values] in the config',
+def _holds_statuses(table: Table, is_work_list: bool, column: Column) -> bool:
+    heading, values = column.heading, column.values
+    # A hold or a clearance that was cancelled, or has expired, says nothing of the truck.
+    if has_stem(heading, "paper_stem"):
+        return False
+    if any(value.casefold() in table.site.values.get("cancelled", ()) for value in values):
+        return True
+    is_named = has_stem(heading, "status_stem|appointment_stem")
+    if (is_named and any_means(values, "rebooked")) or _has_moves(column, is_work_list):
+        return True
+    return (is_work_list or is_named) and any(_is_cancelled(value) for value in values)
+
+
+def _has_moves(column: Column, is_work_list: bool) -> bool:
+    """If every row is complete, it is the booking that is, and not the move."""
+    return is_work_list and means(column.heading, "OWN_STATUS") and len(set(column.cells)) > 1
+
+
+def _is_cancelled(text: str) -> bool | None:
+    said = says(text, "CANCELLED")
+    return hints(text, "cancel_stem") if said is None else said
+
+
+def _void_statuses(table: Table, column: Column, is_work_list: bool) -> set[str]:
+    has_moves = _has_moves(column, is_work_list)
+
+    def read(text: str) -> str:
+        said = _is_cancelled(text)
+        if said or (has_moves and means(text, "done")) or means(text, "not active"):
+            return "cancelled"
+        is_known = means(text, "holds, rebooked, IN_YARD, EMPTY, LADEN, direction")
+        is_odd = has_moves and said is None and not is_known and not is_blank(text)
+        is_doubtful = "cancelled" not in table.site.values and (
+            is_odd or text.upper() in ("C", "X")
         )
-    return void
+        return "holds " * bool(text) + DOUBT * is_doubtful
 
-
-def _is_odd(status: str) -> bool:
-    """Whether it is no known word for a live appointment, nor one for the unit itself."""
-    known = (known_states.HOLDS, known_states.REBOOKED, known_states.IN_THE_YARD, flags.FREIGHT)
-    return not is_blank(status) and not is_word("|".join((*known, "import|export")), status)
+    terms = table.decode(column, read, own=["cancelled"])
+    for code in [text for text in terms if DOUBT in terms[text]][:_MOST_NAMED]:
+        table.warn_of(
+            column.rows([code]),
+            f"its {shown(column.heading)} is {shown(code)}, and its truck is taken to come: if "
+            f"it does not, put `cancelled = {quoted([code])}` under [values] in the config",
+        )
+    return {text for text in terms if "cancelled" in terms[text]}
 
 
 def _marks_a_cancellation(text: str) -> bool:
-    if when := moment(text):
-        return bool(when.date) and not is_placeholder(when.date)
-    return not is_blank(text) and flags.yes_or_no(text) is not False
+    if moment(text):
+        return is_a_real_day(text)
+    is_denied = False in (flags.yes_or_no(text), _is_cancelled(text))
+    return not is_denied and not has_failed(text)
 
 
 def _replaced(table: Table, cancelled: set[int]) -> set[int]:
@@ -110,6 +110,6 @@ def _replaced(table: Table, cancelled: set[int]) -> set[int]:
         last_cancelled = {str(orders[index]): index for index in own if index in cancelled}
         live = [i for i in own if i not in cancelled and last_cancelled.get(str(orders[i]), i) <= i]
         # A last row that says "rebooked" may be the new appointment, so it is never passed over.
-        kept = [i for i in live[:-1] if not is_word(known_states.REBOOKED, status[i])] + live[-1:]
+        kept = [i for i in live[:-1] if not means(status[i], "rebooked")] + live[-1:]
         replaced |= set(own).difference(kept, cancelled)
     return replaced

@@ -4,13 +4,17 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
+from typing import Any
 
 from pipeline.reading.config.until import Until
 from pipeline.reading.units.times.moments import DAY, NO_YEAR
-from pipeline.yard.block import Block, Bookings, Container
+from pipeline.yard.block import Block, Bookings
 from pipeline.yard.errors import InputError
 
 SLOT_MINUTES = 60
+
+# From when to when a truck is due.
+Window = tuple[float, float]
 
 
 class NoTimes(InputError):
@@ -19,9 +23,9 @@ class NoTimes(InputError):
 
 @dataclass(frozen=True)
 class Clock:
-    """When each priority is due, in seconds on the wall clock of its file."""
+    """When each text, or each priority, is due: in seconds on the wall clock of its file."""
 
-    seconds: Mapping[int, float]
+    seconds: Mapping[Any, float]
     # False where the priorities are a sequence, and the times only stand beside it.
     is_order: bool = True
     # How many of day, month and year the file gives: 0, 2 or 3.
@@ -29,43 +33,62 @@ class Clock:
     # The seconds by which that clock is ahead of UTC, if the file says.
     offset: int | None = None
     # The seconds with day and month exchanged, where the file's dates fit that too.
-    rival: Mapping[int, float] | None = None
+    rival: Mapping[Any, float] | None = None
+    # The seconds at the midnight from which the windows count.
+    origin: float = 0.0
+
+    def by_priority(self, texts: Mapping[int, str], *, is_order: bool = True) -> "Clock":
+        """The clock on which each priority is due at its text."""
+        seconds = dict(zip(texts, map(self.seconds.__getitem__, texts.values()), strict=True))
+        rival = self.rival and {
+            p: self.rival[text] for p, text in texts.items() if text in self.rival
+        }
+        return replace(self, seconds=seconds, rival=rival, is_order=is_order)
 
     @cached_property
-    def gives_slots(self) -> bool:
+    def has_hours(self) -> bool:
         """A sequence, or whole days, are slots as they stand."""
-        return self.is_order and any(due % DAY for due in self.seconds.values())
+        return any(due % DAY for due in self.seconds.values())
 
 
-def booked(block: Block, clock: Clock | None, until: Until | None, slot_minutes: float) -> Block:
-    later: dict[str, int] = {}
-    if until and block.retrievals:
-        if clock is None:
+def booked(
+    block: Block,
+    clock: Clock | None,
+    windows: Mapping[str, Window],
+    until: Until | None,
+    slot_minutes: float,
+) -> Block:
+    if clock is None:
+        if until and block.retrievals:
             raise NoTimes(
                 f"`until` needs departure times, but the order of block {block.name} is a "
                 "sequence alone: leave out --until, or `until` in the config"
             )
-        end = _on_the_clock(until, clock)
-        later = _due_later(block, clock.seconds, end)
+        return block
+    end, later = None, dict[str, int]()
+    if until and block.retrievals:
+        later = _due_later(block, clock.seconds, end := _on_the_clock(until, clock))
         if clock.rival and (differ := later.keys() ^ _due_later(block, clock.rival, end).keys()):
             raise InputError(
                 f"its dates fit both day-first and month-first, and only by one is {min(differ)} "
                 "due by `until`: give --date-order, or date_order in the config"
             )
-    slots = _slots(block, clock, 60 * slot_minutes) if clock and clock.gives_slots else {}
+    span = (60.0 * slot_minutes if clock.has_hours else DAY) if clock.is_order else None
+    bookings = Bookings(
+        slots=_slots(block, clock, span) if span and clock.has_hours else {},
+        later=later,
+        windows=windows,
+        midnight=date.fromordinal(int(clock.origin // DAY)) if clock.date_parts == 3 else None,
+        until=None if end is None else end - clock.origin,
+        slot_seconds=span,
+    )
+    stacks = block.stacks
     if later:
         stacks = {
-            stack: tuple(_staying(unit) if unit.name in later else unit for unit in pile)
-            for stack, pile in block.stacks.items()
+            stack: tuple(replace(u, priority=None) if u.name in later else u for u in pile)
+            for stack, pile in stacks.items()
         }
-        block = replace(block, stacks=stacks)
-    if not (slots or later):
-        return block
-    return replace(block, bookings=Bookings(slots=slots, later=later))
-
-
-def _staying(unit: Container) -> Container:
-    return replace(unit, priority=None)
+    return replace(block, stacks=stacks, bookings=bookings)
 
 
 def _on_the_clock(until: Until, clock: Clock) -> float:

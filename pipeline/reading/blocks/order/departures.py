@@ -2,27 +2,30 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from datetime import date
 from itertools import filterfalse, islice
-from typing import NamedTuple
 
 from pipeline.files.faults import shown
+from pipeline.reading.blocks.order.clock import Clock, Window
 from pipeline.reading.blocks.order.sequences import Number
 from pipeline.reading.config.file import Dialect
-from pipeline.reading.units.columns import Table
+from pipeline.reading.night import OPEN
 from pipeline.reading.units.numbers import is_blank
+from pipeline.reading.units.table import Table
 from pipeline.reading.units.times import moments
+from pipeline.reading.units.times.clocks import as_clocks, hours_as_clocks
 from pipeline.reading.units.times.moments import (
     DAY,
     WrittenTime,
     is_placeholder,
+    is_usual,
     moment,
     usual_moment,
 )
 from pipeline.reading.units.times.weekdays import weekday_moments
-from pipeline.reading.units.times.windows import window_starts
-from pipeline.reading.units.word_matching import has_word
+from pipeline.reading.units.times.windows import window_lengths, window_starts
+from pipeline.reading.words import has_stem
 
 _MIDNIGHT = re.compile(r"[T ]0?0:00(:00(\.0+)?)?$|[T ]12:00(:00)? ?AM$")
 _ZONE_IN_BRACKETS = re.compile(r" ?\(((?:UTC|GMT)?[+-]\d\d?:?\d\d)\)$")
@@ -31,25 +34,10 @@ _CLOCK_THEN_DAY = re.compile(
     r"(?P<day>\d{1,4}[-./]\w{1,3}[-./]\d{1,4}|(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*)",
     re.IGNORECASE,
 )
-_ANOTHER_TIME = (
-    "creat|updat|modif|booked|print|arriv|^(gate|date|time)?in(date|time)?$|end|^to$|^bis$|fin$"
-    "|^tot$|hasta|open|office|dwell|duration|cutoff|free|eingang|entr[ée]|entrada|giriş|进场|반입"
-)
 _SAMPLE = 200
-_NO_HOUR = re.compile(r"[0:]*")
-# The day that a spreadsheet or a database gives to a time of day.
-_DAY_ZERO = re.compile(r"^(1899-12-3[01]|1900-01-01|1970-01-01|30[./]12[./]1899|12/30/1899)[T ]")
-_EXCEL_DAY_ZERO, _UNIX_DAY_ZERO = date(1899, 12, 30).toordinal(), date(1970, 1, 1).toordinal()
+_NO_HOUR = re.compile(r"(0 days )?[0:]*")
+_EXCEL_DAY_ZERO, _UNIX_DAY_ZERO = date(1899, 12, 30), date(1970, 1, 1).toordinal()
 _CENTURY = date(2000, 1, 1).toordinal() * DAY, date(2099, 1, 1).toordinal() * DAY
-
-
-class Departures(NamedTuple):
-    seconds: dict[str, float]
-    # The same with day and month exchanged, where that fits too and gives the same order.
-    rival: dict[str, float] | None = None
-    # How many of day, month and year they give, and their seconds ahead of UTC if they say.
-    date_parts: int = 3
-    offset: int | None = None
 
 
 def find_other_half(table: Table, *, is_work_list: bool) -> None:
@@ -58,7 +46,7 @@ def find_other_half(table: Table, *, is_work_list: bool) -> None:
     In a snapshot such a column could as well be the arrival, so there it is only named.
     """
     given = [name for name in ("departure", "departure_time") if any(table.cells.get(name, ()))]
-    if len(given) != 1 or not table.spare:
+    if len(given) != 1 or not table.spare():
         return
     have = _half(set(islice(filterfalse(is_blank, table.cells[given[0]]), _SAMPLE)))
     lacking = {"departure": "departure_time", "departure_time": "departure"}.get(have or "")
@@ -66,30 +54,19 @@ def find_other_half(table: Table, *, is_work_list: bool) -> None:
         return
     columns = [
         column
-        for column, values in table.spare_values.items()
-        if column in table.spare
-        and len(values) > 1
-        and not has_word(_ANOTHER_TIME, table.header.headings[column])
-        and _half(values) == lacking
+        for column in table.spare()
+        if len(column.values) > 1
+        and not has_stem(column.heading, "other_time_stem")
+        and _half(column.values) == lacking
     ]
-    if not columns:
-        return
-    heading, line = table.header.headings[columns[0]], table.config_line(lacking, columns[0])
-    what = "day" if lacking == "departure" else "time of day"
-    if is_work_list and not columns[1:]:
-        if given[0] != have:
-            table.rename(given[0], have)
-        table.cells.pop(lacking, None)
-        table.adopt(lacking, lambda other, _: other == heading)
-        table.reading.warn(
-            f"{table.source}: the column {shown(heading)} is taken for the departure's {what}: "
-            f"confirm it with {line} in the config, or deny it with `{lacking} = false`"
-        )
-    else:
-        table.reading.warn(
-            f"{table.source}: the column {shown(heading)} is not used: if it is the departure's "
-            f"{what}, put {line} in the config"
-        )
+    what = f"the departure's {'day' if lacking == 'departure' else 'time of day'}"
+    if is_work_list and len(columns) == 1 and columns[0].setting == OPEN:
+        (own,) = table.of(given[0])
+        table.disuse(lacking)
+        table.assign(own, have)
+        table.adopt(lacking, columns.__contains__, guess=what)
+    elif columns:
+        table.suggest(columns[0], lacking, f"is {what}")
 
 
 def _half(texts: Collection[str]) -> str | None:
@@ -108,43 +85,54 @@ def _half(texts: Collection[str]) -> str | None:
 
 def departure_cells(table: Table) -> list[str]:
     """Each row's departure, which may lie in two columns."""
-    day, hour = table.column("departure"), table.column("departure_time")
+    hour = table.column("departure_time")
+    cells = joined(table, table.column("departure"), hour)
+    if cells is hour:
+        table.disuse("departure")
+    return cells
+
+
+def joined(table: Table, day: list[str], hour: list[str]) -> list[str]:
+    """The cells of a column of days, each with its hour. Either column may say it all."""
     if not any(day) or all(map(is_blank, hour)):
         return day if any(day) else hour
-    hours = {text: _hour(text) for text in set(hour)}
-    example = next(filter(None, map(hours.__getitem__, hour)), "")
+    written, grid = set(filterfalse(is_blank, set(hour))), table.header.grid
+    hours = as_clocks(written, in_a_workbook=bool(grid.day_zero)) | hours_as_clocks(written)
+    hours = dict.fromkeys(set(hour), "") | {text: hours.get(text, text) for text in written}
+    example = next(filter(None, map(hours.__getitem__, hour)))
     first = moment(window_starts([example]).get(example, example))
     if first and len(first.date) == 3:
-        table.disuse("departure")
         return hour
-    days = {text: _day(text) for text in set(day)}
+    days = {text: _day(text, grid.day_zero or _EXCEL_DAY_ZERO) for text in set(day)}
     return [
         d if is_blank(d) and _NO_HOUR.fullmatch(hours[h]) else f"{days[d]} {hours[h]}".strip()
         for d, h in zip(day, hour, strict=True)
     ]
 
 
-def _day(text: str) -> str:
+def _day(text: str, day_zero: date) -> str:
     """A spreadsheet gives a date as a count of days, or with a midnight that the hour replaces."""
     if re.fullmatch(r"[4-6]\d{4}", text):
-        return date.fromordinal(_EXCEL_DAY_ZERO + int(text)).isoformat()
+        return date.fromordinal(day_zero.toordinal() + int(text)).isoformat()
     return _MIDNIGHT.sub("", text)
-
-
-def _hour(text: str) -> str:
-    if is_blank(text):
-        return ""
-    if text.isdecimal() and len(text) < 4:
-        return f"{text}:00" if len(text) < 3 else f"0{text}"
-    return _DAY_ZERO.sub("", text)
 
 
 def find_moments(table: Table, texts: Collection[str], dialect: Dialect) -> dict[str, WrittenTime]:
     """The texts that are times, in whatever form. A window counts by its start."""
     found = {text: when for text in texts if (when := usual_moment(text))}
-    if len(found) == len(texts):
+    # Where no time has a real date, a first day is no placeholder but carries a time of day.
+    in_a_workbook = bool(table.header.grid.day_zero)
+    has_dates = not all(is_placeholder(when.date) for when in found.values())
+    if has_dates and len(found) == len(texts):
         return found
-    others = {text: _day_first(text) for text in texts if text not in found}
+    clocks = {} if has_dates or len(texts) < 2 else as_clocks(texts, in_a_workbook=in_a_workbook)
+    if any(
+        len(when.date) > 1
+        for text in texts
+        if clocks and text not in clocks and (when := moment(text))
+    ):
+        clocks = {}
+    others = {t: clocks.get(t) or _day_first(t) for t in texts if t in clocks or t not in found}
     # One time with a plain zone shows that the likes of 03:00-05:00 beside it have one too.
     zoned = [text for text, when in found.items() if when.zone][:1]
     if starts := window_starts([*others.values(), *zoned]):
@@ -192,12 +180,14 @@ def _far_ends_of_years(dates: Collection[tuple[str, ...]]) -> set[tuple[str, ...
 
 def read_departures(
     table: Table, found: Mapping[str, WrittenTime], void: Collection[WrittenTime], dialect: Dialect
-) -> Departures:
+) -> Clock:
     """`void` are the placeholders: 31/12/9999 is no date, but shows that the day comes first."""
     openings = {when.date[:2] for when in void}
     hint = "day-first" if ("31", "12") in openings else None
     hint = "month-first" if ("12", "31") in openings else hint
     seconds, rival = moments.read_times(found, dialect.date_order, table.reading.note, hint)
+    if not dialect.date_order and (orders := moments.date_orders(found, seconds, rival)):
+        table.reading.choose("date_order", *orders, is_sure=not rival)
     if missing := moments.may_wrap_around(found.values(), seconds.values()):
         first, last = (shown(end(seconds, key=seconds.__getitem__)) for end in (min, max))
         table.reading.warn(f"{table.source}: with no {missing}, {first} leaves before {last}")
@@ -207,18 +197,38 @@ def read_departures(
         seconds = {text: due + offset for text, due in seconds.items()}
         rival = rival and {text: due + offset for text, due in rival.items()}
     parts = next((len(when.date) for when in found.values()), 3)
-    return Departures(seconds, rival, parts, offset)
+    return Clock(seconds, True, parts, offset, rival)
 
 
-def numbers_as_times(numbers: Mapping[str, Number]) -> Departures | None:
+def windows_of(clock: Clock) -> dict[str, Window]:
+    """Each text's window. A day lasts until its end, and a time alone is a window of no length."""
+    texts, origin = clock.seconds.keys(), clock.origin
+    lengths = window_lengths(_day_first(text) for text in texts if not is_usual(text))
+    usual = 0 if clock.has_hours else DAY
+    return {
+        text: (
+            due - origin,
+            due - origin + (lengths.get(_day_first(text), usual) if lengths else usual),
+        )
+        for text, due in clock.seconds.items()
+    }
+
+
+def numbers_as_times(table: Table, numbers: Mapping[str, Number]) -> Clock | None:
     """Departures such as 202703140800 or 0800, or as a spreadsheet's days or Unix's seconds."""
     if all(len(text) == 4 for text in numbers):
-        clocks = {text: moment(f"{text[:2]}:{text[2:]}") for text in numbers}
-        seconds = {text: when.seconds for text, when in clocks.items() if when}
-        return Departures(seconds, None, 0) if len(seconds) == len(numbers) else None
-    for read in (_packed, _excel_days, _unix_seconds):
+        clocks = {text: moment(text[:2] + ":" + text[2:]) for text in numbers}
+        seconds = {text: when.seconds for text, when in clocks.items() if when and text <= "2400"}
+        return Clock(seconds, date_parts=0) if len(seconds) == len(numbers) else None
+    day_zero = (table.header.grid.day_zero or _EXCEL_DAY_ZERO).toordinal()
+    readers: tuple[Callable[[Number], float], ...] = (
+        _packed,
+        lambda days: float(round((day_zero + days) * DAY)),
+        lambda seconds: float(_UNIX_DAY_ZERO * DAY + seconds),
+    )
+    for read in readers:
         if all(_CENTURY[0] <= read(number) < _CENTURY[1] for number in numbers.values()):
-            return Departures({text: read(number) for text, number in numbers.items()})
+            return Clock({text: read(number) for text, number in numbers.items()})
     return None
 
 
@@ -230,11 +240,3 @@ def _packed(number: Number) -> float:
     except ValueError:
         return 0
     return float(day * DAY + clock) * (len(str(number)) in (8, 12, 14))
-
-
-def _excel_days(number: Number) -> float:
-    return float(round((_EXCEL_DAY_ZERO + number) * DAY))
-
-
-def _unix_seconds(number: Number) -> float:
-    return float(_UNIX_DAY_ZERO * DAY + number)

@@ -1,33 +1,25 @@
 """Turns a table's sequence numbers or departure times into priorities."""
 
-import json
 import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple, TypeVar
 
-from pipeline.files.faults import BadColumn, BadValue, shown
+from pipeline.files.faults import BadColumn, BadValue, Undecided, quoted, shown
 from pipeline.reading.blocks.order import departures, queues, sequences
-from pipeline.reading.blocks.order.clock import Clock
-from pipeline.reading.blocks.order.departures import Departures
+from pipeline.reading.blocks.order.clock import Clock, Window
 from pipeline.reading.blocks.order.sequences import Number
 from pipeline.reading.config.file import Dialect
 from pipeline.reading.night import Reading
 from pipeline.reading.units.columns import Table
 from pipeline.reading.units.numbers import is_blank
-from pipeline.reading.units.times.moments import moment
+from pipeline.reading.units.times.moments import DAY, moment
 from pipeline.reading.units.vocabulary import ORDER_FIELDS
-from pipeline.reading.units.word_matching import is_word
+from pipeline.reading.words import any_means, means
 from pipeline.yard.errors import InputError
 
 _LARGEST_KEPT = 2**31 - 1
-_NOT_YET = (
-    "tb[acdn]|unknown|unplanned|not(planned|set|booked)|no(date|appointment)|offen|unbekannt|ka"
-    "|onbekend|nvt|inconnue?|nd|sinfecha|semdata|待定|未定|无|pending|open|(on)?hold|keine?r?|geen"
-    "|aucune?|sincita|pendiente|yok|belirsiz|없음|미정"
-)
 _UNFILLED = re.compile(r"_+[-./][_ :./-]+")
 # A class of service that has its rank before it: "1 - High".
 _RANKED_WORD = re.compile(r"\d ?[-=:(] ?[^\W\d]{2,}\)?")
@@ -45,6 +37,8 @@ class Order(NamedTuple):
     # Each row's queue, where nothing says how queues interleave, and what would settle that.
     queues: Sequence[str] = ()
     queue_fault: str = ""
+    # Each row's appointment, where there is a clock.
+    windows: Sequence[Window | None] = ()
 
 
 class _Column(NamedTuple):
@@ -53,7 +47,7 @@ class _Column(NamedTuple):
     cells: list[str]
     written: list[str]
     numbers: dict[str, Number]
-    times: Departures | None
+    times: Clock | None
 
 
 def has_order(table: Table) -> bool:
@@ -73,9 +67,14 @@ def read_order(table: Table, dialect: Dialect, *, is_work_list: bool = False) ->
         return _ordered(_read(table, sequence, "priority", dialect), table, dialect)
     table.disuse("priority")
     departures.find_other_half(table, is_work_list=is_work_list)
+    return _ordered(_read_departures(table, dialect), table, dialect)
+
+
+def _read_departures(table: Table, dialect: Dialect) -> _Column:
     cells = departures.departure_cells(table)
-    name = "departure" if "departure" in table.cells else "departure_time"
-    return _ordered(_read(table, cells, name, dialect), table, dialect)
+    return _read(
+        table, cells, "departure" if "departure" in table.cells else "departure_time", dialect
+    )
 
 
 def _is_an_order(table: Table, has_times: bool) -> bool:
@@ -91,7 +90,7 @@ def _is_an_order(table: Table, has_times: bool) -> bool:
     about = f"{table.heading('priority')} holds words such as {shown(words[0])}, which are no order"
     if has_times:
         table.reading.note(f"{about}, so the departure is used")
-    elif len(set(words)) > 1 and not any(is_word(_NOT_YET, word) for word in words):
+    elif len(set(words)) > 1 and not any_means(words, "not_yet"):
         raise InputError(
             f"{table.locate(cells.index(words[0]))}: {about}: name the column of the sequence or "
             "the time as `priority` or `departure` under [columns] in the config, or give --order"
@@ -104,7 +103,7 @@ def _read(table: Table, cells: list[str], name: str, dialect: Dialect) -> _Colum
         return _classified(table, cells, name, dialect)
     except BadColumn as error:
         index = next((i for i, text in enumerate(cells) if error.example in text), 0)
-        raise InputError(f"{table.locate(index)}: {error}") from None
+        raise Undecided(f"{table.locate(index)}: {error}", error.key, *error.choices) from None
 
 
 def _classified(table: Table, cells: list[str], name: str, dialect: Dialect) -> _Column:
@@ -125,7 +124,9 @@ def _classified(table: Table, cells: list[str], name: str, dialect: Dialect) -> 
         numbers = {text: numbers[text] for text in _without(numbers, void)}
         if numbers and min(numbers.values()) < 0:
             table.reading.warn(f"{table.source}: negative orders leave first; a blank means a stay")
-        times = departures.numbers_as_times(numbers) if numbers and name != "priority" else None
+        times = (
+            departures.numbers_as_times(table, numbers) if numbers and name != "priority" else None
+        )
     else:
         no_times = departures.placeholders(found)
         void, numbers = [*void, *no_dates, *no_times], {}
@@ -136,11 +137,15 @@ def _classified(table: Table, cells: list[str], name: str, dialect: Dialect) -> 
             f"{table.locate(cells.index(void[0]))}: the order {texts} under {table.heading(name)} "
             f"is taken for a blank, so the container stays ({count:,} in all)"
         )
+    if times and times.seconds:
+        first = dialect.snapshot_date if times.date_parts == 3 else None
+        origin = DAY * (first.toordinal() if first else min(times.seconds.values()) // DAY)
+        times = replace(times, origin=origin * bool(times.date_parts))
     return _Column(cells, _without(written, void), numbers, times)
 
 
 def _says_none(text: str) -> bool:
-    return is_blank(text) or bool(_UNFILLED.fullmatch(text)) or is_word(_NOT_YET, text)
+    return is_blank(text) or bool(_UNFILLED.fullmatch(text)) or means(text, "not_yet")
 
 
 def _without(texts: Iterable[str], others: Collection[str]) -> list[str]:
@@ -160,8 +165,21 @@ def _ordered(column: _Column, table: Table, dialect: Dialect) -> Order:
     read: dict[str, Priority] = dict(ranks)
     for text in _without(column.written, ranks) if len(ranks) < len(column.written) else ():
         read[text] = BadValue(f"the order {shown(text)} is not {expected}")
-    clock = times and _clock(times, ranks)
-    return Order(list(map(read.get, column.cells)), clock)
+    order = Order(list(map(read.get, column.cells)))
+    return _timed(order, column, {ranks[text]: text for text in times.seconds}) if times else order
+
+
+def _timed(order: Order, column: _Column, texts: Mapping[int, str] | None = None) -> Order:
+    """The order with the column's times. Beside a sequence, there are no `texts` for its steps."""
+    if not (times := column.times) or not times.seconds:
+        return order
+    if not (is_order := texts is not None):
+        # Each step is then due when the first of its containers is.
+        pairs = zip(column.cells, order.priorities, strict=True)
+        due = [(text, p) for text, p in pairs if isinstance(p, int) and text in times.seconds]
+        texts = {p: text for text, p in sorted(due, key=lambda pair: -times.seconds[pair[0]])}
+    windows = list(map(departures.windows_of(times).get, column.cells))
+    return order._replace(clock=times.by_priority(texts or {}, is_order=is_order), windows=windows)
 
 
 def _by_sequence(
@@ -179,57 +197,39 @@ def _by_sequence(
             [i for i, text in enumerate(column.cells) if not text and (day[i] or hour[i])],
             f"it stays, having a departure but nothing under {table.heading('priority')}",
         )
-    timed = _times_beside(table, dialect) if has_times and (names or dialect.has_until) else None
-    if names and (merged := _through_queues(table, order, names, steps, timed, dialect)):
+    timed = _times_beside(table, dialect) if has_times else _Column([], [], {}, None)
+    seconds = timed.times.seconds if timed.times else {}
+    due = {
+        i: seconds[text] for i, text in enumerate(timed.cells if steps else ()) if text in seconds
+    }
+    if names and (merged := _through_queues(table, order, names, steps, timed, due, dialect)):
         return merged
-    if is_work_list and has_times and repeats and not names and "queue" not in table.declined:
-        _warn_of_hidden_queues(table, steps, timed or _times_beside(table, dialect))
-    if dialect.has_until and timed and timed.times and not order.clock:
-        table.reading.note("the sequence gives the order, and the departure what is due by `until`")
-        return order._replace(clock=_beside(order, timed.cells, timed.times))
-    table.disuse("departure")
-    table.disuse("departure_time")
-    return order
-
-
-def _warn_of_hidden_queues(table: Table, steps: queues.Steps, timed: _Column | None) -> None:
-    """Steps that repeat and run against the clock may be queues under an unknown heading."""
-    seconds = timed.times.seconds if timed and timed.times else {}
-    cells = timed.cells if timed else []
-    due = {i: (seconds[cells[i]], 0) for i in steps if seconds and cells[i] in seconds}
-    if not queues.agree({index: steps[index] for index in due}, due):
+    is_suspect = is_work_list and repeats and not names and "queue" not in table.declined
+    if is_suspect and not queues.agree({i: (steps[i], due[i]) for i in steps if i in due}):
         table.reading.warn(
             f"{table.source}: the order is that of {table.heading('priority')}, though its steps "
             "repeat and go against the times: if it starts again in each queue, name that "
             "column as `queue` under [columns] in the config, or else put `queue = false`"
         )
+    if order.clock or not seconds:
+        table.disuse("departure", "departure_time")
+        return order
+    table.reading.note("the sequence gives the order, and the departure when each truck is due")
+    return _timed(order, timed)
 
 
-def _times_beside(table: Table, dialect: Dialect) -> _Column | None:
-    """The departures beside a sequence. A blank among them does not make a container stay."""
-    quiet = replace(table, reading=Reading(table.source, notes=table.reading.notes))
-    name = "departure" if "departure" in table.cells else "departure_time"
-    if dialect.has_until:
-        return _read(quiet, departures.departure_cells(quiet), name, dialect)
-    with suppress(InputError):
-        return _read(quiet, departures.departure_cells(quiet), name, dialect)
-    return None
-
-
-def _beside(order: Order, cells: list[str], times: Departures) -> Clock:
-    """Each step of a sequence is due when the first of its containers is."""
-    pairs = zip(cells, order.priorities, strict=True)
-    due = sorted(
-        (
-            (times.seconds[text], text, p)
-            for text, p in pairs
-            if isinstance(p, int) and text in times.seconds
-        ),
-        reverse=True,
+def _times_beside(table: Table, dialect: Dialect) -> _Column:
+    """The departures beside a sequence. They need not be readable, unless the plan has an end."""
+    reading = table.reading
+    quiet = replace(
+        table, reading=Reading(table.source, notes=reading.notes, choices=reading.choices)
     )
-    rival = {p: times.rival[text] for _, text, p in due} if times.rival else None
-    seconds = {p: seconds for seconds, _, p in due}
-    return Clock(seconds, False, times.date_parts, times.offset, rival)
+    try:
+        return _read_departures(quiet, dialect)
+    except InputError:
+        if dialect.has_until:
+            raise
+        return _Column([], [], {}, None)
 
 
 def _through_queues(
@@ -237,59 +237,43 @@ def _through_queues(
     order: Order,
     names: list[str],
     steps: queues.Steps,
-    timed: _Column | None,
+    timed: _Column,
+    due: Mapping[int, float],
     dialect: Dialect,
 ) -> Order | None:
     """None where the sequence will do as it stands."""
-    times = timed and timed.times
-    cells, seconds = (timed.cells, times.seconds) if timed and times else ([], {})
-    due = {index: seconds[text] for index, text in enumerate(cells) if text in seconds}
     keys = queues.in_turn(names, steps, dialect.queues)
     by_time = None if keys else queues.by_time(names, steps, due)
     restarts = queues.overlap(names, steps)
-    if by_time and not restarts and queues.agree(steps, by_time):
+    if by_time and not restarts and queues.agree({i: (steps[i], by_time[i][0]) for i in steps}):
         return None
     if not (keys := keys or by_time):
         if "queue" not in table.cells or not restarts:
             return None
-        listed = json.dumps(
-            list(dict.fromkeys(map(names.__getitem__, steps)))[:8], ensure_ascii=False
-        )
+        listed = list(dict.fromkeys(map(names.__getitem__, steps)))
+        table.reading.choose("worklist.queues", listed, is_sure=False)
         fault = (
             f"the sequence starts again in each {table.heading('queue')} of {table.source}, and "
             "no times say how they interleave. Add a column of times, or put in the config "
-            f"`queues = {listed}` under [worklist] if they work in that order, or "
+            f"`queues = {quoted(listed[:8])}` under [worklist] if they work in that order, or "
             "`queue = false` under [columns] if they work side by side"
         )
         return order._replace(queues=names, queue_fault=fault)
     ranks = _ranked(keys)
-    order = Order([ranks.get(i, priority) for i, priority in enumerate(order.priorities)])
+    order = _timed(Order([ranks.get(i, own) for i, own in enumerate(order.priorities)]), timed)
     how = "their times" if by_time else "the config"
     table.reading.note(f"the sequence starts again in each queue, so {how} put the queues in order")
-    if not times:
+    if not (by_time and order.clock):
         return order
-    clock = _beside(order, cells, times)
-    if by_time:
-        clock = replace(
-            clock, seconds={ranks[i]: key[0] for i, key in by_time.items()}, is_order=True
-        )
-    return order._replace(clock=clock)
-
-
-def _clock(times: Departures, ranks: Mapping[str, int]) -> Clock:
-    seconds = {ranks[text]: due for text, due in times.seconds.items()}
-    rival = {ranks[text]: due for text, due in (times.rival or {}).items() if text in ranks}
-    return Clock(seconds, True, times.date_parts, times.offset, rival or None)
+    seconds = {ranks[index]: key[0] for index, key in by_time.items()}
+    return order._replace(clock=replace(order.clock, seconds=seconds, is_order=True))
 
 
 def _kept_or_ranked(numbers: Mapping[str, Number]) -> dict[str, int]:
     """Whole numbers as they are, so that a planner knows them again. Anything else by rank."""
     whole = dict(zip(numbers, map(int, numbers.values()), strict=True))
-    if whole == numbers and (
-        not whole or 0 <= min(whole.values()) <= max(whole.values()) <= _LARGEST_KEPT
-    ):
-        return whole
-    return _ranked(numbers)
+    fits = 0 <= min(whole.values(), default=0) <= max(whole.values(), default=0) <= _LARGEST_KEPT
+    return whole if fits and whole == numbers else _ranked(numbers)
 
 
 def _ranked(keys: Mapping[Key, Any]) -> dict[Key, int]:

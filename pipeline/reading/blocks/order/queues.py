@@ -5,39 +5,28 @@ from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
 from pipeline.reading.blocks.order.sequences import Number
-from pipeline.reading.units.columns import Table
-from pipeline.reading.units.word_matching import has_word
-
-_QUEUE = (
-    "queue|^wq|crane|^(qc|sts|pow|gang)(id|no|nbr|name)?$|pointofwork|kran|brücke|schlange|kraan"
-    "|wachtrij|grue|portique|fileda?attente|grúa|^cola|guindaste|portêiner|^gru$|^coda|队列|[岸吊]桥"
-    "|桥吊|作业路|vinç|kuyru[kğ]|크레인|작업큐"
-)
-_CARRIER = (
-    "vessel|ship$|voy|carrier|visit|train|barge|schiff|schip|navire|buque|navio|nave|船|航次|gemi"
-    "|sefer|선박|모선|항차"
-)
+from pipeline.reading.night import Column
+from pipeline.reading.units.table import Table
+from pipeline.reading.words import has_stem, means
 
 # For each row that has a place in the sequence, that place.
 Steps = Mapping[int, Number]
 
 
 def has_named_queues(table: Table) -> bool:
-    headings = map(table.header.headings.__getitem__, table.spare)
-    return "queue" in table.cells or any(has_word(_QUEUE, heading) for heading in headings)
+    return "queue" in table.cells or any(map(_is_named, table.spare()))
+
+
+def _is_named(column: Column) -> bool:
+    return has_stem(column.heading, "queue_stem") or means(column.heading, "queue number?")
 
 
 def find_queues(table: Table, steps: Steps, *, is_work_list: bool, has_times: bool) -> list[str]:
     """Each row's queue. Empty unless there are several, with a sequence each as far as is seen."""
     if "queue" in table.declined or not steps:
         return []
-    fitting = {
-        table.header.headings[column]
-        for column, cells in table.spare.items()
-        if _restarts_under(table.header.headings[column], cells, steps, is_work_list)
-    }
-    named = {heading for heading in fitting if has_word(_QUEUE, heading)} or fitting
-    if table.adopt("queue", lambda heading, _: heading in named):
+    fitting = [column for column in table.spare() if _restarts(column, steps, is_work_list)]
+    if table.adopt("queue", (list(filter(_is_named, fitting)) or fitting).__contains__):
         queues = table.cells["queue"]
         return queues if has_times or overlap(queues, steps) else []
     if not (is_work_list and has_times):
@@ -50,13 +39,13 @@ def find_queues(table: Table, steps: Steps, *, is_work_list: bool, has_times: bo
     return queues if _each_counts_up(queues, steps, most=len(steps) - 1) else []
 
 
-def _restarts_under(heading: str, cells: list[str], steps: Steps, is_work_list: bool) -> bool:
-    if has_word(_QUEUE, heading):
+def _restarts(column: Column, steps: Steps, is_work_list: bool) -> bool:
+    cells = column.cells
+    if _is_named(column):
         # A yard crane's column, beside slots that many share, is no queue.
         return len(set(map(cells.__getitem__, steps))) > 1 and _is_nearly_unique(cells, steps)
-    return (is_work_list or has_word(_CARRIER, heading)) and _each_counts_up(
-        cells, steps, most=len(steps) // 2
-    )
+    may_be = is_work_list or has_stem(column.heading, "carrier_stem")
+    return may_be and _each_counts_up(cells, steps, most=len(steps) // 2)
 
 
 def overlap(queues: Sequence[str], steps: Steps) -> bool:
@@ -101,10 +90,9 @@ def by_time(
     return keys
 
 
-def agree(steps: Steps, keys: Mapping[int, tuple[float, Number]]) -> bool:
-    """Whether the sequence, taken as one, never goes back in time."""
-    rows = sorted(steps, key=lambda index: (steps[index], keys[index]))
-    return all(keys[one][0] <= keys[other][0] for one, other in pairwise(rows))
+def agree(rows: Mapping[int, tuple[Number, float]]) -> bool:
+    """Whether the sequence, taken as one, never goes back in time. A row is a step and its time."""
+    return all(one[1] <= other[1] for one, other in pairwise(sorted(rows.values())))
 
 
 def in_turn(

@@ -91,4 +91,7 @@ def _is_outsize(texts: list[str], counts: Counter[str], largest_other: int, head
         f"{count:,} containers have {shown(texts[0])} under {heading}, which may mean first or "
         "not planned: under [values] in the config, put `stays = [0]` if they stay, or "
         "`stays = []` if they leave first",
+        "values.stays",
+        [0],
+        [],
     )

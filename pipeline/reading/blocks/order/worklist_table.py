@@ -9,7 +9,7 @@ from pipeline.files.faults import shown
 from pipeline.files.names import is_container_number
 from pipeline.files.text import Text
 from pipeline.reading.config.file import Dialect
-from pipeline.reading.night import Reading
+from pipeline.reading.night import OPEN, Reading
 from pipeline.reading.tables.formats import is_plain_text
 from pipeline.reading.tables.grid import Grid
 from pipeline.reading.units.columns import Table, read_grids, read_table
@@ -17,13 +17,12 @@ from pipeline.reading.units.position_slips import squeezed
 from pipeline.reading.units.positions import Places, split_positions
 from pipeline.reading.units.times.moments import moment
 from pipeline.reading.units.vocabulary import SLOT_FIELDS, work_list_vocabulary
-from pipeline.reading.units.word_matching import has_word
+from pipeline.reading.words import has_stem
 from pipeline.yard.errors import InputError
 
 _SEPARATED = re.compile(r"""[\s,;|"'\[\]]+""")
 _BULLET = re.compile(r"^\s*[-*•·] ")
 _SPACED_NUMBER = re.compile(r"\b([A-Za-z]{3}[UJZujz]) ?(\d{3}) ?(\d{3}) ?([/-]?\d)\b")
-_NO_ORDER = "weight|gewicht|poids|peso|size|length|iso|type|teu|重量|尺寸"
 # A JSON list of numbers is such a row too, but a long file of one line cannot be read by lines.
 _SHORT_JSON = 60_000
 _NAMED_IN_FULL = 20
@@ -31,11 +30,12 @@ _NAMED_IN_FULL = 20
 
 def read_listed(content: Text | bytes, dialect: Dialect, reading: Reading) -> Table:
     """A list with no column for the order is taken as it stands, unless a column might be one."""
-    sheet, bare = dialect.work_list_sheet, work_list_vocabulary(dialect.columns, bare=True)
+    sheet, site = dialect.work_list_sheet, dialect.work_list
+    bare = work_list_vocabulary(dialect.columns, site, bare=True)
     if grid := _numbers_in_a_row(content):
         return read_grids([grid], bare, reading)
     try:
-        return read_table(content, work_list_vocabulary(dialect.columns), reading, sheet)
+        return read_table(content, work_list_vocabulary(dialect.columns, site), reading, sheet)
     except InputError:
         trial = Reading(reading.source)
         with suppress(InputError):
@@ -62,17 +62,16 @@ def _numbers_in_a_row(content: Text | bytes) -> Grid | None:
 
 
 def _may_hold_an_order(table: Table) -> bool:
-    for column, heading in enumerate(table.header.headings):
-        if column in table.columns.values() or has_word(_NO_ORDER, heading):
-            continue
-        # A column with too many distinct cells to keep is most likely the order itself.
-        values = table.spare_values.get(column, {"1"}) if column in table.spare else {"1"}
-        if any(
-            re.fullmatch(r"[\d.,]+|.*\d:\d\d.*", text) or moment(text)
-            for text in islice(values, 50)
-        ):
-            return True
-    return False
+    def is_order(text: str) -> bool:
+        return bool(re.fullmatch(r"[\d.,]+|.*\d:\d\d.*", text) or moment(text))
+
+    # A column with too many distinct cells to keep is most likely the order itself.
+    return any(
+        len(column.cells) < len(table) or any(map(is_order, islice(column.values, 50)))
+        for column in table.columns
+        if not column.field and column.setting in (OPEN, True)
+        if not has_stem(column.heading, "size_stem")
+    )
 
 
 def warn_of_moves(

@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import TypeVar
 
 from pipeline.files.faults import BadValue, Faults, shown
 from pipeline.files.names import loose_name
@@ -13,10 +14,13 @@ from pipeline.reading.blocks.order.priorities import Order, Priority, has_order,
 from pipeline.reading.blocks.order.worklist_table import read_listed, warn_of_moves
 from pipeline.reading.config.file import Dialect
 from pipeline.reading.night import Reading
-from pipeline.reading.units import known_states
 from pipeline.reading.units.columns import Table, open_content
+from pipeline.reading.units.oversights import warn_of_the_unknown
 from pipeline.reading.units.positions import Places
 from pipeline.reading.units.vocabulary import ORDER_FIELDS
+from pipeline.reading.words import means
+
+Item = TypeVar("Item")
 
 
 class WorkList:
@@ -27,8 +31,8 @@ class WorkList:
         self._table = table = read_listed(content, dialect, reading)
         self._pattern = dialect.position_pattern
         _require_sound_rows(table)
-        self._unknown = _keep_retrievals(table, dialect)
-        table.leave_out(void_rows(table, dialect, is_work_list=True))
+        self._unknown = _keep_retrievals(table)
+        table.leave_out(void_rows(table, is_work_list=True))
         self._names = table.column("container")
         self._unordered = _unordered(table)
         if has_order(table):
@@ -53,30 +57,33 @@ class WorkList:
         for name in present:
             if not (alike := self._rows.get(loose_name(name))):
                 continue
-            if rows := [
-                i for i in alike if self._names[i] == name or self._names[i] not in present
-            ]:
-                self._found.update(rows)
-                order[name], row_of[name] = self._priority(rows), rows[0]
+            if own := [i for i in alike if self._names[i] == name or self._names[i] not in present]:
+                self._found.update(own)
+                order[name], row_of[name] = self._priority(own), own[0]
         self._lists_everything &= len(order) == len(present)
         warn_of_moves(self._table, row_of, snapshot, places, self._pattern)
-        listed = self._order.queues
-        queues = (
-            [listed[row_of[name]] if name in row_of else "" for name in names] if listed else ()
+        rows = list(map(row_of.get, names)) if self._order.queues or self._order.windows else []
+        return self._order._replace(
+            priorities=list(map(order.get, names)),
+            queues=_picked(self._order.queues, rows, ""),
+            windows=_picked(self._order.windows, rows, None),
         )
-        return self._order._replace(priorities=list(map(order.get, names)), queues=queues)
 
-    def warn_of_the_missing(self) -> None:
+    def finish(self) -> None:
         """Call once every snapshot has been read."""
-        if self._found is None:
-            return
+        warn_of_the_unknown(self._table, has_rules=False)
+        if self._found is not None:
+            self._warn_of_the_missing(self._found)
+        self._table.reading.forget_cells()
+
+    def _warn_of_the_missing(self, found: set[int]) -> None:
         for index, name in enumerate(self._names):
-            if index not in self._found:
+            if index not in found:
                 cause = "it is listed but is not in the yard" if name else "it names no container"
                 self._table.reading.warn(f"{self._table.locate(index)}: {cause}")
         # In a list of the whole yard, a blank is how it says that a container stays.
         if not self._lists_everything:
-            rows = [index for index in self._unordered if index in self._found]
+            rows = [index for index in self._unordered if index in found]
             self._table.warn_of(rows, "it is listed with no sequence or time, so it stays")
 
     def _put_last(self) -> None:
@@ -114,6 +121,10 @@ class WorkList:
         return order[rows[0]]
 
 
+def _picked(items: Sequence[Item], rows: Sequence[int | None], blank: Item) -> Sequence[Item]:
+    return items and [blank if row is None else items[row] for row in rows]
+
+
 def _unordered(table: Table) -> list[int]:
     """The rows whose cell in the first order column that is used at all is empty."""
     columns: Sequence[list[str]] = [
@@ -134,19 +145,29 @@ def _require_sound_rows(table: Table) -> None:
     faults.raise_any()
 
 
-def _keep_retrievals(table: Table, dialect: Dialect) -> dict[int, BadValue]:
+def _keep_retrievals(table: Table) -> dict[int, BadValue]:
     """Leave out discharges and the like. Gives the lines whose kind is not known."""
-    kinds, others, unknown = table.cells.get("move_kind", []), set(), {}
-    for kind in set(kinds):
-        try:
-            stated = dialect.move_kinds.get(kind.casefold())
-            if not (known_states.is_retrieval(kind) if stated is None else stated):
-                others.add(kind)
-        except BadValue as error:
-            unknown[kind] = BadValue(str(error))
-    lines = {table.lines[i]: unknown[kind] for i, kind in enumerate(kinds) if kind in unknown}
-    if counts := Counter(kind for kind in kinds if kind in others):
-        listed = ", ".join(f"{count:,} {kind}" for kind, count in counts.most_common(10))
-        table.reading.warn(f"{table.source}: rows that are not retrievals are left out: {listed}")
-        table.leave_out({index for index, kind in enumerate(kinds) if kind in others})
-    return lines
+    for column in table.of("move_kind"):
+        terms = table.decode(column, _kind_of_move, own=("ignore", "retrieve"))
+        kinds, faults = column.cells, column.faults
+        unknown = {table.lines[i]: BadValue(faults[kinds[i]]) for i in column.rows(faults)}
+        if others := column.rows(kind for kind in terms if "ignore" in terms[kind]):
+            counts = Counter(map(kinds.__getitem__, others)).most_common(10)
+            listed = ", ".join(f"{count:,} {kind}" for kind, count in counts)
+            table.reading.warn(
+                f"{table.source}: rows that are not retrievals are left out: {listed}"
+            )
+            table.leave_out(set(others))
+        return unknown
+    return {}
+
+
+def _kind_of_move(text: str) -> str:
+    if not text or means(text, "RETRIEVAL"):
+        return "retrieve" * bool(text)
+    if means(text, "OTHER_MOVE"):
+        return "ignore"
+    raise BadValue(
+        f"the kind of move {shown(text)} is not known: "
+        "list it under `retrieve` or `ignore` in the config's [worklist]"
+    )

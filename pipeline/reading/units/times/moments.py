@@ -55,6 +55,7 @@ _SHORT_PLACEHOLDERS = [
     parts.split()
     for parts in ("00 01 01", "01 01 70", "12 30 99", "12 31 99", "00 00 01", "00 00 00")
 ]
+_DAYS_LATER = re.compile(rf"(?:^|(?<= ))(\d{{1,3}}) (?:{either('days')}),? (?=\d)")
 _LEADING_WORD = re.compile(r"^[^\W\d]+(?:-[a-z]{4,})?\.?,? ")
 _OFFSET = re.compile(r"(?:z|utc|gmt)? ?(?:([+-])(\d\d?):?(\d\d)?)?")
 
@@ -65,6 +66,9 @@ class WrittenTime(NamedTuple):
     date: tuple[str, ...]
     seconds: float
     zone: str
+
+
+is_usual = _USUAL.fullmatch
 
 
 def usual_moment(text: str) -> WrittenTime | None:
@@ -79,6 +83,9 @@ def moment(text: str) -> WrittenTime | None:
     text = " ".join(normalize("NFKC", text[:200]).casefold().split())
     if len(text) > 60:
         return None
+    if later := _DAYS_LATER.search(text):
+        start = moment(text[: later.start()] + text[later.end() :])
+        return start and start._replace(seconds=start.seconds + DAY * int(later[1]))
     if (found := _moment(text)) and _is_calendar(found.date):
         return found
     for idiom, meaning in _IDIOMS:
@@ -139,12 +146,28 @@ def read_times(
                 f"the dates fit both {first} and {other}, which put {shown(pair[0])} and "
                 f"{shown(pair[1])} in different orders: give --date-order, "
                 "or date_order in the config",
+                "date_order",
+                first,
+                other,
             )
     # Departures lie close together, so of two readings the narrower is the likelier.
     first, *others = sorted([first, *others], key=lambda order: _span(readings[order]))
     note(f"dates are read {first}" + (f"; {others[0]} gives the same order" if others else ""))
     rivals = (_seconds_by_text(moments, o) for o in others if readings[o] != readings[first])
     return Times(_seconds_by_text(moments, first), next(rivals, None))
+
+
+def date_orders(
+    moments: Mapping[str, WrittenTime], seconds: Mapping[str, float], rival: object
+) -> list[str]:
+    """The order by which `seconds` were read, and then the rival's. None if they need no order."""
+    dated = {when.date: text for text, when in moments.items() if text in seconds}
+    days = {order: [_day(parts, order) for parts in dated] for order in DATE_ORDERS}
+    if days["day-first"] == days["month-first"] == days["year-first"]:
+        return []
+    read = [round((seconds[text] - moments[text].seconds) / DAY) for text in dated.values()]
+    orders = sorted(DATE_ORDERS[: 2 + (not rival)], key=lambda order: days[order] != read)
+    return orders if rival else orders[:1]
 
 
 def may_wrap_around(moments: Collection[WrittenTime], seconds: Collection[float]) -> str | None:
@@ -286,3 +309,8 @@ def is_placeholder(parts: tuple[str, ...]) -> bool:
         return not 1970 < years[0] < 2099
     month_as_number = [part if part.isdigit() else f"{_month(part):02}" for part in parts]
     return sorted(part.zfill(2) for part in month_as_number) in _SHORT_PLACEHOLDERS
+
+
+def is_a_real_day(text: str) -> bool:
+    when = moment(text)
+    return bool(when and when.date and not is_placeholder(when.date))
