@@ -60,7 +60,10 @@ def _in_the_way(block: Block, plan: Plan) -> Iterator[Marks]:
     bays = {crane: place.bay for crane, place in enumerate(block.crane_starts, 1) if place}
     # By crane, the last step that reached each bay. Only a span's ends can be nearest to another.
     reached: dict[int, dict[int, int]] = defaultdict(dict)
-    night = {step.crane: seq for seq, step in enumerate(plan.steps[: plan.night_steps], 1)}
+    # A step of no time only says where a crane is parked.
+    night = {
+        s.crane: seq for seq, s in enumerate(plan.steps[: plan.night_steps], 1) if s.duration_ms
+    }
     for seq, step in enumerate(plan.steps, 1):
         crane, source, end = step.crane, step.source.bay, (step.target or step.source).bay
         span = Span.over(bays.get(crane, source), source, end)

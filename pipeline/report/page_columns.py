@@ -36,7 +36,7 @@ def plan_columns(run: Record, bounded: bool) -> list[PageColumn]:
         _column("Moves", "moves", number, _WIDE),
     ]
     if run["housekeeping_moves"]:
-        columns += [_NIGHT, _PLANNED_DAY]
+        columns += [_NIGHT, _PLANNED_DAY._replace(style=_WIDE * has_several_cranes(run))]
     else:
         columns.append(_column("Moves over bound", "moves_gap_percent", percent, _WIDE))
         columns.append(_column("Crane time", "crane_seconds", duration))

@@ -143,7 +143,7 @@ def _cranes_section(
         for crane in times[name]
     ]
     yield from ("", Text("The cranes", "bold"), table(_CRANES, rows))
-    yield "The makespan is when the last step ends. Crane time is the work of all cranes together."
+    yield "The makespan is when the last step ends. Other times add up the work of all cranes."
     noted = [block for block in blocks if block["crane_note"]]
     for note, names in sharing(noted, "crane_note").items():
         yield f"In {names}: {note}."

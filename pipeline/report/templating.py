@@ -1,5 +1,7 @@
 """What the HTML pages share: their templates' filters, their styles and their scripts."""
 
+import html
+import re
 from collections.abc import Sequence
 from importlib.resources import files
 
@@ -8,6 +10,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from pipeline.report import figures
 from pipeline.report.terminal import inert
 
+_DURATION = re.compile(r"[\d,.]+( h \d+)? (min( \d+ s)?|s)\b")
 _FIGURES = (
     *("number", "counted", "rounded", "percent", "duration", "duration_at_least"),
     *("gap_subject", "gap_words", "has_several_cranes", "is_like_baseline", "happenings"),
@@ -24,7 +27,7 @@ def environment() -> Environment:
     )
     made.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     made.filters.update({name: getattr(figures, name) for name in _FIGURES})
-    made.filters.update(inert=inert, share=_share)
+    made.filters.update(inert=inert, share=_share, unbroken=_unbroken)
     return made
 
 
@@ -39,6 +42,11 @@ def scripts(*names: str) -> str:
 def _joined(folder: str, names: Sequence[str], extension: str) -> str:
     home = files(__package__) / folder
     return "\n".join((home / f"{name}.{extension}").read_text("utf-8") for name in names)
+
+
+def _unbroken(words: str) -> str:
+    """Prose as HTML, in which no line ends in the middle of a duration."""
+    return _DURATION.sub(r'<span class="unbroken">\g<0></span>', html.escape(words))
 
 
 def _share(part: float, whole: float) -> str:

@@ -68,14 +68,14 @@ def test_each_driver_is_told_what_to_wait_for(tmp_path):
     )
     assert first == [
         ("2", "", "", "crane 2", ""),
-        ("3", "crane 3 step 1", "", "crane 2", "2027-03-15 08:00-09:00"),
+        ("3", "", "", "crane 2", "2027-03-15 08:00-09:00"),
         ("6", "crane 2 step 5", "", "", ""),
     ]
     assert second == [
-        ("4", "crane 1 step 2, crane 3 step 1", "crane 1 step 3", "", "2027-03-15 09:10"),
+        ("4", "crane 1 step 2", "crane 1 step 3", "", "2027-03-15 09:10"),
         ("5", "", "", "crane 1", ""),
     ]
-    assert third == [("1", "", "", "crane 1, crane 2", "")]
+    assert third == [("1", "", "", "", "")]
 
 
 def test_a_new_plan_withdraws_the_old_drivers_lists(tmp_path):

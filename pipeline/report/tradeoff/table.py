@@ -25,10 +25,10 @@ def allowed(minutes: float) -> str:
 FIGURES = (
     Column("Limit\nmin", "minutes", allowed),
     Column("Night\nmoves", "housekeeping_moves", number, spare=4),
-    Column("Night", "housekeeping_seconds", duration),
-    Column("Expected\nday", "expected_day_seconds", duration, spare=1),
+    Column("Night", "housekeeping_seconds", duration, spare=1),
+    Column("Expected\nday", "expected_day_seconds", duration, spare=2),
     Column("Day\nsaved", "day_saved_seconds", duration),
-    Column("Saved", "day_saved_percent", percent, spare=2),
+    Column("Saved", "day_saved_percent", percent),
     Column("Return", "extra_return", "{:z.2f}".format),
     Column("Reloc.\nby day", "expected_day_relocations", rounded, spare=3),
 )

@@ -27,3 +27,14 @@ def tab(browser, pages):
         yield tab
     assert complaints == []
     assert set(requests) <= {path.as_uri() for path in pages.glob("*.html")}
+
+
+@pytest.fixture
+def visit(tab, pages):
+    """Opens a run's page."""
+
+    def visit(run):
+        tab.goto((pages / f"{run}.html").as_uri())
+        return tab
+
+    return visit

@@ -22,8 +22,7 @@ NIGHT, REPLAN, MIXED, UNBOUNDED, ALTERED = 1, 2, 3, 4, 5
 @pytest.fixture(scope="module")
 def pages(tmp_path_factory):
     folder = tmp_path_factory.mktemp("nights")
-    url = f"sqlite:///{folder / 'yardplan.db'}"
-    engine = new_database(url)
+    engine = new_database(f"sqlite:///{folder / 'yardplan.db'}")
     days.store_solved(engine)
     days.replan(engine, NIGHT, 1, MARKUP)
     noted = replace(days.SOLUTIONS["idle"], housekeeping_note=MARKUP)
@@ -37,21 +36,15 @@ def pages(tmp_path_factory):
         moves[1], moves[3] = moves[1]._replace(target=Stack(1, 3)), Move("mid", Stack(1, 3))
         days.store_rest(connection, replace(parent, plan=replay(parent.block, moves)), 1)
     engine.dispose()
-    for run in (NIGHT, REPLAN, MIXED, UNBOUNDED, ALTERED):
-        arguments = [str(run), "--html", str(folder / f"{run}.html")]
-        CliRunner().invoke(
-            report, arguments, env={"YARDPLAN_DATABASE_URL": url}, catch_exceptions=False
-        )
+    write_pages(folder, NIGHT, REPLAN, MIXED, UNBOUNDED, ALTERED)
     return folder
 
 
-@pytest.fixture
-def visit(tab, pages):
-    def visit(run):
-        tab.goto((pages / f"{run}.html").as_uri())
-        return tab
-
-    return visit
+def write_pages(folder, *runs):
+    database = {"YARDPLAN_DATABASE_URL": f"sqlite:///{folder / 'yardplan.db'}"}
+    for run in runs:
+        arguments = [str(run), "--html", str(folder / f"{run}.html")]
+        CliRunner().invoke(report, arguments, env=database, catch_exceptions=False)
 
 
 def test_the_nights_cost_stands_beside_the_days_saving(visit):
