@@ -125,7 +125,7 @@ def replan(
     compile_kernels(tell, replanning.kernels_for(parent.settings))
     new = replanning.replan(
         parent.block,
-        parent.plan,
+        parent.solution,
         parent.settings if seed is None else replace(parent.settings, seed=seed),
         done=_done(done),
         events=events,

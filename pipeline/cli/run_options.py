@@ -5,7 +5,6 @@ import os
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
 import click
 
@@ -30,19 +29,15 @@ def run_number(text: str) -> int | None:
         raise click.BadParameter(f"{shown(text)} is no run's number, nor {LATEST}") from None
 
 
-class _Run(click.ParamType):
-    """A run's number, or `latest` for the newest run of all."""
-
-    name = "run"
-
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> int:
-        if (number := run_number(str(value))) is not None:
-            return number
-        with open_database().connect() as connection:
-            return current_run(connection)
+def _run_or_latest(text: str) -> int:
+    if (number := run_number(text)) is not None:
+        return number
+    with open_database().connect() as connection:
+        return current_run(connection)
 
 
-RUN = _Run()
+# The type of an argument that takes a run's number, or `latest` for the newest run of all.
+RUN = _run_or_latest
 
 
 def usable_cores() -> int:

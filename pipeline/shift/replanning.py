@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from pipeline.search.shared.budget import Budget
 from pipeline.search.shared.results import Solution
+from pipeline.shift.bounds import with_parents_bounds
 from pipeline.shift.changes import lists_changed
 from pipeline.shift.orders import with_first
 from pipeline.shift.progress import (
@@ -102,7 +103,7 @@ def replan(
     with one for each. The two limits are for each bay, and those of `settings` play no part.
     """
     settings = settings or Settings()
-    plan = plan.plan if isinstance(plan, Solution) else plan
+    parent, plan = (plan, plan.plan) if isinstance(plan, Solution) else (None, plan)
     jobs = (step.job if plan.cranes > 1 else step.move for step in plan.steps)
     plan = replay(block, jobs, settings, housekeeping_moves=plan.housekeeping_moves)
     start = with_cranes_placed(block, plan)
@@ -121,6 +122,8 @@ def replan(
     )
     block, has_more_cranes = _block_to_plan(now), bool(start.cranes_out - now.block.cranes_out)
     settings, solution = _solve(block, settings, old.steps, kept, now.queue, has_more_cranes)
+    if parent and parent.plan == plan:
+        solution = with_parents_bounds(start, parent, len(progress.done), block, solution, settings)
     new = solution.plan
     longer = _extra(new.steps, old.steps)
     night_longer = _extra(new.steps[: new.night_steps], old.night)

@@ -7,6 +7,8 @@ from typing import Any
 
 from pipeline.yard.block import Block, Bookings
 from pipeline.yard.codec import block_to_json
+from pipeline.yard.plan import Plan
+from pipeline.yard.replay import block_after
 from pipeline.yard.settings import Settings
 
 # These keys of a stored block make no plan legal or illegal, and none slower.
@@ -21,11 +23,14 @@ def input_hash(encoded: dict[str, Any]) -> str:
     return _digest({key: value for key, value in encoded.items() if key not in _BESIDE_THE_POINT})
 
 
-def day_hash(dawn: Block, settings: Settings) -> str:
-    """Equal where the same days are legal from the yard `dawn`, and take the same time."""
-    yard = input_hash(block_to_json(replace(dawn, bookings=Bookings())))
+def day_hash(block: Block, settings: Settings, plan: Plan) -> str:
+    """Equal for plans after whose nights the same days are legal, and take the same time."""
+    night = plan.steps[: plan.night_steps]
+    dawn = replace(block_after(block, night, settings), bookings=Bookings())
     cranes = asdict(settings.crane), settings.cranes, settings.crane_gap
-    return _digest([yard, settings.relocations, *cranes])
+    # The bound on a makespan counts from the start of the night.
+    night_ends = max((step.end_seconds for step in night), default=0) if plan.cranes > 1 else 0
+    return _digest([input_hash(block_to_json(dawn)), settings.relocations, *cranes, night_ends])
 
 
 def _digest(content: object) -> str:

@@ -1,19 +1,17 @@
 """Stores a block's plan once, and loads it back through the replay."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import NamedTuple
 
 from sqlalchemy import Connection, delete, func, insert, select, update
-from sqlalchemy.orm import aliased
 
 from pipeline.files.display import inert
 from pipeline.reading.night import ReadBlock, ReadNight, Refusal
 from pipeline.search.shared.results import Solution
-from pipeline.store import bounds
+from pipeline.shift.bounds import with_bounds
 from pipeline.store.hashes import day_hash
 from pipeline.store.steps import insert_steps, load_jobs
-from pipeline.store.tables import DONE, BlockInputRow, BlockRow, PlanRow, ReplanRow
+from pipeline.store.tables import DONE, BlockInputRow, BlockRow, PlanRow
 from pipeline.store.task_tables import BayInputRow, TaskRow
 from pipeline.store.tasks import Claim, finish_task
 from pipeline.yard.block import Block
@@ -27,12 +25,13 @@ _TOTALS = (
     *("moves", "relocations", "relocations_between_bays", "makespan_seconds"),
     *("crane_seconds", "gantry_seconds", "trolley_seconds", "handling_seconds", "hoist_seconds"),
 )
+_NIGHT = ("housekeeping_moves", "housekeeping_seconds")
 _FINDINGS = (
     *("baseline_moves", "baseline_crane_seconds", "search_seconds", "iterations"),
-    *("housekeeping_moves", "housekeeping_seconds", "housekeeping_note"),
+    *("housekeeping_note", "crane_note"),
     *("expected_day_seconds", "expected_day_seconds_without"),
     *("expected_day_relocations", "expected_day_relocations_without"),
-    *("crane_seconds_lower_bound", "optimal", "makespan_seconds_lower_bound", "crane_note"),
+    *("crane_seconds_lower_bound", "optimal", "makespan_seconds_lower_bound"),
 )
 
 
@@ -91,18 +90,16 @@ def store_plan(connection: Connection, claim: Claim, block: Block, solution: Sol
 def insert_plan(
     connection: Connection, block_id: int, block: Block, solution: Solution, wall_seconds: float
 ) -> None:
-    """Its bounds are raised to the best that are known. Add a replan's row of `replans` first."""
+    """Its bounds are raised to the best that any stored plan of the same day has proved."""
     stored = connection.scalar(select(BlockInputRow.settings).filter_by(block_id=block_id))
     settings, plan = settings_from_json(stored), solution.plan
-    fingerprint = bounds.plans_day_hash(block, settings, plan)
-    solution = bounds.with_stored_bounds(connection, solution, settings, fingerprint)
-    inherited = _parents_bound(connection, block_id, block, fingerprint)
-    solution = bounds.with_bounds(solution, settings, inherited)
+    fingerprint = day_hash(block, settings, plan)
+    solution = _with_stored_bounds(connection, solution, settings, fingerprint)
     connection.execute(
         insert(PlanRow).values(day_hash=fingerprint, housekeeping_steps=plan.night_steps),
         {"block_id": block_id, "wall_seconds": wall_seconds}
         | {total: getattr(plan, total) for total in _TOTALS}
-        | {finding: getattr(solution, finding) for finding in _FINDINGS},
+        | {finding: getattr(solution, finding) for finding in (*_FINDINGS, *_NIGHT)},
     )
     insert_steps(connection, block_id, block, plan)
 
@@ -124,23 +121,17 @@ def load_plan(connection: Connection, block_id: int) -> StoredPlan:
     return StoredPlan(block, settings, plan)
 
 
-def _parents_bound(
-    connection: Connection, block_id: int, block: Block, fingerprint: str | None
-) -> float | None:
-    """What is left of its parent's bound, for a replan whose events have made no day easier."""
-    old = aliased(BlockRow)
-    found = connection.execute(
-        select(old.id, PlanRow.crane_seconds_lower_bound, ReplanRow.moves_done)
-        .join_from(BlockRow, ReplanRow, ReplanRow.run_id == BlockRow.run_id)
-        .join(old, (old.run_id == ReplanRow.parent_id) & (old.name == BlockRow.name))
-        .join(PlanRow, PlanRow.block_id == old.id)
-        .where(BlockRow.id == block_id, BlockRow.cranes == 1)
-    ).first()
-    if found is None:
-        return None
-    parent_id, bound, done = found
-    parent = load_plan(connection, parent_id)
-    dawn, rest = bounds.bound_after(*parent, bound or 0, done)
-    # Closing more stacks only takes plans away.
-    rules = replace(dawn.rules, closed=dawn.rules.closed | block.rules.closed)
-    return rest if day_hash(replace(dawn, rules=rules), parent.settings) == fingerprint else None
+def load_solution(connection: Connection, block_id: int, plan: Plan) -> Solution:
+    """What was found of a plan that `load_plan` gave."""
+    row = connection.execute(select(PlanRow.__table__).filter_by(block_id=block_id)).one()
+    return Solution(plan=plan, **{finding: getattr(row, finding) for finding in _FINDINGS})
+
+
+def _with_stored_bounds(
+    connection: Connection, solution: Solution, settings: Settings, fingerprint: str
+) -> Solution:
+    query = select(
+        func.max(PlanRow.crane_seconds_lower_bound), func.max(PlanRow.makespan_seconds_lower_bound)
+    )
+    day, makespan = connection.execute(query.where(PlanRow.day_hash == fingerprint)).one()
+    return with_bounds(solution, settings, day, makespan)

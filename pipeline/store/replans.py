@@ -12,7 +12,7 @@ from pipeline.files.names import loose_name
 from pipeline.reading.night import ReadBlock
 from pipeline.search.shared.results import Solution
 from pipeline.store.columns import clock
-from pipeline.store.plans import insert_plan, load_plan
+from pipeline.store.plans import insert_plan, load_plan, load_solution
 from pipeline.store.runs import find_run, hold_run, insert_block, insert_run, insert_warnings
 from pipeline.store.tables import DONE, FAILED, LOCAL, BlockRow, ReplanRow
 from pipeline.store.task_tables import TaskRow
@@ -35,6 +35,8 @@ class Parent:
     block: Block
     settings: Settings
     plan: Plan
+    # The plan with its bounds, which a replan keeps where they still hold.
+    solution: Solution
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -72,6 +74,7 @@ def load_parent(connection: Connection, run_id: int, block_name: str) -> Parent:
         block=block,
         settings=settings,
         plan=plan,
+        solution=load_solution(connection, row.id, plan),
     )
 
 

@@ -181,7 +181,7 @@ class PlanRow(Base):
     crane_note: Mapped[str | None]
     # The night's moves and its travels.
     housekeeping_steps: Mapped[int | None]
-    # Equal for plans whose days start alike, so that a bound of one holds for all: see `bounds`.
+    # Equal for plans whose days start alike, so that a bound of one holds for all.
     day_hash: Mapped[str | None] = mapped_column(index=True)
 
 

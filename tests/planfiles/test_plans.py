@@ -13,6 +13,8 @@ from pipeline.yard.block import Stack
 from pipeline.yard.errors import InputError
 from pipeline.yard.plan import Move
 from pipeline.yard.replay import replay
+from tests.report import days
+from tests.report.nights import new_database
 
 SNAPSHOT = """Unit Nbr,Position,Seq,Reqs Power
 LOW,Y-T1-1A02A01,1,N
@@ -140,3 +142,19 @@ def test_file_names_are_safe_and_distinct_on_a_disk_that_ignores_case():
     assert all(stem and len(stem.encode()) < 200 for stem in stems.values())
     assert not any(sign in "".join(stems.values()) for sign in ("/", "*", "?", ".."))
     assert file_names(reversed(names)) == stems
+
+
+def test_a_replans_file_is_checked_against_its_run(yardplan, forked, sqlite_url):
+    engine = new_database(sqlite_url)
+    days.replan(engine, days.store_solved(engine), 1)
+    engine.dispose()
+    yardplan("export", 2, "--out", "rest")
+    path = yardplan.folder / "rest" / "kept.csv"
+    for run in (2, "latest"):
+        verdict = yardplan.json("verify", "--run", run, path)
+        assert (verdict["blocks"][0]["moves"], verdict["warnings"]) == (4, [])
+    assert "top is above it" in yardplan("verify", "--run", 1, path, status=1).stderr
+    assert "give --run RUN" in yardplan("verify", 2, path, status=2).stderr
+    assert "own settings" in yardplan("verify", "--run", 2, path, "--cranes", 1, status=2).stderr
+    path.write_text("container,to_bay,to_row\nmid,1,3\nlow,,\nmid,,\ntop,,\n")
+    assert "from step 1 on, this is not the plan" in yardplan("verify", "--run", 2, path).stderr
