@@ -9,8 +9,10 @@ demo: $(VENV)/installed
 	cd demo && export YARDPLAN_DATABASE_URL=sqlite:///yardplan.db \
 	  && "$(abspath $(BIN))/yardplan" plan ../examples/night --housekeeping 120 \
 	    --off-slot 0.1 --no-show 0.05 --time-limit 0.2 --out plans \
-	  && "$(abspath $(BIN))/yardplan" report --html report.html
-	@echo "Open $(CURDIR)/demo/report.html in a browser. The plans are in demo/plans/."
+	  && "$(abspath $(BIN))/yardplan" report --html report.html \
+	  && "$(abspath $(BIN))/yardplan" backtest ../examples/week \
+	    --traffic ../examples/week/traffic.csv --cranes 1,2 --html backtest.html
+	@echo "Open $(CURDIR)/demo/backtest.html and report.html in a browser. The plans are in demo/plans/."
 
 test: $(VENV)/installed-test
 	@$(BIN)/python -m testbed.provision

@@ -50,7 +50,7 @@ def run_worker(concurrency: int) -> None:
     try_a_write(engine)
     broker = open_broker(engine)
     broker.check(writes=True)
-    broker.retire_first_version()
+    broker.retire_earlier_versions()
     compile_kernels(log.info)
     # The collector would otherwise walk Numba's objects again and again, in every pool process.
     gc.freeze()

@@ -21,6 +21,7 @@ _COMMANDS = {
     "submit": "Plan snapshots on the queue.",
     "replan": "Plan the rest of a block's work again, after what has happened.",
     "tradeoff": "Weigh a few lengths of night against the day that they save.",
+    "backtest": "Play a log of traffic by first come and by yardplan.",
     "status": "Show a run's progress, or the recent runs.",
     "export": "Write a run's plans as files.",
     "report": "Show how good a run's plans are.",

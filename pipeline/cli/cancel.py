@@ -4,8 +4,9 @@ import click
 
 from pipeline.cli import run_options
 from pipeline.report.figures import counted
+from pipeline.store.backtests import part_name
 from pipeline.store.database import open_database
-from pipeline.store.runs import find_run, stop_run
+from pipeline.store.runs import stop_run
 
 
 @click.command()
@@ -13,9 +14,9 @@ from pipeline.store.runs import find_run, stop_run
 def cancel(run_id: int) -> None:
     """Stop a run, and keep the plans that it has made."""
     with open_database().begin() as connection:
-        find_run(connection, run_id)
+        part = part_name(connection, run_id)
         stopped = stop_run(connection, run_id, "cancelled")
     if stopped:
-        click.echo(f"Cancelled {counted(stopped, 'block')}: `yardplan retry {run_id}` undoes that.")
+        click.echo(f"Cancelled {counted(stopped, part)}: `yardplan retry {run_id}` undoes that.")
     else:
         click.echo(f"Run {run_id} had already ended.")

@@ -6,11 +6,12 @@ import click
 
 from pipeline.cli import BLOCK_FAILED, run_options
 from pipeline.cli.following import write_plans
+from pipeline.cli.following_trials import TrialFollower
 from pipeline.report.exporting import PlanFolder
 from pipeline.report.terminal import inert, warn
+from pipeline.store.backtests import is_backtest
 from pipeline.store.database import open_database
 from pipeline.store.progress import block_states
-from pipeline.store.runs import find_run
 from pipeline.store.tables import DONE
 
 
@@ -28,8 +29,10 @@ def export(run_id: int, out: Path, plan_format: str) -> None:
     """Write a run's plans as files, each checked again on its way out."""
     engine = open_database()
     with engine.connect() as connection:
-        find_run(connection, run_id)
+        has_trials = is_backtest(connection, run_id)
         blocks = block_states(connection, run_id)
+    if has_trials:
+        TrialFollower(engine, run_id, False, out).finish()
     folder = PlanFolder(out, plan_format)
     write_plans(engine, folder, blocks)
     for block in blocks:

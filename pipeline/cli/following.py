@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from typing import Any, NoReturn
 
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
-from sqlalchemy import Engine, Row
+from sqlalchemy import Connection, Engine, Row
 from sqlalchemy.exc import DBAPIError
 
 from pipeline.cli import BLOCK_FAILED, COULD_NOT_START, INTERRUPTED
@@ -35,7 +35,7 @@ class Follower:
         self, engine: Engine, run_id: int, folder: PlanFolder | None, as_json: bool
     ) -> None:
         self.engine, self.run_id, self.folder, self.as_json = engine, run_id, folder, as_json
-        self._interrupted = False
+        self.interrupted = False
         self._rest = _POLL_SECONDS
 
     def plan_here(self, concurrency: int) -> None:
@@ -71,6 +71,9 @@ class Follower:
                     said = trouble
                 time.sleep(self._rest)
 
+    def outline(self, connection: Connection, blocks: Sequence[Row[Any]]) -> Summary:
+        return run_outline(connection, self.run_id, blocks)
+
     def finish(self) -> NoReturn:
         """Write the plans still owed, print the summary, and exit with the run's status."""
         with steady_view(self.engine) as connection:
@@ -79,7 +82,7 @@ class Follower:
         if self.folder:
             write_plans(self.engine, self.folder, blocks)
         show_run(summary, self.as_json)
-        if self._interrupted:
+        if self.interrupted:
             raise SystemExit(INTERRUPTED)
         if all(block["bays"] is None for block in summary["blocks"]):
             raise SystemExit(COULD_NOT_START)
@@ -96,7 +99,7 @@ class Follower:
             began = time.thread_time()
             with self.engine.connect() as connection:
                 blocks = block_states(connection, self.run_id)
-                outline = run_outline(connection, self.run_id, blocks)
+                outline = self.outline(connection, blocks)
             looking = time.thread_time() - began
             self._rest = max(_POLL_SECONDS, _REST_FOR_EACH_SECOND_OF_LOOKING * looking)
             bar.update(line, completed=outline["progress"], words=progress_words(outline))
@@ -108,7 +111,7 @@ class Follower:
             with bar:
                 yield look
         except KeyboardInterrupt:
-            self._interrupted = True
+            self.interrupted = True
             tell(f"interrupted: {after_interrupt}", "yellow")
 
 

@@ -6,10 +6,12 @@ from typing import Any
 import click
 from sqlalchemy import Connection
 
+from pipeline.cli.following_trials import TrialFollower
 from pipeline.cli.run_options import RUN
 from pipeline.report.figures import sentence
 from pipeline.report.listings import Listing, comparison_listing, run_listing, trend_listing
 from pipeline.report.terminal import show, tell
+from pipeline.store.backtests import is_backtest
 from pipeline.store.database import open_database
 from pipeline.store.reporting import (
     Record,
@@ -58,7 +60,11 @@ def report(
         raise click.UsageError("give --csv or --json, not both")
     if compare is not None and (trend or page):
         raise click.UsageError("--compare goes with neither --trend nor --html")
-    with steady_view(open_database()) as connection:
+    engine = open_database()
+    with steady_view(engine) as connection:
+        is_plain = not (trend or as_csv or compare is not None)
+        if run_id is not None and is_plain and is_backtest(connection, run_id):
+            TrialFollower(engine, run_id, as_json, page=page).finish()
         run = run_totals(connection, run_id)
         runs = recent_runs(connection, run["run"], last or _TREND_RUNS)
         listing = trend_listing(runs) if trend else _blocks(connection, run, compare)

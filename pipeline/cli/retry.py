@@ -7,11 +7,13 @@ from sqlalchemy import Engine
 
 from pipeline.cli import run_options
 from pipeline.cli.following import Follower, get_ready
+from pipeline.cli.following_trials import TrialFollower
 from pipeline.cli.submit import hand_to_workers, reach_broker
 from pipeline.cli.tables import json_option
 from pipeline.report.exporting import PlanFolder
 from pipeline.report.figures import counted
 from pipeline.report.terminal import tell, warn
+from pipeline.store.backtests import is_backtest, part_name
 from pipeline.store.database import open_database
 from pipeline.store.progress import block_states, is_abandoned
 from pipeline.store.runs import find_run, reopen_run, stop_run
@@ -35,8 +37,11 @@ def retry(
     """
     engine = open_database()
     with engine.connect() as connection:
-        run = find_run(connection, run_id)
-    follower = Follower(engine, run_id, PlanFolder(out, plan_format) if out else None, as_json)
+        run, has_trials = find_run(connection, run_id), is_backtest(connection, run_id)
+    folder = PlanFolder(out, plan_format) if out else None
+    follower = Follower(engine, run_id, folder, as_json)
+    if has_trials:
+        follower = TrialFollower(engine, run_id, as_json, out)
     if run.mode == QUEUE:
         broker = reach_broker(engine)
         if block_ids := _reopen(engine, run_id):
@@ -45,7 +50,8 @@ def retry(
             follower.wait_for_workers()
     else:
         _take_over(engine, run_id)
-        get_ready()
+        if not has_trials:
+            get_ready()
         if _reopen(engine, run_id):
             follower.plan_here(concurrency)
     follower.finish()
@@ -66,7 +72,8 @@ def _reopen(engine: Engine, run_id: int) -> list[int]:
     with engine.begin() as connection:
         block_ids = reopen_run(connection, run_id)
         unread = sum(block.bays is None for block in block_states(connection, run_id))
-    tell(f"retrying {counted(len(block_ids), 'block')}" if block_ids else "nothing to retry")
+        part = part_name(connection, run_id)
+    tell(f"retrying {counted(len(block_ids), part)}" if block_ids else "nothing to retry")
     if unread:
         warn(f"{counted(unread, 'block')} could not be read: mend the file, and plan it anew")
     return block_ids

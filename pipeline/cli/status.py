@@ -7,20 +7,27 @@ import click
 from sqlalchemy import Connection
 
 from pipeline.cli import BLOCK_FAILED
+from pipeline.cli.following_trials import show_backtest
+from pipeline.cli.run_options import RUN
 from pipeline.cli.tables import json_option, show_run, show_runs
+from pipeline.report.backtest.summary import backtest_outline, backtest_summary
 from pipeline.report.figures import counted
 from pipeline.report.summary import Summary, run_outline, run_summary
-from pipeline.report.terminal import console, inert, warn
+from pipeline.report.terminal import console, inert, tell, warn
+from pipeline.store.backtests import is_backtest
 from pipeline.store.database import NoDatabaseError, open_database
 from pipeline.store.intake import last_intakes, waiting_files
+from pipeline.store.lineage import current_runs
 from pipeline.store.progress import block_states, is_abandoned, recent_run_ids
 from pipeline.store.reporting import steady_view
 from pipeline.store.tables import FAILED, QUEUE, UNFINISHED
 from pipeline.store.workers import NO_WORKER, live_workers, sick_note, sick_workers, standstill
 
+_NAMES_SHOWN = 5
+
 
 @click.command()
-@click.argument("run_id", metavar="[RUN]", type=int, required=False)
+@click.argument("run_id", metavar="[RUN]", type=RUN, required=False)
 @click.option(
     "--last",
     metavar="N",
@@ -42,13 +49,30 @@ def status(run_id: int | None, last: int, as_json: bool) -> None:
 
 def _show_one(run_id: int, as_json: bool) -> None:
     with steady_view(open_database()) as connection:
-        summary = run_summary(connection, run_id)
+        has_trials = is_backtest(connection, run_id)
+        summary = (backtest_summary if has_trials else _with_current_runs)(connection, run_id)
         hindrance = _hindrance(connection, summary)
-    show_run(summary, as_json)
+    (show_backtest if has_trials else show_run)(summary, as_json)
+    if not has_trials and not as_json:
+        _name_newer_plans(summary)
     if hindrance:
         warn(hindrance)
     if summary["counts"][FAILED]:
         raise SystemExit(BLOCK_FAILED)
+
+
+def _with_current_runs(connection: Connection, run_id: int) -> Summary:
+    summary, current = run_summary(connection, run_id), current_runs(connection)
+    blocks = [block | {"current_run": current[block["block"]]} for block in summary["blocks"]]
+    return summary | {"blocks": blocks}
+
+
+def _name_newer_plans(summary: Summary) -> None:
+    outdated = [block for block in summary["blocks"] if block["current_run"] != summary["run"]]
+    for block in outdated[:_NAMES_SHOWN]:
+        tell(f"the current plan of block {block['block']} is that of run {block['current_run']}")
+    if more := len(outdated[_NAMES_SHOWN:]):
+        tell(f"and there is a newer plan for {counted(more, 'more block')}")
 
 
 def _hindrance(connection: Connection, run: Summary) -> str | None:
@@ -68,11 +92,9 @@ def _overview(last: int) -> Summary:
         warn(str(error))
         return {"runs": [], "workers": [], "sick_workers": [], "inboxes": [], "waiting_files": []}
     with steady_view(engine) as connection:
+        run_ids, current = recent_run_ids(connection, last), current_runs(connection)
         return {
-            "runs": [
-                run_outline(connection, run_id, block_states(connection, run_id))
-                for run_id in recent_run_ids(connection, last)
-            ],
+            "runs": [_outline(connection, run_id, current) for run_id in run_ids],
             "workers": [worker._asdict() for worker in live_workers(connection)],
             "sick_workers": [worker._asdict() for worker in sick_workers(connection)],
             "inboxes": [
@@ -81,6 +103,13 @@ def _overview(last: int) -> Summary:
             ],
             "waiting_files": [file._asdict() for file in waiting_files(connection)],
         }
+
+
+def _outline(connection: Connection, run_id: int, current: dict[str, int]) -> Summary:
+    outline = backtest_outline if is_backtest(connection, run_id) else run_outline
+    blocks = block_states(connection, run_id)
+    current_for = [block.name for block in blocks if current.get(block.name) == run_id]
+    return outline(connection, run_id, blocks) | {"current_for": current_for}
 
 
 def _show_overview(overview: Summary) -> None:

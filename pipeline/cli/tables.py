@@ -54,12 +54,16 @@ def show_run(summary: Summary, as_json: bool) -> None:
         click.echo(json.dumps(summary, indent=2))
     else:
         _show_plans(summary)
+    show_troubles(summary, summary["blocks"])
+
+
+def show_troubles(summary: Summary, blocks: Sequence[Summary]) -> None:
     warnings = summary["warnings"]
     for warning in warnings[:_WARNINGS_SHOWN]:
         warn(inert(warning))
     if (more := len(warnings) - _WARNINGS_SHOWN) > 0:
         warn(f"and {more:,} more, which `yardplan status {summary['run']} --json` lists")
-    _show_failures(summary["blocks"])
+    _show_failures(blocks)
 
 
 def show_runs(runs: Sequence[Summary]) -> None:
@@ -82,7 +86,8 @@ def _current(run: Summary) -> str:
 
 def progress_words(run: Summary) -> str:
     counts = run["counts"]
-    words = [f"{counts[DONE]:,} of {counted(sum(counts.values()), 'block')} planned"]
+    part, done = ("trial", "played") if run.get("kind") == "backtest" else ("block", "planned")
+    words = [f"{counts[DONE]:,} of {counted(sum(counts.values()), part)} {done}"]
     if counts[FAILED]:
         words.append(f"{counts[FAILED]:,} failed")
     if run["status"] in UNFINISHED and run["seconds_left"] is not None:

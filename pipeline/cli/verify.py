@@ -61,12 +61,12 @@ def verify(files: tuple[Path, ...], run: str | None, options: ReadOptions, as_js
 def _against_run(path: Path, run: str, options: ReadOptions) -> tuple[list[Verdict], list[str]]:
     # Imported here so that checking a file against a snapshot waits for no database code.
     from pipeline.cli.run_options import run_number
+    from pipeline.store.backtests import require_plans
     from pipeline.store.database import open_database
     from pipeline.store.lineage import current_runs
     from pipeline.store.plans import load_night
     from pipeline.store.replans import load_parent
     from pipeline.store.reporting import run_blocks, steady_view
-    from pipeline.store.runs import find_run
 
     if options != ReadOptions(encoding=options.encoding):
         raise click.UsageError("--run takes the run's own settings: give only --encoding or --json")
@@ -74,7 +74,7 @@ def _against_run(path: Path, run: str, options: ReadOptions) -> tuple[list[Verdi
         if (run_id := run_number(run)) is None:
             runs = current_runs(connection)
         else:
-            find_run(connection, run_id)
+            require_plans(connection, run_id)
             runs = {block["block"]: run_id for block in run_blocks(connection, run_id).values()}
         night = load_night(connection, runs)
         verdicts, warnings = verify_plan(path, night, options.encoding, minutes_given=True)

@@ -20,7 +20,7 @@ from pipeline.system import environment
 from pipeline.yard.errors import YardplanError
 
 # Raise it whenever a worker of one release could mistake the work of another.
-MESSAGE_VERSION = 2
+MESSAGE_VERSION = 3
 BAY_TASK, BLOCK_TASK = "yardplan.plan_bay", "yardplan.plan_block"
 
 # Redis serves the lower number first, so a block is finished before the next ones are begun.
@@ -102,12 +102,13 @@ class Broker:
         with self._reaching():
             self._message(BLOCK_TASK, task_id, _BLOCK_PRIORITY, queue).apply_async()
 
-    def retire_first_version(self) -> None:
-        """Let the messages of 0.1.0 expire. A sweep has their work, which is all in SQL.
+    def retire_earlier_versions(self) -> None:
+        """Let earlier releases' messages expire. A sweep has their work, which is all in SQL.
 
         They are not taken or deleted: this may be a copy on which the upgrade is being tried.
         """
-        self._let_expire(f"yardplan.v1.{self.database_id}")
+        for queue in self._earlier_queues():
+            self._let_expire(queue)
 
     def waiting(self) -> int:
         """The number of messages that no worker has taken yet."""
@@ -117,13 +118,21 @@ class Broker:
         """A sentence on each other queue with work in it, which this one's workers never take."""
         with self._reaching() as redis:
             others = {name.decode() for name in redis.smembers(_QUEUES_KEY)} - {self.queue}
-        others.discard(f"yardplan.v1.{self.database_id}")
+        others -= self._earlier_queues()
         names = (_QUEUE_NAME.fullmatch(queue) for queue in others if self._length(queue))
         return {self._stranger(int(name[1]), name[2]) for name in names if name}
 
+    def _earlier_queues(self) -> set[str]:
+        """In the first version, a queue's name had no home."""
+        later = (f"yardplan.v{version}.{self.owner}" for version in range(2, MESSAGE_VERSION))
+        return {f"yardplan.v1.{self.database_id}", *later}
+
     def _send(self, block: Work, queue: str) -> None:
         stage = self._message(BLOCK_TASK, block.stage, _BLOCK_PRIORITY, queue)
-        if not block.bays:
+        if block.is_trial and not block.had_its_turn:
+            # It takes its turn among the bays, and so never passes a night that was there first.
+            self._message(BLOCK_TASK, block.stage, _BAY_PRIORITY, queue).apply_async()
+        elif not block.bays:
             stage.apply_async()
         elif block.had_its_turn:
             # No chord could count the bays that still run. The last to end calls the stage.

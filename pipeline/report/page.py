@@ -1,13 +1,11 @@
 """A run as one HTML page that needs no other file and no network."""
 
-import base64
-import hashlib
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from pipeline.report import figures, sections
 from pipeline.report.page_columns import day_columns, gap_percent, plan_columns
-from pipeline.report.templating import environment, scripts, styles
+from pipeline.report.templating import environment, script_hash, scripts, styles
 from pipeline.store.reporting import Record
 from pipeline.store.tables import DONE
 
@@ -50,7 +48,7 @@ def render_page(
         replay_of=replay_of,
         styles=styles(*_STYLES),
         script=script,
-        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        script_hash=script_hash(script),
     )
 
 

@@ -1,5 +1,7 @@
 """What the HTML pages share: their templates' filters, their styles and their scripts."""
 
+import base64
+import hashlib
 import html
 import re
 from collections.abc import Sequence
@@ -37,6 +39,11 @@ def styles(*names: str) -> str:
 
 def scripts(*names: str) -> str:
     return _joined("scripts", names, "js")
+
+
+def script_hash(script: str) -> str:
+    """By which a page's security policy allows its own script, and no other."""
+    return base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
 
 
 def _joined(folder: str, names: Sequence[str], extension: str) -> str:

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 
 from sqlalchemy import Engine
 
+from pipeline.running.apart import run_apart
 from pipeline.running.steps import TaskRunner, process_name
 from pipeline.store.runs import stop_run
 from pipeline.store.tasks import Work, work_of_run
@@ -58,6 +59,9 @@ class LocalRunner:
         try:
             while not self._stopping.is_set() and (taken := self._take()):
                 block, task = taken
+                if block.is_trial:
+                    run_apart(self._engine, block, name, self._stopping.is_set)
+                    continue
                 runner.run(task)
                 if task != block.stage and self._was_last_bay(block):
                     runner.run(block.stage)

@@ -14,9 +14,10 @@ from typing import Any, TypeVar
 from sqlalchemy import Connection, Engine
 from sqlalchemy.exc import DBAPIError
 
+from pipeline.backtesting.simulator import play
 from pipeline.search.shared.results import BayResult, Stopped
 from pipeline.search.stages import assemble, solve_bay
-from pipeline.store import plans, tasks
+from pipeline.store import backtests, plans, tasks
 from pipeline.store.database import explain, is_outage, is_refusal, is_unstorable
 from pipeline.store.tasks import Claim
 from pipeline.system.environment import beat_seconds, cause
@@ -24,6 +25,8 @@ from pipeline.system.machine import MachineFault, as_fault, machine_fault, prese
 from pipeline.yard.errors import YardplanError
 
 Value = TypeVar("Value")
+
+_PROGRESS_SECONDS = 2
 
 log = logging.getLogger(__name__)
 
@@ -69,7 +72,9 @@ class TaskRunner:
         stored = interrupted = False
         try:
             with self._lease(claim) as should_stop:
-                if claim.bay is None:
+                if claim.is_trial:
+                    stored = self._play_trial(claim, should_stop)
+                elif claim.bay is None:
                     stored = self._plan_block(claim, should_stop)
                 else:
                     result = solve_bay(*tasks.claimed_bay(claim), should_stop)
@@ -110,6 +115,22 @@ class TaskRunner:
         solution = assemble(block, settings, bays, should_stop)
         return self._sql(plans.store_plan, claim, block, solution)
 
+    def _play_trial(self, claim: Claim, should_stop: Callable[[], bool]) -> bool:
+        noted_at = time.monotonic()
+
+        def watch(share: float) -> None:
+            nonlocal noted_at
+            if should_stop():
+                raise Stopped
+            if time.monotonic() - noted_at >= _PROGRESS_SECONDS:
+                # The trial goes on through an outage, as a search does.
+                with suppress(DBAPIError), self.engine.begin() as connection:
+                    backtests.note_progress(connection, claim.block_id, share)
+                noted_at = time.monotonic()
+
+        played = play(self._sql(backtests.load_trial, claim.block_id), watch)
+        return self._sql(backtests.store_played, claim, played)
+
     def _fail(self, claim: Claim, error: Exception) -> None:
         expected = isinstance(error, YardplanError) or is_unstorable(error)
         if isinstance(error, DBAPIError):
@@ -117,7 +138,8 @@ class TaskRunner:
         elif expected:
             reason = str(error)
         else:
-            reason = f"{type(error).__name__} in {tasks.task_name(claim.bay)}: {cause(error)}"
+            task = tasks.task_name(claim.bay, claim.is_trial)
+            reason = f"{type(error).__name__} in {task}: {cause(error)}"
         # Whoever runs `plan` knows where it has found no plan.
         if not (expected and self.impatient):
             reason += f" (on {self.worker})"

@@ -5,6 +5,7 @@ from sqlalchemy import Connection, func, select
 from pipeline.files.display import inert
 from pipeline.files.names import loose_name
 from pipeline.store.tables import BlockRow, ReplanRow, RunRow
+from pipeline.store.trial_tables import BacktestRow
 from pipeline.yard.errors import InputError
 
 # The word that stands for a run's number.
@@ -17,7 +18,8 @@ def current_runs(connection: Connection) -> dict[str, int]:
     That block may have failed, or still be queued. An older plan is not current for that.
     """
     newest = select(BlockRow.name, func.max(BlockRow.run_id)).group_by(BlockRow.name)
-    return dict(connection.execute(newest).all())
+    planned = BlockRow.run_id.not_in(select(BacktestRow.run_id))
+    return dict(connection.execute(newest.where(planned)).all())
 
 
 def current_run(connection: Connection, block_name: str | None = None) -> int:

@@ -10,6 +10,7 @@ from pipeline.store.columns import clock
 from pipeline.store.tables import QUEUE, QUEUED, RUNNING, UNFINISHED, BlockRow, RunRow
 from pipeline.store.task_tables import InstallationRow, TaskRow
 from pipeline.store.tasks import Work, fail_block, task_name, work_of_blocks
+from pipeline.store.trial_tables import TrialRow
 from pipeline.store.workers import live_workers
 
 # A task fails its block after the first number of losses, once every well worker has tried it. One
@@ -81,10 +82,10 @@ def _lose(
         .returning(*TaskRow.__table__.c)
     ).all()
     for task in lost:
+        is_trial = connection.scalar(select(exists().where(TrialRow.block_id == task.block_id)))
+        name = task_name(task.bay, bool(is_trial))
         if not fault:
-            log.warning(
-                "%s died or fell silent while planning %s", task.worker, task_name(task.bay)
-            )
+            log.warning("%s died or fell silent while planning %s", task.worker, name)
         # `retry` sets the count back, and the list starts afresh with it.
         earlier = (task.losses > 1 and task.lost_on) or []
         tried = {*earlier, worker or task.worker}
@@ -94,7 +95,7 @@ def _lose(
         if _is_hopeless(connection, task.losses, tried):
             ended = f"met a fault of its machine ({fault})" if fault else "died"
             cause = (
-                f"the process planning {task_name(task.bay)} {ended} on {task.losses} attempts, "
+                f"the process planning {name} {ended} on {task.losses} attempts, "
                 f"the last on {task.worker}: see that worker's log and memory, "
                 "then use `yardplan retry`"
             )

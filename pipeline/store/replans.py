@@ -11,6 +11,7 @@ from pipeline.files.display import inert
 from pipeline.files.names import loose_name
 from pipeline.reading.night import ReadBlock
 from pipeline.search.shared.results import Solution
+from pipeline.store.backtests import require_plans
 from pipeline.store.columns import clock
 from pipeline.store.plans import insert_plan, load_plan, load_solution
 from pipeline.store.runs import find_run, hold_run, insert_block, insert_run, insert_warnings
@@ -58,6 +59,7 @@ class Changes:
 
 def load_parent(connection: Connection, run_id: int, block_name: str) -> Parent:
     """Raises InputError unless the run has a plan for the block. Call it in a `steady_view`."""
+    require_plans(connection, run_id)
     run = find_run(connection, run_id)
     row = _find_block(connection, run_id, block_name)
     where = f"block {inert(row.name)} of run {run_id}"

@@ -6,16 +6,19 @@ from typing import Any
 
 from sqlalchemy import Connection, Date, Engine, Row, exists, func, select, text
 
+from pipeline.store.backtests import require_plans
 from pipeline.store.columns import UtcTime
-from pipeline.store.runs import find_run
 from pipeline.store.tables import BlockRow, ReplanRow, RunRow, WarningRow
+from pipeline.store.trial_tables import BacktestRow
 from pipeline.yard.errors import InputError
 
 # A row of a view, by column name.
 Record = dict[str, Any]
 
-# A replan's work has been counted in the run that it came from.
-_IS_A_NIGHT = ~exists().where(ReplanRow.run_id == RunRow.id)
+# A replan's work has been counted in the run that it came from, and a backtest's was not done.
+_IS_A_NIGHT = ~exists().where(ReplanRow.run_id == RunRow.id) & ~exists().where(
+    BacktestRow.run_id == RunRow.id
+)
 
 
 @contextmanager
@@ -35,7 +38,7 @@ def run_totals(connection: Connection, run_id: int | None) -> Record:
         run_id = connection.scalar(select(func.max(RunRow.id)).where(_IS_A_NIGHT))
     if run_id is None:
         raise InputError("there are no runs yet: `yardplan plan` or `yardplan submit` makes one")
-    find_run(connection, run_id)
+    require_plans(connection, run_id)
     return _read(connection, "SELECT * FROM run_summary WHERE run = :run", run=run_id)[1][0]
 
 

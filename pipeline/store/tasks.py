@@ -25,6 +25,7 @@ from pipeline.search.shared.results import BayResult
 from pipeline.store.columns import clock
 from pipeline.store.tables import DONE, FAILED, QUEUED, RUNNING, UNFINISHED, BlockRow
 from pipeline.store.task_tables import BayInputRow, BayResultRow, TaskRow
+from pipeline.store.trial_tables import TrialRow
 from pipeline.yard.block import Block
 from pipeline.yard.codec import block_from_json, moves_from_json, moves_to_json, settings_from_json
 from pipeline.yard.settings import Settings
@@ -48,8 +49,9 @@ _CLAIM = (
 )
 _ITS_BLOCK_AND_BAY = (
     select(BlockRow.run_id, BlockRow.name, BlockRow.status, BlockRow.queued_at)
-    .add_columns(BayInputRow.part, BayInputRow.settings)
+    .add_columns(BayInputRow.part, BayInputRow.settings, TrialRow.policy, TrialRow.setting)
     .outerjoin_from(BlockRow, BayInputRow, BayInputRow.task_id == bindparam("task"))
+    .outerjoin(TrialRow, TrialRow.block_id == BlockRow.id)
     .where(BlockRow.id == bindparam("block"))
 )
 _WAS_INTERRUPTED = select(
@@ -69,6 +71,8 @@ class Work:
     block_id: int
     bays: list[int] = field(default_factory=list)
     stage: int = 0
+    # Whether it is a backtest's trial, whose one task stands as its `stage`.
+    is_trial: bool = False
     # Whether it was under way when it was lost, and so goes to the front of the queue.
     had_its_turn: bool = field(default=False, compare=False)
 
@@ -85,6 +89,7 @@ class Claim:
     started_at: datetime
     wait_seconds: float
     title: str
+    is_trial: bool
     # A bay and its settings as they are stored. They come with the claim, to save a transaction.
     bay_input: Any = field(default=None, repr=False)
 
@@ -92,15 +97,16 @@ class Claim:
 def waiting_work(connection: Connection, blocks: ColumnElement[bool]) -> list[Work]:
     """The queued tasks of the chosen blocks, the longest block first."""
     query = (
-        select(TaskRow.block_id, TaskRow.id, TaskRow.bay)
-        .join(BlockRow)
+        select(TaskRow.block_id, TaskRow.id, TaskRow.bay, TrialRow.policy)
+        .join_from(TaskRow, BlockRow)
+        .outerjoin(TrialRow)
         .where(blocks, BlockRow.status.in_(UNFINISHED))
         .where((TaskRow.status == QUEUED) | TaskRow.bay.is_(None))
         .order_by(BlockRow.run_id, _BUDGET.desc(), BlockRow.retrievals.desc(), TaskRow.id)
     )
     work: dict[int, Work] = {}
-    for block_id, task_id, bay in connection.execute(query):
-        block = work.setdefault(block_id, Work(block_id))
+    for block_id, task_id, bay, policy in connection.execute(query):
+        block = work.setdefault(block_id, Work(block_id, is_trial=bool(policy)))
         if bay is None:
             block.stage = task_id
         else:
@@ -128,12 +134,27 @@ def claim_task(connection: Connection, task_id: int, worker: str) -> Claim | Non
         first = update(BlockRow).where(BlockRow.id == task.block_id, BlockRow.status == QUEUED)
         connection.execute(first.values(status=RUNNING, started_at=now))
     waited = max(0, (now - block.queued_at).total_seconds())
-    title = f"run {block.run_id}, block {block.name}, {task_name(task.bay)}"
+    part = f"setting {block.setting} ({block.policy})" if block.policy else task_name(task.bay)
+    title = f"run {block.run_id}, block {block.name}, {part}"
     bay = None if task.bay is None else (block.part, block.settings)
-    return Claim(task_id, task.attempts, task.block_id, task.bay, worker, now, waited, title, bay)
+    return Claim(
+        task_id,
+        task.attempts,
+        task.block_id,
+        task.bay,
+        worker,
+        now,
+        waited,
+        title,
+        bool(block.policy),
+        bay,
+    )
 
 
-def task_name(bay: int | None) -> str:
+def task_name(bay: int | None, is_trial: bool = False) -> str:
+    """A crane's zone goes by its first bay."""
+    if is_trial:
+        return "the trial"
     return "the block stage" if bay is None else f"bay {bay}"
 
 

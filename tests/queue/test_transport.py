@@ -2,7 +2,7 @@
 
 import pytest
 
-from pipeline.queue.broker import Broker
+from pipeline.queue.broker import MESSAGE_VERSION, Broker
 from pipeline.store.tasks import Work
 
 
@@ -18,7 +18,7 @@ def channel(redis_server):
 
 
 def take(channel):
-    message = channel.basic_get("yardplan.v2.id.home")
+    message = channel.basic_get(f"yardplan.v{MESSAGE_VERSION}.id.home")
     return message, message.decode()[0]
 
 

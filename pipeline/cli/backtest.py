@@ -1,0 +1,153 @@
+"""`yardplan backtest`."""
+
+from collections.abc import Callable
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+import click
+
+from pipeline.backtesting.interface import prepare
+from pipeline.cli import run_options
+from pipeline.cli.following_trials import TrialFollower
+from pipeline.cli.tables import json_option
+from pipeline.reading.night import DATE_ORDERS, ReadOptions
+from pipeline.reading.traffic.file import LEAD_HOURS, LogOptions
+from pipeline.store.backtests import store_backtest
+from pipeline.store.database import open_database
+from pipeline.store.tables import LOCAL, QUEUE
+from pipeline.yard.errors import InputError
+from pipeline.yard.settings import RELOCATIONS
+
+_FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
+_MOMENTS = (
+    "%Y-%m-%d %H:%M",
+    "%Y-%m-%dT%H:%M",
+    "%Y-%m-%d %H:%M:%S",
+    "%Y-%m-%dT%H:%M:%S",
+    "%Y-%m-%d",
+)
+_SETTINGS = ("crane_gap", "patience", "relocations", "seed")
+
+
+def _each(kind: Callable[[str], float], example: str) -> Callable[..., list[float]]:
+    def read(_context: click.Context, _option: click.Parameter, text: str | None) -> list[float]:
+        try:
+            return [] if text is None else list(map(kind, text.split(",")))
+        except ValueError:
+            raise click.BadParameter(f"give one number or several, such as {example}") from None
+
+    return read
+
+
+@click.command()
+@click.argument(
+    "snapshots", metavar="SNAPSHOT...", nargs=-1, required=True, type=click.Path(path_type=Path)
+)
+@click.option(
+    "--traffic", type=_FILE, required=True, help="The log: a list of events, or a report of stays."
+)
+@click.option(
+    "--cranes",
+    metavar="N,...",
+    callback=_each(int, "1,2"),
+    help="The numbers of cranes to try in each block.  [default: the config's]",
+)
+@click.option(
+    "--housekeeping",
+    metavar="MINUTES,...",
+    callback=_each(float, "0,120,240"),
+    help="The minutes of spare work a day to try.  [default: the config's]",
+)
+@click.option("--crane-gap", type=int, metavar="BAYS", help="Bay numbers between two cranes.")
+@click.option(
+    "--patience", type=float, metavar="MINUTES", help="The wait after which a truck goes first."
+)
+@click.option("--relocations", type=click.Choice(RELOCATIONS), help="As for `plan`.")
+@click.option("--seed", type=int, metavar="N", help="Seed of the dispatcher.")
+@click.option(
+    "--lead-hours",
+    type=float,
+    metavar="H",
+    help="How long before its appointment a booking was made, where the log does not say.  "
+    f"[default: {LEAD_HOURS:g}]",
+)
+@click.option("--timezone", metavar="ZONE", help="The zone of the log's clocks: Europe/Amsterdam.")
+@click.option(
+    "--start",
+    metavar="TIME",
+    type=click.DateTime(_MOMENTS),
+    help="When the snapshot was taken: '2027-03-15 06:00'.  [default: worked out from the log]",
+)
+@click.option("--block", metavar="NAME", multiple=True, help="Only this block; may be repeated.")
+@click.option("--config", type=_FILE, help="Site settings.  [default: beside the snapshot]")
+@click.option("--max-tiers", type=int, metavar="N", help="Highest a stack may be built.")
+@click.option("--position-pattern", metavar="PATTERN", help="How a position splits.")
+@click.option("--date-order", type=click.Choice(DATE_ORDERS), help="How to read 03/04/2027.")
+@click.option("--sheet", metavar="NAME", help="The workbook's sheet that holds the snapshot.")
+@click.option("--encoding", metavar="NAME", help="Code page of text that is not Unicode.")
+@click.option("--label", metavar="TEXT", help="A name to know the run by.")
+@click.option("--queue", is_flag=True, help="Have the workers play the trials.")
+@click.option("--wait/--no-wait", default=True, help="Whether to follow a queued run to its end.")
+@run_options.concurrency_option
+@click.option(
+    "--out",
+    metavar="DIR",
+    type=click.Path(file_okay=False, path_type=Path),
+    help="Write every step and every truck's wait here.",
+)
+@click.option(
+    "--html",
+    "page",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="Write one self-contained page of charts.",
+)
+@json_option
+def backtest(
+    snapshots: tuple[Path, ...],
+    traffic: Path,
+    cranes: list[int],
+    housekeeping: list[float],
+    lead_hours: float | None,
+    timezone: str | None,
+    start: datetime | None,
+    label: str | None,
+    queue: bool,
+    wait: bool,
+    concurrency: int,
+    out: Path | None,
+    page: Path | None,
+    as_json: bool,
+    **reading: Any,
+) -> None:
+    """Play a log of traffic from a snapshot, by first come and by yardplan, and compare the waits.
+
+    A SNAPSHOT is a file, or a folder of them, and shows the yard as the log begins.
+    """
+    if not wait and (out or page or not queue):
+        raise click.UsageError("--no-wait goes with --queue, and with neither --out nor --html")
+    if page and page.resolve() in {path.resolve() for path in (traffic, *snapshots)}:
+        raise InputError(f"{page}: the page would replace this input: give another --html")
+    settings = {key: value for key in _SETTINGS if (value := reading.pop(key)) is not None}
+    options = ReadOptions(**reading, settings=settings)
+    asked = LogOptions(timezone=timezone, lead_hours=lead_hours, start=start)
+    night, log, trials = prepare(snapshots, traffic, options, asked, cranes, housekeeping)
+    engine = open_database(create=True)
+    TrialFollower.try_places(out, page)
+    if queue:
+        # Celery is slow to load, and a local run has no use for it.
+        from pipeline.cli.submit import hand_to_workers, reach_broker
+
+        broker = reach_broker(engine)
+    with engine.begin() as connection:
+        run_id = store_backtest(connection, night, log, trials, QUEUE if queue else LOCAL, label)
+    # The trials read their traffic from the database, and a long log is large.
+    del night, log, trials
+    follower = TrialFollower(engine, run_id, as_json, out, page)
+    if queue:
+        hand_to_workers(engine, broker, run_id)
+        if wait:
+            follower.wait_for_workers()
+    else:
+        follower.plan_here(concurrency)
+    follower.finish()

@@ -1,0 +1,84 @@
+"""Follows a backtest to its end, and gives its results."""
+
+import json
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NoReturn
+
+import click
+from rich.text import Text
+from sqlalchemy import Connection, Engine, Row
+
+from pipeline.cli import BLOCK_FAILED, INTERRUPTED
+from pipeline.cli.following import Follower
+from pipeline.cli.tables import progress_words, show_troubles
+from pipeline.planfiles.writing import write_whole
+from pipeline.report.backtest import words
+from pipeline.report.backtest.files import write_files
+from pipeline.report.backtest.summary import backtest_outline, backtest_summary
+from pipeline.report.columns import table
+from pipeline.report.exporting import PlanFolder
+from pipeline.report.figures import counted
+from pipeline.report.summary import Summary
+from pipeline.report.terminal import show, tell
+from pipeline.store.reporting import steady_view
+from pipeline.store.tables import DONE, FAILED
+
+
+class TrialFollower(Follower):
+    """`out` is the folder for the steps and the trucks, and `page` the HTML file."""
+
+    def __init__(
+        self,
+        engine: Engine,
+        run_id: int,
+        as_json: bool,
+        out: Path | None = None,
+        page: Path | None = None,
+    ) -> None:
+        super().__init__(engine, run_id, None, as_json)
+        self.out, self.page = out, page
+
+    @staticmethod
+    def try_places(out: Path | None, page: Path | None) -> None:
+        """Prove that the results can be written, before any time is spent on them."""
+        for folder in filter(None, (out, page and page.parent)):
+            PlanFolder(folder, "csv")
+
+    def outline(self, connection: Connection, blocks: Sequence[Row[Any]]) -> Summary:
+        return backtest_outline(connection, self.run_id, blocks)
+
+    def finish(self) -> NoReturn:
+        with steady_view(self.engine) as connection:
+            summary = backtest_summary(connection, self.run_id)
+            show_backtest(summary, self.as_json)
+            self._write(connection, summary)
+        raise SystemExit(
+            INTERRUPTED if self.interrupted else BLOCK_FAILED * bool(summary["counts"][FAILED])
+        )
+
+    def _write(self, connection: Connection, summary: Summary) -> None:
+        if self.out:
+            trials = counted(write_files(connection, self.run_id, self.out), "trial")
+            tell(f"wrote the steps and the trucks of {trials} to {self.out}")
+        if self.page:
+            # Imported here so that the terminal does not wait for the templates.
+            from pipeline.report.backtest.page import render_backtest
+
+            write_whole(self.page, render_backtest(connection, summary).encode())
+            tell(f"wrote {self.page.absolute()}")
+
+
+def show_backtest(summary: Summary, as_json: bool) -> None:
+    if as_json:
+        click.echo(json.dumps(summary, indent=2))
+    else:
+        progress = "" if summary["status"] == DONE else f" {progress_words(summary)}."
+        show(
+            Text(words.title(summary), "bold"),
+            summary["verdict"],
+            table(words.COLUMNS, words.table_rows(summary)),
+            *words.no_better(summary),
+            f"{words.KEY} {words.account(summary)}{progress}",
+        )
+    show_troubles(summary, words.failed(summary))

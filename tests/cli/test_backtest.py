@@ -1,0 +1,128 @@
+"""`yardplan backtest` on this machine, and what the other commands make of its runs."""
+
+import csv
+import re
+import signal
+import sqlite3
+from contextlib import closing
+
+import pytest
+
+from pipeline.report.backtest.words import verdict
+from testbed.waiting import wait_until
+from tests.backtesting.weeks import write_week
+
+pytestmark = pytest.mark.usefixtures("forked")
+
+# No order, a name that a spreadsheet would run, and a block that cannot be read.
+YARD = "block,bay,row,tier,container\nA,1,1,1,a\nA,1,1,2,=b\nA,1,3,1,c\nB,1,2,1,d\nC,1,1,9,e\n"
+LOG = """container,block,in,out
+a,A,,2027-03-15 08:00
+d,B,,2027-03-15 08:05
+new,B,2027-03-15 09:00,
+ghost,A,,2027-03-15 10:00
+"""
+
+
+def rows(yardplan, query):
+    with closing(sqlite3.connect(yardplan.folder / "yardplan.db")) as database, database:
+        return database.execute(query).fetchall()
+
+
+def read(path):
+    with path.open() as file:
+        return list(csv.DictReader(file))
+
+
+def test_several_blocks_from_the_terminal_to_the_files_and_sql(yardplan, pytestconfig):
+    folder = yardplan.folder
+    (folder / "yard.csv").write_text(YARD)
+    (folder / "log.csv").write_text(LOG)
+    (folder / "yardplan.toml").write_text("rows = 4\nmax_tiers = 3\n")
+    done = yardplan("backtest", "yard.csv", "--traffic", "log.csv", "--out", "out", status=1)
+
+    assert "yardplan is no better than first come" in " ".join(done.stdout.split())
+    assert "C failed" in done.stderr
+    summary = yardplan.json("status", 1, status=1)
+    assert [(t["block"], t["policy"], t["trucks"]) for t in summary["trials"]] == [
+        ("A", "first-come", 1),
+        ("A", "yardplan", 1),
+        ("B", "first-come", 2),
+        ("B", "yardplan", 2),
+    ]
+    assert [total["trucks"] for total in summary["totals"]] == [3, 3]
+    assert (summary["trucks"], sum(summary["left_out"].values())) == (4, 1)
+
+    stem = folder / "out" / "A-first-come-cranes-1-spare-0"
+    steps, [truck] = (read(stem.with_name(f"{stem.name}-{x}.csv")) for x in ("steps", "trucks"))
+    assert [(step["action"], step["container"]) for step in steps] == [
+        ("relocate", "'=b"),
+        ("retrieve", "a"),
+    ]
+    assert float(truck["wait_seconds"]) == pytest.approx(float(steps[-1]["end_seconds"]) - 8 * 3600)
+    assert [truck["container"] for truck in read(folder / "out" / "left-out.csv")] == ["ghost"]
+
+    for view in ("run_summary", "plan_quality", "block_tasks"):
+        assert rows(yardplan, f"SELECT * FROM {view}") == []
+    manual = (pytestconfig.rootpath / "docs" / "backtest.md").read_text()
+    assert all(rows(yardplan, query) for query in re.findall(r"```sql\n(.*?)```", manual, re.S))
+    assert "no runs yet" in yardplan("report", status=2).stderr
+    assert "is a backtest" in yardplan("replan", 1, "A", "--done", 0, status=2).stderr
+    assert "4 of 5 trials played" in yardplan("status").stdout
+
+    rows(yardplan, "UPDATE trial_jobs SET jobs = replace(jobs, '=b', 'c')")
+    assert "are illegal" in yardplan("export", 1, "--out", "again", status=2).stderr
+    yardplan("prune", "--older-than", 0, "--yes")
+    for table in ("backtests", "traffic", "trials", "trial_jobs", "visits"):
+        assert rows(yardplan, f"SELECT * FROM {table}") == []
+
+
+def test_an_interrupted_backtest_is_finished_by_retry(yardplan):
+    week = write_week(yardplan.folder / "week", days=3)
+    running = yardplan.start("backtest", *week, "--concurrency", 1)
+
+    def second_is_running():
+        try:
+            return rows(yardplan, "SELECT 1 FROM tasks WHERE id = 2 AND status = 'running'")
+        except sqlite3.OperationalError:
+            return False
+
+    wait_until(second_is_running, "the second trial", interval=0.01)
+    running.send_signal(signal.SIGTERM)
+    assert running.wait() == 130
+
+    first, second = yardplan.json("retry", 1)["trials"]
+    assert first["trucks"] == second["trucks"] > 0
+    assert rows(yardplan, "SELECT attempts FROM backtest_trials ORDER BY policy") == [(1,), (2,)]
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        (["--cranes", "1,two"], "such as 1,2"),
+        (["--cranes", "7"], "fewer bays than the 7 cranes"),
+        (["--housekeeping", "0,-5"], "housekeeping must be at least 0"),
+        (["--timezone", "Mars/Base"], "is not a time zone"),
+        (["--html", "week/traffic.csv"], "would replace this input"),
+    ],
+)
+def test_bad_options_store_nothing(yardplan, options, cause):
+    week = write_week(yardplan.folder / "week", days=1)
+
+    assert cause in yardplan("backtest", *week, *options, status=2).stderr
+    assert not (yardplan.folder / "yardplan.db").exists()
+
+
+def test_the_sentence_hides_nothing_behind_a_better_mean():
+    theirs = {"policy": "first-come", "setting": 1, "yardstick": 1, "blocks": 1, "cranes": 1}
+    theirs |= {"mean_wait_seconds": 360, "longest_wait_seconds": 1_200, "trucks_not_served": 0}
+    theirs |= {"crane_seconds": 180_000}
+    ours = theirs | {"policy": "yardplan", "housekeeping": 120, "mean_wait_seconds": 240}
+    ours |= {"wait_saving_percent": 33.3, "extra_crane_seconds": 9_000}
+    ours |= {"longest_wait_seconds": 2_400, "trucks_not_served": 2}
+
+    assert verdict({"totals": [theirs, ours]}) == (
+        "With 1 crane and up to 120 min of spare work a day, yardplan cuts the trucks' mean wait "
+        "from 6.0 to 4.0 min (33% less), for 2.5 more crane hours (5%); the "
+        "longest wait grows from 20.0 to 40.0 min; it serves 2 trucks fewer."
+    )

@@ -1,0 +1,31 @@
+"""A backtest's trials are tasks like any other."""
+
+import re
+from dataclasses import asdict
+
+from pipeline.backtesting.interface import backtest
+from testbed.site import BLOCK_STAGE
+from tests.backtesting.weeks import write_week
+
+
+def test_cancelled_retried_and_its_worker_killed_it_gives_the_same_figures(site, pytestconfig):
+    folder, _, log = week = write_week(site.yardplan.folder / "week")
+    queued = site.yardplan.json("backtest", *week, "--queue", "--no-wait")
+    assert (queued["status"], queued["progress"]) == ("queued", 0)
+    assert "Cancelled 2 trials" in site.yardplan("cancel", queued["run"]).stdout
+    site.yardplan("retry", queued["run"])
+
+    doomed = site.yardplan.worker()
+    task_id, _ = site.freeze_in(f"{BLOCK_STAGE} AND id = 2")
+    doomed.kill()
+    site.yardplan.worker()
+    here = [asdict(trial.figures) for trial in backtest(folder, log).trials]
+    site.wait_for_end()
+
+    trials = site.yardplan.json("status", queued["run"])["trials"]
+    assert [{key: trial[key] for key in here[0]} for trial in trials] == here
+    assert site.value(f"SELECT losses FROM tasks WHERE id = {task_id}") == 1
+    assert site.count("backtest_trucks") == 2 * queued["trucks"]
+    assert site.count("run_summary") == 0
+    manual = (pytestconfig.rootpath / "docs" / "backtest.md").read_text()
+    assert all(map(site.rows, re.findall(r"```sql\n(.*?)```", manual, re.S)))
