@@ -5,6 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from pipeline.search.bound.crane_time import crane_bound
+from pipeline.search.cranes.bound import least_times
+from pipeline.search.cranes.parking import spare_note
 from pipeline.search.day.expected import ExpectedDay, expected_day
 from pipeline.search.shared.budget import Budget
 from pipeline.search.shared.results import Solution
@@ -20,9 +22,13 @@ _FEWEST_DAYS, _MOST_DAYS, _TRUCKS = 16, 400, 50_000
 def appraise(block: Block, settings: Settings, solution: Solution, budget: Budget) -> Solution:
     """Add both to a solution that was found some other way. The budget is the bound's."""
     plan = solution.plan
-    after = block_after(block, plan.steps[: plan.housekeeping_moves], settings)
-    least_ms = crane_bound(after, settings, budget, milliseconds(plan.day_seconds))
-    solution = with_bound(solution, settings, least_ms, after.moves_lower_bound)
+    after = block_after(block, plan.steps[: plan.night_steps], settings)
+    if settings.cranes == 1:
+        least_ms = crane_bound(after, settings, budget, milliseconds(plan.day_seconds))
+        solution = with_bound(solution, settings, least_ms, after.moves_lower_bound)
+    else:
+        solution = with_bound(solution, settings, None, after.moves_lower_bound)
+        solution = with_cranes(block, settings, solution)
     if not plan.housekeeping_moves:
         return solution
     return with_days(solution, judge_day(block, settings), judge_day(after, settings))
@@ -63,3 +69,19 @@ def with_bound(
         optimal = least_ms is not None and milliseconds(plan.day_seconds) <= least_ms
     seconds = None if least_ms is None else least_ms / 1000
     return replace(solution, crane_seconds_lower_bound=seconds, optimal=optimal)
+
+
+def with_cranes(block: Block, settings: Settings, solution: Solution) -> Solution:
+    """With the bounds that hold for several cranes, and a note on those that are spare."""
+    plan = solution.plan
+    night = plan.steps[: plan.night_steps]
+    least = least_times(block_after(block, night, settings), settings)
+    end_ms = least.makespan + milliseconds(max((step.end_seconds for step in night), default=0))
+    is_soonest = milliseconds(plan.makespan_seconds) <= end_ms
+    return replace(
+        solution,
+        crane_seconds_lower_bound=least.work / 1000,
+        makespan_seconds_lower_bound=end_ms / 1000,
+        optimal=solution.optimal if settings.objective == "moves" else is_soonest,
+        crane_note=spare_note(block, settings, plan),
+    )

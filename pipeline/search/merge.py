@@ -1,4 +1,4 @@
-"""Interleaves the bays' plans into one for the block."""
+"""Interleaves the plans of a block's bays, or of its zones, into one for the block."""
 
 from bisect import bisect_left
 from collections import defaultdict
@@ -11,7 +11,8 @@ from pipeline.yard.plan import Move
 def merge(block: Block, bay_plans: Iterable[Sequence[Move]]) -> list[Move]:
     """For each priority in turn, take a bay's moves up to that retrieval.
 
-    Among equal priorities the crane finishes its present bay, then goes to the nearest.
+    Among equal priorities the crane finishes its present bay, then goes to the nearest. A zone
+    counts as the bay in which its plan begins.
     """
     priorities = {unit.name: unit.priority for unit in block if unit.priority is not None}
     work: dict[int, dict[int, list[Move]]] = defaultdict(lambda: defaultdict(list))
@@ -20,7 +21,7 @@ def merge(block: Block, bay_plans: Iterable[Sequence[Move]]) -> list[Move]:
         for move in moves:
             digging.append(move)
             if move.target is None:
-                work[priorities[move.container]][move.source.bay] += digging
+                work[priorities[move.container]][moves[0].source.bay] += digging
                 digging = []
     merged: list[Move] = []
     crane_bay = block.crane_start.bay if block.crane_start else 0

@@ -45,6 +45,11 @@ class _RefuseToCompile(event.Listener):  # type: ignore[misc]
         """Nothing follows a refusal."""
 
 
+def packages_for(cranes: int) -> list[str]:
+    """What planning needs. A site with one crane a block does not wait for the rest."""
+    return [package for package in PACKAGES if package != "cranes" or cranes > 1]
+
+
 def compile_kernels(
     announce: Callable[[str], None] | None = None, packages: Iterable[str] = PACKAGES
 ) -> None:

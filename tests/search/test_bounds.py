@@ -9,6 +9,7 @@ from pipeline.search.warmup import PACKAGES
 # For each package of kernels, quick tests that lead it through odd yards.
 ODD_YARDS = {
     "bound": ["bound/test_valid.py"],
+    "cranes": ["cranes/test_plans.py::test_cranes_start_where_they_stand"],
     "day": ["day"],
     "exact": ["exact"],
     "paper": ["test_properties.py::test_plans_are_legal_and_never_above_the_baseline"],

@@ -17,6 +17,13 @@ BOUND_AFTER_NIGHT = 0.45
 PROOF = 0.85
 # Of the block's limit: what the search that makes most of the gain gets, even if that overruns.
 SURE = 0.5
+# With several cranes, of the day's limit: what the zones take, each searched for the least crane
+# time, or else the search of the whole block for one crane. The rest is for the makespan.
+ZONES = 0.4
+ONE_CRANE_FIRST = 0.6
+SURE_FOR_MAKESPAN = 0.05
+# Of their night's limit: the zones' nights. The rest is for fitting those together.
+NIGHT_ZONES = 0.95
 
 
 def of_task(part: Block, settings: Settings) -> float:

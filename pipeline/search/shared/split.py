@@ -1,35 +1,63 @@
-"""Cuts a block into bays that can be planned apart and merged in any interleaving."""
+"""Cuts a block into parts that can be planned apart and merged in any interleaving."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
 
 from pipeline.search.shared.ground import ceded_ground
+from pipeline.search.shared.zones import has_zones, working_cranes, zones
 from pipeline.yard.block import Block, Bookings, Container, Stack
 from pipeline.yard.settings import Settings
 
 
 def split(block: Block, settings: Settings | None = None) -> dict[int, Block]:
-    """A self-contained block for each bay."""
+    """A self-contained block for each of a block's tasks, under its first bay."""
+    return cut(block, task_bays(block, settings or Settings()))
+
+
+def task_bays(block: Block, settings: Settings) -> list[tuple[int, ...]]:
+    """The bays of each task: a crane's zone, or else one bay."""
+    if is_searched_in_zones(block, settings):
+        return zones(block, working_cranes(block, settings))
+    return [(bay,) for bay in block.bays]
+
+
+def is_searched_in_zones(block: Block, settings: Settings) -> bool:
+    """Not where a night changes the yard first, nor where a border could cost a move."""
+    may_cost = settings.objective == "moves" and settings.relocations == "block"
+    is_plain = settings.method == "search" and not settings.housekeeping and not may_cost
+    return is_plain and has_zones(block, settings)
+
+
+def cut(block: Block, runs: Sequence[tuple[int, ...]]) -> dict[int, Block]:
+    """A self-contained block for each run of bays, under its first bay."""
+    first = {bay: run[0] for run in runs for bay in run}
     piles: dict[int, dict[Stack, tuple[Container, ...]]] = defaultdict(dict)
     for stack, pile in block.stacks.items():
-        piles[stack.bay][stack] = pile
+        piles[first[stack.bay]][stack] = pile
     closed = defaultdict(set)
     for stack in block.rules.closed | ceded_ground(block):
-        closed[stack.bay].add(stack)
-    tier_limits: dict[int, dict[Stack, int]] = defaultdict(dict)
+        closed[first.get(stack.bay)].add(stack)
+    tier_limits: dict[int | None, dict[Stack, int]] = defaultdict(dict)
     for stack, tiers in block.rules.tier_limits.items():
-        tier_limits[stack.bay][stack] = tiers
-    alone = replace(block, crane_start=None)
+        tier_limits[first.get(stack.bay)][stack] = tiers
+    alone = without_cranes(block)
 
-    def part(bay: int) -> Block:
+    def part(run: tuple[int, ...]) -> Block:
+        key, rules = run[0], block.rules
         rules = replace(
-            block.rules, closed=frozenset(closed[bay]), ground=False, tier_limits=tier_limits[bay]
+            rules, closed=frozenset(closed[key]), ground=False, tier_limits=tier_limits[key]
         )
         if lengths := rules.bay_lengths:
-            rules = replace(rules, bay_lengths={bay: lengths[bay]} if bay in lengths else {})
-        names = (unit.name for pile in piles[bay].values() for unit in pile)
+            rules = replace(rules, bay_lengths={bay: lengths[bay] for bay in run if bay in lengths})
+        names = (unit.name for pile in piles[key].values() for unit in pile)
         later = {name: block.bookings.later[name] for name in names if name in block.bookings.later}
         own = Bookings(later=later)
-        return replace(alone, stacks=piles[bay], bays=(bay,), rules=rules, bookings=own)
+        return replace(alone, stacks=piles[key], bays=run, rules=rules, bookings=own)
 
-    return {bay: part(bay) for bay in block.bays}
+    return {run[0]: part(run) for run in runs}
+
+
+def without_cranes(block: Block) -> Block:
+    """The block with no crane at any given place."""
+    return replace(block.with_cranes_at([None]), cranes_out=frozenset())

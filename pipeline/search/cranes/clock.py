@@ -1,0 +1,221 @@
+"""Times a roster: each move as early as its crane, the other cranes and the trucks' order allow.
+
+A move is two steps: the travel to its source, and the lift from there. That takes no longer than
+one step, holds fewer bays, and lets a crane wait above its container for its turn.
+"""
+
+from pipeline.search.cranes.roster import (
+    AIMS,
+    CLEAR,
+    NO_RANK,
+    NOW,
+    Fleet,
+    Roster,
+    copy_rails,
+    is_as_before,
+)
+from pipeline.search.rerouting.timeline import HEAD, TAIL, Timeline
+from pipeline.search.shared.kernel import Array, Record, inline, kernel, routine, signed
+from pipeline.search.shared.problem import TRUCK, YardArrays
+from pipeline.search.shared.tariff import TRUCK_LEVEL, Tariff, haul, hoisting, trip
+
+# Earlier than any moment of a plan.
+_LONG_AGO = -(2**60)
+_SIGHT_EACH_CRANE = 3
+
+
+@inline
+def sight(fleet: Fleet) -> int:
+    """How many moves ahead a crane looks for its next one."""
+    return _SIGHT_EACH_CRANE * len(fleet.ranges)
+
+
+@kernel
+def time_plan(
+    yard: YardArrays, tariff: Tariff, fleet: Fleet, line: Timeline, roster: Roster, first: Array
+) -> None:
+    """Time a new roster. `first` holds its first move."""
+    retime(yard, tariff, fleet, line, roster, first, len(first) > 0)
+    find_slack(line, roster)
+
+
+@routine
+def retime(
+    yard: YardArrays,
+    tariff: Tariff,
+    fleet: Fleet,
+    line: Timeline,
+    roster: Roster,
+    stale: Array,
+    keeps: bool,
+) -> tuple[int, int]:
+    """How much the makespan and the work grow by timing again from the `stale` moves, in order."""
+    later = more = timed_key = 0
+    now = roster.duties[NOW]
+    for first in stale:
+        move, clock = signed(first), 0
+        if line.moves[move].key <= timed_key:
+            continue
+        copy_rails(roster, line.moves[move].earlier, NOW, 0)
+        while move != TAIL:
+            duty, timed_key = roster.duties[move], line.moves[move].key
+            advance = max(0, _make(yard, tariff, fleet, line, roster, move) - clock)
+            clock += advance
+            later, more = later + advance - duty.advance, more + now.work - duty.work
+            is_settled = is_as_before(fleet, roster, move, clock)
+            if keeps:
+                copy_rails(roster, NOW, move, clock)
+                duty.advance, duty.work, duty.arrives = advance, now.work, now.arrives - clock
+                duty.lift, duty.pushes, duty.timed = now.lift, now.pushes, True
+            move = TAIL if is_settled else signed(line.moves[move].later)
+    return later, more
+
+
+@inline
+def _make(
+    yard: YardArrays, tariff: Tariff, fleet: Fleet, line: Timeline, roster: Roster, number: int
+) -> int:
+    """Make a move on the rails as they stand now. Gives its end."""
+    move, now, crane = line.moves[number], roster.duties[NOW], signed(roster.duties[number].crane)
+    source, target = tariff.bay_numbers[move.from_bay], tariff.bay_numbers[move.to_bay]
+    now.work, now.pushes, now.lift = 0, False, lift_time(tariff, line, number)
+    _clear_way(tariff, fleet, line, roster, number, 1, max(source, target))
+    _clear_way(tariff, fleet, line, roster, number, -1, min(source, target))
+    now.arrives, earliest = _travel(tariff, fleet, roster, crane, source, move.from_row), _LONG_AGO
+    if move.target == TRUCK:
+        if now.rank != yard.containers[move.container].rank:
+            now.rank, now.turn_opens = yard.containers[move.container].rank, now.turn_ends
+        earliest = now.turn_opens - now.lift
+    end = _step(fleet, roster, crane, target, move.to_row, now.lift, earliest)
+    if move.target == TRUCK:
+        now.turn_ends = max(now.turn_ends, end)
+    return end
+
+
+@inline
+def lift_time(tariff: Tariff, line: Timeline, number: int) -> int:
+    """A move's time from above its source."""
+    move = line.moves[number]
+    time = tariff.handling + haul(tariff, move.from_bay, move.from_row, move.to_bay, move.to_row)
+    if tariff.hoist:
+        time += hoisting(tariff, _height_before(line, move.source, number) - 1)
+        level = TRUCK_LEVEL if move.target == TRUCK else _height_before(line, move.target, number)
+        time += hoisting(tariff, level)
+    return time
+
+
+@inline
+def _height_before(line: Timeline, stack: int, move: int) -> int:
+    spell = 0
+    while line.spells[stack, spell].ended_by != move:
+        spell += 1
+    return signed(line.spells[stack, spell].height)
+
+
+@inline
+def _clear_way(
+    tariff: Tariff, fleet: Fleet, line: Timeline, roster: Roster, move: int, way: int, bay: int
+) -> None:
+    """Have the cranes on one side give way to a move that reaches `bay`, the farthest first.
+
+    One whose next move lies that way goes straight to it, which spares it a start of the gantry.
+    """
+    crane = other = signed(roster.duties[move].crane)
+    while 0 <= other + way < len(fleet.ranges):
+        bay += way * fleet.gap
+        if way * roster.posts[NOW, other + way].bay >= way * bay:
+            break
+        other += way
+        aim = roster.posts[AIMS, other]
+        aim.bay, aim.row = bay, roster.posts[NOW, other].row
+        upcoming = _next_move(fleet, line, roster, move, other)
+        if upcoming != TAIL:
+            source = tariff.bay_numbers[line.moves[upcoming].from_bay]
+            if way * source >= way * bay:
+                aim.bay = bay = source
+                aim.row = line.moves[upcoming].from_row
+    while other != crane:
+        aim, roster.duties[NOW].pushes = roster.posts[AIMS, other], True
+        _travel(tariff, fleet, roster, other, signed(aim.bay), aim.row)
+        other -= way
+
+
+@inline
+def _next_move(fleet: Fleet, line: Timeline, roster: Roster, move: int, crane: int) -> int:
+    """That crane's first move after this one, or TAIL if none is in sight."""
+    for _ in range(sight(fleet)):
+        move = signed(line.moves[move].later)
+        if move == TAIL or roster.duties[move].crane == crane:
+            return move
+    return TAIL
+
+
+@inline
+def _travel(tariff: Tariff, fleet: Fleet, roster: Roster, crane: int, bay: int, row: int) -> int:
+    post = roster.posts[NOW, crane]
+    time = trip(tariff, abs(bay - post.bay), abs(row - post.row))
+    return _step(fleet, roster, crane, bay, row, time, _LONG_AGO)
+
+
+@inline
+def _step(
+    fleet: Fleet, roster: Roster, crane: int, bay: int, row: int, time: int, earliest: int
+) -> int:
+    """Take a crane to a place in one step, once its neighbours have left the way. Gives the end."""
+    posts, flanks, post = roster.posts[NOW], roster.flanks[NOW], roster.posts[NOW, crane]
+    low, high, start = min(post.bay, bay), max(post.bay, bay), max(post.free, earliest)
+    if crane > 0:
+        start = max(start, _left_at(flanks[2 * crane - 2], posts[crane - 1], low - fleet.gap))
+    if crane + 1 < len(posts):
+        start = max(start, _left_at(flanks[2 * crane + 1], posts[crane + 1], -high - fleet.gap))
+        _hold(flanks[2 * crane], post, posts[crane + 1], high, start + time)
+    if crane > 0:
+        _hold(flanks[2 * crane - 1], post, posts[crane - 1], -low, start + time)
+    post.free, post.bay, post.row = start + time, bay, row
+    roster.duties[NOW].work += time
+    return signed(post.free)
+
+
+@inline
+def _left_at(flank: Record, post: Record, limit: int) -> int:
+    """When a crane last held a bay beyond `limit`, or some time after."""
+    if flank.near > limit:
+        return signed(post.free)
+    return signed(flank.until) if flank.far > limit else _LONG_AGO
+
+
+@inline
+def _hold(flank: Record, post: Record, neighbour: Record, reach: int, end: int) -> None:
+    """Note a crane's next step. What ended before the neighbour is free can be forgotten."""
+    if reach < flank.far and flank.until > neighbour.free:
+        flank.near = max(flank.near, reach)
+    elif reach < flank.near and post.free > neighbour.free:
+        flank.far, flank.until, flank.near = flank.near, post.free, reach
+    else:
+        flank.far, flank.until, flank.near = reach, end, CLEAR
+
+
+@routine
+def find_slack(line: Timeline, roster: Roster) -> None:
+    """Fill in the slack, from the end backwards. It leaves out the cranes' waits for the way."""
+    # How long the plan goes on: from each crane's being free, and from the ends of the retrievals
+    # of the rank that comes next, and of those after it.
+    rest, next_turn, later_turns, rank = roster.slack[NOW], 0.0, 0.0, NO_RANK
+    rest[:] = 0
+    move = line.moves[TAIL].earlier
+    while True:
+        duty, posts = roster.duties[move], roster.posts[move]
+        longest = duty.turn_ends + (later_turns if duty.rank == rank else next_turn)
+        for crane in range(len(rest)):
+            longest = max(longest, posts[crane].free + rest[crane])
+        for crane in range(len(rest)):
+            roster.slack[move, crane] = longest - posts[crane].free - rest[crane]
+        if move == HEAD:
+            return
+        if line.moves[move].target == TRUCK:
+            if duty.rank != rank:
+                rank, later_turns = duty.rank, next_turn
+            rest[duty.crane] = max(rest[duty.crane], later_turns)
+            next_turn = max(next_turn, rest[duty.crane])
+        rest[duty.crane] += duty.work
+        move = line.moves[move].earlier

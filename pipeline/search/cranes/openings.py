@@ -1,0 +1,129 @@
+"""What a further move would roughly cost, for one crane in one gap of the timeline.
+
+Only the clock can tell the true cost. This estimate picks the changes that are worth timing.
+"""
+
+from pipeline.search.cranes.clock import sight
+from pipeline.search.cranes.roster import Fleet, may_work
+from pipeline.search.cranes.trial import Trial
+from pipeline.search.cranes.tuning import Tuning
+from pipeline.search.rerouting.timeline import HEAD, TAIL
+from pipeline.search.shared.chance import fraction
+from pipeline.search.shared.kernel import Array, Record, inline, record_type, routine, signed
+from pipeline.search.shared.tariff import NOWHERE, Tariff, gantry, haul, loaded_gantry, travel
+
+# More than any estimate.
+TOO_DEAR = 1e30
+
+OPENING = record_type(
+    key="i8",
+    gap="i8",
+    crane="i8",
+    left_bay="i8",  # where the crane's move before the gap ended, if one is in sight
+    left_row="i8",
+    next_bay="i8",  # where its move after the gap begins
+    next_row="i8",
+    saved="i8",  # the empty trip between the two
+    gantry_saved="i8",
+    slack="f8",
+    jitter="f8",
+)
+
+
+@routine
+def describe(
+    tariff: Tariff, fleet: Fleet, tuning: Tuning, trial: Trial, gap: int, openings: Array
+) -> None:
+    """Fill in every crane's opening in a gap."""
+    line, roster, cranes = trial.line, trial.roster, len(openings)
+    before = signed(line.moves[gap].earlier)
+    for crane in range(cranes):
+        opening = openings[crane]
+        opening.key, opening.gap, opening.crane = line.moves[gap].key, gap, crane
+        opening.left_bay = opening.next_bay = NOWHERE
+        opening.slack = roster.slack[before, crane]
+        opening.jitter = tuning.jitter * fraction(trial.dice)
+    move, unseen = before, cranes
+    for _ in range(sight(fleet)):
+        if move == HEAD or not unseen:
+            break
+        record, opening = line.moves[move], openings[roster.duties[move].crane]
+        if opening.left_bay == NOWHERE:
+            opening.left_bay, opening.left_row, unseen = record.to_bay, record.to_row, unseen - 1
+        move = signed(record.earlier)
+    first, move, unseen = move, gap, cranes
+    for _ in range(sight(fleet)):
+        if move == TAIL or not unseen:
+            break
+        record, opening = line.moves[move], openings[roster.duties[move].crane]
+        if opening.next_bay == NOWHERE:
+            opening.next_bay, opening.next_row = record.from_bay, record.from_row
+            unseen -= 1
+        move = signed(record.later)
+    for opening in openings:
+        left, following = opening.left_bay, opening.next_bay
+        opening.saved = travel(tariff, left, opening.left_row, following, opening.next_row)
+        opening.gantry_saved = gantry(tariff, left, following)
+    _allow_for_dropped(trial, line.moves[first].key, line.moves[move].key, openings)
+
+
+@inline
+def _allow_for_dropped(trial: Trial, first_key: int, last_key: int, openings: Array) -> None:
+    """The slack was found with the dropped moves in the plan. Those nearby have left more."""
+    for move in trial.edit.removed[: trial.edit.counts.removed]:
+        if first_key <= trial.line.moves[move].key <= last_key:
+            openings[trial.roster.duties[move].crane].slack += trial.roster.duties[move].work
+    least = TOO_DEAR
+    for opening in openings:
+        least = min(least, opening.slack)
+    for opening in openings:
+        opening.slack -= least
+
+
+@inline
+def bay_fee(
+    tariff: Tariff, fleet: Fleet, tuning: Tuning, openings: Array, crane: int, bays: tuple[int, int]
+) -> float:
+    """What a move between these bays costs beside its time: above all, for the neighbours' way."""
+    low, high = tariff.bay_numbers[min(bays)], tariff.bay_numbers[max(bays)]
+    if not (may_work(fleet, crane, low) and may_work(fleet, crane, high)):
+        return TOO_DEAR
+    clashes = 0
+    for other in range(len(openings)):
+        clear = fleet.gap * (other - crane)
+        for bay in (openings[other].left_bay, openings[other].next_bay):
+            if bay != NOWHERE and other != crane:
+                number = tariff.bay_numbers[bay]
+                clashes += number < high + clear if other > crane else number > low + clear
+    carry = tuning.carry if low != high else 0.0
+    return float(openings[crane].jitter + carry + tuning.clash * clashes)
+
+
+@inline
+def least_price(tariff: Tariff, tuning: Tuning, opening: Record, bays: tuple[int, int]) -> float:
+    """The price of a move between these bays, without the trolley."""
+    source, target = bays
+    time = gantry(tariff, opening.left_bay, source) + loaded_gantry(tariff, source, target)
+    time += gantry(tariff, target, opening.next_bay) - opening.gantry_saved
+    return _weigh(tuning, opening, time + tariff.handling + tariff.usual_hoisting)
+
+
+@inline
+def price(
+    tariff: Tariff,
+    tuning: Tuning,
+    opening: Record,
+    source: tuple[int, int],
+    target: tuple[int, int],
+    hoist_time: int,
+) -> float:
+    """The price of a move from one (bay, row) to another."""
+    time = travel(tariff, opening.left_bay, opening.left_row, source[0], source[1])
+    time += haul(tariff, source[0], source[1], target[0], target[1])
+    time += travel(tariff, target[0], target[1], opening.next_bay, opening.next_row)
+    return _weigh(tuning, opening, time + tariff.handling + hoist_time - opening.saved)
+
+
+@inline
+def _weigh(tuning: Tuning, opening: Record, time: int) -> float:
+    return float(tuning.idle_rate * time + tuning.urgent_rate * max(0.0, time - opening.slack))

@@ -1,0 +1,113 @@
+"""A plan for several cranes as arrays, and its times."""
+
+from collections.abc import Collection
+from typing import NamedTuple
+
+import numpy as np
+
+from pipeline.search.cranes.clock import time_plan
+from pipeline.search.cranes.roster import RANGE, Fleet, Roster, make_roster
+from pipeline.search.rerouting.timeline import FIRST_ANCHOR, Timeline, make_timeline
+from pipeline.search.shared.kernel import Array
+from pipeline.search.shared.problem import Problem
+from pipeline.search.shared.tariff import crane_tariff
+from pipeline.yard.block import Stack
+from pipeline.yard.settings import Settings
+
+_FAR = 2**29
+
+
+class Rota(NamedTuple):
+    """Moves in the order in which they get the way, the crane of each, and the cranes' starts."""
+
+    moves: Array
+    cranes: Array
+    # By crane: its bay number, and its row from 0.
+    starts: Array
+
+
+class Timed(NamedTuple):
+    """A rota, loaded and timed. `numbers` are those of its moves in the timeline."""
+
+    rota: Rota
+    line: Timeline
+    roster: Roster
+    numbers: Array
+
+    @property
+    def clocks(self) -> Array:
+        """For each move, the moment from which the times after it count."""
+        return self.roster.duties["advance"][self.numbers].cumsum()
+
+    @property
+    def ends(self) -> Array:
+        ends: Array = self.clocks + self.roster.posts["free"][self.numbers, self.rota.cranes]
+        return ends
+
+    @property
+    def makespan(self) -> int:
+        return int(self.roster.duties["advance"][self.numbers].sum())
+
+    @property
+    def work(self) -> int:
+        return int(self.roster.duties["work"][self.numbers].sum())
+
+
+class Gang:
+    """The cranes of one block, of which only `workers` are given moves. They count from 0."""
+
+    def __init__(self, problem: Problem, settings: Settings, workers: Collection[int]) -> None:
+        block = problem.block
+        self.problem, self.settings = problem, settings
+        self.tariff = crane_tariff(block, settings)
+        self.given = (*block.crane_starts, *[None] * settings.cranes)[: settings.cranes]
+        self.workers = sorted(set(workers) - {crane - 1 for crane in block.cranes_out})
+        self.fleet = Fleet(settings.crane_gap or 0, np.zeros(settings.cranes, RANGE))
+        out = {crane - 1: at.bay for crane in block.cranes_out if (at := self.given[crane - 1])}
+        for crane in range(settings.cranes):
+            self.fleet.ranges[crane] = self._room(crane, out) if crane in self.workers else (1, 0)
+
+    def rota(self, moves: Array, cranes: Array) -> Rota:
+        """With each crane that has no start of its own as near to its first move as it can be."""
+        places = {crane: at for crane, at in enumerate(self.given) if at}
+        for first in np.sort(np.unique(cranes, return_index=True)[1]):
+            self._place(places, int(cranes[first]), self.problem.stacks[moves[first, 1]])
+        bays, busy = self.problem.block.bays, cranes.tolist() or [0]
+        for crane in range(len(self.given)):
+            # One with no move stands beyond the nearer end, unless it is between two that have.
+            end, nearest = (bays[0], min(busy)) if crane < min(busy) else (bays[-1], max(busy))
+            self._place(places, crane, Stack(end + self.fleet.gap * (crane - nearest), 1))
+        starts = [(places[crane].bay, places[crane].row - 1) for crane in sorted(places)]
+        return Rota(moves, cranes, np.array(starts))
+
+    def time(self, rota: Rota) -> Timed:
+        line = make_timeline(self.problem.yard, self.tariff, rota.moves)
+        numbers = _in_order(line)
+        roster = make_roster(line, numbers, rota.cranes, rota.starts)
+        time_plan(self.problem.yard, self.tariff, self.fleet, line, roster, numbers[:1])
+        return Timed(rota, line, roster, numbers)
+
+    def _place(self, places: dict[int, Stack], crane: int, wish: Stack) -> None:
+        if crane not in places:
+            low, high = self._room(crane, {other: at.bay for other, at in places.items()})
+            places[crane] = Stack(min(max(wish.bay, low), high), wish.row)
+
+    def _room(self, crane: int, standing: dict[int, int]) -> tuple[int, int]:
+        """The bay numbers that a crane may hold while those others stand in their bays."""
+        limits = {other: bay + self.fleet.gap * (crane - other) for other, bay in standing.items()}
+        low = max((limit for other, limit in limits.items() if other < crane), default=-_FAR)
+        return low, min((limit for other, limit in limits.items() if other > crane), default=_FAR)
+
+
+def as_changed(timed: Timed) -> Timed:
+    """The rota that a search has made of it."""
+    numbers = _in_order(timed.line)
+    fields = [timed.line.moves[field][numbers] for field in ("container", "source", "target")]
+    moves = np.stack(fields, axis=1).astype(np.int32)
+    rota = Rota(moves, timed.roster.duties["crane"][numbers], timed.rota.starts)
+    return timed._replace(rota=rota, numbers=numbers)
+
+
+def _in_order(line: Timeline) -> Array:
+    numbers = FIRST_ANCHOR + np.flatnonzero(line.moves["linked"][FIRST_ANCHOR:])
+    return numbers[np.argsort(line.moves["key"][numbers])]

@@ -1,0 +1,85 @@
+"""Shifts a few moves to another moment, or to another crane. No move itself changes."""
+
+from pipeline.search.cranes.roster import Fleet
+from pipeline.search.cranes.trial import Trial, add, drop, gap_of
+from pipeline.search.cranes.tuning import Tuning
+from pipeline.search.rerouting.ruin import any_move
+from pipeline.search.rerouting.timeline import TAIL, Timeline
+from pipeline.search.shared.chance import below, fraction
+from pipeline.search.shared.kernel import Array, Record, inline, signed
+from pipeline.search.shared.problem import TRUCK, YardArrays
+from pipeline.search.shared.tariff import Tariff
+
+
+@inline
+def shift(yard: YardArrays, tariff: Tariff, fleet: Fleet, tuning: Tuning, trial: Trial) -> bool:
+    """Whether a change was made."""
+    line, duties, dice, edit = trial.line, trial.roster.duties, trial.dice, trial.edit
+    seed, forwards = signed(any_move(line, dice)), below(dice, 2) == 1
+    crane = taker = signed(duties[seed].crane)
+    passes = int(tuning.farthest ** fraction(dice))
+    if fraction(dice) < tuning.handover:
+        taker, passes = crane + (1 if below(dice, 2) else -1), below(dice, 3)
+        if not 0 <= taker < len(fleet.ranges):
+            return False
+    gap = _gather(yard, tariff, tuning, trial, seed, forwards, passes)
+    if taker == crane and gap == gap_of(line, seed) and edit.counts.removed == 1:
+        return False
+    for index in range(edit.counts.removed):
+        number = edit.removed[index if forwards else edit.counts.removed - 1 - index]
+        old, maker = line.moves[number], signed(duties[number].crane)
+        move = signed(old.container), signed(old.source), signed(old.target)
+        if not add(yard, tariff, fleet, trial, move, gap, taker if maker == crane else maker):
+            return False
+    return True
+
+
+@inline
+def _gather(
+    yard: YardArrays,
+    tariff: Tariff,
+    tuning: Tuning,
+    trial: Trial,
+    seed: int,
+    forwards: bool,
+    passes: int,
+) -> int:
+    """Drop the seed, and go past so many moves. Gives the gap that this leads to.
+
+    What its crane does next in the same bay may come along, and so may what they cannot pass.
+    """
+    line, duties, edit = trial.line, trial.roster.duties, trial.edit
+    company, move = below(trial.dice, tuning.most_shifted), seed
+    joins, comes, homes = True, True, below(trial.dice, 2) == 1
+    while True:
+        if comes:
+            drop(tariff, trial, move)
+        move = signed(line.moves[move].later if forwards else line.moves[move].earlier)
+        if move <= TAIL:
+            break
+        is_own = duties[move].crane == duties[seed].crane
+        is_there = is_own and line.moves[move].from_bay == line.moves[seed].from_bay
+        joins = joins and (is_there or not is_own)
+        bars = _bars(yard, line, edit.removed[: edit.counts.removed], line.moves[move])
+        comes = company > 0 and (bars or (joins and is_there))
+        if comes:
+            company -= 1
+        elif bars or passes == 0 or (homes and is_there and not joins):
+            break
+        else:
+            passes -= 1
+    return move if forwards else signed(line.moves[move].later)
+
+
+@inline
+def _bars(yard: YardArrays, line: Timeline, shifted: Array, other: Record) -> bool:
+    """Whether a move must keep its order with any of those: for a stack, or for the trucks."""
+    for number in shifted:
+        move = line.moves[number]
+        shares_source = move.source == other.source or move.source == other.target
+        if shares_source or move.target == other.source:
+            return True
+        ranks = yard.containers[move.container].rank, yard.containers[other.container].rank
+        if move.target == other.target and (move.target != TRUCK or ranks[0] != ranks[1]):
+            return True
+    return False

@@ -1,0 +1,101 @@
+"""Turns a timed rota into the cranes' jobs, in the order of their starts."""
+
+from bisect import bisect_left, bisect_right
+from dataclasses import dataclass
+
+from pipeline.search.cranes.rota import Gang, Timed
+from pipeline.yard.block import Stack
+from pipeline.yard.plan import Job, Move
+from pipeline.yard.rails import Span
+
+
+@dataclass(slots=True)
+class _Entry:
+    """One step of a crane, in milliseconds."""
+
+    move: Move
+    start: int
+    end: int
+    span: Span
+    # Its place among all the steps, which settles their order where starts are equal.
+    turn: int
+
+
+def timetable(gang: Gang, timed: Timed) -> list[Job]:
+    """A crane with no step gets a travel of no length, which says where it stands."""
+    lists, out = _entries(gang, timed), gang.problem.block.cranes_out
+    for crane in range(len(lists)):
+        lists[crane] = _joined(gang, lists, crane)
+    steps = [(entry, crane) for crane, own in enumerate(lists, 1) for entry in own]
+    steps.sort(key=lambda step: (step[0].start, step[0].turn))
+    return [
+        Job(entry.move, crane, entry.start / 1000) for entry, crane in steps if crane not in out
+    ]
+
+
+def _entries(gang: Gang, timed: Timed) -> list[list[_Entry]]:
+    """Each crane's steps, with the travel to a move's source as a step of its own."""
+    places = [Stack(bay, row + 1) for bay, row in timed.rota.starts.tolist()]
+    lists: list[list[_Entry]] = [[] for _ in places]
+    figures, turn = gang.settings.crane, 0
+
+    def note(crane: int, move: Move, end: int, time: int, place: Stack) -> None:
+        nonlocal turn
+        span, turn = Span.over(places[crane].bay, place.bay), turn + 1
+        lists[crane].append(_Entry(move, end - time, end, span, turn))
+        places[crane] = place
+
+    def travel(crane: int, place: Stack, end: int) -> None:
+        if place != places[crane]:
+            time = figures.trip_ms(places[crane], place)
+            note(crane, Move("", places[crane], place), end, time, place)
+
+    duties = timed.roster.duties[timed.numbers][["crane", "arrives", "lift", "pushes"]].tolist()
+    after = zip(timed.clocks.tolist(), timed.roster.posts[timed.numbers].tolist(), strict=True)
+    moves = gang.problem.decode(timed.rota.moves)
+    for move, duty, (clock, posts) in zip(moves, duties, after, strict=True):
+        crane, arrives, lift, pushes = duty
+        # The farthest gives way first.
+        for other in (*range(crane), *range(len(places) - 1, crane, -1)) if pushes else ():
+            free, bay, row = posts[other]
+            travel(other, Stack(bay, row + 1), clock + free)
+        travel(crane, move.source, clock + arrives)
+        free, bay, row = posts[crane]
+        note(crane, move, clock + free, lift, Stack(bay, row + 1))
+    for own, place in zip(lists, places, strict=True):
+        if not own:
+            own.append(_Entry(Move("", place, place), 0, 0, Span.over(place.bay), 0))
+    return lists
+
+
+def _joined(gang: Gang, lists: list[list[_Entry]], crane: int) -> list[_Entry]:
+    """A crane's steps, with a travel made part of its move wherever nobody needs the way."""
+    joined: list[_Entry] = []
+    # A crane with no start of its own begins where its first step does, so that one must stay.
+    fixed = 0 if gang.given[crane] else 1
+    for entry in lists[crane]:
+        if entry.move.container and len(joined) > fixed and not joined[-1].move.container:
+            trip = joined[-1]
+            span = Span.over(*trip.span, *entry.span)
+            if _is_clear(gang, lists, crane, span, trip.start, entry.end):
+                joined.pop()
+                start = entry.start - (trip.end - trip.start)
+                entry = _Entry(entry.move, start, entry.end, span, entry.turn)
+        joined.append(entry)
+    return joined
+
+
+def _is_clear(
+    gang: Gang, lists: list[list[_Entry]], crane: int, span: Span, start: int, end: int
+) -> bool:
+    """Whether a crane may hold these bays all that time."""
+    for other in {crane - 1, crane + 1} & set(range(len(lists))):
+        entries = lists[other]
+        first = bisect_left(entries, start, key=lambda entry: entry.end)
+        last = bisect_right(entries, end, key=lambda entry: entry.start)
+        # With no step in that time, it stands within the span of the one before or after.
+        for entry in entries[first:last] or entries[max(first - 1, 0) :][:1]:
+            between = entry.span.low - span.high if other > crane else span.low - entry.span.high
+            if between < gang.fleet.gap:
+                return False
+    return True

@@ -1,0 +1,167 @@
+"""One tentative change to a roster: moves dropped and added, then kept or undone."""
+
+from typing import NamedTuple
+
+from pipeline.search.cranes.clock import lift_time, sight
+from pipeline.search.cranes.roster import Fleet, Roster, may_work
+from pipeline.search.rerouting.edit import Edit, has_room, keep
+from pipeline.search.rerouting.timeline import (
+    HEAD,
+    NO_MOVE,
+    TAIL,
+    Timeline,
+    link,
+    new_move,
+    recycle,
+    unlink,
+)
+from pipeline.search.shared.kernel import Array, inline, routine, signed
+from pipeline.search.shared.problem import TRUCK, YardArrays
+from pipeline.search.shared.tariff import Tariff
+
+
+class Trial(NamedTuple):
+    """A plan for several cranes, and the change that is being tried on it."""
+
+    line: Timeline
+    roster: Roster
+    edit: Edit
+    # The moves from which the change has to be timed, in order.
+    stale: Array
+    dice: Array
+
+
+@inline
+def drop(tariff: Tariff, trial: Trial, move: int) -> None:
+    counts = trial.edit.counts
+    unlink(tariff, trial.line, move)
+    trial.edit.removed[counts.removed] = move
+    counts.removed += 1
+
+
+@inline
+def gap_of(line: Timeline, dropped: int) -> int:
+    """The gap in which a dropped move was."""
+    move = signed(line.moves[dropped].later)
+    while not line.moves[move].linked:
+        move = signed(line.moves[move].later)
+    return move
+
+
+@inline
+def add(
+    yard: YardArrays,
+    tariff: Tariff,
+    fleet: Fleet,
+    trial: Trial,
+    move: tuple[int, int, int],
+    gap: int,
+    crane: int,
+) -> bool:
+    """Add a (container, source, target). Fails beyond the crane's range, or for want of room."""
+    (container, source, target), line, roster = move, trial.line, trial.roster
+    for stack in (source, source if target == TRUCK else target):
+        if not may_work(fleet, crane, tariff.bay_numbers[stack // yard.rows]):
+            return False
+    if not has_room(line, source, target, gap):
+        line.totals.cramped = True
+        return False
+    number = new_move(yard, tariff, line, container, source, target, gap)
+    link(tariff, line, number)
+    duty, counts = roster.duties[number], trial.edit.counts
+    duty.crane, duty.advance, duty.work, duty.pushes, duty.timed = crane, 0, 0, False, False
+    for other in range(len(fleet.ranges)):
+        roster.slack[number, other] = roster.slack[line.moves[number].earlier, other]
+    trial.edit.added[counts.added] = number
+    counts.added += 1
+    return True
+
+
+@inline
+def dropped_times(trial: Trial) -> tuple[int, int]:
+    """What the dropped moves added to the makespan, and to the work."""
+    advance = work = 0
+    for move in trial.edit.removed[: trial.edit.counts.removed]:
+        advance += trial.roster.duties[move].advance
+        work += trial.roster.duties[move].work
+    return advance, work
+
+
+@inline
+def list_stale(tariff: Tariff, fleet: Fleet, trial: Trial) -> int:
+    """List the moves that the change bears on directly. Gives their count."""
+    line, edit, count = trial.line, trial.edit, 0
+    for index in range(edit.counts.removed + edit.counts.added):
+        is_dropped = index < edit.counts.removed
+        changed = edit.removed[index] if is_dropped else edit.added[index - edit.counts.removed]
+        move = gap_of(line, changed) if is_dropped else signed(changed)
+        count = _list(line, trial.stale, count, move)
+        # A crane that gives way looks ahead, to what may have changed.
+        for _ in range(sight(fleet)):
+            move = signed(line.moves[move].earlier)
+            if move == HEAD:
+                break
+            if trial.roster.duties[move].pushes:
+                count = _list(line, trial.stale, count, move)
+        if tariff.hoist:
+            for stack in (signed(line.moves[changed].source), signed(line.moves[changed].target)):
+                for spell in range(0 if stack == TRUCK else signed(line.last_spell[stack])):
+                    move = signed(line.spells[stack, spell].ended_by)
+                    if lift_time(tariff, line, move) != trial.roster.duties[move].lift:
+                        count = _list(line, trial.stale, count, move)
+    return count
+
+
+@routine
+def _list(line: Timeline, stale: Array, count: int, move: int) -> int:
+    place = count
+    while place and line.moves[stale[place - 1]].key > line.moves[move].key:
+        place -= 1
+    if move == TAIL or (place and stale[place - 1] == move):
+        return count
+    for index in range(count, place, -1):
+        stale[index] = stale[index - 1]
+    stale[place] = move
+    return count + 1
+
+
+@inline
+def adopt(trial: Trial) -> None:
+    """Keep the change. Only now do the containers' routes learn of it."""
+    line, edit = trial.line, trial.edit
+    for move in edit.removed[: edit.counts.removed]:
+        _follow(line, move, _before_in_route(line, move), line.moves[move].onward)
+    for move in edit.added[: edit.counts.added]:
+        before, record = _before_in_route(line, move), line.moves[move]
+        first = line.routes[record.container].first
+        record.onward = first if before == NO_MOVE else line.moves[before].onward
+        _follow(line, move, before, move)
+    keep(line, edit)
+
+
+@inline
+def _before_in_route(line: Timeline, move: int) -> int:
+    before, other = NO_MOVE, signed(line.routes[line.moves[move].container].first)
+    while other != NO_MOVE and line.moves[other].key < line.moves[move].key:
+        before, other = other, signed(line.moves[other].onward)
+    return before
+
+
+@inline
+def _follow(line: Timeline, move: int, before: int, onward: int) -> None:
+    """In the route that `move` belongs to, let `onward` follow `before`."""
+    if before == NO_MOVE:
+        line.routes[line.moves[move].container].first = onward
+    else:
+        line.moves[before].onward = onward
+
+
+@inline
+def give_up(tariff: Tariff, trial: Trial) -> None:
+    line, edit = trial.line, trial.edit
+    for index in range(edit.counts.added - 1, -1, -1):
+        unlink(tariff, line, edit.added[index])
+        recycle(line, edit.added[index])
+    for index in range(edit.counts.removed - 1, -1, -1):
+        link(tariff, line, edit.removed[index])
+    edit.counts.removed = edit.counts.added = 0

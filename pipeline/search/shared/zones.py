@@ -1,0 +1,56 @@
+"""How many cranes a block has room for, and the run of bays that each starts out with."""
+
+from bisect import bisect_left
+from collections import Counter
+from itertools import accumulate, pairwise
+
+from pipeline.yard.block import Block
+from pipeline.yard.settings import Settings
+
+
+def working_cranes(block: Block, settings: Settings) -> int:
+    """One for each gap's length of the bays that have work, and two if two can work at all."""
+    if settings.cranes == 1:
+        return 1
+    gaps, can_pair = _room(block, settings)
+    return min(settings.cranes, max(gaps, 1 + can_pair))
+
+
+def has_zones(block: Block, settings: Settings) -> bool:
+    """Whether several cranes each have at least a gap's length to themselves."""
+    return settings.cranes > 1 and _room(block, settings)[0] > 1
+
+
+def zones(block: Block, count: int) -> list[tuple[int, ...]]:
+    """The block's bays, cut into at most so many runs of about equal work."""
+    work = _work(block)
+    done = list(accumulate(work[bay] for bay in block.bays))
+    cuts = {0, len(done)}
+    for zone in range(1, count):
+        share = done[-1] * zone / count
+        cut = bisect_left(done, share)
+        short = share - (done[cut - 1] if cut else 0)
+        cuts.add(cut + (done[cut] - share < short))
+    return [block.bays[first:end] for first, end in pairwise(sorted(cuts))]
+
+
+def _room(block: Block, settings: Settings) -> tuple[int, bool]:
+    """How many zones of a gap's length the bays with work make, and if any two are a gap apart."""
+    bays, gap = sorted(+_work(block)), settings.crane_gap or 1
+    if len(bays) < 2:
+        return 1, False
+    span, pitch = bays[-1] - bays[0], min(after - before for before, after in pairwise(bays))
+    return min((span + pitch) // gap, span // gap + 1, len(bays)), span >= gap
+
+
+def _work(block: Block) -> Counter[int]:
+    """For each bay, the moves that no plan avoids."""
+    work: Counter[int] = Counter()
+    for stack, pile in block.stacks.items():
+        earliest = None
+        for unit in pile:
+            due = unit.priority
+            blocks = earliest is not None and (due is None or earliest < due)
+            work[stack.bay] += (due is not None) + blocks
+            earliest = earliest if blocks else due
+    return work
