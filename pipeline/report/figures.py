@@ -143,7 +143,7 @@ def _cost_words(replan: Record) -> str:
         return f"{duration(abs(extra))} {up if extra > 0 else down}" if extra else level
 
     if replan["extra_night_seconds"] is not None:
-        night, day = (change(part, "longer", "shorter", "as long") for part in ("night", "day"))
+        night, day = (change(part, "longer", "shorter", "unchanged") for part in ("night", "day"))
         return f"the night is {night} and the planned day {day}"
     if replan["extra_makespan_seconds"] is not None:
         return f"the work ends {change('makespan', 'later', 'sooner', 'when it would have')}"
