@@ -15,7 +15,13 @@ from pipeline.shift.progress import (
     read_progress,
     with_cranes_placed,
 )
-from pipeline.shift.service import require_reach, stranded_warnings, with_stranded
+from pipeline.shift.service import (
+    reaches,
+    require_reach,
+    stranded_phrases,
+    stranded_warnings,
+    with_stranded,
+)
 from pipeline.shift.situation import Situation
 from pipeline.yard.block import Block
 from pipeline.yard.crane import milliseconds
@@ -120,8 +126,8 @@ def replan(
         time_limit=DEFAULT_SECONDS / len(block.bays) if time_limit is None else time_limit,
         iterations=iterations,
     )
-    block, has_more_cranes = _block_to_plan(now), bool(start.cranes_out - now.block.cranes_out)
-    settings, solution = _solve(block, settings, old.steps, kept, now.queue, has_more_cranes)
+    block = _block_to_plan(now)
+    settings, solution = _solve(start, block, settings, old.steps, kept, now.queue)
     if parent and parent.plan == plan:
         solution = with_parents_bounds(start, parent, len(progress.done), block, solution, settings)
     new = solution.plan
@@ -138,7 +144,7 @@ def replan(
         extra_makespan_seconds=longer / 1000 if plan.cranes > 1 else None,
         last_done=progress_words(start, plan, progress),
         moves_done=sum(bool(step.container) for step in progress.done.values()),
-        events=now.phrases,
+        events=now.phrases + stranded_phrases(block),
         warnings=(
             *order_warnings(start, progress),
             *now.warnings,
@@ -150,6 +156,11 @@ def replan(
 
 def kernels_for(settings: Settings) -> tuple[str, ...]:
     """The packages of kernels that a replan uses."""
+    from pipeline.search.warmup import PACKAGES
+
+    if settings.cranes > 1:
+        # The day may have to be planned afresh.
+        return PACKAGES
     # A night that counts moves is refilled with the help of the exact search.
     return ("rerouting", "bound", "day") + ("exact",) * (settings.objective == "moves")
 
@@ -161,25 +172,33 @@ def _block_to_plan(now: Situation) -> Block:
 
 
 def _solve(
+    start: Block,
     block: Block,
     settings: Settings,
     old: Sequence[Step],
     kept: _Rest,
     queue: Sequence[str],
-    has_more_cranes: bool,
 ) -> tuple[Settings, Solution]:
+    """`start` is the old plan's block, and `kept` is `old` without a night that is over."""
     # Imported here so that importing the package does not load Numba.
     from pipeline.search.appraisal import appraise
     from pipeline.search.warmup import compile_kernels
+    from pipeline.shift.crew import CrewReviser
     from pipeline.shift.mending import Reviser
 
     compile_kernels(packages=kernels_for(settings))
     bays, iterations = len(block.bays), 0
     limits = settings.time_limit * bays, settings.iterations and settings.iterations * bays
     budget = Budget(*limits)
-    plan = None if (kept.night and queue) or has_more_cranes else _as_it_was(block, settings, kept)
-    if plan is None:
-        settings = replace(settings, method="search")
+    is_crane_back = bool(start.cranes_out - block.cranes_out)
+    plan = None if (kept.night and queue) or is_crane_back else _as_it_was(block, settings, kept)
+    settings = settings if plan else replace(settings, method="search")
+    if settings.cranes > 1:
+        crew = CrewReviser(block, settings, old, queue)
+        afresh = reaches(start, settings) != crew.reaches
+        plan = crew.retime(plan) if plan else crew.mend(kept.night, kept.day, budget, afresh=afresh)
+        iterations = crew.iterations
+    elif plan is None:
         reviser = Reviser(block, settings, _moves(old), queue)
         plan = reviser.mend(_moves(kept.night), _moves(kept.day), budget)
         iterations = reviser.iterations

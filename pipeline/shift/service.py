@@ -76,6 +76,12 @@ def require_reach(block: Block, settings: Settings, name: str, stack: Stack) -> 
         raise InputError(f"no crane can reach {name} in {where}: {_remedy(block, settings)}")
 
 
+def stranded_phrases(block: Block) -> tuple[str, ...]:
+    """Stands with the events, since a plan that leaves out work would else seem to save time."""
+    count = len(block.bookings.stranded)
+    return (f"out of reach and left out: {count:,} of the containers that are due",) * bool(count)
+
+
 def stranded_warnings(block: Block, settings: Settings) -> tuple[str, ...]:
     stranded = block.bookings.stranded
     if not stranded:

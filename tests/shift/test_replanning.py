@@ -247,7 +247,10 @@ def random_event(dice, block, serial):
             return Event(kind, dice.choice(tops + names[:2]), **place)
         case "delivered":
             like = dice.choice([*block, Container("", 3)])
-            return Event(kind, replace(like, name=f"new {serial}"), **place)
+            flags = {
+                flag: bool(getattr(like, flag)) for flag in ("reefer", "hazardous", "oog", "empty")
+            }
+            return Event(kind, replace(like, name=f"new {serial}", **flags), **place)
         case "end-night":
             return Event(kind)
     return Event(kind, bay=place["bay"], row=dice.choice([None, *[place["row"]] * 3]))
