@@ -39,7 +39,7 @@ def read_progress(block: Block, plan: Plan, settings: Settings, done: Done) -> P
     last = _last_steps(block, plan, done)
     progress = Progress({}, {})
     for seq, step in enumerate(plan.steps, 1):
-        (progress.done if seq <= last[step.crane] else progress.rest)[seq] = step
+        (progress.done if seq <= last.get(step.crane, 0) else progress.rest)[seq] = step
     if plan.cranes > 1:
         _require_no_step_skipped(Yard(block, settings), plan, progress)
     return progress
@@ -48,7 +48,7 @@ def read_progress(block: Block, plan: Plan, settings: Settings, done: Done) -> P
 def progress_words(block: Block, plan: Plan, progress: Progress) -> tuple[str, ...]:
     """For each crane, the last step done and the next, so that a wrong count shows."""
     words = []
-    for crane in sorted({step.crane for step in plan.steps}):
+    for crane in _busy_cranes(plan):
         done, rest = ([seq for seq in part if part[seq].crane == crane] for part in progress)
         whose = f"crane {crane}: " * (plan.cranes > 1)
         for label, seqs in (("last done", done[-1:]), ("next was", rest[:1])):
@@ -60,17 +60,16 @@ def progress_words(block: Block, plan: Plan, progress: Progress) -> tuple[str, .
 def order_warnings(block: Block, progress: Progress) -> tuple[str, ...]:
     """One crane can be ahead of the trucks' order, but a mistyped number is likelier."""
     priority = {unit.name: unit.priority or 0 for unit in block}
-    gone, due = (
-        sorted((priority[s.container], s.crane, s.container) for s in part if s.action == RETRIEVE)
-        for part in map(dict.values, progress)
-    )
-    if not gone or not due or gone[-1][0] <= due[0][0]:
-        return ()
-    (_, ahead, left), (_, behind, waits) = gone[-1], due[0]
-    return (
-        f"crane {ahead} has retrieved {left} out of its turn, as crane {behind} has yet to "
-        f"retrieve {waits}: check how far each has come",
-    )
+    gone, due = ([(seq, s) for seq, s in part.items() if s.action == RETRIEVE] for part in progress)
+    for seq, early in gone[::-1]:
+        # A retrieval that is under way counts as done, though one that starts later may end first.
+        for late in (step for number, step in due if number < seq):
+            if priority[late.container] < priority[early.container]:
+                return (
+                    f"crane {early.crane} has retrieved {early.container} out of its turn, "
+                    f"before crane {late.crane} has {late.container}: check how far each has come",
+                )
+    return ()
 
 
 def _last_steps(block: Block, plan: Plan, done: Done) -> dict[int, int]:
@@ -82,7 +81,7 @@ def _last_steps(block: Block, plan: Plan, done: Done) -> dict[int, int]:
         marks = [(None, mark) for mark in done]
     else:
         marks = [(None, done)]
-    busy, last = sorted({step.crane for step in plan.steps}), dict[int, int]()
+    last: dict[int, int] = {}
     for crane, mark in marks:
         if crane is not None:
             require_number("the crane", crane, 1, plan.cranes, whole=True)
@@ -92,14 +91,19 @@ def _last_steps(block: Block, plan: Plan, done: Done) -> dict[int, int]:
             raise InputError(f"give one last step for crane {owner}, not two")
         if owner:
             last[owner] = seq
-    if any(crane is None and mark == 0 for crane, mark in marks):
-        return dict.fromkeys(busy, 0) | last
-    if missing := [crane for crane in busy if crane not in last]:
+    missing = [crane for crane in _busy_cranes(plan) if crane not in last]
+    # A 0 with no crane's number stands for all that are not named.
+    if missing and (None, 0) not in marks:
         raise InputError(
             f"say how far crane {missing[0]} has come too: the number of its last step in the "
             "plan, that step's container, or 0 if it has not begun"
         )
     return last
+
+
+def _busy_cranes(plan: Plan) -> list[int]:
+    """A spare crane has only a travel of no length, which says where it stands."""
+    return sorted({step.crane for step in plan.steps if step.source != step.target})
 
 
 def _step_number(block: Block, plan: Plan, mark: Mark, crane: int | None) -> int:

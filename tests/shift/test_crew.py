@@ -13,7 +13,7 @@ from pipeline.yard.block import Stack
 from pipeline.yard.codec import block_from_json, block_to_json
 from pipeline.yard.errors import InputError, NoPlanError
 from pipeline.yard.events import Event
-from pipeline.yard.plan import Job
+from pipeline.yard.plan import Job, Move
 from pipeline.yard.replay import replay
 from pipeline.yard.settings import Settings
 from tests.search.yards import odd_block, odd_settings
@@ -68,6 +68,12 @@ def test_each_crane_has_come_as_far_as_its_last_step_and_keeps_its_list(done):
 def test_what_the_cranes_cannot_have_done_is_refused(done, cause):
     with pytest.raises(InputError, match=cause):
         again(done)
+
+
+def test_nothing_need_be_said_of_a_spare_crane():
+    three, parked = replace(TWO, cranes=3), Job(Move("", Stack(23, 0), Stack(23, 0)), 3, 0)
+    new = replan(BLOCK, replay(BLOCK, [parked, *JOBS], three), three, done=["a", "b"], iterations=0)
+    assert (new.moves_changed, new.block.crane_starts[2]) == (0, Stack(23, 0))
 
 
 def test_a_crane_that_is_ahead_of_the_trucks_gets_a_warning():
