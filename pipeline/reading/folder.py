@@ -78,6 +78,11 @@ def is_work_list(path: Path) -> bool:
     return path.stem.casefold().endswith(_WORK_LIST_ENDING)
 
 
+def is_work_list_of(path: Path, snapshot: Path) -> bool:
+    is_named = path.stem.casefold() == snapshot.stem.casefold() + _WORK_LIST_ENDING
+    return is_named and path.is_file() and path.suffix.casefold() not in _OTHER_SUFFIXES
+
+
 def _pair(paths: list[Path]) -> Folder:
     config = next((path for path in paths if path.name.casefold() == CONFIG_NAME), None)
     data = [path for path in paths if path.suffix.casefold() not in _OTHER_SUFFIXES]

@@ -86,8 +86,8 @@ class Column:
         self.examples: list[str] = []
         # False where its field is known, but something else takes its place.
         self.is_used = True
-        # Its field was told by its cells under a vague heading, or guessed with a warning.
-        self.is_vague = self.is_guess = False
+        # Its field was guessed, with a warning.
+        self.is_guess = False
         # Some warning has named it.
         self.is_named = False
         # What the config says that its codes mean, what each was read as, and why some were not.

@@ -52,7 +52,11 @@ class _NoOrder(InputError):
 
 
 def read_night(
-    paths: Sequence[Path], options: ReadOptions | None = None, *, whole_yard: bool = True
+    paths: Sequence[Path],
+    options: ReadOptions | None = None,
+    *,
+    whole_yard: bool = True,
+    needs_order: bool = True,
 ) -> ReadNight:
     """Read snapshot files and folders. Raises InputError only when nothing can start.
 
@@ -61,7 +65,7 @@ def read_night(
     options = options or ReadOptions()
     check_options(options)
     found = folder.gather(paths, (options.order, options.traffic))
-    reader = _NightReader(options, found.sources)
+    reader = _NightReader(options, found.sources, needs_order and not options.traffic)
     for path in found.unused:
         reason = "it has no snapshot" if folder.is_work_list(path) else "it is not a snapshot"
         reader.night.warnings.append(f"{source_name(path)}: passed over, because {reason}")
@@ -93,7 +97,8 @@ def _collector_paused() -> Iterator[None]:
 
 
 class _NightReader:
-    def __init__(self, options: ReadOptions, sources: Sequence[Source]) -> None:
+    def __init__(self, options: ReadOptions, sources: Sequence[Source], needs_order: bool) -> None:
+        self.needs_order = needs_order
         self.options, self.night = options, ReadNight()
         paths = dict.fromkeys(options.config or source.config for source in sources)
         self.configs = {path: read_config(path) if path else Config() for path in paths}
@@ -118,6 +123,7 @@ class _NightReader:
         try:
             parts = list(self._parts(source, stem, config, reading))
         except _OwnFile as error:
+            reading.columns = []
             self.own_files.append(Refusal(stem, reading.source, str(error)))
         except InputError as error:
             _leave_open(reading, error)
@@ -217,7 +223,7 @@ class _NightReader:
             if work_list:
                 order = self._listed_order(units, work_list)
             else:
-                order = _own_order(table, dialect, is_needed=not self.options.traffic)
+                order = _own_order(table, dialect, self.needs_order)
         except InputError:
             if not units.places.named_by_file:
                 self.lacking |= dict.fromkeys(units.members, reading.source)

@@ -60,6 +60,12 @@ def on_its_stacks(block: Block, strays: Iterable[tuple[str, Floating]]) -> Itera
 
 def on_the_ground(block: Block) -> Iterator[str]:
     """Each stack that speaks against the ground rule, where the snapshot mostly speaks for it."""
+    if block.rules.long_bays is not None:
+        yield (
+            "is taken to count its bays 1, 2, 3, with a 40 on the ground of its own bay and the "
+            'next: say so with `bay_numbering = "consecutive"` in the config, or put "separate"'
+        )
+        return
     evidence = ground.odd_and_even(block.stacks)
     overlaps = evidence.overlaps
     if block.rules.even_neighbours:

@@ -1,6 +1,7 @@
 """Lays a site's settings over a block: the command line, then its block, then its yard."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from datetime import date
 from typing import Any
 
@@ -8,12 +9,13 @@ from pipeline.reading.blocks import oddities
 from pipeline.reading.blocks.oddities import row_number
 from pipeline.reading.blocks.order.clock import SLOT_MINUTES, booked
 from pipeline.reading.blocks.stacking import Draft
-from pipeline.reading.config.file import Config
+from pipeline.reading.config.file import Config, given_options
 from pipeline.reading.config.keys import CRANE_KEYS, RULE_KEYS, SETTING_KEYS, as_list
 from pipeline.reading.config.until import read_until
 from pipeline.reading.night import ReadBlock, Reading, ReadOptions
 from pipeline.yard.block import Block
 from pipeline.yard.crane import Crane
+from pipeline.yard.ground import SHORT_FEET
 from pipeline.yard.layout import MAX_STACKS, Layout, make_block
 from pipeline.yard.settings import Settings
 
@@ -24,12 +26,7 @@ def settle(draft: Draft, config: Config, options: ReadOptions, reading: Reading)
     givers = {
         "file": {"bays": draft.bays and [], "rows": draft.rows, "max_tiers": draft.max_tiers},
         "config": config.for_block(draft.name),
-        "option": {
-            "max_tiers": options.max_tiers,
-            "until": options.until,
-            "slot_minutes": options.slot_minutes,
-            **options.settings,
-        },
+        "option": given_options(options),
     }
     given, stated = {}, {}
     for giver, values in givers.items():
@@ -38,12 +35,12 @@ def settle(draft: Draft, config: Config, options: ReadOptions, reading: Reading)
                 given[key], stated[key] = value, giver
     if draft.tiers_assumed and stated.get("max_tiers") == "file":
         stated["max_tiers"] = "assumed"
-    block = make_block(draft.name, draft.stacks, _layout(draft, given), draft.spelling)
+    block = _numbered(draft, _layout(draft, given), given.get("bay_numbering"))
     block = _with_bookings(block, draft, given, options, reading)
     own = config.blocks.get(config.section(draft.name) or "", {})
     for oddity in oddities.in_the_config(block, own):
         reading.warn(f"{config.source}: block {block.name} {oddity}")
-    ground = () if "ground" in given else oddities.on_the_ground(block)
+    ground = () if given.keys() & {"ground", "bay_numbering"} else oddities.on_the_ground(block)
     for oddity in (*oddities.in_the_heights(block), *ground):
         reading.warn(f"{reading.source}: block {block.name} {oddity}")
     settings = Settings(**_only(given, SETTING_KEYS), crane=Crane(**_only(given, CRANE_KEYS)))
@@ -51,8 +48,31 @@ def settle(draft: Draft, config: Config, options: ReadOptions, reading: Reading)
         idle = f"{reading.source}: off_slot and no_show have no effect where arrivals are in-order"
         if idle not in reading.warnings:
             reading.warn(idle)
-    layout_keys = (*_LAID_AS_GIVEN, "bays", "closed", "row_tiers")
+    layout_keys = (*_LAID_AS_GIVEN, "bays", "closed", "row_tiers", "bay_numbering")
     return ReadBlock(block, settings, reading.source, _only(stated, layout_keys))
+
+
+def _numbered(draft: Draft, layout: Layout, numbering: str | None) -> Block:
+    """The block, with the ground rule that the config or else its stacks give its bays."""
+    block = make_block(draft.name, draft.stacks, layout, draft.spelling)
+    if numbering == "consecutive" or (not numbering and layout.ground is None and _covers(block)):
+        layout = replace(layout, consecutive=True)
+    elif numbering and layout.ground is None and block.rules.ground != (numbering == "odd-even"):
+        layout = replace(layout, ground=not block.rules.ground)
+    else:
+        return block
+    return make_block(draft.name, draft.stacks, layout, draft.spelling)
+
+
+def _covers(block: Block) -> bool:
+    """Whether bays count 1, 2, 3: long units then leave their row free in the next bay."""
+    if block.rules.ground:
+        return False
+    lengths = {stack: pile[0].length or 0 for stack, pile in block.stacks.items()}
+    long = [at for at in lengths if lengths[at] > SHORT_FEET and at.bay + 1 in block.bays]
+    overlaps = sum((bay + 1, row) in lengths for bay, row in long)
+    # Among 40s alone, a few stacks may well miss each other by chance.
+    return len(long) >= (1 if SHORT_FEET in lengths.values() else 6) and 10 * overlaps < len(long)
 
 
 def _with_bookings(

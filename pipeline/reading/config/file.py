@@ -143,11 +143,17 @@ def read_config(path: Path) -> Config:
     return Config(source, values)
 
 
+def given_options(options: ReadOptions) -> dict[str, Any]:
+    """What the command line says, under the keys of the config."""
+    given = {key: getattr(options, key) for key in (*DIALECT_KEYS, *BOOKING_KEYS, "max_tiers")}
+    return {
+        key: value for key, value in (given | dict(options.settings)).items() if value is not None
+    }
+
+
 def check_options(options: ReadOptions) -> None:
     """Hold the command line to the same checks as the file."""
-    given = {key: getattr(options, key) for key in (*DIALECT_KEYS, *BOOKING_KEYS, "max_tiers")}
-    given = {key: value for key, value in given.items() if value is not None}
-    if causes := [cause for _, cause in faults_in(given | dict(options.settings))]:
+    if causes := [cause for _, cause in faults_in(given_options(options))]:
         raise InputError("\n".join(causes))
 
 

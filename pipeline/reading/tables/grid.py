@@ -1,6 +1,6 @@
 """Rows of cells, as text files, workbooks and JSON all give them."""
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 
@@ -9,7 +9,7 @@ from pipeline.reading.night import Reading
 # The number that a message gives for the row, and its cells.
 Row = tuple[int, list[str]]
 # Takes the reading, the numbers of the rows that are data, and the columns that are used.
-Review = Callable[[Reading, Collection[int], Collection[int]], None]
+Review = Callable[[Reading, Sequence[int], Collection[int]], None]
 
 
 @dataclass(frozen=True)

@@ -10,14 +10,15 @@ from pipeline.files import limits
 from pipeline.files.text import Text
 from pipeline.reading.tables.grid import Grid, Row
 from pipeline.reading.tables.markup import count_in, is_markup, root_name
-from pipeline.reading.tables.sheets import Marks, Sheet, chosen, marked_rows, sheet_grid
+from pipeline.reading.tables.sheets import Place, Sheet, chosen
+from pipeline.reading.words import either
 from pipeline.yard.errors import InputError
 
 _PAGE_ROOTS = {"html", "head", "body", "meta", "style", "title", "script", "link"}
 _ROW_OF_CELLS = re.compile(r"<tr\b[^<>]*>\s*<t[dh][\s>]", re.IGNORECASE)
 _TABLE_AFTER_A_TITLE = re.compile(r"[^<,;\t|]*<(table|br|p|h\d|b)\b", re.IGNORECASE)
 _ARCHIVE = re.compile(rb"\s*MIME-Version:", re.IGNORECASE)
-_PAGE_NUMBER = re.compile(r"\b(page|seite|p[aá]gina|blad)\W*\d+(\W+(of|von|de|van|sur))?\W*\d*")
+_PAGE_NUMBER = re.compile(rf"\b({either('page')})\W*\d+(\W+({either('of|from|at')}))?\W*\d*")
 _UNSEEN = {"script", "style", "title", "xml"}
 _BREAKS = {"br", "p", "div", "li"}
 _CAPTION_PIECES = 20
@@ -57,13 +58,13 @@ def html_grids(text: Text, wanted: str | None) -> list[Grid]:
             "rows are in a folder beside it: save it as xlsx or CSV"
         )
     sheets = [
-        Sheet(f"table {number}", partial(iter, table.rows), marks=table.marks)
+        Sheet(f"table {number}", partial(iter, table.rows), day_zero=None, merged=table.merged)
         for number, table in enumerate(tables, 1)
     ]
     if len(sheets) == 1:
-        rows = partial(marked_rows, source, sheets[0])
+        rows = partial(sheets[0].marked_rows, source)
         return [Grid(source, f"HTML table, {text.encoding}", rows, entry="row")]
-    return [sheet_grid(source, "HTML", sheet) for sheet in chosen(source, sheets, wanted)]
+    return [sheet.grid(source, "HTML") for sheet in chosen(source, sheets, wanted)]
 
 
 @dataclass
@@ -71,7 +72,7 @@ class _Table:
     # The text between the table before and this one's first row.
     caption: str
     rows: list[Row] = field(default_factory=list)
-    marks: Marks = field(default_factory=Marks)
+    merged: dict[Place, int] = field(default_factory=dict)
     has_headings: bool = False
     width: int = 0
     # While it is being read: the open cell, and for each column the last row that a span covers.
@@ -91,8 +92,8 @@ class _Table:
     def extend(self, later: "_Table") -> None:
         before = len(self.rows)
         self.rows += [(before + number, cells) for number, cells in later.rows]
-        for (row, column), below in later.marks.merged.items():
-            self.marks.merged[before + row, column] = below
+        for (row, column), below in later.merged.items():
+            self.merged[before + row, column] = below
 
 
 def _words(caption: str) -> set[str]:
@@ -210,7 +211,7 @@ class _Page(HTMLParser):
         if given:
             table.across = min(count_in(given, "colspan", 1) or 1, limits.MAX_COLUMNS)
             if (below := count_in(given, "rowspan", 1) - 1) > 0:
-                table.marks.merged[number, len(cells)] = below
+                table.merged[number, len(cells)] = below
                 columns = range(len(cells), len(cells) + table.across)
                 table.covered |= dict.fromkeys(columns, number + below)
 

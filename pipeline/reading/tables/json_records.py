@@ -8,8 +8,10 @@ from itertools import islice
 from typing import Any
 
 from pipeline.files import limits
+from pipeline.files.names import is_container_number
 from pipeline.files.text import Text
 from pipeline.reading.tables.grid import Grid, Row
+from pipeline.reading.words import means
 from pipeline.yard.errors import InputError
 
 _JSON_START = re.compile(r'\[\s*([\[{\]]|$)|\{\s*(["}]|$)')
@@ -19,7 +21,8 @@ _SPACE = re.compile(r"(?:\s+|(?:#|//|--|%)[^\r\n]*|/\*.*?\*/|<!--.*?-->)*+", re.
 # A line of words before the document, such as a report's name and date.
 _TITLE = re.compile(r'\s*+\w[^\r\n{}\[\]"]{0,200}(?=[\r\n]\s*+(?:\[\s*+)?\{\s*+"[^"\r\n]*+"\s*:)')
 # Inner objects whose keys, such as `class` or `height`, say nothing without their own.
-_FLAG_OBJECT = re.compile(r"oog|out.?of.?gauge|hazard(s|ous)?|dg|imdg|dangerous.?goods", re.I)
+_FLAG_OBJECT = "oog|hazardous"
+_PLACE = "yard? block|bay|row|lane|tier number?"
 _FENCE = re.compile(r"^[ \t]*(?:```|~~~)[^\r\n]*", re.MULTILINE)
 
 Record = dict[str, str]
@@ -122,15 +125,16 @@ def _is_column(cells: Any, length: int) -> bool:
     return is_list and not any(isinstance(cell, dict | list) for cell in cells)
 
 
-def _records(source: str, value: Any, inherited: Record) -> Iterator[Record]:
+def _records(source: str, value: Any, inherited: Record, listed_as: str = "") -> Iterator[Record]:
+    """`listed_as` is the key of the list that holds the value, such as `bays`."""
     if isinstance(value, list):
         for number, item in enumerate(value, 1):
             if not isinstance(item, dict):
                 raise InputError(f"{source}, record {number}: must be a JSON object")
             # Each object is let go once it is copied, or memory would hold the file twice.
             value[number - 1] = None
-            if key := _named_list(item):
-                yield from _group(source, item, key, inherited)
+            if key := _named_list(item) or _inner_list(source, item):
+                yield from _records(source, item[key], inherited | _place(item, listed_as), key)
             else:
                 yield inherited | _flat(item)
     elif isinstance(blocks := value.get("blocks"), dict):
@@ -139,7 +143,7 @@ def _records(source: str, value: Any, inherited: Record) -> Iterator[Record]:
                 source, units if isinstance(units, list) else [units], {"block": name}
             )
     elif key := _named_list(value) or _only_list(source, value):
-        yield from _group(source, value, key, inherited, named=False)
+        yield from _records(source, value[key], inherited | _place(value, None), key)
     elif key := _only_holder(value):
         yield from _records(source, value[key], inherited)
     elif len(inner := [item for item in value.values() if isinstance(item, dict)]) == len(value):
@@ -149,13 +153,32 @@ def _records(source: str, value: Any, inherited: Record) -> Iterator[Record]:
         yield inherited | _flat(value)
 
 
-def _group(
-    source: str, group: dict[str, Any], key: str, inherited: Record, named: bool = True
-) -> Iterator[Record]:
-    """The records under `key`, which take the block of the object that holds them."""
-    about = {name.casefold(): _as_text(value) for name, value in group.items() if name != key}
-    block = about.get("block") or (named and (about.get("name") or about.get("id")))
-    return _records(source, group[key], {"block": block} if block else inherited)
+def _place(group: dict[str, Any], listed_as: str | None) -> Record:
+    """What an object says of where its records stand. In a list, its name is that of its block."""
+    given = {key: value for key, value in group.items() if isinstance(value, str) and value}
+    place = {key: value for key, value in given.items() if means(key, _PLACE)}
+    names = [given[key] for key in given if means(key, "number")]
+    names = [given[key] for key in given if key.casefold() == "name"] or names
+    kind = (listed_as or "").casefold().removesuffix("s")
+    kind = kind if means(kind, _PLACE) else "block"
+    is_named = listed_as is not None and names and not any(kind in key.casefold() for key in place)
+    return {kind: names[0], **place} if is_named else place
+
+
+def _inner_list(source: str, item: dict[str, Any]) -> str | None:
+    """The key of the records in a block or a bay, and not that of a unit's seals."""
+    if list not in map(type, item.values()):
+        return None
+    texts = {
+        key: value for key, value in _flat(item).items() if not isinstance(item.get(key), list)
+    }
+    is_unit = any(map(is_container_number, texts.values())) or any(
+        means(key, "container|unit|position|tier number?") for key in texts
+    )
+    if is_unit:
+        return None
+    # A block with nothing in it has no records, and is none itself.
+    return _only_list(source, item) or next((key for key in item if item[key] == []), None)
 
 
 def _named_list(value: dict[str, Any]) -> str | None:
@@ -185,7 +208,7 @@ def _flat(item: dict[str, Any]) -> Record:
     inner: Record = {}
     for key, value in item.items():
         if isinstance(value, dict):
-            prefix = f"{key} " if _FLAG_OBJECT.fullmatch(key) else ""
+            prefix = f"{key} " if means(key, _FLAG_OBJECT) else ""
             inner |= {prefix + name: text for name, text in _flat(value).items()}
     return inner | {key: _as_text(v) for key, v in item.items() if not isinstance(v, dict)}
 

@@ -49,7 +49,7 @@ def xml_grids(text: Text, wanted: str | None) -> list[Grid]:
     walk_text(text, collector)
     tags = list(lists)
     if tags[1:]:
-        tags = [sheet.name for sheet in chosen(text.source, [Sheet(t, list) for t in tags], wanted)]
+        tags = [sheet.name for sheet in chosen(text.source, [Sheet(t) for t in tags], wanted)]
     return [_grid(text, collector, lists[tag], several=len(lists) > 1) for tag in tags]
 
 

@@ -10,6 +10,7 @@ from pipeline.reading.units.vocabulary import (
     NAMES,
     Mapped,
     SiteWords,
+    Vague,
     Vocabulary,
     snapshot_vocabulary,
 )
@@ -38,7 +39,7 @@ def event_kind(cell: str, own_words: Mapping[str, str] | None = None) -> str:
 
 
 def traffic_vocabulary(mapped: Mapped, own_words: Mapping[str, Collection[str]]) -> Vocabulary:
-    event = (
+    event: Vague = (
         "event",
         lambda text: not mentions(text, "container|unit"),
         partial(can_read, event_kind),

@@ -63,7 +63,9 @@ def read_grids(grids: Sequence[Grid], vocabulary: Vocabulary, reading: Reading) 
     table.cells = {name: table.columns[i].cells for name, i in header.columns.items()}
     _describe(table)
     _gather(table, vocabulary)
-    header.grid.review(reading, table.lines, [c.number for c in table.columns if c.field])
+    header.grid.review(
+        reading, table.lines, [c.number for c in table.columns if c.field not in (None, "remarks")]
+    )
     return table
 
 
@@ -74,7 +76,7 @@ def _columns(header: Header, vocabulary: Vocabulary) -> list[Column]:
         column = Column(i, header.headings[i], labels[i], fields.get(i), setting)
         cells = dict.fromkeys(row[i] for row in header.sample if row[i:] and row[i])
         column.examples = list(cells)[:_EXAMPLES]
-        column.is_vague, column.given = i in header.vague, site.codes.get(labels[i].casefold())
+        column.given = site.codes.get(labels[i].casefold())
         columns.append(column)
     return columns
 

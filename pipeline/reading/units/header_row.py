@@ -1,7 +1,7 @@
 """Finds a file's header: the separator or sheet, the row, and the field of each column."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from itertools import islice
 
@@ -32,9 +32,8 @@ class Header:
     is_written: bool = True
     # A field and two columns that claim it alike, though their cells differ.
     clash: tuple[str, int, int] | None = None
-    # The field of each column after its first, and the columns that their cells gave a field.
+    # The field of each column after its first.
     further: dict[int, str] = field(default_factory=dict)
-    vague: Collection[int] = ()
     sample: Sequence[Sequence[str]] = ()
 
 
@@ -112,8 +111,8 @@ def _best_row(grid: Grid, vocabulary: Vocabulary) -> Header:
     if "priority" in claimed and "priority" not in vocabulary.given(headings):
         claimed = _with_a_real_sequence(claimed, headings, sample, vocabulary)
     columns = {name: found[0] for name, found in claimed.items()}
-    vague = vocabulary.by_content(headings, sample, columns)
-    columns = _with_slot_settled(columns | vague, headings)
+    columns |= vocabulary.by_content(headings, sample, columns)
+    columns = _with_slot_settled(columns, headings)
     if vocabulary.kind == "work list":
         columns = _with_running_number(columns, headings)
     elif _names_no_slot(columns, sample):
@@ -126,8 +125,8 @@ def _best_row(grid: Grid, vocabulary: Vocabulary) -> Header:
         and any(_cell(row, found[0]) != _cell(row, other) for row in sample)
     )
     further = {i: name for name in MARK_FIELDS for i in claimed.get(name, [])[1:]}
-    found = Header(grid, line, headings, columns, head[:index], True, next(clashes, None), further)
-    return replace(found, vague=set(vague.values()), sample=sample)
+    clash = next(clashes, None)
+    return Header(grid, line, headings, columns, head[:index], True, clash, further, sample)
 
 
 def _with_a_real_sequence(

@@ -2,10 +2,11 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from itertools import product
+from collections.abc import Collection, Iterator, Sequence
+from itertools import permutations, product
 from string import Formatter
 
+from pipeline.reading.words import either
 from pipeline.yard.errors import InputError
 
 EXAMPLE = "{block:3}{bay:3}{row:2}{tier:2}"
@@ -31,7 +32,14 @@ _START = rf"(?:{YARD_PREFIX})?+"
 _ROW, _TIER = r"(?P<row>\d{1,3}|[A-Z])", r"(?P<tier>\d{1,2}|[A-Z])"
 _DIGITS_BEFORE_A_ROW = re.compile(r"(?<!\d)(\d+)[A-Za-z]\.?\d\d?$")
 _LETTERED = rf"{_GAP}?(?P<row>[A-Z]){_GAP}?(?P<tier>\d\d?)"
-_LABELLED = rf"B(?:ay)? ?(?P<bay>\d{{1,4}}){_GAP}R(?:ow)? ?{_ROW}{_GAP}T(?:ier)? ?{_TIER}"
+_LABELLED = [
+    rf"(?:{either(f'{name}_label')})[ :=.]?{part}"
+    for name, part in (("bay", r"(?P<bay>\d{1,4})"), ("row", _ROW), ("tier", _TIER))
+]
+_ENDS_IN_A_LABEL = re.compile(
+    rf"(?:(?:{either('bay_label|row_label|tier_label')})[ :=.]?(?:\d+|[A-Z])(?:{_GAP})?){{3}}$",
+    re.I,
+)
 
 
 def compile_pattern(pattern: object) -> re.Pattern[str]:
@@ -79,12 +87,24 @@ def usual_forms(positions: Sequence[str]) -> list[re.Pattern[str]]:
         rf"(?P<bay>\d{{1,4}}){_GAP}{_ROW}{_GAP}{_TIER}",
         rf"{_START}(?P<block>\S.*?){_GAP}(?P<bay>\d{{1,3}}){_LETTERED}",
         rf"{_START}(?P<block>[^-./_:|,;\s]*?)(?P<bay>{bay}){_LETTERED}",
-        rf"{_START}(?P<block>\S.*?){_GAP}{_LABELLED}",
-        _LABELLED,
     )
-    compiled = [re.compile(form, re.IGNORECASE) for form in forms]
+    # Parts that each have their label may come in any order, and with no separator.
+    orders = [f"{_GAP}?".join(parts) for parts in permutations(_LABELLED)]
+    labelled = [*orders, *(rf"{_START}(?P<block>\S.*?){_GAP}?{order}" for order in orders)]
+    has_labels = any(map(_ENDS_IN_A_LABEL.search, positions[:5_000]))
+    compiled = [re.compile(form, re.IGNORECASE) for form in (*labelled * has_labels, *forms)]
     # A file nearly always keeps to one form, so the first position's is tried first.
     return sorted(compiled, key=lambda form: not any(map(form.fullmatch, positions[:1])))
+
+
+def pattern_of(example: re.Match[str], labels: Sequence[Collection[str]]) -> str:
+    """The pattern of a position that was split unaided, given all the bays, rows and tiers."""
+    pattern = re.sub(r"\{(\w+):[^{}]*\}", r"{\1}", template_of(example))
+    for name, own in zip(PARTS[1:], labels, strict=True):
+        touches = f"}}{{{name}}}" in pattern or f"{{{name}}}{{" in pattern
+        if touches and len(widths := set(map(len, own))) == 1:
+            pattern = pattern.replace(f"{{{name}}}", f"{{{name}:{widths.pop()}}}")
+    return pattern
 
 
 def looks_like_a_slot(text: str) -> bool:
@@ -107,11 +127,14 @@ def _literal(text: str) -> str:
     return text.replace("{", "{{").replace("}", "}}")
 
 
-def propose(positions: Sequence[str]) -> tuple[str, re.Match[str]] | None:
-    """The pattern under which positions make the soundest yard, and the first that it splits."""
+def propose(positions: Sequence[str], letter: str = "") -> tuple[str, re.Match[str]] | None:
+    """The pattern under which positions make the soundest yard, and the first that it splits.
+
+    `letter` is one that only keeps two parts apart.
+    """
     sample = sorted(positions)[:2_000]
     best = None
-    for pattern in _candidates(positions[len(positions) // 2]):
+    for pattern in _candidates(positions[len(positions) // 2], "-./_: " + letter):
         split = compile_pattern(pattern).fullmatch
         if matches := [found for text in sample if (found := split(text))]:
             score = (-len(matches), *_oddness(matches))
@@ -120,12 +143,12 @@ def propose(positions: Sequence[str]) -> tuple[str, re.Match[str]] | None:
     return best and best[1:]
 
 
-def _candidates(example: str) -> Iterator[str]:
+def _candidates(example: str, separators: str) -> Iterator[str]:
     """Ways to lay bay, row and tier over the end of a position, keeping its separators."""
     for widths in product((2, 3, 1), (2, 1), (2, 1)):
         rest, pattern = example, ""
         for name, width in zip(("tier", "row", "bay"), reversed(widths), strict=True):
-            before = rest[:-width].rstrip("-./_: ")
+            before = rest[:-width].rstrip(separators)
             pattern = f"{rest[len(before) : -width]}{{{name}:{width}}}{pattern}"
             rest = before
         if prefix := re.match(YARD_PREFIX, rest):

@@ -189,12 +189,17 @@ def _from_positions(table: Table, pattern: str | None, file_block: str) -> Place
         example = example or found
     mender = _mend(table, places, named, pattern) if example and None in places.blocks else None
     _require_clear_split(table, places, pattern)
+    if not pattern:
+        _require_real_rows(table, places)
     if example:
         table.reading.note(f"positions split as in {_explained(example)}")
         if None in places.blocks:
             _blame_near_misses(places, positions, named, example, mender)
         if example.groupdict().get("block"):
             table.disuse("block")
+        if not pattern:
+            labels = [set(own) - {""} for own in (places.bays, places.rows, places.tiers)]
+            table.reading.choose("position_pattern", patterns.pattern_of(example, labels))
     return places
 
 
@@ -245,14 +250,34 @@ def _require_clear_split(table: Table, places: Places, pattern: str | None) -> N
     if not slots or _are_exceptions(slots, list(compress(positions, places.blocks)), pattern):
         return
     trouble = f"does not fit '{pattern}'" if pattern else "does not show where its parts begin"
-    remedy = f"'{patterns.EXAMPLE}' is an example"
-    if proposal := patterns.propose(list(filter(patterns.looks_like_a_slot, positions))):
-        remedy = f"'{proposal[0]}' would read {_explained(proposal[1])}"
-    raise Undecided(
-        f"{table.locate(positions.index(slots[0]))}: the position {shown(slots[0])} {trouble}. "
+    raise _unclear(table, slots[0], trouble)
+
+
+def _require_real_rows(table: Table, places: Places) -> None:
+    """A letter that never changes is no row, if the true one may be among the digits before it."""
+    letters = set(places.rows) - {""}
+    if len(letters) != 1 or not (letter := letters.pop()).isalpha():
+        return
+    stacks = {stack for stack in zip(places.blocks, places.bays, strict=True) if stack[0]}
+    blocks = {block or "" for block, _ in stacks}
+    digits = 1 if len(blocks) > 1 and len(stacks) > 3 else 2
+    if len(stacks) > 1 and all(block[-digits:].isdigit() for block in blocks):
+        first = next(compress(table.cells["position"], places.blocks))
+        raise _unclear(
+            table, first, f"has the same {letter} as all others, which is no row", letter
+        )
+
+
+def _unclear(table: Table, position: str, trouble: str, letter: str = "") -> Undecided:
+    positions, pattern = table.cells["position"], patterns.EXAMPLE
+    remedy = f"'{pattern}' is an example"
+    if proposal := patterns.propose(list(filter(patterns.looks_like_a_slot, positions)), letter):
+        pattern, remedy = proposal[0], f"'{proposal[0]}' would read {_explained(proposal[1])}"
+    return Undecided(
+        f"{table.locate(positions.index(position))}: the position {shown(position)} {trouble}. "
         f"Give --position-pattern, or position_pattern in the config: {remedy}",
         "position_pattern",
-        proposal[0] if proposal else patterns.EXAMPLE,
+        pattern,
     )
 
 

@@ -11,6 +11,7 @@ from pipeline.reading.blocks.order.clock import Clock, Window
 from pipeline.reading.blocks.order.sequences import Number
 from pipeline.reading.config.file import Dialect
 from pipeline.reading.night import OPEN
+from pipeline.reading.tables.sheets import DAY_ZERO
 from pipeline.reading.units.numbers import is_blank
 from pipeline.reading.units.table import Table
 from pipeline.reading.units.times import moments
@@ -36,7 +37,7 @@ _CLOCK_THEN_DAY = re.compile(
 )
 _SAMPLE = 200
 _NO_HOUR = re.compile(r"(0 days )?[0:]*")
-_EXCEL_DAY_ZERO, _UNIX_DAY_ZERO = date(1899, 12, 30), date(1970, 1, 1).toordinal()
+_UNIX_DAY_ZERO = date(1970, 1, 1).toordinal()
 _CENTURY = date(2000, 1, 1).toordinal() * DAY, date(2099, 1, 1).toordinal() * DAY
 
 
@@ -103,7 +104,7 @@ def joined(table: Table, day: list[str], hour: list[str]) -> list[str]:
     first = moment(window_starts([example]).get(example, example))
     if first and len(first.date) == 3:
         return hour
-    days = {text: _day(text, grid.day_zero or _EXCEL_DAY_ZERO) for text in set(day)}
+    days = {text: _day(text, grid.day_zero or DAY_ZERO) for text in set(day)}
     return [
         d if is_blank(d) and _NO_HOUR.fullmatch(hours[h]) else f"{days[d]} {hours[h]}".strip()
         for d, h in zip(day, hour, strict=True)
@@ -220,7 +221,7 @@ def numbers_as_times(table: Table, numbers: Mapping[str, Number]) -> Clock | Non
         clocks = {text: moment(text[:2] + ":" + text[2:]) for text in numbers}
         seconds = {text: when.seconds for text, when in clocks.items() if when and text <= "2400"}
         return Clock(seconds, date_parts=0) if len(seconds) == len(numbers) else None
-    day_zero = (table.header.grid.day_zero or _EXCEL_DAY_ZERO).toordinal()
+    day_zero = (table.header.grid.day_zero or DAY_ZERO).toordinal()
     readers: tuple[Callable[[Number], float], ...] = (
         _packed,
         lambda days: float(round((day_zero + days) * DAY)),

@@ -120,7 +120,9 @@ def _classified(table: Table, cells: list[str], name: str, dialect: Dialect) -> 
     no_dates = [text for text in no_dates if text not in found]
     if len(_without(numbers, no_dates)) >= len(found):
         if stays is None and numbers:
-            void += sequences.placeholders(numbers, counts, table.heading(name))
+            void += (stand_ins := sequences.placeholders(numbers, counts, table.heading(name)))
+            if stand_ins:
+                table.reading.choose("values.stays", stand_ins, is_sure=False)
         numbers = {text: numbers[text] for text in _without(numbers, void)}
         if numbers and min(numbers.values()) < 0:
             table.reading.warn(f"{table.source}: negative orders leave first; a blank means a stay")

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from pipeline.files import limits
-from pipeline.files.faults import locate
+from pipeline.files.faults import Undecided, locate
 from pipeline.files.text import Text
 from pipeline.reading.blocks.research.instance import (
     Header,
@@ -138,9 +138,10 @@ def _stacks(
     elif any(stacks != views[view] for stacks in views.values()):
         # A first line with nothing in it is the room above the stacks, and so shows the top.
         if view != _STANDING or any(drawing.rows[0]):
-            raise InputError(
-                f"{where}: nothing shows which way the grid stands. In the config, put "
-                + ", or ".join(settings)
+            cause = "nothing shows which way the grid stands. In the config, put "
+            cause += ", or ".join(settings)
+            raise Undecided(
+                f"{where}: {cause}", "grid", *(key for key in _VIEWS if _VIEWS[key] in views)
             )
         reading.warn(
             f"{where}: this free line is taken for the room above the stacks, and not for an "
@@ -149,6 +150,7 @@ def _stacks(
     elif view != _STANDING:
         reading.warn(f"{source}: the grid is taken to have {view}, or containers would float")
     reading.note(f"the grid has {view}")
+    reading.choose("grid", *(key for key in _VIEWS if _VIEWS[key] == view))
     return views[view]
 
 

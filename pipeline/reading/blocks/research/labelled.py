@@ -14,6 +14,7 @@ from pipeline.reading.blocks.research.instance import (
     Instance,
     Line,
     Pile,
+    Piles,
     figure,
     gather,
     header_of,
@@ -22,12 +23,14 @@ from pipeline.reading.blocks.research.instance import (
 )
 from pipeline.reading.blocks.research.numbered import stacks_by_height
 from pipeline.reading.night import Reading
+from pipeline.reading.words import either, means
 from pipeline.yard.errors import InputError
 from pipeline.yard.layout import MAX_BAY_NUMBER, MAX_ROWS, MAX_STACKS
 
 _FORM = "labelled stacks"
 _STACK = re.compile(
-    r"(?:bay[ _]?(?P<bay>\d{1,9})[ ,;]*)?(?:stack|row|column|col|pile|pila|stapel|s(?=\d+ *[:=]))"
+    r"(?:bay[ _]?(?P<bay>\d{1,9})[ ,;]*)?"
+    rf"(?:{either('research_stack')}|s(?=\d+ *[:=]))"
     r"[ _]*"
     r"[\[(]?(?P<row>\d{1,3})[\])]? *(?:\([^()]*\) *)?(?::|=|->|\t|$|(?<= )(?=\d))(?P<rest>.*)",
     re.IGNORECASE,
@@ -35,13 +38,11 @@ _STACK = re.compile(
 _NUMBERED = re.compile(r"\s*(\d{1,3}) ?:(?!\S)")
 _BAY = re.compile(r"bay[ _:]*(\d{1,9}) *:?", re.IGNORECASE)
 _PAIR = re.compile(r"([^\W\d][^\d:=,;]{0,40}?)\s*(?:[:=]\s*|\s)(-?\d[^\s,;]*)")
-_COUNT_OF = "(?:max(?:imum|imal)?|total|numberof|number|noof|num|nb|n)*"
 _FIGURES = {
-    "bays": f"{_COUNT_OF}bays",
-    "rows": f"{_COUNT_OF}(?:stacks|rows|columns|width|pilas|piles|stapel)|s|w",
-    "tiers": f"{_COUNT_OF}(?:stack)?(?:tiers?|height|levels|altura|hauteur|höhe|lagen|ebenen"
-    "|hoogte|niveaux|niveles|alturas)(?:limit|max)?|stackcapacity|t|h",
-    "containers": f"{_COUNT_OF}(?:containers?|blocks|items|contenedores|conteneurs)|n|c",
+    "bays": "count_of* research_bays",
+    "rows": "count_of* research_rows",
+    "tiers": "count_of* yard? research_tiers limit?",
+    "containers": "count_of* research_containers",
 }
 _TOP_FIRST = re.compile(r"top(?:[ -]to[ -]|\s*-+>\s*)bottom|top[ -](?:first|down)", re.IGNORECASE)
 _FREE = {"0", "-", "-1", ".", "_"}
@@ -89,7 +90,10 @@ def read_labelled(text: Text, reading: Reading, tiers_given: bool, grid: str | N
         drawing = drawing_of(contents.bare)
         if drawing and not gives_heights(contents.bare):
             return instance_of(text.source, drawing, header, reading, grid)
-        return _by_height(text.source, contents.bare, header, tiers_given)
+        if not contents.bare:
+            raise InputError(f"{text.source}: the file is cut short: it lists no stack")
+        piles = stacks_by_height(text.source, 1, contents.bare, _over_all_bays(header), tiers_given)
+        return _in_bays(reading, piles, header)
     if contents.bare:
         line, stray = contents.bare[0]
         raise InputError(f"{locate(text.source, line)}: {shown(stray)} belongs to no stack")
@@ -101,11 +105,41 @@ def read_labelled(text: Text, reading: Reading, tiers_given: bool, grid: str | N
         reading.note("a 0 above a stack is a free slot")
         stacks = [(line, replace(stack, words=_unpadded(stack.words))) for line, stack in stacks]
         header = replace(header, tiers=header.tiers or len(contents.stacks[0][1].words))
-    piles = gather(text.source, 1, stacks, partial(_pile, header), header, tiers_given)
-    bays, rows = (max(numbers) for numbers in zip(*piles, strict=True))
-    if header.containers is None and rows < (header.rows or 0):
-        reading.warn(f"{text.source}: it may be cut short: it lists {rows} of {header.rows} stacks")
-    return Instance(_FORM, piles, header.rows or rows, header.bays or bays, header.tiers)
+    piles = gather(
+        text.source, 1, stacks, partial(_pile, _over_all_bays(header)), header, tiers_given
+    )
+    if header.containers is None and len(piles) < (header.rows or 0) > max(row for _, row in piles):
+        cause = f"it lists {max(row for _, row in piles)} of {header.rows} stacks"
+        reading.warn(f"{text.source}: it may be cut short: {cause}")
+    return _in_bays(reading, piles, header)
+
+
+def _over_all_bays(header: Header) -> Header:
+    return replace(header, rows=header.rows and header.rows * (header.bays or 1))
+
+
+def _in_bays(reading: Reading, piles: Piles, header: Header) -> Instance:
+    """The stacks may be numbered through all the bays, and the header may count them so too."""
+    named, last = (max(numbers) for numbers in zip(*piles, strict=True))
+    bays, rows = header.bays or named, header.rows or last
+    is_total = bays > 1 and last <= rows and (named == 1 or len(piles) == header.rows)
+    if is_total and rows % bays == 0 and (named == 1 or last in (rows, rows // bays)):
+        rows //= bays
+        reading.warn(f"{reading.source}: Stacks is taken to count all {bays} bays: {rows} in each")
+    elif is_total and named == 1:
+        raise InputError(
+            f"{reading.source}: Bays is {bays}, but nothing says which of the {rows} stacks stand "
+            "in which: put a line such as `Bay 2` before each further bay"
+        )
+    spread = {}
+    for (bay, row), pile in piles.items():
+        before, own = divmod(row - 1, rows)
+        if before and bay != (1 if named == 1 else before + 1):
+            raise InputError(
+                f"{reading.source}: the header promises only {rows} stacks in bay {bay}"
+            )
+        spread[max(bay, before + 1), own + 1] = pile
+    return Instance(_FORM, spread, rows, bays, header.tiers)
 
 
 def _sorted_out(text: Text, reading: Reading) -> _Contents:
@@ -152,15 +186,8 @@ def _figures_in(text: str) -> dict[str, str]:
     """The figures of a line such as `Tiers: 4` or `stacks=3, tiers=4`."""
     if len(text) > 200 or re.search(r"[^\s,;]", _PAIR.sub("", text)):
         return {}
-    pairs = [
-        (re.sub(r"\(.*\)|[\W_]", "", key.casefold()), word) for key, word in _PAIR.findall(text)
-    ]
-    return {
-        name: word
-        for label, word in pairs
-        for name, pattern in _FIGURES.items()
-        if re.fullmatch(pattern, label)
-    }
+    pairs = _PAIR.findall(text)
+    return {name: word for key, word in pairs for name in _FIGURES if means(key, _FIGURES[name])}
 
 
 def _is_a_limit(text: str) -> bool:
@@ -169,13 +196,6 @@ def _is_a_limit(text: str) -> bool:
 
 def _has_letters(text: str) -> bool:
     return any(map(str.isalpha, text))
-
-
-def _by_height(source: str, lines: list[Line], header: Header, tiers_given: bool) -> Instance:
-    if not lines:
-        raise InputError(f"{source}: the file is cut short: it lists no stack")
-    piles = stacks_by_height(source, 1, lines, header, tiers_given)
-    return Instance(_FORM, piles, header.rows or len(piles), tiers=header.tiers)
 
 
 def _counted_from_one(stacks: list[tuple[int, _Stack]]) -> list[tuple[int, _Stack]]:

@@ -1,7 +1,7 @@
 """The sheets of xlsx, xls and ods workbooks, as rows of cells.
 
-Calamine gives their values. It shows an error or an uncalculated formula as a blank, so a module
-for each format finds those.
+Calamine gives their values. It shows an error or an uncalculated formula as a blank, and says
+nothing of hidden rows, so a module for each format finds those.
 """
 
 import io
@@ -11,13 +11,12 @@ import subprocess
 import sys
 import zipfile
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
 from pipeline.files import limits
 from pipeline.reading.tables.grid import Grid, Row
-from pipeline.reading.tables.sheets import Marks, Sheet, chosen, sheet_grid
+from pipeline.reading.tables.sheets import Sheet, chosen
 from pipeline.reading.tables.workbooks import ods, xls, xlsx
 from pipeline.yard.errors import InputError
 
@@ -33,30 +32,33 @@ def is_workbook(content: bytes) -> bool:
 
 def workbook_grids(source: str, content: bytes, wanted: str | None) -> list[Grid]:
     """The sheet of that name, or else every visible one."""
-    with _damage_explained(source):
-        kind, size, marks_of = _examined(source, content)
-        sheets = chosen(source, _sheets(source, content, wanted, size), wanted)
-        for sheet in sheets:
-            found = marks_of(sheet.name)
-            sheet.marks = Marks(found.errors, found.uncalculated, sheet.marks.merged | found.merged)
-    return [sheet_grid(source, kind, sheet) for sheet in sheets]
+    try:
+        kind, size, mark = _examined(source, content)
+        mark(sheets := chosen(source, _sheets(source, content, wanted, size), wanted))
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:
+        # zipfile, olefile and struct raise nearly every built-in error on a damaged file.
+        raise InputError(f"{source}: {_cause(type(error).__name__)}") from None
+    return [sheet.grid(source, kind) for sheet in sheets]
 
 
-def _examined(source: str, content: bytes) -> tuple[str, int, Callable[[str], Marks]]:
-    """The format, the unpacked size, and what gives a sheet's marks. The limits are held here."""
+def _examined(source: str, content: bytes) -> tuple[str, int, Callable[[list[Sheet]], None]]:
+    """The format, the unpacked size, and what marks its sheets. The limits are held here."""
     if content.startswith(_COMPOUND):
-        return "xls", len(content), xls.marks_of(source, content)
+        return "xls", len(content), partial(xls.mark, xls.stream_of(content))
     limits.require_within(source, content.count(b"PK\x01\x02"), limits.MAX_PARTS, "packed parts")
     archive = zipfile.ZipFile(io.BytesIO(content))
     size, names = sum(part.file_size for part in archive.infolist()), archive.namelist()
     limits.require_size(source, size, limits.MAX_UNPACKED_BYTES, "an unpacked workbook")
     if "content.xml" in names:
-        return "ods", size, ods.marks_of(source, archive)
+        return "ods", size, partial(ods.mark, source, archive)
     if not any(name.lower().startswith("xl") for name in names):
         raise InputError(f"{source}: this is a zip archive and not a workbook: unpack it first")
     if "xl/workbook.bin" in names:
         raise InputError(f"{source}: this is an xlsb workbook, which is not read: save it as xlsx")
-    return "xlsx", size, xlsx.marks_of(source, archive)
+    xlsx.require_limits(source, archive)
+    return "xlsx", size, partial(xlsx.mark, source, archive)
 
 
 def _sheets(source: str, content: bytes, wanted: str | None, size: int) -> list[Sheet]:
@@ -74,7 +76,7 @@ def _sheets(source: str, content: bytes, wanted: str | None, size: int) -> list[
     for name, visible, rows, cells, merged, batches in marshal.loads(done.stdout):
         limits.require_within(f"{source}, sheet {name!r}", rows, limits.MAX_LINES, "rows")
         limits.require_within(f"{source}, sheet {name!r}", cells, limits.MAX_CELLS, "cells")
-        sheets.append(Sheet(name, partial(_rows, batches), visible, Marks(merged=merged)))
+        sheets.append(Sheet(name, partial(_rows, batches), visible, merged=merged))
     return sheets
 
 
@@ -91,14 +93,3 @@ def _cause(complaint: str) -> str:
 def _rows(batches: list[bytes]) -> Iterator[Row]:
     for batch in batches:
         yield from marshal.loads(batch)
-
-
-@contextmanager
-def _damage_explained(source: str) -> Iterator[None]:
-    try:
-        yield
-    except (InputError, MemoryError):
-        raise
-    except Exception as error:
-        # zipfile and struct raise nearly every built-in error on a damaged file.
-        raise InputError(f"{source}: {_cause('')} ({type(error).__name__})") from None

@@ -1,38 +1,34 @@
-"""An OpenDocument workbook's errors, uncalculated formulas and merged cells."""
+"""What an OpenDocument workbook's values do not show."""
 
 import re
 import zipfile
-from collections import defaultdict
-from collections.abc import Callable
 from itertools import product
 
 from pipeline.files import limits
 from pipeline.reading.tables.markup import by_local_name, count_in, walk
-from pipeline.reading.tables.sheets import Formulas, Marks
+from pipeline.reading.tables.sheets import DAY_ZERO_OF_A_MAC, Sheet
 from pipeline.reading.tables.workbooks.xlsx import chunks_of, holds
 
-_MARKED = re.compile(rb""":formula=|rows-spanned=["'](?!1["'])|type=["']error""")
+_MARKED = re.compile(
+    rb""":formula=|rows-spanned=["'](?!1["'])|type=["']error|visibility=["'][cf]|null-date"""
+)
 _VALUES = ("value", "date-value", "time-value", "boolean-value", "string-value")
 _CELLS = ("table-cell", "covered-table-cell")
 
 
-def marks_of(source: str, archive: zipfile.ZipFile) -> Callable[[str], Marks]:
-    cells = _Cells(source)
+def mark(source: str, archive: zipfile.ZipFile, sheets: list[Sheet]) -> None:
     if holds(archive, "content.xml", _MARKED):
+        cells = _Cells(source, {sheet.name: sheet for sheet in sheets})
         walk(source, chunks_of(archive, "content.xml"), cells, inline=("span", "a", "s"))
-    return cells.sheets.__getitem__
 
 
 class _Cells:
     """A row or a cell may stand for many equal ones."""
 
-    def __init__(self, source: str) -> None:
-        self.source, self.count = source, 0
-        self.sheets = defaultdict[str, Marks](Marks)
-        self.marks, self.formulas = Marks(), Formulas()
+    def __init__(self, source: str, sheets: dict[str, Sheet]) -> None:
+        self.source, self.count, self.sheets, self.sheet = source, 0, sheets, Sheet()
         self.rows = self.columns = range(0)
-        self.given: dict[str, str] = {}
-        self.is_error, self.text = False, ""
+        self.given, self.is_error, self.text = dict[str, str](), False, ""
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         given = by_local_name(attributes)
@@ -43,32 +39,31 @@ class _Cells:
         elif tag == "table-row":
             self.rows = _after(self.rows, count_in(given, "number-rows-repeated", 1))
             self.columns = range(0)
+            self.sheet.hidden_rows += [self.rows] * (
+                given.get("visibility", "visible") != "visible"
+            )
         elif tag == "table":
-            self.marks, self.formulas = self.sheets[given.get("name", "")], Formulas()
-            self.rows = range(1)
+            self.sheet, self.rows = self.sheets.get(given.get("name", ""), Sheet()), range(1)
+        elif tag == "null-date" and given.get("date-value", "").startswith("1904"):
+            for sheet in self.sheets.values():
+                sheet.day_zero = DAY_ZERO_OF_A_MAC
 
     def end(self, tag: str, text: str) -> None:
         if tag == "p":
             self.text = text
-        elif tag in _CELLS:
-            self._end_cell()
-        elif tag == "table":
-            self.marks.uncalculated = self.formulas.uncalculated(written_by_program=None)
-
-    def _end_cell(self) -> None:
-        given = self.given
-        if (below := count_in(given, "number-rows-spanned", 1) - 1) > 0:
-            self.marks.merged[self.rows.start, self.columns.start] = below
-        if not ("formula" in given or self.is_error):
+        if tag not in _CELLS:
             return
-        self.count += len(self.rows) * len(self.columns)
-        limits.require_within(self.source, self.count, limits.MAX_CELLS, "cells")
-        # LibreOffice saves an empty result with no type, so no value counts only as much as a 0.
-        value = next(filter(None, map(given.get, _VALUES)), self.text)
-        for place in product(self.rows, self.columns):
-            self.formulas.add(place, value)
-            if self.is_error:
-                self.marks.errors[place] = self.text or "#VALUE!"
+        if (below := count_in(self.given, "number-rows-spanned", 1) - 1) > 0:
+            self.sheet.merged[self.rows.start, self.columns.start] = below
+        if "formula" in self.given or self.is_error:
+            self.count += len(self.rows) * len(self.columns)
+            limits.require_within(self.source, self.count, limits.MAX_CELLS, "cells")
+            # LibreOffice saves an empty result with no type, so no value counts as much as a 0.
+            value = next(filter(None, map(self.given.get, _VALUES)), self.text)
+            for place in product(self.rows, self.columns):
+                self.sheet.formulas[place] = value
+                if self.is_error:
+                    self.sheet.errors[place] = self.text or "#VALUE!"
 
 
 def _after(before: range, count: int) -> range:

@@ -77,7 +77,8 @@ def _as_text(value: object) -> str:
         # Midnight in a column of times, which should all be written alike.
         return datetime.combine(value, time()).isoformat()
     if isinstance(value, timedelta):
-        return str(value.total_seconds())
+        whole = timedelta(seconds=round(value.total_seconds()))
+        return str(whole).replace(",", "")
     return str(value)
 
 

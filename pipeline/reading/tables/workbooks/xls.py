@@ -1,31 +1,51 @@
-"""An xls workbook's errors and uncalculated formulas, from the records of its binary format."""
+"""What an xls workbook's values do not show, from the records of its binary format."""
 
+import io
 import struct
-from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator
 
-from pipeline.reading.tables.sheets import Formulas, Marks
-from pipeline.yard.errors import InputError
+from olefile import OleFileIO
+
+from pipeline.reading.tables.sheets import DAY_ZERO_OF_A_MAC, Sheet
 
 # The records of [MS-XLS] that matter here.
-_FORMULA, _END, _PASSWORD, _SHEET, _FLAG_OR_ERROR, _BEGIN = 0x06, 0x0A, 0x2F, 0x85, 0x205, 0x809
+_FORMULA, _END, _DATE_MODE, _PASSWORD, _SHEET = 0x06, 0x0A, 0x22, 0x2F, 0x85
+_FLAG_OR_ERROR, _ROW, _BEGIN = 0x205, 0x208, 0x809
 _ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 42: "#N/A"}
-_ERROR_RESULT, _EMPTY_RESULT = 2, 3
-# The container of [MS-CFB]: a stream is a chain of sectors, or of small ones if it is short.
-_LAST_SECTOR, _SMALL_SECTOR, _SHORT_STREAM, _ENTRY = 0xFFFFFFFA, 64, 4096, 128
-_PROTECTED = "the workbook is protected by a password: save it without one"
-
-Record = tuple[int, bytes]
+_ERROR_RESULT, _EMPTY_RESULT, _NO_HEIGHT = 2, 3, 0x20
 
 
-def marks_of(source: str, content: bytes) -> Callable[[str], Marks]:
-    stream, starts = _workbook_stream(source, content), {}
-    for kind, body in _records(stream, 0):
-        if kind == _PASSWORD:
-            raise InputError(f"{source}: {_PROTECTED}")
-        if kind == _SHEET:
-            starts[_sheet_name(stream, body)] = int.from_bytes(body[:4], "little")
-    return lambda name: _marks(_records(stream, starts[name])) if name in starts else Marks()
+class PasswordError(Exception):
+    """Named as calamine's is."""
+
+
+def stream_of(content: bytes) -> bytes:
+    """The workbook's records, out of the compound file that holds them."""
+    # With sizes that no workbook has, a few damaged bytes could have olefile ask for gigabytes.
+    sectors = max(struct.unpack_from("<I", content, offset)[0] for offset in (44, 64, 72))
+    if content[30:34] not in (b"\x09\0\x06\0", b"\x0c\0\x06\0") or sectors > len(content) / 512:
+        raise ValueError
+    container = OleFileIO(io.BytesIO(content))
+    if container.exists("EncryptedPackage"):
+        raise PasswordError
+    name = "Workbook" if container.exists("Workbook") else "Book"
+    if container.get_size(name) > len(content):
+        raise ValueError
+    stream = container.openstream(name).read()
+    if any(kind == _PASSWORD for kind, _ in _records(stream, 0)):
+        raise PasswordError
+    return stream
+
+
+def mark(stream: bytes, sheets: list[Sheet]) -> None:
+    book = list(_records(stream, 0))
+    starts = {_sheet_name(stream, body): body[:4] for kind, body in book if kind == _SHEET}
+    for sheet in (sheet for sheet in sheets if sheet.name in starts):
+        if (_DATE_MODE, b"\1\0") in book:
+            sheet.day_zero = DAY_ZERO_OF_A_MAC
+        for kind, body in _records(stream, int.from_bytes(starts[sheet.name], "little")):
+            if kind in (_FORMULA, _FLAG_OR_ERROR, _ROW):
+                _mark(sheet, kind, body)
 
 
 def _sheet_name(stream: bytes, body: bytes) -> str:
@@ -36,27 +56,22 @@ def _sheet_name(stream: bytes, body: bytes) -> str:
     return body[8 : 8 + width * length].decode(encoding, "replace")
 
 
-def _marks(records: Iterator[Record]) -> Marks:
-    marks, formulas = Marks(), Formulas()
-    for kind, body in records:
-        if kind not in (_FORMULA, _FLAG_OR_ERROR):
-            continue
-        row, column = struct.unpack_from("<HH", body)
-        place, result = (row + 1, column), body[6:14]
-        if kind == _FLAG_OR_ERROR:
-            if result[1]:
-                marks.errors[place] = _ERRORS.get(result[0], "#NUM!")
-        elif result[6:] != b"\xff\xff":
-            formulas.add(place, str(struct.unpack("<d", result)[0]))
-        else:
-            formulas.add(place, "" if result[0] == _EMPTY_RESULT else "no number")
-            if result[0] == _ERROR_RESULT:
-                marks.errors[place] = _ERRORS.get(result[2], "#NUM!")
-    marks.uncalculated = formulas.uncalculated(written_by_program=None)
-    return marks
+def _mark(sheet: Sheet, kind: int, body: bytes) -> None:
+    row, column = struct.unpack_from("<HH", body)
+    place, result = (row + 1, column), body[6:14]
+    if kind == _ROW and body[12] & _NO_HEIGHT:
+        sheet.hidden_rows.append(range(row + 1, row + 2))
+    elif kind == _FLAG_OR_ERROR and result[1]:
+        sheet.errors[place] = _ERRORS.get(result[0], "#NUM!")
+    elif kind == _FORMULA and result[6:] != b"\xff\xff":
+        sheet.formulas[place] = str(struct.unpack("<d", result)[0])
+    elif kind == _FORMULA:
+        sheet.formulas[place] = "" if result[0] == _EMPTY_RESULT else "no number"
+        if result[0] == _ERROR_RESULT:
+            sheet.errors[place] = _ERRORS.get(result[2], "#NUM!")
 
 
-def _records(stream: bytes, offset: int) -> Iterator[Record]:
+def _records(stream: bytes, offset: int) -> Iterator[tuple[int, bytes]]:
     """Those of the book or sheet that begins at `offset`. A chart inside it has an end too."""
     depth = 0
     while True:
@@ -66,48 +81,3 @@ def _records(stream: bytes, offset: int) -> Iterator[Record]:
         depth += (kind == _BEGIN) - (kind == _END)
         if depth <= 0:
             return
-
-
-def _workbook_stream(source: str, content: bytes) -> bytes:
-    size = 4096 if content[30] == 12 else 512
-    directory, small_table, more = struct.unpack_from("<I8xI4xI", content, 48)
-    sectors = content[size:]
-    table = _allocation_table(content, sectors, size, more)
-    entries, streams = _chain(sectors, size, table, directory), defaultdict(list)
-    for offset in range(0, len(entries) - _ENTRY + 1, _ENTRY):
-        name = entries[offset : offset + 64].decode("utf-16-le", "replace").partition("\0")[0]
-        streams[name.lower()].append(struct.unpack_from("<II", entries, offset + 116))
-    if "encryptedpackage" in streams:
-        raise InputError(f"{source}: {_PROTECTED}")
-    if not (found := streams["workbook"] or streams["book"]):
-        raise InputError(f"{source}: not a workbook, or one that is damaged or cut short")
-    start, length = found[0]
-    if length < _SHORT_STREAM:
-        (root,) = struct.unpack_from("<I", entries, 116)
-        small = _numbers(_chain(sectors, size, table, small_table))
-        return _chain(_chain(sectors, size, table, root), _SMALL_SECTOR, small, start)[:length]
-    return _chain(sectors, size, table, start)[:length]
-
-
-def _allocation_table(content: bytes, sectors: bytes, size: int, more: int) -> Sequence[int]:
-    """For each sector, the next in its chain. The header lists the first sectors of the table."""
-    places, count = list(_numbers(content[76:512])), len(sectors) // size + 1
-    while more < _LAST_SECTOR and len(places) < count:
-        *listed, more = _numbers(sectors[more * size : (more + 1) * size])
-        places += listed
-    used = [place for place in places[:count] if place < _LAST_SECTOR]
-    return _numbers(b"".join(sectors[place * size : (place + 1) * size] for place in used))
-
-
-def _chain(sectors: bytes, size: int, table: Sequence[int], sector: int) -> bytes:
-    pieces = []
-    while sector < _LAST_SECTOR:
-        pieces.append(sectors[sector * size : (sector + 1) * size])
-        if len(pieces) * size > len(sectors) + size:
-            raise ValueError("a chain of sectors runs in a circle")
-        sector = table[sector]
-    return b"".join(pieces)
-
-
-def _numbers(content: bytes) -> Sequence[int]:
-    return struct.unpack_from(f"<{len(content) // 4}I", content)

@@ -1,36 +1,55 @@
-"""An xlsx workbook's limits, errors and uncalculated formulas."""
+"""An xlsx workbook's limits, and what its values do not show."""
 
 import re
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import PurePosixPath
+
+from defusedxml.ElementTree import fromstring
 
 from pipeline.files import limits
 from pipeline.reading.tables.markup import by_local_name, count_in, walk
-from pipeline.reading.tables.sheets import Formulas, Marks
+from pipeline.reading.tables.sheets import DAY_ZERO_OF_A_MAC, Sheet
 
 _NEVER_LOADED = re.compile(r"/media/|/embeddings/|pivotCache|calcChain|/drawings/|externalLinks")
-_FORMULA_OR_ERROR = re.compile(rb"""f[ >/](?<=[<:]f.)|t=["']e["']""")
+_MARKED = re.compile(rb"""f[ >/](?<=[<:]f.)|t=["']e["']|hidden=["'][1t]""")
 _COLUMN = re.compile(r"[A-Z]{1,3}")
+_TRUE = ("1", "true")
 
 
-def marks_of(source: str, archive: zipfile.ZipFile) -> Callable[[str], Marks]:
-    """Hold the archive to its limits, and give what finds a sheet's marks by its name."""
-    marked = _check_parts(source, archive)
-    if not marked:
-        return lambda _: Marks()
-    book = _Book()
-    for part in ("xl/workbook.xml", "xl/_rels/workbook.xml.rels"):
-        walk(source, chunks_of(archive, part), book)
-    by_program = book.asks_for_calculation or not _has_been_calculated(archive)
+def require_limits(source: str, archive: zipfile.ZipFile) -> None:
+    for part in archive.infolist():
+        name, size, since_a_row = part.filename, part.file_size, 0
+        if "worksheets/" in name and name.endswith(".xml"):
+            for chunk in chunks_of(archive, name):
+                since_a_row = (
+                    0 if b"row>" in chunk or b"row " in chunk else since_a_row + len(chunk)
+                )
+                limits.require_size(source, since_a_row, 2 * limits.MAX_ROW_BYTES, "one row")
+        elif "sharedstrings" in name.lower():
+            limit = limits.MAX_SHARED_STRINGS_BYTES
+            limits.require_size(source, size, limit, "a workbook's unpacked text")
+        elif not _NEVER_LOADED.search(name):
+            limit = limits.MAX_OTHER_PART_BYTES
+            limits.require_size(source, size, limit, "an unpacked part of a workbook")
 
-    def marks(name: str) -> Marks:
-        cells = _Cells()
-        if part := marked.get(book.file_name(name)):
-            walk(source, chunks_of(archive, part), cells)
-        return Marks(cells.errors, cells.formulas.uncalculated(written_by_program=by_program))
 
-    return marks
+def mark(source: str, archive: zipfile.ZipFile, sheets: list[Sheet]) -> None:
+    parts = {PurePosixPath(name).name.lower(): name for name in archive.namelist()}
+    book, links = (fromstring(archive.read(parts[f"workbook.xml{end}"])) for end in ("", ".rels"))
+    targets = {link.get("Id"): PurePosixPath(link.attrib["Target"]).name.lower() for link in links}
+    listed = [by_local_name(element.attrib) for element in book.iterfind(".//{*}sheet")]
+    files = {given["name"]: targets[given["id"]] for given in listed}
+    settings = {name: value for element in book for name, value in element.items()}
+    # Excel saves the order in which it calculated. LibreOffice only signs its name.
+    signed = "app.xml" in parts and b"Office/" in archive.read(parts["app.xml"])
+    is_calculated = signed or "calcchain.xml" in parts
+    for sheet in sheets:
+        sheet.is_by_a_program = settings.get("fullCalcOnLoad") in _TRUE or not is_calculated
+        if settings.get("date1904") in _TRUE:
+            sheet.day_zero = DAY_ZERO_OF_A_MAC
+        if holds(archive, part := parts[files[sheet.name]], _MARKED):
+            walk(source, chunks_of(archive, part), _Cells(sheet))
 
 
 def chunks_of(archive: zipfile.ZipFile, part: str) -> Iterator[bytes]:
@@ -50,66 +69,9 @@ def holds(archive: zipfile.ZipFile, part: str, pattern: re.Pattern[bytes]) -> bo
     return False
 
 
-def _has_been_calculated(archive: zipfile.ZipFile) -> bool:
-    """Excel saves the order in which it calculated. LibreOffice only signs its name."""
-    names, about = archive.namelist(), "docProps/app.xml"
-    return "xl/calcChain.xml" in names or (about in names and b"Office/" in archive.read(about))
-
-
-def _check_parts(source: str, archive: zipfile.ZipFile) -> dict[str, str]:
-    """The sheets that have a formula or an error: each one's part, by its file name."""
-    marked = {}
-    for part in archive.infolist():
-        name = part.filename
-        if "worksheets/" in name and name.endswith(".xml"):
-            _check_rows(source, archive, name)
-            if holds(archive, name, _FORMULA_OR_ERROR):
-                marked[PurePosixPath(name).name.lower()] = name
-        elif "sharedstrings" in name.lower():
-            limit = limits.MAX_SHARED_STRINGS_BYTES
-            limits.require_size(source, part.file_size, limit, "a workbook's unpacked text")
-        elif not _NEVER_LOADED.search(name):
-            limit = limits.MAX_OTHER_PART_BYTES
-            limits.require_size(source, part.file_size, limit, "an unpacked part of a workbook")
-    return marked
-
-
-def _check_rows(source: str, archive: zipfile.ZipFile, part: str) -> None:
-    since_a_row = 0
-    for chunk in chunks_of(archive, part):
-        since_a_row = 0 if b"row>" in chunk or b"row " in chunk else since_a_row + len(chunk)
-        limits.require_size(source, since_a_row, 2 * limits.MAX_ROW_BYTES, "one row")
-
-
-class _Book:
-    """Visits the list of sheets, and the list of the parts that they stand for."""
-
-    def __init__(self) -> None:
-        self.links: dict[str, str] = {}
-        self.targets: dict[str, str] = {}
-        self.asks_for_calculation = False
-
-    def file_name(self, sheet: str) -> str:
-        return PurePosixPath(self.targets[self.links[sheet]]).name.lower()
-
-    def start(self, tag: str, attributes: dict[str, str]) -> None:
-        given = by_local_name(attributes)
-        if tag == "sheet":
-            self.links[given["name"]] = given["id"]
-        elif tag == "Relationship":
-            self.targets[given["Id"]] = given["Target"]
-        elif tag == "calcPr":
-            self.asks_for_calculation = given.get("fullCalcOnLoad") in ("1", "true")
-
-    def end(self, tag: str, text: str) -> None:
-        """All that matters is in attributes."""
-
-
 class _Cells:
-    def __init__(self) -> None:
-        self.errors: dict[tuple[int, int], str] = {}
-        self.formulas = Formulas()
-        self.row, self.column, self.type, self.has_formula = 0, -1, "n", False
+    def __init__(self, sheet: Sheet) -> None:
+        self.sheet, self.row, self.column, self.type, self.has_formula = sheet, 0, -1, "n", False
         self.value: str | None = None
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
@@ -119,24 +81,22 @@ class _Cells:
             self.type, self.has_formula, self.value = attributes.get("t", "n"), False, None
         elif tag == "row":
             self.row, self.column = count_in(attributes, "r", self.row + 1), -1
+            if attributes.get("hidden") in _TRUE:
+                self.sheet.hidden_rows.append(range(self.row, self.row + 1))
 
     def end(self, tag: str, text: str) -> None:
         if tag in ("v", "t"):
             # Only a formula that gives text can give nothing.
             self.value = text if text or self.type == "str" else None
-            if self.type == "s":
-                self.value = "shared text"
         elif tag == "f":
             self.has_formula = True
         elif tag == "c":
             if self.type == "e" and self.value:
-                self.errors[self.row, self.column] = self.value
+                self.sheet.errors[self.row, self.column] = self.value
             if self.has_formula:
-                self.formulas.add((self.row, self.column), self.value)
+                value = "shared text" if self.type == "s" else self.value
+                self.sheet.formulas[self.row, self.column] = value
 
 
 def _column(letters: str) -> int:
-    number = 0
-    for letter in letters:
-        number = 26 * number + ord(letter) - ord("A") + 1
-    return number - 1
+    return (26 * (_column(letters[:-1]) + 1) if letters[1:] else 0) + ord(letters[-1]) - ord("A")
