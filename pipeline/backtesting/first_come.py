@@ -18,7 +18,7 @@ _Leaving = tuple[int, float]
 class FirstCome:
     """Each crane keeps to its share of the bays, serves its oldest truck, and otherwise stands.
 
-    It only reads the yard. Whoever asks for a job takes it there.
+    It leaves the yard as it finds it. Whoever asks for a job takes it there.
     """
 
     def __init__(self, yard: Yard) -> None:
@@ -82,10 +82,23 @@ class FirstCome:
         begun = [self._serving.pop(crane)] if crane in self._serving else []
         taken = {truck.container for truck in self._serving.values()}
         for truck in (*begun, *self._waiting.values()):
-            if truck.container not in taken and (job := self._job_for(truck, crane, now)):
+            job = None if truck.container in taken else self._job_for(truck, crane, now)
+            if job and (truck in begun or self._can_finish(truck, job)):
                 self._serving[crane] = truck
                 return job
         return None
+
+    def _can_finish(self, truck: Entry, first: Job) -> bool:
+        """In a full block, two digs that are left half done could undo each other for ever."""
+        yard, tried = self._yard, list[Move]()
+        job: Job | None = first
+        while job and job.move.target and not job.brought:
+            yard.set_down(yard.lift_out(job.move.container), job.move.target)
+            tried.append(job.move)
+            job = self._job_for(truck, first.crane, 0)
+        for move in reversed(tried):
+            yard.set_down(yard.lift_out(move.container), move.source)
+        return job is not None
 
     def _job_for(self, truck: Entry, crane: int, now: float) -> Job | None:
         yard, zone = self._yard, self._zones[crane]
@@ -135,9 +148,11 @@ class FirstCome:
     def _open_stacks(
         self, unit: Container, bays: Iterable[int], source: Stack | None = None
     ) -> list[Stack]:
+        """Never one that a crane is digging in."""
         yard = self._yard
+        dug = {source, *(yard.places.get(truck.container) for truck in self._serving.values())}
         stacks = (Stack(bay, row) for bay in bays for row in range(1, yard.site.rows + 1))
-        return [at for at in stacks if at != source and not yard.refusal(unit, at, source)]
+        return [at for at in stacks if at not in dug and not yard.refusal(unit, at, source)]
 
     def _misfit(self, unit: Container, stack: Stack, here: Stack) -> tuple[float, ...]:
         """Least for the tightest fit that blocks nothing; failing that, for the latest to leave."""

@@ -79,6 +79,14 @@ def test_a_truck_that_cannot_be_served_holds_up_no_other(policy):
     assert played.visits[1].wait_seconds < 100
 
 
+@either_policy
+def test_two_containers_that_cannot_be_reached_are_not_dug_for_in_turn(policy):
+    story = [(0, "pickup", "a"), (0, "pickup", "d")]
+    played = play(trial(policy, {(1, 1): "abc", (1, 2): "def"}, story, Layout(max_tiers=4)))
+
+    assert outcomes(played) == [("a", results.STUCK), ("d", results.STUCK)]
+
+
 @pytest.mark.parametrize(
     ("at", "move", "cause"),
     [
