@@ -18,7 +18,7 @@ from pipeline.yard.block import Block
 from pipeline.yard.errors import InputError
 
 if TYPE_CHECKING:
-    from pipeline.reading.night import Night
+    from pipeline.reading.night import ReadNight
     from pipeline.reading.traffic.file import LogOptions
 
 
@@ -94,7 +94,7 @@ def prepare(
     asked: "LogOptions",
     cranes: Sequence[int],
     housekeeping: Sequence[float],
-) -> tuple["Night", Traffic, list[Trial]]:
+) -> tuple["ReadNight", Traffic, list[Trial]]:
     """Read everything. Raises InputError unless there is a trial to play."""
     from pipeline.reading.snapshots import read_night
     from pipeline.reading.traffic.file import read_traffic, site_config
@@ -120,7 +120,7 @@ def _rule_warnings(block: Block, entries: Sequence[Entry]) -> Iterator[str]:
             yield f"{error}, so it and any like it are turned away"
 
 
-def _causes(night: "Night") -> str:
+def _causes(night: "ReadNight") -> str:
     return "\n".join(dict.fromkeys(refusal.cause for refusal in night.refusals))
 
 

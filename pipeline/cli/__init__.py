@@ -17,6 +17,7 @@ _OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 # Listed here so that --help loads none of them.
 _COMMANDS = {
+    "init": "Write a config of all that a snapshot's reading infers.",
     "plan": "Plan snapshots on this machine's cores.",
     "submit": "Plan snapshots on the queue.",
     "replan": "Plan the rest of a block's work again, after what has happened.",

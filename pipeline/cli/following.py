@@ -115,11 +115,11 @@ class Follower:
             tell(f"interrupted: {after_interrupt}", "yellow")
 
 
-def get_ready() -> None:
-    """Compile or load the kernels, so that no search is charged for it."""
-    from pipeline.search.warmup import compile_kernels
+def get_ready(cranes: int = 1) -> None:
+    """Compile or load the kernels for so many cranes, so that no search is charged for it."""
+    from pipeline.search.warmup import compile_kernels, packages_for
 
-    compile_kernels(tell)
+    compile_kernels(tell, packages_for(cranes))
 
 
 def write_plans(engine: Engine, folder: PlanFolder, blocks: Sequence[Row[Any]]) -> None:

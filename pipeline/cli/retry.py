@@ -38,6 +38,7 @@ def retry(
     engine = open_database()
     with engine.connect() as connection:
         run, has_trials = find_run(connection, run_id), is_backtest(connection, run_id)
+        cranes = max((block.cranes or 1 for block in block_states(connection, run_id)), default=1)
     folder = PlanFolder(out, plan_format) if out else None
     follower = Follower(engine, run_id, folder, as_json)
     if has_trials:
@@ -51,7 +52,7 @@ def retry(
     else:
         _take_over(engine, run_id)
         if not has_trials:
-            get_ready()
+            get_ready(cranes)
         if _reopen(engine, run_id):
             follower.plan_here(concurrency)
     follower.finish()

@@ -4,17 +4,19 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from pipeline.files import limits
 from pipeline.files.faults import locate
-from pipeline.files.text import read_bytes, source_name
+from pipeline.files.text import Text, read_bytes, source_name
 from pipeline.reading import folder
 from pipeline.reading.blocks.order.clock import SLOT_MINUTES
 from pipeline.reading.config.file import Config, Dialect, read_config
 from pipeline.reading.config.keys import as_list
 from pipeline.reading.night import Reading, ReadOptions
+from pipeline.reading.tables.formats import is_plain_text
 from pipeline.reading.traffic.headings import FIELDS, IGNORED, traffic_vocabulary
 from pipeline.reading.traffic.lines import LogLines
 from pipeline.reading.traffic.log import BOOKING, DELIVERY, PICKUP, Entry, LeftOut, Traffic
@@ -83,6 +85,10 @@ def _table(path: Path, own: Mapping[str, Any], config: str, dialect: Dialect) ->
         )
     reading = Reading(source_name(path))
     content = open_content(reading.source, read_bytes(path, MAX_BYTES), dialect.encoding)
+    if isinstance(content, Text) and is_plain_text(content):
+        # Counting is far quicker than reading, and stops at the limit.
+        lines = sum(1 for _ in islice(content.lines(), MAX_LINES + 1))
+        limits.require_within(reading.source, lines, MAX_LINES, "lines of traffic")
     table = read_table(
         content, traffic_vocabulary(mapped, dialect.own_words), reading, own.get("sheet")
     )
@@ -131,7 +137,8 @@ def _played(
     )
     trucks = [entry for entry in entries[early:] if entry.kind != BOOKING]
     if not trucks:
-        raise InputError(f"{table.source}: it has no truck{' after the snapshot' if early else ''}")
+        after = " after the snapshot: --start says when that was taken" if early else ""
+        raise InputError(f"{table.source}: it has no truck{after}")
     first = given or next(at for at in instants if at.seconds == trucks[0].time)
     _require_span(table, trucks, first.seconds)
     clock, origin = log_clock(first, instants)
