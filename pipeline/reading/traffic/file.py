@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from pipeline.files import limits
-from pipeline.files.faults import locate
+from pipeline.files.faults import locate, shown
 from pipeline.files.text import Text, read_bytes, source_name
 from pipeline.reading import folder
 from pipeline.reading.blocks.order.clock import SLOT_MINUTES
@@ -71,6 +71,7 @@ def read_traffic(
         f"the log does not say when it was booked, so that is taken to be {lead:g} h before its "
         "appointment (--lead-hours)",
     )
+    _warn_if_unbooked(table, entries)
     _check_blocks(table, entries, blocks, bool(options.block or config.values.get("block")))
     start = _instant(asked.start, lines) if asked.start else None
     return _played(table, entries, blocks, lines.instants(), start)
@@ -94,6 +95,17 @@ def _table(path: Path, own: Mapping[str, Any], config: str, dialect: Dialect) ->
     )
     limits.require_within(table.source, len(table), MAX_LINES, "lines of traffic")
     return table
+
+
+def _warn_if_unbooked(table: Table, entries: Sequence[Entry]) -> None:
+    """Bookings are most of what a policy knows, so a column of them must not go unnoticed."""
+    unused = [heading for heading, field in table.reading.columns.items() if field is None]
+    if unused and not any(entry.window for entry in entries):
+        table.reading.warn(
+            f"{table.source}: no appointments were found in it. If one of "
+            f"{', '.join(map(shown, unused[:20]))} has them, name it as `from` under "
+            "[traffic.columns] in the config"
+        )
 
 
 def _check_blocks(

@@ -1,6 +1,6 @@
 """Turns a log's lines into entries. A line is one event, or one container's whole stay."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cache, partial
 from zoneinfo import ZoneInfo
 
@@ -51,6 +51,7 @@ class LogLines:
             for name, cells in self._cells.items()
         }
         self._window_lengths = window_lengths(set(self._cells["from"]))
+        self._is_booked_by_day = _are_days(self._at["booked"])
         # The rows whose booking has no time of its own.
         self.assumed: list[int] = []
 
@@ -74,6 +75,11 @@ class LogLines:
                 self._blame(row, error)
         self._faults.raise_any()
         self._warn_of_disorder()
+        if self._is_booked_by_day:
+            self._table.reading.warn(
+                f"{self._table.source}: its bookings have days but no times, so each counts from "
+                "the end of its day, or from its appointment if that is sooner"
+            )
         return entries
 
     def _entries_of(
@@ -85,6 +91,9 @@ class LogLines:
             Entry, container=unit.name, line=self._table.lines[row], block=self._blocks[row]
         )
         window, booked = self._window(row, slot), self._seconds("booked", row)
+        if window and booked is not None and self._is_booked_by_day:
+            # Its midnight would be up to a day before anyone knew.
+            booked = max(booked, min(booked + DAY, window[0]))
         if self._is_stays:
             came, left = self._stay(row)
         elif (time := self._seconds("time", row)) is None and kind != BOOKING:
@@ -168,8 +177,7 @@ class LogLines:
 
     def _require_times_of_day(self) -> None:
         for name in self._truck_times:
-            known = [at for at in self._at[name] if at]
-            if len(set(known)) >= _ENOUGH_TO_TELL and not any(at.on_the_wall % DAY for at in known):
+            if _are_days(self._at[name]):
                 raise InputError(
                     f"{self._table.source}: its {_TIMES[name]}s are days alone, from which no wait "
                     "can be measured: export the time of day too, or name its column as "
@@ -188,3 +196,8 @@ class LogLines:
 
     def _blame(self, row: int, cause: object) -> None:
         self._faults.add(self._table.lines[row], cause, self._names[row])
+
+
+def _are_days(instants: Iterable[Instant | None]) -> bool:
+    known = set(filter(None, instants))
+    return len(known) >= _ENOUGH_TO_TELL and not any(at.on_the_wall % DAY for at in known)

@@ -85,6 +85,20 @@ NEW,2027-03-15 11:00,2027-03-15 13:00,2027-03-15 12:00
     assert [e.unit.length for e in traffic.entries["A"] if e.unit] == [40]
 
 
+def test_a_booking_with_only_a_day_counts_from_that_days_end(read):
+    lines = (f"X{d},40,2027-03-11 08:00,,2027-03-14 09:00,2027-03-{d}\n" for d in (12, 13, 14))
+    traffic = read("container,size,in,out,appointment,booked\n" + "".join(lines))
+
+    assert [hour for hour, kind, _ in story(traffic) if kind == "booking"] == [48, 72, 81]
+    assert "days but no times" in traffic.warnings[0]
+
+
+def test_appointments_under_an_unknown_heading_do_not_go_unnoticed(read):
+    [warning] = read(STAYS.replace("Appointment", "VBS-X")).warnings
+
+    assert "If one of 'VBS-X' has them" in warning
+
+
 def test_every_truck_of_an_untidy_log_is_played_or_left_out_with_its_reason(read):
     lines = (
         "08:00 pickup OLD1",

@@ -13,7 +13,7 @@ NAME = "<img src=x onerror=alert(1)></script>"
 @pytest.fixture(scope="module")
 def pages(tmp_path_factory):
     folder = tmp_path_factory.mktemp("backtest")
-    week = write_week(folder / "week")
+    week = write_week(folder / "week", bays=4)
     yard = folder / "week" / "yard.csv"
     yard.write_text(yard.read_text().replace("\nIM,", f"\n{NAME},"))
     with closing(Yardplan(folder)) as yardplan:
