@@ -8,7 +8,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from pipeline.backtesting.results import Figures, Visit, Worked
+from pipeline.backtesting.results import TrialFigures, Visit, Worked
 from pipeline.backtesting.simulator import play
 from pipeline.backtesting.trials import Trial, trials_of
 from pipeline.reading.night import ReadOptions
@@ -30,7 +30,7 @@ class TrialResult:
     policy: str
     cranes: int
     housekeeping: float
-    figures: Figures
+    figures: TrialFigures
     work: Sequence[Worked]
     visits: Sequence[Visit]
 

@@ -37,7 +37,7 @@ class Worked(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Figures:
+class TrialFigures:
     """The waits are those of the trucks that were served, and None if there was none."""
 
     trucks: int
@@ -75,7 +75,7 @@ class Figures:
         )
 
 
-FIGURES = tuple(field.name for field in fields(Figures))
+FIGURES = tuple(field.name for field in fields(TrialFigures))
 
 
 @dataclass(frozen=True)
@@ -86,8 +86,8 @@ class Played:
     visits: Sequence[Visit]
 
     @property
-    def figures(self) -> Figures:
-        return Figures.of(
+    def figures(self) -> TrialFigures:
+        return TrialFigures.of(
             self.visits,
             sum(each.step.action == RELOCATE for each in self.work),
             sum(each.step.duration_ms for each in self.work) / 1000,

@@ -27,7 +27,9 @@ _GIVE_UP_SECONDS = 3_600
 _MOST_IDLE_STEPS = 10_000
 
 
-class Policy(Protocol):
+class Contender(Protocol):
+    """A policy, as the simulator calls it."""
+
     def tell(self, entry: Entry, now: float) -> None:
         """Raises NoPlanError to turn a delivery away."""
 
@@ -53,7 +55,7 @@ def starting_yard(trial: Trial) -> Yard:
 class Simulator:
     """Every job is taken in a yard of its own, which checks it and times it."""
 
-    def __init__(self, trial: Trial, yard: Yard, policy: Policy) -> None:
+    def __init__(self, trial: Trial, yard: Yard, policy: Contender) -> None:
         self._trial, self._yard, self._policy = trial, yard, policy
         self._now = trial.start
         # The truck at the block for each container, oldest first.

@@ -48,7 +48,7 @@ class TrialRow(Base):
     # Of its entries, by the latest attempt.
     share_done: Mapped[float]
 
-    # As in `Figures`, once it is done.
+    # As in `TrialFigures`, once it is done.
     trucks: Mapped[int | None]
     pickups: Mapped[int | None]
     trucks_not_served: Mapped[int | None]

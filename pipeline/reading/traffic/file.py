@@ -99,7 +99,7 @@ def _table(path: Path, own: Mapping[str, Any], config: str, dialect: Dialect) ->
 
 def _warn_if_unbooked(table: Table, entries: Sequence[Entry]) -> None:
     """Bookings are most of what a policy knows, so a column of them must not go unnoticed."""
-    unused = [heading for heading, field in table.reading.columns.items() if field is None]
+    unused = [column.label for column in table.reading.columns if column.field is None]
     if unused and not any(entry.window for entry in entries):
         table.reading.warn(
             f"{table.source}: no appointments were found in it. If one of "

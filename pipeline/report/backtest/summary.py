@@ -7,7 +7,7 @@ from typing import Any
 
 from sqlalchemy import Connection, Row
 
-from pipeline.backtesting.results import FIGURES, Figures
+from pipeline.backtesting.results import FIGURES, TrialFigures
 from pipeline.backtesting.trials import FIRST_COME
 from pipeline.report.backtest.words import verdict
 from pipeline.report.summary import Summary, run_outline
@@ -93,7 +93,7 @@ def _totals(connection: Connection, rows: Sequence[Row[Any]]) -> list[Summary]:
     totals = []
     for alike in by_setting.values():
         visits = [visit for row in alike for visit in load_visits(connection, row.id)]
-        figures = Figures.of(
+        figures = TrialFigures.of(
             visits, *(sum(getattr(row, key) for row in alike) for key in _ADDED_UP)
         )
         totals.append({"blocks": len(alike)} | _setting(alike) | asdict(figures))
