@@ -78,8 +78,8 @@ class Floor:
         """Call this when more is known of a container, or it has left those stacks."""
         self.curves.forget(name)
         if "placer" in vars(self):
-            changed = {self.yard.places.get(name), *stacks} & self.trips.number.keys()
-            self.placer.prices.update(changed)
+            changed = self.yard.places.get(name), *stacks
+            self.placer.prices.update(s for s in changed if s and s in self.trips.number)
 
     def advance(self, now: float) -> None:
         self.now = now if self.now is None else max(self.now, now)
