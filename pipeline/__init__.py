@@ -3,6 +3,7 @@
 Programs import the names below from `yardplan`, or from here, which gives the same objects.
 """
 
+from pipeline.backtesting.interface import Backtest, backtest
 from pipeline.dispatch.dispatcher import Dispatcher
 from pipeline.reading.interface import read_blocks
 from pipeline.search.shared.results import Solution
@@ -19,6 +20,7 @@ from pipeline.yard.replay import replay
 from pipeline.yard.settings import Settings
 
 __all__ = [
+    "Backtest",
     "Block",
     "Container",
     "Crane",
@@ -38,6 +40,7 @@ __all__ = [
     "Stack",
     "Step",
     "YardplanError",
+    "backtest",
     "make_block",
     "plan_block",
     "read_blocks",

@@ -128,7 +128,7 @@ def _ships(dice: random.Random, scale: float, last_day: int) -> Iterator[list[in
         for _ in range(int(scale * dice.uniform(60, 200))):
             trucks.append(now := now + int(dice.uniform(90, 450) / scale))
         yield trucks
-        now += int(dice.uniform(8, 40) * HOUR)
+        now += int(dice.uniform(12, 46) * HOUR)
 
 
 def _at_the_gate(dice: random.Random, start: int, days: float) -> int:

@@ -1,6 +1,7 @@
 """Plans container retrievals for the least crane time. These names are the Python interface."""
 
 from pipeline import (
+    Backtest,
     Block,
     Container,
     Crane,
@@ -20,6 +21,7 @@ from pipeline import (
     Stack,
     Step,
     YardplanError,
+    backtest,
     make_block,
     plan_block,
     read_blocks,
@@ -28,6 +30,7 @@ from pipeline import (
 )
 
 __all__ = [
+    "Backtest",
     "Block",
     "Container",
     "Crane",
@@ -47,6 +50,7 @@ __all__ = [
     "Stack",
     "Step",
     "YardplanError",
+    "backtest",
     "make_block",
     "plan_block",
     "read_blocks",

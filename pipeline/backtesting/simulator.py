@@ -11,13 +11,13 @@ from pipeline.backtesting.dispatched import Dispatched
 from pipeline.backtesting.first_come import FirstCome
 from pipeline.backtesting.results import Played, Visit, Worked
 from pipeline.backtesting.trials import DAY_SECONDS, FIRST_COME, Trial, starting_bays
-from pipeline.dispatch.room import why_full
 from pipeline.reading.traffic.log import BOOKING, DELIVERY, PICKUP, Entry
 from pipeline.yard.admission import admit
 from pipeline.yard.block import Container, Stack
 from pipeline.yard.crane import milliseconds
 from pipeline.yard.errors import IllegalPlanError, InputError, NoPlanError
 from pipeline.yard.plan import Job
+from pipeline.yard.room import why_full
 from pipeline.yard.state import Yard
 
 _ASK_AGAIN_SECONDS = 300

@@ -7,12 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.pricing.curves import HORIZON, QUARTER, Curves, Facts
-from pipeline.pricing.habits import DAY, NEAR, Habits
+from pipeline.pricing.curves import HORIZON, QUARTER, USUAL_STAY, Curves, Facts
+from pipeline.pricing.habits import NEAR, Habits
 from pipeline.yard.block import Container
 from pipeline.yard.settings import Settings
 
-USUAL_STAY = 3 * DAY
 # The deliveries that show whether more are coming.
 _RECENT = 12
 # An order with no times is taken to be served from now on, at this many seconds a truck.

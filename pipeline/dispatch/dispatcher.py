@@ -6,7 +6,6 @@ from datetime import date, datetime, time
 from typing import TYPE_CHECKING, Self
 
 from pipeline.dispatch.clock import Clock, Time
-from pipeline.dispatch.room import why_full
 from pipeline.files.faults import shown
 from pipeline.files.names import loose_name
 from pipeline.search.shared.results import Solution
@@ -16,6 +15,7 @@ from pipeline.yard.block import Block, Container
 from pipeline.yard.errors import InputError, NoPlanError, require_number
 from pipeline.yard.events import Event, unit_and_due
 from pipeline.yard.plan import Plan, Step
+from pipeline.yard.room import why_full
 from pipeline.yard.settings import Settings
 
 # Whatever needs NumPy is imported where it is used, so that `import yardplan` is quick.

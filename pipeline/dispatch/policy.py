@@ -15,10 +15,12 @@ from pipeline.yard.settings import Settings
 
 
 class Policy(NamedTuple):
-    digging: float = 1.2
-    keeping: float = 0.3
+    digging: float = 1.0
+    keeping: float = 0.7
     hoisting: float = 0.8
     gathering: float = 1.0
+    again: float = 1.0
+    slots: float = 0.3
     crane_second: float = 0.7
     pickup_second: float = 2.0
     knock_on: float = 0.6
@@ -28,7 +30,8 @@ class Policy(NamedTuple):
     thrift: float = 1.0
     delay: float = 2.0
     ageing: float = 600
-    way_on: float = 1.0
+    rush: float = 1.0
+    way_on: float = 0.7
     way_back: float = 0.5
     readiness: float = 1.5
     balance: float = 20
@@ -38,7 +41,10 @@ class Policy(NamedTuple):
 
     @property
     def tastes(self) -> Tastes:
-        return Tastes(*self[:4])
+        return Tastes(*self[:6])
+
+    def haste(self, trucks: int) -> float:
+        return self.crane_second + self.knock_on + 1 + self.rush * (1 - 1 / max(1, trucks))
 
     def worth(self, settings: Settings) -> Array:
         ample = min(1.0, settings.housekeeping / (150 * settings.cranes))

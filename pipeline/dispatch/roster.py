@@ -8,13 +8,13 @@ import numpy as np
 
 from pipeline.dispatch import policy
 from pipeline.dispatch.diary import Truck
-from pipeline.dispatch.room import make_room
 from pipeline.dispatch.territory import Territory
 from pipeline.pricing.placing import Placer
 from pipeline.pricing.trips import Array
 from pipeline.yard.block import Stack
 from pipeline.yard.plan import Job, Move
 from pipeline.yard.rails import Span
+from pipeline.yard.room import make_room
 
 # Deliveries are much alike, so only the oldest few are priced.
 _DELIVERIES_PRICED = 4
@@ -49,7 +49,7 @@ class Roster:
         self.territory, self.trucks, self.now, self.busy = territory, trucks, now, busy
         self.pickups = [t for t in trucks if not t.brought and t.container in self.yard.places]
         self.in_order = self.yard.settings.arrivals == "in-order"
-        self.haste = policy.POLICY.crane_second + policy.POLICY.knock_on + len(trucks)
+        self.haste = policy.POLICY.haste(len(trucks))
         self._hindrances = {crane: self._hindrance(crane) for crane in territory.working}
 
     def jobs(self) -> list[Job]:
@@ -134,7 +134,7 @@ class Roster:
         zone = self.territory.zone[crane][self.trips.bay_of]
         stacks = (self.yard.places[other.container] for other in self.pickups)
         if onward := [self.trips.to_stacks(s) for s in stacks if zone[self.trips.number[s]]]:
-            way_on += policy.POLICY.way_on * (self.haste - 1) * np.min(onward, axis=0)
+            way_on += policy.POLICY.way_on * self.haste * np.min(onward, axis=0)
         if choice := self.placer.delivery(truck.brought, place, self.haste, way_on):
             assert choice.move.target
             hindrance = self._hindrances[crane][self.trips.number[choice.move.target]]

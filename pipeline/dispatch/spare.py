@@ -82,7 +82,7 @@ class SpareWork:
         self._places = []
         for unit, count in self.deliveries.values():
             if count > 0.1:
-                haste = policy.POLICY.crane_second + policy.POLICY.knock_on + 1
+                haste = policy.POLICY.haste(1)
                 costs = self.placer.delivery_costs(unit) / haste + trips.to_lane
                 costs += trips.lifts[self.placer.prices.heights + 1]
                 costs = np.where(self.open, costs.reshape(-1, trips.rows).min(axis=1), np.inf)

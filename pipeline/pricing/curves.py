@@ -19,6 +19,8 @@ QUARTER = HOUR // 4
 HORIZON = np.cumsum(
     [0] + [QUARTER] * 16 + [2 * QUARTER] * 24 + [2 * HOUR] * 12 + [DAY // 2] * 6 + [4 * DAY] * 4
 ).astype(float)
+# Until the traffic shows otherwise, a container stands this long before it is called for.
+USUAL_STAY = 3 * DAY
 # No booking is taken as certain, or one early truck would find its container buried deep.
 _LEAST_OFF_SLOT, _LEAST_NO_SHOW = 0.04, 0.02
 

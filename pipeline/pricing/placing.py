@@ -88,6 +88,7 @@ class Placer:
         standing = prices.as_they_stand()[sources] + own
         approach = trips.to_stacks(crane)[sources]
         hopes = standing - gathering.min(axis=1, initial=np.inf) - haste * approach
+        hopes -= way_on[sources].clip(max=0)
         likely = np.argsort(-hopes, kind="stable")[:_CANDIDATES]
         if not len(likely := likely[hopes[likely] > gain]):
             return None

@@ -11,7 +11,7 @@ from pipeline.yard.block import Stack
 from pipeline.yard.state import Yard
 
 # With `--objective moves`, a move counts as this many seconds more.
-_MOVES_FIRST = 10_000
+_MOVES_FIRST = 600
 
 
 class Tastes(NamedTuple):
@@ -24,6 +24,8 @@ class Tastes(NamedTuple):
     hoisting: float
     # The trips from the truck before a container's own, and to the one after it.
     gathering: float
+    again: float
+    slots: float
 
 
 class Stakes(NamedTuple):
@@ -64,6 +66,8 @@ class Prices:
         there_and_back = 2 * trips.to_lane.min() * min(2, trips.rows - 1)
         # A usual relocation.
         self.relocation = float(self.move + 2 * trips.hoist[usual_tier] + there_and_back)
+        further = np.cumprod([1] + [stakes.tastes.slots] * yard.site.max_tiers)
+        self._slots = np.cumsum([0, *further])
         self.update(trips.stacks)
 
     def update(self, stacks: Iterable[Stack]) -> None:
@@ -123,11 +127,17 @@ class Prices:
     def _footing(self, numbers: list[int], undisturbed: Array, heights: Array) -> _Footing:
         """`undisturbed` is the chance that none of a pile has left."""
         worth, typical, _, tastes = self.stakes
-        digging = tastes.digging * self.relocation * worth * _falls(undisturbed)
-        refuge = tastes.keeping * self.relocation * worth * _falls(typical) * _middles(undisturbed)
-        still_open = heights + 1 < self.yard.site.max_tiers
+        intact, others = _middles(undisturbed), _falls(typical)
+        digging = tastes.digging * _falls(undisturbed) + tastes.again * others * (1 - intact)
+        others[-1] += typical[-1]
+        refuge = tastes.keeping * others * intact
+        free = (self.yard.site.max_tiers - heights).clip(0)
+        before, after = (self._slots[slots.clip(0), None] for slots in (free, free - 1))
         lift = tastes.hoisting * self.trips.hoist[heights + 1] + self.trips.to_lane[numbers]
-        return _Footing(digging - refuge * still_open[:, None], refuge.sum(axis=1), lift)
+        scale = self.relocation * worth
+        return _Footing(
+            scale * (digging - refuge * after), (scale * refuge * before).sum(axis=1), lift
+        )
 
 
 _STRAYS = 0.3

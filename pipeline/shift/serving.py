@@ -1,41 +1,35 @@
 """`Shift`: serves each truck as it comes, with no plan for the rest of the day."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from pipeline.search.shared.results import Solution
-from pipeline.shift.orders import with_only_due
+from pipeline.shift.booking import leaving
+from pipeline.shift.orders import due_priority, with_fixed_slots, with_only_due
 from pipeline.shift.rescuing import any_plan
-from pipeline.shift.sandbox import Sandbox
 from pipeline.shift.situation import Situation
-from pipeline.yard.admission import check_container
-from pipeline.yard.block import Block, Container, Stack
+from pipeline.yard.block import Block, Container
 from pipeline.yard.crane import milliseconds
 from pipeline.yard.errors import InputError, NoPlanError
-from pipeline.yard.events import Event
-from pipeline.yard.plan import Plan, Step
-from pipeline.yard.replay import block_after, replay
-from pipeline.yard.rules import objection
+from pipeline.yard.events import Event, When
+from pipeline.yard.plan import Job, Plan, Step
+from pipeline.yard.replay import block_after
+from pipeline.yard.room import why_no_place
 from pipeline.yard.settings import Settings
 
-# Whatever needs NumPy or Numba is imported where it is used, so that `import yardplan` is quick.
-if TYPE_CHECKING:
-    from pipeline.search.day.outlook import Outlook
+# Whatever needs NumPy is imported where it is used, so that `import yardplan` is quick.
 
 
 class Delivery(Step):
-    """A step from a truck, whose place is in the lane and at tier 0."""
+    """A step from a truck, with what the planner should know of its container."""
 
-    __slots__ = ()
-
-    @property
-    def action(self) -> str:
-        return "receive"
+    # When it leaves, in words that follow its name.
+    leaves: str = "stays"
+    warnings: tuple[str, ...] = ()
 
 
 class Shift:
-    """One block's day, truck by truck. A call that raises leaves the shift as it was.
+    """One block's day for one crane, truck by truck. A call that raises changes nothing.
 
     `after` is a plan whose housekeeping has been done. With `errands`, the crane may carry other
     containers on its way to a truck.
@@ -49,21 +43,20 @@ class Shift:
         after: Plan | Solution | None = None,
         errands: bool = True,
     ) -> None:
-        from pipeline.search.warmup import compile_kernels
+        from pipeline.pricing.trips import Trips
+        from pipeline.shift.outlook import Outlook
 
         if not isinstance(block, Block):
             raise InputError(f"a shift needs a Block, not a {type(block).__name__}")
-        self._settings, self._errands = settings or Settings(), errands
-        self._now = Situation(_with_fixed_slots(block, self._settings))
-        if after:
-            plan = after.plan if isinstance(after, Solution) else after
-            night = [step.move for step in plan.steps[: plan.housekeeping_moves]]
-            steps = replay(with_only_due(block, None), night, self._settings).steps
-            self._now = self._now.after_steps(steps, self._settings)
-        # The slots of the trucks that have been served.
-        self._came: tuple[int, ...] = ()
-        self._clock_ms = self._trucks = 0
-        compile_kernels(packages=["day"])
+        settings, self._errands = settings or Settings(), errands
+        if settings.cranes > 1:
+            raise InputError(f"a Shift has one crane, not {settings.cranes}: use a Dispatcher")
+        block = after_the_night(block, settings, after)
+        if settings.arrivals != "in-order":
+            block = with_fixed_slots(block)
+        self._now = Situation(block, settings)
+        self._outlook = Outlook(Trips(block, settings.crane))
+        self._clock_ms = 0
 
     @property
     def block(self) -> Block:
@@ -80,53 +73,33 @@ class Shift:
 
         `then` names the containers of the trucks that wait behind this one, in their order.
         """
-        from pipeline.shift.dispatch import Dispatcher
+        from pipeline.shift.errands import Trip
 
-        queue = self._queue(then, container)
-        block, settings = self.block, self._settings
-        yard, alone = Sandbox(block, settings), with_only_due(block, queue[0])
-        if Dispatcher(yard, self._outlook(block, queue), queue).serve(self._errands):
-            moves = yard.moves
-        else:
-            moves = any_plan(alone, settings)
-        plan = replay(alone, moves, settings)
-        steps = tuple(map(self._on_the_clock, plan.steps))
-        self._came += _slots_of(block, queue[:1])
-        self._advance(self._now.after_steps(steps, settings), steps[-1])
-        return steps
+        now, queue = self._now, self._queue(then, container)
+        moves = Trip(self._outlook.placer(now, queue, {}), queue[0]).moves(self._errands)
+        moves = moves or any_plan(with_only_due(now.block, queue[0]), now.settings)
+        return self._advance(now, map(Job, moves))
 
-    def deliver(self, container: Container, then: Iterable[str] | None = ()) -> Step:
-        """The step that takes in a truck's container. Send the truck to the bay of its `target`."""
-        from pipeline.shift.delivery import best_stack, open_stacks
+    def deliver(
+        self, container: Container, then: Iterable[str] | None = (), *, due: When | None = None
+    ) -> Delivery:
+        """The step that takes in a truck's container. Send the truck to the bay of its `target`.
 
-        if not isinstance(container, Container):
-            raise InputError(f"a delivery needs a Container, not {container!r}")
-        check_container(container)
-        self._now.check_newcomer(container.name)
-        block, crane, queue = self.block, self._settings.crane, self._queue(then)
-        if container.length is None and block.rules.bay_lengths is not None:
-            raise InputError(f"give the length of {container.name}: block {block.name} keeps to it")
-        if not (stacks := open_stacks(block, container)):
-            raise NoPlanError(_no_room(block, container))
-        outlook = self._outlook(self._now.with_delivery(container, stacks[0]).block, queue)
-        target = best_stack(Sandbox(block, self._settings), outlook, crane, container, stacks)
-        lane = Stack(target.bay, crane.truck_row(block.rows))
-        start = block.crane_start or lane
-        time = crane.gantry_ms(start.bay, lane.bay) + milliseconds(crane.handling_seconds)
-        time += crane.trolley_ms(start.row, lane.row) + crane.trolley_ms(lane.row, target.row)
-        tier = len(block.stacks.get(target, ())) + 1
-        step = self._on_the_clock(Delivery(container.name, lane, 0, target, tier, 0, time / 1000))
-        now = self._now.with_delivery(container, target)
-        self._advance(
-            replace(
-                now,
-                block=replace(now.block, crane_start=target),
-                relocated=now.relocated | {container.name},
-                last_moved=container.name,
-            ),
-            step,
-        )
-        return step
+        `due` is when it is to leave, in a block that is ordered by the clock.
+        """
+        from pipeline.shift.errands import way_to_next_truck
+
+        now, unit = self._now.admitted(container, due)
+        priority = due_priority(now.block, unit)
+        newcomer = {} if priority is None else {unit.name: priority}
+        placer = self._outlook.placer(now, self._queue(then), newcomer)
+        choice = placer.delivery(unit, now.block.crane_start, 1, way_to_next_truck(placer))
+        if not choice:
+            raise NoPlanError(why_no_place(placer.yard, unit))
+        (step,) = self._advance(now, [Job(choice.move, brought=unit)])
+        delivery = Delivery(*step)
+        delivery.leaves, delivery.warnings = leaving(self.block, unit), now.warnings
+        return delivery
 
     def cancel(self, container: str) -> None:
         """This container's truck will not come. It can still be served if it does."""
@@ -154,23 +127,19 @@ class Shift:
             queue[name] = None
         return list(queue)
 
-    def _outlook(self, block: Block, queue: Sequence[str]) -> "Outlook":
-        import numpy as np
-
-        from pipeline.search.day.outlook import Outlook
-
-        chance = np.random.default_rng([self._settings.seed, self._trucks])
-        return Outlook(block, self._settings, queue, self._came + _slots_of(block, queue), chance)
-
-    def _on_the_clock(self, step: Step) -> Step:
-        return step._replace(
-            start_seconds=(self._clock_ms + milliseconds(step.start_seconds)) / 1000,
-            end_seconds=(self._clock_ms + milliseconds(step.end_seconds)) / 1000,
+    def _advance(self, before: Situation, jobs: Iterable[Job]) -> tuple[Step, ...]:
+        """Have the yard check one truck's jobs, and put them on the shift's clock."""
+        now, start_ms = before.after_jobs(jobs), self._clock_ms
+        self._outlook.note_truck(before, now.steps[-1].container)
+        self._now = replace(now, warnings=())
+        self._clock_ms += milliseconds(now.steps[-1].end_seconds)
+        return tuple(
+            step._replace(
+                start_seconds=(start_ms + milliseconds(step.start_seconds)) / 1000,
+                end_seconds=(start_ms + milliseconds(step.end_seconds)) / 1000,
+            )
+            for step in now.steps
         )
-
-    def _advance(self, now: Situation, last: Step) -> None:
-        self._now, self._clock_ms = now, milliseconds(last.end_seconds)
-        self._trucks += 1
 
 
 def after_the_night(block: Block, settings: Settings, after: Plan | Solution | None) -> Block:
@@ -182,27 +151,3 @@ def after_the_night(block: Block, settings: Settings, after: Plan | Solution | N
         raise InputError(f"`after` must be a Plan or a Solution, not a {type(after).__name__}")
     planned_for = replace(settings, cranes=plan.cranes, crane_gap=plan.crane_gap)
     return block_after(block, plan.steps[: plan.night_steps], planned_for)
-
-
-def _with_fixed_slots(block: Block, settings: Settings) -> Block:
-    """A slot must keep its number when all its containers have left."""
-    if block.bookings.slots or settings.arrivals == "in-order":
-        return block
-    due = {unit.priority for unit in block} | set(block.bookings.later.values())
-    slots = {
-        priority: slot for slot, priority in enumerate(sorted(p for p in due if p is not None))
-    }
-    return replace(block, bookings=replace(block.bookings, slots=slots))
-
-
-def _slots_of(block: Block, names: Sequence[str]) -> tuple[int, ...]:
-    slots = block.slots()
-    return tuple(slots[name] for name in names if name in slots)
-
-
-def _no_room(block: Block, unit: Container) -> str:
-    stacks = (Stack(bay, row) for bay in block.bays for row in range(1, block.rows + 1))
-    found = (objection(block, block.stacks, unit, stack) for stack in stacks)
-    reasons = {why.rule: why.reason for why in found if why}
-    causes = "; ".join(f"the {rule} rule ({reason})" for rule, reason in reasons.items())
-    return f"block {block.name} has no place for {unit.name}: each stack is ruled out by {causes}"

@@ -114,6 +114,11 @@ class Plan:
         return sum(step.duration_ms for step in self.steps[: self.night_steps]) / 1000
 
     @property
+    def dawn_seconds(self) -> float:
+        """When the night's last step ends, and the day may start."""
+        return max((step.end_seconds for step in self.steps[: self.night_steps]), default=0.0)
+
+    @property
     def day_seconds(self) -> float:
         return round(self.crane_seconds - self.housekeeping_seconds, 3)
 

@@ -41,7 +41,7 @@ class Settings:
     cranes: int = 1
     crane_gap: int | None = None
     # The minutes that a truck may wait before a dispatcher serves it ahead of quicker ones.
-    patience: float = 15.0
+    patience: float = 20.0
 
     def __post_init__(self) -> None:
         require_choice("method", self.method, METHODS)
