@@ -72,6 +72,11 @@ class Dispatcher:
         """The containers of the trucks whose last step has not been given, oldest first."""
         return tuple(truck.container for truck in self._floor.diary.trucks)
 
+    @property
+    def stuck(self) -> dict[str, str]:
+        """Those of them that no crane can serve as things stand, each with the cause."""
+        return self._floor.roster(self._floor.now or 0).stuck() if self.waiting else {}
+
     def book(self, container: str, start: Time, end: Time) -> None:
         """This container's truck is due between those times, whatever was booked before."""
         floor, name = self._floor, self._known(container)
@@ -173,6 +178,8 @@ class Dispatcher:
     def _apply(self, event: Event) -> tuple[str, ...]:
         """An event that changes the yard means here what it means to `replan`."""
         floor, yard = self._floor, self._floor.yard
+        if event.crane:
+            floor.check_stop(event.crane, event.bay)
         before = Situation(yard.block(), yard.settings, relocated=frozenset(yard.places))
         after = before.after_event(event)
         for name in after.left:

@@ -19,7 +19,9 @@ from pipeline.pricing.prices import Prices, Stakes
 from pipeline.pricing.trips import Trips
 from pipeline.yard.block import Block, Stack
 from pipeline.yard.crane import milliseconds
+from pipeline.yard.errors import InputError
 from pipeline.yard.plan import RECEIVE, RETRIEVE, Job, Move, Step
+from pipeline.yard.rails import Span
 from pipeline.yard.state import Yard
 
 
@@ -66,6 +68,18 @@ class Floor:
         """Call this after any change to the yard or the cranes that was no step."""
         for cached in only or ("territory", "curves", "placer"):
             vars(self).pop(cached, None)
+
+    def check_stop(self, crane: int, bay: int | None) -> None:
+        """Refuse a place for a crane that goes out of service or comes back, if it is unsafe."""
+        rails = self.yard.rails
+        if bay is None and crane in self.busy and (span := rails.posts[crane].span).low < span.high:
+            raise InputError(
+                f"crane {crane} has a step over bays {span.low} to {span.high}: give the bay where "
+                "it has stopped"
+            )
+        for other in self.busy.keys() - {crane} if bay is not None else ():
+            if rails.too_near(crane, Span.over(bay or 0), other, rails.posts[other].span):
+                raise InputError(f"crane {crane} cannot be at bay {bay}: crane {other} is too near")
 
     def adopt(self, block: Block, crane: int | None) -> None:
         """Go on from the block that an event has left, which may have stopped or moved a crane."""

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -15,9 +16,6 @@ from pipeline.yard.block import Stack
 from pipeline.yard.plan import Job, Move
 from pipeline.yard.rails import Span
 from pipeline.yard.room import make_room
-
-# Deliveries are much alike, so only the oldest few are priced.
-_DELIVERIES_PRICED = 4
 
 
 class _Offer(NamedTuple):
@@ -66,7 +64,7 @@ class Roster:
             )
             crane, truck = offer.crane, offer.truck
             if crane not in jobs:
-                if not (job := self.job(crane, truck, offer.move)):
+                if not (job := self._job(crane, truck, offer.move)):
                     offers[crane].remove(offer)
                     continue
                 jobs[crane] = job
@@ -78,7 +76,28 @@ class Roster:
             offers[crane] = self._offers(crane, offer.end, left)
         return list(jobs.values())
 
-    def job(self, crane: int, truck: Truck, move: Move | None = None) -> Job | None:
+    def stuck(self) -> dict[str, str]:
+        """The trucks for which no crane has a job, each with the cause."""
+        causes = {}
+        first = self._first_pickup()
+        for truck in self.trucks:
+            if not truck.brought and (truck not in self.pickups or first not in (None, truck)):
+                ahead = (first or truck).container
+                if ahead in causes:
+                    causes[truck.container] = f"it waits for {ahead}: {causes[ahead]}"
+                continue
+            price = self._delivery if truck.brought else self._pickup
+            posts = self.yard.rails.posts
+            offers = [price(crane, posts[crane].place, truck) for crane in self.territory.working]
+            offers = [offer for offer in offers if offer.seconds < math.inf]
+            if not offers:
+                causes[truck.container] = "no working crane can reach it"
+            elif not any(self._job(offer.crane, truck, offer.move) for offer in offers):
+                unit = truck.brought or self.yard.piles[self.yard.places[truck.container]][-1]
+                causes[truck.container] = f"no stack within reach can take {unit.name}"
+        return causes
+
+    def _job(self, crane: int, truck: Truck, move: Move | None = None) -> Job | None:
         """The next job towards serving a truck, or None if this crane has none."""
         if truck.brought and move:
             return Job(move, crane, self.now, truck.brought)
@@ -112,12 +131,18 @@ class Roster:
 
     def _offers(self, crane: int, place: Stack, trucks: Sequence[Truck]) -> list[_Offer]:
         pickups = [truck for truck in trucks if not truck.brought]
-        if self.in_order:
-            pickups = [truck for truck in pickups if truck == self.pickups[0]]
-        deliveries = [truck for truck in trucks if truck.brought][:_DELIVERIES_PRICED]
+        if first := self._first_pickup():
+            pickups = [truck for truck in pickups if truck == first]
+        # Deliveries of a kind take about as long as each other, so the oldest stands for all.
+        kinds = {replace(t.brought, name=""): t for t in reversed(trucks) if t.brought}
+        deliveries = reversed(kinds.values())
         offers = [self._pickup(crane, place, truck) for truck in pickups]
         offers += [self._delivery(crane, place, truck) for truck in deliveries]
         return [offer for offer in offers if offer.seconds < math.inf]
+
+    def _first_pickup(self) -> Truck | None:
+        """The only one that may be served, where they go in order."""
+        return next((truck for truck in self.trucks if self.in_order and not truck.brought), None)
 
     def _pickup(self, crane: int, place: Stack, truck: Truck) -> _Offer:
         trips, stack = self.trips, self.yard.places[truck.container]

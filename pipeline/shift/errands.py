@@ -8,11 +8,12 @@ import numpy as np
 
 from pipeline.pricing.placing import Choice, Placer
 from pipeline.pricing.trips import Array
+from pipeline.yard.block import Stack
 from pipeline.yard.plan import Move
 
 # A move that the truck does not need must gain this share of a relocation, as later trips will
 # bring better chances.
-MARGIN, SHUFFLE = 0.15, 0.05
+MARGIN, SHUFFLE = 0.2, 0.05
 _MOST_ERRANDS = 3
 # So many stacks beside a dig are tried for a shuffle.
 _MOST_SHUFFLED = 4

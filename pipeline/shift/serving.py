@@ -108,6 +108,8 @@ class Shift:
     def record(self, event: Event) -> tuple[str, ...]:
         """Take in something else that has happened. Gives a warning for each rule that it broke."""
         now = self._now.after_event(event)
+        if now.block.cranes_out:
+            raise InputError("a Shift has no clock, and its one crane simply waits until it works")
         if now.queue:
             raise InputError("a truck that is here goes to `serve`, or in its `then`")
         self._now = replace(now, phrases=(), warnings=())

@@ -1,9 +1,10 @@
 """Room in a tight block: whether a delivery fits, and which move makes a place where none is."""
 
+from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 
-from pipeline.yard.block import Container, Stack
+from pipeline.yard.block import Block, Container, Stack
 from pipeline.yard.plan import Move
 from pipeline.yard.rules import bay_objection, neighbours, objection
 from pipeline.yard.state import Yard
@@ -55,26 +56,39 @@ def why_full(
     has_place = any(not yard.refusal(unit, stack) for stack in stacks)
     if not has_place and not going and make_room(yard, unit, None, stacks) is None:
         return why_no_place(yard, unit)
-    alike = Container(unit.name, length=unit.length)
-    usable = [
-        stack
-        for stack in stacks
-        if not (why := objection(site, yard.piles, alike, stack)) or why.rule == "above"
-    ]
-    by_bay = dict.fromkeys(site.bays, 0)
-    for stack in usable:
-        by_bay[stack.bay] += _free_slots(yard, stack)
-    # The deepest container of a full stack can be reached only if those above it have places.
-    pools = by_bay.values() if yard.settings.relocations == "bay" else [sum(by_bay.values())]
-    room = sum(max(0, free - site.max_tiers + 1) for free in pools)
-    for units, sign in (coming, -1), (going, 1):
-        room += sign * sum(not site.rules.bay_lengths or u.length == unit.length for u in units)
-    if room < 1:
-        return (
-            f"block {site.name} is too full for {unit.name}: it keeps {site.max_tiers - 1} slots "
-            "of that length free, without which a buried container could not be dug out"
-        )
+    for like in [Container("", length=unit.length), *[unit] * (unit.reefer or unit.hazardous)]:
+        waiting = sum(_competes(site, other, like) for other in coming)
+        waiting -= sum(_competes(site, other, like) for other in going)
+        if _spare_slots(yard, like, stacks) <= waiting:
+            return (
+                f"block {site.name} is too full for {unit.name}: it keeps {site.max_tiers - 1} "
+                "slots free for such containers, or one that is buried could not be dug out"
+            )
     return None
+
+
+def _spare_slots(yard: Yard, like: Container, stacks: Sequence[Stack]) -> int:
+    """The slots for such containers, beyond those that the digging of a full stack needs."""
+    site, by_bay = yard.site, Counter[int]()
+    for stack in stacks:
+        beside = neighbours(stack, site.rules) if site.rules.ground else ()
+        if stack in site.rules.closed or any(map(yard.piles.get, beside)):
+            continue
+        if not bay_objection(site.rules, like, stack.bay):
+            held = sum(_competes(site, other, like) for other in yard.piles.get(stack, ()))
+            by_bay[stack.bay] += max(0, site.tiers_at(stack) - held)
+    pools = by_bay.values() if yard.settings.relocations == "bay" else [by_bay.total()]
+    return sum(max(0, free - site.max_tiers + 1) for free in pools)
+
+
+def _competes(site: Block, other: Container, like: Container) -> bool:
+    """Whether `other` needs the same slots, and so could not be moved out of their way."""
+    rules = site.rules
+    return (
+        (rules.bay_lengths is None or other.length == like.length)
+        and (other.reefer or not like.reefer or rules.reefer_bays is None)
+        and (other.hazardous or not like.hazardous or rules.hazardous_bays is None)
+    )
 
 
 def _free_slots(yard: Yard, stack: Stack) -> int:

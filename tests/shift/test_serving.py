@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from pipeline.reading.interface import read_blocks
 from pipeline.search.shared.arrivals import draw_moments
 from pipeline.shift.serving import Shift
 from pipeline.yard.block import Container, Stack
@@ -150,3 +151,42 @@ def test_a_refused_call_leaves_the_shift_as_it_was_and_a_seed_repeats_it():
         with pytest.raises((InputError, NoPlanError), match=cause):
             call()
     assert serve_all(disturbed, order) == serve_all(pickle.loads(pickle.dumps(calm)), order)
+
+
+def test_special_bays_are_kept_for_those_that_need_them():
+    shift = Shift(sketch({1: "h/hazardous | | ", 2: "a | | ", 30: "b | | "}, max_tiers=3))
+    shift.serve("h")
+    bays = [shift.deliver(Container(f"dry {n}")).target.bay for n in range(17)]
+    assert (1 in bays[:16], bays[16]) == (False, 1)
+    # Each plain bay kept room to dig for as long as the other had more.
+    assert sorted(bays[:12]) == [2] * 6 + [30] * 6
+
+
+def test_a_delivery_says_when_it_leaves_and_what_is_not_known_of_it():
+    shift = Shift(sketch({1: "a1 | b2 | | "}, max_tiers=3))
+    steps = [shift.deliver(Container(f"n{p}", p)) for p in (30, 10, 20)]
+    assert steps[2].leaves == "leaves with priority 20, after 3 others"
+    assert len({shift.block.slots()[f"n{p}"] for p in (10, 20, 30)}) == 3
+    (warning,) = shift.deliver(Container("cold", reefer=True)).warnings
+    assert "reefer_bays" in warning
+    assert shift.deliver(Container("plain")).warnings == ()
+    with pytest.raises(InputError, match="must be True or False"):
+        shift.deliver(Container("odd", reefer="N"))
+
+
+def test_the_sites_word_on_a_rule_stands_through_deliveries():
+    shift = Shift(sketch({1: "a | "}, max_tiers=2, above=False, reefer_bays=[]))
+    shift.deliver(Container("hollow", empty=True))
+    assert not shift.block.rules.above
+    with pytest.raises(InputError, match="no bay for reefers"):
+        shift.deliver(Container("cold", reefer=True))
+
+
+def test_a_block_that_is_ordered_by_the_clock_takes_a_time_and_no_number(tmp_path):
+    snapshot = tmp_path / "yard.csv"
+    snapshot.write_text("bay,row,tier,container,departure\n1,1,1,a,08:00\n1,2,1,b,15:00\n")
+    ((block, settings),) = read_blocks(snapshot, max_tiers=3)
+    shift = Shift(block, settings)
+    with pytest.raises(InputError, match="ordered by the clock"):
+        shift.deliver(Container("new", 1400))
+    assert shift.deliver(Container("new"), due="14:00").leaves == "leaves at 14:00, after 1 other"
