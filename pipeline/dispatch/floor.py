@@ -37,9 +37,11 @@ class Floor:
     asked: float | None = None
     # When the step of each crane should end, until that crane asks for its next.
     busy: dict[int, float] = field(default_factory=dict)
-    # The moment at which a crane was last left waiting for another.
-    held_up: float | None = None
-    last_retrieval_ends: float | None = None
+    # When each crane's report was last all that another was waiting for.
+    awaited: dict[int, float] = field(default_factory=dict)
+    # The crane whose step is the latest retrieval, or 0.
+    retrieving: int = 0
+    # The spare work so far of that calendar day.
     spare_day: int = 0
     spare_ms: int = 0
     # The mean curve of the block's containers, when this quarter of an hour began.
@@ -103,51 +105,55 @@ class Floor:
 
     def next_step(self, crane: int, now: float) -> Step | None:
         self.advance(now)
-        was_busy = self._report(crane, now)
+        self._report(crane, now)
         if now // DAY != self.spare_day:
             self.spare_day, self.spare_ms = int(now // DAY), 0
+        was_awaited = self.awaited.pop(crane, None) == now
         jobs = self.roster(now).jobs() if self.diary.trucks else []
         rank = next((rank for rank, job in enumerate(jobs) if job.crane == crane), len(jobs))
         claims = claims_of(self.yard, jobs[:rank])
-        if job := giving_way(self.yard, crane, claims, now) or next(iter(jobs[rank:]), None):
-            is_outranked = job.move.container and in_conflict(
-                self.yard, crane, self.yard.span(job), claims
-            )
-            if not is_outranked and self._may_begin(job):
-                return self._take(job)
-            if not (was_busy and self.held_up == now):
-                self.held_up = now
-                return None
+        if job := giving_way(self.yard, crane, claims, now):
+            step = self._begin(job)
+        elif own := jobs[rank : rank + 1]:
+            is_outranked = in_conflict(self.yard, crane, self.yard.span(own[0]), claims)
+            step = None if is_outranked else self._begin(own[0])
         elif job := self._spare_job(crane, claims, now):
             step = self._take(job)
             self.spare_ms += step.duration_ms
-            return step
-        if was_busy and self.held_up == now and self.diary.trucks:
+        else:
+            step = None
+        if not step and was_awaited and self.diary.trucks:
             return self._take(self._stirring(crane, now))
-        return None
+        return step
 
     def roster(self, now: float) -> Roster:
         # A crane that is late may be as late again.
         busy = {crane: abs(end - now) for crane, end in self.busy.items()}
         return Roster(self.placer, self.territory, self.diary.trucks, now, busy)
 
-    def _report(self, crane: int, now: float) -> bool:
+    def _report(self, crane: int, now: float) -> None:
         """A step ends when its crane asks again, and holds its bays until then, however late."""
         self.asked, posts = now, self.yard.rails.posts
         self.yard.clock_ms = now_ms = milliseconds(now)
-        was_busy = self.busy.pop(crane, None) is not None
+        self.busy.pop(crane, None)
+        if self.retrieving == crane:
+            self.retrieving = 0
         for other, post in posts.items():
             posts[other] = post._replace(free_ms=now_ms + (other in self.busy))
-        return was_busy
 
-    def _may_begin(self, job: Job) -> bool:
-        yard = self.yard
-        if any(yard.rails.in_the_way(job.crane, yard.span(job), yard.clock_ms)):
-            return False
-        if yard.settings.arrivals == "in-order" and job.move.target is None:
+    def _begin(self, job: Job) -> Step | None:
+        """Take a job, unless another crane must first move or report."""
+        rails, span = self.yard.rails, self.yard.span(job)
+        in_the_way = set(rails.in_the_way(job.crane, span, self.yard.clock_ms))
+        # Those that would be clear of it, had they only reported.
+        awaited = in_the_way - set(rails.in_the_way(job.crane, span, self.yard.clock_ms + 1))
+        if self.yard.settings.arrivals == "in-order" and job.move.target is None:
             # A retrieval could overtake one that another crane has begun.
-            return self.last_retrieval_ends not in self.busy.values()
-        return True
+            awaited |= {self.retrieving} & self.busy.keys()
+        if not (in_the_way or awaited):
+            return self._take(job)
+        self.awaited |= dict.fromkeys(sorted(awaited), self.yard.clock_ms / 1000)
+        return None
 
     def _spare_job(self, crane: int, claims: list[Claim], now: float) -> Job | None:
         allowed = 60 * self.yard.settings.housekeeping
@@ -170,7 +176,7 @@ class Floor:
         self.busy[job.crane] = step.end_seconds
         if step.action == RETRIEVE:
             self.diary.forget(step.container)
-            self.last_retrieval_ends = step.end_seconds
+            self.retrieving = job.crane
         elif step.action == RECEIVE:
             self.diary.dismiss(step.container, brings=True)
         if step.container:

@@ -78,7 +78,7 @@ class Roster:
 
     def stuck(self) -> dict[str, str]:
         """The trucks for which no crane has a job, each with the cause."""
-        causes = {}
+        causes: dict[str, str] = {}
         first = self._first_pickup()
         for truck in self.trucks:
             if not truck.brought and (truck not in self.pickups or first not in (None, truck)):

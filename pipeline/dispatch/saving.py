@@ -15,7 +15,7 @@ from pipeline.yard.rails import Span
 from pipeline.yard.state import Yard
 
 FORMAT, VERSION = "yardplan dispatcher", 1
-_PLAIN = ("now", "asked", "held_up", "last_retrieval_ends", "spare_day", "spare_ms", "typical")
+_PLAIN = ("now", "asked", "retrieving", "spare_day", "spare_ms", "typical")
 
 
 def floor_to_json(floor: Floor) -> str:
@@ -27,6 +27,7 @@ def floor_to_json(floor: Floor) -> str:
         "settings": codec.settings_to_json(yard.settings),
         "clock": [moment and moment.isoformat() for moment in floor.clock],
         "busy": [[crane, end, *posts[crane].span] for crane, end in floor.busy.items()],
+        "awaited": list(floor.awaited.items()),
         "trucks": [_truck_to_json(truck) for truck in diary.trucks],
         "recent": [_truck_to_json(truck) for truck in diary.recent],
         "habits": asdict(diary.habits),
@@ -70,7 +71,8 @@ def _floor(value: dict[str, Any]) -> Floor:
     day, midnight = value["clock"]
     clock = Clock(day and date.fromisoformat(day), midnight and datetime.fromisoformat(midnight))
     busy = {crane: end for crane, end, *_ in value["busy"]}
-    return Floor(yard, diary, clock, busy=busy, **{key: value[key] for key in _PLAIN})
+    plain = {key: value[key] for key in _PLAIN}
+    return Floor(yard, diary, clock, busy=busy, awaited=dict(value["awaited"]), **plain)
 
 
 def _truck_to_json(truck: Truck) -> list[Any]:

@@ -103,7 +103,9 @@ def test_it_starts_from_a_snapshots_appointments(tmp_path):
 
 def test_it_starts_after_a_nights_plan():
     block = sketch({1: "a1 x | "})
-    plan = replay(block, [move("x", (1, 1), (1, 2)), move("a", (1, 1))], SPARE, housekeeping_moves=1)
+    plan = replay(
+        block, [move("x", (1, 1), (1, 2)), move("a", (1, 1))], SPARE, housekeeping_moves=1
+    )
     dispatcher = Dispatcher(block, SPARE, after=plan)
     dispatcher.pickup("a", at=0)
     assert moved(work(dispatcher, 0)) == [("retrieve", "a")]

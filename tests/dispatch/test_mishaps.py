@@ -137,7 +137,9 @@ def test_every_step_is_legal_and_every_truck_is_served_or_given_a_cause(batch):
         assert set(left) == set(stuck), seed
         assert max(day.spare.values(), default=0) <= 60 * day.settings.housekeeping + 1e-6, seed
         tally += day.tally + Counter(stuck=len(stuck))
-    assert min(tally[kind] for kind in ("retrieve", "receive", "relocate", "travel", "refused")) > 20
+    assert (
+        min(tally[kind] for kind in ("retrieve", "receive", "relocate", "travel", "refused")) > 20
+    )
     assert tally["stuck"] < tally["retrieve"] / 2
 
 
