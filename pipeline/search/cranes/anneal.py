@@ -4,12 +4,13 @@ import math
 
 import numpy as np
 
-from pipeline.search.cranes.clock import find_slack, retime
-from pipeline.search.cranes.roster import Fleet
+from pipeline.search.cranes.clock import FOR_GOOD, ROUGHLY, find_slack, retime
+from pipeline.search.cranes.logbook import Fleet
+from pipeline.search.cranes.revision import Revision, adopt, dropped_times, give_up, list_stale
 from pipeline.search.cranes.rota import Gang, Rota, Timed, as_changed
-from pipeline.search.cranes.routing import Router, make_router, put_back, take_out
+from pipeline.search.cranes.router import Router, make_router
+from pipeline.search.cranes.routing import reroute
 from pipeline.search.cranes.shifting import shift
-from pipeline.search.cranes.trial import Trial, adopt, dropped_times, give_up, list_stale
 from pipeline.search.cranes.tuning import Tuning
 from pipeline.search.rerouting.edit import make_edit
 from pipeline.search.shared.budget import Budget, Slice
@@ -30,7 +31,7 @@ def score(gang: Gang, timed: Timed) -> Score:
 
 def anneal(gang: Gang, tuning: Tuning, rota: Rota, dice: Array, budget: Budget) -> tuple[Rota, int]:
     """The best rota met on the way, and the iterations spent. A small one is heated many times."""
-    run = _Run(gang, tuning, rota, dice)
+    run = _Annealing(gang, tuning, rota, dice)
     for _ in range(tuning.schedule.rounds if len(rota.moves) else 0):
         if (rest := budget.part(1, run.spent)).is_spent:
             break
@@ -38,25 +39,25 @@ def anneal(gang: Gang, tuning: Tuning, rota: Rota, dice: Array, budget: Budget) 
     return run.best, run.spent
 
 
-class _Run:
+class _Annealing:
     """The best rota so far, and the one that is being changed."""
 
     def __init__(self, gang: Gang, tuning: Tuning, rota: Rota, dice: Array) -> None:
-        self.gang, self.tuning, self.dice = gang, tuning, dice
-        self.router = make_router(gang.tariff, gang.fleet)
+        self.gang, self.dice = gang, dice
+        self.router = make_router(gang.problem.yard, gang.tariff, gang.fleet, tuning)
         self.best, self.least, self.spent = rota, score(gang, gang.time(rota)), 0
 
     def cool(self, budget: Budget) -> None:
         """One round, from hot to cold."""
-        gang, yard, tuning, done = self.gang, self.gang.problem.yard, self.tuning, 0
-        self._load(gang.time(self.best))
+        tuning, done = self.router.tuning, 0
+        self._load(self.gang.time(self.best))
         for piece in budget.slices(tuning.schedule.round_length):
             while done < piece.end:
                 # Counted in iterations, so that the clock changes no result.
                 due = (done // tuning.tidy_every + 1) * tuning.tidy_every
                 part = piece._replace(first=done, end=min(due, piece.end))
-                done = iterate(yard, gang.tariff, gang.fleet, tuning, self.trial, self.router, part)
-                if done == due or self.trial.line.totals["cramped"]:
+                done = iterate(self.router, self.revision, part)
+                if done == due or self.revision.line.totals["cramped"]:
                     self._tidy()
         self._tidy()
         self.spent += done
@@ -64,7 +65,7 @@ class _Run:
     def _load(self, timed: Timed) -> None:
         stale = np.zeros(len(timed.line.moves), np.int64)
         self.timed = timed
-        self.trial = Trial(timed.line, timed.roster, make_edit(timed.line), stale, self.dice)
+        self.revision = Revision(timed.line, timed.book, make_edit(timed.line), stale, self.dice)
 
     def _tidy(self) -> None:
         """Go on with the moves in the order of their ends and new starts, if that is as good."""
@@ -79,35 +80,27 @@ class _Run:
 
 
 @kernel
-def iterate(
-    yard: YardArrays,
-    tariff: Tariff,
-    fleet: Fleet,
-    tuning: Tuning,
-    trial: Trial,
-    router: Router,
-    piece: Slice,
-) -> int:
+def iterate(router: Router, revision: Revision, piece: Slice) -> int:
     """Run a slice, or as much of it as the timeline has room for. Gives the next iteration."""
-    totals, schedule = trial.line.totals, tuning.schedule
+    yard, tariff, fleet, tuning = router.yard, router.tariff, router.fleet, router.tuning
+    totals, schedule = revision.line.totals, tuning.schedule
     cooling = math.log(schedule.cold / schedule.hot)
     for iteration in range(piece.first, piece.end):
         if iteration % tuning.slack_every == 0:
-            find_slack(trial.line, trial.roster)
+            find_slack(revision.line, revision.book)
         length, carries = totals.length, totals.carries
-        if fraction(trial.dice) < tuning.reroute:
-            count = take_out(yard, tariff, tuning, trial)
-            is_changed = put_back(yard, tariff, fleet, tuning, trial, router, count)
+        if fraction(revision.dice) < tuning.reroute:
+            is_changed = reroute(router, revision)
         else:
-            is_changed = shift(yard, tariff, fleet, tuning, trial)
+            is_changed = shift(yard, tariff, fleet, tuning, revision)
         if is_changed:
             progress = min(1.0, piece.origin + iteration * piece.pace)
-            limit = -schedule.hot * math.exp(cooling * progress) * math.log(fraction(trial.dice))
+            limit = -schedule.hot * math.exp(cooling * progress) * math.log(fraction(revision.dice))
             limit -= tuning.relocation * (totals.length - length)
             limit -= tuning.carry * (totals.carries - carries)
-            is_changed = _adopt_within(yard, tariff, fleet, tuning, trial, limit)
+            is_changed = _adopt_within(yard, tariff, fleet, tuning, revision, limit)
         if not is_changed:
-            give_up(tariff, trial)
+            give_up(tariff, revision)
         if totals.cramped:
             return iteration + 1
     return piece.end
@@ -115,14 +108,15 @@ def iterate(
 
 @inline
 def _adopt_within(
-    yard: YardArrays, tariff: Tariff, fleet: Fleet, tuning: Tuning, trial: Trial, limit: float
+    yard: YardArrays, tariff: Tariff, fleet: Fleet, tuning: Tuning, revision: Revision, limit: float
 ) -> bool:
     """Time the change, and keep it if it costs no more than `limit`."""
-    stale = trial.stale[: list_stale(tariff, fleet, trial)]
-    sooner, less = dropped_times(trial)
-    for keeps in (False, True):
-        later, more = retime(yard, tariff, fleet, trial.line, trial.roster, stale, keeps)
-        if not keeps and later - sooner + tuning.work * (more - less) > limit:
+    stale = revision.stale[: list_stale(tariff, fleet, revision)]
+    sooner, less = dropped_times(revision)
+    for care in range(ROUGHLY, FOR_GOOD + 1):
+        later, more = retime(yard, tariff, fleet, revision.line, revision.book, stale, care)
+        doubt = tuning.doubt if care == ROUGHLY else 0.0
+        if care != FOR_GOOD and later - sooner + tuning.work * (more - less) > limit + doubt:
             return False
-    adopt(trial)
+    adopt(revision)
     return True

@@ -1,18 +1,20 @@
-"""Times a roster: each move as early as its crane, the other cranes and the trucks' order allow.
+"""Times a plan: each move as early as its crane, the other cranes and the trucks' order allow.
 
 A move is two steps: the travel to its source, and the lift from there. That takes no longer than
 one step, holds fewer bays, and lets a crane wait above its container for its turn.
 """
 
-from pipeline.search.cranes.roster import (
+from pipeline.search.cranes.logbook import (
     AIMS,
     CLEAR,
     NO_RANK,
     NOW,
     Fleet,
-    Roster,
+    Logbook,
     copy_rails,
-    is_as_before,
+    delay,
+    is_in_place,
+    is_on_time,
 )
 from pipeline.search.rerouting.timeline import HEAD, TAIL, Timeline
 from pipeline.search.shared.kernel import Array, Record, inline, kernel, routine, signed
@@ -22,6 +24,10 @@ from pipeline.search.shared.tariff import TRUCK_LEVEL, Tariff, haul, hoisting, t
 # Earlier than any moment of a plan.
 _LONG_AGO = -(2**60)
 _SIGHT_EACH_CRANE = 3
+# Two changes with so many moves between them are roughly timed as if each were the only one.
+_FAR_MOVES = 6
+# How a change is timed: by the slack, soon after it; to the end of its effects; or so, and kept.
+ROUGHLY, EXACTLY, FOR_GOOD = range(3)
 
 
 @inline
@@ -32,11 +38,11 @@ def sight(fleet: Fleet) -> int:
 
 @kernel
 def time_plan(
-    yard: YardArrays, tariff: Tariff, fleet: Fleet, line: Timeline, roster: Roster, first: Array
+    yard: YardArrays, tariff: Tariff, fleet: Fleet, line: Timeline, book: Logbook, first: Array
 ) -> None:
-    """Time a new roster. `first` holds its first move."""
-    retime(yard, tariff, fleet, line, roster, first, len(first) > 0)
-    find_slack(line, roster)
+    """Time a new logbook. `first` holds its first move."""
+    retime(yard, tariff, fleet, line, book, first, signed(FOR_GOOD))
+    find_slack(line, book)
 
 
 @routine
@@ -45,26 +51,30 @@ def retime(
     tariff: Tariff,
     fleet: Fleet,
     line: Timeline,
-    roster: Roster,
+    book: Logbook,
     stale: Array,
-    keeps: bool,
+    care: int,
 ) -> tuple[int, int]:
     """How much the makespan and the work grow by timing again from the `stale` moves, in order."""
-    later = more = timed_key = 0
-    now = roster.duties[NOW]
-    for first in stale:
-        move, clock = signed(first), 0
-        if line.moves[move].key <= timed_key:
-            continue
-        copy_rails(roster, line.moves[move].earlier, NOW, 0)
+    later = more = index = 0
+    now = book.duties[NOW]
+    while index < len(stale):
+        move, clock = signed(stale[index]), 0
+        copy_rails(book, line.moves[move].earlier, NOW, 0)
         while move != TAIL:
-            duty, timed_key = roster.duties[move], line.moves[move].key
-            advance = max(0, _make(yard, tariff, fleet, line, roster, move) - clock)
+            duty = book.duties[move]
+            index += index < len(stale) and stale[index] == move
+            advance = max(0, _make(yard, tariff, fleet, line, book, move) - clock)
             clock += advance
             later, more = later + advance - duty.advance, more + now.work - duty.work
-            is_settled = is_as_before(fleet, roster, move, clock)
-            if keeps:
-                copy_rails(roster, NOW, move, clock)
+            if care == ROUGHLY:
+                upcoming = signed(stale[index]) if index < len(stale) else TAIL
+                is_settled = is_in_place(book, move) and _is_far(line, move, upcoming)
+                later += delay(book, move, clock) if is_settled else 0
+            else:
+                is_settled = is_in_place(book, move) and is_on_time(fleet, book, move, clock)
+            if care == FOR_GOOD:
+                copy_rails(book, NOW, move, clock)
                 duty.advance, duty.work, duty.arrives = advance, now.work, now.arrives - clock
                 duty.lift, duty.pushes, duty.timed = now.lift, now.pushes, True
             move = TAIL if is_settled else signed(line.moves[move].later)
@@ -72,21 +82,30 @@ def retime(
 
 
 @inline
+def _is_far(line: Timeline, move: int, upcoming: int) -> bool:
+    for _ in range(_FAR_MOVES):
+        move = signed(line.moves[move].later)
+        if move == upcoming:
+            return False
+    return True
+
+
+@inline
 def _make(
-    yard: YardArrays, tariff: Tariff, fleet: Fleet, line: Timeline, roster: Roster, number: int
+    yard: YardArrays, tariff: Tariff, fleet: Fleet, line: Timeline, book: Logbook, number: int
 ) -> int:
     """Make a move on the rails as they stand now. Gives its end."""
-    move, now, crane = line.moves[number], roster.duties[NOW], signed(roster.duties[number].crane)
+    move, now, crane = line.moves[number], book.duties[NOW], signed(book.duties[number].crane)
     source, target = tariff.bay_numbers[move.from_bay], tariff.bay_numbers[move.to_bay]
     now.work, now.pushes, now.lift = 0, False, lift_time(tariff, line, number)
-    _clear_way(tariff, fleet, line, roster, number, 1, max(source, target))
-    _clear_way(tariff, fleet, line, roster, number, -1, min(source, target))
-    now.arrives, earliest = _travel(tariff, fleet, roster, crane, source, move.from_row), _LONG_AGO
+    _clear_way(tariff, fleet, line, book, number, 1, max(source, target))
+    _clear_way(tariff, fleet, line, book, number, -1, min(source, target))
+    now.arrives, earliest = _travel(tariff, fleet, book, crane, source, move.from_row), _LONG_AGO
     if move.target == TRUCK:
         if now.rank != yard.containers[move.container].rank:
             now.rank, now.turn_opens = yard.containers[move.container].rank, now.turn_ends
         earliest = now.turn_opens - now.lift
-    end = _step(fleet, roster, crane, target, move.to_row, now.lift, earliest)
+    end = _step(fleet, book, crane, target, move.to_row, now.lift, earliest)
     if move.target == TRUCK:
         now.turn_ends = max(now.turn_ends, end)
     return end
@@ -114,55 +133,55 @@ def _height_before(line: Timeline, stack: int, move: int) -> int:
 
 @inline
 def _clear_way(
-    tariff: Tariff, fleet: Fleet, line: Timeline, roster: Roster, move: int, way: int, bay: int
+    tariff: Tariff, fleet: Fleet, line: Timeline, book: Logbook, move: int, way: int, bay: int
 ) -> None:
     """Have the cranes on one side give way to a move that reaches `bay`, the farthest first.
 
     One whose next move lies that way goes straight to it, which spares it a start of the gantry.
     """
-    crane = other = signed(roster.duties[move].crane)
+    crane = other = signed(book.duties[move].crane)
     while 0 <= other + way < len(fleet.ranges):
         bay += way * fleet.gap
-        if way * roster.posts[NOW, other + way].bay >= way * bay:
+        if way * book.posts[NOW, other + way].bay >= way * bay:
             break
         other += way
-        aim = roster.posts[AIMS, other]
-        aim.bay, aim.row = bay, roster.posts[NOW, other].row
-        upcoming = _next_move(fleet, line, roster, move, other)
+        aim = book.posts[AIMS, other]
+        aim.bay, aim.row = bay, book.posts[NOW, other].row
+        upcoming = _next_move(fleet, line, book, move, other)
         if upcoming != TAIL:
             source = tariff.bay_numbers[line.moves[upcoming].from_bay]
             if way * source >= way * bay:
                 aim.bay = bay = source
                 aim.row = line.moves[upcoming].from_row
     while other != crane:
-        aim, roster.duties[NOW].pushes = roster.posts[AIMS, other], True
-        _travel(tariff, fleet, roster, other, signed(aim.bay), aim.row)
+        aim, book.duties[NOW].pushes = book.posts[AIMS, other], True
+        _travel(tariff, fleet, book, other, signed(aim.bay), aim.row)
         other -= way
 
 
 @inline
-def _next_move(fleet: Fleet, line: Timeline, roster: Roster, move: int, crane: int) -> int:
+def _next_move(fleet: Fleet, line: Timeline, book: Logbook, move: int, crane: int) -> int:
     """That crane's first move after this one, or TAIL if none is in sight."""
     for _ in range(sight(fleet)):
         move = signed(line.moves[move].later)
-        if move == TAIL or roster.duties[move].crane == crane:
+        if move == TAIL or book.duties[move].crane == crane:
             return move
     return TAIL
 
 
 @inline
-def _travel(tariff: Tariff, fleet: Fleet, roster: Roster, crane: int, bay: int, row: int) -> int:
-    post = roster.posts[NOW, crane]
+def _travel(tariff: Tariff, fleet: Fleet, book: Logbook, crane: int, bay: int, row: int) -> int:
+    post = book.posts[NOW, crane]
     time = trip(tariff, abs(bay - post.bay), abs(row - post.row))
-    return _step(fleet, roster, crane, bay, row, time, _LONG_AGO)
+    return _step(fleet, book, crane, bay, row, time, _LONG_AGO)
 
 
 @inline
 def _step(
-    fleet: Fleet, roster: Roster, crane: int, bay: int, row: int, time: int, earliest: int
+    fleet: Fleet, book: Logbook, crane: int, bay: int, row: int, time: int, earliest: int
 ) -> int:
     """Take a crane to a place in one step, once its neighbours have left the way. Gives the end."""
-    posts, flanks, post = roster.posts[NOW], roster.flanks[NOW], roster.posts[NOW, crane]
+    posts, flanks, post = book.posts[NOW], book.flanks[NOW], book.posts[NOW, crane]
     low, high, start = min(post.bay, bay), max(post.bay, bay), max(post.free, earliest)
     if crane > 0:
         start = max(start, _left_at(flanks[2 * crane - 2], posts[crane - 1], low - fleet.gap))
@@ -172,7 +191,7 @@ def _step(
     if crane > 0:
         _hold(flanks[2 * crane - 1], post, posts[crane - 1], -low, start + time)
     post.free, post.bay, post.row = start + time, bay, row
-    roster.duties[NOW].work += time
+    book.duties[NOW].work += time
     return signed(post.free)
 
 
@@ -196,20 +215,21 @@ def _hold(flank: Record, post: Record, neighbour: Record, reach: int, end: int) 
 
 
 @routine
-def find_slack(line: Timeline, roster: Roster) -> None:
+def find_slack(line: Timeline, book: Logbook) -> None:
     """Fill in the slack, from the end backwards. It leaves out the cranes' waits for the way."""
     # How long the plan goes on: from each crane's being free, and from the ends of the retrievals
     # of the rank that comes next, and of those after it.
-    rest, next_turn, later_turns, rank = roster.slack[NOW], 0.0, 0.0, NO_RANK
+    rest, next_turn, later_turns, rank = book.slack[NOW, :-1], 0.0, 0.0, NO_RANK
     rest[:] = 0
     move = line.moves[TAIL].earlier
     while True:
-        duty, posts = roster.duties[move], roster.posts[move]
-        longest = duty.turn_ends + (later_turns if duty.rank == rank else next_turn)
+        duty, posts = book.duties[move], book.posts[move]
+        longest = by_order = duty.turn_ends + (later_turns if duty.rank == rank else next_turn)
         for crane in range(len(rest)):
             longest = max(longest, posts[crane].free + rest[crane])
         for crane in range(len(rest)):
-            roster.slack[move, crane] = longest - posts[crane].free - rest[crane]
+            book.slack[move, crane] = longest - posts[crane].free - rest[crane]
+        book.slack[move, len(rest)] = longest - by_order
         if move == HEAD:
             return
         if line.moves[move].target == TRUCK:

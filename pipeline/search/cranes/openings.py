@@ -4,12 +4,12 @@ Only the clock can tell the true cost. This estimate picks the changes that are 
 """
 
 from pipeline.search.cranes.clock import sight
-from pipeline.search.cranes.roster import Fleet, may_work
-from pipeline.search.cranes.trial import Trial
+from pipeline.search.cranes.logbook import Fleet, may_work
+from pipeline.search.cranes.revision import Revision
 from pipeline.search.cranes.tuning import Tuning
 from pipeline.search.rerouting.timeline import HEAD, TAIL
 from pipeline.search.shared.chance import fraction
-from pipeline.search.shared.kernel import Array, Record, inline, record_type, routine, signed
+from pipeline.search.shared.kernel import Array, Record, inline, record_type, signed
 from pipeline.search.shared.tariff import NOWHERE, Tariff, gantry, haul, loaded_gantry, travel
 
 # More than any estimate.
@@ -30,24 +30,24 @@ OPENING = record_type(
 )
 
 
-@routine
+@inline
 def describe(
-    tariff: Tariff, fleet: Fleet, tuning: Tuning, trial: Trial, gap: int, openings: Array
+    tariff: Tariff, fleet: Fleet, tuning: Tuning, revision: Revision, gap: int, openings: Array
 ) -> None:
     """Fill in every crane's opening in a gap."""
-    line, roster, cranes = trial.line, trial.roster, len(openings)
+    line, book, cranes = revision.line, revision.book, len(openings)
     before = signed(line.moves[gap].earlier)
     for crane in range(cranes):
         opening = openings[crane]
         opening.key, opening.gap, opening.crane = line.moves[gap].key, gap, crane
         opening.left_bay = opening.next_bay = NOWHERE
-        opening.slack = roster.slack[before, crane]
-        opening.jitter = tuning.jitter * fraction(trial.dice)
+        opening.slack = book.slack[before, crane]
+        opening.jitter = tuning.jitter * fraction(revision.dice)
     move, unseen = before, cranes
     for _ in range(sight(fleet)):
         if move == HEAD or not unseen:
             break
-        record, opening = line.moves[move], openings[roster.duties[move].crane]
+        record, opening = line.moves[move], openings[book.duties[move].crane]
         if opening.left_bay == NOWHERE:
             opening.left_bay, opening.left_row, unseen = record.to_bay, record.to_row, unseen - 1
         move = signed(record.earlier)
@@ -55,7 +55,7 @@ def describe(
     for _ in range(sight(fleet)):
         if move == TAIL or not unseen:
             break
-        record, opening = line.moves[move], openings[roster.duties[move].crane]
+        record, opening = line.moves[move], openings[book.duties[move].crane]
         if opening.next_bay == NOWHERE:
             opening.next_bay, opening.next_row = record.from_bay, record.from_row
             unseen -= 1
@@ -64,15 +64,15 @@ def describe(
         left, following = opening.left_bay, opening.next_bay
         opening.saved = travel(tariff, left, opening.left_row, following, opening.next_row)
         opening.gantry_saved = gantry(tariff, left, following)
-    _allow_for_dropped(trial, line.moves[first].key, line.moves[move].key, openings)
+    _allow_for_dropped(revision, line.moves[first].key, line.moves[move].key, openings)
 
 
 @inline
-def _allow_for_dropped(trial: Trial, first_key: int, last_key: int, openings: Array) -> None:
+def _allow_for_dropped(revision: Revision, first_key: int, last_key: int, openings: Array) -> None:
     """The slack was found with the dropped moves in the plan. Those nearby have left more."""
-    for move in trial.edit.removed[: trial.edit.counts.removed]:
-        if first_key <= trial.line.moves[move].key <= last_key:
-            openings[trial.roster.duties[move].crane].slack += trial.roster.duties[move].work
+    for move in revision.edit.removed[: revision.edit.counts.removed]:
+        if first_key <= revision.line.moves[move].key <= last_key:
+            openings[revision.book.duties[move].crane].slack += revision.book.duties[move].work
     least = TOO_DEAR
     for opening in openings:
         least = min(least, opening.slack)

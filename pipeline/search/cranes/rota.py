@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pipeline.search.cranes.clock import time_plan
-from pipeline.search.cranes.roster import RANGE, Fleet, Roster, make_roster
+from pipeline.search.cranes.logbook import RANGE, Fleet, Logbook, make_logbook
 from pipeline.search.rerouting.timeline import FIRST_ANCHOR, Timeline, make_timeline
 from pipeline.search.shared.kernel import Array
 from pipeline.search.shared.problem import Problem
@@ -31,26 +31,26 @@ class Timed(NamedTuple):
 
     rota: Rota
     line: Timeline
-    roster: Roster
+    book: Logbook
     numbers: Array
 
     @property
     def clocks(self) -> Array:
         """For each move, the moment from which the times after it count."""
-        return self.roster.duties["advance"][self.numbers].cumsum()
+        return self.book.duties["advance"][self.numbers].cumsum()
 
     @property
     def ends(self) -> Array:
-        ends: Array = self.clocks + self.roster.posts["free"][self.numbers, self.rota.cranes]
+        ends: Array = self.clocks + self.book.posts["free"][self.numbers, self.rota.cranes]
         return ends
 
     @property
     def makespan(self) -> int:
-        return int(self.roster.duties["advance"][self.numbers].sum())
+        return int(self.book.duties["advance"][self.numbers].sum())
 
     @property
     def work(self) -> int:
-        return int(self.roster.duties["work"][self.numbers].sum())
+        return int(self.book.duties["work"][self.numbers].sum())
 
 
 class Gang:
@@ -83,9 +83,9 @@ class Gang:
     def time(self, rota: Rota) -> Timed:
         line = make_timeline(self.problem.yard, self.tariff, rota.moves)
         numbers = _in_order(line)
-        roster = make_roster(line, numbers, rota.cranes, rota.starts)
-        time_plan(self.problem.yard, self.tariff, self.fleet, line, roster, numbers[:1])
-        return Timed(rota, line, roster, numbers)
+        book = make_logbook(line, numbers, rota.cranes, rota.starts)
+        time_plan(self.problem.yard, self.tariff, self.fleet, line, book, numbers[:1])
+        return Timed(rota, line, book, numbers)
 
     def _place(self, places: dict[int, Stack], crane: int, wish: Stack) -> None:
         if crane not in places:
@@ -104,7 +104,7 @@ def as_changed(timed: Timed) -> Timed:
     numbers = _in_order(timed.line)
     fields = [timed.line.moves[field][numbers] for field in ("container", "source", "target")]
     moves = np.stack(fields, axis=1).astype(np.int32)
-    rota = Rota(moves, timed.roster.duties["crane"][numbers], timed.rota.starts)
+    rota = Rota(moves, timed.book.duties["crane"][numbers], timed.rota.starts)
     return timed._replace(rota=rota, numbers=numbers)
 
 

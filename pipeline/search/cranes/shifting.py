@@ -1,7 +1,7 @@
 """Shifts a few moves to another moment, or to another crane. No move itself changes."""
 
-from pipeline.search.cranes.roster import Fleet
-from pipeline.search.cranes.trial import Trial, add, drop, gap_of
+from pipeline.search.cranes.logbook import Fleet
+from pipeline.search.cranes.revision import Revision, add, drop, gap_of
 from pipeline.search.cranes.tuning import Tuning
 from pipeline.search.rerouting.ruin import any_move
 from pipeline.search.rerouting.timeline import TAIL, Timeline
@@ -12,9 +12,11 @@ from pipeline.search.shared.tariff import Tariff
 
 
 @inline
-def shift(yard: YardArrays, tariff: Tariff, fleet: Fleet, tuning: Tuning, trial: Trial) -> bool:
+def shift(
+    yard: YardArrays, tariff: Tariff, fleet: Fleet, tuning: Tuning, revision: Revision
+) -> bool:
     """Whether a change was made."""
-    line, duties, dice, edit = trial.line, trial.roster.duties, trial.dice, trial.edit
+    line, duties, dice, edit = revision.line, revision.book.duties, revision.dice, revision.edit
     seed, forwards = signed(any_move(line, dice)), below(dice, 2) == 1
     crane = taker = signed(duties[seed].crane)
     passes = int(tuning.farthest ** fraction(dice))
@@ -22,14 +24,14 @@ def shift(yard: YardArrays, tariff: Tariff, fleet: Fleet, tuning: Tuning, trial:
         taker, passes = crane + (1 if below(dice, 2) else -1), below(dice, 3)
         if not 0 <= taker < len(fleet.ranges):
             return False
-    gap = _gather(yard, tariff, tuning, trial, seed, forwards, passes)
+    gap = _gather(yard, tariff, tuning, revision, seed, forwards, passes)
     if taker == crane and gap == gap_of(line, seed) and edit.counts.removed == 1:
         return False
     for index in range(edit.counts.removed):
         number = edit.removed[index if forwards else edit.counts.removed - 1 - index]
         old, maker = line.moves[number], signed(duties[number].crane)
         move = signed(old.container), signed(old.source), signed(old.target)
-        if not add(yard, tariff, fleet, trial, move, gap, taker if maker == crane else maker):
+        if not add(yard, tariff, fleet, revision, move, gap, taker if maker == crane else maker):
             return False
     return True
 
@@ -39,7 +41,7 @@ def _gather(
     yard: YardArrays,
     tariff: Tariff,
     tuning: Tuning,
-    trial: Trial,
+    revision: Revision,
     seed: int,
     forwards: bool,
     passes: int,
@@ -48,12 +50,12 @@ def _gather(
 
     What its crane does next in the same bay may come along, and so may what they cannot pass.
     """
-    line, duties, edit = trial.line, trial.roster.duties, trial.edit
-    company, move = below(trial.dice, tuning.most_shifted), seed
-    joins, comes, homes = True, True, below(trial.dice, 2) == 1
+    line, duties, edit = revision.line, revision.book.duties, revision.edit
+    company, move = below(revision.dice, tuning.most_shifted), seed
+    joins, comes, homes = True, True, below(revision.dice, 2) == 1
     while True:
         if comes:
-            drop(tariff, trial, move)
+            drop(tariff, revision, move)
         move = signed(line.moves[move].later if forwards else line.moves[move].earlier)
         if move <= TAIL:
             break

@@ -10,7 +10,7 @@ from pipeline.yard.rails import Span
 
 
 @dataclass(slots=True)
-class _Entry:
+class _Timing:
     """One step of a crane, in milliseconds."""
 
     move: Move
@@ -33,16 +33,16 @@ def timetable(gang: Gang, timed: Timed) -> list[Job]:
     ]
 
 
-def _entries(gang: Gang, timed: Timed) -> list[list[_Entry]]:
+def _entries(gang: Gang, timed: Timed) -> list[list[_Timing]]:
     """Each crane's steps, with the travel to a move's source as a step of its own."""
     places = [Stack(bay, row + 1) for bay, row in timed.rota.starts.tolist()]
-    lists: list[list[_Entry]] = [[] for _ in places]
+    lists: list[list[_Timing]] = [[] for _ in places]
     figures, turn = gang.settings.crane, 0
 
     def note(crane: int, move: Move, end: int, time: int, place: Stack) -> None:
         nonlocal turn
         span, turn = Span.over(places[crane].bay, place.bay), turn + 1
-        lists[crane].append(_Entry(move, end - time, end, span, turn))
+        lists[crane].append(_Timing(move, end - time, end, span, turn))
         places[crane] = place
 
     def travel(crane: int, place: Stack, end: int) -> None:
@@ -50,8 +50,8 @@ def _entries(gang: Gang, timed: Timed) -> list[list[_Entry]]:
             time = figures.trip_ms(places[crane], place)
             note(crane, Move("", places[crane], place), end, time, place)
 
-    duties = timed.roster.duties[timed.numbers][["crane", "arrives", "lift", "pushes"]].tolist()
-    after = zip(timed.clocks.tolist(), timed.roster.posts[timed.numbers].tolist(), strict=True)
+    duties = timed.book.duties[timed.numbers][["crane", "arrives", "lift", "pushes"]].tolist()
+    after = zip(timed.clocks.tolist(), timed.book.posts[timed.numbers].tolist(), strict=True)
     moves = gang.problem.decode(timed.rota.moves)
     for move, duty, (clock, posts) in zip(moves, duties, after, strict=True):
         crane, arrives, lift, pushes = duty
@@ -64,29 +64,31 @@ def _entries(gang: Gang, timed: Timed) -> list[list[_Entry]]:
         note(crane, move, clock + free, lift, Stack(bay, row + 1))
     for own, place in zip(lists, places, strict=True):
         if not own:
-            own.append(_Entry(Move("", place, place), 0, 0, Span.over(place.bay), 0))
+            own.append(_Timing(Move("", place, place), 0, 0, Span.over(place.bay), 0))
     return lists
 
 
-def _joined(gang: Gang, lists: list[list[_Entry]], crane: int) -> list[_Entry]:
+def _joined(gang: Gang, lists: list[list[_Timing]], crane: int) -> list[_Timing]:
     """A crane's steps, with a travel made part of its move wherever nobody needs the way."""
-    joined: list[_Entry] = []
+    joined: list[_Timing] = []
     # A crane with no start of its own begins where its first step does, so that one must stay.
     fixed = 0 if gang.given[crane] else 1
     for entry in lists[crane]:
-        if entry.move.container and len(joined) > fixed and not joined[-1].move.container:
+        # Retrievals that take no time are in order only by their turns, so they stay as they are.
+        is_lift = entry.move.container and entry.end > entry.start
+        if is_lift and len(joined) > fixed and not joined[-1].move.container:
             trip = joined[-1]
             span = Span.over(*trip.span, *entry.span)
             if _is_clear(gang, lists, crane, span, trip.start, entry.end):
                 joined.pop()
                 start = entry.start - (trip.end - trip.start)
-                entry = _Entry(entry.move, start, entry.end, span, entry.turn)
+                entry = _Timing(entry.move, start, entry.end, span, entry.turn)
         joined.append(entry)
     return joined
 
 
 def _is_clear(
-    gang: Gang, lists: list[list[_Entry]], crane: int, span: Span, start: int, end: int
+    gang: Gang, lists: list[list[_Timing]], crane: int, span: Span, start: int, end: int
 ) -> bool:
     """Whether a crane may hold these bays all that time."""
     for other in {crane - 1, crane + 1} & set(range(len(lists))):

@@ -19,8 +19,9 @@ PROOF = 0.85
 SURE = 0.5
 # With several cranes, of the day's limit: what the zones take, each searched for the least crane
 # time, or else the search of the whole block for one crane. The rest is for the makespan.
-ZONES = 0.4
-ONE_CRANE_FIRST = 0.6
+ZONES = 0.3
+ONE_CRANE_FIRST = 0.5
+# What that search gets, even if that overruns.
 SURE_FOR_MAKESPAN = 0.05
 # Of their night's limit: the zones' nights. The rest is for fitting those together.
 NIGHT_ZONES = 0.95

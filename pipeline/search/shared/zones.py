@@ -2,14 +2,18 @@
 
 from bisect import bisect_left
 from collections import Counter
+from fractions import Fraction
 from itertools import accumulate, pairwise
 
 from pipeline.yard.block import Block
 from pipeline.yard.settings import Settings
 
+# Where the gaps take more of the bays' length, a further crane is more in the way than of use.
+_MOST_IN_GAPS = Fraction(2, 3)
+
 
 def working_cranes(block: Block, settings: Settings) -> int:
-    """One for each gap's length of the bays that have work, and two if two can work at all."""
+    """As many as have room to work, and two wherever two can work at once."""
     if settings.cranes == 1:
         return 1
     gaps, can_pair = _room(block, settings)
@@ -35,12 +39,13 @@ def zones(block: Block, count: int) -> list[tuple[int, ...]]:
 
 
 def _room(block: Block, settings: Settings) -> tuple[int, bool]:
-    """How many zones of a gap's length the bays with work make, and if any two are a gap apart."""
+    """For how many zones the bays with work have room, and whether any two are a gap apart."""
     bays, gap = sorted(+_work(block)), settings.crane_gap or 1
     if len(bays) < 2:
         return 1, False
     span, pitch = bays[-1] - bays[0], min(after - before for before, after in pairwise(bays))
-    return min((span + pitch) // gap, span // gap + 1, len(bays)), span >= gap
+    gaps = min((span + pitch) // gap - 1, span // gap, int(_MOST_IN_GAPS * (span + pitch) / gap))
+    return min(gaps + 1, len(bays)), span >= gap
 
 
 def _work(block: Block) -> Counter[int]:

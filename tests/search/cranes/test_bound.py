@@ -1,6 +1,5 @@
 """No plan ends before the bound on the makespan."""
 
-import os
 import random
 
 from pipeline.search.cranes.bound import least_times
@@ -10,8 +9,6 @@ from pipeline.yard.settings import Settings
 from tests.search.cranes.exhaustive import can_end_before
 from tests.search.yards import odd_block
 from tests.yard.sketch import sketch
-
-CASES = int(os.environ.get("YARDPLAN_BOUND_CASES", 100))
 
 
 def tiny_case(seed):
@@ -34,12 +31,12 @@ def tiny_case(seed):
 
 def test_no_plan_of_a_tiny_yard_ends_before_the_bound():
     bounded = 0
-    for seed in range(CASES):
+    for seed in range(200, 400):
         block, settings = tiny_case(seed)
         if least := least_times(block, settings).makespan:
             bounded += 1
             assert not can_end_before(block, settings, least), seed
-    assert bounded > CASES / 2
+    assert bounded > 100
 
 
 def test_the_exhaustive_search_finds_the_planners_makespan_and_none_below():

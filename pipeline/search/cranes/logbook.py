@@ -47,18 +47,19 @@ class Fleet(NamedTuple):
     ranges: Array
 
 
-class Roster(NamedTuple):
+class Logbook(NamedTuple):
     """Arrays by the timeline's move numbers, and then by crane."""
 
     duties: Array
     posts: Array
     # Crane c's upper flank is 2c, and its lower one 2c - 1.
     flanks: Array
-    # Roughly how much more a crane could do after a move, without the plan ending later.
+    # Roughly how much more a crane could do after a move, without the plan ending later. The last
+    # column has the same for the retrievals so far.
     slack: Array
 
 
-def make_roster(line: Timeline, moves: Array, cranes: Array, starts: Array) -> Roster:
+def make_logbook(line: Timeline, moves: Array, cranes: Array, starts: Array) -> Logbook:
     """For these move numbers, not yet timed. `starts` has each crane's bay number and row."""
     size, count = len(line.moves), len(starts)
     duties, posts = np.zeros(size, DUTY), np.zeros((size, count), POST)
@@ -66,7 +67,7 @@ def make_roster(line: Timeline, moves: Array, cranes: Array, starts: Array) -> R
     posts["bay"][HEAD], posts["row"][HEAD] = starts.T
     flanks = np.zeros((size, 2 * count - 2), FLANK)
     flanks["far"][HEAD] = flanks["near"][HEAD] = CLEAR
-    return Roster(duties, posts, flanks, np.zeros((size, count)))
+    return Logbook(duties, posts, flanks, np.zeros((size, count + 1)))
 
 
 @inline
@@ -75,34 +76,51 @@ def may_work(fleet: Fleet, crane: int, bay_number: int) -> bool:
 
 
 @inline
-def copy_rails(roster: Roster, source: int, target: int, clock: int) -> None:
+def copy_rails(book: Logbook, source: int, target: int, clock: int) -> None:
     """Copy how the rails stand after one move to another, with times that count from `clock`."""
-    for crane in range(roster.posts.shape[1]):
-        old, new = roster.posts[source, crane], roster.posts[target, crane]
+    for crane in range(book.posts.shape[1]):
+        old, new = book.posts[source, crane], book.posts[target, crane]
         new.free, new.bay, new.row = old.free - clock, old.bay, old.row
-    for side in range(roster.flanks.shape[1]):
-        old, new = roster.flanks[source, side], roster.flanks[target, side]
+    for side in range(book.flanks.shape[1]):
+        old, new = book.flanks[source, side], book.flanks[target, side]
         new.until, new.far, new.near = old.until - clock, old.far, old.near
-    old, new = roster.duties[source], roster.duties[target]
+    old, new = book.duties[source], book.duties[target]
     new.turn_opens, new.turn_ends = old.turn_opens - clock, old.turn_ends - clock
     new.rank = old.rank
 
 
 @inline
-def is_as_before(fleet: Fleet, roster: Roster, move: int, clock: int) -> bool:
-    """Whether the rails stand now as they did after this move."""
-    for crane in range(roster.posts.shape[1]):
-        now, old = roster.posts[NOW, crane], roster.posts[move, crane]
-        # A crane with no work would fall ever further behind, and so never match.
-        is_spare = fleet.ranges[crane].low > fleet.ranges[crane].high
-        if not (is_spare or now.free - clock == old.free):
-            return False
+def is_in_place(book: Logbook, move: int) -> bool:
+    """Whether the cranes stand now where they did after this move, with the same turn to serve."""
+    for crane in range(book.posts.shape[1]):
+        now, old = book.posts[NOW, crane], book.posts[move, crane]
         if now.bay != old.bay or now.row != old.row:
             return False
-    for side in range(roster.flanks.shape[1]):
-        now, old = roster.flanks[NOW, side], roster.flanks[move, side]
+    return bool(book.duties[move].timed and book.duties[NOW].rank == book.duties[move].rank)
+
+
+@inline
+def is_on_time(fleet: Fleet, book: Logbook, move: int, clock: int) -> bool:
+    """Whether all times and holds are now what they were after this move, counted from `clock`."""
+    for crane in range(book.posts.shape[1]):
+        # A crane with no work would fall ever further behind, and so never match.
+        is_spare = fleet.ranges[crane].low > fleet.ranges[crane].high
+        if book.posts[NOW, crane].free - clock != book.posts[move, crane].free and not is_spare:
+            return False
+    for side in range(book.flanks.shape[1]):
+        now, old = book.flanks[NOW, side], book.flanks[move, side]
         if now.until - clock != old.until or now.far != old.far or now.near != old.near:
             return False
-    now, old = roster.duties[NOW], roster.duties[move]
-    same_turn = now.turn_opens - clock == old.turn_opens and now.turn_ends - clock == old.turn_ends
-    return bool(old.timed and now.rank == old.rank and same_turn)
+    now, old = book.duties[NOW], book.duties[move]
+    return bool(now.turn_opens - clock == old.turn_opens and now.turn_ends - clock == old.turn_ends)
+
+
+@inline
+def delay(book: Logbook, move: int, clock: int) -> int:
+    """Roughly how much longer the rest of the plan takes, for the times that now follow a move."""
+    cranes, slack = book.posts.shape[1], book.slack[move]
+    most = book.duties[NOW].turn_ends - book.duties[move].turn_ends - slack[cranes]
+    for crane in range(cranes):
+        behind = book.posts[NOW, crane].free - book.posts[move, crane].free
+        most = max(most, behind - slack[crane])
+    return int(most) - clock

@@ -1,9 +1,9 @@
-"""One tentative change to a roster: moves dropped and added, then kept or undone."""
+"""One tentative change to a plan: moves dropped and added, then kept or undone."""
 
 from typing import NamedTuple
 
 from pipeline.search.cranes.clock import lift_time, sight
-from pipeline.search.cranes.roster import Fleet, Roster, may_work
+from pipeline.search.cranes.logbook import Fleet, Logbook, may_work
 from pipeline.search.rerouting.edit import Edit, has_room, keep
 from pipeline.search.rerouting.timeline import (
     HEAD,
@@ -20,11 +20,11 @@ from pipeline.search.shared.problem import TRUCK, YardArrays
 from pipeline.search.shared.tariff import Tariff
 
 
-class Trial(NamedTuple):
+class Revision(NamedTuple):
     """A plan for several cranes, and the change that is being tried on it."""
 
     line: Timeline
-    roster: Roster
+    book: Logbook
     edit: Edit
     # The moves from which the change has to be timed, in order.
     stale: Array
@@ -32,10 +32,10 @@ class Trial(NamedTuple):
 
 
 @inline
-def drop(tariff: Tariff, trial: Trial, move: int) -> None:
-    counts = trial.edit.counts
-    unlink(tariff, trial.line, move)
-    trial.edit.removed[counts.removed] = move
+def drop(tariff: Tariff, revision: Revision, move: int) -> None:
+    counts = revision.edit.counts
+    unlink(tariff, revision.line, move)
+    revision.edit.removed[counts.removed] = move
     counts.removed += 1
 
 
@@ -53,13 +53,13 @@ def add(
     yard: YardArrays,
     tariff: Tariff,
     fleet: Fleet,
-    trial: Trial,
+    revision: Revision,
     move: tuple[int, int, int],
     gap: int,
     crane: int,
 ) -> bool:
     """Add a (container, source, target). Fails beyond the crane's range, or for want of room."""
-    (container, source, target), line, roster = move, trial.line, trial.roster
+    (container, source, target), line, book = move, revision.line, revision.book
     for stack in (source, source if target == TRUCK else target):
         if not may_work(fleet, crane, tariff.bay_numbers[stack // yard.rows]):
             return False
@@ -68,47 +68,47 @@ def add(
         return False
     number = new_move(yard, tariff, line, container, source, target, gap)
     link(tariff, line, number)
-    duty, counts = roster.duties[number], trial.edit.counts
+    duty, counts = book.duties[number], revision.edit.counts
     duty.crane, duty.advance, duty.work, duty.pushes, duty.timed = crane, 0, 0, False, False
-    for other in range(len(fleet.ranges)):
-        roster.slack[number, other] = roster.slack[line.moves[number].earlier, other]
-    trial.edit.added[counts.added] = number
+    for other in range(book.slack.shape[1]):
+        book.slack[number, other] = book.slack[line.moves[number].earlier, other]
+    revision.edit.added[counts.added] = number
     counts.added += 1
     return True
 
 
 @inline
-def dropped_times(trial: Trial) -> tuple[int, int]:
+def dropped_times(revision: Revision) -> tuple[int, int]:
     """What the dropped moves added to the makespan, and to the work."""
     advance = work = 0
-    for move in trial.edit.removed[: trial.edit.counts.removed]:
-        advance += trial.roster.duties[move].advance
-        work += trial.roster.duties[move].work
+    for move in revision.edit.removed[: revision.edit.counts.removed]:
+        advance += revision.book.duties[move].advance
+        work += revision.book.duties[move].work
     return advance, work
 
 
 @inline
-def list_stale(tariff: Tariff, fleet: Fleet, trial: Trial) -> int:
+def list_stale(tariff: Tariff, fleet: Fleet, revision: Revision) -> int:
     """List the moves that the change bears on directly. Gives their count."""
-    line, edit, count = trial.line, trial.edit, 0
+    line, edit, count = revision.line, revision.edit, 0
     for index in range(edit.counts.removed + edit.counts.added):
         is_dropped = index < edit.counts.removed
         changed = edit.removed[index] if is_dropped else edit.added[index - edit.counts.removed]
         move = gap_of(line, changed) if is_dropped else signed(changed)
-        count = _list(line, trial.stale, count, move)
+        count = _list(line, revision.stale, count, move)
         # A crane that gives way looks ahead, to what may have changed.
         for _ in range(sight(fleet)):
             move = signed(line.moves[move].earlier)
             if move == HEAD:
                 break
-            if trial.roster.duties[move].pushes:
-                count = _list(line, trial.stale, count, move)
+            if revision.book.duties[move].pushes:
+                count = _list(line, revision.stale, count, move)
         if tariff.hoist:
             for stack in (signed(line.moves[changed].source), signed(line.moves[changed].target)):
                 for spell in range(0 if stack == TRUCK else signed(line.last_spell[stack])):
                     move = signed(line.spells[stack, spell].ended_by)
-                    if lift_time(tariff, line, move) != trial.roster.duties[move].lift:
-                        count = _list(line, trial.stale, count, move)
+                    if lift_time(tariff, line, move) != revision.book.duties[move].lift:
+                        count = _list(line, revision.stale, count, move)
     return count
 
 
@@ -126,9 +126,9 @@ def _list(line: Timeline, stale: Array, count: int, move: int) -> int:
 
 
 @inline
-def adopt(trial: Trial) -> None:
+def adopt(revision: Revision) -> None:
     """Keep the change. Only now do the containers' routes learn of it."""
-    line, edit = trial.line, trial.edit
+    line, edit = revision.line, revision.edit
     for move in edit.removed[: edit.counts.removed]:
         _follow(line, move, _before_in_route(line, move), line.moves[move].onward)
     for move in edit.added[: edit.counts.added]:
@@ -157,8 +157,8 @@ def _follow(line: Timeline, move: int, before: int, onward: int) -> None:
 
 
 @inline
-def give_up(tariff: Tariff, trial: Trial) -> None:
-    line, edit = trial.line, trial.edit
+def give_up(tariff: Tariff, revision: Revision) -> None:
+    line, edit = revision.line, revision.edit
     for index in range(edit.counts.added - 1, -1, -1):
         unlink(tariff, line, edit.added[index])
         recycle(line, edit.added[index])

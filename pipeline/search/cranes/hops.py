@@ -1,0 +1,112 @@
+"""Looks for a container's last relocation: its moment, its crane and its stack."""
+
+from pipeline.search.cranes.exits import cheapest_exit, exit_floor
+from pipeline.search.cranes.openings import bay_fee, describe, least_price, price
+from pipeline.search.cranes.revision import Revision, gap_of
+from pipeline.search.cranes.router import MOST_GAPS, Perch, Router, is_on_top, landing_on
+from pipeline.search.rerouting.lookahead import takes
+from pipeline.search.rerouting.ruin import any_move
+from pipeline.search.rerouting.timeline import HEAD, NO_MOVE, Timeline, anchor, visit_to, visitor
+from pipeline.search.shared.chance import below, fraction
+from pipeline.search.shared.kernel import Array, Record, inline, signed
+from pipeline.search.shared.problem import TRUCK
+from pipeline.search.shared.tariff import NOWHERE, hoisting
+
+_TARGET_BAYS = 4
+
+
+@inline
+def try_hops(router: Router, revision: Revision, perch: Perch, old: int) -> None:
+    """Note any hop from the perch that beats the best ending. `old` is the move that it had."""
+    tariff, fleet, tuning, search = router.tariff, router.fleet, router.tuning, router.search
+    home = perch.stack // router.yard.rows
+    for gap in router.gaps[: _list_gaps(router, revision, perch, old)]:
+        describe(tariff, fleet, tuning, revision, gap, router.hops)
+        for opening in router.hops:
+            least = least_price(tariff, tuning, opening, (home, home)) + tuning.move_floor
+            targets = 1 if tariff.within_bay else _TARGET_BAYS
+            for index in range(targets if least < search.price else 0):
+                bay = _target_bay(router, revision.dice, opening, home, index)
+                if bay != NOWHERE:
+                    _try_bay(router, revision.line, perch, opening, bay)
+
+
+@inline
+def _list_gaps(router: Router, revision: Revision, perch: Perch, old: int) -> int:
+    """List the old gap, some at random, and some beside moves in the bay. Gives their count."""
+    line, dice, count = revision.line, revision.dice, signed(0)
+    last_key = min(perch.deadline, router.search.last_key)
+    if old != NO_MOVE and line.moves[old].target != TRUCK:
+        count = _list(line, perch, last_key, router.gaps, count, gap_of(line, old))
+    for _ in range(router.tuning.random_gaps if line.totals.length else 0):
+        count = _list(line, perch, last_key, router.gaps, count, signed(any_move(line, dice)))
+    visit = _first_visit(line, perch, perch.stack // router.yard.rows)
+    while line.moves[visitor(visit)].key <= last_key:
+        for gap in (visitor(visit), signed(line.moves[visitor(visit)].later)):
+            if fraction(dice) < router.tuning.bay_gaps:
+                count = _list(line, perch, last_key, router.gaps, count, gap)
+        visit = signed(line.visits[visit].later)
+    return count
+
+
+@inline
+def _first_visit(line: Timeline, perch: Perch, bay: int) -> int:
+    """The place in the bay's list from which the container may be on top."""
+    spells, spell = line.spells[perch.stack], perch.spell
+    while spells[spell].height != perch.level and spells[spell].until < perch.deadline:
+        spell += 1
+    uncovered_by = signed(spells[spell - 1].ended_by) if spell else HEAD
+    return visit_to(line, uncovered_by, bay) if spell else signed(line.visits[anchor(bay)].later)
+
+
+@inline
+def _list(line: Timeline, perch: Perch, last_key: int, gaps: Array, count: int, gap: int) -> int:
+    key = line.moves[gap].key
+    if count == MOST_GAPS or key > last_key or not is_on_top(line, perch, key):
+        return count
+    gaps[count] = gap
+    return count + (0 if count and gaps[count - 1] == gap else 1)
+
+
+@inline
+def _target_bay(router: Router, dice: Array, opening: Record, home: int, index: int) -> int:
+    """Its own bay, those on the crane's way, then one that the crane is in when it leaves.
+
+    NOWHERE stands for one that has been tried.
+    """
+    left, following = signed(opening.left_bay), signed(opening.next_bay)
+    if index == 0:
+        return home
+    if index == 1:
+        return NOWHERE if following == home else following
+    if index == 2:
+        return NOWHERE if left in (home, following) else left
+    if not router.search.exits:
+        return NOWHERE
+    leaving = router.exits[below(dice, router.search.exits), opening.crane]
+    bay = signed(leaving.left_bay if below(dice, 2) else leaving.next_bay)
+    return NOWHERE if bay in (home, following, left) else bay
+
+
+@inline
+def _try_bay(router: Router, line: Timeline, perch: Perch, opening: Record, bay: int) -> None:
+    """Try each stack of a bay as the end of a hop."""
+    yard, tariff, tuning, search = router.yard, router.tariff, router.tuning, router.search
+    source, floor = divmod(perch.stack, yard.rows), exit_floor(router, bay)
+    fee = bay_fee(tariff, router.fleet, tuning, router.hops, opening.crane, (source[0], bay))
+    fee += tuning.relocation
+    if fee + least_price(tariff, tuning, opening, (source[0], bay)) + floor >= search.price:
+        return
+    unit = yard.containers[search.container]
+    for row in range(yard.rows):
+        stack = bay * yard.rows + row
+        landing = landing_on(yard, line, search, stack, opening.key)
+        if landing.deadline < search.first_key or stack in (perch.stack, search.banned):
+            continue
+        hoist_time = hoisting(tariff, perch.level) + hoisting(tariff, landing.level)
+        cost = fee + price(tariff, tuning, opening, source, (bay, row), hoist_time)
+        if cost + floor < search.price and takes(yard, line, unit, stack, landing.spell):
+            rest, way_out = cheapest_exit(router, line, landing)
+            if cost + rest < search.price:
+                search.price, search.exit, search.hop_target = cost + rest, way_out, stack
+                search.hop_gap, search.hop_crane = opening.gap, opening.crane

@@ -1,0 +1,6 @@
+"""A block's two stages: each bay or zone by itself, then all merged and searched together."""
+
+from pipeline.search.stages.block import assemble, plan_stages
+from pipeline.search.stages.tasks import solve_bay
+
+__all__ = ["assemble", "plan_stages", "solve_bay"]

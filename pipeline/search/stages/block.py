@@ -1,0 +1,64 @@
+"""The second stage: the tasks' plans merged, and the block searched as a whole."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+from pipeline.search.appraisal import with_cranes
+from pipeline.search.cranes.parking import with_spares
+from pipeline.search.shared import shares
+from pipeline.search.shared.budget import ShouldStop
+from pipeline.search.shared.results import BayResult, Solution
+from pipeline.search.shared.split import split, task_bays
+from pipeline.search.shared.zones import working_cranes
+from pipeline.search.stages.night import night_and_day
+from pipeline.search.stages.one_crane import plan_day
+from pipeline.search.stages.several_cranes import or_with_fewer, share_day
+from pipeline.search.stages.stage import Stage
+from pipeline.search.stages.tasks import solve_bay
+from pipeline.search.warmup import compile_kernels, packages_for
+from pipeline.yard.block import Block
+from pipeline.yard.errors import YardplanError
+from pipeline.yard.settings import Settings
+
+
+def plan_stages(
+    block: Block,
+    settings: Settings,
+    should_stop: ShouldStop | None = None,
+    bound_share: float = shares.BOUND,
+) -> Solution:
+    """Both stages, one after the other."""
+    bays = [solve_bay(part, settings, should_stop) for part in split(block, settings).values()]
+    return assemble(block, settings, bays, should_stop, bound_share)
+
+
+def assemble(
+    block: Block,
+    settings: Settings,
+    bay_results: Sequence[BayResult],
+    should_stop: ShouldStop | None = None,
+    bound_share: float = shares.BOUND,
+) -> Solution:
+    """Merge the parts, search the whole block with what they left of its limit, and replay."""
+    results = sorted(bay_results, key=lambda result: result.bay)
+    if [result.bay for result in results] != [bays[0] for bays in task_bays(block, settings)]:
+        raise YardplanError(f"block {block.name} needs exactly one result for each of its bays")
+    # Cranes that stand somewhere already may have to give way, even if they get no work.
+    is_placed = any(block.crane_starts)
+    working = settings if is_placed else replace(settings, cranes=working_cranes(block, settings))
+    compile_kernels(packages=packages_for(working.cranes))
+    stage = Stage(block, working, results, should_stop)
+    plan = partial(plan_stages, should_stop=should_stop)
+    if settings.housekeeping:
+        found = night_and_day(stage, partial(plan, bound_share=shares.BOUND_AFTER_NIGHT))
+    elif working.cranes == 1:
+        found = plan_day(stage, bound_share)
+    elif is_placed:
+        found = share_day(stage)
+    else:
+        found = or_with_fewer(block, working, share_day(stage), plan)
+    if settings.cranes == 1:
+        return found
+    found = replace(found, plan=with_spares(block, settings, found.plan))
+    return with_cranes(block, settings, found)
