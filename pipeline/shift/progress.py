@@ -6,11 +6,10 @@ from typing import NamedTuple
 
 from pipeline.files.faults import shown
 from pipeline.files.names import loose_name
+from pipeline.planfiles.waits import waits_of
 from pipeline.yard.block import Block, Stack
 from pipeline.yard.errors import InputError, require_number
 from pipeline.yard.plan import RETRIEVE, Plan, Step
-from pipeline.yard.settings import Settings
-from pipeline.yard.state import Yard
 
 # A step's number in the plan, 0 for none, or the container that it moved.
 Mark = int | str
@@ -34,14 +33,14 @@ def with_cranes_placed(block: Block, plan: Plan) -> Block:
     return block.with_cranes_at([places.get(crane) for crane in range(1, plan.cranes + 1)])
 
 
-def read_progress(block: Block, plan: Plan, settings: Settings, done: Done) -> Progress:
+def read_progress(block: Block, plan: Plan, done: Done) -> Progress:
     """Raises InputError if `done` is not clear, or if the cranes cannot have come just that far."""
     last = _last_steps(block, plan, done)
     progress = Progress({}, {})
     for seq, step in enumerate(plan.steps, 1):
         (progress.done if seq <= last.get(step.crane, 0) else progress.rest)[seq] = step
     if plan.cranes > 1:
-        _require_no_step_skipped(Yard(block, settings), plan, progress)
+        _require_waits_kept(block, plan, progress)
     return progress
 
 
@@ -136,20 +135,15 @@ def _step_of(block: Block, plan: Plan, name: str, crane: int | None) -> int:
     return found[0]
 
 
-def _require_no_step_skipped(yard: Yard, plan: Plan, progress: Progress) -> None:
-    """A step waits for each earlier one of another crane that comes too near it."""
-    undone = []
-    for seq, step in enumerate(plan.steps[: max(progress.done, default=0)], 1):
-        span = yard.span(step.job)
-        yard.take(step.job)
-        if seq in progress.rest:
-            undone.append((seq, step.crane, span))
-            continue
-        for other_seq, other, held in reversed(undone):
-            if yard.rails.too_near(step.crane, span, other, held):
+def _require_waits_kept(block: Block, plan: Plan, progress: Progress) -> None:
+    """No step is done before one that its driver's list says to wait for."""
+    waits = waits_of(block, plan)
+    for seq, step in progress.done.items():
+        for other, awaited in waits[seq - 1].start_after.items():
+            if awaited in progress.rest:
                 raise InputError(
                     f"crane {step.crane} cannot have done step {seq} before crane {other} has "
-                    f"done step {other_seq}, which it must wait for: check how far each has come"
+                    f"done step {awaited}, which it must wait for: check how far each has come"
                 )
 
 

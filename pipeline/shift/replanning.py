@@ -25,7 +25,7 @@ from pipeline.shift.service import (
 from pipeline.shift.situation import Situation
 from pipeline.yard.block import Block
 from pipeline.yard.crane import milliseconds
-from pipeline.yard.errors import IllegalPlanError
+from pipeline.yard.errors import IllegalPlanError, InputError
 from pipeline.yard.events import Event
 from pipeline.yard.plan import Move, Plan, Step
 from pipeline.yard.replay import replay
@@ -113,8 +113,8 @@ def replan(
     jobs = (step.job if plan.cranes > 1 else step.move for step in plan.steps)
     plan = replay(block, jobs, settings, housekeeping_moves=plan.housekeeping_moves)
     start = with_cranes_placed(block, plan)
-    progress = read_progress(start, plan, settings, done)
-    now = Situation(start, settings).after_jobs(step.job for step in progress.done.values())
+    progress = read_progress(start, plan, done)
+    now = _after(Situation(start, settings), progress.done.values())
     for event in events:
         now = now.after_event(event)
     old = _Rest.of(plan, progress.rest)
@@ -156,16 +156,27 @@ def replan(
 
 def kernels_for(settings: Settings) -> tuple[str, ...]:
     """The packages of kernels that a replan uses."""
-    from pipeline.search.warmup import PACKAGES
+    from pipeline.search.warmup import packages_for
 
     if settings.cranes > 1:
         # The day may have to be planned afresh.
-        return PACKAGES
+        return tuple(packages_for(settings.cranes))
     # A night that counts moves is refilled with the help of the exact search.
     return ("rerouting", "bound", "day") + ("exact",) * (settings.objective == "moves")
 
 
+def _after(now: Situation, done: Iterable[Step]) -> Situation:
+    try:
+        return now.after_jobs(step.job for step in done)
+    except IllegalPlanError as error:
+        raise InputError(
+            f"the cranes cannot have come just that far, as one step shows: {error}"
+        ) from None
+
+
 def _block_to_plan(now: Situation) -> Block:
+    if len(now.block.cranes_out) == now.settings.cranes:
+        raise InputError("with every crane out of service, none is left to plan for")
     for name in now.queue:
         require_reach(now.block, now.settings, name, now.find(name)[0])
     return with_stranded(with_first(now.block, now.queue) if now.queue else now.block, now.settings)

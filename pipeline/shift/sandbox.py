@@ -12,7 +12,6 @@ class Sandbox:
     def __init__(self, block: Block, settings: Settings) -> None:
         self._yard = Yard(block, settings)
         self.block, self.piles, self.places = block, self._yard.piles, self._yard.places
-        self.truck_row = settings.crane.truck_row(block.rows)
         self.stacks = {
             bay: [Stack(bay, row) for row in range(1, block.rows + 1)] for bay in block.bays
         }
@@ -21,16 +20,12 @@ class Sandbox:
         self.units = {unit.name: unit for unit in block}
         self.moves: list[Move] = []
 
-    @property
-    def crane(self) -> Stack | None:
-        if not self.moves:
-            return self.block.crane_start
-        last = self.moves[-1]
-        return last.target or self._yard.lane(last.source.bay)
-
     def standing(self) -> Block:
-        """The block as the moves so far leave it."""
-        return self._yard.block().with_cranes_at([self.crane])
+        """The block as the moves so far leave it, with the crane where the last one ends."""
+        if not self.moves:
+            return self._yard.block()
+        _, source, target = self.moves[-1]
+        return self._yard.block().with_cranes_at([target or self._yard.lane(source.bay)])
 
     def top(self, stack: Stack) -> Container:
         return self.piles[stack][-1]
@@ -38,15 +33,9 @@ class Sandbox:
     def is_on_top(self, name: str) -> bool:
         return self.top(self.places[name]).name == name
 
-    def bay(self, bay: int) -> list[list[Container]]:
-        return [self.piles[stack] for stack in self.stacks[bay]]
-
     def takes(self, source: Stack, target: Stack) -> bool:
         """Whether the top container of `source` may be relocated to `target`."""
         return source != target and not self._yard.refusal(self.top(source), target, source)
-
-    def targets(self, source: Stack, bay: int) -> list[Stack]:
-        return [stack for stack in self.stacks[bay] if self.takes(source, stack)]
 
     def move(self, source: Stack, target: Stack | None) -> None:
         unit = self._yard.lift_out(self.top(source).name)

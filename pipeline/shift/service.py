@@ -25,8 +25,6 @@ def with_service(
         raise InputError(f"block {block.name} has no crane {crane}: it has {settings.cranes}")
     if works and crane not in out:
         raise InputError(f"crane {crane} is not out of service")
-    if not works and len(out | {crane}) == settings.cranes:
-        raise InputError(f"with crane {crane} out of service, none is left to plan for")
     if bay is not None:
         for other in yard.rails.in_the_way(crane, Span(bay, bay), 0):
             raise InputError(
@@ -35,7 +33,7 @@ def with_service(
                 f"{yard.rails.gap} bays apart"
             )
         yard.rails.put(crane, yard.lane(bay))
-    elif not works and not yard.rails.place(crane):
+    elif not works and settings.cranes > 1 and not yard.rails.place(crane):
         raise InputError(f"the plan does not show where crane {crane} stands: give its bay")
     return replace(yard.block(), cranes_out=out - {crane} if works else out | {crane})
 

@@ -1,6 +1,6 @@
 """A block part of the way through its day, and what each step and event does to it."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Self
 
@@ -27,8 +27,8 @@ _PHRASES = {
     "close": "{place} is closed",
     "open": "{place} is open",
     "end-night": "the night is over",
-    "crane-out": "crane {crane} is out of service, at {place}",
-    "crane-in": "crane {crane} works again, from {place}",
+    "crane-out": "crane {crane} is out of service{stands}",
+    "crane-in": "crane {crane} works again{stands}",
 }
 
 
@@ -41,12 +41,10 @@ class Situation:
     # The names of the containers that have left, and of those that a crane has set down.
     left: frozenset[str] = frozenset()
     relocated: frozenset[str] = frozenset()
-    last_moved: str | None = None
     # The priorities of the trucks that have been served, and the names of those that are here.
     came: tuple[int, ...] = ()
     queue: tuple[str, ...] = ()
     night_is_over: bool = False
-    newcomer: Container | None = None
     # The jobs that were last taken, timed from 0.
     steps: tuple[Step, ...] = ()
     phrases: tuple[str, ...] = ()
@@ -65,9 +63,6 @@ class Situation:
             came=(*self.came, *(due[name] for name in gone if name in due)),
             steps=steps,
         )
-
-    def after_steps(self, steps: Sequence[Step], settings: Settings) -> Self:
-        return replace(self, settings=settings).after_jobs(step.move for step in steps)
 
     def after_event(self, event: Event) -> Self:
         """Raises InputError if the event cannot have happened."""
@@ -101,12 +96,6 @@ class Situation:
             raise InputError(f"container {shown(name)} has already left block {self.block.name}")
         raise InputError(f"block {self.block.name} holds no container {shown(name)}")
 
-    def check_newcomer(self, name: str) -> None:
-        for stack, pile in self.block.stacks.items():
-            if any(loose_name(unit.name) == loose_name(name) for unit in pile):
-                where = self.block.spelling.stack(*stack)
-                raise InputError(f"{name} cannot be delivered: it already stands in {where}")
-
     def admitted(
         self,
         container: Container,
@@ -116,7 +105,7 @@ class Situation:
     ) -> tuple[Self, Container]:
         """Rules and bookings that are ready for a newcomer, and that container as it will stand."""
         unit, when = unit_and_due(container, due)
-        self.check_newcomer(unit.name)
+        self._require_new(unit.name)
         unit, rules, warnings = admit(self.block, self.block.stacks, unit, stack)
         block = replace(self.block, rules=rules)
         if due_with is not None:
@@ -127,16 +116,13 @@ class Situation:
         if unit.name in block.bookings.later:
             warnings += (f"{unit.name} {leaving(block, unit)}",)
         came = self.came if raised is None else tuple(p + (p >= raised) for p in self.came)
-        return replace(
-            self, block=block, came=came, newcomer=unit, warnings=self.warnings + warnings
-        ), unit
+        return replace(self, block=block, came=came, warnings=self.warnings + warnings), unit
 
-    def with_delivery(self, unit: Container, stack: Stack) -> Self:
-        """An admitted container set where it is told, with no check and no crane."""
-        now, unit = (self, unit) if unit is self.newcomer else self.admitted(unit)
-        yard = now._yard()
-        yard.set_down(unit, stack)
-        return replace(now, block=yard.block(), left=self.left - {unit.name})
+    def _require_new(self, name: str) -> None:
+        for stack, pile in self.block.stacks.items():
+            if any(loose_name(unit.name) == loose_name(name) for unit in pile):
+                where = self.block.spelling.stack(*stack)
+                raise InputError(f"{name} cannot be delivered: it already stands in {where}")
 
     def _yard(self) -> Yard:
         return Yard(self.block, self.settings)
@@ -217,13 +203,17 @@ class Situation:
     def _phrase(self, event: Event, name: str) -> str:
         """An event in words, once it has been applied."""
         leaves = leaving(self.block, self.find(name)[1]) if event.kind == "delivered" else ""
-        words = {"name": name, "place": self._place(event), "crane": event.crane, "leaves": leaves}
-        return _PHRASES[event.kind].format(**words)
+        post = self._yard().rails.place(event.crane) if event.crane else None
+        return _PHRASES[event.kind].format(
+            name=name,
+            place=self._place(event),
+            leaves=leaves,
+            crane=event.crane,
+            stands=f", at bay {post.bay}" if post else "",
+        )
 
     def _place(self, event: Event) -> str:
         spelling = self.block.spelling
-        if event.crane and (place := self._yard().rails.place(event.crane)):
-            return f"bay {place.bay}"
         if event.bay is None:
             return ""
         if event.row is None:

@@ -12,6 +12,7 @@ from pipeline.yard.errors import InputError, require_number
 from pipeline.yard.rules import cover_objection, neighbours, objection
 
 _FLAGS = ("reefer", "hazardous", "oog", "empty")
+_ZONES = {"reefer": "reefers", "hazardous": "hazardous units"}
 _LARGEST_PRIORITY = 2**31 - 1
 _LONGEST_FEET = 100
 
@@ -47,7 +48,7 @@ def admit(site: Block, piles: Piles, unit: Container, stack: Stack | None = None
     """Take a newcomer into a block that stands as `piles`. Raises InputError if it cannot be.
 
     Its place is then chosen, or judged, by the rules that this gives. If its `stack` is known
-    already, that may show its length.
+    already, that may show its length, or be one that other units have more need of.
     """
     check_container(unit)
     rules, warnings = site.rules, _zone_warnings(site, unit)
@@ -66,6 +67,8 @@ def admit(site: Block, piles: Piles, unit: Container, stack: Stack | None = None
         elif lengths - {None, unit.length}:
             # No bay is bound to a length, but no stack mixes them.
             rules = replace(rules, bay_lengths={})
+    if stack:
+        warnings += _room_warnings(site, piles, unit, stack.bay)
     return Admission(unit, rules, warnings)
 
 
@@ -102,7 +105,7 @@ def judge_landing(
 
 def _zone_warnings(site: Block, unit: Container) -> tuple[str, ...]:
     warnings = []
-    for flag, what in (("reefer", "reefers"), ("hazardous", "hazardous units")):
+    for flag, what in _ZONES.items():
         if not getattr(unit, flag) or "zones" in site.rules.switched_off:
             continue
         zone = getattr(site.rules, f"{flag}_bays")
@@ -113,6 +116,26 @@ def _zone_warnings(site: Block, unit: Container) -> tuple[str, ...]:
             )
         elif zone.isdisjoint(site.bays):
             raise InputError(f"block {site.name} cannot take {unit.name}: it has no bay for {what}")
+    return tuple(warnings)
+
+
+def _room_warnings(site: Block, piles: Piles, unit: Container, bay: int) -> tuple[str, ...]:
+    """An ordinary unit should not take a special bay's last stack of room."""
+    warnings = []
+    for flag, what in _ZONES.items():
+        zone = frozenset(site.bays).intersection(getattr(site.rules, f"{flag}_bays") or ())
+        if getattr(unit, flag) or bay not in zone or len(zone) == len(site.bays):
+            continue
+        stacks = {Stack(own, row) for own in zone for row in range(1, site.rows + 1)}
+        free = sum(
+            max(0, site.tiers_at(stack) - len(piles.get(stack, ())))
+            for stack in stacks - site.rules.closed
+        )
+        if free <= site.max_tiers:
+            warnings.append(
+                f"{unit.name} takes room in a bay for {what}, which leaves them "
+                f"{max(0, free - 1)} free: set such units in other bays"
+            )
     return tuple(warnings)
 
 

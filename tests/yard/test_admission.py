@@ -29,6 +29,14 @@ def test_a_unit_that_needs_a_zone_is_refused_without_one_and_warned_of_if_none_i
         assert admitted(sketch(DRY, **layout), f"n/{flag}").warnings == ()
 
 
+def test_an_ordinary_unit_that_takes_a_special_bays_last_room_gets_a_warning():
+    block = sketch({1: "h/hazardous b | c", 2: "d | "}, max_tiers=2)
+    (warning,) = admit(block, block.stacks, unit("n"), Stack(1, 2)).warnings
+    assert "a bay for hazardous units, which leaves them 0 free" in warning
+    assert not admit(block, block.stacks, unit("n"), Stack(2, 2)).warnings
+    assert not admit(block, block.stacks, unit("n/hazardous"), Stack(1, 2)).warnings
+
+
 @pytest.mark.parametrize("word", ["n/empty", "n/oog"])
 def test_the_above_rule_wakes_unless_the_site_switched_it_off(word):
     assert admitted(sketch(DRY), word).rules.above
