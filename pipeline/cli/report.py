@@ -105,7 +105,7 @@ def _write_page(connection: Connection, run: Record, runs: list[Record], path: P
         data = replay_data(block, settings, plan)
         if run["parent_run"] is not None:
             parent = load_parent(connection, run["parent_run"], block.name)
-            data["changed"] = changed_moves(plan, parent.plan.steps[run["moves_done"] :])
+            data["changed"] = changed_moves(plan, parent.plan, run["moves_done"])
         return data
 
     blocks, warnings = run_blocks(connection, run["run"]), run_warnings(connection, run["run"])

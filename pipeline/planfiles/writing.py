@@ -25,7 +25,7 @@ COLUMNS = (
     *("from_bay", "from_row", "from_tier", "to_bay", "to_row", "to_tier"),
     *("start_seconds", "end_seconds", "from_position", "to_position", "phase", "crane"),
 )
-DRIVERS_FOLDER = "drivers"
+_DRIVERS_FOLDER = "drivers"
 _DRIVERS_COLUMNS = (*COLUMNS, "start_after", "hand_over_after", "awaited_by", "booked")
 _NIGHT_SHADE = "DDE3F0"
 _NOT_IN_XML = re.compile("[\0-\x08\x0b-\x1f\ufffe\uffff]")
@@ -49,7 +49,7 @@ def write_plan(path: Path, block: Block, plan: Plan, format: str = "csv") -> Non
     sheet = _Sheet(COLUMNS, list(_instructions(block, plan)), _totals(block, plan))
     lists = _drivers_sheets(block, plan, sheet) if plan.cranes > 1 else {}
     for crane in range(1, MAX_CRANES + 1):
-        own = path.parent / DRIVERS_FOLDER / f"{path.stem}-crane-{crane}{path.suffix}"
+        own = path.parent / _DRIVERS_FOLDER / f"{path.stem}-crane-{crane}{path.suffix}"
         if crane in lists:
             write_whole(own, encode(lists[crane]))
         else:
@@ -130,6 +130,10 @@ def _drivers_sheets(block: Block, plan: Plan, whole: _Sheet) -> dict[int, _Sheet
             booked.get(step.container) if step.action == RETRIEVE else None,
         )
         lines[step.crane].append((*cells, *(words or None for words in more)))
+    for crane in block.cranes_out:
+        bay, row, *_ = _place(block, block.crane_starts[crane - 1], None)
+        line: dict[str, Cell] = {"block": block.name, "action": "out of service", "crane": crane}
+        lines[crane].append(tuple(map((line | {"from_bay": bay, "from_row": row}).get, _DRIVERS_COLUMNS)))
     return {
         crane: _Sheet(_DRIVERS_COLUMNS, own, {"block": block.name, "crane": crane})
         for crane, own in lines.items()

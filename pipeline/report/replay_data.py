@@ -14,7 +14,7 @@ from pipeline.report.figures import duration
 from pipeline.report.terminal import inert
 from pipeline.yard.block import Block, Container, Stack
 from pipeline.yard.crane import milliseconds
-from pipeline.yard.plan import TRAVEL, Plan, Step
+from pipeline.yard.plan import TRAVEL, Move, Plan, Step
 from pipeline.yard.settings import Settings
 
 # The truck, as the end of a retrieval, and both ends of a travel.
@@ -95,12 +95,20 @@ def _wait_words(waits: Waits) -> str:
     return " ".join(form.format(words) for form, words in parts if words)
 
 
-def changed_moves(plan: Plan, old_steps: Sequence[Step]) -> list[int]:
-    """The numbers of a replan's moves that are not in their place on the old list."""
-    old, new = ([step.move for step in steps] for steps in (old_steps, plan.steps))
-    edits = SequenceMatcher(None, old, new, autojunk=False).get_opcodes()
-    changed = (range(start, end) for edit, _, _, start, end in edits if edit != "equal")
-    return [index + 1 for stretch in changed for index in stretch]
+def changed_moves(plan: Plan, parent: Plan, moves_done: int) -> list[int]:
+    """The numbers of a replan's moves that are not in their place on their driver's old list."""
+    # Several cranes have not done just the first moves, so their whole lists are compared.
+    rest, changed = parent.steps[moves_done if plan.cranes == 1 else 0 :], []
+    for crane in range(1, plan.cranes + 1):
+        old, new = _own_moves(rest, crane), _own_moves(plan.steps, crane)
+        matcher = SequenceMatcher(None, list(old.values()), list(new.values()), autojunk=False)
+        for edit, _, _, start, end in matcher.get_opcodes():
+            changed += list(new)[start:end] if edit != "equal" else []
+    return sorted(changed)
+
+
+def _own_moves(steps: Sequence[Step], crane: int) -> dict[int, Move]:
+    return {seq: s.move for seq, s in enumerate(steps, 1) if s.container and s.crane == crane}
 
 
 def _numbered(values: Iterable[_Value]) -> dict[_Value, int]:

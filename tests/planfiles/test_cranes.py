@@ -78,6 +78,14 @@ def test_each_driver_is_told_what_to_wait_for(tmp_path):
     assert third == [("1", "", "", "", "")]
 
 
+def test_a_crane_that_is_out_of_service_is_told_so(tmp_path):
+    block = rails.block().with_cranes_at([None, None, Stack(20, 0)])
+    block = replace(block, cranes_out=frozenset({3}))
+    write_plan(tmp_path / "A.csv", block, replay(block, rails.JOBS[1:], rails.SETTINGS))
+    [line] = lines_of(tmp_path / "drivers" / "A-crane-3.csv")
+    assert (line["action"], line["from_bay"]) == ("out of service", "20")
+
+
 def test_a_new_plan_withdraws_the_old_drivers_lists(tmp_path):
     write_plan(tmp_path / "A.csv", rails.block(), rails.plan())
     write_plan(tmp_path / "A.csv", days.block("A"), days.SOLUTIONS["kept"].plan)

@@ -5,7 +5,9 @@ from dataclasses import replace
 import pytest
 from playwright.sync_api import expect
 
+from pipeline.report.replay_data import changed_moves
 from pipeline.yard.crane import Crane
+from pipeline.yard.plan import Job
 from pipeline.yard.replay import replay
 from tests.report import days, rails
 from tests.report.nights import new_database
@@ -98,3 +100,9 @@ def test_a_phone_breaks_no_name_or_position(visit, run):
     page.wait_for_function("() => document.documentElement.scrollWidth === 320")
     assert set(page.locator("#moves .name").evaluate_all(LINES)) == {1}
     assert page.locator("#moves").evaluate("list => list.scrollWidth === list.clientWidth")
+
+
+def test_a_move_is_changed_if_it_goes_to_another_driver_but_not_if_it_is_only_later():
+    parent = rails.plan()
+    jobs = [*rails.JOBS[:3], Job(rails.JOBS[3].move, 2, 5000), Job(rails.JOBS[5].move, 2)]
+    assert changed_moves(replay(rails.block(), jobs, rails.SETTINGS), parent, 0) == [5]
