@@ -29,7 +29,8 @@ GAP = Column("Above\nbest", "gap", str)
 NIGHT = Column("Night", "housekeeping_seconds", duration)
 PLANNED_DAY = Column("Planned\nday", "day_seconds", duration)
 
-_EVENTS_SHOWN = 10
+# Room for two lines on each crane, and for the events that follow them.
+_LINES_SHOWN = 24
 _EXPECTED_DAY = (
     Column("Block", "block"),
     Column("Night\nmoves", "housekeeping_moves", number, spare=2),
@@ -74,8 +75,8 @@ def replan_section(run: Record, happened: Sequence[str]) -> Iterator[RenderableT
     """`happened` is the replan's `last_done`, and then its `events`."""
     if run["parent_run"] is not None:
         yield replan_words(run)
-        yield from (f"  {inert(line)}" for line in happened[:_EVENTS_SHOWN])
-        if more := happened[_EVENTS_SHOWN:]:
+        yield from (f"  {inert(line)}" for line in happened[:_LINES_SHOWN])
+        if more := happened[_LINES_SHOWN:]:
             yield f"  and {len(more):,} more, which --json lists"
 
 
