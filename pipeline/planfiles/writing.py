@@ -133,7 +133,9 @@ def _drivers_sheets(block: Block, plan: Plan, whole: _Sheet) -> dict[int, _Sheet
     for crane in block.cranes_out:
         bay, row, *_ = _place(block, block.crane_starts[crane - 1], None)
         line: dict[str, Cell] = {"block": block.name, "action": "out of service", "crane": crane}
-        lines[crane].append(tuple(map((line | {"from_bay": bay, "from_row": row}).get, _DRIVERS_COLUMNS)))
+        lines[crane].append(
+            tuple(map((line | {"from_bay": bay, "from_row": row}).get, _DRIVERS_COLUMNS))
+        )
     return {
         crane: _Sheet(_DRIVERS_COLUMNS, own, {"block": block.name, "crane": crane})
         for crane, own in lines.items()

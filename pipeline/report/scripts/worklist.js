@@ -119,7 +119,7 @@ class WorkList {
     return html("tr", { class: `phase ${phase}-phase` }, html("th", { colspan: 10 }, PHASE_TITLES[phase], " ", size));
   }
 
-  // A step's line, and under it what its driver must wait for.
+  // A step's line, and above it what its driver must wait for, so that nobody reads that too late.
   rows(move) {
     const { seq, container, target, waits } = move;
     const cell = (content, style, ...more) => html("td", { class: style }, content, ...more);
@@ -129,7 +129,7 @@ class WorkList {
     const state = { "data-seq": seq, "aria-current": move === this.replay.move };
     const line = html(
       "tr",
-      { ...state, class: waits ? "step waiting" : "step" },
+      { ...state, class: "step" },
       cell(html("button", { class: "link", "aria-label": `Show step ${seq}` }, seq), "number"),
       ...(this.replay.hasCranes ? [cell(move.crane, "driver")] : []),
       cell(move.action, move.action.toLowerCase(), ...marks),
@@ -142,6 +142,6 @@ class WorkList {
       cell("", "paper"),
     );
     if (!waits) return [line];
-    return [line, html("tr", { ...state, class: "waits" }, html("td"), html("td", { colspan: 9 }, waits))];
+    return [html("tr", { ...state, class: "waits" }, html("td"), html("td", { colspan: 9 }, `Step ${seq} · ${waits}`)), line];
   }
 }

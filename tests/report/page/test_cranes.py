@@ -83,7 +83,10 @@ def test_each_driver_gets_sheets_with_their_waits_and_the_booked_times(visit):
     expect(first.locator("tbody button")).to_have_text(["3", "6"])
     expect(first.locator(".booked")).to_have_text("2027-03-15 08:00-09:00")
     expect(second.locator(".waits")).to_have_text(
-        ["Start after crane 1 step 2. Hand over after crane 1 step 3.", "When done, tell crane 1."]
+        [
+            "Step 4 · Start after crane 1 step 2. Hand over after crane 1 step 3.",
+            "Step 5 · When done, tell crane 1.",
+        ]
     )
 
 
