@@ -35,7 +35,7 @@ def plan(
     engine = open_database(create=True)
     folder = run_options.folder_for(night, snapshots, out, plan_format)
     if night.blocks:
-        get_ready()
+        get_ready(max(read.settings.cranes for read in night.blocks))
     with engine.begin() as connection:
         run_id = store_run(connection, night, mode=LOCAL, label=label, snapshot_date=snapshot_date)
     follower = Follower(engine, run_id, folder, as_json)
