@@ -25,7 +25,8 @@ def upgrade() -> None:
     add("blocks", sa.Double, "hoist_seconds_per_tier", "loaded_gantry_seconds_per_bay")
     add("blocks", sa.Text, "axes", "until")
     add("blocks", sa.Integer, "cranes", "crane_gap", "due_later")
-    add("plans", sa.Double, "hoist_seconds", "makespan_seconds", "makespan_seconds_lower_bound")
+    add("plans", sa.Double, "hoist_seconds", "dawn_seconds")
+    add("plans", sa.Double, "makespan_seconds", "makespan_seconds_lower_bound")
     add("plans", sa.Text, "crane_note", "day_hash")
     add("plans", sa.Integer, "housekeeping_steps")
     add("moves", sa.Integer, "crane")
@@ -105,6 +106,7 @@ def _of_a_block() -> str:
         {_rounded(_MAKESPAN)} AS makespan_seconds,
         {_rounded(bound)} AS makespan_seconds_lower_bound,
         {_earlier("0004")._percent(f"{_MAKESPAN} - {bound}", bound)} AS makespan_gap_percent,
+        {_rounded("nullif(coalesce(p.dawn_seconds, p.housekeeping_seconds), 0)")} AS dawn_seconds,
         p.crane_note, b.until, b.due_later, {_REPLAN}
     """
 

@@ -137,11 +137,11 @@ def _plan_into(
     """Fills `outcomes` as it goes, so that an interrupt keeps the blocks that are done."""
     # Imported here so that --help does not wait for Numba.
     from pipeline.running.trials import plan_trials, trials_of
-    from pipeline.search.warmup import compile_kernels
+    from pipeline.search.warmup import compile_kernels, packages_for
 
     if not (trials := trials_of(night.blocks, lengths)):
         return
-    compile_kernels(tell)
+    compile_kernels(tell, packages_for(max(read.settings.cranes for read in night.blocks)))
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     stderr, words = console(stderr=True), f"Planning {counted(len(trials), 'night')}"
     with closing(plan_trials(trials, concurrency)) as ending:

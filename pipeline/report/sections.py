@@ -46,6 +46,7 @@ _CRANES = (
     Column("Travels", "travels", number, spare=1),
     Column("Working", "working_seconds", duration),
     Column("Waiting", "waiting_seconds", duration),
+    Column("Day starts\nafter", "dawn_seconds", duration),
     Column("", "state", str, words=True),
 )
 
@@ -108,7 +109,8 @@ def _bound_section(planned: Sequence[Record], total: Record) -> Iterator[Rendera
     if planned and (words := gap_words(whole)):
         yield f"The {gap_subject(whole)} is {words}."
     elif subjects := sorted({gap_subject(block) for block in planned if gap_cell(block)}):
-        yield f"Above best: the {' or '.join(subjects)} is at most this far above the least."
+        subject = " or ".join(subjects)
+        yield f"Above best: a block's {subject} is at most this far above the best possible."
     fewest = sum(bool(block["optimal"]) for block in planned if block["objective"] == "moves")
     if fewest:
         which = (
@@ -139,12 +141,12 @@ def _cranes_section(
     if not blocks:
         return
     rows = [
-        crane | {"block": name if crane["crane"] == 1 else None, "state": crane_state(crane)}
-        for name in (block["block"] for block in blocks)
-        for crane in times[name]
+        (block if crane["crane"] == 1 else {}) | crane | {"state": crane_state(crane)}
+        for block in blocks
+        for crane in times[block["block"]]
     ]
     yield from ("", Text("The cranes", "bold"), table(_CRANES, rows))
     yield "The makespan is when the last step ends. Other times add up the work of all cranes."
     noted = [block for block in blocks if block["crane_note"]]
     for note, names in sharing(noted, "crane_note").items():
-        yield f"In {names}: {note}."
+        yield f"In {names}, {note}."

@@ -81,6 +81,7 @@ def _block(block: Row[Any], times: list[Record] | None) -> Summary:
         # Rows from before schema 0006 have neither, and are of one crane.
         "cranes": block.bays and (block.cranes or 1),
         "makespan_seconds": block.makespan_seconds or whole,
+        "dawn_seconds": block.dawn_seconds or night or None,
         "crane_times": times,
         # A replan has no task for each bay.
         "bays_done": block.bays if block.status == DONE else block.bays_done or 0,

@@ -25,12 +25,12 @@ def input_hash(encoded: dict[str, Any]) -> str:
 
 def day_hash(block: Block, settings: Settings, plan: Plan) -> str:
     """Equal for plans after whose nights the same days are legal, and take the same time."""
-    night = plan.steps[: plan.night_steps]
-    dawn = replace(block_after(block, night, settings), bookings=Bookings())
+    dawn = block_after(block, plan.steps[: plan.night_steps], settings)
+    yard = input_hash(block_to_json(replace(dawn, bookings=Bookings())))
     cranes = asdict(settings.crane), settings.cranes, settings.crane_gap
     # The bound on a makespan counts from the start of the night.
-    night_ends = max((step.end_seconds for step in night), default=0) if plan.cranes > 1 else 0
-    return _digest([input_hash(block_to_json(dawn)), settings.relocations, *cranes, night_ends])
+    night_ends = plan.dawn_seconds if plan.cranes > 1 else 0
+    return _digest([yard, settings.relocations, *cranes, night_ends])
 
 
 def _digest(content: object) -> str:

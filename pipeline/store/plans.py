@@ -22,7 +22,7 @@ from pipeline.yard.replay import replay
 from pipeline.yard.settings import Settings
 
 _TOTALS = (
-    *("moves", "relocations", "relocations_between_bays", "makespan_seconds"),
+    *("moves", "relocations", "relocations_between_bays", "makespan_seconds", "dawn_seconds"),
     *("crane_seconds", "gantry_seconds", "trolley_seconds", "handling_seconds", "hoist_seconds"),
 )
 _NIGHT = ("housekeeping_moves", "housekeeping_seconds")

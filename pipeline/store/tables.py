@@ -178,6 +178,7 @@ class PlanRow(Base):
     hoist_seconds: Mapped[float | None]
     makespan_seconds: Mapped[float | None]
     makespan_seconds_lower_bound: Mapped[float | None]
+    dawn_seconds: Mapped[float | None]
     crane_note: Mapped[str | None]
     # The night's moves and its travels.
     housekeeping_steps: Mapped[int | None]

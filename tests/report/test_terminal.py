@@ -91,7 +91,7 @@ def test_several_cranes_show_the_makespan_and_who_waits(shown):
     assert (
         "A 1 3 0 4 min 05 s 1 min 10 s 2 1 1 2 min 3 min 15 s 3 0 1 0 s 5 min 15 s parked" in text
     )
-    assert "In A: crane 3 is parked at bay 20." in text
+    assert "In A, crane 3 is parked at bay 20." in text
     assert "Saved" not in text
 
 

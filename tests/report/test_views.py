@@ -122,6 +122,7 @@ def test_several_cranes_are_stored_whole_and_a_travel_is_no_move(database_url):
     shared = "moves, crane_seconds, makespan_seconds, until, due_later"
     figures = (4, 365, 315, "2027-03-15 12:00", 1)
     assert values(f"{shared}, makespan_gap_percent", "plan_quality") == [(*figures, 5)]
+    assert values("dawn_seconds", "plan_quality") == [(60,)]
     assert values(f"{shared}, blocks_with_several_cranes", "run_summary") == [(*figures, 1)]
     database.engine.dispose()
 

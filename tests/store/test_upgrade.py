@@ -74,6 +74,7 @@ def test_views_keep_their_columns_and_values(engine, revision):
                 same = [key for key in old if not key.endswith(("_at", "_date"))]
                 assert [new[key] for key in same] == pytest.approx([old[k] for k in same], abs=2e-3)
                 whole = dict.fromkeys(("day_seconds", "makespan_seconds"), old.get("crane_seconds"))
+                whole["dawn_seconds"] = old.get("housekeeping_seconds") or None
                 added = {key: new[key] for key in new.keys() - old.keys()}
                 assert added == {key: (DERIVED | whole).get(key) for key in added}
 

@@ -55,8 +55,7 @@ def _block(block: Block, lengths: Sequence[float], outcomes: Outcomes) -> dict[s
 
 def _is_ended_by_search(block: Block, minutes: float, solution: Solution) -> bool:
     """Whether a night left minutes unused, after too few iterations to have found a use."""
-    plan = solution.plan
-    lasts = max((step.end_seconds for step in plan.steps[: plan.night_steps]), default=0)
+    lasts = solution.plan.dawn_seconds
     # A search needs some 900 iterations a container to settle, and fewer in a tiny yard.
     needed = block.containers * min(block.containers, 30) ** 2
     return 0 < lasts < _FULL_NIGHT * 60 * minutes and solution.iterations < needed

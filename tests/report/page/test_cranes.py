@@ -66,6 +66,7 @@ def test_the_makespan_and_each_cranes_time_are_given(visit):
         ["2", "1", "1", "2 min", "3 min 15 s"],
         ["3 parked", "0", "1", "0 s", "5 min 15 s"],
     ]
+    expect(page.locator("#time")).to_contain_text("day starts after 1 min, and lasts 4 min 15 s")
     expect(page.locator("#time")).to_contain_text("Crane 3 is parked at bay 20.")
     expect(page.locator("#time")).to_contain_text("The makespan is at most 5% above")
 
