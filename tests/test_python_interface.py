@@ -10,9 +10,10 @@ import yardplan
 
 ROOT = Path(__file__).parent.parent
 PAGE = (ROOT / "docs/python.md").read_text()
+EXAMPLES = re.findall(r"```python\n(.*?)```", PAGE + (ROOT / "docs/dispatch.md").read_text(), re.S)
 
 
-@pytest.mark.parametrize("example", re.findall(r"```python\n(.*?)```", PAGE, re.S), ids=len)
+@pytest.mark.parametrize("example", EXAMPLES, ids=len)
 @pytest.mark.filterwarnings("ignore::UserWarning")
 def test_the_pages_examples_run(example, monkeypatch, capsys):
     monkeypatch.chdir(ROOT)
