@@ -6,6 +6,8 @@ import re
 import stat
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
+from itertools import islice, repeat
 from pathlib import Path
 
 from pipeline.files import limits
@@ -13,7 +15,7 @@ from pipeline.files.names import storable
 from pipeline.yard.errors import InputError
 
 _CHUNK = limits.MEGABYTE
-_HEAD = 2**16
+_HEAD, _BATCH = 2**16, 100
 GUESSED_CODE_PAGE = "Windows-1252"
 # UTF-32 comes first because its little-endian mark begins with that of UTF-16.
 _MARKS = {
@@ -45,13 +47,14 @@ class Text:
 
     def lines(self) -> Iterator[str]:
         limits.require_within(self.source, self.line_breaks, limits.MAX_LINES, "lines")
-        stream, number = self._stream(), 0
-        while line := stream.readline(limits.MAX_LINE_CHARACTERS + 1):
-            number += 1
-            if len(line) > limits.MAX_LINE_CHARACTERS:
-                where = f"{self.source}, line {number}"
-                limits.require_within(where, len(line), limits.MAX_LINE_CHARACTERS, "characters")
-            yield line.lstrip("\ufeff")
+        stream, number, longest = self._stream(), 0, limits.MAX_LINE_CHARACTERS
+        each = iter(partial(stream.readline, longest + 1), "")
+        while lines := list(islice(each, _BATCH)):
+            lengths = list(map(len, lines))
+            where = f"{self.source}, line {number + lengths.index(max(lengths)) + 1}"
+            limits.require_within(where, max(lengths), longest, "characters")
+            number += len(lines)
+            yield from map(str.lstrip, lines, repeat("\ufeff"))
 
     def whole(self) -> str:
         return self._stream().read().lstrip("\ufeff").rstrip("\x1a")

@@ -5,6 +5,7 @@ import subprocess
 from contextlib import chdir
 from types import SimpleNamespace
 
+import pytest
 from click.testing import CliRunner
 
 from pipeline.cli import main
@@ -18,11 +19,12 @@ def run_here(command, *, cwd, env, **_):
     return subprocess.CompletedProcess(command, done.exit_code, done.stdout, done.stderr)
 
 
-def test_every_case_ends_as_it_should(shared, kernels):
+@pytest.mark.parametrize(("folder", "count"), [("cases", 41), ("more_cases", 21)])
+def test_every_case_ends_as_it_should(shared, kernels, folder, count):
     spec = importlib.util.spec_from_file_location("cases", shared / "try_cases.py")
     judge = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(judge)
     judge.subprocess = SimpleNamespace(run=run_here)
-    faults = judge.faults("yardplan", shared / "cases")
-    assert len(faults) >= 41
+    faults = judge.faults("yardplan", shared / folder)
+    assert len(faults) >= count
     assert {name: fault for name, fault in faults.items() if fault} == {}

@@ -25,9 +25,12 @@ def test_each_command_prints_the_lines_shown(page, yardplan, desk, pytestconfig,
     shutil.copytree(pytestconfig.rootpath / "examples", desk.folder / "examples")
     fences = _FENCE.findall((pytestconfig.rootpath / "docs" / f"{page}.md").read_text())
     assert fences
-    for _, name, body in fences:
+    for kind, name, body in fences:
         if name:
             desk.write(name, body)
+        elif kind == "toml" and page == "snapshots":
+            written = (desk.folder / "yardplan.toml").read_text().splitlines()
+            assert [line for line in body.splitlines() if line not in written] == []
         for command, shown in _COMMAND.findall(body):
             done = yardplan(*shlex.split(command), status=None)
             printed = (done.stdout + done.stderr).splitlines()
@@ -46,6 +49,7 @@ def test_every_key_and_field_is_documented(pytestconfig):
         *config.RULE_KEYS,
         *config.BOOKING_KEYS,
         *config.VALUE_KEYS,
+        *config.TERMS,
         *FIELDS,
     )
     assert [key for key in keys if f"`{key}`" not in pages] == []

@@ -123,7 +123,7 @@ def _site_words(
         return {text.casefold(): value for text, value in texts.items()}
 
     codes = {name: lowered(own) for name, own in lowered(table.get("codes", {})).items()}
-    return SiteWords(prefix, lowered(table.get("headings", {})), codes, values)
+    return SiteWords(prefix, table.get("headings", {}), codes, values)
 
 
 def read_config(path: Path) -> Config:

@@ -13,7 +13,7 @@ def warn_of_the_absent(table: Table) -> None:
     """Without one of these the file still reads, but as another yard than the config expects."""
     labels = {column.label.casefold() for column in table.columns}
     listed = ((str(name), text) for text, name in table.site.headings.items() if name in NAMES)
-    absent = [(name, text) for name, text in listed if text not in labels]
+    absent = [(name, text) for name, text in listed if text.casefold() not in labels]
     for name in ("block", "container", *RULE_FIELDS):
         absent += [
             (name, str(text)) for text in table.mapped.get(name, ())[:1] if not table.of(name)
@@ -33,13 +33,14 @@ def warn_of_the_absent(table: Table) -> None:
 
 def warn_of_the_unknown(table: Table, *, has_rules: bool = True) -> None:
     """Name the columns that are new to the config, or that might be flags of the site's own."""
-    known, unread = table.site.headings, []
+    known, unread = set(map(str.casefold, table.site.headings)), []
     for column in (column for column in table.columns if column.heading):
         if known and column.label.casefold() not in known and column.field not in table.mapped:
             use = f"is read as `{column.field}`" if column.field else "is not used"
             section = f"[{table.site.prefix}headings]"
             table.warn_about(column, f"is new, and {use}: say what it is under {section}")
         elif has_rules and column.setting == OPEN and _may_be_a_flag(table, column):
+            column.is_named = True
             unread.append(f"{shown(column.heading)} ({', '.join(sorted(column.values)[:4])})")
     if unread:
         table.reading.warn(

@@ -20,6 +20,7 @@ from pipeline.reading.words import has_stem, lists_of, means, mentions
 
 _MARKS = ("reefer", "powered", "hazardous", "oog", "empty")
 _DESCRIBING = ("length", "teu", "type", "remarks")
+_BY_THEIR_CELLS = ("type", "remarks", "set_point", "overhang")
 # For each field that is a flag: its reader, and the terms for a yes and for a no.
 _ANSWERS = {
     "reefer": (flags.reefer, "powered", "unpowered"),
@@ -80,7 +81,7 @@ class TraitReader:
     ) -> dict[str, set[str]]:
         """Only under a heading that is known by itself does an odd cell fail its block."""
         is_known = column.setting == OPEN and column.given is None and not column.is_guess
-        is_strict = is_known and column.field not in ("type", "remarks", "set_point")
+        is_strict = is_known and column.field not in _BY_THEIR_CELLS
         own = ("laden", "empty") if column.field == "freight_kind" else ()
         terms = self.table.decode(column, read, own, None if is_strict else safe)
         for index in column.rows(column.faults):

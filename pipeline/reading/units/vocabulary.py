@@ -4,12 +4,13 @@ import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import filterfalse
 
 from pipeline.files.faults import can_read
 from pipeline.files.names import is_container_number
 from pipeline.reading.night import OPEN
 from pipeline.reading.units import flags, sizes
-from pipeline.reading.units.numbers import whole_number
+from pipeline.reading.units.numbers import is_blank, whole_number
 from pipeline.reading.units.times.moments import moment
 from pipeline.reading.units.times.windows import window_starts
 from pipeline.reading.words import HEADINGS, has_stem, means, plain
@@ -67,6 +68,10 @@ def _is_low_tier(cell: str) -> bool:
     return 0 < (whole_number(cell) or 0) < 8
 
 
+def _is_length(cell: str) -> bool:
+    return can_read(sizes.length_feet, cell) and not means(cell, "unknown")
+
+
 def is_yes_or_no(cell: str) -> bool:
     return flags.yes_or_no(cell) is not None
 
@@ -81,7 +86,7 @@ _VAGUE: tuple[Vague, ...] = (
     ("tier_limit", reading_as("maximum|limit yard? height, height_limit"), _is_low_tier),
     ("laden", reading_as("is? loaded"), is_yes_or_no),
     ("cancelled", reading_as("is? deleted"), is_yes_or_no),
-    ("length", reading_as("container|unit? type code?"), partial(can_read, sizes.length_feet)),
+    ("length", reading_as("container|unit? type code?"), _is_length),
     ("imdg_class", reading_as("imo"), partial(can_read, flags.hazardous)),
     ("freight_kind", reading_as("FREIGHT_STATUS"), partial(can_read, flags.empty_freight_kind)),
     ("move_kind", reading_as("operation type?, job, type"), reading_as("RETRIEVAL, OTHER_MOVE")),
@@ -99,7 +104,7 @@ _VAGUE_IN_A_WORK_LIST: tuple[Vague, ...] = (
 
 @dataclass(frozen=True)
 class SiteWords:
-    """What the config says of one kind of file. All its texts are in lower case."""
+    """What the config says of one kind of file. Its codes and values are in lower case."""
 
     # The table that its [headings] and [codes] stand in, with a full stop.
     prefix: str = ""
@@ -113,9 +118,10 @@ class SiteWords:
     def settings(self, headings: Sequence[str]) -> list[str | bool]:
         """What it says of each column, or True for one that is new to a file that it describes."""
         names = [label.casefold() for label in labels_of(headings)]
-        used = {name for name, given in self.headings.items() if given in NAMES}
+        listed = {text.casefold(): given for text, given in self.headings.items()}
+        used = {name for name in listed if listed[name] in NAMES}
         unlisted = True if used and used <= set(names) else OPEN
-        return [self.headings.get(name, unlisted) for name in names]
+        return [listed.get(name, unlisted) for name in names]
 
 
 def may_become(setting: str | bool, name: str) -> bool:
@@ -183,7 +189,8 @@ class Vocabulary:
             for column, setting in enumerate(self.site.settings(headings)):
                 is_free = column not in columns.values() and name in self._open(columns)
                 if is_free and may_become(setting, name) and is_heading(headings[column]):
-                    cells = [row[column] for row in sample if row[column:] and row[column]]
+                    cells = [row[column] for row in sample if row[column:]]
+                    cells = list(filterfalse(is_blank, cells))
                     if 2 * sum(bool(is_cell(cell)) for cell in cells) >= max(len(cells), 1):
                         columns[name] = column
         return {name: column for name, column in columns.items() if name not in found}

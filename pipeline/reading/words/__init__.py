@@ -15,9 +15,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 _FOLDER = Path(__file__).parent
-_PHRASES = tomllib.loads((_FOLDER / "phrases.toml").read_text("utf-8"))
+PHRASES = tomllib.loads((_FOLDER / "phrases.toml").read_text("utf-8"))
 # For each kind of file and each field, the phrases of its heading, best first.
-HEADINGS: dict[str, dict[str, list[str]]] = _PHRASES.pop("headings")
+HEADINGS: dict[str, dict[str, list[str]]] = PHRASES.pop("headings")
 
 _REMARK = re.compile(r"(?<=\w)\s*[(\[][^()\[\]]*[)\]]")
 _NO_LETTER = re.compile(r"[\W_]")
@@ -104,8 +104,8 @@ def _splits(text: str) -> list[Split]:
 @cache
 def _slots(phrase: str) -> list[list[_Slot]]:
     parts = [part.strip() for part in phrase.split(",")]
-    if any(part in _PHRASES for part in parts):
-        parts = ",".join(_PHRASES.get(part, part) for part in parts).split(",")
+    if any(part in PHRASES for part in parts):
+        parts = ",".join(PHRASES.get(part, part) for part in parts).split(",")
     return [
         [_Slot(set(w.rstrip("?*").split("|")), w[-1] not in "?*", w[-1] == "*") for w in words]
         for words in map(str.split, parts)

@@ -85,3 +85,45 @@ def test_cells_in_opposite_corners_fail_only_their_file(desk):
 )
 def test_other_files_say_what_they_are(desk, content, cause):
     assert cause in desk.refusal(content)
+
+
+def hidden_in_xlsx(rows):
+    parts = unzipped(writers.xlsx(rows))
+    sheet = "xl/worksheets/sheet1.xml"
+    return zipped(
+        parts | {sheet: parts[sheet].replace(b"</row><row>", b'</row><row hidden="1">', 2)}
+    )
+
+
+def hidden_in_ods(rows):
+    parts, row = unzipped(writers.ods(rows)), b"-row><table:table-row"
+    hidden = parts["content.xml"].replace(row, row + b' table:visibility="filter"', 2)
+    return zipped(parts | {"content.xml": hidden})
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        hidden_in_xlsx(ROWS),
+        hidden_in_ods(ROWS),
+        writers.xls(ROWS, hidden=(1, 2)),
+        writers.spreadsheet_xml(ROWS).replace("</Row>\n<Row>", '</Row><Row ss:Hidden="1">', 2),
+    ],
+    ids=["xlsx", "ods", "xls", "xml"],
+)
+def test_hidden_rows_are_read_with_a_warning(desk, content):
+    night = desk.read(content)
+    assert contents(night) == YARD
+    assert "row 2: it is hidden or filtered out" in night.warnings[0]
+    assert "(2 in all)" in night.warnings[0]
+
+
+def test_a_newer_kind_of_error_is_no_damage(desk):
+    parts, sheet = (
+        unzipped(writers.xlsx([[*ROWS[0], "Note"], [*ROWS[1], Error]])),
+        "xl/worksheets/sheet1.xml",
+    )
+    assert (
+        desk.block(zipped(parts | {sheet: parts[sheet].replace(b"#REF!", b"#SPILL!")})).containers
+        == 1
+    )

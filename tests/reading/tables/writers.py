@@ -113,7 +113,7 @@ def xlsx(rows):
     return zipped(parts | {"xl/worksheets/sheet1.xml": sheet})
 
 
-def xls(rows):
+def xls(rows, hidden=()):
     def record(kind, body=b""):
         return struct.pack("<HH", kind, len(body)) + body
 
@@ -133,7 +133,8 @@ def xls(rows):
 
     book = begin(5) + record(0x85, struct.pack("<IHBB", 40, 0, 4, 0) + b"Yard") + record(0x0A)
     cells = (cell(r, c, v) for r, row in enumerate(rows) for c, v in enumerate(row) if v != "")
-    return compound("Workbook", book + begin(0x10) + b"".join(cells) + record(0x0A))
+    low = b"".join(record(0x208, struct.pack("<H10xI", row, 0x20)) for row in hidden)
+    return compound("Workbook", book + begin(0x10) + low + b"".join(cells) + record(0x0A))
 
 
 def compound(name, stream):

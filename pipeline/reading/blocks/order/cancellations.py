@@ -91,10 +91,9 @@ def _void_statuses(table: Table, column: Column, is_work_list: bool) -> set[str]
 
 
 def _marks_a_cancellation(text: str) -> bool:
-    if moment(text):
-        return is_a_real_day(text)
-    is_denied = False in (flags.yes_or_no(text), _is_cancelled(text))
-    return not is_denied and not has_failed(text)
+    if False in (flags.yes_or_no(text), _is_cancelled(text)) or has_failed(text):
+        return False
+    return not moment(text) or is_a_real_day(text)
 
 
 def _replaced(table: Table, cancelled: set[int]) -> set[int]:

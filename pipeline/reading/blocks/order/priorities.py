@@ -58,7 +58,7 @@ def read_order(table: Table, dialect: Dialect, *, is_work_list: bool = False) ->
     """The sequence if there is one, else the departure."""
     sequence = table.column("priority")
     has_times = any(any(table.cells.get(name, ())) for name in ORDER_FIELDS[1:])
-    is_unused = all(is_blank(text) or (has_times and text == "0") for text in sequence)
+    is_unused = all(is_blank(text) or (has_times and text == "0") for text in set(sequence))
     if not is_unused and _is_an_order(table, has_times):
         column = _read(table, sequence, "priority", dialect)
         if column.written or not has_times:
