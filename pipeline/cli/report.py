@@ -6,10 +6,9 @@ from typing import Any
 import click
 from sqlalchemy import Connection
 
-from pipeline.cli.following_trials import TrialFollower
 from pipeline.cli.run_options import RUN
 from pipeline.report.figures import sentence
-from pipeline.report.listings import Listing, comparison_listing, run_listing, trend_listing
+from pipeline.report.listings import Printout, comparison_listing, run_listing, trend_listing
 from pipeline.report.terminal import show, tell
 from pipeline.store.backtests import is_backtest
 from pipeline.store.database import open_database
@@ -64,6 +63,9 @@ def report(
     with steady_view(engine) as connection:
         is_plain = not (trend or as_csv or compare is not None)
         if run_id is not None and is_plain and is_backtest(connection, run_id):
+            # Imported here so that other reports do not wait for it.
+            from pipeline.cli.following_trials import TrialFollower
+
             TrialFollower(engine, run_id, as_json, page=page).finish()
         run = run_totals(connection, run_id)
         runs = recent_runs(connection, run["run"], last or _TREND_RUNS)
@@ -82,7 +84,7 @@ def report(
             show("", *recent.for_terminal)
 
 
-def _blocks(connection: Connection, run: Record, other_id: int | None) -> Listing:
+def _blocks(connection: Connection, run: Record, other_id: int | None) -> Printout:
     def blocks_of(run: Record) -> list[Record]:
         return list(run_blocks(connection, run["run"]).values())
 

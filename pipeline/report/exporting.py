@@ -9,7 +9,6 @@ from sqlalchemy import Engine, Row
 
 from pipeline.files.names import file_names
 from pipeline.planfiles.writing import write_plan
-from pipeline.store.plans import load_plan
 from pipeline.store.tables import DONE
 from pipeline.yard.errors import IllegalPlanError, YardplanError
 
@@ -36,6 +35,9 @@ class PlanFolder:
 
     def write_new(self, engine: Engine, blocks: Sequence[Row[Any]]) -> None:
         """Write the plans among a run's `block_states` that have not been written yet."""
+        # Imported here so that the commands which only read totals start sooner.
+        from pipeline.store.plans import load_plan
+
         new = [block for block in blocks if block.status == DONE and block.id not in self._seen]
         paths = self.paths(block.name for block in blocks) if new else {}
         for block in new:

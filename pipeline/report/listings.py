@@ -33,7 +33,7 @@ from pipeline.store.tables import DONE
 
 
 @dataclass(frozen=True)
-class Listing:
+class Printout:
     rows: Sequence[Record]
     document: dict[str, Any]
     for_terminal: Sequence[RenderableType]
@@ -74,7 +74,7 @@ _change = "{:+z.1f}%".format
 
 def run_listing(
     run: Record, blocks: Sequence[Record], times: Mapping[str, Sequence[Record]]
-) -> Listing:
+) -> Printout:
     """`times` has the cranes' figures, by block."""
     failed = [Text(f"{names} failed: {cause}", "red") for cause, names in failures(blocks).items()]
     rows, total = list(map(sections.judged, blocks)), sections.judged(run)
@@ -84,7 +84,7 @@ def run_listing(
     else:
         # A night's section has its own sentence.
         opening = [sentence(run) if run["housekeeping_moves"] is None else outcome(run)]
-    return Listing(
+    return Printout(
         rows=blocks,
         document={"run": run["run"], "totals": run, "blocks": blocks, "crane_times": times},
         for_terminal=[
@@ -96,20 +96,20 @@ def run_listing(
     )
 
 
-def trend_listing(runs: Sequence[Record]) -> Listing:
+def trend_listing(runs: Sequence[Record]) -> Printout:
     rows = [
         sections.judged(run) | {"planned": f"{run['blocks_done']} of {run['blocks']}"}
         for run in runs
     ]
-    return Listing(runs, {"runs": runs}, [Text("Recent runs", style="bold"), table(_RUNS, rows)])
+    return Printout(runs, {"runs": runs}, [Text("Recent runs", style="bold"), table(_RUNS, rows)])
 
 
 def comparison_listing(
     run: Record, blocks: Sequence[Record], other: Record, other_blocks: Sequence[Record]
-) -> Listing:
+) -> Printout:
     rows = compare(blocks, other_blocks)
     totals = compared_totals(rows)
-    return Listing(
+    return Printout(
         rows=rows,
         document={"run": run["run"], "other_run": other["run"], "totals": totals, "blocks": rows},
         for_terminal=list(_comparison(run, other, rows, totals)),

@@ -34,7 +34,9 @@ def test_plan_makes_its_database_and_the_summary_agrees_with_the_files(yardplan,
     night = write_night(tmp_path / "night", [4, 2], rows=6, tiers=6)
     summary = yardplan.json("plan", night, "--iterations", 2_000, "--out", "plans")
 
-    assert summary == yardplan.json("status", summary["run"])
+    status = yardplan.json("status", summary["run"])
+    assert [block.pop("current_run") for block in status["blocks"]] == [summary["run"]] * 2
+    assert summary == status
     leaving = 0
     for block in summary["blocks"]:
         moves = read_csv(tmp_path / "plans" / f"{block['block']}.csv")

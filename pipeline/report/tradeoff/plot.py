@@ -14,7 +14,7 @@ _MOST_TICKS = 5
 
 
 @dataclass(frozen=True)
-class Axis:
+class TimeScale:
     """Runs from nought to a round time, in minutes or hours."""
 
     unit: str
@@ -60,5 +60,7 @@ def render_plot(tradeoff: Tradeoff, title: str) -> str:
     )
 
 
-def _axes(points: Sequence[Point]) -> tuple[Axis, Axis]:
-    return Axis.over(points, "housekeeping_seconds"), Axis.over(points, "day_saved_seconds")
+def _axes(points: Sequence[Point]) -> tuple[TimeScale, TimeScale]:
+    return TimeScale.over(points, "housekeeping_seconds"), TimeScale.over(
+        points, "day_saved_seconds"
+    )
