@@ -5,7 +5,6 @@ import math
 import numpy as np
 
 from pipeline.search.cranes.clock import FOR_GOOD, ROUGHLY, find_slack, retime
-from pipeline.search.cranes.logbook import Fleet
 from pipeline.search.cranes.revision import Revision, adopt, dropped_times, give_up, list_stale
 from pipeline.search.cranes.rota import Gang, Rota, Timed, as_changed
 from pipeline.search.cranes.router import Router, make_router
@@ -16,8 +15,6 @@ from pipeline.search.rerouting.edit import make_edit
 from pipeline.search.shared.budget import Budget, Slice
 from pipeline.search.shared.chance import fraction
 from pipeline.search.shared.kernel import Array, inline, kernel
-from pipeline.search.shared.problem import YardArrays
-from pipeline.search.shared.tariff import Tariff
 
 Score = tuple[int, float, int]
 
@@ -82,8 +79,7 @@ class _Annealing:
 @kernel
 def iterate(router: Router, revision: Revision, piece: Slice) -> int:
     """Run a slice, or as much of it as the timeline has room for. Gives the next iteration."""
-    yard, tariff, fleet, tuning = router.yard, router.tariff, router.fleet, router.tuning
-    totals, schedule = revision.line.totals, tuning.schedule
+    totals, tuning, schedule = revision.line.totals, router.tuning, router.tuning.schedule
     cooling = math.log(schedule.cold / schedule.hot)
     for iteration in range(piece.first, piece.end):
         if iteration % tuning.slack_every == 0:
@@ -92,25 +88,24 @@ def iterate(router: Router, revision: Revision, piece: Slice) -> int:
         if fraction(revision.dice) < tuning.reroute:
             is_changed = reroute(router, revision)
         else:
-            is_changed = shift(yard, tariff, fleet, tuning, revision)
+            is_changed = shift(router.yard, router.tariff, router.fleet, tuning, revision)
         if is_changed:
             progress = min(1.0, piece.origin + iteration * piece.pace)
             limit = -schedule.hot * math.exp(cooling * progress) * math.log(fraction(revision.dice))
             limit -= tuning.relocation * (totals.length - length)
             limit -= tuning.carry * (totals.carries - carries)
-            is_changed = _adopt_within(yard, tariff, fleet, tuning, revision, limit)
+            is_changed = _adopt_within(router, revision, limit)
         if not is_changed:
-            give_up(tariff, revision)
+            give_up(router.tariff, revision)
         if totals.cramped:
             return iteration + 1
     return piece.end
 
 
 @inline
-def _adopt_within(
-    yard: YardArrays, tariff: Tariff, fleet: Fleet, tuning: Tuning, revision: Revision, limit: float
-) -> bool:
+def _adopt_within(router: Router, revision: Revision, limit: float) -> bool:
     """Time the change, and keep it if it costs no more than `limit`."""
+    yard, tariff, fleet, tuning = router.yard, router.tariff, router.fleet, router.tuning
     stale = revision.stale[: list_stale(tariff, fleet, revision)]
     sooner, less = dropped_times(revision)
     for care in range(ROUGHLY, FOR_GOOD + 1):

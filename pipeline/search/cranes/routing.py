@@ -65,10 +65,9 @@ def _find_route(router: Router, revision: Revision, choice: Record, is_first: bo
     # Left to themselves, most containers go straight back to where they were.
     is_banned = is_first and old != NO_MOVE and fraction(dice) < tuning.schedule.ban
     search.banned = line.moves[old].target if is_banned else NONE
-    search.price, search.hop_target = TOO_DEAR, NONE
-    if not (is_first and fraction(dice) < tuning.evict):
-        exit_floor(router, perch.stack // router.yard.rows)
-        search.price, search.exit = cheapest_exit(router, line, perch)
+    search.hop_target = NONE
+    exit_floor(router, perch.stack // router.yard.rows)
+    search.price, search.exit = cheapest_exit(router, line, perch)
     if search.price > 2 * tuning.move_floor:
         try_hops(router, revision, perch, old)
     if search.price >= TOO_DEAR:

@@ -78,10 +78,10 @@ def _bars(yard: YardArrays, line: Timeline, shifted: Array, other: Record) -> bo
     """Whether a move must keep its order with any of those: for a stack, or for the trucks."""
     for number in shifted:
         move = line.moves[number]
-        shares_source = move.source == other.source or move.source == other.target
-        if shares_source or move.target == other.source:
+        source, target = signed(move.source), signed(move.target)
+        if source in (signed(other.source), signed(other.target)) or target == other.source:
             return True
         ranks = yard.containers[move.container].rank, yard.containers[other.container].rank
-        if move.target == other.target and (move.target != TRUCK or ranks[0] != ranks[1]):
+        if target == other.target and (target != TRUCK or ranks[0] != ranks[1]):
             return True
     return False

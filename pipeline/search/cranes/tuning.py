@@ -37,8 +37,6 @@ class Tuning(NamedTuple):
     jitter: float
     # The least that a move is taken to cost.
     move_floor: float
-    # The chance that the first container to be put back must have a new hop.
-    evict: float
     # For a hop: the chance that a gap beside a move in the bay is tried, and how many at random.
     bay_gaps: float
     random_gaps: int
@@ -70,8 +68,7 @@ def for_makespan(
         rounds=_MOST_ROUNDS,
         round_length=round_length,
         most_chosen=3,
-        ban=0.5,
-        relays=0.1,
+        relays=0.05,
         linger=0.5,
     )
     idle_rate = work + 0.3 / cranes
@@ -82,7 +79,7 @@ def for_makespan(
         carry=tariff.carry * scale,
         reroute=0.3 if reroutes else 0.0,
         keeps_places=keeps_places,
-        handover=0.3,
+        handover=0.2,
         most_shifted=4,
         farthest=40.0,
         doubt=0.1 * step,
@@ -91,7 +88,6 @@ def for_makespan(
         clash=0.4 * (usual + trip),
         jitter=2 * step * scale,
         move_floor=idle_rate * usual,
-        evict=0.1,
         bay_gaps=0.2,
         random_gaps=4,
         slack_every=max(16, moves // 10),

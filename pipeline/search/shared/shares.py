@@ -17,11 +17,12 @@ BOUND_AFTER_NIGHT = 0.45
 PROOF = 0.85
 # Of the block's limit: what the search that makes most of the gain gets, even if that overruns.
 SURE = 0.5
+
 # With several cranes, of the day's limit: what the zones take, each searched for the least crane
-# time, or else the search of the whole block for one crane. The rest is for the makespan.
+# time; or, where there are none, the plan for one crane that comes first.
 ZONES = 0.3
 ONE_CRANE_FIRST = 0.5
-# What that search gets, even if that overruns.
+# The search on the makespan gets the rest, and this much even if that overruns the limit.
 SURE_FOR_MAKESPAN = 0.05
 # Of their night's limit: the zones' nights. The rest is for fitting those together.
 NIGHT_ZONES = 0.95

@@ -1,11 +1,12 @@
 """How many cranes a block has room for, and the run of bays that each starts out with."""
 
 from bisect import bisect_left
-from collections import Counter
+from collections import Counter, defaultdict
+from dataclasses import replace
 from fractions import Fraction
 from itertools import accumulate, pairwise
 
-from pipeline.yard.block import Block
+from pipeline.yard.block import Block, Container, Stack
 from pipeline.yard.settings import Settings
 
 # Where the gaps take more of the bays' length, a further crane is more in the way than of use.
@@ -50,12 +51,7 @@ def _room(block: Block, settings: Settings) -> tuple[int, bool]:
 
 def _work(block: Block) -> Counter[int]:
     """For each bay, the moves that no plan avoids."""
-    work: Counter[int] = Counter()
+    piles: dict[int, dict[Stack, tuple[Container, ...]]] = defaultdict(dict)
     for stack, pile in block.stacks.items():
-        earliest = None
-        for unit in pile:
-            due = unit.priority
-            blocks = earliest is not None and (due is None or earliest < due)
-            work[stack.bay] += (due is not None) + blocks
-            earliest = earliest if blocks else due
-    return work
+        piles[stack.bay][stack] = pile
+    return Counter({bay: replace(block, stacks=piles[bay]).moves_lower_bound for bay in piles})
