@@ -1,8 +1,13 @@
-"""A run that version 0.1.0 left on the queue."""
+"""Runs that earlier releases left on their queues."""
 
 import json
 
+from sqlalchemy import update
+
 from pipeline.queue.broker import BAY_TASK
+from pipeline.store.columns import clock
+from pipeline.store.home import queue_owner
+from pipeline.store.tables import BlockRow
 from tests.store.test_upgrade import released_database
 
 
@@ -28,3 +33,24 @@ def test_new_workers_finish_it_and_old_ones_get_nothing_new(make_site, postgres_
     assert site.rows("SELECT status FROM blocks WHERE run_id > 1") == [("done",)] * 2
     assert redis.ttl(f"{old_queue}:1") > 0
     site.yardplan("doctor", "--strict")
+
+
+def test_work_in_the_second_message_version_moves_to_the_new_queue(
+    make_site, database_url, redis_server
+):
+    engine, redis = released_database(database_url, "0005"), redis_server.client
+    with engine.begin() as connection:
+        old_queue = f"yardplan.v2.{queue_owner(connection)}"
+        connection.execute(update(BlockRow).values(published_at=clock(connection)))
+    engine.dispose()
+    redis.sadd("yardplan.queues", old_queue)
+    redis.lpush(f"{old_queue}:1", json.dumps({"headers": {"task": BAY_TASK}}))
+
+    site = make_site(database_url)
+    site.set_lease(3_600)
+    assert site.unfinished()
+    site.ready_worker()
+    site.wait_for_end()
+
+    assert redis.ttl(f"{old_queue}:1") > 0
+    assert site.broker.strangers() == set()
