@@ -40,7 +40,7 @@ def expected_day(
         return ExpectedDay(0.0, 0.0, 0)
     in_order = settings.arrivals == "in-order"
     drawn = 1 if in_order else days
-    site = make_site(block, due_turns(block, settings), in_order)
+    site = make_site(block, _due_turns(block, settings), in_order)
     piles, tariff = empty_piles(block), crane_tariff(block, settings)
     first_stack = {bay: index * block.rows for index, bay in enumerate(block.bays)}
     origins = np.array(
@@ -55,7 +55,7 @@ def expected_day(
     return ExpectedDay(time / drawn / 1000, relocations / drawn, int(stuck) * days // drawn)
 
 
-def due_turns(block: Block, settings: Settings) -> Array:
+def _due_turns(block: Block, settings: Settings) -> Array:
     """When each container's truck is expected: its slot, or with in-order arrivals its turn."""
     if settings.arrivals == "in-order":
         block = replace(block, bookings=replace(block.bookings, slots={}))

@@ -17,20 +17,20 @@ from pipeline.search.shared.tariff import (
     trolley,
 )
 
-NO_STACK = -1
+_NO_STACK = -1
 _WORST = 2**62
 # More than any block's rows, so that a preference and a distance fit in one number.
 _ROW_SPAN = 256
 
 
 @inline
-def best_in_bay(
+def _best_in_bay(
     site: DaySite, piles: Piles, source: int, from_row: int, bay: int
 ) -> tuple[int, int]:
     """The rule's stack in this bay for the top of `source`, and its rank: lower is better."""
     unit = top(piles, source)
     safe_from = min(site.due[unit] + (not site.in_order), STAYS)
-    best, best_rank = NO_STACK, _WORST
+    best, best_rank = _NO_STACK, _WORST
     for row in range(site.rows):
         stack = bay * site.rows + row
         earliest = signed(piles.earliest[stack, piles.heights[stack]])
@@ -44,15 +44,15 @@ def best_in_bay(
 @inline
 def _target(site: DaySite, piles: Piles, source: int, within_bay: bool) -> int:
     numbers, bay, row = site.bay_numbers, source // site.rows, source % site.rows
-    best, best_rank, reach = NO_STACK, _WORST, 0
+    best, best_rank, reach = _NO_STACK, _WORST, 0
     lower, upper = bay, bay + 1
     while lower >= 0 or upper < len(numbers):
         below = numbers[bay] - numbers[lower] if lower >= 0 else _WORST
         above = numbers[upper] - numbers[bay] if upper < len(numbers) else _WORST
         distance = min(below, above)
-        if distance > reach and (best != NO_STACK or within_bay):
+        if distance > reach and (best != _NO_STACK or within_bay):
             break
-        stack, rank = best_in_bay(site, piles, source, row, lower if below <= above else upper)
+        stack, rank = _best_in_bay(site, piles, source, row, lower if below <= above else upper)
         lower, upper = (lower - 1, upper) if below <= above else (lower, upper + 1)
         reach = distance
         if rank < best_rank:
@@ -61,11 +61,10 @@ def _target(site: DaySite, piles: Piles, source: int, within_bay: bool) -> int:
 
 
 @inline
-def set_aside(
-    site: DaySite, piles: Piles, tariff: Tariff, bay: int, row: int, to_bay: int, to_row: int
-) -> int:
+def _set_aside(site: DaySite, piles: Piles, tariff: Tariff, source: int, target: int) -> int:
     """Relocate the top of a stack. Gives the time until the crane is back above that stack."""
-    source, target = bay * site.rows + row, to_bay * site.rows + to_row
+    bay, row = divmod(source, site.rows)
+    to_bay, to_row = divmod(target, site.rows)
     time = haul(tariff, bay, row, to_bay, to_row) + travel(tariff, to_bay, to_row, bay, row)
     time += tariff.handling + hoisting(tariff, piles.heights[target])
     set_down(site, piles, top(piles, source), target)
@@ -74,14 +73,14 @@ def set_aside(
 
 
 @inline
-def hand_over(tariff: Tariff, row: int) -> int:
+def _hand_over(tariff: Tariff, row: int) -> int:
     """The time of a retrieval from a row, without the way there and the hoisting at the stack."""
     way = trolley(tariff, row, tariff.truck_row, 0)
     return tariff.handling + way + hoisting(tariff, TRUCK_LEVEL)
 
 
 @inline
-def level_of(piles: Piles, unit: int) -> int:
+def _level_of(piles: Piles, unit: int) -> int:
     level = 0
     while piles.units[piles.places[unit], level] != unit:
         level += 1
@@ -89,9 +88,9 @@ def level_of(piles: Piles, unit: int) -> int:
 
 
 @inline
-def pull_out(site: DaySite, piles: Piles, unit: int) -> int:
+def _pull_out(site: DaySite, piles: Piles, unit: int) -> int:
     """Take a container from under others, which close the gap. Gives how many they are."""
-    stack, level = signed(piles.places[unit]), level_of(piles, unit)
+    stack, level = signed(piles.places[unit]), _level_of(piles, unit)
     height = signed(piles.heights[stack])
     piles.heights[stack] = level
     for upper in range(level + 1, height):
@@ -110,7 +109,7 @@ def _bring_forward(
         if site.due[unit] != site.due[trucks[turn]]:
             break
         stack = signed(piles.places[unit])
-        depth = signed(piles.heights[stack]) - level_of(piles, unit)
+        depth = signed(piles.heights[stack]) - _level_of(piles, unit)
         effort = depth, travel(tariff, crane_bay, 0, stack // site.rows, 0)
         if effort < least:
             best, least = other, effort
@@ -130,18 +129,16 @@ def _serve_day(site: DaySite, piles: Piles, tariff: Tariff, trucks: Array) -> tu
         time += travel(tariff, crane_bay, crane_row, bay, row)
         while top(piles, source) != wanted:
             target = _target(site, piles, source, tariff.within_bay)
-            if target == NO_STACK:
+            if target == _NO_STACK:
                 break
-            time += set_aside(
-                site, piles, tariff, bay, row, target // site.rows, target % site.rows
-            )
+            time += _set_aside(site, piles, tariff, source, target)
             relocations += 1
         # What has nowhere to go is lifted off and put back, so that a stuck day is never cheap.
-        lift = hoisting(tariff, level_of(piles, wanted))
-        left = pull_out(site, piles, wanted)
+        lift = hoisting(tariff, _level_of(piles, wanted))
+        left = _pull_out(site, piles, wanted)
         relocations += 2 * left
         stuck |= left > 0
-        time += 2 * left * (tariff.handling + 2 * lift) + lift + hand_over(tariff, row)
+        time += 2 * left * (tariff.handling + 2 * lift) + lift + _hand_over(tariff, row)
         crane_bay, crane_row = bay, tariff.truck_row
     return time, relocations, stuck
 

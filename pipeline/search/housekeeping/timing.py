@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from pipeline.yard.block import Block
-from pipeline.yard.plan import Move, Plan
+from pipeline.yard.plan import Job, Move, Plan
 from pipeline.yard.replay import replay
 from pipeline.yard.settings import Settings
 
 
-def replay_night(block: Block, moves: Sequence[Move], settings: Settings) -> Plan:
+def replay_night(block: Block, moves: Sequence[Move | Job], settings: Settings) -> Plan:
     """The night, timed. Raises IllegalPlanError if a move breaks a rule or ends too late."""
     resting = {
         stack: tuple(replace(unit, priority=None) for unit in pile)

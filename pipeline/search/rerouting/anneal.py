@@ -31,11 +31,16 @@ from pipeline.search.shared.kernel import Array, Record, inline, kernel, record_
 from pipeline.search.shared.problem import STAYS, YardArrays
 from pipeline.search.shared.tariff import TRUCK_LEVEL, Tariff, hoisting
 
-_THOROUGH_WIDTH = 2
+_THOROUGH_WIDTH, _NEARBY_WIDTH = 2, 4
 _USUAL_GAPS_EACH_WAY = 12
 _LONG_COPY = 256
 
-BEST = record_type(cost="i8", length="i8", next_copy="i8")
+BEST = record_type(
+    cost="i8",
+    length="i8",
+    next_copy="i8",
+    floor="i8",  # a plan that costs no more ends the run
+)
 
 
 class Run(NamedTuple):
@@ -88,9 +93,9 @@ def _cool(
     yard: YardArrays, tariff: Tariff, schedule: Schedule, run: Run, budget: Budget, floor: int
 ) -> Cooled:
     """One round, from hot to cold."""
-    done = 0
+    done, run.best["floor"] = 0, floor
     for piece in budget.slices(schedule.round_length):
-        while done < piece.end:
+        while done < piece.end and run.best["cost"] > floor:
             done = iterate(yard, tariff, schedule, run, piece._replace(first=done))
             if run.line.totals["cramped"]:
                 run = _rebuilt(yard, tariff, run)
@@ -110,7 +115,7 @@ def make_run(
 ) -> Run:
     line = make_timeline(yard, tariff, plan)
     ending = make_ending(yard, tariff, valuation or free_end(), plan, schedule.night.worth)
-    best = np.array([(IMPOSSIBLE, 0, 0)], BEST)[0]
+    best = np.array([(IMPOSSIBLE, 0, 0, -1)], BEST)[0]
     best_plan = np.zeros((len(line.moves), 3), np.int32)
     run = Run(line, make_sweep(yard, ending, dice), make_edit(line), dice, best_plan, best)
     _note_last(tariff, schedule, run)
@@ -136,7 +141,7 @@ def _read_plan(line: Timeline, plan: Array) -> None:
 
 @kernel
 def iterate(yard: YardArrays, tariff: Tariff, schedule: Schedule, run: Run, piece: Slice) -> int:
-    """Run a slice, or as much of it as the timeline has room for. Gives the next iteration."""
+    """Run a slice, until the timeline is cramped or the floor met. Gives the next iteration."""
     line, edit, ending, night = run.line, run.edit, run.sweep.window.ending, schedule.night
     cooling = math.log(schedule.cold / schedule.hot)
     for iteration in range(piece.first, piece.end):
@@ -161,7 +166,8 @@ def iterate(yard: YardArrays, tariff: Tariff, schedule: Schedule, run: Run, piec
             undo(yard, tariff, line, ending, edit, count)
         if night.limit:
             adjust_worth(night, ending.ledger, crane_time(tariff, night, line) > night.limit)
-        if line.totals.cramped:
+        # Slices are cut by the clock, so stopping only between them would not repeat.
+        if line.totals.cramped or run.best.cost <= run.best.floor:
             return iteration + 1
     return piece.end
 
@@ -202,9 +208,9 @@ def _set_scope(
     scope, night = run.sweep.scope, schedule.night
     scope.width, scope.every_gap = _THOROUGH_WIDTH if thorough else 0, thorough
     if schedule.nearby and not thorough:
-        scope.width = schedule.width if fraction(run.dice) < schedule.nearby else 0
+        scope.width = _NEARBY_WIDTH if fraction(run.dice) < schedule.nearby else 0
         scope.every_gap = fraction(run.dice) < schedule.every_gap
-    scope.least_stay = int(schedule.thorough_stay if thorough else schedule.least_stay)
+    scope.least_stay = int(schedule.least_stay) if thorough else 0
     scope.relays = thorough or choice.old_hops > 1 or fraction(run.dice) < schedule.relays
     scope.long_relays = thorough or choice.old_hops > 2 or fraction(run.dice) < schedule.long_relays
     scope.rescue_relays = fraction(run.dice) < schedule.rescue_relays

@@ -1,22 +1,45 @@
 """The hops that one gap allows: from each perch that is on top, to each stack that takes it."""
 
+from typing import NamedTuple
+
 from pipeline.search.rerouting.lookahead import Spot, look_ahead, takes
-from pipeline.search.rerouting.timeline import HEAD, Timeline, anchor, visit_to
-from pipeline.search.rerouting.windows import IMPOSSIBLE, gantry_detour
+from pipeline.search.rerouting.timeline import END_KEY, HEAD, Timeline, anchor, visit_to
+from pipeline.search.rerouting.windows import IMPOSSIBLE
 from pipeline.search.rerouting.workspace import (
     MOST_HOPS,
     NO_ROW,
     Sweep,
     add_perch,
     open_bay,
-    stack_top,
+    open_stack,
+    present_spell,
 )
 from pipeline.search.shared.chance import below
-from pipeline.search.shared.kernel import Array, Record, inline, signed
+from pipeline.search.shared.kernel import Record, inline, signed
 from pipeline.search.shared.problem import YardArrays
-from pipeline.search.shared.tariff import NOWHERE, Tariff, change_fee, hoisting, overlap, trolley
+from pipeline.search.shared.tariff import (
+    NOWHERE,
+    Tariff,
+    change_fee,
+    gantry,
+    hoisting,
+    loaded_gantry,
+    overlap,
+    trolley,
+)
 
 _ON_THE_WAY = 3
+
+
+class Way(NamedTuple):
+    """The hops from one bay to another in the present gap."""
+
+    from_bay: int
+    to_bay: int
+    # What each costs in handling and gantry time.
+    fare: int
+    # The least that a route costs up to the end of such a hop.
+    least: int
 
 
 @inline
@@ -27,31 +50,39 @@ def hop_from(
     gap, state, scope = sweep.gap, sweep.state, sweep.scope
     if not scope.every_gap and bay != gap.left_bay and bay != gap.next_bay:
         return
-    if sweep.bays[bay].cheapest + gantry_detour(tariff, gap, bay, bay) + state.hop_floor >= (
-        state.bound
-    ):
+    approach = gantry(tariff, gap.left_bay, bay) - gap.gantry_saved
+    shortest = approach + gantry(tariff, bay, gap.next_bay) + state.hop_floor
+    if sweep.bays[bay].cheapest + shortest >= state.bound:
         return
-    least, base_fare = IMPOSSIBLE, tariff.handling + below(sweep.dice, scope.jitter)
+    least, base_fare = IMPOSSIBLE, approach + tariff.handling + below(sweep.dice, scope.jitter)
     for index in range(_target_count(tariff, sweep)):
         target = _target(sweep, bay, index)
         if target == NOWHERE:
             continue
-        fare = base_fare + gantry_detour(tariff, gap, bay, target)
-        fare += tariff.carry if target != bay else 0
+        fare = base_fare + gantry(tariff, target, gap.next_bay)
+        if target != bay:
+            fare += loaded_gantry(tariff, bay, target) + tariff.carry
         open_bay(tariff, sweep, target)
-        floor = sweep.bays[target].floor
-        if _may_wait(sweep, target):
-            floor = min(floor, state.relay_floor)
-        floor += scope.least_stay
-        if sweep.bays[bay].cheapest + fare + floor >= state.bound:
+        ahead = _least_ahead(sweep, target)
+        if sweep.bays[bay].cheapest + fare + ahead >= state.bound:
             continue
-        # Where the trolley runs with the gantry, its reach depends on how far that goes.
-        if least == IMPOSSIBLE or tariff.together:
-            least = _lift(yard, tariff, line, sweep, bay, overlap(tariff, bay, target, True))
+        if least == IMPOSSIBLE:
+            least = _lift(yard, tariff, line, sweep, bay, state.bound - shortest)
             if least == IMPOSSIBLE:
                 return
-        if least + fare + floor < state.bound:
-            _set_down(yard, tariff, line, sweep, unit, target, fare - gap.trolley_saved)
+        if least + fare + ahead < state.bound:
+            _set_down(yard, tariff, line, sweep, unit, Way(bay, target, fare, least + fare))
+
+
+@inline
+def _least_ahead(sweep: Sweep, number: int) -> int:
+    """The least that is still to pay after a hop to some stack of a bay."""
+    bay = sweep.bays[number]
+    floor: int = bay.floor
+    if _may_wait(sweep, number):
+        floor = min(floor, sweep.state.relay_floor)
+    floor += sweep.scope.least_stay
+    return max(floor, signed(bay.ahead)) if sweep.gap.key <= bay.known_until else floor
 
 
 @inline
@@ -87,68 +118,85 @@ def _target(sweep: Sweep, bay: int, index: int) -> int:
 
 @inline
 def _lift(
-    yard: YardArrays, tariff: Tariff, line: Timeline, sweep: Sweep, bay: int, free: int
+    yard: YardArrays, tariff: Tariff, line: Timeline, sweep: Sweep, bay: int, limit: int
 ) -> int:
-    """Fill `reach` from the bay's perches that are on top. Gives the least cost of any hop.
-
-    `free` is the overlap of the loaded trip.
-    """
+    """List the bay's perches that are on top and cost under `limit`. Gives the least cost."""
     gap, state, least = sweep.gap, sweep.state, IMPOSSIBLE
-    detour = gantry_detour(tariff, gap, bay, bay)
-    row, free_in = sweep.bays[bay].first_perched, overlap(tariff, gap.left_bay, bay, False)
+    row, free = sweep.bays[bay].first_perched, overlap(tariff, gap.left_bay, bay, False)
+    state.lift_count, best, best_row = 0, IMPOSSIBLE, 0
     while row != NO_ROW:
         stack = bay * yard.rows + row
-        top = stack_top(line, sweep, stack, gap.key)
-        perch = sweep.perches[stack, line.spells[stack, top.spell].height]
-        if perch.stamp == state.stamp and perch.since < gap.key <= perch.deadline:
-            lifted = perch.cost - tariff.hoist * signed(top.spell)
-            lifted += trolley(tariff, gap.left_row, row, free_in)
-            cost = lifted + gap.trolley_out * abs(row - gap.next_row) - gap.trolley_saved
-            if cost + state.hop_floor + detour < state.bound:
-                _spread(tariff, sweep.reach, row, lifted, free, perch.hop, least == IMPOSSIBLE)
-                least = min(least, cost)
+        top = sweep.tops[stack]
+        if (top.cheapest < limit) & (gap.key <= top.perched_until):
+            perch = sweep.perches[stack, present_spell(line, top, stack, gap.key).height]
+            if (perch.stamp == state.stamp) & (perch.since < gap.key) & (gap.key <= perch.deadline):
+                lifted = perch.cost - tariff.hoist * signed(top.spell)
+                lifted += trolley(tariff, gap.left_row, row, free)
+                cost = lifted + gap.trolley_out * abs(row - gap.next_row) - gap.trolley_saved
+                is_beaten = lifted >= best + trolley(tariff, best_row, row, 0)
+                if (cost < limit) & (not is_beaten):
+                    if lifted < best:
+                        best, best_row = lifted, row
+                    lift = sweep.lifts[state.lift_count]
+                    lift.cost, lift.row, lift.hop = lifted, row, perch.hop
+                    state.lift_count += 1
+                    least = min(least, cost)
         row = top.next_perched
     return least
 
 
 @inline
-def _spread(
-    tariff: Tariff, reach: Array, source: int, cost: int, free: int, hop: int, first: bool
-) -> None:
-    """Carry the container to each row where no other perch does better."""
-    for row in range(len(reach)):
-        there = cost + trolley(tariff, source, row, free)
-        if first or there < reach[row].cost:
-            reach[row].cost, reach[row].hop = there, hop
+def _reach(tariff: Tariff, sweep: Sweep, row: int, free: int) -> tuple[int, int]:
+    """The least cost of having the container hang above a row, and the hop to its last perch."""
+    first = sweep.lifts[0]
+    least, hop = first.cost + trolley(tariff, first.row, row, free), first.hop
+    for index in range(1, sweep.state.lift_count):
+        lift = sweep.lifts[index]
+        cost = lift.cost + trolley(tariff, lift.row, row, free)
+        hop = lift.hop if cost < least else hop
+        least = min(least, cost)
+    return least, hop
 
 
 @inline
 def _set_down(
-    yard: YardArrays,
-    tariff: Tariff,
-    line: Timeline,
-    sweep: Sweep,
-    unit: Record,
-    bay: int,
-    fare: int,
+    yard: YardArrays, tariff: Tariff, line: Timeline, sweep: Sweep, unit: Record, way: Way
 ) -> None:
-    """Try each stack of a bay as the end of a hop."""
-    gap, state, floor = sweep.gap, sweep.state, sweep.bays[bay].floor
-    free_out, least_stay = overlap(tariff, bay, gap.next_bay, False), sweep.scope.least_stay
+    """Try each stack of a bay as the end of a hop, and note the bay's best for later gaps."""
+    gap, state, bay = sweep.gap, sweep.state, way.to_bay
+    floor, fare = sweep.bays[bay].floor, way.fare - gap.trolley_saved
+    free_across = overlap(tariff, way.from_bay, bay, True)
+    free_out = overlap(tariff, bay, gap.next_bay, False)
+    least_ahead, known_until = IMPOSSIBLE, END_KEY
     for row in range(yard.rows):
-        cost = sweep.reach[row].cost + fare + trolley(tariff, row, gap.next_row, free_out)
         stack = bay * yard.rows + row
         top = sweep.tops[stack]
-        if tariff.change:
-            cost += change_fee(tariff, sweep.window.extent.container, stack)
-        if top.stamp != state.stamp or top.known_until < gap.key:
-            rest = min(floor + sweep.window.row_floors[row], state.relay_floor)
-            if cost + least_stay + rest >= state.bound:
-                continue
-            _survey(yard, tariff, line, sweep, unit, bay, row)
-        if cost + top.ahead < state.bound:
-            spot = Spot(bay, row, top.spell, line.spells[stack, top.spell].height, floor)
-            _land(yard, tariff, line, sweep, spot, cost)
+        # No short cuts here: a branch that goes either way costs more than the work that it saves.
+        is_known = (top.stamp == state.stamp) & (top.known_until >= gap.key)
+        unseen = _unseen_ahead(sweep, floor, row)
+        ahead, to_beat = (top.ahead, top.to_beat) if is_known else (unseen, IMPOSSIBLE)
+        if way.least < min(state.bound - ahead, to_beat):
+            cost, previous = _reach(tariff, sweep, row, free_across)
+            cost += fare + trolley(tariff, row, gap.next_row, free_out)
+            if tariff.change:
+                cost += change_fee(tariff, sweep.window.extent.container, stack)
+            if cost < min(state.bound - ahead, to_beat):
+                if not is_known:
+                    _survey(yard, tariff, line, sweep, unit, bay, row)
+                    is_known, ahead = True, top.ahead
+                if cost + ahead < state.bound:
+                    spot = Spot(bay, row, top.spell, line.spells[stack, top.spell].height, floor)
+                    _land(yard, tariff, line, sweep, spot, cost, previous)
+        least_ahead = min(least_ahead, ahead)
+        known_until = min(known_until, top.known_until if is_known else END_KEY)
+    sweep.bays[bay].ahead, sweep.bays[bay].known_until = least_ahead, known_until
+
+
+@inline
+def _unseen_ahead(sweep: Sweep, bay_floor: int, row: int) -> int:
+    """The least that is still to pay after a hop to a stack that has not been surveyed."""
+    rest: int = min(bay_floor + sweep.window.row_floors[row], sweep.state.relay_floor)
+    return rest + signed(sweep.scope.least_stay)
 
 
 @inline
@@ -157,10 +205,13 @@ def _survey(
 ) -> None:
     """Work out what follows a hop to this stack in the present gap, and how long that holds."""
     now, stack, window = sweep.gap.key, bay * yard.rows + row, sweep.window
-    top = stack_top(line, sweep, stack, now)
-    spell = line.spells[stack, top.spell]
-    top.known_until, top.ahead = spell.until, IMPOSSIBLE
-    if stack == sweep.scope.banned or not takes(yard, line, unit, stack, top.spell):
+    top = open_stack(sweep, stack)
+    top.known_until, top.ahead, top.to_beat = END_KEY, IMPOSSIBLE, IMPOSSIBLE
+    if stack == sweep.scope.banned or not yard.accepts[unit.kind, stack]:
+        return
+    spell = present_spell(line, top, stack, now)
+    top.known_until = spell.until
+    if not takes(yard, line, unit, stack, top.spell):
         return
     spot = Spot(bay, row, top.spell, spell.height, sweep.bays[bay].floor)
     fate = look_ahead(yard, tariff, line, window, unit, spot, now)
@@ -180,19 +231,26 @@ def _survey(
 
 @inline
 def _land(
-    yard: YardArrays, tariff: Tariff, line: Timeline, sweep: Sweep, spot: Spot, cost: int
+    yard: YardArrays,
+    tariff: Tariff,
+    line: Timeline,
+    sweep: Sweep,
+    spot: Spot,
+    cost: int,
+    previous: int,
 ) -> None:
     """Keep a hop, unless the container can lie there more cheaply already."""
     gap, state, stack = sweep.gap, sweep.state, spot.bay * yard.rows + spot.row
     top, perch = sweep.tops[stack], sweep.perches[stack, spot.level]
     perched = cost + 2 * hoisting(tariff, spot.level) + tariff.hoist * signed(spot.spell)
     if perch.stamp == state.stamp and perch.deadline >= gap.key and perch.cost <= perched:
+        top.to_beat = cost + perch.cost - perched
         return
     if state.hops == MOST_HOPS:
         return
     hop = sweep.hops[state.hops]
     hop.stack, hop.level = stack, spot.level
-    hop.gap, hop.previous = gap.move, sweep.reach[spot.row].hop
+    hop.gap, hop.previous = gap.move, previous
     if cost + top.exit_cost < state.bound:
         state.bound, state.last_hop, state.exit_gap = cost + top.exit_cost, state.hops, top.exit_gap
     least = cost + top.least_stay
@@ -200,6 +258,7 @@ def _land(
     if is_promising and _may_wait(sweep, spot.bay):
         sweep.bays[spot.bay].visit = _visit_beside(line, gap, spot.bay)
         add_perch(yard, sweep, spot, perched, least, state.hops, gap.key)
+        top.to_beat = cost
     state.hops += 1
 
 

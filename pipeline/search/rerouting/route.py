@@ -22,7 +22,7 @@ from pipeline.search.rerouting.workspace import (
     Sweep,
     add_perch,
     open_bay,
-    stack_top,
+    open_stack,
 )
 from pipeline.search.shared.chance import below
 from pipeline.search.shared.kernel import Record, inline, signed
@@ -110,7 +110,7 @@ def _start(yard: YardArrays, tariff: Tariff, line: Timeline, sweep: Sweep, conta
     state.first_lift = fate.least_lift
     if fate.on_top_until == 0 or state.first_lift + state.hop_floor >= state.bound:
         return NO_GAP
-    top = stack_top(line, sweep, unit.origin, 0)
+    top = open_stack(sweep, unit.origin)
     while line.spells[unit.origin, top.spell].height != level:
         top.spell += 1
     uncovered_by = line.spells[unit.origin, top.spell - 1].ended_by if top.spell else HEAD

@@ -80,11 +80,11 @@ class Schedule(NamedTuple):
     linger: float = 0.0
     # The chance that a route of several hops may have more than two, if the old route had not.
     long_relays: float = 1.0
+    # The chances that hops may go to the bays nearby, and that they may start in any gap.
     nearby: float = 0.0
-    width: int = 0
     every_gap: float = 0.0
+    # The `least_stay` of `workspace.SCOPE` in a thorough iteration. In the others it is 0.
     least_stay: float = 0.0
-    thorough_stay: float = 0.0
     # The least that a change must save.
     margin: int = 0
     night: NightSchedule = NightSchedule()
@@ -92,7 +92,7 @@ class Schedule(NamedTuple):
 
 def for_time(tariff: Tariff, moves: int) -> Schedule:
     """The schedule for a plan of so many moves, under a tariff of crane time."""
-    step = typical_step(tariff)
+    step, roaming = typical_step(tariff), _roaming(tariff)
     usual = Schedule(
         2.5 * step,
         step / 7,
@@ -104,7 +104,9 @@ def for_time(tariff: Tariff, moves: int) -> Schedule:
         rescue_relays=0.5,
         relay_margin=1.5 * step,
         jitter=0.5 * step,
-        thorough_stay=-4.0 * tariff.hoist,
+        nearby=roaming,
+        every_gap=0.2 * roaming,
+        least_stay=-4.0 * tariff.hoist,
     )
     if moves < _LONG_PLAN:
         return usual
@@ -151,6 +153,17 @@ def typical_step(tariff: Tariff) -> float:
     if not tariff.within_bay:
         step += 0.23 * (tariff.gantry_start + bay_pitch(tariff))
     return max(step, 1.0)
+
+
+def _roaming(tariff: Tariff) -> float:
+    """From 0 to 1, how much a hop to another bay is worth a trip of its own.
+
+    It is not, where the way there and back takes as long as a relocation does.
+    """
+    if tariff.within_bay:
+        return 0.0
+    round_trip = max(2 * (tariff.gantry_start + bay_pitch(tariff)), 1)
+    return min(max(tariff.usual_handling / round_trip - 1, 0.0), 1.0)
 
 
 def _stretch(tariff: Tariff) -> float:

@@ -37,10 +37,13 @@ TOP = record_type(
     stamp="i8",
     known_until="i8",  # the fate below holds for hops in gaps up to this key
     ahead="i8",  # the least that is still to pay after a hop to this stack
+    to_beat="i8",  # what a hop must cost less than, to improve on the perch that is there
     exit_cost="i8",
     least_stay="i8",  # the least hoist time of a stay here that ends in a further hop
     deadline="i8",
     on_top_until="i8",
+    cheapest="i8",  # of its perches
+    perched_until="i8",  # the key of the last gap in which one of them is on top
     exit_gap="u4",
     spell="u4",
     next_perched="i4",  # the next row of this bay that has a perch
@@ -50,13 +53,15 @@ BAY = record_type(
     stamp="i8",
     floor="i8",
     cheapest="i8",  # of its perches
+    ahead="i8",  # the least `ahead` of its stacks, for hops in gaps up to the next key
+    known_until="i8",
     on_top_until="i8",
     visit="u4",  # how far the sweep has come in the bay's list
     first_perched="i4",
     live="u1",
 )
 FAR_BAY = record_type(price="i8", bay="i8")
-REACH = record_type(cost="i8", hop="u4")
+LIFT = record_type(cost="i8", row="i4", hop="u4")
 STATE = record_type(
     stamp="i8",
     bound="i8",  # only routes that cost less than this are of interest
@@ -65,6 +70,7 @@ STATE = record_type(
     first_lift="i8",  # the least hoist time of lifting the container from where it stands
     hops="i8",
     live_count="i8",
+    lift_count="i8",
     last_hop="i8",
     exit_gap="i8",
     far_count="i8",
@@ -101,8 +107,8 @@ class Sweep(NamedTuple):
     bays: Array
     live_bays: Array
     far_bays: Array
-    # For each row, the cheapest way to have the container hanging above it in the present gap.
-    reach: Array
+    # The perches of one bay that the container can be lifted from in the present gap.
+    lifts: Array
     state: Record
     scope: Record
     dice: Array
@@ -120,7 +126,7 @@ def make_sweep(yard: YardArrays, ending: Ending, dice: Array) -> Sweep:
         np.zeros(bays, BAY),
         np.zeros(bays, np.uint32),
         np.zeros(MOST_FAR_BAYS + 1, FAR_BAY),
-        np.zeros(yard.rows, REACH),
+        np.zeros(yard.rows, LIFT),
         np.zeros(1, STATE)[0],
         np.zeros(1, SCOPE)[0],
         dice,
@@ -138,6 +144,9 @@ def add_perch(
     perch.since, perch.deadline = now, top.deadline
     if not top.perched:
         top.perched, top.next_perched, bay.first_perched = True, bay.first_perched, spot.row
+        top.cheapest, top.perched_until = IMPOSSIBLE, 0
+    top.cheapest = min(top.cheapest, least)
+    top.perched_until = max(top.perched_until, top.on_top_until)
     if not bay.live:
         bay.live, bay.cheapest, bay.on_top_until = True, IMPOSSIBLE, 0
         sweep.live_bays[state.live_count] = spot.bay
@@ -151,15 +160,23 @@ def open_bay(tariff: Tariff, sweep: Sweep, number: int) -> None:
     bay = sweep.bays[number]
     if bay.stamp != sweep.state.stamp:
         bay.stamp, bay.live, bay.first_perched = sweep.state.stamp, False, NO_ROW
-        bay.floor = bay_floor(tariff, sweep.window, number)
+        bay.floor, bay.known_until = bay_floor(tariff, sweep.window, number), 0
 
 
 @inline
-def stack_top(line: Timeline, sweep: Sweep, stack: int, now: int) -> Record:
-    """A stack's record, brought forward to the gap with key `now`."""
+def open_stack(sweep: Sweep, stack: int) -> Record:
+    """A stack's record in the present pass."""
     top = sweep.tops[stack]
     if top.stamp != sweep.state.stamp:
         top.stamp, top.known_until, top.spell, top.perched = sweep.state.stamp, 0, 0, False
-    while line.spells[stack, top.spell].until < now:
-        top.spell += 1
     return top
+
+
+@inline
+def present_spell(line: Timeline, top: Record, stack: int, now: int) -> Record:
+    """Bring a stack's record forward to the gap with key `now`, and give its spell."""
+    index = top.spell
+    while line.spells[stack, index].until < now:
+        index += np.uint32(1)
+    top.spell = index
+    return line.spells[stack, index]

@@ -1,6 +1,4 @@
-"""When trucks come: how well they keep their slots, and days drawn at random from those."""
-
-from typing import NamedTuple
+"""When trucks come: days drawn at random from a block's slots."""
 
 import numpy as np
 
@@ -12,39 +10,6 @@ from pipeline.yard.settings import Settings
 NO_TRUCK = np.float32(np.inf)
 # A truck that is off its slot comes this many slots late, each as likely as the others.
 _SHIFTS = (-2, -1, 1, 2)
-# The starts and ends of the slots in which a truck may come, counted from the start of its own.
-_EDGES = np.arange(min(_SHIFTS), max(_SHIFTS) + 2.0)
-
-
-class Punctuality(NamedTuple):
-    """How trucks keep their slots. Times are in slots, and any moment of a slot is as likely."""
-
-    # The chances that a truck comes in another slot, and that it does not come at all.
-    off_slot: float
-    no_show: float
-
-    def draw(self, slots: Array, days: int, chance: np.random.Generator) -> Array:
-        """By (truck, day), the moment at which it comes, or NO_TRUCK."""
-        shape = len(slots), days
-        moments: Array = slots[:, np.newaxis] + chance.random(shape)
-        moments += chance.choice(_SHIFTS, shape) * (chance.random(shape) < self.off_slot)
-        moments[chance.random(shape) < self.no_show] = NO_TRUCK
-        return moments
-
-    def come_by(self, since_slot: Array) -> Array:
-        """The chance that a truck has come by so long after the start of its slot."""
-        chance: Array = np.interp(since_slot, _EDGES, self._come_by_edge())
-        return chance
-
-    def quantile(self, chance: Array) -> Array:
-        """The inverse of `come_by`. It is NO_TRUCK beyond the chance that a truck comes at all."""
-        since_slot: Array = np.interp(chance, self._come_by_edge(), _EDGES, right=NO_TRUCK)
-        return since_slot
-
-    def _come_by_edge(self) -> Array:
-        shares = np.where(_EDGES[:-1] == 0, 1 - self.off_slot, self.off_slot / len(_SHIFTS))
-        chances: Array = (1 - self.no_show) * np.append(0, shares).cumsum()
-        return chances
 
 
 def draw_moments(block: Block, settings: Settings, days: int, chance: np.random.Generator) -> Array:
@@ -58,8 +23,11 @@ def draw_moments(block: Block, settings: Settings, days: int, chance: np.random.
         return np.repeat(_turns(block)[:, np.newaxis], days, axis=1)
     booked = block.slots()
     slots = np.array([booked.get(unit.name, NO_TRUCK) for unit in block], np.float64)
-    moments = Punctuality(settings.off_slot, settings.no_show).draw(slots, days, chance)
-    moments[~leaves] += len(_EDGES) - 1
+    shape = len(slots), days
+    moments = slots[:, np.newaxis] + chance.random(shape)
+    moments += chance.choice(_SHIFTS, shape) * (chance.random(shape) < settings.off_slot)
+    moments[~leaves] += 2 * max(_SHIFTS) + 1
+    moments[chance.random(shape) < settings.no_show] = NO_TRUCK
     return moments.astype(np.float32)
 
 

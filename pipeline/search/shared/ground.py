@@ -36,12 +36,6 @@ def keeping_ground(block: Block, used: Set[Stack]) -> Block | None:
     return replace(block, rules=replace(block.rules, closed=block.rules.closed | lost))
 
 
-def with_standing_ground(block: Block) -> Block:
-    """The block without the ground rule: occupied ground stays its holder's, free ground open."""
-    closed = block.rules.closed | _overlapping(block.rules, block.stacks)
-    return replace(block, rules=replace(block.rules, ground=False, closed=closed))
-
-
 def sharing_bays(block: Block) -> dict[int, list[int]]:
     """For each bay, the others whose ground it shares."""
     bays = set(block.bays)

@@ -23,8 +23,8 @@ CONTAINER = record_type(
     origin="u4",  # its stack in the snapshot
     level="u4",  # how many stand below it there; they are the containers just before it
     blocking="u1",
-    fussy="u1",  # some kind may not stand below it
-    fragile="u1",  # some kind may not stand above it
+    fussy="u1",  # it may meet some kind that may not stand below it
+    fragile="u1",  # it may meet some kind that may not stand above it
 )
 PILE = record_type(first="u4", height="u4", tiers="i4")
 
@@ -74,15 +74,20 @@ class Problem:
             np.bool_,
         ).reshape(len(samples), len(samples))
         containers = self._containers(samples)
-        containers["fussy"] = ~covers[containers["kind"], :].all(axis=1)
-        containers["fragile"] = ~covers[:, containers["kind"]].all(axis=0)
+        welcome = self._welcome(samples)
+        # Kinds that are kept to different bays, as lengths mostly are, need no watching.
+        present = welcome.copy()
+        present[containers["kind"], containers["origin"] // block.rows] = True
+        clashes = ~covers & (welcome @ present.T)
+        containers["fussy"] = clashes.any(axis=1)[containers["kind"]]
+        containers["fragile"] = clashes.any(axis=0)[containers["kind"]]
         piles = np.zeros(len(self.stacks), PILE)
         piles["height"] = np.bincount(containers["origin"], minlength=len(piles))
         piles["tiers"] = [block.tiers_at(stack) for stack in self.stacks]
         bottoms = np.flatnonzero(containers["level"] == 0)
         piles["first"][containers["origin"][bottoms]] = bottoms
         return YardArrays(
-            block.rows, block.max_tiers, containers, piles, self._accepts(samples), covers
+            block.rows, block.max_tiers, containers, piles, self._accepts(welcome), covers
         )
 
     def _containers(self, samples: list[Container]) -> Array:
@@ -98,12 +103,15 @@ class Problem:
                 earliest = min(earliest, rank)
         return np.array(records, CONTAINER)
 
-    def _accepts(self, samples: list[Container]) -> Array:
+    def _welcome(self, samples: list[Container]) -> Array:
+        """By (kind, bay): whether the bay's lengths and zones admit it."""
         block = self.block
         by_bay = [[not bay_objection(block.rules, u, bay) for bay in block.bays] for u in samples]
-        accepts = np.array(by_bay, np.bool_).reshape(len(samples), len(block.bays))
-        accepts = accepts.repeat(block.rows, axis=1)
-        for stack in block.rules.closed | ceded_ground(block):
+        return np.array(by_bay, np.bool_).reshape(len(samples), len(block.bays))
+
+    def _accepts(self, welcome: Array) -> Array:
+        accepts = welcome.repeat(self.block.rows, axis=1)
+        for stack in self.block.rules.closed | ceded_ground(self.block):
             if stack in self._stack_number:
                 accepts[:, self._stack_number[stack]] = False
         return accepts

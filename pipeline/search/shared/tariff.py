@@ -53,11 +53,6 @@ class Tariff(NamedTuple):
         """A relocation's time without its trips, at the height of the block's stacks."""
         return self.handling + self.usual_hoisting
 
-    @property
-    def bay_positions(self) -> Array:
-        """The gantry's time from bay number 0 to each bay, without its start."""
-        return self.bay_numbers * self.gantry_rate
-
 
 def crane_tariff(block: Block, settings: Settings) -> Tariff:
     crane, start = settings.crane, block.crane_start
@@ -112,13 +107,6 @@ def bay_pitch(tariff: Tariff) -> float:
     """The gantry's mean time from one bay to the next, without its start."""
     numbers = tariff.bay_numbers
     return tariff.gantry_rate * int(np.ptp(numbers)) / max(len(numbers) - 1, 1)
-
-
-def gantry_times(tariff: Tariff, bays: Array | int, loaded: bool = False) -> Array:
-    """The gantry's time from a bay to every bay, or a row of that for each of several."""
-    crossed = np.abs(np.subtract.outer(tariff.bay_numbers[bays], tariff.bay_numbers))
-    rate = tariff.loaded_rate if loaded else tariff.gantry_rate
-    return np.where(crossed, tariff.gantry_start + rate * crossed, 0)
 
 
 @inline

@@ -113,3 +113,16 @@ def test_a_timeline_that_runs_out_of_room_is_rebuilt(shortage, monkeypatch):
     found, done = anneal.anneal(problem.yard, tariff, style, plan, make_dice(1), budget)
     assert style.round_length > done == 2000 and len(built) > 1
     assert replay(block, problem.decode(found), settings).crane_seconds < first.crane_seconds
+
+
+def test_a_run_stops_at_its_floor_however_the_clock_cuts_it(monkeypatch):
+    block, settings = random_block("B", 2, 6, 5, 45, seed=1), Settings(iterations=0)
+    first, problem = plan_block(block, settings).plan, Problem(block)
+    tariff, plan = crane_tariff(block, settings), problem.encode(s.move for s in first.steps)
+    style, floor, stops = for_time(tariff, len(plan)), round(970 * first.crane_seconds), set()
+    for seconds in (1e-9, 10):
+        monkeypatch.setattr("pipeline.search.shared.budget._SLICE_SECONDS", seconds)
+        budget = Budget(0, 5000)
+        found, done = anneal.anneal(problem.yard, tariff, style, plan, make_dice(1), budget, floor)
+        stops.add((found.tobytes(), done))
+    assert len(stops) == 1 and done < 5000
