@@ -6,7 +6,7 @@ from statistics import fmean
 
 from matplotlib.figure import Figure
 
-from benchmarks.public import instances, planned, published
+from benchmarks.public import lee_sample, planned, published
 
 LIMITS = (0.003, 0.01, 0.03, 0.1, 0.3, 1, 3)
 PEER = "shin2026_crane_s30"
@@ -25,8 +25,7 @@ def main() -> None:
 
 
 def mean_ratio(time_limit: float, reach: str) -> float:
-    table = published("lee")
-    sample = {n: file for n, file in instances("lee").items() if n[0] == "R" and n.endswith("001")}
+    table, sample = published("lee"), lee_sample()
     ours = planned(sample, time_limit, handling=30, same_bay=reach == "bay")
     ratio = fmean(ours[name]["crane_seconds"] / float(table[name][PEER]) for name in sample)
     print(f"{len(sample)} instances, {reach}, {time_limit} s a bay: {ratio:.4f}", flush=True)

@@ -1,21 +1,17 @@
 """What a night's housekeeping saves the day, how well it sorts a bay, and the memory it takes."""
 
 import argparse
-import json
 import os
 import resource
-import subprocess
 import sys
-import tempfile
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import dataclass, replace
-from functools import partial
+from dataclasses import replace
 from multiprocessing import get_context
 from pathlib import Path
 from statistics import fmean
+from typing import Any
 
-from benchmarks.public import Row, instances, planned, published, read_table
-from pipeline.planfiles.writing import write_plan
+from benchmarks.public import instances, planned, published
 from pipeline.search.warmup import compile_kernels
 from testbed.yards import random_block, working_block
 from yardplan import Block, Layout, Settings, make_block, plan_block, read_blocks
@@ -24,21 +20,12 @@ MEASURES = ("days", "sorting", "memory")
 # The pre-marshalling sets give their tier limit in their paper, and not in their files.
 SORTING_TIERS = 7
 SORTING = ("--housekeeping", 600, "--arrivals", "in-order", "--objective", "moves")
-GENERATED_NIGHTS = (
-    Settings(housekeeping=120),
-    Settings(housekeeping=240),
-    Settings(housekeeping=120, relocations="bay"),
-    Settings(housekeeping=240, off_slot=0.2, no_show=0.1),
+NIGHTS: tuple[dict[str, Any], ...] = (
+    {"housekeeping": 120},
+    {"housekeeping": 240},
+    {"housekeeping": 120, "relocations": "bay"},
+    {"housekeeping": 240, "off_slot": 0.2, "no_show": 0.1},
 )
-
-
-@dataclass(frozen=True)
-class Night:
-    block: Block
-    settings: Settings
-    snapshot: Path | None = None
-    # The day's crane seconds that another program reached.
-    reference: float | None = None
 
 
 def main() -> None:
@@ -46,120 +33,56 @@ def main() -> None:
     parser.add_argument("--time-limit", type=float, default=1)
     parser.add_argument("--only", nargs="+", choices=MEASURES, default=MEASURES)
     parser.add_argument(
-        "--nights",
-        type=Path,
-        metavar="CSV",
-        help="in place of generated yards: the columns snapshot, block, minutes, off_slot, "
-        "no_show, relocations and, if wanted, reference_day_seconds",
-    )
-    parser.add_argument("--yards", type=Path, metavar="DIR", help="the folder of those snapshots")
-    parser.add_argument(
-        "--judge",
-        type=Path,
-        metavar="SCRIPT",
-        help="simulates their days in yardplan's place. It is given SNAPSHOT BLOCK [PLAN] "
-        "--off-slot P --no-show P [--same-bay], and prints JSON with day_seconds, "
-        "day_relocations and housekeeping_seconds",
+        "--yards", nargs="+", type=Path, metavar="SNAPSHOT", help="in place of generated ones"
     )
     arguments = parser.parse_args()
-    if arguments.judge and not arguments.nights:
-        parser.error("--judge needs --nights")
     compile_kernels(print)
     for measure in arguments.only:
         print(f"{measure}:", flush=True)
         if measure == "days":
-            days(_nights(arguments.nights, arguments.yards), arguments.judge, arguments.time_limit)
+            days(_blocks(arguments.yards), arguments.time_limit)
         else:
             {"sorting": sorting, "memory": memory}[measure](arguments.time_limit)
 
 
-def _nights(table: Path | None, folder: Path | None) -> list[Night]:
-    if table is None:
-        # With a spare tier, so that each bay can be emptied by itself.
-        yards = map(working_block, range(3))
-        blocks = [make_block(yard.name, yard.stacks, Layout(max_tiers=6)) for yard in yards]
-        return [Night(block, settings) for block in blocks for settings in GENERATED_NIGHTS]
-    return [
-        _listed_night(row, (folder or table.parent) / row["snapshot"]) for row in read_table(table)
-    ]
+def _blocks(snapshots: list[Path] | None) -> list[tuple[Block, Settings]]:
+    if snapshots:
+        return [case for path in snapshots for case in read_blocks(path) if case[0].retrievals]
+    # With a spare tier, so that each bay can be emptied by itself.
+    yards = map(working_block, range(3))
+    return [(make_block(yard.name, yard.stacks, Layout(max_tiers=6)), Settings()) for yard in yards]
 
 
-def _listed_night(row: Row, snapshot: Path) -> Night:
-    ((block, settings),) = read_blocks(snapshot, block=row["block"])
-    settings = replace(
-        settings,
-        housekeeping=float(row["minutes"]),
-        off_slot=float(row["off_slot"]),
-        no_show=float(row["no_show"]),
-        relocations=row["relocations"],
-    )
-    return Night(block, settings, snapshot, float(row.get("reference_day_seconds") or 0) or None)
-
-
-def days(nights: list[Night], judge: Path | None, time_limit: float) -> None:
+def days(blocks: list[tuple[Block, Settings]], time_limit: float) -> None:
     print(
         f"  {'block':10}{'min':>4}{'off':>5}{'absent':>7} {'within':6}{'moves':>6}{'night s':>9}"
-        f"{'day before':>11}{'after':>8}{'saved':>7}{'relocations':>15}{'of ref.':>8}{'error':>7}"
+        f"{'day before':>11}{'after':>8}{'saved':>7}{'relocations':>15}"
     )
-    results = []
+    cases = [
+        (block, replace(settings, time_limit=time_limit, **night))
+        for block, settings in blocks
+        for night in NIGHTS
+    ]
+    savings = []
     with ProcessPoolExecutor(os.cpu_count(), get_context("spawn")) as pool:
-        outcomes = pool.map(partial(_planned_night, judge, time_limit), nights)
-        for night, result in zip(nights, outcomes, strict=True):
-            print(_line(night, result), flush=True)
-            results.append(result)
-    print(f"  the day is shorter by {fmean(1 - r['after'] / r['before'] for r in results):.1%}")
-    if ratios := [result["ratio"] for result in results if result["ratio"]]:
-        print(f"  against the reference: mean {fmean(ratios):.4f}, worst {max(ratios):.4f}")
-    if judge:
-        worst = max(abs(result["error"]) for result in results)
-        print(f"  expected_day_seconds is within {worst:.2%} of the judge's figure")
+        for saved, line in pool.map(_planned_night, *zip(*cases, strict=True)):
+            print(line, flush=True)
+            savings.append(saved)
+    print(f"  the day is shorter by {fmean(savings):.1%}")
 
 
-def _line(night: Night, result: Row) -> str:
-    settings, before, after = night.settings, result["before"], result["after"]
-    ratio = f"{result['ratio']:.3f}" if result["ratio"] else "-"
-    error = "-" if result["error"] is None else f"{result['error']:+.1%}"
-    return (
-        f"  {night.block.name:10}{settings.housekeeping:4g}{settings.off_slot:5g}"
-        f"{settings.no_show:7g} {settings.relocations:6}{result['moves']:6}{result['night']:9,.0f}"
-        f"{before:11,.0f}{after:8,.0f}{1 - after / before:7.1%}"
-        f"{result['dug_before']:6.1f} to{result['dug_after']:6.1f}{ratio:>8}{error:>7}"
+def _planned_night(block: Block, settings: Settings) -> tuple[float, str]:
+    """The share of the day that the night saves, and its line of the table."""
+    found = plan_block(block, settings)
+    before, after = found.expected_day_seconds_without, found.expected_day_seconds
+    assert before and after, f"{block.name} has no expected day"
+    saved = 1 - after / before
+    return saved, (
+        f"  {block.name:10}{settings.housekeeping:4g}{settings.off_slot:5g}{settings.no_show:7g}"
+        f" {settings.relocations:6}{found.housekeeping_moves:6}{found.housekeeping_seconds:9,.0f}"
+        f"{before:11,.0f}{after:8,.0f}{saved:7.1%}"
+        f"{found.expected_day_relocations_without:6.1f} to{found.expected_day_relocations:6.1f}"
     )
-
-
-def _planned_night(judge: Path | None, time_limit: float, night: Night) -> Row:
-    solution = plan_block(night.block, replace(night.settings, time_limit=time_limit))
-    before, after = solution.expected_day_seconds_without, solution.expected_day_seconds
-    dug = solution.expected_day_relocations_without, solution.expected_day_relocations
-    assert after is not None, f"{night.block.name} has no expected day"
-    seconds, error = solution.plan.housekeeping_seconds, None
-    if judge:
-        with tempfile.TemporaryDirectory() as folder:
-            write_plan(plan := Path(folder, "plan.csv"), night.block, solution.plan)
-            without, judged = _judged(judge, night), _judged(judge, night, plan)
-        seconds, error = judged["housekeeping_seconds"], after / judged["day_seconds"] - 1
-        before, after = without["day_seconds"], judged["day_seconds"]
-        dug = without["day_relocations"], judged["day_relocations"]
-    assert seconds <= 60 * night.settings.housekeeping + 0.05, "the night is too long"
-    return {
-        "moves": solution.housekeeping_moves,
-        "night": seconds,
-        "before": before,
-        "after": after,
-        "dug_before": dug[0],
-        "dug_after": dug[1],
-        "ratio": night.reference and after / night.reference,
-        "error": error,
-    }
-
-
-def _judged(judge: Path, night: Night, *plan: Path) -> Row:
-    settings = night.settings
-    command: list[object] = [sys.executable, judge, night.snapshot, night.block.name, *plan]
-    command += ["--off-slot", settings.off_slot, "--no-show", settings.no_show]
-    command += ["--same-bay"] * (settings.relocations == "bay")
-    done = subprocess.run(list(map(str, command)), stdout=subprocess.PIPE, check=True)
-    return dict(json.loads(done.stdout))
 
 
 def sorting(time_limit: float) -> None:

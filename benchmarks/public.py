@@ -1,18 +1,15 @@
 """The public instances and their published figures, and runs of the command that are checked.
 
 The project ships no instance. YARDPLAN_INSTANCES names a folder that holds them at any depth, such
-as one with clones of their repositories (docs/benchmarks.md). YARDPLAN_CHECKER may name a script of
-your own that replays plans too.
+as one with clones of their repositories (docs/benchmarks.md).
 """
 
 import csv
 import os
-import runpy
 import shutil
 import sys
 import tempfile
 from collections.abc import Iterable, Mapping
-from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -45,7 +42,7 @@ def published(name: str) -> dict[str, Row]:
 
 def instances(name: str) -> dict[str, Path]:
     """The file of each instance in a set's table."""
-    folder = os.environ.get("YARDPLAN_INSTANCES") or os.environ.get("YARDPLAN_SHARED")
+    folder = os.environ.get("YARDPLAN_INSTANCES")
     remedy = f"clone github.com/{_REPOSITORIES[name]} into the folder that YARDPLAN_INSTANCES names"
     if not folder:
         sys.exit(f"YARDPLAN_INSTANCES is not set: {remedy}.")
@@ -54,6 +51,11 @@ def instances(name: str) -> dict[str, Path]:
     if missing := [instance for instance in published(name) if instance not in files]:
         sys.exit(f"{folder} lacks {len(missing)} instances, such as {missing[0]}: {remedy}.")
     return {instance: files[instance] for instance in published(name)}
+
+
+def lee_sample() -> dict[str, Path]:
+    """The first random Lee instance of each of the ten shapes."""
+    return {n: file for n, file in instances("lee").items() if n[0] == "R" and n.endswith("001")}
 
 
 def _instance_name(path: Path) -> str:
@@ -95,23 +97,14 @@ def checked(
 ) -> dict[str, Row]:
     """The blocks by name, once each plan file has been replayed to its summary's totals."""
     by_name = {block["block"]: block for block in blocks}
-    # The pre-marshalling bays have equal priorities, which another checker takes for one name.
-    has_night = any(block["housekeeping_moves"] for block in by_name.values())
-    stems, check = file_names(by_name), _verified if has_night else _checker()
+    stems = file_names(by_name)
     for name, snapshot in files.items():
         ours = by_name[name]
-        theirs = check(snapshot, plans / f"{stems[name]}.csv", handling, max_tiers, same_bay)
+        theirs = _verified(snapshot, plans / f"{stems[name]}.csv", handling, max_tiers, same_bay)
         gap = abs(ours["crane_seconds"] - theirs["crane_seconds"])
         if gap > 0.051 or ours["moves"] != theirs["moves"]:
             sys.exit(f"{name}: the summary says {ours}, but its plan file replays to {theirs}")
     return by_name
-
-
-@cache
-def _checker() -> Any:
-    """The function `check` of YARDPLAN_CHECKER, which takes and gives what `_verified` does."""
-    script = os.environ.get("YARDPLAN_CHECKER")
-    return runpy.run_path(script)["check"] if script else _verified
 
 
 def _verified(snapshot: Path, plan: Path, handling: float, max_tiers: int, same_bay: bool) -> Row:

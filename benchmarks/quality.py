@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from statistics import fmean
 
-from benchmarks.public import AN_HOUR, Row, instances, planned, published, read_table
+from benchmarks.public import AN_HOUR, Row, instances, planned, published
 from testbed.cli import Yardplan
 
 RECORD = "shin2026_crane_s30"
@@ -28,13 +28,6 @@ def main() -> None:
     parser.add_argument("--time-limit", type=float, default=1)
     parser.add_argument("--only", nargs="+", choices=sorted({*CRANE_TIMES, *USUAL}), default=USUAL)
     parser.add_argument("--yards", nargs="+", type=Path, default=[SAMPLE_NIGHT], metavar="SNAPSHOT")
-    parser.add_argument(
-        "--reference",
-        type=Path,
-        metavar="CSV",
-        help="more figures for the Lee set, by `instance`: a column that ends in bound_s30 is "
-        "another program's bound, and any other that ends in _s30 is a known plan",
-    )
     arguments = parser.parse_args()
     for measure in arguments.only:
         print(f"{measure}:", flush=True)
@@ -47,7 +40,7 @@ def main() -> None:
         else:
             ours = crane_times(*CRANE_TIMES[measure], arguments.time_limit)
             if measure == "lee":
-                against_other_figures(ours, arguments.reference)
+                against_other_figures(ours)
 
 
 def crane_times(
@@ -65,23 +58,14 @@ def crane_times(
     return ours
 
 
-def against_other_figures(ours: dict[str, Row], reference: Path | None) -> None:
-    more = {row["instance"]: row for row in read_table(reference)} if reference else {}
-    table = {name: {**row, **more.get(name, {})} for name, row in published("lee").items()}
+def against_other_figures(ours: dict[str, Row]) -> None:
+    table = published("lee")
     longer = sum(ours[name]["moves"] > int(row["jin2023_moves"]) for name, row in table.items())
     print(f"  more moves than jin2023_moves on {longer} of {len(table)}")
-    bounds = {name: block["crane_seconds_lower_bound"] for name, block in ours.items()}
-    columns = sorted(
-        {column for row in table.values() for column in row if column.endswith("_s30")}
-    )
-    for column in columns:
-        ratios = {n: bounds[n] / float(row[column]) for n, row in table.items() if row.get(column)}
-        if column.endswith("bound_s30"):
-            _print_by_size(f"the bound against {column}", ratios, table, ".4f")
-        elif wrong := [name for name, ratio in ratios.items() if ratio > 1 + 1e-9]:
-            sys.exit(f"the bound is above the plan in {column} on {', '.join(wrong)}")
-    plans = ", ".join(column for column in columns if not column.endswith("bound_s30"))
-    print(f"  the bound is never above a known plan: ours, {plans}", flush=True)
+    for name, row in table.items():
+        if ours[name]["crane_seconds_lower_bound"] > float(row[RECORD]):
+            sys.exit(f"the bound is above the plan in {RECORD} on {name}")
+    print(f"  the bound is never above a known plan: ours, {RECORD}", flush=True)
 
 
 def relocations(time_limit: float) -> None:

@@ -11,6 +11,16 @@ from testbed.yards import level_bay, random_block, working_block
 from yardplan import Block, Crane, Settings, plan_block
 
 _FAST_CRANE = Settings(crane=Crane(handling_seconds=30))
+# The worked example of docs/crane.md.
+REAL_CRANE = Crane(
+    trolley_seconds=2.4,
+    gantry_seconds=1.44,
+    loaded_gantry_seconds=2.17,
+    gantry_start_seconds=12,
+    hoist_seconds=8.4,
+    handling_seconds=38,
+    axes="together",
+)
 
 
 def yards() -> dict[str, tuple[list[Block], Settings]]:
@@ -24,6 +34,9 @@ def yards() -> dict[str, tuple[list[Block], Settings]]:
         "working": (working, Settings()),
         "short-night": (working, Settings(housekeeping=120)),
         "long-night": (working, Settings(housekeeping=240, off_slot=0.2, no_show=0.1)),
+        "real-block": (blocks, Settings(crane=REAL_CRANE)),
+        "real-working": (working, Settings(crane=REAL_CRANE)),
+        "real-night": (working, Settings(crane=REAL_CRANE, housekeeping=120)),
         "moves": (
             [level_bay(rows, height, seed) for rows, height in level for seed in range(3)],
             Settings(objective="moves"),
