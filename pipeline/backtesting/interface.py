@@ -104,7 +104,10 @@ def prepare(
         raise InputError(_causes(night))
     blocks = [(read.block, read.settings) for read in night.blocks]
     config = site_config(snapshots, options)
-    log = read_traffic(traffic, [block for block, _ in blocks], config, options, asked)
+    is_whole = not (night.refusals or options.block or config.values.get("block"))
+    log = read_traffic(
+        traffic, [block for block, _ in blocks], config, options, asked, whole_yard=is_whole
+    )
     for block, _ in blocks:
         night.warnings += _rule_warnings(block, log.entries.get(block.name, ()))
     return night, log, trials_of(blocks, log, cranes, housekeeping)

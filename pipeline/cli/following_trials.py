@@ -1,28 +1,23 @@
 """Follows a backtest to its end, and gives its results."""
 
-import json
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
-import click
-from rich.text import Text
 from sqlalchemy import Connection, Engine, Row
 
 from pipeline.cli import BLOCK_FAILED, INTERRUPTED
 from pipeline.cli.following import Follower
-from pipeline.cli.tables import progress_words, show_troubles
+from pipeline.cli.trial_table import show_backtest
 from pipeline.planfiles.writing import write_whole
-from pipeline.report.backtest import words
 from pipeline.report.backtest.files import write_files
 from pipeline.report.backtest.summary import backtest_outline, backtest_summary
-from pipeline.report.columns import table
 from pipeline.report.exporting import PlanFolder
 from pipeline.report.figures import counted
 from pipeline.report.summary import Summary
-from pipeline.report.terminal import show, tell
+from pipeline.report.terminal import tell
 from pipeline.store.reporting import steady_view
-from pipeline.store.tables import DONE, FAILED
+from pipeline.store.tables import FAILED
 
 
 class TrialFollower(Follower):
@@ -67,18 +62,3 @@ class TrialFollower(Follower):
 
             write_whole(self.page, render_backtest(connection, summary).encode())
             tell(f"wrote {self.page.absolute()}")
-
-
-def show_backtest(summary: Summary, as_json: bool) -> None:
-    if as_json:
-        click.echo(json.dumps(summary, indent=2))
-    else:
-        progress = "" if summary["status"] == DONE else f" {progress_words(summary)}."
-        show(
-            Text(words.title(summary), "bold"),
-            summary["verdict"],
-            table(words.COLUMNS, words.table_rows(summary)),
-            *words.no_better(summary),
-            f"{words.KEY} {words.account(summary)}{progress}",
-        )
-    show_troubles(summary, words.failed(summary))

@@ -7,9 +7,9 @@ import click
 from sqlalchemy import Connection
 
 from pipeline.cli import BLOCK_FAILED
-from pipeline.cli.following_trials import show_backtest
 from pipeline.cli.run_options import RUN
 from pipeline.cli.tables import json_option, show_run, show_runs
+from pipeline.cli.trial_table import show_backtest
 from pipeline.report.backtest.summary import backtest_outline, backtest_summary
 from pipeline.report.figures import counted
 from pipeline.report.summary import Summary, run_outline, run_summary

@@ -17,7 +17,7 @@ from sqlalchemy.exc import DBAPIError
 from pipeline.backtesting.simulator import play
 from pipeline.search.shared.results import BayResult, Stopped
 from pipeline.search.stages import assemble, solve_bay
-from pipeline.store import backtests, plans, tasks
+from pipeline.store import plans, tasks, trials
 from pipeline.store.database import explain, is_outage, is_refusal, is_unstorable
 from pipeline.store.tasks import Claim
 from pipeline.system.environment import beat_seconds, cause
@@ -125,11 +125,11 @@ class TaskRunner:
             if time.monotonic() - noted_at >= _PROGRESS_SECONDS:
                 # The trial goes on through an outage, as a search does.
                 with suppress(DBAPIError), self.engine.begin() as connection:
-                    backtests.note_progress(connection, claim.block_id, share)
+                    trials.note_progress(connection, claim.block_id, share)
                 noted_at = time.monotonic()
 
-        played = play(self._sql(backtests.load_trial, claim.block_id), watch)
-        return self._sql(backtests.store_played, claim, played)
+        played = play(self._sql(trials.load_trial, claim.block_id), watch)
+        return self._sql(trials.store_played, claim, played)
 
     def _fail(self, claim: Claim, error: Exception) -> None:
         expected = isinstance(error, YardplanError) or is_unstorable(error)

@@ -3,9 +3,9 @@
 import re
 from dataclasses import asdict
 
-from pipeline.backtesting.interface import backtest
 from testbed.site import BLOCK_STAGE
 from tests.backtesting.weeks import write_week
+from yardplan import backtest
 
 
 def test_cancelled_retried_and_its_worker_killed_it_gives_the_same_figures(site, pytestconfig):

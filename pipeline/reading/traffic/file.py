@@ -52,9 +52,18 @@ def site_config(snapshots: Sequence[Path], options: ReadOptions) -> Config:
 
 
 def read_traffic(
-    path: Path, blocks: Sequence[Block], config: Config, options: ReadOptions, asked: LogOptions
+    path: Path,
+    blocks: Sequence[Block],
+    config: Config,
+    options: ReadOptions,
+    asked: LogOptions,
+    *,
+    whole_yard: bool = True,
 ) -> Traffic:
-    """Raises InputError for a log that cannot be read, or has no truck for these blocks."""
+    """Raises InputError for a log that cannot be read, or has no truck for these blocks.
+
+    Unless they are the `whole_yard`, the log may well hold other blocks' trucks.
+    """
     own, dialect = config.values.get("traffic", {}), config.dialect(options)
     zone = asked.timezone or own.get("timezone")
     lead = own.get("lead_hours", LEAD_HOURS) if asked.lead_hours is None else asked.lead_hours
@@ -72,7 +81,7 @@ def read_traffic(
         "appointment (--lead-hours)",
     )
     _warn_if_unbooked(table, entries)
-    _check_blocks(table, entries, blocks, bool(options.block or config.values.get("block")))
+    _check_blocks(table, entries, blocks, whole_yard)
     start = _instant(asked.start, lines) if asked.start else None
     return _played(table, entries, blocks, lines.instants(), start)
 
@@ -109,7 +118,7 @@ def _warn_if_unbooked(table: Table, entries: Sequence[Entry]) -> None:
 
 
 def _check_blocks(
-    table: Table, entries: Sequence[Entry], blocks: Sequence[Block], are_chosen: bool
+    table: Table, entries: Sequence[Entry], blocks: Sequence[Block], whole_yard: bool
 ) -> None:
     if any(entry.block for entry in entries) or not any(entry.unit for entry in entries):
         return
@@ -119,7 +128,7 @@ def _check_blocks(
             "each delivery went: export the block too, or name its column as `block` under "
             "[traffic.columns] in the config"
         )
-    if are_chosen:
+    if not whole_yard:
         table.reading.warn(
             f"{table.source}: it names no blocks, so every delivery goes to {blocks[0].name}"
         )

@@ -12,8 +12,9 @@ from pipeline.files.cells import as_text
 from pipeline.files.names import file_names
 from pipeline.planfiles.writing import write_whole
 from pipeline.reading.traffic.log import LogClock
-from pipeline.store.backtests import load_log, load_visits, load_work, trial_states
+from pipeline.store.backtests import load_log, load_visits, trial_states
 from pipeline.store.tables import DONE
+from pipeline.store.trials import load_work
 from pipeline.yard.block import Block
 
 LEFT_OUT = "left-out.csv"

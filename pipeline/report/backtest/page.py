@@ -16,7 +16,8 @@ from pipeline.report.figures import failures
 from pipeline.report.summary import Summary
 from pipeline.report.templating import environment, script_hash, scripts, styles
 from pipeline.report.terminal import inert
-from pipeline.store.backtests import load_log, load_visits, load_work, trial_states
+from pipeline.store.backtests import load_log, load_visits, trial_states
+from pipeline.store.trials import load_work
 
 # The upper ends of the classes of waits, in minutes. A last class has all that are longer.
 _CLASSES = (2, 3, 4, 5, 7, 10, 15, 20, 30, 60)

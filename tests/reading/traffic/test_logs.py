@@ -35,10 +35,12 @@ NEW\t40\t2027-03-15\t07:00\t2027-03-16\t10:20\t2027-03-16\t10:00\t11:00\t2027-03
 
 @pytest.fixture
 def read(tmp_path):
-    def read(text, blocks=(A,), config=None, **asked):
+    def read(text, blocks=(A,), config=None, whole_yard=True, **asked):
         (path := tmp_path / "log.csv").write_text(text)
         site = Config("yardplan.toml", {"traffic": config or {}})
-        return read_traffic(path, blocks, site, ReadOptions(), LogOptions(**asked))
+        return read_traffic(
+            path, blocks, site, ReadOptions(), LogOptions(**asked), whole_yard=whole_yard
+        )
 
     return read
 
@@ -206,6 +208,7 @@ def test_what_has_no_plain_meaning_is_refused(read, text, cause):
 def test_deliveries_are_never_shared_out_between_blocks_by_a_guess(read):
     with pytest.raises(InputError, match="to which of the 2 blocks"):
         read(EVENTS, [A, B])
+    assert "every delivery goes to A" in read(EVENTS, whole_yard=False).warnings[0]
 
 
 def test_a_log_past_the_limits_is_refused(read, monkeypatch):
