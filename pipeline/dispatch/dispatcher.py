@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import date, datetime, time
 from typing import TYPE_CHECKING, Self
 
-from pipeline.dispatch.clock import Clock, Time
+from pipeline.dispatch.timebase import Time, Timebase
 from pipeline.files.faults import shown
 from pipeline.files.names import loose_name
 from pipeline.search.shared.results import Solution
@@ -195,17 +195,17 @@ class Dispatcher:
         diary.unbook(name)
         floor.reprice(name)
 
-    def _read(self, at: Time) -> tuple[Clock, float]:
+    def _read(self, at: Time) -> tuple[Timebase, float]:
         clock = self._floor.clock.knowing(at)
         return clock, clock.seconds("at", at)
 
-    def _advance(self, clock: Clock, now: float) -> None:
+    def _advance(self, clock: Timebase, now: float) -> None:
         self._floor.clock = clock
         self._floor.advance(now)
 
     def _window(
-        self, clock: Clock, unit: Container, due: date | time | None, now: float
-    ) -> tuple[Clock, tuple[float, float] | None]:
+        self, clock: Timebase, unit: Container, due: date | time | None, now: float
+    ) -> tuple[Timebase, tuple[float, float] | None]:
         """The booking that a newcomer brings: a slot from its time, or its whole day."""
         if unit.priority is not None and self._floor.diary.windows and not self._floor.diary.ranks:
             raise InputError(

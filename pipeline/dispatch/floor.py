@@ -6,16 +6,16 @@ from functools import cached_property
 import numpy as np
 
 from pipeline.dispatch import policy
-from pipeline.dispatch.clock import Clock
 from pipeline.dispatch.diary import Diary
-from pipeline.dispatch.right_of_way import Claim, claims_of, giving_way, in_conflict
+from pipeline.dispatch.right_of_way import Reservation, giving_way, in_conflict, reservations_of
 from pipeline.dispatch.roster import Roster
 from pipeline.dispatch.spare import SpareWork
 from pipeline.dispatch.territory import Territory
+from pipeline.dispatch.timebase import Timebase
 from pipeline.pricing.curves import Curves
 from pipeline.pricing.habits import DAY
 from pipeline.pricing.placing import Placer
-from pipeline.pricing.prices import Prices, Stakes
+from pipeline.pricing.prices import PriceList, Stakes
 from pipeline.pricing.trips import Trips
 from pipeline.yard.block import Block, Stack
 from pipeline.yard.crane import milliseconds
@@ -31,7 +31,7 @@ class Floor:
 
     yard: Yard
     diary: Diary
-    clock: Clock
+    clock: Timebase
     # The latest moment of any call, and that of the last call for a step.
     now: float | None = None
     asked: float | None = None
@@ -64,7 +64,7 @@ class Floor:
         settings, p = self.yard.settings, policy.POLICY
         apart = self.territory.apart(p.balance)
         stakes = Stakes(p.worth(settings), np.array(self.typical), apart, p.tastes)
-        return Placer(Prices(self.yard, self.trips, stakes, self.curves))
+        return Placer(PriceList(self.yard, self.trips, stakes, self.curves))
 
     def reconsider(self, *only: str) -> None:
         """Call this after any change to the yard or the cranes that was no step."""
@@ -111,13 +111,13 @@ class Floor:
         was_awaited = self.awaited.pop(crane, None) == now
         jobs = self.roster(now).jobs() if self.diary.trucks else []
         rank = next((rank for rank, job in enumerate(jobs) if job.crane == crane), len(jobs))
-        claims = claims_of(self.yard, jobs[:rank])
-        if job := giving_way(self.yard, crane, claims, now):
+        reserved = reservations_of(self.yard, jobs[:rank])
+        if job := giving_way(self.yard, crane, reserved, now):
             step = self._begin(job)
         elif own := jobs[rank : rank + 1]:
-            is_outranked = in_conflict(self.yard, crane, self.yard.span(own[0]), claims)
+            is_outranked = in_conflict(self.yard, crane, self.yard.span(own[0]), reserved)
             step = None if is_outranked else self._begin(own[0])
-        elif job := self._spare_job(crane, claims, now):
+        elif job := self._spare_job(crane, reserved, now):
             step = self._take(job)
             self.spare_ms += step.duration_ms
         else:
@@ -155,11 +155,11 @@ class Floor:
         self.awaited |= dict.fromkeys(sorted(awaited), self.yard.clock_ms / 1000)
         return None
 
-    def _spare_job(self, crane: int, claims: list[Claim], now: float) -> Job | None:
+    def _spare_job(self, crane: int, reserved: list[Reservation], now: float) -> Job | None:
         allowed = 60 * self.yard.settings.housekeeping
         if (left := allowed - self.spare_ms / 1000) < 1:
             return None
-        spare = SpareWork(self.placer, self.diary, crane, self.territory.zone[crane], claims, now)
+        spare = SpareWork(self.placer, self.diary, crane, self.territory.zone[crane], reserved, now)
         return spare.job(left, left / allowed)
 
     def _stirring(self, crane: int, now: float) -> Job:

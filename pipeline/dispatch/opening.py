@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from pipeline.dispatch.clock import Clock
 from pipeline.dispatch.diary import Diary
 from pipeline.dispatch.floor import Floor
+from pipeline.dispatch.timebase import Timebase
 from pipeline.search.shared.results import Solution
 from pipeline.shift.orders import due_priorities, with_priorities
 from pipeline.shift.serving import after_the_night
@@ -44,7 +44,7 @@ def open_floor(
     block = with_priorities(block, dict.fromkeys(ranks))
     block = replace(block, bookings=Bookings(slot_seconds=bookings.slot_seconds))
     block = block.with_cranes_at(_crane_places(block, settings, crane_bays))
-    return Floor(Yard(block, settings), diary, Clock(bookings.midnight))
+    return Floor(Yard(block, settings), diary, Timebase(bookings.midnight))
 
 
 def _crane_places(block: Block, settings: Settings, given: Sequence[int] | None) -> list[Stack]:

@@ -13,33 +13,35 @@ from pipeline.yard.rails import Span
 from pipeline.yard.state import Yard
 
 
-class Claim(NamedTuple):
+class Reservation(NamedTuple):
     """The bays that a crane needs for its next job."""
 
     crane: int
     span: Span
 
 
-def claims_of(yard: Yard, jobs: Sequence[Job]) -> list[Claim]:
+def reservations_of(yard: Yard, jobs: Sequence[Job]) -> list[Reservation]:
     """Those of the jobs, in their rank, that do not have to wait for a higher one."""
-    claims: list[Claim] = []
+    reserved: list[Reservation] = []
     for job in jobs:
-        if not in_conflict(yard, job.crane, yard.span(job), claims):
-            claims.append(Claim(job.crane, yard.span(job)))
-    return claims
+        if not in_conflict(yard, job.crane, yard.span(job), reserved):
+            reserved.append(Reservation(job.crane, yard.span(job)))
+    return reserved
 
 
-def in_conflict(yard: Yard, crane: int, span: Span, claims: Sequence[Claim]) -> list[Claim]:
-    others = (claim for claim in claims if claim.crane != crane)
-    return [claim for claim in others if yard.rails.too_near(crane, span, *claim)]
+def in_conflict(
+    yard: Yard, crane: int, span: Span, reserved: Sequence[Reservation]
+) -> list[Reservation]:
+    others = (held for held in reserved if held.crane != crane)
+    return [held for held in others if yard.rails.too_near(crane, span, *held)]
 
 
-def giving_way(yard: Yard, crane: int, claims: Sequence[Claim], now: float) -> Job | None:
-    """The shortest travel that takes a crane clear of the others' claims, if it is not."""
+def giving_way(yard: Yard, crane: int, reserved: Sequence[Reservation], now: float) -> Job | None:
+    """The shortest travel that takes a crane clear of what others reserve, if it is not."""
     place = yard.rails.posts[crane].place
     edges = [
         (span.high if other < crane else span.low) + yard.rails.gap * (crane - other)
-        for other, span in in_conflict(yard, crane, Span.over(place.bay), claims)
+        for other, span in in_conflict(yard, crane, Span.over(place.bay), reserved)
     ]
     if not edges:
         return None

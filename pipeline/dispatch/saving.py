@@ -5,9 +5,9 @@ from dataclasses import asdict
 from datetime import date, datetime
 from typing import Any
 
-from pipeline.dispatch.clock import Clock
 from pipeline.dispatch.diary import Diary, Truck
 from pipeline.dispatch.floor import Floor
+from pipeline.dispatch.timebase import Timebase
 from pipeline.pricing.habits import Habits
 from pipeline.yard import codec
 from pipeline.yard.errors import InputError
@@ -69,7 +69,7 @@ def _floor(value: dict[str, Any]) -> Floor:
         news=Habits(**value["news"]),
     )
     day, midnight = value["clock"]
-    clock = Clock(day and date.fromisoformat(day), midnight and datetime.fromisoformat(midnight))
+    clock = Timebase(day and date.fromisoformat(day), midnight and datetime.fromisoformat(midnight))
     busy = {crane: end for crane, end, *_ in value["busy"]}
     plain = {key: value[key] for key in _PLAIN}
     return Floor(yard, diary, clock, busy=busy, awaited=dict(value["awaited"]), **plain)

@@ -6,7 +6,7 @@ import numpy as np
 
 from pipeline.dispatch import policy
 from pipeline.dispatch.diary import Diary
-from pipeline.dispatch.right_of_way import Claim, in_conflict
+from pipeline.dispatch.right_of_way import Reservation, in_conflict
 from pipeline.pricing.curves import QUARTER, QUEUE
 from pipeline.pricing.placing import Placer
 from pipeline.pricing.trips import Array
@@ -28,12 +28,12 @@ class SpareWork:
         diary: Diary,
         crane: int,
         zone: Array,
-        claims: Sequence[Claim],
+        reserved: Sequence[Reservation],
         now: float,
     ) -> None:
         self.placer, self.yard, self.trips = placer, placer.yard, placer.trips
         self.crane, self.now, self.place = crane, now, self.yard.rails.posts[crane].place
-        self.open = zone & np.array([self._is_clear(bay, claims) for bay in self.trips.bays])
+        self.open = zone & np.array([self._is_clear(bay, reserved) for bay in self.trips.bays])
         # The stacks for which a truck is already waiting are another crane's business.
         self.wanted = placer.prices.leaving[:, :QUEUE].any(axis=1)
         # How many trucks to expect in the next quarter of an hour: by stack, and with deliveries.
@@ -99,7 +99,7 @@ class SpareWork:
             seconds += count * (self.trips.to_lanes(self.place) + costs).min()
         return seconds / (self.trucks + 1e-9)
 
-    def _is_clear(self, bay: int, claims: Sequence[Claim]) -> bool:
+    def _is_clear(self, bay: int, reserved: Sequence[Reservation]) -> bool:
         span, rails = Span.over(self.place.bay, bay), self.yard.rails
         held = any(rails.in_the_way(self.crane, span, milliseconds(self.now)))
-        return not held and not in_conflict(self.yard, self.crane, span, claims)
+        return not held and not in_conflict(self.yard, self.crane, span, reserved)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.pricing.prices import Prices
+from pipeline.pricing.prices import PriceList
 from pipeline.pricing.trips import Array
 from pipeline.yard.block import Container, Stack
 from pipeline.yard.plan import Move
@@ -18,7 +18,7 @@ _CROWDING, _TRESPASS = 0.25, 1.0
 _CANDIDATES = 16
 
 
-class Choice(NamedTuple):
+class Placement(NamedTuple):
     """A move, its seconds, and its whole cost. A cost below 0 is a gain."""
 
     move: Move
@@ -33,7 +33,7 @@ class Placer:
     bar some by being infinite.
     """
 
-    def __init__(self, prices: Prices) -> None:
+    def __init__(self, prices: PriceList) -> None:
         self.prices, self.yard, self.trips = prices, prices.yard, prices.trips
         site = self.yard.site
         self._limits = np.full(len(self.trips.stacks), site.max_tiers)
@@ -55,7 +55,7 @@ class Placer:
 
     def delivery(
         self, unit: Container, crane: Stack | None, haste: float, way_on: Array
-    ) -> Choice | None:
+    ) -> Placement | None:
         trips = self.trips
         seconds = trips.to_lane + trips.lifts[self.prices.heights + 1]
         if crane:
@@ -64,9 +64,9 @@ class Placer:
         if (best := self._cheapest(unit, None, costs)) is None:
             return None
         move = self.yard.delivery(unit, trips.stacks[best]).move
-        return Choice(move, seconds[best], costs[best])
+        return Placement(move, seconds[best], costs[best])
 
-    def relocation(self, source: Stack, haste: float, way_on: Array) -> Choice | None:
+    def relocation(self, source: Stack, haste: float, way_on: Array) -> Placement | None:
         """The best place for a top container that must go."""
         number = self.trips.number[source]
         sources = np.array([number])
@@ -76,7 +76,7 @@ class Placer:
 
     def errand(
         self, crane: Stack, haste: float, delay: float, way_on: Array, allowed: Array, gain: float
-    ) -> Choice | None:
+    ) -> Placement | None:
         """The relocation from an `allowed` stack that gains most, if any gains more than `gain`.
 
         `delay` is the cost, for each squared second, to a truck that may come meanwhile.
@@ -113,7 +113,7 @@ class Placer:
         later[np.arange(len(sources)), sources] = np.inf
         return seconds, later
 
-    def _best(self, sources: Array, seconds: Array, costs: Array) -> Choice | None:
+    def _best(self, sources: Array, seconds: Array, costs: Array) -> Placement | None:
         best, stacks = None, self.trips.stacks
         for row in np.argsort(least := costs.min(axis=1), kind="stable"):
             if best and best.cost <= least[row]:
@@ -123,7 +123,7 @@ class Placer:
             target = self._cheapest(unit, source, costs[row])
             if target is not None and (not best or costs[row, target] < best.cost):
                 move = Move(unit.name, source, stacks[target])
-                best = Choice(move, seconds[row, target], costs[row, target])
+                best = Placement(move, seconds[row, target], costs[row, target])
         return best
 
     def _cheapest(self, unit: Container, source: Stack | None, costs: Array) -> int | None:

@@ -48,7 +48,7 @@ class _Footing(NamedTuple):
     lift: Array
 
 
-class Prices:
+class PriceList:
     """Keeps a price list for a yard. Whoever changes a pile or a curve calls `update`."""
 
     def __init__(self, yard: Yard, trips: Trips, stakes: Stakes, curves: Curves) -> None:

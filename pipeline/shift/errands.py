@@ -6,7 +6,7 @@ time, and leave it on a better stack or nearer to the trucks that come before an
 
 import numpy as np
 
-from pipeline.pricing.placing import Choice, Placer
+from pipeline.pricing.placing import Placement, Placer
 from pipeline.pricing.trips import Array
 from pipeline.yard.block import Stack
 from pipeline.yard.plan import Move
@@ -43,14 +43,14 @@ class Trip:
                 self._make(move)
         return [*self.made, Move(self.name, self.goal)]
 
-    def _errand(self, sources: Array, gain: float) -> Choice | None:
+    def _errand(self, sources: Array, gain: float) -> Placement | None:
         """A relocation on the way to the dig, which costs only the detour."""
         crane = self.crane or self.goal
         straight = self.trips.to_stacks(crane)[self.trips.number[self.goal]]
         way_on = np.where(self.elsewhere, self.way_back - straight, np.inf)
         return self.placer.errand(crane, 1, 0, way_on, sources, gain)
 
-    def _shuffle(self, single: Choice) -> list[Move]:
+    def _shuffle(self, single: Placement) -> list[Move]:
         """Two moves that beat the best single one: clear a stack's top, and use that stack."""
         prices, best = self.placer.prices, []
         least = single.cost - SHUFFLE * prices.relocation

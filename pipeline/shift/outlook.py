@@ -10,7 +10,7 @@ import numpy as np
 from pipeline.pricing.curves import HORIZON, QUEUE, USUAL_STAY, Curves, Facts
 from pipeline.pricing.habits import DAY, HOUR, NEAR, Habits
 from pipeline.pricing.placing import Placer
-from pipeline.pricing.prices import Prices, Stakes, Tastes
+from pipeline.pricing.prices import PriceList, Stakes, Tastes
 from pipeline.pricing.trips import Array, Trips
 from pipeline.shift.orders import due_priorities
 from pipeline.shift.situation import Situation
@@ -50,7 +50,7 @@ class Outlook:
         curves = Curves(edges, self.habits, stay, now.settings, facts)
         typical = curves.of([*yard.places, ""]).mean(axis=0)
         stakes = Stakes(np.ones(QUEUE + len(edges) - 1), typical, self.trips.between, TASTES)
-        return Placer(Prices(yard, self.trips, stakes, curves))
+        return Placer(PriceList(yard, self.trips, stakes, curves))
 
     def note_truck(self, before: Situation, name: str) -> None:
         """A truck has fetched that container from the block as it stood, or brought it."""

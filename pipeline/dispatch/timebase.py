@@ -11,21 +11,21 @@ Time = float | datetime
 _MOST_SECONDS = 10**11
 
 
-class Clock(NamedTuple):
+class Timebase(NamedTuple):
     """The midnight is the snapshot's if it has dates, and else that before the first datetime."""
 
     day: date | None = None
     # Known once a datetime has been given, and with a zone if that had one.
     midnight: datetime | None = None
 
-    def knowing(self, *moments: object) -> "Clock":
+    def knowing(self, *moments: object) -> "Timebase":
         """The clock that can read these."""
         first = next((moment for moment in moments if isinstance(moment, datetime)), None)
         if self.midnight or not first:
             return self
         offset = first.utcoffset()
         zone = None if offset is None else timezone(offset)
-        return Clock(self.day, datetime.combine(self.day or first.date(), time(), zone))
+        return Timebase(self.day, datetime.combine(self.day or first.date(), time(), zone))
 
     def seconds(self, name: str, moment: Time) -> float:
         if not isinstance(moment, datetime):
