@@ -17,20 +17,20 @@ from pipeline.yard.settings import Settings
 class Policy(NamedTuple):
     digging: float = 1.0
     keeping: float = 0.7
-    hoisting: float = 0.5
+    hoisting: float = 0.4
     gathering: float = 0.6
     again: float = 0.8
     slots: float = 0.1
     crane_second: float = 0.7
     pickup_second: float = 2.0
-    knock_on: float = 1.0
+    knock_on: float = 0.9
     left_over: float = 0.15
     notice: float = 8 * HOUR
-    least_gain: float = 15
+    least_gain: float = 22
     thrift: float = 1.0
-    delay: float = 2.0
+    delay: float = 1.2
     ageing: float = 600
-    rush: float = 1.0
+    rush: float = 2.0
     way_on: float = 0.4
     way_back: float = 0.5
     readiness: float = 1.5
