@@ -12,9 +12,11 @@ def for_day_time(tariff: Tariff, limit: int, containers: int) -> Schedule:
     move = max(tariff.usual_handling + 4.0 * tariff.trolley, 1.0)
     if not tariff.within_bay:
         move = (move + tariff.gantry_start / 2) * 0.75
+    # With a hoist, places differ by more, and the search must be hotter to leave a good one.
+    heat = move + 0.75 * tariff.hoist * tariff.tiers
     return Schedule(
-        hot=0.45 * move,
-        cold=0.07 * move,
+        hot=0.45 * heat,
+        cold=0.07 * heat,
         rounds=1,
         round_length=_enough(containers),
         thorough=0.0,

@@ -2,12 +2,12 @@
 
 from typing import NamedTuple
 
+from pipeline.search.rerouting.lifts import list_lifts, reach
 from pipeline.search.rerouting.lookahead import Spot, look_ahead, takes
 from pipeline.search.rerouting.timeline import END_KEY, HEAD, Timeline, anchor, visit_to
 from pipeline.search.rerouting.windows import IMPOSSIBLE
 from pipeline.search.rerouting.workspace import (
     MOST_HOPS,
-    NO_ROW,
     Sweep,
     add_perch,
     open_bay,
@@ -67,7 +67,7 @@ def hop_from(
         if sweep.bays[bay].cheapest + fare + ahead >= state.bound:
             continue
         if least == IMPOSSIBLE:
-            least = _lift(yard, tariff, line, sweep, bay, state.bound - shortest)
+            least = list_lifts(yard, tariff, line, sweep, bay, state.bound - shortest)
             if least == IMPOSSIBLE:
                 return
         if least + fare + ahead < state.bound:
@@ -117,48 +117,6 @@ def _target(sweep: Sweep, bay: int, index: int) -> int:
 
 
 @inline
-def _lift(
-    yard: YardArrays, tariff: Tariff, line: Timeline, sweep: Sweep, bay: int, limit: int
-) -> int:
-    """List the bay's perches that are on top and cost under `limit`. Gives the least cost."""
-    gap, state, least = sweep.gap, sweep.state, IMPOSSIBLE
-    row, free = sweep.bays[bay].first_perched, overlap(tariff, gap.left_bay, bay, False)
-    state.lift_count, best, best_row = 0, IMPOSSIBLE, 0
-    while row != NO_ROW:
-        stack = bay * yard.rows + row
-        top = sweep.tops[stack]
-        if (top.cheapest < limit) & (gap.key <= top.perched_until):
-            perch = sweep.perches[stack, present_spell(line, top, stack, gap.key).height]
-            if (perch.stamp == state.stamp) & (perch.since < gap.key) & (gap.key <= perch.deadline):
-                lifted = perch.cost - tariff.hoist * signed(top.spell)
-                lifted += trolley(tariff, gap.left_row, row, free)
-                cost = lifted + gap.trolley_out * abs(row - gap.next_row) - gap.trolley_saved
-                is_beaten = lifted >= best + trolley(tariff, best_row, row, 0)
-                if (cost < limit) & (not is_beaten):
-                    if lifted < best:
-                        best, best_row = lifted, row
-                    lift = sweep.lifts[state.lift_count]
-                    lift.cost, lift.row, lift.hop = lifted, row, perch.hop
-                    state.lift_count += 1
-                    least = min(least, cost)
-        row = top.next_perched
-    return least
-
-
-@inline
-def _reach(tariff: Tariff, sweep: Sweep, row: int, free: int) -> tuple[int, int]:
-    """The least cost of having the container hang above a row, and the hop to its last perch."""
-    first = sweep.lifts[0]
-    least, hop = first.cost + trolley(tariff, first.row, row, free), first.hop
-    for index in range(1, sweep.state.lift_count):
-        lift = sweep.lifts[index]
-        cost = lift.cost + trolley(tariff, lift.row, row, free)
-        hop = lift.hop if cost < least else hop
-        least = min(least, cost)
-    return least, hop
-
-
-@inline
 def _set_down(
     yard: YardArrays, tariff: Tariff, line: Timeline, sweep: Sweep, unit: Record, way: Way
 ) -> None:
@@ -171,12 +129,12 @@ def _set_down(
     for row in range(yard.rows):
         stack = bay * yard.rows + row
         top = sweep.tops[stack]
-        # No short cuts here: a branch that goes either way costs more than the work that it saves.
+        # `&` and not `and`: a branch that goes either way costs more than the test that it saves.
         is_known = (top.stamp == state.stamp) & (top.known_until >= gap.key)
         unseen = _unseen_ahead(sweep, floor, row)
         ahead, to_beat = (top.ahead, top.to_beat) if is_known else (unseen, IMPOSSIBLE)
         if way.least < min(state.bound - ahead, to_beat):
-            cost, previous = _reach(tariff, sweep, row, free_across)
+            cost, previous = reach(tariff, sweep, row, free_across)
             cost += fare + trolley(tariff, row, gap.next_row, free_out)
             if tariff.change:
                 cost += change_fee(tariff, sweep.window.extent.container, stack)
