@@ -7,9 +7,15 @@ import numpy as np
 
 from pipeline.dispatch import policy
 from pipeline.dispatch.diary import Diary
-from pipeline.dispatch.right_of_way import Reservation, giving_way, in_conflict, reservations_of
+from pipeline.dispatch.right_of_way import (
+    Reservation,
+    giving_way,
+    in_conflict,
+    is_clear,
+    reservations_of,
+)
 from pipeline.dispatch.roster import Roster
-from pipeline.dispatch.spare import SpareWork
+from pipeline.dispatch.spare import NextTrucks, spare_move
 from pipeline.dispatch.territory import Territory
 from pipeline.dispatch.timebase import Timebase
 from pipeline.pricing.curves import Curves
@@ -61,9 +67,8 @@ class Floor:
 
     @cached_property
     def placer(self) -> Placer:
-        settings, p = self.yard.settings, policy.POLICY
-        apart = self.territory.apart(p.balance)
-        stakes = Stakes(p.worth(settings), np.array(self.typical), apart, p.tastes)
+        worth, apart = policy.worth(self.yard.settings), self.territory.apart(policy.BALANCE)
+        stakes = Stakes(worth, np.array(self.typical), apart, policy.TASTES)
         return Placer(PriceList(self.yard, self.trips, stakes, self.curves))
 
     def reconsider(self, *only: str) -> None:
@@ -159,8 +164,13 @@ class Floor:
         allowed = 60 * self.yard.settings.housekeeping
         if (left := allowed - self.spare_ms / 1000) < 1:
             return None
-        spare = SpareWork(self.placer, self.diary, crane, self.territory.zone[crane], reserved, now)
-        return spare.job(left, left / allowed)
+        yard, zone = self.yard, self.territory.zone[crane]
+        place = yard.rails.posts[crane].place
+        spans = (Span.over(place.bay, bay) for bay in yard.site.bays)
+        bays = zone & np.array([is_clear(yard, crane, span, reserved) for span in spans])
+        trucks = NextTrucks(self.placer, self.diary.recent, zone, now)
+        move = spare_move(trucks, place, bays, left, left / allowed)
+        return Job(move, crane, now) if move else None
 
     def _stirring(self, crane: int, now: float) -> Job:
         """A travel of one row, for a crane that has just freed bays and has nothing to do.

@@ -1,9 +1,7 @@
-"""The figures that weigh trucks' waiting against crane time. Costs are seconds of one truck's wait.
+"""How a dispatcher weighs waiting against crane time. A cost of 1 is one truck's wait of a second.
 
-They were tuned on generated weeks, with `benchmarks/dispatching.py`.
+The figures were tuned on generated weeks.
 """
-
-from typing import NamedTuple
 
 import numpy as np
 
@@ -13,45 +11,50 @@ from pipeline.pricing.prices import Tastes
 from pipeline.pricing.trips import Array
 from pipeline.yard.settings import Settings
 
+TASTES = Tastes(digging=1.0, again=0.8, keeping=0.7, hoisting=0.4, gathering=0.6)
 
-class Policy(NamedTuple):
-    digging: float = 1.0
-    keeping: float = 0.7
-    hoisting: float = 0.4
-    gathering: float = 0.6
-    again: float = 0.8
-    slots: float = 0.1
-    crane_second: float = 0.7
-    pickup_second: float = 2.0
-    knock_on: float = 0.9
-    left_over: float = 0.15
-    notice: float = 8 * HOUR
-    least_gain: float = 22
-    thrift: float = 1.0
-    delay: float = 1.2
-    ageing: float = 600
-    rush: float = 2.0
-    way_on: float = 0.4
-    way_back: float = 0.5
-    readiness: float = 1.5
-    balance: float = 20
-    abroad: float = 15
-    hindrance: float = 1.0
-    onward: float = 0.3
+# A second of the crane's work costs this much even when nobody waits.
+CRANE_SECOND = 0.7
+# While a truck is served, a second also costs its wait and that of those who come behind it.
+SERVING_SECOND, QUEUE_SECOND = 1.9, 2.0
 
-    @property
-    def tastes(self) -> Tastes:
-        return Tastes(*self[:6])
+# A truck's claim to go first doubles after it has waited so many seconds.
+AGEING = 600
+# The shares that count of the way on to the next waiting truck: in choosing a truck, and a stack.
+ONWARD, WAY_ON = 0.3, 0.4
 
-    def haste(self, trucks: int) -> float:
-        return self.crane_second + self.knock_on + 1 + self.rush * (1 - 1 / max(1, trucks))
+# Spare work sees to half of what is known so long ahead, and never to the last share of it.
+NOTICE, LEFT_OVER = 8 * HOUR, 0.15
+# The minutes a day and crane that are enough for that.
+AMPLE_MINUTES = 150
+# A spare move must gain this much beyond its own cost.
+LEAST_GAIN = 22
+# What a second of spare work costs a truck that comes meanwhile.
+DELAY = 1.2
+# The worth of a second off the next truck's wait: by standing ready, and by where a move ends.
+READINESS, WAY_BACK = 1.5, 0.5
 
-    def worth(self, settings: Settings) -> Array:
-        ample = min(1.0, settings.housekeeping / (150 * settings.cranes))
-        ahead = np.concatenate([np.zeros(QUEUE), (HORIZON[1:] + HORIZON[:-1]) / 2]) / self.notice
-        mended = ample * (1 - self.left_over) * (1 - 1 / (1 + ahead * ahead))
-        worth: Array = self.crane_second + self.pickup_second * (1 - mended)
-        return worth
+# Seconds that favour a crane's own bays, and trucks of one hour that go to different cranes.
+ABROAD, BALANCE = 15, 20
 
 
-POLICY = Policy()
+def haste(trucks: int) -> float:
+    """What a second costs while so many trucks wait.
+
+    It levels off, since a long queue makes the next hour's seconds just as dear.
+    """
+    return CRANE_SECOND + SERVING_SECOND + QUEUE_SECOND * (1 - 1 / max(1, trucks))
+
+
+def spare_second(share_left: float) -> float:
+    """What a second of spare work costs, which doubles as the day's minutes run out."""
+    return CRANE_SECOND * (1 + (1 - share_left) * (1 - share_left))
+
+
+def worth(settings: Settings) -> Array:
+    """By the steps of a curve, what a second of the work that falls due then will cost."""
+    ample = min(1.0, settings.housekeeping / (AMPLE_MINUTES * settings.cranes))
+    ahead = np.concatenate([np.zeros(QUEUE), (HORIZON[1:] + HORIZON[:-1]) / 2]) / NOTICE
+    done_ahead = ample * (1 - LEFT_OVER) * (1 - 1 / (1 + ahead * ahead))
+    seconds: Array = CRANE_SECOND + SERVING_SECOND * (1 - done_ahead)
+    return seconds

@@ -36,6 +36,12 @@ def in_conflict(
     return [held for held in others if yard.rails.too_near(crane, span, *held)]
 
 
+def is_clear(yard: Yard, crane: int, span: Span, reserved: Sequence[Reservation]) -> bool:
+    """Whether no other crane holds those bays now, or needs them."""
+    is_held = any(yard.rails.in_the_way(crane, span, yard.clock_ms))
+    return not is_held and not in_conflict(yard, crane, span, reserved)
+
+
 def giving_way(yard: Yard, crane: int, reserved: Sequence[Reservation], now: float) -> Job | None:
     """The shortest travel that takes a crane clear of what others reserve, if it is not."""
     place = yard.rails.posts[crane].place

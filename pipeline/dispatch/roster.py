@@ -47,7 +47,7 @@ class Roster:
         self.territory, self.trucks, self.now, self.busy = territory, trucks, now, busy
         self.pickups = [t for t in trucks if not t.brought and t.container in self.yard.places]
         self.in_order = self.yard.settings.arrivals == "in-order"
-        self.haste = policy.POLICY.haste(len(trucks))
+        self.haste = policy.haste(len(trucks))
         self._hindrances = {crane: self._hindrance(crane) for crane in territory.working}
 
     def jobs(self) -> list[Job]:
@@ -121,8 +121,8 @@ class Roster:
         waited, seconds = self.now - offer.truck.since, ready + offer.seconds
         if waited >= 60 * self.yard.settings.patience:
             return -1 - waited, seconds
-        seconds += policy.POLICY.onward * self._onward(offer)
-        return 0, seconds / (1 + waited / policy.POLICY.ageing)
+        seconds += policy.ONWARD * self._onward(offer)
+        return 0, seconds / (1 + waited / policy.AGEING)
 
     def _onward(self, offer: _Offer) -> float:
         trips = self.trips.to_stacks(offer.end)
@@ -159,7 +159,7 @@ class Roster:
         zone = self.territory.zone[crane][self.trips.bay_of]
         stacks = (self.yard.places[other.container] for other in self.pickups)
         if onward := [self.trips.to_stacks(s) for s in stacks if zone[self.trips.number[s]]]:
-            way_on += policy.POLICY.way_on * self.haste * np.min(onward, axis=0)
+            way_on += policy.WAY_ON * self.haste * np.min(onward, axis=0)
         if choice := self.placer.delivery(truck.brought, place, self.haste, way_on):
             assert choice.move.target
             hindrance = self._hindrances[crane][self.trips.number[choice.move.target]]
@@ -182,7 +182,7 @@ class Roster:
         """By stack, the seconds that the other cranes would cost this one on its way there."""
         rails, territory = self.yard.rails, self.territory
         seconds = np.where(territory.reach[crane], 0.0, math.inf)
-        seconds += policy.POLICY.abroad * ~territory.zone[crane]
+        seconds += policy.ABROAD * ~territory.zone[crane]
         own = rails.posts[crane].place.bay
         for other in territory.working:
             post, busy = rails.posts[other], self.busy.get(other, 0.0)
@@ -192,8 +192,8 @@ class Roster:
                 if rails.too_near(crane, span, other, Span.over(post.place.bay)):
                     clear = Stack(bay + rails.gap * (other - crane), post.place.row)
                     giving_way = self.trips.crane.trip_ms(post.place, clear) / 1000
-                    seconds[index] += policy.POLICY.hindrance * (wait + 2 * giving_way)
+                    seconds[index] += wait + 2 * giving_way
                 elif wait and rails.too_near(crane, span, other, post.span):
-                    seconds[index] += policy.POLICY.hindrance * wait
+                    seconds[index] += wait
         by_stack: Array = seconds[self.trips.bay_of]
         return by_stack

@@ -1,105 +1,85 @@
 """What a crane does while it has no truck: prepare for those to come, and stand ready."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from pipeline.dispatch import policy
-from pipeline.dispatch.diary import Diary
-from pipeline.dispatch.right_of_way import Reservation, in_conflict
+from pipeline.dispatch.diary import Truck
 from pipeline.pricing.curves import QUARTER, QUEUE
 from pipeline.pricing.placing import Placer
 from pipeline.pricing.trips import Array
-from pipeline.yard.block import Container
-from pipeline.yard.crane import milliseconds
-from pipeline.yard.plan import Job, Move
-from pipeline.yard.rails import Span
+from pipeline.yard.block import Container, Stack
+from pipeline.yard.plan import Move
 
-# A delivery this long ago counts half towards the rate at which more will come.
-_FADING = 900
+# Fewer deliveries of a length than this, in the next quarter of an hour, are not waited for.
+_FEW = 0.1
 
 
-class SpareWork:
-    """One free crane's choices at one moment, in the bays of its zone that no other crane needs."""
+class NextTrucks:
+    """The trucks that one crane may expect in the next quarter of an hour. `zone` has its bays."""
 
-    def __init__(
-        self,
-        placer: Placer,
-        diary: Diary,
-        crane: int,
-        zone: Array,
-        reserved: Sequence[Reservation],
-        now: float,
-    ) -> None:
-        self.placer, self.yard, self.trips = placer, placer.yard, placer.trips
-        self.crane, self.now, self.place = crane, now, self.yard.rails.posts[crane].place
-        self.open = zone & np.array([self._is_clear(bay, reserved) for bay in self.trips.bays])
-        # The stacks for which a truck is already waiting are another crane's business.
-        self.wanted = placer.prices.leaving[:, :QUEUE].any(axis=1)
-        # How many trucks to expect in the next quarter of an hour: by stack, and with deliveries.
+    def __init__(self, placer: Placer, recent: Sequence[Truck], zone: Array, now: float) -> None:
+        self.placer, trips = placer, placer.trips
         leaving, passed = placer.prices.leaving[:, QUEUE:], now % QUARTER / QUARTER
-        self.pickups = (leaving[:, 0] + passed * leaving[:, 1]) * zone[self.trips.bay_of]
-        self.deliveries: dict[int | None, tuple[Container, float]] = {}
-        for truck in diary.recent:
-            assert truck.brought
-            ago = (now - truck.since) / _FADING
-            share = QUARTER / (1.5 * _FADING) / (1 + ago * ago) / self.yard.settings.cranes
-            unit, count = self.deliveries.get(truck.brought.length, (truck.brought, 0.0))
-            self.deliveries[unit.length] = truck.brought, count + share
-        self.trucks = float(self.pickups.sum())
-        for _, count in self.deliveries.values():
-            self.trucks += count
+        self._pickups = (leaving[:, 0] + passed * leaving[:, 1]) * zone[trips.bay_of]
+        self.count = float(self._pickups.sum())
+        # For each length: how many, and what each bay costs it beyond the best.
+        self._deliveries: list[tuple[float, Array]] = []
+        for unit, count in self._likely_deliveries(recent, now):
+            self.count += count
+            if count > _FEW and (costs := self._bay_costs(unit, zone)).min() < np.inf:
+                self._deliveries.append((count, costs - costs.min()))
 
-    def job(self, seconds_left: float, share_left: float) -> Job | None:
-        """The crane grows choosier as the day's minutes run out."""
-        p = policy.POLICY
-        haste = p.crane_second * (1 + p.thrift * (1 - share_left) * (1 - share_left))
-        delay = p.delay * self.trucks / QUARTER / 2
-        allowed = self.open[self.trips.bay_of] & ~self.wanted
-        first_trips = self._first_trips()
-        soon = self.trucks / (self.trucks + 1)
-        here = self.trips.to_lanes(self.place).argmin()
-        way_back = p.way_back * soon * (first_trips - first_trips[here])[self.trips.bay_of]
-        way_on = np.where(allowed, way_back, np.inf)
-        errand = self.placer.errand(self.place, haste, delay, way_on, allowed, p.least_gain)
-        if errand and errand.seconds <= seconds_left:
-            return Job(errand.move, self.crane, self.now)
-        travel = self.trips.to_lanes(self.place)
-        saved = self._first_trip_from_here() - first_trips
-        gains = (
-            p.readiness * soon * saved - haste * (travel - soon * saved) - delay * travel * travel
-        )
-        gains[~self.open | (travel > seconds_left) | (travel == 0)] = 0
-        if gains[best := gains.argmax()] < 1:
-            return None
-        return Job(
-            Move("", self.place, self.yard.lane(self.trips.bays[best])), self.crane, self.now
-        )
+    def trip_from(self, place: Stack) -> float:
+        """The expected seconds to the first of them."""
+        trips = self.placer.trips
+        return float(self._trips(trips.to_stacks(place)[None], trips.to_lanes(place)[None])[0])
 
-    def _first_trips(self) -> Array:
-        """By bay, the expected trip from its lane to the next truck."""
-        trips = self.trips
-        self._places = []
-        for unit, count in self.deliveries.values():
-            if count > 0.1:
-                haste = policy.POLICY.haste(1)
-                costs = self.placer.delivery_costs(unit) / haste + trips.to_lane
-                costs += trips.lifts[self.placer.prices.heights + 1]
-                costs = np.where(self.open, costs.reshape(-1, trips.rows).min(axis=1), np.inf)
-                if costs.min() < np.inf:
-                    self._places.append((count, costs - costs.min()))
-        seconds: Array = (trips.lane_to_stacks * self.pickups).sum(axis=1)
-        for count, costs in self._places:
-            seconds += count * (trips.between + costs).min(axis=1)
-        return seconds / (self.trucks + 1e-9)
+    def trips_from_lanes(self) -> Array:
+        """The same from each bay's lane."""
+        return self._trips(self.placer.trips.lane_to_stacks, self.placer.trips.between)
 
-    def _first_trip_from_here(self) -> float:
-        seconds = float((self.trips.to_stacks(self.place) * self.pickups).sum())
-        for count, costs in self._places:
-            seconds += count * (self.trips.to_lanes(self.place) + costs).min()
-        return seconds / (self.trucks + 1e-9)
+    def _trips(self, to_stacks: Array, to_lanes: Array) -> Array:
+        seconds: Array = (to_stacks * self._pickups).sum(axis=1)
+        for count, costs in self._deliveries:
+            seconds += count * (to_lanes + costs).min(axis=1)
+        return seconds / (self.count or 1)
 
-    def _is_clear(self, bay: int, reserved: Sequence[Reservation]) -> bool:
-        span, rails = Span.over(self.place.bay, bay), self.yard.rails
-        held = any(rails.in_the_way(self.crane, span, milliseconds(self.now)))
-        return not held and not in_conflict(self.yard, self.crane, span, reserved)
+    def _likely_deliveries(
+        self, recent: Sequence[Truck], now: float
+    ) -> Iterator[tuple[Container, float]]:
+        """Deliveries come in runs, so the latest of each length stands for the next."""
+        latest = {truck.brought.length: truck.brought for truck in recent if truck.brought}
+        for length, unit in latest.items():
+            since = [t.since for t in recent if t.brought and t.brought.length == length]
+            ago = (now - np.array(since)) / QUARTER
+            # In a steady run, these weights add up to one and a half quarters' deliveries.
+            yield unit, float((1 / (1 + ago * ago)).sum()) / 1.5 / self.placer.yard.settings.cranes
+
+    def _bay_costs(self, unit: Container, zone: Array) -> Array:
+        placer = self.placer
+        seconds = placer.delivery_costs(unit) / policy.haste(1) + placer.delivery_seconds()
+        return np.where(zone, seconds.reshape(len(zone), -1).min(axis=1), np.inf)
+
+
+def spare_move(
+    trucks: NextTrucks, place: Stack, bays: Array, seconds_left: float, share_left: float
+) -> Move | None:
+    """The relocation within `bays` that gains most, or else a travel to be ready, or None."""
+    placer, trips = trucks.placer, trucks.placer.trips
+    haste, delay = policy.spare_second(share_left), policy.DELAY * trucks.count / QUARTER / 2
+    # About the chance that a truck comes before the crane would move on anyway.
+    soon = trucks.count / (trucks.count + 1)
+    saved = soon * (trucks.trip_from(place) - trucks.trips_from_lanes())
+    # A stack for which a truck already waits is another crane's business.
+    allowed = bays[trips.bay_of] & ~placer.prices.leaving[:, :QUEUE].any(axis=1)
+    way_on = np.where(allowed, -policy.WAY_BACK * saved[trips.bay_of], np.inf)
+    errand = placer.errand(place, haste, delay, way_on, allowed, policy.LEAST_GAIN)
+    if errand and errand.seconds <= seconds_left:
+        return errand.move
+    travel = trips.to_lanes(place)
+    gains = policy.READINESS * saved - haste * (travel - saved) - delay * travel * travel
+    gains[~bays | (travel > seconds_left) | (travel == 0)] = 0
+    best = gains.argmax()
+    return Move("", place, placer.yard.lane(trips.bays[best])) if gains[best] >= 1 else None

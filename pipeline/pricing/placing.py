@@ -42,6 +42,11 @@ class Placer:
             self._limits[self.trips.number[stack]] = is_open * site.tiers_at(stack)
         self._bay_terms: dict[tuple[object, ...], tuple[Array, Array]] = {}
 
+    def delivery_seconds(self) -> Array:
+        """By stack, the move from a truck in its bay."""
+        seconds: Array = self.trips.to_lane + self.trips.lifts[self.prices.heights + 1]
+        return seconds
+
     def delivery_costs(self, unit: Container) -> Array:
         """By stack, what it costs later to have set a truck's container there."""
         curve = self.prices.curves.of([unit.name])
@@ -56,8 +61,8 @@ class Placer:
     def delivery(
         self, unit: Container, crane: Stack | None, haste: float, way_on: Array
     ) -> Placement | None:
-        trips = self.trips
-        seconds = trips.to_lane + trips.lifts[self.prices.heights + 1]
+        """The best place for a truck's container. The truck is sent to that bay."""
+        trips, seconds = self.trips, self.delivery_seconds()
         if crane:
             seconds += trips.to_lanes(crane)[trips.bay_of]
         costs = haste * seconds + self.delivery_costs(unit) + way_on

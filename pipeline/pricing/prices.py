@@ -12,20 +12,24 @@ from pipeline.yard.state import Yard
 
 # With `--objective moves`, a move counts as this many seconds more.
 _MOVES_FIRST = 600
+# Besides those that are booked, so many trucks are taken to come in each step, to any bay.
+_STRAYS = 0.3
+# Figures are multiplied as whole numbers of this fraction.
+_GRAIN = 2**15
 
 
 class Tastes(NamedTuple):
     """How much each later cost counts, against the seconds that it would plainly take."""
 
-    # A container that is in the way may be in the way again where it is put.
+    # The relocation of a container that is in the way, and those that may follow it.
     digging: float
+    again: float
     # A stack that nothing needs soon is worth keeping for a container that would block elsewhere.
     keeping: float
+    # Less than 1, since a high slot that one container takes is lost to the next.
     hoisting: float
     # The trips from the truck before a container's own, and to the one after it.
     gathering: float
-    again: float
-    slots: float
 
 
 class Stakes(NamedTuple):
@@ -66,8 +70,6 @@ class PriceList:
         there_and_back = 2 * trips.to_lane.min() * min(2, trips.rows - 1)
         # A usual relocation.
         self.relocation = float(self.move + 2 * trips.hoist[usual_tier] + there_and_back)
-        further = np.cumprod([1] + [stakes.tastes.slots] * yard.site.max_tiers)
-        self._slots = np.cumsum([0, *further])
         self.update(trips.stacks)
 
     def update(self, stacks: Iterable[Stack]) -> None:
@@ -109,7 +111,6 @@ class PriceList:
         """
         trips, own = self.trips, _falls(curves)
         by_bay = self.leaving.reshape(len(trips.bays), trips.rows, -1).sum(axis=1)
-        # Where hardly a truck is due at that time, the others are wherever the block is full.
         spread = (by_bay.sum(axis=1) + 1e-6) / (by_bay.sum() + 1e-6 * len(by_bay))
         by_bay = _blurred(by_bay) + _STRAYS * spread[:, None]
         itself = _blurred(own) * (own_bays is not None)
@@ -128,20 +129,16 @@ class PriceList:
         """`undisturbed` is the chance that none of a pile has left."""
         worth, typical, _, tastes = self.stakes
         intact, others = _middles(undisturbed), _falls(typical)
+        # Once it has been moved, it may be in the way of each other that leaves before it.
         digging = tastes.digging * _falls(undisturbed) + tastes.again * others * (1 - intact)
+        # Those that outlast the last step need a stack that does so too.
         others[-1] += typical[-1]
-        refuge = tastes.keeping * others * intact
-        free = (self.yard.site.max_tiers - heights).clip(0)
-        before, after = (self._slots[slots.clip(0), None] for slots in (free, free - 1))
-        lift = tastes.hoisting * self.trips.hoist[heights + 1] + self.trips.to_lane[numbers]
         scale = self.relocation * worth
-        return _Footing(
-            scale * (digging - refuge * after), (scale * refuge * before).sum(axis=1), lift
-        )
-
-
-_STRAYS = 0.3
-_GRAIN = 2**15
+        refuge = tastes.keeping * scale * others * intact
+        has_room_after = heights + 1 < self.yard.site.max_tiers
+        slope = scale * digging - refuge * has_room_after[:, None]
+        lift = tastes.hoisting * self.trips.hoist[heights + 1] + self.trips.to_lane[numbers]
+        return _Footing(slope, refuge.sum(axis=1), lift)
 
 
 def _products(rows: Array, others: Array) -> Array:

@@ -16,8 +16,8 @@ from pipeline.shift.orders import due_priorities
 from pipeline.shift.situation import Situation
 from pipeline.yard.state import Yard
 
-# Every second counts alike here. Tuned on generated blocks, with `benchmarks/shift.py`.
-TASTES = Tastes(digging=1.0, keeping=0.3, hoisting=0.3, gathering=1.8, again=1, slots=0.1)
+# Every second counts alike here. Tuned on generated blocks.
+TASTES = Tastes(digging=1.0, again=1.0, keeping=0.3, hoisting=0.3, gathering=1.8)
 # Ages count in trucks, of so many seconds each. A slot counts as an hour.
 _PACE = 300
 # Where some containers are booked, the others are meant to stay.
