@@ -17,6 +17,9 @@ MARGIN, SHUFFLE = 0.2, 0.05
 _MOST_ERRANDS = 3
 # So many stacks beside a dig are tried for a shuffle.
 _MOST_SHUFFLED = 4
+# The way on from a delivery counts a little less than the way to it. That takes the first good
+# stack, and leaves the rest of the way to the deliveries that may follow.
+ONWARD = 0.85
 
 
 class Trip:
@@ -80,12 +83,13 @@ class Trip:
 
 
 def way_to_next_truck(placer: Placer) -> Array:
-    """By stack, the expected trip to the first container that leaves."""
+    """By stack, what the trip from there to the first container that leaves is expected to cost."""
     leaving, trips = placer.prices.leaving, placer.trips
-    before = np.cumsum(leaving.sum(axis=0)) - leaving.sum(axis=0)
-    is_first = (leaving * (before < 1) / np.maximum(1, leaving.sum(axis=0))).sum(axis=1)
     if leaving[:, 0].any():
-        return trips.to_stacks(trips.stacks[leaving[:, 0].argmax()])
-    by_bay = is_first.reshape(-1, trips.rows).sum(axis=1)
-    seconds: Array = (trips.lane_to_stacks * by_bay[:, None]).sum(axis=0)
+        return ONWARD * trips.to_stacks(trips.stacks[leaving[:, 0].argmax()])
+    by_step = leaving.sum(axis=0)
+    is_early = np.cumsum(by_step) - by_step < 1
+    chances = (leaving * is_early / np.maximum(1, by_step)).sum(axis=1)
+    by_bay = chances.reshape(-1, trips.rows).sum(axis=1) / max(1, chances.sum())
+    seconds: Array = ONWARD * (trips.lane_to_stacks * by_bay[:, None]).sum(axis=0)
     return seconds
