@@ -1,7 +1,6 @@
 """Which files of a folder are snapshots, and which work list and config go with each."""
 
 import os
-from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
@@ -41,37 +40,34 @@ def scan(folder: Path) -> Folder:
         paths = sorted(path for path in folder.iterdir() if not path.is_dir())
     except OSError as error:
         raise InputError(f"{folder}: cannot be listed: {error.strerror}") from None
-    return _pair([path for path in paths if not _is_hidden(path)])
+    paths = [path for path in paths if not _is_hidden(path)]
+    config = next((path for path in paths if path.name.casefold() == CONFIG_NAME), None)
+    data = [path for path in paths if path.suffix.casefold() not in _OTHER_SUFFIXES]
+    lists = list(filter(is_work_list, data))
+    sources = tuple(_source(path, lists, config) for path in data if not is_work_list(path))
+    return Folder(sources, _others([path for path in paths if path != config], sources))
 
 
 def gather(paths: Iterable[Path], others: Iterable[Path | None] = ()) -> Folder:
-    """The snapshots among files and folders. Files that are named together pair up by name.
-
-    `others` are files that were named for another purpose.
-    """
+    """The snapshots among files and folders. `others` are files named for another purpose."""
     taken = {os.path.realpath(path) for path in others if path}
     paths, sources, unused = list(paths), list[Source](), list[Path]()
     files = [path for path in paths if not path.is_dir()]
-    work_lists = _by_snapshot_name(filter(is_work_list, files))
+    lists = list(filter(is_work_list, files))
     for path in paths:
         if not path.exists():
             raise InputError(f"{path}: no such file or folder")
         if path.is_dir():
             found = scan(path)
-            sources += [s for s in found.sources if os.path.realpath(s.snapshot) not in taken]
+            sources += [own for own in found.sources if os.path.realpath(own.snapshot) not in taken]
             unused += found.unused
-        elif path.name.casefold() != CONFIG_NAME and not (is_work_list(path) and files[1:]):
+        elif path.name.casefold() != CONFIG_NAME and not (path in lists and files[1:]):
             config = path.with_name(CONFIG_NAME)
-            listed = [w for w in work_lists[path.stem.casefold()] if w.parent == path.parent]
-            sources.append(Source(path, tuple(listed), config if config.is_file() else None))
+            sources.append(_source(path, lists, config if config.is_file() else None))
     if not sources:
         raise InputError(f"there is no snapshot in {', '.join(map(str, paths))}")
-    used = {path for source in sources for path in (source.snapshot, *source.work_lists)}
-    unused += [path for path in files if is_work_list(path) and path not in used]
-    unused = [
-        path for path in unused if path.suffix != ".toml" and os.path.realpath(path) not in taken
-    ]
-    return Folder(tuple(sources), tuple(unused))
+    left = (path for path in (*unused, *_others(lists, sources)) if path.suffix != ".toml")
+    return Folder(tuple(sources), tuple(p for p in left if os.path.realpath(p) not in taken))
 
 
 def is_work_list(path: Path) -> bool:
@@ -80,27 +76,19 @@ def is_work_list(path: Path) -> bool:
 
 def is_work_list_of(path: Path, snapshot: Path) -> bool:
     is_named = path.stem.casefold() == snapshot.stem.casefold() + _WORK_LIST_ENDING
-    return is_named and path.is_file() and path.suffix.casefold() not in _OTHER_SUFFIXES
+    is_beside = is_named and path.parent == snapshot.parent
+    return is_beside and path.suffix.casefold() not in _OTHER_SUFFIXES
 
 
-def _pair(paths: list[Path]) -> Folder:
-    config = next((path for path in paths if path.name.casefold() == CONFIG_NAME), None)
-    data = [path for path in paths if path.suffix.casefold() not in _OTHER_SUFFIXES]
-    work_lists = _by_snapshot_name(filter(is_work_list, data))
-    sources = tuple(
-        Source(path, tuple(work_lists[path.stem.casefold()]), config)
-        for path in data
-        if not is_work_list(path)
+def _source(snapshot: Path, lists: list[Path], config: Path | None) -> Source:
+    return Source(
+        snapshot, tuple(path for path in lists if is_work_list_of(path, snapshot)), config
     )
-    used = {config, *(path for source in sources for path in (source.snapshot, *source.work_lists))}
-    return Folder(sources, tuple(path for path in paths if path not in used))
 
 
-def _by_snapshot_name(work_lists: Iterable[Path]) -> dict[str, list[Path]]:
-    found = defaultdict(list)
-    for path in work_lists:
-        found[path.stem.casefold().removesuffix(_WORK_LIST_ENDING)].append(path)
-    return found
+def _others(paths: list[Path], sources: Iterable[Source]) -> tuple[Path, ...]:
+    used = {path for own in sources for path in (own.snapshot, own.config, *own.work_lists)}
+    return tuple(path for path in paths if path not in used)
 
 
 def _is_hidden(path: Path) -> bool:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from pipeline.files.display import inert
-from pipeline.files.faults import quoted
+from pipeline.files.faults import Undecided, quoted
 from pipeline.reading.words import plain, spellings
 from pipeline.yard.block import Block
 from pipeline.yard.settings import Settings
@@ -69,7 +69,7 @@ class Refusal:
 
 
 @dataclass(eq=False)
-class Column:
+class FileColumn:
     """One column of a file, and what it was taken for."""
 
     number: int
@@ -139,7 +139,7 @@ class Reading:
     format: str = ""
     is_work_list: bool = False
     is_refused: bool = False
-    columns: list[Column] = field(default_factory=list)
+    columns: list[FileColumn] = field(default_factory=list)
     choices: dict[str, Choice] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
@@ -150,6 +150,12 @@ class Reading:
         """Record what the config could say to settle something that was inferred."""
         self.choices[key] = Choice(values, is_sure)
 
+    def refuse(self, error: Exception) -> None:
+        """Record that the file could not be read, and any choice that would settle that."""
+        self.is_refused = True
+        if isinstance(error, Undecided) and error.key:
+            self.choose(error.key, *error.choices, is_sure=False)
+
     def forget_cells(self) -> None:
         """The record outlives the reading, and a large file's cells must not."""
         for column in self.columns:
@@ -157,13 +163,13 @@ class Reading:
 
     def note(self, text: str) -> None:
         """Record a choice that changes nothing for the planner, for `inspect` to show."""
-        if len(self.notes) < MAX_REMARKS:
+        if len(self.notes) < MAX_REMARKS and text not in self.notes:
             self.notes.append(inert(text))
 
     def warn(self, message: str) -> None:
         """Record something that is shown and stored with the run."""
         if len(self.warnings) < MAX_REMARKS:
-            self.warnings.append(inert(message))
+            self.warnings += [inert(message)] * (message not in self.warnings)
         else:
             self.warnings_left_out += 1
 
@@ -180,7 +186,3 @@ class ReadNight:
     refusals: list[Refusal] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     readings: list[Reading] = field(default_factory=list)
-
-
-# The former name, until its last importer has changed.
-Night = ReadNight

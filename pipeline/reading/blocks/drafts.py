@@ -3,15 +3,16 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import chain
 from typing import Any, cast
 
 from pipeline.files import limits
 from pipeline.files.faults import BadValue, Faults, shown
-from pipeline.reading.blocks.geometry import with_listed_geometry
+from pipeline.reading.blocks.geometry import listed_layout
 from pipeline.reading.blocks.order.cancellations import void_rows
 from pipeline.reading.blocks.order.priorities import Order, Priority
 from pipeline.reading.blocks.repeats import repeat_faults, second_lines
-from pipeline.reading.blocks.stacking import Draft, Part, Speller, stack_up
+from pipeline.reading.blocks.stacking import Draft, Speller, stack_up
 from pipeline.reading.blocks.terminals import part_terminals
 from pipeline.reading.config.file import Dialect
 from pipeline.reading.units.columns import Table
@@ -33,7 +34,7 @@ class Units:
         self.table, self.dialect = table, dialect
         self.work_list = work_list
         leave_out_the_absent(table, listed=bool(work_list))
-        marks = dialect.own_words.get("marks", ())
+        marks = dialect.snapshot.values.get("marks", ())
         self.places = read_places(table, dialect.position_pattern, file_block, marks)
         self.terminals = part_terminals(table, self.places)
         self.slots = find_free_slots(table, self.places)
@@ -42,10 +43,10 @@ class Units:
         self.members = self._members()
         self.faults = {block: Faults(table.source, table.entry) for block in self.members}
 
-    def parts(self, order: Order, settings: Callable[[str], Mapping[str, Any]]) -> Iterator[Part]:
+    def drafts(self, order: Order, settings: Callable[[str], Mapping[str, Any]]) -> Iterator[Draft]:
         """Each block as this file has it. `settings` gives what the config says of a block."""
         table, places, free = self.table, self.places, self.slots.free
-        self._blame_rows(listed=bool(self.work_list))
+        self._blame_rows()
         self._warn_of_outsiders(order.priorities)
         stands = (
             [b and i not in free for i, b in enumerate(places.blocks)] if free else places.blocks
@@ -60,7 +61,7 @@ class Units:
                 continue
             spelling = speller.spelling(block, settings(block))
             self._blame_queues(order, rows)
-            piles, floating = stack_up(rows, places, spelling, table, self.faults[block], units)
+            piles, floating = stack_up(rows, places, spelling, table, self._blame, units)
             for stack, pile in piles.items() if has_unnamed else ():
                 for tier, index in pile.items():
                     name = units[index].name or spelling.position(block, *stack, tier)
@@ -68,16 +69,19 @@ class Units:
             stacks = {at: [units[pile[t]] for t in sorted(pile)] for at, pile in piles.items()}
             due = order.windows
             windows = {units[i].name: window for i in (rows if due else ()) if (window := due[i])}
-            draft = Draft(block, stacks, spelling, clock=order.clock, windows=windows)
-            yield Part(
-                with_listed_geometry(draft, members, table, places, self.slots, units),
-                table.source,
+            yield Draft(
+                block,
+                stacks,
                 self.faults[block],
+                spelling,
                 floating,
                 tiers={unit.stack: sorted(piles[unit.stack]) for unit in floating},
                 terminal=self.terminals.get(block, ""),
                 named_by_file=places.named_by_file,
                 order_source=self.work_list or table.source,
+                clock=order.clock,
+                windows=windows,
+                layout=listed_layout(members, table, places, spelling, self.slots, units),
             )
 
     def _pass_over_void_rows(self) -> set[int]:
@@ -103,9 +107,9 @@ class Units:
         faults = Faults(table.source, table.entry)
         for index in members.get("", ()):
             faults.add(table.lines[index], "it has a slot but no block", self.names[index])
-        for index, line in enumerate(table.lines if table.broken else ()):
-            if line in table.broken and self.places.blocks[index] is None:
-                faults.add(line, table.broken[line], self.names[index])
+        for index, cause in self._broken().items():
+            if self.places.blocks[index] is None:
+                faults.add(table.lines[index], cause, self.names[index])
         faults.raise_any()
         if len(table) == len(self.slots.free):
             raise InputError(f"{table.source}: it is empty: it lists no containers")
@@ -120,14 +124,14 @@ class Units:
         if (block := self.places.blocks[index]) is not None and index not in self.slots.free:
             self.faults[block].add(self.table.lines[index], cause, self.names[index])
 
-    def _blame_rows(self, listed: bool) -> None:
-        for index, cause in self.places.unsplit.items():
+    def _blame_rows(self) -> None:
+        repeats = repeat_faults(self.table, self.places, listed=bool(self.work_list))
+        for index, cause in chain(self.places.unsplit.items(), self._broken().items(), repeats):
             self._blame(index, cause)
-        for index, line in enumerate(self.table.lines if self.table.broken else ()):
-            if line in self.table.broken:
-                self._blame(index, self.table.broken[line])
-        for index, cause in repeat_faults(self.table, self.places, listed):
-            self._blame(index, cause)
+
+    def _broken(self) -> dict[int, str]:
+        lines, broken = self.table.lines, self.table.broken
+        return {i: broken[line] for i, line in enumerate(lines if broken else ()) if line in broken}
 
     def _blame_queues(self, order: Order, rows: list[int]) -> None:
         """Queues that never meet in a block need no order between them."""

@@ -2,73 +2,61 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
+from itertools import islice, product
 
-from pipeline.reading.blocks.stacking import Draft, slot_numbers
+from pipeline.reading.blocks.stacking import slot_numbers
 from pipeline.reading.units.columns import Table
 from pipeline.reading.units.numbers import is_blank, whole_number
 from pipeline.reading.units.positions import Places
 from pipeline.reading.units.presence import Slots
 from pipeline.yard.block import Container
-from pipeline.yard.layout import MAX_STACKS, MAX_TIERS
+from pipeline.yard.layout import MAX_STACKS, MAX_TIERS, Layout
+from pipeline.yard.spelling import Spelling
 
 Place = tuple[int, int]
 
 
-def with_listed_geometry(
-    draft: Draft,
+def listed_layout(
     members: Sequence[int],
     table: Table,
     places: Places,
+    spelling: Spelling,
     slots: Slots,
     units: Sequence[Container],
-) -> Draft:
+) -> Layout:
+    """A slot that a slot list lacks does not exist, and nor does one above a blocked slot."""
     has_free = bool(slots.free) and not slots.free.isdisjoint(members)
     if not has_free and "tier_limit" not in table.cells:
-        return draft
-    numbers = zip(members, *slot_numbers(members, places, draft.spelling), strict=True)
-    listed = {
-        index: ((bay, row), tier)
-        for index, bay, row, tier in numbers
-        if isinstance(bay, int) and isinstance(row, int) and isinstance(tier, int)
-    }
-    if has_free:
-        draft = _with_slots(draft, listed, slots, units)
-    if "tier_limit" in table.cells:
-        stated = _stated_limits(table, {index: stack for index, (stack, _) in listed.items()})
-        limits = {at: min(tiers, draft.tier_limits.get(at, tiers)) for at, tiers in stated.items()}
-        draft = replace(draft, tier_limits={**draft.tier_limits, **limits})
-    return draft
-
-
-def _with_slots(
-    draft: Draft, listed: dict[int, tuple[Place, int]], slots: Slots, units: Sequence[Container]
-) -> Draft:
-    """A slot that a slot list lacks does not exist, and nor does one above a blocked slot."""
-    heights: dict[Place, int] = defaultdict(int)
-    lengths, held = defaultdict(set), {bay for bay, _ in draft.stacks}
-    for index, (stack, tier) in listed.items():
-        heights[stack] = max(heights[stack], tier)
-        if stack[0] not in held and (length := units[index].length):
-            lengths[stack[0]].add(length)
-    tallest = max(heights.values(), default=1)
-    for index in slots.blocked & listed.keys():
-        stack, tier = listed[index]
-        heights[stack] = min(heights[stack], tier - 1)
-    bays, rows = {bay for bay, _ in heights}, max((row for _, row in heights), default=1)
-    # A block with more stacks than that is refused when it is built.
-    everywhere = (
-        ((bay, row) for bay in bays for row in range(1, rows + 1))
-        if len(bays) * rows <= MAX_STACKS
-        else ()
+        return Layout()
+    stacks, heights, lengths = (
+        dict[int, Place](),
+        dict[Place, int](),
+        defaultdict[int, set[int]](set),
     )
-    return replace(
-        draft,
-        stacks={**dict.fromkeys(heights, ()), **draft.stacks},
+    blocked = []
+    for index, bay, row, tier in zip(
+        members, *slot_numbers(members, places, spelling), strict=True
+    ):
+        if isinstance(bay, int) and isinstance(row, int) and isinstance(tier, int):
+            stacks[index], heights[bay, row] = (bay, row), max(tier, heights.get((bay, row), 0))
+            lengths[bay].update(filter(None, [units[index].length]))
+            blocked += [((bay, row), tier - 1)] * (index in slots.blocked)
+    stated = _stated_limits(table, stacks) if "tier_limit" in table.cells else {}
+    if not (has_free and heights):
+        return Layout(tier_limits=stated)
+    tallest, rows = max(heights.values()), max(row for _, row in heights)
+    for stack, tiers in blocked:
+        heights[stack] = min(heights[stack], tiers)
+    lower = {stack: tiers for stack, tiers in heights.items() if 0 < tiers < tallest}
+    held = {stacks[index][0] for index in stacks.keys() - slots.free}
+    # A block with more stacks than that is refused when it is built.
+    everywhere = islice(product(lengths, range(1, rows + 1)), MAX_STACKS)
+    return Layout(
+        rows=rows,
         max_tiers=tallest,
+        bays={bay: () if bay in held else lengths[bay] for bay in lengths},
         closed=[stack for stack in everywhere if not heights.get(stack)],
-        tier_limits={stack: tiers for stack, tiers in heights.items() if 0 < tiers < tallest},
-        bay_lengths=dict(lengths),
+        tier_limits=lower | {at: min(tiers, lower.get(at, tiers)) for at, tiers in stated.items()},
     )
 
 

@@ -40,11 +40,10 @@ def in_the_config(block: Block, own: Mapping[str, Any]) -> Iterator[str]:
 def in_the_heights(block: Block) -> Iterator[str]:
     if (tallest := max(map(len, block.stacks.values()), default=0)) > block.max_tiers:
         yield f"has a stack of {tallest}, above its {block.max_tiers} tiers: {_ACCEPTED}"
-    for stack, tiers in block.rules.tier_limits.items():
-        if (height := len(block.stacks.get(stack, ()))) > tiers:
-            where = block.spelling.stack(*stack)
-            yield f"has a stack of {height} in {where}, above its {tiers} tiers: {_ACCEPTED}"
-            break
+    limits = block.rules.tier_limits
+    for stack in [at for at in limits if len(block.stacks.get(at, ())) > limits[at]][:1]:
+        where = f"{len(block.stacks[stack])} in {block.spelling.stack(*stack)}"
+        yield f"has a stack of {where}, above its {limits[stack]} tiers: {_ACCEPTED}"
 
 
 def on_its_stacks(block: Block, strays: Iterable[tuple[str, Floating]]) -> Iterator[str]:
@@ -67,11 +66,8 @@ def on_the_ground(block: Block) -> Iterator[str]:
         )
         return
     evidence = ground.odd_and_even(block.stacks)
-    overlaps = evidence.overlaps
-    if block.rules.even_neighbours:
-        overlaps = overlaps + [
-            pair for pair in ground.overlapping(block.stacks, 2) if pair[0].bay % 2 == 0
-        ]
+    pairs = ground.overlapping(block.stacks, 2) if block.rules.even_neighbours else []
+    overlaps = evidence.overlaps + [pair for pair in pairs if pair[0].bay % 2 == 0]
     odd = [_misfit(block, stack) for stack in evidence.misfits[:_NAMED]]
     odd += [
         f"{_unit(block, one)} stands on the ground of {_unit(block, other)}"
@@ -94,10 +90,9 @@ def _unit(block: Block, stack: Stack, tier: int = 1) -> str:
 
 
 def _misfit(block: Block, stack: Stack) -> str:
+    lengths = enumerate((unit.length for unit in block.stacks[stack]), 1)
     tier, length = next(
-        (tier, unit.length)
-        for tier, unit in enumerate(block.stacks[stack], 1)
-        if unit.length and not ground.fits_numbering(stack.bay, unit.length)
+        (t, ft) for t, ft in lengths if ft and not ground.fits_numbering(stack.bay, ft)
     )
     parity = "odd" if stack.bay % 2 else "even"
     return f"{_unit(block, stack, tier)} is a {length} ft unit in an {parity} bay"

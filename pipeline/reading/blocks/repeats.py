@@ -32,9 +32,7 @@ def repeat_faults(table: Table, places: Places, listed: bool) -> Iterator[tuple[
     """Each row whose container stands elsewhere too. `listed`: the order came by name."""
     names, blocks = table.column("container"), places.blocks
     rows = _repeated(names, places)
-    placed = (
-        sum(bool(name and block) for name, block in zip(names, blocks, strict=True)) if rows else 0
-    )
+    placed = sum(map(all, zip(names, blocks, strict=True))) if rows else 0
     # Studies number each block's containers from 1, which is no fault.
     by_block = not listed and len(rows) > 1 and 2 * sum(map(len, rows.values())) > placed
     first: dict[tuple[str | None, str], int] = {}
@@ -62,8 +60,7 @@ def _bay_between(table: Table, places: Places, one: int, other: int) -> int | No
     alike = all(cells[one] == cells[other] for cells in (places.blocks, places.rows, places.tiers))
     if alike and low % 2 and high == low + 2 and "length" in table.cells:
         with suppress(BadValue):
-            if (length_feet(table.cells["length"][one]) or 0) > SHORT_FEET:
-                return low + 1
+            return (length_feet(table.cells["length"][one]) or 0) > SHORT_FEET and low + 1
     return None
 
 

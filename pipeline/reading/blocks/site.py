@@ -23,31 +23,27 @@ _LAID_AS_GIVEN = ("rows", "max_tiers", "reefer_bays", "hazardous_bays", *RULE_KE
 
 
 def settle(draft: Draft, config: Config, options: ReadOptions, reading: Reading) -> ReadBlock:
-    givers = {
-        "file": {"bays": draft.bays and [], "rows": draft.rows, "max_tiers": draft.max_tiers},
+    own = draft.layout
+    givers: dict[str, dict[str, Any]] = {
+        "file": {"bays": [] if own.bays else None, "rows": own.rows, "max_tiers": own.max_tiers},
         "config": config.for_block(draft.name),
         "option": given_options(options),
     }
-    given, stated = {}, {}
-    for giver, values in givers.items():
-        for key, value in values.items():
-            if value is not None:
-                given[key], stated[key] = value, giver
+    stated = {key: by for by, said in givers.items() for key in said if said[key] is not None}
+    given = {key: givers[by][key] for key, by in stated.items()}
     if draft.tiers_assumed and stated.get("max_tiers") == "file":
         stated["max_tiers"] = "assumed"
     block = _numbered(draft, _layout(draft, given), given.get("bay_numbering"))
     block = _with_bookings(block, draft, given, options, reading)
-    own = config.blocks.get(config.section(draft.name) or "", {})
-    for oddity in oddities.in_the_config(block, own):
+    for oddity in oddities.in_the_config(block, config.own(draft.name)):
         reading.warn(f"{config.source}: block {block.name} {oddity}")
     ground = () if given.keys() & {"ground", "bay_numbering"} else oddities.on_the_ground(block)
     for oddity in (*oddities.in_the_heights(block), *ground):
         reading.warn(f"{reading.source}: block {block.name} {oddity}")
     settings = Settings(**_only(given, SETTING_KEYS), crane=Crane(**_only(given, CRANE_KEYS)))
     if settings.arrivals == "in-order" and (settings.off_slot or settings.no_show):
-        idle = f"{reading.source}: off_slot and no_show have no effect where arrivals are in-order"
-        if idle not in reading.warnings:
-            reading.warn(idle)
+        idle = "off_slot and no_show have no effect where arrivals are in-order"
+        reading.warn(f"{reading.source}: {idle}")
     layout_keys = (*_LAID_AS_GIVEN, "bays", "closed", "row_tiers", "bay_numbering")
     return ReadBlock(block, settings, reading.source, _only(stated, layout_keys))
 
@@ -88,8 +84,7 @@ def _with_bookings(
         end = f"{until.moment:%Y-%m-%d %H:%M}"
         if not block.retrievals:
             reading.warn(f"{reading.source}: nothing in block {block.name} is due by {end}")
-        if (ending := f"the plan ends at {end}") not in reading.notes:
-            reading.note(ending)
+        reading.note(f"the plan ends at {end}")
     return block
 
 
@@ -100,16 +95,14 @@ def _only(values: Mapping[str, Any], keys: tuple[str, ...]) -> dict[str, Any]:
 def _layout(draft: Draft, given: Mapping[str, Any]) -> Layout:
     listed = given.get("bays", [])
     lengths = listed if isinstance(listed, dict) else {bay: [] for bay in listed}
-    bays: dict[int, list[int]] = {bay: [] for bay in range(1, (draft.bays or 0) + 1)}
-    bays |= {bay: list(feet) for bay, feet in draft.bay_lengths.items()}
-    bays |= {int(bay): as_list(feet) for bay, feet in lengths.items()}
+    bays = {**draft.layout.bays, **{int(bay): as_list(feet) for bay, feet in lengths.items()}}
     all_bays = {bay for bay, _ in draft.stacks} | bays.keys()
     rows = range(1, max([given.get("rows", 1), *(row for _, row in draft.stacks)]) + 1)
-    closed = set(draft.closed)
+    closed = set(draft.layout.closed)
     for bay, *named in map(as_list, given.get("closed", [])):
         numbers = [row_number(row, draft.spelling) for row in named]
         closed |= {(bay, row) for row in numbers or rows if bay in all_bays and row in rows}
-    laid, limits = _only(given, _LAID_AS_GIVEN), dict(draft.tier_limits)
+    laid, limits = _only(given, _LAID_AS_GIVEN), dict(draft.layout.tier_limits)
     if len(all_bays) * len(rows) <= MAX_STACKS and ("row_tiers" in given or limits):
         by_row = _row_tiers(draft, given.get("row_tiers", {}), rows)
         usual = laid.get("max_tiers") or max(map(len, draft.stacks.values()), default=1)

@@ -1,7 +1,7 @@
 """Sets a block's units in their slots, and finds those that cannot stand as listed."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import product
 from typing import Any, NamedTuple
@@ -14,30 +14,13 @@ from pipeline.reading.units.numbers import whole_number
 from pipeline.reading.units.positions import Places, counts_tiers_from_zero
 from pipeline.reading.units.vocabulary import SLOT_FIELDS
 from pipeline.yard.block import Container
+from pipeline.yard.layout import Layout
 from pipeline.yard.spelling import Spelling, Style
 
 _ANY_WIDTH = 9
 
-
-@dataclass(frozen=True)
-class Draft:
-    """A block as its file gives it, before the site's settings are laid over it."""
-
-    name: str
-    stacks: Mapping[tuple[int, int], Sequence[Container]]
-    spelling: Spelling = field(default_factory=Spelling)
-    # What a research file's header says.
-    bays: int | None = None
-    rows: int | None = None
-    max_tiers: int | None = None
-    # The file states no tier limit, so `max_tiers` is only what is usual for its format.
-    tiers_assumed: bool = False
-    clock: Clock | None = None
-    windows: Mapping[str, Window] = field(default_factory=dict)
-    # What a list of slots shows.
-    closed: Collection[tuple[int, int]] = ()
-    tier_limits: Mapping[tuple[int, int], int] = field(default_factory=dict)
-    bay_lengths: Mapping[int, Collection[int]] = field(default_factory=dict)
+# For each stack, the table's row in each tier.
+Piles = dict[tuple[int, int], dict[int, int]]
 
 
 class Floating(NamedTuple):
@@ -51,20 +34,30 @@ class Floating(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Part:
-    """What one file has of a block. Another file may have the rest, and fill its gaps."""
+class Draft:
+    """What one file has of a block, before the site's settings. Another file may fill its gaps."""
 
-    draft: Draft
-    source: str
+    name: str
+    stacks: Mapping[tuple[int, int], Sequence[Container]]
     faults: Faults
+    spelling: Spelling = field(default_factory=Spelling)
     floating: Sequence[Floating] = ()
     # For each stack with a gap, the tiers of its units.
     tiers: Mapping[tuple[int, int], Sequence[int]] = field(default_factory=dict)
     terminal: str = ""
     named_by_file: bool = True
     order_source: str = ""
+    clock: Clock | None = None
+    windows: Mapping[str, Window] = field(default_factory=dict)
+    # What a research file's header or a list of slots shows.
+    layout: Layout = field(default_factory=Layout)
+    # The file states no tier limit, so the layout's is only what is usual for its format.
+    tiers_assumed: bool = False
 
-    def message(self, filled: Collection[tuple[tuple[int, int], int]]) -> str:
+    def units(self) -> list[Container]:
+        return [unit for pile in self.stacks.values() for unit in pile]
+
+    def message(self, filled: Collection[tuple[tuple[int, int], int]] = ()) -> str:
         """Its faults, with each gap that is not among the `filled` slots. Call it once."""
         for unit in self.floating:
             if (unit.stack, unit.gap) not in filled:
@@ -135,63 +128,45 @@ def stack_up(
     places: Places,
     spelling: Spelling,
     table: Table,
-    faults: Faults,
+    blame: Callable[[int, object], None],
     units: Sequence[Container],
-) -> tuple[dict[tuple[int, int], dict[int, int]], list[Floating]]:
-    """Each stack's rows of the table by tier, and the gaps. Other faults go to `faults`."""
-    names = table.cells.get("container")
-
-    def blame(index: int, cause: object) -> None:
-        faults.add(table.lines[index], cause, names[index] if names else "")
-
-    piles: dict[tuple[int, int], dict[int, int]] = defaultdict(dict)
+) -> tuple[Piles, list[Floating]]:
+    """Each stack's rows of the table by tier, and the gaps. `blame` hears of other faults."""
+    piles: Piles = defaultdict(dict)
     # A unit whose slot is unreadable may be the one that fills a gap. None stands for any.
     in_doubt: set[tuple[int | None, ...]] = set()
     for index, bay, row, tier in zip(
         indexes, *slot_numbers(indexes, places, spelling), strict=True
     ):
-        if isinstance(bay, int) and isinstance(row, int) and isinstance(tier, int):
-            other = piles[bay, row].setdefault(tier, index)
-            # One container listed twice has been reported as that.
-            if other != index and not (names and names[index] and names[index] == names[other]):
-                holder = (names and names[other]) or "the unit"
-                blame(
-                    index,
-                    f"two containers stand in one slot: {spelling.stack(bay, row)} tier "
-                    f"{tier - spelling.tier.from_zero} also holds {holder} of {table.entry} "
-                    f"{table.lines[other]}",
-                )
+        if not (type(bay) is int and type(row) is int and type(tier) is int):
+            in_doubt.add(tuple(part if isinstance(part, int) else None for part in (bay, row)))
+            for cause in (bay, row, tier):
+                if isinstance(cause, str) and index not in places.unsplit:
+                    blame(index, cause)
             continue
-        in_doubt.add(tuple(part if isinstance(part, int) else None for part in (bay, row)))
-        for cause in (bay, row, tier):
-            if isinstance(cause, str) and index not in places.unsplit:
-                blame(index, cause)
-    floating = [
-        Floating(
-            stack, gap, table.lines[i], units[i].name, _why(stack, gap, piles, spelling, units)
-        )
-        for i, stack, gap in _floating(piles, in_doubt)
+        other = piles[bay, row].setdefault(tier, index)
+        # One container listed twice has been reported as that.
+        if other != index and not (units[index].name and units[index].name == units[other].name):
+            slot = f"{spelling.stack(bay, row)} tier {tier - spelling.tier.from_zero}"
+            holder = f"{units[other].name or 'the unit'} of {table.entry} {table.lines[other]}"
+            blame(index, f"two containers stand in one slot: {slot} also holds {holder}")
+    return piles, [
+        Floating(at, gap, table.lines[i], units[i].name, _why(at, gap, piles, spelling, units))
+        for at, pile in piles.items()
+        if max(pile) > len(pile) and in_doubt.isdisjoint(product((at[0], None), (at[1], None)))
+        for tier, i in pile.items()
+        if (gap := tier - 1) and gap not in pile
     ]
-    return piles, floating
 
 
 def _why(
-    stack: tuple[int, int],
-    gap: int,
-    piles: Mapping[tuple[int, int], Mapping[int, int]],
-    spelling: Spelling,
-    units: Sequence[Container],
+    stack: tuple[int, int], gap: int, piles: Piles, spelling: Spelling, units: Sequence[Container]
 ) -> str:
     (bay, row), where = stack, spelling.stack(*stack)
     beside = (piles.get((bay + step, row), {}).get(gap) for step in (-1, 1))
     under = [units[index] for index in beside if index is not None]
     feet = units[piles[stack][gap + 1]].length
-    if (
-        bay % 2 == 0
-        and len(under) == 2
-        and feet != 20
-        and not any((u.length or 20) > 20 for u in under)
-    ):
+    if bay % 2 == 0 and feet != 20 and [(unit.length or 20) <= 20 for unit in under] == [True] * 2:
         carried = f"across two 20 ft units, {under[0].name} and {under[1].name}"
     elif bay % 2 and feet == 20 and under and (under[0].length or 0) > 20:
         carried = f"with other 20 ft units on top of the {under[0].length} ft {under[0].name}"
@@ -216,14 +191,3 @@ def slot_numbers(
             except BadValue as error:
                 known[label] = str(error)
         yield list(map(known.__getitem__, written))
-
-
-def _floating(
-    piles: Mapping[tuple[int, int], Mapping[int, int]], in_doubt: set[tuple[int | None, ...]]
-) -> Iterator[tuple[int, tuple[int, int], int]]:
-    """Each unit that has nothing under it, with its stack and the empty tier."""
-    for (bay, row), pile in piles.items():
-        if max(pile) > len(pile) and in_doubt.isdisjoint(product((bay, None), (row, None))):
-            for tier, index in pile.items():
-                if tier > 1 and tier - 1 not in pile:
-                    yield index, (bay, row), tier - 1

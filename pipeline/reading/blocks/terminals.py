@@ -15,11 +15,9 @@ _FACILITY = re.compile(r"Y-(\w+)-", re.IGNORECASE)
 def part_terminals(table: Table, places: Places) -> dict[str, str]:
     """Rename each block that two terminals have. Gives the terminal of those that have one."""
     terminals, said_by = _terminals(table, places)
-    if not terminals:
-        return {}
     rows: dict[str, dict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
-    if len(set(terminals)) == 1:
-        return dict.fromkeys(filter(None, places.blocks), terminals[0])
+    if len(set(terminals)) < 2:
+        return dict.fromkeys(filter(None, places.blocks), terminals[0]) if terminals else {}
     for index, (block, terminal) in enumerate(zip(places.blocks, terminals, strict=True)):
         if block:
             rows[block][terminal.upper()].append(index)
@@ -29,9 +27,7 @@ def part_terminals(table: Table, places: Places) -> dict[str, str]:
         if len(names) == 1:
             found[block] = names[0]
         elif names and _share_their_stacks(places, list(parts.values())):
-            table.reading.note(
-                f"units of each {said_by} stand on each other, so {block} is one block"
-            )
+            table.reading.note(f"units of each {said_by} share stacks, so {block} is one block")
         elif names:
             found |= _part(table, places, block, {terminals[own[0]]: own for own in parts.values()})
             table.reading.warn(
@@ -53,9 +49,7 @@ def _terminals(table: Table, places: Places) -> tuple[Sequence[str], str]:
     first = next(filter(None, map(_FACILITY.match, positions)), None)
     if first and all(text.startswith(first[0]) for text in positions):
         return [first[1]] * len(positions), "the positions"
-    return [
-        found[1] if (found := _FACILITY.match(text)) else "" for text in positions
-    ], "the positions"
+    return [found[1] if found else "" for found in map(_FACILITY.match, positions)], "the positions"
 
 
 def _share_their_stacks(places: Places, parts: list[list[int]]) -> bool:

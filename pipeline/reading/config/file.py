@@ -11,13 +11,8 @@ from typing import Any
 from pipeline.files import limits
 from pipeline.files.faults import Faults, shown
 from pipeline.files.text import decode, read_bytes, source_name
-from pipeline.reading.config.keys import (
-    BOOKING_KEYS,
-    DIALECT_KEYS,
-    SETTING_KEYS,
-    as_list,
-    faults_in,
-)
+from pipeline.reading.config import keys
+from pipeline.reading.config.keys import BOOKING_KEYS, DIALECT_KEYS, as_list, faults_in
 from pipeline.reading.night import ReadOptions
 from pipeline.reading.units.vocabulary import Mapped, SiteWords
 from pipeline.yard.errors import InputError
@@ -28,23 +23,21 @@ from pipeline.yard.settings import Settings
 class Dialect:
     """How a site writes its files."""
 
-    position_pattern: str | None = None
-    date_order: str | None = None
-    sheet: str | None = None
-    encoding: str | None = None
+    position_pattern: str | None
+    date_order: str | None
+    sheet: str | None
+    encoding: str | None
     # The way in which a research file's grid stands.
-    grid: str | None = None
-    columns: Mapped = field(default_factory=dict)
-    work_list_sheet: str | None = None
-    snapshot: SiteWords = field(default_factory=SiteWords)
-    work_list: SiteWords = field(default_factory=SiteWords)
-    # For each meaning of [values], and each kind of move, the site's own cells in lower case.
-    own_words: Mapping[str, Collection[str]] = field(default_factory=dict)
+    grid: str | None
+    columns: Mapped
+    snapshot: SiteWords
+    work_list: SiteWords
+    work_list_sheet: str | None
     # The cranes' queues, in the order in which they work.
-    queues: Sequence[str] = ()
-    snapshot_date: date | None = None
-    # Some block's plan has an end, so departures count even beside a sequence.
-    has_until: bool = False
+    queues: Sequence[str]
+    snapshot_date: date | None
+    # Some block's plan has an end, so departures must be readable even beside a sequence.
+    has_until: bool
 
 
 @dataclass(frozen=True)
@@ -64,9 +57,12 @@ class Config:
         alike = (name for name in self.blocks if name.casefold() == block.casefold())
         return block if block in self.blocks else next(alike, None)
 
+    def own(self, block: str) -> Mapping[str, Any]:
+        return self.blocks.get(self.section(block) or "", {})
+
     def for_block(self, block: str) -> dict[str, Any]:
         """The yard's keys under the block's own, with the rule switches among them."""
-        own = self.blocks.get(self.section(block) or "", {})
+        own = self.own(block)
         return {**self.values, **self.values.get("rules", {}), **own, **own.get("rules", {})}
 
     def idle_sections(self, blocks: Iterable[str], elsewhere: Iterable[str] = ()) -> list[str]:
@@ -90,29 +86,27 @@ class Config:
                 # Each block may have a gap of its own, and one that has none is refused alone.
                 given.setdefault("crane_gap", 1)
             try:
-                Settings(**{key: given[key] for key in SETTING_KEYS if key in given})
+                Settings(**{key: given[key] for key in keys.SETTING_KEYS if key in given})
             except InputError as error:
                 raise InputError(f"block {block}: {error}" if block else str(error)) from None
 
     def dialect(self, options: ReadOptions) -> Dialect:
         work_list, columns = self.values.get("worklist", {}), self.values.get("columns", {})
+        given = {**self.values, **given_options(options)}
         kinds = {kind: work_list[kind] for kind in ("retrieve", "ignore") if kind in work_list}
         own_words = {
             meaning: {str(cell).casefold() for cell in cells}
             for meaning, cells in (self.values.get("values", {}) | kinds).items()
         }
         return Dialect(
-            **{key: getattr(options, key) or self.values.get(key) for key in DIALECT_KEYS},
+            **{key: given.get(key) for key in (*DIALECT_KEYS, "grid")},
             columns={name: tuple(as_list(given or [])) for name, given in columns.items()},
             snapshot=_site_words("", self.values, own_words),
             work_list=_site_words("worklist.", work_list, own_words),
-            own_words=own_words,
-            grid=self.values.get("grid"),
+            work_list_sheet=work_list.get("sheet"),
             queues=work_list.get("queues", ()),
             snapshot_date=options.snapshot_date,
-            has_until=options.until is not None
-            or any("until" in section for section in (self.values, *self.blocks.values())),
-            work_list_sheet=work_list.get("sheet"),
+            has_until=any("until" in own for own in (given, *self.blocks.values())),
         )
 
 
@@ -136,9 +130,11 @@ def read_config(path: Path) -> Config:
     except (ValueError, RecursionError) as error:
         raise InputError(f"{source}: not valid TOML: {error}") from None
     faults, lines = Faults(source), text.split("\n")
-    for keys, cause in faults_in(values):
-        within = f"in [{'.'.join(keys[:-1])}], " if keys[1:] else ""
-        faults.add(_line_of(lines, keys) if faults.count < 100 else len(lines), within + cause)
+    for path_to_key, cause in faults_in(values):
+        within = f"in [{'.'.join(path_to_key[:-1])}], " if path_to_key[1:] else ""
+        faults.add(
+            _line_of(lines, path_to_key) if faults.count < 100 else len(lines), within + cause
+        )
     faults.raise_any()
     return Config(source, values)
 

@@ -2,7 +2,7 @@
 
 import difflib
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import fields
 from datetime import date
 from functools import partial
@@ -26,12 +26,10 @@ RULE_KEYS = ("length", "ground", "zones", "above")
 BOOKING_KEYS = ("until", "slot_minutes")
 VALUE_KEYS = ("stays", "cancelled", "in_yard", "not_in_yard", "marks", "empty", "laden")
 DIALECT_KEYS = ("position_pattern", "date_order", "sheet", "encoding")
-BAY_NUMBERINGS = ("odd-even", "consecutive", "separate")
 # What a code may mean, besides a length.
 TERMS = (
-    *("none", "reefer", "powered", "unpowered", "hazardous", "oog", "empty", "laden"),
-    *("in_yard", "not_in_yard", "free", "blocked", "occupied"),
-    *("holds", "cancelled", "retrieve", "ignore"),
+    *("none", "reefer", "powered", "unpowered", "hazardous", "oog", "empty", "laden", "in_yard"),
+    *("not_in_yard", "free", "blocked", "occupied", "holds", "cancelled", "retrieve", "ignore"),
 )
 
 # A key's check raises InputError. A table of checks stands for a table of the file.
@@ -43,47 +41,46 @@ def as_list(value: Any) -> list[Any]:
     return value if isinstance(value, list) else [value]
 
 
-def faults_in(values: Mapping[str, Any]) -> Iterator[tuple[tuple[str, ...], str]]:
-    """Each key that is wrong, with the tables that it stands in, and the cause."""
-    return _faults(values, _TOP, ())
-
-
-def _faults(
-    table: Mapping[str, Any], schema: Schema, path: tuple[str, ...]
+def faults_in(
+    table: Mapping[str, Any], schema: Schema | None = None, path: tuple[str, ...] = ()
 ) -> Iterator[tuple[tuple[str, ...], str]]:
+    """Each key that is wrong, with the tables that it stands in, and the cause."""
+    schema = schema or _TOP
     for key, value in table.items():
         check = schema.get(key) or schema.get("*")
-        if check is None:
-            yield (*path, key), _unknown(key, value, schema)
+        if check is None or (key == "block" and not path and isinstance(value, dict)):
+            yield (*path, key), f"unknown key {key[:60]!r}: {_advice(key, value, schema)}"
         elif not isinstance(check, Mapping):
             try:
                 check(key, value)
             except InputError as error:
                 yield (*path, key), str(error)
         elif isinstance(value, dict):
-            yield from _faults(value, check, (*path, key))
+            yield from faults_in(value, check, (*path, key))
         else:
             yield (*path, key), f"{key} must be a table, as in [{'.'.join((*path, key))}]"
 
 
-def _unknown(key: str, value: Any, schema: Schema) -> str:
-    message = f"unknown key {key[:60]!r}"
+def _advice(key: str, value: Any, schema: Schema) -> str:
     homes = dict.fromkeys(_TOP, "at the top of the file, before any [table]")
     for table in ("values", "columns", "worklist", "rules"):
         homes |= {name: f"under [{table}]" for name in _TABLES[table] if name not in _TOP}
-    if key in homes and not (isinstance(value, dict) and _nearest(key, schema)):
-        return f"{message}: it belongs {homes[key]}"
-    # An unknown table is better told by the keys in it, unless it is nearly a known table.
+    # An unknown table is best told by the keys in it, unless it is nearly a known table.
     inner = list(value) if isinstance(value, dict) else []
-    if (near := _nearest(key, schema)) and (not inner or isinstance(schema[near], Mapping)):
-        return f"{message}: did you mean {near!r}?"
-    for name in (*inner, key):
-        if near := _nearest(name, homes):
-            return f"{message}: did you mean {near!r}, {homes[near]}?"
-    return f"{message}: the keys here are {', '.join(schema)}"
+    near = _nearest(key, [name for name in schema if not inner or isinstance(schema[name], dict)])
+    if key in homes and not (inner and near):
+        return f"it belongs {homes[key]}"
+    if near:
+        return f"did you mean {near!r}?"
+    near = next(filter(None, (_nearest(name, homes) for name in (*inner, key))), None)
+    return (
+        f"did you mean {near!r}, {homes[near]}?"
+        if near
+        else f"the keys here are {', '.join(schema)}"
+    )
 
 
-def _nearest(key: str, known: Mapping[str, object]) -> str | None:
+def _nearest(key: str, known: Collection[str]) -> str | None:
     word = key[:60].casefold().replace("-", "_")
     longer = (name for name in known if word in name.split("_"))
     return next(iter(difflib.get_close_matches(word, known, 1, 0.7)), None) or next(longer, None)
@@ -94,33 +91,29 @@ def _require(holds: bool, key: str, form: str, value: object) -> None:
         raise InputError(f"{key} must be {form}, not {value!r:.80}")
 
 
-def _field_of(kind: Callable[..., object], key: str, value: Any) -> None:
-    kind(**{key: value})
+def _such_that(fits: Callable[[Any], bool], form: str) -> Check:
+    return lambda key, value: _require(fits(value), key, form, value)
 
 
-def _text(key: str, value: Any) -> None:
-    _require(isinstance(value, str), key, "text in quotes", value)
+def _list_of(kinds: Collection[type], form: str) -> Check:
+    return _such_that(
+        lambda given: type(given) is list and all(type(x) in kinds for x in given), form
+    )
 
 
-def _texts(key: str, value: Any) -> None:
-    fits = isinstance(value, list) and all(isinstance(item, str) for item in value)
-    _require(fits, key, 'a list such as ["LOAD", "DLVR"]', value)
+def _field_of(kind: Callable[..., object]) -> Check:
+    return lambda key, value: kind(**{key: value})
 
 
-def _switch(key: str, value: Any) -> None:
-    _require(isinstance(value, bool), key, "true or false", value)
+def _is_column(value: Any) -> bool:
+    return value is False or all(
+        type(x) is str or (type(x) is int and x > 0) for x in as_list(value)
+    )
 
 
-def _block_names(key: str, value: Any) -> None:
-    if isinstance(value, dict):
-        raise InputError(f"unknown key {key!r}: did you mean 'blocks'?")
-    fits = all(isinstance(name, str) for name in as_list(value))
-    _require(fits, key, 'a name in quotes, or a list such as ["1A", "1B"]', value)
-
-
-def _column(key: str, value: Any) -> None:
-    fits = all(type(item) is str or (type(item) is int and item > 0) for item in as_list(value))
-    _require(fits or value is False, key, "a heading, a column's number, a list, or false", value)
+def _number(text: str) -> int | str:
+    """A key of a table is text, even where it is a bay or a row."""
+    return int(text) if text.isdecimal() and len(text) < 20 else text
 
 
 def _bay_list(key: str, value: Any) -> None:
@@ -130,11 +123,8 @@ def _bay_list(key: str, value: Any) -> None:
 
 
 def _bays(key: str, value: Any) -> None:
-    if not isinstance(value, dict):
-        _bay_list(key, value)
-        return
-    _bay_list(key, [int(bay) if bay.isdecimal() and len(bay) < 20 else bay for bay in value])
-    for bay, lengths in value.items():
+    _bay_list(key, list(map(_number, value)) if isinstance(value, dict) else value)
+    for bay, lengths in value.items() if isinstance(value, dict) else ():
         for length in as_list(lengths):
             fits = type(length) is int and length in LENGTHS
             _require(fits, f"the length of bay {bay}", "in feet, such as 20, 40 or 45", length)
@@ -146,34 +136,26 @@ def _closed(key: str, value: Any) -> None:
     for item in map(as_list, value):
         _require(len(item) in (1, 2), key, form, item)
         _bay_list(key, item[:1])
-        for row in item[1:]:
-            _row(key, row)
+        _rows(key, item[1:])
 
 
-def _row(key: str, row: Any) -> None:
-    if not (isinstance(row, str) and re.fullmatch("[A-Za-z]", row)):
+def _rows(key: str, rows: list[Any]) -> None:
+    for row in (row for row in rows if not re.fullmatch("[A-Za-z]", str(row))):
         require_number(f"a row of {key}", row, 0, MAX_ROWS, whole=True)
 
 
 def _row_tiers(key: str, value: Any) -> None:
     form = "tiers by row, such as { 1 = 2, F = 3 }, or a list from the first row"
     _require(isinstance(value, dict | list), key, form, value)
-    for row in value if isinstance(value, dict) else ():
-        _row(key, int(row) if row.isdecimal() and len(row) < 20 else row)
+    _rows(key, list(map(_number, value)) if isinstance(value, dict) else [])
     for tiers in value.values() if isinstance(value, dict) else value:
         require_number(f"a limit of {key}", tiers, 1, MAX_TIERS, whole=True)
 
 
-def _cells(key: str, value: Any) -> None:
-    fits = isinstance(value, list) and all(type(item) in (str, int) for item in value)
-    _require(fits, key, 'a list of cells such as ["X", 0]', value)
-
-
-def _heading(fields: tuple[str, ...], key: str, value: Any) -> None:
-    known = dict.fromkeys((*fields, OPEN, UNUSED))
-    if value is not False and not (isinstance(value, str) and value in known):
-        near = _nearest(str(value), known)
-        hint = f"did you mean {near!r}?" if near else f"the fields are {', '.join(fields)}"
+def _heading(names: tuple[str, ...], key: str, value: Any) -> None:
+    if value is not False and value not in (*names, OPEN, UNUSED):
+        near = _nearest(str(value), (*names, OPEN, UNUSED))
+        hint = f"did you mean {near!r}?" if near else f"the fields are {', '.join(names)}"
         raise InputError(
             f'{key!r:.60} must be a field, "unused" or false, not {value!r:.60}: {hint}'
         )
@@ -186,41 +168,42 @@ def _meaning(key: str, value: Any) -> None:
     _require(fits and bool(terms), f"{key!r:.60}", form, value)
 
 
-_CODES: Schema = {"*": {"*": _meaning}}
+_TEXT = _such_that(lambda value: isinstance(value, str), "text in quotes")
+_TEXTS = _list_of([str], 'a list such as ["LOAD", "DLVR"]')
+_COLUMN = _such_that(_is_column, "a heading, a column's number, a list, or false")
+_NAMES = 'a name in quotes, or a list such as ["1A", "1B"]'
 _TABLES: dict[str, Schema] = {
-    "columns": dict.fromkeys(FIELDS, _column),
-    "worklist": {
-        "sheet": _text,
-        "retrieve": _texts,
-        "ignore": _texts,
-        "queues": _texts,
-        "headings": {"*": partial(_heading, (*WORK_LIST_FIELDS, "position"))},
-        "codes": _CODES,
-    },
+    "columns": dict.fromkeys(FIELDS, _COLUMN),
     "headings": {"*": partial(_heading, FIELDS)},
-    "codes": _CODES,
-    "values": dict.fromkeys(VALUE_KEYS, _cells),
-    "rules": dict.fromkeys(RULE_KEYS, _switch),
+    "codes": {"*": {"*": _meaning}},
+    "worklist": {
+        "sheet": _TEXT,
+        **dict.fromkeys(("retrieve", "ignore", "queues"), _TEXTS),
+        "headings": {"*": partial(_heading, (*WORK_LIST_FIELDS, "position"))},
+        "codes": {"*": {"*": _meaning}},
+    },
+    "values": dict.fromkeys(VALUE_KEYS, _list_of([str, int], 'a list of cells such as ["X", 0]')),
+    "rules": dict.fromkeys(RULE_KEYS, _such_that(lambda v: isinstance(v, bool), "true or false")),
     "traffic": {
-        **dict.fromkeys(("sheet", "timezone"), _text),
-        **dict.fromkeys(("delivery", "pickup", "booking", "ignore"), _texts),
+        **dict.fromkeys(("sheet", "timezone"), _TEXT),
+        **dict.fromkeys(("delivery", "pickup", "booking", "ignore"), _TEXTS),
         "lead_hours": lambda key, value: require_number(key, value, 0, 720),
-        "columns": {"*": _column},
+        "columns": {"*": _COLUMN},
     },
 }
 _BLOCK: Schema = {
-    **dict.fromkeys(SETTING_KEYS, partial(_field_of, Settings)),
-    **dict.fromkeys(CRANE_KEYS, partial(_field_of, Crane)),
-    **dict.fromkeys(("rows", "max_tiers"), partial(_field_of, Layout)),
+    **dict.fromkeys(SETTING_KEYS, _field_of(Settings)),
+    **dict.fromkeys(CRANE_KEYS, _field_of(Crane)),
+    **dict.fromkeys(("rows", "max_tiers"), _field_of(Layout)),
     **dict.fromkeys(("reefer_bays", "hazardous_bays"), _bay_list),
     # The gap may come from another section, or from an option.
-    "cranes": lambda _, value: Settings(cranes=value, crane_gap=1),
+    "cranes": _field_of(partial(Settings, crane_gap=1)),
     "bays": _bays,
     "closed": _closed,
     "row_tiers": _row_tiers,
     "first_row": lambda key, value: require_number(key, value, 0, 1, whole=True),
     "row_labels": partial(require_choice, choices=ROW_LABELS),
-    "bay_numbering": partial(require_choice, choices=BAY_NUMBERINGS),
+    "bay_numbering": partial(require_choice, choices=("odd-even", "consecutive", "separate")),
     "rules": _TABLES["rules"],
     "until": lambda _, value: read_until(value, date.today()),
     "slot_minutes": lambda key, value: require_number(key, value, 1, 7 * 24 * 60),
@@ -231,8 +214,8 @@ _TOP: Schema = {
     "position_pattern": lambda _, value: compile_pattern(value),
     "date_order": partial(require_choice, choices=DATE_ORDERS),
     "grid": partial(require_choice, choices=GRID_VIEWS),
-    "sheet": _text,
+    "sheet": _TEXT,
     "encoding": lambda _, value: require_encoding(value),
-    "block": _block_names,
+    "block": _such_that(lambda value: all(type(name) is str for name in as_list(value)), _NAMES),
     "blocks": {"*": _BLOCK},
 }

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from pipeline.files.faults import quoted
 from pipeline.reading.config.keys import TERMS
-from pipeline.reading.init.document import Document, Line, Table
-from pipeline.reading.night import DOUBT, OPEN, UNUSED, Column, ReadBlock, Reading
+from pipeline.reading.init.document import Document, KeyLine, Table
+from pipeline.reading.night import DOUBT, OPEN, UNUSED, FileColumn, ReadBlock, Reading
 from pipeline.reading.units.numbers import is_blank
 from pipeline.reading.units.vocabulary import FIELDS, WORK_LIST_FIELDS
 from pipeline.yard.crane import Crane
@@ -25,7 +25,7 @@ def add_choices(document: Document, reading: Reading, doubted: Collection[str]) 
         *table, key = ("worklist." * (reading.is_work_list and name == "sheet") + name).split(".")
         others = "".join(f", or {quoted(value)}" for value in values[1:])
         is_sure = is_sure and key not in doubted
-        line = Line(values[0], "" if is_sure else f"OPEN: if this is right{others}", is_sure)
+        line = KeyLine(values[0], "" if is_sure else f"OPEN: if this is right{others}", is_sure)
         document.tables[tuple(table)].setdefault(key, line)
 
 
@@ -47,36 +47,36 @@ def add_columns(document: Document, reading: Reading) -> None:
             document.tables[*within, "codes", column.label].update(_codes(column))
 
 
-def _heading(column: Column, reading: Reading) -> Line:
+def _heading(column: FileColumn, reading: Reading) -> KeyLine:
     cells = ", ".join(cell[:24] for cell in column.examples) or "blank in this file"
     if column.field:
-        return Line(column.field, "GUESS: " * column.is_guess + cells)
+        return KeyLine(column.field, "GUESS: " * column.is_guess + cells)
     if column.setting is False:
-        return Line(False, cells)
+        return KeyLine(False, cells)
     if reading.is_refused or not column.examples:
-        return Line(OPEN, cells)
-    return Line(UNUSED, "GUESS: it may bear on the plan: " * column.is_named + cells)
+        return KeyLine(OPEN, cells)
+    return KeyLine(UNUSED, "GUESS: it may bear on the plan: " * column.is_named + cells)
 
 
-def _codes(column: Column) -> Iterable[tuple[str, Line]]:
+def _codes(column: FileColumn) -> Iterable[tuple[str, KeyLine]]:
     for text, meaning in column.codes.items():
         terms = " ".join(meaning.replace(DOUBT, "").split())
         if text in column.faults:
-            yield text, Line("none", f"OPEN: {column.faults[text]}", False)
+            yield text, KeyLine("none", f"OPEN: {column.faults[text]}", False)
         elif terms or not is_blank(text):
-            yield text, Line(terms or "none", "GUESS" * (DOUBT in meaning))
+            yield text, KeyLine(terms or "none", "GUESS" * (DOUBT in meaning))
 
 
 def add_crane(document: Document) -> None:
     figures = asdict(Crane()) | {"cranes": 1, "crane_gap": None}
     examples = {"loaded_gantry_seconds": Crane.gantry_seconds, "crane_gap": 8}
     for key, value in figures.items():
-        line = Line(examples.get(key, value), PROSE["crane_keys"][key], value is not None)
+        line = KeyLine(examples.get(key, value), PROSE["crane_keys"][key], value is not None)
         document.tables[()][key] = line
     document.prefaces[next(iter(figures)),] = PROSE["crane"]
 
 
-def block_lines(read: ReadBlock) -> dict[str, Line]:
+def block_lines(read: ReadBlock) -> dict[str, KeyLine]:
     """A block's geometry and zones, but for what its file, the config or an option states."""
     block, rules, row = read.block, read.block.rules, read.block.spelling.row
     lengths = {bay: sorted((rules.bay_lengths or {}).get(bay, ())) for bay in block.bays}
@@ -84,10 +84,10 @@ def block_lines(read: ReadBlock) -> dict[str, Line]:
     numbering = "consecutive" if rules.long_bays is not None else "odd-even"
     has_lengths = any(unit.length for unit in block)
     lines = {
-        "rows": Line(block.rows, "GUESS: the highest seen"),
-        "max_tiers": Line(block.max_tiers, "GUESS: the highest seen"),
-        "bays": Line(bays if rules.bay_lengths else list(bays)),
-        "bay_numbering": Line(
+        "rows": KeyLine(block.rows, "GUESS: the highest seen"),
+        "max_tiers": KeyLine(block.max_tiers, "GUESS: the highest seen"),
+        "bays": KeyLine(bays if rules.bay_lengths else list(bays)),
+        "bay_numbering": KeyLine(
             numbering if rules.ground else "separate",
             "GUESS: from where the 20s and 40s stand"
             if has_lengths
@@ -97,12 +97,14 @@ def block_lines(read: ReadBlock) -> dict[str, Line]:
     }
     for key, zone in (("reefer_bays", rules.reefer_bays), ("hazardous_bays", rules.hazardous_bays)):
         remark = "GUESS: those that hold one" if zone else "OPEN: none is here tonight"
-        lines[key] = Line(sorted(zone or ()), remark, bool(zone))
+        lines[key] = KeyLine(sorted(zone or ()), remark, bool(zone))
     if row.style != "number":
-        lines["row_labels"] = Line(row.style, f"A is row {row.letter_value('A') - row.from_zero}")
+        lines["row_labels"] = KeyLine(
+            row.style, f"A is row {row.letter_value('A') - row.from_zero}"
+        )
     if row.from_zero:
-        lines["first_row"] = Line(0)
+        lines["first_row"] = KeyLine(0)
     if read.stated.get("max_tiers") == "assumed":
-        return lines | {"max_tiers": Line(block.max_tiers, "GUESS: the tallest stack plus 2")}
+        return lines | {"max_tiers": KeyLine(block.max_tiers, "GUESS: the tallest stack plus 2")}
     stated = {*read.stated, *(key for key, by in _SETTLED_BY.items() if by in read.stated)}
     return {key: line for key, line in lines.items() if key not in stated}

@@ -16,7 +16,7 @@ _WIDTH, _REMARKS_FROM = 100, 36
 Table = tuple[str, ...]
 
 
-class Line(NamedTuple):
+class KeyLine(NamedTuple):
     value: object
     remark: str = ""
     is_in_force: bool = True
@@ -24,7 +24,7 @@ class Line(NamedTuple):
 
 class Document:
     def __init__(self) -> None:
-        self.tables: dict[Table, dict[str, Line]] = defaultdict(dict, {(): {}})
+        self.tables: dict[Table, dict[str, KeyLine]] = defaultdict(dict, {(): {}})
         # What is said above a table, or above a key of one.
         self.prefaces: dict[Table, str] = {}
 
@@ -34,7 +34,7 @@ class Document:
             if isinstance(value, dict) and key not in ("bays", "row_tiers"):
                 self.lay_over(value, remark, (*table, key))
             else:
-                self.tables[table][key] = Line(value, remark)
+                self.tables[table][key] = KeyLine(value, remark)
 
     def text(self) -> str:
         return "\n".join(self._lines()) + "\n"

@@ -23,16 +23,11 @@ def text_grids(text: Text) -> list[Grid]:
         separators = [declared[1]]
     else:
         separators = [mark for mark in _SEPARATORS if any(mark in line for line in head)] or [","]
-    grids = [
-        Grid(
-            text.source,
-            f"text separated by {_SEPARATORS.get(mark, repr(mark))}, {text.encoding}",
-            partial(_separated, text, mark),
-            separator=mark,
-            ends_in_line_break=text.ends_in_line_break,
-        )
-        for mark in separators
-    ]
+    grids = []
+    for mark in separators:
+        form = f"text separated by {_SEPARATORS.get(mark, repr(mark))}, {text.encoding}"
+        rows, is_whole = partial(_separated, text, mark), text.ends_in_line_break
+        grids.append(Grid(text.source, form, rows, separator=mark, ends_in_line_break=is_whole))
     if " " in separators and (starts := _column_starts(head)):
         rows = partial(_aligned, text, starts)
         grids.insert(-1, Grid(text.source, f"text in aligned columns, {text.encoding}", rows))

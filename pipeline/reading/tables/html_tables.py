@@ -37,10 +37,10 @@ def unpacked_page(source: str, content: bytes) -> bytes:
         return content
     parts = len(re.findall(rb"(?i)content-type:", content))
     limits.require_within(source, parts, limits.MAX_DEPTH, "parts in a web archive")
-    pages = (
-        p for p in email.message_from_bytes(content).walk() if p.get_content_subtype() == "html"
+    inside = email.message_from_bytes(content).walk()
+    bodies = (
+        part.get_payload(decode=True) for part in inside if part.get_content_subtype() == "html"
     )
-    bodies = (page.get_payload(decode=True) for page in pages)
     return b"\n".join(body for body in bodies if isinstance(body, bytes)) or content
 
 
@@ -154,11 +154,9 @@ class _Page(HTMLParser):
             self.unseen = ""
         elif not self.open:
             return
-        elif tag in ("td", "th"):
+        elif tag in ("td", "th", "tr"):
             self._end_cell(self.open[-1])
-        elif tag == "tr":
-            self._end_cell(self.open[-1])
-            self.open[-1].in_row = False
+            self.open[-1].in_row &= tag != "tr"
         elif tag == "table":
             self._end_table()
         elif tag in ("body", "html"):
@@ -207,13 +205,13 @@ class _Page(HTMLParser):
             cells.append("")
             self.count += 1
         table.has_headings |= number == 1 and tag == "th"
-        table.cell, table.picture, table.across = [], "", 1
-        if given:
-            table.across = min(count_in(given, "colspan", 1) or 1, limits.MAX_COLUMNS)
-            if (below := count_in(given, "rowspan", 1) - 1) > 0:
-                table.merged[number, len(cells)] = below
-                columns = range(len(cells), len(cells) + table.across)
-                table.covered |= dict.fromkeys(columns, number + below)
+        table.cell, table.picture = [], ""
+        table.across = min(count_in(given, "colspan", 1) or 1, limits.MAX_COLUMNS) if given else 1
+        if given and (below := count_in(given, "rowspan", 1) - 1) > 0:
+            table.merged[number, len(cells)] = below
+            table.covered |= dict.fromkeys(
+                range(len(cells), len(cells) + table.across), number + below
+            )
 
     def _end_cell(self, table: _Table) -> None:
         if table.cell is None:

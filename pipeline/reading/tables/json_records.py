@@ -3,8 +3,7 @@
 import json
 import re
 from collections.abc import Iterator
-from functools import partial
-from itertools import islice
+from itertools import chain, islice
 from typing import Any
 
 from pipeline.files import limits
@@ -22,7 +21,6 @@ _SPACE = re.compile(r"(?:\s+|(?:#|//|--|%)[^\r\n]*|/\*.*?\*/|<!--.*?-->)*+", re.
 _TITLE = re.compile(r'\s*+\w[^\r\n{}\[\]"]{0,200}(?=[\r\n]\s*+(?:\[\s*+)?\{\s*+"[^"\r\n]*+"\s*:)')
 # Inner objects whose keys, such as `class` or `height`, say nothing without their own.
 _FLAG_OBJECT = "oog|hazardous"
-_PLACE = "yard? block|bay|row|lane|tier number?"
 _FENCE = re.compile(r"^[ \t]*(?:```|~~~)[^\r\n]*", re.MULTILINE)
 
 Record = dict[str, str]
@@ -72,7 +70,11 @@ def json_grid(text: Text) -> Grid:
     keys = list(dict.fromkeys(key for record in records for key in record))
     limits.require_within(source, len(keys), limits.MAX_COLUMNS, "keys")
     limits.require_within(source, len(keys) * len(records), limits.MAX_CELLS, "cells")
-    return Grid(source, "JSON", partial(_rows, keys, records), entry="record")
+
+    def rows() -> Iterator[Row]:
+        return enumerate(chain([keys], ([own.get(key, "") for key in keys] for own in records)))
+
+    return Grid(source, "JSON", rows, entry="record")
 
 
 def _documents(text: Text) -> Iterator[Any]:
@@ -156,11 +158,11 @@ def _records(source: str, value: Any, inherited: Record, listed_as: str = "") ->
 def _place(group: dict[str, Any], listed_as: str | None) -> Record:
     """What an object says of where its records stand. In a list, its name is that of its block."""
     given = {key: value for key, value in group.items() if isinstance(value, str) and value}
-    place = {key: value for key, value in given.items() if means(key, _PLACE)}
+    place = {key: value for key, value in given.items() if means(key, "PLACE")}
     names = [given[key] for key in given if means(key, "number")]
     names = [given[key] for key in given if key.casefold() == "name"] or names
     kind = (listed_as or "").casefold().removesuffix("s")
-    kind = kind if means(kind, _PLACE) else "block"
+    kind = kind if means(kind, "PLACE") else "block"
     is_named = listed_as is not None and names and not any(kind in key.casefold() for key in place)
     return {kind: names[0], **place} if is_named else place
 
@@ -219,9 +221,3 @@ def _as_text(value: Any) -> str:
     if isinstance(value, list):
         return ", ".join(map(_as_text, value))
     return "" if value is None else json.dumps(value)
-
-
-def _rows(keys: list[str], records: list[Record]) -> Iterator[Row]:
-    yield 0, keys
-    for number, record in enumerate(records, 1):
-        yield number, [record.get(key, "") for key in keys]

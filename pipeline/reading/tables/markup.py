@@ -2,8 +2,9 @@
 
 import codecs
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable
 from functools import lru_cache
+from itertools import chain
 from typing import Any, Protocol
 from xml.parsers import expat
 
@@ -21,14 +22,11 @@ _DECLARED = re.compile(
 _SUPERSETS = {"iso8859-1": "cp1252", "ascii": None, "gb2312": "gb18030", "shift_jis": "cp932"}
 _ROOT = re.compile(r"<(?:[\w.-]+:)?([^\W\d][\w.-]*)")
 _COMMENT = re.compile(r"<!--.*?(?:-->|$)", re.DOTALL)
-_CUT_SHORT = {
-    expat.errors.codes[message]
-    for message in (
-        expat.errors.XML_ERROR_NO_ELEMENTS,
-        expat.errors.XML_ERROR_UNCLOSED_TOKEN,
-        expat.errors.XML_ERROR_UNCLOSED_CDATA_SECTION,
-    )
-}
+_CUT_SHORT = (
+    expat.errors.XML_ERROR_NO_ELEMENTS,
+    expat.errors.XML_ERROR_UNCLOSED_TOKEN,
+    expat.errors.XML_ERROR_UNCLOSED_CDATA_SECTION,
+)
 
 
 class Visitor(Protocol):
@@ -54,12 +52,9 @@ def root_name(text: Text) -> str:
 
 def declared_encoding(content: bytes) -> str | None:
     """The code page that XML or HTML names for itself. Unicode shows in the bytes anyway."""
-    if not content[:100].lstrip().startswith(b"<") or not (
-        found := _DECLARED.search(content[:4096])
-    ):
-        return None
+    found = content[:100].lstrip().startswith(b"<") and _DECLARED.search(content[:4096])
     try:
-        require_encoding(name := found[1].decode())
+        require_encoding(name := found[1].decode() if found else "utf-8")
     except InputError:
         return None
     name = codecs.lookup(name).name
@@ -75,27 +70,22 @@ def by_local_name(attributes: dict[str, str]) -> dict[str, str]:
     return {local_name(name): value for name, value in attributes.items()}
 
 
-def walk_text(text: Text, visitor: Visitor, inline: Iterable[str] = ()) -> None:
+def walk_text(text: Text, visitor: Visitor, inline: Collection[str] = ()) -> None:
     """Blank lines before the declaration are not XML, but scripts that print it leave them."""
-    head = text.head()
-    blank = head[: len(head) - len(head.lstrip())]
-
-    def chunks() -> Iterator[str]:
-        for number, chunk in enumerate(text.chunks()):
-            yield chunk if number else chunk.lstrip()
-
-    walk(text.source, chunks(), visitor, inline, lines_before=blank.count("\n"))
+    head, chunks = text.head(), text.chunks()
+    blank = head[: len(head) - len(head.lstrip())].count("\n")
+    walk(text.source, chain([next(chunks).lstrip()], chunks), visitor, inline, blank)
 
 
 def walk(
     source: str,
     chunks: Iterable[str | bytes],
     visitor: Visitor,
-    inline: Iterable[str] = (),
+    inline: Collection[str] = (),
     lines_before: int = 0,
 ) -> None:
     """Show each element to the visitor. `inline` tags only style text, and are passed over."""
-    walker = _Walker(source, visitor, frozenset(inline))
+    walker = _Walker(source, visitor, inline)
     # The defused parser's own handlers stay in place, to refuse entities and outside references.
     parser: Any = DefusedXMLParser().parser
     parser.ordered_attributes = False
@@ -119,8 +109,8 @@ def walk(
             "or defaults from a DOCTYPE, which are never read: export it without them"
         ) from None
     except expat.ExpatError as error:
-        cause = f"not valid XML: {expat.ErrorString(error.code)}"
-        cause = "the file is cut short" if error.code in _CUT_SHORT else cause
+        said = expat.ErrorString(error.code)
+        cause = "the file is cut short" if said in _CUT_SHORT else f"not valid XML: {said}"
         raise InputError(f"{source}, line {error.lineno + lines_before}: {cause}") from None
 
 
@@ -129,7 +119,7 @@ def _refuse_definitions(*_: object) -> None:
 
 
 class _Walker:
-    def __init__(self, source: str, visitor: Visitor, inline: frozenset[str]) -> None:
+    def __init__(self, source: str, visitor: Visitor, inline: Collection[str]) -> None:
         self.source, self.visitor, self.inline = source, visitor, inline
         self.depth = self.count = 0
         self.pieces: list[str] = []

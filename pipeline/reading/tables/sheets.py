@@ -1,10 +1,11 @@
 """What all formats with sheets share: choosing one, and what its values do not show."""
 
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TypeVar
 
 from pipeline.files import limits
@@ -53,15 +54,8 @@ class Sheet:
 
     def grid(self, source: str, kind: str) -> Grid:
         source, form = (f"{text}, sheet {self.name!r}" for text in (source, kind))
-        return Grid(
-            source,
-            form,
-            lambda: self.marked_rows(source),
-            entry="row",
-            sheet=self.name,
-            day_zero=self.day_zero,
-            review=lambda *read: self._review(source, *read),
-        )
+        rows, review = partial(self.marked_rows, source), partial(self._review, source)
+        return Grid(source, form, rows, "row", self.name, day_zero=self.day_zero, review=review)
 
     def marked_rows(self, source: str) -> Iterator[Row]:
         """The rows, with errors spelled out, and a merged cell's value in each row it covers."""
@@ -89,10 +83,9 @@ class Sheet:
         self, source: str, reading: Reading, lines: Sequence[int], used: Collection[int]
     ) -> None:
         spans = (
-            range(rows.start, min(rows.stop, max(lines[-1:], default=0) + 1))
-            for rows in self.hidden_rows
+            slice(bisect_left(lines, r.start), bisect_left(lines, r.stop)) for r in self.hidden_rows
         )
-        if hidden := {row for rows in spans for row in rows}.intersection(lines):
+        if hidden := [line for span in spans for line in lines[span]]:
             reading.warn(
                 f"{source}, row {min(hidden)}: it is hidden or filtered out, and is read like any "
                 f"other row ({len(hidden):,} in all)"

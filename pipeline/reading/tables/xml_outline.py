@@ -1,14 +1,13 @@
 """The outline of an XML file: which elements it has, and which of them are its records."""
 
-import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from pipeline.files import limits
 from pipeline.files.names import is_container_number
+from pipeline.reading.words import means
 
-UNIT_TAG = re.compile(r"(yard|stock)?[-_]?(unit|container|cntr|ctr|box|equipment)", re.IGNORECASE)
 # Elements such as <field name="Bay">2</field>, which stand for <Bay>2</Bay>.
 _NAMED_BY_ATTRIBUTE = {"field", "column", "col", "cell", "property", "attribute", "param"}
 _SAMPLED = 200
@@ -41,6 +40,10 @@ class Kind:
     @property
     def is_leaf(self) -> bool:
         return not (self.children or self.has_attributes)
+
+    @property
+    def is_a_unit(self) -> bool:
+        return not self.is_leaf and means(self.tag, "UNIT_ELEMENT")
 
     def lineage(self) -> Iterator["Kind"]:
         """Itself, then each ancestor up to the root element."""
@@ -93,7 +96,7 @@ class Outline:
         repeating = {(kind.tag, kind.is_leaf) for kind in kinds if kind.repeats}
         owners = {kind: _owner(kind, repeating) for kind in kinds}
         tags = {owners[kind].tag for kind in kinds if kind.holds_container_numbers}
-        named = [kind for kind in kinds if UNIT_TAG.fullmatch(kind.tag) and not kind.is_leaf]
+        named = [kind for kind in kinds if kind.is_a_unit]
         tags = tags or {owners[kind].tag for kind in named}
         if not tags:
             values = Counter[str]()
@@ -113,13 +116,11 @@ def _owner(kind: Kind, repeating: set[tuple[str, bool]]) -> Kind:
     """The nearest element that comes in a list. With none, the file has a single record."""
     lineage = list(kind.lineage())
     listed = (k for k in lineage if (k.tag, k.is_leaf) in repeating)
-    named = (k for k in reversed(lineage) if UNIT_TAG.fullmatch(k.tag) and not k.is_leaf)
+    named = (k for k in reversed(lineage) if k.is_a_unit)
     return next(listed, None) or next(named, lineage[-1])
 
 
 def _is_within(kind: Kind, records: set[Kind]) -> bool:
     *above, root = kind.lineage()
     # The root is a record only for want of any other.
-    if kind is root:
-        return len(records) > 1
-    return any(ancestor in records for ancestor in above[1:])
+    return len(records) > 1 if kind is root else not records.isdisjoint(above[1:])

@@ -11,21 +11,19 @@ from pipeline.reading.night import Reading
 from pipeline.reading.tables.grid import Grid, Row
 from pipeline.reading.tables.markup import local_name, walk_text
 from pipeline.reading.tables.sheets import Sheet, chosen
-from pipeline.reading.tables.xml_outline import UNIT_TAG, Kind, Outline, as_named
+from pipeline.reading.tables.xml_outline import Kind, Outline, as_named
+from pipeline.reading.words import means
 from pipeline.yard.errors import InputError
 
 # Names that say nothing without their element's: <bay number="2">, <hazard class="3">.
-_VAGUE = re.compile(
-    r"id|name|n[or]|nbr|num(ber)?|code|type|class|date|time|status|[ck]lasse|clase", re.IGNORECASE
+_VAGUE = "number|type|class|date|time|status"
+_OWN_VALUE = {"", "value", "val", "flag"}
+# Elements whose mere presence can be the flag: <oog top-cm="30"/>, <reefer/>.
+_DESCRIBED, _MARKER = (
+    "oog_heading|hazardous_heading",
+    "oog_heading|hazardous_heading|reefer_heading",
 )
 _NUMBER = re.compile(r"n[or]|nbr|num(ber)?", re.IGNORECASE)
-_OWN_VALUE = {"", "value", "val", "flag"}
-_POSITION = re.compile(r"(yard|current)?[-_]?(position|pos|location|slot)", re.IGNORECASE)
-_PLACE = re.compile(r"(yard)?[\W_]?(block|bay|row|stack|tier)[\W_]?(id|name|n\w+|code)?", re.I)
-# Elements whose mere presence can be the flag: <oog top-cm="30"/>, <reefer/>.
-_DESCRIBED = re.compile(r"oog|out.?of.?gauge|hazard(s|ous)?|dangerous.?goods", re.IGNORECASE)
-_MARKER = re.compile(rf"reefer|{_DESCRIBED.pattern}", re.IGNORECASE)
-_OF_THE_UNIT = re.compile(rf"equipment|imdg|imo|{_MARKER.pattern}", re.IGNORECASE)
 _NOTHING = re.compile(r"|0+(\.0*)?|no?|false|none", re.IGNORECASE)
 _ESCAPE = re.compile(r"_x(00[2-7][0-9A-F])_")
 _PRESENT = "(present)"
@@ -60,7 +58,7 @@ class _Collector:
         self.source, self.current = source, top
         self.units = {kind for kinds in lists.values() for kind in kinds}
         self.groups = {above for kind in self.units for above in kind.lineage()} - self.units
-        self.flags = {kind for kind in top.descendants() if _MARKER.fullmatch(kind.tag)}
+        self.flags = {kind for kind in top.descendants() if means(kind.tag, _MARKER)}
         self.keys: dict[Key, int] = {}
         # Each record is followed by the groups that it stands in, which may still be filling.
         self.records: dict[str, list[tuple[Record, ...]]] = {tag: [] for tag in lists}
@@ -124,29 +122,22 @@ def _grid(text: Text, collector: _Collector, kinds: list[Kind], several: bool) -
     limits.require_within(source, len(columns), limits.MAX_COLUMNS, "columns")
     cells = len(records) * sum(map(len, columns.values()))
     limits.require_within(source, cells, 2 * limits.MAX_CELLS, "cells")
-    flags, warnings = _flags(kinds, keys, columns), []
-    for heading, evidence in flags.items():
-        if len(evidence) == 1:
-            warnings.append(f"an empty <{heading}/> is taken to mean yes")
+    flags = _flags(kinds, keys, columns)
+    warnings = [f"an empty <{name}/> is taken to mean yes" for name in flags if not flags[name][1:]]
     if len(kinds) > 1:
         places = " and ".join(f"<{kind.parent.tag}>" for kind in kinds[:10] if kind.parent)
         warnings.append(f"the <{tag}> elements under {places} are read as one list")
-    indexes = {name: [keys[key] for key in found] for name, found in columns.items()}
-    return Grid(
-        source,
+    indexes = {h: [keys[key] for key in found] for h, found in columns.items() if h not in flags}
+    form, rows = (
         f"XML, a record for each <{tag}>, {text.encoding}",
-        partial(
-            _rows, {h: found for h, found in indexes.items() if h not in flags}, flags, records
-        ),
-        entry="record",
-        sheet=tag if several else None,
-        review=partial(_warn, [f"{source}: {warning}" for warning in warnings]),
+        partial(_rows, indexes, flags, records),
     )
 
+    def review(reading: Reading, *_: object) -> None:
+        for warning in warnings:
+            reading.warn(f"{source}: {warning}")
 
-def _warn(warnings: list[str], reading: Reading, *_: Collection[int]) -> None:
-    for warning in warnings:
-        reading.warn(warning)
+    return Grid(source, form, rows, "record", tag if several else None, review=review)
 
 
 def _columns(kinds: list[Kind], keys: Collection[Key]) -> dict[str, list[Key]]:
@@ -173,17 +164,15 @@ def _claim(key: Key, kinds: list[Kind]) -> tuple[str, int, str] | None:
     name = _ESCAPE.sub(lambda found: chr(int(found[1], 16)), name or kind.tag)
     lineage = list(kind.lineage())
     if kind in kinds:
-        is_numbered = UNIT_TAG.fullmatch(kind.tag) or _PLACE.fullmatch(kind.tag)
-        is_unit_number = is_numbered and _NUMBER.fullmatch(name)
+        is_unit_number = _NUMBER.fullmatch(name) and means(kind.tag, "UNIT_ELEMENT, PLACE")
         return f"{kind.tag} {name}" if is_unit_number else name, 0, kind.tag
-    heading = f"{kind.tag} {name}" if _VAGUE.fullmatch(name) else name
+    heading = f"{kind.tag} {name}" if means(name, _VAGUE) else name
     if depth := next((depth for depth, above in enumerate(lineage) if above in kinds), 0):
-        if any(
-            inner.repeats and not _OF_THE_UNIT.fullmatch(inner.tag) for inner in lineage[:depth]
-        ):
+        lists = (inner.tag for inner in lineage[:depth] if inner.repeats)
+        if not all(means(tag, f"unit|imdg|imo|{_MARKER}") for tag in lists):
             # An entry of a list, such as a past move, does not say how the unit stands now.
             return f"{kind.tag} {name}", 1 + depth, kind.tag
-        if not _POSITION.fullmatch(kind.tag):
+        if not means(kind.tag, "yard? position|location|slot"):
             return heading, 1 + depth, kind.tag
         # Navis N4 gives the terminal as a position's location, and the place as its slot.
         special = {"slot": "position", "location": f"{kind.tag} location"}
@@ -193,7 +182,7 @@ def _claim(key: Key, kinds: list[Kind]) -> tuple[str, int, str] | None:
     if group is None or any(k.repeats for k in lineage[: lineage.index(group)]):
         return None
     # What the whole file shares, such as its date, is no unit's own, unless it is a place.
-    is_own = group.count > 1 or _PLACE.fullmatch(heading)
+    is_own = group.count > 1 or means(heading, "PLACE")
     return (heading, limits.MAX_DEPTH + 1, kind.tag) if is_own else None
 
 
@@ -204,11 +193,11 @@ def _flags(
     flags = {}
     for (kind, name), index in keys.items():
         record = next((above for above in kind.lineage() if above in kinds), None)
-        if name != _PRESENT or record is None or _MARKER.fullmatch(getattr(kind.parent, "tag", "")):
+        if name != _PRESENT or record is None or means(getattr(kind.parent, "tag", ""), _MARKER):
             continue
         if kind.is_leaf and not kind.values and kind.count < record.count:
             flags[kind.tag] = [index]
-        elif _DESCRIBED.fullmatch(kind.tag) and kind.tag not in columns:
+        elif means(kind.tag, _DESCRIBED) and kind.tag not in columns:
             inside = [i for (k, n), i in keys.items() if kind in k.lineage() and n != _PRESENT]
             flags[kind.tag] = [index, *inside]
     return flags

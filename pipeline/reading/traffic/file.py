@@ -100,7 +100,7 @@ def _table(path: Path, own: Mapping[str, Any], config: str, dialect: Dialect) ->
         lines = sum(1 for _ in islice(content.lines(), MAX_LINES + 1))
         limits.require_within(reading.source, lines, MAX_LINES, "lines of traffic")
     table = read_table(
-        content, traffic_vocabulary(mapped, dialect.own_words), reading, own.get("sheet")
+        content, traffic_vocabulary(mapped, dialect.snapshot.values), reading, own.get("sheet")
     )
     limits.require_within(table.source, len(table), MAX_LINES, "lines of traffic")
     return table

@@ -63,11 +63,14 @@ class Body:
             return False
         # A total may come after a running number.
         label = filled[1] if filled[0].isdigit() and filled[1:] else filled[0]
-        is_comment, is_unit = _COMMENT.match(filled[0]), self._is_whole_unit(cells)
+        keys = [cells[column] if column < len(cells) else "" for column in self.keys]
+        # A block or a container may well be called Total, but then there is more to the row.
+        is_unit = all(keys) and sum(any(map(str.isalpha, key)) for key in keys) > 1
+        is_comment = _COMMENT.match(filled[0])
         if not is_unit and (is_comment or _TOTAL.fullmatch(label)):
             said = f"{entry} {line} is a total or a comment, and was passed over"
             self.reading.note(said)
-            if all(self._key_cells(cells)) and len(self.keys) > 2:
+            if all(keys) and len(keys) > 2:
                 self.reading.warn(f"{self.grid.source}: {said}, though it could be a unit")
             return True
         is_prose = len(filled) == 1 and _PROSE.search(text) and not is_container_number(text)
@@ -75,14 +78,6 @@ class Body:
             where = locate(self.grid.source, line, entry=entry)
             self.reading.warn(f"{where}: passed over as a remark: {shown(filled[0])}")
         return bool(is_comment or is_prose)
-
-    def _is_whole_unit(self, cells: list[str]) -> bool:
-        """A block or a container may well be called Total, but then there is more to the row."""
-        keys = self._key_cells(cells)
-        return all(keys) and sum(any(map(str.isalpha, key)) for key in keys) > 1
-
-    def _key_cells(self, cells: list[str]) -> list[str]:
-        return [cells[column] if column < len(cells) else "" for column in self.keys]
 
     def _fitted(self, line: int, cells: list[str]) -> list[str]:
         if self.grid.separator and any(map(clean, cells[self.width :])):

@@ -9,7 +9,7 @@ from pipeline.files import limits
 from pipeline.files.cells import clean, clean_all
 from pipeline.files.faults import locate, shown
 from pipeline.files.text import GUESSED_CODE_PAGE, Text
-from pipeline.reading.night import Column, Reading
+from pipeline.reading.night import FileColumn, Reading
 from pipeline.reading.tables import formats
 from pipeline.reading.tables.code_pages import in_its_code_page
 from pipeline.reading.tables.grid import Grid
@@ -69,11 +69,11 @@ def read_grids(grids: Sequence[Grid], vocabulary: Vocabulary, reading: Reading) 
     return table
 
 
-def _columns(header: Header, vocabulary: Vocabulary) -> list[Column]:
+def _columns(header: Header, vocabulary: Vocabulary) -> list[FileColumn]:
     fields = {i: name for name, i in header.columns.items()} | header.further
     site, labels, columns = vocabulary.site, labels_of(header.headings), []
     for i, setting in enumerate(site.settings(header.headings)):
-        column = Column(i, header.headings[i], labels[i], fields.get(i), setting)
+        column = FileColumn(i, header.headings[i], labels[i], fields.get(i), setting)
         cells = dict.fromkeys(row[i] for row in header.sample if row[i:] and row[i])
         column.examples = list(cells)[:_EXAMPLES]
         column.given = site.codes.get(labels[i].casefold())

@@ -93,7 +93,7 @@ def _best_row(grid: Grid, vocabulary: Vocabulary) -> Header:
         return Header(grid, 0, names, {name: column for column, name in enumerate(names)})
     if not head:
         return Header(grid)
-    # Column numbers from the config fit any row, so they cannot show which is the header.
+    # FileColumn numbers from the config fit any row, so they cannot show which is the header.
     numbered = {name for name, given in vocabulary.mapped.items() if int in map(type, given)}
     claims = [set(vocabulary.claims(cells)) - numbered for _, cells in head[:_TITLE_ROWS]]
     scores = [len(names) * bool((names | numbered) & set(vocabulary.keys)) for names in claims]
@@ -104,12 +104,16 @@ def _best_row(grid: Grid, vocabulary: Vocabulary) -> Header:
     if grid.separator and _has_unheaded_index(headings, sample):
         headings = ["", *headings]
     claimed = vocabulary.claims(headings)
-    if claimed.get("row", [])[:1] == [0] and _is_numbered(sample):
-        # "Row" over a running number is an index, if another column can be the row.
-        others = vocabulary.claims(["", *headings[1:]])
-        claimed = others if "row" in others else claimed
-    if "priority" in claimed and "priority" not in vocabulary.given(headings):
-        claimed = _with_a_real_sequence(claimed, headings, sample, vocabulary)
+    for name, is_other_thing in (("row", _is_an_index), ("priority", _is_a_class_of_service)):
+        # Such a column gives way, if another can be the field.
+        first = claimed.get(name, [None])[0]
+        if (
+            first is not None
+            and name not in vocabulary.given(headings)
+            and is_other_thing(first, sample)
+        ):
+            others = vocabulary.claims([text * (i != first) for i, text in enumerate(headings)])
+            claimed = others if name in others else claimed
     columns = {name: found[0] for name, found in claimed.items()}
     columns |= vocabulary.by_content(headings, sample, columns)
     columns = _with_slot_settled(columns, headings)
@@ -129,28 +133,24 @@ def _best_row(grid: Grid, vocabulary: Vocabulary) -> Header:
     return Header(grid, line, headings, columns, head[:index], True, clash, further, sample)
 
 
-def _with_a_real_sequence(
-    claimed: dict[str, list[int]],
-    headings: Sequence[str],
-    sample: Sequence[Sequence[str]],
-    vocabulary: Vocabulary,
-) -> dict[str, list[int]]:
-    """Priority may be a class of service, such as High, with the sequence in another column."""
-    column = claimed["priority"][0]
-    cells = [cell for row in sample if not is_blank(cell := _cell(row, column))]
-    if not cells or not all(cell[0].isalpha() for cell in cells):
-        return claimed
-    others = vocabulary.claims(["" if i == column else text for i, text in enumerate(headings)])
-    return others if "priority" in others else claimed
+def _is_an_index(column: int, sample: Sequence[Sequence[str]]) -> bool:
+    """Whether the first column counts the rows, a total row perhaps excepted."""
+    counted = sum(row[0] == str(number) for number, row in enumerate(sample, 1))
+    return column == 0 and counted >= max(len(sample) - 1, 2)
+
+
+def _is_a_class_of_service(column: int, sample: Sequence[Sequence[str]]) -> bool:
+    return {cell[0].isalpha() for row in sample if not is_blank(cell := _cell(row, column))} == {
+        True
+    }
 
 
 def _head(grid: Grid) -> list[Row]:
     head = []
     filled = (row for row in grid.rows() if clean("".join(row[1])))
     for line, cells in islice(filled, _SAMPLE_ROWS):
-        used = max(i for i, cell in enumerate(cells, 1) if i == 1 or cell)
         where = locate(grid.source, line, entry=grid.entry)
-        limits.require_within(where, used, limits.MAX_COLUMNS, "columns")
+        limits.require_within(where, _width(cells), limits.MAX_COLUMNS, "columns")
         head.append((line, [clean(cell) for cell in cells[: limits.MAX_COLUMNS]]))
     return head
 
@@ -162,13 +162,7 @@ def _cell(row: Sequence[str], column: int) -> str:
 def _has_unheaded_index(headings: Sequence[str], sample: Sequence[Sequence[str]]) -> bool:
     """R writes row numbers under no heading at all, not even an empty one."""
     one_wider = {len(row) for row in sample} == {len(headings) + 1}
-    return one_wider and _is_numbered(sample) and any(row[-1] for row in sample)
-
-
-def _is_numbered(sample: Sequence[Sequence[str]]) -> bool:
-    """Whether the first column counts the rows, a total row perhaps excepted."""
-    counted = sum(row[0] == str(number) for number, row in enumerate(sample, 1))
-    return counted >= max(len(sample) - 1, 2)
+    return one_wider and _is_an_index(0, sample) and any(row[-1] for row in sample)
 
 
 def _with_slot_settled(columns: dict[str, int], headings: Sequence[str]) -> dict[str, int]:

@@ -1,7 +1,7 @@
 """Columns that the config expects and a file lacks, and those that nothing accounts for."""
 
 from pipeline.files.faults import shown
-from pipeline.reading.night import OPEN, Column
+from pipeline.reading.night import OPEN, FileColumn
 from pipeline.reading.units.table import Table
 from pipeline.reading.units.vocabulary import NAMES, RULE_FIELDS, is_yes_or_no
 from pipeline.reading.words import means
@@ -50,7 +50,7 @@ def warn_of_the_unknown(table: Table, *, has_rules: bool = True) -> None:
         )
 
 
-def _may_be_a_flag(table: Table, column: Column) -> bool:
+def _may_be_a_flag(table: Table, column: FileColumn) -> bool:
     if column.field or column.is_named or not (values := column.values):
         return False
     if any(

@@ -15,14 +15,10 @@ MAX_POSITION_CHARACTERS = 60
 
 # In bay numbers: what a further block adds to the length of a yard, when splits are compared.
 _BLOCK_GAP = 25
-_ANY_WIDTH = {
-    "block": ".+?",
-    "bay": r"\d+",
-    "row": r"\d+|[A-Z]",
-    "tier": r"\d+|[A-Z]",
-    "skip": ".*?",
-}
-_CHARACTER = {"block": ".", "bay": r"[\d ]", "row": r"[\dA-Z ]", "tier": r"[\dA-Z ]", "skip": "."}
+# For each part: what it is with no width, and each of its characters with one.
+_LABEL = r"\d+|[A-Z]", r"[\dA-Z ]"
+_FORMS = {"block": (".+?", "."), "bay": (r"\d+", r"[\d ]"), "row": _LABEL, "tier": _LABEL}
+_FORMS["skip"] = ".*?", "."
 _GAP = r"(?:\s*[-./_:|,;\u2013]\s*|\s+)"
 # Navis N4 puts Y- and the facility before a place in the yard, and other letters before the rest.
 # In Y-12-03-1, though, Y is the block.
@@ -54,17 +50,14 @@ def compile_pattern(pattern: object) -> re.Pattern[str]:
         open_ended = open_ended and not literal
         if name is None:
             continue
-        if name not in _CHARACTER or not re.fullmatch(r"([1-9]\d?)?", width or ""):
-            raise _bad_pattern(
-                pattern,
-                "has a part that is not block, bay, row, tier or skip, with a width in digits",
-            )
+        if name not in _FORMS or not re.fullmatch(r"([1-9]\d?)?", width or ""):
+            cause = "has a part that is not block, bay, row, tier or skip, with a width in digits"
+            raise _bad_pattern(pattern, cause)
         if open_ended and not width:
-            raise _bad_pattern(
-                pattern, f"needs a width for {name}, since nothing shows where it begins"
-            )
+            cause = f"needs a width for {name}, since nothing shows where it begins"
+            raise _bad_pattern(pattern, cause)
         open_ended = open_ended or not width
-        body = f"{_CHARACTER[name]}{{{width}}}" if width else _ANY_WIDTH[name]
+        body = f"{_FORMS[name][1]}{{{width}}}" if width else _FORMS[name][0]
         expression += f"(?:{body})" if name == "skip" else f"(?P<{name}>{body})"
         seen.append(name)
     if [seen.count(name) for name in PARTS[1:]] != [1, 1, 1] or seen.count("block") > 1 or seen[6:]:

@@ -3,6 +3,7 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import product
 from unicodedata import normalize
 
 from pipeline.files.faults import shown
@@ -19,6 +20,12 @@ Place = tuple[str, str, str, str]
 
 def squeezed(text: str) -> str:
     return _SEPARATORS.sub("", normalize("NFKC", text)).upper()
+
+
+def place_in(found: re.Match[str], named_block: str) -> Place:
+    bay, row, tier = found.group("bay", "row", "tier")
+    block = found["block"].strip() if "block" in found.re.groupindex else ""
+    return block or named_block, bay.strip(), row.strip(), tier.strip()
 
 
 def marks_of(text: str) -> str:
@@ -52,33 +59,22 @@ class SlipReader:
         return None
 
     def _by_form(self, text: str, named_block: str) -> Iterator[Place]:
-        found = next(filter(None, (form.fullmatch(text) for form in self.forms)), None)
-        if (
-            found
-            and (name := squeezed(found.groupdict().get("block") or named_block)) in self.blocks
-        ):
-            yield (
-                self.blocks[name],
-                found["bay"].strip(),
-                found["row"].strip(),
-                found["tier"].strip(),
-            )
+        if found := next(filter(None, (form.fullmatch(text) for form in self.forms)), None):
+            block, bay, row, tier = place_in(found, named_block)
+            if squeezed(block) in self.blocks:
+                yield self.blocks[squeezed(block)], bay, row, tier
 
     def _by_shape(self, text: str, named_block: str) -> Iterator[Place]:
-        text = _PREFIX.sub("", text)
-        bare = squeezed(text)
+        bare = squeezed(text := _PREFIX.sub("", text))
         # A separator that was typed must still fall between two parts.
         breaks = {len(squeezed(text[: found.start()])) for found in _SEPARATORS.finditer(text)}
-        for end in range(len(bare)):
-            block = self.blocks.get(bare[:end] or squeezed(named_block))
-            for shape in self.shapes if block else ():
-                found = shape.fullmatch(bare, end)
-                if (
-                    block
-                    and found
-                    and all(at <= end or at in map(found.end, (1, 2)) for at in breaks)
-                ):
-                    yield block, found[1], found[2], found[3]
+        for end, shape in product(range(len(bare)), self.shapes):
+            block, found = (
+                self.blocks.get(bare[:end] or squeezed(named_block)),
+                shape.fullmatch(bare, end),
+            )
+            if block and found and breaks <= {*range(end + 1), found.end(1), found.end(2)}:
+                yield block, found[1], found[2], found[3]
 
 
 def _shape(label: str) -> str:

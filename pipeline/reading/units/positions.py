@@ -10,7 +10,7 @@ from pipeline.files.faults import Undecided, quoted, shown
 from pipeline.reading.units import position_patterns as patterns
 from pipeline.reading.units.columns import Table
 from pipeline.reading.units.numbers import is_blank, whole_number
-from pipeline.reading.units.position_slips import Place, SlipReader, block_slips, marks_of
+from pipeline.reading.units.position_slips import Place, SlipReader, block_slips, marks_of, place_in
 from pipeline.reading.units.vocabulary import SLOT_FIELDS
 
 _ON_A_CARRIER = re.compile(r"[TVRCGB]-", re.IGNORECASE)
@@ -36,18 +36,13 @@ class Places:
 
     def add(self, found: re.Match[str] | None, named_block: str) -> None:
         """Append a position that has been split, or None for one that could not be."""
-        if found is None:
-            block, bay, row, tier = None, "", "", ""
-        else:
-            bay, row, tier = found.group("bay", "row", "tier")
-            written = found["block"] if "block" in found.re.groupindex else ""
-            block = intern(written.strip() or named_block)
-            if block not in self.templates:
-                self.templates[block] = patterns.template_of(found)
-        self.blocks.append(block)
-        self.bays.append(intern(bay.strip()))
-        self.rows.append(intern(row.strip()))
-        self.tiers.append(intern(tier.strip()))
+        block, bay, row, tier = place_in(found, named_block) if found else (None, "", "", "")
+        if found and block not in self.templates:
+            self.templates[block or ""] = patterns.template_of(found)
+        self.blocks.append(block and intern(block))
+        self.bays.append(intern(bay))
+        self.rows.append(intern(row))
+        self.tiers.append(intern(tier))
 
     def put(self, index: int, place: Place) -> None:
         self.blocks[index], self.bays[index], self.rows[index], self.tiers[index] = place
@@ -99,15 +94,9 @@ def counts_tiers_from_zero(places: Places) -> bool:
     zeros = {label for label in set(places.tiers) if whole_number(label) == 0}
     if not zeros:
         return False
-    stacks = list(zip(places.blocks, places.bays, places.rows, strict=True))
-    pairs = zip(stacks, places.tiers, strict=True)
-    real = {
-        stack
-        for stack, tier in pairs
-        if stack[0] and re.search("[1-9A-Za-z]", "".join((*stack[1:], tier)))
-    }
-    grounded = real.intersection(compress(stacks, map(zeros.__contains__, places.tiers)))
-    return 2 * len(grounded) > len(real)
+    slots = list(zip(places.blocks, places.bays, places.rows, places.tiers, strict=True))
+    real = {slot[:3] for slot in slots if slot[0] and re.search("[1-9A-Za-z]", "".join(slot[1:]))}
+    return 2 * len(real.intersection(slot[:3] for slot in slots if slot[3] in zeros)) > len(real)
 
 
 def _needs_positions(table: Table, pattern: str | None) -> bool:
@@ -123,15 +112,12 @@ def _from_columns(table: Table, file_block: str) -> Places:
     blocks: list[str | None] = list(table.cells.get("block") or [file_block] * len(table))
     places = Places(blocks, bays, rows, tiers)
     zero_is_nowhere = not counts_tiers_from_zero(places)
+    labels = {*rows, *tiers}
     nowhere = {
-        text
-        for text in {*rows, *tiers}
-        if is_blank(text) or (zero_is_nowhere and not text.strip("0"))
+        text for text in labels if is_blank(text) or (zero_is_nowhere and not text.strip("0"))
     }
-    for index, (bay, row, tier) in enumerate(
-        zip(bays, rows, tiers, strict=True) if nowhere else ()
-    ):
-        if row in nowhere and tier in nowhere and not re.search("[1-9]", bay):
+    for index in range(len(table)) if nowhere else ():
+        if {rows[index], tiers[index]} <= nowhere and not re.search("[1-9]", bays[index]):
             blocks[index] = None
     if "position" in table.cells:
         _copy_spelling(places, table.cells["position"])
@@ -161,7 +147,9 @@ def _forms(positions: list[str], pattern: str | None) -> list[re.Pattern[str]]:
     return [patterns.compile_pattern(pattern)] if pattern else patterns.usual_forms(positions)
 
 
-def split_positions(positions: list[str], pattern: str | None) -> Iterator[re.Match[str] | None]:
+def split_positions(
+    positions: list[str], pattern: str | None = None
+) -> Iterator[re.Match[str] | None]:
     forms = _forms(positions, pattern)
     prefixed = any(map(_IN_THE_YARD.match, positions))
     for text in positions:
@@ -175,66 +163,58 @@ def split_positions(positions: list[str], pattern: str | None) -> Iterator[re.Ma
 
 def _from_positions(table: Table, pattern: str | None, file_block: str) -> Places:
     positions, places = table.cells["position"], Places([], [], [], [])
+    example = next(filter(None, split_positions(positions, pattern)), None)
     if (
         pattern
-        and not any(split_positions(positions, pattern))
-        and any(split_positions(positions, None))
+        and not example
+        and (example := next(filter(None, split_positions(positions)), None))
     ):
         table.reading.warn(f"{table.source}: no position fits '{pattern}', so it was not used")
         pattern = None
     named = table.cells.get("block") or [file_block] * len(table)
-    example = None
     for found, named_block in zip(split_positions(positions, pattern), named, strict=True):
         places.add(found, named_block)
-        example = example or found
-    mender = _mend(table, places, named, pattern) if example and None in places.blocks else None
+    slips = _mend(table, places, named, pattern) if example and None in places.blocks else None
     _require_clear_split(table, places, pattern)
+    if not example:
+        return places
+    table.reading.note(f"positions split as in {_explained(example)}")
     if not pattern:
         _require_real_rows(table, places)
-    if example:
-        table.reading.note(f"positions split as in {_explained(example)}")
-        if None in places.blocks:
-            _blame_near_misses(places, positions, named, example, mender)
-        if example.groupdict().get("block"):
-            table.disuse("block")
-        if not pattern:
-            labels = [set(own) - {""} for own in (places.bays, places.rows, places.tiers)]
-            table.reading.choose("position_pattern", patterns.pattern_of(example, labels))
+        labels = [set(own) - {""} for own in (places.bays, places.rows, places.tiers)]
+        table.reading.choose("position_pattern", patterns.pattern_of(example, labels))
+    if None in places.blocks:
+        _blame_near_misses(places, positions, named, example, slips)
+    if example.groupdict().get("block"):
+        table.disuse("block")
     return places
 
 
 def _mend(table: Table, places: Places, named: list[str], pattern: str | None) -> SlipReader | None:
     """Place the positions that were typed in another way, or marked with a sign."""
     positions = table.cells["position"]
-    odd = [i for i, block in enumerate(places.blocks) if block is None]
-    odd = [i for i in odd if patterns.looks_like_a_slot(positions[i])]
-    odd = [
-        i
-        for i in odd
-        if not _ON_A_CARRIER.match(positions[i]) or positions[i][0] in places.templates
-    ]
+    odd = {
+        index: text
+        for index, text in enumerate(positions)
+        if places.blocks[index] is None and patterns.looks_like_a_slot(text)
+        if not _ON_A_CARRIER.match(text) or text[0] in places.templates
+    }
     # Where all parts touch, a few positions may fit a usual form by chance and be no guide.
     is_dense = not pattern and all(map(str.isalnum, compress(positions, places.blocks)))
-    if not odd or (is_dense and any(positions[i].isalnum() for i in odd)):
+    if not odd or (is_dense and any(map(str.isalnum, odd.values()))):
         return None
     rows = zip(places.blocks, places.bays, places.rows, places.tiers, strict=True)
-    sound = list({(block, bay, row, tier) for block, bay, row, tier in rows if block})
-    mender, mended = SlipReader(sound, _forms(positions, pattern)), []
-    for index in odd:
-        if place := mender.mend(positions[index], named[index]):
-            places.put(index, place)
-            if marks := marks_of(positions[index]):
-                places.marks[index] = marks
-            else:
-                mended.append((index, place))
-    if mended:
-        index, (block, bay, row, tier) = mended[0]
-        table.warn_of(
-            [index for index, _ in mended],
-            f"the position {shown(positions[index])} is not written like the others, and is read "
-            f"as block {block}, bay {bay}, row {row}, tier {tier}",
-        )
-    return mender
+    sound = sorted({(block, bay, row, tier) for block, bay, row, tier in rows if block})
+    slips = SlipReader(sound, _forms(positions, pattern))
+    mended = {i: place for i, text in odd.items() if (place := slips.mend(text, named[i]))}
+    for index, place in mended.items():
+        places.put(index, place)
+        places.marks[index] = marks_of(odd[index])
+    if retyped := [index for index in mended if not places.marks[index]]:
+        read = "block {}, bay {}, row {}, tier {}".format(*mended[retyped[0]])
+        about = f"the position {shown(odd[retyped[0]])} is not written like the others"
+        table.warn_of(retyped, f"{about}, and is read as {read}")
+    return slips
 
 
 def _explained(found: re.Match[str]) -> str:
@@ -245,12 +225,18 @@ def _explained(found: re.Match[str]) -> str:
 def _require_clear_split(table: Table, places: Places, pattern: str | None) -> None:
     """Refuse a file in which many positions look like slots, yet fit no form."""
     positions = table.cells["position"]
-    pairs = zip(positions, places.blocks, strict=True)
-    slots = [text for text, block in pairs if block is None and patterns.looks_like_a_slot(text)]
-    if not slots or _are_exceptions(slots, list(compress(positions, places.blocks)), pattern):
+    odd = compress(positions, (block is None for block in places.blocks))
+    if not (slots := list(filter(patterns.looks_like_a_slot, odd))):
         return
-    trouble = f"does not fit '{pattern}'" if pattern else "does not show where its parts begin"
-    raise _unclear(table, slots[0], trouble)
+    split = list(compress(positions, places.blocks))
+    # Where digits run into letters, only the lettered rows fit a usual form, and they by chance.
+    lengths = set() if pattern else set(map(len, split))
+    by_chance = sum(text.isalnum() and len(text) in lengths for text in slots) > max(
+        1, len(split) / 4
+    )
+    if not split or by_chance or sum(not _ON_A_CARRIER.match(t) for t in slots) > 2 * len(split):
+        trouble = f"does not fit '{pattern}'" if pattern else "does not show where its parts begin"
+        raise _unclear(table, slots[0], trouble)
 
 
 def _require_real_rows(table: Table, places: Places) -> None:
@@ -279,16 +265,6 @@ def _unclear(table: Table, position: str, trouble: str, letter: str = "") -> Und
         "position_pattern",
         pattern,
     )
-
-
-def _are_exceptions(unsplit: list[str], split: list[str], pattern: str | None) -> bool:
-    """Whether the form that was found is the file's own, though these positions do not fit it."""
-    if not split or sum(not _ON_A_CARRIER.match(text) for text in unsplit) > 2 * len(split):
-        return False
-    # Where digits run into letters, only the lettered rows fit a usual form, and they by chance.
-    lengths = set(map(len, split))
-    alike = sum(text.isalnum() and len(text) in lengths for text in unsplit)
-    return bool(pattern) or alike <= max(1, len(split) / 4)
 
 
 def _blame_near_misses(

@@ -6,7 +6,7 @@ from functools import partial
 from typing import NamedTuple
 
 from pipeline.files.faults import quoted, shown
-from pipeline.reading.night import DOUBT, Column
+from pipeline.reading.night import DOUBT, FileColumn
 from pipeline.reading.units import flags
 from pipeline.reading.units.numbers import is_blank
 from pipeline.reading.units.positions import Places
@@ -47,7 +47,7 @@ def leave_out_the_absent(table: Table, *, listed: bool) -> None:
         _warn_of_doubt(table, column)
 
 
-def _warn_of_doubt(table: Table, column: Column) -> None:
+def _warn_of_doubt(table: Table, column: FileColumn) -> None:
     """Name an unused column which might say that a unit is not in the yard."""
     if means(column.heading, "day_out"):
         said, line = set(filter(is_a_real_day, column.values)), column.config_line("gate_out")
@@ -65,7 +65,7 @@ def _warn_of_doubt(table: Table, column: Column) -> None:
         )
 
 
-def _holds_states(table: Table, column: Column) -> bool:
+def _holds_states(table: Table, column: FileColumn) -> bool:
     heading, values = column.heading, column.values
     if means(heading, "TRANSIT_STATE"):
         return True
@@ -82,7 +82,7 @@ def _holds_states(table: Table, column: Column) -> bool:
     return has_here and any_means(values, "HAS_LEFT, ELSEWHERE")
 
 
-def _by_state(table: Table, column: Column) -> set[int]:
+def _by_state(table: Table, column: FileColumn) -> set[int]:
     here, yes_is_here = "IN_YARD, inside, active", heading_says(column.heading, "IN_YARD_FLAG")
     is_sure = means(column.heading, "TRANSIT_STATE") or any_means(column.values, here)
 
@@ -169,7 +169,7 @@ def _names_nothing(name: str) -> bool:
     return is_blank(name) or is_filler or _slot_kind(name) in ("free", "blocked")
 
 
-def _holds_slot_states(column: Column) -> bool:
+def _holds_slot_states(column: FileColumn) -> bool:
     is_named = has_stem(column.heading, "slot_stem") and has_stem(column.heading, "status_stem")
     kinds = set(map(_slot_kind, column.values))
     return bool(kinds & {"free", "blocked"}) and (is_named or "occupied" in kinds)
@@ -187,20 +187,20 @@ def _bare_slots(
     table: Table, places: Places, rows: list[int], free: Collection[int], nameless: Collection[int]
 ) -> set[int]:
     """Those of the rows with no name that are free slots, and not units whose number was lost."""
-    orders = [table.cells[name] for name in ORDER_FIELDS if name in table.cells]
-    rows = [i for i in rows if all(is_blank(cells[i]) or cells[i] == "0" for cells in orders)]
+
+    def silent_on(*names: str) -> list[int]:
+        cells = [column.cells for column in table.of(*names)]
+        return [i for i in rows if all(is_blank(own[i]) or own[i] == "0" for own in cells)]
+
+    rows = silent_on(*ORDER_FIELDS)
     stacks = list(zip(places.blocks, places.bays, places.rows, strict=True))
     height = {i: (len(tier.lstrip("0")), tier.lstrip("0")) for i, tier in enumerate(places.tiers)}
-    tops: dict[object, tuple[int, str]] = {}
-    for index, stack in enumerate(stacks):
-        if index not in nameless:
-            tops[stack] = max(height[index], tops.get(stack, height[index]))
+    # In rising order, so that each stack is left with its highest unit.
+    named = sorted((index for index in height if index not in nameless), key=height.__getitem__)
+    tops = {stacks[index]: height[index] for index in named}
     # Whatever carries a unit is a unit.
     rows = [i for i in rows if stacks[i] not in tops or height[i] > tops[stacks[i]]]
-    traits = [
-        table.cells[name] for name in ("length", "teu", "freight_kind") if name in table.cells
-    ]
-    bare = [i for i in rows if all(is_blank(cells[i]) or cells[i] == "0" for cells in traits)]
+    bare = silent_on(*(traits := table.cells.keys() & {"length", "teu", "freight_kind"}))
     heights = defaultdict(set)
     for (block, _, row), count in Counter(stacks).items():
         heights[block, row].add(count)

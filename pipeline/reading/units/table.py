@@ -6,7 +6,7 @@ from functools import cached_property
 from itertools import compress
 
 from pipeline.files.faults import BadValue, locate, quoted, shown
-from pipeline.reading.night import DOUBT, UNUSED, Column, Reading
+from pipeline.reading.night import DOUBT, UNUSED, FileColumn, Reading
 from pipeline.reading.units.header_row import Header
 from pipeline.reading.units.numbers import is_blank
 from pipeline.reading.units.vocabulary import Mapped, SiteWords, is_yes_or_no, may_become
@@ -20,7 +20,7 @@ class Table:
 
     header: Header
     reading: Reading
-    columns: list[Column]
+    columns: list[FileColumn]
     site: SiteWords
     mapped: Mapped
     lines: list[int] = field(default_factory=list)
@@ -49,7 +49,7 @@ class Table:
         """A field's cells, all blank where the file lacks it."""
         return self.cells.get(name) or [""] * len(self)
 
-    def of(self, *names: str) -> list[Column]:
+    def of(self, *names: str) -> list[FileColumn]:
         """The columns that are used for these fields."""
         return [c for name in names for c in self.columns if c.field == name and c.is_used]
 
@@ -60,13 +60,18 @@ class Table:
         """Whether neither a column nor the config has yet spoken for any of these fields."""
         return self.cells.keys().isdisjoint(names) and self.declined.isdisjoint(names)
 
-    def spare(self) -> list[Column]:
+    def spare(self) -> list[FileColumn]:
         """The columns with no field that are searched: those with few distinct cells."""
         return [c for c in self.columns if c.cells and not c.field and c.setting is not False]
 
     def adopt(
-        self, name: str, fits: Callable[[Column], object], *, many: bool = False, guess: str = ""
-    ) -> list[Column]:
+        self,
+        name: str,
+        fits: Callable[[FileColumn], object],
+        *,
+        many: bool = False,
+        guess: str = "",
+    ) -> list[FileColumn]:
         """Take spare columns for a field, and give all that it has.
 
         A `guess` says in a planner's words what such a column is taken for, and gets a warning.
@@ -92,7 +97,7 @@ class Table:
                 )
         return self.of(name)
 
-    def assign(self, column: Column, name: str) -> None:
+    def assign(self, column: FileColumn, name: str) -> None:
         if column.field and self.cells.get(column.field) is column.cells:
             del self.cells[column.field]
         column.field, column.is_used = name, True
@@ -106,7 +111,7 @@ class Table:
 
     def decode(
         self,
-        column: Column,
+        column: FileColumn,
         read: Callable[[str], str],
         own: Iterable[str] = (),
         safe: str | None = None,
@@ -157,11 +162,11 @@ class Table:
             also = f" (so too {', '.join(others)}: {len(rows):,} in all)" if others else ""
             self.reading.warn(f"{self.locate(rows[0])}: {what}{also}")
 
-    def warn_about(self, column: Column, what: str) -> None:
+    def warn_about(self, column: FileColumn, what: str) -> None:
         column.is_named = True
         self.reading.warn(f"{self.source}: the column {shown(column.heading)} {what}")
 
-    def suggest(self, column: Column, name: str, condition: str) -> None:
+    def suggest(self, column: FileColumn, name: str, condition: str) -> None:
         """Name a column that is left though it might be a field, with the line that uses it."""
         if may_become(column.setting, name) or column.setting is True:
             line = column.config_line(name)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Mapping
 from functools import partial
 
 from pipeline.files.faults import can_read, shown
-from pipeline.reading.night import Column
+from pipeline.reading.night import FileColumn
 from pipeline.reading.units import flags, sizes
 from pipeline.reading.units.table import Table
 from pipeline.reading.units.vocabulary import FLAGS, is_yes_or_no
@@ -48,7 +48,7 @@ def suggest_the_rest(table: Table, marked: Mapping[str, Collection[int]]) -> Non
                 table.suggest(column, name, condition)
 
 
-def own_answers(column: Column) -> dict[str, str]:
+def own_answers(column: FileColumn) -> dict[str, str]:
     """A language's initials for yes and no, if the column has them: H is also short for hazard."""
     cells = {text.casefold() for text in column.values}
     for yes, no, *stems in lists_of("yes_and_no"):
@@ -57,7 +57,7 @@ def own_answers(column: Column) -> dict[str, str]:
     return {}
 
 
-def _holds_types(column: Column) -> bool:
+def _holds_types(column: FileColumn) -> bool:
     if means(column.heading, "TYPE"):
         return True
     marks = "REEFER, HAZARDOUS, oog"
@@ -70,12 +70,12 @@ def _holds_types(column: Column) -> bool:
     )
 
 
-def _holds_overhangs(column: Column) -> bool:
+def _holds_overhangs(column: FileColumn) -> bool:
     return means(column.heading, "OVERHANG") and _share(flags.oog, column.values) == 1
 
 
 def _adopt_set_points(table: Table) -> None:
-    def fits(is_named: Callable[[str], bool], column: Column) -> bool:
+    def fits(is_named: Callable[[str], bool], column: FileColumn) -> bool:
         is_asked_for = is_named(column.heading) and not has_stem(column.heading, "measured_stem")
         return is_asked_for and _share(flags.set_point, _said(column)) >= 0.5
 
@@ -95,12 +95,12 @@ def _adopt_flag(table: Table, flag: str) -> None:
     """Hazards and overhangs may be spread over several columns, and a new column always counts."""
     fields, read = FLAGS[flag], READERS[flag]
 
-    def denies(column: Column) -> bool:
+    def denies(column: FileColumn) -> bool:
         is_opposite = means(column.heading, f"is? opposite_{flag} flag?")
         is_negated = is_opposite or heading_says(column.heading, *_HEADINGS[flag]) is False
         return is_negated and _has_answers(column)
 
-    def suggests(column: Column) -> bool:
+    def suggests(column: FileColumn) -> bool:
         if means(column.heading, f"faint_{flag}"):
             return _has_answers(column)
         # The IMO number of a ship has seven digits, and so is not read as a class.
@@ -120,14 +120,14 @@ def _adopt_flag(table: Table, flag: str) -> None:
 
 
 def _adopt_freight_kinds(table: Table) -> None:
-    def fits(column: Column) -> bool:
+    def fits(column: FileColumn) -> bool:
         words, read = column.values, flags.empty_freight_kind
         if not words or _share(read, words) < 1:
             return False
         is_spelled_out = all(len(word) > 1 or not word.isascii() for word in words)
         return _hints(column, "empty") or (is_spelled_out and len(set(map(read, words))) == 2)
 
-    def denies(phrase: str, column: Column) -> bool:
+    def denies(phrase: str, column: FileColumn) -> bool:
         return heading_says(column.heading, phrase) is False and _has_answers(column)
 
     for name, test in (
@@ -140,7 +140,7 @@ def _adopt_freight_kinds(table: Table) -> None:
 
 
 def _suspicions(
-    table: Table, column: Column, marked: Mapping[str, Collection[int]]
+    table: Table, column: FileColumn, marked: Mapping[str, Collection[int]]
 ) -> list[tuple[str, str]]:
     """The fields that a column might be, each with the condition on which it is."""
     found = [
@@ -162,43 +162,43 @@ def _suspicions(
     return found
 
 
-def _hints(column: Column, flag: str) -> bool:
+def _hints(column: FileColumn, flag: str) -> bool:
     phrase, stems = _HEADINGS[flag]
     return has_stem(column.heading, stems) and heading_says(column.heading, phrase, stems) is True
 
 
-def _has_answers(column: Column) -> bool:
+def _has_answers(column: FileColumn) -> bool:
     return bool(column.values and (own_answers(column) or all(map(is_yes_or_no, column.values))))
 
 
-def _said(column: Column) -> set[str]:
+def _said(column: FileColumn) -> set[str]:
     return {value for value in column.values if flags.yes_or_no(value) is not False}
 
 
-def _is_sparse(column: Column) -> bool:
+def _is_sparse(column: FileColumn) -> bool:
     return 2 * len(column.rows(_said(column))) <= len(column.cells)
 
 
-def _is_sure(fits: Callable[[Column], bool], sign: str, column: Column) -> bool:
+def _is_sure(fits: Callable[[FileColumn], bool], sign: str, column: FileColumn) -> bool:
     """Whether a column fits, is mostly blank, and has a cell that leaves little doubt."""
     telling = (re.search(sign, value) and re.search(r"\d", value) for value in _said(column))
     return fits(column) and _is_sparse(column) and any(telling)
 
 
-def _tells_sizes(column: Column) -> bool:
+def _tells_sizes(column: FileColumn) -> bool:
     return _are_sizes(column) and (len(column.values) > 1 or not min(column.values).isdigit())
 
 
-def _are_sizes(column: Column) -> bool:
+def _are_sizes(column: FileColumn) -> bool:
     return bool(_usual(column, column.values, sizes.is_plainly_a_size))
 
 
-def _are_classes(column: Column) -> bool:
+def _are_classes(column: FileColumn) -> bool:
     said = _usual(column, _said(column), flags.is_real_imdg_class)
     return bool(said - {"1", "2"}) and (not all(map(str.isdigit, said)) or _is_sparse(column))
 
 
-def _are_temperatures(column: Column) -> bool:
+def _are_temperatures(column: FileColumn) -> bool:
     said = _usual(column, _said(column), partial(can_read, flags.set_point))
     degrees = [flags.set_point(value) or 0 for value in said]
     if not said - {"-1"} or min(degrees) < -70 or max(degrees) > 40:
@@ -208,7 +208,7 @@ def _are_temperatures(column: Column) -> bool:
     return has_units or (has_signs and (min(degrees) <= -15 or _is_sparse(column)))
 
 
-def _usual(column: Column, values: set[str], fits: Callable[[str], bool]) -> set[str]:
+def _usual(column: FileColumn, values: set[str], fits: Callable[[str], bool]) -> set[str]:
     """The values that fit, if they are all but an odd one or two and no other kind of figure."""
     fitting = set() if has_stem(column.heading, "figure_stem") else set(filter(fits, values))
     return fitting if len(values) - len(fitting) <= min(len(fitting) // 2, 2) else set()

@@ -11,7 +11,7 @@ from functools import partial
 from typing import NamedTuple
 
 from pipeline.files.faults import BadValue, shown
-from pipeline.reading.night import DOUBT, OPEN, Column
+from pipeline.reading.night import DOUBT, OPEN, FileColumn
 from pipeline.reading.units import flags, sizes, trait_clues
 from pipeline.reading.units.numbers import has_failed, is_blank
 from pipeline.reading.units.table import Table
@@ -55,7 +55,7 @@ class TraitReader:
     ) -> None:
         self.table, self.stands, self.blame = table, stands, blame
         # For each term, the rows of which each column says it.
-        self.said: dict[str, dict[Column, list[int]]] = defaultdict(dict)
+        self.said: dict[str, dict[FileColumn, list[int]]] = defaultdict(dict)
 
     def read(self) -> Traits:
         table = self.table
@@ -77,7 +77,7 @@ class TraitReader:
         return traits
 
     def _decode(
-        self, column: Column, read: Callable[[str], str], safe: str = ""
+        self, column: FileColumn, read: Callable[[str], str], safe: str = ""
     ) -> dict[str, set[str]]:
         """Only under a heading that is known by itself does an odd cell fail its block."""
         is_known = column.setting == OPEN and column.given is None and not column.is_guess
@@ -124,7 +124,7 @@ class TraitReader:
         )
         return list(map(feet.__getitem__, column.cells))
 
-    def _described(self, column: Column, text: str) -> str:
+    def _described(self, column: FileColumn, text: str) -> str:
         """The marks among the words of a size, a type or a remark."""
         if column.field == "type":
             flags.require_value(text)
@@ -143,7 +143,7 @@ class TraitReader:
             terms = {"reefer", *" ".join(column.given.values()).split()} & set(_MARKS[:-1])
         return " ".join(sorted(terms))
 
-    def _flag_reader(self, column: Column) -> tuple[Callable[[str], str], str]:
+    def _flag_reader(self, column: FileColumn) -> tuple[Callable[[str], str], str]:
         """What gives the terms of a flag's cell, and the terms that are safe in doubt."""
         name, own = column.field or "", trait_clues.own_answers(column)
         if name == "set_point":
@@ -174,7 +174,7 @@ class TraitReader:
         is_new_kind = yes == "empty" and column.setting != OPEN
         return blank_or_terms, "laden oog" if is_new_kind else yes.replace("none", "reefer")
 
-    def _opposites(self, column: Column) -> tuple[str, str]:
+    def _opposites(self, column: FileColumn) -> tuple[str, str]:
         """The terms for a no and for a yes, in a column that means "not"."""
         if column.field != "not_reefer":
             return (column.field or "").removeprefix("not_"), "none"
@@ -235,14 +235,14 @@ def _is_no(name: str, text: str) -> bool:
     return trait_clues.READERS[name.removeprefix("not_")](text) if said is None else not said
 
 
-def _are_all(column: Column, terms_of: Callable[[str], str], terms: str) -> bool:
+def _are_all(column: FileColumn, terms_of: Callable[[str], str], terms: str) -> bool:
     try:
         return set(map(terms_of, column.values)) == {terms}
     except BadValue:
         return False
 
 
-def _initials(column: Column) -> dict[str, bool]:
+def _initials(column: FileColumn) -> dict[str, bool]:
     """Whether each initial means empty. V is voll or vacío, so the heading or its partner tells."""
     cells = {text.casefold() for text in column.values}
     by_heading = [own for *own, word in lists_of("initials_under") if column.has_any([word])]

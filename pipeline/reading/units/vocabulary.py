@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import filterfalse
 
@@ -18,7 +18,7 @@ from pipeline.reading.words import HEADINGS, has_stem, means, plain
 # For each field, the config's headings or column numbers. An empty tuple leaves the field unread.
 Mapped = Mapping[str, tuple[str | int, ...]]
 # A field, and what a heading and most cells under it must be like to mean that field.
-Vague = tuple[str, Callable[[str], object], Callable[[str], object]]
+Vague = tuple[str, Callable[[str], object] | None, Callable[[str], object]]
 
 NAMES = HEADINGS["snapshot"]
 FIELDS = tuple(NAMES)
@@ -76,12 +76,8 @@ def is_yes_or_no(cell: str) -> bool:
     return flags.yes_or_no(cell) is not None
 
 
-def _anything(heading: str) -> bool:
-    return True
-
-
 _VAGUE: tuple[Vague, ...] = (
-    ("container", _anything, is_container_number),
+    ("container", None, is_container_number),
     ("tier", reading_as("yard? height"), _is_low_tier),
     ("tier_limit", reading_as("maximum|limit yard? height, height_limit"), _is_low_tier),
     ("laden", reading_as("is? loaded"), is_yes_or_no),
@@ -90,7 +86,7 @@ _VAGUE: tuple[Vague, ...] = (
     ("imdg_class", reading_as("imo"), partial(can_read, flags.hazardous)),
     ("freight_kind", reading_as("FREIGHT_STATUS"), partial(can_read, flags.empty_freight_kind)),
     ("move_kind", reading_as("operation type?, job, type"), reading_as("RETRIEVAL, OTHER_MOVE")),
-    ("move_kind", _anything, reading_as("load, discharge")),
+    ("move_kind", None, reading_as("load, discharge")),
     ("departure_time", partial(has_stem, stems="window_stem"), _is_window),
 )
 _VAGUE_IN_A_WORK_LIST: tuple[Vague, ...] = (
@@ -188,7 +184,11 @@ class Vocabulary:
         for name, is_heading, is_cell in self.vague:
             for column, setting in enumerate(self.site.settings(headings)):
                 is_free = column not in columns.values() and name in self._open(columns)
-                if is_free and may_become(setting, name) and is_heading(headings[column]):
+                if (
+                    is_free
+                    and may_become(setting, name)
+                    and (not is_heading or is_heading(headings[column]))
+                ):
                     cells = [row[column] for row in sample if row[column:]]
                     cells = list(filterfalse(is_blank, cells))
                     if 2 * sum(bool(is_cell(cell)) for cell in cells) >= max(len(cells), 1):
@@ -200,10 +200,8 @@ class Vocabulary:
 
 
 def is_known_heading(text: str) -> bool:
-    stems = ("reefer", "power", "temperature", "hazard", "oog", "empty", "status")
-    return any(means(text, phrase) for phrases in NAMES.values() for phrase in phrases) or any(
-        has_stem(text, f"{stem}_stem") for stem in stems
-    )
+    stems = "reefer_stem|power_stem|temperature_stem|hazard_stem|oog_stem|empty_stem|status_stem"
+    return has_stem(text, stems) or any(means(text, p) for own in NAMES.values() for p in own)
 
 
 def snapshot_vocabulary(mapped: Mapped, site: SiteWords | None = None) -> Vocabulary:
@@ -222,16 +220,12 @@ def work_list_vocabulary(mapped: Mapped, site: SiteWords, *, bare: bool = False)
         if (headings := tuple(item for item in given if isinstance(item, str)))
         or (not given and name in _BOOKING_FIELDS)
     }
-    return Vocabulary(
-        "work list",
-        names | {"position": []},
-        ("container",),
+    lacks, incidental = (
         partial(_work_list_lacks, bare),
-        by_heading,
-        _VAGUE_IN_A_WORK_LIST,
-        incidental=("cancelled", "position", "block", *SLOT_FIELDS),
-        site=site,
+        ("cancelled", "position", "block", *SLOT_FIELDS),
     )
+    known = Vocabulary("work list", names | {"position": []}, ("container",), lacks, by_heading)
+    return replace(known, vague=_VAGUE_IN_A_WORK_LIST, incidental=incidental, site=site)
 
 
 def plan_vocabulary() -> Vocabulary:

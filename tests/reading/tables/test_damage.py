@@ -10,7 +10,7 @@ from contextlib import suppress
 import pytest
 
 from pipeline.planfiles.verification import verify_plan
-from pipeline.reading.description import describe
+from pipeline.report.inspection import describe
 from pipeline.yard.errors import InputError
 from tests.reading.desk import CLEAN, ROWS, workbook
 

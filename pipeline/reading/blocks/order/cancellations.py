@@ -5,7 +5,7 @@ from functools import partial
 
 from pipeline.files.faults import quoted, shown
 from pipeline.files.names import loose_name
-from pipeline.reading.night import DOUBT, Column
+from pipeline.reading.night import DOUBT, FileColumn
 from pipeline.reading.units import flags
 from pipeline.reading.units.numbers import has_failed, is_blank
 from pipeline.reading.units.table import Table
@@ -37,13 +37,13 @@ def void_rows(table: Table, *, is_work_list: bool) -> set[int]:
     return said.keys() | replaced
 
 
-def _says_it_holds(is_work_list: bool, column: Column) -> bool:
+def _says_it_holds(is_work_list: bool, column: FileColumn) -> bool:
     is_active = is_work_list and means(column.heading, "is? active")
     is_named = is_active or heading_says(column.heading, "is? cancel flag?") is False
     return is_named and all(map(is_yes_or_no, column.values))
 
 
-def _holds_statuses(table: Table, is_work_list: bool, column: Column) -> bool:
+def _holds_statuses(table: Table, is_work_list: bool, column: FileColumn) -> bool:
     heading, values = column.heading, column.values
     # A hold or a clearance that was cancelled, or has expired, says nothing of the truck.
     if has_stem(heading, "paper_stem"):
@@ -56,7 +56,7 @@ def _holds_statuses(table: Table, is_work_list: bool, column: Column) -> bool:
     return (is_work_list or is_named) and any(_is_cancelled(value) for value in values)
 
 
-def _has_moves(column: Column, is_work_list: bool) -> bool:
+def _has_moves(column: FileColumn, is_work_list: bool) -> bool:
     """If every row is complete, it is the booking that is, and not the move."""
     return is_work_list and means(column.heading, "OWN_STATUS") and len(set(column.cells)) > 1
 
@@ -66,7 +66,7 @@ def _is_cancelled(text: str) -> bool | None:
     return hints(text, "cancel_stem") if said is None else said
 
 
-def _void_statuses(table: Table, column: Column, is_work_list: bool) -> set[str]:
+def _void_statuses(table: Table, column: FileColumn, is_work_list: bool) -> set[str]:
     has_moves = _has_moves(column, is_work_list)
 
     def read(text: str) -> str:

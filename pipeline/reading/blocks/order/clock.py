@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from pipeline.reading.config.until import Until
-from pipeline.reading.units.times.moments import DAY, NO_YEAR
+from pipeline.reading.units.times.moments import DAY, GIVE_THE_ORDER, NO_YEAR
 from pipeline.yard.block import Block, Bookings
 from pipeline.yard.errors import InputError
 
@@ -69,10 +69,10 @@ def booked(
     if until and block.retrievals:
         later = _due_later(block, clock.seconds, end := _on_the_clock(until, clock))
         if clock.rival and (differ := later.keys() ^ _due_later(block, clock.rival, end).keys()):
-            raise InputError(
-                f"its dates fit both day-first and month-first, and only by one is {min(differ)} "
-                "due by `until`: give --date-order, or date_order in the config"
+            cause = (
+                f"its dates fit both day-first and month-first, and only by one is {min(differ)}"
             )
+            raise InputError(f"{cause} due by `until`: {GIVE_THE_ORDER}")
     span = (60.0 * slot_minutes if clock.has_hours else DAY) if clock.is_order else None
     bookings = Bookings(
         slots=_slots(block, clock, span) if span and clock.has_hours else {},
@@ -82,13 +82,11 @@ def booked(
         until=None if end is None else end - clock.origin,
         slot_seconds=span,
     )
-    stacks = block.stacks
-    if later:
-        stacks = {
-            stack: tuple(replace(u, priority=None) if u.name in later else u for u in pile)
-            for stack, pile in stacks.items()
-        }
-    return replace(block, stacks=stacks, bookings=bookings)
+    stacks = {
+        stack: tuple(replace(unit, priority=None) if unit.name in later else unit for unit in pile)
+        for stack, pile in (block.stacks.items() if later else ())
+    }
+    return replace(block, stacks=stacks or block.stacks, bookings=bookings)
 
 
 def _on_the_clock(until: Until, clock: Clock) -> float:

@@ -127,12 +127,8 @@ def find_moments(table: Table, texts: Collection[str], dialect: Dialect) -> dict
     if has_dates and len(found) == len(texts):
         return found
     clocks = {} if has_dates or len(texts) < 2 else as_clocks(texts, in_a_workbook=in_a_workbook)
-    if any(
-        len(when.date) > 1
-        for text in texts
-        if clocks and text not in clocks and (when := moment(text))
-    ):
-        clocks = {}
+    rest = (moment(text) for text in texts if clocks and text not in clocks)
+    clocks = {} if any(when and when.date for when in rest) else clocks
     others = {t: clocks.get(t) or _day_first(t) for t in texts if t in clocks or t not in found}
     # One time with a plain zone shows that the likes of 03:00-05:00 beside it have one too.
     zoned = [text for text, when in found.items() if when.zone][:1]
@@ -186,9 +182,11 @@ def read_departures(
     openings = {when.date[:2] for when in void}
     hint = "day-first" if ("31", "12") in openings else None
     hint = "month-first" if ("12", "31") in openings else hint
-    seconds, rival = moments.read_times(found, dialect.date_order, table.reading.note, hint)
-    if not dialect.date_order and (orders := moments.date_orders(found, seconds, rival)):
-        table.reading.choose("date_order", *orders, is_sure=not rival)
+
+    def choose(*orders: str) -> None:
+        table.reading.choose("date_order", *orders, is_sure=not orders[1:])
+
+    seconds, rival = moments.read_times(found, dialect.date_order, table.reading.note, hint, choose)
     if missing := moments.may_wrap_around(found.values(), seconds.values()):
         first, last = (shown(end(seconds, key=seconds.__getitem__)) for end in (min, max))
         table.reading.warn(f"{table.source}: with no {missing}, {first} leaves before {last}")
@@ -204,15 +202,17 @@ def read_departures(
 def windows_of(clock: Clock) -> dict[str, Window]:
     """Each text's window. A day lasts until its end, and a time alone is a window of no length."""
     texts, origin = clock.seconds.keys(), clock.origin
-    lengths = window_lengths(_day_first(text) for text in texts if not is_usual(text))
-    usual = 0 if clock.has_hours else DAY
-    return {
-        text: (
-            due - origin,
-            due - origin + (lengths.get(_day_first(text), usual) if lengths else usual),
+    turned = {text: _day_first(text) for text in filterfalse(is_usual, texts)}
+    lengths, usual = window_lengths(turned.values()), 0 if clock.has_hours else DAY
+    starts = [due - origin for due in clock.seconds.values()]
+    # Most times have no length, and then a window's two ends are one number.
+    windows = dict(zip(texts, zip(starts, starts, strict=True), strict=True))
+    for text in texts if usual else turned:
+        windows[text] = (
+            windows[text][0],
+            windows[text][0] + lengths.get(turned.get(text, ""), usual),
         )
-        for text, due in clock.seconds.items()
-    }
+    return windows
 
 
 def numbers_as_times(table: Table, numbers: Mapping[str, Number]) -> Clock | None:

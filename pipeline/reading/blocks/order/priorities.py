@@ -23,7 +23,7 @@ _LARGEST_KEPT = 2**31 - 1
 _UNFILLED = re.compile(r"_+[-./][_ :./-]+")
 # A class of service that has its rank before it: "1 - High".
 _RANKED_WORD = re.compile(r"\d ?[-=:(] ?[^\W\d]{2,}\)?")
-_NO_DATE = re.compile(r"[0:./ -]+|-1|9{3,}")
+_NO_DATE = re.compile(r"[0:./ -]{1,19}|-1|9{3,19}")
 
 Priority = int | BadValue | None
 Key = TypeVar("Key")
@@ -41,7 +41,7 @@ class Order(NamedTuple):
     windows: Sequence[Window | None] = ()
 
 
-class _Column(NamedTuple):
+class _OrderCells(NamedTuple):
     """An order's cells, and what each text that is no blank or placeholder was read as."""
 
     cells: list[str]
@@ -57,7 +57,7 @@ def has_order(table: Table) -> bool:
 def read_order(table: Table, dialect: Dialect, *, is_work_list: bool = False) -> Order:
     """The sequence if there is one, else the departure."""
     sequence = table.column("priority")
-    has_times = any(any(table.cells.get(name, ())) for name in ORDER_FIELDS[1:])
+    has_times = any(any(column.cells) for column in table.of(*ORDER_FIELDS[1:]))
     is_unused = all(is_blank(text) or (has_times and text == "0") for text in set(sequence))
     if not is_unused and _is_an_order(table, has_times):
         column = _read(table, sequence, "priority", dialect)
@@ -70,7 +70,7 @@ def read_order(table: Table, dialect: Dialect, *, is_work_list: bool = False) ->
     return _ordered(_read_departures(table, dialect), table, dialect)
 
 
-def _read_departures(table: Table, dialect: Dialect) -> _Column:
+def _read_departures(table: Table, dialect: Dialect) -> _OrderCells:
     cells = departures.departure_cells(table)
     return _read(
         table, cells, "departure" if "departure" in table.cells else "departure_time", dialect
@@ -98,7 +98,7 @@ def _is_an_order(table: Table, has_times: bool) -> bool:
     return not has_times
 
 
-def _read(table: Table, cells: list[str], name: str, dialect: Dialect) -> _Column:
+def _read(table: Table, cells: list[str], name: str, dialect: Dialect) -> _OrderCells:
     try:
         return _classified(table, cells, name, dialect)
     except BadColumn as error:
@@ -106,18 +106,13 @@ def _read(table: Table, cells: list[str], name: str, dialect: Dialect) -> _Colum
         raise Undecided(f"{table.locate(index)}: {error}", error.key, *error.choices) from None
 
 
-def _classified(table: Table, cells: list[str], name: str, dialect: Dialect) -> _Column:
-    counts, stays = Counter(cells), dialect.own_words.get("stays")
+def _classified(table: Table, cells: list[str], name: str, dialect: Dialect) -> _OrderCells:
+    counts, stays = Counter(cells), table.site.values.get("stays")
     void = [text for text in counts if text and not text[0].isdigit() and _says_none(text)]
-    written = _without(counts, {"", *void})
-    if stays:
-        written = [text for text in written if text.casefold() not in stays]
+    written = _without(counts, {"", *void, *(t for t in counts if stays and t.casefold() in stays)})
     numbers = sequences.read_numbers(table, written)
     found = departures.find_moments(table, _without(written, numbers), dialect)
-    no_dates = (
-        [text for text in written if len(text) < 20 and _NO_DATE.fullmatch(text)] if found else []
-    )
-    no_dates = [text for text in no_dates if text not in found]
+    no_dates = list(filter(_NO_DATE.fullmatch, _without(written, found))) if found else []
     if len(_without(numbers, no_dates)) >= len(found):
         if stays is None and numbers:
             void += (stand_ins := sequences.placeholders(numbers, counts, table.heading(name)))
@@ -143,7 +138,7 @@ def _classified(table: Table, cells: list[str], name: str, dialect: Dialect) -> 
         first = dialect.snapshot_date if times.date_parts == 3 else None
         origin = DAY * (first.toordinal() if first else min(times.seconds.values()) // DAY)
         times = replace(times, origin=origin * bool(times.date_parts))
-    return _Column(cells, _without(written, void), numbers, times)
+    return _OrderCells(cells, _without(written, void), numbers, times)
 
 
 def _says_none(text: str) -> bool:
@@ -155,23 +150,24 @@ def _without(texts: Iterable[str], others: Collection[str]) -> list[str]:
     return [text for text in texts if text not in unwanted] if unwanted else list(texts)
 
 
-def _ordered(column: _Column, table: Table, dialect: Dialect) -> Order:
+def _ordered(column: _OrderCells, table: Table, dialect: Dialect) -> Order:
     numbers, times = column.numbers, column.times
     if numbers or not times:
         ranks = _kept_or_ranked(numbers)
         expected = "a number" if numbers or "priority" in table.cells else "a number or a time"
     else:
-        ranks = _ranked(times.seconds)
-        read_as = f"time, read {dialect.date_order}" if dialect.date_order else "date or time"
-        expected = f"a real {read_as}"
-    read: dict[str, Priority] = dict(ranks)
-    for text in _without(column.written, ranks) if len(ranks) < len(column.written) else ():
-        read[text] = BadValue(f"the order {shown(text)} is not {expected}")
+        ranks, read_as = _ranked(times.seconds), dialect.date_order
+        expected = f"a real time, read {read_as}" if read_as else "a real date or time"
+    unread = _without(column.written, ranks) if len(ranks) < len(column.written) else ()
+    read: dict[str, Priority] = {
+        t: BadValue(f"the order {shown(t)} is not {expected}") for t in unread
+    }
+    read.update(ranks)
     order = Order(list(map(read.get, column.cells)))
     return _timed(order, column, {ranks[text]: text for text in times.seconds}) if times else order
 
 
-def _timed(order: Order, column: _Column, texts: Mapping[int, str] | None = None) -> Order:
+def _timed(order: Order, column: _OrderCells, texts: Mapping[int, str] | None = None) -> Order:
     """The order with the column's times. Beside a sequence, there are no `texts` for its steps."""
     if not (times := column.times) or not times.seconds:
         return order
@@ -185,13 +181,13 @@ def _timed(order: Order, column: _Column, texts: Mapping[int, str] | None = None
 
 
 def _by_sequence(
-    table: Table, column: _Column, dialect: Dialect, is_work_list: bool, has_times: bool
+    table: Table, column: _OrderCells, dialect: Dialect, is_work_list: bool, has_times: bool
 ) -> Order:
     order, numbers = _ordered(column, table, dialect), column.numbers
-    steps = {}
     repeats = len(column.cells) - column.cells.count("") > len(set(numbers.values()))
-    if repeats or (has_times and queues.has_named_queues(table)):
-        steps = {i: numbers[text] for i, text in enumerate(column.cells) if text in numbers}
+    may_restart = repeats or (has_times and queues.has_named_queues(table))
+    rows = enumerate(column.cells if may_restart else ())
+    steps = {index: numbers[text] for index, text in rows if text in numbers}
     names = queues.find_queues(table, steps, is_work_list=is_work_list, has_times=has_times)
     if has_times and not is_work_list:
         day, hour = table.column("departure"), table.column("departure_time")
@@ -199,7 +195,7 @@ def _by_sequence(
             [i for i, text in enumerate(column.cells) if not text and (day[i] or hour[i])],
             f"it stays, having a departure but nothing under {table.heading('priority')}",
         )
-    timed = _times_beside(table, dialect) if has_times else _Column([], [], {}, None)
+    timed = _times_beside(table, dialect) if has_times else _OrderCells([], [], {}, None)
     seconds = timed.times.seconds if timed.times else {}
     due = {
         i: seconds[text] for i, text in enumerate(timed.cells if steps else ()) if text in seconds
@@ -220,7 +216,7 @@ def _by_sequence(
     return _timed(order, timed)
 
 
-def _times_beside(table: Table, dialect: Dialect) -> _Column:
+def _times_beside(table: Table, dialect: Dialect) -> _OrderCells:
     """The departures beside a sequence. They need not be readable, unless the plan has an end."""
     reading = table.reading
     quiet = replace(
@@ -231,7 +227,7 @@ def _times_beside(table: Table, dialect: Dialect) -> _Column:
     except InputError:
         if dialect.has_until:
             raise
-        return _Column([], [], {}, None)
+        return _OrderCells([], [], {}, None)
 
 
 def _through_queues(
@@ -239,7 +235,7 @@ def _through_queues(
     order: Order,
     names: list[str],
     steps: queues.Steps,
-    timed: _Column,
+    timed: _OrderCells,
     due: Mapping[int, float],
     dialect: Dialect,
 ) -> Order | None:

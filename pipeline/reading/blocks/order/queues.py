@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
 from pipeline.reading.blocks.order.sequences import Number
-from pipeline.reading.night import Column
+from pipeline.reading.night import FileColumn
 from pipeline.reading.units.table import Table
 from pipeline.reading.words import has_stem, means
 
@@ -17,7 +17,7 @@ def has_named_queues(table: Table) -> bool:
     return "queue" in table.cells or any(map(_is_named, table.spare()))
 
 
-def _is_named(column: Column) -> bool:
+def _is_named(column: FileColumn) -> bool:
     return has_stem(column.heading, "queue_stem") or means(column.heading, "queue number?")
 
 
@@ -39,7 +39,7 @@ def find_queues(table: Table, steps: Steps, *, is_work_list: bool, has_times: bo
     return queues if _each_counts_up(queues, steps, most=len(steps) - 1) else []
 
 
-def _restarts(column: Column, steps: Steps, is_work_list: bool) -> bool:
+def _restarts(column: FileColumn, steps: Steps, is_work_list: bool) -> bool:
     cells = column.cells
     if _is_named(column):
         # A yard crane's column, beside slots that many share, is no queue.

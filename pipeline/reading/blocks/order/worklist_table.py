@@ -13,7 +13,7 @@ from pipeline.reading.night import OPEN, Reading
 from pipeline.reading.tables.formats import is_plain_text
 from pipeline.reading.tables.grid import Grid
 from pipeline.reading.units.columns import Table, read_grids, read_table
-from pipeline.reading.units.position_slips import squeezed
+from pipeline.reading.units.position_slips import place_in, squeezed
 from pipeline.reading.units.positions import Places, split_positions
 from pipeline.reading.units.times.moments import moment
 from pipeline.reading.units.vocabulary import SLOT_FIELDS, work_list_vocabulary
@@ -107,10 +107,7 @@ def _places(listed: Table, pattern: str | None) -> list[tuple[str, ...] | None] 
     blocks = listed.column("block")
     if "position" in listed.cells:
         found = zip(split_positions(listed.cells["position"], pattern), blocks, strict=True)
-        return [
-            parts and (parts.groupdict().get("block") or block, *parts.group(*SLOT_FIELDS))
-            for parts, block in found
-        ]
+        return [parts and place_in(parts, block) for parts, block in found]
     if all(name in listed.cells for name in SLOT_FIELDS):
         rows = zip(blocks, *(listed.cells[name] for name in SLOT_FIELDS), strict=True)
         return [row if all(row[1:]) else None for row in rows]
@@ -118,11 +115,8 @@ def _places(listed: Table, pattern: str | None) -> list[tuple[str, ...] | None] 
 
 
 def _differ(here: tuple[str, ...], there: tuple[str, ...]) -> bool:
-    if here == there:
-        return False
-    if there[0] and not squeezed(here[0]).endswith(squeezed(there[0])):
-        return True
-    return list(map(_number, here[1:])) != list(map(_number, there[1:]))
+    is_elsewhere = here != there and not squeezed(here[0]).endswith(squeezed(there[0]))
+    return is_elsewhere or list(map(_number, here[1:])) != list(map(_number, there[1:]))
 
 
 def _number(label: str) -> str:

@@ -30,7 +30,10 @@ class WorkList:
         content = open_content(reading.source, read_bytes(path), dialect.encoding)
         self._table = table = read_listed(content, dialect, reading)
         self._pattern = dialect.position_pattern
-        _require_sound_rows(table)
+        faults = Faults(table.source, table.entry)
+        for line, cause in table.broken.items():
+            faults.add(line, cause)
+        faults.raise_any()
         self._unknown = _keep_retrievals(table)
         table.leave_out(void_rows(table, is_work_list=True))
         self._names = table.column("container")
@@ -126,23 +129,13 @@ def _picked(items: Sequence[Item], rows: Sequence[int | None], blank: Item) -> S
 
 
 def _unordered(table: Table) -> list[int]:
-    """The rows whose cell in the first order column that is used at all is empty."""
-    columns: Sequence[list[str]] = [
-        table.cells[name] for name in ORDER_FIELDS if name in table.cells
-    ]
-    if not columns:
-        return []
-    if "priority" in table.cells and any(text[:1].isdigit() for text in columns[0]):
+    """The rows with nothing in the sequence, or if that is not in use, in any order column."""
+    columns = table.of(*ORDER_FIELDS)
+    if "priority" in table.cells and any(text[:1].isdigit() for text in columns[0].cells):
         columns = columns[:1]
-    blank = [index for index, text in enumerate(columns[0]) if not text]
-    return [index for index in blank if not any(cells[index] for cells in columns)]
-
-
-def _require_sound_rows(table: Table) -> None:
-    faults = Faults(table.source, table.entry)
-    for line, cause in table.broken.items():
-        faults.add(line, cause)
-    faults.raise_any()
+    return [
+        i for own in columns[:1] for i in own.rows([""]) if not any(c.cells[i] for c in columns)
+    ]
 
 
 def _keep_retrievals(table: Table) -> dict[int, BadValue]:

@@ -2,16 +2,17 @@
 
 from collections import Counter
 
+from pipeline.files.faults import Faults
 from pipeline.files.text import Text
 from pipeline.reading.blocks.research.drawn import is_drawn, read_drawn
-from pipeline.reading.blocks.research.instance import Instance, Piles, first_lines
+from pipeline.reading.blocks.research.instance import Piles, first_lines
 from pipeline.reading.blocks.research.labelled import is_labelled, read_labelled
 from pipeline.reading.blocks.research.numbered import is_numbered, read_numbered
 from pipeline.reading.blocks.stacking import Draft
 from pipeline.reading.night import Reading
 from pipeline.reading.tables.formats import is_plain_text
 from pipeline.yard.block import Container
-from pipeline.yard.layout import MAX_TIERS
+from pipeline.yard.layout import MAX_TIERS, Layout
 from pipeline.yard.spelling import Spelling
 
 # Caserta et al. leave this many tiers free above the tallest stack.
@@ -31,33 +32,25 @@ def read_research(
     text: Text, name: str, reading: Reading, tiers_given: bool, grid: str | None = None
 ) -> Draft:
     """One block. `tiers_given` lets a stack be taller than the file allows."""
-    instance = _read(text, reading, tiers_given, grid)
-    reading.format = instance.form
-    heights = [len(pile) for pile in instance.piles.values()]
-    tiers = instance.tiers or min(max(heights, default=0) + _HEADROOM, MAX_TIERS)
-    if not instance.tiers and not tiers_given:
+    head = first_lines(text)
+    if is_labelled(head):
+        figures, piles = read_labelled(text, reading, tiers_given, grid)
+    elif is_drawn(head):
+        figures, piles = read_drawn(text, reading, grid)
+    else:
+        figures, piles = read_numbered(text, reading, tiers_given)
+    heights = [len(pile) for pile in piles.values()]
+    tiers = figures.tiers or min(max(heights, default=0) + _HEADROOM, MAX_TIERS)
+    if not figures.tiers and not tiers_given:
         reading.note(
             f"the file states no tier limit, so {tiers} is assumed: its tallest stack plus "
             f"{_HEADROOM}. Some published sets have a lower one: give it with --max-tiers"
         )
-    stacks = _named(name, instance.piles, reading)
     # Bays whose lines are all left out do exist, but a header alone cannot conjure thousands.
-    bays = min(instance.bays, max(sum(heights), 1))
-    return Draft(
-        name,
-        stacks,
-        bays=bays,
-        rows=instance.rows,
-        max_tiers=tiers,
-        tiers_assumed=not instance.tiers,
-    )
-
-
-def _read(text: Text, reading: Reading, tiers_given: bool, grid: str | None) -> Instance:
-    head = first_lines(text)
-    if is_labelled(head):
-        return read_labelled(text, reading, tiers_given, grid)
-    return read_drawn(text, reading, grid) if is_drawn(head) else read_numbered(text, tiers_given)
+    bays = dict.fromkeys(range(1, min(figures.bays or 1, max(sum(heights), 1)) + 1), ())
+    layout = Layout(bays=bays, rows=figures.rows or 1, max_tiers=tiers)
+    stacks, faults = _named(name, piles, reading), Faults(text.source)
+    return Draft(name, stacks, faults, layout=layout, tiers_assumed=not figures.tiers)
 
 
 def _named(block: str, piles: Piles, reading: Reading) -> dict[tuple[int, int], list[Container]]:

@@ -3,19 +3,13 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import chain, pairwise
 
 from pipeline.files import limits
 from pipeline.files.faults import Undecided, locate
 from pipeline.files.text import Text
-from pipeline.reading.blocks.research.instance import (
-    Header,
-    Instance,
-    Line,
-    first_lines,
-    lines_of,
-    pile_of,
-)
+from pipeline.reading.blocks.research import instance
+from pipeline.reading.blocks.research.instance import Figures, Instance, Line
 from pipeline.reading.night import GRID_VIEWS, Reading
 from pipeline.reading.units.numbers import whole_number
 from pipeline.yard.errors import InputError
@@ -30,10 +24,12 @@ _STACK_LABELS = re.compile(r"(stacks?|rows?)?(\W*(stack|row|s|r) ?\d+\b)+\W*|sta
 _TITLE = re.compile(r"(bay|instance)[ :]*[\w.-]*\d[\w.-]*:?", re.IGNORECASE)
 _WORD = re.compile(r"\S+")
 _BOX = re.compile(r"\[([^][,]*)\]")
-_STANDING = "a column for each stack, the top tier first"
-_HANGING = "a column for each stack, the ground first"
-_LYING = "a line for each stack, the ground on the left"
-_VIEWS = dict(zip(GRID_VIEWS, (_STANDING, _HANGING, _LYING), strict=True))
+_STANDING, _HANGING, _LYING = GRID_VIEWS
+_WAYS = {
+    _STANDING: "a column for each stack, the top tier first",
+    _HANGING: "a column for each stack, the ground first",
+    _LYING: "a line for each stack, the ground on the left",
+}
 
 # A priority as it is written, or "" for a free slot.
 Cells = list[str]
@@ -93,17 +89,17 @@ def gives_heights(lines: Sequence[Line]) -> bool:
 
 
 def read_drawn(text: Text, reading: Reading, grid: str | None) -> Instance:
-    head = first_lines(text)
+    head = instance.first_lines(text)
     # The head has told the form, so the file must hold nothing beyond it.
-    count = sum(1 for _ in lines_of(text.lines()))
+    count = sum(1 for _ in instance.lines_of(text.lines()))
     limits.require_within(text.source, count, len(head), "lines in a drawn bay")
     drawing, header = _with_header(head)
     assert drawing is not None
-    return instance_of(text.source, drawing, header or Header(), reading, grid)
+    return instance_of(text.source, drawing, header or Figures(), reading, grid)
 
 
 def instance_of(
-    source: str, drawing: Drawing, header: Header, reading: Reading, grid: str | None
+    source: str, drawing: Drawing, header: Figures, reading: Reading, grid: str | None
 ) -> Instance:
     """`grid` is the way in which the config says that grids stand."""
     stacks = _stacks(source, drawing, header, reading, grid)
@@ -112,45 +108,44 @@ def instance_of(
     if header.containers not in (None, count := len(drawing.filled)):
         promise = f"the header promises {header.containers} containers, but there are {count}"
         raise InputError(f"{locate(source, drawing.lines[-1])}: {promise}")
-    piles = {(1, row): pile_of(list(filter(None, cells))) for row, cells in enumerate(stacks, 1)}
+    piles = {
+        (1, row): instance.pile_of(list(filter(None, cells))) for row, cells in enumerate(stacks, 1)
+    }
     # A drawing that marks no free slot shows the containers only, and not the room above them.
     tiers = header.tiers or (len(stacks[0]) if drawing.marks_free_slots else None)
-    return Instance("a bay drawn as a grid", piles, len(stacks), tiers=tiers)
+    reading.format = "a bay drawn as a grid"
+    return Figures(rows=len(stacks), tiers=tiers), piles
 
 
 def _stacks(
-    source: str, drawing: Drawing, header: Header, reading: Reading, grid: str | None
+    source: str, drawing: Drawing, header: Figures, reading: Reading, grid: str | None
 ) -> list[Cells]:
-    views = {
-        name: stacks
-        for name, stacks in drawing.views().items()
-        if header.rows in (None, len(stacks))
-    }
+    views = {way: own for way, own in drawing.views().items() if header.rows in (None, len(own))}
     if not views:
         raise InputError(_why_unread(source, drawing, header))
     where, view = locate(source, drawing.lines[0]), next(iter(views))
-    settings = [f'`grid = "{key}"` for {name}' for key, name in _VIEWS.items() if name in views]
+    cure = "in the config, put " + ", or ".join(
+        f'`grid = "{way}"` for {_WAYS[way]}' for way in views
+    )
     if grid and not drawing.has_tiers:
-        if (view := _VIEWS[grid]) not in views:
+        if (view := grid) not in views:
             raise InputError(
-                f"{where}: the grid cannot have {view}, as the config says: put {settings[0]}"
+                f"{where}: the grid cannot have {_WAYS[grid]}, as the config says: {cure}"
             )
     elif any(stacks != views[view] for stacks in views.values()):
         # A first line with nothing in it is the room above the stacks, and so shows the top.
         if view != _STANDING or any(drawing.rows[0]):
-            cause = "nothing shows which way the grid stands. In the config, put "
-            cause += ", or ".join(settings)
             raise Undecided(
-                f"{where}: {cause}", "grid", *(key for key in _VIEWS if _VIEWS[key] in views)
+                f"{where}: nothing shows which way the grid stands: {cure}", "grid", *views
             )
-        reading.warn(
-            f"{where}: this free line is taken for the room above the stacks, and not for an "
-            f"empty stack: in the config, put {', or '.join(settings)}"
-        )
+        taken = "this free line is taken for the room above the stacks, and not for an empty stack"
+        reading.warn(f"{where}: {taken}: {cure}")
     elif view != _STANDING:
-        reading.warn(f"{source}: the grid is taken to have {view}, or containers would float")
-    reading.note(f"the grid has {view}")
-    reading.choose("grid", *(key for key in _VIEWS if _VIEWS[key] == view))
+        reading.warn(
+            f"{source}: the grid is taken to have {_WAYS[view]}, or containers would float"
+        )
+    reading.note(f"the grid has {_WAYS[view]}")
+    reading.choose("grid", view)
     return views[view]
 
 
@@ -169,8 +164,9 @@ def drawing_of(lines: Sequence[Line]) -> Drawing | None:
         label = _TIER_LABEL.match(text)
         if (cells := _cells(text[label.end() if label else 0 :])) is None:
             return None
-        counts_stacks = cells == [str(row) for row in range(1, len(cells) + 1)]
-        if below_a_rule and counts_stacks and number == lines[-1][0] and _repeats(cells, rows):
+        # Numbers along the foot come again in the drawing, which the ground tier's would not.
+        is_foot = below_a_rule and number == lines[-1][0] and set(cells) <= set(chain(*rows))
+        if is_foot and cells == [str(row) for row in range(1, len(cells) + 1)]:
             break
         below_a_rule = False
         numbers.append(number)
@@ -186,11 +182,6 @@ def drawing_of(lines: Sequence[Line]) -> Drawing | None:
     return Drawing(numbers, rows, has_tiers=True) if is_whole and len(tiers) == len(rows) else None
 
 
-def _repeats(cells: Cells, rows: Sequence[Cells]) -> bool:
-    """Numbers along the foot come again in the drawing, which the ground tier's would not."""
-    return set(cells) <= {cell for row in rows for cell in row}
-
-
 def _cells(text: str) -> Cells | None:
     words = _BOX.findall(text)
     if len(words) < 2:
@@ -203,7 +194,7 @@ def _cells(text: str) -> Cells | None:
     return cells if cells and all(whole_number(cell) for cell in cells if cell) else None
 
 
-def _with_header(lines: Sequence[Line]) -> tuple[Drawing | None, Header | None]:
+def _with_header(lines: Sequence[Line]) -> tuple[Drawing | None, Figures | None]:
     """A first line of figures is a header only if it cannot be a tier."""
     if not lines:
         return None, None
@@ -215,9 +206,9 @@ def _with_header(lines: Sequence[Line]) -> tuple[Drawing | None, Header | None]:
     if may_be_header and not gives_heights(lines[1:]) and (drawing := drawing_of(lines[1:])):
         width, height, count = len(drawing.rows[0]), len(drawing.rows), len(drawing.filled)
         if figures[2:] in ([], [count]) and set(figures[:2]) == {width, height}:
-            return drawing, Header()
+            return drawing, Figures()
         if figures == [width, count]:
-            return drawing, Header(rows=width)
+            return drawing, Figures(rows=width)
     return whole or _skyline(lines), None
 
 
@@ -229,11 +220,8 @@ def _skyline(lines: Sequence[Line]) -> Drawing | None:
     for _, text in lines:
         rows.append(cells := [""] * len(ground))
         for word in _WORD.finditer(text):
-            under = [
-                i
-                for i, (left, end) in enumerate(ground)
-                if word.start() < end and left < word.end()
-            ]
+            first, last = word.span()
+            under = [i for i, (left, end) in enumerate(ground) if first < end and left < last]
             if len(under) != 1 or cells[under[0]] or not whole_number(word[0]):
                 return None
             cells[under[0]] = word[0]
@@ -248,7 +236,7 @@ def _gap(stack: Cells) -> int:
     return next((tier for tier, (below, above) in pairs if above and not below), 0)
 
 
-def _why_unread(source: str, drawing: Drawing, header: Header) -> str:
+def _why_unread(source: str, drawing: Drawing, header: Figures) -> str:
     for row, column in enumerate(zip(*drawing.rows, strict=True), 1):
         if tier := _gap(list(column[::-1])):
             where = locate(source, drawing.lines[-tier], column[-tier])

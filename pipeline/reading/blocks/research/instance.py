@@ -2,9 +2,8 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from itertools import islice
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from pipeline.files import limits
 from pipeline.files.faults import BadValue, Faults, shown
@@ -22,32 +21,19 @@ Entry = TypeVar("Entry")
 
 # More than any drawing has, even with a ruled line between its rows.
 _FIRST_LINES = 3 * MAX_ROWS
-_LIMITS = {
-    "bays": MAX_BAY_NUMBER,
-    "rows": MAX_ROWS,
-    "tiers": MAX_TIERS,
-    "containers": limits.MAX_CONTAINERS,
-}
+_LIMITS = MAX_BAY_NUMBER, MAX_ROWS, MAX_TIERS, limits.MAX_CONTAINERS
 
 
-@dataclass(frozen=True)
-class Instance:
-    form: str
-    piles: Piles
-    rows: int
-    bays: int = 1
-    # None where the file states no limit.
-    tiers: int | None = None
-
-
-@dataclass(frozen=True)
-class Header:
-    """The figures that a file promises."""
+class Figures(NamedTuple):
+    """What a file promises."""
 
     bays: int | None = None
     rows: int | None = None
     tiers: int | None = None
     containers: int | None = None
+
+
+Instance = tuple[Figures, Piles]
 
 
 def lines_of(texts: Iterable[str]) -> Iterator[Line]:
@@ -67,28 +53,27 @@ def figure(where: str, name: str, word: str) -> int:
     number = whole_number(word[:30]) if word.isdecimal() else whole_number(word)
     if number is None or (number == 0 and name != "containers"):
         raise InputError(f"{where}: the number of {name} cannot be {shown(word)}")
-    limits.require_within(where, number, _LIMITS[name], name)
+    limits.require_within(where, number, _LIMITS[Figures._fields.index(name)], name)
     return number
 
 
-def header_of(where: str, figures: dict[str, int]) -> Header:
+def header_of(where: str, figures: dict[str, int]) -> Figures:
     stacks = figures.get("bays", 1) * figures.get("rows", 1)
     limits.require_within(where, stacks, MAX_STACKS, "stacks")
-    return Header(**figures)
-
-
-def numbers_of(words: Sequence[str]) -> list[int]:
-    numbers = []
-    for word in words:
-        if (number := whole_number(word)) is None:
-            raise BadValue(f"{shown(word)} is not a whole number from 0 up")
-        numbers.append(number)
-    return numbers
+    return Figures(**figures)
 
 
 def pile_of(words: Sequence[str]) -> Pile:
     """Containers that are named after their priority."""
-    return list(zip(words, numbers_of(words), strict=True))
+    numbers = list(map(whole_number, words))
+    if None in numbers:
+        raise BadValue(f"{shown(words[numbers.index(None)])} is not a whole number from 0 up")
+    return [(word, number or 0) for word, number in zip(words, numbers, strict=True)]
+
+
+def require_height(height: int) -> None:
+    if height > MAX_TIERS:
+        raise BadValue(f"the height {height:,} is over the limit of {MAX_TIERS} tiers")
 
 
 def gather(
@@ -96,7 +81,7 @@ def gather(
     line: int,
     entries: Iterable[tuple[int, Entry]],
     read: Callable[[Entry], tuple[tuple[int, int], Pile]],
-    header: Header,
+    header: Figures,
     tiers_given: bool,
 ) -> Piles:
     """The stacks below the header on `line`, held to its promises."""
@@ -106,8 +91,7 @@ def gather(
             stack, pile = read(entry)
             if stack in piles:
                 raise BadValue(f"bay {stack[0]} row {stack[1]} is given twice")
-            if len(pile) > MAX_TIERS:
-                raise BadValue(f"the height {len(pile):,} is over the limit of {MAX_TIERS} tiers")
+            require_height(len(pile))
             if len(pile) > (header.tiers or MAX_TIERS) and not tiers_given:
                 raise BadValue(
                     f"the stack is {len(pile)} high, but the header allows {header.tiers}"
@@ -120,9 +104,7 @@ def gather(
         limits.require_within(source, len(piles), MAX_STACKS, "stacks")
     if not faults and header.containers is not None and count != header.containers:
         hint = "the file is cut short: " if count < header.containers else ""
-        faults.add(
-            line,
-            f"{hint}the header promises {header.containers:,} containers, but there are {count:,}",
-        )
+        promise = f"the header promises {header.containers:,} containers, but there are {count:,}"
+        faults.add(line, hint + promise)
     faults.raise_any()
     return piles

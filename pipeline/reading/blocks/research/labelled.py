@@ -2,32 +2,22 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
 from functools import partial
+from itertools import dropwhile
+from typing import NamedTuple
 
 from pipeline.files import limits
 from pipeline.files.faults import BadValue, locate, shown
 from pipeline.files.text import Text
+from pipeline.reading.blocks.research import instance
 from pipeline.reading.blocks.research.drawn import drawing_of, gives_heights, instance_of
-from pipeline.reading.blocks.research.instance import (
-    Header,
-    Instance,
-    Line,
-    Pile,
-    Piles,
-    figure,
-    gather,
-    header_of,
-    lines_of,
-    pile_of,
-)
+from pipeline.reading.blocks.research.instance import Figures, Instance, Line, Pile, Piles
 from pipeline.reading.blocks.research.numbered import stacks_by_height
 from pipeline.reading.night import Reading
 from pipeline.reading.words import either, means
 from pipeline.yard.errors import InputError
 from pipeline.yard.layout import MAX_BAY_NUMBER, MAX_ROWS, MAX_STACKS
 
-_FORM = "labelled stacks"
 _STACK = re.compile(
     r"(?:bay[ _]?(?P<bay>\d{1,9})[ ,;]*)?"
     rf"(?:{either('research_stack')}|s(?=\d+ *[:=]))"
@@ -45,22 +35,15 @@ _FIGURES = {
     "containers": "count_of* research_containers",
 }
 _TOP_FIRST = re.compile(r"top(?:[ -]to[ -]|\s*-+>\s*)bottom|top[ -](?:first|down)", re.IGNORECASE)
+_LIMIT = re.compile(r"\D*(?:capac|max|limit)\D*\d\d?", re.IGNORECASE)
 _FREE = {"0", "-", "-1", ".", "_"}
 
 
-@dataclass(frozen=True)
-class _Stack:
+class _Stack(NamedTuple):
+    line: int
     bay: int
     row: int
     words: list[str]
-
-
-@dataclass
-class _Contents:
-    figures: dict[str, int] = field(default_factory=dict)
-    stacks: list[tuple[int, _Stack]] = field(default_factory=list)
-    # Lines of numbers with no label.
-    bare: list[Line] = field(default_factory=list)
 
 
 def is_labelled(head: Sequence[Line]) -> bool:
@@ -84,41 +67,39 @@ def is_labelled(head: Sequence[Line]) -> bool:
 
 
 def read_labelled(text: Text, reading: Reading, tiers_given: bool, grid: str | None) -> Instance:
-    contents = _sorted_out(text, reading)
-    header = header_of(text.source, contents.figures)
-    if not contents.stacks:
-        drawing = drawing_of(contents.bare)
-        if drawing and not gives_heights(contents.bare):
-            return instance_of(text.source, drawing, header, reading, grid)
-        if not contents.bare:
-            raise InputError(f"{text.source}: the file is cut short: it lists no stack")
-        piles = stacks_by_height(text.source, 1, contents.bare, _over_all_bays(header), tiers_given)
-        return _in_bays(reading, piles, header)
-    if contents.bare:
-        line, stray = contents.bare[0]
-        raise InputError(f"{locate(text.source, line)}: {shown(stray)} belongs to no stack")
-    stacks = _counted_from_one(contents.stacks)
+    (header, stacks, bare), source = _sorted_out(text, reading), text.source
+    reading.format = "labelled stacks"
+    in_all_bays = header._replace(rows=header.rows and header.rows * (header.bays or 1))
+    if not stacks:
+        if (drawing := drawing_of(bare)) and not gives_heights(bare):
+            return instance_of(source, drawing, header, reading, grid)
+        if not bare:
+            raise InputError(f"{source}: the file is cut short: it lists no stack")
+        return _in_bays(
+            reading, stacks_by_height(source, 1, bare, in_all_bays, tiers_given), header
+        )
+    if bare:
+        raise InputError(f"{locate(source, bare[0][0])}: {shown(bare[0][1])} belongs to no stack")
+    lists = [stack.words for stack in stacks]
     if _TOP_FIRST.search(text.head()):
         reading.note("each stack is listed top first, as the file says")
-        stacks = [(line, replace(stack, words=stack.words[::-1])) for line, stack in stacks]
-    if _is_padded([stack.words for _, stack in stacks], header):
+        lists = [words[::-1] for words in lists]
+    if _is_padded(lists, header):
         reading.note("a 0 above a stack is a free slot")
-        stacks = [(line, replace(stack, words=_unpadded(stack.words))) for line, stack in stacks]
-        header = replace(header, tiers=header.tiers or len(contents.stacks[0][1].words))
-    piles = gather(
-        text.source, 1, stacks, partial(_pile, _over_all_bays(header)), header, tiers_given
-    )
-    if header.containers is None and len(piles) < (header.rows or 0) > max(row for _, row in piles):
-        cause = f"it lists {max(row for _, row in piles)} of {header.rows} stacks"
-        reading.warn(f"{text.source}: it may be cut short: {cause}")
+        header = header._replace(tiers=header.tiers or len(lists[0]))
+        lists = list(map(_unpadded, lists))
+    # Bays and stacks may count from 0.
+    bay, row = (min(numbers) == 0 for numbers in zip(*(s[1:3] for s in stacks), strict=True))
+    pairs = zip(stacks, lists, strict=True)
+    entries = ((s.line, _Stack(s.line, s.bay + bay, s.row + row, words)) for s, words in pairs)
+    piles = instance.gather(source, 1, entries, partial(_pile, in_all_bays), header, tiers_given)
+    last = max(row for _, row in piles)
+    if header.containers is None and max(last, len(piles)) < (header.rows or 0):
+        reading.warn(f"{source}: it may be cut short: it lists {last} of {header.rows} stacks")
     return _in_bays(reading, piles, header)
 
 
-def _over_all_bays(header: Header) -> Header:
-    return replace(header, rows=header.rows and header.rows * (header.bays or 1))
-
-
-def _in_bays(reading: Reading, piles: Piles, header: Header) -> Instance:
+def _in_bays(reading: Reading, piles: Piles, header: Figures) -> Instance:
     """The stacks may be numbered through all the bays, and the header may count them so too."""
     named, last = (max(numbers) for numbers in zip(*piles, strict=True))
     bays, rows = header.bays or named, header.rows or last
@@ -139,37 +120,33 @@ def _in_bays(reading: Reading, piles: Piles, header: Header) -> Instance:
                 f"{reading.source}: the header promises only {rows} stacks in bay {bay}"
             )
         spread[max(bay, before + 1), own + 1] = pile
-    return Instance(_FORM, spread, rows, bays, header.tiers)
+    return header._replace(bays=bays, rows=rows), spread
 
 
-def _sorted_out(text: Text, reading: Reading) -> _Contents:
-    contents, bay = _Contents(), 1
-    for line, written in _spelled_out(lines_of(text.lines())):
+def _sorted_out(text: Text, reading: Reading) -> tuple[Figures, list[_Stack], list[Line]]:
+    """The file's figures, its stacks, and its lines of numbers with no label."""
+    figures, stacks, bare, bay = dict[str, int](), list[_Stack](), list[Line](), 1
+    for line, written in _spelled_out(instance.lines_of(text.lines())):
         where, said = locate(text.source, line), written.strip()
         if found := _STACK.fullmatch(said):
             words = re.sub(r"[][(){},;|]", " ", found["rest"]).split()
             words = [] if words in (["-"], ["empty"]) else words
-            contents.stacks.append(
-                (line, _Stack(int(found["bay"] or bay), int(found["row"]), words))
-            )
+            stacks.append(_Stack(line, int(found["bay"] or bay), int(found["row"]), words))
         elif found := _BAY.fullmatch(said):
             bay = int(found[1])
-        elif figures := _figures_in(said):
-            for name, word in figures.items():
-                number = figure(where, name, word)
-                if contents.figures.setdefault(name, number) != number:
+        elif given := _figures_in(said):
+            for name, word in given.items():
+                if figures.setdefault(name, number := instance.figure(where, name, word)) != number:
                     raise InputError(f"{where}: the number of {name} is given twice")
         elif not _has_letters(said) or drawing_of([(line, said)]) or said[1:2].isdigit():
-            contents.bare.append((line, written))
-        elif (contents.stacks and any(map(str.isdigit, said))) or _is_a_limit(said):
+            # A ruled line says nothing.
+            bare += [] if re.fullmatch(r"[-=_*]{3,}", written) else [(line, written)]
+        elif (stacks and any(map(str.isdigit, said))) or _LIMIT.fullmatch(said[:200]):
             reading.warn(f"{where}: passed over, because it is no stack: {shown(said)}")
         else:
             reading.note(f"line {line} is a title or a remark, and was passed over")
-        count = len(contents.stacks) + len(contents.bare)
-        limits.require_within(text.source, count, MAX_STACKS, "stacks")
-    # A ruled line says nothing.
-    contents.bare = [line for line in contents.bare if not re.fullmatch(r"[-=_*]{3,}", line[1])]
-    return contents
+        limits.require_within(text.source, len(stacks) + len(bare), MAX_STACKS, "stacks")
+    return instance.header_of(text.source, figures), stacks, bare
 
 
 def _spelled_out(lines: Iterable[Line]) -> Iterator[Line]:
@@ -190,27 +167,15 @@ def _figures_in(text: str) -> dict[str, str]:
     return {name: word for key, word in pairs for name in _FIGURES if means(key, _FIGURES[name])}
 
 
-def _is_a_limit(text: str) -> bool:
-    return bool(re.fullmatch(r"\D*(?:capac|max|limit)\D*\d\d?", text[:200], re.IGNORECASE))
-
-
 def _has_letters(text: str) -> bool:
     return any(map(str.isalpha, text))
 
 
-def _counted_from_one(stacks: list[tuple[int, _Stack]]) -> list[tuple[int, _Stack]]:
-    bays = any(stack.bay == 0 for _, stack in stacks)
-    rows = any(stack.row == 0 for _, stack in stacks)
-    return [(line, _Stack(s.bay + bays, s.row + rows, s.words)) for line, s in stacks]
-
-
 def _unpadded(words: list[str]) -> list[str]:
-    return words[
-        : max((tier for tier, word in enumerate(words, 1) if word not in _FREE), default=0)
-    ]
+    return list(dropwhile(_FREE.__contains__, words[::-1]))[::-1]
 
 
-def _is_padded(stacks: list[list[str]], header: Header) -> bool:
+def _is_padded(stacks: list[list[str]], header: Figures) -> bool:
     """Some sets count priorities from 0, and others fill every line up to the limit with 0."""
     written, kept = sum(map(len, stacks)), [word for words in stacks for word in _unpadded(words)]
     if len(set(map(len, stacks))) > 1 or len(kept) == written or _FREE & set(kept):
@@ -220,7 +185,7 @@ def _is_padded(stacks: list[list[str]], header: Header) -> bool:
     return written - len(kept) > 1 or len(stacks[0]) == header.tiers
 
 
-def _pile(header: Header, stack: _Stack) -> tuple[tuple[int, int], Pile]:
+def _pile(header: Figures, stack: _Stack) -> tuple[tuple[int, int], Pile]:
     for name, number, promised, limit in (
         ("bays", stack.bay, header.bays, MAX_BAY_NUMBER),
         ("stacks", stack.row, header.rows, MAX_ROWS),
@@ -228,4 +193,4 @@ def _pile(header: Header, stack: _Stack) -> tuple[tuple[int, int], Pile]:
         if number > (promised or limit):
             cause = "the header promises only" if promised else "over the limit of"
             raise BadValue(f"{cause} {promised or limit:,} {name}")
-    return (stack.bay, stack.row), pile_of(stack.words)
+    return (stack.bay, stack.row), instance.pile_of(stack.words)

@@ -3,24 +3,15 @@
 import re
 from collections.abc import Iterable, Sequence
 from functools import partial
+from itertools import count
 
 from pipeline.files.faults import BadValue, locate
 from pipeline.files.text import Text
-from pipeline.reading.blocks.research.instance import (
-    Header,
-    Instance,
-    Line,
-    Pile,
-    Piles,
-    figure,
-    gather,
-    header_of,
-    lines_of,
-    numbers_of,
-    pile_of,
-)
+from pipeline.reading.blocks.research import instance
+from pipeline.reading.blocks.research.instance import Figures, Instance, Line, Pile, Piles
+from pipeline.reading.night import Reading
 from pipeline.yard.errors import InputError
-from pipeline.yard.layout import MAX_ROWS, MAX_TIERS
+from pipeline.yard.layout import MAX_ROWS
 
 _NUMBER = re.compile(r"-?\d+(\.\d*)?")
 _FORMS = {
@@ -41,58 +32,52 @@ def is_numbered(head: Sequence[Line]) -> bool:
     return not (body and len(header[0]) >= 4 and len(body[0][0]) == len(header[0]))
 
 
-def read_numbered(text: Text, tiers_given: bool) -> Instance:
-    lines = lines_of(text.lines())
+def read_numbered(text: Text, reading: Reading, tiers_given: bool) -> Instance:
+    lines = instance.lines_of(text.lines())
     line, first = next(lines)
     where, words = locate(text.source, line), first.split()
     if len(words) not in _FORMS:
         raise InputError(f"{where}: a header has 2, 3 or 6 words, not {len(words):,}")
-    form, names = _FORMS[len(words)]
-    named = zip(names, words, strict=True)
-    header = header_of(where, {name: figure(where, name, word) for name, word in named if name})
-    if header.bays:
-        piles = gather(text.source, line, lines, partial(_lee_stack, header), header, tiers_given)
-    else:
-        piles = stacks_by_height(text.source, line, lines, header, tiers_given)
-    return Instance(form, piles, header.rows or 1, header.bays or 1, header.tiers)
+    reading.format, names = _FORMS[len(words)]
+    named = ((name, word) for name, word in zip(names, words, strict=True) if name)
+    header = instance.header_of(where, {n: instance.figure(where, n, word) for n, word in named})
+    if not header.bays:
+        return header, stacks_by_height(text.source, line, lines, header, tiers_given)
+    read = partial(_lee_stack, header)
+    return header, instance.gather(text.source, line, lines, read, header, tiers_given)
 
 
 def stacks_by_height(
-    source: str, line: int, lines: Iterable[Line], header: Header, tiers_given: bool
+    source: str, line: int, lines: Iterable[Line], header: Figures, tiers_given: bool
 ) -> Piles:
     """Caserta's lines: a height, then that many priorities."""
+    rows = count(1)
 
-    def read(entry: tuple[int, str]) -> tuple[tuple[int, int], Pile]:
-        row, words = entry[0], entry[1].split()
-        (_, height), *pile = pile_of(words)
+    def read(text: str) -> tuple[tuple[int, int], Pile]:
+        row, ((_, height), *pile) = next(rows), instance.pile_of(text.split())
         if row > (header.rows or MAX_ROWS):
             raise BadValue(f"the header promises only {header.rows or MAX_ROWS} stacks")
-        _require_height(height, 1, len(pile))
-        return (1, row), pile
+        return (1, row), _of_height(height, 1, pile)
 
-    entries = ((number, (row, text)) for row, (number, text) in enumerate(lines, 1))
-    return gather(source, line, entries, read, header, tiers_given)
+    return instance.gather(source, line, lines, read, header, tiers_given)
 
 
-def _require_height(height: int, words_each: int, words: int) -> None:
-    if height > MAX_TIERS:
-        raise BadValue(f"the height {height:,} is over the limit of {MAX_TIERS} tiers")
-    if words != height * words_each:
-        hint = "is cut short" if words < height * words_each else "is too long"
+def _of_height(height: int, each: int, numbers: Pile) -> Pile:
+    """The containers of a line that has `each` numbers for one: its name, and last its priority."""
+    instance.require_height(height)
+    if len(numbers) != (needed := height * each):
+        hint = "is cut short" if len(numbers) < needed else "is too long"
         raise BadValue(
-            f"the line {hint}: a height of {height} needs "
-            f"{height * words_each} more numbers, not {words}"
+            f"the line {hint}: a height of {height} needs {needed} more numbers, not {len(numbers)}"
         )
+    return [(numbers[i][0], numbers[i + each - 1][1]) for i in range(0, needed, each)]
 
 
-def _lee_stack(header: Header, text: str) -> tuple[tuple[int, int], Pile]:
+def _lee_stack(header: Figures, text: str) -> tuple[tuple[int, int], Pile]:
     if len(words := text.split()) < 3:
         raise BadValue("the line is cut short: it must begin with a bay, a row and a height")
-    bay, row, height, *pairs = numbers_of(words)
+    (_, bay), (_, row), (_, height), *pairs = instance.pile_of(words)
     if not (1 <= bay <= (header.bays or 1) and 1 <= row <= (header.rows or 1)):
-        raise BadValue(
-            f"bay {bay} row {row} lies outside the header's "
-            f"{header.bays} bays and {header.rows} rows"
-        )
-    _require_height(height, 2, len(pairs))
-    return (bay, row), list(zip(words[3::2], pairs[1::2], strict=True))
+        room = f"{header.bays} bays and {header.rows} rows"
+        raise BadValue(f"bay {bay} row {row} lies outside the header's {room}")
+    return (bay, row), _of_height(height, 2, pairs)

@@ -13,6 +13,7 @@ from pipeline.reading.night import DATE_ORDERS
 from pipeline.reading.words import either, lists_of, plain
 
 DAY = 86_400
+GIVE_THE_ORDER = "give --date-order, or date_order in the config"
 _YEAR = 366 * DAY
 # Stands in where a date has no year. It is a leap year, so that every day exists.
 NO_YEAR = 2000
@@ -51,10 +52,7 @@ _IDIOMS: tuple[tuple[str, str | Callable[[re.Match[str]], str]], ...] = (
     ),
 )
 # The first day of 1900 and of 1970, Excel's day 0, the last of 9999, and zeros: each sorted.
-_SHORT_PLACEHOLDERS = [
-    parts.split()
-    for parts in ("00 01 01", "01 01 70", "12 30 99", "12 31 99", "00 00 01", "00 00 00")
-]
+_SHORT_PLACEHOLDERS = ("00 01 01", "01 01 70", "12 30 99", "12 31 99", "00 00 01", "00 00 00")
 _DAYS_LATER = re.compile(rf"(?:^|(?<= ))(\d{{1,3}}) (?:{either('days')}),? (?=\d)")
 _LEADING_WORD = re.compile(r"^[^\W\d]+(?:-[a-z]{4,})?\.?,? ")
 _OFFSET = re.compile(r"(?:z|utc|gmt)? ?(?:([+-])(\d\d?):?(\d\d)?)?")
@@ -126,8 +124,12 @@ def read_times(
     date_order: str | None,
     note: Callable[[str], None],
     hint: str | None = None,
+    choose: Callable[..., None] = lambda *orders: None,
 ) -> Times:
-    """`hint` is the order of day and month that the column's other cells show."""
+    """`hint` is the order of day and month that the column's other cells show.
+
+    `choose` is given the order that is taken, and then any that fits as well.
+    """
     _require_comparable(moments := in_winter_time(moments))
     if date_order:
         return Times(_seconds_by_text(moments, date_order))
@@ -141,33 +143,16 @@ def read_times(
     first, *others = [hint] if hint in fitting else fitting
     for other in others:
         if pair := _disagreement(readings[first], readings[other]):
-            raise BadColumn(
-                pair[0],
-                f"the dates fit both {first} and {other}, which put {shown(pair[0])} and "
-                f"{shown(pair[1])} in different orders: give --date-order, "
-                "or date_order in the config",
-                "date_order",
-                first,
-                other,
-            )
+            cause = f"the dates fit both {first} and {other}, which put {shown(pair[0])} and "
+            cause += f"{shown(pair[1])} in different orders: {GIVE_THE_ORDER}"
+            raise BadColumn(pair[0], cause, "date_order", first, other)
     # Departures lie close together, so of two readings the narrower is the likelier.
     first, *others = sorted([first, *others], key=lambda order: _span(readings[order]))
     note(f"dates are read {first}" + (f"; {others[0]} gives the same order" if others else ""))
+    if any(own != readings[first] for own in readings.values()):
+        choose(first, *others)
     rivals = (_seconds_by_text(moments, o) for o in others if readings[o] != readings[first])
     return Times(_seconds_by_text(moments, first), next(rivals, None))
-
-
-def date_orders(
-    moments: Mapping[str, WrittenTime], seconds: Mapping[str, float], rival: object
-) -> list[str]:
-    """The order by which `seconds` were read, and then the rival's. None if they need no order."""
-    dated = {when.date: text for text, when in moments.items() if text in seconds}
-    days = {order: [_day(parts, order) for parts in dated] for order in DATE_ORDERS}
-    if days["day-first"] == days["month-first"] == days["year-first"]:
-        return []
-    read = [round((seconds[text] - moments[text].seconds) / DAY) for text in dated.values()]
-    orders = sorted(DATE_ORDERS[: 2 + (not rival)], key=lambda order: days[order] != read)
-    return orders if rival else orders[:1]
 
 
 def may_wrap_around(moments: Collection[WrittenTime], seconds: Collection[float]) -> str | None:
@@ -294,9 +279,8 @@ def _span(seconds: Mapping[str, float]) -> float:
 
 def _disagreement(one: Mapping[str, float], other: Mapping[str, float]) -> tuple[str, str] | None:
     for earlier, later in pairwise(sorted(one, key=one.__getitem__)):
-        if other[earlier] > other[later] or (one[earlier] == one[later]) != (
-            other[earlier] == other[later]
-        ):
+        is_tied = one[earlier] == one[later]
+        if other[earlier] > other[later] or is_tied != (other[earlier] == other[later]):
             return earlier, later
     return None
 
@@ -308,7 +292,7 @@ def is_placeholder(parts: tuple[str, ...]) -> bool:
     if years := [int(part) for part in parts if len(part) == 4 and part.isdigit()]:
         return not 1970 < years[0] < 2099
     month_as_number = [part if part.isdigit() else f"{_month(part):02}" for part in parts]
-    return sorted(part.zfill(2) for part in month_as_number) in _SHORT_PLACEHOLDERS
+    return " ".join(sorted(part.zfill(2) for part in month_as_number)) in _SHORT_PLACEHOLDERS
 
 
 def is_a_real_day(text: str) -> bool:

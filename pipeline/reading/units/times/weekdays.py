@@ -28,14 +28,9 @@ def weekday_moments(
     found = {}
     for text in texts:
         parts = _WEEKDAY_CLOCK.fullmatch(text.casefold())
-        if parts and any(_number(parts["name"], week) is not None for week in _WEEKS):
-            when = moment(f"{date.today()} {parts['clock'] or ''}")
-            if when:
-                found[text] = (
-                    parts["sign"].count("+") - parts["sign"].count("-"),
-                    parts["name"],
-                    when,
-                )
+        is_day = parts and any(_number(parts["name"], week) is not None for week in _WEEKS)
+        if parts and is_day and (when := moment(f"{date.today()} {parts['clock'] or ''}")):
+            found[text] = parts["sign"].count("+") - parts["sign"].count("-"), parts["name"], when
     if not found:
         return {}
     numbers = _numbers({name: text for text, (_, name, _) in found.items()})
@@ -44,13 +39,10 @@ def weekday_moments(
     text = next(iter(days))
     start = f"{snapshot_date}, the snapshot's date" if snapshot_date else "today"
     reading.note(f"weekdays count from {start}: {shown(text)} is on {dates[days[text]]}")
-    for text, day in days.items():
-        if not day[0] and dates[day] < (snapshot_date or date.today()):
-            late = (
-                f"{shown(text)} is taken for {dates[day]}, which is past, and not for a week later"
-            )
-            reading.warn(f"{reading.source}: {late}")
-            break
+    today = snapshot_date or date.today()
+    for text in [text for text, day in days.items() if not day[0] and dates[day] < today][:1]:
+        late = f"{shown(text)} is taken for {dates[days[text]]}, which is past"
+        reading.warn(f"{reading.source}: {late}, and not for a week later")
     return {
         text: when._replace(date=tuple(dates[days[text]].isoformat().split("-")))
         for text, (_, _, when) in found.items()
@@ -106,8 +98,5 @@ def _require_one_order(days: Mapping[str, Day], ahead: Mapping[Day, int]) -> Non
     gaps = [later - earlier for earlier, later in pairwise(counts)]
     if max(gaps, default=0) >= counts[0] + 7 - counts[-1]:
         first, last = (end(days, key=lambda text: ahead[days[text]]) for end in (min, max))
-        raise BadColumn(
-            first,
-            f"nothing says whether {shown(first)} is before {shown(last)} or after it: "
-            "give --snapshot-date",
-        )
+        cause = f"nothing says whether {shown(first)} is before {shown(last)} or after it"
+        raise BadColumn(first, f"{cause}: give --snapshot-date")
