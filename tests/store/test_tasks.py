@@ -6,7 +6,7 @@ from datetime import timedelta
 import pytest
 from sqlalchemy import func, select, update
 
-from pipeline.reading.night import ReadNight, ReadBlock
+from pipeline.reading.night import ReadBlock, ReadNight
 from pipeline.search.shared.results import BayResult
 from pipeline.store import schema, tasks
 from pipeline.store.database import make_engine

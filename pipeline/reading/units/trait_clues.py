@@ -96,9 +96,14 @@ def _adopt_flag(table: Table, flag: str) -> None:
     fields, read = FLAGS[flag], READERS[flag]
 
     def denies(column: FileColumn) -> bool:
-        is_opposite = means(column.heading, f"is? opposite_{flag} flag?")
-        is_negated = is_opposite or heading_says(column.heading, *_HEADINGS[flag]) is False
-        return is_negated and _has_answers(column)
+        opposite = "OFF_POWER" if flag == "reefer" else f"is? opposite_{flag} flag?"
+        said = heading_says(column.heading, *_HEADINGS[flag])
+        is_negated = means(column.heading, opposite) or said is False
+        return (
+            is_negated
+            and bool(column.values)
+            and (own_answers(column) != {} or _share(read, column.values) == 1)
+        )
 
     def suggests(column: FileColumn) -> bool:
         if means(column.heading, f"faint_{flag}"):

@@ -179,9 +179,11 @@ class TraitReader:
         if column.field != "not_reefer":
             return (column.field or "").removeprefix("not_"), "none"
         # A dry box is no non-operating reefer either, so the types say which of the noes are live.
-        is_about_power = mentions(column.heading, "reefer") is not False or mentions(
-            column.heading, "powered"
-        ) in (True, False)
+        is_about_power = (
+            means(column.heading, "OFF_POWER")
+            or mentions(column.heading, "reefer") is not False
+            or mentions(column.heading, "powered") in (True, False)
+        )
         return "none" if is_about_power and self._rows("reefer") else "reefer", "unpowered"
 
     def _marked(self, flag: str) -> set[int]:

@@ -98,7 +98,10 @@ def _splits(text: str) -> list[Split]:
                 yield from ((known[rest[:end]], *more) for more in split(rest[end:], most - 1))
 
     letters = plain(text) or text
-    return [(known[letters],)] if letters in known else list(split(letters[:61], _MOST_WORDS))
+    splits = [(known[letters],)] if letters in known else list(split(letters[:61], _MOST_WORDS))
+    # A way that needs many more words has cut one up, as in d-is-connected.
+    most = min(map(len, splits), default=0) + 1
+    return [own for own in splits if len(own) <= most]
 
 
 @cache
@@ -197,7 +200,8 @@ def heading_says(heading: str, phrase: str, stems: str | None = None) -> bool | 
 
 
 def _clauses(text: str) -> list[list[str]]:
-    clauses = _CLAUSE_END.split(text[:500])
+    start, _, answer = text[:500].rpartition(" - ")
+    clauses = _CLAUSE_END.split(f"{start} {answer}" if means(answer, "not") else text[:500])
     return [list(filter(None, _BETWEEN_WORDS.split(clause)))[:40] for clause in clauses]
 
 

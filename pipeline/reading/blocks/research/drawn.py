@@ -124,9 +124,7 @@ def _stacks(
     if not views:
         raise InputError(_why_unread(source, drawing, header))
     where, view = locate(source, drawing.lines[0]), next(iter(views))
-    cure = "in the config, put " + ", or ".join(
-        f'`grid = "{way}"` for {_WAYS[way]}' for way in views
-    )
+    cure = "put " + ", or ".join(f'`grid = "{way}"` for {_WAYS[way]}' for way in views)
     if grid and not drawing.has_tiers:
         if (view := grid) not in views:
             raise InputError(
@@ -136,10 +134,12 @@ def _stacks(
         # A first line with nothing in it is the room above the stacks, and so shows the top.
         if view != _STANDING or any(drawing.rows[0]):
             raise Undecided(
-                f"{where}: nothing shows which way the grid stands: {cure}", "grid", *views
+                f"{where}: nothing shows which way the grid stands. In the config, {cure}",
+                "grid",
+                *views,
             )
         taken = "this free line is taken for the room above the stacks, and not for an empty stack"
-        reading.warn(f"{where}: {taken}: {cure}")
+        reading.warn(f"{where}: {taken}: in the config, {cure}")
     elif view != _STANDING:
         reading.warn(
             f"{source}: the grid is taken to have {_WAYS[view]}, or containers would float"
