@@ -22,8 +22,8 @@ SURE = 0.5
 # time; or, where there are none, the plan for one crane that comes first.
 ZONES = 0.3
 ONE_CRANE_FIRST = 0.5
-# The search on the makespan gets the rest, and this much even if that overruns the limit.
-SURE_FOR_MAKESPAN = 0.05
+# The search on the makespan gets the rest: after zones at least SURE, and else at least this.
+SURE_AFTER_ONE_CRANE = 0.05
 # Of their night's limit: the zones' nights. The rest is for fitting those together.
 NIGHT_ZONES = 0.95
 

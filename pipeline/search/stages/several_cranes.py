@@ -24,14 +24,16 @@ def share_day(stage: Stage) -> Solution:
     """From moves that take one crane little time, search on the makespan."""
     block, settings, results = stage.block, stage.settings, stage.results
     start, fewest, iterations = stage.start, stage.fewest_moves, 0
-    if not is_searched_in_zones(block, settings) or any(result.stuck for result in results):
+    if is_searched_in_zones(block, settings) and not any(result.stuck for result in results):
+        stage.ensure(shares.SURE)
+    else:
         # With a count of iterations this is exactly the plan that one crane would be given.
         alone = replace(settings, cranes=1, time_limit=shares.ONE_CRANE_FIRST * settings.time_limit)
         whole = Stage(without_cranes(block), alone, results, stage.budget.should_stop)
         found = plan_day(whole, bound_share=0)
         start, iterations = found.plan, found.iterations - whole.task_iterations
         fewest = start.moves if found.optimal else fewest
-    stage.ensure(shares.SURE_FOR_MAKESPAN)
+        stage.ensure(shares.SURE_AFTER_ONE_CRANE)
     jobs = [Job(step.move, ANY_CRANE) for step in start.steps]
     reroutes = settings.method == "search"
     jobs, spent = arrange(stage.problem, settings, jobs, stage.budget, reroutes=reroutes)
