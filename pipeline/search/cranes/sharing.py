@@ -1,7 +1,6 @@
 """Shares a block's moves among its cranes, and searches for the earliest end."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
@@ -76,7 +75,7 @@ def fit_night(
         moves, cranes = gang.problem.decode(rota.moves[is_late]), rota.cranes[is_late] + 1
         late[:0] = map(Job, moves, cranes.tolist())
         rota = rota._replace(moves=rota.moves[~is_late], cranes=rota.cranes[~is_late])
-    kept: list[Any] = timetable(gang, timed) if len(rota.moves) else []
+    kept = timetable(gang, timed) if len(rota.moves) else []
     steps = replay_night(block, kept, settings).steps
     return steps, late, spent
 

@@ -7,8 +7,9 @@ import pytest
 
 from pipeline.search.cranes.anneal import iterate
 from pipeline.search.shared.split import split
+from pipeline.search.shared.zones import working_cranes
 from pipeline.search.solve import plan_block
-from pipeline.yard.block import Stack
+from pipeline.yard.block import Bookings, Stack
 from pipeline.yard.errors import NoPlanError
 from pipeline.yard.replay import replay
 from pipeline.yard.settings import Settings
@@ -118,6 +119,18 @@ def test_zones_are_tasks_where_they_can_be_searched_apart():
     assert [part.bays for part in split(LONG, settings).values()] == [(1, 2, 3, 4), (5, 6, 7, 8)]
     for change in ({"crane_gap": 5}, {"housekeeping": 30}, {"objective": "moves"}):
         assert tuple(split(LONG, replace(settings, **change))) == LONG.bays
+
+
+@pytest.mark.parametrize(("gap", "cranes"), [(1, 6), (2, 3), (3, 2), (7, 2), (8, 1)])
+def test_a_crane_gets_work_only_where_it_has_room(gap, cranes):
+    assert working_cranes(LONG, Settings(cranes=8, crane_gap=gap)) == cranes
+
+
+def test_what_is_due_after_the_plans_end_is_not_buried():
+    block = sketch({1: "a1 x | l | ", 5: "b2 y | m | "}, max_tiers=3)
+    block = replace(block, bookings=Bookings(later={"l": 3, "m": 3}))
+    plan = plan_block(block, Settings(iterations=2000, cranes=2, crane_gap=2)).plan
+    assert [step.target.row for step in plan.steps if step.action == "relocate"] == [3, 3]
 
 
 def test_a_block_that_is_too_short_gets_one_cranes_plan_and_a_note():
