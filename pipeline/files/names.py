@@ -38,7 +38,7 @@ def is_container_number(text: str) -> bool:
 
 def loose_name(name: str) -> str:
     """What is left of a name after people and spreadsheets have retyped it."""
-    name = unicodedata.normalize("NFKC", name).upper()
+    name = (name if name.isascii() else unicodedata.normalize("NFKC", name)).upper()
     if name.isalnum() and not name.isdecimal():
         return name
     if number := _WHOLE_NUMBER.fullmatch(name):

@@ -11,7 +11,7 @@ from pipeline.files.faults import BadValue, Faults, shown
 from pipeline.reading.blocks.geometry import listed_layout
 from pipeline.reading.blocks.order.cancellations import void_rows
 from pipeline.reading.blocks.order.priorities import Order, Priority
-from pipeline.reading.blocks.repeats import repeat_faults, second_lines
+from pipeline.reading.blocks.repeats import repeat_faults, repeated, second_lines
 from pipeline.reading.blocks.stacking import Draft, Speller, stack_up
 from pipeline.reading.blocks.terminals import part_terminals
 from pipeline.reading.config.file import Dialect
@@ -39,6 +39,7 @@ class Units:
         self.terminals = part_terminals(table, self.places)
         self.slots = find_free_slots(table, self.places)
         self.names = table.column("container")
+        self._repeats = repeated(self.names, self.places)
         self._passed_over = self._pass_over_void_rows()
         self.members = self._members()
         self.faults = {block: Faults(table.source, table.entry) for block in self.members}
@@ -89,7 +90,7 @@ class Units:
         table = self.table
         has_order = any(name in table.cells for name in ORDER_FIELDS)
         void = void_rows(table, is_work_list=False) if has_order else set()
-        surplus = second_lines(table, self.places, void)
+        surplus = second_lines(table, self.places, self._repeats, void)
         for name in table.cells.keys() & ORDER_FIELDS:
             for index in void | surplus:
                 table.cells[name][index] = ""
@@ -125,7 +126,8 @@ class Units:
             self.faults[block].add(self.table.lines[index], cause, self.names[index])
 
     def _blame_rows(self) -> None:
-        repeats = repeat_faults(self.table, self.places, listed=bool(self.work_list))
+        listed = bool(self.work_list)
+        repeats = repeat_faults(self.table, self.places, listed) if self._repeats else ()
         for index, cause in chain(self.places.unsplit.items(), self._broken().items(), repeats):
             self._blame(index, cause)
 

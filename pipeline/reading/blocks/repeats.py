@@ -12,10 +12,13 @@ from pipeline.reading.units.positions import Places, place_text
 from pipeline.reading.units.sizes import length_feet
 from pipeline.yard.ground import SHORT_FEET
 
+# The rows of each name that has several.
+Repeats = dict[str, list[int]]
 
-def second_lines(table: Table, places: Places, void: Collection[int]) -> set[int]:
+
+def second_lines(table: Table, places: Places, rows: Repeats, void: Collection[int]) -> set[int]:
     """The rows that only repeat a unit: its cancelled appointment, or the other half of a 40."""
-    rows, surplus, halves = _repeated(table.column("container"), places), set[int](), []
+    surplus, halves = set[int](), []
     for own in rows.values():
         if void and len({place_text(table, index) for index in own}) == 1:
             kept = [index for index in own if index not in void] or own[:1]
@@ -31,7 +34,7 @@ def second_lines(table: Table, places: Places, void: Collection[int]) -> set[int
 def repeat_faults(table: Table, places: Places, listed: bool) -> Iterator[tuple[int, str]]:
     """Each row whose container stands elsewhere too. `listed`: the order came by name."""
     names, blocks = table.column("container"), places.blocks
-    rows = _repeated(names, places)
+    rows = repeated(names, places)
     placed = sum(map(all, zip(names, blocks, strict=True))) if rows else 0
     # Studies number each block's containers from 1, which is no fault.
     by_block = not listed and len(rows) > 1 and 2 * sum(map(len, rows.values())) > placed
@@ -45,7 +48,7 @@ def repeat_faults(table: Table, places: Places, listed: bool) -> Iterator[tuple[
                     yield other, _two_slots(table, other, index)
 
 
-def _repeated(names: list[str], places: Places) -> dict[str, list[int]]:
+def repeated(names: list[str], places: Places) -> Repeats:
     if len(set(names)) == len(names):
         return {}
     counts, rows = Counter(names), defaultdict(list)

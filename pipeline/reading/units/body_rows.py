@@ -1,7 +1,8 @@
 """Tells the rows of data below a header from totals, remarks and repeated titles."""
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
+from itertools import dropwhile, islice
 from operator import itemgetter
 
 from pipeline.files.cells import clean, clean_all
@@ -12,6 +13,7 @@ from pipeline.reading.units.table import Table
 from pipeline.reading.words import either
 from pipeline.yard.errors import InputError
 
+_BATCH = 500
 _TOTAL_WORDS = either("total")
 _TOTAL = re.compile(rf"({_TOTAL_WORDS})([ :(].*)?|\(?\d+ ({either('counted')})\b.*", re.IGNORECASE)
 _MAY_BE_NO_UNIT = re.compile(rf"\W|_|$|{_TOTAL_WORDS}", re.IGNORECASE)
@@ -31,28 +33,33 @@ class Body:
         # Printed reports repeat these on every page.
         self.above = [self.header.headings, *(cells for _, cells in self.header.titles)]
         self.repeated = {"".join(cells) for cells in self.above}
+        self.odd_keys = {"", *(cell for cells in self.above for cell in cells[self.keys[0] :][:1])}
         self.short_lines: dict[int, int] = {}
 
-    def rows(self) -> Iterator[Row]:
-        line = last = 0
-        width, key, keys = self.width, self.keys[0], itemgetter(*self.keys, self.keys[0])
-        odd_keys = {"", *(cells[key] for cells in self.above if key < len(cells))}
-        for line, cells in self.grid.rows():
-            if line <= self.header.line:
-                continue
-            # Nearly every row is plainly data, and is spared the slow look.
-            if (
-                len(cells) != width
-                or "" in keys(cells)
-                or cells[key].strip() in odd_keys
-                or _MAY_BE_NO_UNIT.match(cells[0] or "".join(cells))
-            ):
-                if self._is_no_data(line, clean_all(cells)):
-                    continue
-                cells = self._fitted(line, cells)
-            last = line
-            yield line, cells
-        self._check_short_lines(last, is_last_line=last == line)
+    def batches(self) -> Iterator[Sequence[Row]]:
+        rows, last, end = dropwhile(lambda row: row[0] <= self.header.line, self.grid.rows()), 0, 0
+        while batch := list(islice(rows, _BATCH)):
+            end = batch[-1][0]
+            if not self._are_plainly_data([cells for _, cells in batch]):
+                batch = [
+                    (line, self._fitted(line, cells))
+                    for line, cells in batch
+                    if self._are_plainly_data([cells])
+                    or not self._is_no_data(line, clean_all(cells))
+                ]
+            if batch:
+                last = batch[-1][0]
+                yield batch
+        self._check_short_lines(last, is_last_line=last == end)
+
+    def _are_plainly_data(self, rows: list[list[str]]) -> bool:
+        """Nearly all rows are, and are spared the slow look."""
+        return (
+            set(map(len, rows)) == {self.width}
+            and all(all(map(itemgetter(key), rows)) for key in self.keys)
+            and self.odd_keys.isdisjoint(map(str.strip, map(itemgetter(self.keys[0]), rows)))
+            and not any(map(_MAY_BE_NO_UNIT.match, {row[0] or "".join(row) for row in rows}))
+        )
 
     def _is_no_data(self, line: int, cells: list[str]) -> bool:
         filled, entry = [cell for cell in cells if cell], self.grid.entry

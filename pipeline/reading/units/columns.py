@@ -18,7 +18,7 @@ from pipeline.reading.units.header_row import Header, NoHeader, find_header
 from pipeline.reading.units.table import Table as Table
 from pipeline.reading.units.vocabulary import Vocabulary, is_known_heading, labels_of
 
-_BATCH, _EXAMPLES = 500, 4
+_EXAMPLES = 4
 # An unused column is kept while it has few distinct cells, as codes and flags have.
 _MAX_SPARE_COLUMNS, _MAX_SPARE_VALUES = 100, 1_000
 
@@ -84,8 +84,8 @@ def _columns(header: Header, vocabulary: Vocabulary) -> list[FileColumn]:
 def _gather(table: Table, vocabulary: Vocabulary) -> None:
     spare = [column for column in table.columns if not column.field][:_MAX_SPARE_COLUMNS]
     known = {column: _Tidied() for column in table.columns if column.field or column in spare}
-    body, limit = Body(table, vocabulary.keys).rows(), limits.MAX_NAME_CHARACTERS
-    while batch := list(islice(body, _BATCH)):
+    body, limit = Body(table, vocabulary.keys), limits.MAX_NAME_CHARACTERS
+    for batch in body.batches():
         lines, rows = zip(*batch, strict=True)
         table.lines += lines
         limits.require_within(table.source, len(table), limits.MAX_CONTAINERS, "containers")

@@ -1,7 +1,7 @@
 """Holds a block's order against the clock: its slots, and what is due after the plan's end."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
 from typing import Any
@@ -34,6 +34,8 @@ class Clock:
     offset: int | None = None
     # The seconds with day and month exchanged, where the file's dates fit that too.
     rival: Mapping[Any, float] | None = None
+    # The seconds that each text lasts, if it is a window.
+    lengths: Mapping[str, float] = field(default_factory=dict)
     # The seconds at the midnight from which the windows count.
     origin: float = 0.0
 

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Collection, Mapping
 from datetime import date
 from itertools import filterfalse, islice
+from operator import attrgetter
 
 from pipeline.files.faults import shown
 from pipeline.reading.blocks.order.clock import Clock, Window
@@ -20,7 +21,6 @@ from pipeline.reading.units.times.moments import (
     DAY,
     WrittenTime,
     is_placeholder,
-    is_usual,
     moment,
     usual_moment,
 )
@@ -137,7 +137,10 @@ def find_moments(table: Table, texts: Collection[str], dialect: Dialect) -> dict
     begins = {text: starts.get(turned, turned) for text, turned in others.items()}
     weekdays = weekday_moments(begins.values(), dialect.snapshot_date, table.reading)
     read = ((text, weekdays.get(start) or moment(start)) for text, start in begins.items())
-    return found | {text: when for text, when in read if when}
+    lengths = window_lengths(starts)
+    return found | {
+        t: when._replace(length=lengths.get(others[t], 0.0)) for t, when in read if when
+    }
 
 
 def _day_first(text: str) -> str:
@@ -190,28 +193,23 @@ def read_departures(
     if missing := moments.may_wrap_around(found.values(), seconds.values()):
         first, last = (shown(end(seconds, key=seconds.__getitem__)) for end in (min, max))
         table.reading.warn(f"{table.source}: with no {missing}, {first} leaves before {last}")
-    zones = Counter(when.zone for when in found.values())
+    zones = Counter(map(attrgetter("zone"), found.values()))
     offset = moments.offset_of(max(zones, key=zones.__getitem__, default=""))
     if offset:
         seconds = {text: due + offset for text, due in seconds.items()}
         rival = rival and {text: due + offset for text, due in rival.items()}
     parts = next((len(when.date) for when in found.values()), 3)
-    return Clock(seconds, True, parts, offset, rival)
+    lengths = {text: when.length for text, when in found.items() if when.length}
+    return Clock(seconds, True, parts, offset, rival, lengths)
 
 
 def windows_of(clock: Clock) -> dict[str, Window]:
     """Each text's window. A day lasts until its end, and a time alone is a window of no length."""
-    texts, origin = clock.seconds.keys(), clock.origin
-    turned = {text: _day_first(text) for text in filterfalse(is_usual, texts)}
-    lengths, usual = window_lengths(turned.values()), 0 if clock.has_hours else DAY
-    starts = [due - origin for due in clock.seconds.values()]
-    # Most times have no length, and then a window's two ends are one number.
-    windows = dict(zip(texts, zip(starts, starts, strict=True), strict=True))
-    for text in texts if usual else turned:
-        windows[text] = (
-            windows[text][0],
-            windows[text][0] + lengths.get(turned.get(text, ""), usual),
-        )
+    starts = [due - clock.origin for due in clock.seconds.values()]
+    windows = dict(zip(clock.seconds, zip(starts, starts, strict=True), strict=True))
+    lengths = {**dict.fromkeys(() if clock.has_hours else windows, DAY), **clock.lengths}
+    for text in lengths.keys() & windows.keys():
+        windows[text] = windows[text][0], windows[text][0] + lengths[text]
     return windows
 
 

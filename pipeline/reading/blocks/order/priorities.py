@@ -109,7 +109,8 @@ def _read(table: Table, cells: list[str], name: str, dialect: Dialect) -> _Order
 def _classified(table: Table, cells: list[str], name: str, dialect: Dialect) -> _OrderCells:
     counts, stays = Counter(cells), table.site.values.get("stays")
     void = [text for text in counts if text and not text[0].isdigit() and _says_none(text)]
-    written = _without(counts, {"", *void, *(t for t in counts if stays and t.casefold() in stays)})
+    own = [text for text in counts if text.casefold() in stays] if stays else []
+    written = _without(counts, {"", *void, *own})
     numbers = sequences.read_numbers(table, written)
     found = departures.find_moments(table, _without(written, numbers), dialect)
     no_dates = list(filter(_NO_DATE.fullmatch, _without(written, found))) if found else []

@@ -25,9 +25,7 @@ def read_numbers(table: Table, written: Collection[str]) -> dict[str, Number]:
         return dict(zip(written, map(int, written), strict=True))
     numbers: dict[str, Number] = {}
     grouped = {}
-    for text in written:
-        if ":" in text:
-            continue
+    for text in [text for text in written if ":" not in text]:
         if text.isdecimal() and len(text) < 40:
             numbers[text] = int(text)
             continue

@@ -57,10 +57,11 @@ class WorkList:
         names = snapshot.cells["container"]
         present, order, row_of = set(names) - {""}, dict[str, Priority](), dict[str, int]()
         self._found = self._found or set()
-        for name in present:
-            if not (alike := self._rows.get(loose_name(name))):
-                continue
-            if own := [i for i in alike if self._names[i] == name or self._names[i] not in present]:
+        # In the file's order, which is also that of the names in memory.
+        for name in filter(None, names):
+            if own := self._rows.get(loose_name(name)):
+                own = [i for i in own if self._names[i] == name or self._names[i] not in present]
+            if own:
                 self._found.update(own)
                 order[name], row_of[name] = self._priority(own), own[0]
         self._lists_everything &= len(order) == len(present)

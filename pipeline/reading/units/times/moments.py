@@ -32,7 +32,7 @@ _GAP = r"(?:[-/., ]+|(?<=\d)(?=[a-z])|(?<=[a-z])(?=\d))"
 _DATE = re.compile(rf"{_PART}{_GAP}{_PART}(?:{_GAP}(\d{{1,4}}))?\.?")
 # Most times are of this form, which is neither a window nor a weekday, and is read at once.
 _USUAL = re.compile(
-    r"(\d{1,4})[-./](\d\d?)[-./](\d{1,4})[ T]([01]?\d|2[0-3]):([0-5]\d)"
+    r"(\d{1,4}[-./]\d\d?[-./]\d{1,4})[ T]([01]?\d|2[0-3]):([0-5]\d)"
     r"(?::([0-5]\d))?(Z|\+\d\d:\d\d|(?<=:\d\d:\d\d)-\d\d:\d\d|)"
 )
 # What other languages put into a date and time, and what stands for it.
@@ -64,17 +64,16 @@ class WrittenTime(NamedTuple):
     date: tuple[str, ...]
     seconds: float
     zone: str
-
-
-is_usual = _USUAL.fullmatch
+    # The seconds that it lasts, if it is a window.
+    length: float = 0.0
 
 
 def usual_moment(text: str) -> WrittenTime | None:
     if not (found := _USUAL.fullmatch(text)):
         return None
-    first, second, third, hour, minute, rest, zone = found.groups("0")
+    day, hour, minute, rest, zone = found.groups("0")
     seconds = 3600.0 * int(hour) + 60 * int(minute) + int(rest)
-    return WrittenTime((first, second, third), seconds, zone.lower())
+    return WrittenTime(_date_parts(day) or (), seconds, zone.lower())
 
 
 def moment(text: str) -> WrittenTime | None:
@@ -130,15 +129,20 @@ def read_times(
 
     `choose` is given the order that is taken, and then any that fits as well.
     """
-    _require_comparable(moments := in_winter_time(moments))
+    # One text of each date and zone stands for all: a large file has few of those.
+    sample = {
+        text: moments[text] for text in {w[:3:2]: text for text, w in moments.items()}.values()
+    }
+    if len({when.zone for when in sample.values()}) > 1:
+        moments, sample = in_winter_time(moments), dict(in_winter_time(sample))
+    _require_comparable(sample)
     if date_order:
-        return Times(_seconds_by_text(moments, date_order))
-    dates = {when.date: WrittenTime(when.date, 0.0, "") for when in moments.values()}
-    if all(len(parts[0]) == 4 and parts[0].isdigit() for parts in dates if parts):
-        return Times(_seconds_by_text(moments, "year-first"))
-    examples = {when.date: text for text, when in moments.items()}
-    days = {examples[parts]: day for parts, day in dates.items()}
-    readings = {order: _seconds_by_text(days, order) for order in DATE_ORDERS}
+        return Times(_seconds_by_text(moments, date_order, sample))
+    examples = {when.date: text for text, when in sample.items()}
+    if all(len(parts[0]) == 4 and parts[0].isdigit() for parts in examples if parts):
+        return Times(_seconds_by_text(moments, "year-first", sample))
+    days = {text: WrittenTime(parts, 0.0, "") for parts, text in examples.items()}
+    readings = {order: _seconds_by_text(days, order, days) for order in DATE_ORDERS}
     fitting = _fitting(readings)
     first, *others = [hint] if hint in fitting else fitting
     for other in others:
@@ -151,13 +155,15 @@ def read_times(
     note(f"dates are read {first}" + (f"; {others[0]} gives the same order" if others else ""))
     if any(own != readings[first] for own in readings.values()):
         choose(first, *others)
-    rivals = (_seconds_by_text(moments, o) for o in others if readings[o] != readings[first])
-    return Times(_seconds_by_text(moments, first), next(rivals, None))
+    rivals = (
+        _seconds_by_text(moments, o, sample) for o in others if readings[o] != readings[first]
+    )
+    return Times(_seconds_by_text(moments, first, sample), next(rivals, None))
 
 
 def may_wrap_around(moments: Collection[WrittenTime], seconds: Collection[float]) -> str | None:
     """What is missing, if times with no date or year look as if they ran past its end."""
-    parts = min((len(when.date) for when in moments), default=3)
+    parts = next((len(when.date) for when in moments), 3)
     if parts == 3 or not seconds:
         return None
     missing, period = ("year", _YEAR) if parts else ("date", DAY)
@@ -178,6 +184,7 @@ def _seconds(clock: re.Match[str]) -> float | None:
     return seconds if minute < 60 and second < 61 and seconds <= latest else None
 
 
+@lru_cache(maxsize=1_000)
 def _date_parts(text: str) -> tuple[str, ...] | None:
     if not text:
         return ()
@@ -236,9 +243,11 @@ def offset_of(zone: str) -> int | None:
     return (3600 * int(hours) + 60 * int(minutes)) * (-1 if sign == "-" else 1)
 
 
-def _seconds_by_text(moments: Mapping[str, WrittenTime], order: str) -> dict[str, float]:
-    days = {parts: _day(parts, order) for parts in {when.date for when in moments.values()}}
-    offsets = {zone: offset_of(zone) or 0 for zone in {when.zone for when in moments.values()}}
+def _seconds_by_text(
+    moments: Mapping[str, WrittenTime], order: str, sample: Mapping[str, WrittenTime]
+) -> dict[str, float]:
+    days = {when.date: _day(when.date, order) for when in sample.values()}
+    offsets = {when.zone: offset_of(when.zone) or 0 for when in sample.values()}
     return {
         text: day * DAY + when.seconds - offsets[when.zone]
         for text, when in moments.items()
