@@ -35,7 +35,8 @@ def write_config(snapshot: Path, options: ReadOptions, path: Path | None = None)
     # A work list that lies beside it is the one that a night's folder would be read with.
     beside = (own for own in snapshot.parent.glob("*") if folder.is_work_list_of(own, snapshot))
     paths = [snapshot, *([] if options.order else beside)]
-    in_use = options.config or folder.gather(paths, [options.order]).sources[0].config
+    source = folder.gather(paths, [options.order]).sources[0]
+    in_use, is_listed = options.config or source.config, bool(options.order or source.work_lists)
     config = read_config(in_use) if in_use else Config()
     night = read_night(paths, options, needs_order=False)
     refusals = list(dict.fromkeys(refusal.cause for refusal in night.refusals))
@@ -44,7 +45,7 @@ def write_config(snapshot: Path, options: ReadOptions, path: Path | None = None)
         raise InputError("\n".join(refusals))
     # One pattern cannot read positions of several forms, and a config has a limit to its size.
     for doubted in ((), ("position_pattern",), ("position_pattern", "date_order", "blocks")):
-        document = _document(snapshot, night, refusals, doubted)
+        document = _document(snapshot, night, refusals, doubted, is_listed)
         document.lay_over(config.values, f"from {config.source}")
         document.lay_over(given_options(options), "from the command line")
         if _reads_alike(paths, options, text := document.text(), night):
@@ -59,13 +60,13 @@ def write_config(snapshot: Path, options: ReadOptions, path: Path | None = None)
 
 
 def _document(
-    snapshot: Path, night: ReadNight, refusals: list[str], doubted: Collection[str]
+    snapshot: Path, night: ReadNight, refusals: list[str], doubted: Collection[str], is_listed: bool
 ) -> Document:
     document, said = Document(), [PROSE["top"].format(source=source_name(snapshot.resolve()))]
     if refusals:
         said += ["", PROSE["refused"], *"\n".join(refusals).splitlines()[:20]]
     columns = [column for reading in night.readings for column in reading.columns]
-    if columns and not any(own.is_work_list for own in night.readings):
+    if columns and not is_listed:
         said += ["", PROSE["no_order"]] * all(c.field not in ORDER_FIELDS for c in columns)
     document.prefaces[()] = "\n".join(said)
     for reading in night.readings:

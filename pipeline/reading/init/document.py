@@ -46,7 +46,9 @@ class Document:
             for key, line in lines.items():
                 if preface := self.prefaces.get((*table, key)):
                     yield from ["", *_comment(preface)]
-                text = f"{'# ' * (not line.is_in_force)}{_key(key)} = {_value(line.value)}"
+                # A file's own words always stand in quotes.
+                name = quoted(key) if {"headings", "codes"} & set(table) else _key(key)
+                text = f"{'# ' * (not line.is_in_force)}{name} = {_value(line.value)}"
                 yield f"{text:{_REMARKS_FROM}}  # {inert(line.remark)}" if line.remark else text
 
 
