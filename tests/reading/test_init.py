@@ -176,13 +176,14 @@ def test_a_refused_file_gets_its_choices_to_fill_in(desk, content, edits, order)
 
 
 def test_it_never_overwrites_but_carries_a_config_over(desk):
-    own = desk.write("yardplan.toml", 'hoist_seconds = 7\nblocks.1A.rows = 6\ncolumns.oog = "K9"')
+    own = desk.write("yardplan.toml", 'hoist_seconds = 7\nblocks.1a.rows = 6\ncolumns.oog = "K9"')
     with pytest.raises(InputError, match="never overwritten"):
         init(desk)
     new = write_config(desk.folder / "yard.csv", ReadOptions(max_tiers=4), desk.folder / "new.toml")
     config = tomllib.loads(new.path.read_text("utf-8"))
+    assert list(config["blocks"]) == ["1a"]
     assert (config["hoist_seconds"], config["max_tiers"], config["headings"]["K9"]) == (7, 4, "oog")
-    assert (config["blocks"]["1A"]["rows"], own.read_text()[:5]) == (6, "hoist")
+    assert (config["blocks"]["1a"]["rows"], own.read_text()[:5]) == (6, "hoist")
 
 
 def test_a_files_text_stays_text_in_the_config(desk):

@@ -2,6 +2,7 @@
 
 import tempfile
 from collections.abc import Collection
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -45,10 +46,13 @@ def write_config(snapshot: Path, options: ReadOptions, path: Path | None = None)
         raise InputError("\n".join(refusals))
     # One pattern cannot read positions of several forms, and a config has a limit to its size.
     for doubted in ((), ("position_pattern",), ("position_pattern", "date_order", "blocks")):
-        document = _document(snapshot, night, refusals, doubted, is_listed)
+        document = _document(snapshot, night, config, refusals, doubted, is_listed)
         document.lay_over(config.values, f"from {config.source}")
         document.lay_over(given_options(options), "from the command line")
-        if _reads_alike(paths, options, text := document.text(), night):
+        again = _read_with(paths, options, text := document.text())
+        # A pattern that leaves some positions to be mended each night is better left open.
+        is_clear = doubted or night.refusals or len(again.warnings) <= len(night.warnings)
+        if is_clear and _has_the_blocks_of(again, night):
             break
     else:
         refusals.append("with this config some block reads differently: see `yardplan inspect`")
@@ -60,7 +64,12 @@ def write_config(snapshot: Path, options: ReadOptions, path: Path | None = None)
 
 
 def _document(
-    snapshot: Path, night: ReadNight, refusals: list[str], doubted: Collection[str], is_listed: bool
+    snapshot: Path,
+    night: ReadNight,
+    config: Config,
+    refusals: list[str],
+    doubted: Collection[str],
+    is_listed: bool,
 ) -> Document:
     document, said = Document(), [PROSE["top"].format(source=source_name(snapshot.resolve()))]
     if refusals:
@@ -79,22 +88,22 @@ def _document(
         lines = contents.block_lines(read)
         # Tomorrow's file has another name, so a block that is named after it gets no table.
         is_nameless = read.block.name == snapshot.stem and len(night.blocks) == 1
-        table = () if is_nameless else ("blocks", read.block.name)
+        table = (
+            () if is_nameless else ("blocks", config.section(read.block.name) or read.block.name)
+        )
         document.tables[table].update(lines)
         if lines and not number:
             document.prefaces[table or (next(iter(lines)),)] = PROSE["blocks"]
     return document
 
 
-def _reads_alike(paths: list[Path], options: ReadOptions, text: str, night: ReadNight) -> bool:
-    """Whether every block that could be read is the same with this config, and as clear."""
-    with tempfile.TemporaryDirectory() as scratch:
+def _read_with(paths: list[Path], options: ReadOptions, text: str) -> ReadNight:
+    with tempfile.TemporaryDirectory() as scratch, suppress(InputError):
         (path := Path(scratch, folder.CONFIG_NAME)).write_text(text, encoding="utf-8")
-        try:
-            again = read_night(paths, replace(options, config=path), needs_order=False)
-        except InputError:
-            return False
-    if not night.refusals and len(again.warnings) > len(night.warnings):
-        return False
+        return read_night(paths, replace(options, config=path), needs_order=False)
+    return ReadNight()
+
+
+def _has_the_blocks_of(again: ReadNight, night: ReadNight) -> bool:
     blocks = {read.block.name: (read.block, read.settings) for read in again.blocks}
     return all(blocks.get(read.block.name) == (read.block, read.settings) for read in night.blocks)
