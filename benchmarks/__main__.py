@@ -5,7 +5,7 @@ import sys
 
 SEARCH = (
     *("paper", "quality", "quality --only lee-bay lee-60 shin", "housekeeping"),
-    *("cranes", "backtest", "dispatching", "shift", "speed --bays 1 10 30 300", "curve"),
+    *("crane", "cranes", "backtest", "dispatching", "shift", "speed --bays 1 10 30 300", "curve"),
 )
 PIPELINE = ("reading", "scale night", "scale speedup", "scale growth", "soak", "reporting")
 

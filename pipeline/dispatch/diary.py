@@ -108,6 +108,13 @@ class Diary:
         self.turns = turns_of(self.ranks, quarter, _PACE)
         return True
 
+    def delivery_rate(self, now: float, length: int | None) -> float:
+        """The deliveries a second of late, of containers of that length."""
+        brought = [t.since for t in self.recent if t.brought and t.brought.length == length]
+        ago = (now - np.array(brought)) / QUARTER
+        # In a steady run, these weights add up to the deliveries of one and a half quarters.
+        return float((1 / (1 + ago * ago)).sum()) / (1.5 * QUARTER)
+
     def curves(self, settings: Settings) -> Curves:
         edges = (self.quarter or 0.0) + HORIZON
         return Curves(edges, self.habits, USUAL_STAY, settings, self._facts)

@@ -168,7 +168,7 @@ class Floor:
         place = yard.rails.posts[crane].place
         spans = (Span.over(place.bay, bay) for bay in yard.site.bays)
         bays = zone & np.array([is_clear(yard, crane, span, reserved) for span in spans])
-        trucks = NextTrucks(self.placer, self.diary.recent, zone, now)
+        trucks = NextTrucks(self.placer, self.diary, zone, now)
         move = spare_move(trucks, place, bays, left, left / allowed)
         return Job(move, crane, now) if move else None
 

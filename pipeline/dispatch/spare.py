@@ -1,11 +1,9 @@
 """What a crane does while it has no truck: prepare for those to come, and stand ready."""
 
-from collections.abc import Iterator, Sequence
-
 import numpy as np
 
 from pipeline.dispatch import policy
-from pipeline.dispatch.diary import Truck
+from pipeline.dispatch.diary import Diary
 from pipeline.pricing.curves import QUARTER, QUEUE
 from pipeline.pricing.placing import Placer
 from pipeline.pricing.trips import Array
@@ -19,14 +17,17 @@ _FEW = 0.1
 class NextTrucks:
     """The trucks that one crane may expect in the next quarter of an hour. `zone` has its bays."""
 
-    def __init__(self, placer: Placer, recent: Sequence[Truck], zone: Array, now: float) -> None:
+    def __init__(self, placer: Placer, diary: Diary, zone: Array, now: float) -> None:
         self.placer, trips = placer, placer.trips
         leaving, passed = placer.prices.leaving[:, QUEUE:], now % QUARTER / QUARTER
         self._pickups = (leaving[:, 0] + passed * leaving[:, 1]) * zone[trips.bay_of]
         self.count = float(self._pickups.sum())
-        # For each length: how many, and what each bay costs it beyond the best.
+        # For the latest of each length, which stands for the next: how many are likely,
+        # and what each bay costs it beyond the best.
         self._deliveries: list[tuple[float, Array]] = []
-        for unit, count in self._likely_deliveries(recent, now):
+        latest = {truck.brought.length: truck.brought for truck in diary.recent if truck.brought}
+        for length, unit in latest.items():
+            count = QUARTER * diary.delivery_rate(now, length) / placer.yard.settings.cranes
             self.count += count
             if count > _FEW and (costs := self._bay_costs(unit, zone)).min() < np.inf:
                 self._deliveries.append((count, costs - costs.min()))
@@ -45,17 +46,6 @@ class NextTrucks:
         for count, costs in self._deliveries:
             seconds += count * (to_lanes + costs).min(axis=1)
         return seconds / (self.count or 1)
-
-    def _likely_deliveries(
-        self, recent: Sequence[Truck], now: float
-    ) -> Iterator[tuple[Container, float]]:
-        """Deliveries come in runs, so the latest of each length stands for the next."""
-        latest = {truck.brought.length: truck.brought for truck in recent if truck.brought}
-        for length, unit in latest.items():
-            since = [t.since for t in recent if t.brought and t.brought.length == length]
-            ago = (now - np.array(since)) / QUARTER
-            # In a steady run, these weights add up to one and a half quarters' deliveries.
-            yield unit, float((1 / (1 + ago * ago)).sum()) / 1.5 / self.placer.yard.settings.cranes
 
     def _bay_costs(self, unit: Container, zone: Array) -> Array:
         placer = self.placer
