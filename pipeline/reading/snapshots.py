@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from itertools import chain, count
+from itertools import chain, count, islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -100,10 +100,8 @@ class _NightReader:
         config = self.configs[self.options.config or source.config]
         if config.source:
             reading.note(f"the config is {config.source}")
-        chosen, home = (
-            set(map(str.casefold, self._chosen(config))),
-            source.snapshot.resolve().parent,
-        )
+        chosen = set(map(str.casefold, self._chosen(config)))
+        home = source.snapshot.resolve().parent
         try:
             for draft in self.files.drafts(source, config, reading):
                 self.seen[draft.name] = None
@@ -158,13 +156,9 @@ class _NightReader:
         return night
 
     def _warn_of_strays(self) -> None:
-        drafts = (
-            draft for refusal in self.night.refusals for draft, *_ in self.found[refusal.name]
-        )
-        lone = (draft for draft in drafts if sum(map(len, draft.stacks.values())) == 1)
-        strays = [(draft.name, draft.floating[0]) for draft in lone if draft.floating][
-            :_MOST_STRAYS
-        ]
+        drafts = (own.draft for refusal in self.night.refusals for own in self.found[refusal.name])
+        lone = (draft for draft in drafts if draft.floating and len(draft.units()) == 1)
+        strays = [(draft.name, draft.floating[0]) for draft in islice(lone, _MOST_STRAYS)]
         for read in self.night.blocks if strays else ():
             reading = self.found[read.block.name][0].reading
             for oddity in on_its_stacks(read.block, strays):

@@ -10,7 +10,7 @@ from pipeline.files import limits
 from pipeline.files.faults import BadValue, Faults, shown
 from pipeline.reading.blocks.geometry import listed_layout
 from pipeline.reading.blocks.order.cancellations import void_rows
-from pipeline.reading.blocks.order.priorities import Order, Priority
+from pipeline.reading.blocks.order.priorities import Order, Priority, has_order
 from pipeline.reading.blocks.repeats import repeat_faults, repeated, second_lines
 from pipeline.reading.blocks.stacking import Draft, Speller, stack_up
 from pipeline.reading.blocks.terminals import part_terminals
@@ -37,22 +37,24 @@ class Units:
         marks = dialect.snapshot.values.get("marks", ())
         self.places = read_places(table, dialect.position_pattern, file_block, marks)
         self.terminals = part_terminals(table, self.places)
-        self.slots = find_free_slots(table, self.places)
+        find_free_slots(table, self.places)
         self.names = table.column("container")
         self._repeats = repeated(self.names, self.places)
         self._passed_over = self._pass_over_void_rows()
+        lines, broken = enumerate(table.lines if table.broken else ()), table.broken
+        self._broken = {index: broken[line] for index, line in lines if line in broken}
         self.members = self._members()
         self.faults = {block: Faults(table.source, table.entry) for block in self.members}
 
     def drafts(self, order: Order, settings: Callable[[str], Mapping[str, Any]]) -> Iterator[Draft]:
         """Each block as this file has it. `settings` gives what the config says of a block."""
-        table, places, free = self.table, self.places, self.slots.free
-        self._blame_rows()
+        table, places, free = self.table, self.places, self.places.free
+        repeats = repeat_faults(table, places, bool(self.work_list)) if self._repeats else ()
+        for index, cause in chain(places.unsplit.items(), self._broken.items(), repeats):
+            self._blame(index, cause)
         self._warn_of_outsiders(order.priorities)
-        stands = (
-            [b and i not in free for i, b in enumerate(places.blocks)] if free else places.blocks
-        )
-        traits = TraitReader(table, stands, self._blame).read()
+        stands = [b and i not in free for i, b in enumerate(places.blocks)] if free else None
+        traits = TraitReader(table, stands or places.blocks, self._blame).read()
         units = list(map(Container, self.names, self._sound(order.priorities), *traits))
         speller, has_unnamed = Speller(places, self.members, table), "" in self.names
         for block, members in sorted(self.members.items()):
@@ -82,14 +84,13 @@ class Units:
                 order_source=self.work_list or table.source,
                 clock=order.clock,
                 windows=windows,
-                layout=listed_layout(members, table, places, spelling, self.slots, units),
+                layout=listed_layout(members, table, places, spelling, units),
             )
 
     def _pass_over_void_rows(self) -> set[int]:
         """A cancelled appointment takes away the order, and a unit's second line its place."""
         table = self.table
-        has_order = any(name in table.cells for name in ORDER_FIELDS)
-        void = void_rows(table, is_work_list=False) if has_order else set()
+        void = void_rows(table, is_work_list=False) if has_order(table) else set()
         surplus = second_lines(table, self.places, self._repeats, void)
         for name in table.cells.keys() & ORDER_FIELDS:
             for index in void | surplus:
@@ -108,11 +109,11 @@ class Units:
         faults = Faults(table.source, table.entry)
         for index in members.get("", ()):
             faults.add(table.lines[index], "it has a slot but no block", self.names[index])
-        for index, cause in self._broken().items():
+        for index, cause in self._broken.items():
             if self.places.blocks[index] is None:
                 faults.add(table.lines[index], cause, self.names[index])
         faults.raise_any()
-        if len(table) == len(self.slots.free):
+        if len(table) == len(self.places.free):
             raise InputError(f"{table.source}: it is empty: it lists no containers")
         if not members:
             raise InputError(
@@ -122,18 +123,8 @@ class Units:
         return dict(members)
 
     def _blame(self, index: int, cause: object) -> None:
-        if (block := self.places.blocks[index]) is not None and index not in self.slots.free:
+        if (block := self.places.blocks[index]) is not None and index not in self.places.free:
             self.faults[block].add(self.table.lines[index], cause, self.names[index])
-
-    def _blame_rows(self) -> None:
-        listed = bool(self.work_list)
-        repeats = repeat_faults(self.table, self.places, listed) if self._repeats else ()
-        for index, cause in chain(self.places.unsplit.items(), self._broken().items(), repeats):
-            self._blame(index, cause)
-
-    def _broken(self) -> dict[int, str]:
-        lines, broken = self.table.lines, self.table.broken
-        return {i: broken[line] for i, line in enumerate(lines if broken else ()) if line in broken}
 
     def _blame_queues(self, order: Order, rows: list[int]) -> None:
         """Queues that never meet in a block need no order between them."""

@@ -6,9 +6,9 @@ from itertools import islice, product
 
 from pipeline.reading.blocks.stacking import slot_numbers
 from pipeline.reading.units.columns import Table
+from pipeline.reading.units.grouping import grouped
 from pipeline.reading.units.numbers import is_blank, whole_number
 from pipeline.reading.units.positions import Places
-from pipeline.reading.units.presence import Slots
 from pipeline.yard.block import Container
 from pipeline.yard.layout import MAX_STACKS, MAX_TIERS, Layout
 from pipeline.yard.spelling import Spelling
@@ -21,26 +21,19 @@ def listed_layout(
     table: Table,
     places: Places,
     spelling: Spelling,
-    slots: Slots,
     units: Sequence[Container],
 ) -> Layout:
     """A slot that a slot list lacks does not exist, and nor does one above a blocked slot."""
-    has_free = bool(slots.free) and not slots.free.isdisjoint(members)
+    has_free = bool(places.free) and not places.free.isdisjoint(members)
     if not has_free and "tier_limit" not in table.cells:
         return Layout()
-    stacks, heights, lengths = (
-        dict[int, Place](),
-        dict[Place, int](),
-        defaultdict[int, set[int]](set),
-    )
-    blocked = []
-    for index, bay, row, tier in zip(
-        members, *slot_numbers(members, places, spelling), strict=True
-    ):
+    stacks, heights = dict[int, Place](), dict[Place, int]()
+    lengths, blocked = defaultdict[int, set[int]](set), []
+    for index, bay, row, tier in slot_numbers(members, places, spelling):
         if isinstance(bay, int) and isinstance(row, int) and isinstance(tier, int):
             stacks[index], heights[bay, row] = (bay, row), max(tier, heights.get((bay, row), 0))
             lengths[bay].update(filter(None, [units[index].length]))
-            blocked += [((bay, row), tier - 1)] * (index in slots.blocked)
+            blocked += [((bay, row), tier - 1)] * (index in places.blocked)
     stated = _stated_limits(table, stacks) if "tier_limit" in table.cells else {}
     if not (has_free and heights):
         return Layout(tier_limits=stated)
@@ -48,7 +41,7 @@ def listed_layout(
     for stack, tiers in blocked:
         heights[stack] = min(heights[stack], tiers)
     lower = {stack: tiers for stack, tiers in heights.items() if 0 < tiers < tallest}
-    held = {stacks[index][0] for index in stacks.keys() - slots.free}
+    held = {stacks[index][0] for index in stacks.keys() - places.free}
     # A block with more stacks than that is refused when it is built.
     everywhere = islice(product(lengths, range(1, rows + 1)), MAX_STACKS)
     return Layout(
@@ -70,8 +63,7 @@ def _stated_limits(table: Table, stacks: dict[int, Place]) -> dict[Place, int]:
         elif tiers != 0 and not is_blank(cells[index]):
             bad.append(index)
     table.warn_of(bad, f"its cell under {table.heading('tier_limit')} is no number of tiers")
-    by_row, bays = defaultdict(set), {bay for bay, _ in stacks.values()}
-    for (_, row), tiers in limits.items():
-        by_row[row].add(tiers)
-    agreed = {row: min(own) for row, own in by_row.items() if len(own) == 1}
+    by_row = grouped((row, tiers) for (_, row), tiers in limits.items())
+    agreed = {row: own[0] for row, own in by_row.items() if len(set(own)) == 1}
+    bays = {bay for bay, _ in stacks.values()}
     return {(bay, row): tiers for row, tiers in agreed.items() for bay in bays} | limits

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import combinations
+from itertools import combinations, count
 
 from pipeline.reading.blocks.order.clock import Clock
 from pipeline.reading.blocks.stacking import Draft
@@ -21,9 +21,7 @@ def whole(parts: Sequence[Draft], side_by_side: bool) -> Draft:
     piles = defaultdict[tuple[int, int], dict[int, Container]](dict)
     for part, rank in zip(parts, ranks, strict=True):
         for stack, pile in part.stacks.items():
-            for tier, unit in zip(
-                part.tiers.get(stack, range(1, len(pile) + 1)), pile, strict=True
-            ):
+            for tier, unit in zip(part.tiers.get(stack, count(1)), pile, strict=False):
                 if other := piles[stack].get(tier):
                     where = part.spelling.position(part.name, *stack, tier)
                     raise _apart(parts, f", which put both {other.name} and {unit.name} at {where}")
@@ -73,11 +71,8 @@ def _require_alike(parts: Sequence[Draft]) -> None:
     for one, other in combinations(({unit.name for unit in part.units()} for part in parts), 2):
         if one & other:
             raise _apart(parts, f", which both list {min(one & other)}")
-    axes = ((part.spelling.row, part.spelling.tier) for part in parts)
-    if (
-        len({(row.style == "digit-letter", row.from_zero, tier.from_zero) for row, tier in axes})
-        > 1
-    ):
+    ways = (part.spelling for part in parts)
+    if len({(w.row.style == "digit-letter", w.row.from_zero, w.tier.from_zero) for w in ways}) > 1:
         raise _apart(parts, ", which count their rows or tiers differently")
     if len({any(unit.length for unit in part.units()) for part in parts}) > 1:
         raise _apart(parts, ", of which only one gives the lengths")
@@ -87,10 +82,8 @@ def _one_order(parts: Sequence[Draft]) -> tuple[Clock | None, list[dict[int | No
     """The joint clock, and each part's new priorities. Sequences must be one sequence already."""
     steps = [[u.priority for u in part.units() if u.priority is not None] for part in parts]
     due = [part for part, own in zip(parts, steps, strict=True) if own]
-    clocks, unchanged = (
-        [part.clock for part in due if part.clock],
-        [dict[int | None, int]()] * len(parts),
-    )
+    clocks = [part.clock for part in due if part.clock]
+    unchanged = [dict[int | None, int]()] * len(parts)
     if len({part.order_source for part in due}) <= 1:
         return next(iter(clocks), None), unchanged
     if not any(clock.is_order for clock in clocks):

@@ -1,12 +1,13 @@
 """Containers that a snapshot lists more than once."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Collection, Iterator
 from contextlib import suppress
 
 from pipeline.files.faults import BadValue
 from pipeline.files.names import is_container_number
 from pipeline.reading.units.columns import Table
+from pipeline.reading.units.grouping import grouped
 from pipeline.reading.units.numbers import whole_number
 from pipeline.reading.units.positions import Places, place_text
 from pipeline.reading.units.sizes import length_feet
@@ -51,10 +52,8 @@ def repeat_faults(table: Table, places: Places, listed: bool) -> Iterator[tuple[
 def repeated(names: list[str], places: Places) -> Repeats:
     if len(set(names)) == len(names):
         return {}
-    counts, rows = Counter(names), defaultdict(list)
-    for index, name in enumerate(names):
-        if name and counts[name] > 1 and places.blocks[index]:
-            rows[name].append(index)
+    counts, blocks = Counter(names), places.blocks
+    rows = grouped((n, i) for i, n in enumerate(names) if n and counts[n] > 1 and blocks[i])
     return {name: own for name, own in rows.items() if own[1:]}
 
 

@@ -74,12 +74,9 @@ def _covers(block: Block) -> bool:
 def _with_bookings(
     block: Block, draft: Draft, given: Mapping[str, Any], options: ReadOptions, reading: Reading
 ) -> Block:
-    until = None
-    if "until" in given:
-        until = read_until(given["until"], options.snapshot_date or date.today())
-    block = booked(
-        block, draft.clock, draft.windows, until, given.get("slot_minutes", SLOT_MINUTES)
-    )
+    today, minutes = options.snapshot_date or date.today(), given.get("slot_minutes", SLOT_MINUTES)
+    until = read_until(given["until"], today) if "until" in given else None
+    block = booked(block, draft.clock, draft.windows, until, minutes)
     if until and block.bookings.later:
         end = f"{until.moment:%Y-%m-%d %H:%M}"
         if not block.retrievals:

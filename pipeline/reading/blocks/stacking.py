@@ -69,8 +69,7 @@ class Speller:
     """Works out how each block writes its positions, with the rest of its file as a guide."""
 
     def __init__(self, places: Places, members: Mapping[str, list[int]], table: Table) -> None:
-        columns = (places.bays, places.rows, places.tiers)
-        self.templates, self.reading = places.templates, table.reading
+        self.templates, self.reading, columns = places.templates, table.reading, places.labels
         self.labels = {
             block: [set(map(column.__getitem__, indexes)) - {""} or {"1"} for column in columns]
             for block, indexes in members.items()
@@ -90,9 +89,8 @@ class Speller:
         # Parts that touch keep their width even where no zero shows it.
         widths = [_ANY_WIDTH] * 3 if template and ":0>" not in template else self.widths
         tier_style = axes.style_of(tiers) if self.lettered_tiers else "number"
-        row = axes.axis_of(
-            rows, config.get("row_labels") or self._row_style(block, rows), widths[1]
-        )
+        row_style = config.get("row_labels") or self._row_style(block, rows)
+        row = axes.axis_of(rows, row_style, widths[1])
         from_zero = config["first_row"] == 0 if "first_row" in config else self.rows_from_zero
         return Spelling(
             axes.axis_of(bays, "number", widths[0]),
@@ -135,9 +133,7 @@ def stack_up(
     piles: Piles = defaultdict(dict)
     # A unit whose slot is unreadable may be the one that fills a gap. None stands for any.
     in_doubt: set[tuple[int | None, ...]] = set()
-    for index, bay, row, tier in zip(
-        indexes, *slot_numbers(indexes, places, spelling), strict=True
-    ):
+    for index, bay, row, tier in slot_numbers(indexes, places, spelling):
         if not (type(bay) is int and type(row) is int and type(tier) is int):
             in_doubt.add(tuple(part if isinstance(part, int) else None for part in (bay, row)))
             for cause in (bay, row, tier):
@@ -181,13 +177,17 @@ def _why(
 
 def slot_numbers(
     indexes: Sequence[int], places: Places, spelling: Spelling
-) -> Iterator[list[int | str]]:
-    """The bays, the rows and the tiers. In place of a number may stand the reason for none."""
-    for name, column in zip(SLOT_FIELDS, (places.bays, places.rows, places.tiers), strict=True):
+) -> Iterator[tuple[int, int | str, int | str, int | str]]:
+    """Each index with its bay, row and tier. In place of a number may stand the reason for none."""
+
+    def numbers(name: str, column: list[str]) -> Iterator[int | str]:
         written, known = list(map(column.__getitem__, indexes)), dict[str, int | str]()
         for label in set(written):
             try:
                 known[label] = axes.label_number(name, getattr(spelling, name), label)
             except BadValue as error:
                 known[label] = str(error)
-        yield list(map(known.__getitem__, written))
+        return map(known.__getitem__, written)
+
+    bays, rows, tiers = map(numbers, SLOT_FIELDS, places.labels)
+    return zip(indexes, bays, rows, tiers, strict=True)

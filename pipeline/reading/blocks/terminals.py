@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from pipeline.files.faults import shown
 from pipeline.reading.units.columns import Table
+from pipeline.reading.units.position_patterns import literal
 from pipeline.reading.units.positions import Places
 from pipeline.reading.words import means
 
@@ -63,8 +64,7 @@ def _share_their_stacks(places: Places, parts: list[list[int]]) -> bool:
 def _part(table: Table, places: Places, block: str, parts: dict[str, list[int]]) -> dict[str, str]:
     """A position keeps the block's own name. A unit with no terminal is left with no block."""
     template, found = places.templates.get(block, "{block}-{bay}-{row}-{tier}"), {}
-    literal = block.replace("{", "{{").replace("}", "}}")
-    template = re.sub(r"\{block[^{}]*\}", lambda _: literal, template)
+    template = re.sub(r"\{block[^{}]*\}", lambda _: literal(block), template)
     for terminal, rows in parts.items():
         name = terminal and f"{terminal}-{block}"
         for index in rows:

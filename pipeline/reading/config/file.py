@@ -132,9 +132,8 @@ def read_config(path: Path) -> Config:
     faults, lines = Faults(source), text.split("\n")
     for path_to_key, cause in faults_in(values):
         within = f"in [{'.'.join(path_to_key[:-1])}], " if path_to_key[1:] else ""
-        faults.add(
-            _line_of(lines, path_to_key) if faults.count < 100 else len(lines), within + cause
-        )
+        line = _line_of(lines, path_to_key) if faults.count < 100 else len(lines)
+        faults.add(line, within + cause)
     faults.raise_any()
     return Config(source, values)
 
@@ -142,9 +141,8 @@ def read_config(path: Path) -> Config:
 def given_options(options: ReadOptions) -> dict[str, Any]:
     """What the command line says, under the keys of the config."""
     given = {key: getattr(options, key) for key in (*DIALECT_KEYS, *BOOKING_KEYS, "max_tiers")}
-    return {
-        key: value for key, value in (given | dict(options.settings)).items() if value is not None
-    }
+    given.update(options.settings)
+    return {key: value for key, value in given.items() if value is not None}
 
 
 def check_options(options: ReadOptions) -> None:

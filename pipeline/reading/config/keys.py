@@ -73,11 +73,9 @@ def _advice(key: str, value: Any, schema: Schema) -> str:
     if near:
         return f"did you mean {near!r}?"
     near = next(filter(None, (_nearest(name, homes) for name in (*inner, key))), None)
-    return (
-        f"did you mean {near!r}, {homes[near]}?"
-        if near
-        else f"the keys here are {', '.join(schema)}"
-    )
+    if near:
+        return f"did you mean {near!r}, {homes[near]}?"
+    return f"the keys here are {', '.join(schema)}"
 
 
 def _nearest(key: str, known: Collection[str]) -> str | None:

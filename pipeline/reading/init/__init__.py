@@ -88,9 +88,8 @@ def _document(
         lines = contents.block_lines(read)
         # Tomorrow's file has another name, so a block that is named after it gets no table.
         is_nameless = read.block.name == snapshot.stem and len(night.blocks) == 1
-        table = (
-            () if is_nameless else ("blocks", config.section(read.block.name) or read.block.name)
-        )
+        section = config.section(read.block.name) or read.block.name
+        table = () if is_nameless else ("blocks", section)
         document.tables[table].update(lines)
         if lines and not number:
             document.prefaces[table or (next(iter(lines)),)] = PROSE["blocks"]

@@ -83,25 +83,19 @@ def block_lines(read: ReadBlock) -> dict[str, KeyLine]:
     bays = {bay: feet[0] if len(feet) == 1 else feet for bay, feet in lengths.items()}
     numbering = "consecutive" if rules.long_bays is not None else "odd-even"
     has_lengths = any(unit.length for unit in block)
+    why = "GUESS: from where the 20s and 40s stand" if has_lengths else "OPEN: no length is known"
     lines = {
         "rows": KeyLine(block.rows, "GUESS: the highest seen"),
         "max_tiers": KeyLine(block.max_tiers, "GUESS: the highest seen"),
         "bays": KeyLine(bays if rules.bay_lengths else list(bays)),
-        "bay_numbering": KeyLine(
-            numbering if rules.ground else "separate",
-            "GUESS: from where the 20s and 40s stand"
-            if has_lengths
-            else "OPEN: no length is known",
-            has_lengths,
-        ),
+        "bay_numbering": KeyLine(numbering if rules.ground else "separate", why, has_lengths),
     }
     for key, zone in (("reefer_bays", rules.reefer_bays), ("hazardous_bays", rules.hazardous_bays)):
         remark = "GUESS: those that hold one" if zone else "OPEN: none is here tonight"
         lines[key] = KeyLine(sorted(zone or ()), remark, bool(zone))
     if row.style != "number":
-        lines["row_labels"] = KeyLine(
-            row.style, f"A is row {row.letter_value('A') - row.from_zero}"
-        )
+        first = row.letter_value("A") - row.from_zero
+        lines["row_labels"] = KeyLine(row.style, f"A is row {first}")
     if row.from_zero:
         lines["first_row"] = KeyLine(0)
     if read.stated.get("max_tiers") == "assumed":

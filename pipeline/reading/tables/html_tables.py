@@ -38,9 +38,8 @@ def unpacked_page(source: str, content: bytes) -> bytes:
     parts = len(re.findall(rb"(?i)content-type:", content))
     limits.require_within(source, parts, limits.MAX_DEPTH, "parts in a web archive")
     inside = email.message_from_bytes(content).walk()
-    bodies = (
-        part.get_payload(decode=True) for part in inside if part.get_content_subtype() == "html"
-    )
+    pages = (part for part in inside if part.get_content_subtype() == "html")
+    bodies = (page.get_payload(decode=True) for page in pages)
     return b"\n".join(body for body in bodies if isinstance(body, bytes)) or content
 
 
@@ -209,9 +208,7 @@ class _Page(HTMLParser):
         table.across = min(count_in(given, "colspan", 1) or 1, limits.MAX_COLUMNS) if given else 1
         if given and (below := count_in(given, "rowspan", 1) - 1) > 0:
             table.merged[number, len(cells)] = below
-            table.covered |= dict.fromkeys(
-                range(len(cells), len(cells) + table.across), number + below
-            )
+            table.covered |= {len(cells) + i: number + below for i in range(table.across)}
 
     def _end_cell(self, table: _Table) -> None:
         if table.cell is None:

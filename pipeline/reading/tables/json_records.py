@@ -19,18 +19,14 @@ _RECORD_LISTS = ("containers", "units", "moves", "blocks", "data", "records", "i
 _SPACE = re.compile(r"(?:\s+|(?:#|//|--|%)[^\r\n]*|/\*.*?\*/|<!--.*?-->)*+", re.DOTALL)
 # A line of words before the document, such as a report's name and date.
 _TITLE = re.compile(r'\s*+\w[^\r\n{}\[\]"]{0,200}(?=[\r\n]\s*+(?:\[\s*+)?\{\s*+"[^"\r\n]*+"\s*:)')
-# Inner objects whose keys, such as `class` or `height`, say nothing without their own.
-_FLAG_OBJECT = "oog|hazardous"
 _FENCE = re.compile(r"^[ \t]*(?:```|~~~)[^\r\n]*", re.MULTILINE)
 
 Record = dict[str, str]
 
 
 def is_json(text: Text) -> bool:
-    head = text.head()
-    return _opens_json(head, 0) or bool(
-        (fence := _FENCE.search(head)) and _opens_json(head, fence.end())
-    )
+    fence = _FENCE.search(head := text.head())
+    return _opens_json(head, 0) or bool(fence and _opens_json(head, fence.end()))
 
 
 def _opens_json(text: str, position: int) -> bool:
@@ -141,9 +137,8 @@ def _records(source: str, value: Any, inherited: Record, listed_as: str = "") ->
                 yield inherited | _flat(item)
     elif isinstance(blocks := value.get("blocks"), dict):
         for name, units in blocks.items():
-            yield from _records(
-                source, units if isinstance(units, list) else [units], {"block": name}
-            )
+            listed = units if isinstance(units, list) else [units]
+            yield from _records(source, listed, {"block": name})
     elif key := _named_list(value) or _only_list(source, value):
         yield from _records(source, value[key], inherited | _place(value, None), key)
     elif key := _only_holder(value):
@@ -171,14 +166,10 @@ def _inner_list(source: str, item: dict[str, Any]) -> str | None:
     """The key of the records in a block or a bay, and not that of a unit's seals."""
     if list not in map(type, item.values()):
         return None
-    texts = {
-        key: value for key, value in _flat(item).items() if not isinstance(item.get(key), list)
-    }
-    is_unit = any(map(is_container_number, texts.values())) or any(
-        means(key, "container|unit|position|tier number?") for key in texts
-    )
-    if is_unit:
-        return None
+    for key, text in _flat(item).items():
+        of_a_unit = is_container_number(text) or means(key, "container|unit|position|tier number?")
+        if of_a_unit and not isinstance(item.get(key), list):
+            return None
     # A block with nothing in it has no records, and is none itself.
     return _only_list(source, item) or next((key for key in item if item[key] == []), None)
 
@@ -210,7 +201,7 @@ def _flat(item: dict[str, Any]) -> Record:
     inner: Record = {}
     for key, value in item.items():
         if isinstance(value, dict):
-            prefix = f"{key} " if means(key, _FLAG_OBJECT) else ""
+            prefix = f"{key} " if means(key, "FLAG_OBJECT") else ""
             inner |= {prefix + name: text for name, text in _flat(value).items()}
     return inner | {key: _as_text(v) for key, v in item.items() if not isinstance(v, dict)}
 

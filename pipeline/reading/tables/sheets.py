@@ -42,9 +42,8 @@ class Sheet:
     @cached_property
     def uncalculated(self) -> list[Place]:
         """Programs save formulas with no value, or 0. In doubt, any true result vouches for all."""
-        results = {
-            at[1] for at, value in self.formulas.items() if value not in (None, "0", "0.0", "")
-        }
+        no_results = (None, "0", "0.0", "")
+        results = {at[1] for at, value in self.formulas.items() if value not in no_results}
         by_a_program = not results if self.is_by_a_program is None else self.is_by_a_program
         return sorted(
             place
@@ -82,10 +81,8 @@ class Sheet:
     def _review(
         self, source: str, reading: Reading, lines: Sequence[int], used: Collection[int]
     ) -> None:
-        spans = (
-            slice(bisect_left(lines, r.start), bisect_left(lines, r.stop)) for r in self.hidden_rows
-        )
-        if hidden := [line for span in spans for line in lines[span]]:
+        at = partial(bisect_left, lines)
+        if hidden := [line for r in self.hidden_rows for line in lines[at(r.start) : at(r.stop)]]:
             reading.warn(
                 f"{source}, row {min(hidden)}: it is hidden or filtered out, and is read like any "
                 f"other row ({len(hidden):,} in all)"

@@ -21,9 +21,8 @@ def is_spreadsheet_xml(text: Text) -> bool:
 def spreadsheet_grids(text: Text, wanted: str | None) -> list[Grid]:
     book = _Book(text.source)
     walk_text(text, book, inline=_STYLES)
-    return [
-        own.grid(text.source, "Spreadsheet XML") for own in chosen(text.source, book.sheets, wanted)
-    ]
+    sheets = chosen(text.source, book.sheets, wanted)
+    return [sheet.grid(text.source, "Spreadsheet XML") for sheet in sheets]
 
 
 class _Book:
@@ -52,11 +51,8 @@ class _Book:
         elif tag == "Comment":
             self.in_comment = True
         elif tag == "Worksheet":
-            name, self.rows, self.number = (
-                given.get("Name") or f"Sheet{len(self.sheets) + 1}",
-                [],
-                0,
-            )
+            name = given.get("Name") or f"Sheet{len(self.sheets) + 1}"
+            self.rows, self.number = [], 0
             self.sheet = Sheet(name, partial(iter, self.rows), day_zero=self.day_zero)
             self.sheets.append(self.sheet)
             limits.require_within(self.source, len(self.sheets), limits.MAX_PARTS, "sheets")

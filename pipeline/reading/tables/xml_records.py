@@ -15,14 +15,7 @@ from pipeline.reading.tables.xml_outline import Kind, Outline, as_named
 from pipeline.reading.words import means
 from pipeline.yard.errors import InputError
 
-# Names that say nothing without their element's: <bay number="2">, <hazard class="3">.
-_VAGUE = "number|type|class|date|time|status"
 _OWN_VALUE = {"", "value", "val", "flag"}
-# Elements whose mere presence can be the flag: <oog top-cm="30"/>, <reefer/>.
-_DESCRIBED, _MARKER = (
-    "oog_heading|hazardous_heading",
-    "oog_heading|hazardous_heading|reefer_heading",
-)
 _NUMBER = re.compile(r"n[or]|nbr|num(ber)?", re.IGNORECASE)
 _NOTHING = re.compile(r"|0+(\.0*)?|no?|false|none", re.IGNORECASE)
 _ESCAPE = re.compile(r"_x(00[2-7][0-9A-F])_")
@@ -58,7 +51,7 @@ class _Collector:
         self.source, self.current = source, top
         self.units = {kind for kinds in lists.values() for kind in kinds}
         self.groups = {above for kind in self.units for above in kind.lineage()} - self.units
-        self.flags = {kind for kind in top.descendants() if means(kind.tag, _MARKER)}
+        self.flags = {kind for kind in top.descendants() if means(kind.tag, "FLAG_ELEMENT")}
         self.keys: dict[Key, int] = {}
         # Each record is followed by the groups that it stands in, which may still be filling.
         self.records: dict[str, list[tuple[Record, ...]]] = {tag: [] for tag in lists}
@@ -128,10 +121,8 @@ def _grid(text: Text, collector: _Collector, kinds: list[Kind], several: bool) -
         places = " and ".join(f"<{kind.parent.tag}>" for kind in kinds[:10] if kind.parent)
         warnings.append(f"the <{tag}> elements under {places} are read as one list")
     indexes = {h: [keys[key] for key in found] for h, found in columns.items() if h not in flags}
-    form, rows = (
-        f"XML, a record for each <{tag}>, {text.encoding}",
-        partial(_rows, indexes, flags, records),
-    )
+    form = f"XML, a record for each <{tag}>, {text.encoding}"
+    rows = partial(_rows, indexes, flags, records)
 
     def review(reading: Reading, *_: object) -> None:
         for warning in warnings:
@@ -166,10 +157,10 @@ def _claim(key: Key, kinds: list[Kind]) -> tuple[str, int, str] | None:
     if kind in kinds:
         is_unit_number = _NUMBER.fullmatch(name) and means(kind.tag, "UNIT_ELEMENT, PLACE")
         return f"{kind.tag} {name}" if is_unit_number else name, 0, kind.tag
-    heading = f"{kind.tag} {name}" if means(name, _VAGUE) else name
+    heading = f"{kind.tag} {name}" if means(name, "VAGUE_NAME") else name
     if depth := next((depth for depth, above in enumerate(lineage) if above in kinds), 0):
         lists = (inner.tag for inner in lineage[:depth] if inner.repeats)
-        if not all(means(tag, f"unit|imdg|imo|{_MARKER}") for tag in lists):
+        if not all(means(tag, "unit|imdg|imo, FLAG_ELEMENT") for tag in lists):
             # An entry of a list, such as a past move, does not say how the unit stands now.
             return f"{kind.tag} {name}", 1 + depth, kind.tag
         if not means(kind.tag, "yard? position|location|slot"):
@@ -193,11 +184,11 @@ def _flags(
     flags = {}
     for (kind, name), index in keys.items():
         record = next((above for above in kind.lineage() if above in kinds), None)
-        if name != _PRESENT or record is None or means(getattr(kind.parent, "tag", ""), _MARKER):
+        if name != _PRESENT or not record or means(getattr(kind.parent, "tag", ""), "FLAG_ELEMENT"):
             continue
         if kind.is_leaf and not kind.values and kind.count < record.count:
             flags[kind.tag] = [index]
-        elif means(kind.tag, _DESCRIBED) and kind.tag not in columns:
+        elif means(kind.tag, "DESCRIBED_FLAG") and kind.tag not in columns:
             inside = [i for (k, n), i in keys.items() if kind in k.lineage() and n != _PRESENT]
             flags[kind.tag] = [index, *inside]
     return flags

@@ -26,11 +26,9 @@ _MAX_SPARE_COLUMNS, _MAX_SPARE_VALUES = 100, 1_000
 def open_content(source: str, content: bytes, encoding: str | None) -> Text | bytes:
     """A file's text, or its bytes if it is a workbook. An `encoding` is never overruled."""
     opened = formats.open_content(source, content, encoding)
-    if isinstance(opened, bytes):
-        return opened
-    return (
-        replace(opened, is_named=True) if encoding else in_its_code_page(opened, is_known_heading)
-    )
+    if isinstance(opened, Text) and encoding:
+        return replace(opened, is_named=True)
+    return in_its_code_page(opened, is_known_heading) if isinstance(opened, Text) else opened
 
 
 def read_table(
@@ -63,9 +61,8 @@ def read_grids(grids: Sequence[Grid], vocabulary: Vocabulary, reading: Reading) 
     table.cells = {name: table.columns[i].cells for name, i in header.columns.items()}
     _describe(table)
     _gather(table, vocabulary)
-    header.grid.review(
-        reading, table.lines, [c.number for c in table.columns if c.field not in (None, "remarks")]
-    )
+    used = [column.number for column in table.columns if column.field not in (None, "remarks")]
+    header.grid.review(reading, table.lines, used)
     return table
 
 

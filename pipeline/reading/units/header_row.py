@@ -106,14 +106,10 @@ def _best_row(grid: Grid, vocabulary: Vocabulary) -> Header:
     claimed = vocabulary.claims(headings)
     for name, is_other_thing in (("row", _is_an_index), ("priority", _is_a_class_of_service)):
         # Such a column gives way, if another can be the field.
-        first = claimed.get(name, [None])[0]
-        if (
-            first is not None
-            and name not in vocabulary.given(headings)
-            and is_other_thing(first, sample)
-        ):
-            others = vocabulary.claims([text * (i != first) for i, text in enumerate(headings)])
-            claimed = others if name in others else claimed
+        for first in claimed.get(name, [])[:1]:
+            if name not in vocabulary.given(headings) and is_other_thing(first, sample):
+                others = vocabulary.claims([text * (i != first) for i, text in enumerate(headings)])
+                claimed = others if name in others else claimed
     columns = {name: found[0] for name, found in claimed.items()}
     columns |= vocabulary.by_content(headings, sample, columns)
     columns = _with_slot_settled(columns, headings)
@@ -140,9 +136,8 @@ def _is_an_index(column: int, sample: Sequence[Sequence[str]]) -> bool:
 
 
 def _is_a_class_of_service(column: int, sample: Sequence[Sequence[str]]) -> bool:
-    return {cell[0].isalpha() for row in sample if not is_blank(cell := _cell(row, column))} == {
-        True
-    }
+    cells = [cell for row in sample if not is_blank(cell := _cell(row, column))]
+    return bool(cells) and all(cell[0].isalpha() for cell in cells)
 
 
 def _head(grid: Grid) -> list[Row]:
@@ -257,21 +252,15 @@ def _require_one_sheet(source: str, fitting: Sequence[Header], vocabulary: Vocab
 def _missing(header: Header, vocabulary: Vocabulary) -> str:
     if not header.headings:
         return f"{header.grid.source}: it is empty"
-    named = [
-        shown(text) for text in (header.headings if header.is_written else header.sample[0]) if text
-    ]
+    cells = header.headings if header.is_written else header.sample[0]
+    named = [shown(text) for text in cells if text]
     found = ", ".join(named[:_LISTED]) + (", ..." if named[_LISTED:] else "")
-    remedy = (
-        ""
-        if vocabulary.kind == "plan"
-        else f" Name yours under [{vocabulary.section}] in the config."
-    )
+    remedy = f" Name yours under [{vocabulary.section}] in the config."
+    remedy = "" if vocabulary.kind == "plan" else remedy
     if GUESSED_CODE_PAGE in header.grid.format and not found.isascii():
         remedy += " If they look garbled, give --encoding."
-    lacking = vocabulary.lacks(header.columns)
-    return (
-        f"{_where(header)}: the column for {lacking} is missing. Those found are {found}.{remedy}"
-    )
+    lacking = f"the column for {vocabulary.lacks(header.columns)} is missing"
+    return f"{_where(header)}: {lacking}. Those found are {found}.{remedy}"
 
 
 def _where(header: Header) -> str:

@@ -32,10 +32,8 @@ _LABELLED = [
     rf"(?:{either(f'{name}_label')})[ :=.]?{part}"
     for name, part in (("bay", r"(?P<bay>\d{1,4})"), ("row", _ROW), ("tier", _TIER))
 ]
-_ENDS_IN_A_LABEL = re.compile(
-    rf"(?:(?:{either('bay_label|row_label|tier_label')})[ :=.]?(?:\d+|[A-Z])(?:{_GAP})?){{3}}$",
-    re.I,
-)
+_ANY_LABEL = either("bay_label|row_label|tier_label")
+_ENDS_IN_A_LABEL = re.compile(rf"(?:(?:{_ANY_LABEL})[ :=.]?(?:\d+|[A-Z])(?:{_GAP})?){{3}}$", re.I)
 
 
 def compile_pattern(pattern: object) -> re.Pattern[str]:
@@ -45,9 +43,9 @@ def compile_pattern(pattern: object) -> re.Pattern[str]:
     except ValueError:
         pieces = []
     expression, seen, open_ended = "", [], False
-    for literal, name, width, _ in pieces:
-        expression += re.escape(literal)
-        open_ended = open_ended and not literal
+    for text, name, width, _ in pieces:
+        expression += re.escape(text)
+        open_ended = open_ended and not text
         if name is None:
             continue
         if name not in _FORMS or not re.fullmatch(r"([1-9]\d?)?", width or ""):
@@ -111,12 +109,12 @@ def template_of(found: re.Match[str]) -> str:
         padding = f":>{len(found[name])}" if found[name].startswith(" ") else ""
         if found[name].endswith(" "):
             padding = f":<{len(found[name])}"
-        template += f"{_literal(text[end : found.start(name)])}{{{name}{padding}}}"
+        template += f"{literal(text[end : found.start(name)])}{{{name}{padding}}}"
         end = found.end(name)
-    return template + _literal(text[end:])
+    return template + literal(text[end:])
 
 
-def _literal(text: str) -> str:
+def literal(text: str) -> str:
     return text.replace("{", "{{").replace("}", "}}")
 
 
@@ -145,7 +143,7 @@ def _candidates(example: str, separators: str) -> Iterator[str]:
             pattern = f"{rest[len(before) : -width]}{{{name}:{width}}}{pattern}"
             rest = before
         if prefix := re.match(YARD_PREFIX, rest):
-            yield f"{_literal(prefix[0])}{{block}}{pattern}"
+            yield f"{literal(prefix[0])}{{block}}{pattern}"
         elif rest:
             yield f"{{block:{len(rest)}}}{pattern}"
             yield f"{{block}}{pattern}"

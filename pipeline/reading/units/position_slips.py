@@ -1,13 +1,14 @@
 """Mends what a hand or a screen did to a position, so that no unit drops out of its stack."""
 
 import re
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import product
 from unicodedata import normalize
 
 from pipeline.files.faults import shown
 from pipeline.reading.units.columns import Table
+from pipeline.reading.units.grouping import grouped
 from pipeline.reading.units.position_patterns import MAX_POSITION_CHARACTERS, YARD_PREFIX
 
 _SIGNS = re.compile(r"^[\W_]+|[\W_]+$|\s*\([^()]*\)$")
@@ -69,10 +70,8 @@ class SlipReader:
         # A separator that was typed must still fall between two parts.
         breaks = {len(squeezed(text[: found.start()])) for found in _SEPARATORS.finditer(text)}
         for end, shape in product(range(len(bare)), self.shapes):
-            block, found = (
-                self.blocks.get(bare[:end] or squeezed(named_block)),
-                shape.fullmatch(bare, end),
-            )
+            block = self.blocks.get(bare[:end] or squeezed(named_block))
+            found = shape.fullmatch(bare, end)
             if block and found and breaks <= {*range(end + 1), found.end(1), found.end(2)}:
                 yield block, found[1], found[2], found[3]
 
@@ -89,14 +88,10 @@ def block_slips(
     Two names are one block only if no slot is in both. Otherwise they are two blocks.
     """
     counts = Counter(blocks)
-    alike = defaultdict(list)
-    for name in sorted(filter(None, counts), key=lambda name: (-counts[name], len(name), name)):
-        alike[squeezed(name).lstrip("0") or name].append(name)
+    by_use = sorted(filter(None, counts), key=lambda name: (-counts[name], len(name), name))
+    alike = grouped((squeezed(name).lstrip("0") or name, name) for name in by_use)
     doubtful = {name for names in alike.values() if names[1:] for name in names}
-    rows = defaultdict(list)
-    for index, block in enumerate(blocks if doubtful else ()):
-        if block in doubtful:
-            rows[block].append(index)
+    rows = grouped((b, i) for i, b in enumerate(blocks if doubtful else ()) if b in doubtful)
     slots = {
         name: {tuple(column[i].upper().lstrip("0") for column in labels) for i in indexes}
         for name, indexes in rows.items()

@@ -10,7 +10,7 @@ from pipeline.files.faults import Undecided, quoted, shown
 from pipeline.reading.units import position_patterns as patterns
 from pipeline.reading.units.columns import Table
 from pipeline.reading.units.numbers import is_blank, whole_number
-from pipeline.reading.units.position_slips import Place, SlipReader, block_slips, marks_of, place_in
+from pipeline.reading.units.position_slips import SlipReader, block_slips, marks_of, place_in
 from pipeline.reading.units.vocabulary import SLOT_FIELDS
 
 _ON_A_CARRIER = re.compile(r"[TVRCGB]-", re.IGNORECASE)
@@ -33,6 +33,13 @@ class Places:
     marks: dict[int, str] = field(default_factory=dict)
     # The file names no block, so its own name stands in.
     named_by_file: bool = False
+    # The rows of a slot list that hold no unit, and those of them in which nothing may be set.
+    free: set[int] = field(default_factory=set)
+    blocked: set[int] = field(default_factory=set)
+
+    @property
+    def labels(self) -> tuple[list[str], list[str], list[str]]:
+        return self.bays, self.rows, self.tiers
 
     def add(self, found: re.Match[str] | None, named_block: str) -> None:
         """Append a position that has been split, or None for one that could not be."""
@@ -44,9 +51,6 @@ class Places:
         self.rows.append(intern(row))
         self.tiers.append(intern(tier))
 
-    def put(self, index: int, place: Place) -> None:
-        self.blocks[index], self.bays[index], self.rows[index], self.tiers[index] = place
-
 
 def read_places(
     table: Table, pattern: str | None, file_block: str, harmless: Collection[str] = ()
@@ -57,7 +61,7 @@ def read_places(
     else:
         table.disuse(*SLOT_FIELDS)
         places = _from_positions(table, pattern, file_block)
-    if slips := block_slips(table, places.blocks, (places.bays, places.rows, places.tiers)):
+    if slips := block_slips(table, places.blocks, places.labels):
         for index, block in enumerate(places.blocks):
             if block in slips:
                 places.blocks[index], places.marks[index] = slips[block], marks_of(block)
@@ -94,7 +98,7 @@ def counts_tiers_from_zero(places: Places) -> bool:
     zeros = {label for label in set(places.tiers) if whole_number(label) == 0}
     if not zeros:
         return False
-    slots = list(zip(places.blocks, places.bays, places.rows, places.tiers, strict=True))
+    slots = list(zip(places.blocks, *places.labels, strict=True))
     real = {slot[:3] for slot in slots if slot[0] and re.search("[1-9A-Za-z]", "".join(slot[1:]))}
     return 2 * len(real.intersection(slot[:3] for slot in slots if slot[3] in zeros)) > len(real)
 
@@ -103,7 +107,7 @@ def _needs_positions(table: Table, pattern: str | None) -> bool:
     """Whether the block is named nowhere but inside the position."""
     if "block" in table.cells or "position" not in table.cells:
         return False
-    first = next(filter(None, split_positions(table.cells["position"], pattern)), None)
+    first = _first_split(table.cells["position"], pattern)
     return bool(first and first.groupdict().get("block"))
 
 
@@ -147,9 +151,7 @@ def _forms(positions: list[str], pattern: str | None) -> list[re.Pattern[str]]:
     return [patterns.compile_pattern(pattern)] if pattern else patterns.usual_forms(positions)
 
 
-def split_positions(
-    positions: list[str], pattern: str | None = None
-) -> Iterator[re.Match[str] | None]:
+def split_positions(positions: list[str], pattern: str | None) -> Iterator[re.Match[str] | None]:
     forms = _forms(positions, pattern)
     prefixed = any(map(_IN_THE_YARD.match, positions))
     for text in positions:
@@ -161,14 +163,14 @@ def split_positions(
         yield found
 
 
+def _first_split(positions: list[str], pattern: str | None) -> re.Match[str] | None:
+    return next(filter(None, split_positions(positions, pattern)), None)
+
+
 def _from_positions(table: Table, pattern: str | None, file_block: str) -> Places:
     positions, places = table.cells["position"], Places([], [], [], [])
-    example = next(filter(None, split_positions(positions, pattern)), None)
-    if (
-        pattern
-        and not example
-        and (example := next(filter(None, split_positions(positions)), None))
-    ):
+    example = _first_split(positions, pattern)
+    if pattern and not example and (example := _first_split(positions, None)):
         table.reading.warn(f"{table.source}: no position fits '{pattern}', so it was not used")
         pattern = None
     named = table.cells.get("block") or [file_block] * len(table)
@@ -181,7 +183,7 @@ def _from_positions(table: Table, pattern: str | None, file_block: str) -> Place
     table.reading.note(f"positions split as in {_explained(example)}")
     if not pattern:
         _require_real_rows(table, places)
-        labels = [set(own) - {""} for own in (places.bays, places.rows, places.tiers)]
+        labels = [set(own) - {""} for own in places.labels]
         table.reading.choose("position_pattern", patterns.pattern_of(example, labels))
     if None in places.blocks:
         _blame_near_misses(places, positions, named, example, slips)
@@ -203,12 +205,12 @@ def _mend(table: Table, places: Places, named: list[str], pattern: str | None) -
     is_dense = not pattern and all(map(str.isalnum, compress(positions, places.blocks)))
     if not odd or (is_dense and any(map(str.isalnum, odd.values()))):
         return None
-    rows = zip(places.blocks, places.bays, places.rows, places.tiers, strict=True)
+    rows = zip(places.blocks, *places.labels, strict=True)
     sound = sorted({(block, bay, row, tier) for block, bay, row, tier in rows if block})
     slips = SlipReader(sound, _forms(positions, pattern))
     mended = {i: place for i, text in odd.items() if (place := slips.mend(text, named[i]))}
     for index, place in mended.items():
-        places.put(index, place)
+        places.blocks[index], places.bays[index], places.rows[index], places.tiers[index] = place
         places.marks[index] = marks_of(odd[index])
     if retyped := [index for index in mended if not places.marks[index]]:
         read = "block {}, bay {}, row {}, tier {}".format(*mended[retyped[0]])
@@ -231,9 +233,8 @@ def _require_clear_split(table: Table, places: Places, pattern: str | None) -> N
     split = list(compress(positions, places.blocks))
     # Where digits run into letters, only the lettered rows fit a usual form, and they by chance.
     lengths = set() if pattern else set(map(len, split))
-    by_chance = sum(text.isalnum() and len(text) in lengths for text in slots) > max(
-        1, len(split) / 4
-    )
+    alike = sum(text.isalnum() and len(text) in lengths for text in slots)
+    by_chance = alike > max(1, len(split) / 4)
     if not split or by_chance or sum(not _ON_A_CARRIER.match(t) for t in slots) > 2 * len(split):
         trouble = f"does not fit '{pattern}'" if pattern else "does not show where its parts begin"
         raise _unclear(table, slots[0], trouble)
@@ -249,9 +250,8 @@ def _require_real_rows(table: Table, places: Places) -> None:
     digits = 1 if len(blocks) > 1 and len(stacks) > 3 else 2
     if len(stacks) > 1 and all(block[-digits:].isdigit() for block in blocks):
         first = next(compress(table.cells["position"], places.blocks))
-        raise _unclear(
-            table, first, f"has the same {letter} as all others, which is no row", letter
-        )
+        trouble = f"has the same {letter} as all others, which is no row"
+        raise _unclear(table, first, trouble, letter)
 
 
 def _unclear(table: Table, position: str, trouble: str, letter: str = "") -> Undecided:

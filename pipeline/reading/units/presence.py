@@ -1,13 +1,13 @@
 """Which rows of a snapshot are units in the yard, and which have left, or are only slots."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Collection
 from functools import partial
-from typing import NamedTuple
 
 from pipeline.files.faults import quoted, shown
 from pipeline.reading.night import DOUBT, FileColumn
 from pipeline.reading.units import flags
+from pipeline.reading.units.grouping import grouped
 from pipeline.reading.units.numbers import is_blank
 from pipeline.reading.units.positions import Places
 from pipeline.reading.units.table import Table
@@ -17,14 +17,6 @@ from pipeline.reading.words import any_means, has_stem, heading_says, means, pla
 
 _KEPT_IN_A_FREE_SLOT = ("block", "position", *SLOT_FIELDS, "terminal", "tier_limit", "length")
 _SLOT_KINDS = ("free", "blocked", "occupied")
-
-
-class Slots(NamedTuple):
-    """The rows of a slot list that hold no unit."""
-
-    free: set[int]
-    # Those of them in which nothing may be set.
-    blocked: set[int]
 
 
 def leave_out_the_absent(table: Table, *, listed: bool) -> None:
@@ -39,8 +31,7 @@ def leave_out_the_absent(table: Table, *, listed: bool) -> None:
         has_dates = is_out and any(len(text) > 12 for text in column.values)
         if has_dates and any_means(table.header.headings, "time_in"):
             table.assign(column, "gate_out")
-    states = table.adopt("state", partial(_holds_states, table))
-    if states:
+    if states := table.adopt("state", partial(_holds_states, table)):
         table.disuse("gate_out")
     table.leave_out(_by_state(table, states[0]) if states else _by_gate(table))
     for column in table.spare() if table.is_open("state", "gate_out") else ():
@@ -125,8 +116,8 @@ def _by_gate(table: Table) -> set[int]:
     return set()
 
 
-def find_free_slots(table: Table, places: Places) -> Slots:
-    """The rows that name no container and say nothing else of one. Their cells are cleared."""
+def find_free_slots(table: Table, places: Places) -> None:
+    """Mark the rows that name no container and say nothing else of one, and clear their cells."""
     names = table.cells.get("container", [])
     for column in table.of("freight_kind"):
         if any_means(column.values, "occupied_slot"):
@@ -139,7 +130,7 @@ def find_free_slots(table: Table, places: Places) -> Slots:
     signs = {name for name in nameless if name and not plain(name) and names.count(name) == 1}
     nameless = set() if len(nameless) == 1 and signs else nameless
     if not nameless and not states:
-        return Slots(set(), set())
+        return
     names, status = table.column("container"), table.column("slot_status")
     rows = [
         i for i, name in enumerate(names) if (not name or name in nameless) and places.blocks[i]
@@ -161,7 +152,7 @@ def find_free_slots(table: Table, places: Places) -> Slots:
             column.clear(free)
     if free:
         table.reading.note(f"{len(free):,} {table.entry}s are slots with no container")
-    return Slots(free, {index for index in free if "blocked" in said[index]})
+    places.free, places.blocked = free, {index for index in free if "blocked" in said[index]}
 
 
 def _names_nothing(name: str) -> bool:
@@ -201,10 +192,8 @@ def _bare_slots(
     # Whatever carries a unit is a unit.
     rows = [i for i in rows if stacks[i] not in tops or height[i] > tops[stacks[i]]]
     bare = silent_on(*(traits := table.cells.keys() & {"length", "teu", "freight_kind"}))
-    heights = defaultdict(set)
-    for (block, _, row), count in Counter(stacks).items():
-        heights[block, row].add(count)
-    is_grid = all(len(counts) == 1 for (block, _), counts in heights.items() if block)
+    heights = grouped(((block, row), count) for (block, _, row), count in Counter(stacks).items())
+    is_grid = all(len(set(counts)) == 1 for (block, _), counts in heights.items() if block)
     if bare and (traits or free or len(bare) > 1):
         if not ((is_grid and bare[1:]) or free):
             table.warn_of(bare, "it names no container, so it is taken for a free slot")

@@ -148,11 +148,11 @@ class Table:
         return {text: set(meaning.split()) for text, meaning in column.codes.items()}
 
     def leave_out(self, rows: Collection[int]) -> None:
-        kept = [index not in rows for index in range(len(self))] if rows else []
-        for column in self.columns if rows else ():
-            column.keep(kept)
         if rows:
+            kept = [index not in rows for index in range(len(self))]
             self.lines = list(compress(self.lines, kept))
+            for column in self.columns:
+                column.keep(kept)
 
     def warn_of(self, rows: Sequence[int], what: str) -> None:
         """One warning for rows that are alike: it names the first few, and counts them all."""

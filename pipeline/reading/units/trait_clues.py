@@ -9,16 +9,9 @@ from pipeline.reading.night import FileColumn
 from pipeline.reading.units import flags, sizes
 from pipeline.reading.units.table import Table
 from pipeline.reading.units.vocabulary import FLAGS, is_yes_or_no
-from pipeline.reading.words import has_stem, heading_says, lists_of, means
+from pipeline.reading.words import HEADINGS, has_stem, heading_says, lists_of, means
 
 READERS = {"reefer": flags.reefer, "hazardous": flags.hazardous, "oog": flags.oog}
-# For each flag: the phrase of a heading that names it, and the stems that suggest it.
-_HEADINGS = {
-    "reefer": ("is? powered|power reefer? flag?, is? reefer flag?", "reefer_stem|power_stem"),
-    "hazardous": ("is? hazardous cargo? flag?", "hazard_stem"),
-    "oog": ("is? oog_heading|oog_code flag?", "oog_stem"),
-    "empty": ("is? empty_heading|laden_heading flag?", "empty_stem"),
-}
 
 
 def adopt_columns(table: Table) -> None:
@@ -62,12 +55,11 @@ def _holds_types(column: FileColumn) -> bool:
         return True
     marks = "REEFER, HAZARDOUS, oog"
     if any(len(value) > 2 and means(value, marks) for value in column.values):
-        return not any(has_stem(column.heading, stems) for _, stems in _HEADINGS.values())
+        return not any(has_stem(column.heading, stems) for _, stems in HEADINGS["flags"].values())
     # RF or HR alone could be a port or a country, but not among GP and HC.
     types = list(filter(sizes.is_a_type, column.values))
-    return len(set(map(sizes.is_reefer_type, types))) == 2 and len(types) >= 0.8 * len(
-        column.values
-    )
+    are_most = len(types) >= 0.8 * len(column.values)
+    return are_most and len(set(map(sizes.is_reefer_type, types))) == 2
 
 
 def _holds_overhangs(column: FileColumn) -> bool:
@@ -97,13 +89,10 @@ def _adopt_flag(table: Table, flag: str) -> None:
 
     def denies(column: FileColumn) -> bool:
         opposite = "OFF_POWER" if flag == "reefer" else f"is? opposite_{flag} flag?"
-        said = heading_says(column.heading, *_HEADINGS[flag])
+        said = heading_says(column.heading, *HEADINGS["flags"][flag])
         is_negated = means(column.heading, opposite) or said is False
-        return (
-            is_negated
-            and bool(column.values)
-            and (own_answers(column) != {} or _share(read, column.values) == 1)
-        )
+        is_in_use = is_negated and bool(column.values)
+        return is_in_use and (bool(own_answers(column)) or _share(read, column.values) == 1)
 
     def suggests(column: FileColumn) -> bool:
         if means(column.heading, f"faint_{flag}"):
@@ -150,7 +139,7 @@ def _suspicions(
     """The fields that a column might be, each with the condition on which it is."""
     found = [
         ("freight_kind" if flag == "empty" else flag, f"marks {flag} units")
-        for flag, (_, stems) in _HEADINGS.items()
+        for flag, (_, stems) in HEADINGS["flags"].items()
         if table.is_open(*FLAGS[flag]) and has_stem(column.heading, stems)
     ]
     if table.is_open(*FLAGS["reefer"]) and has_stem(column.heading, "temperature_stem"):
@@ -168,7 +157,7 @@ def _suspicions(
 
 
 def _hints(column: FileColumn, flag: str) -> bool:
-    phrase, stems = _HEADINGS[flag]
+    phrase, stems = HEADINGS["flags"][flag]
     return has_stem(column.heading, stems) and heading_says(column.heading, phrase, stems) is True
 
 

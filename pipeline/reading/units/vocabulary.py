@@ -35,14 +35,8 @@ FLAGS = {
 MARK_FIELDS = (*(name for names in FLAGS.values() for name in names), "type", "remarks")
 RULE_FIELDS = (*MARK_FIELDS, "length", "teu", "tier_limit", "slot_status")
 _BOOKING_FIELDS = ("status", "cancelled", "not_cancelled", "queue")
-WORK_LIST_FIELDS = (
-    "container",
-    *ORDER_FIELDS,
-    "move_kind",
-    *_BOOKING_FIELDS,
-    "block",
-    *SLOT_FIELDS,
-)
+_PLACE_FIELDS = ("block", *SLOT_FIELDS)
+WORK_LIST_FIELDS = ("container", *ORDER_FIELDS, "move_kind", *_BOOKING_FIELDS, *_PLACE_FIELDS)
 
 
 def reading_as(phrase: str) -> Callable[[str], bool]:
@@ -184,11 +178,8 @@ class Vocabulary:
         for name, is_heading, is_cell in self.vague:
             for column, setting in enumerate(self.site.settings(headings)):
                 is_free = column not in columns.values() and name in self._open(columns)
-                if (
-                    is_free
-                    and may_become(setting, name)
-                    and (not is_heading or is_heading(headings[column]))
-                ):
+                may_be = is_free and may_become(setting, name)
+                if may_be and (not is_heading or is_heading(headings[column])):
                     cells = [row[column] for row in sample if row[column:]]
                     cells = list(filterfalse(is_blank, cells))
                     if 2 * sum(bool(is_cell(cell)) for cell in cells) >= max(len(cells), 1):
@@ -220,10 +211,7 @@ def work_list_vocabulary(mapped: Mapped, site: SiteWords, *, bare: bool = False)
         if (headings := tuple(item for item in given if isinstance(item, str)))
         or (not given and name in _BOOKING_FIELDS)
     }
-    lacks, incidental = (
-        partial(_work_list_lacks, bare),
-        ("cancelled", "position", "block", *SLOT_FIELDS),
-    )
+    lacks, incidental = partial(_work_list_lacks, bare), ("cancelled", "position", *_PLACE_FIELDS)
     known = Vocabulary("work list", names | {"position": []}, ("container",), lacks, by_heading)
     return replace(known, vague=_VAGUE_IN_A_WORK_LIST, incidental=incidental, site=site)
 

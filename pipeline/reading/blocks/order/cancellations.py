@@ -1,12 +1,12 @@
 """Appointments that were cancelled, or booked again, and so bring no truck."""
 
-from collections import defaultdict
 from functools import partial
 
 from pipeline.files.faults import quoted, shown
 from pipeline.files.names import loose_name
 from pipeline.reading.night import DOUBT, FileColumn
 from pipeline.reading.units import flags
+from pipeline.reading.units.grouping import grouped
 from pipeline.reading.units.numbers import has_failed, is_blank
 from pipeline.reading.units.table import Table
 from pipeline.reading.units.times.moments import is_a_real_day, moment
@@ -98,10 +98,8 @@ def _marks_a_cancellation(text: str) -> bool:
 
 def _replaced(table: Table, cancelled: set[int]) -> set[int]:
     """Rows that a later one cancels, as in a log, or that were moved to another row's time."""
-    status, rows = table.column("status"), defaultdict(list)
-    for index, name in enumerate(table.column("container")):
-        if name:
-            rows[loose_name(name)].append(index)
+    status, names = table.column("status"), table.column("container")
+    rows = grouped((loose_name(name), index) for index, name in enumerate(names) if name)
     columns = [table.cells[name] for name in ORDER_FIELDS if name in table.cells]
     replaced = set()
     for own in (own for own in rows.values() if own[1:]):

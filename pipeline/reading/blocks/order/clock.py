@@ -71,10 +71,8 @@ def booked(
     if until and block.retrievals:
         later = _due_later(block, clock.seconds, end := _on_the_clock(until, clock))
         if clock.rival and (differ := later.keys() ^ _due_later(block, clock.rival, end).keys()):
-            cause = (
-                f"its dates fit both day-first and month-first, and only by one is {min(differ)}"
-            )
-            raise InputError(f"{cause} due by `until`: {GIVE_THE_ORDER}")
+            cause = "its dates fit both day-first and month-first, and only by one is"
+            raise InputError(f"{cause} {min(differ)} due by `until`: {GIVE_THE_ORDER}")
     span = (60.0 * slot_minutes if clock.has_hours else DAY) if clock.is_order else None
     bookings = Bookings(
         slots=_slots(block, clock, span) if span and clock.has_hours else {},

@@ -17,13 +17,7 @@ from pipeline.reading.units.numbers import is_blank
 from pipeline.reading.units.table import Table
 from pipeline.reading.units.times import moments
 from pipeline.reading.units.times.clocks import as_clocks, hours_as_clocks
-from pipeline.reading.units.times.moments import (
-    DAY,
-    WrittenTime,
-    is_placeholder,
-    moment,
-    usual_moment,
-)
+from pipeline.reading.units.times.moments import DAY, WrittenTime, is_placeholder, moment
 from pipeline.reading.units.times.weekdays import weekday_moments
 from pipeline.reading.units.times.windows import window_lengths, window_starts
 from pipeline.reading.words import has_stem
@@ -120,7 +114,7 @@ def _day(text: str, day_zero: date) -> str:
 
 def find_moments(table: Table, texts: Collection[str], dialect: Dialect) -> dict[str, WrittenTime]:
     """The texts that are times, in whatever form. A window counts by its start."""
-    found = {text: when for text in texts if (when := usual_moment(text))}
+    found = {text: when for text in texts if (when := moments.usual_moment(text))}
     # Where no time has a real date, a first day is no placeholder but carries a time of day.
     in_a_workbook = bool(table.header.grid.day_zero)
     has_dates = not all(is_placeholder(when.date) for when in found.values())

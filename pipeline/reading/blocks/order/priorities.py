@@ -56,25 +56,18 @@ def has_order(table: Table) -> bool:
 
 def read_order(table: Table, dialect: Dialect, *, is_work_list: bool = False) -> Order:
     """The sequence if there is one, else the departure."""
-    sequence = table.column("priority")
+    sequence = set(table.column("priority"))
     has_times = any(any(column.cells) for column in table.of(*ORDER_FIELDS[1:]))
-    is_unused = all(is_blank(text) or (has_times and text == "0") for text in set(sequence))
+    is_unused = all(is_blank(text) or (has_times and text == "0") for text in sequence)
     if not is_unused and _is_an_order(table, has_times):
-        column = _read(table, sequence, "priority", dialect)
+        column = _read(table, dialect, "priority")
         if column.written or not has_times:
             return _by_sequence(table, column, dialect, is_work_list, has_times)
     if not has_times:
-        return _ordered(_read(table, sequence, "priority", dialect), table, dialect)
+        return _ordered(_read(table, dialect, "priority"), table, dialect)
     table.disuse("priority")
     departures.find_other_half(table, is_work_list=is_work_list)
-    return _ordered(_read_departures(table, dialect), table, dialect)
-
-
-def _read_departures(table: Table, dialect: Dialect) -> _OrderCells:
-    cells = departures.departure_cells(table)
-    return _read(
-        table, cells, "departure" if "departure" in table.cells else "departure_time", dialect
-    )
+    return _ordered(_read(table, dialect, "departure"), table, dialect)
 
 
 def _is_an_order(table: Table, has_times: bool) -> bool:
@@ -98,7 +91,10 @@ def _is_an_order(table: Table, has_times: bool) -> bool:
     return not has_times
 
 
-def _read(table: Table, cells: list[str], name: str, dialect: Dialect) -> _OrderCells:
+def _read(table: Table, dialect: Dialect, name: str) -> _OrderCells:
+    """The column of the "priority" or of the "departure", which its time of day may stand for."""
+    cells = table.column(name) if name == "priority" else departures.departure_cells(table)
+    name = "departure_time" if name == "departure" and name not in table.cells else name
     try:
         return _classified(table, cells, name, dialect)
     except BadColumn as error:
@@ -122,9 +118,8 @@ def _classified(table: Table, cells: list[str], name: str, dialect: Dialect) -> 
         numbers = {text: numbers[text] for text in _without(numbers, void)}
         if numbers and min(numbers.values()) < 0:
             table.reading.warn(f"{table.source}: negative orders leave first; a blank means a stay")
-        times = (
-            departures.numbers_as_times(table, numbers) if numbers and name != "priority" else None
-        )
+        may_be_times = numbers and name != "priority"
+        times = departures.numbers_as_times(table, numbers) if may_be_times else None
     else:
         no_times = departures.placeholders(found)
         void, numbers = [*void, *no_dates, *no_times], {}
@@ -160,10 +155,8 @@ def _ordered(column: _OrderCells, table: Table, dialect: Dialect) -> Order:
         ranks, read_as = _ranked(times.seconds), dialect.date_order
         expected = f"a real time, read {read_as}" if read_as else "a real date or time"
     unread = _without(column.written, ranks) if len(ranks) < len(column.written) else ()
-    read: dict[str, Priority] = {
-        t: BadValue(f"the order {shown(t)} is not {expected}") for t in unread
-    }
-    read.update(ranks)
+    faults = {text: BadValue(f"the order {shown(text)} is not {expected}") for text in unread}
+    read: Mapping[str, Priority] = faults | ranks
     order = Order(list(map(read.get, column.cells)))
     return _timed(order, column, {ranks[text]: text for text in times.seconds}) if times else order
 
@@ -219,12 +212,9 @@ def _by_sequence(
 
 def _times_beside(table: Table, dialect: Dialect) -> _OrderCells:
     """The departures beside a sequence. They need not be readable, unless the plan has an end."""
-    reading = table.reading
-    quiet = replace(
-        table, reading=Reading(table.source, notes=reading.notes, choices=reading.choices)
-    )
+    quiet = Reading(table.source, notes=table.reading.notes, choices=table.reading.choices)
     try:
-        return _read_departures(quiet, dialect)
+        return _read(replace(table, reading=quiet), dialect, "departure")
     except InputError:
         if dialect.has_until:
             raise

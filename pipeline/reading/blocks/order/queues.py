@@ -1,16 +1,19 @@
 """Sequences that start again in each crane's queue, and so do not order a block by themselves."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
 from pipeline.reading.blocks.order.sequences import Number
 from pipeline.reading.night import FileColumn
+from pipeline.reading.units.grouping import grouped
 from pipeline.reading.units.table import Table
 from pipeline.reading.words import has_stem, means
 
 # For each row that has a place in the sequence, that place.
 Steps = Mapping[int, Number]
+# For each of those rows, what it sorts by: first its time or its queue's turn, then its step.
+Keys = dict[int, tuple[float, Number]]
 
 
 def has_named_queues(table: Table) -> bool:
@@ -60,26 +63,20 @@ def _is_nearly_unique(queues: Sequence[str], steps: Steps) -> bool:
 
 
 def _each_counts_up(queues: Sequence[str], steps: Steps, most: int) -> bool:
-    by_queue = defaultdict(list)
-    for index, step in steps.items():
-        by_queue[queues[index]].append(step)
+    by_queue = grouped((queues[index], step) for index, step in steps.items())
     if not 2 <= len(by_queue) <= most:
         return False
     first = min(steps.values())
     return all(sorted(own) == [first + n for n in range(len(own))] for own in by_queue.values())
 
 
-def by_time(
-    queues: Sequence[str], steps: Steps, seconds: Mapping[int, float]
-) -> dict[int, tuple[float, Number]] | None:
+def by_time(queues: Sequence[str], steps: Steps, seconds: Mapping[int, float]) -> Keys | None:
     """What each row sorts by, if the times say how the queues interleave. Each keeps its order."""
     if not steps.keys() <= seconds.keys():
         return None
-    times = defaultdict(set)
-    for index in steps:
-        times[queues[index]].add(seconds[index])
+    times = grouped((queues[index], seconds[index]) for index in steps)
     # The departure of a ship, or a date alone, is the same for all its queues.
-    constant = [min(own) for own in times.values() if len(own) == 1]
+    constant = [own[0] for own in times.values() if len(set(own)) == 1]
     if len(set(constant)) < len(constant):
         return None
     latest, first, keys = dict[str, float](), dict[tuple[str, float], Number](), {}
@@ -95,9 +92,7 @@ def agree(rows: Mapping[int, tuple[Number, float]]) -> bool:
     return all(one[1] <= other[1] for one, other in pairwise(sorted(rows.values())))
 
 
-def in_turn(
-    queues: Sequence[str], steps: Steps, turns: Sequence[str]
-) -> dict[int, tuple[float, Number]] | None:
+def in_turn(queues: Sequence[str], steps: Steps, turns: Sequence[str]) -> Keys | None:
     """What each row sorts by, if the config lists every queue in the order in which they work."""
     turn = {name.casefold(): number for number, name in enumerate(turns)}
     if not all(queues[index].casefold() in turn for index in steps):

@@ -15,7 +15,7 @@ _GROUPED = re.compile(
     r"[1-9]\d{0,2}([., '\u2019\xa0\u202f])\d{3}(\1\d{3})*(?!\1)(?P<rest>[.,]\d+)?"
 )
 _CEILINGS = {10**digits - 1 for digits in range(3, 15)} | {2**15 - 1, 2**16 - 1, 2**31 - 1}
-_PACKED_DATE = re.compile(r"(\d{4})[01]\d[0-3]\d(\d{4}(\d\d)?)?")
+_NO_PACKED_DATE = re.compile(r"(19000101|18991230|19700101|99991231|29991231)(\d{4}(\d\d)?)?")
 # Excel counts its days, and Unix its seconds, from long before any container.
 _LEAST_DATE = 30_000
 
@@ -49,7 +49,7 @@ def read_numbers(table: Table, written: Collection[str]) -> dict[str, Number]:
 
 def placeholders(numbers: Mapping[str, Number], counts: Counter[str], heading: str) -> list[str]:
     """The texts that mean "not planned". Raises BadColumn where a zero could be either."""
-    found = [text for text in numbers if len(text) >= 8 and _is_no_date(text)]
+    found = [text for text in numbers if len(text) >= 8 and _NO_PACKED_DATE.fullmatch(text)]
     values = sorted(set(numbers.values()).difference(map(numbers.__getitem__, found)))
     odd = set()
     while values and values[-1] in _CEILINGS and values[-1] > 3 * max(values[-2:-1], default=0):
@@ -68,11 +68,6 @@ def placeholders(numbers: Mapping[str, Number], counts: Counter[str], heading: s
         if stands_apart and _is_outsize(texts, counts, max(others, default=0), heading):
             found += texts
     return found
-
-
-def _is_no_date(text: str) -> bool:
-    found = _PACKED_DATE.fullmatch(text)
-    return bool(found) and text[:8] in ("19000101", "18991230", "19700101", "99991231", "29991231")
 
 
 def _is_outsize(texts: list[str], counts: Counter[str], largest_other: int, heading: str) -> bool:

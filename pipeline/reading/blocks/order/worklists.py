@@ -1,6 +1,6 @@
 """Work lists: the order of retrieval, in a file of its own."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -15,6 +15,7 @@ from pipeline.reading.blocks.order.worklist_table import read_listed, warn_of_mo
 from pipeline.reading.config.file import Dialect
 from pipeline.reading.night import Reading
 from pipeline.reading.units.columns import Table, open_content
+from pipeline.reading.units.grouping import grouped
 from pipeline.reading.units.oversights import warn_of_the_unknown
 from pipeline.reading.units.positions import Places
 from pipeline.reading.units.vocabulary import ORDER_FIELDS
@@ -44,9 +45,7 @@ class WorkList:
         else:
             reading.note(f"it has no sequence or times, so its {table.entry}s are the order")
             self._order = Order(list(range(1, len(table) + 1)))
-        self._rows: dict[str, list[int]] = defaultdict(list)
-        for index, name in enumerate(self._names):
-            self._rows[loose_name(name)].append(index)
+        self._rows = grouped(zip(map(loose_name, self._names), range(len(table)), strict=True))
         self._found: set[int] | None = None
         self._lists_everything = True
         if not table:

@@ -50,10 +50,6 @@ class Drawing:
     def filled(self) -> list[str]:
         return [cell for row in self.rows for cell in row if cell]
 
-    @property
-    def marks_free_slots(self) -> bool:
-        return self.shows_room and not all(map(all, self.rows))
-
     def views(self) -> dict[str, list[Cells]]:
         """The stacks, bottom first, under each way to see it in which no container floats."""
         columns = [list(column) for column in zip(*self.rows, strict=True)]
@@ -112,7 +108,8 @@ def instance_of(
         (1, row): instance.pile_of(list(filter(None, cells))) for row, cells in enumerate(stacks, 1)
     }
     # A drawing that marks no free slot shows the containers only, and not the room above them.
-    tiers = header.tiers or (len(stacks[0]) if drawing.marks_free_slots else None)
+    marks_free_slots = drawing.shows_room and not all(map(all, drawing.rows))
+    tiers = header.tiers or (len(stacks[0]) if marks_free_slots else None)
     reading.format = "a bay drawn as a grid"
     return Figures(rows=len(stacks), tiers=tiers), piles
 
@@ -133,11 +130,8 @@ def _stacks(
     elif any(stacks != views[view] for stacks in views.values()):
         # A first line with nothing in it is the room above the stacks, and so shows the top.
         if view != _STANDING or any(drawing.rows[0]):
-            raise Undecided(
-                f"{where}: nothing shows which way the grid stands. In the config, {cure}",
-                "grid",
-                *views,
-            )
+            cause = "nothing shows which way the grid stands"
+            raise Undecided(f"{where}: {cause}. In the config, {cure}", "grid", *views)
         taken = "this free line is taken for the room above the stacks, and not for an empty stack"
         reading.warn(f"{where}: {taken}: in the config, {cure}")
     elif view != _STANDING:

@@ -14,7 +14,7 @@ from pipeline.reading.blocks.research.drawn import drawing_of, gives_heights, in
 from pipeline.reading.blocks.research.instance import Figures, Instance, Line, Pile, Piles
 from pipeline.reading.blocks.research.numbered import stacks_by_height
 from pipeline.reading.night import Reading
-from pipeline.reading.words import either, means
+from pipeline.reading.words import HEADINGS, either, means
 from pipeline.yard.errors import InputError
 from pipeline.yard.layout import MAX_BAY_NUMBER, MAX_ROWS, MAX_STACKS
 
@@ -28,12 +28,6 @@ _STACK = re.compile(
 _NUMBERED = re.compile(r"\s*(\d{1,3}) ?:(?!\S)")
 _BAY = re.compile(r"bay[ _:]*(\d{1,9}) *:?", re.IGNORECASE)
 _PAIR = re.compile(r"([^\W\d][^\d:=,;]{0,40}?)\s*(?:[:=]\s*|\s)(-?\d[^\s,;]*)")
-_FIGURES = {
-    "bays": "count_of* research_bays",
-    "rows": "count_of* research_rows",
-    "tiers": "count_of* yard? research_tiers limit?",
-    "containers": "count_of* research_containers",
-}
 _TOP_FIRST = re.compile(r"top(?:[ -]to[ -]|\s*-+>\s*)bottom|top[ -](?:first|down)", re.IGNORECASE)
 _LIMIT = re.compile(r"\D*(?:capac|max|limit)\D*\d\d?", re.IGNORECASE)
 _FREE = {"0", "-", "-1", ".", "_"}
@@ -53,9 +47,7 @@ def is_labelled(head: Sequence[Line]) -> bool:
     of_numbers = sum(not _has_letters(rest) for rest in stacks)
     figures = [names for text in texts if (names := _figures_in(text))]
     if of_numbers:
-        others = (
-            len(texts) - len(stacks) - len(figures) - sum(map(bool, map(_BAY.fullmatch, texts)))
-        )
+        others = sum(not _BAY.fullmatch(text) for text in texts) - len(stacks) - len(figures)
         return any(stacks) and others <= max(2 * len(figures), 1) + of_numbers // 2
     named = {name for names in figures for name in names}
     if "rows" not in named or len(named) < 2:
@@ -75,9 +67,8 @@ def read_labelled(text: Text, reading: Reading, tiers_given: bool, grid: str | N
             return instance_of(source, drawing, header, reading, grid)
         if not bare:
             raise InputError(f"{source}: the file is cut short: it lists no stack")
-        return _in_bays(
-            reading, stacks_by_height(source, 1, bare, in_all_bays, tiers_given), header
-        )
+        piles = stacks_by_height(source, 1, bare, in_all_bays, tiers_given)
+        return _in_bays(reading, piles, header)
     if bare:
         raise InputError(f"{locate(source, bare[0][0])}: {shown(bare[0][1])} belongs to no stack")
     lists = [stack.words for stack in stacks]
@@ -163,8 +154,8 @@ def _figures_in(text: str) -> dict[str, str]:
     """The figures of a line such as `Tiers: 4` or `stacks=3, tiers=4`."""
     if len(text) > 200 or re.search(r"[^\s,;]", _PAIR.sub("", text)):
         return {}
-    pairs = _PAIR.findall(text)
-    return {name: word for key, word in pairs for name in _FIGURES if means(key, _FIGURES[name])}
+    pairs, labels = _PAIR.findall(text), HEADINGS["research file"].items()
+    return {name: word for key, word in pairs for name, (label,) in labels if means(key, label)}
 
 
 def _has_letters(text: str) -> bool:

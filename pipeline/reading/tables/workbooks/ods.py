@@ -39,9 +39,8 @@ class _Cells:
         elif tag == "table-row":
             self.rows = _after(self.rows, count_in(given, "number-rows-repeated", 1))
             self.columns = range(0)
-            self.sheet.hidden_rows += [self.rows] * (
-                given.get("visibility", "visible") != "visible"
-            )
+            if given.get("visibility", "visible") != "visible":
+                self.sheet.hidden_rows.append(self.rows)
         elif tag == "table":
             self.sheet, self.rows = self.sheets.get(given.get("name", ""), Sheet()), range(1)
         elif tag == "null-date" and given.get("date-value", "").startswith("1904"):

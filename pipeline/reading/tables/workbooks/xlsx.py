@@ -22,9 +22,8 @@ def require_limits(source: str, archive: zipfile.ZipFile) -> None:
         name, size, since_a_row = part.filename, part.file_size, 0
         if "worksheets/" in name and name.endswith(".xml"):
             for chunk in chunks_of(archive, name):
-                since_a_row = (
-                    0 if b"row>" in chunk or b"row " in chunk else since_a_row + len(chunk)
-                )
+                has_a_row = b"row>" in chunk or b"row " in chunk
+                since_a_row = 0 if has_a_row else since_a_row + len(chunk)
                 limits.require_size(source, since_a_row, 2 * limits.MAX_ROW_BYTES, "one row")
         elif "sharedstrings" in name.lower():
             limit = limits.MAX_SHARED_STRINGS_BYTES

@@ -130,9 +130,8 @@ def read_times(
     `choose` is given the order that is taken, and then any that fits as well.
     """
     # One text of each date and zone stands for all: a large file has few of those.
-    sample = {
-        text: moments[text] for text in {w[:3:2]: text for text, w in moments.items()}.values()
-    }
+    standing_for = {when[:3:2]: text for text, when in moments.items()}
+    sample = {text: moments[text] for text in standing_for.values()}
     if len({when.zone for when in sample.values()}) > 1:
         moments, sample = in_winter_time(moments), dict(in_winter_time(sample))
     _require_comparable(sample)

@@ -108,9 +108,8 @@ def _has_two_clocks(found: re.Match[str]) -> bool:
     """03-04 is a date and 08:00:00-05 is a time zone: the two ends must be written alike."""
     if found["end_half"] or found["end_unit"]:
         return True
-    if found["start_sign"] != found["end_sign"] or (
-        found["start_second"] and not found["end_second"]
-    ):
+    loses_its_seconds = found["start_second"] and not found["end_second"]
+    if found["start_sign"] != found["end_sign"] or loses_its_seconds:
         return False
     if found["start_sign"] is None:
         return any(map(str.isdigit, found["day"])) and "/" not in found["to"]
