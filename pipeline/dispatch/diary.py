@@ -29,13 +29,15 @@ class Truck(NamedTuple):
 
 @dataclass
 class Diary:
-    """Times are seconds on the dispatcher's clock. Nothing is kept of a container that has left."""
+    """Times are seconds on the dispatcher's clock. A container that leaves is forgotten."""
 
     # Oldest first. A container's pickup may come while its delivery still waits.
     trucks: list[Truck] = field(default_factory=list)
     windows: dict[str, tuple[float, float]] = field(default_factory=dict)
     # The places in an order that has no times.
     ranks: dict[str, int] = field(default_factory=dict)
+    # Whether the order goes by numbers or by the clock, once either has been given.
+    by_numbers: bool | None = None
     # When each container came, unless the snapshot held it.
     came: dict[str, float] = field(default_factory=dict)
     recent: list[Truck] = field(default_factory=list)
@@ -71,10 +73,12 @@ class Diary:
             elif now > self.windows[name][1]:
                 self.news.note_outcome(2 * NEAR)
         self.unbook(name)
-        self.windows[name] = window
+        self.expect(Container(name), window)
 
     def expect(self, unit: Container, window: tuple[float, float] | None) -> None:
         """Note the booking or the priority that a newcomer brings, if any."""
+        if self.by_numbers is None and (window or unit.priority is not None):
+            self.by_numbers = not window
         if window:
             self.windows[unit.name] = window
         elif unit.priority is not None:

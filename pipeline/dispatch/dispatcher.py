@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from pipeline.dispatch.floor import Floor
 
 _HOUR, _DAY = 3_600, 86_400
+_LONGEST_SILENCE_DAYS = 300
 
 
 class Dispatcher:
@@ -105,8 +106,9 @@ class Dispatcher:
         clock, now = self._read(at)
         self._check_newcomer(unit.name)
         clock, window = self._window(clock, unit, due, now)
-        unit, rules, warnings = admit(yard.site, yard.piles, unit)
         coming = [truck.brought for truck in trucks if truck.brought]
+        # Those on waiting trucks give the rules cause too.
+        unit, rules, warnings = admit(yard.site, yard.piles | {yard.lane(0): coming}, unit)
         going = [yard.unit(t.container) for t in trucks if t.container in yard.places]
         site, yard.site = yard.site, replace(yard.site, rules=rules)
         if full := why_full(yard, unit, coming, going):
@@ -159,7 +161,7 @@ class Dispatcher:
     def _delivered(self, event: Event) -> tuple[str, ...]:
         """A container that was set down by other means, whether or not its truck was waiting."""
         floor, diary = self._floor, self._floor.diary
-        unit, due = unit_and_due(event.unit, event.due)
+        unit, due = unit_and_due(self._as_brought(event), event.due)
         clock, window = self._window(floor.clock, unit, due, floor.now or 0)
         if event.due_with is not None:
             partner = self._known(event.due_with)
@@ -174,6 +176,14 @@ class Dispatcher:
         diary.expect(unit, window)
         floor.reconsider()
         return warnings
+
+    def _as_brought(self, event: Event) -> Container:
+        """A bare name stands for the container on a waiting truck, with all that is known of it."""
+        for truck in self._floor.diary.trucks:
+            if truck.brought and loose_name(truck.container) == loose_name(event.unit.name):
+                is_bare = event.unit == Container(event.unit.name)
+                return truck.brought if is_bare else replace(event.unit, name=truck.container)
+        return event.unit
 
     def _apply(self, event: Event) -> tuple[str, ...]:
         """An event that changes the yard means here what it means to `replan`."""
@@ -196,8 +206,12 @@ class Dispatcher:
         floor.reprice(name)
 
     def _read(self, at: Time) -> tuple[Timebase, float]:
-        clock = self._floor.clock.knowing(at)
-        return clock, clock.seconds("at", at)
+        clock, latest = self._floor.clock.knowing(at), self._floor.now
+        now = clock.seconds("at", at)
+        # The clock cannot go back, so one mistyped time would stop every later call.
+        if latest is not None and now > latest + _LONGEST_SILENCE_DAYS * _DAY:
+            raise InputError(f"`at` is {at}, over {_LONGEST_SILENCE_DAYS} days after the last call")
+        return clock, now
 
     def _advance(self, clock: Timebase, now: float) -> None:
         self._floor.clock = clock
@@ -207,7 +221,7 @@ class Dispatcher:
         self, clock: Timebase, unit: Container, due: date | time | None, now: float
     ) -> tuple[Timebase, tuple[float, float] | None]:
         """The booking that a newcomer brings: a slot from its time, or its whole day."""
-        if unit.priority is not None and self._floor.diary.windows and not self._floor.diary.ranks:
+        if unit.priority is not None and self._floor.diary.by_numbers is False:
             raise InputError(
                 f"the priority {unit.priority} of {unit.name} is a bare number, but this block's "
                 "trucks are booked by the clock: give a time, or call `book`"
@@ -215,13 +229,15 @@ class Dispatcher:
         if due is None:
             return clock, None
         slot = self._floor.yard.site.bookings.slot_seconds or _HOUR
+        zone = clock.midnight.tzinfo if clock.midnight else None
+        if zone and not isinstance(due, datetime):
+            raise InputError(f"the clock has a time zone, so give {unit.name} a datetime with one")
         if isinstance(due, time):
             start = now - now % _DAY + _HOUR * due.hour + 60 * due.minute + due.second
             start += _DAY * (start + slot < now)
             return clock, (start, start + slot)
         if not isinstance(due, datetime):
-            zone = clock.midnight.tzinfo if clock.midnight else None
-            due, slot = datetime.combine(due, time(), zone), _DAY
+            due, slot = datetime.combine(due, time()), _DAY
         clock = clock.knowing(due)
         return clock, (start := clock.seconds("due", due), start + slot)
 

@@ -8,7 +8,7 @@ from pipeline.dispatch.diary import Diary
 from pipeline.dispatch.floor import Floor
 from pipeline.dispatch.timebase import Timebase
 from pipeline.search.shared.results import Solution
-from pipeline.shift.orders import due_priorities, with_priorities
+from pipeline.shift.orders import due_priorities, is_by_clock, with_priorities
 from pipeline.shift.serving import after_the_night
 from pipeline.yard.block import Block, Bookings, Stack
 from pipeline.yard.errors import InputError, require_number
@@ -41,6 +41,13 @@ def open_floor(
         for name, (start, end) in bookings.windows.items()
     }
     diary = Diary(windows=windows, ranks={n: rank for n, rank in ranks.items() if n not in windows})
+    if ranks:
+        diary.by_numbers = not is_by_clock(bookings)
+    if strangers := [crane for crane in block.cranes_out if crane > settings.cranes]:
+        raise InputError(
+            f"block {block.name} has crane {min(strangers)} out of service on its rails, but the "
+            f"settings give it {settings.cranes}"
+        )
     block = with_priorities(block, dict.fromkeys(ranks))
     block = replace(block, bookings=Bookings(slot_seconds=bookings.slot_seconds))
     block = block.with_cranes_at(_crane_places(block, settings, crane_bays))
@@ -52,6 +59,7 @@ def _crane_places(block: Block, settings: Settings, given: Sequence[int] | None)
     cranes, gap, bays = settings.cranes, settings.crane_gap or 0, block.bays
     left = [place for place in block.crane_starts[:cranes] if place]
     if given is None and len(left) == cranes:
+        _require_gap([place.bay for place in left], gap)
         return left
     if given is None:
         given = []
@@ -62,6 +70,13 @@ def _crane_places(block: Block, settings: Settings, given: Sequence[int] | None)
         raise InputError(f"crane_bays must list one bay for each of {cranes} cranes, not {given!r}")
     for bay in given:
         require_number("a crane's bay", bay, -2 * MAX_BAY_NUMBER, 2 * MAX_BAY_NUMBER, whole=True)
-    if any(higher - lower < gap for lower, higher in pairwise(given)):
-        raise InputError(f"crane_bays must rise by at least the crane_gap of {gap}, unlike {given}")
+    _require_gap(given, gap)
     return [Stack(bay, settings.crane.truck_row(block.rows)) for bay in given]
+
+
+def _require_gap(bays: Sequence[int], gap: int) -> None:
+    if any(higher - lower < gap for lower, higher in pairwise(bays)):
+        raise InputError(
+            f"the cranes cannot stand at the bays {list(bays)}: give crane_bays that rise by at "
+            f"least the crane_gap of {gap}"
+        )

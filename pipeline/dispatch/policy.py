@@ -16,7 +16,7 @@ TASTES = Tastes(digging=1.0, again=0.8, keeping=0.7, hoisting=0.4, gathering=0.6
 # A second of the crane's work costs this much even when nobody waits.
 CRANE_SECOND = 0.7
 # While a truck is served, a second also costs its wait and that of those who come behind it.
-SERVING_SECOND, QUEUE_SECOND = 1.9, 2.0
+SERVING_SECOND, QUEUE_SECOND = 1.9, 3.0
 
 # A truck's claim to go first doubles after it has waited so many seconds.
 AGEING = 600

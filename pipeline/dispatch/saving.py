@@ -33,7 +33,10 @@ def floor_to_json(floor: Floor) -> str:
         "habits": asdict(diary.habits),
         "news": asdict(diary.news),
     }
-    known = {key: getattr(diary, key) for key in ("windows", "ranks", "came", "quarter", "turns")}
+    known = {
+        key: getattr(diary, key)
+        for key in ("windows", "ranks", "by_numbers", "came", "quarter", "turns")
+    }
     return json.dumps(value | known | {key: getattr(floor, key) for key in _PLAIN})
 
 
@@ -63,6 +66,7 @@ def _floor(value: dict[str, Any]) -> Floor:
         windows={name: (start, end) for name, (start, end) in value["windows"].items()},
         turns={name: (start, end) for name, (start, end) in value["turns"].items()},
         ranks=dict(value["ranks"]),
+        by_numbers=value["by_numbers"],
         came=dict(value["came"]),
         quarter=value["quarter"],
         habits=Habits(**value["habits"]),

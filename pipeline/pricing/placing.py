@@ -1,5 +1,6 @@
 """The one way to choose a stack: the move's seconds now, and the place's price later."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,8 @@ from pipeline.yard.rules import bay_objection
 _LAST_RESORT, _VERY_LAST_RESORT = 1e7, 1e9
 # What a relocation is charged for the like, as a share of a usual relocation.
 _CROWDING, _TRESPASS = 0.25, 1.0
+# The same for each slot that an out-of-gauge unit puts out of use.
+_SEALING = 2.0
 # So many top containers are priced in full for a move that no truck needs.
 _CANDIDATES = 16
 
@@ -56,7 +59,8 @@ class Placer:
         crowding = self._crowded() * (_VERY_LAST_RESORT * 10 if stuck else _LAST_RESORT)
         by_bay = barred + trespass * _VERY_LAST_RESORT + crowding
         costs: Array = self.prices.resting(curve, self.prices.gathering(curve) + by_bay)[0]
-        return costs + self._full()
+        costs += self._room_costs([unit])[0]
+        return costs
 
     def delivery(
         self, unit: Container, crane: Stack | None, haste: float, way_on: Array
@@ -109,12 +113,14 @@ class Placer:
         seconds = np.array([trips.to_stacks(stack, loaded=True) for stack in stacks])
         seconds += trips.hoist[prices.heights + 1] + trips.hoist[prices.heights[sources], None]
         seconds += prices.move
-        terms = [self._terms(self.yard.piles[stack][-1]) for stack in stacks]
+        units = [self.yard.piles[stack][-1] for stack in stacks]
+        terms = [self._terms(unit) for unit in units]
         barred, trespass = (np.array(term) for term in zip(*terms, strict=True))
         carry = np.inf if settings.relocations == "bay" else settings.carry_penalty_seconds
         away = carry + prices.relocation * (_CROWDING * self._crowded() + _TRESPASS * trespass)
         away[np.arange(len(sources)), trips.bay_of[sources]] = 0
-        later = prices.resting(prices.tops[sources], gathering + barred + away) + self._full()
+        later = prices.resting(prices.tops[sources], gathering + barred + away)
+        later += self._room_costs(units)
         later[np.arange(len(sources)), sources] = np.inf
         return seconds, later
 
@@ -140,12 +146,21 @@ class Placer:
                 return int(number)
         return None
 
-    def _full(self) -> Array:
-        return np.where(self.prices.heights >= self._limits, np.inf, 0)
+    def _free(self) -> Array:
+        """By stack, the slots that can still be used."""
+        is_sealed = self.prices.out_of_gauge & self.yard.site.rules.above
+        return np.where(is_sealed, 0, self._limits - self.prices.heights).clip(0)
+
+    def _room_costs(self, units: Sequence[Container]) -> Array:
+        """By unit and stack: infinite if it is full, or else for the slots that it would seal."""
+        free, seals = self._free(), [[u.oog and self.yard.site.rules.above] for u in units]
+        return np.where(
+            free, _SEALING * self.prices.relocation * np.array(seals) * (free - 1), np.inf
+        )
 
     def _crowded(self) -> Array:
         """The bays in which one more container would leave too little room to dig."""
-        free = (self._limits - self.prices.heights).clip(0).reshape(-1, self.trips.rows).sum(axis=1)
+        free = self._free().reshape(-1, self.trips.rows).sum(axis=1)
         crowded: Array = free < self.yard.site.max_tiers
         return crowded
 

@@ -59,6 +59,7 @@ class PriceList:
         self.yard, self.trips, self.stakes, self.curves = yard, trips, stakes, curves
         count, steps = len(trips.stacks), len(stakes.worth)
         self.heights = np.zeros(count, np.intp)
+        self.out_of_gauge = np.zeros(count, bool)
         # By stack: the curve of its top container, and how many leave it in each step.
         self.tops, self.leaving = np.ones((count, steps + 1)), np.zeros((count, steps))
         self._on, self._under = (
@@ -83,6 +84,7 @@ class PriceList:
         if names := [unit.name for pile in piles for unit in pile]:
             curves[held] = self.curves.of(names)
         undisturbed, each = np.cumprod(curves, axis=1), np.arange(len(piles))
+        self.out_of_gauge[numbers] = [any(unit.oog for unit in pile) for pile in piles]
         self.heights[numbers], self.tops[numbers] = heights, curves[each, heights]
         self.leaving[numbers] = _falls(curves.sum(axis=1, where=held[:, :, None]))
         for footing, below in (self._on, heights), (self._under, np.maximum(heights - 1, 0)):

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 from pipeline.yard.block import Block, Container, Stack
 from pipeline.yard.plan import Move
-from pipeline.yard.rules import bay_objection, neighbours, objection
+from pipeline.yard.rules import bay_objection, cover_objection, neighbours, objection
 from pipeline.yard.state import Yard
 
 # So many stacks are tried for clearing, which keeps a call in a large, full block short.
@@ -56,10 +56,11 @@ def why_full(
     has_place = any(not yard.refusal(unit, stack) for stack in stacks)
     if not has_place and not going and make_room(yard, unit, None, stacks) is None:
         return why_no_place(yard, unit)
-    for like in [Container("", length=unit.length), *[unit] * (unit.reefer or unit.hazardous)]:
-        waiting = sum(_competes(site, other, like) for other in coming)
-        waiting -= sum(_competes(site, other, like) for other in going)
-        if _spare_slots(yard, like, stacks) <= waiting:
+    plain = Container("", length=unit.length, empty=unit.empty)
+    for like in [plain, unit] if unit.reefer or unit.hazardous else [plain]:
+        taken = sum(_slots_taken(site, u) for u in (*coming, unit) if _competes(site, u, like))
+        taken -= sum(_competes(site, other, like) for other in going)
+        if _spare_slots(yard, like, stacks) < taken:
             return (
                 f"block {site.name} is too full for {unit.name}: it keeps {site.max_tiers - 1} "
                 "slots free for such containers, or one that is buried could not be dug out"
@@ -74,11 +75,18 @@ def _spare_slots(yard: Yard, like: Container, stacks: Sequence[Stack]) -> int:
         beside = neighbours(stack, site.rules) if site.rules.ground else ()
         if stack in site.rules.closed or any(map(yard.piles.get, beside)):
             continue
-        if not bay_objection(site.rules, like, stack.bay):
-            held = sum(_competes(site, other, like) for other in yard.piles.get(stack, ()))
+        pile = yard.piles.get(stack, ())
+        covers = (cover_objection(site.rules, like, lower) for lower in pile)
+        if not bay_objection(site.rules, like, stack.bay) and not any(covers):
+            held = sum(_competes(site, other, like) for other in pile)
             by_bay[stack.bay] += max(0, site.tiers_at(stack) - held)
     pools = by_bay.values() if yard.settings.relocations == "bay" else [by_bay.total()]
     return sum(max(0, free - site.max_tiers + 1) for free in pools)
+
+
+def _slots_taken(site: Block, unit: Container) -> int:
+    """Nothing goes above an out-of-gauge unit, so it may cost a whole stack."""
+    return site.max_tiers if unit.oog and site.rules.above else 1
 
 
 def _competes(site: Block, other: Container, like: Container) -> bool:

@@ -129,6 +129,28 @@ def test_deliveries_spare_special_bays_and_keep_room_to_dig():
     assert bays == [9] * 8 + [1] * 6
 
 
+def test_out_of_gauge_units_never_seal_the_room_to_dig():
+    dispatcher = Dispatcher(sketch({1: "a b c | d e | | "}, max_tiers=3))
+    with pytest.raises(NoPlanError, match="too full"):
+        for number in range(4):
+            dispatcher.delivery(Container(f"wide {number}", oog=True), at=1_000 * number)
+            targets = [step.target for step in work(dispatcher, 1_000 * number)]
+            assert number or targets == [(1, 2)]
+    dispatcher.pickup("a", at=9_000)
+    assert moved(work(dispatcher, 9_000))[-1] == ("retrieve", "a")
+
+
+def test_containers_on_waiting_trucks_count_as_known():
+    dispatcher = Dispatcher(sketch({1: " | | "}, max_tiers=3))
+    for name, length in (("a", 20), ("b", 40), ("c", 20), ("cold", 40)):
+        dispatcher.delivery(Container(name, length=length, reefer=name == "cold"), at=0)
+    dispatcher.record(Event("delivered", "COLD", bay=1, row=3))
+    assert len(work(dispatcher, 0)) == 3
+    piles = dispatcher.block.stacks
+    assert piles[1, 3][0] == Container("cold", length=40, reefer=True)
+    assert all(len({unit.length for unit in pile}) == 1 for pile in piles.values())
+
+
 def test_a_dry_unit_is_moved_out_of_a_reefers_way():
     dispatcher = Dispatcher(sketch({1: "r/reefer x | y z", 9: "a | "}))
     assert dispatcher.delivery(Container("cold", reefer=True), at=0) == ()
@@ -199,6 +221,8 @@ def test_trucks_may_leave_and_may_come_for_what_is_not_yet_set_down():
         (lambda d: d.delivery(Container("b"), 200), "already stands in"),
         (lambda d: d.delivery(Container("n", reefer="N"), 200), "True or False"),
         (lambda d: d.delivery(Container("n", 1400), 200), "bare number"),
+        (lambda d: d.pickup("b", 33_000_000), "over 300 days"),
+        (lambda d: Dispatcher(d.block, Settings(cranes=2, crane_gap=9)), "cannot stand at"),
         (lambda d: d.truck_left("b", 200), "no truck is waiting"),
         (lambda d: d.next_step(3, 200), "limit of 2"),
         (lambda d: d.next_step(1, 99), "cannot go back"),
