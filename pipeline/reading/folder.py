@@ -81,9 +81,8 @@ def is_work_list_of(path: Path, snapshot: Path) -> bool:
 
 
 def _source(snapshot: Path, lists: list[Path], config: Path | None) -> Source:
-    return Source(
-        snapshot, tuple(path for path in lists if is_work_list_of(path, snapshot)), config
-    )
+    own = tuple(path for path in lists if is_work_list_of(path, snapshot))
+    return Source(snapshot, own, config)
 
 
 def _others(paths: list[Path], sources: Iterable[Source]) -> tuple[Path, ...]:

@@ -98,9 +98,8 @@ class FileColumn:
     @cached_property
     def values(self) -> set[str]:
         """Its distinct cells, but for blanks."""
-        return {
-            text for text in set(self.cells) if text and text.casefold() not in spellings("blank")
-        }
+        blanks = spellings("blank")
+        return {text for text in set(self.cells) if text and text.casefold() not in blanks}
 
     def rows(self, texts: Iterable[str]) -> list[int]:
         wanted = set(texts)

@@ -77,7 +77,7 @@ class FileReader:
             )
         order = read_order(table, dialect)
         if self.needs_order and order.priorities.count(None) == len(table):
-            table.reading.warn(f"{table.source}: the order is blank throughout, so nothing leaves")
+            table.warn("the order is blank throughout, so nothing leaves")
         return order
 
     def _listed_order(self, units: Units, path: Path) -> Order:

@@ -31,8 +31,8 @@ def part_terminals(table: Table, places: Places) -> dict[str, str]:
             table.reading.note(f"units of each {said_by} share stacks, so {block} is one block")
         elif names:
             found |= _part(table, places, block, {terminals[own[0]]: own for own in parts.values()})
-            table.reading.warn(
-                f"{table.source}: by {said_by}, there is a block {block} in each of "
+            table.warn(
+                f"by {said_by}, there is a block {block} in each of "
                 f"{', '.join(map(shown, names[:10]))}. They are planned apart, as "
                 f"{names[0]}-{block} and so on, which are also their names in the config. If they "
                 "are one block, put `terminal = false` under [columns]"

@@ -14,19 +14,15 @@ def warn_of_the_absent(table: Table) -> None:
     labels = {column.label.casefold() for column in table.columns}
     listed = ((str(name), text) for text, name in table.site.headings.items() if name in NAMES)
     absent = [(name, text) for name, text in listed if text.casefold() not in labels]
-    for name in ("block", "container", *RULE_FIELDS):
-        absent += [
-            (name, str(text)) for text in table.mapped.get(name, ())[:1] if not table.of(name)
-        ]
+    lacking = (name for name in ("block", "container", *RULE_FIELDS) if not table.of(name))
+    absent += [(name, str(text)) for name in lacking for text in table.mapped.get(name, ())[:1]]
     for name, text in absent:
-        table.reading.warn(
-            f"{table.source}: it has no column {shown(text)}, which the config names as `{name}`"
-        )
+        table.warn(f"it has no column {shown(text)}, which the config names as `{name}`")
     if "container" not in table.cells:
         unused = [c.label for c in table.columns if c.heading and not c.field and c.setting == OPEN]
         named = "no column names the containers, so each is named after its starting position"
         if unused:
-            table.reading.warn(f"{table.source}: {named}; is it {shown(unused[0])}?")
+            table.warn(f"{named}; is it {shown(unused[0])}?")
         else:
             table.reading.note(named)
 
@@ -43,8 +39,8 @@ def warn_of_the_unknown(table: Table, *, has_rules: bool = True) -> None:
             column.is_named = True
             unread.append(f"{shown(column.heading)} ({', '.join(sorted(column.values)[:4])})")
     if unread:
-        table.reading.warn(
-            f"{table.source}: these columns of flags or short codes are not used: "
+        table.warn(
+            f"these columns of flags or short codes are not used: "
             f"{', '.join(unread[:_MOST_NAMED])}. If one marks reefers, hazards or the like, the "
             "plan does not know it: `yardplan init` writes a config in which to say so once"
         )
@@ -53,9 +49,8 @@ def warn_of_the_unknown(table: Table, *, has_rules: bool = True) -> None:
 def _may_be_a_flag(table: Table, column: FileColumn) -> bool:
     if column.field or column.is_named or not (values := column.values):
         return False
-    if any(
-        means(column.heading, phrase) for name in table.declined for phrase in NAMES.get(name, ())
-    ):
+    declined = (phrase for name in table.declined for phrase in NAMES.get(name, ()))
+    if any(means(column.heading, phrase) for phrase in declined):
         return False
     if all(map(is_yes_or_no, values)):
         return True

@@ -102,16 +102,14 @@ def block_slips(
         main = next((name for name in names if not _SIGNS.search(name)), names[0])
         for name in (name for name in names if name != main):
             is_marked = marks_of(name) and "position" in table.cells
-            is_apart = slots[name].isdisjoint(slots[main])
+            is_apart, first = slots[name].isdisjoint(slots[main]), rows[name][:1]
             shares_a_bay = {slot[0] for slot in slots[name]} & {slot[0] for slot in slots[main]}
             if is_marked and (is_apart or 2 * len(slots[name]) <= len(slots[main])):
                 slips[name] = main
             elif is_apart and shares_a_bay:
-                slips[name], where = main, table.locate(rows[name][0])
-                table.reading.warn(f"{where}: block {shown(name)} is taken for {shown(main)}")
+                slips[name] = main
+                table.warn_of(first, f"block {shown(name)} is taken for {shown(main)}")
             elif is_marked:
-                table.reading.warn(
-                    f"{table.locate(rows[name][0])}: block {shown(name)} is taken for another "
-                    f"block than {shown(main)}, since both have a unit in the same slot"
-                )
+                about = f"block {shown(name)} is taken for another block than {shown(main)}"
+                table.warn_of(first, f"{about}, since both have a unit in the same slot")
     return slips

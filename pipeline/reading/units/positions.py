@@ -171,7 +171,7 @@ def _from_positions(table: Table, pattern: str | None, file_block: str) -> Place
     positions, places = table.cells["position"], Places([], [], [], [])
     example = _first_split(positions, pattern)
     if pattern and not example and (example := _first_split(positions, None)):
-        table.reading.warn(f"{table.source}: no position fits '{pattern}', so it was not used")
+        table.warn(f"no position fits '{pattern}', so it was not used")
         pattern = None
     named = table.cells.get("block") or [file_block] * len(table)
     for found, named_block in zip(split_positions(positions, pattern), named, strict=True):

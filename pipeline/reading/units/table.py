@@ -154,6 +154,9 @@ class Table:
             for column in self.columns:
                 column.keep(kept)
 
+    def warn(self, what: str) -> None:
+        self.reading.warn(f"{self.source}: {what}")
+
     def warn_of(self, rows: Sequence[int], what: str) -> None:
         """One warning for rows that are alike: it names the first few, and counts them all."""
         if rows:
@@ -164,7 +167,7 @@ class Table:
 
     def warn_about(self, column: FileColumn, what: str) -> None:
         column.is_named = True
-        self.reading.warn(f"{self.source}: the column {shown(column.heading)} {what}")
+        self.warn(f"the column {shown(column.heading)} {what}")
 
     def suggest(self, column: FileColumn, name: str, condition: str) -> None:
         """Name a column that is left though it might be a field, with the line that uses it."""

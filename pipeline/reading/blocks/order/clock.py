@@ -42,9 +42,8 @@ class Clock:
     def by_priority(self, texts: Mapping[int, str], *, is_order: bool = True) -> "Clock":
         """The clock on which each priority is due at its text."""
         seconds = dict(zip(texts, map(self.seconds.__getitem__, texts.values()), strict=True))
-        rival = self.rival and {
-            p: self.rival[text] for p, text in texts.items() if text in self.rival
-        }
+        other = self.rival
+        rival = other and {p: other[text] for p, text in texts.items() if text in other}
         return replace(self, seconds=seconds, rival=rival, is_order=is_order)
 
     @cached_property

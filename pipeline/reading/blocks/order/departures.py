@@ -44,8 +44,8 @@ def find_other_half(table: Table, *, is_work_list: bool) -> None:
     if len(given) != 1 or not table.spare():
         return
     have = _half(set(islice(filterfalse(is_blank, table.cells[given[0]]), _SAMPLE)))
-    lacking = {"departure": "departure_time", "departure_time": "departure"}.get(have or "")
-    if not have or not lacking or lacking in table.declined:
+    lacking = "departure_time" if have == "departure" else "departure"
+    if not have or lacking in table.declined:
         return
     columns = [
         column
@@ -186,7 +186,7 @@ def read_departures(
     seconds, rival = moments.read_times(found, dialect.date_order, table.reading.note, hint, choose)
     if missing := moments.may_wrap_around(found.values(), seconds.values()):
         first, last = (shown(end(seconds, key=seconds.__getitem__)) for end in (min, max))
-        table.reading.warn(f"{table.source}: with no {missing}, {first} leaves before {last}")
+        table.warn(f"with no {missing}, {first} leaves before {last}")
     zones = Counter(map(attrgetter("zone"), found.values()))
     offset = moments.offset_of(max(zones, key=zones.__getitem__, default=""))
     if offset:

@@ -117,7 +117,7 @@ def _classified(table: Table, cells: list[str], name: str, dialect: Dialect) -> 
                 table.reading.choose("values.stays", stand_ins, is_sure=False)
         numbers = {text: numbers[text] for text in _without(numbers, void)}
         if numbers and min(numbers.values()) < 0:
-            table.reading.warn(f"{table.source}: negative orders leave first; a blank means a stay")
+            table.warn("negative orders leave first; a blank means a stay")
         may_be_times = numbers and name != "priority"
         times = departures.numbers_as_times(table, numbers) if may_be_times else None
     else:
@@ -191,15 +191,14 @@ def _by_sequence(
         )
     timed = _times_beside(table, dialect) if has_times else _OrderCells([], [], {}, None)
     seconds = timed.times.seconds if timed.times else {}
-    due = {
-        i: seconds[text] for i, text in enumerate(timed.cells if steps else ()) if text in seconds
-    }
+    rows = enumerate(timed.cells if steps else ())
+    due = {index: seconds[text] for index, text in rows if text in seconds}
     if names and (merged := _through_queues(table, order, names, steps, timed, due, dialect)):
         return merged
     is_suspect = is_work_list and repeats and not names and "queue" not in table.declined
     if is_suspect and not queues.agree({i: (steps[i], due[i]) for i in steps if i in due}):
-        table.reading.warn(
-            f"{table.source}: the order is that of {table.heading('priority')}, though its steps "
+        table.warn(
+            f"the order is that of {table.heading('priority')}, though its steps "
             "repeat and go against the times: if it starts again in each queue, name that "
             "column as `queue` under [columns] in the config, or else put `queue = false`"
         )

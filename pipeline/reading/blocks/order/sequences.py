@@ -41,9 +41,7 @@ def read_numbers(table: Table, written: Collection[str]) -> dict[str, Number]:
     if doubtful and any(n >= 1000 or doubtful[0][-4] in text for text, n in others.items()):
         return grouped | numbers
     if doubtful and others:
-        table.reading.warn(
-            f"{table.source}: the order {shown(doubtful[0])} is read as {grouped[doubtful[0]]}"
-        )
+        table.warn(f"the order {shown(doubtful[0])} is read as {grouped[doubtful[0]]}")
     return numbers | grouped
 
 

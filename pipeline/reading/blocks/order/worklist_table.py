@@ -100,7 +100,7 @@ def warn_of_moves(
             "out of date"
         )
     if more := moved[_NAMED_IN_FULL:]:
-        listed.reading.warn(f"{listed.source}: and {len(more):,} more stand elsewhere")
+        listed.warn(f"and {len(more):,} more stand elsewhere")
 
 
 def _places(listed: Table, pattern: str | None) -> list[tuple[str, ...] | None] | None:

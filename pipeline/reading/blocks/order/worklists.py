@@ -74,20 +74,18 @@ class WorkList:
 
     def finish(self) -> None:
         """Call once every snapshot has been read."""
-        warn_of_the_unknown(self._table, has_rules=False)
-        if self._found is not None:
-            self._warn_of_the_missing(self._found)
-        self._table.reading.forget_cells()
-
-    def _warn_of_the_missing(self, found: set[int]) -> None:
-        for index, name in enumerate(self._names):
-            if index not in found:
-                cause = "it is listed but is not in the yard" if name else "it names no container"
-                self._table.reading.warn(f"{self._table.locate(index)}: {cause}")
+        table, found = self._table, self._found
+        warn_of_the_unknown(table, has_rules=False)
+        if found is not None:
+            for index, name in enumerate(self._names):
+                if index not in found:
+                    cause = "is listed but is not in the yard" if name else "names no container"
+                    table.warn_of([index], f"it {cause}")
         # In a list of the whole yard, a blank is how it says that a container stays.
-        if not self._lists_everything:
+        if found and not self._lists_everything:
             rows = [index for index in self._unordered if index in found]
-            self._table.warn_of(rows, "it is listed with no sequence or time, so it stays")
+            table.warn_of(rows, "it is listed with no sequence or time, so it stays")
+        table.reading.forget_cells()
 
     def _put_last(self) -> None:
         """A row that says it is a load does leave, though nothing says when."""
@@ -133,9 +131,8 @@ def _unordered(table: Table) -> list[int]:
     columns = table.of(*ORDER_FIELDS)
     if "priority" in table.cells and any(text[:1].isdigit() for text in columns[0].cells):
         columns = columns[:1]
-    return [
-        i for own in columns[:1] for i in own.rows([""]) if not any(c.cells[i] for c in columns)
-    ]
+    blanks = columns[0].rows([""]) if columns else []
+    return [index for index in blanks if not any(column.cells[index] for column in columns)]
 
 
 def _keep_retrievals(table: Table) -> dict[int, BadValue]:
@@ -147,9 +144,7 @@ def _keep_retrievals(table: Table) -> dict[int, BadValue]:
         if others := column.rows(kind for kind in terms if "ignore" in terms[kind]):
             counts = Counter(map(kinds.__getitem__, others)).most_common(10)
             listed = ", ".join(f"{count:,} {kind}" for kind, count in counts)
-            table.reading.warn(
-                f"{table.source}: rows that are not retrievals are left out: {listed}"
-            )
+            table.warn(f"rows that are not retrievals are left out: {listed}")
             table.leave_out(set(others))
         return unknown
     return {}

@@ -91,15 +91,13 @@ def gather(
             stack, pile = read(entry)
             if stack in piles:
                 raise BadValue(f"bay {stack[0]} row {stack[1]} is given twice")
-            require_height(len(pile))
-            if len(pile) > (header.tiers or MAX_TIERS) and not tiers_given:
-                raise BadValue(
-                    f"the stack is {len(pile)} high, but the header allows {header.tiers}"
-                )
+            require_height(height := len(pile))
+            if height > (header.tiers or MAX_TIERS) and not tiers_given:
+                raise BadValue(f"the stack is {height} high, but the header allows {header.tiers}")
         except BadValue as error:
             faults.add(line, error)
             continue
-        piles[stack], count = pile, count + len(pile)
+        piles[stack], count = pile, count + height
         limits.require_within(source, count, limits.MAX_CONTAINERS, "containers")
         limits.require_within(source, len(piles), MAX_STACKS, "stacks")
     if not faults and header.containers is not None and count != header.containers:
