@@ -7,6 +7,7 @@ import sys
 
 import pytest
 
+from pipeline.queue.broker import MESSAGE_VERSION
 from pipeline.store.tables import Base
 from testbed.site import BLOCK_STAGE
 from testbed.waiting import wait_until
@@ -177,11 +178,12 @@ def test_worker_on_another_database_says_so_and_takes_nothing(site, sqlite_url):
 
 
 def test_worker_on_an_older_message_version_says_so(site, monkeypatch):
-    monkeypatch.setattr("pipeline.queue.broker.MESSAGE_VERSION", 3)
+    monkeypatch.setattr("pipeline.queue.broker.MESSAGE_VERSION", MESSAGE_VERSION + 1)
     site.set_lease(30)
     site.submit([1], time_limit=0.01)
 
-    site.yardplan.worker().wait_for_output("version 3, not 2: upgrade yardplan on this worker")
+    versions = f"version {MESSAGE_VERSION + 1}, not {MESSAGE_VERSION}"
+    site.yardplan.worker().wait_for_output(f"{versions}: upgrade yardplan on this worker")
     assert site.broker.waiting() == 1
 
 
