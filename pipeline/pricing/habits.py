@@ -14,7 +14,7 @@ _AGES = HOUR * np.array([0, 8, 16, 24, 36, 48, 72, 96, 144, 240])
 USUAL_AGES = np.append((_AGES[:-1] + _AGES[1:]) / 2, [_AGES[-1], np.nan])
 _CLASSES = len(USUAL_AGES)
 # Each first guess counts as so many trucks, so that a few odd ones do not overturn it.
-_TRUST = 12
+_TRUST, _TRUST_BY_AGE = 12, 4
 _USUAL_LEAD, _USUAL_SURPRISES = 12 * HOUR, 0.3
 
 
@@ -57,7 +57,7 @@ class Habits:
         """By class of age, the chance a second that a container is called for."""
         calls, standing = np.array(self.calls), np.array(self.standing)
         overall = (calls.sum() + _TRUST) / (standing.sum() + _TRUST * usual_stay)
-        rates: Array = (calls + _TRUST) / (standing + _TRUST / overall)
+        rates: Array = (calls + _TRUST_BY_AGE) / (standing + _TRUST_BY_AGE / overall)
         return rates
 
     def surprises(self) -> float:

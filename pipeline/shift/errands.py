@@ -12,14 +12,14 @@ from pipeline.yard.block import Stack
 from pipeline.yard.plan import Move
 
 # A move that the truck does not need must gain this share of a relocation, as later trips will
-# bring better chances.
-MARGIN, SHUFFLE = 0.2, 0.05
+# bring better chances: more so where bookings show what is coming.
+_ERRAND_MARGIN, _UNBOOKED_MARGIN, _SHUFFLE_MARGIN = 0.2, 0.08, 0.05
 _MOST_ERRANDS = 3
 # So many stacks beside a dig are tried for a shuffle.
 _MOST_SHUFFLED = 4
 # The way on from a delivery counts a little less than the way to it. That takes the first good
 # stack, and leaves the rest of the way to the deliveries that may follow.
-ONWARD = 0.85
+_ONWARD = 0.85
 
 
 class Trip:
@@ -35,8 +35,9 @@ class Trip:
 
     def moves(self, errands: bool) -> list[Move] | None:
         """Those that end with the retrieval. None if a container in the way has no place."""
+        margin = _ERRAND_MARGIN if self.yard.site.retrievals else _UNBOOKED_MARGIN
         while errands and self.crane and len(self.made) < _MOST_ERRANDS:
-            if not (errand := self._errand(self.elsewhere, MARGIN * self.placer.prices.relocation)):
+            if not (errand := self._errand(self.elsewhere, margin * self.placer.prices.relocation)):
                 break
             self._make(errand.move)
         while self.yard.piles[self.goal][-1].name != self.name:
@@ -56,7 +57,7 @@ class Trip:
     def _shuffle(self, single: Placement) -> list[Move]:
         """Two moves that beat the best single one: clear a stack's top, and use that stack."""
         prices, best = self.placer.prices, []
-        least = single.cost - SHUFFLE * prices.relocation
+        least = single.cost - _SHUFFLE_MARGIN * prices.relocation
         in_bay = self.trips.bay_of == self.trips.bay_of[self.trips.number[self.goal]]
         beside = np.flatnonzero(in_bay & self.elsewhere & (prices.heights > 0))
         dearest = np.argsort(-prices.as_they_stand()[beside], kind="stable")
@@ -86,10 +87,10 @@ def way_to_next_truck(placer: Placer) -> Array:
     """By stack, what the trip from there to the first container that leaves is expected to cost."""
     leaving, trips = placer.prices.leaving, placer.trips
     if leaving[:, 0].any():
-        return ONWARD * trips.to_stacks(trips.stacks[leaving[:, 0].argmax()])
+        return _ONWARD * trips.to_stacks(trips.stacks[leaving[:, 0].argmax()])
     by_step = leaving.sum(axis=0)
     is_early = np.cumsum(by_step) - by_step < 1
     chances = (leaving * is_early / np.maximum(1, by_step)).sum(axis=1)
     by_bay = chances.reshape(-1, trips.rows).sum(axis=1) / max(1, chances.sum())
-    seconds: Array = ONWARD * (trips.lane_to_stacks * by_bay[:, None]).sum(axis=0)
+    seconds: Array = _ONWARD * (trips.lane_to_stacks * by_bay[:, None]).sum(axis=0)
     return seconds

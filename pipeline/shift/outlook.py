@@ -17,9 +17,9 @@ from pipeline.shift.situation import Situation
 from pipeline.yard.state import Yard
 
 # Every second counts alike here. Tuned on generated blocks.
-TASTES = Tastes(digging=1.0, again=1.0, keeping=0.3, hoisting=0.3, gathering=1.8)
+_TASTES = Tastes(digging=1.0, again=1.0, keeping=0.3, hoisting=0.3, gathering=1.8)
 # With no bookings, gathering only draws all to the middle bays, whose room is soon taken.
-UNBOOKED_TASTES = TASTES._replace(gathering=0.7)
+_UNBOOKED_TASTES = _TASTES._replace(digging=1.15, again=0.6, gathering=0.7)
 # Ages count in trucks, of so many seconds each. A slot counts as an hour.
 _PACE = 300
 # Where some containers are booked, the others are meant to stay.
@@ -51,7 +51,7 @@ class Outlook:
         stay = _STAY_OF_STAYERS if slots else USUAL_STAY
         curves = Curves(edges, self.habits, stay, now.settings, facts)
         typical = curves.of([*yard.places, ""]).mean(axis=0)
-        tastes = TASTES if slots else UNBOOKED_TASTES
+        tastes = _TASTES if slots else _UNBOOKED_TASTES
         stakes = Stakes(np.ones(QUEUE + len(edges) - 1), typical, self.trips.between, tastes)
         return Placer(PriceList(yard, self.trips, stakes, curves))
 
