@@ -9,7 +9,7 @@ from pipeline.files import limits
 from pipeline.files.faults import Undecided, locate
 from pipeline.files.text import Text
 from pipeline.reading.blocks.research import instance
-from pipeline.reading.blocks.research.instance import Figures, Instance, Line
+from pipeline.reading.blocks.research.instance import HeaderFigures, Instance, Line
 from pipeline.reading.night import GRID_VIEWS, Reading
 from pipeline.reading.units.numbers import whole_number
 from pipeline.yard.errors import InputError
@@ -91,11 +91,11 @@ def read_drawn(text: Text, reading: Reading, grid: str | None) -> Instance:
     limits.require_within(text.source, count, len(head), "lines in a drawn bay")
     drawing, header = _with_header(head)
     assert drawing is not None
-    return instance_of(text.source, drawing, header or Figures(), reading, grid)
+    return instance_of(text.source, drawing, header or HeaderFigures(), reading, grid)
 
 
 def instance_of(
-    source: str, drawing: Drawing, header: Figures, reading: Reading, grid: str | None
+    source: str, drawing: Drawing, header: HeaderFigures, reading: Reading, grid: str | None
 ) -> Instance:
     """`grid` is the way in which the config says that grids stand."""
     stacks = _stacks(source, drawing, header, reading, grid)
@@ -111,11 +111,11 @@ def instance_of(
     marks_free_slots = drawing.shows_room and not all(map(all, drawing.rows))
     tiers = header.tiers or (len(stacks[0]) if marks_free_slots else None)
     reading.format = "a bay drawn as a grid"
-    return Figures(rows=len(stacks), tiers=tiers), piles
+    return HeaderFigures(rows=len(stacks), tiers=tiers), piles
 
 
 def _stacks(
-    source: str, drawing: Drawing, header: Figures, reading: Reading, grid: str | None
+    source: str, drawing: Drawing, header: HeaderFigures, reading: Reading, grid: str | None
 ) -> list[Cells]:
     views = {way: own for way, own in drawing.views().items() if header.rows in (None, len(own))}
     if not views:
@@ -188,7 +188,7 @@ def _cells(text: str) -> Cells | None:
     return cells if cells and all(whole_number(cell) for cell in cells if cell) else None
 
 
-def _with_header(lines: Sequence[Line]) -> tuple[Drawing | None, Figures | None]:
+def _with_header(lines: Sequence[Line]) -> tuple[Drawing | None, HeaderFigures | None]:
     """A first line of figures is a header only if it cannot be a tier."""
     if not lines:
         return None, None
@@ -200,9 +200,9 @@ def _with_header(lines: Sequence[Line]) -> tuple[Drawing | None, Figures | None]
     if may_be_header and not gives_heights(lines[1:]) and (drawing := drawing_of(lines[1:])):
         width, height, count = len(drawing.rows[0]), len(drawing.rows), len(drawing.filled)
         if figures[2:] in ([], [count]) and set(figures[:2]) == {width, height}:
-            return drawing, Figures()
+            return drawing, HeaderFigures()
         if figures == [width, count]:
-            return drawing, Figures(rows=width)
+            return drawing, HeaderFigures(rows=width)
     return whole or _skyline(lines), None
 
 
@@ -230,7 +230,7 @@ def _gap(stack: Cells) -> int:
     return next((tier for tier, (below, above) in pairs if above and not below), 0)
 
 
-def _why_unread(source: str, drawing: Drawing, header: Figures) -> str:
+def _why_unread(source: str, drawing: Drawing, header: HeaderFigures) -> str:
     for row, column in enumerate(zip(*drawing.rows, strict=True), 1):
         if tier := _gap(list(column[::-1])):
             where = locate(source, drawing.lines[-tier], column[-tier])

@@ -24,7 +24,7 @@ _FIRST_LINES = 3 * MAX_ROWS
 _LIMITS = MAX_BAY_NUMBER, MAX_ROWS, MAX_TIERS, limits.MAX_CONTAINERS
 
 
-class Figures(NamedTuple):
+class HeaderFigures(NamedTuple):
     """What a file promises."""
 
     bays: int | None = None
@@ -33,7 +33,7 @@ class Figures(NamedTuple):
     containers: int | None = None
 
 
-Instance = tuple[Figures, Piles]
+Instance = tuple[HeaderFigures, Piles]
 
 
 def lines_of(texts: Iterable[str]) -> Iterator[Line]:
@@ -53,14 +53,14 @@ def figure(where: str, name: str, word: str) -> int:
     number = whole_number(word[:30]) if word.isdecimal() else whole_number(word)
     if number is None or (number == 0 and name != "containers"):
         raise InputError(f"{where}: the number of {name} cannot be {shown(word)}")
-    limits.require_within(where, number, _LIMITS[Figures._fields.index(name)], name)
+    limits.require_within(where, number, _LIMITS[HeaderFigures._fields.index(name)], name)
     return number
 
 
-def header_of(where: str, figures: dict[str, int]) -> Figures:
+def header_of(where: str, figures: dict[str, int]) -> HeaderFigures:
     stacks = figures.get("bays", 1) * figures.get("rows", 1)
     limits.require_within(where, stacks, MAX_STACKS, "stacks")
-    return Figures(**figures)
+    return HeaderFigures(**figures)
 
 
 def pile_of(words: Sequence[str]) -> Pile:
@@ -81,7 +81,7 @@ def gather(
     line: int,
     entries: Iterable[tuple[int, Entry]],
     read: Callable[[Entry], tuple[tuple[int, int], Pile]],
-    header: Figures,
+    header: HeaderFigures,
     tiers_given: bool,
 ) -> Piles:
     """The stacks below the header on `line`, held to its promises."""

@@ -11,7 +11,7 @@ from pipeline.files.faults import BadValue, locate, shown
 from pipeline.files.text import Text
 from pipeline.reading.blocks.research import instance
 from pipeline.reading.blocks.research.drawn import drawing_of, gives_heights, instance_of
-from pipeline.reading.blocks.research.instance import Figures, Instance, Line, Pile, Piles
+from pipeline.reading.blocks.research.instance import HeaderFigures, Instance, Line, Pile, Piles
 from pipeline.reading.blocks.research.numbered import stacks_by_height
 from pipeline.reading.night import Reading
 from pipeline.reading.words import HEADINGS, either, means
@@ -90,7 +90,7 @@ def read_labelled(text: Text, reading: Reading, tiers_given: bool, grid: str | N
     return _in_bays(reading, piles, header)
 
 
-def _in_bays(reading: Reading, piles: Piles, header: Figures) -> Instance:
+def _in_bays(reading: Reading, piles: Piles, header: HeaderFigures) -> Instance:
     """The stacks may be numbered through all the bays, and the header may count them so too."""
     named, last = (max(numbers) for numbers in zip(*piles, strict=True))
     bays, rows = header.bays or named, header.rows or last
@@ -114,7 +114,7 @@ def _in_bays(reading: Reading, piles: Piles, header: Figures) -> Instance:
     return header._replace(bays=bays, rows=rows), spread
 
 
-def _sorted_out(text: Text, reading: Reading) -> tuple[Figures, list[_Stack], list[Line]]:
+def _sorted_out(text: Text, reading: Reading) -> tuple[HeaderFigures, list[_Stack], list[Line]]:
     """The file's figures, its stacks, and its lines of numbers with no label."""
     figures, stacks, bare, bay = dict[str, int](), list[_Stack](), list[Line](), 1
     for line, written in _spelled_out(instance.lines_of(text.lines())):
@@ -166,7 +166,7 @@ def _unpadded(words: list[str]) -> list[str]:
     return list(dropwhile(_FREE.__contains__, words[::-1]))[::-1]
 
 
-def _is_padded(stacks: list[list[str]], header: Figures) -> bool:
+def _is_padded(stacks: list[list[str]], header: HeaderFigures) -> bool:
     """Some sets count priorities from 0, and others fill every line up to the limit with 0."""
     written, kept = sum(map(len, stacks)), [word for words in stacks for word in _unpadded(words)]
     if len(set(map(len, stacks))) > 1 or len(kept) == written or _FREE & set(kept):
@@ -176,7 +176,7 @@ def _is_padded(stacks: list[list[str]], header: Figures) -> bool:
     return written - len(kept) > 1 or len(stacks[0]) == header.tiers
 
 
-def _pile(header: Figures, stack: _Stack) -> tuple[tuple[int, int], Pile]:
+def _pile(header: HeaderFigures, stack: _Stack) -> tuple[tuple[int, int], Pile]:
     for name, number, promised, limit in (
         ("bays", stack.bay, header.bays, MAX_BAY_NUMBER),
         ("stacks", stack.row, header.rows, MAX_ROWS),

@@ -8,7 +8,7 @@ from itertools import count
 from pipeline.files.faults import BadValue, locate
 from pipeline.files.text import Text
 from pipeline.reading.blocks.research import instance
-from pipeline.reading.blocks.research.instance import Figures, Instance, Line, Pile, Piles
+from pipeline.reading.blocks.research.instance import HeaderFigures, Instance, Line, Pile, Piles
 from pipeline.reading.night import Reading
 from pipeline.yard.errors import InputError
 from pipeline.yard.layout import MAX_ROWS
@@ -48,7 +48,7 @@ def read_numbered(text: Text, reading: Reading, tiers_given: bool) -> Instance:
 
 
 def stacks_by_height(
-    source: str, line: int, lines: Iterable[Line], header: Figures, tiers_given: bool
+    source: str, line: int, lines: Iterable[Line], header: HeaderFigures, tiers_given: bool
 ) -> Piles:
     """Caserta's lines: a height, then that many priorities."""
     rows = count(1)
@@ -73,7 +73,7 @@ def _of_height(height: int, each: int, numbers: Pile) -> Pile:
     return [(numbers[i][0], numbers[i + each - 1][1]) for i in range(0, needed, each)]
 
 
-def _lee_stack(header: Figures, text: str) -> tuple[tuple[int, int], Pile]:
+def _lee_stack(header: HeaderFigures, text: str) -> tuple[tuple[int, int], Pile]:
     if len(words := text.split()) < 3:
         raise BadValue("the line is cut short: it must begin with a bay, a row and a height")
     (_, bay), (_, row), (_, height), *pairs = instance.pile_of(words)
