@@ -15,8 +15,9 @@ from pipeline.yard.rules import bay_objection
 _LAST_RESORT, _VERY_LAST_RESORT = 1e7, 1e9
 # What a relocation is charged for the like, as a share of a usual relocation.
 _CROWDING, _TRESPASS = 0.25, 1.0
-# The same for each slot that an out-of-gauge unit puts out of use.
-_SEALING = 2.0
+# The same for each slot that an out-of-gauge unit puts out of use. One that is only moved frees
+# the slots above its old place.
+_SEALING_BY_DELIVERY, _SEALING_BY_RELOCATION = 2.0, 0.1
 # So many top containers are priced in full for a move that no truck needs.
 _CANDIDATES = 16
 
@@ -59,7 +60,7 @@ class Placer:
         crowding = self._crowded() * (_VERY_LAST_RESORT * 10 if stuck else _LAST_RESORT)
         by_bay = barred + trespass * _VERY_LAST_RESORT + crowding
         costs: Array = self.prices.resting(curve, self.prices.gathering(curve) + by_bay)[0]
-        costs += self._room_costs([unit])[0]
+        costs += self._room_costs([unit], _SEALING_BY_DELIVERY)[0]
         return costs
 
     def delivery(
@@ -120,7 +121,7 @@ class Placer:
         away = carry + prices.relocation * (_CROWDING * self._crowded() + _TRESPASS * trespass)
         away[np.arange(len(sources)), trips.bay_of[sources]] = 0
         later = prices.resting(prices.tops[sources], gathering + barred + away)
-        later += self._room_costs(units)
+        later += self._room_costs(units, _SEALING_BY_RELOCATION)
         later[np.arange(len(sources)), sources] = np.inf
         return seconds, later
 
@@ -151,11 +152,11 @@ class Placer:
         is_sealed = self.prices.out_of_gauge & self.yard.site.rules.above
         return np.where(is_sealed, 0, self._limits - self.prices.heights).clip(0)
 
-    def _room_costs(self, units: Sequence[Container]) -> Array:
+    def _room_costs(self, units: Sequence[Container], sealing: float) -> Array:
         """By unit and stack: infinite if it is full, or else for the slots that it would seal."""
         free, seals = self._free(), [[u.oog and self.yard.site.rules.above] for u in units]
         return np.where(
-            free, _SEALING * self.prices.relocation * np.array(seals) * (free - 1), np.inf
+            free, sealing * self.prices.relocation * np.array(seals) * (free - 1), np.inf
         )
 
     def _crowded(self) -> Array:
