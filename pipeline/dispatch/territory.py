@@ -1,11 +1,11 @@
 """Which bays each crane can reach, and which are its own to look after."""
 
-import math
 from itertools import groupby
 
 import numpy as np
 
 from pipeline.pricing.trips import Array, Trips
+from pipeline.shift.service import reaches
 from pipeline.yard.state import Yard
 
 
@@ -15,8 +15,9 @@ class Territory:
     def __init__(self, yard: Yard, trips: Trips) -> None:
         bays, out = np.array(yard.site.bays), yard.site.cranes_out
         cranes = range(1, yard.settings.cranes + 1)
-        self.working = [crane for crane in cranes if crane not in out]
-        self.reach = {crane: _reach(yard, crane, bays) for crane in self.working}
+        reached = reaches(yard.site, yard.settings)
+        self.working = list(reached)
+        self.reach = {crane: np.isin(bays, list(own)) for crane, own in reached.items()}
         self.zone: dict[int, Array] = {}
         for is_out, group in groupby(cranes, out.__contains__):
             if not is_out:
@@ -38,12 +39,3 @@ class Territory:
         shared = np.flatnonzero(np.any([self.reach[crane] for crane in neighbours], axis=0))
         for crane, share in zip(neighbours, np.array_split(shared, len(neighbours)), strict=True):
             self.zone[crane] = np.isin(np.arange(len(self.reach[crane])), share) & self.reach[crane]
-
-
-def _reach(yard: Yard, crane: int, bays: Array) -> Array:
-    low, high = -math.inf, math.inf
-    for other in yard.site.cranes_out:
-        edge = yard.rails.posts[other].place.bay + yard.rails.gap * (crane - other)
-        low, high = (max(low, edge), high) if other < crane else (low, min(high, edge))
-    reach: Array = (bays >= low) & (bays <= high)
-    return reach

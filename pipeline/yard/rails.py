@@ -25,8 +25,8 @@ class Post(NamedTuple):
     span: Span
 
     @classmethod
-    def standing(cls, place: Stack, since_ms: int = 0) -> "Post":
-        return cls(place, since_ms, Span(place.bay, place.bay))
+    def standing(cls, place: Stack) -> "Post":
+        return cls(place, 0, Span(place.bay, place.bay))
 
     def holds(self, at_ms: int) -> Span:
         return self.span if at_ms < self.free_ms else Span(self.place.bay, self.place.bay)
