@@ -16,10 +16,10 @@ from typing import Literal, NamedTuple
 
 from pipeline.yard.block import Block, Container
 from pipeline.yard.crane import Crane
+from pipeline.yard.durations import DAY, HOUR
 from pipeline.yard.layout import Layout, make_block
 from pipeline.yard.settings import Settings
 
-HOUR, DAY = 3_600, 86_400
 MONDAY = datetime(2027, 2, 1)
 ROWS, TIERS, GAP = 6, 5, 8
 # A rubber-tyred gantry, in a block whose bay numbers are about 10 ft apart.

@@ -10,11 +10,12 @@ from pipeline.backtesting import results
 from pipeline.backtesting.dispatched import Dispatched
 from pipeline.backtesting.first_come import FirstCome
 from pipeline.backtesting.results import Played, Visit, Worked
-from pipeline.backtesting.trials import DAY_SECONDS, FIRST_COME, Trial, starting_bays
+from pipeline.backtesting.trials import FIRST_COME, Trial, starting_bays
 from pipeline.reading.traffic.log import BOOKING, DELIVERY, PICKUP, Entry
 from pipeline.yard.admission import admit
 from pipeline.yard.block import Container, Stack
 from pipeline.yard.crane import milliseconds
+from pipeline.yard.durations import DAY
 from pipeline.yard.errors import IllegalPlanError, InputError, NoPlanError
 from pipeline.yard.plan import Job
 from pipeline.yard.room import why_full
@@ -134,7 +135,7 @@ class Simulator:
         step = self._yard.take(job)
         self._work.append(Worked(step, is_spare, job.brought))
         if is_spare:
-            self._spare_ms[self._now // DAY_SECONDS] += step.duration_ms
+            self._spare_ms[self._now // DAY] += step.duration_ms
         self._idle_steps = 0 if serves or (is_spare and step.duration_ms) else self._idle_steps + 1
         if serves:
             self._leave(name, round(step.end_seconds - self._waiting[name].time, 3), results.SERVED)
@@ -144,7 +145,7 @@ class Simulator:
         truck, minutes = self._waiting.get(job.move.container), self._trial.settings.housekeeping
         if serves and not (truck and truck.kind == serves):
             return "no truck is there for it"
-        if not self._waiting and self._spare_ms[self._now // DAY_SECONDS] >= 60_000 * minutes:
+        if not self._waiting and self._spare_ms[self._now // DAY] >= 60_000 * minutes:
             return "the day's minutes of spare work are spent"
         if self._idle_steps > _MOST_IDLE_STEPS:
             return f"{_MOST_IDLE_STEPS:,} steps have served no truck"

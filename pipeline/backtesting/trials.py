@@ -7,12 +7,12 @@ from itertools import product
 
 from pipeline.reading.traffic.log import Entry, Traffic
 from pipeline.yard.block import Block
+from pipeline.yard.durations import DAY
 from pipeline.yard.errors import InputError
 from pipeline.yard.settings import Settings
 
 FIRST_COME, YARDPLAN = "first-come", "yardplan"
 MAX_TRIALS = 2_000
-DAY_SECONDS = 86_400
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -93,7 +93,7 @@ def _varied(block: Block, settings: Settings, changes: dict[str, float]) -> Sett
 def _on_the_clock(block: Block, midnight: date) -> Block:
     """The snapshot's own appointments, counted from the traffic's midnight."""
     bookings = block.bookings
-    shift = ((bookings.midnight or midnight) - midnight).days * DAY_SECONDS
+    shift = ((bookings.midnight or midnight) - midnight).days * DAY
     windows = {
         name: (start + shift, end + shift) for name, (start, end) in bookings.windows.items()
     }

@@ -12,6 +12,7 @@ from pipeline.search.shared.results import Solution
 from pipeline.shift.situation import Situation
 from pipeline.yard.admission import admit
 from pipeline.yard.block import Block, Container
+from pipeline.yard.durations import DAY, HOUR, since_midnight
 from pipeline.yard.errors import InputError, NoPlanError, require_number
 from pipeline.yard.events import Event, unit_and_due
 from pipeline.yard.plan import Plan, Step
@@ -22,7 +23,6 @@ from pipeline.yard.settings import Settings
 if TYPE_CHECKING:
     from pipeline.dispatch.floor import Floor
 
-_HOUR, _DAY = 3_600, 86_400
 _LONGEST_SILENCE_DAYS = 300
 
 
@@ -209,7 +209,7 @@ class Dispatcher:
         clock, latest = self._floor.clock.knowing(at), self._floor.now
         now = clock.seconds("at", at)
         # The clock cannot go back, so one mistyped time would stop every later call.
-        if latest is not None and now > latest + _LONGEST_SILENCE_DAYS * _DAY:
+        if latest is not None and now > latest + _LONGEST_SILENCE_DAYS * DAY:
             raise InputError(f"`at` is {at}, over {_LONGEST_SILENCE_DAYS} days after the last call")
         return clock, now
 
@@ -228,16 +228,16 @@ class Dispatcher:
             )
         if due is None:
             return clock, None
-        slot = self._floor.yard.site.bookings.slot_seconds or _HOUR
+        slot = self._floor.yard.site.bookings.slot_seconds or HOUR
         zone = clock.midnight.tzinfo if clock.midnight else None
         if zone and not isinstance(due, datetime):
             raise InputError(f"the clock has a time zone, so give {unit.name} a datetime with one")
         if isinstance(due, time):
-            start = now - now % _DAY + _HOUR * due.hour + 60 * due.minute + due.second
-            start += _DAY * (start + slot < now)
+            start = now - now % DAY + since_midnight(due)
+            start += DAY * (start + slot < now)
             return clock, (start, start + slot)
         if not isinstance(due, datetime):
-            due, slot = datetime.combine(due, time()), _DAY
+            due, slot = datetime.combine(due, time()), DAY
         clock = clock.knowing(due)
         return clock, (start := clock.seconds("due", due), start + slot)
 

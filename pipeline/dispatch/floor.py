@@ -19,12 +19,12 @@ from pipeline.dispatch.spare import NextTrucks, spare_move
 from pipeline.dispatch.territory import Territory
 from pipeline.dispatch.timebase import Timebase
 from pipeline.pricing.curves import Curves
-from pipeline.pricing.habits import DAY
 from pipeline.pricing.placing import Placer
 from pipeline.pricing.prices import PriceList, Stakes
 from pipeline.pricing.trips import Trips
 from pipeline.yard.block import Block, Stack
 from pipeline.yard.crane import milliseconds
+from pipeline.yard.durations import DAY
 from pipeline.yard.errors import InputError
 from pipeline.yard.plan import RECEIVE, RETRIEVE, Job, Move, Step
 from pipeline.yard.rails import Span

@@ -11,13 +11,12 @@ from pipeline.search.shared.results import Solution
 from pipeline.shift.orders import due_priorities, is_by_clock, with_priorities
 from pipeline.shift.serving import after_the_night
 from pipeline.yard.block import Block, Bookings, Stack
+from pipeline.yard.durations import HOUR
 from pipeline.yard.errors import InputError, require_number
 from pipeline.yard.layout import MAX_BAY_NUMBER
 from pipeline.yard.plan import Plan
 from pipeline.yard.settings import Settings
 from pipeline.yard.state import Yard
-
-_HOUR = 3_600
 
 
 def open_floor(
@@ -34,7 +33,7 @@ def open_floor(
         raise InputError(f"block {block.name} has no bays")
     block = after_the_night(block, settings, after)
     bookings, ranks = block.bookings, due_priorities(block)
-    slot = bookings.slot_seconds or _HOUR
+    slot = bookings.slot_seconds or HOUR
     # An appointment that is a single moment is kept no better than a slot.
     windows = {
         name: (start, end if end > start else start + slot)

@@ -6,9 +6,9 @@ The figures were tuned on generated weeks.
 import numpy as np
 
 from pipeline.pricing.curves import HORIZON, QUEUE
-from pipeline.pricing.habits import HOUR
 from pipeline.pricing.prices import Tastes
 from pipeline.pricing.trips import Array
+from pipeline.yard.durations import HOUR
 from pipeline.yard.settings import Settings
 
 TASTES = Tastes(digging=1.0, again=0.8, keeping=0.7, hoisting=0.4, gathering=0.6)

@@ -3,8 +3,7 @@
 from datetime import timedelta
 
 from pipeline.yard.block import Bookings
-
-_DAY = 86_400
+from pipeline.yard.durations import DAY
 
 
 def booked_times(bookings: Bookings) -> dict[str, str]:
@@ -19,11 +18,11 @@ def until_time(bookings: Bookings) -> str | None:
 
 
 def _window(bookings: Bookings, start: float, end: float) -> str:
-    if bookings.midnight and not start % _DAY and _DAY - 1 <= end - start <= _DAY:
+    if bookings.midnight and not start % DAY and DAY - 1 <= end - start <= DAY:
         return _date(bookings, start)
     if end == start:
         return _moment(bookings, start)
-    if end - start < _DAY:
+    if end - start < DAY:
         return f"{_moment(bookings, start)}-{_time(end)}"
     return f"{_moment(bookings, start)} to {_moment(bookings, end)}"
 
@@ -33,9 +32,9 @@ def _moment(bookings: Bookings, seconds: float) -> str:
 
 
 def _date(bookings: Bookings, seconds: float) -> str:
-    return str(bookings.midnight + timedelta(seconds // _DAY)) if bookings.midnight else ""
+    return str(bookings.midnight + timedelta(seconds // DAY)) if bookings.midnight else ""
 
 
 def _time(seconds: float) -> str:
-    hours, minutes = divmod(int(seconds % _DAY // 60), 60)
+    hours, minutes = divmod(int(seconds % DAY // 60), 60)
     return f"{hours:02}:{minutes:02}"

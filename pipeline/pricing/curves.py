@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.pricing.habits import DAY, HOUR, NEAR, USUAL_AGES, Habits, age_classes
+from pipeline.pricing.habits import NEAR, USUAL_AGES, Habits, age_classes
 from pipeline.pricing.trips import Array
+from pipeline.yard.durations import DAY, HOUR
 from pipeline.yard.settings import Settings
 
 QUEUE = 4

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, fields
 import numpy as np
 
 from pipeline.pricing.trips import Array
+from pipeline.yard.durations import HOUR
 
-HOUR, DAY = 3_600, 86_400
 # A truck that comes no further from its window than this is only early or late.
 NEAR = 2 * HOUR
 # Where each class of age begins. One more class follows, for containers of unknown age.

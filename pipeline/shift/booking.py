@@ -14,9 +14,8 @@ from pipeline.shift.orders import (
     with_slots_for,
 )
 from pipeline.yard.block import Block, Bookings, Container
+from pipeline.yard.durations import DAY, since_midnight
 from pipeline.yard.errors import InputError
-
-_DAY = 86_400
 
 
 class Booked(NamedTuple):
@@ -63,8 +62,8 @@ def book_at(block: Block, unit: Container, due: date | time) -> Booked:
     windows = bookings.windows
     known = {p: windows[name] for name, p in due_priorities(block).items() if name in windows}
     start = _seconds(bookings, due)
-    if by_days := span == _DAY and not any(begins % _DAY for begins, _ in known.values()):
-        start -= start % _DAY
+    if by_days := span == DAY and not any(begins % DAY for begins, _ in known.values()):
+        start -= start % DAY
     nearest = min(known, key=lambda priority: abs(known[priority][0] - start), default=None)
     begins, ends = (start, start) if nearest is None else known[nearest]
     window = start, start + ends - begins
@@ -137,19 +136,19 @@ def _seconds(bookings: Bookings, due: date | time) -> float:
     if isinstance(due, time | datetime) and due.tzinfo:
         raise InputError(f"give the time {due} as the snapshot's clock shows it, with no time zone")
     clock = due if isinstance(due, time | datetime) else time()
-    seconds: float = 3600 * clock.hour + 60 * clock.minute + clock.second
+    seconds: float = since_midnight(clock)
     if isinstance(due, date):
         if bookings.midnight is None:
             raise InputError(f"the snapshot's times have no date, so give none: not {due}")
-        if not isinstance(due, datetime) and bookings.slot_seconds != _DAY:
+        if not isinstance(due, datetime) and bookings.slot_seconds != DAY:
             raise InputError(f"the snapshot gives times of day, so add one to {due}")
-        return seconds + _DAY * (due.toordinal() - bookings.midnight.toordinal())
+        return seconds + DAY * (due.toordinal() - bookings.midnight.toordinal())
     if bookings.midnight is None:
         return seconds
     # A time alone is on the day of the next truck, unless it would be half a day overdue then.
     first = min((start for start, _ in bookings.windows.values()), default=0)
-    seconds += first - first % _DAY
-    return seconds + _DAY * (seconds < first - _DAY / 2)
+    seconds += first - first % DAY
+    return seconds + DAY * (seconds < first - DAY / 2)
 
 
 def _spelled(bookings: Bookings, seconds: float) -> str:

@@ -11,10 +11,11 @@ from pipeline.reading.units import flags
 from pipeline.reading.units.axes import label_number
 from pipeline.reading.units.numbers import is_blank, whole_number
 from pipeline.reading.units.sizes import length_feet
-from pipeline.reading.units.times.moments import DAY, moment, read_times
+from pipeline.reading.units.times.moments import moment, read_times
 from pipeline.reading.units.times.windows import window_starts
 from pipeline.reading.words import plain
 from pipeline.yard.block import Block, Container
+from pipeline.yard.durations import DAY
 from pipeline.yard.errors import InputError
 from pipeline.yard.events import KINDS, Event, Kind
 from pipeline.yard.layout import MAX_TIERS

@@ -8,12 +8,13 @@ from statistics import median_low
 import numpy as np
 
 from pipeline.pricing.curves import HORIZON, QUEUE, USUAL_STAY, Curves, Facts
-from pipeline.pricing.habits import DAY, HOUR, NEAR, Habits
+from pipeline.pricing.habits import NEAR, Habits
 from pipeline.pricing.placing import Placer
 from pipeline.pricing.prices import PriceList, Stakes, Tastes
 from pipeline.pricing.trips import Array, Trips
 from pipeline.shift.orders import due_priorities
 from pipeline.shift.situation import Situation
+from pipeline.yard.durations import DAY, HOUR
 from pipeline.yard.state import Yard
 
 # Every second counts alike here. Tuned on generated blocks.

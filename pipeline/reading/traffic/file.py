@@ -23,8 +23,8 @@ from pipeline.reading.traffic.log import BOOKING, DELIVERY, PICKUP, Entry, LeftO
 from pipeline.reading.traffic.tidying import TOO_EARLY, Ledger
 from pipeline.reading.traffic.times import Instant, log_clock, seconds_of, time_zone
 from pipeline.reading.units.columns import Table, open_content, read_table
-from pipeline.reading.units.times.moments import DAY
 from pipeline.yard.block import Block
+from pipeline.yard.durations import DAY, HOUR
 from pipeline.yard.errors import InputError, require_number
 
 LEAD_HOURS, MAX_LEAD_HOURS = 4.0, 720
@@ -74,7 +74,7 @@ def read_traffic(
 
     table = _table(path, own, config.source, dialect)
     lines = LogLines(table, dialect, time_zone(zone) if zone else None)
-    entries = lines.entries(own_words, 3600 * lead, 60 * slot)
+    entries = lines.entries(own_words, HOUR * lead, 60 * slot)
     table.warn_of(
         lines.assumed,
         f"the log does not say when it was booked, so that is taken to be {lead:g} h before its "

@@ -11,14 +11,13 @@ from pipeline.reading.traffic.log import BOOKING, DELIVERY, PICKUP, Entry
 from pipeline.reading.traffic.times import ZONE_CURE, Instant, LogTimes, time_cells
 from pipeline.reading.units.columns import Table
 from pipeline.reading.units.numbers import is_blank
-from pipeline.reading.units.times.moments import DAY
 from pipeline.reading.units.times.windows import window_lengths
 from pipeline.reading.units.traits import TraitReader
 from pipeline.reading.words import any_means
 from pipeline.yard.block import Container
+from pipeline.yard.durations import DAY, HOUR
 from pipeline.yard.errors import InputError
 
-_HOUR = 3_600
 _TIMES = {
     "time": "time",
     "in": "in time",
@@ -120,7 +119,7 @@ class LogLines:
             out, before = self._cells["out"][row], self._cells["in"][row]
             left = self.times.instant(out, fold=True).seconds
             if left < came:
-                cure = f": if the clocks went back, {ZONE_CURE}" if came - left < _HOUR else ""
+                cure = f": if the clocks went back, {ZONE_CURE}" if came - left < HOUR else ""
                 raise BadValue(
                     f"it leaves at {shown(out)}, before it comes at {shown(before)}{cure}"
                 )
@@ -190,7 +189,7 @@ class LogLines:
         steps = [(time - timed[i][0], row) for i, (time, row) in enumerate(timed[1:])]
         back, on = ([(abs(s), row) for s, row in steps if s * sign > 0] for sign in (-1, 1))
         if odd := min(back, on, key=len):
-            cure = f". If the clocks went back, {ZONE_CURE}" if max(odd)[0] <= _HOUR else ""
+            cure = f". If the clocks went back, {ZONE_CURE}" if max(odd)[0] <= HOUR else ""
             rows = [row for _, row in odd]
             self._table.warn_of(rows, f"it is out of order, and is played at its own time{cure}")
 

@@ -12,7 +12,8 @@ from pipeline.reading.config.file import Dialect
 from pipeline.reading.traffic.log import LogClock
 from pipeline.reading.units.columns import Table
 from pipeline.reading.units.numbers import is_blank
-from pipeline.reading.units.times.moments import DAY, WrittenTime, offset_of, read_times
+from pipeline.reading.units.times.moments import WrittenTime, offset_of, read_times
+from pipeline.yard.durations import DAY
 from pipeline.yard.errors import InputError
 
 ZONE_CURE = "give --timezone, or timezone in the config's [traffic]"

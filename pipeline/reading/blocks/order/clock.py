@@ -7,8 +7,9 @@ from functools import cached_property
 from typing import Any
 
 from pipeline.reading.config.until import Until
-from pipeline.reading.units.times.moments import DAY, GIVE_THE_ORDER, NO_YEAR
+from pipeline.reading.units.times.moments import GIVE_THE_ORDER, NO_YEAR
 from pipeline.yard.block import Block, Bookings
+from pipeline.yard.durations import DAY, since_midnight
 from pipeline.yard.errors import InputError
 
 SLOT_MINUTES = 60
@@ -95,7 +96,7 @@ def _on_the_clock(until: Until, clock: Clock) -> float:
     if not clock.date_parts and until.names_a_day:
         raise InputError("the file's times have no date, so give `until` as a time alone: '14:00'")
     day = date(NO_YEAR, moment.month, moment.day) if clock.date_parts == 2 else moment.date()
-    seconds: float = 3600 * moment.hour + 60 * moment.minute + moment.second
+    seconds: float = since_midnight(moment)
     if offset is not None:
         seconds += (clock.offset or 0) - offset.total_seconds()
     return seconds + DAY * day.toordinal() * bool(clock.date_parts)

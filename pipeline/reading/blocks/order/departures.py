@@ -17,10 +17,11 @@ from pipeline.reading.units.numbers import is_blank
 from pipeline.reading.units.table import Table
 from pipeline.reading.units.times import moments
 from pipeline.reading.units.times.clocks import as_clocks, hours_as_clocks
-from pipeline.reading.units.times.moments import DAY, WrittenTime, is_placeholder, moment
+from pipeline.reading.units.times.moments import WrittenTime, is_placeholder, moment
 from pipeline.reading.units.times.weekdays import weekday_moments
 from pipeline.reading.units.times.windows import window_lengths, window_starts
 from pipeline.reading.words import has_stem
+from pipeline.yard.durations import DAY, HOUR
 
 _MIDNIGHT = re.compile(r"[T ]0?0:00(:00(\.0+)?)?$|[T ]12:00(:00)? ?AM$")
 _ZONE_IN_BRACKETS = re.compile(r" ?\(((?:UTC|GMT)?[+-]\d\d?:?\d\d)\)$")
@@ -229,7 +230,7 @@ def _packed(number: Number) -> float:
     digits = str(number).ljust(14, "0")
     try:
         day = date(int(digits[:4]), int(digits[4:6]), int(digits[6:8])).toordinal()
-        clock = 3600 * int(digits[8:10]) + 60 * int(digits[10:12]) + int(digits[12:])
+        clock = HOUR * int(digits[8:10]) + 60 * int(digits[10:12]) + int(digits[12:])
     except ValueError:
         return 0
     return float(day * DAY + clock) * (len(str(number)) in (8, 12, 14))

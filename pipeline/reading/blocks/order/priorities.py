@@ -14,9 +14,10 @@ from pipeline.reading.config.file import Dialect
 from pipeline.reading.night import Reading
 from pipeline.reading.units.columns import Table
 from pipeline.reading.units.numbers import is_blank
-from pipeline.reading.units.times.moments import DAY, moment
+from pipeline.reading.units.times.moments import moment
 from pipeline.reading.units.vocabulary import ORDER_FIELDS
 from pipeline.reading.words import any_means, means
+from pipeline.yard.durations import DAY
 from pipeline.yard.errors import InputError
 
 _LARGEST_KEPT = 2**31 - 1

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection
 from datetime import date
 
-from pipeline.reading.units.times.moments import DAY
+from pipeline.yard.durations import DAY, HOUR
 
 # The day that a spreadsheet or a database gives to a time of day, and those just after it.
 _EARLY_DAY = re.compile(r"(1899-12-3[01]|19(?:00|04|70)-01-0[1-9])[T ](\d\d?:\d\d.*)")
@@ -26,7 +26,7 @@ def as_clocks(texts: Collection[str], *, in_a_workbook: bool) -> dict[str, str]:
     for text in texts:
         if found := _DURATION.fullmatch(text):
             day, hour, minute, second = map(int, found.groups("0"))
-            clocks[text] = _clock(DAY * day + 3600 * hour + 60 * minute + second)
+            clocks[text] = _clock(DAY * day + HOUR * hour + 60 * minute + second)
         elif (tidy := _DAYS_AND_CLOCK.sub(r"\1 days ", _LOCAL_DAY_ZERO.sub("", text))) != text:
             clocks[text] = tidy
     return clocks
@@ -44,5 +44,5 @@ def hours_as_clocks(texts: Collection[str]) -> dict[str, str]:
 
 def _clock(seconds: int) -> str:
     return (
-        f"{seconds // DAY} days {seconds % DAY // 3600}:{seconds // 60 % 60:02}:{seconds % 60:02}"
+        f"{seconds // DAY} days {seconds % DAY // HOUR}:{seconds // 60 % 60:02}:{seconds % 60:02}"
     )

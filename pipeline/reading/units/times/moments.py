@@ -11,8 +11,8 @@ from unicodedata import normalize
 from pipeline.files.faults import BadColumn, shown
 from pipeline.reading.night import DATE_ORDERS
 from pipeline.reading.words import either, lists_of, plain
+from pipeline.yard.durations import DAY, HOUR
 
-DAY = 86_400
 GIVE_THE_ORDER = "give --date-order, or date_order in the config"
 _YEAR = 366 * DAY
 # Stands in where a date has no year. It is a leap year, so that every day exists.
@@ -178,8 +178,8 @@ def _seconds(clock: re.Match[str]) -> float | None:
         second = float((clock["second"] or "0").replace(",", "."))
     if clock["half"] and hour <= 12:
         hour = hour % 12 + 12 * (clock["half"] == "p")
-    seconds = 3600 * hour + 60 * minute + second
-    latest = DAY if packed or clock["half"] else 3600 * _LATEST_HOUR
+    seconds = HOUR * hour + 60 * minute + second
+    latest = DAY if packed or clock["half"] else HOUR * _LATEST_HOUR
     return seconds if minute < 60 and second < 61 and seconds <= latest else None
 
 
@@ -229,7 +229,7 @@ def in_winter_time(moments: Mapping[str, WrittenTime]) -> Mapping[str, WrittenTi
     for winter, summer in lists_of("winter_and_summer"):
         if zones == {winter, summer}:
             return {
-                text: WrittenTime(when.date, when.seconds - 3600 * (when.zone == summer), winter)
+                text: WrittenTime(when.date, when.seconds - HOUR * (when.zone == summer), winter)
                 for text, when in moments.items()
             }
     return moments
@@ -239,7 +239,7 @@ def offset_of(zone: str) -> int | None:
     if not zone or not (found := _OFFSET.fullmatch(zone)):
         return None
     sign, hours, minutes = found.groups("0")
-    return (3600 * int(hours) + 60 * int(minutes)) * (-1 if sign == "-" else 1)
+    return (HOUR * int(hours) + 60 * int(minutes)) * (-1 if sign == "-" else 1)
 
 
 def _seconds_by_text(

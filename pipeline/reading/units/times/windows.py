@@ -7,10 +7,10 @@ from typing import NamedTuple
 from unicodedata import normalize
 
 from pipeline.files.faults import BadColumn
-from pipeline.reading.units.times.moments import DAY, moment, read_times
+from pipeline.reading.units.times.moments import moment, read_times
 from pipeline.reading.words import either
+from pipeline.yard.durations import DAY, HOUR
 
-_HOUR = 3600
 _TO = rf"-|[\u2010-\u2015~\u301c]|/|{either('window_to')}"
 _FROM = re.compile(rf"\b(?:{either('window_from')}) (?=\d\d?(?:[:h.]| ?[ap]m))")
 
@@ -58,8 +58,8 @@ def _windows(texts: Iterable[str]) -> dict[str, _Window]:
             zoned = zoned or bool(_ZONED.search(text))
     doubtful = [window for window in windows.values() if window.offset is not None]
     # An offset is at most 12 hours, and nobody books a window that is longer than that.
-    are_zones = all((window.offset or 0) <= 12 * _HOUR for window in doubtful) and (
-        zoned or not all(0 < window.seconds <= 12 * _HOUR for window in doubtful)
+    are_zones = all((window.offset or 0) <= 12 * HOUR for window in doubtful) and (
+        zoned or not all(0 < window.seconds <= 12 * HOUR for window in doubtful)
     )
     return {text: own for text, own in windows.items() if own.offset is None or not are_zones}
 
@@ -87,7 +87,7 @@ def _window(text: str) -> _Window | None:
     if max(start, end) > DAY or max(found["start_minute"] or "", found["end_minute"] or "") > "59":
         return None
     day = re.sub(r"(?<=\d)t$", "", found["day"].strip(" ,_"))
-    begins = f"{day} {start // _HOUR:02}:{start % _HOUR // 60:02}{found['zone']}".strip()
+    begins = f"{day} {start // HOUR:02}:{start % HOUR // 60:02}{found['zone']}".strip()
     when = moment(begins)
     # In "14 Mar 2027-0800", the four digits are the year.
     if when and len(when.date) == 2 and found["start_sign"] == "":
@@ -120,4 +120,4 @@ def _seconds(found: re.Match[str], end: str, half: str | None) -> int:
     hour = int(found[f"{end}_hour"])
     if half and hour <= 12:
         hour = hour % 12 + 12 * (half == "p")
-    return _HOUR * hour + 60 * int(found[f"{end}_minute"] or 0)
+    return HOUR * hour + 60 * int(found[f"{end}_minute"] or 0)
