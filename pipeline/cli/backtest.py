@@ -27,7 +27,7 @@ _MOMENTS = (
     "%Y-%m-%dT%H:%M:%S",
     "%Y-%m-%d",
 )
-_SETTINGS = ("crane_gap", "patience", "relocations", "seed")
+_SETTINGS = ("crane_gap", "patience", "errands", "relocations", "seed")
 
 
 def _each(kind: Callable[[str], float], example: str) -> Callable[..., list[float]]:
@@ -62,6 +62,11 @@ def _each(kind: Callable[[str], float], example: str) -> Callable[..., list[floa
 @click.option("--crane-gap", type=int, metavar="BAYS", help="Bay numbers between two cranes.")
 @click.option(
     "--patience", type=float, metavar="MINUTES", help="The wait after which a truck goes first."
+)
+@click.option(
+    "--errands/--no-errands",
+    default=None,
+    help="Whether a lone truck may wait for moves that ease a rush.  [default: the config's]",
 )
 @click.option("--relocations", type=click.Choice(RELOCATIONS), help="As for `plan`.")
 @click.option("--seed", type=int, metavar="N", help="Seed of the dispatcher.")

@@ -126,3 +126,5 @@ def _cranes(settings: dict[str, Any]) -> Iterator[str]:
         yield "  patience  a truck goes first once it has waited {patience:g} minutes".format(
             **settings
         )
+    if not settings["errands"]:
+        yield "  errands   none: no truck waits for moves that only later trucks need"

@@ -15,13 +15,13 @@ from pipeline.dispatch.right_of_way import (
     reservations_of,
 )
 from pipeline.dispatch.roster import Roster
-from pipeline.dispatch.spare import NextTrucks, spare_move
+from pipeline.dispatch.spare import NextTrucks, errand_before, spare_move
 from pipeline.dispatch.territory import Territory
 from pipeline.dispatch.timebase import Timebase
 from pipeline.pricing.curves import Curves
 from pipeline.pricing.placing import Placer
 from pipeline.pricing.prices import PriceList, Stakes
-from pipeline.pricing.trips import Trips
+from pipeline.pricing.trips import Array, Trips
 from pipeline.yard.block import Block, Stack
 from pipeline.yard.crane import milliseconds
 from pipeline.yard.durations import DAY
@@ -50,8 +50,8 @@ class Floor:
     # The spare work so far of that calendar day.
     spare_day: int = 0
     spare_ms: int = 0
-    # The mean curve of the block's containers, when this quarter of an hour began.
-    typical: list[float] = field(default_factory=list)
+    # The sum of the curves of the block's containers, when this quarter of an hour began.
+    stock: list[float] = field(default_factory=list)
 
     @cached_property
     def trips(self) -> Trips:
@@ -66,14 +66,27 @@ class Floor:
         return self.diary.curves(self.yard.settings)
 
     @cached_property
+    def loads(self) -> Array:
+        return policy.load(np.array(self.stock), self.trips, self._working)
+
+    @cached_property
     def placer(self) -> Placer:
-        worth, apart = policy.worth(self.yard.settings), self.territory.apart(policy.BALANCE)
-        stakes = Stakes(worth, np.array(self.typical), apart, policy.TASTES)
+        worth, typical = policy.worth(self.loads, self.yard.settings), np.array(self.stock)
+        apart = self.territory.apart(policy.BALANCE)
+        stakes = Stakes(worth, typical / typical[0], apart, policy.TASTES)
         return Placer(PriceList(self.yard, self.trips, stakes, self.curves))
+
+    @property
+    def _working(self) -> int:
+        return max(1, len(self.territory.working))
+
+    @property
+    def _haste(self) -> float:
+        return policy.haste(len(self.diary.trucks) / self._working, self.loads[0])
 
     def reconsider(self, *only: str) -> None:
         """Call this after any change to the yard or the cranes that was no step."""
-        for cached in only or ("territory", "curves", "placer"):
+        for cached in only or ("territory", "curves", "loads", "placer"):
             vars(self).pop(cached, None)
 
     def check_stop(self, crane: int, bay: int | None) -> None:
@@ -105,8 +118,8 @@ class Floor:
     def advance(self, now: float) -> None:
         self.now = now if self.now is None else max(self.now, now)
         if self.diary.turn_page(self.now, self.yard.places):
-            self.reconsider("curves", "placer")
-            self.typical = self.curves.of([*sorted(self.yard.places), ""]).mean(axis=0).tolist()
+            self.reconsider("curves", "loads", "placer")
+            self.stock = self.curves.of([*sorted(self.yard.places), ""]).sum(axis=0).tolist()
 
     def next_step(self, crane: int, now: float) -> Step | None:
         self.advance(now)
@@ -121,7 +134,7 @@ class Floor:
             step = self._begin(job)
         elif own := jobs[rank : rank + 1]:
             is_outranked = in_conflict(self.yard, crane, self.yard.span(own[0]), reserved)
-            step = None if is_outranked else self._begin(own[0])
+            step = None if is_outranked else self._begin(self._errand(own[0], jobs, now) or own[0])
         elif job := self._spare_job(crane, reserved, now):
             step = self._take(job)
             self.spare_ms += step.duration_ms
@@ -134,7 +147,7 @@ class Floor:
     def roster(self, now: float) -> Roster:
         # A crane that is late may be as late again.
         busy = {crane: abs(end - now) for crane, end in self.busy.items()}
-        return Roster(self.placer, self.territory, self.diary.trucks, now, busy)
+        return Roster(self.placer, self.territory, self.diary.trucks, now, busy, self._haste)
 
     def _report(self, crane: int, now: float) -> None:
         """A step ends when its crane asks again, and holds its bays until then, however late."""
@@ -161,16 +174,29 @@ class Floor:
         return None
 
     def _spare_job(self, crane: int, reserved: list[Reservation], now: float) -> Job | None:
-        allowed = 60 * self.yard.settings.housekeeping
-        if (left := allowed - self.spare_ms / 1000) < 1:
+        if (left := 60 * self.yard.settings.housekeeping - self.spare_ms / 1000) < 1:
             return None
-        yard, zone = self.yard, self.territory.zone[crane]
-        place = yard.rails.posts[crane].place
-        spans = (Span.over(place.bay, bay) for bay in yard.site.bays)
-        bays = zone & np.array([is_clear(yard, crane, span, reserved) for span in spans])
-        trucks = NextTrucks(self.placer, self.diary, zone, now)
-        move = spare_move(trucks, place, bays, left, left / allowed)
+        trucks = NextTrucks(self.placer, self.diary, self.territory.zone[crane], now)
+        place = self.yard.rails.posts[crane].place
+        move = spare_move(trucks, place, self._open_bays(crane, reserved), left)
         return Job(move, crane, now) if move else None
+
+    def _errand(self, job: Job, jobs: list[Job], now: float) -> Job | None:
+        """None while there is a queue, or a truck has used up half of its patience."""
+        settings, trucks = self.yard.settings, self.diary.trucks
+        waited = now - trucks[0].since
+        if not settings.errands or len(trucks) > len(jobs) or waited >= 30 * settings.patience:
+            return None
+        bays = self._open_bays(job.crane, reservations_of(self.yard, jobs))
+        move = errand_before(job, self.placer, bays, self._haste, waited)
+        return Job(move, job.crane, now) if move else None
+
+    def _open_bays(self, crane: int, reserved: list[Reservation]) -> Array:
+        """Those of its own that a crane can go to now, without being in another's way."""
+        yard, own = self.yard, self.yard.rails.posts[crane].place.bay
+        clear = [is_clear(yard, crane, Span.over(own, bay), reserved) for bay in yard.site.bays]
+        bays: Array = self.territory.zone[crane] & clear
+        return bays
 
     def _stirring(self, crane: int, now: float) -> Job:
         """A travel of one row, for a crane that has just freed bays and has nothing to do.

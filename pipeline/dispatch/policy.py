@@ -1,60 +1,84 @@
 """How a dispatcher weighs waiting against crane time. A cost of 1 is one truck's wait of a second.
 
-The figures were tuned on generated weeks.
+The figures were tuned together on generated weeks, so none is the best by itself.
 """
 
 import numpy as np
 
 from pipeline.pricing.curves import HORIZON, QUEUE
 from pipeline.pricing.prices import Tastes
-from pipeline.pricing.trips import Array
+from pipeline.pricing.trips import Array, Trips
 from pipeline.yard.durations import HOUR
 from pipeline.yard.settings import Settings
 
-TASTES = Tastes(digging=1.0, again=0.8, keeping=0.7, hoisting=0.4, gathering=0.6)
+TASTES = Tastes(digging=1.0, again=6.0, keeping=1.0, depth=0.2, hoisting=0.28, gathering=0.4)
 
 # A second of the crane's work costs this much even when nobody waits.
 CRANE_SECOND = 0.7
-# While a truck is served, a second also costs its wait and that of those who come behind it.
-SERVING_SECOND, QUEUE_SECOND = 1.9, 3.0
+# While trucks wait it costs more: for the first, for a long queue, and at a load of 1.
+SERVING_SECOND, QUEUE_SECOND, LOADED_SECOND = 2.7, 10.0, 4.1
+# What a later truck's second costs on top: in a quiet hour, and more at a load of 1.
+QUIET_SECOND, RUSH_SECOND = 0.6, 10.0
+# Beyond this load the trucks spill into the next hours, which are no dearer for it.
+MOST_LOAD = 1.35
+# A rush so far ahead counts half, since there will be other chances to prepare for it.
+FORESIGHT = 7 * HOUR
 
 # A truck's claim to go first doubles after it has waited so many seconds.
-AGEING = 600
-# The shares that count of the way on to the next waiting truck: in choosing a truck, and a stack.
-ONWARD, WAY_ON = 0.3, 0.4
+AGEING = 1_500
+# The gantry's trip counts so many times more in choosing a truck. Its lifts must be made some time,
+# but a trip can be saved by serving neighbours in turn.
+NEARNESS = 5
 
 # Spare work sees to half of what is known so long ahead, and never to the last share of it.
-NOTICE, LEFT_OVER = 8 * HOUR, 0.15
+NOTICE, LEFT_OVER = 3.5 * HOUR, 0.07
 # The minutes a day and crane that are enough for that.
 AMPLE_MINUTES = 150
-# A spare move must gain this much beyond its own cost.
-LEAST_GAIN = 22
+# What a second of a spare relocation costs, and what that must gain beyond its cost.
+SPARE_SECOND, SPARE_GAIN = 2.4, 25
 # What a second of spare work costs a truck that comes meanwhile.
-DELAY = 1.2
+DELAY = 3.0
 # The worth of a second off the next truck's wait: by standing ready, and by where a move ends.
-READINESS, WAY_BACK = 1.5, 0.5
+READINESS, WAY_BACK = 1.0, 0.8
+
+# An errand must gain this much, and its seconds cost double for a truck that has waited so long.
+ERRAND_GAIN, ERRAND_AGEING = 75, 600
 
 # Seconds that favour a crane's own bays, and trucks of one hour that go to different cranes.
 ABROAD, BALANCE = 15, 20
 
 
-def haste(trucks: int) -> float:
-    """What a second costs while so many trucks wait.
+def load(stock: Array, trips: Trips, cranes: int) -> Array:
+    """By the steps ahead, the share of the cranes' time that pickups are expected to take.
+
+    `stock` is the sum of the containers' curves.
+    """
+    # A retrieval, about one relocation, and the trip from the truck before.
+    pickup = 2 * trips.lifts[trips.usual_tier] + trips.between.mean() / cranes
+    shares: Array = -np.diff(stock[QUEUE:]) * pickup / (cranes * np.diff(HORIZON))
+    return shares.clip(max=MOST_LOAD)
+
+
+def haste(trucks: float, load_now: float) -> float:
+    """What a second costs while so many trucks wait for each crane.
 
     It levels off, since a long queue makes the next hour's seconds just as dear.
     """
-    return CRANE_SECOND + SERVING_SECOND + QUEUE_SECOND * (1 - 1 / max(1, trucks))
+    queue = QUEUE_SECOND * (1 - 1 / max(1, trucks))
+    return CRANE_SECOND + SERVING_SECOND + queue + LOADED_SECOND * load_now
 
 
-def spare_second(share_left: float) -> float:
-    """What a second of spare work costs, which doubles as the day's minutes run out."""
-    return CRANE_SECOND * (1 + (1 - share_left) * (1 - share_left))
-
-
-def worth(settings: Settings) -> Array:
+def worth(loads: Array, settings: Settings) -> Array:
     """By the steps of a curve, what a second of the work that falls due then will cost."""
+    ahead = (HORIZON[1:] + HORIZON[:-1]) / 2
+    waiting = QUIET_SECOND + RUSH_SECOND * loads * _fading(ahead / FORESIGHT)
     ample = min(1.0, settings.housekeeping / (AMPLE_MINUTES * settings.cranes))
-    ahead = np.concatenate([np.zeros(QUEUE), (HORIZON[1:] + HORIZON[:-1]) / 2]) / NOTICE
-    done_ahead = ample * (1 - LEFT_OVER) * (1 - 1 / (1 + ahead * ahead))
-    seconds: Array = CRANE_SECOND + SERVING_SECOND * (1 - done_ahead)
-    return seconds
+    done_ahead = ample * (1 - LEFT_OVER) * (1 - _fading(ahead / NOTICE))
+    # The trucks that wait already are part of the first step.
+    return np.pad(CRANE_SECOND + waiting * (1 - done_ahead), (QUEUE, 0), mode="edge")
+
+
+def _fading(distance: Array) -> Array:
+    """1 at no distance, and a half at a distance of 1."""
+    shares: Array = 1 / (1 + distance * distance)
+    return shares

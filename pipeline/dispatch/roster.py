@@ -25,6 +25,8 @@ class _Offer(NamedTuple):
     truck: Truck
     seconds: float
     end: Stack
+    # The gantry's part of those seconds.
+    gantry: float
     # A delivery's whole move, since its place decides how long it takes.
     move: Move | None = None
 
@@ -41,13 +43,17 @@ class Roster:
         trucks: Sequence[Truck],
         now: float,
         busy: dict[int, float],
+        haste: float,
     ) -> None:
-        """`busy` has the seconds that each crane at work will still take."""
+        """`busy` has the seconds that each crane at work will still take.
+
+        `haste` is what a second costs now.
+        """
         self.placer, self.yard, self.trips = placer, placer.yard, placer.trips
         self.territory, self.trucks, self.now, self.busy = territory, trucks, now, busy
         self.pickups = [t for t in trucks if not t.brought and t.container in self.yard.places]
         self.in_order = self.yard.settings.arrivals == "in-order"
-        self.haste = policy.haste(len(trucks))
+        self.haste = haste
         self._hindrances = {crane: self._hindrance(crane) for crane in territory.working}
 
     def jobs(self) -> list[Job]:
@@ -117,17 +123,14 @@ class Roster:
         return Job(moves[0], crane, self.now) if moves else None
 
     def _turn(self, offer: _Offer, ready: float) -> tuple[float, float]:
-        """The quickest goes first, unless a truck has waited long."""
+        """The quickest and nearest goes first, unless a truck has waited long."""
         waited, seconds = self.now - offer.truck.since, ready + offer.seconds
         if waited >= 60 * self.yard.settings.patience:
             return -1 - waited, seconds
-        seconds += policy.ONWARD * self._onward(offer)
-        return 0, seconds / (1 + waited / policy.AGEING)
+        return 0, (seconds + policy.NEARNESS * offer.gantry) / (1 + waited / policy.AGEING)
 
-    def _onward(self, offer: _Offer) -> float:
-        trips = self.trips.to_stacks(offer.end)
-        others = (t.container for t in self.pickups if t != offer.truck)
-        return min((trips[self.trips.number[self.yard.places[n]]] for n in others), default=0.0)
+    def _gantry(self, place: Stack, bay: int) -> float:
+        return self.trips.crane.trip_ms(place, Stack(bay, place.row)) / 1000
 
     def _offers(self, crane: int, place: Stack, trucks: Sequence[Truck]) -> list[_Offer]:
         pickups = [truck for truck in trucks if not truck.brought]
@@ -151,7 +154,9 @@ class Roster:
         seconds = trips.to_stacks(place)[number] + trips.to_lane[number] + trips.lifts[tier]
         seconds += (len(pile) - tier) * self.placer.prices.relocation
         seconds += self._hindrances[crane][number]
-        return _Offer(crane, truck, seconds, self.yard.lane(stack.bay))
+        return _Offer(
+            crane, truck, seconds, self.yard.lane(stack.bay), self._gantry(place, stack.bay)
+        )
 
     def _delivery(self, crane: int, place: Stack, truck: Truck) -> _Offer:
         assert truck.brought
@@ -159,13 +164,16 @@ class Roster:
         zone = self.territory.zone[crane][self.trips.bay_of]
         stacks = (self.yard.places[other.container] for other in self.pickups)
         if onward := [self.trips.to_stacks(s) for s in stacks if zone[self.trips.number[s]]]:
-            way_on += policy.WAY_ON * self.haste * np.min(onward, axis=0)
+            way_on += self.haste * np.min(onward, axis=0)
         if choice := self.placer.delivery(truck.brought, place, self.haste, way_on):
-            assert choice.move.target
-            hindrance = self._hindrances[crane][self.trips.number[choice.move.target]]
-            return _Offer(crane, truck, choice.seconds + hindrance, choice.move.target, choice.move)
+            target = choice.move.target
+            assert target
+            seconds = choice.seconds + self._hindrances[crane][self.trips.number[target]]
+            return _Offer(
+                crane, truck, seconds, target, self._gantry(place, target.bay), choice.move
+            )
         # Room must be made first.
-        return _Offer(crane, truck, 3 * self.placer.prices.relocation, place)
+        return _Offer(crane, truck, 3 * self.placer.prices.relocation, place, 0)
 
     def _obstacles(self, crane: int, truck: Truck) -> Array:
         """By stack, the cost of setting a container there for this truck.

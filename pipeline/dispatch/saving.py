@@ -15,7 +15,7 @@ from pipeline.yard.rails import Span
 from pipeline.yard.state import Yard
 
 FORMAT, VERSION = "yardplan dispatcher", 1
-_PLAIN = ("now", "asked", "retrieving", "spare_day", "spare_ms", "typical")
+_PLAIN = ("now", "asked", "retrieving", "spare_day", "spare_ms", "stock")
 
 
 def floor_to_json(floor: Floor) -> str:

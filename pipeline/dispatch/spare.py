@@ -1,4 +1,4 @@
-"""What a crane does while it has no truck: prepare for those to come, and stand ready."""
+"""Steps for the trucks that are still to come: spare work, standing ready, and errands."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from pipeline.pricing.curves import QUARTER, QUEUE
 from pipeline.pricing.placing import Placer
 from pipeline.pricing.trips import Array
 from pipeline.yard.block import Container, Stack
-from pipeline.yard.plan import Move
+from pipeline.yard.plan import Job, Move
 
 # Fewer deliveries of a length than this, in the next quarter of an hour, are not waited for.
 _FEW = 0.1
@@ -49,27 +49,52 @@ class NextTrucks:
 
     def _bay_costs(self, unit: Container, zone: Array) -> Array:
         placer = self.placer
-        seconds = placer.delivery_costs(unit) / policy.haste(1) + placer.delivery_seconds()
+        seconds = placer.delivery_costs(unit) / policy.haste(1, 0) + placer.delivery_seconds()
         return np.where(zone, seconds.reshape(len(zone), -1).min(axis=1), np.inf)
 
 
-def spare_move(
-    trucks: NextTrucks, place: Stack, bays: Array, seconds_left: float, share_left: float
-) -> Move | None:
+def spare_move(trucks: NextTrucks, place: Stack, bays: Array, seconds_left: float) -> Move | None:
     """The relocation within `bays` that gains most, or else a travel to be ready, or None."""
     placer, trips = trucks.placer, trucks.placer.trips
-    haste, delay = policy.spare_second(share_left), policy.DELAY * trucks.count / QUARTER / 2
+    delay = policy.DELAY * trucks.count / QUARTER / 2
     # About the chance that a truck comes before the crane would move on anyway.
     soon = trucks.count / (trucks.count + 1)
     saved = soon * (trucks.trip_from(place) - trucks.trips_from_lanes())
-    # A stack for which a truck already waits is another crane's business.
-    allowed = bays[trips.bay_of] & ~placer.prices.leaving[:, :QUEUE].any(axis=1)
+    allowed = _unclaimed(placer, bays)
     way_on = np.where(allowed, -policy.WAY_BACK * saved[trips.bay_of], np.inf)
-    errand = placer.errand(place, haste, delay, way_on, allowed, policy.LEAST_GAIN)
-    if errand and errand.seconds <= seconds_left:
-        return errand.move
+    best_move = placer.errand(place, policy.SPARE_SECOND, delay, way_on, allowed, policy.SPARE_GAIN)
+    if best_move and best_move.seconds <= seconds_left:
+        return best_move.move
     travel = trips.to_lanes(place)
-    gains = policy.READINESS * saved - haste * (travel - saved) - delay * travel * travel
+    gains = (
+        policy.READINESS * saved - policy.CRANE_SECOND * (travel - saved) - delay * travel * travel
+    )
     gains[~bays | (travel > seconds_left) | (travel == 0)] = 0
     best = gains.argmax()
     return Move("", place, placer.yard.lane(trips.bays[best])) if gains[best] >= 1 else None
+
+
+def errand_before(
+    job: Job, placer: Placer, bays: Array, haste: float, waited: float
+) -> Move | None:
+    """A relocation within `bays` that saves later trucks more than this job's truck loses by it.
+
+    That is so in a quiet hour before a rush, when every second saved is saved for a whole queue.
+    """
+    trips, place = placer.trips, placer.yard.rails.posts[job.crane].place
+    haste *= 1 + waited / policy.ERRAND_AGEING
+    # A delivery's truck can be sent to wherever the crane then is.
+    detour = np.zeros(len(trips.stacks))
+    if not job.brought:
+        detour += trips.to_stacks(job.move.source)
+        detour -= trips.to_stacks(place)[trips.number[job.move.source]]
+    allowed = _unclaimed(placer, bays)
+    way_on = np.where(allowed, haste * detour, np.inf)
+    errand = placer.errand(place, haste, 0, way_on, allowed, policy.ERRAND_GAIN)
+    return errand.move if errand else None
+
+
+def _unclaimed(placer: Placer, bays: Array) -> Array:
+    """The stacks of those bays for which no truck waits."""
+    stacks: Array = bays[placer.trips.bay_of] & ~placer.prices.leaving[:, :QUEUE].any(axis=1)
+    return stacks

@@ -26,6 +26,8 @@ class Tastes(NamedTuple):
     again: float
     # A stack that nothing needs soon is worth keeping for a container that would block elsewhere.
     keeping: float
+    # The share by which that grows with each further slot that is free there.
+    depth: float
     # Less than 1, since a high slot that one container takes is lost to the next.
     hoisting: float
     # The trips from the truck before a container's own, and to the one after it.
@@ -67,10 +69,9 @@ class PriceList:
         )
         # What a move costs before its hoisting and its trips.
         self.move = trips.top_lifts + _MOVES_FIRST * (yard.settings.objective == "moves")
-        usual_tier = (2 * yard.site.max_tiers + 2) // 3
         there_and_back = 2 * trips.to_lane.min() * min(2, trips.rows - 1)
         # A usual relocation.
-        self.relocation = float(self.move + 2 * trips.hoist[usual_tier] + there_and_back)
+        self.relocation = float(self.move + 2 * trips.hoist[trips.usual_tier] + there_and_back)
         self.update(trips.stacks)
 
     def update(self, stacks: Iterable[Stack]) -> None:
@@ -137,10 +138,11 @@ class PriceList:
         others[-1] += typical[-1]
         scale = self.relocation * worth
         refuge = tastes.keeping * scale * others * intact
-        has_room_after = heights + 1 < self.yard.site.max_tiers
-        slope = scale * digging - refuge * has_room_after[:, None]
+        free = self.yard.site.max_tiers - heights
+        before, after = (1 + tastes.depth * (free - taken) for taken in (1, 2))
+        slope = scale * digging - refuge * (after * (free > 1))[:, None]
         lift = tastes.hoisting * self.trips.hoist[heights + 1] + self.trips.to_lane[numbers]
-        return _Footing(slope, refuge.sum(axis=1), lift)
+        return _Footing(slope, refuge.sum(axis=1) * before, lift)
 
 
 def _products(rows: Array, others: Array) -> Array:

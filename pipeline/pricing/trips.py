@@ -33,6 +33,7 @@ class Trips:
             [self.to_stacks(Stack(bay, self.lane_row)) for bay in block.bays]
         )
         tallest = max([block.max_tiers, *map(len, block.stacks.values())])
+        self.usual_tier = (2 * block.max_tiers + 2) // 3
         # By tier, the lift and the setting down of a move between there and a truck.
         self.lifts = np.array(
             [

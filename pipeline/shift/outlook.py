@@ -18,7 +18,7 @@ from pipeline.yard.durations import DAY, HOUR
 from pipeline.yard.state import Yard
 
 # Every second counts alike here. Tuned on generated blocks.
-_TASTES = Tastes(digging=1.0, again=1.0, keeping=0.3, hoisting=0.3, gathering=1.8)
+_TASTES = Tastes(digging=1.0, again=1.0, keeping=0.3, depth=0.0, hoisting=0.3, gathering=1.8)
 # With no bookings, gathering only draws all to the middle bays, whose room is soon taken.
 _UNBOOKED_TASTES = _TASTES._replace(digging=1.15, again=0.6, gathering=0.7)
 # Ages count in trucks, of so many seconds each. A slot counts as an hour.

@@ -31,8 +31,8 @@ class Delivery(Step):
 class Shift:
     """One block's day for one crane, truck by truck. A call that raises changes nothing.
 
-    `after` is a plan whose housekeeping has been done. With `errands`, the crane may carry other
-    containers on its way to a truck.
+    `after` is a plan whose housekeeping has been done. With `errands`, here and in the settings,
+    the crane may carry other containers on its way to a truck.
     """
 
     def __init__(
@@ -48,7 +48,8 @@ class Shift:
 
         if not isinstance(block, Block):
             raise InputError(f"a shift needs a Block, not a {type(block).__name__}")
-        settings, self._errands = settings or Settings(), errands
+        settings = settings or Settings()
+        self._errands = errands and settings.errands
         if settings.cranes > 1:
             raise InputError(f"a Shift has one crane, not {settings.cranes}: use a Dispatcher")
         block = after_the_night(block, settings, after)

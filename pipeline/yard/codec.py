@@ -17,7 +17,7 @@ from pipeline.yard.spelling import Spelling
 _FLAGS = ("reefer", "hazardous", "oog", "empty")
 # Written only where they differ from their defaults, so that during an upgrade a worker that does
 # not know them still plans the runs that do not use them.
-_LATER_SETTINGS = ("cranes", "crane_gap", "patience")
+_LATER_SETTINGS = ("cranes", "crane_gap", "patience", "errands")
 _LATER_FIGURES = ("hoist_seconds", "loaded_gantry_seconds", "axes")
 
 

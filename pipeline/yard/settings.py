@@ -42,6 +42,8 @@ class Settings:
     crane_gap: int | None = None
     # The minutes that a truck may wait before a dispatcher serves it ahead of quicker ones.
     patience: float = 20.0
+    # Whether a truck may be kept waiting for relocations that only later trucks need.
+    errands: bool = True
 
     def __post_init__(self) -> None:
         require_choice("method", self.method, METHODS)
@@ -57,6 +59,8 @@ class Settings:
         require_number("off_slot", self.off_slot, 0, 1)
         require_number("no_show", self.no_show, 0, 1)
         require_number("patience", self.patience, 0, 24 * 60)
+        if not isinstance(self.errands, bool):
+            raise InputError(f"errands must be true or false, not {self.errands!r:.80}")
         require_number("cranes", self.cranes, 1, MAX_CRANES, whole=True)
         if self.crane_gap is not None:
             require_number("crane_gap", self.crane_gap, 1, MAX_CRANE_GAP, whole=True)

@@ -77,6 +77,45 @@ def test_a_booked_container_is_uncovered_ahead_but_only_within_the_minutes():
         assert [name for _, name in moved(work(dispatcher, HOUR))] == expected
 
 
+def before_a_rush(settings, booked=12, trucks=("lone",), waited=0):
+    """What is moved for trucks at night, when so many buried containers are due in one hour."""
+    bays = {bay: f"due{tag} top{tag} | | " for bay, tag in enumerate("ABCDEFGHIJKL", 1)}
+    block = sketch(bays | {13: "lone | second | "}, max_tiers=3)
+    dispatcher = Dispatcher(block, settings, crane_bays=[12])
+    for tag in "LKJIHGFEDCBA"[:booked]:
+        dispatcher.book(f"due{tag}", 6 * HOUR, 7 * HOUR)
+    for name in trucks:
+        dispatcher.pickup(name, at=4 * HOUR - waited)
+    return work(dispatcher, 4 * HOUR)
+
+
+def test_a_lone_truck_waits_for_errands_that_ease_a_rush_but_not_for_long():
+    *errands, last = before_a_rush(Settings(patience=6))
+    assert moved([last]) == [("retrieve", "lone")]
+    assert {step.container[:3] for step in errands} == {"top"}
+    assert errands[-1].start_seconds < 4 * HOUR + 180
+
+
+@pytest.mark.parametrize(
+    ("settings", "otherwise"),
+    [
+        (Settings(errands=False), {}),
+        (Settings(), {"booked": 1}),
+        (Settings(), {"trucks": ("lone", "second")}),
+        (Settings(), {"waited": 600}),
+    ],
+)
+def test_no_errand_without_leave_or_a_rush_nor_in_a_queue_or_a_long_wait(settings, otherwise):
+    assert moved(before_a_rush(settings, **otherwise))[0] == ("retrieve", "lone")
+
+
+def test_the_nearer_truck_goes_first_though_it_needs_a_relocation():
+    dispatcher = Dispatcher(sketch({1: "near x | | ", 2: "far | | "}), crane_bays=[1])
+    dispatcher.pickup("far", at=0)
+    dispatcher.pickup("near", at=0)
+    assert [name for _, name in moved(work(dispatcher, 0))] == ["x", "near", "far"]
+
+
 def test_nothing_is_moved_that_would_buy_nothing():
     dispatcher = Dispatcher(sketch({1: "x a | y b | "}), SPARE)
     for name, hour in (("a", 2), ("b", 3), ("x", 9), ("y", 9)):

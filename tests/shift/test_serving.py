@@ -87,8 +87,11 @@ def test_a_truck_that_will_not_come_frees_its_stack_but_can_still_be_served():
 
 def test_an_errand_rides_along_unless_errands_are_off():
     block = sketch({1: "d4 a1 | c3 x", 30: "b2 | y"}, max_tiers=3)
-    for errands, carried in ((True, ["x", "b"]), (False, ["b"])):
-        shift = Shift(block, errands=errands)
+    for shift, carried in (
+        (Shift(block), ["x", "b"]),
+        (Shift(block, errands=False), ["b"]),
+        (Shift(block, Settings(errands=False)), ["b"]),
+    ):
         shift.serve("a")
         assert [step.container for step in shift.serve("b", ["c"])] == carried
 
