@@ -48,12 +48,15 @@ def waits(weeks: int) -> None:
                 week = generate_week(kind, seed, bays=bays, cranes=cranes)
                 week.write(Path(folder))
                 minutes = f"0,{week.settings.housekeeping:g}"
-                results.append(backtest(Path(folder), "--housekeeping", minutes)[0]["trials"])
+                first_come, *usual = backtest(Path(folder), "--housekeeping", minutes)[0]["trials"]
+                bare = backtest(Path(folder), "--housekeeping", "0", "--no-errands")[0]["trials"]
+                results.append([first_come, bare[-1], *usual])
         for trials in zip(*results, strict=True):
             cells = [f"{fmean(trial[key] for trial in trials):,.0f}" for key in _FIGURES]
             for key in ("crane_seconds", "spare_seconds"):
                 cells.append(f"{fmean(trial[key] for trial in trials) / 3600:.1f}")
             policy = f"{trials[0]['policy']}, {trials[0]['housekeeping']:g} min"
+            policy += ", no errands" * (trials[0]["errands"] is False)
             block = f"{kind}, {bays} bays, cranes: {cranes}"
             print(f"| {' | '.join([block, policy, *cells])} |", flush=True)
 

@@ -6,7 +6,7 @@ from typing import Any
 from sqlalchemy import Connection, Row, exists, insert, select, update
 
 from pipeline.backtesting.results import Visit
-from pipeline.backtesting.trials import Trial
+from pipeline.backtesting.trials import YARDPLAN, Trial
 from pipeline.reading.night import ReadBlock, ReadNight
 from pipeline.reading.traffic.log import BOOKING, LeftOut, LogClock, Traffic
 from pipeline.store.columns import clock
@@ -38,6 +38,10 @@ def store_backtest(
         own = {"block_id": insert_block(connection, read, common | {"status": QUEUED})}
         connection.execute(insert(TaskRow).values(status=QUEUED, attempts=0, losses=0), own)
         row = insert(TrialRow).values(policy=trial.policy, setting=trial.setting, share_done=0)
+        if trial.policy == YARDPLAN:
+            row = row.values(
+                patience_minutes=trial.settings.patience, errands=trial.settings.errands
+            )
         connection.execute(row, own)
     for refusal in night.refusals:
         refused = {"name": refusal.name, "source": refusal.source, "error": refusal.cause}

@@ -45,6 +45,9 @@ class TrialRow(Base):
     block_id: Mapped[int] = mapped_column(part_of("blocks.id"), primary_key=True)
     policy: Mapped[str]
     setting: Mapped[int]
+    # The dispatcher's settings, which first come does not have.
+    patience_minutes: Mapped[float | None]
+    errands: Mapped[bool | None]
     # Of its entries, by the latest attempt.
     share_done: Mapped[float]
 

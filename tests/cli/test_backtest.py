@@ -38,7 +38,7 @@ def test_several_blocks_from_the_terminal_to_the_files_and_sql(yardplan, pytestc
     folder = yardplan.folder
     (folder / "yard.csv").write_text(YARD)
     (folder / "log.csv").write_text(LOG)
-    (folder / "yardplan.toml").write_text("rows = 4\nmax_tiers = 3\n")
+    (folder / "yardplan.toml").write_text("rows = 4\nmax_tiers = 3\nblocks.B.errands = false\n")
     done = yardplan("backtest", "yard.csv", "--traffic", "log.csv", "--out", "out", status=1)
 
     assert "yardplan is no better than first come" in " ".join(done.stdout.split())
@@ -50,6 +50,10 @@ def test_several_blocks_from_the_terminal_to_the_files_and_sql(yardplan, pytestc
         ("B", "first-come", 2),
         ("B", "yardplan", 2),
     ]
+    assert "in block B with 1 crane, no spare work and no errands" in " ".join(done.stdout.split())
+    assert [trial["errands"] for trial in summary["trials"]] == [None, True, None, False]
+    query = "SELECT patience_minutes, errands FROM backtest_trials WHERE policy = 'yardplan'"
+    assert rows(yardplan, f"{query} ORDER BY block") == [(20, 1), (20, 0)]
     assert [total["trucks"] for total in summary["totals"]] == [3, 3]
     assert (summary["trucks"], sum(summary["left_out"].values())) == (4, 1)
 
@@ -117,7 +121,12 @@ def test_the_sentence_hides_nothing_behind_a_better_mean():
     theirs = {"policy": "first-come", "setting": 1, "yardstick": 1, "blocks": 1, "cranes": 1}
     theirs |= {"mean_wait_seconds": 360, "longest_wait_seconds": 1_200, "trucks_not_served": 0}
     theirs |= {"crane_seconds": 180_000}
-    ours = theirs | {"policy": "yardplan", "housekeeping": 120, "mean_wait_seconds": 240}
+    ours = theirs | {
+        "policy": "yardplan",
+        "housekeeping": 120,
+        "errands": True,
+        "mean_wait_seconds": 240,
+    }
     ours |= {"wait_saving_percent": 33.3, "extra_crane_seconds": 9_000}
     ours |= {"longest_wait_seconds": 2_400, "trucks_not_served": 2}
 

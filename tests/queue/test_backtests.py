@@ -10,6 +10,8 @@ from yardplan import backtest
 
 def test_cancelled_retried_and_its_worker_killed_it_gives_the_same_figures(site, pytestconfig):
     folder, _, log = week = write_week(site.yardplan.folder / "week")
+    with (folder / "yardplan.toml").open("a") as config:
+        config.write("patience = 7.5\nerrands = false\n")
     queued = site.yardplan.json("backtest", *week, "--queue", "--no-wait")
     assert (queued["status"], queued["progress"]) == ("queued", 0)
     assert "Cancelled 2 trials" in site.yardplan("cancel", queued["run"]).stdout
@@ -26,6 +28,7 @@ def test_cancelled_retried_and_its_worker_killed_it_gives_the_same_figures(site,
     assert [{key: trial[key] for key in here[0]} for trial in trials] == here
     assert site.value(f"SELECT losses FROM tasks WHERE id = {task_id}") == 1
     assert site.count("backtest_trucks") == 2 * queued["trucks"]
+    assert site.value("SELECT patience_minutes FROM backtest_trials WHERE NOT errands") == 7.5
     assert site.count("run_summary") == 0
     manual = (pytestconfig.rootpath / "docs" / "backtest.md").read_text()
     assert all(map(site.rows, re.findall(r"```sql\n(.*?)```", manual, re.S)))

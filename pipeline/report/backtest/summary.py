@@ -70,7 +70,7 @@ def _trial(row: Row[Any]) -> Summary:
 
 
 def _setting(rows: Sequence[Row[Any]]) -> Summary:
-    """The cranes and the minutes are None where blocks differ in them."""
+    """What the blocks differ in is None."""
 
     def shared(values: set[float]) -> float | None:
         return values.pop() if len(values) == 1 else None
@@ -79,6 +79,8 @@ def _setting(rows: Sequence[Row[Any]]) -> Summary:
         "policy": rows[0].policy,
         "cranes": shared({row.cranes for row in rows}),
         "housekeeping": shared({row.housekeeping_minutes for row in rows}),
+        "patience": shared({row.patience_minutes for row in rows}),
+        "errands": shared({row.errands for row in rows}),
         "setting": rows[0].setting,
     }
 

@@ -48,7 +48,8 @@ COLUMNS = (
 )
 KEY = (
     "Waits are in minutes, the change is against first come, and relocations are for each pickup. "
-    "Spare work is done while no truck waits, for up to its minutes a day."
+    "Spare work is done while no truck waits, for up to its minutes a day. "
+    "Unless errands are off, a lone truck may also wait for moves that ease a later rush."
 )
 
 
@@ -100,12 +101,14 @@ def verdict(summary: Summary) -> str:
 
 
 def setting_words(record: Summary) -> str:
-    """Its cranes and its minutes, as far as all its blocks share them."""
+    """Its cranes, its minutes and its errands, as far as all its blocks share them."""
     cranes, spare = record["cranes"], record["housekeeping"]
     words = [counted(cranes, "crane")] if cranes else []
     if spare is not None and record["policy"] != FIRST_COME:
         words.append(f"up to {spare:g} min of spare work a day" if spare else "no spare work")
-    return " and ".join(words)
+    if record["errands"] is False:
+        words.append("no errands")
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
 def _conditions(ours: Summary) -> str:

@@ -126,6 +126,7 @@ def test_a_setting_with_nothing_to_act_on_is_a_warning(desk, config, warning):
         ("time_limit = inf", "time_limit must be a finite number"),
         ("handling_seconds = 1e18", "over the limit of 3,600"),
         ("max_tiers = 1000000000", "over the limit of 50"),
+        ("errands = 'no'", "errands must be true or false"),
         ("rows = true", "rows must be a whole number"),
         ("truck_lane = 'left'", "truck_lane must be low or high"),
         ("bays = { 4 = 42 }", "the length of bay 4 must be in feet"),
