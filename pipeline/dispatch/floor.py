@@ -123,6 +123,7 @@ class Floor:
 
     def next_step(self, crane: int, now: float) -> Step | None:
         self.advance(now)
+        reports_second = crane in self.busy and self.asked == now
         self._report(crane, now)
         if now // DAY != self.spare_day:
             self.spare_day, self.spare_ms = int(now // DAY), 0
@@ -140,7 +141,9 @@ class Floor:
             self.spare_ms += step.duration_ms
         else:
             step = None
-        if not step and was_awaited and self.diary.trucks:
+        # A report may change whose job comes first, after the others have had their answers.
+        is_standstill = reports_second and jobs and not self.busy
+        if not step and self.diary.trucks and (was_awaited or is_standstill):
             return self._take(self._stirring(crane, now))
         return step
 
@@ -199,9 +202,9 @@ class Floor:
         return bays
 
     def _stirring(self, crane: int, now: float) -> Job:
-        """A travel of one row, for a crane that has just freed bays and has nothing to do.
+        """A travel of one row, for a crane that has just reported and has nothing to do.
 
-        Another asked for those bays a moment too soon, and asks again only when a step ends.
+        Another asked a moment too soon, and asks again only when a step ends.
         """
         place = self.yard.rails.posts[crane].place
         towards_the_middle = 1 if 2 * place.row <= self.yard.site.rows else -1

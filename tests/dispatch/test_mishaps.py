@@ -130,10 +130,11 @@ class Day:
         self.go_on_until(float("inf"))
 
 
-@pytest.mark.parametrize("batch", range(2))
-def test_every_step_is_legal_and_every_truck_is_served_or_given_a_cause(batch):
+# On day 65 a late crane's report gives it the first job, after the one in its way has asked.
+@pytest.mark.parametrize("seeds", [range(15), [*range(15, 30), 65]])
+def test_every_step_is_legal_and_every_truck_is_served_or_given_a_cause(seeds):
     tally = Counter()
-    for seed in range(15 * batch, 15 * batch + 15):
+    for seed in seeds:
         day = Day(seed)
         day.play()
         left, stuck = day.dispatcher.waiting, day.dispatcher.stuck
