@@ -11,38 +11,38 @@ from pipeline.pricing.trips import Array, Trips
 from pipeline.yard.durations import HOUR
 from pipeline.yard.settings import Settings
 
-TASTES = Tastes(digging=1.0, again=6.0, keeping=1.0, depth=0.2, hoisting=0.28, gathering=0.4)
+TASTES = Tastes(digging=1.0, again=5.3, keeping=1.0, depth=0.28, hoisting=0.15, gathering=0.4)
 
 # A second of the crane's work costs this much even when nobody waits.
 CRANE_SECOND = 0.7
 # While trucks wait it costs more: for the first, for a long queue, and at a load of 1.
-SERVING_SECOND, QUEUE_SECOND, LOADED_SECOND = 2.7, 10.0, 4.1
+SERVING_SECOND, QUEUE_SECOND, LOADED_SECOND = 2.6, 6.5, 4.3
 # What a later truck's second costs on top: in a quiet hour, and more at a load of 1.
-QUIET_SECOND, RUSH_SECOND = 0.6, 10.0
+QUIET_SECOND, RUSH_SECOND = 0.65, 11.0
 # Beyond this load the trucks spill into the next hours, which are no dearer for it.
 MOST_LOAD = 1.35
 # A rush so far ahead counts half, since there will be other chances to prepare for it.
 FORESIGHT = 7 * HOUR
 
 # A truck's claim to go first doubles after it has waited so many seconds.
-AGEING = 1_500
+AGEING = 1_600
 # The gantry's trip counts so many times more in choosing a truck. Its lifts must be made some time,
 # but a trip can be saved by serving neighbours in turn.
-NEARNESS = 5
+NEARNESS = 3
 
 # Spare work sees to half of what is known so long ahead, and never to the last share of it.
-NOTICE, LEFT_OVER = 3.5 * HOUR, 0.07
+NOTICE, LEFT_OVER = 2.5 * HOUR, 0.2
 # The minutes a day and crane that are enough for that.
 AMPLE_MINUTES = 150
 # What a second of a spare relocation costs, and what that must gain beyond its cost.
-SPARE_SECOND, SPARE_GAIN = 2.4, 25
+SPARE_SECOND, SPARE_GAIN = 2.25, 23
 # What a second of spare work costs a truck that comes meanwhile.
 DELAY = 3.0
 # The worth of a second off the next truck's wait: by standing ready, and by where a move ends.
-READINESS, WAY_BACK = 1.0, 0.8
+READINESS, WAY_BACK = 1.2, 0.95
 
 # An errand must gain this much, and its seconds cost double for a truck that has waited so long.
-ERRAND_GAIN, ERRAND_AGEING = 75, 600
+ERRAND_GAIN, ERRAND_AGEING = 78, 500
 
 # Seconds that favour a crane's own bays, and trucks of one hour that go to different cranes.
 ABROAD, BALANCE = 15, 20
