@@ -11,6 +11,8 @@ from pipeline.pricing.trips import Array, Trips
 from pipeline.yard.durations import HOUR
 from pipeline.yard.settings import Settings
 
+# `again` is large because it falls far ahead, where `worth` is lowest. Without it, containers that
+# stay long would be set anywhere, and then moved time after time.
 TASTES = Tastes(digging=1.0, again=5.3, keeping=1.0, depth=0.28, hoisting=0.15, gathering=0.4)
 
 # A second of the crane's work costs this much even when nobody waits.
