@@ -1,6 +1,7 @@
 """The crane's working time. Figures count to the millisecond, so that sums are exact."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal, NamedTuple
 
 from pipeline.yard.block import Stack
@@ -26,7 +27,19 @@ class Effort(NamedTuple):
     hoist: int = 0
 
     def plus(self, other: "Effort") -> "Effort":
-        return Effort(*map(int.__add__, self, other))
+        gantry, trolley, handling, hoist = other
+        return Effort(self[0] + gantry, self[1] + trolley, self[2] + handling, self[3] + hoist)
+
+
+class _Rates(NamedTuple):
+    """A crane's figures in milliseconds."""
+
+    trolley: int
+    gantry: int
+    loaded_gantry: int
+    gantry_start: int
+    handling: int
+    hoist: int
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,25 +64,30 @@ class Crane:
     axes: Literal["in-turn", "together"] = "in-turn"
 
     def __post_init__(self) -> None:
-        for name in ("trolley", "gantry", "gantry_start", "handling", "hoist", "loaded_gantry"):
+        for name in _Rates._fields:
             figure = f"{name}_seconds"
             if name != "loaded_gantry" or self.loaded_gantry_seconds is not None:
                 require_number(figure, getattr(self, figure), 0, MAX_FIGURE_SECONDS)
         require_choice("truck_lane", self.truck_lane, ("low", "high"))
         require_choice("axes", self.axes, AXES)
 
+    @cached_property
+    def _rates(self) -> _Rates:
+        figures = (getattr(self, f"{name}_seconds") for name in _Rates._fields)
+        return _Rates(*(milliseconds(self.gantry_seconds if f is None else f) for f in figures))
+
     def truck_row(self, rows: int) -> int:
         return 0 if self.truck_lane == "low" else rows + 1
 
     def trolley_ms(self, from_row: int, to_row: int) -> int:
-        return abs(from_row - to_row) * milliseconds(self.trolley_seconds)
+        return abs(from_row - to_row) * self._rates.trolley
 
     def gantry_ms(self, from_bay: int, to_bay: int, loaded: bool = False) -> int:
         if from_bay == to_bay:
             return 0
-        pace = self.loaded_gantry_seconds if loaded else None
-        pace_ms = milliseconds(self.gantry_seconds if pace is None else pace)
-        return milliseconds(self.gantry_start_seconds) + abs(from_bay - to_bay) * pace_ms
+        rates = self._rates
+        pace = rates.loaded_gantry if loaded else rates.gantry
+        return rates.gantry_start + abs(from_bay - to_bay) * pace
 
     def trip(self, start: Stack, end: Stack, loaded: bool = False) -> Effort:
         gantry = self.gantry_ms(start.bay, end.bay, loaded)
@@ -79,9 +97,8 @@ class Crane:
     def lifts(self, source_tier: int, target_tier: int, max_tiers: int) -> Effort:
         """A move's lift and its setting down."""
         # A snapshot's stack may be higher than any that a plan may build.
-        depth = sum(max(0, max_tiers + 1 - tier) for tier in (source_tier, target_tier))
-        hoist = depth * milliseconds(self.hoist_seconds)
-        return Effort(handling=milliseconds(self.handling_seconds), hoist=hoist)
+        depth = max(0, max_tiers + 1 - source_tier) + max(0, max_tiers + 1 - target_tier)
+        return Effort(0, 0, self._rates.handling, depth * self._rates.hoist)
 
     def trip_ms(self, start: Stack, end: Stack, loaded: bool = False) -> int:
         return sum(self.trip(start, end, loaded))

@@ -58,9 +58,8 @@ class Rails:
 
     def clear_ms(self, crane: int, span: Span) -> int:
         """When this crane is free, and every step that holds bays too near those has ended."""
-        ends = (
-            post.free_ms
-            for other, post in self.posts.items()
-            if other == crane or self.too_near(crane, span, other, post.span)
-        )
-        return max(ends, default=0)
+        latest = 0
+        for other, post in self.posts.items():
+            if other == crane or self.too_near(crane, span, other, post.span):
+                latest = max(latest, post.free_ms)
+        return latest

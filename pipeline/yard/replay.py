@@ -35,12 +35,11 @@ def replay_in(yard: Yard, moves: Iterable[Move | Job], housekeeping_moves: int =
     steps: list[Step] = []
     for seq, job in enumerate(jobs, 1):
         job = night.held_back(job)
-        start_ms = yard.start_ms(job)
         try:
             step = yard.take(job)
-            fault = night.fault(step) or order.fault(step)
+            start_ms, fault = yard.clock_ms, night.fault(step) or order.fault(step)
         except IllegalPlanError as error:
-            fault = str(error)
+            start_ms, fault = yard.start_ms(job), str(error)
         # An earlier retrieval that is out of order is the first fault.
         order.settle(start_ms)
         if fault:

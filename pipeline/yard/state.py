@@ -66,7 +66,8 @@ class Yard:
         if fault := self.fault(job):
             raise IllegalPlanError(fault)
         (name, source, target), crane = job.move, self.settings.crane
-        span, start_ms, end = self.span(job), self.start_ms(job), target or self.lane(source.bay)
+        span, end = self.span(job), target or self.lane(source.bay)
+        start_ms = self.start_ms(job, span)
         effort = crane.trip(self.rails.place(job.crane) or source, source)
         effort = effort.plus(crane.trip(source, end, loaded=bool(name)))
         source_tier, target_tier = 0, None
@@ -85,8 +86,10 @@ class Yard:
     def lift_out(self, name: str) -> Container:
         """Remove a container, with no check and in no time: for trials, and for events."""
         pile = self.piles[self.places.pop(name)]
-        tier = next(tier for tier in reversed(range(len(pile))) if pile[tier].name == name)
-        return pile.pop(tier)
+        index = -1
+        while pile[index].name != name:
+            index -= 1
+        return pile.pop(index)
 
     def set_down(self, unit: Container, stack: Stack, tier: int | None = None) -> int:
         """Add a container likewise, on top unless a tier is given. Gives its tier."""
@@ -106,11 +109,11 @@ class Yard:
             return f"{found.reason} ({found.rule} rule)"
         return None
 
-    def start_ms(self, job: Job) -> int:
+    def start_ms(self, job: Job, span: Span | None = None) -> int:
         """When a job starts: as it says, or as soon as the steps before it allow."""
         if job.start_seconds is not None:
             return milliseconds(job.start_seconds)
-        return max(self.clock_ms, self.rails.clear_ms(job.crane, self.span(job)))
+        return max(self.clock_ms, self.rails.clear_ms(job.crane, span or self.span(job)))
 
     def _move_fault(self, job: Job) -> str | None:
         (name, source, target), spell = job.move, self.site.spelling.stack
