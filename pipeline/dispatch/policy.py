@@ -42,6 +42,8 @@ SPARE_SECOND, SPARE_GAIN = 2.25, 23
 DELAY = 3.0
 # The worth of a second off the next truck's wait: by standing ready, and by where a move ends.
 READINESS, WAY_BACK = 1.2, 0.95
+# How often in a quarter of an hour an idle crane finds cause to move on before a truck comes.
+RESTLESSNESS = 0.3
 
 # An errand must gain this much, and its seconds cost double for a truck that has waited so long.
 ERRAND_GAIN, ERRAND_AGEING = 78, 500

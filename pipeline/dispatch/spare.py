@@ -58,7 +58,7 @@ def spare_move(trucks: NextTrucks, place: Stack, bays: Array, seconds_left: floa
     placer, trips = trucks.placer, trucks.placer.trips
     delay = policy.DELAY * trucks.count / QUARTER / 2
     # About the chance that a truck comes before the crane would move on anyway.
-    soon = trucks.count / (trucks.count + 1)
+    soon = trucks.count / (trucks.count + policy.RESTLESSNESS)
     saved = soon * (trucks.trip_from(place) - trucks.trips_from_lanes())
     allowed = _unclaimed(placer, bays)
     way_on = np.where(allowed, -policy.WAY_BACK * saved[trips.bay_of], np.inf)
