@@ -130,7 +130,7 @@ class Roster:
         return 0, (seconds + policy.NEARNESS * offer.gantry) / (1 + waited / policy.AGEING)
 
     def _gantry(self, place: Stack, bay: int) -> float:
-        return self.trips.crane.trip_ms(place, Stack(bay, place.row)) / 1000
+        return self.trips.crane.gantry_ms(place.bay, bay) / 1000
 
     def _offers(self, crane: int, place: Stack, trucks: Sequence[Truck]) -> list[_Offer]:
         pickups = [truck for truck in trucks if not truck.brought]

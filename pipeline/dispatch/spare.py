@@ -84,10 +84,7 @@ def errand_before(
     trips, place = placer.trips, placer.yard.rails.posts[job.crane].place
     haste *= 1 + waited / policy.ERRAND_AGEING
     # A delivery's truck can be sent to wherever the crane then is.
-    detour = np.zeros(len(trips.stacks))
-    if not job.brought:
-        detour += trips.to_stacks(job.move.source)
-        detour -= trips.to_stacks(place)[trips.number[job.move.source]]
+    detour = 0.0 if job.brought else trips.onward(place, job.move.source)
     allowed = _unclaimed(placer, bays)
     way_on = np.where(allowed, haste * detour, np.inf)
     errand = placer.errand(place, haste, 0, way_on, allowed, policy.ERRAND_GAIN)

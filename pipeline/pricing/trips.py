@@ -49,6 +49,11 @@ class Trips:
         """From a place to each stack, which takes as long as the way back."""
         return self._from(place, loaded)[:, 1:-1].ravel()
 
+    def onward(self, place: Stack, goal: Stack) -> Array:
+        """From each stack to `goal`, less the straight trip there from `place`."""
+        seconds: Array = self.to_stacks(goal) - self.to_stacks(place)[self.number[goal]]
+        return seconds
+
     def to_lanes(self, place: Stack) -> Array:
         """From a place to each bay's truck, empty."""
         return self._from(place, False)[:, self.lane_row]

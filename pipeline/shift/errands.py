@@ -50,8 +50,7 @@ class Trip:
     def _errand(self, sources: Array, gain: float) -> Placement | None:
         """A relocation on the way to the dig, which costs only the detour."""
         crane = self.crane or self.goal
-        straight = self.trips.to_stacks(crane)[self.trips.number[self.goal]]
-        way_on = np.where(self.elsewhere, self.way_back - straight, np.inf)
+        way_on = np.where(self.elsewhere, self.trips.onward(crane, self.goal), np.inf)
         return self.placer.errand(crane, 1, 0, way_on, sources, gain)
 
     def _shuffle(self, single: Placement) -> list[Move]:
