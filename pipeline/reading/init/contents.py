@@ -14,7 +14,7 @@ from pipeline.reading.units.vocabulary import FIELDS, WORK_LIST_FIELDS
 from pipeline.yard.crane import Crane
 
 PROSE = tomllib.loads(Path(__file__).with_name("prose.toml").read_text("utf-8"))
-# HeaderFigures and free text are no codes, and nor are this many different cells.
+# Figures and free text are no codes, and nor are this many different cells.
 _UNCODED, _MOST_CODES = ("set_point", "imdg_class", "overhang", "remarks"), 200
 _SETTLED_BY = {"bay_numbering": "ground", "max_tiers": "row_tiers"}
 
