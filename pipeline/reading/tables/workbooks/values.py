@@ -12,7 +12,13 @@ from io import BytesIO
 from itertools import islice
 from typing import Any
 
-from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+from python_calamine import (
+    CalamineSheet,
+    CalamineWorkbook,
+    MergedCellsNotSupported,
+    SheetTypeEnum,
+    SheetVisibleEnum,
+)
 
 _BATCH = 500
 _CPU_SECONDS = 120
@@ -51,13 +57,21 @@ def _values(sheet: CalamineSheet, max_rows: int, max_cells: int) -> tuple[Any, .
     count, cells = sheet.end[0] + 1, sheet.height * (sheet.end[1] + 1)
     if count > max_rows or cells > max_cells:
         return count, cells, {}, []
-    ranges = sheet.merged_cell_ranges or []
+    ranges = _merged_ranges(sheet)
     merged = {(top + 1, left): low - top for (top, left), (low, _) in ranges if low > top}
     # The rows begin at the top of the sheet, but at its first column in use.
     margin, rows, batches = [""] * sheet.start[1], enumerate(sheet.iter_rows(), 1), []
     while batch := [(number, _texts(margin, row)) for number, row in islice(rows, _BATCH)]:
         batches.append(marshal.dumps(batch))
     return count, cells, merged, batches
+
+
+def _merged_ranges(sheet: CalamineSheet) -> list[tuple[tuple[int, int], tuple[int, int]]]:
+    try:
+        return sheet.merged_cell_ranges
+    except MergedCellsNotSupported:
+        # Those of an ods workbook are found in its XML.
+        return []
 
 
 def _texts(margin: list[str], row: list[Any]) -> list[str]:
