@@ -42,7 +42,7 @@ def main() -> None:
     parser.add_argument("--only", nargs="+", choices=MEASURES, default=MEASURES)
     parser.add_argument("--yards", nargs="+", type=Path, default=[SAMPLE_NIGHT], metavar="SNAPSHOT")
     parser.add_argument(
-        "--config", type=Path, help="with your crane, in place of the example in docs/crane.md"
+        "--config", type=Path, help="with your crane, in place of the example in docs/crane-time.md"
     )
     arguments = parser.parse_args()
     compile_kernels(print)

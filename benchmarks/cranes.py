@@ -14,7 +14,7 @@ from statistics import fmean
 
 from benchmarks.public import AN_HOUR, Row, instances
 from pipeline.planfiles.verification import verify_plan
-from pipeline.reading.night import ReadOptions
+from pipeline.reading.parsed import ReadOptions
 from pipeline.reading.snapshots import read_night
 from testbed.cli import Yardplan
 from testbed.yards import random_block, working_block

@@ -15,7 +15,7 @@ from typing import Any
 
 from pipeline.files.names import file_names
 from pipeline.planfiles.verification import verify_plan
-from pipeline.reading.night import ReadOptions
+from pipeline.reading.parsed import ReadOptions
 from pipeline.reading.snapshots import read_night
 from testbed.cli import Yardplan
 

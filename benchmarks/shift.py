@@ -10,8 +10,8 @@ from statistics import fmean, median
 import numpy as np
 
 from benchmarks.public import read_table
+from pipeline.dispatch.shift import after_the_night
 from pipeline.search.day.expected import draw_trucks, expected_day
-from pipeline.shift.serving import after_the_night
 from testbed.cli import Yardplan
 from yardplan import Block, Plan, Settings, Shift, plan_block, read_blocks
 

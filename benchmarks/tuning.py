@@ -11,7 +11,7 @@ from testbed.yards import level_bay, random_block, working_block
 from yardplan import Block, Crane, Settings, plan_block
 
 _FAST_CRANE = Settings(crane=Crane(handling_seconds=30))
-# The worked example of docs/crane.md.
+# The worked example of docs/crane-time.md.
 REAL_CRANE = Crane(
     trolley_seconds=2.4,
     gantry_seconds=1.44,

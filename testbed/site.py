@@ -14,7 +14,7 @@ import psutil
 from sqlalchemy import text
 
 from pipeline.queue.producer import open_broker, publish_run
-from pipeline.reading.night import ReadOptions
+from pipeline.reading.parsed import ReadOptions
 from pipeline.reading.snapshots import read_night
 from pipeline.store import schema
 from pipeline.store.database import make_engine

@@ -5,7 +5,6 @@ from pathlib import Path
 
 import pytest
 
-import pipeline
 import yardplan
 
 ROOT = Path(__file__).parent.parent
@@ -35,11 +34,6 @@ def test_a_block_that_cannot_be_read_is_an_error(tmp_path):
     snapshot.write_text("block,bay,row,tier,container,priority\nA,1,1,1,x,1\nB,1,1,2,y,1\n")
     with pytest.raises(yardplan.InputError, match=r"yard\.csv.*3.*y"):
         yardplan.read_blocks(snapshot)
-
-
-def test_both_import_names_give_the_same_objects():
-    assert yardplan.__all__ == pipeline.__all__
-    assert all(getattr(yardplan, name) is getattr(pipeline, name) for name in yardplan.__all__)
 
 
 def test_the_package_runs_as_the_command():

@@ -1,33 +1,20 @@
-"""Plans container retrievals for the least crane time. These names are the Python interface."""
+"""Plans a container yard's work for the least crane time. These names are the Python interface."""
 
-from pipeline import (
-    Backtest,
-    Block,
-    Container,
-    Crane,
-    Dispatcher,
-    Event,
-    IllegalPlanError,
-    InputError,
-    Job,
-    Layout,
-    Move,
-    NoPlanError,
-    Plan,
-    Replan,
-    Settings,
-    Shift,
-    Solution,
-    Stack,
-    Step,
-    YardplanError,
-    backtest,
-    make_block,
-    plan_block,
-    read_blocks,
-    replan,
-    replay,
-)
+from pipeline.backtesting.interface import Backtest, backtest
+from pipeline.dispatch.dispatcher import Dispatcher
+from pipeline.dispatch.shift import Shift
+from pipeline.reading.interface import read_blocks
+from pipeline.replanning.replan import Replan, replan
+from pipeline.search.shared.results import Solution
+from pipeline.search.solve import plan_block
+from pipeline.yard.block import Block, Container, Stack
+from pipeline.yard.crane import Crane
+from pipeline.yard.errors import IllegalPlanError, InputError, NoPlanError, YardplanError
+from pipeline.yard.events import Event
+from pipeline.yard.layout import Layout, make_block
+from pipeline.yard.plan import Job, Move, Plan, Step
+from pipeline.yard.replay import replay
+from pipeline.yard.settings import Settings
 
 __all__ = [
     "Backtest",

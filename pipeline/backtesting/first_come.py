@@ -8,7 +8,7 @@ from pipeline.yard.block import Container, Stack
 from pipeline.yard.crane import milliseconds
 from pipeline.yard.plan import Job, Move
 from pipeline.yard.rails import Span
-from pipeline.yard.state import Yard
+from pipeline.yard.state import BlockState
 
 # What is known of when a container leaves, the soonest kind first. A number follows each.
 _TRUCK_IS_HERE, _BOOKED, _IN_SEQUENCE, _UNKNOWN, _NEVER = range(5)
@@ -21,7 +21,7 @@ class FirstCome:
     It leaves the yard as it finds it. Whoever asks for a job takes it there.
     """
 
-    def __init__(self, yard: Yard) -> None:
+    def __init__(self, yard: BlockState) -> None:
         self._yard = yard
         self._zones = dict(enumerate(zones(yard.site, yard.settings.cranes), 1))
         self._due = {name: start for name, (start, _) in yard.site.bookings.windows.items()}

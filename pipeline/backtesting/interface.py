@@ -11,14 +11,14 @@ from typing import TYPE_CHECKING
 from pipeline.backtesting.results import TrialFigures, Visit, Worked
 from pipeline.backtesting.simulator import play
 from pipeline.backtesting.trials import Trial, trials_of
-from pipeline.reading.night import ReadOptions
+from pipeline.reading.parsed import ReadOptions
 from pipeline.reading.traffic.log import Entry, LeftOut, LogClock, Traffic
 from pipeline.yard.admission import admit
 from pipeline.yard.block import Block
 from pipeline.yard.errors import InputError
 
 if TYPE_CHECKING:
-    from pipeline.reading.night import ReadNight
+    from pipeline.reading.parsed import ParsedSnapshots
     from pipeline.reading.traffic.file import LogOptions
 
 
@@ -94,7 +94,7 @@ def prepare(
     asked: "LogOptions",
     cranes: Sequence[int],
     housekeeping: Sequence[float],
-) -> tuple["ReadNight", Traffic, list[Trial]]:
+) -> tuple["ParsedSnapshots", Traffic, list[Trial]]:
     """Read everything. Raises InputError unless there is a trial to play."""
     from pipeline.reading.snapshots import read_night
     from pipeline.reading.traffic.file import read_traffic, site_config
@@ -123,7 +123,7 @@ def _rule_warnings(block: Block, entries: Sequence[Entry]) -> Iterator[str]:
             yield f"{error}, so it and any like it are turned away"
 
 
-def _causes(night: "ReadNight") -> str:
+def _causes(night: "ParsedSnapshots") -> str:
     return "\n".join(dict.fromkeys(refusal.cause for refusal in night.refusals))
 
 

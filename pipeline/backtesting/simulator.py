@@ -19,7 +19,7 @@ from pipeline.yard.durations import DAY
 from pipeline.yard.errors import IllegalPlanError, InputError, NoPlanError
 from pipeline.yard.plan import Job
 from pipeline.yard.room import why_full
-from pipeline.yard.state import Yard
+from pipeline.yard.state import BlockState
 
 _ASK_AGAIN_SECONDS = 300
 # A truck that has waited this long leaves, once every crane stands idle beside it.
@@ -47,16 +47,16 @@ def play(trial: Trial, watch: Callable[[float], None] = lambda share: None) -> P
     return Simulator(trial, yard, policy).run(watch)
 
 
-def starting_yard(trial: Trial) -> Yard:
+def starting_yard(trial: Trial) -> BlockState:
     lane = trial.settings.crane.truck_row(trial.block.rows)
     places = [Stack(bay, lane) for bay in starting_bays(trial.block, trial.settings)]
-    return Yard(trial.block.with_cranes_at(places), trial.settings)
+    return BlockState(trial.block.with_cranes_at(places), trial.settings)
 
 
 class Simulator:
     """Every job is taken in a yard of its own, which checks it and times it."""
 
-    def __init__(self, trial: Trial, yard: Yard, policy: Contender) -> None:
+    def __init__(self, trial: Trial, yard: BlockState, policy: Contender) -> None:
         self._trial, self._yard, self._policy = trial, yard, policy
         self._now = trial.start
         # The truck at the block for each container, oldest first.

@@ -11,7 +11,7 @@ from pipeline.backtesting.interface import prepare
 from pipeline.cli import run_options
 from pipeline.cli.following_trials import TrialFollower
 from pipeline.cli.tables import json_option
-from pipeline.reading.night import DATE_ORDERS, ReadOptions
+from pipeline.reading.parsed import DATE_ORDERS, ReadOptions
 from pipeline.reading.traffic.file import LEAD_HOURS, LogOptions
 from pipeline.store.backtests import store_backtest
 from pipeline.store.database import open_database

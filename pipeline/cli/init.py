@@ -6,7 +6,7 @@ import click
 
 from pipeline.cli.options import yard_options
 from pipeline.reading.init import write_config
-from pipeline.reading.night import ReadOptions
+from pipeline.reading.parsed import ReadOptions
 from pipeline.report.terminal import inert, tell
 
 

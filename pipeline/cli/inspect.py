@@ -9,7 +9,7 @@ import click
 
 from pipeline.cli import BLOCK_FAILED
 from pipeline.cli.options import yard_options
-from pipeline.reading.night import ReadOptions
+from pipeline.reading.parsed import ReadOptions
 from pipeline.reading.snapshots import read_night
 from pipeline.report.inspection import describe
 from pipeline.report.terminal import inert, tell

@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from pipeline.reading.night import DATE_ORDERS, ReadOptions
+from pipeline.reading.parsed import DATE_ORDERS, ReadOptions
 from pipeline.yard.crane import Crane
 from pipeline.yard.settings import ARRIVALS, MAX_CRANES, METHODS, OBJECTIVES, RELOCATIONS, Settings
 

@@ -7,7 +7,7 @@ import click
 
 from pipeline.cli import run_options
 from pipeline.cli.following import Follower, get_ready
-from pipeline.reading.night import ReadOptions
+from pipeline.reading.parsed import ReadOptions
 from pipeline.reading.snapshots import read_night
 from pipeline.store.database import open_database
 from pipeline.store.runs import store_run

@@ -13,13 +13,13 @@ from pipeline.cli.following import Follower
 from pipeline.cli.options import Command
 from pipeline.cli.tables import json_option
 from pipeline.files.names import loose_name
+from pipeline.replanning import replan as replanning
+from pipeline.replanning.event_file import read_events
+from pipeline.replanning.event_text import option_event
+from pipeline.replanning.progress import Done, Mark
 from pipeline.report.exporting import PlanFolder
 from pipeline.report.terminal import tell, warn
 from pipeline.search.warmup import compile_kernels
-from pipeline.shift import replanning
-from pipeline.shift.event_file import read_events
-from pipeline.shift.event_text import option_event
-from pipeline.shift.progress import Done, Mark
 from pipeline.store.database import open_database
 from pipeline.store.lineage import LATEST, current_run, latest_replan
 from pipeline.store.replans import Changes, load_parent, store_replan

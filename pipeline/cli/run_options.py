@@ -12,7 +12,7 @@ from pipeline.cli.options import Command, planning_options, snapshot_date_option
 from pipeline.cli.tables import json_option
 from pipeline.files.faults import shown
 from pipeline.planfiles.writing import FORMATS
-from pipeline.reading.night import ReadNight
+from pipeline.reading.parsed import ParsedSnapshots
 from pipeline.report.exporting import PlanFolder
 from pipeline.store.database import open_database
 from pipeline.store.lineage import LATEST, current_run
@@ -92,7 +92,7 @@ def new_run_options(command: Command) -> Command:
 
 
 def folder_for(
-    night: ReadNight, snapshots: Sequence[Path], out: Path | None, plan_format: str
+    night: ParsedSnapshots, snapshots: Sequence[Path], out: Path | None, plan_format: str
 ) -> PlanFolder | None:
     """The folder for a night's plans, unless one of them would replace a snapshot."""
     if out is None:

@@ -14,7 +14,7 @@ from pipeline.nightly.timetable import Timetable
 from pipeline.operating.logs import start_logging
 from pipeline.queue.producer import open_broker
 from pipeline.reading.config.file import check_options, read_config
-from pipeline.reading.night import ReadOptions
+from pipeline.reading.parsed import ReadOptions
 from pipeline.report.exporting import PlanFolder
 from pipeline.store.database import open_database
 from pipeline.store.rehearsal import try_a_write

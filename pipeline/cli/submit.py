@@ -10,7 +10,7 @@ from pipeline.cli import run_options
 from pipeline.cli.following import Follower
 from pipeline.queue.broker import Broker, BrokerError
 from pipeline.queue.producer import open_broker, publish_run
-from pipeline.reading.night import ReadOptions
+from pipeline.reading.parsed import ReadOptions
 from pipeline.reading.snapshots import read_night
 from pipeline.report.terminal import tell, warn
 from pipeline.store.database import open_database

@@ -12,7 +12,7 @@ from rich.progress import track
 
 from pipeline.cli import BLOCK_FAILED, COULD_NOT_START, INTERRUPTED, run_options
 from pipeline.cli.options import planning_options
-from pipeline.reading.night import ReadNight, ReadOptions
+from pipeline.reading.parsed import ParsedSnapshots, ReadOptions
 from pipeline.reading.snapshots import read_night
 from pipeline.report.figures import counted, failures
 from pipeline.report.terminal import console, inert, show, tell, warn
@@ -111,7 +111,7 @@ def tradeoff(
 tradeoff.params = [option for option in tradeoff.params if option.name != "housekeeping"]
 
 
-def _inputs(night: ReadNight, snapshots: Sequence[Path], options: ReadOptions) -> list[Path]:
+def _inputs(night: ParsedSnapshots, snapshots: Sequence[Path], options: ReadOptions) -> list[Path]:
     names = {Path(reading.source).name for reading in night.readings}
     in_folders = [path / name for path in snapshots if path.is_dir() for name in names]
     return [*snapshots, *in_folders, *filter(None, (options.order, options.config))]
@@ -130,7 +130,7 @@ def _require_writable(page: Path, inputs: Sequence[Path]) -> None:
 
 def _plan_into(
     outcomes: dict[tuple[str, float], Solution | str],
-    night: ReadNight,
+    night: ParsedSnapshots,
     lengths: Sequence[float],
     concurrency: int,
 ) -> None:

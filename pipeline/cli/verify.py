@@ -10,7 +10,7 @@ import click
 from pipeline.cli import BLOCK_FAILED
 from pipeline.cli.options import yard_options
 from pipeline.planfiles.verification import Verdict, verify_plan
-from pipeline.reading.night import ReadOptions
+from pipeline.reading.parsed import ReadOptions
 from pipeline.reading.snapshots import read_night
 from pipeline.report.figures import counted, duration
 from pipeline.report.terminal import inert, tell, warn

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Self
 from pipeline.dispatch.timebase import Time, Timebase
 from pipeline.files.faults import shown
 from pipeline.files.names import loose_name
+from pipeline.replanning.situation import Situation
 from pipeline.search.shared.results import Solution
-from pipeline.shift.situation import Situation
 from pipeline.yard.admission import admit
 from pipeline.yard.block import Block, Container
 from pipeline.yard.durations import DAY, HOUR, since_midnight

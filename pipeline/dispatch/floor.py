@@ -28,14 +28,14 @@ from pipeline.yard.durations import DAY
 from pipeline.yard.errors import InputError
 from pipeline.yard.plan import RECEIVE, RETRIEVE, Job, Move, Step
 from pipeline.yard.rails import Span
-from pipeline.yard.state import Yard
+from pipeline.yard.state import BlockState
 
 
 @dataclass
 class Floor:
     """The fields are all that is saved. What is cached follows from them alone."""
 
-    yard: Yard
+    yard: BlockState
     diary: Diary
     clock: Timebase
     # The latest moment of any call, and that of the last call for a step.
@@ -103,7 +103,7 @@ class Floor:
 
     def adopt(self, block: Block, crane: int | None) -> None:
         """Go on from the block that an event has left, which may have stopped or moved a crane."""
-        posts, self.yard = self.yard.rails.posts, Yard(block, self.yard.settings)
+        posts, self.yard = self.yard.rails.posts, BlockState(block, self.yard.settings)
         self.busy.pop(crane or 0, None)
         self.yard.rails.posts |= {other: posts[other] for other in self.busy}
         self.reconsider()

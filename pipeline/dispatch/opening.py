@@ -6,17 +6,17 @@ from itertools import pairwise
 
 from pipeline.dispatch.diary import Diary
 from pipeline.dispatch.floor import Floor
+from pipeline.dispatch.shift import after_the_night
 from pipeline.dispatch.timebase import Timebase
+from pipeline.replanning.orders import due_priorities, is_by_clock, with_priorities
 from pipeline.search.shared.results import Solution
-from pipeline.shift.orders import due_priorities, is_by_clock, with_priorities
-from pipeline.shift.serving import after_the_night
 from pipeline.yard.block import Block, Bookings, Stack
 from pipeline.yard.durations import HOUR
 from pipeline.yard.errors import InputError, require_number
 from pipeline.yard.layout import MAX_BAY_NUMBER
 from pipeline.yard.plan import Plan
 from pipeline.yard.settings import Settings
-from pipeline.yard.state import Yard
+from pipeline.yard.state import BlockState
 
 
 def open_floor(
@@ -50,7 +50,7 @@ def open_floor(
     block = with_priorities(block, dict.fromkeys(ranks))
     block = replace(block, bookings=Bookings(slot_seconds=bookings.slot_seconds))
     block = block.with_cranes_at(_crane_places(block, settings, crane_bays))
-    return Floor(Yard(block, settings), diary, Timebase(bookings.midnight))
+    return Floor(BlockState(block, settings), diary, Timebase(bookings.midnight))
 
 
 def _crane_places(block: Block, settings: Settings, given: Sequence[int] | None) -> list[Stack]:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from pipeline.yard.block import Stack
 from pipeline.yard.plan import Job, Move
 from pipeline.yard.rails import Span
-from pipeline.yard.state import Yard
+from pipeline.yard.state import BlockState
 
 
 class Reservation(NamedTuple):
@@ -20,7 +20,7 @@ class Reservation(NamedTuple):
     span: Span
 
 
-def reservations_of(yard: Yard, jobs: Sequence[Job]) -> list[Reservation]:
+def reservations_of(yard: BlockState, jobs: Sequence[Job]) -> list[Reservation]:
     """Those of the jobs, in their rank, that do not have to wait for a higher one."""
     reserved: list[Reservation] = []
     for job in jobs:
@@ -30,19 +30,21 @@ def reservations_of(yard: Yard, jobs: Sequence[Job]) -> list[Reservation]:
 
 
 def in_conflict(
-    yard: Yard, crane: int, span: Span, reserved: Sequence[Reservation]
+    yard: BlockState, crane: int, span: Span, reserved: Sequence[Reservation]
 ) -> list[Reservation]:
     others = (held for held in reserved if held.crane != crane)
     return [held for held in others if yard.rails.too_near(crane, span, *held)]
 
 
-def is_clear(yard: Yard, crane: int, span: Span, reserved: Sequence[Reservation]) -> bool:
+def is_clear(yard: BlockState, crane: int, span: Span, reserved: Sequence[Reservation]) -> bool:
     """Whether no other crane holds those bays now, or needs them."""
     is_held = any(yard.rails.in_the_way(crane, span, yard.clock_ms))
     return not is_held and not in_conflict(yard, crane, span, reserved)
 
 
-def giving_way(yard: Yard, crane: int, reserved: Sequence[Reservation], now: float) -> Job | None:
+def giving_way(
+    yard: BlockState, crane: int, reserved: Sequence[Reservation], now: float
+) -> Job | None:
     """The shortest travel that takes a crane clear of what others reserve, if it is not."""
     place = yard.rails.posts[crane].place
     edges = [

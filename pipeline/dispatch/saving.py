@@ -12,7 +12,7 @@ from pipeline.pricing.habits import Habits
 from pipeline.yard import codec
 from pipeline.yard.errors import InputError
 from pipeline.yard.rails import Span
-from pipeline.yard.state import Yard
+from pipeline.yard.state import BlockState
 
 FORMAT, VERSION = "yardplan dispatcher", 1
 _PLAIN = ("now", "asked", "retrieving", "spare_day", "spare_ms", "stock")
@@ -57,7 +57,9 @@ def floor_from_json(saved: str) -> Floor:
 
 
 def _floor(value: dict[str, Any]) -> Floor:
-    yard = Yard(codec.block_from_json(value["block"]), codec.settings_from_json(value["settings"]))
+    yard = BlockState(
+        codec.block_from_json(value["block"]), codec.settings_from_json(value["settings"])
+    )
     for crane, _, *span in value["busy"]:
         yard.rails.posts[crane] = yard.rails.posts[crane]._replace(span=Span(*span))
     diary = Diary(

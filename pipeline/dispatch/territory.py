@@ -5,14 +5,14 @@ from itertools import groupby
 import numpy as np
 
 from pipeline.pricing.trips import Array, Trips
-from pipeline.shift.service import reaches
-from pipeline.yard.state import Yard
+from pipeline.replanning.outages import reaches
+from pipeline.yard.state import BlockState
 
 
 class Territory:
     """The masks go by the block's bays. A crane that is out of service bars what lies beyond it."""
 
-    def __init__(self, yard: Yard, trips: Trips) -> None:
+    def __init__(self, yard: BlockState, trips: Trips) -> None:
         bays, out = np.array(yard.site.bays), yard.site.cranes_out
         cranes = range(1, yard.settings.cranes + 1)
         reached = reaches(yard.site, yard.settings)

@@ -12,7 +12,7 @@ from pipeline.files.limits import MAX_FILE_BYTES
 from pipeline.nightly.inbox import Stamp, stamp_of
 from pipeline.reading.config.file import Config, read_config
 from pipeline.reading.folder import Source
-from pipeline.reading.night import ReadNight, ReadOptions, Refusal
+from pipeline.reading.parsed import ParsedSnapshots, ReadOptions, Refusal
 from pipeline.reading.snapshots import read_night
 from pipeline.store.intake import Taken
 from pipeline.system.environment import cause
@@ -36,7 +36,7 @@ class Fingerprints(NamedTuple):
 class Arrival:
     """A snapshot that has been read, well or badly, and is ready to join a run."""
 
-    night: ReadNight
+    night: ParsedSnapshots
     record: Taken
     config: Config
     # How it was read, should it have to be read again with another.
@@ -67,8 +67,8 @@ def read_arrival(source: Source, options: ReadOptions, prints: Fingerprints) -> 
     return Arrival(night, record, config, source, options, prints)
 
 
-def one_night(arrivals: Iterable[Arrival]) -> ReadNight:
-    night = ReadNight()
+def one_night(arrivals: Iterable[Arrival]) -> ParsedSnapshots:
+    night = ParsedSnapshots()
     for arrival in arrivals:
         night.blocks += arrival.night.blocks
         night.refusals += arrival.night.refusals
@@ -76,7 +76,7 @@ def one_night(arrivals: Iterable[Arrival]) -> ReadNight:
     return night
 
 
-def _read(source: Source, options: ReadOptions) -> tuple[ReadNight, Config]:
+def _read(source: Source, options: ReadOptions) -> tuple[ParsedSnapshots, Config]:
     path, config = source.snapshot, options.config or source.config
     if len(source.work_lists) > 1:
         names = " and ".join(work_list.name for work_list in source.work_lists)
@@ -92,7 +92,7 @@ def _read(source: Source, options: ReadOptions) -> tuple[ReadNight, Config]:
         # A bug that one file brings out must not cost the rest of the night.
         log.exception("reading %s failed", path.name)
         failure = f"{path.name}: {type(error).__name__} while reading it: {cause(error)}"
-        return ReadNight(refusals=[Refusal(path.stem, path.name, failure)]), Config()
+        return ParsedSnapshots(refusals=[Refusal(path.stem, path.name, failure)]), Config()
 
 
 def _file_digest(path: Path) -> str:

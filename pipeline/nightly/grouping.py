@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from pipeline.files.text import source_name
 from pipeline.nightly.arrivals import Arrival
-from pipeline.reading.night import ReadNight
+from pipeline.reading.parsed import ParsedSnapshots
 from pipeline.reading.snapshots import read_night
 from pipeline.store.intake import Taken
 from pipeline.yard.errors import InputError
@@ -67,7 +67,7 @@ def _read_as_one(parts: list[Arrival]) -> list[Arrival] | None:
     return [
         replace(
             part,
-            night=night if part is parts[0] else ReadNight(),
+            night=night if part is parts[0] else ParsedSnapshots(),
             record=Taken(
                 part.prints.content, part.record.name, causes.get(source_name(part.source.snapshot))
             ),

@@ -28,7 +28,7 @@ from pipeline.queue.broker import Broker, BrokerError
 from pipeline.queue.producer import publish_run
 from pipeline.reading.config.file import Config
 from pipeline.reading.folder import Source, is_work_list
-from pipeline.reading.night import ReadNight, ReadOptions
+from pipeline.reading.parsed import ParsedSnapshots, ReadOptions
 from pipeline.store import intake as records
 from pipeline.store.outbox import owe_run
 from pipeline.store.runs import block_names, store_run
@@ -236,7 +236,7 @@ class Intake:
         except BrokerError as error:
             log.warning("run %d is kept, and a worker will publish it: %s", run_id, error)
 
-    def _idle_sections(self, night: ReadNight, config: Config) -> list[str]:
+    def _idle_sections(self, night: ParsedSnapshots, config: Config) -> list[str]:
         """A run may be only part of the yard, so the blocks of earlier runs count too."""
         if not config.blocks:
             return []

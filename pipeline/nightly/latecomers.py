@@ -10,7 +10,7 @@ from pipeline.nightly.arrivals import Fingerprints, NotYet, fingerprints
 from pipeline.nightly.inbox import Inbox
 from pipeline.nightly.timetable import Timetable
 from pipeline.reading.folder import Source
-from pipeline.reading.night import ReadOptions
+from pipeline.reading.parsed import ReadOptions
 from pipeline.store.intake import EARLY, LATE, find_taken
 
 

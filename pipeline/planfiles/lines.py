@@ -9,7 +9,7 @@ from pipeline.files.cells import from_text
 from pipeline.files.faults import BadValue, Faults, shown
 from pipeline.files.names import loose_name
 from pipeline.files.text import read_bytes, source_name
-from pipeline.reading.night import Reading
+from pipeline.reading.parsed import Reading
 from pipeline.reading.units.axes import label_number
 from pipeline.reading.units.columns import Table, open_content, read_table
 from pipeline.reading.units.numbers import is_blank, whole_number

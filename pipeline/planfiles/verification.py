@@ -9,7 +9,7 @@ from pathlib import Path
 from pipeline.files.faults import locate, shown
 from pipeline.files.names import file_names, loose_name
 from pipeline.planfiles.lines import LineReader, plan_cell, read_plan_table
-from pipeline.reading.night import ReadBlock, ReadNight
+from pipeline.reading.parsed import ParsedSnapshots, ReadBlock
 from pipeline.reading.units.columns import Table
 from pipeline.reading.units.numbers import whole_number
 from pipeline.yard.block import Stack
@@ -18,7 +18,7 @@ from pipeline.yard.errors import IllegalPlanError, InputError
 from pipeline.yard.plan import DAY, HOUSEKEEPING, Plan
 from pipeline.yard.replay import replay_in
 from pipeline.yard.settings import MAX_HOUSEKEEPING_MINUTES, Settings
-from pipeline.yard.state import Yard
+from pipeline.yard.state import BlockState
 
 # With times rounded to 0.1 s, one step may seem to end 0.05 s late and the next to start as early.
 ROUNDING_MS = 100
@@ -34,7 +34,7 @@ class Verdict:
 
 
 def verify_plan(
-    path: Path, night: ReadNight, encoding: str | None = None, *, minutes_given: bool = False
+    path: Path, night: ParsedSnapshots, encoding: str | None = None, *, minutes_given: bool = False
 ) -> tuple[list[Verdict], list[str]]:
     """A verdict for each block of a plan file, and warnings. InputError if it cannot be read.
 
@@ -54,7 +54,9 @@ def verify_plan(
     return verdicts, table.reading.all_warnings()
 
 
-def _block_name(name: str, path: Path, night: ReadNight, table: Table, indexes: list[int]) -> str:
+def _block_name(
+    name: str, path: Path, night: ParsedSnapshots, table: Table, indexes: list[int]
+) -> str:
     """The block that rows are for: by their own word, their containers, or the file's name."""
     refused = {refusal.name: refusal.cause for refusal in night.refusals}
     names = [read.block.name for read in night.blocks] + list(refused)
@@ -99,7 +101,7 @@ class _Part:
         try:
             night = self._night_moves()
             settings = self.settings if minutes_given or not night else self._allowing_a_night()
-            yard = Yard(self.block, settings, ROUNDING_MS * is_timed)
+            yard = BlockState(self.block, settings, ROUNDING_MS * is_timed)
             plan = replay_in(yard, [line.job for line in lines], night)
         except IllegalPlanError as error:
             where = table.source

@@ -131,7 +131,7 @@ def _drivers_sheets(block: Block, plan: Plan, whole: _Sheet) -> dict[int, _Sheet
         )
         lines[step.crane].append((*cells, *(words or None for words in more)))
     for crane in block.cranes_out:
-        bay, row, *_ = _place(block, block.crane_starts[crane - 1], None)
+        bay, row, *_ = _place(block, block.start_of(crane), None)
         line: dict[str, Cell] = {"block": block.name, "action": "out of service", "crane": crane}
         lines[crane].append(
             tuple(map((line | {"from_bay": bay, "from_row": row}).get, _DRIVERS_COLUMNS))

@@ -8,7 +8,7 @@ import numpy as np
 from pipeline.pricing.curves import Curves
 from pipeline.pricing.trips import Array, Trips
 from pipeline.yard.block import Stack
-from pipeline.yard.state import Yard
+from pipeline.yard.state import BlockState
 
 # With `--objective moves`, a move counts as this many seconds more.
 _MOVES_FIRST = 600
@@ -57,7 +57,7 @@ class _Footing(NamedTuple):
 class PriceList:
     """Keeps a price list for a yard. Whoever changes a pile or a curve calls `update`."""
 
-    def __init__(self, yard: Yard, trips: Trips, stakes: Stakes, curves: Curves) -> None:
+    def __init__(self, yard: BlockState, trips: Trips, stakes: Stakes, curves: Curves) -> None:
         self.yard, self.trips, self.stakes, self.curves = yard, trips, stakes, curves
         count, steps = len(trips.stacks), len(stakes.worth)
         self.heights = np.zeros(count, np.intp)

@@ -32,7 +32,7 @@ def read_blocks(
     Raises InputError if any block cannot be read. Units that are left out give Python warnings.
     """
     # Every command imports the package, and most have no use for the readers.
-    from pipeline.reading.night import ReadOptions
+    from pipeline.reading.parsed import ReadOptions
     from pipeline.reading.snapshots import read_night
 
     day = {

@@ -22,7 +22,7 @@ from pipeline.reading.blocks.site import settle
 from pipeline.reading.blocks.stacking import Draft
 from pipeline.reading.config.file import Config, check_options, read_config
 from pipeline.reading.config.keys import as_list
-from pipeline.reading.night import Reading, ReadNight, ReadOptions, Refusal
+from pipeline.reading.parsed import ParsedSnapshots, Reading, ReadOptions, Refusal
 from pipeline.yard.errors import InputError
 
 _MOST_STRAYS = 20
@@ -43,7 +43,7 @@ def read_night(
     *,
     whole_yard: bool = True,
     needs_order: bool = True,
-) -> ReadNight:
+) -> ParsedSnapshots:
     """Read snapshot files and folders. Raises InputError only when nothing can start.
 
     Unless they are the `whole_yard`, the config may well describe blocks that they lack.
@@ -84,7 +84,7 @@ def _collector_paused() -> Iterator[None]:
 
 class _NightReader:
     def __init__(self, options: ReadOptions, sources: Sequence[folder.Source], needs_order: bool):
-        self.options, self.night = options, ReadNight()
+        self.options, self.night = options, ParsedSnapshots()
         self.files = FileReader(options, self.night.readings, needs_order)
         paths = dict.fromkeys(options.config or source.config for source in sources)
         self.configs = {path: read_config(path) if path else Config() for path in paths}
@@ -134,7 +134,7 @@ class _NightReader:
         if self.untimed and not any(read.block.retrievals for read in self.night.blocks):
             raise self.untimed[0]
 
-    def finish(self) -> ReadNight:
+    def finish(self) -> ParsedSnapshots:
         night = self.night
         if self.seen:
             night.warnings += [f"{own.cause}, so it is passed over" for own in self.own_files]

@@ -5,13 +5,13 @@ from collections.abc import Collection, Iterable
 from dataclasses import asdict
 from typing import Any
 
-from pipeline.reading.night import ReadBlock, Reading, ReadNight
+from pipeline.reading.parsed import ParsedSnapshots, ReadBlock, Reading
 from pipeline.yard.block import Block
 
 _GEOMETRY = ("bays", "rows", "max_tiers")
 
 
-def describe(night: ReadNight) -> dict[str, Any]:
+def describe(night: ParsedSnapshots) -> dict[str, Any]:
     return {
         "files": [
             {"file": r.source, "format": r.format, "columns": _columns(r), "notes": r.notes}

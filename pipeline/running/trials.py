@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor, as_completed
 from dataclasses import replace
 from typing import NamedTuple
 
-from pipeline.reading.night import ReadBlock
+from pipeline.reading.parsed import ReadBlock
 from pipeline.search.shared.budget import ShouldStop
 from pipeline.search.shared.results import Solution
 from pipeline.search.stages import plan_stages

@@ -24,7 +24,7 @@ def merge(block: Block, bay_plans: Iterable[Sequence[Move]]) -> list[Move]:
                 work[priorities[move.container]][moves[0].source.bay] += digging
                 digging = []
     merged: list[Move] = []
-    crane_bay = block.crane_start.bay if block.crane_start else 0
+    crane_bay = start.bay if (start := block.start_of(1)) else 0
     for priority in sorted(work):
         waiting = sorted(work[priority])
         while waiting:

@@ -7,7 +7,7 @@ from sqlalchemy import Connection, Row, exists, insert, select, update
 
 from pipeline.backtesting.results import Visit
 from pipeline.backtesting.trials import YARDPLAN, Trial
-from pipeline.reading.night import ReadBlock, ReadNight
+from pipeline.reading.parsed import ParsedSnapshots, ReadBlock
 from pipeline.reading.traffic.log import BOOKING, LeftOut, LogClock, Traffic
 from pipeline.store.columns import clock
 from pipeline.store.runs import find_run, insert_block, insert_run, insert_warnings
@@ -20,7 +20,7 @@ from pipeline.yard.errors import InputError
 
 def store_backtest(
     connection: Connection,
-    night: ReadNight,
+    night: ParsedSnapshots,
     traffic: Traffic,
     trials: Sequence[Trial],
     mode: str,

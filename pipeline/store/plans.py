@@ -6,9 +6,9 @@ from typing import NamedTuple
 from sqlalchemy import Connection, delete, func, insert, select, update
 
 from pipeline.files.display import inert
-from pipeline.reading.night import ReadBlock, ReadNight, Refusal
+from pipeline.reading.parsed import ParsedSnapshots, ReadBlock, Refusal
+from pipeline.replanning.bounds import with_bounds
 from pipeline.search.shared.results import Solution
-from pipeline.shift.bounds import with_bounds
 from pipeline.store.hashes import day_hash
 from pipeline.store.steps import insert_steps, load_jobs
 from pipeline.store.tables import DONE, BlockInputRow, BlockRow, PlanRow
@@ -47,9 +47,9 @@ def load_block(connection: Connection, block_id: int) -> tuple[Block, Settings]:
     return block_from_json(block), settings_from_json(settings)
 
 
-def load_night(connection: Connection, runs: Mapping[str, int]) -> ReadNight:
+def load_night(connection: Connection, runs: Mapping[str, int]) -> ParsedSnapshots:
     """Blocks as they were read, each from the run given for it. One with no plan is refused."""
-    night = ReadNight()
+    night = ParsedSnapshots()
     query = select(BlockRow.__table__).where(BlockRow.run_id.in_(set(runs.values())))
     for row in connection.execute(query.order_by(BlockRow.id)).all():
         if runs.get(row.name) != row.run_id:

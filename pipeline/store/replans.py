@@ -9,7 +9,7 @@ from sqlalchemy import Connection, Row, insert, select
 
 from pipeline.files.display import inert
 from pipeline.files.names import loose_name
-from pipeline.reading.night import ReadBlock
+from pipeline.reading.parsed import ReadBlock
 from pipeline.search.shared.results import Solution
 from pipeline.store.backtests import require_plans
 from pipeline.store.columns import clock

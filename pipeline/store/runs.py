@@ -7,7 +7,7 @@ from typing import Any
 from sqlalchemy import Connection, Row, insert, select, update
 
 from pipeline.planfiles.booked import until_time
-from pipeline.reading.night import ReadBlock, ReadNight
+from pipeline.reading.parsed import ParsedSnapshots, ReadBlock
 from pipeline.search.shared.split import split
 from pipeline.store.columns import clock
 from pipeline.store.hashes import input_hash
@@ -31,7 +31,7 @@ _LARGEST_ID = 2**31 - 1
 
 def store_run(
     connection: Connection,
-    night: ReadNight,
+    night: ParsedSnapshots,
     *,
     mode: str = QUEUE,
     label: str | None = None,

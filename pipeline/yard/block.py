@@ -86,11 +86,9 @@ class Block:
     rules: Rules = field(default_factory=Rules)
     spelling: Spelling = field(default_factory=Spelling)
     bookings: Bookings = field(default_factory=Bookings)
-    # Where earlier work left the crane, its row being the lane's after a retrieval. With None it
-    # starts above its first container.
-    crane_start: Stack | None = None
-    # The same for the second crane, and those after it.
-    further_crane_starts: tuple[Stack | None, ...] = ()
+    # Where earlier work left each crane, its row being the lane's after a retrieval. One with None,
+    # or with no entry, starts above its first container.
+    crane_starts: tuple[Stack | None, ...] = ()
     # The cranes that are out of service. Each holds the bay where it stands.
     cranes_out: frozenset[int] = frozenset()
 
@@ -98,14 +96,12 @@ class Block:
         for pile in self.stacks.values():
             yield from pile
 
-    @property
-    def crane_starts(self) -> tuple[Stack | None, ...]:
-        return self.crane_start, *self.further_crane_starts
+    def start_of(self, crane: int) -> Stack | None:
+        """Where a crane starts, if that is settled. Cranes count from 1."""
+        return self.crane_starts[crane - 1] if crane <= len(self.crane_starts) else None
 
     def with_cranes_at(self, places: Sequence[Stack | None]) -> Self:
-        first, *further = places
-        kept = tuple(further) if any(further) else ()
-        return replace(self, crane_start=first, further_crane_starts=kept)
+        return replace(self, crane_starts=tuple(places) if any(places) else ())
 
     def tiers_at(self, stack: Stack) -> int:
         """How high a plan may build this stack."""

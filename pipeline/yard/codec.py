@@ -15,17 +15,12 @@ from pipeline.yard.settings import Settings
 from pipeline.yard.spelling import Spelling
 
 _FLAGS = ("reefer", "hazardous", "oog", "empty")
-# Written only where they differ from their defaults, so that during an upgrade a worker that does
-# not know them still plans the runs that do not use them.
-_LATER_SETTINGS = ("cranes", "crane_gap", "patience", "errands")
-_LATER_FIGURES = ("hoist_seconds", "loaded_gantry_seconds", "axes")
 
 
 def block_to_json(block: Block) -> dict[str, Any]:
     return _where_set(
         **_bookings_to_json(block.bookings),
-        crane_start=list(block.crane_start or ()),
-        further_crane_starts=[list(place or ()) for place in block.further_crane_starts],
+        crane_starts=[list(place or ()) for place in block.crane_starts],
         cranes_out=sorted(block.cranes_out),
         switched_off=sorted(block.rules.switched_off),
     ) | {
@@ -51,9 +46,8 @@ def block_from_json(value: dict[str, Any]) -> Block:
         rules=_rules_from_json(value["rules"], value.get("switched_off", ())),
         spelling=Spelling.from_json(value["spelling"]),
         bookings=_bookings_from_json(value),
-        crane_start=_place(value.get("crane_start")),
+        crane_starts=_crane_starts(value),
         cranes_out=frozenset(value.get("cranes_out", ())),
-        further_crane_starts=tuple(map(_place, value.get("further_crane_starts", ()))),
         stacks={
             Stack(bay, row): tuple(map(container_from_json, pile))
             for bay, row, pile in value["stacks"]
@@ -62,8 +56,7 @@ def block_from_json(value: dict[str, Any]) -> Block:
 
 
 def settings_to_json(settings: Settings) -> dict[str, Any]:
-    value = _without_defaults(settings, _LATER_SETTINGS)
-    return value | {"crane": _without_defaults(settings.crane, _LATER_FIGURES)}
+    return asdict(settings)
 
 
 def settings_from_json(value: dict[str, Any]) -> Settings:
@@ -92,10 +85,11 @@ def _place(value: list[int] | None) -> Stack | None:
     return Stack(*value) if value else None
 
 
-def _without_defaults(given: Settings | Crane, keys: Iterable[str]) -> dict[str, Any]:
-    usual = type(given)()
-    plain = {key for key in keys if getattr(given, key) == getattr(usual, key)}
-    return {key: value for key, value in asdict(given).items() if key not in plain}
+def _crane_starts(value: dict[str, Any]) -> tuple[Stack | None, ...]:
+    # Up to schema 0008, the first crane had a key to itself.
+    apart = [value.get("crane_start"), *value.get("further_crane_starts", ())]
+    places = value.get("crane_starts", apart)
+    return tuple(map(_place, places)) if any(places) else ()
 
 
 def _bookings_to_json(bookings: Bookings) -> dict[str, Any]:

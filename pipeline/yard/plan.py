@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple, Self
+from typing import NamedTuple
 
 from pipeline.yard.block import Container, Stack
 from pipeline.yard.crane import milliseconds
@@ -29,7 +29,12 @@ class Job(NamedTuple):
     brought: Container | None = None
 
 
-class _StepFields(NamedTuple):
+class Step(NamedTuple):
+    """A checked and timed job. It starts when the crane sets off empty towards the source.
+
+    A delivery's source is the truck's place, at tier 0. A travel has an empty name and no tiers.
+    """
+
     container: str
     source: Stack
     source_tier: int
@@ -37,30 +42,7 @@ class _StepFields(NamedTuple):
     target_tier: int | None
     start_seconds: float
     end_seconds: float
-
-
-class Step(_StepFields):
-    """A checked and timed job. It starts when the crane sets off empty towards the source.
-
-    A delivery's source is the truck's place, at tier 0. A travel has an empty name and no tiers.
-    """
-
-    # Kept beside the tuple, which programs may unpack into its seven fields.
     crane: int = 1
-
-    def by(self, crane: int) -> Self:
-        """This step, as that crane's."""
-        step = type(self)(*self)
-        if crane != 1:
-            step.crane = crane
-        return step
-
-    def _replace(self, **changes: Any) -> Self:
-        crane = changes.pop("crane", self.crane)
-        return super()._replace(**changes).by(crane)
-
-    def __repr__(self) -> str:
-        return f"{super().__repr__()[:-1]}, crane={self.crane})"
 
     @property
     def action(self) -> str:

@@ -8,7 +8,7 @@ from pipeline.yard.crane import milliseconds
 from pipeline.yard.errors import IllegalPlanError, require_number
 from pipeline.yard.plan import RELOCATE, RETRIEVE, Job, Move, Plan, Step
 from pipeline.yard.settings import Settings
-from pipeline.yard.state import Yard
+from pipeline.yard.state import BlockState
 
 
 def replay(
@@ -24,10 +24,10 @@ def replay(
     are the night's: relocations, within the settings' minutes.
     """
     require_number("housekeeping_moves", housekeeping_moves, 0, math.inf, whole=True)
-    return replay_in(Yard(block, settings or Settings()), moves, housekeeping_moves)
+    return replay_in(BlockState(block, settings or Settings()), moves, housekeeping_moves)
 
 
-def replay_in(yard: Yard, moves: Iterable[Move | Job], housekeeping_moves: int = 0) -> Plan:
+def replay_in(yard: BlockState, moves: Iterable[Move | Job], housekeeping_moves: int = 0) -> Plan:
     """`replay`, in a yard that has taken no step yet. It is left as the plan leaves it."""
     jobs = [move if isinstance(move, Job) else Job(move) for move in moves]
     _place_cranes(yard, jobs)
@@ -68,7 +68,7 @@ def replay_in(yard: Yard, moves: Iterable[Move | Job], housekeeping_moves: int =
 def block_after(block: Block, steps: Sequence[Step], settings: Settings) -> Block:
     """The block as the first steps of a plan leave it, with each crane where its last one ends."""
     # The steps' times have been checked, and may since have been rounded.
-    yard, jobs = Yard(block, settings), [Job(step.move, step.crane) for step in steps]
+    yard, jobs = BlockState(block, settings), [Job(step.move, step.crane) for step in steps]
     _place_cranes(yard, jobs)
     for job in jobs:
         yard.take(job)
@@ -79,7 +79,7 @@ def _illegal(seq: int, move: Move, fault: str) -> IllegalPlanError:
     return IllegalPlanError(f"move {seq} ({move.container or 'a travel'}): {fault}", seq)
 
 
-def _place_cranes(yard: Yard, jobs: Sequence[Job]) -> None:
+def _place_cranes(yard: BlockState, jobs: Sequence[Job]) -> None:
     """A crane with no place of its own stands where its first job begins, from the outset."""
     for job in jobs:
         if job.crane not in yard.rails.posts and 1 <= job.crane <= yard.settings.cranes:
@@ -89,7 +89,7 @@ def _place_cranes(yard: Yard, jobs: Sequence[Job]) -> None:
 class _Night:
     """The plan's first moves: relocations alone, in time, and all ended before the day begins."""
 
-    def __init__(self, yard: Yard, moves: int) -> None:
+    def __init__(self, yard: BlockState, moves: int) -> None:
         self.yard, self.wanted = yard, moves
         self.moves, self.end_seconds = 0, 0.0
 
@@ -124,7 +124,7 @@ class _Order:
     Another crane may yet start a retrieval that ends sooner, so each is judged once it has ended.
     """
 
-    def __init__(self, yard: Yard) -> None:
+    def __init__(self, yard: BlockState) -> None:
         self.slack_ms = yard.slack_ms
         self.priority = {u.name: u.priority for u in yard.site if u.priority is not None}
         # The containers that have not been lifted for their trucks, the last due first.

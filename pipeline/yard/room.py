@@ -7,18 +7,18 @@ from contextlib import contextmanager
 from pipeline.yard.block import Block, Container, Stack
 from pipeline.yard.plan import Move
 from pipeline.yard.rules import bay_objection, cover_objection, neighbours, objection
-from pipeline.yard.state import Yard
+from pipeline.yard.state import BlockState
 
 # So many stacks are tried for clearing, which keeps a call in a large, full block short.
 _MOST_CLEARED = 60
 
 
-def stacks_of(yard: Yard) -> list[Stack]:
+def stacks_of(yard: BlockState) -> list[Stack]:
     return [Stack(bay, row) for bay in yard.site.bays for row in range(1, yard.site.rows + 1)]
 
 
 def make_room(
-    yard: Yard, unit: Container, source: Stack | None, stacks: Sequence[Stack]
+    yard: BlockState, unit: Container, source: Stack | None, stacks: Sequence[Stack]
 ) -> list[Move] | None:
     """The fewest moves among `stacks` that clear one of them for a container with no place."""
     rules, best = yard.site.rules, None
@@ -39,7 +39,7 @@ def make_room(
     return best
 
 
-def why_no_place(yard: Yard, unit: Container) -> str:
+def why_no_place(yard: BlockState, unit: Container) -> str:
     found = (objection(yard.site, yard.piles, unit, stack) for stack in stacks_of(yard))
     reasons = {why.rule: why.reason for why in found if why}
     causes = "; ".join(f"the {rule} rule ({reason})" for rule, reason in reasons.items())
@@ -49,7 +49,7 @@ def why_no_place(yard: Yard, unit: Container) -> str:
 
 
 def why_full(
-    yard: Yard, unit: Container, coming: Collection[Container], going: Collection[Container]
+    yard: BlockState, unit: Container, coming: Collection[Container], going: Collection[Container]
 ) -> str | None:
     """Why the block cannot take one more, after the trucks that already wait. None if it can."""
     site, stacks = yard.site, stacks_of(yard)
@@ -68,7 +68,7 @@ def why_full(
     return None
 
 
-def _spare_slots(yard: Yard, like: Container, stacks: Sequence[Stack]) -> int:
+def _spare_slots(yard: BlockState, like: Container, stacks: Sequence[Stack]) -> int:
     """The slots for such containers, beyond those that the digging of a full stack needs."""
     site, by_bay = yard.site, Counter[int]()
     for stack in stacks:
@@ -99,12 +99,12 @@ def _competes(site: Block, other: Container, like: Container) -> bool:
     )
 
 
-def _free_slots(yard: Yard, stack: Stack) -> int:
+def _free_slots(yard: BlockState, stack: Stack) -> int:
     return max(0, yard.site.tiers_at(stack) - len(yard.piles.get(stack, ())))
 
 
 @contextmanager
-def _trial(yard: Yard) -> Iterator[list[Move]]:
+def _trial(yard: BlockState) -> Iterator[list[Move]]:
     """A list for moves that are made in the yard, and taken back at the end."""
     moves: list[Move] = []
     try:
@@ -115,7 +115,7 @@ def _trial(yard: Yard) -> Iterator[list[Move]]:
 
 
 def _clear(
-    yard: Yard,
+    yard: BlockState,
     unit: Container,
     goal: Stack,
     targets: Sequence[Stack],

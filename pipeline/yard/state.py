@@ -1,4 +1,4 @@
-"""The yard at work: it takes one step at a time, checks it and times it."""
+"""A block at work: it takes one step at a time, checks it and times it."""
 
 from dataclasses import replace
 
@@ -11,7 +11,7 @@ from pipeline.yard.rules import objection
 from pipeline.yard.settings import Settings
 
 
-class Yard:
+class BlockState:
     """A block and its cranes, part of the way through their work. It knows no order of trucks.
 
     Jobs come in the order of their starts, and the piles show each as done once it is taken.
@@ -80,8 +80,8 @@ class Yard:
         end_ms = start_ms + sum(effort)
         self.rails.posts[job.crane] = Post(end, end_ms, span)
         self.effort, self.clock_ms = self.effort.plus(effort), start_ms
-        step = Step(name, source, source_tier, target, target_tier, start_ms / 1000, end_ms / 1000)
-        return step if job.crane == 1 else step.by(job.crane)
+        times = start_ms / 1000, end_ms / 1000
+        return Step(name, source, source_tier, target, target_tier, *times, job.crane)
 
     def lift_out(self, name: str) -> Container:
         """Remove a container, with no check and in no time: for trials, and for events."""

@@ -11,7 +11,7 @@ from pipeline.backtesting import results
 from pipeline.backtesting.interface import backtest, prepare
 from pipeline.backtesting.simulator import Simulator, play, starting_yard
 from pipeline.backtesting.trials import FIRST_COME, YARDPLAN
-from pipeline.reading.night import ReadOptions
+from pipeline.reading.parsed import ReadOptions
 from pipeline.reading.traffic.file import LogOptions
 from pipeline.yard.block import Stack
 from pipeline.yard.errors import IllegalPlanError

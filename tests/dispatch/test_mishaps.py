@@ -6,7 +6,7 @@ from collections import Counter
 import pytest
 
 from pipeline.yard.plan import Job
-from pipeline.yard.state import Yard
+from pipeline.yard.state import BlockState
 from tests.search.yards import FLAGS, odd_block, odd_settings
 from yardplan import Container, Dispatcher, Event, InputError, NoPlanError
 
@@ -89,7 +89,7 @@ class Day:
         if self.at_work.get(crane, (self.now,))[0] > self.now:
             return False
         self.at_work.pop(crane, None)
-        yard = Yard(self.dispatcher.block, self.settings)
+        yard = BlockState(self.dispatcher.block, self.settings)
         if not (step := self.dispatcher.next_step(crane, self.now)):
             return False
         assert (step.crane, step.start_seconds) == (crane, self.now)

@@ -6,7 +6,7 @@ from pipeline.nightly.inbox import Inbox
 from pipeline.nightly.intake import Intake
 from pipeline.nightly.timetable import Timetable
 from pipeline.queue.producer import open_broker
-from pipeline.reading.night import ReadOptions
+from pipeline.reading.parsed import ReadOptions
 from pipeline.store import schema
 from pipeline.store.database import make_engine
 

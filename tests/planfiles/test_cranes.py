@@ -10,7 +10,7 @@ import pytest
 
 from pipeline.planfiles.verification import verify_plan
 from pipeline.planfiles.writing import FORMATS, write_plan
-from pipeline.reading.night import ReadBlock, ReadNight
+from pipeline.reading.parsed import ParsedSnapshots, ReadBlock
 from pipeline.yard.block import Stack
 from pipeline.yard.errors import InputError
 from pipeline.yard.plan import Job, Move
@@ -26,7 +26,9 @@ PLAN = HEADING + (
 
 
 def night(block=None, **changes):
-    return ReadNight([ReadBlock(block or rails.block(), replace(rails.SETTINGS, **changes), "")])
+    return ParsedSnapshots(
+        [ReadBlock(block or rails.block(), replace(rails.SETTINGS, **changes), "")]
+    )
 
 
 def verify(desk, text, **changes):

@@ -10,7 +10,7 @@ import pytest
 from pipeline.planfiles.verification import verify_plan
 from pipeline.planfiles.waits import waits_of
 from pipeline.planfiles.writing import write_plan
-from pipeline.reading.night import ReadBlock, ReadNight
+from pipeline.reading.parsed import ParsedSnapshots, ReadBlock
 from testbed.yards import random_block
 from yardplan import Crane, Settings, plan_block
 
@@ -76,6 +76,6 @@ def test_a_file_with_times_rounded_to_a_tenth_is_legal(planned, tmp_path):
             line[column] = f"{float(line[column]):.1f}"
     with path.open("w", newline="") as file:
         csv.writer(file).writerows([heading, *lines])
-    (verdict,), warnings = verify_plan(path, ReadNight([ReadBlock(block, settings, "")]))
+    (verdict,), warnings = verify_plan(path, ParsedSnapshots([ReadBlock(block, settings, "")]))
     assert (verdict.error, warnings) == (None, [])
     assert verdict.plan.makespan_seconds == pytest.approx(plan.makespan_seconds, abs=0.051)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from openpyxl import Workbook
 
-from pipeline.reading.night import ReadNight, ReadOptions
+from pipeline.reading.parsed import ParsedSnapshots, ReadOptions
 from pipeline.reading.snapshots import read_night
 from pipeline.yard.block import Block
 
@@ -29,7 +29,7 @@ YARD = {
 }
 
 
-def contents(night: ReadNight) -> dict:
+def contents(night: ParsedSnapshots) -> dict:
     assert not night.refusals, night.refusals[0].cause
     return {
         read.block.name: {
@@ -62,7 +62,9 @@ class Desk:
         path.write_bytes(content if isinstance(content, bytes) else content.encode())
         return path
 
-    def read(self, content, *, name="yard.csv", order=None, config=None, **options) -> ReadNight:
+    def read(
+        self, content, *, name="yard.csv", order=None, config=None, **options
+    ) -> ParsedSnapshots:
         if order is not None:
             options["order"] = self.write("list.csv", order)
         if config is not None:
@@ -90,7 +92,7 @@ def units(headings: str, *rows: str) -> str:
     return "\n".join([f"unit;position;{headings}", *lines, ""])
 
 
-def leaving(night: ReadNight) -> str:
+def leaving(night: ParsedSnapshots) -> str:
     """The order of retrieval, as in "C2 C1=C3", where C1 and C3 leave in any order."""
     assert not night.refusals, night.refusals[0].cause
     due = {}
@@ -100,7 +102,7 @@ def leaving(night: ReadNight) -> str:
     return " ".join("=".join(sorted(due[priority])) for priority in sorted(due))
 
 
-def said(night: ReadNight) -> str:
+def said(night: ParsedSnapshots) -> str:
     return "\n".join(night.warnings)
 
 

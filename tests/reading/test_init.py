@@ -5,7 +5,7 @@ import tomllib
 import pytest
 
 from pipeline.reading.init import write_config
-from pipeline.reading.night import ReadOptions
+from pipeline.reading.parsed import ReadOptions
 from pipeline.reading.snapshots import read_night
 from pipeline.yard.errors import InputError
 from tests.reading.desk import leaving, said, units

@@ -7,7 +7,7 @@ import zipfile
 import pytest
 
 from pipeline.files import limits
-from pipeline.reading.night import ReadOptions
+from pipeline.reading.parsed import ReadOptions
 from pipeline.reading.snapshots import read_night
 from pipeline.yard.errors import InputError
 from tests.reading.desk import CLEAN, HEADER, ROWS, YARD, contents, workbook

@@ -4,7 +4,7 @@ import csv
 
 import pytest
 
-from pipeline.reading.night import ReadOptions
+from pipeline.reading.parsed import ReadOptions
 from pipeline.reading.snapshots import read_night
 from tests.reading.desk import contents
 

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from datetime import date, timedelta
 
-from pipeline.reading.night import ReadBlock, ReadNight, Refusal
+from pipeline.reading.parsed import ParsedSnapshots, ReadBlock, Refusal
 from pipeline.running.steps import TaskRunner
 from pipeline.store import schema
 from pipeline.store.database import make_engine
@@ -45,7 +45,9 @@ PAPER = replace(SEARCH, method="paper")
 
 
 def night(blocks, settings, **rest):
-    return ReadNight([ReadBlock(block, settings, f"{MARKUP}.csv") for block in blocks], **rest)
+    return ParsedSnapshots(
+        [ReadBlock(block, settings, f"{MARKUP}.csv") for block in blocks], **rest
+    )
 
 
 def new_database(url):

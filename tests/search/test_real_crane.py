@@ -56,7 +56,7 @@ def test_a_night_fits_when_it_lifts_from_far_above_the_tier_limit():
 
 
 def test_the_worked_example_is_the_benchmarks_crane_and_adds_up(desk, pytestconfig):
-    page = (pytestconfig.rootpath / "docs" / "crane.md").read_text()
+    page = (pytestconfig.rootpath / "docs" / "crane-time.md").read_text()
     config = desk.write("yardplan.toml", re.search(r"```toml.*?\n(.*?)```", page, re.DOTALL)[1])
     snapshot = desk.write("yard.csv", "container,block,bay,row,tier,priority\nA,B,1,1,1,1\n")
     ((block, settings),) = read_blocks(snapshot, config=config)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from pipeline import NoPlanError, plan_block, read_blocks
+from yardplan import NoPlanError, plan_block, read_blocks
 
 
 def test_a_yard_with_every_rule_is_planned_well_below_its_known_first_plan(shared):

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from pipeline.shift.replanning import replan
+from pipeline.replanning.replan import replan
 from pipeline.store.replans import load_parent
 from pipeline.store.reporting import run_totals
 from pipeline.yard.events import Event

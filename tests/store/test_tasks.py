@@ -6,7 +6,7 @@ from datetime import timedelta
 import pytest
 from sqlalchemy import func, select, update
 
-from pipeline.reading.night import ReadBlock, ReadNight
+from pipeline.reading.parsed import ParsedSnapshots, ReadBlock
 from pipeline.search.shared.results import BayResult
 from pipeline.store import schema, tasks
 from pipeline.store.database import make_engine
@@ -40,7 +40,7 @@ def sql(database_url):
 
 @pytest.fixture
 def work(sql):
-    run_id = sql(store_run, ReadNight([ReadBlock(BLOCK, SETTINGS, "a.txt")]))
+    run_id = sql(store_run, ParsedSnapshots([ReadBlock(BLOCK, SETTINGS, "a.txt")]))
     return sql(tasks.work_of_run, run_id)[0]
 
 

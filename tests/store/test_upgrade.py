@@ -16,7 +16,7 @@ from alembic.config import Config
 from sqlalchemy import text
 
 from pipeline.planfiles.verification import verify_plan
-from pipeline.reading.night import ReadOptions
+from pipeline.reading.parsed import ReadOptions
 from pipeline.reading.snapshots import read_night
 from pipeline.report.summary import run_summary
 from pipeline.running.steps import TaskRunner

@@ -11,7 +11,7 @@ from pipeline.yard.errors import IllegalPlanError, InputError
 from pipeline.yard.plan import Job
 from pipeline.yard.replay import replay, replay_in
 from pipeline.yard.settings import Settings
-from pipeline.yard.state import Yard
+from pipeline.yard.state import BlockState
 from tests.yard.sketch import move, sketch
 
 REAL = Crane(
@@ -39,7 +39,7 @@ def test_a_real_crane_hoists_carries_slowly_and_moves_both_ways_at_once():
 
 
 def test_a_delivery_is_checked_and_timed_like_any_step():
-    yard = Yard(sketch({1: "a/20 | ", 5: "b/40 | "}, max_tiers=2), Settings(crane=REAL))
+    yard = BlockState(sketch({1: "a/20 | ", 5: "b/40 | "}, max_tiers=2), Settings(crane=REAL))
     unit = Container("n", length=40)
     with pytest.raises(IllegalPlanError, match="length rule"):
         yard.take(yard.delivery(unit, Stack(1, 2)))
@@ -47,7 +47,7 @@ def test_a_delivery_is_checked_and_timed_like_any_step():
     assert (step.action, step.source, step.target_tier) == ("receive", (5, 0), 2)
     assert step.end_seconds == 100 + 2 + 40 + 5 * (2 + 1)
     assert "already stands" in yard.fault(yard.delivery(unit, Stack(5, 2)))
-    assert (yard.block().containers, yard.block().crane_start) == (3, (5, 1))
+    assert (yard.block().containers, yard.block().start_of(1)) == (3, (5, 1))
 
 
 def test_two_cranes_work_at_once_and_the_order_binds_the_ends():
@@ -85,7 +85,7 @@ def test_a_step_holds_its_bays_until_it_ends_and_a_travel_is_no_move():
     early = [away, jobs[1]._replace(start_seconds=53.95), *jobs[2:]]
     with pytest.raises(IllegalPlanError, match="holds bays 5 to 9"):
         replay(LONG, early, TWO)
-    assert replay_in(Yard(LONG, TWO, slack_ms=100), early).moves == 4
+    assert replay_in(BlockState(LONG, TWO, slack_ms=100), early).moves == 4
     assert codec.jobs_from_json(codec.jobs_to_json(jobs)) == tuple(jobs)
 
 
@@ -98,9 +98,10 @@ def test_the_day_waits_for_the_last_cranes_night():
         replay(LONG, [*jobs[:2], Job(A, 1, 70)], night, housekeeping_moves=2)
 
 
-def test_a_step_keeps_its_seven_fields_and_its_crane():
+def test_a_steps_crane_is_one_of_its_fields():
     step = replay(LONG, [Job(DIG), Job(A), Job(B, 2, 70), Job(C, 2)], TWO).steps[2]
-    assert len(step) == 7
+    assert step != step._replace(crane=1)
+    assert step._asdict()["crane"] == 2
     assert pickle.loads(pickle.dumps(step)).crane == step._replace(end_seconds=1).crane == 2
 
 

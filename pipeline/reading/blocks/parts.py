@@ -13,7 +13,7 @@ from pipeline.reading.blocks.research import is_research, read_research
 from pipeline.reading.blocks.stacking import Draft
 from pipeline.reading.config.file import Config, Dialect
 from pipeline.reading.folder import Source
-from pipeline.reading.night import Reading, ReadOptions
+from pipeline.reading.parsed import Reading, ReadOptions
 from pipeline.reading.tables.formats import grids_of
 from pipeline.reading.units.columns import Table, open_content, read_table
 from pipeline.reading.units.header_row import find_header

@@ -12,7 +12,7 @@ from pipeline.reading.blocks.stacking import Draft
 from pipeline.reading.config.file import Config, given_options
 from pipeline.reading.config.keys import CRANE_KEYS, RULE_KEYS, SETTING_KEYS, as_list
 from pipeline.reading.config.until import read_until
-from pipeline.reading.night import ReadBlock, Reading, ReadOptions
+from pipeline.reading.parsed import ReadBlock, Reading, ReadOptions
 from pipeline.yard.block import Block
 from pipeline.yard.crane import Crane
 from pipeline.yard.ground import SHORT_FEET

@@ -13,7 +13,7 @@ from pipeline.files.faults import Faults, shown
 from pipeline.files.text import decode, read_bytes, source_name
 from pipeline.reading.config import keys
 from pipeline.reading.config.keys import BOOKING_KEYS, DIALECT_KEYS, as_list, faults_in
-from pipeline.reading.night import ReadOptions
+from pipeline.reading.parsed import ReadOptions
 from pipeline.reading.units.vocabulary import Mapped, SiteWords
 from pipeline.yard.errors import InputError
 from pipeline.yard.settings import Settings

@@ -10,7 +10,7 @@ from typing import Any
 
 from pipeline.files.text import require_encoding
 from pipeline.reading.config.until import read_until
-from pipeline.reading.night import DATE_ORDERS, GRID_VIEWS, OPEN, UNUSED
+from pipeline.reading.parsed import DATE_ORDERS, GRID_VIEWS, OPEN, UNUSED
 from pipeline.reading.units.axes import ROW_LABELS
 from pipeline.reading.units.position_patterns import compile_pattern
 from pipeline.reading.units.sizes import LENGTHS

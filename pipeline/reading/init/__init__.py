@@ -13,7 +13,7 @@ from pipeline.reading.config.file import Config, given_options, read_config
 from pipeline.reading.init import contents
 from pipeline.reading.init.contents import PROSE
 from pipeline.reading.init.document import Document
-from pipeline.reading.night import ReadNight, ReadOptions
+from pipeline.reading.parsed import ParsedSnapshots, ReadOptions
 from pipeline.reading.snapshots import read_night
 from pipeline.reading.units.vocabulary import ORDER_FIELDS
 from pipeline.yard.errors import InputError
@@ -65,7 +65,7 @@ def write_config(snapshot: Path, options: ReadOptions, path: Path | None = None)
 
 def _document(
     snapshot: Path,
-    night: ReadNight,
+    night: ParsedSnapshots,
     config: Config,
     refusals: list[str],
     doubted: Collection[str],
@@ -96,13 +96,13 @@ def _document(
     return document
 
 
-def _read_with(paths: list[Path], options: ReadOptions, text: str) -> ReadNight:
+def _read_with(paths: list[Path], options: ReadOptions, text: str) -> ParsedSnapshots:
     with tempfile.TemporaryDirectory() as scratch, suppress(InputError):
         (path := Path(scratch, folder.CONFIG_NAME)).write_text(text, encoding="utf-8")
         return read_night(paths, replace(options, config=path), needs_order=False)
-    return ReadNight()
+    return ParsedSnapshots()
 
 
-def _has_the_blocks_of(again: ReadNight, night: ReadNight) -> bool:
+def _has_the_blocks_of(again: ParsedSnapshots, night: ParsedSnapshots) -> bool:
     blocks = {read.block.name: (read.block, read.settings) for read in again.blocks}
     return all(blocks.get(read.block.name) == (read.block, read.settings) for read in night.blocks)

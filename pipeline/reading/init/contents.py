@@ -8,7 +8,7 @@ from pathlib import Path
 from pipeline.files.faults import quoted
 from pipeline.reading.config.keys import TERMS
 from pipeline.reading.init.document import Document, KeyLine, Table
-from pipeline.reading.night import DOUBT, OPEN, UNUSED, FileColumn, ReadBlock, Reading
+from pipeline.reading.parsed import DOUBT, OPEN, UNUSED, FileColumn, ReadBlock, Reading
 from pipeline.reading.units.numbers import is_blank
 from pipeline.reading.units.vocabulary import FIELDS, WORK_LIST_FIELDS
 from pipeline.yard.crane import Crane

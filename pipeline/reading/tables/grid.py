@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 
-from pipeline.reading.night import Reading
+from pipeline.reading.parsed import Reading
 
 # The number that a message gives for the row, and its cells.
 Row = tuple[int, list[str]]

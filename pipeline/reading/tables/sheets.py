@@ -10,7 +10,7 @@ from typing import TypeVar
 
 from pipeline.files import limits
 from pipeline.files.faults import Undecided
-from pipeline.reading.night import Reading
+from pipeline.reading.parsed import Reading
 from pipeline.reading.tables.grid import Grid, Row
 from pipeline.yard.errors import InputError
 

@@ -7,7 +7,7 @@ from functools import partial
 
 from pipeline.files import limits
 from pipeline.files.text import Text
-from pipeline.reading.night import Reading
+from pipeline.reading.parsed import Reading
 from pipeline.reading.tables.grid import Grid, Row
 from pipeline.reading.tables.markup import local_name, walk_text
 from pipeline.reading.tables.sheets import Sheet, chosen

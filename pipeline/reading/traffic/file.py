@@ -15,7 +15,7 @@ from pipeline.reading import folder
 from pipeline.reading.blocks.order.clock import SLOT_MINUTES
 from pipeline.reading.config.file import Config, Dialect, read_config
 from pipeline.reading.config.keys import as_list
-from pipeline.reading.night import Reading, ReadOptions
+from pipeline.reading.parsed import Reading, ReadOptions
 from pipeline.reading.tables.formats import is_plain_text
 from pipeline.reading.traffic.headings import FIELDS, IGNORED, traffic_vocabulary
 from pipeline.reading.traffic.lines import LogLines

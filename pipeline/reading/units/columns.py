@@ -9,7 +9,7 @@ from pipeline.files import limits
 from pipeline.files.cells import clean, clean_all
 from pipeline.files.faults import locate, shown
 from pipeline.files.text import GUESSED_CODE_PAGE, Text
-from pipeline.reading.night import FileColumn, Reading
+from pipeline.reading.parsed import FileColumn, Reading
 from pipeline.reading.tables import formats
 from pipeline.reading.tables.code_pages import in_its_code_page
 from pipeline.reading.tables.grid import Grid

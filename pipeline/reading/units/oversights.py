@@ -1,7 +1,7 @@
 """Columns that the config expects and a file lacks, and those that nothing accounts for."""
 
 from pipeline.files.faults import shown
-from pipeline.reading.night import OPEN, FileColumn
+from pipeline.reading.parsed import OPEN, FileColumn
 from pipeline.reading.units.table import Table
 from pipeline.reading.units.vocabulary import NAMES, RULE_FIELDS, is_yes_or_no
 from pipeline.reading.words import means

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from functools import partial
 
 from pipeline.files.faults import quoted, shown
-from pipeline.reading.night import DOUBT, FileColumn
+from pipeline.reading.parsed import DOUBT, FileColumn
 from pipeline.reading.units import flags
 from pipeline.reading.units.grouping import grouped
 from pipeline.reading.units.numbers import is_blank

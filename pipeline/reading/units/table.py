@@ -6,7 +6,7 @@ from functools import cached_property
 from itertools import compress
 
 from pipeline.files.faults import BadValue, locate, quoted, shown
-from pipeline.reading.night import DOUBT, UNUSED, FileColumn, Reading
+from pipeline.reading.parsed import DOUBT, UNUSED, FileColumn, Reading
 from pipeline.reading.units.header_row import Header
 from pipeline.reading.units.numbers import is_blank
 from pipeline.reading.units.vocabulary import Mapped, SiteWords, is_yes_or_no, may_become

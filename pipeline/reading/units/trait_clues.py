@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Mapping
 from functools import partial
 
 from pipeline.files.faults import can_read, shown
-from pipeline.reading.night import FileColumn
+from pipeline.reading.parsed import FileColumn
 from pipeline.reading.units import flags, sizes
 from pipeline.reading.units.table import Table
 from pipeline.reading.units.vocabulary import FLAGS, is_yes_or_no

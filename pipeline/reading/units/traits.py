@@ -11,7 +11,7 @@ from functools import partial
 from typing import NamedTuple
 
 from pipeline.files.faults import BadValue, shown
-from pipeline.reading.night import DOUBT, OPEN, FileColumn
+from pipeline.reading.parsed import DOUBT, OPEN, FileColumn
 from pipeline.reading.units import flags, sizes, trait_clues
 from pipeline.reading.units.numbers import has_failed, is_blank
 from pipeline.reading.units.table import Table

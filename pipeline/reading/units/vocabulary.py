@@ -8,7 +8,7 @@ from itertools import filterfalse
 
 from pipeline.files.faults import can_read
 from pipeline.files.names import is_container_number
-from pipeline.reading.night import OPEN
+from pipeline.reading.parsed import OPEN
 from pipeline.reading.units import flags, sizes
 from pipeline.reading.units.numbers import is_blank, whole_number
 from pipeline.reading.units.times.moments import moment

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import Any
 
-from pipeline.reading.night import ReadNight
+from pipeline.reading.parsed import ParsedSnapshots
 from pipeline.search.shared.results import Solution
 from pipeline.yard.block import Block
 
@@ -24,7 +24,7 @@ _SUMMED = (
 )
 
 
-def weigh(night: ReadNight, lengths: Sequence[float], outcomes: Outcomes) -> Tradeoff:
+def weigh(night: ParsedSnapshots, lengths: Sequence[float], outcomes: Outcomes) -> Tradeoff:
     """A block counts only if every length was planned, so that the totals can be compared."""
     blocks = [_block(read.block, lengths, outcomes) for read in night.blocks]
     blocks += [_failed(refusal.name, refusal.cause) for refusal in night.refusals]

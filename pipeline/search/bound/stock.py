@@ -91,7 +91,7 @@ def take_stock(block: Block, tariff: Tariff) -> Stock:
         bay_numbers=np.array(block.bays, np.int64),
         accepts=np.array(accepts, np.bool_).reshape(len(kinds), len(index)),
         tiers=tiers,
-        first_bay=index.get(block.crane_start.bay, -1) if block.crane_start else -1,
+        first_bay=index.get(start.bay, -1) if (start := block.start_of(1)) else -1,
     )
 
 
@@ -138,8 +138,8 @@ def fixed_time(stock: Stock, block: Block, tariff: Tariff) -> tuple[int, int]:
     inwards = int(units["base"][leaves].sum())
     if _runs(tariff) == 1:
         return lifts + inwards * tariff.trolley + int(units["refund"][leaves].sum()), 0
-    if block.crane_start:
-        farthest = useful = abs(block.crane_start.row - 1 - tariff.truck_row)
+    if start := block.start_of(1):
+        farthest = useful = abs(start.row - 1 - tariff.truck_row)
     else:
         is_top = np.append(units["level"][1:] == 0, True)
         farthest = int(units["depth"].max())

@@ -29,7 +29,7 @@ def least_times(block: Block, settings: Settings) -> Least:
     lane = Stack(block.bays[0], settings.crane.truck_row(block.rows))
     fixed, _ = fixed_time(stock, block.with_cranes_at([lane]), tariff)
     # A crane that starts away from the lane is spared a run outwards.
-    starts = (*block.crane_starts, *[None] * settings.cranes)[: settings.cranes]
+    starts = tuple(map(block.start_of, range(1, settings.cranes + 1)))
     spared = sum(abs(at.row - lane.row) if at else block.rows for at in starts) * tariff.trolley
     lifting = _lifting(stock, tariff)
     work = max(fixed - spared, int(lifting.sum())) + _bay_changes(stock, tariff, cranes)

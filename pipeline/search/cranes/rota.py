@@ -60,7 +60,7 @@ class Gang:
         block = problem.block
         self.problem, self.settings = problem, settings
         self.tariff = crane_tariff(block, settings)
-        self.given = (*block.crane_starts, *[None] * settings.cranes)[: settings.cranes]
+        self.given = tuple(map(block.start_of, range(1, settings.cranes + 1)))
         self.workers = sorted(set(workers) - {crane - 1 for crane in block.cranes_out})
         self.fleet = Fleet(settings.crane_gap or 0, np.zeros(settings.cranes, RANGE))
         out = {crane - 1: at.bay for crane in block.cranes_out if (at := self.given[crane - 1])}

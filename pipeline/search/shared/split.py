@@ -60,4 +60,4 @@ def cut(block: Block, runs: Sequence[tuple[int, ...]]) -> dict[int, Block]:
 
 def without_cranes(block: Block) -> Block:
     """The block with no crane at any given place."""
-    return replace(block.with_cranes_at([None]), cranes_out=frozenset())
+    return replace(block.with_cranes_at(()), cranes_out=frozenset())

@@ -55,7 +55,7 @@ class Tariff(NamedTuple):
 
 
 def crane_tariff(block: Block, settings: Settings) -> Tariff:
-    crane, start = settings.crane, block.crane_start
+    crane, start = settings.crane, block.start_of(1)
     hoist, loaded = milliseconds(crane.hoist_seconds), crane.loaded_gantry_seconds
     usual_depth = max(1.0, block.max_tiers - block.containers / max(len(block.stacks), 1))
     return Tariff(

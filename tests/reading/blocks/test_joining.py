@@ -3,7 +3,7 @@
 import pytest
 
 from pipeline.planfiles.writing import FORMATS, write_plan
-from pipeline.reading.night import ReadOptions
+from pipeline.reading.parsed import ReadOptions
 from pipeline.reading.snapshots import read_night
 from pipeline.yard.plan import Move
 from pipeline.yard.replay import replay

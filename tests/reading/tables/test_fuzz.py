@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from pipeline.files.text import Text
 from pipeline.reading.blocks.research import is_research, read_research
-from pipeline.reading.night import Reading
+from pipeline.reading.parsed import Reading
 from pipeline.reading.tables.formats import grids_of, open_content
 from pipeline.yard.errors import InputError
 from tests.reading.blocks.test_research import SAME_BAY

@@ -5,7 +5,7 @@ from datetime import datetime
 import pytest
 
 from pipeline.reading.config.file import Config
-from pipeline.reading.night import ReadOptions
+from pipeline.reading.parsed import ReadOptions
 from pipeline.reading.traffic import file, tidying
 from pipeline.reading.traffic.file import LogOptions, read_traffic
 from pipeline.yard.block import Container

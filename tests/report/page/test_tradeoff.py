@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect
 from rich.console import Console
 
-from pipeline.reading.night import Refusal
+from pipeline.reading.parsed import Refusal
 from pipeline.report.tradeoff import table
 from pipeline.report.tradeoff.curves import weigh
 from pipeline.report.tradeoff.plot import render_plot

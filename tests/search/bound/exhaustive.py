@@ -62,7 +62,7 @@ def _tiny_block(dice, crane, most):
     return replace(
         block,
         rules=replace(block.rules, tier_limits=limits),
-        crane_start=dice.choice([None, None, start]),
+        crane_starts=dice.choice([(), (), (start,)]),
     )
 
 
@@ -71,7 +71,7 @@ def least_crane_ms(block, settings):
     crane, tickets = settings.crane, itertools.count()
     stacks = [Stack(bay, row) for bay in block.bays for row in range(1, block.rows + 1)]
     piles = {stack: block.stacks.get(stack, ()) for stack in stacks}
-    frontier, cheapest = [(0, 0, next(tickets), piles, block.crane_start, ())], {}
+    frontier, cheapest = [(0, 0, next(tickets), piles, block.start_of(1), ())], {}
     while frontier:
         _, saved, _, piles, position, moves = heapq.heappop(frontier)
         if all(unit.priority is None for pile in piles.values() for unit in pile):

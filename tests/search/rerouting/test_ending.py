@@ -71,7 +71,7 @@ def test_a_retrieval_plan_sets_nothing_on_a_container_that_is_due_later():
 
 @pytest.mark.parametrize(("start", "first"), [(Stack(1, 1), "a"), (Stack(9, 0), "b")])
 def test_the_way_from_where_the_crane_stands_counts(start, first):
-    block = replace(sketch({1: "a1", 9: "b1"}), crane_start=start)
+    block = replace(sketch({1: "a1", 9: "b1"}), crane_starts=(start,))
     problem = Problem(block)
     wrong = problem.encode(step.move for step in plan_block(block).plan.steps[::-1])
     found, _ = improve(problem, Settings(), wrong, Budget(0, 200))

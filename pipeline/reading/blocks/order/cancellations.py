@@ -4,7 +4,7 @@ from functools import partial
 
 from pipeline.files.faults import quoted, shown
 from pipeline.files.names import loose_name
-from pipeline.reading.night import DOUBT, FileColumn
+from pipeline.reading.parsed import DOUBT, FileColumn
 from pipeline.reading.units import flags
 from pipeline.reading.units.grouping import grouped
 from pipeline.reading.units.numbers import has_failed, is_blank

@@ -11,7 +11,7 @@ from pipeline.files.faults import shown
 from pipeline.reading.blocks.order.clock import Clock, Window
 from pipeline.reading.blocks.order.sequences import Number
 from pipeline.reading.config.file import Dialect
-from pipeline.reading.night import OPEN
+from pipeline.reading.parsed import OPEN
 from pipeline.reading.tables.sheets import DAY_ZERO
 from pipeline.reading.units.numbers import is_blank
 from pipeline.reading.units.table import Table

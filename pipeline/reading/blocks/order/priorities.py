@@ -11,7 +11,7 @@ from pipeline.reading.blocks.order import departures, queues, sequences
 from pipeline.reading.blocks.order.clock import Clock, Window
 from pipeline.reading.blocks.order.sequences import Number
 from pipeline.reading.config.file import Dialect
-from pipeline.reading.night import Reading
+from pipeline.reading.parsed import Reading
 from pipeline.reading.units.columns import Table
 from pipeline.reading.units.numbers import is_blank
 from pipeline.reading.units.times.moments import moment

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
 from pipeline.reading.blocks.order.sequences import Number
-from pipeline.reading.night import FileColumn
+from pipeline.reading.parsed import FileColumn
 from pipeline.reading.units.grouping import grouped
 from pipeline.reading.units.table import Table
 from pipeline.reading.words import has_stem, means

@@ -9,7 +9,7 @@ from pipeline.files.faults import shown
 from pipeline.files.names import is_container_number
 from pipeline.files.text import Text
 from pipeline.reading.config.file import Dialect
-from pipeline.reading.night import OPEN, Reading
+from pipeline.reading.parsed import OPEN, Reading
 from pipeline.reading.tables.formats import is_plain_text
 from pipeline.reading.tables.grid import Grid
 from pipeline.reading.units.columns import Table, read_grids, read_table

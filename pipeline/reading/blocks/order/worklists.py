@@ -13,7 +13,7 @@ from pipeline.reading.blocks.order.cancellations import void_rows
 from pipeline.reading.blocks.order.priorities import Order, Priority, has_order, read_order
 from pipeline.reading.blocks.order.worklist_table import read_listed, warn_of_moves
 from pipeline.reading.config.file import Dialect
-from pipeline.reading.night import Reading
+from pipeline.reading.parsed import Reading
 from pipeline.reading.units.columns import Table, open_content
 from pipeline.reading.units.grouping import grouped
 from pipeline.reading.units.oversights import warn_of_the_unknown

@@ -9,7 +9,7 @@ from pipeline.reading.blocks.research.instance import Piles, first_lines
 from pipeline.reading.blocks.research.labelled import is_labelled, read_labelled
 from pipeline.reading.blocks.research.numbered import is_numbered, read_numbered
 from pipeline.reading.blocks.stacking import Draft
-from pipeline.reading.night import Reading
+from pipeline.reading.parsed import Reading
 from pipeline.reading.tables.formats import is_plain_text
 from pipeline.yard.block import Container
 from pipeline.yard.layout import MAX_TIERS, Layout

@@ -10,7 +10,7 @@ from pipeline.files.faults import Undecided, locate
 from pipeline.files.text import Text
 from pipeline.reading.blocks.research import instance
 from pipeline.reading.blocks.research.instance import HeaderFigures, Instance, Line
-from pipeline.reading.night import GRID_VIEWS, Reading
+from pipeline.reading.parsed import GRID_VIEWS, Reading
 from pipeline.reading.units.numbers import whole_number
 from pipeline.yard.errors import InputError
 from pipeline.yard.layout import MAX_ROWS, MAX_TIERS

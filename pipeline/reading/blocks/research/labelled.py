@@ -13,7 +13,7 @@ from pipeline.reading.blocks.research import instance
 from pipeline.reading.blocks.research.drawn import drawing_of, gives_heights, instance_of
 from pipeline.reading.blocks.research.instance import HeaderFigures, Instance, Line, Pile, Piles
 from pipeline.reading.blocks.research.numbered import stacks_by_height
-from pipeline.reading.night import Reading
+from pipeline.reading.parsed import Reading
 from pipeline.reading.words import HEADINGS, either, means
 from pipeline.yard.errors import InputError
 from pipeline.yard.layout import MAX_BAY_NUMBER, MAX_ROWS, MAX_STACKS

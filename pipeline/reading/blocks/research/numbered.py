@@ -9,7 +9,7 @@ from pipeline.files.faults import BadValue, locate
 from pipeline.files.text import Text
 from pipeline.reading.blocks.research import instance
 from pipeline.reading.blocks.research.instance import HeaderFigures, Instance, Line, Pile, Piles
-from pipeline.reading.night import Reading
+from pipeline.reading.parsed import Reading
 from pipeline.yard.errors import InputError
 from pipeline.yard.layout import MAX_ROWS
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from unicodedata import normalize
 
 from pipeline.files.faults import BadColumn, shown
-from pipeline.reading.night import DATE_ORDERS
+from pipeline.reading.parsed import DATE_ORDERS
 from pipeline.reading.words import either, lists_of, plain
 from pipeline.yard.durations import DAY, HOUR
 

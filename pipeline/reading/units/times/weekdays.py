@@ -6,7 +6,7 @@ from datetime import date, timedelta
 from itertools import pairwise
 
 from pipeline.files.faults import BadColumn, shown
-from pipeline.reading.night import Reading
+from pipeline.reading.parsed import Reading
 from pipeline.reading.units.times.moments import WrittenTime, moment
 from pipeline.reading.words import lists_of, plain
 

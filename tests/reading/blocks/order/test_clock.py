@@ -4,9 +4,9 @@ from datetime import date, datetime
 
 import pytest
 
-from pipeline import read_blocks
 from pipeline.yard.errors import InputError
 from tests.reading.desk import CLEAN, one_column
+from yardplan import read_blocks
 
 DUE = ["2027-03-14 08:10", "2027-03-14 08:50", "2027-03-14 11:00", "2027-03-16 06:00", ""]
 TIMED = one_column("ETD", DUE)

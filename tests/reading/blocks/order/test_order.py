@@ -2,7 +2,7 @@
 
 import pytest
 
-from pipeline.reading.night import ReadOptions
+from pipeline.reading.parsed import ReadOptions
 from pipeline.reading.snapshots import read_night
 from tests.reading.desk import contents, one_column
 

@@ -6,9 +6,9 @@ from typing import Self
 
 from pipeline.files.faults import shown
 from pipeline.files.names import loose_name
-from pipeline.shift.booking import book_at, book_by_number, book_with, leaving
-from pipeline.shift.orders import due_priorities, due_priority, unbooked
-from pipeline.shift.service import with_service
+from pipeline.replanning.booking import book_at, book_by_number, book_with, leaving
+from pipeline.replanning.orders import due_priorities, due_priority, unbooked
+from pipeline.replanning.outages import with_service
 from pipeline.yard.admission import admit, judge_landing
 from pipeline.yard.block import Block, Container, Stack
 from pipeline.yard.errors import InputError
@@ -16,7 +16,7 @@ from pipeline.yard.events import Event, When, unit_and_due
 from pipeline.yard.plan import RETRIEVE, Job, Move, Step
 from pipeline.yard.rails import Span
 from pipeline.yard.settings import Settings
-from pipeline.yard.state import Yard
+from pipeline.yard.state import BlockState
 
 _PHRASES = {
     "next": "the truck for {name} is here",
@@ -34,7 +34,7 @@ _PHRASES = {
 
 @dataclass(frozen=True)
 class Situation:
-    """Each change is made in a new `Yard`, so that one that is refused leaves nothing behind."""
+    """Each change is made in a new `BlockState`, so that a refused one leaves nothing behind."""
 
     block: Block
     settings: Settings = field(default_factory=Settings)
@@ -124,8 +124,8 @@ class Situation:
                 where = self.block.spelling.stack(*stack)
                 raise InputError(f"{name} cannot be delivered: it already stands in {where}")
 
-    def _yard(self) -> Yard:
-        return Yard(self.block, self.settings)
+    def _yard(self) -> BlockState:
+        return BlockState(self.block, self.settings)
 
     def _apply(self, event: Event, name: str) -> Self:
         match event.kind:
@@ -173,7 +173,7 @@ class Situation:
                 yard.rails.put(crane, stack)
         return self._landed(yard, unit, stack, event.tier)
 
-    def _lifted(self, name: str, verb: str, from_below: bool) -> tuple[Yard, Container]:
+    def _lifted(self, name: str, verb: str, from_below: bool) -> tuple[BlockState, Container]:
         yard = self._yard()
         stack = yard.places[name]
         if (top := yard.piles[stack][-1].name) != name and not from_below:
@@ -183,7 +183,7 @@ class Situation:
             )
         return yard, yard.lift_out(name)
 
-    def _landed(self, yard: Yard, unit: Container, stack: Stack, tier: int | None) -> Self:
+    def _landed(self, yard: BlockState, unit: Container, stack: Stack, tier: int | None) -> Self:
         warnings = self.warnings + judge_landing(yard.site, yard.piles, unit, stack, tier)
         yard.set_down(unit, stack, tier)
         return replace(self, block=yard.block(), left=self.left - {unit.name}, warnings=warnings)

@@ -178,7 +178,7 @@ class Reading:
 
 
 @dataclass
-class ReadNight:
+class ParsedSnapshots:
     """Every block of a run's snapshots. Names are unique across blocks and refusals."""
 
     blocks: list[ReadBlock] = field(default_factory=list)

@@ -3,11 +3,11 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
+from pipeline.replanning.booking import leaving
+from pipeline.replanning.orders import due_priority, with_fixed_slots, with_only_due
+from pipeline.replanning.rescuing import any_plan
+from pipeline.replanning.situation import Situation
 from pipeline.search.shared.results import Solution
-from pipeline.shift.booking import leaving
-from pipeline.shift.orders import due_priority, with_fixed_slots, with_only_due
-from pipeline.shift.rescuing import any_plan
-from pipeline.shift.situation import Situation
 from pipeline.yard.block import Block, Container
 from pipeline.yard.crane import milliseconds
 from pipeline.yard.errors import InputError, NoPlanError
@@ -44,7 +44,7 @@ class Shift:
         errands: bool = True,
     ) -> None:
         from pipeline.pricing.trips import Trips
-        from pipeline.shift.outlook import Outlook
+        from pipeline.replanning.outlook import Outlook
 
         if not isinstance(block, Block):
             raise InputError(f"a shift needs a Block, not a {type(block).__name__}")
@@ -74,7 +74,7 @@ class Shift:
 
         `then` names the containers of the trucks that wait behind this one, in their order.
         """
-        from pipeline.shift.errands import Trip
+        from pipeline.replanning.errands import Trip
 
         now, queue = self._now, self._queue(then, container)
         moves = Trip(self._outlook.placer(now, queue, {}), queue[0]).moves(self._errands)
@@ -88,13 +88,13 @@ class Shift:
 
         `due` is when it is to leave, in a block that is ordered by the clock.
         """
-        from pipeline.shift.errands import way_to_next_truck
+        from pipeline.replanning.errands import way_to_next_truck
 
         now, unit = self._now.admitted(container, due)
         priority = due_priority(now.block, unit)
         newcomer = {} if priority is None else {unit.name: priority}
         placer = self._outlook.placer(now, self._queue(then), newcomer)
-        choice = placer.delivery(unit, now.block.crane_start, 1, way_to_next_truck(placer))
+        choice = placer.delivery(unit, now.block.start_of(1), 1, way_to_next_truck(placer))
         if not choice:
             raise NoPlanError(why_no_place(placer.yard, unit))
         (step,) = self._advance(now, [Job(choice.move, brought=unit)])

@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import pytest
 
+from pipeline.replanning.replan import replan
+from pipeline.replanning.situation import Situation
 from pipeline.search.solve import plan_block
-from pipeline.shift.replanning import replan
-from pipeline.shift.situation import Situation
 from pipeline.yard.block import Bookings, Container
 from pipeline.yard.codec import block_from_json, block_to_json
 from pipeline.yard.crane import Crane
@@ -76,7 +76,7 @@ def test_a_container_that_was_set_elsewhere_is_taken_from_under_later_ones():
     new = small(2, Event("moved", "x", bay=1, row=3))
     assert [unit.name for unit in new.block.stacks[5, 2]] == ["z", "y"]
     assert "x" in {step.container for step in new.plan.steps}
-    assert small(2, Event("moved", "y", bay=5, row=3)).block.crane_start == (5, 3)
+    assert small(2, Event("moved", "y", bay=5, row=3)).block.start_of(1) == (5, 3)
 
 
 def test_a_delivery_leaves_in_its_turn():

@@ -3,26 +3,26 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
-from pipeline.search.shared.budget import Budget
-from pipeline.search.shared.results import Solution
-from pipeline.shift.bounds import with_parents_bounds
-from pipeline.shift.changes import lists_changed
-from pipeline.shift.orders import with_first
-from pipeline.shift.progress import (
-    Done,
-    order_warnings,
-    progress_words,
-    read_progress,
-    with_cranes_placed,
-)
-from pipeline.shift.service import (
+from pipeline.replanning.bounds import with_parents_bounds
+from pipeline.replanning.changes import lists_changed
+from pipeline.replanning.orders import with_first
+from pipeline.replanning.outages import (
     reaches,
     require_reach,
     stranded_phrases,
     stranded_warnings,
     with_stranded,
 )
-from pipeline.shift.situation import Situation
+from pipeline.replanning.progress import (
+    Done,
+    order_warnings,
+    progress_words,
+    read_progress,
+    with_cranes_placed,
+)
+from pipeline.replanning.situation import Situation
+from pipeline.search.shared.budget import Budget
+from pipeline.search.shared.results import Solution
 from pipeline.yard.block import Block
 from pipeline.yard.crane import milliseconds
 from pipeline.yard.errors import IllegalPlanError, InputError
@@ -192,10 +192,10 @@ def _solve(
 ) -> tuple[Settings, Solution]:
     """`start` is the old plan's block, and `kept` is `old` without a night that is over."""
     # Imported here so that importing the package does not load Numba.
+    from pipeline.replanning.crew import CrewReviser
+    from pipeline.replanning.mending import Reviser
     from pipeline.search.appraisal import appraise
     from pipeline.search.warmup import compile_kernels
-    from pipeline.shift.crew import CrewReviser
-    from pipeline.shift.mending import Reviser
 
     compile_kernels(packages=kernels_for(settings))
     bays, iterations = len(block.bays), 0

@@ -4,8 +4,8 @@ import math
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 
+from pipeline.replanning.sandbox import Sandbox
 from pipeline.search.shared.ground import is_contested
-from pipeline.shift.sandbox import Sandbox
 from pipeline.yard.block import Block, Stack
 from pipeline.yard.plan import Move
 from pipeline.yard.settings import Settings

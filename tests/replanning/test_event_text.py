@@ -7,8 +7,8 @@ from datetime import date, datetime, time
 import pytest
 from openpyxl import Workbook
 
-from pipeline.shift.event_file import read_events
-from pipeline.shift.event_text import option_event
+from pipeline.replanning.event_file import read_events
+from pipeline.replanning.event_text import option_event
 from pipeline.yard.block import Container
 from pipeline.yard.errors import InputError
 from pipeline.yard.events import Event

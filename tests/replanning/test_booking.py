@@ -5,9 +5,9 @@ from datetime import UTC, date, datetime, time
 
 import pytest
 
-from pipeline.shift.orders import with_fixed_slots
-from pipeline.shift.replanning import replan
-from pipeline.shift.situation import Situation
+from pipeline.replanning.orders import with_fixed_slots
+from pipeline.replanning.replan import replan
+from pipeline.replanning.situation import Situation
 from pipeline.yard.block import Bookings, Container
 from pipeline.yard.errors import InputError
 from pipeline.yard.events import Event

@@ -8,22 +8,22 @@ its sake, or undoes housekeeping that the booked order alone would not pay for.
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from pipeline.replanning.changes import change_seconds, moves_changed
+from pipeline.replanning.repair import DeadEnd, Repair
+from pipeline.replanning.rescuing import any_plan
 from pipeline.search.appraisal import is_no_worse, judge_day
 from pipeline.search.housekeeping.night import plan_night
 from pipeline.search.rerouting.improve import improve
 from pipeline.search.shared.budget import Budget
 from pipeline.search.shared.ground import keeping_ground
 from pipeline.search.shared.problem import Problem
-from pipeline.shift.changes import change_seconds, moves_changed
-from pipeline.shift.repair import DeadEnd, Repair
-from pipeline.shift.rescuing import any_plan
 from pipeline.yard.block import Block, Stack
 from pipeline.yard.crane import milliseconds
 from pipeline.yard.errors import NoPlanError
 from pipeline.yard.plan import Job, Move, Plan, Step
 from pipeline.yard.replay import replay
 from pipeline.yard.settings import Settings
-from pipeline.yard.state import Yard
+from pipeline.yard.state import BlockState
 
 # The share of the budget for finding where to put what stands on the waiting trucks' containers.
 _ADVICE_SHARE = 0.5
@@ -73,7 +73,7 @@ class Reviser:
         settings = replace(self.settings, housekeeping=max(0, spare) / 60)
         more = plan_night(Problem(after), settings, budget.part(_TOP_UP_SHARE))
         self.iterations += more.iterations
-        yard = Yard(after, settings)
+        yard = BlockState(after, settings)
         steps = [yard.take(Job(move)) for move in more.moves]
         without, with_more = judge_day(after, settings), judge_day(yard.block(), settings)
         charged = with_more._replace(seconds=with_more.seconds + self.change_seconds * len(steps))
@@ -113,7 +113,7 @@ class Reviser:
         return sum(milliseconds(step.end_seconds) > limit for step in self._timed(night))
 
     def _timed(self, night: Sequence[Move]) -> list[Step]:
-        yard = Yard(self.block, self.settings)
+        yard = BlockState(self.block, self.settings)
         return [yard.take(Job(move)) for move in night]
 
     def _search(self, block: Block, moves: list[Move], budget: Budget) -> list[Move]:

@@ -6,12 +6,12 @@ come within the gap.
 
 from dataclasses import replace
 
-from pipeline.shift.orders import with_bookings, with_priorities
+from pipeline.replanning.orders import with_bookings, with_priorities
 from pipeline.yard.block import Block, Stack
 from pipeline.yard.errors import InputError
 from pipeline.yard.rails import Span
 from pipeline.yard.settings import Settings
-from pipeline.yard.state import Yard
+from pipeline.yard.state import BlockState
 
 _NAMES_SHOWN = 5
 
@@ -20,7 +20,7 @@ def with_service(
     block: Block, settings: Settings, crane: int, bay: int | None, *, works: bool
 ) -> Block:
     """The block with that crane in or out of service: at `bay`, or else where it is."""
-    yard, out = Yard(block, settings), block.cranes_out
+    yard, out = BlockState(block, settings), block.cranes_out
     if crane > settings.cranes:
         raise InputError(f"block {block.name} has no crane {crane}: it has {settings.cranes}")
     if works and crane not in out:
@@ -40,7 +40,7 @@ def with_service(
 
 def reaches(block: Block, settings: Settings) -> dict[int, frozenset[int]]:
     """For each crane that works, the block's bays that it can get to."""
-    rails = Yard(replace(block, stacks={}), settings).rails
+    rails = BlockState(replace(block, stacks={}), settings).rails
     idle = [(crane, post.span) for crane, post in rails.posts.items() if crane in block.cranes_out]
     return {
         crane: frozenset(

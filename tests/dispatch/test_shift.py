@@ -7,9 +7,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from pipeline.dispatch.shift import Shift
 from pipeline.reading.interface import read_blocks
 from pipeline.search.shared.arrivals import draw_moments
-from pipeline.shift.serving import Shift
 from pipeline.yard.block import Container, Stack
 from pipeline.yard.errors import InputError, NoPlanError
 from pipeline.yard.events import Event

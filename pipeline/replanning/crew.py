@@ -12,14 +12,14 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import groupby
 
+from pipeline.replanning.changes import change_seconds, lists_changed
+from pipeline.replanning.orders import with_bookings
+from pipeline.replanning.outages import reaches
+from pipeline.replanning.repair import DeadEnd, Repair
+from pipeline.replanning.rescuing import plan_afresh
 from pipeline.search.cranes.sharing import ANY_CRANE, share_out
 from pipeline.search.shared.budget import Budget
 from pipeline.search.shared.ground import ceded_ground
-from pipeline.shift.changes import change_seconds, lists_changed
-from pipeline.shift.orders import with_bookings
-from pipeline.shift.repair import DeadEnd, Repair
-from pipeline.shift.rescuing import plan_afresh
-from pipeline.shift.service import reaches
 from pipeline.yard.block import Block, Stack
 from pipeline.yard.errors import NoPlanError
 from pipeline.yard.plan import RETRIEVE, Job, Move, Plan, Step
@@ -130,7 +130,7 @@ class CrewReviser:
         part = replace(
             block, stacks=stacks, bays=tuple(sorted(bays)), rules=rules, cranes_out=frozenset()
         )
-        return with_bookings(part.with_cranes_at([None]), later=later)
+        return with_bookings(part.with_cranes_at(()), later=later)
 
     def _by_turn(self, steps: Sequence[Step], cranes: Sequence[int]) -> list[tuple[float, Job]]:
         """A stretch's jobs, each with the priority of the retrieval that it leads up to."""

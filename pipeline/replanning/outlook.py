@@ -12,10 +12,10 @@ from pipeline.pricing.habits import NEAR, Habits
 from pipeline.pricing.placing import Placer
 from pipeline.pricing.prices import PriceList, Stakes, Tastes
 from pipeline.pricing.trips import Array, Trips
-from pipeline.shift.orders import due_priorities
-from pipeline.shift.situation import Situation
+from pipeline.replanning.orders import due_priorities
+from pipeline.replanning.situation import Situation
 from pipeline.yard.durations import DAY, HOUR
-from pipeline.yard.state import Yard
+from pipeline.yard.state import BlockState
 
 # Every second counts alike here. Tuned on generated blocks.
 _TASTES = Tastes(digging=1.0, again=1.0, keeping=0.3, depth=0.0, hoisting=0.3, gathering=1.8)
@@ -41,7 +41,7 @@ class Outlook:
 
     def placer(self, now: Situation, queue: Sequence[str], newcomer: Mapping[str, int]) -> Placer:
         """Prices for a yard of its own to try moves in. `newcomer` has a delivery's priority."""
-        yard, turns = Yard(now.block, now.settings), {name: n for n, name in enumerate(queue)}
+        yard, turns = BlockState(now.block, now.settings), {name: n for n, name in enumerate(queue)}
         slots, slot_now = _slots(now, queue, newcomer)
 
         def facts(name: str) -> Facts:

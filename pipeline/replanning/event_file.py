@@ -14,7 +14,7 @@ from pipeline.reading.tables.grid import Grid, Row
 from pipeline.reading.units.times.moments import moment
 from pipeline.reading.units.vocabulary import snapshot_vocabulary
 from pipeline.reading.words import plain
-from pipeline.shift.event_text import FIELDS, parse_event
+from pipeline.replanning.event_text import FIELDS, parse_event
 from pipeline.yard.block import Block
 from pipeline.yard.errors import InputError
 from pipeline.yard.events import Event

@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import pytest
 
+from pipeline.replanning.replan import replan
+from pipeline.replanning.situation import Situation
 from pipeline.search.solve import plan_block
-from pipeline.shift.replanning import replan
-from pipeline.shift.situation import Situation
 from pipeline.yard.block import Stack
 from pipeline.yard.codec import block_from_json, block_to_json
 from pipeline.yard.errors import InputError, NoPlanError
@@ -16,8 +16,8 @@ from pipeline.yard.events import Event
 from pipeline.yard.plan import Job, Move
 from pipeline.yard.replay import replay
 from pipeline.yard.settings import Settings
+from tests.replanning.test_replanning import leaving, random_event
 from tests.search.yards import odd_block, odd_settings
-from tests.shift.test_replanning import leaving, random_event
 from tests.yard.sketch import move, sketch
 
 BLOCK = sketch({1: "a1 x | e5 | ", 9: "d4 | | ", 10: "b2 | | ", 20: "c3 y | f6 | "}, max_tiers=3)

@@ -4,7 +4,7 @@ from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 from typing import NamedTuple
 
-from pipeline.shift.orders import (
+from pipeline.replanning.orders import (
     due_priorities,
     due_priority,
     is_by_clock,

@@ -3,14 +3,14 @@
 from pipeline.yard.block import Block, Container, Stack
 from pipeline.yard.plan import Move
 from pipeline.yard.settings import Settings
-from pipeline.yard.state import Yard
+from pipeline.yard.state import BlockState
 
 
 class Sandbox:
     """Its moves are neither checked nor timed: ask `takes` first, and replay them afterwards."""
 
     def __init__(self, block: Block, settings: Settings) -> None:
-        self._yard = Yard(block, settings)
+        self._yard = BlockState(block, settings)
         self.block, self.piles, self.places = block, self._yard.piles, self._yard.places
         self.stacks = {
             bay: [Stack(bay, row) for row in range(1, block.rows + 1)] for bay in block.bays
