@@ -1,0 +1,8 @@
+"""When a run is due, and how its searches went."""
+
+revision = "0009"
+down_revision = "0008"
+
+
+def upgrade() -> None:
+    pass

@@ -1,0 +1,8 @@
+"""Move histories, and the analyst's views."""
+
+revision = "0011"
+down_revision = "0010"
+
+
+def upgrade() -> None:
+    pass
