@@ -36,10 +36,11 @@ def store_run(
     mode: str = QUEUE,
     label: str | None = None,
     snapshot_date: date | None = None,
+    due_at: datetime | None = None,
 ) -> int:
     """Add a run inside the caller's transaction, and give its id. Publish after the commit."""
     now = clock(connection)
-    run_id = insert_run(connection, mode, label, snapshot_date or date.today(), now)
+    run_id = insert_run(connection, mode, label, snapshot_date or date.today(), now, due_at)
     common = {"run_id": run_id, "queued_at": now, "published_at": now}
     for read in night.blocks:
         _store_block(connection, read, common)
@@ -56,9 +57,15 @@ def store_run(
 
 
 def insert_run(
-    connection: Connection, mode: str, label: str | None, snapshot_date: date, now: datetime
+    connection: Connection,
+    mode: str,
+    label: str | None,
+    snapshot_date: date,
+    now: datetime,
+    due_at: datetime | None = None,
 ) -> int:
-    run = insert(RunRow).values(label=label, snapshot_date=snapshot_date, mode=mode, created_at=now)
+    run = insert(RunRow).values(label=label, snapshot_date=snapshot_date, mode=mode)
+    run = run.values(created_at=now, due_at=due_at)
     return connection.execute(run.returning(RunRow.id)).scalar_one()
 
 

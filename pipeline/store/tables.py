@@ -47,6 +47,8 @@ class RunRow(Base):
     # LOCAL or QUEUE.
     mode: Mapped[str]
     created_at: Mapped[datetime]
+    # When its plans must be ready. Its searches then share the time until then.
+    due_at: Mapped[datetime | None]
 
 
 class ReplanRow(Base):
