@@ -1,26 +1,17 @@
 """`yardplan report`."""
 
 from pathlib import Path
-from typing import Any
 
 import click
-from sqlalchemy import Connection
 
 from pipeline.cli.run_options import RUN
-from pipeline.report.figures import sentence
-from pipeline.report.listings import Printout, comparison_listing, run_listing, trend_listing
+from pipeline.report.listings import comparison_listing, run_listing, trend_listing
+from pipeline.report.records import read_report
+from pipeline.report.sentences import sentence
 from pipeline.report.terminal import show, tell
 from pipeline.store.backtests import is_backtest
 from pipeline.store.database import open_database
-from pipeline.store.reporting import (
-    Record,
-    crane_times,
-    recent_runs,
-    run_blocks,
-    run_totals,
-    run_warnings,
-    steady_view,
-)
+from pipeline.store.reporting import recent_runs, steady_view
 
 _TREND_RUNS = 30
 _RUNS_UNDER_BLOCKS = 5
@@ -67,11 +58,20 @@ def report(
             from pipeline.cli.following_trials import TrialFollower
 
             TrialFollower(engine, run_id, as_json, page=page).finish()
-        run = run_totals(connection, run_id)
-        runs = recent_runs(connection, run["run"], last or _TREND_RUNS)
-        listing = trend_listing(runs) if trend else _blocks(connection, run, compare)
+        shown = read_report(connection, run_id)
+        run = shown.totals
+        runs = recent_runs(connection, run.run, last or _TREND_RUNS)
+        if compare is not None:
+            listing = comparison_listing(shown, read_report(connection, compare))
+        else:
+            listing = trend_listing(runs) if trend else run_listing(shown)
         if page:
-            _write_page(connection, run, runs, page)
+            # Imported here so that --help and the terminal's reports do not wait for them.
+            from pipeline.planfiles.writing import write_whole
+            from pipeline.report.page import run_page
+
+            write_whole(page, run_page(connection, run.run, last or _TREND_RUNS).encode())
+            tell(f"wrote {page.absolute()}")
     if as_csv or as_json:
         # Bytes, so that a name survives whatever the locale.
         click.echo((listing.as_csv() if as_csv else listing.as_json()).encode(), nl=False)
@@ -79,38 +79,6 @@ def report(
         show(sentence(run))
     else:
         show(*listing.for_terminal)
-        if not trend and compare is None and len(runs) > 1 and run["parent_run"] is None:
+        if not trend and compare is None and len(runs) > 1 and run.parent_run is None:
             recent = trend_listing(runs[-(last or _RUNS_UNDER_BLOCKS) :])
             show("", *recent.for_terminal)
-
-
-def _blocks(connection: Connection, run: Record, other_id: int | None) -> Printout:
-    def blocks_of(run: Record) -> list[Record]:
-        return list(run_blocks(connection, run["run"]).values())
-
-    if other_id is None:
-        return run_listing(run, blocks_of(run), crane_times(connection, run["run"]))
-    other = run_totals(connection, other_id)
-    return comparison_listing(run, blocks_of(run), other, blocks_of(other))
-
-
-def _write_page(connection: Connection, run: Record, runs: list[Record], path: Path) -> None:
-    # Imported here so that --help and the terminal's reports do not wait for them.
-    from pipeline.planfiles.writing import write_whole
-    from pipeline.report.page import render_page
-    from pipeline.report.replay_data import changed_moves, replay_data
-    from pipeline.store.plans import load_plan
-    from pipeline.store.replans import load_parent
-
-    def replay_of(block_id: int) -> dict[str, Any]:
-        block, settings, plan = load_plan(connection, block_id)
-        data = replay_data(block, settings, plan)
-        if run["parent_run"] is not None:
-            parent = load_parent(connection, run["parent_run"], block.name)
-            data["changed"] = changed_moves(plan, parent.plan, run["moves_done"])
-        return data
-
-    blocks, warnings = run_blocks(connection, run["run"]), run_warnings(connection, run["run"])
-    times = crane_times(connection, run["run"])
-    write_whole(path, render_page(run, blocks, times, runs, warnings, replay_of).encode())
-    tell(f"wrote {path.absolute()}")

@@ -1,6 +1,6 @@
 """Tables of records that fit the terminal, with no heading or figure broken."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from rich import box
@@ -8,7 +8,6 @@ from rich.table import Table
 from rich.text import Text
 
 from pipeline.report.terminal import inert, screen_width
-from pipeline.store.reporting import Record
 
 _GAP = 2
 # No figure is given up to show more of a name than this on one line.
@@ -24,6 +23,13 @@ class Column(NamedTuple):
     # Words stand to the left. Only users' words, which `inert` shows, may be folded.
     words: bool = False
 
+    def value(self, row: object) -> Any:
+        """None where the row has no such figure. A row is a record, or an object of some JSON."""
+        return row.get(self.key) if isinstance(row, Mapping) else getattr(row, self.key, None)
+
+    def cell(self, row: object) -> str | Text:
+        return "" if (value := self.value(row)) is None else self.show(value)
+
 
 class _Filled(NamedTuple):
     column: Column
@@ -36,10 +42,12 @@ class _Filled(NamedTuple):
         return max(heading, min(widest, _NAME_WIDTH) if self.column.show is inert else widest)
 
 
-def table(columns: Sequence[Column], rows: Sequence[Record], total: Record | None = None) -> Table:
-    """A row for each record. A column with nothing in it is left out."""
-    records = [*rows, total | {columns[0].key: "Total", "status": None}] if total else rows
-    filled = [_Filled(column, [_cell(column, row) for row in records]) for column in columns]
+def table(columns: Sequence[Column], rows: Sequence[object], total: object = None) -> Table:
+    """A column with nothing in it is left out."""
+    records = [*rows, total] if total else rows
+    filled = [_Filled(each, [Text.assemble(each.cell(row)) for row in records]) for each in columns]
+    if total:
+        filled[0].cells[-1] = Text("Total")
     shown = _fitting([each for each in filled if any(each.cells)])
     made = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, padding=(0, _GAP - 1, 0, 0))
     for column, _ in shown:
@@ -52,11 +60,6 @@ def table(columns: Sequence[Column], rows: Sequence[Record], total: Record | Non
     for line, cells in enumerate(zip(*(each.cells for each in shown), strict=True)):
         made.add_row(*cells, style="bold" if line == len(rows) else None)
     return made
-
-
-def _cell(column: Column, row: Record) -> Text:
-    shown = "" if row.get(column.key) is None else column.show(row[column.key])
-    return shown if isinstance(shown, Text) else Text(shown)
 
 
 def _fitting(filled: list[_Filled]) -> list[_Filled]:

@@ -55,15 +55,15 @@ def _row(name: str, ours: Record, theirs: Record) -> Record:
         "status": ours.get("status"),
         "other_status": theirs.get("status"),
         "same_input": same(_INPUT, "moves"),
-        **_figures(_with_night(ours), _with_night(theirs)),
+        **_figures(_with_housekeeping(ours), _with_housekeeping(theirs)),
         "same_arrivals": same(_ARRIVALS, "expected_day_seconds"),
         "same_cranes": same(("cranes", "crane_gap"), "moves"),
         **_changes(ours, theirs, ["makespan_seconds"]),
     }
 
 
-def _with_night(block: Record) -> Record:
-    """A plan with no housekeeping has a night of no time, which can be compared."""
+def _with_housekeeping(block: Record) -> Record:
+    """No housekeeping takes no time, which can be compared."""
     if block.get("moves") is None:
         return block
     return block | {"housekeeping_seconds": block["housekeeping_seconds"] or 0.0}

@@ -3,7 +3,7 @@
 import csv
 import io
 import json
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
@@ -15,18 +15,10 @@ from pipeline.files.cells import as_text
 from pipeline.report import sections
 from pipeline.report.columns import Column, table
 from pipeline.report.comparison import compare, compared_totals
-from pipeline.report.figures import (
-    counted,
-    duration,
-    failures,
-    happenings,
-    has_several_cranes,
-    number,
-    outcome,
-    percent,
-    sentence,
-    title,
-)
+from pipeline.report.figures import counted, failures, number
+from pipeline.report.records import RunReport, RunTotals
+from pipeline.report.sections import BLOCK, run_sections
+from pipeline.report.sentences import title
 from pipeline.report.terminal import inert
 from pipeline.store.reporting import Record
 from pipeline.store.tables import DONE
@@ -49,110 +41,68 @@ class Printout:
         return text.getvalue()
 
 
-_BLOCKS = (
-    Column("Block", "block"),
-    Column("Status", "status", str, words=True),
-    Column("Retrievals", "retrievals", number, spare=3),
-    Column("Moves", "moves", number),
-    Column("Moves over\nbound", "moves_gap_percent", percent, spare=2),
-)
 _RUNS = (
     Column("Run", "run", str),
     Column("Snapshot", "snapshot_date", str, words=True),
     Column("Until", "until", str, spare=2, words=True),
     Column("Label", "label"),
-    Column("Planned", "planned", str),
+    Column("Planned", "blocks_done", number),
     Column("Failed", "blocks_failed", number, spare=5),
-    sections.NIGHT,
-    sections.PLANNED_DAY,
-    Column("Saved", "saving_percent", percent),
-    Column("Expected\nday saved", "day_saving_percent", percent, spare=1),
+    *(sections.HOUSEKEEPING, sections.PLANNED_DAY, sections.SAVED),
+    sections.EXPECTED_DAY[2]._replace(spare=1),
     sections.GAP._replace(spare=3),
 )
-_change = "{:+z.1f}%".format
 
 
-def run_listing(
-    run: Record, blocks: Sequence[Record], times: Mapping[str, Sequence[Record]]
-) -> Printout:
-    """`times` has the cranes' figures, by block."""
-    failed = [Text(f"{names} failed: {cause}", "red") for cause, names in failures(blocks).items()]
-    rows, total = list(map(sections.judged, blocks)), sections.judged(run)
-    planned = [row for row in rows if row["status"] == DONE]
-    if run["parent_run"]:
-        opening = list(sections.replan_section(run, happenings(run)))
-    else:
-        # A night's section has its own sentence.
-        opening = [sentence(run) if run["housekeeping_moves"] is None else outcome(run)]
-    return Printout(
-        rows=blocks,
-        document={"run": run["run"], "totals": run, "blocks": blocks, "crane_times": times},
-        for_terminal=[
-            *(Text(title(run), style="bold"), *opening, ""),
-            table((*_BLOCKS, *sections.time_columns(total)), rows, total if planned else None),
-            *sections.under_the_blocks(planned, total, times),
-            *failed,
-        ],
-    )
+def run_listing(report: RunReport) -> Printout:
+    run, rows = report.totals, [block.row for block in report.blocks]
+    times = {block.block: [share.row for share in block.shares] for block in report.planned}
+    failed = [Text(f"{names} failed: {cause}", "red") for cause, names in failures(rows).items()]
+    document = {"run": run.run, "totals": run.row, "blocks": rows, "crane_times": times}
+    return Printout(rows, document, [*run_sections(report), *failed])
 
 
 def trend_listing(runs: Sequence[Record]) -> Printout:
-    rows = [
-        sections.judged(run) | {"planned": f"{run['blocks_done']} of {run['blocks']}"}
-        for run in runs
-    ]
-    return Printout(runs, {"runs": runs}, [Text("Recent runs", style="bold"), table(_RUNS, rows)])
+    shown = table(_RUNS, list(map(RunTotals, runs)))
+    return Printout(runs, {"runs": runs}, [Text("Recent runs", style="bold"), shown])
 
 
-def comparison_listing(
-    run: Record, blocks: Sequence[Record], other: Record, other_blocks: Sequence[Record]
-) -> Printout:
-    rows = compare(blocks, other_blocks)
-    totals = compared_totals(rows)
-    return Printout(
-        rows=rows,
-        document={"run": run["run"], "other_run": other["run"], "totals": totals, "blocks": rows},
-        for_terminal=list(_comparison(run, other, rows, totals)),
-    )
+def comparison_listing(report: RunReport, other: RunReport) -> Printout:
+    rows = compare(*([block.row for block in each.blocks] for each in (report, other)))
+    totals, ours, theirs = compared_totals(rows), report.totals, other.totals
+    document = {"run": ours.run, "other_run": theirs.run, "totals": totals, "blocks": rows}
+    return Printout(rows, document, list(_comparison(ours, theirs, rows, totals)))
 
 
 def _comparison(
-    run: Record, other: Record, rows: Sequence[Record], totals: Record
+    run: RunTotals, other: RunTotals, rows: Sequence[Record], totals: Record
 ) -> Iterator[RenderableType]:
-    ours, theirs, shared = run["run"], other["run"], totals["blocks"]
-
-    def pair(heading: str, key: str, show: Any = duration, spare: int = 0) -> Iterator[Column]:
-        yield Column(f"{heading}\nrun {theirs}", f"other_{key}", show, spare)
-        yield Column(f"{heading}\nrun {ours}", key, show, spare)
+    def pair(column: Column) -> Iterator[Column]:
+        heading = column.heading.replace("\n", " ")
+        yield column._replace(heading=f"{heading}\nrun {other.run}", key=f"other_{column.key}")
+        yield column._replace(heading=f"{heading}\nrun {run.run}")
 
     yield Text(f"{title(run)}\nagainst {title(other)}\n", style="bold")
-    columns = (
-        Column("Block", "block"),
-        *pair("Moves", "moves", number, spare=1),
-        *pair("Crane time", "crane_seconds"),
-        Column("Change", "crane_percent_change", _change),
-        Column("", "remark"),
-    )
-    remarked = [row | {"remark": _remark(row, ours, theirs)} for row in rows]
-    yield table(columns, remarked, totals if shared else None)
-    if not shared:
+    change = Column("Change", "crane_percent_change", "{:+z.1f}%".format)
+    columns = (BLOCK, *pair(sections.MOVES), *pair(sections.CRANE_TIME), change)
+    remarked = [row | {"remark": _remark(row, run.run, other.run)} for row in rows]
+    yield table((*columns, Column("", "remark")), remarked, totals if totals["blocks"] else None)
+    if not totals["blocks"]:
         yield "No block was planned in both runs."
         return
-    yield f"The total is of the {counted(shared, 'block')} planned in both runs."
+    yield f"The total is of the {counted(totals['blocks'], 'block')} planned in both runs."
     for each in (other, run):
-        if each["parent_run"]:
-            yield f"Run {each['run']} is a replan: it holds only the moves that were still to make."
+        if each.parent_run:
+            yield f"Run {each.run} is a replan: it holds only the moves that were still to make."
     both = [row for row in rows if row["same_input"] is not None]
-    if has_several_cranes(run) or has_several_cranes(other):
-        columns = (Column("Block", "block"), *pair("Makespan", "makespan_seconds"))
-        yield from ("", table(columns, both))
-    if run["housekeeping_moves"] or other["housekeeping_moves"]:
-        yield Text("\nThe same crane time, as night and day", "bold")
-        phases = *pair("Night", "housekeeping_seconds"), *pair("Planned day", "day_seconds")
-        yield table((Column("Block", "block"), *phases), both, totals)
+    if run.has_several_cranes or other.has_several_cranes:
+        yield from ("", table((BLOCK, *pair(sections.MAKESPAN)), both))
+    if run.housekeeping_moves or other.housekeeping_moves:
+        yield Text("\nThe same crane time, as housekeeping and day", "bold")
+        phases = *pair(sections.HOUSEKEEPING), *pair(sections.PLANNED_DAY)
+        yield table((BLOCK, *phases), both, totals)
         yield Text("\nThe expected day, with trucks served as they come", "bold")
-        expected = pair("Expected day", "expected_day_seconds")
-        yield table((Column("Block", "block"), *expected), both, totals)
+        yield table((BLOCK, *pair(sections.EXPECTED_DAY[0])), both, totals)
         if any(row["same_arrivals"] is False for row in rows):
             yield "The runs differ in how trucks come, so their expected days do not compare."
 
@@ -163,7 +113,7 @@ def _remark(row: Record, run: int, other_run: int) -> str:
             return "different input"
         if not row["same_cranes"]:
             return "different cranes"
-        return "different night" if row["housekeeping_seconds_change"] else ""
+        return "different housekeeping" if row["housekeeping_seconds_change"] else ""
     states = ((other_run, row["other_status"]), (run, row["status"]))
     return ", ".join(f"{state or 'not'} in run {which}" for which, state in states if state != DONE)
 

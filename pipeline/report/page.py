@@ -1,82 +1,86 @@
 """A run as one HTML page that needs no other file and no network."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
-from pipeline.report import figures, sections
-from pipeline.report.page_columns import day_columns, gap_percent, plan_columns
+from sqlalchemy import Connection
+
+from pipeline.report import figures, sections, sentences
+from pipeline.report.columns import Column
+from pipeline.report.records import Figures, PlannedBlock, RunReport, RunTotals, read_report
+from pipeline.report.replay_data import changed_moves, replay_data
 from pipeline.report.templating import environment, script_hash, scripts, styles
-from pipeline.store.reporting import Record
-from pipeline.store.tables import DONE
+from pipeline.store.plans import load_plan
+from pipeline.store.replans import load_parent
+from pipeline.store.reporting import recent_runs, run_warnings
 
 _STYLES = ("page", "charts", "print")
 # They are joined into one module, in this order.
 _SCRIPTS = ("dom", "plan", "cranes", "above", "side", "path", "worklist", "player", "main")
 
 
-def render_page(
-    run: Record,
-    blocks: Mapping[int, Record],
-    times: Mapping[str, Sequence[Record]],
-    trend: Sequence[Record],
-    warnings: Sequence[str],
-    replay_of: Callable[[int], dict[str, Any]],
-) -> str:
-    """`times` has the cranes' figures, by block.
-
-    To save memory, `replay_of` is asked for one planned block at a time, by its id.
-    """
-    script = scripts(*_SCRIPTS)
-    rows = [block | {"block_id": block_id} for block_id, block in blocks.items()]
-    planned = [row for row in rows if row["status"] == DONE]
+def run_page(connection: Connection, run_id: int, nights: int = 30) -> str:
+    """The whole page, with a trend of so many nights. Each plan is replayed on its way in."""
+    report, script = read_report(connection, run_id), scripts(*_SCRIPTS)
+    run, planned = report.totals, report.planned
+    trend = list(map(RunTotals, recent_runs(connection, run_id, nights)))
+    housekept = [block for block in planned if block.expected_day_seconds is not None]
     templates = environment()
-    templates.filters.update(saved=_saved, gap_percent=gap_percent, state=sections.crane_state)
+    templates.filters.update(saved=_saved)
     return templates.get_template("page.html").render(
-        _blocks_table(run, planned),
         run=run,
-        title=figures.title(run),
-        sentence=figures.sentence(run),
-        is_replan=run["parent_run"] is not None,
+        title=sentences.title(run),
+        sentence=sentences.sentence(run),
+        is_replan=run.parent_run is not None,
         planned=planned,
-        times=times,
-        until=list(figures.until_words(planned)),
-        unplanned=[row for row in rows if row["status"] != DONE],
-        failures=figures.failures(rows),
-        trend=sorted(trend, key=lambda night: night["snapshot_date"]),
-        tallest=max(map(_with_saving, trend), default=0),
-        warnings=warnings,
-        replay_of=replay_of,
+        unplanned=[block for block in report.blocks if not isinstance(block, PlannedBlock)],
+        housekept=housekept,
+        columns=_columns(report),
+        # The seconds that a full bar stands for.
+        longest=max(map(_bar_seconds, housekept or planned), default=0),
+        not_housekept=figures.sharing((each.block, each.housekeeping_note) for each in planned),
+        until=list(sentences.until_words(planned)),
+        failures=figures.failures(block.row for block in report.blocks),
+        warnings=run_warnings(connection, run_id),
+        trend=sorted(trend, key=lambda night: night.snapshot_date),
+        tallest=max((night.crane_seconds + _saved(night) for night in trend), default=0),
+        # Asked for one block at a time, to save memory.
+        replay_of=lambda block: _replay(connection, run, block),
         styles=styles(*_STYLES),
         script=script,
         script_hash=script_hash(script),
     )
 
 
-def _blocks_table(run: Record, planned: Sequence[Record]) -> dict[str, Any]:
-    housekept = [row for row in planned if row["expected_day_seconds"] is not None]
-    bounded = any(map(figures.gap_cell, planned))
-    empty = [row for row in planned if row["housekeeping_note"]]
-    lengths = map(_longer_day, housekept) if housekept else map(_with_saving, planned)
-    return {
-        "housekept": housekept,
-        "has_days": bool(housekept),
-        "bounded": bounded,
-        "columns": (day_columns if housekept else plan_columns)(run, bounded),
-        # The seconds that a full bar stands for.
-        "longest": max(lengths, default=0),
-        "empty_nights": figures.sharing(empty, "housekeeping_note"),
-    }
+def _columns(report: RunReport) -> Sequence[Column]:
+    """A phone leaves out the spare ones."""
+    times = sections.time_columns(report.totals)
+    columns = [*sections.COUNTS, *times]
+    if report.totals.expected_day_seconds is not None:
+        columns = [
+            times[0],
+            *(each._replace(spare=1) for each in times[1:]),
+            *sections.EXPECTED_DAY,
+        ]
+    return [column for column in columns if any(map(column.cell, report.planned))]
 
 
-def _saved(row: Record) -> float:
+def _replay(connection: Connection, run: RunTotals, planned: PlannedBlock) -> dict[str, Any]:
+    block, settings, plan = load_plan(connection, planned.block_id)
+    data = replay_data(block, settings, plan)
+    if run.parent_run is not None:
+        parent = load_parent(connection, run.parent_run, block.name)
+        data["changed"] = changed_moves(plan, parent.plan, run.moves_done)
+    return data
+
+
+def _saved(work: Figures) -> float:
     """The seconds to draw as saved."""
-    return max(0.0, float(row["saving_seconds"])) if figures.is_like_baseline(row) else 0
+    return max(0.0, work.saving_seconds) if work.is_like_baseline else 0
 
 
-def _with_saving(row: Record) -> float:
-    return float(row["crane_seconds"]) + _saved(row)
-
-
-def _longer_day(row: Record) -> float:
-    after = row["expected_day_seconds"] + row["housekeeping_seconds"]
-    return float(max(row["expected_day_seconds_without"], after))
+def _bar_seconds(block: PlannedBlock) -> float:
+    if block.expected_day_seconds is None:
+        return block.crane_seconds + _saved(block)
+    both = block.expected_day_seconds + (block.housekeeping_seconds or 0)
+    return max(block.expected_day_seconds_without or 0, both)

@@ -73,15 +73,15 @@ def _status(counts: Counter[str], begun: bool) -> str:
 
 
 def _block(block: Row[Any], times: list[Record] | None) -> Summary:
-    night, whole = block.housekeeping_seconds or 0, block.crane_seconds
+    housekeeping, whole = block.housekeeping_seconds or 0, block.crane_seconds
     return {
         "block": block.name,
         **{key: getattr(block, key) for key in _AS_STORED},
-        "day_seconds": whole and round(whole - night, 3),
-        # Rows from before schema 0006 have neither, and are of one crane.
+        "day_seconds": whole and round(whole - housekeeping, 3),
+        # Old rows have neither, and are of one crane.
         "cranes": block.bays and (block.cranes or 1),
         "makespan_seconds": block.makespan_seconds or whole,
-        "dawn_seconds": block.dawn_seconds or night or None,
+        "dawn_seconds": block.dawn_seconds or housekeeping or None,
         "crane_times": times,
         # A replan has no task for each bay.
         "bays_done": block.bays if block.status == DONE else block.bays_done or 0,

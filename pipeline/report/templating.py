@@ -13,10 +13,7 @@ from pipeline.report import figures
 from pipeline.report.terminal import inert
 
 _DURATION = re.compile(r"[\d,.]+( h \d+)? (min( \d+ s)?|s)\b")
-_FIGURES = (
-    *("number", "counted", "rounded", "percent", "duration", "duration_at_least"),
-    *("gap_subject", "gap_words", "has_several_cranes", "is_like_baseline", "happenings"),
-)
+_FIGURES = ("number", "counted", "rounded", "percent", "duration", "duration_at_least", "gap_words")
 
 
 def environment() -> Environment:
@@ -29,7 +26,7 @@ def environment() -> Environment:
     )
     made.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     made.filters.update({name: getattr(figures, name) for name in _FIGURES})
-    made.filters.update(inert=inert, share=_share, unbroken=_unbroken)
+    made.filters.update(inert=inert, percent_of=_percent_of, unbroken=_unbroken)
     return made
 
 
@@ -56,5 +53,5 @@ def _unbroken(words: str) -> str:
     return _DURATION.sub(r'<span class="unbroken">\g<0></span>', html.escape(words))
 
 
-def _share(part: float, whole: float) -> str:
+def _percent_of(part: float, whole: float) -> str:
     return f"{100 * max(part, 0) / (whole or 1):.1f}%"

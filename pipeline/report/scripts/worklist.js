@@ -1,7 +1,7 @@
 // The work list: a page of moves at a time on the screen, and all of them on paper.
 
 const PAGE_MOVES = 10;
-const PHASE_TITLES = { night: "Night: housekeeping", day: "Day: serving the trucks" };
+const PHASE_TITLES = { night: "Housekeeping", day: "Day: serving the trucks" };
 
 class WorkList {
   constructor(goTo) {

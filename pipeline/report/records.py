@@ -1,0 +1,162 @@
+"""What a report is made of: rows of the SQL views, with their types and what follows from them."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from sqlalchemy import Connection
+
+from pipeline.store.reporting import Record, crane_times, run_blocks, run_totals
+from pipeline.store.tables import DONE
+from pipeline.yard.crane import milliseconds
+
+
+class ViewRow:
+    """Each column is an attribute. CSV and JSON print `row`, which has them in the view's order."""
+
+    def __init__(self, row: Record, **more: object) -> None:
+        self.row = row
+        vars(self).update(row, **more)
+
+
+class Figures(ViewRow):
+    """What a planned block and a whole run both have. docs/sql.md says what each means."""
+
+    until: str | None
+    parent_run: int | None
+    relocations: int
+    relocations_between_bays: int
+    crane_seconds: float
+    day_seconds: float
+    makespan_seconds: float
+    saving_seconds: float
+    saving_percent: float
+    crane_seconds_lower_bound: float | None
+    makespan_seconds_lower_bound: float | None = None
+    housekeeping_moves: int | None
+    housekeeping_seconds: float | None
+    expected_day_seconds: float | None
+    expected_day_seconds_without: float | None
+    expected_day_relocations: float | None
+    expected_day_relocations_without: float | None
+    day_saving_seconds: float | None
+    day_saving_percent: float | None
+    has_several_cranes: bool
+    is_fastest: bool = False
+
+    @property
+    def is_like_baseline(self) -> bool:
+        """The baseline has one crane and no housekeeping, which would look like waste beside it.
+
+        A replan has no baseline but itself.
+        """
+        return not (self.housekeeping_moves or self.parent_run or self.has_several_cranes)
+
+    @property
+    def fair_saving_percent(self) -> float | None:
+        return self.saving_percent if self.is_like_baseline else None
+
+    @property
+    def gap_subject(self) -> str:
+        if self.has_several_cranes:
+            return "makespan"
+        return "planned day" if self.housekeeping_moves else "crane time"
+
+    @property
+    def gap_percent(self) -> float | None:
+        """How far that can be above the best possible. Rounded up, so that "at most" stays true."""
+        cost, bound = self.day_seconds, self.crane_seconds_lower_bound
+        if self.has_several_cranes:
+            cost, bound = self.makespan_seconds, self.makespan_seconds_lower_bound
+        if bound is None:
+            return 0 if self.is_fastest else None
+        over, least = milliseconds(cost) - milliseconds(bound), milliseconds(bound)
+        return 0 if over <= 0 else -(-1000 * over // least) / 10 if least else None
+
+    @property
+    def day_relocations(self) -> tuple[float, float] | None:
+        before, after = self.expected_day_relocations_without, self.expected_day_relocations
+        return None if before is None or after is None else (before, after)
+
+
+class CraneShare(ViewRow):
+    crane: int
+    moves: int
+    out_of_service: bool
+
+    @property
+    def state(self) -> str | None:
+        """Why the crane has no part in the work, if it has none."""
+        return "out of service" if self.out_of_service else None if self.moves else "parked"
+
+
+class BlockOutcome(ViewRow):
+    block_id: int
+    block: str
+    status: str
+
+
+class PlannedBlock(BlockOutcome, Figures):
+    due_later: int
+    has_fewest_moves: bool
+    housekeeping_note: str | None
+    crane_note: str | None
+    shares: list[CraneShare]
+
+
+class RunTotals(Figures):
+    run: int
+    label: str | None
+    snapshot_date: date
+    blocks: int
+    blocks_done: int
+    blocks_failed: int
+    blocks_unfinished: int
+    blocks_with_housekeeping: int
+    # The rest are a replan's.
+    moves_done: int
+    moves_changed: int
+    last_done: str | None
+    events: str | None
+    extra_crane_seconds: float
+    extra_night_seconds: float | None
+    extra_day_seconds: float | None
+    extra_makespan_seconds: float | None
+
+    def __init__(self, row: Record) -> None:
+        super().__init__(row, has_several_cranes=bool(row["blocks_with_several_cranes"]))
+
+    @property
+    def happenings(self) -> list[str]:
+        """How far the cranes had come, and then the events."""
+        return [*(self.last_done or "").splitlines(), *(self.events or "").splitlines()]
+
+
+@dataclass(frozen=True)
+class RunReport:
+    totals: RunTotals
+    blocks: list[BlockOutcome]
+
+    @property
+    def planned(self) -> list[PlannedBlock]:
+        return [block for block in self.blocks if isinstance(block, PlannedBlock)]
+
+
+def read_report(connection: Connection, run_id: int | None) -> RunReport:
+    totals = RunTotals(run_totals(connection, run_id))
+    times = crane_times(connection, totals.run)
+
+    def outcome(block_id: int, row: Record) -> BlockOutcome:
+        if row["status"] != DONE:
+            return BlockOutcome(row, block_id=block_id)
+        return PlannedBlock(
+            row,
+            block_id=block_id,
+            shares=list(map(CraneShare, times[row["block"]])),
+            has_several_cranes=row["cranes"] > 1,
+            is_fastest=row["optimal"] and row["objective"] == "time",
+            has_fewest_moves=row["optimal"] and row["objective"] == "moves",
+        )
+
+    return RunReport(
+        totals, [outcome(*each) for each in run_blocks(connection, totals.run).items()]
+    )
