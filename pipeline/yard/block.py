@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import NamedTuple, Self
 
+from pipeline.yard.imdg import Hazard, require_class
 from pipeline.yard.spelling import Spelling
 
 
@@ -25,8 +26,19 @@ class Container:
     length: int | None = None
     reefer: bool = False
     hazardous: bool = False
+    # Out of gauge, or a laden platform: nothing can stand on it.
     oog: bool = False
     empty: bool = False
+    # Such as ("5.1", "8"), subsidiary hazards included. A unit that has any is hazardous.
+    imdg_classes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        if (classes := self.imdg_classes) != ():
+            listed = classes if isinstance(classes, tuple | list | set | frozenset) else [classes]
+            for name in listed:
+                require_class(f"a class of {self.name}", name)
+            object.__setattr__(self, "imdg_classes", tuple(dict.fromkeys(listed)))
+            object.__setattr__(self, "hazardous", self.hazardous or bool(listed))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,11 +57,22 @@ class Rules:
     long_bays: frozenset[int] | None = None
     reefer_bays: frozenset[int] | None = None
     hazardous_bays: frozenset[int] | None = None
+    # The bay of each unit that stands outside its zone and may yet be restacked there.
+    home_bays: Mapping[str, int] = field(default_factory=dict)
+    # The bays that the site has given to IMDG classes, in place of `hazardous_bays`.
+    class_bays: Mapping[str, frozenset[int]] = field(default_factory=dict)
+    # Classes that clash are more than so many rows or bay numbers apart, and never touch.
+    segregation_rows: int = 1
+    segregation_bays: int = 0
+    # The stacks show that bays count 1, 2, 3, so that only the next one touches.
+    plain_numbers: bool = False
+    # The stacks that a search keeps each hazard out of, so that it meets none that clashes.
+    kept_out: Mapping[Hazard, frozenset[Stack]] = field(default_factory=dict)
     above: bool = False
     # Stacks that may not be built as high as the rest of the block.
     tier_limits: Mapping[Stack, int] = field(default_factory=dict)
-    # The rules that the site has switched off: "length", "ground", "zones" or "above". Any other
-    # that does not apply had no cause in the snapshot, and a delivery may give it one.
+    # The rules that the site has switched off, by the names of `Layout`'s switches. Any other that
+    # does not apply had no cause in the snapshot, and a delivery may give it one.
     switched_off: frozenset[str] = frozenset()
 
 

@@ -11,10 +11,11 @@ from typing import Any
 from pipeline.yard.block import Block, Bookings, Container, Rules, Stack
 from pipeline.yard.crane import Crane
 from pipeline.yard.plan import Job, Move
-from pipeline.yard.settings import Settings
+from pipeline.yard.settings import MAX_RUN_OFF_BAYS, Settings
 from pipeline.yard.spelling import Spelling
 
 _FLAGS = ("reefer", "hazardous", "oog", "empty")
+_TOUCHING = [1, 0]
 
 
 def block_to_json(block: Block) -> dict[str, Any]:
@@ -60,7 +61,9 @@ def settings_to_json(settings: Settings) -> dict[str, Any]:
 
 
 def settings_from_json(value: dict[str, Any]) -> Settings:
-    return Settings(**{**value, "crane": Crane(**value["crane"])})
+    # Up to schema 0008, cranes gave way to each other on rails that had no end.
+    run_off = MAX_RUN_OFF_BAYS if value.get("cranes", 1) > 1 else 0
+    return Settings(**{"run_off_bays": run_off, **value, "crane": Crane(**value["crane"])})
 
 
 def moves_to_json(moves: Iterable[Move]) -> list[list[Any]]:
@@ -83,6 +86,10 @@ def jobs_from_json(value: list[list[Any]]) -> tuple[Job, ...]:
 
 def _place(value: list[int] | None) -> Stack | None:
     return Stack(*value) if value else None
+
+
+def _stacks(value: list[list[int]]) -> frozenset[Stack]:
+    return frozenset(map(Stack._make, value))
 
 
 def _crane_starts(value: dict[str, Any]) -> tuple[Stack | None, ...]:
@@ -124,23 +131,31 @@ def _where_set(**keys: object) -> dict[str, Any]:
 
 def container_to_json(container: Container) -> list[Any]:
     flags = [flag for flag in _FLAGS if getattr(container, flag)]
-    return [container.name, container.priority, container.length, *flags]
+    return [container.name, container.priority, container.length, *flags, *container.imdg_classes]
 
 
 def container_from_json(value: list[Any]) -> Container:
-    name, priority, length, *flags = value
-    return Container(name, priority, length, **dict.fromkeys(flags, True))
+    name, priority, length, *marks = value
+    flags = {mark: True for mark in marks if mark in _FLAGS}
+    classes = tuple(mark for mark in marks if mark not in flags)
+    return Container(name, priority, length, **flags, imdg_classes=classes)
 
 
 def _rules_to_json(rules: Rules) -> dict[str, Any]:
     lengths, reefer, hazardous = rules.bay_lengths, rules.reefer_bays, rules.hazardous_bays
     tier_limits = sorted([*stack, tiers] for stack, tiers in rules.tier_limits.items())
+    reach = [rules.segregation_rows, rules.segregation_bays]
     return _where_set(
         tier_limits=tier_limits,
         even_neighbours=rules.even_neighbours,
         # In a list, since no such bay is not the same as no such rule.
         long_bays=[] if rules.long_bays is None else [sorted(rules.long_bays)],
         unsized_bays=sorted(rules.unsized_bays or ()),
+        home_bays=sorted(map(list, rules.home_bays.items())),
+        class_bays={name: sorted(bays) for name, bays in rules.class_bays.items()},
+        segregation=reach if reach != _TOUCHING else None,
+        plain_numbers=rules.plain_numbers,
+        kept_out=[[list(own), sorted(map(list, out))] for own, out in rules.kept_out.items()],
     ) | {
         "closed": sorted(map(list, rules.closed)),
         "bay_lengths": None if lengths is None else [[b, sorted(lengths[b])] for b in lengths],
@@ -153,8 +168,9 @@ def _rules_to_json(rules: Rules) -> dict[str, Any]:
 
 def _rules_from_json(value: dict[str, Any], switched_off: Iterable[str]) -> Rules:
     lengths, reefer, hazardous = value["bay_lengths"], value["reefer_bays"], value["hazardous_bays"]
+    rows, bays = value.get("segregation", _TOUCHING)
     return Rules(
-        closed=frozenset(Stack(*stack) for stack in value["closed"]),
+        closed=_stacks(value["closed"]),
         bay_lengths=None if lengths is None else {bay: frozenset(feet) for bay, feet in lengths},
         unsized_bays=frozenset(value.get("unsized_bays", ())) or None,
         ground=value["ground"],
@@ -162,6 +178,12 @@ def _rules_from_json(value: dict[str, Any], switched_off: Iterable[str]) -> Rule
         long_bays=frozenset(value["long_bays"][0]) if "long_bays" in value else None,
         reefer_bays=None if reefer is None else frozenset(reefer),
         hazardous_bays=None if hazardous is None else frozenset(hazardous),
+        home_bays=dict(value.get("home_bays", ())),
+        class_bays={name: frozenset(own) for name, own in value.get("class_bays", {}).items()},
+        segregation_rows=rows,
+        segregation_bays=bays,
+        plain_numbers=value.get("plain_numbers", False),
+        kept_out={tuple(own): _stacks(out) for own, out in value.get("kept_out", ())},
         above=value["above"],
         switched_off=frozenset(switched_off),
         tier_limits={Stack(bay, row): tiers for bay, row, tiers in value.get("tier_limits", ())},

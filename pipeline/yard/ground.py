@@ -63,6 +63,11 @@ def even_neighbours(piles: Piles, bays: Collection[int]) -> bool:
     return len(set(stacks).difference(*overlaps)) > 8 * len(overlaps)
 
 
+def plain_numbers(piles: Piles) -> bool:
+    """Whether too many stacks stand in one row of successive bays for those to share ground."""
+    return 8 * len(overlapping(piles, 1)) > max(len(piles), 8)
+
+
 def overlapping(stacks: Collection[Stack], step: int) -> list[tuple[Stack, Stack]]:
     """The pairs that stand in one row, `step` bay numbers apart."""
     return [(at, Stack(at.bay + step, at.row)) for at in stacks if (at[0] + step, at[1]) in stacks]

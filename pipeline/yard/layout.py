@@ -2,19 +2,27 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from operator import attrgetter
 
 from pipeline.yard.block import Block, Container, Rules, Stack
 from pipeline.yard.errors import InputError, require_number
-from pipeline.yard.ground import SHORT_FEET, Piles, even_neighbours, fits_numbering, odd_and_even
+from pipeline.yard.ground import (
+    SHORT_FEET,
+    Piles,
+    even_neighbours,
+    fits_numbering,
+    odd_and_even,
+    plain_numbers,
+)
+from pipeline.yard.imdg import require_class
 from pipeline.yard.spelling import Spelling
 
 MAX_BAY_NUMBER = 9_999
 MAX_ROWS = 200
 MAX_TIERS = 50
 MAX_STACKS = 200_000
-_SWITCHES = ("length", "ground", "zones", "above")
+_SWITCHES = ("length", "ground", "zones", "segregation", "above")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,6 +44,12 @@ class Layout:
     consecutive: bool = False
     zones: bool = True
     above: bool = True
+    segregation: bool = True
+    # IMDG classes that clash never touch. These keep them more rows or bay numbers apart than so.
+    segregation_rows: int = 1
+    segregation_bays: int = 0
+    # Such as {"1": [30], "5.1": [2, 6]}: a class goes to its bays alone, and no other goes there.
+    class_bays: Mapping[str, Collection[int]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if self.rows is not None:
@@ -46,6 +60,10 @@ class Layout:
             require_number("a bay", bay, 0, MAX_BAY_NUMBER, whole=True)
         for tiers in set(self.tier_limits.values()):
             require_number("a tier limit", tiers, 1, MAX_TIERS, whole=True)
+        require_number("segregation_rows", self.segregation_rows, 1, MAX_ROWS, whole=True)
+        require_number("segregation_bays", self.segregation_bays, 0, MAX_BAY_NUMBER, whole=True)
+        for name in self.class_bays:
+            require_class("a key of class_bays", name)
 
 
 def make_block(
@@ -53,8 +71,14 @@ def make_block(
     stacks: Mapping[tuple[int, int], Sequence[Container]] | Piles,
     layout: Layout | None = None,
     spelling: Spelling | None = None,
+    *,
+    doubtful: Mapping[str, Collection[str]] | None = None,
 ) -> Block:
-    """Build a block from its stacks, each keyed by (bay, row) and listed bottom first."""
+    """Build a block from its stacks, each keyed by (bay, row) and listed bottom first.
+
+    `doubtful` names, under "reefer" and "hazardous", the units that have that mark by a guess.
+    They keep to its zone or to their own bay, but do not show that their bay is in the zone.
+    """
     layout = layout or Layout()
     given = dict(zip(map(Stack._make, stacks), map(tuple, stacks.values()), strict=True))
     _check_stacks(name, given)
@@ -71,7 +95,7 @@ def make_block(
         bays=bays,
         rows=rows,
         max_tiers=layout.max_tiers or max(map(len, piles.values()), default=1),
-        rules=_infer_rules(piles, bays, rows, layout),
+        rules=_with_zones(_infer_rules(piles, bays, rows, layout), piles, layout, doubtful or {}),
         spelling=spelling or Spelling(),
     )
 
@@ -98,9 +122,9 @@ def _infer_rules(piles: Piles, bays: tuple[int, ...], rows: int, layout: Layout)
     if ground is None:
         ground = layout.consecutive or odd_and_even(piles).holds
     by_parity = ground and not layout.consecutive
-    reefer_bays, hazardous_bays, oog_bays, empty_bays = (
-        {bay for bay, units in placed.items() if any(map(attrgetter(flag), units))}
-        for flag in ("reefer", "hazardous", "oog", "empty")
+    has_oog, has_empties, has_classes = (
+        any(any(map(attrgetter(mark), units)) for units in placed.values())
+        for mark in ("oog", "empty", "imdg_classes")
     )
     # Rows beyond the site's own count keep what stands in them but take nothing more.
     beyond = range((layout.rows or rows) + 1, rows + 1)
@@ -114,9 +138,10 @@ def _infer_rules(piles: Piles, bays: tuple[int, ...], rows: int, layout: Layout)
         even_neighbours=by_parity and even_neighbours(piles, bays),
         long_bays=_long_bays(held, bays, layout) if ground and layout.consecutive else None,
         tier_limits={Stack(*stack): tiers for stack, tiers in sorted(layout.tier_limits.items())},
-        reefer_bays=_zone(reefer_bays, layout.reefer_bays) if layout.zones else None,
-        hazardous_bays=_zone(hazardous_bays, layout.hazardous_bays) if layout.zones else None,
-        above=layout.above and bool(oog_bays or empty_bays),
+        segregation_rows=layout.segregation_rows,
+        segregation_bays=layout.segregation_bays,
+        plain_numbers=has_classes and not ground and plain_numbers(piles),
+        above=layout.above and (has_oog or has_empties),
         switched_off=frozenset(rule for rule in _SWITCHES if getattr(layout, rule) is False),
     )
 
@@ -131,8 +156,29 @@ def _long_bays(
     )
 
 
-def _zone(inferred: set[int], given: Collection[int] | None) -> frozenset[int] | None:
-    return (frozenset(inferred) or None) if given is None else frozenset(given)
+def _with_zones(
+    rules: Rules, piles: Piles, layout: Layout, doubtful: Mapping[str, Collection[str]]
+) -> Rules:
+    if not layout.zones:
+        return rules
+    homes: dict[str, int] = {}
+
+    def zone(mark: str, given: Collection[int] | None) -> frozenset[int] | None:
+        if given is not None:
+            return frozenset(given)
+        has_mark, guessed = attrgetter(mark), doubtful.get(mark, ())
+        marked = {u.name: at.bay for at, pile in piles.items() for u in filter(has_mark, pile)}
+        bays = frozenset(bay for name, bay in marked.items() if name not in guessed)
+        homes.update((name, bay) for name, bay in marked.items() if bay not in bays)
+        return bays if marked else None
+
+    return replace(
+        rules,
+        reefer_bays=zone("reefer", layout.reefer_bays),
+        hazardous_bays=zone("hazardous", layout.hazardous_bays),
+        home_bays=homes,
+        class_bays={name: frozenset(bays) for name, bays in sorted(layout.class_bays.items())},
+    )
 
 
 def _bay_lengths(

@@ -1,9 +1,11 @@
 """The stacking rules, stated once. Each check gives its objection in a planner's words."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from typing import NamedTuple
 
 from pipeline.yard.block import Block, Container, Rules, Stack
+from pipeline.yard.imdg import clash, describe
+from pipeline.yard.segregation import given_bays, near
 
 
 class Objection(NamedTuple):
@@ -13,6 +15,12 @@ class Objection(NamedTuple):
     reason: str
 
 
+def kind_of(rules: Rules, unit: Container) -> Hashable:
+    """Containers of one kind are alike to every rule."""
+    marks = unit.reefer, unit.hazardous, unit.oog, unit.empty
+    return unit.length, *marks, unit.imdg_classes, rules.home_bays.get(unit.name)
+
+
 def bay_objection(rules: Rules, container: Container, bay: int) -> Objection | None:
     """The part of the length and zone rules that holds for a whole bay at all times."""
     lengths = (rules.bay_lengths or {}).get(bay)
@@ -20,11 +28,50 @@ def bay_objection(rules: Rules, container: Container, bay: int) -> Objection | N
         return Objection("length", f"the bay does not take {container.length} ft units")
     if container.length is None and rules.unsized_bays and bay not in rules.unsized_bays:
         return Objection("length", "its length is not known, and the bay takes other lengths")
+    if (container.reefer or container.hazardous) and rules.home_bays.get(container.name) != bay:
+        return _zone_objection(rules, container, bay)
+    return None
+
+
+def _zone_objection(rules: Rules, container: Container, bay: int) -> Objection | None:
     if container.reefer and rules.reefer_bays is not None and bay not in rules.reefer_bays:
         return Objection("zones", "the bay has no reefer plugs")
-    zone = rules.hazardous_bays
-    if container.hazardous and zone is not None and bay not in zone:
+    if not container.hazardous:
+        return None
+    if (own := given_bays(rules, container.imdg_classes)) is not None:
+        reason = f"the bay is not for {describe(container.imdg_classes)}"
+        return None if bay in own else Objection("zones", reason)
+    if any(bay in bays for bays in rules.class_bays.values()):
+        return Objection("zones", "the bay is for other classes")
+    if rules.hazardous_bays is not None and bay not in rules.hazardous_bays:
         return Objection("zones", "the bay is not for hazardous units")
+    return None
+
+
+def must_be_apart(rules: Rules, one: Container, other: Container) -> bool:
+    if not (one.hazardous and other.hazardous) or "segregation" in rules.switched_off:
+        return False
+    return clash(one.imdg_classes, other.imdg_classes)
+
+
+def segregation_objection(
+    block: Block, piles: Mapping[Stack, Sequence[Container]], container: Container, target: Stack
+) -> Objection | None:
+    """Whether a unit that the container must be kept from stands in `target`, or near it."""
+    if not container.hazardous:
+        return None
+    for stack in near(block, target):
+        for other in piles.get(stack, ()):
+            if must_be_apart(block.rules, container, other) and other.name != container.name:
+                return Objection(
+                    "segregation",
+                    f"it is {describe(container.imdg_classes)}, and {other.name} in "
+                    f"{block.spelling.stack(*stack)} is {describe(other.imdg_classes)}",
+                )
+    if target in block.rules.kept_out.get(container.imdg_classes, ()):
+        return Objection(
+            "segregation", "the stack is too near those that are kept for other classes"
+        )
     return None
 
 
@@ -33,7 +80,10 @@ def cover_objection(rules: Rules, upper: Container, lower: Container) -> Objecti
     if rules.bay_lengths is not None and upper.length != lower.length:
         return Objection("length", f"{lower.name} in that stack is of another length")
     if rules.above and lower.oog:
-        return Objection("above", f"nothing may stand above {lower.name}, which is out of gauge")
+        return Objection(
+            "above",
+            f"nothing may stand above {lower.name}, which is out of gauge or a laden platform",
+        )
     if rules.above and lower.empty and not upper.empty:
         return Objection("above", f"a laden unit may not stand above the empty {lower.name}")
     return None
@@ -63,7 +113,7 @@ def objection(
     for lower in reversed(pile):
         if found := cover_objection(rules, container, lower):
             return found
-    return None
+    return segregation_objection(block, piles, container, target)
 
 
 def neighbours(stack: Stack, rules: Rules | None = None) -> list[Stack]:

@@ -13,6 +13,7 @@ ARRIVALS = ("slots", "in-order")
 MAX_HOUSEKEEPING_MINUTES = 24 * 60
 MAX_CRANES = 8
 MAX_CRANE_GAP = 1_000
+MAX_RUN_OFF_BAYS = 10_000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,6 +41,8 @@ class Settings:
     # The cranes on the block's rails, and the bay numbers that must lie between any two.
     cranes: int = 1
     crane_gap: int | None = None
+    # The bay numbers that a crane may run beyond each end of the block, to give way to another.
+    run_off_bays: int = 0
     # The minutes that a truck may wait before a dispatcher serves it ahead of quicker ones.
     patience: float = 20.0
     # Whether a truck may be kept waiting for relocations that only later trucks need.
@@ -62,6 +65,7 @@ class Settings:
         if not isinstance(self.errands, bool):
             raise InputError(f"errands must be true or false, not {self.errands!r:.80}")
         require_number("cranes", self.cranes, 1, MAX_CRANES, whole=True)
+        require_number("run_off_bays", self.run_off_bays, 0, MAX_RUN_OFF_BAYS, whole=True)
         if self.crane_gap is not None:
             require_number("crane_gap", self.crane_gap, 1, MAX_CRANE_GAP, whole=True)
         elif self.cranes > 1:
