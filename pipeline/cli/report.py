@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from pipeline.cli.run_options import RUN
+from pipeline.files.output import check_output, is_page, write_output
 from pipeline.report.listings import comparison_listing, run_listing, trend_listing
 from pipeline.report.records import read_report
 from pipeline.report.sentences import sentence
@@ -50,6 +51,8 @@ def report(
         raise click.UsageError("give --csv or --json, not both")
     if compare is not None and (trend or page):
         raise click.UsageError("--compare goes with neither --trend nor --html")
+    if page:
+        check_output(page, is_page)
     engine = open_database()
     with steady_view(engine) as connection:
         is_plain = not (trend or as_csv or compare is not None)
@@ -66,11 +69,10 @@ def report(
         else:
             listing = trend_listing(runs) if trend else run_listing(shown)
         if page:
-            # Imported here so that --help and the terminal's reports do not wait for them.
-            from pipeline.planfiles.writing import write_whole
+            # Imported here so that --help and the terminal's reports do not wait for it.
             from pipeline.report.page import run_page
 
-            write_whole(page, run_page(connection, run.run, last or _TREND_RUNS).encode())
+            write_output(page, run_page(connection, run.run, last or _TREND_RUNS).encode(), is_page)
             tell(f"wrote {page.absolute()}")
     if as_csv or as_json:
         # Bytes, so that a name survives whatever the locale.

@@ -26,7 +26,7 @@ def environment() -> Environment:
     )
     made.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     made.filters.update({name: getattr(figures, name) for name in _FIGURES})
-    made.filters.update(inert=inert, percent_of=_percent_of, unbroken=_unbroken)
+    made.filters.update(inert=inert, percent_of=_percent_of, share=_percent_of, unbroken=_unbroken)
     return made
 
 

@@ -8,7 +8,7 @@ import shutil
 
 import pytest
 
-from pipeline.report.figures import duration, failures, sentence
+from pipeline.report.figures import duration, failures
 from tests.report.nights import BLOCKS, FORMULA, MARKUP, SEARCH, new_database, night, store
 
 pytestmark = pytest.mark.usefixtures("forked")
@@ -170,21 +170,6 @@ def test_the_commands_of_the_manual_run(yardplan, pytestconfig, tmp_path, kernel
     for command in commands:
         assert yardplan(*shlex.split(command)).stdout
     assert (tmp_path / "report.html").exists()
-
-
-@pytest.mark.parametrize(
-    ("saving", "failed", "expected"),
-    [
-        (5400, 0, "1 h 30 min (13.0%) less than the baseline. No block failed."),
-        (-60, 1, "1 min (0.2%) more than the baseline. 1 of 3 blocks failed."),
-        (0, 0, "the same as the baseline. No block failed."),
-    ],
-)
-def test_the_night_in_a_sentence(saving, failed, expected):
-    blocks = {"blocks": 3, "blocks_done": 3 - failed, "blocks_failed": failed}
-    times = {"saving_seconds": saving, "saving_percent": 100 * saving / (36_000 + saving)}
-    run = blocks | times | {"blocks_unfinished": 0, "crane_seconds": 36_000}
-    assert sentence(run) == f"The work takes 10 h 00 min of crane time, {expected}"
 
 
 def test_a_duration_rounds_up_into_the_next_unit():

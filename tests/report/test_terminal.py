@@ -1,16 +1,18 @@
-"""What the summary and the report say of nights, bounds and replans, in 80 columns."""
+"""What the summary and the report say of housekeeping, bounds and replans, in 80 columns."""
 
 import re
 from dataclasses import replace
 
 import pytest
 
-from pipeline.cli.tables import show_run
-from pipeline.report.figures import duration_at_least, gap_words, night_words, sentence
+from pipeline.cli.tables import show_summary
+from pipeline.report.figures import duration_at_least, gap_words
 from pipeline.report.listings import comparison_listing, run_listing, trend_listing
+from pipeline.report.records import RunTotals, read_report
+from pipeline.report.sentences import sentence
 from pipeline.report.summary import run_summary
 from pipeline.report.terminal import show
-from pipeline.store.reporting import crane_times, recent_runs, run_blocks, run_totals
+from pipeline.store.reporting import recent_runs, run_totals
 from tests.report.days import NIGHT, NOTE, replan, solution, store_solved
 from tests.report.nights import FORMULA, new_database
 from tests.report.rails import store_shared_rails
@@ -47,17 +49,14 @@ def screen(capsys, monkeypatch):
     return read
 
 
-def of_run(connection, run):
-    return run_totals(connection, run), list(run_blocks(connection, run).values())
+def totals(connection, run, **changes):
+    return RunTotals(run_totals(connection, run) | changes)
 
 
-@pytest.fixture(params=["summary", "report"])
-def shown(request, connection, screen):
+@pytest.fixture
+def shown(connection, screen):
     def shown(run):
-        if request.param == "summary":
-            show_run(run_summary(connection, run), as_json=False)
-        else:
-            show(*run_listing(*of_run(connection, run), crane_times(connection, run)).for_terminal)
+        show_summary(connection, run_summary(connection, run), as_json=False)
         return screen()
 
     return shown
@@ -71,14 +70,14 @@ def test_a_total_has_no_bound_unless_every_block_has(shown):
     assert "Housekeeping" not in text
 
 
-def test_the_night_stands_beside_the_saving_and_not_against_the_baseline(shown):
+def test_housekeeping_stands_beside_the_saving_and_not_against_the_baseline(shown):
     text = shown(2)
-    assert re.search("Night day best .*kept done .* 20 min 30 min best", text)
-    assert "kept 2 50 min 35 min 30.0% 2 to 0.5" in text
-    # Neither day is added to the night.
+    assert re.search("Housekeeping day best .*kept done .* 20 min 30 min best", text)
+    assert "kept 2 35 min 50 min 30.0% 2 to 0.5" in text
+    # Neither day is added to the housekeeping.
     assert not re.search("Crane|55 min", text)
     assert "Housekeeping of 20 min takes 15 min (15.0%) off the expected day" in text
-    assert "Night and day together take 5 min more than" in text
+    assert "The two together take 5 min more than" in text
     assert f"No housekeeping in idle: {NOTE}." in text
     assert "The planned day is at most 2.2% above the best possible." in text
     assert "16.7%" not in text
@@ -107,13 +106,16 @@ def test_a_run_that_stops_at_noon_does_not_look_whole(shown, connection, screen)
 @pytest.mark.parametrize(
     ("extras", "words"),
     [
-        ((-1920, 1553.4, None), "the night is 32 min shorter and the planned day 26 min longer."),
+        (
+            (-1920, 1553.4, None),
+            "the housekeeping is 32 min shorter and the planned day 26 min longer.",
+        ),
         ((None, None, -75), "the work ends 1 min 15 s sooner."),
     ],
 )
-def test_a_replan_never_sets_the_night_against_the_day(connection, extras, words):
+def test_a_replan_never_sets_housekeeping_against_the_day(connection, extras, words):
     keys = (f"extra_{part}_seconds" for part in ("night", "day", "makespan"))
-    run = run_totals(connection, 3) | dict(zip(keys, extras, strict=True))
+    run = totals(connection, 3, **dict(zip(keys, extras, strict=True)))
     assert sentence(run) == f"Replan of run 2 after 1 move: 1 move changed, {words}"
 
 
@@ -125,41 +127,41 @@ def test_a_replan_says_what_happened_and_claims_no_saving(shown):
 
 
 def test_the_figures_of_a_large_yard_fit_with_whole_headings(connection, screen):
-    summary = run_summary(connection, 2)
+    report = read_report(connection, 2)
     large = {"retrievals": 250_000, "relocations": 150_000, "moves": 400_000, "block": LONG}
     times = ("day_seconds", "expected_day_seconds", "expected_day_seconds_without")
-    summary["blocks"] = [row | large | dict.fromkeys(times, 3.6e7) for row in summary["blocks"]]
-    show_run(summary, as_json=False)
+    for block in report.blocks:
+        vars(block).update(large | dict.fromkeys(times, 3.6e7))
+    show(*run_listing(report).for_terminal)
     text = screen()
-    assert (text.count(LONG), text.count("800,000")) == (5, 1)
-    assert "Block Status Moves Night day best" in text
+    assert (text.count(LONG), text.count("400,000")) == (5, 2)
+    assert "Block Status Moves Housekeeping day best" in text
     assert not re.search(r"\w- ", text)
 
 
 def test_fewest_moves_is_not_called_the_least_time(connection, screen):
-    summary = run_summary(connection, 1)
-    summary["blocks"] = [summary["blocks"][0] | {"objective": "moves", "optimal": True}]
-    show_run(summary, as_json=False)
+    report = read_report(connection, 1)
+    del report.blocks[1:]
+    report.planned[0].has_fewest_moves = True
+    show(*run_listing(report).for_terminal)
     assert "at most 7.2% above the best possible. The plan has the fewest moves" in screen()
 
 
-def test_the_trend_and_a_comparison_keep_night_and_day_apart(connection, screen):
+def test_the_trend_and_a_comparison_keep_housekeeping_and_day_apart(connection, screen):
     show(*trend_listing(recent_runs(connection, 3, 5)).for_terminal)
-    assert re.search(
-        r" 3 of 3 .*2 h 30 min 16.7% 2 \S+ 2 of 2 (0 )?20 min 1 h 20 min 15.0%", screen()
-    )
-    listing = comparison_listing(*of_run(connection, 2), *of_run(connection, 1))
+    assert re.search(r" 3 .*2 h 30 min 16.7% 2 \S+ 2 (0 )?20 min 1 h 20 min 15.0%", screen())
+    listing = comparison_listing(read_report(connection, 2), read_report(connection, 1))
     show(*listing.for_terminal)
     assert re.search(
-        "kept .*% different night .* kept 0 s 20 min 50 min 30 min .* 35 min", screen()
+        "kept .*% different housekeeping .* kept 0 s 20 min 50 min 30 min .* 35 min", screen()
     )
-    totals = listing.document["totals"]
-    assert (totals["housekeeping_seconds_change"], totals["day_seconds_change"]) == (1200, -1200)
-    assert totals["expected_day_seconds_change"] is None
+    total = listing.document["totals"]
+    assert (total["housekeeping_seconds_change"], total["day_seconds_change"]) == (1200, -1200)
+    assert total["expected_day_seconds_change"] is None
 
 
 @pytest.mark.parametrize(
-    ("seconds", "night", "bound", "words"),
+    ("seconds", "housekeeping", "bound", "words"),
     [
         (1040, None, 1000, "at most 4% above the best possible"),
         (1040.001, None, 1000, "at most 4.1% above the best possible"),
@@ -170,20 +172,35 @@ def test_the_trend_and_a_comparison_keep_night_and_day_apart(connection, screen)
         (5, None, None, None),
     ],
 )
-def test_the_gap_is_rounded_up(seconds, night, bound, words):
-    times = {"day_seconds": seconds - (night or 0)}
-    assert gap_words(times | {"crane_seconds_lower_bound": bound}) == words
+def test_the_gap_is_rounded_up(connection, seconds, housekeeping, bound, words):
+    day = seconds - (housekeeping or 0)
+    gap = totals(connection, 1, day_seconds=day, crane_seconds_lower_bound=bound).gap_percent
+    assert (None if gap is None else gap_words(gap)) == words
 
 
-def test_a_night_that_pays_for_itself_says_so(connection):
-    run = run_totals(connection, 2) | {"housekeeping_seconds": 300}
-    assert "together take 10 min less than the day would" in night_words(run)
+def test_housekeeping_that_pays_for_itself_says_so(connection):
+    run = totals(connection, 2, housekeeping_seconds=300)
+    assert "together take 10 min less than the day would" in sentence(run)
 
 
-def test_a_run_says_how_much_of_it_had_a_night(connection):
-    run = run_totals(connection, 2)
-    assert "off the expected day in 2 of 5 blocks." in sentence(run | {"blocks_done": 5})
-    assert sentence(run | {"housekeeping_moves": 0}).startswith("The night has no moves")
+def test_a_run_says_how_much_of_it_had_housekeeping(connection):
+    assert "expected day in 2 of 5 blocks." in sentence(totals(connection, 2, blocks_done=5))
+    idle = totals(connection, 2, housekeeping_moves=0, housekeeping_seconds=0)
+    assert sentence(idle).startswith("The housekeeping has no moves")
+
+
+@pytest.mark.parametrize(
+    ("saving", "failed", "expected"),
+    [
+        (5400, 0, "1 h 30 min (13.0%) less than the baseline. No block failed."),
+        (-60, 1, "1 min (0.2%) more than the baseline. 1 of 3 blocks failed."),
+        (0, 0, "the same as the baseline. No block failed."),
+    ],
+)
+def test_a_run_in_a_sentence(connection, saving, failed, expected):
+    times = {"saving_seconds": saving, "saving_percent": 100 * saving / (36_000 + saving)}
+    run = totals(connection, 1, crane_seconds=36_000, blocks_failed=failed, **times)
+    assert sentence(run) == f"The work takes 10 h 00 min of crane time, {expected}"
 
 
 @pytest.mark.parametrize(
@@ -194,7 +211,7 @@ def test_a_bound_is_never_rounded_up(bound, words):
     assert duration_at_least(bound) == words
 
 
-def test_a_night_before_a_day_with_no_truck_is_not_shown_as_waste(connection):
+def test_housekeeping_before_a_day_with_no_truck_is_not_shown_as_waste(connection):
     idle = dict.fromkeys(("expected_day_seconds", "expected_day_seconds_without"), 0)
-    run = run_totals(connection, 2) | idle | {"housekeeping_seconds": 300}
-    assert night_words(run).endswith("the housekeeping of 5 min serves later days.")
+    run = totals(connection, 2, housekeeping_seconds=300, **idle)
+    assert "the housekeeping of 5 min serves later days." in sentence(run)

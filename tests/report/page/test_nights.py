@@ -52,12 +52,12 @@ def test_the_nights_cost_stands_beside_the_days_saving(visit):
     rows = page.locator("#block-rows tr, #blocks tfoot tr").evaluate_all(CELLS)
     assert [row[:-1] for row in rows] == [
         ["kept", "20 min", "30 min", "best", "35 min", "50 min", "30.0%", "2 to 0.5"],
-        ["idle", "0 s", "50 min", "≤ 3.5%", "50 min", "50 min", "0.0%", "2 to 2"],
+        ["idle", "0 s", "50 min", "3.5%", "50 min", "50 min", "0.0%", "2 to 2"],
         [
             "Total",
             "20 min",
             "1 h 20 min",
-            "≤ 2.2%",
+            "2.2%",
             "1 h 25 min",
             "1 h 40 min",
             "15.0%",
@@ -66,12 +66,12 @@ def test_the_nights_cost_stands_beside_the_days_saving(visit):
     ]
     expect(page.locator("header")).to_contain_text("together take 5 min more")
     expect(page.locator("main")).not_to_contain_text("baseline")
-    expect(page.locator(".empty-night")).to_have_text(f"The night is empty in idle: {days.NOTE}")
+    expect(page.locator(".empty-night")).to_have_text(f"No housekeeping in idle: {days.NOTE}")
 
 
 def test_the_bound_is_worded_and_an_old_run_has_none(visit):
     page = visit(NIGHT)
-    expect(page.locator("#time")).to_contain_text("Optimal. No legal day after this night")
+    expect(page.locator("#time")).to_contain_text("Optimal. No legal day after this housekeeping")
     page.get_by_label("Block", exact=True).select_option(label="idle")
     expect(page.locator("#time")).to_contain_text("at most 3.5% above the best possible")
     expect(page.locator("#time")).not_to_contain_text("Optimal")
@@ -86,11 +86,11 @@ def test_the_replay_runs_from_the_night_into_the_day(visit):
         phase = page.locator(".phases [aria-current=true]").text_content()
         seen.append((phase, page.locator("#side .buried").count()))
         page.get_by_label("Next move").click()
-    assert seen == [("Night", 2), ("Night", 1), ("Day", 0)]
+    assert seen == [("Housekeeping", 2), ("Housekeeping", 1), ("Day", 0)]
     expect(page.locator("#path .dusk")).to_be_visible()
     page.get_by_role("button", name="Day", exact=True).click()
     expect(page.locator("#caption")).to_contain_text("Retrieve low")
-    page.locator("#replay").get_by_role("button", name="Night", exact=True).click()
+    page.locator("#replay").get_by_role("button", name="Housekeeping", exact=True).click()
     expect(page.locator("#caption")).to_contain_text("Relocate top")
 
 
@@ -100,14 +100,14 @@ def test_the_work_list_keeps_the_nights_moves_apart(visit):
     def listed():
         return [row[0] for row in page.locator("#moves tr").evaluate_all(CELLS)]
 
-    night = ["Night: housekeeping 2 moves · 20 min", "1", "2"]
+    night = ["Housekeeping 2 moves · 20 min", "1", "2"]
     day = ["Day: serving the trucks 3 moves · 30 min", "3", "4", "5"]
     assert listed() == night + day
     page.get_by_label("Moves to list").select_option(label="Day only")
     assert listed() == day
 
 
-@pytest.mark.parametrize("choice", ["Night and day", "Night only", "Day only"])
+@pytest.mark.parametrize("choice", ["Housekeeping and day", "Housekeeping only", "Day only"])
 def test_night_and_day_print_on_sheets_of_their_own(visit, choice):
     page = visit(NIGHT)
     page.get_by_label("Moves to list").select_option(label=choice)
@@ -118,9 +118,14 @@ def test_night_and_day_print_on_sheets_of_their_own(visit, choice):
         table.locator("thead b").text_content(): table.locator("tbody button").all_text_contents()
         for table in page.locator("#work-list table:visible").all()
     }
-    night = {"Work list for block kept · Night: housekeeping": ["1", "2"]}
+    night = {"Work list for block kept · Housekeeping": ["1", "2"]}
     day = {"Work list for block kept · Day: serving the trucks": ["3", "4", "5"]}
-    assert sheets == {"Night and day": night | day, "Night only": night, "Day only": day}[choice]
+    assert (
+        sheets
+        == {"Housekeeping and day": night | day, "Housekeeping only": night, "Day only": day}[
+            choice
+        ]
+    )
     assert page.pdf().count(b"/Type /Page\n") == len(sheets)
 
 
