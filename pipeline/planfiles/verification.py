@@ -1,5 +1,6 @@
 """Replays a plan file that may have been edited or made elsewhere, and gives a verdict."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
@@ -34,20 +35,20 @@ class Verdict:
 
 
 def verify_plan(
-    path: Path, night: ParsedSnapshots, encoding: str | None = None, *, minutes_given: bool = False
+    path: Path, parsed: ParsedSnapshots, encoding: str | None = None, *, minutes_given: bool = False
 ) -> tuple[list[Verdict], list[str]]:
     """A verdict for each block of a plan file, and warnings. InputError if it cannot be read.
 
-    Housekeeping of 0 minutes forbids a night only if `minutes_given`: it is also the default.
+    Housekeeping of 0 minutes forbids any only if `minutes_given`: it is also the default.
     """
     table = read_plan_table(path, encoding)
     rows = defaultdict(list)
     for index, name in enumerate(table.column("block")):
         rows[name].append(index)
     merged: dict[str, list[int]] = defaultdict(list)
-    blocks = {read.block.name: read for read in night.blocks}
+    blocks = {read.block.name: read for read in parsed.blocks}
     for name, indexes in (rows or {"": []}).items():
-        merged[_block_name(name, path, night, table, indexes)] += indexes
+        merged[_block_name(name, path, parsed, table, indexes)] += indexes
     verdicts = [
         _Part(table, sorted(merged[name]), blocks[name]).verdict(minutes_given) for name in merged
     ]
@@ -55,16 +56,16 @@ def verify_plan(
 
 
 def _block_name(
-    name: str, path: Path, night: ParsedSnapshots, table: Table, indexes: list[int]
+    name: str, path: Path, parsed: ParsedSnapshots, table: Table, indexes: list[int]
 ) -> str:
     """The block that rows are for: by their own word, their containers, or the file's name."""
-    refused = {refusal.name: refusal.cause for refusal in night.refusals}
-    names = [read.block.name for read in night.blocks] + list(refused)
+    refused = {refusal.name: refusal.cause for refusal in parsed.refusals}
+    names = [read.block.name for read in parsed.blocks] + list(refused)
     if name:
         found = [name] if name in names else [n for n in names if loose_name(n) == loose_name(name)]
     else:
         moved = {table.cells["container"][index] for index in indexes}
-        found = [r.block.name for r in night.blocks if any(u.name in moved for u in r.block)]
+        found = [r.block.name for r in parsed.blocks if any(u.name in moved for u in r.block)]
         if len(found) != 1:
             found = [n for n, stem in file_names(names).items() if stem == path.stem]
     if not found and len(names) == 1:
@@ -75,7 +76,7 @@ def _block_name(
         trouble = (
             f"there is no block {shown(name)} to check it against" if name else "it names no block"
         )
-        known = ", ".join(read.block.name for read in night.blocks[:40]) or "none"
+        known = ", ".join(read.block.name for read in parsed.blocks[:40]) or "none"
         raise InputError(
             "\n".join([f"{table.source}: {trouble}; the blocks are {known}", *refused.values()][:5])
         )
@@ -99,32 +100,37 @@ class _Part:
         if not is_timed and any(later <= earlier for earlier, later in pairwise(numbers)):
             table.reading.warn(f"{table.source}: seq does not rise; moves are taken as they stand")
         try:
-            night = self._night_moves()
-            settings = self.settings if minutes_given or not night else self._allowing_a_night()
+            housekeeping = self._housekeeping_moves()
+            settings = (
+                self.settings
+                if minutes_given or not housekeeping
+                else self._allowing_housekeeping()
+            )
             yard = BlockState(self.block, settings, ROUNDING_MS * is_timed)
-            plan = replay_in(yard, [line.job for line in lines], night)
+            plan = replay_in(yard, [line.job for line in lines], housekeeping)
+            self._require_agreement(plan)
         except IllegalPlanError as error:
             where = table.source
             if error.seq is not None:
                 where = locate(where, table.lines[lines[error.seq - 1].row], entry=table.entry)
             return Verdict(self.block.name, error=f"{where}: {error}")
-        for message in (*self._stale_places(plan), *self._stale_ends(plan)):
+        for message in self._stale_ends(plan):
             table.reading.warn(message)
         return Verdict(self.block.name, plan)
 
-    def _night_moves(self) -> int:
-        """The night runs to its last move: a row put in with no phase goes with its neighbours."""
+    def _housekeeping_moves(self) -> int:
+        """It runs to its last move: a row put in with no phase goes with its neighbours."""
         moves = [(seq, line) for seq, line in enumerate(self.lines, 1) if line.job.move.container]
-        night = [seq for seq, line in moves if line.phase == HOUSEKEEPING]
+        early = [seq for seq, line in moves if line.phase == HOUSEKEEPING]
         dawn = next((seq for seq, line in moves if line.phase == DAY), len(self.lines))
-        if late := next((seq for seq in night if seq > dawn), None):
+        if late := next((seq for seq in early if seq > dawn), None):
             name = self.lines[late - 1].job.move.container
             cause = f"it is {HOUSEKEEPING}, but the day began with move {dawn}"
             raise IllegalPlanError(f"move {late} ({name}): {cause}", late)
-        last = max(night, default=0)
+        last = max(early, default=0)
         return sum(seq <= last for seq, _ in moves)
 
-    def _allowing_a_night(self) -> Settings:
+    def _allowing_housekeeping(self) -> Settings:
         if self.settings.housekeeping:
             return self.settings
         self.table.reading.warn(
@@ -133,10 +139,10 @@ class _Part:
         )
         return replace(self.settings, method="search", housekeeping=MAX_HOUSEKEEPING_MINUTES)
 
-    def _stale_places(self, plan: Plan) -> Iterator[str]:
-        """An edit to bays and rows leaves behind tiers and positions that a driver would follow."""
+    def _require_agreement(self, plan: Plan) -> None:
+        """Whatever a line says of a slot must be one slot: a driver may follow any of its cells."""
         spell, from_zero = self.block.spelling.position, self.block.spelling.tier.from_zero
-        for line, step in zip(self.lines, plan.steps, strict=True):
+        for seq, (line, step) in enumerate(zip(self.lines, plan.steps, strict=True), 1):
             ends: Iterable[tuple[str, Stack | None, int | None]] = (
                 ("from", step.source, step.source_tier),
                 ("to", step.target, step.target_tier),
@@ -146,10 +152,10 @@ class _Part:
                 level = str(tier - from_zero) if tier else ""
                 for part, right in (("tier", level), ("position", position)):
                     written = plan_cell(self.table, f"{side}_{part}", line.row)
-                    if written and loose_name(written) != loose_name(right):
-                        yield (
-                            f"{self.table.locate(line.row)}: {side}_{part} is {shown(written)}, "
-                            f"but the moves make it {shown(right)}"
+                    if written and _figures(written) != _figures(right):
+                        cause = f"{side}_{part} is {shown(written)}, but the moves make it"
+                        raise IllegalPlanError(
+                            f"move {seq} ({step.container}): {cause} {shown(right)}", seq
                         )
 
     def _stale_ends(self, plan: Plan) -> Iterator[str]:
@@ -161,3 +167,8 @@ class _Part:
                     f"{self.table.locate(line.row)}: end_seconds is {written:.1f}, "
                     f"but the crane's figures make it {end:.1f}"
                 )
+
+
+def _figures(cell: str) -> list[str]:
+    """A position's letters and numbers, which a spreadsheet or a typist leaves as they are."""
+    return [loose_name(part) for part in re.findall(r"\d+|[^\W\d_]+", loose_name(cell))]

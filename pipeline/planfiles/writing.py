@@ -1,60 +1,87 @@
 """Writes a block's plan as work instructions, and a list for each of several drivers."""
 
-import csv
-import io
-import json
 import os
-import re
 import uuid
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator
 from contextlib import suppress
+from datetime import date
 from pathlib import Path
 from typing import NamedTuple
 
-from pipeline.files.cells import as_text
+from pipeline.files.output import check_output, write_output, writing
 from pipeline.planfiles.booked import booked_times
+from pipeline.planfiles.formats import ENCODERS, FIRST_COLUMNS, Cell, Sheet, is_plan_file
 from pipeline.planfiles.waits import crane_words, step_words, waits_of
 from pipeline.yard.block import Block, Stack
 from pipeline.yard.errors import YardplanError, require_choice
-from pipeline.yard.plan import HOUSEKEEPING, RETRIEVE, Plan
+from pipeline.yard.plan import RETRIEVE, Plan
 from pipeline.yard.settings import MAX_CRANES
 
-FORMATS = ("csv", "xlsx", "json")
-COLUMNS = (
-    *("block", "seq", "container", "action"),
-    *("from_bay", "from_row", "from_tier", "to_bay", "to_row", "to_tier"),
-    *("start_seconds", "end_seconds", "from_position", "to_position", "phase", "crane"),
-)
+FORMATS = tuple(ENCODERS)
+COLUMNS = (*FIRST_COLUMNS, "phase", "crane")
 _DRIVERS_FOLDER = "drivers"
 _DRIVERS_COLUMNS = (*COLUMNS, "start_after", "hand_over_after", "awaited_by", "booked")
-_NIGHT_SHADE = "DDE3F0"
-_NOT_IN_XML = re.compile("[\0-\x08\x0b-\x1f\ufffe\uffff]")
-
-Cell = str | int | float | None
+_WITHDRAWN = ".withdrawn"
 
 
-class _Sheet(NamedTuple):
-    """What one file holds."""
+class Origin(NamedTuple):
+    """The night and the run that a plan is of. Every line says them, so that any printout does."""
 
-    columns: Sequence[str]
-    lines: Sequence[tuple[Cell, ...]]
-    # Only JSON has a place for these.
-    totals: dict[str, Cell]
+    snapshot_date: date
+    run: int
 
 
-def write_plan(path: Path, block: Block, plan: Plan, format: str = "csv") -> None:
+def write_plan(
+    path: Path, block: Block, plan: Plan, format: str = "csv", origin: Origin | None = None
+) -> None:
     """Write a plan file, whole or not at all. With several cranes, the drivers' lists too."""
+    files = plan_files(block, plan, format, origin)
+    paths = {crane: _list_path(path, crane) if crane else path for crane in files}
+    for own in paths.values():
+        check_output(own, is_plan_file)
+    _remove_lists(path, keep=files)
+    for crane, content in files.items():
+        write_output(paths[crane], content, is_plan_file)
+
+
+def plan_files(
+    block: Block, plan: Plan, format: str, origin: Origin | None = None
+) -> dict[int | None, bytes]:
+    """Each driver's list under its crane, where there are several, and the plan under None."""
     require_choice("format", format, FORMATS)
-    encode = {"csv": _csv, "xlsx": _xlsx, "json": _json}[format]
-    sheet = _Sheet(COLUMNS, list(_instructions(block, plan)), _totals(block, plan))
-    lists = _drivers_sheets(block, plan, sheet) if plan.cranes > 1 else {}
+    whole = Sheet(COLUMNS, list(_instructions(block, plan)), _totals(block, plan))
+    lists = _drivers_sheets(block, plan, whole) if plan.cranes > 1 else {}
+    sheets = (*lists.items(), (None, whole))
+    return {crane: ENCODERS[format](_signed(sheet, origin)) for crane, sheet in sheets}
+
+
+def withdraw_plan(path: Path) -> bool:
+    """Rename a plan file so that nobody takes it, and remove its drivers' lists. False if none."""
+    _remove_lists(path)
+    if is_there := path.is_file() and is_plan_file(path):
+        with writing(path):
+            path.replace(path.with_name(path.name + _WITHDRAWN))
+    return is_there
+
+
+def _remove_lists(path: Path, keep: Container[int | None] = ()) -> None:
+    """A list left by an earlier plan would send a crane into the others' way."""
     for crane in range(1, MAX_CRANES + 1):
-        own = path.parent / _DRIVERS_FOLDER / f"{path.stem}-crane-{crane}{path.suffix}"
-        if crane in lists:
-            write_whole(own, encode(lists[crane]))
-        else:
-            _withdraw(own)
-    write_whole(path, encode(sheet))
+        with writing(own := _list_path(path, crane)):
+            if crane not in keep and own.is_file() and is_plan_file(own):
+                own.unlink()
+
+
+def _list_path(path: Path, crane: int) -> Path:
+    return path.parent / _DRIVERS_FOLDER / f"{path.stem}-crane-{crane}{path.suffix}"
+
+
+def _signed(sheet: Sheet, origin: Origin | None) -> Sheet:
+    if origin is None:
+        return sheet
+    said: dict[str, Cell] = {"snapshot_date": str(origin.snapshot_date), "run": origin.run}
+    lines = [(*cells, *said.values()) for cells in sheet.lines]
+    return Sheet((*sheet.columns, *said), lines, sheet.totals | said)
 
 
 def write_whole(path: Path, content: bytes) -> None:
@@ -73,20 +100,6 @@ def write_whole(path: Path, content: bytes) -> None:
     finally:
         with suppress(OSError):
             draft.unlink()
-
-
-def workbook_text(text: str) -> str:
-    """Text with its control characters in the escaped form that a workbook holds."""
-    return _NOT_IN_XML.sub(lambda found: f"_x{ord(found[0]):04X}_", text)
-
-
-def _withdraw(path: Path) -> None:
-    """A list left by an earlier plan would send a crane into the others' way."""
-    try:
-        if path.is_file():
-            path.unlink()
-    except OSError as error:
-        raise YardplanError(f"{path}: is out of date, but stays: {error.strerror}") from None
 
 
 def _instructions(block: Block, plan: Plan) -> Iterator[tuple[Cell, ...]]:
@@ -119,7 +132,7 @@ def _totals(block: Block, plan: Plan) -> dict[str, Cell]:
     return totals
 
 
-def _drivers_sheets(block: Block, plan: Plan, whole: _Sheet) -> dict[int, _Sheet]:
+def _drivers_sheets(block: Block, plan: Plan, whole: Sheet) -> dict[int, Sheet]:
     """Each crane's lines, under the numbers that they have in the whole plan."""
     booked = booked_times(block.bookings)
     lines: dict[int, list[tuple[Cell, ...]]] = {crane: [] for crane in range(1, plan.cranes + 1)}
@@ -137,55 +150,6 @@ def _drivers_sheets(block: Block, plan: Plan, whole: _Sheet) -> dict[int, _Sheet
             tuple(map((line | {"from_bay": bay, "from_row": row}).get, _DRIVERS_COLUMNS))
         )
     return {
-        crane: _Sheet(_DRIVERS_COLUMNS, own, {"block": block.name, "crane": crane})
+        crane: Sheet(_DRIVERS_COLUMNS, own, {"block": block.name, "crane": crane})
         for crane, own in lines.items()
     }
-
-
-def _csv(sheet: _Sheet) -> bytes:
-    text = io.StringIO()
-    writer = csv.writer(text)
-    writer.writerow(sheet.columns)
-    for cells in sheet.lines:
-        writer.writerow(as_text(cell) if isinstance(cell, str) else cell for cell in cells)
-    return text.getvalue().encode()
-
-
-def _json(sheet: _Sheet) -> bytes:
-    moves = [dict(zip(sheet.columns, cells, strict=True)) for cells in sheet.lines]
-    return (json.dumps(sheet.totals | {"moves": moves}, indent=2) + "\n").encode()
-
-
-def _xlsx(content: _Sheet) -> bytes:
-    # Imported here because it would double the time that every other command takes to start.
-    from openpyxl import Workbook
-    from openpyxl.styles import Font, PatternFill
-    from openpyxl.utils import get_column_letter
-    from openpyxl.worksheet.pagebreak import Break
-
-    workbook = Workbook()
-    sheet = workbook.worksheets[0]
-    sheet.title, sheet.freeze_panes, sheet.print_title_rows = "Plan", "A2", "1:1"
-    lines = [content.columns, *content.lines]
-    for line, cells in enumerate(lines, 1):
-        for column, value in enumerate(cells, 1):
-            if isinstance(value, str):
-                cell = sheet.cell(line, column, workbook_text(value))
-                # openpyxl takes a leading = for a formula, and Excel would on the next edit.
-                cell.data_type, cell.number_format = "s", "@"
-            elif value is not None:
-                sheet.cell(line, column, value)
-    for column, values in enumerate(zip(*lines, strict=True), 1):
-        sheet.cell(1, column).font = Font(bold=True)
-        widest = max(len(str(value)) for value in values)
-        sheet.column_dimensions[get_column_letter(column)].width = min(widest, 40) + 3
-    if night := sum(cells[COLUMNS.index("phase")] == HOUSEKEEPING for cells in content.lines):
-        # The night's driver and the day's each get pages of their own.
-        sheet.row_breaks.append(Break(id=night + 1))
-        shade = PatternFill("solid", fgColor=_NIGHT_SHADE)
-        for night_cells in sheet.iter_rows(min_row=2, max_row=night + 1):
-            for night_cell in night_cells:
-                night_cell.fill = shade
-    file = io.BytesIO()
-    workbook.save(file)
-    return file.getvalue()

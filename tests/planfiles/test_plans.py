@@ -2,13 +2,15 @@
 
 import csv
 import json
+from datetime import date
 
 import pytest
 from openpyxl import load_workbook
 
 from pipeline.files.names import file_names
+from pipeline.planfiles.formats import is_plan_file, run_of_file
 from pipeline.planfiles.verification import verify_plan
-from pipeline.planfiles.writing import FORMATS, write_plan
+from pipeline.planfiles.writing import FORMATS, Origin, withdraw_plan, write_plan
 from pipeline.yard.block import Stack
 from pipeline.yard.errors import InputError
 from pipeline.yard.plan import Move
@@ -25,13 +27,13 @@ FAR,Y-T1-1A06C01,2,N
 SECONDS = 3 * 60 + 9 * 1.2 + 40 + 4 * 3.5
 
 
-def write(desk, snapshot=SNAPSHOT, format="csv"):
+def write(desk, snapshot=SNAPSHOT, format="csv", origin=None):
     night = desk.read(snapshot)
     block = night.blocks[0].block
     low, top, far = (unit.name for unit in block)
     moves = [Move(top, Stack(2, 1), Stack(2, 2)), Move(low, Stack(2, 1)), Move(far, Stack(6, 3))]
     path = desk.folder / "out" / f"plan.{format}"
-    write_plan(path, block, replay(block, moves), format)
+    write_plan(path, block, replay(block, moves), format, origin)
     return night, path
 
 
@@ -54,7 +56,9 @@ def test_work_instructions_are_in_the_snapshots_own_spelling(desk):
 
 
 @pytest.mark.parametrize("format", FORMATS)
-@pytest.mark.parametrize("name", ["TOP", "=1+1", "'=1+1", "-", "@x\x1b[31m", "007", "Total"])
+@pytest.mark.parametrize(
+    "name", ["TOP", "=1+1", "'=1+1", "-", "@x\x1b[31m", "007", "Total", "BOX_x0041_"]
+)
 def test_every_format_reads_back_whatever_the_names(desk, format, name):
     night, path = write(desk, SNAPSHOT.replace("TOP", name), format)
     (verdict,), warnings = verify_plan(path, night)
@@ -114,10 +118,47 @@ def test_the_first_broken_rule_is_named(desk, old, new, error):
     assert error in verdict.error
 
 
-def test_a_legal_edit_is_timed_anew_and_stale_cells_are_pointed_out(desk):
-    verdict, (warning,) = verify_edited(desk, ",02,B,1,", ",02,C,1,")
-    assert verdict.plan.crane_seconds == pytest.approx(SECONDS + 2 * 1.2)
-    assert "to_position is 'Y-T1-1A02B01', but the moves make it 'Y-T1-1A02C01'" in warning
+@pytest.mark.parametrize(
+    ("old", "new", "error"),
+    [
+        (
+            ",02,B,1,",
+            ",02,C,1,",
+            "to_position is 'Y-T1-1A02B01', but the moves make it 'Y-T1-1A02C",
+        ),
+        ("1A02B01", "1A06C02", "line 2: move 1 (TOP): to_position is 'Y-T1-1A06C02'"),
+        (",02,B,1,", ",02,B,2,", "to_tier is '2', but the moves make it '1'"),
+        ("1A02A01,,", "1A02A01,Y-T1-1A02B02,", None),
+    ],
+)
+def test_a_file_that_contradicts_itself_is_never_legal(desk, old, new, error):
+    if error is None:
+        with pytest.raises(InputError, match="a retrieval must leave the to_ cells empty"):
+            verify_edited(desk, old, new)
+    else:
+        assert error in verify_edited(desk, old, new)[0].error
+
+
+def test_a_legal_edit_is_timed_anew(desk):
+    old = ",02,B,1,0.0,61.2,Y-T1-1A02A02,Y-T1-1A02B01"
+    verdict, warnings = verify_edited(desk, old, old.replace("B", "c"))
+    assert (verdict.plan.crane_seconds, warnings) == (pytest.approx(SECONDS + 2 * 1.2), [])
+
+
+@pytest.mark.parametrize("format", FORMATS)
+def test_a_file_says_its_night_and_run_and_is_known_as_ours(desk, format):
+    night, path = write(desk, format=format)
+    assert (is_plan_file(path), run_of_file(path)) == (True, None)
+    write(desk, format=format, origin=Origin(date(2027, 3, 15), 41))
+    assert (is_plan_file(path), run_of_file(path)) == (True, 41)
+    (verdict,), warnings = verify_plan(path, night)
+    assert (verdict.error, warnings) == (None, [])
+    assert withdraw_plan(path) and not withdraw_plan(path)
+    assert [own.name for own in path.parent.iterdir()] == [f"plan.{format}.withdrawn"]
+    path.write_text(SNAPSHOT)
+    with pytest.raises(InputError, match="never overwritten"):
+        write(desk, format=format)
+    assert not withdraw_plan(path) and path.read_text() == SNAPSHOT
 
 
 @pytest.mark.parametrize(
