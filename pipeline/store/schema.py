@@ -10,13 +10,15 @@ from pathlib import Path
 from sqlalchemy import Connection, Engine, inspect, text
 from sqlalchemy.exc import OperationalError
 
-from pipeline.store.grants import extend_rights, rights
+from pipeline.store.grants import become_owner, extend_rights, rights
 from pipeline.store.locks import brief_waits, is_contention, lock_holders
 from pipeline.store.sessions import ENCODING_CURE, narrow_encoding
 from pipeline.yard.errors import YardplanError
 
 PATIENCE_SECONDS = 60.0
+VERSION_TABLE = "yardplan_version"
 
+_USUAL_TABLE = "alembic_version"
 _MIGRATIONS = Path(str(files("yardplan_migrations")))
 _UPGRADE_LOCK = int.from_bytes(b"yardplan")
 _PAUSE_SECONDS = 1
@@ -34,9 +36,24 @@ def known_revisions() -> list[str]:
 
 
 def stored_revision(connection: Connection) -> str | None:
-    if not inspect(connection).has_table("alembic_version"):
-        return None
-    return connection.execute(text("SELECT version_num FROM alembic_version")).scalar()
+    table = _version_table(connection)
+    return table and connection.scalar(text(f"SELECT version_num FROM {table}"))
+
+
+def _version_table(connection: Connection) -> str | None:
+    """Alembic's usual table may be another program's. Up to schema 0008 it was also ours."""
+    has = inspect(connection).has_table
+    if has(VERSION_TABLE):
+        return VERSION_TABLE
+    return _USUAL_TABLE if all(map(has, (_USUAL_TABLE, "installation", "bay_results"))) else None
+
+
+def _take_own_table(connection: Connection) -> None:
+    """Renamed and not made anew, so that whoever could read it still can."""
+    connection.execute(text(f"ALTER TABLE {_USUAL_TABLE} RENAME TO {VERSION_TABLE}"))
+    if connection.dialect.name == "postgresql":
+        key = f"{_USUAL_TABLE}_pkc RENAME TO {VERSION_TABLE}_pkc"
+        connection.execute(text(f"ALTER INDEX IF EXISTS {key}"))
 
 
 def require_current(revision: str | None) -> None:
@@ -102,6 +119,9 @@ def _migrate(engine: Engine) -> tuple[str | None, list[str]]:
             # One that is in use goes on serving the text that it can hold, and `doctor` warns.
             if before is None and (risk := encoding_risk(connection)):
                 raise YardplanError(risk)
+            if _version_table(connection) == _USUAL_TABLE:
+                _take_own_table(connection)
+            become_owner(connection)
             held = rights(connection)
             config = Config(attributes={"connection": connection})
             config.set_main_option("script_location", str(_MIGRATIONS).replace("%", "%%"))

@@ -30,6 +30,7 @@ def test_migrated_schema_equals_the_declared(engine):
 
     with engine.connect() as connection:
         options = {"compare_type": True, "compare_server_default": True}
+        options["version_table"] = schema.VERSION_TABLE
         context = MigrationContext.configure(connection, opts=options)
         assert compare_metadata(context, Base.metadata) == []
         # Alembic does not compare primary keys.
@@ -53,7 +54,7 @@ def test_commands_that_upgrade_at_once_do_it_once(yardplan, database_url):
 def test_database_of_another_version_says_what_to_do(engine, database_url, revision, advice):
     schema.upgrade(engine)
     with engine.begin() as connection:
-        connection.exec_driver_sql(f"UPDATE alembic_version SET version_num = '{revision}'")
+        connection.exec_driver_sql(f"UPDATE yardplan_version SET version_num = '{revision}'")
 
     with pytest.raises(YardplanError, match=advice):
         open_database(database_url, create=True)

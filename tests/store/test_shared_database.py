@@ -6,6 +6,7 @@ from importlib.resources import files
 import pytest
 from alembic import command
 from alembic.config import Config
+from sqlalchemy import inspect
 
 from pipeline.store import schema
 from pipeline.store.database import make_engine
@@ -19,6 +20,7 @@ def old_database(url):
         config = Config(attributes={"connection": connection})
         config.set_main_option("script_location", str(files("yardplan_migrations")))
         command.upgrade(config, "0003")
+        connection.exec_driver_sql("ALTER TABLE yardplan_version RENAME TO alembic_version")
     return engine
 
 
@@ -73,3 +75,52 @@ def test_a_role_with_every_table_keeps_working_and_one_with_some_is_named(
         connection.connection.execute(note[note.index("GRANT") :])
         assert connection.exec_driver_sql(*allowed).scalar()
     engine.dispose()
+
+
+@pytest.mark.parametrize("theirs", ["0008", "ae1027a6acf"])
+def test_another_programs_version_table_is_left_alone(database_url, theirs):
+    engine = make_engine(database_url)
+    with engine.begin() as connection:
+        connection.exec_driver_sql("CREATE TABLE alembic_version (version_num VARCHAR(32))")
+        connection.exec_driver_sql(f"INSERT INTO alembic_version VALUES ('{theirs}')")
+    assert schema.upgrade(engine) is None
+    with engine.connect() as connection:
+        assert schema.stored_revision(connection) == schema.known_revisions()[-1]
+        assert connection.exec_driver_sql("SELECT * FROM alembic_version").all() == [(theirs,)]
+    engine.dispose()
+
+
+def test_a_stored_database_moves_to_our_own_version_table(database_url):
+    engine = old_database(database_url)
+    assert schema.upgrade(engine) == "0003"
+    assert {"alembic_version", "yardplan_version"} & set(inspect(engine).get_table_names()) == {
+        "yardplan_version"
+    }
+    engine.dispose()
+
+
+def test_the_owner_owns_what_a_superuser_adds_and_views_keep_their_options(
+    postgres_url, session_postgres
+):
+    admin = make_engine(postgres_url)
+    owner = f"owner_{admin.url.database}"
+    with admin.begin() as connection:
+        connection.connection.execute(
+            f"CREATE ROLE {owner} LOGIN PASSWORD '{session_postgres.password}';"
+            f"GRANT CREATE ON SCHEMA public TO {owner}"
+        )
+    engine = old_database(postgres_url.replace("yardplan:", f"{owner}:"))
+    with engine.begin() as connection:
+        connection.exec_driver_sql("ALTER VIEW run_summary SET (security_barrier = true)")
+    schema.upgrade(admin)
+    with engine.connect() as connection:
+        found = connection.exec_driver_sql(
+            "SELECT relname, relowner::regrole::text, reloptions FROM pg_class "
+            "WHERE relnamespace = 'public'::regnamespace"
+        ).all()
+    assert {role for _, role, _ in found} == {owner}
+    assert [(name, own) for name, _, own in found if own] == [
+        ("run_summary", ["security_barrier=true"])
+    ]
+    engine.dispose()
+    admin.dispose()
