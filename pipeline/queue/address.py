@@ -7,6 +7,7 @@ are known. So they get only the host, and the rest as the arguments of a connect
 import math
 import re
 import ssl
+from contextlib import suppress
 from importlib.util import find_spec
 from typing import Any, NamedTuple
 from urllib.parse import SplitResult, urlsplit
@@ -18,6 +19,12 @@ from pipeline.system.environment import BROKER_URL, is_host, unreadable_url
 from pipeline.yard.errors import InputError
 
 _DEFAULTS = {"socket_connect_timeout": 3, "socket_timeout": 4, "socket_keepalive": True}
+# Each scheme that people write, and redis-py's for it.
+_SCHEMES = {
+    **dict.fromkeys(("redis", "valkey"), "redis"),
+    **dict.fromkeys(("rediss", "valkeys"), "rediss"),
+    **dict.fromkeys(("unix", "redis+socket", "valkey+socket"), "unix"),
+}
 _TEXT_OPTIONS = (
     *("username", "password", "credential_provider", "client_name", "lib_name", "lib_version"),
     *("encoding", "encoding_errors", "ssl_cert_reqs", "ssl_ca_certs", "ssl_ca_data", "ssl_ca_path"),
@@ -46,37 +53,55 @@ class Address(NamedTuple):
     # The arguments of redis-py's connection pool.
     options: dict[str, Any]
 
+    @property
+    def for_celery(self) -> str:
+        """A socket has no host, so Celery gets one that `transport.connecting` then takes out."""
+        return f"redis://{'socket' if 'path' in self.options else self.shown.partition('://')[2]}"
+
 
 def read_broker_url(url: str) -> Address:
     parts = _split(url.strip())
     for piece in filter(None, parts.query.split("&")):
         _check_option(piece, parts.scheme)
-    options = _DEFAULTS | parse_url(parts.geturl())  # type: ignore[no-untyped-call]
+    written = f"{parts.scheme}://{parts.netloc}{parts.path}?{parts.query}"
+    options = _DEFAULTS | parse_url(written)  # type: ignore[no-untyped-call]
     if "ssl_cert_reqs" in options:
         options["ssl_cert_reqs"] = _verification(options["ssl_cert_reqs"])
     if "credential_provider" in options:
         options["credential_provider"] = _provider(options["credential_provider"])
         options |= {"username": None, "password": None}
+    if parts.scheme == "unix":
+        del options["socket_keepalive"]
+        return Address(f"unix://{parts.path}", options)
     database = f"/{options['db']}" if "db" in options else ""
     return Address(f"{parts.scheme}://{parts.netloc.rpartition('@')[2]}{database}", options)
 
 
 def _split(url: str) -> SplitResult:
-    try:
+    scheme = found[1].lower() if (found := re.match(r"([A-Za-z+]{1,20})://", url)) else "redis"
+    if scheme not in _SCHEMES:
+        raise InputError(
+            f"{BROKER_URL} starts {scheme}://, which yardplan does not speak: give the address "
+            "of one Redis or Valkey server, as redis://, rediss://, valkey:// or unix://"
+        )
+    with suppress(ValueError):
         parts = urlsplit(url)
-        if (
-            url.isprintable()
-            and parts.scheme in ("redis", "rediss")
-            and is_host(parts.hostname or "")
-            and parts.port != 0
-            and re.fullmatch(r"/?[0-9]{0,9}", parts.path)
-            and "@" not in parts.query
-            and not parts.fragment
-        ):
+        # Celery's word for a socket's database.
+        query = re.sub(r"(^|&)virtual_host=", r"\1db=", parts.query)
+        parts = parts._replace(scheme=_SCHEMES[scheme], query=query)
+        if found and url.isprintable() and "@" not in query and _names_a_server(parts):
             return parts
-    except ValueError:
-        pass
-    raise unreadable_url(BROKER_URL, "redis://:password@host:6379/0")
+    example = "unix://:password@/run/redis.sock?db=0" if _SCHEMES[scheme] == "unix" else None
+    raise unreadable_url(BROKER_URL, example or "redis://:password@host:6379/0")
+
+
+def _names_a_server(parts: SplitResult) -> bool:
+    if parts.fragment:
+        return False
+    if parts.scheme == "unix":
+        return not parts.netloc.rpartition("@")[2] and bool(re.fullmatch("/[^@]+", parts.path))
+    is_database = bool(re.fullmatch(r"/?[0-9]{0,9}", parts.path))
+    return is_host(parts.hostname or "") and parts.port != 0 and is_database
 
 
 def _check_option(piece: str, scheme: str) -> None:

@@ -18,6 +18,13 @@ CONNECTION_OPTIONS = "yardplan_connection"
 log = logging.getLogger(__name__)
 
 
+def connecting(theirs: dict[str, Any], ours: dict[str, Any]) -> dict[str, Any]:
+    """Celery's arguments for a connection, overruled by those of the URL."""
+    for_tcp = ("host", "port", "socket_keepalive", "socket_keepalive_options")
+    unwanted = for_tcp if "path" in ours else ()
+    return {name: value for name, value in (theirs | ours).items() if name not in unwanted}
+
+
 class _QoS(redis.QoS):
     def ack(self, delivery_tag: str) -> None:
         with self._freeing(delivery_tag):
@@ -52,8 +59,9 @@ class _Channel(redis.Channel):
     def _connparams(self, asynchronous: bool = False) -> dict[str, Any]:
         """Kombu passes on only a few of redis-py's options."""
         ours = self.connection.client.transport_options[CONNECTION_OPTIONS]
+        self.connection_class = ours.get("connection_class", self.connection_class)
         theirs = super()._connparams(asynchronous)  # type: ignore[no-untyped-call]
-        return {**theirs, **ours, "connection_class": theirs["connection_class"]}
+        return connecting(theirs, ours) | {"connection_class": theirs["connection_class"]}
 
 
 class Transport(redis.Transport):

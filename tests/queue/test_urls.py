@@ -3,6 +3,7 @@
 import os
 import random
 import string
+import tempfile
 from contextlib import suppress
 
 import pytest
@@ -32,6 +33,21 @@ def test_a_bare_semicolon_and_the_options_of_redis_py_work(site):
     assert "Traceback" not in worker.output
 
 
+def test_a_unix_socket_and_valkeys_scheme_work(site):
+    with tempfile.TemporaryDirectory() as folder:
+        path = f"{folder}/redis.sock"
+        with RedisServer("--unixsocket", path, password=SECRET) as redis:
+            for url in (redis.url.replace("redis:", "valkey:"), f"unix://:{SECRET}@{path}"):
+                Broker("id", url).check(writes=True)
+            site.yardplan.use(broker=f"redis+socket://:{SECRET}@{path}?virtual_host=3")
+            worker = site.ready_worker()
+            site.yardplan("submit", site.night([2]), "--time-limit", 0.01, "--wait")
+            assert list(redis.client.info("keyspace")) == ["db3"]
+            assert worker.stop() == 0
+    assert SECRET not in worker.output
+    assert "Traceback" not in worker.output
+
+
 @pytest.mark.parametrize("command", ["submit night", "worker", "scheduler --inbox night", "doctor"])
 def test_every_command_refuses_alike(yardplan, tmp_path, command):
     (tmp_path / "night").mkdir()
@@ -48,6 +64,9 @@ def test_every_command_refuses_alike(yardplan, tmp_path, command):
     ("url", "cure"),
     [
         ("redis://one;redis://two", "is not a URL like"),
+        (f"sentinel://:{SECRET}@one:26379;sentinel://two", "starts sentinel://, which"),
+        (f"amqp://yard:{SECRET}@host", "starts amqp://, which"),
+        (f"unix://:a/{SECRET}@/run/redis.sock", "like unix://"),
         ("redis://a..b/0", "is not a URL like"),
         (f"redis://:[{SECRET}@host", "%5B"),
         (f"redis://host?password=a#{SECRET}", "%23"),
@@ -72,7 +91,7 @@ def test_every_command_refuses_alike(yardplan, tmp_path, command):
     ],
 )
 def test_a_refusal_names_the_variable_and_the_cure(url, cure):
-    is_redis = url.startswith("redis")
+    is_redis = not url.startswith("postgresql")
     with pytest.raises(InputError, match=cure) as refusal:
         (read_broker_url if is_redis else make_engine)(url)
 
