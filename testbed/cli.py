@@ -21,7 +21,7 @@ class Yardplan:
         self.folder = folder
         self.command = command
         # Wide enough that no message is wrapped in the middle of what a test looks for.
-        self.env = {"COLUMNS": "200", "PYTHONUNBUFFERED": "1"}
+        self.env = {"COLUMNS": "200", "PYTHONUNBUFFERED": "1", "YARDPLAN_TRACEBACK": "1"}
         self.started: list[Process] = []
         # With these, a command is forked ready-loaded, and the executable is not run.
         self.forks: Forks | None = None

@@ -3,12 +3,17 @@
 import atexit
 import gc
 import io
+import json
+import os
 import sys
+import traceback
 from importlib import import_module
 from typing import Any
 
 import click
 
+from pipeline.system.environment import TRACEBACK, hide_passwords, own_fault
+from pipeline.system.interrupts import heeding_ctrl_c
 from pipeline.yard.errors import YardplanError
 
 BLOCK_FAILED, COULD_NOT_START, INTERRUPTED = 1, 2, 130
@@ -47,7 +52,8 @@ class _Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in _COMMANDS:
             return None
-        command: click.Command = getattr(import_module(f"{__name__}.{cmd_name}"), cmd_name)
+        with heeding_ctrl_c():
+            command: click.Command = getattr(import_module(f"{__name__}.{cmd_name}"), cmd_name)
         return command
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
@@ -59,16 +65,24 @@ class _Commands(click.Group):
         if isinstance(sys.stdout, io.TextIOWrapper):
             # A name may hold letters that the terminal's encoding lacks.
             sys.stdout.reconfigure(errors="backslashreplace")
+        as_json = "--json" in ctx.args
         try:
-            return super().invoke(ctx)
+            with heeding_ctrl_c():
+                return super().invoke(ctx)
         except KeyboardInterrupt:
             ctx.exit(INTERRUPTED)
+        except (click.exceptions.Exit, click.Abort, BrokenPipeError):
+            raise
+        except click.ClickException as error:
+            if as_json:
+                click.echo(json.dumps({"error": error.format_message()}))
+            raise
         except Exception as error:
-            if (message := _explain(error)) is None:
-                raise
             from pipeline.report.terminal import tell
 
-            tell(f"error: {message}", "red")
+            tell(f"error: {(message := _explain(error))}", "red")
+            if as_json:
+                click.echo(json.dumps({"error": message}))
             ctx.exit(COULD_NOT_START)
 
 
@@ -78,23 +92,29 @@ def _collect_less_garbage() -> None:
     atexit.register(gc.freeze)
 
 
-def _explain(error: Exception) -> str | None:
-    """The message for a fault that is not a bug of ours."""
+def _explain(error: Exception) -> str:
     if isinstance(error, YardplanError):
         return str(error)
-    if isinstance(error, OSError) and not isinstance(error, BrokenPipeError):
+    if isinstance(error, OSError):
         return f"{error.filename}: {error.strerror}" if error.filename else str(error)
     if "sqlalchemy" in sys.modules:
         from sqlalchemy.exc import DBAPIError
 
-        from pipeline.store.database import explain
+        from pipeline.store import database
 
         if isinstance(error, DBAPIError):
-            return explain(error)
-    return None
+            return database.explain(error)
+    if os.environ.get(TRACEBACK):
+        click.echo(hide_passwords("".join(traceback.format_exception(error))), err=True)
+    return f"{own_fault(error)} ({TRACEBACK}=1 shows more)"
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(package_name="yardplan")
 def main() -> None:
-    """Plan container retrievals for the least crane time."""
+    """Plan a container yard's nightly snapshots for the least crane time.
+
+    Each block is split into per-bay Celery tasks on Redis. Workers run a time-limited search, which
+    starts from the method of Eskandari and Azari (2014), and a chord's callback assembles the plan
+    and stores it in SQL. `plan` does the same on this machine alone.
+    """

@@ -1,8 +1,13 @@
 """Runs a task in a process of its own. A trial is Python, so threads would share one core."""
 
-import multiprocessing
+import json
+import os
 import signal
+import subprocess
+import sys
+import threading
 from collections.abc import Callable
+from contextlib import suppress
 
 from sqlalchemy import Engine
 from sqlalchemy.exc import DBAPIError
@@ -10,39 +15,59 @@ from sqlalchemy.exc import DBAPIError
 from pipeline.running.steps import TaskRunner
 from pipeline.store.database import explain, make_engine
 from pipeline.store.tasks import Work, fail_block
+from pipeline.system.environment import own_fault
 
 _POLL_SECONDS = 0.1
-
-# A fork of this process would inherit the locks that its other threads hold.
-_CONTEXT = multiprocessing.get_context("forkserver")
-_CONTEXT.set_forkserver_preload([__name__])
+_KILLED = -9
 
 
 def run_apart(engine: Engine, work: Work, worker: str, stopping: Callable[[], bool]) -> None:
     """Run a block's one task to its end, or until `stopping`. If its process dies, it fails."""
-    url = engine.url.render_as_string(hide_password=False)
-    child = _CONTEXT.Process(target=_run, args=(url, work.stage, worker), daemon=True)
-    child.start()
-    while child.is_alive() and not stopping():
-        child.join(_POLL_SECONDS)
-    if child.is_alive():
+    # -P keeps the working folder, and any pipeline.py of the user's, off the child's path.
+    with subprocess.Popen(
+        [sys.executable, "-P", "-m", __name__],
+        env={**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        bufsize=0,
+        # Ctrl-C would reach every process of the terminal, and it is for the parent to act on.
+        start_new_session=True,
+    ) as child:
+        assert child.stdin and child.stdout
+        # Not as an argument, where `ps` would show the password.
+        order = [engine.url.render_as_string(hide_password=False), work.stage, worker]
+        with suppress(BrokenPipeError):
+            child.stdin.write(f"{json.dumps(order)}\n".encode())
+        while child.poll() is None and not stopping():
+            with suppress(subprocess.TimeoutExpired):
+                child.wait(_POLL_SECONDS)
+        status = child.poll()
         child.kill()
-        child.join()
-    elif child.exitcode:
-        cause = f"its process ended with status {child.exitcode}: check this machine's memory"
+        said = child.stdout.read().decode(errors="replace").strip()
+    if status:
         with engine.begin() as connection:
-            fail_block(connection, work.block_id, cause)
+            fail_block(connection, work.block_id, said or _ending(status))
 
 
-def _run(url: str, task_id: int, worker: str) -> None:
-    # Ctrl-C reaches every process, and it is for the parent to act on.
+def _ending(status: int) -> str:
+    if status == _KILLED:
+        return "its process was killed, by a person or by a system that is short of memory"
+    return f"its process ended with status {status}"
+
+
+def _main() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    signal.signal(signal.SIGTERM, signal.SIG_IGN)
-    parent = multiprocessing.parent_process()
-    assert parent
+    url, task_id, worker = json.loads(sys.stdin.readline())
+    # The pipe closes when the parent ends, however it does.
+    parent = threading.Thread(target=os.read, args=(sys.stdin.fileno(), 1), daemon=True)
+    parent.start()
     try:
-        TaskRunner(make_engine(url), worker, lambda: not parent.is_alive(), impatient=True).run(
-            task_id
-        )
-    except DBAPIError as error:
-        raise SystemExit(f"error: {explain(error)}") from None
+        runner = TaskRunner(make_engine(url), worker, lambda: not parent.is_alive(), impatient=True)
+        runner.run(task_id)
+    except Exception as error:
+        print(explain(error) if isinstance(error, DBAPIError) else own_fault(error))
+        raise SystemExit(1) from None
+
+
+if __name__ == "__main__":
+    _main()

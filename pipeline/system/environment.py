@@ -2,6 +2,8 @@
 
 import os
 import re
+from pathlib import Path
+from traceback import extract_tb
 from urllib.parse import unquote, unquote_plus
 
 from pipeline.yard.errors import InputError, require_number
@@ -9,8 +11,10 @@ from pipeline.yard.errors import InputError, require_number
 DATABASE_URL = "YARDPLAN_DATABASE_URL"
 BROKER_URL = "YARDPLAN_BROKER_URL"
 LEASE_SECONDS = "YARDPLAN_LEASE_SECONDS"
+TRACEBACK = "YARDPLAN_TRACEBACK"
 BEATS_PER_LEASE = 10
 
+_ROOT = str(Path(__file__).parents[1])
 _PASSWORD = re.compile(r"://[^:/@\s]*:(\S+)@|password=([^&\s]+)")
 # Where a URL stands alone on its line, its password may hold a space.
 _OWN_PASSWORD = re.compile(r"://[^:/\n]*:(.+)@|password=([^&\n]+)")
@@ -72,3 +76,12 @@ def cause(error: BaseException) -> str:
     """A library's error as one line that is safe to show."""
     lines = hide_passwords(str(error)).strip().splitlines()
     return " ".join(lines[0].split()) if lines else type(error).__name__
+
+
+def own_fault(error: BaseException) -> str:
+    """For an error that nobody expected, which must never be laid at the user's door."""
+    if isinstance(error, MemoryError):
+        return "this machine has run out of memory"
+    ours = [frame for frame in extract_tb(error.__traceback__) if frame.filename.startswith(_ROOT)]
+    place = f", in {Path(ours[-1].filename).name} line {ours[-1].lineno}" if ours else ""
+    return f"a fault in yardplan itself{place}: {type(error).__name__}: {cause(error)}"

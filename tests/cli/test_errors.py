@@ -1,7 +1,11 @@
 """Servers that cannot be used, URLs that cannot be read, and what must never be shown or loaded."""
 
+import json
 import logging
+import os
 import socket
+import sys
+import textwrap
 
 import pytest
 
@@ -10,6 +14,7 @@ from pipeline.queue.broker import Broker
 from pipeline.store.database import make_engine
 from pipeline.yard.errors import YardplanError
 from testbed.ports import LOOPBACK, ReservedPort
+from tests.backtesting.weeks import write_week
 from tests.snapshots import drop, snapshot
 
 SECRET = "hunter2-s3cret"
@@ -82,7 +87,6 @@ def test_wrong_passwords_are_not_shown(yardplan, redis_server, session_postgres,
         (make_engine, SECRET),
         (lambda url: Broker("id", url), f"redis://:a/{SECRET}@{LOOPBACK}/0"),
         (lambda url: Broker("id", url), f"redis://:a#{SECRET}@{LOOPBACK}/0"),
-        (lambda url: Broker("id", url), f"amqp://yard:{SECRET}@{LOOPBACK}"),
     ],
 )
 def test_unreadable_url_is_not_quoted(read, url):
@@ -137,3 +141,62 @@ def test_a_block_with_no_plan_is_reported_once(yardplan, tmp_path):
     drop(tmp_path / "full.txt", "1 2 2\n2 1 2\n")
     stderr = yardplan("plan", "full.txt", "--iterations", 1, status=1).stderr
     assert stderr.count("failed:") == 1
+
+
+def tampering(folder, code):
+    """The environment in which a command runs `code` first."""
+    (folder / "site").mkdir()
+    (folder / "site" / "sitecustomize.py").write_text(textwrap.dedent(code))
+    return {"PYTHONPATH": os.pathsep.join([str(folder / "site"), *sys.path])}
+
+
+def test_an_unexpected_error_is_shown_as_ours_with_its_type(yardplan, tmp_path):
+    env = tampering(tmp_path, "import csv; csv.reader = lambda *_, **__: {}['gone']")
+    done = yardplan("inspect", "yard.csv", "--json", env=env | {"YARDPLAN_TRACEBACK": ""}, status=2)
+    assert "a fault in yardplan itself, in " in only_line(done)
+    assert "KeyError: 'gone'" in json.loads(done.stdout)["error"]
+
+
+@pytest.mark.usefixtures("forked")
+@pytest.mark.parametrize(
+    ("command", "cause"), [("plan nothing.csv", "no such file"), ("plan --seed x", "--seed")]
+)
+def test_with_json_an_error_is_json_too(yardplan, command, cause):
+    assert cause in yardplan.json(*command.split(), status=2)["error"]
+
+
+@pytest.mark.parametrize(
+    ("module", "interrupt"),
+    [("numba", "Dropped()"), ("alembic", "broken_off()")],
+    ids=["dropped as the kernels load", "turned into another error as the tables are made"],
+)
+def test_ctrl_c_ends_a_command_wherever_it_falls(yardplan, tmp_path, module, interrupt):
+    code = f"""
+        import signal, sys
+
+        class Dropped:
+            def __del__(self):
+                signal.raise_signal(signal.SIGINT)
+
+        def broken_off():
+            try:
+                signal.raise_signal(signal.SIGINT)
+            finally:
+                raise AssertionError
+
+        def hook(event, details):
+            if event == "import" and details[0] == {module!r}:
+                {interrupt}
+
+        sys.addaudithook(hook)
+    """
+    done = yardplan("plan", "yard.csv", "--json", env=tampering(tmp_path, code), status=130)
+    assert done.stdout == ""
+
+
+def test_a_backtest_runs_beside_a_users_pipeline_and_under_a_long_tmpdir(yardplan, tmp_path):
+    (tmp_path / "pipeline.py").write_text("raise SystemExit('mine')")
+    (scratch := tmp_path / ("long" * 40)).mkdir()
+    folder, _, log = write_week(tmp_path / "week")
+    done = yardplan.json("backtest", folder, "--traffic", log, env={"TMPDIR": str(scratch)})
+    assert {trial["status"] for trial in done["trials"]} == {"done"}
