@@ -1,43 +1,62 @@
 PYTHON ?= python3
 VENV ?= .venv
-BIN := $(VENV)/bin
+# The releases that are installed. `make upgrade` renews them.
+LOCK ?= constraints.txt
+BIN := $(abspath $(VENV))/bin
+NEWEST := build/newest
 
-.PHONY: demo test lint
+.PHONY: demo demo-queue test lint upgrade
+
+demo demo-queue: export PATH := $(BIN):$(PATH)
+demo demo-queue: export YARDPLAN_DATABASE_URL := sqlite:///yardplan.db
 
 demo: $(VENV)/installed
 	@mkdir -p demo
-	cd demo && export YARDPLAN_DATABASE_URL=sqlite:///yardplan.db \
-	  && "$(abspath $(BIN))/yardplan" plan ../examples/night --housekeeping 120 \
-	    --off-slot 0.1 --no-show 0.05 --time-limit 0.2 --out plans \
-	  && "$(abspath $(BIN))/yardplan" report --html report.html \
-	  && "$(abspath $(BIN))/yardplan" backtest ../examples/week \
-	    --traffic ../examples/week/traffic.csv --cranes 1,2 --html backtest.html
-	@echo "Open $(CURDIR)/demo/backtest.html and report.html in a browser. The plans are in demo/plans/."
+	cd demo && yardplan plan ../examples/night --time-limit 0.2 --out plans
+	cd demo && yardplan report --html report.html
+	@echo "The plans are in demo/plans/. Open $(CURDIR)/demo/report.html in a browser."
+	@cd demo && python ../examples/ask.py ../examples/savings.sql
+
+demo-queue: $(VENV)/installed
+	@mkdir -p demo
+	cd demo && ../examples/on_the_queue.sh ../examples/night --time-limit 0.2 --out plans
+	@cd demo && python ../examples/ask.py ../examples/savings.sql
 
 test: $(VENV)/installed-test
-	@$(BIN)/python -m testbed.provision
-	$(BIN)/pytest --numprocesses auto --maxprocesses 8 --dist worksteal -ra $(PYTEST_ARGS)
+	@"$(BIN)/python" -m testbed.provision
+	"$(BIN)/pytest" --numprocesses auto --maxprocesses 8 --dist worksteal -ra $(PYTEST_ARGS)
 
 lint: $(VENV)/installed-lint
-	$(BIN)/ruff check .
-	$(BIN)/ruff format --check .
-	$(BIN)/mypy
-	$(BIN)/lint-imports --no-logo
+	"$(BIN)/ruff" check .
+	"$(BIN)/ruff" format --check .
+	"$(BIN)/mypy"
+	"$(BIN)/lint-imports" --no-logo
 
-$(BIN)/pip:
+# The lock changes only if the newest releases pass. It holds for every system and Python.
+upgrade:
+	rm -rf $(NEWEST)
+	$(PYTHON) -m venv $(NEWEST)
+	$(NEWEST)/bin/pip install --quiet --disable-pip-version-check uv
+	$(NEWEST)/bin/uv pip compile pyproject.toml --quiet --all-extras --universal \
+	  --python-version 3.11 --no-header --no-annotate --output-file $(NEWEST)/constraints.txt
+	$(MAKE) lint test VENV=$(NEWEST) LOCK=$(NEWEST)/constraints.txt
+	cp $(NEWEST)/constraints.txt constraints.txt
+
+$(VENV)/bin/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "yardplan needs Python 3.11 or later: make PYTHON=python3.11 ...")'
 	$(PYTHON) -m venv $(VENV)
 
-INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --editable
+# As a variable, the lock also binds the tools that build the package.
+INSTALL := PIP_CONSTRAINT=$(LOCK) "$(BIN)/pip" install --quiet --disable-pip-version-check --editable
 
-$(VENV)/installed: pyproject.toml | $(BIN)/pip
+$(VENV)/installed: pyproject.toml $(LOCK) | $(VENV)/bin/pip
 	$(INSTALL) .
 	@touch $@
 
-$(VENV)/installed-test: pyproject.toml | $(BIN)/pip
+$(VENV)/installed-test: pyproject.toml $(LOCK) | $(VENV)/bin/pip
 	$(INSTALL) '.[test]'
 	@touch $@
 
-$(VENV)/installed-lint: pyproject.toml | $(BIN)/pip
+$(VENV)/installed-lint: pyproject.toml $(LOCK) | $(VENV)/bin/pip
 	$(INSTALL) '.[test,lint,benchmark]'
 	@touch $@

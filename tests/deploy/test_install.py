@@ -7,10 +7,11 @@ import shutil
 import subprocess
 import sys
 import sysconfig
+import tomllib
 import zipfile
+from itertools import chain
 from pathlib import Path
 
-import pytest
 from numba.core.caching import UserWideCacheLocator
 
 from testbed.cli import Yardplan
@@ -35,6 +36,17 @@ def run(*command, **options):
 def build_wheel(source):
     run(sys.executable, "-m", "build", "--wheel", "--no-isolation", source)
     return next(source.glob("dist/*.whl"))
+
+
+def git_url(source, checkout):
+    """pip builds a wheel from it, so that one install tries both ways."""
+    shutil.copy(checkout / ".gitignore", source)
+    # Neither the developer's own Git settings nor those of a hook that runs the tests.
+    git = {"cwd": source, "env": {"PATH": os.environ["PATH"], "GIT_CONFIG_NOSYSTEM": "1"}}
+    run("git", "init", **git)
+    run("git", "add", ".", **git)
+    run("git", "-c", "user.name=test", "-c", "user.email=test@invalid", "commit", "-mall", **git)
+    return f"git+{source.as_uri()}"
 
 
 def install(requirement, venv):
@@ -69,10 +81,10 @@ def plan_here_and_on_the_queue(yardplan, redis_server):
     assert "1A" in (yardplan.folder / "report.html").read_text()
 
 
-def plan_under_each_name(python, home, account):
-    """Both import names give the same objects, and the package runs as the command."""
+def plan_from_python(python, home, account):
+    """The package also runs as the command."""
     code = (
-        "import pipeline, yardplan\n"
+        "import yardplan\n"
         "[(block, _)] = yardplan.read_blocks('night.csv')\n"
         "print(yardplan.plan_block(block, yardplan.Settings(iterations=100)).plan.moves)"
     )
@@ -94,11 +106,20 @@ def test_the_wheel_holds_every_source_file_and_does_not_claim_the_name_migration
     assert packed == expected
 
 
-def test_the_wheel_plans_from_a_read_only_install_compiled_as_in_the_dockerfile(
+def test_the_lock_pins_what_is_installed_and_names_no_registry(pytestconfig):
+    lines = (pytestconfig.rootpath / "constraints.txt").read_text().splitlines()
+    assert all(re.fullmatch(r"[\w.-]+==[\w.]+( ; [^/]+)?", line) for line in lines)
+    project = tomllib.loads((pytestconfig.rootpath / "pyproject.toml").read_text())["project"]
+    wanted = chain(project["dependencies"], *project["optional-dependencies"].values())
+    pinned = {line.partition("==")[0] for line in lines} | {"yardplan"}
+    assert {re.match(r"[\w.-]+", name)[0] for name in wanted} <= pinned
+
+
+def test_a_read_only_install_from_a_git_url_plans_when_compiled_as_in_the_dockerfile(
     source, tmp_path, redis_server, pytestconfig, kernels
 ):
     venv, home = tmp_path / "venv", tmp_path / "home"
-    site = install(build_wheel(source), venv)
+    site = install(git_url(source, pytestconfig.rootpath), venv)
     shutil.rmtree(source)
     borrowed = borrow_compiled_kernels(pytestconfig.rootpath, site, home / "cache" / "numba")
     # The quickest kernels are left to compile, to show where a read-only install puts them.
@@ -113,32 +134,14 @@ def test_the_wheel_plans_from_a_read_only_install_compiled_as_in_the_dockerfile(
         python = [*OBEYING_PERMISSIONS, venv / "bin" / "python"]
         run(*python, "-c", compilation, cwd=home, env=os.environ | account)
         plan_here_and_on_the_queue(yardplan, redis_server)
-        plan_under_each_name(python, home, account)
+        plan_from_python(python, home, account)
     finally:
         run("chmod", "-R", "u+w", venv)
     assert not list(site.rglob("*.nbi"))
     assert list(afresh.glob("*.nbi"))
 
 
-@pytest.mark.skipif(not shutil.which("git"), reason="git is not installed")
-def test_an_install_from_a_git_url_plans(source, tmp_path, redis_server, pytestconfig, kernels):
-    shutil.copy(pytestconfig.rootpath / ".gitignore", source)
-    # Neither the developer's own Git settings nor those of a hook that runs the tests.
-    git = {"cwd": source, "env": {"PATH": os.environ["PATH"], "GIT_CONFIG_NOSYSTEM": "1"}}
-    run("git", "init", **git)
-    run("git", "add", ".", **git)
-    run("git", "-c", "user.name=test", "-c", "user.email=test@invalid", "commit", "-mall", **git)
-    venv = tmp_path / "venv"
-    site = install(f"git+{source.as_uri()}", venv)
-    shutil.rmtree(source)
-    borrow_compiled_kernels(pytestconfig.rootpath, site)
-    yardplan = Yardplan(tmp_path / "home", [venv / "bin" / "yardplan"])
-    yardplan.env["NUMBA_CACHE_DIR"] = ""
-    plan_here_and_on_the_queue(yardplan, redis_server)
-    plan_under_each_name([venv / "bin" / "python"], yardplan.folder, yardplan.env)
-
-
-def borrow_compiled_kernels(checkout, site, user_cache=None):
+def borrow_compiled_kernels(checkout, site, user_cache):
     """Spare a second compilation, and give each package's cache folder, by its name.
 
     Numba's cache holds for a source with the same time and size.
