@@ -10,6 +10,7 @@ from pipeline.cli.following import Follower, get_ready
 from pipeline.reading.parsed import ReadOptions
 from pipeline.reading.snapshots import read_night
 from pipeline.store.database import open_database
+from pipeline.store.nights import enter_run
 from pipeline.store.runs import store_run
 from pipeline.store.tables import LOCAL
 
@@ -38,6 +39,7 @@ def plan(
         get_ready(max(read.settings.cranes for read in night.blocks))
     with engine.begin() as connection:
         run_id = store_run(connection, night, mode=LOCAL, label=label, snapshot_date=snapshot_date)
+        enter_run(connection, run_id)
     follower = Follower(engine, run_id, folder, as_json)
     if night.blocks:
         follower.plan_here(concurrency)

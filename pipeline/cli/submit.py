@@ -14,6 +14,7 @@ from pipeline.reading.parsed import ReadOptions
 from pipeline.reading.snapshots import read_night
 from pipeline.report.terminal import tell, warn
 from pipeline.store.database import open_database
+from pipeline.store.nights import enter_run
 from pipeline.store.runs import store_run
 
 
@@ -40,6 +41,7 @@ def submit(
     folder = run_options.folder_for(night, snapshots, out, plan_format)
     with engine.begin() as connection:
         run_id = store_run(connection, night, label=label, snapshot_date=snapshot_date)
+        enter_run(connection, run_id)
     if night.blocks:
         hand_to_workers(engine, broker, run_id)
     follower = Follower(engine, run_id, folder, as_json)

@@ -30,6 +30,7 @@ from pipeline.reading.config.file import Config
 from pipeline.reading.folder import Source, is_work_list
 from pipeline.reading.parsed import ParsedSnapshots, ReadOptions
 from pipeline.store import intake as records
+from pipeline.store.nights import enter_run
 from pipeline.store.outbox import owe_run
 from pipeline.store.runs import block_names, store_run
 
@@ -227,6 +228,7 @@ class Intake:
                 log.warning("no block that is asked for is in %s", ", ".join(names))
                 return
             run_id = store_run(connection, night, label=self.label, snapshot_date=day)
+            enter_run(connection, run_id, in_force=True, inbox=self.key)
             if self.has_outbox:
                 owe_run(connection, run_id, self.key)
         counts = len(night.blocks), len(night.refusals)

@@ -2,6 +2,8 @@
 
 import re
 from datetime import UTC, datetime
+from importlib import import_module
+from typing import Any
 
 from sqlalchemy import Connection, DateTime, Dialect, Text, TypeDecorator, func, select
 
@@ -40,3 +42,9 @@ _NOW = {
 def clock(connection: Connection) -> datetime:
     """The database's time: the one clock that every machine agrees on."""
     return connection.execute(_NOW[connection.dialect.name]).scalar_one()
+
+
+def upsert(connection: Connection, table: Any) -> Any:
+    """An INSERT that can say what to do on a conflict."""
+    # Only the dialect in use is loaded, which `status` would otherwise wait for.
+    return import_module(f"sqlalchemy.dialects.{connection.dialect.name}").insert(table)

@@ -2,13 +2,12 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from datetime import datetime, timedelta
-from importlib import import_module
 from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, ForeignKey, Row, delete, exists, insert, select
 from sqlalchemy.orm import Mapped, mapped_column
 
-from pipeline.store.columns import clock
+from pipeline.store.columns import clock, upsert
 from pipeline.store.tables import Base
 
 # A file that came between two intakes has missed the last one, or is in good time for the next.
@@ -87,9 +86,7 @@ def last_intakes(connection: Connection) -> dict[str, datetime | None]:
 def record_look(connection: Connection, inbox: str, taken_at: datetime | None = None) -> None:
     """Note that a scheduler is alive. This locks the inbox's row until the commit."""
     values = {"seen_at": clock(connection)} | ({"taken_at": taken_at} if taken_at else {})
-    # Only the dialect in use is loaded, since `status` imports this module.
-    dialect = import_module(f"sqlalchemy.dialects.{connection.dialect.name}")
-    row = dialect.insert(InboxRow).values(path=inbox, **values)
+    row = upsert(connection, InboxRow).values(path=inbox, **values)
     connection.execute(row.on_conflict_do_update(index_elements=["path"], set_=values))
 
 

@@ -13,6 +13,7 @@ from pipeline.reading.parsed import ReadBlock
 from pipeline.search.shared.results import Solution
 from pipeline.store.backtests import require_plans
 from pipeline.store.columns import clock
+from pipeline.store.nights import enter_replan
 from pipeline.store.plans import insert_plan, load_plan, load_solution
 from pipeline.store.runs import find_run, hold_run, insert_block, insert_run, insert_warnings
 from pipeline.store.tables import DONE, FAILED, LOCAL, BlockRow, ReplanRow
@@ -130,6 +131,7 @@ def store_replan(
     insert_plan(connection, block_id, block, solution, solution.search_seconds)
     # Replayed from its rows before the commit, so that no chain gets a link that cannot be opened.
     load_plan(connection, block_id)
+    enter_replan(connection, run_id)
     return run_id
 
 

@@ -1,0 +1,125 @@
+"""Enters runs in their nights, and withdraws them. Nothing else changes what is in force."""
+
+from collections.abc import Collection
+from datetime import date, datetime
+from typing import NamedTuple
+
+from sqlalchemy import Connection, func, insert, select, update
+
+from pipeline.files.display import inert
+from pipeline.store.columns import clock, upsert
+from pipeline.store.in_force import entries, plans_in_force
+from pipeline.store.night_tables import (
+    IN_FORCE,
+    SUPERSEDED,
+    WITHDRAWN,
+    EntryRow,
+    NightRow,
+)
+from pipeline.store.runs import find_run
+from pipeline.store.tables import BlockRow, ReplanRow
+from pipeline.yard.errors import InputError
+
+
+class Entered(NamedTuple):
+    """The names of a run's blocks, by what has become of them."""
+
+    in_night: list[str]
+    experiments: list[str]
+
+
+class Withdrawal(NamedTuple):
+    block: str
+    snapshot_date: date
+    # The run that now has the block in that night, if any.
+    run: int | None
+
+
+def open_night(connection: Connection, night: date, due_at: datetime | None = None) -> None:
+    """Make the night if it is new, and lock it until the commit."""
+    row = upsert(connection, NightRow)
+    row = row.values(snapshot_date=night, opened_at=clock(connection), due_at=due_at)
+    first_due = {"due_at": func.coalesce(NightRow.due_at, row.excluded.due_at)}
+    connection.execute(row.on_conflict_do_update(index_elements=["snapshot_date"], set_=first_due))
+
+
+def enter_run(
+    connection: Connection, run_id: int, *, in_force: bool | None = None, inbox: str | None = None
+) -> Entered:
+    """Put a run in its night, in the transaction that stored it. A scheduler gives its `inbox`.
+
+    With `in_force` None, a block stays an experiment if a scheduler has had it for that night or
+    a later one. With False they all do.
+    """
+    run = find_run(connection, run_id)
+    query = select(BlockRow.name, BlockRow.id).filter_by(run_id=run_id).order_by(BlockRow.id)
+    blocks = dict(connection.execute(query).all())
+    names = [] if in_force is False else list(blocks)
+    if in_force is None:
+        scheduled = _scheduled_from(connection, run.snapshot_date, other_than=inbox)
+        names = [name for name in names if name not in scheduled]
+    if names:
+        open_night(connection, run.snapshot_date, run.due_at)
+        rows = [{"name": name, "block_id": blocks[name]} for name in names]
+        entry = insert(EntryRow).values(snapshot_date=run.snapshot_date, standing=SUPERSEDED)
+        connection.execute(entry.values(first_run=run_id, inbox=inbox), rows)
+        _settle(connection, run.snapshot_date, names)
+    return Entered(names, [name for name in blocks if name not in names])
+
+
+def enter_replan(connection: Connection, run_id: int) -> bool:
+    """Put a replan in force in its parent's place. False, for an experiment, if that has none."""
+    parent_run = connection.scalar(select(ReplanRow.parent_id).filter_by(run_id=run_id))
+    own = connection.execute(select(BlockRow.id, BlockRow.name).filter_by(run_id=run_id)).one()
+    for parent in entries(connection, BlockRow.run_id == parent_run, EntryRow.name == own.name):
+        open_night(connection, parent.snapshot_date)
+        # Asked under the night's lock, so that only one of two replans of a plan can win.
+        current = plans_in_force(connection, own.name).get(own.name)
+        if current and current.block_id == parent.block_id:
+            entry = insert(EntryRow).values(block_id=own.id, name=own.name, standing=SUPERSEDED)
+            connection.execute(
+                entry.values(snapshot_date=parent.snapshot_date, first_run=parent.first_run)
+            )
+            _settle(connection, parent.snapshot_date, [own.name])
+            return True
+    return False
+
+
+def withdraw(connection: Connection, run_id: int, block: str | None = None) -> list[Withdrawal]:
+    """Take a run's blocks, or one of them, out of their night, with the replans made from them."""
+    find_run(connection, run_id)
+    chosen = entries(connection, BlockRow.run_id == run_id, EntryRow.standing != WITHDRAWN)
+    chosen = [entry for entry in chosen if block is None or entry.is_named(block)]
+    if not chosen:
+        what = "no block" if block is None else f"no block {inert(block)}"
+        raise InputError(
+            f"run {run_id} has {what} in a night: an experiment or a withdrawn plan is in none"
+        )
+    withdrawals = []
+    for entry in sorted(chosen, key=lambda entry: entry.snapshot_date):
+        open_night(connection, entry.snapshot_date)
+        chain = (EntryRow.first_run == entry.first_run) & (EntryRow.name == entry.name)
+        chain &= EntryRow.block_id >= entry.block_id
+        connection.execute(update(EntryRow).where(chain).values(standing=WITHDRAWN))
+        _settle(connection, entry.snapshot_date, [entry.name])
+        alike = EntryRow.snapshot_date == entry.snapshot_date, EntryRow.name == entry.name
+        now = entries(connection, *alike, EntryRow.standing == IN_FORCE)
+        withdrawals.append(Withdrawal(entry.name, entry.snapshot_date, now[0].run if now else None))
+    return withdrawals
+
+
+def _settle(connection: Connection, night: date, names: Collection[str]) -> None:
+    """Put in force the last run of each block, or its last replan. The night must be locked."""
+    standing = (EntryRow.snapshot_date == night) & (EntryRow.standing != WITHDRAWN)
+    standing &= EntryRow.name.in_(names)
+    query = select(EntryRow.name, EntryRow.block_id).where(standing)
+    last = dict(connection.execute(query.order_by(EntryRow.first_run, EntryRow.block_id)).all())
+    wins = EntryRow.block_id.in_(last.values())
+    connection.execute(update(EntryRow).where(standing, ~wins).values(standing=SUPERSEDED))
+    connection.execute(update(EntryRow).where(wins).values(standing=IN_FORCE))
+
+
+def _scheduled_from(connection: Connection, night: date, other_than: str | None) -> set[str]:
+    query = select(EntryRow.name).where(EntryRow.snapshot_date >= night)
+    query = query.where(EntryRow.inbox != (other_than or ""), EntryRow.standing != WITHDRAWN)
+    return set(connection.scalars(query.distinct()))
