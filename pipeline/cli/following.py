@@ -22,6 +22,7 @@ from pipeline.store.reporting import steady_view
 from pipeline.store.tables import FAILED, UNFINISHED
 from pipeline.store.workers import standstill
 from pipeline.system.environment import beat_seconds
+from pipeline.system.interrupts import heeding_ctrl_c
 
 _POLL_SECONDS = 0.4
 # Looking at a large run is slow, and must not take the time that planning it needs.
@@ -117,9 +118,10 @@ class Follower:
 
 def get_ready(cranes: int = 1) -> None:
     """Compile or load the kernels for so many cranes, so that no search is charged for it."""
-    from pipeline.search.warmup import compile_kernels, packages_for
+    with heeding_ctrl_c():
+        from pipeline.search.warmup import compile_kernels, packages_for
 
-    compile_kernels(tell, packages_for(cranes))
+        compile_kernels(tell, packages_for(cranes))
 
 
 def write_plans(engine: Engine, folder: PlanFolder, blocks: Sequence[Row[Any]]) -> None:

@@ -50,7 +50,8 @@ class ChordCounter(RedisBackend):  # type: ignore[misc]
 
     def __init__(self, *arguments: Any, **options: Any) -> None:
         super().__init__(*arguments, **options)
-        self.connparams |= self.app.conf.broker_transport_options[transport.CONNECTION_OPTIONS]
+        ours = self.app.conf.broker_transport_options[transport.CONNECTION_OPTIONS]
+        self.connparams: dict[str, Any] = transport.connecting(self.connparams, ours)
 
     def on_chord_part_return(self, *arguments: Any, **options: Any) -> None:
         try:
@@ -197,7 +198,7 @@ def _make_app(address: Address, queue: str) -> Any:
     # Celery would put another application's variables ahead of our settings.
     for name in ("BROKER_URL", "BROKER_READ_URL", "BROKER_WRITE_URL", "RESULT_BACKEND"):
         os.environ.pop(f"CELERY_{name}", None)
-    secure, url = address.shown.startswith("rediss"), f"redis://{address.shown.partition('://')[2]}"
+    secure, url = address.shown.startswith("rediss"), address.for_celery
     app = Celery("yardplan", broker=url, backend=f"{__name__}:{ChordCounter.__name__}+{url}")
     app.conf.update(
         broker_transport=f"{transport.__name__}:{transport.Transport.__name__}",
