@@ -191,7 +191,7 @@ def test_worker_stops_when_the_schema_moves_on(site):
     worker = site.ready_worker()
     wait_until(lambda: site.count("workers"), "the worker's first sweep")
     with site.engine.begin() as connection:
-        connection.exec_driver_sql("UPDATE alembic_version SET version_num = '9999'")
+        connection.exec_driver_sql("UPDATE yardplan_version SET version_num = '9999'")
 
     assert worker.wait() == 2
     assert "upgrade yardplan on this machine" in worker.output
