@@ -6,7 +6,7 @@ from datetime import date, time
 from functools import cached_property
 from itertools import compress, count
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from pipeline.files.display import inert
 from pipeline.files.faults import Undecided, quoted
@@ -144,6 +144,8 @@ class Reading:
     warnings: list[str] = field(default_factory=list)
     # Beyond MAX_REMARKS, warnings are only counted.
     warnings_left_out: int = 0
+    # Names a column that may hold marks, and of which nobody has said what it means.
+    undecided: str = ""
 
     def choose(self, key: str, *values: object, is_sure: bool = True) -> None:
         """Record what the config could say to settle something that was inferred."""
@@ -185,3 +187,9 @@ class ParsedSnapshots:
     refusals: list[Refusal] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     readings: list[Reading] = field(default_factory=list)
+    # By file: why it must not be planned unattended, and the config line that settles that.
+    undecided: dict[str, str] = field(default_factory=dict)
+    # The config of the first snapshot, and what it says of the whole run.
+    config: Any = None
+    ready_by: str | None = None
+    expected_blocks: tuple[str, ...] = ()

@@ -20,8 +20,7 @@ from pipeline.reading.blocks.order.worklists import WorkList
 from pipeline.reading.blocks.parts import FileReader, NoOrder, OwnFile
 from pipeline.reading.blocks.site import settle
 from pipeline.reading.blocks.stacking import Draft
-from pipeline.reading.config.file import Config, check_options, read_config
-from pipeline.reading.config.keys import as_list
+from pipeline.reading.config.file import Config, check_options, read_config, require_agreement
 from pipeline.reading.parsed import ParsedSnapshots, Reading, ReadOptions, Refusal
 from pipeline.yard.errors import InputError
 
@@ -66,6 +65,16 @@ def read_night(
     return night
 
 
+def read_parts(sources: Sequence[folder.Source], options: ReadOptions) -> ParsedSnapshots:
+    """Read files that are known to be parts of one yard, wherever they lie by now."""
+    reader = _NightReader(options, sources, needs_order=True)
+    reader.is_one_yard = True
+    with _collector_paused():
+        for source in sources:
+            reader.read(source)
+        return reader.finish()
+
+
 @contextmanager
 def _collector_paused() -> Iterator[None]:
     """A large file makes millions of objects that all live on, so collecting only costs time."""
@@ -89,7 +98,11 @@ class _NightReader:
         paths = dict.fromkeys(options.config or source.config for source in sources)
         self.configs = {path: read_config(path) if path else Config() for path in paths}
         for config in self.configs.values():
-            config.require_agreement(options)
+            require_agreement(config, check_options(options))
+        self.night.config = first = next(iter(self.configs.values()))
+        self.night.ready_by = first.ready_by or None
+        self.night.expected_blocks = tuple(first.expected_blocks)
+        self.is_one_yard = False
         self.found: dict[str, list[_Found]] = defaultdict(list)
         self.own_files, self.refused_files = list[Refusal](), list[Refusal]()
         # Every block of the files, chosen or not, and those that have no times for `until`.
@@ -117,7 +130,7 @@ class _NightReader:
         reading.forget_cells()
 
     def _chosen(self, config: Config) -> Sequence[str]:
-        return self.options.block or as_list(config.values.get("block", []))
+        return self.options.block or config.block
 
     def require_what_was_asked_for(self) -> None:
         """Stop the run for a block that is nowhere, or an `until` that no block has times for."""
@@ -152,6 +165,7 @@ class _NightReader:
         for work_list in self.files.work_lists.values():
             if isinstance(work_list, WorkList):
                 work_list.finish()
+        night.undecided = {own.source: own.undecided for own in night.readings if own.undecided}
         night.warnings += [text for reading in night.readings for text in reading.all_warnings()]
         return night
 
@@ -167,7 +181,10 @@ class _NightReader:
     def _settle(self, name: str, found: Sequence[_Found]) -> None:
         (_, config, reading, _), where = found[0], ""
         try:
-            draft = whole([own.draft for own in found], len({own.folder for own in found}) == 1)
+            draft = whole(
+                [own.draft for own in found],
+                self.is_one_yard or len({own.folder for own in found}) == 1,
+            )
             if found[1:]:
                 sources = " and ".join(own.reading.source for own in found[:10])
                 reading.warn(

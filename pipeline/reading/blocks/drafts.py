@@ -1,10 +1,10 @@
 """Reads a table of units into the stacks of its blocks. A fault fails only its own block."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import chain
-from typing import Any, cast
+from typing import cast
 
 from pipeline.files import limits
 from pipeline.files.faults import BadValue, Faults, shown
@@ -14,6 +14,7 @@ from pipeline.reading.blocks.order.priorities import Order, Priority, has_order
 from pipeline.reading.blocks.repeats import repeat_faults, repeated, second_lines
 from pipeline.reading.blocks.stacking import Draft, Speller, stack_up
 from pipeline.reading.blocks.terminals import part_terminals
+from pipeline.reading.config.block import BlockSection
 from pipeline.reading.config.file import Dialect
 from pipeline.reading.units.columns import Table
 from pipeline.reading.units.positions import place_text, read_places
@@ -46,7 +47,7 @@ class Units:
         self.members = self._members()
         self.faults = {block: Faults(table.source, table.entry) for block in self.members}
 
-    def drafts(self, order: Order, settings: Callable[[str], Mapping[str, Any]]) -> Iterator[Draft]:
+    def drafts(self, order: Order, settings: Callable[[str], BlockSection]) -> Iterator[Draft]:
         """Each block as this file has it. `settings` gives what the config says of a block."""
         table, places, free = self.table, self.places, self.places.free
         repeats = repeat_faults(table, places, bool(self.work_list)) if self._repeats else ()
@@ -62,7 +63,7 @@ class Units:
             if not rows:
                 table.reading.note(f"block {block} holds no container")
                 continue
-            spelling = speller.spelling(block, settings(block))
+            spelling = speller.spelling(block, settings(block).given())
             self._blame_queues(order, rows)
             piles, floating = stack_up(rows, places, spelling, table, self._blame, units)
             for stack, pile in piles.items() if has_unnamed else ():

@@ -5,7 +5,6 @@ from typing import Any
 
 from pipeline.files.faults import shown
 from pipeline.reading.blocks.stacking import Floating
-from pipeline.reading.config.keys import as_list
 from pipeline.yard import ground
 from pipeline.yard.block import Block, Stack
 from pipeline.yard.spelling import Spelling
@@ -24,11 +23,11 @@ def row_number(row: int | str, spelling: Spelling) -> int:
 def in_the_config(block: Block, own: Mapping[str, Any]) -> Iterator[str]:
     """What a block's own section says of places that it does not have."""
     for key in ("reefer_bays", "hazardous_bays", "closed"):
-        named = {as_list(item)[0] for item in own.get(key, [])}
+        named = {item[0] if key == "closed" else item for item in own.get(key, [])}
         if absent := sorted(named - set(block.bays)):
             bays = ", ".join(map(str, absent[:10]))
             yield f"has no bay {bays}, which {key} names: if it stands empty, add it to `bays`"
-    closed = [item[1] for item in own.get("closed", []) if as_list(item)[1:]]
+    closed = [item[1] for item in own.get("closed", []) if item[1:]]
     limited = own["row_tiers"] if isinstance(own.get("row_tiers"), dict) else ()
     for key, rows in (("closed", closed), ("row_tiers", limited)):
         for row in rows:

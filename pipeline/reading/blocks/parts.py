@@ -52,7 +52,7 @@ class FileReader:
         if isinstance(content, Text) and is_research(content, numbered):
             if path:
                 reading.warn(f"{reading.source}: its own order is used, not {source_name(path)}")
-            tiers_given = self.options.max_tiers or "max_tiers" in config.for_block(stem)
+            tiers_given = self.options.max_tiers or config.for_block(stem).max_tiers
             return [read_research(content, stem, reading, bool(tiers_given), dialect.grid)]
         table = _table(content, dialect, reading)
         del content

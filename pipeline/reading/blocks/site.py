@@ -9,25 +9,24 @@ from pipeline.reading.blocks import oddities
 from pipeline.reading.blocks.oddities import row_number
 from pipeline.reading.blocks.order.clock import SLOT_MINUTES, booked
 from pipeline.reading.blocks.stacking import Draft
-from pipeline.reading.config.file import Config, given_options
-from pipeline.reading.config.keys import CRANE_KEYS, RULE_KEYS, SETTING_KEYS, as_list
+from pipeline.reading.config.block import RuleSwitches
+from pipeline.reading.config.file import Config, check_options
 from pipeline.reading.config.until import read_until
 from pipeline.reading.parsed import ReadBlock, Reading, ReadOptions
 from pipeline.yard.block import Block
-from pipeline.yard.crane import Crane
 from pipeline.yard.ground import SHORT_FEET
 from pipeline.yard.layout import MAX_STACKS, Layout, make_block
-from pipeline.yard.settings import Settings
 
-_LAID_AS_GIVEN = ("rows", "max_tiers", "reefer_bays", "hazardous_bays", *RULE_KEYS)
+_LAID_AS_GIVEN = ("rows", "max_tiers", "reefer_bays", "hazardous_bays", "class_bays")
+_LAID_AS_GIVEN += ("segregation_rows", "segregation_bays", *RuleSwitches.model_fields)
 
 
 def settle(draft: Draft, config: Config, options: ReadOptions, reading: Reading) -> ReadBlock:
-    own = draft.layout
+    own, keys, asked = draft.layout, config.for_block(draft.name), check_options(options)
     givers: dict[str, dict[str, Any]] = {
-        "file": {"bays": [] if own.bays else None, "rows": own.rows, "max_tiers": own.max_tiers},
-        "config": config.for_block(draft.name),
-        "option": given_options(options),
+        "file": {"bays": {} if own.bays else None, "rows": own.rows, "max_tiers": own.max_tiers},
+        "config": keys.given() | keys.rules.given(),
+        "option": asked.given(),
     }
     stated = {key: by for by, said in givers.items() for key in said if said[key] is not None}
     given = {key: givers[by][key] for key, by in stated.items()}
@@ -35,12 +34,12 @@ def settle(draft: Draft, config: Config, options: ReadOptions, reading: Reading)
         stated["max_tiers"] = "assumed"
     block = _numbered(draft, _layout(draft, given), given.get("bay_numbering"))
     block = _with_bookings(block, draft, given, options, reading)
-    for oddity in oddities.in_the_config(block, config.own(draft.name)):
+    for oddity in oddities.in_the_config(block, config.own(draft.name).given()):
         reading.warn(f"{config.source}: block {block.name} {oddity}")
     ground = () if given.keys() & {"ground", "bay_numbering"} else oddities.on_the_ground(block)
     for oddity in (*oddities.in_the_heights(block), *ground):
         reading.warn(f"{reading.source}: block {block.name} {oddity}")
-    settings = Settings(**_only(given, SETTING_KEYS), crane=Crane(**_only(given, CRANE_KEYS)))
+    settings = keys.under(asked).settings()
     if settings.arrivals == "in-order" and (settings.off_slot or settings.no_show):
         idle = "off_slot and no_show have no effect where arrivals are in-order"
         reading.warn(f"{reading.source}: {idle}")
@@ -90,13 +89,11 @@ def _only(values: Mapping[str, Any], keys: tuple[str, ...]) -> dict[str, Any]:
 
 
 def _layout(draft: Draft, given: Mapping[str, Any]) -> Layout:
-    listed = given.get("bays", [])
-    lengths = listed if isinstance(listed, dict) else {bay: [] for bay in listed}
-    bays = {**draft.layout.bays, **{int(bay): as_list(feet) for bay, feet in lengths.items()}}
+    bays = {**draft.layout.bays, **given.get("bays", {})}
     all_bays = {bay for bay, _ in draft.stacks} | bays.keys()
     rows = range(1, max([given.get("rows", 1), *(row for _, row in draft.stacks)]) + 1)
     closed = set(draft.layout.closed)
-    for bay, *named in map(as_list, given.get("closed", [])):
+    for bay, *named in given.get("closed", []):
         numbers = [row_number(row, draft.spelling) for row in named]
         closed |= {(bay, row) for row in numbers or rows if bay in all_bays and row in rows}
     laid, limits = _only(given, _LAID_AS_GIVEN), dict(draft.layout.tier_limits)

@@ -1,6 +1,7 @@
 """Writes a config of all that reading a snapshot infers, for a planner to correct once."""
 
 import tempfile
+import tomllib
 from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import replace
@@ -47,7 +48,9 @@ def write_config(snapshot: Path, options: ReadOptions, path: Path | None = None)
     # One pattern cannot read positions of several forms, and a config has a limit to its size.
     for doubted in ((), ("position_pattern",), ("position_pattern", "date_order", "blocks")):
         document = _document(snapshot, night, config, refusals, doubted, is_listed)
-        document.lay_over(config.values, f"from {config.source}")
+        document.lay_over(
+            tomllib.loads(in_use.read_text("utf-8-sig")) if in_use else {}, f"from {config.source}"
+        )
         document.lay_over(given_options(options), "from the command line")
         again = _read_with(paths, options, text := document.text())
         # A pattern that leaves some positions to be mended each night is better left open.

@@ -6,7 +6,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 from pipeline.files.faults import quoted
-from pipeline.reading.config.keys import TERMS
+from pipeline.reading.config.model import TERMS
 from pipeline.reading.init.document import Document, KeyLine, Table
 from pipeline.reading.parsed import DOUBT, OPEN, UNUSED, FileColumn, ReadBlock, Reading
 from pipeline.reading.units.numbers import is_blank

@@ -44,6 +44,7 @@ def warn_of_the_unknown(table: Table, *, has_rules: bool = True) -> None:
             f"{', '.join(unread[:_MOST_NAMED])}. If one marks reefers, hazards or the like, the "
             "plan does not know it: `yardplan init` writes a config in which to say so once"
         )
+        table.reading.undecided = table.reading.warnings[-1]
 
 
 def _may_be_a_flag(table: Table, column: FileColumn) -> bool:

@@ -129,11 +129,13 @@ def test_a_setting_with_nothing_to_act_on_is_a_warning(desk, config, warning):
         ("errands = 'no'", "errands must be true or false"),
         ("rows = true", "rows must be a whole number"),
         ("truck_lane = 'left'", "truck_lane must be low or high"),
-        ("bays = { 4 = 42 }", "the length of bay 4 must be in feet"),
+        ("bays = { 4 = 42 }", "in [bays], '4' must be in feet"),
         ("closed = [[1, 2, 3]]", "closed must be a list of bays and [bay, row] pairs"),
         ("rules = 3", "rules must be a table"),
         ("encoding = 'klingon'", "encoding must be a code page"),
         ("rows = ", "not valid TOML"),
+        ("rows\N{NO-BREAK SPACE}= 3", "no-break space"),
+        ("sheet = \u201cYard\u201d", "left double quotation mark"),
     ],
 )
 def test_a_bad_config_stops_the_run(desk, config, cause):
@@ -141,6 +143,11 @@ def test_a_bad_config_stops_the_run(desk, config, cause):
         desk.read(CLEAN, config=config)
     assert str(raised.value).startswith("site.toml")
     assert cause in str(raised.value)
+
+
+def test_a_choice_is_read_in_any_case(desk):
+    settings = desk.read(CLEAN, config='relocations = "BAY"\naxes = " Together"').blocks[0].settings
+    assert (settings.relocations, settings.crane.axes) == ("bay", "together")
 
 
 def test_all_of_a_configs_faults_are_reported_at_once(desk):
