@@ -63,7 +63,7 @@ def test_wrong_passwords_are_both_reported_and_neither_is_shown(queue, redis_ser
 
 def test_a_newer_schema_and_an_unreachable_redis_are_reported(yardplan, engine):
     with engine.begin() as connection:
-        connection.execute(text("UPDATE alembic_version SET version_num = '9999'"))
+        connection.execute(text("UPDATE yardplan_version SET version_num = '9999'"))
     database, redis = troubles(yardplan, status=1)
     assert "upgrade yardplan on this machine" in database[2]
     assert "cannot use Redis at redis://127.0.0.1" in redis[2]

@@ -75,7 +75,7 @@ def test_a_scheduler_stops_when_another_release_migrates_its_database(queue, eng
     scheduler = queue.start(*SCHEDULER, env=BRISK)
     scheduler.wait_for_output("watching")
     with engine.begin() as connection:
-        connection.exec_driver_sql("UPDATE alembic_version SET version_num = '9999'")
+        connection.exec_driver_sql("UPDATE yardplan_version SET version_num = '9999'")
     assert scheduler.wait() == 2
     assert "upgrade yardplan on this machine" in scheduler.output
 
