@@ -11,6 +11,7 @@ from pipeline.report.exporting import PlanFolder
 from pipeline.report.terminal import inert, warn
 from pipeline.store.backtests import is_backtest
 from pipeline.store.database import open_database
+from pipeline.store.in_force import plans_in_force
 from pipeline.store.progress import block_states
 from pipeline.store.tables import DONE
 
@@ -25,19 +26,26 @@ from pipeline.store.tables import DONE
     help="The folder for the plans, one file a block.",
 )
 @run_options.format_option
-def export(run_id: int, out: Path, plan_format: str) -> None:
+@click.option(
+    "--force", is_flag=True, help="Let a plan that is not in force replace a later plan's file."
+)
+def export(run_id: int, out: Path, plan_format: str, force: bool) -> None:
     """Write a run's plans as files, each checked again on its way out."""
     engine = open_database()
     with engine.connect() as connection:
         has_trials = is_backtest(connection, run_id)
         blocks = block_states(connection, run_id)
+        current = plans_in_force(connection)
     if has_trials:
         TrialFollower(engine, run_id, False, out).finish()
-    folder = PlanFolder(out, plan_format)
+    folder = PlanFolder(out, plan_format, force=force)
+    folder.check(block.name for block in blocks if block.status == DONE)
     write_plans(engine, folder, blocks)
     for block in blocks:
         if block.status != DONE:
             reason = block.error or f"it is still {block.status}"
             warn(f"{inert(block.name)} has no plan: {reason}")
+        elif block.name in current and (other := current[block.name].run) != run_id:
+            warn(f"{inert(block.name)}: this plan is not in force, since run {other} has the block")
     if folder.written < len(blocks):
         raise SystemExit(BLOCK_FAILED)

@@ -20,7 +20,7 @@ _TOTALS = (
     *("moves", "retrievals", "relocations", "relocations_between_bays", "crane_seconds"),
     *("cranes", "makespan_seconds"),
 )
-_NIGHT = ("housekeeping_moves", "housekeeping_seconds")
+_HOUSEKEEPING = ("housekeeping_moves", "housekeeping_seconds")
 _WARNINGS_SHOWN = 20
 
 
@@ -39,7 +39,7 @@ def verify(files: tuple[Path, ...], run: str | None, options: ReadOptions, as_js
     """Replay a plan file against its snapshot, or against its run.
 
     Names the first broken rule and exits with 1, or else prints the plan's crane time.
-    With a snapshot, give the options that the plan was made with: with --housekeeping, the night
+    With a snapshot, give the options that the plan was made with: with --housekeeping, that
     must fit those minutes, and several cranes need --cranes and --crane-gap.
     """
     *snapshots, plan = files
@@ -63,7 +63,7 @@ def _against_run(path: Path, run: str, options: ReadOptions) -> tuple[list[Verdi
     from pipeline.cli.run_options import run_number
     from pipeline.store.backtests import require_plans
     from pipeline.store.database import open_database
-    from pipeline.store.lineage import current_runs
+    from pipeline.store.in_force import plans_in_force
     from pipeline.store.plans import load_night
     from pipeline.store.replans import load_parent
     from pipeline.store.reporting import run_blocks, steady_view
@@ -72,7 +72,7 @@ def _against_run(path: Path, run: str, options: ReadOptions) -> tuple[list[Verdi
         raise click.UsageError("--run takes the run's own settings: give only --encoding or --json")
     with steady_view(open_database()) as connection:
         if (run_id := run_number(run)) is None:
-            runs = current_runs(connection)
+            runs = {name: entry.run for name, entry in plans_in_force(connection).items()}
         else:
             require_plans(connection, run_id)
             runs = {block["block"]: run_id for block in run_blocks(connection, run_id).values()}
@@ -109,8 +109,10 @@ def _show(verdicts: list[Verdict], warnings: list[str], as_json: bool) -> None:
 
 def _as_json(verdict: Verdict) -> dict[str, Any]:
     totals = {name: getattr(verdict.plan, name, None) for name in _TOTALS}
-    has_night = verdict.plan is not None and verdict.plan.housekeeping_moves > 0
-    totals |= {name: getattr(verdict.plan, name) if has_night else None for name in _NIGHT}
+    is_housekept = verdict.plan is not None and verdict.plan.housekeeping_moves > 0
+    totals |= {
+        name: getattr(verdict.plan, name) if is_housekept else None for name in _HOUSEKEEPING
+    }
     return {"block": verdict.block, "legal": not verdict.error, "error": verdict.error, **totals}
 
 
@@ -124,10 +126,10 @@ def _print(verdict: Verdict) -> None:
         f"moves: {plan.moves}; retrievals: {plan.retrievals}; relocations: {plan.relocations}, "
         f"{plan.relocations_between_bays} of them between bays"
     )
-    if night := plan.housekeeping_moves:
+    if early := plan.housekeeping_moves:
         click.echo(
-            f"housekeeping: {_time(plan.housekeeping_seconds)}, {counted(night, 'move')}\n"
-            f"day: {_time(plan.day_seconds)}, {counted(plan.moves - night, 'move')}"
+            f"housekeeping: {_time(plan.housekeeping_seconds)}, {counted(early, 'move')}\n"
+            f"day: {_time(plan.day_seconds)}, {counted(plan.moves - early, 'move')}"
         )
     if plan.cranes > 1:
         click.echo(f"makespan: {_time(plan.makespan_seconds)}")

@@ -1,58 +1,111 @@
-"""Writes a run's plans to a folder, each one replayed on its way out."""
+"""Keeps a folder of plan files: each is replayed on its way out, and none is left to mislead."""
 
-import tempfile
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-from sqlalchemy import Engine, Row
+from sqlalchemy import Connection, Engine, Row, select
 
+from pipeline.files.display import inert
 from pipeline.files.names import file_names
-from pipeline.planfiles.writing import write_plan
-from pipeline.store.tables import DONE
-from pipeline.yard.errors import IllegalPlanError, YardplanError
+from pipeline.files.output import check_folder, check_output
+from pipeline.planfiles.formats import is_plan_file, run_of_file
+from pipeline.planfiles.writing import FORMATS, Origin, withdraw_plan, write_plan
+from pipeline.store.in_force import entries, plans_in_force
+from pipeline.store.runs import find_run
+from pipeline.store.tables import DONE, FAILED, BlockRow, ReplanRow
+from pipeline.yard.errors import IllegalPlanError, InputError
 
 
 class PlanFolder:
-    """Making one proves that the folder can be written, before any time is spent on plans."""
+    """Making one proves that the folder can be written, before any time is spent on plans.
 
-    def __init__(self, folder: Path, format: str) -> None:
-        self.folder, self.format = folder, format
+    With `force`, a plan that is not in force may replace a later one's file.
+    """
+
+    def __init__(self, folder: Path, format: str, *, force: bool = False) -> None:
+        self.folder, self.format, self.force = folder, format, force
         self.written = 0
-        # The plans that failed their replay, which must not keep the others from their users.
+        # Why some plans were not written, which must not keep the others from their users.
         self.faults: list[str] = []
+        self.warnings: list[str] = []
         self._seen: set[int] = set()
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder, prefix=".").close()
-        except OSError as error:
-            raise YardplanError(f"{folder}: cannot be written: {error.strerror}") from None
+        check_folder(folder)
 
     def paths(self, block_names: Iterable[str]) -> dict[str, Path]:
         """Where each block's plan goes. Name all the run's blocks: they share out the names."""
         stems = file_names(block_names)
         return {name: self.folder / f"{stem}.{self.format}" for name, stem in stems.items()}
 
+    def check(self, block_names: Iterable[str]) -> None:
+        """Refuse now if a plan would replace a snapshot, or any other file that is no plan."""
+        for path in self.paths(block_names).values():
+            check_output(path, is_plan_file)
+
     def write_new(self, engine: Engine, blocks: Sequence[Row[Any]]) -> None:
-        """Write the plans among a run's `block_states` that have not been written yet."""
+        """Write or withdraw the files of those among a run's `block_states` that have ended."""
+        new = [row for row in blocks if row.status in (DONE, FAILED) and row.id not in self._seen]
+        paths = self.paths(block.name for block in blocks) if new else {}
+        for block in new:
+            self._seen.add(block.id)
+            with engine.connect() as connection:
+                try:
+                    if block.status == DONE:
+                        self._write(connection, block, paths[block.name])
+                    else:
+                        self._withdraw_for(connection, block, paths[block.name])
+                except (IllegalPlanError, InputError) as error:
+                    self.faults.append(str(error))
+
+    def _write(self, connection: Connection, block: Row[Any], path: Path) -> None:
         # Imported here so that the commands which only read totals start sooner.
         from pipeline.store.plans import load_plan
 
-        new = [block for block in blocks if block.status == DONE and block.id not in self._seen]
-        paths = self.paths(block.name for block in blocks) if new else {}
-        for block in new:
-            try:
-                with engine.connect() as connection:
-                    stored = load_plan(connection, block.id)
-            except IllegalPlanError as error:
-                self.faults.append(str(error))
-            else:
-                write_plan(paths[block.name], stored.block, stored.plan, self.format)
-                self.written += 1
-            self._seen.add(block.id)
+        check_output(path, is_plan_file)
+        if not self.force and _holds_a_later_plan(connection, block, path):
+            raise InputError(
+                f"{path} holds a later plan than run {block.run_id}'s, which is not in force, and "
+                f"so stays. To replace it: yardplan export {block.run_id} --out DIR --force"
+            )
+        stored, run = load_plan(connection, block.id), find_run(connection, block.run_id)
+        write_plan(path, stored.block, stored.plan, self.format, Origin(run.snapshot_date, run.id))
+        self.written += 1
 
-    def leftovers(self, blocks: Sequence[Row[Any]]) -> list[Path]:
-        """Older files that could be mistaken for the plan of a block that has none."""
-        paths = self.paths(block.name for block in blocks)
-        unplanned = (paths[block.name] for block in blocks if block.status != DONE)
-        return [path for path in unplanned if path.exists()]
+    def _withdraw_for(self, connection: Connection, failed: Row[Any], path: Path) -> None:
+        """An older plan would be taken for that of a block that has none."""
+        # Only what is in force tells drivers anything: an experiment's failure does not.
+        own = plans_in_force(connection, failed.name).get(failed.name)
+        if not own or own.block_id != failed.id:
+            return
+        stale = [path]
+        if failed.name == failed.source:
+            # Nobody knows which blocks a refused file has: any that was in it, or is not tonight's.
+            current, night = plans_in_force(connection), own.snapshot_date
+            same_file = entries(connection, BlockRow.source == failed.source)
+            paths = self.paths(current)
+            stale += [
+                paths[name]
+                for name, entry in current.items()
+                if entry.run < failed.run_id and (entry in same_file or entry.snapshot_date < night)
+            ]
+        for file in (file.with_suffix(f".{format}") for file in stale for format in FORMATS):
+            if withdraw_plan(file):
+                self.warnings.append(f"{file} is withdrawn, since {inert(failed.name)} has failed")
+
+
+def _holds_a_later_plan(connection: Connection, block: Row[Any], path: Path) -> bool:
+    current = plans_in_force(connection, block.name).get(block.name)
+    if not path.exists() or (current and current.block_id == block.id):
+        return False
+    if (theirs := run_of_file(path)) is None:
+        return current is not None
+    is_in_force = current is not None and theirs == current.run
+    return is_in_force or _descent(connection, theirs) > _descent(connection, block.run_id)
+
+
+def _descent(connection: Connection, run_id: int) -> tuple[int, int]:
+    """What orders plans: a replan is as old as the run that read its yard."""
+    first = run_id
+    while parent := connection.scalar(select(ReplanRow.parent_id).filter_by(run_id=first)):
+        first = parent
+    return first, run_id

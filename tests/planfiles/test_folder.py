@@ -1,0 +1,49 @@
+"""What --out replaces, keeps and withdraws."""
+
+import pytest
+
+from tests.snapshots import drop, snapshot
+
+pytestmark = pytest.mark.usefixtures("forked")
+QUICK = ("--iterations", 1, "--out", "plans")
+
+
+@pytest.fixture
+def plan_file(yardplan):
+    drop(yardplan.folder / "yard.csv", snapshot("A", "B"))
+    return yardplan.folder / "plans" / "A.csv"
+
+
+def test_a_superseded_plan_and_its_replan_never_replace_a_later_plans_file(yardplan, plan_file):
+    for _ in range(2):
+        yardplan("plan", "yard.csv", *QUICK)
+    later = plan_file.read_bytes()
+    for command in (("export", 1), ("replan", 1, "A", "--done", 0, "--iterations", 1)):
+        assert "holds a later plan" in yardplan(*command, "--out", "plans", status=1).stderr
+        assert plan_file.read_bytes() == later
+    assert "not in force" in yardplan("export", 1, "--out", "plans", "--force").stderr
+    assert plan_file.read_text().splitlines()[1].endswith(",1")
+
+
+def test_a_failure_withdraws_yesterdays_plan(yardplan, plan_file):
+    yardplan("plan", "yard.csv", "--snapshot-date", "2026-03-01", *QUICK)
+    yard, other = yardplan.folder / "yard.csv", plan_file.with_name("B.csv")
+    lines = yard.read_text().splitlines(keepends=True)
+    yard.write_text("".join([*lines, lines[1].replace("AA", "twin")]))
+    assert "A.csv is withdrawn" in yardplan("plan", "yard.csv", *QUICK, status=1).stderr
+    assert (plan_file.exists(), other.exists()) == (False, True)
+
+    yard.write_text("no table at all\n")
+    yardplan("plan", "yard.csv", *QUICK, status=2)
+    assert {path.suffix for path in plan_file.parent.iterdir()} == {".withdrawn"}
+
+
+def test_no_command_overwrites_a_file_that_is_not_its_own(yardplan, plan_file):
+    drop(plan_file, "my own list\n")
+    assert "never overwritten" in yardplan("plan", "yard.csv", *QUICK, status=2).stderr
+    yardplan("plan", "yard.csv", "--iterations", 1)
+    for command in ("export 1 --out plans", "report --html yardplan.db", "report --html yard.csv"):
+        assert "never overwritten" in yardplan(*command.split(), status=2).stderr
+    assert plan_file.read_text() == "my own list\n"
+    assert (yardplan.folder / "yard.csv").read_text() == snapshot("A", "B")
+    assert yardplan.json("status", 1)["status"] == "done"
