@@ -1,6 +1,7 @@
 """Which files of a folder are snapshots, and which work list and config go with each."""
 
 import os
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
@@ -43,7 +44,7 @@ def scan(folder: Path) -> Folder:
     paths = [path for path in paths if not _is_hidden(path)]
     config = next((path for path in paths if path.name.casefold() == CONFIG_NAME), None)
     data = [path for path in paths if path.suffix.casefold() not in _OTHER_SUFFIXES]
-    lists = list(filter(is_work_list, data))
+    lists = _work_lists(data)
     sources = tuple(_source(path, lists, config) for path in data if not is_work_list(path))
     return Folder(sources, _others([path for path in paths if path != config], sources))
 
@@ -53,7 +54,7 @@ def gather(paths: Iterable[Path], others: Iterable[Path | None] = ()) -> Folder:
     taken = {os.path.realpath(path) for path in others if path}
     paths, sources, unused = list(paths), list[Source](), list[Path]()
     files = [path for path in paths if not path.is_dir()]
-    lists = list(filter(is_work_list, files))
+    lists = _work_lists(files)
     for path in paths:
         if not path.exists():
             raise InputError(f"{path}: no such file or folder")
@@ -61,12 +62,16 @@ def gather(paths: Iterable[Path], others: Iterable[Path | None] = ()) -> Folder:
             found = scan(path)
             sources += [own for own in found.sources if os.path.realpath(own.snapshot) not in taken]
             unused += found.unused
-        elif path.name.casefold() != CONFIG_NAME and not (path in lists and files[1:]):
+        elif path.name.casefold() != CONFIG_NAME and not (is_work_list(path) and files[1:]):
             config = path.with_name(CONFIG_NAME)
             sources.append(_source(path, lists, config if config.is_file() else None))
     if not sources:
         raise InputError(f"there is no snapshot in {', '.join(map(str, paths))}")
-    left = (path for path in (*unused, *_others(lists, sources)) if path.suffix != ".toml")
+    left = (
+        path
+        for path in (*unused, *_others(list(filter(is_work_list, files)), sources))
+        if path.suffix != ".toml"
+    )
     return Folder(tuple(sources), tuple(p for p in left if os.path.realpath(p) not in taken))
 
 
@@ -80,9 +85,18 @@ def is_work_list_of(path: Path, snapshot: Path) -> bool:
     return is_beside and path.suffix.casefold() not in _OTHER_SUFFIXES
 
 
-def _source(snapshot: Path, lists: list[Path], config: Path | None) -> Source:
-    own = tuple(path for path in lists if is_work_list_of(path, snapshot))
-    return Source(snapshot, own, config)
+def _work_lists(paths: Iterable[Path]) -> dict[Path, list[Path]]:
+    """By their folder and name, in lower case and without its ending."""
+    lists = defaultdict(list)
+    for path in filter(is_work_list, paths):
+        if path.suffix.casefold() not in _OTHER_SUFFIXES:
+            lists[path.parent / path.stem.casefold()].append(path)
+    return lists
+
+
+def _source(snapshot: Path, lists: dict[Path, list[Path]], config: Path | None) -> Source:
+    own = lists.get(snapshot.parent / (snapshot.stem.casefold() + _WORK_LIST_ENDING), ())
+    return Source(snapshot, tuple(own), config)
 
 
 def _others(paths: list[Path], sources: Iterable[Source]) -> tuple[Path, ...]:

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from pipeline.files.display import inert
 from pipeline.files.faults import Undecided, quoted
 from pipeline.reading.words import plain, spellings
+from pipeline.system.ready_by import ReadyBy
 from pipeline.yard.block import Block
 from pipeline.yard.settings import Settings
 
@@ -31,6 +32,8 @@ class ReadOptions:
     config: Path | None = None
     # The log of a backtest. With one, a snapshot needs no order.
     traffic: Path | None = None
+    # False for a dispatcher, whose trucks bring their own order.
+    needs_order: bool = True
     max_tiers: int | None = None
     position_pattern: str | None = None
     date_order: str | None = None
@@ -187,9 +190,11 @@ class ParsedSnapshots:
     refusals: list[Refusal] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     readings: list[Reading] = field(default_factory=list)
+    # The date given, or else that in a file's name, or else today.
+    snapshot_date: date = field(default_factory=date.today)
     # By file: why it must not be planned unattended, and the config line that settles that.
     undecided: dict[str, str] = field(default_factory=dict)
     # The config of the first snapshot, and what it says of the whole run.
     config: Any = None
-    ready_by: str | None = None
+    ready_by: ReadyBy | None = None
     expected_blocks: tuple[str, ...] = ()

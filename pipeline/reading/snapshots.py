@@ -9,7 +9,8 @@ from itertools import chain, count, islice
 from pathlib import Path
 from typing import NamedTuple
 
-from pipeline.files.faults import shown
+from pipeline.files.dates import date_in_name
+from pipeline.files.faults import Faults, shown
 from pipeline.files.names import storable
 from pipeline.files.text import source_name
 from pipeline.reading import folder
@@ -22,6 +23,7 @@ from pipeline.reading.blocks.site import settle
 from pipeline.reading.blocks.stacking import Draft
 from pipeline.reading.config.file import Config, check_options, read_config, require_agreement
 from pipeline.reading.parsed import ParsedSnapshots, Reading, ReadOptions, Refusal
+from pipeline.system.ready_by import read_ready_by
 from pipeline.yard.errors import InputError
 
 _MOST_STRAYS = 20
@@ -93,15 +95,21 @@ def _collector_paused() -> Iterator[None]:
 
 class _NightReader:
     def __init__(self, options: ReadOptions, sources: Sequence[folder.Source], needs_order: bool):
-        self.options, self.night = options, ParsedSnapshots()
-        self.files = FileReader(options, self.night.readings, needs_order)
+        self.night = ParsedSnapshots()
         paths = dict.fromkeys(options.config or source.config for source in sources)
         self.configs = {path: read_config(path) if path else Config() for path in paths}
         for config in self.configs.values():
             require_agreement(config, check_options(options))
         self.night.config = first = next(iter(self.configs.values()))
-        self.night.ready_by = first.ready_by or None
+        self.night.ready_by = first.ready_by and read_ready_by(first.ready_by)
         self.night.expected_blocks = tuple(first.expected_blocks)
+        order = options.date_order or first.date_order
+        named = (date_in_name(source.snapshot.name, order) for source in sources)
+        if day := options.snapshot_date or max(filter(None, named), default=None):
+            self.night.snapshot_date = day
+        self.options = replace(options, snapshot_date=day)
+        needs_order &= options.needs_order
+        self.files = FileReader(self.options, self.night.readings, needs_order)
         self.is_one_yard = False
         self.found: dict[str, list[_Found]] = defaultdict(list)
         self.own_files, self.refused_files = list[Refusal](), list[Refusal]()
@@ -153,6 +161,12 @@ class _NightReader:
             night.warnings += [f"{own.cause}, so it is passed over" for own in self.own_files]
         else:
             self.refused_files += self.own_files
+        if not self.files.needs_order and (config := night.config).terminal:
+            for name in config.terminal.blocks:
+                keys = config.for_block(name)
+                if name not in self.seen and keys.bays and keys.rows and keys.max_tiers:
+                    self.seen[name], draft = None, Draft(name, {}, Faults(config.source))
+                    self.found[name].append(_Found(draft, config, Reading(config.source), Path()))
         for name, found in self.found.items():
             self._settle(name, found)
         self._warn_of_strays()

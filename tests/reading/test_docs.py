@@ -8,7 +8,8 @@ import sys
 
 import pytest
 
-from pipeline.reading.config import keys as config
+from pipeline.reading.config.block import RuleSwitches
+from pipeline.reading.config.model import TERMS, Config, ValuesSection, WorkListSection
 from pipeline.reading.snapshots import read_night
 from pipeline.reading.units.vocabulary import FIELDS
 
@@ -43,15 +44,10 @@ def test_each_command_prints_the_lines_shown(page, yardplan, desk, pytestconfig,
 def test_every_key_and_field_is_documented(pytestconfig):
     docs = pytestconfig.rootpath / "docs"
     pages = (docs / "config.md").read_text() + (docs / "snapshots.md").read_text()
-    keys = (
-        *config.SETTING_KEYS,
-        *config.CRANE_KEYS,
-        *config.RULE_KEYS,
-        *config.BOOKING_KEYS,
-        *config.VALUE_KEYS,
-        *config.TERMS,
-        *FIELDS,
-    )
+    tables = (Config, RuleSwitches, ValuesSection, WorkListSection)
+    keys = [own.alias or key for table in tables for key, own in table.model_fields.items()]
+    pages = pages.replace("[", "").replace("]", "").replace(".NAME", "")
+    keys += [*TERMS, *FIELDS]
     assert [key for key in keys if f"`{key}`" not in pages] == []
 
 

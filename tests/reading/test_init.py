@@ -63,7 +63,7 @@ def test_it_writes_all_that_was_inferred_and_marks_the_guesses(desk):
 
 
 def test_every_shared_yard_and_case_reads_as_before(shared, tmp_path):
-    paths = [*shared.glob("yards/*"), *shared.glob("*cases/*/")]
+    paths = [*shared.glob("yards/*"), *shared.glob("cases/*/"), *shared.glob("more_cases/*/")]
     compared = 0
     for number, path in enumerate(path for path in paths if "worklist" not in path.name):
         if blocks := [read.block for read in read_night([path]).blocks]:

@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Collection, Iterator, Sequence
 from typing import Any, get_args
 
-from pydantic import ValidationError
+from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from pipeline.reading.config.section import Section
@@ -55,7 +55,7 @@ def _cause(fault: ErrorDetails) -> str:
 def _keys_under(kind: Any, path: Sequence[str] = ()) -> dict[str, Any]:
     """The keys of the table at a path, each with its type."""
     inner = get_args(kind)
-    if isinstance(kind, type) and issubclass(kind, Section):
+    if isinstance(kind, type) and issubclass(kind, BaseModel):
         keys = {own.alias or key: own.annotation for key, own in kind.model_fields.items()}
         return _keys_under(keys.get(path[0]), path[1:]) if path else keys
     if getattr(kind, "__origin__", None) is dict:

@@ -18,17 +18,19 @@ from pipeline.reading.config.section import (
     Columns,
     Names,
     Section,
+    TimeZone,
     Words,
     checked_by,
     described_as,
     one_of,
 )
-from pipeline.reading.config.terminal import TerminalSection
 from pipeline.reading.config.traffic import TrafficSection
 from pipeline.reading.parsed import DATE_ORDERS, GRID_VIEWS, OPEN, UNUSED
 from pipeline.reading.units.position_patterns import compile_pattern
 from pipeline.reading.units.sizes import LENGTHS
 from pipeline.reading.units.vocabulary import FIELDS, WORK_LIST_FIELDS
+from pipeline.system.ready_by import read_ready_by
+from pipeline.yard.terminal import TerminalLayout
 
 # What a code may mean, besides a length.
 TERMS = (
@@ -88,14 +90,16 @@ class Config(BlockSection):
     # The only blocks to plan, and those that the scheduler waits for.
     block: Names = []
     expected_blocks: Names = []
-    ready_by: Annotated[str, described_as('a time in quotes, such as "05:00" or "+90m"')] = ""
+    ready_by: Annotated[Any, checked_by(lambda _, value: read_ready_by(value))] = None
     columns: dict[Literal[FIELDS], Columns] = {}  # type: ignore[valid-type]
     headings: dict[str, Annotated[Any, IN_ANY_CASE, AfterValidator(partial(_use, FIELDS))]] = {}
     codes: Codes = {}
     own_values: ValuesSection = Field(ValuesSection(), alias="values")
     worklist: WorkListSection = WorkListSection()
     traffic: TrafficSection = TrafficSection()
-    terminal: TerminalSection | None = None
+    terminal: TerminalLayout | None = None
+    # The terminal's own clock.
+    timezone: TimeZone | None = None
     blocks: dict[str, BlockSection] = {}
     # The file's name.
     _source: str = ""
