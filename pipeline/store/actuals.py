@@ -1,0 +1,72 @@
+"""Stores move histories, and keeps their comparison with the plans in force up to date."""
+
+from collections.abc import Iterable, Sequence
+from datetime import datetime
+
+from sqlalchemy import Connection, Engine, delete, func, select, text
+
+from pipeline.actuals.moves import ActualMove
+from pipeline.files.names import loose_name
+from pipeline.reading.units.grouping import grouped
+from pipeline.store.actual_tables import ActualMoveRow
+from pipeline.store.columns import clock, upsert
+from pipeline.store.comparisons import compare_days
+from pipeline.store.in_force import plans_in_force
+from pipeline.store.plans import load_block
+from pipeline.store.tables import BlockRow
+from pipeline.yard.block import Block
+from pipeline.yard.settings import Settings
+
+_ENDS = [f"{end}_{part}" for end in ("from", "to") for part in ("bay", "row", "tier")]
+
+
+def known_blocks(connection: Connection) -> list[tuple[Block, Settings]]:
+    """Each block as its plan in force has it, or else as it was last read."""
+    was_read = select(BlockRow.name, func.max(BlockRow.id)).where(BlockRow.bays.is_not(None))
+    latest = dict(connection.execute(was_read.group_by(BlockRow.name)).all())
+    in_force = BlockRow.id.in_([entry.block_id for entry in plans_in_force(connection).values()])
+    latest |= dict(connection.execute(was_read.where(in_force).group_by(BlockRow.name)).all())
+    return [load_block(connection, latest[name]) for name in sorted(latest)]
+
+
+def store_history(engine: Engine, moves: Iterable[ActualMove]) -> int:
+    """`store_moves` with a transaction for each block, so that workers never wait long."""
+    new = 0
+    for own in grouped((move.block, move) for move in moves).values():
+        with engine.begin() as connection:
+            new += store_moves(connection, own)
+    return new
+
+
+def store_moves(connection: Connection, moves: Sequence[ActualMove]) -> int:
+    """Add those that are new, inside the caller's transaction, and count them."""
+    if not moves:
+        return 0
+    if connection.dialect.name == "postgresql":
+        # Of two loads at once, neither would compare the other's moves.
+        connection.execute(text("LOCK TABLE actual_moves IN EXCLUSIVE MODE"))
+    rows = [
+        {"block": move.block, "time": move.time.replace(tzinfo=None), "seq": seq}
+        | {"container": loose_name(move.container), "action": move.action, "crane": move.crane}
+        | dict(
+            zip(_ENDS, (*(move.source or [None] * 3), *(move.target or [None] * 3)), strict=True)
+        )
+        for seq, move in enumerate(moves)
+    ]
+    add = upsert(connection, ActualMoveRow).values(loaded_at=clock(connection))
+    add = add.on_conflict_do_nothing().returning(ActualMoveRow.block, ActualMoveRow.time)
+    new = connection.execute(add, rows).all()
+    for block, times in grouped(new).items():
+        compare_days(connection, block, min(times).date(), max(times).date())
+    return len(new)
+
+
+def moves_before(connection: Connection, cutoff: datetime) -> int:
+    """How many were loaded before then."""
+    query = select(func.count()).where(ActualMoveRow.loaded_at < cutoff)
+    return connection.execute(query).scalar_one()
+
+
+def delete_moves(connection: Connection, cutoff: datetime) -> None:
+    """What was made of them stays for as long as its run does."""
+    connection.execute(delete(ActualMoveRow).where(ActualMoveRow.loaded_at < cutoff))
