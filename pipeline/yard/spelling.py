@@ -54,6 +54,11 @@ class Spelling:
 
     def split(self, block: str, position: str) -> tuple[str, str] | None:
         """The labels of the bay and the row in a position, if `position` could have written it."""
+        labels = self.labels(block, position)
+        return (labels["bay"], labels["row"]) if labels else None
+
+    def labels(self, block: str, position: str) -> re.Match[str] | None:
+        """As `split`, with a group for each of bay, row and tier."""
         parts = {"block": re.escape(block)}
         for name in ("bay", "row", "tier"):
             axis: Axis = getattr(self, name)
@@ -65,8 +70,7 @@ class Spelling:
             width = padding[2:] if padding and padding.startswith("0>") else None
             body = rf"(?P<{part}>\w{{{width},}}?)" if width else parts.get(part or "", "")
             form += re.escape(literal) + body
-        found = re.fullmatch(form, position, re.IGNORECASE)
-        return (found["bay"], found["row"]) if found else None
+        return re.fullmatch(form, position, re.IGNORECASE)
 
     def stack(self, bay: int, row: int) -> str:
         """A stack in words, for messages."""
