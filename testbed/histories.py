@@ -52,7 +52,7 @@ def worked(
     start: datetime = MORNING,
 ) -> list[ActualMove]:
     """Each step begins once its crane is free, and all that the plan ends before it have ended."""
-    chance, lane = random.Random(seed), crane.truck_row(block.rows)
+    chance, lane = random.Random(f"{seed} {block.name}"), crane.truck_row(block.rows)
     places, ends, moves = {}, [], []
     for step in plan.steps:
         now = max((end for planned, end in ends if planned <= step.start_seconds), default=0.0)

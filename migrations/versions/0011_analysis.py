@@ -69,6 +69,7 @@ def _create_tables() -> None:
         first_deviation_move=sa.Integer,
         first_deviation_time=sa.Text,
         first_deviation_container=sa.Text,
+        last_move_time=sa.Text,
     )
     create(
         "bay_figures",
@@ -85,7 +86,8 @@ def _fill_bay_figures() -> None:
     work = sa.text("""
         SELECT from_bay, count(*) - count(to_bay), count(to_bay), sum(end_seconds - start_seconds)
         FROM moves WHERE block_id = :id GROUP BY from_bay
-        UNION ALL SELECT from_bay, 0, 0, end_seconds - start_seconds FROM travels WHERE block_id = :id
+        UNION ALL
+        SELECT from_bay, 0, 0, end_seconds - start_seconds FROM travels WHERE block_id = :id
     """)
     for block_id in connection.scalars(sa.text("SELECT block_id FROM plans")).all():
         block = connection.scalar(stored, {"id": block_id})
@@ -149,7 +151,8 @@ def _plan_actuals() -> str:
             {rounded("p.baseline_crane_seconds")} AS baseline_crane_seconds,
             {saving("c.planned_crane_seconds", "planned")} AS planned_saving_percent,
             {saving("c.retimed_crane_seconds", "actual")} AS actual_saving_percent,
-            c.first_deviation_move, c.first_deviation_time, c.first_deviation_container
+            c.first_deviation_move, c.first_deviation_time, c.first_deviation_container,
+            c.last_move_time
         FROM night_entries AS e JOIN comparisons AS c ON c.block_id = e.block_id
             JOIN blocks AS b ON b.id = e.block_id
             JOIN blocks AS f ON f.run_id = e.first_run AND f.name = e.name

@@ -33,6 +33,7 @@ class Actuals:
     first_deviation_move: int | None
     first_deviation_time: datetime | None
     first_deviation_container: str | None
+    last_move_time: datetime | None
 
 
 def compare_moves(
@@ -65,6 +66,7 @@ def compare_moves(
         first_deviation_move=None if deviation is None else deviation + 1,
         first_deviation_time=None if deviation is None else made[deviation].time,
         first_deviation_container=None if deviation is None else made[deviation].container,
+        last_move_time=made[-1].time if made else None,
     )
 
 

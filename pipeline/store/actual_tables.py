@@ -49,3 +49,4 @@ class ComparisonRow(Base):
     first_deviation_move: Mapped[int | None]
     first_deviation_time: Mapped[str | None]
     first_deviation_container: Mapped[str | None]
+    last_move_time: Mapped[str | None]

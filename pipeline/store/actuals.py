@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable, Sequence
 from datetime import datetime
+from typing import Any
 
-from sqlalchemy import Connection, Engine, delete, func, select, text
+from sqlalchemy import Connection, Date, Engine, Row, delete, func, select, text
 
 from pipeline.actuals.moves import ActualMove
 from pipeline.files.names import loose_name
@@ -59,6 +60,15 @@ def store_moves(connection: Connection, moves: Sequence[ActualMove]) -> int:
     for block, times in grouped(new).items():
         compare_days(connection, block, min(times).date(), max(times).date())
     return len(new)
+
+
+def nights_with(connection: Connection, moves: Sequence[ActualMove]) -> list[Row[Any]]:
+    """The rows of `plan_actuals` that cover the blocks and the times of these moves."""
+    query = text("SELECT * FROM plan_actuals WHERE last_move_time >= :first")
+    first, last = min(move.time for move in moves), max(move.time for move in moves)
+    rows = connection.execute(query.columns(snapshot_date=Date), {"first": f"{first:%F %T}"})
+    blocks = {move.block for move in moves}
+    return sorted(row for row in rows if row.block in blocks and row.snapshot_date <= last.date())
 
 
 def moves_before(connection: Connection, cutoff: datetime) -> int:

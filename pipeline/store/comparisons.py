@@ -79,8 +79,11 @@ def _compare(connection: Connection, entry: Entry, moves: Sequence[ActualMove]) 
     block, settings, plan = load_plan(connection, entry.block_id)
     steps = [*_done_before(connection, entry.run, block), *plan.steps]
     actuals = compare_moves(block, settings, steps, while_followed(moves, steps))
-    moment = actuals.first_deviation_time
-    figures = asdict(actuals) | {"first_deviation_time": moment and f"{moment:%F %T}"}
+    # As text, which both databases give alike and no client takes for UTC.
+    figures = {
+        name: f"{figure:%F %T}" if isinstance(figure, datetime) else figure
+        for name, figure in asdict(actuals).items()
+    }
     row = upsert(connection, ComparisonRow).values(block_id=entry.block_id, **figures)
     connection.execute(row.on_conflict_do_update(index_elements=["block_id"], set_=figures))
 
