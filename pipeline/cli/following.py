@@ -128,8 +128,8 @@ def write_plans(engine: Engine, folder: PlanFolder, blocks: Sequence[Row[Any]]) 
     folder.write_new(engine, blocks)
     for fault in folder.faults:
         tell(f"error: {fault}", "red")
-    for path in folder.leftovers(blocks):
-        warn(f"{path} is not of this run, which has no plan for that block")
+    for warning in folder.warnings:
+        warn(warning)
     tell(f"wrote {counted(folder.written, 'plan')} to {folder.folder}")
 
 
