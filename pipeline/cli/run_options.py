@@ -16,7 +16,6 @@ from pipeline.reading.parsed import ParsedSnapshots
 from pipeline.report.exporting import PlanFolder
 from pipeline.store.database import open_database
 from pipeline.store.lineage import LATEST, current_run
-from pipeline.yard.errors import InputError
 
 _CONTAINER_QUOTA = Path("/sys/fs/cgroup/cpu.max")
 
@@ -94,15 +93,9 @@ def new_run_options(command: Command) -> Command:
 def folder_for(
     night: ParsedSnapshots, snapshots: Sequence[Path], out: Path | None, plan_format: str
 ) -> PlanFolder | None:
-    """The folder for a night's plans, unless one of them would replace a snapshot."""
+    """The folder for a night's plans, unless one would replace a file that is no plan."""
     if out is None:
         return None
     folder = PlanFolder(out, plan_format)
-    sources = {Path(read.source).name for read in night.blocks}
-    sources |= {Path(refusal.source).name for refusal in night.refusals}
-    inputs = {path.resolve() for path in snapshots}
-    inputs |= {path / name for path in inputs if path.is_dir() for name in sources}
-    for path in folder.paths(read.block.name for read in night.blocks).values():
-        if path.resolve() in inputs:
-            raise InputError(f"{path}: a plan would replace this snapshot: give another --out")
+    folder.check(read.block.name for read in night.blocks)
     return folder
