@@ -8,6 +8,7 @@ from sqlalchemy import Connection, func, insert, select, update
 
 from pipeline.files.display import inert
 from pipeline.store.columns import clock, upsert
+from pipeline.store.comparisons import compare_again
 from pipeline.store.in_force import entries, plans_in_force
 from pipeline.store.night_tables import (
     IN_FORCE,
@@ -117,6 +118,7 @@ def _settle(connection: Connection, night: date, names: Collection[str]) -> None
     wins = EntryRow.block_id.in_(last.values())
     connection.execute(update(EntryRow).where(standing, ~wins).values(standing=SUPERSEDED))
     connection.execute(update(EntryRow).where(wins).values(standing=IN_FORCE))
+    compare_again(connection, night, names)
 
 
 def _scheduled_from(connection: Connection, night: date, other_than: str | None) -> set[str]:
