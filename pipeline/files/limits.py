@@ -18,12 +18,12 @@ MAX_JSON_OBJECTS = 1_200_000
 MAX_UNPACKED_BYTES = 200 * MEGABYTE
 MAX_SHARED_STRINGS_BYTES = 50 * MEGABYTE
 MAX_OTHER_PART_BYTES = 10 * MEGABYTE
-MAX_ROW_BYTES = MEGABYTE
+MAX_ROW_BYTES = 2 * MEGABYTE
 MAX_PARTS = 10_000
 MAX_CELLS = 10_000_000
 # Of XML elements and HTML tables. Real exports nest about ten deep.
 MAX_DEPTH = 64
-MAX_KINDS_OF_ELEMENT = 10_000
+MAX_KINDS = 10_000
 
 
 def require_within(source: str, count: int, limit: int, things: str) -> None:

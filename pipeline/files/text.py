@@ -1,30 +1,23 @@
 """A file's bytes, and the text that they hold."""
 
-import codecs
 import io
 import re
 import stat
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
-from itertools import islice, repeat
 from pathlib import Path
+
+from bs4 import UnicodeDammit
 
 from pipeline.files import limits
 from pipeline.files.names import storable
 from pipeline.yard.errors import InputError
 
-_CHUNK = limits.MEGABYTE
-_HEAD, _BATCH = 2**16, 100
+ENCODING_CURE = 'name its code page, as `encoding = "gbk"` in the config or with --encoding'
+# Latin-1 takes the five bytes that Windows-1252 lacks, so no installed detector is ever asked.
+_ASSUMED = ("windows-1252", "latin-1")
 GUESSED_CODE_PAGE = "Windows-1252"
-# UTF-32 comes first because its little-endian mark begins with that of UTF-16.
-_MARKS = {
-    codecs.BOM_UTF32_LE: "UTF-32",
-    codecs.BOM_UTF32_BE: "UTF-32",
-    codecs.BOM_UTF16_LE: "UTF-16",
-    codecs.BOM_UTF16_BE: "UTF-16",
-    codecs.BOM_UTF8: "UTF-8",
-}
 _OTHER_FORMATS = {
     b"\x1f\x8b": "a binary file, packed with gzip: unpack it first",
     b"%PDF-": "a PDF, which is a binary file: export the data as CSV or xlsx",
@@ -34,43 +27,37 @@ _NEVER_IN_TEXT = re.compile("[\x01-\x06\x0e-\x19]")
 
 @dataclass(frozen=True)
 class Text:
-    """Decoded a line at a time, since one emoji makes a whole Python string four times larger."""
+    """Held as UTF-8, since one emoji makes a whole Python string four times larger."""
 
     source: str
     content: bytes
+    # That of the file, and whether nothing vouches for it.
     encoding: str
-    start: str
-    ends_in_line_break: bool
-    line_breaks: int
-    # The user has named the encoding.
+    is_guess: bool
     is_named: bool = False
 
-    def lines(self) -> Iterator[str]:
-        limits.require_within(self.source, self.line_breaks, limits.MAX_LINES, "lines")
-        stream, number, longest = self._stream(), 0, limits.MAX_LINE_CHARACTERS
-        each = iter(partial(stream.readline, longest + 1), "")
-        while lines := list(islice(each, _BATCH)):
-            lengths = list(map(len, lines))
-            where = f"{self.source}, line {number + lengths.index(max(lengths)) + 1}"
-            limits.require_within(where, max(lengths), longest, "characters")
-            number += len(lines)
-            yield from map(str.lstrip, lines, repeat("\ufeff"))
-
     def whole(self) -> str:
-        return self._stream().read().lstrip("\ufeff").rstrip("\x1a")
+        return self.content.decode()
 
     def head(self) -> str:
         """Enough of the beginning to tell the format by."""
-        return self._stream().read(_HEAD).lstrip("\ufeff")
+        return self.content[: 2**16].decode(errors="ignore")
 
-    def chunks(self) -> Iterator[str]:
-        """For formats in which a line may be of any length."""
-        stream = self._stream()
-        while chunk := stream.read(_HEAD):
-            yield chunk.strip("\ufeff\x1a")
+    @property
+    def start(self) -> str:
+        return self.head().lstrip()[:200]
 
-    def _stream(self) -> io.TextIOWrapper:
-        return io.TextIOWrapper(io.BytesIO(self.content), self.encoding, "replace", newline="")
+    def lines(self) -> Iterator[str]:
+        breaks = self.content.count(b"\n") or self.content.count(b"\r")
+        limits.require_within(self.source, breaks, limits.MAX_LINES, "lines")
+        stream = io.TextIOWrapper(io.BytesIO(self.content), "utf-8", newline="")
+        longest = limits.MAX_LINE_CHARACTERS
+        for number, line in enumerate(iter(partial(stream.readline, longest + 1), ""), 1):
+            if len(line) > longest:
+                limits.require_within(
+                    f"{self.source}, line {number}", len(line), longest, "characters"
+                )
+            yield line.lstrip("\ufeff")
 
 
 def source_name(path: Path) -> str:
@@ -97,55 +84,26 @@ def require_encoding(name: object) -> None:
 
 
 def decode(source: str, content: bytes, code_page: str | None = None) -> Text:
-    """Unicode where the bytes are Unicode, else `code_page`, else Windows-1252."""
+    """By a byte-order mark, else as UTF-8, else in `code_page`, else as Windows-1252."""
     for signature, what in _OTHER_FORMATS.items():
         if content.startswith(signature):
             raise InputError(f"{source}: this is {what}")
-    certain = _unicode_form(content)
-    try:
-        return _survey(source, content, certain or "UTF-8")
-    except UnicodeError as error:
-        # An accented last letter in a code page looks like the start of a UTF-8 character.
-        if re.search("unexpected end|truncated", str(error)) and (
-            certain or not content[:-1].isascii()
-        ):
-            raise InputError(f"{source}: the file is cut short inside a character") from None
-    try:
-        return _survey(source, content, certain or code_page or GUESSED_CODE_PAGE)
-    except UnicodeError:
-        encoding = certain or code_page or GUESSED_CODE_PAGE
-        replaced = content[:_CHUNK].decode(encoding, "replace").partition("\ufffd")
-        where = f"{source}, line {replaced[0].count(chr(10)) + 1}" if replaced[1] else source
-        cause = "it is binary or damaged" if certain else "give another --encoding"
-        raise InputError(f"{where}: not {encoding} text: {cause}") from None
-
-
-def _unicode_form(content: bytes) -> str | None:
-    for mark, encoding in _MARKS.items():
-        if content.startswith(mark):
-            return encoding
-    # Without a mark, UTF-16 shows in the zero half of every Latin character.
-    even, odd = content[0:2000:2], content[1:2000:2]
-    for zeros, others, encoding in ((odd, even, "UTF-16LE"), (even, odd, "UTF-16BE")):
-        if zeros.count(0) > len(zeros) / 2 and others.count(0) < len(others) / 10:
-            return encoding
-    return None
-
-
-def _survey(source: str, content: bytes, encoding: str) -> Text:
-    """One pass that proves the encoding, and that this is text at all."""
-    decoder = codecs.getincrementaldecoder(encoding)(
-        "replace" if encoding == GUESSED_CODE_PAGE else "strict"
-    )
-    start, end, feeds, returns = "", "", 0, 0
-    for offset in range(0, len(content), _CHUNK):
-        chunk = decoder.decode(content[offset : offset + _CHUNK], offset + _CHUNK >= len(content))
-        head = chunk[:4096]
-        if "\0" in chunk or len(_NEVER_IN_TEXT.findall(head)) > 2 + len(head) / 50:
-            raise InputError(f"{source}: this is a binary file, not text or a workbook")
-        start = start or chunk.lstrip("\ufeff\x1a \t\r\n")[:200]
-        end = chunk.rstrip("\x1a \t")[-1:] or end
-        feeds, returns = feeds + chunk.count("\n"), returns + chunk.count("\r")
-    if not start:
+    if not content.lstrip(b"\xef\xbb\xbf\xff\xfe\0\x1a \t\r\n"):
         raise InputError(f"{source}: the file is empty")
-    return Text(source, content, encoding, start, end in "\r\n", feeds or returns)
+    named = [code_page.lower()] if code_page else []
+    # A site's one code page must leave its UTF-8 files alone, but UTF-16 can pass for UTF-8.
+    first = named if re.match("utf.?(16|32)", "".join(named)) else ["utf-8", *named]
+    read = UnicodeDammit(content, user_encodings=[*first, *_ASSUMED])
+    text, encoding = read.unicode_markup or "", read.original_encoding or ""
+    if (mark := read.detector.sniffed_encoding) and encoding != mark:
+        raise InputError(f"{source}: not {mark.upper()} text: it is damaged or cut short")
+    if "\0" in text or len(_NEVER_IN_TEXT.findall(head := text[:4096])) > 2 + len(head) / 50:
+        raise InputError(
+            f"{source}: this is a binary file, not text or a workbook. If it is UTF-16 with no "
+            'byte-order mark, say `encoding = "utf-16-le"` in the config, or give --encoding'
+        )
+    if encoding in _ASSUMED and set(named) - set(_ASSUMED):
+        raise InputError(f"{source}: not {code_page} text: {ENCODING_CURE}")
+    is_guess = encoding in _ASSUMED and not named
+    name = encoding.upper() if encoding.startswith("utf") else code_page or "Windows-1252"
+    return Text(source, text.strip("\ufeff\x1a").encode(errors="replace"), name, is_guess)

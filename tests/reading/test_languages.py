@@ -1,4 +1,4 @@
-"""Ordinary exports in other languages and code pages need no config."""
+"""Ordinary exports in other languages need no config, but for their code page."""
 
 # ruff: noqa: RUF001
 
@@ -28,9 +28,13 @@ def names(night):
         ("cp1252", "Containernummer;Vak;Baai;Rij;Laag;Volgorde;Koeling"),
     ],
 )
-def test_headings_show_their_code_page(desk, encoding, headings):
+def test_a_code_page_beyond_western_europe_is_asked_for(desk, encoding, headings):
     text = f"{headings}\nC1;A;2;3;1;1;Y\nC2;A;2;3;2;2;N\n"
-    block = desk.block(text.encode(encoding))
+    content, config = text.encode(encoding), None
+    if encoding != "cp1252":
+        assert "name its code page, as `encoding =" in desk.refusal(content)
+        config = f'encoding = "{encoding}"'
+    block = desk.block(content, config=config)
     read = [(unit.name, unit.priority, unit.reefer) for unit in block.stacks[2, 3]]
     assert (block.name, read) == ("A", [("C1", 1, True), ("C2", 2, False)])
     assert block == desk.block(text)

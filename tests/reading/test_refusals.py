@@ -127,8 +127,7 @@ PAST_THE_LIMITS = {
     "columns": lambda: "a," * 3000 + CLEAN,
     "nesting": lambda: "[" * 100_000,
     "an unpacked workbook": lambda: swollen_workbook("xl/media/image.png", 201),
-    "a row of a sheet": lambda: swollen_workbook("xl/worksheets/sheet9.xml", 12),
-    "a part of a workbook": lambda: swollen_workbook("xl/other.xml", 12),
+    "a workbook's text": lambda: swollen_workbook("xl/more/sharedStrings.xml", 51),
 }
 
 

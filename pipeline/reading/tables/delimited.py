@@ -23,10 +23,10 @@ def text_grids(text: Text) -> list[Grid]:
         separators = [declared[1]]
     else:
         separators = [mark for mark in _SEPARATORS if any(mark in line for line in head)] or [","]
-    grids = []
+    grids, is_whole = [], text.content[-200:].rstrip(b" \t").endswith((b"\r", b"\n"))
     for mark in separators:
         form = f"text separated by {_SEPARATORS.get(mark, repr(mark))}, {text.encoding}"
-        rows, is_whole = partial(_separated, text, mark), text.ends_in_line_break
+        rows = partial(_separated, text, mark)
         grids.append(Grid(text.source, form, rows, separator=mark, ends_in_line_break=is_whole))
     if " " in separators and (starts := _column_starts(head)):
         rows = partial(_aligned, text, starts)

@@ -13,12 +13,13 @@ from pipeline.reading.tables.grid import Grid, Row
 from pipeline.reading.words import means
 from pipeline.yard.errors import InputError
 
-_JSON_START = re.compile(r'\[\s*([\[{\]]|$)|\{\s*(["}]|$)')
 _RECORD_LISTS = ("containers", "units", "moves", "blocks", "data", "records", "items", "rows")
 # What may stand around a document: space and comments.
-_SPACE = re.compile(r"(?:\s+|(?:#|//|--|%)[^\r\n]*|/\*.*?\*/|<!--.*?-->)*+", re.DOTALL)
+_SPACE = r"(?:\s+|(?:#|//|--|%)[^\r\n]*|/\*.*?\*/|<!--.*?-->)*+"
 # A line of words before the document, such as a report's name and date.
-_TITLE = re.compile(r'\s*+\w[^\r\n{}\[\]"]{0,200}(?=[\r\n]\s*+(?:\[\s*+)?\{\s*+"[^"\r\n]*+"\s*:)')
+_TITLE = r'\A\s*+\w[^\r\n{}\[\]"]{0,200}(?=[\r\n]\s*+(?:\[\s*+)?\{\s*+"[^"\r\n]*+"\s*:)'
+_AROUND = re.compile(f"(?s)(?:{_TITLE})?+{_SPACE}")
+_OPENING = re.compile(_AROUND.pattern + r'(\[\s*([\[{\]]|$)|\{\s*(["}]|$))')
 _FENCE = re.compile(r"^[ \t]*(?:```|~~~)[^\r\n]*", re.MULTILINE)
 
 Record = dict[str, str]
@@ -26,26 +27,16 @@ Record = dict[str, str]
 
 def is_json(text: Text) -> bool:
     fence = _FENCE.search(head := text.head())
-    return _opens_json(head, 0) or bool(fence and _opens_json(head, fence.end()))
-
-
-def _opens_json(text: str, position: int) -> bool:
-    return bool(_JSON_START.match(text, _past_space(text, position)))
-
-
-def _past_space(text: str, position: int) -> int:
-    title = None if position else _TITLE.match(text)
-    space = _SPACE.match(text, title.end() if title else position)
-    return space.end() if space else position
+    return bool(_OPENING.match(head) or (fence and _OPENING.match(head, fence.end())))
 
 
 def _unfenced(text: Text) -> tuple[str, int]:
     """The text up to the end of the JSON, and where that begins. Markdown may surround it."""
     whole = text.whole().rstrip()
-    if _opens_json(whole, 0):
+    if _OPENING.match(whole):
         return whole, 0
     opening, *others = islice(_FENCE.finditer(whole), 100)
-    if any(_opens_json(whole, fence.end()) for fence in others[1::2]):
+    if any(_OPENING.match(whole, fence.end()) for fence in others[1::2]):
         raise InputError(f"{text.source}: it has several fenced blocks of JSON: keep only one")
     return whole[: others[0].start()].rstrip() if others else whole, opening.end()
 
@@ -77,9 +68,9 @@ def _documents(text: Text) -> Iterator[Any]:
     # Numbers stay as written, to be read by the same rules as in any other file.
     decoder = json.JSONDecoder(parse_int=str, parse_float=str, parse_constant=str)
     whole, position = _unfenced(text)
-    while (position := _past_space(whole, position)) < len(whole):
+    while (space := _AROUND.match(whole, position)) and space.end() < len(whole):
         try:
-            document, position = decoder.raw_decode(whole, position)
+            document, position = decoder.raw_decode(whole, space.end())
         except json.JSONDecodeError as error:
             cut = not re.search(r"[]}\n]", whole[error.pos :]) or "Unterminated" in error.msg
             cause = "the file is cut short" if cut else f"not valid JSON: {error.msg}"

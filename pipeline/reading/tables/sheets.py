@@ -6,7 +6,6 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property, partial
-from typing import TypeVar
 
 from pipeline.files import limits
 from pipeline.files.faults import Undecided
@@ -16,7 +15,6 @@ from pipeline.yard.errors import InputError
 
 # A row from 1 and a column from 0, as in a Row.
 Place = tuple[int, int]
-Value = TypeVar("Value")
 # The days from which workbooks count their dates.
 DAY_ZERO, DAY_ZERO_OF_A_MAC = date(1899, 12, 30), date(1904, 1, 1)
 
@@ -28,9 +26,9 @@ class Sheet:
     name: str = ""
     rows: Callable[[], Iterable[Row]] = list
     visible: bool = True
+    # Among all of its workbook's, charts included.
+    index: int = 0
     day_zero: date | None = DAY_ZERO
-    # Such as #REF!.
-    errors: dict[Place, str] = field(default_factory=dict)
     # The top cell of each merged range, and the number of rows below it that the range covers.
     merged: dict[Place, int] = field(default_factory=dict)
     hidden_rows: list[range] = field(default_factory=list)
@@ -57,23 +55,25 @@ class Sheet:
         return Grid(source, form, rows, "row", self.name, day_zero=self.day_zero, review=review)
 
     def marked_rows(self, source: str) -> Iterator[Row]:
-        """The rows, with errors spelled out, and a merged cell's value in each row it covers."""
-        if not (self.errors or self.uncalculated or self.merged):
+        """With bare formulas spelled out, and a merged cell's value in each row it covers."""
+        if not (self.uncalculated or self.merged):
             yield from self.rows()
             return
-        texts = _by_row(dict.fromkeys(self.uncalculated, "=formula") | self.errors)
-        spans, running, size = _by_row(self.merged), dict[int, tuple[int, str]](), 0
+        texts = defaultdict[int, dict[int, str]](dict)
+        for row, column in self.uncalculated:
+            texts[row][column] = "=formula"
+        running, size = dict[int, tuple[int, str]](), 0
         for number, cells in _down_to(max(texts, default=0), self.rows()):
             running = {column: span for column, span in running.items() if span[0] >= number}
             # A row that merged cells alone reach into is no second unit.
             covered = {column: text for column, (_, text) in running.items()} if any(cells) else {}
-            if changes := covered | texts[number]:
+            if changes := covered | texts.get(number, {}):
                 limits.require_within(source, max(changes), 10 * limits.MAX_COLUMNS, "columns")
                 cells = cells + [""] * (max(changes) + 1 - len(cells))
                 cells = [changes.get(column, text) for column, text in enumerate(cells)]
-            for column, below in spans[number].items():
-                if column < len(cells) and cells[column]:
-                    running[column] = number + below, cells[column]
+            for column, text in enumerate(cells) if self.merged else ():
+                if text and (number, column) in self.merged:
+                    running[column] = number + self.merged[number, column], text
             size += len(cells) + len(running)
             limits.require_within(source, size, limits.MAX_CELLS, "cells")
             yield number, cells
@@ -115,15 +115,8 @@ def chosen(source: str, sheets: Sequence[Sheet], wanted: str | None) -> list[She
     return found
 
 
-def _by_row(places: dict[Place, Value]) -> defaultdict[int, dict[int, Value]]:
-    rows = defaultdict[int, dict[int, Value]](dict)
-    for (row, column), value in places.items():
-        rows[row][column] = value
-    return rows
-
-
 def _down_to(last: int, rows: Iterable[Row]) -> Iterator[Row]:
-    """Rows with nothing but errors and formulas look empty, and are missing at a sheet's end."""
+    """Rows with nothing but formulas look empty, and are missing at a sheet's end."""
     number = 0
     for number, cells in rows:
         yield number, cells

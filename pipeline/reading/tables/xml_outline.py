@@ -6,19 +6,13 @@ from dataclasses import dataclass, field
 
 from pipeline.files import limits
 from pipeline.files.names import is_container_number
+from pipeline.files.text import Text
+from pipeline.reading.tables.markup import elements, local_name
 from pipeline.reading.words import means
 
 # Elements such as <field name="Bay">2</field>, which stand for <Bay>2</Bay>.
 _NAMED_BY_ATTRIBUTE = {"field", "column", "col", "cell", "property", "attribute", "param"}
-_SAMPLED = 200
-
-
-def as_named(tag: str, attributes: dict[str, str]) -> tuple[str, dict[str, str]]:
-    if attributes and tag.lower() in _NAMED_BY_ATTRIBUTE:
-        given = {name.lower(): value for name, value in attributes.items()}
-        if name := given.get("name"):
-            return name, {"value": given["value"]} if "value" in given else {}
-    return tag, attributes
+_SAMPLED = 2_000
 
 
 @dataclass(eq=False)
@@ -35,7 +29,7 @@ class Kind:
     # Some parent has more than one.
     repeats: bool = False
     # Which of its parents, by their count, the latest one stood in.
-    seen_in: int = 0
+    seen_in: int = -1
 
     @property
     def is_leaf(self) -> bool:
@@ -60,56 +54,56 @@ class Kind:
                 yield from child.descendants()
 
 
-class Outline:
-    """The visitor of the first pass."""
+def walk(text: Text, top: Kind) -> Iterator[tuple[Kind, dict[str, str] | str]]:
+    """Each element's kind: at its start with its attributes, and at its end with its text."""
+    kind, kinds = top, 0
+    for event, element in elements(text.source, text):
+        if event == "end":
+            yield kind, ((element[-1].tail if len(element) else element.text) or "").strip()
+            kind = kind.parent or kind
+            continue
+        tag, attributes = local_name(element.tag), dict(element.items())
+        if attributes and tag.lower() in _NAMED_BY_ATTRIBUTE:
+            given = {name.lower(): value for name, value in attributes.items()}
+            if name := given.get("name"):
+                tag, attributes = name, {"value": given["value"]} if "value" in given else {}
+        if tag not in kind.children:
+            kind.children[tag], kinds = Kind(tag, kind), kinds + 1
+            depth = 1 + len(list(kind.lineage()))
+            limits.require_within(text.source, depth, limits.MAX_DEPTH, "levels of nesting")
+            limits.require_within(text.source, kinds, limits.MAX_KINDS, "kinds of element")
+        yield (kind := kind.children[tag]), attributes
 
-    def __init__(self, source: str) -> None:
-        self.source, self.kinds = source, 0
-        self.top = self.current = Kind("")
 
-    def start(self, tag: str, attributes: dict[str, str]) -> None:
-        tag, attributes = as_named(tag, attributes)
-        parent = self.current
-        if (kind := parent.children.get(tag)) is None:
-            kind = parent.children[tag] = Kind(tag, parent, seen_in=-1)
-            self.kinds += 1
-            limit = limits.MAX_KINDS_OF_ELEMENT
-            limits.require_within(self.source, self.kinds, limit, "kinds of element")
-        kind.repeats |= kind.seen_in == parent.count
-        kind.count, kind.seen_in, self.current = kind.count + 1, parent.count, kind
-        if attributes:
-            kind.has_attributes, kind.values = True, kind.values + len(attributes)
-            if kind.count <= _SAMPLED:
-                kind.holds_container_numbers |= any(map(is_container_number, attributes.values()))
-
-    def end(self, tag: str, text: str) -> None:
-        kind = self.current
-        if text := text.strip():
-            kind.values += 1
+def outline(text: Text) -> Kind:
+    """The first pass. It gives what stands above the root element."""
+    for kind, given in walk(text, top := Kind("")):
+        if isinstance(given, dict) and kind.parent:
+            kind.repeats |= kind.seen_in == kind.parent.count
+            kind.count, kind.seen_in = kind.count + 1, kind.parent.count
+            kind.has_attributes |= bool(given)
+        if given:
+            values = given.values() if isinstance(given, dict) else [given]
+            kind.values += len(values)
             if kind.values <= _SAMPLED:
-                kind.holds_container_numbers |= is_container_number(text)
-        self.current = kind.parent or kind
+                kind.holds_container_numbers |= any(map(is_container_number, values))
+    return top
 
-    def lists(self) -> dict[str, list[Kind]]:
-        """The kinds that are records, by tag: those with container numbers, else the fullest."""
-        kinds = list(self.top.descendants())
-        repeating = {(kind.tag, kind.is_leaf) for kind in kinds if kind.repeats}
-        owners = {kind: _owner(kind, repeating) for kind in kinds}
-        tags = {owners[kind].tag for kind in kinds if kind.holds_container_numbers}
-        named = [kind for kind in kinds if kind.is_a_unit]
-        tags = tags or {owners[kind].tag for kind in named}
-        if not tags:
-            values = Counter[str]()
-            for kind in kinds:
-                values[owners[kind].tag] += kind.values
-            tags = {tag for tag, _ in values.most_common(1)}
-        records = {owner for owner in owners.values() if owner.tag in tags}
-        lists: dict[str, list[Kind]] = {}
-        for kind in kinds:
-            # The same number inside a unit, on its equipment or in its history, is no second unit.
-            if kind in records and not _is_within(kind, records):
-                lists.setdefault(kind.tag, []).append(kind)
-        return lists
+
+def record_lists(kinds: list[Kind]) -> dict[str, list[Kind]]:
+    """The kinds that are records, by tag: those with container numbers, else the fullest."""
+    repeating = {(kind.tag, kind.is_leaf) for kind in kinds if kind.repeats}
+    owners, values = {kind: _owner(kind, repeating) for kind in kinds}, Counter[str]()
+    for kind in kinds:
+        values[owners[kind].tag] += kind.values
+    tags = {owners[kind].tag for kind in kinds if kind.holds_container_numbers}
+    tags = tags or {owners[k].tag for k in kinds if k.is_a_unit} or {values.most_common()[0][0]}
+    records, lists = {o for o in owners.values() if o.tag in tags}, dict[str, list[Kind]]()
+    for kind in kinds:
+        # The same number inside a unit, on its equipment or in its history, is no second unit.
+        if kind in records and not _is_within(kind, records):
+            lists.setdefault(kind.tag, []).append(kind)
+    return lists
 
 
 def _owner(kind: Kind, repeating: set[tuple[str, bool]]) -> Kind:

@@ -9,9 +9,9 @@ from pipeline.files import limits
 from pipeline.files.text import Text
 from pipeline.reading.parsed import Reading
 from pipeline.reading.tables.grid import Grid, Row
-from pipeline.reading.tables.markup import local_name, walk_text
+from pipeline.reading.tables.markup import local_name
 from pipeline.reading.tables.sheets import Sheet, chosen
-from pipeline.reading.tables.xml_outline import Kind, Outline, as_named
+from pipeline.reading.tables.xml_outline import Kind, outline, record_lists, walk
 from pipeline.reading.words import means
 from pipeline.yard.errors import InputError
 
@@ -24,93 +24,79 @@ _PRESENT = "(present)"
 # An element's kind, and one of its attributes or "" for its text.
 Key = tuple[Kind, str]
 Record = dict[int, str]
+# A record, followed by the groups that it stands in, whose values it takes too.
+Nested = tuple[Record, ...]
 
 
 def xml_grids(text: Text, wanted: str | None) -> list[Grid]:
     """A grid for each list of records. The file is walked twice, so that no tree is held."""
-    outline = Outline(text.source)
-    walk_text(text, outline)
-    if any(kind.tag == "spreadsheet" for kind in outline.top.descendants()):
+    kinds = list((top := outline(text)).descendants())
+    if any(kind.tag == "spreadsheet" for kind in kinds):
         raise InputError(f"{text.source}: this is a flat OpenDocument file: save it as ods or xlsx")
-    if not any(kind.values for kind in outline.top.descendants()):
+    if not any(kind.values for kind in kinds):
         raise InputError(f"{text.source}: it lists no containers: the XML holds no value")
-    lists = outline.lists()
+    tags, several = list(lists := record_lists(kinds)), len(lists) > 1
     limits.require_within(text.source, len(lists), limits.MAX_DEPTH, "lists")
-    collector = _Collector(text.source, outline.top, lists)
-    walk_text(text, collector)
-    tags = list(lists)
-    if tags[1:]:
-        tags = [sheet.name for sheet in chosen(text.source, [Sheet(t) for t in tags], wanted)]
-    return [_grid(text, collector, lists[tag], several=len(lists) > 1) for tag in tags]
+    if several:
+        tags = [sheet.name for sheet in chosen(text.source, list(map(Sheet, tags)), wanted)]
+    keys, records = _collected(text, top, {kind for tag in lists for kind in lists[tag]})
+    return [_grid(text, lists[tag], keys, records[tag], several) for tag in tags]
 
 
-class _Collector:
-    """The visitor of the second pass. A record also takes the values of the elements around it."""
+def _collected(
+    text: Text, top: Kind, units: set[Kind]
+) -> tuple[dict[Key, int], dict[str, list[Nested]]]:
+    """The second pass. It gives the index of each kind of value, and the records by their tag."""
+    holders = {above for kind in units for above in kind.lineage()}
+    flags = {kind for kind in top.descendants() if means(kind.tag, "FLAG_ELEMENT")} - units
+    keys, records, seen = dict[Key, int](), defaultdict[str, list[Nested]](list), dict[str, str]()
+    inside, accessory = Nested(({},)), None
 
-    def __init__(self, source: str, top: Kind, lists: dict[str, list[Kind]]) -> None:
-        self.source, self.current = source, top
-        self.units = {kind for kinds in lists.values() for kind in kinds}
-        self.groups = {above for kind in self.units for above in kind.lineage()} - self.units
-        self.flags = {kind for kind in top.descendants() if means(kind.tag, "FLAG_ELEMENT")}
-        self.keys: dict[Key, int] = {}
-        # Each record is followed by the groups that it stands in, which may still be filling.
-        self.records: dict[str, list[tuple[Record, ...]]] = {tag: [] for tag in lists}
-        self.open: tuple[Record, ...] = ({},)
-        self.seen: dict[str, str] = {}
-        self.passed_over = 0
-
-    def start(self, tag: str, attributes: dict[str, str]) -> None:
-        tag, attributes = as_named(tag, attributes)
-        kind = self.current = self.current.children[tag]
-        if kind in self.units or kind in self.groups:
-            self.open = ({}, *self.open)
-        elif self.passed_over or _is_accessory(kind, attributes):
-            self.passed_over += 1
-            return
-        if kind in self.units:
-            self.records[tag].append(self.open)
-            limits.require_within(self.source, len(self.records[tag]), limits.MAX_LINES, "records")
-        if attributes.get("loc-type", "YARD").upper() != "YARD" and "slot" in attributes:
-            # A slot on a ship or a train can look like one in the yard.
-            attributes = attributes | {"slot": attributes["loc-type"]}
-        for name, value in attributes.items():
-            if "www.w3.org" not in name and "schemas-microsoft-com:xml-" not in name:
-                self._add((kind, name), value)
-        if kind in self.flags and kind not in self.units:
-            self._add((kind, _PRESENT), "" if "nil" in map(local_name, attributes) else "Y")
-
-    def end(self, tag: str, text: str) -> None:
-        kind = self.current
-        if self.passed_over:
-            self.passed_over -= 1
-        else:
-            if (text := text.strip()) or kind.is_leaf:
-                self._add((kind, ""), text)
-            if kind in self.units or kind in self.groups:
-                self.open = self.open[1:]
-        self.current = kind.parent or kind
-
-    def _add(self, key: Key, value: str) -> None:
-        if (index := self.keys.get(key)) is None:
-            index = self.keys[key] = len(self.keys)
-            limits.require_within(self.source, index, limits.MAX_KINDS_OF_ELEMENT, "kinds of value")
-        record = self.open[0]
-        if not (known := record.get(index)):
+    def add(key: Key, value: str) -> None:
+        if not (known := inside[0].get(index := keys.setdefault(key, len(keys)))):
             # Short values repeat, and one copy of each saves most of the memory.
-            record[index] = self.seen.setdefault(value, value) if len(value) < 8 else value
+            inside[0][index] = seen.setdefault(value, value) if len(value) < 8 else value
         elif value and value != known and len(known) <= limits.MAX_NAME_CHARACTERS:
-            record[index] = f"{known}, {value}"
+            inside[0][index] = f"{known}, {value}"
+
+    for kind, given in walk(text, top):
+        if accessory:
+            accessory = None if kind is accessory else accessory
+        elif isinstance(given, str):
+            if given or kind.is_leaf:
+                add((kind, ""), given)
+            inside = inside[kind in holders :]
+        elif kind.tag == "equipment" and kind not in holders and not _is_primary(given):
+            accessory = kind
+        else:
+            inside = ({}, *inside) if kind in holders else inside
+            if kind in units:
+                records[kind.tag].append(inside)
+                limits.require_within(
+                    text.source, len(records[kind.tag]), limits.MAX_LINES, "records"
+                )
+            if "slot" in given and given.get("loc-type", "YARD").upper() != "YARD":
+                # A slot on a ship or a train can look like one in the yard.
+                given["slot"] = given["loc-type"]
+            for name, value in given.items():
+                if "www.w3.org" not in name and "schemas-microsoft-com:xml-" not in name:
+                    add((kind, name), value)
+            if kind in flags:
+                add((kind, _PRESENT), "" if "nil" in map(local_name, given) else "Y")
+            limits.require_within(text.source, len(keys), limits.MAX_KINDS, "kinds of value")
+    return keys, records
 
 
-def _is_accessory(kind: Kind, attributes: dict[str, str]) -> bool:
-    """A chassis or a generator that is listed beside a unit's own equipment."""
-    return kind.tag == "equipment" and attributes.get("role", "PRIMARY").upper() != "PRIMARY"
+def _is_primary(equipment: dict[str, str]) -> bool:
+    """A chassis or a generator may be listed beside a unit's own equipment."""
+    return equipment.get("role", "PRIMARY").upper() == "PRIMARY"
 
 
-def _grid(text: Text, collector: _Collector, kinds: list[Kind], several: bool) -> Grid:
-    tag, keys = kinds[0].tag, collector.keys
+def _grid(
+    text: Text, kinds: list[Kind], keys: dict[Key, int], records: list[Nested], several: bool
+) -> Grid:
+    tag = kinds[0].tag
     source = f"{text.source}, list {tag!r}" if several else text.source
-    records = collector.records[tag]
     columns = _columns(kinds, keys)
     limits.require_within(source, len(columns), limits.MAX_COLUMNS, "columns")
     cells = len(records) * sum(map(len, columns.values()))
@@ -195,7 +181,7 @@ def _flags(
 
 
 def _rows(
-    columns: dict[str, list[int]], flags: dict[str, list[int]], records: list[tuple[Record, ...]]
+    columns: dict[str, list[int]], flags: dict[str, list[int]], records: list[Nested]
 ) -> Iterator[Row]:
     yield 0, [*columns, *flags]
     column_of = {index: column for column, found in enumerate(columns.values()) for index in found}

@@ -1,21 +1,24 @@
-"""Each parser gives back what was written, and meets any nonsense with our own error."""
+"""Each reader gives back what was written, and meets any damage with a result or a refusal."""
 
 import json
 import os
+import random
+import re
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pipeline.files.text import Text
+from pipeline.planfiles.verification import verify_plan
 from pipeline.reading.blocks.research import is_research, read_research
 from pipeline.reading.parsed import Reading
 from pipeline.reading.tables.formats import grids_of, open_content
+from pipeline.report.inspection import describe
 from pipeline.yard.errors import InputError
 from tests.reading.blocks.test_research import SAME_BAY
-from tests.reading.desk import ROWS
+from tests.reading.desk import CLEAN, ROWS, YARD, contents
 from tests.reading.tables import writers
-from tests.reading.tables.test_damage import damaged
 from tests.reading.tables.test_markup import FORMS
 from tests.reading.tables.writers import Error, Formula
 
@@ -35,6 +38,63 @@ TOKENS = {
 }
 STARTS = {"html": "<html>", "book": "<Workbook>"}
 ENDS = {"html": "</html>", "book": "</Workbook>"}
+UNITS = """Units
+
+Unit Nbr,ISO,Position,IMDG
+A,45G1,Y-T1-1A28F01,3
+B,22G1,Y-T1-1A28F02,
+C,L5G1,GATE,
+"""
+WORK_LIST = "Kind\tUnit\tETD\nLOAD\tA\t13.03.2027 23:00\nDSCH\tC\t\nLOAD\tB\t2 Apr 2027 1:00 PM\n"
+CONFIG = """position_pattern = "{block}-{bay}-{row}-{tier}"
+handling_seconds = 30.5
+[columns]
+priority = ["priority", 6]
+[blocks.1A]
+bays = { 8 = [40] }
+closed = [5, [2, "B"]]
+reefer_bays = [2]
+rules = { ground = false }
+"""
+PLAN = """block,seq,container,action,from_bay,from_row,to_bay,to_row,to_position
+1A,1,XAAU0000022,relocate,2,1,,,1A-2-2-2
+1A,2,XAAU0000011,retrieve,2,1,,,
+1A,3,XAAU0000044,retrieve,5,3,,,
+1A,4,XAAU0000022,retrieve,2,2,,,
+"""
+SNAPSHOTS = {
+    "csv": CLEAN,
+    "positions": "unit;slot;seq\nA;1A-02-01-1;1\nB;1A-02-01-2;2,5\nC;1B.4.A.1;\nD;4D0740401;3\n",
+    "both": "block,bay,row,tier,slot,seq\n4D,74,4,1,4D0740401,1\n4E,2,A,1,4E02A1,\n",
+    "no header": "B20711 3\nB20791 1\nB207A1 5\n",
+    "json": json.dumps({"units": [dict(zip(ROWS[0], row, strict=True)) for row in ROWS[1:]]}),
+    "lee": "tiny 2 2 4 4 4\n1 1 2 7 2 8 1\n1 2 0\n2 1 1 9 4\n2 2 1 5 3\n",
+    "caserta": "3 4\n3 2 4 1\n1 3\n0\n",
+}
+SPLINTERS = [
+    *(sign.encode() for sign in "\"',;\t\n\r -.:/#{}[]=\\\0\x1b²٣ßİ\ufeff"),
+    *(b"", b"0", b"-1", b"1e999", b"9" * 5000, b"nan", b"null", b"true", b"[]", b"{}", b"\xff\xfe"),
+    *(b"Total", b"tier", b"A", b"31/02/2027", b"25:61", b"\\ud800", b"{bay}", b"1.000"),
+]
+
+
+def damaged(content: bytes, chance: random.Random) -> bytes:
+    for _ in range(chance.randint(1, 3)):
+        words = re.split(rb"(\W)", content)
+        lines = content.splitlines(keepends=True) or [b""]
+        at, splinter = chance.randint(0, len(content)), chance.choice(SPLINTERS)
+        words[chance.randrange(len(words))] = splinter
+        content = chance.choice(
+            [
+                content[:at],
+                content[:at] + splinter + content[at:],
+                content[:at] + content[at + chance.randint(1, 9) :],
+                content[:at] + chance.randbytes(1) + content[at + 1 :],
+                b"".join(chance.choices(lines, k=len(lines))),
+                *[b"".join(words)] * 3,
+            ]
+        )
+    return content
 
 
 def seeded(examples):
@@ -110,14 +170,70 @@ def test_any_tree_of_elements(tree):
     assert_read_or_refused(f"<a>{tree}</a>")
 
 
+def versions(content, count=100):
+    chance = random.Random(content)
+    return (damaged(content.encode(), chance) for _ in range(count * EFFORT))
+
+
+def is_read(night):
+    assert night.blocks or night.refusals
+    assert all(refusal.cause for refusal in night.refusals)
+    # Whatever is read must be fit to show and to store.
+    assert b"\\u0000" not in json.dumps(describe(night), ensure_ascii=False).encode()
+    for read in night.blocks:
+        assert len({unit.name for unit in read.block}) == read.block.containers
+    return bool(night.blocks)
+
+
 @seeded(300)
 @given(st.sampled_from(TEXTS), st.randoms(use_true_random=True))
 def test_any_damage_to_a_text(content, chance):
     assert_read_or_refused(damaged(content, chance))
 
 
+@pytest.mark.parametrize("kind", SNAPSHOTS)
+def test_any_damage_to_a_snapshot(desk, kind):
+    pattern = "{block:2}{bay:2}{row:1}{tier:1}" if kind == "no header" else None
+    nights = (desk.read(content, position_pattern=pattern) for content in versions(SNAPSHOTS[kind]))
+    assert sum(map(is_read, nights)) >= 2
+
+
+def test_any_damage_to_a_unit_list_or_its_work_list(desk):
+    assert sum(is_read(desk.read(units, order=WORK_LIST)) for units in versions(UNITS)) >= 10
+    assert sum(is_read(desk.read(UNITS, order=order)) for order in versions(WORK_LIST)) >= 10
+
+
+def test_a_damaged_config_is_refused_by_name_or_moves_no_container(desk):
+    read = 0
+    for config in versions(CONFIG, 200):
+        try:
+            night = desk.read(CLEAN, config=config)
+        except InputError as error:
+            assert "site.toml" in str(error)
+            continue
+        if is_read(night) and not night.refusals:
+            assert contents(night) == YARD
+            read += 1
+    assert read >= 5
+
+
+def test_a_damaged_plan_that_passes_retrieves_what_is_due(desk):
+    night, passed = desk.read(CLEAN), 0
+    for plan in versions(PLAN, 200):
+        try:
+            verdicts, _ = verify_plan(desk.write("plan.csv", plan), night)
+        except InputError as error:
+            assert "plan.csv" in str(error)
+            continue
+        assert all(verdict.plan or verdict.error for verdict in verdicts)
+        if any(verdict.plan and not verdict.error for verdict in verdicts):
+            assert all(due in plan.upper() for due in (b"0011", b"0044", b"0022"))
+            passed += 1
+    assert passed >= 5
+
+
 @pytest.mark.parametrize("form", ["xls", "ods", "xlsx"])
-@seeded(8)
+@seeded(6)
 @given(chance=st.randoms(use_true_random=True))
 def test_any_damage_to_a_workbook(form, chance):
     content = getattr(writers, form)(MARKED)
@@ -128,5 +244,6 @@ def test_any_damage_to_a_workbook(form, chance):
         assert_read_or_refused(bytes(spoiled))
     else:
         parts = writers.unzipped(content)
-        victim = "content.xml" if form == "ods" else "xl/worksheets/sheet1.xml"
+        victim = chance.choice([name for name in parts if re.search("content|work", name)])
+        assert_read_or_refused(damaged(content, chance))
         assert_read_or_refused(writers.zipped(parts | {victim: damaged(parts[victim], chance)}))

@@ -47,6 +47,10 @@ FORMS = {
     "a page": f"<!DOCTYPE html><html><head><title>Yard</title><style>td {{}}</style>{TABLE}</html>",
     "after a title": f"Units in the yard<br>{TABLE}",
     "no end tags": TABLE.replace("</td>", "").replace("</tr>", "").upper(),
+    "fonts never closed": TABLE.replace("<td>", "<td><font>")
+    .replace("</td>", "")
+    .replace("</tr>", ""),
+    "pages of their own": f"<html>{html(ROWS[:3])}</html><html>{html([ROWS[0], *ROWS[3:]])}</html>",
     "styled": TABLE.replace("<td>", "<td class=x>\n&nbsp;<b>").replace("</td>", "</b><br></td>"),
     "laid out": f"<table><tr><td>{html([['Yard', 'today']])}<tr><td>{TABLE}</table>",
     "in pages": html(ROWS[:3], "<p>Page 1 of 2") + html([ROWS[0], *ROWS[3:]], "<p>Page 2 of 2"),
@@ -93,6 +97,13 @@ def test_every_form_gives_the_same_yard(desk, form):
 )
 def test_a_declared_code_page_is_used(desk, text):
     assert set(contents(desk.read(text.replace("1B", "东区").encode("gbk")))) == {"1A", "东区"}
+
+
+@pytest.mark.parametrize("write", [html, xml_attributes, xml_children, spreadsheet_xml])
+def test_a_long_file_loses_nothing_between_its_pieces(desk, write):
+    rows = [["东", str(n // 9 + 1), str(n % 9 + 1), "1", f"Ü{n}", str(n), "40"] for n in range(900)]
+    clean = "\n".join(map(",".join, [ROWS[0], *rows, ""]))
+    assert contents(desk.read(write([ROWS[0], *rows]))) == contents(desk.read(clean))
 
 
 def test_one_unit_is_a_list_too(desk):
@@ -144,12 +155,13 @@ def test_tables_that_only_their_captions_tell_apart_are_not_joined(desk):
 
 REFUSED = {
     "an entity": ('<!DOCTYPE a [<!ENTITY b "1A">]><a>&b;</a>', "entities"),
-    "an outside entity": ('<!DOCTYPE a [<!ENTITY b SYSTEM "b.txt">]><a>&b;</a>', "entities"),
-    "an entity of a DTD": ('<!DOCTYPE a SYSTEM "a.dtd"><a>&b;</a>', "entities"),
+    "an outside entity": ('<!DOCTYPE a [<!ENTITY b SYSTEM "b.txt">]><a>&b;</a>', "'b' not defined"),
+    "an entity of a DTD": ('<!DOCTYPE a SYSTEM "a.dtd"><a>&b;</a>', "'b' not defined"),
+    "a default": ('<!DOCTYPE a [<!ATTLIST a bay CDATA "1">]><a/>', "defaults from a DOCTYPE"),
     "deep XML": ("<a>" * 100_000, "limit of 64 levels of nesting"),
-    "deep tables": ("<table><tr><td>" * 100_000, "limit of 64 levels of nesting"),
-    "an endless tag": ("<html><table><tr><td a='" + "x" * 2**21, "limit of 1 MB"),
-    "an endless element": ("<a><b>" + "x" * 2**21, "limit of 1 MB"),
+    "deep tables": ("<table><tr><td>" * 100_000, "limit of 10,000 levels of nesting"),
+    "an endless tag": ("<html><table><tr><td a='" + "x" * 2**21, "a tag is not closed"),
+    "an endless element": ("<a><b>" + "x" * 2**22, "limit of 2 MB"),
     "wide spans": ("<table>" + "<tr><td colspan=9999>" * 6000, "limit of 10,000,000 cells"),
     "a far cell": (spreadsheet_xml(ROWS).replace('"7"', '"999999999"'), "limit"),
     "cut XML": (UNITS[:-9], "line 7: the file is cut short"),

@@ -2,6 +2,7 @@
 
 import json
 from datetime import datetime
+from types import SimpleNamespace
 
 import pytest
 
@@ -43,7 +44,7 @@ FORMS = {
     "DOS end of file": CLEAN + "\x1a",
     "UTF-8 mark": CLEAN.encode("utf-8-sig"),
     "UTF-16": CLEAN.encode("utf-16"),
-    "UTF-16 with no mark": CLEAN.encode("utf-16-be"),
+    "UTF-32": CLEAN.encode("utf-32"),
     "Windows-1252": lines(lambda n, row: ",".join([*row, "Süd" if n else "Kunde"])).encode(
         "cp1252"
     ),
@@ -140,9 +141,29 @@ def test_nothing_is_dropped_in_silence(desk, text, warning):
 
 def test_a_guessed_code_page_is_a_warning_only_where_it_matters(desk):
     text = CLEAN.replace("1B", "东区").encode("gbk")
-    assert "give --encoding" in desk.read(text).warnings[0]
+    assert "name its code page" in desk.read(text).warnings[0]
     night = desk.read(text, encoding="gbk")
     assert (set(contents(night)), night.warnings) == ({"1A", "东区"}, [])
+
+
+def test_utf_16_with_no_mark_is_named(desk):
+    content = CLEAN.encode("utf-16-le")
+    assert 'encoding = "utf-16-le"' in desk.refusal(content)
+    assert contents(desk.read(content, config='encoding = "utf-16-le"')) == YARD
+
+
+def test_a_named_code_page_leaves_unicode_alone_and_is_never_overruled(desk):
+    text = CLEAN.replace("1B", "东区")
+    for form in ("utf-8", "utf-16"):
+        assert set(contents(desk.read(text.encode(form), encoding="gbk"))) == {"1A", "东区"}
+    assert "not gbk text" in desk.refusal(CLEAN.encode() + b"\xff\n", encoding="gbk")
+
+
+@pytest.mark.parametrize("name", [b"S\xfcd", b"S\x81d", "东区".encode("gbk")])
+def test_an_installed_detector_is_never_asked(desk, monkeypatch, name):
+    monkeypatch.setattr("bs4.dammit.chardet_module", SimpleNamespace(detect=pytest.fail))
+    night = desk.read(CLEAN.encode().replace(b"1B", name))
+    assert night.readings[0].format.endswith("Windows-1252")
 
 
 def test_two_sheets_that_fit_are_listed_and_one_can_be_chosen(desk):

@@ -3,6 +3,7 @@
 import pytest
 from openpyxl import Workbook
 
+from pipeline.reading.tables import workbooks
 from tests.reading.desk import ROWS, YARD, contents, workbook
 from tests.reading.tables import writers
 from tests.reading.tables.writers import Error, Formula, compound, unzipped, zipped
@@ -85,6 +86,15 @@ def test_cells_in_opposite_corners_fail_only_their_file(desk):
 )
 def test_other_files_say_what_they_are(desk, content, cause):
     assert cause in desk.refusal(content)
+
+
+@pytest.mark.parametrize("error", ["AttributeError", "MemoryError", "MergedCellsNotSupported"])
+def test_an_error_that_we_did_not_expect_is_not_blamed_on_the_file(desk, monkeypatch, error):
+    slip = f"from python_calamine import *\ndef _values(*_):\n    raise {error}('a slip')\n"
+    script = workbooks._SCRIPT.read_text().replace("if __name__", f"{slip}if __name__")
+    monkeypatch.setattr(workbooks, "_SCRIPT", desk.write("script/values.py", script))
+    with pytest.raises(RuntimeError, match=f"{error}: a slip"):
+        desk.read(workbook(Yard=ROWS))
 
 
 def hidden_in_xlsx(rows):

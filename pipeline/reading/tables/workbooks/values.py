@@ -5,6 +5,7 @@ stray cell far from the rest, or one damaged byte, would thus end a whole night'
 """
 
 import marshal
+import re
 import sys
 from contextlib import suppress
 from datetime import date, datetime, time, timedelta
@@ -12,31 +13,35 @@ from io import BytesIO
 from itertools import islice
 from typing import Any
 
-from python_calamine import (
-    CalamineSheet,
-    CalamineWorkbook,
-    MergedCellsNotSupported,
-    SheetTypeEnum,
-    SheetVisibleEnum,
-)
+from python_calamine import CalamineWorkbook, CellError, SheetTypeEnum, SheetVisibleEnum
 
-_BATCH = 500
-_CPU_SECONDS = 120
+# What calamine raises for a file's own faults. Rust panics on an offset that leads nowhere.
+_DAMAGE = ("CalamineError", "XmlError", "ZipError", "WorksheetNotFound", "PanicException")
+# An encrypted xlsx, and an xls whose first record is followed by a password's.
+_LOCKED = re.compile(rb"(?s)E\0n\0c\0r\0y\0p\0t\0e\0d\0P|\t\x08\x10\0.{16}(\x86\0{3})?/\0")
+_BATCH, _CPU_SECONDS = 500, 120
 
 
 def main() -> None:
-    content, wanted, memory, max_rows, max_cells = marshal.load(sys.stdin.buffer)
+    """Exits with a word for a fault of the file, and with a traceback for any other."""
+    content, kind, wanted, memory, max_rows, max_cells = marshal.load(sys.stdin.buffer)
     _confine(memory)
-    book = CalamineWorkbook.from_filelike(BytesIO(content))
     answers = []
-    for about in book.sheets_metadata:
-        if about.typ != SheetTypeEnum.WorkSheet:
-            continue
-        visible = about.visible == SheetVisibleEnum.Visible
-        values: tuple[Any, ...] = (0, 0, {}, [])
-        if visible if wanted is None else about.name.casefold() == wanted.casefold():
-            values = _values(book.get_sheet_by_name(about.name), max_rows, max_cells)
-        answers.append((about.name, visible, *values))
+    try:
+        book = CalamineWorkbook.from_filelike(BytesIO(content))
+        for index, about in enumerate(book.sheets_metadata):
+            visible, values = about.visible == SheetVisibleEnum.Visible, tuple[Any, ...](({}, []))
+            if about.typ != SheetTypeEnum.WorkSheet:
+                continue
+            if visible if wanted is None else about.name.casefold() == wanted.casefold():
+                sheet = book.get_sheet_by_index(index, load_merged_cells=kind != "ods")
+                values = _values(sheet, kind, max_rows, max_cells)
+            answers.append((about.name, index, visible, *values))
+    except BaseException as error:
+        if (name := type(error).__name__) not in (*_DAMAGE, "PasswordError"):
+            raise
+        is_locked = name == "PasswordError" or _LOCKED.search(content)
+        sys.exit("locked" if is_locked else "large" if "limit" in str(error) else "damaged")
     marshal.dump(answers, sys.stdout.buffer)
 
 
@@ -50,28 +55,21 @@ def _confine(memory: int) -> None:
         resource.setrlimit(resource.RLIMIT_AS, (memory, memory))
 
 
-def _values(sheet: CalamineSheet, max_rows: int, max_cells: int) -> tuple[Any, ...]:
-    """The counts of rows and cells, the merged ranges, and the rows in packed batches."""
-    if sheet.start is None or sheet.end is None:
-        return 0, 0, {}, []
-    count, cells = sheet.end[0] + 1, sheet.height * (sheet.end[1] + 1)
-    if count > max_rows or cells > max_cells:
-        return count, cells, {}, []
-    ranges = _merged_ranges(sheet)
+def _values(sheet: Any, kind: str, max_rows: int, max_cells: int) -> tuple[Any, ...]:
+    """The merged ranges, and the rows in packed batches."""
+    if sheet.start is None:
+        return {}, []
+    if sheet.end[0] >= max_rows or sheet.height * (sheet.end[1] + 1) > max_cells:
+        sys.exit("large")
+    # Those of an ods workbook are found in its XML.
+    ranges = [] if kind == "ods" else sheet.merged_cell_ranges
     merged = {(top + 1, left): low - top for (top, left), (low, _) in ranges if low > top}
     # The rows begin at the top of the sheet, but at its first column in use.
-    margin, rows, batches = [""] * sheet.start[1], enumerate(sheet.iter_rows(), 1), []
+    margin, batches = [""] * sheet.start[1], []
+    rows = enumerate(sheet.iter_rows(preserve_errors=True), 1)
     while batch := [(number, _texts(margin, row)) for number, row in islice(rows, _BATCH)]:
         batches.append(marshal.dumps(batch))
-    return count, cells, merged, batches
-
-
-def _merged_ranges(sheet: CalamineSheet) -> list[tuple[tuple[int, int], tuple[int, int]]]:
-    try:
-        return sheet.merged_cell_ranges
-    except MergedCellsNotSupported:
-        # Those of an ods workbook are found in its XML.
-        return []
+    return merged, batches
 
 
 def _texts(margin: list[str], row: list[Any]) -> list[str]:
@@ -91,9 +89,8 @@ def _as_text(value: object) -> str:
         # Midnight in a column of times, which should all be written alike.
         return datetime.combine(value, time()).isoformat()
     if isinstance(value, timedelta):
-        whole = timedelta(seconds=round(value.total_seconds()))
-        return str(whole).replace(",", "")
-    return str(value)
+        return str(timedelta(seconds=round(value.total_seconds()))).replace(",", "")
+    return value.value if isinstance(value, CellError) else str(value)
 
 
 if __name__ == "__main__":
