@@ -11,7 +11,7 @@ from sqlalchemy import Connection, Engine, Row
 from sqlalchemy.exc import DBAPIError
 
 from pipeline.cli import BLOCK_FAILED, COULD_NOT_START, INTERRUPTED
-from pipeline.cli.tables import progress_words, show_run
+from pipeline.cli.tables import progress_words, show_summary
 from pipeline.report.exporting import PlanFolder
 from pipeline.report.figures import counted
 from pipeline.report.summary import Summary, run_outline, run_summary
@@ -80,9 +80,9 @@ class Follower:
         with steady_view(self.engine) as connection:
             summary = run_summary(connection, self.run_id)
             blocks = block_states(connection, self.run_id)
-        if self.folder:
-            write_plans(self.engine, self.folder, blocks)
-        show_run(summary, self.as_json)
+            if self.folder:
+                write_plans(self.engine, self.folder, blocks)
+            show_summary(connection, summary, self.as_json)
         if self.interrupted:
             raise SystemExit(INTERRUPTED)
         if all(block["bays"] is None for block in summary["blocks"]):

@@ -9,6 +9,7 @@ from pipeline.files.display import inert
 from pipeline.reading.parsed import ParsedSnapshots, ReadBlock, Refusal
 from pipeline.replanning.bounds import with_bounds
 from pipeline.search.shared.results import Solution
+from pipeline.store.bays import insert_bays
 from pipeline.store.hashes import day_hash
 from pipeline.store.steps import insert_steps, load_jobs
 from pipeline.store.tables import DONE, BlockInputRow, BlockRow, PlanRow
@@ -101,6 +102,7 @@ def insert_plan(
         | {total: getattr(plan, total) for total in _TOTALS}
         | {finding: getattr(solution, finding) for finding in (*_FINDINGS, *_NIGHT)},
     )
+    insert_bays(connection, block_id, block, plan)
     insert_steps(connection, block_id, block, plan)
 
 

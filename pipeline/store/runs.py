@@ -22,6 +22,7 @@ from pipeline.store.tables import (
     WarningRow,
 )
 from pipeline.store.task_tables import BayInputRow, TaskRow
+from pipeline.store.warned import warned_blocks
 from pipeline.yard.codec import block_to_json, settings_to_json
 from pipeline.yard.errors import InputError
 from pipeline.yard.settings import Settings
@@ -49,7 +50,7 @@ def store_run(
         connection.execute(
             insert(BlockRow).values(status=FAILED, finished_at=now), common | refused
         )
-    insert_warnings(connection, run_id, night.warnings)
+    insert_warnings(connection, run_id, night.warnings, night.blocks)
     # However long the storing took, the producer has a whole lease in which to publish.
     blocks = update(BlockRow).where(BlockRow.run_id == run_id)
     connection.execute(blocks.values(published_at=clock(connection)))
@@ -69,9 +70,12 @@ def insert_run(
     return connection.execute(run.returning(RunRow.id)).scalar_one()
 
 
-def insert_warnings(connection: Connection, run_id: int, messages: Sequence[str]) -> None:
+def insert_warnings(
+    connection: Connection, run_id: int, messages: Sequence[str], blocks: Sequence[ReadBlock] = ()
+) -> None:
     if messages:
-        warnings = [{"seq": seq, "message": text} for seq, text in enumerate(messages, 1)]
+        named = enumerate(zip(messages, warned_blocks(messages, blocks), strict=True), 1)
+        warnings = [{"seq": seq, "message": text, "block": name} for seq, (text, name) in named]
         connection.execute(insert(WarningRow).values(run_id=run_id), warnings)
 
 

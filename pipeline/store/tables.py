@@ -78,6 +78,8 @@ class WarningRow(Base):
     run_id: Mapped[int] = mapped_column(part_of("runs.id"), primary_key=True)
     seq: Mapped[int] = mapped_column(primary_key=True)
     message: Mapped[str]
+    # The block that it is about, where that can be told.
+    block: Mapped[str | None]
 
 
 class BlockRow(Base):
