@@ -10,8 +10,10 @@ from sqlalchemy import Engine
 
 from pipeline.running.apart import run_apart
 from pipeline.running.steps import TaskRunner, process_name
-from pipeline.store.runs import INTERRUPTED, stop_run
+from pipeline.store.runs import stop_run
 from pipeline.store.tasks import Work, work_of_run
+
+INTERRUPTED = "interrupted before it was planned"
 
 _GRACE_SECONDS = 0.4
 
@@ -26,8 +28,8 @@ class LocalRunner:
         self._tasks = deque((block, task) for block in work for task in block.bays or [block.stage])
         self._bays_left = {block.block_id: len(block.bays) for block in work}
         self._threads = [
-            threading.Thread(target=self._work, daemon=True)
-            for _ in range(min(concurrency, len(self._tasks)))
+            threading.Thread(target=self._work, args=(number + 1,), daemon=True)
+            for number in range(min(concurrency, len(self._tasks)))
         ]
 
     def start(self) -> None:
@@ -51,9 +53,9 @@ class LocalRunner:
             thread.join(max(0, deadline - time.monotonic()))
         return not any(thread.is_alive() for thread in self._threads)
 
-    def _work(self) -> None:
-        name, cores = process_name(), len(self._threads)
-        runner = TaskRunner(self._engine, name, self._stopping.is_set, impatient=True, cores=cores)
+    def _work(self, number: int) -> None:
+        name = f"{process_name()}/{number}"
+        runner = TaskRunner(self._engine, name, self._stopping.is_set, impatient=True)
         try:
             while not self._stopping.is_set() and (taken := self._take()):
                 block, task = taken

@@ -38,12 +38,6 @@ def block_states(connection: Connection, run_id: int) -> Sequence[Row[Any]]:
     return connection.execute(query).all()
 
 
-def is_unfinished(connection: Connection, run_id: int) -> bool:
-    """It reads one row, however large the run."""
-    block = exists().where(BlockRow.run_id == run_id, BlockRow.status.in_(UNFINISHED))
-    return bool(connection.scalar(select(block)))
-
-
 def running_tasks(connection: Connection, run_id: int) -> list[tuple[int, float]]:
     """The block of each task that is running, and the seconds for which it has run."""
     now = clock(connection)
