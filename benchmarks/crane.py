@@ -17,7 +17,7 @@ from benchmarks.public import lee_sample
 from benchmarks.quality import SAMPLE_NIGHT
 from benchmarks.tuning import REAL_CRANE
 from pipeline.search.appraisal import judge_day
-from pipeline.search.shared.tariff import crane_tariff
+from pipeline.search.shared.crane_times import crane_times
 from pipeline.search.warmup import compile_kernels
 from pipeline.yard.replay import block_after, replay
 from yardplan import Block, Plan, Settings, plan_block, read_blocks
@@ -71,7 +71,7 @@ def report(cases: list[tuple[Block, Settings]]) -> None:
 
 
 def compare(block: Block, settings: Settings) -> Comparison:
-    handling = crane_tariff(block, settings).usual_handling / 1000
+    handling = crane_times(block, settings).usual_handling / 1000
     level = replace(settings.crane, handling_seconds=handling, hoist_seconds=0)
     flat = replace(level, loaded_gantry_seconds=None, axes="in-turn")
     for_flat, for_real = (
@@ -87,8 +87,8 @@ def day_seconds(block: Block, settings: Settings, plan: Plan) -> float:
     timed = replay(block, [step.move for step in plan.steps], settings)
     if not settings.housekeeping:
         return timed.crane_seconds
-    night = timed.steps[: plan.housekeeping_moves]
-    made = [step for step in night if step.end_seconds <= 60 * settings.housekeeping]
+    housekeeping = timed.steps[: plan.housekeeping_moves]
+    made = [step for step in housekeeping if step.end_seconds <= 60 * settings.housekeeping]
     return judge_day(block_after(block, made, settings), settings).seconds
 
 

@@ -18,14 +18,14 @@ def with_parents_bounds(
 
     A quicker rest of the day would make, with the steps done, a day that beats the parent's bound.
     """
-    plan, night = parent.plan, new.plan.steps[: new.plan.night_steps]
-    before = plan.steps[: max(done, plan.night_steps)]
+    plan, housekeeping = parent.plan, new.plan.steps[: new.plan.housekeeping_steps]
+    before = plan.steps[: max(done, plan.housekeeping_steps)]
     # Several cranes' steps overlap, so what is done cannot be taken off their makespan.
-    if plan.cranes > 1 and (done or night != before):
+    if plan.cranes > 1 and (done or housekeeping != before):
         return new
-    if not _is_no_easier(block_after(block, night, settings), start, before, settings):
+    if not _is_no_easier(block_after(block, housekeeping, settings), start, before, settings):
         return new
-    spent_ms = sum(step.duration_ms for step in before[plan.night_steps :])
+    spent_ms = sum(step.duration_ms for step in before[plan.housekeeping_steps :])
     day = (milliseconds(parent.crane_seconds_lower_bound or 0) - spent_ms) / 1000
     return with_bounds(new, settings, day, parent.makespan_seconds_lower_bound)
 
@@ -52,8 +52,10 @@ def _higher(own: float | None, other: float | None, cost: float) -> float | None
     return other if other is not None and (own or 0) < other <= cost else own
 
 
-def _is_no_easier(dawn: Block, start: Block, steps: Sequence[Step], settings: Settings) -> bool:
+def _is_no_easier(
+    day_start: Block, start: Block, steps: Sequence[Step], settings: Settings
+) -> bool:
     """Whether `dawn` is the yard that the steps leave, but for more closed stacks."""
     foreseen = block_after(start, steps, settings)
-    rules = replace(foreseen.rules, closed=foreseen.rules.closed | dawn.rules.closed)
-    return replace(foreseen, rules=rules, bookings=dawn.bookings) == dawn
+    rules = replace(foreseen.rules, closed=foreseen.rules.closed | day_start.rules.closed)
+    return replace(foreseen, rules=rules, bookings=day_start.bookings) == day_start

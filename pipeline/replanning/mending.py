@@ -1,8 +1,8 @@
 """Makes a good legal plan out of the old one's rest: a repair, and then a cautious search.
 
 A plan has a head and a tail. The head serves the trucks that wait, with no other move before them,
-and then finishes the night. Only the tail is searched, so that no search makes a truck wait for
-its sake, or undoes housekeeping that the booked order alone would not pay for.
+and then finishes the housekeeping. Only the tail is searched, so that no search makes a truck wait
+for its sake, or undoes housekeeping that the booked order alone would not pay for.
 """
 
 from collections.abc import Mapping, Sequence
@@ -12,7 +12,7 @@ from pipeline.replanning.changes import change_seconds, moves_changed
 from pipeline.replanning.repair import DeadEnd, Repair
 from pipeline.replanning.rescuing import any_plan
 from pipeline.search.appraisal import is_no_worse, judge_day
-from pipeline.search.housekeeping.night import plan_night
+from pipeline.search.housekeeping.planning import plan_housekeeping
 from pipeline.search.rerouting.improve import improve
 from pipeline.search.shared.budget import Budget
 from pipeline.search.shared.ground import keeping_ground
@@ -27,7 +27,7 @@ from pipeline.yard.state import BlockState
 
 # The share of the budget for finding where to put what stands on the waiting trucks' containers.
 _ADVICE_SHARE = 0.5
-# And that for filling the time of the moves that a night has lost.
+# And that for filling the time of the moves that housekeeping has lost.
 _TOP_UP_SHARE = 0.6
 
 
@@ -37,47 +37,51 @@ class Reviser:
     def __init__(
         self, block: Block, settings: Settings, old: Sequence[Move], queue: Sequence[str]
     ) -> None:
-        """`block` has the containers of `queue` due first. A night needs settings with one."""
+        """`block` has the containers of `queue` due first."""
         self.block, self.settings, self.old, self.queue = block, settings, old, queue
         self.change_seconds = change_seconds(block, settings)
         self.iterations = 0
 
-    def mend(self, night: Sequence[Move], day: Sequence[Move], budget: Budget) -> Plan:
+    def mend(self, housekeeping: Sequence[Move], day: Sequence[Move], budget: Budget) -> Plan:
         """Raises NoPlanError if not even a plan from nothing is found."""
         try:
-            head, tail, between = self._repair(night, day, {})
-            if not self.queue and len(head) < len(night):
+            head, tail, between = self._repair(housekeeping, day, {})
+            if not self.queue and len(head) < len(housekeeping):
                 head, tail, between = self._repair(self._topped_up(head, between, budget), day, {})
         except (DeadEnd, NoPlanError):
             head, tail, between = [], any_plan(self.block, self.settings), self.block
-        night_moves = 0 if self.queue else len(head)
+        housekeeping_moves = 0 if self.queue else len(head)
         candidates = [head + tail]
-        if self.queue and head and not night:
+        if self.queue and head and not housekeeping:
             guide = self._search(self.block, head + tail, budget.part(_ADVICE_SHARE))
             if repaired := self._follow_advice(guide):
                 head, tail, between = repaired
                 candidates.append(head + tail)
         candidates.append(head + self._search(between, tail, budget.part(1, self.iterations)))
         plans = (
-            replay(self.block, moves, self.settings, housekeeping_moves=night_moves)
+            replay(self.block, moves, self.settings, housekeeping_moves=housekeeping_moves)
             for moves in candidates
         )
         return min(plans, key=self._score)
 
-    def _topped_up(self, night: list[Move], after: Block, budget: Budget) -> list[Move]:
-        """A night that has lost moves, with new ones at its end if there is time and they pay."""
+    def _topped_up(self, housekeeping: list[Move], after: Block, budget: Budget) -> list[Move]:
+        """Housekeeping that has lost moves, with new ones at its end if they fit and pay."""
         spare = (
             60 * self.settings.housekeeping
-            - sum(step.duration_ms for step in self._timed(night)) / 1000
+            - sum(step.duration_ms for step in self._timed(housekeeping)) / 1000
         )
         settings = replace(self.settings, housekeeping=max(0, spare) / 60)
-        more = plan_night(Problem(after), settings, budget.part(_TOP_UP_SHARE))
+        more = plan_housekeeping(Problem(after), settings, budget.part(_TOP_UP_SHARE))
         self.iterations += more.iterations
         yard = BlockState(after, settings)
         steps = [yard.take(Job(move)) for move in more.moves]
         without, with_more = judge_day(after, settings), judge_day(yard.block(), settings)
         charged = with_more._replace(seconds=with_more.seconds + self.change_seconds * len(steps))
-        return [*night, *more.moves] if is_no_worse(settings, without, charged) else night
+        return (
+            [*housekeeping, *more.moves]
+            if is_no_worse(settings, without, charged)
+            else housekeeping
+        )
 
     def _follow_advice(self, guide: list[Move]) -> tuple[list[Move], list[Move], Block] | None:
         last = self.queue[-1]
@@ -89,13 +93,13 @@ class Reviser:
             return None
 
     def _repair(
-        self, night: Sequence[Move], day: Sequence[Move], advice: Mapping[str, Stack]
+        self, housekeeping: Sequence[Move], day: Sequence[Move], advice: Mapping[str, Stack]
     ) -> tuple[list[Move], list[Move], Block]:
         """The head, the tail, and the block between the two."""
-        head = Repair(self.block, self.settings, [*night, *day])
+        head = Repair(self.block, self.settings, [*housekeeping, *day])
         for name in self.queue:
             head.serve(name, advice)
-        head.follow_night(len(night))
+        head.follow_housekeeping(len(housekeeping))
         if not self.queue:
             for _ in range(self._overrun(head.yard.moves)):
                 head.yard.take_back()
@@ -107,14 +111,14 @@ class Reviser:
             return head.yard.moves, any_plan(between, self.settings), between
         return head.yard.moves, tail.yard.moves, between
 
-    def _overrun(self, night: Sequence[Move]) -> int:
-        """How many of these moves would end after the night."""
+    def _overrun(self, housekeeping: Sequence[Move]) -> int:
+        """How many of these moves would end after the housekeeping."""
         limit = milliseconds(60 * self.settings.housekeeping)
-        return sum(milliseconds(step.end_seconds) > limit for step in self._timed(night))
+        return sum(milliseconds(step.end_seconds) > limit for step in self._timed(housekeeping))
 
-    def _timed(self, night: Sequence[Move]) -> list[Step]:
+    def _timed(self, housekeeping: Sequence[Move]) -> list[Step]:
         yard = BlockState(self.block, self.settings)
-        return [yard.take(Job(move)) for move in night]
+        return [yard.take(Job(move)) for move in housekeeping]
 
     def _search(self, block: Block, moves: list[Move], budget: Budget) -> list[Move]:
         kept = keeping_ground(block, {move.target for move in moves if move.target})

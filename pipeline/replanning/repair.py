@@ -48,7 +48,7 @@ class Repair:
         self._uncover(name, advice or {})
         self.yard.move(self.yard.places[name], None)
 
-    def follow_night(self, moves: int) -> None:
+    def follow_housekeeping(self, moves: int) -> None:
         """The next moves of the guide are housekeeping: what counts is where they end."""
         for move in self.guide[self.position : self.position + moves]:
             if move.container in self.yard.places:

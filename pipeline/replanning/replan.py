@@ -51,7 +51,7 @@ class Replan:
     # A phrase for each event.
     events: tuple[str, ...]
     warnings: tuple[str, ...]
-    # How much longer each phase lasts than it would have. None unless some of a night was left.
+    # How much longer each phase lasts than it would have. None unless housekeeping was left.
     extra_night_seconds: float | None = None
     extra_day_seconds: float | None = None
     # How much later the last step ends. None with one crane.
@@ -69,7 +69,7 @@ class Replan:
 class _Rest:
     """What was left of the old plan, on a clock that starts with its first step."""
 
-    night: Sequence[Step]
+    housekeeping: Sequence[Step]
     day: Sequence[Step]
     # The old clock at that moment.
     since_ms: int
@@ -82,15 +82,17 @@ class _Rest:
             start, end = (round(at - since, 3) for at in (step.start_seconds, step.end_seconds))
             return step._replace(start_seconds=start, end_seconds=end)
 
-        night = [from_now(step) for seq, step in steps.items() if seq <= plan.night_steps]
-        day = [from_now(step) for seq, step in steps.items() if seq > plan.night_steps]
-        if not any(step.container for step in night):
-            night, day = [], night + day
-        return cls(night, day, milliseconds(since))
+        housekeeping = [
+            from_now(step) for seq, step in steps.items() if seq <= plan.housekeeping_steps
+        ]
+        day = [from_now(step) for seq, step in steps.items() if seq > plan.housekeeping_steps]
+        if not any(step.container for step in housekeeping):
+            housekeeping, day = [], housekeeping + day
+        return cls(housekeeping, day, milliseconds(since))
 
     @property
     def steps(self) -> list[Step]:
-        return [*self.night, *self.day]
+        return [*self.housekeeping, *self.day]
 
 
 def replan(
@@ -118,11 +120,11 @@ def replan(
     for event in events:
         now = now.after_event(event)
     old = _Rest.of(plan, progress.rest)
-    kept = replace(old, night=()) if now.night_is_over else old
-    night_ms = milliseconds(60 * settings.housekeeping) - old.since_ms
+    kept = replace(old, housekeeping=()) if now.housekeeping_is_over else old
+    left_ms = milliseconds(60 * settings.housekeeping) - old.since_ms
     settings = replace(
         settings,
-        housekeeping=night_ms / 60_000 if kept.night and not now.queue else 0.0,
+        housekeeping=left_ms / 60_000 if kept.housekeeping and not now.queue else 0.0,
         time_limit=DEFAULT_SECONDS / len(block.bays) if time_limit is None else time_limit,
         iterations=iterations,
     )
@@ -132,15 +134,15 @@ def replan(
         solution = with_parents_bounds(start, parent, len(progress.done), block, solution, settings)
     new = solution.plan
     longer = _extra(new.steps, old.steps)
-    night_longer = _extra(new.steps[: new.night_steps], old.night)
+    housekeeping_longer = _extra(new.steps[: new.housekeeping_steps], old.housekeeping)
     return Replan(
         block=block,
         settings=settings,
         solution=solution,
         moves_changed=lists_changed(old.steps, new.steps),
         extra_crane_seconds=(_working_ms(new.steps) - _working_ms(old.steps)) / 1000,
-        extra_night_seconds=night_longer / 1000 if old.night else None,
-        extra_day_seconds=(longer - night_longer) / 1000 if old.night else None,
+        extra_night_seconds=housekeeping_longer / 1000 if old.housekeeping else None,
+        extra_day_seconds=(longer - housekeeping_longer) / 1000 if old.housekeeping else None,
         extra_makespan_seconds=longer / 1000 if plan.cranes > 1 else None,
         last_done=progress_words(start, plan, progress),
         moves_done=sum(bool(step.container) for step in progress.done.values()),
@@ -149,7 +151,7 @@ def replan(
             *order_warnings(start, progress),
             *now.warnings,
             *stranded_warnings(block, settings),
-            *_night_warnings(plan, _moves(kept.night), new, now),
+            *_housekeeping_warnings(plan, _moves(kept.housekeeping), new, now),
         ),
     )
 
@@ -161,7 +163,7 @@ def kernels_for(settings: Settings) -> tuple[str, ...]:
     if settings.cranes > 1:
         # The day may have to be planned afresh.
         return tuple(packages_for(settings.cranes))
-    # A night that counts moves is refilled with the help of the exact search.
+    # Housekeeping that counts moves is refilled with the help of the exact search.
     return ("rerouting", "bound", "day") + ("exact",) * (settings.objective == "moves")
 
 
@@ -190,10 +192,10 @@ def _solve(
     kept: _Rest,
     queue: Sequence[str],
 ) -> tuple[Settings, Solution]:
-    """`start` is the old plan's block, and `kept` is `old` without a night that is over."""
+    """`start` is the old plan's block, and `kept` is `old` without housekeeping that is over."""
     # Imported here so that importing the package does not load Numba.
-    from pipeline.replanning.crew import CrewReviser
     from pipeline.replanning.mending import Reviser
+    from pipeline.replanning.several_cranes import CranesReviser
     from pipeline.search.appraisal import appraise
     from pipeline.search.warmup import compile_kernels
 
@@ -202,16 +204,24 @@ def _solve(
     limits = settings.time_limit * bays, settings.iterations and settings.iterations * bays
     budget = Budget(*limits)
     is_crane_back = bool(start.cranes_out - block.cranes_out)
-    plan = None if (kept.night and queue) or is_crane_back else _as_it_was(block, settings, kept)
+    plan = (
+        None
+        if (kept.housekeeping and queue) or is_crane_back
+        else _as_it_was(block, settings, kept)
+    )
     settings = settings if plan else replace(settings, method="search")
     if settings.cranes > 1:
-        crew = CrewReviser(block, settings, old, queue)
-        afresh = reaches(start, settings) != crew.reaches
-        plan = crew.retime(plan) if plan else crew.mend(kept.night, kept.day, budget, afresh=afresh)
-        iterations = crew.iterations
+        reviser = CranesReviser(block, settings, old, queue)
+        afresh = reaches(start, settings) != reviser.reaches
+        plan = (
+            reviser.retime(plan)
+            if plan
+            else reviser.mend(kept.housekeeping, kept.day, budget, afresh=afresh)
+        )
+        iterations = reviser.iterations
     elif plan is None:
         reviser = Reviser(block, settings, _moves(old), queue)
-        plan = reviser.mend(_moves(kept.night), _moves(kept.day), budget)
+        plan = reviser.mend(_moves(kept.housekeeping), _moves(kept.day), budget)
         iterations = reviser.iterations
     solution = Solution(
         plan=plan,
@@ -227,7 +237,7 @@ def _as_it_was(block: Block, settings: Settings, rest: _Rest) -> Plan | None:
     """The old steps, if they are still legal. A driver is not given a new list without need."""
     jobs = (step.job if settings.cranes > 1 else step.move for step in rest.steps)
     try:
-        return replay(block, jobs, settings, housekeeping_moves=len(_moves(rest.night)))
+        return replay(block, jobs, settings, housekeeping_moves=len(_moves(rest.housekeeping)))
     except IllegalPlanError:
         return None
 
@@ -246,14 +256,16 @@ def _extra(new: Sequence[Step], old: Sequence[Step]) -> int:
     return milliseconds(ends[0]) - milliseconds(ends[1])
 
 
-def _night_warnings(old: Plan, night: Sequence[Move], new: Plan, now: Situation) -> tuple[str, ...]:
-    if now.night_is_over and not old.housekeeping_moves:
+def _housekeeping_warnings(
+    old: Plan, housekeeping: Sequence[Move], new: Plan, now: Situation
+) -> tuple[str, ...]:
+    if now.housekeeping_is_over and not old.housekeeping_moves:
         return ("`end-night` drops nothing: the old plan has no move in the phase `housekeeping`",)
-    if night and now.queue:
+    if housekeeping and now.queue:
         return (
             "a truck came during the housekeeping, whose remaining moves now follow it in the "
             "phase `day`. To drop them, repeat this replan from the old plan and add `end-night`",
         )
-    if (fewer := len(night) - new.housekeeping_moves) > 0:
-        return (f"the housekeeping is shorter by {fewer:,} of its {len(night):,} remaining moves",)
+    if (fewer := (left := len(housekeeping)) - new.housekeeping_moves) > 0:
+        return (f"the housekeeping is shorter by {fewer:,} of its {left:,} remaining moves",)
     return ()

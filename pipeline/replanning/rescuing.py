@@ -19,6 +19,6 @@ def plan_afresh(block: Block, settings: Settings) -> Solution:
 
 
 def any_plan(block: Block, settings: Settings) -> list[Move]:
-    """The planner's first plan, which may clear other stacks to make room. Raises NoPlanError."""
+    """The planner's baseline, which may clear other stacks to make room. Raises NoPlanError."""
     unsearched = replace(settings, method="paper", iterations=0, housekeeping=0)
     return [step.move for step in plan_afresh(block, unsearched).plan.steps]

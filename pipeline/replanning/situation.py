@@ -26,7 +26,7 @@ _PHRASES = {
     "delivered": "{name} was delivered to {place}, and {leaves}",
     "close": "{place} is closed",
     "open": "{place} is open",
-    "end-night": "the night is over",
+    "end-night": "the housekeeping is over",
     "crane-out": "crane {crane} is out of service{stands}",
     "crane-in": "crane {crane} works again{stands}",
 }
@@ -44,7 +44,7 @@ class Situation:
     # The priorities of the trucks that have been served, and the names of those that are here.
     came: tuple[int, ...] = ()
     queue: tuple[str, ...] = ()
-    night_is_over: bool = False
+    housekeeping_is_over: bool = False
     # The jobs that were last taken, timed from 0.
     steps: tuple[Step, ...] = ()
     phrases: tuple[str, ...] = ()
@@ -152,7 +152,7 @@ class Situation:
                 closed = rules.closed | stacks if event.kind == "close" else rules.closed - stacks
                 return replace(self, block=replace(self.block, rules=replace(rules, closed=closed)))
             case "end-night":
-                return replace(self, night_is_over=True)
+                return replace(self, housekeeping_is_over=True)
             case "crane-out" | "crane-in":
                 crane, works = event.crane or 0, event.kind == "crane-in"
                 block = with_service(self.block, self.settings, crane, event.bay, works=works)

@@ -1,4 +1,4 @@
-"""What can be said of a plan beside its totals: its bound, and the day that its night leaves."""
+"""What can be said of a plan beside its totals: its bound, and the day after its housekeeping."""
 
 from dataclasses import replace
 
@@ -22,7 +22,7 @@ _FEWEST_DAYS, _MOST_DAYS, _TRUCKS = 16, 400, 50_000
 def appraise(block: Block, settings: Settings, solution: Solution, budget: Budget) -> Solution:
     """Add both to a solution that was found some other way. The budget is the bound's."""
     plan = solution.plan
-    after = block_after(block, plan.steps[: plan.night_steps], settings)
+    after = block_after(block, plan.steps[: plan.housekeeping_steps], settings)
     if settings.cranes == 1:
         least_ms = crane_bound(after, settings, budget, milliseconds(plan.day_seconds))
         solution = with_bound(solution, settings, least_ms, after.moves_lower_bound)
@@ -35,7 +35,7 @@ def appraise(block: Block, settings: Settings, solution: Solution, budget: Budge
 
 
 def judge_day(block: Block, settings: Settings) -> ExpectedDay:
-    """The same days whatever the night did, and other days than the search for it draws."""
+    """The same days whatever the housekeeping did, and other days than the search for it draws."""
     days = min(max(_TRUCKS // max(block.retrievals, 1), _FEWEST_DAYS), _MOST_DAYS)
     return expected_day(block, settings, days, np.random.default_rng([settings.seed, 1]))
 
@@ -74,9 +74,11 @@ def with_bound(
 def with_cranes(block: Block, settings: Settings, solution: Solution) -> Solution:
     """With the bounds that hold for several cranes, and a note on those that are spare."""
     plan = solution.plan
-    night = plan.steps[: plan.night_steps]
-    least = least_times(block_after(block, night, settings), settings)
-    end_ms = least.makespan + milliseconds(max((step.end_seconds for step in night), default=0))
+    housekeeping = plan.steps[: plan.housekeeping_steps]
+    least = least_times(block_after(block, housekeeping, settings), settings)
+    end_ms = least.makespan + milliseconds(
+        max((step.end_seconds for step in housekeeping), default=0)
+    )
     is_soonest = milliseconds(plan.makespan_seconds) <= end_ms
     return replace(
         solution,

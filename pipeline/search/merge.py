@@ -1,4 +1,4 @@
-"""Interleaves the plans of a block's bays, or of its zones, into one for the block."""
+"""Interleaves the plans of a block's bays, or of its cranes' shares, into one for the block."""
 
 from bisect import bisect_left
 from collections import defaultdict
@@ -11,7 +11,7 @@ from pipeline.yard.plan import Move
 def merge(block: Block, bay_plans: Iterable[Sequence[Move]]) -> list[Move]:
     """For each priority in turn, take a bay's moves up to that retrieval.
 
-    Among equal priorities the crane finishes its present bay, then goes to the nearest. A zone
+    Among equal priorities the crane finishes its present bay, then goes to the nearest. A share
     counts as the bay in which its plan begins.
     """
     priorities = {unit.name: unit.priority for unit in block if unit.priority is not None}

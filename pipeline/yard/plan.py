@@ -79,26 +79,32 @@ class Plan:
     handling_seconds: float
     # The working time of all cranes, which is the sum of those three.
     crane_seconds: float
-    # The first moves are the night's, and the rest the day's. The totals above cover both.
+    # The first moves are the housekeeping's, and the rest the day's. The totals above cover both.
     housekeeping_moves: int = 0
     hoist_seconds: float = 0.0
     cranes: int = 1
     crane_gap: int | None = None
 
     @cached_property
-    def night_steps(self) -> int:
-        """How many steps the night has: its moves, and the travels before the last of them."""
+    def housekeeping_steps(self) -> int:
+        """The housekeeping's count of moves, and of the travels before the last of them."""
         seqs = [seq for seq, step in enumerate(self.steps, 1) if step.container]
         return seqs[self.housekeeping_moves - 1] if self.housekeeping_moves else 0
 
     @property
+    def night_steps(self) -> int:
+        return self.housekeeping_steps
+
+    @property
     def housekeeping_seconds(self) -> float:
-        return sum(step.duration_ms for step in self.steps[: self.night_steps]) / 1000
+        return sum(step.duration_ms for step in self.steps[: self.housekeeping_steps]) / 1000
 
     @property
     def dawn_seconds(self) -> float:
-        """When the night's last step ends, and the day may start."""
-        return max((step.end_seconds for step in self.steps[: self.night_steps]), default=0.0)
+        """When the housekeeping's last step ends, and the day may start."""
+        return max(
+            (step.end_seconds for step in self.steps[: self.housekeeping_steps]), default=0.0
+        )
 
     @property
     def day_seconds(self) -> float:
@@ -114,7 +120,7 @@ class Plan:
 
     def phase(self, seq: int) -> str:
         """The phase of a step, counted from 1."""
-        return HOUSEKEEPING if seq <= self.night_steps else DAY
+        return HOUSEKEEPING if seq <= self.housekeeping_steps else DAY
 
     @cached_property
     def moves(self) -> int:

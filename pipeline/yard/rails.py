@@ -17,7 +17,7 @@ class Span(NamedTuple):
         return cls(min(bays), max(bays))
 
 
-class Post(NamedTuple):
+class CraneState(NamedTuple):
     """One crane: where and when its last step ends, and the bays that it holds until then."""
 
     place: Stack
@@ -25,7 +25,7 @@ class Post(NamedTuple):
     span: Span
 
     @classmethod
-    def standing(cls, place: Stack) -> "Post":
+    def standing(cls, place: Stack) -> "CraneState":
         return cls(place, 0, Span(place.bay, place.bay))
 
     def holds(self, at_ms: int) -> Span:
@@ -37,10 +37,12 @@ class Rails:
 
     def __init__(self, places: Sequence[Stack | None], gap: int) -> None:
         self.gap = gap
-        self.posts = {crane: Post.standing(place) for crane, place in enumerate(places, 1) if place}
+        self.posts = {
+            crane: CraneState.standing(place) for crane, place in enumerate(places, 1) if place
+        }
 
     def put(self, crane: int, place: Stack) -> None:
-        self.posts[crane] = Post.standing(place)
+        self.posts[crane] = CraneState.standing(place)
 
     def place(self, crane: int) -> Stack | None:
         post = self.posts.get(crane)

@@ -21,7 +21,7 @@ def replay(
     """Check and time moves. Raises IllegalPlanError at the first that breaks a rule.
 
     For several cranes give jobs, in the order of their starts. The first `housekeeping_moves`
-    are the night's: relocations, within the settings' minutes.
+    are the housekeeping's: relocations, within the settings' minutes.
     """
     require_number("housekeeping_moves", housekeeping_moves, 0, math.inf, whole=True)
     return replay_in(BlockState(block, settings or Settings()), moves, housekeeping_moves)
@@ -31,13 +31,13 @@ def replay_in(yard: BlockState, moves: Iterable[Move | Job], housekeeping_moves:
     """`replay`, in a yard that has taken no step yet. It is left as the plan leaves it."""
     jobs = [move if isinstance(move, Job) else Job(move) for move in moves]
     _place_cranes(yard, jobs)
-    order, night = _Order(yard), _Night(yard, housekeeping_moves)
+    order, housekeeping = _Order(yard), _Housekeeping(yard, housekeeping_moves)
     steps: list[Step] = []
     for seq, job in enumerate(jobs, 1):
-        job = night.held_back(job)
+        job = housekeeping.held_back(job)
         try:
             step = yard.take(job)
-            start_ms, fault = yard.clock_ms, night.fault(step) or order.fault(step)
+            start_ms, fault = yard.clock_ms, housekeeping.fault(step) or order.fault(step)
         except IllegalPlanError as error:
             start_ms, fault = yard.start_ms(job), str(error)
         # An earlier retrieval that is out of order is the first fault.
@@ -59,7 +59,7 @@ def replay_in(yard: BlockState, moves: Iterable[Move | Job], housekeeping_moves:
         handling_seconds=(yard.effort.handling + yard.effort.hoist) / 1000,
         hoist_seconds=yard.effort.hoist / 1000,
         crane_seconds=sum(yard.effort) / 1000,
-        housekeeping_moves=night.moves,
+        housekeeping_moves=housekeeping.moves,
         cranes=yard.settings.cranes,
         crane_gap=yard.settings.crane_gap,
     )
@@ -86,7 +86,7 @@ def _place_cranes(yard: BlockState, jobs: Sequence[Job]) -> None:
             yard.rails.put(job.crane, job.move.source)
 
 
-class _Night:
+class _Housekeeping:
     """The plan's first moves: relocations alone, in time, and all ended before the day begins."""
 
     def __init__(self, yard: BlockState, moves: int) -> None:
@@ -94,7 +94,7 @@ class _Night:
         self.moves, self.end_seconds = 0, 0.0
 
     def held_back(self, job: Job) -> Job:
-        """A job of the day that has no start of its own waits for the night's end."""
+        """A job of the day that has no start of its own waits for the housekeeping's end."""
         if self.moves < self.wanted or job.start_seconds is not None or not self.wanted:
             return job
         return job._replace(start_seconds=max(self.end_seconds, self.yard.start_ms(job) / 1000))

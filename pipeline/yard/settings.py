@@ -31,7 +31,7 @@ class Settings:
     # Counted against each relocation between bays while searching, but never as crane time.
     carry_penalty_seconds: float = 0.0
     crane: Crane = field(default_factory=Crane)
-    # The minutes of crane time that the night before the day may take. With 0 there is no night.
+    # The minutes of crane time that the housekeeping before the day may take, if any.
     housekeeping: float = 0.0
     # How trucks come. The two chances apply to "slots" alone.
     arrivals: Literal["slots", "in-order"] = "slots"

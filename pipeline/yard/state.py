@@ -6,7 +6,7 @@ from pipeline.yard.block import Block, Container, Stack
 from pipeline.yard.crane import TRUCK_TIER, Effort, milliseconds
 from pipeline.yard.errors import IllegalPlanError
 from pipeline.yard.plan import Job, Move, Step
-from pipeline.yard.rails import Post, Rails, Span
+from pipeline.yard.rails import CraneState, Rails, Span
 from pipeline.yard.rules import objection
 from pipeline.yard.settings import Settings
 
@@ -78,7 +78,7 @@ class BlockState:
             tiers = source_tier or TRUCK_TIER, target_tier or TRUCK_TIER
             effort = effort.plus(crane.lifts(*tiers, self.site.max_tiers))
         end_ms = start_ms + sum(effort)
-        self.rails.posts[job.crane] = Post(end, end_ms, span)
+        self.rails.posts[job.crane] = CraneState(end, end_ms, span)
         self.effort, self.clock_ms = self.effort.plus(effort), start_ms
         times = start_ms / 1000, end_ms / 1000
         return Step(name, source, source_tier, target, target_tier, *times, job.crane)

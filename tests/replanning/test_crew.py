@@ -134,13 +134,13 @@ def test_after_any_events_every_plan_is_safe_and_no_truck_is_forgotten():
     happened = Counter()
     for seed in range(24):
         dice, block = random.Random(seed), odd_block(seed, rules=seed % 2, tiers=5, most=40)
-        cranes, night = dice.randint(2, 4), dice.choice([0, 0, 20])
+        cranes, housekeeping = dice.randint(2, 4), dice.choice([0, 0, 20])
         settings = odd_settings(seed, iterations=20)
         settings = replace(
             settings,
             cranes=cranes,
             crane_gap=dice.randint(1, 3),
-            housekeeping=night,
+            housekeeping=housekeeping,
             method="search",
         )
         try:

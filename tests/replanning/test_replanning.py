@@ -30,9 +30,9 @@ NIGHT = Settings(housekeeping=10)
 ONE_CRANES_KINDS = [kind for kind in KINDS if not kind.startswith("crane")]
 
 
-def small(done, *events, night=False, block=SMALL):
-    settings = NIGHT if night else Settings()
-    plan = replay(block, MOVES, settings, housekeeping_moves=2 * night)
+def small(done, *events, housekeeping=False, block=SMALL):
+    settings = NIGHT if housekeeping else Settings()
+    plan = replay(block, MOVES, settings, housekeeping_moves=2 * housekeeping)
     return replan(block, plan, settings, done=done, events=events, iterations=200)
 
 
@@ -44,13 +44,13 @@ def leaving(plan):
     return [step.container for step in plan.steps if not step.target]
 
 
-@pytest.mark.parametrize("night", [False, True])
+@pytest.mark.parametrize("housekeeping", [False, True])
 @pytest.mark.parametrize("done", range(7))
-def test_if_nothing_has_happened_the_rest_comes_back_unchanged(done, night):
-    new = small(done, night=night)
+def test_if_nothing_has_happened_the_rest_comes_back_unchanged(done, housekeeping):
+    new = small(done, housekeeping=housekeeping)
     assert moves_of(new.plan) == MOVES[done:]
     assert (new.moves_changed, new.extra_crane_seconds) == (0, 0)
-    assert new.plan.housekeeping_moves == max(0, 2 * night - done)
+    assert new.plan.housekeeping_moves == max(0, 2 * housekeeping - done)
 
 
 def test_an_event_that_spoils_nothing_changes_nothing():
@@ -101,7 +101,7 @@ def test_nothing_is_set_in_a_closed_bay_until_it_is_opened():
 
 
 def test_the_night_goes_on_within_what_is_left_of_it():
-    new = small(1, Event("close", bay=5, row=2), night=True)
+    new = small(1, Event("close", bay=5, row=2), housekeeping=True)
     assert moves_of(new.plan)[0] == move("y", (1, 2), (5, 3))
     assert new.plan.housekeeping_moves == 1
     assert 60 * new.settings.housekeeping == pytest.approx(600 - 115.2)
@@ -120,29 +120,29 @@ def test_the_time_of_lost_moves_goes_to_new_ones():
 
 
 def test_a_truck_in_the_night_comes_before_the_rest_of_it():
-    new = small(1, Event("next", "d"), night=True)
+    new = small(1, Event("next", "d"), housekeeping=True)
     assert moves_of(new.plan)[:2] == [MOVES[5], MOVES[1]]
     assert new.plan.housekeeping_moves == 0
     assert "end-night" in new.warnings[0]
-    ended = small(1, Event("end-night"), night=True)
+    ended = small(1, Event("end-night"), housekeeping=True)
     assert (ended.plan.housekeeping_moves, ended.warnings) == (0, ())
 
 
 def test_ending_a_night_that_has_gone_into_the_day_says_that_it_drops_nothing():
-    new = small(1, Event("next", "d"), night=True)
+    new = small(1, Event("next", "d"), housekeeping=True)
     later = replan(new.block, new.plan, new.settings, done=1, events=[Event("end-night")])
     assert not later.moves_changed
     assert "drops nothing" in later.warnings[0]
 
 
 def test_the_night_and_the_day_change_apart():
-    ended = small(1, Event("end-night"), night=True)
+    ended = small(1, Event("end-night"), housekeeping=True)
     assert ended.extra_night_seconds == -replay(SMALL, MOVES).steps[1].duration_ms / 1000
     assert ended.extra_day_seconds > 60
     assert ended.extra_night_seconds + ended.extra_day_seconds == pytest.approx(
         ended.extra_crane_seconds
     )
-    assert small(2, night=True).extra_night_seconds is None
+    assert small(2, housekeeping=True).extra_night_seconds is None
 
 
 def test_the_last_move_done_may_be_named_and_is_said_back_with_the_next():
@@ -259,12 +259,12 @@ def random_event(dice, block, serial):
 def with_a_night(block, settings):
     """A plan whose opening relocations count as housekeeping, which just fits its night."""
     plan = plan_block(block, settings).plan
-    night = next((at for at, step in enumerate(plan.steps) if not step.target), 0)
-    minutes = plan.steps[night - 1].end_seconds / 60 + 0.1 if night else 0
+    housekeeping = next((at for at, step in enumerate(plan.steps) if not step.target), 0)
+    minutes = plan.steps[housekeeping - 1].end_seconds / 60 + 0.1 if housekeeping else 0
     if minutes > 1440:
         return settings, plan
     settings = replace(settings, housekeeping=minutes)
-    return settings, replay(block, moves_of(plan), settings, housekeeping_moves=night)
+    return settings, replay(block, moves_of(plan), settings, housekeeping_moves=housekeeping)
 
 
 @pytest.mark.parametrize("rules", [False, True])
@@ -299,8 +299,8 @@ def test_after_any_events_every_plan_is_legal_and_every_container_accounted_for(
                 elif event.unit.priority is not None:
                     due.add(name)
             block, settings = block_from_json(block_to_json(new.block)), new.settings
-            night = new.plan.housekeeping_moves
-            plan = replay(block, moves_of(new.plan), settings, housekeeping_moves=night)
+            housekeeping = new.plan.housekeeping_moves
+            plan = replay(block, moves_of(new.plan), settings, housekeeping_moves=housekeeping)
             assert plan == new.plan
             assert sorted(unit.name for unit in block) == sorted(present), seed
             assert sorted(leaving(plan)) == sorted(due), seed

@@ -90,12 +90,12 @@ def test_a_step_holds_its_bays_until_it_ends_and_a_travel_is_no_move():
 
 
 def test_the_day_waits_for_the_last_cranes_night():
-    night = Settings(cranes=2, crane_gap=4, housekeeping=2)
+    housekeeping = Settings(cranes=2, crane_gap=4, housekeeping=2)
     jobs = [Job(DIG), Job(move("b", (9, 1), (9, 2)), 2, 30), Job(A), Job(move("b", (9, 2)), 2)]
-    plan = replay(LONG, [*jobs, Job(C, 2)], night, housekeeping_moves=2)
+    plan = replay(LONG, [*jobs, Job(C, 2)], housekeeping, housekeeping_moves=2)
     assert (plan.steps[2].start_seconds, plan.housekeeping_seconds) == (91.2, 122.4)
     with pytest.raises(IllegalPlanError, match="before the housekeeping has ended"):
-        replay(LONG, [*jobs[:2], Job(A, 1, 70)], night, housekeeping_moves=2)
+        replay(LONG, [*jobs[:2], Job(A, 1, 70)], housekeeping, housekeeping_moves=2)
 
 
 def test_a_steps_crane_is_one_of_its_fields():

@@ -7,7 +7,7 @@ from pipeline.search.bound.ascent import choose_size, priced_bound
 from pipeline.search.bound.line import line_bound
 from pipeline.search.bound.stock import Figures, Stock, figures_of, fixed_time, one_bay, take_stock
 from pipeline.search.shared.budget import Budget
-from pipeline.search.shared.tariff import crane_tariff
+from pipeline.search.shared.crane_times import crane_times
 from pipeline.yard.block import Block
 from pipeline.yard.settings import Settings
 
@@ -25,15 +25,15 @@ def crane_bound(
     A smaller budget gives a weaker bound. The work stops on reaching `known_ms`, a plan's time.
     """
     allowance = Allowance(budget)
-    tariff = crane_tariff(block, settings)
-    stock, figures = take_stock(block, tariff), figures_of(tariff)
+    times = crane_times(block, settings)
+    stock, figures = take_stock(block, times), figures_of(times)
     if not stock.turns:
         return 0
-    fixed, first_move = fixed_time(stock, block, tariff)
+    fixed, first_move = fixed_time(stock, block, times)
     enough = math.inf if known_ms is None else known_ms - fixed
     if first_move >= enough:
         return fixed + first_move
-    if not tariff.within_bay:
+    if not times.within_bay:
         return fixed + max(first_move, _with_carrying(stock, figures, allowance, enough))
     gantry = line_bound(stock, figures, False, allowance, 1) if len(block.bays) > 1 else 0
     if gantry + first_move >= enough:

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pipeline.search.shared.crane_times import TRUCK_LEVEL, CraneTimes
 from pipeline.search.shared.kernel import Array, record_type
-from pipeline.search.shared.tariff import TRUCK_LEVEL, Tariff
 from pipeline.yard.block import Block, Container
 from pipeline.yard.rules import bay_objection
 
@@ -46,22 +46,22 @@ class Stock(NamedTuple):
     first_bay: int
 
 
-def figures_of(tariff: Tariff) -> Figures:
+def figures_of(times: CraneTimes) -> Figures:
     return Figures(
-        handling=tariff.handling + 2 * tariff.hoist,
-        detour=_runs(tariff) * tariff.trolley,
-        start=tariff.gantry_start,
-        gantry=min(tariff.gantry_rate, tariff.loaded_rate),
+        handling=times.handling + 2 * times.hoist,
+        detour=_runs(times) * times.trolley,
+        start=times.gantry_start,
+        gantry=min(times.gantry_rate, times.loaded_rate),
     )
 
 
-def _runs(tariff: Tariff) -> int:
+def _runs(times: CraneTimes) -> int:
     """How often a row to the lane is sure to cost time: the run outwards may be a gantry trip's."""
-    return 1 if tariff.together and len(tariff.bay_numbers) > 1 else 2
+    return 1 if times.together and len(times.bay_numbers) > 1 else 2
 
 
-def take_stock(block: Block, tariff: Tariff) -> Stock:
-    lane = tariff.truck_row + 1
+def take_stock(block: Block, times: CraneTimes) -> Stock:
+    lane = times.truck_row + 1
     index = {bay: number for number, bay in enumerate(block.bays)}
     priorities = sorted({unit.priority for unit in block if unit.priority is not None})
     turn: dict[int | None, int] = {priority: rank for rank, priority in enumerate(priorities)}
@@ -84,7 +84,7 @@ def take_stock(block: Block, tariff: Tariff) -> Stock:
             limit = 0 if stack in block.rules.closed else block.tiers_at(stack)
             tiers[index[stack.bay], abs(stack.row - lane) - 1] = limit
     units = np.array(fields, np.int32).view(UNIT)
-    _allow_for_relocation(units, turns, tariff)
+    _allow_for_relocation(units, turns, times)
     return Stock(
         units=units,
         turns=turns,
@@ -95,17 +95,17 @@ def take_stock(block: Block, tariff: Tariff) -> Stock:
     )
 
 
-def _allow_for_relocation(units: Array, turns: int, tariff: Tariff) -> None:
+def _allow_for_relocation(units: Array, turns: int, times: CraneTimes) -> None:
     """Fill in `base` and `refund`."""
     stays, blocks = units["due"] == turns, units["release"] < units["due"]
     # The fixed time has no first lift of these, and above the tier limit that needs no hoisting.
-    units["refund"][stays & ~blocks & (units["level"] >= tariff.tiers)] = tariff.hoist
+    units["refund"][stays & ~blocks & (units["level"] >= times.tiers)] = times.hoist
     units["base"] = units["depth"]
-    if tariff.together and not tariff.within_bay:
+    if times.together and not times.within_bay:
         # A container that is carried to another bay may reach the first row on the way.
         units["base"], lies = 1, ~stays & ~blocks
         rows = units["depth"][lies].astype(np.int64) - 1
-        units["refund"][lies] = np.minimum(rows * tariff.trolley, figures_of(tariff).handling)
+        units["refund"][lies] = np.minimum(rows * times.trolley, figures_of(times).handling)
 
 
 def one_bay(stock: Stock, bay: int) -> Stock:
@@ -127,38 +127,38 @@ def one_bay(stock: Stock, bay: int) -> Stock:
     )
 
 
-def fixed_time(stock: Stock, block: Block, tariff: Tariff) -> tuple[int, int]:
+def fixed_time(stock: Stock, block: Block, times: CraneTimes) -> tuple[int, int]:
     """The time that no plan avoids, gantry aside: a part for prices to add to, and the rest.
 
     The rest is due to the first move. Starting far from the lane saves a run outwards, but may
     take a relocation that nothing else calls for. Prices may count that one too.
     """
-    units, lifts = stock.units, _lifting_time(stock, tariff)
+    units, lifts = stock.units, _lifting_time(stock, times)
     leaves, blocks = units["due"] < stock.turns, units["release"] < units["due"]
     inwards = int(units["base"][leaves].sum())
-    if _runs(tariff) == 1:
-        return lifts + inwards * tariff.trolley + int(units["refund"][leaves].sum()), 0
+    if _runs(times) == 1:
+        return lifts + inwards * times.trolley + int(units["refund"][leaves].sum()), 0
     if start := block.start_of(1):
-        farthest = useful = abs(start.row - 1 - tariff.truck_row)
+        farthest = useful = abs(start.row - 1 - times.truck_row)
     else:
         is_top = np.append(units["level"][1:] == 0, True)
         farthest = int(units["depth"].max())
         useful = int(units["depth"][is_top & (blocks | (units["due"] == 0))].max(initial=0))
-    fixed = lifts + (2 * inwards - farthest) * tariff.trolley
+    fixed = lifts + (2 * inwards - farthest) * times.trolley
     least = min(
-        max(inwards, 2 * inwards - useful) * tariff.trolley,
-        max(inwards, 2 * inwards - farthest) * tariff.trolley + tariff.handling + tariff.hoist,
+        max(inwards, 2 * inwards - useful) * times.trolley,
+        max(inwards, 2 * inwards - farthest) * times.trolley + times.handling + times.hoist,
     )
     return fixed, lifts + least - fixed
 
 
-def _lifting_time(stock: Stock, tariff: Tariff) -> int:
+def _lifting_time(stock: Stock, times: CraneTimes) -> int:
     """The handling and hoisting of the retrievals, and of one relocation for each that blocks.
 
     A container is first lifted from where it stands, and is at best set down in the top tier.
     """
     units = stock.units
     leaves, blocks = units["due"] < stock.turns, units["release"] < units["due"]
-    tiers = np.maximum(tariff.tiers - units["level"][leaves | blocks], 0).sum()
-    tiers += (tariff.tiers - TRUCK_LEVEL) * leaves.sum() + blocks.sum() + (blocks & leaves).sum()
-    return int(leaves.sum() + blocks.sum()) * tariff.handling + int(tiers) * tariff.hoist
+    tiers = np.maximum(times.tiers - units["level"][leaves | blocks], 0).sum()
+    tiers += (times.tiers - TRUCK_LEVEL) * leaves.sum() + blocks.sum() + (blocks & leaves).sum()
+    return int(leaves.sum() + blocks.sum()) * times.handling + int(tiers) * times.hoist

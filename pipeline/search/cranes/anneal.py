@@ -6,9 +6,9 @@ import numpy as np
 
 from pipeline.search.cranes.clock import FOR_GOOD, ROUGHLY, find_slack, retime
 from pipeline.search.cranes.revision import Revision, adopt, dropped_times, give_up, list_stale
-from pipeline.search.cranes.rota import Gang, Rota, Timed, as_changed
 from pipeline.search.cranes.router import Router, make_router
 from pipeline.search.cranes.routing import reroute
+from pipeline.search.cranes.schedule import CraneGroup, CraneSchedule, Timed, as_changed
 from pipeline.search.cranes.shifting import shift
 from pipeline.search.cranes.tuning import Tuning
 from pipeline.search.rerouting.edit import make_edit
@@ -19,17 +19,19 @@ from pipeline.search.shared.kernel import Array, inline, kernel
 Score = tuple[int, float, int]
 
 
-def score(gang: Gang, timed: Timed) -> Score:
+def score(group: CraneGroup, timed: Timed) -> Score:
     """What the objective asks for, in the order of its weight."""
-    totals, counts = timed.line.totals, gang.settings.objective == "moves"
-    penalty = gang.tariff.carry * int(totals["carries"]) / len(gang.workers)
+    totals, counts = timed.line.totals, group.settings.objective == "moves"
+    penalty = group.times.carry * int(totals["carries"]) / len(group.workers)
     return int(totals["length"]) if counts else 0, timed.makespan + penalty, timed.work
 
 
-def anneal(gang: Gang, tuning: Tuning, rota: Rota, dice: Array, budget: Budget) -> tuple[Rota, int]:
-    """The best rota met on the way, and the iterations spent. A small one is heated many times."""
-    run = _Annealing(gang, tuning, rota, dice)
-    for _ in range(tuning.schedule.rounds if len(rota.moves) else 0):
+def anneal(
+    group: CraneGroup, tuning: Tuning, schedule: CraneSchedule, dice: Array, budget: Budget
+) -> tuple[CraneSchedule, int]:
+    """The best schedule met, and the iterations spent. A small one is heated many times."""
+    run = _Annealing(group, tuning, schedule, dice)
+    for _ in range(tuning.annealing.rounds if len(schedule.moves) else 0):
         if (rest := budget.part(1, run.spent)).is_spent:
             break
         run.cool(rest)
@@ -37,18 +39,20 @@ def anneal(gang: Gang, tuning: Tuning, rota: Rota, dice: Array, budget: Budget) 
 
 
 class _Annealing:
-    """The best rota so far, and the one that is being changed."""
+    """The best schedule so far, and the one that is being changed."""
 
-    def __init__(self, gang: Gang, tuning: Tuning, rota: Rota, dice: Array) -> None:
-        self.gang, self.dice = gang, dice
-        self.router = make_router(gang.problem.yard, gang.tariff, gang.fleet, tuning)
-        self.best, self.least, self.spent = rota, score(gang, gang.time(rota)), 0
+    def __init__(
+        self, group: CraneGroup, tuning: Tuning, schedule: CraneSchedule, dice: Array
+    ) -> None:
+        self.group, self.dice = group, dice
+        self.router = make_router(group.problem.yard, group.times, group.fleet, tuning)
+        self.best, self.least, self.spent = schedule, score(group, group.time(schedule)), 0
 
     def cool(self, budget: Budget) -> None:
         """One round, from hot to cold."""
         tuning, done = self.router.tuning, 0
-        self._load(self.gang.time(self.best))
-        for piece in budget.slices(tuning.schedule.round_length):
+        self._load(self.group.time(self.best))
+        for piece in budget.slices(tuning.annealing.round_length):
             while done < piece.end:
                 # Counted in iterations, so that the clock changes no result.
                 due = (done // tuning.tidy_every + 1) * tuning.tidy_every
@@ -66,21 +70,23 @@ class _Annealing:
 
     def _tidy(self) -> None:
         """Go on with the moves in the order of their ends and new starts, if that is as good."""
-        gang, present = self.gang, as_changed(self.timed)
+        group, present = self.group, as_changed(self.timed)
         order = np.argsort(present.ends, kind="stable")
-        timed = gang.time(gang.rota(present.rota.moves[order], present.rota.cranes[order]))
-        if score(gang, timed) > score(gang, present):
-            timed = gang.time(present.rota)
-        if (found := score(gang, timed)) <= self.least:
-            self.best, self.least = timed.rota, found
+        timed = group.time(
+            group.schedule(present.schedule.moves[order], present.schedule.cranes[order])
+        )
+        if score(group, timed) > score(group, present):
+            timed = group.time(present.schedule)
+        if (found := score(group, timed)) <= self.least:
+            self.best, self.least = timed.schedule, found
         self._load(timed)
 
 
 @kernel
 def iterate(router: Router, revision: Revision, piece: Slice) -> int:
     """Run a slice, or as much of it as the timeline has room for. Gives the next iteration."""
-    totals, tuning, schedule = revision.line.totals, router.tuning, router.tuning.schedule
-    cooling = math.log(schedule.cold / schedule.hot)
+    totals, tuning, annealing = revision.line.totals, router.tuning, router.tuning.annealing
+    cooling = math.log(annealing.cold / annealing.hot)
     for iteration in range(piece.first, piece.end):
         if iteration % tuning.slack_every == 0:
             find_slack(revision.line, revision.book)
@@ -88,15 +94,17 @@ def iterate(router: Router, revision: Revision, piece: Slice) -> int:
         if fraction(revision.dice) < tuning.reroute:
             is_changed = reroute(router, revision)
         else:
-            is_changed = shift(router.yard, router.tariff, router.fleet, tuning, revision)
+            is_changed = shift(router.yard, router.times, router.fleet, tuning, revision)
         if is_changed:
             progress = min(1.0, piece.origin + iteration * piece.pace)
-            limit = -schedule.hot * math.exp(cooling * progress) * math.log(fraction(revision.dice))
+            limit = (
+                -annealing.hot * math.exp(cooling * progress) * math.log(fraction(revision.dice))
+            )
             limit -= tuning.relocation * (totals.length - length)
             limit -= tuning.carry * (totals.carries - carries)
             is_changed = _adopt_within(router, revision, limit)
         if not is_changed:
-            give_up(router.tariff, revision)
+            give_up(router.times, revision)
         if totals.cramped:
             return iteration + 1
     return piece.end
@@ -105,11 +113,11 @@ def iterate(router: Router, revision: Revision, piece: Slice) -> int:
 @inline
 def _adopt_within(router: Router, revision: Revision, limit: float) -> bool:
     """Time the change, and keep it if it costs no more than `limit`."""
-    yard, tariff, fleet, tuning = router.yard, router.tariff, router.fleet, router.tuning
-    stale = revision.stale[: list_stale(tariff, fleet, revision)]
+    yard, times, fleet, tuning = router.yard, router.times, router.fleet, router.tuning
+    stale = revision.stale[: list_stale(times, fleet, revision)]
     sooner, less = dropped_times(revision)
     for care in range(ROUGHLY, FOR_GOOD + 1):
-        later, more = retime(yard, tariff, fleet, revision.line, revision.book, stale, care)
+        later, more = retime(yard, times, fleet, revision.line, revision.book, stale, care)
         doubt = tuning.doubt if care == ROUGHLY else 0.0
         if care != FOR_GOOD and later - sooner + tuning.work * (more - less) > limit + doubt:
             return False

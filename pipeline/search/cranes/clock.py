@@ -4,22 +4,22 @@ A move is two steps: the travel to its source, and the lift from there. That tak
 one step, holds fewer bays, and lets a crane wait above its container for its turn.
 """
 
-from pipeline.search.cranes.logbook import (
+from pipeline.search.cranes.log import (
     AIMS,
     CLEAR,
     NO_RANK,
     NOW,
+    CraneLog,
     Fleet,
-    Logbook,
     copy_rails,
     delay,
     is_in_place,
     is_on_time,
 )
 from pipeline.search.rerouting.timeline import HEAD, TAIL, Timeline
+from pipeline.search.shared.crane_times import TRUCK_LEVEL, CraneTimes, haul, hoisting, trip
 from pipeline.search.shared.kernel import Array, Record, inline, kernel, routine, signed
 from pipeline.search.shared.problem import TRUCK, YardArrays
-from pipeline.search.shared.tariff import TRUCK_LEVEL, Tariff, haul, hoisting, trip
 
 # Earlier than any moment of a plan.
 _LONG_AGO = -(2**60)
@@ -38,20 +38,20 @@ def sight(fleet: Fleet) -> int:
 
 @kernel
 def time_plan(
-    yard: YardArrays, tariff: Tariff, fleet: Fleet, line: Timeline, book: Logbook, first: Array
+    yard: YardArrays, times: CraneTimes, fleet: Fleet, line: Timeline, book: CraneLog, first: Array
 ) -> None:
-    """Time a new logbook. `first` holds its first move."""
-    retime(yard, tariff, fleet, line, book, first, signed(FOR_GOOD))
+    """Time a new log. `first` holds its first move."""
+    retime(yard, times, fleet, line, book, first, signed(FOR_GOOD))
     find_slack(line, book)
 
 
 @routine
 def retime(
     yard: YardArrays,
-    tariff: Tariff,
+    times: CraneTimes,
     fleet: Fleet,
     line: Timeline,
-    book: Logbook,
+    book: CraneLog,
     stale: Array,
     care: int,
 ) -> tuple[int, int]:
@@ -64,7 +64,7 @@ def retime(
         while move != TAIL:
             duty = book.duties[move]
             index += index < len(stale) and stale[index] == move
-            advance = max(0, _make(yard, tariff, fleet, line, book, move) - clock)
+            advance = max(0, _make(yard, times, fleet, line, book, move) - clock)
             clock += advance
             later, more = later + advance - duty.advance, more + now.work - duty.work
             if care == ROUGHLY:
@@ -92,15 +92,15 @@ def _is_far(line: Timeline, move: int, upcoming: int) -> bool:
 
 @inline
 def _make(
-    yard: YardArrays, tariff: Tariff, fleet: Fleet, line: Timeline, book: Logbook, number: int
+    yard: YardArrays, times: CraneTimes, fleet: Fleet, line: Timeline, book: CraneLog, number: int
 ) -> int:
     """Make a move on the rails as they stand now. Gives its end."""
     move, now, crane = line.moves[number], book.duties[NOW], signed(book.duties[number].crane)
-    source, target = tariff.bay_numbers[move.from_bay], tariff.bay_numbers[move.to_bay]
-    now.work, now.pushes, now.lift = 0, False, lift_time(tariff, line, number)
-    _clear_way(tariff, fleet, line, book, number, 1, max(source, target))
-    _clear_way(tariff, fleet, line, book, number, -1, min(source, target))
-    now.arrives, earliest = _travel(tariff, fleet, book, crane, source, move.from_row), _LONG_AGO
+    source, target = times.bay_numbers[move.from_bay], times.bay_numbers[move.to_bay]
+    now.work, now.pushes, now.lift = 0, False, lift_time(times, line, number)
+    _clear_way(times, fleet, line, book, number, 1, max(source, target))
+    _clear_way(times, fleet, line, book, number, -1, min(source, target))
+    now.arrives, earliest = _travel(times, fleet, book, crane, source, move.from_row), _LONG_AGO
     if move.target == TRUCK:
         if now.rank != yard.containers[move.container].rank:
             now.rank, now.turn_opens = yard.containers[move.container].rank, now.turn_ends
@@ -112,14 +112,14 @@ def _make(
 
 
 @inline
-def lift_time(tariff: Tariff, line: Timeline, number: int) -> int:
+def lift_time(times: CraneTimes, line: Timeline, number: int) -> int:
     """A move's time from above its source."""
     move = line.moves[number]
-    time = tariff.handling + haul(tariff, move.from_bay, move.from_row, move.to_bay, move.to_row)
-    if tariff.hoist:
-        time += hoisting(tariff, _height_before(line, move.source, number) - 1)
+    time = times.handling + haul(times, move.from_bay, move.from_row, move.to_bay, move.to_row)
+    if times.hoist:
+        time += hoisting(times, _height_before(line, move.source, number) - 1)
         level = TRUCK_LEVEL if move.target == TRUCK else _height_before(line, move.target, number)
-        time += hoisting(tariff, level)
+        time += hoisting(times, level)
     return time
 
 
@@ -133,7 +133,7 @@ def _height_before(line: Timeline, stack: int, move: int) -> int:
 
 @inline
 def _clear_way(
-    tariff: Tariff, fleet: Fleet, line: Timeline, book: Logbook, move: int, way: int, bay: int
+    times: CraneTimes, fleet: Fleet, line: Timeline, book: CraneLog, move: int, way: int, bay: int
 ) -> None:
     """Have the cranes on one side give way to a move that reaches `bay`, the farthest first.
 
@@ -149,18 +149,18 @@ def _clear_way(
         aim.bay, aim.row = bay, book.posts[NOW, other].row
         upcoming = _next_move(fleet, line, book, move, other)
         if upcoming != TAIL:
-            source = tariff.bay_numbers[line.moves[upcoming].from_bay]
+            source = times.bay_numbers[line.moves[upcoming].from_bay]
             if way * source >= way * bay:
                 aim.bay = bay = source
                 aim.row = line.moves[upcoming].from_row
     while other != crane:
         aim, book.duties[NOW].pushes = book.posts[AIMS, other], True
-        _travel(tariff, fleet, book, other, signed(aim.bay), aim.row)
+        _travel(times, fleet, book, other, signed(aim.bay), aim.row)
         other -= way
 
 
 @inline
-def _next_move(fleet: Fleet, line: Timeline, book: Logbook, move: int, crane: int) -> int:
+def _next_move(fleet: Fleet, line: Timeline, book: CraneLog, move: int, crane: int) -> int:
     """That crane's first move after this one, or TAIL if none is in sight."""
     for _ in range(sight(fleet)):
         move = signed(line.moves[move].later)
@@ -170,15 +170,15 @@ def _next_move(fleet: Fleet, line: Timeline, book: Logbook, move: int, crane: in
 
 
 @inline
-def _travel(tariff: Tariff, fleet: Fleet, book: Logbook, crane: int, bay: int, row: int) -> int:
+def _travel(times: CraneTimes, fleet: Fleet, book: CraneLog, crane: int, bay: int, row: int) -> int:
     post = book.posts[NOW, crane]
-    time = trip(tariff, abs(bay - post.bay), abs(row - post.row))
+    time = trip(times, abs(bay - post.bay), abs(row - post.row))
     return _step(fleet, book, crane, bay, row, time, _LONG_AGO)
 
 
 @inline
 def _step(
-    fleet: Fleet, book: Logbook, crane: int, bay: int, row: int, time: int, earliest: int
+    fleet: Fleet, book: CraneLog, crane: int, bay: int, row: int, time: int, earliest: int
 ) -> int:
     """Take a crane to a place in one step, once its neighbours have left the way. Gives the end."""
     posts, flanks, post = book.posts[NOW], book.flanks[NOW], book.posts[NOW, crane]
@@ -215,7 +215,7 @@ def _hold(flank: Record, post: Record, neighbour: Record, reach: int, end: int) 
 
 
 @routine
-def find_slack(line: Timeline, book: Logbook) -> None:
+def find_slack(line: Timeline, book: CraneLog) -> None:
     """Fill in the slack, from the end backwards. It leaves out the cranes' waits for the way."""
     # How long the plan goes on: from each crane's being free, and from the ends of the retrievals
     # of the rank that comes next, and of those after it.

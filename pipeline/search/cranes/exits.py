@@ -5,9 +5,9 @@ from pipeline.search.cranes.revision import Revision
 from pipeline.search.cranes.router import EXIT_SPAN, NONE, Perch, Router, is_on_top
 from pipeline.search.rerouting.timeline import END_KEY, Timeline
 from pipeline.search.rerouting.windows import gaps_in_turn
+from pipeline.search.shared.crane_times import TRUCK_LEVEL, hoisting
 from pipeline.search.shared.kernel import inline, signed
 from pipeline.search.shared.problem import STAYS
-from pipeline.search.shared.tariff import TRUCK_LEVEL, hoisting
 
 
 @inline
@@ -22,22 +22,22 @@ def open_exits(router: Router, revision: Revision, near: int) -> None:
     search.first_key, search.last_key = line.moves[gap].key, line.moves[last].key
     while line.moves[gap].key <= search.last_key:
         openings = router.exits[search.exits]
-        describe(router.tariff, router.fleet, router.tuning, revision, signed(gap), openings)
+        describe(router.times, router.fleet, router.tuning, revision, signed(gap), openings)
         search.exits, gap = search.exits + 1, line.moves[gap].later
 
 
 @inline
 def exit_floor(router: Router, bay: int) -> float:
     """The least price of a retrieval from this bay. It works out the bay's fees, if need be."""
-    tariff, tuning, floor = router.tariff, router.tuning, router.floors[bay]
+    times, tuning, floor = router.times, router.tuning, router.floors[bay]
     if floor.stamp != router.search.stamp:
         floor.stamp, floor.price = router.search.stamp, TOO_DEAR if router.search.exits else 0.0
         for gap in range(router.search.exits):
             openings = router.exits[gap]
             for crane in range(len(openings)):
-                fee = bay_fee(tariff, router.fleet, tuning, openings, crane, (bay, bay))
+                fee = bay_fee(times, router.fleet, tuning, openings, crane, (bay, bay))
                 router.exit_fees[bay, gap, crane] = fee
-                least = fee + least_price(tariff, tuning, openings[crane], (bay, bay))
+                least = fee + least_price(times, tuning, openings[crane], (bay, bay))
                 floor.price = min(floor.price, least)
     return float(floor.price)
 
@@ -45,16 +45,16 @@ def exit_floor(router: Router, bay: int) -> float:
 @inline
 def cheapest_exit(router: Router, line: Timeline, perch: Perch) -> tuple[float, int]:
     """The best retrieval from a perch in a bay whose fees are known: its price, and its number."""
-    search, tariff = router.search, router.tariff
+    search, times = router.search, router.times
     if perch.deadline < search.first_key:
         return TOO_DEAR, NONE
     bay, row = divmod(perch.stack, router.yard.rows)
-    least, best, lane = TOO_DEAR if search.exits else 0.0, NONE, (bay, tariff.truck_row)
-    hoist_time = hoisting(tariff, perch.level) + hoisting(tariff, TRUCK_LEVEL)
+    least, best, lane = TOO_DEAR if search.exits else 0.0, NONE, (bay, times.truck_row)
+    hoist_time = hoisting(times, perch.level) + hoisting(times, TRUCK_LEVEL)
     for gap in range(search.exits):
         openings = router.exits[gap]
         for crane in range(len(openings) if is_on_top(line, perch, openings[0].key) else 0):
-            cost = price(tariff, router.tuning, openings[crane], (bay, row), lane, hoist_time)
+            cost = price(times, router.tuning, openings[crane], (bay, row), lane, hoist_time)
             cost += router.exit_fees[bay, gap, crane]
             if cost < least:
                 least, best = cost, gap * len(openings) + crane

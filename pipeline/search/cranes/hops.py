@@ -8,9 +8,9 @@ from pipeline.search.rerouting.lookahead import takes
 from pipeline.search.rerouting.ruin import any_move
 from pipeline.search.rerouting.timeline import HEAD, NO_MOVE, Timeline, anchor, visit_to, visitor
 from pipeline.search.shared.chance import below, fraction
+from pipeline.search.shared.crane_times import NOWHERE, hoisting
 from pipeline.search.shared.kernel import Array, Record, inline, signed
 from pipeline.search.shared.problem import TRUCK
-from pipeline.search.shared.tariff import NOWHERE, hoisting
 
 _TARGET_BAYS = 4
 
@@ -18,13 +18,13 @@ _TARGET_BAYS = 4
 @inline
 def try_hops(router: Router, revision: Revision, perch: Perch, old: int) -> None:
     """Note any hop from the perch that beats the best ending. `old` is the move that it had."""
-    tariff, fleet, tuning, search = router.tariff, router.fleet, router.tuning, router.search
+    times, fleet, tuning, search = router.times, router.fleet, router.tuning, router.search
     home = perch.stack // router.yard.rows
     for gap in router.gaps[: _list_gaps(router, revision, perch, old)]:
-        describe(tariff, fleet, tuning, revision, gap, router.hops)
+        describe(times, fleet, tuning, revision, gap, router.hops)
         for opening in router.hops:
-            least = least_price(tariff, tuning, opening, (home, home)) + tuning.move_floor
-            targets = 1 if tariff.within_bay else _TARGET_BAYS
+            least = least_price(times, tuning, opening, (home, home)) + tuning.move_floor
+            targets = 1 if times.within_bay else _TARGET_BAYS
             for index in range(targets if least < search.price else 0):
                 bay = _target_bay(router, revision.dice, opening, home, index)
                 if bay != NOWHERE:
@@ -91,11 +91,11 @@ def _target_bay(router: Router, dice: Array, opening: Record, home: int, index: 
 @inline
 def _try_bay(router: Router, line: Timeline, perch: Perch, opening: Record, bay: int) -> None:
     """Try each stack of a bay as the end of a hop."""
-    yard, tariff, tuning, search = router.yard, router.tariff, router.tuning, router.search
+    yard, times, tuning, search = router.yard, router.times, router.tuning, router.search
     source, floor = divmod(perch.stack, yard.rows), exit_floor(router, bay)
-    fee = bay_fee(tariff, router.fleet, tuning, router.hops, opening.crane, (source[0], bay))
+    fee = bay_fee(times, router.fleet, tuning, router.hops, opening.crane, (source[0], bay))
     fee += tuning.relocation
-    if fee + least_price(tariff, tuning, opening, (source[0], bay)) + floor >= search.price:
+    if fee + least_price(times, tuning, opening, (source[0], bay)) + floor >= search.price:
         return
     unit = yard.containers[search.container]
     for row in range(yard.rows):
@@ -103,8 +103,8 @@ def _try_bay(router: Router, line: Timeline, perch: Perch, opening: Record, bay:
         landing = landing_on(yard, line, search, stack, opening.key)
         if landing.deadline < search.first_key or stack in (perch.stack, search.banned):
             continue
-        hoist_time = hoisting(tariff, perch.level) + hoisting(tariff, landing.level)
-        cost = fee + price(tariff, tuning, opening, source, (bay, row), hoist_time)
+        hoist_time = hoisting(times, perch.level) + hoisting(times, landing.level)
+        cost = fee + price(times, tuning, opening, source, (bay, row), hoist_time)
         if cost + floor < search.price and takes(yard, line, unit, stack, landing.spell):
             rest, way_out = cheapest_exit(router, line, landing)
             if cost + rest < search.price:

@@ -4,13 +4,20 @@ Only the clock can tell the true cost. This estimate picks the changes that are 
 """
 
 from pipeline.search.cranes.clock import sight
-from pipeline.search.cranes.logbook import Fleet, may_work
+from pipeline.search.cranes.log import Fleet, may_work
 from pipeline.search.cranes.revision import Revision
 from pipeline.search.cranes.tuning import Tuning
 from pipeline.search.rerouting.timeline import HEAD, TAIL
 from pipeline.search.shared.chance import fraction
+from pipeline.search.shared.crane_times import (
+    NOWHERE,
+    CraneTimes,
+    gantry,
+    haul,
+    loaded_gantry,
+    travel,
+)
 from pipeline.search.shared.kernel import Array, Record, inline, record_type, signed
-from pipeline.search.shared.tariff import NOWHERE, Tariff, gantry, haul, loaded_gantry, travel
 
 # More than any estimate.
 TOO_DEAR = 1e30
@@ -32,7 +39,7 @@ OPENING = record_type(
 
 @inline
 def describe(
-    tariff: Tariff, fleet: Fleet, tuning: Tuning, revision: Revision, gap: int, openings: Array
+    times: CraneTimes, fleet: Fleet, tuning: Tuning, revision: Revision, gap: int, openings: Array
 ) -> None:
     """Fill in every crane's opening in a gap."""
     line, book, cranes = revision.line, revision.book, len(openings)
@@ -62,8 +69,8 @@ def describe(
         move = signed(record.later)
     for opening in openings:
         left, following = opening.left_bay, opening.next_bay
-        opening.saved = travel(tariff, left, opening.left_row, following, opening.next_row)
-        opening.gantry_saved = gantry(tariff, left, following)
+        opening.saved = travel(times, left, opening.left_row, following, opening.next_row)
+        opening.gantry_saved = gantry(times, left, following)
     _allow_for_dropped(revision, line.moves[first].key, line.moves[move].key, openings)
 
 
@@ -82,10 +89,15 @@ def _allow_for_dropped(revision: Revision, first_key: int, last_key: int, openin
 
 @inline
 def bay_fee(
-    tariff: Tariff, fleet: Fleet, tuning: Tuning, openings: Array, crane: int, bays: tuple[int, int]
+    times: CraneTimes,
+    fleet: Fleet,
+    tuning: Tuning,
+    openings: Array,
+    crane: int,
+    bays: tuple[int, int],
 ) -> float:
     """What a move between these bays costs beside its time: above all, for the neighbours' way."""
-    low, high = tariff.bay_numbers[min(bays)], tariff.bay_numbers[max(bays)]
+    low, high = times.bay_numbers[min(bays)], times.bay_numbers[max(bays)]
     if not (may_work(fleet, crane, low) and may_work(fleet, crane, high)):
         return TOO_DEAR
     clashes = 0
@@ -93,24 +105,24 @@ def bay_fee(
         clear = fleet.gap * (other - crane)
         for bay in (openings[other].left_bay, openings[other].next_bay):
             if bay != NOWHERE and other != crane:
-                number = tariff.bay_numbers[bay]
+                number = times.bay_numbers[bay]
                 clashes += number < high + clear if other > crane else number > low + clear
     carry = tuning.carry if low != high else 0.0
     return float(openings[crane].jitter + carry + tuning.clash * clashes)
 
 
 @inline
-def least_price(tariff: Tariff, tuning: Tuning, opening: Record, bays: tuple[int, int]) -> float:
+def least_price(times: CraneTimes, tuning: Tuning, opening: Record, bays: tuple[int, int]) -> float:
     """The price of a move between these bays, without the trolley."""
     source, target = bays
-    time = gantry(tariff, opening.left_bay, source) + loaded_gantry(tariff, source, target)
-    time += gantry(tariff, target, opening.next_bay) - opening.gantry_saved
-    return _weigh(tuning, opening, time + tariff.handling + tariff.usual_hoisting)
+    time = gantry(times, opening.left_bay, source) + loaded_gantry(times, source, target)
+    time += gantry(times, target, opening.next_bay) - opening.gantry_saved
+    return _weigh(tuning, opening, time + times.handling + times.usual_hoisting)
 
 
 @inline
 def price(
-    tariff: Tariff,
+    times: CraneTimes,
     tuning: Tuning,
     opening: Record,
     source: tuple[int, int],
@@ -118,10 +130,10 @@ def price(
     hoist_time: int,
 ) -> float:
     """The price of a move from one (bay, row) to another."""
-    time = travel(tariff, opening.left_bay, opening.left_row, source[0], source[1])
-    time += haul(tariff, source[0], source[1], target[0], target[1])
-    time += travel(tariff, target[0], target[1], opening.next_bay, opening.next_row)
-    return _weigh(tuning, opening, time + tariff.handling + hoist_time - opening.saved)
+    time = travel(times, opening.left_bay, opening.left_row, source[0], source[1])
+    time += haul(times, source[0], source[1], target[0], target[1])
+    time += travel(times, target[0], target[1], opening.next_bay, opening.next_row)
+    return _weigh(tuning, opening, time + times.handling + hoist_time - opening.saved)
 
 
 @inline

@@ -1,6 +1,6 @@
 """Spare cranes: where they stand, and what a planner is told of them."""
 
-from pipeline.search.shared.zones import working_cranes
+from pipeline.search.shared.crane_shares import working_cranes
 from pipeline.yard.block import Block, Stack
 from pipeline.yard.plan import Job, Move, Plan
 from pipeline.yard.replay import replay

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from pipeline.search.cranes.clock import lift_time, sight
-from pipeline.search.cranes.logbook import Fleet, Logbook, may_work
+from pipeline.search.cranes.log import CraneLog, Fleet, may_work
 from pipeline.search.rerouting.edit import Edit, has_room, keep
 from pipeline.search.rerouting.timeline import (
     HEAD,
@@ -15,16 +15,16 @@ from pipeline.search.rerouting.timeline import (
     recycle,
     unlink,
 )
+from pipeline.search.shared.crane_times import CraneTimes
 from pipeline.search.shared.kernel import Array, inline, routine, signed
 from pipeline.search.shared.problem import TRUCK, YardArrays
-from pipeline.search.shared.tariff import Tariff
 
 
 class Revision(NamedTuple):
     """A plan for several cranes, and the change that is being tried on it."""
 
     line: Timeline
-    book: Logbook
+    book: CraneLog
     edit: Edit
     # The moves from which the change has to be timed, in order.
     stale: Array
@@ -32,9 +32,9 @@ class Revision(NamedTuple):
 
 
 @inline
-def drop(tariff: Tariff, revision: Revision, move: int) -> None:
+def drop(times: CraneTimes, revision: Revision, move: int) -> None:
     counts = revision.edit.counts
-    unlink(tariff, revision.line, move)
+    unlink(times, revision.line, move)
     revision.edit.removed[counts.removed] = move
     counts.removed += 1
 
@@ -51,7 +51,7 @@ def gap_of(line: Timeline, dropped: int) -> int:
 @inline
 def add(
     yard: YardArrays,
-    tariff: Tariff,
+    times: CraneTimes,
     fleet: Fleet,
     revision: Revision,
     move: tuple[int, int, int],
@@ -61,13 +61,13 @@ def add(
     """Add a (container, source, target). Fails beyond the crane's range, or for want of room."""
     (container, source, target), line, book = move, revision.line, revision.book
     for stack in (source, source if target == TRUCK else target):
-        if not may_work(fleet, crane, tariff.bay_numbers[stack // yard.rows]):
+        if not may_work(fleet, crane, times.bay_numbers[stack // yard.rows]):
             return False
     if not has_room(line, source, target, gap):
         line.totals.cramped = True
         return False
-    number = new_move(yard, tariff, line, container, source, target, gap)
-    link(tariff, line, number)
+    number = new_move(yard, times, line, container, source, target, gap)
+    link(times, line, number)
     duty, counts = book.duties[number], revision.edit.counts
     duty.crane, duty.advance, duty.work, duty.pushes, duty.timed = crane, 0, 0, False, False
     for other in range(book.slack.shape[1]):
@@ -88,7 +88,7 @@ def dropped_times(revision: Revision) -> tuple[int, int]:
 
 
 @inline
-def list_stale(tariff: Tariff, fleet: Fleet, revision: Revision) -> int:
+def list_stale(times: CraneTimes, fleet: Fleet, revision: Revision) -> int:
     """List the moves that the change bears on directly. Gives their count."""
     line, edit, count = revision.line, revision.edit, 0
     for index in range(edit.counts.removed + edit.counts.added):
@@ -103,11 +103,11 @@ def list_stale(tariff: Tariff, fleet: Fleet, revision: Revision) -> int:
                 break
             if revision.book.duties[move].pushes:
                 count = _list(line, revision.stale, count, move)
-        if tariff.hoist:
+        if times.hoist:
             for stack in (signed(line.moves[changed].source), signed(line.moves[changed].target)):
                 for spell in range(0 if stack == TRUCK else signed(line.last_spell[stack])):
                     move = signed(line.spells[stack, spell].ended_by)
-                    if lift_time(tariff, line, move) != revision.book.duties[move].lift:
+                    if lift_time(times, line, move) != revision.book.duties[move].lift:
                         count = _list(line, revision.stale, count, move)
     return count
 
@@ -157,11 +157,11 @@ def _follow(line: Timeline, move: int, before: int, onward: int) -> None:
 
 
 @inline
-def give_up(tariff: Tariff, revision: Revision) -> None:
+def give_up(times: CraneTimes, revision: Revision) -> None:
     line, edit = revision.line, revision.edit
     for index in range(edit.counts.added - 1, -1, -1):
-        unlink(tariff, line, edit.added[index])
+        unlink(times, line, edit.added[index])
         recycle(line, edit.added[index])
     for index in range(edit.counts.removed - 1, -1, -1):
-        link(tariff, line, edit.removed[index])
+        link(times, line, edit.removed[index])
     edit.counts.removed = edit.counts.added = 0

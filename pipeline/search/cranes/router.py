@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.search.cranes.logbook import Fleet
+from pipeline.search.cranes.log import Fleet
 from pipeline.search.cranes.openings import OPENING
 from pipeline.search.cranes.tuning import Tuning
 from pipeline.search.rerouting.lookahead import shuts_out
 from pipeline.search.rerouting.timeline import Timeline
+from pipeline.search.shared.crane_times import CraneTimes
 from pipeline.search.shared.kernel import Array, Record, inline, record_type, signed
 from pipeline.search.shared.problem import YardArrays
-from pipeline.search.shared.tariff import Tariff
 
 # How many gaps each way a container may leave in, where it has equals.
 EXIT_SPAN = 3
@@ -44,7 +44,7 @@ class Router(NamedTuple):
     """What a search for routes goes by, and its working space, reused for every container."""
 
     yard: YardArrays
-    tariff: Tariff
+    times: CraneTimes
     fleet: Fleet
     tuning: Tuning
     search: Record
@@ -68,11 +68,11 @@ class Perch(NamedTuple):
     deadline: int
 
 
-def make_router(yard: YardArrays, tariff: Tariff, fleet: Fleet, tuning: Tuning) -> Router:
-    cranes, bays, exits = len(fleet.ranges), len(tariff.bay_numbers), 2 * EXIT_SPAN + 1
+def make_router(yard: YardArrays, times: CraneTimes, fleet: Fleet, tuning: Tuning) -> Router:
+    cranes, bays, exits = len(fleet.ranges), len(times.bay_numbers), 2 * EXIT_SPAN + 1
     return Router(
         yard=yard,
-        tariff=tariff,
+        times=times,
         fleet=fleet,
         tuning=tuning,
         search=np.zeros(1, SEARCH)[0],

@@ -28,24 +28,24 @@ from pipeline.search.shared.problem import TRUCK
 @inline
 def reroute(router: Router, revision: Revision) -> bool:
     """Whether all found a route. Even if not, all are back in the snapshot."""
-    yard, tariff, fleet, line = router.yard, router.tariff, router.fleet, revision.line
-    count = choose(yard, line, router.tuning.schedule, revision.dice, revision.edit)
+    yard, times, fleet, line = router.yard, router.times, router.fleet, revision.line
+    count = choose(yard, line, router.tuning.annealing, revision.dice, revision.edit)
     for choice in revision.edit.chosen[:count]:
         move, choice.old_hops = line.routes[choice.container].first, 0
         while move != NO_MOVE:
-            drop(tariff, revision, move)
+            drop(times, revision, move)
             choice.old_hops += line.moves[move].target != TRUCK
             choice.old_last, move = move, line.moves[move].onward
-        set_present(yard, tariff, line, choice.container, False)
+        set_present(yard, times, line, choice.container, False)
     is_routed = True
     for index in range(count):
         choice = revision.edit.chosen[index]
         is_routed = is_routed and _find_route(router, revision, choice, index == 0)
-        set_present(yard, tariff, line, choice.container, True)
+        set_present(yard, times, line, choice.container, True)
         source = signed(yard.containers[choice.container].origin)
         for leg in router.legs[: router.search.legs]:
             new, source = (signed(choice.container), source, leg.target), leg.target
-            is_routed = is_routed and add(yard, tariff, fleet, revision, new, leg.gap, leg.crane)
+            is_routed = is_routed and add(yard, times, fleet, revision, new, leg.gap, leg.crane)
     return is_routed
 
 
@@ -57,13 +57,13 @@ def _find_route(router: Router, revision: Revision, choice: Record, is_first: bo
     open_exits(router, revision, gap_of(line, choice.old_last))
     is_fixed = tuning.keeps_places and not search.exits
     kept = choice.old_hops if is_fixed else max(0, choice.old_hops - 1)
-    if not is_fixed and fraction(dice) < tuning.schedule.relays:
+    if not is_fixed and fraction(dice) < tuning.annealing.relays:
         kept = below(dice, choice.old_hops + 1)
     perch, old = _keep_hops(router, revision, min(kept, MOST_KEPT))
     if is_fixed:
         return old == NO_MOVE and perch.deadline == END_KEY
     # Left to themselves, most containers go straight back to where they were.
-    is_banned = is_first and old != NO_MOVE and fraction(dice) < tuning.schedule.ban
+    is_banned = is_first and old != NO_MOVE and fraction(dice) < tuning.annealing.ban
     search.banned = line.moves[old].target if is_banned else NONE
     search.hop_target = NONE
     exit_floor(router, perch.stack // router.yard.rows)

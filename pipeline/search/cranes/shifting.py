@@ -1,19 +1,19 @@
 """Shifts a few moves to another moment, or to another crane. No move itself changes."""
 
-from pipeline.search.cranes.logbook import Fleet
+from pipeline.search.cranes.log import Fleet
 from pipeline.search.cranes.revision import Revision, add, drop, gap_of
 from pipeline.search.cranes.tuning import Tuning
 from pipeline.search.rerouting.ruin import any_move
 from pipeline.search.rerouting.timeline import TAIL, Timeline
 from pipeline.search.shared.chance import below, fraction
+from pipeline.search.shared.crane_times import CraneTimes
 from pipeline.search.shared.kernel import Array, Record, inline, signed
 from pipeline.search.shared.problem import TRUCK, YardArrays
-from pipeline.search.shared.tariff import Tariff
 
 
 @inline
 def shift(
-    yard: YardArrays, tariff: Tariff, fleet: Fleet, tuning: Tuning, revision: Revision
+    yard: YardArrays, times: CraneTimes, fleet: Fleet, tuning: Tuning, revision: Revision
 ) -> bool:
     """Whether a change was made."""
     line, duties, dice, edit = revision.line, revision.book.duties, revision.dice, revision.edit
@@ -24,14 +24,14 @@ def shift(
         taker, passes = crane + (1 if below(dice, 2) else -1), below(dice, 3)
         if not 0 <= taker < len(fleet.ranges):
             return False
-    gap = _gather(yard, tariff, tuning, revision, seed, forwards, passes)
+    gap = _gather(yard, times, tuning, revision, seed, forwards, passes)
     if taker == crane and gap == gap_of(line, seed) and edit.counts.removed == 1:
         return False
     for index in range(edit.counts.removed):
         number = edit.removed[index if forwards else edit.counts.removed - 1 - index]
         old, maker = line.moves[number], signed(duties[number].crane)
         move = signed(old.container), signed(old.source), signed(old.target)
-        if not add(yard, tariff, fleet, revision, move, gap, taker if maker == crane else maker):
+        if not add(yard, times, fleet, revision, move, gap, taker if maker == crane else maker):
             return False
     return True
 
@@ -39,7 +39,7 @@ def shift(
 @inline
 def _gather(
     yard: YardArrays,
-    tariff: Tariff,
+    times: CraneTimes,
     tuning: Tuning,
     revision: Revision,
     seed: int,
@@ -55,7 +55,7 @@ def _gather(
     joins, comes, homes = True, True, below(revision.dice, 2) == 1
     while True:
         if comes:
-            drop(tariff, revision, move)
+            drop(times, revision, move)
         move = signed(line.moves[move].later if forwards else line.moves[move].earlier)
         if move <= TAIL:
             break

@@ -1,9 +1,9 @@
-"""Turns a timed rota into the cranes' jobs, in the order of their starts."""
+"""Turns a timed schedule into the cranes' jobs, in the order of their starts."""
 
 from bisect import bisect_left, bisect_right
 from dataclasses import dataclass
 
-from pipeline.search.cranes.rota import Gang, Timed
+from pipeline.search.cranes.schedule import CraneGroup, Timed
 from pipeline.yard.block import Stack
 from pipeline.yard.plan import Job, Move
 from pipeline.yard.rails import Span
@@ -21,11 +21,11 @@ class _Timing:
     turn: int
 
 
-def timetable(gang: Gang, timed: Timed) -> list[Job]:
+def timetable(group: CraneGroup, timed: Timed) -> list[Job]:
     """A crane with no step gets a travel of no length, which says where it stands."""
-    lists, out = _entries(gang, timed), gang.problem.block.cranes_out
+    lists, out = _entries(group, timed), group.problem.block.cranes_out
     for crane in range(len(lists)):
-        lists[crane] = _joined(gang, lists, crane)
+        lists[crane] = _joined(group, lists, crane)
     steps = [(entry, crane) for crane, own in enumerate(lists, 1) for entry in own]
     steps.sort(key=lambda step: (step[0].start, step[0].turn))
     return [
@@ -33,11 +33,11 @@ def timetable(gang: Gang, timed: Timed) -> list[Job]:
     ]
 
 
-def _entries(gang: Gang, timed: Timed) -> list[list[_Timing]]:
+def _entries(group: CraneGroup, timed: Timed) -> list[list[_Timing]]:
     """Each crane's steps, with the travel to a move's source as a step of its own."""
-    places = [Stack(bay, row + 1) for bay, row in timed.rota.starts.tolist()]
+    places = [Stack(bay, row + 1) for bay, row in timed.schedule.starts.tolist()]
     lists: list[list[_Timing]] = [[] for _ in places]
-    figures, turn = gang.settings.crane, 0
+    figures, turn = group.settings.crane, 0
 
     def note(crane: int, move: Move, end: int, time: int, place: Stack) -> None:
         nonlocal turn
@@ -52,7 +52,7 @@ def _entries(gang: Gang, timed: Timed) -> list[list[_Timing]]:
 
     duties = timed.book.duties[timed.numbers][["crane", "arrives", "lift", "pushes"]].tolist()
     after = zip(timed.clocks.tolist(), timed.book.posts[timed.numbers].tolist(), strict=True)
-    moves = gang.problem.decode(timed.rota.moves)
+    moves = group.problem.decode(timed.schedule.moves)
     for move, duty, (clock, posts) in zip(moves, duties, after, strict=True):
         crane, arrives, lift, pushes = duty
         # The farthest gives way first.
@@ -68,18 +68,18 @@ def _entries(gang: Gang, timed: Timed) -> list[list[_Timing]]:
     return lists
 
 
-def _joined(gang: Gang, lists: list[list[_Timing]], crane: int) -> list[_Timing]:
+def _joined(group: CraneGroup, lists: list[list[_Timing]], crane: int) -> list[_Timing]:
     """A crane's steps, with a travel made part of its move wherever nobody needs the way."""
     joined: list[_Timing] = []
     # A crane with no start of its own begins where its first step does, so that one must stay.
-    fixed = 0 if gang.given[crane] else 1
+    fixed = 0 if group.given[crane] else 1
     for entry in lists[crane]:
         # Retrievals that take no time are in order only by their turns, so they stay as they are.
         is_lift = entry.move.container and entry.end > entry.start
         if is_lift and len(joined) > fixed and not joined[-1].move.container:
             trip = joined[-1]
             span = Span.over(*trip.span, *entry.span)
-            if _is_clear(gang, lists, crane, span, trip.start, entry.end):
+            if _is_clear(group, lists, crane, span, trip.start, entry.end):
                 joined.pop()
                 start = entry.start - (trip.end - trip.start)
                 entry = _Timing(entry.move, start, entry.end, span, entry.turn)
@@ -88,7 +88,7 @@ def _joined(gang: Gang, lists: list[list[_Timing]], crane: int) -> list[_Timing]
 
 
 def _is_clear(
-    gang: Gang, lists: list[list[_Timing]], crane: int, span: Span, start: int, end: int
+    group: CraneGroup, lists: list[list[_Timing]], crane: int, span: Span, start: int, end: int
 ) -> bool:
     """Whether a crane may hold these bays all that time."""
     for other in {crane - 1, crane + 1} & set(range(len(lists))):
@@ -98,6 +98,6 @@ def _is_clear(
         # With no step in that time, it stands within the span of the one before or after.
         for entry in entries[first:last] or entries[max(first - 1, 0) :][:1]:
             between = entry.span.low - span.high if other > crane else span.low - entry.span.high
-            if between < gang.fleet.gap:
+            if between < group.fleet.gap:
                 return False
     return True

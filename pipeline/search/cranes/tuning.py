@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from pipeline.search.rerouting.schedule import Schedule, for_time, typical_step
-from pipeline.search.shared.tariff import Tariff, bay_pitch
+from pipeline.search.shared.crane_times import CraneTimes, bay_pitch
 
 # A relocation costs this many usual moves, where moves count before time.
 _MOVES_FIRST = 1e6
@@ -14,7 +14,7 @@ class Tuning(NamedTuple):
     """Costs are in milliseconds of makespan. A field must keep its type."""
 
     # The temperatures and rounds, and how containers are chosen and barred.
-    schedule: Schedule
+    annealing: Schedule
     # What a millisecond of any crane's work costs, and a relocation, and one between bays.
     work: float
     relocation: float
@@ -40,13 +40,13 @@ class Tuning(NamedTuple):
     # For a hop: the chance that a gap beside a move in the bay is tried, and how many at random.
     bay_gaps: float
     random_gaps: int
-    # After how many iterations the slack is found anew, and the rota put in order.
+    # After how many iterations the slack is found anew, and the schedule put in order.
     slack_every: int
     tidy_every: int
 
 
 def for_makespan(
-    tariff: Tariff,
+    times: CraneTimes,
     cranes: int,
     moves: int,
     *,
@@ -55,14 +55,14 @@ def for_makespan(
     counts_moves: bool,
 ) -> Tuning:
     """For so many cranes at work, and a plan of so many moves."""
-    step, usual = typical_step(tariff), max(tariff.usual_handling, 1)
-    trip = tariff.gantry_start + bay_pitch(tariff)
+    step, usual = typical_step(times), max(times.usual_handling, 1)
+    trip = times.gantry_start + bay_pitch(times)
     work = 0.5 / cranes
     # What a millisecond of work costs where the cranes share it evenly.
     scale = work + 1 / cranes
     # Only small plans see a second round, and only tiny ones the last.
     round_length = max(_SHORTEST_ROUND, min(moves, 10**5) ** 3 // 10)
-    schedule = for_time(tariff, moves)._replace(
+    annealing = for_time(times, moves)._replace(
         hot=3 * step * scale,
         cold=0.08 * step * scale,
         rounds=_MOST_ROUNDS,
@@ -73,10 +73,10 @@ def for_makespan(
     )
     idle_rate = work + 0.3 / cranes
     return Tuning(
-        schedule=schedule,
+        annealing=annealing,
         work=work,
         relocation=_MOVES_FIRST * (usual + trip) if counts_moves else 0.0,
-        carry=tariff.carry * scale,
+        carry=times.carry * scale,
         reroute=0.3 if reroutes else 0.0,
         keeps_places=keeps_places,
         handover=0.2,

@@ -9,9 +9,9 @@ import numpy as np
 from pipeline.search.day.plain_rule import serve_days
 from pipeline.search.day.site import empty_piles, make_site
 from pipeline.search.shared.arrivals import NO_TRUCK, draw_moments
+from pipeline.search.shared.crane_times import crane_times
 from pipeline.search.shared.kernel import Array
 from pipeline.search.shared.problem import STAYS
-from pipeline.search.shared.tariff import crane_tariff
 from pipeline.yard.block import Block, Stack
 from pipeline.yard.settings import Settings
 
@@ -41,14 +41,14 @@ def expected_day(
     in_order = settings.arrivals == "in-order"
     drawn = 1 if in_order else days
     site = make_site(block, _due_turns(block, settings), in_order)
-    piles, tariff = empty_piles(block), crane_tariff(block, settings)
+    piles, times = empty_piles(block), crane_times(block, settings)
     first_stack = {bay: index * block.rows for index, bay in enumerate(block.bays)}
     origins = np.array(
         [first_stack[bay] + row - 1 for (bay, row), pile in block.stacks.items() for _ in pile],
         np.uint32,
     )
     batches = [
-        serve_days(site, piles, tariff, origins, trucks, counts)
+        serve_days(site, piles, times, origins, trucks, counts)
         for trucks, counts in draw_trucks(block, settings, drawn, chance)
     ]
     time, relocations, stuck = map(sum, zip(*batches, strict=True))

@@ -5,17 +5,17 @@ will not block, or else to the stack that is dug into last. The nearest row brea
 """
 
 from pipeline.search.day.site import DaySite, Piles, set_down, takes, top
-from pipeline.search.shared.kernel import Array, inline, kernel, signed
-from pipeline.search.shared.problem import NOTHING, STAYS
-from pipeline.search.shared.tariff import (
+from pipeline.search.shared.crane_times import (
     NOWHERE,
     TRUCK_LEVEL,
-    Tariff,
+    CraneTimes,
     haul,
     hoisting,
     travel,
     trolley,
 )
+from pipeline.search.shared.kernel import Array, inline, kernel, signed
+from pipeline.search.shared.problem import NOTHING, STAYS
 
 _NO_STACK = -1
 _WORST = 2**62
@@ -61,22 +61,22 @@ def _target(site: DaySite, piles: Piles, source: int, within_bay: bool) -> int:
 
 
 @inline
-def _set_aside(site: DaySite, piles: Piles, tariff: Tariff, source: int, target: int) -> int:
+def _set_aside(site: DaySite, piles: Piles, times: CraneTimes, source: int, target: int) -> int:
     """Relocate the top of a stack. Gives the time until the crane is back above that stack."""
     bay, row = divmod(source, site.rows)
     to_bay, to_row = divmod(target, site.rows)
-    time = haul(tariff, bay, row, to_bay, to_row) + travel(tariff, to_bay, to_row, bay, row)
-    time += tariff.handling + hoisting(tariff, piles.heights[target])
+    time = haul(times, bay, row, to_bay, to_row) + travel(times, to_bay, to_row, bay, row)
+    time += times.handling + hoisting(times, piles.heights[target])
     set_down(site, piles, top(piles, source), target)
     piles.heights[source] -= 1
-    return time + hoisting(tariff, piles.heights[source])
+    return time + hoisting(times, piles.heights[source])
 
 
 @inline
-def _hand_over(tariff: Tariff, row: int) -> int:
+def _hand_over(times: CraneTimes, row: int) -> int:
     """The time of a retrieval from a row, without the way there and the hoisting at the stack."""
-    way = trolley(tariff, row, tariff.truck_row, 0)
-    return tariff.handling + way + hoisting(tariff, TRUCK_LEVEL)
+    way = trolley(times, row, times.truck_row, 0)
+    return times.handling + way + hoisting(times, TRUCK_LEVEL)
 
 
 @inline
@@ -100,7 +100,7 @@ def _pull_out(site: DaySite, piles: Piles, unit: int) -> int:
 
 @inline
 def _bring_forward(
-    site: DaySite, piles: Piles, tariff: Tariff, trucks: Array, turn: int, crane_bay: int
+    site: DaySite, piles: Piles, times: CraneTimes, trucks: Array, turn: int, crane_bay: int
 ) -> None:
     """Of the containers that may leave now, put first the least buried, and then the nearest."""
     best, least = turn, (_WORST, _WORST)
@@ -110,42 +110,44 @@ def _bring_forward(
             break
         stack = signed(piles.places[unit])
         depth = signed(piles.heights[stack]) - _level_of(piles, unit)
-        effort = depth, travel(tariff, crane_bay, 0, stack // site.rows, 0)
+        effort = depth, travel(times, crane_bay, 0, stack // site.rows, 0)
         if effort < least:
             best, least = other, effort
     trucks[turn], trucks[best] = trucks[best], trucks[turn]
 
 
 @inline
-def _serve_day(site: DaySite, piles: Piles, tariff: Tariff, trucks: Array) -> tuple[int, int, bool]:
+def _serve_day(
+    site: DaySite, piles: Piles, times: CraneTimes, trucks: Array
+) -> tuple[int, int, bool]:
     crane_bay, crane_row = NOWHERE, 0
     time, relocations, stuck = 0, 0, False
     for turn in range(len(trucks)):
         if site.in_order:
-            _bring_forward(site, piles, tariff, trucks, turn, crane_bay)
+            _bring_forward(site, piles, times, trucks, turn, crane_bay)
         wanted = trucks[turn]
         source = signed(piles.places[wanted])
         bay, row = source // site.rows, source % site.rows
-        time += travel(tariff, crane_bay, crane_row, bay, row)
+        time += travel(times, crane_bay, crane_row, bay, row)
         while top(piles, source) != wanted:
-            target = _target(site, piles, source, tariff.within_bay)
+            target = _target(site, piles, source, times.within_bay)
             if target == _NO_STACK:
                 break
-            time += _set_aside(site, piles, tariff, source, target)
+            time += _set_aside(site, piles, times, source, target)
             relocations += 1
         # What has nowhere to go is lifted off and put back, so that a stuck day is never cheap.
-        lift = hoisting(tariff, _level_of(piles, wanted))
+        lift = hoisting(times, _level_of(piles, wanted))
         left = _pull_out(site, piles, wanted)
         relocations += 2 * left
         stuck |= left > 0
-        time += 2 * left * (tariff.handling + 2 * lift) + lift + _hand_over(tariff, row)
-        crane_bay, crane_row = bay, tariff.truck_row
+        time += 2 * left * (times.handling + 2 * lift) + lift + _hand_over(times, row)
+        crane_bay, crane_row = bay, times.truck_row
     return time, relocations, stuck
 
 
 @kernel
 def serve_days(
-    site: DaySite, piles: Piles, tariff: Tariff, origins: Array, trucks: Array, counts: Array
+    site: DaySite, piles: Piles, times: CraneTimes, origins: Array, trucks: Array, counts: Array
 ) -> tuple[float, int, int]:
     """The milliseconds, relocations and stuck days of all the days together.
 
@@ -158,6 +160,6 @@ def serve_days(
             piles.heights[stack] = 0
         for unit in range(len(origins)):
             set_down(site, piles, unit, origins[unit])
-        spent, moved, stuck = _serve_day(site, piles, tariff, trucks[day, : counts[day]])
+        spent, moved, stuck = _serve_day(site, piles, times, trucks[day, : counts[day]])
         time, relocations, stuck_days = time + spent, relocations + moved, stuck_days + stuck
     return time, relocations, stuck_days

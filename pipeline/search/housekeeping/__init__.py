@@ -1,1 +1,1 @@
-"""The night's housekeeping: the re-routing search, with a price on the yard that it leaves."""
+"""Housekeeping: the re-routing search, with a price on the yard that it leaves."""

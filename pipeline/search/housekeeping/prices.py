@@ -4,9 +4,9 @@ import numpy as np
 
 from pipeline.search.rerouting.valuation import LINK, NO_GROUP, Valuation, burials_only
 from pipeline.search.shared.arrivals import NO_TRUCK, draw_moments
+from pipeline.search.shared.crane_times import CraneTimes
 from pipeline.search.shared.kernel import Array
 from pipeline.search.shared.problem import STAYS, Problem
-from pipeline.search.shared.tariff import Tariff
 from pipeline.yard.settings import Settings
 
 _DRAWN_DAYS = 64
@@ -41,7 +41,7 @@ def draw_days(problem: Problem, settings: Settings, chance: np.random.Generator)
 
 
 def value_day(
-    problem: Problem, settings: Settings, tariff: Tariff, moments: Array, burial: float
+    problem: Problem, settings: Settings, times: CraneTimes, moments: Array, burial: float
 ) -> Valuation:
     """The prices of the drawn days: relocations at `burial` each, and the crane's travel."""
     valuation = burials_only(moments, burial)
@@ -49,9 +49,9 @@ def value_day(
     today = np.where(leaves[:, np.newaxis], moments, NO_TRUCK)
     calls, groups = valuation.calls, _groups(problem, settings, leaves)
     comes = np.isfinite(today).mean(axis=1)
-    runs = _RUNS_TOGETHER if tariff.together and len(problem.block.bays) > 1 else 2
-    calls["trolley"], calls["hoist"] = runs * tariff.trolley * comes, tariff.hoist * comes
-    if tariff.within_bay or not leaves.any():
+    runs = _RUNS_TOGETHER if times.together and len(problem.block.bays) > 1 else 2
+    calls["trolley"], calls["hoist"] = runs * times.trolley * comes, times.hoist * comes
+    if times.within_bay or not leaves.any():
         return valuation
     calls["group"], calls["mate"] = groups, _rings(groups)
     return valuation._replace(links=_links(problem, settings, today, groups))

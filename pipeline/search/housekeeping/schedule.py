@@ -1,19 +1,19 @@
-"""The annealing's settings for a night. `python -m benchmarks.tuning` measures a change."""
+"""The annealing's settings for housekeeping. `python -m benchmarks.tuning` measures a change."""
 
-from pipeline.search.rerouting.schedule import NightSchedule, Schedule, typical_step
-from pipeline.search.shared.tariff import Tariff
+from pipeline.search.rerouting.schedule import HousekeepingSchedule, Schedule, typical_step
+from pipeline.search.shared.crane_times import CraneTimes
 
 # By day a relocation takes a handling and some trolley, and now and then has to be made again.
 BURIAL_HANDLINGS = 1.3
 
 
-def for_day_time(tariff: Tariff, limit: int, containers: int) -> Schedule:
-    """The schedule of a night that makes the day shortest."""
-    move = max(tariff.usual_handling + 4.0 * tariff.trolley, 1.0)
-    if not tariff.within_bay:
-        move = (move + tariff.gantry_start / 2) * 0.75
+def for_day_time(times: CraneTimes, limit: int, containers: int) -> Schedule:
+    """The schedule of housekeeping that makes the day shortest."""
+    move = max(times.usual_handling + 4.0 * times.trolley, 1.0)
+    if not times.within_bay:
+        move = (move + times.gantry_start / 2) * 0.75
     # With a hoist, places differ by more, and the search must be hotter to leave a good one.
-    heat = move + 0.75 * tariff.hoist * tariff.tiers
+    heat = move + 0.75 * times.hoist * times.tiers
     return Schedule(
         hot=0.45 * heat,
         cold=0.07 * heat,
@@ -29,7 +29,7 @@ def for_day_time(tariff: Tariff, limit: int, containers: int) -> Schedule:
         jitter=0.05 * move,
         ban=0.5,
         relay_bays=2,
-        night=NightSchedule(
+        housekeeping=HousekeepingSchedule(
             limit=limit,
             slack=0.03,
             worth=2.0,
@@ -45,9 +45,9 @@ def for_day_time(tariff: Tariff, limit: int, containers: int) -> Schedule:
     )
 
 
-def for_sorting(tariff: Tariff, limit: int, surcharge: int, containers: int) -> Schedule:
+def for_sorting(times: CraneTimes, limit: int, surcharge: int, containers: int) -> Schedule:
     """The schedule for the fewest relocations by day, where a burial costs one handling."""
-    move = float(max(tariff.usual_handling, 1))
+    move = float(max(times.usual_handling, 1))
     enough = _enough(containers)
     return Schedule(
         hot=1.0 * move,
@@ -63,7 +63,7 @@ def for_sorting(tariff: Tariff, limit: int, surcharge: int, containers: int) -> 
         relay_margin=0.0,
         jitter=0.6 * move,
         ban=0.5,
-        night=NightSchedule(
+        housekeeping=HousekeepingSchedule(
             limit=limit,
             slack=0.03,
             surcharge=surcharge,
@@ -78,9 +78,9 @@ def for_sorting(tariff: Tariff, limit: int, surcharge: int, containers: int) -> 
     )
 
 
-def for_polishing(sorting: Schedule, tariff: Tariff) -> Schedule:
+def for_polishing(sorting: Schedule, times: CraneTimes) -> Schedule:
     """A schedule that only shortens the crane's way, being too cold to bury a container."""
-    step = typical_step(tariff)
+    step = typical_step(times)
     return sorting._replace(hot=step, cold=step / 7, jitter=step / 2, most_chosen=4, rounds=1)
 
 

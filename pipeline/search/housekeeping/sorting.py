@@ -1,15 +1,15 @@
-"""A night for `--objective moves`: the day's fewest relocations, then the night's fewest moves."""
+"""Housekeeping for `--objective moves`: the day's fewest relocations, in the fewest moves."""
 
 from pipeline.search.exact.sorting import sort_bay
 from pipeline.search.housekeeping.schedule import for_polishing, for_sorting
-from pipeline.search.housekeeping.timing import replay_night
+from pipeline.search.housekeeping.timing import replay_housekeeping
 from pipeline.search.rerouting.anneal import anneal
 from pipeline.search.rerouting.valuation import burials_only
 from pipeline.search.shared.budget import Budget
+from pipeline.search.shared.crane_times import CraneTimes, crane_times, moves_first_times
 from pipeline.search.shared.kernel import Array
 from pipeline.search.shared.problem import Problem, YardArrays
 from pipeline.search.shared.split import split
-from pipeline.search.shared.tariff import Tariff, crane_tariff, moves_first_tariff
 from pipeline.yard.block import Block
 from pipeline.yard.crane import milliseconds
 from pipeline.yard.errors import IllegalPlanError
@@ -20,7 +20,7 @@ from pipeline.yard.settings import Settings
 _APART_SHARE, _TOGETHER_SHARE = 0.9, 0.4
 # The part of the rest that sorts the block. What then remains shortens the crane's way.
 _SORTING_SHARE = 0.8
-# A night is ample if it has time for this many moves for each container that is in the way.
+# Housekeeping is ample if it has time for this many moves for each container that is in the way.
 _AMPLE_MOVES = 3
 
 
@@ -32,34 +32,34 @@ def sort_block(
     dice: Array,
     budget: Budget,
 ) -> tuple[Array, int]:
-    """The night's moves and the iterations spent. `yard` is the problem's, with no truck due."""
+    """The moves and the iterations spent. `yard` is the problem's, with no truck due."""
     block, limit = problem.block, milliseconds(60 * settings.housekeeping)
-    tariff, spent = crane_tariff(block, settings), 0
-    counting, moves = tariff, list[Move]()
-    # In a short night it is seconds, not moves, that decide how much is dug out.
-    if _is_ample(block, tariff, limit):
-        counting = moves_first_tariff(tariff, yard.rows)
+    times, spent = crane_times(block, settings), 0
+    counting, moves = times, list[Move]()
+    # When time is short it is seconds, not moves, that decide how much is dug out.
+    if _is_ample(block, times, limit):
+        counting = moves_first_times(times, yard.rows)
         if settings.arrivals == "in-order":
-            share = budget.part(_APART_SHARE if tariff.within_bay else _TOGETHER_SHARE)
+            share = budget.part(_APART_SHARE if times.within_bay else _TOGETHER_SHARE)
             moves, spent = _bay_by_bay(block, settings, share)
-    sorting = for_sorting(counting, limit, counting.handling - tariff.handling, len(moments))
+    sorting = for_sorting(counting, limit, counting.handling - times.handling, len(moments))
     valuation, plan = burials_only(moments, max(counting.usual_handling, 1)), problem.encode(moves)
-    for schedule, part in (sorting, _SORTING_SHARE), (for_polishing(sorting, tariff), 1):
+    for schedule, part in (sorting, _SORTING_SHARE), (for_polishing(sorting, times), 1):
         share = budget.part(part, spent)
         plan, more = anneal(yard, counting, schedule, plan, dice, share, valuation=valuation)
         spent += more
     return plan, spent
 
 
-def _is_ample(block: Block, tariff: Tariff, limit: int) -> bool:
+def _is_ample(block: Block, times: CraneTimes, limit: int) -> bool:
     in_the_way = block.moves_lower_bound - block.retrievals
-    longest_move = tariff.usual_handling + 2 * tariff.trolley * block.rows
-    longest_move += 0 if tariff.within_bay else 2 * tariff.gantry_start
+    longest_move = times.usual_handling + 2 * times.trolley * block.rows
+    longest_move += 0 if times.within_bay else 2 * times.gantry_start
     return limit >= _AMPLE_MOVES * in_the_way * longest_move
 
 
 def _bay_by_bay(block: Block, settings: Settings, budget: Budget) -> tuple[list[Move], int]:
-    """Moves that sort each bay that the beam can sort. There are none if they outlast the night."""
+    """Moves that sort each bay that the beam can sort. There are none if they take too long."""
     parts = [part for part in split(block).values() if part.moves_lower_bound > part.retrievals]
     moves, spent = list[Move](), 0
     for done, part in enumerate(parts):
@@ -68,7 +68,7 @@ def _bay_by_bay(block: Block, settings: Settings, budget: Budget) -> tuple[list[
         moves += () if plan is None else problem.decode(plan)
         spent += more
     try:
-        replay_night(block, moves, settings)
+        replay_housekeeping(block, moves, settings)
     except IllegalPlanError:
         return [], spent
     return moves, spent

@@ -1,1 +1,1 @@
-"""The paper's depth-first search, which also makes every block's first plan."""
+"""The paper's depth-first search, which also makes every block's baseline."""

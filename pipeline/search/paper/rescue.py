@@ -1,4 +1,4 @@
-"""A first plan where the paper's rule runs into a dead end.
+"""A baseline where the paper's rule runs into a dead end.
 
 It digs by the same rule, but may carry a container to another bay, and may clear the top of a
 stack to make room for it. When that fails too, it starts again with some choices made at random.

@@ -17,7 +17,7 @@ from pipeline.search.rerouting.edit import (
     undo,
 )
 from pipeline.search.rerouting.ending import make_ending
-from pipeline.search.rerouting.night_ruin import choose_at_night
+from pipeline.search.rerouting.housekeeping_ruin import choose_for_housekeeping
 from pipeline.search.rerouting.route import find_route
 from pipeline.search.rerouting.ruin import choose
 from pipeline.search.rerouting.schedule import Schedule
@@ -27,9 +27,9 @@ from pipeline.search.rerouting.windows import IMPOSSIBLE, MOST_GAPS_EACH_WAY, op
 from pipeline.search.rerouting.workspace import NO_STACK, Sweep, make_sweep
 from pipeline.search.shared.budget import Budget, Slice
 from pipeline.search.shared.chance import fraction
+from pipeline.search.shared.crane_times import TRUCK_LEVEL, CraneTimes, hoisting
 from pipeline.search.shared.kernel import Array, Record, inline, kernel, record_type, signed
 from pipeline.search.shared.problem import STAYS, YardArrays
-from pipeline.search.shared.tariff import TRUCK_LEVEL, Tariff, hoisting
 
 _THOROUGH_WIDTH, _NEARBY_WIDTH = 2, 4
 _USUAL_GAPS_EACH_WAY = 12
@@ -64,7 +64,7 @@ class Cooled(NamedTuple):
 
 def anneal(
     yard: YardArrays,
-    tariff: Tariff,
+    times: CraneTimes,
     schedule: Schedule,
     plan: Array,
     dice: Array,
@@ -79,10 +79,10 @@ def anneal(
     spent = 0
     for _ in range(schedule.rounds):
         rest = budget.part(1, spent)
-        if rest.is_spent or not (len(plan) or schedule.night.limit):
+        if rest.is_spent or not (len(plan) or schedule.housekeeping.limit):
             break
-        run = make_run(yard, tariff, schedule, plan, dice, valuation)
-        plan, cost, more = _cool(yard, tariff, schedule, run, rest, floor)
+        run = make_run(yard, times, schedule, plan, dice, valuation)
+        plan, cost, more = _cool(yard, times, schedule, run, rest, floor)
         spent += more
         if cost <= floor:
             break
@@ -90,40 +90,40 @@ def anneal(
 
 
 def _cool(
-    yard: YardArrays, tariff: Tariff, schedule: Schedule, run: Run, budget: Budget, floor: int
+    yard: YardArrays, times: CraneTimes, schedule: Schedule, run: Run, budget: Budget, floor: int
 ) -> Cooled:
     """One round, from hot to cold."""
     done, run.best["floor"] = 0, floor
     for piece in budget.slices(schedule.round_length):
         while done < piece.end and run.best["cost"] > floor:
-            done = iterate(yard, tariff, schedule, run, piece._replace(first=done))
+            done = iterate(yard, times, schedule, run, piece._replace(first=done))
             if run.line.totals["cramped"]:
-                run = _rebuilt(yard, tariff, run)
+                run = _rebuilt(yard, times, run)
         if run.best["cost"] <= floor:
             break
-    _note_last(tariff, schedule, run)
+    _note_last(times, schedule, run)
     return Cooled(run.best_plan[: run.best["length"]].copy(), int(run.best["cost"]), done)
 
 
 def make_run(
     yard: YardArrays,
-    tariff: Tariff,
+    times: CraneTimes,
     schedule: Schedule,
     plan: Array,
     dice: Array,
     valuation: Valuation | None = None,
 ) -> Run:
-    line = make_timeline(yard, tariff, plan)
-    ending = make_ending(yard, tariff, valuation or free_end(), plan, schedule.night.worth)
+    line = make_timeline(yard, times, plan)
+    ending = make_ending(yard, times, valuation or free_end(), plan, schedule.housekeeping.worth)
     best = np.array([(IMPOSSIBLE, 0, 0, -1)], BEST)[0]
     best_plan = np.zeros((len(line.moves), 3), np.int32)
     run = Run(line, make_sweep(yard, ending, dice), make_edit(line), dice, best_plan, best)
-    _note_last(tariff, schedule, run)
+    _note_last(times, schedule, run)
     return run
 
 
-def _rebuilt(yard: YardArrays, tariff: Tariff, run: Run) -> Run:
-    line = make_timeline(yard, tariff, present_plan(run.line))
+def _rebuilt(yard: YardArrays, times: CraneTimes, run: Run) -> Run:
+    line = make_timeline(yard, times, present_plan(run.line))
     best_plan = np.resize(run.best_plan, (max(len(line.moves), run.best["length"]), 3))
     return run._replace(line=line, edit=make_edit(line), best_plan=best_plan)
 
@@ -140,9 +140,14 @@ def _read_plan(line: Timeline, plan: Array) -> None:
 
 
 @kernel
-def iterate(yard: YardArrays, tariff: Tariff, schedule: Schedule, run: Run, piece: Slice) -> int:
+def iterate(yard: YardArrays, times: CraneTimes, schedule: Schedule, run: Run, piece: Slice) -> int:
     """Run a slice, until the timeline is cramped or the floor met. Gives the next iteration."""
-    line, edit, ending, night = run.line, run.edit, run.sweep.window.ending, schedule.night
+    line, edit, ending, housekeeping = (
+        run.line,
+        run.edit,
+        run.sweep.window.ending,
+        schedule.housekeeping,
+    )
     cooling = math.log(schedule.cold / schedule.hot)
     for iteration in range(piece.first, piece.end):
         progress = min(1.0, piece.origin + iteration * piece.pace)
@@ -151,21 +156,25 @@ def iterate(yard: YardArrays, tariff: Tariff, schedule: Schedule, run: Run, piec
         limit = total_cost(line, ending) - schedule.margin
         limit += int(-temperature * math.log(fraction(run.dice)))
         longest = IMPOSSIBLE
-        if night.limit:
-            longest = max(allowed(night, progress), crane_time(tariff, night, line))
-            count = choose_at_night(yard, line, ending, schedule, run.dice, edit.chosen)
+        if housekeeping.limit:
+            longest = max(allowed(housekeeping, progress), crane_time(times, housekeeping, line))
+            count = choose_for_housekeeping(yard, line, ending, schedule, run.dice, edit.chosen)
         else:
             count = choose(yard, line, schedule, run.dice, edit)
-        take_out(yard, tariff, line, ending, edit, count)
-        recreated = _recreate(yard, tariff, schedule, run, count, limit)
-        if recreated and crane_time(tariff, night, line) <= longest:
+        take_out(yard, times, line, ending, edit, count)
+        recreated = _recreate(yard, times, schedule, run, count, limit)
+        if recreated and crane_time(times, housekeeping, line) <= longest:
             keep(line, edit)
             if iteration >= run.best.next_copy:
-                _note_best(tariff, schedule, run, iteration)
+                _note_best(times, schedule, run, iteration)
         else:
-            undo(yard, tariff, line, ending, edit, count)
-        if night.limit:
-            adjust_worth(night, ending.ledger, crane_time(tariff, night, line) > night.limit)
+            undo(yard, times, line, ending, edit, count)
+        if housekeeping.limit:
+            adjust_worth(
+                housekeeping,
+                ending.ledger,
+                crane_time(times, housekeeping, line) > housekeeping.limit,
+            )
         # Slices are cut by the clock, so stopping only between them would not repeat.
         if line.totals.cramped or run.best.cost <= run.best.floor:
             return iteration + 1
@@ -174,13 +183,13 @@ def iterate(yard: YardArrays, tariff: Tariff, schedule: Schedule, run: Run, piec
 
 @inline
 def _recreate(
-    yard: YardArrays, tariff: Tariff, schedule: Schedule, run: Run, count: int, limit: int
+    yard: YardArrays, times: CraneTimes, schedule: Schedule, run: Run, count: int, limit: int
 ) -> bool:
     """Put the chosen containers back one by one, for a total cost of at most `limit`."""
     line, sweep, edit = run.line, run.sweep, run.edit
     reserved = 0
     for index in range(count):
-        reserved += _reserve(yard, tariff, edit.chosen[index], schedule)
+        reserved += _reserve(yard, times, edit.chosen[index], schedule)
     thorough = fraction(run.dice) < schedule.thorough
     span = MOST_GAPS_EACH_WAY if thorough else _USUAL_GAPS_EACH_WAY
     for index in range(count):
@@ -188,15 +197,15 @@ def _recreate(
         container = signed(choice.container)
         bound = limit - total_cost(line, sweep.window.ending) + 1
         if not thorough:
-            reserved -= _reserve(yard, tariff, choice, schedule)
+            reserved -= _reserve(yard, times, choice, schedule)
             bound = min(bound - reserved, choice.old_cost + int(schedule.overrun))
         _set_scope(schedule, run, choice, thorough, index == 0)
-        open_window(yard, tariff, line, sweep.window, container, old_place(line, choice), span)
+        open_window(yard, times, line, sweep.window, container, old_place(line, choice), span)
         # Half of the jitter is given back, so that on average it bars no route.
         bound += sweep.scope.jitter // 2
-        if not find_route(yard, tariff, line, sweep, container, bound):
+        if not find_route(yard, times, line, sweep, container, bound):
             return False
-        if not put_back(yard, tariff, line, sweep, edit, container):
+        if not put_back(yard, times, line, sweep, edit, container):
             return False
     return total_cost(line, sweep.window.ending) <= limit
 
@@ -205,7 +214,7 @@ def _recreate(
 def _set_scope(
     schedule: Schedule, run: Run, choice: Record, thorough: bool, is_first: bool
 ) -> None:
-    scope, night = run.sweep.scope, schedule.night
+    scope, housekeeping = run.sweep.scope, schedule.housekeeping
     scope.width, scope.every_gap = _THOROUGH_WIDTH if thorough else 0, thorough
     if schedule.nearby and not thorough:
         scope.width = _NEARBY_WIDTH if fraction(run.dice) < schedule.nearby else 0
@@ -221,39 +230,39 @@ def _set_scope(
     scope.banned = NO_STACK
     if is_first and choice.old_hops and fraction(run.dice) < schedule.ban:
         scope.banned = run.line.moves[choice.old_first].target
-    if night.limit:
+    if housekeeping.limit:
         scope.last_gap = True
-        scope.far_bays, scope.far_jitter = night.far_bays, int(night.far_jitter)
-        scope.evicted = is_first and not choice.old_hops and fraction(run.dice) < night.evict
-        if fraction(run.dice) < night.wide:
+        scope.far_bays, scope.far_jitter = housekeeping.far_bays, int(housekeeping.far_jitter)
+        scope.evicted = is_first and not choice.old_hops and fraction(run.dice) < housekeeping.evict
+        if fraction(run.dice) < housekeeping.wide:
             scope.width, scope.every_gap = _THOROUGH_WIDTH, True
 
 
 @inline
-def _reserve(yard: YardArrays, tariff: Tariff, choice: Record, schedule: Schedule) -> int:
+def _reserve(yard: YardArrays, times: CraneTimes, choice: Record, schedule: Schedule) -> int:
     """What to set aside for a container that is still to be put back."""
     unit = yard.containers[choice.container]
-    floor: int = tariff.handling * ((0 if unit.rank == STAYS else 1) + unit.blocking)
-    if tariff.hoist:
-        floor += 0 if unit.rank == STAYS else hoisting(tariff, TRUCK_LEVEL)
-        floor += hoisting(tariff, unit.level) if unit.rank != STAYS or unit.blocking else 0
+    floor: int = times.handling * ((0 if unit.rank == STAYS else 1) + unit.blocking)
+    if times.hoist:
+        floor += 0 if unit.rank == STAYS else hoisting(times, TRUCK_LEVEL)
+        floor += hoisting(times, unit.level) if unit.rank != STAYS or unit.blocking else 0
         floor = min(floor, choice.old_cost)
     return floor + int(schedule.reserve * (choice.old_cost - floor))
 
 
 @kernel
-def _note_last(tariff: Tariff, schedule: Schedule, run: Run) -> None:
+def _note_last(times: CraneTimes, schedule: Schedule, run: Run) -> None:
     # On a tie the last plan is taken, so that the next round starts somewhere new.
     run.best.cost += 1
-    if not _note_best(tariff, schedule, run, 0):
+    if not _note_best(times, schedule, run, 0):
         run.best.cost -= 1
 
 
 @inline
-def _note_best(tariff: Tariff, schedule: Schedule, run: Run, iteration: int) -> bool:
-    totals, best, night = run.line.totals, run.best, schedule.night
-    cost = totals.cost + int(night.most_worth * run.sweep.window.ending.ledger.days)
-    if cost >= best.cost or 0 < night.limit < crane_time(tariff, night, run.line):
+def _note_best(times: CraneTimes, schedule: Schedule, run: Run, iteration: int) -> bool:
+    totals, best, housekeeping = run.line.totals, run.best, schedule.housekeeping
+    cost = totals.cost + int(housekeeping.most_worth * run.sweep.window.ending.ledger.days)
+    if cost >= best.cost or 0 < housekeeping.limit < crane_time(times, housekeeping, run.line):
         return False
     write_plan(run.line, run.best_plan)
     best.cost, best.length = cost, totals.length

@@ -15,9 +15,9 @@ from pipeline.search.rerouting.timeline import (
     unlink,
 )
 from pipeline.search.rerouting.workspace import ORIGIN, Sweep
+from pipeline.search.shared.crane_times import CraneTimes
 from pipeline.search.shared.kernel import Array, Record, inline, record_type, signed
 from pipeline.search.shared.problem import STAYS, TRUCK, YardArrays
-from pipeline.search.shared.tariff import Tariff
 
 MOST_CHOSEN = 16
 
@@ -60,18 +60,18 @@ def total_cost(line: Timeline, ending: Ending) -> int:
 
 @inline
 def take_out(
-    yard: YardArrays, tariff: Tariff, line: Timeline, ending: Ending, edit: Edit, count: int
+    yard: YardArrays, times: CraneTimes, line: Timeline, ending: Ending, edit: Edit, count: int
 ) -> None:
     """Take out the first `count` of the chosen, last first."""
     edit.counts.old_days = ending.ledger.days
     for index in range(count - 1, -1, -1):
         choice, cost = edit.chosen[index], total_cost(line, ending)
-        _unroute(yard, tariff, line, edit, choice)
+        _unroute(yard, times, line, edit, choice)
         container = signed(choice.container)
         if _is_priced(yard, ending, container):
-            level = choice.old_level = unsettle(yard, tariff, ending, container)
+            level = choice.old_level = unsettle(yard, times, ending, container)
             stack = choice.old_stack = signed(ending.stacks[container])
-            ending.ledger.days -= price(yard, tariff, ending, container, stack, level)
+            ending.ledger.days -= price(yard, times, ending, container, stack, level)
         choice.old_cost = cost - total_cost(line, ending)
 
 
@@ -81,16 +81,18 @@ def _is_priced(yard: YardArrays, ending: Ending, container: int) -> bool:
 
 
 @inline
-def _unroute(yard: YardArrays, tariff: Tariff, line: Timeline, edit: Edit, choice: Record) -> None:
+def _unroute(
+    yard: YardArrays, times: CraneTimes, line: Timeline, edit: Edit, choice: Record
+) -> None:
     move = choice.old_first = choice.old_last = line.routes[choice.container].first
     choice.old_hops = 0
     while move != NO_MOVE:
-        unlink(tariff, line, move)
+        unlink(times, line, move)
         edit.removed[edit.counts.removed] = choice.old_last = move
         edit.counts.removed += 1
         choice.old_hops += line.moves[move].target != TRUCK
         move = line.moves[move].onward
-    set_present(yard, tariff, line, choice.container, False)
+    set_present(yard, times, line, choice.container, False)
 
 
 @inline
@@ -104,25 +106,25 @@ def old_place(line: Timeline, choice: Record) -> int:
 
 @inline
 def put_back(
-    yard: YardArrays, tariff: Tariff, line: Timeline, sweep: Sweep, edit: Edit, container: int
+    yard: YardArrays, times: CraneTimes, line: Timeline, sweep: Sweep, edit: Edit, container: int
 ) -> bool:
     """Add the route that the sweep found, last move first. Fails if the timeline is cramped."""
-    set_present(yard, tariff, line, container, True)
+    set_present(yard, times, line, container, True)
     route, hop = line.routes[container], sweep.state.last_hop
     route.first, target, gap = NO_MOVE, TRUCK, sweep.state.exit_gap
     if sweep.window.extent.priced:
         ending, last = sweep.window.ending, sweep.hops[hop]
         stack, level = signed(last.stack), signed(last.level)
-        ending.ledger.days += price(yard, tariff, ending, container, stack, level)
-        settle(yard, tariff, ending, container, stack, level)
+        ending.ledger.days += price(yard, times, ending, container, stack, level)
+        settle(yard, times, ending, container, stack, level)
     while True:
         source = sweep.hops[hop].stack
         if target != TRUCK or not sweep.window.extent.stays:
             if not has_room(line, source, target, gap):
                 line.totals.cramped = True
                 return False
-            move = new_move(yard, tariff, line, container, source, target, gap)
-            link(tariff, line, move)
+            move = new_move(yard, times, line, container, source, target, gap)
+            link(times, line, move)
             line.moves[move].onward, route.first = route.first, move
             edit.added[edit.counts.added] = move
             edit.counts.added += 1
@@ -149,34 +151,34 @@ def keep(line: Timeline, edit: Edit) -> None:
 
 @inline
 def undo(
-    yard: YardArrays, tariff: Tariff, line: Timeline, ending: Ending, edit: Edit, count: int
+    yard: YardArrays, times: CraneTimes, line: Timeline, ending: Ending, edit: Edit, count: int
 ) -> None:
     if ending.ledger.priced:
-        _restore_ending(yard, tariff, line, ending, edit, count)
+        _restore_ending(yard, times, line, ending, edit, count)
     for index in range(edit.counts.added - 1, -1, -1):
-        unlink(tariff, line, edit.added[index])
+        unlink(times, line, edit.added[index])
         recycle(line, edit.added[index])
     for index in range(edit.counts.removed - 1, -1, -1):
-        link(tariff, line, edit.removed[index])
+        link(times, line, edit.removed[index])
     for index in range(count):
         choice = edit.chosen[index]
         line.routes[choice.container].first = choice.old_first
         if not line.routes[choice.container].present:
-            set_present(yard, tariff, line, choice.container, True)
+            set_present(yard, times, line, choice.container, True)
     edit.counts.removed = edit.counts.added = 0
 
 
 @inline
 def _restore_ending(
-    yard: YardArrays, tariff: Tariff, line: Timeline, ending: Ending, edit: Edit, count: int
+    yard: YardArrays, times: CraneTimes, line: Timeline, ending: Ending, edit: Edit, count: int
 ) -> None:
     for index in range(count):
         container = signed(edit.chosen[index].container)
         if line.routes[container].present and _is_priced(yard, ending, container):
-            unsettle(yard, tariff, ending, container)
+            unsettle(yard, times, ending, container)
     for index in range(count):
         choice = edit.chosen[index]
         container = signed(choice.container)
         if _is_priced(yard, ending, container):
-            settle(yard, tariff, ending, container, choice.old_stack, choice.old_level)
+            settle(yard, times, ending, container, choice.old_stack, choice.old_level)
     ending.ledger.days = edit.counts.old_days

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from pipeline.search.rerouting.valuation import NO_GROUP, UNCALLED, Valuation
+from pipeline.search.shared.crane_times import CraneTimes, gantry
 from pipeline.search.shared.kernel import Array, Record, inline, kernel, record_type, signed
 from pipeline.search.shared.problem import TRUCK, YardArrays
-from pipeline.search.shared.tariff import Tariff, gantry
 
 # The `earliest` moments of a stack are up to date for this many `known` levels above the ground.
 HEAP = record_type(height="i4", known="i4")
@@ -42,7 +42,7 @@ class Ending(NamedTuple):
 
 
 def make_ending(
-    yard: YardArrays, tariff: Tariff, valuation: Valuation, plan: Array, worth: float
+    yard: YardArrays, times: CraneTimes, valuation: Valuation, plan: Array, worth: float
 ) -> Ending:
     containers, days = valuation.moments.shape
     stacks = len(yard.piles) if days else 0
@@ -55,10 +55,10 @@ def make_ending(
         np.zeros(stacks, HEAP),
         np.zeros(containers, np.uint32),
         np.full((stacks, levels, days), UNCALLED, np.int16),
-        np.zeros((len(valuation.links), len(tariff.bay_numbers))),
+        np.zeros((len(valuation.links), len(times.bay_numbers))),
         np.array([(days > 0, 0, worth, valuation.burial / max(days, 1))], LEDGER)[0],
     )
-    _load(yard, tariff, ending, _final_places(yard, plan if days else None))
+    _load(yard, times, ending, _final_places(yard, plan if days else None))
     return ending
 
 
@@ -74,12 +74,12 @@ def _final_places(yard: YardArrays, plan: Array | None) -> Array:
 
 
 @kernel
-def _load(yard: YardArrays, tariff: Tariff, ending: Ending, places: Array) -> None:
+def _load(yard: YardArrays, times: CraneTimes, ending: Ending, places: Array) -> None:
     for index in range(len(places)):
         container, stack = places[index, 0], places[index, 1]
         level = signed(ending.heaps[stack].height)
-        ending.ledger.days += price(yard, tariff, ending, container, stack, level)
-        settle(yard, tariff, ending, container, stack, level)
+        ending.ledger.days += price(yard, times, ending, container, stack, level)
+        settle(yard, times, ending, container, stack, level)
 
 
 @inline
@@ -90,14 +90,14 @@ def spend(ending: Ending, days: float) -> int:
 
 @inline
 def price(
-    yard: YardArrays, tariff: Tariff, ending: Ending, container: int, stack: int, level: int
+    yard: YardArrays, times: CraneTimes, ending: Ending, container: int, stack: int, level: int
 ) -> float:
     """What a container that is out of the ending would add, on `level` others in a stack."""
     return (
         bay_price(ending, container, stack // yard.rows)
-        + row_price(tariff, ending, container, stack % yard.rows)
+        + row_price(times, ending, container, stack % yard.rows)
         + burial_price(ending, container, stack, level)
-        + height_price(tariff, ending, container, stack, level)
+        + height_price(times, ending, container, stack, level)
     )
 
 
@@ -111,17 +111,19 @@ def bay_price(ending: Ending, container: int, bay: int) -> float:
 
 
 @inline
-def row_price(tariff: Tariff, ending: Ending, container: int, row: int) -> float:
+def row_price(times: CraneTimes, ending: Ending, container: int, row: int) -> float:
     rate: float = ending.calls[container].trolley
-    return rate * abs(row - tariff.truck_row)
+    return rate * abs(row - times.truck_row)
 
 
 @inline
-def height_price(tariff: Tariff, ending: Ending, container: int, stack: int, level: int) -> float:
+def height_price(
+    times: CraneTimes, ending: Ending, container: int, stack: int, level: int
+) -> float:
     """The hoist's way down to a container, less the tier that it saves each of those above it."""
-    if not tariff.hoist:
+    if not times.hoist:
         return 0.0
-    total: float = ending.calls[container].hoist * (tariff.tiers - level)
+    total: float = ending.calls[container].hoist * (times.tiers - level)
     for above in range(level, ending.heaps[stack].height):
         total -= ending.calls[ending.piles[stack, above]].hoist
     return total
@@ -170,7 +172,7 @@ def _days_newly_buried(lower: Array, upper: Array, earliest: Array) -> int:
 
 @inline
 def settle(
-    yard: YardArrays, tariff: Tariff, ending: Ending, container: int, stack: int, level: int
+    yard: YardArrays, times: CraneTimes, ending: Ending, container: int, stack: int, level: int
 ) -> None:
     """Put a container in. The caller keeps the ledger."""
     heap, pile = ending.heaps[stack], ending.piles[stack]
@@ -178,11 +180,11 @@ def settle(
         pile[above] = pile[above - 1]
     pile[level], ending.stacks[container] = container, stack
     heap.height, heap.known = heap.height + 1, min(heap.known, level)
-    _count_in_bay(tariff, ending, container, stack // yard.rows, 1.0)
+    _count_in_bay(times, ending, container, stack // yard.rows, 1.0)
 
 
 @inline
-def unsettle(yard: YardArrays, tariff: Tariff, ending: Ending, container: int) -> int:
+def unsettle(yard: YardArrays, times: CraneTimes, ending: Ending, container: int) -> int:
     """Take a container out, and give the level that it had. `stacks` still has its stack."""
     stack, level = signed(ending.stacks[container]), 0
     heap, pile = ending.heaps[stack], ending.piles[stack]
@@ -191,14 +193,16 @@ def unsettle(yard: YardArrays, tariff: Tariff, ending: Ending, container: int) -
     heap.height, heap.known = heap.height - 1, min(heap.known, level)
     for above in range(level, heap.height):
         pile[above] = pile[above + 1]
-    _count_in_bay(tariff, ending, container, stack // yard.rows, -1.0)
+    _count_in_bay(times, ending, container, stack // yard.rows, -1.0)
     return level
 
 
 @inline
-def _count_in_bay(tariff: Tariff, ending: Ending, container: int, bay: int, count: float) -> None:
+def _count_in_bay(
+    times: CraneTimes, ending: Ending, container: int, bay: int, count: float
+) -> None:
     group = ending.calls[container].group
     if group != NO_GROUP:
         distances = ending.distances[group]
         for other in range(len(distances)):
-            distances[other] += count * gantry(tariff, bay, other)
+            distances[other] += count * gantry(times, bay, other)

@@ -5,14 +5,14 @@ from pipeline.search.rerouting.schedule import for_mending, for_moves, for_time
 from pipeline.search.rerouting.valuation import for_later_days
 from pipeline.search.shared.budget import Budget
 from pipeline.search.shared.chance import make_dice
+from pipeline.search.shared.crane_times import (
+    counting_times,
+    crane_times,
+    mending_times,
+    moves_first_times,
+)
 from pipeline.search.shared.kernel import Array
 from pipeline.search.shared.problem import Problem
-from pipeline.search.shared.tariff import (
-    counting_tariff,
-    crane_tariff,
-    loyal_tariff,
-    moves_first_tariff,
-)
 from pipeline.yard.crane import milliseconds
 from pipeline.yard.settings import Settings
 
@@ -39,20 +39,20 @@ def improve(
     `change_seconds` more, and no change is made that saves less than that.
     """
     yard, block = problem.yard, problem.block
-    tariff = crane_tariff(block, settings)
+    times = crane_times(block, settings)
     dice = make_dice(settings.seed, block.bays[0], len(block.bays))
-    timing, later = for_time(tariff, len(plan)), for_later_days(problem, tariff.usual_handling)
-    spent, counting = 0, counting_tariff(tariff)
+    timing, later = for_time(times, len(plan)), for_later_days(problem, times.usual_handling)
+    spent, counting = 0, counting_times(times)
     if settings.objective == "moves":
         least_ms = 0
-        tariff = moves_first_tariff(tariff, block.rows)
+        times = moves_first_times(times, block.rows)
     if familiar is not None:
         change = milliseconds(change_seconds)
-        tariff = loyal_tariff(tariff, len(yard.containers), familiar, change)
+        times = mending_times(times, len(yard.containers), familiar, change)
         timing = for_mending(timing, change)
     elif settings.objective == "moves" and len(plan) > fewest_moves:
         floor = counting.handling * fewest_moves
         schedule, share = for_moves(counting, len(plan)), budget.part(_COUNTING_SHARE)
         plan, spent = anneal(yard, counting, schedule, plan, dice, share, floor)
-    plan, more = anneal(yard, tariff, timing, plan, dice, budget.part(1, spent), least_ms, later)
+    plan, more = anneal(yard, times, timing, plan, dice, budget.part(1, spent), least_ms, later)
     return plan, spent + more

@@ -3,21 +3,21 @@
 from pipeline.search.rerouting.timeline import Timeline
 from pipeline.search.rerouting.windows import IMPOSSIBLE
 from pipeline.search.rerouting.workspace import NO_ROW, Sweep, present_spell
+from pipeline.search.shared.crane_times import CraneTimes, overlap, trolley
 from pipeline.search.shared.kernel import inline, signed
 from pipeline.search.shared.problem import YardArrays
-from pipeline.search.shared.tariff import Tariff, overlap, trolley
 
 
 @inline
 def list_lifts(
-    yard: YardArrays, tariff: Tariff, line: Timeline, sweep: Sweep, bay: int, limit: int
+    yard: YardArrays, times: CraneTimes, line: Timeline, sweep: Sweep, bay: int, limit: int
 ) -> int:
     """Fill `sweep.lifts` from the bay's perches that are on top. Gives the least cost of any.
 
     Left out are those that cost `limit`, and those that the best so far can reach for no more.
     """
     gap, state, least = sweep.gap, sweep.state, IMPOSSIBLE
-    row, free = sweep.bays[bay].first_perched, overlap(tariff, gap.left_bay, bay, False)
+    row, free = sweep.bays[bay].first_perched, overlap(times, gap.left_bay, bay, False)
     state.lift_count, best, best_row = 0, IMPOSSIBLE, 0
     while row != NO_ROW:
         stack = bay * yard.rows + row
@@ -25,10 +25,10 @@ def list_lifts(
         if (top.cheapest < limit) & (gap.key <= top.perched_until):
             perch = sweep.perches[stack, present_spell(line, top, stack, gap.key).height]
             if (perch.stamp == state.stamp) & (perch.since < gap.key) & (gap.key <= perch.deadline):
-                lifted = perch.cost - tariff.hoist * signed(top.spell)
-                lifted += trolley(tariff, gap.left_row, row, free)
+                lifted = perch.cost - times.hoist * signed(top.spell)
+                lifted += trolley(times, gap.left_row, row, free)
                 cost = lifted + gap.trolley_out * abs(row - gap.next_row) - gap.trolley_saved
-                is_beaten = lifted >= best + trolley(tariff, best_row, row, 0)
+                is_beaten = lifted >= best + trolley(times, best_row, row, 0)
                 if (cost < limit) & (not is_beaten):
                     if lifted < best:
                         best, best_row = lifted, row
@@ -41,13 +41,13 @@ def list_lifts(
 
 
 @inline
-def reach(tariff: Tariff, sweep: Sweep, row: int, free: int) -> tuple[int, int]:
+def reach(times: CraneTimes, sweep: Sweep, row: int, free: int) -> tuple[int, int]:
     """The least cost of having the container hang above a row, and the hop to its last perch."""
     first = sweep.lifts[0]
-    least, hop = first.cost + trolley(tariff, first.row, row, free), first.hop
+    least, hop = first.cost + trolley(times, first.row, row, free), first.hop
     for index in range(1, sweep.state.lift_count):
         lift = sweep.lifts[index]
-        cost = lift.cost + trolley(tariff, lift.row, row, free)
+        cost = lift.cost + trolley(times, lift.row, row, free)
         hop = lift.hop if cost < least else hop
         least = min(least, cost)
     return least, hop

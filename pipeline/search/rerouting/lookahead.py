@@ -5,9 +5,9 @@ from typing import NamedTuple
 from pipeline.search.rerouting.ending import burial_price, height_price, spend
 from pipeline.search.rerouting.timeline import TAIL, Timeline
 from pipeline.search.rerouting.windows import IMPOSSIBLE, Window, retrieval_detour
+from pipeline.search.shared.crane_times import CraneTimes, hoisting
 from pipeline.search.shared.kernel import Record, inline, signed
 from pipeline.search.shared.problem import YardArrays
-from pipeline.search.shared.tariff import Tariff, hoisting
 
 
 class Spot(NamedTuple):
@@ -38,7 +38,7 @@ class Fate(NamedTuple):
 @inline
 def look_ahead(
     yard: YardArrays,
-    tariff: Tariff,
+    times: CraneTimes,
     line: Timeline,
     window: Window,
     unit: Record,
@@ -51,7 +51,7 @@ def look_ahead(
     """
     spells, extent = line.spells[spot.bay * yard.rows + spot.row], window.extent
     index, since, on_top_until, exit_cost, exit_gap = spot.spell, now, 0, IMPOSSIBLE, TAIL
-    lift = least_lift = hoisting(tariff, spot.level)
+    lift = least_lift = hoisting(times, spot.level)
     while True:
         spell = spells[index]
         if spell.height == spot.level:
@@ -60,15 +60,15 @@ def look_ahead(
                 gap = window.gaps[choice]
                 if since < gap.key <= spell.until:
                     cost = lift + extent.handover
-                    cost += retrieval_detour(tariff, gap, spot.bay, spot.row)
+                    cost += retrieval_detour(times, gap, spot.bay, spot.row)
                     if cost < exit_cost:
                         exit_cost, exit_gap = cost, gap.move
         if spell.until >= extent.last_key:
             if extent.stays:
-                saved = tariff.hoist * (signed(index) - signed(spot.spell))
-                exit_cost = _staying_cost(yard, tariff, window, spot) - saved
+                saved = times.hoist * (signed(index) - signed(spot.spell))
+                exit_cost = _staying_cost(yard, times, window, spot) - saved
             return Fate(spell.until, on_top_until, exit_cost, exit_gap, least_lift)
-        index, since, lift = index + 1, spell.until, lift - tariff.hoist
+        index, since, lift = index + 1, spell.until, lift - times.hoist
         height = spells[index].height
         if height < spot.level or (
             height > spell.height and shuts_out(yard, line, unit, spell.ended_by, height)
@@ -77,12 +77,12 @@ def look_ahead(
 
 
 @inline
-def _staying_cost(yard: YardArrays, tariff: Tariff, window: Window, spot: Spot) -> int:
+def _staying_cost(yard: YardArrays, times: CraneTimes, window: Window, spot: Spot) -> int:
     if not window.extent.priced:
         return 0
     stack, ending = spot.bay * yard.rows + spot.row, window.ending
     burial = burial_price(ending, window.extent.container, stack, spot.level)
-    height = height_price(tariff, ending, window.extent.container, stack, spot.level)
+    height = height_price(times, ending, window.extent.container, stack, spot.level)
     trolley: int = window.row_floors[spot.row]
     return spot.bay_price + trolley + spend(ending, burial + height)
 

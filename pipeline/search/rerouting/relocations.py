@@ -15,11 +15,9 @@ from pipeline.search.rerouting.workspace import (
     present_spell,
 )
 from pipeline.search.shared.chance import below
-from pipeline.search.shared.kernel import Record, inline, signed
-from pipeline.search.shared.problem import YardArrays
-from pipeline.search.shared.tariff import (
+from pipeline.search.shared.crane_times import (
     NOWHERE,
-    Tariff,
+    CraneTimes,
     change_fee,
     gantry,
     hoisting,
@@ -27,6 +25,8 @@ from pipeline.search.shared.tariff import (
     overlap,
     trolley,
 )
+from pipeline.search.shared.kernel import Record, inline, signed
+from pipeline.search.shared.problem import YardArrays
 
 _ON_THE_WAY = 3
 
@@ -44,34 +44,34 @@ class Way(NamedTuple):
 
 @inline
 def hop_from(
-    yard: YardArrays, tariff: Tariff, line: Timeline, sweep: Sweep, unit: Record, bay: int
+    yard: YardArrays, times: CraneTimes, line: Timeline, sweep: Sweep, unit: Record, bay: int
 ) -> None:
     """Try every hop out of one bay in the present gap."""
     gap, state, scope = sweep.gap, sweep.state, sweep.scope
     if not scope.every_gap and bay != gap.left_bay and bay != gap.next_bay:
         return
-    approach = gantry(tariff, gap.left_bay, bay) - gap.gantry_saved
-    shortest = approach + gantry(tariff, bay, gap.next_bay) + state.hop_floor
+    approach = gantry(times, gap.left_bay, bay) - gap.gantry_saved
+    shortest = approach + gantry(times, bay, gap.next_bay) + state.hop_floor
     if sweep.bays[bay].cheapest + shortest >= state.bound:
         return
-    least, base_fare = IMPOSSIBLE, approach + tariff.handling + below(sweep.dice, scope.jitter)
-    for index in range(_target_count(tariff, sweep)):
+    least, base_fare = IMPOSSIBLE, approach + times.handling + below(sweep.dice, scope.jitter)
+    for index in range(_target_count(times, sweep)):
         target = _target(sweep, bay, index)
         if target == NOWHERE:
             continue
-        fare = base_fare + gantry(tariff, target, gap.next_bay)
+        fare = base_fare + gantry(times, target, gap.next_bay)
         if target != bay:
-            fare += loaded_gantry(tariff, bay, target) + tariff.carry
-        open_bay(tariff, sweep, target)
+            fare += loaded_gantry(times, bay, target) + times.carry
+        open_bay(times, sweep, target)
         ahead = _least_ahead(sweep, target)
         if sweep.bays[bay].cheapest + fare + ahead >= state.bound:
             continue
         if least == IMPOSSIBLE:
-            least = list_lifts(yard, tariff, line, sweep, bay, state.bound - shortest)
+            least = list_lifts(yard, times, line, sweep, bay, state.bound - shortest)
             if least == IMPOSSIBLE:
                 return
         if least + fare + ahead < state.bound:
-            _set_down(yard, tariff, line, sweep, unit, Way(bay, target, fare, least + fare))
+            _set_down(yard, times, line, sweep, unit, Way(bay, target, fare, least + fare))
 
 
 @inline
@@ -92,9 +92,9 @@ def _may_wait(sweep: Sweep, bay: int) -> bool:
 
 
 @inline
-def _target_count(tariff: Tariff, sweep: Sweep) -> int:
+def _target_count(times: CraneTimes, sweep: Sweep) -> int:
     further: int = sweep.state.far_count or 2 * sweep.scope.width
-    return 1 if tariff.within_bay else _ON_THE_WAY + further
+    return 1 if times.within_bay else _ON_THE_WAY + further
 
 
 @inline
@@ -118,13 +118,13 @@ def _target(sweep: Sweep, bay: int, index: int) -> int:
 
 @inline
 def _set_down(
-    yard: YardArrays, tariff: Tariff, line: Timeline, sweep: Sweep, unit: Record, way: Way
+    yard: YardArrays, times: CraneTimes, line: Timeline, sweep: Sweep, unit: Record, way: Way
 ) -> None:
     """Try each stack of a bay as the end of a hop, and note the bay's best for later gaps."""
     gap, state, bay = sweep.gap, sweep.state, way.to_bay
     floor, fare = sweep.bays[bay].floor, way.fare - gap.trolley_saved
-    free_across = overlap(tariff, way.from_bay, bay, True)
-    free_out = overlap(tariff, bay, gap.next_bay, False)
+    free_across = overlap(times, way.from_bay, bay, True)
+    free_out = overlap(times, bay, gap.next_bay, False)
     least_ahead, known_until = IMPOSSIBLE, END_KEY
     for row in range(yard.rows):
         stack = bay * yard.rows + row
@@ -134,17 +134,17 @@ def _set_down(
         unseen = _unseen_ahead(sweep, floor, row)
         ahead, to_beat = (top.ahead, top.to_beat) if is_known else (unseen, IMPOSSIBLE)
         if way.least < min(state.bound - ahead, to_beat):
-            cost, previous = reach(tariff, sweep, row, free_across)
-            cost += fare + trolley(tariff, row, gap.next_row, free_out)
-            if tariff.change:
-                cost += change_fee(tariff, sweep.window.extent.container, stack)
+            cost, previous = reach(times, sweep, row, free_across)
+            cost += fare + trolley(times, row, gap.next_row, free_out)
+            if times.change:
+                cost += change_fee(times, sweep.window.extent.container, stack)
             if cost < min(state.bound - ahead, to_beat):
                 if not is_known:
-                    _survey(yard, tariff, line, sweep, unit, bay, row)
+                    _survey(yard, times, line, sweep, unit, bay, row)
                     is_known, ahead = True, top.ahead
                 if cost + ahead < state.bound:
                     spot = Spot(bay, row, top.spell, line.spells[stack, top.spell].height, floor)
-                    _land(yard, tariff, line, sweep, spot, cost, previous)
+                    _land(yard, times, line, sweep, spot, cost, previous)
         least_ahead = min(least_ahead, ahead)
         known_until = min(known_until, top.known_until if is_known else END_KEY)
     sweep.bays[bay].ahead, sweep.bays[bay].known_until = least_ahead, known_until
@@ -159,7 +159,13 @@ def _unseen_ahead(sweep: Sweep, bay_floor: int, row: int) -> int:
 
 @inline
 def _survey(
-    yard: YardArrays, tariff: Tariff, line: Timeline, sweep: Sweep, unit: Record, bay: int, row: int
+    yard: YardArrays,
+    times: CraneTimes,
+    line: Timeline,
+    sweep: Sweep,
+    unit: Record,
+    bay: int,
+    row: int,
 ) -> None:
     """Work out what follows a hop to this stack in the present gap, and how long that holds."""
     now, stack, window = sweep.gap.key, bay * yard.rows + row, sweep.window
@@ -172,8 +178,8 @@ def _survey(
     if not takes(yard, line, unit, stack, top.spell):
         return
     spot = Spot(bay, row, top.spell, spell.height, sweep.bays[bay].floor)
-    fate = look_ahead(yard, tariff, line, window, unit, spot, now)
-    landing = hoisting(tariff, spot.level)
+    fate = look_ahead(yard, times, line, window, unit, spot, now)
+    landing = hoisting(times, spot.level)
     top.deadline, top.on_top_until, top.exit_gap = fate.deadline, fate.on_top_until, fate.exit_gap
     top.ahead = top.exit_cost = landing + fate.exit_cost
     top.least_stay = landing + fate.least_lift
@@ -190,7 +196,7 @@ def _survey(
 @inline
 def _land(
     yard: YardArrays,
-    tariff: Tariff,
+    times: CraneTimes,
     line: Timeline,
     sweep: Sweep,
     spot: Spot,
@@ -200,7 +206,7 @@ def _land(
     """Keep a hop, unless the container can lie there more cheaply already."""
     gap, state, stack = sweep.gap, sweep.state, spot.bay * yard.rows + spot.row
     top, perch = sweep.tops[stack], sweep.perches[stack, spot.level]
-    perched = cost + 2 * hoisting(tariff, spot.level) + tariff.hoist * signed(spot.spell)
+    perched = cost + 2 * hoisting(times, spot.level) + times.hoist * signed(spot.spell)
     if perch.stamp == state.stamp and perch.deadline >= gap.key and perch.cost <= perched:
         top.to_beat = cost + perch.cost - perched
         return

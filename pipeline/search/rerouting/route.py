@@ -25,14 +25,14 @@ from pipeline.search.rerouting.workspace import (
     open_stack,
 )
 from pipeline.search.shared.chance import below
+from pipeline.search.shared.crane_times import CraneTimes, hoisting
 from pipeline.search.shared.kernel import Record, inline, signed
 from pipeline.search.shared.problem import YardArrays
-from pipeline.search.shared.tariff import Tariff, hoisting
 
 
 @inline
 def find_route(
-    yard: YardArrays, tariff: Tariff, line: Timeline, sweep: Sweep, container: int, bound: int
+    yard: YardArrays, times: CraneTimes, line: Timeline, sweep: Sweep, container: int, bound: int
 ) -> bool:
     """Look for the cheapest route that costs under `bound` and ends in the open window.
 
@@ -40,41 +40,41 @@ def find_route(
     """
     state, scope, unit = sweep.state, sweep.scope, yard.containers[container]
     state.bound, state.last_hop, state.hops = bound, NO_ROUTE, ORIGIN + 1
-    state.hop_floor = tariff.handling + scope.least_stay + sweep.window.extent.handover
+    state.hop_floor = times.handling + scope.least_stay + sweep.window.extent.handover
     state.stamp, state.far_count = state.stamp + 1, 0
     if scope.far_bays:
-        state.hop_floor += _choose_far_bays(yard, tariff, sweep, unit)
+        state.hop_floor += _choose_far_bays(yard, times, sweep, unit)
     # Routes with one hop are quick to search, and their cost mostly rules out the longer ones.
     for relays in range(2):
         state.relay_floor = state.hop_floor + scope.relay_margin if relays else IMPOSSIBLE
         wanted = scope.relays or (scope.rescue_relays and state.last_hop == NO_ROUTE)
-        first_hop = state.first_lift + tariff.handling + scope.least_stay
+        first_hop = state.first_lift + times.handling + scope.least_stay
         if relays and (not wanted or first_hop + state.relay_floor >= state.bound):
             break
         state.stamp += relays
-        gap = _start(yard, tariff, line, sweep, container)
+        gap = _start(yard, times, line, sweep, container)
         first_hops_until = END_KEY if scope.long_relays else sweep.tops[unit.origin].on_top_until
         while line.moves[gap].key < sweep.window.extent.last_key + scope.last_gap:
             if line.moves[gap].key > first_hops_until:
                 state.relay_floor = IMPOSSIBLE
-            describe_gap(tariff, line, gap, sweep.gap)
+            describe_gap(times, line, gap, sweep.gap)
             for index in range(state.live_count):
-                hop_from(yard, tariff, line, sweep, unit, signed(sweep.live_bays[index]))
+                hop_from(yard, times, line, sweep, unit, signed(sweep.live_bays[index]))
             gap = _next_gap(line, sweep)
     return bool(state.last_hop != NO_ROUTE)
 
 
 @inline
-def _choose_far_bays(yard: YardArrays, tariff: Tariff, sweep: Sweep, unit: Record) -> int:
+def _choose_far_bays(yard: YardArrays, times: CraneTimes, sweep: Sweep, unit: Record) -> int:
     """List the bays that are worth a trip of their own. Gives the lowest price of any bay."""
     state, scope, far, lowest = sweep.state, sweep.scope, sweep.far_bays, IMPOSSIBLE
     home = signed(unit.origin // yard.rows)
     # Where all bays have one price, those that the crane is in anyway are as good as any.
-    alike = tariff.within_bay or sweep.window.ending.calls[sweep.window.extent.container].group < 0
+    alike = times.within_bay or sweep.window.ending.calls[sweep.window.extent.container].group < 0
     for bay in range(home if alike else 0, home + 1 if alike else len(sweep.bays)):
         if bay != home and not _welcomes(yard, unit, bay):
             continue
-        open_bay(tariff, sweep, bay)
+        open_bay(times, sweep, bay)
         lowest = min(lowest, sweep.bays[bay].floor)
         price, place = sweep.bays[bay].floor + below(sweep.dice, scope.far_jitter), state.far_count
         while place and far[place - 1].price > price:
@@ -94,15 +94,17 @@ def _welcomes(yard: YardArrays, unit: Record, bay: int) -> bool:
 
 
 @inline
-def _start(yard: YardArrays, tariff: Tariff, line: Timeline, sweep: Sweep, container: int) -> int:
+def _start(
+    yard: YardArrays, times: CraneTimes, line: Timeline, sweep: Sweep, container: int
+) -> int:
     """Perch the container where the snapshot has it. Gives the gap in which it comes on top."""
     unit, state, level = yard.containers[container], sweep.state, 0
     for lower in range(signed(container) - unit.level, container):
         level += line.routes[lower].present
     home = signed(unit.origin // yard.rows)
-    open_bay(tariff, sweep, home)
+    open_bay(times, sweep, home)
     spot = Spot(home, unit.origin % yard.rows, 0, level, sweep.bays[home].floor)
-    fate = look_ahead(yard, tariff, line, sweep.window, unit, spot, 0)
+    fate = look_ahead(yard, times, line, sweep.window, unit, spot, 0)
     sweep.hops[ORIGIN].stack, sweep.hops[ORIGIN].level = unit.origin, level
     if fate.exit_cost < state.bound and not sweep.scope.evicted:
         state.bound, state.last_hop, state.exit_gap = fate.exit_cost, ORIGIN, fate.exit_gap
@@ -115,7 +117,7 @@ def _start(yard: YardArrays, tariff: Tariff, line: Timeline, sweep: Sweep, conta
         top.spell += 1
     uncovered_by = line.spells[unit.origin, top.spell - 1].ended_by if top.spell else HEAD
     top.deadline, top.on_top_until = fate.deadline, fate.on_top_until
-    add_perch(yard, sweep, spot, hoisting(tariff, level), fate.least_lift, ORIGIN, 0)
+    add_perch(yard, sweep, spot, hoisting(times, level), fate.least_lift, ORIGIN, 0)
     sweep.bays[spot.bay].visit = (
         visit_to(line, uncovered_by, spot.bay) if top.spell else line.visits[anchor(spot.bay)].later
     )

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from pipeline.search.shared.tariff import Tariff, bay_pitch
+from pipeline.search.shared.crane_times import CraneTimes, bay_pitch
 
 # A plan this short is cheap to sweep whole, and has too few moves to offer many hops otherwise.
 _SHORT_PLAN = 30
@@ -13,16 +13,16 @@ _LONG_BLOCK = 30
 _SHORTEST_ROUND = 1000
 
 
-class NightSchedule(NamedTuple):
+class HousekeepingSchedule(NamedTuple):
     """What a plan of housekeeping adds to a schedule. The defaults are those of a plan without."""
 
-    # The most crane time, and the share of it that a plan may run over at first. With 0, no night.
+    # The most crane time, and the share of it that a plan may run over at first. 0 by day.
     limit: int = 0
     slack: float = 0.0
-    # The part of the tariff's handling that is not crane time.
+    # The part of the handling that is not crane time.
     surcharge: int = 0
     # What the plan may spend to save the day one unit: at first, at least and at most. It moves by
-    # the factor `worth_step` in each iteration, down while the night is too long and else up.
+    # the factor `worth_step` in each iteration, down while the plan is too long and else up.
     worth: float = 1.0
     least_worth: float = 1.0
     most_worth: float = 1.0
@@ -45,7 +45,7 @@ class NightSchedule(NamedTuple):
 
 
 class Schedule(NamedTuple):
-    """The settings of one annealing run. Costs are in the tariff's units.
+    """The settings of one annealing run. Costs are in the units of the crane times.
 
     A field must keep its type, or the kernel is compiled again.
     """
@@ -87,18 +87,18 @@ class Schedule(NamedTuple):
     least_stay: float = 0.0
     # The least that a change must save.
     margin: int = 0
-    night: NightSchedule = NightSchedule()
+    housekeeping: HousekeepingSchedule = HousekeepingSchedule()
 
 
-def for_time(tariff: Tariff, moves: int) -> Schedule:
-    """The schedule for a plan of so many moves, under a tariff of crane time."""
-    step, roaming = typical_step(tariff), _roaming(tariff)
+def for_time(times: CraneTimes, moves: int) -> Schedule:
+    """The schedule for a plan of so many moves, where crane time is the cost."""
+    step, roaming = typical_step(times), _roaming(times)
     usual = Schedule(
         2.5 * step,
         step / 7,
         *_effort(moves),
         most_chosen=7,
-        overrun=1.5 * tariff.usual_handling + step,
+        overrun=1.5 * times.usual_handling + step,
         reserve=0.1,
         relays=0.3,
         rescue_relays=0.5,
@@ -106,7 +106,7 @@ def for_time(tariff: Tariff, moves: int) -> Schedule:
         jitter=0.5 * step,
         nearby=roaming,
         every_gap=0.2 * roaming,
-        least_stay=-4.0 * tariff.hoist,
+        least_stay=-4.0 * times.hoist,
     )
     if moves < _LONG_PLAN:
         return usual
@@ -115,7 +115,7 @@ def for_time(tariff: Tariff, moves: int) -> Schedule:
         cold=step / 5,
         most_chosen=5,
         reserve=0.8,
-        relay_margin=3 * step * _stretch(tariff),
+        relay_margin=3 * step * _stretch(times),
         jitter=0.8 * step,
         relay_bays=2,
         linger=0.85,
@@ -128,9 +128,9 @@ def for_mending(timing: Schedule, margin: int) -> Schedule:
     return timing._replace(hot=1.0, cold=1.0, margin=margin, rounds=1)
 
 
-def for_moves(tariff: Tariff, moves: int) -> Schedule:
-    """The schedule for a tariff in which only handling counts."""
-    move = float(tariff.handling)
+def for_moves(times: CraneTimes, moves: int) -> Schedule:
+    """The schedule for when only handling counts."""
+    move = float(times.handling)
     return Schedule(
         0.5 * move,
         0.15 * move,
@@ -145,30 +145,30 @@ def for_moves(tariff: Tariff, moves: int) -> Schedule:
     )
 
 
-def typical_step(tariff: Tariff) -> float:
+def typical_step(times: CraneTimes) -> float:
     """A small change in cost: with the usual crane, 6 s in a bay and 16 s in a block."""
     # Where handling dwarfs the trolley, the search must still cool enough to see the trolley.
-    handling = min(tariff.handling, 200 * tariff.trolley or tariff.handling)
-    step = 3 * tariff.trolley + 0.05 * handling + 0.5 * tariff.hoist
-    if not tariff.within_bay:
-        step += 0.23 * (tariff.gantry_start + bay_pitch(tariff))
+    handling = min(times.handling, 200 * times.trolley or times.handling)
+    step = 3 * times.trolley + 0.05 * handling + 0.5 * times.hoist
+    if not times.within_bay:
+        step += 0.23 * (times.gantry_start + bay_pitch(times))
     return max(step, 1.0)
 
 
-def _roaming(tariff: Tariff) -> float:
+def _roaming(times: CraneTimes) -> float:
     """From 0 to 1, how much a hop to another bay is worth a trip of its own.
 
     It is not, where the way there and back takes as long as a relocation does.
     """
-    if tariff.within_bay:
+    if times.within_bay:
         return 0.0
-    round_trip = max(2 * (tariff.gantry_start + bay_pitch(tariff)), 1)
-    return min(max(tariff.usual_handling / round_trip - 1, 0.0), 1.0)
+    round_trip = max(2 * (times.gantry_start + bay_pitch(times)), 1)
+    return min(max(times.usual_handling / round_trip - 1, 0.0), 1.0)
 
 
-def _stretch(tariff: Tariff) -> float:
+def _stretch(times: CraneTimes) -> float:
     """How much dearer a further hop is in a long block, where the crane's detours are long too."""
-    return 1.0 if tariff.within_bay else max(1.0, len(tariff.bay_numbers) / _LONG_BLOCK) ** 0.5
+    return 1.0 if times.within_bay else max(1.0, len(times.bay_numbers) / _LONG_BLOCK) ** 0.5
 
 
 def _effort(moves: int) -> tuple[int, int, float]:

@@ -10,17 +10,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.search.shared.kernel import Array, Record, inline, kernel, record_type, signed
-from pipeline.search.shared.problem import TRUCK, YardArrays
-from pipeline.search.shared.tariff import (
+from pipeline.search.shared.crane_times import (
     NOWHERE,
     TRUCK_LEVEL,
-    Tariff,
+    CraneTimes,
     change_fee,
     haul,
     hoisting,
     travel,
 )
+from pipeline.search.shared.kernel import Array, Record, inline, kernel, record_type, signed
+from pipeline.search.shared.problem import TRUCK, YardArrays
 
 # Marker moves: the plan's two ends, then one for each bay to anchor its circular list.
 HEAD, TAIL, FIRST_ANCHOR = 0, 1, 2
@@ -73,15 +73,15 @@ class Timeline(NamedTuple):
     totals: Record
 
 
-def make_timeline(yard: YardArrays, tariff: Tariff, plan: Array) -> Timeline:
-    bays, stacks = len(tariff.bay_numbers), len(yard.piles)
+def make_timeline(yard: YardArrays, times: CraneTimes, plan: Array) -> Timeline:
+    bays, stacks = len(times.bay_numbers), len(yard.piles)
     markers = FIRST_ANCHOR + bays
     size = markers + 2 * len(plan) + 256
     moves = np.zeros(size, MOVE)
     moves["key"][TAIL], moves["key"][FIRST_ANCHOR:markers] = END_KEY, END_KEY + 1
     moves["later"][HEAD], moves["later"][TAIL] = TAIL, NO_GAP
     moves["from_bay"][:markers] = moves["to_bay"][:markers] = NOWHERE
-    moves["to_bay"][HEAD], moves["to_row"][HEAD] = tariff.start_bay, tariff.start_row
+    moves["to_bay"][HEAD], moves["to_row"][HEAD] = times.start_bay, times.start_row
     moves["linked"][:FIRST_ANCHOR] = True
     visits = np.zeros(2 * size, VISIT)
     visits["earlier"] = visits["later"] = np.arange(2 * size)
@@ -94,16 +94,16 @@ def make_timeline(yard: YardArrays, tariff: Tariff, plan: Array) -> Timeline:
     spare_moves = np.arange(size - 1, markers - 1, -1, dtype=np.uint32)
     totals = np.array([(0, 0, 0, len(spare_moves), 0, False)], TOTALS)[0]
     line = Timeline(moves, visits, spells, np.zeros(stacks, np.uint32), routes, spare_moves, totals)
-    _load(yard, tariff, line, plan)
+    _load(yard, times, line, plan)
     return line
 
 
 @kernel
-def _load(yard: YardArrays, tariff: Tariff, line: Timeline, plan: Array) -> None:
+def _load(yard: YardArrays, times: CraneTimes, line: Timeline, plan: Array) -> None:
     for index in range(len(plan)):
         container = plan[index, 0]
-        move = new_move(yard, tariff, line, container, plan[index, 1], plan[index, 2], TAIL)
-        link(tariff, line, move)
+        move = new_move(yard, times, line, container, plan[index, 1], plan[index, 2], TAIL)
+        link(times, line, move)
     move = line.moves[TAIL].earlier
     while move != HEAD:
         route = line.routes[line.moves[move].container]
@@ -140,7 +140,7 @@ def visitor(visit: int) -> int:
 @inline
 def new_move(
     yard: YardArrays,
-    tariff: Tariff,
+    times: CraneTimes,
     line: Timeline,
     container: int,
     source: int,
@@ -155,10 +155,10 @@ def new_move(
     move.container, move.source, move.target, move.onward = container, source, target, NO_MOVE
     move.from_bay, move.from_row = source // yard.rows, source % yard.rows
     if target == TRUCK:
-        move.to_bay, move.to_row = move.from_bay, tariff.truck_row
+        move.to_bay, move.to_row = move.from_bay, times.truck_row
     else:
         move.to_bay, move.to_row = target // yard.rows, target % yard.rows
-    move.own_cost = _own_cost(yard, tariff, move)
+    move.own_cost = _own_cost(yard, times, move)
     move.earlier, move.later = following.earlier, gap
     after = line.moves[move.earlier].key
     move.key = after + min(KEY_SPACING, (following.key - after) // 2)
@@ -169,16 +169,16 @@ def new_move(
 
 
 @inline
-def _own_cost(yard: YardArrays, tariff: Tariff, move: Record) -> int:
-    cost = tariff.handling + haul(tariff, move.from_bay, move.from_row, move.to_bay, move.to_row)
+def _own_cost(yard: YardArrays, times: CraneTimes, move: Record) -> int:
+    cost = times.handling + haul(times, move.from_bay, move.from_row, move.to_bay, move.to_row)
     if move.target == TRUCK:
-        cost += hoisting(tariff, TRUCK_LEVEL)
+        cost += hoisting(times, TRUCK_LEVEL)
     else:
-        cost += change_fee(tariff, move.container, move.target)
-        cost += tariff.carry if move.from_bay != move.to_bay else 0
-    if tariff.hoist and move.source == yard.containers[move.container].origin:
+        cost += change_fee(times, move.container, move.target)
+        cost += times.carry if move.from_bay != move.to_bay else 0
+    if times.hoist and move.source == yard.containers[move.container].origin:
         # `_hoist_share` would count a lift from above the spreader's height as a gain.
-        cost += tariff.hoist * max(0, signed(yard.containers[move.container].level) - tariff.tiers)
+        cost += times.hoist * max(0, signed(yard.containers[move.container].level) - times.tiers)
     return cost
 
 
@@ -204,53 +204,53 @@ def recycle(line: Timeline, move: int) -> None:
 
 
 @inline
-def link(tariff: Tariff, line: Timeline, number: int) -> None:
+def link(times: CraneTimes, line: Timeline, number: int) -> None:
     """Put a move between the neighbours that it remembers. This undoes the latest `unlink`."""
     move = line.moves[number]
     line.moves[move.earlier].later = line.moves[move.later].earlier = number
     for visit in range(2 * number, 2 * number + (1 if move.to_bay == move.from_bay else 2)):
         place = line.visits[visit]
         line.visits[place.earlier].later = line.visits[place.later].earlier = visit
-    _split_spell(tariff, line, move.source, number, -1)
+    _split_spell(times, line, move.source, number, -1)
     if move.target != TRUCK:
-        _split_spell(tariff, line, move.target, number, 1)
+        _split_spell(times, line, move.target, number, 1)
     move.linked = True
     line.totals.length += 1
     line.totals.carries += move.from_bay != move.to_bay
-    line.totals.cost += _added_cost(tariff, line, move)
+    line.totals.cost += _added_cost(times, line, move)
 
 
 @inline
-def unlink(tariff: Tariff, line: Timeline, number: int) -> None:
+def unlink(times: CraneTimes, line: Timeline, number: int) -> None:
     move = line.moves[number]
     line.moves[move.earlier].later, line.moves[move.later].earlier = move.later, move.earlier
     for visit in range(2 * number, 2 * number + (1 if move.to_bay == move.from_bay else 2)):
         place = line.visits[visit]
         line.visits[place.earlier].later = place.later
         line.visits[place.later].earlier = place.earlier
-    _join_spells(tariff, line, move.source, number, -1)
+    _join_spells(times, line, move.source, number, -1)
     if move.target != TRUCK:
-        _join_spells(tariff, line, move.target, number, 1)
+        _join_spells(times, line, move.target, number, 1)
     move.linked = False
     line.totals.length -= 1
     line.totals.carries -= move.from_bay != move.to_bay
-    line.totals.cost -= _added_cost(tariff, line, move)
+    line.totals.cost -= _added_cost(times, line, move)
 
 
 @inline
 def set_present(
-    yard: YardArrays, tariff: Tariff, line: Timeline, container: int, present: bool
+    yard: YardArrays, times: CraneTimes, line: Timeline, container: int, present: bool
 ) -> None:
     """Add a container to the snapshot, or take it out. Its moves are linked separately."""
     line.routes[container].present = present
     stack, rise = yard.containers[container].origin, 1 if present else -1
     for spell in range(line.last_spell[stack] + 1):
         line.spells[stack, spell].height += rise
-    line.totals.cost -= tariff.hoist * rise * signed(line.last_spell[stack])
+    line.totals.cost -= times.hoist * rise * signed(line.last_spell[stack])
 
 
 @inline
-def _split_spell(tariff: Tariff, line: Timeline, stack: int, move: int, rise: int) -> None:
+def _split_spell(times: CraneTimes, line: Timeline, stack: int, move: int, rise: int) -> None:
     spells, key, index = line.spells[stack], line.moves[move].key, line.last_spell[stack] + 1
     line.last_spell[stack] = index
     while index and spells[index - 1].until > key:
@@ -258,15 +258,15 @@ def _split_spell(tariff: Tariff, line: Timeline, stack: int, move: int, rise: in
         new.until, new.height, new.ended_by = old.until, old.height + rise, old.ended_by
         index -= 1
     spells[index].until, spells[index].ended_by = key, move
-    line.totals.cost += _hoist_share(tariff, line, stack, index, rise)
+    line.totals.cost += _hoist_share(times, line, stack, index, rise)
 
 
 @inline
-def _join_spells(tariff: Tariff, line: Timeline, stack: int, move: int, rise: int) -> None:
+def _join_spells(times: CraneTimes, line: Timeline, stack: int, move: int, rise: int) -> None:
     spells, last, first = line.spells[stack], line.last_spell[stack], 0
     while spells[first].ended_by != move:
         first += 1
-    line.totals.cost -= _hoist_share(tariff, line, stack, first, rise)
+    line.totals.cost -= _hoist_share(times, line, stack, first, rise)
     for index in range(first, last):
         old, new = spells[index + 1], spells[index]
         new.until, new.height, new.ended_by = old.until, old.height - rise, old.ended_by
@@ -274,25 +274,25 @@ def _join_spells(tariff: Tariff, line: Timeline, stack: int, move: int, rise: in
 
 
 @inline
-def _hoist_share(tariff: Tariff, line: Timeline, stack: int, spell: int, rise: int) -> int:
+def _hoist_share(times: CraneTimes, line: Timeline, stack: int, spell: int, rise: int) -> int:
     """The hoist time that the move at a spell's end adds in its stack, where it makes a `rise`.
 
     That is its own way down, and a tier less or more for each later move there.
     """
-    if not tariff.hoist:
+    if not times.hoist:
         return 0
     level: int = line.spells[stack, spell].height + min(rise, 0)
     later_moves = signed(line.last_spell[stack]) - signed(spell) - 1
-    return tariff.hoist * (tariff.tiers - level - rise * later_moves)
+    return times.hoist * (times.tiers - level - rise * later_moves)
 
 
 @inline
-def _added_cost(tariff: Tariff, line: Timeline, move: Record) -> int:
+def _added_cost(times: CraneTimes, line: Timeline, move: Record) -> int:
     before, after = line.moves[move.earlier], line.moves[move.later]
     own: int = move.own_cost
     return (
         own
-        + travel(tariff, before.to_bay, before.to_row, move.from_bay, move.from_row)
-        + travel(tariff, move.to_bay, move.to_row, after.from_bay, after.from_row)
-        - travel(tariff, before.to_bay, before.to_row, after.from_bay, after.from_row)
+        + travel(times, before.to_bay, before.to_row, move.from_bay, move.from_row)
+        + travel(times, move.to_bay, move.to_row, after.from_bay, after.from_row)
+        - travel(times, before.to_bay, before.to_row, after.from_bay, after.from_row)
     )

@@ -25,7 +25,7 @@ CALL = record_type(
 
 
 class Valuation(NamedTuple):
-    """The prices of the places where containers may be left, in the tariff's units."""
+    """The prices of the places where containers may be left, in the units of the crane times."""
 
     # By (container, day): when it is called for. Only the order within a day counts.
     moments: Array

@@ -6,18 +6,18 @@ import numpy as np
 
 from pipeline.search.rerouting.ending import Ending, bay_price, row_price, spend
 from pipeline.search.rerouting.timeline import HEAD, TAIL, Timeline
-from pipeline.search.shared.kernel import Array, Record, inline, record_type
-from pipeline.search.shared.problem import STAYS, TRUCK, YardArrays
-from pipeline.search.shared.tariff import (
+from pipeline.search.shared.crane_times import (
     NOWHERE,
     TRUCK_LEVEL,
-    Tariff,
+    CraneTimes,
     gantry,
     haul,
     hoisting,
     loaded_gantry,
     travel,
 )
+from pipeline.search.shared.kernel import Array, Record, inline, record_type
+from pipeline.search.shared.problem import STAYS, TRUCK, YardArrays
 
 # More than any route costs, with room left to add a few such values together.
 IMPOSSIBLE = 2**59
@@ -66,37 +66,37 @@ def make_window(yard: YardArrays, ending: Ending) -> Window:
 
 
 @inline
-def describe_gap(tariff: Tariff, line: Timeline, move: int, gap: Record) -> None:
+def describe_gap(times: CraneTimes, line: Timeline, move: int, gap: Record) -> None:
     after = line.moves[move]
     before = line.moves[after.earlier]
     gap.key, gap.move = after.key, move
     gap.left_bay, gap.left_row = before.to_bay, before.to_row
     gap.next_bay, gap.next_row = after.from_bay, after.from_row
-    gap.trolley_in = 0 if tariff.together or before.to_bay == NOWHERE else tariff.trolley
-    gap.trolley_out = 0 if tariff.together or after.from_bay == NOWHERE else tariff.trolley
+    gap.trolley_in = 0 if times.together or before.to_bay == NOWHERE else times.trolley
+    gap.trolley_out = 0 if times.together or after.from_bay == NOWHERE else times.trolley
     gap.trolley_saved = min(gap.trolley_in, gap.trolley_out) * abs(gap.left_row - gap.next_row)
-    saved = travel(tariff, gap.left_bay, gap.left_row, gap.next_bay, gap.next_row)
+    saved = travel(times, gap.left_bay, gap.left_row, gap.next_bay, gap.next_row)
     gap.gantry_saved = saved - gap.trolley_saved
 
 
 @inline
-def gantry_detour(tariff: Tariff, gap: Record, from_bay: int, to_bay: int) -> int:
+def gantry_detour(times: CraneTimes, gap: Record, from_bay: int, to_bay: int) -> int:
     """The gantry time that a move in this gap adds."""
     saved: int = gap.gantry_saved
     return (
-        gantry(tariff, gap.left_bay, from_bay)
-        + loaded_gantry(tariff, from_bay, to_bay)
-        + gantry(tariff, to_bay, gap.next_bay)
+        gantry(times, gap.left_bay, from_bay)
+        + loaded_gantry(times, from_bay, to_bay)
+        + gantry(times, to_bay, gap.next_bay)
         - saved
     )
 
 
 @inline
-def trolley_detour(tariff: Tariff, gap: Record, from_row: int, to_row: int) -> int:
+def trolley_detour(times: CraneTimes, gap: Record, from_row: int, to_row: int) -> int:
     """The least trolley time that a move within a bay adds in this gap."""
     detour: int = (
         gap.trolley_in * abs(gap.left_row - from_row)
-        + tariff.trolley * abs(from_row - to_row)
+        + times.trolley * abs(from_row - to_row)
         + gap.trolley_out * abs(to_row - gap.next_row)
         - gap.trolley_saved
     )
@@ -104,13 +104,13 @@ def trolley_detour(tariff: Tariff, gap: Record, from_row: int, to_row: int) -> i
 
 
 @inline
-def retrieval_detour(tariff: Tariff, gap: Record, bay: int, row: int) -> int:
+def retrieval_detour(times: CraneTimes, gap: Record, bay: int, row: int) -> int:
     """The time of the trips that a retrieval in this gap adds."""
     saved: int = gap.gantry_saved + gap.trolley_saved
     return (
-        travel(tariff, gap.left_bay, gap.left_row, bay, row)
-        + haul(tariff, bay, row, bay, tariff.truck_row)
-        + travel(tariff, bay, tariff.truck_row, gap.next_bay, gap.next_row)
+        travel(times, gap.left_bay, gap.left_row, bay, row)
+        + haul(times, bay, row, bay, times.truck_row)
+        + travel(times, bay, times.truck_row, gap.next_bay, gap.next_row)
         - saved
     )
 
@@ -118,7 +118,7 @@ def retrieval_detour(tariff: Tariff, gap: Record, bay: int, row: int) -> int:
 @inline
 def open_window(
     yard: YardArrays,
-    tariff: Tariff,
+    times: CraneTimes,
     line: Timeline,
     window: Window,
     container: int,
@@ -129,7 +129,7 @@ def open_window(
     extent, rank = window.extent, yard.containers[container].rank
     extent.container, extent.stays = container, rank == STAYS
     extent.priced = extent.stays and window.ending.ledger.priced
-    extent.handover = 0 if extent.stays else tariff.handling + hoisting(tariff, TRUCK_LEVEL)
+    extent.handover = 0 if extent.stays else times.handling + hoisting(times, TRUCK_LEVEL)
     first, last = TAIL, TAIL
     if not extent.stays:
         first, last = gaps_in_turn(yard, line, rank, near, span)
@@ -138,14 +138,14 @@ def open_window(
     for row in range(yard.rows):
         window.row_floors[row] = 0 if extent.stays else IMPOSSIBLE
         if extent.priced:
-            trolley = row_price(tariff, window.ending, container, row)
+            trolley = row_price(times, window.ending, container, row)
             window.row_floors[row] = spend(window.ending, trolley)
     while not extent.stays:
         gap = window.gaps[extent.count]
-        describe_gap(tariff, line, first, gap)
+        describe_gap(times, line, first, gap)
         extent.count += 1
         for row in range(yard.rows):
-            detour = trolley_detour(tariff, gap, row, tariff.truck_row)
+            detour = trolley_detour(times, gap, row, times.truck_row)
             window.row_floors[row] = min(window.row_floors[row], detour)
         if first == last:
             break
@@ -171,13 +171,13 @@ def gaps_in_turn(
 
 
 @inline
-def bay_floor(tariff: Tariff, window: Window, bay: int) -> int:
+def bay_floor(times: CraneTimes, window: Window, bay: int) -> int:
     """The least gantry and handling time of a retrieval from this bay, or the bay's price."""
     if window.extent.priced:
         return spend(window.ending, bay_price(window.ending, window.extent.container, bay))
     floor = 0 if window.extent.stays else IMPOSSIBLE
     for index in range(window.extent.count):
-        detour = gantry_detour(tariff, window.gaps[index], bay, bay)
+        detour = gantry_detour(times, window.gaps[index], bay, bay)
         floor = min(floor, window.extent.handover + detour)
     return floor
 

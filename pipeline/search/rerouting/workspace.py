@@ -11,9 +11,9 @@ from pipeline.search.rerouting.ending import Ending
 from pipeline.search.rerouting.lookahead import Spot
 from pipeline.search.rerouting.timeline import Timeline
 from pipeline.search.rerouting.windows import GAP, IMPOSSIBLE, Window, bay_floor, make_window
+from pipeline.search.shared.crane_times import CraneTimes
 from pipeline.search.shared.kernel import Array, Record, inline, record_type
 from pipeline.search.shared.problem import YardArrays
-from pipeline.search.shared.tariff import Tariff
 
 # Hop 0 stands for the container's place in the snapshot.
 ORIGIN = 0
@@ -156,11 +156,11 @@ def add_perch(
 
 
 @inline
-def open_bay(tariff: Tariff, sweep: Sweep, number: int) -> None:
+def open_bay(times: CraneTimes, sweep: Sweep, number: int) -> None:
     bay = sweep.bays[number]
     if bay.stamp != sweep.state.stamp:
         bay.stamp, bay.live, bay.first_perched = sweep.state.stamp, False, NO_ROW
-        bay.floor, bay.known_until = bay_floor(tariff, sweep.window, number), 0
+        bay.floor, bay.known_until = bay_floor(times, sweep.window, number), 0
 
 
 @inline

@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
+from pipeline.search.shared.crane_shares import crane_shares, has_shares, working_cranes
 from pipeline.search.shared.ground import ceded_ground
-from pipeline.search.shared.zones import has_zones, working_cranes, zones
 from pipeline.yard.block import Block, Bookings, Container, Stack
 from pipeline.yard.settings import Settings
 
@@ -16,17 +16,17 @@ def split(block: Block, settings: Settings | None = None) -> dict[int, Block]:
 
 
 def task_bays(block: Block, settings: Settings) -> list[tuple[int, ...]]:
-    """The bays of each task: a crane's zone, or else one bay."""
-    if is_searched_in_zones(block, settings):
-        return zones(block, working_cranes(block, settings))
+    """The bays of each task: a crane's share, or else one bay."""
+    if is_searched_in_shares(block, settings):
+        return crane_shares(block, working_cranes(block, settings))
     return [(bay,) for bay in block.bays]
 
 
-def is_searched_in_zones(block: Block, settings: Settings) -> bool:
-    """Not where a night changes the yard first, nor where a border could cost a move."""
+def is_searched_in_shares(block: Block, settings: Settings) -> bool:
+    """Not where housekeeping changes the yard first, nor where a border could cost a move."""
     may_cost = settings.objective == "moves" and settings.relocations == "block"
     is_plain = settings.method == "search" and not settings.housekeeping and not may_cost
-    return is_plain and has_zones(block, settings)
+    return is_plain and has_shares(block, settings)
 
 
 def cut(block: Block, runs: Sequence[tuple[int, ...]]) -> dict[int, Block]:
@@ -61,3 +61,6 @@ def cut(block: Block, runs: Sequence[tuple[int, ...]]) -> dict[int, Block]:
 def without_cranes(block: Block) -> Block:
     """The block with no crane at any given place."""
     return replace(block.with_cranes_at(()), cranes_out=frozenset())
+
+
+is_searched_in_zones = is_searched_in_shares

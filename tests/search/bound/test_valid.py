@@ -11,7 +11,7 @@ from pipeline.search.bound.ascent import Size, priced_bound
 from pipeline.search.bound.crane_time import crane_bound
 from pipeline.search.bound.stock import figures_of, fixed_time, take_stock
 from pipeline.search.shared.budget import Budget
-from pipeline.search.shared.tariff import crane_tariff
+from pipeline.search.shared.crane_times import crane_times
 from tests.search.bound.exhaustive import least_crane_ms, tiny_case
 
 CASES = int(os.environ.get("YARDPLAN_BOUND_CASES", 200))
@@ -25,12 +25,12 @@ def solved_cases():
 
 def coarse_bound(block, settings, spans):
     """As a large block gets it: several turns in a span, and fees for most of a tie."""
-    tariff, allowance = crane_tariff(block, settings), Allowance(Budget(0, 1000))
-    stock = take_stock(block, tariff)
+    times, allowance = crane_times(block, settings), Allowance(Budget(0, 1000))
+    stock = take_stock(block, times)
     if not stock.turns:
         return 0
-    size, figures = Size(spans, members=2, work=1000), figures_of(tariff)
-    fixed, _ = fixed_time(stock, block, tariff)
+    size, figures = Size(spans, members=2, work=1000), figures_of(times)
+    fixed, _ = fixed_time(stock, block, times)
     return fixed + priced_bound(stock, figures, size, allowance, 1, math.inf)
 
 

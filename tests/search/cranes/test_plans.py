@@ -6,8 +6,8 @@ from dataclasses import replace
 import pytest
 
 from pipeline.search.cranes.anneal import iterate
+from pipeline.search.shared.crane_shares import working_cranes
 from pipeline.search.shared.split import split
-from pipeline.search.shared.zones import working_cranes
 from pipeline.search.solve import plan_block
 from pipeline.yard.block import Bookings, Stack
 from pipeline.yard.errors import NoPlanError
@@ -81,9 +81,9 @@ def test_each_crane_has_the_nights_minutes():
     settings = replace(alone, cranes=2, crane_gap=4)
     solution = plan_block(block, settings)
     plan = solution.plan
-    night = plan.steps[: plan.night_steps]
-    assert {step.crane for step in night if step.container} == {1, 2}
-    assert max(step.end_seconds for step in night) <= 600 < plan.housekeeping_seconds
+    housekeeping = plan.steps[: plan.housekeeping_steps]
+    assert {step.crane for step in housekeeping if step.container} == {1, 2}
+    assert max(step.end_seconds for step in housekeeping) <= 600 < plan.housekeeping_seconds
     assert solution.expected_day_seconds < plan_block(block, alone).expected_day_seconds
     assert 600 < solution.makespan_seconds_lower_bound < plan.makespan_seconds
 

@@ -56,7 +56,7 @@ def test_a_crane_that_is_out_of_service_is_never_moved():
 
 def test_what_the_night_has_no_time_for_is_done_by_day():
     block = sketch({1: "a1 x y | ", 5: "b2"})
-    night = [Job(Move(name, Stack(1, 1), Stack(1, 2))) for name in "yx"]
-    jobs = [*night, retrieval("a", 1, 1), retrieval("b", 5, 2)]
+    housekeeping = [Job(Move(name, Stack(1, 1), Stack(1, 2))) for name in "yx"]
+    jobs = [*housekeeping, retrieval("a", 1, 1), retrieval("b", 5, 2)]
     plan = share_out(block, replace(TWO, housekeeping=1.5), jobs, housekeeping_moves=2)
     assert (plan.housekeeping_moves, plan.moves) == (1, 4)

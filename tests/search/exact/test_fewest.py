@@ -23,7 +23,7 @@ def legal_length(problem, plan):
     return replay(problem.block, problem.decode(plan), Settings()).moves
 
 
-def from_first_plan(block, budget):
+def from_baseline(block, budget):
     problem = Problem(block)
     first = PaperSearch(problem.yard).first_plan()
     proof = fewest_moves(problem, first, budget)
@@ -68,14 +68,14 @@ def test_an_optimal_plan_is_proved_and_handed_back(tiny):
 
 def test_a_bay_of_everyday_size_is_proved_well_within_its_budget():
     for seed in range(10):
-        proof = from_first_plan(full_bay(seed, rows=6, height=4), Budget(0, AMPLE))
+        proof = from_baseline(full_bay(seed, rows=6, height=4), Budget(0, AMPLE))
         assert proof.moves_lower_bound == len(proof.plan)
         assert proof.iterations < AMPLE / 2
 
 
 def test_a_count_of_iterations_is_kept_and_repeatable():
     block = full_bay(0, rows=10, height=10)
-    nothing, once, again = (from_first_plan(block, Budget(0, count)) for count in (0, 3000, 3000))
+    nothing, once, again = (from_baseline(block, Budget(0, count)) for count in (0, 3000, 3000))
     assert (nothing.iterations, once.iterations) == (0, 3000)
     assert nothing.moves_lower_bound == block.moves_lower_bound < once.moves_lower_bound
     assert len(once.plan) < len(nothing.plan)
@@ -85,12 +85,12 @@ def test_a_count_of_iterations_is_kept_and_repeatable():
 def test_a_search_can_be_stopped():
     answers = iter([False, True])
     with pytest.raises(Stopped):
-        from_first_plan(full_bay(0, rows=10, height=10), Budget(600, None, lambda: next(answers)))
+        from_baseline(full_bay(0, rows=10, height=10), Budget(600, None, lambda: next(answers)))
 
 
 def test_a_huge_bay_gets_the_plain_count():
     block = full_bay(0, rows=60, height=4)
-    assert from_first_plan(block, Budget(600, None))[1:] == (block.moves_lower_bound, 0)
+    assert from_baseline(block, Budget(600, None))[1:] == (block.moves_lower_bound, 0)
 
 
 @pytest.mark.parametrize("pile", [[], [Container("stays")]], ids=["empty", "nothing leaves"])
@@ -101,5 +101,5 @@ def test_a_bay_with_nothing_to_do_is_proved(pile):
 
 def test_the_warm_up_compiles_what_real_bays_need():
     warmup.exercise()
-    from_first_plan(full_bay(0, rows=6, height=6), Budget(0, 1000))
+    from_baseline(full_bay(0, rows=6, height=6), Budget(0, 1000))
     assert [len(kernel.signatures) for kernel in (deepening.search, digging.extend)] == [1, 1]

@@ -18,9 +18,9 @@ def sorted_in(block, iterations):
     found, _ = sort_bay(problem, Budget(0, iterations))
     if found is None:
         return None
-    night = problem.decode(found)
+    housekeeping = problem.decode(found)
     piles = {stack: list(block.stacks.get(stack, ())) for stack in problem.stacks}
-    for move in night:
+    for move in housekeeping:
         piles[move.target].append(piles[move.source].pop())
     leaving = sorted(
         (unit.priority, -level, Move(unit.name, stack))
@@ -28,8 +28,8 @@ def sorted_in(block, iterations):
         for level, unit in enumerate(pile)
         if unit.priority is not None
     )
-    replay(block, [*night, *(move for *_, move in leaving)], Settings())
-    return len(night)
+    replay(block, [*housekeeping, *(move for *_, move in leaving)], Settings())
+    return len(housekeeping)
 
 
 def test_tiny_bays_are_sorted_in_the_moves_of_an_exhaustive_search():

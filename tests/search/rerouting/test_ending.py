@@ -7,13 +7,13 @@ import pytest
 
 from pipeline.search.housekeeping.prices import draw_days, value_day
 from pipeline.search.housekeeping.schedule import for_day_time
-from pipeline.search.housekeeping.timing import replay_night
+from pipeline.search.housekeeping.timing import replay_housekeeping
 from pipeline.search.rerouting import anneal
 from pipeline.search.rerouting.improve import improve
 from pipeline.search.shared.budget import Budget, Slice
 from pipeline.search.shared.chance import make_dice
+from pipeline.search.shared.crane_times import crane_times
 from pipeline.search.shared.problem import STAYS, Problem
-from pipeline.search.shared.tariff import crane_tariff
 from pipeline.yard.block import Bookings, Stack
 from pipeline.yard.replay import block_after, replay
 from testbed.yards import random_block
@@ -46,19 +46,21 @@ def test_the_running_price_is_that_of_the_yard_left():
         settings = odd_settings(seed, housekeeping=1440, off_slot=0.3, no_show=0.1)
         if not block.retrievals:
             continue
-        problem, tariff = Problem(block), crane_tariff(block, settings)
+        problem, times = Problem(block), crane_times(block, settings)
         moments = draw_days(problem, settings, np.random.default_rng(seed))
-        valuation = value_day(problem, settings, tariff, moments, 1.2 * tariff.handling)
-        yard, schedule = problem.yard, for_day_time(tariff, 80_000_000, block.containers)
+        valuation = value_day(problem, settings, times, moments, 1.2 * times.handling)
+        yard, schedule = problem.yard, for_day_time(times, 80_000_000, block.containers)
         yard.containers["rank"], yard.containers["blocking"] = STAYS, False
-        run = anneal.make_run(yard, tariff, schedule, problem.encode([]), make_dice(1), valuation)
-        anneal.iterate(yard, tariff, schedule, run, Slice(0, 300, 1.0, 0.0))
-        night = replay_night(block, problem.decode(anneal.present_plan(run.line)), settings)
-        assert run.line.totals["cost"] == cost_ms(night, settings)
-        after, names = block_after(block, night.steps, settings), [u.name for u in block]
+        run = anneal.make_run(yard, times, schedule, problem.encode([]), make_dice(1), valuation)
+        anneal.iterate(yard, times, schedule, run, Slice(0, 300, 1.0, 0.0))
+        housekeeping = replay_housekeeping(
+            block, problem.decode(anneal.present_plan(run.line)), settings
+        )
+        assert run.line.totals["cost"] == cost_ms(housekeeping, settings)
+        after, names = block_after(block, housekeeping.steps, settings), [u.name for u in block]
         counted = price_of(after, names, valuation, settings)
         assert run.sweep.window.ending.ledger["days"] == pytest.approx(counted)
-        moved += night.moves > 0
+        moved += housekeeping.moves > 0
     assert moved > 20
 
 

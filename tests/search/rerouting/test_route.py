@@ -12,8 +12,8 @@ from pipeline.search.rerouting.windows import IMPOSSIBLE, MOST_GAPS_EACH_WAY, op
 from pipeline.search.rerouting.workspace import NO_STACK
 from pipeline.search.shared.budget import Budget, Slice
 from pipeline.search.shared.chance import make_dice
+from pipeline.search.shared.crane_times import crane_times
 from pipeline.search.shared.problem import Problem
-from pipeline.search.shared.tariff import crane_tariff
 from pipeline.search.solve import plan_block
 from pipeline.yard.errors import NoPlanError
 from pipeline.yard.replay import replay
@@ -24,15 +24,15 @@ from tests.search.yards import cost_ms, odd_block, odd_settings
 
 
 @numba.njit(_nrt=False)
-def reroute(yard, tariff, run, container):
+def reroute(yard, times, run, container):
     line, sweep, edit = run.line, run.sweep, run.edit
     choice = edit.chosen[0]
     choice.container = container
-    take_out(yard, tariff, line, sweep.window.ending, edit, 1)
+    take_out(yard, times, line, sweep.window.ending, edit, 1)
     near = old_place(line, choice)
-    open_window(yard, tariff, line, sweep.window, container, near, MOST_GAPS_EACH_WAY)
-    return find_route(yard, tariff, line, sweep, container, IMPOSSIBLE // 2) and put_back(
-        yard, tariff, line, sweep, edit, container
+    open_window(yard, times, line, sweep.window, container, near, MOST_GAPS_EACH_WAY)
+    return find_route(yard, times, line, sweep, container, IMPOSSIBLE // 2) and put_back(
+        yard, times, line, sweep, edit, container
     )
 
 
@@ -50,9 +50,9 @@ def planned_yards(count, **size):
 
 
 def start(problem, settings, moves):
-    tariff = crane_tariff(problem.block, settings)
-    style, plan = for_time(tariff, len(moves)), problem.encode(moves)
-    return tariff, anneal.make_run(problem.yard, tariff, style, plan, make_dice(1))
+    times = crane_times(problem.block, settings)
+    style, plan = for_time(times, len(moves)), problem.encode(moves)
+    return times, anneal.make_run(problem.yard, times, style, plan, make_dice(1))
 
 
 def replayed_cost(problem, settings, run):
@@ -64,13 +64,13 @@ def test_the_sweep_finds_the_cheapest_route_of_one_container():
     compared = improved = 0
     for problem, settings, moves in planned_yards(150, bays=3, rows=3, tiers=3, most=9):
         for name in sorted({move.container for move in moves}):
-            tariff, run = start(problem, settings, moves)
+            times, run = start(problem, settings, moves)
             before, scope = run.line.totals["cost"], run.sweep.scope
             scope["width"], scope["relays"], scope["banned"] = 3, True, NO_STACK
             scope["relay_bays"], scope["long_relays"] = 3, True
-            scope["every_gap"], scope["least_stay"] = True, -20 * tariff.hoist
+            scope["every_gap"], scope["least_stay"] = True, -20 * times.hoist
             number = [unit.name for unit in problem.units].index(name)
-            assert reroute(problem.yard, tariff, run, number)
+            assert reroute(problem.yard, times, run, number)
             others = [move for move in moves if move.container != name]
             _, least = cheapest(problem.block, settings, others, name)
             assert run.line.totals["cost"] == least, (problem.block.name, name)
@@ -82,10 +82,10 @@ def test_the_sweep_finds_the_cheapest_route_of_one_container():
 def test_the_running_cost_is_the_replays_at_every_stop():
     changed = 0
     for problem, settings, moves in planned_yards(150):
-        tariff, run = start(problem, settings, moves)
-        before, style = run.line.totals["cost"], for_time(tariff, len(moves))
+        times, run = start(problem, settings, moves)
+        before, style = run.line.totals["cost"], for_time(times, len(moves))
         for first in range(0, 300, 100):
-            anneal.iterate(problem.yard, tariff, style, run, Slice(first, first + 100, 0.0, 0.0))
+            anneal.iterate(problem.yard, times, style, run, Slice(first, first + 100, 0.0, 0.0))
             assert run.line.totals["cost"] == replayed_cost(problem, settings, run)
         changed += run.line.totals["cost"] != before
     assert changed > 30
@@ -108,9 +108,9 @@ def test_a_timeline_that_runs_out_of_room_is_rebuilt(shortage, monkeypatch):
         return line
 
     monkeypatch.setattr(anneal, "make_timeline", cramped_at_first)
-    tariff, plan = crane_tariff(block, settings), problem.encode(s.move for s in first.steps)
-    style, budget = for_time(tariff, len(plan)), Budget(0, 2000)
-    found, done = anneal.anneal(problem.yard, tariff, style, plan, make_dice(1), budget)
+    times, plan = crane_times(block, settings), problem.encode(s.move for s in first.steps)
+    style, budget = for_time(times, len(plan)), Budget(0, 2000)
+    found, done = anneal.anneal(problem.yard, times, style, plan, make_dice(1), budget)
     assert style.round_length > done == 2000 and len(built) > 1
     assert replay(block, problem.decode(found), settings).crane_seconds < first.crane_seconds
 
@@ -118,11 +118,11 @@ def test_a_timeline_that_runs_out_of_room_is_rebuilt(shortage, monkeypatch):
 def test_a_run_stops_at_its_floor_however_the_clock_cuts_it(monkeypatch):
     block, settings = random_block("B", 2, 6, 5, 45, seed=1), Settings(iterations=0)
     first, problem = plan_block(block, settings).plan, Problem(block)
-    tariff, plan = crane_tariff(block, settings), problem.encode(s.move for s in first.steps)
-    style, floor, stops = for_time(tariff, len(plan)), round(970 * first.crane_seconds), set()
+    times, plan = crane_times(block, settings), problem.encode(s.move for s in first.steps)
+    style, floor, stops = for_time(times, len(plan)), round(970 * first.crane_seconds), set()
     for seconds in (1e-9, 10):
         monkeypatch.setattr("pipeline.search.shared.budget._SLICE_SECONDS", seconds)
         budget = Budget(0, 5000)
-        found, done = anneal.anneal(problem.yard, tariff, style, plan, make_dice(1), budget, floor)
+        found, done = anneal.anneal(problem.yard, times, style, plan, make_dice(1), budget, floor)
         stops.add((found.tobytes(), done))
     assert len(stops) == 1 and done < 5000

@@ -6,18 +6,18 @@ from typing import NamedTuple
 import numpy as np
 
 from pipeline.search.cranes.clock import time_plan
-from pipeline.search.cranes.logbook import RANGE, Fleet, Logbook, make_logbook
+from pipeline.search.cranes.log import RANGE, CraneLog, Fleet, make_log
 from pipeline.search.rerouting.timeline import FIRST_ANCHOR, Timeline, make_timeline
+from pipeline.search.shared.crane_times import crane_times
 from pipeline.search.shared.kernel import Array
 from pipeline.search.shared.problem import Problem
-from pipeline.search.shared.tariff import crane_tariff
 from pipeline.yard.block import Stack
 from pipeline.yard.settings import Settings
 
 _FAR = 2**29
 
 
-class Rota(NamedTuple):
+class CraneSchedule(NamedTuple):
     """Moves in the order in which they get the way, the crane of each, and the cranes' starts."""
 
     moves: Array
@@ -27,11 +27,11 @@ class Rota(NamedTuple):
 
 
 class Timed(NamedTuple):
-    """A rota, loaded and timed. `numbers` are those of its moves in the timeline."""
+    """A schedule, loaded and timed. `numbers` are those of its moves in the timeline."""
 
-    rota: Rota
+    schedule: CraneSchedule
     line: Timeline
-    book: Logbook
+    book: CraneLog
     numbers: Array
 
     @property
@@ -41,7 +41,7 @@ class Timed(NamedTuple):
 
     @property
     def ends(self) -> Array:
-        ends: Array = self.clocks + self.book.posts["free"][self.numbers, self.rota.cranes]
+        ends: Array = self.clocks + self.book.posts["free"][self.numbers, self.schedule.cranes]
         return ends
 
     @property
@@ -53,13 +53,13 @@ class Timed(NamedTuple):
         return int(self.book.duties["work"][self.numbers].sum())
 
 
-class Gang:
+class CraneGroup:
     """The cranes of one block, of which only `workers` are given moves. They count from 0."""
 
     def __init__(self, problem: Problem, settings: Settings, workers: Collection[int]) -> None:
         block = problem.block
         self.problem, self.settings = problem, settings
-        self.tariff = crane_tariff(block, settings)
+        self.times = crane_times(block, settings)
         self.given = tuple(map(block.start_of, range(1, settings.cranes + 1)))
         self.workers = sorted(set(workers) - {crane - 1 for crane in block.cranes_out})
         self.fleet = Fleet(settings.crane_gap or 0, np.zeros(settings.cranes, RANGE))
@@ -67,7 +67,7 @@ class Gang:
         for crane in range(settings.cranes):
             self.fleet.ranges[crane] = self._room(crane, out) if crane in self.workers else (1, 0)
 
-    def rota(self, moves: Array, cranes: Array) -> Rota:
+    def schedule(self, moves: Array, cranes: Array) -> CraneSchedule:
         """With each crane that has no start of its own as near to its first move as it can be."""
         places = {crane: at for crane, at in enumerate(self.given) if at}
         for first in np.sort(np.unique(cranes, return_index=True)[1]):
@@ -78,14 +78,14 @@ class Gang:
             end, nearest = (bays[0], min(busy)) if crane < min(busy) else (bays[-1], max(busy))
             self._place(places, crane, Stack(end + self.fleet.gap * (crane - nearest), 1))
         starts = [(places[crane].bay, places[crane].row - 1) for crane in sorted(places)]
-        return Rota(moves, cranes, np.array(starts))
+        return CraneSchedule(moves, cranes, np.array(starts))
 
-    def time(self, rota: Rota) -> Timed:
-        line = make_timeline(self.problem.yard, self.tariff, rota.moves)
+    def time(self, schedule: CraneSchedule) -> Timed:
+        line = make_timeline(self.problem.yard, self.times, schedule.moves)
         numbers = _in_order(line)
-        book = make_logbook(line, numbers, rota.cranes, rota.starts)
-        time_plan(self.problem.yard, self.tariff, self.fleet, line, book, numbers[:1])
-        return Timed(rota, line, book, numbers)
+        book = make_log(line, numbers, schedule.cranes, schedule.starts)
+        time_plan(self.problem.yard, self.times, self.fleet, line, book, numbers[:1])
+        return Timed(schedule, line, book, numbers)
 
     def _place(self, places: dict[int, Stack], crane: int, wish: Stack) -> None:
         if crane not in places:
@@ -100,12 +100,12 @@ class Gang:
 
 
 def as_changed(timed: Timed) -> Timed:
-    """The rota that a search has made of it."""
+    """The schedule that a search has made of it."""
     numbers = _in_order(timed.line)
     fields = [timed.line.moves[field][numbers] for field in ("container", "source", "target")]
     moves = np.stack(fields, axis=1).astype(np.int32)
-    rota = Rota(moves, timed.book.duties["crane"][numbers], timed.rota.starts)
-    return timed._replace(rota=rota, numbers=numbers)
+    schedule = CraneSchedule(moves, timed.book.duties["crane"][numbers], timed.schedule.starts)
+    return timed._replace(schedule=schedule, numbers=numbers)
 
 
 def _in_order(line: Timeline) -> Array:

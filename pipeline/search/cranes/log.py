@@ -20,7 +20,7 @@ CLEAR = -(2**30)
 NO_RANK = -1
 
 # `bay` is a bay's number, since a crane may stand between the bays or beyond them.
-POST = record_type(free="i8", bay="i4", row="i4")
+CRANE_STATE = record_type(free="i8", bay="i4", row="i4")
 # What a crane has held on the side of one neighbour, with bay numbers negated on the lower side:
 # as `far` as this `until` then, and as far as `near` from then until it is free.
 FLANK = record_type(until="i8", far="i4", near="i4")
@@ -47,7 +47,7 @@ class Fleet(NamedTuple):
     ranges: Array
 
 
-class Logbook(NamedTuple):
+class CraneLog(NamedTuple):
     """Arrays by the timeline's move numbers, and then by crane."""
 
     duties: Array
@@ -59,15 +59,15 @@ class Logbook(NamedTuple):
     slack: Array
 
 
-def make_logbook(line: Timeline, moves: Array, cranes: Array, starts: Array) -> Logbook:
+def make_log(line: Timeline, moves: Array, cranes: Array, starts: Array) -> CraneLog:
     """For these move numbers, not yet timed. `starts` has each crane's bay number and row."""
     size, count = len(line.moves), len(starts)
-    duties, posts = np.zeros(size, DUTY), np.zeros((size, count), POST)
+    duties, posts = np.zeros(size, DUTY), np.zeros((size, count), CRANE_STATE)
     duties["crane"][moves], duties["rank"][HEAD] = cranes, NO_RANK
     posts["bay"][HEAD], posts["row"][HEAD] = starts.T
     flanks = np.zeros((size, 2 * count - 2), FLANK)
     flanks["far"][HEAD] = flanks["near"][HEAD] = CLEAR
-    return Logbook(duties, posts, flanks, np.zeros((size, count + 1)))
+    return CraneLog(duties, posts, flanks, np.zeros((size, count + 1)))
 
 
 @inline
@@ -76,7 +76,7 @@ def may_work(fleet: Fleet, crane: int, bay_number: int) -> bool:
 
 
 @inline
-def copy_rails(book: Logbook, source: int, target: int, clock: int) -> None:
+def copy_rails(book: CraneLog, source: int, target: int, clock: int) -> None:
     """Copy how the rails stand after one move to another, with times that count from `clock`."""
     for crane in range(book.posts.shape[1]):
         old, new = book.posts[source, crane], book.posts[target, crane]
@@ -90,7 +90,7 @@ def copy_rails(book: Logbook, source: int, target: int, clock: int) -> None:
 
 
 @inline
-def is_in_place(book: Logbook, move: int) -> bool:
+def is_in_place(book: CraneLog, move: int) -> bool:
     """Whether the cranes stand now where they did after this move, with the same turn to serve."""
     for crane in range(book.posts.shape[1]):
         now, old = book.posts[NOW, crane], book.posts[move, crane]
@@ -100,7 +100,7 @@ def is_in_place(book: Logbook, move: int) -> bool:
 
 
 @inline
-def is_on_time(fleet: Fleet, book: Logbook, move: int, clock: int) -> bool:
+def is_on_time(fleet: Fleet, book: CraneLog, move: int, clock: int) -> bool:
     """Whether all times and holds are now what they were after this move, counted from `clock`."""
     for crane in range(book.posts.shape[1]):
         # A crane with no work would fall ever further behind, and so never match.
@@ -116,7 +116,7 @@ def is_on_time(fleet: Fleet, book: Logbook, move: int, clock: int) -> bool:
 
 
 @inline
-def delay(book: Logbook, move: int, clock: int) -> int:
+def delay(book: CraneLog, move: int, clock: int) -> int:
     """Roughly how much longer the rest of the plan takes, for the times that now follow a move."""
     cranes, slack = book.posts.shape[1], book.slack[move]
     most = book.duties[NOW].turn_ends - book.duties[move].turn_ends - slack[cranes]

@@ -31,7 +31,7 @@ _AFRESH_SHARE = 0.7
 _WORKING_WEIGHT = 0.3
 
 
-class CrewReviser:
+class CranesReviser:
     """`block` has the containers of `queue` due first, and none due that no crane can reach."""
 
     def __init__(
@@ -50,16 +50,18 @@ class CrewReviser:
         return timed if saving > change_seconds(self.block, self.settings) else plan
 
     def mend(
-        self, night: Sequence[Step], day: Sequence[Step], budget: Budget, *, afresh: bool
+        self, housekeeping: Sequence[Step], day: Sequence[Step], budget: Budget, *, afresh: bool
     ) -> Plan:
         """Raises NoPlanError if not even a plan from nothing is found."""
-        old_night, old_day = ([step.move for step in self._by_ends(part)] for part in (night, day))
-        head, between = self._head(old_night, old_day)
-        night_moves = 0 if self.queue else len(head)
+        old_housekeeping, old_day = (
+            [step.move for step in self._by_ends(part)] for part in (housekeeping, day)
+        )
+        head, between = self._head(old_housekeeping, old_day)
+        housekeeping_moves = 0 if self.queue else len(head)
 
         def shared(tail: list[Job], budget: Budget | None = None) -> Plan:
             jobs = self._given_out(head) + tail
-            return share_out(self.block, self.settings, jobs, night_moves, budget)
+            return share_out(self.block, self.settings, jobs, housekeeping_moves, budget)
 
         plans = [
             (shared(tail), tail) for tail in map(self._given_out, self._tails(between, old_day))
@@ -74,15 +76,15 @@ class CrewReviser:
         plan, tail = min(plans, key=lambda pair: self._score(pair[0]))
         return min(plan, shared(tail, budget.part(1, self.iterations)), key=self._score)
 
-    def _head(self, night: Sequence[Move], day: Sequence[Move]) -> tuple[list[Move], Block]:
-        """The waiting trucks' moves and then the night's, and the block that they leave."""
-        head = self._repair(self.block, [*night, *day])
+    def _head(self, housekeeping: Sequence[Move], day: Sequence[Move]) -> tuple[list[Move], Block]:
+        """The waiting trucks' moves and then the housekeeping's, and the block that they leave."""
+        head = self._repair(self.block, [*housekeeping, *day])
         try:
             for name in self.queue:
                 head.serve(name)
         except DeadEnd:
             return [], self.block
-        head.follow_night(len(night))
+        head.follow_housekeeping(len(housekeeping))
         return head.yard.moves, head.yard.standing()
 
     def _tails(self, block: Block, day: list[Move]) -> Iterator[list[Move]]:

@@ -20,7 +20,7 @@ TRUCK_LEVEL = TRUCK_TIER - 1
 _WHOLE_RUN = 2**40
 
 
-class Tariff(NamedTuple):
+class CraneTimes(NamedTuple):
     """One block's crane in whole numbers, and the fees that steer a search."""
 
     handling: int
@@ -54,11 +54,11 @@ class Tariff(NamedTuple):
         return self.handling + self.usual_hoisting
 
 
-def crane_tariff(block: Block, settings: Settings) -> Tariff:
+def crane_times(block: Block, settings: Settings) -> CraneTimes:
     crane, start = settings.crane, block.start_of(1)
     hoist, loaded = milliseconds(crane.hoist_seconds), crane.loaded_gantry_seconds
     usual_depth = max(1.0, block.max_tiers - block.containers / max(len(block.stacks), 1))
-    return Tariff(
+    return CraneTimes(
         handling=milliseconds(crane.handling_seconds),
         hoist=hoist,
         tiers=block.max_tiers,
@@ -79,109 +79,109 @@ def crane_tariff(block: Block, settings: Settings) -> Tariff:
     )
 
 
-def loyal_tariff(tariff: Tariff, containers: int, old_plan: Array, change: int) -> Tariff:
-    """The tariff in which a relocation that the old plan does not have costs `change` more."""
+def mending_times(times: CraneTimes, containers: int, old_plan: Array, change: int) -> CraneTimes:
+    """The crane times in which a relocation that the old plan does not have costs `change` more."""
     targets: list[list[int]] = [[] for _ in range(containers)]
     for container, _, target in old_plan.tolist():
         targets[container].append(target)
     familiar = np.full((containers, max(map(len, targets), default=0)), -1, np.int32)
     for container, known in enumerate(targets):
         familiar[container, : len(known)] = known
-    return tariff._replace(change=change, familiar=familiar)
+    return times._replace(change=change, familiar=familiar)
 
 
-def counting_tariff(tariff: Tariff) -> Tariff:
-    """The tariff in which every move costs the same, wherever it goes."""
-    still = tariff._replace(trolley=0, gantry_start=0, gantry_rate=0, loaded_rate=0, together=False)
+def counting_times(times: CraneTimes) -> CraneTimes:
+    """The crane times in which every move costs the same, wherever it goes."""
+    still = times._replace(trolley=0, gantry_start=0, gantry_rate=0, loaded_rate=0, together=False)
     return still._replace(handling=1000, hoist=0, usual_hoisting=0, carry=0)
 
 
-def moves_first_tariff(tariff: Tariff, rows: int) -> Tariff:
-    """The tariff in which a move costs more than any travel that it could save."""
-    length = max(tariff.gantry_rate, tariff.loaded_rate) * int(np.ptp(tariff.bay_numbers))
-    longest_trip = tariff.gantry_start + length + tariff.trolley * (rows + 1) + tariff.carry
-    return tariff._replace(handling=64 * (longest_trip + tariff.hoist * tariff.tiers) + 1)
+def moves_first_times(times: CraneTimes, rows: int) -> CraneTimes:
+    """The crane times in which a move costs more than any travel that it could save."""
+    length = max(times.gantry_rate, times.loaded_rate) * int(np.ptp(times.bay_numbers))
+    longest_trip = times.gantry_start + length + times.trolley * (rows + 1) + times.carry
+    return times._replace(handling=64 * (longest_trip + times.hoist * times.tiers) + 1)
 
 
-def bay_pitch(tariff: Tariff) -> float:
+def bay_pitch(times: CraneTimes) -> float:
     """The gantry's mean time from one bay to the next, without its start."""
-    numbers = tariff.bay_numbers
-    return tariff.gantry_rate * int(np.ptp(numbers)) / max(len(numbers) - 1, 1)
+    numbers = times.bay_numbers
+    return times.gantry_rate * int(np.ptp(numbers)) / max(len(numbers) - 1, 1)
 
 
 @inline
-def _run(tariff: Tariff, rate: int, from_bay: int, to_bay: int) -> int:
+def _run(times: CraneTimes, rate: int, from_bay: int, to_bay: int) -> int:
     if from_bay == to_bay or max(from_bay, to_bay) == NOWHERE:
         return 0
-    crossed: int = abs(tariff.bay_numbers[from_bay] - tariff.bay_numbers[to_bay])
-    return tariff.gantry_start + rate * crossed
+    crossed: int = abs(times.bay_numbers[from_bay] - times.bay_numbers[to_bay])
+    return times.gantry_start + rate * crossed
 
 
 @inline
-def gantry(tariff: Tariff, from_bay: int, to_bay: int) -> int:
+def gantry(times: CraneTimes, from_bay: int, to_bay: int) -> int:
     """The empty gantry's time between two bays."""
-    return _run(tariff, tariff.gantry_rate, from_bay, to_bay)
+    return _run(times, times.gantry_rate, from_bay, to_bay)
 
 
 @inline
-def loaded_gantry(tariff: Tariff, from_bay: int, to_bay: int) -> int:
+def loaded_gantry(times: CraneTimes, from_bay: int, to_bay: int) -> int:
     """The gantry's time between two bays with a container."""
-    return _run(tariff, tariff.loaded_rate, from_bay, to_bay)
+    return _run(times, times.loaded_rate, from_bay, to_bay)
 
 
 @inline
-def overlap(tariff: Tariff, from_bay: int, to_bay: int, loaded: bool) -> int:
+def overlap(times: CraneTimes, from_bay: int, to_bay: int, loaded: bool) -> int:
     """How long the trolley may run for nothing on a trip between two bays."""
     if max(from_bay, to_bay) == NOWHERE:
         return _WHOLE_RUN
-    if not tariff.together:
+    if not times.together:
         return 0
-    return _run(tariff, tariff.loaded_rate if loaded else tariff.gantry_rate, from_bay, to_bay)
+    return _run(times, times.loaded_rate if loaded else times.gantry_rate, from_bay, to_bay)
 
 
 @inline
-def trolley(tariff: Tariff, from_row: int, to_row: int, free: int) -> int:
+def trolley(times: CraneTimes, from_row: int, to_row: int, free: int) -> int:
     """The trolley's time between two rows, less the `overlap` that is free."""
-    return max(0, tariff.trolley * abs(from_row - to_row) - free)
+    return max(0, times.trolley * abs(from_row - to_row) - free)
 
 
 @inline
-def _both_axes(tariff: Tariff, gantry_time: int, rows_crossed: int) -> int:
-    trolley_time = tariff.trolley * rows_crossed
-    return max(gantry_time, trolley_time) if tariff.together else gantry_time + trolley_time
+def _both_axes(times: CraneTimes, gantry_time: int, rows_crossed: int) -> int:
+    trolley_time = times.trolley * rows_crossed
+    return max(gantry_time, trolley_time) if times.together else gantry_time + trolley_time
 
 
 @inline
-def trip(tariff: Tariff, bays_crossed: int, rows_crossed: int) -> int:
+def trip(times: CraneTimes, bays_crossed: int, rows_crossed: int) -> int:
     """The time of an empty trip over so many bay numbers and rows."""
-    gantry_time = tariff.gantry_start + tariff.gantry_rate * bays_crossed if bays_crossed else 0
-    return _both_axes(tariff, gantry_time, rows_crossed)
+    gantry_time = times.gantry_start + times.gantry_rate * bays_crossed if bays_crossed else 0
+    return _both_axes(times, gantry_time, rows_crossed)
 
 
 @inline
-def travel(tariff: Tariff, from_bay: int, from_row: int, to_bay: int, to_row: int) -> int:
+def travel(times: CraneTimes, from_bay: int, from_row: int, to_bay: int, to_row: int) -> int:
     """The time of an empty trip."""
     if max(from_bay, to_bay) == NOWHERE:
         return 0
-    return _both_axes(tariff, gantry(tariff, from_bay, to_bay), abs(from_row - to_row))
+    return _both_axes(times, gantry(times, from_bay, to_bay), abs(from_row - to_row))
 
 
 @inline
-def haul(tariff: Tariff, from_bay: int, from_row: int, to_bay: int, to_row: int) -> int:
+def haul(times: CraneTimes, from_bay: int, from_row: int, to_bay: int, to_row: int) -> int:
     """The time of a trip with a container."""
-    return _both_axes(tariff, loaded_gantry(tariff, from_bay, to_bay), abs(from_row - to_row))
+    return _both_axes(times, loaded_gantry(times, from_bay, to_bay), abs(from_row - to_row))
 
 
 @inline
-def hoisting(tariff: Tariff, level: int) -> int:
+def hoisting(times: CraneTimes, level: int) -> int:
     """The hoist's time in one lift, or one setting down, on top of the handling."""
-    return tariff.hoist * max(0, tariff.tiers - signed(level))
+    return times.hoist * max(0, times.tiers - signed(level))
 
 
 @inline
-def change_fee(tariff: Tariff, container: int, target: int) -> int:
+def change_fee(times: CraneTimes, container: int, target: int) -> int:
     """What a relocation costs for not being in the old plan."""
-    for index in range(tariff.familiar.shape[1]):
-        if tariff.familiar[container, index] == target:
+    for index in range(times.familiar.shape[1]):
+        if times.familiar[container, index] == target:
             return 0
-    return tariff.change
+    return times.change

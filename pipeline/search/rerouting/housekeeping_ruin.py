@@ -1,4 +1,4 @@
-"""Chooses related containers to take out of a night's plan, in which most have no move yet."""
+"""Chooses related containers to take out of a housekeeping plan, in which most have no move yet."""
 
 from pipeline.search.rerouting.ending import Ending
 from pipeline.search.rerouting.ruin import among, near_in_bay, near_in_time, shuffle
@@ -15,7 +15,7 @@ _MATES_AWAY = 8
 
 
 @inline
-def choose_at_night(
+def choose_for_housekeeping(
     yard: YardArrays, line: Timeline, ending: Ending, schedule: Schedule, dice: Array, chosen: Array
 ) -> int:
     """Fill `chosen` in the order for putting back, and give the count."""
@@ -37,7 +37,7 @@ def choose_at_night(
 @inline
 def _seed(line: Timeline, ending: Ending, schedule: Schedule, dice: Array) -> int:
     """A container that moves already, or one that is called for."""
-    if line.totals.length and fraction(dice) < schedule.night.moved_seeds:
+    if line.totals.length and fraction(dice) < schedule.housekeeping.moved_seeds:
         for _ in range(_MOST_DRAWS):
             move = line.moves[FIRST_ANCHOR + below(dice, line.totals.highest + 1 - FIRST_ANCHOR)]
             if move.linked:
@@ -73,18 +73,22 @@ def _related(
     dice: Array,
     container: int,
 ) -> int:
-    night, move, draw = schedule.night, signed(line.routes[container].first), fraction(dice)
-    if move != NO_MOVE and fraction(dice) < night.by_moves:
+    housekeeping, move, draw = (
+        schedule.housekeeping,
+        signed(line.routes[container].first),
+        fraction(dice),
+    )
+    if move != NO_MOVE and fraction(dice) < housekeeping.by_moves:
         by_time = draw < schedule.by_time
         move = near_in_time(line, dice, move) if by_time else near_in_bay(line, dice, move)
         return _NOBODY if move == HEAD else signed(line.moves[move].container)
-    if draw < night.by_mate + night.by_mates_bay:
+    if draw < housekeeping.by_mate + housekeeping.by_mates_bay:
         for _ in range(1 + below(dice, _MATES_AWAY)):
             container = signed(ending.calls[container].mate)
-        if draw < night.by_mate:
+        if draw < housekeeping.by_mate:
             return container
     stack = signed(ending.stacks[container])
-    if fraction(dice) >= night.by_stack:
+    if fraction(dice) >= housekeeping.by_stack:
         stack += below(dice, yard.rows) - stack % yard.rows
     return _near_the_top(ending, dice, stack)
 

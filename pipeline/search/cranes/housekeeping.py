@@ -1,0 +1,40 @@
+"""Housekeeping for several cranes: each tidies its own share."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from pipeline.search.cranes.sharing import fit_housekeeping
+from pipeline.search.housekeeping.planning import plan_housekeeping
+from pipeline.search.shared.budget import Budget
+from pipeline.search.shared.crane_shares import crane_shares, working_cranes
+from pipeline.search.shared.problem import Problem
+from pipeline.search.shared.split import cut
+from pipeline.yard.block import Block
+from pipeline.yard.plan import Job, Step
+from pipeline.yard.settings import Settings
+
+# The part of the budget for each share by itself. The rest is for fitting those together.
+_APART = 0.95
+
+
+def plan_shared_housekeeping(
+    block: Block, settings: Settings, budget: Budget
+) -> tuple[Sequence[Step], int, str | None]:
+    """The housekeeping's replayed steps, the iterations spent, and why there are no steps if so."""
+    # A share by itself would number only the slots that it has containers in.
+    slots = block.slots()
+    due = ((block.bookings.later.get(unit.name, unit.priority), unit.name) for unit in block)
+    slot_of = {priority: slots[name] for priority, name in due if priority is not None}
+    parts = cut(block, crane_shares(block, working_cranes(block, settings))).values()
+    jobs: list[Job] = []
+    apart, spent, bays, notes = budget.part(_APART), 0, len(block.bays), []
+    for crane, part in enumerate(parts, 1):
+        problem = Problem(replace(part, bookings=replace(part.bookings, slots=slot_of)))
+        limit = apart.part(len(part.bays) / bays, spent)
+        housekeeping = plan_housekeeping(problem, replace(settings, cranes=1), limit)
+        jobs += (Job(move, crane) for move in housekeeping.moves)
+        spent, bays = spent + housekeeping.iterations, bays - len(part.bays)
+        notes.append(housekeeping.note)
+    steps, _, more = fit_housekeeping(block, settings, jobs, budget.part(1, spent))
+    note = "the moves that were found would end after the housekeeping" if jobs else notes[0]
+    return steps, spent + more, None if steps else note

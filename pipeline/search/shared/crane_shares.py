@@ -1,0 +1,57 @@
+"""How many cranes a block has room for, and the run of bays that each starts out with."""
+
+from bisect import bisect_left
+from collections import Counter, defaultdict
+from dataclasses import replace
+from fractions import Fraction
+from itertools import accumulate, pairwise
+
+from pipeline.yard.block import Block, Container, Stack
+from pipeline.yard.settings import Settings
+
+# Where the gaps take more of the bays' length, a further crane is more in the way than of use.
+_MOST_IN_GAPS = Fraction(2, 3)
+
+
+def working_cranes(block: Block, settings: Settings) -> int:
+    """As many as have room to work, and two wherever two can work at once."""
+    if settings.cranes == 1:
+        return 1
+    gaps, can_pair = _room(block, settings)
+    return min(settings.cranes, max(gaps, 1 + can_pair))
+
+
+def has_shares(block: Block, settings: Settings) -> bool:
+    """Whether several cranes each have at least a gap's length to themselves."""
+    return settings.cranes > 1 and _room(block, settings)[0] > 1
+
+
+def crane_shares(block: Block, count: int) -> list[tuple[int, ...]]:
+    """The block's bays, cut into at most so many runs of about equal work."""
+    work = _work(block)
+    done = list(accumulate(work[bay] for bay in block.bays))
+    cuts = {0, len(done)}
+    for crane in range(1, count):
+        share = done[-1] * crane / count
+        cut = bisect_left(done, share)
+        short = share - (done[cut - 1] if cut else 0)
+        cuts.add(cut + (done[cut] - share < short))
+    return [block.bays[first:end] for first, end in pairwise(sorted(cuts))]
+
+
+def _room(block: Block, settings: Settings) -> tuple[int, bool]:
+    """For how many shares the bays with work have room, and whether any two are a gap apart."""
+    bays, gap = sorted(+_work(block)), settings.crane_gap or 1
+    if len(bays) < 2:
+        return 1, False
+    span, pitch = bays[-1] - bays[0], min(after - before for before, after in pairwise(bays))
+    gaps = min((span + pitch) // gap - 1, span // gap, int(_MOST_IN_GAPS * (span + pitch) / gap))
+    return min(gaps + 1, len(bays)), span >= gap
+
+
+def _work(block: Block) -> Counter[int]:
+    """For each bay, the moves that no plan avoids."""
+    piles: dict[int, dict[Stack, tuple[Container, ...]]] = defaultdict(dict)
+    for stack, pile in block.stacks.items():
+        piles[stack.bay][stack] = pile
+    return Counter({bay: replace(block, stacks=piles[bay]).moves_lower_bound for bay in piles})
