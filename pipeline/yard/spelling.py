@@ -79,7 +79,7 @@ class Spelling:
     def to_json(self) -> dict[str, Any]:
         value = asdict(self)
         for name in ("bay", "row", "tier"):
-            # Left out where it is not needed, so that workers of an earlier release read the rest.
+            # Left out where it is not needed, so that it changes no input hash.
             if not value[name]["from_zero"]:
                 del value[name]["from_zero"]
         return value

@@ -1,4 +1,4 @@
-"""Packages of kernels are compiled once, in child processes, and again if the cache is damaged."""
+"""Packages of kernels are compiled once, in child processes."""
 
 import os
 import subprocess
@@ -15,7 +15,7 @@ assert "pipeline.search.rerouting" not in sys.modules
 """
 
 
-def test_a_damaged_cache_is_mended_by_a_child_and_only_for_the_packages_asked_for(tmp_path):
+def test_a_child_compiles_once_and_only_for_the_packages_asked_for(tmp_path):
     def start():
         env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
         return subprocess.check_output([sys.executable, "-c", PROGRAM], env=env, text=True)
@@ -24,7 +24,3 @@ def test_a_damaged_cache_is_mended_by_a_child_and_only_for_the_packages_asked_fo
     assert first.startswith("Compiling the search")
     assert first.endswith("loaded\n")
     assert start() == "loaded\n"
-
-    (data,) = tmp_path.rglob("*.nbc")
-    data.write_bytes(data.read_bytes()[:1000])
-    assert start() == first

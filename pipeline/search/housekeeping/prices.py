@@ -10,6 +10,9 @@ from pipeline.search.shared.problem import STAYS, Problem
 from pipeline.yard.settings import Settings
 
 _DRAWN_DAYS = 64
+# The search keeps a figure for each slot on each day, and one for each group in each bay. To bound
+# its memory, a huge block gets fewer days, and no price on the gantry's travel.
+_MOST_SLOT_DAYS, _MOST_GROUP_BAYS = 2**26, 2**25
 # A container that is due after the plan's end is called for on one day in this many, since there
 # are more nights to dig it out in.
 _LATER_DAYS = 2
@@ -28,7 +31,9 @@ def draw_days(problem: Problem, settings: Settings, chance: np.random.Generator)
     else:
         # Each day has a twin in which every slot runs backwards. Two containers of one slot then
         # come first equally often, and the search has no luck of the draw to feed on.
-        moments = draw_moments(block, settings, _DRAWN_DAYS, chance)
+        tallest = max(block.max_tiers, int(problem.yard.piles["height"].max()))
+        days = min(_DRAWN_DAYS, _MOST_SLOT_DAYS // (len(problem.stacks) * (tallest + 1)))
+        moments = draw_moments(block, settings, days, chance)
         called = np.where(np.isfinite(moments), moments, 0)
         twins = np.where(np.isfinite(moments), 2 * np.floor(called) + 1 - called, NO_TRUCK)
         moments = np.stack([moments, twins], axis=2).reshape(len(moments), -1)
@@ -51,7 +56,8 @@ def value_day(
     comes = np.isfinite(today).mean(axis=1)
     runs = _RUNS_TOGETHER if times.together and len(problem.block.bays) > 1 else 2
     calls["trolley"], calls["hoist"] = runs * times.trolley * comes, times.hoist * comes
-    if times.within_bay or not leaves.any():
+    is_huge = (int(groups.max()) + 1) * len(problem.block.bays) > _MOST_GROUP_BAYS
+    if times.within_bay or is_huge or not leaves.any():
         return valuation
     calls["group"], calls["mate"] = groups, _rings(groups)
     return valuation._replace(links=_links(problem, settings, today, groups))
