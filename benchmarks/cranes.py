@@ -1,6 +1,7 @@
 """Makespans for several cranes: of the public blocks to publish, or of generated ones to tune on.
 
-The cranes are the default one. Public plans are made by the command, and their files verified.
+The cranes are the default one, on rails that go on beyond the block unless --run-off-bays says
+less. Public plans are made by the command, and their files verified.
 """
 
 import argparse
@@ -37,16 +38,16 @@ def public_files(every: bool) -> dict[str, Path]:
     }
 
 
-def planned(files: dict[str, Path], cranes: int, time_limit: float) -> list[Row]:
+def planned(files: dict[str, Path], cranes: int, time_limit: float, run_off: int) -> list[Row]:
     """Each block's summary, once its plan file has been replayed to the same makespan."""
-    options = ReadOptions(settings={"cranes": cranes, "crane_gap": _GAP})
+    options = ReadOptions(settings={"cranes": cranes, "crane_gap": _GAP, "run_off_bays": run_off})
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         # A block is named after its file.
         copies = [shutil.copy(file, folder / f"{block}.txt") for block, file in files.items()]
         blocks: list[Row] = Yardplan(folder).json(
             *("plan", *copies, "--out", "plans", "--time-limit", time_limit),
-            *("--cranes", cranes, "--crane-gap", _GAP),
+            *("--cranes", cranes, "--crane-gap", _GAP, "--run-off-bays", run_off),
             timeout=AN_HOUR,
         )["blocks"]
         for block in blocks:
@@ -63,7 +64,7 @@ def publish(arguments: argparse.Namespace) -> None:
     files, table = public_files(arguments.all), csv.writer(sys.stdout, lineterminator="\n")
     table.writerow(("instance", "crane_gap", *_COLUMNS))
     for cranes in arguments.cranes:
-        for block in planned(files, cranes, arguments.time_limit):
+        for block in planned(files, cranes, arguments.time_limit, arguments.run_off_bays):
             table.writerow((block["block"], _GAP, *(block[column] for column in _COLUMNS)))
         sys.stdout.flush()
 
@@ -76,11 +77,16 @@ def tune(arguments: argparse.Namespace) -> None:
     }
     for name, (blocks, gap) in sets.items():
         for cranes in arguments.cranes:
-            settings = Settings(cranes=cranes, crane_gap=gap, time_limit=arguments.time_limit)
+            settings = Settings(
+                cranes=cranes,
+                crane_gap=gap,
+                time_limit=arguments.time_limit,
+                run_off_bays=arguments.run_off_bays,
+            )
             found = [plan_block(block, replace(settings, seed=arguments.seed)) for block in blocks]
             ends = fmean(each.plan.makespan_seconds / each.baseline_crane_seconds for each in found)
             busy = fmean(each.plan.crane_seconds / each.plan.makespan_seconds for each in found)
-            print(f"{name:7} {cranes} cranes: {ends:.2%} of the first plan, {busy:.2f} at work")
+            print(f"{name:7} {cranes} cranes: {ends:.2%} of the baseline, {busy:.2f} at work")
 
 
 def main() -> None:
@@ -88,6 +94,7 @@ def main() -> None:
     parser.add_argument("blocks", nargs="?", choices=("public", "generated"), default="public")
     parser.add_argument("--cranes", type=int, nargs="+", default=(2, 3))
     parser.add_argument("--time-limit", type=float, default=1.0)
+    parser.add_argument("--run-off-bays", type=int, default=100)
     parser.add_argument("--all", action="store_true", help="every public block of 4 bays or more")
     parser.add_argument("--seed", type=int, default=0, help="for the generated blocks")
     arguments = parser.parse_args()

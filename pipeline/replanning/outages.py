@@ -9,7 +9,7 @@ from dataclasses import replace
 from pipeline.replanning.orders import with_bookings, with_priorities
 from pipeline.yard.block import Block, Stack
 from pipeline.yard.errors import InputError
-from pipeline.yard.rails import Span
+from pipeline.yard.rails import Span, crane_reaches, rail_ends
 from pipeline.yard.settings import Settings
 from pipeline.yard.state import BlockState
 
@@ -35,22 +35,20 @@ def with_service(
         yard.rails.put(crane, yard.lane(bay))
     elif not works and settings.cranes > 1 and not yard.rails.place(crane):
         raise InputError(f"the plan does not show where crane {crane} stands: give its bay")
+    place, ends = yard.rails.place(crane), rail_ends(block, settings)
+    # One that is out may have been towed anywhere.
+    if works and place and not ends.covers(place.bay):
+        raise InputError(
+            f"crane {crane} cannot work from bay {place.bay}, since run_off_bays keeps it between "
+            f"bays {ends.low} and {ends.high}: give the bay where it stands"
+        )
     return replace(yard.block(), cranes_out=out - {crane} if works else out | {crane})
 
 
 def reaches(block: Block, settings: Settings) -> dict[int, frozenset[int]]:
     """For each crane that works, the block's bays that it can get to."""
-    rails = BlockState(replace(block, stacks={}), settings).rails
-    idle = [(crane, post.span) for crane, post in rails.posts.items() if crane in block.cranes_out]
-    return {
-        crane: frozenset(
-            bay
-            for bay in block.bays
-            if not any(rails.too_near(crane, Span(bay, bay), *other) for other in idle)
-        )
-        for crane in range(1, settings.cranes + 1)
-        if crane not in block.cranes_out
-    }
+    spans = crane_reaches(block, settings)
+    return {crane: frozenset(filter(span.covers, block.bays)) for crane, span in spans.items()}
 
 
 def with_stranded(block: Block, settings: Settings) -> Block:
@@ -93,13 +91,12 @@ def stranded_warnings(block: Block, settings: Settings) -> tuple[str, ...]:
 
 
 def _remedy(block: Block, settings: Settings) -> str:
-    places, gap = block.crane_starts, settings.crane_gap or 0
-    said = []
+    gap, ends, said = settings.crane_gap or 0, rail_ends(block, settings), []
+    clear = {1: block.bays[0] - gap, settings.cranes: block.bays[-1] + gap}
     for crane in sorted(block.cranes_out):
-        if place := places[crane - 1] if crane <= len(places) else None:
-            clear = {
-                1: f" (at bay {block.bays[0] - gap} it is clear of the block)",
-                settings.cranes: f" (at bay {block.bays[-1] + gap} it is clear of the block)",
-            }
-            said.append(f"crane {crane} is out of service at bay {place.bay}{clear.get(crane, '')}")
+        if place := block.start_of(crane):
+            said.append(f"crane {crane} is out of service at bay {place.bay}")
+            if crane in clear:
+                beyond = "" if ends.covers(clear[crane]) else ", but beyond run_off_bays"
+                said[-1] += f" (at bay {clear[crane]} it is clear of the block{beyond})"
     return f"{'; '.join(said)}. Give `crane-out` with a bay once it is moved, or `crane-in`"

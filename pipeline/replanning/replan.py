@@ -211,14 +211,14 @@ def _solve(
     )
     settings = settings if plan else replace(settings, method="search")
     if settings.cranes > 1:
-        reviser = CranesReviser(block, settings, old, queue)
-        afresh = reaches(start, settings) != reviser.reaches
+        cranes = CranesReviser(block, settings, old, queue)
+        afresh = reaches(start, settings) != cranes.reaches
         plan = (
-            reviser.retime(plan)
+            cranes.retime(plan)
             if plan
-            else reviser.mend(kept.housekeeping, kept.day, budget, afresh=afresh)
+            else cranes.mend(kept.housekeeping, kept.day, budget, afresh=afresh)
         )
-        iterations = reviser.iterations
+        iterations = cranes.iterations
     elif plan is None:
         reviser = Reviser(block, settings, _moves(old), queue)
         plan = reviser.mend(_moves(kept.housekeeping), _moves(kept.day), budget)

@@ -20,6 +20,7 @@ from pipeline.replanning.rescuing import plan_afresh
 from pipeline.search.cranes.sharing import ANY_CRANE, share_out
 from pipeline.search.shared.budget import Budget
 from pipeline.search.shared.ground import ceded_ground
+from pipeline.search.shared.separation import with_classes_apart
 from pipeline.yard.block import Block, Stack
 from pipeline.yard.errors import NoPlanError
 from pipeline.yard.plan import RETRIEVE, Job, Move, Plan, Step
@@ -127,8 +128,11 @@ class CranesReviser:
         stacks = {stack: pile for stack, pile in block.stacks.items() if stack.bay in bays}
         names = {unit.name for pile in stacks.values() for unit in pile}
         later = {name: due for name, due in block.bookings.later.items() if name in names}
-        # The stretch does not show the stacks beyond its ends, whose ground it may share.
-        rules = replace(block.rules, closed=block.rules.closed | ceded_ground(block))
+        # The stretch does not show the stacks beyond its ends, whose ground it may share, and whose
+        # dangerous goods it may touch.
+        rules = replace(
+            with_classes_apart(block).rules, closed=block.rules.closed | ceded_ground(block)
+        )
         part = replace(
             block, stacks=stacks, bays=tuple(sorted(bays)), rules=rules, cranes_out=frozenset()
         )

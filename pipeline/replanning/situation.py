@@ -171,7 +171,11 @@ class Situation:
             is_clear = not any(yard.rails.in_the_way(crane, Span(stack.bay, stack.bay), 0))
             if last == name and is_clear and crane not in self.block.cranes_out:
                 yard.rails.put(crane, stack)
-        return self._landed(yard, unit, stack, event.tier)
+        now = self._landed(yard, unit, stack, event.tier)
+        if name not in (rules := now.block.rules).home_bays:
+            return now
+        rules = replace(rules, home_bays={**rules.home_bays, name: stack.bay})
+        return replace(now, block=replace(now.block, rules=rules))
 
     def _lifted(self, name: str, verb: str, from_below: bool) -> tuple[BlockState, Container]:
         yard = self._yard()

@@ -5,11 +5,13 @@ from dataclasses import replace
 from pipeline.search.merge import merge
 from pipeline.search.paper.rescue import rescue
 from pipeline.search.shared.budget import Budget
+from pipeline.search.shared.crane_shares import can_stand_clear
 from pipeline.search.shared.problem import Problem
 from pipeline.search.shared.results import BayResult, DeadEndError
 from pipeline.search.shared.split import without_cranes
 from pipeline.yard.errors import NoPlanError
 from pipeline.yard.plan import Move, Plan
+from pipeline.yard.rails import Span, crane_reaches
 from pipeline.yard.replay import replay
 from pipeline.yard.settings import Settings
 
@@ -21,10 +23,12 @@ def starting_plans(
 ) -> tuple[Plan, Plan]:
     """The block's baseline, and the best that its tasks' plans give. Both are for one crane."""
     block, keeps_merged = problem.block, settings.method == "paper" or settings.cranes > 1
+    stuck = next((result.stuck for result in results if result.stuck), None)
+    rescued = _rescue_block(problem, settings, stuck, budget) if stuck else None
     if settings.cranes > 1:
         block, settings = without_cranes(block), replace(settings, cranes=1)
-    if stuck := [result.stuck for result in results if result.stuck]:
-        baseline = replay(block, _rescue_block(problem, settings, stuck[0], budget), settings)
+    if rescued is not None:
+        baseline = replay(block, rescued, settings)
         return baseline, baseline
     baseline = replay(block, merge(block, (bay.first_moves or () for bay in results)), settings)
     if all(bay.best_moves == bay.first_moves for bay in results):
@@ -46,11 +50,19 @@ def better(settings: Settings, known: Plan, found: Plan) -> Plan:
 
 
 def _rescue_block(problem: Problem, settings: Settings, stuck: str, budget: Budget) -> list[Move]:
-    failure = f"no plan was found for block {problem.block.name}"
-    if settings.relocations == "bay":
-        elsewhere = "use --relocations block, " if len(problem.block.bays) > 1 else ""
+    block, within_bay = problem.block, settings.relocations == "bay"
+    reaches = [] if can_stand_clear(settings) else list(crane_reaches(block, settings).values())
+    if within_bay:
+        reaches = [Span(bay, bay) for bay in block.bays]
+    # Within its bay, a task has tried all but lending a stack from one class to another.
+    tries = [True] * (not within_bay) + [False] * bool(problem.settled.rules.kept_out)
+    for is_settled in tries:
+        try:
+            return rescue(problem, settings.seed, budget, reaches=reaches, is_settled=is_settled)
+        except NoPlanError as error:
+            stuck = str(error)
+    failure = f"no plan was found for block {block.name}"
+    if within_bay:
+        elsewhere = "use --relocations block, " if len(block.bays) > 1 else ""
         raise DeadEndError(f"{failure} within each bay: {stuck}", elsewhere + _REMEDY)
-    try:
-        return rescue(problem, settings.seed, budget)
-    except NoPlanError as error:
-        raise DeadEndError(f"{failure}: {error}", _REMEDY) from None
+    raise DeadEndError(f"{failure}: {stuck}", "raise run_off_bays, " * bool(reaches) + _REMEDY)

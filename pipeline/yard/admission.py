@@ -5,11 +5,13 @@ A snapshot gives a rule cause only by what it holds, so a newcomer may be the fi
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 from pipeline.yard.block import Block, Container, Rules, Stack
 from pipeline.yard.errors import InputError, require_number
 from pipeline.yard.rules import cover_objection, neighbours, objection
+from pipeline.yard.segregation import given_bays
 
 _FLAGS = ("reefer", "hazardous", "oog", "empty")
 _ZONES = {"reefer": "reefers", "hazardous": "hazardous units"}
@@ -51,7 +53,7 @@ def admit(site: Block, piles: Piles, unit: Container, stack: Stack | None = None
     already, that may show its length, or be one that other units have more need of.
     """
     check_container(unit)
-    rules, warnings = site.rules, _zone_warnings(site, unit)
+    _, rules, warnings = _with_zones(site, piles, unit, stack)
     if unit.length is None and rules.bay_lengths is not None:
         unit = replace(unit, length=_length_at(site, piles, unit, stack))
     if (unit.oog or unit.empty) and not rules.above and "above" not in rules.switched_off:
@@ -60,10 +62,7 @@ def admit(site: Block, piles: Piles, unit: Container, stack: Stack | None = None
     if unit.length and rules.bay_lengths is None and "length" not in rules.switched_off:
         lengths = {other.length for other in _units(piles)}
         if None in lengths and lengths - {None, unit.length}:
-            warnings += (
-                f"block {site.name} does not keep lengths apart, as its snapshot gave none: "
-                f"{unit.name} may be stacked with units of another length",
-            )
+            rules = replace(rules, known_lengths_apart=True)
         elif lengths - {None, unit.length}:
             # No bay is bound to a length, but no stack mixes them.
             rules = replace(rules, bay_lengths={})
@@ -90,7 +89,7 @@ def judge_landing(
         where = site.spelling.stack(*taken[0])
         raise InputError(f"{refusal}: the stack in {where} stands on that ground")
     below = len(pile) if tier is None else tier - 1
-    found = {unit.name: objection(site, {stack: pile[:below]}, unit, stack)}
+    found = {unit.name: objection(site, {**piles, stack: pile[:below]}, unit, stack)}
     for height, upper in enumerate(pile[below:], below + 2):
         is_too_high = height - 1 == site.tiers_at(stack)
         found[upper.name] = cover_objection(site.rules, upper, unit) or (
@@ -103,20 +102,31 @@ def judge_landing(
     )
 
 
-def _zone_warnings(site: Block, unit: Container) -> tuple[str, ...]:
-    warnings = []
-    for flag, what in _ZONES.items():
-        if not getattr(unit, flag) or "zones" in site.rules.switched_off:
+def _with_zones(site: Block, piles: Piles, unit: Container, stack: Stack | None) -> Admission:
+    """A unit that the block has no bay for is refused, unless it stands there already."""
+    rules = site.rules
+    if not (unit.reefer or unit.hazardous) or "zones" in rules.switched_off:
+        return Admission(unit, rules, ())
+    homes = {name: bay for name, bay in rules.home_bays.items() if name != unit.name}
+    rules, missing = replace(rules, home_bays=homes), []
+    for flag in filter(partial(getattr, unit), _ZONES):
+        zone = getattr(rules, f"{flag}_bays")
+        if flag == "hazardous" and given_bays(rules, unit.imdg_classes) is not None:
             continue
-        zone = getattr(site.rules, f"{flag}_bays")
-        if zone is None:
-            warnings.append(
-                f"no bay of block {site.name} is known to be for {what}, so {unit.name} may be "
-                f"set in any bay, and moved to any: give {flag}_bays in the config"
-            )
-        elif zone.isdisjoint(site.bays):
-            raise InputError(f"block {site.name} cannot take {unit.name}: it has no bay for {what}")
-    return tuple(warnings)
+        # Blocks that were stored with no `switched_off` show the site's choice only by such units.
+        if zone is None and not any(getattr(other, flag) for other in _units(piles)):
+            zone = frozenset()
+            rules = replace(rules, **{f"{flag}_bays": zone})  # type: ignore[arg-type]
+        if zone is not None and zone.isdisjoint(site.bays):
+            missing.append(flag)
+    if not missing:
+        return Admission(unit, rules, ())
+    lack = f"block {site.name} has no bay for {_ZONES[missing[0]]}"
+    remedy = f"give {missing[0]}_bays in the config"
+    if stack is None:
+        raise InputError(f"{unit.name} cannot be taken, as {lack}: {remedy}")
+    kept = f"{lack}, so {unit.name} is kept in bay {site.spelling.bay.label(stack.bay)}: {remedy}"
+    return Admission(unit, replace(rules, home_bays=homes | {unit.name: stack.bay}), (kept,))
 
 
 def _room_warnings(site: Block, piles: Piles, unit: Container, bay: int) -> tuple[str, ...]:

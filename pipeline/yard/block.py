@@ -50,6 +50,8 @@ class Rules:
     bay_lengths: Mapping[int, frozenset[int]] | None = None
     # The bays that may take a unit whose length is not known.
     unsized_bays: frozenset[int] | None = None
+    # The snapshot gave no lengths, but deliveries have: two that are known to differ never mix.
+    known_lengths_apart: bool = False
     ground: bool = False
     # Under the ground rule, bays 2 and 4 both cover bay 3, and so share ground with each other.
     even_neighbours: bool = False
@@ -88,6 +90,8 @@ class Bookings:
     # seconds since the start of the day `midnight`, which is None if the times have no date.
     windows: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     midnight: date | None = None
+    # The seconds by which that clock is ahead of UTC, if the snapshot says.
+    utc_offset: int | None = None
     # The plan's end on that clock, if it has one.
     until: float | None = None
     # A slot's length, where the clock itself gives the order.
@@ -149,13 +153,16 @@ class Block:
     @property
     def moves_lower_bound(self) -> int:
         """Every retrieval, and a relocation for each container above one that leaves earlier."""
-        return self.retrievals + sum(map(_blocking, self.stacks.values()))
+        return self.retrievals + sum(len(blocking(pile)) for pile in self.stacks.values())
 
 
-def _blocking(pile: tuple[Container, ...]) -> int:
-    count, earliest_below = 0, math.inf
+def blocking(pile: Sequence[Container]) -> list[Container]:
+    """The containers of a stack that stand above one that leaves earlier."""
+    found, earliest_below = [], math.inf
     for container in pile:
         leaves = math.inf if container.priority is None else container.priority
-        count += earliest_below < leaves
-        earliest_below = min(earliest_below, leaves)
-    return count
+        if earliest_below < leaves:
+            found.append(container)
+        else:
+            earliest_below = leaves
+    return found

@@ -107,7 +107,8 @@ def _bookings_to_json(bookings: Bookings) -> dict[str, Any]:
         "midnight": bookings.midnight and bookings.midnight.isoformat(),
         "slot_seconds": bookings.slot_seconds,
         "stranded": [list(pair) for pair in bookings.stranded.items()],
-        # In a list, since 0 is a moment too.
+        # Each in a list, since 0 counts too.
+        "utc_offset": [] if bookings.utc_offset is None else [bookings.utc_offset],
         "until": [] if bookings.until is None else [bookings.until],
     }
 
@@ -120,6 +121,7 @@ def _bookings_from_json(value: dict[str, Any]) -> Bookings:
         midnight=date.fromisoformat(value["midnight"]) if "midnight" in value else None,
         slot_seconds=value.get("slot_seconds"),
         stranded=dict(value.get("stranded", ())),
+        utc_offset=value.get("utc_offset", [None])[0],
         until=value.get("until", [None])[0],
     )
 
@@ -154,6 +156,7 @@ def _rules_to_json(rules: Rules) -> dict[str, Any]:
         home_bays=sorted(map(list, rules.home_bays.items())),
         class_bays={name: sorted(bays) for name, bays in rules.class_bays.items()},
         segregation=reach if reach != _TOUCHING else None,
+        known_lengths_apart=rules.known_lengths_apart,
         plain_numbers=rules.plain_numbers,
         kept_out=[[list(own), sorted(map(list, out))] for own, out in rules.kept_out.items()],
     ) | {
@@ -182,6 +185,7 @@ def _rules_from_json(value: dict[str, Any], switched_off: Iterable[str]) -> Rule
         class_bays={name: frozenset(own) for name, own in value.get("class_bays", {}).items()},
         segregation_rows=rows,
         segregation_bays=bays,
+        known_lengths_apart=value.get("known_lengths_apart", False),
         plain_numbers=value.get("plain_numbers", False),
         kept_out={tuple(own): _stacks(out) for own, out in value.get("kept_out", ())},
         above=value["above"],

@@ -3,7 +3,8 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from pipeline.yard.block import Stack
+from pipeline.yard.block import Block, Stack
+from pipeline.yard.settings import Settings
 
 
 class Span(NamedTuple):
@@ -15,6 +16,42 @@ class Span(NamedTuple):
     @classmethod
     def over(cls, *bays: int) -> "Span":
         return cls(min(bays), max(bays))
+
+    def covers(self, *bays: int) -> bool:
+        return self.low <= min(bays) and max(bays) <= self.high
+
+
+def rail_ends(block: Block, settings: Settings) -> Span:
+    """The bay numbers that a crane may be sent to."""
+    return Span(block.bays[0] - settings.run_off_bays, block.bays[-1] + settings.run_off_bays)
+
+
+def crane_reaches(block: Block, settings: Settings) -> dict[int, Span]:
+    """For each crane in service, how far it gets when the others give way all that they can.
+
+    Where the rails are too short for so many cranes, a reach ends before it begins.
+    """
+    ends, gap = rail_ends(block, settings), settings.crane_gap or 0
+    working = [crane for crane in range(1, settings.cranes + 1) if crane not in block.cranes_out]
+    out = {crane: at.bay for crane in block.cranes_out if (at := block.start_of(crane))}
+    reaches = {}
+    for below, crane in enumerate(working):
+        limits = {other: bay + gap * (crane - other) for other, bay in out.items()}
+        low, high = ends.low + gap * below, ends.high - gap * (len(working) - 1 - below)
+        reaches[crane] = Span(
+            max([low, *(limit for other, limit in limits.items() if other < crane)]),
+            min([high, *(limit for other, limit in limits.items() if other > crane)]),
+        )
+    return reaches
+
+
+def run_off_remedy(block: Block, settings: Settings) -> str:
+    ends, needed = rail_ends(block, settings), (settings.crane_gap or 0) * (settings.cranes - 1)
+    return (
+        f"{settings.cranes} cranes keep {settings.crane_gap} bays apart between bays {ends.low} "
+        f"and {ends.high}. If the rails go on beyond the block, say how far: with run_off_bays = "
+        f"{needed}, each crane reaches every bay. Or else use fewer cranes"
+    )
 
 
 class CraneState(NamedTuple):

@@ -4,7 +4,7 @@ from collections.abc import Hashable, Mapping, Sequence
 from typing import NamedTuple
 
 from pipeline.yard.block import Block, Container, Rules, Stack
-from pipeline.yard.imdg import clash, describe
+from pipeline.yard.imdg import Hazard, clash, describe
 from pipeline.yard.segregation import given_bays, near
 
 
@@ -17,8 +17,14 @@ class Objection(NamedTuple):
 
 def kind_of(rules: Rules, unit: Container) -> Hashable:
     """Containers of one kind are alike to every rule."""
-    marks = unit.reefer, unit.hazardous, unit.oog, unit.empty
-    return unit.length, *marks, unit.imdg_classes, rules.home_bays.get(unit.name)
+    hazard = unit.hazardous and hazard_of(unit)
+    return unit.length, unit.reefer, hazard, unit.oog, unit.empty, rules.home_bays.get(unit.name)
+
+
+def hazard_of(unit: Container) -> Hazard:
+    """A hazardous unit's classes, and its name too if it must be kept even from its like."""
+    classes = unit.imdg_classes
+    return (*classes, unit.name) if clash(classes, classes) else classes
 
 
 def bay_objection(rules: Rules, container: Container, bay: int) -> Objection | None:
@@ -68,7 +74,7 @@ def segregation_objection(
                     f"it is {describe(container.imdg_classes)}, and {other.name} in "
                     f"{block.spelling.stack(*stack)} is {describe(other.imdg_classes)}",
                 )
-    if target in block.rules.kept_out.get(container.imdg_classes, ()):
+    if target in block.rules.kept_out.get(hazard_of(container), ()):
         return Objection(
             "segregation", "the stack is too near those that are kept for other classes"
         )
@@ -77,7 +83,10 @@ def segregation_objection(
 
 def cover_objection(rules: Rules, upper: Container, lower: Container) -> Objection | None:
     """Whether `upper` may be set anywhere above `lower`."""
-    if rules.bay_lengths is not None and upper.length != lower.length:
+    if upper.length != lower.length and (
+        rules.bay_lengths is not None
+        or (rules.known_lengths_apart and upper.length and lower.length)
+    ):
         return Objection("length", f"{lower.name} in that stack is of another length")
     if rules.above and lower.oog:
         return Objection(

@@ -6,7 +6,7 @@ from pipeline.yard.block import Block, Container, Stack
 from pipeline.yard.crane import TRUCK_TIER, Effort, milliseconds
 from pipeline.yard.errors import IllegalPlanError
 from pipeline.yard.plan import Job, Move, Step
-from pipeline.yard.rails import CraneState, Rails, Span
+from pipeline.yard.rails import CraneState, Rails, Span, rail_ends
 from pipeline.yard.rules import objection
 from pipeline.yard.settings import Settings
 
@@ -153,6 +153,8 @@ class BlockState:
             )
         if not all(0 <= end.row <= self.site.rows + 1 for end in (source, target)):
             return f"the trolley cannot leave the block's {self.site.rows} rows and its lanes"
+        if not (ends := rail_ends(self.site, self.settings)).covers(source.bay, target.bay):
+            return f"it takes crane {job.crane} beyond {_bays(ends)} (run_off_bays)"
         return None
 
     def _crane_fault(self, job: Job) -> str | None:

@@ -163,10 +163,17 @@ def test_a_delivery_is_judged_by_the_rules_that_it_wakes():
     assert "z in bay 5 row 2 breaks the above rule" in small(0, beneath).warnings[0]
     free = replace(SMALL, rules=replace(SMALL.rules, switched_off=frozenset(["above"])))
     assert not small(0, beneath, block=free).warnings
-    reefer = Event("delivered", Container("n", reefer=True), bay=5, row=3)
-    assert "give reefer_bays" in small(0, reefer).warnings[0]
-    with pytest.raises(InputError, match="no bay for reefers"):
-        small(0, reefer, block=replace(SMALL, rules=replace(SMALL.rules, reefer_bays=frozenset())))
+
+
+def test_a_reefer_that_lands_in_a_block_with_no_plugs_is_kept_in_its_bay():
+    block = sketch({1: "a1 | ", 2: " | "}, max_tiers=2)
+    plan = replay(block, [move("a", (1, 1))])
+    reefer = Event("delivered", Container("n", reefer=True), bay=1, row=1)
+    new = replan(block, plan, done=0, events=[reefer], iterations=20)
+    assert "n is kept in bay 1: give reefer_bays" in new.warnings[0]
+    assert new.plan.steps[0].target == (1, 2)
+    with pytest.raises(NoPlanError, match="no reefer plugs"):
+        replan(block, plan, done=0, events=[reefer, Event("close", bay=1, row=2)], iterations=20)
 
 
 def test_the_real_crane_is_priced():

@@ -6,14 +6,18 @@ from pipeline.yard.plan import Move
 
 
 def unit(word):
-    """'a3' is container a with priority 3, 'a' one that stays; traits follow: 'a3/40/reefer'."""
+    """'a3' is container a with priority 3, 'a' one that stays; traits follow: 'a3/40/reefer'.
+
+    An IMDG class has a point in it: 'a/5.1', 'a/3.'.
+    """
     label, *traits = word.split("/")
     name = label.rstrip("0123456789")
     return Container(
         name,
         int(label[len(name) :]) if label != name else None,
         next((int(trait) for trait in traits if trait.isdigit()), None),
-        **{trait: True for trait in traits if not trait.isdigit()},
+        **{trait: True for trait in traits if trait.isalpha()},
+        imdg_classes=tuple(trait.rstrip(".") for trait in traits if "." in trait),
     )
 
 

@@ -9,7 +9,7 @@ from pipeline.yard.admission import admit, judge_landing
 from pipeline.yard.block import Container, Stack
 from pipeline.yard.errors import InputError
 from pipeline.yard.events import Event, unit_and_due
-from pipeline.yard.rules import objection
+from pipeline.yard.rules import bay_objection, cover_objection, objection
 from tests.yard.sketch import sketch, unit
 
 DRY = {1: "a1 b | c", 2: "d | "}
@@ -20,11 +20,14 @@ def admitted(block, word):
 
 
 @pytest.mark.parametrize("flag", ["reefer", "hazardous"])
-def test_a_unit_that_needs_a_zone_is_refused_without_one_and_warned_of_if_none_is_known(flag):
-    (warning,) = admitted(sketch(DRY), f"n/{flag}").warnings
-    assert f"give {flag}_bays" in warning
-    with pytest.raises(InputError, match="cannot take n: it has no bay for"):
-        admitted(sketch(DRY, **{f"{flag}_bays": []}), f"n/{flag}")
+def test_a_unit_with_no_zone_is_refused_unless_it_has_landed_and_then_keeps_to_its_bay(flag):
+    newcomer = unit(f"n/{flag}")
+    for block in sketch(DRY), sketch(DRY, **{f"{flag}_bays": []}):
+        with pytest.raises(InputError, match=f"n cannot be taken.*give {flag}_bays"):
+            admit(block, block.stacks, newcomer)
+        _, rules, (warning,) = admit(block, block.stacks, newcomer, Stack(2, 2))
+        assert "n is kept in bay 2" in warning
+        assert [bool(bay_objection(rules, newcomer, bay)) for bay in (1, 2)] == [True, False]
     for layout in ({f"{flag}_bays": [2]}, {"zones": False}):
         assert admitted(sketch(DRY, **layout), f"n/{flag}").warnings == ()
 
@@ -51,7 +54,9 @@ def test_lengths_are_kept_apart_in_a_block_that_began_empty():
     with pytest.raises(InputError, match="give the length of m"):
         admitted(woken, "m")
     unsized = replace(block, stacks={Stack(1, 1): (unit("a/20"), unit("b"))})
-    assert "another length" in admitted(unsized, "n/40").warnings[0]
+    rules = admitted(unsized, "n/40").rules
+    covers = [cover_objection(rules, unit("n/40"), lower) for lower in unsized]
+    assert [bool(found) for found in covers] == [True, False]
     assert admitted(sketch({1: "a/20 | "}, length=False), "n/40").rules.bay_lengths is None
 
 

@@ -1,5 +1,6 @@
 """A block's containers as the bound sees them, and the crane time that they take at any prices."""
 
+from collections.abc import Hashable
 from typing import NamedTuple
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from pipeline.search.shared.crane_times import TRUCK_LEVEL, CraneTimes
 from pipeline.search.shared.kernel import Array, record_type
 from pipeline.yard.block import Block, Container
-from pipeline.yard.rules import bay_objection
+from pipeline.yard.rules import bay_objection, kind_of
 
 UNIT = record_type(
     due="i4",  # its turn: priorities renumbered from 0, and one past the last if it stays
@@ -66,7 +67,7 @@ def take_stock(block: Block, times: CraneTimes) -> Stock:
     priorities = sorted({unit.priority for unit in block if unit.priority is not None})
     turn: dict[int | None, int] = {priority: rank for rank, priority in enumerate(priorities)}
     turns = turn[None] = len(priorities)
-    kinds: dict[tuple[int | None, bool, bool], int] = {}
+    kinds: dict[Hashable, tuple[int, Container]] = {}
     fields: list[int] = []
     for stack, pile in sorted(block.stacks.items()):
         release, bay, depth = turns, index[stack.bay], abs(stack.row - lane)
@@ -74,9 +75,10 @@ def take_stock(block: Block, times: CraneTimes) -> Stock:
             due = turn[unit.priority]
             if due < release:
                 release = due
-            kind = kinds.setdefault((unit.length, unit.reefer, unit.hazardous), len(kinds))
+            kind, _ = kinds.setdefault(kind_of(block.rules, unit), (len(kinds), unit))
             fields += due, release, bay, depth, level, kind, 0, 0
-    samples = [Container("", None, *traits) for traits in kinds]
+    # Segregation is left out: how the search settles it is only one of the ways to keep it.
+    samples = [unit for _, unit in kinds.values()]
     accepts = [[not bay_objection(block.rules, unit, bay) for bay in index] for unit in samples]
     tiers = np.full((len(index), block.rows), block.max_tiers, np.int32)
     for stack in block.rules.closed.union(block.rules.tier_limits):

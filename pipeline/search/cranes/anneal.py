@@ -60,6 +60,7 @@ class _Annealing:
                 done = iterate(self.router, self.revision, part)
                 if done == due or self.revision.line.totals["cramped"]:
                     self._tidy()
+            budget.note_best((self.group, self.best))
         self._tidy()
         self.spent += done
 

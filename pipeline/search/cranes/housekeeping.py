@@ -6,11 +6,12 @@ from dataclasses import replace
 from pipeline.search.cranes.sharing import fit_housekeeping
 from pipeline.search.housekeeping.planning import plan_housekeeping
 from pipeline.search.shared.budget import Budget
-from pipeline.search.shared.crane_shares import crane_shares, working_cranes
+from pipeline.search.shared.crane_shares import reachable_shares
 from pipeline.search.shared.problem import Problem
 from pipeline.search.shared.split import cut
 from pipeline.yard.block import Block
 from pipeline.yard.plan import Job, Step
+from pipeline.yard.rails import crane_reaches
 from pipeline.yard.settings import Settings
 
 # The part of the budget for each share by itself. The rest is for fitting those together.
@@ -25,9 +26,11 @@ def plan_shared_housekeeping(
     slots = block.slots()
     due = ((block.bookings.later.get(unit.name, unit.priority), unit.name) for unit in block)
     slot_of = {priority: slots[name] for priority, name in due if priority is not None}
-    parts = cut(block, crane_shares(block, working_cranes(block, settings))).values()
+    every = cut(block, reachable_shares(block, settings)).values()
+    reaches = crane_reaches(block, settings).values()
+    parts = [part for part in every if any(reach.covers(*part.bays) for reach in reaches)]
     jobs: list[Job] = []
-    apart, spent, bays, notes = budget.part(_APART), 0, len(block.bays), []
+    apart, spent, bays, notes = budget.part(_APART), 0, sum(len(p.bays) for p in parts), []
     for crane, part in enumerate(parts, 1):
         problem = Problem(replace(part, bookings=replace(part.bookings, slots=slot_of)))
         limit = apart.part(len(part.bays) / bays, spent)
@@ -36,5 +39,9 @@ def plan_shared_housekeeping(
         spent, bays = spent + housekeeping.iterations, bays - len(part.bays)
         notes.append(housekeeping.note)
     steps, _, more = fit_housekeeping(block, settings, jobs, budget.part(1, spent))
-    note = "the moves that were found would end after the housekeeping" if jobs else notes[0]
+    note = (
+        "the moves that were found would end after the housekeeping"
+        if jobs
+        else next(iter(notes), None)
+    )
     return steps, spent + more, None if steps else note

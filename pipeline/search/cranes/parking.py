@@ -1,6 +1,6 @@
 """Spare cranes: where they stand, and what a planner is told of them."""
 
-from pipeline.search.shared.crane_shares import working_cranes
+from pipeline.search.shared.crane_shares import can_stand_clear, working_cranes
 from pipeline.yard.block import Block, Stack
 from pipeline.yard.plan import Job, Move, Plan
 from pipeline.yard.replay import replay
@@ -29,6 +29,8 @@ def spare_note(block: Block, settings: Settings, plan: Plan) -> str | None:
     if len(busy) == (room := working_cranes(block, settings)) and not block.cranes_out:
         cranes = "one crane" if room == 1 else f"{room} cranes"
         why = f"with a gap of {settings.crane_gap}, the bays with work have room for only {cranes}"
+    elif not can_stand_clear(settings):
+        return f"with no move to make: {', '.join(spares)}"
     else:
         why = "no plan was found that ends sooner with more cranes at work"
     return f"parked clear of the work: {', '.join(spares)}; {why}"

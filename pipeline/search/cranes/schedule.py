@@ -12,9 +12,9 @@ from pipeline.search.shared.crane_times import crane_times
 from pipeline.search.shared.kernel import Array
 from pipeline.search.shared.problem import Problem
 from pipeline.yard.block import Stack
+from pipeline.yard.errors import NoPlanError
+from pipeline.yard.rails import crane_reaches, run_off_remedy
 from pipeline.yard.settings import Settings
-
-_FAR = 2**29
 
 
 class CraneSchedule(NamedTuple):
@@ -63,9 +63,12 @@ class CraneGroup:
         self.given = tuple(map(block.start_of, range(1, settings.cranes + 1)))
         self.workers = sorted(set(workers) - {crane - 1 for crane in block.cranes_out})
         self.fleet = Fleet(settings.crane_gap or 0, np.zeros(settings.cranes, RANGE))
-        out = {crane - 1: at.bay for crane in block.cranes_out if (at := self.given[crane - 1])}
+        self.reaches = {crane - 1: span for crane, span in crane_reaches(block, settings).items()}
+        if any(low > high for low, high in self.reaches.values()):
+            remedy = run_off_remedy(block, settings)
+            raise NoPlanError(f"block {block.name} is too short for its cranes: {remedy}")
         for crane in range(settings.cranes):
-            self.fleet.ranges[crane] = self._room(crane, out) if crane in self.workers else (1, 0)
+            self.fleet.ranges[crane] = self.reaches[crane] if crane in self.workers else (1, 0)
 
     def schedule(self, moves: Array, cranes: Array) -> CraneSchedule:
         """With each crane that has no start of its own as near to its first move as it can be."""
@@ -95,8 +98,11 @@ class CraneGroup:
     def _room(self, crane: int, standing: dict[int, int]) -> tuple[int, int]:
         """The bay numbers that a crane may hold while those others stand in their bays."""
         limits = {other: bay + self.fleet.gap * (crane - other) for other, bay in standing.items()}
-        low = max((limit for other, limit in limits.items() if other < crane), default=-_FAR)
-        return low, min((limit for other, limit in limits.items() if other > crane), default=_FAR)
+        low, high = self.reaches[crane]
+        return (
+            max([low, *(limit for other, limit in limits.items() if other < crane)]),
+            min([high, *(limit for other, limit in limits.items() if other > crane)]),
+        )
 
 
 def as_changed(timed: Timed) -> Timed:

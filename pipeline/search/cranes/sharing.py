@@ -11,13 +11,15 @@ from pipeline.search.cranes.tuning import for_makespan
 from pipeline.search.housekeeping.timing import replay_housekeeping
 from pipeline.search.shared.budget import Budget
 from pipeline.search.shared.chance import make_dice
-from pipeline.search.shared.crane_shares import crane_shares, working_cranes
+from pipeline.search.shared.crane_shares import can_stand_clear, crane_shares, working_cranes
 from pipeline.search.shared.kernel import Array
 from pipeline.search.shared.problem import TRUCK, Problem
+from pipeline.search.shared.separation import keeps_apart
 from pipeline.yard.block import Block
 from pipeline.yard.crane import milliseconds
 from pipeline.yard.errors import NoPlanError
 from pipeline.yard.plan import Job, Plan, Step
+from pipeline.yard.rails import run_off_remedy
 from pipeline.yard.replay import block_after, replay
 from pipeline.yard.settings import Settings
 
@@ -109,28 +111,43 @@ def _best_schedule(
     moves = problem.encode(job.move for job in jobs)
     cranes = _first_cranes(group, jobs)
     schedule = group.schedule(moves, cranes)
-    if budget is None or not jobs:
-        return group, schedule, 0
+    # In a tight block one crane may do best to make all the moves as they came.
+    can_work_alone = can_stand_clear(settings) and not block.cranes_out
+    alone = [group.schedule(moves, np.full_like(cranes, group.workers[0]))] * can_work_alone
+    is_settled = problem.is_settled(moves)
 
     def best(*schedules: CraneSchedule) -> CraneSchedule:
         return min(schedules, key=lambda schedule: score(group, group.time(schedule)))
+
+    if budget is None or not jobs:
+        return group, schedule if is_settled else _first_safe(group, schedule, *alone), 0
 
     order = _side_by_side(problem, moves, cranes)
     tuning = for_makespan(
         group.times,
         len(group.workers),
         len(moves),
-        reroutes=reroutes,
+        reroutes=reroutes and is_settled,
         # Their places were chosen so as not to bury what is due after the plan's end.
         keeps_places=bool(block.bookings.later),
         counts_moves=settings.objective == "moves",
     )
     start = best(schedule, group.schedule(moves[order], cranes[order]))
     found, spent = anneal(group, tuning, start, make_dice(settings.seed, len(moves)), budget)
-    if not block.cranes_out:
-        # In a tight block one crane may do best to make all the moves as they came.
-        found = best(found, group.schedule(moves, np.full_like(cranes, group.workers[0])))
-    return group, found, spent
+    found = best(found, *alone)
+    return group, found if is_settled else _first_safe(group, found, schedule, *alone), spent
+
+
+def _first_safe(group: CraneGroup, *schedules: CraneSchedule) -> CraneSchedule:
+    """For moves that keep classes apart only in some orders, of which the clock knows nothing."""
+    block = group.problem.block
+    for schedule in schedules:
+        if keeps_apart(block, (job.move for job in timetable(group, group.time(schedule)))):
+            return schedule
+    raise NoPlanError(
+        f"no way was found for the cranes of block {block.name} to share its moves and keep the "
+        "segregation rule: give its dangerous goods more room"
+    )
 
 
 def _first_cranes(group: CraneGroup, jobs: Sequence[Job]) -> Array:
@@ -144,7 +161,9 @@ def _first_cranes(group: CraneGroup, jobs: Sequence[Job]) -> Array:
         low, high = sorted((source.bay, (target or source).bay))
         able = [c for c in group.workers if ranges[c][0] <= low and high <= ranges[c][1]]
         if not able:
-            raise NoPlanError(f"no crane in service can reach {name}, to move it")
+            where = f"{name} in {block.spelling.stack(*source)} of block {block.name}"
+            remedy = "" if block.cranes_out else f": {run_off_remedy(block, group.settings)}"
+            raise NoPlanError(f"no crane in service can reach {where}, to move it{remedy}")
         cranes.append(wish if wish in able else min(able, key=lambda crane: abs(crane - wish)))
     return np.array(cranes, np.int32)
 

@@ -24,11 +24,14 @@ def fewest_moves(problem: Problem, plan: Array, budget: Budget) -> Proof:
     The two meet where the budget allows a proof. Several bays, or a huge one, get the plain count.
     """
     block = problem.block
-    if not is_searchable(problem):
+    if not is_searchable(problem) or not problem.is_settled(plan):
         return Proof(plan, block.moves_lower_bound, 0)
     standing = Standing(plan, block.retrievals, block.moves_lower_bound - block.retrievals)
     iterations = run(_take_turns(problem.yard, standing), budget)
-    return Proof(standing.plan, standing.retrievals + standing.bound, iterations)
+    # Had the classes been given other stacks, fewer moves might do.
+    is_general = not problem.settled.rules.kept_out
+    fewest = standing.retrievals + standing.bound if is_general else block.moves_lower_bound
+    return Proof(standing.plan, fewest, iterations)
 
 
 def _take_turns(yard: YardArrays, standing: Standing) -> Iterator[int]:

@@ -6,15 +6,16 @@ stack to make room for it. When that fails too, it starts again with some choice
 
 import random
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 from pipeline.search.paper.tree import branch_order
 from pipeline.search.shared.budget import Budget
 from pipeline.search.shared.ground import ceded_ground
 from pipeline.search.shared.problem import NOTHING, STAYS, Problem
-from pipeline.yard.block import Container, Stack
+from pipeline.yard.block import Block, Container, Stack
 from pipeline.yard.errors import NoPlanError
 from pipeline.yard.plan import Move
+from pipeline.yard.rails import Span
 from pipeline.yard.rules import Objection, objection
 
 # Effort is counted in stacks looked at, not in seconds, so that the outcome is repeatable.
@@ -23,11 +24,26 @@ _MOST_ATTEMPTS = 200
 _order = branch_order.py_func  # type: ignore[attr-defined]
 
 
-def rescue(problem: Problem, seed: int, budget: Budget, patience: float = 1.0) -> list[Move]:
-    """A legal plan. Raises NoPlanError, naming the container that stopped the first attempt."""
+def rescue(
+    problem: Problem,
+    seed: int,
+    budget: Budget,
+    patience: float = 1.0,
+    *,
+    reaches: Collection[Span] = (),
+    is_settled: bool = True,
+) -> list[Move]:
+    """A legal plan. Raises NoPlanError, naming the container that stopped the first attempt.
+
+    With `reaches`, each relocation stays within one of them. Unless segregation `is_settled`, a
+    class may use any stack once those that clash with it have gone.
+    """
+    block = problem.settled if is_settled else problem.block
     generator, effort, first_failure = random.Random(seed), 0, None
     for attempt in range(round(_MOST_ATTEMPTS * patience)):
-        digger = _Digger(problem, generator, whim=generator.random() / 2 if attempt else 0.0)
+        digger = _Digger(
+            problem, block, reaches, generator, generator.random() / 2 if attempt else 0
+        )
         try:
             return digger.dig(budget)
         except NoPlanError as failure:
@@ -42,8 +58,15 @@ def rescue(problem: Problem, seed: int, budget: Budget, patience: float = 1.0) -
 class _Digger:
     """One attempt. `whim` is the chance that a choice is made at random."""
 
-    def __init__(self, problem: Problem, generator: random.Random, whim: float) -> None:
-        self.block, self.generator, self.whim = problem.block, generator, whim
+    def __init__(
+        self,
+        problem: Problem,
+        block: Block,
+        reaches: Collection[Span],
+        generator: random.Random,
+        whim: float,
+    ) -> None:
+        self.block, self.reaches, self.generator, self.whim = block, reaches, generator, whim
         self.ceded = ceded_ground(self.block)
         self.piles = {stack: list(self.block.stacks.get(stack, ())) for stack in problem.stacks}
         self.place = {unit.name: stack for stack, pile in self.piles.items() for unit in pile}
@@ -97,8 +120,10 @@ class _Digger:
             return [Stack(bay, row) for row in range(1, self.block.rows + 1)]
 
         yield stacks(bay)
+        own = [reach for reach in self.reaches if reach.covers(bay)]
         for other in sorted(self.block.bays, key=lambda other: abs(other - bay))[1:]:
-            yield stacks(other)
+            if not self.reaches or any(reach.covers(other) for reach in own):
+                yield stacks(other)
 
     def _objection(self, unit: Container, target: Stack) -> Objection | None:
         self.effort += 1

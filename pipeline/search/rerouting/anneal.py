@@ -99,6 +99,7 @@ def _cool(
             done = iterate(yard, times, schedule, run, piece._replace(first=done))
             if run.line.totals["cramped"]:
                 run = _rebuilt(yard, times, run)
+        budget.note_best(run.best_plan[: run.best["length"]])
         if run.best["cost"] <= floor:
             break
     _note_last(times, schedule, run)

@@ -13,6 +13,7 @@ from pipeline.search.shared.crane_times import (
 )
 from pipeline.search.shared.kernel import Array
 from pipeline.search.shared.problem import Problem
+from pipeline.search.shared.separation import keeps_apart
 from pipeline.yard.crane import milliseconds
 from pipeline.yard.settings import Settings
 
@@ -38,7 +39,12 @@ def improve(
     With `familiar` moves, the plan is only mended: a relocation that is not among them costs
     `change_seconds` more, and no change is made that saves less than that.
     """
-    yard, block = problem.yard, problem.block
+    yard, block, start = problem.yard, problem.block, plan
+    if not (is_settled := problem.is_settled(plan)):
+        # Its dangerous goods count on others being gone in time, so they keep their moves.
+        accepts = yard.accepts.copy()
+        accepts[yard.containers["kind"][[unit.hazardous for unit in problem.units]]] = False
+        yard = yard._replace(accepts=accepts)
     times = crane_times(block, settings)
     dice = make_dice(settings.seed, block.bays[0], len(block.bays))
     timing, later = for_time(times, len(plan)), for_later_days(problem, times.usual_handling)
@@ -55,4 +61,5 @@ def improve(
         schedule, share = for_moves(counting, len(plan)), budget.part(_COUNTING_SHARE)
         plan, spent = anneal(yard, counting, schedule, plan, dice, share, floor)
     plan, more = anneal(yard, times, timing, plan, dice, budget.part(1, spent), least_ms, later)
-    return plan, spent + more
+    is_safe = is_settled or keeps_apart(block, problem.decode(plan))
+    return plan if is_safe else start, spent + more

@@ -2,9 +2,9 @@
 
 import time
 from collections.abc import Callable, Iterator
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
-from pipeline.search.shared.results import Stopped
+from pipeline.search.shared import results
 
 ShouldStop = Callable[[], bool]
 
@@ -25,14 +25,20 @@ class Budget:
     """Seconds from now, or a count of iterations. With a count, the clock changes no result."""
 
     def __init__(
-        self, seconds: float, iterations: int | None, should_stop: ShouldStop | None = None
+        self,
+        seconds: float,
+        iterations: int | None,
+        should_stop: ShouldStop | None = None,
+        clock: Callable[[], float] = time.perf_counter,
+        note_best: Callable[[Any], None] = lambda _: None,
     ) -> None:
-        self.started = time.perf_counter()
-        self.seconds, self.iterations, self.should_stop = seconds, iterations, should_stop
+        """`note_best` is for a search to call after each slice, with its best plan so far."""
+        self.started, self.seconds, self.iterations = clock(), seconds, iterations
+        self.should_stop, self.clock, self.note_best = should_stop, clock, note_best
 
     @property
     def elapsed(self) -> float:
-        return time.perf_counter() - self.started
+        return self.clock() - self.started
 
     @property
     def is_spent(self) -> bool:
@@ -43,20 +49,20 @@ class Budget:
         seconds, iterations = share * (self.seconds - self.elapsed), self.iterations
         if iterations is not None:
             iterations = round(share * max(0, iterations - spent_iterations))
-        return type(self)(seconds, iterations, self.should_stop)
+        return type(self)(seconds, iterations, self.should_stop, self.clock, self.note_best)
 
     def check_stop(self) -> None:
         if self.should_stop and self.should_stop():
-            raise Stopped
+            raise results.Stopped
 
     def slices(self, enough: int) -> Iterator[Slice]:
         """Slices of some milliseconds each, until the budget or `enough` iterations are spent."""
         total = enough if self.iterations is None else min(enough, self.iterations)
-        begun, done, size = time.perf_counter(), 0, _FIRST_SLICE
+        begun, done, size = self.clock(), 0, _FIRST_SLICE
         deadline, rate = self.started + self.seconds, 0.0
         while done < total:
             self.check_stop()
-            now, origin, pace = time.perf_counter(), 0.0, 1 / total
+            now, really, origin, pace = self.clock(), time.perf_counter(), 0.0, 1 / total
             if self.iterations is None:
                 if now >= deadline:
                     return
@@ -70,5 +76,7 @@ class Budget:
             size = min(size, total - done)
             yield Slice(done, done + size, origin, pace)
             done += size
-            rate = size / max(time.perf_counter() - now, 1e-6)
-            size = max(1, min(4 * size, int(rate * _SLICE_SECONDS)))
+            rate = size / max(self.clock() - now, 1e-6)
+            # A slice stays short however slowly the budget's own clock runs.
+            fits = size * _SLICE_SECONDS / max(time.perf_counter() - really, 1e-6)
+            size = max(1, min(4 * size, int(fits)))

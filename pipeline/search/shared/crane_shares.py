@@ -4,26 +4,47 @@ from bisect import bisect_left
 from collections import Counter, defaultdict
 from dataclasses import replace
 from fractions import Fraction
-from itertools import accumulate, pairwise
+from itertools import accumulate, groupby, pairwise
 
 from pipeline.yard.block import Block, Container, Stack
+from pipeline.yard.rails import crane_reaches
 from pipeline.yard.settings import Settings
 
 # Where the gaps take more of the bays' length, a further crane is more in the way than of use.
 _MOST_IN_GAPS = Fraction(2, 3)
 
 
+def can_stand_clear(settings: Settings) -> bool:
+    """Whether the rails run so far beyond the block that any one crane can work all of it."""
+    return settings.run_off_bays >= (settings.crane_gap or 0) * (settings.cranes - 1)
+
+
 def working_cranes(block: Block, settings: Settings) -> int:
     """As many as have room to work, and two wherever two can work at once."""
-    if settings.cranes == 1:
-        return 1
+    if settings.cranes == 1 or not can_stand_clear(settings):
+        return settings.cranes
     gaps, can_pair = _room(block, settings)
     return min(settings.cranes, max(gaps, 1 + can_pair))
 
 
 def has_shares(block: Block, settings: Settings) -> bool:
-    """Whether several cranes each have at least a gap's length to themselves."""
-    return settings.cranes > 1 and _room(block, settings)[0] > 1
+    """Whether several cranes each have a gap's length to themselves, or bays that need them."""
+    return settings.cranes > 1 and (not can_stand_clear(settings) or _room(block, settings)[0] > 1)
+
+
+def reachable_shares(block: Block, settings: Settings) -> list[tuple[int, ...]]:
+    """Shares that one crane each can reach the whole of. A bay that none reaches stands alone."""
+    even = crane_shares(block, working_cranes(block, settings))
+    if can_stand_clear(settings):
+        return even
+    reaches = crane_reaches(block, settings)
+    wishes = {bay: crane for crane, bays in zip(reaches, even, strict=False) for bay in bays}
+
+    def owner(bay: int) -> int:
+        able = [crane for crane, reach in reaches.items() if reach.covers(bay)]
+        return min(able, key=lambda crane: abs(crane - wishes.get(bay, 1)), default=-bay)
+
+    return [tuple(bays) for _, bays in groupby(block.bays, owner)]
 
 
 def crane_shares(block: Block, count: int) -> list[tuple[int, ...]]:

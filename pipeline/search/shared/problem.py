@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pipeline.search.shared import separation
 from pipeline.search.shared.ground import ceded_ground
 from pipeline.search.shared.kernel import Array, record_type
 from pipeline.yard.block import Block, Container, Stack
 from pipeline.yard.plan import Move
-from pipeline.yard.rules import bay_objection, cover_objection
+from pipeline.yard.rules import bay_objection, cover_objection, hazard_of, kind_of
 
 # The target of a retrieval.
 TRUCK = -1
@@ -37,7 +38,7 @@ class YardArrays(NamedTuple):
     containers: Array
     # Each stack's containers in the snapshot, and how high it may be built.
     piles: Array
-    # By (kind, stack): the geometry, ground, zone and bay-length rules, settled in advance.
+    # By (kind, stack): the rules of geometry, bay length, ground, zones and segregation.
     accepts: Array
     # By (upper kind, lower kind): the rules that depend on what a stack holds at the time.
     covers: Array
@@ -52,6 +53,8 @@ class Problem:
         self.stacks = [Stack(bay, row) for bay in block.bays for row in range(1, block.rows + 1)]
         self._stack_number = {stack: number for number, stack in enumerate(self.stacks)}
         self._unit_number = {unit.name: number for number, unit in enumerate(self.units)}
+        # The block in which each class of dangerous goods keeps to the stacks that it is given.
+        self.settled = separation.with_classes_apart(block)
         self.yard = self._build_yard()
 
     def encode(self, moves: Iterable[Move]) -> Array:
@@ -66,14 +69,26 @@ class Problem:
             for unit, at, to in moves.tolist()
         )
 
+    def is_settled(self, moves: Array) -> bool:
+        """Whether each class keeps to its stacks, so that no order of the moves mixes classes."""
+        kept_out = self.settled.rules.kept_out
+        return not kept_out or not any(
+            self.units[unit].hazardous
+            and self.stacks[to] in kept_out.get(hazard_of(self.units[unit]), ())
+            for unit, _, to in moves[moves[:, 2] != TRUCK].tolist()
+        )
+
     def _build_yard(self) -> YardArrays:
         block = self.block
-        samples = list({_traits(unit): unit for unit in self.units}.values())
+        traits = [kind_of(block.rules, unit) for unit in self.units]
+        by_kind = dict(zip(traits, self.units, strict=True))
+        samples, numbers = list(by_kind.values()), {kind: n for n, kind in enumerate(by_kind)}
         covers = np.array(
             [[not cover_objection(block.rules, up, low) for low in samples] for up in samples],
             np.bool_,
         ).reshape(len(samples), len(samples))
-        containers = self._containers(samples)
+        containers = self._containers()
+        containers["kind"] = [numbers[kind] for kind in traits]
         welcome = self._welcome(samples)
         # Kinds that are kept to different bays, as lengths mostly are, need no watching.
         present = welcome.copy()
@@ -87,11 +102,10 @@ class Problem:
         bottoms = np.flatnonzero(containers["level"] == 0)
         piles["first"][containers["origin"][bottoms]] = bottoms
         return YardArrays(
-            block.rows, block.max_tiers, containers, piles, self._accepts(welcome), covers
+            block.rows, block.max_tiers, containers, piles, self._accepts(samples, welcome), covers
         )
 
-    def _containers(self, samples: list[Container]) -> Array:
-        kinds = {_traits(sample): kind for kind, sample in enumerate(samples)}
+    def _containers(self) -> Array:
         priorities = sorted({unit.priority for unit in self.units if unit.priority is not None})
         ranks: dict[int | None, int] = {priority: rank for rank, priority in enumerate(priorities)}
         records = []
@@ -99,7 +113,7 @@ class Problem:
             earliest, origin = NOTHING, self._stack_number[stack]
             for level, unit in enumerate(pile):
                 rank = ranks.get(unit.priority, STAYS)
-                records.append((rank, kinds[_traits(unit)], origin, level, earliest < rank, 0, 0))
+                records.append((rank, 0, origin, level, earliest < rank, 0, 0))
                 earliest = min(earliest, rank)
         return np.array(records, CONTAINER)
 
@@ -109,13 +123,14 @@ class Problem:
         by_bay = [[not bay_objection(block.rules, u, bay) for bay in block.bays] for u in samples]
         return np.array(by_bay, np.bool_).reshape(len(samples), len(block.bays))
 
-    def _accepts(self, welcome: Array) -> Array:
+    def _accepts(self, samples: list[Container], welcome: Array) -> Array:
         accepts = welcome.repeat(self.block.rows, axis=1)
         for stack in self.block.rules.closed | ceded_ground(self.block):
             if stack in self._stack_number:
                 accepts[:, self._stack_number[stack]] = False
+        for kind, unit in enumerate(samples):
+            barred = self.settled.rules.kept_out.get(hazard_of(unit), ()) if unit.hazardous else ()
+            accepts[kind, [self._stack_number[s] for s in barred if s in self._stack_number]] = (
+                False
+            )
         return accepts
-
-
-def _traits(unit: Container) -> tuple[object, ...]:
-    return unit.length, unit.reefer, unit.hazardous, unit.oog, unit.empty

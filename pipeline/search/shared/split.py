@@ -4,9 +4,11 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
-from pipeline.search.shared.crane_shares import crane_shares, has_shares, working_cranes
+from pipeline.search.shared.crane_shares import can_stand_clear, has_shares, reachable_shares
 from pipeline.search.shared.ground import ceded_ground
+from pipeline.search.shared.separation import with_classes_apart
 from pipeline.yard.block import Block, Bookings, Container, Stack
+from pipeline.yard.imdg import Hazard
 from pipeline.yard.settings import Settings
 
 
@@ -18,15 +20,18 @@ def split(block: Block, settings: Settings | None = None) -> dict[int, Block]:
 def task_bays(block: Block, settings: Settings) -> list[tuple[int, ...]]:
     """The bays of each task: a crane's share, or else one bay."""
     if is_searched_in_shares(block, settings):
-        return crane_shares(block, working_cranes(block, settings))
+        return reachable_shares(block, settings)
     return [(bay,) for bay in block.bays]
 
 
 def is_searched_in_shares(block: Block, settings: Settings) -> bool:
-    """Not where housekeeping changes the yard first, nor where a border could cost a move."""
+    """Not where housekeeping changes the yard first, nor where a border could cost a move.
+
+    Cranes that cannot stand clear have their borders whatever they cost.
+    """
     may_cost = settings.objective == "moves" and settings.relocations == "block"
-    is_plain = settings.method == "search" and not settings.housekeeping and not may_cost
-    return is_plain and has_shares(block, settings)
+    is_plain = settings.method == "search" and not settings.housekeeping
+    return is_plain and not (may_cost and can_stand_clear(settings)) and has_shares(block, settings)
 
 
 def cut(block: Block, runs: Sequence[tuple[int, ...]]) -> dict[int, Block]:
@@ -41,6 +46,10 @@ def cut(block: Block, runs: Sequence[tuple[int, ...]]) -> dict[int, Block]:
     tier_limits: dict[int | None, dict[Stack, int]] = defaultdict(dict)
     for stack, tiers in block.rules.tier_limits.items():
         tier_limits[first.get(stack.bay)][stack] = tiers
+    kept_out: dict[int | None, dict[Hazard, set[Stack]]] = defaultdict(lambda: defaultdict(set))
+    for hazard, stacks in with_classes_apart(block).rules.kept_out.items():
+        for stack in stacks:
+            kept_out[first.get(stack.bay)][hazard].add(stack)
     alone = without_cranes(block)
 
     def part(run: tuple[int, ...]) -> Block:
@@ -48,9 +57,14 @@ def cut(block: Block, runs: Sequence[tuple[int, ...]]) -> dict[int, Block]:
         rules = replace(
             rules, closed=frozenset(closed[key]), ground=False, tier_limits=tier_limits[key]
         )
+        names = [unit.name for pile in piles[key].values() for unit in pile]
+        rules = replace(
+            rules,
+            kept_out={hazard: frozenset(stacks) for hazard, stacks in kept_out[key].items()},
+            home_bays={name: rules.home_bays[name] for name in names if name in rules.home_bays},
+        )
         if lengths := rules.bay_lengths:
             rules = replace(rules, bay_lengths={bay: lengths[bay] for bay in run if bay in lengths})
-        names = (unit.name for pile in piles[key].values() for unit in pile)
         later = {name: block.bookings.later[name] for name in names if name in block.bookings.later}
         own = Bookings(later=later)
         return replace(alone, stacks=piles[key], bays=run, rules=rules, bookings=own)

@@ -1,7 +1,5 @@
 """What the bound proves, and how it keeps to its budget."""
 
-from dataclasses import replace
-
 import pytest
 
 from pipeline.search.bound.ascent import ascend
@@ -44,7 +42,7 @@ def test_it_is_exact_where_nothing_blocks(lane, rows):
 
 
 def test_it_counts_the_way_from_where_the_crane_was_left():
-    block = replace(yard({(1, 1): [], (7, 2): [1]}), crane_start=Stack(1, 0))
+    block = yard({(1, 1): [], (7, 2): [1]}).with_cranes_at([Stack(1, 0)])
     assert bound(block) == START + 6 * BAY + HANDLING + 4 * ROW
 
 

@@ -28,7 +28,7 @@ def replayed(block, plan, settings):
 def tight_case(seed, **fixed):
     block = odd_block(seed, bays=6, rows=3, tiers=3, most=30, rules=seed % 2 == 1)
     gap = random.Random(seed).choice([1, 1, 2, 3, 5])
-    return block, odd_settings(seed, crane_gap=gap, iterations=100, **fixed)
+    return block, odd_settings(seed, crane_gap=gap, run_off_bays=40, iterations=100, **fixed)
 
 
 def test_tight_blocks_get_legal_plans_that_no_further_crane_makes_worse():
@@ -114,8 +114,8 @@ def test_a_count_of_iterations_repeats():
     assert [step.job for step in first.plan.steps] == [step.job for step in again.plan.steps]
 
 
-def test_zones_are_tasks_where_they_can_be_searched_apart():
-    settings = Settings(cranes=2, crane_gap=2)
+def test_shares_are_tasks_where_they_can_be_searched_apart():
+    settings = Settings(cranes=2, crane_gap=2, run_off_bays=5)
     assert [part.bays for part in split(LONG, settings).values()] == [(1, 2, 3, 4), (5, 6, 7, 8)]
     for change in ({"crane_gap": 5}, {"housekeeping": 30}, {"objective": "moves"}):
         assert tuple(split(LONG, replace(settings, **change))) == LONG.bays
@@ -123,7 +123,7 @@ def test_zones_are_tasks_where_they_can_be_searched_apart():
 
 @pytest.mark.parametrize(("gap", "cranes"), [(1, 6), (2, 3), (3, 2), (7, 2), (8, 1)])
 def test_a_crane_gets_work_only_where_it_has_room(gap, cranes):
-    assert working_cranes(LONG, Settings(cranes=8, crane_gap=gap)) == cranes
+    assert working_cranes(LONG, Settings(cranes=8, crane_gap=gap, run_off_bays=99)) == cranes
 
 
 def test_what_is_due_after_the_plans_end_is_not_buried():
@@ -136,7 +136,7 @@ def test_what_is_due_after_the_plans_end_is_not_buried():
 def test_a_block_that_is_too_short_gets_one_cranes_plan_and_a_note():
     block = sketch({1: "a1 b4 | c2 | ", 2: "d3 e5 | "})
     one = plan_block(block, Settings(iterations=100)).plan
-    solution = plan_block(block, Settings(iterations=100, cranes=3, crane_gap=4))
+    solution = plan_block(block, Settings(iterations=100, cranes=3, crane_gap=4, run_off_bays=8))
     assert solution.plan.steps[2:] == one.steps
     assert solution.crane_note == (
         "parked clear of the work: crane 2 at bay 6, crane 3 at bay 10; "

@@ -14,7 +14,7 @@ from pipeline.yard.settings import Settings
 from testbed.yards import random_block
 from tests.yard.sketch import sketch
 
-TWO = Settings(cranes=2, crane_gap=2)
+TWO = Settings(cranes=2, crane_gap=2, run_off_bays=3)
 
 
 def retrieval(name, bay, crane):

@@ -77,7 +77,7 @@ def test_a_bay_is_sorted_for_a_known_order():
 @pytest.mark.parametrize(
     ("bays", "minutes", "why"),
     [
-        ({1: "a1 s | "}, 0.5, "30 s is too short for one move"),
+        ({1: "a1 s | "}, 0.5, "30 s of housekeeping is too short for one move"),
         ({1: "b2 a1 | d4 c3"}, 60, "no other stack in the block has room"),
         ({1: "s t | "}, 60, "no container of the block is due"),
         ({1: "a1 | "}, 60, "no move was found"),

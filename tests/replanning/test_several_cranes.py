@@ -71,7 +71,8 @@ def test_what_the_cranes_cannot_have_done_is_refused(done, cause):
 
 
 def test_nothing_need_be_said_of_a_spare_crane():
-    three, parked = replace(TWO, cranes=3), Job(Move("", Stack(23, 0), Stack(23, 0)), 3, 0)
+    three = replace(TWO, cranes=3, run_off_bays=3)
+    parked = Job(Move("", Stack(23, 0), Stack(23, 0)), 3, 0)
     new = replan(BLOCK, replay(BLOCK, [parked, *JOBS], three), three, done=["a", "b"], iterations=0)
     assert (new.moves_changed, new.block.crane_starts[2]) == (0, Stack(23, 0))
 
@@ -123,6 +124,7 @@ def test_cranes_on_both_sides_of_one_that_is_out_keep_the_trucks_order():
         ([Event("crane-in", crane=1)], "is not out of service"),
         ([Event("crane-out", crane=1), Event("crane-out", crane=2)], "none is left"),
         ([Event("crane-out", crane=1, bay=8)], "while crane 2 is at bay 10"),
+        ([Event("crane-out", crane=2, bay=23), Event("crane-in", crane=2)], "run_off_bays keeps"),
     ],
 )
 def test_what_cannot_be_said_of_a_crane_is_refused(events, cause):
@@ -141,6 +143,7 @@ def test_after_any_events_every_plan_is_safe_and_no_truck_is_forgotten():
             cranes=cranes,
             crane_gap=dice.randint(1, 3),
             housekeeping=housekeeping,
+            run_off_bays=dice.choice([0, 9, 9]),
             method="search",
         )
         try:
