@@ -1,34 +1,27 @@
 """Reads any tabular file into the columns that a vocabulary knows."""
 
+import re
 from collections.abc import Sequence
-from dataclasses import replace
 from itertools import filterfalse, islice
 from operator import itemgetter
 
 from pipeline.files import limits
 from pipeline.files.cells import clean, clean_all
 from pipeline.files.faults import locate, shown
-from pipeline.files.text import GUESSED_CODE_PAGE, Text
+from pipeline.files.text import ENCODING_CURE, Text
 from pipeline.reading.parsed import FileColumn, Reading
 from pipeline.reading.tables import formats
-from pipeline.reading.tables.code_pages import in_its_code_page
+from pipeline.reading.tables.formats import open_content as open_content
 from pipeline.reading.tables.grid import Grid
 from pipeline.reading.units.body_rows import Body
 from pipeline.reading.units.header_row import Header, NoHeader, find_header
 from pipeline.reading.units.table import Table as Table
-from pipeline.reading.units.vocabulary import Vocabulary, is_known_heading, labels_of
+from pipeline.reading.units.vocabulary import Vocabulary, labels_of
+from pipeline.yard.errors import InputError
 
 _EXAMPLES = 4
 # An unused column is kept while it has few distinct cells, as codes and flags have.
 _MAX_SPARE_COLUMNS, _MAX_SPARE_VALUES = 100, 1_000
-
-
-def open_content(source: str, content: bytes, encoding: str | None) -> Text | bytes:
-    """A file's text, or its bytes if it is a workbook. An `encoding` is never overruled."""
-    opened = formats.open_content(source, content, encoding)
-    if isinstance(opened, Text) and encoding:
-        return replace(opened, is_named=True)
-    return in_its_code_page(opened, is_known_heading) if isinstance(opened, Text) else opened
 
 
 def read_table(
@@ -36,18 +29,29 @@ def read_table(
 ) -> Table:
     """Read a table, and record in `reading` how that was done."""
     table = read_grids(formats.grids_of(reading.source, content, sheet), vocabulary, reading)
+    if isinstance(content, Text) and content.is_guess:
+        _require_legible_headings(table)
     if isinstance(content, Text) and not content.encoding.startswith("UTF"):
-        is_guess = content.encoding == GUESSED_CODE_PAGE
-        reading.choose("encoding", content.encoding, is_sure=not is_guess)
+        reading.choose("encoding", content.encoding, is_sure=not content.is_guess)
         # Nothing in a file names its code page. That matters only in the cells that are used.
-        for cells in table.cells.values() if is_guess and not content.is_named else ():
+        for cells in table.cells.values() if content.is_guess else ():
             if text := next(filterfalse(str.isascii, cells), None):
                 reading.warn(
                     f"{table.locate(cells.index(text))}: {shown(text)} is read as "
-                    f"{GUESSED_CODE_PAGE}: if it looks garbled, give --encoding"
+                    f"{content.encoding}: if it looks garbled, {ENCODING_CURE}"
                 )
                 break
     return table
+
+
+def _require_legible_headings(table: Table) -> None:
+    """A heading in another code page may be that of the reefers, which must not go unseen."""
+    for heading in (column.heading for column in table.columns if not column.field):
+        odd, latin = (len(re.findall(letter, heading)) for letter in (r"[^ -~]", "[A-Za-z]"))
+        # Turkish letters come out as Icelandic ones.
+        if odd >= max(latin, 2) or re.search("[ðýþÐÝÞ]", heading):
+            cause = f"the heading {shown(heading)} cannot be read as Windows-1252"
+            raise InputError(f"{table.source}: {cause}: {ENCODING_CURE}")
 
 
 def read_grids(grids: Sequence[Grid], vocabulary: Vocabulary, reading: Reading) -> Table:

@@ -9,7 +9,7 @@ from pipeline.files import limits
 from pipeline.files.cells import clean
 from pipeline.files.faults import Undecided, locate, shown
 from pipeline.files.names import is_container_number
-from pipeline.files.text import GUESSED_CODE_PAGE
+from pipeline.files.text import ENCODING_CURE
 from pipeline.reading.tables.grid import Grid, Row
 from pipeline.reading.units.numbers import is_blank, whole_number
 from pipeline.reading.units.position_patterns import looks_like_a_slot
@@ -257,8 +257,10 @@ def _missing(header: Header, vocabulary: Vocabulary) -> str:
     found = ", ".join(named[:_LISTED]) + (", ..." if named[_LISTED:] else "")
     remedy = f" Name yours under [{vocabulary.section}] in the config."
     remedy = "" if vocabulary.kind == "plan" else remedy
-    if GUESSED_CODE_PAGE in header.grid.format and not found.isascii():
-        remedy += " If they look garbled, give --encoding."
+    if "Windows-1252" in header.grid.format and not found.isascii():
+        remedy = (
+            f" The file was read as Windows-1252: if they look garbled, {ENCODING_CURE}.{remedy}"
+        )
     lacking = f"the column for {vocabulary.lacks(header.columns)} is missing"
     return f"{_where(header)}: {lacking}. Those found are {found}.{remedy}"
 

@@ -190,11 +190,6 @@ class Vocabulary:
         return [name for name in self.names if name not in found and self.mapped.get(name, True)]
 
 
-def is_known_heading(text: str) -> bool:
-    stems = "reefer_stem|power_stem|temperature_stem|hazard_stem|oog_stem|empty_stem|status_stem"
-    return has_stem(text, stems) or any(means(text, p) for own in NAMES.values() for p in own)
-
-
 def snapshot_vocabulary(mapped: Mapped, site: SiteWords | None = None) -> Vocabulary:
     names = {name: phrases for name, phrases in NAMES.items() if name != "move_kind"}
     keys = ("container", "block", "position", *SLOT_FIELDS)
