@@ -17,7 +17,6 @@ from pipeline.yard.errors import InputError
 ENCODING_CURE = 'name its code page, as `encoding = "gbk"` in the config or with --encoding'
 # Latin-1 takes the five bytes that Windows-1252 lacks, so no installed detector is ever asked.
 _ASSUMED = ("windows-1252", "latin-1")
-GUESSED_CODE_PAGE = "Windows-1252"
 _OTHER_FORMATS = {
     b"\x1f\x8b": "a binary file, packed with gzip: unpack it first",
     b"%PDF-": "a PDF, which is a binary file: export the data as CSV or xlsx",
@@ -34,7 +33,6 @@ class Text:
     # That of the file, and whether nothing vouches for it.
     encoding: str
     is_guess: bool
-    is_named: bool = False
 
     def whole(self) -> str:
         return self.content.decode()

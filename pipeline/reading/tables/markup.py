@@ -3,6 +3,7 @@
 import io
 import re
 from collections.abc import Iterator, Mapping
+from functools import lru_cache
 from typing import IO
 
 from lxml import etree
@@ -24,6 +25,7 @@ def root_name(text: Text) -> str:
     return next(filter(None, _ROOT.findall(head)), "?") if is_markup else ""
 
 
+@lru_cache(maxsize=1024)
 def local_name(name: object) -> str:
     return str(name).rpartition("}")[2]
 
