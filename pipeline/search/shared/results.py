@@ -11,7 +11,7 @@ class Stopped(Exception):
 
 
 class DeadEndError(NoPlanError):
-    """A block has no first plan: why not, and what its planner can change to get one."""
+    """A block has no baseline: why not, and what its planner can change to get one."""
 
     def __init__(self, cause: str, remedy: str) -> None:
         super().__init__(cause, remedy)
@@ -38,7 +38,7 @@ class BayResult:
 
 @dataclass(frozen=True, kw_only=True)
 class Solution:
-    """A block's replayed plan, beside the totals of its first plan, which has no housekeeping."""
+    """A block's replayed plan, beside the totals of its baseline, which has no housekeeping."""
 
     plan: Plan
     baseline_moves: int
@@ -55,7 +55,7 @@ class Solution:
     expected_day_seconds_without: float | None = None
     expected_day_relocations: float | None = None
     expected_day_relocations_without: float | None = None
-    # Why the night is empty, where housekeeping was asked for and has no moves.
+    # Why housekeeping that was asked for has no moves.
     housekeeping_note: str | None = None
     # With several cranes: no legal plan that has the same housekeeping ends sooner.
     makespan_seconds_lower_bound: float | None = None
@@ -64,13 +64,13 @@ class Solution:
 
     @property
     def housekeeping_moves(self) -> int | None:
-        return self.plan.housekeeping_moves if self._has_night else None
+        return self.plan.housekeeping_moves if self._has_housekeeping else None
 
     @property
     def housekeeping_seconds(self) -> float | None:
-        return self.plan.housekeeping_seconds if self._has_night else None
+        return self.plan.housekeeping_seconds if self._has_housekeeping else None
 
     @property
-    def _has_night(self) -> bool:
+    def _has_housekeeping(self) -> bool:
         asked = self.expected_day_seconds is not None or self.housekeeping_note is not None
         return asked or self.plan.housekeeping_moves > 0

@@ -1,31 +1,29 @@
 """Who gets how much of a block's limit, in seconds or in iterations.
 
 A block has the limit times its bays. Its tasks spend their part first, each by itself. The block
-stage gets all that they leave, and spends it on the night, the bound and the day, in that order.
+stage gets all that they leave, and spends it on housekeeping, the bound and the day, in order.
 """
 
 from pipeline.yard.block import Block
 from pipeline.yard.settings import Settings
 
-# Of the block stage: the search for the night.
-NIGHT = 0.85
-# Of the day's limit: the most that the bound takes. A day that follows a night has few relocations
+# Of the block stage: the search for the housekeeping.
+HOUSEKEEPING = 0.85
+# Of the day's limit: the most that the bound takes. A day after housekeeping has few relocations
 # for a search to improve, so its bound gets more.
 BOUND = 0.1
-BOUND_AFTER_NIGHT = 0.45
+BOUND_AFTER_HOUSEKEEPING = 0.45
 # Of a search for the fewest moves: the most that the exact search takes.
 PROOF = 0.85
 # Of the block's limit: what the search that makes most of the gain gets, even if that overruns.
 SURE = 0.5
 
-# With several cranes, of the day's limit: what the zones take, each searched for the least crane
+# With several cranes, of the day's limit: what their shares take, each searched for the least crane
 # time; or, where there are none, the plan for one crane that comes first.
-ZONES = 0.3
+CRANE_SHARES = 0.3
 ONE_CRANE_FIRST = 0.5
-# The search on the makespan gets the rest: after zones at least SURE, and else at least this.
+# The search on the makespan gets the rest: after shares at least SURE, and else at least this.
 SURE_AFTER_ONE_CRANE = 0.05
-# Of their night's limit: the zones' nights. The rest is for fitting those together.
-NIGHT_ZONES = 0.95
 
 
 def of_task(part: Block, settings: Settings) -> float:

@@ -1,4 +1,4 @@
-"""A block's two stages: each bay or zone by itself, then all merged and searched together."""
+"""A block's two stages: each bay or share by itself, then all merged and searched together."""
 
 from pipeline.search.stages.block import assemble, plan_stages
 from pipeline.search.stages.tasks import solve_bay

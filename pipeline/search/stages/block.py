@@ -8,10 +8,10 @@ from pipeline.search.appraisal import with_cranes
 from pipeline.search.cranes.parking import with_spares
 from pipeline.search.shared import shares
 from pipeline.search.shared.budget import ShouldStop
+from pipeline.search.shared.crane_shares import can_stand_clear, working_cranes
 from pipeline.search.shared.results import BayResult, Solution
 from pipeline.search.shared.split import split, task_bays
-from pipeline.search.shared.zones import working_cranes
-from pipeline.search.stages.night import night_and_day
+from pipeline.search.stages.night import housekeeping_and_day
 from pipeline.search.stages.one_crane import plan_day
 from pipeline.search.stages.several_cranes import or_with_fewer, share_day
 from pipeline.search.stages.stage import Stage
@@ -51,10 +51,12 @@ def assemble(
     stage = Stage(block, working, results, should_stop)
     plan = partial(plan_stages, should_stop=should_stop)
     if settings.housekeeping:
-        found = night_and_day(stage, partial(plan, bound_share=shares.BOUND_AFTER_NIGHT))
+        found = housekeeping_and_day(
+            stage, partial(plan, bound_share=shares.BOUND_AFTER_HOUSEKEEPING)
+        )
     elif working.cranes == 1:
         found = plan_day(stage, bound_share)
-    elif is_placed:
+    elif is_placed or not can_stand_clear(settings):
         found = share_day(stage)
     else:
         found = or_with_fewer(block, working, share_day(stage), plan)

@@ -1,13 +1,13 @@
-"""A night of housekeeping, and the day from the yard that it leaves."""
+"""Housekeeping, and the day from the yard that it leaves."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from pipeline.search.appraisal import is_no_worse, judge_day, with_days
-from pipeline.search.cranes.night import plan_nights
-from pipeline.search.cranes.sharing import after_night
-from pipeline.search.housekeeping.night import plan_night
-from pipeline.search.housekeeping.timing import replay_night
+from pipeline.search.cranes.housekeeping import plan_shared_housekeeping
+from pipeline.search.cranes.sharing import after_housekeeping
+from pipeline.search.housekeeping.planning import plan_housekeeping
+from pipeline.search.housekeeping.timing import replay_housekeeping
 from pipeline.search.shared import shares
 from pipeline.search.shared.budget import Budget
 from pipeline.search.shared.problem import Problem
@@ -21,22 +21,26 @@ from pipeline.yard.replay import block_after
 from pipeline.yard.settings import Settings
 
 
-def night_and_day(stage: Stage, plan: Callable[[Block, Settings], Solution]) -> Solution:
-    """`plan` plans a day with no night."""
+def housekeeping_and_day(stage: Stage, plan: Callable[[Block, Settings], Solution]) -> Solution:
+    """`plan` plans a day with no housekeeping."""
     block, settings, budget = stage.block, stage.settings, stage.budget
     stage.ensure(shares.SURE)
-    night, spent, note = _night(stage.problem, settings, budget.part(shares.NIGHT))
-    after = block_after(block, night, settings)
+    housekeeping, spent, note = _housekeeping(
+        stage.problem, settings, budget.part(shares.HOUSEKEEPING)
+    )
+    after = block_after(block, housekeeping, settings)
     without, expected = judge_day(block, settings), judge_day(after, settings)
-    if night and not is_no_worse(settings, without, expected):
+    if housekeeping and not is_no_worse(settings, without, expected):
         note = "the best moves that were found would not shorten the day"
-    elif night:
+    elif housekeeping:
         try:
             day = plan(after, _rest(block, settings, budget, spent))
         except NoPlanError:
             note = "the best moves that were found would leave the day no room to dig"
         else:
-            both = after_night(block, settings, night, [step.job for step in day.plan.steps])
+            both = after_housekeeping(
+                block, settings, housekeeping, [step.job for step in day.plan.steps]
+            )
             found = stage.solution(both, spent + day.iterations)
             return with_days(_with_bounds_of(day, found), without, expected)
     # The stage's own start is known to be legal, and so is the last resort.
@@ -54,20 +58,20 @@ def _with_bounds_of(day: Solution, whole: Solution) -> Solution:
     return replace(whole, crane_seconds_lower_bound=bound, optimal=day.optimal)
 
 
-def _night(
+def _housekeeping(
     problem: Problem, settings: Settings, budget: Budget
 ) -> tuple[Sequence[Step], int, str | None]:
-    """The night's replayed steps, the iterations spent, and why there are no steps if so."""
+    """The housekeeping's replayed steps, the iterations spent, and why there are no steps if so."""
     if settings.cranes > 1:
-        return plan_nights(problem.block, settings, budget)
-    moves, spent, note = plan_night(problem, settings, budget)
-    return replay_night(problem.block, moves, settings).steps, spent, note
+        return plan_shared_housekeeping(problem.block, settings, budget)
+    moves, spent, note = plan_housekeeping(problem, settings, budget)
+    return replay_housekeeping(problem.block, moves, settings).steps, spent, note
 
 
 def _rest(block: Block, settings: Settings, budget: Budget, spent: int) -> Settings:
-    """Settings for a day that has only what the night's search left of the budget."""
+    """Settings for a day that has only what the housekeeping's search left of the budget."""
     rest, bays = budget.part(1, spent), len(block.bays)
-    sure = shares.SURE * (1 - shares.NIGHT) * settings.time_limit
+    sure = shares.SURE * (1 - shares.HOUSEKEEPING) * settings.time_limit
     return replace(
         settings,
         housekeeping=0,

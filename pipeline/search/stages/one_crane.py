@@ -1,9 +1,9 @@
 """The day of one crane."""
 
 from pipeline.search.appraisal import with_bound
+from pipeline.search.baselines import better
 from pipeline.search.bound.crane_time import crane_bound
 from pipeline.search.exact.fewest import fewest_moves
-from pipeline.search.first_plans import better
 from pipeline.search.rerouting.improve import improve
 from pipeline.search.shared import shares
 from pipeline.search.shared.budget import Budget
@@ -19,7 +19,7 @@ _SLOW_ITERATION_SECONDS = 50e-6
 
 
 def plan_day(stage: Stage, bound_share: float) -> Solution:
-    """The block stage of a block with one crane and no night."""
+    """The block stage of a block with one crane and no housekeeping."""
     if stage.settings.relocations == "block" and len(stage.block.bays) > 1:
         # Most of the gain is made here.
         stage.ensure(shares.SURE)

@@ -4,12 +4,13 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from pipeline.search.appraisal import with_bound
+from pipeline.search.baselines import better
 from pipeline.search.cranes.bound import least_times
 from pipeline.search.cranes.sharing import ANY_CRANE, arrange
-from pipeline.search.first_plans import better
 from pipeline.search.shared import shares
+from pipeline.search.shared.crane_shares import can_stand_clear
 from pipeline.search.shared.results import Solution
-from pipeline.search.shared.split import is_searched_in_zones, without_cranes
+from pipeline.search.shared.split import is_searched_in_shares, without_cranes
 from pipeline.search.stages.one_crane import plan_day
 from pipeline.search.stages.stage import Stage
 from pipeline.yard.block import Block
@@ -24,7 +25,9 @@ def share_day(stage: Stage) -> Solution:
     """From moves that take one crane little time, search on the makespan."""
     block, settings, results = stage.block, stage.settings, stage.results
     start, fewest, iterations = stage.start, stage.fewest_moves, 0
-    if is_searched_in_zones(block, settings) and not any(result.stuck for result in results):
+    in_shares = is_searched_in_shares(block, settings) and not any(r.stuck for r in results)
+    # A plan for one crane may carry a container further than any of these can reach.
+    if in_shares or not can_stand_clear(settings):
         stage.ensure(shares.SURE)
     else:
         # With a count of iterations this is exactly the plan that one crane would be given.

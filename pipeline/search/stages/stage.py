@@ -1,6 +1,6 @@
 """What the block stage starts from, and its account of the block's limit."""
 
-from pipeline.search.first_plans import starting_plans
+from pipeline.search.baselines import starting_plans
 from pipeline.search.shared.budget import Budget, ShouldStop
 from pipeline.search.shared.ground import ceded_ground
 from pipeline.search.shared.problem import Problem
@@ -29,7 +29,7 @@ class Stage:
             should_stop,
         )
         self.problem = Problem(block)
-        # Both are for one crane: the block's first plan, and the best that its tasks' plans give.
+        # Both are for one crane: the block's baseline, and the best that its tasks' plans give.
         self.baseline, self.start = starting_plans(self.problem, settings, results, self.budget)
         # Getting here took a replay or two, which says how long the work after the search takes.
         self.budget.seconds -= self.budget.elapsed * (0.5 if settings.cranes == 1 else 1)

@@ -1,4 +1,4 @@
-"""The first stage: one bay, or one crane's zone, by itself."""
+"""The first stage: one bay, or one crane's share, by itself."""
 
 from dataclasses import replace
 
@@ -21,7 +21,7 @@ def solve_bay(part: Block, settings: Settings, should_stop: ShouldStop | None = 
     """Plan one of the parts that `split` gives."""
     compile_kernels(packages=packages_for(1))
     if len(part.bays) > 1:
-        return _solve_zone(part, settings, should_stop)
+        return _solve_share(part, settings, should_stop)
     budget = Budget(settings.time_limit, settings.iterations, should_stop)
     problem, (bay,) = Problem(part), part.bays
     tree = PaperSearch(problem.yard)
@@ -41,7 +41,7 @@ def solve_bay(part: Block, settings: Settings, should_stop: ShouldStop | None = 
             )
     fewest = None
     if settings.housekeeping:
-        # The day is planned from the yard that the night leaves, so this plan is only a yardstick.
+        # The day is planned from the yard after the housekeeping, so this plan is only a yardstick.
         best, iterations = first, 0
     elif settings.method == "paper":
         budget.seconds *= shares.of_task(part, settings)
@@ -61,24 +61,24 @@ def solve_bay(part: Block, settings: Settings, should_stop: ShouldStop | None = 
     )
 
 
-def _solve_zone(zone: Block, settings: Settings, should_stop: ShouldStop | None) -> BayResult:
-    """Plan one crane's zone as a block of its own."""
+def _solve_share(share: Block, settings: Settings, should_stop: ShouldStop | None) -> BayResult:
+    """Plan one crane's share as a block of its own."""
     own = replace(
         settings,
         cranes=1,
-        time_limit=shares.ZONES * settings.time_limit,
-        iterations=settings.iterations and round(shares.ZONES * settings.iterations),
+        time_limit=shares.CRANE_SHARES * settings.time_limit,
+        iterations=settings.iterations and round(shares.CRANE_SHARES * settings.iterations),
     )
     clock = Budget(0, None)
-    bays = [solve_bay(part, own, should_stop) for part in split(zone).values()]
+    bays = [solve_bay(part, own, should_stop) for part in split(share).values()]
     try:
-        stage = Stage(zone, own, bays, should_stop)
+        stage = Stage(share, own, bays, should_stop)
     except DeadEndError:
         stuck = next(bay for bay in bays if bay.stuck)
-        return replace(stuck, bay=zone.bays[0], search_seconds=clock.elapsed)
+        return replace(stuck, bay=share.bays[0], search_seconds=clock.elapsed)
     found = plan_day(stage, bound_share=0)
     return BayResult(
-        bay=zone.bays[0],
+        bay=share.bays[0],
         first_moves=tuple(step.move for step in stage.baseline.steps),
         best_moves=tuple(step.move for step in found.plan.steps),
         search_seconds=clock.elapsed,
