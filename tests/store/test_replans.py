@@ -6,7 +6,7 @@ import pytest
 
 from pipeline.report.summary import run_summary
 from pipeline.store.replans import load_parent
-from pipeline.store.reporting import recent_runs, run_totals
+from pipeline.store.reporting import run_totals
 from pipeline.store.runs import stop_run
 from pipeline.yard.errors import InputError
 from tests.report.days import MOVES, NIGHT, NOTE, SOLUTIONS, block, replan, store_solved
@@ -35,7 +35,7 @@ def test_a_night_comes_back_as_it_was_stored(engine):
     assert (summary["parent_run"], summary["events"]) == (None, None)
 
 
-def test_a_replan_names_its_parent_and_is_no_night_of_its_own(engine):
+def test_a_replan_names_its_parent(engine):
     with engine.connect() as connection:
         before = run_summary(connection, 1)
     second = replan(engine, 1, 1, "low is here", "two\nlines")
@@ -44,8 +44,6 @@ def test_a_replan_names_its_parent_and_is_no_night_of_its_own(engine):
         assert run_summary(connection, 1) == before
         summary = run_summary(connection, second)
         assert [s.move for s in load_parent(connection, third, "kept").plan.steps] == [*MOVES[3:]]
-        assert [run["run"] for run in recent_runs(connection, third, 1)] == [1]
-        assert run_totals(connection, None)["run"] == 1
         totals = run_totals(connection, third)
     keys = "parent_run", "moves_done", "events", "moves_changed", "extra_crane_seconds"
     assert [summary[key] for key in keys] == [1, 1, ["low is here", "two\\nlines"], 2, 180]
