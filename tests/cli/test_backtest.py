@@ -70,7 +70,7 @@ def test_several_blocks_from_the_terminal_to_the_files_and_sql(yardplan, pytestc
         assert rows(yardplan, f"SELECT * FROM {view}") == []
     manual = (pytestconfig.rootpath / "docs" / "backtest.md").read_text()
     assert all(rows(yardplan, query) for query in re.findall(r"```sql\n(.*?)```", manual, re.S))
-    assert "no runs yet" in yardplan("report", status=2).stderr
+    assert yardplan("report").stdout.startswith("Backtest, run 1")
     assert "is a backtest" in yardplan("replan", 1, "A", "--done", 0, status=2).stderr
     assert "4 of 5 trials played" in yardplan("status").stdout
 
