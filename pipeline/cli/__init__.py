@@ -35,9 +35,11 @@ _COMMANDS = {
     "verify": "Check a plan file, and time it.",
     "cancel": "Stop a run.",
     "retry": "Plan a run's failed blocks again.",
+    "withdraw": "Take a run's plans out of their night.",
     "worker": "Work on the queue.",
     "scheduler": "Queue an inbox's snapshots every night.",
     "doctor": "Check the database, Redis and the workers.",
+    "metrics": "Print figures for Prometheus.",
     "prune": "Delete old runs.",
     "db": "Create or upgrade the database's tables.",
 }
