@@ -6,10 +6,13 @@ from typing import Any
 from sqlalchemy import Connection
 
 from pipeline.report import figures, sections, sentences
+from pipeline.report.backtest.page import render_backtest
+from pipeline.report.backtest.summary import backtest_summary
 from pipeline.report.columns import Column
 from pipeline.report.records import Figures, PlannedBlock, RunReport, RunTotals, read_report
 from pipeline.report.replay_data import changed_moves, replay_data
 from pipeline.report.templating import environment, script_hash, scripts, styles
+from pipeline.store.backtests import is_backtest
 from pipeline.store.plans import load_plan
 from pipeline.store.replans import load_parent
 from pipeline.store.reporting import recent_runs, run_warnings
@@ -21,6 +24,8 @@ _SCRIPTS = ("dom", "plan", "cranes", "above", "side", "path", "worklist", "playe
 
 def run_page(connection: Connection, run_id: int, nights: int = 30) -> str:
     """The whole page, with a trend of so many nights. Each plan is replayed on its way in."""
+    if is_backtest(connection, run_id):
+        return render_backtest(connection, backtest_summary(connection, run_id))
     report, script = read_report(connection, run_id), scripts(*_SCRIPTS)
     run, planned = report.totals, report.planned
     trend = list(map(RunTotals, recent_runs(connection, run_id, nights)))

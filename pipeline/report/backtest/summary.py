@@ -7,9 +7,9 @@ from typing import Any
 
 from sqlalchemy import Connection, Row
 
-from pipeline.backtesting.results import FIGURES, TrialFigures
+from pipeline.backtesting.results import FIGURES, SERVED, TrialFigures
 from pipeline.backtesting.trials import FIRST_COME
-from pipeline.report.backtest.words import verdict
+from pipeline.report.backtest.words import caveats, verdict
 from pipeline.report.summary import Summary, run_outline
 from pipeline.store.backtests import load_log, load_visits, trial_states
 from pipeline.store.columns import clock
@@ -45,7 +45,7 @@ def backtest_summary(connection: Connection, run_id: int) -> Summary:
     rows = trial_states(connection, run_id)
     log, log_clock, left_out = load_log(connection, run_id)
     played = [row for row in rows if row.policy]
-    totals = _totals(connection, played)
+    totals = _totals(connection, played, log.start_seconds)
     summary = {key: outline[key] for key in (*_OF_ANY_RUN, "progress", "seconds_left", "kind")} | {
         "traffic": log.source,
         "start": log_clock.local(log.start_seconds).isoformat(),
@@ -56,7 +56,7 @@ def backtest_summary(connection: Connection, run_id: int) -> Summary:
         "trials": _compared([_trial(row) for row in played]),
         "totals": _compared(totals),
     }
-    return summary | {"verdict": verdict(summary)}
+    return summary | {"verdict": " ".join([verdict(summary), *caveats(summary)])}
 
 
 def _trial(row: Row[Any]) -> Summary:
@@ -85,20 +85,26 @@ def _setting(rows: Sequence[Row[Any]]) -> Summary:
     }
 
 
-def _totals(connection: Connection, rows: Sequence[Row[Any]]) -> list[Summary]:
+def _totals(connection: Connection, rows: Sequence[Row[Any]], start: float) -> list[Summary]:
     """Each setting over the blocks whose trials are all done, so that like is set against like."""
     unfinished = {row.name for row in rows if row.status != DONE}
     by_setting = defaultdict(list)
     for row in rows:
         if row.name not in unfinished:
             by_setting[row.setting].append(row)
-    totals = []
+    totals, end = [], start
     for alike in by_setting.values():
         visits = [visit for row in alike for visit in load_visits(connection, row.id)]
         figures = TrialFigures.of(
             visits, *(sum(getattr(row, key) for row in alike) for key in _ADDED_UP)
         )
-        totals.append({"blocks": len(alike)} | _setting(alike) | asdict(figures))
+        why = {"not_served": dict(Counter(v.outcome for v in visits if v.outcome != SERVED))}
+        totals.append({"blocks": len(alike)} | _setting(alike) | asdict(figures) | why)
+        end = max([end, *(visit.time + (visit.wait_seconds or 0) for visit in visits)])
+    for total, alike in zip(totals, by_setting.values(), strict=True):
+        # Every crane is there until the last truck of any trial has left, with work or without.
+        on_duty = sum(row.cranes for row in alike) * (end - start)
+        total["standing_seconds"] = round(max(0, on_duty - total["crane_seconds"]), 1)
     return totals
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from pipeline.backtesting.trials import FIRST_COME
 from pipeline.report.columns import Column
-from pipeline.report.figures import counted, number
+from pipeline.report.figures import counted, number, percent
 from pipeline.report.summary import Summary
 from pipeline.report.terminal import inert
 from pipeline.store.tables import DONE, FAILED, UNFINISHED
@@ -43,11 +43,13 @@ COLUMNS = (
     Column("Reloc.\neach", "relocations_a_pickup", "{:.2f}".format),
     Column("Crane\nhours", "crane_seconds", hours),
     Column("Of it\nspare", "spare_seconds", hours),
-    Column("Not\nserved", "not_served", number),
+    Column("Hours\nstood", "standing_seconds", hours, spare=1),
+    Column("Not\nserved", "unserved", number),
     Column("Status", "unfinished", str, words=True),
 )
 KEY = (
     "Waits are in minutes, the change is against first come, and relocations are for each pickup. "
+    "Crane hours are those of work: a crane that stands needs its driver too. "
     "Spare work is done while no truck waits, for up to its minutes a day. "
     "Unless errands are off, a lone truck may also wait for moves that ease a later rush."
 )
@@ -57,13 +59,16 @@ def table_rows(summary: Summary) -> list[Summary]:
     """With several blocks, their totals come first. With one, it is not named."""
     several = len({trial["block"] for trial in summary["trials"]}) > 1
     totals = [total | {"block": ALL} for total in summary["totals"] if several]
+    # An only block's trials are the totals, which know how long the cranes stood.
+    own = {} if several else {total["setting"]: total for total in summary["totals"]}
     return [
-        row
+        own.get(row["setting"], {})
+        | row
         | {
             "block": row["block"] if several else None,
             "spare_minutes": None if row["policy"] == FIRST_COME else row["housekeeping"],
             "relocations_a_pickup": row["relocations"] / row["pickups"] if row["pickups"] else None,
-            "not_served": row["trucks_not_served"] or None,
+            "unserved": row["trucks_not_served"] or None,
             "unfinished": None if row.get("status", DONE) == DONE else row["status"],
         }
         for row in (*totals, *summary["trials"])
@@ -149,14 +154,23 @@ def no_better(summary: Summary) -> list[str]:
     return [f"yardplan is no better than first come {'; '.join(cases[:_CASES_NAMED])}{more}."]
 
 
-def account(summary: Summary) -> str:
-    """Where the file's trucks went."""
-    left_out = sum(summary["left_out"].values())
-    trucks = f"{inert(summary['traffic'])} has {counted(summary['trucks'], 'truck')}"
-    if not left_out:
-        return f"{trucks}, and none is left out."
-    reasons = "; ".join(f"{n:,} because {reason}" for reason, n in summary["left_out"].items())
-    return f"{trucks}. Left out: {reasons}."
+def caveats(summary: Summary) -> Iterator[str]:
+    """The trucks that the verdict does not speak for."""
+    trucks = counted(summary["trucks"], "truck")
+    unserved = headline(summary["totals"])[0]["trucks_not_served"] if summary["totals"] else 0
+    for some, fate in ((unserved, "not served"), (sum(summary["left_out"].values()), "left out")):
+        if some:
+            part, verb = percent(100 * some / summary["trucks"]), "is" if some == 1 else "are"
+            yield f"{some:,} of {trucks} ({part}) {verb} {fate}, and in no wait."
+
+
+def account(summary: Summary) -> Iterator[str]:
+    """Where the file's trucks went, with the verdict's setting."""
+    unserved = headline(summary["totals"])[0]["not_served"] if summary["totals"] else {}
+    yield f"{inert(summary['traffic'])} has {counted(summary['trucks'], 'truck')}."
+    for fate, counts in (("Left out", summary["left_out"]), ("Not served", unserved)):
+        if counts:
+            yield f"{fate}: {'; '.join(f'{n:,} because {why}' for why, n in counts.items())}."
 
 
 def failed(summary: Summary) -> list[Summary]:

@@ -2,95 +2,116 @@
 
 const data = JSON.parse(byId("charts").textContent);
 const [HOUR, DAY] = [3600, 86400];
-const [LEFT, RIGHT, TOP, FOOT] = [32, 20, 10, 22];
-const WEEKDAYS = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"];
-const ALL_BLOCKS = -1;
+const SIDES = [["theirs", "First come"], ["ours", "yardplan"]];
+const MENUS = ["block", "setting", "week", "day", "hours"];
+const ALL = -1;
 const HOURS = [[0, 24], [0, 6], [6, 12], [12, 18], [18, 24]];
+// A longer log is drawn a week at a time.
+const MOST_DAYS = 10;
 
 const sum = (values) => values.reduce((total, value) => total + value, 0);
-const chosen = (id) => Number(byId(id).value);
+const most = (values, of = (value) => value) => values.reduce((a, b) => (of(b) > of(a) ? b : a), values[0]);
+const menu = (name) => byId(`${name}-choice`);
+const chosen = (name) => Number(menu(name).value);
+const chosenWords = (name) => menu(name).selectedOptions[0]?.text ?? "";
+const minutes = (seconds) => `${(seconds / 60).toFixed(1)} min`;
 const hourName = (hour) => `${String(hour).padStart(2, "0")}:00`;
+const dateOf = (day) => new Date(Date.parse(data.midnight) + 1000 * DAY * day);
+const weekday = (day) => dateOf(day).toUTCString().slice(0, 3);
+const dayName = (day) => `${weekday(day)} ${dateOf(day).toISOString().slice(0, 10)}`;
+const dayOf = (hour) => Math.floor(hour / 24);
 
-function offer(id, choices, value) {
-  const options = choices.map(([key, name]) => html("option", { value: key }, name));
-  byId(id).replaceChildren(...options);
-  byId(id).hidden = choices.length < 2 && id !== "day-choice";
-  if (choices.some(([key]) => key === value)) byId(id).value = value;
+function offer(name, choices, usual = choices[0]?.[0]) {
+  menu(name).replaceChildren(...choices.map(([key, words]) => new Option(words, key)));
+  menu(name).hidden = choices.length < 2;
+  menu(name).value = usual;
 }
 
-// Round steps that give at most five lines.
-function ticks(low, high) {
-  const least = Math.max(high - low, 1) / 4;
-  const decade = 10 ** Math.floor(Math.log10(least));
-  const step = [1, 2, 5, 10].map((digit) => digit * decade).find((size) => size >= least);
-  const first = Math.floor(low / step);
-  const steps = Math.max(1, Math.ceil(high / step) - first);
-  return Array.from({ length: steps + 1 }, (_, index) => +((first + index) * step).toFixed(6));
+// The trucks and their mean wait in each column that `columnOf` gives for an hour.
+function meanWaits(trials, columnOf = (hour) => hour) {
+  const columns = new Map();
+  for (const [hour, trucks, mean] of trials.flatMap((trial) => trial.hours)) {
+    const column = columnOf(hour);
+    const before = columns.get(column) ?? { trucks: 0, mean: 0 };
+    const both = before.trucks + trucks;
+    columns.set(column, { column, trucks: both, mean: (before.trucks * before.mean + trucks * mean) / both });
+  }
+  return columns;
 }
 
-// Draws the grid, and then the shapes that `content` makes. Its x runs from 0 to 1.
-function chart(id, [low, high], unit, content) {
-  const width = Math.max(byId(id).parentElement.clientWidth, 200);
-  const height = clamp(width * 0.45, 150, 210);
-  const levels = ticks(low, high);
-  const [bottom, top] = [levels[0], levels.at(-1)];
-  const x = (share) => LEFT + share * (width - LEFT - RIGHT);
-  const y = (value) => TOP + ((top - value) / (top - bottom)) * (height - TOP - FOOT);
-  const under = (share, text) => label(x(share), height - FOOT / 2, text);
-  const upright = (share) => svg("line", { x1: x(share), x2: x(share), y1: TOP, y2: y(bottom), class: "grid" });
-  const grid = levels.flatMap((level) => [
-    svg("line", { x1: x(0), x2: x(1), y1: y(level), y2: y(level), class: "grid" }),
-    label(LEFT - 5, y(level), level + unit, "tick end"),
-  ]);
-  paint(byId(id), width, height, [...grid, ...content({ x, y, under, upright, width })]);
-}
+const longestOf = (trials) => most(trials, ({ longest }) => longest?.seconds ?? -1);
+const worstHour = (trials) => most([...meanWaits(trials).values()], ({ mean }) => mean);
 
-function bar({ x, y }, from, to, value, side, title) {
-  const size = { x: x(from), width: x(to) - x(from), y: y(value), height: y(0) - y(value) };
-  return svg("rect", { ...size, class: side }, svg("title", {}, title));
-}
-
-// Each side is the list of the chosen blocks' trials.
-function drawHours(sides) {
-  const hours = Array.from({ length: 7 * 24 }, (_, hour) =>
-    sides.map((trials) => {
-      const trucks = sum(trials.map((trial) => trial.hours[hour][0]));
-      const seconds = sum(trials.map((trial) => trial.hours[hour][0] * trial.hours[hour][1]));
-      return { trucks, minutes: trucks && seconds / trucks / 60 };
-    }),
-  );
-  const longest = Math.max(...hours.flat().map((side) => side.minutes));
-  chart("hours", [0, longest], "", (frame) => [
-    ...WEEKDAYS.flatMap((name, day) => [frame.upright(day / 7), frame.under((day + 0.5) / 7, name)]),
-    ...hours.flatMap(([theirs, ours], hour) => {
-      const title =
-        `${WEEKDAYS[Math.floor(hour / 24)]} ${hourName(hour % 24)}, trucks: ${count(ours.trucks)}. ` +
-        `First come ${theirs.minutes.toFixed(1)} min, yardplan ${ours.minutes.toFixed(1)} min`;
-      // The narrow bar stands in front of the wide one, so that both show whichever is taller.
-      const within = (side, name, margin) =>
-        side.trucks ? [bar(frame, (hour + margin) / 168, (hour + 1 - margin) / 168, side.minutes, name, title)] : [];
-      return [...within(theirs, "theirs", 0), ...within(ours, "ours", 0.22)];
-    }),
+// `sides` are the two that are drawn, each as the chosen blocks' trials. The scale fits all of `every`.
+function drawHours(sides, every) {
+  const week = weeks > 1 ? chosen("week") : 0;
+  const [first, shown] = weeks > 1 ? [7 * Math.max(week, 0), 7] : [0, days];
+  const columnOf = (hour) => (week === ALL ? hour % (7 * 24) : hour);
+  const highest = most(every.flatMap((trials) => [...meanWaits(trials, columnOf).values()].map(({ mean }) => mean))) ?? 0;
+  const waits = sides.map((trials) => meanWaits(trials, columnOf));
+  const along = (hour) => (hour / 24 - first) / shown;
+  const inView = (hour) => along(hour) >= 0 && along(hour) < 1;
+  const worst = week === ALL ? [] : sides.map(worstHour).filter((hour) => inView(hour?.column));
+  byId("hours-note").textContent =
+    week === ALL ? `minutes, as a mean of ${weeks} weeks` : `minutes, ${dayName(first)} to ${dayName(Math.min(first + shown, days) - 1)}`;
+  chart("hours", [0, highest / 60], "", (frame) => [
+    ...worst.map(({ column, mean }) => svg("path", { d: `M${frame.x(along(column + 0.5))} ${frame.y(mean / 60) - 2}l-4-7h8z`, class: "pointer" })),
+    ...Array.from({ length: shown }, (_, day) => [frame.upright(day / shown), frame.under((day + 0.5) / shown, weekday(first + day))]).flat(),
+    // The narrow bar stands in front of the wide one, so that both show whichever is taller.
+    ...SIDES.flatMap(([style, name], side) =>
+      [...waits[side].values()].filter(({ column }) => inView(column)).map(({ column, trucks, mean }) => {
+        const title = `${name}, ${weekday(dayOf(column))} ${hourName(column % 24)}: ${minutes(mean)}, trucks: ${count(trucks)}`;
+        return frame.bar(along(column + 0.22 * side), along(column + 1 - 0.22 * side), mean / 60, style, title);
+      }),
+    ),
   ]);
 }
 
-function drawSpread(sides) {
-  const edges = [0, ...data.classes];
-  const shares = sides.map((trials) => {
-    const trucks = edges.map((_, index) => sum(trials.map((trial) => trial.classes[index])));
-    return trucks.map((some) => (100 * some) / (sum(trucks) || 1));
-  });
-  chart("spread", [0, Math.max(...shares.flat())], "%", (frame) =>
+function percentInClass(trials) {
+  const trucks = [0, ...data.classes].map((_, index) => sum(trials.map((trial) => trial.classes[index])));
+  return trucks.map((some) => (100 * some) / (sum(trucks) || 1));
+}
+
+function drawSpread(sides, every) {
+  const [edges, percents] = [[0, ...data.classes], sides.map(percentInClass)];
+  chart("spread", [0, most(every.flatMap(percentInClass))], "%", (frame) =>
     edges.flatMap((edge, index) => {
       const along = (part) => (index + part) / edges.length;
       const span = edges[index + 1] ? `${edge} to ${edges[index + 1]} min` : `${edge} min or more`;
-      const bars = ["theirs", "ours"].map((name, side) => {
-        const [from, share] = [0.1 + 0.4 * side, shares[side][index]];
-        return bar(frame, along(from), along(from + 0.4), share, name, `${span}: ${share.toFixed(1)}%`);
+      const bars = SIDES.map(([style], side) => {
+        const [from, percent] = [0.1 + 0.4 * side, percents[side][index]];
+        return frame.bar(along(from), along(from + 0.4), percent, style, `${span}: ${percent.toFixed(1)}%`);
       });
       return [frame.under(along(0), edge), ...bars];
     }),
   );
+}
+
+// Each side's worst hour and longest wait, in words.
+function tellWorst(sides, blocks) {
+  sides.forEach((trials, side) => {
+    const [style] = SIDES[side];
+    const hour = worstHour(trials);
+    byId(`${style}-worst`).hidden = !hour;
+    if (!hour) return;
+    const { column, trucks, mean } = hour;
+    const when = `${dayName(dayOf(column))} from ${hourName(column % 24)}`;
+    byId(`${style}-hour`).replaceChildren(html("b", {}, minutes(mean)), ` for ${trucks === 1 ? "1 truck" : `${count(trucks)} trucks, as a mean,`} on ${when}.`);
+    const trial = longestOf(trials);
+    const { seconds, truck, cause, came } = trial.longest;
+    const block = blocks[trials.indexOf(trial)];
+    const place = { block: data.blocks.indexOf(block), day: Math.floor(came / DAY), hours: 1 + Math.floor((came % DAY) / (6 * HOUR)) };
+    const show = html("button", { class: "link screen" }, "Show the cranes then");
+    show.addEventListener("click", () => {
+      choose(new Map(Object.entries(place)));
+      byId("paths").scrollIntoView();
+    });
+    byId(`${style}-longest`).replaceChildren(
+      html("b", {}, minutes(seconds)),
+      ` for ${truck}${data.blocks.length > 1 ? ` in block ${block.name}` : ""}.`,
+      ...(cause ? [` Its crane spent ${cause}. `, show] : []),
+    );
+  });
 }
 
 // The outlines of one crane's way between two moments, by what it is doing.
@@ -111,58 +132,63 @@ function outlines(steps, from, to, { x, y }) {
   return Object.entries(drawn).map(([name, d]) => svg("path", { d, class: name }));
 }
 
-function drawPaths(pair) {
-  const [first, last] = HOURS[chosen("hours-choice")];
-  const [from, to] = [first, last].map((hour) => chosen("day-choice") * DAY + hour * HOUR);
+function drawPaths(block, pair) {
+  const [first, last] = HOURS[chosen("hours")];
+  const [from, to] = [first, last].map((hour) => chosen("day") * DAY + hour * HOUR);
   // A crane that gives way may run beyond the block's ends.
-  const bays = pair.flatMap((trial) => [...(trial.bays ?? []), ...(trial.paths ?? []).flat().map((step) => step[3])]);
-  const range = bays.length ? [Math.min, Math.max].map((end) => bays.reduce((a, b) => end(a, b))) : [0, 1];
+  const bays = Object.values(block.trials).flatMap((trial) => [...(trial.bays ?? []), ...(trial.paths ?? []).flat().map((step) => step[3])]);
+  const range = bays.length ? [most(bays, (bay) => -bay), most(bays)] : [0, 1];
+  byId("paths-note").textContent =
+    `${data.blocks.length > 1 ? `block ${block.name}, ` : ""}${chosenWords("day")}, ${chosenWords("hours").toLowerCase()}`;
   ["their-paths", "our-paths"].forEach((id, side) =>
     chart(id, range, "", (frame) => {
       const parts = frame.width < 500 ? (last - first === 24 ? 4 : 3) : 6;
-      const marks = Array.from({ length: parts + 1 }, (_, part) => part / parts).flatMap((share) => [
-        frame.upright(share),
-        frame.under(share, hourName(first + share * (last - first))),
+      const marks = Array.from({ length: parts + 1 }, (_, part) => part / parts).flatMap((part) => [
+        frame.upright(part),
+        frame.under(part, hourName(first + part * (last - first))),
       ]);
-      const { paths } = pair[side];
+      const { paths, longest } = pair[side];
       if (!paths) return [label(frame.x(0.5), 60, "Too many steps for one page: --out writes them all.")];
-      return [...marks, ...paths.flatMap((steps) => outlines(steps, from, to, frame))];
+      const wait = longest ? [longest.came, longest.came + longest.seconds].map((time) => clamp((time - from) / (to - from), 0, 1)) : [];
+      return [...(wait[0] < wait[1] ? [frame.band(...wait)] : []), ...marks, ...paths.flatMap((steps) => outlines(steps, from, to, frame))];
     }),
   );
 }
 
-// The days on which the cranes worked. At first the busiest is chosen.
-function offerDays(pair) {
-  const steps = new Map();
-  for (const [start] of pair.flatMap((trial) => trial.paths ?? []).flat()) {
-    steps.set(Math.floor(start / DAY), (steps.get(Math.floor(start / DAY)) ?? 0) + 1);
-  }
-  const days = [...steps.keys()].sort((a, b) => a - b);
-  const name = (day) => {
-    const date = new Date(Date.parse(data.midnight) + 1000 * DAY * day);
-    return `${WEEKDAYS[(date.getUTCDay() + 6) % 7]} ${date.toISOString().slice(0, 10)}`;
-  };
-  const busiest = [...days].sort((a, b) => steps.get(b) - steps.get(a))[0];
-  offer("day-choice", days.map((day) => [day, name(day)]), byId("day-choice").value ? chosen("day-choice") : busiest);
-}
-
 function draw() {
-  const { setting, yardstick } = data.settings.find((each) => each.setting === chosen("setting-choice"));
-  const blocks = chosen("block-choice") === ALL_BLOCKS ? data.blocks : [data.blocks[chosen("block-choice")]];
-  const sides = [yardstick, setting].map((key) => blocks.map((block) => block.trials[key]));
-  const pair = sides.map(([first]) => first);
-  drawHours(sides);
-  drawSpread(sides);
-  byId("paths-of").textContent = data.blocks.length > 1 ? ` in block ${blocks[0].name}` : "";
-  offerDays(pair);
-  drawPaths(pair);
+  const { setting, yardstick } = data.settings.find((each) => each.setting === chosen("setting"));
+  const blocks = chosen("block") === ALL ? data.blocks : [data.blocks[chosen("block")]];
+  const trialsOf = (key) => blocks.map((block) => block.trials[key]);
+  const [sides, every] = [[yardstick, setting], Object.keys(blocks[0].trials)].map((keys) => keys.map(trialsOf));
+  byId("closer-note").textContent = `${chosenWords("block")} · ${chosenWords("setting")}`;
+  tellWorst(sides, blocks);
+  drawHours(sides, every);
+  drawSpread(sides, every);
+  drawPaths(blocks[0], sides.map(([first]) => first));
 }
 
-const everyBlock = data.blocks.length > 1 ? [[ALL_BLOCKS, "All blocks"]] : [];
-offer("block-choice", [...everyBlock, ...data.blocks.map((block, index) => [index, block.name])]);
-offer("setting-choice", data.settings.map(({ setting, name }) => [setting, name]), data.shown);
-offer("hours-choice", HOURS.map((span, index) => [index, index ? span.map(hourName).join(" to ") : "Whole day"]));
-byId("closer").addEventListener("change", draw);
-addEventListener("resize", draw);
-addEventListener("beforeprint", draw);
-draw();
+// Sets the menus that `place` names, if they have that choice.
+function choose(place) {
+  for (const name of MENUS) {
+    if ([...menu(name).options].some(({ value }) => value === String(place.get(name)))) menu(name).value = place.get(name);
+  }
+  keepInAddress(MENUS.map((name) => [name, menu(name).value]));
+  draw();
+}
+
+const shownFirst = data.blocks.map((block) => block.trials[data.shown]);
+const everyHour = data.blocks.flatMap((block) => Object.values(block.trials)).flatMap((trial) => trial.hours.map(([hour]) => hour));
+const days = 1 + dayOf(most(everyHour) ?? 0);
+const weeks = days > MOST_DAYS ? Math.ceil(days / 7) : 1;
+const worstDay = Math.floor((longestOf(shownFirst).longest?.came ?? 0) / DAY);
+const numbered = (length, name) => Array.from({ length }, (_, index) => [index, name(index)]);
+
+offer("block", [...(data.blocks.length > 1 ? [[ALL, "All blocks"]] : []), ...data.blocks.map(({ name }, index) => [index, `Block ${name}`])]);
+offer("setting", data.settings.map(({ setting, name }) => [setting, name]), data.shown);
+offer("week", weeks > 1 ? [[ALL, `Mean of ${weeks} weeks`], ...numbered(weeks, (week) => `From ${dayName(7 * week)}`)] : []);
+offer("day", numbered(days, dayName), worstDay);
+offer("hours", HOURS.map((span, index) => [index, index ? span.map(hourName).join(" to ") : "Whole day"]));
+byId("closer").addEventListener("change", () => choose(new Map()));
+for (const event of ["pageshow", "hashchange"]) addEventListener(event, () => choose(placeInAddress()));
+for (const event of ["resize", "beforeprint"]) addEventListener(event, draw);
+choose(placeInAddress());

@@ -43,3 +43,7 @@ function clock(milliseconds) {
   const pad = (part) => String(Math.floor(part) % 60).padStart(2, "0");
   return `${Math.floor(seconds / 3600)}:${pad(seconds / 60)}:${pad(seconds)}`;
 }
+
+// The reader's place stands in the address, so that a link, a reload and Back all lead to it.
+const placeInAddress = () => new URLSearchParams(location.hash.slice(1));
+const keepInAddress = (place) => history.replaceState(null, "", `#${new URLSearchParams(place)}`);
