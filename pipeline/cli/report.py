@@ -1,21 +1,27 @@
 """`yardplan report`."""
 
+from dataclasses import replace
+from datetime import date
 from pathlib import Path
 
 import click
+from sqlalchemy import Connection
 
 from pipeline.cli.run_options import RUN
 from pipeline.files.output import check_output, is_page, write_output
-from pipeline.report.listings import comparison_listing, run_listing, trend_listing
+from pipeline.report.listings import Printout, comparison_listing, run_listing, trend_listing
 from pipeline.report.records import read_report
 from pipeline.report.sentences import sentence
+from pipeline.report.standing import standings
 from pipeline.report.terminal import show, tell
+from pipeline.report.trend import NIGHTS, read_trend
 from pipeline.store.backtests import is_backtest
 from pipeline.store.database import open_database
-from pipeline.store.reporting import recent_runs, steady_view
+from pipeline.store.night_reporting import recent_nights
+from pipeline.store.reporting import last_run, steady_view
+from pipeline.store.runs import find_run
 
-_TREND_RUNS = 30
-_RUNS_UNDER_BLOCKS = 5
+_NIGHTS_UNDER_BLOCKS = 5
 
 
 @click.command()
@@ -27,12 +33,12 @@ _RUNS_UNDER_BLOCKS = 5
     type=click.Path(dir_okay=False, path_type=Path),
     help="Write one self-contained page, with a replay of every plan.",
 )
-@click.option("--trend", is_flag=True, help="List the runs up to RUN instead of its blocks.")
+@click.option("--trend", is_flag=True, help="List the nights up to RUN's instead of its blocks.")
 @click.option(
     "--last",
     metavar="N",
     type=click.IntRange(1, 100_000),
-    help=f"How many runs the trend covers.  [default: {_TREND_RUNS}]",
+    help=f"How many nights the trend covers.  [default: {NIGHTS}]",
 )
 @click.option("--compare", metavar="OTHER", type=RUN, help="Set RUN against this run, by block.")
 @click.option("--csv", "as_csv", is_flag=True, help="Print CSV, and nothing else.")
@@ -46,41 +52,59 @@ def report(
     as_csv: bool,
     as_json: bool,
 ) -> None:
-    """Show how good the plans of a run are: by default, the latest that is not a replan."""
+    """Show how good the plans of a run are: by default, those of the latest night."""
     if as_csv and as_json:
         raise click.UsageError("give --csv or --json, not both")
     if compare is not None and (trend or page):
         raise click.UsageError("--compare goes with neither --trend nor --html")
     if page:
         check_output(page, is_page)
-    engine = open_database()
-    with steady_view(engine) as connection:
-        is_plain = not (trend or as_csv or compare is not None)
-        if run_id is not None and is_plain and is_backtest(connection, run_id):
-            # Imported here so that other reports do not wait for it.
-            from pipeline.cli.following_trials import TrialFollower
-
-            TrialFollower(engine, run_id, as_json, page=page).finish()
-        shown = read_report(connection, run_id)
-        run = shown.totals
-        runs = recent_runs(connection, run.run, last or _TREND_RUNS)
-        if compare is not None:
-            listing = comparison_listing(shown, read_report(connection, compare))
-        else:
-            listing = trend_listing(runs) if trend else run_listing(shown)
+    with steady_view(open_database()) as connection:
+        of = _latest(connection) if run_id is None else run_id
         if page:
             # Imported here so that --help and the terminal's reports do not wait for it.
             from pipeline.report.page import run_page
 
-            write_output(page, run_page(connection, run.run, last or _TREND_RUNS).encode(), is_page)
+            write_output(page, run_page(connection, of, last or NIGHTS).encode(), is_page)
             tell(f"wrote {page.absolute()}")
+        if trend:
+            night = None if run_id is None else find_run(connection, run_id).snapshot_date
+            listing = trend_listing(read_trend(connection, night, last or NIGHTS))
+        elif compare is not None:
+            listing = comparison_listing(*(read_report(connection, run) for run in (of, compare)))
+        elif isinstance(of, int) and not as_csv and is_backtest(connection, of):
+            _show_backtest(connection, of, as_json)
+            return
+        else:
+            listing = _listing(connection, of, last or _NIGHTS_UNDER_BLOCKS, is_brief=bool(page))
     if as_csv or as_json:
         # Bytes, so that a name survives whatever the locale.
         click.echo((listing.as_csv() if as_csv else listing.as_json()).encode(), nl=False)
-    elif page and not trend:
-        show(sentence(run))
     else:
         show(*listing.for_terminal)
-        if not trend and compare is None and len(runs) > 1 and run.parent_run is None:
-            recent = trend_listing(runs[-(last or _RUNS_UNDER_BLOCKS) :])
-            show("", *recent.for_terminal)
+
+
+def _latest(connection: Connection) -> int | date:
+    """Where only experiments and backtests are stored, the last of them."""
+    return next(iter(recent_nights(connection, None, 1)), None) or last_run(connection)
+
+
+def _listing(connection: Connection, of: int | date, nights: int, is_brief: bool) -> Printout:
+    shown = read_report(connection, of)
+    run, listing = shown.totals, run_listing(shown, standings(connection, shown))
+    if is_brief:
+        return replace(listing, for_terminal=[sentence(run)])
+    parts = list(listing.for_terminal)
+    if not run.parent_run and len(recent := read_trend(connection, run.snapshot_date, nights)) > 1:
+        parts += "", *trend_listing(recent).for_terminal
+    if isinstance(of, date) and (newest := last_run(connection)) not in run.run_ids:
+        parts.append(f"The newest run is not among these: see `yardplan report {newest}`.")
+    return replace(listing, for_terminal=parts)
+
+
+def _show_backtest(connection: Connection, run_id: int, as_json: bool) -> None:
+    # Imported here so that other reports do not wait for them.
+    from pipeline.cli.trial_table import show_backtest
+    from pipeline.report.backtest.summary import backtest_summary
+
+    show_backtest(backtest_summary(connection, run_id), as_json)

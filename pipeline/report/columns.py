@@ -30,6 +30,17 @@ class Column(NamedTuple):
     def cell(self, row: object) -> str | Text:
         return "" if (value := self.value(row)) is None else self.show(value)
 
+    @property
+    def style(self) -> str:
+        """Its classes on a page, where a phone leaves out the spare ones."""
+        kind = "name" if self.show is inert else "unbroken" if self.words else "number"
+        return f"{kind} wide" if self.spare else kind
+
+
+def filled(columns: Sequence[Column], rows: Sequence[object]) -> list[Column]:
+    """The columns that have anything in them."""
+    return [column for column in columns if any(map(column.cell, rows))]
+
 
 class _Filled(NamedTuple):
     column: Column
@@ -45,10 +56,14 @@ class _Filled(NamedTuple):
 def table(columns: Sequence[Column], rows: Sequence[object], total: object = None) -> Table:
     """A column with nothing in it is left out."""
     records = [*rows, total] if total else rows
-    filled = [_Filled(each, [Text.assemble(each.cell(row)) for row in records]) for each in columns]
-    if total:
-        filled[0].cells[-1] = Text("Total")
-    shown = _fitting([each for each in filled if any(each.cells)])
+    shown = [
+        _Filled(column, [Text.assemble(column.cell(row)) for row in records])
+        for column in filled(columns, records)
+    ]
+    for column, cells in shown if total else ():
+        if column.key in ("block", "run"):
+            cells[-1] = Text("Total" * (column.key == "block"))
+    shown = _fitting(shown)
     made = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, padding=(0, _GAP - 1, 0, 0))
     for column, _ in shown:
         if column.show is inert:
@@ -62,10 +77,10 @@ def table(columns: Sequence[Column], rows: Sequence[object], total: object = Non
     return made
 
 
-def _fitting(filled: list[_Filled]) -> list[_Filled]:
-    while sum(each.width + _GAP for each in filled) - _GAP > screen_width():
-        spare = max(filled, key=lambda each: each.column.spare)
+def _fitting(shown: list[_Filled]) -> list[_Filled]:
+    while sum(each.width + _GAP for each in shown) - _GAP > screen_width():
+        spare = max(shown, key=lambda each: each.column.spare)
         if not spare.column.spare:
             break
-        filled = [each for each in filled if each is not spare]
-    return filled
+        shown = [each for each in shown if each is not spare]
+    return shown

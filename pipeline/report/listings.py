@@ -3,7 +3,7 @@
 import csv
 import io
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
@@ -12,13 +12,14 @@ from rich.console import RenderableType
 from rich.text import Text
 
 from pipeline.files.cells import as_text
-from pipeline.report import sections
+from pipeline.report import sections, trend
 from pipeline.report.columns import Column, table
 from pipeline.report.comparison import compare, compared_totals
-from pipeline.report.figures import counted, failures, number
-from pipeline.report.records import RunReport, RunTotals
+from pipeline.report.figures import counted, failures
+from pipeline.report.records import NightTotals, RunReport, RunTotals
 from pipeline.report.sections import BLOCK, run_sections
 from pipeline.report.sentences import title
+from pipeline.report.standing import standing_words
 from pipeline.report.terminal import inert
 from pipeline.store.reporting import Record
 from pipeline.store.tables import DONE
@@ -41,30 +42,21 @@ class Printout:
         return text.getvalue()
 
 
-_RUNS = (
-    Column("Run", "run", str),
-    Column("Snapshot", "snapshot_date", str, words=True),
-    Column("Until", "until", str, spare=2, words=True),
-    Column("Label", "label"),
-    Column("Planned", "blocks_done", number),
-    Column("Failed", "blocks_failed", number, spare=5),
-    *(sections.HOUSEKEEPING, sections.PLANNED_DAY, sections.SAVED),
-    sections.EXPECTED_DAY[2]._replace(spare=1),
-    sections.GAP._replace(spare=3),
-)
-
-
-def run_listing(report: RunReport) -> Printout:
-    run, rows = report.totals, [block.row for block in report.blocks]
+def run_listing(report: RunReport, standings: Mapping[str, Record]) -> Printout:
+    run, unplanned = report.totals, {"standing": None, "run_in_force": None}
+    rows = [block.row | standings.get(block.block, unplanned) for block in report.blocks]
     times = {block.block: [share.row for share in block.shares] for block in report.planned}
     failed = [Text(f"{names} failed: {cause}", "red") for cause, names in failures(rows).items()]
     document = {"run": run.run, "totals": run.row, "blocks": rows, "crane_times": times}
-    return Printout(rows, document, [*run_sections(report), *failed])
+    return Printout(rows, document, [*run_sections(report, *standing_words(standings)), *failed])
 
 
-def trend_listing(runs: Sequence[Record]) -> Printout:
-    shown = table(_RUNS, list(map(RunTotals, runs)))
-    return Printout(runs, {"runs": runs}, [Text("Recent runs", style="bold"), shown])
+def trend_listing(nights: Sequence[NightTotals]) -> Printout:
+    rows, runs = [each.row for each in nights], [run for each in nights for run in each.run_rows]
+    worse = filter(None, map(trend.worse_words, nights))
+    shown = [Text("Recent nights", style="bold"), table(trend.COLUMNS, nights), *worse]
+    none = ["There is no night yet: experiments and backtests are in none."]
+    return Printout(rows, {"nights": rows, "runs": runs}, shown if nights else none)
 
 
 def comparison_listing(report: RunReport, other: RunReport) -> Printout:

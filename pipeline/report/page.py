@@ -1,6 +1,7 @@
 """A run as one HTML page that needs no other file and no network."""
 
 from collections.abc import Sequence
+from datetime import date
 from typing import Any
 
 from sqlalchemy import Connection
@@ -8,27 +9,28 @@ from sqlalchemy import Connection
 from pipeline.report import figures, sections, sentences
 from pipeline.report.backtest.page import render_backtest
 from pipeline.report.backtest.summary import backtest_summary
-from pipeline.report.columns import Column
+from pipeline.report.columns import Column, filled
 from pipeline.report.records import Figures, PlannedBlock, RunReport, RunTotals, read_report
 from pipeline.report.replay_data import changed_moves, replay_data
+from pipeline.report.standing import standing_words, standings
 from pipeline.report.templating import environment, script_hash, scripts, styles
+from pipeline.report.trend import NIGHTS, read_trend
 from pipeline.store.backtests import is_backtest
 from pipeline.store.plans import load_plan
 from pipeline.store.replans import load_parent
-from pipeline.store.reporting import recent_runs, run_warnings
+from pipeline.store.reporting import run_warnings
 
-_STYLES = ("page", "charts", "print")
+_STYLES = ("page", "charts", "trend", "print")
 # They are joined into one module, in this order.
 _SCRIPTS = ("dom", "plan", "cranes", "above", "side", "path", "worklist", "player", "main")
 
 
-def run_page(connection: Connection, run_id: int, nights: int = 30) -> str:
-    """The whole page, with a trend of so many nights. Each plan is replayed on its way in."""
-    if is_backtest(connection, run_id):
-        return render_backtest(connection, backtest_summary(connection, run_id))
-    report, script = read_report(connection, run_id), scripts(*_SCRIPTS)
-    run, planned = report.totals, report.planned
-    trend = list(map(RunTotals, recent_runs(connection, run_id, nights)))
+def run_page(connection: Connection, of: int | date, nights: int = NIGHTS) -> str:
+    """The page of a run or a night, with so long a trend. Each plan is replayed on its way in."""
+    if isinstance(of, int) and is_backtest(connection, of):
+        return render_backtest(connection, backtest_summary(connection, of))
+    report, script = read_report(connection, of), scripts(*_SCRIPTS)
+    run, planned, standing = report.totals, report.planned, standings(connection, report)
     housekept = [block for block in planned if block.expected_day_seconds is not None]
     templates = environment()
     templates.filters.update(saved=_saved)
@@ -46,9 +48,10 @@ def run_page(connection: Connection, run_id: int, nights: int = 30) -> str:
         not_housekept=figures.sharing((each.block, each.housekeeping_note) for each in planned),
         until=list(sentences.until_words(planned)),
         failures=figures.failures(block.row for block in report.blocks),
-        warnings=run_warnings(connection, run_id),
-        trend=sorted(trend, key=lambda night: night.snapshot_date),
-        tallest=max((night.crane_seconds + _saved(night) for night in trend), default=0),
+        warnings=[line for each in run.run_ids for line in run_warnings(connection, each)],
+        standings=standing,
+        standing_words=standing_words(standing),
+        trend=[] if run.parent_run else read_trend(connection, run.snapshot_date, nights),
         # Asked for one block at a time, to save memory.
         replay_of=lambda block: _replay(connection, run, block),
         styles=styles(*_STYLES),
@@ -58,7 +61,6 @@ def run_page(connection: Connection, run_id: int, nights: int = 30) -> str:
 
 
 def _columns(report: RunReport) -> Sequence[Column]:
-    """A phone leaves out the spare ones."""
     times = sections.time_columns(report.totals)
     columns = [*sections.COUNTS, *times]
     if report.totals.expected_day_seconds is not None:
@@ -67,7 +69,7 @@ def _columns(report: RunReport) -> Sequence[Column]:
             *(each._replace(spare=1) for each in times[1:]),
             *sections.EXPECTED_DAY,
         ]
-    return [column for column in columns if any(map(column.cell, report.planned))]
+    return filled([*sections.block_columns(report.totals)[1:], *columns], report.planned)
 
 
 def _replay(connection: Connection, run: RunTotals, planned: PlannedBlock) -> dict[str, Any]:

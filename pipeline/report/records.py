@@ -1,10 +1,13 @@
 """What a report is made of: rows of the SQL views, with their types and what follows from them."""
 
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date
+from typing import Self
 
 from sqlalchemy import Connection
 
+from pipeline.store.night_reporting import night_blocks, night_totals
 from pipeline.store.reporting import Record, crane_times, run_blocks, run_totals
 from pipeline.store.tables import DONE
 from pipeline.yard.crane import milliseconds
@@ -93,6 +96,7 @@ class BlockOutcome(ViewRow):
     block_id: int
     block: str
     status: str
+    run: int
 
 
 class PlannedBlock(BlockOutcome, Figures):
@@ -111,6 +115,7 @@ class RunTotals(Figures):
     blocks_done: int
     blocks_failed: int
     blocks_unfinished: int
+    blocks_missing: int = 0
     blocks_with_housekeeping: int
     # The rest are a replan's.
     moves_done: int
@@ -124,11 +129,50 @@ class RunTotals(Figures):
 
     def __init__(self, row: Record) -> None:
         super().__init__(row, has_several_cranes=bool(row["blocks_with_several_cranes"]))
+        self.run_ids = [self.run]
 
     @property
     def happenings(self) -> list[str]:
         """How far the cranes had come, and then the events."""
         return [*(self.last_done or "").splitlines(), *(self.events or "").splitlines()]
+
+
+class NightTotals(RunTotals):
+    """The plans in force of one night, from however many runs."""
+
+    run_rows: list[Record]
+    # What the nights before it saved, if this one is worse.
+    usual_percent: float | None = None
+
+    @classmethod
+    def of(cls, connection: Connection, night: date, blocks: Mapping[int, Record]) -> Self:
+        run_ids = sorted({block["run"] for block in blocks.values()} - {None})
+        runs = [run_totals(connection, run) for run in run_ids]
+        totals = cls(night_totals(connection, night, list(blocks.values()), runs))
+        totals.run_ids, totals.run_rows = run_ids, runs
+        return totals
+
+    @property
+    def gain_percent(self) -> float | None:
+        """What planning bought. Housekeeping is judged by the day, since the baseline has none."""
+        return self.day_saving_percent if self.housekeeping_moves else self.saving_percent
+
+    @property
+    def is_partial(self) -> bool:
+        return self.blocks_done < self.blocks
+
+    @property
+    def remarks(self) -> str:
+        return ", ".join(self._remarks())
+
+    def _remarks(self) -> Iterator[str]:
+        if self.usual_percent is not None:
+            yield "worse"
+        for state in ("failed", "missing", "unfinished"):
+            if blocks := self.row[f"blocks_{state}"]:
+                yield f"{blocks:,} {state}"
+        if self.until:
+            yield f"until {self.until}"
 
 
 @dataclass(frozen=True)
@@ -141,9 +185,14 @@ class RunReport:
         return [block for block in self.blocks if isinstance(block, PlannedBlock)]
 
 
-def read_report(connection: Connection, run_id: int | None) -> RunReport:
-    totals = RunTotals(run_totals(connection, run_id))
-    times = crane_times(connection, totals.run)
+def read_report(connection: Connection, of: int | date) -> RunReport:
+    """Of a run, or of a night."""
+    if isinstance(of, date):
+        blocks = night_blocks(connection, of)
+        totals: RunTotals = NightTotals.of(connection, of, blocks)
+    else:
+        totals, blocks = RunTotals(run_totals(connection, of)), run_blocks(connection, of)
+    times = {run: crane_times(connection, run) for run in totals.run_ids}
 
     def outcome(block_id: int, row: Record) -> BlockOutcome:
         if row["status"] != DONE:
@@ -151,12 +200,10 @@ def read_report(connection: Connection, run_id: int | None) -> RunReport:
         return PlannedBlock(
             row,
             block_id=block_id,
-            shares=list(map(CraneShare, times[row["block"]])),
+            shares=list(map(CraneShare, times[row["run"]][row["block"]])),
             has_several_cranes=row["cranes"] > 1,
             is_fastest=row["optimal"] and row["objective"] == "time",
             has_fewest_moves=row["optimal"] and row["objective"] == "moves",
         )
 
-    return RunReport(
-        totals, [outcome(*each) for each in run_blocks(connection, totals.run).items()]
-    )
+    return RunReport(totals, [outcome(*each) for each in blocks.items()])

@@ -10,9 +10,10 @@ from pipeline.report.figures import counted, duration, gap_words, number, percen
 from pipeline.report.records import CraneShare, PlannedBlock, RunReport, RunTotals
 from pipeline.report.sentences import sentence, title, until_words
 from pipeline.report.terminal import inert
+from pipeline.store.night_summaries import MISSING
 from pipeline.store.tables import DONE, FAILED, RUNNING
 
-_COLOURS = {RUNNING: "cyan", DONE: "green", FAILED: "red"}
+_COLOURS = {RUNNING: "cyan", DONE: "green", FAILED: "red", MISSING: "red"}
 # Room for two lines on each crane, and for the events that follow them.
 _LINES_SHOWN = 24
 
@@ -51,19 +52,23 @@ _CRANES = (
 )
 
 
+def block_columns(run: RunTotals) -> list[Column]:
+    return [BLOCK, *[Column("Run", "run", str)] * (len(run.run_ids) > 1)]
+
+
 def time_columns(run: RunTotals) -> list[Column]:
     """Housekeeping and day stand apart, and are never added: no truck waits for housekeeping."""
     times = (HOUSEKEEPING, PLANNED_DAY) if run.housekeeping_moves else (CRANE_TIME, SAVED)
     return [*times, *[MAKESPAN] * run.has_several_cranes, GAP]
 
 
-def run_sections(report: RunReport) -> Iterator[RenderableType]:
+def run_sections(report: RunReport, *notes: str) -> Iterator[RenderableType]:
     run, planned = report.totals, report.planned
-    yield from (Text(title(run), "bold"), sentence(run))
+    yield from (Text(title(run), "bold"), sentence(run), *notes)
     yield from (f"  {inert(line)}" for line in run.happenings[:_LINES_SHOWN])
     if more := run.happenings[_LINES_SHOWN:]:
         yield f"  and {len(more):,} more, which --json lists"
-    columns = (BLOCK, STATUS, *COUNTS, *time_columns(run), SEARCH)
+    columns = (*block_columns(run), STATUS, *COUNTS, *time_columns(run), SEARCH)
     yield from ("", table(columns, report.blocks, run if len(planned) > 1 else None))
     yield from until_words(planned)
     yield from _bound(planned, run)

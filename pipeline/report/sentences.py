@@ -9,7 +9,8 @@ from pipeline.report.terminal import inert
 
 def title(run: RunTotals) -> str:
     until = run.until and f"until {run.until}"
-    parts = (f"Run {run.run}", run.label, f"snapshot of {run.snapshot_date}", until)
+    runs = f"Run{'s' * (len(run.run_ids) > 1)} {', '.join(map(str, run.run_ids))}"
+    parts = (runs if run.run_ids else None, run.label, f"snapshot of {run.snapshot_date}", until)
     return " · ".join(map(inert, filter(None, parts)))
 
 
@@ -87,4 +88,5 @@ def _outcome(run: RunTotals) -> str:
     failed, unfinished = run.blocks_failed, run.blocks_unfinished
     failures = f"{failed:,} of {counted(run.blocks, 'block')}" if failed else "No block"
     waiting = f"; {unfinished:,} {'is' if unfinished == 1 else 'are'} still to be planned"
-    return f"{failures} failed{waiting * bool(unfinished)}."
+    missing = f"; {run.blocks_missing:,} never came" * bool(run.blocks_missing)
+    return f"{failures} failed{waiting * bool(unfinished)}{missing}."

@@ -9,7 +9,8 @@ from importlib.resources import files
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from pipeline.report import figures
+from pipeline.report import figures, trend
+from pipeline.report.columns import filled
 from pipeline.report.terminal import inert
 
 _DURATION = re.compile(r"[\d,.]+( h \d+)? (min( \d+ s)?|s)\b")
@@ -27,6 +28,8 @@ def environment() -> Environment:
     made.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     made.filters.update({name: getattr(figures, name) for name in _FIGURES})
     made.filters.update(inert=inert, percent_of=_percent_of, share=_percent_of, unbroken=_unbroken)
+    made.filters.update(filled=filled, worse_words=trend.worse_words)
+    made.globals.update(trend_measures=trend.MEASURES, trend_columns=trend.COLUMNS)
     return made
 
 

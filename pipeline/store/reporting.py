@@ -4,21 +4,15 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from sqlalchemy import Connection, Date, Engine, Row, exists, func, select, text
+from sqlalchemy import Connection, Date, Engine, Row, func, select, text
 
 from pipeline.store.backtests import require_plans
 from pipeline.store.columns import UtcTime
 from pipeline.store.tables import BlockRow, ReplanRow, RunRow, WarningRow
-from pipeline.store.trial_tables import BacktestRow
 from pipeline.yard.errors import InputError
 
 # A row of a view, by column name.
 Record = dict[str, Any]
-
-# A replan's work has been counted in the run that it came from, and a backtest's was not done.
-_IS_A_NIGHT = ~exists().where(ReplanRow.run_id == RunRow.id) & ~exists().where(
-    BacktestRow.run_id == RunRow.id
-)
 
 
 @contextmanager
@@ -32,26 +26,16 @@ def steady_view(engine: Engine) -> Iterator[Connection]:
         yield connection
 
 
-def run_totals(connection: Connection, run_id: int | None) -> Record:
-    """A row of `run_summary`. If no run is named, the latest that is not a replan."""
-    if run_id is None:
-        run_id = connection.scalar(select(func.max(RunRow.id)).where(_IS_A_NIGHT))
-    if run_id is None:
-        raise InputError("there are no runs yet: `yardplan plan` or `yardplan submit` makes one")
+def last_run(connection: Connection) -> int:
+    if run_id := connection.scalar(select(func.max(RunRow.id))):
+        return int(run_id)
+    raise InputError("there are no runs yet: `yardplan plan` or `yardplan submit` makes one")
+
+
+def run_totals(connection: Connection, run_id: int) -> Record:
+    """A row of `run_summary`."""
     require_plans(connection, run_id)
     return _read(connection, "SELECT * FROM run_summary WHERE run = :run", run=run_id)[1][0]
-
-
-def recent_runs(connection: Connection, last_run: int, count: int) -> list[Record]:
-    """The rows of `run_summary` up to `last_run`, oldest first. Replans are left out."""
-    # Bounds on the id, unlike a LIMIT on the view, keep the database from totalling every run.
-    recent = select(RunRow.id).where(RunRow.id <= last_run, _IS_A_NIGHT)
-    first_run = min(connection.scalars(recent.order_by(RunRow.id.desc()).limit(count)))
-    query = (
-        "SELECT * FROM run_summary WHERE run BETWEEN :first AND :last AND parent_run IS NULL "
-        "ORDER BY run"
-    )
-    return _read(connection, query, first=first_run, last=last_run)[1]
 
 
 def run_blocks(connection: Connection, run_id: int) -> dict[int, Record]:
@@ -94,6 +78,10 @@ def find_replan(connection: Connection, run_id: int) -> Row[Any] | None:
 def run_warnings(connection: Connection, run_id: int) -> list[str]:
     query = select(WarningRow.message).where(WarningRow.run_id == run_id).order_by(WarningRow.seq)
     return list(connection.scalars(query))
+
+
+def view_columns(connection: Connection, view: str) -> list[str]:
+    return _read(connection, f"SELECT * FROM {view} WHERE run = 0")[0]
 
 
 def _read(connection: Connection, query: str, **values: int) -> tuple[list[str], list[Record]]:

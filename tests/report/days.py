@@ -1,9 +1,11 @@
 """A night of housekeeping and two replans, whose figures can be checked by eye."""
 
 from dataclasses import replace
+from datetime import date, timedelta
 
 from pipeline.search.shared.results import Solution
 from pipeline.store import plans, tasks
+from pipeline.store.nights import enter_run
 from pipeline.store.replans import Changes, load_parent, store_replan
 from pipeline.store.runs import store_run
 from pipeline.yard.block import Container, Stack
@@ -23,6 +25,7 @@ MOVES = (
     *(Move("low", Stack(1, 1)), Move("mid", Stack(1, 2)), Move("top", Stack(1, 2))),
 )
 NOTE = "the night is too short for one move"
+FIRST_NIGHT = date(2026, 3, 2)
 
 
 def block(name):
@@ -54,10 +57,13 @@ SOLUTIONS = {
 }
 
 
-def store_solved(engine, solutions=SOLUTIONS, settings=NIGHT, block=block, **details):
+def store_solved(
+    engine, solutions=SOLUTIONS, settings=NIGHT, block=block, in_force=True, **details
+):
     """Store a run whose blocks have these solutions, as their last tasks would."""
     with engine.begin() as connection:
         run = store_run(connection, night(map(block, solutions), settings), **details)
+        enter_run(connection, run, in_force=in_force)
         works = sorted(tasks.work_of_run(connection, run), key=lambda work: work.block_id)
         for work, (name, solved) in zip(works, solutions.items(), strict=True):
             connection.exec_driver_sql("UPDATE tasks SET status = 'done' WHERE bay IS NOT NULL")
@@ -88,3 +94,15 @@ def store_rest(connection, parent, done, *events):
 def replan(engine, run, done, *events):
     with engine.begin() as connection:
         return store_rest(connection, load_parent(connection, run, "kept"), done, *events)
+
+
+def store_night(engine, day, in_force=True, **savings):
+    """Each block takes 50 minutes, and saves so many percent of its baseline."""
+    solutions = {
+        name: solution(
+            name, 0, baseline_crane_seconds=3000 / (1 - part / 100), crane_seconds_lower_bound=2500
+        )
+        for name, part in savings.items()
+    }
+    settings, night = replace(NIGHT, housekeeping=0), FIRST_NIGHT + timedelta(days=day)
+    return store_solved(engine, solutions, settings, in_force=in_force, snapshot_date=night)

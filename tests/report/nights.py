@@ -7,6 +7,7 @@ from pipeline.reading.parsed import ParsedSnapshots, ReadBlock, Refusal
 from pipeline.running.steps import TaskRunner
 from pipeline.store import schema
 from pipeline.store.database import make_engine
+from pipeline.store.nights import enter_run
 from pipeline.store.runs import store_run
 from pipeline.store.tasks import work_of_run
 from pipeline.yard.block import Container
@@ -56,9 +57,10 @@ def new_database(url):
     return engine
 
 
-def store(engine, night, *, plan=True, **details):
+def store(engine, night, *, plan=True, in_force=True, **details):
     with engine.begin() as connection:
         run = store_run(connection, night, **details)
+        enter_run(connection, run, in_force=in_force)
         work = work_of_run(connection, run) if plan else []
     for index, block in enumerate(work):
         runner = TaskRunner(engine, f"worker-{index % 2}", lambda: False, impatient=True)

@@ -38,23 +38,23 @@ def test_a_run_as_json_agrees_with_its_plans(yardplan, history):
     assert document["totals"]["created_at"].endswith("+00:00")
 
 
-def test_the_terminal_shows_totals_failures_and_recent_runs(report, sqlite_history):
+def test_the_terminal_shows_totals_failures_and_recent_nights(report, sqlite_history):
     shown = report(3).stdout
     plans = sqlite_history.plans(3).values()
     time = duration(sum(plan.crane_seconds for plan in plans))
     assert re.search(rf"Total .* {sum(plan.moves for plan in plans)} .* {time} ", shown)
     assert "2 of 6 blocks failed" in shown
     assert f"bad failed: line 2: {MARKUP}" in shown
-    assert re.search(r"Recent runs.* paper ", shown, re.DOTALL)
+    assert re.search(r"Recent nights.* 2 failed", shown, re.DOTALL)
     assert "[red]" in shown
     assert "\x1b" not in shown
 
 
-def test_the_latest_run_is_the_default_even_while_queued(report):
+def test_the_latest_night_is_the_default_even_while_queued(report):
     shown = report().stdout
-    assert report("latest").stdout == shown
-    assert shown.startswith("Run 4 ")
+    assert shown.startswith("Runs 3, 4 ")
     assert "1 is still to be planned" in shown
+    assert report("latest").stdout.startswith("Run 4 ")
 
 
 def test_csv_keeps_a_formula_as_text_and_every_row_whole(report):
@@ -73,12 +73,11 @@ def test_csv_keeps_a_formula_as_text_and_every_row_whole(report):
     ]
 
 
-def test_the_trend_ends_at_the_run_named(report):
-    assert [row["run"] for row in csv_rows(report("--trend", "--csv"))] == ["1", "2", "3", "4"]
-    assert [row["run"] for row in csv_rows(report(3, "--trend", "--last", 2, "--csv"))] == [
-        "2",
-        "3",
-    ]
+def test_the_trend_ends_at_the_night_of_the_run_named(report):
+    def last_runs(*arguments):
+        return [row["run"] for row in csv_rows(report(*arguments, "--trend", "--csv"))]
+
+    assert (last_runs(), last_runs(1), last_runs("--last", 1)) == (["1", "4"], ["1"], ["4"])
 
 
 def test_a_comparison_totals_only_what_both_runs_planned(yardplan, history):
@@ -131,7 +130,7 @@ def test_what_cannot_be_reported_is_refused(report, tmp_path, arguments, message
     (tmp_path / "file").touch()
     done = report(*arguments, status=2)
     assert message in done.stderr
-    assert done.stdout == ""
+    assert done.stdout == "" or "--json" in arguments
 
 
 def test_a_database_with_no_runs_says_how_to_make_one(yardplan):

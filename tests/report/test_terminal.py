@@ -12,7 +12,8 @@ from pipeline.report.records import RunTotals, read_report
 from pipeline.report.sentences import sentence
 from pipeline.report.summary import run_summary
 from pipeline.report.terminal import show
-from pipeline.store.reporting import recent_runs, run_totals
+from pipeline.report.trend import read_trend
+from pipeline.store.reporting import run_totals
 from tests.report.days import NIGHT, NOTE, replan, solution, store_solved
 from tests.report.nights import FORMULA, new_database
 from tests.report.rails import store_shared_rails
@@ -99,8 +100,8 @@ def test_a_run_that_stops_at_noon_does_not_look_whole(shown, connection, screen)
     assert "· until 2027-03-15 12:00" in text
     assert "Only what is due by 2027-03-15 12:00 leaves; 1 container due later stays." in text
     assert "until" not in shown(2)
-    show(*trend_listing(recent_runs(connection, 4, 1)).for_terminal)
-    assert "2027-03-15 12:00" in screen()
+    show(*trend_listing(read_trend(connection)).for_terminal)
+    assert "until 2027-03-15 12:00" in screen()
 
 
 @pytest.mark.parametrize(
@@ -132,7 +133,7 @@ def test_the_figures_of_a_large_yard_fit_with_whole_headings(connection, screen)
     times = ("day_seconds", "expected_day_seconds", "expected_day_seconds_without")
     for block in report.blocks:
         vars(block).update(large | dict.fromkeys(times, 3.6e7))
-    show(*run_listing(report).for_terminal)
+    show(*run_listing(report, {}).for_terminal)
     text = screen()
     assert (text.count(LONG), text.count("400,000")) == (5, 2)
     assert "Block Status Moves Housekeeping day best" in text
@@ -143,13 +144,11 @@ def test_fewest_moves_is_not_called_the_least_time(connection, screen):
     report = read_report(connection, 1)
     del report.blocks[1:]
     report.planned[0].has_fewest_moves = True
-    show(*run_listing(report).for_terminal)
+    show(*run_listing(report, {}).for_terminal)
     assert "at most 7.2% above the best possible. The plan has the fewest moves" in screen()
 
 
-def test_the_trend_and_a_comparison_keep_housekeeping_and_day_apart(connection, screen):
-    show(*trend_listing(recent_runs(connection, 3, 5)).for_terminal)
-    assert re.search(r" 3 .*2 h 30 min 16.7% 2 \S+ 2 (0 )?20 min 1 h 20 min 15.0%", screen())
+def test_a_comparison_keeps_housekeeping_and_day_apart(connection, screen):
     listing = comparison_listing(read_report(connection, 2), read_report(connection, 1))
     show(*listing.for_terminal)
     assert re.search(

@@ -5,6 +5,7 @@ from sqlalchemy import Connection
 from pipeline.backtesting.trials import FIRST_COME
 from pipeline.report.backtest import words
 from pipeline.report.backtest.charts import chart_data
+from pipeline.report.columns import filled
 from pipeline.report.figures import failures
 from pipeline.report.summary import Summary
 from pipeline.report.templating import environment, script_hash, scripts, styles
@@ -18,7 +19,7 @@ def render_backtest(connection: Connection, summary: Summary) -> str:
         summary=summary,
         words=words,
         rows=rows,
-        columns=[column for column in words.COLUMNS if any(map(column.cell, rows))],
+        columns=filled(words.COLUMNS, rows),
         groups=[
             [total for total in totals if total["yardstick"] == first["setting"]]
             for first in totals

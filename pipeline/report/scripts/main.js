@@ -24,6 +24,10 @@ function openBlock(player, number) {
   for (const name of document.querySelectorAll("[data-block-name]")) {
     name.textContent = byId("block-choice").selectedOptions[0].textContent;
   }
+  const { standing } = byId("block-choice").selectedOptions[0].dataset;
+  for (const mark of document.querySelectorAll("[data-not-in-force]")) {
+    mark.textContent = standing === "in force" ? "" : `Not in force: ${standing}`;
+  }
   byId("time").replaceChildren(byId(`time-${number}`).content.cloneNode(true));
   for (const row of byId("block-rows").rows) row.ariaCurrent = row.dataset.plan === number;
   player.open(replay);

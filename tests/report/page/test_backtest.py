@@ -13,7 +13,7 @@ NAME = "<img src=x onerror=alert(1)></script>"
 WEEK, FULL = 1, 2
 # A has room for nothing more. Each move takes ten minutes, so the waits can be checked by eye.
 YARD = "block,bay,row,tier,container\nA,1,1,1,low\nA,1,1,2,top\nA,1,2,1,early\nB,1,1,1,late\n"
-CONFIG = "rows = 2\nmax_tiers = 2\n[crane]\nhandling_seconds = 600\ntrolley_seconds = 0\n"
+CONFIG = "rows = 2\nmax_tiers = 2\nhandling_seconds = 600\ntrolley_seconds = 0\n"
 LOG = """container,block,in,out
 away-1,A,2027-03-15 06:00,
 away-2,A,2027-03-15 06:10,

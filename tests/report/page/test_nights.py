@@ -115,7 +115,9 @@ def test_night_and_day_print_on_sheets_of_their_own(visit, choice):
     page.get_by_role("button", name="Print work list").click()
     page.emulate_media(media="print")
     sheets = {
-        table.locator("thead b").text_content(): table.locator("tbody button").all_text_contents()
+        table.locator("thead b").first.text_content(): table.locator(
+            "tbody button"
+        ).all_text_contents()
         for table in page.locator("#work-list table:visible").all()
     }
     night = {"Work list for block kept · Housekeeping": ["1", "2"]}

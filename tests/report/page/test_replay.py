@@ -198,7 +198,7 @@ def test_ground_taken_by_the_next_bay_does_not_look_free(page):
 
 def test_names_stay_text(page):
     choose(page, MARKUP)
-    for part in ("header", "#failures", "#warnings", "#trend", "#block h2", "#time", "#moves"):
+    for part in ("header", "#failures", "#warnings", "#block h2", "#time", "#moves"):
         expect(page.locator(part)).to_contain_text(MARKUP)
     expect(page.locator("img, #moves b")).to_have_count(0)
     assert MARKUP in page.title()
