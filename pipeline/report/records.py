@@ -1,12 +1,13 @@
 """What a report is made of: rows of the SQL views, with their types and what follows from them."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import Self
 
 from sqlalchemy import Connection
 
+from pipeline.report.undone import Undone, left_undone
 from pipeline.store.night_reporting import night_blocks, night_totals
 from pipeline.store.reporting import Record, crane_times, run_blocks, run_totals
 from pipeline.store.tables import DONE
@@ -26,6 +27,7 @@ class Figures(ViewRow):
 
     until: str | None
     parent_run: int | None
+    retrievals: int
     relocations: int
     relocations_between_bays: int
     crane_seconds: float
@@ -126,6 +128,7 @@ class RunTotals(Figures):
     extra_night_seconds: float | None
     extra_day_seconds: float | None
     extra_makespan_seconds: float | None
+    undone: Sequence[Undone] = ()
 
     def __init__(self, row: Record) -> None:
         super().__init__(row, has_several_cranes=bool(row["blocks_with_several_cranes"]))
@@ -192,6 +195,8 @@ def read_report(connection: Connection, of: int | date) -> RunReport:
         totals: RunTotals = NightTotals.of(connection, of, blocks)
     else:
         totals, blocks = RunTotals(run_totals(connection, of)), run_blocks(connection, of)
+    if totals.parent_run:
+        totals.undone = [each for block_id in blocks for each in left_undone(connection, block_id)]
     times = {run: crane_times(connection, run) for run in totals.run_ids}
 
     def outcome(block_id: int, row: Record) -> BlockOutcome:

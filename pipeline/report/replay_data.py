@@ -19,7 +19,8 @@ from pipeline.yard.settings import Settings
 
 # The truck, as the end of a retrieval, and both ends of a travel.
 _NO_STACK = -1
-_FLAGS = {"reefer": "reefer", "hazardous": "hazardous", "oog": "out of gauge", "empty": "empty"}
+# Hazardous comes last, since the classes are written after its letter.
+_FLAGS = {"reefer": "reefer", "oog": "out of gauge", "empty": "empty", "hazardous": "hazardous"}
 
 _Value = TypeVar("_Value", bound=Hashable)
 
@@ -51,6 +52,7 @@ def replay_data(block: Block, settings: Settings, plan: Plan) -> dict[str, Any]:
         "kinds": list(kinds),
         "kindOf": [kinds[_kind(container)] for container in block],
         "due": _due(block, settings),
+        "undone": [at for at, unit in enumerate(block) if unit.name in block.bookings.stranded],
         "times": list(times),
         "booked": [times.get(booked.get(unit.name, "")) for unit in block] if booked else [],
         "nightSteps": plan.night_steps,
@@ -119,11 +121,12 @@ def _numbered(values: Iterable[_Value]) -> dict[_Value, int]:
 def _due(block: Block, settings: Settings) -> list[int]:
     """Each container's rank in the order, or 0 if it has none. It decides what is buried."""
     if settings.housekeeping and settings.arrivals == "slots":
-        # The night was planned for trucks that keep their slot, but not their turn within it.
+        # The housekeeping was planned for trucks that keep their slot, but not their turn within it.
         slots = block.slots()
         times = [slots.get(unit.name) for unit in block]
     else:
-        times = [block.bookings.later.get(unit.name, unit.priority) for unit in block]
+        put_off = {**block.bookings.later, **block.bookings.stranded}
+        times = [put_off.get(unit.name, unit.priority) for unit in block]
     ranks = _numbered([None, *sorted({time for time in times if time is not None})])
     return [ranks[time] for time in times]
 
@@ -137,5 +140,6 @@ def _positions(block: Block, stack: Stack, tiers: range) -> tuple[str, tuple[str
     return stem, tuple(position.removeprefix(stem) for position in spelled)
 
 
-def _kind(container: Container) -> tuple[int | None, tuple[str, ...]]:
-    return container.length, tuple(_FLAGS[flag] for flag in _FLAGS if getattr(container, flag))
+def _kind(container: Container) -> tuple[int | None, tuple[str, ...], tuple[str, ...]]:
+    flags = tuple(words for flag, words in _FLAGS.items() if getattr(container, flag))
+    return container.length, flags, container.imdg_classes

@@ -19,7 +19,7 @@ def sentence(run: RunTotals) -> str:
     if not run.blocks_done:
         return f"No block has a plan. {_outcome(run)}"
     if run.parent_run:
-        return _replan(run)
+        return f"{_undone(run)}{_replan(run)}"
     housekeeping = None if run.housekeeping_moves is None else _housekeeping(run)
     work = None if run.housekeeping_moves else _work(run)
     return " ".join(filter(None, (housekeeping, work, _outcome(run))))
@@ -65,9 +65,21 @@ def _housekeeping(run: RunTotals) -> str:
     )
 
 
+def _undone(run: RunTotals) -> str:
+    if not (undone := len(run.undone)):
+        return ""
+    due = counted(undone + run.retrievals, "due container")
+    verb, them = ("is", "it") if undone == 1 else ("are", "them")
+    return f"{undone:,} of {due} {verb} left undone, since no crane can reach {them}. "
+
+
 def _replan(run: RunTotals) -> str:
     """Shorter housekeeping is no gain to set against a longer day, so the two are never added."""
-    if run.extra_night_seconds is not None:
+    if run.undone:
+        # Less work ends sooner, and that is no gain either.
+        rest = f"the rest is done after {duration(run.makespan_seconds)}"
+        cost = rest if run.retrievals else "nothing else is due"
+    elif run.extra_night_seconds is not None:
         extras = run.extra_night_seconds, run.extra_day_seconds
         housekeeping, day = (_change(extra, "longer", "shorter", "unchanged") for extra in extras)
         cost = f"the housekeeping is {housekeeping} and the planned day {day}"

@@ -2,9 +2,9 @@
 
 // One crane now: the step that it is about to begin or has under way, if any, and its bays.
 function craneNow(replay, crane) {
-  const { move, time } = replay;
+  const { move, time, underWay } = replay;
   const last = crane.steps.findLast(({ seq }) => seq <= replay.done);
-  const step = move?.crane === crane.number ? move : last?.end > time ? last : null;
+  const step = [move, ...underWay].find((each) => each?.crane === crane.number);
   if (!step) {
     const bay = last?.endBay ?? crane.firstBay;
     return { crane, step, bay, holds: [bay, bay] };

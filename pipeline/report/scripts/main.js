@@ -30,7 +30,16 @@ function openBlock(player, number) {
   }
   byId("time").replaceChildren(byId(`time-${number}`).content.cloneNode(true));
   for (const row of byId("block-rows").rows) row.ariaCurrent = row.dataset.plan === number;
-  player.open(replay);
+  player.open(replay, byId("block-choice").selectedOptions[0].textContent);
+}
+
+// An address may name a block, and a step of its plan.
+function followAddress(player) {
+  const place = placeInAddress();
+  const option = [...byId("block-choice").options].find(({ textContent }) => textContent === place.get("block"));
+  if (!option) return;
+  openBlock(player, option.value);
+  player.show(Number.parseInt(place.get("step")) || 1);
 }
 
 function start() {
@@ -49,6 +58,8 @@ function start() {
     byId("play").focus({ preventScroll: true });
   });
   openBlock(player, choice.value);
+  addEventListener("hashchange", () => followAddress(player));
+  followAddress(player);
 }
 
 start();

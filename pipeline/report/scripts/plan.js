@@ -27,8 +27,11 @@ class Replay {
     this.moves = [];
     this.done = 0;
     this.retrieved = 0;
+    this.underWay = [];
     this.readMoves(data, stacks);
     this.retrievals = this.retrieved;
+    const leaving = this.moves.filter(({ source, target }) => source && !target).sort((a, b) => a.end - b.end);
+    leaving.forEach(({ container }, index) => (container.leaves = index + 1));
     this.duration = lastEnd(this.moves);
     this.dawn = lastEnd(this.moves.slice(0, this.nightSteps));
     for (const crane of this.cranes) {
@@ -41,12 +44,14 @@ class Replay {
 
   readStacks(data) {
     const bays = new Map(this.bays.map((bay) => [bay.number, bay]));
+    const undone = new Set(data.undone);
     const containers = data.names.map((name, index) => {
-      const [length, flags] = data.kinds[data.kindOf[index]];
+      const [length, flags, classes] = data.kinds[data.kindOf[index]];
       const booked = data.times[data.booked[index]];
-      return { name, length, flags, booked, due: data.due[index] || Infinity, leaves: null };
+      return { name, length, flags, classes, booked, undone: undone.has(index), due: data.due[index] || Infinity, leaves: null };
     });
     this.flags = new Set(data.kinds.flatMap(([, flags]) => flags));
+    this.hasUndone = undone.size > 0;
     let taken = 0;
     return data.stacks.map(([bay, row, height, stem, ending]) => ({
       bay: bays.get(bay),
@@ -78,13 +83,12 @@ class Replay {
       };
       this.moves.push(step);
       crane.steps.push(step);
-      this.seek(index + 1);
+      this.make(this.moves[this.done++]);
     });
   }
 
   liftStep(source, target) {
     const container = source.pile.at(-1);
-    if (!target) container.leaves = this.retrieved + 1;
     return {
       action: target ? "Relocate" : "Retrieve",
       container,
@@ -99,21 +103,33 @@ class Replay {
     };
   }
 
-  // Makes or takes back steps until `done` of them are made.
+  // Goes to the moment at which `done` steps have begun and the next begins. Another crane's step that
+  // has not ended by then is not made. It holds its bays, so no later step can depend on it.
   seek(done) {
     const goal = clamp(done, 0, this.moves.length);
-    while (this.done < goal) {
-      const { source, target, container } = this.moves[this.done++];
-      source?.pile.pop();
-      if (target) target.pile.push(container);
-      else if (source) this.retrieved++;
-    }
-    while (this.done > goal) {
-      const { source, target, container } = this.moves[--this.done];
-      if (target) target.pile.pop();
-      else if (source) this.retrieved--;
-      source?.pile.push(container);
-    }
+    for (const step of this.underWay) this.make(step);
+    while (this.done < goal) this.make(this.moves[this.done++]);
+    while (this.done > goal) this.takeBack(this.moves[--this.done]);
+    const lastBegun = this.cranes.map(({ steps }) => steps.findLast(({ seq }) => seq <= goal));
+    this.underWay = lastBegun.filter((step) => step?.end > this.time);
+    for (const step of this.underWay) this.takeBack(step);
+  }
+
+  make({ source, target, container }) {
+    source?.pile.pop();
+    if (target) target.pile.push(container);
+    else if (source) this.retrieved++;
+  }
+
+  takeBack({ source, target, container }) {
+    if (target) target.pile.pop();
+    else if (source) this.retrieved--;
+    source?.pile.push(container);
+  }
+
+  // The moves about to begin or under way.
+  get moving() {
+    return [this.move, ...this.underWay].filter((step) => step?.container);
   }
 
   // A bay number as a place in the list of bays. Between them and beyond their ends it is a fraction.
@@ -173,7 +189,8 @@ class Replay {
 
   // The style that says how soon a container leaves, counted from now.
   shade(container) {
-    if (container === this.move?.container) return "moving";
+    if (this.moving.some((step) => step.container === container)) return "moving";
+    if (container.undone) return "undone";
     if (container.leaves === null) return "stays";
     const wait = container.leaves - this.retrieved;
     return `soon-${this.horizons.filter((horizon) => wait > horizon).length}`;
@@ -194,8 +211,14 @@ function buriedIn(pile) {
   return new Set(pile.filter(({ due }, level) => pile.slice(level + 1).some((over) => over.due > due)));
 }
 
-function describe({ name, length, flags, due, leaves }, buried) {
-  const stays = due === Infinity ? "stays" : "due after this plan";
+function unitWords({ length, flags, classes }) {
+  const marks = flags.map((flag) => (flag === "hazardous" && classes.length ? `IMDG ${classes.join(" + ")}` : flag));
+  return length ? [`${length} ft`, ...marks] : marks;
+}
+
+function describe(container, buried) {
+  const { name, due, leaves, undone } = container;
+  const stays = undone ? "due, but no crane can reach it" : due === Infinity ? "stays" : "due after this plan";
   const order = leaves === null ? stays : `number ${count(leaves)} to leave`;
-  return [name, length && `${length} ft`, ...flags, order, buried && "buried"].filter(Boolean).join(", ");
+  return [name, ...unitWords(container), order, buried && "buried"].filter(Boolean).join(", ");
 }

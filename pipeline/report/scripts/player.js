@@ -7,7 +7,7 @@ const LONG_BLOCK_BAYS = 24;
 class Player {
   constructor() {
     this.timer = null;
-    this.workList = new WorkList((done) => this.goTo(done));
+    this.workList = new WorkList((seq) => this.show(seq));
     const on = (id, event, handle) => byId(id).addEventListener(event, handle);
     on("first", "click", () => this.goTo(0));
     on("back", "click", () => this.goTo(this.replay.done - 1));
@@ -24,11 +24,13 @@ class Player {
     on("path", "click", ({ clientX }) => {
       this.goTo(this.doneAt(clientX - byId("path").getBoundingClientRect().left));
     });
+    on("to-list", "click", () => byId("work-list").scrollIntoView());
     on("block", "keydown", (event) => this.press(event));
     addEventListener("resize", () => this.draw());
   }
 
-  open(replay) {
+  open(replay, name) {
+    this.name = name;
     this.replay = replay;
     // A long block needs the whole width to be seen from above.
     byId("views").classList.toggle("long", replay.bays.length > LONG_BLOCK_BAYS);
@@ -45,7 +47,9 @@ class Player {
       entry.textContent = count(replay.horizons[entry.dataset.horizon]);
     });
     byId("closed-key").hidden = !replay.closed.size;
-    byId("marks").textContent = [...replay.flags].map((flag) => `${FLAG_LETTERS[flag]} ${flag}`).join(" · ");
+    byId("undone-key").hidden = !replay.hasUndone;
+    const meaning = (flag) => `${FLAG_LETTERS[flag]} ${flag}${flag === "hazardous" ? ", with its IMDG classes" : ""}`;
+    byId("marks").textContent = [...replay.flags].map(meaning).join(" · ");
     this.workList.open(replay);
     this.pick(null);
     this.goTo(0);
@@ -80,6 +84,18 @@ class Player {
     this.draw();
   }
 
+  // Brings a step before the reader's eyes, wherever they were on the page.
+  show(seq) {
+    byId("bay").value = "";
+    this.goTo(seq - 1);
+    keepInAddress(this.place);
+    byId("replay").scrollIntoView();
+  }
+
+  get place() {
+    return { block: this.name, step: this.replay.done + 1 };
+  }
+
   toggle() {
     if (this.timer) return this.goTo(this.replay.done);
     this.play(this.replay.move ? this.replay.done : 0);
@@ -110,11 +126,13 @@ class Player {
   }
 
   drawControls() {
-    const { move, moves, done, retrieved, retrievals, time, buried, phase, nightSteps } = this.replay;
+    const { move, moves, done, retrieved, retrievals, time, buried, phase, nightSteps, underWay } = this.replay;
     const [total, noun] = [count(moves.length), this.replay.hasCranes ? "Step" : "Move"];
     const progress = move ? `${noun} ${count(move.seq)} of ${total}` : `${total} of ${total} ${noun.toLowerCase()}s made`;
+    const others = underWay.length ? ` · ${count(underWay.length)} more under way` : "";
     byId("progress").textContent =
-      `${progress} · ${clock(time)} · ${count(retrieved)} of ${count(retrievals)} retrieved · ${count(buried)} buried`;
+      `${progress}${others} · ${clock(time)} · ${count(retrieved)} of ${count(retrievals)} retrieved · ${count(buried)} buried`;
+    byId("step-link").hash = new URLSearchParams(this.place);
     byId("replay").dataset.phase = phase;
     for (const name of ["night", "day"]) byId(`to-${name}`).ariaCurrent = name === phase;
     byId("slider").value = done;

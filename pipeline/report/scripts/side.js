@@ -1,7 +1,7 @@
 // One bay from the side: rows across, tiers up, the truck beside them.
 
 const SIDE = { left: 22, top: 22, bottom: 22 };
-const FLAG_LETTERS = { reefer: "R", hazardous: "H", "out of gauge": "O", empty: "E" };
+const FLAG_LETTERS = { reefer: "R", "out of gauge": "O", empty: "E", hazardous: "H" };
 
 function sideLayout(replay, room) {
   const columns = replay.rows.length + 1;
@@ -62,10 +62,12 @@ function* sideOverlaps(replay, layout, bay) {
 }
 
 // The words on a container: its turn to leave and its marks, over its name where that fits.
-function faceLines(layout, { name, leaves, flags }) {
-  const letters = flags.map((flag) => FLAG_LETTERS[flag]).join("");
+function faceLines(layout, { name, leaves, flags, classes, undone }) {
+  const more = classes.length > 1 && layout.cell < 50;
+  const letters = flags.map((flag) => FLAG_LETTERS[flag]).join("") + (more ? `${classes[0]}+` : classes.join("+"));
+  const turn = undone ? "!" : leaves;
   const named = layout.tierHeight >= 30 && layout.cell >= 6.4 * Math.max(name.length, 11);
-  return named ? [[leaves, letters].filter(Boolean).join(" "), name] : [leaves ?? "", letters];
+  return named ? [[turn, letters].filter(Boolean).join(" "), name] : [turn ?? "", letters];
 }
 
 function sideContainer(replay, layout, container, [x, y], buried) {
@@ -83,8 +85,7 @@ function sideContainer(replay, layout, container, [x, y], buried) {
 }
 
 // The corners of the moving container's way through this bay: up, across and down.
-function sideRoute(replay, layout, bay) {
-  const { source, target, sourceTier, targetTier } = replay.move;
+function sideRoute(replay, { source, target, sourceTier, targetTier }, layout, bay) {
   const flight = layout.y(replay.tiers.length + 1);
   const from = [layout.x(source.row), layout.y(sourceTier)];
   const to = target
@@ -128,17 +129,18 @@ function drawSide(canvas, replay, bay, flightTime) {
       return sideContainer(replay, layout, container, centre, buried.has(container));
     });
   });
-  const route = replay.move?.container && sideRoute(replay, layout, bay);
+  const step = replay.moving.find(({ source, target }) => source.bay === bay || target?.bay === bay);
+  const route = step && sideRoute(replay, step, layout, bay);
   const moving = units.filter((unit) => unit.classList.contains("moving"));
   for (const flight of canvas.getAnimations({ subtree: true })) flight.cancel();
   paint(canvas, layout.width, layout.height, [
     ...sideGround(replay, layout, bay),
     ...sideOverlaps(replay, layout, bay),
     ...units.filter((unit) => !moving.includes(unit)),
-    ...(route?.corners.length ? sideMove(replay.move, layout, route) : []),
+    ...(route ? sideMove(step, layout, route) : []),
     ...moving,
   ]);
   if (!moving.length) return;
   keepInSight(canvas.parentElement, route.corners[0][0]);
-  if (flightTime) fly(canvas.lastElementChild, route.corners, flightTime);
+  if (flightTime && step === replay.move) fly(canvas.lastElementChild, route.corners, flightTime);
 }

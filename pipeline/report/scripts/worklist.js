@@ -4,15 +4,17 @@ const PAGE_MOVES = 10;
 const PHASE_TITLES = { night: "Housekeeping", day: "Day: serving the trucks" };
 
 class WorkList {
-  constructor(goTo) {
+  // `show` is given the number of a step that the reader chooses.
+  constructor(show) {
     this.search = byId("find");
     this.search.addEventListener("input", () => this.filter());
+    this.search.addEventListener("keydown", ({ key }) => key === "Enter" && this.found.length && show(this.found[0].seq));
     for (const id of ["phase", "driver"]) byId(id).addEventListener("change", () => this.filter());
     byId("earlier").addEventListener("click", () => this.turnTo(this.page - 1));
     byId("later").addEventListener("click", () => this.turnTo(this.page + 1));
     byId("moves").addEventListener("click", ({ target }) => {
       const seq = target.closest("tr")?.dataset.seq;
-      if (seq) goTo(seq - 1);
+      if (seq) show(Number(seq));
     });
     byId("print").addEventListener("click", () => {
       document.body.classList.add("work-list-only");
@@ -40,12 +42,12 @@ class WorkList {
     return this.replay.moves.filter((move) => (!phase || move.phase === phase) && (!crane || move.crane === crane));
   }
 
-  find(text) {
-    this.search.value = text;
-    this.filter();
+  find(name) {
+    this.search.value = name;
+    this.filter({ byNumber: false });
   }
 
-  filter() {
+  filter({ byNumber = true } = {}) {
     const sought = this.search.value.trim().toLowerCase();
     this.filtered = sought !== "";
     const near = this.chosen.filter(({ container, from, to, changed }) =>
@@ -53,7 +55,9 @@ class WorkList {
     );
     // A name as short as 14 is also part of many positions.
     const exact = near.filter(({ container }) => container?.name.toLowerCase() === sought);
-    this.found = exact.length ? exact : near;
+    const number = byNumber && Number(sought.match(/^(?:step|move|#)? ?([\d,]+)$/)?.[1].replaceAll(",", ""));
+    // Digits are a step's number before they are a part of anything else.
+    this.found = [...new Set([...this.chosen.filter(({ seq }) => seq === number), ...(exact.length ? exact : near)])];
     this.page = 0;
     this.follow();
   }
@@ -89,7 +93,7 @@ class WorkList {
     if (focused) body.querySelector(`[data-seq="${focused.dataset.seq}"] button`)?.focus();
   }
 
-  // Each crane has one driver at night and another by day, and each gets sheets that say whose they are.
+  // Each crane has one driver for the housekeeping and another by day, and each gets sheets that say whose they are.
   listOnPaper() {
     const { chosen } = this;
     const lists = ["night", "day"].flatMap((phase) =>
@@ -125,7 +129,7 @@ class WorkList {
     const cell = (content, style, ...more) => html("td", { class: style }, content, ...more);
     const marks = move.changed ? [" ", html("span", { class: "changed" }, "changed")] : [];
     const booked = !target && container?.booked ? [" ", html("span", { class: "booked" }, container.booked)] : [];
-    const unit = container ? [container.length && `${container.length} ft`, ...container.flags] : [];
+    const unit = container ? unitWords(container) : [];
     const state = { "data-seq": seq, "aria-current": move === this.replay.move };
     const line = html(
       "tr",
@@ -136,9 +140,9 @@ class WorkList {
       cell(container?.name ?? "", "name"),
       cell(move.from, "name from"),
       cell(move.to, "name to", ...booked),
-      cell(unit.filter(Boolean).join(", "), "wide"),
-      cell(clock(move.start), "number wide"),
-      cell(clock(move.end), "number wide"),
+      cell(unit.join(", "), container?.flags.includes("hazardous") ? "kind failed" : "kind"),
+      cell(clock(move.start), "number starts"),
+      cell(clock(move.end), "number ends"),
       cell("", "paper"),
     );
     if (!waits) return [line];

@@ -5,7 +5,10 @@ from dataclasses import replace
 import pytest
 from playwright.sync_api import expect
 
+from pipeline.replanning.outages import with_stranded
 from pipeline.report.replay_data import changed_moves
+from pipeline.store.replans import Changes, load_parent, store_replan
+from pipeline.yard.block import Stack
 from pipeline.yard.crane import Crane
 from pipeline.yard.plan import Job
 from pipeline.yard.replay import replay
@@ -13,7 +16,7 @@ from tests.report import days, rails
 from tests.report.nights import new_database
 from tests.report.page.test_nights import CELLS, write_pages
 
-SHARED_RAILS, REAL_CRANE = 1, 2
+SHARED_RAILS, REAL_CRANE, BROKEN_DOWN, DANGEROUS = 1, 2, 3, 4
 # How many lines each name in the work list takes.
 LINES = """cells => cells.filter((cell) => cell.firstChild?.length).map((cell) => {
   const text = document.createRange();
@@ -31,9 +34,79 @@ def pages(tmp_path_factory):
     settings = replace(days.NIGHT, crane=crane)
     solution = replace(days.solution(name, 0), plan=replay(days.block(name), days.MOVES, settings))
     days.store_solved(engine, {name: solution}, settings)
+    with engine.begin() as connection:
+        store_breakdown(connection)
+    days.store_solved(engine, {"D": days.solution("D", 0)}, block=with_classes)
     engine.dispose()
-    write_pages(folder, SHARED_RAILS, REAL_CRANE)
+    write_pages(folder, SHARED_RAILS, REAL_CRANE, BROKEN_DOWN, DANGEROUS)
     return folder
+
+
+def store_breakdown(connection):
+    """Crane 2 stops at bay 8, from where it bars the way to two of the three that are due."""
+    parent, places = load_parent(connection, SHARED_RAILS, "A"), (1, 8, 20)
+    block = replace(parent.block, crane_starts=tuple(Stack(bay, 0) for bay in places))
+    block = with_stranded(replace(block, cranes_out=frozenset({2})), rails.SETTINGS)
+    plan = replay(block, rails.JOBS[1:3], rails.SETTINGS)
+    changes = Changes(
+        moves_done=0,
+        events=["crane 2 is out of service"],
+        moves_changed=2,
+        extra_crane_seconds=-185,
+        extra_makespan_seconds=-195,
+    )
+    solution = replace(days.solution("A", 0), plan=plan)
+    store_replan(connection, parent, block, rails.SETTINGS, solution, changes)
+
+
+def with_classes(name):
+    low, *others = days.STACKS[1, 1]
+    stacks = {Stack(1, 1): (replace(low, hazardous=True, imdg_classes=("5.1", "8")), *others)}
+    block = days.block(name)
+    return replace(block, stacks=stacks, rules=replace(block.rules, segregation=False))
+
+
+def test_what_a_breakdown_leaves_undone_comes_first(visit, medium):
+    page = visit(BROKEN_DOWN)
+    assert page.inner_text("h1").startswith("2 of 3 due containers are left undone")
+    expect(page.locator("header")).not_to_contain_text("sooner")
+    first = page.locator("main > section").first
+    assert [row[:2] for row in first.locator("tbody tr").evaluate_all(CELLS)] == [
+        ["second", "A-8-2-1"],
+        ["third", "A-6-1-1"],
+    ]
+    expect(page.locator("#above .undone title")).to_contain_text(["no crane can reach it"] * 2)
+    expect(page.locator("#above .stays")).to_have_count(0)
+    expect(page.locator("#undone-key")).to_be_visible()
+
+
+def test_a_move_under_way_is_not_drawn_or_counted_as_done(visit):
+    page = visit(SHARED_RAILS)
+    for begun, retrieved, moving in ((3, 0, 2), (5, 2, 1), (4, 2, 0), (3, 0, 2), (2, 0, 1)):
+        page.get_by_label("Moves made").fill(str(begun))
+        expect(page.locator("#progress")).to_contain_text(f"{retrieved} of 3 retrieved")
+        expect(page.locator("#above .moving")).to_have_count(moving)
+    page.get_by_label("Moves made").fill("3")
+    expect(page.locator("#progress")).to_contain_text("1 more under way")
+    page.get_by_label("Bay in view").select_option(label="Bay 1")
+    expect(page.locator("#side .moving")).to_contain_text("first")
+    expect(page.locator("#side .route")).to_have_count(1)
+
+
+def test_a_units_classes_and_a_steps_times_are_shown(visit, medium):
+    page = visit(DANGEROUS)
+    expect(page.locator("#side .unit", has_text="low")).to_contain_text("H5.1+")
+    line = " ".join(page.inner_text("#moves [data-seq='3']").split())
+    assert all(words in line for words in ("IMDG 5.1 + 8", "0:20:00", "0:30:00"))
+
+
+def test_a_plan_that_is_not_in_force_says_so_on_each_sheet(visit, medium):
+    page = visit(SHARED_RAILS)
+    expect(page.locator("#standing")).to_have_text("Not in force: superseded. Drivers hold run 3.")
+    title = "#work-list thead" if medium == "paper" else "#block h2"
+    assert "Not in force" in page.inner_text(title)
+    expect(visit(BROKEN_DOWN).locator("#standing")).to_have_text("In force.")
+    assert "Not in force" not in page.inner_text("main")
 
 
 def test_every_crane_is_drawn_and_replayed_together(visit):

@@ -196,6 +196,28 @@ def test_ground_taken_by_the_next_bay_does_not_look_free(page):
     expect(page.locator("#side .overlap")).to_have_count(2)
 
 
+@pytest.mark.parametrize("width", [1200, 360])
+def test_a_step_is_found_by_its_number_brought_into_view_and_linked_to(page, width):
+    page.set_viewport_size({"width": width, "height": 740})
+    choose(page, "B9")
+    page.get_by_label("Bay in view").select_option(index=1)
+    page.get_by_role("searchbox").fill("step 17")
+    page.get_by_label("Show step 17").click()
+    expect(page.locator("#progress")).to_contain_text("Move 17 of")
+    for part in ("#caption", "#above .moving", "#side .moving"):
+        expect(page.locator(part)).to_be_in_viewport()
+    caption, link = page.inner_text("#caption"), page.url
+    assert link.endswith(page.get_attribute("#step-link", "href"))
+
+    page.get_by_role("searchbox").fill("3")
+    page.keyboard.press("Enter")
+    expect(page.locator("#progress")).to_contain_text("Move 3 of")
+    page.goto("about:blank")
+    page.goto(link)
+    expect(page.locator("#caption")).to_have_text(caption)
+    expect(page.locator("#caption")).to_be_in_viewport()
+
+
 def test_names_stay_text(page):
     choose(page, MARKUP)
     for part in ("header", "#failures", "#warnings", "#block h2", "#time", "#moves"):

@@ -1,0 +1,52 @@
+"""The trend on a page."""
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.report.days import store_night
+from tests.report.nights import new_database
+from tests.report.page.test_nights import write_pages
+
+NIGHTS, WORSE = 30, 26
+BOXES = "figures => figures.map((figure) => figure.getBoundingClientRect().toJSON())"
+
+
+@pytest.fixture(scope="module")
+def pages(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("trend")
+    engine = new_database(f"sqlite:///{folder / 'yardplan.db'}")
+    for day in range(NIGHTS):
+        store_night(engine, day, A=-5 if day == WORSE else 20, B=20)
+    store_night(engine, NIGHTS - 1, late=20)
+    store_night(engine, NIGHTS - 1, in_force=False, A=20, tried=20)
+    with engine.begin() as connection:
+        for run, seconds in ((1, 24_330), (2, 26_040)):
+            own = f"block_id IN (SELECT id FROM blocks WHERE run_id = {run})"
+            times = f"crane_seconds = {seconds}, baseline_crane_seconds = {seconds / 0.8}"
+            connection.exec_driver_sql(f"UPDATE plans SET {times} WHERE {own}")
+    engine.dispose()
+    write_pages(folder, NIGHTS)
+    return folder
+
+
+def labels(page, key):
+    return page.locator(f"#trend-{key} .nights:not(.dates) .figure:visible")
+
+
+def test_each_night_has_its_whole_figures_to_the_minute(visit, medium):
+    page = visit(NIGHTS)
+    expect(labels(page, "day_seconds")).to_have_text(["13:31", "14:28", *["1:40"] * 27, "2:30"])
+    for key in ("wall_seconds", "gap_percent", "makespan_seconds", "fair_saving_percent"):
+        expect(labels(page, key)).to_have_count(NIGHTS)
+    expect(labels(page, "gap_percent").last).to_have_text("20.0")
+    boxes = labels(page, "day_seconds").evaluate_all(BOXES)
+    assert all(one["right"] <= after["left"] for one, after in zip(boxes, boxes[1:], strict=False))
+
+
+def test_a_worse_night_is_marked_and_explained(visit, medium):
+    page = visit(NIGHTS)
+    expect(page.locator("#trend-day_seconds .dates .worse:visible")).to_have_text("28 Mar ▼")
+    expect(page.locator("#trend > p")).to_have_text(
+        "The night of 2026-03-28 is worse: it saves 9.2% against the baseline, "
+        "where those before it saved 20.0%."
+    )
