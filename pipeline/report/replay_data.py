@@ -55,7 +55,7 @@ def replay_data(block: Block, settings: Settings, plan: Plan) -> dict[str, Any]:
         "undone": [at for at, unit in enumerate(block) if unit.name in block.bookings.stranded],
         "times": list(times),
         "booked": [times.get(booked.get(unit.name, "")) for unit in block] if booked else [],
-        "nightSteps": plan.night_steps,
+        "housekeepingSteps": plan.housekeeping_steps,
         "phases": {"night": duration(plan.housekeeping_seconds), "day": duration(plan.day_seconds)},
         "sources": [stacks[step.source] if step.container else _NO_STACK for step in steps],
         "targets": [stacks[s.target] if s.container and s.target else _NO_STACK for s in steps],
@@ -121,7 +121,7 @@ def _numbered(values: Iterable[_Value]) -> dict[_Value, int]:
 def _due(block: Block, settings: Settings) -> list[int]:
     """Each container's rank in the order, or 0 if it has none. It decides what is buried."""
     if settings.housekeeping and settings.arrivals == "slots":
-        # The housekeeping was planned for trucks that keep their slot, but not their turn within it.
+        # The housekeeping was planned for trucks that keep their slot, but not their turn in it.
         slots = block.slots()
         times = [slots.get(unit.name) for unit in block]
     else:

@@ -16,9 +16,14 @@ SNAPSHOT = "block,container,bay,row,tier,priority\n" + (
     "A,first,1,1,1,1\nA,stays,1,1,2,\nA,second,8,2,1,2\nA,third,6,1,1,3\n"
 )
 CONFIG = "cranes = 3\ncrane_gap = 4\ntrolley_seconds = 0\ngantry_seconds = 5\nhousekeeping = 2\n"
+CONFIG += "run_off_bays = 12\n"
 # A move takes a minute, and a trip 40 s and 5 s a bay.
 SETTINGS = Settings(
-    cranes=3, crane_gap=4, housekeeping=2, crane=Crane(trolley_seconds=0, gantry_seconds=5)
+    run_off_bays=12,
+    cranes=3,
+    crane_gap=4,
+    housekeeping=2,
+    crane=Crane(trolley_seconds=0, gantry_seconds=5),
 )
 JOBS = (
     Job(Move("", Stack(20, 0), Stack(20, 0)), 3, 0),

@@ -13,7 +13,7 @@ class Replay {
     this.tiers = data.tiers;
     this.sharedGround = data.sharedGround;
     this.truckRow = data.truckRow;
-    this.nightSteps = data.nightSteps;
+    this.housekeepingSteps = data.housekeepingSteps;
     this.phases = data.phases;
     this.cranes = Array.from({ length: data.cranes ?? 1 }, (_, index) => (
       { number: index + 1, firstBay: data.craneStarts[index]?.[0], steps: [] }
@@ -33,7 +33,7 @@ class Replay {
     const leaving = this.moves.filter(({ source, target }) => source && !target).sort((a, b) => a.end - b.end);
     leaving.forEach(({ container }, index) => (container.leaves = index + 1));
     this.duration = lastEnd(this.moves);
-    this.dawn = lastEnd(this.moves.slice(0, this.nightSteps));
+    this.dawn = lastEnd(this.moves.slice(0, this.housekeepingSteps));
     for (const crane of this.cranes) {
       if (data.cranesOut?.includes(crane.number)) crane.state = "out of service";
       else if (!crane.steps.some(({ container }) => container)) crane.state = "parked";
@@ -73,7 +73,7 @@ class Replay {
       const step = {
         ...work,
         seq: index + 1,
-        phase: index < this.nightSteps ? "night" : "day",
+        phase: index < this.housekeepingSteps ? "night" : "day",
         changed: changed.has(index + 1),
         crane: crane.number,
         setOff: crane.steps.at(-1)?.endBay ?? crane.firstBay,

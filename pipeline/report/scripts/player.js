@@ -15,7 +15,7 @@ class Player {
     on("forward", "click", () => this.goTo(this.replay.done + 1));
     on("last", "click", () => this.goTo(Infinity));
     on("to-night", "click", () => this.goTo(0));
-    on("to-day", "click", () => this.goTo(this.replay.nightSteps));
+    on("to-day", "click", () => this.goTo(this.replay.housekeepingSteps));
     on("slider", "input", ({ target }) => this.goTo(target.valueAsNumber));
     on("bay", "change", () => this.draw());
     on("zoom", "change", () => this.draw());
@@ -34,7 +34,7 @@ class Player {
     this.replay = replay;
     // A long block needs the whole width to be seen from above.
     byId("views").classList.toggle("long", replay.bays.length > LONG_BLOCK_BAYS);
-    byId("block").classList.toggle("has-night", replay.nightSteps > 0);
+    byId("block").classList.toggle("has-housekeeping", replay.housekeepingSteps > 0);
     byId("block").classList.toggle("has-cranes", replay.hasCranes);
     byId("path-title").textContent = replay.hasCranes ? "The cranes’ paths" : "The crane’s path";
     byId("slider").max = replay.moves.length;
@@ -126,7 +126,7 @@ class Player {
   }
 
   drawControls() {
-    const { move, moves, done, retrieved, retrievals, time, buried, phase, nightSteps, underWay } = this.replay;
+    const { move, moves, done, retrieved, retrievals, time, buried, phase, housekeepingSteps, underWay } = this.replay;
     const [total, noun] = [count(moves.length), this.replay.hasCranes ? "Step" : "Move"];
     const progress = move ? `${noun} ${count(move.seq)} of ${total}` : `${total} of ${total} ${noun.toLowerCase()}s made`;
     const others = underWay.length ? ` · ${count(underWay.length)} more under way` : "";
@@ -136,7 +136,7 @@ class Player {
     byId("replay").dataset.phase = phase;
     for (const name of ["night", "day"]) byId(`to-${name}`).ariaCurrent = name === phase;
     byId("slider").value = done;
-    byId("slider").ariaValueText = nightSteps ? `${progress}, ${phase}` : progress;
+    byId("slider").ariaValueText = housekeepingSteps ? `${progress}, ${phase}` : progress;
     byId("play").textContent = this.timer ? "Pause" : "Play";
     // A screen reader cannot keep up with a plan that is playing.
     byId("caption").ariaLive = this.timer ? "off" : "polite";

@@ -44,10 +44,10 @@ class WorkList {
 
   find(name) {
     this.search.value = name;
-    this.filter({ byNumber: false });
+    this.filter();
   }
 
-  filter({ byNumber = true } = {}) {
+  filter() {
     const sought = this.search.value.trim().toLowerCase();
     this.filtered = sought !== "";
     const near = this.chosen.filter(({ container, from, to, changed }) =>
@@ -55,9 +55,9 @@ class WorkList {
     );
     // A name as short as 14 is also part of many positions.
     const exact = near.filter(({ container }) => container?.name.toLowerCase() === sought);
-    const number = byNumber && Number(sought.match(/^(?:step|move|#)? ?([\d,]+)$/)?.[1].replaceAll(",", ""));
-    // Digits are a step's number before they are a part of anything else.
-    this.found = [...new Set([...this.chosen.filter(({ seq }) => seq === number), ...(exact.length ? exact : near)])];
+    const number = Number(sought.match(/^(?:step|move|#)? ?([\d,]+)$/)?.[1].replaceAll(",", ""));
+    // Digits are a container's whole name first, then a step's number, and last a part of anything.
+    this.found = exact.length ? exact : [...new Set([...this.chosen.filter(({ seq }) => seq === number), ...near])];
     this.page = 0;
     this.follow();
   }
@@ -86,7 +86,7 @@ class WorkList {
     const body = byId("moves");
     const focused = body.contains(document.activeElement) && document.activeElement.closest("tr");
     const rows = moves.flatMap((move, index) => {
-      const opens = this.replay.nightSteps > 0 && move.phase !== moves[index - 1]?.phase;
+      const opens = this.replay.housekeepingSteps > 0 && move.phase !== moves[index - 1]?.phase;
       return [...(opens ? [this.phaseRow(move.phase)] : []), ...this.rows(move)];
     });
     body.replaceChildren(...rows);
@@ -107,8 +107,8 @@ class WorkList {
   }
 
   fillSheets(table, moves) {
-    const { hasCranes, nightSteps } = this.replay;
-    const whose = moves.length ? [hasCranes && `Crane ${moves[0].crane}`, nightSteps && PHASE_TITLES[moves[0].phase]] : [];
+    const { hasCranes, housekeepingSteps } = this.replay;
+    const whose = moves.length ? [hasCranes && `Crane ${moves[0].crane}`, housekeepingSteps && PHASE_TITLES[moves[0].phase]] : [];
     table.querySelector("[data-phase-title]").textContent = whose.map((words) => (words ? ` · ${words}` : "")).join("");
     const rows = document.createDocumentFragment();
     for (const move of moves) rows.append(...this.rows(move));

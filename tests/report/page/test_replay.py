@@ -97,7 +97,7 @@ def test_the_keyboard_alone_opens_a_block_and_works_the_replay(page, sqlite_hist
         if page.locator(":focus").text_content() == "B9":
             break
     page.keyboard.press("Enter")
-    expect(page.locator("#block h2")).to_have_text("Block B9")
+    expect(page.locator("#block h2")).to_contain_text("Block B9 ")
     for key, done in [("ArrowRight", 1), ("End", moves), ("ArrowLeft", moves - 1), ("Home", 0)]:
         page.keyboard.press(key)
         expect(slider).to_have_value(str(done))
@@ -209,7 +209,7 @@ def test_a_step_is_found_by_its_number_brought_into_view_and_linked_to(page, wid
     caption, link = page.inner_text("#caption"), page.url
     assert link.endswith(page.get_attribute("#step-link", "href"))
 
-    page.get_by_role("searchbox").fill("3")
+    page.get_by_role("searchbox").fill("#3")
     page.keyboard.press("Enter")
     expect(page.locator("#progress")).to_contain_text("Move 3 of")
     page.goto("about:blank")

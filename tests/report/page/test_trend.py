@@ -1,5 +1,7 @@
 """The trend on a page."""
 
+from itertools import pairwise
+
 import pytest
 from playwright.sync_api import expect
 
@@ -40,7 +42,7 @@ def test_each_night_has_its_whole_figures_to_the_minute(visit, medium):
         expect(labels(page, key)).to_have_count(NIGHTS)
     expect(labels(page, "gap_percent").last).to_have_text("20.0")
     boxes = labels(page, "day_seconds").evaluate_all(BOXES)
-    assert all(one["right"] <= after["left"] for one, after in zip(boxes, boxes[1:], strict=False))
+    assert all(one["right"] <= after["left"] for one, after in pairwise(boxes))
 
 
 def test_a_worse_night_is_marked_and_explained(visit, medium):
