@@ -18,7 +18,6 @@ from pipeline.yard.block import Block, Container
 from pipeline.yard.durations import DAY
 from pipeline.yard.errors import InputError
 from pipeline.yard.events import KINDS, Event, Kind
-from pipeline.yard.layout import MAX_TIERS
 from pipeline.yard.spelling import Axis
 
 # For each field that marks a container, the flag that it sets and how its cell is read.
@@ -85,9 +84,9 @@ def parse_event(record: Mapping[str, str], block: Block, source: str) -> Event:
             raise BadValue("give a position, or a bay and a row, but not both")
         cells |= _place_cells(block, cells.pop("position"))
     if "position" in cells:
-        cells["bay"], cells["row"] = _split(block, cells["position"])
-        if kind in ("moved", "delivered"):
-            cells["tier"] = _tier_in(block, cells)
+        cells |= _labels(block, cells["position"])
+        if kind not in ("moved", "delivered"):
+            cells.pop("tier", None)
     bay, row, tier = (_number(block, name, cells.get(name)) for name in ("bay", "row", "tier"))
     return Event(
         kind,
@@ -184,22 +183,8 @@ def _number(block: Block, name: str, label: str | None) -> int | None:
     return label_number(name, axis, label)
 
 
-def _split(block: Block, position: str) -> tuple[str, str]:
-    if labels := block.spelling.split(block.name, position):
-        return labels
+def _labels(block: Block, position: str) -> dict[str, str]:
+    if labels := block.spelling.labels(block.name, position):
+        return labels.groupdict()
     example = block.spelling.position(block.name, block.bays[0], 1, 1)
     raise BadValue(f"the position {shown(position)} is not of the form {shown(example)} or BAY,ROW")
-
-
-def _tier_in(block: Block, cells: Mapping[str, str]) -> str:
-    """The tier with which the block would spell this position."""
-    bay, row = (_number(block, name, cells[name]) or 0 for name in ("bay", "row"))
-
-    def bare(position: str) -> list[str]:
-        return [part.lstrip("0") for part in re.findall(r"\w+", position.casefold())]
-
-    for tier in range(1, MAX_TIERS + 1):
-        if bare(block.spelling.position(block.name, bay, row, tier)) == bare(cells["position"]):
-            return block.spelling.tier.label(tier)
-    example = block.spelling.position(block.name, bay, row, 1)
-    raise BadValue(f"the position {shown(cells['position'])} is not of the form {shown(example)}")

@@ -186,6 +186,3 @@ def _side_by_side(problem: Problem, moves: Array, cranes: Array) -> Array:
             stack_free[stack] = end
         ends.append(end)
     return np.argsort(ends, kind="stable")
-
-
-after_night = after_housekeeping

@@ -16,6 +16,3 @@ def replay_housekeeping(block: Block, moves: Sequence[Move | Job], settings: Set
         for stack, pile in block.stacks.items()
     }
     return replay(replace(block, stacks=resting), moves, settings, housekeeping_moves=len(moves))
-
-
-replay_night = replay_housekeeping

@@ -75,6 +75,3 @@ def cut(block: Block, runs: Sequence[tuple[int, ...]]) -> dict[int, Block]:
 def without_cranes(block: Block) -> Block:
     """The block with no crane at any given place."""
     return replace(block.with_cranes_at(()), cranes_out=frozenset())
-
-
-is_searched_in_zones = is_searched_in_shares

@@ -1,1 +1,0 @@
-from pipeline.search.baselines import better, starting_plans  # noqa: F401

@@ -1,1 +1,0 @@
-from pipeline.search.shared.crane_shares import working_cranes  # noqa: F401
