@@ -9,7 +9,7 @@ from dataclasses import replace
 from pipeline.replanning.orders import with_bookings, with_priorities
 from pipeline.yard.block import Block, Stack
 from pipeline.yard.errors import InputError
-from pipeline.yard.rails import Span, crane_reaches, rail_ends
+from pipeline.yard.rails import Span, crane_reaches, rail_ends, run_off_remedy
 from pipeline.yard.settings import Settings
 from pipeline.yard.state import BlockState
 
@@ -53,10 +53,10 @@ def reaches(block: Block, settings: Settings) -> dict[int, frozenset[int]]:
 
 def with_stranded(block: Block, settings: Settings) -> Block:
     """The block with only what some crane can reach due. The rest keeps its turn for later."""
-    if not block.cranes_out and not block.bookings.stranded:
+    reached = frozenset[int]().union(*reaches(block, settings).values())
+    if reached.issuperset(block.bays) and not block.bookings.stranded:
         return block
     block = with_priorities(block, block.bookings.stranded)
-    reached = frozenset[int]().union(*reaches(block, settings).values())
     stranded = {
         unit.name: unit.priority
         for stack, pile in block.stacks.items()
@@ -67,7 +67,7 @@ def with_stranded(block: Block, settings: Settings) -> Block:
 
 
 def require_reach(block: Block, settings: Settings, name: str, stack: Stack) -> None:
-    if block.cranes_out and not any(stack.bay in own for own in reaches(block, settings).values()):
+    if not any(stack.bay in own for own in reaches(block, settings).values()):
         where = block.spelling.stack(*stack)
         raise InputError(f"no crane can reach {name} in {where}: {_remedy(block, settings)}")
 
@@ -91,6 +91,8 @@ def stranded_warnings(block: Block, settings: Settings) -> tuple[str, ...]:
 
 
 def _remedy(block: Block, settings: Settings) -> str:
+    if not block.cranes_out:
+        return run_off_remedy(block, settings)
     gap, ends, said = settings.crane_gap or 0, rail_ends(block, settings), []
     clear = {1: block.bays[0] - gap, settings.cranes: block.bays[-1] + gap}
     for crane in sorted(block.cranes_out):

@@ -64,9 +64,10 @@ class CranesReviser:
             jobs = self._given_out(head) + tail
             return share_out(self.block, self.settings, jobs, housekeeping_moves, budget)
 
-        plans = [
-            (shared(tail), tail) for tail in map(self._given_out, self._tails(between, old_day))
-        ]
+        plans = []
+        for tail in map(self._given_out, self._tails(between, old_day)):
+            with suppress(NoPlanError):
+                plans.append((shared(tail), tail))
         if afresh or not plans:
             try:
                 tail = self._afresh(between, budget.part(_AFRESH_SHARE))

@@ -1,6 +1,7 @@
 """`replan`, on a plan for several cranes."""
 
 import random
+import re
 from collections import Counter
 from dataclasses import replace
 
@@ -18,7 +19,7 @@ from pipeline.yard.replay import replay
 from pipeline.yard.settings import Settings
 from tests.replanning.test_replanning import leaving, random_event
 from tests.search.yards import odd_block, odd_settings
-from tests.yard.sketch import move, sketch
+from tests.yard.sketch import move, sketch, unit
 
 BLOCK = sketch({1: "a1 x | e5 | ", 9: "d4 | | ", 10: "b2 | | ", 20: "c3 y | f6 | "}, max_tiers=3)
 TWO = Settings(cranes=2, crane_gap=3)
@@ -171,3 +172,12 @@ def test_after_any_events_every_plan_is_safe_and_no_truck_is_forgotten():
             assert not block.cranes_out & {step.crane for step in plan.steps}, seed
             assert due ^ {*leaving(plan), *block.bookings.stranded} <= {event.unit.name}, seed
     assert min(happened[kind] for kind in ("crane-out", "crane-in", "next")) >= 2
+
+
+def test_a_delivery_to_a_bay_that_no_crane_reaches_is_left_out_with_a_warning():
+    block, settings = sketch({1: "a1", 5: "", 9: "b2"}), Settings(cranes=2, crane_gap=6)
+    plan = replay(block, [Job(move("a", (1, 1)), 1), Job(move("b", (9, 1)), 2)], settings)
+    delivery = Event("delivered", unit("n3"), bay=5, row=1)
+    new = replan(block, plan, settings, done={1: 0, 2: 0}, events=[delivery], iterations=0)
+    assert leaving(new.plan) == ["a", "b"]
+    assert re.search("no crane can reach n.*run_off_bays = 6", new.warnings[0])

@@ -9,6 +9,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import cache
+from heapq import nsmallest
 from itertools import combinations
 
 from pipeline.search.shared.ground import ceded_ground
@@ -27,6 +28,8 @@ from pipeline.yard.segregation import near
 
 # The stacks that each container in the way may choose, before the rest go by need.
 _CHOICES = 3
+# It chooses among so many of the nearest.
+_NEAREST = 400
 
 
 def with_classes_apart(block: Block) -> Block:
@@ -105,7 +108,8 @@ class _Claims:
 
     def _choices(self, unit: Container) -> set[Stack]:
         """The stacks that would take it now; or else all that are open, which may be dug out."""
-        stacks = self.open[hazard_of(unit)] - {self.places[unit]}
+        own, able = self.places[unit], self.open[hazard_of(unit)]
+        stacks = set(nsmallest(_NEAREST, able, key=lambda s: (abs(s.bay - own.bay), s))) - {own}
         return {
             s for s in stacks if not objection(self.block, self.block.stacks, unit, s)
         } or stacks
