@@ -47,8 +47,10 @@ def test_the_manuals_worked_day(yardplan, tmp_path):
     )
     assert "events.csv, line 3: container 'XORU4243563' has already left" in refused.stderr
     assert not (tmp_path / "new").exists()
-    stale = yardplan("replan", 2, "A1", "--done", 3, "--out", "plans", "--json")
+    stale = yardplan("replan", 2, "A1", "--done", 3, "--out", "plans", "--json", status=1)
     assert "replan run 4 instead" in stale.stderr
+    assert rows_of(tmp_path / "plans/A1.csv") == last
+    yardplan("export", 5, "--out", "plans", "--force")
     summary = json.loads(stale.stdout)
     assert (summary["run"], summary["moves_changed"], summary["extra_crane_seconds"]) == (5, 0, 0)
     positions = [(row["from_position"], row["to_position"]) for row in closed[3:]]
@@ -58,11 +60,11 @@ def test_the_manuals_worked_day(yardplan, tmp_path):
     (tmp_path / "events.csv").write_text("event,container\n")
     quick = "--iterations", 20
     ended = yardplan(
-        "replan", "latest", "a1", "--done", 0, "--end-night", "--events", "events.csv", *quick
+        "replan", 5, "a1", "--done", 0, "--end-night", "--events", "events.csv", *quick
     )
     words = " ".join(ended.stdout.split())
     assert re.search(
-        r"Replan of run 5 .* night is [^,]* shorter and the planned day [^,]* longer", words
+        r"Replan of run 5 .* housekeeping is [^,]* shorter and the planned day [^,]* longer", words
     )
     assert "events.csv: it holds no events" in ended.stderr
 
