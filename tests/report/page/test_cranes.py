@@ -10,6 +10,7 @@ from pipeline.report.replay_data import changed_moves
 from pipeline.store.replans import Changes, load_parent, store_replan
 from pipeline.yard.block import Stack
 from pipeline.yard.crane import Crane
+from pipeline.yard.layout import Layout, make_block
 from pipeline.yard.plan import Job
 from pipeline.yard.replay import replay
 from tests.report import days, rails
@@ -62,8 +63,7 @@ def store_breakdown(connection):
 def with_classes(name):
     low, *others = days.STACKS[1, 1]
     stacks = {Stack(1, 1): (replace(low, hazardous=True, imdg_classes=("5.1", "8")), *others)}
-    block = days.block(name)
-    return replace(block, stacks=stacks, rules=replace(block.rules, segregation=False))
+    return make_block(name, stacks, Layout(rows=3, max_tiers=3))
 
 
 def test_what_a_breakdown_leaves_undone_comes_first(visit, medium):
