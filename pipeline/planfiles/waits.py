@@ -55,19 +55,21 @@ def crane_words(cranes: Iterable[int]) -> str:
 
 
 def _in_the_way(block: Block, plan: Plan) -> Iterator[Marks]:
-    """For each step, the cranes' latest earlier steps that hold bays too near, or end the night."""
+    """For each step, the cranes' last earlier steps that hold bays too near, or end housekeeping."""
     rails = Rails((), plan.crane_gap or 0)
     bays = {crane: place.bay for crane, place in enumerate(block.crane_starts, 1) if place}
     # By crane, the last step that reached each bay. Only a span's ends can be nearest to another.
     reached: dict[int, dict[int, int]] = defaultdict(dict)
     # A step of no time only says where a crane is parked.
-    night = {
-        s.crane: seq for seq, s in enumerate(plan.steps[: plan.night_steps], 1) if s.duration_ms
+    housekeeping = {
+        s.crane: seq
+        for seq, s in enumerate(plan.steps[: plan.housekeeping_steps], 1)
+        if s.duration_ms
     }
     for seq, step in enumerate(plan.steps, 1):
         crane, source, end = step.crane, step.source.bay, (step.target or step.source).bay
         span = Span.over(bays.get(crane, source), source, end)
-        marks = dict(night) if seq > plan.night_steps else {}
+        marks = dict(housekeeping) if seq > plan.housekeeping_steps else {}
         for other in reached.keys() - {crane}:
             for bay, last in reached[other].items():
                 if last > marks.get(other, 0) and rails.too_near(

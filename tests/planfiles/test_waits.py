@@ -62,7 +62,7 @@ def test_no_pace_breaks_the_gap_or_the_order_or_locks_the_cranes(planned):
         ended = [(seq, plan.steps[seq - 1]) for seq in done]
         left = [int(step.container) for _, step in ended if step.target is None]
         assert left == sorted(left)
-        by_day = [seq > plan.night_steps for seq, step in ended if step.container]
+        by_day = [seq > plan.housekeeping_steps for seq, step in ended if step.container]
         assert by_day == sorted(by_day)
 
 
