@@ -93,6 +93,12 @@ _YARD = (
         metavar="BAYS",
         help="The bay numbers that must lie between two cranes. Required with more than one.",
     ),
+    _setting(
+        "--run-off-bays",
+        "The bay numbers that cranes may run beyond each end of a block.",
+        type=int,
+        metavar="BAYS",
+    ),
     _setting("--handling-seconds", "Lifting and setting down, a move.", type=float, metavar="S"),
     click.option("--max-tiers", type=int, metavar="N", help="Highest a stack may be built."),
     click.option("--order", type=_FILE, metavar="WORKLIST", help="The order of retrieval."),
