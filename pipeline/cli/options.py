@@ -60,7 +60,7 @@ _DAY = (
 _YARD = (
     _setting(
         "--housekeeping",
-        "The night's crane time for each block; 0 is none.",
+        "Crane time to prepare each block for the day; 0 is none.",
         type=float,
         metavar="MINUTES",
     ),
@@ -122,7 +122,7 @@ snapshot_date_option = click.option(
     metavar="YYYY-MM-DD",
     type=click.DateTime(["%Y-%m-%d"]),
     callback=lambda _context, _option, moment: moment and moment.date(),
-    help="The day that the snapshot shows.  [default: today]",
+    help="The day that the snapshot shows.  [default: the date in its name, or today]",
 )
 
 

@@ -55,7 +55,7 @@ def crane_words(cranes: Iterable[int]) -> str:
 
 
 def _in_the_way(block: Block, plan: Plan) -> Iterator[Marks]:
-    """For each step, the cranes' last earlier steps that hold bays too near, or end housekeeping."""
+    """For each step, the cranes' last steps before it that are too near, or end housekeeping."""
     rails = Rails((), plan.crane_gap or 0)
     bays = {crane: place.bay for crane, place in enumerate(block.crane_starts, 1) if place}
     # By crane, the last step that reached each bay. Only a span's ends can be nearest to another.

@@ -11,6 +11,7 @@ from pipeline.yard.errors import InputError, require_number
 DATABASE_URL = "YARDPLAN_DATABASE_URL"
 BROKER_URL = "YARDPLAN_BROKER_URL"
 LEASE_SECONDS = "YARDPLAN_LEASE_SECONDS"
+TOKEN = "YARDPLAN_TOKEN"
 TRACEBACK = "YARDPLAN_TRACEBACK"
 BEATS_PER_LEASE = 10
 
@@ -67,6 +68,7 @@ def hide_passwords(text: str) -> str:
     found += _OWN_PASSWORD.findall(f"{database_url()}\n{broker_url()}")
     written = {password for groups in found for password in groups if password}
     meant = {decode(password) for password in written for decode in (unquote, unquote_plus)}
+    meant |= set(os.environ.get(TOKEN, "").split())
     for password in sorted(written | meant, key=len, reverse=True):
         text = text.replace(password, "***")
     return text

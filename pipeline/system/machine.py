@@ -1,16 +1,30 @@
-"""Tells a fault of this machine from a fault of the block that it was planning."""
+"""This machine's cores, and its faults as against those of the block that it was planning."""
 
 import errno
+import math
 import mmap
+import os
 import socket
 import tempfile
 import threading
+from contextlib import suppress
+from pathlib import Path
 
 from pipeline.system.environment import cause
 
 # More than a task needs to begin. It is mapped and never touched, so it costs no time.
 _SPARE_BYTES = 64 << 20
 _DISK_FAULTS = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO)
+_CONTAINER_QUOTA = Path("/sys/fs/cgroup/cpu.max")
+
+
+def usable_cores() -> int:
+    """A limit in seconds buys less search if more tasks run than there are cores to run them."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    with suppress(OSError, ValueError):
+        quota, period = map(int, _CONTAINER_QUOTA.read_text().split())
+        cores = min(cores or 1, math.ceil(quota / period))
+    return cores or 1
 
 
 class MachineFault(Exception):
