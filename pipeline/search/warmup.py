@@ -17,6 +17,7 @@ from pathlib import Path
 from numba.core import event
 
 from pipeline.search.shared.kernel import has_cache
+from pipeline.system.machine import usable_cores
 
 _FOLDER = Path(__file__).parent
 PACKAGES = tuple(sorted(path.parent.name for path in _FOLDER.glob("*/warmup.py")))
@@ -92,7 +93,7 @@ def _fill_cache(packages: list[str]) -> None:
     A child can be interrupted at once, and takes the compiler's memory with it when it ends.
     """
     # The largest goes first, so that the cores finish together.
-    waiting, cores = sorted(packages, key=_source_bytes), _cores()
+    waiting, cores = sorted(packages, key=_source_bytes), usable_cores()
     running: list[subprocess.Popen[bytes]] = []
     try:
         while waiting or running:
@@ -120,7 +121,3 @@ def _start_child(package: str) -> subprocess.Popen[bytes]:
 
 def _source_bytes(package: str) -> int:
     return sum(path.stat().st_size for path in (_FOLDER / package).glob("*.py"))
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
