@@ -1,4 +1,4 @@
-"""The page of a large night, and the commands and views on a year of such nights in PostgreSQL.
+"""The page of a large night, and the commands and queries on a year of such nights.
 
 One night is really planned, with a token search. The earlier nights are copies of its rows, made
 inside the database: planning a year would take a day.
@@ -15,62 +15,110 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from sqlalchemy import Connection, Engine, inspect
+from sqlalchemy import Connection, Engine, delete, inspect, select
 
+from pipeline.store.actuals import store_moves
 from pipeline.store.database import open_database
+from pipeline.store.plans import load_plan
+from pipeline.store.runs import insert_warnings
+from pipeline.store.tables import BlockRow, WarningRow
 from testbed.browser import NO_BROWSER, chromium, chromium_path
 from testbed.cli import Yardplan
+from testbed.histories import MORNING, worked
 from testbed.postgres_server import PostgresServer
+from testbed.worked_queries import QUERIES
 from testbed.yards import random_block
 
 ROWS, TIERS = 16, 6
 REPEATS = 3
+COPIED = (
+    *("runs", "blocks", "tasks", "plans", "warnings", "bay_figures", "search_points"),
+    *("nights", "night_entries", "comparisons"),
+)
 # PostgreSQL's own default, which the tests' server lowers.
 SHARED_BUFFERS = "shared_buffers=128MB"
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument(
+        "--queries", action="store_true", help="only those of docs/sql.md, on both databases"
+    )
     parser.add_argument("--blocks", type=int, default=60)
     parser.add_argument("--bays", type=int, default=30)
-    parser.add_argument("--containers", type=int, default=2_000, help="in each block")
+    parser.add_argument("--containers", type=int, help="in each block: 2,000, or 300 for --queries")
     parser.add_argument("--nights", type=int, default=365)
     parser.add_argument("--nights-with-moves", type=int, default=5)
     size = parser.parse_args()
-    if not chromium_path():
+    size.containers = size.containers or (300 if size.queries else 2_000)
+    if not size.queries and not chromium_path():
         parser.error(NO_BROWSER)
     with tempfile.TemporaryDirectory() as folder, PostgresServer(SHARED_BUFFERS) as server:
-        url = server.new_database()
-        yardplan = Yardplan(Path(folder))
-        yardplan.use(database=url)
-        yardplan("db", "upgrade")
-        engine = open_database(url)
-        print(f"Seeded in {seconds(lambda: seed(yardplan, engine, size)):.0f} s:")
-        describe_seeding(engine, size)
-        print(f"\nSeconds, the median of {REPEATS}. Commands include Python's start.")
+        measure(Path(folder), server.new_database(), size)
+        if size.queries:
+            measure(Path(folder), f"sqlite:///{folder}/yardplan.db", size)
+
+
+def measure(folder: Path, url: str, size: argparse.Namespace) -> None:
+    yardplan = Yardplan(folder)
+    yardplan.use(database=url)
+    yardplan("db", "upgrade")
+    engine = open_database(url)
+    taken = seconds(lambda: seed(yardplan, engine, size))
+    print(f"\nSeeded {engine.dialect.name} in {taken:.0f} s:")
+    describe_seeding(engine, size)
+    print(f"\nSeconds, the median of {REPEATS}. Commands include Python's start.")
+    measure_queries(engine, QUERIES)
+    if not size.queries:
+        views = (f"SELECT * FROM {view}" for view in ("run_summary", "plan_quality"))
+        queries = [query + end for query in views for end in ("", f" WHERE run = {size.nights}")]
+        measure_queries(engine, dict(zip(queries, queries, strict=True)))
         measure_commands(yardplan, size.nights)
-        measure_views(engine, size.nights)
         measure_page(yardplan)
-        engine.dispose()
+    engine.dispose()
 
 
 def seed(yardplan: Yardplan, engine: Engine, size: argparse.Namespace) -> None:
-    copies = size.nights - 1
+    copies, is_postgres = size.nights - 1, engine.dialect.name == "postgresql"
     per_night = {"runs": 1, "blocks": size.blocks, "tasks": size.blocks * (size.bays + 1)}
     with engine.begin() as connection:
         # The planned night takes the highest ids, so that it is the latest.
         for table, rows in per_night.items():
-            connection.exec_driver_sql(f"ALTER SEQUENCE {table}_id_seq RESTART {copies * rows + 1}")
+            connection.exec_driver_sql(
+                f"ALTER SEQUENCE {table}_id_seq RESTART {copies * rows + 1}"
+                if is_postgres
+                else f"INSERT INTO sqlite_sequence VALUES ('{table}', {copies * rows})"
+            )
     write_night(yardplan.folder / "night.csv", size)
-    yardplan("plan", "night.csv", "--iterations", 20, "--max-tiers", TIERS, timeout=3_600)
+    options = "--iterations", 20, "--max-tiers", TIERS, "--snapshot-date", MORNING.date()
+    yardplan("plan", "night.csv", *options, timeout=3_600)
     with engine.begin() as connection:
-        # The copies refer only to each other, and checking that would be most of the time.
-        connection.exec_driver_sql("SET LOCAL session_replication_role = replica")
-        for table in ("runs", "blocks", "tasks", "plans"):
+        add_the_day(connection, size.nights)
+        if is_postgres:
+            # The copies refer only to each other, and checking that would be most of the time.
+            connection.exec_driver_sql("SET LOCAL session_replication_role = replica")
+        for table in COPIED:
             copy_nights(connection, table, copies, per_night)
         copy_nights(connection, "moves", min(copies, size.nights_with_moves - 1), per_night)
-    with engine.connect().execution_options(isolation_level="AUTOCOMMIT") as connection:
-        connection.exec_driver_sql("VACUUM ANALYZE")
+    # PostgreSQL gathers statistics by itself in time. SQLite does not, so it gets none.
+    if is_postgres:
+        with engine.connect().execution_options(isolation_level="AUTOCOMMIT") as connection:
+            connection.exec_driver_sql("VACUUM ANALYZE")
+
+
+def add_the_day(connection: Connection, run: int) -> None:
+    """A move history and a warning for each block, and as many points as a long search has."""
+    block_ids = connection.scalars(select(BlockRow.id)).all()
+    for block, settings, plan in (load_plan(connection, block_id) for block_id in block_ids):
+        store_moves(connection, worked(block, plan, settings.crane, 0))
+    connection.execute(delete(WarningRow))
+    insert_warnings(connection, run, ["it is too full to dig in"] * len(block_ids))
+    connection.exec_driver_sql("DELETE FROM search_points")
+    for point in range(12):
+        connection.exec_driver_sql(
+            f"INSERT INTO search_points SELECT block_id, {point + 1}, {point**2}, "
+            f"baseline_crane_seconds - {point} FROM plans"
+        )
 
 
 def write_night(path: Path, size: argparse.Namespace) -> None:
@@ -90,24 +138,27 @@ def write_night(path: Path, size: argparse.Namespace) -> None:
 
 def copy_nights(connection: Connection, table: str, copies: int, per_night: dict[str, int]) -> None:
     """Copy the planned night's rows of a table to each of the nights before it."""
-    strides = {"id": per_night.get(table), "run_id": 1, "block_id": per_night["blocks"]}
-    strides["snapshot_date"] = 1
+    strides = {"id": per_night.get(table), "block_id": per_night["blocks"]}
+    strides |= dict.fromkeys(("run_id", "first_run"), 1)
 
     def earlier(column: str) -> str:
-        if column.endswith("_at"):
+        if not column.endswith(("_at", "_date")):
+            return f"{column} - ago * {strides[column]}" if column in strides else column
+        if connection.dialect.name == "postgresql":
             return f"{column} - ago * interval '1 day'"
-        return f"{column} - ago * {strides[column]}" if column in strides else column
+        return f"{'datetime' if column.endswith('_at') else 'date'}({column}, -ago || ' days')"
 
     columns = [column["name"] for column in inspect(connection).get_columns(table)]
     connection.exec_driver_sql(
-        f"INSERT INTO {table} ({', '.join(columns)}) SELECT {', '.join(map(earlier, columns))} "
-        f"FROM generate_series({copies}, 1, -1) AS ago, {table} ORDER BY ago DESC"
+        f"INSERT INTO {table} ({', '.join(columns)}) "
+        f"WITH RECURSIVE n (ago) AS (SELECT 0 UNION ALL SELECT ago + 1 FROM n WHERE ago < {copies}) "
+        f"SELECT {', '.join(map(earlier, columns))} FROM n, {table} WHERE ago > 0 ORDER BY ago DESC"
     )
 
 
 def describe_seeding(engine: Engine, size: argparse.Namespace) -> None:
     with engine.connect() as connection:
-        for table in ("runs", "blocks", "plans", "tasks", "moves"):
+        for table in (*COPIED, "moves"):
             rows = connection.exec_driver_sql(f"SELECT count(*) FROM {table}").scalar_one()
             print(f"  {rows:>12,} {table}")
     print(
@@ -124,15 +175,14 @@ def measure_commands(yardplan: Yardplan, last: int) -> None:
         show(f"yardplan {command}", partial(yardplan, *command.split()))
 
 
-def measure_views(engine: Engine, last: int) -> None:
+def measure_queries(engine: Engine, queries: dict[str, str]) -> None:
     with engine.connect() as connection:
 
         def fetch(query: str) -> object:
             return connection.exec_driver_sql(query).all()
 
-        for view in ("run_summary", "plan_quality"):
-            for query in (f"SELECT * FROM {view}", f"SELECT * FROM {view} WHERE run = {last}"):
-                show(query, partial(fetch, query))
+        for name, query in queries.items():
+            show(name, partial(fetch, query))
 
 
 def measure_page(yardplan: Yardplan) -> None:

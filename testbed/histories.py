@@ -1,9 +1,12 @@
 """Move histories of plans that a crane with other figures has worked."""
 
 import random
+from collections import defaultdict, deque
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
+from functools import partial
+from itertools import chain
 
 from pipeline.actuals.moves import ActualMove, Slot
 from pipeline.yard.block import Block
@@ -53,9 +56,10 @@ def worked(
 ) -> list[ActualMove]:
     """Each step begins once its crane is free, and all that the plan ends before it have ended."""
     chance, lane = random.Random(f"{seed} {block.name}"), crane.truck_row(block.rows)
-    places, ends, moves = {}, [], []
+    places, ends, moves = {}, defaultdict(partial(deque, maxlen=2)), []
     for step in plan.steps:
-        now = max((end for planned, end in ends if planned <= step.start_seconds), default=0.0)
+        recent = chain(*ends.values())
+        now = max((end for planned, end in recent if planned <= step.start_seconds), default=0.0)
         target = step.target or step.source._replace(row=lane)
         ms = crane.trip_ms(places.get(step.crane, step.source), step.source)
         ms += crane.trip_ms(step.source, target, loaded=bool(step.container))
@@ -65,7 +69,7 @@ def worked(
             now += chance.expovariate(1 / luck.mean_wait)
         now += ms / 1000 * chance.lognormvariate(-(luck.scatter**2) / 2, luck.scatter)
         places[step.crane] = target
-        ends.append((step.end_seconds, now))
+        ends[step.crane].append((step.end_seconds, now))
         if step.container:
             source = Slot(*step.source, step.source_tier)
             to = step.target and Slot(*step.target, step.target_tier or 0)

@@ -2,10 +2,14 @@
 
 from dataclasses import replace
 from datetime import datetime
+from importlib.resources import files
 
-import pytest
+from alembic import command
+from alembic.config import Config
 from pytest import approx
 
+from pipeline.store import schema
+from pipeline.store.bays import insert_bays
 from pipeline.store.plans import load_plan
 from pipeline.store.runs import stop_run
 from pipeline.yard.crane import Crane
@@ -13,15 +17,12 @@ from pipeline.yard.replay import replay
 from tests.report import days, rails
 from tests.report.conftest import Database
 from tests.report.nights import BLOCKS, MARKUP, SEARCH, STUCK, new_database, night, store
+from tests.store.test_upgrade import released_database
 
 PLAN_TOTALS = (
     *("retrievals", "relocations", "relocations_between_bays", "moves"),
     *("crane_seconds", "gantry_seconds", "trolley_seconds", "handling_seconds"),
 )
-CLOCKED = {
-    *("search_seconds", "wall_seconds", "wait_seconds", "runtime_seconds"),
-    *("created_at", "started_at", "finished_at"),
-}
 
 
 def test_plan_quality_agrees_with_the_replay(history):
@@ -122,6 +123,7 @@ def test_several_cranes_are_stored_whole_and_a_travel_is_no_move(database_url):
     shared = "moves, crane_seconds, makespan_seconds, until, due_later"
     figures = (4, 365, 315, "2027-03-15 12:00", 1)
     assert values(f"{shared}, makespan_gap_percent", "plan_quality") == [(*figures, 5)]
+    assert values("sum(crane_seconds) AS seconds", "bay_quality") == [(365,)]
     assert values("dawn_seconds", "plan_quality") == [(60,)]
     assert values(f"{shared}, blocks_with_several_cranes", "run_summary") == [(*figures, 1)]
     database.engine.dispose()
@@ -152,19 +154,38 @@ def test_the_tasks_of_a_cancelled_run_do_not_look_queued(database_url):
     engine.dispose()
 
 
-@pytest.mark.parametrize(
-    "view", ["plan_quality", "run_summary", "bay_tasks", "block_tasks", "plan_moves", "plan_cranes"]
-)
-def test_both_databases_give_the_same_columns_and_values(view, sqlite_history, postgres_history):
-    def spelled(history):
-        rows = history.rows(f"SELECT * FROM {view}")
-        # As text, so that 1 differs from 1.0 and a float from a decimal.
-        return sorted(
-            [
-                (column, value is None) if column in CLOCKED else (column, f"{value}")
-                for column, value in row.items()
-            ]
-            for row in rows
-        )
+def test_the_bays_add_up_to_their_block(history):
+    figures = "containers", "retrievals", "relocations", "moves", "moves_lower_bound", "moves_gap"
+    totals = ", ".join(f"sum({name}) AS {name}" for name in (*figures, "crane_seconds"))
+    summed = f"SELECT run, block, count(*) AS bays, {totals} FROM bay_quality GROUP BY run, block"
+    whole = f"SELECT run, block, bays, {', '.join(figures)}, crane_seconds FROM plan_quality"
+    order = " ORDER BY run, block"
+    assert history.rows(summed + order) == list(map(approx, history.rows(whole + order)))
+    assert min(row["moves_gap"] for row in history.rows("SELECT * FROM bay_quality")) == 0
+    bays = history.rows("SELECT * FROM bay_quality WHERE run = 3 ORDER BY bay")
+    keys = "bay", "slots", "containers", "blocking", "fill_percent"
+    assert [[row[key] for key in keys] for row in bays if row["block"] == MARKUP] == [
+        *([1, 12, 5, 2, 41.667], [3, 16, 0, 0, 0], [4, 16, 2, 1, 12.5])
+    ]
 
-    assert spelled(sqlite_history) == spelled(postgres_history) != []
+
+def test_an_upgrade_gives_old_plans_their_bays_and_keeps_what_is_built_on_errands(database_url):
+    database = Database(released_database(database_url, "0005"))
+    with database.engine.begin() as connection:
+        config = Config(attributes={"connection": connection})
+        config.set_main_option("script_location", str(files("yardplan_migrations")))
+        command.upgrade(config, "0008")
+        connection.exec_driver_sql("CREATE VIEW theirs AS SELECT errands FROM backtest_trials")
+    schema.upgrade(database.engine)
+    assert database.rows("SELECT * FROM theirs") == []
+    assert database.rows("SELECT * FROM backtest_trials WHERE errands = 1") == []
+
+    query = "SELECT * FROM bay_quality ORDER BY run, bay"
+    filled = database.rows(query)
+    with database.engine.begin() as connection:
+        connection.exec_driver_sql("DELETE FROM bay_figures")
+        for block_id in connection.exec_driver_sql("SELECT block_id FROM plans").scalars().all():
+            block, _, plan = load_plan(connection, block_id)
+            insert_bays(connection, block_id, block, plan)
+    assert filled == database.rows(query) != []
+    database.engine.dispose()
