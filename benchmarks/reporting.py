@@ -151,7 +151,7 @@ def copy_nights(connection: Connection, table: str, copies: int, per_night: dict
     columns = [column["name"] for column in inspect(connection).get_columns(table)]
     connection.exec_driver_sql(
         f"INSERT INTO {table} ({', '.join(columns)}) "
-        f"WITH RECURSIVE n (ago) AS (SELECT 0 UNION ALL SELECT ago + 1 FROM n WHERE ago < {copies}) "
+        f"WITH RECURSIVE n (ago) AS (SELECT 0 UNION SELECT ago + 1 FROM n WHERE ago < {copies}) "
         f"SELECT {', '.join(map(earlier, columns))} FROM n, {table} WHERE ago > 0 ORDER BY ago DESC"
     )
 

@@ -27,6 +27,9 @@ class Luck:
     mean_wait: float = 300
 
 
+USUAL = Luck()
+
+
 def random_crane(seed: int) -> Crane:
     chance = random.Random(seed)
     gantry = chance.uniform(0.8, 6)
@@ -51,7 +54,7 @@ def worked(
     plan: Plan,
     crane: Crane,
     seed: int,
-    luck: Luck = Luck(),
+    luck: Luck = USUAL,
     start: datetime = MORNING,
 ) -> list[ActualMove]:
     """Each step begins once its crane is free, and all that the plan ends before it have ended."""

@@ -106,7 +106,7 @@ def _bays_of(block: dict[str, Any]) -> dict[int, Counter[str]]:
     tiers, rules = block["max_tiers"], block["rules"]
     bays = {bay: Counter(slots=block["rows"] * tiers) for bay in block["bays"]}
     limits = {(bay, row): min(most, tiers) for bay, row, most in rules.get("tier_limits", ())}
-    for (bay, row), most in (limits | dict.fromkeys(rules["closed"], 0)).items():
+    for (bay, row), most in (limits | dict.fromkeys(map(tuple, rules["closed"]), 0)).items():
         if bay in bays and row <= block["rows"]:
             bays[bay]["slots"] -= tiers - most
     for bay, _, pile in block["stacks"]:

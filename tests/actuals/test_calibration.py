@@ -14,7 +14,7 @@ from pipeline.search.solve import plan_block
 from pipeline.yard.crane import Crane
 from pipeline.yard.errors import InputError
 from pipeline.yard.settings import Settings
-from testbed.histories import Luck, random_crane, timed_on, worked
+from testbed.histories import USUAL, Luck, random_crane, timed_on, worked
 from testbed.yards import random_block
 
 RTG = Crane(
@@ -26,7 +26,7 @@ RTG = Crane(
 )
 
 
-def history(day, crane, luck=Luck()):
+def history(day, crane, luck=USUAL):
     return [move for block, _, plan in day for move in worked(block, plan, crane, 0, luck)]
 
 

@@ -57,7 +57,8 @@ def fill(url, folder):
         block, settings, plan = load_plan(connection, 6)
     store_history(engine, worked(block, plan, settings.crane, 0)[:-2])
     lines = (WEEK / "traffic.csv").read_text().splitlines(keepends=True)
-    (folder / "traffic.csv").write_text("".join(lines[:60]))
+    trucks = [line for line in lines[1:] if "booking" not in line]
+    (folder / "traffic.csv").write_text("".join([lines[0], *trucks[:8]]))
     yardplan = Yardplan(folder)
     yardplan.use(database=url)
     yardplan("backtest", WEEK / "yard.csv", "--traffic", "traffic.csv")
