@@ -15,6 +15,7 @@ import pipeline.store
 from pipeline.reading.parsed import Refusal
 from pipeline.store.actuals import store_history
 from pipeline.store.night_tables import ExpectedBlockRow
+from pipeline.store.nights import withdraw
 from pipeline.store.plans import load_plan
 from pipeline.store.tables import Base
 from testbed.cli import Yardplan
@@ -49,8 +50,9 @@ def fill(url, folder):
     store(engine, night(WORKED, replace(SEARCH, iterations=3000)), snapshot_date=FIRST)
     store(engine, night(WORKED, PAPER), snapshot_date=SECOND, in_force=False)
     days.replan(engine, days.store_solved(engine, in_force=False), 1, "an event")
-    rails.store_shared_rails(engine)
+    shared = rails.store_shared_rails(engine)
     with engine.begin() as connection:
+        withdraw(connection, shared)
         connection.execute(
             insert(ExpectedBlockRow).values(snapshot_date=SECOND, name="Z", inbox="")
         )
