@@ -21,7 +21,7 @@ SETTINGS = Settings(iterations=100, crane=Crane(trolley_seconds=1.234, hoist_sec
 def planned(request, kernels):
     cranes, gap, night = request.param
     block = random_block("A", bays=8, rows=3, tiers=3, containers=48, seed=cranes + gap)
-    settings = replace(SETTINGS, cranes=cranes, crane_gap=gap, housekeeping=night)
+    settings = replace(SETTINGS, cranes=cranes, crane_gap=gap, housekeeping=night, run_off_bays=20)
     return block, settings, plan_block(block, settings).plan
 
 
