@@ -35,7 +35,7 @@ _EVENTS = {
     "delivered": (
         "CONTAINER[,TRAIT]... PLACE",
         "A new container was set there. Traits: length=FEET, priority=N, due=TIME, "
-        "due-with=CONTAINER, reefer, hazardous, oog, empty.",
+        "due-with=CONTAINER, imdg-class=CLASS[+CLASS], reefer, hazardous, oog, empty.",
     ),
     "close": ("PLACE", "Nothing more may be set in this stack, or in this whole bay."),
     "open": ("PLACE", "This stack or bay may be used again."),
