@@ -97,7 +97,7 @@ def insert_plan(
     fingerprint = day_hash(block, settings, plan)
     solution = _with_stored_bounds(connection, solution, settings, fingerprint)
     connection.execute(
-        insert(PlanRow).values(day_hash=fingerprint, housekeeping_steps=plan.night_steps),
+        insert(PlanRow).values(day_hash=fingerprint, housekeeping_steps=plan.housekeeping_steps),
         {"block_id": block_id, "wall_seconds": wall_seconds}
         | {total: getattr(plan, total) for total in _TOTALS}
         | {finding: getattr(solution, finding) for finding in (*_FINDINGS, *_NIGHT)},
