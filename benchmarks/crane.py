@@ -23,7 +23,7 @@ from pipeline.yard.replay import block_after, replay
 from yardplan import Block, Plan, Settings, plan_block, read_blocks
 
 MEASURES = ("yards", "nights", "lee")
-NIGHT_MINUTES = 120
+HOUSEKEEPING_MINUTES = 120
 
 
 class Comparison(NamedTuple):
@@ -32,7 +32,7 @@ class Comparison(NamedTuple):
     block: str
     for_flat: float
     for_real: float
-    # Of a day without a night.
+    # Of a day without housekeeping.
     bound: float | None
 
 
@@ -49,7 +49,7 @@ def main() -> None:
     for measure in arguments.only:
         print(f"{measure}:", flush=True)
         snapshots = lee_sample().values() if measure == "lee" else arguments.yards
-        minutes = NIGHT_MINUTES if measure == "nights" else 0
+        minutes = HOUSEKEEPING_MINUTES if measure == "nights" else 0
         cases = []
         for snapshot in snapshots:
             for block, read in read_blocks(snapshot, config=arguments.config):
@@ -83,7 +83,7 @@ def compare(block: Block, settings: Settings) -> Comparison:
 
 
 def day_seconds(block: Block, settings: Settings, plan: Plan) -> float:
-    """The plan's time, or with a night the expected day after as much of that as fits."""
+    """The plan's time, or with housekeeping the expected day after as much of that as fits."""
     timed = replay(block, [step.move for step in plan.steps], settings)
     if not settings.housekeeping:
         return timed.crane_seconds

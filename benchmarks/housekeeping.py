@@ -1,4 +1,4 @@
-"""What a night's housekeeping saves the day, how well it sorts a bay, and the memory it takes."""
+"""What housekeeping saves the day, how well it sorts a bay, and the memory it takes."""
 
 import argparse
 import os
@@ -20,7 +20,7 @@ MEASURES = ("days", "sorting", "memory")
 # The pre-marshalling sets give their tier limit in their paper, and not in their files.
 SORTING_TIERS = 7
 SORTING = ("--housekeeping", 600, "--arrivals", "in-order", "--objective", "moves")
-NIGHTS: tuple[dict[str, Any], ...] = (
+CASES: tuple[dict[str, Any], ...] = (
     {"housekeeping": 120},
     {"housekeeping": 240},
     {"housekeeping": 120, "relocations": "bay"},
@@ -55,24 +55,24 @@ def _blocks(snapshots: list[Path] | None) -> list[tuple[Block, Settings]]:
 
 def days(blocks: list[tuple[Block, Settings]], time_limit: float) -> None:
     print(
-        f"  {'block':10}{'min':>4}{'off':>5}{'absent':>7} {'within':6}{'moves':>6}{'night s':>9}"
+        f"  {'block':10}{'min':>4}{'off':>5}{'absent':>7} {'within':6}{'moves':>6}{'seconds':>9}"
         f"{'day before':>11}{'after':>8}{'saved':>7}{'relocations':>15}"
     )
     cases = [
-        (block, replace(settings, time_limit=time_limit, **night))
+        (block, replace(settings, time_limit=time_limit, **case))
         for block, settings in blocks
-        for night in NIGHTS
+        for case in CASES
     ]
     savings = []
     with ProcessPoolExecutor(os.cpu_count(), get_context("spawn")) as pool:
-        for saved, line in pool.map(_planned_night, *zip(*cases, strict=True)):
+        for saved, line in pool.map(_planned, *zip(*cases, strict=True)):
             print(line, flush=True)
             savings.append(saved)
     print(f"  the day is shorter by {fmean(savings):.1%}")
 
 
-def _planned_night(block: Block, settings: Settings) -> tuple[float, str]:
-    """The share of the day that the night saves, and its line of the table."""
+def _planned(block: Block, settings: Settings) -> tuple[float, str]:
+    """The share of the day that housekeeping saves, and its line of the table."""
     found = plan_block(block, settings)
     before, after = found.expected_day_seconds_without, found.expected_day_seconds
     assert before and after, f"{block.name} has no expected day"
@@ -116,7 +116,7 @@ def _peak(time_limit: float) -> str:
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     megabytes = peak / (2**20 if sys.platform == "darwin" else 2**10)
     return (
-        f"  30 bays, {block.containers:,} containers, a night of {solution.housekeeping_moves} "
+        f"  30 bays, {block.containers:,} containers, housekeeping of {solution.housekeeping_moves} "
         f"moves: {megabytes:.0f} MB at the peak"
     )
 

@@ -19,7 +19,7 @@ def main() -> None:
     parser.add_argument("--time-limit", type=float, default=1)
     arguments = parser.parse_args()
     compile_kernels(print)
-    print("bays  outside s  search s  iterations/s  of first plan  MB before  MB peak")
+    print("bays  outside s  search s  iterations/s    of baseline  MB before  MB peak")
     for bays in arguments.bays:
         # A new process for each size, since a peak of memory never falls.
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:

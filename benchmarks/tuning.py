@@ -55,7 +55,7 @@ def main() -> None:
         blocks, settings = sets[name]
         limited = replace(settings, time_limit=arguments.time_limit)
         scores = [score(blocks, replace(limited, seed=seed)) for seed in range(arguments.seeds)]
-        of = "the day without a night" if settings.housekeeping else "the first plan"
+        of = "the day without housekeeping" if settings.housekeeping else "the baseline"
         print(f"{name:12}", *(f"{value:.2%}" for value in scores), "of", of, flush=True)
 
 

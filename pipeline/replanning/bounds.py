@@ -52,10 +52,8 @@ def _higher(own: float | None, other: float | None, cost: float) -> float | None
     return other if other is not None and (own or 0) < other <= cost else own
 
 
-def _is_no_easier(
-    day_start: Block, start: Block, steps: Sequence[Step], settings: Settings
-) -> bool:
+def _is_no_easier(yard: Block, start: Block, steps: Sequence[Step], settings: Settings) -> bool:
     """Whether `dawn` is the yard that the steps leave, but for more closed stacks."""
     foreseen = block_after(start, steps, settings)
-    rules = replace(foreseen.rules, closed=foreseen.rules.closed | day_start.rules.closed)
-    return replace(foreseen, rules=rules, bookings=day_start.bookings) == day_start
+    rules = replace(foreseen.rules, closed=foreseen.rules.closed | yard.rules.closed)
+    return replace(foreseen, rules=rules, bookings=yard.bookings) == yard

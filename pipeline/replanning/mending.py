@@ -77,11 +77,8 @@ class Reviser:
         steps = [yard.take(Job(move)) for move in more.moves]
         without, with_more = judge_day(after, settings), judge_day(yard.block(), settings)
         charged = with_more._replace(seconds=with_more.seconds + self.change_seconds * len(steps))
-        return (
-            [*housekeeping, *more.moves]
-            if is_no_worse(settings, without, charged)
-            else housekeeping
-        )
+        pays = is_no_worse(settings, without, charged)
+        return [*housekeeping, *more.moves] if pays else housekeeping
 
     def _follow_advice(self, guide: list[Move]) -> tuple[list[Move], list[Move], Block] | None:
         last = self.queue[-1]

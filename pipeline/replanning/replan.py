@@ -82,10 +82,9 @@ class _Rest:
             start, end = (round(at - since, 3) for at in (step.start_seconds, step.end_seconds))
             return step._replace(start_seconds=start, end_seconds=end)
 
-        housekeeping = [
-            from_now(step) for seq, step in steps.items() if seq <= plan.housekeeping_steps
-        ]
-        day = [from_now(step) for seq, step in steps.items() if seq > plan.housekeeping_steps]
+        last = plan.housekeeping_steps
+        housekeeping = [from_now(step) for seq, step in steps.items() if seq <= last]
+        day = [from_now(step) for seq, step in steps.items() if seq > last]
         if not any(step.container for step in housekeeping):
             housekeeping, day = [], housekeeping + day
         return cls(housekeeping, day, milliseconds(since))
@@ -204,11 +203,8 @@ def _solve(
     limits = settings.time_limit * bays, settings.iterations and settings.iterations * bays
     budget = Budget(*limits)
     is_crane_back = bool(start.cranes_out - block.cranes_out)
-    plan = (
-        None
-        if (kept.housekeeping and queue) or is_crane_back
-        else _as_it_was(block, settings, kept)
-    )
+    must_change = (kept.housekeeping and queue) or is_crane_back
+    plan = None if must_change else _as_it_was(block, settings, kept)
     settings = settings if plan else replace(settings, method="search")
     if settings.cranes > 1:
         cranes = CranesReviser(block, settings, old, queue)

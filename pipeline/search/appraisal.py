@@ -76,9 +76,7 @@ def with_cranes(block: Block, settings: Settings, solution: Solution) -> Solutio
     plan = solution.plan
     housekeeping = plan.steps[: plan.housekeeping_steps]
     least = least_times(block_after(block, housekeeping, settings), settings)
-    end_ms = least.makespan + milliseconds(
-        max((step.end_seconds for step in housekeeping), default=0)
-    )
+    end_ms = least.makespan + milliseconds(plan.dawn_seconds)
     is_soonest = milliseconds(plan.makespan_seconds) <= end_ms
     return replace(
         solution,

@@ -5,10 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pipeline.search.housekeeping.prices import draw_days, value_day
-from pipeline.search.housekeeping.schedule import (
-    BURIAL_HANDLINGS,
-    for_day_time,
-)
+from pipeline.search.housekeeping.schedule import BURIAL_HANDLINGS, for_day_time
 from pipeline.search.housekeeping.sorting import sort_block
 from pipeline.search.rerouting.anneal import anneal
 from pipeline.search.shared.budget import Budget

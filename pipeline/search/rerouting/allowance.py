@@ -22,9 +22,6 @@ def allowed(housekeeping: HousekeepingSchedule, progress: float) -> int:
 
 @inline
 def adjust_worth(housekeeping: HousekeepingSchedule, ledger: Record, is_over: bool) -> None:
-    worth = (
-        ledger.worth / housekeeping.worth_step
-        if is_over
-        else ledger.worth * housekeeping.worth_step
-    )
+    step = housekeeping.worth_step
+    worth = ledger.worth / step if is_over else ledger.worth * step
     ledger.worth = min(max(worth, housekeeping.least_worth), housekeeping.most_worth)

@@ -143,12 +143,8 @@ def _read_plan(line: Timeline, plan: Array) -> None:
 @kernel
 def iterate(yard: YardArrays, times: CraneTimes, schedule: Schedule, run: Run, piece: Slice) -> int:
     """Run a slice, until the timeline is cramped or the floor met. Gives the next iteration."""
-    line, edit, ending, housekeeping = (
-        run.line,
-        run.edit,
-        run.sweep.window.ending,
-        schedule.housekeeping,
-    )
+    line, edit, ending = run.line, run.edit, run.sweep.window.ending
+    housekeeping = schedule.housekeeping
     cooling = math.log(schedule.cold / schedule.hot)
     for iteration in range(piece.first, piece.end):
         progress = min(1.0, piece.origin + iteration * piece.pace)
@@ -171,11 +167,8 @@ def iterate(yard: YardArrays, times: CraneTimes, schedule: Schedule, run: Run, p
         else:
             undo(yard, times, line, ending, edit, count)
         if housekeeping.limit:
-            adjust_worth(
-                housekeeping,
-                ending.ledger,
-                crane_time(times, housekeeping, line) > housekeeping.limit,
-            )
+            is_over = crane_time(times, housekeeping, line) > housekeeping.limit
+            adjust_worth(housekeeping, ending.ledger, is_over)
         # Slices are cut by the clock, so stopping only between them would not repeat.
         if line.totals.cramped or run.best.cost <= run.best.floor:
             return iteration + 1
