@@ -116,7 +116,7 @@ def _peak(time_limit: float) -> str:
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     megabytes = peak / (2**20 if sys.platform == "darwin" else 2**10)
     return (
-        f"  30 bays, {block.containers:,} containers, housekeeping of {solution.housekeeping_moves} "
+        f"  30 bays, {block.containers:,} containers, housekeeping: {solution.housekeeping_moves} "
         f"moves: {megabytes:.0f} MB at the peak"
     )
 
