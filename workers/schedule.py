@@ -108,7 +108,7 @@ def run_once(intake: Intake, outbox: Outbox | None) -> None:
 
 def _announce(intake: Intake, due: datetime) -> None:
     news = "catching up on the intake of" if due < datetime.now(UTC) else "the next intake is at"
-    log.info("watching %s; %s %s", intake.key, news, f"{due:%F %R %Z}")
+    log.info("watching %s; %s %s", intake.inbox.key, news, f"{due:%F %R %Z}")
     try:
         intake.broker.check(writes=True)
     except BrokerError as error:

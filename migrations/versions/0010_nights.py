@@ -30,6 +30,7 @@ _SECONDS = {
 
 def upgrade() -> None:
     _create_tables()
+    _extend_intake()
     _sort_runs_into_nights()
     for name, query in views().items():
         op.execute(f"CREATE VIEW {name} AS {query}")
@@ -78,6 +79,25 @@ def _create_tables() -> None:
         sa.Column("inbox", sa.Text, nullable=False),
         sa.PrimaryKeyConstraint("snapshot_date", "name", "inbox", name="pk_expected_blocks"),
         part_of("expected_blocks", "snapshot_date", "nights.snapshot_date"),
+    )
+
+
+def _extend_intake() -> None:
+    op.add_column("inboxes", sa.Column("settings", sa.JSON))
+    # Each is taken to have a scheduler, as it was. That stores its settings when it starts again.
+    op.execute("UPDATE inboxes SET settings = '{}'")
+    op.add_column("taken_snapshots", sa.Column("snapshot_date", sa.Date))
+    texts = "inbox", "name", "version", "fingerprint", "config_digest"
+    op.create_table(
+        "taken_files",
+        *(sa.Column(name, sa.Text, nullable=False) for name in texts),
+        sa.Column("snapshot_date", sa.Date, nullable=False, index=True),
+        sa.Column("intake_date", sa.Date, nullable=False),
+        sa.Column("blocks", sa.JSON, nullable=False),
+        sa.Column("taken_at", _MOMENT, nullable=False),
+        sa.Column("copy", sa.LargeBinary),
+        sa.PrimaryKeyConstraint("inbox", "name", name="pk_taken_files"),
+        _earlier("0002").part_of("taken_files", "inbox", "inboxes.path"),
     )
 
 

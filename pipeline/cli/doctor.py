@@ -26,7 +26,7 @@ _COLOURS = {OK: "green", WARNING: "yellow", FAILED: "red"}
     help="Check that inbox's scheduler, and no other process.",
 )
 def doctor(strict: bool, as_json: bool, worker: bool, inbox: Path | None) -> None:
-    """Check the database, Redis, the workers and the scheduler.
+    """Check the database, Redis, the workers, the scheduler and the latest night.
 
     Exits with 1 if a check fails, so a monitor can run it.
     """

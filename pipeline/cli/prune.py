@@ -14,7 +14,7 @@ from pipeline.report.terminal import console, inert, tell, warn
 from pipeline.store.columns import clock
 from pipeline.store.database import open_database
 from pipeline.store.intake import forget_inboxes, time_since_look
-from pipeline.store.pruning import delete_run, runs_before
+from pipeline.store.pruning import delete_empty_nights, delete_run, runs_before
 from pipeline.yard.errors import InputError
 
 
@@ -32,12 +32,13 @@ from pipeline.yard.errors import InputError
 def prune(days: int, dry_run: bool, yes: bool) -> None:
     """Delete old runs with their plans. Lists them and asks first.
 
-    A run stays for as long as a replan of it does.
+    A plan in force stays. So does a run for as long as its replan does, or a run of its night.
     Also forgets each inbox that no scheduler has watched for a day, so that `doctor` does.
     """
     engine = open_database()
     with engine.connect() as connection:
-        runs, kept = runs_before(connection, clock(connection) - timedelta(days=days))
+        cutoff = clock(connection) - timedelta(days=days)
+        runs, kept = runs_before(connection, cutoff)
         inboxes = [path for path, idle in time_since_look(connection).items() if idle.days > 0]
     for run_id, hindrance in kept.items():
         warn(f"run {run_id} is kept, as {hindrance}")
@@ -56,6 +57,7 @@ def prune(days: int, dry_run: bool, yes: bool) -> None:
     deleted = sum(_delete(engine, run) for run in reversed(runs))
     with engine.begin() as connection:
         forget_inboxes(connection, inboxes)
+        delete_empty_nights(connection, cutoff)
     tell(f"Deleted {counted(deleted, 'run')}.")
 
 

@@ -21,7 +21,7 @@ from pipeline.report.exporting import PlanFolder
 from pipeline.report.terminal import tell, warn
 from pipeline.search.warmup import compile_kernels
 from pipeline.store.database import open_database
-from pipeline.store.lineage import LATEST, current_run, latest_replan
+from pipeline.store.in_force import plan_in_force, plans_in_force
 from pipeline.store.replans import Changes, load_parent, store_replan
 from pipeline.store.reporting import steady_view
 from pipeline.yard.block import Block
@@ -112,14 +112,13 @@ def replan(
     """Plan the rest of a block's work again, after what has happened.
 
     The result is a new run, which holds only the moves still to make. RUN may be `latest`, for
-    the block's current plan. Each event may be repeated.
+    the block's plan in force. Each event may be repeated.
     A PLACE is BAY,ROW or BAY,ROW,TIER, or a position as the snapshot writes it.
     """
     number, engine = run_options.run_number(run), open_database()
     with steady_view(engine) as connection:
-        run_id = current_run(connection, block_name) if number is None else number
+        run_id = plan_in_force(connection, block_name).run if number is None else number
         parent = load_parent(connection, run_id, block_name)
-        latest = latest_replan(connection, run_id, parent.block.name)
     events, warnings = read_events(events_file, parent.block, encoding) if events_file else ([], [])
     events += [*_events_of(happened, parent.block), *[Event("end-night")] * end_night]
     compile_kernels(tell, replanning.kernels_for(parent.settings))
@@ -133,7 +132,9 @@ def replan(
         iterations=iterations,
     )
     # Only now, so that a refused replan leaves no empty folder.
-    folder = _folder(out, plan_format, parent.block.name, events_file)
+    folder = PlanFolder(out, plan_format) if out else None
+    if folder:
+        folder.check([parent.block.name])
     changes = Changes(**{field.name: getattr(new, field.name) for field in fields(Changes)})
     with engine.begin() as connection:
         new_id = store_replan(
@@ -146,13 +147,13 @@ def replan(
             label=label,
             warnings=[*warnings, *new.warnings],
         )
-    if latest:
-        warn(
-            f"run {latest} had replanned this block since run {run_id}, and its events are not in "
-            f"the new plan: if the crane follows that list, replan run {latest} instead"
-        )
+        current = plans_in_force(connection, parent.block.name).get(parent.block.name)
+    if not (is_in_force := current and current.run == new_id):
+        cure = f": if drivers hold that of run {current.run}, replan that" if current else ""
+        warn(f"run {new_id} is an experiment, as the plan of run {run_id} is not in force{cure}")
     if not as_json:
-        tell(f"the moves are numbered from 1 again: next time, replan run {new_id}, or {LATEST}")
+        also = f", or {run_options.LATEST}" if is_in_force else ""
+        tell(f"the moves are numbered from 1 again: next time, replan run {new_id}{also}")
     Follower(engine, new_id, folder, as_json).finish()
 
 
@@ -179,15 +180,3 @@ def _events_of(happened: dict[str, Any], block: Block) -> Iterator[Event]:
                 yield option_event(kind, block, place=given)
             else:
                 yield option_event(kind, block, *(given if " " in values else [given]))
-
-
-def _folder(
-    out: Path | None, plan_format: str, block: str, events_file: Path | None
-) -> PlanFolder | None:
-    if out is None:
-        return None
-    folder = PlanFolder(out, plan_format)
-    path = folder.paths([block])[block]
-    if events_file and path.resolve() == events_file.resolve():
-        raise InputError(f"{path}: the plan would replace this file of events: give another --out")
-    return folder

@@ -1,23 +1,27 @@
 """The arguments that the commands which make or follow a run have in common."""
 
-import math
-import os
-from collections.abc import Sequence
-from contextlib import suppress
+import functools
 from pathlib import Path
+from typing import Any
 
 import click
+from sqlalchemy import Engine
 
 from pipeline.cli.options import Command, planning_options, snapshot_date_option
 from pipeline.cli.tables import json_option
 from pipeline.files.faults import shown
+from pipeline.nightly.by_hand import RunRequest
 from pipeline.planfiles.writing import FORMATS
-from pipeline.reading.parsed import ParsedSnapshots
+from pipeline.reading.parsed import ParsedSnapshots, ReadOptions
 from pipeline.report.exporting import PlanFolder
+from pipeline.report.terminal import warn
 from pipeline.store.database import open_database
-from pipeline.store.lineage import LATEST, current_run
+from pipeline.store.in_force import newest_run
+from pipeline.system.machine import usable_cores
+from pipeline.system.ready_by import read_ready_by
 
-_CONTAINER_QUOTA = Path("/sys/fs/cgroup/cpu.max")
+# The word that stands for a run's number.
+LATEST = "latest"
 
 
 def run_number(text: str) -> int | None:
@@ -32,20 +36,11 @@ def _run_or_latest(text: str) -> int:
     if (number := run_number(text)) is not None:
         return number
     with open_database().connect() as connection:
-        return current_run(connection)
+        return newest_run(connection)
 
 
 # The type of an argument that takes a run's number, or `latest` for the newest run of all.
 RUN = _run_or_latest
-
-
-def usable_cores() -> int:
-    """A limit in seconds buys less search if more tasks run than there are cores to run them."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    with suppress(OSError, ValueError):
-        quota, period = map(int, _CONTAINER_QUOTA.read_text().split())
-        cores = min(cores or 1, math.ceil(quota / period))
-    return cores or 1
 
 
 _snapshots_argument = click.argument(
@@ -81,21 +76,46 @@ concurrency_option = click.option(
     default=usable_cores,
     help="Searches to run at once.  [default: this machine's cores]",
 )
+ready_by_option = click.option(
+    "--ready-by",
+    metavar="TIME",
+    callback=lambda _context, _option, text: None if text is None else read_ready_by(text),
+    help="When the plans are due, in place of a time limit: 05:00, a date and time, or +90m.",
+)
+_in_force_option = click.option(
+    "--in-force/--experiment",
+    default=None,
+    help="Put the plans in force, or only store them.  "
+    "[default: in force, unless the scheduler has had the block for this night or a later one]",
+)
 
 
 def new_run_options(command: Command) -> Command:
-    """What `plan` and `submit` both take."""
-    for option in (json_option, format_option, out_option, snapshot_date_option, _label_option):
-        command = option(command)
-    return _snapshots_argument(planning_options(command))
+    """What `plan` and `submit` both take. The command gets most of it as a `request`."""
+
+    @functools.wraps(command)
+    def gather(options: ReadOptions, snapshot_date: object, **values: Any) -> Any:
+        asked = {name: values.pop(name) for name in ("label", "ready_by", "in_force")}
+        return command(request=RunRequest(options=options, **asked), **values)
+
+    own = _label_option, snapshot_date_option, ready_by_option, _in_force_option
+    for option in reversed((*own, out_option, format_option, json_option)):
+        option(gather)
+    return _snapshots_argument(planning_options(gather))
 
 
-def folder_for(
-    night: ParsedSnapshots, snapshots: Sequence[Path], out: Path | None, plan_format: str
-) -> PlanFolder | None:
+def folder_for(night: ParsedSnapshots, out: Path | None, plan_format: str) -> PlanFolder | None:
     """The folder for a night's plans, unless one would replace a file that is no plan."""
     if out is None:
         return None
     folder = PlanFolder(out, plan_format)
     folder.check(read.block.name for read in night.blocks)
     return folder
+
+
+def store(request: RunRequest, engine: Engine, night: ParsedSnapshots, mode: str) -> int:
+    with engine.begin() as connection:
+        run_id, notes = request.store(connection, night, mode)
+    for note in notes:
+        warn(note)
+    return run_id

@@ -1,12 +1,14 @@
 """`yardplan scheduler`."""
 
-from datetime import timedelta
+from collections.abc import Iterable
+from datetime import UTC, date, datetime, time, timedelta
 from pathlib import Path
 
 import click
+from click.core import ParameterSource
 
 from pipeline.cli import run_options
-from pipeline.cli.options import planning_options
+from pipeline.cli.options import planning_options, snapshot_date_option
 from pipeline.nightly.inbox import Inbox
 from pipeline.nightly.intake import Intake
 from pipeline.nightly.outbox import Outbox
@@ -17,12 +19,27 @@ from pipeline.reading.config.file import check_options, read_config
 from pipeline.reading.parsed import ReadOptions
 from pipeline.report.exporting import PlanFolder
 from pipeline.store.database import open_database
+from pipeline.store.intake import watched
 from pipeline.store.rehearsal import try_a_write
+from pipeline.system.ready_by import ReadyBy, due_time
 from pipeline.yard.errors import InputError, require_number
 from workers.schedule import run_once, run_schedule
 
 
-@click.command(context_settings={"show_default": True})
+class _Scheduler(click.Command):
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        """With --once, an option that is not typed is as the inbox's own scheduler has it."""
+        rest = super().parse_args(ctx, list(args))
+        if ctx.params.get("once"):
+            with open_database(create=True).connect() as connection:
+                settings = watched(connection)
+            ctx.default_map = settings.get(_known_as(ctx.params["inbox"], settings))
+            ctx.params.clear()
+            rest = super().parse_args(ctx, args)
+        return rest
+
+
+@click.command(cls=_Scheduler, context_settings={"show_default": True})
 @click.option(
     "--inbox",
     metavar="DIR",
@@ -68,7 +85,13 @@ from workers.schedule import run_once, run_schedule
     help="For how long after an intake a new file is still taken at once.",
 )
 @click.option("--label", metavar="TEXT", default="nightly", help="A name to know the runs by.")
-@click.option("--once", is_flag=True, help="Take the inbox now, write the plans done, and exit.")
+@click.option(
+    "--once",
+    is_flag=True,
+    help="Take the inbox now, by its scheduler's settings, write the plans done, and exit.",
+)
+@run_options.ready_by_option
+@snapshot_date_option
 @planning_options
 def scheduler(
     inbox: Path,
@@ -80,21 +103,31 @@ def scheduler(
     late_hours: float,
     label: str,
     once: bool,
+    ready_by: ReadyBy | None,
+    snapshot_date: date | None,
     options: ReadOptions,
 ) -> None:
     """Queue an inbox's new snapshots every night.
 
-    Each snapshot is read with its work list and the inbox's yardplan.toml, and the same content is
-    queued only once. A file that is not ready at the cron time is queued as soon as it is, and
-    so is one that comes within --late-hours.
+    Each snapshot is read with its work list and the inbox's yardplan.toml, and a block that is
+    unchanged keeps its plan. A file that is not ready at the cron time is queued as soon as it is,
+    and so is one that comes within --late-hours.
     """
     timetable = Timetable(cron, timezone)
     require_number("--settle-seconds", settle_seconds, 0, 86_400)
     require_number("--late-hours", late_hours, 0, 24 * 7)
     if options.order:
         raise InputError("--order is for one snapshot: name each work list NAME_worklist.*")
+    if snapshot_date and not once:
+        raise InputError("--snapshot-date would date every night alike: give it with --once")
     # Bad options are refused now, and not in the night.
     check_options(options)
+    context = click.get_current_context()
+    if ready_by:
+        due = due_time(ready_by, datetime.now(UTC), timetable.zone)
+        # A time that is typed now is meant for these files, whenever their night was due.
+        if once and context.get_parameter_source("ready_by") is ParameterSource.COMMANDLINE:
+            ready_by = due
     if options.config:
         read_config(options.config)
     if outbox:
@@ -106,6 +139,8 @@ def scheduler(
     start_logging()
     engine = open_database(create=True)
     try_a_write(engine)
+    with engine.connect() as connection:
+        inbox = Path(_known_as(inbox, watched(connection)))
     intake = Intake(
         engine=engine,
         broker=open_broker(engine),
@@ -114,7 +149,33 @@ def scheduler(
         options=options,
         label=label,
         has_outbox=outbox is not None,
+        settings=None if once else _given(context),
+        ready_by=ready_by,
         late_window=timedelta(hours=late_hours),
     )
-    plans = Outbox(engine, outbox, plan_format, inbox=intake.key) if outbox else None
+    plans = Outbox(engine, outbox, plan_format, inbox=intake.inbox.key) if outbox else None
     (run_once if once else run_schedule)(intake, plans)
+
+
+def _known_as(inbox: Path, known: Iterable[str]) -> str:
+    """One folder is one inbox, however its path is typed."""
+    alike = (path for path in known if Path(path).resolve() == inbox.resolve())
+    return next(alike, str(inbox.absolute()))
+
+
+def _given(context: click.Context) -> dict[str, object]:
+    """The options that are not at their default, in a form that can be typed in again anywhere."""
+    given = {
+        name: value
+        for name, value in context.params.items()
+        if context.get_parameter_source(name) is not ParameterSource.DEFAULT
+    }
+    return {name: _as_typed(value) for name, value in given.items()}
+
+
+def _as_typed(value: object) -> object:
+    if isinstance(value, timedelta):
+        return f"+{value.total_seconds():f}s"
+    if isinstance(value, Path):
+        return str(value.absolute())
+    return value.isoformat() if isinstance(value, date | time) else value

@@ -4,26 +4,36 @@ import json
 from datetime import datetime
 
 import click
-from sqlalchemy import Connection
 
 from pipeline.cli import BLOCK_FAILED
 from pipeline.cli.run_options import RUN
-from pipeline.cli.tables import json_option, show_run, show_runs
+from pipeline.cli.tables import json_option, progress_words, show_summary
 from pipeline.cli.trial_table import show_backtest
-from pipeline.report.backtest.summary import backtest_outline, backtest_summary
+from pipeline.files.lists import some_of
+from pipeline.operating.status import EXPERIMENT, hindrance, overview, run_status
+from pipeline.report.columns import Column, table
 from pipeline.report.figures import counted
-from pipeline.report.summary import Summary, run_outline, run_summary
-from pipeline.report.terminal import console, inert, tell, warn
+from pipeline.report.sections import STATUS
+from pipeline.report.summary import Summary
+from pipeline.report.terminal import console, inert, show, tell, warn
 from pipeline.store.backtests import is_backtest
 from pipeline.store.database import NoDatabaseError, open_database
-from pipeline.store.intake import last_intakes, waiting_files
-from pipeline.store.lineage import current_runs
-from pipeline.store.progress import block_states, is_abandoned, recent_run_ids
+from pipeline.store.night_tables import IN_FORCE
 from pipeline.store.reporting import steady_view
-from pipeline.store.tables import FAILED, QUEUE, UNFINISHED
-from pipeline.store.workers import NO_WORKER, live_workers, sick_note, sick_workers, standstill
+from pipeline.store.tables import DONE, FAILED, QUEUE, UNFINISHED
+from pipeline.store.workers import NO_WORKER, sick_note
 
-_NAMES_SHOWN = 5
+_BLOCKS_SHOWN = 5
+_LISTS = "runs", "workers", "sick_workers", "inboxes", "waiting_files"
+_RUNS = (
+    Column("Run", "run", str),
+    Column("Label", "label"),
+    Column("Snapshot", "snapshot_date", str, spare=1, words=True),
+    Column("Until", "until", str, spare=2, words=True),
+    STATUS,
+    Column("Blocks", "progress_words"),
+    Column("In force for", "in_force_words"),
+)
 
 
 @click.command()
@@ -38,7 +48,7 @@ _NAMES_SHOWN = 5
 )
 @json_option
 def status(run_id: int | None, last: int, as_json: bool) -> None:
-    """Show how far a run is, or list the recent runs and the files that wait."""
+    """Show how far a run is, or else the latest night, the recent runs and the files that wait."""
     if run_id is not None:
         _show_one(run_id, as_json)
     elif as_json:
@@ -49,40 +59,25 @@ def status(run_id: int | None, last: int, as_json: bool) -> None:
 
 def _show_one(run_id: int, as_json: bool) -> None:
     with steady_view(open_database()) as connection:
-        has_trials = is_backtest(connection, run_id)
-        summary = (backtest_summary if has_trials else _with_current_runs)(connection, run_id)
-        hindrance = _hindrance(connection, summary)
-    (show_backtest if has_trials else show_run)(summary, as_json)
-    if not has_trials and not as_json:
-        _name_newer_plans(summary)
-    if hindrance:
-        warn(hindrance)
+        summary = run_status(connection, run_id)
+        if is_backtest(connection, run_id):
+            show_backtest(summary, as_json)
+        else:
+            show_summary(connection, summary, as_json)
+            _name_plans_in_force([] if as_json else summary["blocks"])
+        if trouble := hindrance(connection, summary):
+            warn(trouble)
     if summary["counts"][FAILED]:
         raise SystemExit(BLOCK_FAILED)
 
 
-def _with_current_runs(connection: Connection, run_id: int) -> Summary:
-    summary, current = run_summary(connection, run_id), current_runs(connection)
-    blocks = [block | {"current_run": current[block["block"]]} for block in summary["blocks"]]
-    return summary | {"blocks": blocks}
-
-
-def _name_newer_plans(summary: Summary) -> None:
-    outdated = [block for block in summary["blocks"] if block["current_run"] != summary["run"]]
-    for block in outdated[:_NAMES_SHOWN]:
-        tell(f"the current plan of block {block['block']} is that of run {block['current_run']}")
-    if more := len(outdated[_NAMES_SHOWN:]):
-        tell(f"and there is a newer plan for {counted(more, 'more block')}")
-
-
-def _hindrance(connection: Connection, run: Summary) -> str | None:
-    if run["status"] not in UNFINISHED:
-        return None
-    if run["mode"] == QUEUE:
-        return standstill(connection)
-    if is_abandoned(connection, run["run"]):
-        return f"the process planning this run has died: use `yardplan retry {run['run']}`"
-    return None
+def _name_plans_in_force(blocks: list[Summary]) -> None:
+    others = [block for block in blocks if block["standing"] != IN_FORCE]
+    for block in others[:_BLOCKS_SHOWN]:
+        holder = f"that of run {block['current_run']}" if block["current_run"] else "none"
+        tell(f"the current plan of block {block['block']} is {holder} (this: {block['standing']})")
+    if more := len(others[_BLOCKS_SHOWN:]):
+        tell(f"nor is this run in force for {counted(more, 'more block')}")
 
 
 def _overview(last: int) -> Summary:
@@ -90,50 +85,49 @@ def _overview(last: int) -> Summary:
         engine = open_database()
     except NoDatabaseError as error:
         warn(str(error))
-        return {"runs": [], "workers": [], "sick_workers": [], "inboxes": [], "waiting_files": []}
+        return {"night": None} | {key: [] for key in _LISTS}
     with steady_view(engine) as connection:
-        run_ids, current = recent_run_ids(connection, last), current_runs(connection)
-        return {
-            "runs": [_outline(connection, run_id, current) for run_id in run_ids],
-            "workers": [worker._asdict() for worker in live_workers(connection)],
-            "sick_workers": [worker._asdict() for worker in sick_workers(connection)],
-            "inboxes": [
-                {"inbox": inbox, "taken_at": taken_at and taken_at.isoformat()}
-                for inbox, taken_at in last_intakes(connection).items()
-            ],
-            "waiting_files": [file._asdict() for file in waiting_files(connection)],
-        }
+        return overview(connection, last)
 
 
-def _outline(connection: Connection, run_id: int, current: dict[str, int]) -> Summary:
-    outline = backtest_outline if is_backtest(connection, run_id) else run_outline
-    blocks = block_states(connection, run_id)
-    current_for = [block.name for block in blocks if current.get(block.name) == run_id]
-    return outline(connection, run_id, blocks) | {"current_for": current_for}
-
-
-def _show_overview(overview: Summary) -> None:
-    runs, workers, sick = overview["runs"], overview["workers"], overview["sick_workers"]
-    lines = []
+def _show_overview(whole: Summary) -> None:
+    runs, workers, sick = whole["runs"], whole["workers"], whole["sick_workers"]
     if runs:
-        show_runs(runs)
-    else:
-        lines.append("No runs yet.")
+        show(table(_RUNS, list(map(_with_words, runs))))
+    lines = [] if runs else ["No runs yet."]
+    if night := whole["night"]:
+        lines += [_night_line(night), *(f"  {trouble}" for trouble in night["troubles"])]
     if workers:
         cores = sum(worker["concurrency"] for worker in workers)
         lines.append(f"{counted(len(workers), 'worker')} listening, on {counted(cores, 'core')}.")
     elif not sick and any(run["mode"] == QUEUE and run["status"] in UNFINISHED for run in runs):
         warn(NO_WORKER)
     lines += (sick_note(**worker) for worker in sick)
-    lines += map(_inbox_line, overview["inboxes"])
-    for file in overview["waiting_files"]:
+    for inbox in whole["inboxes"]:
+        taken = inbox["taken_at"]
+        when = f"was last taken at {_local(taken)}" if taken else "has not been taken yet"
+        lines.append(f"The inbox {inbox['inbox']} {when}.")
+    for file in whole["waiting_files"]:
         lines.append(f"{file['name']} waits in {file['inbox']}: {file['reason']}")
     for line in lines:
         console().print(inert(line), soft_wrap=True)
 
 
-def _inbox_line(inbox: Summary) -> str:
-    if not inbox["taken_at"]:
-        return f"The inbox {inbox['inbox']} has not been taken yet."
-    moment = datetime.fromisoformat(inbox["taken_at"]).astimezone()
-    return f"The inbox {inbox['inbox']} was last taken at {moment:%F %R %Z}."
+def _with_words(run: Summary) -> Summary:
+    parent, names = run["parent_run"], run["current_for"]
+    in_force = "all" if 1 < len(names) == sum(run["counts"].values()) else some_of(names)
+    return run | {
+        "progress_words": f"replan of run {parent}" if parent else progress_words(run),
+        "in_force_words": f"({EXPERIMENT})" if run.get(EXPERIMENT) else in_force,
+    }
+
+
+def _night_line(night: Summary) -> str:
+    done = sum(block["status"] == DONE for block in night["blocks"])
+    words = [f"{done:,} of {counted(len(night['blocks']), 'block')} planned"]
+    words += [f"{key} at {_local(at)}" for key in ("due", "ready") if (at := night[f"{key}_at"])]
+    return f"The night of {night['snapshot_date']}: {', '.join(words)}."
+
+
+def _local(moment: str) -> str:
+    return f"{datetime.fromisoformat(moment).astimezone():%F %R %Z}"

@@ -1,6 +1,5 @@
 """`yardplan submit`."""
 
-from datetime import date
 from pathlib import Path
 
 import click
@@ -8,14 +7,13 @@ from sqlalchemy import Engine
 
 from pipeline.cli import run_options
 from pipeline.cli.following import Follower
+from pipeline.nightly.by_hand import RunRequest
 from pipeline.queue.broker import Broker, BrokerError
 from pipeline.queue.producer import open_broker, publish_run
-from pipeline.reading.parsed import ReadOptions
 from pipeline.reading.snapshots import read_night
 from pipeline.report.terminal import tell, warn
 from pipeline.store.database import open_database
-from pipeline.store.nights import enter_run
-from pipeline.store.runs import store_run
+from pipeline.store.tables import QUEUE
 
 
 @click.command()
@@ -23,9 +21,7 @@ from pipeline.store.runs import store_run
 @run_options.wait_option
 def submit(
     snapshots: tuple[Path, ...],
-    options: ReadOptions,
-    label: str | None,
-    snapshot_date: date | None,
+    request: RunRequest,
     out: Path | None,
     plan_format: str,
     as_json: bool,
@@ -35,13 +31,11 @@ def submit(
 
     A SNAPSHOT is a file, or a folder of them.
     """
-    night = read_night(snapshots, options)
+    night = read_night(snapshots, request.options)
     engine = open_database(create=True)
     broker = reach_broker(engine)
-    folder = run_options.folder_for(night, snapshots, out, plan_format)
-    with engine.begin() as connection:
-        run_id = store_run(connection, night, label=label, snapshot_date=snapshot_date)
-        enter_run(connection, run_id)
+    folder = run_options.folder_for(night, out, plan_format)
+    run_id = run_options.store(request, engine, night, QUEUE)
     if night.blocks:
         hand_to_workers(engine, broker, run_id)
     follower = Follower(engine, run_id, folder, as_json)

@@ -2,41 +2,30 @@
 
 import logging
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import UTC, date, datetime, timedelta
-from functools import cached_property
 from pathlib import Path
 
 from sqlalchemy import Engine
-from sqlalchemy.exc import IntegrityError
 
 from pipeline.files.names import storable
-from pipeline.nightly.arrivals import (
-    Arrival,
-    Fingerprints,
-    NotYet,
-    fingerprints,
-    one_night,
-    read_arrival,
-)
-from pipeline.nightly.grouping import with_parts_joined, without_clashes
-from pipeline.nightly.inbox import Inbox, Listing, files_of, subject
-from pipeline.nightly.latecomers import Latecomers
+from pipeline.nightly.arrivals import Arrival, NotYet, read_arrival
+from pipeline.nightly.inbox import Inbox, subject
+from pipeline.nightly.queuing import NightQueue, Overtaken
+from pipeline.nightly.sifting import Sifted, Sifter, require_complete
 from pipeline.nightly.timetable import Timetable
 from pipeline.queue.broker import Broker, BrokerError
 from pipeline.queue.producer import publish_run
-from pipeline.reading.config.file import Config
-from pipeline.reading.folder import Source, is_work_list
-from pipeline.reading.parsed import ParsedSnapshots, ReadOptions
+from pipeline.reading.config.file import Config, read_config
+from pipeline.reading.folder import Source
+from pipeline.reading.parsed import ReadOptions
 from pipeline.store import intake as records
-from pipeline.store.nights import enter_run
-from pipeline.store.outbox import owe_run
-from pipeline.store.runs import block_names, store_run
-
-_BEING_WRITTEN = "it is still being written"
-_ANOTHER_NIGHT = timedelta(hours=12)
-_PASSED_OVER = "%s is passed over: the same content came as %s"
+from pipeline.store.expected import due_at
+from pipeline.store.intake import EARLY, LATE, Wait
+from pipeline.store.taken import TakenFile, last_file, record_files
+from pipeline.system.ready_by import ReadyBy, read_ready_by
+from pipeline.yard.errors import InputError
 
 log = logging.getLogger(__name__)
 
@@ -52,23 +41,22 @@ class Intake:
     options: ReadOptions
     label: str
     has_outbox: bool
+    # The options of a scheduler that keeps running, for `--once` to borrow. That has None.
+    settings: Mapping[str, object] | None
+    ready_by: ReadyBy | None = None
     # For how long after an intake a new file is still taken at once.
     late_window: timedelta = timedelta(0)
     # Set at the cron time, and cleared only by a pass that gets to its end.
     _due: bool = False
     # The subjects of the files that wait. One stays while its file is away, being replaced.
     _owed: set[str] = field(default_factory=set)
-    # Why content could not be read yet, so that it is not parsed again at every look.
-    _unready: dict[Fingerprints, str] = field(default_factory=dict)
-
-    @property
-    def key(self) -> str:
-        return str(self.inbox.folder)
+    # Why a file could not be read yet, so that it is not parsed again at every look.
+    _unready: dict[TakenFile, str] = field(default_factory=dict)
 
     def last_time(self) -> datetime:
         """When the inbox was last taken, by any scheduler."""
         with self.engine.connect() as connection:
-            last = records.last_intakes(connection).get(self.key)
+            last = records.last_intakes(connection).get(self.inbox.key)
         # A new inbox has missed a night if a snapshot has lain in it through a cron time.
         written = (self.inbox.written_at(source.snapshot) for source in self.inbox.look().sources)
         return last or min(written, default=datetime.now(UTC))
@@ -78,185 +66,150 @@ class Intake:
 
     def poll(self) -> None:
         """Take everything if the intake is due, and otherwise what is late or was left waiting."""
-        started, listing = datetime.now(UTC), self.inbox.look()
-        last_intake, before, held_before = self._as_stored()
-        self._owed |= set(map(subject, before.keys() - held_before))
-        held: dict[str, tuple[str, str]] = {}
-        if self._due:
-            self._unready.clear()
-            self._owed.clear()
-        else:
-            listing, held = self._between_intakes(listing, last_intake, started)
+        now, listing = datetime.now(UTC), self.inbox.look(at_all=self._due)
+        # Read afresh at each look, since another scheduler may have made the intake.
+        with self.engine.connect() as connection:
+            last_intake = records.last_intakes(connection).get(self.inbox.key)
+            before = records.waits_in(connection, self.inbox.key)
+            is_helper = self.settings is None and self.inbox.key in records.watched(connection)
+        self._owed |= {subject(name) for name, wait in before.items() if not wait.timing}
+        # With no scheduler at work, no cron time has any meaning.
+        day = self.timetable.intake_date(now, by_cron=is_helper or self.settings is not None)
+        sifted = self._sifter(day).sift_all(listing)
+        held = {} if self._due else self._hold_back(sifted, last_intake, now)
         try:
-            waiting = self._take(listing)
-        except IntegrityError:
-            log.info("another scheduler has just queued the same content")
+            queued = self._take(sifted, now)
+        except Overtaken:
+            log.info("another scheduler has just queued the same files")
             return
-        timings = {name: timing for name, (timing, _) in held.items()}
-        reasons = waiting | {name: reason for name, (_, reason) in held.items()}
-        with self.engine.begin() as connection:
-            records.record_look(connection, self.key, started if self._due else None)
-            if self._due or reasons != before:
-                records.replace_waiting(connection, self.key, reasons, timings)
-        for name, reason in sorted(reasons.items() - before.items()):
-            level = logging.INFO if timings.get(name) == records.EARLY else logging.WARNING
-            log.log(level, "%s waits: %s", name, reason)
+        # Looked at again, a file that was refused says so.
+        sifted.waiting |= self._sifter(day).sift(queued).waiting
+        is_intake = self._due and not is_helper
+        if is_intake and not queued:
+            self._open_empty_night(day, now)
+        waits = {path: Wait(reason) for path, reason in sifted.waiting.items()} | held
+        self._record(waits, before, sifted.passed_over, now if is_intake else None)
+        self._owed -= {subject(source.snapshot.name) for source in listing.sources}
+        self._owed |= {subject(path.name) for path in sifted.waiting}
         if self._due:
-            log.info("intake done; files left waiting: %d", len(waiting))
-        self._owed -= {subject(storable(source.snapshot.name)) for source in listing.sources}
-        self._owed |= set(map(subject, waiting))
+            log.info("intake done; files left waiting: %d", len(waits))
+            self._unready.clear()
         self._due = False
 
-    @cached_property
-    def _latecomers(self) -> Latecomers:
-        return Latecomers(self.engine, self.inbox, self.timetable, self.options, self.late_window)
+    def _sifter(self, day: date) -> Sifter:
+        date_order = self.options.date_order or self._config().date_order
+        return Sifter(self.engine, self.inbox, replace(self.options, date_order=date_order), day)
 
-    def _as_stored(self) -> tuple[datetime | None, dict[str, str], set[str]]:
-        """The last intake, why each file waits, and those of them that wait for the next intake.
+    def _config(self) -> Config:
+        """A bad one is reported as the reason for which each new snapshot waits."""
+        path = self.options.config or self.inbox.config
+        try:
+            return read_config(path) if path else Config()
+        except InputError:
+            return Config()
 
-        Read afresh at each look, since another scheduler may have made the intake.
-        """
-        with self.engine.connect() as connection:
-            last = records.last_intakes(connection).get(self.key)
-            files = [file for file in records.waiting_files(connection) if file.inbox == self.key]
-        reasons = {file.name: file.reason for file in files}
-        return last, reasons, {file.name for file in files if file.timing}
+    def _hold_back(self, sifted: Sifted, last: datetime | None, now: datetime) -> dict[Path, Wait]:
+        """Take out of `sifted` what must wait for the next intake."""
+        # The window opens at the cron time, and again at an intake that is itself late.
+        opened = max(self.timetable.last_before(now), last or datetime.min.replace(tzinfo=UTC))
+        if now - opened < self.late_window:
+            return {}
+        due, held = self.timetable.next_after(now), {}
+        taken = f"is taken at {due:%F %R %Z}, or by `yardplan scheduler --once`"
+        for path in [*sifted.waiting, *(source.snapshot for source in sifted.new)]:
+            written = self.inbox.written_at(path)
+            if last is None or written - last >= due - written:
+                # Though it bears the name of a file that waits, it is the next night's.
+                held[path] = Wait(f"it {taken}", EARLY)
+            elif subject(path.name) not in self._owed:
+                reason = f"it came too late for the last intake (see --late-hours), and {taken}"
+                held[path] = Wait(reason, LATE)
+        sifted.new = {own: file for own, file in sifted.new.items() if own.snapshot not in held}
+        sifted.waiting = {path: why for path, why in sifted.waiting.items() if path not in held}
+        return held
 
-    def _between_intakes(
-        self, listing: Listing, last_intake: datetime | None, now: datetime
-    ) -> tuple[Listing, dict[str, tuple[str, str]]]:
-        """What to take now, and the timing and reason of each new file that must wait."""
-        owed, late = _only(listing, self._owed), self._latecomers
-        known = {source.snapshot for source in owed.sources}
-        new = late.among(source for source in listing.sources if source.snapshot not in known)
-        if late.are_welcome(last_intake, now):
-            return listing._replace(sources=owed.sources + new), {}
-        held = {storable(one.snapshot.name): late.verdict(one, last_intake, now) for one in new}
-        return owed, held
+    def _take(self, sifted: Sifted, now: datetime) -> list[Source]:
+        """Queue what can be read, the oldest night first. The rest joins the files that wait."""
+        nights, queued = defaultdict(list), []
+        for source, file in sifted.new.items():
+            nights[file.snapshot_date].append((source, file))
+        for night, files in sorted(nights.items()):
+            arrivals = {}
+            for source, file in files:
+                try:
+                    arrivals[self._read(source, file)] = file
+                except NotYet as reason:
+                    sifted.waiting[source.snapshot] = str(reason)
+            if arrivals:
+                self._publish(self._queue(night, now).add(arrivals, bool(sifted.waiting)))
+                queued += [arrival.source for arrival in arrivals]
+        return queued
 
-    def _take(self, listing: Listing) -> dict[str, str]:
-        """Queue what is ready, the oldest night first, and say why the rest waits."""
-        waiting = dict.fromkeys(listing.drafts, _BEING_WRITTEN)
-        waiting |= dict.fromkeys(listing.orphans, "its snapshot has not come")
-        coming = {subject(path.name) for path in listing.drafts.values() if is_work_list(path)}
-        nights = defaultdict(list)
-        for source in listing.sources:
-            if not source.work_lists and subject(source.snapshot.name) in coming:
-                waiting[source.snapshot] = "its work list is still being written"
-            else:
-                cron_time = self.timetable.next_after(self.inbox.written_at(source.snapshot))
-                nights[cron_time].append(source)
-        for _, sources in sorted(nights.items()):
-            arrivals = with_parts_joined(list(self._arrivals(sources, waiting)))
-            for arrival in arrivals:
-                if refusal := arrival.record.refusal:
-                    waiting[arrival.source.snapshot] = _to_be_mended(refusal)
-            for run in without_clashes(arrivals):
-                self._queue(run, more_to_come=bool(waiting))
-        return {storable(path.name): reason for path, reason in waiting.items()}
-
-    def _arrivals(self, sources: list[Source], waiting: dict[Path, str]) -> Iterator[Arrival]:
-        """Those that are new and complete. Adds the others' reasons to `waiting`."""
-        seen: dict[str, str] = {}
-        for source in sorted(sources, key=lambda source: self.inbox.written_at(source.snapshot)):
+    def _read(self, source: Source, file: TakenFile) -> Arrival:
+        if file not in self._unready:
             try:
-                arrival = self._arrival(source)
+                return read_arrival(source, replace(self.options, snapshot_date=file.snapshot_date))
             except NotYet as reason:
-                waiting[source.snapshot] = str(reason)
-                continue
-            if arrival is None:
-                continue
-            fingerprint, name, _ = arrival.record
-            if seen.setdefault(fingerprint, name) != name:
-                log.info(_PASSED_OVER, name, seen[fingerprint])
-                continue
-            yield arrival
-
-    def _arrival(self, source: Source) -> Arrival | None:
-        """None for content that has been queued before."""
-        self._require_complete(source)
-        prints = fingerprints(source, self.options)
-        with self.engine.connect() as connection:
-            taken = records.find_taken(connection, prints)
-        if taken and taken.refusal:
-            raise NotYet(_to_be_mended(taken.refusal))
-        if taken:
-            if taken.name != storable(source.snapshot.name):
-                log.info(_PASSED_OVER, source.snapshot.name, taken.name)
-            return None
-        self._require_same_night(source)
-        if prints not in self._unready:
-            try:
-                dated = replace(self.options, snapshot_date=self._day_of(source.snapshot))
-                return read_arrival(source, dated, prints)
-            except NotYet as reason:
-                self._unready[prints] = str(reason)
+                self._unready[file] = str(reason)
             finally:
                 # A writer may have come back while the file was being read.
-                self._require_complete(source)
-        raise NotYet(self._unready[prints])
+                require_complete(self.inbox, source)
+        raise NotYet(self._unready[file])
 
-    def _require_complete(self, source: Source) -> None:
-        for path in files_of(source):
-            if not self.inbox.is_complete(path):
-                own = path == source.snapshot
-                raise NotYet(_BEING_WRITTEN if own else f"{path.name} is still being written")
+    def _queue(self, night: date, now: datetime) -> NightQueue:
+        config = self._config()
+        return NightQueue(
+            engine=self.engine,
+            inbox=self.inbox.key,
+            night=night,
+            due_at=self._due_at(night, config, now),
+            options=replace(self.options, snapshot_date=night),
+            config=config,
+            label=self.label,
+            has_outbox=self.has_outbox,
+        )
 
-    def _require_same_night(self, source: Source) -> None:
-        """Where each night overwrites the last, one of a pair may still be yesterday's."""
-        paths = sorted([source.snapshot, *source.work_lists], key=self.inbox.written_at)
-        oldest, newest = self.inbox.written_at(paths[0]), self.inbox.written_at(paths[-1])
-        if newest - oldest < _ANOTHER_NIGHT:
-            return
+    def _due_at(self, night: date, config: Config, now: datetime) -> datetime | None:
+        """A late file shares its night's deadline, and never gets tomorrow's."""
+        ready_by = self.ready_by or (config.ready_by and read_ready_by(config.ready_by))
         with self.engine.connect() as connection:
-            if records.was_queued_since(connection, source.snapshot.name, oldest):
-                raise NotYet(f"{paths[0].name} is an earlier night's: replace it, or touch it")
+            shared = due_at(connection, night)
+        if not ready_by or (shared and not self._due):
+            return shared
+        return self.timetable.deadline(ready_by, now, shared, by_cron=self.settings is not None)
 
-    def _day_of(self, snapshot: Path) -> date:
-        return self.inbox.written_at(snapshot).astimezone(self.timetable.zone).date()
-
-    def _queue(self, arrivals: list[Arrival], *, more_to_come: bool) -> None:
-        names = [arrival.record.name for arrival in arrivals]
-        night = one_night(arrivals)
-        day = max(self._day_of(arrival.source.snapshot) for arrival in arrivals)
-        # A file that waits may hold the blocks that the config's other sections describe.
-        if not more_to_come:
-            night.warnings += self._idle_sections(night, arrivals[0].config)
-        with self.engine.begin() as connection:
-            records.claim_snapshots(connection, [arrival.record for arrival in arrivals])
-            if not night.blocks and not night.refusals:
-                log.warning("no block that is asked for is in %s", ", ".join(names))
-                return
-            run_id = store_run(connection, night, label=self.label, snapshot_date=day)
-            enter_run(connection, run_id, in_force=True, inbox=self.key)
-            if self.has_outbox:
-                owe_run(connection, run_id, self.key)
-        counts = len(night.blocks), len(night.refusals)
-        log.info("run %d: %d queued and %d refused, from %s", run_id, *counts, ", ".join(names))
+    def _publish(self, run_id: int | None) -> None:
         try:
-            publish_run(self.engine, self.broker, run_id)
+            if run_id:
+                publish_run(self.engine, self.broker, run_id)
         except BrokerError as error:
             log.warning("run %d is kept, and a worker will publish it: %s", run_id, error)
 
-    def _idle_sections(self, night: ParsedSnapshots, config: Config) -> list[str]:
-        """A run may be only part of the yard, so the blocks of earlier runs count too."""
-        if not config.blocks:
-            return []
+    def _open_empty_night(self, day: date, now: datetime) -> None:
+        """Nothing has come, so that all that the night expects is missing."""
         with self.engine.connect() as connection:
-            known = [*block_names(connection), *(refusal.name for refusal in night.refusals)]
-        return config.idle_sections((read.block.name for read in night.blocks), known)
+            last = last_file(connection, self.inbox.key)
+        if self.settings is None and last and last.intake_date == day:
+            return
+        # A site may name its files for the evening before the intake, or for the day after it.
+        if last and abs((ahead := last.snapshot_date - last.intake_date).days) == 1:
+            day += ahead
+        night = self._queue(self.options.snapshot_date or day, now)
+        night.expect(even_nothing=self.settings is not None)
 
-
-def _to_be_mended(refusal: str) -> str:
-    return f"it was refused, and is taken again once mended: {refusal}"
-
-
-def _only(listing: Listing, subjects: set[str]) -> Listing:
-    def wanted(path: Path) -> bool:
-        return subject(storable(path.name)) in subjects
-
-    return Listing(
-        sources=[source for source in listing.sources if wanted(source.snapshot)],
-        orphans=list(filter(wanted, listing.orphans)),
-        drafts={path: final for path, final in listing.drafts.items() if wanted(path)},
-    )
+    def _record(
+        self,
+        waits: dict[Path, Wait],
+        before: dict[str, Wait],
+        passed_over: list[TakenFile],
+        taken_at: datetime | None,
+    ) -> None:
+        named = {storable(path.name): wait for path, wait in waits.items()}
+        with self.engine.begin() as connection:
+            records.record_look(connection, self.inbox.key, taken_at, self.settings)
+            record_files(connection, self.inbox.key, passed_over)
+            if named != before:
+                records.replace_waiting(connection, self.inbox.key, named)
+        for name, (reason, timing) in sorted(named.items() - before.items()):
+            level = logging.INFO if timing == EARLY else logging.WARNING
+            log.log(level, "%s waits: %s", name, reason)

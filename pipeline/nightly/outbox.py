@@ -1,20 +1,28 @@
-"""Writes each finished plan into the outbox once, and a run's summary when the run has ended."""
+"""Writes each plan in force into the outbox once, a run's summary, and the list of what holds."""
 
 import json
 import logging
 from contextlib import suppress
 from dataclasses import dataclass, field
+from datetime import date, timedelta
+from functools import cache
 from pathlib import Path
 
-from sqlalchemy import Engine
+from sqlalchemy import Connection, Engine
 from sqlalchemy.exc import IntegrityError
 
 from pipeline.files.names import file_names
-from pipeline.planfiles.writing import write_plan, write_whole
-from pipeline.report.summary import run_summary
+from pipeline.files.output import begins_with, write_output
+from pipeline.planfiles.writing import Origin, write_plan
+from pipeline.report.summary import Summary, run_summary
 from pipeline.store import outbox as records
+from pipeline.store.in_force import Entry, plans_in_force
 from pipeline.store.plans import load_plan
+from pipeline.store.runs import find_run
 from pipeline.yard.errors import IllegalPlanError
+
+_LIST = "in-force.json"
+_SUPERSEDED_LISTED = timedelta(days=2)
 
 log = logging.getLogger(__name__)
 
@@ -26,42 +34,86 @@ class Outbox:
     engine: Engine
     folder: Path
     format: str
-    # The inbox whose runs it receives.
+    # The inbox whose nights it receives.
     inbox: str
     # Blocks whose stored plan failed its replay. Each is reported once.
     _damaged: set[int] = field(default_factory=set)
+    # What the list was last made from.
+    _listed: object = None
 
     def deliver(self) -> None:
         with self.engine.connect() as connection:
+            current = records.own_plans(connection, self.inbox, plans_in_force(connection))
+        with self.engine.begin() as connection:
+            records.owe_runs_by_hand(connection, self.inbox, current)
             runs = records.owed_runs(connection, self.inbox)
         for run_id, snapshot_date in runs:
-            name = f"{snapshot_date}-run-{run_id}"
-            self._deliver_plans(run_id, self.folder / name)
-            # Beside the run's folder, where no block's name can clash with it.
-            self._deliver_summary(run_id, self.folder / f"{name}.json")
+            self._deliver_plans(Origin(snapshot_date, run_id))
+        # Before the summaries, on which a reader may be waiting to look into it.
+        self._deliver_list(current)
+        for run_id, snapshot_date in runs:
+            self._deliver_summary(Origin(snapshot_date, run_id))
 
-    def _deliver_plans(self, run_id: int, folder: Path) -> None:
+    def _deliver_plans(self, origin: Origin) -> None:
         with self.engine.connect() as connection:
-            blocks = records.blocks_of_run(connection, run_id)
-        stems = file_names(block.name for block in blocks)
-        for block in blocks:
-            if block.owed and block.id not in self._damaged:
-                self._deliver_plan(block.id, folder / f"{stems[block.name]}.{self.format}")
+            owed = records.owed_plans(connection, origin.run)
+            files = self._files(connection, origin.run) if owed else {}
+        for block_id in (block_id for block_id in owed if block_id not in self._damaged):
+            path = self.folder / files[block_id]
+            try:
+                # The claim fails where another scheduler has been quicker.
+                with suppress(IntegrityError), self.engine.begin() as connection:
+                    block, _, plan = load_plan(connection, block_id)
+                    records.claim_delivery(connection, block_id)
+                    write_plan(path, block, plan, self.format, origin)
+            except IllegalPlanError as error:
+                self._damaged.add(block_id)
+                log.error("%s is not written: %s", path, error)
 
-    def _deliver_plan(self, block_id: int, path: Path) -> None:
-        try:
-            # The claim fails where another scheduler has been quicker.
-            with suppress(IntegrityError), self.engine.begin() as connection:
-                block, _, plan = load_plan(connection, block_id)
-                records.claim_delivery(connection, block_id)
-                write_plan(path, block, plan, self.format)
-        except IllegalPlanError as error:
-            self._damaged.add(block_id)
-            log.error("%s is not written: %s", path, error)
-
-    def _deliver_summary(self, run_id: int, path: Path) -> None:
+    def _deliver_summary(self, origin: Origin) -> None:
+        # Beside the run's folder, where no block's name can clash with it.
+        path = self.folder / f"{_folder_of(origin)}.json"
         with self.engine.begin() as connection:
-            if records.claim_summary(connection, run_id):
-                summary = json.dumps(run_summary(connection, run_id), indent=2)
-                write_whole(path, f"{summary}\n".encode())
-                log.info("run %d has ended: see %s", run_id, path)
+            if records.claim_summary(connection, origin.run):
+                _write(path, run_summary(connection, origin.run))
+                log.info("run %d has ended: see %s", origin.run, path)
+
+    def _deliver_list(self, current: list[Entry]) -> None:
+        latest = max((entry.snapshot_date for entry in current), default=date.today())
+        with self.engine.connect() as connection:
+            delivered = records.delivered(
+                connection, self.inbox, current, latest - _SUPERSEDED_LISTED
+            )
+            if not (current or delivered) or self._listed == (current, delivered):
+                return
+            files = cache(lambda run_id: self._files(connection, run_id))
+            written = {entry.block_id: files(entry.run)[entry.block_id] for entry in delivered}
+        holding = {entry.block_id for entry in current}
+        lists = {
+            "in_force": current,
+            "superseded": [entry for entry in delivered if entry.block_id not in holding],
+        }
+        lines = {key: [_line(own, written) for own in listed] for key, listed in lists.items()}
+        _write(self.folder / _LIST, lines)
+        self._listed = current, delivered
+
+    def _files(self, connection: Connection, run_id: int) -> dict[int, str]:
+        """Where in the outbox each block's plan goes."""
+        folder = _folder_of(Origin(find_run(connection, run_id).snapshot_date, run_id))
+        names = records.blocks_of_run(connection, run_id)
+        stems = file_names(names.values())
+        return {block: f"{folder}/{stems[name]}.{self.format}" for block, name in names.items()}
+
+
+def _folder_of(origin: Origin) -> str:
+    return f"{origin.snapshot_date}-run-{origin.run}"
+
+
+def _line(entry: Entry, written: dict[int, str]) -> Summary:
+    own = {"block": entry.name, "snapshot_date": str(entry.snapshot_date), "run": entry.run}
+    return own | {"status": entry.status, "file": written.get(entry.block_id)}
+
+
+def _write(path: Path, content: Summary) -> None:
+    text = f"{json.dumps(content, indent=2)}\n"
+    write_output(path, text.encode(), begins_with(text.partition(":")[0]))

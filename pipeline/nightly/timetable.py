@@ -1,12 +1,18 @@
-"""When the inbox is taken."""
+"""When the inbox is taken, for which night, and by when."""
 
-from datetime import UTC, datetime, timedelta
+import logging
+from datetime import UTC, date, datetime, time, timedelta
 from typing import Any
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from celery.schedules import ParseException, crontab
 
+from pipeline.system.ready_by import ReadyBy, due_time
 from pipeline.yard.errors import InputError
+
+_ONE_NIGHT = timedelta(hours=12)
+
+log = logging.getLogger(__name__)
 
 
 class Timetable:
@@ -38,3 +44,31 @@ class Timetable:
         schedule.nowfun = lambda: moment
         wait: timedelta = schedule.remaining_estimate(moment)
         return (moment + wait).astimezone(self.zone)
+
+    def last_before(self, moment: datetime) -> datetime:
+        """The latest cron time that has come."""
+        reach = timedelta(minutes=1)
+        while (last := self.next_after(moment - reach)) > moment:
+            reach *= 2
+        while (later := self.next_after(last)) <= moment:
+            last = later
+        return last
+
+    def intake_date(self, now: datetime, *, by_cron: bool) -> date:
+        """A late file belongs to the intake that it has missed, though midnight has passed."""
+        last = self.last_before(now) if by_cron else now
+        return (last if now - last < _ONE_NIGHT else now).astimezone(self.zone).date()
+
+    def deadline(
+        self, ready_by: ReadyBy, now: datetime, shared: datetime | None, *, by_cron: bool
+    ) -> datetime | None:
+        """A time of day is the night's `shared` one, or else the first after its cron time."""
+        if isinstance(ready_by, time):
+            return shared or due_time(
+                ready_by, self.last_before(now) if by_cron else now, self.zone
+            )
+        try:
+            return due_time(ready_by, now, self.zone)
+        except InputError as error:
+            log.warning("the night is planned with no deadline, as %s", error)
+            return None

@@ -8,15 +8,18 @@ from typing import NamedTuple
 
 from sqlalchemy import Connection, Engine
 
+from pipeline.files.lists import some_of
 from pipeline.queue.address import read_broker_url
 from pipeline.queue.broker import Broker
 from pipeline.store import schema
 from pipeline.store.address import read_database_url
 from pipeline.store.database import describe, open_database
 from pipeline.store.home import queue_owner
-from pipeline.store.intake import EARLY, time_since_look, waiting_files
+from pipeline.store.intake import EARLY, time_since_look, waiting_files, watched
+from pipeline.store.night_summaries import tonight
 from pipeline.store.outbox import overdue_plans
 from pipeline.store.rehearsal import try_a_write, try_every_table
+from pipeline.store.tables import DONE
 from pipeline.store.workers import NO_WORKER, live_workers, sick_note, sick_workers
 from pipeline.system.environment import broker_url, database_url, lease_seconds
 from pipeline.yard.errors import YardplanError
@@ -25,7 +28,6 @@ OK, WARNING, FAILED = "ok", "warning", "failed"
 
 # A scheduler does not report in while it reads a night, which may be a large one.
 _LEASES_UNTIL_ABSENT = 4
-_NAMES_SHOWN = 5
 
 
 class Finding(NamedTuple):
@@ -42,8 +44,7 @@ def examine(
     `part` checks one process, in place of all the workers and schedulers.
     A URL that cannot be read is no finding: it raises InputError, as in every other command.
     """
-    read_database_url(database_url())
-    read_broker_url(broker_url())
+    require_urls()
     try:
         engine = open_database()
         try_a_write(engine)
@@ -57,8 +58,13 @@ def examine(
     with engine.connect() as connection:
         yield from _database(engine, connection)
         yield from _redis(owner)
-        for check in [part] if part else [_workers, _schedulers]:
+        for check in [part] if part else [_workers, _schedulers, _night]:
             yield from check(connection)
+
+
+def require_urls() -> None:
+    read_database_url(database_url())
+    read_broker_url(broker_url())
 
 
 def own_worker(connection: Connection) -> Iterator[Finding]:
@@ -117,28 +123,37 @@ def _workers(connection: Connection) -> Iterator[Finding]:
 
 
 def _schedulers(connection: Connection) -> Iterator[Finding]:
-    for inbox, silence in time_since_look(connection).items():
-        yield _watch(inbox, silence, WARNING)
-    files = waiting_files(connection)
+    """Nobody is expected back at an inbox that was only taken `--once`."""
+    inboxes, silences = watched(connection), time_since_look(connection)
+    yield from (_watch(inbox, silences[inbox], WARNING) for inbox in sorted(inboxes))
+    files = [file for file in waiting_files(connection) if file.inbox in inboxes]
     if waiting := [file.name for file in files if file.timing != EARLY]:
-        yield Finding("inbox", WARNING, f"files waiting: {_listed(waiting)}; see `yardplan status`")
+        yield Finding(
+            "inbox",
+            WARNING,
+            f"files waiting: {len(waiting)} ({some_of(waiting)}); see `yardplan status`",
+        )
     if early := [file.name for file in files if file.timing == EARLY]:
-        yield Finding("inbox", OK, f"files for the next intake: {_listed(early)}")
-    if overdue := overdue_plans(connection, _patience()):
+        yield Finding("inbox", OK, f"files for the next intake: {len(early)} ({some_of(early)})")
+    if overdue := overdue_plans(connection, patience()):
         yield Finding("outbox", WARNING, f"plans not written: {overdue}; see the scheduler's log")
 
 
+def _night(connection: Connection) -> Iterator[Finding]:
+    if night := tonight(connection):
+        troubles, day = night.troubles(), night.snapshot_date
+        yield from (Finding("night", WARNING, f"{day}: {trouble}") for trouble in troubles)
+        if not troubles:
+            planned = f"{len(night.names(DONE))} of {len(night.blocks)} blocks planned"
+            yield Finding("night", OK, f"{day}: {planned}")
+
+
 def _watch(inbox: str, silence: timedelta | None, if_absent: str) -> Finding:
-    if silence is not None and silence <= _patience():
+    if silence is not None and silence <= patience():
         return Finding("scheduler", OK, f"watching {inbox}")
     since = "yet" if silence is None else f"for {silence // timedelta(minutes=1):,} min"
     return Finding("scheduler", if_absent, f"none has looked into {inbox} {since}")
 
 
-def _patience() -> timedelta:
+def patience() -> timedelta:
     return timedelta(seconds=_LEASES_UNTIL_ABSENT * lease_seconds())
-
-
-def _listed(names: list[str]) -> str:
-    more = ", ..." if len(names) > _NAMES_SHOWN else ""
-    return f"{len(names)} ({', '.join(names[:_NAMES_SHOWN])}{more})"

@@ -8,7 +8,7 @@ from sqlalchemy import ColumnElement, Connection, func, select, tuple_
 from pipeline.files.display import inert
 from pipeline.files.names import loose_name
 from pipeline.store.night_tables import IN_FORCE, WITHDRAWN, EntryRow
-from pipeline.store.tables import BlockRow
+from pipeline.store.tables import BlockRow, RunRow
 from pipeline.yard.errors import InputError
 
 
@@ -33,7 +33,7 @@ def entries(connection: Connection, *conditions: ColumnElement[bool]) -> list[En
     own = (EntryRow.__table__.c[name] for name in Entry._fields[:-2])
     query = select(*own, BlockRow.run_id, BlockRow.status).join_from(EntryRow, BlockRow)
     rows = connection.execute(query.where(*conditions).order_by(EntryRow.block_id))
-    return [Entry(*row) for row in rows]
+    return [Entry._make(row) for row in rows]
 
 
 def plans_in_force(connection: Connection, *names: str) -> dict[str, Entry]:
@@ -68,3 +68,44 @@ def superseded_by(connection: Connection, block_id: int) -> Entry | None:
     name = connection.execute(select(BlockRow.name).filter_by(id=block_id)).scalar_one()
     current = plans_in_force(connection, name).get(name)
     return current if current and current.block_id != block_id else None
+
+
+class Version(NamedTuple):
+    """A block as a run read it."""
+
+    block_id: int
+    snapshot_date: date
+    inbox: str | None
+    source: str
+    status: str
+    error: str | None
+    # None if it was refused.
+    containers: int | None
+
+
+def versions_of(connection: Connection, name: str, night: date) -> list[Version]:
+    """Of this night and those before it, the newest first. None is withdrawn, or a replan."""
+    query = (
+        select(EntryRow.block_id, EntryRow.snapshot_date, EntryRow.inbox)
+        .add_columns(BlockRow.source, BlockRow.status, BlockRow.error, BlockRow.containers)
+        .join(BlockRow)
+        .where(EntryRow.name == name, EntryRow.snapshot_date <= night)
+        .where(EntryRow.standing != WITHDRAWN, EntryRow.first_run == BlockRow.run_id)
+        .order_by(EntryRow.snapshot_date.desc(), EntryRow.first_run.desc())
+    )
+    return [Version(*row) for row in connection.execute(query)]
+
+
+def refused_files(connection: Connection, night: date) -> dict[str, str]:
+    """The files for whose faults the night lacks a plan, each with the first line of a cause."""
+    query = select(BlockRow.source, BlockRow.error).join(EntryRow).order_by(BlockRow.id.desc())
+    query = query.where(EntryRow.snapshot_date == night, EntryRow.standing == IN_FORCE)
+    refused = connection.execute(query.where(BlockRow.containers.is_(None)))
+    return {source: (cause or "").partition("\n")[0] for source, cause in refused}
+
+
+def newest_run(connection: Connection) -> int:
+    """Of any kind, in force or not."""
+    if run_id := connection.scalar(select(func.max(RunRow.id))):
+        return int(run_id)
+    raise InputError("there is no run yet")

@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
-from sqlalchemy import Connection, ForeignKey, Row, delete, exists, insert, select
+from sqlalchemy import JSON, Connection, ForeignKey, Row, delete, insert, select
 from sqlalchemy.orm import Mapped, mapped_column
 
 from pipeline.store.columns import clock, upsert
@@ -22,6 +22,8 @@ class InboxRow(Base):
     taken_at: Mapped[datetime | None]
     # When a scheduler last looked into it.
     seen_at: Mapped[datetime]
+    # The options that its scheduler was started with. NULL if it has only been taken `--once`.
+    settings: Mapped[Any | None] = mapped_column(JSON(none_as_null=True))
 
 
 class WaitingFileRow(Base):
@@ -38,43 +40,15 @@ class WaitingFileRow(Base):
     timing: Mapped[str | None]
 
 
-class TakenSnapshotRow(Base):
-    """Content that has been queued. It outlives its run, as the file may lie in the inbox still."""
-
-    __tablename__ = "taken_snapshots"
-
-    fingerprint: Mapped[str] = mapped_column(primary_key=True)
-    name: Mapped[str]
-    # Why the file, or a block of it, was refused.
-    refusal: Mapped[str | None]
-    taken_at: Mapped[datetime]
+class Wait(NamedTuple):
+    reason: str
+    timing: str | None = None
 
 
-class Taken(NamedTuple):
-    fingerprint: str
-    name: str
-    refusal: str | None
-
-
-def find_taken(connection: Connection, fingerprints: Collection[str]) -> Taken | None:
-    query = select(TakenSnapshotRow.fingerprint, TakenSnapshotRow.name, TakenSnapshotRow.refusal)
-    row = connection.execute(query.where(TakenSnapshotRow.fingerprint.in_(fingerprints))).first()
-    return Taken(*row) if row else None
-
-
-def was_queued_since(connection: Connection, name: str, moment: datetime) -> bool:
-    """Whether a snapshot of this name has been queued, with nothing refused, since `moment`."""
-    whole = (TakenSnapshotRow.name == name) & TakenSnapshotRow.refusal.is_(None)
-    return bool(
-        connection.scalar(select(exists().where(whole, TakenSnapshotRow.taken_at > moment)))
-    )
-
-
-def claim_snapshots(connection: Connection, snapshots: Collection[Taken]) -> None:
-    """Raises IntegrityError if another scheduler has claimed any of them."""
-    # In one order everywhere, so that two schedulers cannot deadlock.
-    rows = [snapshot._asdict() for snapshot in sorted(snapshots)]
-    connection.execute(insert(TakenSnapshotRow).values(taken_at=clock(connection)), rows)
+def watched(connection: Connection) -> dict[str, dict[str, Any]]:
+    """The settings of each inbox that has, or has had, a scheduler that keeps running."""
+    query = select(InboxRow.path, InboxRow.settings).where(InboxRow.settings.is_not(None))
+    return {path: settings or {} for path, settings in connection.execute(query)}
 
 
 def last_intakes(connection: Connection) -> dict[str, datetime | None]:
@@ -83,27 +57,30 @@ def last_intakes(connection: Connection) -> dict[str, datetime | None]:
     return {inbox.path: inbox.taken_at for inbox in inboxes}
 
 
-def record_look(connection: Connection, inbox: str, taken_at: datetime | None = None) -> None:
+def record_look(
+    connection: Connection,
+    inbox: str,
+    taken_at: datetime | None = None,
+    settings: Mapping[str, object] | None = None,
+) -> None:
     """Note that a scheduler is alive. This locks the inbox's row until the commit."""
-    values = {"seen_at": clock(connection)} | ({"taken_at": taken_at} if taken_at else {})
+    given = {"seen_at": clock(connection), "taken_at": taken_at, "settings": settings}
+    values = {column: value for column, value in given.items() if value is not None}
     row = upsert(connection, InboxRow).values(path=inbox, **values)
     connection.execute(row.on_conflict_do_update(index_elements=["path"], set_=values))
 
 
-def replace_waiting(
-    connection: Connection,
-    inbox: str,
-    reasons: Mapping[str, str],
-    timings: Mapping[str, str] | None = None,
-) -> None:
+def replace_waiting(connection: Connection, inbox: str, waits: Mapping[str, Wait]) -> None:
     """Call `record_look` first, in the same transaction."""
     connection.execute(delete(WaitingFileRow).where(WaitingFileRow.inbox == inbox))
-    if reasons:
-        rows = [
-            {"name": name, "reason": reason, "timing": (timings or {}).get(name)}
-            for name, reason in reasons.items()
-        ]
+    if waits:
+        rows = [{"name": name, **wait._asdict()} for name, wait in waits.items()]
         connection.execute(insert(WaitingFileRow).values(inbox=inbox), rows)
+
+
+def waits_in(connection: Connection, inbox: str) -> dict[str, Wait]:
+    files = waiting_files(connection)
+    return {file.name: Wait(file.reason, file.timing) for file in files if file.inbox == inbox}
 
 
 def waiting_files(connection: Connection) -> Sequence[Row[Any]]:

@@ -6,13 +6,16 @@ from typing import NamedTuple
 
 from sqlalchemy import Connection, Date, bindparam, exists, select, text
 
+from pipeline.files.lists import some_of
 from pipeline.store.columns import UtcTime, clock
 from pipeline.store.night_tables import WITHDRAWN, EntryRow, NightRow
+from pipeline.store.tables import FAILED, UNFINISHED
 
 MISSING = "missing"
 
 # A search that runs up to its deadline has yet to be replayed and stored.
 _GRACE = timedelta(seconds=30)
+_NAMES_SHOWN = 40
 _NIGHT = bindparam("night", type_=Date)
 _BLOCKS = text(
     "SELECT block, status, run, error, crane_seconds FROM night_plans WHERE snapshot_date = :night"
@@ -39,10 +42,30 @@ class Night:
     # When every block first had a plan.
     ready_at: datetime | None
     is_late: bool
+    # Whether it is past the time at which what has not come is missing.
+    is_due: bool
     blocks: list[NightBlock]
 
     def names(self, *statuses: str) -> list[str]:
         return [block.block for block in self.blocks if block.status in statuses]
+
+    @property
+    def is_missing(self) -> bool:
+        return self.is_due and len(self.names(MISSING)) == len(self.blocks)
+
+    def troubles(self) -> list[str]:
+        """In an operator's words."""
+        missing, failed = self.names(MISSING), self.names(FAILED)
+        found = ["missing: no snapshot has come"] * self.is_missing
+        found += [f"blocks missing: {some_of(missing, _NAMES_SHOWN)}"] * bool(missing)
+        found += [f"blocks failed: {some_of(failed, _NAMES_SHOWN)}"] * bool(failed)
+        if self.is_late and (unfinished := self.names(*UNFINISHED)):
+            found.append(f"late, with blocks still unplanned: {some_of(unfinished, _NAMES_SHOWN)}")
+        elif self.is_late and self.ready_at and self.due_at:
+            found.append(
+                f"ready {(self.ready_at - self.due_at).total_seconds() / 60:,.0f} min late"
+            )
+        return found
 
 
 def night_summary(connection: Connection, night: date) -> Night | None:
@@ -50,15 +73,21 @@ def night_summary(connection: Connection, night: date) -> Night | None:
     if not (row := times.first()):
         return None
     blocks = sorted(NightBlock(*block) for block in connection.execute(_BLOCKS, {"night": night}))
-    is_late = bool(row.due_at) and (row.ready_at or clock(connection)) > row.due_at + _GRACE
-    return Night(night, row.due_at, row.ready_at, is_late, blocks)
+    now = clock(connection)
+    is_late = bool(row.due_at) and (row.ready_at or now) > row.due_at + _GRACE
+    return Night(night, row.due_at, row.ready_at, is_late, now >= (row.due_at or now), blocks)
 
 
 def tonight(connection: Connection) -> Night | None:
-    """The latest night. One with a mistyped year does not hide those that are opened after it."""
+    night = latest_night(connection)
+    return night_summary(connection, night) if night else None
+
+
+def latest_night(connection: Connection) -> date | None:
+    """One with a mistyped year does not hide those that are opened after it."""
     entries = exists().where(EntryRow.snapshot_date == NightRow.snapshot_date)
     is_undone = entries & ~entries.where(EntryRow.standing != WITHDRAWN)
     query = select(NightRow.snapshot_date, NightRow.opened_at)
     nights = connection.execute(query.where(~is_undone | (NightRow.snapshot_date <= date.today())))
     ranked = [(min(night, opened.date() + timedelta(days=1)), night) for night, opened in nights]
-    return night_summary(connection, max(ranked)[1]) if ranked else None
+    return max(ranked)[1] if ranked else None

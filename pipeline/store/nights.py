@@ -17,6 +17,7 @@ from pipeline.store.night_tables import (
     EntryRow,
     NightRow,
 )
+from pipeline.store.outbox import owe_again
 from pipeline.store.runs import find_run
 from pipeline.store.tables import BlockRow, ReplanRow
 from pipeline.yard.errors import InputError
@@ -105,8 +106,23 @@ def withdraw(connection: Connection, run_id: int, block: str | None = None) -> l
         _settle(connection, entry.snapshot_date, [entry.name])
         alike = EntryRow.snapshot_date == entry.snapshot_date, EntryRow.name == entry.name
         now = entries(connection, *alike, EntryRow.standing == IN_FORCE)
+        if now and now[0].block_id < entry.block_id:
+            owe_again(connection, now[0])
         withdrawals.append(Withdrawal(entry.name, entry.snapshot_date, now[0].run if now else None))
     return withdrawals
+
+
+def forget_refusals(
+    connection: Connection, night: date, files: Collection[str], but: Collection[str]
+) -> None:
+    """These files have come again, so what was refused under a name that they now lack is gone."""
+    refused = BlockRow.containers.is_(None), BlockRow.source.in_(files), BlockRow.name.not_in(but)
+    standing = EntryRow.snapshot_date == night, EntryRow.standing != WITHDRAWN
+    if mended := entries(connection, *refused, *standing):
+        open_night(connection, night)
+        gone = update(EntryRow).where(EntryRow.block_id.in_(entry.block_id for entry in mended))
+        connection.execute(gone.values(standing=WITHDRAWN))
+        _settle(connection, night, {entry.name for entry in mended})
 
 
 def _settle(connection: Connection, night: date, names: Collection[str]) -> None:

@@ -1,12 +1,15 @@
 """Which plans are owed to an outbox. Whoever reads the outbox may empty it, so SQL remembers."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date, datetime, timedelta
 
-from sqlalchemy import Connection, ForeignKey, Row, exists, func, insert, select, update
+from sqlalchemy import Connection, ForeignKey, Row, delete, exists, func, insert, select, update
 from sqlalchemy.orm import Mapped, mapped_column
 
-from pipeline.store.columns import clock
+from pipeline.store.columns import clock, upsert
+from pipeline.store.in_force import Entry, entries
+from pipeline.store.intake import watched
+from pipeline.store.night_tables import IN_FORCE, IS_IN_A_NIGHT, EntryRow, ExpectedBlockRow
 from pipeline.store.tables import DONE, UNFINISHED, Base, BlockRow, RunRow
 
 
@@ -29,14 +32,39 @@ class DeliveryRow(Base):
     )
 
 
-_UNDELIVERED = (BlockRow.status == DONE) & ~exists().where(DeliveryRow.block_id == BlockRow.id)
+_IS_DELIVERED = exists().where(DeliveryRow.block_id == BlockRow.id).correlate(BlockRow)
+# A plan that is superseded before it is written stays away, or it would come after the later one.
+_UNDELIVERED = (BlockRow.status == DONE) & ~_IS_DELIVERED
+_UNDELIVERED &= IS_IN_A_NIGHT.where(EntryRow.standing == IN_FORCE)
 _IN_RUN = BlockRow.run_id == OutboxRunRow.run_id
 _END = select(func.max(BlockRow.finished_at)).where(_IN_RUN).scalar_subquery()
 _UNSUMMARISED = OutboxRunRow.summarised_end.is_distinct_from(_END)
 
 
 def owe_run(connection: Connection, run_id: int, inbox: str) -> None:
-    connection.execute(insert(OutboxRunRow).values(run_id=run_id, inbox=inbox))
+    row = upsert(connection, OutboxRunRow).values(run_id=run_id, inbox=inbox)
+    connection.execute(row.on_conflict_do_nothing())
+
+
+def owe_again(connection: Connection, entry: Entry) -> None:
+    """For a plan that is back in force. Its file may have been taken, and thrown away."""
+    connection.execute(delete(DeliveryRow).filter_by(block_id=entry.block_id))
+    connection.execute(update(OutboxRunRow).filter_by(run_id=entry.run).values(summarised_end=None))
+
+
+def own_plans(connection: Connection, inbox: str, in_force: Mapping[str, Entry]) -> list[Entry]:
+    """Those of the blocks that this inbox brings, by name."""
+    names = select(ExpectedBlockRow.name).filter_by(inbox=inbox).distinct()
+    return [in_force[name] for name in sorted(connection.scalars(names)) if name in in_force]
+
+
+def owe_runs_by_hand(connection: Connection, inbox: str, in_force: Sequence[Entry]) -> None:
+    """A replan, or a run that a person has put in force in one of this inbox's nights."""
+    for entry in (entry for entry in in_force if entry.inbox is None):
+        own = exists().where(ExpectedBlockRow.inbox == inbox, ExpectedBlockRow.name == entry.name)
+        own = own.where(ExpectedBlockRow.snapshot_date == entry.snapshot_date)
+        if connection.scalar(select(own & ~exists().where(OutboxRunRow.run_id == entry.run))):
+            owe_run(connection, entry.run, inbox)
 
 
 def owed_runs(connection: Connection, inbox: str) -> Sequence[Row[int, date]]:
@@ -45,17 +73,31 @@ def owed_runs(connection: Connection, inbox: str) -> Sequence[Row[int, date]]:
     return connection.execute(query.where(OutboxRunRow.inbox == inbox, _UNSUMMARISED)).all()
 
 
-def blocks_of_run(connection: Connection, run_id: int) -> Sequence[Row[int, str, bool]]:
-    """The `id` and `name` of each block, and whether its plan is `owed`."""
-    query = select(BlockRow.id, BlockRow.name, _UNDELIVERED.label("owed"))
-    return connection.execute(query.where(BlockRow.run_id == run_id)).all()
+def owed_plans(connection: Connection, run_id: int) -> Sequence[int]:
+    query = select(BlockRow.id).where(BlockRow.run_id == run_id, _UNDELIVERED)
+    return connection.scalars(query).all()
+
+
+def blocks_of_run(connection: Connection, run_id: int) -> dict[int, str]:
+    query = select(BlockRow.id, BlockRow.name).filter_by(run_id=run_id)
+    return dict(connection.execute(query).all())
+
+
+def delivered(
+    connection: Connection, inbox: str, in_force: Sequence[Entry], since: date
+) -> list[Entry]:
+    """The plans that have reached this inbox's outbox: among those, and of the nights `since`."""
+    own = exists().where(_IN_RUN, OutboxRunRow.inbox == inbox).correlate(BlockRow)
+    wanted = EntryRow.block_id.in_([entry.block_id for entry in in_force])
+    return entries(connection, wanted | (EntryRow.snapshot_date >= since), own, _IS_DELIVERED)
 
 
 def overdue_plans(connection: Connection, patience: timedelta) -> int:
-    """How many plans have been done for longer than `patience`, and have reached no outbox."""
+    """How many plans a scheduler has had for longer than `patience`, and has not written."""
     overdue = _UNDELIVERED & (BlockRow.finished_at < clock(connection) - patience)
     query = select(func.count()).select_from(OutboxRunRow).join(BlockRow, _IN_RUN)
-    return connection.execute(query.where(overdue)).scalar_one()
+    at_work = OutboxRunRow.inbox.in_(watched(connection))
+    return connection.execute(query.where(overdue, at_work)).scalar_one()
 
 
 def claim_delivery(connection: Connection, block_id: int) -> None:

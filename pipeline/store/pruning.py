@@ -1,13 +1,17 @@
-"""Deletes old runs. Everything that belongs to a run goes with its row."""
+"""Deletes old runs, a whole night at a time. What belongs to a run goes with its row."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from datetime import datetime
 from typing import Any
 
 from sqlalchemy import Connection, Row, delete, exists, func, select
 
+from pipeline.store.in_force import plans_in_force
+from pipeline.store.night_tables import EntryRow, NightRow
 from pipeline.store.runs import lock_run
-from pipeline.store.tables import UNFINISHED, BlockRow, ReplanRow, RunRow
+from pipeline.store.tables import DONE, UNFINISHED, BlockRow, ReplanRow, RunRow
+from pipeline.store.taken import TakenFileRow, drop_copies
 
 _IN_RUN = BlockRow.run_id == RunRow.id
 _RUNS = select(
@@ -29,11 +33,16 @@ def runs_before(
     runs = connection.execute(_RUNS.where(RunRow.created_at < cutoff).order_by(RunRow.id)).all()
     old = {run.id for run in runs}
     kept = {run.id: _not_ended(run.id) for run in runs if run.unfinished}
-    # A replan is younger than its parent, so one pass from the youngest covers a whole chain.
-    links = select(ReplanRow.run_id, ReplanRow.parent_id).order_by(ReplanRow.run_id.desc())
-    for replan, parent in connection.execute(links):
-        if parent in old and (replan not in old or replan in kept):
-            kept.setdefault(parent, _needed_by(replan))
+    for entry in plans_in_force(connection).values():
+        if entry.run in old and entry.status == DONE:
+            kept.setdefault(entry.run, _in_force(entry.run, entry.name))
+    needs = _needs(connection)
+    unvisited = [run for run in needs if run not in old or run in kept]
+    while unvisited:
+        for needed, reason in needs[unvisited.pop()].items():
+            if needed in old and needed not in kept:
+                kept[needed] = reason
+                unvisited.append(needed)
     return [run for run in runs if run.id not in kept], dict(sorted(kept.items()))
 
 
@@ -52,8 +61,35 @@ def delete_run(connection: Connection, listed: Row[Any]) -> str | None:
     return None
 
 
+def delete_empty_nights(connection: Connection, cutoff: datetime) -> None:
+    """Those whose runs have gone, or for which nothing came, and the copies of their files."""
+    has_entries = exists().where(EntryRow.snapshot_date == NightRow.snapshot_date)
+    connection.execute(delete(NightRow).where(NightRow.opened_at < cutoff, ~has_entries))
+    drop_copies(connection, TakenFileRow.snapshot_date.not_in(select(NightRow.snapshot_date)))
+
+
+def _needs(connection: Connection) -> dict[int, dict[int, str]]:
+    """For each run, those that must stay with it, and why. Part of a night would be a false one."""
+    needs: dict[int, dict[int, str]] = defaultdict(dict)
+    nights = defaultdict(list)
+    entered = select(EntryRow.snapshot_date, BlockRow.run_id).join_from(EntryRow, BlockRow)
+    for night, run in connection.execute(entered.distinct()):
+        nights[night].append(run)
+    for night, runs in nights.items():
+        # In a ring, so that each leads to all the others.
+        for run, other in zip(runs, runs[1:] + runs[:1], strict=True):
+            needs[run][other] = f"another run of its night, {night}, is kept"
+    for replan, parent in connection.execute(select(ReplanRow.run_id, ReplanRow.parent_id)):
+        needs[replan][parent] = _needed_by(replan)
+    return needs
+
+
 def _not_ended(run_id: int) -> str:
     return f"it has not ended: `yardplan cancel {run_id}` ends it"
+
+
+def _in_force(run_id: int, block: str) -> str:
+    return f"it has the plan in force for block {block}: `yardplan withdraw {run_id}` ends that"
 
 
 def _needed_by(replan: int) -> str:

@@ -8,6 +8,7 @@ from typing import Any
 from sqlalchemy import Connection, Row, insert, select
 
 from pipeline.files.display import inert
+from pipeline.files.lists import some_of
 from pipeline.files.names import loose_name
 from pipeline.reading.parsed import ReadBlock
 from pipeline.search.shared.results import Solution
@@ -141,7 +142,6 @@ def _find_block(connection: Connection, run_id: int, name: str) -> Row[Any]:
     found = [row for row in rows if row.name == name]
     found = found or [row for row in rows if loose_name(row.name) == loose_name(name)]
     if len(found) != 1:
-        names = ", ".join(inert(row.name) for row in rows[:_NAMES_SHOWN])
-        more = f" and {len(rows) - _NAMES_SHOWN:,} more" if rows[_NAMES_SHOWN:] else ""
-        raise InputError(f"run {run_id} has no block {inert(name)}: it has {names}{more}")
+        names = some_of([inert(row.name) for row in rows], _NAMES_SHOWN)
+        raise InputError(f"run {run_id} has no block {inert(name)}: it has {names}")
     return found[0]

@@ -45,7 +45,7 @@ def inbox(tmp_path):
 def start_intake(inbox, redis_server):
     """Makes an intake as a scheduler that has just started does."""
 
-    def start(engine, settle_seconds=0, zone="UTC", cron="0 2 * * *", late_hours=0):
+    def start(engine, settle_seconds=0, zone="UTC", cron="0 2 * * *", late_hours=0, ready_by=None):
         intake = Intake(
             engine=engine,
             broker=open_broker(engine, redis_server.url),
@@ -54,6 +54,8 @@ def start_intake(inbox, redis_server):
             options=ReadOptions(settings={"iterations": 1}),
             label="nightly",
             has_outbox=True,
+            settings={},
+            ready_by=ready_by,
             late_window=timedelta(hours=late_hours),
         )
         intake.inbox.look()

@@ -3,7 +3,7 @@ from datetime import UTC, datetime, timedelta
 
 from sqlalchemy import text, update
 
-from pipeline.store.intake import InboxRow, record_look, replace_waiting
+from pipeline.store.intake import InboxRow, Wait, record_look, replace_waiting
 from pipeline.store.workers import report_in
 from testbed.redis_server import RedisServer
 
@@ -37,8 +37,8 @@ def test_risks_are_warnings_that_fail_only_when_strict(yardplan, engine):
     yardplan.env["YARDPLAN_LEASE_SECONDS"] = "600"
     with engine.begin() as connection:
         report_in(connection, "worker", 2)
-        record_look(connection, "/inbox")
-        replace_waiting(connection, "/inbox", {"night.csv": "it is still being written"})
+        record_look(connection, "/inbox", settings={})
+        replace_waiting(connection, "/inbox", {"night.csv": Wait("it is still being written")})
         connection.execute(update(InboxRow).values(seen_at=datetime.now(UTC) - timedelta(hours=2)))
     with RedisServer("--appendonly", "no", "--maxmemory-policy", "allkeys-lru") as redis:
         yardplan.use(broker=redis.url)

@@ -4,11 +4,13 @@ import json
 import os
 import threading
 from concurrent.futures import ThreadPoolExecutor
-from datetime import date, datetime
+from datetime import UTC, date, datetime, timedelta
 
 import pytest
-from sqlalchemy import select
+from sqlalchemy import select, update
 
+from pipeline.store.night_summaries import tonight
+from pipeline.store.night_tables import NightRow
 from pipeline.store.reporting import run_warnings
 from pipeline.store.tables import BlockRow, RunRow
 from testbed.waiting import wait_until
@@ -39,7 +41,7 @@ def test_content_is_queued_once_whatever_its_name(each_engine, inbox, start_inta
     assert blocks(each_engine) == [(1, "1A", "queued")]
     drop(inbox / "night.csv", snapshot("1A", "1B"))
     take(start_intake(each_engine))
-    assert blocks(each_engine)[1:] == [(2, "1A", "queued"), (2, "1B", "queued")]
+    assert blocks(each_engine)[1:] == [(2, "1B", "queued")]
 
 
 def test_schedulers_that_race_queue_each_snapshot_once(each_engine, inbox, start_intake):
@@ -94,7 +96,7 @@ def test_either_of_a_pair_waits_for_the_other_over_a_restart(each_engine, inbox,
     drop(inbox / "south.csv", unit_list("2A"))
     drop(inbox / "tomorrow.csv", snapshot("3A"))
     start_intake(each_engine).poll()
-    assert blocks(each_engine) == [(1, "1A", "queued"), (2, "2A", "queued")]
+    assert blocks(each_engine) == [(1, "1A", "queued"), (1, "2A", "queued")]
     assert list(waiting(each_engine)) == ["tomorrow.csv"]
 
 
@@ -148,22 +150,121 @@ def test_the_night_waits_for_a_bad_config_and_then_obeys_it(engine, inbox, start
         assert connection.scalars(select(BlockRow.handling_seconds_per_move)).all() == [45]
 
 
-def test_each_missed_night_is_a_run_dated_in_the_stated_zone(engine, inbox, start_intake):
-    for name, written in (("B", "2020-03-01T17:00Z"), ("A", "2020-03-02T17:00Z")):
-        moment = datetime.fromisoformat(written).timestamp()
-        os.utime(drop(inbox / f"{name}.csv", snapshot(name)), (moment, moment))
-    take(start_intake(engine, zone="Asia/Singapore"))
-    assert blocks(engine) == [(1, "B", "queued"), (2, "A", "queued")]
+def test_each_missed_night_is_a_run_and_an_undated_file_is_of_the_intake(
+    engine, inbox, start_intake
+):
+    for name in ("2020-03-03", "2020-03-02", "undated"):
+        drop(inbox / f"{name}.csv", snapshot("1A"), age=3 * DAY)
+    take(intake := start_intake(engine, zone="Pacific/Kiritimati", cron="* * * * *"))
     with engine.connect() as connection:
-        runs = connection.execute(select(RunRow.label, RunRow.snapshot_date).order_by(RunRow.id))
-        assert runs.all() == [("nightly", date(2020, 3, 2)), ("nightly", date(2020, 3, 3))]
+        nights = connection.scalars(select(RunRow.snapshot_date).order_by(RunRow.id)).all()
+    assert nights[:2] == [date(2020, 3, 2), date(2020, 3, 3)]
+    assert nights[2:] == [datetime.now(intake.timetable.zone).date()]
 
 
-def test_two_snapshots_of_one_block_are_both_planned(engine, inbox, start_intake):
+def test_of_two_versions_that_are_taken_together_the_later_is_planned(engine, inbox, start_intake):
     drop(inbox / "early.csv", snapshot("1A"), age=61)
     drop(inbox / "late.csv", snapshot("1A", "1B"), age=60)
     take(start_intake(engine))
-    assert blocks(engine) == [(1, "1A", "queued"), (2, "1A", "queued"), (2, "1B", "queued")]
+    with engine.connect() as connection:
+        assert connection.scalars(select(BlockRow.source)).all() == ["late.csv"] * 2
+
+
+def test_an_earlier_nights_content_is_not_tonights(engine, inbox, start_intake):
+    drop(inbox / "yard 2020-03-02.csv", snapshot("1A"))
+    take(intake := start_intake(engine))
+    drop(inbox / "yard.csv", snapshot("1A"))
+    take(intake)
+    with engine.connect() as connection:
+        assert (len(blocks(engine)), tonight(connection).names("missing")) == (1, ["1A"])
+
+
+def test_old_files_that_are_copied_in_again_are_left_alone(engine, inbox, start_intake):
+    versions = {"a 2020-03-02.csv": "1A", "b 2020-03-02.csv": "1A 1B", "c 2020-03-03.csv": "1C"}
+    for age, config in ((9, ""), (5, "seed = 3")):
+        drop(inbox / "yardplan.toml", config)
+        for name, names in versions.items():
+            drop(inbox / name, snapshot(*names.split()), age=age)
+        take(start_intake(engine))
+    assert [run for run, _, _ in blocks(engine)] == [1, 1, 2]
+
+
+def test_a_block_keeps_its_plan_though_anothers_times_change(engine, inbox, start_intake):
+    heading = "block,container,bay,row,tier,departure"
+    rows = [
+        "1A,a,1,1,1,2020-03-02 09:00",
+        "1A,b,1,2,1,2020-03-02 11:00",
+        "1B,c,1,1,1,2020-03-02 {}",
+    ]
+    for due in ("13:00", "07:00"):
+        drop(
+            inbox / "yard.csv",
+            "\n".join([heading, *rows, "1B,d,1,2,1,2020-03-02 12:00"]).format(due),
+        )
+        take(start_intake(engine))
+    assert blocks(engine) == [(1, "1A", "queued"), (1, "1B", "queued"), (2, "1B", "queued")]
+
+
+def test_a_mended_part_is_joined_to_the_other_and_not_to_its_old_self(engine, inbox, start_intake):
+    heading, *units = snapshot("1A").splitlines()
+    mended = [units[2], units[3].replace(",4", ",1")]
+    for name, part in (("imports", units[:2]), ("exports", units[2:]), ("mended", mended)):
+        drop(inbox / f"{name}.csv", "\n".join([heading, *part]))
+        take(start_intake(engine))
+    with engine.connect() as connection:
+        assert connection.scalars(select(BlockRow.containers)).all() == [2, 4, 4]
+
+
+def test_a_part_that_overwrites_the_other_is_not_planned_alone(engine, inbox, start_intake):
+    heading, *units = snapshot("1A").splitlines()
+    for part in (units[:2], units[2:]):
+        drop(inbox / "yard.csv", "\n".join([heading, *part]))
+        take(start_intake(engine))
+    assert blocks(engine) == [(1, "1A", "queued"), (2, "1A", "failed")]
+    assert "send both, under two names" in waiting(engine)["yard.csv"]
+
+
+def test_a_file_with_an_undecided_column_of_marks_is_held(engine, inbox, start_intake):
+    heading, *units = snapshot("1A").splitlines()
+    marked = [f"{unit},{mark}" for unit, mark in zip(units, "YNNN", strict=True)]
+    drop(inbox / "yard.csv", "\n".join([f"{heading},zq_flag", *marked]))
+    take(start_intake(engine))
+    assert blocks(engine) == []
+    assert "zq_flag" in waiting(engine)["yard.csv"]
+
+
+def test_a_night_expects_the_configs_blocks_once_it_is_due(each_engine, inbox, start_intake):
+    drop(inbox / "yardplan.toml", 'expected_blocks = ["1a", "1B"]\nready_by = "+1h"')
+    drop(inbox / "yard.csv", snapshot("1A"))
+    take(intake := start_intake(each_engine, late_hours=1))
+    with each_engine.begin() as connection:
+        night = tonight(connection)
+        assert (night.names("missing"), night.ready_at) == ([], None)
+        connection.execute(update(NightRow).values(due_at=datetime.now(UTC) - timedelta(hours=1)))
+        assert tonight(connection).troubles() == [
+            "blocks missing: 1B",
+            "late, with blocks still unplanned: 1A",
+        ]
+    drop(inbox / "late.csv", snapshot("1B"))
+    intake.poll()
+    with each_engine.connect() as connection:
+        assert tonight(connection).names("queued") == ["1A", "1B"]
+        # It does not get tomorrow's deadline.
+        assert connection.scalars(select(RunRow.due_at).order_by(RunRow.id)).all() == [
+            night.due_at,
+            None,
+        ]
+
+
+def test_a_late_file_shares_its_nights_deadline(engine, inbox, start_intake):
+    due = (datetime.now(UTC) + timedelta(hours=2)).replace(microsecond=0)
+    intake = start_intake(engine, cron="* * * * *", late_hours=1, ready_by=due.time())
+    drop(inbox / "yard 2020-03-02.csv", snapshot("1A"))
+    take(intake)
+    drop(inbox / "late 2020-03-02.csv", snapshot("1B"))
+    intake.poll()
+    with engine.connect() as connection:
+        assert connection.scalars(select(RunRow.due_at)).all() == [due, due]
 
 
 def test_a_block_that_comes_in_two_files_is_planned_as_one(engine, inbox, start_intake):
@@ -220,14 +321,13 @@ def test_status_says_when_the_inbox_was_taken(engine, inbox, start_intake, yardp
     assert datetime.fromisoformat(listed["taken_at"]) == intake.last_time()
 
 
-def test_the_configs_night_and_blocks_hold_and_until_counts_from_the_files_day(
+def test_the_configs_night_and_blocks_hold_and_until_counts_from_the_snapshots_date(
     engine, inbox, start_intake
 ):
     rows = ["block,container,bay,row,tier,departure", "1A,late,1,1,1,2020-03-03 09:00"]
     rows += ["1A,soon,1,2,1,2020-03-03 05:00", "1B,other,1,1,1,2020-03-03 05:00"]
     drop(inbox / "yardplan.toml", 'housekeeping = 90\nuntil = "tomorrow 06:00"\nblock = ["1A"]')
-    written = datetime.fromisoformat("2020-03-01T17:00Z").timestamp()
-    os.utime(drop(inbox / "north.csv", "\n".join(rows)), (written, written))
+    drop(inbox / "north 20200302.csv", "\n".join(rows))
     take(intake := start_intake(engine, zone="Asia/Singapore"))
     drop(inbox / "south.csv", "\n".join([rows[0], rows[-1]]))
     take(intake)

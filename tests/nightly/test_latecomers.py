@@ -6,7 +6,7 @@ import pytest
 
 from pipeline.store.intake import record_look
 from tests.nightly.night import blocks, take, waiting
-from tests.snapshots import drop, snapshot, unit_list, work_list
+from tests.snapshots import HOUR, drop, snapshot, unit_list, work_list
 
 
 def hours_ago(hours):
@@ -20,7 +20,7 @@ def after_intake(engine, inbox, start_intake):
     def start(hours, late_hours):
         then = hours_ago(hours)
         with engine.begin() as connection:
-            record_look(connection, str(inbox), then)
+            record_look(connection, str(inbox), then, settings={})
         return start_intake(engine, cron=f"{then.minute} {then.hour} * * *", late_hours=late_hours)
 
     return start
@@ -70,6 +70,16 @@ def test_a_file_in_good_time_is_named_with_no_warning(engine, inbox, after_intak
     (inbox / "tonight.csv").unlink()
     intake.poll()
     assert waiting(engine) == {}
+
+
+def test_the_next_nights_file_is_not_taken_for_a_mended_one(engine, inbox, after_intake):
+    drop(inbox / "yard.csv", "", age=23 * HOUR)
+    take(after_intake(hours=22, late_hours=3))
+    drop(inbox / "yard.csv", snapshot("1A"), age=0)
+    after_intake(hours=22, late_hours=3).poll()
+
+    assert blocks(engine) == [(1, "yard", "failed")]
+    assert waiting(engine)["yard.csv"].startswith("it is taken at")
 
 
 def test_a_running_scheduler_takes_a_late_file(queue, engine, inbox):

@@ -19,7 +19,7 @@ def outbox(each_engine, inbox, start_intake, tmp_path, kernels):
     """Owed run 1, whose two blocks are queued."""
     drop(inbox / "night.csv", snapshot("1A", "../1B"))
     take(intake := start_intake(each_engine))
-    return Outbox(each_engine, tmp_path / "outbox", "csv", inbox=intake.key)
+    return Outbox(each_engine, tmp_path / "outbox", "csv", inbox=intake.inbox.key)
 
 
 def plans(outbox):

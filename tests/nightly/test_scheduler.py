@@ -30,7 +30,7 @@ def test_two_schedulers_catch_up_once_though_redis_is_down(queue, redis_server, 
     queue.worker()
     drop(inbox / "south_worklist.csv", work_list("2A"))
     outbox = queue.folder / "outbox"
-    wait_until(lambda: len(list(outbox.glob("*.json"))) == 2, "both summaries")
+    wait_until(lambda: len(list(outbox.glob("*-run-*.json"))) == 2, "both summaries")
     assert blocks(engine) == [(1, "1A", "done"), (2, "2A", "done")]
     assert sorted(path.name for path in outbox.glob("*/*")) == ["1A.csv", "2A.csv"]
     assert [scheduler.stop() for scheduler in schedulers] == [0, 0]

@@ -6,6 +6,7 @@ from datetime import UTC, datetime, timedelta
 import pytest
 from sqlalchemy import select, update
 
+from pipeline.store.nights import withdraw
 from pipeline.store.pruning import delete_run, runs_before
 from pipeline.store.replans import load_parent
 from pipeline.store.runs import reopen_run, stop_run
@@ -21,6 +22,13 @@ def run_ids(engine):
         return sorted(connection.scalars(select(RunRow.id)))
 
 
+def store_withdrawn(engine):
+    """A plan in force would be kept."""
+    store_solved(engine)
+    with engine.begin() as connection:
+        withdraw(connection, 1)
+
+
 def age(engine, *ids):
     with engine.begin() as connection:
         long_ago = datetime.now(UTC) - timedelta(days=40)
@@ -30,7 +38,7 @@ def age(engine, *ids):
 def test_a_chain_of_replans_goes_whole_or_from_its_end(yardplan, database_url):
     engine = new_database(database_url)
     yardplan.use(database=database_url)
-    store_solved(engine)
+    store_withdrawn(engine)
     assert [replan(engine, parent, 1) for parent in (1, 2, 1)] == [2, 3, 4]
 
     age(engine, 1, 2, 4)
@@ -48,7 +56,7 @@ class Race:
 
     def __init__(self, engine):
         self.engine = engine
-        store_solved(engine)
+        store_withdrawn(engine)
         with engine.begin() as connection:
             connection.execute(update(BlockRow).filter_by(name="idle").values(status=FAILED))
             (self.listed,), _ = runs_before(connection, datetime.now(UTC) + timedelta(days=1))

@@ -3,10 +3,12 @@
 Each JSON file holds the rows that the release with that schema wrote, what its views then gave, and
 the snapshot and a plan file of the first run. The last run of each is still queued. Schema 0003 has
 a plan and a failure. Schema 0005 has a night up to `--until`, a replan, and a replan of that.
+Schema 0008 has a scheduler's two nights, two replans, a backtest, and an older snapshot by hand.
 """
 
 import hashlib
 import json
+from datetime import date
 from importlib.resources import files
 from pathlib import Path
 
@@ -15,6 +17,7 @@ from alembic import command
 from alembic.config import Config
 from sqlalchemy import text
 
+from pipeline.operating.status import run_status
 from pipeline.planfiles.verification import verify_plan
 from pipeline.reading.parsed import ReadOptions
 from pipeline.reading.snapshots import read_night
@@ -22,14 +25,18 @@ from pipeline.report.summary import run_summary
 from pipeline.running.steps import TaskRunner
 from pipeline.store import schema
 from pipeline.store.database import make_engine
+from pipeline.store.expected import expected_names
+from pipeline.store.in_force import plan_in_force
+from pipeline.store.nights import withdraw
 from pipeline.store.replans import load_parent
 from pipeline.store.runs import store_run
 from pipeline.store.tasks import work_of_run
 from tests.report.days import store_rest
+from tests.snapshots import drop
 
 RELEASED = {
     revision: json.loads(Path(__file__).with_name(f"stored_in_{revision}.json").read_text())
-    for revision in ("0003", "0005")
+    for revision in ("0003", "0005", "0008")
 }
 # The columns added since, where an old run has a value for them.
 DERIVED = {
@@ -37,7 +44,7 @@ DERIVED = {
     **{"hoist_seconds_per_tier": 0, "loaded_gantry_seconds_per_bay": 3.5, "axes": "in-turn"},
     **{"hoist_seconds": 0, "cranes": 1, "crane": 1, "blocks_with_several_cranes": 0},
 }
-both = pytest.mark.parametrize("revision", RELEASED)
+each = pytest.mark.parametrize("revision", RELEASED)
 
 
 def released_database(url, revision="0003"):
@@ -62,7 +69,7 @@ def engine(database_url, revision):
     engine.dispose()
 
 
-@both
+@each
 def test_views_keep_their_columns_and_values(engine, revision):
     for view, released in RELEASED[revision]["views"].items():
         with engine.connect() as connection:
@@ -108,7 +115,32 @@ def test_an_old_night_and_its_replans_serve_every_command(engine, database_url, 
     assert (block["retrievals"], block["cranes"]) == (2, 1)
 
 
-@both
+@pytest.mark.parametrize("revision", ["0008"])
+def test_runs_are_sorted_into_nights_and_what_was_current_stays_in_force(engine):
+    nights = text("SELECT snapshot_date, run, first_run FROM night_plans ORDER BY run")
+
+    def in_force(connection):
+        return [(str(night), *runs) for night, *runs in connection.execute(nights)]
+
+    with engine.begin() as connection:
+        assert plan_in_force(connection, "A").run == 6
+        assert in_force(connection) == [("2026-12-28", 1, 1), ("2026-12-29", 6, 6)]
+        withdraw(connection, 6)
+        assert in_force(connection) == [("2026-12-28", 1, 1), ("2026-12-29", 4, 2)]
+        assert expected_names(connection, date(2026, 12, 30), "/srv/inbox", ()) == {"A"}
+        assert run_status(connection, 5)["status"] == "done"
+
+
+@pytest.mark.parametrize("revision", ["0008"])
+def test_the_files_that_were_taken_are_not_taken_again(engine, database_url, queue, forked):
+    queue.use(database=database_url)
+    for name, content in RELEASED["0008"]["inbox"].items():
+        drop(queue.folder / "inbox" / name, content)
+    queue("scheduler", "--inbox", "inbox", "--once")
+    assert queue.json("status")["runs"][-1]["run"] == 6
+
+
+@each
 def test_a_run_that_was_queued_is_finished(engine, revision, kernels):
     *_, queued = RELEASED[revision]["tables"]["blocks"]
     with engine.connect() as connection:
@@ -131,7 +163,7 @@ def test_a_snapshot_keeps_its_input_hash(engine, desk):
     assert first == last
 
 
-@both
+@each
 def test_analysts_keep_their_grants_and_their_own_views(postgres_url, revision):
     engine = released_database(postgres_url, revision)
     with engine.begin() as connection:

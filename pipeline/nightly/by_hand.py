@@ -1,0 +1,63 @@
+"""A run that a person starts, with `plan`, `submit` or over the web."""
+
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from typing import NamedTuple
+
+from sqlalchemy import Connection
+
+from pipeline.nightly.arrivals import names_in
+from pipeline.reading.parsed import ParsedSnapshots, ReadOptions
+from pipeline.report.figures import counted
+from pipeline.store.in_force import plans_in_force
+from pipeline.store.nights import enter_run, forget_refusals
+from pipeline.store.runs import store_run
+from pipeline.system.ready_by import ReadyBy, due_time
+
+
+class NewRun(NamedTuple):
+    run: int
+    # Why some of its plans will not be in force, if that was not asked for.
+    notes: list[str]
+
+
+@dataclass(frozen=True, kw_only=True)
+class RunRequest:
+    """What is asked of a run, beside how its snapshots are read."""
+
+    options: ReadOptions
+    label: str | None = None
+    # It beats the config's.
+    ready_by: ReadyBy | None = None
+    # True is --in-force, and False is --experiment.
+    in_force: bool | None = None
+    asked_at: datetime = field(default_factory=lambda: datetime.now(UTC))
+
+    def due_at(self, yard: ParsedSnapshots) -> datetime | None:
+        """Raises InputError for a time that has passed, or is far away."""
+        ready_by = yard.ready_by if self.ready_by is None else self.ready_by
+        return None if ready_by is None else due_time(ready_by, self.asked_at)
+
+    def store(self, connection: Connection, yard: ParsedSnapshots, mode: str) -> NewRun:
+        """Add the run, in its night or as an experiment. The caller commits, and then plans it."""
+        night, due_at = yard.snapshot_date, self.due_at(yard)
+        run_id = store_run(
+            connection, yard, mode=mode, label=self.label, snapshot_date=night, due_at=due_at
+        )
+        entered = enter_run(connection, run_id, in_force=self.in_force)
+        if entered.in_night:
+            files = [reading.source for reading in yard.readings]
+            forget_refusals(connection, night, files, but=names_in(yard))
+        current = plans_in_force(connection, *entered.in_night) if entered.in_night else {}
+        notes = []
+        if entered.experiments and self.in_force is None:
+            notes.append(
+                f"run {run_id} is an experiment for {counted(len(entered.experiments), 'block')} "
+                f"that the scheduler has had for {night} or later: see --in-force"
+            )
+        if later := sum(entry.snapshot_date > night for entry in current.values()):
+            notes.append(
+                f"run {run_id} is of the night of {night}, and a later night stays in force for "
+                f"{counted(later, 'block')}: --snapshot-date gives it another date"
+            )
+        return NewRun(run_id, notes)

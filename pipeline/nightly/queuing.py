@@ -1,0 +1,123 @@
+"""Turns the files that a scheduler has read into a run of their night."""
+
+import logging
+import tempfile
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from datetime import UTC, date, datetime
+from pathlib import Path
+
+from sqlalchemy import Connection, Engine
+
+from pipeline.nightly.arrivals import Arrival, names_in, read_together, unpack
+from pipeline.nightly.changes import news_in
+from pipeline.nightly.joining import one_yard
+from pipeline.reading.config.file import Config
+from pipeline.reading.parsed import ParsedSnapshots, ReadOptions
+from pipeline.store import taken
+from pipeline.store.expected import expect_blocks, expected_names
+from pipeline.store.intake import record_look, watched
+from pipeline.store.nights import enter_run, forget_refusals, open_night
+from pipeline.store.outbox import owe_run
+from pipeline.store.runs import block_names, store_run
+from pipeline.store.taken import TakenFile
+
+log = logging.getLogger(__name__)
+
+
+class Overtaken(Exception):
+    """Another scheduler has added to the night while these files were being read."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class NightQueue:
+    """One inbox's side of one night."""
+
+    engine: Engine
+    inbox: str
+    night: date
+    due_at: datetime | None
+    options: ReadOptions
+    config: Config
+    label: str
+    has_outbox: bool
+
+    def add(self, arrivals: Mapping[Arrival, TakenFile], more_to_come: bool) -> int | None:
+        """Store new files, the oldest first. Gives the run to publish, if they bring any news."""
+        files = [replace(file, blocks=names_in(own.read)) for own, file in arrivals.items()]
+        copies = {file.name: own.copy for own, file in arrivals.items() if own.copy}
+        names = [file.name for file in files]
+        with self.engine.connect() as connection:
+            before = taken.files_of_night(connection, self.inbox, self.night)
+        if not {_identity(file) for file in before}.isdisjoint(map(_identity, files)):
+            raise Overtaken
+        yard = self._joined(list(arrivals), [file for file in before if file.name not in names])
+        with self.engine.begin() as connection:
+            record_look(connection, self.inbox)
+            if taken.files_of_night(connection, self.inbox, self.night) != before:
+                raise Overtaken
+            taken.record_files(connection, self.inbox, files, copies)
+            taken.record_contents(connection, [file for file in files if file.name in copies])
+            run_id = self._store(connection, yard, names, more_to_come)
+            self._expect(connection, even_nothing=False)
+        return run_id
+
+    def expect(self, *, even_nothing: bool) -> None:
+        with self.engine.begin() as connection:
+            self._expect(connection, even_nothing=even_nothing)
+
+    def _expect(self, connection: Connection, *, even_nothing: bool) -> None:
+        names = expected_names(connection, self.night, self.inbox, self.config.expected_blocks)
+        if names or even_nothing:
+            open_night(connection, self.night, self.due_at)
+            expect_blocks(connection, self.night, self.inbox, names)
+
+    def _joined(self, new: list[Arrival], before: list[TakenFile]) -> ParsedSnapshots:
+        names, earlier = {name for arrival in new for name in names_in(arrival.read)}, []
+        with tempfile.TemporaryDirectory() as folder:
+            for file in (file for file in before if not names.isdisjoint(file.blocks)):
+                with self.engine.connect() as connection:
+                    copy = taken.load_copy(connection, self.inbox, file.name)
+                if copy:
+                    source = unpack(copy, Path(folder), new[0].source.config)
+                    earlier.append(Arrival(source, read_together([source], self.options)))
+            return one_yard(new, earlier, self.options)
+
+    def _store(
+        self, connection: Connection, yard: ParsedSnapshots, files: list[str], more_to_come: bool
+    ) -> int | None:
+        forget_refusals(connection, self.night, files, but=names_in(yard))
+        news, named = news_in(connection, yard, self.night, self.inbox), ", ".join(files)
+        if kept := len(names_in(yard)) - len(names_in(news)):
+            log.info("blocks of %s that are unchanged, and keep their run: %d", named, kept)
+        elif not names_in(yard):
+            log.warning("no block that is asked for is in %s", named)
+        if not names_in(news):
+            return None
+        # A file that waits may hold the blocks that the config's other sections describe.
+        if self.config.blocks and not (more_to_come or news.refusals):
+            news.warnings += self.config.idle_sections(names_in(yard), block_names(connection))
+        run_id = self._new_run(connection, news)
+        counts = len(news.blocks), len(news.refusals)
+        log.info("run %d: %d queued and %d refused, from %s", run_id, *counts, named)
+        return run_id
+
+    def _new_run(self, connection: Connection, news: ParsedSnapshots) -> int:
+        # Once the night is overdue, the time limit serves.
+        due_at = self.due_at if self.due_at and self.due_at > datetime.now(UTC) else None
+        run_id = store_run(
+            connection, news, label=self.label, snapshot_date=self.night, due_at=due_at
+        )
+        # A trial on a scratch inbox must not displace the plans of a scheduler that is at work.
+        at_work = watched(connection)
+        in_force = None if at_work and self.inbox not in at_work else True
+        entered = enter_run(connection, run_id, in_force=in_force, inbox=self.inbox)
+        if entered.experiments:
+            log.warning("run %d is an experiment where another inbox has had the block", run_id)
+        if self.has_outbox and entered.in_night:
+            owe_run(connection, run_id, self.inbox)
+        return run_id
+
+
+def _identity(file: TakenFile) -> tuple[str, str, str]:
+    return file.name, file.version, file.config_digest
