@@ -10,7 +10,7 @@ from statistics import fmean, median
 import numpy as np
 
 from benchmarks.public import read_table
-from pipeline.dispatch.shift import after_the_night
+from pipeline.dispatch.shift import after_housekeeping
 from pipeline.search.day.expected import draw_trucks, expected_day
 from testbed.cli import Yardplan
 from yardplan import Block, Plan, Settings, Shift, plan_block, read_blocks
@@ -49,7 +49,7 @@ def chain(block: Block, settings: Settings, days: int) -> None:
     ]
 
     def by_the_plain_rule(night: Plan | None) -> float:
-        morning = after_the_night(block, settings, night)
+        morning = after_housekeeping(block, settings, night)
         return expected_day(morning, settings, days, np.random.default_rng(SEED)).seconds
 
     def by_shift(night: Plan | None) -> float:

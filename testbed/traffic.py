@@ -7,7 +7,7 @@ The traffic starts some weeks early, so that the first yard holds containers of 
 import csv
 import random
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from itertools import count
@@ -38,7 +38,7 @@ _BY_DAY = (1, 1, 1, 1, 0.85, 0.12, 0)
 
 
 class Happening(NamedTuple):
-    """A `booking`, `delivery` or `pickup`, in seconds since Monday's midnight."""
+    """A `booking` or a vehicle, in seconds since Monday's midnight."""
 
     time: int
     event: str
@@ -47,7 +47,7 @@ class Happening(NamedTuple):
     window: tuple[int, int] | None = None
 
 
-class _Stay(NamedTuple):
+class Stay(NamedTuple):
     """One container's visit. A booking is when it was made, and its window."""
 
     comes: int
@@ -66,25 +66,39 @@ class Week:
 
     def write(self, folder: Path) -> None:
         """As yard.csv, yardplan.toml and traffic.csv."""
-        folder.mkdir(parents=True, exist_ok=True)
-        yard = [
-            (self.block.name, *stack, tier, unit.name, "", unit.length)
-            for stack, pile in self.block.stacks.items()
-            for tier, unit in enumerate(pile, 1)
-        ]
-        _write(folder / "yard.csv", "block,bay,row,tier,container,priority,length", yard)
-        traffic = [
-            (_written(time), event, name, length, *map(_written, window or (None, None)))
-            for time, event, name, length, window in self.traffic
-        ]
-        _write(folder / "traffic.csv", "time,event,container,length,from,to", traffic)
-        bays = ", ".join(f"{bay} = {feet}" for bay, feet in self.lengths.items())
-        keys = {"rows": ROWS, "max_tiers": TIERS, "bays": f"{{ {bays} }}", "axes": '"together"'}
-        keys |= {"housekeeping": self.settings.housekeeping, "cranes": self.settings.cranes}
-        lines = (
-            f"{key} = {value}\n" for key, value in (keys | FIGURES | {"crane_gap": GAP}).items()
-        )
-        (folder / "yardplan.toml").write_text("".join(lines))
+        keys = {"housekeeping": self.settings.housekeeping, "cranes": self.settings.cranes}
+        write_folder(folder, [self.block], self.traffic, config_text(self.lengths, keys))
+
+
+def config_text(lengths: dict[int, int], more: Mapping[str, object]) -> str:
+    bays = ", ".join(f"{bay} = {feet}" for bay, feet in lengths.items())
+    keys = {"rows": ROWS, "max_tiers": TIERS, "bays": f"{{ {bays} }}", "axes": '"together"', **more}
+    return "".join(
+        f"{key} = {value}\n" for key, value in (keys | FIGURES | {"crane_gap": GAP}).items()
+    )
+
+
+def write_folder(
+    folder: Path, blocks: Sequence[Block], traffic: Sequence[Happening], config: str
+) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    yard = [
+        (block.name, *stack, tier, unit.name, "", unit.length)
+        for block in blocks
+        for stack, pile in block.stacks.items()
+        for tier, unit in enumerate(pile, 1)
+    ]
+    _write(folder / "yard.csv", "block,bay,row,tier,container,priority,length", yard)
+    lines = [
+        (_written(time), event, name, length, *map(_written, window or (None, None)))
+        for time, event, name, length, window in traffic
+    ]
+    _write(folder / "traffic.csv", "time,event,container,length,from,to", lines)
+    (folder / "yardplan.toml").write_text(config)
+
+
+def bay_lengths(bays: int) -> dict[int, int]:
+    return {2 + 3 * index: (40, 20, 40, 40, 20)[index % 5] for index in range(bays)}
 
 
 def generate_week(
@@ -97,19 +111,19 @@ def generate_week(
 ) -> Week:
     """The traffic grows with the bays: twenty see about 1,200 trucks a week."""
     dice = random.Random(f"{kind} {seed}")
-    lengths = {2 + 3 * index: (40, 20, 40, 40, 20)[index % 5] for index in range(bays)}
-    make_stays = _imports if kind == "import" else _exports
+    lengths = bay_lengths(bays)
+    make_stays = imports if kind == "import" else exports
     stays = sorted(make_stays(dice, bays / 20, days))
     stacks: dict[tuple[int, int], list[Container]] = {
         (bay, row): [] for bay in lengths for row in range(1, ROWS + 1)
     }
     traffic = []
-    for unit, stay in _admitted(dice, stays, Counter(lengths.values())):
+    for unit, stay in admitted(dice, stays, Counter(lengths.values())):
         if stay.comes < 0 <= stay.leaves:
             fit = [s for s in stacks if lengths[s[0]] == unit.length and len(stacks[s]) < TIERS]
             stacks[dice.choice(fit)].append(unit)
         if stay.leaves >= 0:
-            traffic += [event for event in _happenings(unit, stay) if event.time < days * DAY]
+            traffic += [event for event in happenings(unit, stay) if event.time < days * DAY]
     layout = Layout(rows=ROWS, max_tiers=TIERS, bays={bay: [feet] for bay, feet in lengths.items()})
     crane = Crane(axes="together", **FIGURES)  # type: ignore[arg-type]
     return Week(
@@ -140,7 +154,7 @@ def _at_the_gate(dice: random.Random, start: int, days: float) -> int:
             return moment
 
 
-def _imports(dice: random.Random, scale: float, days: int) -> Iterator[_Stay]:
+def imports(dice: random.Random, scale: float, days: int) -> Iterator[Stay]:
     for ship in _ships(dice, scale, days):
         for comes in ship:
             leaves, due = _at_the_gate(dice, comes, 3), []
@@ -155,23 +169,23 @@ def _imports(dice: random.Random, scale: float, days: int) -> Iterator[_Stay]:
                 if made < min(start, leaves):
                     bookings.append((made, (start, start + HOUR)))
                     earliest = start + HOUR
-            yield _Stay(comes, leaves, bookings)
+            yield Stay(comes, leaves, bookings)
 
 
-def _exports(dice: random.Random, scale: float, days: int) -> Iterator[_Stay]:
+def exports(dice: random.Random, scale: float, days: int) -> Iterator[Stay]:
     """A container comes with its ship's hours, and gets its quarter with the loading list."""
     for ship in _ships(dice, 0.8 * scale, days + _WARM_UP_DAYS):
         listed = ship[0] - 8 * HOUR
         for leaves in ship:
             comes, quarter = _at_the_gate(dice, listed, -3.5), leaves - leaves % 900
-            yield _Stay(
+            yield Stay(
                 comes, leaves, [(comes, (ship[0], ship[-1])), (listed, (quarter, quarter + 900))]
             )
 
 
-def _admitted(
-    dice: random.Random, stays: list[_Stay], bays: Counter[int]
-) -> Iterator[tuple[Container, _Stay]]:
+def admitted(
+    dice: random.Random, stays: list[Stay], bays: Counter[int], prefix: str = "XYPU"
+) -> Iterator[tuple[Container, Stay]]:
     """What would fill the block too far goes to another."""
     leaving: dict[int, list[int]] = {feet: [] for feet in bays}
     numbers = count(1)
@@ -180,10 +194,10 @@ def _admitted(
         leaving[feet] = [moment for moment in leaving[feet] if moment >= stay.comes]
         if len(leaving[feet]) < _FULLEST * bays[feet] * ROWS * TIERS:
             leaving[feet].append(stay.leaves)
-            yield Container(f"XYPU{next(numbers):07}", length=feet), stay
+            yield Container(f"{prefix}{next(numbers):07}", length=feet), stay
 
 
-def _happenings(unit: Container, stay: _Stay) -> Iterator[Happening]:
+def happenings(unit: Container, stay: Stay) -> Iterator[Happening]:
     known = [window for made, window in stay.bookings if made <= max(0, stay.comes)][-1:]
     if stay.comes >= 0:
         yield Happening(stay.comes, "delivery", unit.name, unit.length, *known)

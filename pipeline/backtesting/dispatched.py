@@ -1,7 +1,6 @@
 """The dispatcher as a policy. It is called as a terminal's own program would call it."""
 
 from pipeline.backtesting.trials import Trial, starting_bays
-from pipeline.dispatch.dispatcher import Dispatcher
 from pipeline.reading.traffic.log import Entry
 from pipeline.yard.block import Container
 from pipeline.yard.plan import RECEIVE, Job
@@ -9,6 +8,9 @@ from pipeline.yard.plan import RECEIVE, Job
 
 class Dispatched:
     def __init__(self, trial: Trial) -> None:
+        # It needs NumPy and pydantic, which `import yardplan` does not wait for.
+        from pipeline.dispatch.dispatcher import Dispatcher
+
         bays = starting_bays(trial.block, trial.settings)
         self._dispatcher = Dispatcher(trial.block, trial.settings, crane_bays=bays)
         self._on_trucks: dict[str, Container] = {}

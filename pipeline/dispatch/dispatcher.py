@@ -1,27 +1,29 @@
-"""`Dispatcher`: the calls of a terminal's own system, each checked before anything changes."""
+"""`Dispatcher`: a terminal of one block, whose trucks come to the block and whose cranes ask."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from datetime import date, datetime, time
-from typing import TYPE_CHECKING, Self
+from typing import Self
 
-from pipeline.dispatch.timebase import Time, Timebase
-from pipeline.files.faults import shown
-from pipeline.files.names import loose_name
-from pipeline.replanning.situation import Situation
+from pipeline.dispatch import mishaps, steps, timing, vehicles
+from pipeline.dispatch.appointments import Window
+from pipeline.dispatch.block_work import BlockWork
+from pipeline.dispatch.clock import Time
+from pipeline.dispatch.cranes import YardCrane
+from pipeline.dispatch.deciding import begin_step_of
+from pipeline.dispatch.messages import NoRoomError
+from pipeline.dispatch.opening import open_state
+from pipeline.dispatch.saving import state_from_json, state_to_json
+from pipeline.dispatch.state import DispatchState
+from pipeline.dispatch.views import Reasons
 from pipeline.search.shared.results import Solution
-from pipeline.yard.admission import admit
-from pipeline.yard.block import Block, Container
+from pipeline.yard.block import Block, Container, Stack
 from pipeline.yard.durations import DAY, HOUR, since_midnight
-from pipeline.yard.errors import InputError, NoPlanError, require_number
+from pipeline.yard.errors import InputError, NoPlanError, YardplanError, require_number
 from pipeline.yard.events import Event, unit_and_due
 from pipeline.yard.plan import Plan, Step
-from pipeline.yard.room import why_full
 from pipeline.yard.settings import Settings
-
-# Whatever needs NumPy is imported where it is used, so that `import yardplan` is quick.
-if TYPE_CHECKING:
-    from pipeline.dispatch.floor import Floor
 
 _LONGEST_SILENCE_DAYS = 300
 
@@ -34,8 +36,6 @@ class Dispatcher:
     has been done. Times are seconds since a midnight, or datetimes.
     """
 
-    _floor: "Floor"
-
     def __init__(
         self,
         block: Block,
@@ -44,219 +44,213 @@ class Dispatcher:
         crane_bays: Sequence[int] | None = None,
         after: Plan | Solution | None = None,
     ) -> None:
-        from pipeline.dispatch.opening import open_floor
-
-        self._floor = open_floor(block, settings or Settings(), crane_bays, after)
+        plans = {getattr(block, "name", ""): after}
+        self._state = open_state([(block, settings or Settings())], None, None, plans, crane_bays)
 
     @classmethod
     def restore(cls, saved: str) -> Self:
         """The dispatcher that `save` described."""
-        from pipeline.dispatch.saving import floor_from_json
-
         dispatcher = cls.__new__(cls)
-        dispatcher._floor = floor_from_json(saved)
+        state = dispatcher._state = state_from_json(saved)
+        if state.layout or len(state.blocks) != 1:
+            raise InputError("this is a whole terminal: use Terminal.restore")
         return dispatcher
 
     def save(self) -> str:
         """All that it knows, as JSON which later releases will read too."""
-        from pipeline.dispatch.saving import floor_to_json
-
-        return floor_to_json(self._floor)
+        return state_to_json(self._state)
 
     @property
     def block(self) -> Block:
         """The block as it will stand when the steps that were given have ended."""
-        return self._floor.yard.block()
+        return self._state.seated(self._work).yard.block()
 
     @property
     def waiting(self) -> tuple[str, ...]:
         """The containers of the trucks whose last step has not been given, oldest first."""
-        return tuple(truck.container for truck in self._floor.diary.trucks)
+        return tuple(v.container for v in sorted(self._work.waiting, key=lambda v: v.gate))
 
     @property
     def stuck(self) -> dict[str, str]:
         """Those of them that no crane can serve as things stand, each with the cause."""
-        return self._floor.roster(self._floor.now or 0).stuck() if self.waiting else {}
+        why = Reasons(self._state, self._work).why_stuck
+        return {v.container: cause for v in self._work.waiting if (cause := why(v))}
 
     def book(self, container: str, start: Time, end: Time) -> None:
         """This container's truck is due between those times, whatever was booked before."""
-        floor, name = self._floor, self._known(container)
-        clock = floor.clock.knowing(start, end)
-        window = clock.seconds("start", start), clock.seconds("end", end)
-        if window[1] < window[0]:
-            raise InputError(f"the booking of {name} ends at {end}, before its start at {start}")
-        floor.clock = clock
-        floor.diary.book(name, window, floor.now)
-        floor.reprice(name)
+        with self._call() as state:
+            clock = state.clock = state.clock.knowing(start, end)
+            vehicles.book(state, container, (clock.seconds(start), clock.seconds(end)))
 
     def pickup(self, container: str, at: Time) -> None:
         """A truck is here for this container, booked or not."""
-        floor, name = self._floor, self._known(container)
-        clock, now = self._read(at)
-        if floor.diary.truck(name, brings=False):
-            raise InputError(f"a truck is already waiting for {name}")
-        self._advance(clock, now)
-        floor.diary.arrive(name, now)
-        floor.reprice(name)
+        with self._call(at) as state:
+            _, visit = vehicles.fetch(state, container, "pickup", at_block=True)
+            visit.gate = visit.arrived = state.clock.seconds(at)
 
     def delivery(self, container: Container, at: Time) -> tuple[str, ...]:
         """A truck is here with this container. Gives warnings. NoPlanError says it is full."""
-        floor, yard, trucks = self._floor, self._floor.yard, self._floor.diary.trucks
         unit, due = unit_and_due(container)
-        clock, now = self._read(at)
-        self._check_newcomer(unit.name)
-        clock, window = self._window(clock, unit, due, now)
-        coming = [truck.brought for truck in trucks if truck.brought]
-        # Those on waiting trucks give the rules cause too.
-        unit, rules, warnings = admit(yard.site, yard.piles | {yard.lane(0): coming}, unit)
-        going = [yard.unit(t.container) for t in trucks if t.container in yard.places]
-        site, yard.site = yard.site, replace(yard.site, rules=rules)
-        if full := why_full(yard, unit, coming, going):
-            yard.site = site
-            raise NoPlanError(full)
-        self._advance(clock, now)
-        floor.diary.arrive(unit.name, now, replace(unit, priority=None))
-        floor.diary.expect(unit, window)
-        floor.reprice(unit.name)
-        if unit.priority is not None:
-            floor.reconsider()
+        with self._call(at) as state:
+            self._settle(unit.name)
+            try:
+                _, visit, warnings = vehicles.bring(
+                    state, unit, self._window(due), "delivery", True
+                )
+            except NoRoomError as error:
+                raise NoPlanError(str(error)) from None
+            visit.gate = visit.arrived = state.clock.seconds(at)
         return warnings
 
     def truck_left(self, container: str, at: Time) -> None:
         """The truck that waits for this container, or else with it, has gone unserved."""
-        name = self._known(container)
-        clock, now = self._read(at)
-        if name not in self.waiting:
-            raise InputError(f"no truck is waiting for {name}")
-        self._advance(clock, now)
-        self._give_up(name)
+        with self._call(at) as state:
+            vehicles.leave(state, container)
 
     def next_step(self, crane: int, at: Time) -> Step | None:
-        """A step for this crane to begin now, or None. Its step before has thereby ended."""
-        floor = self._floor
-        require_number("the crane", crane, 1, floor.yard.settings.cranes, whole=True)
-        clock, now = self._read(at)
-        if floor.asked is not None and now < floor.asked:
-            raise InputError(
-                f"crane {crane} asks at {now:,.3f} s, but another call for a step came at "
-                f"{floor.asked:,.3f} s: the clock cannot go back"
-            )
-        floor.clock = clock
-        return None if crane in floor.yard.site.cranes_out else floor.next_step(crane, now)
+        """A step for this crane to begin now, or None. Its step before has thereby ended, unless
+        that was given at this very moment: then it is given again.
+        """
+        own, asked = self._crane(crane), self._state.asked
+        with self._call(at) as state:
+            # The cranes' clock rules. A time that went far ahead of it was mistyped.
+            now = state.now = state.clock.seconds(at)
+            if asked is not None and asked - timing.LEAP <= now < asked:
+                raise InputError(
+                    f"crane {crane} asks at {now:,.3f} s, but another call for a step came at "
+                    f"{asked:,.3f} s: the clock cannot go back"
+                )
+            if own.step and now == own.step.step.start_seconds < own.step.step.end_seconds:
+                return own.step.step
+            if own.step:
+                steps.finish(state, own)
+        state.asked = now
+        return begun.step if (begun := begin_step_of(state, own)) else None
+
+    def step_failed(self, crane: int, at: Time, *, bay: int | None = None) -> None:
+        """This crane's last step has moved nothing. Give its `bay`, if the step crosses bays."""
+        own = self._crane(crane)
+        if not own.step:
+            raise InputError(f"crane {crane} has no step under way")
+        if bay is not None:
+            require_number("the bay", bay, -(10**6), 10**6, whole=True)
+        with self._call(at) as state:
+            mishaps.fail(state, own, mishaps.Whereabouts(bay))
 
     def record(self, event: Event) -> tuple[str, ...]:
         """Take in something else that has happened. Gives a warning for each rule that it broke."""
         if not isinstance(event, Event):
             raise InputError(f"{event!r:.80} is not an Event")
-        if event.kind == "next":
-            self.pickup(event.unit.name, self._floor.now or 0)
-        elif event.kind == "no-show":
-            self._give_up(self._known(event.unit.name))
-        elif event.kind == "delivered":
-            return self._delivered(event)
-        else:
-            return self._apply(event)
+        with self._call() as state:
+            name, block = event.unit.name, self._work
+            match event.kind:
+                case "next":
+                    vehicles.fetch(state, name, "pickup", at_block=True)
+                case "no-show":
+                    self._no_show(name)
+                case "crane-out" | "crane-in":
+                    self._service(event)
+                case "close" | "open":
+                    return mishaps.change_stacks(state, block, event)
+                case "moved" | "collected" | "delivered":
+                    return self._restacked(event)
         return ()
 
-    def _delivered(self, event: Event) -> tuple[str, ...]:
-        """A container that was set down by other means, whether or not its truck was waiting."""
-        floor, diary = self._floor, self._floor.diary
-        unit, due = unit_and_due(self._as_brought(event), event.due)
-        clock, window = self._window(floor.clock, unit, due, floor.now or 0)
+    def _no_show(self, name: str) -> None:
+        """It drops a truck that has come for a container, else its booking, else its delivery."""
+        state, appointments = self._state, self._work.appointments
+        name = state.find(name)[1] if state.alike(name) else name
+        is_booked = name in appointments.windows or name in appointments.ranks
+        kinds = {bool(visit.brought) for visit in self._work.waiting if visit.container == name}
+        if False in kinds or (kinds and not is_booked):
+            vehicles.leave(state, name)
+        else:
+            vehicles.drop_booking(state, name)
+
+    def _service(self, event: Event) -> None:
+        """The last step of a crane that goes out counts as done, unless it was said to fail."""
+        state, crane = self._state, self._crane(event.crane or 0)
+        where = mishaps.Whereabouts(event.bay)
+        if event.kind == "crane-in":
+            mishaps.crane_in(state, crane, where)
+            return
+        mishaps.require_place(crane, where)
+        place = mishaps.standing(state, crane, where, works=False)[1]
+        if crane.step:
+            steps.finish(state, crane)
+        crane.place, crane.is_out = place, True
+
+    def _restacked(self, event: Event) -> tuple[str, ...]:
+        state, name, target = self._state, event.unit.name, Stack(event.bay or 0, event.row or 0)
+        source = self._work.yard.places.get(state.find(name)[1]) if state.alike(name) else None
+        self._settle(name, source, target)
+        if event.kind == "collected":
+            return mishaps.collected(state, name)
+        if event.kind == "moved":
+            return mishaps.moved(state, event)
+        unit, due = unit_and_due(event.unit, event.due)
+        window, appointments = self._window(due), self._work.appointments
         if event.due_with is not None:
-            partner = self._known(event.due_with)
-            window = diary.windows.get(partner)
-            unit = replace(unit, priority=diary.ranks.get(partner))
+            _, partner = state.find(event.due_with)
+            window = appointments.windows.get(partner)
+            unit = replace(unit, priority=appointments.ranks.get(partner))
             if window is None and unit.priority is None:
-                raise InputError(f"{unit.name} cannot be due with {partner}, which has no booking")
-        bare = replace(event, container=replace(unit, priority=None), due=None, due_with=None)
-        warnings = self._apply(bare)
-        floor.clock = clock
-        diary.dismiss(unit.name, brings=True)
-        diary.expect(unit, window)
-        floor.reconsider()
-        return warnings
+                raise InputError(f"{name} cannot be due with {partner}, which has no booking")
+        return mishaps.delivered(
+            state, replace(event, container=unit, due=None, due_with=None), window
+        )
 
-    def _as_brought(self, event: Event) -> Container:
-        """A bare name stands for the container on a waiting truck, with all that is known of it."""
-        for truck in self._floor.diary.trucks:
-            if truck.brought and loose_name(truck.container) == loose_name(event.unit.name):
-                is_bare = event.unit == Container(event.unit.name)
-                return truck.brought if is_bare else replace(event.unit, name=truck.container)
-        return event.unit
+    def _settle(self, name: str, *stacks: Stack | None) -> None:
+        """A caller speaks of the block as it will stand, so steps that bear on that are done."""
+        if cranes := mishaps.at_work_on(self._state, self._work, name, *stacks):
+            self._unsettled = self.save()
+        for crane in cranes:
+            steps.settle(self._state, crane)
 
-    def _apply(self, event: Event) -> tuple[str, ...]:
-        """An event that changes the yard means here what it means to `replan`."""
-        floor, yard = self._floor, self._floor.yard
-        if event.crane:
-            floor.check_stop(event.crane, event.bay)
-        before = Situation(yard.block(), yard.settings, relocated=frozenset(yard.places))
-        after = before.after_event(event)
-        for name in after.left:
-            floor.diary.forget(name)
-        floor.adopt(after.block, event.crane)
-        return after.warnings
+    @contextmanager
+    def _call(self, at: Time | None = None) -> Iterator[DispatchState]:
+        state, self._unsettled = self._state, ""
+        before = state.clock, state.now, state.has_begun
+        try:
+            if at is not None:
+                self._set_clock(at)
+            yield state
+        except YardplanError:
+            state = self._state = state_from_json(self._unsettled) if self._unsettled else state
+            state.clock, state.now, state.has_begun = before
+            raise
+        if state.has_begun:
+            state.catch_up()
 
-    def _give_up(self, name: str) -> None:
-        floor, diary = self._floor, self._floor.diary
-        if diary.truck(name, brings=True) and not diary.truck(name, brings=False):
-            diary.forget(name)
-        diary.dismiss(name, brings=False)
-        diary.unbook(name)
-        floor.reprice(name)
-
-    def _read(self, at: Time) -> tuple[Timebase, float]:
-        clock, latest = self._floor.clock.knowing(at), self._floor.now
-        now = clock.seconds("at", at)
-        # The clock cannot go back, so one mistyped time would stop every later call.
-        if latest is not None and now > latest + _LONGEST_SILENCE_DAYS * DAY:
+    def _set_clock(self, at: Time) -> None:
+        state = self._state
+        state.clock = state.clock.knowing(at)
+        now = state.clock.seconds(at)
+        if state.has_begun and now > state.now + _LONGEST_SILENCE_DAYS * DAY:
             raise InputError(f"`at` is {at}, over {_LONGEST_SILENCE_DAYS} days after the last call")
-        return clock, now
+        state.now, state.has_begun = max(now, state.now) if state.has_begun else now, True
 
-    def _advance(self, clock: Timebase, now: float) -> None:
-        self._floor.clock = clock
-        self._floor.advance(now)
-
-    def _window(
-        self, clock: Timebase, unit: Container, due: date | time | None, now: float
-    ) -> tuple[Timebase, tuple[float, float] | None]:
+    def _window(self, due: date | time | None) -> Window | None:
         """The booking that a newcomer brings: a slot from its time, or its whole day."""
-        if unit.priority is not None and self._floor.diary.by_numbers is False:
-            raise InputError(
-                f"the priority {unit.priority} of {unit.name} is a bare number, but this block's "
-                "trucks are booked by the clock: give a time, or call `book`"
-            )
+        state, slot = self._state, self._work.yard.site.bookings.slot_seconds or HOUR
         if due is None:
-            return clock, None
-        slot = self._floor.yard.site.bookings.slot_seconds or HOUR
-        zone = clock.midnight.tzinfo if clock.midnight else None
-        if zone and not isinstance(due, datetime):
-            raise InputError(f"the clock has a time zone, so give {unit.name} a datetime with one")
+            return None
         if isinstance(due, time):
-            start = now - now % DAY + since_midnight(due)
-            start += DAY * (start + slot < now)
-            return clock, (start, start + slot)
+            if state.clock.has_offsets:
+                raise InputError("the clock has a time zone, so give a datetime with one")
+            start = state.now - state.now % DAY + since_midnight(due)
+            start += DAY * (start + slot < state.now)
+            return start, start + slot
         if not isinstance(due, datetime):
             due, slot = datetime.combine(due, time()), DAY
-        clock = clock.knowing(due)
-        return clock, (start := clock.seconds("due", due), start + slot)
+        state.clock = state.clock.knowing(due)
+        return (start := state.clock.seconds(due)), start + slot
 
-    def _names(self) -> list[str]:
-        return [*self._floor.yard.places, *self.waiting]
+    @property
+    def _work(self) -> BlockWork:
+        return self._state.block(None)
 
-    def _known(self, name: str) -> str:
-        """A container in the block or on a waiting truck, by its name or as someone retyped it."""
-        if not isinstance(name, str):
-            raise InputError(f"{name!r:.80} is not a container's name")
-        if name in self._floor.yard.places or name in self.waiting:
-            return name
-        if len(alike := {n for n in self._names() if loose_name(n) == loose_name(name)}) == 1:
-            return alike.pop()
-        raise InputError(f"block {self._floor.yard.site.name} holds no container {shown(name)}")
-
-    def _check_newcomer(self, name: str) -> None:
-        yard, loose = self._floor.yard, loose_name(name)
-        for known in (other for other in self._names() if loose_name(other) == loose):
-            stack = yard.places.get(known)
-            where = f"stands in {yard.site.spelling.stack(*stack)}" if stack else "waits on a truck"
-            raise InputError(f"{name} cannot be delivered: it already {where}")
+    def _crane(self, number: int) -> YardCrane:
+        cranes = list(self._state.cranes.values())
+        require_number("the crane", number, 1, len(cranes), whole=True)
+        return cranes[number - 1]

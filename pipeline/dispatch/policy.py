@@ -3,17 +3,20 @@
 The figures were tuned together on generated weeks, so none is the best by itself.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
+from pipeline.dispatch.visit import Visit
 from pipeline.pricing.curves import HORIZON, QUEUE
-from pipeline.pricing.prices import Tastes
+from pipeline.pricing.prices import Weights
 from pipeline.pricing.trips import Array, Trips
 from pipeline.yard.durations import HOUR
 from pipeline.yard.settings import Settings
 
 # `again` is large because it falls far ahead, where `worth` is lowest. Without it, containers that
 # stay long would be set anywhere, and then moved time after time.
-TASTES = Tastes(digging=1.0, again=5.3, keeping=1.0, depth=0.28, hoisting=0.15, gathering=0.4)
+WEIGHTS = Weights(digging=1.0, again=5.3, keeping=1.0, depth=0.28, hoisting=0.15, gathering=0.4)
 
 # A second of the crane's work costs this much even when nobody waits.
 CRANE_SECOND = 0.7
@@ -28,9 +31,13 @@ FORESIGHT = 7 * HOUR
 
 # A truck's claim to go first doubles after it has waited so many seconds.
 AGEING = 1_600
+# So many vehicles that have run out of patience are an overload.
+OVERLOAD = 3
 # The gantry's trip counts so many times more in choosing a truck. Its lifts must be made some time,
 # but a trip can be saved by serving neighbours in turn.
 NEARNESS = 3
+# The same for standing ready. To later vehicles, a second of standing costs this share of a trip's.
+IDLING, STANDING = 3, 0.5
 
 # Spare work sees to half of what is known so long ahead, and never to the last share of it.
 NOTICE, LEFT_OVER = 2.5 * HOUR, 0.2
@@ -47,9 +54,30 @@ RESTLESSNESS = 0.3
 
 # An errand must gain this much, and its seconds cost double for a truck that has waited so long.
 ERRAND_GAIN, ERRAND_AGEING = 78, 500
+# All errands together cost a truck no more than three minutes, with a margin for its own moves.
+ERRAND_LIMIT = 170
 
 # Seconds that favour a crane's own bays, and trucks of one hour that go to different cranes.
 ABROAD, BALANCE = 15, 20
+
+# The scatter of a drive, as a share of its mean, by which a crane may be too late after all.
+DRIVE_SCATTER = 0.25
+# The seconds that count against sending a vehicle to a block with no crane.
+UNATTENDED = 100
+# What a second of a transfer costs, for vehicles that wait and for those to come.
+TRANSFER_SECOND, IDLE_TRANSFER_SECOND = 1.0, 1.5
+# A block that its crane has left gets another within about so many seconds.
+COVERED_WITHIN = 600
+# A crane's known work takes so many times longer, for the vehicles that come meanwhile.
+DRAWN_OUT = 1.3
+# The share of a queue's weight times its work that a second crane saves.
+SECOND_CRANE = 0.25
+# An idle crane looks so far ahead, and counts its own block's vehicles so many times.
+LOOK_AHEAD, STAYING = 900, 1.5
+# It expects to make so many spare moves in another block, and counts this share of their gain.
+SPARE_MOVES, SPARE_ELSEWHERE = 8, 1.0
+# A vehicle's claim on a crane of another block doubles after so many seconds.
+CLAIM_AGEING = 900
 
 
 def load(stock: Array, trips: Trips, cranes: int) -> Array:
@@ -63,13 +91,41 @@ def load(stock: Array, trips: Trips, cranes: int) -> Array:
     return shares.clip(max=MOST_LOAD)
 
 
-def haste(trucks: float, load_now: float) -> float:
-    """What a second costs while so many trucks wait for each crane.
+def aged(visit: Visit, now: float) -> float:
+    """What a second of its wait costs."""
+    return visit.weight * (1 + visit.waited(now) / AGEING)
+
+
+def claim(visit: Visit, now: float) -> float:
+    """The same for a crane of another block. It grows faster, as no queue brings its turn."""
+    waited = visit.waited(now) / CLAIM_AGEING
+    return visit.weight * (1 + waited * waited)
+
+
+def ranks(visits: Sequence[Visit], now: float, patience: float) -> list[int]:
+    """Those that have run out of patience go first, the oldest before all.
+
+    Where many have, a strict order would slow the crane just when that costs most. One may then
+    pass another that came less than `patience` before it.
+    """
+    waits = [-1 if v.arrived is None else v.weight * v.waited(now) for v in visits]
+    is_overloaded = sum(wait >= patience for wait in waits) >= OVERLOAD
+    first = max(waits, default=0) - patience * is_overloaded
+    return [2 if wait < patience else int(wait < first) for wait in waits]
+
+
+def later_cost(load_now: float) -> float:
+    """What a second of a crane's time costs the vehicles that are not yet known."""
+    return CRANE_SECOND + LOADED_SECOND * load_now
+
+
+def cost_per_second(weights: Sequence[float], cranes: int, load_now: float) -> float:
+    """What a second costs while vehicles of those weights wait.
 
     It levels off, since a long queue makes the next hour's seconds just as dear.
     """
-    queue = QUEUE_SECOND * (1 - 1 / max(1, trucks))
-    return CRANE_SECOND + SERVING_SECOND + queue + LOADED_SECOND * load_now
+    queue = QUEUE_SECOND * (1 - 1 / max(1, len(weights) / max(1, cranes)))
+    return later_cost(load_now) + (SERVING_SECOND + queue) * sum(weights) / max(1, len(weights))
 
 
 def worth(loads: Array, settings: Settings) -> Array:

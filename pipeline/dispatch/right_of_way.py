@@ -4,9 +4,12 @@ Jobs are ranked. A crane never takes bays that a higher job needs, and travels c
 highest job therefore waits only for steps that have begun.
 """
 
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from pipeline.dispatch import policy
+from pipeline.dispatch.block_work import BlockWork
 from pipeline.yard.block import Stack
 from pipeline.yard.plan import Job, Move
 from pipeline.yard.rails import Span
@@ -38,7 +41,7 @@ def in_conflict(
 
 def is_clear(yard: BlockState, crane: int, span: Span, reserved: Sequence[Reservation]) -> bool:
     """Whether no other crane holds those bays now, or needs them."""
-    is_held = any(yard.rails.in_the_way(crane, span, yard.clock_ms))
+    is_held = list(yard.rails.in_the_way(crane, span, yard.clock_ms))
     return not is_held and not in_conflict(yard, crane, span, reserved)
 
 
@@ -55,3 +58,21 @@ def giving_way(
         return None
     bay = max(edges, key=lambda edge: abs(edge - place.bay))
     return Job(Move("", place, Stack(bay, place.row)), crane, now)
+
+
+def hindrance(block: BlockWork, crane: int, busy: Mapping[int, float]) -> list[float]:
+    """By bay, the seconds that the other cranes would cost this one on its way there."""
+    rails, shares, figures = block.yard.rails, block.shares, block.yard.settings.crane
+    masks = zip(shares.reach[crane].tolist(), shares.share[crane].tolist(), strict=True)
+    seconds = [policy.ABROAD * (not own) if reached else math.inf for reached, own in masks]
+    here = rails.posts[crane].place.bay
+    for other in sorted(busy.keys() - {crane}):
+        post, wait = rails.posts[other], max(0.0, busy[other] - busy[crane])
+        for index, bay in enumerate(block.trips.bays):
+            span = Span.over(here, bay)
+            if rails.too_near(crane, span, other, Span.over(post.place.bay)):
+                clear = bay + rails.gap * (other - crane)
+                seconds[index] += wait + 2 * figures.gantry_ms(post.place.bay, clear) / 1000
+            elif wait and rails.too_near(crane, span, other, post.span):
+                seconds[index] += wait
+    return seconds

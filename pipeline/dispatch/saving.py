@@ -1,89 +1,101 @@
-"""A dispatcher's state as JSON. A later release may add keys, but must keep reading these."""
+"""A terminal's state as JSON. A later release may add keys, but must keep reading these."""
 
 import json
-from dataclasses import asdict
-from datetime import date, datetime
+from datetime import datetime
 from typing import Any
 
-from pipeline.dispatch.diary import Diary, Truck
-from pipeline.dispatch.floor import Floor
-from pipeline.dispatch.timebase import Timebase
-from pipeline.pricing.habits import Habits
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from pipeline.dispatch.messages import first_fault
+from pipeline.dispatch.state import DispatchState
 from pipeline.yard import codec
 from pipeline.yard.errors import InputError
-from pipeline.yard.rails import Span
-from pipeline.yard.state import BlockState
 
-FORMAT, VERSION = "yardplan dispatcher", 1
-_PLAIN = ("now", "asked", "retrieving", "spare_day", "spare_ms", "stock")
+FORMAT, VERSION = "yardplan dispatcher", 2
 
 
-def floor_to_json(floor: Floor) -> str:
-    yard, diary, posts = floor.yard, floor.diary, floor.yard.rails.posts
-    value = {
-        "format": FORMAT,
-        "version": VERSION,
-        "block": codec.block_to_json(yard.block()),
-        "settings": codec.settings_to_json(yard.settings),
-        "clock": [moment and moment.isoformat() for moment in floor.clock],
-        "busy": [[crane, end, *posts[crane].span] for crane, end in floor.busy.items()],
-        "awaited": list(floor.awaited.items()),
-        "trucks": [_truck_to_json(truck) for truck in diary.trucks],
-        "recent": [_truck_to_json(truck) for truck in diary.recent],
-        "habits": asdict(diary.habits),
-        "news": asdict(diary.news),
-    }
-    known = {
-        key: getattr(diary, key)
-        for key in ("windows", "ranks", "by_numbers", "came", "quarter", "turns")
-    }
-    return json.dumps(value | known | {key: getattr(floor, key) for key in _PLAIN})
+class _Saved(BaseModel):
+    model_config = ConfigDict(defer_build=True)
+
+    format: str = FORMAT
+    version: int = VERSION
+    state: DispatchState
 
 
-def floor_from_json(saved: str) -> Floor:
+def state_to_json(state: DispatchState) -> str:
+    return _Saved.model_construct(state=state).model_dump_json()
+
+
+def state_from_json(saved: str) -> DispatchState:
     try:
         value = json.loads(saved)
         if value["format"] != FORMAT:
             raise ValueError(f"its format is {value['format']!r}")
-        if value["version"] != VERSION:
+        if value["version"] not in (1, VERSION):
             raise InputError(
                 f"this dispatcher was saved in version {value['version']!r} of its format, but "
                 f"this release reads up to version {VERSION}: upgrade yardplan"
             )
-        return _floor(value)
+        return _Saved(
+            state=_from_version_1(value) if value["version"] == 1 else value["state"]
+        ).state
+    except ValidationError as error:
+        cause = first_fault(error)
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError) as error:
-        cause = f"it has no {error}" if isinstance(error, KeyError) else error
-        raise InputError(f"this is not a dispatcher as `save` wrote it: {cause}") from None
+        cause = f"it has no {error}" if isinstance(error, KeyError) else str(error)
+    raise InputError(f"this is not a dispatcher as `save` wrote it: {cause}")
 
 
-def _floor(value: dict[str, Any]) -> Floor:
-    yard = BlockState(
-        codec.block_from_json(value["block"]), codec.settings_from_json(value["settings"])
-    )
-    for crane, _, *span in value["busy"]:
-        yard.rails.posts[crane] = yard.rails.posts[crane]._replace(span=Span(*span))
-    diary = Diary(
-        trucks=[_truck(*truck) for truck in value["trucks"]],
-        recent=[_truck(*truck) for truck in value["recent"]],
-        windows={name: (start, end) for name, (start, end) in value["windows"].items()},
-        turns={name: (start, end) for name, (start, end) in value["turns"].items()},
-        ranks=dict(value["ranks"]),
-        by_numbers=value["by_numbers"],
-        came=dict(value["came"]),
-        quarter=value["quarter"],
-        habits=Habits(**value["habits"]),
-        news=Habits(**value["news"]),
-    )
-    day, midnight = value["clock"]
-    clock = Timebase(day and date.fromisoformat(day), midnight and datetime.fromisoformat(midnight))
-    busy = {crane: end for crane, end, *_ in value["busy"]}
-    plain = {key: value[key] for key in _PLAIN}
-    return Floor(yard, diary, clock, busy=busy, awaited=dict(value["awaited"]), **plain)
-
-
-def _truck_to_json(truck: Truck) -> list[Any]:
-    return [truck.container, truck.since, truck.brought and codec.container_to_json(truck.brought)]
-
-
-def _truck(container: str, since: float, brought: list[Any] | None) -> Truck:
-    return Truck(container, since, codec.container_from_json(brought) if brought else None)
+def _from_version_1(old: dict[str, Any]) -> Any:
+    """That had one block, and took each step's container as moved when the step was given."""
+    block, now = codec.block_from_json(old["block"]), old["now"] or 0.0
+    cranes: dict[int, Any] = {
+        number: {"name": f"{block.name}-{number}", "block": block.name, "place": place}
+        | {"is_out": number in block.cranes_out}
+        for number, place in enumerate(block.crane_starts, 1)
+    }
+    for number, end, *span in old["busy"]:
+        place, action = (
+            cranes[number]["place"],
+            "retrieve" if number == old["retrieving"] else "travel",
+        )
+        step = ["", place, 0, place, None, min(end, old["asked"]), end, number]
+        told = {"id": f"s{number}", "action": action, "reason": "", "purpose": "vehicle"}
+        cranes[number]["step"] = told | {
+            "step": step,
+            "origin": block.name,
+            "start": place,
+            "span": span,
+        }
+    visits = [
+        {
+            "container": name,
+            "kind": "delivery" if unit else "pickup",
+            "gate": since,
+            "arrived": since,
+        }
+        | {"brought": unit and codec.container_from_json(unit)}
+        for name, since, unit in old["trucks"]
+    ]
+    same = ("windows", "ranks", "by_numbers", "came", "quarter", "turns", "news")
+    recent = [(since, codec.container_from_json(unit)) for _, since, unit in old["recent"]]
+    work = {key: old[key] for key in ("spare_day", "spare_ms", "stock")} | {
+        "yard": old,
+        "appointments": {key: old[key] for key in same}
+        | {"known": old["habits"], "recent": recent},
+        "visits": visits,
+    }
+    clock = {"day": old["clock"][0]}
+    if midnight := old["clock"][1] and datetime.fromisoformat(old["clock"][1]):
+        offset = midnight.utcoffset()
+        zone = None if offset is None else offset.total_seconds()
+        clock = {"day": midnight.date(), "zone": zone, "has_offsets": offset is not None}
+    return {
+        "blocks": {block.name: work},
+        "cranes": {crane["name"]: crane for crane in cranes.values()},
+        "clock": clock,
+        "now": now,
+        "has_begun": old["now"] is not None,
+        "asked": old["asked"],
+        "steps_given": len(cranes),
+    }

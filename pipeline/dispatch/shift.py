@@ -43,8 +43,8 @@ class Shift:
         after: Plan | Solution | None = None,
         errands: bool = True,
     ) -> None:
+        from pipeline.dispatch.shift_prices import Outlook
         from pipeline.pricing.trips import Trips
-        from pipeline.replanning.outlook import Outlook
 
         if not isinstance(block, Block):
             raise InputError(f"a shift needs a Block, not a {type(block).__name__}")
@@ -52,7 +52,7 @@ class Shift:
         self._errands = errands and settings.errands
         if settings.cranes > 1:
             raise InputError(f"a Shift has one crane, not {settings.cranes}: use a Dispatcher")
-        block = after_the_night(block, settings, after)
+        block = after_housekeeping(block, settings, after)
         if settings.arrivals != "in-order":
             block = with_fixed_slots(block)
         self._now = Situation(block, settings)
@@ -74,7 +74,7 @@ class Shift:
 
         `then` names the containers of the trucks that wait behind this one, in their order.
         """
-        from pipeline.replanning.errands import Trip
+        from pipeline.dispatch.shift_trip import Trip
 
         now, queue = self._now, self._queue(then, container)
         moves = Trip(self._outlook.placer(now, queue, {}), queue[0]).moves(self._errands)
@@ -88,7 +88,7 @@ class Shift:
 
         `due` is when it is to leave, in a block that is ordered by the clock.
         """
-        from pipeline.replanning.errands import way_to_next_truck
+        from pipeline.dispatch.shift_trip import way_to_next_truck
 
         now, unit = self._now.admitted(container, due)
         priority = due_priority(now.block, unit)
@@ -145,7 +145,7 @@ class Shift:
         )
 
 
-def after_the_night(block: Block, settings: Settings, after: Plan | Solution | None) -> Block:
+def after_housekeeping(block: Block, settings: Settings, after: Plan | Solution | None) -> Block:
     """The block as a plan's housekeeping leaves it."""
     if after is None:
         return block
@@ -153,4 +153,4 @@ def after_the_night(block: Block, settings: Settings, after: Plan | Solution | N
     if not isinstance(plan, Plan):
         raise InputError(f"`after` must be a Plan or a Solution, not a {type(after).__name__}")
     planned_for = replace(settings, cranes=plan.cranes, crane_gap=plan.crane_gap)
-    return block_after(block, plan.steps[: plan.night_steps], planned_for)
+    return block_after(block, plan.steps[: plan.housekeeping_steps], planned_for)

@@ -1,35 +1,35 @@
-"""Steps for the trucks that are still to come: spare work, standing ready, and errands."""
+"""Steps for the vehicles that are still to come: spare work, standing ready, and errands."""
 
 import numpy as np
 
 from pipeline.dispatch import policy
-from pipeline.dispatch.diary import Diary
+from pipeline.dispatch.assignment import Assigned
+from pipeline.dispatch.block_work import BlockWork
 from pipeline.pricing.curves import QUARTER, QUEUE
-from pipeline.pricing.placing import Placer
+from pipeline.pricing.placing import Placement, Placer
 from pipeline.pricing.trips import Array
 from pipeline.yard.block import Container, Stack
-from pipeline.yard.plan import Job, Move
+from pipeline.yard.plan import Move
 
 # Fewer deliveries of a length than this, in the next quarter of an hour, are not waited for.
 _FEW = 0.1
 
 
 class NextTrucks:
-    """The trucks that one crane may expect in the next quarter of an hour. `zone` has its bays."""
+    """The trucks that one crane may expect in the next quarter of an hour. `share` has its bays."""
 
-    def __init__(self, placer: Placer, diary: Diary, zone: Array, now: float) -> None:
-        self.placer, trips = placer, placer.trips
-        leaving, passed = placer.prices.leaving[:, QUEUE:], now % QUARTER / QUARTER
-        self._pickups = (leaving[:, 0] + passed * leaving[:, 1]) * zone[trips.bay_of]
+    def __init__(self, block: BlockWork, share: Array, now: float) -> None:
+        self.placer, trips, appointments = block.placer, block.trips, block.appointments
+        leaving, passed = self.placer.prices.leaving[:, QUEUE:], now % QUARTER / QUARTER
+        self._pickups = (leaving[:, 0] + passed * leaving[:, 1]) * share[trips.bay_of]
         self.count = float(self._pickups.sum())
         # For the latest of each length, which stands for the next: how many are likely,
         # and what each bay costs it beyond the best.
         self._deliveries: list[tuple[float, Array]] = []
-        latest = {truck.brought.length: truck.brought for truck in diary.recent if truck.brought}
-        for length, unit in latest.items():
-            count = QUARTER * diary.delivery_rate(now, length) / placer.yard.settings.cranes
+        for length, unit in {unit.length: unit for _, unit in appointments.recent}.items():
+            count = QUARTER * appointments.delivery_rate(now, length) / len(block.crew)
             self.count += count
-            if count > _FEW and (costs := self._bay_costs(unit, zone)).min() < np.inf:
+            if count > _FEW and (costs := self._bay_costs(unit, share)).min() < np.inf:
                 self._deliveries.append((count, costs - costs.min()))
 
     def trip_from(self, place: Stack) -> float:
@@ -47,10 +47,10 @@ class NextTrucks:
             seconds += count * (to_lanes + costs).min(axis=1)
         return seconds / (self.count or 1)
 
-    def _bay_costs(self, unit: Container, zone: Array) -> Array:
-        placer = self.placer
-        seconds = placer.delivery_costs(unit) / policy.haste(1, 0) + placer.delivery_seconds()
-        return np.where(zone, seconds.reshape(len(zone), -1).min(axis=1), np.inf)
+    def _bay_costs(self, unit: Container, share: Array) -> Array:
+        later = self.placer.delivery_costs(unit) / policy.cost_per_second([1], 1, 0)
+        seconds = later + self.placer.delivery_seconds()
+        return np.where(share, seconds.reshape(len(share), -1).min(axis=1), np.inf)
 
 
 def spare_move(trucks: NextTrucks, place: Stack, bays: Array, seconds_left: float) -> Move | None:
@@ -74,24 +74,33 @@ def spare_move(trucks: NextTrucks, place: Stack, bays: Array, seconds_left: floa
     return Move("", place, placer.yard.lane(trips.bays[best])) if gains[best] >= 1 else None
 
 
+def spare_gain(placer: Placer, seconds_left: float) -> float:
+    """About what a crane could gain by the best few relocations of a block that it is not in."""
+    trips = placer.trips
+    most = min(policy.SPARE_MOVES, int(seconds_left // (trips.relocation + trips.usual_trip)))
+    gains = placer.gains(policy.SPARE_SECOND) - policy.SPARE_SECOND * trips.usual_trip
+    return float(np.sort(gains.clip(0))[::-1][:most].sum())
+
+
 def errand_before(
-    job: Job, placer: Placer, bays: Array, haste: float, waited: float
-) -> Move | None:
+    own: Assigned, placer: Placer, bays: Array, cost_per_second: float, seconds_left: float
+) -> Placement | None:
     """A relocation within `bays` that saves later trucks more than this job's truck loses by it.
 
     That is so in a quiet hour before a rush, when every second saved is saved for a whole queue.
     """
-    trips, place = placer.trips, placer.yard.rails.posts[job.crane].place
-    haste *= 1 + waited / policy.ERRAND_AGEING
-    # A delivery's truck can be sent to wherever the crane then is.
-    detour = 0.0 if job.brought else trips.onward(place, job.move.source)
+    trips, place = placer.trips, placer.yard.rails.posts[own.job.crane].place
+    if seconds_left < trips.top_lifts:
+        return None
+    # A delivery's truck that has no bay yet can be sent to wherever the crane then is.
+    is_loose = own.visit.brought and own.visit.bay is None
+    detour = 0.0 if is_loose else trips.onward(place, own.job.move.source)
     allowed = _unclaimed(placer, bays)
-    way_on = np.where(allowed, haste * detour, np.inf)
-    errand = placer.errand(place, haste, 0, way_on, allowed, policy.ERRAND_GAIN)
-    return errand.move if errand else None
+    way_on = np.where(allowed, cost_per_second * detour, np.inf)
+    return placer.errand(place, cost_per_second, 0, way_on, allowed, policy.ERRAND_GAIN)
 
 
 def _unclaimed(placer: Placer, bays: Array) -> Array:
-    """The stacks of those bays for which no truck waits."""
+    """The stacks of those bays for which no vehicle waits."""
     stacks: Array = bays[placer.trips.bay_of] & ~placer.prices.leaving[:, :QUEUE].any(axis=1)
     return stacks

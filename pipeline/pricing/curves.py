@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.pricing.habits import NEAR, USUAL_AGES, Habits, age_classes
+from pipeline.pricing.dwell import NEAR, USUAL_AGES, DwellStatistics, age_classes
 from pipeline.pricing.trips import Array
 from pipeline.yard.durations import DAY, HOUR
 from pipeline.yard.settings import Settings
@@ -38,7 +38,7 @@ class Facts(NamedTuple):
     turn: float
 
 
-class Curves:
+class SurvivalCurves:
     """The curves of one moment, each worked out when it is first needed.
 
     `edges` are their moments, from now on. `usual_stay` is the first guess at how long a
@@ -48,23 +48,27 @@ class Curves:
     def __init__(
         self,
         edges: Array,
-        habits: Habits,
+        dwell: DwellStatistics,
         usual_stay: float,
         settings: Settings,
         facts: Callable[[str], Facts],
     ) -> None:
         self.edges, self._facts = edges, facts
         self._known: dict[str, Array] = {}
-        self._punctuality = habits.punctuality(
+        self._punctuality = dwell.punctuality(
             max(settings.off_slot, _LEAST_OFF_SLOT), max(settings.no_show, _LEAST_NO_SHOW)
         )
-        self._uncalled = _uncalled(edges - edges[0], habits, usual_stay)
+        self._uncalled = _uncalled(edges - edges[0], dwell, usual_stay)
 
     def of(self, names: Sequence[str]) -> Array:
         if new := [name for name in names if name not in self._known]:
             facts = np.array([self._facts(name) for name in new])
             self._known.update(zip(new, self._curves(*facts.T), strict=True))
         return np.array([self._known[name] for name in names])
+
+    def given(self, facts: Facts) -> Array:
+        """That of a container which is not yet the block's."""
+        return self._curves(*np.array([facts]).T)
 
     def forget(self, name: str) -> None:
         """Its facts have changed."""
@@ -95,16 +99,16 @@ class Curves:
         return share.clip(0, 1)
 
 
-def _uncalled(ahead: Array, habits: Habits, usual_stay: float) -> Array:
+def _uncalled(ahead: Array, dwell: DwellStatistics, usual_stay: float) -> Array:
     """By class of age, the curve of a container with no booking.
 
     Few of those leave soon, since most are booked first, and a booking gives notice.
     """
-    spans, lead, surprises = np.diff(ahead), habits.lead(), habits.surprises()
+    spans, lead, surprises = np.diff(ahead), dwell.lead(), dwell.surprises()
     middles = ahead[:-1] + spans / 2
     noticed = (1 - surprises) * np.minimum(1, middles / (2 * lead))
     called_at = middles - (1 - surprises) * np.minimum(lead, middles / 2)
-    rates = habits.call_rates(usual_stay)[age_classes(USUAL_AGES[:, None] + called_at)]
+    rates = dwell.call_rates(usual_stay)[age_classes(USUAL_AGES[:, None] + called_at)]
     leaving = rates * ((surprises + noticed) * spans)
     staying = np.ones((len(USUAL_AGES), len(ahead)))
     # Close to the exponential, whose last bit differs between machines.

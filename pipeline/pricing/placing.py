@@ -1,6 +1,6 @@
 """The one way to choose a stack: the move's seconds now, and the place's price later."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +9,7 @@ from pipeline.pricing.prices import PriceList
 from pipeline.pricing.trips import Array
 from pipeline.yard.block import Container, Stack
 from pipeline.yard.plan import Move
-from pipeline.yard.rules import bay_objection
+from pipeline.yard.rules import bay_objection, kind_of
 
 # Costs that no saving outweighs: a place with one is taken only when there is no other.
 _LAST_RESORT, _VERY_LAST_RESORT = 1e7, 1e9
@@ -33,8 +33,8 @@ class Placement(NamedTuple):
 class Placer:
     """Chooses moves that the yard will take, by a price list.
 
-    `haste` is what a second costs now. `way_on` is the cost of ending at each stack, and may
-    bar some by being infinite.
+    `cost_per_second` holds for the move itself. `way_on` is the cost of ending at each stack, and
+    may bar some by being infinite.
     """
 
     def __init__(self, prices: PriceList) -> None:
@@ -44,48 +44,61 @@ class Placer:
         for stack in {*site.rules.tier_limits, *site.rules.closed} & self.trips.number.keys():
             is_open = stack not in site.rules.closed
             self._limits[self.trips.number[stack]] = is_open * site.tiers_at(stack)
-        self._bay_terms: dict[tuple[object, ...], tuple[Array, Array]] = {}
+        self._bay_terms: dict[Hashable, tuple[Array, Array]] = {}
+        self._promised = np.zeros(len(self.trips.bays), np.intp)
+
+    def promise(self, bays: Iterable[int]) -> None:
+        """Keep a slot in each of these bays, for the containers that are on their way."""
+        self._promised[:] = 0
+        for bay in bays:
+            self._promised[self.trips.bay_index[bay]] += 1
 
     def delivery_seconds(self) -> Array:
         """By stack, the move from a truck in its bay."""
         seconds: Array = self.trips.to_lane + self.trips.lifts[self.prices.heights + 1]
         return seconds
 
-    def delivery_costs(self, unit: Container) -> Array:
+    def delivery_costs(self, unit: Container, curve: Array | None = None) -> Array:
         """By stack, what it costs later to have set a truck's container there."""
-        curve = self.prices.curves.of([unit.name])
+        curve = self.prices.curves.of([unit.name]) if curve is None else curve
         barred, trespass = self._terms(unit)
         # A bay with no room to dig is lost for good only if nothing may leave it.
         stuck = self.yard.settings.relocations == "bay"
-        crowding = self._crowded() * (_VERY_LAST_RESORT * 10 if stuck else _LAST_RESORT)
+        crowding = self.crowded() * (_VERY_LAST_RESORT * 10 if stuck else _LAST_RESORT)
         by_bay = barred + trespass * _VERY_LAST_RESORT + crowding
         costs: Array = self.prices.resting(curve, self.prices.gathering(curve) + by_bay)[0]
         costs += self._room_costs([unit], _SEALING_BY_DELIVERY)[0]
         return costs
 
     def delivery(
-        self, unit: Container, crane: Stack | None, haste: float, way_on: Array
+        self, unit: Container, crane: Stack | None, cost_per_second: float, way_on: Array
     ) -> Placement | None:
         """The best place for a truck's container. The truck is sent to that bay."""
         trips, seconds = self.trips, self.delivery_seconds()
         if crane:
             seconds += trips.to_lanes(crane)[trips.bay_of]
-        costs = haste * seconds + self.delivery_costs(unit) + way_on
+        costs = cost_per_second * seconds + self.delivery_costs(unit) + way_on
         if (best := self._cheapest(unit, None, costs)) is None:
             return None
         move = self.yard.delivery(unit, trips.stacks[best]).move
         return Placement(move, seconds[best], costs[best])
 
-    def relocation(self, source: Stack, haste: float, way_on: Array) -> Placement | None:
+    def relocation(self, source: Stack, cost_per_second: float, way_on: Array) -> Placement | None:
         """The best place for a top container that must go."""
         number = self.trips.number[source]
         sources = np.array([number])
         gathering = self.prices.gathering(self.prices.tops[sources], self.trips.bay_of[sources])
         seconds, later = self._carrying(sources, gathering)
-        return self._best(sources, seconds, haste * seconds + later + way_on)
+        return self._best(sources, seconds, cost_per_second * seconds + later + way_on)
 
     def errand(
-        self, crane: Stack, haste: float, delay: float, way_on: Array, allowed: Array, gain: float
+        self,
+        crane: Stack,
+        cost_per_second: float,
+        delay: float,
+        way_on: Array,
+        allowed: Array,
+        gain: float,
     ) -> Placement | None:
         """The relocation from an `allowed` stack that gains most, if any gains more than `gain`.
 
@@ -97,15 +110,30 @@ class Placer:
         own = gathering[np.arange(len(sources)), trips.bay_of[sources]]
         standing = prices.as_they_stand()[sources] + own
         approach = trips.to_stacks(crane)[sources]
-        hopes = standing - gathering.min(axis=1, initial=np.inf) - haste * approach
+        hopes = standing - gathering.min(axis=1, initial=np.inf) - cost_per_second * approach
         hopes -= way_on[sources].clip(max=0)
         likely = np.argsort(-hopes, kind="stable")[:_CANDIDATES]
         if not len(likely := likely[hopes[likely] > gain]):
             return None
         seconds, later = self._carrying(sources[likely], gathering[likely])
         seconds += approach[likely, None]
-        costs = (haste + delay * seconds) * seconds + later + way_on - standing[likely, None]
+        costs = (
+            (cost_per_second + delay * seconds) * seconds + later + way_on - standing[likely, None]
+        )
         return self._best(sources[likely], seconds, np.where(costs < -gain, costs, np.inf))
+
+    def gains(self, cost_per_second: float) -> Array:
+        """For the top containers that stand worst: what the best relocation of each would gain."""
+        prices = self.prices
+        standing = np.where(prices.heights > 0, prices.as_they_stand(), -np.inf)
+        sources = np.argsort(-standing, kind="stable")[
+            : min(_CANDIDATES, (prices.heights > 0).sum())
+        ]
+        if not len(sources):
+            return np.zeros(0)
+        seconds, later = self._carrying(sources, np.zeros((len(sources), len(self.trips.bays))))
+        gains: Array = standing[sources] - (cost_per_second * seconds + later).min(axis=1)
+        return gains
 
     def _carrying(self, sources: Array, gathering: Array) -> tuple[Array, Array]:
         """By source and target: the seconds from lift to setting down, and the later costs."""
@@ -118,7 +146,8 @@ class Placer:
         terms = [self._terms(unit) for unit in units]
         barred, trespass = (np.array(term) for term in zip(*terms, strict=True))
         carry = np.inf if settings.relocations == "bay" else settings.carry_penalty_seconds
-        away = carry + prices.relocation * (_CROWDING * self._crowded() + _TRESPASS * trespass)
+        away = carry + prices.relocation * (_CROWDING * self.crowded() + _TRESPASS * trespass)
+        away += _LAST_RESORT * (self._promised > 0) * self.crowded()
         away[np.arange(len(sources)), trips.bay_of[sources]] = 0
         later = prices.resting(prices.tops[sources], gathering + barred + away)
         later += self._room_costs(units, _SEALING_BY_RELOCATION)
@@ -159,15 +188,15 @@ class Placer:
             free, sealing * self.prices.relocation * np.array(seals) * (free - 1), np.inf
         )
 
-    def _crowded(self) -> Array:
+    def crowded(self, promised: bool = True) -> Array:
         """The bays in which one more container would leave too little room to dig."""
         free = self._free().reshape(-1, self.trips.rows).sum(axis=1)
-        crowded: Array = free < self.yard.site.max_tiers
+        crowded: Array = free - promised * self._promised < self.yard.site.max_tiers
         return crowded
 
     def _terms(self, unit: Container) -> tuple[Array, Array]:
         """By bay: infinite where the unit may not go, and 1 where the bay is kept for others."""
-        kind, rules = (unit.length, unit.reefer, unit.hazardous), self.yard.site.rules
+        kind, rules = kind_of(self.yard.site.rules, unit), self.yard.site.rules
         if kind not in self._bay_terms:
             zones = (unit.reefer, rules.reefer_bays), (unit.hazardous, rules.hazardous_bays)
             kept = {bay for needs, zone in zones if not needs for bay in zone or ()}

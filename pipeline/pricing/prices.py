@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.pricing.curves import Curves
+from pipeline.pricing.curves import SurvivalCurves
 from pipeline.pricing.trips import Array, Trips
 from pipeline.yard.block import Stack
 from pipeline.yard.state import BlockState
@@ -18,7 +18,7 @@ _STRAYS = 0.3
 _GRAIN = 2**15
 
 
-class Tastes(NamedTuple):
+class Weights(NamedTuple):
     """How much each later cost counts, against the seconds that it would plainly take."""
 
     # The relocation of a container that is in the way, and those that may follow it.
@@ -34,7 +34,7 @@ class Tastes(NamedTuple):
     gathering: float
 
 
-class Stakes(NamedTuple):
+class PricingInputs(NamedTuple):
     """What the prices of one moment rest on. The arrays go by the steps of a curve."""
 
     # What a second of the crane's work costs, if it falls in that step.
@@ -43,7 +43,7 @@ class Stakes(NamedTuple):
     typical: Array
     # From bay to bay, the seconds that lie between two trucks which follow each other.
     apart: Array
-    tastes: Tastes
+    weights: Weights
 
 
 class _Footing(NamedTuple):
@@ -57,9 +57,11 @@ class _Footing(NamedTuple):
 class PriceList:
     """Keeps a price list for a yard. Whoever changes a pile or a curve calls `update`."""
 
-    def __init__(self, yard: BlockState, trips: Trips, stakes: Stakes, curves: Curves) -> None:
-        self.yard, self.trips, self.stakes, self.curves = yard, trips, stakes, curves
-        count, steps = len(trips.stacks), len(stakes.worth)
+    def __init__(
+        self, yard: BlockState, trips: Trips, inputs: PricingInputs, curves: SurvivalCurves
+    ) -> None:
+        self.yard, self.trips, self.inputs, self.curves = yard, trips, inputs, curves
+        count, steps = len(trips.stacks), len(inputs.worth)
         self.heights = np.zeros(count, np.intp)
         self.out_of_gauge = np.zeros(count, bool)
         # By stack: the curve of its top container, and how many leave it in each step.
@@ -68,10 +70,8 @@ class PriceList:
             _Footing(np.zeros((count, steps)), np.zeros(count), np.zeros(count)) for _ in range(2)
         )
         # What a move costs before its hoisting and its trips.
-        self.move = trips.top_lifts + _MOVES_FIRST * (yard.settings.objective == "moves")
-        there_and_back = 2 * trips.to_lane.min() * min(2, trips.rows - 1)
-        # A usual relocation.
-        self.relocation = float(self.move + 2 * trips.hoist[trips.usual_tier] + there_and_back)
+        surcharge = _MOVES_FIRST * (yard.settings.objective == "moves")
+        self.move, self.relocation = trips.top_lifts + surcharge, trips.relocation + surcharge
         self.update(trips.stacks)
 
     def update(self, stacks: Iterable[Stack]) -> None:
@@ -117,31 +117,31 @@ class PriceList:
         spread = (by_bay.sum(axis=1) + 1e-6) / (by_bay.sum() + 1e-6 * len(by_bay))
         by_bay = _blurred(by_bay) + _STRAYS * spread[:, None]
         itself = _blurred(own) * (own_bays is not None)
-        shares = own * self.stakes.worth / (by_bay.sum(axis=0) - itself)
+        shares = own * self.inputs.worth / (by_bay.sum(axis=0) - itself)
         company = _products(shares, by_bay)
         if own_bays is not None:
             company[np.arange(len(own)), own_bays] -= (shares * itself).sum(axis=1)
-        return self.stakes.tastes.gathering * _products(company, self.stakes.apart)
+        return self.inputs.weights.gathering * _products(company, self.inputs.apart)
 
     def _worth(self, curves: Array) -> Array:
         """What a second of each container's retrieval costs."""
-        worth: Array = (_falls(curves) * self.stakes.worth).sum(axis=1)
+        worth: Array = (_falls(curves) * self.inputs.worth).sum(axis=1)
         return worth
 
     def _footing(self, numbers: list[int], undisturbed: Array, heights: Array) -> _Footing:
         """`undisturbed` is the chance that none of a pile has left."""
-        worth, typical, _, tastes = self.stakes
+        worth, typical, _, weights = self.inputs
         intact, others = _middles(undisturbed), _falls(typical)
         # Once it has been moved, it may be in the way of each other that leaves before it.
-        digging = tastes.digging * _falls(undisturbed) + tastes.again * others * (1 - intact)
+        digging = weights.digging * _falls(undisturbed) + weights.again * others * (1 - intact)
         # Those that outlast the last step need a stack that does so too.
         others[-1] += typical[-1]
         scale = self.relocation * worth
-        refuge = tastes.keeping * scale * others * intact
+        refuge = weights.keeping * scale * others * intact
         free = self.yard.site.max_tiers - heights
-        before, after = (1 + tastes.depth * (free - taken) for taken in (1, 2))
+        before, after = (1 + weights.depth * (free - taken) for taken in (1, 2))
         slope = scale * digging - refuge * (after * (free > 1))[:, None]
-        lift = tastes.hoisting * self.trips.hoist[heights + 1] + self.trips.to_lane[numbers]
+        lift = weights.hoisting * self.trips.hoist[heights + 1] + self.trips.to_lane[numbers]
         return _Footing(slope, refuge.sum(axis=1) * before, lift)
 
 

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from pipeline.yard.block import Block, Stack
 from pipeline.yard.crane import TRUCK_TIER, Crane
+from pipeline.yard.plan import Move
 
 Array: TypeAlias = NDArray[Any]
 
@@ -21,7 +22,8 @@ class Trips:
         self.crane, self.rows, self.bays = crane, block.rows, block.bays
         self.stacks = [Stack(bay, row) for bay in block.bays for row in range(1, block.rows + 1)]
         self.number = {stack: number for number, stack in enumerate(self.stacks)}
-        # Each stack's place among the bays.
+        # Each bay's place among the bays, and each stack's.
+        self.bay_index = {bay: index for index, bay in enumerate(block.bays)}
         self.bay_of = np.repeat(np.arange(len(block.bays)), block.rows)
         self.lane_row = crane.truck_row(block.rows)
         self._across: dict[tuple[int, bool], Array] = {}
@@ -44,6 +46,24 @@ class Trips:
         # By tier, what one lift or setting down takes beyond what it takes at the top.
         self.hoist = self.lifts - self.lifts[block.max_tiers]
         self.top_lifts = crane.lifts_ms(block.max_tiers, block.max_tiers, block.max_tiers) / 1000
+        # A usual relocation, a usual move from a truck, and a usual trip between two trucks.
+        there_and_back = 2 * self.to_lane.min() * min(2, self.rows - 1)
+        self.relocation = float(self.top_lifts + 2 * self.hoist[self.usual_tier] + there_and_back)
+        self.usual_move = float(self.to_lane.mean() + self.lifts[self.usual_tier])
+        self.usual_trip = float(self.between.mean())
+
+    def gantry_from(self, bay: int) -> Array:
+        """To each bay."""
+        return self.to_lanes(Stack(bay, self.lane_row))
+
+    def at_most(self, place: Stack, move: Move) -> float:
+        """The seconds of a move from there, at the deepest tiers."""
+        name, source, target = move
+        end, trip = target or Stack(source.bay, self.lane_row), self.crane.trip_ms
+        return float(
+            (trip(place, source) + trip(source, end, bool(name))) / 1000
+            + self.lifts[1] * bool(name)
+        )
 
     def to_stacks(self, place: Stack, loaded: bool = False) -> Array:
         """From a place to each stack, which takes as long as the way back."""
@@ -51,7 +71,7 @@ class Trips:
 
     def onward(self, place: Stack, goal: Stack) -> Array:
         """From each stack to `goal`, less the straight trip there from `place`."""
-        seconds: Array = self.to_stacks(goal) - self.to_stacks(place)[self.number[goal]]
+        seconds: Array = self.to_stacks(goal) - self.crane.trip_ms(place, goal) / 1000
         return seconds
 
     def to_lanes(self, place: Stack) -> Array:

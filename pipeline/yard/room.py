@@ -18,17 +18,18 @@ def stacks_of(yard: BlockState) -> list[Stack]:
 
 
 def make_room(
-    yard: BlockState, unit: Container, source: Stack | None, stacks: Sequence[Stack]
+    yard: BlockState,
+    unit: Container,
+    source: Stack | None,
+    stacks: Sequence[Stack],
+    bays: Collection[int],
 ) -> list[Move] | None:
-    """The fewest moves among `stacks` that clear one of them for a container with no place."""
+    """The fewest moves among `stacks` that clear one of them in `bays` for a container."""
     rules, best = yard.site.rules, None
     stacks = [stack for stack in stacks if stack != source and stack not in rules.closed]
     with_room = [stack for stack in stacks if _free_slots(yard, stack)]
     suitable = [
-        stack
-        for stack in stacks
-        if not bay_objection(rules, unit, stack.bay)
-        and not (source and yard.settings.relocations == "bay" and stack.bay != source.bay)
+        stack for stack in stacks if stack.bay in bays and not bay_objection(rules, unit, stack.bay)
     ]
     for goal in suitable[:_MOST_CLEARED] if with_room else ():
         with _trial(yard) as moves:
@@ -54,7 +55,7 @@ def why_full(
     """Why the block cannot take one more, after the trucks that already wait. None if it can."""
     site, stacks = yard.site, stacks_of(yard)
     has_place = any(not yard.refusal(unit, stack) for stack in stacks)
-    if not has_place and not going and make_room(yard, unit, None, stacks) is None:
+    if not has_place and not going and make_room(yard, unit, None, stacks, site.bays) is None:
         return why_no_place(yard, unit)
     plain = Container("", length=unit.length, empty=unit.empty)
     for like in [plain, unit] if unit.reefer or unit.hazardous else [plain]:

@@ -29,6 +29,7 @@ def _checked(hours: str) -> str:
 
 _Seconds = Annotated[float, Field(ge=0, le=MAX_FIGURE_SECONDS, strict=True)]
 _Names = Annotated[tuple[str, ...], Field(min_length=1)]
+_Hours = Annotated[tuple[Annotated[str, AfterValidator(_checked)], ...], Field(min_length=1)]
 
 
 class _Table(BaseModel):
@@ -40,7 +41,7 @@ class FleetCrane(_Table):
 
     block: str
     bay: Annotated[int, Field(strict=True)]
-    hours: Annotated[tuple[Annotated[str, AfterValidator(_checked)], ...], Field(min_length=1)] = ()
+    hours: _Hours | None = None
 
 
 class TerminalLayout(_Table):

@@ -141,7 +141,7 @@ def test_one_call_from_python(tmp_path):
 
     said = " ".join(str(warning.message) for warning in warned)
     assert "GHOST: the truck is left out" in said
-    assert "COLD may be set in any bay" in said
+    assert "COLD cannot be taken" in said
     tried = [
         (each.policy, each.housekeeping, each.figures.spare_seconds > 0) for each in done.trials
     ]

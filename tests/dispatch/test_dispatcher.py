@@ -1,9 +1,10 @@
 """`Dispatcher`, call by call."""
 
-import json
+import re
 import subprocess
 import sys
 from datetime import UTC, datetime, timedelta, timezone
+from pathlib import Path
 
 import pytest
 
@@ -90,10 +91,10 @@ def before_a_rush(settings, booked=12, trucks=("lone",), waited=0):
 
 
 def test_a_lone_truck_waits_for_errands_that_ease_a_rush_but_not_for_long():
-    *errands, last = before_a_rush(Settings(patience=6))
+    *errands, last = before_a_rush(Settings())
     assert moved([last]) == [("retrieve", "lone")]
     assert {step.container[:3] for step in errands} == {"top"}
-    assert errands[-1].start_seconds < 4 * HOUR + 180
+    assert last.end_seconds <= before_a_rush(Settings(errands=False))[0].end_seconds + 180
 
 
 @pytest.mark.parametrize(
@@ -180,7 +181,7 @@ def test_out_of_gauge_units_never_seal_the_room_to_dig():
 
 
 def test_containers_on_waiting_trucks_count_as_known():
-    dispatcher = Dispatcher(sketch({1: " | | "}, max_tiers=3))
+    dispatcher = Dispatcher(sketch({1: " | | "}, max_tiers=3, reefer_bays=[1]))
     for name, length in (("a", 20), ("b", 40), ("c", 20), ("cold", 40)):
         dispatcher.delivery(Container(name, length=length, reefer=name == "cold"), at=0)
     dispatcher.record(Event("delivered", "COLD", bay=1, row=3))
@@ -213,14 +214,93 @@ def test_a_crane_gives_way_and_holds_its_bays_until_it_reports():
     assert dispatcher.next_step(2, at=late + 1).container == "c"
 
 
-def test_a_crane_that_asked_a_moment_too_soon_is_made_to_ask_again():
-    dispatcher = Dispatcher(LONG, TWO, crane_bays=[3, 7])
+def test_asking_again_at_the_same_moment_gives_the_same_step():
+    dispatcher = Dispatcher(sketch({1: "a x y | | "}))
+    dispatcher.pickup("a", at=0)
+    first = dispatcher.next_step(1, at=0)
+    assert dispatcher.next_step(1, at=0) == first
+    assert Dispatcher.restore(dispatcher.save()).next_step(1, at=0) == first
+    assert dispatcher.next_step(1, at=first.end_seconds).container == "x"
+
+
+def test_a_step_that_failed_is_given_again():
+    dispatcher = Dispatcher(LONG, crane_bays=[1])
     dispatcher.pickup("d", at=0)
-    end = dispatcher.next_step(2, at=0).end_seconds
+    dispatcher.next_step(1, at=0)
+    dispatcher.step_failed(1, at=30, bay=5)
+    assert (dispatcher.waiting, dispatcher.block.stacks) == (("d",), LONG.stacks)
+    assert moved(work(dispatcher, 40)) == [("retrieve", "d")]
+
+
+@pytest.mark.parametrize("relocations", ["block", "bay"])
+def test_deliveries_leave_the_room_that_waiting_pickups_need(relocations):
+    block = sketch({1: "a x y z | b u v w | c r s t | k"})
+    dispatcher = Dispatcher(block, Settings(relocations=relocations))
+    for name in "abc":
+        dispatcher.pickup(name, at=0)
+    for name in "lmn":
+        dispatcher.delivery(Container(name), at=0)
+    work(dispatcher, 0)
+    assert dispatcher.waiting == ()
+
+
+def test_a_truck_that_cannot_be_served_holds_up_none():
+    block = sketch({1: "a x y | r s b z | c d e f"}, max_tiers=4)
+    dispatcher = Dispatcher(block, Settings(relocations="bay"))
+    dispatcher.pickup("a", at=0)
     dispatcher.pickup("b", at=1)
-    assert dispatcher.next_step(1, at=end) is None
-    assert dispatcher.next_step(2, at=end)[3:5] == ((12, 1), None)
-    assert dispatcher.next_step(1, at=end).container == "b"
+    assert dispatcher.stuck == {"a": "no stack within reach can take what stands above a"}
+    assert moved(work(dispatcher, 1))[:2] == [("relocate", "z"), ("retrieve", "b")]
+
+
+@pytest.mark.parametrize("ahead", [5 * HOUR, 200 * 24 * HOUR])
+def test_a_time_that_is_stamped_ahead_does_no_lasting_harm(ahead):
+    def day(stamp):
+        dispatcher = Dispatcher(sketch({1: "a x y | b z | | ", 9: "c | | | "}), SPARE)
+        dispatcher.next_step(1, at=0)
+        dispatcher.pickup("a", at=stamp)
+        steps = work(dispatcher, 100)
+        dispatcher.book("b", 3 * HOUR, 4 * HOUR)
+        return moved(steps + work(dispatcher, 2 * HOUR))
+
+    assert day(100 + ahead) == day(100)
+    assert ("relocate", "z") in day(100)
+
+
+def test_a_crane_that_asked_with_a_mistyped_date_stops_no_later_call():
+    dispatcher = Dispatcher(LONG)
+    dispatcher.next_step(1, at=30 * 24 * HOUR)
+    dispatcher.pickup("a", at=100)
+    assert dispatcher.next_step(1, at=100).start_seconds == 100
+
+
+def test_a_no_show_drops_the_booking_of_a_container_on_its_truck_and_not_the_truck():
+    dispatcher = Dispatcher(LONG)
+    dispatcher.book("new", HOUR, 2 * HOUR)
+    dispatcher.delivery(Container("new"), at=0)
+    assert '"windows":{"new"' in dispatcher.save()
+    dispatcher.record(Event("no-show", "new"))
+    assert '"windows":{}' in dispatcher.save()
+    assert moved(work(dispatcher, 0)) == [("receive", "new")]
+
+
+def test_an_appointment_is_one_instant_however_it_is_spelled(tmp_path):
+    snapshot = tmp_path / "yard.csv"
+    snapshot.write_text("bay,row,tier,container,departure\n1,1,1,a,2027-03-15T08:00-08:00\n")
+    ((block, _),) = read_blocks(snapshot)
+    dispatcher, sixteen = Dispatcher(block), datetime(2027, 3, 15, 16, tzinfo=UTC)
+    dispatcher.pickup("a", at=sixteen)
+    assert dispatcher.next_step(1, at=sixteen).start_seconds == 8 * HOUR
+
+
+def test_one_saved_in_the_first_format_goes_on_with_its_trucks_and_its_steps_under_way():
+    dispatcher = Dispatcher.restore(Path(__file__).with_name("saved-version-1.json").read_text())
+    assert dispatcher.waiting == ("b22-1", "a2-1")
+    assert dispatcher.block.containers == 20
+    step = dispatcher.next_step(2, at=datetime(2027, 3, 15, 6, 22, tzinfo=UTC))
+    assert (step.container, step.start_seconds) == ("b22-1", 7 * HOUR + 22 * 60)
+    dispatcher = Dispatcher.restore(dispatcher.save())
+    assert moved(work(dispatcher, 7.5 * HOUR))[0] == ("retrieve", "a2-1")
 
 
 def test_the_only_crane_may_break_down_and_come_back():
@@ -263,16 +343,17 @@ def test_trucks_may_leave_and_may_come_for_what_is_not_yet_set_down():
         (lambda d: d.pickup("b", 33_000_000), "over 300 days"),
         (lambda d: Dispatcher(d.block, Settings(cranes=2, crane_gap=9)), "cannot stand at"),
         (lambda d: d.truck_left("b", 200), "no truck is waiting"),
+        (lambda d: d.step_failed(1, 200), "no step under way"),
         (lambda d: d.next_step(3, 200), "limit of 2"),
         (lambda d: d.next_step(1, 99), "cannot go back"),
         (lambda d: d.record(Event("moved", "b", bay=2, row=1)), "has no bay 2"),
-        (lambda d: d.record(Event("crane-out", crane=1, bay=11)), "crane 2"),
+        (lambda d: d.record(Event("crane-out", crane=1, bay=11)), "crane B-2 is too near"),
         (lambda d: d.record("close"), "not an Event"),
         (lambda d: Dispatcher(LONG, TWO, crane_bays=[5, 7]), "at least the crane_gap"),
         (lambda d: Dispatcher(LONG, TWO, crane_bays=[5]), "one bay for each"),
         (lambda d: Dispatcher.restore("[]"), "not a dispatcher"),
         (lambda d: Dispatcher.restore(d.save()[:-9]), "not a dispatcher"),
-        (lambda d: Dispatcher.restore(d.save().replace('"version": 1', '"version": 9')), "upgrade"),
+        (lambda d: Dispatcher.restore(d.save().replace('"version":2', '"version":9')), "upgrade"),
     ],
 )
 def test_a_refused_call_gives_its_cause_and_changes_nothing(call, cause):
@@ -292,7 +373,7 @@ def test_another_process_goes_on_alike_and_nothing_is_kept_of_those_that_left():
     gone = {s.container for s in play(dispatcher, week.traffic[:half]) if s.action == "retrieve"}
     saved = dispatcher.save()
     assert len(gone) > 15
-    assert not any(name in json.dumps(json.loads(saved) | {"recent": 0}) for name in gone)
+    assert not any(name in re.sub(r'"recent":.*?"quarter"', "", saved) for name in gone)
     now = week.traffic[half].time + 900
     code = (
         "import sys, yardplan; d = yardplan.Dispatcher.restore(sys.stdin.read())\n"

@@ -170,8 +170,8 @@ def test_a_delivery_says_when_it_leaves_and_what_is_not_known_of_it():
     steps = [shift.deliver(Container(f"n{p}", p)) for p in (30, 10, 20)]
     assert steps[2].leaves == "leaves with priority 20, after 3 others"
     assert len({shift.block.slots()[f"n{p}"] for p in (10, 20, 30)}) == 3
-    (warning,) = shift.deliver(Container("cold", reefer=True)).warnings
-    assert "reefer_bays" in warning
+    with pytest.raises(InputError, match="give reefer_bays"):
+        shift.deliver(Container("cold", reefer=True))
     assert shift.deliver(Container("plain")).warnings == ()
     with pytest.raises(InputError, match="must be True or False"):
         shift.deliver(Container("odd", reefer="N"))

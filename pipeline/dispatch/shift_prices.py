@@ -7,10 +7,10 @@ from statistics import median_low
 
 import numpy as np
 
-from pipeline.pricing.curves import HORIZON, QUEUE, USUAL_STAY, Curves, Facts
-from pipeline.pricing.habits import NEAR, Habits
+from pipeline.pricing.curves import HORIZON, QUEUE, USUAL_STAY, Facts, SurvivalCurves
+from pipeline.pricing.dwell import NEAR, DwellStatistics
 from pipeline.pricing.placing import Placer
-from pipeline.pricing.prices import PriceList, Stakes, Tastes
+from pipeline.pricing.prices import PriceList, PricingInputs, Weights
 from pipeline.pricing.trips import Array, Trips
 from pipeline.replanning.orders import due_priorities
 from pipeline.replanning.situation import Situation
@@ -18,9 +18,9 @@ from pipeline.yard.durations import DAY, HOUR
 from pipeline.yard.state import BlockState
 
 # Every second counts alike here. Tuned on generated blocks.
-_TASTES = Tastes(digging=1.0, again=1.0, keeping=0.3, depth=0.0, hoisting=0.3, gathering=1.8)
+_WEIGHTS = Weights(digging=1.0, again=1.0, keeping=0.3, depth=0.0, hoisting=0.3, gathering=1.8)
 # With no bookings, gathering only draws all to the middle bays, whose room is soon taken.
-_UNBOOKED_TASTES = _TASTES._replace(digging=1.15, again=0.6, gathering=0.7)
+_UNBOOKED_WEIGHTS = _WEIGHTS._replace(digging=1.15, again=0.6, gathering=0.7)
 # Ages count in trucks, of so many seconds each. A slot counts as an hour.
 _PACE = 300
 # Where some containers are booked, the others are meant to stay.
@@ -34,7 +34,7 @@ class Outlook:
     """What a shift has learnt of the containers that have no booking."""
 
     trips: Trips
-    habits: Habits = field(default_factory=Habits)
+    dwell: DwellStatistics = field(default_factory=DwellStatistics)
     trucks: int = 0
     # The number of the truck that brought each container.
     came: dict[str, int] = field(default_factory=dict)
@@ -50,23 +50,25 @@ class Outlook:
 
         edges = _edges(slot_now, max(slots.values())) if slots else HORIZON
         stay = _STAY_OF_STAYERS if slots else USUAL_STAY
-        curves = Curves(edges, self.habits, stay, now.settings, facts)
+        curves = SurvivalCurves(edges, self.dwell, stay, now.settings, facts)
         typical = curves.of([*yard.places, ""]).mean(axis=0)
-        tastes = _TASTES if slots else _UNBOOKED_TASTES
-        stakes = Stakes(np.ones(QUEUE + len(edges) - 1), typical, self.trips.between, tastes)
-        return Placer(PriceList(yard, self.trips, stakes, curves))
+        weights = _WEIGHTS if slots else _UNBOOKED_WEIGHTS
+        inputs = PricingInputs(
+            np.ones(QUEUE + len(edges) - 1), typical, self.trips.between, weights
+        )
+        return Placer(PriceList(yard, self.trips, inputs, curves))
 
     def note_truck(self, before: Situation, name: str) -> None:
         """A truck has fetched that container from the block as it stood, or brought it."""
         booked = due_priorities(before.block)
         present = [unit.name for unit in before.block]
-        self.habits.note_standing(
+        self.dwell.note_standing(
             np.array([self._age(n) for n in present if n not in booked]), _PACE
         )
         if name not in present:
             self.came[name] = self.trucks
         elif name not in booked:
-            self.habits.note_call(self._age(name), None)
+            self.dwell.note_call(self._age(name), None)
             self.came.pop(name, None)
         self.trucks += 1
 

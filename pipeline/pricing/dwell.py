@@ -24,7 +24,7 @@ def age_classes(ages: Array) -> Array:
 
 
 @dataclass
-class Habits:
+class DwellStatistics:
     """Counts of a fixed size. A container is called for by its first booking, or by its truck."""
 
     # By class of age: how many were called for, and the seconds that all stood uncalled.
@@ -35,7 +35,7 @@ class Habits:
     # Bookings that were kept, that were nearly kept, and that were missed.
     outcomes: list[float] = field(default_factory=lambda: [0.0] * 3)
 
-    def add(self, other: "Habits") -> None:
+    def add(self, other: "DwellStatistics") -> None:
         for counts in fields(self):
             pairs = zip(getattr(self, counts.name), getattr(other, counts.name), strict=True)
             setattr(self, counts.name, [own + more for own, more in pairs])

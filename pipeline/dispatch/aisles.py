@@ -1,0 +1,82 @@
+"""The ways between blocks. Aisle n runs across all lanes, before each lane's block n."""
+
+from collections.abc import Collection, Iterator, Mapping
+from itertools import product
+from typing import NamedTuple
+
+from pipeline.dispatch.block_work import BlockWork
+from pipeline.yard.block import Stack
+from pipeline.yard.terminal import TerminalLayout
+
+
+class Way(NamedTuple):
+    """From a crane's place to a bay of another block, by one transfer or several."""
+
+    seconds: float
+    # The first transfer: the bay by which it leaves, and the block and bay that it enters.
+    exit: int
+    into: str
+    entry: int
+    # The bay by which the last one enters.
+    last_entry: int
+
+
+class Aisles:
+    def __init__(self, layout: TerminalLayout, blocks: Mapping[str, BlockWork]) -> None:
+        self._layout, self._blocks = layout, blocks
+        self._grid = {
+            name: (lane, column)
+            for lane, names in enumerate(layout.lanes)
+            for column, name in enumerate(names)
+        }
+
+    def distance(self, one: str, other: str) -> int:
+        """Roughly, in lanes crossed."""
+        (lane, column), (other_lane, other_column) = self._grid[one], self._grid[other]
+        return abs(lane - other_lane) + 12 * max(0, abs(column - other_column) - 1)
+
+    def crossing(self, block: str, place: Stack, into: str, entry: int) -> tuple[int, float] | None:
+        """The bay by which one transfer leaves, and its seconds. None if there is no such way."""
+        ways = self.ways(block, place, into, entry, self._grid)
+        direct = (way for way in ways if way.entry == entry)
+        return min(((way.exit, way.seconds) for way in direct), key=lambda w: w[1], default=None)
+
+    def ways(
+        self, block: str, place: Stack, into: str, bay: int, occupied: Collection[str]
+    ) -> Iterator[Way]:
+        """By each pair of ends. A longer way runs through blocks that are not `occupied`."""
+        (lane, column), (last_lane, last_column) = self._grid[block], self._grid[into]
+        for out, back in product((0, 1), repeat=2):
+            exit_bay, entry = self._end(block, out), self._end(into, back)
+            first, last, at = column + out, last_column + back, lane
+            seconds, entries = self._trip(block, place, exit_bay), []
+            for passed in range(first, last) or range(first - 1, last - 1, -1):
+                through = self._free_block(passed, at, last_lane, {block, into, *occupied})
+                if through is None:
+                    break
+                near, far = self._end(through, first > last), self._end(through, first < last)
+                seconds += self._aisle(at, at := self._grid[through][0])
+                seconds += self._trip(through, self._blocks[through].yard.lane(near), far)
+                entries.append((through, near))
+            else:
+                seconds += self._aisle(at, last_lane)
+                seconds += self._blocks[into].yard.settings.crane.gantry_ms(entry, bay) / 1000
+                yield Way(seconds, exit_bay, *[*entries, (into, entry)][0], entry)
+
+    def _free_block(self, column: int, lane: int, goal: int, taken: set[str]) -> str | None:
+        lanes = self._layout.lanes
+        free = [n for n, own in enumerate(lanes) if column < len(own) and own[column] not in taken]
+        best = min(free, key=lambda n: self._aisle(lane, n) + self._aisle(n, goal), default=None)
+        return None if best is None else lanes[best][column]
+
+    def _aisle(self, lane: int, other: int) -> float:
+        layout = self._layout
+        turning = 2 * layout.turn_seconds + layout.lane_seconds * abs(lane - other)
+        return layout.aisle_seconds + turning * (lane != other)
+
+    def _end(self, block: str, is_high: int) -> int:
+        return self._blocks[block].yard.site.bays[-is_high]
+
+    def _trip(self, block: str, place: Stack, bay: int) -> float:
+        yard = self._blocks[block].yard
+        return yard.settings.crane.trip_ms(place, yard.lane(bay)) / 1000
