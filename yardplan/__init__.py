@@ -1,7 +1,10 @@
 """Plans a container yard's work for the least crane time. These names are the Python interface."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from pipeline.backtesting.interface import Backtest, backtest
-from pipeline.dispatch.dispatcher import Dispatcher
+from pipeline.dispatch.interface import read_terminal
 from pipeline.dispatch.shift import Shift
 from pipeline.reading.interface import read_blocks
 from pipeline.replanning.replan import Replan, replan
@@ -15,6 +18,18 @@ from pipeline.yard.layout import Layout, make_block
 from pipeline.yard.plan import Job, Move, Plan, Step
 from pipeline.yard.replay import replay
 from pipeline.yard.settings import Settings
+
+if TYPE_CHECKING:
+    from pipeline.dispatch.dispatcher import Dispatcher
+    from pipeline.dispatch.terminal import Terminal
+    from pipeline.yard.terminal import TerminalLayout
+
+# These need NumPy or pydantic, which most commands do not wait for.
+_ON_DEMAND = {
+    "Dispatcher": "pipeline.dispatch.dispatcher",
+    "Terminal": "pipeline.dispatch.terminal",
+    "TerminalLayout": "pipeline.yard.terminal",
+}
 
 __all__ = [
     "Backtest",
@@ -36,11 +51,20 @@ __all__ = [
     "Solution",
     "Stack",
     "Step",
+    "Terminal",
+    "TerminalLayout",
     "YardplanError",
     "backtest",
     "make_block",
     "plan_block",
     "read_blocks",
+    "read_terminal",
     "replan",
     "replay",
 ]
+
+
+def __getattr__(name: str) -> object:
+    if name not in _ON_DEMAND:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(_ON_DEMAND[name]), name)
