@@ -25,7 +25,7 @@ def mark(source: str, archive: zipfile.ZipFile, sheets: list[Sheet]) -> None:
     book = listed("workbook.xml")
     settings = {name: value for given in book for name, value in given.items()}
     targets = {link.get("Id"): link.get("Target", "") for link in listed("workbook.xml.rels")}
-    files = [targets[given["id"]] for given in book if "id" in given and "name" in given]
+    files = [targets.get(given["id"], "") for given in book if "id" in given and "name" in given]
     # Excel saves the order in which it calculated. LibreOffice only signs its name.
     signed = "app.xml" in parts and holds(archive, parts["app.xml"], re.compile(b"Office/"))
     is_calculated = signed or "calcchain.xml" in parts
