@@ -42,11 +42,11 @@ def scan(folder: Path) -> Folder:
     except OSError as error:
         raise InputError(f"{folder}: cannot be listed: {error.strerror}") from None
     paths = [path for path in paths if not _is_hidden(path)]
-    config = next((path for path in paths if path.name.casefold() == CONFIG_NAME), None)
+    config, paths = config_for(folder), [path for path in paths if not _is_config(path)]
     data = [path for path in paths if path.suffix.casefold() not in _OTHER_SUFFIXES]
     lists = _work_lists(data)
     sources = tuple(_source(path, lists, config) for path in data if not is_work_list(path))
-    return Folder(sources, _others([path for path in paths if path != config], sources))
+    return Folder(sources, _others(paths, sources))
 
 
 def gather(paths: Iterable[Path], others: Iterable[Path | None] = ()) -> Folder:
@@ -55,6 +55,7 @@ def gather(paths: Iterable[Path], others: Iterable[Path | None] = ()) -> Folder:
     paths, sources, unused = list(paths), list[Source](), list[Path]()
     files = [path for path in paths if not path.is_dir()]
     lists = _work_lists(files)
+    configs = {parent: config_for(parent) for parent in {path.parent for path in files}}
     for path in paths:
         if not path.exists():
             raise InputError(f"{path}: no such file or folder")
@@ -62,9 +63,8 @@ def gather(paths: Iterable[Path], others: Iterable[Path | None] = ()) -> Folder:
             found = scan(path)
             sources += [own for own in found.sources if os.path.realpath(own.snapshot) not in taken]
             unused += found.unused
-        elif path.name.casefold() != CONFIG_NAME and not (is_work_list(path) and files[1:]):
-            config = path.with_name(CONFIG_NAME)
-            sources.append(_source(path, lists, config if config.is_file() else None))
+        elif not _is_config(path) and not (is_work_list(path) and files[1:]):
+            sources.append(_source(path, lists, configs[path.parent]))
     if not sources:
         raise InputError(f"there is no snapshot in {', '.join(map(str, paths))}")
     left = (
@@ -73,6 +73,20 @@ def gather(paths: Iterable[Path], others: Iterable[Path | None] = ()) -> Folder:
         if path.suffix != ".toml"
     )
     return Folder(tuple(sources), tuple(p for p in left if os.path.realpath(p) not in taken))
+
+
+def config_for(folder: Path) -> Path | None:
+    """The config in a folder, or else the nearest above it, as far as the working folder."""
+    here, start = Path.cwd(), Path(os.path.abspath(folder))  # noqa: PTH100
+    for place in (folder, *(own for own in start.parents if own.is_relative_to(here))):
+        if found := [path for path in place.glob("[Yy][Aa]*.[Tt]*") if _is_config(path)]:
+            return min(found)
+    return None
+
+
+def _is_config(path: Path) -> bool:
+    # Windows hides the ending that its editor adds.
+    return path.name.casefold() in (CONFIG_NAME, f"{CONFIG_NAME}.txt", f"{CONFIG_NAME}.toml")
 
 
 def is_work_list(path: Path) -> bool:

@@ -1,27 +1,24 @@
-"""What reading a night's files takes, and what it gives."""
+"""What reading snapshots takes, and what it gives."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, time
-from functools import cached_property
-from itertools import compress, count
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from pipeline.files.display import inert
-from pipeline.files.faults import Undecided, quoted
-from pipeline.reading.words import plain, spellings
+from pipeline.files.faults import Undecided
+from pipeline.reading.cells.times import DATE_ORDERS as DATE_ORDERS
 from pipeline.system.ready_by import ReadyBy
 from pipeline.yard.block import Block
 from pipeline.yard.settings import Settings
 
-DATE_ORDERS = ("day-first", "month-first", "year-first")
-GRID_VIEWS = ("top-first", "ground-first", "line-a-stack")
+if TYPE_CHECKING:
+    from pipeline.reading.config.model import Config
+    from pipeline.reading.profile import Profile
+
 MAX_REMARKS = 1_000
-# In the config's [headings]: a column that is judged anew each night, and one that has no use.
-OPEN, UNUSED = "open", "unused"
-# Among the terms that a code means, this says that they are a guess.
-DOUBT = "?"
+_CONFIG_KEYS = ("position_pattern", "date_order", "sheet", "encoding", "until", "slot_minutes")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,6 +45,11 @@ class ReadOptions:
     # Fields of Settings and of Crane, by name.
     settings: Mapping[str, object] = field(default_factory=dict)
 
+    def given(self) -> dict[str, object]:
+        """Those that the config may also have, under its keys."""
+        own = {key: getattr(self, key) for key in (*_CONFIG_KEYS, "max_tiers")} | {**self.settings}
+        return {key: value for key, value in own.items() if value is not None}
+
 
 @dataclass(frozen=True)
 class ReadBlock:
@@ -71,60 +73,6 @@ class Refusal:
     needs_order: bool = False
 
 
-@dataclass(eq=False)
-class FileColumn:
-    """One column of a file, and what it was taken for."""
-
-    number: int
-    heading: str
-    # Its heading, with its number if another column has the same.
-    label: str
-    field: str | None
-    # What the config's [headings] says of it: a field, OPEN, UNUSED, False, or True if it is new.
-    setting: str | bool
-
-    def __post_init__(self) -> None:
-        # None are kept of a column that has no field and many distinct cells.
-        self.cells: list[str] = []
-        self.examples: list[str] = []
-        # False where its field is known, but something else takes its place.
-        self.is_used = True
-        # Its field was guessed, with a warning.
-        self.is_guess = False
-        # Some warning has named it.
-        self.is_named = False
-        # What the config says that its codes mean, what each was read as, and why some were not.
-        self.given: Mapping[str, str] | None = None
-        self.codes: dict[str, str] = {}
-        self.faults: dict[str, str] = {}
-
-    @cached_property
-    def values(self) -> set[str]:
-        """Its distinct cells, but for blanks."""
-        blanks = spellings("blank")
-        return {text for text in set(self.cells) if text and text.casefold() not in blanks}
-
-    def rows(self, texts: Iterable[str]) -> list[int]:
-        wanted = set(texts)
-        return list(compress(count(), map(wanted.__contains__, self.cells))) if wanted else []
-
-    def keep(self, kept: Sequence[bool]) -> None:
-        self.cells[:] = compress(self.cells, kept)
-        vars(self).pop("values", None)
-
-    def clear(self, rows: Iterable[int]) -> None:
-        for index in rows:
-            self.cells[index] = ""
-        vars(self).pop("values", None)
-
-    def has_any(self, words: Iterable[str]) -> bool:
-        return any(plain(word) in plain(self.heading) for word in words)
-
-    def config_line(self, name: str) -> str:
-        """What the config would say to read it as a field."""
-        return f"`{name} = {quoted(self.heading or self.number + 1)}` under [columns]"
-
-
 class Choice(NamedTuple):
     """The values that a key of the config might have for a file, the likeliest first."""
 
@@ -139,16 +87,15 @@ class Reading:
 
     source: str
     format: str = ""
-    is_work_list: bool = False
     is_refused: bool = False
-    columns: list[FileColumn] = field(default_factory=list)
+    profile: "Profile | None" = None
     choices: dict[str, Choice] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     # Beyond MAX_REMARKS, warnings are only counted.
     warnings_left_out: int = 0
-    # Names a column that may hold marks, and of which nobody has said what it means.
-    undecided: str = ""
+    # Columns that may hold marks and are not read, each with the config line that settles it.
+    undecided: list[str] = field(default_factory=list)
 
     def choose(self, key: str, *values: object, is_sure: bool = True) -> None:
         """Record what the config could say to settle something that was inferred."""
@@ -159,11 +106,6 @@ class Reading:
         self.is_refused = True
         if isinstance(error, Undecided) and error.key:
             self.choose(error.key, *error.choices, is_sure=False)
-
-    def forget_cells(self) -> None:
-        """The record outlives the reading, and a large file's cells must not."""
-        for column in self.columns:
-            column.keep(())
 
     def note(self, text: str) -> None:
         """Record a choice that changes nothing for the planner, for `inspect` to show."""
@@ -195,6 +137,6 @@ class ParsedSnapshots:
     # By file: why it must not be planned unattended, and the config line that settles that.
     undecided: dict[str, str] = field(default_factory=dict)
     # The config of the first snapshot, and what it says of the whole run.
-    config: Any = None
+    config: "Config | None" = None
     ready_by: ReadyBy | None = None
     expected_blocks: tuple[str, ...] = ()

@@ -25,7 +25,8 @@ def describe(night: ParsedSnapshots) -> dict[str, Any]:
 
 def _columns(reading: Reading) -> dict[str, str | None]:
     """What each column became, or None if it was not used."""
-    listed = (c for c in reading.columns if reading.format and (c.heading or c.field))
+    columns = reading.profile.columns if reading.profile and reading.format else []
+    listed = (column for column in columns if column.heading or column.field)
     return {column.label: column.field if column.is_used else None for column in listed}
 
 

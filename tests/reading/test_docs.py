@@ -8,10 +8,11 @@ import sys
 
 import pytest
 
+from pipeline.reading.cells.fields import FIELDS
+from pipeline.reading.cells.marks import TERMS
 from pipeline.reading.config.block import RuleSwitches
-from pipeline.reading.config.model import TERMS, Config, ValuesSection, WorkListSection
+from pipeline.reading.config.model import Config, ValuesSection, WorkListSection
 from pipeline.reading.snapshots import read_night
-from pipeline.reading.units.vocabulary import FIELDS
 
 _FENCE = re.compile(r"^```(\w+)(?: file=(\S+))?\n(.*?)^```", re.MULTILINE | re.DOTALL)
 _COMMAND = re.compile(r"^\$ yardplan (.*)\n((?:(?!\$ ).*\n)*)", re.MULTILINE)

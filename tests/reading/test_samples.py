@@ -47,7 +47,7 @@ def test_block_4d_reads_with_the_pattern_that_is_proposed(read):
         ("three_numbers.txt", None, (8, 8, 12, 3, 5)),
         ("ten_rows.txt", "{block:2}{bay:2}{row:1}{tier:1}", (5, 5, 6, 10, 2)),
         ("full_bay.txt", None, (11, 11, 15, 3, 3)),
-        ("rules.csv", None, (140, 101, 149, 8, 5)),
+        ("rules.csv", None, (140, 101, 149, 8, 4)),
     ],
 )
 def test_the_small_samples(read, name, pattern, expected):

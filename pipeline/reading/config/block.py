@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import BeforeValidator, Field, create_model
 
+from pipeline.reading.cells.sizes import LENGTHS
 from pipeline.reading.config.section import (
     IN_ANY_CASE,
     ONE_OR_MORE,
@@ -19,12 +20,11 @@ from pipeline.reading.config.section import (
     one_of,
 )
 from pipeline.reading.config.until import read_until
-from pipeline.reading.units.axes import ROW_LABELS
-from pipeline.reading.units.sizes import LENGTHS
 from pipeline.yard.crane import Crane
 from pipeline.yard.imdg import is_class
 from pipeline.yard.layout import MAX_BAY_NUMBER, MAX_ROWS, MAX_TIERS
 from pipeline.yard.settings import Settings
+from pipeline.yard.spelling import Style
 
 _CRANE_KEYS = [item.name for item in fields(Crane)]
 _SETTING_KEYS = [item.name for item in fields(Settings) if item.name != "crane"]
@@ -107,7 +107,7 @@ class BlockSection(PlanningKeys):
     class_bays: dict[Annotated[str, BeforeValidator(_is_class)], Bays] = {}
     segregation_rows: Annotated[int, Field(ge=1, le=MAX_ROWS)] | None = None
     segregation_bays: Bay | None = None
-    row_labels: Annotated[str, IN_ANY_CASE, one_of(*ROW_LABELS)] | None = None
+    row_labels: Annotated[Style, IN_ANY_CASE] | None = None
     first_row: Annotated[int, Field(ge=0, le=1)] | None = None
     rules: RuleSwitches = RuleSwitches()
     until: Annotated[Any, checked_by(lambda _, value: read_until(value, date.today()))] = None

@@ -2,9 +2,7 @@
 
 import re
 import tomllib
-from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
-from datetime import date
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -13,103 +11,49 @@ from pydantic import ValidationError
 from pipeline.files import limits
 from pipeline.files.faults import Faults
 from pipeline.files.text import decode, read_bytes, source_name
-from pipeline.reading.config import model
 from pipeline.reading.config.faults import causes, line_of, pasted_sign
-from pipeline.reading.parsed import ReadOptions
-from pipeline.reading.units.vocabulary import Mapped, SiteWords
+from pipeline.reading.config.model import Config as Config
 from pipeline.yard.errors import InputError
-
-_DIALECT_KEYS = ("position_pattern", "date_order", "sheet", "encoding")
-
-
-@dataclass(frozen=True, kw_only=True)
-class Dialect:
-    """How a site writes its files."""
-
-    position_pattern: str | None
-    date_order: str | None
-    sheet: str | None
-    encoding: str | None
-    # The way in which a research file's grid stands.
-    grid: str | None
-    columns: Mapped
-    snapshot: SiteWords
-    work_list: SiteWords
-    work_list_sheet: str | None
-    # The cranes' queues, in the order in which they work.
-    queues: Sequence[str]
-    snapshot_date: date | None
-    # Some block's plan has an end, so departures must be readable even beside a sequence.
-    has_until: bool
-
-
-class Config(model.Config):
-    @property
-    def values(self) -> dict[str, Any]:
-        return self.model_dump(by_alias=True, exclude_unset=True)
-
-    def dialect(self, options: ReadOptions) -> Dialect:
-        values = self.values
-        work_list, given = values.get("worklist", {}), {**values, **given_options(options)}
-        kinds = {kind: work_list[kind] for kind in ("retrieve", "ignore") if kind in work_list}
-        own_words = {
-            meaning: {str(cell).casefold() for cell in cells}
-            for meaning, cells in (values.get("values", {}) | kinds).items()
-        }
-        return Dialect(
-            **{key: given.get(key) for key in (*_DIALECT_KEYS, "grid")},
-            columns={name: tuple(given) for name, given in self.columns.items()},
-            snapshot=_site_words("", values, own_words),
-            work_list=_site_words("worklist.", work_list, own_words),
-            work_list_sheet=self.worklist.sheet,
-            queues=self.worklist.queues,
-            snapshot_date=options.snapshot_date,
-            has_until="until" in given or any(own.until for own in self.blocks.values()),
-        )
-
-
-def _site_words(
-    prefix: str, table: Mapping[str, Any], values: Mapping[str, Collection[str]]
-) -> SiteWords:
-    def lowered(texts: Mapping[str, Any]) -> dict[str, Any]:
-        return {text.casefold(): value for text, value in texts.items()}
-
-    codes = {name: lowered(own) for name, own in lowered(table.get("codes", {})).items()}
-    return SiteWords(prefix, table.get("headings", {}), codes, values)
 
 
 def read_config(path: Path) -> Config:
-    source = source_name(path)
-    content = read_bytes(path, limits.MAX_CONFIG_BYTES)
-    text = decode(source, content).whole() if content.strip(b"\xef\xbb\xbf \t\r\n") else ""
-    lines = re.split(r"\r+\n?|\n", text)
     try:
-        config = Config.model_validate(tomllib.loads("\n".join(lines)))
+        config = Config.model_validate(read_toml(path))
     except ValidationError as error:
-        faults = Faults(source)
+        faults, lines = Faults(source_name(path)), _lines(path)
         for keys, cause in causes(error, Config):
             within = f"in [{'.'.join(keys[:-1])}], " if keys[1:] else ""
             faults.add(line_of(lines, keys) if faults.count < 100 else len(lines), within + cause)
         raise InputError(faults.message()) from None
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{source}: not valid TOML: {error}{pasted_sign(lines, error)}") from None
-    config._source = source
+    config._source = source_name(path)
     return config
 
 
-def given_options(options: ReadOptions) -> dict[str, Any]:
-    """What the command line says, under the keys of the config."""
-    keys = (*_DIALECT_KEYS, "until", "slot_minutes", "max_tiers")
-    given = {key: getattr(options, key) for key in keys} | dict(options.settings)
-    return {key: value for key, value in given.items() if value is not None}
-
-
-def check_options(options: ReadOptions) -> Config:
-    """The command line as a config, which holds it to the same checks as the file."""
+def read_toml(path: Path) -> dict[str, Any]:
+    lines = _lines(path)
     try:
-        return Config.model_validate(given_options(options))
+        return tomllib.loads("\n".join(lines))
+    except (ValueError, RecursionError) as error:
+        cause = f"not valid TOML: {error}{pasted_sign(lines, error)}"
+        raise InputError(f"{source_name(path)}: {cause}") from None
+
+
+def _lines(path: Path) -> list[str]:
+    content = read_bytes(path, limits.MAX_CONFIG_BYTES)
+    is_empty = not content.strip(b"\xef\xbb\xbf \t\r\n")
+    return re.split(r"\r+\n?|\n", "" if is_empty else decode(source_name(path), content).whole())
+
+
+def options_as_config(given: Mapping[str, object]) -> Config:
+    """The command line, held to the same checks as the file."""
+    try:
+        return Config.model_validate(given)
     except ValidationError as error:
         raise InputError("\n".join(cause for _, cause in causes(error, Config))) from None
+
+
+def check_options(options: Any) -> None:
+    options_as_config(options.given())
 
 
 def require_agreement(config: Config, asked: Config) -> None:

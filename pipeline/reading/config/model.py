@@ -3,16 +3,21 @@
 # pydantic copies each default.
 # ruff: noqa: RUF012
 
-from collections.abc import Iterable
-from functools import partial
+import re
+from collections.abc import Collection, Iterable
+from datetime import time
 from typing import Annotated, Any, Literal
+from unicodedata import normalize
 
-from pydantic import AfterValidator, Field
+from pydantic import Field
 
-from pipeline.files.faults import shown
+from pipeline.files.faults import quoted, shown
 from pipeline.files.text import require_encoding
+from pipeline.reading.cells.fields import FIELDS, WORK_LIST_FIELDS
+from pipeline.reading.cells.position_patterns import compile_pattern
+from pipeline.reading.cells.times import DATE_ORDERS
 from pipeline.reading.config.block import BlockSection
-from pipeline.reading.config.faults import nearest
+from pipeline.reading.config.meanings import Codes, Heading, field_among
 from pipeline.reading.config.section import (
     IN_ANY_CASE,
     Columns,
@@ -25,38 +30,13 @@ from pipeline.reading.config.section import (
     one_of,
 )
 from pipeline.reading.config.traffic import TrafficSection
-from pipeline.reading.parsed import DATE_ORDERS, GRID_VIEWS, OPEN, UNUSED
-from pipeline.reading.units.position_patterns import compile_pattern
-from pipeline.reading.units.sizes import LENGTHS
-from pipeline.reading.units.vocabulary import FIELDS, WORK_LIST_FIELDS
 from pipeline.system.ready_by import read_ready_by
+from pipeline.yard.errors import InputError
 from pipeline.yard.terminal import TerminalLayout
 
-# What a code may mean, besides a length.
-TERMS = (
-    *("none", "reefer", "powered", "unpowered", "hazardous", "oog", "empty", "laden", "in_yard"),
-    *("not_in_yard", "free", "blocked", "occupied", "holds", "cancelled", "retrieve", "ignore"),
-)
-
-
-def _use(names: tuple[str, ...], value: Any) -> Any:
-    if value is not False and value not in (*names, OPEN, UNUSED):
-        near = nearest(str(value), (*names, OPEN, UNUSED))
-        hint = f"did you mean {near!r}?" if near else f"the fields are {', '.join(names)}"
-        raise ValueError(f'must be a field, "unused" or false, not {value!r:.60}: {hint}')
-    return value
-
-
-def _meaning(value: Any) -> Any:
-    terms = str(value).split() if type(value) in (str, int) else []
-    if terms and set(terms) <= {*TERMS, *map(str, LENGTHS)} and sum(map(str.isdecimal, terms)) < 2:
-        return value
-    form = f'a length and terms, as in "40 reefer" (the terms are {", ".join(TERMS)})'
-    raise ValueError(f"must be {form}, not {value!r:.80}")
-
+GRID_VIEWS = ("top-first", "ground-first", "line-a-stack")
 
 Cells = Annotated[list[str | int], described_as('a list of cells such as ["X", 0]')]
-Codes = dict[str, dict[str, Annotated[Any, IN_ANY_CASE, AfterValidator(_meaning)]]]
 
 
 class ValuesSection(Section):
@@ -74,16 +54,24 @@ class WorkListSection(Section):
     retrieve: Words = []
     ignore: Words = []
     queues: Words = []
-    headings: dict[
-        str,
-        Annotated[Any, IN_ANY_CASE, AfterValidator(partial(_use, (*WORK_LIST_FIELDS, "position")))],
-    ] = {}
+    headings: dict[str, Annotated[Heading, field_among(*WORK_LIST_FIELDS, "position")]] = {}
     codes: Codes = {}
 
 
+class MovesSection(Section):
+    sheet: str | None = None
+    columns: dict[str, Columns] = {}
+
+
 class Config(BlockSection):
-    position_pattern: Annotated[Any, checked_by(lambda _, text: compile_pattern(text))] = None
+    position_pattern: Annotated[str, checked_by(lambda _, text: compile_pattern(text))] | None = (
+        None
+    )
     date_order: Annotated[str, IN_ANY_CASE, one_of(*DATE_ORDERS)] | None = None
+    # Times with no date that are earlier than this belong to the next day.
+    day_starts: (
+        Annotated[time, Field(strict=False), described_as('a time such as "18:00"')] | None
+    ) = None
     grid: Annotated[str, IN_ANY_CASE, one_of(*GRID_VIEWS)] | None = None
     sheet: str | None = None
     encoding: Annotated[str, checked_by(lambda _, name: require_encoding(name))] | None = None
@@ -92,11 +80,12 @@ class Config(BlockSection):
     expected_blocks: Names = []
     ready_by: Annotated[Any, checked_by(lambda _, value: read_ready_by(value))] = None
     columns: dict[Literal[FIELDS], Columns] = {}  # type: ignore[valid-type]
-    headings: dict[str, Annotated[Any, IN_ANY_CASE, AfterValidator(partial(_use, FIELDS))]] = {}
+    headings: dict[str, Annotated[Heading, field_among(*FIELDS)]] = {}
     codes: Codes = {}
-    own_values: ValuesSection = Field(ValuesSection(), alias="values")
+    own_values: ValuesSection = Field(default=ValuesSection(), alias="values")
     worklist: WorkListSection = WorkListSection()
     traffic: TrafficSection = TrafficSection()
+    moves: MovesSection = MovesSection()
     terminal: TerminalLayout | None = None
     # The terminal's own clock.
     timezone: TimeZone | None = None
@@ -119,6 +108,16 @@ class Config(BlockSection):
     def for_block(self, block: str) -> BlockSection:
         return self.under(self.own(block))
 
+    def require_own_section(self, block: str, blocks: Collection[str]) -> None:
+        """Refuse a block that has no section, where one for none of the `blocks` is nearly its."""
+        for name in () if self.section(block) else self.blocks:
+            is_alike = _parts_of(name) in (_parts_of(block), _parts_of(block.partition("-")[2]))
+            if is_alike and name not in map(self.section, blocks):
+                raise InputError(
+                    f"{self.source} has no [blocks.{quoted(block)}], but [blocks.{quoted(name)}], "
+                    "which is in no snapshot: rename it, or add an empty section for the block"
+                )
+
     def idle_sections(self, blocks: Iterable[str], elsewhere: Iterable[str] = ()) -> list[str]:
         """A warning of sections that may be misspelled, since one of `blocks` has none.
 
@@ -131,3 +130,10 @@ class Config(BlockSection):
         names = ", ".join([shown(name) for name in self.blocks if name not in used][:20])
         warning = f"{self.source}: it describes blocks that are in no snapshot: {names}"
         return [warning] if names else []
+
+
+def _parts_of(name: str) -> list[str]:
+    """A block's name without what people vary: A01, a-1, 1A and "Block A1" are all alike."""
+    text = re.sub(r"(?<=\d)O|O(?=\d)", "0", normalize("NFKC", name).upper())
+    parts = re.findall(r"[^\W\d_]+|\d+", re.sub("^(BLOCK|BLK)", "", text))
+    return sorted(part.lstrip("0") for part in parts) or [name]

@@ -1,70 +1,96 @@
-"""What a night's reading inferred, as the tables and keys of a config."""
+"""The written form of the profiles that reading inferred: the tables and keys of a config."""
 
 import tomllib
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import asdict
 from pathlib import Path
 
 from pipeline.files.faults import quoted
-from pipeline.reading.config.model import TERMS
-from pipeline.reading.init.document import Document, KeyLine, Table
-from pipeline.reading.parsed import DOUBT, OPEN, UNUSED, FileColumn, ReadBlock, Reading
-from pipeline.reading.units.numbers import is_blank
-from pipeline.reading.units.vocabulary import FIELDS, WORK_LIST_FIELDS
+from pipeline.reading.cells.fields import FIELDS, SAFETY_FIELDS, WORK_LIST_FIELDS
+from pipeline.reading.cells.marks import TERMS, Mark
+from pipeline.reading.cells.numbers import is_blank
+from pipeline.reading.config.block import BlockSection
+from pipeline.reading.config.meanings import OPEN, UNUSED
+from pipeline.reading.init.document import Document, KeyLine
+from pipeline.reading.parsed import ReadBlock, Reading
+from pipeline.reading.profile import ColumnProfile, Profile, Setting
 from pipeline.yard.crane import Crane
 
 PROSE = tomllib.loads(Path(__file__).with_name("prose.toml").read_text("utf-8"))
-# Figures and free text are no codes, and nor are this many different cells.
-_UNCODED, _MOST_CODES = ("set_point", "imdg_class", "overhang", "remarks"), 200
+# Figures, times and free text are no codes, and nor are this many different cells.
+_UNCODED = (
+    "set_point",
+    "imdg_class",
+    "overhang",
+    "remarks",
+    "gate_out",
+    "cancelled",
+    "not_cancelled",
+)
+_MOST_CODES = 200
+_KINDS = {"": ("snapshot", FIELDS), "worklist.": ("work list", WORK_LIST_FIELDS)}
 _SETTLED_BY = {"bay_numbering": "ground", "max_tiers": "row_tiers"}
 
 
 def add_choices(document: Document, reading: Reading, doubted: Collection[str]) -> None:
     """The keys that settle how a file is read. The `doubted` ones are left open."""
+    prefix = reading.profile.prefix if reading.profile else ""
     for name, (values, is_sure) in reading.choices.items():
-        *table, key = ("worklist." * (reading.is_work_list and name == "sheet") + name).split(".")
+        *table, key = (prefix * (name == "sheet") + name).split(".")
         others = "".join(f", or {quoted(value)}" for value in values[1:])
         is_sure = is_sure and key not in doubted
         line = KeyLine(values[0], "" if is_sure else f"OPEN: if this is right{others}", is_sure)
         document.tables[tuple(table)].setdefault(key, line)
 
 
-def add_columns(document: Document, reading: Reading) -> None:
-    within: Table = ("worklist",) * reading.is_work_list
-    columns = [c for c in reading.columns if c.heading or c.field or c.examples]
-    for column in columns:
-        document.tables[*within, "headings"].setdefault(column.label, _heading(column, reading))
-    document.prefaces[*within, "headings"] = PROSE["headings"].format(
-        kind="work list" if within else "snapshot",
-        fields=", ".join(WORK_LIST_FIELDS if within else FIELDS),
-    )
-    for column in columns:
-        if 0 < len(column.codes) <= _MOST_CODES and column.field not in _UNCODED:
-            if not any("codes" in table[:2] for table in document.tables):
-                document.prefaces[*within, "codes", column.label] = PROSE["codes"].format(
-                    terms=", ".join(TERMS)
-                )
-            document.tables[*within, "codes", column.label].update(_codes(column))
+def add_columns(document: Document, readings: Sequence[Reading]) -> None:
+    profiles = [(own.profile, own.is_refused) for own in readings if own.profile]
+    for profile, is_refused in profiles:
+        within, alike = (
+            profile.prefix.split(".")[:-1],
+            [own for own, _ in profiles if own.prefix == profile.prefix],
+        )
+        headings = document.tables[*within, "headings"]
+        for column in (own for own in profile.columns if own.heading or own.field or own.examples):
+            headings.setdefault(column.label, _heading(column, alike, is_refused))
+        if kind := _KINDS.get(profile.prefix):
+            document.prefaces[*within, "headings"] = PROSE["headings"].format(
+                kind=kind[0], fields=", ".join(kind[1])
+            )
+        for column in profile.columns:
+            if (
+                0 < len(codes := dict(_codes(column))) <= _MOST_CODES
+                and column.field not in _UNCODED
+            ):
+                if not any("codes" in table[:2] for table in document.tables):
+                    document.prefaces[*within, "codes", column.label] = PROSE["codes"].format(
+                        terms=", ".join(TERMS)
+                    )
+                document.tables[*within, "codes", column.label].update(codes)
 
 
-def _heading(column: FileColumn, reading: Reading) -> KeyLine:
+def _heading(column: ColumnProfile, files: Sequence[Profile], is_refused: bool) -> KeyLine:
     cells = ", ".join(cell[:24] for cell in column.examples) or "blank in this file"
+    labels = ({own.label.casefold() for own in file.columns} for file in files)
+    if column.field in SAFETY_FIELDS and not all(column.label.casefold() in own for own in labels):
+        return KeyLine(OPEN, f"{column.field}, but some files lack it: {cells}")
     if column.field:
         return KeyLine(column.field, "GUESS: " * column.is_guess + cells)
-    if column.setting is False:
+    if column.setting is Setting.NEVER:
         return KeyLine(False, cells)
-    if reading.is_refused or not column.examples:
+    if is_refused or not column.examples:
         return KeyLine(OPEN, cells)
     return KeyLine(UNUSED, "GUESS: it may bear on the plan: " * column.is_named + cells)
 
 
-def _codes(column: FileColumn) -> Iterable[tuple[str, KeyLine]]:
-    for text, meaning in column.codes.items():
-        terms = " ".join(meaning.replace(DOUBT, "").split())
-        if text in column.faults:
-            yield text, KeyLine("none", f"OPEN: {column.faults[text]}", False)
-        elif terms or not is_blank(text):
-            yield text, KeyLine(terms or "none", "GUESS" * (DOUBT in meaning))
+def _codes(column: ColumnProfile) -> Iterable[tuple[str, KeyLine]]:
+    """A doubtful meaning is left open: written down, it would pass for a fact."""
+    for text, meaning in (column.codes or {}).items():
+        if meaning.fault or Mark.DOUBTFUL in meaning.marks:
+            why = meaning.fault or "it is not known, and is read on the safe side"
+            yield text, KeyLine(str(meaning), f"OPEN: {why}", False)
+        elif meaning.marks or not is_blank(text):
+            yield text, KeyLine(str(meaning), "GUESS" * meaning.is_guess)
 
 
 def add_crane(document: Document) -> None:
@@ -73,10 +99,11 @@ def add_crane(document: Document) -> None:
     for key, value in figures.items():
         line = KeyLine(examples.get(key, value), PROSE["crane_keys"][key], value is not None)
         document.tables[()][key] = line
+    document.tables[()]["relocations"] = KeyLine("bay", PROSE["crane_keys"]["relocations"], False)
     document.prefaces[next(iter(figures)),] = PROSE["crane"]
 
 
-def block_lines(read: ReadBlock) -> dict[str, KeyLine]:
+def block_lines(read: ReadBlock, inferred: BlockSection) -> dict[str, KeyLine]:
     """A block's geometry and zones, but for what its file, the config or an option states."""
     block, rules, row = read.block, read.block.rules, read.block.spelling.row
     lengths = {bay: sorted((rules.bay_lengths or {}).get(bay, ())) for bay in block.bays}
@@ -85,7 +112,7 @@ def block_lines(read: ReadBlock) -> dict[str, KeyLine]:
     has_lengths = any(unit.length for unit in block)
     why = "GUESS: from where the 20s and 40s stand" if has_lengths else "OPEN: no length is known"
     lines = {
-        "rows": KeyLine(block.rows, "GUESS: the highest seen"),
+        "rows": KeyLine(inferred.rows or block.rows, "GUESS: the highest seen"),
         "max_tiers": KeyLine(block.max_tiers, "GUESS: the highest seen"),
         "bays": KeyLine(bays if rules.bay_lengths else list(bays)),
         "bay_numbering": KeyLine(numbering if rules.ground else "separate", why, has_lengths),
@@ -93,6 +120,10 @@ def block_lines(read: ReadBlock) -> dict[str, KeyLine]:
     for key, zone in (("reefer_bays", rules.reefer_bays), ("hazardous_bays", rules.hazardous_bays)):
         remark = "GUESS: those that hold one" if zone else "OPEN: none is here tonight"
         lines[key] = KeyLine(sorted(zone or ()), remark, bool(zone))
+    if inferred.closed:
+        lines["closed"] = KeyLine(
+            list(map(list, inferred.closed)), "GUESS: these may not be there, or not be free"
+        )
     if row.style != "number":
         first = row.letter_value("A") - row.from_zero
         lines["row_labels"] = KeyLine(row.style, f"A is row {first}")

@@ -1,23 +1,24 @@
 """A TOML file with comments, some of whose lines are themselves commented out."""
 
-import re
 import textwrap
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
-from datetime import date, time
+from collections.abc import Mapping
 from typing import Any, NamedTuple
+
+import tomlkit
+from tomlkit.items import Item, KeyType, SingleKey, String, StringType, Trivia
 
 from pipeline.files.display import inert
 from pipeline.files.faults import quoted
 
-_WIDTH, _REMARKS_FROM = 100, 36
+_WIDTH, _REMARKS_FROM = 100, 38
 
 # The names of a table, from the outermost. The top of the file has none.
 Table = tuple[str, ...]
 
 
 class KeyLine(NamedTuple):
-    value: object
+    value: Any
     remark: str = ""
     is_in_force: bool = True
 
@@ -37,31 +38,56 @@ class Document:
                 self.tables[table][key] = KeyLine(value, remark)
 
     def text(self) -> str:
-        return "\n".join(self._lines()) + "\n"
+        return "\n".join(
+            self._comment(name) + tomlkit.dumps(self._table(name)).lstrip("\n")
+            for name in self.tables
+        )
 
-    def _lines(self) -> Iterator[str]:
-        for table, lines in self.tables.items():
-            yield from [""] * bool(table) + _comment(self.prefaces.get(table, ""))
-            yield from [f"[{'.'.join(map(_key, table))}]"] * bool(table)
-            for key, line in lines.items():
-                if preface := self.prefaces.get((*table, key)):
-                    yield from ["", *_comment(preface)]
-                # A file's own words always stand in quotes.
-                name = quoted(key) if {"headings", "codes"} & set(table) else _key(key)
-                text = f"{'# ' * (not line.is_in_force)}{name} = {_value(line.value)}"
-                yield f"{text:{_REMARKS_FROM}}  # {inert(line.remark)}" if line.remark else text
+    def _table(self, name: Table) -> Any:
+        table: Any = tomlkit.table()
+        for key, line in self.tables[name].items():
+            for remark in self._comment((*name, key), "\n").splitlines():
+                table.add(tomlkit.comment(remark[2:]) if remark else tomlkit.nl())
+            # A file's own words always stand in quotes.
+            own, item = _key(key, bool({"headings", "codes"} & set(name))), _item(line.value)
+            written = f"{'# ' * (not line.is_in_force)}{own.as_string()} = {item.as_string()}"
+            if line.remark:
+                item.comment(inert(line.remark))
+                item.trivia.comment_ws = " " * max(2, _REMARKS_FROM - len(written))
+            if line.is_in_force:
+                table.add(own, item)
+            else:
+                table.add(tomlkit.comment(tomlkit.table().add(own, item).as_string().rstrip()))
+        for key in reversed(name):
+            table = tomlkit.table(is_super_table=True).add(_key(key), table)
+        return table
+
+    def _comment(self, place: Table, before: str = "") -> str:
+        parts = self.prefaces.get(place, "").splitlines()
+        lines = [line for part in parts for line in textwrap.wrap(inert(part), _WIDTH - 2) or [""]]
+        return before * bool(lines) + "".join(f"# {line}".rstrip() + "\n" for line in lines)
 
 
-def _comment(text: str) -> list[str]:
-    paragraphs = (textwrap.wrap(inert(part), _WIDTH - 2) or [""] for part in text.splitlines())
-    return [f"# {line}".rstrip() for lines in paragraphs for line in lines]
+def _key(key: str, always_quoted: bool = False) -> SingleKey:
+    """tomlkit would write an escape as TOML 1.1 does, which Python cannot read back."""
+    is_bare = (
+        not always_quoted
+        and key.isascii()
+        and (key.isdecimal() or (key.isidentifier() and key.islower()))
+    )
+    return (
+        SingleKey(key, KeyType.Bare)
+        if is_bare
+        else SingleKey(key, KeyType.Basic, original=quoted(key))
+    )
 
 
-def _key(key: str) -> str:
-    return key if re.fullmatch(r"[a-z_]+|[0-9]+", key) else quoted(key)
-
-
-def _value(value: object) -> str:
+def _item(value: Any) -> Item:
     if isinstance(value, dict):
-        return f"{{ {', '.join(f'{_key(str(k))} = {_value(v)}' for k, v in value.items())} }}"
-    return value.isoformat() if isinstance(value, date | time) else quoted(value)
+        table = tomlkit.inline_table()
+        table.update({str(key): own for key, own in value.items()})
+        return table
+    if isinstance(value, str):
+        return String(StringType.SLB, value, quoted(value)[1:-1], Trivia())
+    item: Item = tomlkit.item(value)
+    return item

@@ -22,6 +22,8 @@ HEADINGS: dict[str, dict[str, list[str]]] = PHRASES.pop("headings")
 _REMARK = re.compile(r"(?<=\w)\s*[(\[][^()\[\]]*[)\]]")
 _NO_LETTER = re.compile(r"[\W_]")
 _CLAUSE_END = re.compile(r"[,;/|+&!]|\.\s| - ")
+# As in w/o and O/G.
+_SHORT_FORM = re.compile(r"\b([^\W\d])/([^\W\d])\b")
 _BETWEEN_WORDS = re.compile(r"[\W_]+|(?<=[a-z]{2})(?=[A-Z])|(?<=\d)(?=\D)|(?<=\D)(?=\d)")
 _MOST_WORDS = 6
 # The words that may run into a short stem, as in IsDG.
@@ -40,7 +42,22 @@ class _Slot(NamedTuple):
 def plain(text: str) -> str:
     """Text without case, accents, punctuation, spaces or a remark in brackets."""
     letters = text[:200].casefold().replace("\N{LATIN SMALL LETTER DOTLESS I}", "i")
-    return _NO_LETTER.sub("", _REMARK.sub("", unicodedata.normalize("NFKD", letters)))
+    return _NO_LETTER.sub("", _REMARK.sub(_if_reversing, unicodedata.normalize("NFKD", letters)))
+
+
+def _if_reversing(remark: re.Match[str]) -> str:
+    """`Reefer (non-operating)` is not `Reefer`."""
+    return remark[0] if _reversals().fullmatch(_NO_LETTER.sub("", remark[0])) else ""
+
+
+@cache
+def _reversals() -> re.Pattern[str]:
+    def any_of(meaning: str) -> str:
+        words = (unicodedata.normalize("NFKD", word) for word in spellings(meaning))
+        return f"(?:{'|'.join(filter(None, (_NO_LETTER.sub('', word) for word in words)))})"
+
+    denied = f"{any_of('not')}{any_of('powered|power|reefer|hazardous|oog')}?"
+    return re.compile(f"(?:y|yes)?(?:{any_of('unpowered')}|{denied})")
 
 
 @cache
@@ -200,15 +217,16 @@ def heading_says(heading: str, phrase: str, stems: str | None = None) -> bool | 
 
 
 def _clauses(text: str) -> list[list[str]]:
-    start, _, answer = text[:500].rpartition(" - ")
-    clauses = _CLAUSE_END.split(f"{start} {answer}" if means(answer, "not") else text[:500])
+    text = _SHORT_FORM.sub(r"\1\2", text[:500])
+    start, _, answer = text.rpartition(" - ")
+    clauses = _CLAUSE_END.split(f"{start} {answer}" if means(answer, "not") else text)
     return [list(filter(None, _BETWEEN_WORDS.split(clause)))[:40] for clause in clauses]
 
 
 def _is_denied(before: Sequence[str], after: Sequence[str]) -> bool:
     """`not a live reefer` and `DG: no` are, but neither `no stack OOG` nor `DG no 4711`."""
     words = [word for word in before if word]
-    while words and not means(words[-1], "not") and means(words[-1], "of|the|powered"):
+    while words and not means(words[-1], "not") and means(words[-1], "of|the|is|powered|any_more"):
         words.pop()
     is_after_not = bool(words) and means(words[-1], "not")
-    return is_after_not or (len(after) == 1 and means(after[0], "not|not_after"))
+    return is_after_not or (0 < len(after) < 3 and means("".join(after), "not|not_after any_more?"))

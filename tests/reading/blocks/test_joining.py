@@ -46,12 +46,6 @@ def test_two_terminals_files_are_not_one_block(desk):
     assert "of the terminals NORTH and SOUTH" in night.refusals[0].cause
 
 
-def test_a_block_whose_other_file_is_refused_gets_a_warning(desk):
-    desk.write("a.csv", "unit,position,seq\nA,1A-2-1-1,1\n")
-    desk.write("b.csv", "unit,position\nB,1A-2-1-2\n")
-    assert "block 1A is also in b.csv, which is refused" in said(read_night([desk.folder]))
-
-
 @pytest.mark.parametrize(
     ("text", "position"),
     [

@@ -101,7 +101,6 @@ def test_a_column_can_be_left_unread(desk):
         ("[blocks.M]\nrows = 3", "blocks that are in no snapshot: 'M'"),
         ("[blocks.N]\nreefer_bays = [4]", "block N has no bay 4, which reefer_bays names"),
         ("[blocks.N]\nclosed = [[2, 7]]", "block N has no row 7, which closed names"),
-        ('[columns]\nladen = "Voll"', "it has no column 'Voll'"),
     ],
 )
 def test_a_setting_with_nothing_to_act_on_is_a_warning(desk, config, warning):

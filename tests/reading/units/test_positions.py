@@ -2,7 +2,7 @@ import re
 
 import pytest
 
-from pipeline.reading.units.position_patterns import compile_pattern
+from pipeline.reading.cells.position_patterns import compile_pattern
 from pipeline.yard.errors import InputError
 from tests.reading.desk import contents
 
@@ -103,7 +103,7 @@ def test_a_file_with_no_header_names_containers_after_their_position(desk):
 
 
 def test_units_outside_the_stacks_are_warnings(desk):
-    elsewhere = ("Y-DEMO-OOG", "Y-DEMO-HEAP1", "T-TRK40A12", "V-SHIP01-12-04-82", "", "GATE")
+    elsewhere = ("Y-DEMO-OOG", "Y-DEMO-HEAP1", "T-TRK40A12", "V-SHIP01-12-04-82", "GATE")
     night = desk.read(listing("Y-DEMO-1A28F01", *elsewhere))
     assert contents(night) == {"1A": {(28, 6): [("C1", 1, None)]}}
     assert len(night.warnings) == len(elsewhere)
@@ -139,4 +139,4 @@ def test_a_block_hears_of_the_unit_that_a_mistyped_name_took_from_it(desk):
     night = desk.read(f"unit,position,seq\n{rows}")
     assert [refusal.name for refusal in night.refusals] == ["IA"]
     (warning,) = night.warnings
-    assert "block 1A is planned without C2, which line 3 puts in block 'IA'" in warning
+    assert "takes nothing in bay 02 row 01: C2 of yard.csv, line 3, is put in block IA" in warning

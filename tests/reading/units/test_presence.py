@@ -28,7 +28,7 @@ def names(night):
         ("Situação", "No pátio", "Previsto"),
         ("Stato", "In piazzale", "Uscito"),
         ("箱状态", "在场", "已出场"),
-        ("Gate Out Date", "", "2027-03-12 10:00"),
+        ("Gate Out Date", "", "2025-03-12 10:00"),
     ],
 )
 def test_a_unit_that_is_not_in_the_yard_is_left_out_with_a_warning(desk, heading, here, away):
@@ -54,7 +54,7 @@ def test_other_things_states_leave_nothing_out(desk, heading, cells):
 
 def test_a_time_out_beside_a_time_in_and_a_sequence_is_a_unit_that_has_left(desk):
     text = units(
-        "Seq;Time In;Time Out", "1;2027-03-01 08:00;", ";2027-03-01 08:00;2027-03-09 08:00"
+        "Seq;Time In;Time Out", "1;2025-03-01 08:00;", ";2025-03-01 08:00;2025-03-09 08:00"
     )
     assert names(desk.read(text)) == {"1A": ["C1"]}
 

@@ -17,7 +17,8 @@ def marked(desk, headings, *rows, flag, **options):
         ("Temp Required (C)", "0", "", "reefer", False),
         ("Set Point", "+4 °C", "999", "reefer", False),
         ("temp-reqd-c", "-18.0", "0", "reefer", False),
-        ("Size;Type;Temp", "40;RF;0", "40;GP;0", "reefer", False),
+        ("Size;Type;Temp", "40;RF;0", "40;GP;0", "reefer", True),
+        ("Size;Type;Temp", "40;RF;0", "40;GP;", "reefer", False),
         ("Solltemperatur", "-18,5", "", "reefer", True),
         ("温度", "-25℃", "", "reefer", True),
         ("Xyz", "-18", "", "reefer", True),
@@ -135,10 +136,10 @@ def test_an_odd_row_is_named_and_the_ground_rule_is_kept(desk, row, named):
     assert named in said(night)
 
 
-def test_a_ground_rule_that_is_dropped_for_many_odd_rows_is_a_warning(desk):
+def test_a_ground_rule_that_most_stacks_fit_is_kept(desk):
     night = desk.read(GROUND + "".join(f"X{row},1A-14-{row}-1,20,\n" for row in (1, 2, 3)))
-    assert not night.blocks[0].block.rules.ground
-    assert "`ground = true` or `false`" in said(night)
+    assert night.blocks[0].block.rules.ground
+    assert '`bay_numbering = "separate"`' in said(night)
 
 
 TALL = "unit,position,seq,{}\nA,1A-2-A-1,1,{}\nB,1A-2-B-1,2,{}\nC,1A-2-B-2,3,\nD,1A-6-C-1,4,\n"

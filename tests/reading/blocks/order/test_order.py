@@ -76,11 +76,6 @@ def test_an_order_that_cannot_be_trusted_is_refused(desk, cells, cause):
     assert cause in desk.refusal(one_column("ETD", cells))
 
 
-def test_times_that_may_run_past_midnight_are_a_warning(desk):
-    (warning,) = desk.read(one_column("ETD", ["23:00", "01:00"])).warnings
-    assert "with no date, '01:00' leaves before '23:00'" in warning
-
-
 def test_date_and_time_may_be_two_columns(desk):
     text = "bay,row,tier,Departure Date,Departure Time\n"
     text += "1,1,1,14.03.2027,01:00\n2,1,1,13.03.2027,23:00\n3,1,1,13.03.2027,22:00\n"

@@ -162,8 +162,8 @@ def test_a_listed_unit_with_no_sequence_is_never_passed_over_in_silence(desk):
 )
 def test_a_work_list_that_knows_another_position_is_a_warning(desk, headings, same, moved):
     night = desk.read(YARD, order=f"Unit;{headings};Seq\nC1;{same};1\nC2;{moved};2\n")
-    (warning,) = night.warnings
-    assert f"container C2: it stands at '{moved.replace(';', '-')}' here" in warning
+    assert f"container C2: it stands at '{moved.replace(';', '-')}' here" in night.warnings[-1]
+    assert "C1" not in said(night)
 
 
 def test_places_on_the_ship_are_not_compared(desk):

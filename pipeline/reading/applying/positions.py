@@ -1,0 +1,217 @@
+"""Where each unit of a table stands: its block, and the labels of its bay, row and tier."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from sys import intern
+from typing import NamedTuple
+
+from pipeline.files.faults import quoted, shown
+from pipeline.reading.applying.table import Table
+from pipeline.reading.cells import position_patterns as patterns
+from pipeline.reading.cells.fields import PLACE_FIELDS, SLOT_FIELDS
+from pipeline.reading.cells.numbers import is_blank, whole_number
+from pipeline.reading.cells.position_patterns import marks_of, place_in
+
+_IN_THE_YARD = re.compile(patterns.YARD_PREFIX, re.IGNORECASE)
+
+
+class Stray(NamedTuple):
+    """A slot in which a unit may stand, though the block is read without it."""
+
+    place: patterns.Place
+    why: str
+
+
+@dataclass
+class Places:
+    """Lists with an item for each row of the table. A unit in no stack has no block."""
+
+    blocks: list[str | None]
+    bays: list[str]
+    rows: list[str]
+    tiers: list[str]
+    # By block, where positions are written as one string.
+    templates: dict[str, str] = field(default_factory=dict)
+    # By block, where the file names terminals.
+    terminals: dict[str, str] = field(default_factory=dict)
+    # The file names no block, so its own name stands in.
+    named_by_file: bool = False
+    # By row: a position that fits no form, and the block that is named beside it.
+    odd: dict[int, tuple[str, str]] = field(default_factory=dict)
+    # By row: why a position that seems to lie in its block cannot be taken.
+    faults: dict[int, str] = field(default_factory=dict)
+    # The rows of a slot list that hold no unit, and those of them in which nothing may be set.
+    free: set[int] = field(default_factory=set)
+    blocked: set[int] = field(default_factory=set)
+    # By row: why a unit that is kept may not be there, and where one that is left out may be.
+    unsure: dict[int, str] = field(default_factory=dict)
+    strays: dict[int, Stray] = field(default_factory=dict)
+
+    @property
+    def labels(self) -> tuple[list[str], list[str], list[str]]:
+        return self.bays, self.rows, self.tiers
+
+    def place(self, index: int) -> patterns.Place:
+        return self.blocks[index] or "", self.bays[index], self.rows[index], self.tiers[index]
+
+    def set_aside(self, index: int, why: str) -> None:
+        if self.blocks[index]:
+            self.strays[index], self.blocks[index] = Stray(self.place(index), why), None
+
+    def above_all(self, rows: list[int], others: Iterable[int]) -> list[int]:
+        """The rows that have none of the others above them. Whatever carries a unit is one."""
+
+        def height(index: int) -> tuple[int, str]:
+            return len(tier := self.tiers[index].lstrip("0")), tier
+
+        # In rising order, so that each stack is left with its highest unit.
+        tops = {self.place(i)[:3]: height(i) for i in sorted(others if rows else (), key=height)}
+        return [
+            index for index in rows if height(index) > tops.get(self.place(index)[:3], (-1, ""))
+        ]
+
+
+def read_places(table: Table, file_block: str) -> Places:
+    """`file_block` names the block of a file that names none."""
+    named, has_blocks = (
+        table.cells.get("block") or [file_block] * len(table),
+        "block" in table.cells,
+    )
+    places = (_from_positions if table.profile.positions.forms else _from_columns)(table, named)
+    in_positions = any("{block" in template for template in places.templates.values())
+    places.named_by_file = not (has_blocks or in_positions)
+    return places
+
+
+def mend_places(table: Table, places: Places) -> None:
+    """Put right what was typed in another way, so that no unit drops out of its stack."""
+    form, marks = table.profile.positions, dict[int, str]()
+    for index, odd in places.odd.items():
+        if place := form.retyped.get(odd):
+            places.blocks[index], places.bays[index], places.rows[index], places.tiers[index] = (
+                place
+            )
+            marks[index] = marks_of(odd[0])
+        elif odd in form.unreadable:
+            places.blocks[index], places.faults[index] = form.unreadable[odd]
+    if retyped := [index for index in marks if not marks[index]]:
+        read = "block {}, bay {}, row {}, tier {}".format(*places.place(retyped[0]))
+        about = f"the position {shown(places.odd[retyped[0]][0])} is not written like the others"
+        table.warn_of(retyped, f"{about}, and is read as {read}")
+    for index, block in enumerate(places.blocks if form.misnamed else ()):
+        if block in form.misnamed:
+            places.blocks[index], marks[index] = (
+                form.misnamed[block],
+                marks.get(index) or marks_of(block),
+            )
+    if "position" in table.cells:
+        _blame_marks(table, places, marks)
+
+
+def _blame_marks(table: Table, places: Places, marked: dict[int, str]) -> None:
+    """Screens mark a position that is only planned, and then the unit is not there."""
+    harmless = table.profile.own_cells("marks") or ()
+    for index, marks in marked.items():
+        if marks and marks.casefold() not in harmless:
+            places.faults[index] = (
+                f"the position {shown(table.cells['position'][index])} is marked with "
+                f"{shown(marks)}, which may mean that the unit is only planned there. If it "
+                f"stands there, put `marks = [{quoted(marks)}]` under [values] in the config"
+            )
+
+
+def place_text(table: Table, index: int) -> str:
+    """A row's place as the file has it."""
+    cells = table.cells
+    if "position" in cells:
+        return cells["position"][index]
+    parts = (cells[name][index] for name in PLACE_FIELDS if name in cells)
+    return "-".join(filter(None, parts))
+
+
+def counts_tiers_from_zero(places: Places) -> bool:
+    """Whether most stacks begin at tier 0. A lone 0-0-0 is what some systems write for nowhere."""
+    zeros = {label for label in set(places.tiers) if whole_number(label) == 0}
+    if not zeros:
+        return False
+    slots = list(zip(places.blocks, *places.labels, strict=True))
+    real = {slot[:3] for slot in slots if slot[0] and re.search("[1-9A-Za-z]", "".join(slot[1:]))}
+    return 2 * len(real.intersection(slot[:3] for slot in slots if slot[3] in zeros)) > len(real)
+
+
+def _from_columns(table: Table, named: Sequence[str]) -> Places:
+    bays, rows, tiers = (table.cells[name] for name in SLOT_FIELDS)
+    blocks: list[str | None] = list(named)
+    places = Places(blocks, bays, rows, tiers)
+    zero_is_nowhere = not counts_tiers_from_zero(places)
+    labels = {*rows, *tiers}
+    nowhere = {
+        text for text in labels if is_blank(text) or (zero_is_nowhere and not text.strip("0"))
+    }
+    for index in range(len(table)) if nowhere else ():
+        if {rows[index], tiers[index]} <= nowhere and not re.search("[1-9]", bays[index]):
+            blocks[index] = None
+    if "position" in table.cells:
+        _copy_spelling(places, table.cells["position"])
+        if not places.templates:
+            table.disuse("position")
+    return places
+
+
+def _copy_spelling(places: Places, positions: list[str]) -> None:
+    """Learn from a position column how the site joins the parts that it also gives apart."""
+    first = {block: index for index, block in reversed(list(enumerate(places.blocks))) if block}
+    for block, index in first.items():
+        labels = (places.bays[index], places.rows[index], places.tiers[index])
+        parts = (
+            rf"(?P<{name}>0*{re.escape(label.lstrip('0'))})"
+            for name, label in zip(SLOT_FIELDS, labels, strict=True)
+        )
+        form = rf".*?(?P<block>{re.escape(block)})?\W*" + r"[\W_]*".join(parts)
+        if found := re.fullmatch(form, positions[index][: patterns.MAX_POSITION_CHARACTERS]):
+            template = patterns.template_of(found)
+            for name in SLOT_FIELDS:
+                template = template.replace(f"{{{name}}}", f"{{{name}:0>{len(found[name])}}}")
+            places.templates[block] = template
+
+
+def split_positions(
+    positions: Sequence[str], forms: Sequence[re.Pattern[str]]
+) -> Iterator[re.Match[str] | None]:
+    prefixed = any(map(_IN_THE_YARD.match, positions))
+    for text in positions:
+        found, on_a_carrier = None, prefixed and patterns.ON_A_CARRIER.match(text)
+        if len(text) <= patterns.MAX_POSITION_CHARACTERS and not on_a_carrier:
+            for form in forms:
+                if found := form.fullmatch(text):
+                    break
+        yield found
+
+
+def first_split(positions: list[str], forms: Sequence[re.Pattern[str]]) -> re.Match[str] | None:
+    return next(filter(None, split_positions(positions, forms)), None)
+
+
+def explained(found: re.Match[str]) -> str:
+    parts = ", ".join(f"{name} {part}" for name, part in found.groupdict().items() if part)
+    return f"{shown(found.string)}: {parts}"
+
+
+def _from_positions(table: Table, named: Sequence[str]) -> Places:
+    positions, places = table.cells["position"], Places([], [], [], [])
+    example = None
+    for index, found in enumerate(split_positions(positions, table.profile.positions.forms)):
+        block, bay, row, tier = place_in(found, named[index]) if found else (None, "", "", "")
+        if not found:
+            places.odd[index] = positions[index], named[index]
+        elif block not in places.templates:
+            places.templates[block or ""], example = patterns.template_of(found), example or found
+        places.blocks.append(block and intern(block))
+        places.bays.append(intern(bay))
+        places.rows.append(intern(row))
+        places.tiers.append(intern(tier))
+    if example:
+        table.reading.note(f"positions split as in {explained(example)}")
+        table.disuse(*["block"] * bool(example.groupdict().get("block")))
+    return places

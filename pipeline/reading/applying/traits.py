@@ -1,0 +1,131 @@
+"""Each unit's length and marks, from what its cells mean. Any column's yes counts."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import repeat
+from typing import NamedTuple
+
+from pipeline.files.faults import shown
+from pipeline.reading.applying.table import Column, Table
+from pipeline.reading.cells.fields import DESCRIBING_FIELDS, FLAG_FIELDS, FLAGS
+from pipeline.reading.cells.marks import Mark
+from pipeline.yard.block import Container
+
+
+@dataclass
+class Evidence:
+    """The rows that have a mark, by how well that is known."""
+
+    rows: set[int] = field(default_factory=set)
+    # By a column that is there for that mark, or by a code that the config lists.
+    stated: set[int] = field(default_factory=set)
+    # By a column whose meaning is a guess. Its units stand or fall together.
+    guessed: set[int] = field(default_factory=set)
+
+
+class Marked(NamedTuple):
+    rows: set[int]
+    # Those that do not show their bay to be in the mark's zone.
+    doubtful: set[int]
+
+
+class Traits:
+    """`stands` is true for each unit in a stack, and `blame` hears of every cell that is bad."""
+
+    def __init__(
+        self, table: Table, stands: Sequence[object], blame: Callable[[int, object], None]
+    ) -> None:
+        self.table, self.stands = table, stands
+        columns = table.of(*DESCRIBING_FIELDS, *FLAG_FIELDS)
+        self.meanings = {column: table.meanings(column) for column in columns}
+        for column, meanings in self.meanings.items():
+            for index in column.rows(text for text in meanings if meanings[text].fault):
+                blame(index, meanings[column.cells[index]].fault)
+        self.lengths = self._lengths()
+        hazard = self._evidence(Mark.HAZARDOUS, "hazardous")
+        self.hazardous = Marked(hazard.rows, hazard.rows - (hazard.stated or hazard.guessed))
+        self.oog = self._evidence(Mark.OOG, "oog").rows
+        self.empty = self._evidence(Mark.EMPTY, "empty").rows
+        if "oog" not in table.profile.declined:
+            self.oog |= self._evidence(Mark.PLATFORM).rows - self.empty
+        self.reefer = (
+            Marked(set(), set()) if "reefer" in table.profile.declined else self._reefers()
+        )
+
+    def containers(self, names: Sequence[str], priorities: Iterable[int | None]) -> list[Container]:
+        marked = self.reefer.rows, self.hazardous.rows, self.oog, self.empty
+        everyone, classes = range(len(names)), self._classes()
+        flags = (map(rows.__contains__, everyone) if rows else repeat(False) for rows in marked)
+        hazards = map(classes.get, everyone, repeat(())) if classes else repeat(())
+        return list(map(Container, names, priorities, self.lengths, *flags, hazards))
+
+    def _lengths(self) -> Iterable[int | None]:
+        for column in self.table.of("length", "teu")[:1]:
+            meanings = self.meanings[column]
+            self._warn(
+                set(column.rows(t for t, own in meanings.items() if not (own.feet or own.fault))),
+                "it has no length, so it shares a stack only with others that have none",
+            )
+            return map({text: own.feet for text, own in meanings.items()}.get, column.cells)
+        return repeat(None)
+
+    def _classes(self) -> dict[int, tuple[str, ...]]:
+        classes = defaultdict[int, tuple[str, ...]](tuple)
+        for column, meanings in self.meanings.items() if self.hazardous.rows else ():
+            for index in column.rows(text for text in meanings if meanings[text].imdg_classes):
+                classes[index] += meanings[column.cells[index]].imdg_classes
+        return {index: classes[index] for index in classes.keys() & self.hazardous.rows}
+
+    def _said(self, mark: Mark) -> Iterator[tuple[Column, set[int], set[int]]]:
+        """Each column that gives a mark, its rows, and those of them that are beyond doubt."""
+        for column, meanings in self.meanings.items():
+            if texts := [text for text in meanings if mark in meanings[text].marks]:
+                sure = (text for text in texts if Mark.DOUBTFUL not in meanings[text].marks)
+                yield column, set(column.rows(texts)), set(column.rows(sure))
+
+    def _evidence(self, mark: Mark, flag: str = "") -> Evidence:
+        """Where a `flag` is named, the units that have it only by a guess are named too."""
+        evidence, is_declined = Evidence(), flag in self.table.profile.declined
+        announced = self.table.of(*FLAGS.get(flag, ()))[:1]
+        for column, rows, sure in sorted(self._said(mark), key=lambda said: _is_a_guess(said[0])):
+            if is_declined and column.field in DESCRIBING_FIELDS:
+                continue
+            if flag and _is_a_guess(column) and column not in announced:
+                self._warn(
+                    sure - evidence.rows, f"it is taken as {flag} by {shown(column.heading)}"
+                )
+            (evidence.guessed if _is_a_guess(column) else evidence.stated).update(sure)
+            evidence.rows |= rows
+        return evidence
+
+    def _reefers(self) -> Marked:
+        """A yes or a set point beats a no, a no beats the type, and a type alone means power."""
+        powered, typed = self._evidence(Mark.POWERED), self._evidence(Mark.REEFER)
+        off = self._evidence(Mark.UNPOWERED).rows
+        denied = {
+            i for column, rows, _ in self._said(Mark.UNPOWERED) for i in rows if column.cells[i]
+        }
+        self._warn(
+            denied & powered.rows, "its cells disagree on power, so it is taken as a powered reefer"
+        )
+        by_type = typed.rows - powered.rows - self.empty - off
+        if "not_reefer" not in self.table.cells:
+            self._warn(
+                by_type & typed.guessed,
+                "it is of a reefer type and nothing says whether it is on power, so it is taken as "
+                "powered: a column such as Reqs Power would settle it",
+            )
+        # Only the best evidence that the file has shows which bays have plugs.
+        live = by_type & (typed.stated | typed.guessed)
+        best = powered.stated or powered.guessed & typed.rows or live or powered.guessed
+        rows = powered.rows | by_type
+        return Marked(rows, rows - (best - denied - self.empty))
+
+    def _warn(self, rows: set[int], what: str) -> None:
+        self.table.warn_of([index for index in sorted(rows) if self.stands[index]], what)
+
+
+def _is_a_guess(column: Column) -> bool:
+    is_described = column.field in DESCRIBING_FIELDS and column.profile.stated_codes is None
+    return column.profile.is_guess or is_described

@@ -1,0 +1,1 @@
+"""What one cell means: a number, a flag, a size, a position or a time."""

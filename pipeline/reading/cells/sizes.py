@@ -1,0 +1,154 @@
+"""Lengths and types of containers, as terminals write them."""
+
+import re
+import tomllib
+from collections import Counter
+from collections.abc import Iterable
+from pathlib import Path
+
+from pipeline.files.faults import BadValue, shown
+from pipeline.reading.cells.marks import Mark
+from pipeline.reading.cells.numbers import is_blank, word_of
+from pipeline.reading.words import either, hints, means, mentions
+
+_ISO = tomllib.loads(Path(__file__).with_name("iso6346.toml").read_text("utf-8"))
+LENGTHS = sorted(set(_ISO["feet"].values()))
+_ISO_SIZE = f"[{''.join(_ISO['feet'])}][{_ISO['heights']}]"
+# Some lines' own types look like a type with a letter for its detail: 45PW is pallet-wide.
+_LETTERED_TYPE = rf"(?!{either('dry_type').upper()})[{_ISO['types']}][{_ISO['details']}]"
+_ISO_CODE = re.compile(
+    rf"(?:[1-59LMP][0-9A-Z]|{_ISO_SIZE})[A-Z]\d|[1-49]\d{{3}}|{_ISO_SIZE}{_LETTERED_TYPE}"
+)
+_ISO_GROUP = re.compile(rf"{_ISO_SIZE}(?:{'|'.join(_ISO['groups'])})")
+# A size that can only be ISO's, before a type of the site's own: 22DV, L5HC.
+_ISO_SIZE_ALONE = re.compile(r"(?:[24][2-69CEF]|[5LM][025EF])[A-Z]{2}")
+# 45/32 is the code 4532, but 40/96 is a length and a height.
+_IN_TWO_HALVES = re.compile(r"^(\w\w) ?[ /-] ?(?![89]6)(\w\w)$")
+_HOUSE_CODE = re.compile(r"(?:[A-Z]{1,5}[ -]?)?0?(10|20|30|4[058]|53)(?:[.,]0+|[^\d.,].*)?")
+# The lines' short codes, in which 5 is a 40 ft high cube: D2, R4, D5.
+_LETTER_AND_SIZE = re.compile(r"[DROFT]([2457])")
+_LETTERED_FEET = {"2": 20, "4": 40, "5": 40, "7": 45}
+_TEU_FEET: dict[float | None, int] = {0.5: 10, 1: 20, 1.5: 30, 2: 40, 2.25: 45}
+_METRES = {20: (6, 6.1), 40: (12, 12.2), 45: (13.7, 13.72)}
+_PLAIN_SIZE = re.compile(
+    rf"(20|4[05])(['\u2019\u2032]| ?({either('feet')}))?"
+    rf"[ /-]?({either('dry_type')}|r[fheq]|hr|reefer)?|[dghro][a-z][ -]?(20|4[05])"
+    r"|[245l][025e][gvbrhupt][0-9a-z]|(22|4[25])[13][0-2]"
+)
+_NO_LENGTH = re.compile(r"0+|\?+|-1(\.0*)?")
+# A ship has an IMO number too.
+_SHIP = re.compile(r"imo\W*(?:no\W*)?\d{7}", re.IGNORECASE)
+_MARK_PHRASES = {Mark.HAZARDOUS: "HAZARDOUS", Mark.OOG: "OUT_OF_GAUGE", Mark.PLATFORM: "platform"}
+
+
+def length_feet(text: str, iso_groups: bool = False) -> int | None:
+    """A length, a house code or an ISO 6346 code. `iso_groups` makes `45GP` a 40 ft unit."""
+    code = _code(text)
+    if is_unknown(text):
+        return None
+    house, is_group = _HOUSE_CODE.fullmatch(code), _ISO_GROUP.fullmatch(code)
+    is_iso = (is_group and iso_groups) or (not house and (is_group or _ISO_SIZE_ALONE.match(code)))
+    if is_iso or _ISO_CODE.fullmatch(code):
+        return int(_ISO["feet"][code[0]])
+    if house:
+        return int(house[1])
+    if found := _LETTER_AND_SIZE.fullmatch(code):
+        return _LETTERED_FEET[found[1]]
+    if feet := _metric_feet(text) or ("TEU" in code and teu_feet(text)):
+        return feet
+    raise BadValue(f"the length {shown(text)} is none of 40, 40', 40HC or an ISO code like 45G1")
+
+
+def is_unknown(text: str) -> bool:
+    return is_blank(text) or bool(_NO_LENGTH.fullmatch(text)) or means(text, "unknown")
+
+
+def uses_iso_groups(column: Iterable[str]) -> bool:
+    """Whether `45GP` stands among codes like `22GP`, and not among codes like `40GP`.
+
+    Most units decide. `20TN` may be of either kind, so it loses a tie.
+    """
+    iso = house = 0.0
+    for text, count in Counter(column).items():
+        is_group = bool(_ISO_GROUP.fullmatch(code := _code(text)))
+        if _ISO_CODE.fullmatch(code) or (is_group and not _HOUSE_CODE.fullmatch(code)):
+            iso += count
+        elif _HOUSE_CODE.fullmatch(code) and not code.startswith("45"):
+            house += count * (0.99 if is_group else 1)
+    return iso > house
+
+
+def reads_two_ways(text: str) -> bool:
+    """Whether a code's length depends on the company that it keeps, as that of `45GP` does."""
+    return bool(_ISO_GROUP.fullmatch(_code(text))) and length_feet(text) != length_feet(text, True)
+
+
+def teu_feet(text: str) -> int | None:
+    if is_unknown(text) or (teu := _decimal(text)) == 0:
+        return None
+    if teu not in _TEU_FEET:
+        raise BadValue(f"the size {shown(text)} is not 1, 2 or 2.25 TEU")
+    return _TEU_FEET[teu]
+
+
+def is_plainly_a_size(text: str) -> bool:
+    """Stricter than `length_feet`, for a column whose heading says nothing."""
+    return bool(_PLAIN_SIZE.fullmatch(_code(text).lower()))
+
+
+def type_marks(text: str) -> Mark | None:
+    """By an ISO code (45R1, 22RT, 4532), a house code (40RH) or words. None if it is not known."""
+    code = _code(text)
+    if _ISO_CODE.fullmatch(code) or _ISO_GROUP.fullmatch(code):
+        if code[2:].startswith(tuple(_ISO["reefers"])):
+            return Mark.REEFER
+        is_platform = code[2:] in _ISO["platforms"]
+        is_a_type = code[2].isdigit() or code[2] in _ISO["types"]
+        return Mark.PLATFORM if is_platform else Mark.NONE if is_a_type else None
+    words = re.sub(r"^\w\w(?=..$)", "", code) if _ISO_SIZE_ALONE.fullmatch(code) else text
+    is_reefer = mentions(words.upper(), "reefer_type") or hints(words, "reefer_stem")
+    marks = _marks_among(words, is_reefer)
+    is_denial = any(mentions(words, said) is False for said in ("REEFER", *_MARK_PHRASES.values()))
+    is_described = len(words.split()) > 3 and mentions(words, "dry_type")
+    is_known = (
+        is_denial or _is_off(words) or is_described or is_unknown(text) or _are_type_words(words)
+    )
+    return marks if marks or is_known else None
+
+
+def remark_marks(text: str) -> Mark:
+    words = _SHIP.sub("", text)
+    return _marks_among(words, mentions(words, "REEFER")) & ~Mark.PLATFORM
+
+
+def _marks_among(text: str, is_reefer: object) -> Mark:
+    """Words that we do not know may take a mark back, as in "DG labels removed"."""
+    marks = Mark(sum(mark.value for mark, said in _MARK_PHRASES.items() if mentions(text, said)))
+    if is_reefer and not _is_off(text):
+        marks |= Mark.REEFER
+    is_sentence = len(re.findall(r"[^\W\d_]+", text)) > 1 and not _are_type_words(text)
+    return marks | Mark.DOUBTFUL if marks and (is_sentence or "?" in text) else marks
+
+
+def _is_off(text: str) -> bool:
+    return bool(mentions(text.upper(), "unpowered")) or mentions(text.upper(), "powered") is False
+
+
+def _are_type_words(text: str) -> bool:
+    letters = re.sub(r"[\W\d_]+", " ", text).strip()
+    return not letters or means(letters, "TYPE_WORDS")
+
+
+def _code(text: str) -> str:
+    return _IN_TWO_HALVES.sub(r"\1\2", word_of(text).upper().lstrip("'"))
+
+
+def _decimal(text: str) -> float | None:
+    found = re.fullmatch(r"(\d{1,5}(?:[.,]\d{1,6})?) ?(?:teus?|m|mm)?", word_of(text))
+    return float(found[1].replace(",", ".")) if found else None
+
+
+def _metric_feet(text: str) -> int | None:
+    metres = _decimal(text) or 0
+    metres /= 1000 if metres > 1000 else 1
+    return next((feet for feet, (low, high) in _METRES.items() if low <= metres <= high), None)

@@ -1,0 +1,137 @@
+"""A block's rows, tiers and numbering, as its stacks show them. One odd cell adds nothing."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+from itertools import pairwise
+
+from pipeline.reading.applying.blocks.stacking import Draft
+from pipeline.reading.config.block import BlockSection
+from pipeline.yard import ground
+from pipeline.yard.block import Stack
+
+# In a block with fewer, a single stack may well be all that shows a row or a tier.
+_FULL_SIZE_STACKS, _FULL_SIZE_UNITS = 8, 16
+# So many unused rows before a few stacks are a slip of the hand, in a full-size block and in any.
+_ODD_GAP, _ABSURD_GAP = 3, 10
+_NAMED = 10
+
+Warn = Callable[[str], None]
+
+
+def infer_geometry(draft: Draft, stated: BlockSection, warn: Warn) -> BlockSection:
+    """The keys that neither the config nor the file itself gives."""
+    heights = {stack: len(pile) for stack, pile in draft.stacks.items() if pile}
+    is_full_size = (
+        len(heights) >= _FULL_SIZE_STACKS
+        and sum(heights.values()) >= _FULL_SIZE_UNITS
+        and len({stack.bay for stack in heights}) > 1
+    )
+    keys: dict[str, object] = {}
+    if heights and not draft.layout.rows:
+        rows = _rows(draft, is_full_size and not stated.rows, stated.rows or 0, warn)
+        keys |= {"rows": rows, "closed": list(_doubtful_ground(draft, rows, stated, is_full_size))}
+    if heights and not (draft.layout.max_tiers or stated.max_tiers):
+        keys["max_tiers"] = _tiers(draft, heights, is_full_size, warn)
+    if stated.bay_numbering is None and stated.rules.ground is None:
+        keys["bay_numbering"] = _numbering(draft, warn)
+    return BlockSection().model_copy(update=keys)
+
+
+def _rows(draft: Draft, is_full_size: bool, stated: int, warn: Warn) -> int:
+    if stated:
+        return stated
+    seen = sorted(stack.row for stack in draft.stacks)
+    rows, few = seen[-2] if is_full_size else seen[-1], max(1, len(seen) // 20)
+    for row, beyond in pairwise(seen[-few - 1 :]):
+        if beyond - row > (_ODD_GAP if is_full_size else _ABSURD_GAP):
+            rows = min(rows, row)
+    if rows < seen[-1]:
+        odd = _unit(draft, max(draft.stacks, key=lambda stack: stack.row))
+        warn(f"is taken to have {rows} rows, though it has {odd}: if it has more, give `rows`")
+    return rows
+
+
+def _doubtful_ground(
+    draft: Draft, rows: int, stated: BlockSection, is_full_size: bool
+) -> Iterator[tuple[int] | tuple[int, int]]:
+    """Bays and stacks, as the config's `closed` has them, that may not be there or not be free."""
+    axis, counts = draft.spelling.row, Counter(stack.bay for stack in draft.stacks)
+    unused = set(range(1, rows + 1)) - {stack.row for stack in draft.stacks}
+    # Sites that letter their rows often leave out I and O, and A may follow any digit.
+    is_skipped = axis.style == "digit-letter" and 9 in unused and rows > 9
+    for row in unused if not stated.rows else ():
+        if is_skipped or axis.label(row).upper() in ("I", "O"):
+            yield from ((bay, row - axis.from_zero) for bay in counts)
+    # A unit whose row is mistyped stands on some empty ground of its bay.
+    for bay in {stack.bay for stack in draft.stacks if stack.row > rows + _ODD_GAP}:
+        empty = (row for row in range(1, rows + 1) if Stack(bay, row) not in draft.stacks)
+        yield from ((bay, row - axis.from_zero) for row in empty)
+    first, *_, last, furthest = sorted(counts) if len(counts) > 3 else (0, 0, 0)
+    is_far = furthest - last > max(last - first, 2 * _ABSURD_GAP)
+    if is_full_size and is_far and counts[furthest] == 1 and furthest not in stated.bays:
+        yield (furthest,)
+
+
+def _tiers(draft: Draft, heights: dict[Stack, int], is_full_size: bool, warn: Warn) -> int:
+    *_, usual, tallest = 0, *sorted(heights.values())
+    if not is_full_size or usual in (1, tallest):
+        return tallest
+    odd = _unit(draft, max(heights, key=heights.__getitem__), tallest)
+    warn(f"is built {usual} high, though it has {odd}: if it may be higher, give `max_tiers`")
+    return usual
+
+
+def _numbering(draft: Draft, warn: Warn) -> str | None:
+    """None leaves it to the stacks. Where they half speak for a ground rule, the rule is kept."""
+    evidence, bays = ground.odd_and_even(draft.stacks), {stack.bay for stack in draft.stacks}
+    if not evidence.holds and _covers(draft, bays):
+        warn(
+            "is taken to count its bays 1, 2, 3, with a 40 on the ground of its own bay and the "
+            'next: say so with `bay_numbering = "consecutive"` in the config, or put "separate"'
+        )
+        return "consecutive"
+    is_kept = evidence.sound > evidence.faults and any(bay + 1 in bays for bay in bays)
+    if evidence.holds or is_kept:
+        _name_exceptions(draft, evidence, bays, warn)
+    return "odd-even" if is_kept and not evidence.holds else None
+
+
+def _covers(draft: Draft, bays: set[int]) -> bool:
+    """Whether bays count 1, 2, 3: long units then leave their row free in the next bay."""
+    lengths = {stack: pile[0].length or 0 for stack, pile in draft.stacks.items() if pile}
+    long = [at for at in lengths if lengths[at] > ground.SHORT_FEET and at.bay + 1 in bays]
+    overlaps = sum((bay + 1, row) in lengths for bay, row in long)
+    # Among 40s alone, a few stacks may well miss each other by chance.
+    enough = 1 if ground.SHORT_FEET in lengths.values() else 6
+    return len(long) >= enough and 10 * overlaps < len(long)
+
+
+def _name_exceptions(draft: Draft, evidence: ground.Evidence, bays: set[int], warn: Warn) -> None:
+    pairs = (
+        ground.overlapping(draft.stacks, 2) if ground.even_neighbours(draft.stacks, bays) else []
+    )
+    overlaps = evidence.overlaps + [pair for pair in pairs if pair[0].bay % 2 == 0]
+    odd = [_misfit(draft, stack) for stack in evidence.misfits[:_NAMED]]
+    odd += [
+        f"{_unit(draft, one)} stands on the ground of {_unit(draft, other)}"
+        for one, other in overlaps[:_NAMED]
+    ]
+    if odd:
+        count = len(evidence.misfits) + len(overlaps)
+        more = f", and so on ({count:,} in all)" if count > len(odd) else ""
+        cure = 'check the snapshot, or put `bay_numbering = "separate"` in the config'
+        warn(f"keeps the ground rule, though {'; '.join(odd)}{more}: {cure}")
+
+
+def _unit(draft: Draft, stack: Stack, tier: int = 1) -> str:
+    name = draft.stacks[stack][tier - 1].name
+    return f"{name} at {draft.spelling.position(draft.name, *stack, tier)}"
+
+
+def _misfit(draft: Draft, stack: Stack) -> str:
+    lengths = enumerate((unit.length for unit in draft.stacks[stack]), 1)
+    tier, feet = next(
+        (t, ft) for t, ft in lengths if ft and not ground.fits_numbering(stack.bay, ft)
+    )
+    parity = "odd" if stack.bay % 2 else "even"
+    return f"{_unit(draft, stack, tier)} is a {feet} ft unit in an {parity} bay"

@@ -1,0 +1,260 @@
+"""Finds a file's header: the separator or sheet, the row, and the field of each column."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import islice
+
+from pipeline.files import limits
+from pipeline.files.cells import clean
+from pipeline.files.faults import Undecided, locate, shown
+from pipeline.files.names import is_container_number
+from pipeline.files.text import ENCODING_CURE
+from pipeline.reading.applying.rows import EXAMPLES
+from pipeline.reading.applying.table import Header
+from pipeline.reading.cells.fields import ORDER_FIELDS, SLOT_FIELDS
+from pipeline.reading.cells.numbers import whole_number
+from pipeline.reading.cells.position_patterns import looks_like_a_slot
+from pipeline.reading.inferring.vocabulary import Claims, Fields, Sample, Vocabulary, is_an_index
+from pipeline.reading.profile import Profile
+from pipeline.reading.tables.grid import Grid, Row
+from pipeline.reading.words import means, plain
+from pipeline.yard.errors import InputError
+
+_TITLE_ROWS, _SAMPLE_ROWS, _LISTED = 50, 200, 40
+
+
+@dataclass(frozen=True)
+class Candidate(Header):
+    """A row that may be the header, and what it would make of the columns."""
+
+    columns: Fields = field(default_factory=dict)
+    sample: Sample = ()
+    claims: Claims = field(default_factory=dict)
+
+
+def infer_header(
+    source: str, grids: Sequence[Grid], vocabulary: Vocabulary, profile: Profile
+) -> Header:
+    """The profile gets the columns even of a file that is refused, for `init` to list."""
+    candidates = _candidates(grids, vocabulary, profile)
+    fitting = [own for own in candidates if not vocabulary.lacks(own.columns)]
+    if not fitting:
+        closest = max(
+            candidates,
+            key=lambda h: (_rank(h)[1] and len(h.headings) > 1, len(h.columns), len(h.headings)),
+        )
+        _fill_in(profile, closest, vocabulary)
+        sheets = ", ".join(repr(grid.sheet) for grid in grids if grid.sheet is not None)
+        none = f"{source}: none of its sheets ({sheets}) is a {vocabulary.kind}\n"
+        raise InputError(none * bool(sheets and grids[1:]) + _missing(closest, vocabulary))
+    if grids[0].sheet is not None:
+        fitting = [own for own in fitting if own.is_written] or fitting
+        _require_one_sheet(source, fitting, vocabulary, profile)
+    _fill_in(profile, best := max(fitting, key=_rank), vocabulary)
+    _require_one_column_each(best, vocabulary, profile)
+    return best
+
+
+def _candidates(grids: Sequence[Grid], vocabulary: Vocabulary, profile: Profile) -> list[Candidate]:
+    candidates, failures = [], []
+    for grid in grids:
+        try:
+            candidates.append(_best_row(grid, vocabulary, profile))
+        except InputError as error:
+            # Under a wrong separator, sound quotes can look broken.
+            if grid.sheet is not None:
+                raise
+            failures.append(error)
+    if failures and all(vocabulary.lacks(own.columns) for own in candidates):
+        raise failures[0]
+    return candidates
+
+
+def _fill_in(profile: Profile, header: Candidate, vocabulary: Vocabulary) -> None:
+    fields = {i: name for name in vocabulary.repeatable for i in header.claims.get(name, ())}
+    fields |= {number: name for name, number in header.columns.items()}
+    profile.columns = profile.columns_under(header.headings)
+    for column in profile.columns:
+        cells = dict.fromkeys(filter(None, (_cell(row, column.number) for row in header.sample)))
+        column.field, column.examples = fields.get(column.number), list(cells)[:EXAMPLES]
+
+
+def _require_one_column_each(header: Candidate, vocabulary: Vocabulary, profile: Profile) -> None:
+    for name, (one, *others) in header.claims.items():
+        for other in () if name in (*vocabulary.incidental, *vocabulary.repeatable) else others:
+            if any(_cell(row, one) != _cell(row, other) for row in header.sample):
+                profile.columns[one].field = None
+                both = (f"{shown(header.headings[i])} (column {i + 1})" for i in (one, other))
+                raise InputError(
+                    f"{_where(header)}: both {' and '.join(both)} could be the {name}: choose "
+                    f"with `{name} = {one + 1}` under [{vocabulary.section}] in the config"
+                )
+
+
+def _rank(header: Candidate) -> tuple[bool, bool, int]:
+    """The true separator is the one that the rows have too, which a space in a heading is not."""
+    widths = [len(row) for row in header.sample]
+    is_even = 2 * sum(2 * width > len(header.headings) for width in widths) >= len(widths)
+    return header.is_written, is_even and header.grid.separator != " ", len(header.columns)
+
+
+def _best_row(grid: Grid, vocabulary: Vocabulary, profile: Profile) -> Candidate:
+    head = _head(grid)
+    if not head:
+        # A list of no records has no keys, and lacks none.
+        names = list(vocabulary.names) if grid.entry == "record" else []
+        return Candidate(grid, 0, names, columns={name: i for i, name in enumerate(names)})
+    # Column numbers from the config fit any row, so they cannot show which is the header.
+    numbered = {name for name, given in profile.named.items() if int in map(type, given)}
+    rows = (profile.columns_under(cells) for _, cells in head[:_TITLE_ROWS])
+    claimed = [set(vocabulary.claims(profile, columns)) - numbered for columns in rows]
+    scores = [len(names) * bool((names | numbered) & set(vocabulary.keys)) for names in claimed]
+    if not max(scores):
+        return _unwritten(grid, head, vocabulary, profile)
+    index = scores.index(max(scores))
+    (line, headings), sample = head[index], [cells for _, cells in head[index + 1 :]]
+    if grid.separator and _has_unheaded_index(headings, sample):
+        headings = ["", *headings]
+    columns = profile.columns_under(headings)
+    claims = vocabulary.settled(profile, columns, sample)
+    fields = {name: found[0] for name, found in claims.items()}
+    fields = _with_slot_settled(vocabulary.by_content(profile, columns, sample, fields), headings)
+    if vocabulary.kind == "work list":
+        fields = _with_running_number(fields, headings)
+    elif _names_no_slot(fields, sample):
+        del fields["position"]
+    return Candidate(grid, line, headings, head[:index], True, fields, sample, claims)
+
+
+def _head(grid: Grid) -> list[Row]:
+    head = []
+    filled = (row for row in grid.rows() if clean("".join(row[1])))
+    for line, cells in islice(filled, _SAMPLE_ROWS):
+        where = locate(grid.source, line, entry=grid.entry)
+        limits.require_within(where, _width(cells), limits.MAX_COLUMNS, "columns")
+        head.append((line, [clean(cell) for cell in cells[: limits.MAX_COLUMNS]]))
+    return head
+
+
+def _cell(row: Sequence[str], column: int) -> str:
+    return row[column] if column < len(row) else ""
+
+
+def _has_unheaded_index(headings: Sequence[str], sample: Sample) -> bool:
+    """R writes row numbers under no heading at all, not even an empty one."""
+    one_wider = {len(row) for row in sample} == {len(headings) + 1}
+    return one_wider and is_an_index(0, sample) and any(row[-1] for row in sample)
+
+
+def _with_slot_settled(columns: Fields, headings: Sequence[str]) -> Fields:
+    """Beside a tier and one of bay and row, Slot is the other one and not a whole position."""
+    missing = [name for name in SLOT_FIELDS if name not in columns]
+    slot = columns.get("position")
+    if slot is not None and missing in (["bay"], ["row"]) and "slot" in plain(headings[slot]):
+        return {missing[0] if name == "position" else name: i for name, i in columns.items()}
+    return columns
+
+
+def _with_running_number(columns: Fields, headings: Sequence[str]) -> Fields:
+    """Turkish has one word for a row and for a turn. It is the row only beside a bay."""
+    if columns.keys() & ORDER_FIELDS:
+        return columns
+    for column, heading in enumerate(headings):
+        is_row = "bay" in columns and columns.get("row") == column
+        if not is_row and means(heading, "running_number"):
+            return {name: i for name, i in columns.items() if i != column} | {"priority": column}
+    return columns
+
+
+def _names_no_slot(columns: Fields, sample: Sample) -> bool:
+    """Beside bay, row and tier, a Location of mere words may be the terminal."""
+    if not columns.keys() >= {"position", *SLOT_FIELDS}:
+        return False
+    cells = {_cell(row, columns["position"]) for row in sample} - {""}
+    return bool(cells) and all(len(re.findall(r"\d", cell)) < 2 for cell in cells)
+
+
+def _unwritten(grid: Grid, head: list[Row], vocabulary: Vocabulary, profile: Profile) -> Candidate:
+    """With no known heading, take the columns from the config's numbers or from their look."""
+    widths = [_width(cells) for _, cells in head]
+    width = max(set(widths), key=lambda count: (widths.count(count), count))
+    index = next((i for i, (_, cells) in enumerate(head) if not _is_title(cells, width)), 0)
+    (line, cells), rows = head[index], [row for _, row in head[index:]]
+    if not any(map(str.isdigit, "".join(cells))):
+        columns = profile.columns_under(cells)
+        fields = {name: found[0] for name, found in vocabulary.claims(profile, columns).items()}
+        if vocabulary.kind == "work list":
+            fields = vocabulary.by_content(profile, columns, rows[1:], fields)
+        return Candidate(grid, line, cells, head[:index], True, fields, rows[1:])
+    headings = [f"column {number}" for number in range(1, max(widths[index:]) + 1)]
+    given = vocabulary.given(profile, profile.columns_under(headings))
+    fields = {name: found[0] for name, found in given.items()}
+    fields = fields or _by_look(cells[: len(headings)], len(headings), vocabulary)
+    return Candidate(grid, line - 1, headings, head[:index], False, fields, rows, given)
+
+
+def _width(cells: Sequence[str]) -> int:
+    return max((number for number, cell in enumerate(cells, 1) if cell), default=1)
+
+
+def _is_title(cells: Sequence[str], usual_width: int) -> bool:
+    lone_phrase = _width(cells) == 1 < usual_width and not _is_position(cells[0])
+    return cells[0].startswith("#") or lone_phrase
+
+
+def _is_position(cell: str) -> bool:
+    return looks_like_a_slot(cell) and not re.search(r"[\s,;|]", cell)
+
+
+def _by_look(cells: Sequence[str], width: int, vocabulary: Vocabulary) -> Fields:
+    """A container number, a position, or both, and then the order."""
+    if width == 1 and vocabulary.kind == "work list" and not re.search(r"[\s,;|]", cells[0]):
+        return {"container": 0}
+    columns: Fields = {}
+    for column, cell in enumerate(cells):
+        is_order = bool(columns) and column == width - 1 and whole_number(cell) is not None
+        if is_container_number(cell):
+            columns.setdefault("container", column)
+        elif _is_position(cell) and not is_order:
+            columns.setdefault("position", column)
+    columns = {name: column for name, column in columns.items() if name in vocabulary.names}
+    rest = [column for column in range(width) if column not in columns.values()]
+    if rest == [width - 1] and columns:
+        return columns | {"priority": width - 1}
+    if rest == [0] and set(columns) == {"container"} and whole_number(cells[0]) is not None:
+        return columns | {"priority": 0}
+    return {} if rest else columns
+
+
+def _require_one_sheet(
+    source: str, fitting: Sequence[Header], vocabulary: Vocabulary, profile: Profile
+) -> None:
+    if len(names := [header.grid.sheet for header in fitting]) < 2:
+        return
+    setting = f"`sheet` in the config's [{profile.prefix[:-1]}]" if profile.prefix else "--sheet"
+    sheets = ", ".join(map(repr, names))
+    cause = f"the sheets {sheets} could each be the {vocabulary.kind}: choose with {setting}"
+    raise Undecided(f"{source}: {cause}", "sheet", *names)
+
+
+def _missing(header: Candidate, vocabulary: Vocabulary) -> str:
+    if not header.headings:
+        return f"{header.grid.source}: it is empty"
+    cells = header.headings if header.is_written else header.sample[0]
+    named = [shown(text) for text in cells if text]
+    found = ", ".join(named[:_LISTED]) + (", ..." if named[_LISTED:] else "")
+    remedy = f" Name yours under [{vocabulary.section}] in the config."
+    remedy = "" if vocabulary.kind == "plan" else remedy
+    if "Windows-1252" in header.grid.format and not found.isascii():
+        remedy = (
+            f" The file was read as Windows-1252: if they look garbled, {ENCODING_CURE}.{remedy}"
+        )
+    lacking = f"the column for {vocabulary.lacks(header.columns)} is missing"
+    return f"{_where(header)}: {lacking}. Those found are {found}.{remedy}"
+
+
+def _where(header: Header) -> str:
+    grid = header.grid
+    line = header.line + (not header.is_written)
+    return locate(grid.source, line, entry=grid.entry) if line else grid.source

@@ -1,0 +1,214 @@
+"""What each size, type and flag means, where the config does not list it."""
+
+from collections import Counter
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+from pipeline.files.faults import BadValue, can_read, quoted, shown
+from pipeline.reading.applying.table import Column, Table
+from pipeline.reading.cells import flags, sizes
+from pipeline.reading.cells.fields import FLAG_FIELDS, FLAGS
+from pipeline.reading.cells.marks import Mark, Meaning
+from pipeline.reading.cells.numbers import has_failed, is_blank
+from pipeline.reading.inferring.columns import decode, is_open, warn_of_codes
+from pipeline.reading.inferring.mark_columns import own_answers
+from pipeline.reading.profile import Setting
+from pipeline.reading.words import has_stem, lists_of, means, mentions, plain
+
+_ANY_KIND = Mark.REEFER | Mark.HAZARDOUS | Mark.OOG
+# A unit that may be empty or laden is safe only if it is set on no empty, and none on it.
+_EMPTY_OR_LADEN = Mark.LADEN | Mark.OOG
+_IN_TEU = {"1", "2", "2.25", "2,25", "1.0", "2.0"}
+
+
+class _Flag(NamedTuple):
+    read: Callable[[str], bool]
+    yes: Mark
+    no: Mark = Mark.NONE
+
+
+def _unless(read: Callable[[str], bool], text: str) -> bool:
+    """Under a heading that means "not", a yes is a no. A word, such as NOR, means what it says."""
+    said = flags.yes_or_no(text)
+    return read(text) if said is None else not said
+
+
+_FLAGS = {
+    "reefer": _Flag(flags.reefer, Mark.POWERED, Mark.UNPOWERED),
+    "not_reefer": _Flag(partial(_unless, flags.reefer), Mark.REEFER, Mark.UNPOWERED),
+    "hazardous": _Flag(flags.hazardous, Mark.HAZARDOUS),
+    "imdg_class": _Flag(flags.hazardous, Mark.HAZARDOUS),
+    "not_hazardous": _Flag(partial(_unless, flags.hazardous), Mark.HAZARDOUS),
+    "oog": _Flag(flags.oog, Mark.OOG),
+    "overhang": _Flag(flags.oog, Mark.OOG),
+    "not_oog": _Flag(partial(_unless, flags.oog), Mark.OOG),
+    "empty": _Flag(flags.empty, Mark.EMPTY, Mark.LADEN),
+    "laden": _Flag(flags.not_laden, Mark.EMPTY, Mark.LADEN),
+    "freight_kind": _Flag(flags.empty_freight_kind, Mark.EMPTY, Mark.LADEN),
+}
+
+
+def infer_mark_codes(table: Table) -> None:
+    _infer_lengths(table)
+    for column in table.of("type"):
+        decode(table, column, partial(_described, table, column), _ANY_KIND)
+    for column in table.of("length", "type"):
+        _narrow_unknown_types(table, column)
+    for column in table.of("remarks"):
+        decode(table, column, partial(_described, table, column))
+    typed = table.rows_with(Mark.REEFER, "length", "type", "remarks")
+    for column in table.of(*FLAG_FIELDS):
+        if column.field == "set_point":
+            _infer_set_points(table, column, typed)
+        else:
+            _infer_flags(table, column, _flag_of(table, column, bool(typed)))
+
+
+def _is_strict(column: Column) -> bool:
+    """Only under a heading that is known by itself does an odd cell fail its block."""
+    own = column.profile
+    is_known = own.setting is Setting.OPEN and own.stated_codes is None and not own.is_guess
+    return is_known and own.field != "overhang"
+
+
+def _infer_lengths(table: Table) -> None:
+    sized = (c for c in table.of("length", "teu") if not all(map(sizes.is_unknown, c.values)))
+    column = None if "length" in table.profile.declined else next(sized, None)
+    table.disuse(*{"length", "teu"} - {column and column.field})
+    if not column:
+        return
+    read: Callable[[str], int | None] = sizes.teu_feet
+    if column.field == "length" and _IN_TEU.issuperset(
+        t for t in column.values if not sizes.is_unknown(t)
+    ):
+        table.reading.note(f"the sizes under {shown(column.heading)} are read as TEU")
+    elif column.field == "length":
+        is_iso = any(map(sizes.reads_two_ways, column.values))
+        read = partial(sizes.length_feet, iso_groups=is_iso and sizes.uses_iso_groups(column.cells))
+
+    def meaning(text: str) -> Meaning:
+        said = _described(table, column, text)
+        return said._replace(feet=read(text), is_guess=sizes.reads_two_ways(text))
+
+    has_types = any(map(str.isalpha, "".join(column.values)))
+    decode(
+        table,
+        column,
+        meaning,
+        None if _is_strict(column) else _ANY_KIND if has_types else Mark.NONE,
+    )
+
+
+def _described(table: Table, column: Column, text: str) -> Meaning:
+    """The marks among the words of a size, a type or a remark."""
+    if column.field == "type":
+        flags.require_value(text)
+    marks = (sizes.remark_marks if column.field == "remarks" else sizes.type_marks)(
+        text
+    ) or Mark.NONE
+    if len(text) > 1 and means(text, "empty_word") and is_open(table, *FLAGS["empty"]):
+        marks |= Mark.EMPTY
+    return Meaning(marks, imdg_classes=flags.imdg_classes(text) if Mark.HAZARDOUS in marks else ())
+
+
+def _narrow_unknown_types(table: Table, column: Column) -> None:
+    """A word that we do not know may be any kind of box, unless it is the yard's usual one."""
+    codes = dict(column.profile.codes or {})
+    read = (text for text, own in codes.items() if not (own.marks or own.fault))
+    if not (unknown := [text for text in read if sizes.type_marks(text) is None]):
+        return
+    counts = Counter(column.cells)
+    are_all_unknown = column.values.issubset(unknown) and column.profile.stated_codes is None
+    is_foreign = are_all_unknown and 2 * sum(counts[text] for text in unknown) > len(table)
+    odd = [] if is_foreign else [text for text in unknown if 2 * counts[text] <= len(table)]
+    doubt = {text: codes[text]._replace(marks=_ANY_KIND | Mark.DOUBTFUL) for text in odd}
+    column.profile.codes = codes | doubt
+    warn_of_codes(
+        table, column, [(t, f"the type {shown(t)} is not known, so to be safe it") for t in odd]
+    )
+    if usual := [text for text in unknown if text not in doubt]:
+        cure = f"say what each means under [codes.{quoted(column.profile.label)}] in the config"
+        what = f"has types that are not known, such as {shown(usual[0])}, in most lines: {cure}"
+        table.warn_about(column, what)
+        table.reading.undecided.append(f"the column {shown(column.heading)} {what}")
+
+
+def _infer_set_points(table: Table, column: Column, typed: set[int]) -> None:
+    """Zero is a real set point, but also what some systems write for every dry box."""
+    table.reading.note(f"a set point under {shown(column.heading)} means power")
+    degrees = {t: flags.set_point(t) for t in column.values if can_read(flags.set_point, t)}
+    zeros = column.rows(text for text in degrees if degrees[text] == 0)
+    is_usual = "" not in column.cells and 2 * len(zeros) >= len(table)
+    is_filler = not typed.issuperset(zeros) if typed else is_usual
+
+    def read(text: str) -> Mark:
+        found = flags.set_point(text)
+        return Mark.POWERED if found or (found == 0 and not is_filler) else Mark.NONE
+
+    decode(table, column, read, Mark.POWERED)
+
+
+def _flag_of(table: Table, column: Column, has_types: bool) -> _Flag:
+    flag, heading = _FLAGS[column.field or ""], column.heading
+    if column.field == "not_reefer":
+        # A dry box is no non-operating reefer either, so the types say which of the noes are live.
+        is_about_power = (
+            means(heading, "OFF_POWER")
+            or mentions(heading, "reefer") is not False
+            or mentions(heading, "powered") is not None
+        )
+        return flag._replace(yes=Mark.NONE) if is_about_power and has_types else flag
+    if column.field != "reefer":
+        return flag
+    # Beside a column that says which reefers are on, "Reefer" is only the kind of box.
+    if table.of("not_reefer", "set_point") and not has_stem(heading, "power_stem"):
+        flag = (
+            flag
+            if means(heading, "reefer_code, powered reefer_heading flag?")
+            else flag._replace(yes=Mark.REEFER)
+        )
+    # A guess takes no reefer off power.
+    return flag._replace(no=Mark.NONE) if column.profile.is_guess else flag
+
+
+def _infer_flags(table: Table, column: Column, flag: _Flag) -> None:
+    answers = own_answers(column)
+    initials = _initials(column) if column.field == "freight_kind" else {}
+    # Among yeses and noes, 1 is no explosive.
+    has_classes = flag.yes is Mark.HAZARDOUS and not all(map(flags.is_yes_or_no, column.values))
+
+    def is_yes(text: str) -> bool:
+        word = text.casefold()
+        return initials[word] if word in initials else flag.read(answers.get(word, text))
+
+    def read(text: str) -> Meaning:
+        if is_blank(text) and not has_failed(text):
+            return Meaning(_blank(column, flag, is_yes))
+        classes = flags.imdg_classes(text) if has_classes else ()
+        return Meaning(flag.yes, imdg_classes=classes) if is_yes(text) else Meaning(flag.no)
+
+    safe = _EMPTY_OR_LADEN if flag.yes is Mark.EMPTY else flag.yes or Mark.REEFER
+    decode(table, column, read, None if _is_strict(column) else safe)
+
+
+def _blank(column: Column, flag: _Flag, is_yes: Callable[[str], bool]) -> Mark:
+    """In a column of one answer and blanks, a blank is how the file gives the other."""
+    try:
+        answers = set(map(is_yes, column.values))
+    except BadValue:
+        return Mark.NONE
+    if column.field == "reefer" and answers == {True}:
+        return flag.no
+    is_denied = column.field in ("not_hazardous", "not_oog") and answers == {False}
+    return flag.yes if is_denied else Mark.NONE
+
+
+def _initials(column: Column) -> dict[str, bool]:
+    """Whether each initial means empty. V is voll or vacío, so the heading or its partner tells."""
+    cells, heading = {text.casefold() for text in column.values}, plain(column.heading)
+    by_heading = [own for *own, word in lists_of("initials_under") if plain(word) in heading]
+    by_partner = [own for own in lists_of("empty_and_laden") if cells <= set(own)]
+    for initials in [*by_heading, *(own for own in by_partner if len(cells) > 1 or "f" in own)]:
+        return {initial: initial == initials[0] for initial in initials}
+    return {}

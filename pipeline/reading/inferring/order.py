@@ -1,0 +1,196 @@
+"""Which column gives the order, and how its numbers or times are written."""
+
+import re
+from collections.abc import Collection
+from dataclasses import replace
+from itertools import filterfalse, islice
+
+from pipeline.files.faults import BadColumn, shown
+from pipeline.reading.applying.order.written import Written, located, values_of, without, written
+from pipeline.reading.applying.table import Table
+from pipeline.reading.cells.fields import ORDER_FIELDS
+from pipeline.reading.cells.numbers import is_blank
+from pipeline.reading.cells.times.moments import moment, one_of_each_day, require_comparable
+from pipeline.reading.cells.times.windows import window_starts
+from pipeline.reading.inferring import placeholders
+from pipeline.reading.inferring.columns import adopt, spare, suggest
+from pipeline.reading.inferring.dates import infer_date_order, infer_turn
+from pipeline.reading.inferring.queues import infer_queues
+from pipeline.reading.parsed import Reading
+from pipeline.reading.profile import OrderProfile, Setting
+from pipeline.reading.words import any_means, has_stem
+from pipeline.yard.durations import since_midnight
+from pipeline.yard.errors import InputError
+
+# A class of service that has its rank before it: "1 - High".
+_RANKED_WORD = re.compile(r"\d ?[-=:(] ?[^\W\d]{2,}\)?")
+_NO_DATE = re.compile(r"[0:./ -]{1,19}|-1|9{3,19}")
+_SAMPLE = 200
+
+
+def infer_order(table: Table, *, is_work_list: bool = False) -> None:
+    """A sequence beats the departures, unless it says nothing."""
+    has_times = any(any(column.cells) for column in table.of(*ORDER_FIELDS[1:]))
+    if _may_be_a_sequence(table, has_times):
+        form = _infer_form(table, "priority")
+        if not has_times or without(written(table, "priority").texts, form.placeholders):
+            if has_times:
+                _infer_times_beside(table, is_work_list)
+            infer_queues(table, is_work_list=is_work_list, has_times=has_times)
+            return
+        del table.profile.orders["priority"]
+    table.disuse("priority")
+    _find_other_half(table, is_work_list)
+    _infer_form(table, "departure")
+
+
+def _may_be_a_sequence(table: Table, has_times: bool) -> bool:
+    """Priority may be a class of service, such as High or P1."""
+    cells, words = table.column("priority"), []
+    for text in filterfalse(is_blank, cells):
+        is_step = text.lstrip("'+-")[:1].isdigit() or moment(text) or re.search(r"\d{3}", text)
+        if not is_step or (has_times and _RANKED_WORD.fullmatch(text)):
+            words.append(text)
+        elif text != "0" or not has_times:
+            return True
+    if words:
+        about = (
+            f"{table.heading('priority')} holds words such as {shown(words[0])}, which are no order"
+        )
+        if has_times:
+            table.reading.note(f"{about}, so the departure is used")
+        elif len(set(words)) > 1 and not any_means(words, "not_yet"):
+            raise InputError(
+                f"{table.locate(cells.index(words[0]))}: {about}: name the column of the sequence "
+                "or the time as `priority` or `departure` under [columns] in the config, or give "
+                "--order"
+            )
+    return not has_times
+
+
+def _infer_times_beside(table: Table, is_work_list: bool) -> None:
+    """The departures beside a sequence need not be readable, unless the plan has an end."""
+    if not is_work_list:
+        steps, day, hour = map(table.column, ORDER_FIELDS)
+        table.warn_of(
+            [index for index, text in enumerate(steps) if not text and (day[index] or hour[index])],
+            f"it stays, having a departure but nothing under {table.heading('priority')}",
+        )
+    quiet = Reading(table.source, notes=table.reading.notes, choices=table.reading.choices)
+    config = table.profile.config
+    try:
+        _infer_form(replace(table, reading=quiet), "departure")
+    except InputError:
+        if any(own.until for own in (table.profile.asked, config, *config.blocks.values())):
+            raise
+        table.profile.orders.pop("departure", None)
+
+
+def _infer_form(table: Table, name: str) -> OrderProfile:
+    column = written(table, name)
+    heading = next((shown(own.heading) for own in table.of(name, "departure_time")), "")
+    no_dates = (
+        list(filter(_NO_DATE.fullmatch, without(column.texts, column.moments)))
+        if column.moments
+        else []
+    )
+    table.profile.orders[name] = form = OrderProfile()
+    try:
+        if len(without(column.numbers, no_dates)) >= len(column.moments):
+            _infer_numbers(table, column, form, heading)
+        else:
+            _infer_times(table, column, form, no_dates)
+        _infer_turn(table, name, column, form)
+    except BadColumn as error:
+        raise located(table, column.cells, error) from None
+    if void := [*column.blanks, *form.placeholders]:
+        texts, count = (
+            ", ".join(map(shown, void[:6])),
+            sum(map(set(void).__contains__, column.cells)),
+        )
+        table.reading.warn(
+            f"{table.locate(column.cells.index(void[0]))}: the order {texts} under {heading} "
+            f"is taken for a blank, so the container stays ({count:,} in all)"
+        )
+    return form
+
+
+def _infer_numbers(table: Table, column: Written, form: OrderProfile, heading: str) -> None:
+    if column.numbers and table.profile.own_cells("stays") is None:
+        form.placeholders = placeholders.among_numbers(column.numbers, column.cells, heading)
+        if form.placeholders:
+            table.reading.choose("values.stays", form.placeholders, is_sure=False)
+    if (
+        min(map(column.numbers.__getitem__, without(column.numbers, form.placeholders)), default=0)
+        < 0
+    ):
+        table.warn("negative orders leave first; a blank means a stay")
+
+
+def _infer_times(table: Table, column: Written, form: OrderProfile, no_dates: list[str]) -> None:
+    void = placeholders.among_times(column.moments)
+    form.has_times, form.placeholders = True, [*no_dates, *void]
+    hints = list(map(column.moments.pop, void))
+    require_comparable(days := one_of_each_day(column.moments))
+    if stated := table.profile.date_order:
+        form.date_order = stated
+    else:
+        form.date_order, form.rival_date_order = infer_date_order(days, table.reading, hints)
+
+
+def _infer_turn(table: Table, name: str, column: Written, form: OrderProfile) -> None:
+    """Only times with no date, or no year, come round again."""
+    has_dates = any(len(when.date) == 3 for when in islice(column.moments.values(), 1))
+    may_be_clocks = (
+        not has_dates
+        if form.has_times
+        else all(len(text) == 4 for text in without(column.numbers, form.placeholders))
+    )
+    if may_be_clocks and (clock := values_of(table, name).clock) and clock.date_parts < 3:
+        if not clock.date_parts and (starts := table.profile.config.day_starts) is not None:
+            form.turns_at = since_midnight(starts)
+        else:
+            form.turns_at = infer_turn(clock.seconds, clock.date_parts, table.warn)
+
+
+def _find_other_half(table: Table, is_work_list: bool) -> None:
+    """Days alone, or clocks alone, may have their other half under an unknown heading.
+
+    In a snapshot such a column could as well be the arrival, so there it is only named.
+    """
+    given = [name for name in ("departure", "departure_time") if any(table.cells.get(name, ()))]
+    if len(given) != 1 or not spare(table):
+        return
+    have = _half(set(islice(filterfalse(is_blank, table.cells[given[0]]), _SAMPLE)))
+    lacking = "departure_time" if have == "departure" else "departure"
+    if not have or lacking in table.profile.declined:
+        return
+    columns = [
+        column
+        for column in spare(table)
+        if len(column.values) > 1
+        and not has_stem(column.heading, "other_time_stem")
+        and _half(column.values) == lacking
+    ]
+    what = f"the departure's {'day' if lacking == 'departure' else 'time of day'}"
+    if is_work_list and len(columns) == 1 and columns[0].profile.setting is Setting.OPEN:
+        (own,) = table.of(given[0])
+        table.disuse(lacking)
+        table.use(own, have)
+        adopt(table, lacking, columns.__contains__, guess=what)
+    elif columns:
+        suggest(table, columns[0], lacking, f"is {what}")
+
+
+def _half(texts: Collection[str]) -> str | None:
+    """The field that texts would fill, if all are whole days or all are clocks with no day."""
+    sample = sorted(texts)[:_SAMPLE]
+    starts = window_starts(sample)
+    found = [moment(starts.get(text, text)) for text in sample]
+    times = [when for when in found if when]
+    if not times or len(times) < len(found):
+        return None
+    if all(len(when.date) == 3 and not when.seconds for when in times):
+        return "departure"
+    has_clocks = all(re.search(r"\d[:h]", text) for text in sample)
+    return "departure_time" if has_clocks and not any(when.date for when in times) else None

@@ -1,0 +1,128 @@
+"""Finds what says that a unit is not in the yard: a state, or the time of its gate-out."""
+
+from datetime import date
+from functools import partial
+
+from pipeline.files.faults import quoted, shown
+from pipeline.reading.applying.table import Column, Table
+from pipeline.reading.cells.flags import is_yes_or_no, yes_or_no
+from pipeline.reading.cells.marks import Mark
+from pipeline.reading.cells.numbers import is_blank
+from pipeline.reading.cells.times import DATE_ORDERS
+from pipeline.reading.cells.times.moments import day_of, is_placeholder, moment
+from pipeline.reading.inferring.columns import adopt, decode, is_open, spare
+from pipeline.reading.profile import Doubt, Setting
+from pipeline.reading.words import any_means, has_stem, heading_says, means, says
+
+_HERE = "IN_YARD, inside, active"
+_PERHAPS_HERE = Mark.IN_YARD | Mark.DOUBTFUL
+
+
+def infer_presence(table: Table, *, listed: bool) -> None:
+    """`listed`: the order comes from a work list."""
+    if listed or "priority" in table.cells or "departure" in table.cells:
+        for column in table.of("departure_time") if is_open(table, "gate_out") else ():
+            if _is_a_time_out(table, column):
+                table.use(column, "gate_out")
+    for column in adopt(table, "state", partial(_holds_states, table), tells=_has_the_absent):
+        _infer_states(table, column)
+    for column in table.of("gate_out"):
+        codes = decode(table, column, partial(_gate_out, table))
+        # If every unit has left, the times are only a plan.
+        if all(own.marks & Mark.NOT_IN_YARD for own in codes.values()):
+            table.disuse("gate_out")
+    for column in spare(table) if is_open(table, "state", "gate_out") else ():
+        _doubt_by_a_spare_column(table, column)
+
+
+def _is_a_time_out(table: Table, column: Column) -> bool:
+    """Beside Time In, and with the order given elsewhere, Time Out is when a unit did leave."""
+    is_out = means(column.heading, "exit time") and column.profile.setting is not Setting.FIELD
+    has_dates = is_out and any(len(text) > 12 for text in column.values)
+    return has_dates and any_means(table.header.headings, "time_in")
+
+
+def _gate_out(table: Table, text: str) -> Mark:
+    """A unit has left if its day is before the snapshot's, however the date is read."""
+    if yes_or_no(text):
+        return Mark.NOT_IN_YARD
+    if not (when := moment(text)) or not when.date or is_placeholder(when.date):
+        return Mark.NONE
+    orders = [order] if (order := table.profile.date_order) else DATE_ORDERS[:2]
+    today = table.profile.snapshot_date or date.today()
+    parts = (*when.date, str(today.year))[:3]
+    days = [day - today.toordinal() for order in orders if (day := day_of(parts, order))]
+    if days and min(days) > 0:
+        return Mark.IN_YARD
+    return Mark.NOT_IN_YARD if days and max(days) < 0 else Mark.NOT_IN_YARD | Mark.DOUBTFUL
+
+
+def _holds_states(table: Table, column: Column) -> bool:
+    heading, values = column.heading, column.values
+    if means(heading, "TRANSIT_STATE"):
+        return True
+    if heading_says(heading, "IN_YARD_FLAG") is not None:
+        return all(map(is_yes_or_no, values))
+    if (table.profile.own_cells("not_in_yard") or set()) & set(map(str.casefold, values)):
+        return True
+    if len(values) > 30 or has_stem(heading, "journey_stem"):
+        return False
+    if means(heading, "UNIT_STATUS"):
+        is_here = any_means(values, "inside") and any_means(values, "ELSEWHERE")
+        return is_here or any_means(values, "HAS_LEFT, IN_YARD, outside")
+    return any_means(values, "IN_YARD") and any_means(values, "HAS_LEFT, ELSEWHERE")
+
+
+def _has_the_absent(column: Column) -> bool:
+    return not all(means(text, _HERE) for text in column.values)
+
+
+def _infer_states(table: Table, column: Column) -> None:
+    yes_is_here = heading_says(column.heading, "IN_YARD_FLAG")
+    is_sure = means(column.heading, "TRANSIT_STATE") or any_means(column.values, _HERE)
+
+    def read(text: str) -> Mark:
+        if yes_is_here is not None and is_yes_or_no(text):
+            return Mark.IN_YARD if yes_or_no(text) == yes_is_here else Mark.NOT_IN_YARD
+        if means(text, "HAS_LEFT" + ", ELSEWHERE" * is_sure) or says(text, "IN_YARD") is False:
+            return Mark.NOT_IN_YARD
+        if is_blank(text):
+            return Mark.NONE
+        is_here = means(text, f"{_HERE}, HELD") or says(text, "HAS_LEFT") is False
+        # With no word for "in the yard", it is the one that most units have.
+        is_usual = not means(text, "ELSEWHERE") and 2 * column.cells.count(text) >= len(table)
+        return (
+            Mark.IN_YARD
+            if is_here or (is_usual and not any_means(column.values, _HERE))
+            else _PERHAPS_HERE
+        )
+
+    for text, meaning in decode(table, column, read).items():
+        if meaning.marks == _PERHAPS_HERE:
+            _doubt(table, column, {text}, _own_state([text]))
+
+
+def _doubt_by_a_spare_column(table: Table, column: Column) -> None:
+    if means(column.heading, "day_out"):
+        cells = {text for text in column.values if _gate_out(table, text) & Mark.NOT_IN_YARD}
+        line = column.profile.config_line("gate_out")
+        cure = f"if it has left, put {line} in the config, or else `gate_out = false`"
+    elif means(column.heading, "UNIT_STATUS") and table.profile.own_cells("in_yard") is None:
+        cells = {t for t in column.values if means(t, "ELSEWHERE") and not means(t, "holds")}
+        cure = _own_state(sorted(cells))
+    else:
+        return
+    if 0 < len(column.rows(cells)) < len(table):
+        column.profile.is_named = True
+        _doubt(table, column, cells, cure)
+
+
+def _own_state(cells: list[str]) -> str:
+    return f"put `not_in_yard = {quoted(cells)}` under [values] in the config, or `in_yard`"
+
+
+def _doubt(table: Table, column: Column, cells: set[str], cure: str) -> None:
+    table.profile.doubts.append(Doubt(column.profile.number, cells, cure))
+    rows = column.rows(cells)
+    said = f"its {shown(column.heading)} is {shown(column.cells[rows[0]])}"
+    table.warn_of(rows, f"{said}, so it may not be in the yard, and nothing is set on it: {cure}")

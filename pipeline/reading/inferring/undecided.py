@@ -1,0 +1,63 @@
+"""Names the columns that nothing accounts for, and that might be marks of the site's own."""
+
+from pipeline.files.faults import quoted, shown
+from pipeline.reading.applying.table import Column, Table
+from pipeline.reading.cells.fields import FLAGS
+from pipeline.reading.inferring.columns import is_open, said, suggest
+from pipeline.reading.inferring.mark_columns import has_answers
+from pipeline.reading.profile import Setting
+from pipeline.reading.words import HEADINGS, has_stem, means
+
+_MOST_CODES, _LONGEST_CODE, _MOST_NAMED = 8, 4, 20
+
+
+def name_the_undecided(table: Table) -> None:
+    unread = []
+    for column in (own for own in table.columns if not (own.field or own.profile.is_named)):
+        if has_answers(column) and said(column):
+            column.profile.resembles = column.profile.resembles or "flag"
+        if hinted := _hinted_field(table, column):
+            advice = suggest(table, column, *hinted)
+            table.reading.undecided += (
+                [advice] if advice and (said(column) or not column.cells) else []
+            )
+        elif (
+            column.heading
+            and column.profile.setting is Setting.OPEN
+            and _may_be_a_flag(table, column)
+        ):
+            column.profile.is_named = True
+            unread.append(f"{shown(column.heading)} ({', '.join(sorted(column.values)[:4])})")
+            if column.profile.resembles:
+                line = f'`{quoted(column.profile.label)} = "unused"`, or give its field'
+                table.reading.undecided.append(
+                    f"the column {shown(column.heading)} holds yeses and noes that may be marks: "
+                    f"under [headings] in the config, which `yardplan init` writes, put {line}"
+                )
+    if unread:
+        table.warn(
+            f"these columns of flags or short codes are not used: "
+            f"{', '.join(unread[:_MOST_NAMED])}. If one marks reefers, hazards or the like, the "
+            "plan does not know it: `yardplan init` writes a config in which to say so once"
+        )
+
+
+def _hinted_field(table: Table, column: Column) -> tuple[str, str] | None:
+    """The field that a heading suggests, and the condition on which it is that."""
+    for flag, (_, stems) in HEADINGS["flags"].items():
+        if is_open(table, *FLAGS[flag]) and has_stem(column.heading, stems):
+            return "freight_kind" if flag == "empty" else flag, f"marks {flag} units"
+    if is_open(table, *FLAGS["reefer"]) and has_stem(column.heading, "temperature_stem"):
+        return "set_point", "marks reefer units by their set point"
+    return None
+
+
+def _may_be_a_flag(table: Table, column: Column) -> bool:
+    declined = (phrase for name in table.profile.declined for phrase in HEADINGS["snapshot"][name])
+    if not (values := column.values) or any(means(column.heading, own) for own in declined):
+        return False
+    if has_answers(column):
+        return True
+    are_short = max(map(len, values)) <= _LONGEST_CODE and any(map(str.isalpha, "".join(values)))
+    is_few = len(values) <= _MOST_CODES and len(set(column.cells)) > 1
+    return are_short and is_few and not means(column.heading, "container|unit? other_thing number?")

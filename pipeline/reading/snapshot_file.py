@@ -1,0 +1,151 @@
+"""One snapshot, from its bytes to what it has of each block.
+
+Each `infer_` call only fills in what the config has left open in the file's profile. Pass over
+those, and the other lines are the whole way of a unit.
+"""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from pipeline.files.faults import Faults, shown
+from pipeline.files.names import storable
+from pipeline.files.text import Text, read_bytes, source_name
+from pipeline.reading.applying.blocks.drafts import Units
+from pipeline.reading.applying.blocks.stacking import Draft
+from pipeline.reading.applying.conformity import require_conformity
+from pipeline.reading.applying.order.cancellations import void_rows
+from pipeline.reading.applying.order.priorities import Order, has_order, read_order
+from pipeline.reading.applying.positions import Places, Stray, mend_places, read_places
+from pipeline.reading.applying.presence import (
+    find_free_slots,
+    leave_out_the_absent,
+    note_the_doubtful,
+)
+from pipeline.reading.applying.table import Table
+from pipeline.reading.applying.terminals import part_terminals
+from pipeline.reading.cells.fields import ORDER_FIELDS
+from pipeline.reading.inferring.mark_codes import infer_mark_codes
+from pipeline.reading.inferring.mark_columns import infer_mark_columns
+from pipeline.reading.inferring.order import infer_order
+from pipeline.reading.inferring.positions import infer_position_forms, infer_slips
+from pipeline.reading.inferring.presence import infer_presence
+from pipeline.reading.inferring.slots import infer_free_slots
+from pipeline.reading.inferring.spelling import infer_spellings
+from pipeline.reading.inferring.statuses import infer_statuses
+from pipeline.reading.inferring.terminals import infer_terminals
+from pipeline.reading.inferring.undecided import name_the_undecided
+from pipeline.reading.inferring.vocabulary import snapshot_vocabulary
+from pipeline.reading.opening import read_table
+from pipeline.reading.parsed import Reading
+from pipeline.reading.profile import Profile
+from pipeline.reading.research import is_research, read_research
+from pipeline.reading.tables.formats import open_content
+from pipeline.reading.work_list_file import WorkLists
+from pipeline.yard.errors import InputError
+
+
+class NoOrder(InputError):
+    """A work list may be all that the snapshot lacks."""
+
+
+@dataclass
+class SnapshotFile:
+    path: Path
+    work_list: Path | None
+    profile: Profile
+    reading: Reading
+    needs_order: bool
+    # Where units may stand that the drafts lack. Of a file that is refused, that is all of them.
+    strays: list[Stray] = field(default_factory=list)
+    # The units that are due and have no position.
+    lost: Faults | None = None
+
+    def read(self, work_lists: WorkLists) -> list[Draft]:
+        content = self.content()
+        numbered = any(int in map(type, given) for given in self.profile.named.values())
+        if isinstance(content, Text) and is_research(content, numbered):
+            return [self._research(content)]
+        table = read_table(content, snapshot_vocabulary(), self.profile, self.reading)
+        del content
+        places = self._places(table)
+        try:
+            return self._drafts(table, places, work_lists)
+        except InputError:
+            why = f"{table.source}, which is refused, has a unit there"
+            rows = (
+                i for i in range(len(table)) if i not in places.free and not places.named_by_file
+            )
+            self.strays = [Stray(places.place(index), why) for index in rows]
+            raise
+        finally:
+            self.strays += places.strays.values()
+
+    def content(self) -> Text | bytes:
+        return open_content(self.reading.source, read_bytes(self.path), self.profile.encoding)
+
+    def _places(self, table: Table) -> Places:
+        """Which rows are units in the yard, and where each stands."""
+        infer_presence(table, listed=bool(self.work_list))
+        leave_out_the_absent(table)
+        infer_position_forms(table)
+        places = read_places(table, storable(self.path.stem))
+        infer_slips(table, places)
+        mend_places(table, places)
+        infer_terminals(table, places)
+        part_terminals(table, places)
+        note_the_doubtful(table, places)
+        infer_free_slots(table, places)
+        find_free_slots(table, places)
+        return places
+
+    def _drafts(self, table: Table, places: Places, work_lists: WorkLists) -> list[Draft]:
+        if has_order(table):
+            infer_statuses(table, is_work_list=False)
+        units = Units(table, places, void_rows(table))
+        order = self._listed_order(table, places, work_lists) or self._own_order(table)
+        infer_mark_columns(table)
+        infer_mark_codes(table)
+        name_the_undecided(table)
+        require_conformity(table)
+        infer_spellings(table, places, units.members)
+        self.lost = units.outsiders(order)
+        return list(units.drafts(order, source_name(self.work_list) if self.work_list else ""))
+
+    def _own_order(self, table: Table) -> Order:
+        if self.needs_order and not has_order(table):
+            raise NoOrder(
+                f"{table.source}: there is no order: the column for priority (a sequence or a "
+                f"departure time) is missing. Those found are {_headings(table)}. Give a work list "
+                "with --order, or name the column under [columns] in the config."
+            )
+        infer_order(table)
+        order = read_order(table)
+        if self.needs_order and order.priorities.count(None) == len(table):
+            table.warn("the order is blank throughout, so nothing leaves")
+        return order
+
+    def _listed_order(self, table: Table, places: Places, work_lists: WorkLists) -> Order | None:
+        if not self.work_list:
+            return None
+        if "container" not in table.cells:
+            raise InputError(
+                f"{table.source}: the column for container is missing, and the work list needs it. "
+                f"Those found are {_headings(table)}. Name yours under [columns] in the config."
+            )
+        if isinstance(listed := work_lists.read(self.work_list, self.profile), InputError):
+            raise InputError(f"{table.source}: its work list cannot be read\n{listed}")
+        table.disuse(*ORDER_FIELDS)
+        table.reading.note(f"the order comes from {source_name(self.work_list)}")
+        order, self.strays = listed.order_of(table, places)
+        return order
+
+    def _research(self, text: Text) -> Draft:
+        stem, source = storable(self.path.stem), self.reading.source
+        if self.work_list:
+            self.reading.warn(f"{source}: its own order is used, not {source_name(self.work_list)}")
+        tiers_given = bool(self.profile.stated(stem).max_tiers)
+        return read_research(text, stem, self.reading, tiers_given, self.profile.config.grid)
+
+
+def _headings(table: Table) -> str:
+    return ", ".join(shown(column.label) for column in table.profile.columns[:40] if column.heading)

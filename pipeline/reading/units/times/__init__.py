@@ -1,1 +1,0 @@
-"""Departure times as written: dates and clocks, appointment windows, and weekdays."""
