@@ -1,34 +1,59 @@
 """Reads a log of traffic against the blocks of a snapshot."""
 
-from collections import defaultdict
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from datetime import datetime
 from itertools import islice
+from math import ceil
 from pathlib import Path
-from typing import Any
+from zoneinfo import ZoneInfo
 
 from pipeline.files import limits
-from pipeline.files.faults import locate, shown
+from pipeline.files.faults import Faults, locate, shown
 from pipeline.files.text import Text, read_bytes, source_name
 from pipeline.reading import folder
-from pipeline.reading.blocks.order.clock import SLOT_MINUTES
-from pipeline.reading.config.file import Config, Dialect, read_config
-from pipeline.reading.config.keys import as_list
-from pipeline.reading.parsed import Reading, ReadOptions
-from pipeline.reading.tables.formats import is_plain_text
-from pipeline.reading.traffic.headings import FIELDS, IGNORED, traffic_vocabulary
+from pipeline.reading.applying.order.clock import SLOT_MINUTES
+from pipeline.reading.applying.table import Table
+from pipeline.reading.config.file import options_as_config, read_config
+from pipeline.reading.config.model import Config
+from pipeline.reading.inferring.logs import LOG_VOCABULARY, log_profile
+from pipeline.reading.inferring.mark_codes import infer_mark_codes
+from pipeline.reading.inferring.mark_columns import infer_mark_columns
+from pipeline.reading.inferring.vocabulary import Vocabulary
+from pipeline.reading.opening import read_table
+from pipeline.reading.parsed import ParsedSnapshots, Reading, ReadOptions, Refusal
+from pipeline.reading.profile import Profile
+from pipeline.reading.tables.formats import is_plain_text, open_content
+from pipeline.reading.traffic import rows
+from pipeline.reading.traffic.inferring import infer_log
 from pipeline.reading.traffic.lines import LogLines
-from pipeline.reading.traffic.log import BOOKING, DELIVERY, PICKUP, Entry, LeftOut, Traffic
-from pipeline.reading.traffic.tidying import TOO_EARLY, Ledger
-from pipeline.reading.traffic.times import Instant, log_clock, seconds_of, time_zone
-from pipeline.reading.units.columns import Table, open_content, read_table
+from pipeline.reading.traffic.log import (
+    BOOKING,
+    MISFITS,
+    TOO_EARLY,
+    Entry,
+    LeftOut,
+    Traffic,
+    left_out_percent,
+)
+from pipeline.reading.traffic.tidying import Ledger
+from pipeline.reading.traffic.times import (
+    ZONE_CURE,
+    Instant,
+    LogTimes,
+    log_clock,
+    seconds_of,
+    time_zone,
+)
 from pipeline.yard.block import Block
 from pipeline.yard.durations import DAY, HOUR
 from pipeline.yard.errors import InputError, require_number
 
 LEAD_HOURS, MAX_LEAD_HOURS = 4.0, 720
 MAX_BYTES, MAX_LINES, MAX_DAYS = 64 * limits.MEGABYTE, 300_000, 400
+# So many trucks may be left out of any log, however short.
+_STRAYS = 3
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,56 +84,112 @@ def read_traffic(
     asked: LogOptions,
     *,
     whole_yard: bool = True,
+    for_terminal: bool = False,
+    reading: Reading | None = None,
 ) -> Traffic:
     """Raises InputError for a log that cannot be read, or has no truck for these blocks.
 
-    Unless they are the `whole_yard`, the log may well hold other blocks' trucks.
+    Unless they are the `whole_yard`, the log may well hold other blocks' trucks. A log that is
+    read `for_terminal` need name no blocks, and gives all of its entries under TERMINAL.
     """
-    own, dialect = config.values.get("traffic", {}), config.dialect(options)
-    zone = asked.timezone or own.get("timezone")
-    lead = own.get("lead_hours", LEAD_HOURS) if asked.lead_hours is None else asked.lead_hours
+    own, site = config.traffic, Profile(config, options_as_config(options.given()))
+    lead = next(h for h in (asked.lead_hours, own.lead_hours, LEAD_HOURS) if h is not None)
     require_number("--lead-hours", lead, 0, MAX_LEAD_HOURS)
-    slot = options.slot_minutes or config.values.get("slot_minutes", SLOT_MINUTES)
-    kinds = (DELIVERY, BOOKING, PICKUP, IGNORED)
-    own_words = {word.casefold(): kind for kind in kinds for word in own.get(kind, ())}
+    slot = options.slot_minutes or config.slot_minutes or SLOT_MINUTES
 
-    table = _table(path, own, config.source, dialect)
-    lines = LogLines(table, dialect, time_zone(zone) if zone else None)
-    entries = lines.entries(own_words, HOUR * lead, 60 * slot)
+    table = _table(path, LOG_VOCABULARY, log_profile(site), reading or Reading(source_name(path)))
+    rows.drop_further_headings(table)
+    times = LogTimes(table, _zone(config, asked.timezone))
+    profile = infer_log(table, times, [block.name for block in blocks])
+    rows.drop_what_did_not_happen(table, profile)
+    rows.split_twins(table)
+    infer_mark_columns(table)
+    infer_mark_codes(table)
+    lines = LogLines(table, profile, times)
+    entries = lines.entries(HOUR * lead, 60 * slot)
     table.warn_of(
         lines.assumed,
         f"the log does not say when it was booked, so that is taken to be {lead:g} h before its "
         "appointment (--lead-hours)",
     )
     _warn_if_unbooked(table, entries)
-    _check_blocks(table, entries, blocks, whole_yard)
-    start = _instant(asked.start, lines) if asked.start else None
-    return _played(table, entries, blocks, lines.instants(), start)
+    if not for_terminal:
+        _check_blocks(table, entries, blocks, whole_yard)
+    start = asked.start and _instant(asked.start, times, lines.instants())
+    ledger = Ledger(blocks, whole_yard=whole_yard, is_terminal=for_terminal)
+    traffic = _played(table, entries, ledger, lines.instants(), start)
+    if idle := [b.name for b in blocks if b.name not in traffic.entries and not for_terminal]:
+        table.warn(f"it has no truck for block {', '.join(idle[:40])}")
+    clock = traffic.clock if times.is_absolute else replace(traffic.clock, offset=None)
+    return replace(traffic, clock=clock, warnings=table.reading.all_warnings())
 
 
-def _table(path: Path, own: Mapping[str, Any], config: str, dialect: Dialect) -> Table:
-    mapped = {name: tuple(as_list(given or [])) for name, given in own.get("columns", {}).items()}
-    if unknown := sorted(mapped.keys() - set(FIELDS)):
-        raise InputError(
-            f"{config}: in [traffic.columns], unknown key {unknown[0][:60]!r}: "
-            f"the keys here are {', '.join(FIELDS)}"
-        )
-    reading = Reading(source_name(path))
-    content = open_content(reading.source, read_bytes(path, MAX_BYTES), dialect.encoding)
+def read_log(path: Path, parsed: ParsedSnapshots, options: ReadOptions) -> Reading:
+    """For `init` and `inspect`. The reading, and any refusal, are added to the snapshots'."""
+    parsed.readings.append(reading := Reading(source_name(path)))
+    config, blocks = parsed.config or Config(), [read.block for read in parsed.blocks]
+    is_whole = not (parsed.refusals or options.block or config.block)
+    try:
+        traffic = read_traffic(
+            path, blocks, config, options, LogOptions(),
+            whole_yard=is_whole, for_terminal=bool(config.terminal), reading=reading,
+        )  # fmt: skip
+        kinds = Counter(entry.kind for own in traffic.entries.values() for entry in own)
+        counts = ", ".join(f"{kind} {count:,}" for kind, count in sorted(kinds.items()))
+        reading.note(f"from {traffic.clock.local(traffic.start):%F %R} it plays: {counts}")
+    except InputError as error:
+        reading.refuse(error)
+        parsed.refusals.append(Refusal(reading.source, reading.source, str(error)))
+    parsed.warnings += reading.all_warnings()
+    return reading
+
+
+def read_timed(
+    path: Path,
+    vocabulary: Vocabulary,
+    config: Config,
+    options: ReadOptions,
+    timezone: str | None = None,
+    sheet: str | None = None,
+) -> tuple[Table, list[datetime]]:
+    """Another kind of log, with each row's `time` on the terminal's clock.
+
+    Each has its offset, which is 0 where nothing tells, so that differences are true seconds.
+    """
+    profile = Profile(config, options_as_config(options.given()), sheet=sheet)
+    table = _table(path, vocabulary, profile, Reading(source_name(path)))
+    rows.drop_further_headings(table)
+    times, faults = (
+        LogTimes(table, _zone(config, timezone), ["time"]),
+        Faults(table.source, table.entry),
+    )
+    cells = times.cells("time")
+    instants = times.read("time", cells, faults)
+    faults.raise_any()
+    if None in instants:
+        raise InputError(f"{table.locate(instants.index(None))}: it has no time")
+    return table, [at.moment for at in instants if at]
+
+
+def _zone(config: Config, asked: str | None) -> ZoneInfo | None:
+    name = asked or config.traffic.timezone or config.timezone
+    return time_zone(name) if name else None
+
+
+def _table(path: Path, vocabulary: Vocabulary, profile: Profile, reading: Reading) -> Table:
+    content = open_content(reading.source, read_bytes(path, MAX_BYTES), profile.encoding)
     if isinstance(content, Text) and is_plain_text(content):
         # Counting is far quicker than reading, and stops at the limit.
         lines = sum(1 for _ in islice(content.lines(), MAX_LINES + 1))
         limits.require_within(reading.source, lines, MAX_LINES, "lines of traffic")
-    table = read_table(
-        content, traffic_vocabulary(mapped, dialect.snapshot.values), reading, own.get("sheet")
-    )
+    table = read_table(content, vocabulary, profile, reading)
     limits.require_within(table.source, len(table), MAX_LINES, "lines of traffic")
     return table
 
 
 def _warn_if_unbooked(table: Table, entries: Sequence[Entry]) -> None:
     """Bookings are most of what a policy knows, so a column of them must not go unnoticed."""
-    unused = [column.label for column in table.reading.columns if column.field is None]
+    unused = [column.label for column in table.profile.columns if column.field is None]
     if unused and not any(entry.window for entry in entries):
         table.reading.warn(
             f"{table.source}: no appointments were found in it. If one of "
@@ -134,22 +215,25 @@ def _check_blocks(
         )
 
 
-def _instant(moment: datetime, lines: LogLines) -> Instant:
-    """On the log's own clock, which has the offset of its nearest time if no zone is given."""
-    wall = seconds_of(moment)
-    nearest = min(lines.instants(), key=lambda at: abs(at.on_the_wall - wall), default=None)
-    offset = lines.times.local(wall).offset or (nearest.offset if nearest else 0)
-    return Instant(wall - offset, offset)
+def _instant(moment: datetime, times: LogTimes, instants: Sequence[Instant]) -> Instant:
+    """With no zone given, the log's clock has the offset of its nearest time."""
+    wall, given = seconds_of(moment), moment.utcoffset()
+    if given is not None and not times.is_absolute:
+        raise InputError(f"the start has a time zone, and the log's times have none: {ZONE_CURE}")
+    at = times.local(wall) if given is None else times.in_utc(wall - given.total_seconds())
+    if times.zone or not instants:
+        return at
+    offset = min(instants, key=lambda own: abs(own.seconds - at.seconds)).offset
+    return Instant(wall - offset if given is None else at.seconds, offset)
 
 
 def _played(
     table: Table,
     entries: Sequence[Entry],
-    blocks: Sequence[Block],
+    ledger: Ledger,
     instants: Sequence[Instant],
     given: Instant | None,
 ) -> Traffic:
-    ledger = Ledger(blocks)
     entries = ledger.in_order(entries)
     moment = given.seconds if given else ledger.snapshot_moment(entries)
     # A truck at the moment that is given is still to come. One at the inferred moment has been.
@@ -186,16 +270,24 @@ def _played(
     if not busy:
         cause = f"{table.source}: none of its trucks fits the snapshot"
         raise InputError("\n".join([cause, *table.reading.all_warnings()[-10:]]))
-    if idle := [block.name for block in blocks if block.name not in busy]:
-        table.reading.warn(f"{table.source}: it has no truck for block {', '.join(idle[:40])}")
+    _require_agreement(table, ledger)
     return Traffic(
-        source=table.source,
-        clock=clock,
-        start=start,
-        entries=busy,
-        left_out=ledger.left_out,
-        warnings=table.reading.all_warnings(),
+        source=table.source, clock=clock, start=start, entries=busy, left_out=ledger.left_out
     )
+
+
+def _require_agreement(table: Table, ledger: Ledger) -> None:
+    played = sum(entry.kind != BOOKING for own in ledger.entries.values() for entry in own)
+    misfits = sum(truck.reason in MISFITS for truck in ledger.left_out)
+    percent = left_out_percent(ledger.left_out, played)
+    if misfits > _STRAYS and percent > table.profile.config.traffic.max_left_out_percent:
+        cause = (
+            f"{table.source}: {misfits:,} of its {misfits + played:,} trucks do not fit the "
+            "snapshot, so the rest would tell little. See `yardplan inspect --traffic`, or play "
+            f"them with `max_left_out_percent = {ceil(percent)}` under [traffic] in the config"
+        )
+        reasons = (text for text in table.reading.warnings if "the truck is left out" in text)
+        raise InputError("\n".join([cause, *reasons]))
 
 
 def _require_span(table: Table, trucks: Sequence[Entry], start: float) -> None:

@@ -1,31 +1,29 @@
 """Turns a log's lines into entries. A line is one event, or one container's whole stay."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from functools import cache, partial
-from zoneinfo import ZoneInfo
+from collections.abc import Iterable, Iterator
 
 from pipeline.files.faults import BadValue, Faults, shown
-from pipeline.reading.config.file import Dialect
-from pipeline.reading.traffic.headings import IGNORED, event_kind
-from pipeline.reading.traffic.log import BOOKING, DELIVERY, PICKUP, Entry
-from pipeline.reading.traffic.times import ZONE_CURE, Instant, LogTimes, time_cells
-from pipeline.reading.units.columns import Table
-from pipeline.reading.units.numbers import is_blank
-from pipeline.reading.units.times.windows import window_lengths
-from pipeline.reading.units.traits import TraitReader
-from pipeline.reading.words import any_means
+from pipeline.reading.applying.table import Table
+from pipeline.reading.applying.traits import Traits
+from pipeline.reading.cells.log_words import SHIFT
+from pipeline.reading.cells.numbers import is_blank
+from pipeline.reading.cells.times.windows import window_lengths
+from pipeline.reading.traffic.log import (
+    BOOKING,
+    BRINGING,
+    DELIVERY,
+    DISCHARGE,
+    FETCHING,
+    LOAD,
+    PICKUP,
+    Entry,
+)
+from pipeline.reading.traffic.profile import COMINGS, GOINGS, LogProfile
+from pipeline.reading.traffic.times import TIMES, ZONE_CURE, Instant, LogTimes
 from pipeline.yard.block import Container
 from pipeline.yard.durations import DAY, HOUR
 from pipeline.yard.errors import InputError
 
-_TIMES = {
-    "time": "time",
-    "in": "in time",
-    "out": "out time",
-    "from": "appointment",
-    "to": "appointment's end",
-    "booked": "time of booking",
-}
 # Among fewer trucks than this, all may well come at midnight.
 _ENOUGH_TO_TELL = 3
 
@@ -33,21 +31,15 @@ _ENOUGH_TO_TELL = 3
 class LogLines:
     """Its entries' times are the `seconds` of instants."""
 
-    def __init__(self, table: Table, dialect: Dialect, zone: ZoneInfo | None) -> None:
-        self._table, self._dialect, self._faults = table, dialect, Faults(table.source, table.entry)
-        self._names = table.cells["container"]
-        self._blocks = ["" if is_blank(cell) else cell for cell in table.column("block")]
-        found = {name.removesuffix("_date") for name in table.cells}
-        self._is_stays = found >= {"in", "out"}
-        self._truck_times = ("in", "out") if self._is_stays else ("time",)
+    def __init__(self, table: Table, profile: LogProfile, times: LogTimes) -> None:
+        self._table, self._profile, self._times = table, profile, times
+        self._faults, self._names = Faults(table.source, table.entry), table.cells["container"]
+        self._truck_times = (profile.event_time,) if profile.event_time else (*COMINGS, *GOINGS)
         self._cells = {
-            name: time_cells(table, name, day_of="from" if name == "to" else None)
-            for name in (*self._truck_times, "from", "to", "booked")
+            name: times.cells(name) for name in (*self._truck_times, "from", "to", "booked")
         }
-        self.times = LogTimes(table, self._cells.values(), dialect, zone)
         self._at = {
-            name: self.times.read(_TIMES[name], cells, self._faults)
-            for name, cells in self._cells.items()
+            name: times.read(name, cells, self._faults) for name, cells in self._cells.items()
         }
         self._window_lengths = window_lengths(set(self._cells["from"]))
         self._is_booked_by_day = _are_days(self._at["booked"])
@@ -58,72 +50,115 @@ class LogLines:
         """Of the events, or of the stays' beginnings and ends."""
         return [at for name in self._truck_times for at in self._at[name] if at]
 
-    def entries(self, own_words: Mapping[str, str], lead: float, slot: float) -> list[Entry]:
+    def entries(self, lead: float, slot: float) -> list[Entry]:
         """Raises InputError with every bad line. `lead` and `slot` stand in for missing times."""
         for line, cause in self._table.broken.items():
             self._faults.add(line, cause)
         self._faults.raise_any()
         self._require_times_of_day()
-        kinds = [DELIVERY] * len(self._table) if self._is_stays else self._kinds(own_words)
-        units, entries = self._units(kinds), list[Entry]()
-        for row, kind in enumerate(kinds):
+        entries = list[tuple[int, Entry]]()
+        for row in range(len(self._table)):
             try:
-                if kind != IGNORED:
-                    entries += self._entries_of(row, kind, units[row], lead, slot)
+                entries += ((row, entry) for entry in self._entries_of(row, lead, slot))
             except BadValue as error:
                 self._blame(row, error)
         self._faults.raise_any()
+        units = self._units({row for row, entry in entries if entry.kind in BRINGING})
+        self._faults.raise_any()
         self._warn_of_disorder()
         if self._is_booked_by_day:
-            self._table.reading.warn(
-                f"{self._table.source}: its bookings have days but no times, so each counts from "
-                "the end of its day, or from its appointment if that is sooner"
+            self._table.warn(
+                "its bookings have days but no times, so each counts from the end of its day, or "
+                "from its appointment if that is sooner"
             )
-        return entries
+        return [e._replace(unit=units[row]) if e.kind in BRINGING else e for row, e in entries]
 
-    def _entries_of(
-        self, row: int, kind: str, unit: Container, lead: float, slot: float
-    ) -> Iterator[Entry]:
-        if is_blank(unit.name):
+    def _entries_of(self, row: int, lead: float, slot: float) -> Iterator[Entry]:
+        if is_blank(self._names[row]):
             raise BadValue("it names no container")
-        entry = partial(
-            Entry, container=unit.name, line=self._table.lines[row], block=self._blocks[row]
-        )
         window, booked = self._window(row, slot), self._seconds("booked", row)
         if window and booked is not None and self._is_booked_by_day:
             # Its midnight would be up to a day before anyone knew.
             booked = max(booked, min(booked + DAY, window[0]))
-        if self._is_stays:
+        if not (clock := self._profile.event_time):
             came, left = self._stay(row)
-        elif (time := self._seconds("time", row)) is None and kind != BOOKING:
-            raise BadValue(f"the {kind} has no time")
-        elif kind == BOOKING and not window:
-            raise BadValue("the booking does not say when the truck is due")
+        elif (kind := self._kind(row)) == BOOKING:
+            if not window:
+                raise BadValue("the booking does not say when the truck is due")
+            came, left, booked = None, None, booked or self._seconds(clock, row)
         else:
-            came, left = (time if kind == own else None for own in (DELIVERY, PICKUP))
-            booked = time if booked is None and kind != PICKUP else booked
-        if came is not None:
-            yield entry(came, DELIVERY, unit=unit)
-        if left is not None:
-            yield entry(left, PICKUP)
-        if window and booked is None:
+            came, left = self._move(row, kind, self._seconds(clock, row))
+            booked = booked or (came and came.time)
+        yield from filter(None, (came, left))
+        if window and not booked:
             self.assumed.append(row)
             booked = window[0] - lead
         # A booking that was made once its truck had come told nobody anything.
-        if window and booked is not None and (left is None or booked < left):
-            yield entry(booked if came is None else max(booked, came), BOOKING, window=window)
+        if window and booked and (not left or booked < left.time):
+            yield self._entry(row, max(booked, came.time if came else 0), BOOKING)._replace(
+                window=window
+            )
 
-    def _stay(self, row: int) -> tuple[float | None, float | None]:
-        came, left = self._seconds("in", row), self._seconds("out", row)
-        if came is not None and left is not None and left < came:
-            out, before = self._cells["out"][row], self._cells["in"][row]
-            left = self.times.instant(out, fold=True).seconds
-            if left < came:
-                cure = f": if the clocks went back, {ZONE_CURE}" if came - left < HOUR else ""
+    def _kind(self, row: int) -> str:
+        """A log with no events has places, which tell them."""
+        if "event" not in self._table.cells:
+            return SHIFT
+        if kind := self._profile.events.get(word := self._table.cells["event"][row]):
+            return kind
+        raise BadValue(
+            f"the event {shown(word)} is not delivery, pickup, discharge, load or booking: "
+            "list it under one of those, or under `ignore`, in the config's [traffic]"
+        )
+
+    def _move(self, row: int, kind: str, time: float | None) -> tuple[Entry | None, Entry | None]:
+        if time is None:
+            raise BadValue(f"the {kind} has no time")
+        if kind != SHIFT:
+            entry = self._entry(row, time, kind)
+            return (entry, None) if kind in BRINGING else (None, entry)
+        # A move into another block is a pickup at one, and a delivery at the other.
+        places = [self._cell(name, row) for name in ("from_position", "to_position")]
+        source, target = map(self._profile.blocks.get, places)
+        if source == target or not all(places):
+            return None, None
+        came = self._entry(row, time, DELIVERY)._replace(block=target) if target else None
+        return came, self._entry(row, time, PICKUP)._replace(block=source) if source else None
+
+    def _stay(self, row: int) -> tuple[Entry | None, Entry | None]:
+        (before, came), (out, left) = (self._end(row, times) for times in (COMINGS, GOINGS))
+        if came and left and left.time < came.time:
+            left = left._replace(time=self._times.instant(out, fold=True).seconds)
+            if left.time < came.time:
+                cure = (
+                    f": if the clocks went back, {ZONE_CURE}"
+                    if came.time - left.time < HOUR
+                    else ""
+                )
                 raise BadValue(
                     f"it leaves at {shown(out)}, before it comes at {shown(before)}{cure}"
                 )
         return came, left
+
+    def _end(self, row: int, kinds: dict[str, str]) -> tuple[str, Entry | None]:
+        """One end of a stay, and its cell. Of two times the yard's counts, and the ship's kind."""
+        if not (given := [(name, at) for name in kinds if (at := self._at[name][row])]):
+            return "", None
+        (name, at), kind = given[0], kinds[given[-1][0]]
+        return self._cells[name][row], self._entry(row, at.seconds, kind)
+
+    def _entry(self, row: int, time: float, kind: str) -> Entry:
+        side, place = ("out", "from_position") if kind in FETCHING else ("in", "to_position")
+        if any(
+            self._cell(name, row) in self._profile.ships for name in (f"{side}_carrier", "carrier")
+        ):
+            kind = {DELIVERY: DISCHARGE, PICKUP: LOAD}.get(kind, kind)
+        position = self._cell(place, row) or self._cell("position", row)
+        block = self._cell("block", row) or self._profile.blocks.get(position, "")
+        return Entry(time, kind, self._names[row], self._table.lines[row], block=block)
+
+    def _cell(self, name: str, row: int) -> str:
+        cells = self._table.cells.get(name)
+        return "" if not cells or is_blank(cells[row]) else cells[row]
 
     def _window(self, row: int, slot: float) -> tuple[float, float] | None:
         start, end = self._seconds("from", row), self._seconds("to", row)
@@ -144,41 +179,18 @@ class LogLines:
         instant = self._at[name][row]
         return instant.seconds if instant else None
 
-    def _kinds(self, own_words: Mapping[str, str]) -> list[str]:
-        table, cells = self._table, self._table.cells["event"]
-        words = {cell for cell in cells if cell.casefold() not in own_words}
-        kind_of, kinds = cache(partial(event_kind, own_words=own_words)), []
-        for row, cell in enumerate(cells):
-            try:
-                kinds.append(kind_of(cell))
-            except BadValue as error:
-                kinds.append(IGNORED)
-                self._blame(row, error)
-        self._faults.raise_any()
-        if any_means(words, "plain_delivery") and any_means(words, "receival"):
-            raise InputError(
-                f"{table.source}: it has both receivals and deliveries, so a delivery may be one "
-                f"to a truck: list each word under `{DELIVERY}` (into the block) or `{PICKUP}` "
-                "(out of it) in the config's [traffic]"
-            )
-        ignored = [row for row, kind in enumerate(kinds) if kind == IGNORED]
-        table.warn_of(ignored, "passed over, as the config says of its event")
-        return kinds
-
-    def _units(self, kinds: list[str]) -> list[Container]:
-        table, brought = self._table, [kind == DELIVERY for kind in kinds]
-        traits = TraitReader(table, brought, self._blame).read()
+    def _units(self, brought: set[int]) -> list[Container]:
+        table, warnings = self._table, self._table.reading.warnings
+        traits = Traits(table, [row in brought for row in range(len(table))], self._blame)
         # Unlike a snapshot's unit, a delivery with no length is given one, with its own warning.
-        table.reading.warnings[:] = (w for w in table.reading.warnings if "has no length" not in w)
-        return [
-            Container(name, None, *its) for name, *its in zip(self._names, *traits, strict=True)
-        ]
+        warnings[:] = [text for text in warnings if "has no length" not in text]
+        return traits.containers(self._names, [None] * len(table))
 
     def _require_times_of_day(self) -> None:
         for name in self._truck_times:
             if _are_days(self._at[name]):
                 raise InputError(
-                    f"{self._table.source}: its {_TIMES[name]}s are days alone, from which no wait "
+                    f"{self._table.source}: its {TIMES[name]}s are days alone, from which no wait "
                     "can be measured: export the time of day too, or name its column as "
                     f"`{name}` under [traffic.columns] in the config"
                 )

@@ -1,23 +1,37 @@
 """A log of traffic as it has been read: what each block is to play, and what was left out."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import date, datetime, time, timedelta
+from datetime import date, datetime, time, timedelta, timezone
 from typing import NamedTuple
 
 from pipeline.yard.block import Container
 
-DELIVERY, BOOKING, PICKUP = "delivery", "booking", "pickup"
+# Those of road trucks, and then those of a ship's tractors.
+DELIVERY, BOOKING, PICKUP, DISCHARGE, LOAD = "delivery", "booking", "pickup", "discharge", "load"
+BRINGING, FETCHING = (DELIVERY, DISCHARGE), (PICKUP, LOAD)
+# In place of a block's name, where the terminal chooses the blocks.
+TERMINAL = ""
+
+TOO_EARLY = "it came before the snapshot"
+REPEATED = "it repeats another line"
+OTHER_BLOCK = "its block is not among those backtested"
+NOT_IN_THESE = "its container is in none of the blocks backtested"
+ALREADY_THERE = "it brings a container that is in the yard already"
+NOT_THERE = "it comes for a container that is not in the yard"
+NO_BLOCK = "the log does not say to which block it went"
+# The reasons which show that the log and the snapshot do not agree.
+MISFITS = (ALREADY_THERE, NOT_THERE, NO_BLOCK)
 
 
 class Entry(NamedTuple):
-    """One event of the log: a truck at the block, or a booking."""
+    """One event of the log: a vehicle, or a booking."""
 
     time: float
     kind: str
     container: str
     line: int
-    # What a delivery brings.
+    # What a delivery or a discharge brings.
     unit: Container | None = None
     # From when to when a booked truck is due.
     window: tuple[float, float] | None = None
@@ -35,6 +49,12 @@ class LeftOut(NamedTuple):
     reason: str
 
 
+def left_out_percent(left_out: Iterable[LeftOut], played: int) -> float:
+    """Of the trucks that should have been played, those that do not fit the snapshot."""
+    misfits = sum(truck.reason in MISFITS for truck in left_out)
+    return misfits and 100 * misfits / (misfits + played)
+
+
 @dataclass(frozen=True)
 class LogClock:
     """Times are seconds that have passed since the start of the day `midnight`."""
@@ -42,6 +62,8 @@ class LogClock:
     midnight: date
     # Each change of the clocks: from which second on they are how far ahead of that count.
     changes: Sequence[tuple[float, float]] = ()
+    # How far the clocks are ahead of UTC at first, if the log or a time zone tells.
+    offset: float | None = None
 
     def on_the_wall(self, seconds: float) -> float:
         """The seconds since that midnight as the terminal's clocks show them."""
@@ -50,6 +72,11 @@ class LogClock:
     def local(self, seconds: float) -> datetime:
         passed = timedelta(seconds=round(self.on_the_wall(seconds)))
         return datetime.combine(self.midnight, time()) + passed
+
+    def instant(self, seconds: float) -> datetime:
+        """At the first day's offset throughout, so that differences are true seconds."""
+        zone = None if self.offset is None else timezone(timedelta(seconds=self.offset))
+        return datetime.combine(self.midnight, time(), zone) + timedelta(seconds=seconds)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,7 +87,8 @@ class Traffic:
     clock: LogClock
     # When the yard stood as in the snapshot.
     start: float
-    # By block, in the order of their times. A container's deliveries and pickups alternate.
+    # By block, or all under TERMINAL, in the order of their times. A container comes and goes in
+    # turn. A block hears of a booking once it has the container, and a terminal at once.
     entries: Mapping[str, Sequence[Entry]]
     left_out: Sequence[LeftOut]
-    warnings: Sequence[str]
+    warnings: Sequence[str] = ()

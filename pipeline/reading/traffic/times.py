@@ -1,22 +1,38 @@
 """A log's times. A wait is a length of time, so they count through any change of the clocks."""
 
-from collections.abc import Collection, Iterable, Sequence
-from datetime import date, datetime, timedelta
+import re
+from collections.abc import Iterable, Sequence
+from datetime import date, datetime, timedelta, timezone
+from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-from pipeline.files.faults import BadColumn, Faults, locate, shown
-from pipeline.reading.blocks.order import departures, sequences
-from pipeline.reading.config.file import Dialect
+from pipeline.files.faults import BadColumn, Faults, Undecided, locate, shown
+from pipeline.reading.applying.order import departures, sequences
+from pipeline.reading.applying.table import Table
+from pipeline.reading.cells.numbers import is_blank
+from pipeline.reading.cells.times import moments
+from pipeline.reading.cells.times.moments import WrittenTime, offset_of
+from pipeline.reading.inferring.dates import infer_date_order
+from pipeline.reading.inferring.placeholders import among_times
 from pipeline.reading.traffic.log import LogClock
-from pipeline.reading.units.columns import Table
-from pipeline.reading.units.numbers import is_blank
-from pipeline.reading.units.times.moments import WrittenTime, offset_of, read_times
 from pipeline.yard.durations import DAY
 from pipeline.yard.errors import InputError
 
 ZONE_CURE = "give --timezone, or timezone in the config's [traffic]"
+# Each field that holds times, as a message calls it.
+TIMES = {"time": "time", "in": "in time", "out": "out time", "booked": "time of booking"}
+TIMES |= {"discharged": "time of discharge", "loaded": "time of loading"}
+TIMES |= {"from": "appointment", "to": "appointment's end"}
+# The field whose day a clock is on, where it has none of its own.
+_DAYS = {"to": "from_date", "in": "time_date", "out": "time_date"}
+# Those whose names are known, such as CEST and PST, after the terminal's own.
+_ZONES = ("CET", "WET", "EET", "Europe/London", "EST5EDT", "CST6CDT", "MST7MDT", "PST8PDT")
+_ZONES += ("America/Halifax", "Australia/Sydney", "Pacific/Auckland", "Asia/Seoul", "Asia/Tokyo")
+# Seconds from 2001 to 2033, or their thousandths or millionths.
+_UNIX_TIME = re.compile(r"(1\d{9})(?:[.,](\d*)|(\d{3}|\d{6}|\d{9}))?")
+_UNIX_EPOCH = date(1970, 1, 1).toordinal() * DAY
 # Offsets that change more often than this are ways of writing, and no changes of the clocks.
 _MOST_CHANGES = 4
 
@@ -31,6 +47,11 @@ class Instant(NamedTuple):
     def on_the_wall(self) -> float:
         return self.seconds + self.offset
 
+    @property
+    def moment(self) -> datetime:
+        zone = timezone(timedelta(seconds=self.offset))
+        return _as_datetime(self.on_the_wall).replace(tzinfo=zone)
+
 
 def time_zone(name: str) -> ZoneInfo:
     try:
@@ -39,42 +60,54 @@ def time_zone(name: str) -> ZoneInfo:
         raise InputError(f"{name!r} is not a time zone, such as Europe/Amsterdam") from None
 
 
-def time_cells(table: Table, name: str, day_of: str | None = None) -> list[str]:
-    """A field's cells, joined with those of its day, or else with the day of another field."""
-    day = table.cells.get(f"{name}_date") or table.cells.get(f"{day_of}_date")
-    clock = table.cells.get(name)
-    if day_of and not clock and f"{name}_date" not in table.cells:
-        return [""] * len(table)
-    blank = [""] * len(table)
-    joined = departures.joined(table, day or blank, clock or blank)
-    return ["" if is_blank(text) else text for text in joined]
-
-
 class LogTimes:
     """Reads all the times of a log together, since they settle each other's day and month."""
 
-    def __init__(
-        self,
-        table: Table,
-        columns: Collection[Sequence[str]],
-        dialect: Dialect,
-        zone: ZoneInfo | None,
-    ) -> None:
-        self._table, self._columns, self._zone = table, columns, zone
-        texts = {text for cells in columns for text in cells if text}
-        numbers = sequences.read_numbers(table, texts)
-        found = departures.find_moments(table, texts - numbers.keys(), dialect)
+    def __init__(self, table: Table, zone: ZoneInfo | None, names: Iterable[str] = TIMES) -> None:
+        self._table, self.zone = table, zone
+        self._columns = list(map(self.cells, names))
+        texts = {text for cells in self._columns for text in cells if text}
+        unix = {text: found for text in texts if (found := _UNIX_TIME.fullmatch(text))}
+        numbers = sequences.read_numbers(table, texts - unix.keys())
+        found = departures.find_moments(table, texts - numbers.keys() - unix.keys())
         # What a database writes for a container that has not left, such as 9999-12-31.
-        self._void = {*departures.placeholders(found), *(t for t in numbers if not numbers[t])}
+        self._void = {*among_times(found), *(t for t in numbers if not numbers[t])}
         found = {text: when for text, when in found.items() if text not in self._void}
         counted = departures.numbers_as_times(table, {t: n for t, n in numbers.items() if n})
         self._walls = dict(counted.seconds) if counted and counted.date_parts else {}
-        self._walls |= self._on_the_wall(found, dialect)
+        self._walls |= self._on_the_wall(found)
         self._zones = {text: when.zone for text, when in found.items() if when.zone}
-        self._require_one_clock()
+        for text, (whole, *parts) in ((text, match.groups("")) for text, match in unix.items()):
+            self._walls[text], self._zones[text] = (
+                _UNIX_EPOCH + float(f"{whole}.{''.join(parts)}"),
+                "z",
+            )
+        # Whether its times are known in UTC, and not only by the terminal's clocks.
+        self.is_absolute = bool(zone) or self._have_offsets()
+
+    def cells(self, name: str) -> list[str]:
+        """A field's cells, joined with those of its day."""
+        table, blank = self._table, [""] * len(self._table)
+        if not (columns := table.of(name, f"{name}_date")):
+            return blank
+        day = table.cells.get(f"{name}_date") or table.cells.get(_DAYS.get(name, ""), blank)
+        joined = departures.joined(table, day, table.column(name))
+        is_utc = any(
+            re.search("(?i)(?<![a-z])(utc|gmt)(?![a-z+-])|(?-i:[a-z]Utc)", column.heading)
+            for column in columns
+        )
+        tidy = {
+            text: "" if is_blank(text) else _with_its_offset(text, is_utc) for text in set(joined)
+        }
+        return [tidy[text] for text in joined]
+
+    def walls(self, name: str) -> list[float | None]:
+        """A field's times as they are written."""
+        return list(map(self._walls.get, self.cells(name)))
 
     def read(self, name: str, cells: Sequence[str], faults: Faults) -> list[Instant | None]:
         """Each cell's time, or None for a blank. One that is no time is added to `faults`."""
+        name = TIMES[name]
         for row, text in enumerate(cells):
             if text and text not in self._walls and text not in self._void:
                 cause = (
@@ -94,51 +127,63 @@ class LogTimes:
 
     def instant(self, text: str, *, fold: bool = False) -> Instant:
         """With `fold`, a time that the clocks show twice is the later one."""
-        wall, written = self._walls[text], offset_of(self._zones.get(text, ""))
-        if not self._zone:
+        wall, written = self._walls[text], _offset_named(self._zones.get(text, ""), self.zone)
+        if not self.zone:
             return Instant(wall - (written or 0), written or 0)
         if written is None:
             return self.local(wall, fold)
-        local = self._zone.fromutc(_as_datetime(wall - written).replace(tzinfo=self._zone))
-        return Instant(wall - written, _offset(local))
+        return self.in_utc(wall - written)
+
+    def in_utc(self, seconds: float) -> Instant:
+        moment = _as_datetime(seconds).replace(tzinfo=self.zone)
+        return Instant(seconds, _offset(self.zone.fromutc(moment)) if self.zone else 0)
 
     def local(self, wall: float, fold: bool = False) -> Instant:
-        offset = _offset(_as_datetime(wall).replace(tzinfo=self._zone, fold=fold))
+        offset = _offset(_as_datetime(wall).replace(tzinfo=self.zone, fold=fold))
         return Instant(wall - offset, offset)
 
-    def _on_the_wall(self, found: dict[str, WrittenTime], dialect: Dialect) -> dict[str, float]:
+    def _on_the_wall(self, found: dict[str, WrittenTime]) -> dict[str, float]:
         dated = {text: when._replace(zone="") for text, when in found.items() if when.date[2:]}
         try:
-            seconds, rival = read_times(dated, dialect.date_order, self._table.reading.note)
-        except BadColumn as error:
-            raise InputError(f"{self._where(error.example)}: {error}") from None
-        if rival:
-            text = min(text for text in seconds if seconds[text] != rival.get(text))
-            raise InputError(
-                f"{self._where(text)}: {shown(text)} may have its day first or its month: "
-                "give --date-order, or date_order in the config"
+            stated = self._table.profile.date_order
+            order, rival = (
+                (stated, None) if stated else infer_date_order(dated, self._table.reading)
             )
+        except BadColumn as error:
+            raise Undecided(
+                f"{self._where(error.example)}: {error}", error.key, *error.choices
+            ) from None
+        seconds = moments.seconds_of(dated, order)
+        if rival:
+            others = moments.seconds_of(dated, rival)
+            text = min(text for text in seconds if seconds[text] != others.get(text))
+            cause = f"{shown(text)} may have its day first or its month: {moments.GIVE_THE_ORDER}"
+            raise Undecided(f"{self._where(text)}: {cause}", "date_order", order, rival)
         return seconds
 
-    def _require_one_clock(self) -> None:
+    def _have_offsets(self) -> bool:
         """Times are compared if all have an offset, or all have the same name for their zone."""
         zones = {self._zones.get(text, ""): text for text in self._walls}
-        kinds = {zone if offset_of(zone) is None else None: text for zone, text in zones.items()}
-        if len(kinds) > 1 and not self._zone:
+        kinds = {z if _offset_named(z, None) is None else None: text for z, text in zones.items()}
+        if len(kinds) > 1:
             one, other, *_ = sorted(kinds.values())
             cause = f"{shown(one)} and {shown(other)} cannot be compared: {ZONE_CURE}"
             raise InputError(f"{self._where(other)}: {cause}")
+        return None in kinds
 
     def _is_doubtful(self, text: str) -> bool:
-        known = self._zone and text in self._walls
+        known = self.zone and text in self._walls
         return bool(known) and self.instant(text) != self.instant(text, fold=True)
 
     def _after_the_clocks_went_back(self, cells: Sequence[str], doubtful: list[int]) -> set[int]:
         """In a column that is otherwise in order, the repeated hour begins where it steps back."""
         unsure = set(doubtful)
-        sure = (self._walls[t] for i, t in enumerate(cells) if t in self._walls and i not in unsure)
-        if not doubtful or any(later < earlier for earlier, later in pairwise(sure)):
+        sure = [self._walls[t] for i, t in enumerate(cells) if t in self._walls and i not in unsure]
+        if not doubtful or sure not in (rising := sorted(sure), rising[::-1]):
             return set()
+        # The newest line may come first.
+        walls = [self._walls[text] for text in cells if text in self._walls]
+        doubtful = doubtful[::-1] if sure and walls[-1] < walls[0] else doubtful
         rows: set[int] = set()
         for before, row in pairwise(doubtful):
             step = self._walls[cells[row]] - self._walls[cells[before]]
@@ -160,7 +205,23 @@ def log_clock(first: Instant, instants: Iterable[Instant]) -> tuple[LogClock, fl
         for before, after in pairwise([first, *later])
         if after.offset != before.offset
     ]
-    return LogClock(date.fromordinal(day), changes if len(changes) <= _MOST_CHANGES else []), origin
+    changes = changes if len(changes) <= _MOST_CHANGES else []
+    return LogClock(date.fromordinal(day), changes, first.offset), origin
+
+
+def _with_its_offset(text: str, is_utc: bool) -> str:
+    """Java writes a zone's name after the offset, and a heading may say UTC for all below it."""
+    when = moments.moment(text) if is_utc and ":" in text else None
+    return f"{text} UTC" if when and not when.zone else re.sub(r"(?<=:\d\d)\[[\w/]+]$", "", text)
+
+
+@cache
+def _offset_named(name: str, own: ZoneInfo | None) -> float | None:
+    if not name or offset_of(name) is not None:
+        return offset_of(name)
+    zones = filter(None, (own, *map(ZoneInfo, _ZONES)))
+    seasons = (datetime(2025, month, 15, tzinfo=zone) for zone in zones for month in (1, 7))
+    return next((_offset(day) for day in seasons if day.tzname() == name.upper()), None)
 
 
 def seconds_of(moment: datetime) -> float:

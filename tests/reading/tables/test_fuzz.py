@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 
 from pipeline.files.text import Text
 from pipeline.planfiles.verification import verify_plan
-from pipeline.reading.blocks.research import is_research, read_research
 from pipeline.reading.parsed import Reading
+from pipeline.reading.research import is_research, read_research
 from pipeline.reading.tables.formats import grids_of, open_content
 from pipeline.report.inspection import describe
 from pipeline.yard.errors import InputError

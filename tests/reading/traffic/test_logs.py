@@ -4,10 +4,7 @@ from datetime import datetime
 
 import pytest
 
-from pipeline.reading.config.file import Config
-from pipeline.reading.parsed import ReadOptions
-from pipeline.reading.traffic import file, tidying
-from pipeline.reading.traffic.file import LogOptions, read_traffic
+from pipeline.reading.traffic import file, log
 from pipeline.yard.block import Container
 from pipeline.yard.errors import InputError
 from pipeline.yard.layout import make_block
@@ -34,15 +31,8 @@ NEW\t40\t2027-03-15\t07:00\t2027-03-16\t10:20\t2027-03-16\t10:00\t11:00\t2027-03
 
 
 @pytest.fixture
-def read(tmp_path):
-    def read(text, blocks=(A,), config=None, whole_yard=True, **asked):
-        (path := tmp_path / "log.csv").write_text(text)
-        site = Config("yardplan.toml", {"traffic": config or {}})
-        return read_traffic(
-            path, blocks, site, ReadOptions(), LogOptions(**asked), whole_yard=whole_yard
-        )
-
-    return read
+def read(read):
+    return lambda text, blocks=(A,), **asked: read(text, blocks, **asked)
 
 
 def events(*lines):
@@ -127,12 +117,12 @@ def test_every_truck_of_an_untidy_log_is_played_or_left_out_with_its_reason(read
     ]
     assert story(traffic, "B") == [(16, "pickup", "FAR")]
     assert [(truck.line, truck.reason) for truck in traffic.left_out] == [
-        (5, tidying.ALREADY_THERE),
-        (6, tidying.NOT_THERE),
-        (8, tidying.REPEATED),
-        (9, tidying.OTHER_BLOCK),
-        (10, tidying.OTHER_BLOCK),
-        (11, tidying.NO_BLOCK),
+        (5, log.ALREADY_THERE),
+        (6, log.NOT_THERE),
+        (8, log.REPEATED),
+        (9, log.OTHER_BLOCK),
+        (10, log.OTHER_BLOCK),
+        (11, log.NO_BLOCK),
     ]
     warned = "\n".join(traffic.warnings)
     assert "line 4, container NEW: it is out of order" in warned
@@ -150,7 +140,7 @@ NEW,40,2027-03-15 07:00,
     traffic = read(text)
 
     assert story(traffic) == [(7, "delivery", "NEW"), (9, "pickup", "OLD1")]
-    assert [truck.reason for truck in traffic.left_out] == [tidying.TOO_EARLY] * 4
+    assert [truck.reason for truck in traffic.left_out] == [log.TOO_EARLY] * 4
     assert story(read(text, start=datetime(2027, 3, 15, 8))) == [(9, "pickup", "OLD1")]
 
 
@@ -185,7 +175,7 @@ def test_a_site_names_its_own_columns_and_events(read):
     ("text", "cause"),
     [
         (events("08:00 wash OLD1"), "line 2, container OLD1: the event 'wash' is not delivery"),
-        (events("08:00 deliver OLD1", "09:00 receive X"), "both receivals and deliveries"),
+        (events("08:00 deliver OLD1", "09:00 receive X", "10:00 pickup X"), "event 'deliver' is"),
         (events("25:61 pickup OLD1"), "line 2, container OLD1: the time .* is not a date and"),
         (events("08:00 booking OLD1"), "line 2, .* does not say when the truck is due"),
         (events("08:00 pickup GHOST"), "none of its trucks fits the snapshot"),

@@ -1,0 +1,63 @@
+"""What a log's words for its events and their statuses mean."""
+
+import re
+from collections.abc import Collection
+
+from pipeline.reading.cells.fields import MARK_FIELDS
+from pipeline.reading.words import HEADINGS, means, mentions
+
+LOG_FIELDS = (
+    "container",
+    *HEADINGS["traffic log"],
+    "block",
+    "position",
+    "length",
+    "teu",
+    *MARK_FIELDS,
+)
+# A container's number among other text, with or without its check digit.
+NUMBER = re.compile(r"(?i)\b[A-Z]{3}U[ -]?\d{3} ?\d{3}(?:[ /-]?\d)?\b")
+# Besides the kinds of event: a move from one place to another, and a line that is neither.
+SHIFT, IGNORED = "shift", "ignore"
+CANCELLED = "CANCELLED, withdrawal"
+_KINDS = {
+    "booking": "booking_event made|about_event*",
+    "discharge": "DISCHARGE_EVENT",
+    "load": "LOAD_EVENT",
+    "delivery": "DELIVERY_EVENT, delivery_code",
+    "pickup": "PICKUP_EVENT, pickup_code",
+    SHIFT: "shift_event about_event*",
+    IGNORED: "NO_VEHICLE",
+}
+_TO_OR_FROM_A_TRUCK = "plain_delivery about_event*"
+
+
+def has_word(text: str, phrase: str) -> bool:
+    """Among others, however they are joined: `gateInTs`, `io_cd`."""
+    return mentions(re.sub("(?<=[a-z])(?=[A-Z])", " ", text).upper(), phrase) is not None
+
+
+def event_kinds(words: Collection[str]) -> dict[str, str]:
+    """The kind of each of one column's words that is known. Some are clear only beside others."""
+    kinds = {word: kind for word in words if (kind := _kind(word))}
+    letters = {word.upper(): word for word in words}
+    if {"D", "L"} <= letters.keys():
+        kinds |= {letters["D"]: "discharge", letters["L"]: "load"}
+    # To a terminal's own staff, what is received comes in and what is delivered goes out.
+    has_receivals = any(has_word(word, "receival") for word in kinds)
+    has_pickups = "pickup" in kinds.values()
+    for word in (word for word in words if means(word, _TO_OR_FROM_A_TRUCK)):
+        if has_receivals and has_pickups:
+            del kinds[word]
+        elif has_receivals or (not has_pickups and has_word(word, "direction")):
+            kinds[word] = "pickup"
+    return kinds
+
+
+def _kind(word: str) -> str | None:
+    if has_word(word, f"{CANCELLED}, not_actual") and not has_word(word, "booking_event"):
+        return IGNORED
+    # An API puts its own names first, as in container.transport.full_in.
+    forms = dict.fromkeys([word, re.split("[.:]", word)[-1]])
+    found = (kind for form in forms for kind, phrase in _KINDS.items() if means(form, phrase))
+    return next(found, IGNORED if has_word(word, CANCELLED) else None)

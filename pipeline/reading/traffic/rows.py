@@ -1,0 +1,70 @@
+"""Leaves a log's table with one row for each container that was moved or booked."""
+
+import re
+
+from pipeline.reading.applying.table import Table
+from pipeline.reading.cells.flags import yes_or_no
+from pipeline.reading.cells.log_words import IGNORED, NUMBER
+from pipeline.reading.cells.numbers import is_blank
+from pipeline.reading.cells.times.moments import is_a_real_day
+from pipeline.reading.traffic.log import BOOKING
+from pipeline.reading.traffic.profile import LogProfile
+
+
+def drop_further_headings(table: Table) -> None:
+    """A second row of headings, in another language say, has no digit where any log has one."""
+    columns, names = (
+        table.of("container", "time", "time_date", "in", "in_date", "out", "out_date"),
+        table.cells["container"],
+    )
+    first = [column.cells[0] for column in columns if column.cells]
+    if all(first) and first[1:] and not re.search(r"\d", "".join(first)):
+        table.reading.note(f"{table.entry} {table.lines[0]} is a further row of headings")
+        table.leave_out(set(columns[0].rows(names[:1])))
+
+
+def drop_what_did_not_happen(table: Table, profile: LogProfile) -> None:
+    kinds = [profile.events.get(word) for word in table.column("event")]
+    rows = {row for row, kind in enumerate(kinds) if kind == IGNORED}
+    for column in table.of("status"):
+        rows.update(column.rows(profile.ignored))
+        rows.update(row for row in column.rows(profile.foreseen) if kinds[row] != BOOKING)
+    for column in table.of("withdrawn"):
+        rows.update(column.rows(filter(_is_marked, column.values)))
+    for column in table.of("not_withdrawn"):
+        rows.update(column.rows(text for text in column.values if yes_or_no(text) is False))
+    table.warn_of(sorted(rows), "passed over, as it is cancelled, only foreseen, or no move")
+    table.leave_out(rows)
+
+
+def _is_marked(cell: str) -> bool:
+    return bool(yes_or_no(cell) or is_a_real_day(cell) or re.fullmatch(r"[1-9]\d{9,}", cell))
+
+
+def split_twins(table: Table) -> None:
+    """A truck may carry two containers, in one cell or in two. Each gets a row of its own."""
+    cells = zip(table.cells["container"], table.column("second_container"), strict=True)
+    loads = [_numbers(first) + _numbers(second) * (not is_blank(second)) for first, second in cells]
+    if all(len(names) == 1 for names in loads):
+        return
+    places = [(row, i, len(names)) for row, names in enumerate(loads) for i in range(len(names))]
+    table.lines = [table.lines[row] for row, _, _ in places]
+    for column in (column for column in table.columns if column.cells):
+        is_own = column.field in ("length", "type", "position", "from_position", "to_position")
+        column.cells[:] = (
+            _part(column.cells[row], i, count) if is_own else column.cells[row]
+            for row, i, count in places
+        )
+        column.clear(())
+    table.cells["container"][:] = (name for names in loads for name in names)
+
+
+def _numbers(cell: str) -> list[str]:
+    numbers = NUMBER.findall(cell) if len(cell) > 20 else []
+    return numbers if numbers[1:] else [cell]
+
+
+def _part(cell: str, index: int, count: int) -> str:
+    """Of `22G1/22R1`, the one container's. `20` and `2x20` are said of both."""
+    parts = re.split(r"\s*[,;/|+&\n]\s*|(?<=\d[A-Z]\d) ", cell) if count > 1 else [cell]
+    return parts[index] if len(parts) == count else re.sub(rf"(?i)^{count} ?[x*] ?", "", cell)

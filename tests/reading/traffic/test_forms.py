@@ -1,0 +1,259 @@
+"""One morning's traffic, as different systems write it."""
+
+import importlib.util
+from datetime import UTC, datetime, timedelta, timezone
+from types import SimpleNamespace
+from zoneinfo import ZoneInfo
+
+import pytest
+
+from pipeline.reading.traffic import log
+from pipeline.yard.block import Container
+from pipeline.yard.errors import InputError
+from pipeline.yard.layout import make_block
+from tests.reading.test_cases import run_here
+
+OLD, TWIN, NEW, OTHER = "XAAU0000011", "XAAU0000022", "XAAU0000033", "XAAU0000044"
+A = make_block("1A", {(1, 1): [Container(OLD, length=20), Container(TWIN, length=20)]})
+B = make_block("1B", {(1, 1): [Container("FAR", length=20)]})
+MORNING = [(7, "delivery", NEW), (8, "pickup", OLD), (19, "pickup", NEW)]
+DAY = "2027-03-15"
+
+
+def events(headings="time,event,container", come="delivery", go="pickup", more="", lines=""):
+    rows = (
+        f"{DAY} {hour:02}:00,{come if kind == 'delivery' else go},{name}{more}\n"
+        for hour, kind, name in MORNING
+    )
+    return f"{headings}\n{''.join(rows)}{lines}"
+
+
+def stays(headings, more=""):
+    return f"{headings}\n{NEW},{DAY} 07:00,{DAY} 19:00{more}\n{OLD},,{DAY} 08:00{more}\n"
+
+
+def void(heading, usual, odd, event="pickup"):
+    line = f"{DAY} 09:00,{event},{TWIN},{odd}\n"
+    return events(f"time,event,container,{heading}", more=f",{usual}", lines=line)
+
+
+def story(traffic, block="1A"):
+    return [(e.time / 3600, e.kind, e.container) for e in traffic.entries[block]]
+
+
+def visits(headings, come="RE", go="DI", clock=f"{DAY} {{}}"):
+    def line(hour, kind, name):
+        times = (clock.format(f"{hour:02}:{minute}") for minute in ("00", "25"))
+        return f"{DAY},{come if kind == 'delivery' else go},{name},{','.join(times)}\n"
+
+    return f"{headings}\n" + "".join(line(*event) for event in MORNING)
+
+
+WORDS = (
+    "GATE_IN GATE_OUT|Full In|Gate-In Full;Gate Out (Loaded)|RI DE|RM DM|R D|I O|GI GO|GTIN GTOT|Receive Deliver"
+    "|Receive Export;Deliver Import|Drop Off Export;Pick Up Import|api.unit.empty_in api.unit.empty_out"
+    "|rail_unloaded rail_loaded|INGATE OUTGATE|Inbound Outbound|반입 반출|进场 提箱|Entrada Salida|Giriş Çıkış"
+    "|gateIn gateOut|UNIT_IN_GATE UNIT_OUT_GATE|UNIT_RECEIVE UNIT_DELIVER|TruckIn TruckOut"
+).replace("Full In|", "Full In;Full Out|")
+EVENT_HEADINGS = (
+    "TIME COMPLETED,MOVE KIND,Unit Nbr|gate_time,io_cd,cntr_no|occurred_at,type,container_number"
+    "|eventDateTime,equipmentEventTypeCode,equipmentReference|Created,Tran Type,Ctr Nbr"
+    "|TXN_DTM,GATE_IO,CONT_NO|Start Time,Activity,Box|Date/Time,Direction,Container #"
+    "|작업일시,반출입구분,컨테이너번호|Fecha,Movimiento,Contenedor|Gate In,Transaction Type,Container 1"
+)
+STAY_HEADINGS = (
+    "container_no,gate_in_ts,gate_out_ts|Container,Terminal IN Date,Date of pick up|CNTR,IN_DT,OUT_DT"
+    "|컨테이너번호,반입일시,반출일시|コンテナ番号,搬入日時,搬出日時|箱号,进场时间,出场时间|Номер контейнера,Дата завоза,Дата вывоза"
+    "|container,gateInAt,gateOutAt|Unit,Time In,Time Out|Container,Date Received,Date Collected"
+    "|Contenedor,Fecha de entrada,Fecha de salida|Container,Full In Timestamp (local),Full Out Timestamp (local)"
+)
+FORMS = [
+    *(events("time,event,container", *w.split(";" if ";" in w else " ")) for w in WORDS.split("|")),
+    *(events(headings, "IN", "OUT") for headings in EVENT_HEADINGS.split("|")),
+    *map(stays, STAY_HEADINGS.split("|")),
+    stays("container,in,out,Last Move,Active", ",DLVR,N"),
+    stays("container,in,out,Status", ",Inactive"),
+    stays("container,in,out").replace("\n", "\n箱号,进场,出场\n", 1),
+    visits("Date,Tran Type,Container,Gate In,Gate Out"),
+    visits("Date,Type,Container,Time In,Time Out", clock="{}"),
+    visits("Day,Purpose,Container,Truck Arrival,Truck Departure", "Drop-off", "Pick-up"),
+    events("time,event,container,eventCreatedDateTime", more=f",{DAY} 23:00"),
+    events("time,event,container,Start,End", more=f",{DAY} 23:00,{DAY} 23:30"),
+    events("time,event,container,Direction", more=",Inbound"),
+    events("time,event,Container No,Container ID", more=",4711"),
+    events("time,event,container,Chassis", more=",TSXZ1234567"),
+    events("time,event,container,Customs Status", more=",Rejected"),
+    events().replace(OLD, "xaau 000001").replace(NEW, NEW[:-1], 1),
+    events(
+        lines=f"{DAY} 09:00,SHFT,{TWIN}\n{DAY} 09:30,container.transport.vessel_arrived,{TWIN}\n"
+    ),
+    events(lines=f"{DAY} 09:00,Gate Out Cancelled,{TWIN}\n{DAY} 09:30,estimated.full_out,{TWIN}\n"),
+    void("Status", "OK", "Voided"),
+    void("Tran Status", "COMPLETE", "TROUBLE"),
+    void("Result", "Success", "Rejected"),
+    void("Estado", "Finalizado", "Anulado"),
+    void("classifier", "Actual", "Estimated"),
+    void("is_deleted", "0", "1"),
+    void("Cancelled", "", "Y"),
+    void("cancel_yn", "N", "Y"),
+    void("valid", "true", "false"),
+    void("deletedAt", "NULL", f"{DAY}T10:00:00Z"),
+    void("voided_on", "1900-01-01", DAY),
+]
+
+
+@pytest.mark.parametrize("text", FORMS, ids=lambda text: " ".join(text.splitlines()[:3])[:90])
+def test_every_form_tells_the_same(read, text):
+    assert [(h, k, name[:10]) for h, k, name in story(read(text, [A]))] == [
+        (hour, kind, name[:10]) for hour, kind, name in MORNING
+    ]
+
+
+@pytest.mark.parametrize(
+    ("headings", "cells"),
+    [
+        ("container,size", "{} / {},20"),
+        ("container,size", "{} {},2x20"),
+        ("container,ISO", "{}+{},22G1+22G1"),
+        ("Container 1,Container 2,size", "{},{},20"),
+        ("cntr_no,twin_cntr_no,size", "{},{},20"),
+    ],
+)
+def test_both_containers_of_a_truck_are_moved(read, headings, cells):
+    lines = (
+        f"{DAY} 07:00,in,{cells.format(NEW, OTHER)}\n{DAY} 08:00,out,{cells.format(OLD, TWIN)}\n"
+    )
+    entries = read(f"time,event,{headings}\n{lines}", [A]).entries["1A"]
+
+    assert [e.container for e in entries] == [NEW, OTHER, OLD, TWIN]
+    assert [e.unit.length for e in entries[:2]] == [20, 20]
+
+
+@pytest.mark.parametrize("kinds", [["Move", "RECV", "SHFT", "YARD", "DLVR"], ["Note", *"abcd"]])
+@pytest.mark.parametrize("place", ["Y-T1-{}01A1", "{}-01-01-1", "{}0010101"])
+def test_places_tell_the_blocks_and_the_moves_between_them(read, kinds, place):
+    a, b = map(place.format, ("1A", "1B"))
+    moves = ("From,To", f"TRUCK,{b}", f"{b},{b}", f"{b},{a}", f"{a},TRUCK")
+    starts = ("Time,Unit", *(f"{DAY} 0{hour}:00,{NEW}" for hour in range(4)))
+    traffic = read("\n".join(map(",".join, zip(starts, kinds, moves, strict=True))), [A, B])
+
+    assert story(traffic, "1B") == [(0, "delivery", NEW), (2, "pickup", NEW)]
+    assert story(traffic) == [(2, "delivery", NEW), (3, "pickup", NEW)]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        events(come="DSCH", go="LOAD"),
+        events("time,move,container", "D", "L"),
+        events("time,event,container,Mode", "in", "out", ",VESSEL"),
+        stays("container,Discharged At,Loaded At"),
+        stays("container,in,out,In Modality,Out Modality", ",Vessel,Barge"),
+    ],
+)
+def test_ships_moves_stay_apart_from_trucks(read, text):
+    assert [kind for _, kind, _ in story(read(text, [A]))] == ["discharge", "load", "load"]
+
+
+def test_a_delivery_has_its_safety_marks(read):
+    text = events("time,event,container,ISO,IMDG Class,OOG", more=",22R1,5.1,Y")
+    unit = read(text, [A]).entries["1A"][0].unit
+
+    assert (unit.length, unit.reefer, unit.oog, unit.imdg_classes) == (20, True, True, ("5.1",))
+
+
+def test_a_terminal_needs_no_blocks_and_hears_of_a_booking_at_once(read):
+    booking = f"{DAY} 05:00,booking,{NEW},{DAY} 19:00\n"
+    text = events("time,event,container,from", more=",", lines=booking)
+
+    assert story(read(text, [A, B], for_terminal=True), log.TERMINAL) == [
+        (5, "booking", NEW),
+        *MORNING,
+    ]
+    assert story(read(text, [A]))[:2] == [(7, "delivery", NEW), (7, "booking", NEW)]
+
+
+@pytest.mark.parametrize(
+    ("heading", "spell"),
+    [
+        ("time", lambda at: at.isoformat()),
+        ("time", lambda at: f"{at.astimezone(UTC):%FT%TZ}"),
+        ("time", lambda at: f"{at:%F %R %Z}"),
+        ("time", lambda at: f"{at.astimezone(ZoneInfo('CET')):%F %R %Z}"),
+        ("time", lambda at: f"{at.isoformat()}[America/Los_Angeles]"),
+        ("time", lambda at: f"{at.timestamp():.0f}"),
+        ("time", lambda at: f"{1000 * at.timestamp():.0f}"),
+        ("Time (UTC)", lambda at: f"{at.astimezone(UTC):%F %R}"),
+    ],
+)
+def test_an_instant_is_one_instant(read, heading, spell):
+    midnight = datetime(2027, 3, 15, tzinfo=ZoneInfo("America/Los_Angeles"))
+    lines = (f"{spell(midnight + timedelta(hours=h))},{kind},{name}\n" for h, kind, name in MORNING)
+    text = f"{heading},event,container\n{''.join(lines)}"
+    traffic = read(text, [A], timezone="America/Los_Angeles")
+
+    assert (story(traffic), traffic.clock.instant(0)) == (MORNING, midnight)
+    for zone in (UTC, timezone(timedelta(hours=9))):
+        start = (midnight + timedelta(hours=7.5)).astimezone(zone)
+        late = read(text, [A], start=start)
+        assert late.clock.instant(late.start) == start
+        assert [truck.container for truck in late.left_out if truck.reason == log.TOO_EARLY] == [
+            NEW
+        ]
+
+
+def test_a_start_with_a_zone_needs_the_logs(read):
+    start = datetime(2027, 3, 15, 6, 30, tzinfo=UTC)
+    with pytest.raises(InputError, match="--timezone"):
+        read(events(), [A], start=start)
+    assert read(events(), [A], start=start, timezone="Europe/Amsterdam").start == 7.5 * 3600
+
+
+def test_a_number_that_fits_two_containers_is_matched_to_neither(read):
+    text = events(lines=f"{DAY} 09:00,in,{TWIN[:-1]}9\n{DAY} 10:00,out,{TWIN[:-1]}\n")
+
+    assert [truck.reason for truck in read(text, [A]).left_out] == [log.NOT_THERE]
+
+
+def test_past_a_few_percent_left_out_the_log_is_refused(read):
+    text = events(lines="".join(f"{DAY} 20:00,pickup,GHOST{n}\n" for n in range(5)))
+    with pytest.raises(InputError, match=r"5 of its 8 trucks .*max_left_out_percent = 63"):
+        read(text, [A])
+    traffic = read(text, [A], config={"max_left_out_percent": 63})
+    assert log.left_out_percent(traffic.left_out, played=3) == 62.5
+    assert len(read(text, [A], whole_yard=False).left_out) == 5
+
+
+def test_short_stays_with_no_event_are_settled_in_the_config(read):
+    text = visits("Date,Note,Container,In,Out", "a", "b").replace(OLD, OTHER)
+    with pytest.raises(InputError, match='lines = "stays"'):
+        read(text, [A])
+    assert len(story(read(text, [A], config={"lines": "stays"}))) == 6
+    assert (
+        len(
+            story(
+                read(
+                    text,
+                    [A],
+                    config={"columns": {"event": "Note"}, "delivery": ["a"], "pickup": ["b"]},
+                )
+            )
+        )
+        == 2
+    )
+
+
+def test_an_unknown_status_is_named_until_the_config_speaks(read):
+    text = void("Status", "COMPLETE", "ZZ")
+    assert any('["ZZ"] as `ignore`' in warning for warning in read(text, [A]).warnings)
+    assert story(read(text, [A], config={"ignore": ["zz"]})) == MORNING
+    assert not any("ZZ" in w for w in read(text, [A], config={"played": ["ZZ"]}).warnings)
+
+
+def test_every_shared_log_is_read_as_its_clean_form(shared):
+    spec = importlib.util.spec_from_file_location("logs", shared / "try_logs.py")
+    spec.loader.exec_module(judge := importlib.util.module_from_spec(spec))
+    judge.subprocess = SimpleNamespace(run=run_here)
+    faults = judge.faults("yardplan", shared / "log_cases")
+    assert len(faults) >= 21
+    assert {name: fault for name, fault in faults.items() if fault} == {}
