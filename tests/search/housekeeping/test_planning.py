@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from pipeline.search.shared.results import Stopped
-from pipeline.search.stages import plan_stages
+from pipeline.search.stages import Watch, plan_stages
 from pipeline.yard.block import Bookings
 from pipeline.yard.errors import NoPlanError
 from pipeline.yard.replay import block_after, replay
@@ -101,4 +101,6 @@ def test_the_night_digs_out_a_container_that_is_due_on_a_later_day():
 def test_a_night_stops_when_asked():
     asked = iter(range(10**9))
     with pytest.raises(Stopped):
-        plan_stages(BLOCK, Settings(housekeeping=60, iterations=10**12), lambda: next(asked) > 5)
+        plan_stages(
+            BLOCK, Settings(housekeeping=60, iterations=10**12), Watch(lambda: next(asked) > 5)
+        )
