@@ -9,11 +9,14 @@ from pipeline.files.cells import from_text
 from pipeline.files.faults import BadValue, Faults, shown
 from pipeline.files.names import loose_name
 from pipeline.files.text import read_bytes, source_name
+from pipeline.reading.applying.table import Table
+from pipeline.reading.cells.axes import label_number
+from pipeline.reading.cells.numbers import is_blank, whole_number
+from pipeline.reading.inferring.vocabulary import plan_vocabulary
+from pipeline.reading.opening import read_table
 from pipeline.reading.parsed import Reading
-from pipeline.reading.units.axes import label_number
-from pipeline.reading.units.columns import Table, open_content, read_table
-from pipeline.reading.units.numbers import is_blank, whole_number
-from pipeline.reading.units.vocabulary import plan_vocabulary
+from pipeline.reading.profile import Profile
+from pipeline.reading.tables.formats import open_content
 from pipeline.yard.block import Block, Stack
 from pipeline.yard.layout import MAX_BAY_NUMBER
 from pipeline.yard.plan import DAY, HOUSEKEEPING, RELOCATE, RETRIEVE, TRAVEL, Job, Move
@@ -42,7 +45,7 @@ class PlanLine(NamedTuple):
 def read_plan_table(path: Path, encoding: str | None) -> Table:
     reading = Reading(source_name(path))
     content = open_content(reading.source, read_bytes(path), encoding)
-    table = read_table(content, plan_vocabulary(), reading)
+    table = read_table(content, plan_vocabulary(), Profile(), reading)
     _drop_foreign_phases(table)
     if table.header.grid.separator:
         table.cells = {name: list(map(from_text, cells)) for name, cells in table.cells.items()}

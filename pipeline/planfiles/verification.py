@@ -10,9 +10,9 @@ from pathlib import Path
 from pipeline.files.faults import locate, shown
 from pipeline.files.names import file_names, loose_name
 from pipeline.planfiles.lines import LineReader, plan_cell, read_plan_table
+from pipeline.reading.applying.table import Table
+from pipeline.reading.cells.numbers import whole_number
 from pipeline.reading.parsed import ParsedSnapshots, ReadBlock
-from pipeline.reading.units.columns import Table
-from pipeline.reading.units.numbers import whole_number
 from pipeline.yard.block import Stack
 from pipeline.yard.crane import milliseconds
 from pipeline.yard.errors import IllegalPlanError, InputError
