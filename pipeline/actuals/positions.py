@@ -7,10 +7,10 @@ from typing import NamedTuple
 from pipeline.actuals.moves import Slot
 from pipeline.files.faults import BadValue
 from pipeline.files.names import loose_name
-from pipeline.reading.units.axes import label_number
-from pipeline.reading.units.position_patterns import MAX_POSITION_CHARACTERS
-from pipeline.reading.units.position_slips import place_in
-from pipeline.reading.units.positions import split_positions
+from pipeline.reading.applying.positions import split_positions
+from pipeline.reading.cells.axes import label_number
+from pipeline.reading.cells.position_patterns import MAX_POSITION_CHARACTERS, place_in
+from pipeline.reading.inferring.positions import position_forms
 from pipeline.yard.block import Block
 
 
@@ -27,7 +27,8 @@ class Places:
         longest_first = sorted(blocks, key=lambda block: -len(block.name))
         self._blocks = {loose_name(block.name): block for block in longest_first}
         texts = sorted({text for text in positions if len(text) <= MAX_POSITION_CHARACTERS})
-        self._usual = dict(zip(texts, split_positions(texts, pattern), strict=True))
+        found = split_positions(texts, position_forms(texts, pattern))
+        self._usual = dict(zip(texts, found, strict=True))
 
     def find(self, position: str, named_block: str) -> Place | None:
         """`named_block` is the line's own, for a position that names none."""

@@ -8,7 +8,7 @@ from sqlalchemy import Connection, Date, Engine, Row, delete, func, select, text
 
 from pipeline.actuals.moves import ActualMove
 from pipeline.files.names import loose_name
-from pipeline.reading.units.grouping import grouped
+from pipeline.reading.grouping import grouped
 from pipeline.store.actual_tables import ActualMoveRow
 from pipeline.store.columns import clock, upsert
 from pipeline.store.comparisons import compare_days
