@@ -9,10 +9,11 @@ from typing import NamedTuple
 from pipeline.files.cells import clean, from_text
 from pipeline.files.faults import BadValue, Faults, locate, shown
 from pipeline.files.text import read_bytes, source_name
+from pipeline.reading.cells.times.moments import moment
+from pipeline.reading.inferring.vocabulary import snapshot_vocabulary
+from pipeline.reading.profile import Profile
 from pipeline.reading.tables.formats import grids_of, open_content
 from pipeline.reading.tables.grid import Grid, Row
-from pipeline.reading.units.times.moments import moment
-from pipeline.reading.units.vocabulary import snapshot_vocabulary
 from pipeline.reading.words import plain
 from pipeline.replanning.event_text import FIELDS, parse_event
 from pipeline.yard.block import Block
@@ -102,7 +103,8 @@ def _fields(headings: Sequence[str]) -> list[str]:
     """What each column holds. One with no heading holds nothing."""
     fields = [text and _HEADINGS.get(plain(text) or _NOTE, _UNKNOWN) for text in headings]
     left = [text if name == _UNKNOWN else "" for text, name in zip(headings, fields, strict=True)]
-    for name, columns in snapshot_vocabulary({}).claims(left).items():
+    profile = Profile()
+    for name, columns in snapshot_vocabulary().claims(profile, profile.columns_under(left)).items():
         name = "due" if name == "departure" else name
         if name in FIELDS and name not in fields:
             fields = [name if index in columns else own for index, own in enumerate(fields)]

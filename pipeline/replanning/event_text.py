@@ -6,13 +6,14 @@ from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 
 from pipeline.files.cells import clean
-from pipeline.files.faults import BadColumn, BadValue, shown
-from pipeline.reading.units import flags
-from pipeline.reading.units.axes import label_number
-from pipeline.reading.units.numbers import is_blank, whole_number
-from pipeline.reading.units.sizes import length_feet
-from pipeline.reading.units.times.moments import moment, read_times
-from pipeline.reading.units.times.windows import window_starts
+from pipeline.files.faults import BadValue, shown
+from pipeline.reading.cells import flags
+from pipeline.reading.cells.axes import label_number
+from pipeline.reading.cells.numbers import is_blank, whole_number
+from pipeline.reading.cells.sizes import length_feet
+from pipeline.reading.cells.times import DATE_ORDERS
+from pipeline.reading.cells.times.moments import moment, seconds_of
+from pipeline.reading.cells.times.windows import window_starts
 from pipeline.reading.words import plain
 from pipeline.yard.block import Block, Container
 from pipeline.yard.durations import DAY
@@ -154,19 +155,17 @@ def _due(cells: Mapping[str, str]) -> date | time | None:
     if not text:
         return None
     written = moment(window_starts([text]).get(text, text))
-    try:
-        times = read_times({text: written}, None, lambda _: None) if written else None
-    except BadColumn:
-        times = None
-    if not written or not times or not times.seconds or len(written.date) == 2:
+    found = {text: written} if written else {}
+    readings = {due for order in DATE_ORDERS[:2] for due in seconds_of(found, order).values()}
+    if not written or not readings or len(written.date) == 2:
         raise BadValue(f"{shown(text)} is not a time such as 14:00 or 2027-03-15 14:00")
     if written.zone:
         raise BadValue(
             f"give the time {shown(text)} as the snapshot's clock shows it, with no zone"
         )
-    if times.rival:
+    if len(readings) > 1:
         raise BadValue(f"the date in {shown(text)} can be read in two ways: write it as 2027-03-15")
-    at = datetime.min + timedelta(seconds=times.seconds[text] - DAY * bool(written.date))
+    at = datetime.min + timedelta(seconds=readings.pop() - DAY * bool(written.date))
     if not written.date:
         return at.time()
     return at if written.seconds or ":" in text else at.date()
