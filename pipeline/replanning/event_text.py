@@ -33,7 +33,7 @@ _MARKS = {
 }
 _FLAGS = ("reefer", "hazardous", "oog", "empty")
 # What only a delivery has: in an option, and in a file besides.
-_TRAITS = ("priority", "due", "due_with", "length", *_FLAGS)
+_TRAITS = ("priority", "due", "due_with", "length", "imdg_class", *_FLAGS)
 _OF_A_DELIVERY = tuple(dict.fromkeys((*_TRAITS, *_MARKS, "departure_time")))
 FIELDS = ("event", "container", "position", "bay", "row", "tier", "crane", "block", *_OF_A_DELIVERY)
 _OF_A_CRANE = ("crane-out", "crane-in")
@@ -142,7 +142,9 @@ def _crane_event(kind: Kind, cells: Mapping[str, str], block: Block, source: str
 def _container(cells: Mapping[str, str]) -> Container:
     marks = {flag: True for name, (flag, read) in _MARKS.items() if read(cells.get(name, ""))}
     priority = whole_number(cells.get("priority", ""))
-    return Container(cells["container"], priority, length_feet(cells.get("length", "")), **marks)
+    classes = flags.imdg_classes(cells.get("imdg_class") or cells.get("hazardous", ""))
+    length = length_feet(cells.get("length", ""))
+    return Container(cells["container"], priority, length, **marks, imdg_classes=classes)
 
 
 def _due(cells: Mapping[str, str]) -> date | time | None:

@@ -92,10 +92,6 @@ class Plan:
         return seqs[self.housekeeping_moves - 1] if self.housekeeping_moves else 0
 
     @property
-    def night_steps(self) -> int:
-        return self.housekeeping_steps
-
-    @property
     def housekeeping_seconds(self) -> float:
         return sum(step.duration_ms for step in self.steps[: self.housekeeping_steps]) / 1000
 

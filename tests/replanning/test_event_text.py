@@ -102,7 +102,7 @@ def test_the_headings_of_a_work_list_and_of_a_snapshot_are_taken(tmp_path):
             EVENTS[0],
             Event(
                 "delivered",
-                Container("n", hazardous=True, empty=True),
+                Container("n", imdg_classes=("3",), empty=True),
                 bay=4,
                 row=3,
                 tier=1,
