@@ -104,7 +104,7 @@ def prepare(
         raise InputError(_causes(night))
     blocks = [(read.block, read.settings) for read in night.blocks]
     config = site_config(snapshots, options)
-    is_whole = not (night.refusals or options.block or config.values.get("block"))
+    is_whole = not (night.refusals or options.block or config.block)
     log = read_traffic(
         traffic, [block for block, _ in blocks], config, options, asked, whole_yard=is_whole
     )
