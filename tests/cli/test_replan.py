@@ -48,7 +48,7 @@ def test_the_manuals_worked_day(yardplan, tmp_path):
     assert "events.csv, line 3: container 'XORU4243563' has already left" in refused.stderr
     assert not (tmp_path / "new").exists()
     stale = yardplan("replan", 2, "A1", "--done", 3, "--out", "plans", "--json", status=1)
-    assert "replan run 4 instead" in stale.stderr
+    assert "run 4, replan that" in stale.stderr
     assert rows_of(tmp_path / "plans/A1.csv") == last
     yardplan("export", 5, "--out", "plans", "--force")
     summary = json.loads(stale.stdout)
