@@ -72,8 +72,8 @@ def table(columns: Sequence[Column], rows: Sequence[object], total: object = Non
             made.add_column(
                 column.heading, justify="left" if column.words else "right", no_wrap=True
             )
-    for line, cells in enumerate(zip(*(each.cells for each in shown), strict=True)):
-        made.add_row(*cells, style="bold" if line == len(rows) else None)
+    for line, texts in enumerate(zip(*(each.cells for each in shown), strict=True)):
+        made.add_row(*texts, style="bold" if line == len(rows) else None)
     return made
 
 

@@ -54,9 +54,10 @@ def run_listing(report: RunReport, standings: Mapping[str, Record]) -> Printout:
 def trend_listing(nights: Sequence[NightTotals]) -> Printout:
     rows, runs = [each.row for each in nights], [run for each in nights for run in each.run_rows]
     worse = filter(None, map(trend.worse_words, nights))
-    shown = [Text("Recent nights", style="bold"), table(trend.COLUMNS, nights), *worse]
-    none = ["There is no night yet: experiments and backtests are in none."]
-    return Printout(rows, {"nights": rows, "runs": runs}, shown if nights else none)
+    document, heading = {"nights": rows, "runs": runs}, Text("Recent nights", style="bold")
+    if not nights:
+        return Printout(rows, document, ["No night yet: experiments and backtests are in none."])
+    return Printout(rows, document, [heading, table(trend.COLUMNS, nights), *worse])
 
 
 def comparison_listing(report: RunReport, other: RunReport) -> Printout:

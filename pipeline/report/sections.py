@@ -64,7 +64,8 @@ def time_columns(run: RunTotals) -> list[Column]:
 
 def run_sections(report: RunReport, *notes: str) -> Iterator[RenderableType]:
     run, planned = report.totals, report.planned
-    yield from (Text(title(run), "bold"), sentence(run), *notes)
+    yield Text(title(run), "bold")
+    yield from (sentence(run), *notes)
     yield from (f"  {inert(line)}" for line in run.happenings[:_LINES_SHOWN])
     if more := run.happenings[_LINES_SHOWN:]:
         yield f"  and {len(more):,} more, which --json lists"

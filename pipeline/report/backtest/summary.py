@@ -92,7 +92,7 @@ def _totals(connection: Connection, rows: Sequence[Row[Any]], start: float) -> l
     for row in rows:
         if row.name not in unfinished:
             by_setting[row.setting].append(row)
-    totals, end = [], start
+    totals, end = list[Summary](), start
     for alike in by_setting.values():
         visits = [visit for row in alike for visit in load_visits(connection, row.id)]
         figures = TrialFigures.of(
