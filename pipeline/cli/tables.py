@@ -1,4 +1,4 @@
-"""Prints a run's summary, and the list of runs."""
+"""Prints a run's summary."""
 
 import json
 from collections.abc import Sequence
@@ -6,34 +6,18 @@ from collections.abc import Sequence
 import click
 from sqlalchemy import Connection
 
-from pipeline.report.columns import Column, table
 from pipeline.report.figures import counted, duration, failures
 from pipeline.report.records import read_report
-from pipeline.report.sections import STATUS, run_sections
+from pipeline.report.sections import run_sections
 from pipeline.report.summary import Summary
 from pipeline.report.terminal import inert, show, tell, warn
-from pipeline.store.database import open_database
 from pipeline.store.tables import DONE, FAILED, RUNNING, UNFINISHED
 
-_RUNS = (
-    Column("Run", "run", str),
-    Column("Label", "label"),
-    Column("Snapshot", "snapshot_date", str, spare=1, words=True),
-    Column("Until", "until", str, spare=2, words=True),
-    STATUS,
-    Column("Blocks", "progress_words"),
-    Column("Current plan of", "current_words"),
-)
-_WARNINGS_SHOWN, _NAMES_SHOWN = 10, 4
+_WARNINGS_SHOWN = 10
 
 json_option = click.option(
     "--json", "as_json", is_flag=True, help="Print the summary as JSON, and nothing else."
 )
-
-
-def show_run(summary: Summary, as_json: bool) -> None:
-    with open_database().connect() as connection:
-        show_summary(connection, summary, as_json)
 
 
 def show_summary(connection: Connection, summary: Summary, as_json: bool) -> None:
@@ -53,24 +37,6 @@ def show_troubles(summary: Summary, blocks: Sequence[Summary]) -> None:
         warn(f"and {more:,} more, which `yardplan status {summary['run']} --json` lists")
     for cause, names in failures(blocks).items():
         tell(f"{names} failed: {cause}".replace("\n", "\n  "), "red")
-
-
-def show_runs(runs: Sequence[Summary]) -> None:
-    def words(run: Summary) -> str:
-        parent = run["parent_run"]
-        return f"replan of run {parent}" if parent else progress_words(run)
-
-    rows = [run | {"progress_words": words(run), "current_words": _current(run)} for run in runs]
-    show(table(_RUNS, rows))
-
-
-def _current(run: Summary) -> str:
-    """The blocks for which no later run has a plan."""
-    names = run.get("current_for", [])
-    if 1 < len(names) == sum(run["counts"].values()):
-        return "all"
-    more = f" +{len(names) - _NAMES_SHOWN:,}" if names[_NAMES_SHOWN:] else ""
-    return ", ".join(names[:_NAMES_SHOWN]) + more
 
 
 def progress_words(run: Summary) -> str:
