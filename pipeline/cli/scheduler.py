@@ -15,7 +15,7 @@ from pipeline.nightly.outbox import Outbox
 from pipeline.nightly.timetable import Timetable
 from pipeline.operating.logs import start_logging
 from pipeline.queue.producer import open_broker
-from pipeline.reading.config.file import check_options, read_config
+from pipeline.reading.config.file import options_as_config, read_config
 from pipeline.reading.parsed import ReadOptions
 from pipeline.report.exporting import PlanFolder
 from pipeline.store.database import open_database
@@ -121,7 +121,7 @@ def scheduler(
     if snapshot_date and not once:
         raise InputError("--snapshot-date would date every night alike: give it with --once")
     # Bad options are refused now, and not in the night.
-    check_options(options)
+    options_as_config(options.given())
     context = click.get_current_context()
     if ready_by:
         due = due_time(ready_by, datetime.now(UTC), timetable.zone)
