@@ -18,6 +18,12 @@ from pipeline.report.terminal import inert, tell
     metavar="FILE",
     help="The file to write.  [default: yardplan.toml beside the snapshot]",
 )
+@click.option(
+    "--traffic",
+    type=click.Path(dir_okay=False, path_type=Path),
+    metavar="FILE",
+    help="A log of trucks, to write how that is read too.",
+)
 @yard_options
 def init(snapshot: Path, out: Path | None, options: ReadOptions) -> None:
     """Write a config of all that a snapshot's reading infers.

@@ -11,6 +11,7 @@ from pipeline.cli import BLOCK_FAILED
 from pipeline.cli.options import yard_options
 from pipeline.reading.parsed import ReadOptions
 from pipeline.reading.snapshots import read_night
+from pipeline.reading.traffic.file import read_log
 from pipeline.report.inspection import describe
 from pipeline.report.terminal import inert, tell
 from pipeline.yard.settings import Settings
@@ -28,6 +29,12 @@ _GIVERS = {
 @click.argument(
     "snapshots", metavar="SNAPSHOT...", nargs=-1, required=True, type=click.Path(path_type=Path)
 )
+@click.option(
+    "--traffic",
+    type=click.Path(dir_okay=False, path_type=Path),
+    metavar="FILE",
+    help="A log of trucks, to show how that is read too.",
+)
 @yard_options
 @click.option("--json", "as_json", is_flag=True, help="Print the same as JSON.")
 def inspect(snapshots: tuple[Path, ...], options: ReadOptions, as_json: bool) -> None:
@@ -35,31 +42,34 @@ def inspect(snapshots: tuple[Path, ...], options: ReadOptions, as_json: bool) ->
 
     Which column became what, each block's geometry and rules, and the warnings.
     """
-    night = describe(read_night(snapshots, options))
+    parsed = read_night(snapshots, options)
+    if options.traffic:
+        read_log(options.traffic, parsed, options)
+    read = describe(parsed)
     if as_json:
-        click.echo(json.dumps(night, indent=2))
+        click.echo(json.dumps(read, indent=2))
     else:
-        for line in _night(night):
+        for line in _lines(read):
             click.echo(inert(line))
-        for refused in night["refused"]:
+        for refused in read["refused"]:
             tell(f"error: {inert(refused['name'])} is refused\n{refused['error']}", "red")
-    if night["refused"]:
+    if read["refused"]:
         raise click.exceptions.Exit(BLOCK_FAILED)
 
 
-def _night(night: dict[str, Any]) -> Iterator[str]:
-    for file in night["files"]:
+def _lines(read: dict[str, Any]) -> Iterator[str]:
+    for file in read["files"]:
         if file["format"]:
             yield from _file(file)
-    for block in night["blocks"]:
+    for block in read["blocks"]:
         yield from _block(block)
-    yield from (f"warning: {warning}" for warning in night["warnings"])
+    yield from (f"warning: {warning}" for warning in read["warnings"])
     totals = {
-        "blocks": len(night["blocks"]),
-        "containers": sum(block["containers"] for block in night["blocks"]),
-        "retrievals": sum(block["retrievals"] for block in night["blocks"]),
-        "warnings": len(night["warnings"]),
-        "refused": len(night["refused"]),
+        "blocks": len(read["blocks"]),
+        "containers": sum(block["containers"] for block in read["blocks"]),
+        "retrievals": sum(block["retrievals"] for block in read["blocks"]),
+        "warnings": len(read["warnings"]),
+        "refused": len(read["refused"]),
     }
     yield "In all: " + ", ".join(f"{name} {count:,}" for name, count in totals.items())
 
@@ -72,6 +82,7 @@ def _file(file: dict[str, Any]) -> Iterator[str]:
     if unused := [heading for heading in file["columns"] if heading not in used]:
         yield f"  not used: {', '.join(unused)}"
     yield from (f"  {note}" for note in file["notes"])
+    yield from (f"  the scheduler would hold it: {cause}" for cause in file["undecided"])
     yield ""
 
 
@@ -81,6 +92,8 @@ def _block(block: dict[str, Any]) -> Iterator[str]:
         f"retrievals {block['retrievals']}, lower bound on moves {block['moves_lower_bound']}"
     )
     for name, rule in block["rules"].items():
+        if name == "segregation" and not (rule["in_force"] or rule["set"]):
+            continue
         if name == "geometry":
             origin = ", ".join(f"{key} {_GIVERS[by]}" for key, by in block["given_by"].items())
             origin += ", row_tiers from the config" * ("row_tiers" in rule["set"])
@@ -103,7 +116,7 @@ def _block(block: dict[str, Any]) -> Iterator[str]:
                 f"trucks come in {block['slots']:,} slots, {settings['off_slot']:.0%} of them "
                 f"off their slot and {settings['no_show']:.0%} not at all"
             )
-        yield f"  night     {settings['housekeeping']:g} minutes of housekeeping; by day {day}"
+        yield f"  prepare   {settings['housekeeping']:g} minutes of housekeeping; by day {day}"
     yield ""
 
 

@@ -43,6 +43,8 @@ from pipeline.reading.tables.formats import open_content
 from pipeline.reading.work_list_file import WorkLists
 from pipeline.yard.errors import InputError
 
+_SAMPLE = 50_000
+
 
 class NoOrder(InputError):
     """A work list may be all that the snapshot lacks."""
@@ -59,6 +61,8 @@ class SnapshotFile:
     strays: list[Stray] = field(default_factory=list)
     # The units that are due and have no position.
     lost: Faults | None = None
+    # False once it is seen to put each unit in a stack once, as no log of events does.
+    may_be_a_log: bool = True
 
     def read(self, work_lists: WorkLists) -> list[Draft]:
         content = self.content()
@@ -67,7 +71,8 @@ class SnapshotFile:
             return [self._research(content)]
         table = read_table(content, snapshot_vocabulary(), self.profile, self.reading)
         del content
-        places = self._places(table)
+        places, names = self._places(table), table.cells.get("container", [])[:_SAMPLE]
+        self.may_be_a_log = not any(places.blocks) or 10 * len(set(names)) < 9 * len(names)
         try:
             return self._drafts(table, places, work_lists)
         except InputError:

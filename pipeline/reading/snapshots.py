@@ -12,9 +12,10 @@ from pipeline.files.faults import shown
 from pipeline.files.names import storable
 from pipeline.files.text import source_name
 from pipeline.reading import folder
+from pipeline.reading.applying.blocks.stacking import Draft
 from pipeline.reading.assembly import Assembly
 from pipeline.reading.config.file import Config, options_as_config, read_config, require_agreement
-from pipeline.reading.inferring.other_files import own_kind
+from pipeline.reading.inferring.other_files import is_a_log, own_kind
 from pipeline.reading.parsed import ParsedSnapshots, Reading, ReadOptions, Refusal
 from pipeline.reading.profile import Profile
 from pipeline.reading.snapshot_file import NoOrder, SnapshotFile
@@ -120,23 +121,38 @@ class _Reader:
             storable(source.snapshot.stem),
         )
         file = SnapshotFile(source.snapshot, work_list, profile, reading, self.needs_order)
+        drafts, failure = list[Draft](), None
         try:
             if more:
                 names = " and ".join(map(source_name, source.work_lists))
                 raise InputError(f"{reading.source}: it has several work lists: {names}")
-            self.assembly.add(file, file.read(self.work_lists))
-        except (InputError, MemoryError) as error:
-            reading.refuse(error)
-            memory = f"{reading.source}: reading it goes over the limit of this machine's memory"
-            cause = storable(str(error)) if isinstance(error, InputError) else memory
-            if isinstance(error, InputError) and (kind := _other_kind(file)):
-                reading.profile, cause = None, f"{reading.source}: it is {kind} and not a snapshot"
-                self.others.append(Refusal(stem, reading.source, cause))
-                return
-            self.assembly.add(file, [])
-            self.refusals.append(Refusal(stem, reading.source, cause, isinstance(error, NoOrder)))
-        if file.lost and self.needs_order and not (self.options.block or config.block):
+            drafts = file.read(self.work_lists)
+        except InputError as error:
+            failure = error
+        except MemoryError:
+            cause = "reading it goes over the limit of this machine's memory"
+            failure, file.may_be_a_log = InputError(f"{reading.source}: {cause}"), False
+        if (failure or any(draft.faults for draft in drafts)) and (kind := self._other_kind(file)):
+            self.parsed.readings.remove(reading)
+            cause = f"{reading.source}: it is {kind} and not a snapshot"
+            self.others.append(Refusal(stem, reading.source, cause))
+            return
+        self.assembly.add(file, drafts)
+        if failure:
+            reading.refuse(failure)
+            needs_order = isinstance(failure, NoOrder)
+            self.refusals.append(Refusal(stem, reading.source, storable(str(failure)), needs_order))
+        elif file.lost and self.needs_order and not (self.options.block or config.block):
             self.refusals.append(Refusal(stem, reading.source, storable(file.lost.message())))
+
+    def _other_kind(self, file: SnapshotFile) -> str:
+        """A file that is given alone is meant as a snapshot, and its own fault says more."""
+        with suppress(InputError):
+            if file.may_be_a_log and self.sources[1:] and is_a_log(file.content(), file.profile):
+                return "a log of trucks"
+            if not file.reading.format:
+                return own_kind(file.reading.source, file.content())
+        return ""
 
     def require_what_was_asked_for(self) -> None:
         """Stop the run for a block that is nowhere, or an `until` that no block has times for."""
@@ -153,12 +169,6 @@ class _Reader:
             self.parsed.warnings.append(f"{cause}, unless in a file that was refused")
         if self.assembly.untimed and not any(read.block.retrievals for read in self.parsed.blocks):
             raise self.assembly.untimed
-
-
-def _other_kind(file: SnapshotFile) -> str:
-    with suppress(InputError):
-        return own_kind(file.reading.source, file.content())
-    return ""
 
 
 @contextmanager

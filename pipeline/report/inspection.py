@@ -1,4 +1,4 @@
-"""How a night was read, as plain values: what `yardplan inspect` shows."""
+"""How snapshots were read, as plain values: what `yardplan inspect` shows."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable
@@ -11,15 +11,22 @@ from pipeline.yard.block import Block
 _GEOMETRY = ("bays", "rows", "max_tiers")
 
 
-def describe(night: ParsedSnapshots) -> dict[str, Any]:
+def describe(parsed: ParsedSnapshots) -> dict[str, Any]:
     return {
-        "files": [
-            {"file": r.source, "format": r.format, "columns": _columns(r), "notes": r.notes}
-            for r in night.readings
-        ],
-        "blocks": list(map(_block, night.blocks)),
-        "refused": [{"name": r.name, "file": r.source, "error": r.cause} for r in night.refusals],
-        "warnings": night.warnings,
+        "files": list(map(_file, parsed.readings)),
+        "blocks": list(map(_block, parsed.blocks)),
+        "refused": [{"name": r.name, "file": r.source, "error": r.cause} for r in parsed.refusals],
+        "warnings": parsed.warnings,
+    }
+
+
+def _file(reading: Reading) -> dict[str, Any]:
+    return {
+        "file": reading.source,
+        "format": reading.format,
+        "columns": _columns(reading),
+        "notes": reading.notes,
+        "undecided": reading.undecided,
     }
 
 
@@ -56,7 +63,11 @@ def _rules(read: ReadBlock) -> dict[str, dict[str, Any]]:
         "geometry": (_geometry(block), (*_GEOMETRY, "closed", "row_tiers")),
         "length": (_lengths(block), ("length", "bays")),
         "ground": (_ground(block), ("ground", "bay_numbering")),
-        "zones": (_zones(block), ("zones", "reefer_bays", "hazardous_bays")),
+        "zones": (_zones(block), ("zones", "reefer_bays", "hazardous_bays", "class_bays")),
+        "segregation": (
+            _segregation(block),
+            ("segregation", "segregation_rows", "segregation_bays"),
+        ),
         "above": (_above(block), ("above",)),
     }
     return {
@@ -107,9 +118,21 @@ def _lengths(block: Block) -> str:
 
 def _zones(block: Block) -> str:
     zones = {"reefers": block.rules.reefer_bays, "hazardous units": block.rules.hazardous_bays}
-    return "; ".join(
-        f"{who} go to {_bays(bays)}" for who, bays in zones.items() if bays is not None
-    )
+    zones |= {f"units of class {name}": bays for name, bays in block.rules.class_bays.items()}
+    said = [f"{who} go to {_bays(bays)}" for who, bays in zones.items() if bays is not None]
+    if homes := block.rules.home_bays:
+        said.append(f"by a doubtful mark, {_some(homes, 5)} may also keep to their own bays")
+    return "; ".join(said)
+
+
+def _segregation(block: Block) -> str:
+    classes, rules = sorted({name for unit in block for name in unit.imdg_classes}), block.rules
+    if not classes or "segregation" in rules.switched_off:
+        return ""
+    is_widened = (rules.segregation_rows, rules.segregation_bays) != (1, 0)
+    reach = f"{rules.segregation_rows} rows or {rules.segregation_bays} bay numbers"
+    apart = f"are over {reach} apart" if is_widened else "do not touch"
+    return f"of the classes {', '.join(classes)}, those that clash {apart}"
 
 
 def _above(block: Block) -> str:

@@ -19,7 +19,9 @@ def run_here(command, *, cwd, env, **_):
     return subprocess.CompletedProcess(command, done.exit_code, done.stdout, done.stderr)
 
 
-@pytest.mark.parametrize(("folder", "count"), [("cases", 41), ("more_cases", 21)])
+@pytest.mark.parametrize(
+    ("folder", "count"), [("cases", 41), ("more_cases", 21), ("safety_cases", 23)]
+)
 def test_every_case_ends_as_it_should(shared, kernels, folder, count):
     spec = importlib.util.spec_from_file_location("cases", shared / "try_cases.py")
     judge = importlib.util.module_from_spec(spec)

@@ -21,9 +21,10 @@ _REAL_CLASSES = re.compile(rf"(?:{_REAL_CLASS}){_MORE.format(_REAL_CLASS)}")
 _ONE_CLASS = re.compile(
     r"(?<![\d.])0?(1[.,][1-6][a-s]?|[2-4][.,][1-3]|[56][.,][12]|[1-9])(?!\.?\d)"
 )
+# Among words: "class 3", "IMO 5.1 (8)" and "3 - flammable", but not "DG 2 pallets".
 _NAMED_CLASSES = re.compile(
-    rf"(?:\b(?:{either('class_prefix')})[ :-]*|^(?=\d[.,]\d |\d [-a-z(]))"
-    r"(\d[\d.,]*[a-s]?\b(?: ?[/+(,&] ?\d[\d.,]*)*)(?! ?(?:x|kg|pcs|t|%)\b)"
+    rf"(?:\b(?:{either('class')}|cl\.)[ :-]*|(?:\b(?:{either('class_prefix')})[ :-]*|^)(?!\d+ ?(?!un|pg)[a-z]))"
+    r"(\d[\d.,]*[a-s]?\b(?: ?[/+(,&] ?\d[\d.,]*)*)"
 )
 _PACKING_GROUP = re.compile(r",? ?\bpg ?[1-3]\b")
 _TEMPERATURE = re.compile(
@@ -48,7 +49,7 @@ def hazardous(text: str) -> bool:
     # A gas that is "non-flammable" is a hazard all the same.
     if _IMDG_CLASSES.fullmatch(word_of(text)) or hints(text, "hazard_kind_stem") is not None:
         return True
-    return _flag(text, "hazardous", "HAZARDOUS, hazard_code", "harmless")
+    return bool(imdg_classes(text)) or _flag(text, "hazardous", "HAZARDOUS, hazard_code", "harmless")
 
 
 def oog(text: str) -> bool:
@@ -97,6 +98,14 @@ def imdg_classes(text: str) -> tuple[str, ...]:
         "3" if own[0] == "3" else own.replace(",", ".").upper() for own in _ONE_CLASS.findall(word)
     )
     return tuple(dict.fromkeys(filter(is_class, found)))
+
+
+def sounds_hazardous(remark: str) -> bool:
+    """A division, a UN number or a word such as "toxic", where none says "dangerous"."""
+    is_named = is_real_imdg_class(remark) or not remark[:1].isdigit()
+    has_a_division = is_named and any("." in name for name in imdg_classes(remark))
+    has_a_number = re.search(rf"\b{_UN_NUMBER}\b", remark.casefold())
+    return bool(has_a_division or has_a_number or hints(remark, "hazard_kind_stem"))
 
 
 def is_real_imdg_class(text: str) -> bool:

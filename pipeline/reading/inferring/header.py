@@ -66,6 +66,9 @@ def _candidates(grids: Sequence[Grid], vocabulary: Vocabulary, profile: Profile)
             if grid.sheet is not None:
                 raise
             failures.append(error)
+    # Spaces part nothing where another separator gives a header that the rows agree with.
+    if any(own.is_written and own.columns and own.headings[2:] and _rank(own)[1] for own in candidates):
+        candidates = [own for own in candidates if own.grid.separator != " "]
     if failures and all(vocabulary.lacks(own.columns) for own in candidates):
         raise failures[0]
     return candidates

@@ -1,5 +1,6 @@
 """What each size, type and flag means, where the config does not list it."""
 
+import re
 from collections import Counter
 from collections.abc import Callable
 from functools import partial
@@ -109,7 +110,11 @@ def _described(table: Table, column: Column, text: str) -> Meaning:
     ) or Mark.NONE
     if len(text) > 1 and means(text, "empty_word") and is_open(table, *FLAGS["empty"]):
         marks |= Mark.EMPTY
-    return Meaning(marks, imdg_classes=flags.imdg_classes(text) if Mark.HAZARDOUS in marks else ())
+    if column.field != "length" and Mark.HAZARDOUS not in marks and flags.sounds_hazardous(text):
+        marks |= Mark.HAZARDOUS | Mark.DOUBTFUL
+    # A class counts only for a unit that some column calls hazardous, and a bare figure is none.
+    has_classes = Mark.HAZARDOUS in marks or (column.field == "remarks" and text[:1].isalpha())
+    return Meaning(marks, imdg_classes=flags.imdg_classes(text) if has_classes else ())
 
 
 def _narrow_unknown_types(table: Table, column: Column) -> None:
@@ -118,10 +123,14 @@ def _narrow_unknown_types(table: Table, column: Column) -> None:
     read = (text for text, own in codes.items() if not (own.marks or own.fault))
     if not (unknown := [text for text in read if sizes.type_marks(text) is None]):
         return
-    counts = Counter(column.cells)
+    # 20KX and 40KX are of one type.
+    kinds = {text: re.sub(r"[\W\d]", "", text) for text in {*column.cells}}
+    counts = Counter(map(kinds.__getitem__, column.cells))
+    if len(counts) == 1 and column.profile.stated_codes is None:
+        return
     are_all_unknown = column.values.issubset(unknown) and column.profile.stated_codes is None
-    is_foreign = are_all_unknown and 2 * sum(counts[text] for text in unknown) > len(table)
-    odd = [] if is_foreign else [text for text in unknown if 2 * counts[text] <= len(table)]
+    is_foreign = are_all_unknown and 2 * counts[""] < len(table)
+    odd = [] if is_foreign else [text for text in unknown if 2 * counts[kinds[text]] <= len(table)]
     doubt = {text: codes[text]._replace(marks=_ANY_KIND | Mark.DOUBTFUL) for text in odd}
     column.profile.codes = codes | doubt
     warn_of_codes(

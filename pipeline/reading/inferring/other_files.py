@@ -6,6 +6,7 @@ from contextlib import suppress
 
 from pipeline.files.text import Text
 from pipeline.reading.inferring.header import infer_header
+from pipeline.reading.inferring.logs import LOG_VOCABULARY, log_profile
 from pipeline.reading.inferring.vocabulary import plan_vocabulary
 from pipeline.reading.profile import Profile
 from pipeline.reading.tables.formats import grids_of
@@ -14,6 +15,7 @@ from pipeline.yard.errors import InputError
 
 _PLAN_FIELDS = {"seq", "container", "action", "from_bay", "to_bay"}
 _SLOT = r"\W{0,3}\d{1,3}\W{0,3}[\dA-Z]{1,2}\W{0,3}\d"
+_PARTED, _IN_A_STACK = re.compile(r"\d[-./ ]?[A-Z\d]\d?[-./ ]\d\d?$"), ("position", "row", "tier")
 _CONTAINER = re.compile(r"[A-Z]{4}\d{7}")
 
 
@@ -28,6 +30,20 @@ def own_kind(source: str, content: Text | bytes) -> str:
         if header.line and {column.field for column in plan.columns} >= _PLAN_FIELDS:
             return "a plan"
     return "a plan" * (start.lstrip().startswith("{") and '"crane_seconds"' in start)
+
+
+def is_a_log(content: Text | bytes, snapshot: Profile) -> bool:
+    """Stays look like a snapshot's times in and out, so a report of them must have no slots."""
+    log = log_profile(snapshot)
+    try:
+        infer_header("", grids_of("", content, log.sheet), LOG_VOCABULARY, log)
+    except InputError:
+        return False
+    if {"event", "from_position"} & {column.field for column in log.columns}:
+        return True
+    unread = (column.examples for column in log.columns if not column.field and column.examples)
+    has_slots = any(all(_PARTED.search(cell) for cell in cells) for cells in unread)
+    return not has_slots and all(column.field not in _IN_A_STACK for column in snapshot.columns)
 
 
 def mentioned_in(text: Text, blocks: Collection[str]) -> tuple[set[str], set[str]]:

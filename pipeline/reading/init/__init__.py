@@ -19,6 +19,7 @@ from pipeline.reading.init.document import Document
 from pipeline.reading.parsed import ParsedSnapshots, ReadBlock, ReadOptions
 from pipeline.reading.profile import ColumnProfile
 from pipeline.reading.snapshots import read_night
+from pipeline.reading.traffic.file import read_log
 from pipeline.yard.errors import InputError
 
 
@@ -38,10 +39,13 @@ def write_config(snapshot: Path, options: ReadOptions, path: Path | None = None)
     # A work list that lies beside it is the one that a folder would be read with.
     beside = (own for own in snapshot.parent.glob("*") if folder.is_work_list_of(own, snapshot))
     paths = [snapshot, *([] if options.order else beside)]
-    source = folder.gather(paths, [options.order]).sources[0]
-    in_use, is_listed = options.config or source.config, bool(options.order or source.work_lists)
+    source = folder.gather(paths, [options.order, options.traffic]).sources[0]
+    in_use, is_listed = (
+        options.config or source.config,
+        bool(options.order or options.traffic or source.work_lists),
+    )
     carried = read_toml(in_use) if in_use else {}
-    parsed = read_night(paths, options, needs_order=False)
+    parsed = _read(paths, options)
     refusals = list(dict.fromkeys(refusal.cause for refusal in parsed.refusals))
     has_cells = any(column.examples for column in _columns(parsed))
     if not (parsed.blocks or has_cells or any(own.choices for own in parsed.readings)):
@@ -82,7 +86,12 @@ def _document(
         contents.add_choices(document, reading, doubted)
     contents.add_crane(document)
     # A folder may hold other tables, which say nothing of the snapshot's columns.
-    readings = [own for own in parsed.readings if not (own.is_refused and parsed.blocks)]
+    others = [
+        own
+        for own in parsed.readings
+        if own.is_refused and not (own.profile and own.profile.prefix)
+    ]
+    readings = [own for own in parsed.readings if not (parsed.blocks and own in others)]
     contents.add_columns(document, readings)
     geometry = {
         name: keys for own in readings if own.profile for name, keys in own.profile.geometry.items()
@@ -103,10 +112,17 @@ def _columns(parsed: ParsedSnapshots) -> list[ColumnProfile]:
     return [column for own in parsed.readings if own.profile for column in own.profile.columns]
 
 
+def _read(paths: list[Path], options: ReadOptions) -> ParsedSnapshots:
+    parsed = read_night(paths, options, needs_order=False)
+    if options.traffic:
+        read_log(options.traffic, parsed, options)
+    return parsed
+
+
 def _read_with(paths: list[Path], options: ReadOptions, text: str) -> ParsedSnapshots:
     with tempfile.TemporaryDirectory() as scratch, suppress(InputError):
         (path := Path(scratch, folder.CONFIG_NAME)).write_text(text, encoding="utf-8")
-        return read_night(paths, replace(options, config=path), needs_order=False)
+        return _read(paths, replace(options, config=path))
     return ParsedSnapshots()
 
 

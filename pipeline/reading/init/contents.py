@@ -11,6 +11,7 @@ from pipeline.reading.cells.marks import TERMS, Mark
 from pipeline.reading.cells.numbers import is_blank
 from pipeline.reading.config.block import BlockSection
 from pipeline.reading.config.meanings import OPEN, UNUSED
+from pipeline.reading.inferring.logs import LOG_VOCABULARY
 from pipeline.reading.init.document import Document, KeyLine
 from pipeline.reading.parsed import ReadBlock, Reading
 from pipeline.reading.profile import ColumnProfile, Profile, Setting
@@ -28,7 +29,12 @@ _UNCODED = (
     "not_cancelled",
 )
 _MOST_CODES = 200
-_KINDS = {"": ("snapshot", FIELDS), "worklist.": ("work list", WORK_LIST_FIELDS)}
+_KINDS = {
+    "": ("snapshot", FIELDS),
+    "worklist.": ("work list", WORK_LIST_FIELDS),
+    "traffic.": ("log", tuple(LOG_VOCABULARY.names)),
+}
+_OF_THE_SITE = ("encoding", "date_order", "day_starts")
 _SETTLED_BY = {"bay_numbering": "ground", "max_tiers": "row_tiers"}
 
 
@@ -36,7 +42,7 @@ def add_choices(document: Document, reading: Reading, doubted: Collection[str]) 
     """The keys that settle how a file is read. The `doubted` ones are left open."""
     prefix = reading.profile.prefix if reading.profile else ""
     for name, (values, is_sure) in reading.choices.items():
-        *table, key = (prefix * (name == "sheet") + name).split(".")
+        *table, key = (name if "." in name or name in _OF_THE_SITE else prefix + name).split(".")
         others = "".join(f", or {quoted(value)}" for value in values[1:])
         is_sure = is_sure and key not in doubted
         line = KeyLine(values[0], "" if is_sure else f"OPEN: if this is right{others}", is_sure)
@@ -53,10 +59,9 @@ def add_columns(document: Document, readings: Sequence[Reading]) -> None:
         headings = document.tables[*within, "headings"]
         for column in (own for own in profile.columns if own.heading or own.field or own.examples):
             headings.setdefault(column.label, _heading(column, alike, is_refused))
-        if kind := _KINDS.get(profile.prefix):
-            document.prefaces[*within, "headings"] = PROSE["headings"].format(
-                kind=kind[0], fields=", ".join(kind[1])
-            )
+        kind, fields = _KINDS[profile.prefix]
+        preface = PROSE["headings"].format(kind=kind, fields=", ".join(fields))
+        document.prefaces[*within, "headings"] = preface
         for column in profile.columns:
             if (
                 0 < len(codes := dict(_codes(column))) <= _MOST_CODES
@@ -118,7 +123,7 @@ def block_lines(read: ReadBlock, inferred: BlockSection) -> dict[str, KeyLine]:
         "bay_numbering": KeyLine(numbering if rules.ground else "separate", why, has_lengths),
     }
     for key, zone in (("reefer_bays", rules.reefer_bays), ("hazardous_bays", rules.hazardous_bays)):
-        remark = "GUESS: those that hold one" if zone else "OPEN: none is here tonight"
+        remark = "GUESS: those that hold one" if zone else "OPEN: none is here now"
         lines[key] = KeyLine(sorted(zone or ()), remark, bool(zone))
     if inferred.closed:
         lines["closed"] = KeyLine(

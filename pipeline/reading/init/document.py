@@ -39,7 +39,7 @@ class Document:
 
     def text(self) -> str:
         return "\n".join(
-            self._comment(name) + tomlkit.dumps(self._table(name)).lstrip("\n")
+            self._comment(name) + tomlkit.dumps(self._table(name)).lstrip("\n" * bool(name))
             for name in self.tables
         )
 

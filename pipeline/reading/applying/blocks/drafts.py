@@ -27,8 +27,8 @@ class Units:
 
     def __init__(self, table: Table, places: Places, void: set[int]) -> None:
         self.table, self.places, self.names = table, places, table.column("container")
-        self._repeats = repeated(self.names, places)
-        self._surplus = second_lines(table, places, self._repeats, void)
+        self.repeats = repeated(self.names, places)
+        self._surplus = second_lines(table, places, self.repeats, void)
         for column in table.of(*ORDER_FIELDS):
             column.clear(void | self._surplus)
         for index in self._surplus:
@@ -41,7 +41,7 @@ class Units:
     def drafts(self, order: Order, work_list: str = "") -> Iterator[Draft]:
         """Each block as this file has it. `work_list` names the file of its order, if any."""
         table, places, free = self.table, self.places, self.places.free
-        repeats = repeat_faults(table, places, bool(work_list)) if self._repeats else ()
+        repeats = repeat_faults(table, places, bool(work_list)) if self.repeats else ()
         for index, cause in chain(places.faults.items(), self._broken.items(), repeats):
             self._blame(index, cause)
         stands = [b and i not in free for i, b in enumerate(places.blocks)] if free else None

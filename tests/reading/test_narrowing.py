@@ -1,0 +1,237 @@
+"""A guess may narrow, and never widen: marks, codes, presence, geometry and times."""
+
+from datetime import date
+
+import pytest
+
+from pipeline.reading.snapshots import read_night
+from tests.reading.desk import leaving, said, units
+
+
+def block_of(desk, headings, *rows, **options):
+    return desk.block(units(f"Seq;{headings}", *(f"1;{row}" for row in rows)), **options)
+
+
+@pytest.mark.parametrize(
+    ("headings", "sure", "doubtful", "plain"),
+    [
+        ("ISO;Set Point", "45R1;-18", "45R1;", "45G1;"),
+        ("ISO;Reqs Power", "45R1;Y", "45R1;", "45R1;N"),
+        ("ISO;Kühlung", "45R1;J", "45R1;N", "45G1;N"),
+        ("Reefer;Temp", "Y;-18", "Y;", "N;"),
+        ("Reqs Power;Temp", "Y;-18", "N;-18", "N;"),
+        ("Reefer;F/E", "Y;F", "Y;E", "N;F"),
+        ("Temp", "-18", "tbc", ""),
+        ("Type", "Reefer", "XQZ", "w/o reefer"),
+        ("Size", "40RH", "40XQ", "40HC"),
+        ("Remarks", "reefer -18C", "was a reefer", "no longer a reefer"),
+    ],
+)
+def test_a_doubtful_reefer_is_one_but_shows_no_plugs(desk, headings, sure, doubtful, plain):
+    block = block_of(desk, headings, sure, doubtful, plain)
+    assert [unit.reefer for unit in block] == [True, True, False]
+    assert (block.rules.reefer_bays, block.rules.home_bays) == ({1}, {"C2": 2})
+
+
+@pytest.mark.parametrize("doubtful", ["ex DG", "DG labels removed", "DG?", "ehemals Gefahrgut"])
+def test_a_doubtful_hazard_makes_no_hazardous_bay(desk, doubtful):
+    block = block_of(desk, "Remarks", "DG", doubtful, "no longer DG", "DG no longer", "w/o DG")
+    assert [unit.hazardous for unit in block] == [True, True, False, False, False]
+    assert block.rules.hazardous_bays == {1}
+
+
+@pytest.mark.parametrize("heading", ["Reefer (non-operating)", "Reefer [NOR]", "Reefer (off)"])
+def test_a_remark_in_brackets_may_reverse_a_heading(desk, heading):
+    block = block_of(desk, f"ISO;{heading}", "45R1;N", "45R1;Y", "45G1;N")
+    assert [unit.reefer for unit in block] == [True, False, False]
+
+
+@pytest.mark.parametrize(
+    ("code", "feet", "mark"),
+    [
+        *((code, 40, "reefer") for code in ("45/32", "45 R1", "45-RT", "45RA", "42HB")),
+        *((code, 40, None) for code in ("45/10", "45GA", "45/GP", "40/96", "42P3")),
+        *((code, 45, None) for code in ("55G1", "L5GB", "45PW")),
+        *((code, 20, "oog") for code in ("29P0", "22PL", "20PL", "2960")),
+        ("22RA", 20, "reefer"),
+    ],
+)
+def test_a_code_is_read_whole(desk, code, feet, mark):
+    unit, *_ = block_of(desk, "ISO", code, "22G1", "42G1")
+    marks = [name for name in ("reefer", "hazardous", "oog") if getattr(unit, name)]
+    assert (unit.length, marks) == (feet, [mark] if mark else [])
+
+
+def test_an_empty_platform_is_only_an_empty(desk):
+    assert [u.oog for u in block_of(desk, "Type;F/E", "Platform;F", "Platform;E")] == [True, False]
+
+
+def test_types_that_are_all_unknown_are_undecided(desk):
+    parsed = desk.read(units("Seq;Type", "1;AAA", "2;BBB", "3;AAA"))
+    assert '[codes."Type"]' in parsed.undecided["yard.csv"]
+    assert not any(unit.oog for unit in parsed.blocks[0].block)
+
+
+@pytest.mark.parametrize(
+    ("headings", "cells", "classes"),
+    [
+        ("IMDG", "5,1", ("5.1",)),
+        ("IMDG", "3 (6.1)", ("3", "6.1")),
+        ("IMDG", "3,8", ("3", "8")),
+        ("IMDG", "1.4s", ("1.4S",)),
+        ("IMDG", "UN 1203 / Class 3, PG 2", None),
+        ("IMDG", "Klasse 3, PG II", ("3",)),
+        ("IMDG", "3.2", ("3",)),
+        ("IMDG", "UN1203", ()),
+        ("IMDG;Sub Risk", "3;8", ("3", "8")),
+        ("Hazardous", "1", ()),
+        ("Hazardous", "5.1", ("5.1",)),
+        ("Hazardous;K7", "Y;8", ("8",)),
+        ("Hazardous;Remarks", "Y;oxidiser, class 5.1", ("5.1",)),
+        ("Remarks", "DG class 4.3", ("4.3",)),
+        ("Remarks", "DG 2 pallets", ()),
+    ],
+)
+def test_classes_are_read(desk, headings, cells, classes):
+    blank = ";" * cells.count(";")
+    unit, other, _ = block_of(desk, headings, cells, blank, blank)
+    assert (unit.hazardous, other.hazardous) == (True, False)
+    assert unit.imdg_classes == (("3",) if classes is None else classes)
+
+
+def test_the_config_gives_a_code_its_class_and_takes_none_away(desk):
+    config = '[headings]\nDG = "hazardous"\n[codes.DG]\nOXI = "class 5.1"\n"3" = "hazardous"'
+    config = config.replace(
+        "[codes", 'unit = "container"\nposition = "position"\nSeq = "priority"\n[codes'
+    )
+    block = block_of(desk, "DG", "OXI", "3", config=config)
+    assert [unit.imdg_classes for unit in block] == [("5.1",), ("3",)]
+
+
+YARD = "unit,position,seq,{}\nA,1A-2-1-1,1,{}\nB,1A-2-2-1,,{}\nC,1A-2-3-1,,{}\nD,1A-6-3-1,,{}\n"
+
+
+def with_one_more(heading, usual, line):
+    return YARD.format(heading, *[usual] * 4) + line + "\n"
+
+
+@pytest.mark.parametrize(
+    ("heading", "usual", "line", "held", "closed"),
+    [
+        ("Gate Out", "", "X,1A-2-2-2,,2027-03-14 10:00", 4, set()),
+        ("Gate Out", "", "X,1A-2-2-2,,2027-03-15 10:00", 4, {(2, 2)}),
+        ("Gate Out", "", "X,1A-2-2-1,,2027-03-15 10:00", 4, set()),
+        ("Gate Out", "", "X,1A-2-2-2,,03/04/2027", 4, {(2, 2)}),
+        ("Gate Out", "", "X,1A-2-2-2,,2027-03-16 10:00", 5, set()),
+        ("T-State", "Yard", "X,1A-2-2-2,,S55", 5, {(2, 2)}),
+        ("T-State", "Yard", "X,1A-2-2-2,,On hold", 5, set()),
+        ("Status", "Available", "X,1A-2-2-2,,Delivered", 5, {(2, 2)}),
+        ("Note", "", ",1A-2-2-2,,", 4, {(2, 2)}),
+        ("Note", "", "X,A1-2-2-2,,", 4, {(2, 2)}),
+        ("Note", "", "X,IA-6-1-1,,", 4, {(6, 1)}),
+        ("Note", "", "X,1B-2-2-2,,\nY,1B-2-1-1,,\nZ,1B-6-1-1,,", 4, {(2, 2)}),
+    ],
+)
+def test_a_stack_on_which_a_unit_may_stand_takes_nothing(desk, heading, usual, line, held, closed):
+    parsed = desk.read(with_one_more(heading, usual, line), snapshot_date=date(2027, 3, 15))
+    block = parsed.blocks[0].block
+    assert (block.containers, block.rules.closed) == (held, closed)
+
+
+def test_no_plan_depends_on_moving_a_unit_that_may_not_be_there(desk):
+    yard = with_one_more("T-State", "Yard", "X,1A-2-1-2,,S55")
+    assert 'not_in_yard = ["S55"]' in desk.refusal(yard)
+    assert desk.block(yard, config='values.in_yard = ["S55"]').containers == 5
+
+
+def test_a_work_list_that_has_a_unit_elsewhere_closes_that_stack(desk):
+    order = "unit,position,seq\nA,1A-2-1-1,1\nC,1A-2-2-2,2\nX,1A-6-3-2,3\n"
+    assert desk.block(with_one_more("Note", "", ""), order=order).rules.closed == {(2, 2), (6, 3)}
+
+
+@pytest.mark.parametrize(
+    ("other", "closed"),
+    [
+        ("unit,position\nX,1A-2-2-2\n", {(2, 2)}),
+        ("unit,position,seq\nX,1A-2-2-2,\nY,1A-", None),
+        ("unit,Wo,seq\nX,1A-2-2-2,\n", None),
+        ('[{"unit": "X", "block": "1A", "bay": 2, "ro', None),
+        ("unit,position,seq\nX,1B-2-2-2,\nY,1B-", set()),
+    ],
+)
+def test_a_refused_file_binds_the_blocks_that_it_has_units_of(desk, other, closed):
+    desk.write("a.csv", with_one_more("Note", "", ""))
+    desk.write("b.csv", other)
+    parsed = read_night([desk.folder])
+    assert [read.block.rules.closed for read in parsed.blocks] == [closed] * (closed is not None)
+    assert "b.csv" in parsed.refusals[0].cause
+
+
+@pytest.mark.parametrize("position", ["", "N/A", "?", "TBA", "1A", "0"])
+def test_a_due_unit_with_no_position_is_a_refusal_beside_the_blocks(desk, position):
+    parsed = desk.read(with_one_more("Note", "", f"X,{position},2,\nY,{position},,"))
+    (refusal,) = parsed.refusals
+    assert "container X: it is due to leave" in refusal.cause and "container Y" not in refusal.cause
+    assert parsed.blocks[0].block.containers == 4
+
+
+def test_a_container_above_the_header_refuses_the_file(desk):
+    assert "above the header" in desk.refusal(
+        "XAAU0000011,1A-2-2-2,\n" + with_one_more("N", "", "")
+    )
+
+
+def full_size(*more, rows=(1, 2, 3, 4)):
+    slots = [f"{bay}-{row}-{tier}" for bay in (2, 6, 10, 14) for row in rows for tier in (1, 2)]
+    lines = (f"C{n},1A-{slot},{n}" for n, slot in enumerate([*slots, *more], 1))
+    return "\n".join(["unit,position,seq", *lines, ""])
+
+
+def open_stacks(block):
+    stacks = {(bay, row) for bay in block.bays for row in range(1, block.rows + 1)}
+    return stacks - block.rules.closed
+
+
+@pytest.mark.parametrize(
+    "odd", [["2-5-1"], ["2-40-1"], ["18-60-1"], ["2-1-3", "2-1-4"], ["82-1-1"]]
+)
+def test_one_odd_stack_adds_nothing_to_a_full_size_block(desk, odd):
+    block, usual = desk.block(full_size(*odd)), desk.block(full_size())
+    assert (open_stacks(block), block.max_tiers) == (open_stacks(usual), 2)
+
+
+def test_two_stacks_or_the_config_do_show_a_row_and_a_tier(desk):
+    block = desk.block(full_size("2-5-1", "6-5-1", "2-1-3", "6-1-3"))
+    assert (block.rows, block.max_tiers, block.rules.closed) == (5, 3, set())
+    block = desk.block(full_size("2-5-1", "2-1-3"), config="rows = 5\nmax_tiers = 3")
+    assert (block.rows, block.max_tiers, block.rules.closed) == (5, 3, set())
+
+
+def test_a_letter_that_no_row_has_is_no_row(desk):
+    assert desk.block(full_size(rows="GHJ")).rules.closed == {(bay, 9) for bay in (2, 6, 10, 14)}
+
+
+@pytest.mark.parametrize(
+    ("times", "order"),
+    [
+        ("00:30 23:00 01:00", "C2 C1 C3"),
+        ("0030 2300 0100", "C2 C1 C3"),
+        ("01:00-02:00 22:00-23:00 05:00-06:00", "C2 C1 C3"),
+        ("02:00 18:00 07:00 22:00", "C2 C4 C1 C3"),
+        ("02-Jan 30-Dec 03-Jan", "C2 C1 C3"),
+        ("13:00 06:00 21:00", "C2 C1 C3"),
+    ],
+)
+def test_times_with_no_date_keep_their_order(desk, times, order):
+    assert leaving(desk.read(units("ETD", *times.split()))) == order
+
+
+def test_until_follows_the_times_across_midnight(desk):
+    assert leaving(desk.read(units("ETD", "00:30", "23:00", "02:00"), until="01:00")) == "C2 C1"
+
+
+def test_times_that_may_or_may_not_span_midnight_need_the_days_start(desk):
+    yard = units("ETD", "05:00", "20:00")
+    assert '`day_starts = "20:00"`' in desk.refusal(yard)
+    assert leaving(parsed := desk.read(yard, config='day_starts = "18:00"')) == "C2 C1"
+    assert (leaving(desk.read(yard, config='day_starts = "00:00"')), said(parsed)) == ("C1 C2", "")
