@@ -86,7 +86,7 @@ class _Reader:
             if not self.needs_order:
                 self.assembly.add_empty_blocks(Profile.of_snapshot(self.config, self.asked))
             parsed.blocks, parsed.refusals = self.assembly.finish(is_one_yard)
-        if self.assembly.seen:
+        if self.assembly.seen or self.refusals:
             parsed.warnings += [f"{own.cause}, so it is passed over" for own in self.others]
         else:
             self.refusals += self.others

@@ -84,5 +84,9 @@ def _columns_with_marks(table: Table) -> Iterator[str]:
             and own.label.casefold() not in known
             and own.resembles in ("flag", "state")
         ):
-            cure = '"state"`, or `false`' if own.resembles == "state" else '"unused"`, or give its field'
+            cure = (
+                '"state"`, or `false`'
+                if own.resembles == "state"
+                else '"unused"`, or give its field'
+            )
             yield f"{about} is new, and may bear on safety: {line}{cure}"

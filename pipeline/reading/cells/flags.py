@@ -23,7 +23,8 @@ _ONE_CLASS = re.compile(
 )
 # Among words: "class 3", "IMO 5.1 (8)" and "3 - flammable", but not "DG 2 pallets".
 _NAMED_CLASSES = re.compile(
-    rf"(?:\b(?:{either('class')}|cl\.)[ :-]*|(?:\b(?:{either('class_prefix')})[ :-]*|^)(?!\d+ ?(?!un|pg)[a-z]))"
+    rf"(?:\b(?:{either('class')}|cl\.)[ :-]*"
+    rf"|(?:\b(?:{either('class_prefix')})[ :-]*|^)(?!\d+ ?(?!un|pg)[a-z]))"
     r"(\d[\d.,]*[a-s]?\b(?: ?[/+(,&] ?\d[\d.,]*)*)"
 )
 _PACKING_GROUP = re.compile(r",? ?\bpg ?[1-3]\b")
@@ -49,7 +50,9 @@ def hazardous(text: str) -> bool:
     # A gas that is "non-flammable" is a hazard all the same.
     if _IMDG_CLASSES.fullmatch(word_of(text)) or hints(text, "hazard_kind_stem") is not None:
         return True
-    return bool(imdg_classes(text)) or _flag(text, "hazardous", "HAZARDOUS, hazard_code", "harmless")
+    return bool(imdg_classes(text)) or _flag(
+        text, "hazardous", "HAZARDOUS, hazard_code", "harmless"
+    )
 
 
 def oog(text: str) -> bool:

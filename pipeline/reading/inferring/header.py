@@ -67,7 +67,9 @@ def _candidates(grids: Sequence[Grid], vocabulary: Vocabulary, profile: Profile)
                 raise
             failures.append(error)
     # Spaces part nothing where another separator gives a header that the rows agree with.
-    if any(own.is_written and own.columns and own.headings[2:] and _rank(own)[1] for own in candidates):
+    if any(
+        own.is_written and own.columns and own.headings[2:] and _rank(own)[1] for own in candidates
+    ):
         candidates = [own for own in candidates if own.grid.separator != " "]
     if failures and all(vocabulary.lacks(own.columns) for own in candidates):
         raise failures[0]

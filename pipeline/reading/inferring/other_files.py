@@ -40,7 +40,7 @@ def is_a_log(content: Text | bytes, snapshot: Profile) -> bool:
     except InputError:
         return False
     if {"event", "from_position"} & {column.field for column in log.columns}:
-        return True
+        return any(column.examples for column in log.columns)
     unread = (column.examples for column in log.columns if not column.field and column.examples)
     has_slots = any(all(_PARTED.search(cell) for cell in cells) for cells in unread)
     return not has_slots and all(column.field not in _IN_A_STACK for column in snapshot.columns)
