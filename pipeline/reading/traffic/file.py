@@ -145,24 +145,18 @@ def read_log(path: Path, parsed: ParsedSnapshots, options: ReadOptions) -> Readi
 
 
 def read_timed(
-    path: Path,
-    vocabulary: Vocabulary,
-    config: Config,
-    options: ReadOptions,
-    timezone: str | None = None,
-    sheet: str | None = None,
+    path: Path, vocabulary: Vocabulary, profile: Profile, timezone: str | None = None
 ) -> tuple[Table, list[datetime]]:
     """Another kind of log, with each row's `time` on the terminal's clock.
 
     Each has its offset, which is 0 where nothing tells, so that differences are true seconds.
     """
-    profile = Profile(config, options_as_config(options.given()), sheet=sheet)
     table = _table(path, vocabulary, profile, Reading(source_name(path)))
     rows.drop_further_headings(table)
-    times, faults = (
-        LogTimes(table, _zone(config, timezone), ["time"]),
-        Faults(table.source, table.entry),
-    )
+    times = LogTimes(table, _zone(profile.config, timezone), ["time"])
+    faults = Faults(table.source, table.entry)
+    for line, cause in table.broken.items():
+        faults.add(line, cause)
     cells = times.cells("time")
     instants = times.read("time", cells, faults)
     faults.raise_any()
