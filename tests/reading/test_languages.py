@@ -155,7 +155,7 @@ def test_a_bare_list_as_it_is_typed(desk, order):
         ("Status", "gelagert", "ausgelagert"),
         ("在场标志", "Y", "N"),
         ("Departed", "N", "Y"),
-        ("Date de sortie réelle", "", "12/03/2027"),
+        ("Date de sortie réelle", "", "12/03/2025"),
     ],
 )
 def test_a_unit_that_is_not_in_the_yard(desk, heading, here, gone):
@@ -166,7 +166,7 @@ def test_a_unit_that_is_not_in_the_yard(desk, heading, here, gone):
     ("heading", "here", "gone", "table", "line"),
     [
         ("Status", "Available", "Delivered", "values", 'not_in_yard = ["Delivered"]'),
-        ("Date Out", "", "2027-03-12", "columns", 'gate_out = "Date Out"'),
+        ("Date Out", "", "2025-03-12", "columns", 'gate_out = "Date Out"'),
     ],
 )
 def test_a_unit_that_may_have_left_is_named(desk, heading, here, gone, table, line):

@@ -2,22 +2,17 @@
 
 import re
 from collections.abc import Callable, Collection, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from itertools import filterfalse
 
-from pipeline.files.text import Text
 from pipeline.reading.cells.fields import MARK_FIELDS
 from pipeline.reading.cells.log_words import IGNORED, LOG_FIELDS, NUMBER, event_kinds, has_word
 from pipeline.reading.cells.numbers import is_blank
 from pipeline.reading.cells.times.moments import moment
 from pipeline.reading.cells.times.windows import window_starts
-from pipeline.reading.inferring.header import infer_header
 from pipeline.reading.inferring.vocabulary import Claims, Sample, Vocabulary, snapshot_vocabulary
 from pipeline.reading.profile import ColumnProfile, Profile
-from pipeline.reading.tables.formats import grids_of
 from pipeline.reading.words import HEADINGS, means
-from pipeline.yard.errors import InputError
 
 # The word in a longer heading that tells which of a stay's times it is.
 _STAY_WORDS = {
@@ -77,14 +72,6 @@ LOG_VOCABULARY = _LogVocabulary(
     section="traffic.columns",
     repeatable=(*MARK_FIELDS, "status", "withdrawn", "not_withdrawn"),
 )
-
-
-def is_log(content: Text | bytes, profile: Profile) -> bool:
-    """`profile` is that of the snapshot, which the file has turned out not to be."""
-    with suppress(InputError):
-        own = log_profile(profile)
-        return bool(infer_header("", grids_of("", content, own.sheet), LOG_VOCABULARY, own))
-    return False
 
 
 def log_profile(site: Profile) -> Profile:

@@ -127,8 +127,8 @@ def test_blocks_that_differ_only_in_case_can_both_exist(desk):
     [
         (CLEAN + "Printed by the night shift\n", "line 7: passed over as a remark"),
         (CLEAN + "Sum,1,1,1,7,1,40\n", "passed over, though it could be a unit"),
-        (CLEAN + ",,,,XAAU0000066,4,40\n", "XAAU0000066: it stands in no stack"),
-        ("1C,1,1,1,XAAU0000066,4,40\n" + CLEAN, "line 1: passed over, because it stands above"),
+        (CLEAN + ",,,,XAAU0000066,,40\n", "XAAU0000066: it stands in no stack"),
+        ("1C,1,1,1,C66,4,40\n" + CLEAN, "line 1: passed over, because it stands above"),
         (CLEAN.replace(",,40", ",NULL,40"), "'NULL' under 'priority' is taken for a blank"),
         (lines(lambda n, row: ",".join([*row, "Y" if n else "Reefer On?"])), "'Reefer On?' is "),
     ],
