@@ -6,6 +6,7 @@ on the true one. Iterations are fixed, so the figures do not depend on the machi
 """
 
 import argparse
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 from statistics import fmean
@@ -46,8 +47,10 @@ def main() -> None:
         true = random_crane(seed)
         outcomes.append(measure(true, default, seed))
         show(f"{seed} {true.axes}", outcomes[-1])
-    for name, summary in (("mean", fmean), ("least", min), ("most", max)):
-        show(name, Outcome(*map(summary, zip(*outcomes, strict=True))))
+    columns = list(zip(*outcomes, strict=True))
+    show("mean", map(fmean, columns))
+    show("least", map(min, columns))
+    show("most", map(max, columns))
 
 
 def plan_with(crane: Crane, blocks: list[tuple[Block, Settings]]) -> Planned:
@@ -72,7 +75,7 @@ def measure(true: Crane, default: Planned, seed: int) -> Outcome:
     return Outcome(error(Crane()), error(fitted), saving(fitted), saving(true))
 
 
-def show(name: str, outcome: Outcome) -> None:
+def show(name: str, outcome: Iterable[float]) -> None:
     print(f"{name:14}" + "".join(f"{figure:14.1f}%" for figure in outcome), flush=True)
 
 

@@ -9,7 +9,7 @@ from functools import partial
 from itertools import chain
 
 from pipeline.actuals.moves import ActualMove, Slot
-from pipeline.yard.block import Block
+from pipeline.yard.block import Block, Stack
 from pipeline.yard.crane import Crane
 from pipeline.yard.plan import Job, Plan
 from pipeline.yard.replay import replay
@@ -59,7 +59,10 @@ def worked(
 ) -> list[ActualMove]:
     """Each step begins once its crane is free, and all that the plan ends before it have ended."""
     chance, lane = random.Random(f"{seed} {block.name}"), crane.truck_row(block.rows)
-    places, ends, moves = {}, defaultdict(partial(deque, maxlen=2)), []
+    places: dict[int, Stack] = {}
+    # For each crane's last two steps, when they were to end and when they did.
+    ends: dict[int, deque[tuple[float, float]]] = defaultdict(partial(deque, maxlen=2))
+    moves = []
     for step in plan.steps:
         recent = chain(*ends.values())
         now = max((end for planned, end in recent if planned <= step.start_seconds), default=0.0)

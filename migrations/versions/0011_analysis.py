@@ -52,6 +52,7 @@ def _earlier(number: str) -> ModuleType:
 def _create_tables() -> None:
     create = _earlier("0007")._create
     op.add_column("warnings", sa.Column("block", sa.Text))
+    key: dict[str, Any]
     key = {"block": sa.Text, "time": sa.DateTime, "container": sa.Text, "action": sa.Text}
     others = {"crane": sa.Text, "loaded_at": sa.DateTime(timezone=True), "seq": sa.Integer}
     ends = [f"{end}_{part}" for end in ("from", "to") for part in ("bay", "row", "tier")]

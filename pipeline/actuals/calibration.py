@@ -15,6 +15,8 @@ from pipeline.yard.settings import Settings
 
 LEAST_MOVES = 100
 _FOLDS = 5
+# Beyond these, the times are not those of one crane's moves.
+_MOST_SCATTER, _MOST_UNCERTAINTY = 0.5, 0.15
 # The axes are settled if one setting is this much likelier, as a logarithm: twenty times.
 _DECISIVE = 3
 
@@ -41,13 +43,19 @@ class Calibration:
 
 
 def calibrate(moves: Iterable[ActualMove], blocks: Iterable[tuple[Block, Settings]]) -> Calibration:
-    """Fit one crane to the moves in these blocks. Raises InputError if they are too few."""
+    """Fit one crane to the moves in these blocks. Raises InputError if they cannot tell."""
     timed, cranes, warnings = _timed_cycles(list(moves), blocks)
     if len(timed) < LEAST_MOVES:
         cause = f"{len(timed)} moves can be timed, and a fit needs {LEAST_MOVES}: load more history"
         raise InputError("\n".join([cause, *warnings]))
     timings, [(present, _)] = Timings.of(timed), Counter(cranes).most_common(1)
     best, other = _fits(timings, present)
+    uncertainty = np.mean(best.standard_errors(timings) / timings.on(best.unknowns, best.axes))
+    if best.scatter > _MOST_SCATTER or uncertainty > _MOST_UNCERTAINTY:
+        raise InputError(
+            f"no crane fits the times of these {len(timed):,} moves: check that each is the end "
+            "of its move, and that the history names the crane where a block has several"
+        )
     predicted, unhindered = _held_out(timings, present)
 
     def error_percent(seconds: Array) -> float:
@@ -61,13 +69,12 @@ def calibrate(moves: Iterable[ActualMove], blocks: Iterable[tuple[Block, Setting
         for name, figure in zip(FIGURES, figures_of(best.crane(present)), strict=True)
         if margins[name] > max(figure / 2, FIGURES[name] / 6)
     ]
-    fitted = timings.on(best.unknowns, best.axes)
     return Calibration(
         crane=best.crane(present),
         moves=len(timed),
         margins={name: round(float(margin), 2) for name, margin in margins.items()},
         unsettled=(*unsettled, *["axes"] * (best.score - other.score < _DECISIVE)),
-        uncertainty_percent=_percent(np.mean(best.standard_errors(timings) / fitted)),
+        uncertainty_percent=_percent(uncertainty),
         scatter_percent=_percent(best.scatter),
         wait_percent=_percent(1 - np.mean(best.unhindered(timings))),
         held_out_error_percent=error_percent(predicted),

@@ -77,7 +77,7 @@ class Timings(NamedTuple):
         return cls._make([*columns, np.full(len(rows), tick)])
 
     def only(self, kept: NDArray[np.bool_]) -> "Timings":
-        return self._make(column[kept] for column in self)
+        return Timings(*(column[kept] for column in self))
 
     def on(self, unknowns: Array, axes: Axes) -> Array:
         """`Cycle.seconds_on`, for every cycle and each row of unknowns at once."""

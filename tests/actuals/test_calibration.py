@@ -83,8 +83,12 @@ def test_each_of_several_cranes_is_timed_from_its_own_last_move(day):
     shared = [(block, settings, plan_block(block, settings).plan) for block, *_ in day]
     moves = history(shared, RTG)
     assert error_percent(shared, moves, fitted(shared, moves).crane, RTG) < 5
+    unnamed = [move._replace(crane="") for move in moves]
     with pytest.raises(InputError, match=r"B0 has 2 cranes, so its \d+ moves that name no crane"):
-        fitted(shared, [move._replace(crane="") for move in moves])
+        fitted(shared, unnamed)
+    # The config may not know of the second crane.
+    with pytest.raises(InputError, match="no crane fits"):
+        fitted(day, unnamed)
 
 
 def test_a_crane_that_never_leaves_its_bay_keeps_its_gantry(kernels):
