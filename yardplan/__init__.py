@@ -20,20 +20,34 @@ from pipeline.yard.replay import replay
 from pipeline.yard.settings import Settings
 
 if TYPE_CHECKING:
+    from pipeline.actuals.calibration import Calibration, calibrate
+    from pipeline.actuals.comparison import Actuals, compare_moves
+    from pipeline.actuals.history import read_moves
+    from pipeline.actuals.moves import ActualMove, Slot
     from pipeline.dispatch.dispatcher import Dispatcher
     from pipeline.dispatch.terminal import Terminal
     from pipeline.yard.terminal import TerminalLayout
 
 # These need NumPy or pydantic, which most commands do not wait for.
 _ON_DEMAND = {
+    "ActualMove": "pipeline.actuals.moves",
+    "Slot": "pipeline.actuals.moves",
+    "Actuals": "pipeline.actuals.comparison",
+    "compare_moves": "pipeline.actuals.comparison",
+    "Calibration": "pipeline.actuals.calibration",
+    "calibrate": "pipeline.actuals.calibration",
+    "read_moves": "pipeline.actuals.history",
     "Dispatcher": "pipeline.dispatch.dispatcher",
     "Terminal": "pipeline.dispatch.terminal",
     "TerminalLayout": "pipeline.yard.terminal",
 }
 
 __all__ = [
+    "ActualMove",
+    "Actuals",
     "Backtest",
     "Block",
+    "Calibration",
     "Container",
     "Crane",
     "Dispatcher",
@@ -48,6 +62,7 @@ __all__ = [
     "Replan",
     "Settings",
     "Shift",
+    "Slot",
     "Solution",
     "Stack",
     "Step",
@@ -55,9 +70,12 @@ __all__ = [
     "TerminalLayout",
     "YardplanError",
     "backtest",
+    "calibrate",
+    "compare_moves",
     "make_block",
     "plan_block",
     "read_blocks",
+    "read_moves",
     "read_terminal",
     "replan",
     "replay",

@@ -31,6 +31,7 @@ _COMMANDS = {
     "status": "Show a run's progress, or the recent runs.",
     "export": "Write a run's plans as files.",
     "report": "Show how good a run's plans are.",
+    "actuals": "Load a move history, and set it against the plans.",
     "calibrate": "Fit the crane's figures to the move histories.",
     "inspect": "Show how a snapshot is read.",
     "verify": "Check a plan file, and time it.",
