@@ -37,9 +37,9 @@ def infer_log(table: Table, times: LogTimes, blocks: Collection[str]) -> LogProf
             ignored if kind == IGNORED else set()
         )
         if words:
-            table.reading.choose(kind, sorted(words))
+            table.reading.choose(f"traffic.{kind}", sorted(words))
             table.reading.note(f"{kind}: {', '.join(map(shown, sorted(words)[:20]))}")
-    table.reading.choose("lines", "stays" if is_stays else "events")
+    table.reading.choose("traffic.lines", "stays" if is_stays else "events")
     table.reading.note(f"each line is {'a stay in the yard' if is_stays else 'an event'}")
     return LogProfile(
         event_time=None if is_stays else clocked[0],
@@ -73,7 +73,7 @@ def _is_stays(table: Table, times: LogTimes) -> bool:
         f"{table.source}: most of its lines span under three hours, so they may be trucks' visits "
         "and not containers' stays. Name the column that tells a delivery from a pickup as `event` "
         'under [traffic.columns] in the config, or else put `lines = "stays"` under [traffic]',
-        *("lines", "stays", "events"),
+        *("traffic.lines", "stays", "events"),
     )
 
 
@@ -98,7 +98,7 @@ def _statuses(table: Table, is_stays: bool) -> tuple[set[str], set[str]]:
             means(value, "took_place|not_actual|done, CANCELLED") for value in column.values
         )
         is_stated = not stated.isdisjoint(map(str.casefold, column.values))
-        telling = void if is_stays else f"{void}, {foreseen}, took_place|done"
+        telling = void if is_stays else f"{void}, {foreseen}, took_place|done|holds"
         return (is_named or is_sure) and (is_stated or any_means(column.values, telling))
 
     columns = adopt(table, "status", is_a_status, many=True)

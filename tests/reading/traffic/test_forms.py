@@ -1,6 +1,9 @@
 """One morning's traffic, as different systems write it."""
 
+# ruff: noqa: RUF001
+
 import importlib.util
+import re
 from datetime import UTC, datetime, timedelta, timezone
 from types import SimpleNamespace
 from zoneinfo import ZoneInfo
@@ -49,28 +52,25 @@ def visits(headings, come="RE", go="DI", clock=f"{DAY} {{}}"):
     return f"{headings}\n" + "".join(line(*event) for event in MORNING)
 
 
-WORDS = (
-    "GATE_IN GATE_OUT|Full In|Gate-In Full;Gate Out (Loaded)|RI DE|RM DM|R D|I O|GI GO|GTIN GTOT|Receive Deliver"
-    "|Receive Export;Deliver Import|Drop Off Export;Pick Up Import|api.unit.empty_in api.unit.empty_out"
-    "|rail_unloaded rail_loaded|INGATE OUTGATE|Inbound Outbound|반입 반출|进场 提箱|Entrada Salida|Giriş Çıkış"
-    "|gateIn gateOut|UNIT_IN_GATE UNIT_OUT_GATE|UNIT_RECEIVE UNIT_DELIVER|TruckIn TruckOut"
-).replace("Full In|", "Full In;Full Out|")
-EVENT_HEADINGS = (
-    "TIME COMPLETED,MOVE KIND,Unit Nbr|gate_time,io_cd,cntr_no|occurred_at,type,container_number"
-    "|eventDateTime,equipmentEventTypeCode,equipmentReference|Created,Tran Type,Ctr Nbr"
-    "|TXN_DTM,GATE_IO,CONT_NO|Start Time,Activity,Box|Date/Time,Direction,Container #"
-    "|작업일시,반출입구분,컨테이너번호|Fecha,Movimiento,Contenedor|Gate In,Transaction Type,Container 1"
-)
-STAY_HEADINGS = (
-    "container_no,gate_in_ts,gate_out_ts|Container,Terminal IN Date,Date of pick up|CNTR,IN_DT,OUT_DT"
-    "|컨테이너번호,반입일시,반출일시|コンテナ番号,搬入日時,搬出日時|箱号,进场时间,出场时间|Номер контейнера,Дата завоза,Дата вывоза"
-    "|container,gateInAt,gateOutAt|Unit,Time In,Time Out|Container,Date Received,Date Collected"
-    "|Contenedor,Fecha de entrada,Fecha de salida|Container,Full In Timestamp (local),Full Out Timestamp (local)"
-)
+WORDS = """GATE_IN,GATE_OUT|Full In,Full Out|Gate-In Full,Gate Out (Loaded)|RI,DE|RM,DM|R,D|I,O|GI,GO
+GTIN,GTOT|Receive,Deliver|Receive Export,Deliver Import|Drop Off Export,Pick Up Import
+api.unit.empty_in,api.unit.empty_out|rail_unloaded,rail_loaded|INGATE,OUTGATE|Inbound,Outbound
+반입,반출|进场,提箱|Entrada,Salida|Giriş,Çıkış|gateIn,gateOut|UNIT_IN_GATE,UNIT_OUT_GATE
+UNIT_RECEIVE,UNIT_DELIVER|TruckIn,TruckOut"""
+EVENT_HEADINGS = """TIME COMPLETED,MOVE KIND,Unit Nbr|gate_time,io_cd,cntr_no
+occurred_at,type,container_number|eventDateTime,equipmentEventTypeCode,equipmentReference
+Created,Tran Type,Ctr Nbr|TXN_DTM,GATE_IO,CONT_NO|Start Time,Activity,Box
+Date/Time,Direction,Container #|작업일시,반출입구분,컨테이너번호|Fecha,Movimiento,Contenedor
+Gate In,Transaction Type,Container 1"""
+STAY_HEADINGS = """container_no,gate_in_ts,gate_out_ts|Container,Terminal IN Date,Date of pick up
+CNTR,IN_DT,OUT_DT|컨테이너번호,반입일시,반출일시|コンテナ番号,搬入日時,搬出日時
+箱号,进场时间,出场时间|Номер контейнера,Дата завоза,Дата вывоза|container,gateInAt,gateOutAt
+Unit,Time In,Time Out|Container,Date Received,Date Collected
+Contenedor,Fecha de entrada,Fecha de salida|Container,Full In Time (local),Full Out Time"""
 FORMS = [
-    *(events("time,event,container", *w.split(";" if ";" in w else " ")) for w in WORDS.split("|")),
-    *(events(headings, "IN", "OUT") for headings in EVENT_HEADINGS.split("|")),
-    *map(stays, STAY_HEADINGS.split("|")),
+    *(events("time,event,container", *pair.split(",")) for pair in re.split("[|\n]", WORDS)),
+    *(events(headings, "IN", "OUT") for headings in re.split("[|\n]", EVENT_HEADINGS)),
+    *map(stays, re.split("[|\n]", STAY_HEADINGS)),
     stays("container,in,out,Last Move,Active", ",DLVR,N"),
     stays("container,in,out,Status", ",Inactive"),
     stays("container,in,out").replace("\n", "\n箱号,进场,出场\n", 1),
