@@ -16,7 +16,7 @@ LOG_FIELDS = (
     *MARK_FIELDS,
 )
 # A container's number among other text, with or without its check digit.
-NUMBER = re.compile(r"(?i)\b[A-Z]{3}U[ -]?\d{3} ?\d{3}(?:[ /-]?\d)?\b")
+NUMBER = re.compile(r"(?i)(?<![A-Z])[A-Z]{3}U[ -]?\d{3} ?\d{3}(?:[ /-]?\d)?(?!\d)")
 # Besides the kinds of event: a move from one place to another, and a line that is neither.
 SHIFT, IGNORED = "shift", "ignore"
 CANCELLED = "CANCELLED, withdrawal"

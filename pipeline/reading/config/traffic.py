@@ -11,7 +11,7 @@ from pipeline.reading.cells.log_words import LOG_FIELDS
 from pipeline.reading.config.meanings import Codes, Heading, field_among
 from pipeline.reading.config.section import IN_ANY_CASE, Columns, Section, TimeZone, Words, one_of
 
-EVENT_LISTS = ("delivery", "pickup", "discharge", "load", "booking", "shift", "ignore")
+EVENT_LISTS = ("delivery", "pickup", "discharge", "load", "booking", "shift", "ignore", "played")
 
 
 class TrafficSection(Section):

@@ -6,11 +6,18 @@ from dataclasses import replace
 from itertools import filterfalse
 
 from pipeline.reading.cells.fields import MARK_FIELDS
+from pipeline.reading.cells.flags import is_yes_or_no
 from pipeline.reading.cells.log_words import IGNORED, LOG_FIELDS, NUMBER, event_kinds, has_word
 from pipeline.reading.cells.numbers import is_blank
 from pipeline.reading.cells.times.moments import moment
 from pipeline.reading.cells.times.windows import window_starts
-from pipeline.reading.inferring.vocabulary import Claims, Sample, Vocabulary, snapshot_vocabulary
+from pipeline.reading.inferring.vocabulary import (
+    Claims,
+    Sample,
+    Vocabulary,
+    reading_as,
+    snapshot_vocabulary,
+)
 from pipeline.reading.profile import ColumnProfile, Profile
 from pipeline.reading.words import HEADINGS, means
 
@@ -23,6 +30,7 @@ _STAY_WORDS = {
 }
 _TIMES = ("time", *_STAY_WORDS, "booked", "from", "to")
 _NO_MOVE = "other_time|planned|not_actual|is_due|was_booked|withdrawal|cancel|deleted"
+_WORDS = re.compile(r"(?=.*[^\W\d])[^:]*")
 _SAMPLE = 30
 
 
@@ -67,7 +75,11 @@ LOG_VOCABULARY = _LogVocabulary(
     {name: (HEADINGS["snapshot"] | HEADINGS["traffic log"])[name] for name in LOG_FIELDS},
     ("container",),
     _lacks,
-    snapshot_vocabulary().vague,
+    (
+        *snapshot_vocabulary().vague,
+        ("withdrawn", reading_as("is? not_actual flag?"), is_yes_or_no),
+        ("not_withdrawn", reading_as("is? actual|done flag?"), is_yes_or_no),
+    ),
     incidental=("teu", "position"),
     section="traffic.columns",
     repeatable=(*MARK_FIELDS, "status", "withdrawn", "not_withdrawn"),
@@ -95,6 +107,8 @@ class _Claims:
             self._give_up(name, self._holds_places)
         for name, phrase in (("from_position", "source"), ("to_position", "target")):
             self._take(name, [i for i in self._free() if means(self.headings[i], phrase)])
+        void = (i for i in self._free() if self._says(i, "withdrawal|cancel|deleted"))
+        self._take("withdrawn", [i for i in void if not self._says(i, "is_due|was_booked|not")])
         self._containers()
         kinds = self._event()
         if kinds and "booking" not in kinds:
@@ -128,11 +142,8 @@ class _Claims:
         for i in self._free("event"):
             kinds, cells = event_kinds(self.cells[i]), self.cells[i]
             moves, is_named = set(kinds.values()) - {IGNORED}, self._says(i, "event|event_word")
-            if moves and (
-                2 * len(kinds) >= len(cells)
-                if is_named
-                else len(kinds) == len(cells) >= len(moves) > 1
-            ):
+            is_plain = len(kinds) == len(cells) and len(moves) > 1
+            if is_plain or (is_named and moves and 2 * len(kinds) >= len(cells)):
                 fitting.append((i not in claimed, not is_named, -len(moves), i))
         self._give_up("event", lambda _: fitting)
         self._take("event", [i for *_, i in sorted(fitting)])
@@ -146,24 +157,18 @@ class _Claims:
         """Times under longer headings, such as Terminal IN Date and Time Completed."""
         had, timed = set(self.found), [i for i in self._free() if not self._says(i, _NO_MOVE)]
         timed = [i for i in timed if self._share(i, _is_time) >= 0.5]
+        timed.sort(key=lambda i: self._says(i, "recorded") - self._says(i, "event|done|actual"))
         for name, word in _STAY_WORDS.items():
             for i in (i for i in timed if self._says(i, word) and not has_time(had, name)):
                 if name not in ("in", "out") or not self._says(i, "by_sea"):
                     self._take(name if self._has_clocks(i) else f"{name}_date", [i])
         if not has_time(self.found, "time", "in", "out"):
-            timed.sort(
-                key=lambda i: (self._says(i, "recorded"), not self._says(i, "event|done|actual"))
-            )
             self._take("time", list(filter(self._has_clocks, timed)))
             self._take("time_date", [i for i in timed if not self._has_clocks(i)])
 
     def _holds_places(self, column: int) -> bool:
         """A faulty time is still a time, and is refused with its line."""
-        return (
-            self._share(column, re.compile(r"(?i)[^:]*[a-z][^:]*").fullmatch)
-            > 0.5
-            > self._share(column, _is_time)
-        )
+        return self._share(column, _WORDS.fullmatch) > 0.5 > self._share(column, _is_time)
 
     def _has_clocks(self, column: int) -> bool:
         return self._share(column, re.compile(r"\d[:h.]\d\d(?![\d.])|\d{10}|\.\d{5}").search) > 0
@@ -179,7 +184,7 @@ class _Claims:
         return [i for i in range(len(self.headings)) if i not in taken and i in self.open]
 
     def _take(self, name: str, columns: Sequence[int]) -> None:
-        if name in LOG_FIELDS and (free := [i for i in columns if i in self._free()]):
+        if name in LOG_FIELDS and (free := list(filter(self._free().__contains__, columns))):
             self.found.setdefault(name, free[:1])
 
     def _give_up(self, name: str, is_wrong: Callable[[int], object]) -> None:

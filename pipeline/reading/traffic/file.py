@@ -1,16 +1,15 @@
 """Reads a log of traffic against the blocks of a snapshot."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from itertools import islice
-from math import ceil
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
 from pipeline.files import limits
-from pipeline.files.faults import Faults, locate, shown
+from pipeline.files.faults import Faults, shown
 from pipeline.files.text import Text, read_bytes, source_name
 from pipeline.reading import folder
 from pipeline.reading.applying.order.clock import SLOT_MINUTES
@@ -19,41 +18,30 @@ from pipeline.reading.config.file import options_as_config, read_config
 from pipeline.reading.config.model import Config
 from pipeline.reading.inferring.logs import LOG_VOCABULARY, log_profile
 from pipeline.reading.inferring.mark_codes import infer_mark_codes
-from pipeline.reading.inferring.mark_columns import infer_mark_columns
 from pipeline.reading.inferring.vocabulary import Vocabulary
 from pipeline.reading.opening import read_table
 from pipeline.reading.parsed import ParsedSnapshots, Reading, ReadOptions, Refusal
 from pipeline.reading.profile import Profile
 from pipeline.reading.tables.formats import is_plain_text, open_content
 from pipeline.reading.traffic import rows
+from pipeline.reading.traffic.fitting import check_blocks, fitted, start_instant
 from pipeline.reading.traffic.inferring import infer_log
 from pipeline.reading.traffic.lines import LogLines
 from pipeline.reading.traffic.log import (
-    BOOKING,
-    MISFITS,
-    TOO_EARLY,
     Entry,
-    LeftOut,
     Traffic,
-    left_out_percent,
 )
 from pipeline.reading.traffic.tidying import Ledger
 from pipeline.reading.traffic.times import (
-    ZONE_CURE,
-    Instant,
     LogTimes,
-    log_clock,
-    seconds_of,
     time_zone,
 )
 from pipeline.yard.block import Block
-from pipeline.yard.durations import DAY, HOUR
+from pipeline.yard.durations import HOUR
 from pipeline.yard.errors import InputError, require_number
 
 LEAD_HOURS, MAX_LEAD_HOURS = 4.0, 720
-MAX_BYTES, MAX_LINES, MAX_DAYS = 64 * limits.MEGABYTE, 300_000, 400
-# So many trucks may be left out of any log, however short.
-_STRAYS = 3
+MAX_BYTES, MAX_LINES = 64 * limits.MEGABYTE, 300_000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -100,10 +88,9 @@ def read_traffic(
     table = _table(path, LOG_VOCABULARY, log_profile(site), reading or Reading(source_name(path)))
     rows.drop_further_headings(table)
     times = LogTimes(table, _zone(config, asked.timezone))
-    profile = infer_log(table, times, [block.name for block in blocks])
+    profile = infer_log(table, times, [block.name for block in blocks], whole_yard)
     rows.drop_what_did_not_happen(table, profile)
     rows.split_twins(table)
-    infer_mark_columns(table)
     infer_mark_codes(table)
     lines = LogLines(table, profile, times)
     entries = lines.entries(HOUR * lead, 60 * slot)
@@ -114,10 +101,10 @@ def read_traffic(
     )
     _warn_if_unbooked(table, entries)
     if not for_terminal:
-        _check_blocks(table, entries, blocks, whole_yard)
-    start = asked.start and _instant(asked.start, times, lines.instants())
+        check_blocks(table, entries, blocks, whole_yard)
+    start = asked.start and start_instant(asked.start, times, lines.instants())
     ledger = Ledger(blocks, whole_yard=whole_yard, is_terminal=for_terminal)
-    traffic = _played(table, entries, ledger, lines.instants(), start)
+    traffic = fitted(table, entries, ledger, lines.instants(), start)
     if idle := [b.name for b in blocks if b.name not in traffic.entries and not for_terminal]:
         table.warn(f"it has no truck for block {', '.join(idle[:40])}")
     clock = traffic.clock if times.is_absolute else replace(traffic.clock, offset=None)
@@ -190,129 +177,3 @@ def _warn_if_unbooked(table: Table, entries: Sequence[Entry]) -> None:
             f"{', '.join(map(shown, unused[:20]))} has them, name it as `from` under "
             "[traffic.columns] in the config"
         )
-
-
-def _check_blocks(
-    table: Table, entries: Sequence[Entry], blocks: Sequence[Block], whole_yard: bool
-) -> None:
-    if any(entry.block for entry in entries) or not any(entry.unit for entry in entries):
-        return
-    if len(blocks) > 1:
-        raise InputError(
-            f"{table.source}: it does not say to which of the {len(blocks):,} blocks "
-            "each delivery went: export the block too, or name its column as `block` under "
-            "[traffic.columns] in the config"
-        )
-    if not whole_yard:
-        table.reading.warn(
-            f"{table.source}: it names no blocks, so every delivery goes to {blocks[0].name}"
-        )
-
-
-def _instant(moment: datetime, times: LogTimes, instants: Sequence[Instant]) -> Instant:
-    """With no zone given, the log's clock has the offset of its nearest time."""
-    wall, given = seconds_of(moment), moment.utcoffset()
-    if given is not None and not times.is_absolute:
-        raise InputError(f"the start has a time zone, and the log's times have none: {ZONE_CURE}")
-    at = times.local(wall) if given is None else times.in_utc(wall - given.total_seconds())
-    if times.zone or not instants:
-        return at
-    offset = min(instants, key=lambda own: abs(own.seconds - at.seconds)).offset
-    return Instant(wall - offset if given is None else at.seconds, offset)
-
-
-def _played(
-    table: Table,
-    entries: Sequence[Entry],
-    ledger: Ledger,
-    instants: Sequence[Instant],
-    given: Instant | None,
-) -> Traffic:
-    entries = ledger.in_order(entries)
-    moment = given.seconds if given else ledger.snapshot_moment(entries)
-    # A truck at the moment that is given is still to come. One at the inferred moment has been.
-    early = sum(
-        moment is not None and (e.time < moment if given else e.time <= moment) for e in entries
-    )
-    trucks = [entry for entry in entries[early:] if entry.kind != BOOKING]
-    if not trucks:
-        after = " after the snapshot: --start says when that was taken" if early else ""
-        raise InputError(f"{table.source}: it has no truck{after}")
-    first = given or next(at for at in instants if at.seconds == trucks[0].time)
-    _require_span(table, trucks, first.seconds)
-    clock, origin = log_clock(first, instants)
-    # Bookings may be days older than the first truck, and must not buy days of spare work.
-    start = round(max(0, (entries[0].time if moment is None else moment) - origin), 3)
-
-    def counted(entry: Entry) -> Entry:
-        window = entry.window and (entry.window[0] - origin, entry.window[1] - origin)
-        return entry._replace(time=round(entry.time - origin, 3), window=window)
-
-    ledger.pass_over(list(map(counted, entries[:early])), start)
-    ledger.follow(list(map(counted, entries[early:])))
-    _warn(table, ledger, f"{clock.local(start):%F %T}")
-    for since, _ in clock.changes:
-        table.reading.warn(
-            f"{table.source}: the clocks have changed by {clock.local(since):%F %R}, and waits are "
-            "counted through that"
-        )
-    busy = {
-        block: entries
-        for block, entries in ledger.entries.items()
-        if any(entry.kind != BOOKING for entry in entries)
-    }
-    if not busy:
-        cause = f"{table.source}: none of its trucks fits the snapshot"
-        raise InputError("\n".join([cause, *table.reading.all_warnings()[-10:]]))
-    _require_agreement(table, ledger)
-    return Traffic(
-        source=table.source, clock=clock, start=start, entries=busy, left_out=ledger.left_out
-    )
-
-
-def _require_agreement(table: Table, ledger: Ledger) -> None:
-    played = sum(entry.kind != BOOKING for own in ledger.entries.values() for entry in own)
-    misfits = sum(truck.reason in MISFITS for truck in ledger.left_out)
-    percent = left_out_percent(ledger.left_out, played)
-    if misfits > _STRAYS and percent > table.profile.config.traffic.max_left_out_percent:
-        cause = (
-            f"{table.source}: {misfits:,} of its {misfits + played:,} trucks do not fit the "
-            "snapshot, so the rest would tell little. See `yardplan inspect --traffic`, or play "
-            f"them with `max_left_out_percent = {ceil(percent)}` under [traffic] in the config"
-        )
-        reasons = (text for text in table.reading.warnings if "the truck is left out" in text)
-        raise InputError("\n".join([cause, *reasons]))
-
-
-def _require_span(table: Table, trucks: Sequence[Entry], start: float) -> None:
-    if trucks[-1].time - start <= MAX_DAYS * DAY:
-        return
-    middle = trucks[len(trucks) // 2].time
-    odd = trucks[-1] if trucks[-1].time - middle >= middle - start else trucks[0]
-    raise InputError(
-        f"{locate(table.source, odd.line, odd.container, table.entry)}: with it the traffic spans "
-        f"{(trucks[-1].time - start) / DAY:,.0f} days, over the limit of {MAX_DAYS}: check its date"
-    )
-
-
-def _warn(table: Table, ledger: Ledger, start: str) -> None:
-    def warn_of(trucks: Sequence[Entry | LeftOut], what: str) -> None:
-        if trucks:
-            first = min(trucks, key=lambda truck: truck.line)
-            count = f" ({len(trucks):,} in all)" if trucks[1:] else ""
-            where = locate(table.source, first.line, first.container, table.entry)
-            table.reading.warn(f"{where}: {what}{count}")
-
-    by_reason = defaultdict(list)
-    for truck in ledger.left_out:
-        by_reason[truck.reason].append(truck)
-    for reason, trucks in by_reason.items():
-        detail = f", which is taken to show {start} (--start)" if reason == TOO_EARLY else ""
-        warn_of(trucks, f"the truck is left out, because {reason}{detail}")
-    warn_of(ledger.unused_bookings(), "its booking is passed over, as it never is in the yard")
-    warn_of(
-        ledger.sized, "its length is not given, so it gets the one that the block is shortest of"
-    )
-    warn_of(
-        ledger.misplaced, "it is fetched from the block where it stands, not the one named here"
-    )

@@ -1,19 +1,21 @@
 """Infers what the config leaves open of a log's profile, and records it for `init`."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from statistics import median
 
 from pipeline.files.faults import Undecided, quoted, shown
 from pipeline.files.names import loose_name
+from pipeline.reading.applying.positions import split_positions
 from pipeline.reading.applying.table import Column, Table
 from pipeline.reading.cells.log_words import CANCELLED, IGNORED, event_kinds, has_word
 from pipeline.reading.cells.position_patterns import YARD_PREFIX
 from pipeline.reading.config.traffic import EVENT_LISTS
-from pipeline.reading.inferring.columns import adopt
+from pipeline.reading.inferring.columns import adopt, spare
 from pipeline.reading.inferring.logs import has_time
+from pipeline.reading.inferring.mark_columns import infer_mark_columns
 from pipeline.reading.inferring.positions import position_forms
-from pipeline.reading.traffic.profile import COMINGS, GOINGS, LogProfile
+from pipeline.reading.traffic.profile import COMINGS, FORESEEN, GOINGS, LogProfile
 from pipeline.reading.traffic.times import LogTimes
 from pipeline.reading.words import any_means, has_stem, means
 from pipeline.yard.durations import HOUR
@@ -21,34 +23,34 @@ from pipeline.yard.durations import HOUR
 # Most trucks have left the terminal by then, and most containers have not.
 _LONGEST_VISIT = 3 * HOUR
 _ENOUGH_TO_TELL = 3
+_STATUSES = {IGNORED: CANCELLED, FORESEEN: "not_actual", "played": "took_place|done|holds"}
+_OF_OTHER_THINGS = "paper_stem|appointment_stem|carrier_stem|reefer_stem|power_stem|hazard_stem"
+_CARRIERS = {"in_carrier": "came|came_word", "out_carrier": "went|went_word"}
 
 
-def infer_log(table: Table, times: LogTimes, blocks: Collection[str]) -> LogProfile:
+def infer_log(
+    table: Table, times: LogTimes, blocks: Collection[str], whole_yard: bool
+) -> LogProfile:
+    own, reading = table.profile.config.traffic, table.reading
     if is_stays := _is_stays(table, times):
         table.disuse("event", "time", "from_position", "to_position", "not_withdrawn")
-    own = (
-        name for name in ("time", "in", "out") if name in table.cells or has_time(table.cells, name)
-    )
-    clocked = sorted(own, key=lambda name: name not in table.cells)
-    events = _events(table)
-    ignored, foreseen = _statuses(table, is_stays)
+    reading.choose("traffic.lines", "stays" if is_stays else "events")
+    reading.note(f"each line is {'a stay in the yard' if is_stays else 'an event'}")
+    infer_mark_columns(table)
+    stated = {word.casefold(): kind for kind in EVENT_LISTS for word in getattr(own, kind)}
+    words = set(table.cells.get("event", ()))
+    events = event_kinds(words) | {
+        word: kind for word in words if (kind := stated.get(word.casefold(), "played")) != "played"
+    }
+    statuses = _statuses(table, stated, is_stays)
     for kind in EVENT_LISTS:
-        words = {word for word in events if events[word] == kind} | (
-            ignored if kind == IGNORED else set()
-        )
-        if words:
-            table.reading.choose(f"traffic.{kind}", sorted(words))
-            table.reading.note(f"{kind}: {', '.join(map(shown, sorted(words)[:20]))}")
-    table.reading.choose("traffic.lines", "stays" if is_stays else "events")
-    table.reading.note(f"each line is {'a stay in the yard' if is_stays else 'an event'}")
-    return LogProfile(
-        event_time=None if is_stays else clocked[0],
-        events=events,
-        ignored=ignored,
-        foreseen=foreseen,
-        ships=_ships(table),
-        blocks=_blocks(table, blocks),
-    )
+        if listed := sorted(w for w, its in (*events.items(), *statuses.items()) if its == kind):
+            reading.choose(f"traffic.{kind}", listed)
+            reading.note(f"{kind}: {', '.join(map(shown, listed[:20]))}")
+    # A column of days alone may only be the day of the time in.
+    clocks = [name for name in ("time", "in", "out") if has_time(table.cells, name)]
+    clock = None if is_stays else min(clocks, key=lambda name: name not in table.cells)
+    return LogProfile(clock, events, statuses, _ships(table), _blocks(table, blocks, whole_yard))
 
 
 def _is_stays(table: Table, times: LogTimes) -> bool:
@@ -61,11 +63,8 @@ def _is_stays(table: Table, times: LogTimes) -> bool:
     pairs = list(zip(times.walls("in"), times.walls("out"), strict=True))
     spans = [left - came for came, left in pairs if came and left]
     # A truck has always come in, but a container may have been there before the report begins.
-    if (
-        not spans
-        or median(spans) > _LONGEST_VISIT
-        or sum(bool(came) for came, _ in pairs) < 0.9 * len(pairs)
-    ):
+    have_come = sum(bool(came) for came, _ in pairs) >= 0.9 * len(pairs)
+    if not (have_come and spans) or median(spans) > _LONGEST_VISIT:
         return True
     if has_events or len(spans) < _ENOUGH_TO_TELL:
         return not has_events
@@ -77,79 +76,50 @@ def _is_stays(table: Table, times: LogTimes) -> bool:
     )
 
 
-def _events(table: Table) -> dict[str, str]:
-    own, words = table.profile.config.traffic, set(table.cells.get("event", ()))
-    stated = {word.casefold(): kind for kind in EVENT_LISTS for word in getattr(own, kind)}
-    kinds = event_kinds([word for word in words if word.casefold() not in stated])
-    return kinds | {word: stated[word.casefold()] for word in words if word.casefold() in stated}
+def _statuses(table: Table, stated: Mapping[str, str], is_stays: bool) -> dict[str, str]:
+    """The fate of each status. A stay that is inactive or planned may well have begun."""
+    phrases = {IGNORED: "cancel|deleted|withdrawal"} if is_stays else _STATUSES
 
+    def fate(word: str) -> str | None:
+        known = (name for name, phrase in phrases.items() if means(word, phrase))
+        given = stated.get(word.casefold())
+        return given if given in _STATUSES else next(known, None)
 
-def _statuses(table: Table, is_stays: bool) -> tuple[set[str], set[str]]:
-    """A stay that is inactive, expired or planned to end may well have begun."""
-    own = table.profile.config.traffic
-    stated, kept = ({word.casefold() for word in words} for words in (own.ignore, own.played))
-    void, foreseen = ("cancel|deleted|withdrawal", "") if is_stays else (CANCELLED, "not_actual")
+    def holds_statuses(column: Column) -> bool:
+        fates = map(fate, column.values)
+        if has_stem(column.heading, "status_stem"):
+            return any(fates) and not has_stem(column.heading, _OF_OTHER_THINGS)
+        return all(fates) and any_means(column.values, "took_place|done|cancel")
 
-    def is_a_status(column: Column) -> bool:
-        if has_stem(column.heading, "paper_stem|appointment_stem|carrier_stem"):
-            return False
-        is_named = has_stem(column.heading, "status_stem")
-        is_sure = all(
-            means(value, "took_place|not_actual|done, CANCELLED") for value in column.values
-        )
-        is_stated = not stated.isdisjoint(map(str.casefold, column.values))
-        telling = void if is_stays else f"{void}, {foreseen}, took_place|done|holds"
-        return (is_named or is_sure) and (is_stated or any_means(column.values, telling))
-
-    columns = adopt(table, "status", is_a_status, many=True)
-    words = {word for column in columns for word in column.values if word.casefold() not in kept}
-    ignored = {word for word in words if word.casefold() in stated or means(word, void)}
-    expected = {word for word in words - ignored if foreseen and means(word, foreseen)}
-    for column in () if is_stays else columns:
-        if odd := sorted(
-            w
-            for w in column.values & words - ignored - expected
-            if not means(w, "took_place|done|holds")
-        ):
-            cure = (
-                f"list {quoted(odd[:10])} as `ignore` or as `played` under [traffic] in the config"
-            )
+    fates = {}
+    for column in adopt(table, "status", holds_statuses, many=True):
+        fates |= {word: its for word in column.values if (its := fate(word))}
+        if not is_stays and (odd := sorted(column.values - fates.keys())):
+            cure = f"list {quoted(odd[:10])} as `ignore` or as `played` in the config's [traffic]"
             table.warn_of(column.rows(odd), f"its status is not known, so it is played: {cure}")
-    return ignored, expected
+    return fates
 
 
 def _ships(table: Table) -> set[str]:
-    def is_a_carrier(word: str, column: Column) -> bool:
-        is_named = (
-            has_word(column.heading, word)
-            if word
-            else not has_word(column.heading, "other_time|came|came_word|went|went_word")
-        )
-        return is_named and any_means(column.values, "by_sea")
-
-    sides = {"in_carrier": "came|came_word", "out_carrier": "went|went_word"}
-    if "event" in table.cells:
-        sides["carrier"] = ""
-    for name, word in sides.items():
-        adopt(table, name, lambda column, word=word: is_a_carrier(word, column))  # type: ignore[misc]
-    return {word for column in table.of(*sides) for word in column.values if means(word, "by_sea")}
+    columns = [column for column in spare(table) if any_means(column.values, "by_sea")]
+    for name, word in _CARRIERS.items():
+        adopt(table, name, [own for own in columns if has_word(own.heading, word)].__contains__)
+    if "event" in table.cells and not columns[1:]:
+        adopt(table, "carrier", columns.__contains__)
+    return {w for own in table.of("carrier", *_CARRIERS) for w in own.values if means(w, "by_sea")}
 
 
-def _blocks(table: Table, blocks: Collection[str]) -> dict[str, str]:
-    """Positions count only where they name some block of the snapshot."""
-    fields, pattern = ("position", "from_position", "to_position"), table.profile.position_pattern
-    positions = sorted({text for column in table.of(*fields) for text in column.values})
-    forms = position_forms(positions, pattern)
-    names = "|".join(map(re.escape, sorted(blocks, key=len, reverse=True)))
-    forms.append(re.compile(rf"(?:{YARD_PREFIX})?(?P<block>{names})(?![A-Z]).*", re.IGNORECASE))
-    # Navis N4 marks a place on a truck, a vessel or a train by its first letter.
-    has_marks = any(re.match(YARD_PREFIX, text) for text in positions)
-    in_yard = (text for text in positions if not has_marks or text.startswith("Y-"))
-    split = (
-        (text, next(filter(None, (form.fullmatch(text) for form in forms)), None))
-        for text in in_yard
-    )
-    found = {
-        text: match["block"] for text, match in split if match and match.groupdict().get("block")
-    }
-    return found if set(map(loose_name, found.values())) & set(map(loose_name, blocks)) else {}
+def _blocks(table: Table, blocks: Collection[str], whole_yard: bool) -> dict[str, str]:
+    """Positions count only where they name some block of the snapshot, and so do blocks."""
+    known, names = set(map(loose_name, blocks)), sorted(blocks, key=len, reverse=True)
+    for column in table.of("block") if whole_yard else ():
+        if column.values and known.isdisjoint(map(loose_name, column.values)):
+            table.warn_about(column, "names no block of the snapshot, so it is read as a position")
+            table.use(column, "position")
+    columns = table.of("position", "from_position", "to_position")
+    positions = sorted({text for column in columns for text in column.values})
+    begins = rf"(?i)(?:{YARD_PREFIX})?(?P<block>{'|'.join(map(re.escape, names))})(?![A-Z]).*"
+    forms = [*position_forms(positions, table.profile.position_pattern), re.compile(begins)]
+    split = (found for found in split_positions(positions, forms) if found)
+    found = {own.string: own["block"] for own in split if own.groupdict().get("block")}
+    return {} if known.isdisjoint(map(loose_name, found.values())) else found

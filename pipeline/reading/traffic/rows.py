@@ -4,11 +4,11 @@ import re
 
 from pipeline.reading.applying.table import Table
 from pipeline.reading.cells.flags import yes_or_no
-from pipeline.reading.cells.log_words import IGNORED, NUMBER
+from pipeline.reading.cells.log_words import IGNORED, NUMBER, has_word
 from pipeline.reading.cells.numbers import is_blank
-from pipeline.reading.cells.times.moments import is_a_real_day
+from pipeline.reading.cells.times.moments import is_placeholder, moment
 from pipeline.reading.traffic.log import BOOKING
-from pipeline.reading.traffic.profile import LogProfile
+from pipeline.reading.traffic.profile import FORESEEN, LogProfile
 
 
 def drop_further_headings(table: Table) -> None:
@@ -27,8 +27,16 @@ def drop_what_did_not_happen(table: Table, profile: LogProfile) -> None:
     kinds = [profile.events.get(word) for word in table.column("event")]
     rows = {row for row, kind in enumerate(kinds) if kind == IGNORED}
     for column in table.of("status"):
-        rows.update(column.rows(profile.ignored))
-        rows.update(row for row in column.rows(profile.foreseen) if kinds[row] != BOOKING)
+        for row, fate in enumerate(map(profile.statuses.get, column.cells)):
+            if fate == IGNORED or (fate == FORESEEN and kinds[row] != BOOKING):
+                rows.add(row)
+    for column in table.of("time"):
+        if has_word(column.heading, "actual"):
+            rows.update(
+                row
+                for row in column.rows(set(column.cells) - column.values)
+                if kinds[row] != BOOKING
+            )
     for column in table.of("withdrawn"):
         rows.update(column.rows(filter(_is_marked, column.values)))
     for column in table.of("not_withdrawn"):
@@ -38,7 +46,10 @@ def drop_what_did_not_happen(table: Table, profile: LogProfile) -> None:
 
 
 def _is_marked(cell: str) -> bool:
-    return bool(yes_or_no(cell) or is_a_real_day(cell) or re.fullmatch(r"[1-9]\d{9,}", cell))
+    """By anything but a no, or a date that stands for none."""
+    return yes_or_no(cell) is not False and not (
+        (when := moment(cell)) and is_placeholder(when.date)
+    )
 
 
 def split_twins(table: Table) -> None:

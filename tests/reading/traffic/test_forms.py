@@ -52,8 +52,8 @@ def visits(headings, come="RE", go="DI", clock=f"{DAY} {{}}"):
     return f"{headings}\n" + "".join(line(*event) for event in MORNING)
 
 
-WORDS = """GATE_IN,GATE_OUT|Full In,Full Out|Gate-In Full,Gate Out (Loaded)|RI,DE|RM,DM|R,D|I,O|GI,GO
-GTIN,GTOT|Receive,Deliver|Receive Export,Deliver Import|Drop Off Export,Pick Up Import
+WORDS = """GATE_IN,GATE_OUT|Full In,Full Out|Gate-In Full,Gate Out (Loaded)|RI,DE|RM,DM|R,D|I,O
+GI,GO|GTIN,GTOT|Receive,Deliver|Receive Export,Deliver Import|Drop Off Export,Pick Up Import
 api.unit.empty_in,api.unit.empty_out|rail_unloaded,rail_loaded|INGATE,OUTGATE|Inbound,Outbound
 반입,반출|进场,提箱|Entrada,Salida|Giriş,Çıkış|gateIn,gateOut|UNIT_IN_GATE,UNIT_OUT_GATE
 UNIT_RECEIVE,UNIT_DELIVER|TruckIn,TruckOut"""
@@ -98,6 +98,17 @@ FORMS = [
     void("cancel_yn", "N", "Y"),
     void("valid", "true", "false"),
     void("deletedAt", "NULL", f"{DAY}T10:00:00Z"),
+    void("row_deleted_by", "", "jo"),
+    void("isEstimated", "false", "true"),
+    void("actual", "Y", "N"),
+    events(
+        "Actual Time,event,container,Planned Time",
+        more=f",{DAY} 06:00",
+        lines=f",out,{TWIN},{DAY} 09:00\n",
+    ),
+    events("time,event,container,Reefer Status", more=",Inactive"),
+    events("time,event,container,Appointment Cancelled", more=",Y"),
+    events("time,event,container,Area", more=",IMPORT"),
     void("voided_on", "1900-01-01", DAY),
 ]
 
@@ -114,6 +125,7 @@ def test_every_form_tells_the_same(read, text):
     [
         ("container,size", "{} / {},20"),
         ("container,size", "{} {},2x20"),
+        ("container,size", "{}{},20"),
         ("container,ISO", "{}+{},22G1+22G1"),
         ("Container 1,Container 2,size", "{},{},20"),
         ("cntr_no,twin_cntr_no,size", "{},{},20"),

@@ -22,7 +22,7 @@ def test_what_inspect_shows_init_writes_down(yardplan, forked, tmp_path):
 
     assert log["columns"]["Tran Type"] == "event"
     assert "from 2027-03-15 07:00 it plays: delivery 1, pickup 1" in log["notes"]
-    assert "last_week.csv: it is a log" in before["warnings"][0]
+    assert "last_week.csv: it is a log" in " ".join(before["warnings"])
 
     yardplan("init", *ARGUMENTS)
     written = tomllib.loads((site / "yardplan.toml").read_text())["traffic"]
