@@ -11,6 +11,7 @@ from sqlalchemy import Engine, Row
 
 from pipeline.report.figures import counted
 from pipeline.report.terminal import console, inert, tell, warn
+from pipeline.store.actuals import delete_moves, moves_before
 from pipeline.store.columns import clock
 from pipeline.store.database import open_database
 from pipeline.store.intake import forget_inboxes, time_since_look
@@ -33,20 +34,24 @@ def prune(days: int, dry_run: bool, yes: bool) -> None:
     """Delete old runs with their plans. Lists them and asks first.
 
     A plan in force stays. So does a run for as long as its replan does, or a run of its night.
-    Also forgets each inbox that no scheduler has watched for a day, so that `doctor` does.
+    Also deletes the move histories that were loaded as long ago.
+    It forgets each inbox that no scheduler has watched for a day, so that `doctor` does.
     """
     engine = open_database()
     with engine.connect() as connection:
         cutoff = clock(connection) - timedelta(days=days)
         runs, kept = runs_before(connection, cutoff)
+        moves = moves_before(connection, cutoff)
         inboxes = [path for path, idle in time_since_look(connection).items() if idle.days > 0]
     for run_id, hindrance in kept.items():
         warn(f"run {run_id} is kept, as {hindrance}")
-    if not runs and not inboxes:
+    if not runs and not moves and not inboxes:
         tell("There is nothing to delete.")
         return
     if runs:
         console().print(_listing(runs))
+    if moves:
+        console().print(f"To be deleted: {counted(moves, 'move')} of move histories.")
     for path in inboxes:
         console().print(
             inert(f"To be forgotten, as no scheduler watches it: {path}"), soft_wrap=True
@@ -57,6 +62,7 @@ def prune(days: int, dry_run: bool, yes: bool) -> None:
     deleted = sum(_delete(engine, run) for run in reversed(runs))
     with engine.begin() as connection:
         forget_inboxes(connection, inboxes)
+        delete_moves(connection, cutoff)
         delete_empty_nights(connection, cutoff)
     tell(f"Deleted {counted(deleted, 'run')}.")
 

@@ -5,12 +5,14 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import UTC, date, datetime, timedelta
+from functools import cached_property
 from pathlib import Path
 
 from sqlalchemy import Engine
 
 from pipeline.files.names import storable
 from pipeline.nightly.arrivals import Arrival, NotYet, read_arrival
+from pipeline.nightly.histories import Histories
 from pipeline.nightly.inbox import Inbox, subject
 from pipeline.nightly.queuing import NightQueue, Overtaken
 from pipeline.nightly.sifting import Sifted, Sifter, require_complete
@@ -76,12 +78,15 @@ class Intake:
         # With no scheduler at work, no cron time has any meaning.
         day = self.timetable.intake_date(now, by_cron=is_helper or self.settings is not None)
         sifted = self._sifter(day).sift_all(listing)
+        histories = self._histories.set_aside(sifted)
         held = {} if self._due else self._hold_back(sifted, last_intake, now)
         try:
             queued = self._take(sifted, now)
         except Overtaken:
             log.info("another scheduler has just queued the same files")
             return
+        # After the snapshots, by whose blocks they are read.
+        self._histories.load(histories, sifted, retry=bool(queued) or self._due)
         # Looked at again, a file that was refused says so.
         sifted.waiting |= self._sifter(day).sift(queued).waiting
         is_intake = self._due and not is_helper
@@ -95,6 +100,10 @@ class Intake:
             log.info("intake done; files left waiting: %d", len(waits))
             self._unready.clear()
         self._due = False
+
+    @cached_property
+    def _histories(self) -> Histories:
+        return Histories(self.engine, self.inbox, self.options)
 
     def _sifter(self, day: date) -> Sifter:
         date_order = self.options.date_order or self._config().date_order
