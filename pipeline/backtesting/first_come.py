@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from pipeline.backtesting.trials import zones
-from pipeline.reading.traffic.log import DELIVERY, Entry
+from pipeline.reading.traffic.log import FETCHING, Entry
 from pipeline.yard.block import Container, Stack
 from pipeline.yard.crane import milliseconds
 from pipeline.yard.plan import Job, Move
@@ -164,7 +164,7 @@ class FirstCome:
 
     def _leaving(self, unit: Container) -> _Leaving:
         truck = self._waiting.get(unit.name)
-        if truck and truck.kind != DELIVERY:
+        if truck and truck.kind in FETCHING:
             return _TRUCK_IS_HERE, truck.time
         if unit.name in self._due:
             return _BOOKED, self._due[unit.name]

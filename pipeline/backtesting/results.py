@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 from statistics import fmean
 from typing import NamedTuple, Self
 
-from pipeline.reading.traffic.log import DELIVERY, PICKUP
+from pipeline.reading.traffic.log import BRINGING, FETCHING
 from pipeline.yard.block import Container
 from pipeline.yard.plan import RELOCATE, Step
 
@@ -59,7 +59,7 @@ class TrialFigures:
     ) -> Self:
         served = [(v.wait_seconds, v.kind) for v in visits if v.wait_seconds is not None]
         waits = sorted(wait for wait, _ in served)
-        pickups, deliveries = ([w for w, k in served if k == kind] for kind in (PICKUP, DELIVERY))
+        pickups, deliveries = ([w for w, k in served if k in own] for own in (FETCHING, BRINGING))
         return cls(
             trucks=len(waits),
             pickups=len(pickups),

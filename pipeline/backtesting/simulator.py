@@ -11,7 +11,7 @@ from pipeline.backtesting.dispatched import Dispatched
 from pipeline.backtesting.first_come import FirstCome
 from pipeline.backtesting.results import Played, Visit, Worked
 from pipeline.backtesting.trials import FIRST_COME, Trial, starting_bays
-from pipeline.reading.traffic.log import BOOKING, DELIVERY, PICKUP, Entry
+from pipeline.reading.traffic.log import BOOKING, BRINGING, FETCHING, Entry
 from pipeline.yard.admission import admit
 from pipeline.yard.block import Container, Stack
 from pipeline.yard.crane import milliseconds
@@ -92,7 +92,7 @@ class Simulator:
         elif entry.kind == BOOKING:
             if stands or name in self._waiting:
                 self._policy.tell(entry, self._now)
-        elif entry.kind == PICKUP and not stands:
+        elif entry.kind in FETCHING and not stands:
             self._record(entry, None, results.NOT_DELIVERED)
         elif entry.unit and stands:
             self._record(entry, None, results.STILL_THERE)
@@ -125,7 +125,7 @@ class Simulator:
         if not (job := self._policy.next_job(crane, self._now)):
             return False
         name, is_spare = job.move.container, not self._waiting
-        serves = DELIVERY if job.brought else None if job.move.target else PICKUP
+        serves = BRINGING if job.brought else () if job.move.target else FETCHING
         if fault := self._fault(job, serves):
             raise IllegalPlanError(
                 f"{self._trial.policy} gave crane {crane} a step for {name or 'no container'} at "
@@ -141,9 +141,9 @@ class Simulator:
             self._leave(name, round(step.end_seconds - self._waiting[name].time, 3), results.SERVED)
         return True
 
-    def _fault(self, job: Job, serves: str | None) -> str | None:
+    def _fault(self, job: Job, serves: tuple[str, ...]) -> str | None:
         truck, minutes = self._waiting.get(job.move.container), self._trial.settings.housekeeping
-        if serves and not (truck and truck.kind == serves):
+        if serves and not (truck and truck.kind in serves):
             return "no truck is there for it"
         if not self._waiting and self._spare_ms[self._now // DAY] >= 60_000 * minutes:
             return "the day's minutes of spare work are spent"

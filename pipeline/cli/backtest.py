@@ -81,7 +81,7 @@ def _each(kind: Callable[[str], float], example: str) -> Callable[..., list[floa
 @click.option(
     "--start",
     metavar="TIME",
-    type=click.DateTime(_MOMENTS),
+    type=click.DateTime([*_MOMENTS, *(f"{form}%z" for form in _MOMENTS)]),
     help="When the snapshot was taken: '2027-03-15 06:00'.  [default: worked out from the log]",
 )
 @click.option("--block", metavar="NAME", multiple=True, help="Only this block; may be repeated.")
