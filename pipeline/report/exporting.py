@@ -78,7 +78,7 @@ class PlanFolder:
         if not own or own.block_id != failed.id:
             return
         stale = [path]
-        if failed.name == failed.source:
+        if failed.bays is None and failed.name == Path(failed.source).stem:
             # Nobody knows which blocks a refused file has: any that was in it, or is not tonight's.
             current, night = plans_in_force(connection), own.snapshot_date
             same_file = entries(connection, BlockRow.source == failed.source)
