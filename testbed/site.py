@@ -7,6 +7,7 @@ import tempfile
 import uuid
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
+from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +18,9 @@ from pipeline.queue.producer import open_broker, publish_run
 from pipeline.reading.parsed import ReadOptions
 from pipeline.reading.snapshots import read_night
 from pipeline.store import schema
+from pipeline.store.columns import clock
 from pipeline.store.database import make_engine
+from pipeline.store.nights import enter_run
 from pipeline.store.plans import load_plan
 from pipeline.store.runs import store_run
 from testbed.cli import Yardplan
@@ -95,11 +98,20 @@ class Site:
     def set_lease(self, seconds: float) -> None:
         self.yardplan.env["YARDPLAN_LEASE_SECONDS"] = str(seconds)
 
-    def submit(self, bays: Sequence[int], **settings: object) -> int:
+    def submit(
+        self,
+        bays: Sequence[int],
+        *,
+        due_in: float | None = None,
+        in_force: bool = True,
+        **settings: object,
+    ) -> int:
         """As the command does, but from here, so that the test is watching from the start."""
         night = read_night([self.night(bays)], ReadOptions(settings=settings))
         with self.engine.begin() as connection:
-            run_id = store_run(connection, night)
+            due_at = None if due_in is None else clock(connection) + timedelta(seconds=due_in)
+            run_id = store_run(connection, night, due_at=due_at)
+            enter_run(connection, run_id, in_force=in_force)
         publish_run(self.engine, self.broker, run_id)
         return run_id
 
@@ -139,11 +151,11 @@ class Site:
 
     def freeze_in(self, kind: str) -> tuple[int, psutil.Process]:
         """Suspend a pool process in the middle of such a task. Gives the task's id, and it."""
-        running = f"SELECT id, worker FROM tasks WHERE status = 'running' AND {kind}"
+        running = f"SELECT id, pid FROM tasks WHERE status = 'running' AND {kind}"
 
         def catch() -> tuple[int, psutil.Process] | None:
             for task in self.rows(running):
-                process = psutil.Process(int(task.worker.rpartition(":")[2]))
+                process = psutil.Process(task.pid)
                 process.send_signal(signal.SIGSTOP)
                 if task in self.rows(running):
                     return task.id, process

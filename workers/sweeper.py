@@ -12,7 +12,8 @@ from sqlalchemy import Engine
 from sqlalchemy.exc import DBAPIError
 
 from pipeline.queue.broker import Broker, BrokerError
-from pipeline.running.steps import process_name
+from pipeline.running.overdue import keep_overdue
+from pipeline.running.steps import look_seconds, process_name
 from pipeline.store import recovery, schema, workers
 from pipeline.store.database import explain
 from pipeline.store.home import queue_owner
@@ -37,7 +38,7 @@ class Sweeper:
         self._woken = threading.Event()
         self._trouble: str | None = None
         self._said: set[str] = set()
-        self._last_contact = self._contact_since = time.monotonic()
+        self._next_sweep = self._last_contact = self._contact_since = time.monotonic()
         # Why the worker had to stop, if it did.
         self.fatal: YardplanError | None = None
         os.register_at_fork(
@@ -54,15 +55,15 @@ class Sweeper:
         with self._busy, suppress(DBAPIError), self._engine.begin() as connection:
             workers.sign_off(connection, self._name)
 
-    def note_loss(self, task_id: int, process: str, fault: str | None) -> None:
+    def note_loss(self, task_id: int, pid: int, fault: str | None) -> None:
         """Free a dead or sick process's task now. Should that fail, its lease still runs out."""
         with self._busy, suppress(DBAPIError, MemoryError), self._engine.begin() as connection:
-            recovery.lose_task(connection, task_id, process, self._name, fault)
+            recovery.lose_task(connection, task_id, self._name, pid, fault)
 
     def note_trouble(self, trouble: str | None) -> None:
         """Put on the roll, at once, why this worker takes no work, or that it does again."""
         if trouble != self._trouble:
-            self._trouble = trouble
+            self._trouble, self._next_sweep = trouble, 0
             self._woken.set()
 
     def _before_fork(self) -> None:
@@ -75,9 +76,21 @@ class Sweeper:
             with self._busy:
                 if self._stopping.is_set():
                     return
-                self._say(self._try_sweep())
-            self._woken.wait(beat_seconds())
+                if time.monotonic() >= self._next_sweep:
+                    self._next_sweep = time.monotonic() + beat_seconds()
+                    self._say(self._try_sweep())
+                self._meet_deadlines()
+            self._woken.wait(min(look_seconds(), self._next_sweep - time.monotonic()))
             self._woken.clear()
+
+    def _meet_deadlines(self) -> None:
+        """More often than a sweep, and whether or not Redis answers."""
+        try:
+            keep_overdue(self._engine, seconds=look_seconds())
+        except (DBAPIError, MemoryError, OSError):
+            log.debug("the next sweep will say what is wrong", exc_info=True)
+        except Exception:
+            log.exception("keeping the plans that are due failed")
 
     def _try_sweep(self) -> set[str]:
         """Gives whatever is amiss. Nothing may end the thread, since nothing else recovers."""

@@ -10,6 +10,7 @@ from sqlalchemy import Engine
 
 from pipeline.queue.broker import BAY_TASK, BLOCK_TASK, Broker, BrokerError
 from pipeline.running.steps import Outcome, TaskRunner, process_name
+from pipeline.store.tasks import Work
 from pipeline.system.machine import MachineFault, as_fault
 from workers.gate import Gate
 from workers.stopping import Stopping
@@ -26,9 +27,10 @@ def register_tasks(
     engine: Engine,
     stopping: Stopping,
     gate: Gate,
-    on_loss: Callable[[int, str, str | None], None],
+    on_loss: Callable[[int, int, str | None], None],
 ) -> None:
-    """`on_loss` is called in the main process, with a task, its process, and any known fault."""
+    """`on_loss` is called in the main process, with a task, its pid, and any known fault."""
+    worker = process_name()
 
     class WatchedRequest(Request):  # type: ignore[misc]
         def on_success(self, outcome: tuple[bool, Any, float], **options: Any) -> None:
@@ -41,16 +43,16 @@ def register_tasks(
             # Before Celery queues the message again, or its next taker would find the task held.
             if issubclass(exc_info.type, Unwell):
                 fault, disk = getattr(exc_info.exception, "exc", exc_info.exception).reason
-                on_loss(self.args[0], process_name(self.worker_pid), fault)
+                on_loss(self.args[0], self.worker_pid, fault)
                 gate.note_fault(fault, disk)
             elif self.worker_pid and not issubclass(exc_info.type, Ignore | Reject):
-                on_loss(self.args[0], process_name(self.worker_pid), None)
+                on_loss(self.args[0], self.worker_pid, None)
                 gate.note_death()
             super().on_failure(exc_info, *arguments, **options)
 
-    def call_stage(task_id: int, queue: str) -> None:
+    def call_stage(stage: list[Work], queue: str) -> None:
         try:
-            broker.publish_stage(task_id, queue)
+            broker.publish(stage, queue)
         except BrokerError as error:
             log.warning("Redis missed a block's last bay, which a sweep will make good: %s", error)
 
@@ -59,7 +61,7 @@ def register_tasks(
         # Only the main process follows a database to a new queue, so the message must say.
         queue = task.request.delivery_info["routing_key"]
         runner = TaskRunner(
-            engine, process_name(), stopping, call_stage=lambda stage: call_stage(stage, queue)
+            engine, worker, stopping, call_stage=lambda stage: call_stage(stage, queue)
         )
         try:
             outcome = runner.run(task_id, in_chord=bool(task.request.chord))
@@ -69,7 +71,7 @@ def register_tasks(
             engine.dispose()
             raise Unwell(fault.args, True) from None
         if outcome is Outcome.HANDED_BACK:
-            raise Reject("the worker is stopping", requeue=True)
+            raise Reject("the worker is stopping, or a night needs its core", requeue=True)
         if outcome is Outcome.RUNNING_ELSEWHERE:
             # Returning would count the bay as finished, and call the chord's callback too soon.
             raise Ignore

@@ -4,6 +4,7 @@ import signal
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from datetime import UTC, datetime
 from typing import Any, NoReturn
 
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
@@ -16,17 +17,20 @@ from pipeline.report.exporting import PlanFolder
 from pipeline.report.figures import counted
 from pipeline.report.summary import Summary, run_outline, run_summary
 from pipeline.report.terminal import console, tell, warn
+from pipeline.running.overdue import keep_overdue
 from pipeline.store.database import explain, is_outage
-from pipeline.store.progress import block_states
+from pipeline.store.progress import block_states, is_unfinished
 from pipeline.store.reporting import steady_view
-from pipeline.store.tables import FAILED, UNFINISHED
+from pipeline.store.runs import find_run
+from pipeline.store.tables import FAILED
 from pipeline.store.workers import standstill
 from pipeline.system.environment import beat_seconds
 from pipeline.system.interrupts import heeding_ctrl_c
 
 _POLL_SECONDS = 0.4
-# Looking at a large run is slow, and must not take the time that planning it needs.
-_REST_FOR_EACH_SECOND_OF_LOOKING = 20
+# A look reads every block, so a large run is looked at less often: all that is read while waiting
+# then grows with the blocks, and not with their square.
+_REST_FOR_EACH_BLOCK = 0.02
 
 
 class Follower:
@@ -37,31 +41,35 @@ class Follower:
     ) -> None:
         self.engine, self.run_id, self.folder, self.as_json = engine, run_id, folder, as_json
         self.interrupted = False
-        self._rest = _POLL_SECONDS
 
-    def plan_here(self, concurrency: int) -> None:
+    def plan_here(self, concurrency: int, twins: Sequence[int] = ()) -> None:
         """Call `get_ready` before the run is stored."""
         from pipeline.running.local import planning_here
 
         signal.signal(signal.SIGTERM, signal.default_int_handler)
         with (
             self._watching(f"`yardplan retry {self.run_id}` plans the rest") as look,
-            planning_here(self.engine, self.run_id, concurrency) as runner,
+            planning_here(self.engine, self.run_id, concurrency, twins) as runner,
         ):
-            while not runner.wait(self._rest):
+            while not runner.wait(_POLL_SECONDS):
                 look()
 
     def wait_for_workers(self) -> None:
         """Wait through any outage, and say so once each time that nothing can move."""
         # A worker that was started a moment ago deserves time to report in.
         quiet_until, said = time.monotonic() + beat_seconds(), None
+        with self.engine.connect() as connection:
+            due_at = find_run(connection, self.run_id).due_at
         with self._watching(f"the run goes on: see `yardplan status {self.run_id}`") as look:
             while True:
                 try:
-                    if look()["status"] not in UNFINISHED:
-                        return
                     with self.engine.connect() as connection:
+                        if not is_unfinished(connection, self.run_id):
+                            return
                         trouble = standstill(connection)
+                    if trouble and due_at and due_at <= datetime.now(UTC):
+                        keep_overdue(self.engine, self.run_id, may_plan=True)
+                    look()
                 except DBAPIError as error:
                     if not is_outage(error):
                         raise
@@ -70,7 +78,7 @@ class Follower:
                     if trouble and trouble != said:
                         warn(f"{trouble}; still waiting")
                     said = trouble
-                time.sleep(self._rest)
+                time.sleep(_POLL_SECONDS)
 
     def outline(self, connection: Connection, blocks: Sequence[Row[Any]]) -> Summary:
         return run_outline(connection, self.run_id, blocks)
@@ -91,22 +99,23 @@ class Follower:
         raise SystemExit(BLOCK_FAILED if damaged or summary["counts"][FAILED] else 0)
 
     @contextmanager
-    def _watching(self, after_interrupt: str) -> Iterator[Callable[[], Summary]]:
-        """Yields a function that looks at the run once. Ctrl-C ends the watch, not the program."""
+    def _watching(self, after_interrupt: str) -> Iterator[Callable[[], None]]:
+        """Yields a function to call often. Ctrl-C ends the watch, not the program."""
         bar = _progress_bar()
         line = bar.add_task(f"Run {self.run_id}", total=1, words="")
+        next_look = 0.0
 
-        def look() -> Summary:
-            began = time.thread_time()
+        def look() -> None:
+            nonlocal next_look
+            if time.monotonic() < next_look or (bar.disable and not self.folder):
+                return
             with self.engine.connect() as connection:
                 blocks = block_states(connection, self.run_id)
                 outline = self.outline(connection, blocks)
-            looking = time.thread_time() - began
-            self._rest = max(_POLL_SECONDS, _REST_FOR_EACH_SECOND_OF_LOOKING * looking)
+            next_look = time.monotonic() + _REST_FOR_EACH_BLOCK * len(blocks)
             bar.update(line, completed=outline["progress"], words=progress_words(outline))
             if self.folder:
                 self.folder.write_new(self.engine, blocks)
-            return outline
 
         try:
             with bar:

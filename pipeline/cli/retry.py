@@ -15,10 +15,9 @@ from pipeline.report.figures import counted
 from pipeline.report.terminal import tell, warn
 from pipeline.store.backtests import is_backtest, part_name
 from pipeline.store.database import open_database
-from pipeline.store.progress import block_states, is_abandoned
-from pipeline.store.runs import find_run, reopen_run, stop_run
-from pipeline.store.tables import QUEUE, UNFINISHED
-from pipeline.yard.errors import InputError
+from pipeline.store.progress import block_states
+from pipeline.store.runs import find_run, reopen_run
+from pipeline.store.tables import QUEUE
 
 
 @click.command()
@@ -50,23 +49,11 @@ def retry(
         if wait or out:
             follower.wait_for_workers()
     else:
-        _take_over(engine, run_id)
         if not has_trials:
             get_ready(cranes)
         if _reopen(engine, run_id):
             follower.plan_here(concurrency)
     follower.finish()
-
-
-def _take_over(engine: Engine, run_id: int) -> None:
-    with engine.begin() as connection:
-        if is_abandoned(connection, run_id):
-            stop_run(connection, run_id, "the process that was planning it died")
-        elif any(block.status in UNFINISHED for block in block_states(connection, run_id)):
-            raise InputError(
-                f"run {run_id} is still being planned: if its process has just died, "
-                f"`yardplan cancel {run_id}` first"
-            )
 
 
 def _reopen(engine: Engine, run_id: int) -> list[int]:

@@ -15,16 +15,17 @@ from redis import RedisError
 
 from pipeline.queue import rehearsal, transport
 from pipeline.queue.address import Address, read_broker_url
-from pipeline.store.tasks import Work
+from pipeline.store.tasks import Turn, Work
 from pipeline.system import environment
 from pipeline.yard.errors import YardplanError
 
 # Raise it whenever a worker of one release could mistake the work of another.
-MESSAGE_VERSION = 3
+MESSAGE_VERSION = 4
 BAY_TASK, BLOCK_TASK = "yardplan.plan_bay", "yardplan.plan_block"
 
-# Redis serves the lower number first, so a block is finished before the next ones are begun.
-_BLOCK_PRIORITY, _BAY_PRIORITY = 0, 1
+# Redis serves the lower number first. Each turn has one for block stages and then one for bays,
+# so that a block is finished before the next ones are begun.
+_PRIORITIES = range(2 * len(Turn))
 _SEPARATOR = ":"
 _QUEUE_NAME = re.compile(r"yardplan\.v(\d+)\.(\w+)(?:\.\w+)?")
 # The set of every queue that has been published to.
@@ -90,18 +91,14 @@ class Broker:
         with self._reaching() as redis:
             return rehearsal.server_info(redis)
 
-    def publish(self, work: Iterable[Work]) -> None:
+    def publish(self, work: Iterable[Work], queue: str | None = None) -> None:
         """Send a chord for each block: its bays, then its block stage."""
-        queue = self.queue
+        queue = queue or self.queue
         with self._reaching() as redis:
             redis.sadd(_QUEUES_KEY, queue)
             for block in work:
                 self._send(block, queue)
             self._let_expire(queue)
-
-    def publish_stage(self, task_id: int, queue: str) -> None:
-        with self._reaching():
-            self._message(BLOCK_TASK, task_id, _BLOCK_PRIORITY, queue).apply_async()
 
     def retire_earlier_versions(self) -> None:
         """Let earlier releases' messages expire. A sweep has their work, which is all in SQL.
@@ -129,28 +126,33 @@ class Broker:
         return {f"yardplan.v1.{self.database_id}", *later}
 
     def _send(self, block: Work, queue: str) -> None:
-        stage = self._message(BLOCK_TASK, block.stage, _BLOCK_PRIORITY, queue)
+        ahead, behind = 2 * block.turn, 2 * block.turn + 1
+        stage = self._message(BLOCK_TASK, block.stage, ahead, queue)
         if block.is_trial and not block.had_its_turn:
-            # It takes its turn among the bays, and so never passes a night that was there first.
-            self._message(BLOCK_TASK, block.stage, _BAY_PRIORITY, queue).apply_async()
+            # It takes its turn among the bays, and so never passes a run that was there first.
+            self._message(BLOCK_TASK, block.stage, behind, queue).apply_async()
         elif not block.bays:
             stage.apply_async()
         elif block.had_its_turn:
             # No chord could count the bays that still run. The last to end calls the stage.
             for task in block.bays:
-                self._message(BAY_TASK, task, _BLOCK_PRIORITY, queue).apply_async()
+                self._message(BAY_TASK, task, ahead, queue).apply_async()
         else:
-            bays = [self._message(BAY_TASK, task, _BAY_PRIORITY, queue) for task in block.bays]
+            bays = [self._message(BAY_TASK, task, behind, queue) for task in block.bays]
             chord(bays, stage, app=self.app).apply_async()
 
     def _length(self, queue: str) -> int:
         with self._reaching() as redis, redis.pipeline() as together:
-            return sum(together.llen(queue).llen(_bays_of(queue)).execute())
+            for name in _lists_of(queue):
+                together.llen(name)
+            return sum(together.execute())
 
     def _let_expire(self, queue: str) -> None:
         """Or the queue of a database that has moved, or is gone, would stay for ever."""
         with self._reaching() as redis, redis.pipeline() as together:
-            together.expire(queue, _KEEP).expire(_bays_of(queue), _KEEP).execute()
+            for name in _lists_of(queue):
+                together.expire(name, _KEEP)
+            together.execute()
 
     def _stranger(self, version: int, database_id: str) -> str:
         cure = f"give the producer and its workers the same {environment.DATABASE_URL}"
@@ -190,8 +192,8 @@ class Broker:
         )
 
 
-def _bays_of(queue: str) -> str:
-    return f"{queue}{_SEPARATOR}{_BAY_PRIORITY}"
+def _lists_of(queue: str) -> list[str]:
+    return [f"{queue}{_SEPARATOR}{priority}" if priority else queue for priority in _PRIORITIES]
 
 
 def _make_app(address: Address, queue: str) -> Any:
@@ -211,7 +213,7 @@ def _make_app(address: Address, queue: str) -> Any:
         result_backend_transport_options={"retry_policy": {"max_retries": 1, "interval_start": 0}},
         broker_transport_options={
             transport.CONNECTION_OPTIONS: address.options,
-            "priority_steps": [_BLOCK_PRIORITY, _BAY_PRIORITY],
+            "priority_steps": list(_PRIORITIES),
             "sep": _SEPARATOR,
             # Leases in SQL notice a dead worker, so Redis need never redeliver a long search.
             "visibility_timeout": _KEEP.total_seconds(),

@@ -3,17 +3,16 @@
 import threading
 import time
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from itertools import chain
 
 from sqlalchemy import Engine
 
 from pipeline.running.apart import run_apart
 from pipeline.running.steps import TaskRunner, process_name
-from pipeline.store.runs import stop_run
+from pipeline.store.runs import INTERRUPTED, stop_run
 from pipeline.store.tasks import Work, work_of_run
-
-INTERRUPTED = "interrupted before it was planned"
 
 _GRACE_SECONDS = 0.4
 
@@ -28,8 +27,8 @@ class LocalRunner:
         self._tasks = deque((block, task) for block in work for task in block.bays or [block.stage])
         self._bays_left = {block.block_id: len(block.bays) for block in work}
         self._threads = [
-            threading.Thread(target=self._work, args=(number + 1,), daemon=True)
-            for number in range(min(concurrency, len(self._tasks)))
+            threading.Thread(target=self._work, daemon=True)
+            for _ in range(min(concurrency, len(self._tasks)))
         ]
 
     def start(self) -> None:
@@ -53,9 +52,9 @@ class LocalRunner:
             thread.join(max(0, deadline - time.monotonic()))
         return not any(thread.is_alive() for thread in self._threads)
 
-    def _work(self, number: int) -> None:
-        name = f"{process_name()}/{number}"
-        runner = TaskRunner(self._engine, name, self._stopping.is_set, impatient=True)
+    def _work(self) -> None:
+        name, cores = process_name(), len(self._threads)
+        runner = TaskRunner(self._engine, name, self._stopping.is_set, impatient=True, cores=cores)
         try:
             while not self._stopping.is_set() and (taken := self._take()):
                 block, task = taken
@@ -79,14 +78,22 @@ class LocalRunner:
 
 
 @contextmanager
-def planning_here(engine: Engine, run_id: int, concurrency: int) -> Iterator[LocalRunner]:
-    """Plan in the background. Leaving early keeps the blocks that are done, and fails the rest."""
+def planning_here(
+    engine: Engine, run_id: int, concurrency: int, twins: Sequence[int] = ()
+) -> Iterator[LocalRunner]:
+    """Plan in the background. Leaving early keeps the blocks that are done, and fails the rest.
+
+    `twins` are runs of the same blocks, which are planned in step with it.
+    """
+    run_ids = [*twins, run_id]
     with engine.connect() as connection:
-        runner = LocalRunner(engine, work_of_run(connection, run_id), concurrency)
+        work = zip(*(work_of_run(connection, run) for run in run_ids), strict=True)
+    runner = LocalRunner(engine, list(chain.from_iterable(work)), concurrency)
     try:
         runner.start()
         yield runner
     finally:
         runner.stop()
         with engine.begin() as connection:
-            stop_run(connection, run_id, INTERRUPTED)
+            for run in run_ids:
+                stop_run(connection, run, INTERRUPTED)

@@ -7,7 +7,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import Any, TypeVar
 
@@ -15,11 +15,15 @@ from sqlalchemy import Connection, Engine
 from sqlalchemy.exc import DBAPIError
 
 from pipeline.backtesting.simulator import play
+from pipeline.running.overdue import keep_best, store_best
+from pipeline.running.progress import Progress
+from pipeline.running.timekeeper import Timekeeper
 from pipeline.search.shared.results import BayResult, Stopped
-from pipeline.search.stages import assemble, solve_bay
+from pipeline.search.stages import Watch, assemble, solve_bay
 from pipeline.store import plans, tasks, trials
+from pipeline.store.best_plans import load_best
 from pipeline.store.database import explain, is_outage, is_refusal, is_unstorable
-from pipeline.store.tasks import Claim
+from pipeline.store.tasks import Claim, Work
 from pipeline.system.environment import beat_seconds, cause
 from pipeline.system.machine import MachineFault, as_fault, machine_fault, present_fault
 from pipeline.yard.errors import YardplanError
@@ -38,11 +42,16 @@ class Outcome(Enum):
     HANDED_BACK = auto()
 
 
-def process_name(pid: int | None = None) -> str:
-    return f"{socket.gethostname()}:{pid or os.getpid()}"
+def process_name() -> str:
+    return f"{socket.gethostname()}:{os.getpid()}"
 
 
-@dataclass(frozen=True)
+def look_seconds() -> float:
+    """The time between two looks at the deadlines."""
+    return min(1, beat_seconds())
+
+
+@dataclass
 class TaskRunner:
     """Safe to give the same task twice, at once or in turn, in any thread or process."""
 
@@ -53,7 +62,11 @@ class TaskRunner:
     # fault of the machine fail the block, which no other machine would take.
     impatient: bool = False
     # Sends a block stage on its way, where the block's chord can no longer be trusted to.
-    call_stage: Callable[[int], None] | None = None
+    call_stage: Callable[[list[Work]], None] | None = None
+    # Where it is impatient: the cores that share the time until its run is due.
+    cores: int = 1
+    # What the database says, while this waits for it.
+    _trouble: str | None = field(default=None, init=False)
 
     def run(self, task_id: int, *, in_chord: bool = True) -> Outcome:
         """Raises MachineFault with the task still held: this process may be unable to free it."""
@@ -70,15 +83,10 @@ class TaskRunner:
     def _attempt(self, claim: Claim, in_chord: bool) -> Outcome:
         log.info("%s: started, attempt %d", claim.title, claim.attempt)
         stored = interrupted = False
+        keeper = None
         try:
-            with self._lease(claim) as should_stop:
-                if claim.is_trial:
-                    stored = self._play_trial(claim, should_stop)
-                elif claim.bay is None:
-                    stored = self._plan_block(claim, should_stop)
-                else:
-                    result = solve_bay(*tasks.claimed_bay(claim), should_stop)
-                    stored, interrupted = self._sql(_store_bay, claim, result)
+            with self._lease(claim) as keeper:
+                stored, interrupted = self._work(claim, keeper)
         except Stopped:
             pass
         except Exception as error:
@@ -91,7 +99,8 @@ class TaskRunner:
         if not stored:
             self._sql(tasks.release, claim)
             log.info("%s: let go", claim.title)
-            return Outcome.HANDED_BACK if self.stopping() else Outcome.SETTLED
+            gives_way = keeper and keeper.gives_way
+            return Outcome.HANDED_BACK if gives_way or self.stopping() else Outcome.SETTLED
         log.info("%s: done", claim.title)
         if claim.bay is not None and (interrupted or not in_chord):
             self._follow_up(claim.block_id)
@@ -99,7 +108,7 @@ class TaskRunner:
 
     def _follow_up(self, block_id: int) -> None:
         """After the commit, or two last bays that end together would each wait for the other."""
-        if self.call_stage and (stage := self._sql(tasks.due_stage, block_id)):
+        if self.call_stage and (stage := self._sql(tasks.ready_stage, block_id)):
             self.call_stage(stage)
 
     def _fault_of_machine(self, error: Exception) -> MachineFault | None:
@@ -109,11 +118,49 @@ class TaskRunner:
             return as_fault(error.orig or error)
         return machine_fault(error)
 
-    def _plan_block(self, claim: Claim, should_stop: Callable[[], bool]) -> bool:
+    def _work(self, claim: Claim, keeper: Timekeeper) -> tuple[bool, bool]:
+        """Whether its result was stored, and whether any task of its block has started again."""
+        if claim.is_trial:
+            return self._play_trial(claim, keeper.should_stop), False
+        try:
+            if claim.is_due:
+                self._sql(keeper.look)
+                if keeper.should_stop():
+                    raise Stopped
+                # The early plans have taken some of the time.
+                self._sql(keeper.look)
+            if claim.bay is None:
+                return self._plan_block(claim, keeper), False
+            part, settings = tasks.claimed_bay(claim)
+            if claim.is_due:
+                settings = keeper.for_bay(part, settings, *self._sql(tasks.count_bays, claim))
+            watch = Watch(keeper.should_stop)
+            return self._sql(_store_bay, claim, solve_bay(part, settings, watch))
+        except Stopped:
+            if keeper.is_overdue and self._sql(keep_best, claim.block_id):
+                log.info("%s: the time is up, and the block's best plan is kept", claim.title)
+            raise
+
+    def _plan_block(self, claim: Claim, keeper: Timekeeper) -> bool:
         block, settings = self._sql(plans.load_block, claim.block_id)
         bays = self._sql(tasks.load_bay_results, claim.block_id)
-        solution = assemble(block, settings, bays, should_stop)
-        return self._sql(plans.store_plan, claim, block, solution)
+        spent, earlier = sum(bay.search_seconds for bay in bays), None
+        # Totals cannot rank plans that bury for later days, and a seeded plan must not change.
+        if claim.attempt > 1 and settings.iterations is None and not block.bookings.later:
+            earlier = self._sql(load_best, claim.block_id, block, settings)
+        progress = Progress(settings, spent, earlier, keeper.save if claim.is_due else None)
+        if claim.is_due:
+            settings, bays = keeper.for_stage(block, settings, bays)
+        try:
+            watch = Watch(keeper.should_stop, keeper.clock, progress.take)
+            best = progress.with_curve(assemble(block, settings, bays, watch))
+        except Stopped:
+            if keeper.is_overdue:
+                return self._sql(keep_best, claim.block_id, progress.best())
+            if claim.is_due and (so_far := progress.best()):
+                keeper.save(so_far)
+            raise
+        return self._sql(store_best, claim, block, best)
 
     def _play_trial(self, claim: Claim, should_stop: Callable[[], bool]) -> bool:
         noted_at = time.monotonic()
@@ -155,32 +202,37 @@ class TaskRunner:
         log.log(level, "%s: %s: %s", claim.title, verdict, reason, exc_info=not expected)
 
     @contextmanager
-    def _lease(self, claim: Claim) -> Iterator[Callable[[], bool]]:
-        """Beat from a thread while the search runs. Yields the search's `should_stop`."""
+    def _lease(self, claim: Claim) -> Iterator[Timekeeper]:
+        """Beat, and look at the deadlines, from a thread while the search runs."""
         over, unwanted = threading.Event(), threading.Event()
+        cores = self.cores if self.impatient else None
+        keeper = Timekeeper(self.engine, claim, lambda: unwanted.is_set() or self.stopping(), cores)
 
         def beat() -> None:
-            while not over.wait(beat_seconds()):
+            while not over.wait(look_seconds()):
                 # The search goes on through an outage: its result may still be the first.
                 with suppress(DBAPIError, MemoryError, OSError), self.engine.begin() as connection:
-                    if not tasks.renew(connection, claim):
+                    if not tasks.renew(connection, claim, self._trouble):
                         unwanted.set()
+                    keeper.look(connection)
 
         heart = threading.Thread(target=beat, daemon=True)
         heart.start()
         try:
-            yield lambda: unwanted.is_set() or self.stopping()
+            yield keeper
         finally:
             over.set()
             heart.join()
 
     def _sql(self, query: Callable[..., Value], *arguments: Any) -> Value:
         """Run a query in a transaction of its own, waiting out any outage."""
-        reported = False
+        self._trouble = None
         while True:
             try:
                 with self.engine.begin() as connection:
-                    return query(connection, *arguments)
+                    value = query(connection, *arguments)
+                self._trouble = None
+                return value
             except DBAPIError as error:
                 if self.impatient or is_refusal(error) or not is_outage(error):
                     raise
@@ -189,13 +241,12 @@ class TaskRunner:
                 # A machine with no file to spare cannot connect, which looks like an outage.
                 if fault := present_fault():
                     raise fault from None
-                if not reported:
+                if not self._trouble:
                     log.warning("%s; waiting for it", explain(error, self.engine))
-                reported = True
-            time.sleep(min(1, beat_seconds()))
+                self._trouble = explain(error)
+            time.sleep(look_seconds())
 
 
 def _store_bay(connection: Connection, claim: Claim, result: BayResult) -> tuple[bool, bool]:
-    """Whether it was stored, and whether any task of its block has had to start again."""
     stored = tasks.store_bay_result(connection, claim, result)
     return stored, tasks.was_interrupted(connection, claim.block_id)

@@ -1,6 +1,6 @@
 """Stores a block's plan once, and loads it back through the replay."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from sqlalchemy import Connection, delete, func, insert, select, update
@@ -13,12 +13,12 @@ from pipeline.store.bays import insert_bays
 from pipeline.store.hashes import day_hash
 from pipeline.store.steps import insert_steps, load_jobs
 from pipeline.store.tables import DONE, BlockInputRow, BlockRow, PlanRow
-from pipeline.store.task_tables import BayInputRow, TaskRow
+from pipeline.store.task_tables import BayInputRow, DueBlockRow, SearchPointRow, TaskRow
 from pipeline.store.tasks import Claim, finish_task
 from pipeline.yard.block import Block
 from pipeline.yard.codec import block_from_json, settings_from_json
 from pipeline.yard.errors import IllegalPlanError
-from pipeline.yard.plan import Plan
+from pipeline.yard.plan import Job, Plan
 from pipeline.yard.replay import replay
 from pipeline.yard.settings import Settings
 
@@ -26,14 +26,21 @@ _TOTALS = (
     *("moves", "relocations", "relocations_between_bays", "makespan_seconds", "dawn_seconds"),
     *("crane_seconds", "gantry_seconds", "trolley_seconds", "handling_seconds", "hoist_seconds"),
 )
-_NIGHT = ("housekeeping_moves", "housekeeping_seconds")
-_FINDINGS = (
+_HOUSEKEEPING = ("housekeeping_moves", "housekeeping_seconds")
+FINDINGS = (
     *("baseline_moves", "baseline_crane_seconds", "search_seconds", "iterations"),
     *("housekeeping_note", "crane_note"),
     *("expected_day_seconds", "expected_day_seconds_without"),
     *("expected_day_relocations", "expected_day_relocations_without"),
     *("crane_seconds_lower_bound", "optimal", "makespan_seconds_lower_bound"),
 )
+
+
+class Point(NamedTuple):
+    """The crane time of the best whole plan after so much search."""
+
+    search_seconds: float
+    crane_seconds: float
 
 
 class StoredPlan(NamedTuple):
@@ -63,7 +70,13 @@ def load_night(connection: Connection, runs: Mapping[str, int]) -> ParsedSnapsho
     return night
 
 
-def store_plan(connection: Connection, claim: Claim, block: Block, solution: Solution) -> bool:
+def store_plan(
+    connection: Connection,
+    claim: Claim,
+    block: Block,
+    solution: Solution,
+    points: Sequence[Point] = (),
+) -> bool:
     """Store the plan and mark its block done. False if it is there already, or is unwanted."""
     block_id = claim.block_id
     bay_seconds, bay_iterations = connection.execute(
@@ -72,9 +85,8 @@ def store_plan(connection: Connection, claim: Claim, block: Block, solution: Sol
         )
     ).one()
     own_seconds = max(0, solution.search_seconds - (bay_seconds or 0))
-    now = finish_task(
-        connection, claim, own_seconds, solution.iterations - int(bay_iterations or 0)
-    )
+    own_iterations = max(0, solution.iterations - int(bay_iterations or 0))
+    now = finish_task(connection, claim, own_seconds, own_iterations)
     if now is None:
         return False
     done = update(BlockRow).where(BlockRow.id == block_id)
@@ -82,14 +94,20 @@ def store_plan(connection: Connection, claim: Claim, block: Block, solution: Sol
         done.values(status=DONE, error=None, finished_at=now).returning(BlockRow.started_at)
     )
     wall_seconds = (now - (started_at or claim.started_at)).total_seconds()
-    insert_plan(connection, block_id, block, solution, wall_seconds)
+    connection.execute(delete(DueBlockRow).filter_by(block_id=block_id))
+    insert_plan(connection, block_id, block, solution, wall_seconds, points)
     tasks = select(TaskRow.id).where(TaskRow.block_id == block_id)
     connection.execute(delete(BayInputRow).where(BayInputRow.task_id.in_(tasks)))
     return True
 
 
 def insert_plan(
-    connection: Connection, block_id: int, block: Block, solution: Solution, wall_seconds: float
+    connection: Connection,
+    block_id: int,
+    block: Block,
+    solution: Solution,
+    wall_seconds: float,
+    points: Sequence[Point] = (),
 ) -> None:
     """Its bounds are raised to the best that any stored plan of the same day has proved."""
     stored = connection.scalar(select(BlockInputRow.settings).filter_by(block_id=block_id))
@@ -100,33 +118,49 @@ def insert_plan(
         insert(PlanRow).values(day_hash=fingerprint, housekeeping_steps=plan.housekeeping_steps),
         {"block_id": block_id, "wall_seconds": wall_seconds}
         | {total: getattr(plan, total) for total in _TOTALS}
-        | {finding: getattr(solution, finding) for finding in (*_FINDINGS, *_NIGHT)},
+        | {finding: getattr(solution, finding) for finding in (*FINDINGS, *_HOUSEKEEPING)},
     )
     insert_bays(connection, block_id, block, plan)
     insert_steps(connection, block_id, block, plan)
+    store_points(connection, block_id, solution, points)
+
+
+def store_points(
+    connection: Connection, block_id: int, solution: Solution, points: Sequence[Point]
+) -> None:
+    """Those that led to a solution, and then its own."""
+    points = [*points, Point(solution.search_seconds, solution.plan.crane_seconds)]
+    rows = [point._asdict() | {"seq": seq} for seq, point in enumerate(points, 1)]
+    connection.execute(delete(SearchPointRow).filter_by(block_id=block_id))
+    connection.execute(insert(SearchPointRow).values(block_id=block_id), rows)
 
 
 def load_plan(connection: Connection, block_id: int) -> StoredPlan:
     """A done block's plan, replayed. Raises IllegalPlanError if its rows have been damaged."""
     block, settings = load_block(connection, block_id)
-    jobs = load_jobs(connection, block_id)
+    prepared = connection.scalar(select(PlanRow.housekeeping_moves).filter_by(block_id=block_id))
+    plan = replay_stored(block, settings, load_jobs(connection, block_id), prepared or 0)
+    return StoredPlan(block, settings, plan)
+
+
+def replay_stored(
+    block: Block, settings: Settings, jobs: Sequence[Job], housekeeping_moves: int
+) -> Plan:
     if settings.cranes == 1:
         # One crane never waits, so its moves alone give its times.
         jobs = [job._replace(start_seconds=None) for job in jobs]
-    night = connection.scalar(select(PlanRow.housekeeping_moves).filter_by(block_id=block_id))
     try:
-        plan = replay(block, jobs, settings, housekeeping_moves=night or 0)
+        return replay(block, jobs, settings, housekeeping_moves=housekeeping_moves)
     except IllegalPlanError as error:
         raise IllegalPlanError(
             f"the stored plan of block {block.name} is not legal: {error}", error.seq
         ) from None
-    return StoredPlan(block, settings, plan)
 
 
 def load_solution(connection: Connection, block_id: int, plan: Plan) -> Solution:
     """What was found of a plan that `load_plan` gave."""
     row = connection.execute(select(PlanRow.__table__).filter_by(block_id=block_id)).one()
-    return Solution(plan=plan, **{finding: getattr(row, finding) for finding in _FINDINGS})
+    return Solution(plan=plan, **{finding: getattr(row, finding) for finding in FINDINGS})
 
 
 def _with_stored_bounds(

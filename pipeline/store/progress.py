@@ -7,6 +7,7 @@ from typing import Any
 from sqlalchemy import Connection, Row, case, exists, func, select
 
 from pipeline.store.columns import clock
+from pipeline.store.night_tables import IS_IN_A_NIGHT
 from pipeline.store.tables import DONE, LOCAL, QUEUE, RUNNING, UNFINISHED, BlockRow, PlanRow, RunRow
 from pipeline.store.task_tables import TaskRow
 from pipeline.system.environment import lease_seconds
@@ -38,6 +39,12 @@ def block_states(connection: Connection, run_id: int) -> Sequence[Row[Any]]:
     return connection.execute(query).all()
 
 
+def is_unfinished(connection: Connection, run_id: int) -> bool:
+    """It reads one row, however large the run."""
+    block = exists().where(BlockRow.run_id == run_id, BlockRow.status.in_(UNFINISHED))
+    return bool(connection.scalar(select(block)))
+
+
 def running_tasks(connection: Connection, run_id: int) -> list[tuple[int, float]]:
     """The block of each task that is running, and the seconds for which it has run."""
     now = clock(connection)
@@ -58,10 +65,24 @@ def recent_run_ids(connection: Connection, count: int) -> list[int]:
 
 
 def runs_ahead(connection: Connection, run_id: int) -> list[int]:
-    """The earlier runs that are still on the queue."""
+    """The runs that the queue serves first: a night's before an experiment, and then by age."""
+    is_a_night = connection.scalar(select(exists().where(BlockRow.run_id == run_id, IS_IN_A_NIGHT)))
+    is_older = RunRow.id < run_id
+    ahead = is_older & IS_IN_A_NIGHT if is_a_night else is_older | IS_IN_A_NIGHT
     query = select(RunRow.id).join(BlockRow).distinct()
-    ahead = query.where(RunRow.id < run_id, RunRow.mode == QUEUE, BlockRow.status.in_(UNFINISHED))
-    return list(connection.scalars(ahead))
+    return list(
+        connection.scalars(
+            query.where(ahead, RunRow.mode == QUEUE, BlockRow.status.in_(UNFINISHED))
+        )
+    )
+
+
+def seconds_until_due(connection: Connection, run_ids: Sequence[int]) -> float | None:
+    """Until the last deadline of those runs whose searches take all the time that they have."""
+    unlimited = BlockRow.time_limit.is_(None) & BlockRow.iteration_limit.is_(None)
+    query = select(func.max(RunRow.due_at)).join(BlockRow).where(RunRow.id.in_(run_ids), unlimited)
+    due_at = connection.scalar(query)
+    return None if due_at is None else max(0, (due_at - clock(connection)).total_seconds())
 
 
 def is_abandoned(connection: Connection, run_id: int) -> bool:

@@ -8,10 +8,10 @@ from sqlalchemy.orm import aliased
 
 from pipeline.store.columns import clock
 from pipeline.store.tables import QUEUE, QUEUED, RUNNING, UNFINISHED, BlockRow, RunRow
-from pipeline.store.task_tables import InstallationRow, TaskRow
+from pipeline.store.task_tables import DueBlockRow, InstallationRow, TaskRow
 from pipeline.store.tasks import Work, fail_block, task_name, work_of_blocks
 from pipeline.store.trial_tables import TrialRow
-from pipeline.store.workers import live_workers
+from pipeline.store.workers import absence, live_workers
 
 # A task fails its block after the first number of losses, once every well worker has tried it. One
 # sick machine must not use up the tries while a sound one is busy. The second number is the end.
@@ -29,7 +29,10 @@ def take_lost_work(connection: Connection, lease: timedelta, *, queue_is_empty: 
     now = clock(connection)
     since = now - lease
     watched = TaskRow.block_id.in_(select(BlockRow.id).where(_ON_THE_QUEUE))
-    lapsed = _lose(connection, watched & (TaskRow.heartbeat_at < since))
+    # A deadline cannot wait for the whole lease.
+    is_due = TaskRow.block_id.in_(select(DueBlockRow.block_id))
+    is_silent = (TaskRow.heartbeat_at < since) | is_due & (TaskRow.heartbeat_at < now - absence())
+    lapsed = _lose(connection, watched & is_silent)
     heard = exists().where(TaskRow.block_id == BlockRow.id, TaskRow.heartbeat_at >= since)
     silent = (BlockRow.published_at < since) & ~heard
     overtaken = (BlockRow.status == RUNNING) & silent & _a_bay_began(since)
@@ -47,10 +50,11 @@ def take_stranded_work(connection: Connection) -> list[Work]:
 
 
 def lose_task(
-    connection: Connection, task_id: int, process: str, worker: str, fault: str | None
+    connection: Connection, task_id: int, worker: str, pid: int, fault: str | None
 ) -> None:
     """Free a task at once: its worker saw the process die, or meet this fault of the machine."""
-    _lose(connection, (TaskRow.id == task_id) & (TaskRow.worker == process), worker, fault)
+    is_held = (TaskRow.worker == worker) & (TaskRow.pid == pid)
+    _lose(connection, (TaskRow.id == task_id) & is_held, fault)
 
 
 def _a_bay_began(since: datetime) -> ColumnElement[bool]:
@@ -69,10 +73,7 @@ def _take(connection: Connection, lost: ColumnElement[bool], now: datetime) -> l
 
 
 def _lose(
-    connection: Connection,
-    tasks: ColumnElement[bool],
-    worker: str | None = None,
-    fault: str | None = None,
+    connection: Connection, tasks: ColumnElement[bool], fault: str | None = None
 ) -> list[int]:
     """Queue running tasks again, and give their blocks. One lost too often fails its block."""
     lost = connection.execute(
@@ -88,7 +89,7 @@ def _lose(
             log.warning("%s died or fell silent while planning %s", task.worker, name)
         # `retry` sets the count back, and the list starts afresh with it.
         earlier = (task.losses > 1 and task.lost_on) or []
-        tried = {*earlier, worker or task.worker}
+        tried = {*earlier, task.worker}
         connection.execute(
             update(TaskRow).where(TaskRow.id == task.id).values(lost_on=sorted(tried))
         )

@@ -1,18 +1,21 @@
 """Stores a night as a run, and stops or restarts its blocks."""
 
 from collections.abc import Sequence
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from typing import Any
 
-from sqlalchemy import Connection, Row, insert, select, update
+from sqlalchemy import ColumnElement, Connection, Row, delete, insert, select, update
 
 from pipeline.planfiles.booked import until_time
 from pipeline.reading.parsed import ParsedSnapshots, ReadBlock
 from pipeline.search.shared.split import split
 from pipeline.store.columns import clock
+from pipeline.store.deadlines import slack, stop_blocks_at
 from pipeline.store.hashes import input_hash
+from pipeline.store.progress import is_abandoned, is_unfinished
 from pipeline.store.tables import (
     FAILED,
+    LOCAL,
     QUEUE,
     QUEUED,
     UNFINISHED,
@@ -21,12 +24,16 @@ from pipeline.store.tables import (
     RunRow,
     WarningRow,
 )
-from pipeline.store.task_tables import BayInputRow, TaskRow
+from pipeline.store.task_tables import BayInputRow, DueBlockRow, TaskRow
 from pipeline.store.warned import warned_blocks
 from pipeline.yard.codec import block_to_json, settings_to_json
 from pipeline.yard.errors import InputError
 from pipeline.yard.settings import Settings
 
+CANCELLED, INTERRUPTED = "cancelled", "interrupted before it was planned"
+
+# Time for a running search to learn that it must end, and to do so in good order.
+_NOTICE = timedelta(seconds=1.5)
 _LARGEST_ID = 2**31 - 1
 
 
@@ -38,13 +45,16 @@ def store_run(
     label: str | None = None,
     snapshot_date: date | None = None,
     due_at: datetime | None = None,
+    keeps_time_limit: bool = False,
 ) -> int:
-    """Add a run inside the caller's transaction, and give its id. Publish after the commit."""
+    """Add a run inside the caller's transaction, and give its id. Publish after the commit.
+
+    `due_at` takes the place of the blocks' time limits, unless it `keeps_time_limit` as their most.
+    """
     now = clock(connection)
     run_id = insert_run(connection, mode, label, snapshot_date or date.today(), now, due_at)
     common = {"run_id": run_id, "queued_at": now, "published_at": now}
-    for read in night.blocks:
-        _store_block(connection, read, common)
+    block_ids = [_store_block(connection, read, common) for read in night.blocks]
     for refusal in night.refusals:
         refused = {"name": refusal.name, "source": refusal.source, "error": refusal.cause}
         connection.execute(
@@ -54,6 +64,10 @@ def store_run(
     # However long the storing took, the producer has a whole lease in which to publish.
     blocks = update(BlockRow).where(BlockRow.run_id == run_id)
     connection.execute(blocks.values(published_at=clock(connection)))
+    if due_at:
+        stop_blocks_at(connection, block_ids, due_at - slack(due_at - now))
+        if not keeps_time_limit:
+            connection.execute(blocks.values(time_limit=None))
     return run_id
 
 
@@ -136,12 +150,41 @@ def stop_run(connection: Connection, run_id: int, cause: str) -> int:
 
 
 def reopen_run(connection: Connection, run_id: int) -> list[int]:
-    """Queue again the failed blocks that were read, and give their ids. Bays done are kept."""
+    """Queue again the failed blocks that were read, and give their ids. Bays done are kept.
+
+    Once their deadline has passed, they are planned by their time limits.
+    """
+    if is_abandoned(connection, run_id):
+        stop_run(connection, run_id, "the process that was planning it died")
+    elif find_run(connection, run_id).mode == LOCAL and is_unfinished(connection, run_id):
+        raise InputError(
+            f"run {run_id} is still being planned: if its process has just died, "
+            f"`yardplan cancel {run_id}` first"
+        )
+    block_ids = _reopen(connection, run_id, BlockRow.bays.is_not(None))
+    passed = DueBlockRow.block_id.in_(block_ids) & (DueBlockRow.stop_at <= clock(connection))
+    late = connection.scalars(delete(DueBlockRow).where(passed).returning(DueBlockRow.block_id))
+    limit = select(BlockInputRow.settings["time_limit"].as_float()).filter_by(block_id=BlockRow.id)
+    blocks = update(BlockRow).where(BlockRow.id.in_(late.all()))
+    connection.execute(blocks.values(time_limit=limit.scalar_subquery()))
+    return block_ids
+
+
+def make_due_now(connection: Connection, run_id: int) -> list[int]:
+    """End the searches of the blocks that are unfinished or were stopped, and give their ids."""
+    _reopen(connection, run_id, BlockRow.error.in_((CANCELLED, INTERRUPTED)))
+    unfinished = select(BlockRow.id).filter_by(run_id=run_id).where(BlockRow.status.in_(UNFINISHED))
+    block_ids = list(connection.scalars(unfinished))
+    stop_blocks_at(connection, block_ids, clock(connection) + _NOTICE)
+    return block_ids
+
+
+def _reopen(connection: Connection, run_id: int, chosen: ColumnElement[bool]) -> list[int]:
     hold_run(connection, run_id)
     now = clock(connection)
     reopened = (
         update(BlockRow)
-        .where(BlockRow.run_id == run_id, BlockRow.status == FAILED, BlockRow.bays.is_not(None))
+        .where(BlockRow.run_id == run_id, BlockRow.status == FAILED, chosen)
         .values(status=QUEUED, error=None, queued_at=now, published_at=now)
         .values(started_at=None, finished_at=None)
     )
@@ -151,7 +194,7 @@ def reopen_run(connection: Connection, run_id: int) -> list[int]:
     return block_ids
 
 
-def _store_block(connection: Connection, read: ReadBlock, common: dict[str, Any]) -> None:
+def _store_block(connection: Connection, read: ReadBlock, common: dict[str, Any]) -> int:
     block_id = insert_block(connection, read, common | {"status": QUEUED})
     parts, settings = split(read.block, read.settings), settings_to_json(read.settings)
     fresh = {"block_id": block_id, "status": QUEUED, "attempts": 0, "losses": 0}
@@ -166,6 +209,7 @@ def _store_block(connection: Connection, read: ReadBlock, common: dict[str, Any]
     ]
     if inputs:
         connection.execute(insert(BayInputRow), inputs)
+    return block_id
 
 
 def _setting_columns(settings: Settings) -> dict[str, Any]:
@@ -191,6 +235,7 @@ def _setting_columns(settings: Settings) -> dict[str, Any]:
         "axes": settings.crane.axes,
         "cranes": settings.cranes,
         "crane_gap": settings.crane_gap,
+        "run_off_bays": settings.run_off_bays,
     }
 
 

@@ -6,7 +6,7 @@ Large JSON stands in tables of its own, away from the rows that listings scan.
 from datetime import date, datetime
 from typing import Any
 
-from sqlalchemy import JSON, BigInteger, Double, ForeignKey, MetaData
+from sqlalchemy import JSON, BigInteger, Double, ForeignKey, Index, MetaData
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column, registry
 
 from pipeline.store.columns import UtcTime, Words
@@ -86,10 +86,10 @@ class BlockRow(Base):
     """A block of a run. One that was refused has no input, counts or settings."""
 
     __tablename__ = "blocks"
-    __table_args__ = NEVER_REUSE_IDS
+    __table_args__ = (Index(None, "run_id", "status"), NEVER_REUSE_IDS)
 
     id: Mapped[int] = mapped_column(primary_key=True)
-    run_id: Mapped[int] = mapped_column(part_of("runs.id"), index=True)
+    run_id: Mapped[int] = mapped_column(part_of("runs.id"))
     name: Mapped[str]
     source: Mapped[str]
     status: Mapped[str] = mapped_column(index=True)
@@ -105,6 +105,7 @@ class BlockRow(Base):
     method: Mapped[str | None]
     objective: Mapped[str | None]
     relocation_scope: Mapped[str | None]
+    # NULL where a deadline takes its place.
     time_limit: Mapped[float | None]
     iteration_limit: Mapped[int | None] = mapped_column(BigInteger)
     seed: Mapped[int | None] = mapped_column(BigInteger)
@@ -124,6 +125,7 @@ class BlockRow(Base):
     axes: Mapped[str | None]
     cranes: Mapped[int | None]
     crane_gap: Mapped[int | None]
+    run_off_bays: Mapped[int | None]
     # Where the plan has an end: that time on the snapshot's clock, and how many are due after it.
     until: Mapped[str | None]
     due_later: Mapped[int | None]

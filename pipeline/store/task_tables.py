@@ -45,12 +45,16 @@ class TaskRow(Base):
     bay: Mapped[int | None]
     # QUEUED, RUNNING or DONE: it is the block that fails.
     status: Mapped[str]
+    # Its name on the roll, and which of its processes has the task.
     worker: Mapped[str | None]
+    pid: Mapped[int | None]
     attempts: Mapped[int]
     # Attempts whose process died, fell silent or met a fault of its machine, and their workers.
     losses: Mapped[int]
     lost_on: Mapped[Any | None] = mapped_column(JSON)
     heartbeat_at: Mapped[datetime | None]
+    # What the database says, while a running task waits for it to take a write.
+    trouble: Mapped[str | None]
     started_at: Mapped[datetime | None]
     finished_at: Mapped[datetime | None]
     # From the block's `queued_at` to the start of the last attempt.
@@ -78,3 +82,27 @@ class BayResultRow(Base):
     best_moves: Mapped[Any | None] = mapped_column(JSON(none_as_null=True))
     stuck: Mapped[str | None]
     moves_lower_bound: Mapped[int | None]
+
+
+class DueBlockRow(Base):
+    """A block that has a deadline. Goes once its plan is stored."""
+
+    __tablename__ = "due_blocks"
+
+    block_id: Mapped[int] = mapped_column(part_of("blocks.id"), primary_key=True)
+    # When its best plan so far becomes its plan.
+    stop_at: Mapped[datetime]
+    # Until somebody sets out to make it.
+    needs_early_plan: Mapped[bool]
+    best_plan: Mapped[Any | None] = mapped_column(JSON(none_as_null=True))
+
+
+class SearchPointRow(Base):
+    """The best whole plan of a block after so much search. The last is the one that is stored."""
+
+    __tablename__ = "search_points"
+
+    block_id: Mapped[int] = mapped_column(part_of("blocks.id"), primary_key=True)
+    seq: Mapped[int] = mapped_column(primary_key=True)
+    search_seconds: Mapped[float]
+    crane_seconds: Mapped[float]

@@ -3,9 +3,11 @@
 Whatever touches a task and its block locks the task first, so that two never deadlock.
 """
 
+import os
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
+from enum import IntEnum
 from typing import Any
 
 from sqlalchemy import (
@@ -23,15 +25,18 @@ from sqlalchemy.orm import aliased
 
 from pipeline.search.shared.results import BayResult
 from pipeline.store.columns import clock
+from pipeline.store.deadlines import SIZE, open_blocks
+from pipeline.store.night_tables import IS_IN_A_NIGHT
 from pipeline.store.tables import DONE, FAILED, QUEUED, RUNNING, UNFINISHED, BlockRow
-from pipeline.store.task_tables import BayInputRow, BayResultRow, TaskRow
+from pipeline.store.task_tables import BayInputRow, BayResultRow, DueBlockRow, TaskRow
 from pipeline.store.trial_tables import TrialRow
 from pipeline.yard.block import Block
 from pipeline.yard.codec import block_from_json, moves_from_json, moves_to_json, settings_from_json
 from pipeline.yard.settings import Settings
 
-# A block's search budget, in seconds or in iterations: all the blocks of a run use the same.
-_BUDGET = BlockRow.bays * func.coalesce(BlockRow.iteration_limit, BlockRow.time_limit)
+# A block's search budget, in seconds, iterations or shares: all the blocks of a run use the same.
+_LIMIT = func.coalesce(BlockRow.iteration_limit, BlockRow.time_limit)
+_BUDGET = func.coalesce(BlockRow.bays * _LIMIT, SIZE)
 
 _BLOCK_IS_OPEN = exists().where(BlockRow.id == TaskRow.block_id, BlockRow.status.in_(UNFINISHED))
 _SIBLING = aliased(TaskRow)
@@ -44,14 +49,16 @@ _CLAIM = (
     update(TaskRow)
     .where(TaskRow.id == bindparam("task"), TaskRow.status == QUEUED, _BLOCK_IS_OPEN)
     .where(TaskRow.bay.is_not(None) | ~_BAY_IS_MISSING)
-    .values(status=RUNNING, attempts=TaskRow.attempts + 1)
+    .values(status=RUNNING, attempts=TaskRow.attempts + 1, trouble=None)
     .returning(TaskRow.attempts, TaskRow.block_id, TaskRow.bay)
 )
 _ITS_BLOCK_AND_BAY = (
     select(BlockRow.run_id, BlockRow.name, BlockRow.status, BlockRow.queued_at)
     .add_columns(BayInputRow.part, BayInputRow.settings, TrialRow.policy, TrialRow.setting)
+    .add_columns(BlockRow.time_limit, DueBlockRow.stop_at)
     .outerjoin_from(BlockRow, BayInputRow, BayInputRow.task_id == bindparam("task"))
     .outerjoin(TrialRow, TrialRow.block_id == BlockRow.id)
+    .outerjoin(DueBlockRow, DueBlockRow.block_id == BlockRow.id)
     .where(BlockRow.id == bindparam("block"))
 )
 _WAS_INTERRUPTED = select(
@@ -60,8 +67,18 @@ _WAS_INTERRUPTED = select(
 _FINISH = (
     update(TaskRow)
     .where(TaskRow.id == bindparam("task"), TaskRow.status != DONE, _BLOCK_IS_OPEN)
-    .values(status=DONE)
+    .values(status=DONE, trouble=None)
 )
+
+
+class Turn(IntEnum):
+    """The queue serves the lower first."""
+
+    # A night that is due before another that is unfinished.
+    URGENT = 0
+    NIGHT = 1
+    # And a backtest.
+    EXPERIMENT = 2
 
 
 @dataclass
@@ -73,7 +90,8 @@ class Work:
     stage: int = 0
     # Whether it is a backtest's trial, whose one task stands as its `stage`.
     is_trial: bool = False
-    # Whether it was under way when it was lost, and so goes to the front of the queue.
+    turn: Turn = field(default=Turn.NIGHT, compare=False)
+    # Whether it was under way when it was lost, and so goes ahead of the others of its turn.
     had_its_turn: bool = field(default=False, compare=False)
 
 
@@ -88,8 +106,12 @@ class Claim:
     worker: str
     started_at: datetime
     wait_seconds: float
-    title: str
-    is_trial: bool
+    run_id: int = 0
+    title: str = ""
+    is_trial: bool = False
+    is_due: bool = False
+    # The most seconds a bay that a deadline may give it.
+    time_limit: float | None = None
     # A bay and its settings as they are stored. They come with the claim, to save a transaction.
     bay_input: Any = field(default=None, repr=False)
 
@@ -97,7 +119,7 @@ class Claim:
 def waiting_work(connection: Connection, blocks: ColumnElement[bool]) -> list[Work]:
     """The queued tasks of the chosen blocks, the longest block first."""
     query = (
-        select(TaskRow.block_id, TaskRow.id, TaskRow.bay, TrialRow.policy)
+        select(TaskRow.block_id, TaskRow.id, TaskRow.bay, TrialRow.policy, IS_IN_A_NIGHT)
         .join_from(TaskRow, BlockRow)
         .outerjoin(TrialRow)
         .where(blocks, BlockRow.status.in_(UNFINISHED))
@@ -105,12 +127,18 @@ def waiting_work(connection: Connection, blocks: ColumnElement[bool]) -> list[Wo
         .order_by(BlockRow.run_id, _BUDGET.desc(), BlockRow.retrievals.desc(), TaskRow.id)
     )
     work: dict[int, Work] = {}
-    for block_id, task_id, bay, policy in connection.execute(query):
-        block = work.setdefault(block_id, Work(block_id, is_trial=bool(policy)))
+    for block_id, task_id, bay, policy, is_in_a_night in connection.execute(query):
+        turn = Turn.NIGHT if is_in_a_night else Turn.EXPERIMENT
+        block = work.setdefault(block_id, Work(block_id, is_trial=bool(policy), turn=turn))
         if bay is None:
             block.stage = task_id
         else:
             block.bays.append(task_id)
+    nights = [block for block in open_blocks(connection, None) if block.is_in_a_night]
+    last = max((block.urgency for block in nights), default=())
+    for night in nights:
+        if night.id in work and night.urgency < last:
+            work[night.id].turn = Turn.URGENT
     return list(work.values())
 
 
@@ -125,8 +153,8 @@ def work_of_blocks(connection: Connection, block_ids: Sequence[int]) -> list[Wor
 def claim_task(connection: Connection, task_id: int, worker: str) -> Claim | None:
     """Take a task, unless it is done, taken, unwanted, or a block stage still short of a bay."""
     now = clock(connection)
-    taken = {"task": task_id, "worker": worker, "started_at": now, "heartbeat_at": now}
-    task = connection.execute(_CLAIM, taken).first()
+    taken = {"worker": worker, "pid": os.getpid(), "started_at": now, "heartbeat_at": now}
+    task = connection.execute(_CLAIM, taken | {"task": task_id}).first()
     if task is None:
         return None
     block = connection.execute(_ITS_BLOCK_AND_BAY, {"block": task.block_id, "task": task_id}).one()
@@ -135,24 +163,29 @@ def claim_task(connection: Connection, task_id: int, worker: str) -> Claim | Non
         connection.execute(first.values(status=RUNNING, started_at=now))
     waited = max(0, (now - block.queued_at).total_seconds())
     part = f"setting {block.setting} ({block.policy})" if block.policy else task_name(task.bay)
-    title = f"run {block.run_id}, block {block.name}, {part}"
-    bay = None if task.bay is None else (block.part, block.settings)
     return Claim(
-        task_id,
-        task.attempts,
-        task.block_id,
-        task.bay,
-        worker,
-        now,
-        waited,
-        title,
-        bool(block.policy),
-        bay,
+        *(task_id, task.attempts, task.block_id, task.bay, worker, now, waited, block.run_id),
+        title=f"run {block.run_id}, block {block.name}, {part}",
+        is_trial=bool(block.policy),
+        is_due=block.stop_at is not None,
+        time_limit=block.time_limit,
+        bay_input=None if task.bay is None else (block.part, block.settings),
     )
 
 
+def stand_in(connection: Connection, block_id: int) -> Claim:
+    """A claim with which to finish a block stage for whoever has it, if anybody has."""
+    task = connection.execute(
+        select(TaskRow.__table__).filter_by(block_id=block_id, bay=None)
+    ).one()
+    now = clock(connection)
+    # A lost attempt is not charged for the time since its last sign of life.
+    started_at = now - (task.heartbeat_at - task.started_at) if task.started_at else now
+    return Claim(task.id, task.attempts, block_id, None, task.worker, started_at, 0)
+
+
 def task_name(bay: int | None, is_trial: bool = False) -> str:
-    """A crane's zone goes by its first bay."""
+    """A crane's share goes by its first bay."""
     if is_trial:
         return "the trial"
     return "the block stage" if bay is None else f"bay {bay}"
@@ -162,10 +195,10 @@ def is_running(connection: Connection, task_id: int) -> bool:
     return connection.scalar(select(TaskRow.status).where(TaskRow.id == task_id)) == RUNNING
 
 
-def renew(connection: Connection, claim: Claim) -> bool:
+def renew(connection: Connection, claim: Claim, trouble: str | None = None) -> bool:
     """Beat, and take back a lease that lapsed unused. False once the work is no longer wanted."""
     beat = _held(claim).where(_BLOCK_IS_OPEN).values(status=RUNNING, heartbeat_at=clock(connection))
-    return connection.execute(beat).rowcount == 1
+    return connection.execute(beat.values(trouble=trouble)).rowcount == 1
 
 
 def release(connection: Connection, claim: Claim) -> None:
@@ -209,10 +242,17 @@ def was_interrupted(connection: Connection, block_id: int) -> bool:
     return bool(connection.scalar(_WAS_INTERRUPTED, {"block": block_id}))
 
 
-def due_stage(connection: Connection, block_id: int) -> int | None:
+def ready_stage(connection: Connection, block_id: int) -> list[Work]:
     """The block stage, if it has all its bays and nobody has taken it."""
-    stage = select(TaskRow.id).where(TaskRow.block_id == block_id, TaskRow.bay.is_(None))
-    return connection.scalar(stage.where(TaskRow.status == QUEUED, ~_BAY_IS_MISSING))
+    is_ready = TaskRow.bay.is_(None) & (TaskRow.status == QUEUED) & ~_BAY_IS_MISSING
+    return waiting_work(connection, (BlockRow.id == block_id) & is_ready)
+
+
+def count_bays(connection: Connection, claim: Claim) -> tuple[int, int]:
+    """A block's tasks before its last stage, and how many of them have been begun."""
+    query = select(func.count(), func.count().filter(TaskRow.status != QUEUED))
+    bays = query.where(TaskRow.block_id == claim.block_id, TaskRow.bay.is_not(None))
+    return connection.execute(bays).tuples().one()
 
 
 def claimed_bay(claim: Claim) -> tuple[Block, Settings]:

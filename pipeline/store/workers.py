@@ -51,6 +51,10 @@ def standstill(connection: Connection) -> str | None:
     return "; ".join(sick_note(*worker) for worker in sick_workers(connection)) or NO_WORKER
 
 
+def absence() -> timedelta:
+    """The silence after which a worker is no longer counted on."""
+    return timedelta(seconds=_BEATS_UNTIL_ABSENT * beat_seconds())
+
+
 def _heard(connection: Connection) -> ColumnElement[bool]:
-    since = clock(connection) - timedelta(seconds=_BEATS_UNTIL_ABSENT * beat_seconds())
-    return WorkerRow.seen_at >= since
+    return WorkerRow.seen_at >= clock(connection) - absence()

@@ -53,7 +53,7 @@ def test_after_a_worker_is_killed_whole(site, redis_server, claimed):
         doomed.kill()
     else:
         # All that such a worker leaves behind is a message that is missing.
-        redis_server.client.rpop(f"{site.broker.queue}:1")
+        redis_server.client.rpop(f"{site.broker.queue}:3")
     worker = site.yardplan.worker(concurrency=2)
     worker.wait_for_output("publishing again")
     known = now(site)

@@ -5,7 +5,7 @@ import pytest
 from pipeline.search.shared.results import Stopped
 from pipeline.search.shared.split import split
 from pipeline.search.solve import plan_block
-from pipeline.search.stages import assemble, solve_bay
+from pipeline.search.stages import Watch, assemble, solve_bay
 from pipeline.yard.errors import YardplanError
 from pipeline.yard.settings import Settings
 from testbed.yards import random_block
@@ -52,7 +52,7 @@ def test_a_missing_or_doubled_bay_is_refused():
 def test_both_stages_stop_when_asked():
     def on_third_asking():
         asked = itertools.count()
-        return lambda: next(asked) >= 2
+        return Watch(lambda: next(asked) >= 2)
 
     endless = Settings(iterations=ENDLESS)
     with pytest.raises(Stopped):

@@ -1,5 +1,6 @@
 """The rules that keep a task's result single, whatever order its attempts come in."""
 
+import os
 from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
 
@@ -115,10 +116,10 @@ def test_waiting_block_is_lost_only_when_the_queue_is_empty_and_then_once(sql, w
 def test_one_machine_does_not_use_up_the_tries_while_another_is_well(sql, work, trouble, tries):
     sql(report_in, "other", 1, trouble)
     for _ in range(tries):
-        assert sql(tasks.claim_task, work.bays[0], "sick:2")
-        sql(lose_task, work.bays[0], "sick:2", "sick:1", "MemoryError")
+        assert sql(tasks.claim_task, work.bays[0], "sick:1")
+        sql(lose_task, work.bays[0], "sick:1", os.getpid(), "MemoryError")
 
-    assert "on sick:2" in sql(lambda connection: connection.scalar(select(BlockRow.error)))
+    assert "on sick:1" in sql(lambda connection: connection.scalar(select(BlockRow.error)))
 
 
 def test_workers_leave_a_local_run_alone(sql, work):

@@ -27,7 +27,9 @@ SURE_AFTER_ONE_CRANE = 0.05
 
 
 def of_task(part: Block, settings: Settings) -> float:
-    """The share of its own limit that a bay spends by itself."""
+    """The share of its own limit that a task spends by itself."""
+    if len(part.bays) > 1:
+        return CRANE_SHARES
     if settings.method == "paper":
         return 1 - BOUND
     if settings.relocations == "block":

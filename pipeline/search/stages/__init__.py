@@ -2,5 +2,6 @@
 
 from pipeline.search.stages.block import assemble, plan_stages
 from pipeline.search.stages.tasks import solve_bay
+from pipeline.search.stages.watch import Offer, Watch
 
-__all__ = ["assemble", "plan_stages", "solve_bay"]
+__all__ = ["Offer", "Watch", "assemble", "plan_stages", "solve_bay"]

@@ -1,16 +1,21 @@
 """The day of one crane."""
 
+from collections.abc import Callable
+
 from pipeline.search.appraisal import with_bound
 from pipeline.search.baselines import better
 from pipeline.search.bound.crane_time import crane_bound
 from pipeline.search.exact.fewest import fewest_moves
 from pipeline.search.rerouting.improve import improve
+from pipeline.search.rerouting.timeline import make_timeline
 from pipeline.search.shared import shares
 from pipeline.search.shared.budget import Budget
+from pipeline.search.shared.crane_times import crane_times
 from pipeline.search.shared.kernel import Array
 from pipeline.search.shared.problem import Problem
 from pipeline.search.shared.results import Solution
 from pipeline.search.stages.stage import Stage
+from pipeline.search.stages.watch import Offer
 from pipeline.yard.crane import milliseconds
 from pipeline.yard.replay import replay
 from pipeline.yard.settings import Settings
@@ -35,6 +40,8 @@ def bound_and_search(stage: Stage, budget: Budget, bound_share: float) -> Soluti
     least_ms = crane_bound(block, settings, allowed, known_ms)
     if settings.method == "search":
         start = problem.encode(step.move for step in plan.steps)
+        budget.note_best = _offering(stage, least_ms)
+        budget.note_best(start)
         moves, iterations, fewest = search(problem, settings, start, budget, least_ms or 0, fewest)
         if owed := _owed_iterations(settings, len(block.bays), len(moves), iterations):
             late = Budget(0, owed, budget.should_stop)
@@ -44,6 +51,23 @@ def bound_and_search(stage: Stage, budget: Budget, bound_share: float) -> Soluti
         # What a plan buries for later days does not show in its totals.
         plan = found if block.bookings.later else better(settings, plan, found)
     return with_bound(stage.solution(plan, iterations), settings, least_ms, fewest)
+
+
+def _offering(stage: Stage, least_ms: int | None) -> Callable[[Array], None]:
+    block, settings, problem = stage.block, stage.settings, stage.problem
+    times = crane_times(block, settings)._replace(carry=0)
+
+    def offer(moves: Array) -> None:
+        def crane_seconds() -> float:
+            return int(make_timeline(problem.yard, times, moves).totals["cost"]) / 1000
+
+        def solution() -> Solution:
+            found = stage.solution(replay(block, problem.decode(moves), settings), 0)
+            return with_bound(found, settings, least_ms, stage.fewest_moves)
+
+        stage.watch.take(Offer(crane_seconds, solution))
+
+    return offer
 
 
 def search(
@@ -77,4 +101,5 @@ def _bound_budget(settings: Settings, budget: Budget, share: float) -> Budget:
         min(share * settings.time_limit, budget.seconds - budget.elapsed),
         None if settings.iterations is None else round(share * settings.iterations),
         budget.should_stop,
+        budget.clock,
     )

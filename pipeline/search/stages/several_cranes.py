@@ -2,17 +2,21 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 from pipeline.search.appraisal import with_bound
 from pipeline.search.baselines import better
 from pipeline.search.cranes.bound import least_times
+from pipeline.search.cranes.schedule import CraneGroup, CraneSchedule
 from pipeline.search.cranes.sharing import ANY_CRANE, arrange
+from pipeline.search.cranes.timetable import timetable
 from pipeline.search.shared import shares
 from pipeline.search.shared.crane_shares import can_stand_clear
 from pipeline.search.shared.results import Solution
 from pipeline.search.shared.split import is_searched_in_shares, without_cranes
 from pipeline.search.stages.one_crane import plan_day
 from pipeline.search.stages.stage import Stage
+from pipeline.search.stages.watch import Offer
 from pipeline.yard.block import Block
 from pipeline.yard.crane import milliseconds
 from pipeline.yard.errors import NoPlanError
@@ -32,16 +36,27 @@ def share_day(stage: Stage) -> Solution:
     else:
         # With a count of iterations this is exactly the plan that one crane would be given.
         alone = replace(settings, cranes=1, time_limit=shares.ONE_CRANE_FIRST * settings.time_limit)
-        whole = Stage(without_cranes(block), alone, results, stage.budget.should_stop)
+        whole = Stage(without_cranes(block), alone, results, stage.watch.without_offers())
         found = plan_day(whole, bound_share=0)
         start, iterations = found.plan, found.iterations - whole.task_iterations
         fewest = start.moves if found.optimal else fewest
         stage.ensure(shares.SURE_AFTER_ONE_CRANE)
     jobs = [Job(step.move, ANY_CRANE) for step in start.steps]
     reroutes = settings.method == "search"
+    stage.budget.note_best = partial(_offer, stage)
     jobs, spent = arrange(stage.problem, settings, jobs, stage.budget, reroutes=reroutes)
     found = stage.solution(replay(block, jobs, settings), iterations + spent)
     return with_bound(found, settings, None, fewest)
+
+
+def _offer(stage: Stage, best: tuple[CraneGroup, CraneSchedule]) -> None:
+    group, schedule = best
+
+    def solution() -> Solution:
+        jobs = timetable(group, group.time(schedule))
+        return stage.solution(replay(stage.block, jobs, stage.settings), 0)
+
+    stage.watch.take(Offer(lambda: group.time(schedule).work / 1000, solution))
 
 
 def or_with_fewer(

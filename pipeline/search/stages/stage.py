@@ -1,10 +1,10 @@
 """What the block stage starts from, and its account of the block's limit."""
 
 from pipeline.search.baselines import starting_plans
-from pipeline.search.shared.budget import Budget, ShouldStop
 from pipeline.search.shared.ground import ceded_ground
 from pipeline.search.shared.problem import Problem
 from pipeline.search.shared.results import BayResult, Solution
+from pipeline.search.stages.watch import Watch
 from pipeline.yard.block import Block
 from pipeline.yard.plan import Plan
 from pipeline.yard.settings import Settings
@@ -14,19 +14,14 @@ class Stage:
     """The search of a whole block, with what its tasks have left of the limit."""
 
     def __init__(
-        self,
-        block: Block,
-        settings: Settings,
-        results: list[BayResult],
-        should_stop: ShouldStop | None,
+        self, block: Block, settings: Settings, results: list[BayResult], watch: Watch
     ) -> None:
-        self.block, self.settings, self.results = block, settings, results
+        self.block, self.settings, self.results, self.watch = block, settings, results, watch
         self._seconds = sum(result.search_seconds for result in results)
         self.task_iterations, bays = sum(result.iterations for result in results), len(block.bays)
-        self.budget = Budget(
+        self.budget = watch.budget(
             settings.time_limit * bays - self._seconds,
             settings.iterations and max(0, settings.iterations * bays - self.task_iterations),
-            should_stop,
         )
         self.problem = Problem(block)
         # Both are for one crane: the block's baseline, and the best that its tasks' plans give.

@@ -5,24 +5,24 @@ from dataclasses import replace
 from pipeline.search.paper.rescue import rescue
 from pipeline.search.paper.tree import PaperSearch
 from pipeline.search.shared import shares
-from pipeline.search.shared.budget import Budget, ShouldStop
 from pipeline.search.shared.problem import Problem
 from pipeline.search.shared.results import BayResult, DeadEndError
 from pipeline.search.shared.split import split
 from pipeline.search.stages.one_crane import plan_day, search
 from pipeline.search.stages.stage import Stage
+from pipeline.search.stages.watch import UNWATCHED, Watch
 from pipeline.search.warmup import compile_kernels, packages_for
 from pipeline.yard.block import Block
 from pipeline.yard.errors import NoPlanError
 from pipeline.yard.settings import Settings
 
 
-def solve_bay(part: Block, settings: Settings, should_stop: ShouldStop | None = None) -> BayResult:
+def solve_bay(part: Block, settings: Settings, watch: Watch = UNWATCHED) -> BayResult:
     """Plan one of the parts that `split` gives."""
     compile_kernels(packages=packages_for(1))
     if len(part.bays) > 1:
-        return _solve_share(part, settings, should_stop)
-    budget = Budget(settings.time_limit, settings.iterations, should_stop)
+        return _solve_share(part, settings, watch.without_offers())
+    budget = watch.budget(settings.time_limit, settings.iterations)
     problem, (bay,) = Problem(part), part.bays
     tree = PaperSearch(problem.yard)
     first = tree.first_plan()
@@ -61,7 +61,7 @@ def solve_bay(part: Block, settings: Settings, should_stop: ShouldStop | None = 
     )
 
 
-def _solve_share(share: Block, settings: Settings, should_stop: ShouldStop | None) -> BayResult:
+def _solve_share(share: Block, settings: Settings, watch: Watch) -> BayResult:
     """Plan one crane's share as a block of its own."""
     own = replace(
         settings,
@@ -69,10 +69,10 @@ def _solve_share(share: Block, settings: Settings, should_stop: ShouldStop | Non
         time_limit=shares.CRANE_SHARES * settings.time_limit,
         iterations=settings.iterations and round(shares.CRANE_SHARES * settings.iterations),
     )
-    clock = Budget(0, None)
-    bays = [solve_bay(part, own, should_stop) for part in split(share).values()]
+    clock = watch.budget(0, None)
+    bays = [solve_bay(part, own, watch) for part in split(share).values()]
     try:
-        stage = Stage(share, own, bays, should_stop)
+        stage = Stage(share, own, bays, watch)
     except DeadEndError:
         stuck = next(bay for bay in bays if bay.stuck)
         return replace(stuck, bay=share.bays[0], search_seconds=clock.elapsed)

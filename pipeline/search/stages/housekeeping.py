@@ -14,6 +14,7 @@ from pipeline.search.shared.problem import Problem
 from pipeline.search.shared.results import Solution
 from pipeline.search.stages.one_crane import bound_and_search
 from pipeline.search.stages.stage import Stage
+from pipeline.search.stages.watch import Watch
 from pipeline.yard.block import Block
 from pipeline.yard.errors import NoPlanError
 from pipeline.yard.plan import Step
@@ -21,7 +22,9 @@ from pipeline.yard.replay import block_after
 from pipeline.yard.settings import Settings
 
 
-def housekeeping_and_day(stage: Stage, plan: Callable[[Block, Settings], Solution]) -> Solution:
+def housekeeping_and_day(
+    stage: Stage, plan: Callable[[Block, Settings, Watch], Solution]
+) -> Solution:
     """`plan` plans a day with no housekeeping."""
     block, settings, budget = stage.block, stage.settings, stage.budget
     stage.ensure(shares.SURE)
@@ -30,25 +33,30 @@ def housekeeping_and_day(stage: Stage, plan: Callable[[Block, Settings], Solutio
     )
     after = block_after(block, housekeeping, settings)
     without, expected = judge_day(block, settings), judge_day(after, settings)
+
+    def with_housekeeping(day: Solution) -> Solution:
+        jobs = [step.job for step in day.plan.steps]
+        both = after_housekeeping(block, settings, housekeeping, jobs)
+        found = stage.solution(both, spent + day.iterations)
+        return with_days(_with_bounds_of(day, found), without, expected)
+
     if housekeeping and not is_no_worse(settings, without, expected):
         note = "the best moves that were found would not shorten the day"
     elif housekeeping:
+        seconds = sum(step.duration_ms for step in housekeeping) / 1000
+        watch = stage.watch.completing(with_housekeeping, seconds)
         try:
-            day = plan(after, _rest(block, settings, budget, spent))
+            day = plan(after, _rest(block, settings, budget, spent), watch)
         except NoPlanError:
             note = "the best moves that were found would leave the day no room to dig"
         else:
-            both = after_housekeeping(
-                block, settings, housekeeping, [step.job for step in day.plan.steps]
-            )
-            found = stage.solution(both, spent + day.iterations)
-            return with_days(_with_bounds_of(day, found), without, expected)
+            return with_housekeeping(day)
     # The stage's own start is known to be legal, and so is the last resort.
     if settings.cranes == 1:
         day = bound_and_search(stage, budget.part(1, spent), shares.BOUND)
         found = replace(day, iterations=spent + day.iterations)
     else:
-        day = plan(block, _rest(block, settings, budget, spent))
+        day = plan(block, _rest(block, settings, budget, spent), stage.watch)
         found = _with_bounds_of(day, stage.solution(day.plan, spent + day.iterations))
     return with_days(replace(found, housekeeping_note=note), without, without)
 
