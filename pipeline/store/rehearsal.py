@@ -5,7 +5,15 @@ import uuid
 from sqlalchemy import Engine, delete, false, insert, select, text, update
 from sqlalchemy.exc import DBAPIError
 
-from pipeline.store import intake, outbox, trial_tables, workers  # noqa: F401  (each declares tables)
+from pipeline.store import (  # noqa: F401  (each declares tables)
+    actual_tables,
+    bays,
+    intake,
+    outbox,
+    taken,
+    trial_tables,
+    workers,
+)
 from pipeline.store.database import explain
 from pipeline.store.tables import Base
 from pipeline.system.environment import DATABASE_URL

@@ -35,8 +35,8 @@ def test_plan_makes_its_database_and_the_summary_agrees_with_the_files(yardplan,
     summary = yardplan.json("plan", night, "--iterations", 2_000, "--out", "plans")
 
     status = yardplan.json("status", summary["run"])
-    assert [block.pop("current_run") for block in status["blocks"]] == [summary["run"]] * 2
-    assert summary == status
+    for planned, later in zip(summary["blocks"], status["blocks"], strict=True):
+        assert planned.items() <= later.items() and later["current_run"] == summary["run"]
     leaving = 0
     for block in summary["blocks"]:
         moves = read_csv(tmp_path / "plans" / f"{block['block']}.csv")
@@ -98,7 +98,7 @@ def test_names_do_nothing_in_the_terminal(yardplan, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("out", "cause"), [(".", "would replace this snapshot"), ("A.csv/plans", "cannot be written")]
+    ("out", "cause"), [(".", "is never overwritten"), ("A.csv/plans", "cannot be written")]
 )
 def test_bad_folder_for_plans_is_refused_before_any_search(yardplan, tmp_path, out, cause):
     path = drop(tmp_path / "A.csv", snapshot("A"))

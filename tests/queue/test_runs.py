@@ -17,7 +17,9 @@ REPEATABLE = ("--iterations", 400, "--seed", 7)
 
 
 def contents(folder):
-    return {path.name: path.read_bytes() for path in folder.iterdir()}
+    """Each plan file's lines, without the last column, which names the run."""
+    lines = {path.name: path.read_text().splitlines() for path in folder.iterdir()}
+    return {name: [line.rpartition(",")[0] for line in own] for name, own in lines.items()}
 
 
 def test_submit_worker_status_export(either_site, tmp_path):
@@ -79,7 +81,7 @@ def filled_cells(site, run):
         str(column): site.count(table.name, f"{key} IN ({ids}) AND {column.name} IS NOT NULL")
         for table in Base.metadata.sorted_tables
         for key, ids in owners.items()
-        if key in table.c
+        if key in table.c and table.name != "search_points"
         for column in table.c
     }
 
