@@ -15,16 +15,17 @@ far,A,2,3,1,4
 pytestmark = pytest.mark.usefixtures("forked")
 
 
-def test_each_length_gives_what_plan_gives_and_nothing_is_stored(yardplan, kernels):
+def test_each_length_gives_what_plan_gives_and_is_stored_as_an_experiment(yardplan, kernels):
     (yardplan.folder / "yard.csv").write_text(YARD)
     search = ("yard.csv", "--iterations", 200)
     found = yardplan.json("tradeoff", *search, "--housekeeping", "30,0.5", "--html", "plot.html")
-    assert {path.name for path in yardplan.folder.iterdir()} == {"yard.csv", "plot.html"}
-    no_night, too_short, ample = found["blocks"][0]["nights"]
+    assert "returns most" in (yardplan.folder / "plot.html").read_text()
+    assert yardplan.json("status", found["runs"][1])["label"] == "tradeoff, 30 min"
+    none, too_short, ample = found["blocks"][0]["nights"]
     assert too_short["housekeeping_note"] and too_short["day_saved_seconds"] == 0
     assert ample["day_saved_seconds"] > 0
     (planned,) = yardplan.json("plan", *search, "--housekeeping", 30)["blocks"]
-    assert planned["expected_day_seconds_without"] == no_night["expected_day_seconds"]
+    assert planned["expected_day_seconds_without"] == none["expected_day_seconds"]
     for key in ("expected_day_seconds", "housekeeping_seconds", "housekeeping_moves"):
         assert planned[key] == ample[key]
 
@@ -37,11 +38,11 @@ def test_each_length_gives_what_plan_gives_and_nothing_is_stored(yardplan, kerne
         ("--housekeeping nan", "from 0 to 1,440 minutes, not nan"),
         ("--housekeeping 0", "give a length above 0"),
         ("--method paper", "cannot plan housekeeping"),
-        ("--html yard.csv", "would replace this input"),
+        ("--html yard.csv", "is never overwritten"),
         ("--html yard.csv/plot.html", "cannot be written"),
     ],
 )
-def test_bad_input_is_refused_before_any_planning(tmp_path, monkeypatch, arguments, cause):
+def test_bad_input_is_refused_before_any_planning(tmp_path, monkeypatch, kernels, arguments, cause):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "yard.csv").write_text(YARD)
     done = CliRunner().invoke(main, ["tradeoff", ".", *arguments.split()])

@@ -1,1 +1,1 @@
-"""Day saved against night spent, for a planner who has to choose the night's minutes."""
+"""Day saved against housekeeping done, for a planner who has to choose its minutes."""

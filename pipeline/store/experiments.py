@@ -1,0 +1,99 @@
+"""Stores blocks again with other settings, as runs that are in no night."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import fields, replace
+from typing import Any
+
+from sqlalchemy import Connection, select
+
+from pipeline.files.display import inert
+from pipeline.reading.config.block import BlockSection
+from pipeline.reading.config.file import Config, check_options, read_config
+from pipeline.reading.parsed import ParsedSnapshots, ReadBlock, ReadOptions
+from pipeline.store.backtests import is_backtest
+from pipeline.store.plans import load_block
+from pipeline.store.runs import find_run, store_run
+from pipeline.store.tables import LOCAL, BlockRow
+from pipeline.yard.crane import Crane
+from pipeline.yard.errors import InputError
+from pipeline.yard.settings import Settings
+
+# The options that still mean something once a block has been read.
+_APPLICABLE = ("settings", "config", "block", "max_tiers")
+
+
+def stored_blocks(connection: Connection, run_id: int) -> ParsedSnapshots:
+    """A run's blocks as they were read, whether or not they were planned."""
+    parsed = ParsedSnapshots(snapshot_date=find_run(connection, run_id).snapshot_date)
+    if is_backtest(connection, run_id):
+        raise InputError(f"run {run_id} is a backtest, and has no snapshot's blocks to plan")
+    query = select(BlockRow.__table__).filter_by(run_id=run_id).order_by(BlockRow.id)
+    for row in connection.execute(query).all():
+        if row.bays is None:
+            parsed.warnings.append(f"{inert(row.name)} is left out: run {run_id} could not read it")
+        else:
+            parsed.blocks.append(ReadBlock(*load_block(connection, row.id), row.source))
+    if not parsed.blocks:
+        raise InputError(f"run {run_id} has no block that could be read")
+    return parsed
+
+
+def with_options(stored: ParsedSnapshots, options: ReadOptions) -> ParsedSnapshots:
+    """An option beats the config, and that beats what was stored."""
+    for option in fields(options):
+        if option.name not in _APPLICABLE and getattr(options, option.name) != option.default:
+            raise InputError(
+                f"--{option.name.replace('_', '-')} says how to read a file, and these blocks have "
+                "been read: plan the snapshot that `yardplan export RUN --snapshot` writes"
+            )
+    asked = check_options(options)
+    config = read_config(options.config) if options.config else Config()
+    blocks = [
+        _changed(read, config.for_block(read.block.name).under(asked))
+        for read in _chosen(stored.blocks, options.block)
+    ]
+    return replace(stored, blocks=blocks)
+
+
+def store_lengths(
+    connection: Connection, parsed: ParsedSnapshots, lengths: Sequence[float]
+) -> list[int]:
+    """A run for this machine with each of so many minutes of housekeeping. Gives their ids."""
+
+    def store(minutes: float) -> int:
+        blocks = [
+            replace(read, settings=replace(read.settings, housekeeping=minutes))
+            for read in parsed.blocks
+        ]
+        label, day = f"tradeoff, {minutes:g} min", parsed.snapshot_date
+        again = replace(parsed, blocks=blocks)
+        return store_run(connection, again, mode=LOCAL, label=label, snapshot_date=day)
+
+    return list(map(store, lengths))
+
+
+def _with_settings(settings: Settings, changes: Mapping[str, Any]) -> Settings:
+    """`changes` has keys of the config. Those that are no settings are passed over."""
+
+    def of(kind: Any) -> dict[str, Any]:
+        return {key.name: changes[key.name] for key in fields(kind) if key.name in changes}
+
+    # Or a time limit that is asked for would count for nothing.
+    limits = {"iterations": None} if "time_limit" in changes else {}
+    return replace(settings, **limits | of(Settings), crane=replace(settings.crane, **of(Crane)))
+
+
+def _chosen(blocks: list[ReadBlock], names: tuple[str, ...]) -> list[ReadBlock]:
+    known = {read.block.name.casefold() for read in blocks}
+    if unknown := [name for name in names if name.casefold() not in known]:
+        raise InputError(f"the run has no block {inert(unknown[0])}")
+    wanted = {name.casefold() for name in names} or known
+    return [read for read in blocks if read.block.name.casefold() in wanted]
+
+
+def _changed(read: ReadBlock, keys: BlockSection) -> ReadBlock:
+    settings = _with_settings(read.settings, keys.given())
+    if any(read.block.crane_starts) and settings.cranes != read.settings.cranes:
+        raise InputError("a replan's cranes stand where its plan left them, so their number stays")
+    block = replace(read.block, max_tiers=keys.max_tiers or read.block.max_tiers)
+    return ReadBlock(block, settings, read.source)
