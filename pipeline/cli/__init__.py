@@ -26,6 +26,7 @@ _COMMANDS = {
     "plan": "Plan snapshots on this machine's cores.",
     "submit": "Plan snapshots on the queue.",
     "replan": "Plan the rest of a block's work again, after what has happened.",
+    "rerun": "Plan a stored run again with other settings, as an experiment.",
     "tradeoff": "Weigh lengths of housekeeping against the day that they save.",
     "backtest": "Play a log of traffic by first come and by yardplan.",
     "status": "Show a run's progress, or the recent runs.",
