@@ -3,12 +3,13 @@
 from pathlib import Path
 
 import click
+from sqlalchemy import Engine
 
 from pipeline.cli import BLOCK_FAILED, run_options
 from pipeline.cli.following import write_plans
 from pipeline.cli.following_trials import TrialFollower
 from pipeline.report.exporting import PlanFolder
-from pipeline.report.terminal import inert, warn
+from pipeline.report.terminal import inert, tell, warn
 from pipeline.store.backtests import is_backtest
 from pipeline.store.database import open_database
 from pipeline.store.in_force import plans_in_force
@@ -29,9 +30,15 @@ from pipeline.store.tables import DONE
 @click.option(
     "--force", is_flag=True, help="Let a plan that is not in force replace a later plan's file."
 )
-def export(run_id: int, out: Path, plan_format: str, force: bool) -> None:
+@click.option(
+    "--snapshot", is_flag=True, help="Write the blocks as they were read, and their config."
+)
+def export(run_id: int, out: Path, plan_format: str, force: bool, snapshot: bool) -> None:
     """Write a run's plans as files, each checked again on its way out."""
     engine = open_database()
+    if snapshot:
+        _export_snapshot(engine, run_id, out)
+        return
     with engine.connect() as connection:
         has_trials = is_backtest(connection, run_id)
         blocks = block_states(connection, run_id)
@@ -49,3 +56,15 @@ def export(run_id: int, out: Path, plan_format: str, force: bool) -> None:
             warn(f"{inert(block.name)}: this plan is not in force, since run {other} has the block")
     if folder.written < len(blocks):
         raise SystemExit(BLOCK_FAILED)
+
+
+def _export_snapshot(engine: Engine, run_id: int, out: Path) -> None:
+    # Imported here so that exporting plans does not wait for the reader.
+    from pipeline.report.snapshots import write_snapshot
+    from pipeline.store.experiments import stored_blocks
+
+    with engine.connect() as connection:
+        blocks = stored_blocks(connection, run_id)
+    for warning in write_snapshot(blocks, out):
+        warn(warning)
+    tell(f"wrote the snapshot of run {run_id} to {out}")

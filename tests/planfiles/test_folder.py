@@ -3,6 +3,7 @@
 import pytest
 
 from tests.snapshots import drop, snapshot
+from yardplan import read_blocks
 
 pytestmark = pytest.mark.usefixtures("forked")
 QUICK = ("--iterations", 1, "--out", "plans")
@@ -47,3 +48,15 @@ def test_no_command_overwrites_a_file_that_is_not_its_own(yardplan, plan_file):
     assert plan_file.read_text() == "my own list\n"
     assert (yardplan.folder / "yard.csv").read_text() == snapshot("A", "B")
     assert yardplan.json("status", 1)["status"] == "done"
+
+
+def test_a_runs_snapshot_is_exported_and_gives_the_same_blocks(yardplan, plan_file):
+    yardplan("plan", "yard.csv", "--iterations", 1)
+    yardplan("export", 1, "--out", "again", "--snapshot")
+    assert [block.stacks for block, _ in read_blocks(yardplan.folder / "again")] == [
+        block.stacks for block, _ in read_blocks(yardplan.folder / "yard.csv")
+    ]
+    assert (
+        "never overwritten"
+        in yardplan("export", 1, "--out", "again", "--snapshot", status=2).stderr
+    )
