@@ -7,7 +7,13 @@ from typing import Any
 
 from sqlalchemy import Connection, Row
 
-from pipeline.store.progress import block_states, is_abandoned, running_tasks, runs_ahead
+from pipeline.store.progress import (
+    block_states,
+    is_abandoned,
+    running_tasks,
+    runs_ahead,
+    seconds_until_due,
+)
 from pipeline.store.tables import DONE, QUEUE, UNFINISHED
 from pipeline.store.workers import live_workers
 
@@ -35,12 +41,17 @@ class _Load:
 def estimate(connection: Connection, run: Row[Any], blocks: Sequence[Row[Any]]) -> Estimate:
     if not any(block.status in UNFINISHED for block in blocks):
         return Estimate(1, 0)
+    if (due_in := seconds_until_due(connection, [run.id])) is not None:
+        # Its searches take all the time that there is.
+        whole = (run.due_at - run.created_at).total_seconds()
+        return Estimate(max(0, 1 - due_in / max(whole, _LEAST_BAY_SECONDS)), due_in)
     load = _load(connection, run.id, blocks)
     left, ahead = sum(load.left_by_block), 0.0
     if run.mode == QUEUE:
         cores = sum(worker.concurrency for worker in live_workers(connection))
-        for other in runs_ahead(connection, run.id):
+        for other in (others := runs_ahead(connection, run.id)):
             ahead += sum(_load(connection, other, block_states(connection, other)).left_by_block)
+        ahead = max(ahead, cores * (seconds_until_due(connection, others) or 0))
     else:
         cores = 0 if is_abandoned(connection, run.id) else max(1, load.running)
     share_done = max(0, 1 - left / load.total)
@@ -77,7 +88,7 @@ def _expected_seconds(blocks: Sequence[Row[Any]], pace: float) -> dict[int, floa
 
     def limit(block: Row[Any]) -> float:
         a_bay = block.time_limit if block.iteration_limit is None else block.iteration_limit * pace
-        return float(max(1, block.bays) * max(a_bay, _LEAST_BAY_SECONDS))
+        return float(max(1, block.bays) * max(a_bay or 0, _LEAST_BAY_SECONDS))
 
     done = [block for block in blocks if block.status == DONE]
     taken = sum(block.task_runtime_seconds or 0 for block in done)
