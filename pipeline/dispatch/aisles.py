@@ -1,6 +1,7 @@
 """The ways between blocks. Aisle n runs across all lanes, before each lane's block n."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
+from functools import lru_cache
 from itertools import product
 from typing import NamedTuple
 
@@ -29,20 +30,23 @@ class Aisles:
             for lane, names in enumerate(layout.lanes)
             for column, name in enumerate(names)
         }
+        # Those by one transfer, which no other crane can change.
+        self.ways = lru_cache(maxsize=2**14)(self._direct)
 
     def distance(self, one: str, other: str) -> int:
         """Roughly, in lanes crossed."""
         (lane, column), (other_lane, other_column) = self._grid[one], self._grid[other]
         return abs(lane - other_lane) + 12 * max(0, abs(column - other_column) - 1)
 
-    def crossing(self, block: str, place: Stack, into: str, entry: int) -> tuple[int, float] | None:
-        """The bay by which one transfer leaves, and its seconds. None if there is no such way."""
-        ways = self.ways(block, place, into, entry, self._grid)
-        direct = (way for way in ways if way.entry == entry)
-        return min(((way.exit, way.seconds) for way in direct), key=lambda w: w[1], default=None)
+    def crossing(self, block: str, place: Stack, into: str, entry: int) -> Way | None:
+        """By one transfer to that end of a block, if there is such a way."""
+        return min((w for w in self.ways(block, place, into, entry) if w.entry == entry), default=None)
 
-    def ways(
-        self, block: str, place: Stack, into: str, bay: int, occupied: Collection[str]
+    def _direct(self, block: str, place: Stack, into: str, bay: int) -> list[Way]:
+        return list(self.ways_through(block, place, into, bay, self._grid))
+
+    def ways_through(
+        self, block: str, place: Stack, into: str, bay: int, occupied: Container[str]
     ) -> Iterator[Way]:
         """By each pair of ends. A longer way runs through blocks that are not `occupied`."""
         (lane, column), (last_lane, last_column) = self._grid[block], self._grid[into]
@@ -51,7 +55,7 @@ class Aisles:
             first, last, at = column + out, last_column + back, lane
             seconds, entries = self._trip(block, place, exit_bay), []
             for passed in range(first, last) or range(first - 1, last - 1, -1):
-                through = self._free_block(passed, at, last_lane, {block, into, *occupied})
+                through = self._free_block(passed, at, last_lane, (block, into), occupied)
                 if through is None:
                     break
                 near, far = self._end(through, first > last), self._end(through, first < last)
@@ -63,11 +67,13 @@ class Aisles:
                 seconds += self._blocks[into].yard.settings.crane.gantry_ms(entry, bay) / 1000
                 yield Way(seconds, exit_bay, *[*entries, (into, entry)][0], entry)
 
-    def _free_block(self, column: int, lane: int, goal: int, taken: set[str]) -> str | None:
-        lanes = self._layout.lanes
-        free = [n for n, own in enumerate(lanes) if column < len(own) and own[column] not in taken]
+    def _free_block(
+        self, column: int, lane: int, goal: int, own: tuple[str, str], occupied: Container[str]
+    ) -> str | None:
+        names = (names[column] for names in self._layout.lanes if column < len(names))
+        free = {self._grid[n][0]: n for n in names if n not in occupied and n not in own}
         best = min(free, key=lambda n: self._aisle(lane, n) + self._aisle(n, goal), default=None)
-        return None if best is None else lanes[best][column]
+        return None if best is None else free[best]
 
     def _aisle(self, lane: int, other: int) -> float:
         layout = self._layout

@@ -174,9 +174,9 @@ class BlockWork:
         spans = [Span(ends.low, standing[first] - gap)] * (first == 1)
         return spans + [Span(standing[last] + gap, ends.high)] * (last == self.yard.settings.cranes)
 
-    def _facts(self, name: str) -> Facts:
-        is_called = bool(self.visits and self.visit(name, brings=False))
-        return self.appointments.facts(name, is_called)
+    def _facts(self, names: list[str]) -> list[Facts]:
+        called = {visit.container for visit in self.visits if not visit.brought}
+        return [self.appointments.facts(name, name in called) for name in names]
 
     def reprice(self, name: str, *stacks: Stack | None) -> None:
         """Call this when more is known of a container, or it has left those stacks."""

@@ -1,5 +1,6 @@
 """Which block a crane goes to: for vehicles that wait, for those to come, and at a shift's end."""
 
+from collections import ChainMap
 from collections.abc import Iterator, Mapping
 from functools import cached_property
 from typing import NamedTuple
@@ -217,18 +218,20 @@ class Fleet:
             return None
         here, place = self.state.blocks[crane.block], crane.place
         beside = [other.place.bay for other in self.crews[here.name] if other is not crane]
-        occupied, longest = self.crews.keys() | self.standing.keys(), crane.duty_left(self.now)
         gap, bays = here.yard.settings.crane_gap or 0, block.yard.site.bays
-        goal = bays[len(bays) // 2] if bay is None else bay
-        ways = (
-            way
-            for way in self.state.aisles.ways(here.name, place, block.name, goal, occupied)
-            if self._is_open(here, place.bay, way.exit)
-            and self._is_open(block, way.last_entry, bay)
-            and all(_apart(Span.over(place.bay, way.exit), at) >= gap for at in beside)
-            and way.seconds + 2 * WIND_DOWN < longest
-        )
-        return min(ways, default=None)
+        trip = here.name, place, block.name, bays[len(bays) // 2] if bay is None else bay
+
+        def is_open(way: Way) -> bool:
+            return (
+                self._is_open(here, place.bay, way.exit)
+                and self._is_open(block, way.last_entry, bay)
+                and all(_apart(Span.over(place.bay, way.exit), at) >= gap for at in beside)
+                and way.seconds + 2 * WIND_DOWN < crane.duty_left(self.now)
+            )
+
+        longer = self.state.aisles.ways_through(*trip, ChainMap(self.crews, self.standing))  # type: ignore[arg-type]
+        direct = min(filter(is_open, self.state.aisles.ways(*trip)), default=None)
+        return direct or min(filter(is_open, longer), default=None)
 
     def _transfer(self, crane: YardCrane, way: Way, reason: str) -> Proposal | None:
         """None while a crane holds bays that are too near either end."""

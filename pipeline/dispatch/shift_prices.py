@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from statistics import median_low
 
 import numpy as np
@@ -50,7 +51,7 @@ class Outlook:
 
         edges = _edges(slot_now, max(slots.values())) if slots else HORIZON
         stay = _STAY_OF_STAYERS if slots else USUAL_STAY
-        curves = SurvivalCurves(edges, self.dwell, stay, now.settings, facts)
+        curves = SurvivalCurves(edges, self.dwell, stay, now.settings, partial(map, facts))
         typical = curves.of([*yard.places, ""]).mean(axis=0)
         weights = _WEIGHTS if slots else _UNBOOKED_WEIGHTS
         inputs = PricingInputs(

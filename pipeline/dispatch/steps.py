@@ -83,12 +83,12 @@ def _transfer(
         raise IllegalPlanError(
             f"no aisle leads from {block.name} to bay {entry.bay} of {into.name}"
         )
-    span, crane = Span.over(place.bay, way[0]), state.cranes[proposal.crane]
+    span, crane = Span.over(place.bay, way.exit), state.cranes[proposal.crane]
     if fault := obstruction(state, crane, block, span) or obstruction(
         state, crane, into, Span.over(entry.bay)
     ):
         raise IllegalPlanError(fault)
-    end = (milliseconds(state.now) + milliseconds(way[1])) / 1000
+    end = (milliseconds(state.now) + milliseconds(way.seconds)) / 1000
     return Step("", place, 0, entry, None, state.now, end, number), span, None
 
 

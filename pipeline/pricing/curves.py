@@ -4,7 +4,8 @@ Its first `QUEUE` steps take no time: they are the turns of the trucks that are 
 Only the four basic operations are used, which give the same bits on every machine.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -51,7 +52,7 @@ class SurvivalCurves:
         dwell: DwellStatistics,
         usual_stay: float,
         settings: Settings,
-        facts: Callable[[str], Facts],
+        facts: Callable[[list[str]], Iterable[Facts]],
     ) -> None:
         self.edges, self._facts = edges, facts
         self._known: dict[str, Array] = {}
@@ -62,7 +63,7 @@ class SurvivalCurves:
 
     def of(self, names: Sequence[str]) -> Array:
         if new := [name for name in names if name not in self._known]:
-            facts = np.array([self._facts(name) for name in new])
+            facts = np.fromiter(chain.from_iterable(self._facts(new)), float).reshape(len(new), -1)
             self._known.update(zip(new, self._curves(*facts.T), strict=True))
         return np.array([self._known[name] for name in names])
 
