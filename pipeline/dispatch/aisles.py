@@ -40,7 +40,9 @@ class Aisles:
 
     def crossing(self, block: str, place: Stack, into: str, entry: int) -> Way | None:
         """By one transfer to that end of a block, if there is such a way."""
-        return min((w for w in self.ways(block, place, into, entry) if w.entry == entry), default=None)
+        return min(
+            (w for w in self.ways(block, place, into, entry) if w.entry == entry), default=None
+        )
 
     def _direct(self, block: str, place: Stack, into: str, bay: int) -> list[Way]:
         return list(self.ways_through(block, place, into, bay, self._grid))

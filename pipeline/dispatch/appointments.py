@@ -57,6 +57,7 @@ class Appointments:
             self.news.note_outcome(max(opens - now, now - closes))
         elif name not in self.ranks:
             self.news.note_call(self._age(name, now), None)
+            self.news.note_comer(now)
 
     def note_booking(self, name: str, window: Window, now: float) -> None:
         if name not in self.windows:
@@ -88,6 +89,7 @@ class Appointments:
             uncalled = (n for n in present if n not in self.windows and n not in self.ranks)
             ages = np.array([self._age(name, quarter) for name in uncalled])
             self.news.note_standing(ages, min(quarter - self.quarter, _LONGEST_LESSON))
+            self.news.note_watched(self.quarter, QUARTER)
         self.known.add(self.news)
         self.quarter, self.news = quarter, DwellStatistics()
         self.turns = _turns_of(self.ranks, quarter)

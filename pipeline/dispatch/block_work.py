@@ -132,7 +132,8 @@ class BlockWork:
     def curves(self) -> SurvivalCurves:
         appointments, settings = self.appointments, self.yard.settings
         edges = (appointments.quarter or 0.0) + HORIZON
-        return SurvivalCurves(edges, appointments.known, USUAL_STAY, settings, self._facts)
+        known = appointments.known
+        return SurvivalCurves(edges, known, USUAL_STAY, settings, self._facts, known.rhythm())
 
     @cached_property
     def loads(self) -> Array:
@@ -149,9 +150,13 @@ class BlockWork:
 
     @cached_property
     def _placer(self) -> Placer:
-        worth, typical = policy.worth(self.loads, self.yard.settings), np.array(self.stock)
+        unannounced = policy.unannounced(self.appointments.known.surprises())
+        worth, typical = (
+            policy.worth(self.loads, self.yard.settings, unannounced),
+            np.array(self.stock),
+        )
         apart = self.shares.apart(self.trips.between, policy.BALANCE)
-        inputs = PricingInputs(worth, typical / typical[0], apart, policy.WEIGHTS)
+        inputs = PricingInputs(worth, typical / typical[0], apart, policy.weights(unannounced))
         self._stale.clear()
         return Placer(PriceList(self.yard, self.trips, inputs, self.curves))
 

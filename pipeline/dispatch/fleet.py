@@ -56,18 +56,29 @@ class Fleet:
                 self.standing.setdefault(crane.block, []).append(crane.place.bay)
         self._demands: dict[str, Demand] = {}
 
+    @cached_property
+    def pressure(self) -> float:
+        """What a second of any crane costs, since the queues everywhere last that much longer."""
+        visits = (visit for block in self.state.blocks.values() for visit in block.visits)
+        waiting = sum(visit.weight for visit in visits if visit.arrived is not None)
+        return policy.PRESSURE * waiting / max(1, sum(map(len, self.crews.values())))
+
     def transfer_for_vehicles(self, news: list[BlockWork]) -> Proposal | None:
         """Only blocks with news are weighed, and those to which their free cranes might go."""
         if not any(not crane.step for crew in self.crews.values() for crane in crew):
             return None
         free = [c for block in news for c in self.crews.get(block.name, ()) if not c.step]
+        options = []
         for block, demand in self._unattended:
             if block in news or any(o.is_now for o in self._offers(block, demand, free)):
                 offer = self.best_offer(block, demand)
                 if offer and offer.is_now and not offer.crane.step:
-                    reason = f"vehicles wait in block {block.name}, where no crane can serve them"
-                    if proposal := self._transfer(offer.crane, offer.way, reason):
-                        return proposal
+                    seconds = demand.work + policy.NEARNESS * offer.way.seconds
+                    options.append((seconds / demand.weight, block.name, offer))
+        for _, name, offer in sorted(options, key=lambda option: option[:2]):
+            reason = f"vehicles wait in block {name}, where no crane can serve them"
+            if proposal := self._transfer(offer.crane, offer.way, reason):
+                return proposal
         return self._second_crane(news, free)
 
     def wanted(self) -> dict[str, float]:
@@ -93,13 +104,16 @@ class Fleet:
             own, crew = self.demand(self.state.blocks[crane.block]), self.crews[crane.block]
             there = crane.busy_seconds(self.now) + way.seconds
             away = 2 * way.seconds + demand.work
-            leaving = policy.TRANSFER_SECOND * way.seconds
+            leaving = (policy.TRANSFER_SECOND + self.pressure) * way.seconds
             if len(crew) == 1:
                 leaving += self._rate(crane.block) * away * min(away, policy.COVERED_WITHIN) / 2
             else:
                 away = min(away, own.work / (2 * len(crew) * (len(crew) - 1)))
-            now = demand.weight * max(0.0, there - demand.slack) + own.weight * away
-            yield Offer(leaving + now, True, crane, way)
+            now = (
+                demand.weight * max(0.0, there - demand.slack) + policy.LEAVING * own.weight * away
+            )
+            way_back = self.pressure * way.seconds * (bool(own.weight) and len(crew) == 1)
+            yield Offer(leaving + now + way_back, True, crane, way)
             if own.weight:
                 finished = there + policy.DRAWN_OUT * (own.slack + own.work / len(crew))
                 yield Offer(
@@ -117,7 +131,7 @@ class Fleet:
             offers = self._offers(
                 block,
                 demand._replace(weight=0, work=demand.work / 2),
-                [c for c in near if not c.step],
+                [c for c in near if self._is_idle(c)],
             )
             for offer in sorted((o for o in offers if o.is_now), key=lambda o: o.cost):
                 left = max(0.0, 1 - offer.way.seconds * len(crew) / (1 + demand.work))
@@ -128,6 +142,14 @@ class Fleet:
                 ):
                     return proposal
         return None
+
+    def _is_idle(self, crane: YardCrane) -> bool:
+        """Free, with no vehicle in its own block, nor in one nearby that has no crane."""
+        aisles, here = self.state.aisles, crane.block or ""
+        is_near = (
+            aisles and aisles.distance(here, b.name) <= _NEAREST for b, _ in self._unattended
+        )
+        return not (crane.step or self.state.blocks[here].visits or any(is_near))
 
     def transfer_for_later(self, crane: YardCrane) -> Proposal | None:
         """For a crane with nothing to do: to a block that expects more, or has spare work."""
@@ -156,11 +178,9 @@ class Fleet:
 
     @cached_property
     def _unattended(self) -> list[tuple[BlockWork, Demand]]:
-        """The most pressing first."""
         blocks = self.state.blocks.items() if self.state.aisles else ()
         unsure = (b for n, b in blocks if b.visits and (n not in self.crews or n in self.standing))
-        found = [(block, demand) for block in unsure for demand in self.unserved(block)]
-        return sorted(found, key=lambda own: (QUARTER / 3 + own[1].work) / own[1].weight)
+        return [(block, demand) for block in unsure for demand in self.unserved(block)]
 
     def unserved(self, block: BlockWork) -> list[Demand]:
         """From each end, that of the vehicles which only a crane that came could serve."""

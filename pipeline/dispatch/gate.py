@@ -77,7 +77,7 @@ class Gate:
         yard, trips, placer = block.yard, block.trips, block.placer
         if yard.settings.relocations != "bay":
             _require_room(block, unit, yard)
-        per_second = policy.later_cost(block.loads[0])
+        per_second = policy.later_cost(block.loads[0]) + self.fleet.pressure
         by_stack = placer.delivery_costs(unit, block.curves.given(self._facts))
         by_stack += (self.visit.weight + per_second) * placer.delivery_seconds()
         costs = by_stack.reshape(len(trips.bays), -1).min(axis=1) + self._waits(block, per_second)
@@ -117,7 +117,9 @@ class Gate:
                         + onward
                         - (free + direct + behind[0].idle)
                     )
-                    cost += sum(turn.task.weight for turn in behind) * delay.clip(0)
+                    cost += sum(policy.claim(t.task.visit, self.now) for t in behind) * delay.clip(
+                        0
+                    )
                     cost += (per_second + wanted) * (onward - direct)
                     free, here = behind[0].end, onward
                 costs = np.minimum(costs, cost)

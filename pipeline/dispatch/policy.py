@@ -17,6 +17,10 @@ from pipeline.yard.settings import Settings
 # `again` is large because it falls far ahead, where `worth` is lowest. Without it, containers that
 # stay long would be set anywhere, and then moved time after time.
 WEIGHTS = Weights(digging=1.0, again=5.3, keeping=1.0, depth=0.28, hoisting=0.15, gathering=0.4)
+# Where trucks come unannounced, far work keeps its worth.
+UNANNOUNCED_WEIGHTS = Weights(
+    digging=1.0, again=2.0, keeping=0.3, depth=0.1, hoisting=0.15, gathering=0.3
+)
 
 # A second of the crane's work costs this much even when nobody waits.
 CRANE_SECOND = 0.7
@@ -24,13 +28,15 @@ CRANE_SECOND = 0.7
 SERVING_SECOND, QUEUE_SECOND, LOADED_SECOND = 2.6, 6.5, 4.3
 # What a later truck's second costs on top: in a quiet hour, and more at a load of 1.
 QUIET_SECOND, RUSH_SECOND = 0.65, 11.0
+# And at least so much, if it comes unannounced.
+SUDDEN_SECOND = 3.0
 # Beyond this load the trucks spill into the next hours, which are no dearer for it.
 MOST_LOAD = 1.35
 # A rush so far ahead counts half, since there will be other chances to prepare for it.
 FORESIGHT = 7 * HOUR
 
 # A truck's claim to go first doubles after it has waited so many seconds.
-AGEING = 1_600
+AGEING = 3_000
 # So many vehicles that have run out of patience are an overload.
 OVERLOAD = 3
 # The gantry's trip counts so many times more in choosing a truck. Its lifts must be made some time,
@@ -69,7 +75,11 @@ TRANSFER_SECOND, IDLE_TRANSFER_SECOND = 1.0, 1.5
 # A block that its crane has left gets another within about so many seconds.
 COVERED_WITHIN = 600
 # A crane's known work takes so many times longer, for the vehicles that come meanwhile.
-DRAWN_OUT = 1.3
+DRAWN_OUT = 1.0
+# Leaving vehicles behind counts so many times, or two blocks would pass a crane to and fro.
+LEAVING = 2.5
+# What a second of any crane costs, for each vehicle a crane that waits anywhere in the terminal.
+PRESSURE = 1.0
 # The share of a queue's weight times its work that a second crane saves.
 SECOND_CRANE = 0.25
 # An idle crane looks so far ahead, and counts its own block's vehicles so many times.
@@ -77,7 +87,7 @@ LOOK_AHEAD, STAYING = 900, 1.5
 # It expects to make so many spare moves in another block, and counts this share of their gain.
 SPARE_MOVES, SPARE_ELSEWHERE = 8, 1.0
 # A vehicle's claim on a crane of another block doubles after so many seconds.
-CLAIM_AGEING = 900
+CLAIM_AGEING = 1_700
 
 
 def load(stock: Array, trips: Trips, cranes: int) -> Array:
@@ -93,25 +103,29 @@ def load(stock: Array, trips: Trips, cranes: int) -> Array:
 
 def aged(visit: Visit, now: float) -> float:
     """What a second of its wait costs."""
-    return visit.weight * (1 + visit.waited(now) / AGEING)
+    waited = visit.waited(now) / AGEING
+    return visit.weight * (1 + waited * waited)
 
 
 def claim(visit: Visit, now: float) -> float:
     """The same for a crane of another block. It grows faster, as no queue brings its turn."""
     waited = visit.waited(now) / CLAIM_AGEING
-    return visit.weight * (1 + waited * waited)
+    return visit.weight * (1 + waited * waited * waited)
 
 
 def ranks(visits: Sequence[Visit], now: float, patience: float) -> list[int]:
     """Those that have run out of patience go first, the oldest before all.
 
     Where many have, a strict order would slow the crane just when that costs most. One may then
-    pass another that came less than `patience` before it.
+    pass another that came less than `patience` before it. A tractor may pass as many times more as
+    it counts.
     """
-    waits = [-1 if v.arrived is None else v.weight * v.waited(now) for v in visits]
-    is_overloaded = sum(wait >= patience for wait in waits) >= OVERLOAD
-    first = max(waits, default=0) - patience * is_overloaded
-    return [2 if wait < patience else int(wait < first) for wait in waits]
+    waits = [visit.waited(now) for visit in visits]
+    if (longest := max(waits, default=0)) < patience:
+        return [0] * len(visits)
+    first = longest - patience * (sum(wait >= patience for wait in waits) >= OVERLOAD)
+    leeways = (max(0, visit.weight - 1) * patience for visit in visits)
+    return [int(wait + leeway < first) for wait, leeway in zip(waits, leeways, strict=True)]
 
 
 def later_cost(load_now: float) -> float:
@@ -128,14 +142,30 @@ def cost_per_second(weights: Sequence[float], cranes: int, load_now: float) -> f
     return later_cost(load_now) + (SERVING_SECOND + queue) * sum(weights) / max(1, len(weights))
 
 
-def worth(loads: Array, settings: Settings) -> Array:
-    """By the steps of a curve, what a second of the work that falls due then will cost."""
+def unannounced(surprises: float) -> float:
+    """From 0 where bookings give notice of the work, to 1 where trucks simply come."""
+    return min(1.0, max(0.0, (surprises - 0.35) / 0.5))
+
+
+def weights(unannounced: float) -> Weights:
+    pairs = zip(WEIGHTS, UNANNOUNCED_WEIGHTS, strict=True)
+    return Weights(*(booked + unannounced * (other - booked) for booked, other in pairs))
+
+
+def worth(loads: Array, settings: Settings, unannounced: float) -> Array:
+    """By the steps of a curve, what a second of the work that falls due then will cost.
+
+    Far work is cheap only if there will be notice of it, and so a chance to see to it in time.
+    """
     ahead = (HORIZON[1:] + HORIZON[:-1]) / 2
     waiting = QUIET_SECOND + RUSH_SECOND * loads * _fading(ahead / FORESIGHT)
     ample = min(1.0, settings.housekeeping / (AMPLE_MINUTES * settings.cranes))
     done_ahead = ample * (1 - LEFT_OVER) * (1 - _fading(ahead / NOTICE))
+    announced = waiting * (1 - done_ahead)
+    sudden = np.maximum(waiting, SUDDEN_SECOND)
     # The trucks that wait already are part of the first step.
-    return np.pad(CRANE_SECOND + waiting * (1 - done_ahead), (QUEUE, 0), mode="edge")
+    costs = CRANE_SECOND + announced + unannounced * (sudden - announced)
+    return np.concatenate([costs[:1].repeat(QUEUE), costs])
 
 
 def _fading(distance: Array) -> Array:

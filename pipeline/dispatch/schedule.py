@@ -4,6 +4,7 @@ A plain rule gives an order. Each likely opening is then played to the end by th
 cheapest is taken. Only its first step is made before all is weighed again.
 """
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -11,8 +12,8 @@ from pipeline.dispatch import policy
 from pipeline.dispatch.visit import Visit
 from pipeline.yard.settings import Settings
 
-# So many openings are tried, unless so many vehicles wait that playing them all would be slow.
-_OPENINGS, _MOST_PLAYED = 4, 40
+# So many openings are tried, each with so many vehicles: those that the plain rule takes first.
+_OPENINGS, _MOST_PLAYED = 4, 12
 
 
 class Task(NamedTuple):
@@ -70,10 +71,13 @@ class Schedule:
         return self._play([], tasks)
 
     def best(self, tasks: list[Task]) -> list[Turn]:
+        later = self._cost
         if len(tasks) > _MOST_PLAYED:
-            return self._play([], sorted(tasks, key=lambda task: task.rank)[:_MOST_PLAYED])
+            first = [turn.task for turn in self._play([], tasks, _MOST_PLAYED)]
+            later += sum(task.weight for task in tasks) - sum(task.weight for task in first)
+            tasks = first
         played = (self._play([first], rest) for first, rest in self._openings(tasks))
-        return min(played, key=self._total, default=[])
+        return min(played, key=lambda turns: _total(turns, later), default=[])
 
     def _openings(self, tasks: list[Task]) -> Iterator[tuple[Turn, list[Task]]]:
         rank = min((task.rank for task in tasks), default=0)
@@ -88,9 +92,9 @@ class Schedule:
                 left = task._replace(digging=max(0.0, task.digging - self._relocation))
                 yield self._turn(self._stands, turn.crane, part), [left, *rest]
 
-    def _play(self, turns: list[Turn], tasks: list[Task]) -> list[Turn]:
+    def _play(self, turns: list[Turn], tasks: list[Task], most: float = math.inf) -> list[Turn]:
         stands = self._after(self._stands, turns[0]) if turns else self._stands
-        while tasks:
+        while tasks and len(turns) < most:
             since = min(stand.free for stand in stands.values())
             turn = min(self._turns(stands, tasks), key=lambda turn: self._urgency(turn, since))
             turns.append(turn)
@@ -108,7 +112,9 @@ class Schedule:
             first = self._stands[crane].bay
             bay = bay if abs(bay - here) <= abs(bay - first) else here + bay - first
         start, giving_way = free, 0.0
-        for other, stand in stands.items():
+        for other, stand in stands.items() if len(stands) > 1 else ():
+            if other == crane:
+                continue
             if edge := self._edge(crane, bay, other, stand.bay):
                 giving_way += self._gantry(edge)
                 start = max(start, stand.free + self._gantry(edge))
@@ -143,10 +149,9 @@ class Schedule:
         lost = policy.NEARNESS * (turn.gantry + turn.giving_way) + policy.IDLING * turn.idle
         return turn.task.rank, (turn.end - since + lost) / turn.task.weight
 
-    def _total(self, turns: list[Turn]) -> float:
-        total = 0.0
-        for turn in turns:
-            standing = policy.STANDING * (turn.held_up + turn.idle)
-            total += turn.task.weight * turn.end
-            total += self._cost * (turn.gantry + turn.giving_way + standing)
-        return total
+
+def _total(turns: list[Turn], cost_per_second: float) -> float:
+    lost = (t.gantry + t.giving_way + policy.STANDING * (t.held_up + t.idle) for t in turns)
+    return math.fsum(turn.task.weight * turn.end for turn in turns) + cost_per_second * math.fsum(
+        lost
+    )

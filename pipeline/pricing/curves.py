@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.pricing.dwell import NEAR, USUAL_AGES, DwellStatistics, age_classes
+from pipeline.pricing.dwell import NEAR, USUAL_AGES, DwellStatistics, age_classes, times_of_day
 from pipeline.pricing.trips import Array
 from pipeline.yard.durations import DAY, HOUR
 from pipeline.yard.settings import Settings
@@ -43,7 +43,7 @@ class SurvivalCurves:
     """The curves of one moment, each worked out when it is first needed.
 
     `edges` are their moments, from now on. `usual_stay` is the first guess at how long a
-    container stands before it is called for.
+    container stands before it is called for. A `rhythm` is for edges that count from a midnight.
     """
 
     def __init__(
@@ -53,13 +53,14 @@ class SurvivalCurves:
         usual_stay: float,
         settings: Settings,
         facts: Callable[[list[str]], Iterable[Facts]],
+        rhythm: Array | None = None,
     ) -> None:
         self.edges, self._facts = edges, facts
         self._known: dict[str, Array] = {}
         self._punctuality = dwell.punctuality(
             max(settings.off_slot, _LEAST_OFF_SLOT), max(settings.no_show, _LEAST_NO_SHOW)
         )
-        self._uncalled = _uncalled(edges - edges[0], dwell, usual_stay)
+        self._uncalled = _uncalled(edges, dwell, usual_stay, rhythm)
 
     def of(self, names: Sequence[str]) -> Array:
         if new := [name for name in names if name not in self._known]:
@@ -100,17 +101,22 @@ class SurvivalCurves:
         return share.clip(0, 1)
 
 
-def _uncalled(ahead: Array, dwell: DwellStatistics, usual_stay: float) -> Array:
+def _uncalled(
+    edges: Array, dwell: DwellStatistics, usual_stay: float, rhythm: Array | None
+) -> Array:
     """By class of age, the curve of a container with no booking.
 
     Few of those leave soon, since most are booked first, and a booking gives notice.
     """
+    ahead = edges - edges[0]
     spans, lead, surprises = np.diff(ahead), dwell.lead(), dwell.surprises()
     middles = ahead[:-1] + spans / 2
     noticed = (1 - surprises) * np.minimum(1, middles / (2 * lead))
     called_at = middles - (1 - surprises) * np.minimum(lead, middles / 2)
     rates = dwell.call_rates(usual_stay)[age_classes(USUAL_AGES[:, None] + called_at)]
     leaving = rates * ((surprises + noticed) * spans)
+    if rhythm is not None:
+        leaving *= np.where(spans <= 2 * HOUR, rhythm[times_of_day(edges[0] + middles)], 1)
     staying = np.ones((len(USUAL_AGES), len(ahead)))
     # Close to the exponential, whose last bit differs between machines.
     staying[:, 1:] = np.cumprod(1 / (1 + leaving * (1 + leaving / 2)), axis=1)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, fields
 import numpy as np
 
 from pipeline.pricing.trips import Array
-from pipeline.yard.durations import HOUR
+from pipeline.yard.durations import DAY, HOUR
 
 # A truck that comes no further from its window than this is only early or late.
 NEAR = 2 * HOUR
@@ -16,6 +16,13 @@ _CLASSES = len(USUAL_AGES)
 # Each first guess counts as so many trucks, so that a few odd ones do not overturn it.
 _TRUST, _TRUST_BY_AGE = 12, 4
 _USUAL_LEAD, _USUAL_SURPRISES = 12 * HOUR, 0.3
+# A first guess at how busy a gate is in each two hours from midnight, and the trucks it counts as.
+_USUAL_DAY = np.array([0.3, 0.3, 0.7, 1.4, 1.7, 1.7, 1.7, 1.6, 1.1, 0.7, 0.5, 0.3])
+_TRUST_BY_HOUR = 5
+
+
+def times_of_day(moments: Array) -> Array:
+    return (moments % DAY * len(_USUAL_DAY) // DAY).astype(np.intp)
 
 
 def age_classes(ages: Array) -> Array:
@@ -34,6 +41,9 @@ class DwellStatistics:
     notices: list[float] = field(default_factory=lambda: [0.0] * 3)
     # Bookings that were kept, that were nearly kept, and that were missed.
     outcomes: list[float] = field(default_factory=lambda: [0.0] * 3)
+    # By the time of day: the trucks that came with no booking, and the seconds watched.
+    comers: list[float] = field(default_factory=lambda: [0.0] * len(_USUAL_DAY))
+    watched: list[float] = field(default_factory=lambda: [0.0] * len(_USUAL_DAY))
 
     def add(self, other: "DwellStatistics") -> None:
         for counts in fields(self):
@@ -52,6 +62,20 @@ class DwellStatistics:
 
     def note_outcome(self, seconds_off: float) -> None:
         self.outcomes[(seconds_off > 0) + (seconds_off > NEAR)] += 1
+
+    def note_comer(self, moment: float) -> None:
+        self.comers[times_of_day(np.array(moment))] += 1
+
+    def note_watched(self, start: float, seconds: float) -> None:
+        self.watched[times_of_day(np.array(start))] += seconds
+
+    def rhythm(self) -> Array:
+        """By the time of day, how many times likelier than on average a truck is to come."""
+        comers, watched = np.array(self.comers), np.array(self.watched)
+        usual = watched * _USUAL_DAY
+        expected = comers.sum() * usual / (usual.sum() + 1)
+        rates: Array = _USUAL_DAY * (comers + _TRUST_BY_HOUR) / (expected + _TRUST_BY_HOUR)
+        return rates / float(rates.mean())
 
     def call_rates(self, usual_stay: float) -> Array:
         """By class of age, the chance a second that a container is called for."""
