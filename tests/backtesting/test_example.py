@@ -1,9 +1,14 @@
-from testbed.traffic import generate_week
+import runpy
+import sys
+
+import pytest
 
 
-def test_the_shipped_week_is_the_one_that_its_script_makes(tmp_path, pytestconfig):
-    generate_week().write(tmp_path)
+@pytest.mark.parametrize("name", ["week", "terminal"])
+def test_a_shipped_example_is_what_its_script_makes(name, tmp_path, pytestconfig, monkeypatch):
+    monkeypatch.setattr(sys, "argv", ["", str(tmp_path)])
+    runpy.run_module(f"examples.make_{name}", run_name="__main__")
 
-    for made in tmp_path.iterdir():
-        shipped = pytestconfig.rootpath / "examples" / "week" / made.name
-        assert shipped.read_text() == made.read_text(), "run `python -m examples.make_week`"
+    for made in ("yard.csv", "yardplan.toml", "traffic.csv"):
+        shipped = pytestconfig.rootpath / "examples" / name / made
+        assert shipped.read_text() == (tmp_path / made).read_text(), "run its script again"
