@@ -1,0 +1,1 @@
+"""`yardplan serve`: nights and dispatching over HTTP, and the two pages."""

@@ -1,0 +1,55 @@
+"""Every error as RFC 9457 has it: JSON with the status and the cause."""
+
+import logging
+from collections.abc import Mapping
+from http import HTTPStatus
+
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import JSONResponse
+from pydantic import BaseModel
+from sqlalchemy.exc import DBAPIError
+from starlette.exceptions import HTTPException
+
+from pipeline.dispatch.messages import ReusedIdError
+from pipeline.files.names import storable
+from pipeline.store.database import explain, is_outage, is_refusal
+from pipeline.system.environment import hide_passwords, own_fault
+from pipeline.yard.errors import IllegalPlanError, InputError, YardplanError
+
+MEDIA_TYPE = "application/problem+json"
+
+log = logging.getLogger(__name__)
+
+
+class Problem(BaseModel):
+    type: str = "about:blank"
+    title: str
+    status: int
+    detail: str
+
+
+def problem(error: Exception) -> JSONResponse:
+    status, detail = _classify(error)
+    headers: Mapping[str, str] = getattr(error, "headers", None) or {}
+    if status == HTTPStatus.SERVICE_UNAVAILABLE:
+        headers = {"Retry-After": "1"}
+    body = Problem(title=HTTPStatus(status).phrase, status=status, detail=storable(detail))
+    return JSONResponse(body.model_dump(), status, headers, MEDIA_TYPE)
+
+
+def _classify(error: Exception) -> tuple[int, str]:
+    if isinstance(error, HTTPException):
+        return error.status_code, error.detail
+    if isinstance(error, RequestValidationError):
+        faults = (f"{'.'.join(map(str, own['loc']))}: {own['msg']}" for own in error.errors()[:5])
+        return HTTPStatus.UNPROCESSABLE_ENTITY, "; ".join(faults)
+    if isinstance(error, ReusedIdError | IllegalPlanError):
+        return HTTPStatus.CONFLICT, str(error)
+    if isinstance(error, InputError):
+        return HTTPStatus.UNPROCESSABLE_ENTITY, str(error)
+    if isinstance(error, YardplanError):
+        return HTTPStatus.SERVICE_UNAVAILABLE, hide_passwords(str(error))
+    if isinstance(error, DBAPIError) and (is_outage(error) or is_refusal(error)):
+        return HTTPStatus.SERVICE_UNAVAILABLE, explain(error)
+    log.error("%s", own_fault(error), exc_info=error)
+    return HTTPStatus.INTERNAL_SERVER_ERROR, own_fault(error)

@@ -1,0 +1,122 @@
+"""Keeps a row for each step and each vehicle of a dispatched terminal, as its events come."""
+
+from datetime import UTC, datetime
+from typing import Any
+
+from sqlalchemy import Connection, Engine, Row, insert, select, tuple_, update
+
+from pipeline.actuals.moves import ActualMove, Slot
+from pipeline.dispatch.messages import Answer, StepOrder, TerminalEvent
+from pipeline.dispatch.terminal import Terminal
+from pipeline.store.actuals import store_history
+from pipeline.store.service_tables import StepRow, VisitRow
+from pipeline.yard.block import Stack
+from pipeline.yard.plan import RECEIVE, RELOCATE, RETRIEVE
+
+_VEHICLES = {RECEIVE: ("delivery", "discharge"), RETRIEVE: ("pickup", "load")}
+_AT_THE_GATE = (*_VEHICLES[RECEIVE], *_VEHICLES[RETRIEVE])
+# The events that end a visit with no step of ours, and the vehicles that they end.
+_OTHER_ENDS = {
+    "left": _AT_THE_GATE,
+    "delivered": _VEHICLES[RECEIVE],
+    "collected": _VEHICLES[RETRIEVE],
+}
+_BATCH = 2_000
+
+
+class Recorder:
+    """Writes what one event has done, once the terminal has answered it."""
+
+    def __init__(self, connection: Connection, terminal: Terminal, terminal_id: int, seq: int):
+        assert terminal.now
+        self._connection, self._terminal, self._now = connection, terminal, terminal.now
+        self._own = {"terminal_id": terminal_id, "seq": seq}
+        self._steps = update(StepRow).filter_by(terminal_id=terminal_id, outcome=None)
+        self._visits = update(VisitRow).filter_by(terminal_id=terminal_id, outcome=None)
+
+    def record(self, event: TerminalEvent, answer: Answer) -> None:
+        run, visits = self._connection.execute, self._visits.filter_by(container=event.container)
+        if event.kind in _AT_THE_GATE:
+            visit = {"container": event.container, "kind": event.kind, **(answer["place"] or {})}
+            visit |= self._stamp("arrived") if event.at_block else {}
+            run(insert(VisitRow), {**self._own, **visit, "at_gate": self._clock})
+        elif event.kind == "arrival":
+            run(visits.filter_by(arrived=None).values(self._stamp("arrived")))
+        elif event.kind in _OTHER_ENDS:
+            self._end_visit(event.container, _OTHER_ENDS[event.kind], event.kind)
+        elif event.step:
+            self._end_step(event)
+        elif event.kind == "crane-out" and (event.bay is not None or event.aisle):
+            stopped = self._steps.filter_by(crane=event.crane)
+            run(stopped.values(outcome="failed", **self._stamp("ended")))
+        if answer["steps"]:
+            run(insert(StepRow), [self._begun(step) for step in answer["steps"]])
+
+    def _end_step(self, event: TerminalEvent) -> None:
+        own = self._steps.filter_by(step=event.step)
+        own = own.values(outcome=event.kind, **self._stamp("ended"))
+        if event.kind == "done":
+            own = own.values(is_owed=StepRow.action.in_((RECEIVE, RELOCATE, RETRIEVE)))
+        found = own.returning(StepRow.action, StepRow.container, StepRow.block)
+        if not (step := self._connection.execute(found).first()) or event.kind != "done":
+            return
+        if event.target:
+            stack = Stack(event.target["bay"], event.target["row"])
+            tier = len(self._terminal.blocks()[step.block].stacks.get(stack, ())) or None
+            moved = update(StepRow).filter_by(terminal_id=self._own["terminal_id"], step=event.step)
+            self._connection.execute(moved.values(to_bay=stack.bay, to_row=stack.row, to_tier=tier))
+        if step.action in _VEHICLES:
+            self._end_visit(step.container, _VEHICLES[step.action], "served")
+
+    def _end_visit(self, container: str | None, kinds: tuple[str, ...], outcome: str) -> None:
+        own = self._visits.filter_by(container=container).where(VisitRow.kind.in_(kinds))
+        self._connection.execute(own.values(outcome=outcome, **self._stamp("ended")))
+
+    def _begun(self, step: StepOrder) -> dict[str, object]:
+        row = {**self._own, **self._stamp("began"), "step": step["id"], "reason": step["reason"]}
+        row |= {"crane": step["crane"], "action": step["action"], "container": step["container"]}
+        ends = (
+            ("from", step["source"], step["source_tier"]),
+            ("to", step["target"], step["target_tier"]),
+        )
+        for end, slot, tier in ends:
+            row |= {f"{end}_bay": slot and slot["bay"], f"{end}_row": slot and slot["row"]}
+            row[f"{end}_tier"] = tier or None
+        return row | {"block": step["block"], "expected_seconds": step["seconds"]}
+
+    @property
+    def _clock(self) -> str:
+        return self._now.replace(tzinfo=None).isoformat(" ", "milliseconds")
+
+    def _stamp(self, name: str) -> dict[str, object]:
+        """The seconds are for differences, which the clock's text gets wrong once a year."""
+        instant = self._now.replace(tzinfo=self._now.tzinfo or UTC)
+        return {name: self._clock, f"{name}_seconds": instant.timestamp()}
+
+
+def feed_history(engine: Engine) -> int:
+    """Add some of the moves that are done to the move history, and count them.
+
+    Comparing them with the plans takes too long for an event's own transaction. The history counts
+    nothing twice, so a stop half-way does no harm.
+    """
+    with engine.connect() as connection:
+        owed = select(StepRow.__table__).filter_by(is_owed=True).order_by(StepRow.seq)
+        steps = connection.execute(owed.limit(_BATCH)).all()
+    if steps:
+        store_history(engine, map(_as_move, steps))
+        keys = tuple_(StepRow.terminal_id, StepRow.step).in_(
+            [(s.terminal_id, s.step) for s in steps]
+        )
+        with engine.begin() as connection:
+            connection.execute(
+                update(StepRow).filter_by(is_owed=True).where(keys).values(is_owed=None)
+            )
+    return len(steps)
+
+
+def _as_move(step: Row[Any]) -> ActualMove:
+    source = None if step.action == RECEIVE else Slot(step.from_bay, step.from_row, step.from_tier)
+    target = None if step.action == RETRIEVE else Slot(step.to_bay, step.to_row, step.to_tier)
+    ended = datetime.fromisoformat(step.ended)
+    return ActualMove(ended, step.block, step.container, source, target, step.crane)

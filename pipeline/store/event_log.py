@@ -1,0 +1,107 @@
+"""A terminal's saved state, the events since, and which process may add to them.
+
+A lease says who leads. Safety does not rest on it, but on the term: each commit of a leader begins
+with an update that only the current term can make, and which holds the terminal's row until then.
+"""
+
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+from typing import Any, NamedTuple
+
+from sqlalchemy import Connection, Row, delete, func, insert, select, update
+
+from pipeline.store.columns import clock, upsert
+from pipeline.store.service_tables import EventRow, StepRow, TerminalRow, VisitRow
+
+LEASE = timedelta(seconds=3)
+
+_NEWEST = select(func.max(TerminalRow.id)).correlate(None).scalar_subquery()
+
+
+class Lead(NamedTuple):
+    terminal_id: int
+    term: int
+
+
+def saved_state(connection: Connection) -> str | None:
+    return connection.scalar(select(TerminalRow.state).where(TerminalRow.id == _NEWEST))
+
+
+def begin_terminal(connection: Connection, leader: str, state: str, *, anew: bool) -> None:
+    """Store the first terminal unless another process has, or `anew` end the one that there is."""
+    number = 1
+    if anew:
+        ended = update(TerminalRow).values(term=TerminalRow.term + 1).returning(TerminalRow.id)
+        number += max(connection.scalars(ended), default=0)
+    row = upsert(connection, TerminalRow).values(id=number, leader=leader, term=0, state_seq=0)
+    connection.execute(row.values(state=state, seen_at=clock(connection)).on_conflict_do_nothing())
+
+
+def leader_name(connection: Connection) -> str | None:
+    return connection.scalar(select(TerminalRow.leader).where(TerminalRow.id == _NEWEST))
+
+
+def take_lead(connection: Connection, leader: str) -> Row[Any] | None:
+    """The terminal's row, if its leader has fallen silent.
+
+    A leader is named by the address that it holds, so one that finds its own name need not wait.
+    """
+    now = clock(connection)
+    is_free = (TerminalRow.leader == leader) | (TerminalRow.seen_at < now - LEASE)
+    taken = update(TerminalRow).where(TerminalRow.id == _NEWEST, is_free)
+    taken = taken.values(leader=leader, term=TerminalRow.term + 1, seen_at=now)
+    return connection.execute(taken.returning(TerminalRow.__table__)).first()
+
+
+def hold_lead(connection: Connection, lead: Lead) -> datetime | None:
+    """Renew the lease, and give the time. None if another process has taken over."""
+    now, own = clock(connection), update(TerminalRow).filter_by(id=lead.terminal_id, term=lead.term)
+    return now if connection.execute(own.values(seen_at=now)).rowcount else None
+
+
+def save_state(connection: Connection, lead: Lead, state: str, seq: int) -> None:
+    own = update(TerminalRow).filter_by(id=lead.terminal_id)
+    connection.execute(own.values(state=state, state_seq=seq))
+
+
+def add_event(connection: Connection, lead: Lead, **columns: object) -> None:
+    connection.execute(insert(EventRow), {"terminal_id": lead.terminal_id, **columns})
+
+
+def logged_event(connection: Connection, lead: Lead, event_id: str) -> Row[Any] | None:
+    query = select(EventRow.content, EventRow.answer).filter_by(terminal_id=lead.terminal_id)
+    return connection.execute(query.filter_by(event_id=event_id)).first()
+
+
+def events_after(connection: Connection, seq: int, limit: int | None = None) -> Sequence[Row[Any]]:
+    query = select(EventRow.__table__).where(EventRow.terminal_id == _NEWEST, EventRow.seq > seq)
+    return connection.execute(query.order_by(EventRow.seq).limit(limit)).all()
+
+
+def container_records(
+    connection: Connection, table: type[EventRow | StepRow], container: str, limit: int
+) -> Sequence[Row[Any]]:
+    """The latest events or steps that name a container."""
+    query = select(table.__table__).where(table.terminal_id == _NEWEST)
+    query = query.where(table.container == container).order_by(table.seq.desc())
+    return connection.execute(query.limit(limit)).all()
+
+
+def prune_log(connection: Connection, cutoff: datetime, *, dry_run: bool = False) -> int:
+    """Delete and count the events stored before then, with their steps and visits that have ended.
+
+    Those since the saved state stay, as the terminal is restored from them.
+    """
+    count = 0
+    for number, saved in connection.execute(select(TerminalRow.id, TerminalRow.state_seq)).all():
+        old = EventRow.terminal_id == number, EventRow.stored_at < cutoff, EventRow.seq <= saved
+        found, last = connection.execute(
+            select(func.count(), func.max(EventRow.seq)).where(*old)
+        ).one()
+        count += found
+        if found and not dry_run:
+            connection.execute(delete(EventRow).where(*old))
+            for table in (StepRow, VisitRow):
+                over = table.terminal_id == number, table.seq <= last, table.outcome.is_not(None)
+                connection.execute(delete(table).where(*over))
+    return count
