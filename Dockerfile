@@ -1,7 +1,7 @@
 FROM python:3.11-slim AS build
 COPY . /source
 RUN python -m venv /opt/yardplan \
-  && PIP_CONSTRAINT=/source/constraints.txt /opt/yardplan/bin/pip install --no-cache-dir /source
+  && PIP_CONSTRAINT=/source/constraints.txt /opt/yardplan/bin/pip install --no-cache-dir '/source[serve]'
 
 FROM python:3.11-slim
 COPY --from=build /opt/yardplan /opt/yardplan

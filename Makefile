@@ -50,7 +50,7 @@ $(VENV)/bin/pip:
 INSTALL := PIP_CONSTRAINT=$(LOCK) "$(BIN)/pip" install --quiet --disable-pip-version-check --editable
 
 $(VENV)/installed: pyproject.toml $(LOCK) | $(VENV)/bin/pip
-	$(INSTALL) .
+	$(INSTALL) '.[serve]'
 	@touch $@
 
 $(VENV)/installed-test: pyproject.toml $(LOCK) | $(VENV)/bin/pip

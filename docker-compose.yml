@@ -93,6 +93,25 @@ services:
       <<: *check
       test: [CMD, yardplan, doctor, --scheduler, /inbox]
 
+  service:
+    <<: *service
+    # Off until .env has COMPOSE_PROFILES=service, and a YARDPLAN_TOKEN.
+    profiles: [service]
+    # Every address of its container, which the host reaches on loopback alone.
+    command: yardplan serve --host 0.0.0.0 ${TERMINAL_SNAPSHOT:-}
+    working_dir: /inbox
+    environment:
+      <<: *urls
+      YARDPLAN_TOKEN: ${YARDPLAN_TOKEN:-}
+      TZ: ${YARDPLAN_TIMEZONE:-UTC}
+    ports:
+      - 127.0.0.1:8080:8080
+    volumes:
+      - ${INBOX:-./inbox}:/inbox:ro
+    healthcheck:
+      <<: *check
+      test: [CMD, python, -c, "import urllib.request as web; web.urlopen('http://127.0.0.1:8080/healthz')"]
+
 volumes:
   postgres:
   redis:

@@ -41,6 +41,8 @@ _COMMANDS = {
     "withdraw": "Take a run's plans out of their night.",
     "worker": "Work on the queue.",
     "scheduler": "Queue an inbox's snapshots every night.",
+    "serve": "Serve nights and dispatching over HTTP, with their pages.",
+    "token": "Make, list and revoke the service's further tokens.",
     "doctor": "Check the database, Redis and the workers.",
     "metrics": "Print figures for Prometheus.",
     "prune": "Delete old runs.",

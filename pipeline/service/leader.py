@@ -5,8 +5,8 @@ import logging
 import threading
 import uuid
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from datetime import datetime, timedelta, tzinfo
+from contextlib import contextmanager, suppress
+from datetime import datetime, timedelta
 
 from sqlalchemy import Connection, Engine
 
@@ -31,11 +31,15 @@ class NotLeadingError(YardplanError):
     """This process cannot answer for the terminal now."""
 
 
-class Leader:
-    """With `replay` the events' own times count. Otherwise this clock does, in `zone`."""
+class NoTerminalError(YardplanError):
+    """The service was given no yard, and none is stored."""
 
-    def __init__(self, engine: Engine, name: str, *, replay: bool, zone: tzinfo | None) -> None:
-        self._engine, self._name, self._replay, self._zone = engine, name, replay, zone
+
+class Leader:
+    """With `replay` the events' own times count. Otherwise this machine's clock does."""
+
+    def __init__(self, engine: Engine, name: str, replay: bool) -> None:
+        self._engine, self._name, self.replay = engine, name, replay
         self._lock = threading.RLock()
         # None whenever memory might differ from SQL.
         self._terminal: Terminal | None = None
@@ -52,7 +56,7 @@ class Leader:
                     if before.content != event.content():
                         raise ReusedIdError(f"another event has had the id {shown(event.id)}")
                     return str(before.answer)
-                taken = event if self._replay else event.model_copy(update={"time": self._now()})
+                taken = event if self.replay else event.model_copy(update={"time": _now(terminal)})
                 answer = terminal.handle(taken)
                 return self._commit(connection, terminal, taken, event.content(), answer)
 
@@ -60,11 +64,11 @@ class Leader:
         """Let a snapshot's blocks replace ours. The answer's warnings say what differed."""
         with self._turn() as (connection, terminal):
             # On a copy, so that a block which is refused leaves the others as they were.
-            trial, known = Terminal.restore(terminal.save()), terminal.blocks()
+            trial, known = Terminal.restore(terminal.save()), terminal.block_names
             if not (ours := [block for block in blocks if block.name in known]):
                 raise InputError(f"run {run_id} has no block of this terminal")
             differences = [said for block in ours for said in trial.correct(block, taken)]
-            tick = _tick((trial.now or taken) if self._replay else self._now())
+            tick = _tick((trial.now or taken) if self.replay else _now(terminal))
             answer = trial.handle(tick)
             answer["warnings"] = differences + answer["warnings"]
             self._terminal = trial
@@ -79,9 +83,10 @@ class Leader:
 
     def beat(self) -> None:
         """Keep the lead or try to take it, and tick if the terminal has asked for that."""
-        with self._turn():
-            pass
-        self._tick_if_due()
+        with suppress(NoTerminalError):
+            with self._turn():
+                pass
+            self._tick_if_due()
 
     @contextmanager
     def looking(self) -> Iterator[Terminal]:
@@ -89,18 +94,15 @@ class Leader:
             yield self._terminal or self._take_over()
 
     def _tick_if_due(self, *, only_after_silence: bool = False) -> None:
-        if self._replay:
+        if self.replay:
             return
         with self.looking() as terminal:
-            now, wake = self._now(), None if only_after_silence else terminal.wake
+            now, wake = _now(terminal), None if only_after_silence else terminal.wake
             is_due = wake is not None and datetime.fromisoformat(wake) <= now
             if is_due or (terminal.now and now - terminal.now > _LONGEST_SILENCE):
                 with self._turn() as (connection, terminal):
                     tick = _tick(now)
                     self._commit(connection, terminal, tick, tick.content(), terminal.handle(tick))
-
-    def _now(self) -> datetime:
-        return datetime.now(self._zone)
 
     @contextmanager
     def _lock_in_time(self) -> Iterator[None]:
@@ -155,12 +157,9 @@ class Leader:
     def _take_over(self) -> Terminal:
         with self._engine.begin() as connection:
             if not (row := event_log.take_lead(connection, self._name)):
-                other = event_log.leader_name(connection)
-                raise NotLeadingError(
-                    f"the service at {other} leads the terminal, and this one waits"
-                    if other
-                    else "there is no terminal to dispatch: start `yardplan serve` with a SNAPSHOT"
-                )
+                if other := event_log.leader_name(connection):
+                    raise NotLeadingError(f"the service at {other} leads, and this one waits")
+                raise NoTerminalError("no terminal is dispatched: give `yardplan serve` a SNAPSHOT")
             since = event_log.events_after(connection, row.state_seq)
         terminal = Terminal.restore(row.state)
         for logged in since:
@@ -171,6 +170,10 @@ class Leader:
         self._terminal, self.seq = terminal, row.state_seq + len(since)
         log.info("leading the terminal, from event %d on", self.seq)
         return terminal
+
+
+def _now(terminal: Terminal) -> datetime:
+    return datetime.now(terminal.timezone)
 
 
 def _tick(time: datetime) -> TerminalEvent:

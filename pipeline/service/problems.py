@@ -12,7 +12,9 @@ from starlette.exceptions import HTTPException
 
 from pipeline.dispatch.messages import ReusedIdError
 from pipeline.files.names import storable
+from pipeline.service.leader import NoTerminalError
 from pipeline.store.database import explain, is_outage, is_refusal
+from pipeline.store.requests import ReusedKeyError
 from pipeline.system.environment import hide_passwords, own_fault
 from pipeline.yard.errors import IllegalPlanError, InputError, YardplanError
 
@@ -29,7 +31,7 @@ class Problem(BaseModel):
 
 
 def problem(error: Exception) -> JSONResponse:
-    status, detail = _classify(error)
+    status, detail = status_and_cause(error)
     headers: Mapping[str, str] = getattr(error, "headers", None) or {}
     if status == HTTPStatus.SERVICE_UNAVAILABLE:
         headers = {"Retry-After": "1"}
@@ -37,14 +39,16 @@ def problem(error: Exception) -> JSONResponse:
     return JSONResponse(body.model_dump(), status, headers, MEDIA_TYPE)
 
 
-def _classify(error: Exception) -> tuple[int, str]:
+def status_and_cause(error: Exception) -> tuple[int, str]:
     if isinstance(error, HTTPException):
         return error.status_code, error.detail
     if isinstance(error, RequestValidationError):
         faults = (f"{'.'.join(map(str, own['loc']))}: {own['msg']}" for own in error.errors()[:5])
         return HTTPStatus.UNPROCESSABLE_ENTITY, "; ".join(faults)
-    if isinstance(error, ReusedIdError | IllegalPlanError):
+    if isinstance(error, ReusedIdError | ReusedKeyError | IllegalPlanError):
         return HTTPStatus.CONFLICT, str(error)
+    if isinstance(error, NoTerminalError):
+        return HTTPStatus.NOT_FOUND, str(error)
     if isinstance(error, InputError):
         return HTTPStatus.UNPROCESSABLE_ENTITY, str(error)
     if isinstance(error, YardplanError):

@@ -9,8 +9,13 @@ from pipeline.actuals.moves import ActualMove, Slot
 from pipeline.dispatch.messages import Answer, StepOrder, TerminalEvent
 from pipeline.dispatch.terminal import Terminal
 from pipeline.store.actuals import store_history
+from pipeline.store.backtests import is_backtest
+from pipeline.store.plans import load_block
+from pipeline.store.runs import find_run
 from pipeline.store.service_tables import StepRow, VisitRow
-from pipeline.yard.block import Stack
+from pipeline.store.tables import BlockRow, ReplanRow
+from pipeline.yard.block import Block, Stack
+from pipeline.yard.errors import InputError
 from pipeline.yard.plan import RECEIVE, RELOCATE, RETRIEVE
 
 _VEHICLES = {RECEIVE: ("delivery", "discharge"), RETRIEVE: ("pickup", "load")}
@@ -92,6 +97,23 @@ class Recorder:
         """The seconds are for differences, which the clock's text gets wrong once a year."""
         instant = self._now.replace(tzinfo=self._now.tzinfo or UTC)
         return {name: self._clock, f"{name}_seconds": instant.timestamp()}
+
+
+def load_snapshot(connection: Connection, run_id: int) -> list[Block]:
+    """The blocks that a run read. A replan's and a backtest's show no yard as it was seen."""
+    find_run(connection, run_id)
+    if is_backtest(connection, run_id) or connection.scalar(
+        select(ReplanRow.run_id).filter_by(run_id=run_id)
+    ):
+        raise InputError(f"run {run_id} is of no night's snapshot")
+    read = select(BlockRow.id).filter_by(run_id=run_id).where(BlockRow.bays.is_not(None))
+    return [load_block(connection, block_id)[0] for block_id in connection.scalars(read).all()]
+
+
+def owes_history(connection: Connection) -> bool:
+    return (
+        connection.execute(select(StepRow.seq).filter_by(is_owed=True).limit(1)).first() is not None
+    )
 
 
 def feed_history(engine: Engine) -> int:

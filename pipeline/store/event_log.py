@@ -68,7 +68,7 @@ def add_event(connection: Connection, lead: Lead, **columns: object) -> None:
     connection.execute(insert(EventRow), {"terminal_id": lead.terminal_id, **columns})
 
 
-def logged_event(connection: Connection, lead: Lead, event_id: str) -> Row[Any] | None:
+def logged_event(connection: Connection, lead: Lead, event_id: str) -> Row[str, str] | None:
     query = select(EventRow.content, EventRow.answer).filter_by(terminal_id=lead.terminal_id)
     return connection.execute(query.filter_by(event_id=event_id)).first()
 

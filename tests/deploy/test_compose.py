@@ -44,10 +44,10 @@ def test_compose_accepts_the_file_but_not_without_passwords(compose_file, tmp_pa
         env = {"PATH": os.environ["PATH"], "DOCKER_HOST": f"unix://{tmp_path}/none", **passwords}
         return subprocess.run(command, cwd=tmp_path, env=env, capture_output=True, text=True)
 
-    accepted = config(PASSWORDS)
+    accepted = config(PASSWORDS | {"COMPOSE_PROFILES": "service"})
     assert accepted.returncode == 0, accepted.stderr
     services = yaml.safe_load(accepted.stdout)["services"]
-    assert set(services) == {"redis", "postgres", "migrate", "worker", "scheduler"}
+    assert set(services) == {"redis", "postgres", "migrate", "worker", "scheduler", "service"}
     assert services["worker"]["scale"] == 2
     refused = config({})
     assert refused.returncode != 0
@@ -56,7 +56,7 @@ def test_compose_accepts_the_file_but_not_without_passwords(compose_file, tmp_pa
 
 def test_ports_stay_on_loopback_and_workers_can_be_multiplied(services):
     ports = [port for service in services.values() for port in service.get("ports", [])]
-    assert ports == ["127.0.0.1:6379:6379", "127.0.0.1:5432:5432"]
+    assert ports == ["127.0.0.1:6379:6379", "127.0.0.1:5432:5432", "127.0.0.1:8080:8080"]
     assert not {"container_name", "ports", "volumes"} & services["worker"].keys()
 
 

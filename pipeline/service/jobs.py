@@ -1,0 +1,131 @@
+"""The slow work, which `processes` does: each function is what a command does, less its output."""
+
+import os
+from functools import cache
+from typing import Any
+
+from pydantic import BaseModel
+from sqlalchemy import Engine
+
+from pipeline.planfiles.writing import Origin, plan_files
+from pipeline.queue.broker import Broker, BrokerError
+from pipeline.queue.producer import open_broker, publish_run
+from pipeline.reading.snapshots import read_night
+from pipeline.report.inspection import describe
+from pipeline.report.page import run_page
+from pipeline.report.templating import environment
+from pipeline.report.trend import read_trend
+from pipeline.running.overdue import end_early
+from pipeline.service.uploads import Upload
+from pipeline.store import requests
+from pipeline.store.database import open_database
+from pipeline.store.dispatched import feed_history
+from pipeline.store.in_force import Entry
+from pipeline.store.plans import load_plan
+from pipeline.store.progress import block_states
+from pipeline.store.reporting import steady_view
+from pipeline.store.runs import find_run, reopen_run
+from pipeline.store.tables import LOCAL, QUEUE
+from pipeline.system.environment import BROKER_URL
+from pipeline.system.machine import usable_cores
+from pipeline.yard.errors import InputError
+
+
+class Accepted(BaseModel):
+    run: int
+    # "queue", or "local" where the service plans it.
+    mode: str
+    # The request has come before, and this is the run that it made then.
+    repeated: bool = False
+    warnings: list[str] = []
+
+
+@cache
+def _engine() -> Engine:
+    return open_database()
+
+
+def inspect(upload: Upload) -> dict[str, Any]:
+    return describe(read_night([upload.folder], upload.request.options))
+
+
+def submit(upload: Upload, key: str | None) -> Accepted:
+    """Store a run, and publish it if there is a queue. The caller plans one that is local."""
+    yard, engine, warnings = read_night([upload.folder], upload.request.options), _engine(), []
+    if not yard.blocks:
+        raise InputError("\n".join(dict.fromkeys(refusal.cause for refusal in yard.refusals)))
+    try:
+        broker = _broker() if os.environ.get(BROKER_URL) else None
+    except BrokerError as error:
+        broker, warnings = None, [f"the service plans this run by itself, since it {error}"]
+    mode = QUEUE if broker else LOCAL
+    with engine.begin() as connection:
+        if earlier := requests.earlier_run(connection, upload.digest, key, yard.snapshot_date):
+            return Accepted(run=earlier, mode=find_run(connection, earlier).mode, repeated=True)
+        run_id, notes = upload.request.store(connection, yard, mode)
+        requests.note_request(connection, run_id, upload.digest, key)
+    warnings += _publish(broker, run_id) if broker else []
+    return Accepted(run=run_id, mode=mode, warnings=[*warnings, *notes, *yard.warnings])
+
+
+def retry(run_id: int) -> Accepted:
+    with _engine().connect() as connection:
+        mode = find_run(connection, run_id).mode
+    broker = _broker() if mode == QUEUE else None
+    with _engine().begin() as connection:
+        block_ids = reopen_run(connection, run_id)
+    warnings = _publish(broker, run_id, block_ids) if broker else []
+    return Accepted(run=run_id, mode=mode, warnings=warnings if block_ids else ["nothing to retry"])
+
+
+def plan_here(run_id: int) -> None:
+    # Imported here so that only the processes that plan load Numba.
+    from pipeline.running.local import planning_here
+    from pipeline.search.warmup import compile_kernels, packages_for
+
+    with _engine().connect() as connection:
+        cranes = max(block.cranes or 1 for block in block_states(connection, run_id))
+    compile_kernels(packages=packages_for(cranes))
+    with planning_here(_engine(), run_id, usable_cores()) as runner:
+        while not runner.wait(60):
+            pass
+
+
+def keep_best_plans(run_id: int) -> None:
+    end_early(_engine(), run_id)
+
+
+def plan_file(entry: Entry, format: str, crane: int | None) -> bytes | None:
+    """Replayed on its way out. None if the plan has no such driver's list."""
+    with _engine().connect() as connection:
+        block, _, plan = load_plan(connection, entry.block_id)
+    return plan_files(block, plan, format, Origin(entry.snapshot_date, entry.run)).get(crane)
+
+
+def report(run_id: int) -> str:
+    with steady_view(_engine()) as connection:
+        return run_page(connection, run_id)
+
+
+def trend() -> str:
+    with steady_view(_engine()) as connection:
+        nights = read_trend(connection)
+    return environment().get_template("trend.html").render(trend=nights) if nights else ""
+
+
+def report_moves() -> int:
+    return feed_history(_engine())
+
+
+def _broker() -> Broker:
+    broker = open_broker(_engine())
+    broker.check()
+    return broker
+
+
+def _publish(broker: Broker, run_id: int, block_ids: list[int] | None = None) -> list[str]:
+    try:
+        publish_run(_engine(), broker, run_id, block_ids)
+    except BrokerError as error:
+        return [f"the run is kept, and a worker will publish it once Redis is back: {error}"]
+    return []
