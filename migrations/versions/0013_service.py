@@ -58,7 +58,9 @@ def upgrade() -> None:
         *_texts("event_id", "time", "content", "answer"),
         *_texts("container", nullable=True),
         sa.Column("stored_at", _TIME, nullable=False),
-        sa.UniqueConstraint("terminal_id", "event_id"),
+        sa.UniqueConstraint(
+            "terminal_id", "event_id", name="uq_terminal_events_terminal_id_event_id"
+        ),
     )
     op.create_table(
         "terminal_steps",
