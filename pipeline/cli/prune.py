@@ -14,6 +14,7 @@ from pipeline.report.terminal import console, inert, tell, warn
 from pipeline.store.actuals import delete_moves, moves_before
 from pipeline.store.columns import clock
 from pipeline.store.database import open_database
+from pipeline.store.event_log import prune_log
 from pipeline.store.intake import forget_inboxes, time_since_look
 from pipeline.store.pruning import delete_empty_nights, delete_run, runs_before
 from pipeline.yard.errors import InputError
@@ -34,7 +35,7 @@ def prune(days: int, dry_run: bool, yes: bool) -> None:
     """Delete old runs with their plans. Lists them and asks first.
 
     A plan in force stays. So does a run for as long as its replan does, or a run of its night.
-    Also deletes the move histories that were loaded as long ago.
+    Also deletes the move histories that were loaded as long ago, and the service's events.
     It forgets each inbox that no scheduler has watched for a day, so that `doctor` does.
     """
     engine = open_database()
@@ -42,16 +43,19 @@ def prune(days: int, dry_run: bool, yes: bool) -> None:
         cutoff = clock(connection) - timedelta(days=days)
         runs, kept = runs_before(connection, cutoff)
         moves = moves_before(connection, cutoff)
+        events = prune_log(connection, cutoff, dry_run=True)
         inboxes = [path for path, idle in time_since_look(connection).items() if idle.days > 0]
     for run_id, hindrance in kept.items():
         warn(f"run {run_id} is kept, as {hindrance}")
-    if not runs and not moves and not inboxes:
+    if not (runs or moves or events or inboxes):
         tell("There is nothing to delete.")
         return
     if runs:
         console().print(_listing(runs))
     if moves:
         console().print(f"To be deleted: {counted(moves, 'move')} of move histories.")
+    if events:
+        console().print(f"To be deleted: {counted(events, 'event')}, with their steps and waits.")
     for path in inboxes:
         console().print(
             inert(f"To be forgotten, as no scheduler watches it: {path}"), soft_wrap=True
@@ -63,6 +67,7 @@ def prune(days: int, dry_run: bool, yes: bool) -> None:
     with engine.begin() as connection:
         forget_inboxes(connection, inboxes)
         delete_moves(connection, cutoff)
+        prune_log(connection, cutoff)
         delete_empty_nights(connection, cutoff)
     tell(f"Deleted {counted(deleted, 'run')}.")
 
