@@ -14,7 +14,11 @@ demo: $(VENV)/installed
 	@mkdir -p demo
 	cd demo && yardplan plan ../examples/night --time-limit 0.2 --out plans
 	cd demo && yardplan report --html report.html
-	@echo "The plans are in demo/plans/. Open $(CURDIR)/demo/report.html in a browser."
+	cd demo && yardplan backtest ../examples/week --traffic ../examples/week/traffic.csv \
+	  --html backtest.html
+	@echo "The plans are in demo/plans/. Open report.html and backtest.html of $(CURDIR)/demo in a browser."
+	@echo "For the pages Nights and Yard, run this, and open the address that it prints:"
+	@echo "  cd demo && $(BIN)/yardplan serve ../examples/terminal/yard.csv"
 	@cd demo && python ../examples/ask.py ../examples/savings.sql
 
 demo-queue: $(VENV)/installed
