@@ -1,8 +1,9 @@
 """Which crane serves which vehicle next, and by what move."""
 
 import math
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from functools import cached_property
+from itertools import chain, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,6 @@ from pipeline.dispatch.schedule import Schedule, Stand, Task, Turn
 from pipeline.dispatch.visit import Visit
 from pipeline.pricing.placing import Placement
 from pipeline.pricing.trips import Array
-from pipeline.yard.block import Stack
 from pipeline.yard.plan import Job, Move
 from pipeline.yard.room import why_full
 from pipeline.yard.rules import kind_of
@@ -36,7 +36,7 @@ class JobAssignment:
         weights = [visit.weight for visit in block.waiting]
         self.cost_per_second = policy.cost_per_second(weights, len(self.crew), block.loads[0])
         self._busy = {number: crane.busy_seconds(now) for number, crane in self.crew.items()}
-        self._placements: dict[Hashable, Placement | None] = {}
+        self._loose_bays: dict[Hashable, int] = {}
 
     @cached_property
     def schedule(self) -> Schedule:
@@ -77,12 +77,8 @@ class JobAssignment:
         sites, serving, trips = {}, self.trips.usual_move, self.trips
         for crane, way in ways.items():
             bay = self.block.bay_of(visit)
-            if bay is None:
-                choice = self._placement(crane, visit, kind_of(self.yard.site.rules, visit.brought))  # type: ignore[arg-type]
-                stack = choice.move.source if choice else way[0].source if way else None
-                bay = (stack or self.crew[crane].place).bay
-            index = trips.bay_index.get(bay)
-            is_own = index is None or self.block.shares.share[crane][index]
+            bay = self._loose_bay(crane, visit, way) if bay is None else bay
+            is_own = self.block.shares.share[crane][trips.bay_index[bay]]
             sites[crane] = bay, 0.0 if is_own else policy.ABROAD
         digging = min((len(way) for way in ways.values()), default=0) * trips.relocation
         if not visit.brought:
@@ -93,26 +89,27 @@ class JobAssignment:
         return Task(visit, weight, rank, driving, digging, serving, sites)
 
     def job(self, crane: int, visit: Visit) -> Job | None:
-        """The priced move, or else the plain one, that takes no room from those before it."""
+        """None if every move would take room from those before it, or must wait for a vehicle."""
         way, place = self.prospects.ways[visit][crane], self.crew[crane].place
-        if way and way[0].target is None:
-            # What is in the way has a vehicle of its own, which may still be driving.
-            own = self.block.visit(way[0].container, brings=False)
+        if way:
+            return self._clearing(crane, visit, way[0])
+        stack = self.yard.places.get(visit.container)
+        if visit.arrived is None:
+            ready = stack or self.yard.lane(visit.bay or 0)
+            return Job(Move("", place, place if ready.bay == place.bay else ready), crane)
+        return Job(Move(visit.container, stack), crane) if stack else self._receiving(crane, visit)
+
+    def _clearing(self, crane: int, visit: Visit, plain: Move) -> Job | None:
+        """The priced move, or else the plain one. What is in the way may have a vehicle too."""
+        if plain.target is None:
+            own = self.block.visit(plain.container, brings=False)
             if own and own.arrived is not None:
-                return Job(way[0], crane, self.now)
-        if not way and visit.arrived is None:
-            ready = self.yard.places.get(visit.container) or self.yard.lane(visit.bay or 0)
-            return Job(Move("", place, place if ready.bay == place.bay else ready), crane, self.now)
-        if not way and not visit.brought:
-            return Job(Move(visit.container, self.yard.places[visit.container]), crane, self.now)
-        if visit.brought:
-            priced = None if way else self._receiving(crane, visit)
-        else:
-            priced = (
-                self._digging(crane, visit) if visit.arrived is not None or way[0].target else None
-            )
-        plain = Job(way[0], crane, self.now) if way and way[0].target else None
-        return next((j for j in (priced, plain) if j and not self.prospects.spoils(j, visit)), None)
+                return Job(plain, crane)
+            if visit.arrived is None:
+                return None
+        priced = None if visit.brought else self._digging(crane, visit)
+        jobs = priced, Job(plain, crane) if plain.target else None
+        return next((job for job in jobs if job and not self.prospects.spoils(job, visit)), None)
 
     def _digging(self, crane: int, visit: Visit) -> Job | None:
         source, trips = self.yard.places[visit.container], self.trips
@@ -121,33 +118,47 @@ class JobAssignment:
         way_on += self._obstacles(crane, visit, own.bay if own else None)
         if not (choice := self.block.placer.relocation(source, self.cost_per_second, way_on)):
             return None
-        job = Job(choice.move, crane, self.now)
+        job = Job(choice.move, crane)
         return job if self.prospects.goes_on(job, visit) else None
 
     def _receiving(self, crane: int, visit: Visit) -> Job | None:
+        """The cheapest stack that leaves a place to all, or at least to those before it."""
         assert visit.brought
-        if not (choice := self._placement(crane, visit, visit)):
+        jobs = [
+            Job(own.move, crane, None, visit.brought)
+            for own in islice(self._places(crane, visit), 1)
+        ]
+        if jobs and self.prospects.spoils(jobs[0]):
+            others = islice(self._places(crane, visit), 2 * self.trips.rows)
+            jobs = [Job(own.move, crane, None, visit.brought) for own in others]
+            harmless = [job for job in jobs if not self.prospects.spoils(job)]
+            jobs = harmless or [job for job in jobs if not self.prospects.spoils(job, visit)]
+        if not jobs:
             return None
         # It may have been let in for the room that a waiting pickup will leave.
         is_early = any(not other.brought for other in self.prospects.ways)
-        is_tight = self.block.placer.crowded(promised=False)[
-            self.trips.bay_index[choice.move.source.bay]
-        ]
-        if is_early and is_tight and why_full(self.yard, visit.brought, (), ()):
-            return None
-        return Job(choice.move, crane, self.now, visit.brought)
+        index = self.trips.bay_index[jobs[0].move.source.bay]
+        is_tight = is_early and self.block.placer.crowded(promised=False)[index]
+        return None if is_tight and why_full(self.yard, visit.brought, (), ()) else jobs[0]
 
-    def _placement(self, crane: int, visit: Visit, key: Hashable) -> Placement | None:
-        """Deliveries of one kind take about as long, so the oldest may stand for all."""
+    def _places(self, crane: int, visit: Visit) -> Iterator[Placement]:
+        """For a delivery, the cheapest first."""
         assert visit.brought
-        if (crane, key) not in self._placements:
-            if (crane, visit) not in self._placements:
-                way_on = self._obstacles(crane, visit, visit.bay) + self._onward(crane)
-                self._placements[crane, visit] = self.block.placer.delivery(
-                    visit.brought, self.crew[crane].place, self.cost_per_second, way_on
-                )
-            self._placements[crane, key] = self._placements[crane, visit]
-        return self._placements[crane, key]
+        way_on = self._obstacles(crane, visit, visit.bay) + self._onward(crane)
+        place, placer = self.crew[crane].place, self.block.placer
+        while choice := placer.delivery(visit.brought, place, self.cost_per_second, way_on):
+            yield choice
+            assert choice.move.target
+            way_on[self.trips.number[choice.move.target]] = math.inf
+
+    def _loose_bay(self, crane: int, visit: Visit, way: list[Move]) -> int:
+        """For a delivery that has none yet. The oldest of a kind stands for all."""
+        assert visit.brought
+        key = crane, kind_of(self.yard.site.rules, visit.brought)
+        if key not in self._loose_bays:
+            moves = (own.move for own in self._places(crane, visit))
+            self._loose_bays[key] = next(chain(way, moves)).source.bay
+        return self._loose_bays[key]
 
     def _onward(self, crane: int) -> Array | float:
         """By stack, the cost of the trip from there to the nearest pickup in the crane's share."""
@@ -158,13 +169,10 @@ class JobAssignment:
 
     def _obstacles(self, crane: int, visit: Visit, only: int | None) -> Array:
         """By stack, the cost of setting a container there for this visit, in that bay if any."""
-        trips, by_bay = (
-            self.trips,
-            self.cost_per_second * np.array(hindrance(self.block, crane, self._busy)),
-        )
+        trips = self.trips
+        by_bay = self.cost_per_second * np.array(hindrance(self.block, crane, self._busy))
         if only is not None:
             by_bay[np.array(trips.bays) != only] = math.inf
         costs: Array = by_bay[trips.bay_of]
-        shut: list[Stack] = [*self.prospects.shut[visit]]
-        costs[[trips.number[stack] for stack in shut]] = math.inf
+        costs[[trips.number[stack] for stack in self.prospects.shut[visit]]] = math.inf
         return costs

@@ -115,7 +115,7 @@ class Fleet:
             way_back = self.pressure * way.seconds * (bool(own.weight) and len(crew) == 1)
             yield Offer(leaving + now + way_back, True, crane, way)
             if own.weight:
-                finished = there + policy.DRAWN_OUT * (own.slack + own.work / len(crew))
+                finished = there + own.slack + own.work / len(crew)
                 yield Offer(
                     leaving + demand.weight * max(0.0, finished - demand.slack), False, crane, way
                 )

@@ -74,8 +74,6 @@ UNATTENDED = 100
 TRANSFER_SECOND, IDLE_TRANSFER_SECOND = 1.0, 1.5
 # A block that its crane has left gets another within about so many seconds.
 COVERED_WITHIN = 600
-# A crane's known work takes so many times longer, for the vehicles that come meanwhile.
-DRAWN_OUT = 1.0
 # Leaving vehicles behind counts so many times, or two blocks would pass a crane to and fro.
 LEAVING = 2.5
 # What a second of any crane costs, for each vehicle a crane that waits anywhere in the terminal.
@@ -87,7 +85,7 @@ LOOK_AHEAD, STAYING = 900, 1.5
 # It expects to make so many spare moves in another block, and counts this share of their gain.
 SPARE_MOVES, SPARE_ELSEWHERE = 8, 1.0
 # A vehicle's claim on a crane of another block doubles after so many seconds.
-CLAIM_AGEING = 1_700
+CLAIM_AGEING = 1_500
 
 
 def load(stock: Array, trips: Trips, cranes: int) -> Array:
@@ -117,15 +115,15 @@ def ranks(visits: Sequence[Visit], now: float, patience: float) -> list[int]:
     """Those that have run out of patience go first, the oldest before all.
 
     Where many have, a strict order would slow the crane just when that costs most. One may then
-    pass another that came less than `patience` before it. A tractor may pass as many times more as
-    it counts.
+    pass another that came less than `patience` before it. A tractor always may, by as much again
+    for each further time that it counts.
     """
     waits = [visit.waited(now) for visit in visits]
     if (longest := max(waits, default=0)) < patience:
         return [0] * len(visits)
-    first = longest - patience * (sum(wait >= patience for wait in waits) >= OVERLOAD)
-    leeways = (max(0, visit.weight - 1) * patience for visit in visits)
-    return [int(wait + leeway < first) for wait, leeway in zip(waits, leeways, strict=True)]
+    is_overloaded = sum(wait >= patience for wait in waits) >= OVERLOAD
+    leeways = (patience * max(is_overloaded, visit.weight - 1) for visit in visits)
+    return [int(wait + leeway < longest) for wait, leeway in zip(waits, leeways, strict=True)]
 
 
 def later_cost(load_now: float) -> float:

@@ -92,6 +92,7 @@ class Prospects:
         ]
         with trial(self._yard) as made:
             made.make(job.move, job.brought)
+            at_risk = [v for v in at_risk if not (job.brought and v.brought is job.brought)]
             lost = (v for v in at_risk if all(self._way(v, c) is None for c in self.ways[v]))
             return next(lost, None)
 
