@@ -53,7 +53,9 @@ def _hinted_field(table: Table, column: Column) -> tuple[str, str] | None:
 
 
 def _may_be_a_flag(table: Table, column: Column) -> bool:
-    declined = (phrase for name in table.profile.declined for phrase in HEADINGS["snapshot"][name])
+    declined = (
+        phrase for name in table.profile.declined for phrase in HEADINGS["snapshot"].get(name, ())
+    )
     if not (values := column.values) or any(means(column.heading, own) for own in declined):
         return False
     if has_answers(column):
