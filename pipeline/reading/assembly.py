@@ -78,7 +78,9 @@ class Assembly:
                 self.untimed = self.untimed or (error if isinstance(error, NoTimes) else None)
                 causes[name] = f"{file.reading.source}: {error}"
             if name in causes:
-                refusals.append(Refusal(name, file.reading.source, storable(causes[name])))
+                units = frozenset(u.name for part in self.seen[name] for u in part.draft.units())
+                cause = storable(causes[name])
+                refusals.append(Refusal(name, file.reading.source, cause, containers=units))
         return blocks, refusals
 
     def _block(

@@ -71,6 +71,8 @@ class Refusal:
     cause: str
     # The file holds no order, so a work list may be all that it lacks.
     needs_order: bool = False
+    # Those of a block that could be made out, which tell a version of it from another part.
+    containers: frozenset[str] = field(default=frozenset(), compare=False, repr=False)
 
 
 class Choice(NamedTuple):
