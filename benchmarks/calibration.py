@@ -34,7 +34,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--snapshot", type=Path, default=SAMPLE_NIGHT)
     parser.add_argument("--cranes", type=int, default=10, help="how many true cranes to try")
-    parser.add_argument("--iterations", type=int, default=20_000)
+    parser.add_argument("--iterations", type=int, default=10_000)
     arguments = parser.parse_args()
     blocks = [
         (block, Settings(iterations=arguments.iterations))
