@@ -11,11 +11,15 @@ from pipeline.files.names import loose_name
 from pipeline.yard.block import Block, Stack
 from pipeline.yard.plan import Step
 
+# A few containers that a snapshot lacks may as well be its own omissions.
+_TELLING_MOVES = 5
 
-def made_before(moves: Sequence[ActualMove], snapshot: Block, day: date) -> int:
+
+def made_before(moves: Sequence[ActualMove], snapshot: Block, day: date, *, is_first: bool) -> int:
     """How many of a block's moves, which are in order, came before its snapshot of that day.
 
-    A snapshot has no time of day. It is taken to show the moment that it agrees with best.
+    A snapshot has no time of day. It is taken to show the moment that it agrees with best. Before
+    a block's first, moves count for no night, so that takes more than a few of them.
     """
     stands = _stacks_of(snapshot)
 
@@ -25,7 +29,8 @@ def made_before(moves: Sequence[ActualMove], snapshot: Block, day: date) -> int:
         return (found == target) - (found == source)
 
     gains = [0, *accumulate(gain(move) for move in moves if move.time.date() == day)]
-    return sum(move.time.date() < day for move in moves) + gains.index(max(gains))
+    best = 0 if is_first and max(gains) < _TELLING_MOVES else max(gains)
+    return sum(move.time.date() < day for move in moves) + gains.index(best)
 
 
 def while_followed(moves: Sequence[ActualMove], steps: Sequence[Step]) -> list[ActualMove]:

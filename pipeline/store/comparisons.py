@@ -47,29 +47,23 @@ def compare_days(connection: Connection, block: str, first: date, last: date) ->
     """Compare anew each of a block's nights that can have a move of these days."""
     nights = entries(connection, EntryRow.name == block, EntryRow.standing == IN_FORCE)
     nights.sort(key=lambda entry: entry.snapshot_date)
+
+    def before(entry: Entry, moves: Sequence[ActualMove]) -> int:
+        day = entry.snapshot_date
+        as_read = select(BlockRow.id).filter_by(run_id=entry.first_run, name=block)
+        if moves and (block_id := connection.scalar(as_read.join(BlockInputRow))):
+            snapshot, _ = load_block(connection, block_id)
+            return made_before(moves, snapshot, day, is_first=entry == nights[0])
+        return sum(move.time.date() < day for move in moves)
+
     for entry, following in zip(nights, [*nights[1:], None], strict=False):
-        if entry.snapshot_date <= last and (not following or following.snapshot_date >= first):
-            _compare(connection, entry, _moves_between(connection, entry, following))
-
-
-def _moves_between(
-    connection: Connection, entry: Entry, following: Entry | None
-) -> list[ActualMove]:
-    start = datetime.combine(entry.snapshot_date, time.min)
-    end = datetime.combine(following.snapshot_date if following else date.max, time.max)
-    own = ActualMoveRow.block == entry.name
-    moves = load_moves(connection, own, ActualMoveRow.time.between(start, end))
-    ahead = _before_snapshot(connection, following, moves) if following else None
-    return moves[_before_snapshot(connection, entry, moves) : ahead]
-
-
-def _before_snapshot(connection: Connection, entry: Entry, moves: Sequence[ActualMove]) -> int:
-    day = entry.snapshot_date
-    as_read = select(BlockRow.id).filter_by(run_id=entry.first_run, name=entry.name)
-    block_id = connection.scalar(as_read.join(BlockInputRow))
-    if block_id and any(move.time.date() == day for move in moves):
-        return made_before(moves, load_block(connection, block_id)[0], day)
-    return sum(move.time.date() < day for move in moves)
+        start, end = entry.snapshot_date, following.snapshot_date if following else date.max
+        if start <= last and end >= first:
+            days = datetime.combine(start, time.min), datetime.combine(end, time.max)
+            own = ActualMoveRow.block == block, ActualMoveRow.time.between(*days)
+            moves = load_moves(connection, *own)
+            ahead = before(following, moves) if following else None
+            _compare(connection, entry, moves[before(entry, moves) : ahead])
 
 
 def _compare(connection: Connection, entry: Entry, moves: Sequence[ActualMove]) -> None:

@@ -17,6 +17,7 @@ from pipeline.store.actuals import store_history
 from pipeline.store.night_tables import ExpectedBlockRow
 from pipeline.store.nights import withdraw
 from pipeline.store.plans import load_plan
+from pipeline.store.service_tables import StepRow, TerminalRow, VisitRow
 from pipeline.store.tables import Base
 from testbed.cli import Yardplan
 from testbed.histories import MORNING, worked
@@ -38,7 +39,15 @@ from tests.report.nights import (
 FIRST, SECOND = MORNING.date(), MORNING.date() + timedelta(days=1)
 WORKED = [block for block in BLOCKS.values() if block.retrievals]
 WARNINGS = ["a.csv: block B10 is tall", f"a.csv, line 2, container {SOUGHT}: odd", "a.csv: empty"]
+# The views that other pages describe.
+ELSEWHERE = ("backtest_", "dispatch_")
 WEEK = DOCS.parent / "examples" / "week"
+
+
+def any_row(table):
+    """In place of a running service, whose views only pass its rows on."""
+    values = {"Words": "served", "UtcTime": MORNING, "Boolean": True, "Double": 1.5}
+    return {column.name: values.get(type(column.type).__name__, 1) for column in table.__table__.c}
 
 
 def fill(url, folder):
@@ -56,6 +65,8 @@ def fill(url, folder):
         connection.execute(
             insert(ExpectedBlockRow).values(snapshot_date=SECOND, name="Z", inbox="")
         )
+        for table in (TerminalRow, StepRow, VisitRow):
+            connection.execute(insert(table), any_row(table))
         block, settings, plan = load_plan(connection, 6)
     store_history(engine, worked(block, plan, settings.crane, 0)[:-2])
     lines = (WEEK / "traffic.csv").read_text().splitlines(keepends=True)
@@ -162,7 +173,7 @@ def test_every_column_of_every_view_is_documented(both):
         return named("".join(SECTIONS.get(name) or SECTIONS[f"`{name}`"] for name in headings))
 
     schema, runs = inspect(both[0].engine), "Every view of runs"
-    views = [view for view in schema.get_view_names() if not view.startswith("backtest_")]
+    views = [view for view in schema.get_view_names() if not view.startswith(ELSEWHERE)]
     of_plans = {"block", "status", "error", "run", "first_run", "source", "finished_at"}
     special = {
         "plan_quality": documented(runs, "The figures", "plan_quality"),
