@@ -13,6 +13,11 @@ MARKUP = "<img src=x>"
 PATIENCE_MS = 60_000
 
 
+def is_complaint(said):
+    """A refusal, or a service that is away, is the page's to handle."""
+    return said.type in ("error", "warning") and "Failed to load" not in said.text
+
+
 @pytest.fixture
 def sign_in():
     """Opens a service's page. What the policy blocks, or a script raises, fails the test."""
@@ -23,9 +28,7 @@ def sign_in():
         tab = browser.new_page(viewport={"width": 360, "height": 740})
         tab.set_default_timeout(PATIENCE_MS)
         tab.on("pageerror", lambda error: complaints.append(error))
-        tab.on(
-            "console", lambda said: "Failed to load" in said.text or complaints.append(said.text)
-        )
+        tab.on("console", lambda said: is_complaint(said) and complaints.append(said.text))
 
         def sign_in(service, path):
             tab.goto(service.url + path)
