@@ -64,24 +64,26 @@ class Assembly:
         misplaced = strays.out_of_place([p.draft for name in causes for p in self.seen[name]])
         lone = [draft for draft in drafts.values() if len(draft.stacks) == 1 == len(draft.units())]
         blocks, refusals = [], []
-        for name, (file, *_) in (
-            (name, [p.file for p in parts]) for name, parts in self.seen.items()
-        ):
-            chosen = self.chosen or file.profile.config.block
-            if chosen and name.casefold() not in map(str.casefold, chosen):
-                continue
+        for name in filter(self._is_chosen, self.seen):
+            file = self.seen[name][0].file
             try:
                 if name not in causes:
                     foreign = {**misplaced, **strays.lone_units(drafts[name], lone)}
                     blocks.append(self._block(drafts[name], file, own.get(name, ()), foreign))
+                    continue
             except InputError as error:
-                self.untimed = self.untimed or (error if isinstance(error, NoTimes) else None)
+                self.untimed = error if isinstance(error, NoTimes) else self.untimed
                 causes[name] = f"{file.reading.source}: {error}"
-            if name in causes:
-                units = frozenset(u.name for part in self.seen[name] for u in part.draft.units())
-                cause = storable(causes[name])
-                refusals.append(Refusal(name, file.reading.source, cause, containers=units))
+            cause, units = storable(causes[name]), self._containers(name)
+            refusals.append(Refusal(name, file.reading.source, cause, containers=units))
         return blocks, refusals
+
+    def _is_chosen(self, name: str) -> bool:
+        chosen = self.chosen or self.seen[name][0].file.profile.config.block
+        return not chosen or name.casefold() in map(str.casefold, chosen)
+
+    def _containers(self, name: str) -> frozenset[str]:
+        return frozenset(unit.name for part in self.seen[name] for unit in part.draft.units())
 
     def _block(
         self, draft: Draft, file: SnapshotFile, own: Sequence[Stray], foreign: strays.Slots
@@ -108,8 +110,7 @@ class Assembly:
                     continue
                 blocks, containers = mentioned_in(text, named)
                 # A file with the same containers is another copy, and not the other half.
-                drafts = (part.draft for name in blocks for part in self.seen[name])
-                if containers.isdisjoint(unit.name for draft in drafts for unit in draft.units()):
+                if all(map(containers.isdisjoint, map(self._containers, blocks))):
                     cause = f"{text.source}, which is refused, and whose units may be on any stack"
                     yield from ((name, f"block {name} is also in {cause}") for name in blocks)
 

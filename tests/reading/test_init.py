@@ -1,5 +1,6 @@
 """`init` writes what was inferred, and later nights are held to it."""
 
+import resource
 import tomllib
 
 import pytest
@@ -177,6 +178,33 @@ def test_it_never_overwrites_but_carries_a_config_over(desk):
     assert list(config["blocks"]) == ["1a"]
     assert (config["hoist_seconds"], config["max_tiers"], config["headings"]["K9"]) == (7, 4, "oog")
     assert (config["blocks"]["1a"]["rows"], own.read_text()[:5]) == (6, "hoist")
+
+
+def test_a_full_disk_leaves_no_part_of_it(desk):
+    path, limits = desk.write("yard.csv", YARD), resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (1_000, limits[1]))
+    try:
+        with pytest.raises(InputError, match="cannot be written"):
+            write_config(path, ReadOptions())
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert list(desk.folder.iterdir()) == [path]
+
+
+def test_relocations_are_left_as_a_choice(desk):
+    assert '\n# relocations = "bay"' in init(desk)
+    assert (
+        later(desk, YARD, ("# relocations", "relocations")).blocks[0].settings.relocations == "bay"
+    )
+
+
+def test_a_log_gets_tables_of_its_own_and_is_no_snapshot(desk):
+    log = "time,event,container\n2027-03-15 07:00,pickup,C1\n2027-03-15 07:05,delivery,C9\n"
+    desk.write("last week.csv", log)
+    config = tomllib.loads(init(desk, traffic=desk.write("gate.csv", log)))
+    assert config["traffic"]["headings"]["event"] == "event"
+    parsed = read_night([desk.folder])
+    assert (parsed.refusals, said(parsed).count("it is a log of trucks")) == ([], 2)
 
 
 def test_a_files_text_stays_text_in_the_config(desk):

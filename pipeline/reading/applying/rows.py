@@ -60,7 +60,7 @@ def _fill(table: Table, keys: Collection[str]) -> None:
     body, limit = Body(table, keys), limits.MAX_NAME_CHARACTERS
     for batch in body.batches():
         lines, rows = zip(*batch, strict=True)
-        table.lines += lines
+        table.lines.extend(lines)
         limits.require_within(table.source, len(table), limits.MAX_CONTAINERS, "containers")
         for column, tidied in list(known.items()):
             written = map(itemgetter(column.profile.number), rows)

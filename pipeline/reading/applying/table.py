@@ -1,6 +1,7 @@
 """A file's rows, held by column so that each distinct cell is kept and read only once."""
 
-from collections.abc import Collection, Iterable, Sequence
+from array import array
+from collections.abc import Collection, Iterable, MutableSequence, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import compress, count
@@ -65,7 +66,7 @@ class Table:
     profile: Profile
     reading: Reading
     columns: list[Column]
-    lines: list[int] = field(default_factory=list)
+    lines: MutableSequence[int] = field(default_factory=lambda: array("I"))
     # Rows whose cells cannot be trusted to stand under their headings, by line.
     broken: dict[int, str] = field(default_factory=dict)
     # Columns that were parsed to infer their form, and need not be parsed again to be read.
@@ -126,7 +127,7 @@ class Table:
     def leave_out(self, rows: Collection[int]) -> None:
         if rows:
             kept = [index not in rows for index in range(len(self))]
-            self.lines = list(compress(self.lines, kept))
+            self.lines = array("I", compress(self.lines, kept))
             for column in self.columns:
                 column.keep(kept)
 

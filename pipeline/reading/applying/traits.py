@@ -102,13 +102,12 @@ class Traits:
     def _reefers(self) -> Marked:
         """A yes or a set point beats a no, a no beats the type, and a type alone means power."""
         powered, typed = self._evidence(Mark.POWERED), self._evidence(Mark.REEFER)
-        off = self._evidence(Mark.UNPOWERED).rows
-        denied = {
-            i for column, rows, _ in self._said(Mark.UNPOWERED) for i in rows if column.cells[i]
-        }
-        self._warn(
-            denied & powered.rows, "its cells disagree on power, so it is taken as a powered reefer"
-        )
+        off, denied = set[int](), set[int]()
+        for column, meanings in self.meanings.items():
+            noes = {text for text in meanings if Mark.UNPOWERED in meanings[text].marks}
+            off |= {index for index in typed.rows if column.cells[index] in noes}
+            denied |= {index for index in powered.rows if (column.cells[index] or None) in noes}
+        self._warn(denied, "its cells disagree on power, so it is taken as a powered reefer")
         by_type = typed.rows - powered.rows - self.empty - off
         if "not_reefer" not in self.table.cells:
             self._warn(

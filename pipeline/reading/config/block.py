@@ -117,7 +117,7 @@ class BlockSection(PlanningKeys):
         """These keys, except where the other section gives its own."""
         keys = {k: v for k, v in (self.given() | other.given()).items() if k in _BLOCK_KEYS}
         keys["rules"] = self.rules.model_copy(update=other.rules.given())
-        return _NOTHING_GIVEN.model_copy(update=keys)
+        return NOTHING_GIVEN.model_copy(update=keys)
 
     def settings(self) -> Settings:
         given = self.given()
@@ -125,4 +125,4 @@ class BlockSection(PlanningKeys):
         return Settings(**{key: given[key] for key in _SETTING_KEYS if key in given}, crane=crane)
 
 
-_BLOCK_KEYS, _NOTHING_GIVEN = set(BlockSection.model_fields), BlockSection.model_construct()
+_BLOCK_KEYS, NOTHING_GIVEN = set(BlockSection.model_fields), BlockSection.model_construct()

@@ -52,10 +52,6 @@ def options_as_config(given: Mapping[str, object]) -> Config:
         raise InputError("\n".join(cause for _, cause in causes(error, Config))) from None
 
 
-def check_options(options: Any) -> None:
-    options_as_config(options.given())
-
-
 def require_agreement(config: Config, asked: Config) -> None:
     """Settings that are sound one by one may still rule each other out."""
     for block in ("", *config.blocks):

@@ -16,7 +16,7 @@ from pipeline.files.text import require_encoding
 from pipeline.reading.cells.fields import FIELDS, WORK_LIST_FIELDS
 from pipeline.reading.cells.position_patterns import compile_pattern
 from pipeline.reading.cells.times import DATE_ORDERS
-from pipeline.reading.config.block import BlockSection
+from pipeline.reading.config.block import NOTHING_GIVEN, BlockSection
 from pipeline.reading.config.meanings import Codes, Heading, field_among
 from pipeline.reading.config.section import (
     IN_ANY_CASE,
@@ -103,7 +103,7 @@ class Config(BlockSection):
         return block if block in self.blocks else next(alike, None)
 
     def own(self, block: str) -> BlockSection:
-        return self.blocks.get(self.section(block) or "") or BlockSection()
+        return self.blocks.get(self.section(block) or "", NOTHING_GIVEN)
 
     def for_block(self, block: str) -> BlockSection:
         return self.under(self.own(block))

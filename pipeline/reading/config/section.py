@@ -25,7 +25,7 @@ class Section(BaseModel):
 
     def given(self) -> dict[str, Any]:
         """The keys that the file has, as against those left to their defaults."""
-        return {key: value for key, value in self if key in self.model_fields_set}
+        return {key: getattr(self, key) for key in self.model_fields_set}
 
 
 def checked_by(check: Callable[[str, Any], object]) -> AfterValidator:

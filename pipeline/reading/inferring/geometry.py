@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from itertools import pairwise
 
 from pipeline.reading.applying.blocks.stacking import Draft
-from pipeline.reading.config.block import BlockSection
+from pipeline.reading.config.block import NOTHING_GIVEN, BlockSection
 from pipeline.yard import ground
 from pipeline.yard.block import Stack
 
@@ -34,7 +34,7 @@ def infer_geometry(draft: Draft, stated: BlockSection, warn: Warn) -> BlockSecti
         keys["max_tiers"] = _tiers(draft, heights, is_full_size, warn)
     if stated.bay_numbering is None and stated.rules.ground is None:
         keys["bay_numbering"] = _numbering(draft, warn)
-    return BlockSection().model_copy(update=keys)
+    return NOTHING_GIVEN.model_copy(update=keys)
 
 
 def _rows(draft: Draft, is_full_size: bool, stated: int, warn: Warn) -> int:

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from itertools import product
+from itertools import count, product
 from unicodedata import normalize
 
 from pipeline.files.faults import shown
@@ -75,29 +75,35 @@ def misnamed_blocks(table: Table, places: Places) -> dict[str, str]:
 
     Two names are one block only if no slot is in both. Otherwise they are two blocks.
     """
-    blocks, labels, counts = places.blocks, places.labels, Counter(places.blocks)
+    counts = Counter(places.blocks)
     by_use = sorted(filter(None, counts), key=lambda name: (-counts[name], len(name), name))
     alike = grouped((squeezed(name).lstrip("0") or name, name) for name in by_use)
-    doubtful = {name for names in alike.values() if names[1:] for name in names}
-    rows = grouped((b, i) for i, b in enumerate(blocks if doubtful else ()) if b in doubtful)
-    slots = {
-        name: {tuple(column[i].upper().lstrip("0") for column in labels) for i in indexes}
-        for name, indexes in rows.items()
-    }
+    groups = [names for names in alike.values() if names[1:]]
+    rows = grouped(zip(places.blocks, count())) if groups else {}
     slips = {}
-    for names in (names for names in alike.values() if names[1:]):
+    for names in groups:
         # The name without the sign is the block's own, however many positions are marked.
-        main = next((name for name in names if not SIGNS.search(name)), names[0])
-        for name in (name for name in names if name != main):
-            is_marked = marks_of(name) and "position" in table.cells
-            is_apart, first = slots[name].isdisjoint(slots[main]), rows[name][:1]
-            shares_a_bay = {slot[0] for slot in slots[name]} & {slot[0] for slot in slots[main]}
-            if is_marked and (is_apart or 2 * len(slots[name]) <= len(slots[main])):
-                slips[name] = main
-            elif is_apart and shares_a_bay:
-                slips[name] = main
-                table.warn_of(first, f"block {shown(name)} is taken for {shown(main)}")
-            elif is_marked:
-                about = f"block {shown(name)} is taken for another block than {shown(main)}"
-                table.warn_of(first, f"{about}, since both have a unit in the same slot")
+        main = min(names, key=lambda name: bool(SIGNS.search(name)))
+        others = (name for name in names if name != main)
+        slips |= {
+            name: main for name in others if _is_a_slip(table, places, rows[name], rows[main])
+        }
     return slips
+
+
+def _is_a_slip(table: Table, places: Places, rows: list[int], main_rows: list[int]) -> bool:
+    slots, main_slots = (
+        {tuple(column[i].upper().lstrip("0") for column in places.labels) for i in own}
+        for own in (rows, main_rows)
+    )
+    name, main = (places.place(own[0])[0] for own in (rows, main_rows))
+    is_apart, taken = slots.isdisjoint(main_slots), f"block {shown(name)} is taken for"
+    if marks_of(name) and "position" in table.cells:
+        if is_apart or 2 * len(slots) <= len(main_slots):
+            return True
+        why = "since both have a unit in the same slot"
+        table.warn_of(rows[:1], f"{taken} another block than {shown(main)}, {why}")
+    elif is_apart and {slot[0] for slot in slots} & {slot[0] for slot in main_slots}:
+        table.warn_of(rows[:1], f"{taken} {shown(main)}")
+        return True
+    return False

@@ -1,6 +1,6 @@
 """How each block labels its bays, rows and tiers, with the rest of its file as a guide."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from pipeline.reading.applying.positions import Places, counts_tiers_from_zero
@@ -12,7 +12,7 @@ from pipeline.yard.spelling import Spelling, Style
 _ANY_WIDTH = 9
 
 
-def infer_spellings(table: Table, places: Places, members: Mapping[str, list[int]]) -> None:
+def infer_spellings(table: Table, places: Places, members: Mapping[str, Sequence[int]]) -> None:
     labels = {
         block: [set(map(column.__getitem__, indexes)) - {""} or {"1"} for column in places.labels]
         for block, indexes in members.items()

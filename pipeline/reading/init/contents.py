@@ -6,15 +6,16 @@ from dataclasses import asdict
 from pathlib import Path
 
 from pipeline.files.faults import quoted
-from pipeline.reading.cells.fields import FIELDS, SAFETY_FIELDS, WORK_LIST_FIELDS
+from pipeline.reading.cells.fields import FIELDS, ORDER_FIELDS, SAFETY_FIELDS, WORK_LIST_FIELDS
 from pipeline.reading.cells.marks import TERMS, Mark
 from pipeline.reading.cells.numbers import is_blank
-from pipeline.reading.config.block import BlockSection
+from pipeline.reading.config.block import NOTHING_GIVEN, BlockSection
 from pipeline.reading.config.meanings import OPEN, UNUSED
 from pipeline.reading.inferring.logs import LOG_VOCABULARY
 from pipeline.reading.init.document import Document, KeyLine
-from pipeline.reading.parsed import ReadBlock, Reading
+from pipeline.reading.parsed import ParsedSnapshots, ReadBlock, Reading
 from pipeline.reading.profile import ColumnProfile, Profile, Setting
+from pipeline.yard.block import Block
 from pipeline.yard.crane import Crane
 
 PROSE = tomllib.loads(Path(__file__).with_name("prose.toml").read_text("utf-8"))
@@ -34,23 +35,51 @@ _KINDS = {
     "worklist.": ("work list", WORK_LIST_FIELDS),
     "traffic.": ("log", tuple(LOG_VOCABULARY.names)),
 }
-_OF_THE_SITE = ("encoding", "date_order", "day_starts")
 _SETTLED_BY = {"bay_numbering": "ground", "max_tiers": "row_tiers"}
+
+
+def has_any(parsed: ParsedSnapshots) -> bool:
+    has_cells = any(column.examples for own in _profiles(parsed) for column in own.columns)
+    return bool(parsed.blocks or has_cells or any(own.choices for own in parsed.readings))
+
+
+def _profiles(parsed: ParsedSnapshots) -> list[Profile]:
+    return [own.profile for own in parsed.readings if own.profile]
+
+
+def add_preface(
+    document: Document, source: str, parsed: ParsedSnapshots, refusals: list[str]
+) -> None:
+    said = [PROSE["top"].format(source=source)]
+    if refusals:
+        said += ["", PROSE["refused"], *"\n".join(refusals).splitlines()[:20]]
+    fields = {column.field for own in _profiles(parsed) for column in own.columns}
+    if (
+        fields
+        and fields.isdisjoint(ORDER_FIELDS)
+        and not any(own.prefix for own in _profiles(parsed))
+    ):
+        said += ["", PROSE["no_order"]]
+    document.prefaces[()] = "\n".join(said)
 
 
 def add_choices(document: Document, reading: Reading, doubted: Collection[str]) -> None:
     """The keys that settle how a file is read. The `doubted` ones are left open."""
     prefix = reading.profile.prefix if reading.profile else ""
     for name, (values, is_sure) in reading.choices.items():
-        *table, key = (name if "." in name or name in _OF_THE_SITE else prefix + name).split(".")
+        *table, key = (prefix * (name == "sheet") + name).split(".")
         others = "".join(f", or {quoted(value)}" for value in values[1:])
         is_sure = is_sure and key not in doubted
         line = KeyLine(values[0], "" if is_sure else f"OPEN: if this is right{others}", is_sure)
         document.tables[tuple(table)].setdefault(key, line)
 
 
-def add_columns(document: Document, readings: Sequence[Reading]) -> None:
-    profiles = [(own.profile, own.is_refused) for own in readings if own.profile]
+def add_columns(document: Document, parsed: ParsedSnapshots) -> None:
+    read = [(own.profile, own.is_refused) for own in parsed.readings if own.profile]
+    # A folder may hold other tables, which say nothing of the snapshot's columns.
+    profiles = [
+        (own, refused) for own, refused in read if own.prefix or not (refused and parsed.blocks)
+    ]
     for profile, is_refused in profiles:
         within, alike = (
             profile.prefix.split(".")[:-1],
@@ -108,9 +137,21 @@ def add_crane(document: Document) -> None:
     document.prefaces[next(iter(figures)),] = PROSE["crane"]
 
 
-def block_lines(read: ReadBlock, inferred: BlockSection) -> dict[str, KeyLine]:
-    """A block's geometry and zones, but for what its file, the config or an option states."""
-    block, rules, row = read.block, read.block.rules, read.block.spelling.row
+def add_blocks(document: Document, parsed: ParsedSnapshots, stem: str) -> None:
+    geometry = {name: keys for own in _profiles(parsed) for name, keys in own.geometry.items()}
+    for number, read in enumerate(parsed.blocks):
+        name = read.block.name
+        lines = _unstated(read, _block_lines(read.block, geometry.get(name, NOTHING_GIVEN)))
+        # Tomorrow's file has another name, so a block that is named after it gets no table.
+        section = (parsed.config and parsed.config.section(name)) or name
+        table = () if name == stem and not parsed.blocks[1:] else ("blocks", section)
+        document.tables[table].update(lines)
+        if lines and not number:
+            document.prefaces[table or (next(iter(lines)),)] = PROSE["blocks"]
+
+
+def _block_lines(block: Block, inferred: BlockSection) -> dict[str, KeyLine]:
+    rules, row = block.rules, block.spelling.row
     lengths = {bay: sorted((rules.bay_lengths or {}).get(bay, ())) for bay in block.bays}
     bays = {bay: feet[0] if len(feet) == 1 else feet for bay, feet in lengths.items()}
     numbering = "consecutive" if rules.long_bays is not None else "odd-even"
@@ -134,7 +175,14 @@ def block_lines(read: ReadBlock, inferred: BlockSection) -> dict[str, KeyLine]:
         lines["row_labels"] = KeyLine(row.style, f"A is row {first}")
     if row.from_zero:
         lines["first_row"] = KeyLine(0)
+    return lines
+
+
+def _unstated(read: ReadBlock, lines: dict[str, KeyLine]) -> dict[str, KeyLine]:
+    """Without what the file, the config or an option states."""
     if read.stated.get("max_tiers") == "assumed":
-        return lines | {"max_tiers": KeyLine(block.max_tiers, "GUESS: the tallest stack plus 2")}
+        return lines | {
+            "max_tiers": KeyLine(read.block.max_tiers, "GUESS: the tallest stack plus 2")
+        }
     stated = {*read.stated, *(key for key, by in _SETTLED_BY.items() if by in read.stated)}
     return {key: line for key, line in lines.items() if key not in stated}

@@ -37,6 +37,10 @@ class Document:
             else:
                 self.tables[table][key] = KeyLine(value, remark)
 
+    def count(self, mark: str) -> int:
+        lines = (line for table in self.tables.values() for line in table.values())
+        return sum(line.remark.startswith(mark) for line in lines)
+
     def text(self) -> str:
         return "\n".join(
             self._comment(name) + tomlkit.dumps(self._table(name)).lstrip("\n" * bool(name))

@@ -1,3 +1,6 @@
+import random
+from collections import Counter
+
 import pytest
 
 from pipeline.yard.block import Rules
@@ -147,6 +150,22 @@ def test_a_bad_config_stops_the_run(desk, config, cause):
 def test_a_choice_is_read_in_any_case(desk):
     settings = desk.read(CLEAN, config='relocations = "BAY"\naxes = " Together"').blocks[0].settings
     assert (settings.relocations, settings.crane.axes) == ("bay", "together")
+
+
+def test_a_damaged_config_is_read_or_refused_by_name(desk):
+    config = 'rows = 6\nrelocations = "bay"\n[blocks.1A]\nclosed = [[2, 4]]\nbays = { 10 = 40 }\n'
+    chance, outcomes = random.Random(4), Counter()
+    for _ in range(150):
+        at = chance.randrange(len(config))
+        damaged = (
+            config[:at] + chance.choice(["", " ", "0", "-", '"', "[", ".", "\n"]) + config[at + 1 :]
+        )
+        try:
+            outcomes["read"] += len(desk.read(CLEAN, config=damaged).blocks) == 2
+        except InputError as error:
+            assert str(error).startswith("site.toml")
+            outcomes["refused"] += 1
+    assert min(outcomes["read"], outcomes["refused"]) > 10
 
 
 def test_all_of_a_configs_faults_are_reported_at_once(desk):

@@ -1,9 +1,10 @@
 """Sorts a table's units into the stacks of its blocks. A fault fails only its own block."""
 
+from array import array
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import chain
+from itertools import chain, filterfalse
 from typing import cast
 
 from pipeline.files import limits
@@ -49,7 +50,7 @@ class Units:
         units = traits.containers(self.names, self._sound(order.priorities))
         doubts = {"reefer": traits.reefer.doubtful, "hazardous": traits.hazardous.doubtful}
         for block, members in sorted(self.members.items()):
-            if not (rows := [index for index in members if index not in free] if free else members):
+            if not (rows := list(filterfalse(free.__contains__, members))):
                 table.reading.note(f"block {block} holds no container")
                 continue
             draft = self._stacked(block, rows, units)
@@ -104,7 +105,7 @@ class Units:
             or place in self.members
         )
 
-    def _stacked(self, block: str, rows: list[int], units: list[Container]) -> Draft:
+    def _stacked(self, block: str, rows: Sequence[int], units: list[Container]) -> Draft:
         table, places = self.table, self.places
         spelling = table.profile.positions.spellings[block]
         piles, floating, crowded = stack_up(rows, places, spelling, table, self._blame, units)
@@ -115,7 +116,10 @@ class Units:
         layout = listed_layout(self.members[block], table, places, spelling, units)
         return Draft(
             block,
-            {at: tuple([units[pile[tier]] for tier in sorted(pile)]) for at, pile in piles.items()},
+            {
+                at: tuple(map(units.__getitem__, map(pile.__getitem__, sorted(pile))))
+                for at, pile in piles.items()
+            },
             self.faults[block],
             spelling,
             floating,
@@ -138,8 +142,8 @@ class Units:
                         rows[-1], f"it stands on a unit that is due, and {unsure[rows[-1]]}"
                     )
 
-    def _members(self) -> dict[str, list[int]]:
-        table, members = self.table, defaultdict(list)
+    def _members(self) -> dict[str, Sequence[int]]:
+        table, members = self.table, defaultdict[str, "array[int]"](lambda: array("I"))
         for index, block in enumerate(self.places.blocks):
             if block is not None:
                 members[block].append(index)
@@ -165,7 +169,7 @@ class Units:
         if (block := self.places.blocks[index]) is not None and index not in self.places.free:
             self.faults[block].add(self.table.lines[index], cause, self.names[index])
 
-    def _blame_queues(self, order: Order, rows: list[int]) -> None:
+    def _blame_queues(self, order: Order, rows: Sequence[int]) -> None:
         """Queues that never meet in a block need no order between them."""
         due = [i for i in rows if order.priorities[i] is not None] if order.queues else []
         if others := [index for index in due if order.queues[index] != order.queues[due[0]]]:

@@ -6,12 +6,17 @@ from dataclasses import replace
 from itertools import combinations, count
 
 from pipeline.reading.applying.blocks.stacking import Draft
-from pipeline.reading.applying.order.clock import Clock
+from pipeline.reading.applying.order.clock import Clock, Window
 from pipeline.reading.cells.times.moments import widest_gap
 from pipeline.reading.grouping import grouped
 from pipeline.yard.block import Container, Stack
 from pipeline.yard.durations import DAY
 from pipeline.yard.errors import InputError
+from pipeline.yard.ground import Piles
+from pipeline.yard.layout import Layout
+
+# A part's priorities, and those that they become in the whole block.
+Ranks = dict[int | None, int]
 
 
 def whole(parts: Sequence[Draft], side_by_side: bool) -> Draft:
@@ -21,6 +26,18 @@ def whole(parts: Sequence[Draft], side_by_side: bool) -> Draft:
         return parts[0]
     _require_alike(parts)
     clock, ranks = _one_order(parts)
+    stacks = _stacks(parts, ranks)
+    if not side_by_side and not any(part.floating for part in parts):
+        cure = "put them in one folder if so"
+        raise _apart(parts, f", and nothing shows that they are one yard: {cure}")
+    marked = ((mark, name) for p in parts for mark, names in p.doubtful.items() for name in names)
+    joint = replace(
+        parts[0], stacks=stacks, layout=_layout(parts, stacks), doubtful=grouped(marked)
+    )
+    return replace(joint, clock=clock, windows=_windows(parts, clock) if clock else {})
+
+
+def _stacks(parts: Sequence[Draft], ranks: Sequence[Ranks]) -> Piles:
     piles = defaultdict[Stack, dict[int, Container]](dict)
     for part, rank in zip(parts, ranks, strict=True):
         for stack, pile in part.stacks.items():
@@ -31,34 +48,28 @@ def whole(parts: Sequence[Draft], side_by_side: bool) -> Draft:
                 piles[stack][tier] = replace(unit, priority=rank.get(unit.priority, unit.priority))
     filled = {(stack, tier) for stack, pile in piles.items() for tier in pile}
     _require_sound([part.message(filled) for part in parts])
-    if not side_by_side and not any(part.floating for part in parts):
-        raise _apart(
-            parts, ", and nothing shows that they are one yard: put them in one folder if so"
-        )
+    return {at: tuple(piles[at][tier] for tier in sorted(piles[at])) for at in sorted(piles)}
+
+
+def _layout(parts: Sequence[Draft], stacks: Piles) -> Layout:
     layouts = [part.layout for part in parts]
-    layout = replace(
+    return replace(
         layouts[0],
         rows=max(own.rows or 0 for own in layouts) or None,
         bays={bay: feet for own in layouts[::-1] for bay, feet in own.bays.items()},
         tier_limits={stack: tiers for own in layouts for stack, tiers in own.tier_limits.items()},
         # One file's list of slots closes nothing in which only another file has a unit.
-        closed={
-            at for own in parts for at in own.layout.closed if at in own.stacks or at not in piles
-        },
+        closed={at for p in parts for at in p.layout.closed if at in p.stacks or at not in stacks},
     )
-    windows = {
+
+
+def _windows(parts: Sequence[Draft], clock: Clock) -> dict[str, Window]:
+    return {
         name: (start + part.clock.origin - clock.origin, end + part.clock.origin - clock.origin)
         for part in parts
-        if clock and part.clock and part.clock.date_parts == clock.date_parts
+        if part.clock and part.clock.date_parts == clock.date_parts
         for name, (start, end) in part.windows.items()
     }
-    stacks = {at: tuple(piles[at][tier] for tier in sorted(piles[at])) for at in sorted(piles)}
-    doubtful = grouped(
-        (mark, name) for part in parts for mark, own in part.doubtful.items() for name in own
-    )
-    return replace(
-        parts[0], stacks=stacks, clock=clock, windows=windows, layout=layout, doubtful=doubtful
-    )
 
 
 def _require_sound(messages: list[str]) -> None:
@@ -88,36 +99,44 @@ def _require_alike(parts: Sequence[Draft]) -> None:
         raise _apart(parts, ", of which only one gives the lengths")
 
 
-def _one_order(parts: Sequence[Draft]) -> tuple[Clock | None, list[dict[int | None, int]]]:
-    """The joint clock, and each part's new priorities. Sequences must be one sequence already."""
-    steps = [[u.priority for u in part.units() if u.priority is not None] for part in parts]
-    due = [part for part, own in zip(parts, steps, strict=True) if own]
-    clocks = [part.clock for part in due if part.clock]
-    unchanged = [dict[int | None, int]()] * len(parts)
+def _one_order(parts: Sequence[Draft]) -> tuple[Clock | None, list[Ranks]]:
+    """The joint clock, and each part's new priorities."""
+    due = [part for part in parts if _steps(part)]
+    clocks, unchanged = [part.clock for part in due if part.clock], [Ranks()] * len(parts)
     if len({part.order_source for part in due}) <= 1:
         return next(iter(clocks), None), unchanged
     if not any(clock.is_order for clock in clocks):
-        starts = [min(own) for own in steps if 1 < len(set(own)) == len(own)]
-        if len(set(starts)) < len(starts):
-            raise _apart(
-                parts, ", whose sequences each start again: give one work list with --order"
-            )
-        seconds = {p: when for clock in clocks for p, when in clock.seconds.items()}
-        return replace(clocks[0], seconds=seconds, rival=None) if clocks else None, unchanged
+        return _beside_one_sequence(parts, clocks), unchanged
+    _require_comparable(parts, clocks, len(due))
+    keys = [_keys(part.clock) for part in parts]
+    ranks = {key: n for n, key in enumerate(sorted({k for own in keys for k in own.values()}), 1)}
+    clock = replace(clocks[0], seconds={rank: key[0] for key, rank in ranks.items()})
+    return clock, [{priority: ranks[key] for priority, key in own.items()} for own in keys]
+
+
+def _steps(part: Draft) -> list[int]:
+    return [unit.priority for unit in part.units() if unit.priority is not None]
+
+
+def _beside_one_sequence(parts: Sequence[Draft], clocks: Sequence[Clock]) -> Clock | None:
+    """Sequences must be one sequence already."""
+    starts = [min(own) for own in map(_steps, parts) if 1 < len(set(own)) == len(own)]
+    if len(set(starts)) < len(starts):
+        raise _apart(parts, ", whose sequences each start again: give one work list with --order")
+    seconds = {priority: when for clock in clocks for priority, when in clock.seconds.items()}
+    return replace(clocks[0], seconds=seconds, rival=None) if clocks else None
+
+
+def _require_comparable(parts: Sequence[Draft], clocks: Sequence[Clock], orders: int) -> None:
     kinds = {(clock.is_order, clock.date_parts, clock.offset) for clock in clocks}
-    if len(clocks) < len(due) or len(kinds) > 1 or any(clock.rival for clock in clocks):
-        raise _apart(
-            parts, ", whose orders cannot be compared: write them alike, or give --date-order"
-        )
+    if len(clocks) < orders or len(kinds) > 1 or any(clock.rival for clock in clocks):
+        cure = "write them alike, or give --date-order"
+        raise _apart(parts, f", whose orders cannot be compared: {cure}")
     before, after = widest_gap(due for clock in clocks for due in clock.seconds.values())
     is_open = not clocks[0].date_parts and any(clock.turns_at is None for clock in clocks)
     if is_open and after - before > DAY / 2:
         cure = 'say when the day begins, as `day_starts = "18:00"` in the config'
         raise _apart(parts, f", whose times have no date and may span midnight: {cure}")
-    keys = [_keys(part.clock) for part in parts]
-    ranks = {key: n for n, key in enumerate(sorted({k for own in keys for k in own.values()}), 1)}
-    clock = replace(clocks[0], seconds={rank: key[0] for key, rank in ranks.items()})
-    return clock, [{priority: ranks[key] for priority, key in own.items()} for own in keys]
 
 
 def _keys(clock: Clock | None) -> dict[int, tuple[float, int]]:

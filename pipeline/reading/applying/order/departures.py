@@ -71,13 +71,10 @@ def find_moments(table: Table, texts: Collection[str]) -> dict[str, WrittenTime]
     """The texts that are times, in whatever form. A window counts by its start."""
     found = {text: when for text in texts if (when := moments.usual_moment(text))}
     # Where no time has a real date, a first day is no placeholder but carries a time of day.
-    in_a_workbook = bool(table.header.grid.day_zero)
     has_dates = not all(is_placeholder(when.date) for when in found.values())
     if has_dates and len(found) == len(texts):
         return found
-    clocks = {} if has_dates or len(texts) < 2 else as_clocks(texts, in_a_workbook=in_a_workbook)
-    rest = (moment(text) for text in texts if clocks and text not in clocks)
-    clocks = {} if any(when and when.date for when in rest) else clocks
+    clocks = {} if has_dates else _stored_clocks(texts, bool(table.header.grid.day_zero))
     others = {t: clocks.get(t) or _day_first(t) for t in texts if t in clocks or t not in found}
     # One time with a plain zone shows that the likes of 03:00-05:00 beside it have one too.
     zoned = [text for text, when in found.items() if when.zone][:1]
@@ -90,6 +87,12 @@ def find_moments(table: Table, texts: Collection[str]) -> dict[str, WrittenTime]
     return found | {
         t: when._replace(length=lengths.get(others[t], 0.0)) for t, when in read if when
     }
+
+
+def _stored_clocks(texts: Collection[str], in_a_workbook: bool) -> dict[str, str]:
+    clocks = as_clocks(texts, in_a_workbook=in_a_workbook) if len(texts) > 1 else {}
+    rest = (moment(text) for text in texts if clocks and text not in clocks)
+    return {} if any(when and when.date for when in rest) else clocks
 
 
 def _day_first(text: str) -> str:
