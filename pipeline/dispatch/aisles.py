@@ -1,12 +1,12 @@
 """The ways between blocks. Aisle n runs across all lanes, before each lane's block n."""
 
-from collections.abc import Container, Iterator, Mapping
+from collections.abc import Callable, Container, Iterator
 from functools import lru_cache
 from itertools import product
 from typing import NamedTuple
 
-from pipeline.dispatch.block_work import BlockWork
 from pipeline.yard.block import Stack
+from pipeline.yard.state import BlockState
 from pipeline.yard.terminal import TerminalLayout
 
 
@@ -23,8 +23,8 @@ class Way(NamedTuple):
 
 
 class Aisles:
-    def __init__(self, layout: TerminalLayout, blocks: Mapping[str, BlockWork]) -> None:
-        self._layout, self._blocks = layout, blocks
+    def __init__(self, layout: TerminalLayout, yard_of: Callable[[str], BlockState]) -> None:
+        self._layout, self._yard = layout, yard_of
         self._grid = {
             name: (lane, column)
             for lane, names in enumerate(layout.lanes)
@@ -62,11 +62,11 @@ class Aisles:
                     break
                 near, far = self._end(through, first > last), self._end(through, first < last)
                 seconds += self._aisle(at, at := self._grid[through][0])
-                seconds += self._trip(through, self._blocks[through].yard.lane(near), far)
+                seconds += self._trip(through, self._yard(through).lane(near), far)
                 entries.append((through, near))
             else:
                 seconds += self._aisle(at, last_lane)
-                seconds += self._blocks[into].yard.settings.crane.gantry_ms(entry, bay) / 1000
+                seconds += self._yard(into).settings.crane.gantry_ms(entry, bay) / 1000
                 yield Way(seconds, exit_bay, *[*entries, (into, entry)][0], entry)
 
     def _free_block(
@@ -83,8 +83,8 @@ class Aisles:
         return layout.aisle_seconds + turning * (lane != other)
 
     def _end(self, block: str, is_high: int) -> int:
-        return self._blocks[block].yard.site.bays[-is_high]
+        return self._yard(block).site.bays[-is_high]
 
     def _trip(self, block: str, place: Stack, bay: int) -> float:
-        yard = self._blocks[block].yard
+        yard = self._yard(block)
         return yard.settings.crane.trip_ms(place, yard.lane(bay)) / 1000

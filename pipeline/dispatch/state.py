@@ -52,7 +52,7 @@ class DispatchState:
 
     @cached_property
     def aisles(self) -> Aisles | None:
-        return Aisles(self.layout, self.blocks) if self.layout else None
+        return Aisles(self.layout, lambda name: self.blocks[name].yard) if self.layout else None
 
     @cached_property
     def _index(self) -> dict[str, dict[str, str]]:
