@@ -187,7 +187,8 @@ def _bay_lengths(
     held: dict[int, set[int]] = defaultdict(set)
     for bay, seen in found.items():
         held[bay] = {length for length in seen if length is not None}
-    known = set[int]().union(*held.values())
+    # In an empty block, only the site's word shows the lengths.
+    known = set[int]().union(*(held or layout.bays).values())
     if not known:
         return None
     if ground and layout.ground is None:
