@@ -12,6 +12,7 @@ from pipeline.report.backtest.summary import backtest_summary
 from pipeline.report.columns import Column, filled
 from pipeline.report.records import Figures, PlannedBlock, RunReport, RunTotals, read_report
 from pipeline.report.replay_data import changed_moves, replay_data
+from pipeline.report.search_curve import search_curves
 from pipeline.report.standing import standing_words, standings
 from pipeline.report.templating import environment, script_hash, scripts, styles
 from pipeline.report.trend import NIGHTS, read_trend
@@ -31,6 +32,7 @@ def run_page(connection: Connection, of: int | date, nights: int = NIGHTS) -> st
         return render_backtest(connection, backtest_summary(connection, of))
     report, script = read_report(connection, of), scripts(*_SCRIPTS)
     run, planned, standing = report.totals, report.planned, standings(connection, report)
+    trend = [] if run.parent_run else read_trend(connection, run.snapshot_date, nights)
     housekept = [block for block in planned if block.expected_day_seconds is not None]
     templates = environment()
     templates.filters.update(saved=_saved)
@@ -51,7 +53,8 @@ def run_page(connection: Connection, of: int | date, nights: int = NIGHTS) -> st
         warnings=[line for each in run.run_ids for line in run_warnings(connection, each)],
         standings=standing,
         standing_words=standing_words(standing),
-        trend=[] if run.parent_run else read_trend(connection, run.snapshot_date, nights),
+        trend=trend,
+        curves=search_curves(connection, report, trend),
         # Asked for one block at a time, to save memory.
         replay_of=lambda block: _replay(connection, run, block),
         styles=styles(*_STYLES),

@@ -28,7 +28,7 @@ def environment() -> Environment:
     made.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     made.filters.update({name: getattr(figures, name) for name in _FIGURES})
     made.filters.update(inert=inert, percent_of=_percent_of, share=_percent_of, unbroken=_unbroken)
-    made.filters.update(filled=filled, worse_words=trend.worse_words)
+    made.filters.update(filled=filled, brief=_brief, worse_words=trend.worse_words)
     made.globals.update(trend_measures=trend.MEASURES, trend_columns=trend.COLUMNS)
     return made
 
@@ -54,6 +54,11 @@ def _joined(folder: str, names: Sequence[str], extension: str) -> str:
 def _unbroken(words: str) -> str:
     """Prose as HTML, in which no line ends in the middle of a duration."""
     return _DURATION.sub(r'<span class="unbroken">\g<0></span>', html.escape(words))
+
+
+def _brief(seconds: float) -> str:
+    """A search's time, which may be well under a tenth of a second."""
+    return f"{seconds:.2g} s" if seconds < 1 else figures.duration(seconds)
 
 
 def _percent_of(part: float, whole: float) -> str:

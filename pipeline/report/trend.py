@@ -21,12 +21,14 @@ _SCATTERS = 3
 
 MEASURES = (
     sections.PLANNED_DAY,
-    sections.HOUSEKEEPING._replace(spare=4),
+    sections.HOUSEKEEPING._replace(spare=1),
     sections.SAVED,
     sections.EXPECTED_DAY[2],
-    sections.GAP._replace(spare=2),
-    sections.MAKESPAN._replace(spare=3),
-    Column("Runtime", "wall_seconds", duration, spare=1),
+    Column("Really\nsaved", "actual_saving_percent", percent),
+    Column("Plan\nfollowed", "followed_percent", percent, spare=1),
+    sections.GAP._replace(spare=3),
+    sections.MAKESPAN._replace(spare=4),
+    Column("Runtime", "wall_seconds", duration, spare=2),
 )
 COLUMNS = (
     Column("Night", "snapshot_date", str, words=True),

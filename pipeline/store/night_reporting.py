@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Sequence
 from datetime import date
 
-from sqlalchemy import Connection, Date, column, select, table
+from sqlalchemy import Connection, Date, bindparam, column, select, table, text
 
 from pipeline.store.night_summaries import MISSING, tonight
 from pipeline.store.reporting import Record, run_blocks, view_columns
@@ -17,6 +17,15 @@ _PLANS = table("night_plans", column("snapshot_date", Date), column("block"), co
 # Of the columns that a run has from its blocks, these are no sums.
 _OF_THE_LAST_RUN = ("run", "label", "mode")
 _NOT_ADDED = (*_OF_THE_LAST_RUN, "snapshot_date", "until", "finished_at")
+# The real moves are timed on the plan's crane, and a saving is for each retrieval: so neither a slow
+# crane nor a truck that stayed away moves it.
+_ACTUALS = text("""
+    SELECT 100.0 * sum(moves_as_planned) / nullif(sum(planned_moves), 0) AS followed_percent,
+        100 - 100 * sum(retimed_crane_seconds) / nullif(
+            sum(actual_retrievals * baseline_crane_seconds / baseline_retrievals), 0
+        ) AS actual_saving_percent
+    FROM plan_actuals WHERE snapshot_date = :night AND baseline_retrievals > 0
+""").bindparams(bindparam("night", type_=Date))
 
 
 def recent_nights(connection: Connection, last: date | None, count: int) -> list[date]:
@@ -81,7 +90,11 @@ def night_totals(
         "runs": len(runs),
         "makespan_seconds_lower_bound": max(known("makespan_seconds_lower_bound"), default=None),
     }
-    return row | _percentages(row)
+    actuals = connection.execute(_ACTUALS, {"night": night}).one()._asdict()
+    rounded = {
+        key: None if each is None else round(float(each), 3) for key, each in actuals.items()
+    }
+    return row | _percentages(row) | rounded
 
 
 def _percentages(row: Record) -> Record:

@@ -70,6 +70,15 @@ def crane_times(connection: Connection, run_id: int) -> dict[str, list[Record]]:
     return times
 
 
+def search_points(connection: Connection, run_id: int) -> dict[str, list[tuple[float, float]]]:
+    """By block, the seconds of search and the crane seconds of its rows of `search_progress`."""
+    query = "SELECT * FROM search_progress WHERE run = :run ORDER BY point"
+    points: dict[str, list[tuple[float, float]]] = {}
+    for row in _read(connection, query, run=run_id)[1]:
+        points.setdefault(row["block"], []).append((row["search_seconds"], row["crane_seconds"]))
+    return points
+
+
 def find_replan(connection: Connection, run_id: int) -> Row[Any] | None:
     """The run's row of `replans`, if it is one."""
     return connection.execute(select(ReplanRow.__table__).where(ReplanRow.run_id == run_id)).first()

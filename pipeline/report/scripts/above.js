@@ -82,6 +82,12 @@ function closedEdge([x, y], [width, height]) {
   return svg("g", {}, svg("rect", { ...edge, class: "slot" }), svg("rect", { ...edge, class: "closed" }));
 }
 
+// That of its top container, unless that hides one which is left undone.
+function stackShade(replay, pile) {
+  const top = replay.shade(pile.at(-1));
+  return top !== "moving" && pile.some(({ undone }) => undone) ? "undone" : top;
+}
+
 function* aboveStacks(replay, layout) {
   for (const { bay, row, pile } of replay.stacks.values()) {
     if (!pile.length) {
@@ -94,7 +100,7 @@ function* aboveStacks(replay, layout) {
     const names = pile.map((container) => describe(container, buried.has(container))).reverse().join("\n");
     yield svg(
       "g",
-      { class: `unit ${replay.shade(pile.at(-1))}`, "data-bay": bay.index },
+      { class: `unit ${stackShade(replay, pile)}`, "data-bay": bay.index },
       svg("title", {}, names),
       footprint(layout, bay, row, "box"),
       ...(replay.isClosed(bay, row) ? [closedEdge(centre, size)] : []),

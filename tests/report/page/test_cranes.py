@@ -71,10 +71,9 @@ def test_what_a_breakdown_leaves_undone_comes_first(visit, medium):
     assert page.inner_text("h1").startswith("2 of 3 due containers are left undone")
     expect(page.locator("header")).not_to_contain_text("sooner")
     first = page.locator("main > section").first
-    assert [row[:2] for row in first.locator("tbody tr").evaluate_all(CELLS)] == [
-        ["second", "A-8-2-1"],
-        ["third", "A-6-1-1"],
-    ]
+    expect(first.locator("li")).to_contain_text(
+        ["second A-8-2-1 2027-03-15 09:10", "third A-6-1-1"]
+    )
     expect(page.locator("#above .undone title")).to_contain_text(["no crane can reach it"] * 2)
     expect(page.locator("#above .stays")).to_have_count(0)
     expect(page.locator("#undone-key")).to_be_visible()
@@ -105,7 +104,7 @@ def test_a_plan_that_is_not_in_force_says_so_on_each_sheet(visit, medium):
     expect(page.locator("#standing")).to_have_text("Not in force: superseded. Drivers hold run 3.")
     title = "#work-list thead" if medium == "paper" else "#block h2"
     assert "Not in force" in page.inner_text(title)
-    expect(visit(BROKEN_DOWN).locator("#standing")).to_have_text("In force.")
+    expect(visit(BROKEN_DOWN).locator("#standing")).to_have_text("In force")
     assert "Not in force" not in page.inner_text("main")
 
 
