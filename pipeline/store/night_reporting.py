@@ -17,8 +17,8 @@ _PLANS = table("night_plans", column("snapshot_date", Date), column("block"), co
 # Of the columns that a run has from its blocks, these are no sums.
 _OF_THE_LAST_RUN = ("run", "label", "mode")
 _NOT_ADDED = (*_OF_THE_LAST_RUN, "snapshot_date", "until", "finished_at")
-# The real moves are timed on the plan's crane, and a saving is for each retrieval: so neither a slow
-# crane nor a truck that stayed away moves it.
+# The real moves are timed on the plan's crane, and a saving is for each retrieval: so neither a
+# slow crane nor a truck that stayed away moves it.
 _ACTUALS = text("""
     SELECT 100.0 * sum(moves_as_planned) / nullif(sum(planned_moves), 0) AS followed_percent,
         100 - 100 * sum(retimed_crane_seconds) / nullif(

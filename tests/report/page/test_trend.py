@@ -68,7 +68,7 @@ def test_each_night_has_its_whole_figures_to_the_minute(visit, medium):
 
 def test_a_worse_night_is_marked_and_explained(visit, medium):
     page = visit(NIGHTS)
-    expect(page.locator("#trend-day_seconds .dates .worse:visible")).to_have_text("28 Mar ▼")
+    expect(page.locator("#trend-day_seconds .dates .worse:visible")).to_have_text("28 Mar !")
     expect(page.locator("#trend > p")).to_have_text(
         "The night of 2026-03-28 is worse: it saves 9.2% against the baseline, "
         "where those before it saved 20.0%."
