@@ -56,7 +56,10 @@ def replay_data(block: Block, settings: Settings, plan: Plan) -> dict[str, Any]:
         "times": list(times),
         "booked": [times.get(booked.get(unit.name, "")) for unit in block] if booked else [],
         "housekeepingSteps": plan.housekeeping_steps,
-        "phases": {"night": duration(plan.housekeeping_seconds), "day": duration(plan.day_seconds)},
+        "phases": {
+            "housekeeping": duration(plan.housekeeping_seconds),
+            "day": duration(plan.day_seconds),
+        },
         "sources": [stacks[step.source] if step.container else _NO_STACK for step in steps],
         "targets": [stacks[s.target] if s.container and s.target else _NO_STACK for s in steps],
         "durations": [step.duration_ms for step in steps],

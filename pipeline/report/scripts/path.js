@@ -45,7 +45,7 @@ function* pathAxes(replay, layout) {
   }
 }
 
-function* pathNight(replay, layout) {
+function* pathHousekeeping(replay, layout) {
   if (replay.dawn <= layout.first) return;
   const width = layout.x(replay.dawn) - PATH.left;
   yield svg("rect", { x: PATH.left, y: 2, width, height: layout.floor, class: "dusk" });
@@ -79,7 +79,7 @@ function drawPath(canvas, replay, zoomed) {
   const layout = pathLayout(replay, width, zoomed);
   const [now, cranes] = [layout.x(replay.time), cranesNow(replay)];
   paint(canvas, width, layout.floor + PATH.bottom, [
-    ...pathNight(replay, layout),
+    ...pathHousekeeping(replay, layout),
     ...pathAxes(replay, layout),
     ...cranes.flatMap((each) => [...pathLines(replay, layout, each)]),
     svg("line", { x1: now, x2: now, y1: 2, y2: layout.floor + 2, class: "now" }),

@@ -73,7 +73,7 @@ class Replay {
       const step = {
         ...work,
         seq: index + 1,
-        phase: index < this.housekeepingSteps ? "night" : "day",
+        phase: index < this.housekeepingSteps ? "housekeeping" : "day",
         changed: changed.has(index + 1),
         crane: crane.number,
         setOff: crane.steps.at(-1)?.endBay ?? crane.firstBay,

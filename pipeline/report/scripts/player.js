@@ -14,7 +14,7 @@ class Player {
     on("play", "click", () => this.toggle());
     on("forward", "click", () => this.goTo(this.replay.done + 1));
     on("last", "click", () => this.goTo(Infinity));
-    on("to-night", "click", () => this.goTo(0));
+    on("to-housekeeping", "click", () => this.goTo(0));
     on("to-day", "click", () => this.goTo(this.replay.housekeepingSteps));
     on("slider", "input", ({ target }) => this.goTo(target.valueAsNumber));
     on("bay", "change", () => this.draw());
@@ -134,7 +134,7 @@ class Player {
       `${progress}${others} · ${clock(time)} · ${count(retrieved)} of ${count(retrievals)} retrieved · ${count(buried)} buried`;
     byId("step-link").hash = new URLSearchParams(this.place);
     byId("replay").dataset.phase = phase;
-    for (const name of ["night", "day"]) byId(`to-${name}`).ariaCurrent = name === phase;
+    for (const name of ["housekeeping", "day"]) byId(`to-${name}`).ariaCurrent = name === phase;
     byId("slider").value = done;
     byId("slider").ariaValueText = housekeepingSteps ? `${progress}, ${phase}` : progress;
     byId("play").textContent = this.timer ? "Pause" : "Play";

@@ -1,7 +1,7 @@
 // The work list: a page of moves at a time on the screen, and all of them on paper.
 
 const PAGE_MOVES = 10;
-const PHASE_TITLES = { night: "Housekeeping", day: "Day: serving the trucks" };
+const PHASE_TITLES = { housekeeping: "Housekeeping", day: "Day: serving the trucks" };
 
 class WorkList {
   // `show` is given the number of a step that the reader chooses.
@@ -96,7 +96,7 @@ class WorkList {
   // Each crane has one driver for the housekeeping and another by day, and each gets sheets that say whose they are.
   listOnPaper() {
     const { chosen } = this;
-    const lists = ["night", "day"].flatMap((phase) =>
+    const lists = ["housekeeping", "day"].flatMap((phase) =>
       this.replay.cranes.map(({ number }) => chosen.filter((move) => move.phase === phase && move.crane === number)),
     );
     const [first = [], ...rest] = lists.filter((moves) => moves.length);

@@ -15,7 +15,7 @@ from pipeline.yard.plan import Job
 from pipeline.yard.replay import replay
 from tests.report import days, rails
 from tests.report.nights import new_database
-from tests.report.page.test_nights import CELLS, write_pages
+from tests.report.page.test_housekeeping import CELLS, write_pages
 
 SHARED_RAILS, REAL_CRANE, BROKEN_DOWN, DANGEROUS = 1, 2, 3, 4
 # How many lines each name in the work list takes.

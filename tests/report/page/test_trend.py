@@ -10,7 +10,7 @@ from pipeline.store.actual_tables import ComparisonRow
 from pipeline.store.tables import BlockRow
 from tests.report.days import store_night
 from tests.report.nights import new_database
-from tests.report.page.test_nights import write_pages
+from tests.report.page.test_housekeeping import write_pages
 
 NIGHTS, WORSE = 30, 26
 BOXES = "figures => figures.map((figure) => figure.getBoundingClientRect().toJSON())"

@@ -47,7 +47,7 @@ def write_pages(folder, *runs):
         CliRunner().invoke(report, arguments, env=database, catch_exceptions=False)
 
 
-def test_the_nights_cost_stands_beside_the_days_saving(visit):
+def test_housekeepings_cost_stands_beside_the_days_saving(visit):
     page = visit(NIGHT)
     rows = page.locator("#block-rows tr, #blocks tfoot tr").evaluate_all(CELLS)
     assert [row[:-1] for row in rows] == [
@@ -66,7 +66,7 @@ def test_the_nights_cost_stands_beside_the_days_saving(visit):
     ]
     expect(page.locator("header")).to_contain_text("together take 5 min more")
     expect(page.locator("main")).not_to_contain_text("baseline")
-    expect(page.locator(".empty-night")).to_have_text(f"No housekeeping in idle: {days.NOTE}")
+    expect(page.locator(".not-housekept")).to_have_text(f"No housekeeping in idle: {days.NOTE}")
 
 
 def test_the_bound_is_worded_and_an_old_run_has_none(visit):
@@ -79,7 +79,7 @@ def test_the_bound_is_worded_and_an_old_run_has_none(visit):
     expect(page.get_by_role("button", name="Above best")).to_have_count(0)
 
 
-def test_the_replay_runs_from_the_night_into_the_day(visit):
+def test_the_replay_runs_from_housekeeping_into_the_day(visit):
     page = visit(NIGHT)
     seen = []
     for _ in range(3):
@@ -94,7 +94,7 @@ def test_the_replay_runs_from_the_night_into_the_day(visit):
     expect(page.locator("#caption")).to_contain_text("Relocate top")
 
 
-def test_the_work_list_keeps_the_nights_moves_apart(visit):
+def test_the_work_list_keeps_housekeeping_apart(visit):
     page = visit(NIGHT)
 
     def listed():
@@ -108,7 +108,7 @@ def test_the_work_list_keeps_the_nights_moves_apart(visit):
 
 
 @pytest.mark.parametrize("choice", ["Housekeeping and day", "Housekeeping only", "Day only"])
-def test_night_and_day_print_on_sheets_of_their_own(visit, choice):
+def test_housekeeping_and_day_print_on_sheets_of_their_own(visit, choice):
     page = visit(NIGHT)
     page.get_by_label("Moves to list").select_option(label=choice)
     page.evaluate("window.print = () => dispatchEvent(new Event('beforeprint'))")
@@ -156,7 +156,7 @@ def test_a_block_with_no_housekeeping_sorts_among_those_with_it(visit):
     page = visit(MIXED)
     page.get_by_role("button", name="Expected day").click()
     expect(page.locator("#block-rows th")).to_have_text(["plain", "kept", "idle"])
-    expect(page.locator(".empty-night")).to_contain_text(MARKUP)
+    expect(page.locator(".not-housekept")).to_contain_text(MARKUP)
     expect(page.locator("img")).to_have_count(0)
 
 
@@ -168,7 +168,7 @@ def test_a_narrow_screen_needs_no_sideways_scrolling(visit, run):
     assert page.locator("#blocks table").bounding_box()["width"] < 320
 
 
-def test_with_a_night_only_a_later_slot_buries():
+def test_with_housekeeping_only_a_later_slot_buries():
     plan = days.SOLUTIONS["kept"].plan
     block = replace(days.block("kept"), bookings=Bookings(slots={1: 0, 2: 0, 3: 5}))
     assert replay_data(block, days.NIGHT, plan)["due"] == [1, 1, 2]
