@@ -24,9 +24,13 @@ class _Core:
     seconds_spent: float = 0.0
     size_waiting: int = 0
 
-    def seconds_for_size(self, seconds_left: float, more: int) -> float:
-        size = self.size_waiting + more + (self.block.size if self.block else 0)
-        return (self.seconds_spent + seconds_left) / size
+    def offer(self, seconds_left: float, size: int) -> tuple[float, bool]:
+        """The seconds for each unit of one more block's size. Of equals, an idle core wins."""
+        waiting = self.size_waiting + size
+        even = (self.seconds_spent + seconds_left) / (
+            waiting + (self.block.size if self.block else 0)
+        )
+        return min(even, seconds_left / waiting), self.block is None
 
 
 @dataclass(frozen=True)
@@ -71,7 +75,7 @@ class Outlook:
         cores += [_Core() for _ in range(self.cores - len(cores))]
         left = self.seconds_left
         for waiting in by_id.values():
-            best = max(cores, key=lambda core: core.seconds_for_size(left, waiting.size))
+            best = max(cores, key=lambda core: core.offer(left, waiting.size))
             best.size_waiting += waiting.size
         behind = next(core.size_waiting for core in cores if core.block == self.block)
         own = share_left * self.block.size

@@ -125,10 +125,11 @@ class TaskRunner:
         try:
             if claim.is_due:
                 self._sql(keeper.look)
+                if keeper.make_early_plans():
+                    # They have taken some of the time.
+                    self._sql(keeper.look)
                 if keeper.should_stop():
                     raise Stopped
-                # The early plans have taken some of the time.
-                self._sql(keeper.look)
             if claim.bay is None:
                 return self._plan_block(claim, keeper), False
             part, settings = tasks.claimed_bay(claim)

@@ -59,8 +59,7 @@ class Timekeeper:
 
     def should_stop(self) -> bool:
         """Asked between two slices of a search, which is when a late file gets its early plans."""
-        if self._early_plans_wanted:
-            self.make_early_plans()
+        self.make_early_plans()
         return self._stopping() or self.is_overdue or self.gives_way
 
     def look(self, connection: Connection) -> None:
@@ -76,7 +75,10 @@ class Timekeeper:
             speed = max(left / max(seconds, _INSTANT), self._least_speed)
             self._setting = time.perf_counter(), self.clock(), speed
 
-    def make_early_plans(self) -> None:
+    def make_early_plans(self) -> bool:
+        """Of any block that lacks one. False if none did at the last look."""
+        if not self._early_plans_wanted:
+            return False
         while not (self._stopping() or self.is_overdue):
             try:
                 with self._engine.begin() as connection:
@@ -93,6 +95,7 @@ class Timekeeper:
                 # It is no fault of this task's block. That block's own tasks will tell of it.
                 log.debug("block %s has no early plan", block.name, exc_info=True)
         self._early_plans_wanted = False
+        return True
 
     def save(self, best: BestPlan, early_for: int | None = None) -> None:
         """The search goes on through an outage."""

@@ -40,9 +40,9 @@ def block_states(connection: Connection, run_id: int) -> Sequence[Row[Any]]:
 
 
 def is_unfinished(connection: Connection, run_id: int) -> bool:
-    """It reads one row, however large the run."""
-    block = exists().where(BlockRow.run_id == run_id, BlockRow.status.in_(UNFINISHED))
-    return bool(connection.scalar(select(block)))
+    """It reads one row however large the run, since the order holds the server to the index."""
+    query = select(BlockRow.status).filter_by(run_id=run_id).where(BlockRow.status.in_(UNFINISHED))
+    return bool(connection.scalar(query.order_by(BlockRow.status).limit(1)))
 
 
 def running_tasks(connection: Connection, run_id: int) -> list[tuple[int, float]]:

@@ -2,6 +2,7 @@
 
 import json
 
+import pytest
 from sqlalchemy import update
 
 from pipeline.queue.broker import BAY_TASK
@@ -35,12 +36,13 @@ def test_new_workers_finish_it_and_old_ones_get_nothing_new(make_site, postgres_
     site.yardplan("doctor", "--strict")
 
 
-def test_work_in_the_second_message_version_moves_to_the_new_queue(
-    make_site, database_url, redis_server
+@pytest.mark.parametrize(("revision", "version"), [("0005", 2), ("0008", 3)])
+def test_work_in_an_earlier_message_version_moves_to_the_new_queue(
+    make_site, database_url, redis_server, revision, version
 ):
-    engine, redis = released_database(database_url, "0005"), redis_server.client
+    engine, redis = released_database(database_url, revision), redis_server.client
     with engine.begin() as connection:
-        old_queue = f"yardplan.v2.{queue_owner(connection)}"
+        old_queue = f"yardplan.v{version}.{queue_owner(connection)}"
         connection.execute(update(BlockRow).values(published_at=clock(connection)))
     engine.dispose()
     redis.sadd("yardplan.queues", old_queue)

@@ -5,7 +5,7 @@ import pytest
 from pipeline.search.shared.results import Stopped
 from pipeline.search.shared.split import split
 from pipeline.search.solve import plan_block
-from pipeline.search.stages import Watch, assemble, solve_bay
+from pipeline.search.stages import Watch, assemble, plan_stages, solve_bay
 from pipeline.yard.errors import YardplanError
 from pipeline.yard.settings import Settings
 from testbed.yards import random_block
@@ -68,3 +68,28 @@ def test_carrying_between_bays_saves_crane_time():
     )
     assert block.plan.crane_seconds < bay.plan.crane_seconds < bay.baseline_crane_seconds
     assert block.plan.relocations_between_bays > bay.plan.relocations_between_bays == 0
+
+
+@pytest.mark.parametrize(
+    "asked",
+    [
+        {"carry_penalty_seconds": 30},
+        {"objective": "moves"},
+        {"housekeeping": 20},
+        {"cranes": 2, "crane_gap": 1},
+    ],
+    ids=str,
+)
+def test_each_offer_is_a_whole_legal_plan_at_its_crane_time_and_changes_nothing(asked):
+    settings, offered = Settings(iterations=400, **asked), []
+
+    def take(offer):
+        offered.append((offer.crane_seconds(), offer.solution().plan))
+
+    found = plan_stages(BLOCK, settings, Watch(take=take))
+    assert found.plan == plan_block(BLOCK, settings).plan
+    assert offered
+    for seconds, plan in offered:
+        assert seconds == pytest.approx(plan.crane_seconds, rel=0.02 * (plan.cranes - 1), abs=0.001)
+        assert (plan.retrievals, plan.cranes) == (BLOCK.retrievals, settings.cranes)
+        assert plan.housekeeping_moves == found.plan.housekeeping_moves
