@@ -1,4 +1,4 @@
-"""Plans a night while something breaks every few seconds, then counts what was lost.
+"""Plans a night while something breaks or changes every few seconds, then counts what was lost.
 
 python -m benchmarks.soak
 """
@@ -15,6 +15,7 @@ from pathlib import Path
 import psutil
 
 from benchmarks.scale import durable_site
+from pipeline.queue.broker import BrokerError
 from pipeline.system.environment import DATABASE_URL
 from testbed.cli import Yardplan
 from testbed.postgres_server import PostgresServer
@@ -37,6 +38,9 @@ FAULTS = {
     "Redis restarted": 1,
     "Redis restarted empty": 1,
     "PostgreSQL restarted": 1,
+    "blocks corrected": 1,
+    "blocks corrected, and due in seconds": 2,
+    "blocks corrected, and their run ended early": 1,
 }
 
 
@@ -94,11 +98,31 @@ class Saboteur:
                 self.redis.restart_empty()
             case "PostgreSQL restarted":
                 self.postgres.restart()
+            case "blocks corrected":
+                self._correct(None)
+            case "blocks corrected, and due in seconds":
+                self._correct(self.chance.uniform(1, 10))
+            case "blocks corrected, and their run ended early":
+                self.site.yardplan("cancel", self._correct(3_600), "--keep")
+
+    def _correct(self, due_in: float | None) -> int:
+        """The night's first blocks again, with other bays. A sweep publishes what Redis misses."""
+        bays = [self.chance.randint(1, BAYS) for _ in range(self.chance.randint(1, 4))]
+        with suppress(BrokerError):
+            self.site.submit(bays, due_in=due_in, time_limit=0.1)
+        return int(self.site.value("SELECT max(id) FROM runs"))
 
     def replace_workers(self) -> None:
         for index, worker in enumerate(self.workers):
             if not worker.running:
                 self.workers[index] = self.site.yardplan.worker(concurrency=index + 1)
+
+
+def assert_one_in_force(site: Site, blocks: int) -> None:
+    """Each block has one row in the night, and that is of the last run that had the block."""
+    in_force = sorted(map(tuple, site.rows("SELECT block, run FROM night_plans")))
+    last = sorted(map(tuple, site.rows("SELECT name, max(run_id) FROM blocks GROUP BY name")))
+    assert in_force == last and len(last) == blocks, "a block has two plans in force, or none"
 
 
 def main() -> None:
@@ -121,15 +145,17 @@ def main() -> None:
                 time.sleep(options.every * saboteur.chance.uniform(0.5, 1.5))
                 saboteur.strike()
                 saboteur.replace_workers()
+                assert_one_in_force(site, options.blocks)
 
         print(f"{saboteur.struck.total()} faults in {time.perf_counter() - began:.0f} s")
         for fault, count in saboteur.struck.most_common():
             print(f"{count:6}  {fault}")
         again = site.count("tasks", "attempts > 1")
         print(f"{again} of {site.count('tasks')} tasks needed another attempt")
-        print(f"{site.count('plans')} plans for {options.blocks} blocks")
-        site.assert_planned_once(options.blocks)
-        print("none lost, none stored twice, and every plan replays")
+        blocks = site.count("blocks")
+        print(f"{site.count('plans')} plans for {blocks} blocks, corrections included")
+        site.assert_planned_once(blocks)
+        print("none lost, none stored twice, never two in force, and every plan replays")
 
 
 if __name__ == "__main__":

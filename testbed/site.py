@@ -174,7 +174,10 @@ class Site:
         """Each block has one result a bay and one plan, which replays to its stored totals."""
         self.wait_for_end()
         assert self.rows("SELECT status, error FROM blocks") == [("done", None)] * blocks
-        assert self.count("bay_results") == self.value("SELECT sum(bays) FROM blocks")
+        assert self.count("bay_results") == self.count("tasks", f"{BAY} AND status = 'done'")
+        # Only a deadline ends a block before its bays.
+        tasks = "tasks JOIN blocks AS b ON b.id = block_id JOIN runs ON runs.id = run_id"
+        assert not self.count(tasks, "tasks.status != 'done' AND due_at IS NULL")
         plans = self.rows("SELECT block_id, moves, crane_seconds FROM plans")
         assert len(plans) == blocks
         with self.engine.connect() as connection:
