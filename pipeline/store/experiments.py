@@ -7,8 +7,8 @@ from typing import Any
 from sqlalchemy import Connection, select
 
 from pipeline.files.display import inert
-from pipeline.reading.config.block import BlockSection
-from pipeline.reading.config.file import Config, check_options, read_config
+from pipeline.reading.config.block import BlockSection, PlanningKeys
+from pipeline.reading.config.file import Config, options_as_config, read_config
 from pipeline.reading.parsed import ParsedSnapshots, ReadBlock, ReadOptions
 from pipeline.store.backtests import is_backtest
 from pipeline.store.plans import load_block
@@ -20,6 +20,8 @@ from pipeline.yard.settings import Settings
 
 # The options that still mean something once a block has been read.
 _APPLICABLE = ("settings", "config", "block", "max_tiers")
+# The keys of the config that no longer do.
+_OF_THE_YARD = BlockSection.model_fields.keys() - {*PlanningKeys.model_fields, "max_tiers"}
 
 
 def stored_blocks(connection: Connection, run_id: int) -> ParsedSnapshots:
@@ -46,13 +48,16 @@ def with_options(stored: ParsedSnapshots, options: ReadOptions) -> ParsedSnapsho
                 f"--{option.name.replace('_', '-')} says how to read a file, and these blocks have "
                 "been read: plan the snapshot that `yardplan export RUN --snapshot` writes"
             )
-    asked = check_options(options)
+    asked = options_as_config(options.given())
     config = read_config(options.config) if options.config else Config()
     blocks = [
         _changed(read, config.for_block(read.block.name).under(asked))
         for read in _chosen(stored.blocks, options.block)
     ]
-    return replace(stored, blocks=blocks)
+    given = {key for section in (config, *config.blocks.values()) for key in section.given()}
+    idle = sorted(given & _OF_THE_YARD)
+    warning = f"{config.source}: a stored block keeps its own {', '.join(idle)}"
+    return replace(stored, blocks=blocks, warnings=stored.warnings + [warning] * bool(idle))
 
 
 def store_lengths(

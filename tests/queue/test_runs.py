@@ -197,3 +197,14 @@ def test_worker_stops_when_the_schema_moves_on(site):
 
     assert worker.wait() == 2
     assert "upgrade yardplan on this machine" in worker.output
+
+
+def test_a_rerun_on_the_queue_gives_the_seeded_plan_again(site):
+    run = site.submit([2], iterations=100)
+    site.yardplan.worker()
+    again = site.yardplan.json("rerun", run, "--queue", "--wait")
+    site.assert_planned_once(2)
+
+    assert again["mode"] == "queue"
+    assert site.value("SELECT count(DISTINCT crane_seconds) FROM plans") == 1
+    assert site.rows("SELECT run FROM night_plans") == [(run,)]
