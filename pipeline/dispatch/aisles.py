@@ -1,7 +1,7 @@
 """The ways between blocks. Aisle n runs across all lanes, before each lane's block n."""
 
 from collections.abc import Callable, Container, Iterator
-from functools import lru_cache
+from functools import cache, lru_cache
 from itertools import product
 from typing import NamedTuple
 
@@ -32,11 +32,21 @@ class Aisles:
         }
         # Those by one transfer, which no other crane can change.
         self.ways = lru_cache(maxsize=2**14)(self._direct)
+        self.by_distance = cache(self._by_distance)
 
-    def distance(self, one: str, other: str) -> int:
-        """Roughly, in lanes crossed."""
-        (lane, column), (other_lane, other_column) = self._grid[one], self._grid[other]
-        return abs(lane - other_lane) + 12 * max(0, abs(column - other_column) - 1)
+    def _by_distance(self, block: str) -> list[str]:
+        """The others, the nearest first. To run through a block is as far as a dozen lanes."""
+        lane, column = self._grid[block]
+        apart = {
+            name: abs(lane - own) + 12 * max(0, abs(column - at) - 1)
+            for name, (own, at) in self._grid.items()
+        }
+        return sorted((name for name in apart if name != block), key=apart.__getitem__)
+
+    def blocks_at(self, block: str, is_high: bool) -> int:
+        """How many face the aisle at that end of a block."""
+        aisle = self._grid[block][1] + is_high
+        return sum(aisle - column in (0, 1) for _, column in self._grid.values())
 
     def crossing(self, block: str, place: Stack, into: str, entry: int) -> Way | None:
         """By one transfer to that end of a block, if there is such a way."""

@@ -6,16 +6,17 @@ from dataclasses import replace
 from datetime import date, datetime, time
 from typing import Self
 
-from pipeline.dispatch import mishaps, steps, timing, vehicles
-from pipeline.dispatch.appointments import Window
-from pipeline.dispatch.block_work import BlockWork
-from pipeline.dispatch.clock import Time
-from pipeline.dispatch.cranes import YardCrane
-from pipeline.dispatch.deciding import begin_step_of
+from pipeline.dispatch.choosing.deciding import begin_step_of
+from pipeline.dispatch.events import mishaps, timing, vehicles
 from pipeline.dispatch.messages import NoRoomError
 from pipeline.dispatch.opening import open_state
 from pipeline.dispatch.saving import state_from_json, state_to_json
-from pipeline.dispatch.state import DispatchState
+from pipeline.dispatch.state import steps
+from pipeline.dispatch.state.appointments import Window
+from pipeline.dispatch.state.block_work import BlockWork
+from pipeline.dispatch.state.clock import Time
+from pipeline.dispatch.state.cranes import YardCrane
+from pipeline.dispatch.state.dispatch_state import DispatchState
 from pipeline.dispatch.views import Reasons
 from pipeline.search.shared.results import Solution
 from pipeline.yard.block import Block, Container, Stack

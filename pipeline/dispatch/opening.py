@@ -5,13 +5,13 @@ from dataclasses import replace
 from datetime import datetime, time, timedelta, timezone
 from itertools import pairwise
 
-from pipeline.dispatch import mishaps
-from pipeline.dispatch.appointments import Appointments
-from pipeline.dispatch.block_work import BlockWork
-from pipeline.dispatch.clock import Clock
-from pipeline.dispatch.cranes import YardCrane
+from pipeline.dispatch.events import mishaps
 from pipeline.dispatch.shift import after_housekeeping
-from pipeline.dispatch.state import DispatchState
+from pipeline.dispatch.state.appointments import Appointments
+from pipeline.dispatch.state.block_work import BlockWork
+from pipeline.dispatch.state.clock import Clock
+from pipeline.dispatch.state.cranes import YardCrane
+from pipeline.dispatch.state.dispatch_state import DispatchState
 from pipeline.replanning.orders import due_priorities, is_by_clock, with_priorities
 from pipeline.search.shared.results import Solution
 from pipeline.yard.block import Block, Bookings, Stack

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pipeline.dispatch.visit import Visit
+from pipeline.dispatch.state.visit import Visit
 from pipeline.pricing.curves import HORIZON, QUEUE
 from pipeline.pricing.prices import Weights
 from pipeline.pricing.trips import Array, Trips
@@ -82,8 +82,8 @@ PRESSURE = 1.0
 SECOND_CRANE = 0.25
 # An idle crane looks so far ahead, and counts its own block's vehicles so many times.
 LOOK_AHEAD, STAYING = 900, 1.5
-# It expects to make so many spare moves in another block, and counts this share of their gain.
-SPARE_MOVES, SPARE_ELSEWHERE = 8, 1.0
+# It expects to make so many spare moves in another block.
+SPARE_MOVES = 8
 # A vehicle's claim on a crane of another block doubles after so many seconds.
 CLAIM_AGEING = 1_500
 

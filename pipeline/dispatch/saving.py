@@ -7,7 +7,7 @@ from typing import Any
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from pipeline.dispatch.messages import first_fault
-from pipeline.dispatch.state import DispatchState
+from pipeline.dispatch.state.dispatch_state import DispatchState
 from pipeline.yard import codec
 from pipeline.yard.errors import InputError
 

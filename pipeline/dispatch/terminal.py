@@ -6,9 +6,10 @@ from datetime import datetime, tzinfo
 from hashlib import blake2b
 from typing import Any, Self
 
-from pipeline.dispatch import corrections, steps, timing, views
-from pipeline.dispatch.block_work import BlockWork
-from pipeline.dispatch.deciding import begin_steps
+from pipeline.dispatch import views
+from pipeline.dispatch.choosing.deciding import begin_steps
+from pipeline.dispatch.events import corrections, timing
+from pipeline.dispatch.events.kinds import Outcome, take_in
 from pipeline.dispatch.messages import (
     Answer,
     CraneView,
@@ -18,9 +19,10 @@ from pipeline.dispatch.messages import (
     VehicleView,
 )
 from pipeline.dispatch.opening import open_state
-from pipeline.dispatch.reports import Outcome, take_in
 from pipeline.dispatch.saving import state_from_json, state_to_json
-from pipeline.dispatch.state import Remembered
+from pipeline.dispatch.state import steps
+from pipeline.dispatch.state.block_work import BlockWork
+from pipeline.dispatch.state.dispatch_state import Remembered
 from pipeline.files.faults import shown
 from pipeline.search.shared.results import Solution
 from pipeline.yard.block import Block, Stack

@@ -4,14 +4,14 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
 
-from pipeline.dispatch import steps
-from pipeline.dispatch.assignment import JobAssignment
-from pipeline.dispatch.block_work import BlockWork
-from pipeline.dispatch.cranes import Proposal, YardCrane
-from pipeline.dispatch.fleet import Demand, Fleet
+from pipeline.dispatch.choosing.assignment import JobAssignment
+from pipeline.dispatch.choosing.fleet import Demand, Fleet
 from pipeline.dispatch.messages import CraneView, Slot, StepOrder, VehicleView
-from pipeline.dispatch.state import DispatchState
-from pipeline.dispatch.visit import Visit
+from pipeline.dispatch.state import steps
+from pipeline.dispatch.state.block_work import BlockWork
+from pipeline.dispatch.state.cranes import Proposal, YardCrane
+from pipeline.dispatch.state.dispatch_state import DispatchState
+from pipeline.dispatch.state.visit import Visit
 from pipeline.yard.block import Block, Stack
 from pipeline.yard.plan import RETRIEVE, Move
 from pipeline.yard.rails import Span

@@ -209,18 +209,18 @@ def test_a_crane_parks_before_its_driver_leaves_and_is_woken_for_the_next():
         "RTG1": {"block": "A", "bay": 10, "hours": ["22:00-07:30"]},
         "RTG2": {"block": "B", "bay": 10},
     }
-    site = Site(cranes=fleet)
+    site = Site("AB", cranes=fleet)
     site.now = datetime.fromisoformat(site.send("tick")["wake"])
-    assert site.send("tick")["steps"][0]["target"]["bay"] == 1
+    assert site.send("tick")["steps"][0]["target"]["bay"] == 20
     site.work()
     site.now = MORNING.replace(hour=8)
-    site.send("pickup", "Ab", at_block=True)
+    site.send("pickup", "Ad", at_block=True)
     site.send("pickup", "Ac", at_block=True)
     assert site.work() == [("transfer", "A"), ("retrieve", "Ac")]
     while not site.steps:
         site.now = datetime.fromisoformat(site.terminal.wake)
         site.send("tick")
-    assert (site.now.hour, site.work()) == (22, [("retrieve", "Ab")])
+    assert (site.now.hour, site.work()) == (22, [("retrieve", "Ad")])
 
 
 def test_idle_time_asks_for_no_ticks():

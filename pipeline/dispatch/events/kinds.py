@@ -2,12 +2,13 @@
 
 from typing import NamedTuple
 
-from pipeline.dispatch import mishaps, steps, vehicles
-from pipeline.dispatch.appointments import Window
-from pipeline.dispatch.block_work import BlockWork
-from pipeline.dispatch.cranes import YardCrane
+from pipeline.dispatch.events import mishaps, vehicles
 from pipeline.dispatch.messages import Place, TerminalEvent
-from pipeline.dispatch.state import DispatchState
+from pipeline.dispatch.state import steps
+from pipeline.dispatch.state.appointments import Window
+from pipeline.dispatch.state.block_work import BlockWork
+from pipeline.dispatch.state.cranes import YardCrane
+from pipeline.dispatch.state.dispatch_state import DispatchState
 from pipeline.yard.block import Stack
 from pipeline.yard.errors import InputError
 from pipeline.yard.events import Event

@@ -8,7 +8,7 @@ end, and one that cannot holds up none.
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
-from pipeline.dispatch.visit import Visit
+from pipeline.dispatch.state.visit import Visit
 from pipeline.yard.block import Container, Stack
 from pipeline.yard.plan import Job, Move
 from pipeline.yard.rails import Span

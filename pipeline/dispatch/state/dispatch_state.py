@@ -5,10 +5,10 @@ from functools import cached_property
 from typing import NamedTuple
 
 from pipeline.dispatch.aisles import Aisles
-from pipeline.dispatch.appointments import Window
-from pipeline.dispatch.block_work import BlockWork
-from pipeline.dispatch.clock import Clock
-from pipeline.dispatch.cranes import YardCrane
+from pipeline.dispatch.state.appointments import Window
+from pipeline.dispatch.state.block_work import BlockWork
+from pipeline.dispatch.state.clock import Clock
+from pipeline.dispatch.state.cranes import YardCrane
 from pipeline.files.faults import shown
 from pipeline.files.names import loose_name
 from pipeline.pricing.curves import QUARTER

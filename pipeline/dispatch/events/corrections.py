@@ -2,10 +2,11 @@
 
 from dataclasses import replace
 
-from pipeline.dispatch import mishaps, steps, vehicles
-from pipeline.dispatch.block_work import BlockWork
+from pipeline.dispatch.events import mishaps, vehicles
 from pipeline.dispatch.opening import appointments_of, unordered
-from pipeline.dispatch.state import DispatchState
+from pipeline.dispatch.state import steps
+from pipeline.dispatch.state.block_work import BlockWork
+from pipeline.dispatch.state.dispatch_state import DispatchState
 from pipeline.yard.block import Block, Container, Rules, Stack
 from pipeline.yard.errors import InputError
 

@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from pipeline.dispatch.block_work import BlockWork
-from pipeline.dispatch.cranes import Proposal, StepUnderWay, YardCrane
-from pipeline.dispatch.state import DispatchState
-from pipeline.dispatch.visit import Visit
+from pipeline.dispatch.state.block_work import BlockWork
+from pipeline.dispatch.state.cranes import Proposal, StepUnderWay, YardCrane
+from pipeline.dispatch.state.dispatch_state import DispatchState
+from pipeline.dispatch.state.visit import Visit
 from pipeline.files.faults import shown
 from pipeline.pricing.curves import QUARTER
 from pipeline.yard.admission import judge_landing

@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from pipeline.dispatch.clock import Clock
 from pipeline.dispatch.messages import Action
+from pipeline.dispatch.state.clock import Clock
 from pipeline.yard.block import Container, Stack
 from pipeline.yard.durations import DAY
 from pipeline.yard.plan import Move, Step

@@ -10,14 +10,14 @@ from typing import NamedTuple
 import numpy as np
 
 from pipeline.dispatch import policy
-from pipeline.dispatch.appointments import Window
-from pipeline.dispatch.assignment import JobAssignment
-from pipeline.dispatch.block_work import BlockWork
-from pipeline.dispatch.fleet import Demand, Fleet
+from pipeline.dispatch.choosing.assignment import JobAssignment
+from pipeline.dispatch.choosing.fleet import Demand, Fleet
 from pipeline.dispatch.messages import NoRoomError
-from pipeline.dispatch.prospects import plain_place, trial
-from pipeline.dispatch.state import DispatchState
-from pipeline.dispatch.visit import Visit
+from pipeline.dispatch.state.appointments import Window
+from pipeline.dispatch.state.block_work import BlockWork
+from pipeline.dispatch.state.dispatch_state import DispatchState
+from pipeline.dispatch.state.prospects import plain_place, trial
+from pipeline.dispatch.state.visit import Visit
 from pipeline.pricing.curves import Facts
 from pipeline.pricing.trips import Array
 from pipeline.yard.admission import Admission, admit
@@ -49,7 +49,6 @@ class Gate:
 
     def choose(self, blocks: list[BlockWork]) -> Choice:
         """Raises InputError if no block's rules allow it, and NoRoomError if those are full."""
-        self._wanted = self.fleet.wanted()
         choices = filter(None, map(self._choice, sorted(blocks, key=self._backlog)))
         if best := min(islice(choices, _PRICED), key=lambda choice: choice.cost, default=None):
             return best
@@ -96,7 +95,7 @@ class Gate:
         assignment = JobAssignment(block, self.now)
         turns, wanted = (
             assignment.schedule.plain(assignment.tasks()),
-            self._wanted.get(block.name, 0),
+            self.fleet.wanted(block.name),
         )
         for number, crane in block.crew.items():
             own = [turn for turn in turns if turn.crane == number]
@@ -127,7 +126,10 @@ class Gate:
 
     def _fetching(self, block: BlockWork) -> float:
         """What it costs that a crane must come for it, less so if one must come anyway."""
-        weight, work = self.visit.weight, sum(own.work for own in self.fleet.unserved(block))
+        weight, work = (
+            self.visit.weight,
+            sum(own.work for _, own in self.fleet.unattended([block.name])),
+        )
         offer = self.fleet.best_offer(
             block, Demand(weight, block.trips.usual_move, self.visit.drive)
         )

@@ -3,8 +3,8 @@
 import numpy as np
 
 from pipeline.dispatch import policy
-from pipeline.dispatch.assignment import Assigned
-from pipeline.dispatch.block_work import BlockWork
+from pipeline.dispatch.choosing.assignment import Assigned
+from pipeline.dispatch.state.block_work import BlockWork
 from pipeline.pricing.curves import QUARTER, QUEUE
 from pipeline.pricing.placing import Placement, Placer
 from pipeline.pricing.trips import Array

@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 
-from pipeline.dispatch.appointments import Window
-from pipeline.dispatch.block_work import BlockWork
-from pipeline.dispatch.gate import Gate, admission
+from pipeline.dispatch.choosing.gate import Gate, admission
 from pipeline.dispatch.messages import Place, VehicleKind
-from pipeline.dispatch.state import DispatchState
-from pipeline.dispatch.visit import Visit
+from pipeline.dispatch.state.appointments import Window
+from pipeline.dispatch.state.block_work import BlockWork
+from pipeline.dispatch.state.dispatch_state import DispatchState
+from pipeline.dispatch.state.visit import Visit
 from pipeline.files.names import loose_name
 from pipeline.yard.admission import check_container
 from pipeline.yard.block import Container

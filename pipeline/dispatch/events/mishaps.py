@@ -3,11 +3,12 @@
 from dataclasses import replace
 from typing import NamedTuple
 
-from pipeline.dispatch import steps, vehicles
-from pipeline.dispatch.appointments import Window
-from pipeline.dispatch.block_work import BlockWork
-from pipeline.dispatch.cranes import YardCrane
-from pipeline.dispatch.state import DispatchState
+from pipeline.dispatch.events import vehicles
+from pipeline.dispatch.state import steps
+from pipeline.dispatch.state.appointments import Window
+from pipeline.dispatch.state.block_work import BlockWork
+from pipeline.dispatch.state.cranes import YardCrane
+from pipeline.dispatch.state.dispatch_state import DispatchState
 from pipeline.files.names import loose_name
 from pipeline.replanning.situation import Situation
 from pipeline.yard.block import Container, Stack

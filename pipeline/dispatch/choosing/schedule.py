@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from pipeline.dispatch import policy
-from pipeline.dispatch.visit import Visit
+from pipeline.dispatch.state.visit import Visit
 from pipeline.yard.settings import Settings
 
 # So many openings are tried, each with so many vehicles: those that the plain rule takes first.

@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
-from pipeline.dispatch.block_work import BlockWork
 from pipeline.dispatch.messages import TerminalEvent
-from pipeline.dispatch.state import DispatchState
+from pipeline.dispatch.state.block_work import BlockWork
+from pipeline.dispatch.state.dispatch_state import DispatchState
 from pipeline.pricing.curves import QUARTER
 from pipeline.yard.durations import DAY, HOUR
 from pipeline.yard.errors import InputError, YardplanError

@@ -9,11 +9,11 @@ import numpy as np
 from pydantic import PlainSerializer, PlainValidator
 
 from pipeline.dispatch import policy
-from pipeline.dispatch.appointments import Appointments
-from pipeline.dispatch.cranes import YardCrane
-from pipeline.dispatch.prospects import Prospects
-from pipeline.dispatch.shares import Shares
-from pipeline.dispatch.visit import Visit
+from pipeline.dispatch.state.appointments import Appointments
+from pipeline.dispatch.state.cranes import YardCrane
+from pipeline.dispatch.state.prospects import Prospects
+from pipeline.dispatch.state.shares import Shares
+from pipeline.dispatch.state.visit import Visit
 from pipeline.pricing.curves import HORIZON, USUAL_STAY, Facts, SurvivalCurves
 from pipeline.pricing.placing import Placer
 from pipeline.pricing.prices import PriceList, PricingInputs

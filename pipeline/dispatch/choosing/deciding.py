@@ -4,21 +4,22 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from pipeline.dispatch import policy
-from pipeline.dispatch.assignment import Assigned, JobAssignment
-from pipeline.dispatch.block_work import BlockWork
-from pipeline.dispatch.cranes import Proposal, StepUnderWay, YardCrane
-from pipeline.dispatch.fleet import Fleet, parking
-from pipeline.dispatch.prospects import trial
-from pipeline.dispatch.right_of_way import (
+from pipeline.dispatch.choosing.assignment import Assigned, JobAssignment
+from pipeline.dispatch.choosing.parking import parking
+from pipeline.dispatch.choosing.right_of_way import (
     Reservation,
     giving_way,
     in_conflict,
     is_clear,
     reservations_of,
 )
-from pipeline.dispatch.spare import NextTrucks, errand_before, spare_move
-from pipeline.dispatch.state import DispatchState
-from pipeline.dispatch.steps import begin, errand_cost
+from pipeline.dispatch.choosing.spare import NextTrucks, errand_before, spare_move
+from pipeline.dispatch.choosing.transfers import transfer_for_later, transfer_for_vehicles
+from pipeline.dispatch.state.block_work import BlockWork
+from pipeline.dispatch.state.cranes import Proposal, StepUnderWay, YardCrane
+from pipeline.dispatch.state.dispatch_state import DispatchState
+from pipeline.dispatch.state.prospects import trial
+from pipeline.dispatch.state.steps import begin, errand_cost
 from pipeline.pricing.trips import Array
 from pipeline.yard.plan import RECEIVE, RETRIEVE, Job, Move
 from pipeline.yard.rails import Span
@@ -27,7 +28,7 @@ from pipeline.yard.rails import Span
 def begin_steps(state: DispatchState, blocks: list[BlockWork]) -> Iterator[YardCrane]:
     """Begin all that follows from news of these blocks. Gives the cranes, in their order."""
     blocks = list(blocks)
-    while proposal := Fleet(state).transfer_for_vehicles(blocks):
+    while proposal := transfer_for_vehicles(state, blocks):
         # Another crane may now have the block to itself.
         origin = state.blocks[begin(state, proposal).origin]
         blocks += [origin] * (origin not in blocks)
@@ -125,7 +126,7 @@ class BlockDecision:
             move = spare_move(trucks, crane.place, self._open_bays(number, reserved), left)
         if move and move.container and self._is_harmless(Job(move, number)):
             return Proposal(crane.name, move, self._gain(move.container), "spare")
-        if transfer := Fleet(self.state).transfer_for_later(crane):
+        if transfer := transfer_for_later(self.state, crane):
             return transfer
         if move and not move.container:
             return Proposal(crane.name, move, "stands ready for the next vehicle", "spare")

@@ -9,7 +9,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from pipeline.dispatch import policy
-from pipeline.dispatch.block_work import BlockWork
+from pipeline.dispatch.state.block_work import BlockWork
 from pipeline.yard.block import Stack
 from pipeline.yard.plan import Job, Move
 from pipeline.yard.rails import Span

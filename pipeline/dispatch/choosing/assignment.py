@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from pipeline.dispatch import policy
-from pipeline.dispatch.block_work import BlockWork
-from pipeline.dispatch.right_of_way import hindrance
-from pipeline.dispatch.schedule import Schedule, Stand, Task, Turn
-from pipeline.dispatch.visit import Visit
+from pipeline.dispatch.choosing.right_of_way import hindrance
+from pipeline.dispatch.choosing.schedule import Schedule, Stand, Task, Turn
+from pipeline.dispatch.state.block_work import BlockWork
+from pipeline.dispatch.state.visit import Visit
 from pipeline.pricing.placing import Placement
 from pipeline.pricing.trips import Array
 from pipeline.yard.plan import Job, Move

@@ -1,0 +1,1 @@
+"""What a terminal chooses: places at the gate, blocks for cranes, and each next step."""

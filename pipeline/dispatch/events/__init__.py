@@ -1,0 +1,1 @@
+"""What events do to a terminal. Each is checked in full before anything changes."""
