@@ -12,15 +12,12 @@ from pipeline.reading.traffic.profile import FORESEEN, LogProfile
 
 
 def drop_further_headings(table: Table) -> None:
-    """A second row of headings, in another language say, has no digit where any log has one."""
-    columns, names = (
-        table.of("container", "time", "time_date", "in", "in_date", "out", "out_date"),
-        table.cells["container"],
-    )
-    first = [column.cells[0] for column in columns if column.cells]
-    if all(first) and first[1:] and not re.search(r"\d", "".join(first)):
+    """A second row of headings, or one of units, has no digit where any log has one."""
+    columns = table.of("container", "time", "time_date", "in", "in_date", "out", "out_date")
+    lines = list(zip(*(column.cells for column in columns), strict=True))
+    if lines and (any(lines[0][1:]) or not lines[0][0]) and not re.search(r"\d", "".join(lines[0])):
         table.reading.note(f"{table.entry} {table.lines[0]} is a further row of headings")
-        table.leave_out(set(columns[0].rows(names[:1])))
+        table.leave_out({row for row, cells in enumerate(lines) if cells == lines[0]})
 
 
 def drop_what_did_not_happen(table: Table, profile: LogProfile) -> None:

@@ -212,7 +212,7 @@ def log_clock(first: Instant, instants: Iterable[Instant]) -> tuple[LogClock, fl
 def _with_its_offset(text: str, is_utc: bool) -> str:
     """Java writes a zone's name after the offset, and a heading may say UTC for all below it."""
     when = moments.moment(text) if is_utc and ":" in text else None
-    return f"{text} UTC" if when and not when.zone else re.sub(r"(?<=:\d\d)\[[\w/]+]$", "", text)
+    return f"{text} UTC" if when and not when.zone else text.partition("[")[0] or text
 
 
 @cache

@@ -5,7 +5,6 @@
 import importlib.util
 import re
 from datetime import UTC, datetime, timedelta, timezone
-from types import SimpleNamespace
 from zoneinfo import ZoneInfo
 
 import pytest
@@ -14,7 +13,7 @@ from pipeline.reading.traffic import log
 from pipeline.yard.block import Container
 from pipeline.yard.errors import InputError
 from pipeline.yard.layout import make_block
-from tests.reading.test_cases import run_here
+from yardplan import backtest
 
 OLD, TWIN, NEW, OTHER = "XAAU0000011", "XAAU0000022", "XAAU0000033", "XAAU0000044"
 A = make_block("1A", {(1, 1): [Container(OLD, length=20), Container(TWIN, length=20)]})
@@ -74,6 +73,7 @@ FORMS = [
     stays("container,in,out,Last Move,Active", ",DLVR,N"),
     stays("container,in,out,Status", ",Inactive"),
     stays("container,in,out").replace("\n", "\n箱号,进场,出场\n", 1),
+    events().replace("\n", "\nyyyy-mm-dd,,\n", 1),
     visits("Date,Tran Type,Container,Gate In,Gate Out"),
     visits("Date,Type,Container,Time In,Time Out", clock="{}"),
     visits("Day,Purpose,Container,Truck Arrival,Truck Departure", "Drop-off", "Pick-up"),
@@ -262,10 +262,17 @@ def test_an_unknown_status_is_named_until_the_config_speaks(read):
     assert not any("ZZ" in w for w in read(text, [A], config={"played": ["ZZ"]}).warnings)
 
 
+@pytest.mark.filterwarnings("ignore::UserWarning")
 def test_every_shared_log_is_read_as_its_clean_form(shared):
     spec = importlib.util.spec_from_file_location("logs", shared / "try_logs.py")
     spec.loader.exec_module(judge := importlib.util.module_from_spec(spec))
-    judge.subprocess = SimpleNamespace(run=run_here)
+
+    def played(command, case, name):
+        """Stands in for the command, whose processes would cost minutes."""
+        trials = backtest(case / "yard.csv", case / name).trials
+        return [[getattr(trial.figures, key) for key in judge.FIGURES] for trial in trials]
+
+    judge.played = played
     faults = judge.faults("yardplan", shared / "log_cases")
     assert len(faults) >= 21
     assert {name: fault for name, fault in faults.items() if fault} == {}
