@@ -27,7 +27,7 @@ def environment() -> Environment:
     )
     made.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     made.filters.update({name: getattr(figures, name) for name in _FIGURES})
-    made.filters.update(inert=inert, percent_of=_percent_of, share=_percent_of, unbroken=_unbroken)
+    made.filters.update(inert=inert, percent_of=_percent_of, unbroken=_unbroken)
     made.filters.update(filled=filled, brief=_brief, worse_words=trend.worse_words)
     made.globals.update(trend_measures=trend.MEASURES, trend_columns=trend.COLUMNS)
     return made
