@@ -1,7 +1,7 @@
 """A run that a person starts, with `plan`, `submit` or over the web."""
 
 from dataclasses import dataclass, field
-from datetime import UTC, datetime
+from datetime import UTC, datetime, time, timedelta
 from typing import NamedTuple
 
 from sqlalchemy import Connection
@@ -9,10 +9,13 @@ from sqlalchemy import Connection
 from pipeline.nightly.arrivals import names_in
 from pipeline.reading.parsed import ParsedSnapshots, ReadOptions
 from pipeline.report.figures import counted
+from pipeline.store.expected import due_at
 from pipeline.store.in_force import plans_in_force
 from pipeline.store.nights import enter_run, forget_refusals
 from pipeline.store.runs import store_run
 from pipeline.system.ready_by import ReadyBy, due_time
+
+_ONE_NIGHT = timedelta(hours=12)
 
 
 class NewRun(NamedTuple):
@@ -33,16 +36,11 @@ class RunRequest:
     in_force: bool | None = None
     asked_at: datetime = field(default_factory=lambda: datetime.now(UTC))
 
-    def due_at(self, yard: ParsedSnapshots) -> datetime | None:
-        """Raises InputError for a time that has passed, or is far away."""
-        ready_by = yard.ready_by if self.ready_by is None else self.ready_by
-        return None if ready_by is None else due_time(ready_by, self.asked_at)
-
     def store(self, connection: Connection, yard: ParsedSnapshots, mode: str) -> NewRun:
         """Add the run, in its night or as an experiment. The caller commits, and then plans it."""
-        night, due_at = yard.snapshot_date, self.due_at(yard)
+        night, due = yard.snapshot_date, self._due_at(connection, yard)
         run_id = store_run(
-            connection, yard, mode=mode, label=self.label, snapshot_date=night, due_at=due_at
+            connection, yard, mode=mode, label=self.label, snapshot_date=night, due_at=due
         )
         entered = enter_run(connection, run_id, in_force=self.in_force)
         if entered.in_night:
@@ -61,3 +59,12 @@ class RunRequest:
                 f"{counted(later, 'block')}: --snapshot-date gives it another date"
             )
         return NewRun(run_id, notes)
+
+    def _due_at(self, connection: Connection, yard: ParsedSnapshots) -> datetime | None:
+        ready_by = yard.ready_by if self.ready_by is None else self.ready_by
+        due = None if ready_by is None else due_time(ready_by, self.asked_at)
+        if due and self.ready_by is None and isinstance(ready_by, time):
+            # The config's 05:00 is the night's, and a run at 09:00 must not wait for tomorrow's.
+            due = due_at(connection, yard.snapshot_date) or due
+            return due if self.asked_at < due <= self.asked_at + _ONE_NIGHT else None
+        return due

@@ -2,7 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from datetime import datetime
+from datetime import date, datetime
+from itertools import pairwise
 from typing import Any
 
 from sqlalchemy import Connection, Row, delete, exists, func, select
@@ -71,13 +72,15 @@ def delete_empty_nights(connection: Connection, cutoff: datetime) -> None:
 def _needs(connection: Connection) -> dict[int, dict[int, str]]:
     """For each run, those that must stay with it, and why. Part of a night would be a false one."""
     needs: dict[int, dict[int, str]] = defaultdict(dict)
-    nights = defaultdict(list)
-    entered = select(EntryRow.snapshot_date, BlockRow.run_id).join_from(EntryRow, BlockRow)
-    for night, run in connection.execute(entered.distinct()):
-        nights[night].append(run)
+    nights, latest = defaultdict[date, set[int]](set), dict[str, int]()
+    entered = select(EntryRow.snapshot_date, EntryRow.name, BlockRow.run_id).join(BlockRow)
+    for night, name, run in connection.execute(entered.order_by(EntryRow.snapshot_date.desc())):
+        nights[night].add(run)
+        reason = f"an older plan of block {name} is kept, and would be in force again"
+        needs[run].setdefault(latest.setdefault(name, run), reason)
     for night, runs in nights.items():
         # In a ring, so that each leads to all the others.
-        for run, other in zip(runs, runs[1:] + runs[:1], strict=True):
+        for run, other in pairwise([*sorted(runs), min(runs)]):
             needs[run][other] = f"another run of its night, {night}, is kept"
     for replan, parent in connection.execute(select(ReplanRow.run_id, ReplanRow.parent_id)):
         needs[replan][parent] = _needed_by(replan)

@@ -68,6 +68,19 @@ def test_a_night_goes_whole_or_not_at_all(engine, inbox, start_intake):
     assert kept == {2: "another run of its night, 2020-03-02, is kept"}
 
 
+def test_pruning_a_failure_does_not_put_an_older_plan_in_force(engine, inbox, start_intake):
+    for night, text in (
+        ("20200301", snapshot("1A")),
+        ("20200302", snapshot("1A") + "1A,x,1,1,9,5"),
+    ):
+        drop(inbox / f"{night}.csv", text)
+        take(start_intake(engine))
+
+    with engine.connect() as connection:
+        runs, kept = runs_before(connection, datetime.now(UTC) + timedelta(days=1))
+    assert (runs, "would be in force again" in kept[2]) == ([], True)
+
+
 def test_an_inbox_is_forgotten_only_once_no_scheduler_watches_it(yardplan, engine):
     with engine.begin() as connection:
         record_look(connection, "/retired")
