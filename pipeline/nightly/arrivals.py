@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from zipfile import ZIP_DEFLATED, ZipFile
 
+from pipeline.files.limits import MAX_FILE_BYTES
 from pipeline.files.names import storable
 from pipeline.nightly.inbox import own_files
 from pipeline.reading.folder import Source
@@ -31,6 +32,11 @@ class Arrival:
     # A part that comes later is joined to this, since the file may have been removed by then.
     copy: bytes | None = None
 
+    @property
+    def is_refused(self) -> bool:
+        """As a whole, so that its blocks are not known."""
+        return all(own.is_refused for own in self.read.readings[:1])
+
 
 def names_in(read: ParsedSnapshots) -> list[str]:
     return [own.block.name for own in read.blocks] + [refusal.name for refusal in read.refusals]
@@ -50,8 +56,7 @@ def read_arrival(source: Source, options: ReadOptions) -> Arrival:
         raise NotYet(f"its work list, {source.snapshot.stem}_worklist.*, has not come")
     if read.undecided:
         raise NotYet("; ".join(read.undecided.values()))
-    is_refused_whole = any(reading.is_refused for reading in read.readings) or not read.readings
-    return Arrival(source, read, None if is_refused_whole else _copy_of(source))
+    return Arrival(source, read, _copy_of(source))
 
 
 def read_together(sources: Sequence[Source], options: ReadOptions) -> ParsedSnapshots:
@@ -67,7 +72,9 @@ def read_together(sources: Sequence[Source], options: ReadOptions) -> ParsedSnap
         return ParsedSnapshots(refusals=[Refusal(path.stem, path.name, failure)])
 
 
-def _copy_of(source: Source) -> bytes:
+def _copy_of(source: Source) -> bytes | None:
+    if any(path.stat().st_size > MAX_FILE_BYTES for path in own_files(source)):
+        return None
     with ZipFile(copy := io.BytesIO(), "w", ZIP_DEFLATED, compresslevel=1) as archive:
         for path in own_files(source):
             archive.writestr(storable(path.name), path.read_bytes())

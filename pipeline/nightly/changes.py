@@ -5,7 +5,7 @@ from datetime import date
 
 from sqlalchemy import Connection
 
-from pipeline.nightly.joining import are_versions
+from pipeline.nightly.joining import Contents
 from pipeline.reading.parsed import ParsedSnapshots, ReadBlock, Refusal
 from pipeline.store.hashes import input_hash
 from pipeline.store.in_force import Version, versions_of
@@ -62,7 +62,11 @@ def _essence(block: Block) -> str:
 def _lone_part(connection: Connection, read: ReadBlock, tonight: list[Version]) -> str | None:
     """Planned alone, it would set containers in the slots of the part that came before."""
     earlier = next((own for own in tonight if own.containers is not None), None)
-    if not earlier or are_versions(read.block, load_block(connection, earlier.block_id)[0]):
+    if not earlier:
+        return None
+    if Contents.of(read.block).is_version_of(
+        Contents.of(load_block(connection, earlier.block_id)[0])
+    ):
         return None
     return (
         f"block {read.block.name} has little in common with that of {earlier.source} earlier in "

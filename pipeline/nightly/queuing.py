@@ -16,6 +16,7 @@ from pipeline.reading.config.file import Config
 from pipeline.reading.parsed import ParsedSnapshots, ReadOptions
 from pipeline.store import taken
 from pipeline.store.expected import expect_blocks, expected_names
+from pipeline.store.in_force import refused_files
 from pipeline.store.intake import record_look, watched
 from pipeline.store.nights import enter_run, forget_refusals, open_night
 from pipeline.store.outbox import owe_run
@@ -57,7 +58,9 @@ class NightQueue:
             if taken.files_of_night(connection, self.inbox, self.night) != before:
                 raise Overtaken
             taken.record_files(connection, self.inbox, files, copies)
-            taken.record_contents(connection, [file for file in files if file.name in copies])
+            taken.record_contents(
+                connection, [f for own, f in arrivals.items() if not own.is_refused]
+            )
             run_id = self._store(connection, yard, names, more_to_come)
             self._expect(connection, even_nothing=False)
         return run_id
@@ -73,14 +76,14 @@ class NightQueue:
             expect_blocks(connection, self.night, self.inbox, names)
 
     def _joined(self, new: list[Arrival], before: list[TakenFile]) -> ParsedSnapshots:
-        names, earlier = {name for arrival in new for name in names_in(arrival.read)}, []
+        names = {name for arrival in new for name in names_in(arrival.read)}
+        with self.engine.connect() as connection:
+            refused = refused_files(connection, self.night)
+            bearing = (f.name for f in before if f.name in refused or names.intersection(f.blocks))
+            copies = [taken.load_copy(connection, self.inbox, name) for name in bearing]
         with tempfile.TemporaryDirectory() as folder:
-            for file in (file for file in before if not names.isdisjoint(file.blocks)):
-                with self.engine.connect() as connection:
-                    copy = taken.load_copy(connection, self.inbox, file.name)
-                if copy:
-                    source = unpack(copy, Path(folder), new[0].source.config)
-                    earlier.append(Arrival(source, read_together([source], self.options)))
+            sources = [unpack(copy, Path(folder), new[0].source.config) for copy in copies if copy]
+            earlier = [Arrival(own, read_together([own], self.options)) for own in sources]
             return one_yard(new, earlier, self.options)
 
     def _store(

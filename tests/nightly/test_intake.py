@@ -207,12 +207,29 @@ def test_a_block_keeps_its_plan_though_anothers_times_change(engine, inbox, star
 
 def test_a_mended_part_is_joined_to_the_other_and_not_to_its_old_self(engine, inbox, start_intake):
     heading, *units = snapshot("1A").splitlines()
-    mended = [units[2], units[3].replace(",4", ",1")]
+    mended = [units[2][:-1] + "5", units[3]]
     for name, part in (("imports", units[:2]), ("exports", units[2:]), ("mended", mended)):
         drop(inbox / f"{name}.csv", "\n".join([heading, *part]))
         take(start_intake(engine))
     with engine.connect() as connection:
         assert connection.scalars(select(BlockRow.containers)).all() == [2, 4, 4]
+
+
+@pytest.mark.parametrize(
+    "fault", [("1AD,2,2,2", "1AD,2,2,two"), ("bay", "b")], ids=["cell", "heading"]
+)
+def test_a_faulty_part_binds_the_other_until_it_is_mended(engine, inbox, start_intake, fault):
+    heading, *units = (
+        snapshot("1A").replace("1AA", "ABCU0000011").replace("1AC", "ABCU0000027").splitlines()
+    )
+    exports = "\n".join([heading, *units[2:]])
+    files = exports.replace(*fault), "\n".join([heading, *units[:2]]), exports
+    for name, content in zip(("exports", "imports", "mended"), files, strict=True):
+        assert "queued" not in [status for _, _, status in blocks(engine)]
+        drop(inbox / f"{name}.csv", content)
+        take(start_intake(engine))
+    with engine.connect() as connection:
+        assert connection.scalars(select(BlockRow.containers)).all()[-1] == 4
 
 
 def test_a_part_that_overwrites_the_other_is_not_planned_alone(engine, inbox, start_intake):
@@ -304,11 +321,11 @@ def test_the_config_is_held_against_the_whole_inbox(engine, inbox, start_intake)
     take(intake)
     assert [warnings(run_id) for run_id in (1, 2, 3)] == [[], [], []]
 
-    drop(inbox / "yardplan.toml", "[blocks.1A]\nrows = 3\n[blocks.A5]\nrows = 3")
+    drop(inbox / "yardplan.toml", "[blocks.1A]\nrows = 3\n[blocks.Z9]\nrows = 3")
     drop(inbox / "quay.csv", snapshot("5A"))
     drop(inbox / "rail.csv", snapshot("6A"))
     take(intake)
-    assert warnings(4) == ["yardplan.toml: it describes blocks that are in no snapshot: 'A5'"]
+    assert warnings(4) == ["yardplan.toml: it describes blocks that are in no snapshot: 'Z9'"]
 
 
 def test_status_says_when_the_inbox_was_taken(engine, inbox, start_intake, yardplan):
