@@ -28,6 +28,12 @@ groups:
         labels: {severity: critical}
         annotations:
           summary: The database or Redis cannot be used. See `yardplan doctor`.
+      - alert: YardplanTasksHeldUp
+        expr: yardplan_tasks_held_up > 0
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: The database does not take the tasks' results. Its disk may be full.
       - alert: YardplanNoWorker
         expr: yardplan_workers_live == 0
         for: 5m

@@ -17,6 +17,7 @@ from sqlalchemy.exc import DBAPIError
 from pipeline.nightly.intake import Intake
 from pipeline.nightly.outbox import Outbox
 from pipeline.queue.broker import BrokerError
+from pipeline.running.overdue import keep_overdue
 from pipeline.store import schema
 from pipeline.store.database import explain, limit_idle_transactions
 from pipeline.system.environment import beat_seconds
@@ -79,7 +80,9 @@ def run_schedule(intake: Intake, outbox: Outbox | None) -> None:
     """Run until told to stop. A cron time that has passed since the last intake is due at once."""
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     limit_idle_transactions(intake.engine, _LONGEST_IDLE_SECONDS)
-    jobs = {"intake": intake.poll} | ({"outbox": outbox.deliver} if outbox else {})
+    # Should every worker be dead at the deadline, the best plans so far still reach the outbox.
+    jobs = {"intake": intake.poll, "deadline": lambda: keep_overdue(intake.engine)}
+    jobs |= {"outbox": outbox.deliver} if outbox else {}
     entries = {
         name: {"task": _Job(name, work, intake.engine), "schedule": beat_seconds()}
         for name, work in jobs.items()
@@ -102,6 +105,7 @@ def run_once(intake: Intake, outbox: Outbox | None) -> None:
     intake.inbox.wait_to_settle()
     intake.fall_due()
     intake.poll()
+    keep_overdue(intake.engine)
     if outbox:
         outbox.deliver()
 

@@ -40,7 +40,13 @@ class RunRequest:
         """Add the run, in its night or as an experiment. The caller commits, and then plans it."""
         night, due = yard.snapshot_date, self._due_at(connection, yard)
         run_id = store_run(
-            connection, yard, mode=mode, label=self.label, snapshot_date=night, due_at=due
+            connection,
+            yard,
+            mode=mode,
+            label=self.label,
+            snapshot_date=night,
+            due_at=due,
+            keeps_time_limit="time_limit" in self.options.settings,
         )
         entered = enter_run(connection, run_id, in_force=self.in_force)
         if entered.in_night:

@@ -109,7 +109,12 @@ class NightQueue:
         # Once the night is overdue, the time limit serves.
         due_at = self.due_at if self.due_at and self.due_at > datetime.now(UTC) else None
         run_id = store_run(
-            connection, news, label=self.label, snapshot_date=self.night, due_at=due_at
+            connection,
+            news,
+            label=self.label,
+            snapshot_date=self.night,
+            due_at=due_at,
+            keeps_time_limit="time_limit" in self.options.settings,
         )
         # A trial on a scratch inbox must not displace the plans of a scheduler that is at work.
         at_work = watched(connection)

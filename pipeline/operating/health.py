@@ -20,6 +20,7 @@ from pipeline.store.night_summaries import tonight
 from pipeline.store.outbox import overdue_plans
 from pipeline.store.rehearsal import try_a_write, try_every_table
 from pipeline.store.tables import DONE
+from pipeline.store.waits import held_up_tasks
 from pipeline.store.workers import NO_WORKER, live_workers, sick_note, sick_workers
 from pipeline.system.environment import broker_url, database_url, lease_seconds
 from pipeline.yard.errors import YardplanError
@@ -88,6 +89,9 @@ def _database(engine: Engine, connection: Connection) -> Iterator[Finding]:
     yield Finding("database", OK, describe(engine))
     if risk := schema.encoding_risk(connection):
         yield Finding("database", WARNING, risk)
+    if held := held_up_tasks(connection):
+        blocks = some_of(sorted({task.block for task in held}))
+        yield Finding("database", FAILED, f"tasks of {blocks} wait for it: {held[0].cause}")
     yield Finding("schema", OK, f"at {schema.stored_revision(connection)}, the latest")
 
 

@@ -18,7 +18,7 @@ from pipeline.store.night_summaries import MISSING, Night, tonight
 from pipeline.store.outbox import overdue_plans
 from pipeline.store.rehearsal import try_a_write
 from pipeline.store.tables import DONE, FAILED, QUEUED, RUNNING
-from pipeline.store.waits import queued_tasks
+from pipeline.store.waits import held_up_tasks, queued_tasks
 from pipeline.store.workers import live_workers, sick_workers
 from pipeline.yard.errors import YardplanError
 
@@ -84,6 +84,7 @@ def _redis(engine: Engine) -> list[Metric]:
 def _work(connection: Connection) -> Iterator[Metric]:
     live = live_workers(connection)
     yield Metric("tasks_queued", queued_tasks(connection))
+    yield Metric("tasks_held_up", len(held_up_tasks(connection)))
     yield Metric("workers_live", len(live))
     yield Metric("workers_sick", len(sick_workers(connection)))
     yield Metric("worker_cores", sum(worker.concurrency for worker in live))

@@ -63,13 +63,6 @@ def plan_in_force(connection: Connection, typed_name: str) -> Entry:
     return current.get(typed_name) or alike[-1]
 
 
-def superseded_by(connection: Connection, block_id: int) -> Entry | None:
-    """What is in force in place of a stored block, be that an old plan or an experiment."""
-    name = connection.execute(select(BlockRow.name).filter_by(id=block_id)).scalar_one()
-    current = plans_in_force(connection, name).get(name)
-    return current if current and current.block_id != block_id else None
-
-
 class Version(NamedTuple):
     """A block as a run read it."""
 

@@ -3,9 +3,12 @@ from datetime import UTC, datetime, timedelta
 
 from sqlalchemy import text, update
 
+from pipeline.store.database import make_engine
 from pipeline.store.intake import InboxRow, Wait, record_look, replace_waiting
 from pipeline.store.workers import report_in
 from testbed.redis_server import RedisServer
+from testbed.waiting import wait_until
+from tests.snapshots import drop, snapshot
 
 
 def findings(yardplan, *options, status):
@@ -67,3 +70,29 @@ def test_a_newer_schema_and_an_unreachable_redis_are_reported(yardplan, engine):
     database, redis = troubles(yardplan, status=1)
     assert "upgrade yardplan on this machine" in database[2]
     assert "cannot use Redis at redis://127.0.0.1" in redis[2]
+
+
+def test_a_task_that_waits_on_a_full_disk_fails_it(queue, postgres_url):
+    queue.use(database=postgres_url)
+    queue.env["YARDPLAN_LEASE_SECONDS"] = "5"
+    queue("db", "upgrade")
+    engine = make_engine(postgres_url)
+    with engine.begin() as connection:
+        # A disk that is full refuses to extend a table, and still takes a change in place.
+        connection.exec_driver_sql("""
+            CREATE FUNCTION no_room() RETURNS trigger LANGUAGE plpgsql AS
+                $$ BEGIN RAISE disk_full USING MESSAGE = 'No space left on device'; END $$;
+            CREATE TRIGGER no_room BEFORE INSERT ON moves FOR EACH ROW EXECUTE FUNCTION no_room()
+        """)
+    queue.worker()
+    queue("submit", drop(queue.folder / "yard.csv", snapshot("1A")), "--iterations", 1)
+    wait_until(lambda: "yardplan_tasks_held_up 1" in queue("metrics").stdout, "the task to wait")
+
+    [(check, status, detail)] = troubles(queue, status=1)
+    assert (check, status) == ("database", "failed")
+    assert "tasks of 1A wait for it" in detail
+    assert "No space left on device" in detail
+    with engine.begin() as connection:
+        connection.exec_driver_sql("DROP TRIGGER no_room ON moves")
+    wait_until(lambda: queue("doctor", "--strict", status=None).returncode == 0, "its plan")
+    engine.dispose()

@@ -201,7 +201,7 @@ def test_a_block_keeps_its_plan_though_anothers_times_change(engine, inbox, star
             inbox / "yard.csv",
             "\n".join([heading, *rows, "1B,d,1,2,1,2020-03-02 12:00"]).format(due),
         )
-        take(start_intake(engine))
+        take(start_intake(engine, ready_by=timedelta(hours=1)))
     assert blocks(engine) == [(1, "1A", "queued"), (1, "1B", "queued"), (2, "1B", "queued")]
 
 
