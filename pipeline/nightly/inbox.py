@@ -106,6 +106,11 @@ class Inbox:
         modified = self._stamps[path.name].modified if path.name in self._stamps else math.inf
         return datetime.fromtimestamp(min(max(modified, 0), time.time()), UTC)
 
+    def changed_at(self, source: Source) -> float:
+        """Unlike `written_at`, no copying program can set this back."""
+        stamps = filter(None, (self._stamps.get(path.name) for path in own_files(source)))
+        return max(stamp.changed for stamp in stamps)
+
     def version(self, source: Source) -> str:
         """Changes when a snapshot or its work list is written again, even with the same bytes."""
         return repr([self._stamps.get(path.name, ())[:2] for path in own_files(source)])

@@ -119,6 +119,8 @@ class Intake:
 
     def _hold_back(self, sifted: Sifted, last: datetime | None, now: datetime) -> dict[Path, Wait]:
         """Take out of `sifted` what must wait for the next intake."""
+        if not (sifted.new or sifted.waiting):
+            return {}
         # The window opens at the cron time, and again at an intake that is itself late.
         opened = max(self.timetable.last_before(now), last or datetime.min.replace(tzinfo=UTC))
         if now - opened < self.late_window:

@@ -127,5 +127,5 @@ class NightQueue:
         return run_id
 
 
-def _identity(file: TakenFile) -> tuple[str, str, str]:
-    return file.name, file.version, file.config_digest
+def _identity(file: TakenFile) -> tuple[str, ...]:
+    return file.name, file.version, file.fingerprint, file.config_digest

@@ -2,7 +2,6 @@
 
 import hashlib
 import logging
-from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from functools import cached_property, lru_cache
@@ -68,7 +67,7 @@ class Sifter:
         return self.sifted
 
     def _sift(self, source: Source, before: TakenFile | None) -> None:
-        is_same = before is not None and before.version == self.inbox.version(source)
+        is_same = before is not None and self._is_as_taken(source, before)
         refusal = before and self._refusal(before)
         if is_same and not refusal:
             self.inbox.dismiss(source)
@@ -80,7 +79,7 @@ class Sifter:
         file = TakenFile(
             name=storable(source.snapshot.name),
             version=self.inbox.version(source),
-            fingerprint=_digest(map(_file_digest, own_files(source))),
+            fingerprint=_fingerprint(source),
             config_digest=_file_digest(config) if config else "",
             snapshot_date=stated or self.intake_date,
             intake_date=self.intake_date,
@@ -95,6 +94,14 @@ class Sifter:
             if before and not refusal:
                 self._require_same_night(source, before)
             self.sifted.new[source] = file
+
+    def _is_as_taken(self, source: Source, before: TakenFile) -> bool:
+        if before.version != self.inbox.version(source):
+            return False
+        is_untouched = before.taken_at and before.taken_at.timestamp() > self.inbox.changed_at(
+            source
+        )
+        return bool(is_untouched) or before.fingerprint == _fingerprint(source)
 
     def _as_a_repeat(self, file: TakenFile, *, is_dated: bool) -> TakenFile | None:
         """Its record, if its content has come before and taking it again would be wrong or idle."""
@@ -166,5 +173,5 @@ def _content_digest(path: Path, _stamp: Stamp | None) -> str:
         raise NotYet(f"{path.name} cannot be read: {error.strerror}") from None
 
 
-def _digest(parts: Iterable[str]) -> str:
-    return hashlib.sha256("\0".join(parts).encode(errors="backslashreplace")).hexdigest()
+def _fingerprint(source: Source) -> str:
+    return hashlib.sha256("\0".join(map(_file_digest, own_files(source))).encode()).hexdigest()

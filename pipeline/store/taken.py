@@ -101,11 +101,16 @@ def record_files(
     connection: Connection,
     inbox: str,
     files: Sequence[TakenFile],
-    copies: Mapping[str, bytes] | None = None,
+    copies: Mapping[str, bytes | None] | None = None,
 ) -> None:
     if not files:
         return
-    now, copies = clock(connection), copies or {}
+    now = clock(connection)
+    if copies is None:
+        # One that is passed over as a repeat may be the only file to hold a part.
+        copies = {
+            file.name: load_copy(connection, inbox, file.name) for file in files if file.blocks
+        }
     rows = [asdict(file) | {"inbox": inbox, "copy": copies.get(file.name)} for file in files]
     # A microsecond apart, which keeps their order.
     for turn, row in enumerate(rows):

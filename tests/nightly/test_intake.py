@@ -232,6 +232,22 @@ def test_a_faulty_part_binds_the_other_until_it_is_mended(engine, inbox, start_i
         assert connection.scalars(select(BlockRow.containers)).all()[-1] == 4
 
 
+def test_a_part_that_was_sent_twice_is_still_joined(engine, inbox, start_intake):
+    heading, *units = snapshot("1A").splitlines()
+    for name, part in (("imports", units[:2]), ("imports", units[:2]), ("exports", units[2:])):
+        drop(inbox / f"{name}.csv", "\n".join([heading, *part]))
+        take(start_intake(engine))
+    with engine.connect() as connection:
+        assert connection.scalars(select(BlockRow.containers)).all() == [2, 4]
+
+
+def test_a_correction_of_the_same_size_and_time_is_noticed(engine, inbox, start_intake):
+    for content in (snapshot("1A"), snapshot("1A").replace("1,2,3", "1,2,5")):
+        os.utime(drop(inbox / "yard.csv", content), (0, 0))
+        take(start_intake(engine))
+    assert blocks(engine) == [(1, "1A", "queued"), (2, "1A", "queued")]
+
+
 def test_a_part_that_overwrites_the_other_is_not_planned_alone(engine, inbox, start_intake):
     heading, *units = snapshot("1A").splitlines()
     for part in (units[:2], units[2:]):
