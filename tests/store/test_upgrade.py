@@ -109,7 +109,7 @@ def test_an_old_night_and_its_replans_serve_every_command(engine, database_url, 
         assert yardplan.json("verify", "--run", run, old)["warnings"] == []
         yardplan("export", run, "--out", "new")
         lines = (yardplan.folder / "new" / "A.csv").read_text().splitlines()
-        assert [line.rpartition(",")[0] for line in lines] == old.read_text().splitlines()
+        assert [line.rsplit(",", 3)[0] for line in lines] == old.read_text().splitlines()
     assert "41.1 s more crane time" in yardplan("report", 3, "--html", "page.html").stdout
     [block] = yardplan.json("replan", 3, "A", "--done", 1, "--iterations", 10)["blocks"]
     assert (block["retrievals"], block["cranes"]) == (2, 1)
