@@ -41,9 +41,8 @@ def open_state(
     for block, settings in blocks:
         block = after_housekeeping(block, settings, after.get(block.name))
         _require_strangers(state, block)
-        work = BlockWork(
-            BlockState(unordered(block), settings), appointments_of(block, state.clock)
-        )
+        yard = BlockState(unordered(block), settings)
+        work = BlockWork(yard, appointments_of(block, state.clock))
         work.take_stock()
         state.blocks[block.name] = work
         for name in work.yard.places:
@@ -125,10 +124,8 @@ def _crane_places(block: Block, settings: Settings, given: Sequence[int] | None)
             f"block {block.name} has crane {min(strangers)} out of service on its rails, but the "
             f"settings give it {cranes}"
         )
-    ends, left = (
-        rail_ends(block, settings),
-        [place for place in block.crane_starts[:cranes] if place],
-    )
+    ends = rail_ends(block, settings)
+    left = [place for place in block.crane_starts[:cranes] if place]
     if given is None and len(left) == cranes:
         _require_gap([place.bay for place in left], gap)
         return left

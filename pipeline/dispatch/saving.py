@@ -8,6 +8,7 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 
 from pipeline.dispatch.messages import first_fault
 from pipeline.dispatch.state.dispatch_state import DispatchState
+from pipeline.dispatch.state.visit import Visit
 from pipeline.yard import codec
 from pipeline.yard.errors import InputError
 
@@ -36,9 +37,8 @@ def state_from_json(saved: str) -> DispatchState:
                 f"this dispatcher was saved in version {value['version']!r} of its format, but "
                 f"this release reads up to version {VERSION}: upgrade yardplan"
             )
-        return _Saved(
-            state=_from_version_1(value) if value["version"] == 1 else value["state"]
-        ).state
+        state = _from_version_1(value) if value["version"] == 1 else value["state"]
+        return _Saved(state=state).state
     except ValidationError as error:
         cause = first_fault(error)
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError) as error:
@@ -55,36 +55,28 @@ def _from_version_1(old: dict[str, Any]) -> Any:
         for number, place in enumerate(block.crane_starts, 1)
     }
     for number, end, *span in old["busy"]:
-        place, action = (
-            cranes[number]["place"],
-            "retrieve" if number == old["retrieving"] else "travel",
-        )
-        step = ["", place, 0, place, None, min(end, old["asked"]), end, number]
-        told = {"id": f"s{number}", "action": action, "reason": "", "purpose": "vehicle"}
-        cranes[number]["step"] = told | {
-            "step": step,
+        place = cranes[number]["place"]
+        cranes[number]["step"] = {
+            "id": f"s{number}",
+            "action": "retrieve" if number == old["retrieving"] else "travel",
+            "step": ["", place, 0, place, None, min(end, old["asked"]), end, number],
+            "reason": "",
+            "purpose": "vehicle",
             "origin": block.name,
             "start": place,
             "span": span,
         }
     visits = [
-        {
-            "container": name,
-            "kind": "delivery" if unit else "pickup",
-            "gate": since,
-            "arrived": since,
-        }
-        | {"brought": unit and codec.container_from_json(unit)}
+        Visit(name, "delivery", since, since, brought=codec.container_from_json(unit))
+        if unit
+        else Visit(name, "pickup", since, since)
         for name, since, unit in old["trucks"]
     ]
     same = ("windows", "ranks", "by_numbers", "came", "quarter", "turns", "news")
     recent = [(since, codec.container_from_json(unit)) for _, since, unit in old["recent"]]
-    work = {key: old[key] for key in ("spare_day", "spare_ms", "stock")} | {
-        "yard": old,
-        "appointments": {key: old[key] for key in same}
-        | {"known": old["habits"], "recent": recent},
-        "visits": visits,
-    }
+    appointments = {key: old[key] for key in same} | {"known": old["habits"], "recent": recent}
+    work = {key: old[key] for key in ("spare_day", "spare_ms", "stock")}
+    work |= {"yard": old, "appointments": appointments, "visits": visits}
     clock = {"day": old["clock"][0]}
     if midnight := old["clock"][1] and datetime.fromisoformat(old["clock"][1]):
         offset = midnight.utcoffset()

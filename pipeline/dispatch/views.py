@@ -44,11 +44,8 @@ def order_of(state: DispatchState, crane: YardCrane) -> StepOrder:
 
 def proposal_of(state: DispatchState, order: StepOrder) -> Proposal:
     """The way back from `order_of`."""
-    crane, yard, action = (
-        state.crane(order["crane"]),
-        state.block(order["block"]).yard,
-        order["action"],
-    )
+    crane, action = state.crane(order["crane"]), order["action"]
+    yard = state.block(order["block"]).yard
     source, target = (
         (Stack(**slot) if slot["row"] else yard.lane(slot["bay"])) if slot else crane.place
         for slot in (order["source"], order["target"])

@@ -1,8 +1,8 @@
 """Room in a tight block: whether a delivery fits, and which move makes a place where none is."""
 
 from collections import Counter
-from collections.abc import Collection, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Collection, Sequence
+from typing import Self
 
 from pipeline.yard.block import Block, Container, Stack
 from pipeline.yard.plan import Move
@@ -11,6 +11,31 @@ from pipeline.yard.state import BlockState
 
 # So many stacks are tried for clearing, which keeps a call in a large, full block short.
 _MOST_CLEARED = 60
+
+
+class Trial:
+    """For a `with`: moves that are made in the yard with no check, and taken back at the end."""
+
+    def __init__(self, yard: BlockState) -> None:
+        self.yard, self.moves = yard, list[Move]()
+        self._origins: list[tuple[Container, Stack | None]] = []
+
+    def make(self, move: Move, brought: Container | None = None) -> None:
+        unit = brought or self.yard.lift_out(move.container)
+        self.moves.append(move)
+        self._origins.append((unit, None if brought else move.source))
+        if move.target:
+            self.yard.set_down(unit, move.target)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        for unit, source in reversed(self._origins):
+            if unit.name in self.yard.places:
+                self.yard.lift_out(unit.name)
+            if source:
+                self.yard.set_down(unit, source)
 
 
 def stacks_of(yard: BlockState) -> list[Stack]:
@@ -32,11 +57,10 @@ def make_room(
         stack for stack in stacks if stack.bay in bays and not bay_objection(rules, unit, stack.bay)
     ]
     for goal in suitable[:_MOST_CLEARED] if with_room else ():
-        with _trial(yard) as moves:
-            if _clear(yard, unit, goal, with_room, set(stacks), moves) and (
-                best is None or len(moves) < len(best)
-            ):
-                best = list(moves)
+        with Trial(yard) as trial:
+            is_clear = _clear(trial, unit, goal, with_room, set(stacks))
+        if is_clear and (best is None or len(trial.moves) < len(best)):
+            best = trial.moves
     return best
 
 
@@ -104,26 +128,11 @@ def _free_slots(yard: BlockState, stack: Stack) -> int:
     return max(0, yard.site.tiers_at(stack) - len(yard.piles.get(stack, ())))
 
 
-@contextmanager
-def _trial(yard: BlockState) -> Iterator[list[Move]]:
-    """A list for moves that are made in the yard, and taken back at the end."""
-    moves: list[Move] = []
-    try:
-        yield moves
-    finally:
-        for move in reversed(moves):
-            yard.set_down(yard.lift_out(move.container), move.source)
-
-
 def _clear(
-    yard: BlockState,
-    unit: Container,
-    goal: Stack,
-    targets: Sequence[Stack],
-    reachable: Collection[Stack],
-    moves: list[Move],
+    trial: Trial, unit: Container, goal: Stack, targets: Sequence[Stack], reachable: set[Stack]
 ) -> bool:
     """Move away what keeps `unit` from `goal`: the stacks on its ground, then its own top."""
+    yard = trial.yard
     beside = neighbours(goal, yard.site.rules) if yard.site.rules.ground else []
     targets = [stack for stack in targets if stack != goal and stack not in beside]
     while yard.refusal(unit, goal):
@@ -134,6 +143,5 @@ def _clear(
         places = (stack for stack in targets if not yard.refusal(top, stack, source))
         if not (target := min(places, key=lambda s: abs(s.bay - goal.bay), default=None)):
             return False
-        yard.set_down(yard.lift_out(top.name), target)
-        moves.append(Move(top.name, source, target))
+        trial.make(Move(top.name, source, target))
     return True

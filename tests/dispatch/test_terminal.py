@@ -250,6 +250,12 @@ def test_a_snapshot_corrects_the_block_but_not_what_has_changed_since():
     assert site.send("pickup", "Anew")["place"] == {"block": "A", "bay": 10}
 
 
+def test_a_snapshot_takes_no_mark_away():
+    site = Site(blocks=[block("A", {1: "cold/reefer | | ", 10: " | | "})])
+    site.terminal.correct(block("A", {1: " | cold | "}))
+    assert site.terminal.blocks()["A"].stacks[1, 2][0].reefer
+
+
 def test_it_starts_after_the_housekeeping_of_a_plan():
     planned, settings = block("A", {1: "a1 x | | ", 10: " | | "}), replace(SETTINGS, housekeeping=9)
     moves = [move("Ax", (1, 1), (1, 2)), move("Aa", (1, 1))]

@@ -18,11 +18,11 @@ from pipeline.dispatch.choosing.transfers import transfer_for_later, transfer_fo
 from pipeline.dispatch.state.block_work import BlockWork
 from pipeline.dispatch.state.cranes import Proposal, StepUnderWay, YardCrane
 from pipeline.dispatch.state.dispatch_state import DispatchState
-from pipeline.dispatch.state.prospects import trial
 from pipeline.dispatch.state.steps import begin, errand_cost
 from pipeline.pricing.trips import Array
 from pipeline.yard.plan import RECEIVE, RETRIEVE, Job, Move
 from pipeline.yard.rails import Span
+from pipeline.yard.room import Trial
 
 
 def begin_steps(state: DispatchState, blocks: list[BlockWork]) -> Iterator[YardCrane]:
@@ -64,12 +64,10 @@ class BlockDecision:
             self.assignment = JobAssignment(block, now)
             self.jobs = self.assignment.jobs()
         ranks = {own.job.crane: rank for rank, own in enumerate(self.jobs)}
-        for rank, _, crane in sorted(
-            (ranks.get(n := block.number_of(c), len(ranks)), n, c) for c in free
-        ):
-            proposal = (
-                self._proposal(crane, rank) if crane.works(now) else parking(self.state, crane)
-            )
+        rank_of = {crane: ranks.get(block.number_of(crane), len(ranks)) for crane in free}
+        for crane, rank in sorted(rank_of.items(), key=lambda own: own[1]):
+            works = crane.works(now)
+            proposal = self._proposal(crane, rank) if works else parking(self.state, crane)
             if proposal and (proposal.into or self._can_begin(crane, proposal)):
                 yield proposal
 
@@ -78,9 +76,8 @@ class BlockDecision:
         reserved = reservations_of(yard, [own.job for own in self.jobs[:rank]])
         if job := giving_way(yard, number, reserved, self.now):
             other = in_conflict(yard, number, Span.over(crane.place.bay), reserved)[0].crane
-            return Proposal(
-                crane.name, job.move, f"gives way to crane {self.block.crew[other].name}"
-            )
+            reason = f"gives way to crane {self.block.crew[other].name}"
+            return Proposal(crane.name, job.move, reason)
         if rank == len(self.jobs):
             return self._spare(crane, reserved)
         job, _ = own = self.jobs[rank]
@@ -98,9 +95,7 @@ class BlockDecision:
         job = Job(proposal.move, self.block.number_of(crane))
         if not is_clear(yard, job.crane, yard.span(job), []):
             return False
-        if crane.duty and self.block.trips.at_most(crane.place, proposal.move) > crane.duty_left(
-            self.now
-        ):
+        if self.block.trips.at_most(crane.place, proposal.move) > crane.duty_left(self.now):
             return False
         steps = [other.step for other in self.cranes if other.step]
         if target is None:
@@ -111,12 +106,11 @@ class BlockDecision:
         # A container that is still to be lifted may be one that this must be kept from.
         visit = self.block.visit(name, brings=True) if name not in yard.places else None
         unit = visit.brought if visit and visit.brought else yard.unit(name)
-        with trial(yard) as made:
+        with Trial(yard) as trial:
             for step in steps:
                 if step.unit and step.action != RECEIVE and step.origin == self.block.name:
-                    made.make(
-                        Move("", source, step.step.source), replace(step.unit, name=f"\0{step.id}")
-                    )
+                    double = replace(step.unit, name=f"{step.unit.name}, which is to be lifted,")
+                    trial.make(Move("", source, step.step.source), double)
             return not yard.refusal(unit, target, None if visit else source)
 
     def _spare(self, crane: YardCrane, reserved: list[Reservation]) -> Proposal | None:
@@ -141,9 +135,8 @@ class BlockDecision:
         if len(visits) > len(self.jobs) or waited >= 30 * settings.patience:
             return None
         assert self.assignment
-        bays = self._open_bays(
-            own.job.crane, reservations_of(self.yard, [j.job for j in self.jobs])
-        )
+        reserved = reservations_of(self.yard, [other.job for other in self.jobs])
+        bays = self._open_bays(own.job.crane, reserved)
         left = policy.ERRAND_LIMIT - max(visit.errand_seconds for visit in visits)
         cost = self.assignment.cost_per_second * (1 + waited / policy.ERRAND_AGEING)
         if not (errand := errand_before(own, block.placer, bays, cost, left)):

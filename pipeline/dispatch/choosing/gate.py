@@ -16,7 +16,7 @@ from pipeline.dispatch.messages import NoRoomError
 from pipeline.dispatch.state.appointments import Window
 from pipeline.dispatch.state.block_work import BlockWork
 from pipeline.dispatch.state.dispatch_state import DispatchState
-from pipeline.dispatch.state.prospects import plain_place, trial
+from pipeline.dispatch.state.prospects import plain_place
 from pipeline.dispatch.state.visit import Visit
 from pipeline.pricing.curves import Facts
 from pipeline.pricing.trips import Array
@@ -24,7 +24,7 @@ from pipeline.yard.admission import Admission, admit
 from pipeline.yard.block import Container
 from pipeline.yard.errors import InputError
 from pipeline.yard.plan import Move
-from pipeline.yard.room import why_full
+from pipeline.yard.room import Trial, why_full
 from pipeline.yard.state import BlockState
 
 # So many blocks with room are priced in full: those whose cranes have least to do.
@@ -93,47 +93,33 @@ class Gate:
         if not block.crew:
             return costs.clip(max=self._fetching(block))
         assignment = JobAssignment(block, self.now)
-        turns, wanted = (
-            assignment.schedule.plain(assignment.tasks()),
-            self.fleet.wanted(block.name),
-        )
+        turns = assignment.schedule.plain(assignment.tasks())
+        wanted = self.fleet.wanted(block.name)
         for number, crane in block.crew.items():
             own = [turn for turn in turns if turn.crane == number]
-            free, here = crane.busy_seconds(self.now), trips.gantry_from(crane.place.bay)
-            unreached = np.where(
-                block.shares.reach[number], policy.ABROAD * ~block.shares.share[number], np.inf
-            )
+            free, trip = crane.busy_seconds(self.now), trips.gantry_from(crane.place.bay)
+            abroad = policy.ABROAD * ~block.shares.share[number]
+            against = np.where(block.shares.reach[number], abroad, np.inf)
             for at in range(len(own) + 1):
-                late = _overrun(free + here - driving, driving)
-                cost = weight * (late + unreached) + (per_second + wanted) * here
+                late = _overrun(free + trip - driving, driving)
+                cost = weight * (late + against) + (per_second + wanted) * trip
                 cost += wanted * trips.usual_move
                 if behind := own[at:]:
-                    onward, direct = trips.gantry_from(behind[0].bay), behind[0].gantry
-                    delay = (
-                        driving
-                        + late
-                        + trips.usual_move
-                        + onward
-                        - (free + direct + behind[0].idle)
-                    )
-                    cost += sum(policy.claim(t.task.visit, self.now) for t in behind) * delay.clip(
-                        0
-                    )
-                    cost += (per_second + wanted) * (onward - direct)
-                    free, here = behind[0].end, onward
+                    first, onward = behind[0], trips.gantry_from(behind[0].bay)
+                    was_due = free + first.gantry + first.idle
+                    delay = (driving + late + trips.usual_move + onward - was_due).clip(0)
+                    cost += delay * sum(policy.claim(turn.task.visit, self.now) for turn in behind)
+                    cost += (per_second + wanted) * (onward - first.gantry)
+                    free, trip = first.end, onward
                 costs = np.minimum(costs, cost)
         return costs
 
     def _fetching(self, block: BlockWork) -> float:
-        """What it costs that a crane must come for it, less so if one must come anyway."""
-        weight, work = (
-            self.visit.weight,
-            sum(own.work for _, own in self.fleet.unattended([block.name])),
-        )
-        offer = self.fleet.best_offer(
-            block, Demand(weight, block.trips.usual_move, self.visit.drive)
-        )
-        return offer.cost + weight * (policy.UNATTENDED + work / 2) if offer else math.inf
+        """What it costs that a crane must come for it, and serve those that wait there too."""
+        own = Demand(self.visit.weight, block.trips.usual_move, self.visit.drive)
+        work = sum(demand.work for _, demand in self.fleet.unattended([block.name]))
+        offer = self.fleet.best_offer(block, own)
+        return offer.cost + own.weight * (policy.UNATTENDED + work / 2) if offer else math.inf
 
 
 def _overrun(seconds: Array, drive: float) -> Array:
@@ -172,11 +158,11 @@ def _require_room(block: BlockWork, unit: Container, yard: BlockState) -> None:
 def _has_room(block: BlockWork, unit: Container, bay: int) -> bool:
     """Whether a stack there will take it, after those that have been promised a bay."""
     yard = block.yard
-    with trial(yard) as made:
+    with Trial(yard) as trial:
         for visit in block.waiting:
             other, bays = visit.brought, [] if visit.bay is None else [visit.bay]
             if other and (stack := plain_place(yard, other, None, bays, set())):
-                made.make(Move(other.name, stack, stack), other)
+                trial.make(Move(other.name, stack, stack), other)
         if not plain_place(yard, unit, None, [bay], set()):
             return False
     if yard.settings.relocations == "bay":

@@ -46,16 +46,18 @@ def _merged(state: DispatchState, block: BlockWork, snapshot: Block, taken: floa
         )
     stacks = {stack: tuple(block.yard.piles.get(stack, ())) for stack in ours}
 
-    def is_news(unit: Container) -> bool:
-        """Not if a crane has it, or has set it down since."""
-        home = state.blocks.get(state.alike(unit.name).get(unit.name, ""))
-        if not home:
-            return True
-        is_lifted = mishaps.at_work_on(state, home, unit.name)
-        known = ours if home is block else _known_better(state, home, taken)
-        return not is_lifted and home.yard.places.get(unit.name) not in known
+    def as_known(unit: Container) -> Container | None:
+        """With the marks that we know too. None if a crane has it, or has set it down since."""
+        if not (home := state.blocks.get(state.alike(unit.name).get(unit.name, ""))):
+            return unit
+        stack, visit = home.yard.places.get(unit.name), home.visit(unit.name, brings=True)
+        kept = ours if home is block else _known_better(state, home, taken)
+        if stack in kept or mishaps.at_work_on(state, home, unit.name):
+            return None
+        known = home.yard.unit(unit.name) if stack else visit.brought if visit else None
+        return mishaps.with_marks_of(known or unit, unit)
 
-    theirs = {stack: tuple(filter(is_news, pile)) for stack, pile in snapshot.stacks.items()}
+    theirs = {at: tuple(filter(None, map(as_known, pile))) for at, pile in snapshot.stacks.items()}
     stacks = {stack: pile for stack, pile in sorted((theirs | stacks).items()) if pile}
     return replace(site, stacks=stacks, rules=_narrowed(block, snapshot))
 

@@ -172,11 +172,9 @@ def delivered(
         if not (visit := sent.visit(name, brings=True)) or not visit.brought:
             vehicles.require_new(state, unit.name)
         else:
-            unit = _as_brought(visit.brought, unit)
-    block, target = (
-        state.block(block_name or (sent.name if sent else None)),
-        Stack(event.bay or 0, event.row or 0),
-    )
+            unit = with_marks_of(visit.brought, unit)
+    block = state.block(block_name or (sent.name if sent else None))
+    target = Stack(event.bay or 0, event.row or 0)
     vehicles.require_window(unit.name, window)
     vehicles.require_order(block, unit)
     _require_rest(state, block, unit.name, target)
@@ -189,8 +187,8 @@ def delivered(
     return warnings + steps.redirect(block, unit.name)
 
 
-def _as_brought(known: Container, told: Container) -> Container:
-    """A later word adds to what the gate knew of a container, and takes no mark away."""
+def with_marks_of(known: Container, told: Container) -> Container:
+    """A later word adds to what was known of a container, and takes no mark away."""
     flags = ("reefer", "hazardous", "oog", "empty")
     marks = {flag: getattr(known, flag) or getattr(told, flag) for flag in flags}
     classes, length = known.imdg_classes + told.imdg_classes, told.length or known.length

@@ -151,10 +151,8 @@ class BlockWork:
     @cached_property
     def _placer(self) -> Placer:
         unannounced = policy.unannounced(self.appointments.known.surprises())
-        worth, typical = (
-            policy.worth(self.loads, self.yard.settings, unannounced),
-            np.array(self.stock),
-        )
+        worth = policy.worth(self.loads, self.yard.settings, unannounced)
+        typical = np.array(self.stock)
         apart = self.shares.apart(self.trips.between, policy.BALANCE)
         inputs = PricingInputs(worth, typical / typical[0], apart, policy.weights(unannounced))
         self._stale.clear()

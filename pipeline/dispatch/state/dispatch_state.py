@@ -50,6 +50,10 @@ class DispatchState:
     # By the events' ids, oldest first.
     answers: dict[str, Remembered] = field(default_factory=dict)
 
+    def __post_init__(self) -> None:
+        if strangers := {crane.block for crane in self.cranes.values()} - {None, *self.blocks}:
+            raise ValueError(f"a crane is in block {strangers.pop()}, which is not there")
+
     @cached_property
     def aisles(self) -> Aisles | None:
         return Aisles(self.layout, lambda name: self.blocks[name].yard) if self.layout else None
@@ -133,7 +137,9 @@ class DispatchState:
             block.take_stock()
             if block.spare_day != day:
                 block.spare_day, block.spare_ms = day, 0
-        self.announced = {n: w for n, w in self.announced.items() if w[1] + _BOOKING_KEPT > now}
+        # By the earlier time, since the later may prove mistyped.
+        oldest = min(now, now if before is None else before) - _BOOKING_KEPT
+        self.announced = {name: own for name, own in self.announced.items() if own[1] > oldest}
         return True
 
     def _set_back(self) -> None:

@@ -5,40 +5,14 @@ that takes away the prospect of one before it. So the first that can be served i
 end, and one that cannot holds up none.
 """
 
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 
 from pipeline.dispatch.state.visit import Visit
 from pipeline.yard.block import Container, Stack
 from pipeline.yard.plan import Job, Move
 from pipeline.yard.rails import Span
-from pipeline.yard.room import make_room, stacks_of
+from pipeline.yard.room import Trial, make_room, stacks_of
 from pipeline.yard.state import BlockState
-
-
-@contextmanager
-def trial(yard: BlockState) -> Iterator["Trial"]:
-    """For moves that are made in the yard, and taken back at the end."""
-    made = Trial(yard)
-    try:
-        yield made
-    finally:
-        for unit, source in reversed(made.undoing):
-            if unit.name in yard.places:
-                yard.lift_out(unit.name)
-            if source:
-                yard.set_down(unit, source)
-
-
-class Trial:
-    def __init__(self, yard: BlockState) -> None:
-        self.yard, self.undoing = yard, list[tuple[Container, Stack | None]]()
-
-    def make(self, move: Move, brought: Container | None = None) -> None:
-        unit = brought or self.yard.lift_out(move.container)
-        self.undoing.append((unit, None if brought else move.source))
-        if move.target:
-            self.yard.set_down(unit, move.target)
 
 
 def plain_place(
@@ -90,16 +64,16 @@ class Prospects:
         at_risk = [
             v for v in before if v in self.ways and (v.brought or any(self.ways[v].values()))
         ]
-        with trial(self._yard) as made:
-            made.make(job.move, job.brought)
+        with Trial(self._yard) as trial:
+            trial.make(job.move, job.brought)
             at_risk = [v for v in at_risk if not (job.brought and v.brought is job.brought)]
             lost = (v for v in at_risk if all(self._way(v, c) is None for c in self.ways[v]))
             return next(lost, None)
 
     def goes_on(self, job: Job, visit: Visit) -> bool:
         """Whether the crane can still finish its dig after this move."""
-        with trial(self._yard) as made:
-            made.make(job.move)
+        with Trial(self._yard) as trial:
+            trial.make(job.move)
             return self._way(visit, job.crane) is not None
 
     def _way(self, visit: Visit, crane: int) -> list[Move] | None:
@@ -111,15 +85,13 @@ class Prospects:
         source = yard.places.get(visit.container)
         if source is None or not reach.covers(source.bay):
             return None
-        way: list[Move] = []
-        with trial(yard) as made:
+        with Trial(yard) as trial:
             while (top := yard.piles[source][-1]).name != visit.container:
                 if not (moves := self._clearing(visit, top, source, crane)):
                     return None
                 for move in moves:
-                    made.make(move)
-                way += moves
-        return way
+                    trial.make(move)
+        return trial.moves
 
     def _clearing(
         self, visit: Visit, top: Container, source: Stack, crane: int
@@ -145,9 +117,9 @@ class Prospects:
         stacks = [s for s in stacks_of(yard) if reach.covers(s.bay) and s not in barred]
         if not bays or not (moves := make_room(yard, unit, source, stacks, bays)):
             return None
-        with trial(yard) as made:
+        with Trial(yard) as trial:
             for move in moves:
-                made.make(move)
+                trial.make(move)
             target = plain_place(yard, unit, source, bays, shut)
         return target and [*moves, Move(unit.name, source or target, target)]
 

@@ -84,10 +84,9 @@ def _transfer(
             f"no aisle leads from {block.name} to bay {entry.bay} of {into.name}"
         )
     span, crane = Span.over(place.bay, way.exit), state.cranes[proposal.crane]
-    if fault := obstruction(state, crane, block, span) or obstruction(
-        state, crane, into, Span.over(entry.bay)
-    ):
-        raise IllegalPlanError(fault)
+    for held in (block, span), (into, Span.over(entry.bay)):
+        if fault := obstruction(state, crane, *held):
+            raise IllegalPlanError(fault)
     end = (milliseconds(state.now) + milliseconds(way.seconds)) / 1000
     return Step("", place, 0, entry, None, state.now, end, number), span, None
 
@@ -139,11 +138,8 @@ def settle(state: DispatchState, crane: YardCrane) -> None:
 
 def _land_elsewhere(state: DispatchState, crane: YardCrane, target: Stack) -> tuple[str, ...]:
     assert crane.step
-    block, unit, site = (
-        state.block(crane.block),
-        crane.step.unit,
-        state.block(crane.block).yard.site,
-    )
+    block, unit = state.block(crane.block), crane.step.unit
+    site = block.yard.site
     if not unit or crane.step.action == RETRIEVE:
         raise InputError(f"step {crane.step.id} sets nothing on a stack, so it takes no `target`")
     if target.bay not in site.bays or not 1 <= target.row <= site.rows:
