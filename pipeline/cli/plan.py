@@ -27,13 +27,13 @@ def plan(
 
     A SNAPSHOT is a file, or a folder of them.
     """
-    night = read_night(snapshots, request.options)
+    yard = read_night(snapshots, request.options)
     engine = open_database(create=True)
-    folder = run_options.folder_for(night, out, plan_format)
-    if night.blocks:
-        get_ready(max(read.settings.cranes for read in night.blocks))
-    run_id = run_options.store(request, engine, night, LOCAL)
+    folder = run_options.folder_for(yard, out, plan_format)
+    if yard.blocks:
+        get_ready(max(read.settings.cranes for read in yard.blocks))
+    run_id = run_options.store(request, engine, yard, LOCAL)
     follower = Follower(engine, run_id, folder, as_json)
-    if night.blocks:
+    if yard.blocks:
         follower.plan_here(concurrency)
     follower.finish()

@@ -104,18 +104,18 @@ def new_run_options(command: Command) -> Command:
     return _snapshots_argument(planning_options(gather))
 
 
-def folder_for(night: ParsedSnapshots, out: Path | None, plan_format: str) -> PlanFolder | None:
+def folder_for(yard: ParsedSnapshots, out: Path | None, plan_format: str) -> PlanFolder | None:
     """The folder for a night's plans, unless one would replace a file that is no plan."""
     if out is None:
         return None
     folder = PlanFolder(out, plan_format)
-    folder.check(read.block.name for read in night.blocks)
+    folder.check(read.block.name for read in yard.blocks)
     return folder
 
 
-def store(request: RunRequest, engine: Engine, night: ParsedSnapshots, mode: str) -> int:
+def store(request: RunRequest, engine: Engine, yard: ParsedSnapshots, mode: str) -> int:
     with engine.begin() as connection:
-        run_id, notes = request.store(connection, night, mode)
+        run_id, notes = request.store(connection, yard, mode)
     for note in notes:
         warn(note)
     return run_id

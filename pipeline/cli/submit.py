@@ -31,12 +31,12 @@ def submit(
 
     A SNAPSHOT is a file, or a folder of them.
     """
-    night = read_night(snapshots, request.options)
+    yard = read_night(snapshots, request.options)
     engine = open_database(create=True)
     broker = reach_broker(engine)
-    folder = run_options.folder_for(night, out, plan_format)
-    run_id = run_options.store(request, engine, night, QUEUE)
-    if night.blocks:
+    folder = run_options.folder_for(yard, out, plan_format)
+    run_id = run_options.store(request, engine, yard, QUEUE)
+    if yard.blocks:
         hand_to_workers(engine, broker, run_id)
     follower = Follower(engine, run_id, folder, as_json)
     if wait or folder:

@@ -24,13 +24,13 @@ def input_hash(encoded: dict[str, Any]) -> str:
 
 
 def day_hash(block: Block, settings: Settings, plan: Plan) -> str:
-    """Equal for plans after whose nights the same days are legal, and take the same time."""
+    """Equal for plans after whose housekeeping the same days are legal, and take the same time."""
     dawn = block_after(block, plan.steps[: plan.housekeeping_steps], settings)
     yard = input_hash(block_to_json(replace(dawn, bookings=Bookings())))
     cranes = asdict(settings.crane), settings.cranes, settings.crane_gap
-    # The bound on a makespan counts from the start of the night.
-    night_ends = plan.dawn_seconds if plan.cranes > 1 else 0
-    return _digest([yard, settings.relocations, *cranes, night_ends])
+    # The bound on a makespan counts from the start of the housekeeping.
+    day_starts = plan.dawn_seconds if plan.cranes > 1 else 0
+    return _digest([yard, settings.relocations, *cranes, day_starts])
 
 
 def _digest(content: object) -> str:
