@@ -105,6 +105,9 @@ class _Claims:
         # From and To may be places, and Gate In a lane.
         for name in _TIMES:
             self._give_up(name, self._holds_places)
+        for name in ("discharged", "loaded"):
+            # A day alone is that of the ship's call.
+            self._give_up(name, lambda i: self.cells[i] and not self._has_clocks(i))
         for name, phrase in (("from_position", "source"), ("to_position", "target")):
             self._take(name, [i for i in self._free() if means(self.headings[i], phrase)])
         void = (i for i in self._free() if self._says(i, "withdrawal|cancel|deleted"))

@@ -26,8 +26,8 @@ def root_name(text: Text) -> str:
 
 
 @lru_cache(maxsize=1024)
-def local_name(name: object) -> str:
-    return str(name).rpartition("}")[2]
+def local_name(name: str) -> str:
+    return name.rpartition("}")[2]
 
 
 def by_local_name(element: Element) -> dict[str, str]:

@@ -20,7 +20,7 @@ def spreadsheet_grids(text: Text, wanted: str | None) -> list[Grid]:
         source, text, "Date1904", "Style", "Worksheet", "Row", "Visible"
     ):
         given = by_local_name(element)
-        match event, local_name(element.tag):
+        match event, local_name(str(element.tag)):
             case "end", "Date1904":
                 day_zero = DAY_ZERO_OF_A_MAC
             case "start", "Worksheet":

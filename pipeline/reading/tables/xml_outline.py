@@ -62,7 +62,7 @@ def walk(text: Text, top: Kind) -> Iterator[tuple[Kind, dict[str, str] | str]]:
             yield kind, ((element[-1].tail if len(element) else element.text) or "").strip()
             kind = kind.parent or kind
             continue
-        tag, attributes = local_name(element.tag), dict(element.items())
+        tag, attributes = local_name(str(element.tag)), dict(element.items())
         if attributes and tag.lower() in _NAMED_BY_ATTRIBUTE:
             given = {name.lower(): value for name, value in attributes.items()}
             if name := given.get("name"):

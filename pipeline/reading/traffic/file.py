@@ -27,15 +27,9 @@ from pipeline.reading.traffic import rows
 from pipeline.reading.traffic.fitting import check_blocks, fitted, start_instant
 from pipeline.reading.traffic.inferring import infer_log
 from pipeline.reading.traffic.lines import LogLines
-from pipeline.reading.traffic.log import (
-    Entry,
-    Traffic,
-)
+from pipeline.reading.traffic.log import Entry, Traffic
 from pipeline.reading.traffic.tidying import Ledger
-from pipeline.reading.traffic.times import (
-    LogTimes,
-    time_zone,
-)
+from pipeline.reading.traffic.times import LogTimes, time_zone
 from pipeline.yard.block import Block
 from pipeline.yard.durations import HOUR
 from pipeline.yard.errors import InputError, require_number
@@ -102,7 +96,7 @@ def read_traffic(
     _warn_if_unbooked(table, entries)
     if not for_terminal:
         check_blocks(table, entries, blocks, whole_yard)
-    start = asked.start and start_instant(asked.start, times, lines.instants())
+    start = start_instant(asked.start, times, lines.instants()) if asked.start else None
     ledger = Ledger(blocks, whole_yard=whole_yard, is_terminal=for_terminal)
     traffic = fitted(table, entries, ledger, lines.instants(), start)
     if idle := [b.name for b in blocks if b.name not in traffic.entries and not for_terminal]:

@@ -17,13 +17,7 @@ from pipeline.reading.traffic.log import (
     left_out_percent,
 )
 from pipeline.reading.traffic.tidying import Ledger
-from pipeline.reading.traffic.times import (
-    ZONE_CURE,
-    Instant,
-    LogTimes,
-    log_clock,
-    seconds_of,
-)
+from pipeline.reading.traffic.times import ZONE_CURE, Instant, LogTimes, log_clock, seconds_of
 from pipeline.yard.block import Block
 from pipeline.yard.durations import DAY
 from pipeline.yard.errors import InputError
@@ -45,9 +39,7 @@ def check_blocks(
             "[traffic.columns] in the config"
         )
     if not whole_yard:
-        table.reading.warn(
-            f"{table.source}: it names no blocks, so every delivery goes to {blocks[0].name}"
-        )
+        table.warn(f"it names no blocks, so every delivery goes to {blocks[0].name}")
 
 
 def start_instant(moment: datetime, times: LogTimes, instants: Sequence[Instant]) -> Instant:
@@ -93,10 +85,8 @@ def fitted(
     ledger.follow(list(map(counted, entries[early:])))
     _warn(table, ledger, f"{clock.local(start):%F %T}")
     for since, _ in clock.changes:
-        table.reading.warn(
-            f"{table.source}: the clocks have changed by {clock.local(since):%F %R}, and waits are "
-            "counted through that"
-        )
+        when = f"{clock.local(since):%F %R}"
+        table.warn(f"the clocks have changed by {when}, and waits are counted through that")
     busy = {
         block: entries
         for block, entries in ledger.entries.items()

@@ -86,12 +86,12 @@ def _statuses(table: Table, stated: Mapping[str, str], is_stays: bool) -> dict[s
         return given if given in _STATUSES else next(known, None)
 
     def holds_statuses(column: Column) -> bool:
-        fates = map(fate, column.values)
+        known = map(fate, column.values)
         if has_stem(column.heading, "status_stem"):
-            return any(fates) and not has_stem(column.heading, _OF_OTHER_THINGS)
-        return all(fates) and any_means(column.values, "took_place|done|cancel")
+            return any(known) and not has_stem(column.heading, _OF_OTHER_THINGS)
+        return all(known) and any_means(column.values, "took_place|done|cancel")
 
-    fates = {}
+    fates = dict[str, str]()
     for column in adopt(table, "status", holds_statuses, many=True):
         fates |= {word: its for word in column.values if (its := fate(word))}
         if not is_stays and (odd := sorted(column.values - fates.keys())):

@@ -7,6 +7,7 @@ from pipeline.reading.applying.table import Table
 from pipeline.reading.applying.traits import Traits
 from pipeline.reading.cells.log_words import SHIFT
 from pipeline.reading.cells.numbers import is_blank
+from pipeline.reading.cells.position_patterns import looks_like_a_slot
 from pipeline.reading.cells.times.windows import window_lengths
 from pipeline.reading.traffic.log import (
     BOOKING,
@@ -95,9 +96,8 @@ class LogLines:
             booked = window[0] - lead
         # A booking that was made once its truck had come told nobody anything.
         if window and booked and (not left or booked < left.time):
-            yield self._entry(row, max(booked, came.time if came else 0), BOOKING)._replace(
-                window=window
-            )
+            known = max(booked, came.time) if came else booked
+            yield self._entry(row, known, BOOKING)._replace(window=window)
 
     def _kind(self, row: int) -> str:
         """A log with no events has places, which tell them."""
@@ -128,15 +128,9 @@ class LogLines:
         (before, came), (out, left) = (self._end(row, times) for times in (COMINGS, GOINGS))
         if came and left and left.time < came.time:
             left = left._replace(time=self._times.instant(out, fold=True).seconds)
-            if left.time < came.time:
-                cure = (
-                    f": if the clocks went back, {ZONE_CURE}"
-                    if came.time - left.time < HOUR
-                    else ""
-                )
-                raise BadValue(
-                    f"it leaves at {shown(out)}, before it comes at {shown(before)}{cure}"
-                )
+        if came and left and left.time < came.time:
+            cure = f": if the clocks went back, {ZONE_CURE}" * (came.time - left.time < HOUR)
+            raise BadValue(f"it leaves at {shown(out)}, before it comes at {shown(before)}{cure}")
         return came, left
 
     def _end(self, row: int, kinds: dict[str, str]) -> tuple[str, Entry | None]:
@@ -153,7 +147,10 @@ class LogLines:
         ):
             kind = {DELIVERY: DISCHARGE, PICKUP: LOAD}.get(kind, kind)
         position = self._cell(place, row) or self._cell("position", row)
-        block = self._cell("block", row) or self._profile.blocks.get(position, "")
+        # A slot that begins with no block of ours lies in another.
+        is_elsewhere = kind in BRINGING and self._profile.blocks and looks_like_a_slot(position)
+        block = self._cell("block", row) or self._profile.blocks.get(position)
+        block = block or (position if is_elsewhere else "")
         return Entry(time, kind, self._names[row], self._table.lines[row], block=block)
 
     def _cell(self, name: str, row: int) -> str:

@@ -99,8 +99,10 @@ class Ledger:
 
     def _with_ties_settled(self, entries: Sequence[Entry]) -> Iterator[Entry]:
         """A container that leaves and comes at one moment does first whichever it can."""
-        for (_, name), tied in groupby(entries, lambda entry: (entry.time, entry.container)):
-            order = (*FETCHING, *BRINGING) if name in self._inside else (*BRINGING, *FETCHING)
+        for (_, name), together in groupby(entries, lambda entry: (entry.time, entry.container)):
+            tied = list(together)
+            leaves_first = name in self._inside or len({e.block for e in tied} - {""}) > 1
+            order = (*FETCHING, *BRINGING) if leaves_first else (*BRINGING, *FETCHING)
             yield from sorted(tied, key=lambda entry: (BOOKING, *order).index(entry.kind))
 
     def _home(self, entry: Entry) -> str | None:

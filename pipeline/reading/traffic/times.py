@@ -28,10 +28,11 @@ TIMES |= {"from": "appointment", "to": "appointment's end"}
 # The field whose day a clock is on, where it has none of its own.
 _DAYS = {"to": "from_date", "in": "time_date", "out": "time_date"}
 # Those whose names are known, such as CEST and PST, after the terminal's own.
-_ZONES = ("CET", "WET", "EET", "Europe/London", "EST5EDT", "CST6CDT", "MST7MDT", "PST8PDT")
+_ZONES = ["CET", "WET", "EET", "Europe/London", "EST5EDT", "CST6CDT", "MST7MDT", "PST8PDT"]
 _ZONES += ("America/Halifax", "Australia/Sydney", "Pacific/Auckland", "Asia/Seoul", "Asia/Tokyo")
 # Seconds from 2001 to 2033, or their thousandths or millionths.
 _UNIX_TIME = re.compile(r"(1\d{9})(?:[.,](\d*)|(\d{3}|\d{6}|\d{9}))?")
+_SAYS_UTC = re.compile("(?i)(?<![a-z])(utc|gmt)(?![a-z+-])|(?-i:[a-z]Utc)")
 _UNIX_EPOCH = date(1970, 1, 1).toordinal() * DAY
 # Offsets that change more often than this are ways of writing, and no changes of the clocks.
 _MOST_CHANGES = 4
@@ -67,7 +68,7 @@ class LogTimes:
         self._table, self.zone = table, zone
         self._columns = list(map(self.cells, names))
         texts = {text for cells in self._columns for text in cells if text}
-        unix = {text: found for text in texts if (found := _UNIX_TIME.fullmatch(text))}
+        unix = {text: count for text in texts if (count := _UNIX_TIME.fullmatch(text))}
         numbers = sequences.read_numbers(table, texts - unix.keys())
         found = departures.find_moments(table, texts - numbers.keys() - unix.keys())
         # What a database writes for a container that has not left, such as 9999-12-31.
@@ -77,11 +78,9 @@ class LogTimes:
         self._walls = dict(counted.seconds) if counted and counted.date_parts else {}
         self._walls |= self._on_the_wall(found)
         self._zones = {text: when.zone for text, when in found.items() if when.zone}
-        for text, (whole, *parts) in ((text, match.groups("")) for text, match in unix.items()):
-            self._walls[text], self._zones[text] = (
-                _UNIX_EPOCH + float(f"{whole}.{''.join(parts)}"),
-                "z",
-            )
+        self._zones |= dict.fromkeys(unix, "z")
+        for text, match in unix.items():
+            self._walls[text] = _UNIX_EPOCH + float(f"{match[1]}.{match[2] or match[3] or 0}")
         # Whether its times are known in UTC, and not only by the terminal's clocks.
         self.is_absolute = bool(zone) or self._have_offsets()
 
@@ -92,13 +91,8 @@ class LogTimes:
             return blank
         day = table.cells.get(f"{name}_date") or table.cells.get(_DAYS.get(name, ""), blank)
         joined = departures.joined(table, day, table.column(name))
-        is_utc = any(
-            re.search("(?i)(?<![a-z])(utc|gmt)(?![a-z+-])|(?-i:[a-z]Utc)", column.heading)
-            for column in columns
-        )
-        tidy = {
-            text: "" if is_blank(text) else _with_its_offset(text, is_utc) for text in set(joined)
-        }
+        is_utc = any(_SAYS_UTC.search(column.heading) for column in columns)
+        tidy = {t: "" if is_blank(t) else _with_its_offset(t, is_utc) for t in set(joined)}
         return [tidy[text] for text in joined]
 
     def walls(self, name: str) -> list[float | None]:
@@ -144,15 +138,12 @@ class LogTimes:
 
     def _on_the_wall(self, found: dict[str, WrittenTime]) -> dict[str, float]:
         dated = {text: when._replace(zone="") for text, when in found.items() if when.date[2:]}
+        order = self._table.profile.date_order
         try:
-            stated = self._table.profile.date_order
-            order, rival = (
-                (stated, None) if stated else infer_date_order(dated, self._table.reading)
-            )
+            order, rival = (order, None) if order else infer_date_order(dated, self._table.reading)
         except BadColumn as error:
-            raise Undecided(
-                f"{self._where(error.example)}: {error}", error.key, *error.choices
-            ) from None
+            where = self._where(error.example)
+            raise Undecided(f"{where}: {error}", error.key, *error.choices) from None
         seconds = moments.seconds_of(dated, order)
         if rival:
             others = moments.seconds_of(dated, rival)

@@ -71,6 +71,7 @@ FORMS = [
     *(events(headings, "IN", "OUT") for headings in re.split("[|\n]", EVENT_HEADINGS)),
     *map(stays, re.split("[|\n]", STAY_HEADINGS)),
     stays("container,in,out,Last Move,Active", ",DLVR,N"),
+    stays("container,in,out,Discharge Date", ",2027-03-01"),
     stays("container,in,out,Status", ",Inactive"),
     stays("container,in,out").replace("\n", "\n箱号,进场,出场\n", 1),
     events().replace("\n", "\nyyyy-mm-dd,,\n", 1),
@@ -147,10 +148,11 @@ def test_places_tell_the_blocks_and_the_moves_between_them(read, kinds, place):
     a, b = map(place.format, ("1A", "1B"))
     moves = ("From,To", f"TRUCK,{b}", f"{b},{b}", f"{b},{a}", f"{a},TRUCK")
     starts = ("Time,Unit", *(f"{DAY} 0{hour}:00,{NEW}" for hour in range(4)))
-    traffic = read("\n".join(map(",".join, zip(starts, kinds, moves, strict=True))), [A, B])
+    text = "\n".join(map(",".join, zip(starts, kinds, moves, strict=True)))
+    traffic = read(text, [A, B])
 
     assert story(traffic, "1B") == [(0, "delivery", NEW), (2, "pickup", NEW)]
-    assert story(traffic) == [(2, "delivery", NEW), (3, "pickup", NEW)]
+    assert story(traffic) == story(read(text, [A])) == [(2, "delivery", NEW), (3, "pickup", NEW)]
 
 
 @pytest.mark.parametrize(

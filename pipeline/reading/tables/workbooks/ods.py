@@ -20,7 +20,7 @@ def mark(source: str, archive: zipfile.ZipFile, sheets: list[Sheet]) -> None:
     sheet, rows, tags = Sheet(), range(0), ("null-date", "style", "table", "table-row")
     for event, element in elements(source, archive.open("content.xml"), *tags):
         given = by_local_name(element)
-        match event, local_name(element.tag):
+        match event, local_name(str(element.tag)):
             case "end", "null-date" if given.get("date-value", "").startswith("1904"):
                 for each in sheets:
                     each.day_zero = DAY_ZERO_OF_A_MAC
