@@ -52,13 +52,13 @@ def _earlier(number: str) -> ModuleType:
 def _create_tables() -> None:
     create = _earlier("0007")._create
     op.add_column("warnings", sa.Column("block", sa.Text))
-    key: dict[str, Any]
     key = {"block": sa.Text, "time": sa.DateTime, "container": sa.Text, "action": sa.Text}
-    others = {"crane": sa.Text, "loaded_at": sa.DateTime(timezone=True), "seq": sa.Integer}
+    required: dict[str, Any] = key | {"crane": sa.Text, "seq": sa.Integer}
+    required["loaded_at"] = sa.DateTime(timezone=True)
     ends = [f"{end}_{part}" for end in ("from", "to") for part in ("bay", "row", "tier")]
     op.create_table(
         "actual_moves",
-        *(sa.Column(name, kind, nullable=False) for name, kind in (key | others).items()),
+        *(sa.Column(name, kind, nullable=False) for name, kind in required.items()),
         *(sa.Column(name, sa.Integer) for name in ends),
         sa.PrimaryKeyConstraint(*key, name="pk_actual_moves"),
     )

@@ -22,7 +22,6 @@ _LEGEND = (
     "The actual crane time is by the clock, less the waits. Its saving is that of the same moves "
     "on the config's crane, for each retrieval."
 )
-_SIDES = ("baseline", "planned", "actual")
 
 
 @click.command()
@@ -66,24 +65,30 @@ def actuals(file: Path, timezone: str | None, as_json: bool, **reading: Any) -> 
         warn(warning)
     tell(f"{history.source}: {counted(len(history.moves), 'move')}, of which {new:,} are new.")
     if nights:
-        show(_listing(nights), _LEGEND)
+        show(_listing(nights), "", *map(_how_followed, nights), "", _LEGEND)
 
 
 def _listing(nights: Sequence[Row[Any]]) -> Table:
     figures = ("Retrievals", "Relocations", "Crane time", "Saving")
     columns = (Column(heading, justify="right") for heading in figures)
-    table = Table("Block, night", "", *columns, "", box=None, pad_edge=False)
+    table = Table("Night", "Block", "", *columns, box=None, pad_edge=False)
     for row in nights:
-        first = row.first_deviation_move
-        titles = inert(row.block), str(row.snapshot_date), ""
-        remarks = (
-            f"{row.moves_as_planned:,} of {row.actual_moves:,} as planned",
-            f"{counted(row.missing_trucks, 'truck')} missing",
-            f"left it at move {first:,}" if first else "never left it",
-        )
-        for title, whose, remark in zip(titles, _SIDES, remarks, strict=True):
+        titles = str(row.snapshot_date), inert(row.block)
+        for whose in ("baseline", "planned", "actual"):
             own = {name.removeprefix(f"{whose}_"): value for name, value in row._asdict().items()}
             counts = f"{own['retrievals']:,}", f"{own['relocations']:,}"
             saving = "" if own.get("saving_percent") is None else percent(own["saving_percent"])
-            table.add_row(title, whose, *counts, duration(own["crane_seconds"]), saving, remark)
+            table.add_row(*titles, whose, *counts, duration(own["crane_seconds"]), saving)
+            titles = "", ""
     return table
+
+
+def _how_followed(row: Row[Any]) -> str:
+    words = (
+        f"{row.snapshot_date} {inert(row.block)}: {row.moves_as_planned:,} of "
+        f"{counted(row.actual_moves, 'move')} as planned, "
+        f"{counted(row.missing_trucks, 'truck')} missing."
+    )
+    if first := row.first_deviation_move:
+        words += f" The day left the plan at move {first:,}, {row.first_deviation_time}."
+    return words

@@ -57,7 +57,7 @@ def store_moves(connection: Connection, moves: Sequence[ActualMove]) -> int:
     add = upsert(connection, ActualMoveRow).values(loaded_at=clock(connection))
     add = add.on_conflict_do_nothing().returning(ActualMoveRow.block, ActualMoveRow.time)
     new = connection.execute(add, rows).all()
-    for block, times in grouped(new).items():
+    for block, times in grouped((row.block, row.time) for row in new).items():
         compare_days(connection, block, min(times).date(), max(times).date())
     return len(new)
 

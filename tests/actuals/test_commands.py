@@ -110,7 +110,7 @@ def test_from_a_history_to_a_config(yardplan, forked, sqlite_url):
     (yardplan.folder / "moves.csv").write_text(history_text(moves, [own.block for own in stored]))
 
     assert (
-        f"{stored[0].plan.moves} of {stored[0].plan.moves} as"
+        f"{stored[0].plan.moves} of {stored[0].plan.moves} moves as"
         in yardplan("actuals", "moves.csv").stdout
     )
     again = yardplan.json("actuals", "moves.csv")
