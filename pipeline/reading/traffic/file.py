@@ -12,12 +12,14 @@ from pipeline.files import limits
 from pipeline.files.faults import Faults, shown
 from pipeline.files.text import Text, read_bytes, source_name
 from pipeline.reading import folder
+from pipeline.reading.applying.conformity import require_conformity
 from pipeline.reading.applying.order.clock import SLOT_MINUTES
 from pipeline.reading.applying.table import Table
 from pipeline.reading.config.file import options_as_config, read_config
 from pipeline.reading.config.model import Config
 from pipeline.reading.inferring.logs import LOG_VOCABULARY, log_profile
 from pipeline.reading.inferring.mark_codes import infer_mark_codes
+from pipeline.reading.inferring.undecided import name_the_undecided
 from pipeline.reading.inferring.vocabulary import Vocabulary
 from pipeline.reading.opening import read_table
 from pipeline.reading.parsed import ParsedSnapshots, Reading, ReadOptions, Refusal
@@ -86,6 +88,8 @@ def read_traffic(
     rows.drop_what_did_not_happen(table, profile)
     rows.split_twins(table)
     infer_mark_codes(table)
+    name_the_undecided(table)
+    require_conformity(table)
     lines = LogLines(table, profile, times)
     entries = lines.entries(HOUR * lead, 60 * slot)
     table.warn_of(

@@ -176,6 +176,11 @@ def test_a_delivery_has_its_safety_marks(read):
     assert (unit.length, unit.reefer, unit.oog, unit.imdg_classes) == (20, True, True, ("5.1",))
 
 
+def test_a_log_that_has_lost_a_column_of_marks_is_refused(read):
+    with pytest.raises(InputError, match="no column 'DG', which the config names as `hazardous`"):
+        read(events(), [A], config={"headings": {"DG": "hazardous"}})
+
+
 def test_a_terminal_needs_no_blocks_and_hears_of_a_booking_at_once(read):
     booking = f"{DAY} 05:00,booking,{NEW},{DAY} 19:00\n"
     text = events("time,event,container,from", more=",", lines=booking)
