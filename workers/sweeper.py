@@ -79,7 +79,8 @@ class Sweeper:
                 if time.monotonic() >= self._next_sweep:
                     self._next_sweep = time.monotonic() + beat_seconds()
                     self._say(self._try_sweep())
-                self._meet_deadlines()
+                if not self.fatal:
+                    self._meet_deadlines()
             self._woken.wait(min(look_seconds(), self._next_sweep - time.monotonic()))
             self._woken.clear()
 

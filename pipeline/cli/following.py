@@ -67,8 +67,8 @@ class Follower:
                         if not is_unfinished(connection, self.run_id):
                             return
                         trouble = standstill(connection)
-                    if trouble and due_at and due_at <= datetime.now(UTC):
-                        keep_overdue(self.engine, self.run_id, may_plan=True)
+                    if due_at and due_at <= datetime.now(UTC):
+                        keep_overdue(self.engine, self.run_id, may_plan=bool(trouble))
                     look()
                 except DBAPIError as error:
                     if not is_outage(error):

@@ -124,7 +124,7 @@ def _differences(stored: ParsedSnapshots, again: ParsedSnapshots) -> Iterator[st
 def _essentials(read: ReadBlock) -> dict[str, object]:
     block = read.block
     ranks = sorted({unit.priority for unit in block if unit.priority is not None})
-    rank = {priority: index for index, priority in enumerate(ranks)}
+    rank: dict[int | None, int] = {priority: index for index, priority in enumerate(ranks)}
     return {
         "stacks and order": {
             stack: [replace(unit, priority=rank.get(unit.priority)) for unit in pile]

@@ -46,15 +46,17 @@ class Progress:
         self._settings, self._earlier, self._save_best = settings, earlier, save
         self._spent = max(spent, earlier.solution.search_seconds if earlier else 0)
         self._points = list(earlier.points[1:]) if earlier else []
-        self._began = time.perf_counter()
+        self._began = self._first_offer = time.perf_counter()
         self._latest: Offer | None = None
         self._note = _Sparingly(self._note_point)
         self._save = _Sparingly(self._save_latest, _LEAST_SECONDS_BETWEEN_SAVES)
 
     def take(self, offer: Offer) -> None:
-        self._latest, seconds = offer, time.perf_counter() - self._began
-        self._note(seconds)
-        self._save(seconds)
+        if self._latest is None:
+            self._first_offer = time.perf_counter()
+        self._latest = offer
+        self._note(time.perf_counter() - self._first_offer)
+        self._save(time.perf_counter() - self._began)
 
     def best(self) -> BestPlan | None:
         """So far. None unless the search has offered a legal plan."""
@@ -67,7 +69,9 @@ class Progress:
         if self._earlier:
             solution = _better(self._settings, self._earlier.solution, solution)
         seconds, points = self._seconds, self._points
-        marks = (seconds * count / _POINTS for count in range(1, _POINTS))
+        # The bays or the housekeeping may have taken most of the time before there was a plan.
+        first = points[0].search_seconds if points else 0
+        marks = (first + (seconds - first) * count / _POINTS for count in range(1, _POINTS))
         before = {bisect_right(points, (mark,)) - 1 for mark in marks}
         chosen = [point for index, point in enumerate(points) if index == 0 or index in before]
         baseline = Point(0, solution.baseline_crane_seconds)

@@ -7,7 +7,6 @@ given a clock that runs faster or slower, so that it still cools fully and ends 
 import logging
 import math
 import time
-from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -110,8 +109,8 @@ class Timekeeper:
         return replace(settings, time_limit=min(seconds / bays / len(part.bays), self._most))
 
     def for_stage(
-        self, block: Block, settings: Settings, results: Sequence[BayResult]
-    ) -> tuple[Settings, Sequence[BayResult]]:
+        self, block: Block, settings: Settings, results: list[BayResult]
+    ) -> tuple[Settings, list[BayResult]]:
         """With a time limit that is all the block stage's own, and by `clock` from now."""
         if not self._outlook or settings.iterations is not None:
             return settings, results
@@ -137,7 +136,7 @@ class Timekeeper:
             return None
         running, cores = deadlines.running_tasks(connection, self._run_id), self._local_cores
         if not cores:
-            roll = dict(map(tuple, live_workers(connection)))
+            roll = {worker.name: worker.concurrency for worker in live_workers(connection)}
             running = [task for task in running if task.worker in {*roll, self._claim.worker}]
             cores = max(sum(roll.values()), len(running), 1)
         return Outlook(clock(connection), own, blocks, running, cores)

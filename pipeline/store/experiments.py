@@ -84,7 +84,7 @@ def _with_settings(settings: Settings, changes: Mapping[str, Any]) -> Settings:
         return {key.name: changes[key.name] for key in fields(kind) if key.name in changes}
 
     # Or a time limit that is asked for would count for nothing.
-    limits = {"iterations": None} if "time_limit" in changes else {}
+    limits: dict[str, Any] = {"iterations": None} if "time_limit" in changes else {}
     return replace(settings, **limits | of(Settings), crane=replace(settings.crane, **of(Crane)))
 
 

@@ -6,9 +6,10 @@ from typing import Any
 
 from sqlalchemy import Connection, Row, case, exists, func, select
 
+from pipeline.store import deadlines
 from pipeline.store.columns import clock
 from pipeline.store.night_tables import IS_IN_A_NIGHT
-from pipeline.store.tables import DONE, LOCAL, QUEUE, RUNNING, UNFINISHED, BlockRow, PlanRow, RunRow
+from pipeline.store.tables import DONE, LOCAL, QUEUE, UNFINISHED, BlockRow, PlanRow, RunRow
 from pipeline.store.task_tables import TaskRow
 from pipeline.system.environment import lease_seconds
 
@@ -47,14 +48,8 @@ def is_unfinished(connection: Connection, run_id: int) -> bool:
 
 def running_tasks(connection: Connection, run_id: int) -> list[tuple[int, float]]:
     """The block of each task that is running, and the seconds for which it has run."""
-    now = clock(connection)
-    query = (
-        select(TaskRow.block_id, TaskRow.started_at)
-        .join(BlockRow)
-        .where(BlockRow.run_id == run_id, BlockRow.status == RUNNING, TaskRow.status == RUNNING)
-    )
-    tasks = connection.execute(query)
-    return [(block_id, (now - (started or now)).total_seconds()) for block_id, started in tasks]
+    now, tasks = clock(connection), deadlines.running_tasks(connection, run_id)
+    return [(task.block_id, (now - (task.started_at or now)).total_seconds()) for task in tasks]
 
 
 def recent_run_ids(connection: Connection, count: int) -> list[int]:
