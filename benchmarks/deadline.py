@@ -16,8 +16,12 @@ from sqlalchemy import event
 
 from benchmarks.scale import durable_site
 from pipeline.cli.following import Follower
+from pipeline.queue.producer import publish_run
+from pipeline.reading.parsed import ReadOptions
+from pipeline.reading.snapshots import read_night
 from pipeline.report.exporting import PlanFolder
 from pipeline.store.columns import clock
+from pipeline.store.runs import store_run
 from testbed.site import Site
 from testbed.yards import lee_text, random_block
 
@@ -94,7 +98,11 @@ def rows_read(blocks: int) -> int:
     with durable_site() as (site, _, _):
         site.ready_worker()
         night = write_blocks(site.yardplan.folder / "night", blocks)
-        run_id = site.yardplan.json("submit", night, "--time-limit", 0.001)["run"]
+        # From here, so that the waiting begins as soon after the publishing as the command's does.
+        parsed = read_night([night], ReadOptions(settings={"time_limit": 0.001}))
+        with site.engine.begin() as connection:
+            run_id = store_run(connection, parsed)
+        publish_run(site.engine, site.broker, run_id)
         event.listen(site.engine, "after_cursor_execute", count)
         # With a folder it looks at every block, as it does for a progress bar.
         folder = _NoFiles(site.yardplan.folder / "plans", "csv")
