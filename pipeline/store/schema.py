@@ -50,8 +50,14 @@ def _version_table(connection: Connection) -> str | None:
 
 def _take_own_table(connection: Connection) -> None:
     """Renamed and not made anew, so that whoever could read it still can."""
-    connection.execute(text(f"ALTER TABLE {_USUAL_TABLE} RENAME TO {VERSION_TABLE}"))
-    if connection.dialect.name == "postgresql":
+    rename = text(f"ALTER TABLE {_USUAL_TABLE} RENAME TO {VERSION_TABLE}")
+    if connection.dialect.name == "sqlite":
+        # It would otherwise check every view, and cannot follow the joins of `backtest_trials`.
+        connection.execute(text("PRAGMA legacy_alter_table = ON"))
+        connection.execute(rename)
+        connection.execute(text("PRAGMA legacy_alter_table = OFF"))
+    else:
+        connection.execute(rename)
         key = f"{_USUAL_TABLE}_pkc RENAME TO {VERSION_TABLE}_pkc"
         connection.execute(text(f"ALTER INDEX IF EXISTS {key}"))
 
