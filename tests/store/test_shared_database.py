@@ -14,13 +14,14 @@ from pipeline.yard.errors import YardplanError
 from testbed.waiting import wait_until
 
 
-def old_database(url):
+def old_database(url, revision="0003"):
     engine = make_engine(url)
     with engine.begin() as connection:
         config = Config(attributes={"connection": connection})
         config.set_main_option("script_location", str(files("yardplan_migrations")))
-        command.upgrade(config, "0003")
-        connection.exec_driver_sql("ALTER TABLE yardplan_version RENAME TO alembic_version")
+        command.upgrade(config, revision)
+        connection.exec_driver_sql("CREATE TABLE alembic_version AS SELECT * FROM yardplan_version")
+        connection.exec_driver_sql("DROP TABLE yardplan_version")
     return engine
 
 
@@ -90,9 +91,10 @@ def test_another_programs_version_table_is_left_alone(database_url, theirs):
     engine.dispose()
 
 
-def test_a_stored_database_moves_to_our_own_version_table(database_url):
-    engine = old_database(database_url)
-    assert schema.upgrade(engine) == "0003"
+@pytest.mark.parametrize("revision", ["0003", "0005", "0008"])
+def test_a_stored_database_moves_to_our_own_version_table(database_url, revision):
+    engine = old_database(database_url, revision)
+    assert schema.upgrade(engine) == revision
     assert {"alembic_version", "yardplan_version"} & set(inspect(engine).get_table_names()) == {
         "yardplan_version"
     }
