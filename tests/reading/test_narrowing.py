@@ -23,7 +23,8 @@ def block_of(desk, headings, *rows, **options):
         ("Reefer;F/E", "Y;F", "Y;E", "N;F"),
         ("Temp", "-18", "tbc", ""),
         ("Type", "Reefer", "XQZ", "w/o reefer"),
-        ("Size", "40RH", "40XQ", "40HC"),
+        ("Type", "Reefer", "Reefer (dry)", "Dry"),
+        ("Size", "40RH", "40XQ", "20HD"),
         ("Remarks", "reefer -18C", "was a reefer", "no longer a reefer"),
     ],
 )
@@ -40,7 +41,9 @@ def test_a_doubtful_hazard_makes_no_hazardous_bay(desk, doubtful):
     assert block.rules.hazardous_bays == {1}
 
 
-@pytest.mark.parametrize("heading", ["Reefer (non-operating)", "Reefer [NOR]", "Reefer (off)"])
+@pytest.mark.parametrize(
+    "heading", ["Reefer (non-operating)", "Reefer [Y = NOR]", "Reefer (used as dry)"]
+)
 def test_a_remark_in_brackets_may_reverse_a_heading(desk, heading):
     block = block_of(desk, f"ISO;{heading}", "45R1;N", "45R1;Y", "45G1;N")
     assert [unit.reefer for unit in block] == [True, False, False]

@@ -17,13 +17,13 @@ _ISO_SIZE = f"[{''.join(_ISO['feet'])}][{_ISO['heights']}]"
 # Some lines' own types look like a type with a letter for its detail: 45PW is pallet-wide.
 _LETTERED_TYPE = rf"(?!{either('dry_type').upper()})[{_ISO['types']}][{_ISO['details']}]"
 _ISO_CODE = re.compile(
-    rf"(?:[1-59LMP][0-9A-Z]|{_ISO_SIZE})[A-Z]\d|[1-49]\d{{3}}|{_ISO_SIZE}{_LETTERED_TYPE}"
+    rf"(?:[1-59LMP][0-9A-Z]|{_ISO_SIZE})[A-Z]\d|[1-49]\d{{3}}|(?!.0){_ISO_SIZE}{_LETTERED_TYPE}"
 )
 _ISO_GROUP = re.compile(rf"{_ISO_SIZE}(?:{'|'.join(_ISO['groups'])})")
 # A size that can only be ISO's, before a type of the site's own: 22DV, L5HC.
 _ISO_SIZE_ALONE = re.compile(r"(?:[24][2-69CEF]|[5LM][025EF])[A-Z]{2}")
 # 45/32 is the code 4532, but 40/96 is a length and a height.
-_IN_TWO_HALVES = re.compile(r"^(\w\w) ?[ /-] ?(?![89]6)(\w\w)$")
+_IN_TWO_HALVES = re.compile(r"^(\w\w) ?[ /_-] ?(?![89]6)(\w\w)$")
 _HOUSE_CODE = re.compile(r"(?:[A-Z]{1,5}[ -]?)?0?(10|20|30|4[058]|53)(?:[.,]0+|[^\d.,].*)?")
 # The lines' short codes, in which 5 is a 40 ft high cube: D2, R4, D5.
 _LETTER_AND_SIZE = re.compile(r"[DROFT]([2457])")
@@ -71,7 +71,8 @@ def uses_iso_groups(column: Iterable[str]) -> bool:
     iso = house = 0.0
     for text, count in Counter(column).items():
         is_group = bool(_ISO_GROUP.fullmatch(code := _code(text)))
-        if _ISO_CODE.fullmatch(code) or (is_group and not _HOUSE_CODE.fullmatch(code)):
+        has_iso_size = is_group or _ISO_SIZE_ALONE.fullmatch(code)
+        if _ISO_CODE.fullmatch(code) or (has_iso_size and not _HOUSE_CODE.fullmatch(code)):
             iso += count
         elif _HOUSE_CODE.fullmatch(code) and not code.startswith("45"):
             house += count * (0.99 if is_group else 1)
@@ -127,7 +128,8 @@ def _marks_among(text: str, is_reefer: object) -> Mark:
     if is_reefer and not _is_off(text):
         marks |= Mark.REEFER
     is_sentence = len(re.findall(r"[^\W\d_]+", text)) > 1 and not _are_type_words(text)
-    return marks | Mark.DOUBTFUL if marks and (is_sentence or "?" in text) else marks
+    is_hedged = "?" in text or (is_reefer and mentions(text, "dry"))
+    return marks | Mark.DOUBTFUL if marks and (is_sentence or is_hedged) else marks
 
 
 def _is_off(text: str) -> bool:

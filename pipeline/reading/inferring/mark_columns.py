@@ -157,6 +157,8 @@ def _are_sizes(column: Column) -> bool:
 
 def _are_classes(column: Column) -> bool:
     """Whole numbers alone are classes only if most units have none, and they do not just count."""
+    if means(column.heading, "un number?"):
+        return bool(column.values) and _share(flags.hazardous, column.values) == 1
     classes = _usual(column, said(column), flags.is_real_imdg_class)
     if all(map(str.isdigit, classes)):
         return bool(classes - {"1", "2"}) and not classes >= {"1", "2"} and _is_sparse(column)

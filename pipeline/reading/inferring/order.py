@@ -46,7 +46,7 @@ def infer_order(table: Table, *, is_work_list: bool = False) -> None:
 
 def _may_be_a_sequence(table: Table, has_times: bool) -> bool:
     """Priority may be a class of service, such as High or P1."""
-    cells, words = table.column("priority"), []
+    cells, words = table.cells.get("priority", []), []
     for text in filterfalse(is_blank, cells):
         is_step = text.lstrip("'+-")[:1].isdigit() or moment(text) or re.search(r"\d{3}", text)
         if not is_step or (has_times and _RANKED_WORD.fullmatch(text)):

@@ -80,7 +80,7 @@ def misnamed_blocks(table: Table, places: Places) -> dict[str, str]:
     alike = grouped((squeezed(name).lstrip("0") or name, name) for name in by_use)
     groups = [names for names in alike.values() if names[1:]]
     rows = grouped(zip(places.blocks, count())) if groups else {}
-    slips = {}
+    slips = dict[str, str]()
     for names in groups:
         # The name without the sign is the block's own, however many positions are marked.
         main = min(names, key=lambda name: bool(SIGNS.search(name)))

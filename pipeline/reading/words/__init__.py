@@ -42,22 +42,20 @@ class _Slot(NamedTuple):
 def plain(text: str) -> str:
     """Text without case, accents, punctuation, spaces or a remark in brackets."""
     letters = text[:200].casefold().replace("\N{LATIN SMALL LETTER DOTLESS I}", "i")
-    return _NO_LETTER.sub("", _REMARK.sub(_if_reversing, unicodedata.normalize("NFKD", letters)))
-
-
-def _if_reversing(remark: re.Match[str]) -> str:
-    """`Reefer (non-operating)` is not `Reefer`."""
-    return remark[0] if _reversals().fullmatch(_NO_LETTER.sub("", remark[0])) else ""
+    letters = unicodedata.normalize("NFKD", letters)
+    return _NO_LETTER.sub("", _REMARK.sub("", _reversal().sub(r"\1 not", letters)))
 
 
 @cache
-def _reversals() -> re.Pattern[str]:
-    def any_of(meaning: str) -> str:
-        words = (unicodedata.normalize("NFKD", word) for word in spellings(meaning))
-        return f"(?:{'|'.join(filter(None, (_NO_LETTER.sub('', word) for word in words)))})"
-
-    denied = f"{any_of('not')}{any_of('powered|power|reefer|hazardous|oog')}?"
-    return re.compile(f"(?:y|yes)?(?:{any_of('unpowered')}|{denied})")
+def _reversal() -> re.Pattern[str]:
+    """`Reefer (non-operating)` is "reefer not". `Reefer (on/off)` and `(N = dry)` are not."""
+    mark = either("reefer|power|plug|hazardous|oog")
+    denied = rf"(?:{either('not')})\W?(?:{either('powered')}|{mark})?"
+    opposite = (
+        rf"(?:[\w ]+ )?(?:{either('unpowered|dry|opposite_oog|opposite_hazardous')})(?: \w+)?"
+    )
+    form = rf"({mark})\s*[(\[](?:(?:y|yes|1) ?= ?)?(?:{denied}|{opposite})[)\]]"
+    return re.compile(unicodedata.normalize("NFKD", form))
 
 
 @cache

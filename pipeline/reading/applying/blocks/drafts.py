@@ -36,7 +36,7 @@ class Units:
             places.blocks[index] = None
         lines, broken = enumerate(table.lines if table.broken else ()), table.broken
         self._broken = {index: broken[line] for index, line in lines if line in broken}
-        self.members = self._members()
+        self.members, self._has_unnamed = self._members(), "" in self.names
         self.faults = {block: Faults(table.source, table.entry) for block in self.members}
 
     def drafts(self, order: Order, work_list: str = "") -> Iterator[Draft]:
@@ -109,7 +109,7 @@ class Units:
         table, places = self.table, self.places
         spelling = table.profile.positions.spellings[block]
         piles, floating, crowded = stack_up(rows, places, spelling, table, self._blame, units)
-        for stack, pile in piles.items() if not all(map(self.names.__getitem__, rows)) else ():
+        for stack, pile in piles.items() if self._has_unnamed else ():
             for tier, index in pile.items():
                 name = units[index].name or spelling.position(block, *stack, tier)
                 units[index] = replace(units[index], name=name)
