@@ -56,6 +56,8 @@ class ColumnProfile:
     resembles: str = ""
     # Some warning has named it.
     is_named: bool = False
+    # The config's table that names it. A work list shares the snapshot's.
+    section: str = "columns"
 
     def may_become(self, name: str) -> bool:
         """A new column may only add to the stacking rules."""
@@ -63,7 +65,7 @@ class ColumnProfile:
 
     def config_line(self, name: str) -> str:
         """What the config would say to read it as a field."""
-        return f"`{name} = {quoted(self.heading or self.number + 1)}` under [columns]"
+        return f"`{name} = {quoted(self.heading or self.number + 1)}` under [{self.section}]"
 
 
 class Doubt(NamedTuple):
@@ -200,6 +202,7 @@ class Profile:
             name = str(given) if setting is Setting.FIELD else None
             own = own and {code.casefold(): _with_classes(code, own[code]) for code in own}
             columns.append(ColumnProfile(number, heading, label, setting, name, own))
+            columns[-1].section = "traffic.columns" if self.prefix == "traffic." else "columns"
         return columns
 
 

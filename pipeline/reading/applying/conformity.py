@@ -49,12 +49,12 @@ def _columns_gone(table: Table) -> Iterator[str]:
     )
     renamed = {c.field for c in profile.columns if c.setting is Setting.OPEN and not c.is_guess}
     gone = [
-        (str(name), text, f'put `{quoted(text)} = "open"` under [headings]')
+        (str(name), text, f'put `{quoted(text)} = "open"` under [{profile.prefix}headings]')
         for text, name in profile.headings.items()
         if name in FIELDS and text.casefold() not in labels
     ]
     gone += [
-        (name, str(text), f"take `{name}` out of [columns]")
+        (name, str(text), f"take `{name}` out of [{profile.prefix}columns]")
         for name in ("block", "container", *SAFETY_FIELDS)
         for text in profile.named.get(name, ())[:1]
         if name not in fields
@@ -73,7 +73,7 @@ def _columns_with_marks(table: Table) -> Iterator[str]:
     is_described = any(column.label.casefold() in known for column in table.profile.columns)
     for own in (column for column in table.profile.columns if not column.field):
         about = f"the column {shown(own.heading)} ({', '.join(map(shown, own.examples))})"
-        line = f"under [headings] in the config, put `{quoted(own.label)} = "
+        line = f"under [{table.profile.prefix}headings] in the config, put `{quoted(own.label)} = "
         if own.setting is Setting.UNUSED and own.resembles in SAFETY_FIELDS:
             yield (
                 f"{about} is unused in the config, but now looks like the field `{own.resembles}`: "
