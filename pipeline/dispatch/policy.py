@@ -36,9 +36,10 @@ MOST_LOAD = 1.35
 FORESIGHT = 7 * HOUR
 
 # A truck's claim to go first doubles after it has waited so many seconds.
-AGEING = 3_000
-# So many vehicles that have run out of patience are an overload.
-OVERLOAD = 3
+AGEING = 4_000
+# So many vehicles that have run out of patience are an overload, in which one may pass those that
+# came less than so many times `patience` before it.
+OVERLOAD, LEEWAY = 3, 2
 # The gantry's trip counts so many times more in choosing a truck. Its lifts must be made some time,
 # but a trip can be saved by serving neighbours in turn.
 NEARNESS = 3
@@ -51,6 +52,8 @@ NOTICE, LEFT_OVER = 2.5 * HOUR, 0.2
 AMPLE_MINUTES = 150
 # What a second of a spare relocation costs, and what that must gain beyond its cost.
 SPARE_SECOND, SPARE_GAIN = 2.25, 23
+# It costs less where trucks come unannounced, since no better chance will follow.
+UNANNOUNCED_SPARE_SECOND = 1.6
 # What a second of spare work costs a truck that comes meanwhile.
 DELAY = 3.0
 # The worth of a second off the next truck's wait: by standing ready, and by where a move ends.
@@ -85,7 +88,7 @@ LOOK_AHEAD, STAYING = 900, 1.5
 # It expects to make so many spare moves in another block.
 SPARE_MOVES = 8
 # A vehicle's claim on a crane of another block doubles after so many seconds.
-CLAIM_AGEING = 1_500
+CLAIM_AGEING = 1_600
 
 
 def load(stock: Array, trips: Trips, cranes: int) -> Array:
@@ -114,15 +117,14 @@ def claim(visit: Visit, now: float) -> float:
 def ranks(visits: Sequence[Visit], now: float, patience: float) -> list[int]:
     """Those that have run out of patience go first, the oldest before all.
 
-    Where many have, a strict order would slow the crane just when that costs most. One may then
-    pass another that came less than `patience` before it. A tractor always may, by as much again
-    for each further time that it counts.
+    In an overload a strict order would slow the crane just when that costs most, so each has some
+    leeway. A tractor always has: `patience` for each further time that it counts.
     """
     waits = [visit.waited(now) for visit in visits]
     if (longest := max(waits, default=0)) < patience:
         return [0] * len(visits)
     is_overloaded = sum(wait >= patience for wait in waits) >= OVERLOAD
-    leeways = (patience * max(is_overloaded, visit.weight - 1) for visit in visits)
+    leeways = (patience * max(LEEWAY * is_overloaded, visit.weight - 1) for visit in visits)
     return [int(wait + leeway < longest) for wait, leeway in zip(waits, leeways, strict=True)]
 
 
@@ -143,6 +145,10 @@ def cost_per_second(weights: Sequence[float], cranes: int, load_now: float) -> f
 def unannounced(surprises: float) -> float:
     """From 0 where bookings give notice of the work, to 1 where trucks simply come."""
     return min(1.0, max(0.0, (surprises - 0.35) / 0.5))
+
+
+def spare_second(unannounced: float) -> float:
+    return SPARE_SECOND + unannounced * (UNANNOUNCED_SPARE_SECOND - SPARE_SECOND)
 
 
 def weights(unannounced: float) -> Weights:

@@ -20,6 +20,7 @@ class NextTrucks:
 
     def __init__(self, block: BlockWork, share: Array, now: float) -> None:
         self.placer, trips, appointments = block.placer, block.trips, block.appointments
+        self.spare_second = policy.spare_second(block.unannounced)
         leaving, passed = self.placer.prices.leaving[:, QUEUE:], now % QUARTER / QUARTER
         self._pickups = (leaving[:, 0] + passed * leaving[:, 1]) * share[trips.bay_of]
         self.count = float(self._pickups.sum())
@@ -62,7 +63,7 @@ def spare_move(trucks: NextTrucks, place: Stack, bays: Array, seconds_left: floa
     saved = soon * (trucks.trip_from(place) - trucks.trips_from_lanes())
     allowed = _unclaimed(placer, bays)
     way_on = np.where(allowed, -policy.WAY_BACK * saved[trips.bay_of], np.inf)
-    best_move = placer.errand(place, policy.SPARE_SECOND, delay, way_on, allowed, policy.SPARE_GAIN)
+    best_move = placer.errand(place, trucks.spare_second, delay, way_on, allowed, policy.SPARE_GAIN)
     if best_move and best_move.seconds <= seconds_left:
         return best_move.move
     travel = trips.to_lanes(place)

@@ -140,6 +140,10 @@ class BlockWork:
         return policy.load(np.array(self.stock), self.trips, max(1, len(self.shares.reach)))
 
     @property
+    def unannounced(self) -> float:
+        return policy.unannounced(self.appointments.known.surprises())
+
+    @property
     def placer(self) -> Placer:
         placer = self._placer
         if self._stale:
@@ -150,7 +154,7 @@ class BlockWork:
 
     @cached_property
     def _placer(self) -> Placer:
-        unannounced = policy.unannounced(self.appointments.known.surprises())
+        unannounced = self.unannounced
         worth = policy.worth(self.loads, self.yard.settings, unannounced)
         typical = np.array(self.stock)
         apart = self.shares.apart(self.trips.between, policy.BALANCE)
