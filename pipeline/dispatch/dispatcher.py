@@ -113,6 +113,10 @@ class Dispatcher:
         that was given at this very moment: then it is given again.
         """
         own, asked = self._crane(crane), self._state.asked
+        if own.step and (last := own.step.step).duration_ms:
+            clock = self._state.clock.knowing(at)
+            if clock.seconds(at) == last.start_seconds:
+                return last
         with self._call(at) as state:
             # The cranes' clock rules. A time that went far ahead of it was mistyped.
             now = state.now = state.clock.seconds(at)
@@ -121,8 +125,6 @@ class Dispatcher:
                     f"crane {crane} asks at {now:,.3f} s, but another call for a step came at "
                     f"{asked:,.3f} s: the clock cannot go back"
                 )
-            if own.step and now == own.step.step.start_seconds < own.step.step.end_seconds:
-                return own.step.step
             if own.step:
                 steps.finish(state, own)
         state.asked = now

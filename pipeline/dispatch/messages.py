@@ -148,7 +148,7 @@ class TerminalEvent(BaseModel):
             raise InputError(f"this is not an event: {first_fault(error)}") from None
 
     def content(self) -> str:
-        """The same for two events that differ only in how they are spelled."""
+        """The same whatever the order of the keys, and whether or not some are null."""
         return self.model_dump_json(by_alias=True, exclude_none=True)
 
     def unit(self) -> Container:

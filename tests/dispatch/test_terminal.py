@@ -1,8 +1,11 @@
 """`Terminal`, event by event."""
 
 import json
+import re
+import tomllib
 from dataclasses import replace
 from datetime import datetime, timedelta
+from pathlib import Path
 
 import pytest
 
@@ -280,3 +283,13 @@ def test_it_is_read_with_its_config_or_else_each_block_keeps_its_cranes(tmp_path
         "2A-1",
         "2B-1",
     ]
+
+
+def test_the_manuals_example_and_its_table_work(pytestconfig, monkeypatch, capsys):
+    monkeypatch.chdir(pytestconfig.rootpath)
+    page = Path("docs/terminal.md").read_text()
+    exec(re.search(r"```python\n(.*?)```", page, re.S)[1], {})
+    assert "whose truck is on its way" in capsys.readouterr().out
+    table = tomllib.loads(re.search(r"```toml\n(.*?)```", page, re.S)[1])["terminal"]
+    required = {key: table[key] for key in table if not isinstance(table[key], int)}
+    assert TerminalLayout(**table) == TerminalLayout(**required)
