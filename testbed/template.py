@@ -20,7 +20,7 @@ from pipeline.search.warmup import compile_kernels
 _LATE_IMPORTS = (
     *("workers.service", "workers.schedule", "celery.apps.worker", "celery.worker.consumer"),
     *("celery.concurrency.prefork", "psycopg", "sqlalchemy.dialects.postgresql.psycopg"),
-    *("sqlalchemy.dialects.sqlite", "alembic.command"),
+    *("sqlalchemy.dialects.sqlite", "alembic.command", "pipeline.service.server"),
 )
 
 
