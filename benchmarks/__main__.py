@@ -7,7 +7,18 @@ SEARCH = (
     *("paper", "quality", "quality --only lee-bay lee-60 shin", "housekeeping"),
     *("crane", "cranes", "backtest", "dispatching", "shift", "speed --bays 1 10 30 300", "curve"),
 )
-PIPELINE = ("reading", "scale night", "scale speedup", "scale growth", "soak", "reporting")
+PIPELINE = (
+    "reading",
+    "scale night",
+    "scale speedup",
+    "scale growth",
+    "soak",
+    "deadline",
+    "intake",
+    "reporting",
+    "calibration",
+    "service",
+)
 
 for name in SEARCH + PIPELINE:
     print(f"\n== {name}", flush=True)
