@@ -202,7 +202,6 @@ class Profile:
             name = str(given) if setting is Setting.FIELD else None
             own = own and {code.casefold(): _with_classes(code, own[code]) for code in own}
             columns.append(ColumnProfile(number, heading, label, setting, name, own))
-            columns[-1].section = "traffic.columns" if self.prefix == "traffic." else "columns"
         return columns
 
 

@@ -6,6 +6,7 @@
 import re
 from collections.abc import Collection, Iterable
 from datetime import time
+from functools import lru_cache
 from typing import Annotated, Any, Literal
 from unicodedata import normalize
 
@@ -132,6 +133,7 @@ class Config(BlockSection):
         return [warning] if names else []
 
 
+@lru_cache(maxsize=50_000)
 def _parts_of(name: str) -> list[str]:
     """A block's name without what people vary: A01, a-1, 1A and "Block A1" are all alike."""
     text = re.sub(r"(?<=\d)O|O(?=\d)", "0", normalize("NFKC", name).upper())

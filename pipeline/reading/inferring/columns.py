@@ -57,13 +57,11 @@ def adopt(
     return table.of(name)
 
 
-def suggest(table: Table, column: Column, name: str, condition: str) -> str:
+def suggest(table: Table, column: Column, name: str, condition: str) -> None:
     """Name a column that is left though it might be a field, with the line that uses it."""
-    if column.profile.setting not in (Setting.OPEN, Setting.NEW):
-        return ""
-    line = column.profile.config_line(name)
-    table.warn_about(column, what := f"is not used: if it {condition}, put {line} in the config")
-    return f"the column {shown(column.heading)} {what}"
+    if column.profile.setting in (Setting.OPEN, Setting.NEW):
+        line = column.profile.config_line(name)
+        table.warn_about(column, f"is not used: if it {condition}, put {line} in the config")
 
 
 def decode(
@@ -78,12 +76,9 @@ def decode(
         try:
             meaning = read(text)
             codes[text] = Meaning(meaning) if isinstance(meaning, Mark) else meaning
-            if column.profile.stated_codes is not None and not is_blank(text):
-                news += (
-                    []
-                    if is_yes_or_no(text)
-                    else [(text, f"the code {shown(text)} is not in the config, and")]
-                )
+            is_new = column.profile.stated_codes is not None
+            if is_new and not (is_blank(text) or is_yes_or_no(text)):
+                news.append((text, f"the code {shown(text)} is not in the config, and"))
         except BadValue as error:
             if safe is None:
                 codes[text] = Meaning(fault=f"{error}, under {shown(column.heading)}")

@@ -1,6 +1,5 @@
 """A block's rows, tiers and numbering, as its stacks show them. One odd cell adds nothing."""
 
-from collections import Counter
 from collections.abc import Callable, Iterator
 from itertools import pairwise
 
@@ -28,8 +27,9 @@ def infer_geometry(draft: Draft, stated: BlockSection, warn: Warn) -> BlockSecti
     )
     keys: dict[str, object] = {}
     if heights and not draft.layout.rows:
-        rows = _rows(draft, is_full_size and not stated.rows, stated.rows or 0, warn)
-        keys |= {"rows": rows, "closed": list(_doubtful_ground(draft, rows, stated, is_full_size))}
+        rows = stated.rows or _rows(draft, is_full_size, warn)
+        far = _far_bays(draft, stated, warn) if is_full_size else ()
+        keys |= {"rows": rows, "closed": [*_doubtful_ground(draft, rows, stated), *far]}
     if heights and not (draft.layout.max_tiers or stated.max_tiers):
         keys["max_tiers"] = _tiers(draft, heights, is_full_size, warn)
     if stated.bay_numbering is None and stated.rules.ground is None:
@@ -37,9 +37,7 @@ def infer_geometry(draft: Draft, stated: BlockSection, warn: Warn) -> BlockSecti
     return NOTHING_GIVEN.model_copy(update=keys)
 
 
-def _rows(draft: Draft, is_full_size: bool, stated: int, warn: Warn) -> int:
-    if stated:
-        return stated
+def _rows(draft: Draft, is_full_size: bool, warn: Warn) -> int:
     seen = sorted(stack.row for stack in draft.stacks)
     rows, few = seen[-2] if is_full_size else seen[-1], max(1, len(seen) // 20)
     for row, beyond in pairwise(seen[-few - 1 :]):
@@ -51,25 +49,29 @@ def _rows(draft: Draft, is_full_size: bool, stated: int, warn: Warn) -> int:
     return rows
 
 
-def _doubtful_ground(
-    draft: Draft, rows: int, stated: BlockSection, is_full_size: bool
-) -> Iterator[tuple[int] | tuple[int, int]]:
-    """Bays and stacks, as the config's `closed` has them, that may not be there or not be free."""
-    axis, counts = draft.spelling.row, Counter(stack.bay for stack in draft.stacks)
+def _doubtful_ground(draft: Draft, rows: int, stated: BlockSection) -> Iterator[tuple[int, int]]:
+    """Stacks, as the config's `closed` has them, that may not be there or not be free."""
+    axis, bays = draft.spelling.row, sorted({stack.bay for stack in draft.stacks})
     unused = set(range(1, rows + 1)) - {stack.row for stack in draft.stacks}
     # Sites that letter their rows often leave out I and O, and A may follow any digit.
     is_skipped = axis.style == "digit-letter" and 9 in unused and rows > 9
     for row in unused if not stated.rows else ():
         if is_skipped or axis.label(row).upper() in ("I", "O"):
-            yield from ((bay, row - axis.from_zero) for bay in counts)
+            yield from ((bay, row - axis.from_zero) for bay in bays)
     # A unit whose row is mistyped stands on some empty ground of its bay.
-    for bay in {stack.bay for stack in draft.stacks if stack.row > rows + _ODD_GAP}:
+    furthest_row = rows + (_ODD_GAP if stated.rows else 1)
+    for bay in {stack.bay for stack in draft.stacks if stack.row > furthest_row}:
         empty = (row for row in range(1, rows + 1) if Stack(bay, row) not in draft.stacks)
         yield from ((bay, row - axis.from_zero) for row in empty)
-    first, *_, last, furthest = sorted(counts) if len(counts) > 3 else (0, 0, 0)
-    is_far = furthest - last > max(last - first, 2 * _ABSURD_GAP)
-    if is_full_size and is_far and counts[furthest] == 1 and furthest not in stated.bays:
-        yield (furthest,)
+
+
+def _far_bays(draft: Draft, stated: BlockSection, warn: Warn) -> Iterator[tuple[int]]:
+    """A bay of one stack that lies further off than the rest of the block is long."""
+    *others, last = sorted(stack.bay for stack in draft.stacks)
+    if last - others[-1] > max(others[-1] - others[0], 2 * _ABSURD_GAP) and last not in stated.bays:
+        odd = _unit(draft, max(draft.stacks))
+        warn(f"takes nothing in bay {last}, which has only {odd}: if it is real, add it to `bays`")
+        yield (last,)
 
 
 def _tiers(draft: Draft, heights: dict[Stack, int], is_full_size: bool, warn: Warn) -> int:

@@ -83,6 +83,7 @@ def _fill_in(profile: Profile, header: Candidate, vocabulary: Vocabulary) -> Non
     for column in profile.columns:
         cells = dict.fromkeys(filter(None, (_cell(row, column.number) for row in header.sample)))
         column.field, column.examples = fields.get(column.number), list(cells)[:EXAMPLES]
+        column.section = vocabulary.section
 
 
 def _require_one_column_each(header: Candidate, vocabulary: Vocabulary, profile: Profile) -> None:

@@ -125,18 +125,20 @@ def _narrow_unknown_types(table: Table, column: Column) -> None:
         return
     # 20KX and 40KX are of one type.
     kinds = {text: re.sub(r"[\W\d]", "", text) for text in {*column.cells}}
-    counts = Counter(map(kinds.__getitem__, column.cells))
-    if len(counts) == 1 and column.profile.stated_codes is None:
-        return
-    are_all_unknown = column.values.issubset(unknown) and column.profile.stated_codes is None
-    is_foreign = are_all_unknown and 2 * counts[""] < len(table)
-    odd = [] if is_foreign else [text for text in unknown if 2 * counts[kinds[text]] <= len(table)]
-    doubt = {text: codes[text]._replace(marks=_ANY_KIND | Mark.DOUBTFUL) for text in odd}
-    column.profile.codes = codes | doubt
-    warn_of_codes(
-        table, column, [(t, f"the type {shown(t)} is not known, so to be safe it") for t in odd]
+    counts, is_listed = (
+        Counter(map(kinds.get, column.cells)),
+        column.profile.stated_codes is not None,
     )
-    if usual := [text for text in unknown if text not in doubt]:
+    if column.field == "length" and len(counts) == 1 and not is_listed:
+        return
+    is_foreign = column.values.issubset(unknown) and 2 * counts[""] < len(table) and not is_listed
+    usual = [text for text in unknown if is_foreign or 2 * counts[kinds[text]] > len(table)]
+    odd, narrow = sorted(set(unknown).difference(usual)), _ANY_KIND | Mark.DOUBTFUL
+    codes |= {text: codes[text]._replace(marks=narrow) for text in odd}
+    column.profile.codes = codes | {text: codes[text]._replace(is_guess=True) for text in usual}
+    causes = [(text, f"the type {shown(text)} is not known, so to be safe it") for text in odd]
+    warn_of_codes(table, column, causes)
+    if usual:
         cure = f"say what each means under [codes.{quoted(column.profile.label)}] in the config"
         what = f"has types that are not known, such as {shown(usual[0])}, in most lines: {cure}"
         table.warn_about(column, what)

@@ -6,16 +6,17 @@ from functools import partial
 from pipeline.files.faults import quoted, shown
 from pipeline.reading.applying.table import Column, Table
 from pipeline.reading.cells.flags import is_yes_or_no, yes_or_no
-from pipeline.reading.cells.marks import Mark
+from pipeline.reading.cells.marks import Mark, Meaning
 from pipeline.reading.cells.numbers import is_blank
 from pipeline.reading.cells.times import DATE_ORDERS
-from pipeline.reading.cells.times.moments import day_of, is_placeholder, moment
+from pipeline.reading.cells.times.moments import day_of, is_placeholder, moment, usual_moment
 from pipeline.reading.inferring.columns import adopt, decode, is_open, spare
 from pipeline.reading.profile import Doubt, Setting
 from pipeline.reading.words import any_means, has_stem, heading_says, means, says
 
 _HERE = "IN_YARD, inside, active"
 _PERHAPS_HERE = Mark.IN_YARD | Mark.DOUBTFUL
+_PERHAPS_GONE = Mark.NOT_IN_YARD | Mark.DOUBTFUL
 
 
 def infer_presence(table: Table, *, listed: bool) -> None:
@@ -27,10 +28,7 @@ def infer_presence(table: Table, *, listed: bool) -> None:
     for column in adopt(table, "state", partial(_holds_states, table), tells=_has_the_absent):
         _infer_states(table, column)
     for column in table.of("gate_out"):
-        codes = decode(table, column, partial(_gate_out, table))
-        # If every unit has left, the times are only a plan.
-        if all(own.marks & Mark.NOT_IN_YARD for own in codes.values()):
-            table.disuse("gate_out")
+        _infer_gate_outs(table, column)
     for column in spare(table) if is_open(table, "state", "gate_out") else ():
         _doubt_by_a_spare_column(table, column)
 
@@ -42,11 +40,26 @@ def _is_a_time_out(table: Table, column: Column) -> bool:
     return has_dates and any_means(table.header.headings, "time_in")
 
 
+def _infer_gate_outs(table: Table, column: Column) -> None:
+    """Times that every unit has are only a plan. Beside one that is to come, any may be."""
+    codes = decode(table, column, partial(_gate_out, table))
+    marks = {own.marks for own in codes.values()}
+    if Mark.NONE not in marks:
+        table.disuse("gate_out")
+    elif Mark.IN_YARD in marks:
+        past = (text for text in codes if codes[text].marks is Mark.NOT_IN_YARD)
+        column.profile.codes = codes | dict.fromkeys(past, Meaning(_PERHAPS_GONE))
+
+
 def _gate_out(table: Table, text: str) -> Mark:
     """A unit has left if its day is before the snapshot's, however the date is read."""
     if yes_or_no(text):
         return Mark.NOT_IN_YARD
-    if not (when := moment(text)) or not when.date or is_placeholder(when.date):
+    if (
+        not (when := usual_moment(text) or moment(text))
+        or not when.date
+        or is_placeholder(when.date)
+    ):
         return Mark.NONE
     orders = [order] if (order := table.profile.date_order) else DATE_ORDERS[:2]
     today = table.profile.snapshot_date or date.today()
@@ -54,7 +67,7 @@ def _gate_out(table: Table, text: str) -> Mark:
     days = [day - today.toordinal() for order in orders if (day := day_of(parts, order))]
     if days and min(days) > 0:
         return Mark.IN_YARD
-    return Mark.NOT_IN_YARD if days and max(days) < 0 else Mark.NOT_IN_YARD | Mark.DOUBTFUL
+    return Mark.NOT_IN_YARD if days and max(days) < 0 else _PERHAPS_GONE
 
 
 def _holds_states(table: Table, column: Column) -> bool:

@@ -14,26 +14,19 @@ _MOST_CODES, _LONGEST_CODE, _MOST_NAMED = 8, 4, 20
 def name_the_undecided(table: Table) -> None:
     unread = []
     for column in (own for own in table.columns if not (own.field or own.profile.is_named)):
+        own, hinted = column.profile, _hinted_field(table, column)
         if has_answers(column) and said(column):
-            column.profile.resembles = column.profile.resembles or "flag"
-        if hinted := _hinted_field(table, column):
-            advice = suggest(table, column, *hinted)
-            table.reading.undecided += (
-                [advice] if advice and (said(column) or not column.cells) else []
+            own.resembles = own.resembles or "flag"
+        if hinted:
+            suggest(table, column, *hinted)
+        elif own.setting is Setting.OPEN and _may_be_a_flag(table, column):
+            own.is_named = True
+            unread.append(f"{shown(own.label)} ({', '.join(sorted(column.values)[:4])})")
+        if own.is_named and (own.resembles or (hinted and own.examples)):
+            table.reading.undecided.append(
+                f"the column {shown(own.label)} may hold marks: give its field under [headings] "
+                f'in the config that `yardplan init` writes, or `{quoted(own.label)} = "unused"`'
             )
-        elif (
-            column.heading
-            and column.profile.setting is Setting.OPEN
-            and _may_be_a_flag(table, column)
-        ):
-            column.profile.is_named = True
-            unread.append(f"{shown(column.heading)} ({', '.join(sorted(column.values)[:4])})")
-            if column.profile.resembles:
-                line = f'`{quoted(column.profile.label)} = "unused"`, or give its field'
-                table.reading.undecided.append(
-                    f"the column {shown(column.heading)} holds yeses and noes that may be marks: "
-                    f"under [headings] in the config, which `yardplan init` writes, put {line}"
-                )
     if unread:
         table.warn(
             f"these columns of flags or short codes are not used: "

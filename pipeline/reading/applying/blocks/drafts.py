@@ -28,8 +28,8 @@ class Units:
 
     def __init__(self, table: Table, places: Places, void: set[int]) -> None:
         self.table, self.places, self.names = table, places, table.column("container")
-        self.repeats = repeated(self.names, places)
-        self._surplus = second_lines(table, places, self.repeats, void)
+        self._repeats = repeated(self.names, places)
+        self._surplus = second_lines(table, places, self._repeats, void)
         for column in table.of(*ORDER_FIELDS):
             column.clear(void | self._surplus)
         for index in self._surplus:
@@ -42,7 +42,7 @@ class Units:
     def drafts(self, order: Order, work_list: str = "") -> Iterator[Draft]:
         """Each block as this file has it. `work_list` names the file of its order, if any."""
         table, places, free = self.table, self.places, self.places.free
-        repeats = repeat_faults(table, places, bool(work_list)) if self.repeats else ()
+        repeats = repeat_faults(table, places, bool(work_list)) if self._repeats else ()
         for index, cause in chain(places.faults.items(), self._broken.items(), repeats):
             self._blame(index, cause)
         stands = [b and i not in free for i, b in enumerate(places.blocks)] if free else None
@@ -72,38 +72,25 @@ class Units:
 
     def outsiders(self, order: Order) -> Faults:
         """Warn of each unit in no stack. Gives those that are due, and that nobody could find."""
-        table, blocks, lost = (
-            self.table,
-            self.places.blocks,
-            Faults(self.table.source, self.table.entry),
-        )
-        for index, block in enumerate(blocks if None in blocks else ()):
-            if block is not None or index in self._surplus or index in self.places.strays:
+        table, places = self.table, self.places
+        lost, accounted = Faults(table.source, table.entry), self._surplus | places.strays.keys()
+        for index, block in enumerate(places.blocks if None in places.blocks else ()):
+            if block is not None or index in accounted:
                 continue
             place, is_due = place_text(table, index), order.priorities[index] is not None
             cause = f"it stands in no stack ({shown(place) if place else 'no position'})"
+            left_out = "so it is left out" + ", though it is due to leave" * is_due
+            table.warn_of([index], f"{cause}, {left_out}")
             if is_due and self._is_nowhere(place):
-                cure = "give its position, or take it out of the order"
-                lost.add(
-                    table.lines[index],
-                    f"it is due to leave, but {cause}: {cure}",
-                    self.names[index],
-                )
-            else:
-                table.warn_of(
-                    [index], f"{cause}, so it is left out{', though it is due to leave' * is_due}"
-                )
+                cause = f"it is due to leave, but {cause}: give its position, or let it stay"
+                lost.add(table.lines[index], cause, self.names[index])
         return lost
 
     def _is_nowhere(self, place: str) -> bool:
         """A truck, a ship or a shed is a place, though not one of the crane's."""
         bare = place.rstrip("0-_./ ")
-        return (
-            is_unknown(bare)
-            or means(bare, "not_yet")
-            or bare in self.members
-            or place in self.members
-        )
+        is_only_a_block = bare in self.members or place in self.members
+        return is_only_a_block or is_unknown(bare) or means(bare, "not_yet")
 
     def _stacked(self, block: str, rows: Sequence[int], units: list[Container]) -> Draft:
         table, places = self.table, self.places
@@ -134,13 +121,11 @@ class Units:
         """Those with a unit on top that may not be there. No plan may depend on moving one."""
         unsure = self.places.unsure
         for stack, pile in piles.items() if unsure else ():
-            rows = [pile[tier] for tier in sorted(pile)]
-            if rows[-1] in unsure:
+            *below, top = (pile[tier] for tier in sorted(pile))
+            if top in unsure:
                 yield stack
-                if any(units[index].priority is not None for index in rows[:-1]):
-                    self._blame(
-                        rows[-1], f"it stands on a unit that is due, and {unsure[rows[-1]]}"
-                    )
+                if any(units[index].priority is not None for index in below):
+                    self._blame(top, f"it stands on a unit that is due, and {unsure[top]}")
 
     def _members(self) -> dict[str, Sequence[int]]:
         table, members = self.table, defaultdict[str, "array[int]"](lambda: array("I"))

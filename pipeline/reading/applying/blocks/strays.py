@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from itertools import islice
 
 from pipeline.files.faults import BadValue
 from pipeline.reading.applying.blocks.stacking import Draft
@@ -14,6 +15,8 @@ from pipeline.yard.block import Stack
 
 # A block with more units out of place has a fault of its own, and not slips of another's name.
 _FEW, _MOST_NAMED = 3, 10
+# Each is tried against every block.
+_MOST_SLIPS = 200
 
 # For each stack and tier, why a unit may be there.
 Slots = Mapping[tuple[Stack, int], str]
@@ -27,14 +30,14 @@ def out_of_place(drafts: Sequence[Draft]) -> Slots:
         for unit in units if len(units) <= _FEW or len(units) == len(draft.stacks) else ():
             where = f"{unit.name} of {draft.faults.source}, line {unit.line},"
             slots[unit.stack, unit.tier] = f"{where} is put in block {draft.name} but fits there"
-    return slots
+    return dict(islice(slots.items(), _MOST_SLIPS))
 
 
 def lone_units(draft: Draft, others: Iterable[Draft]) -> Slots:
     """The same for a unit on the ground of a block of its own, whose name is nearly this one's."""
     return {
         (stack, 1): f"{pile[0].name} is alone in block {other.name} but fits there"
-        for other in others
+        for other in islice(others, _MOST_SLIPS)
         if len(draft.stacks) > _FEW and _is_a_slip_for(other.name, draft.name)
         for stack, pile in other.stacks.items()
     }
