@@ -10,8 +10,9 @@ from functools import cached_property
 
 from pipeline.store.deadlines import OpenBlock, RunningTask, slack
 
-# What claiming, merging, replaying and storing take, for each unit of a block's size.
-_OVERHEAD_SECONDS = 0.0005
+# Set aside for claiming, merging, replaying and storing, for each unit of a waiting block's size.
+# It is ample for a busy machine, since less search costs little, and none at all costs much.
+_OVERHEAD_SECONDS = 0.004
 # A night waits this share of its time, or this long, for lesser work to end by itself.
 _PATIENCE, _MOST_PATIENCE = 0.05, timedelta(seconds=30)
 
@@ -79,7 +80,7 @@ class Outlook:
             best.size_waiting += waiting.size
         behind = next(core.size_waiting for core in cores if core.block == self.block)
         own = share_left * self.block.size
-        return max(0, left - _OVERHEAD_SECONDS * behind) * own / (own + behind)
+        return max(left / 2, left - _OVERHEAD_SECONDS * behind) * own / (own + behind)
 
     def must_give_way(self, task_id: int) -> bool:
         """Whether a night that is due needs this task's core. Those begun last lose least."""

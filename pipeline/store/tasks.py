@@ -158,6 +158,10 @@ def claim_task(connection: Connection, task_id: int, worker: str) -> Claim | Non
     if task is None:
         return None
     block = connection.execute(_ITS_BLOCK_AND_BAY, {"block": task.block_id, "task": task_id}).one()
+    if block.status not in UNFINISHED:
+        # It has ended between the two statements, and its bays' inputs may be gone.
+        connection.execute(update(TaskRow).filter_by(id=task_id).values(status=QUEUED))
+        return None
     if block.status == QUEUED:
         first = update(BlockRow).where(BlockRow.id == task.block_id, BlockRow.status == QUEUED)
         connection.execute(first.values(status=RUNNING, started_at=now))

@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
 
 import pytest
-from sqlalchemy import func, select, update
+from sqlalchemy import event, func, select, update
 
 from pipeline.reading.parsed import ParsedSnapshots, ReadBlock
 from pipeline.search.shared.results import BayResult
@@ -129,6 +129,19 @@ def test_workers_leave_a_local_run_alone(sql, work):
     sql(age, TaskRow.heartbeat_at)
 
     assert sql(take_lost_work, LEASE, queue_is_empty=True) == []
+
+
+def test_a_claim_gives_up_if_the_block_ends_under_it(sql, work):
+    def claim(connection):
+        @event.listens_for(connection, "before_cursor_execute")
+        def end_the_block(_connection, cursor, statement, *_):
+            if "bay_inputs" in statement:
+                cursor.execute("UPDATE blocks SET status = 'done'")
+
+        return tasks.claim_task(connection, work.bays[0], "a")
+
+    assert sql(claim) is None
+    assert not sql(tasks.is_running, work.bays[0])
 
 
 def test_cancelled_block_takes_no_claim_and_no_result(sql, work):
