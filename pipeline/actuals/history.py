@@ -11,16 +11,16 @@ from pipeline.actuals.moves import ActualMove
 from pipeline.actuals.positions import Places
 from pipeline.files.faults import shown
 from pipeline.files.names import loose_name
-from pipeline.files.text import read_bytes
+from pipeline.files.text import read_bytes, source_name
 from pipeline.reading.config.file import options_as_config, read_config
 from pipeline.reading.config.model import Config
 from pipeline.reading.folder import CONFIG_NAME
 from pipeline.reading.inferring.header import infer_header
 from pipeline.reading.inferring.vocabulary import Vocabulary, snapshot_vocabulary
-from pipeline.reading.parsed import ReadOptions
+from pipeline.reading.parsed import Reading, ReadOptions
 from pipeline.reading.profile import Profile
 from pipeline.reading.tables.formats import grids_of, open_content
-from pipeline.reading.traffic.file import read_timed
+from pipeline.reading.traffic.opening import open_log
 from pipeline.reading.words import HEADINGS
 from pipeline.yard.block import Block
 from pipeline.yard.errors import InputError
@@ -71,12 +71,17 @@ def read_history(
 ) -> History:
     """Raises InputError for a file that cannot be read, or is all about other blocks."""
     profile = _profile(path, options)
-    table, times = read_timed(path, _VOCABULARY, profile, timezone)
+    reading = Reading(source_name(path))
+    table, times = open_log(path, _VOCABULARY, profile, reading, timezone, ["time"])
+    ends_at = times.read("time", times.cells("time"))
+    times.faults.raise_any()
     sources, targets = table.cells["from"], table.cells["to"]
     places = Places(blocks, {*sources, *targets}, profile.position_pattern)
     find, moves, left_out, doubtful = cache(places.find), [], [], []
-    lines = zip(times, *map(table.column, ("container", "crane", "block")), strict=True)
+    lines = zip(ends_at, *map(table.column, ("container", "crane", "block")), strict=True)
     for row, (time, container, crane, named) in enumerate(lines):
+        if not time:
+            raise InputError(f"{table.locate(row)}: it has no time")
         ends = {text: find(text, named) for text in (sources[row], targets[row])}
         touched = dict.fromkeys(place.block for place in ends.values() if place)
         if not touched or not container:
@@ -89,13 +94,14 @@ def read_history(
                 place.slot if place and place.block == block else None
                 for place in (ends[sources[row]], ends[targets[row]])
             )
-            ended = time.replace(tzinfo=None)
-            moves.append(ActualMove(ended, block, loose_name(container), source, target, crane))
+            moves.append(
+                ActualMove(time.local, block, loose_name(container), source, target, crane)
+            )
     if left_out and not moves:
         raise InputError(f"{table.source}: {_nothing_found(blocks, sources[0])}")
     table.warn_of(left_out, "it is left out, as it is no move of a container in a known block")
     table.warn_of(doubtful, "one of its positions is no slot, and is taken for a vehicle")
-    return History(table.source, moves, len(left_out), table.reading.all_warnings())
+    return History(table.source, moves, len(left_out), reading.all_warnings())
 
 
 def is_history(path: Path, options: ReadOptions) -> bool:

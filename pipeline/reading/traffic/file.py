@@ -4,13 +4,10 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
-from itertools import islice
 from pathlib import Path
-from zoneinfo import ZoneInfo
 
-from pipeline.files import limits
-from pipeline.files.faults import Faults, shown
-from pipeline.files.text import Text, read_bytes, source_name
+from pipeline.files.faults import shown
+from pipeline.files.text import source_name
 from pipeline.reading import folder
 from pipeline.reading.applying.conformity import require_conformity
 from pipeline.reading.applying.order.clock import SLOT_MINUTES
@@ -20,24 +17,20 @@ from pipeline.reading.config.model import Config
 from pipeline.reading.inferring.logs import LOG_VOCABULARY, log_profile
 from pipeline.reading.inferring.mark_codes import infer_mark_codes
 from pipeline.reading.inferring.undecided import name_the_undecided
-from pipeline.reading.inferring.vocabulary import Vocabulary
-from pipeline.reading.opening import read_table
 from pipeline.reading.parsed import ParsedSnapshots, Reading, ReadOptions, Refusal
 from pipeline.reading.profile import Profile
-from pipeline.reading.tables.formats import is_plain_text, open_content
 from pipeline.reading.traffic import rows
 from pipeline.reading.traffic.fitting import check_blocks, fitted, start_instant
 from pipeline.reading.traffic.inferring import infer_log
 from pipeline.reading.traffic.lines import LogLines
 from pipeline.reading.traffic.log import Entry, Traffic
+from pipeline.reading.traffic.opening import open_log
 from pipeline.reading.traffic.tidying import Ledger
-from pipeline.reading.traffic.times import LogTimes, time_zone
 from pipeline.yard.block import Block
 from pipeline.yard.durations import HOUR
 from pipeline.yard.errors import InputError, require_number
 
 LEAD_HOURS, MAX_LEAD_HOURS = 4.0, 720
-MAX_BYTES, MAX_LINES = 64 * limits.MEGABYTE, 300_000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -81,9 +74,8 @@ def read_traffic(
     require_number("--lead-hours", lead, 0, MAX_LEAD_HOURS)
     slot = options.slot_minutes or config.slot_minutes or SLOT_MINUTES
 
-    table = _table(path, LOG_VOCABULARY, log_profile(site), reading or Reading(source_name(path)))
-    rows.drop_further_headings(table)
-    times = LogTimes(table, _zone(config, asked.timezone))
+    reading = reading or Reading(source_name(path))
+    table, times = open_log(path, LOG_VOCABULARY, log_profile(site), reading, asked.timezone)
     profile = infer_log(table, times, [block.name for block in blocks], whole_yard)
     rows.drop_what_did_not_happen(table, profile)
     rows.split_twins(table)
@@ -100,9 +92,9 @@ def read_traffic(
     _warn_if_unbooked(table, entries)
     if not for_terminal:
         check_blocks(table, entries, blocks, whole_yard)
-    start = start_instant(asked.start, times, lines.instants()) if asked.start else None
+    start = start_instant(asked.start, times, lines.instants) if asked.start else None
     ledger = Ledger(blocks, whole_yard=whole_yard, is_terminal=for_terminal)
-    traffic = fitted(table, entries, ledger, lines.instants(), start)
+    traffic = fitted(table, entries, ledger, lines.instants, start)
     if idle := [b.name for b in blocks if b.name not in traffic.entries and not for_terminal]:
         table.warn(f"it has no truck for block {', '.join(idle[:40])}")
     clock = traffic.clock if times.is_absolute else replace(traffic.clock, offset=None)
@@ -127,43 +119,6 @@ def read_log(path: Path, parsed: ParsedSnapshots, options: ReadOptions) -> Readi
         parsed.refusals.append(Refusal(reading.source, reading.source, str(error)))
     parsed.warnings += reading.all_warnings()
     return reading
-
-
-def read_timed(
-    path: Path, vocabulary: Vocabulary, profile: Profile, timezone: str | None = None
-) -> tuple[Table, list[datetime]]:
-    """Another kind of log, with each row's `time` on the terminal's clock.
-
-    Each has its offset, which is 0 where nothing tells, so that differences are true seconds.
-    """
-    table = _table(path, vocabulary, profile, Reading(source_name(path)))
-    rows.drop_further_headings(table)
-    times = LogTimes(table, _zone(profile.config, timezone), ["time"])
-    faults = Faults(table.source, table.entry)
-    for line, cause in table.broken.items():
-        faults.add(line, cause)
-    cells = times.cells("time")
-    instants = times.read("time", cells, faults)
-    faults.raise_any()
-    if None in instants:
-        raise InputError(f"{table.locate(instants.index(None))}: it has no time")
-    return table, [at.moment for at in instants if at]
-
-
-def _zone(config: Config, asked: str | None) -> ZoneInfo | None:
-    name = asked or config.traffic.timezone or config.timezone
-    return time_zone(name) if name else None
-
-
-def _table(path: Path, vocabulary: Vocabulary, profile: Profile, reading: Reading) -> Table:
-    content = open_content(reading.source, read_bytes(path, MAX_BYTES), profile.encoding)
-    if isinstance(content, Text) and is_plain_text(content):
-        # Counting is far quicker than reading, and stops at the limit.
-        lines = sum(1 for _ in islice(content.lines(), MAX_LINES + 1))
-        limits.require_within(reading.source, lines, MAX_LINES, "lines of traffic")
-    table = read_table(content, vocabulary, profile, reading)
-    limits.require_within(table.source, len(table), MAX_LINES, "lines of traffic")
-    return table
 
 
 def _warn_if_unbooked(table: Table, entries: Sequence[Entry]) -> None:

@@ -1,21 +1,13 @@
 """Finds the moment of the snapshot in a log, and says what of the log does not fit it."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from datetime import datetime
 from math import ceil
 
 from pipeline.files.faults import locate
 from pipeline.reading.applying.table import Table
-from pipeline.reading.traffic.log import (
-    BOOKING,
-    MISFITS,
-    TOO_EARLY,
-    Entry,
-    LeftOut,
-    Traffic,
-    left_out_percent,
-)
+from pipeline.reading.grouping import grouped
+from pipeline.reading.traffic.log import BOOKING, MISFITS, TOO_EARLY, Entry, LeftOut, Traffic
 from pipeline.reading.traffic.tidying import Ledger
 from pipeline.reading.traffic.times import ZONE_CURE, Instant, LogTimes, log_clock, seconds_of
 from pipeline.yard.block import Block
@@ -104,7 +96,7 @@ def fitted(
 def _require_agreement(table: Table, ledger: Ledger) -> None:
     played = sum(entry.kind != BOOKING for own in ledger.entries.values() for entry in own)
     misfits = sum(truck.reason in MISFITS for truck in ledger.left_out)
-    percent = left_out_percent(ledger.left_out, played)
+    percent = 100 * misfits / (misfits + played)
     if misfits > _STRAYS and percent > table.profile.config.traffic.max_left_out_percent:
         cause = (
             f"{table.source}: {misfits:,} of its {misfits + played:,} trucks do not fit the "
@@ -134,10 +126,7 @@ def _warn(table: Table, ledger: Ledger, start: str) -> None:
             where = locate(table.source, first.line, first.container, table.entry)
             table.reading.warn(f"{where}: {what}{count}")
 
-    by_reason = defaultdict(list)
-    for truck in ledger.left_out:
-        by_reason[truck.reason].append(truck)
-    for reason, trucks in by_reason.items():
+    for reason, trucks in grouped((truck.reason, truck) for truck in ledger.left_out).items():
         detail = f", which is taken to show {start} (--start)" if reason == TOO_EARLY else ""
         warn_of(trucks, f"the truck is left out, because {reason}{detail}")
     warn_of(ledger.unused_bookings(), "its booking is passed over, as it never is in the yard")

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Mapping
+from dataclasses import dataclass
 from statistics import median
 
 from pipeline.files.faults import Undecided, quoted, shown
@@ -15,17 +16,37 @@ from pipeline.reading.inferring.columns import adopt, spare
 from pipeline.reading.inferring.logs import has_time
 from pipeline.reading.inferring.mark_columns import infer_mark_columns
 from pipeline.reading.inferring.positions import position_forms
-from pipeline.reading.traffic.profile import COMINGS, FORESEEN, GOINGS, LogProfile
+from pipeline.reading.traffic.log import DELIVERY, DISCHARGE, LOAD, PICKUP
 from pipeline.reading.traffic.times import LogTimes
 from pipeline.reading.words import any_means, has_stem, means
 from pipeline.yard.durations import HOUR
 
+# The times of a report of stays, and the event at each.
+COMINGS, GOINGS = {"in": DELIVERY, "discharged": DISCHARGE}, {"out": PICKUP, "loaded": LOAD}
+# Of a vehicle that is only expected. A booking with this status still holds.
+FORESEEN = "foreseen"
 # Most trucks have left the terminal by then, and most containers have not.
 _LONGEST_VISIT = 3 * HOUR
 _ENOUGH_TO_TELL = 3
 _STATUSES = {IGNORED: CANCELLED, FORESEEN: "not_actual", "played": "took_place|done|holds"}
 _OF_OTHER_THINGS = "paper_stem|appointment_stem|carrier_stem|reefer_stem|power_stem|hazard_stem"
 _CARRIERS = {"in_carrier": "came|came_word", "out_carrier": "went|went_word"}
+
+
+@dataclass(frozen=True)
+class LogProfile:
+    """How a log's lines are read, beyond what its table's profile says of the columns."""
+
+    # The field that has each event's time. None in a report of stays.
+    event_time: str | None
+    # The kind of each word for an event.
+    events: Mapping[str, str]
+    # The fate of each status: "played", "ignore" or FORESEEN.
+    statuses: Mapping[str, str]
+    # The carriers that are ships.
+    ships: Collection[str]
+    # The block of each position that lies in the yard.
+    blocks: Mapping[str, str]
 
 
 def infer_log(

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterable, Iterator
 
-from pipeline.files.faults import BadValue, Faults, shown
+from pipeline.files.faults import BadValue, shown
 from pipeline.reading.applying.table import Table
 from pipeline.reading.applying.traits import Traits
 from pipeline.reading.cells.log_words import SHIFT
 from pipeline.reading.cells.numbers import is_blank
 from pipeline.reading.cells.position_patterns import looks_like_a_slot
 from pipeline.reading.cells.times.windows import window_lengths
+from pipeline.reading.traffic.inferring import COMINGS, GOINGS, LogProfile
 from pipeline.reading.traffic.log import (
     BOOKING,
     BRINGING,
@@ -19,7 +20,6 @@ from pipeline.reading.traffic.log import (
     PICKUP,
     Entry,
 )
-from pipeline.reading.traffic.profile import COMINGS, GOINGS, LogProfile
 from pipeline.reading.traffic.times import TIMES, ZONE_CURE, Instant, LogTimes
 from pipeline.yard.block import Container
 from pipeline.yard.durations import DAY, HOUR
@@ -34,27 +34,21 @@ class LogLines:
 
     def __init__(self, table: Table, profile: LogProfile, times: LogTimes) -> None:
         self._table, self._profile, self._times = table, profile, times
-        self._faults, self._names = Faults(table.source, table.entry), table.cells["container"]
+        self._faults, self._names = times.faults, table.cells["container"]
         self._truck_times = (profile.event_time,) if profile.event_time else (*COMINGS, *GOINGS)
         self._cells = {
             name: times.cells(name) for name in (*self._truck_times, "from", "to", "booked")
         }
-        self._at = {
-            name: times.read(name, cells, self._faults) for name, cells in self._cells.items()
-        }
+        self._at = {name: times.read(name, cells) for name, cells in self._cells.items()}
         self._window_lengths = window_lengths(set(self._cells["from"]))
         self._is_booked_by_day = _are_days(self._at["booked"])
+        # Of the events, or of the stays' beginnings and ends.
+        self.instants = [at for name in self._truck_times for at in self._at[name] if at]
         # The rows whose booking has no time of its own.
         self.assumed: list[int] = []
 
-    def instants(self) -> list[Instant]:
-        """Of the events, or of the stays' beginnings and ends."""
-        return [at for name in self._truck_times for at in self._at[name] if at]
-
     def entries(self, lead: float, slot: float) -> list[Entry]:
         """Raises InputError with every bad line. `lead` and `slot` stand in for missing times."""
-        for line, cause in self._table.broken.items():
-            self._faults.add(line, cause)
         self._faults.raise_any()
         self._require_times_of_day()
         entries = list[tuple[int, Entry]]()

@@ -1,6 +1,6 @@
 """A log of traffic as it has been read: what each block is to play, and what was left out."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta, timezone
 from typing import NamedTuple
@@ -47,12 +47,6 @@ class LeftOut(NamedTuple):
     container: str
     line: int
     reason: str
-
-
-def left_out_percent(left_out: Iterable[LeftOut], played: int) -> float:
-    """Of the trucks that should have been played, those that do not fit the snapshot."""
-    misfits = sum(truck.reason in MISFITS for truck in left_out)
-    return misfits and 100 * misfits / (misfits + played)
 
 
 @dataclass(frozen=True)

@@ -7,17 +7,8 @@ from pipeline.reading.cells.flags import yes_or_no
 from pipeline.reading.cells.log_words import IGNORED, NUMBER, has_word
 from pipeline.reading.cells.numbers import is_blank
 from pipeline.reading.cells.times.moments import is_placeholder, moment
+from pipeline.reading.traffic.inferring import FORESEEN, LogProfile
 from pipeline.reading.traffic.log import BOOKING
-from pipeline.reading.traffic.profile import FORESEEN, LogProfile
-
-
-def drop_further_headings(table: Table) -> None:
-    """A second row of headings, or one of units, has no digit where any log has one."""
-    columns = table.of("container", "time", "time_date", "in", "in_date", "out", "out_date")
-    lines = list(zip(*(column.cells for column in columns), strict=True))
-    if lines and (any(lines[0][1:]) or not lines[0][0]) and not re.search(r"\d", "".join(lines[0])):
-        table.reading.note(f"{table.entry} {table.lines[0]} is a further row of headings")
-        table.leave_out({row for row, cells in enumerate(lines) if cells == lines[0]})
 
 
 def drop_what_did_not_happen(table: Table, profile: LogProfile) -> None:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from datetime import date, datetime, timedelta, timezone
+from datetime import date, datetime, timedelta
 from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
@@ -49,9 +49,9 @@ class Instant(NamedTuple):
         return self.seconds + self.offset
 
     @property
-    def moment(self) -> datetime:
-        zone = timezone(timedelta(seconds=self.offset))
-        return _as_datetime(self.on_the_wall).replace(tzinfo=zone)
+    def local(self) -> datetime:
+        """As the terminal's clocks show it, with no zone."""
+        return _as_datetime(self.on_the_wall)
 
 
 def time_zone(name: str) -> ZoneInfo:
@@ -66,6 +66,10 @@ class LogTimes:
 
     def __init__(self, table: Table, zone: ZoneInfo | None, names: Iterable[str] = TIMES) -> None:
         self._table, self.zone = table, zone
+        # Of the lines that are broken, and of the cells that were read and are no times.
+        self.faults = Faults(table.source, table.entry)
+        for line, cause in table.broken.items():
+            self.faults.add(line, cause)
         self._columns = list(map(self.cells, names))
         texts = {text for cells in self._columns for text in cells if text}
         unix = {text: count for text in texts if (count := _UNIX_TIME.fullmatch(text))}
@@ -99,7 +103,7 @@ class LogTimes:
         """A field's times as they are written."""
         return list(map(self._walls.get, self.cells(name)))
 
-    def read(self, name: str, cells: Sequence[str], faults: Faults) -> list[Instant | None]:
+    def read(self, name: str, cells: Sequence[str]) -> list[Instant | None]:
         """Each cell's time, or None for a blank. One that is no time is added to `faults`."""
         name = TIMES[name]
         for row, text in enumerate(cells):
@@ -107,7 +111,7 @@ class LogTimes:
                 cause = (
                     f"the {name} {shown(text)} is not a date and a time, such as 2027-03-15 08:30"
                 )
-                faults.add(self._table.lines[row], cause, self._table.cells["container"][row])
+                self.faults.add(self._table.lines[row], cause, self._table.cells["container"][row])
         doubtful = [row for row, text in enumerate(cells) if self._is_doubtful(text)]
         second_time = self._after_the_clocks_went_back(cells, doubtful)
         how = "by the order of the lines" if second_time else "as before the change"

@@ -239,7 +239,7 @@ def test_past_a_few_percent_left_out_the_log_is_refused(read):
     with pytest.raises(InputError, match=r"5 of its 8 trucks .*max_left_out_percent = 63"):
         read(text, [A])
     traffic = read(text, [A], config={"max_left_out_percent": 63})
-    assert log.left_out_percent(traffic.left_out, played=3) == 62.5
+    assert len(traffic.left_out) == 5
     assert len(read(text, [A], whole_yard=False).left_out) == 5
 
 

@@ -4,7 +4,7 @@ from datetime import datetime
 
 import pytest
 
-from pipeline.reading.traffic import file, log
+from pipeline.reading.traffic import log, opening
 from pipeline.yard.block import Container
 from pipeline.yard.errors import InputError
 from pipeline.yard.layout import make_block
@@ -202,9 +202,9 @@ def test_deliveries_are_never_shared_out_between_blocks_by_a_guess(read):
 
 
 def test_a_log_past_the_limits_is_refused(read, monkeypatch):
-    monkeypatch.setattr(file, "MAX_LINES", 3)
+    monkeypatch.setattr(opening, "MAX_LINES", 3)
     with pytest.raises(InputError, match="over the limit of 3 lines of traffic"):
         read(EVENTS)
-    monkeypatch.setattr(file, "MAX_BYTES", 100)
+    monkeypatch.setattr(opening, "MAX_BYTES", 100)
     with pytest.raises(InputError, match=r"over the limit of \d+ MB"):
         read(EVENTS)

@@ -1,0 +1,47 @@
+"""Opens any kind of log: its table, and the times in it."""
+
+import re
+from collections.abc import Iterable
+from itertools import islice
+from pathlib import Path
+
+from pipeline.files import limits
+from pipeline.files.text import Text, read_bytes
+from pipeline.reading.applying.table import Table
+from pipeline.reading.inferring.vocabulary import Vocabulary
+from pipeline.reading.opening import read_table
+from pipeline.reading.parsed import Reading
+from pipeline.reading.profile import Profile
+from pipeline.reading.tables.formats import is_plain_text, open_content
+from pipeline.reading.traffic.times import TIMES, LogTimes, time_zone
+
+MAX_BYTES, MAX_LINES = 64 * limits.MEGABYTE, 300_000
+
+
+def open_log(
+    path: Path,
+    vocabulary: Vocabulary,
+    profile: Profile,
+    reading: Reading,
+    timezone: str | None,
+    time_fields: Iterable[str] = TIMES,
+) -> tuple[Table, LogTimes]:
+    content = open_content(reading.source, read_bytes(path, MAX_BYTES), profile.encoding)
+    if isinstance(content, Text) and is_plain_text(content):
+        # Counting is far quicker than reading, and stops at the limit.
+        lines = sum(1 for _ in islice(content.lines(), MAX_LINES + 1))
+        limits.require_within(reading.source, lines, MAX_LINES, "lines of traffic")
+    table = read_table(content, vocabulary, profile, reading)
+    limits.require_within(table.source, len(table), MAX_LINES, "lines of traffic")
+    _drop_further_headings(table)
+    zone = timezone or profile.config.traffic.timezone or profile.config.timezone
+    return table, LogTimes(table, time_zone(zone) if zone else None, time_fields)
+
+
+def _drop_further_headings(table: Table) -> None:
+    """A second row of headings, or one of units, has no digit where any log has one."""
+    columns = table.of("container", "time", "time_date", "in", "in_date", "out", "out_date")
+    lines = list(zip(*(column.cells for column in columns), strict=True))
+    if lines and (any(lines[0][1:]) or not lines[0][0]) and not re.search(r"\d", "".join(lines[0])):
+        table.reading.note(f"{table.entry} {table.lines[0]} is a further row of headings")
+        table.leave_out({row for row, cells in enumerate(lines) if cells == lines[0]})
