@@ -1,4 +1,4 @@
-"""Backtests generated weeks: the trucks' waits, and the time and memory of one week and of ten."""
+"""Backtests generated traffic: the waits of blocks and of terminals, and time and memory."""
 
 import argparse
 import json
@@ -12,10 +12,12 @@ from typing import Any, Literal
 
 import psutil
 
+from pipeline.report.backtest.words import change
 from testbed.cli import EXECUTABLE
+from testbed.terminal import generate_terminal
 from testbed.traffic import generate_week
 
-MEASURES = ("waits", "growth")
+MEASURES = ("waits", "terminals", "growth")
 # The kind of block, its bays and its cranes.
 BLOCKS: tuple[tuple[Literal["import", "export"], int, int], ...] = (
     ("import", 20, 1),
@@ -31,9 +33,12 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=MEASURES, default=MEASURES)
     parser.add_argument("--weeks", type=int, default=3, help="of each kind, for the waits")
+    parser.add_argument("--repeats", type=int, default=3, help="of each terminal")
     arguments = parser.parse_args()
     if "waits" in arguments.only:
         waits(arguments.weeks)
+    if "terminals" in arguments.only:
+        terminals(arguments.repeats)
     if "growth" in arguments.only:
         growth()
 
@@ -48,9 +53,10 @@ def waits(weeks: int) -> None:
                 week = generate_week(kind, seed, bays=bays, cranes=cranes)
                 week.write(Path(folder))
                 minutes = f"0,{week.settings.housekeeping:g}"
-                first_come, *usual = backtest(Path(folder), "--housekeeping", minutes)[0]["trials"]
-                bare = backtest(Path(folder), "--housekeeping", "0", "--no-errands")[0]["trials"]
-                results.append([first_come, bare[-1], *usual])
+                *rules, none, usual = backtest(Path(folder), "--housekeeping", minutes)[0]["trials"]
+                options = "--housekeeping", "0", "--no-errands", "--against", "nearest"
+                bare = backtest(Path(folder), *options)[0]["trials"]
+                results.append([*rules, bare[-1], none, usual])
         for trials in zip(*results, strict=True):
             cells = [f"{fmean(trial[key] for trial in trials):,.0f}" for key in _FIGURES]
             for key in ("crane_seconds", "spare_seconds"):
@@ -59,6 +65,25 @@ def waits(weeks: int) -> None:
             policy += ", no errands" * (trials[0]["errands"] is False)
             block = f"{kind}, {bays} bays, cranes: {cranes}"
             print(f"| {' | '.join([block, policy, *cells])} |", flush=True)
+
+
+def terminals(repeats: int) -> None:
+    print(
+        "| Cranes | Booked | Policy | Weighted, s | Trucks, s | Ships, s | Crane hours | Saving |"
+    )
+    print("|---|---|---|---|---|---|---|---|")
+    with tempfile.TemporaryDirectory() as folder:
+        generate_terminal(FIRST_SEED, days=2, busy=0.8).write(Path(folder))
+        options = "--cranes", "2,3", "--appointments", "0,100", "--repeats", str(repeats)
+        for trial in backtest(Path(folder), *options)[0]["trials"]:
+            cells = [str(trial["cranes"]), f"{trial['appointments']:g}%", trial["policy"]]
+            for whose in ("weighted", "truck", "ship"):
+                cells.append(f"{trial[f'{whose}_wait_seconds']:,.0f}")
+            cells += (
+                f"{trial['crane_seconds'] / 3600:.1f}",
+                change(trial) if trial["against"] else "",
+            )
+            print(f"| {' | '.join(cells)} |", flush=True)
 
 
 def growth() -> None:

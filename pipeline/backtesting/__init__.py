@@ -1,1 +1,1 @@
-"""Plays a log of traffic against a block, by first come and by the dispatcher."""
+"""Plays a log of traffic against a block or a terminal, by plain rules and by the dispatcher."""

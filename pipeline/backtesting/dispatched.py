@@ -1,35 +1,66 @@
-"""The dispatcher as a policy. It is called as a terminal's own program would call it."""
+"""The dispatcher as a policy. It gets the messages that a terminal's own system would send."""
 
-from pipeline.backtesting.trials import Trial, starting_bays
-from pipeline.reading.traffic.log import Entry
-from pipeline.yard.block import Container
-from pipeline.yard.plan import RECEIVE, Job
+from dataclasses import asdict
+from datetime import date, datetime, time, timedelta
+from itertools import count
+from typing import Any
+
+from pipeline.backtesting.ground import Ground, GroundCrane, Order
+from pipeline.backtesting.policy import Answer, Event
+from pipeline.backtesting.trials import Trial
+from pipeline.dispatch.messages import StepOrder
+from pipeline.dispatch.terminal import Terminal
+from pipeline.reading.traffic.log import BRINGING, FETCHING
+from pipeline.yard.block import Stack
+from pipeline.yard.plan import RETRIEVE, Move
 
 
 class Dispatched:
-    def __init__(self, trial: Trial) -> None:
-        # It needs NumPy and pydantic, which `import yardplan` does not wait for.
-        from pipeline.dispatch.dispatcher import Dispatcher
+    """Of the ground it uses only the cranes' names and places."""
 
-        bays = starting_bays(trial.block, trial.settings)
-        self._dispatcher = Dispatcher(trial.block, trial.settings, crane_bays=bays)
-        self._on_trucks: dict[str, Container] = {}
+    def __init__(self, trial: Trial, ground: Ground) -> None:
+        blocks = trial.blocks
+        if not trial.layout:
+            [(block, settings)] = blocks
+            blocks = [(block.with_cranes_at([crane.place for crane in ground.cranes]), settings)]
+        self._terminal, self._ground = Terminal(blocks, trial.layout), ground
+        self._midnight = datetime.combine(blocks[0][0].bookings.midnight or date.today(), time())
+        self._cranes = {crane.name: crane for crane in ground.cranes}
+        self._ids, self._steps = count(1), dict[GroundCrane, str]()
 
-    def tell(self, entry: Entry, now: float) -> None:
-        if entry.window:
-            self._dispatcher.book(entry.container, *entry.window)
-        elif entry.unit:
-            self._dispatcher.delivery(entry.unit, at=now)
-            self._on_trucks[entry.container] = entry.unit
-        else:
-            self._dispatcher.pickup(entry.container, at=now)
+    def handle(self, event: Event) -> Answer:
+        answer = self._terminal.handle(self._message(event))
+        place, wake = answer["place"], answer["wake"]
+        return Answer(
+            (place["block"], place["bay"]) if place else None,
+            map(self._order, answer["steps"]),
+            (datetime.fromisoformat(wake) - self._midnight).total_seconds() if wake else None,
+        )
 
-    def truck_left(self, container: str, now: float) -> None:
-        self._on_trucks.pop(container, None)
-        self._dispatcher.truck_left(container, at=now)
+    def _message(self, event: Event) -> dict[str, Any]:
+        start, end = map(self._moment, event.window) if event.window else (None, None)
+        marks = asdict(event.unit) if event.unit else {}
+        is_at_block = event.kind in (*BRINGING, *FETCHING) and not self._ground.layout
+        return {key: value for key, value in marks.items() if key != "name"} | {
+            "id": str(next(self._ids)),
+            "time": self._moment(event.time),
+            "kind": event.kind,
+            "container": event.container or None,
+            "from": start,
+            "to": end,
+            "at_block": is_at_block or None,
+            "step": event.crane and self._steps.pop(event.crane),
+        }
 
-    def next_job(self, crane: int, now: float) -> Job | None:
-        if not (step := self._dispatcher.next_step(crane, at=now)):
-            return None
-        brought = self._on_trucks.pop(step.container) if step.action == RECEIVE else None
-        return Job(step.move, crane, now, brought)
+    def _moment(self, seconds: float) -> datetime:
+        return self._midnight + timedelta(seconds=seconds)
+
+    def _order(self, step: StepOrder) -> Order:
+        crane, lane = self._cranes[step["crane"]], self._ground.yards[step["block"]].lane
+        self._steps[crane] = step["id"]
+        source, target = (
+            (Stack(**slot) if slot["row"] else lane(slot["bay"])) if slot else crane.place
+            for slot in (step["source"], step["target"])
+        )
+        move = Move(step["container"] or "", source, None if step["action"] == RETRIEVE else target)
+        return Order(crane, step["block"], move, step["spare"])

@@ -6,30 +6,34 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from pipeline.backtesting.results import TrialFigures, Visit, Worked
-from pipeline.backtesting.simulator import play
-from pipeline.backtesting.trials import Trial, trials_of
+from pipeline.backtesting.trials import RULES, Blocks, Choices, Trial, trials_of
 from pipeline.reading.parsed import ReadOptions
 from pipeline.reading.traffic.log import Entry, LeftOut, LogClock, Traffic
 from pipeline.yard.admission import admit
 from pipeline.yard.block import Block
+from pipeline.yard.durations import HOUR
 from pipeline.yard.errors import InputError
 
 if TYPE_CHECKING:
+    from pipeline.reading.config.model import Config
     from pipeline.reading.parsed import ParsedSnapshots
     from pipeline.reading.traffic.file import LogOptions
+    from pipeline.yard.terminal import TerminalLayout
 
 
 @dataclass(frozen=True, kw_only=True)
 class TrialResult:
-    """One block under one policy and setting."""
+    """A block or the terminal, under one policy and setting."""
 
     block: str
     policy: str
     cranes: int
-    housekeeping: float
+    housekeeping: float | None
+    appointments: float | None
+    repeat: int
     figures: TrialFigures
     work: Sequence[Worked]
     visits: Sequence[Visit]
@@ -50,15 +54,19 @@ def backtest(
     *,
     cranes: int | Iterable[int] = (),
     housekeeping: float | Iterable[float] = (),
+    against: str | Iterable[str] = RULES,
+    repeats: int | None = None,
+    appointments: float | Iterable[float] = (),
     config: str | PathLike[str] | None = None,
     block: str | Iterable[str] = (),
     crane_gap: int | None = None,
+    run_off_bays: int | None = None,
     date_order: str | None = None,
     timezone: str | None = None,
     lead_hours: float | None = None,
     start: datetime | None = None,
 ) -> Backtest:
-    """Play a log of traffic from a snapshot, by first come and by `Dispatcher`.
+    """Play a log of traffic from a snapshot, by plain rules and by the dispatcher.
 
     Each keyword is the option of `yardplan backtest` with that name. The trials run one by one.
     Raises InputError if anything cannot be read. Trucks that are left out give Python warnings.
@@ -66,23 +74,29 @@ def backtest(
     # Every command imports the package, and most have no use for the readers.
     from pipeline.reading.traffic.file import LogOptions
 
+    rails = {"crane_gap": crane_gap, "run_off_bays": run_off_bays}
     options = ReadOptions(
         config=None if config is None else Path(config),
-        block=(block,) if isinstance(block, str) else tuple(block),
+        block=_several(block),
         date_order=date_order,
-        settings={} if crane_gap is None else {"crane_gap": crane_gap},
+        settings={key: value for key, value in rails.items() if value is not None},
     )
-    night, log, trials = prepare(
+    read, log, trials = prepare(
         [Path(snapshot)],
         Path(traffic),
         options,
         LogOptions(timezone=timezone, lead_hours=lead_hours, start=start),
-        list(cranes) if isinstance(cranes, Iterable) else [cranes],
-        list(housekeeping) if isinstance(housekeeping, Iterable) else [housekeeping],
+        Choices(
+            cranes=_several(cranes),
+            housekeeping=_several(housekeeping),
+            appointments=_several(appointments),
+            against=_several(against),
+            repeats=repeats,
+        ),
     )
-    if night.refusals:
-        raise InputError(_causes(night))
-    for warning in (*night.warnings, *log.warnings):
+    if read.refusals:
+        raise InputError(_causes(read))
+    for warning in (*read.warnings, *log.warnings):
         warnings.warn(warning, stacklevel=2)
     return Backtest(trials=list(map(_result, trials)), left_out=log.left_out, clock=log.clock)
 
@@ -92,25 +106,72 @@ def prepare(
     traffic: Path,
     options: ReadOptions,
     asked: "LogOptions",
-    cranes: Sequence[int],
-    housekeeping: Sequence[float],
+    choices: Choices,
 ) -> tuple["ParsedSnapshots", Traffic, list[Trial]]:
-    """Read everything. Raises InputError unless there is a trial to play."""
-    from pipeline.reading.snapshots import read_night
-    from pipeline.reading.traffic.file import read_traffic, site_config
+    """Read everything. Raises InputError unless there is a trial to play.
 
-    night = read_night(snapshots, replace(options, traffic=traffic))
-    if not night.blocks:
-        raise InputError(_causes(night))
-    blocks = [(read.block, read.settings) for read in night.blocks]
-    config = site_config(snapshots, options)
-    is_whole = not (night.refusals or options.block or config.block)
-    log = read_traffic(
-        traffic, [block for block, _ in blocks], config, options, asked, whole_yard=is_whole
+    Blocks that are asked for by name are played by themselves, even those of a terminal.
+    """
+    from pipeline.reading.config.model import Config
+    from pipeline.reading.snapshots import read_night
+    from pipeline.reading.traffic.file import read_traffic
+
+    read = read_night(snapshots, replace(options, traffic=traffic))
+    config = read.config or Config()
+    layout = None if options.block else config.terminal
+    if not read.blocks or (layout and read.refusals):
+        raise InputError(_causes(read))
+    blocks: Blocks = [(own.block, own.settings) for own in read.blocks]
+    if layout:
+        blocks = _in_lanes(blocks, layout, read.warnings)
+    is_whole = len(blocks) == len(read.blocks) and not (
+        read.refusals or options.block or config.block
     )
+    sites = [block for block, _ in blocks]
+    log = read_traffic(
+        traffic, sites, config, options, asked, whole_yard=is_whole, for_terminal=bool(layout)
+    )
+    for block in sites:
+        read.warnings += _rule_warnings(block, log.entries.get(block.name, ()))
+    if choices.appointments:
+        log = _all_booked(log, config, asked)
+    return read, log, trials_of(blocks, layout, log, choices)
+
+
+def _in_lanes(blocks: Blocks, layout: "TerminalLayout", warned: list[str]) -> Blocks:
+    from pipeline.dispatch.terminal import Terminal
+
+    # It refuses a layout that does not fit the blocks.
+    names = Terminal(blocks, layout).block_names
     for block, _ in blocks:
-        night.warnings += _rule_warnings(block, log.entries.get(block.name, ()))
-    return night, log, trials_of(blocks, log, cranes, housekeeping)
+        if block.name not in names:
+            warned.append(f"block {block.name} is left out: it is not in the terminal's `lanes`")
+    return [own for own in blocks if own[0].name in names]
+
+
+def _all_booked(log: Traffic, config: "Config", asked: "LogOptions") -> Traffic:
+    from pipeline.backtesting.appointments import all_booked
+    from pipeline.reading.applying.order.clock import SLOT_MINUTES
+    from pipeline.reading.traffic.file import LEAD_HOURS
+
+    lead = next(
+        h for h in (asked.lead_hours, config.traffic.lead_hours, LEAD_HOURS) if h is not None
+    )
+    slot = config.slot_minutes or SLOT_MINUTES
+    entries = {
+        block: all_booked(own, log.start, HOUR * lead, 60 * slot)
+        for block, own in log.entries.items()
+    }
+    assumed = sum(len(entries[block]) - len(own) for block, own in log.entries.items())
+    warning = (
+        f"{log.source}: {assumed:,} of its trucks have no booking. Those that --appointments makes "
+        f"book do so {lead:g} h before a slot of {slot:g} min, and keep it, which flatters them"
+    )
+    return replace(log, entries=entries, warnings=[*log.warnings, *[warning] * bool(assumed)])
+
+
+def _several(given: Any) -> tuple[Any, ...]:
+    return tuple(given) if isinstance(given, Iterable) and not isinstance(given, str) else (given,)
 
 
 def _rule_warnings(block: Block, entries: Sequence[Entry]) -> Iterator[str]:
@@ -123,17 +184,21 @@ def _rule_warnings(block: Block, entries: Sequence[Entry]) -> Iterator[str]:
             yield f"{error}, so it and any like it are turned away"
 
 
-def _causes(night: "ParsedSnapshots") -> str:
-    return "\n".join(dict.fromkeys(refusal.cause for refusal in night.refusals))
+def _causes(read: "ParsedSnapshots") -> str:
+    return "\n".join(dict.fromkeys(refusal.cause for refusal in read.refusals))
 
 
 def _result(trial: Trial) -> TrialResult:
+    from pipeline.backtesting.simulator import play
+
     played = play(trial)
     return TrialResult(
-        block=trial.block.name,
+        block=trial.name,
         policy=trial.policy,
-        cranes=trial.settings.cranes,
-        housekeeping=trial.settings.housekeeping,
+        cranes=trial.cranes,
+        housekeeping=trial.housekeeping,
+        appointments=trial.appointments,
+        repeat=trial.repeat,
         figures=played.figures,
         work=played.work,
         visits=played.visits,

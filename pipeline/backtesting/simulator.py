@@ -1,177 +1,205 @@
 """Plays a trial by the clock. A policy hears of each event at its time, and never before."""
 
+import heapq
 import math
-from collections import Counter, defaultdict, deque
-from collections.abc import Callable, Iterable
+from collections import Counter, deque
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from typing import Protocol
+from itertools import count
+from random import Random
 
 from pipeline.backtesting import results
-from pipeline.backtesting.dispatched import Dispatched
-from pipeline.backtesting.first_come import FirstCome
+from pipeline.backtesting.appointments import thinned
+from pipeline.backtesting.ground import Ground, Order, Vehicle
+from pipeline.backtesting.plain_rules import PlainRule
+from pipeline.backtesting.policy import ARRIVAL, DONE, LEFT, TICK, Answer, Event, Policy
 from pipeline.backtesting.results import Played, Visit, Worked
-from pipeline.backtesting.trials import FIRST_COME, Trial, starting_bays
-from pipeline.reading.traffic.log import BOOKING, BRINGING, FETCHING, Entry
+from pipeline.backtesting.trials import YARDPLAN, Trial
+from pipeline.reading.traffic.log import BOOKING, Entry
 from pipeline.yard.admission import admit
-from pipeline.yard.block import Container, Stack
-from pipeline.yard.crane import milliseconds
-from pipeline.yard.durations import DAY
+from pipeline.yard.durations import DAY, HOUR
 from pipeline.yard.errors import IllegalPlanError, InputError, NoPlanError
-from pipeline.yard.plan import Job
-from pipeline.yard.room import why_full
-from pipeline.yard.state import BlockState
+from pipeline.yard.plan import Step
 
-_ASK_AGAIN_SECONDS = 300
-# A truck that has waited this long leaves, once every crane stands idle beside it.
-_GIVE_UP_SECONDS = 3_600
-# So many steps at one moment, or with no truck served while some wait, are a policy in a circle.
+# The sigmas of the lognormal times of a terminal.
+_STEP_SCATTER, _DRIVE_SCATTER = 0.2, 0.3
+# So many steps at one moment, or with no vehicle served while some wait, are a policy in a circle.
 _MOST_IDLE_STEPS = 10_000
-
-
-class Contender(Protocol):
-    """A policy, as the simulator calls it."""
-
-    def tell(self, entry: Entry, now: float) -> None:
-        """Raises NoPlanError to turn a delivery away."""
-
-    def truck_left(self, container: str, now: float) -> None: ...
-
-    def next_job(self, crane: int, now: float) -> Job | None:
-        """What a free crane begins now, if anything."""
 
 
 def play(trial: Trial, watch: Callable[[float], None] = lambda share: None) -> Played:
     """`watch` is often told the share that is done, and may raise to end the trial."""
-    yard = starting_yard(trial)
-    policy = FirstCome(yard) if trial.policy == FIRST_COME else Dispatched(trial)
-    return Simulator(trial, yard, policy).run(watch)
+    # It needs NumPy, which a command that only reads steps does not wait for.
+    from pipeline.backtesting.dispatched import Dispatched
 
-
-def starting_yard(trial: Trial) -> BlockState:
-    lane = trial.settings.crane.truck_row(trial.block.rows)
-    places = [Stack(bay, lane) for bay in starting_bays(trial.block, trial.settings)]
-    return BlockState(trial.block.with_cranes_at(places), trial.settings)
+    ground = Ground(trial := thinned(trial))
+    policy = (Dispatched if trial.policy == YARDPLAN else PlainRule)(trial, ground)
+    return Simulator(trial, ground, policy).run(watch)
 
 
 class Simulator:
-    """Every job is taken in a yard of its own, which checks it and times it."""
-
-    def __init__(self, trial: Trial, yard: BlockState, policy: Contender) -> None:
-        self._trial, self._yard, self._policy = trial, yard, policy
-        self._now = trial.start
-        # The truck at the block for each container, oldest first.
-        self._waiting: dict[str, Entry] = {}
-        # What cannot begin before that truck has gone, such as the pickup of what it brings.
-        self._behind: dict[str, deque[Entry]] = defaultdict(deque)
-        self._spare_ms: Counter[float] = Counter()
+    def __init__(self, trial: Trial, ground: Ground, policy: Policy) -> None:
+        self._trial, self._ground, self._policy = trial, ground, policy
+        self._now, self._wake = trial.start, trial.start
+        # Arrivals and the ends of steps, the next first.
+        self._agenda: list[tuple[float, int, Event]] = []
+        self._order = count()
+        # For each container that has a vehicle, what cannot begin before that has gone.
+        self._behind: dict[str, deque[Entry]] = {}
+        # A vehicle leaves after so long, once every crane stands idle. It does wait for a driver.
+        self._give_up = DAY + HOUR if any(crane.hours for crane in ground.cranes) else HOUR
+        self._spare_ms = Counter[tuple[str, float]]()
+        self._draws = Counter[str]()
         self._idle_steps = 0
         self._work: list[Worked] = []
         self._visits: list[Visit] = []
 
     def run(self, watch: Callable[[float], None]) -> Played:
-        coming, posts = deque(self._trial.entries), self._yard.rails.posts
-        while coming or self._waiting:
+        coming = deque(_with_windows(self._trial.entries))
+        while coming or self._behind:
             watch(1 - len(coming) / len(self._trial.entries))
-            while coming and coming[0].time <= self._now:
-                self._arrive(coming.popleft())
-            free = [crane for crane in posts if posts[crane].free_ms <= milliseconds(self._now)]
-            # One crane's step may clear the way for another, so all are asked until none begins.
-            if sum(map(self._ask, free)):
-                continue
-            if len(free) == len(posts) and self._send_away():
-                continue
-            ends = (posts[crane].free_ms / 1000 for crane in posts if crane not in free)
-            next_entry = coming[0].time if coming else math.inf
-            self._now = round(min(self._now + _ASK_AGAIN_SECONDS, next_entry, *ends), 3)
-        return Played(self._work, sorted(self._visits, key=lambda v: (v.time, v.container, v.line)))
+            logged = coming[0].time if coming else math.inf
+            planned = self._agenda[0][0] if self._agenda else math.inf
+            oldest = None if self._agenda else next(iter(self._ground.vehicles.values()), None)
+            leaves = (oldest.arrived or 0) + self._give_up if oldest else math.inf
+            # A terminal takes a leap of over a day for a mistyped date, unless a tick makes it.
+            leap = logged - DAY / 2 if logged - self._now > DAY else math.inf
+            soonest = min(logged, planned, leaves, leap, self._wake)
+            self._now = max(self._now, soonest)
+            if soonest == logged:
+                self._come(coming.popleft())
+            elif soonest == planned:
+                self._happen(heapq.heappop(self._agenda)[-1])
+            elif oldest and soonest == leaves:
+                self._record(self._ground.vehicles.pop(oldest.container), None, results.STUCK)
+                self._happen(Event(self._now, LEFT, oldest.container))
+            else:
+                self._happen(Event(self._now, TICK))
+        visits = sorted(self._visits, key=lambda v: (v.time, v.container, v.line))
+        return Played(self._work, visits, self._trial.ship_weight)
 
-    def _arrive(self, entry: Entry) -> None:
-        name, stands = entry.container, entry.container in self._yard.places
-        if name in self._behind or (name in self._waiting and entry.kind != BOOKING):
+    def _happen(self, event: Event) -> None:
+        if event.kind == ARRIVAL:
+            self._ground.vehicles[event.container].arrived = self._now
+        self._follow(self._policy.handle(event._replace(container="") if event.crane else event))
+        for entry in self._behind.pop(event.container, ()) if event.kind != ARRIVAL else ():
+            self._come(entry)
+
+    def _come(self, entry: Entry) -> None:
+        """At the gate, or at the block if that is played by itself."""
+        name, ground = entry.container, self._ground
+        event = Event(self._now, entry.kind, name, entry.unit, entry.window)
+        if name in self._behind and (self._behind[name] or entry.kind != BOOKING):
             self._behind[name].append(entry)
         elif entry.kind == BOOKING:
-            if stands or name in self._waiting:
-                self._policy.tell(entry, self._now)
-        elif entry.kind in FETCHING and not stands:
-            self._record(entry, None, results.NOT_DELIVERED)
-        elif entry.unit and stands:
-            self._record(entry, None, results.STILL_THERE)
-        elif entry.unit and (refusal := self._admit(entry.unit)):
-            self._record(entry, None, refusal)
+            self._follow(self._policy.handle(event))
+        elif bool(entry.unit) == bool(block := ground.block_of(name)):
+            outcome = results.STILL_THERE if block else results.NOT_DELIVERED
+            self._record(Vehicle(entry, ""), None, outcome)
         else:
-            self._waiting[name] = entry
             try:
-                self._policy.tell(entry, self._now)
-            except NoPlanError:
-                self._leave(name, None, results.NO_ROOM)
+                answer = self._policy.handle(event)
+            except (InputError, NoPlanError) as error:
+                if block:
+                    raise
+                cause = results.NO_ROOM if isinstance(error, NoPlanError) else str(error)
+                self._record(Vehicle(entry, ""), None, cause)
+                return
+            place = (block, ground.yards[block].places[name].bay) if block else answer.place
+            assert place
+            self._send(Vehicle(entry, place[0], place[1] if ground.layout else None))
+            self._follow(answer)
 
-    def _admit(self, unit: Container) -> str | None:
-        """Why a delivery is turned away, if it is. Every policy has the dispatcher's rules."""
-        yard, trucks = self._yard, self._waiting.values()
-        try:
-            rules = admit(yard.site, yard.piles, unit).rules
-        except InputError as error:
-            return str(error)
-        site, yard.site = yard.site, replace(yard.site, rules=rules)
-        coming = [truck.unit for truck in trucks if truck.unit]
-        going = [yard.unit(truck.container) for truck in trucks if not truck.unit]
-        if why_full(yard, unit, coming, going):
-            yard.site = site
-            return results.NO_ROOM
-        return None
+    def _send(self, vehicle: Vehicle) -> None:
+        entry, layout, yard = vehicle.entry, self._ground.layout, self._ground.yards[vehicle.block]
+        if entry.unit:
+            if vehicle.block not in (getattr(layout, f"{entry.kind}_blocks", ()) or [vehicle.block]):
+                raise IllegalPlanError(f"{entry.container} may not go to block {vehicle.block}")
+            yard.site = replace(yard.site, rules=admit(yard.site, yard.piles, entry.unit).rules)
+        self._ground.vehicles[entry.container], self._behind[entry.container] = vehicle, deque()
+        if layout:
+            luck = self._luck(f"{entry.kind} {entry.container}", _DRIVE_SCATTER)
+            self._plan(Event(self._now + layout.drive_seconds * luck, ARRIVAL, entry.container))
+        else:
+            vehicle.arrived = entry.time
 
-    def _ask(self, crane: int) -> bool:
-        """Whether the crane begins a step."""
-        if not (job := self._policy.next_job(crane, self._now)):
-            return False
-        name, is_spare = job.move.container, not self._waiting
-        serves = BRINGING if job.brought else () if job.move.target else FETCHING
-        if fault := self._fault(job, serves):
-            raise IllegalPlanError(
-                f"{self._trial.policy} gave crane {crane} a step for {name or 'no container'} at "
-                f"{self._now:,.0f} s that is not legal: {fault}",
-                len(self._work) + 1,
-            )
-        step = self._yard.take(job)
-        self._work.append(Worked(step, is_spare, job.brought))
-        if is_spare:
-            self._spare_ms[self._now // DAY] += step.duration_ms
-        self._idle_steps = 0 if serves or (is_spare and step.duration_ms) else self._idle_steps + 1
-        if serves:
-            self._leave(name, round(step.end_seconds - self._waiting[name].time, 3), results.SERVED)
-        return True
+    def _follow(self, answer: Answer) -> None:
+        for order in answer.orders:
+            try:
+                self._begin(order)
+            except IllegalPlanError as error:
+                raise IllegalPlanError(
+                    f"{self._trial.policy} gave crane {order.crane.name} a step for "
+                    f"{order.move.container or 'no container'} at {self._now:,.0f} s that is not "
+                    f"legal: {error}",
+                    len(self._work) + 1,
+                ) from None
+        self._wake = math.inf if answer.wake is None else round(max(answer.wake, self._now + 1), 3)
 
-    def _fault(self, job: Job, serves: tuple[str, ...]) -> str | None:
-        truck, minutes = self._waiting.get(job.move.container), self._trial.settings.housekeeping
-        if serves and not (truck and truck.kind in serves):
+    def _begin(self, order: Order) -> None:
+        ground, (name, _, target) = self._ground, order.move
+        vehicle = ground.vehicles.get(name)
+        serves = bool(name) and not (target and name in ground.yards[order.block].places)
+        # At a block by itself, whatever begins while no truck waits is spare work.
+        order = order if ground.layout else order._replace(spare=not ground.vehicles)
+        if fault := self._fault(order, vehicle, serves):
+            raise IllegalPlanError(fault)
+
+        def lasts(step: Step) -> float:
+            self._spare_ms[order.block, self._now // DAY] += order.spare * step.duration_ms
+            return step.duration_ms / 1000 * self._luck(f"{step.action} {name}", _STEP_SCATTER)
+
+        brought = vehicle.entry.unit if vehicle else None
+        self._work.append(work := ground.take(order, self._now, brought, lasts))
+        end, is_of_use = work.step.end_seconds, serves or (work.spare and work.step.duration_ms)
+        self._idle_steps = 0 if is_of_use else self._idle_steps + 1
+        self._plan(Event(end, DONE, name if serves else "", crane=order.crane))
+        if vehicle and serves:
+            wait = round(end - (vehicle.arrived or 0), 3)
+            self._record(ground.vehicles.pop(name), wait, results.SERVED)
+
+    def _fault(self, order: Order, vehicle: Vehicle | None, serves: bool) -> str | None:
+        """What the ground cannot see."""
+        _, block, (_, source, target), spare = order
+        is_there = vehicle and vehicle.arrived is not None
+        if serves and not (vehicle and is_there and bool(vehicle.entry.unit) == bool(target)):
             return "no truck is there for it"
-        if not self._waiting and self._spare_ms[self._now // DAY] >= 60_000 * minutes:
+        bay = (target or source).bay
+        if vehicle and (vehicle.block != block or vehicle.bay not in (None, bay)):
+            return f"its vehicle was sent to bay {vehicle.bay} of block {vehicle.block}"
+        minutes = self._ground.yards[block].settings.housekeeping
+        if spare and self._spare_ms[block, self._now // DAY] >= 60_000 * minutes:
             return "the day's minutes of spare work are spent"
         if self._idle_steps > _MOST_IDLE_STEPS:
-            return f"{_MOST_IDLE_STEPS:,} steps have served no truck"
-        return self._yard.fault(job)
+            return f"{_MOST_IDLE_STEPS:,} steps have served no vehicle"
+        return None
 
-    def _send_away(self) -> bool:
-        """Whether the oldest truck has given up."""
-        for name, truck in self._waiting.items():
-            if self._now - truck.time >= _GIVE_UP_SECONDS:
-                self._policy.truck_left(name, self._now)
-                self._leave(name, None, results.STUCK)
-                return True
-        return False
+    def _luck(self, what: str, sigma: float) -> float:
+        """A factor with a mean of 1. All policies draw the same for the same thing."""
+        if not self._trial.layout:
+            return 1
+        self._draws[what] += 1
+        seed = f"{self._trial.blocks[0][1].seed} {self._trial.repeat} {what} {self._draws[what]}"
+        return Random(seed).lognormvariate(-sigma * sigma / 2, sigma)
 
-    def _leave(self, name: str, wait: float | None, outcome: str) -> None:
-        self._record(self._waiting.pop(name), wait, outcome)
-        for entry in self._behind.pop(name, ()):
-            self._arrive(entry)
+    def _plan(self, event: Event) -> None:
+        time = round(event.time, 3)
+        heapq.heappush(self._agenda, (time, next(self._order), event._replace(time=time)))
 
-    def _record(self, truck: Entry, wait: float | None, outcome: str) -> None:
-        self._visits.append(
-            Visit(truck.time, truck.kind, truck.container, truck.line, wait, outcome)
-        )
+    def _record(self, vehicle: Vehicle, wait: float | None, outcome: str) -> None:
+        time, kind, name, line, *_ = vehicle.entry
+        time = time if vehicle.arrived is None else vehicle.arrived
+        block = vehicle.block if self._ground.layout else ""
+        self._visits.append(Visit(time, kind, name, line, wait, outcome, block or None))
 
 
-def replayed(trial: Trial, jobs: Iterable[tuple[Job, bool]]) -> list[Worked]:
-    """Check and time a trial's stored jobs again. Each comes with whether it was spare work."""
-    yard = starting_yard(trial)
-    return [Worked(yard.take(job), spare, job.brought) for job, spare in jobs]
+def _with_windows(entries: Sequence[Entry]) -> Iterator[Entry]:
+    """A booking that comes with its container is known when the place for that is chosen."""
+    brought = {(e.time, e.container) for e in entries if e.unit}
+    windows = {(e.time, e.container): e.window for e in entries if e.window}
+    for entry in entries:
+        key = entry.time, entry.container
+        if entry.unit:
+            yield entry._replace(window=windows.get(key))
+        elif entry.kind != BOOKING or key not in brought:
+            yield entry

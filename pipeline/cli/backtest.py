@@ -8,15 +8,15 @@ from typing import Any
 import click
 
 from pipeline.backtesting.interface import prepare
+from pipeline.backtesting.trials import RULES, USUAL_REPEATS, Choices
 from pipeline.cli import run_options
-from pipeline.cli.following_trials import TrialFollower
+from pipeline.cli.following_trials import TrialFollower, check_places
 from pipeline.cli.tables import json_option
 from pipeline.reading.parsed import DATE_ORDERS, ReadOptions
 from pipeline.reading.traffic.file import LEAD_HOURS, LogOptions
 from pipeline.store.backtests import store_backtest
 from pipeline.store.database import open_database
 from pipeline.store.tables import LOCAL, QUEUE
-from pipeline.yard.errors import InputError
 from pipeline.yard.settings import RELOCATIONS
 
 _FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
@@ -27,11 +27,11 @@ _MOMENTS = (
     "%Y-%m-%dT%H:%M:%S",
     "%Y-%m-%d",
 )
-_SETTINGS = ("crane_gap", "patience", "errands", "relocations", "seed")
+_SETTINGS = ("crane_gap", "run_off_bays", "patience", "errands", "relocations", "seed")
 
 
-def _each(kind: Callable[[str], float], example: str) -> Callable[..., list[float]]:
-    def read(_context: click.Context, _option: click.Parameter, text: str | None) -> list[float]:
+def _each(kind: Callable[[str], object], example: str) -> Callable[..., list[object]]:
+    def read(_context: click.Context, _option: click.Parameter, text: str | None) -> list[object]:
         try:
             return [] if text is None else list(map(kind, text.split(",")))
         except ValueError:
@@ -51,7 +51,8 @@ def _each(kind: Callable[[str], float], example: str) -> Callable[..., list[floa
     "--cranes",
     metavar="N,...",
     callback=_each(int, "1,2"),
-    help="The numbers of cranes to try in each block.  [default: the config's]",
+    help="The numbers of cranes to try in each block, or in a terminal's fleet.  "
+    "[default: the config's]",
 )
 @click.option(
     "--housekeeping",
@@ -59,7 +60,28 @@ def _each(kind: Callable[[str], float], example: str) -> Callable[..., list[floa
     callback=_each(float, "0,120,240"),
     help="The minutes of spare work a day to try.  [default: the config's]",
 )
+@click.option(
+    "--appointments",
+    metavar="PERCENT,...",
+    callback=_each(float, "0,50,100"),
+    help="The shares of trucks that book, to try.  [default: as in the log]",
+)
+@click.option(
+    "--against",
+    metavar="RULE,...",
+    default=",".join(RULES),
+    show_default=True,
+    callback=_each(str.strip, ""),
+    help="The plain rules. A saving is stated against the best of them.",
+)
+@click.option(
+    "--repeats",
+    type=int,
+    metavar="N",
+    help=f"How often a terminal is played, with other luck.  [default: {USUAL_REPEATS}]",
+)
 @click.option("--crane-gap", type=int, metavar="BAYS", help="Bay numbers between two cranes.")
+@click.option("--run-off-bays", type=int, metavar="BAYS", help="As for `plan`.")
 @click.option(
     "--patience", type=float, metavar="MINUTES", help="The wait after which a truck goes first."
 )
@@ -69,7 +91,7 @@ def _each(kind: Callable[[str], float], example: str) -> Callable[..., list[floa
     help="Whether a lone truck may wait for moves that ease a rush.  [default: the config's]",
 )
 @click.option("--relocations", type=click.Choice(RELOCATIONS), help="As for `plan`.")
-@click.option("--seed", type=int, metavar="N", help="Seed of the dispatcher.")
+@click.option("--seed", type=int, metavar="N", help="Seed of the dispatcher and of the times.")
 @click.option(
     "--lead-hours",
     type=float,
@@ -113,6 +135,9 @@ def backtest(
     traffic: Path,
     cranes: list[int],
     housekeeping: list[float],
+    appointments: list[float],
+    against: list[str],
+    repeats: int | None,
     lead_hours: float | None,
     timezone: str | None,
     start: datetime | None,
@@ -125,29 +150,35 @@ def backtest(
     as_json: bool,
     **reading: Any,
 ) -> None:
-    """Play a log of traffic from a snapshot, by first come and by yardplan, and compare the waits.
+    """Play a log of traffic from a snapshot, by plain rules and by yardplan, and compare waits.
 
-    A SNAPSHOT is a file, or a folder of them, and shows the yard as the log begins.
+    A SNAPSHOT is a file, or a folder of them, and shows the yard as the log begins. If the
+    config has a [terminal], its blocks are played together, and share its cranes.
     """
     if not wait and (out or page or not queue):
         raise click.UsageError("--no-wait goes with --queue, and with neither --out nor --html")
-    if page and page.resolve() in {path.resolve() for path in (traffic, *snapshots)}:
-        raise InputError(f"{page}: the page would replace this input: give another --html")
     settings = {key: value for key in _SETTINGS if (value := reading.pop(key)) is not None}
     options = ReadOptions(**reading, settings=settings)
     asked = LogOptions(timezone=timezone, lead_hours=lead_hours, start=start)
-    night, log, trials = prepare(snapshots, traffic, options, asked, cranes, housekeeping)
+    choices = Choices(
+        cranes=cranes,
+        housekeeping=housekeeping,
+        appointments=appointments,
+        against=against,
+        repeats=repeats,
+    )
+    read, log, trials = prepare(snapshots, traffic, options, asked, choices)
+    check_places(out, page)
     engine = open_database(create=True)
-    TrialFollower.try_places(out, page)
     if queue:
         # Celery is slow to load, and a local run has no use for it.
         from pipeline.cli.submit import hand_to_workers, reach_broker
 
         broker = reach_broker(engine)
     with engine.begin() as connection:
-        run_id = store_backtest(connection, night, log, trials, QUEUE if queue else LOCAL, label)
+        run_id = store_backtest(connection, read, log, trials, QUEUE if queue else LOCAL, label)
     # The trials read their traffic from the database, and a long log is large.
-    del night, log, trials
+    del read, log, trials
     follower = TrialFollower(engine, run_id, as_json, out, page)
     if queue:
         hand_to_workers(engine, broker, run_id)

@@ -9,15 +9,22 @@ from sqlalchemy import Connection, Engine, Row
 from pipeline.cli import BLOCK_FAILED, INTERRUPTED
 from pipeline.cli.following import Follower
 from pipeline.cli.trial_table import show_backtest
-from pipeline.planfiles.writing import write_whole
-from pipeline.report.backtest.files import write_files
+from pipeline.files.output import check_output, is_page, write_output
+from pipeline.report.backtest.files import check_files, write_files
 from pipeline.report.backtest.summary import backtest_outline, backtest_summary
-from pipeline.report.exporting import PlanFolder
 from pipeline.report.figures import counted
 from pipeline.report.summary import Summary
 from pipeline.report.terminal import tell
 from pipeline.store.reporting import steady_view
 from pipeline.store.tables import FAILED
+
+
+def check_places(out: Path | None, page: Path | None) -> None:
+    """Prove that the results can be written, before any time is spent on them."""
+    if page:
+        check_output(page, is_page)
+    if out:
+        check_files(out)
 
 
 class TrialFollower(Follower):
@@ -32,13 +39,8 @@ class TrialFollower(Follower):
         page: Path | None = None,
     ) -> None:
         super().__init__(engine, run_id, None, as_json)
+        check_places(out, page)
         self.out, self.page = out, page
-
-    @staticmethod
-    def try_places(out: Path | None, page: Path | None) -> None:
-        """Prove that the results can be written, before any time is spent on them."""
-        for folder in filter(None, (out, page and page.parent)):
-            PlanFolder(folder, "csv")
 
     def outline(self, connection: Connection, blocks: Sequence[Row[Any]]) -> Summary:
         return backtest_outline(connection, self.run_id, blocks)
@@ -60,5 +62,5 @@ class TrialFollower(Follower):
             # Imported here so that the terminal does not wait for the templates.
             from pipeline.report.backtest.page import render_backtest
 
-            write_whole(self.page, render_backtest(connection, summary).encode())
+            write_output(self.page, render_backtest(connection, summary).encode(), is_page)
             tell(f"wrote {self.page.absolute()}")

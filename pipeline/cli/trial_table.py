@@ -23,6 +23,6 @@ def show_backtest(summary: Summary, as_json: bool) -> None:
             summary["verdict"],
             table(words.COLUMNS, words.table_rows(summary)),
             *words.no_better(summary),
-            f"{words.KEY} {' '.join(words.account(summary))}{progress}",
+            " ".join([*words.key(summary), *words.account(summary)]) + progress,
         )
     show_troubles(summary, words.failed(summary))

@@ -1,11 +1,12 @@
 """Stores a backtest as a run, and reads how its trials stand."""
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
 from sqlalchemy import Connection, Row, exists, insert, select, update
 
-from pipeline.backtesting.results import Visit
+from pipeline.backtesting.results import SHIPS, Visit
 from pipeline.backtesting.trials import YARDPLAN, Trial
 from pipeline.reading.parsed import ParsedSnapshots, ReadBlock
 from pipeline.reading.traffic.log import BOOKING, LeftOut, LogClock, Traffic
@@ -14,13 +15,13 @@ from pipeline.store.runs import find_run, insert_block, insert_run, insert_warni
 from pipeline.store.tables import FAILED, QUEUED, BlockRow
 from pipeline.store.task_tables import TaskRow
 from pipeline.store.trial_tables import BacktestRow, TrafficRow, TrialRow, VisitRow
-from pipeline.yard.codec import container_to_json
+from pipeline.yard.codec import block_to_json, container_to_json, settings_to_json
 from pipeline.yard.errors import InputError
 
 
 def store_backtest(
     connection: Connection,
-    night: ParsedSnapshots,
+    read: ParsedSnapshots,
     traffic: Traffic,
     trials: Sequence[Trial],
     mode: str,
@@ -29,21 +30,13 @@ def store_backtest(
     """Add a run inside the caller's transaction, and give its id. Publish after the commit."""
     now = clock(connection)
     run_id = insert_run(connection, mode, label, traffic.clock.midnight, now)
-    _insert_traffic(connection, run_id, traffic)
-    insert_warnings(connection, run_id, [*night.warnings, *traffic.warnings])
+    _insert_traffic(connection, run_id, traffic, trials[-1])
+    insert_warnings(connection, run_id, [*read.warnings, *traffic.warnings])
     common = {"run_id": run_id, "queued_at": now, "published_at": now}
-    sources = {read.block.name: read.source for read in night.blocks}
+    sources = {own.block.name: own.source for own in read.blocks}
     for trial in trials:
-        read = ReadBlock(trial.block, trial.settings, sources[trial.block.name])
-        own = {"block_id": insert_block(connection, read, common | {"status": QUEUED})}
-        connection.execute(insert(TaskRow).values(status=QUEUED, attempts=0, losses=0), own)
-        row = insert(TrialRow).values(policy=trial.policy, setting=trial.setting, share_done=0)
-        if trial.policy == YARDPLAN:
-            row = row.values(
-                patience_minutes=trial.settings.patience, errands=trial.settings.errands
-            )
-        connection.execute(row, own)
-    for refusal in night.refusals:
+        _insert_trial(connection, trial, sources[trial.blocks[0][0].name], common)
+    for refusal in read.refusals:
         refused = {"name": refusal.name, "source": refusal.source, "error": refusal.cause}
         connection.execute(
             insert(BlockRow).values(status=FAILED, finished_at=now), common | refused
@@ -54,12 +47,35 @@ def store_backtest(
     return run_id
 
 
-def _insert_traffic(connection: Connection, run_id: int, traffic: Traffic) -> None:
-    played = sum(entry.kind != BOOKING for entries in traffic.entries.values() for entry in entries)
+def _insert_trial(connection: Connection, trial: Trial, source: str, run: dict[str, Any]) -> None:
+    state, (block, settings) = run | {"status": QUEUED}, trial.blocks[0]
+    row = insert(TrialRow).values(policy=trial.policy, setting=trial.setting, repeat=trial.repeat)
+    row = row.values(appointments_percent=trial.appointments, share_done=0)
+    if trial.policy == YARDPLAN:
+        row = row.values(patience_minutes=settings.patience, errands=settings.errands)
+    if trial.layout:
+        whole = insert(BlockRow).values(name=trial.name, source=source, cranes=trial.cranes)
+        whole = whole.values(bays=sum(len(block.bays) for block, _ in trial.blocks))
+        whole = whole.values(housekeeping_minutes=trial.housekeeping)
+        block_id = connection.execute(whole.returning(BlockRow.id), state).scalar_one()
+        row = row.values(fleet=list(trial.layout.model_dump()["cranes"].items()))
+    else:
+        block_id = insert_block(connection, ReadBlock(block, settings, source), state)
+    own = {"block_id": block_id}
+    connection.execute(insert(TaskRow).values(status=QUEUED, attempts=0, losses=0), own)
+    connection.execute(row, own)
+
+
+def _insert_traffic(connection: Connection, run_id: int, traffic: Traffic, last: Trial) -> None:
+    """The `last` trial is the dispatcher's, and so has each block's own minutes of spare work."""
+    played = (entry for entries in traffic.entries.values() for entry in entries)
+    by_ship = Counter(v.kind in SHIPS for v in (*played, *traffic.left_out) if v.kind != BOOKING)
     backtest = insert(BacktestRow).values(
         run_id=run_id,
         source=traffic.source,
-        trucks=played + len(traffic.left_out),
+        trucks=by_ship[False],
+        ship_moves=by_ship[True],
+        ship_weight=last.layout and last.ship_weight,
         midnight=traffic.clock.midnight,
         clock_changes=traffic.clock.changes,
         start_seconds=traffic.start,
@@ -71,7 +87,12 @@ def _insert_traffic(connection: Connection, run_id: int, traffic: Traffic) -> No
             [*entry[:4], entry.unit and container_to_json(entry.unit), entry.window]
             for entry in entries
         ]
-        connection.execute(insert(TrafficRow).values(run_id=run_id, block=block, entries=encoded))
+        row = insert(TrafficRow).values(run_id=run_id, block=block, entries=encoded)
+        if last.layout:
+            blocks = [(block_to_json(own), settings_to_json(its)) for own, its in last.blocks]
+            layout = last.layout.model_dump(exclude={"cranes"})
+            row = row.values(block=last.name, terminal={"layout": layout, "blocks": blocks})
+        connection.execute(row)
 
 
 def is_backtest(connection: Connection, run_id: int) -> bool:

@@ -19,9 +19,12 @@ class BacktestRow(Base):
     __tablename__ = "backtests"
 
     run_id: Mapped[int] = mapped_column(part_of("runs.id"), primary_key=True)
-    # The log's name, and how many trucks it has.
+    # The log's name, and how many trucks and ship's moves it has.
     source: Mapped[str]
     trucks: Mapped[int]
+    ship_moves: Mapped[int] = mapped_column(server_default="0")
+    # Only a terminal's backtest has one.
+    ship_weight: Mapped[float | None]
     # As in `LogClock` and `Traffic`.
     midnight: Mapped[date]
     clock_changes: Mapped[Any] = mapped_column(JSON)
@@ -30,13 +33,15 @@ class BacktestRow(Base):
 
 
 class TrafficRow(Base):
-    """One block's entries, which all its trials play."""
+    """A block's or the terminal's entries, which all its trials play."""
 
     __tablename__ = "traffic"
 
     run_id: Mapped[int] = mapped_column(part_of("backtests.run_id"), primary_key=True)
     block: Mapped[str] = mapped_column(primary_key=True)
     entries: Mapped[Any] = mapped_column(JSON)
+    # Its layout, and its blocks with their settings. A block by itself has a row of inputs.
+    terminal: Mapped[Any | None] = mapped_column(JSON)
 
 
 class TrialRow(Base):
@@ -45,7 +50,11 @@ class TrialRow(Base):
     block_id: Mapped[int] = mapped_column(part_of("blocks.id"), primary_key=True)
     policy: Mapped[str]
     setting: Mapped[int]
-    # The dispatcher's settings, which first come does not have.
+    repeat: Mapped[int] = mapped_column(server_default="1")
+    appointments_percent: Mapped[float | None]
+    # A terminal's cranes, in their order.
+    fleet: Mapped[Any | None] = mapped_column(JSON)
+    # The dispatcher's settings, which a plain rule does not have.
     patience_minutes: Mapped[float | None]
     errands: Mapped[bool | None]
     # Of its entries, by the latest attempt.
@@ -60,7 +69,12 @@ class TrialRow(Base):
     longest_wait_seconds: Mapped[float | None]
     pickup_wait_seconds: Mapped[float | None]
     delivery_wait_seconds: Mapped[float | None]
+    ship_moves: Mapped[int | None]
+    ship_moves_not_served: Mapped[int | None]
+    ship_wait_seconds: Mapped[float | None]
+    weighted_wait_seconds: Mapped[float | None]
     relocations: Mapped[int | None]
+    transfers: Mapped[int | None]
     crane_seconds: Mapped[float | None]
     spare_seconds: Mapped[float | None]
 
@@ -75,7 +89,7 @@ class TrialJobsRow(Base):
 
 
 class VisitRow(Base):
-    """A truck in one trial."""
+    """A vehicle in one trial."""
 
     __tablename__ = "visits"
 
@@ -87,5 +101,6 @@ class VisitRow(Base):
     line: Mapped[int]
     wait_seconds: Mapped[float | None]
     outcome: Mapped[str]
+    block: Mapped[str | None]
     # As the terminal's clocks showed it: 2027-03-15 08:30:00.
     local_time: Mapped[str]

@@ -3,43 +3,59 @@
 from dataclasses import asdict
 from typing import Any
 
-from sqlalchemy import Connection, insert, select, update
+from sqlalchemy import Connection, Row, insert, select, update
 
+from pipeline.backtesting.ground import Ground, Order
 from pipeline.backtesting.results import Played, Worked
-from pipeline.backtesting.simulator import replayed
-from pipeline.backtesting.trials import Trial
+from pipeline.backtesting.trials import Blocks, Trial, varied
 from pipeline.reading.traffic.log import Entry
 from pipeline.store.backtests import stored_clock
 from pipeline.store.plans import load_block
 from pipeline.store.tables import DONE, BlockRow
 from pipeline.store.tasks import Claim, finish_task
 from pipeline.store.trial_tables import BacktestRow, TrafficRow, TrialJobsRow, TrialRow, VisitRow
-from pipeline.yard.codec import container_from_json, container_to_json, jobs_from_json, jobs_to_json
+from pipeline.yard.codec import (
+    block_from_json,
+    container_from_json,
+    container_to_json,
+    jobs_from_json,
+    jobs_to_json,
+    settings_from_json,
+)
 from pipeline.yard.errors import IllegalPlanError
-from pipeline.yard.plan import Job
+from pipeline.yard.terminal import TerminalLayout
 
 
 def load_trial(connection: Connection, block_id: int) -> Trial:
-    block, settings = load_block(connection, block_id)
     own_traffic = (TrafficRow.run_id == BlockRow.run_id) & (TrafficRow.block == BlockRow.name)
-    policy, setting, start, entries = connection.execute(
-        select(TrialRow.policy, TrialRow.setting, BacktestRow.start_seconds, TrafficRow.entries)
+    row = connection.execute(
+        select(TrialRow.__table__, BacktestRow.start_seconds, BlockRow.housekeeping_minutes)
+        .add_columns(TrafficRow.entries, TrafficRow.terminal)
         .join_from(TrialRow, BlockRow)
         .join(TrafficRow, own_traffic)
         .join(BacktestRow)
         .where(TrialRow.block_id == block_id)
     ).one()
+    blocks, layout = _terminal(row) if row.terminal else ([load_block(connection, block_id)], None)
     return Trial(
-        block=block,
-        settings=settings,
-        policy=policy,
-        setting=setting,
-        start=start,
+        blocks=blocks,
+        layout=layout,
+        policy=row.policy,
+        setting=row.setting,
+        repeat=row.repeat,
+        appointments=row.appointments_percent,
+        start=row.start_seconds,
         entries=[
             Entry(time, kind, name, line, unit and container_from_json(unit), due and tuple(due))
-            for time, kind, name, line, unit, due in entries
+            for time, kind, name, line, unit, due in row.entries
         ],
     )
+
+
+def _terminal(row: Row[Any]) -> tuple[Blocks, TerminalLayout]:
+    blocks = [(block_from_json(b), settings_from_json(own)) for b, own in row.terminal["blocks"]]
+    layout = TerminalLayout.model_validate(row.terminal["layout"] | {"cranes": dict(row.fleet)})
+    return varied(blocks, None, row.housekeeping_minutes), layout
 
 
 def note_progress(connection: Connection, block_id: int, share: float) -> None:
@@ -72,21 +88,27 @@ def load_work(connection: Connection, block_id: int) -> tuple[Trial, list[Worked
     """A done trial's steps, replayed. Raises IllegalPlanError if they have been damaged."""
     trial = load_trial(connection, block_id)
     stored = connection.execute(select(TrialJobsRow.jobs).filter_by(block_id=block_id)).scalar_one()
+    ground = Ground(trial)
     try:
-        return trial, replayed(trial, map(_job_from_json, stored))
+        return trial, [_replayed(ground, *work) for work in stored]
     except IllegalPlanError as error:
         raise IllegalPlanError(
-            f"the stored steps of block {trial.block.name} ({trial.policy}) are illegal: {error}"
+            f"the stored steps of block {trial.name} ({trial.policy}) are illegal: {error}"
         ) from None
 
 
 def _work_to_json(work: Worked) -> list[Any]:
     brought = work.brought and container_to_json(work.brought)
-    return [*jobs_to_json([work.step.job]), brought, work.spare]
+    return [*jobs_to_json([work.step.job]), brought, work.spare, work.block, work.step.duration_ms]
 
 
-def _job_from_json(value: list[Any]) -> tuple[Job, bool]:
-    job, brought, spare = value
-    return jobs_from_json([job])[0]._replace(
-        brought=brought and container_from_json(brought)
-    ), spare
+def _replayed(
+    ground: Ground, job: list[Any], brought: Any, spare: bool, block: str = "", ms: int = 0
+) -> Worked:
+    """Up to schema 0008 a step had no block, and took its nominal time."""
+    [(move, number, start, _)] = jobs_from_json([job])
+    crane, unit = ground.cranes[number - 1], brought and container_from_json(brought)
+    order = Order(crane, block or crane.block, move, spare)
+    return ground.take(
+        order, start or 0, unit, lambda step: (ms if block else step.duration_ms) / 1000
+    )

@@ -8,22 +8,19 @@ from dataclasses import replace
 import pytest
 
 from pipeline.backtesting import results
-from pipeline.backtesting.interface import backtest, prepare
-from pipeline.backtesting.simulator import Simulator, play, starting_yard
-from pipeline.backtesting.trials import FIRST_COME, YARDPLAN
-from pipeline.reading.parsed import ReadOptions
-from pipeline.reading.traffic.file import LogOptions
+from pipeline.backtesting.ground import Ground, Order
+from pipeline.backtesting.interface import backtest
+from pipeline.backtesting.policy import Answer
+from pipeline.backtesting.simulator import Simulator, play
+from pipeline.backtesting.trials import FIRST_COME, NEAREST, YARDPLAN
 from pipeline.yard.block import Stack
+from pipeline.yard.crane import Crane
 from pipeline.yard.errors import IllegalPlanError
 from pipeline.yard.layout import Layout
-from pipeline.yard.plan import Job, Move
-from tests.backtesting.weeks import trial, write_week
+from pipeline.yard.plan import Move
+from tests.backtesting.weeks import trial, trials_in, write_week
 
-either_policy = pytest.mark.parametrize("policy", [FIRST_COME, YARDPLAN])
-
-
-def trials_in(folder, cranes=()):
-    return prepare([folder], folder / "traffic.csv", ReadOptions(), LogOptions(), cranes, ())[2]
+each_policy = pytest.mark.parametrize("policy", [FIRST_COME, NEAREST, YARDPLAN])
 
 
 def outcomes(played):
@@ -49,7 +46,37 @@ def test_first_come_serves_in_turn_and_digs_to_where_nothing_is_blocked():
     assert (played.figures.mean_wait_seconds, played.figures.crane_seconds) == (154.6, 192.0)
 
 
-@either_policy
+@pytest.mark.parametrize(("handling", "order"), [(60, "dca"), (2_000, "dac")])
+def test_nearest_serves_the_quickest_until_one_has_waited_half_an_hour(handling, order):
+    story = [(0, "pickup", "d"), (10, "pickup", "a"), (20, "pickup", "c")]
+    stacks = {(1, 1): "ab", (1, 2): "c", (1, 3): "d"}
+    played = play(trial(NEAREST, stacks, story, crane=Crane(handling_seconds=handling)))
+
+    assert "".join(step.container for step, *_ in played.work if not step.target) == order
+
+
+@each_policy
+def test_a_ships_moves_are_counted_apart_from_trucks(policy):
+    story = [(0, "load", "a"), (1_000, "pickup", "b"), (2_000, "discharge", "x")]
+    played = play(trial(policy, {(1, 1): "a", (1, 2): "b"}, story))
+    load, pickup, discharge = (visit.wait_seconds for visit in played.visits)
+
+    assert (played.figures.trucks, played.figures.ship_moves) == (1, 2)
+    assert played.figures.mean_wait_seconds == pytest.approx(pickup)
+    assert played.figures.ship_wait_seconds == pytest.approx((load + discharge) / 2)
+
+
+@each_policy
+def test_an_empty_year_costs_next_to_no_events(policy):
+    story = [(0, "pickup", "b"), (365 * 86_400, "pickup", "a")]
+    events = []
+    played = play(trial(policy, {(1, 1): "ab"}, story, housekeeping=60), events.append)
+
+    assert played.figures.trucks == 2
+    assert len(events) < 300
+
+
+@each_policy
 def test_a_full_block_turns_a_delivery_away_and_every_truck_has_an_outcome(policy):
     story = [
         (0, "delivery", "x"),
@@ -70,7 +97,7 @@ def test_a_full_block_turns_a_delivery_away_and_every_truck_has_an_outcome(polic
     assert (played.figures.trucks, played.figures.trucks_not_served) == (3, 2)
 
 
-@either_policy
+@each_policy
 def test_a_truck_that_cannot_be_served_holds_up_no_other(policy):
     story = [(0, "pickup", "a"), (5, "pickup", "f")]
     played = play(trial(policy, {(1, 1): "abc", (1, 2): "def"}, story, Layout(max_tiers=3)))
@@ -79,7 +106,7 @@ def test_a_truck_that_cannot_be_served_holds_up_no_other(policy):
     assert played.visits[1].wait_seconds < 100
 
 
-@either_policy
+@each_policy
 def test_two_containers_that_cannot_be_reached_are_not_dug_for_in_turn(policy):
     story = [(0, "pickup", "a"), (0, "pickup", "d")]
     played = play(trial(policy, {(1, 1): "abc", (1, 2): "def"}, story, Layout(max_tiers=4)))
@@ -97,15 +124,13 @@ def test_two_containers_that_cannot_be_reached_are_not_dug_for_in_turn(policy):
 )
 def test_an_illegal_step_ends_the_trial(at, move, cause):
     class Rogue:
-        def tell(self, entry, now):
-            pass
-
-        def next_job(self, crane, now):
-            return Job(move, crane, now) if now >= at else None
+        def handle(self, event):
+            return Answer(None, [Order(*ground.cranes, "A", move)] * (event.time >= at), None)
 
     own = trial(YARDPLAN, {(1, 1): "ab"}, [(600, "pickup", "a")])
+    ground = Ground(own)
     with pytest.raises(IllegalPlanError, match=cause):
-        Simulator(own, starting_yard(own), Rogue()).run(lambda share: None)
+        Simulator(own, ground, Rogue()).run(lambda share: None)
 
 
 def test_what_comes_later_changes_no_earlier_step(tmp_path):
@@ -121,13 +146,26 @@ def test_what_comes_later_changes_no_earlier_step(tmp_path):
         assert steps[0] == steps[1] != []
 
 
-@pytest.mark.parametrize("cranes", [2, 5])
-def test_first_come_cranes_that_crowd_each_other_serve_every_truck(tmp_path, cranes):
+@pytest.mark.parametrize(("cranes", "run_off"), [(2, 0), (3, 4), (5, 32)])
+def test_first_come_cranes_that_crowd_each_other_serve_every_truck(tmp_path, cranes, run_off):
     write_week(tmp_path, bays=10, seed=cranes)
-    played = play(trials_in(tmp_path, [cranes])[0])
+    with (tmp_path / "yardplan.toml").open("a") as config:
+        config.write(f"run_off_bays = {run_off}\n")
+    played = play(trials_in(tmp_path, cranes=[cranes])[0])
 
     assert {visit.outcome for visit in played.visits} == {results.SERVED}
     assert any(step.action == "travel" for step, *_ in played.work)
+
+
+def test_the_snapshots_appointments_and_the_logs_are_one_instant(tmp_path):
+    yard = "block,bay,row,tier,container,departure\nA,1,1,1,a,2027-03-15T17:00:00+00:00\n"
+    (tmp_path / "yard.csv").write_text(yard)
+    (tmp_path / "traffic.csv").write_text(
+        "time,event,container\n2027-03-15T09:10:00-08:00,pickup,a"
+    )
+    own = trials_in(tmp_path)[0]
+
+    assert own.entries[0].time - own.blocks[0][0].bookings.windows["a"][0] == 600
 
 
 def test_one_call_from_python(tmp_path):
@@ -137,7 +175,7 @@ def test_one_call_from_python(tmp_path):
             "2027-02-01 23:59:59,pickup,GHOST,,,\n2027-02-01 23:59:59,delivery,COLD,45R1,,\n"
         )
     with pytest.warns(UserWarning) as warned:
-        done = backtest(folder, log, housekeeping=[30, 0])
+        done = backtest(folder, log, housekeeping=[30, 0], against="first-come")
 
     said = " ".join(str(warning.message) for warning in warned)
     assert "GHOST: the truck is left out" in said
@@ -149,10 +187,10 @@ def test_one_call_from_python(tmp_path):
     assert str(done.clock.local(done.left_out[0].time)) == "2027-02-01 23:59:59"
 
 
-@either_policy
+@each_policy
 def test_an_independent_simulator_measures_the_same(shared, tmp_path, policy):
     write_week(tmp_path, bays=8, days=1)
-    theirs = "product" if policy == YARDPLAN else policy
+    theirs = {YARDPLAN: "product", NEAREST: "shortest-job"}.get(policy, policy)
     command = [sys.executable, shared / "simulate_week.py", tmp_path, "--policy", theirs]
     judged = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
     [figures] = [play(each).figures for each in trials_in(tmp_path) if each.policy == policy]

@@ -8,8 +8,8 @@ from typing import Any
 
 from sqlalchemy import Connection
 
-from pipeline.backtesting.results import Visit, Worked
-from pipeline.backtesting.trials import FIRST_COME, Trial
+from pipeline.backtesting.results import SHIPS, Visit, Worked
+from pipeline.backtesting.trials import Trial
 from pipeline.reading.traffic.log import LogClock
 from pipeline.report.backtest import words
 from pipeline.report.backtest.longest_wait import cause_words, truck_words, wait_of
@@ -25,35 +25,40 @@ _MOST_STEPS = 200_000
 
 
 def chart_data(connection: Connection, summary: Summary) -> dict[str, Any]:
-    """For the blocks whose trials are all done. A trial is found by its block and its setting."""
+    """The first repeat, where a block's trials are all done. Each goes by block and setting."""
     _, clock, _ = load_log(connection, summary["run"])
     rows = trial_states(connection, summary["run"])
     unfinished = {row.name for row in rows if row.trucks is None}
-    rows = [row for row in rows if row.name not in unfinished]
+    rows = [row for row in rows if row.name not in unfinished and row.repeat == 1]
     first_shown = [total["setting"] for total in words.headline(summary["totals"])]
     worst = {total["setting"]: total["longest_wait_seconds"] for total in summary["totals"]}
     blocks: dict[str, dict[int, Any]] = defaultdict(dict)
-    steps = 0
+    steps, terminal = 0, None
     for row in sorted(rows, key=lambda row: row.setting not in first_shown):
         served = [v for v in load_visits(connection, row.id) if v.wait_seconds is not None]
-        drawn = blocks[row.name][row.setting] = _waits(served, clock)
+        drawn = blocks[row.name][row.setting] = {}
         work: Sequence[Worked] = ()
         if steps < _MOST_STEPS or row.longest_wait_seconds == worst[row.setting]:
             trial, work = load_work(connection, row.id)
         if steps < _MOST_STEPS:
-            drawn |= _paths(trial, work, clock)
-            steps += len(work)
-        if served:
-            drawn["longest"] = _longest(max(served, key=wait_of), work, clock)
+            drawn |= _paths(trial, work, served, clock)
+            steps, terminal = steps + len(work), terminal or _terminal(trial)
+        for whose, by_ship in (("trucks", False), ("ships", True)):
+            own = [visit for visit in served if (visit.kind in SHIPS) == by_ship]
+            longest = _longest(max(own, key=wait_of), work, clock) if own else None
+            drawn[whose] = _waits(own, clock) | {"longest": longest}
     return {
         "midnight": clock.midnight.isoformat(),
         "classes": _CLASSES,
         "shown": first_shown[0],
         "settings": [
-            {"setting": t["setting"], "yardstick": t["yardstick"], "name": words.setting_words(t)}
-            for t in summary["totals"]
-            if t["policy"] != FIRST_COME
+            {key: total[key] for key in ("setting", "yardstick")}
+            | {"name": words.setting_words(total), "rule": words.NAMES[total["against"]]}
+            for total in summary["totals"]
+            if total["against"]
         ],
+        "vehicles": ["trucks", "ships"] if summary["ship_moves"] else ["trucks"],
+        "terminal": terminal,
         "blocks": [{"name": inert(name), "trials": trials} for name, trials in blocks.items()],
     }
 
@@ -79,11 +84,42 @@ def _longest(visit: Visit, work: Sequence[Worked], clock: LogClock) -> dict[str,
     }
 
 
-def _paths(trial: Trial, work: Sequence[Worked], clock: LogClock) -> dict[str, Any]:
-    """Each crane's steps: the start, the seconds, the first and last bay, and 1 for spare work."""
-    paths: list[list[tuple[int, ...]]] = [[] for _ in range(trial.settings.cranes)]
-    for step, spare, _ in work:
+def _paths(
+    trial: Trial, work: Sequence[Worked], served: Sequence[Visit], clock: LogClock
+) -> dict[str, Any]:
+    """Each crane's steps: the start, the seconds, the first and last bay, and 1 for spare work.
+
+    A terminal's end with the number of the block. It also has where each crane starts, and for
+    each vehicle its coming, its wait, its block, and 1 if it is a ship's.
+    """
+    numbers = {name: n for n, name in enumerate(trial.layout.blocks if trial.layout else ())}
+    paths: list[list[tuple[int, ...]]] = [[] for _ in range(trial.cranes)]
+    for step, spare, _, block, _ in work:
         seconds = round(clock.on_the_wall(step.start_seconds)), round(step.duration_ms / 1000)
         bays = step.source.bay, (step.target or step.source).bay
-        paths[step.crane - 1].append((*seconds, *bays, int(spare)))
-    return {"paths": paths, "bays": [trial.block.bays[0], trial.block.bays[-1]]}
+        where = [numbers[block]] if numbers else []
+        paths[step.crane - 1].append((*seconds, *bays, int(spare), *where))
+    if not trial.layout:
+        return {"paths": paths, "bays": [trial.blocks[0][0].bays[end] for end in (0, -1)]}
+    cranes = [(inert(name), numbers[at.block], at.bay) for name, at in trial.layout.cranes.items()]
+    queues = [
+        (
+            round(clock.on_the_wall(v.time)),
+            round(wait_of(v)),
+            numbers[v.block],
+            int(v.kind in SHIPS),
+        )
+        for v in served
+        if v.block
+    ]
+    return {"paths": paths, "cranes": cranes, "queues": queues}
+
+
+def _terminal(trial: Trial) -> list[dict[str, Any]] | None:
+    """Its blocks by their numbers, each with its place on the ground and its end bays."""
+    ends = {block.name: (block.bays[0], block.bays[-1]) for block, _ in trial.blocks}
+    return trial.layout and [
+        {"name": inert(name), "lane": lane, "column": column, "bays": ends[name]}
+        for lane, names in enumerate(trial.layout.lanes)
+        for column, name in enumerate(names)
+    ]

@@ -1,21 +1,22 @@
-"""Writes every step and every truck of a backtest, each step replayed on its way out."""
+"""Writes every step and every vehicle of a backtest, each step replayed on its way out."""
 
 import csv
 import io
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
-from sqlalchemy import Connection
+from sqlalchemy import Connection, Row
 
-from pipeline.backtesting.results import Visit, Worked
+from pipeline.backtesting.results import SHIPS, Visit, Worked
+from pipeline.backtesting.trials import Trial
 from pipeline.files.cells import as_text
 from pipeline.files.names import file_names
-from pipeline.planfiles.writing import write_whole
+from pipeline.files.output import begins_with, check_folder, check_output, write_output
 from pipeline.reading.traffic.log import LogClock
 from pipeline.store.backtests import load_log, load_visits, trial_states
 from pipeline.store.tables import DONE
 from pipeline.store.trials import load_work
-from pipeline.yard.block import Block
 
 LEFT_OUT = "left-out.csv"
 _STEPS = (
@@ -23,30 +24,50 @@ _STEPS = (
     *("from_bay", "from_row", "from_tier", "to_bay", "to_row", "to_tier", "spare"),
 )
 _TRUCKS = ("line", "time", "kind", "container", "wait_seconds", "outcome")
+_PATTERNS = {
+    "*-cranes-*-steps.csv": _STEPS,
+    **dict.fromkeys(("*-cranes-*-trucks.csv", "*-cranes-*-ships.csv", LEFT_OUT), _TRUCKS),
+}
+
+
+def check_files(folder: Path) -> None:
+    """Refuse a folder where a file that is not ours has the name of one."""
+    for pattern, columns in _PATTERNS.items():
+        for path in folder.glob(pattern):
+            check_output(path, begins_with(",".join(columns)))
+    check_folder(folder)
 
 
 def write_files(connection: Connection, run_id: int, folder: Path) -> int:
-    """Two files for each trial that is done, and one for the trucks left out. Counts the trials."""
+    """Those of each trial that is done, and one for the vehicles left out. Counts the trials."""
     _, clock, left_out = load_log(connection, run_id)
     rows = trial_states(connection, run_id)
-    stems, done = file_names(row.name for row in rows), [row for row in rows if row.status == DONE]
+    names, done = file_names(row.name for row in rows), [row for row in rows if row.status == DONE]
     for row in done:
         trial, work = load_work(connection, row.id)
-        stem = (
-            f"{stems[row.name]}-{row.policy}-cranes-{row.cranes}-spare-{row.housekeeping_minutes:g}"
-        )
-        _write(folder / f"{stem}-steps.csv", _STEPS, _steps(trial.block, work, clock))
-        _write(
-            folder / f"{stem}-trucks.csv", _TRUCKS, _trucks(load_visits(connection, row.id), clock)
-        )
+        stem, visits = f"{names[row.name]}-{_setting(row)}", load_visits(connection, row.id)
+        steps, is_terminal = _steps(trial, work, clock), bool(trial.layout)
+        _write(folder / f"{stem}-steps.csv", _STEPS, steps, is_terminal)
+        for whose, by_ship in (("trucks", False), ("ships", True)):
+            if (own := [v for v in visits if (v.kind in SHIPS) == by_ship]) or not by_ship:
+                _write(folder / f"{stem}-{whose}.csv", _TRUCKS, _trucks(own, clock), is_terminal)
     unplayed = [Visit(*truck[:4], None, truck.reason) for truck in left_out]
-    _write(folder / LEFT_OUT, _TRUCKS, _trucks(unplayed, clock))
+    _write(folder / LEFT_OUT, _TRUCKS, _trucks(unplayed, clock), False)
     return len(done)
 
 
-def _steps(block: Block, work: Sequence[Worked], clock: LogClock) -> Iterator[Sequence[object]]:
-    spelling = block.spelling
-    for seq, (step, spare, _) in enumerate(work, 1):
+def _setting(row: Row[Any]) -> str:
+    minutes = "own" if row.housekeeping_minutes is None else f"{row.housekeeping_minutes:g}"
+    booked = "" if row.appointments_percent is None else f"-booked-{row.appointments_percent:g}"
+    repeat = f"-repeat-{row.repeat}" if row.fleet else ""
+    return f"{row.policy}-cranes-{row.cranes}-spare-{minutes}{booked}{repeat}"
+
+
+def _steps(trial: Trial, work: Sequence[Worked], clock: LogClock) -> Iterator[Sequence[object]]:
+    spellings = {block.name: block.spelling for block, _ in trial.blocks}
+    cranes = list(trial.layout.cranes if trial.layout else range(1, trial.cranes + 1))
+    for seq, each in enumerate(work, 1):
+        step, spelling = each.step, spellings[each.block]
         times, places = (step.start_seconds, step.end_seconds), list[object]()
         for stack, tier in ((step.source, step.source_tier), (step.target, step.target_tier)):
             if stack and tier:
@@ -57,20 +78,22 @@ def _steps(block: Block, work: Sequence[Worked], clock: LogClock) -> Iterator[Se
                 lane = stack.row if stack and not step.container else None
                 places += stack and stack.bay, lane, None
         yield (
-            *(seq, step.crane, step.action, step.container, *map(clock.local, times), *times),
-            *(*places, int(spare)),
+            *(seq, cranes[step.crane - 1], each.action, step.container, *map(clock.local, times)),
+            *(*times, *places, int(each.spare), each.block),
         )
 
 
 def _trucks(visits: Iterable[Visit], clock: LogClock) -> Iterator[Sequence[object]]:
-    for time, kind, container, line, wait, outcome in visits:
-        yield line, clock.local(time), kind, container, wait, outcome
+    for time, kind, container, line, wait, outcome, block in visits:
+        yield line, clock.local(time), kind, container, wait, outcome, block
 
 
-def _write(path: Path, columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    text = io.StringIO()
+def _write(
+    path: Path, columns: Sequence[str], rows: Iterable[Sequence[object]], is_terminal: bool
+) -> None:
+    """Each row ends with its block, which only a terminal's files show."""
+    text, headings = io.StringIO(), [*columns, *["block"] * is_terminal]
     writer = csv.writer(text)
-    writer.writerow(columns)
-    for row in rows:
-        writer.writerow(as_text(cell) if isinstance(cell, str) else cell for cell in row)
-    write_whole(path, text.getvalue().encode())
+    for row in (headings, *rows):
+        writer.writerow(as_text(c) if isinstance(c, str) else c for c in row[: len(headings)])
+    write_output(path, text.getvalue().encode(), begins_with(",".join(columns)))

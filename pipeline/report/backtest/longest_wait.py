@@ -1,4 +1,4 @@
-"""Which truck of a trial waited longest, and what its crane did meanwhile."""
+"""Which vehicle of a trial waited longest, and what its crane did meanwhile."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -15,8 +15,9 @@ def wait_of(visit: Visit) -> float:
 
 
 def truck_words(visit: Visit, clock: LogClock) -> str:
+    where = f" in block {inert(visit.block)}" if visit.block else ""
     return (
-        f"the {visit.kind} of {inert(visit.container)}, which came on "
+        f"the {visit.kind} of {inert(visit.container)}{where}, which came on "
         f"{clock.local(visit.time):%a %Y-%m-%d at %H:%M} (line {visit.line:,} of the log)"
     )
 
@@ -34,7 +35,7 @@ def cause_words(visit: Visit, work: Sequence[Worked]) -> str:
         step = each.step
         seconds = min(step.end_seconds, end) - max(step.start_seconds, visit.time)
         if step.crane == serving.crane and seconds > 0:
-            spent[_purpose(each, serving)].append(seconds)
+            spent[_purpose(each, serving, visit.block)].append(seconds)
     parts = sorted(_parts(spent, wait_of(visit)), reverse=True)
     return "; ".join(f"{duration(seconds)} {words}" for seconds, words in parts if seconds >= 1)
 
@@ -43,15 +44,18 @@ def _hands_over(step: Step) -> bool:
     return bool(step.container) and step.action != RELOCATE
 
 
-def _purpose(work: Worked, serving: Step) -> str:
+def _purpose(work: Worked, serving: Step, block: str | None) -> str:
     step = work.step
     if step is serving:
         return "serving it"
     if work.spare:
         return "finishing spare work"
+    if work.is_transfer:
+        return "changing blocks"
     if _hands_over(step):
         return "trucks"
     is_above = step.action == RELOCATE and step.source == serving.source
+    is_above &= block in (None, work.block)
     return "digging" if is_above else "on other relocations and travels"
 
 
@@ -59,7 +63,7 @@ def _parts(spent: dict[str, list[float]], wait: float) -> Iterator[tuple[float, 
     yield wait - sum(map(sum, spent.values())), "standing"
     for purpose, times in spent.items():
         counts = {
-            "trucks": f"serving {counted(len(times), 'other truck')}",
+            "trucks": f"serving {counted(len(times), 'other vehicle')}",
             "digging": f"lifting {counted(len(times), 'container')} off it",
         }
         yield sum(times), counts.get(purpose, purpose)

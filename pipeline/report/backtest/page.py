@@ -2,7 +2,6 @@
 
 from sqlalchemy import Connection
 
-from pipeline.backtesting.trials import FIRST_COME
 from pipeline.report.backtest import words
 from pipeline.report.backtest.charts import chart_data
 from pipeline.report.columns import filled
@@ -12,7 +11,7 @@ from pipeline.report.templating import environment, script_hash, scripts, styles
 
 
 def render_backtest(connection: Connection, summary: Summary) -> str:
-    script, failed = scripts("dom", "chart", "backtest"), words.failed(summary)
+    script, failed = scripts("dom", "chart", "terminal", "backtest"), words.failed(summary)
     rows, totals = words.table_rows(summary), summary["totals"]
     template = environment().get_template("backtest.html")
     return template.render(
@@ -20,11 +19,6 @@ def render_backtest(connection: Connection, summary: Summary) -> str:
         words=words,
         rows=rows,
         columns=filled(words.COLUMNS, rows),
-        groups=[
-            [total for total in totals if total["yardstick"] == first["setting"]]
-            for first in totals
-            if first["policy"] == FIRST_COME
-        ],
         charts=chart_data(connection, summary) if totals else None,
         failures=failures(failed),
         blocks_failed=len(failed),

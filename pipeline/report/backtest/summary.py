@@ -1,14 +1,17 @@
 """A backtest as plain JSON values. docs/backtest.md promises these keys."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict
+from itertools import groupby
+from math import ceil
+from statistics import fmean, stdev
 from typing import Any
 
 from sqlalchemy import Connection, Row
 
 from pipeline.backtesting.results import FIGURES, SERVED, TrialFigures
-from pipeline.backtesting.trials import FIRST_COME
+from pipeline.backtesting.trials import YARDPLAN
 from pipeline.report.backtest.words import caveats, verdict
 from pipeline.report.summary import Summary, run_outline
 from pipeline.store.backtests import load_log, load_visits, trial_states
@@ -16,9 +19,10 @@ from pipeline.store.columns import clock
 from pipeline.store.progress import block_states
 from pipeline.store.reporting import run_warnings
 from pipeline.store.tables import DONE, RUNNING, UNFINISHED
+from pipeline.yard.durations import DAY
 
 _OF_ANY_RUN = ("run", "label", "snapshot_date", "mode", "created_at", "status", "counts")
-_ADDED_UP = ("relocations", "crane_seconds", "spare_seconds")
+_ADDED_UP = ("relocations", "transfers", "crane_seconds", "spare_seconds")
 # Until so much is done, the pace says little about the rest.
 _ENOUGH_TO_ESTIMATE = 0.05
 
@@ -29,8 +33,8 @@ def backtest_outline(connection: Connection, run_id: int, blocks: Sequence[Row[A
     if outline["status"] not in UNFINISHED:
         return outline
     trials = trial_states(connection, run_id)
-    # First come takes next to no time.
-    slow = [t for t in trials if t.policy != FIRST_COME and t.status in (*UNFINISHED, DONE)]
+    # The plain rules take little time.
+    slow = [t for t in trials if t.policy == YARDPLAN and t.status in (*UNFINISHED, DONE)]
     share = sum(trial.share_done for trial in slow) / len(slow) if slow else 1
     left = None
     if share >= _ENOUGH_TO_ESTIMATE and any(block.status == RUNNING for block in blocks):
@@ -45,27 +49,49 @@ def backtest_summary(connection: Connection, run_id: int) -> Summary:
     rows = trial_states(connection, run_id)
     log, log_clock, left_out = load_log(connection, run_id)
     played = [row for row in rows if row.policy]
-    totals = _totals(connection, played, log.start_seconds)
     summary = {key: outline[key] for key in (*_OF_ANY_RUN, "progress", "seconds_left", "kind")} | {
         "traffic": log.source,
         "start": log_clock.local(log.start_seconds).isoformat(),
         "trucks": log.trucks,
+        "ship_moves": log.ship_moves,
+        "ship_weight": log.ship_weight,
         "left_out": dict(Counter(truck.reason for truck in left_out)),
         "warnings": run_warnings(connection, run_id),
         "refused": [{"block": row.name, "error": row.error} for row in rows if not row.policy],
-        "trials": _compared([_trial(row) for row in played]),
-        "totals": _compared(totals),
+        "trials": _compared(map(_trial, _grouped(played, "name", "setting"))),
+        "totals": _compared(_totals(connection, played, log)),
     }
     return summary | {"verdict": " ".join([verdict(summary), *caveats(summary)])}
 
 
-def _trial(row: Row[Any]) -> Summary:
-    return {
-        "block": row.name,
-        **_setting([row]),
-        "status": row.status,
-        "error": row.error,
-        **{name: getattr(row, name) for name in FIGURES},
+def _grouped(rows: Iterable[Row[Any]], *keys: str) -> list[list[Row[Any]]]:
+    groups = defaultdict(list)
+    for row in rows:
+        groups[tuple(getattr(row, key) for key in keys)].append(row)
+    return list(groups.values())
+
+
+def _trial(repeats: Sequence[Row[Any]]) -> Summary:
+    """It stands as the repeat that has failed, or else as one that is not done."""
+    last = min(repeats, key=lambda row: (not row.error, row.status == DONE))
+    figures = [{name: getattr(row, name) for name in FIGURES} for row in repeats]
+    state = {"status": last.status, "error": last.error}
+    return {"block": last.name} | _setting(repeats) | state | _mean(figures)
+
+
+def _mean(repeats: Sequence[Summary]) -> Summary:
+    """Counts are whole. A vehicle that only one repeat does not serve still shows."""
+    mean: dict[str, Any] = dict.fromkeys(FIGURES)
+    for name in FIGURES:
+        if None not in (values := [repeat[name] for repeat in repeats]):
+            whole = (ceil if name.endswith("not_served") else int)(fmean(values))
+            mean[name] = round(fmean(values), 1) if name.endswith("_seconds") else whole
+    return mean | {
+        "vehicles": None if mean["trucks"] is None else mean["trucks"] + mean["ship_moves"],
+        "truck_wait_seconds": mean["mean_wait_seconds"],
+        "p95_truck_wait_seconds": mean["p95_wait_seconds"],
+        "repeats": len(repeats),
+        "weighted_wait_by_repeat": [repeat["weighted_wait_seconds"] for repeat in repeats],
     }
 
 
@@ -79,47 +105,71 @@ def _setting(rows: Sequence[Row[Any]]) -> Summary:
         "policy": rows[0].policy,
         "cranes": shared({row.cranes for row in rows}),
         "housekeeping": shared({row.housekeeping_minutes for row in rows}),
+        "appointments": rows[0].appointments_percent,
         "patience": shared({row.patience_minutes for row in rows}),
         "errands": shared({row.errands for row in rows}),
         "setting": rows[0].setting,
     }
 
 
-def _totals(connection: Connection, rows: Sequence[Row[Any]], start: float) -> list[Summary]:
+def _totals(connection: Connection, rows: Sequence[Row[Any]], log: Row[Any]) -> list[Summary]:
     """Each setting over the blocks whose trials are all done, so that like is set against like."""
     unfinished = {row.name for row in rows if row.status != DONE}
-    by_setting = defaultdict(list)
-    for row in rows:
-        if row.name not in unfinished:
-            by_setting[row.setting].append(row)
-    totals, end = list[Summary](), start
-    for alike in by_setting.values():
-        visits = [visit for row in alike for visit in load_visits(connection, row.id)]
-        figures = TrialFigures.of(
-            visits, *(sum(getattr(row, key) for row in alike) for key in _ADDED_UP)
-        )
-        why = {"not_served": dict(Counter(v.outcome for v in visits if v.outcome != SERVED))}
-        totals.append({"blocks": len(alike)} | _setting(alike) | asdict(figures) | why)
-        end = max([end, *(visit.time + (visit.wait_seconds or 0) for visit in visits)])
-    for total, alike in zip(totals, by_setting.values(), strict=True):
-        # Every crane is there until the last truck of any trial has left, with work or without.
-        on_duty = sum(row.cranes for row in alike) * (end - start)
+    settings = _grouped((row for row in rows if row.name not in unfinished), "setting")
+    totals, end = list[Summary](), log.start_seconds
+    for alike in settings:
+        repeats, why = [], Counter[str]()
+        for blocks in _grouped(alike, "repeat"):
+            visits = [visit for row in blocks for visit in load_visits(connection, row.id)]
+            work = {key: sum(getattr(row, key) for row in blocks) for key in _ADDED_UP}
+            repeats.append(asdict(TrialFigures.of(visits, log.ship_weight or 1, **work)))
+            why.update(visit.outcome for visit in visits if visit.outcome != SERVED)
+            end = max([end, *(visit.time + (visit.wait_seconds or 0) for visit in visits)])
+        causes = {"not_served": {cause: ceil(count / len(repeats)) for cause, count in why.items()}}
+        totals.append({"blocks": len(blocks)} | _setting(alike) | _mean(repeats) | causes)
+    for total, alike in zip(totals, settings, strict=True):
+        # Every crane is there until the last vehicle of any trial has left, with work or without.
+        on_duty = sum(_on_duty(row, log.start_seconds, end) for row in alike if row.repeat == 1)
         total["standing_seconds"] = round(max(0, on_duty - total["crane_seconds"]), 1)
     return totals
 
 
-def _compared(records: Sequence[Summary]) -> list[Summary]:
-    """Each against its yardstick, which is the last first come before it."""
-    compared, yardstick = [], {}
-    for record in records:
-        saving = extra = None
-        if record["policy"] == FIRST_COME:
-            yardstick = record
-        elif record["mean_wait_seconds"] and yardstick["mean_wait_seconds"]:
-            saving = round(
-                100 * (1 - record["mean_wait_seconds"] / yardstick["mean_wait_seconds"]), 3
-            )
-            extra = round(record["crane_seconds"] - yardstick["crane_seconds"], 1)
-        against = {"wait_saving_percent": saving, "extra_crane_seconds": extra}
-        compared.append(record | against | {"yardstick": yardstick["setting"]})
-    return compared
+def _on_duty(row: Row[Any], start: float, end: float) -> float:
+    """The seconds for which a trial's cranes have drivers, to the minute where they keep hours."""
+    rosters = [crane["hours"] for _, crane in row.fleet or () if crane["hours"]]
+    seconds: float = (row.cranes - len(rosters)) * (end - start)
+    for hours in rosters:
+        # Imported here so that `status` waits for pydantic only where there are hours.
+        from pipeline.yard.terminal import span_of
+
+        minutes = {at % DAY for spell in hours for at in range(*span_of(spell), 60)}
+        seconds += 60 * sum(
+            at % DAY in minutes for at in range(int(start // 60) * 60, int(end), 60)
+        )
+    return seconds
+
+
+def _compared(records: Iterable[Summary]) -> list[Summary]:
+    """The rules come first, and then the dispatcher's trials that are held against them."""
+    runs = [list(own) for _, own in groupby(records, lambda own: own["policy"] == YARDPLAN)]
+    return [own for pair in zip(runs[::2], runs[1::2], strict=True) for own in _against(*pair)]
+
+
+def _against(rules: list[Summary], ours: list[Summary]) -> Iterator[Summary]:
+    """The yardstick is the rule with the least wait. While one has none, there is no saving."""
+    best = min(rules, key=lambda rule: rule["weighted_wait_seconds"] or 0)
+    for record in (*rules, *ours):
+        saving = spread = extra = None
+        waits = record["weighted_wait_by_repeat"], best["weighted_wait_by_repeat"]
+        if record["policy"] == YARDPLAN and all(map(all, waits)):
+            saving = round(100 * (1 - sum(waits[0]) / sum(waits[1])), 3)
+            extra = round(record["crane_seconds"] - best["crane_seconds"], 1)
+            savings = [100 * (1 - own / theirs) for own, theirs in zip(*waits, strict=True)]
+            spread = round(stdev(savings), 3) if savings[1:] else None
+        yield record | {
+            "wait_saving_percent": saving,
+            "wait_saving_spread_percent": spread,
+            "extra_crane_seconds": extra,
+            "yardstick": best["setting"],
+            "against": best["policy"] if record["policy"] == YARDPLAN else None,
+        }

@@ -1,10 +1,11 @@
-// A backtest's charts: one block and setting at a time, against first come with as many cranes.
+// A backtest's charts: one block and setting at a time, against the best plain rule with as many cranes.
 
 const data = JSON.parse(byId("charts").textContent);
 const [HOUR, DAY] = [3600, 86400];
-const SIDES = [["theirs", "First come"], ["ours", "yardplan"]];
-const MENUS = ["block", "setting", "week", "day", "hours"];
+const SIDES = [["theirs", ""], ["ours", "yardplan"]];
+const MENUS = ["block", "setting", "vehicles", "week", "day", "hours"];
 const ALL = -1;
+const VEHICLES = { trucks: ["Trucks", "truck"], ships: ["Ships’ tractors", "tractor"] };
 const HOURS = [[0, 24], [0, 6], [6, 12], [12, 18], [18, 24]];
 // A longer log is drawn a week at a time.
 const MOST_DAYS = 10;
@@ -19,6 +20,8 @@ const hourName = (hour) => `${String(hour).padStart(2, "0")}:00`;
 const dateOf = (day) => new Date(Date.parse(data.midnight) + 1000 * DAY * day);
 const weekday = (day) => dateOf(day).toUTCString().slice(0, 3);
 const dayName = (day) => `${weekday(day)} ${dateOf(day).toISOString().slice(0, 10)}`;
+const whose = () => data.vehicles[chosen("vehicles")];
+const some = (number, noun = VEHICLES[whose()][1]) => `${count(number)} ${noun}${number === 1 ? "" : "s"}`;
 const dayOf = (hour) => Math.floor(hour / 24);
 
 function offer(name, choices, usual = choices[0]?.[0]) {
@@ -60,7 +63,7 @@ function drawHours(sides, every) {
     // The narrow bar stands in front of the wide one, so that both show whichever is taller.
     ...SIDES.flatMap(([style, name], side) =>
       [...waits[side].values()].filter(({ column }) => inView(column)).map(({ column, trucks, mean }) => {
-        const title = `${name}, ${weekday(dayOf(column))} ${hourName(column % 24)}: ${minutes(mean)}, trucks: ${count(trucks)}`;
+        const title = `${name}, ${weekday(dayOf(column))} ${hourName(column % 24)}: ${minutes(mean)}, ${some(trucks)}`;
         return frame.bar(along(column + 0.22 * side), along(column + 1 - 0.22 * side), mean / 60, style, title);
       }),
     ),
@@ -69,7 +72,7 @@ function drawHours(sides, every) {
 
 function percentInClass(trials) {
   const trucks = [0, ...data.classes].map((_, index) => sum(trials.map((trial) => trial.classes[index])));
-  return trucks.map((some) => (100 * some) / (sum(trucks) || 1));
+  return trucks.map((part) => (100 * part) / (sum(trucks) || 1));
 }
 
 function drawSpread(sides, every) {
@@ -96,7 +99,7 @@ function tellWorst(sides, blocks) {
     if (!hour) return;
     const { column, trucks, mean } = hour;
     const when = `${dayName(dayOf(column))} from ${hourName(column % 24)}`;
-    byId(`${style}-hour`).replaceChildren(html("b", {}, minutes(mean)), ` for ${trucks === 1 ? "1 truck" : `${count(trucks)} trucks, as a mean,`} on ${when}.`);
+    byId(`${style}-hour`).replaceChildren(html("b", {}, minutes(mean)), ` for ${some(trucks)}${trucks === 1 ? "" : ", as a mean,"} on ${when}.`);
     const trial = longestOf(trials);
     const { seconds, truck, cause, came } = trial.longest;
     const block = blocks[trials.indexOf(trial)];
@@ -104,6 +107,7 @@ function tellWorst(sides, blocks) {
     const show = html("button", { class: "link screen" }, "Show the cranes then");
     show.addEventListener("click", () => {
       choose(new Map(Object.entries(place)));
+      if (data.terminal) showMoment(came + seconds / 2);
       byId("paths").scrollIntoView();
     });
     byId(`${style}-longest`).replaceChildren(
@@ -132,6 +136,19 @@ function outlines(steps, from, to, { x, y }) {
   return Object.entries(drawn).map(([name, d]) => svg("path", { d, class: name }));
 }
 
+const tooMany = (frame) => [label(frame.x(0.5), 60, "Too many steps for one page: --out writes them all.")];
+
+// The hours between two moments, and the longest wait if that falls in them.
+function timeMarks(frame, from, to, longest) {
+  const parts = frame.width < 500 ? (to - from === DAY ? 4 : 3) : 6;
+  const marks = Array.from({ length: parts + 1 }, (_, part) => part / parts).flatMap((part) => [
+    frame.upright(part),
+    frame.under(part, hourName(Math.round(((from % DAY) + part * (to - from)) / HOUR))),
+  ]);
+  const wait = longest ? [longest.came, longest.came + longest.seconds].map((time) => clamp((time - from) / (to - from), 0, 1)) : [];
+  return [...(wait[0] < wait[1] ? [frame.band(...wait)] : []), ...marks];
+}
+
 function drawPaths(block, pair) {
   const [first, last] = HOURS[chosen("hours")];
   const [from, to] = [first, last].map((hour) => chosen("day") * DAY + hour * HOUR);
@@ -140,27 +157,24 @@ function drawPaths(block, pair) {
   const range = bays.length ? [most(bays, (bay) => -bay), most(bays)] : [0, 1];
   byId("paths-note").textContent =
     `${data.blocks.length > 1 ? `block ${block.name}, ` : ""}${chosenWords("day")}, ${chosenWords("hours").toLowerCase()}`;
+  if (data.terminal) return drawTerminal(pair, from, to);
   ["their-paths", "our-paths"].forEach((id, side) =>
     chart(id, range, "", (frame) => {
-      const parts = frame.width < 500 ? (last - first === 24 ? 4 : 3) : 6;
-      const marks = Array.from({ length: parts + 1 }, (_, part) => part / parts).flatMap((part) => [
-        frame.upright(part),
-        frame.under(part, hourName(first + part * (last - first))),
-      ]);
       const { paths, longest } = pair[side];
-      if (!paths) return [label(frame.x(0.5), 60, "Too many steps for one page: --out writes them all.")];
-      const wait = longest ? [longest.came, longest.came + longest.seconds].map((time) => clamp((time - from) / (to - from), 0, 1)) : [];
-      return [...(wait[0] < wait[1] ? [frame.band(...wait)] : []), ...marks, ...paths.flatMap((steps) => outlines(steps, from, to, frame))];
+      return paths ? [...timeMarks(frame, from, to, longest), ...paths.flatMap((steps) => outlines(steps, from, to, frame))] : tooMany(frame);
     }),
   );
 }
 
 function draw() {
-  const { setting, yardstick } = data.settings.find((each) => each.setting === chosen("setting"));
+  const { setting, yardstick, rule } = data.settings.find((each) => each.setting === chosen("setting"));
   const blocks = chosen("block") === ALL ? data.blocks : [data.blocks[chosen("block")]];
-  const trialsOf = (key) => blocks.map((block) => block.trials[key]);
+  const trialsOf = (key) => blocks.map((block) => ({ ...block.trials[key], ...block.trials[key][whose()] }));
   const [sides, every] = [[yardstick, setting], Object.keys(blocks[0].trials)].map((keys) => keys.map(trialsOf));
-  byId("closer-note").textContent = `${chosenWords("block")} · ${chosenWords("setting")}`;
+  SIDES[0][1] = rule;
+  for (const place of document.querySelectorAll(".rule")) place.textContent = rule;
+  const shown = [data.terminal ? "First repeat" : chosenWords("block"), chosenWords("setting"), data.vehicles[1] && chosenWords("vehicles")];
+  byId("closer-note").textContent = shown.filter(Boolean).join(" · ");
   tellWorst(sides, blocks);
   drawHours(sides, every);
   drawSpread(sides, every);
@@ -176,8 +190,8 @@ function choose(place) {
   draw();
 }
 
-const shownFirst = data.blocks.map((block) => block.trials[data.shown]);
-const everyHour = data.blocks.flatMap((block) => Object.values(block.trials)).flatMap((trial) => trial.hours.map(([hour]) => hour));
+const shownFirst = data.blocks.map((block) => block.trials[data.shown].trucks);
+const everyHour = data.blocks.flatMap((block) => Object.values(block.trials)).flatMap(({ trucks, ships }) => [...trucks.hours, ...ships.hours].map(([hour]) => hour));
 const days = 1 + dayOf(most(everyHour) ?? 0);
 const weeks = days > MOST_DAYS ? Math.ceil(days / 7) : 1;
 const worstDay = Math.floor((longestOf(shownFirst).longest?.came ?? 0) / DAY);
@@ -185,10 +199,11 @@ const numbered = (length, name) => Array.from({ length }, (_, index) => [index, 
 
 offer("block", [...(data.blocks.length > 1 ? [[ALL, "All blocks"]] : []), ...data.blocks.map(({ name }, index) => [index, `Block ${name}`])]);
 offer("setting", data.settings.map(({ setting, name }) => [setting, name]), data.shown);
+offer("vehicles", data.vehicles.map((kind, index) => [index, VEHICLES[kind][0]]));
 offer("week", weeks > 1 ? [[ALL, `Mean of ${weeks} weeks`], ...numbered(weeks, (week) => `From ${dayName(7 * week)}`)] : []);
 offer("day", numbered(days, dayName), worstDay);
 offer("hours", HOURS.map((span, index) => [index, index ? span.map(hourName).join(" to ") : "Whole day"]));
-byId("closer").addEventListener("change", () => choose(new Map()));
+byId("closer").addEventListener("change", ({ target }) => target.id !== "moment" && choose(new Map()));
 for (const event of ["pageshow", "hashchange"]) addEventListener(event, () => choose(placeInAddress()));
 for (const event of ["resize", "beforeprint"]) addEventListener(event, draw);
 choose(placeInAddress());

@@ -13,11 +13,12 @@ function ticks(low, high) {
 }
 
 // Draws the grid, and then the shapes that `content` makes. Its x runs from 0 to 1.
-function chart(id, [low, high], unit, content) {
+// With `bands`, the levels are the whole numbers, and those names stand between them, from the top.
+function chart(id, [low, high], unit, content, bands) {
   const { left, right, top, foot } = CHART;
   const width = Math.max(byId(id).parentElement.clientWidth, 200);
-  const height = clamp(width * 0.45, 150, 210);
-  const levels = ticks(low, high);
+  const height = bands ? top + foot + bands.length * clamp(480 / bands.length, 22, 52) : clamp(width * 0.45, 150, 210);
+  const levels = bands ? Array.from({ length: bands.length + 1 }, (_, level) => level) : ticks(low, high);
   const [lowest, highest] = [levels[0], levels.at(-1)];
   const x = (part) => left + part * (width - left - right);
   const y = (value) => top + ((highest - value) / (highest - lowest)) * (height - top - foot);
@@ -33,7 +34,7 @@ function chart(id, [low, high], unit, content) {
   };
   const grid = levels.flatMap((level) => [
     svg("line", { x1: x(0), x2: x(1), y1: y(level), y2: y(level), class: "grid" }),
-    label(left - 5, y(level), level + unit, "tick end level"),
+    label(left - 5, y(bands ? level - 0.5 : level), bands ? (bands[bands.length - level] ?? "").slice(-4) : level + unit, "tick end level"),
   ]);
   paint(byId(id), width, height, [...grid, ...content({ x, y, under, upright, band, bar, width })]);
 }

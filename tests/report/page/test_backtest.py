@@ -7,10 +7,10 @@ import pytest
 from playwright.sync_api import expect
 
 from testbed.cli import Yardplan
-from tests.backtesting.weeks import write_week
+from tests.backtesting.weeks import write_terminal, write_week
 
 NAME = "<img src=x onerror=alert(1)></script>"
-WEEK, FULL = 1, 2
+WEEK, FULL, TERMINAL = 1, 2, 3
 # A has room for nothing more. Each move takes ten minutes, so the waits can be checked by eye.
 YARD = "block,bay,row,tier,container\nA,1,1,1,low\nA,1,1,2,top\nA,1,2,1,early\nB,1,1,1,late\n"
 CONFIG = "rows = 2\nmax_tiers = 2\nhandling_seconds = 600\ntrolley_seconds = 0\n"
@@ -33,10 +33,15 @@ def pages(tmp_path_factory):
     for name, text in {"yard.csv": YARD, "log.csv": LOG, "yardplan.toml": CONFIG}.items():
         (folder / name).write_text(text)
     with closing(Yardplan(folder)) as yardplan:
-        yardplan("backtest", *week, "--cranes", "1,2", "--housekeeping", 20, "--label", NAME)
+        cranes = "--cranes", "1,2", "--run-off-bays", 8, "--against", "first-come"
+        yardplan("backtest", *week, *cranes, "--housekeeping", 20, "--label", NAME)
         yardplan("report", "--html", f"{WEEK}.html")
         minutes = "--housekeeping", "0,1,2,3,4,5,6,7"
         yardplan("backtest", "yard.csv", "--traffic", "log.csv", *minutes, "--html", f"{FULL}.html")
+        terminal = write_terminal(folder / "terminal")
+        config = folder / "terminal" / "yardplan.toml"
+        config.write_text(config.read_text().replace("RTG1", f'"{NAME}"'))
+        yardplan("backtest", *terminal, "--repeats", 1, "--html", f"{TERMINAL}.html")
     return folder
 
 
@@ -74,7 +79,7 @@ def test_the_worst_and_the_unserved_are_told_in_words(visit, medium):
     assert shown(page, "#theirs-longest").startswith(
         "29.0 min for the pickup of low, which came on Tue 2027-03-16 at 08:01 (line 5 of the log) "
         "in block A. Its crane spent 10 min serving it; 10 min lifting 1 container off it; "
-        "9 min serving 1 other truck."
+        "9 min serving 1 other vehicle."
     )
     assert "2 of 6 trucks (33.3%) are not served" in shown(page, "h1")
     assert "1 of 6 trucks (16.7%) is left out" in shown(page, "h1")
@@ -134,3 +139,28 @@ def test_a_mean_of_weeks_says_so_and_each_week_can_be_seen(visit, medium):
     visit(FULL, "#week=2")
     expect(page.locator("#hours-note")).to_have_text("minutes, Mon 2027-03-29 to Tue 2027-03-30")
     expect(page.locator("#hours rect.ours")).to_have_count(1)
+
+
+def test_a_terminal_is_seen_from_above_through_the_day(visit, medium):
+    page = visit(TERMINAL)
+    assert "Ships\N{RIGHT SINGLE QUOTATION MARK} mean wait" in shown(page, "header")
+    expect(page.locator("#ours-above .yard")).to_have_count(4)
+    expect(page.locator("#ours-above .fleet")).to_have_count(2)
+    expect(page.locator("#our-paths .queue")).to_have_count(4)
+    assert NAME in page.locator("#ours-above text").all_text_contents()
+    waiting = re.search(r"(\d+) trucks? and (\d+) tractors?", shown(page, "#theirs-queue")).groups()
+    dots = [page.locator(f"#theirs-above .{kind}").count() for kind in ("trucks", "ships")]
+    assert dots == list(map(int, waiting)) != [0, 0]
+
+
+def test_the_time_moves_the_cranes_and_ships_have_their_own_waits(visit):
+    page = visit(TERMINAL)
+    at_the_peak = page.inner_html("#theirs-above")
+    page.locator("#moment").fill("0")
+    assert shown(page, "#ours-queue") == "yardplan at 0:00: 0 trucks and 0 tractors wait"
+    assert page.inner_html("#theirs-above") != at_the_peak
+    page.click("#play")
+    expect(page.locator("#ours-queue")).not_to_contain_text("at 0:00")
+    assert re.search("for the (pickup|delivery) of", shown(page, "#ours-longest"))
+    page.select_option("#vehicles-choice", index=1)
+    assert re.search("for the (load|discharge) of", shown(page, "#ours-longest"))
