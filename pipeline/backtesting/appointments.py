@@ -14,20 +14,19 @@ def all_booked(entries: Sequence[Entry], start: float, lead: float, slot: float)
     """A truck with no booking gets one for the slot in which it came, `lead` seconds before."""
 
     def assumed() -> Iterator[Entry]:
-        booked, came = set(), dict[str, float]()
+        booked, known = set(), dict[str, float]()
         for entry in entries:
             name = entry.container
             if entry.kind == PICKUP and name not in booked:
                 opens = entry.time - entry.time % slot
-                made = max(opens - lead, came.get(name, start))
+                made = max(opens - lead, known.get(name, start))
                 if made < entry.time:
                     yield Entry(made, BOOKING, name, entry.line, window=(opens, opens + slot))
-            if entry.kind == BOOKING:
+            if entry.window:
                 booked.add(name)
-            elif entry.kind in FETCHING:
+            elif entry.kind in (BOOKING, *FETCHING):
                 booked.discard(name)
-            else:
-                came[name] = entry.time
+            known[name] = entry.time
 
     return sorted([*entries, *assumed()], key=lambda entry: entry.time)
 

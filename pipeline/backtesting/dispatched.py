@@ -6,12 +6,13 @@ from itertools import count
 from typing import Any
 
 from pipeline.backtesting.ground import Ground, GroundCrane, Order
-from pipeline.backtesting.policy import Answer, Event
+from pipeline.backtesting.policy import TICK, Answer, Event
 from pipeline.backtesting.trials import Trial
 from pipeline.dispatch.messages import StepOrder
 from pipeline.dispatch.terminal import Terminal
-from pipeline.reading.traffic.log import BRINGING, FETCHING
+from pipeline.reading.traffic.log import BOOKING, BRINGING, FETCHING
 from pipeline.yard.block import Stack
+from pipeline.yard.errors import InputError
 from pipeline.yard.plan import RETRIEVE, Move
 
 
@@ -29,6 +30,12 @@ class Dispatched:
         self._ids, self._steps = count(1), dict[GroundCrane, str]()
 
     def handle(self, event: Event) -> Answer:
+        if event.kind == BOOKING and not event.window:
+            try:
+                return self.handle(event._replace(kind="no-show"))
+            except InputError:
+                # Its container has gone.
+                return self.handle(Event(event.time, TICK))
         answer = self._terminal.handle(self._message(event))
         place, wake = answer["place"], answer["wake"]
         return Answer(

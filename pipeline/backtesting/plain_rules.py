@@ -11,6 +11,7 @@ from pipeline.backtesting.policy import LEFT, Answer, Event
 from pipeline.backtesting.results import SHIPS
 from pipeline.backtesting.stacking import Stacking
 from pipeline.backtesting.trials import NEAREST, Trial
+from pipeline.reading.traffic.log import BOOKING
 from pipeline.yard.block import Stack
 from pipeline.yard.durations import DAY
 from pipeline.yard.plan import Move
@@ -44,6 +45,8 @@ class PlainRule:
         self._now = now
         if event.window:
             self._due[event.container] = event.window[0]
+        elif event.kind == BOOKING:
+            self._due.pop(event.container, None)
         if event.unit:
             place = place_for(self._ground, self._stackings, self._shares(), event.unit, event.kind)
         if event.kind == LEFT:

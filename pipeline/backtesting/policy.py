@@ -17,6 +17,7 @@ class Event(NamedTuple):
     kind: str
     container: str = ""
     unit: Container | None = None
+    # A booking with none is cancelled.
     window: tuple[float, float] | None = None
     # The one whose step is done.
     crane: GroundCrane | None = None

@@ -29,12 +29,13 @@ _MOST_IDLE_STEPS = 10_000
 
 def play(trial: Trial, watch: Callable[[float], None] = lambda share: None) -> Played:
     """`watch` is often told the share that is done, and may raise to end the trial."""
-    # It needs NumPy, which a command that only reads steps does not wait for.
+    ground = Ground(trial := thinned(trial))
+    if trial.policy != YARDPLAN:
+        return Simulator(trial, ground, PlainRule(trial, ground)).run(watch)
+    # It needs NumPy, which a plain rule does not wait for.
     from pipeline.backtesting.dispatched import Dispatched
 
-    ground = Ground(trial := thinned(trial))
-    policy = (Dispatched if trial.policy == YARDPLAN else PlainRule)(trial, ground)
-    return Simulator(trial, ground, policy).run(watch)
+    return Simulator(trial, ground, Dispatched(trial, ground)).run(watch)
 
 
 class Simulator:
@@ -113,7 +114,9 @@ class Simulator:
     def _send(self, vehicle: Vehicle) -> None:
         entry, layout, yard = vehicle.entry, self._ground.layout, self._ground.yards[vehicle.block]
         if entry.unit:
-            if vehicle.block not in (getattr(layout, f"{entry.kind}_blocks", ()) or [vehicle.block]):
+            if vehicle.block not in (
+                getattr(layout, f"{entry.kind}_blocks", ()) or [vehicle.block]
+            ):
                 raise IllegalPlanError(f"{entry.container} may not go to block {vehicle.block}")
             yard.site = replace(yard.site, rules=admit(yard.site, yard.piles, entry.unit).rules)
         self._ground.vehicles[entry.container], self._behind[entry.container] = vehicle, deque()
@@ -201,5 +204,5 @@ def _with_windows(entries: Sequence[Entry]) -> Iterator[Entry]:
         key = entry.time, entry.container
         if entry.unit:
             yield entry._replace(window=windows.get(key))
-        elif entry.kind != BOOKING or key not in brought:
+        elif not entry.window or key not in brought:
             yield entry

@@ -67,6 +67,15 @@ def test_a_ships_moves_are_counted_apart_from_trucks(policy):
 
 
 @each_policy
+def test_a_cancelled_booking_protects_no_stack(policy):
+    story = [(0, "booking", "c", (500, 600)), (1, "booking", "c"), (2, "booking", "gone")]
+    stacks, pickup = {(1, 1): "ab", (1, 2): "c", (1, 3): "d"}, [(10, "pickup", "a")]
+    booked, cancelled = (play(trial(policy, stacks, story[:n] + pickup)) for n in (1, 3))
+
+    assert [each.work[0].step.target for each in (booked, cancelled)] == [(1, 3), (1, 2)]
+
+
+@each_policy
 def test_an_empty_year_costs_next_to_no_events(policy):
     story = [(0, "pickup", "b"), (365 * 86_400, "pickup", "a")]
     events = []
