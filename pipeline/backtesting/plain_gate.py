@@ -1,11 +1,12 @@
 """Where a plain rule sends a vehicle that brings a container."""
 
 from collections import Counter
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from itertools import groupby
 
-from pipeline.backtesting.ground import Ground, GroundCrane
+from pipeline.backtesting.ground import Ground
+from pipeline.backtesting.plain_shares import Shares
 from pipeline.backtesting.policy import Place
 from pipeline.backtesting.results import NO_ROOM
 from pipeline.backtesting.stacking import Stacking
@@ -13,9 +14,6 @@ from pipeline.yard.admission import admit
 from pipeline.yard.block import Container
 from pipeline.yard.errors import InputError, NoPlanError
 from pipeline.yard.room import why_full
-
-# For each crane that works, the bays of its block that it looks after.
-Shares = Mapping[GroundCrane, Collection[int]]
 
 
 def place_for(
@@ -43,12 +41,15 @@ def place_for(
             return
         yard.site = replace(yard.site, rules=rules) if rules != yard.site.rules else yard.site
         may_fill = is_tight and yard.settings.relocations != "bay"
-        cranes = {b: c for c, share in shares.items() if c.block == block for b in share}
+        cranes = {b: c for c, share in shares.items() if c.block == block for b in share.bays}
         for bay in yard.site.bays:
             has_room = stacking.free_slots(bay) > 0 if may_fill else stacking.keeps_room(bay)
             if has_room and (stack := stacking.best_in(unit, yard.lane(bay))):
                 trip = abs(bay - cranes[bay].place.bay) if bay in cranes else bay
-                yield (bay not in cranes, stacking.misfit(unit, stack, stack)[0], trip), (block, bay)
+                yield (
+                    (bay not in cranes, stacking.misfit(unit, stack, stack)[0], trip),
+                    (block, bay),
+                )
 
     allowed = sorted(getattr(ground.layout, f"{kind}_blocks") or ground.yards, key=backlog)
     for is_tight in (False, True):

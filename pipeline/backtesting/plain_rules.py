@@ -1,24 +1,29 @@
 """The yardsticks, first come and nearest: what cranes do with no planner."""
 
-from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import replace
-from functools import cache
+from typing import NamedTuple
 
 from pipeline.backtesting.ground import Ground, GroundCrane, Order, Vehicle
-from pipeline.backtesting.plain_gate import Shares, place_for
+from pipeline.backtesting.plain_gate import place_for
+from pipeline.backtesting.plain_shares import Roster, Shares
 from pipeline.backtesting.policy import LEFT, Answer, Event
 from pipeline.backtesting.results import SHIPS
 from pipeline.backtesting.stacking import Stacking
 from pipeline.backtesting.trials import NEAREST, Trial
 from pipeline.reading.traffic.log import BOOKING
 from pipeline.yard.block import Stack
-from pipeline.yard.durations import DAY
+from pipeline.yard.crane import milliseconds
 from pipeline.yard.plan import Move
-from pipeline.yard.rails import Span, crane_reaches, rail_ends
+from pipeline.yard.rails import Span, rail_ends
 
-# A vehicle that has waited so long goes first, and a driver's last seconds are for parking.
-_PATIENCE, _WIND_DOWN = 1_800, 420
+# A vehicle that has waited so many seconds goes first.
+_PATIENCE = 1_800
+
+
+class Wish(NamedTuple):
+    order: Order
+    # The bays of the crane's own block that it holds.
+    span: Span
 
 
 class PlainRule:
@@ -36,23 +41,20 @@ class PlainRule:
             block: Stacking(ground, block, self._due, self._serving.values())
             for block in ground.yards
         }
-        spells = (spell for crane in ground.cranes for spell in crane.hours)
-        self._duty_changes = {at for start, end in spells for at in (start, end - _WIND_DOWN)}
-        self._divided = cache(self._divide)
+        self._roster = Roster(ground)
 
     def handle(self, event: Event) -> Answer:
-        now, place = event.time, None
-        self._now = now
+        self._now, place = event.time, None
         if event.window:
             self._due[event.container] = event.window[0]
         elif event.kind == BOOKING:
             self._due.pop(event.container, None)
-        if event.unit:
-            place = place_for(self._ground, self._stackings, self._shares(), event.unit, event.kind)
-        if event.kind == LEFT:
+        elif event.kind == LEFT:
             self._release(event.container)
-        wakes = (now + ((at - now) % DAY or DAY) for at in self._duty_changes)
-        return Answer(place, self._orders(), min(wakes, default=None))
+        if event.unit:
+            shares = self._roster.shares(self._now)
+            place = place_for(self._ground, self._stackings, shares, event.unit, event.kind)
+        return Answer(place, self._orders(), self._roster.next_change(self._now))
 
     def _orders(self) -> Iterator[Order]:
         """One crane's step may clear the way for another, so all are asked until none begins."""
@@ -65,49 +67,46 @@ class PlainRule:
             yield order
 
     def _candidates(self) -> Iterator[Order]:
-        """A crane keeps out of the bays that are wanted for an older vehicle than its own."""
-        ground, now, shares = self._ground, self._now, self._shares()
-        free = [crane for crane in ground.cranes if crane.free_at <= now]
+        """Each holds only until another is begun."""
+        shares, wishes = self._roster.shares(self._now), dict[GroundCrane, Wish]()
+        free = [crane for crane in self._ground.cranes if crane.free_at <= self._now]
         for crane in free:
             if crane not in shares:
                 self._serving.pop(crane, None)
                 yield from self._parking(crane)
-        wishes = {c: wish for c in free if c in shares and (wish := self._wish(c, shares))}
-        ranked = sorted(wishes, key=lambda crane: self._serving[crane].arrived or 0)
-        claims = defaultdict[str, list[tuple[int, Span]]](list)
-        for crane in (*ranked, *(c for c in free if c in shares and c not in wishes and wishes)):
-            rails, number = ground.yards[crane.block].rails, ground.seat(crane.block, now)[crane]
-            order, span = wishes.get(crane, (None, Span.over(crane.place.bay)))
-            older, wanted = claims[crane.block], span
-            for other, theirs in older:
-                if rails.too_near(number, Span.over(crane.place.bay), other, theirs):
-                    edge = (theirs.high if number > other else theirs.low) + rails.gap * (
-                        number - other
-                    )
-                    order, span = self._travel(crane, edge), Span.over(crane.place.bay, edge)
-                    break
-            is_yielding = any(rails.too_near(number, span, *claim) for claim in older)
-            is_making_way = order and not order.move.container and order.block == crane.block
-            if order and (is_making_way or not is_yielding):
-                if not any(rails.in_the_way(number, span, round(1000 * now))):
-                    yield order
-            if crane in wishes and not is_making_way:
-                older.append((number, wanted))
+            elif wish := self._wish(crane, shares):
+                wishes[crane] = wish
+        ranked = sorted(wishes, key=lambda crane: _arrival(self._serving[crane]))
+        idle = [crane for crane in free if crane in shares and crane not in wishes]
+        for block in dict.fromkeys(crane.block for crane in ranked):
+            yield from self._in_turn([c for c in (*ranked, *idle) if c.block == block], wishes)
 
-    def _wish(self, crane: GroundCrane, shares: Shares) -> tuple[Order, Span] | None:
-        """What a crane would do if it were alone, and the bays of its block that this holds."""
+    def _in_turn(self, crew: list[GroundCrane], wishes: dict[GroundCrane, Wish]) -> Iterator[Order]:
+        """A crane keeps out of the bays that are wanted for an older vehicle than its own."""
+        numbers = self._ground.seat(crew[0].block, self._now)
+        rails, older = self._ground.yards[crew[0].block].rails, list[tuple[int, Span]]()
+        for crane in crew:
+            number, here, wish = numbers[crane], Span.over(crane.place.bay), wishes.get(crane)
+            if claim := next((own for own in older if rails.too_near(number, here, *own)), None):
+                other, (low, high) = claim
+                edge = (high if number > other else low) + rails.gap * (number - other)
+                wish = _travel(crane, edge)
+            elif wish:
+                is_yielding = any(rails.too_near(number, wish.span, *own) for own in older)
+                older.append((number, wish.span))
+                wish = None if is_yielding else wish
+            if wish and not any(rails.in_the_way(number, wish.span, milliseconds(self._now))):
+                yield wish.order
+
+    def _wish(self, crane: GroundCrane, shares: Shares) -> Wish | None:
+        """What a crane would do if it were alone."""
         begun = [self._serving.pop(crane)] if crane in self._serving else []
         for vehicle in self._turns(crane, shares, begun):
-            stacking, here, share = self._stackings[vehicle.block], crane.place, shares[crane]
-            if vehicle.block != crane.block:
-                bays = self._ground.yards[vehicle.block].site.bays
-                wish = stacking.can_finish(vehicle, here, bays) and self._transfer(crane, vehicle)
-            elif stacking.can_finish(vehicle, here, share):
-                move = stacking.next_move(vehicle, here, share)
-                wish = move and self._work(crane, move)
-            else:
-                continue
-            if wish:
+            is_here, stacking = vehicle.block == crane.block, self._stackings[vehicle.block]
+            bays = shares[crane].bays if is_here else self._ground.yards[vehicle.block].site.bays
+            move = stacking.first_move(vehicle, crane.place, bays)
+            wish = move and (_work(crane, move) if is_here else self._transfer(crane, vehicle))
+            if wish and (not is_here or shares[crane].reach.covers(*wish.span)):
                 self._serving[crane] = vehicle
                 return wish
         return None
@@ -136,12 +135,12 @@ class PlainRule:
         if vehicle.block != crane.block:
             return False
         stack = self._ground.yards[crane.block].places.get(vehicle.container)
-        return (stack.bay if stack else vehicle.bay) in (None, *shares[crane])
+        return (stack.bay if stack else vehicle.bay) in (None, *shares[crane].bays)
 
     def _effort(self, crane: GroundCrane, vehicle: Vehicle, shares: Shares) -> float:
         """The trip to it and its lifts, for its weight."""
         yard, name = self._ground.yards[crane.block], vehicle.container
-        move = self._stackings[crane.block].next_move(vehicle, crane.place, shares[crane])
+        move = self._stackings[crane.block].next_move(vehicle, crane.place, shares[crane].bays)
         names = [unit.name for unit in yard.piles[yard.places[name]]] if name in yard.places else []
         lifts = len(names) - names.index(name) if names else 1
         figures, tiers = yard.settings.crane, yard.site.max_tiers
@@ -149,22 +148,17 @@ class PlainRule:
         weight = self._trial.ship_weight if vehicle.entry.kind in SHIPS else 1
         return (trip + lifts * figures.lifts_ms(tiers // 2 + 1, tiers // 2 + 1, tiers)) / weight
 
-    def _work(self, crane: GroundCrane, move: Move) -> tuple[Order, Span] | None:
-        span = Span.over(crane.place.bay, move.source.bay, (move.target or move.source).bay)
-        is_in_reach = self._crew(crane.block)[crane][1].covers(*span)
-        return (Order(crane, crane.block, move), span) if is_in_reach else None
-
-    def _transfer(self, crane: GroundCrane, vehicle: Vehicle) -> tuple[Order, Span] | None:
+    def _transfer(self, crane: GroundCrane, vehicle: Vehicle) -> Wish | None:
         ground, now, bay = self._ground, self._now, vehicle.bay
         assert ground.aisles and bay is not None
         occupied = {block for other in ground.cranes for block in other.holds(now)}
         ways = ground.aisles.ways_through(crane.block, crane.place, vehicle.block, bay, occupied)
         for way in sorted(ways):
-            out, last = Span.over(crane.place.bay, way.exit), Span.over(way.last_entry, bay)
-            if ground.is_clear(crane, crane.block, out, now):
-                if ground.is_clear(crane, vehicle.block, last, now):
-                    move = Move("", crane.place, ground.yards[way.into].lane(way.entry))
-                    return Order(crane, way.into, move), out
+            out = Span.over(crane.place.bay, way.exit)
+            spans = (crane.block, out), (vehicle.block, Span.over(way.last_entry, bay))
+            if all(ground.is_clear(crane, *span, now) for span in spans):
+                move = Move("", crane.place, ground.yards[way.into].lane(way.entry))
+                return Wish(Order(crane, way.into, move), out)
         return None
 
     def _parking(self, crane: GroundCrane) -> Iterator[Order]:
@@ -173,38 +167,20 @@ class PlainRule:
         ends = sorted(rail_ends(yard.site, yard.settings), key=lambda end: abs(end - bay))
         for end in ends if bay not in ends and crane.driver_seconds(self._now) else ():
             if self._ground.is_clear(crane, crane.block, Span.over(bay, end), self._now):
-                yield self._travel(crane, end)
-
-    def _travel(self, crane: GroundCrane, bay: int) -> Order:
-        return Order(crane, crane.block, Move("", crane.place, Stack(bay, crane.place.row)))
+                yield _travel(crane, end).order
 
     def _release(self, container: str) -> None:
         for crane in [c for c, vehicle in self._serving.items() if vehicle.container == container]:
             del self._serving[crane]
 
-    def _shares(self) -> Shares:
-        crews = map(self._crew, dict.fromkeys(crane.block for crane in self._ground.cranes))
-        return {crane: share for crew in crews for crane, (share, _) in crew.items()}
 
-    def _crew(self, block: str) -> dict[GroundCrane, tuple[list[int], Span]]:
-        """The share and the reach of each crane that works there."""
-        cranes = sorted((c for c in self._ground.cranes if c.block == block), key=lambda c: c.place)
-        parked = (None if c.driver_seconds(self._now) > _WIND_DOWN else c.place for c in cranes)
-        return {cranes[n - 1]: own for n, own in self._divided(block, tuple(parked)).items()}
+def _work(crane: GroundCrane, move: Move) -> Wish:
+    span = Span.over(crane.place.bay, move.source.bay, (move.target or move.source).bay)
+    return Wish(Order(crane, crane.block, move), span)
 
-    def _divide(
-        self, block: str, parked: tuple[Stack | None, ...]
-    ) -> dict[int, tuple[list[int], Span]]:
-        """Equal shares, as far as each crane can reach. `parked` has None for one that works."""
-        yard, out = self._ground.yards[block], (n for n, place in enumerate(parked, 1) if place)
-        site = replace(yard.site, crane_starts=parked, cranes_out=frozenset(out))
-        reaches = crane_reaches(site, replace(yard.settings, cranes=len(parked)))
-        numbers, shares = list(reaches), defaultdict(list)
-        for index, bay in enumerate(site.bays):
-            if able := [number for number in numbers if reaches[number].covers(bay)]:
-                fair = numbers[((index + 1) * len(numbers) - 1) // len(site.bays)]
-                shares[min(max(fair, able[0]), able[-1])].append(bay)
-        return {number: (shares[number], reach) for number, reach in reaches.items()}
+
+def _travel(crane: GroundCrane, bay: int) -> Wish:
+    return _work(crane, Move("", crane.place, Stack(bay, crane.place.row)))
 
 
 def _arrival(vehicle: Vehicle) -> float:

@@ -37,17 +37,15 @@ class Stacking:
         target = target or self._stack_for_blocker(top, source, yard.site.bays)
         return target and Move(top.name, source, target)
 
-    def can_finish(self, vehicle: Vehicle, here: Stack, share: Collection[int]) -> bool:
-        """In a full block, two digs that are left half done could undo each other for ever."""
-        yard, tried = self._yard, list[Move]()
-        while (
-            move := self.next_move(vehicle, here, share)
-        ) and move.container != vehicle.container:
+    def first_move(self, vehicle: Vehicle, here: Stack, share: Collection[int]) -> Move | None:
+        """Of a dig that can be finished: two that are left half done could undo each other."""
+        yard, name, tried = self._yard, vehicle.container, list[Move]()
+        while (move := self.next_move(vehicle, here, share)) and move.container != name:
             yard.set_down(yard.lift_out(move.container), move.target or here)
             tried.append(move)
         for undone in reversed(tried):
             yard.set_down(yard.lift_out(undone.container), undone.source)
-        return move is not None
+        return move and [*tried, move][0]
 
     def best_in(self, unit: Container, here: Stack, source: Stack | None = None) -> Stack | None:
         """In the bay of `here`, and never one that a crane is digging in."""
