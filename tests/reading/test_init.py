@@ -198,6 +198,15 @@ def test_relocations_are_left_as_a_choice(desk):
     )
 
 
+def test_several_blocks_get_a_terminal_to_fill_in(desk):
+    text = init(desk, "unit,block,bay,row,tier,seq\nC1,A,2,1,1,1\nC2,B,2,1,1,2\nC3,C,2,1,1,3\n")
+    before, table, rest = text.partition("# [terminal]")
+    assert "terminal" not in tomllib.loads(text)
+    filled = before + (table + rest).replace("# ", "", 1).replace("\n# ", "\n")
+    desk.write("yardplan.toml", filled)
+    assert read_night([desk.folder]).config.terminal.lanes == (("A", "B"), ("C",))
+
+
 def test_a_log_gets_tables_of_its_own_and_is_no_snapshot(desk):
     log = "time,event,container\n2027-03-15 07:00,pickup,C1\n2027-03-15 07:05,delivery,C9\n"
     desk.write("last week.csv", log)

@@ -55,6 +55,8 @@ def write_config(snapshot: Path, options: ReadOptions, path: Path | None = None)
             break
     else:
         refusals.append("with this config some block reads differently: see `yardplan inspect`")
+    if len(parsed.blocks) > 1 and ("terminal",) not in document.tables and "blocks" not in doubted:
+        text += contents.terminal_example(parsed.blocks)
     write_output(path, text.encode())
     return Written(path, document.count("GUESS"), document.count("OPEN"), refusals)
 

@@ -1,5 +1,6 @@
 """The written form of the profiles that reading inferred: the tables and keys of a config."""
 
+import textwrap
 import tomllib
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import asdict
@@ -17,6 +18,7 @@ from pipeline.reading.parsed import ParsedSnapshots, ReadBlock, Reading
 from pipeline.reading.profile import ColumnProfile, Profile, Setting
 from pipeline.yard.block import Block
 from pipeline.yard.crane import Crane
+from pipeline.yard.terminal import TerminalLayout
 
 PROSE = tomllib.loads(Path(__file__).with_name("prose.toml").read_text("utf-8"))
 # Figures, times and free text are no codes, and nor are this many different cells.
@@ -186,3 +188,18 @@ def _unstated(read: ReadBlock, lines: dict[str, KeyLine]) -> dict[str, KeyLine]:
         }
     stated = {*read.stated, *(key for key, by in _SETTLED_BY.items() if by in read.stated)}
     return {key: line for key, line in lines.items() if key not in stated}
+
+
+def terminal_example(blocks: Sequence[ReadBlock]) -> str:
+    """No snapshot shows how its blocks lie, so all of the table is commented out."""
+    first, names, said = blocks[0].block, [own.block.name for own in blocks], PROSE["terminal_keys"]
+    usual = {key: field.default for key, field in TerminalLayout.model_fields.items()}
+    values = usual | {"lanes": [names[at : at + 2] for at in range(0, len(names), 2)]}
+    crane = {"block": first.name, "bay": first.bays[0], "hours": ["06:00-22:00"]}
+    example = Document()
+    example.tables["terminal",] = {
+        key: KeyLine(values[key] or names, remark) for key, remark in said.items() if key in values
+    }
+    example.tables["terminal", "cranes"] = {"rtg1": KeyLine(crane, said["crane"])}
+    lines = [*textwrap.wrap(PROSE["terminal"].strip(), 98), *example.text().strip().split("\n")]
+    return "\n" + "".join(f"# {line}".rstrip() + "\n" for line in lines)
