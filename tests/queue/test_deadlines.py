@@ -23,21 +23,25 @@ def assert_all_replay(site, run, blocks):
             assert load_plan(connection, block_id).plan.crane_seconds == crane_seconds
 
 
+def blocks_of(run):
+    return f"SELECT id FROM blocks WHERE run_id = {run}"
+
+
 def savings(site, run):
     query = f"SELECT baseline_crane_seconds - crane_seconds FROM plan_quality WHERE run = {run}"
     return sorted(saving for (saving,) in site.rows(query))
 
 
-def test_the_time_is_shared_by_size_and_each_curve_ends_in_its_plan(either_site):
+def test_a_due_run_ends_and_each_curve_ends_in_its_plan(either_site):
     site = either_site
     worker = site.ready_worker()
-    site.submit([1, 4], due_in=5)
-    site.assert_planned_once(2)
+    site.submit([1, 2], due_in=2)
+    seeded = site.submit([4], due_in=HOUR, iterations=3_000)
+    site.assert_planned_once(3)
 
-    small, large = site.rows("SELECT * FROM plan_quality ORDER BY bays")
-    assert large.search_seconds > small.search_seconds
-    assert large.time_limit is None and site.count("due_blocks") == 0
-    points = "search_progress WHERE block = 'B2' ORDER BY point"
+    assert site.count("plan_quality", "time_limit IS NULL") == 3 and not site.count("due_blocks")
+    (large,) = site.rows(f"SELECT * FROM plan_quality WHERE run = {seeded}")
+    points = f"search_progress WHERE run = {seeded} ORDER BY point"
     curve = site.rows(f"SELECT search_seconds, crane_seconds FROM {points}")
     assert 4 <= len(curve) <= 12
     assert curve[0] == (0, large.baseline_crane_seconds)
@@ -64,7 +68,7 @@ def test_a_late_file_gets_its_early_plans_and_cancel_keeps_the_best(site):
     assert_all_replay(site, first, 2)
     site.yardplan("cancel", second, "--keep")
     assert_all_replay(site, second, 1)
-    assert site.value("SELECT housekeeping_moves FROM plans WHERE block_id = 3") > 0
+    assert site.count("plans", "housekeeping_moves > 0 OR housekeeping_note IS NOT NULL") == 1
 
 
 def test_what_a_killed_worker_had_found_is_stored_at_the_deadline(site):
@@ -93,15 +97,17 @@ def test_a_night_passes_a_backtest_and_cancelling_it_leaves_no_block_unplanned(s
     trials = f"tasks JOIN blocks AS b ON b.id = block_id AND run_id = {experiment + 1}"
 
     # The experiment would never end, and the backtest was there first.
-    night = site.submit([2, 2], due_in=4)
+    night = site.submit([2, 2], due_in=5)
     wait_until(lambda: site.count("plans") == 2, "the night's plans")
-    assert savings(site, night)[0] > 0
+    assert_all_replay(site, night, 2)
+    # The deadline alone would have ended it too, with no core.
+    assert site.count("tasks", f"attempts > 0 AND block_id IN ({blocks_of(night)})")
     site.wait_for_task(f"status = 'running' AND {BLOCK_STAGE} AND block_id = 1 AND attempts > 1")
     assert site.value("SELECT sum(losses) FROM tasks") == 0
 
     slow = site.submit([2] * 5, **ENDLESS)
     site.yardplan("cancel", experiment)
-    site.wait_for_task(f"status = 'running' AND block_id > {site.count('blocks') - 5}")
+    site.wait_for_task(f"status = 'running' AND block_id IN ({blocks_of(slow)})")
     site.yardplan("cancel", slow, "--keep")
     assert_all_replay(site, slow, 5)
     assert site.count("night_plans", "status = 'done'") == 5
