@@ -1,6 +1,6 @@
 """Where a block's cranes are, and which bays each holds against the others."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from pipeline.yard.block import Block, Stack
@@ -36,13 +36,18 @@ def crane_reaches(block: Block, settings: Settings) -> dict[int, Span]:
     out = {crane: at.bay for crane in block.cranes_out if (at := block.start_of(crane))}
     reaches = {}
     for below, crane in enumerate(working):
-        limits = {other: bay + gap * (crane - other) for other, bay in out.items()}
-        low, high = ends.low + gap * below, ends.high - gap * (len(working) - 1 - below)
-        reaches[crane] = Span(
-            max([low, *(limit for other, limit in limits.items() if other < crane)]),
-            min([high, *(limit for other, limit in limits.items() if other > crane)]),
-        )
+        rails = Span(ends.low + gap * below, ends.high - gap * (len(working) - 1 - below))
+        reaches[crane] = room_between(rails, crane, out, gap)
     return reaches
+
+
+def room_between(reach: Span, crane: int, standing: Mapping[int, int], gap: int) -> Span:
+    """The part of its reach that a crane may hold while those others stand in their bays."""
+    limits = {other: bay + gap * (crane - other) for other, bay in standing.items()}
+    return Span(
+        max([reach.low, *(limit for other, limit in limits.items() if other < crane)]),
+        min([reach.high, *(limit for other, limit in limits.items() if other > crane)]),
+    )
 
 
 def run_off_remedy(block: Block, settings: Settings) -> str:

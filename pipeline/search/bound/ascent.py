@@ -53,12 +53,12 @@ class Climb(NamedTuple):
 
 def choose_size(stock: Stock, work: float) -> Size | None:
     """The finest relaxation that would get enough steps for so much work, if any would."""
-    riders, (bays, rows) = len(stock.units), stock.tiers.shape
+    containers, (bays, rows) = len(stock.units), stock.tiers.shape
     equals = np.bincount(stock.units["due"][calls_of(stock)])
     for most, steps in _CHOICES:
         spans = min(most, stock.turns)
         width = (spans // LANES + 1) * LANES
-        routing = riders * (
+        routing = containers * (
             150 + 4 * width + bays * (60 + 6 * rows + 3 * bays + width * (0.8 + bays / 40))
         )
         for members in range(min(_MOST_MEMBERS, max(2, int(equals.max()))), 1, -1):
@@ -68,7 +68,7 @@ def choose_size(stock: Stock, work: float) -> Size | None:
             if touring < routing / 2:
                 break
         step = routing + touring + roads * bays**3 + width * bays * (bays + rows)
-        if step <= min(work / steps, _MOST_WORK_A_STEP) and riders * width <= _MOST_CELLS:
+        if step <= min(work / steps, _MOST_WORK_A_STEP) and containers * width <= _MOST_CELLS:
             return Size(spans, members, step)
     return None
 
@@ -90,7 +90,7 @@ def priced_bound(
     reserve = allowance.left - granted
     model = make_model(stock, figures, size.spans, size.members)
     climb, routes, tour = _start(model), make_routes(model), make_tour(model)
-    most_steps = min(_MOST_STEPS, 40 * len(model.riders))
+    most_steps = min(_MOST_STEPS, 40 * len(model.containers))
     best, done, work, moved_at = 0, 0, size.work, 0.0
     while (left := allowance.left - reserve) > 1.5 * work and best < enough:
         progress = max(done / most_steps, 1 - left / granted)
@@ -110,7 +110,7 @@ def priced_bound(
 def _start(model: Model) -> Climb:
     prices = make_prices(model, np.int32)
     prices.trip[:] = (_FIRST_SHARE * model.trip_cost)[:, :, None]
-    payers = model.riders[model.riders["fee_road"] >= 0]
+    payers = model.containers[model.containers["fee_road"] >= 0]
     if len(payers):
         shortest = model.trip_cost.diagonal(1).min()
         prices.fee[payers["fee_road"], payers["bay"]] = (1 - _FIRST_SHARE) * shortest

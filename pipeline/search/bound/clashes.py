@@ -37,16 +37,16 @@ def make_clashes(prices: Prices) -> Clashes:
 @routine
 def step_clashes(model: Model, clashes: Clashes, prices: Array, drift: Array, stride: float) -> int:
     """Open new clashes, move all prices, and drop clashes left with none. Gives the prices' sum."""
-    riders, records, total, place = model.riders, clashes.records, 0, 0
-    for rider in range(len(riders)):
-        if riders[rider].perch >= 0:
-            _look_below(model, clashes, rider)
-        riders[rider].as_upper = riders[rider].as_lower = -1
+    containers, records, total, place = model.containers, clashes.records, 0, 0
+    for container in range(len(containers)):
+        if containers[container].last_stack >= 0:
+            _look_below(model, clashes, container)
+        containers[container].as_upper = containers[container].as_lower = -1
     while place < clashes.in_use[0]:
         at = records[place].spare
         clash = records[at]
-        upper, lower, end = riders[clash.upper], riders[clash.lower], clash.end
-        since = upper.landed if upper.perch == clash.stack else end
+        upper, lower, end = containers[clash.upper], containers[clash.lower], clash.end
+        since = upper.landed if upper.last_stack == clash.stack else end
         paid = nudge_overlap(prices[at], drift[at], since, lower.gone, end, stride, model.dearest)
         if paid:
             clash.next_as_upper, upper.as_upper = upper.as_upper, at
@@ -63,24 +63,24 @@ def step_clashes(model: Model, clashes: Clashes, prices: Array, drift: Array, st
 
 
 @inline
-def _look_below(model: Model, clashes: Clashes, rider: int) -> None:
-    """Open a clash with the lowest that the rider blocks on its perch, which is the last to go."""
-    unit = model.riders[rider]
-    pile = model.piles[unit.perch]
+def _look_below(model: Model, clashes: Clashes, container: int) -> None:
+    """Open a clash with the lowest that it blocks in its last stack, which is the last to go."""
+    unit = model.containers[container]
+    pile = model.piles[unit.last_stack]
     for lower in range(pile.first, pile.first + pile.height):
-        if model.riders[lower].release_turn < unit.turn:
-            if lower != rider and unit.landed < model.riders[lower].gone:
-                _open(model, clashes, rider, lower)
+        if model.containers[lower].release_turn < unit.turn:
+            if lower != container and unit.landed < model.containers[lower].gone:
+                _open(model, clashes, container, lower)
             return
 
 
 @inline
 def _open(model: Model, clashes: Clashes, upper: int, lower: int) -> None:
-    records, at = clashes.records, model.riders[upper].as_upper
+    records, at = clashes.records, model.containers[upper].as_upper
     while at >= 0 and records[at].lower != lower:
         at = records[at].next_as_upper
     if at < 0 and clashes.in_use[0] < len(records):
         clash = records[records[clashes.in_use[0]].spare]
         clash.upper, clash.lower = upper, lower
-        clash.stack, clash.end = model.riders[lower].stack, model.riders[lower].release
+        clash.stack, clash.end = model.containers[lower].stack, model.containers[lower].release
         clashes.in_use[0] += 1

@@ -17,7 +17,7 @@ BARRED = 2**28
 LANES = 32
 _RELEASE_WEIGHT = 16
 
-RIDER = record_type(
+ROUTED = record_type(
     turn="i4",  # `due` in the stock
     release_turn="i4",
     due="i4",  # the span in which it leaves, and one past the last if it stays
@@ -35,14 +35,14 @@ RIDER = record_type(
     # Its cheapest route at the present prices.
     exit="i4",  # the bay that it leaves from
     gone="i4",  # the span in which it leaves its own stack
-    perch="i4",  # the stack that it is last relocated to, or -1
+    last_stack="i4",  # the stack that it is last relocated to, or -1
     landed="i4",  # the span of that
     # The heads of its lists of clashes, or -1.
     as_upper="i4",
     as_lower="i4",
 )
 PILE = record_type(
-    first="i4",  # its riders in the snapshot follow each other, bottom first
+    first="i4",  # its containers in the snapshot follow each other, bottom first
     height="i4",
     room="i4",
     is_open="i4",
@@ -57,7 +57,7 @@ TURN = record_type(
 
 
 class Model(NamedTuple):
-    """The block in spans and grains. A rider is a container with its route."""
+    """The block in spans and grains."""
 
     grain: int
     handling: int
@@ -68,7 +68,7 @@ class Model(NamedTuple):
     spans: int
     rows: int
     first_bay: int
-    riders: Array
+    containers: Array
     # A bay after a bay, from the lane outwards.
     piles: Array
     accepts: Array
@@ -91,11 +91,11 @@ def make_model(stock: Stock, figures: Figures, spans: int, most_members: int) ->
     trip_cost = np.where(distance > 0, figures.start + figures.gantry * distance, 0)
     dearest = 2 * figures.handling + figures.detour * rows + int(trip_cost.max())
     grain = 1 + 2 * dearest * (spans + 1) // BARRED
-    riders = _riders(stock, span_of)
-    riders["refund"] = np.minimum(-(-stock.units["refund"] // grain), figures.handling // grain)
-    piles = _piles(stock, riders)
-    riders["shuts"] = _slots_shut(riders, piles)
-    turns, members, road_span = _tour(stock, span_of, riders, most_members)
+    containers = _containers(stock, span_of)
+    containers["refund"] = np.minimum(-(-stock.units["refund"] // grain), figures.handling // grain)
+    piles = _piles(stock, containers)
+    containers["shuts"] = _slots_shut(containers, piles)
+    turns, members, road_span = _tour(stock, span_of, containers, most_members)
     return Model(
         grain=grain,
         handling=figures.handling // grain,
@@ -104,7 +104,7 @@ def make_model(stock: Stock, figures: Figures, spans: int, most_members: int) ->
         spans=int(span_of[-1]),
         rows=rows,
         first_bay=stock.first_bay,
-        riders=riders,
+        containers=containers,
         piles=piles,
         accepts=stock.accepts,
         trip_cost=(trip_cost // grain).astype(np.int32),
@@ -133,36 +133,36 @@ def _spans(stock: Stock, most: int) -> Array:
     return np.append(np.cumsum(opens) - 1, opens.sum())
 
 
-def _riders(stock: Stock, span_of: Array) -> Array:
+def _containers(stock: Stock, span_of: Array) -> Array:
     units = stock.units
-    riders = np.zeros(len(units), RIDER)
-    riders["turn"], riders["release_turn"] = units["due"], units["release"]
-    riders["due"], riders["release"] = span_of[units["due"]], span_of[units["release"]]
+    containers = np.zeros(len(units), ROUTED)
+    containers["turn"], containers["release_turn"] = units["due"], units["release"]
+    containers["due"], containers["release"] = span_of[units["due"]], span_of[units["release"]]
     for field in "bay", "base", "level", "kind":
-        riders[field] = units[field]
-    riders["stack"] = units["bay"] * stock.tiers.shape[1] + units["depth"] - 1
-    riders["fee_road"] = riders["as_upper"] = riders["as_lower"] = -1
-    return riders
+        containers[field] = units[field]
+    containers["stack"] = units["bay"] * stock.tiers.shape[1] + units["depth"] - 1
+    containers["fee_road"] = containers["as_upper"] = containers["as_lower"] = -1
+    return containers
 
 
-def _piles(stock: Stock, riders: Array) -> Array:
-    piles, bottoms = np.zeros(stock.tiers.size, PILE), np.flatnonzero(riders["level"] == 0)
-    piles["first"][riders["stack"][bottoms]] = bottoms
-    piles["height"] = np.bincount(riders["stack"], minlength=len(piles))
+def _piles(stock: Stock, containers: Array) -> Array:
+    piles, bottoms = np.zeros(stock.tiers.size, PILE), np.flatnonzero(containers["level"] == 0)
+    piles["first"][containers["stack"][bottoms]] = bottoms
+    piles["height"] = np.bincount(containers["stack"], minlength=len(piles))
     # What already stands is accepted, even above the limit.
     piles["room"] = np.maximum(stock.tiers.ravel(), piles["height"])
     piles["is_open"] = stock.tiers.ravel() > 0
     return piles
 
 
-def _slots_shut(riders: Array, piles: Array) -> Array:
-    is_lowest = (riders["level"] == 0) | (np.diff(riders["release"], prepend=0) != 0)
-    slots: Array = piles["room"][riders["stack"]] - riders["level"]
+def _slots_shut(containers: Array, piles: Array) -> Array:
+    is_lowest = (containers["level"] == 0) | (np.diff(containers["release"], prepend=0) != 0)
+    slots: Array = piles["room"][containers["stack"]] - containers["level"]
     return np.where(is_lowest, slots, 0)
 
 
-def _tour(stock: Stock, span_of: Array, riders: Array, most: int) -> tuple[Array, Array, Array]:
-    """The turns, the riders that the crane's tour serves in them, and each road's span."""
+def _tour(stock: Stock, span_of: Array, containers: Array, most: int) -> tuple[Array, Array, Array]:
+    """The turns, the containers that the crane's tour serves in them, and each road's span."""
     calls, units = calls_of(stock), stock.units
     first_call = np.searchsorted(units["due"][calls], np.arange(stock.turns + 1))
     sizes = np.diff(first_call)
@@ -173,9 +173,9 @@ def _tour(stock: Stock, span_of: Array, riders: Array, most: int) -> tuple[Array
     for turn in crowded:
         equals = calls[first_call[turn] : first_call[turn + 1]]
         spread = np.arange(most) * (len(equals) - 1) // (most - 1)
-        riders["fee_road"][np.delete(equals, spread)] = turns["road"][turn]
-    members = calls[riders["fee_road"][calls] < 0]
-    riders["in_tour"][members] = 1
+        containers["fee_road"][np.delete(equals, spread)] = turns["road"][turn]
+    members = calls[containers["fee_road"][calls] < 0]
+    containers["in_tour"][members] = 1
     turns["members"] = counts = np.minimum(sizes, most)
     turns["first_member"] = np.cumsum(counts) - counts
     turns["first_subset"] = np.cumsum(2**counts) - 2**counts

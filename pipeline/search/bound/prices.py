@@ -7,7 +7,7 @@ import numpy as np
 from pipeline.search.bound.model import BARRED, LANES, Model
 from pipeline.search.shared.kernel import Array, inline, routine
 
-_CLASHES_A_RIDER = 10
+_CLASHES_A_CONTAINER = 10
 _MOMENTUM = np.float32(0.88)
 
 
@@ -20,7 +20,7 @@ class Prices(NamedTuple):
     fee: Array
     # By (stack, span): a stack holds only so many throughout a span, and no visitor if it is dug.
     rent: Array
-    # By (rider, span): a container does not outstay the one below it in the snapshot.
+    # By (container, span): a container does not outstay the one below it in the snapshot.
     order: Array
     # By (clash, span): by the span's end, the lower has gone or the upper has not come.
     clash: Array
@@ -37,13 +37,13 @@ class Pace(NamedTuple):
 
 
 def make_prices(model: Model, kind: type) -> Prices:
-    bays, riders = len(model.trip_cost), len(model.riders)
+    bays, containers = len(model.trip_cost), len(model.containers)
     return Prices(
         trip=np.zeros((bays, bays, model.width), kind),
         fee=np.zeros((len(model.road_span), bays), kind),
         rent=np.zeros((len(model.piles), model.width), kind),
-        order=np.zeros((riders, model.width), kind),
-        clash=np.zeros((_CLASHES_A_RIDER * riders, model.width), kind),
+        order=np.zeros((containers, model.width), kind),
+        clash=np.zeros((_CLASHES_A_CONTAINER * containers, model.width), kind),
     )
 
 

@@ -1,6 +1,6 @@
 """Each container's cheapest route to each bay, were it alone in the yard and paid the prices.
 
-A route waits in its own stack, makes one or more relocations, and rests on its last perch until it
+A route waits in its own stack, makes one or more relocations, and rests on its last stack until it
 is due. Stacks on the way are free. Capping a cost only lowers it, which keeps the bound true.
 """
 
@@ -16,16 +16,16 @@ from pipeline.search.shared.kernel import Array, inline, routine
 class Routes(NamedTuple):
     """The routes' costs, and working space."""
 
-    # By (rider, span): of waiting in its own stack and making its first relocation in that span.
+    # By (container, span): of waiting in its own stack, and being first relocated in that span.
     lift: Array
-    # By (rider, bay): of leaving from there, or of ending there for one that stays.
+    # By (container, bay): of leaving from there, or of ending there for one that stays.
     exits: Array
-    # By (rider, bay): the last stack of that route, or -1 for none, and the span of arriving.
-    perch: Array
+    # By (container, bay): the last stack of that route, or -1 for none, and the span of arriving.
+    last_stack: Array
     landed: Array
     # By (stack, span): the rent of all spans up to and including that one.
     rent_until: Array
-    # For one rider at a time. By (stack, span): what clashes charge for arriving then.
+    # For one container at a time. By (stack, span): what clashes charge for arriving then.
     toll: Array
     # By (bay, span): of arriving then by the first relocation, and of having done so by then.
     # A last row is for any bay, by two relocations that ride for nothing.
@@ -39,8 +39,8 @@ class Routes(NamedTuple):
 
 
 def make_routes(model: Model) -> Routes:
-    riders, bays, stacks = len(model.riders), len(model.trip_cost), len(model.piles)
-    shapes: list[tuple[int, ...]] = [(riders, model.width), *[(riders, bays)] * 3]
+    containers, bays, stacks = len(model.containers), len(model.trip_cost), len(model.piles)
+    shapes: list[tuple[int, ...]] = [(containers, model.width), *[(containers, bays)] * 3]
     shapes += [(stacks, model.width)] * 2 + [(bays + 1, model.width)] * 2
     shapes += (bays + 1,), (bays + 1,), (model.width,)
     return Routes(*(np.zeros(shape, np.int32) for shape in shapes))
@@ -53,31 +53,31 @@ def find_routes(model: Model, prices: Prices, clashes: Array, routes: Routes) ->
         for span in range(prices.rent.shape[1]):
             total += prices.rent[stack, span]
             routes.rent_until[stack, span] = total
-    for rider in range(len(model.riders)):
-        unit = model.riders[rider]
-        unmoved = _wait(model, prices, clashes, routes, rider)
+    for container in range(len(model.containers)):
+        unit = model.containers[container]
+        unmoved = _wait(model, prices, clashes, routes, container)
         _post_tolls(prices, clashes, routes, unit.as_upper + 0)
-        _first_moves(model, prices, routes, rider)
+        _first_moves(model, prices, routes, container)
         for bay in range(len(model.trip_cost)):
-            routes.exits[rider, bay] = unmoved if bay == unit.bay else BARRED
-            routes.perch[rider, bay] = -1
+            routes.exits[container, bay] = unmoved if bay == unit.bay else BARRED
+            routes.last_stack[container, bay] = -1
             if model.accepts[unit.kind, bay]:
-                _route_to(model, prices, routes, rider, bay)
+                _route_to(model, prices, routes, container, bay)
         if unit.fee_road >= 0:
-            routes.exits[rider, unit.bay] += prices.fee[unit.fee_road, unit.bay]
+            routes.exits[container, unit.bay] += prices.fee[unit.fee_road, unit.bay]
         _clear_tolls(clashes, routes, unit.as_upper + 0)
 
 
 @inline
-def _wait(model: Model, prices: Prices, clashes: Array, routes: Routes, rider: int) -> int:
-    """Fill in the rider's `lift`, and give the cost of never being relocated."""
-    unit, lift = model.riders[rider], routes.lift[rider]
+def _wait(model: Model, prices: Prices, clashes: Array, routes: Routes, container: int) -> int:
+    """Fill in the container's `lift`, and give the cost of never being relocated."""
+    unit, lift = model.containers[container], routes.lift[container]
     # At first `lift` holds the price of staying throughout each span.
     for span in range(len(lift)):
-        lift[span] = prices.rent[unit.stack, span] + prices.order[rider, span]
+        lift[span] = prices.rent[unit.stack, span] + prices.order[container, span]
     if unit.level + 1 < model.piles[unit.stack].height:
         for span in range(len(lift)):
-            lift[span] -= prices.order[rider + 1, span]
+            lift[span] -= prices.order[container + 1, span]
     at = unit.as_lower
     while at >= 0:
         for span in range(padded(clashes[at].end)):
@@ -118,43 +118,45 @@ def _clear_tolls(clashes: Array, routes: Routes, at: int) -> None:
 
 
 @inline
-def _first_moves(model: Model, prices: Prices, routes: Routes, rider: int) -> None:
-    unit, bays = model.riders[rider], len(model.trip_cost)
+def _first_moves(model: Model, prices: Prices, routes: Routes, container: int) -> None:
+    unit, bays = model.containers[container], len(model.trip_cost)
     for bay in range(bays + 1):
         target, extra = (bay, 0) if bay < bays else (unit.bay + 0, model.handling)
         least = small(BARRED)
         if bay == bays or model.accepts[unit.kind, bay]:
             for span in range(padded(unit.release + 1)):
-                cost = small(routes.lift[rider, span] + prices.trip[unit.bay, target, span] + extra)
+                cost = small(
+                    routes.lift[container, span] + prices.trip[unit.bay, target, span] + extra
+                )
                 routes.direct[bay, span] = cost
                 least = min(least, cost)
         routes.least[bay], routes.is_ready[bay] = least, False
 
 
 @inline
-def _route_to(model: Model, prices: Prices, routes: Routes, rider: int, bay: int) -> None:
+def _route_to(model: Model, prices: Prices, routes: Routes, container: int, bay: int) -> None:
     """Try one relocation, and then more. The first's cost rules out most stops on the way."""
-    unit = model.riders[rider]
+    unit = model.containers[container]
     for is_relay in (False, True):
         if is_relay:
-            least = _relay(model, prices, routes, rider, bay)
+            least = _relay(model, prices, routes, container, bay)
             arrival, last, barred = routes.relayed, unit.due, -1
         else:
             # No relocation puts a container straight back where it stood.
             least = routes.least[bay]
             arrival, last, barred = routes.direct[bay], unit.release, unit.stack
-        if least < routes.exits[rider, bay]:
-            _choose_perch(model, routes, rider, bay, arrival, last, least, barred)
+        if least < routes.exits[container, bay]:
+            _choose_last_stack(model, routes, container, bay, arrival, last, least, barred)
 
 
 @inline
-def _relay(model: Model, prices: Prices, routes: Routes, rider: int, bay: int) -> int:
+def _relay(model: Model, prices: Prices, routes: Routes, container: int, bay: int) -> int:
     """Fill in `relayed` as far as it could beat the best route to a bay, and give its least."""
-    unit, bays, relayed = model.riders[rider], len(model.trip_cost), routes.relayed
+    unit, bays, relayed = model.containers[container], len(model.trip_cost), routes.relayed
     width, least, is_blank = padded(unit.due + 1), small(BARRED), True
     last, handling = small(min(unit.due, model.spans - 1)), small(model.handling)
     for stop in range(bays + 1):
-        if routes.least[stop] + handling < routes.exits[rider, bay]:
+        if routes.least[stop] + handling < routes.exits[container, bay]:
             if not routes.is_ready[stop]:
                 _make_ready(routes, stop, unit.release, width)
             source = stop if stop < bays else bay
@@ -178,10 +180,10 @@ def _make_ready(routes: Routes, stop: int, release: int, width: int) -> None:
 
 
 @inline
-def _choose_perch(
+def _choose_last_stack(
     model: Model,
     routes: Routes,
-    rider: int,
+    container: int,
     bay: int,
     arrival: Array,
     last: int,
@@ -189,8 +191,8 @@ def _choose_perch(
     barred: int,
 ) -> None:
     """Better the route to a bay, with these costs of arriving in the spans up to `last`."""
-    unit, best = model.riders[rider], routes.exits[rider, bay] + 0
-    perch, resting = -1, small(0)
+    unit, best = model.containers[container], routes.exits[container, bay] + 0
+    last_stack, resting = -1, small(0)
     for row in range(model.rows):
         stack = bay * model.rows + row
         # The trolley's fixed time covers taking inwards one that leaves, and no more.
@@ -201,13 +203,13 @@ def _choose_perch(
             for span in range(padded(last + 1)):
                 cost = min(cost, _resting(routes, arrival, unit.due, stack, span))
             if cost + detour < best:
-                best, perch, resting = cost + detour, stack, cost
-    if perch >= 0:
+                best, last_stack, resting = cost + detour, stack, cost
+    if last_stack >= 0:
         span = min(last, model.spans - 1)
-        while span and _resting(routes, arrival, unit.due, perch, span) != resting:
+        while span and _resting(routes, arrival, unit.due, last_stack, span) != resting:
             span -= 1
-        routes.exits[rider, bay] = best
-        routes.perch[rider, bay], routes.landed[rider, bay] = perch, span
+        routes.exits[container, bay] = best
+        routes.last_stack[container, bay], routes.landed[container, bay] = last_stack, span
 
 
 @inline

@@ -27,17 +27,17 @@ def make_excess(prices: Prices) -> Excess:
 
 @routine
 def count_routes(model: Model, prices: Prices, routes: Routes, excess: Excess) -> None:
-    """Note the route to each rider's exit, and count its rides and its spans in stacks."""
-    for rider in range(len(model.riders)):
-        unit = model.riders[rider]
-        unit.perch, unit.gone = routes.perch[rider, unit.exit], unit.release
+    """Note the route to each container's exit, and count its rides and its spans in stacks."""
+    for container in range(len(model.containers)):
+        unit = model.containers[container]
+        unit.last_stack, unit.gone = routes.last_stack[container, unit.exit], unit.release
         if unit.fee_road >= 0 and unit.exit == unit.bay:
             excess.fee[unit.fee_road, unit.bay] += 1
-        if unit.perch >= 0:
-            unit.landed = routes.landed[rider, unit.exit]
-            unit.gone = _count_rides(model, prices, routes.lift[rider], excess.trip, rider)
+        if unit.last_stack >= 0:
+            unit.landed = routes.landed[container, unit.exit]
+            unit.gone = _count_rides(model, prices, routes.lift[container], excess.trip, container)
             for span in range(unit.landed + 1, unit.due):
-                excess.rent[unit.perch, span] += 1
+                excess.rent[unit.last_stack, span] += 1
         if unit.gone == unit.release < model.spans:
             excess.rent[unit.stack, unit.gone] += unit.shuts
         for span in range(unit.gone):
@@ -45,11 +45,11 @@ def count_routes(model: Model, prices: Prices, routes: Routes, excess: Excess) -
 
 
 @inline
-def _count_rides(model: Model, prices: Prices, lift: Array, rides: Array, rider: int) -> int:
-    """Find again how the rider got to its perch, and give the span of its first relocation."""
-    unit, bays = model.riders[rider], len(model.trip_cost)
+def _count_rides(model: Model, prices: Prices, lift: Array, rides: Array, container: int) -> int:
+    """Find again how it got to its last stack, and give the span of its first relocation."""
+    unit, bays = model.containers[container], len(model.trip_cost)
     least = lift[unit.landed] + prices.trip[unit.bay, unit.exit, unit.landed]
-    least, gone, stop = BARRED if unit.perch == unit.stack else least, unit.landed + 0, -1
+    least, gone, stop = BARRED if unit.last_stack == unit.stack else least, unit.landed + 0, -1
     for span in range(min(unit.landed, unit.release), -1, -1):
         relayed = lift[span] + model.handling
         if relayed < least:
@@ -78,12 +78,12 @@ def step_prices(model: Model, prices: Prices, drift: Prices, excess: Excess, pac
 
 @inline
 def _step_order(model: Model, prices: Array, drift: Array, pace: Pace) -> None:
-    for rider in range(1, len(model.riders)):
-        unit, below = model.riders[rider], model.riders[rider - 1]
+    for container in range(1, len(model.containers)):
+        unit, below = model.containers[container], model.containers[container - 1]
         if unit.level:
-            order, end = prices[rider], unit.release
+            order, end = prices[container], unit.release
             nudge_overlap(
-                order, drift[rider], below.gone, unit.gone, end, pace.order, model.dearest
+                order, drift[container], below.gone, unit.gone, end, pace.order, model.dearest
             )
 
 

@@ -34,7 +34,7 @@ def make_tour(model: Model) -> Tour:
 
 @routine
 def find_tour(model: Model, prices: Prices, exits: Array, tour: Tour, excess: Excess) -> int:
-    """The cost of the tour and of all routes. Sets each rider's exit, and counts the trips."""
+    """The cost of the tour and of all routes. Sets each container's exit, and counts the trips."""
     costs = tour.costs
     for road in range(len(model.road_span)):
         _price_road(model, prices, tour, road)
@@ -49,14 +49,14 @@ def find_tour(model: Model, prices: Prices, exits: Array, tour: Tour, excess: Ex
     total: int = costs[last]
     for number in range(len(model.turns) - 1, -1, -1):
         last = _trace_turn(model, exits, tour, excess, model.turns[number], last)
-    for rider in range(len(model.riders)):
-        unit = model.riders[rider]
+    for container in range(len(model.containers)):
+        unit = model.containers[container]
         if not unit.in_tour:
             unit.exit = unit.bay
             for bay in range(len(costs)):
-                if exits[rider, bay] < exits[rider, unit.exit]:
+                if exits[container, bay] < exits[container, unit.exit]:
                     unit.exit = bay
-            total += exits[rider, unit.exit]
+            total += exits[container, unit.exit]
     return total
 
 
@@ -91,9 +91,9 @@ def _take_turn(model: Model, prices: Prices, exits: Array, tour: Tour, turn: Rec
             served[subset, bay] = _NEVER if subset else tour.costs[bay] - prices.fee[turn.road, bay]
         for member in range(turn.members):
             if subset >> member & 1:
-                rider, before = model.members[turn.first_member + member], subset ^ 1 << member
+                container, before = model.members[turn.first_member + member], subset ^ 1 << member
                 for bay in range(bays):
-                    cost = arrived[before, bay] + exits[rider, bay]
+                    cost = arrived[before, bay] + exits[container, bay]
                     served[subset, bay] = min(served[subset, bay], cost)
         if subset < everyone or goes_on:
             for target in range(bays):
@@ -116,9 +116,12 @@ def _trace_turn(
         bay = _trace_path(tour, excess, turn, subset, bay)
     while subset:
         for member in range(turn.members):
-            rider, before = model.members[turn.first_member + member], subset ^ 1 << member
-            if before < subset and arrived[before, bay] + exits[rider, bay] == served[subset, bay]:
-                model.riders[rider].exit = bay
+            container, before = model.members[turn.first_member + member], subset ^ 1 << member
+            if (
+                before < subset
+                and arrived[before, bay] + exits[container, bay] == served[subset, bay]
+            ):
+                model.containers[container].exit = bay
                 break
         subset = before
         bay = _trace_path(tour, excess, turn, subset, bay)

@@ -142,11 +142,11 @@ def _clear_way(
     crane = other = signed(book.duties[move].crane)
     while 0 <= other + way < len(fleet.ranges):
         bay += way * fleet.gap
-        if way * book.posts[NOW, other + way].bay >= way * bay:
+        if way * book.states[NOW, other + way].bay >= way * bay:
             break
         other += way
-        aim = book.posts[AIMS, other]
-        aim.bay, aim.row = bay, book.posts[NOW, other].row
+        aim = book.states[AIMS, other]
+        aim.bay, aim.row = bay, book.states[NOW, other].row
         upcoming = _next_move(fleet, line, book, move, other)
         if upcoming != TAIL:
             source = times.bay_numbers[line.moves[upcoming].from_bay]
@@ -154,7 +154,7 @@ def _clear_way(
                 aim.bay = bay = source
                 aim.row = line.moves[upcoming].from_row
     while other != crane:
-        aim, book.duties[NOW].pushes = book.posts[AIMS, other], True
+        aim, book.duties[NOW].pushes = book.states[AIMS, other], True
         _travel(times, fleet, book, other, signed(aim.bay), aim.row)
         other -= way
 
@@ -171,8 +171,8 @@ def _next_move(fleet: Fleet, line: Timeline, book: CraneLog, move: int, crane: i
 
 @inline
 def _travel(times: CraneTimes, fleet: Fleet, book: CraneLog, crane: int, bay: int, row: int) -> int:
-    post = book.posts[NOW, crane]
-    time = trip(times, abs(bay - post.bay), abs(row - post.row))
+    state = book.states[NOW, crane]
+    time = trip(times, abs(bay - state.bay), abs(row - state.row))
     return _step(fleet, book, crane, bay, row, time, _LONG_AGO)
 
 
@@ -181,35 +181,35 @@ def _step(
     fleet: Fleet, book: CraneLog, crane: int, bay: int, row: int, time: int, earliest: int
 ) -> int:
     """Take a crane to a place in one step, once its neighbours have left the way. Gives the end."""
-    posts, flanks, post = book.posts[NOW], book.flanks[NOW], book.posts[NOW, crane]
-    low, high, start = min(post.bay, bay), max(post.bay, bay), max(post.free, earliest)
+    states, flanks, state = book.states[NOW], book.flanks[NOW], book.states[NOW, crane]
+    low, high, start = min(state.bay, bay), max(state.bay, bay), max(state.free, earliest)
     if crane > 0:
-        start = max(start, _left_at(flanks[2 * crane - 2], posts[crane - 1], low - fleet.gap))
-    if crane + 1 < len(posts):
-        start = max(start, _left_at(flanks[2 * crane + 1], posts[crane + 1], -high - fleet.gap))
-        _hold(flanks[2 * crane], post, posts[crane + 1], high, start + time)
+        start = max(start, _left_at(flanks[2 * crane - 2], states[crane - 1], low - fleet.gap))
+    if crane + 1 < len(states):
+        start = max(start, _left_at(flanks[2 * crane + 1], states[crane + 1], -high - fleet.gap))
+        _hold(flanks[2 * crane], state, states[crane + 1], high, start + time)
     if crane > 0:
-        _hold(flanks[2 * crane - 1], post, posts[crane - 1], -low, start + time)
-    post.free, post.bay, post.row = start + time, bay, row
+        _hold(flanks[2 * crane - 1], state, states[crane - 1], -low, start + time)
+    state.free, state.bay, state.row = start + time, bay, row
     book.duties[NOW].work += time
-    return signed(post.free)
+    return signed(state.free)
 
 
 @inline
-def _left_at(flank: Record, post: Record, limit: int) -> int:
+def _left_at(flank: Record, state: Record, limit: int) -> int:
     """When a crane last held a bay beyond `limit`, or some time after."""
     if flank.near > limit:
-        return signed(post.free)
+        return signed(state.free)
     return signed(flank.until) if flank.far > limit else _LONG_AGO
 
 
 @inline
-def _hold(flank: Record, post: Record, neighbour: Record, reach: int, end: int) -> None:
+def _hold(flank: Record, state: Record, neighbour: Record, reach: int, end: int) -> None:
     """Note a crane's next step. What ended before the neighbour is free can be forgotten."""
     if reach < flank.far and flank.until > neighbour.free:
         flank.near = max(flank.near, reach)
-    elif reach < flank.near and post.free > neighbour.free:
-        flank.far, flank.until, flank.near = flank.near, post.free, reach
+    elif reach < flank.near and state.free > neighbour.free:
+        flank.far, flank.until, flank.near = flank.near, state.free, reach
     else:
         flank.far, flank.until, flank.near = reach, end, CLEAR
 
@@ -223,12 +223,12 @@ def find_slack(line: Timeline, book: CraneLog) -> None:
     rest[:] = 0
     move = line.moves[TAIL].earlier
     while True:
-        duty, posts = book.duties[move], book.posts[move]
+        duty, states = book.duties[move], book.states[move]
         longest = by_order = duty.turn_ends + (later_turns if duty.rank == rank else next_turn)
         for crane in range(len(rest)):
-            longest = max(longest, posts[crane].free + rest[crane])
+            longest = max(longest, states[crane].free + rest[crane])
         for crane in range(len(rest)):
-            book.slack[move, crane] = longest - posts[crane].free - rest[crane]
+            book.slack[move, crane] = longest - states[crane].free - rest[crane]
         book.slack[move, len(rest)] = longest - by_order
         if move == HEAD:
             return

@@ -2,7 +2,7 @@
 
 from pipeline.search.cranes.openings import TOO_DEAR, bay_fee, describe, least_price, price
 from pipeline.search.cranes.revision import Revision
-from pipeline.search.cranes.router import EXIT_SPAN, NONE, Perch, Router, is_on_top
+from pipeline.search.cranes.router import EXIT_SPAN, NONE, Placement, Router, is_on_top
 from pipeline.search.rerouting.timeline import END_KEY, Timeline
 from pipeline.search.rerouting.windows import gaps_in_turn
 from pipeline.search.shared.crane_times import TRUCK_LEVEL, hoisting
@@ -43,17 +43,17 @@ def exit_floor(router: Router, bay: int) -> float:
 
 
 @inline
-def cheapest_exit(router: Router, line: Timeline, perch: Perch) -> tuple[float, int]:
-    """The best retrieval from a perch in a bay whose fees are known: its price, and its number."""
+def cheapest_exit(router: Router, line: Timeline, placement: Placement) -> tuple[float, int]:
+    """The price and number of the best retrieval from a placement, whose bay's fees are known."""
     search, times = router.search, router.times
-    if perch.deadline < search.first_key:
+    if placement.deadline < search.first_key:
         return TOO_DEAR, NONE
-    bay, row = divmod(perch.stack, router.yard.rows)
+    bay, row = divmod(placement.stack, router.yard.rows)
     least, best, lane = TOO_DEAR if search.exits else 0.0, NONE, (bay, times.truck_row)
-    hoist_time = hoisting(times, perch.level) + hoisting(times, TRUCK_LEVEL)
+    hoist_time = hoisting(times, placement.level) + hoisting(times, TRUCK_LEVEL)
     for gap in range(search.exits):
         openings = router.exits[gap]
-        for crane in range(len(openings) if is_on_top(line, perch, openings[0].key) else 0):
+        for crane in range(len(openings) if is_on_top(line, placement, openings[0].key) else 0):
             cost = price(times, router.tuning, openings[crane], (bay, row), lane, hoist_time)
             cost += router.exit_fees[bay, gap, crane]
             if cost < least:

@@ -3,7 +3,7 @@
 from pipeline.search.cranes.exits import cheapest_exit, exit_floor
 from pipeline.search.cranes.openings import bay_fee, describe, least_price, price
 from pipeline.search.cranes.revision import Revision, gap_of
-from pipeline.search.cranes.router import MOST_GAPS, Perch, Router, is_on_top, landing_on
+from pipeline.search.cranes.router import MOST_GAPS, Placement, Router, is_on_top, landing_on
 from pipeline.search.rerouting.lookahead import takes
 from pipeline.search.rerouting.ruin import any_move
 from pipeline.search.rerouting.timeline import HEAD, NO_MOVE, Timeline, anchor, visit_to, visitor
@@ -16,11 +16,11 @@ _TARGET_BAYS = 4
 
 
 @inline
-def try_hops(router: Router, revision: Revision, perch: Perch, old: int) -> None:
-    """Note any hop from the perch that beats the best ending. `old` is the move that it had."""
+def try_hops(router: Router, revision: Revision, placement: Placement, old: int) -> None:
+    """Note any hop from the placement that beats the best ending. `old` is the move that it had."""
     times, fleet, tuning, search = router.times, router.fleet, router.tuning, router.search
-    home = perch.stack // router.yard.rows
-    for gap in router.gaps[: _list_gaps(router, revision, perch, old)]:
+    home = placement.stack // router.yard.rows
+    for gap in router.gaps[: _list_gaps(router, revision, placement, old)]:
         describe(times, fleet, tuning, revision, gap, router.hops)
         for opening in router.hops:
             least = least_price(times, tuning, opening, (home, home)) + tuning.move_floor
@@ -28,41 +28,43 @@ def try_hops(router: Router, revision: Revision, perch: Perch, old: int) -> None
             for index in range(targets if least < search.price else 0):
                 bay = _target_bay(router, revision.dice, opening, home, index)
                 if bay != NOWHERE:
-                    _try_bay(router, revision.line, perch, opening, bay)
+                    _try_bay(router, revision.line, placement, opening, bay)
 
 
 @inline
-def _list_gaps(router: Router, revision: Revision, perch: Perch, old: int) -> int:
+def _list_gaps(router: Router, revision: Revision, placement: Placement, old: int) -> int:
     """List the old gap, some at random, and some beside moves in the bay. Gives their count."""
     line, dice, count = revision.line, revision.dice, signed(0)
-    last_key = min(perch.deadline, router.search.last_key)
+    last_key = min(placement.deadline, router.search.last_key)
     if old != NO_MOVE and line.moves[old].target != TRUCK:
-        count = _list(line, perch, last_key, router.gaps, count, gap_of(line, old))
+        count = _list(line, placement, last_key, router.gaps, count, gap_of(line, old))
     for _ in range(router.tuning.random_gaps if line.totals.length else 0):
-        count = _list(line, perch, last_key, router.gaps, count, signed(any_move(line, dice)))
-    visit = _first_visit(line, perch, perch.stack // router.yard.rows)
+        count = _list(line, placement, last_key, router.gaps, count, signed(any_move(line, dice)))
+    visit = _first_visit(line, placement, placement.stack // router.yard.rows)
     while line.moves[visitor(visit)].key <= last_key:
         for gap in (visitor(visit), signed(line.moves[visitor(visit)].later)):
             if fraction(dice) < router.tuning.bay_gaps:
-                count = _list(line, perch, last_key, router.gaps, count, gap)
+                count = _list(line, placement, last_key, router.gaps, count, gap)
         visit = signed(line.visits[visit].later)
     return count
 
 
 @inline
-def _first_visit(line: Timeline, perch: Perch, bay: int) -> int:
+def _first_visit(line: Timeline, placement: Placement, bay: int) -> int:
     """The place in the bay's list from which the container may be on top."""
-    spells, spell = line.spells[perch.stack], perch.spell
-    while spells[spell].height != perch.level and spells[spell].until < perch.deadline:
+    spells, spell = line.spells[placement.stack], placement.spell
+    while spells[spell].height != placement.level and spells[spell].until < placement.deadline:
         spell += 1
     uncovered_by = signed(spells[spell - 1].ended_by) if spell else HEAD
     return visit_to(line, uncovered_by, bay) if spell else signed(line.visits[anchor(bay)].later)
 
 
 @inline
-def _list(line: Timeline, perch: Perch, last_key: int, gaps: Array, count: int, gap: int) -> int:
+def _list(
+    line: Timeline, placement: Placement, last_key: int, gaps: Array, count: int, gap: int
+) -> int:
     key = line.moves[gap].key
-    if count == MOST_GAPS or key > last_key or not is_on_top(line, perch, key):
+    if count == MOST_GAPS or key > last_key or not is_on_top(line, placement, key):
         return count
     gaps[count] = gap
     return count + (0 if count and gaps[count - 1] == gap else 1)
@@ -89,10 +91,12 @@ def _target_bay(router: Router, dice: Array, opening: Record, home: int, index: 
 
 
 @inline
-def _try_bay(router: Router, line: Timeline, perch: Perch, opening: Record, bay: int) -> None:
+def _try_bay(
+    router: Router, line: Timeline, placement: Placement, opening: Record, bay: int
+) -> None:
     """Try each stack of a bay as the end of a hop."""
     yard, times, tuning, search = router.yard, router.times, router.tuning, router.search
-    source, floor = divmod(perch.stack, yard.rows), exit_floor(router, bay)
+    source, floor = divmod(placement.stack, yard.rows), exit_floor(router, bay)
     fee = bay_fee(times, router.fleet, tuning, router.hops, opening.crane, (source[0], bay))
     fee += tuning.relocation
     if fee + least_price(times, tuning, opening, (source[0], bay)) + floor >= search.price:
@@ -101,9 +105,9 @@ def _try_bay(router: Router, line: Timeline, perch: Perch, opening: Record, bay:
     for row in range(yard.rows):
         stack = bay * yard.rows + row
         landing = landing_on(yard, line, search, stack, opening.key)
-        if landing.deadline < search.first_key or stack in (perch.stack, search.banned):
+        if landing.deadline < search.first_key or stack in (placement.stack, search.banned):
             continue
-        hoist_time = hoisting(times, perch.level) + hoisting(times, landing.level)
+        hoist_time = hoisting(times, placement.level) + hoisting(times, landing.level)
         cost = fee + price(times, tuning, opening, source, (bay, row), hoist_time)
         if cost + floor < search.price and takes(yard, line, unit, stack, landing.spell):
             rest, way_out = cheapest_exit(router, line, landing)

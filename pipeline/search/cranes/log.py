@@ -51,7 +51,7 @@ class CraneLog(NamedTuple):
     """Arrays by the timeline's move numbers, and then by crane."""
 
     duties: Array
-    posts: Array
+    states: Array
     # Crane c's upper flank is 2c, and its lower one 2c - 1.
     flanks: Array
     # Roughly how much more a crane could do after a move, without the plan ending later. The last
@@ -62,12 +62,12 @@ class CraneLog(NamedTuple):
 def make_log(line: Timeline, moves: Array, cranes: Array, starts: Array) -> CraneLog:
     """For these move numbers, not yet timed. `starts` has each crane's bay number and row."""
     size, count = len(line.moves), len(starts)
-    duties, posts = np.zeros(size, DUTY), np.zeros((size, count), CRANE_STATE)
+    duties, states = np.zeros(size, DUTY), np.zeros((size, count), CRANE_STATE)
     duties["crane"][moves], duties["rank"][HEAD] = cranes, NO_RANK
-    posts["bay"][HEAD], posts["row"][HEAD] = starts.T
+    states["bay"][HEAD], states["row"][HEAD] = starts.T
     flanks = np.zeros((size, 2 * count - 2), FLANK)
     flanks["far"][HEAD] = flanks["near"][HEAD] = CLEAR
-    return CraneLog(duties, posts, flanks, np.zeros((size, count + 1)))
+    return CraneLog(duties, states, flanks, np.zeros((size, count + 1)))
 
 
 @inline
@@ -78,8 +78,8 @@ def may_work(fleet: Fleet, crane: int, bay_number: int) -> bool:
 @inline
 def copy_rails(book: CraneLog, source: int, target: int, clock: int) -> None:
     """Copy how the rails stand after one move to another, with times that count from `clock`."""
-    for crane in range(book.posts.shape[1]):
-        old, new = book.posts[source, crane], book.posts[target, crane]
+    for crane in range(book.states.shape[1]):
+        old, new = book.states[source, crane], book.states[target, crane]
         new.free, new.bay, new.row = old.free - clock, old.bay, old.row
     for side in range(book.flanks.shape[1]):
         old, new = book.flanks[source, side], book.flanks[target, side]
@@ -92,8 +92,8 @@ def copy_rails(book: CraneLog, source: int, target: int, clock: int) -> None:
 @inline
 def is_in_place(book: CraneLog, move: int) -> bool:
     """Whether the cranes stand now where they did after this move, with the same turn to serve."""
-    for crane in range(book.posts.shape[1]):
-        now, old = book.posts[NOW, crane], book.posts[move, crane]
+    for crane in range(book.states.shape[1]):
+        now, old = book.states[NOW, crane], book.states[move, crane]
         if now.bay != old.bay or now.row != old.row:
             return False
     return bool(book.duties[move].timed and book.duties[NOW].rank == book.duties[move].rank)
@@ -102,10 +102,10 @@ def is_in_place(book: CraneLog, move: int) -> bool:
 @inline
 def is_on_time(fleet: Fleet, book: CraneLog, move: int, clock: int) -> bool:
     """Whether all times and holds are now what they were after this move, counted from `clock`."""
-    for crane in range(book.posts.shape[1]):
+    for crane in range(book.states.shape[1]):
         # A crane with no work would fall ever further behind, and so never match.
         is_spare = fleet.ranges[crane].low > fleet.ranges[crane].high
-        if book.posts[NOW, crane].free - clock != book.posts[move, crane].free and not is_spare:
+        if book.states[NOW, crane].free - clock != book.states[move, crane].free and not is_spare:
             return False
     for side in range(book.flanks.shape[1]):
         now, old = book.flanks[NOW, side], book.flanks[move, side]
@@ -118,9 +118,9 @@ def is_on_time(fleet: Fleet, book: CraneLog, move: int, clock: int) -> bool:
 @inline
 def delay(book: CraneLog, move: int, clock: int) -> int:
     """Roughly how much longer the rest of the plan takes, for the times that now follow a move."""
-    cranes, slack = book.posts.shape[1], book.slack[move]
+    cranes, slack = book.states.shape[1], book.slack[move]
     most = book.duties[NOW].turn_ends - book.duties[move].turn_ends - slack[cranes]
     for crane in range(cranes):
-        behind = book.posts[NOW, crane].free - book.posts[move, crane].free
+        behind = book.states[NOW, crane].free - book.states[move, crane].free
         most = max(most, behind - slack[crane])
     return int(most) - clock

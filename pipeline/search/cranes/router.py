@@ -58,7 +58,7 @@ class Router(NamedTuple):
     floors: Array
 
 
-class Perch(NamedTuple):
+class Placement(NamedTuple):
     """A container lies on `level` others in a stack, from the gap `since` to a `deadline`."""
 
     stack: int
@@ -86,9 +86,9 @@ def make_router(yard: YardArrays, times: CraneTimes, fleet: Fleet, tuning: Tunin
 
 
 @inline
-def perch_on(
+def placement_on(
     yard: YardArrays, line: Timeline, search: Record, stack: int, level: int, since: int
-) -> Perch:
+) -> Placement:
     """Follow a stack's spells until the container is in the way. With no level, it lies on top."""
     spells, unit = line.spells[stack], yard.containers[search.container]
     first = last = spell_at(line, stack, 0, since)
@@ -99,13 +99,13 @@ def perch_on(
         if height < level or (rises and shuts_out(yard, line, unit, spells[last].ended_by, height)):
             break
         last += 1
-    return Perch(stack, first, level, since, spells[last].until)
+    return Placement(stack, first, level, since, spells[last].until)
 
 
 @inline
-def landing_on(yard: YardArrays, line: Timeline, search: Record, stack: int, key: int) -> Perch:
-    """The perch of a container that is set on top of a stack in the gap with this key."""
-    return perch_on(yard, line, search, stack, signed(NONE), key)
+def landing_on(yard: YardArrays, line: Timeline, search: Record, stack: int, key: int) -> Placement:
+    """The placement of a container that is set on top of a stack in the gap with this key."""
+    return placement_on(yard, line, search, stack, signed(NONE), key)
 
 
 @inline
@@ -117,8 +117,8 @@ def spell_at(line: Timeline, stack: int, spell: int, key: int) -> int:
 
 
 @inline
-def is_on_top(line: Timeline, perch: Perch, key: int) -> bool:
-    if not perch.since <= key <= perch.deadline:
+def is_on_top(line: Timeline, placement: Placement, key: int) -> bool:
+    if not placement.since <= key <= placement.deadline:
         return False
-    spell = spell_at(line, perch.stack, perch.spell, key)
-    return bool(line.spells[perch.stack, spell].height == perch.level)
+    spell = spell_at(line, placement.stack, placement.spell, key)
+    return bool(line.spells[placement.stack, spell].height == placement.level)

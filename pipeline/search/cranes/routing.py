@@ -11,11 +11,11 @@ from pipeline.search.cranes.revision import Revision, add, drop, gap_of
 from pipeline.search.cranes.router import (
     MOST_KEPT,
     NONE,
-    Perch,
+    Placement,
     Router,
     is_on_top,
     landing_on,
-    perch_on,
+    placement_on,
 )
 from pipeline.search.rerouting.lookahead import takes
 from pipeline.search.rerouting.ruin import choose
@@ -59,17 +59,17 @@ def _find_route(router: Router, revision: Revision, choice: Record, is_first: bo
     kept = choice.old_hops if is_fixed else max(0, choice.old_hops - 1)
     if not is_fixed and fraction(dice) < tuning.annealing.relays:
         kept = below(dice, choice.old_hops + 1)
-    perch, old = _keep_hops(router, revision, min(kept, MOST_KEPT))
+    placement, old = _keep_hops(router, revision, min(kept, MOST_KEPT))
     if is_fixed:
-        return old == NO_MOVE and perch.deadline == END_KEY
+        return old == NO_MOVE and placement.deadline == END_KEY
     # Left to themselves, most containers go straight back to where they were.
     is_banned = is_first and old != NO_MOVE and fraction(dice) < tuning.annealing.ban
     search.banned = line.moves[old].target if is_banned else NONE
     search.hop_target = NONE
-    exit_floor(router, perch.stack // router.yard.rows)
-    search.price, search.exit = cheapest_exit(router, line, perch)
+    exit_floor(router, placement.stack // router.yard.rows)
+    search.price, search.exit = cheapest_exit(router, line, placement)
     if search.price > 2 * tuning.move_floor:
-        try_hops(router, revision, perch, old)
+        try_hops(router, revision, placement, old)
     if search.price >= TOO_DEAR:
         return False
     if search.hop_target != NONE:
@@ -81,23 +81,23 @@ def _find_route(router: Router, revision: Revision, choice: Record, is_first: bo
 
 
 @inline
-def _keep_hops(router: Router, revision: Revision, most: int) -> tuple[Perch, int]:
+def _keep_hops(router: Router, revision: Revision, most: int) -> tuple[Placement, int]:
     """Follow the old route while it is legal. Gives where that leads, and its next old move."""
     yard, line, search = router.yard, revision.line, router.search
     unit, level = yard.containers[search.container], 0
     for lower in range(search.container - unit.level, search.container):
         level += line.routes[lower].present
-    perch = perch_on(yard, line, search, signed(unit.origin), level, signed(0))
+    placement = placement_on(yard, line, search, signed(unit.origin), level, signed(0))
     search.legs, old = 0, signed(line.routes[search.container].first)
     while search.legs < most:
         gap, target = gap_of(line, old), signed(line.moves[old].target)
         key = line.moves[gap].key
         landing = landing_on(yard, line, search, target, key)
-        if not (is_on_top(line, perch, key) and takes(yard, line, unit, target, landing.spell)):
+        if not (is_on_top(line, placement, key) and takes(yard, line, unit, target, landing.spell)):
             break
         _add_leg(search, router.legs, target, gap, signed(revision.book.duties[old].crane))
-        perch, old = landing, signed(line.moves[old].onward)
-    return perch, old
+        placement, old = landing, signed(line.moves[old].onward)
+    return placement, old
 
 
 @inline

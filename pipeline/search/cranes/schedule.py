@@ -13,7 +13,7 @@ from pipeline.search.shared.kernel import Array
 from pipeline.search.shared.problem import Problem
 from pipeline.yard.block import Stack
 from pipeline.yard.errors import NoPlanError
-from pipeline.yard.rails import crane_reaches, run_off_remedy
+from pipeline.yard.rails import crane_reaches, room_between, run_off_remedy
 from pipeline.yard.settings import Settings
 
 
@@ -41,7 +41,7 @@ class Timed(NamedTuple):
 
     @property
     def ends(self) -> Array:
-        ends: Array = self.clocks + self.book.posts["free"][self.numbers, self.schedule.cranes]
+        ends: Array = self.clocks + self.book.states["free"][self.numbers, self.schedule.cranes]
         return ends
 
     @property
@@ -92,17 +92,9 @@ class CraneGroup:
 
     def _place(self, places: dict[int, Stack], crane: int, wish: Stack) -> None:
         if crane not in places:
-            low, high = self._room(crane, {other: at.bay for other, at in places.items()})
+            standing = {other: at.bay for other, at in places.items()}
+            low, high = room_between(self.reaches[crane], crane, standing, self.fleet.gap)
             places[crane] = Stack(min(max(wish.bay, low), high), wish.row)
-
-    def _room(self, crane: int, standing: dict[int, int]) -> tuple[int, int]:
-        """The bay numbers that a crane may hold while those others stand in their bays."""
-        limits = {other: bay + self.fleet.gap * (crane - other) for other, bay in standing.items()}
-        low, high = self.reaches[crane]
-        return (
-            max([low, *(limit for other, limit in limits.items() if other < crane)]),
-            min([high, *(limit for other, limit in limits.items() if other > crane)]),
-        )
 
 
 def as_changed(timed: Timed) -> Timed:

@@ -51,16 +51,16 @@ def _entries(group: CraneGroup, timed: Timed) -> list[list[_Timing]]:
             note(crane, Move("", places[crane], place), end, time, place)
 
     duties = timed.book.duties[timed.numbers][["crane", "arrives", "lift", "pushes"]].tolist()
-    after = zip(timed.clocks.tolist(), timed.book.posts[timed.numbers].tolist(), strict=True)
+    after = zip(timed.clocks.tolist(), timed.book.states[timed.numbers].tolist(), strict=True)
     moves = group.problem.decode(timed.schedule.moves)
-    for move, duty, (clock, posts) in zip(moves, duties, after, strict=True):
+    for move, duty, (clock, states) in zip(moves, duties, after, strict=True):
         crane, arrives, lift, pushes = duty
         # The farthest gives way first.
         for other in (*range(crane), *range(len(places) - 1, crane, -1)) if pushes else ():
-            free, bay, row = posts[other]
+            free, bay, row = states[other]
             travel(other, Stack(bay, row + 1), clock + free)
         travel(crane, move.source, clock + arrives)
-        free, bay, row = posts[crane]
+        free, bay, row = states[crane]
         note(crane, move, clock + free, lift, Stack(bay, row + 1))
     for own, place in zip(lists, places, strict=True):
         if not own:

@@ -54,14 +54,6 @@ class Run(NamedTuple):
     best: Record
 
 
-class Cooled(NamedTuple):
-    """The best plan of one round."""
-
-    plan: Array
-    cost: int
-    iterations: int
-
-
 def anneal(
     yard: YardArrays,
     times: CraneTimes,
@@ -82,17 +74,17 @@ def anneal(
         if rest.is_spent or not (len(plan) or schedule.housekeeping.limit):
             break
         run = make_run(yard, times, schedule, plan, dice, valuation)
-        plan, cost, more = _cool(yard, times, schedule, run, rest, floor)
-        spent += more
-        if cost <= floor:
+        run, more = _cool(yard, times, schedule, run, rest, floor)
+        plan, spent = run.best_plan[: run.best["length"]].copy(), spent + more
+        if run.best["cost"] <= floor:
             break
     return plan, spent
 
 
 def _cool(
     yard: YardArrays, times: CraneTimes, schedule: Schedule, run: Run, budget: Budget, floor: int
-) -> Cooled:
-    """One round, from hot to cold."""
+) -> tuple[Run, int]:
+    """One round, from hot to cold: the run as it ends, and the iterations spent."""
     done, run.best["floor"] = 0, floor
     for piece in budget.slices(schedule.round_length):
         while done < piece.end and run.best["cost"] > floor:
@@ -103,7 +95,7 @@ def _cool(
         if run.best["cost"] <= floor:
             break
     _note_last(times, schedule, run)
-    return Cooled(run.best_plan[: run.best["length"]].copy(), int(run.best["cost"]), done)
+    return run, done
 
 
 def make_run(

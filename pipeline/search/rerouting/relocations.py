@@ -1,4 +1,4 @@
-"""The hops that one gap allows: from each perch that is on top, to each stack that takes it."""
+"""The hops that one gap allows: from each placement that is on top, to each stack that takes it."""
 
 from typing import NamedTuple
 
@@ -9,7 +9,7 @@ from pipeline.search.rerouting.windows import IMPOSSIBLE
 from pipeline.search.rerouting.workspace import (
     MOST_HOPS,
     Sweep,
-    add_perch,
+    add_placement,
     open_bay,
     open_stack,
     present_spell,
@@ -189,7 +189,7 @@ def _survey(
         # The retrieval has to come after the hop.
         top.known_until = min(top.known_until, line.moves[top.exit_gap].key - 1)
     elif top.ahead >= IMPOSSIBLE and top.deadline < window.extent.first_key:
-        # Whatever ends this perch ends any that starts before then.
+        # Whatever ends this placement ends any that starts before then.
         top.known_until = top.deadline
 
 
@@ -205,10 +205,14 @@ def _land(
 ) -> None:
     """Keep a hop, unless the container can lie there more cheaply already."""
     gap, state, stack = sweep.gap, sweep.state, spot.bay * yard.rows + spot.row
-    top, perch = sweep.tops[stack], sweep.perches[stack, spot.level]
-    perched = cost + 2 * hoisting(times, spot.level) + times.hoist * signed(spot.spell)
-    if perch.stamp == state.stamp and perch.deadline >= gap.key and perch.cost <= perched:
-        top.to_beat = cost + perch.cost - perched
+    top, placement = sweep.tops[stack], sweep.placements[stack, spot.level]
+    placed = cost + 2 * hoisting(times, spot.level) + times.hoist * signed(spot.spell)
+    if (
+        placement.stamp == state.stamp
+        and placement.deadline >= gap.key
+        and placement.cost <= placed
+    ):
+        top.to_beat = cost + placement.cost - placed
         return
     if state.hops == MOST_HOPS:
         return
@@ -221,7 +225,7 @@ def _land(
     is_promising = least + state.relay_floor < state.bound and top.deadline > state.must_outlast
     if is_promising and _may_wait(sweep, spot.bay):
         sweep.bays[spot.bay].visit = _visit_beside(line, gap, spot.bay)
-        add_perch(yard, sweep, spot, perched, least, state.hops, gap.key)
+        add_placement(yard, sweep, spot, placed, least, state.hops, gap.key)
         top.to_beat = cost
     state.hops += 1
 

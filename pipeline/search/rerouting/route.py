@@ -20,7 +20,7 @@ from pipeline.search.rerouting.workspace import (
     NO_ROUTE,
     ORIGIN,
     Sweep,
-    add_perch,
+    add_placement,
     open_bay,
     open_stack,
 )
@@ -97,7 +97,7 @@ def _welcomes(yard: YardArrays, unit: Record, bay: int) -> bool:
 def _start(
     yard: YardArrays, times: CraneTimes, line: Timeline, sweep: Sweep, container: int
 ) -> int:
-    """Perch the container where the snapshot has it. Gives the gap in which it comes on top."""
+    """Place the container where the snapshot has it. Gives the gap in which it comes on top."""
     unit, state, level = yard.containers[container], sweep.state, 0
     for lower in range(signed(container) - unit.level, container):
         level += line.routes[lower].present
@@ -117,7 +117,7 @@ def _start(
         top.spell += 1
     uncovered_by = line.spells[unit.origin, top.spell - 1].ended_by if top.spell else HEAD
     top.deadline, top.on_top_until = fate.deadline, fate.on_top_until
-    add_perch(yard, sweep, spot, hoisting(times, level), fate.least_lift, ORIGIN, 0)
+    add_placement(yard, sweep, spot, hoisting(times, level), fate.least_lift, ORIGIN, 0)
     sweep.bays[spot.bay].visit = (
         visit_to(line, uncovered_by, spot.bay) if top.spell else line.visits[anchor(spot.bay)].later
     )
@@ -127,7 +127,7 @@ def _start(
 
 @inline
 def _next_gap(line: Timeline, sweep: Sweep) -> int:
-    """The next gap beside a move in a bay that still has a useful perch, or NO_GAP."""
+    """The next gap beside a move in a bay that still has a useful placement, or NO_GAP."""
     state, gap, soonest, index = sweep.state, sweep.gap, NO_GAP, 0
     while index < state.live_count:
         bay = sweep.bays[sweep.live_bays[index]]

@@ -1,6 +1,6 @@
 """The sweep's working space.
 
-A perch is a place where the container could be lying, with the cheapest known way to get there.
+A placement is a place where the container could be lying, with the cheapest known way to get there.
 """
 
 from typing import NamedTuple
@@ -25,7 +25,7 @@ MOST_FAR_BAYS = 16
 
 HOP = record_type(stack="u4", level="u4", gap="u4", previous="u4")
 # Records that carry a stamp count only while it is the present pass's, so none is ever cleared.
-PERCH = record_type(
+PLACEMENT = record_type(
     stamp="i8",
     # With the hoisting to lift it off again. Lifted in spell n, it costs n tiers' hoisting less.
     cost="i8",
@@ -37,27 +37,27 @@ TOP = record_type(
     stamp="i8",
     known_until="i8",  # the fate below holds for hops in gaps up to this key
     ahead="i8",  # the least that is still to pay after a hop to this stack
-    to_beat="i8",  # what a hop must cost less than, to improve on the perch that is there
+    to_beat="i8",  # what a hop must cost less than, to improve on the placement that is there
     exit_cost="i8",
     least_stay="i8",  # the least hoist time of a stay here that ends in a further hop
     deadline="i8",
     on_top_until="i8",
-    cheapest="i8",  # of its perches
-    perched_until="i8",  # the key of the last gap in which one of them is on top
+    cheapest="i8",  # of its placements
+    placed_until="i8",  # the key of the last gap in which one of them is on top
     exit_gap="u4",
     spell="u4",
-    next_perched="i4",  # the next row of this bay that has a perch
-    perched="u1",
+    next_placed="i4",  # the next row of this bay that has a placement
+    placed="u1",
 )
 BAY = record_type(
     stamp="i8",
     floor="i8",
-    cheapest="i8",  # of its perches
+    cheapest="i8",  # of its placements
     ahead="i8",  # the least `ahead` of its stacks, for hops in gaps up to the next key
     known_until="i8",
     on_top_until="i8",
     visit="u4",  # how far the sweep has come in the bay's list
-    first_perched="i4",
+    first_placed="i4",
     live="u1",
 )
 FAR_BAY = record_type(price="i8", bay="i8")
@@ -74,7 +74,7 @@ STATE = record_type(
     last_hop="i8",
     exit_gap="i8",
     far_count="i8",
-    must_outlast="i8",  # the key that a perch must last beyond, to be worth a further hop
+    must_outlast="i8",  # the key that a placement must last beyond, to be worth a further hop
 )
 # How widely the sweep looks. It is exact with a width of all the bays, every gap, relays, a
 # `least_stay` far below 0, and no short cut.
@@ -102,12 +102,12 @@ class Sweep(NamedTuple):
     window: Window
     gap: Record
     hops: Array
-    perches: Array
+    placements: Array
     tops: Array
     bays: Array
     live_bays: Array
     far_bays: Array
-    # The perches of one bay that the container can be lifted from in the present gap.
+    # The placements of one bay that the container can be lifted from in the present gap.
     lifts: Array
     state: Record
     scope: Record
@@ -121,7 +121,7 @@ def make_sweep(yard: YardArrays, ending: Ending, dice: Array) -> Sweep:
         make_window(yard, ending),
         np.zeros(1, GAP)[0],
         np.zeros(MOST_HOPS, HOP),
-        np.zeros((stacks, levels), PERCH),
+        np.zeros((stacks, levels), PLACEMENT),
         np.zeros(stacks, TOP),
         np.zeros(bays, BAY),
         np.zeros(bays, np.uint32),
@@ -134,19 +134,19 @@ def make_sweep(yard: YardArrays, ending: Ending, dice: Array) -> Sweep:
 
 
 @inline
-def add_perch(
+def add_placement(
     yard: YardArrays, sweep: Sweep, spot: Spot, cost: int, least: int, hop: int, now: int
 ) -> None:
-    """Note a perch with its `cost`, and the `least` that this comes to when it is lifted."""
+    """Note a placement with its `cost`, and the `least` that this comes to when it is lifted."""
     state, stack, bay = sweep.state, spot.bay * yard.rows + spot.row, sweep.bays[spot.bay]
-    top, perch = sweep.tops[stack], sweep.perches[stack, spot.level]
-    perch.stamp, perch.cost, perch.hop = state.stamp, cost, hop
-    perch.since, perch.deadline = now, top.deadline
-    if not top.perched:
-        top.perched, top.next_perched, bay.first_perched = True, bay.first_perched, spot.row
-        top.cheapest, top.perched_until = IMPOSSIBLE, 0
+    top, placement = sweep.tops[stack], sweep.placements[stack, spot.level]
+    placement.stamp, placement.cost, placement.hop = state.stamp, cost, hop
+    placement.since, placement.deadline = now, top.deadline
+    if not top.placed:
+        top.placed, top.next_placed, bay.first_placed = True, bay.first_placed, spot.row
+        top.cheapest, top.placed_until = IMPOSSIBLE, 0
     top.cheapest = min(top.cheapest, least)
-    top.perched_until = max(top.perched_until, top.on_top_until)
+    top.placed_until = max(top.placed_until, top.on_top_until)
     if not bay.live:
         bay.live, bay.cheapest, bay.on_top_until = True, IMPOSSIBLE, 0
         sweep.live_bays[state.live_count] = spot.bay
@@ -159,7 +159,7 @@ def add_perch(
 def open_bay(times: CraneTimes, sweep: Sweep, number: int) -> None:
     bay = sweep.bays[number]
     if bay.stamp != sweep.state.stamp:
-        bay.stamp, bay.live, bay.first_perched = sweep.state.stamp, False, NO_ROW
+        bay.stamp, bay.live, bay.first_placed = sweep.state.stamp, False, NO_ROW
         bay.floor, bay.known_until = bay_floor(times, sweep.window, number), 0
 
 
@@ -168,7 +168,7 @@ def open_stack(sweep: Sweep, stack: int) -> Record:
     """A stack's record in the present pass."""
     top = sweep.tops[stack]
     if top.stamp != sweep.state.stamp:
-        top.stamp, top.known_until, top.spell, top.perched = sweep.state.stamp, 0, 0, False
+        top.stamp, top.known_until, top.spell, top.placed = sweep.state.stamp, 0, 0, False
     return top
 
 
