@@ -9,7 +9,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from pipeline.replanning.changes import change_seconds, moves_changed
-from pipeline.replanning.repair import DeadEnd, Repair
+from pipeline.replanning.repair import Repair
 from pipeline.replanning.rescuing import any_plan
 from pipeline.search.appraisal import is_no_worse, judge_day
 from pipeline.search.housekeeping.planning import plan_housekeeping
@@ -20,7 +20,7 @@ from pipeline.search.shared.problem import Problem
 from pipeline.yard.block import Block, Stack
 from pipeline.yard.crane import milliseconds
 from pipeline.yard.errors import NoPlanError
-from pipeline.yard.plan import Job, Move, Plan, Step
+from pipeline.yard.plan import Job, Move, Plan
 from pipeline.yard.replay import replay
 from pipeline.yard.settings import Settings
 from pipeline.yard.state import BlockState
@@ -48,7 +48,7 @@ class Reviser:
             head, tail, between = self._repair(housekeeping, day, {})
             if not self.queue and len(head) < len(housekeeping):
                 head, tail, between = self._repair(self._topped_up(head, between, budget), day, {})
-        except (DeadEnd, NoPlanError):
+        except NoPlanError:
             head, tail, between = [], any_plan(self.block, self.settings), self.block
         housekeeping_moves = 0 if self.queue else len(head)
         candidates = [head + tail]
@@ -66,10 +66,7 @@ class Reviser:
 
     def _topped_up(self, housekeeping: list[Move], after: Block, budget: Budget) -> list[Move]:
         """Housekeeping that has lost moves, with new ones at its end if they fit and pay."""
-        spare = (
-            60 * self.settings.housekeeping
-            - sum(step.duration_ms for step in self._timed(housekeeping)) / 1000
-        )
+        spare = 60 * self.settings.housekeeping - max(self._ends_ms(housekeeping), default=0) / 1000
         settings = replace(self.settings, housekeeping=max(0, spare) / 60)
         more = plan_housekeeping(Problem(after), settings, budget.part(_TOP_UP_SHARE))
         self.iterations += more.iterations
@@ -86,7 +83,7 @@ class Reviser:
         advice = {move.container: move.target for move in reversed(guide[:served]) if move.target}
         try:
             return self._repair((), guide, advice)
-        except (DeadEnd, NoPlanError):
+        except NoPlanError:
             return None
 
     def _repair(
@@ -98,24 +95,19 @@ class Reviser:
             head.serve(name, advice)
         head.follow_housekeeping(len(housekeeping))
         if not self.queue:
-            for _ in range(self._overrun(head.yard.moves)):
-                head.yard.take_back()
-        between = head.yard.standing()
+            limit = milliseconds(60 * self.settings.housekeeping)
+            head.yard.take_back_to(sum(end <= limit for end in self._ends_ms(head.yard.moves)))
+        between = head.yard.block()
         tail = Repair(between, self.settings, day)
         try:
             tail.follow_day()
-        except DeadEnd:
+        except NoPlanError:
             return head.yard.moves, any_plan(between, self.settings), between
         return head.yard.moves, tail.yard.moves, between
 
-    def _overrun(self, housekeeping: Sequence[Move]) -> int:
-        """How many of these moves would end after the housekeeping."""
-        limit = milliseconds(60 * self.settings.housekeeping)
-        return sum(milliseconds(step.end_seconds) > limit for step in self._timed(housekeeping))
-
-    def _timed(self, housekeeping: Sequence[Move]) -> list[Step]:
+    def _ends_ms(self, housekeeping: Sequence[Move]) -> list[int]:
         yard = BlockState(self.block, self.settings)
-        return [yard.take(Job(move)) for move in housekeeping]
+        return [milliseconds(yard.take(Job(move)).end_seconds) for move in housekeeping]
 
     def _search(self, block: Block, moves: list[Move], budget: Budget) -> list[Move]:
         kept = keeping_ground(block, {move.target for move in moves if move.target})

@@ -4,21 +4,19 @@ import math
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 
-from pipeline.replanning.sandbox import Sandbox
 from pipeline.search.shared.ground import is_contested
 from pipeline.yard.block import Block, Stack
+from pipeline.yard.errors import NoPlanError
 from pipeline.yard.plan import Move
+from pipeline.yard.sandbox import Sandbox
 from pipeline.yard.settings import Settings
-
-
-class DeadEnd(Exception):
-    """A container in the way has nowhere to go."""
 
 
 class Repair:
     """Follows the `guide` from a block that it was not made for. The moves are in `yard.moves`.
 
-    With `reaches`, each relocation stays within one of these sets of bays.
+    With `reaches`, each relocation stays within one of these sets of bays. Raises NoPlanError
+    where a container in the way has nowhere to go.
     """
 
     def __init__(
@@ -81,25 +79,24 @@ class Repair:
             return
         try:
             self._uncover(move.container, {})
-        except DeadEnd:
+        except NoPlanError:
             target = None
         if target and not self._takes(source, target):
             target = self._best_in_bay(source, target.bay)
         if target:
             self._move(source, target)
         else:
-            while len(yard.moves) > mark:
-                yard.take_back()
+            yard.take_back_to(mark)
 
     def _uncover(self, name: str, advice: Mapping[str, Stack]) -> None:
         source = self.yard.places[name]
-        while not self.yard.is_on_top(name):
+        while self.yard.top(source).name != name:
             target = advice.get(self.yard.top(source).name)
             if not target or not self._takes(source, target):
-                bays = sorted(self.yard.block.bays, key=lambda bay: abs(bay - source.bay))
+                bays = self.yard.bays_from(source.bay)
                 target = next(filter(None, (self._best_in_bay(source, bay) for bay in bays)), None)
             if not target:
-                raise DeadEnd
+                raise NoPlanError(f"{self.yard.top(source).name} has nowhere to go")
             self._move(source, target)
 
     def _best_in_bay(self, source: Stack, bay: int) -> Stack | None:
@@ -120,7 +117,7 @@ class Repair:
     def _takes(self, source: Stack, target: Stack) -> bool:
         return (
             any(source.bay in own and target.bay in own for own in self._reaches)
-            and not is_contested(self.yard.block.rules, self._used, target)
+            and not is_contested(self.yard.site.rules, self._used, target)
             and self.yard.takes(source, target)
         )
 

@@ -15,7 +15,7 @@ from itertools import groupby
 from pipeline.replanning.changes import change_seconds, lists_changed
 from pipeline.replanning.orders import with_bookings
 from pipeline.replanning.outages import reaches
-from pipeline.replanning.repair import DeadEnd, Repair
+from pipeline.replanning.repair import Repair
 from pipeline.replanning.rescuing import plan_afresh
 from pipeline.search.cranes.sharing import ANY_CRANE, share_out
 from pipeline.search.shared.budget import Budget
@@ -84,16 +84,16 @@ class CranesReviser:
         try:
             for name in self.queue:
                 head.serve(name)
-        except DeadEnd:
+        except NoPlanError:
             return [], self.block
         head.follow_housekeeping(len(housekeeping))
-        return head.yard.moves, head.yard.standing()
+        return head.yard.moves, head.yard.block()
 
     def _tails(self, block: Block, day: list[Move]) -> Iterator[list[Move]]:
         """The old day repaired: as it is, and without its digging for trucks that are not due."""
         lean = _without_idle_digging(block, day)
         for guide in [day] if lean == day else [day, lean]:
-            with suppress(DeadEnd):
+            with suppress(NoPlanError):
                 tail = self._repair(block, guide)
                 tail.follow_day()
                 yield tail.yard.moves

@@ -17,6 +17,8 @@ from pipeline.yard.errors import NoPlanError
 from pipeline.yard.plan import Move
 from pipeline.yard.rails import Span
 from pipeline.yard.rules import Objection, objection
+from pipeline.yard.sandbox import Sandbox
+from pipeline.yard.settings import Settings
 
 # Effort is counted in stacks looked at, not in seconds, so that the outcome is repeatable.
 _EFFORT = 150_000
@@ -55,7 +57,7 @@ def rescue(
     raise first_failure
 
 
-class _Digger:
+class _Digger(Sandbox):
     """One attempt. `whim` is the chance that a choice is made at random."""
 
     def __init__(
@@ -66,35 +68,30 @@ class _Digger:
         generator: random.Random,
         whim: float,
     ) -> None:
-        self.block, self.reaches, self.generator, self.whim = block, reaches, generator, whim
-        self.ceded = ceded_ground(self.block)
-        self.piles = {stack: list(self.block.stacks.get(stack, ())) for stack in problem.stacks}
-        self.place = {unit.name: stack for stack, pile in self.piles.items() for unit in pile}
+        super().__init__(block, Settings())
+        self.reaches, self.generator, self.whim = reaches, generator, whim
+        self.ceded = ceded_ground(block)
         ranks = problem.yard.containers["rank"].tolist()
         self.rank: dict[str, int] = {
             unit.name: rank for unit, rank in zip(problem.units, ranks, strict=True)
         }
-        self.moves: list[Move] = []
-        self.effort = len(self.piles) + len(self.place)
+        self.effort = len(self.piles) + len(self.units)
 
     def dig(self, budget: Budget) -> list[Move]:
         groups: dict[int, list[Container]] = defaultdict(list)
-        for unit in self.block:
+        for unit in self.site:
             groups[self.rank[unit.name]].append(unit)
         for rank in sorted(set(groups) - {STAYS}):
             waiting = groups[rank]
             while waiting:
                 budget.check_stop()
                 wanted = self._next_among(waiting)
-                source = self.place[wanted.name]
-                while self.piles[source][-1] is not wanted and self._top_rank(source) != rank:
+                source = self.places[wanted.name]
+                while self.rank[self.top(source).name] != rank:
                     self._clear_top(source, wanted)
-                waiting.remove(self.piles[source][-1])
-                self._move(source, None)
+                waiting.remove(self.top(source))
+                self.move(source, None)
         return self.moves
-
-    def _top_rank(self, stack: Stack) -> int:
-        return self.rank[self.piles[stack][-1].name]
 
     def _next_among(self, waiting: list[Container]) -> Container:
         """The next of these equals to leave: the least buried in the nearest bay."""
@@ -103,7 +100,7 @@ class _Digger:
         crane_bay = self.moves[-1].source.bay if self.moves else 0
 
         def effort(unit: Container) -> tuple[int, int]:
-            stack = self.place[unit.name]
+            stack = self.places[unit.name]
             pile = self.piles[stack]
             return abs(stack.bay - crane_bay), len(pile) - pile.index(unit)
 
@@ -113,33 +110,29 @@ class _Digger:
         target = self._target(source, {source}) or self._make_room(source)
         if target is None:
             raise NoPlanError(self._dead_end(source, wanted))
-        self._move(source, target)
+        self.move(source, target)
 
-    def _bays_from(self, bay: int) -> Iterator[list[Stack]]:
-        def stacks(bay: int) -> list[Stack]:
-            return [Stack(bay, row) for row in range(1, self.block.rows + 1)]
-
-        yield stacks(bay)
-        own = [reach for reach in self.reaches if reach.covers(bay)]
-        for other in sorted(self.block.bays, key=lambda other: abs(other - bay))[1:]:
-            if not self.reaches or any(reach.covers(other) for reach in own):
-                yield stacks(other)
+    def _within_reach(self, bay: int) -> Iterator[list[Stack]]:
+        """The stacks of each bay that a container may be carried to, the nearest first."""
+        for other in self.bays_from(bay):
+            if other == bay or not self.reaches or any(r.covers(bay, other) for r in self.reaches):
+                yield self.stacks[other].copy()
 
     def _objection(self, unit: Container, target: Stack) -> Objection | None:
         self.effort += 1
-        found = objection(self.block, self.piles, unit, target)
+        found = objection(self.site, self.piles, unit, target)
         if found is None and target in self.ceded:
             return Objection("ground", "the ground is kept for the next bay")
         return found
 
     def _target(self, source: Stack, barred: set[Stack]) -> Stack | None:
-        unit = self.piles[source][-1]
+        unit = self.top(source)
 
         def preference(stack: Stack) -> int:
             earliest = min((self.rank[below.name] for below in self.piles[stack]), default=NOTHING)
             return int(_order(self.rank[unit.name], earliest))
 
-        for stacks in self._bays_from(source.bay):
+        for stacks in self._within_reach(source.bay):
             if able := [s for s in stacks if s not in barred and not self._objection(unit, s)]:
                 if self.generator.random() < self.whim:
                     return self.generator.choice(able)
@@ -148,8 +141,8 @@ class _Digger:
 
     def _make_room(self, source: Stack) -> Stack | None:
         """Clear the top of some other stack until it takes the container on top of `source`."""
-        unit = self.piles[source][-1]
-        for stacks in self._bays_from(source.bay):
+        unit = self.top(source)
+        for stacks in self._within_reach(source.bay):
             if self.whim:
                 self.generator.shuffle(stacks)
             for stack in stacks:
@@ -157,30 +150,16 @@ class _Digger:
                     continue
                 mark = len(self.moves)
                 while self.piles[stack] and (aside := self._target(stack, {source, stack})):
-                    self._move(stack, aside)
+                    self.move(stack, aside)
                     if not self._objection(unit, stack):
                         return stack
-                self._take_back(mark)
-                if self.effort > _EFFORT + 100 * len(self.place):
+                self.take_back_to(mark)
+                if self.effort > _EFFORT + 100 * len(self.units):
                     return None
         return None
 
-    def _move(self, source: Stack, target: Stack | None) -> None:
-        unit = self.piles[source].pop()
-        self.moves.append(Move(unit.name, source, target))
-        if target:
-            self.piles[target].append(unit)
-            self.place[unit.name] = target
-
-    def _take_back(self, mark: int) -> None:
-        while len(self.moves) > mark:
-            name, source, target = self.moves.pop()
-            assert target
-            self.piles[source].append(self.piles[target].pop())
-            self.place[name] = source
-
     def _dead_end(self, source: Stack, wanted: Container) -> str:
-        unit, causes = self.piles[source][-1], Counter[str]()
+        unit, causes = self.top(source), Counter[str]()
         examples: dict[str, str] = {}
         for stack in self.piles:
             if stack != source and (found := self._objection(unit, stack)):
@@ -190,6 +169,6 @@ class _Digger:
             f"{count} by the {rule} rule ({examples[rule]})" for rule, count in causes.most_common()
         )
         return (
-            f"{unit.name} must come off {wanted.name} in {self.block.spelling.stack(*source)}, "
+            f"{unit.name} must come off {wanted.name} in {self.site.spelling.stack(*source)}, "
             + (f"but every other stack was ruled out: {shut_out}" if causes else "its only stack")
         )
