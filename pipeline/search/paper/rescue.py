@@ -50,7 +50,7 @@ def rescue(
             return digger.dig(budget)
         except NoPlanError as failure:
             first_failure = first_failure or failure
-        effort += digger.effort
+        effort += digger.looked_at
         if effort > _EFFORT * patience:
             break
     assert first_failure
@@ -75,7 +75,7 @@ class _Digger(Sandbox):
         self.rank: dict[str, int] = {
             unit.name: rank for unit, rank in zip(problem.units, ranks, strict=True)
         }
-        self.effort = len(self.piles) + len(self.units)
+        self.looked_at = len(self.piles) + len(self.units)
 
     def dig(self, budget: Budget) -> list[Move]:
         groups: dict[int, list[Container]] = defaultdict(list)
@@ -119,7 +119,7 @@ class _Digger(Sandbox):
                 yield self.stacks[other].copy()
 
     def _objection(self, unit: Container, target: Stack) -> Objection | None:
-        self.effort += 1
+        self.looked_at += 1
         found = objection(self.site, self.piles, unit, target)
         if found is None and target in self.ceded:
             return Objection("ground", "the ground is kept for the next bay")
@@ -154,7 +154,7 @@ class _Digger(Sandbox):
                     if not self._objection(unit, stack):
                         return stack
                 self.take_back_to(mark)
-                if self.effort > _EFFORT + 100 * len(self.units):
+                if self.looked_at > _EFFORT + 100 * len(self.units):
                     return None
         return None
 
