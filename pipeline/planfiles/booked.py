@@ -12,23 +12,24 @@ def booked_times(bookings: Bookings) -> dict[str, str]:
     return {name: words[window] for name, window in bookings.windows.items()}
 
 
+def clock_time(bookings: Bookings, seconds: float) -> str:
+    """A moment of the block's windows, with its date if it has one."""
+    return f"{_date(bookings, seconds)} {_time(seconds)}".lstrip()
+
+
 def until_time(bookings: Bookings) -> str | None:
     """What `--until` came to, such as "2027-03-15 12:00"."""
-    return None if bookings.until is None else _moment(bookings, bookings.until)
+    return None if bookings.until is None else clock_time(bookings, bookings.until)
 
 
 def _window(bookings: Bookings, start: float, end: float) -> str:
     if bookings.midnight and not start % DAY and DAY - 1 <= end - start <= DAY:
         return _date(bookings, start)
     if end == start:
-        return _moment(bookings, start)
+        return clock_time(bookings, start)
     if end - start < DAY:
-        return f"{_moment(bookings, start)}-{_time(end)}"
-    return f"{_moment(bookings, start)} to {_moment(bookings, end)}"
-
-
-def _moment(bookings: Bookings, seconds: float) -> str:
-    return f"{_date(bookings, seconds)} {_time(seconds)}".lstrip()
+        return f"{clock_time(bookings, start)}-{_time(end)}"
+    return f"{clock_time(bookings, start)} to {clock_time(bookings, end)}"
 
 
 def _date(bookings: Bookings, seconds: float) -> str:

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path
@@ -17,7 +17,7 @@ from pipeline.yard.block import Stack
 from pipeline.yard.crane import milliseconds
 from pipeline.yard.errors import IllegalPlanError, InputError
 from pipeline.yard.plan import DAY, HOUSEKEEPING, Plan
-from pipeline.yard.replay import replay_in
+from pipeline.yard.replay import illegal, replay_in
 from pipeline.yard.settings import MAX_HOUSEKEEPING_MINUTES, Settings
 from pipeline.yard.state import BlockState
 
@@ -101,11 +101,9 @@ class _Part:
             table.reading.warn(f"{table.source}: seq does not rise; moves are taken as they stand")
         try:
             housekeeping = self._housekeeping_moves()
-            settings = (
-                self.settings
-                if minutes_given or not housekeeping
-                else self._allowing_housekeeping()
-            )
+            settings = self.settings
+            if housekeeping and not (minutes_given or settings.housekeeping):
+                settings = self._allowing_housekeeping()
             yard = BlockState(self.block, settings, ROUNDING_MS * is_timed)
             plan = replay_in(yard, [line.job for line in lines], housekeeping)
             self._require_agreement(plan)
@@ -114,8 +112,7 @@ class _Part:
             if error.seq is not None:
                 where = locate(where, table.lines[lines[error.seq - 1].row], entry=table.entry)
             return Verdict(self.block.name, error=f"{where}: {error}")
-        for message in self._stale_ends(plan):
-            table.reading.warn(message)
+        self._warn_of_stale_ends(plan)
         return Verdict(self.block.name, plan)
 
     def _housekeeping_moves(self) -> int:
@@ -124,15 +121,12 @@ class _Part:
         early = [seq for seq, line in moves if line.phase == HOUSEKEEPING]
         dawn = next((seq for seq, line in moves if line.phase == DAY), len(self.lines))
         if late := next((seq for seq in early if seq > dawn), None):
-            name = self.lines[late - 1].job.move.container
             cause = f"it is {HOUSEKEEPING}, but the day began with move {dawn}"
-            raise IllegalPlanError(f"move {late} ({name}): {cause}", late)
+            raise illegal(late, self.lines[late - 1].job.move, cause)
         last = max(early, default=0)
         return sum(seq <= last for seq, _ in moves)
 
     def _allowing_housekeeping(self) -> Settings:
-        if self.settings.housekeeping:
-            return self.settings
         self.table.reading.warn(
             f"{self.table.source}: the length of block {self.block.name}'s housekeeping is not "
             "checked: give --housekeeping MINUTES"
@@ -154,16 +148,14 @@ class _Part:
                     written = plan_cell(self.table, f"{side}_{part}", line.row)
                     if written and _figures(written) != _figures(right):
                         cause = f"{side}_{part} is {shown(written)}, but the moves make it"
-                        raise IllegalPlanError(
-                            f"move {seq} ({step.container}): {cause} {shown(right)}", seq
-                        )
+                        raise illegal(seq, step.move, f"{cause} {shown(right)}")
 
-    def _stale_ends(self, plan: Plan) -> Iterator[str]:
+    def _warn_of_stale_ends(self, plan: Plan) -> None:
         """Ends that differ show a plan that was timed for other cranes than these."""
         for line, step in zip(self.lines, plan.steps, strict=True):
             written, end = line.end_seconds, step.end_seconds
             if written is not None and milliseconds(abs(written - end)) > ROUNDING_MS:
-                yield (
+                self.table.reading.warn(
                     f"{self.table.locate(line.row)}: end_seconds is {written:.1f}, "
                     f"but the crane's figures make it {end:.1f}"
                 )

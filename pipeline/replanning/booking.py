@@ -1,9 +1,10 @@
 """Gives a delivered container its place in a block's order, and says when it then leaves."""
 
 from dataclasses import replace
-from datetime import date, datetime, time, timedelta
+from datetime import date, datetime, time
 from typing import NamedTuple
 
+from pipeline.planfiles.booked import clock_time
 from pipeline.replanning.orders import (
     due_priorities,
     due_priority,
@@ -13,7 +14,7 @@ from pipeline.replanning.orders import (
     with_priorities,
     with_slots_for,
 )
-from pipeline.yard.block import Block, Bookings, Container
+from pipeline.yard.block import Block, Bookings, Container, ranks
 from pipeline.yard.durations import DAY, since_midnight
 from pipeline.yard.errors import InputError
 
@@ -87,7 +88,7 @@ def leaving(block: Block, unit: Container) -> str:
         return "stays"
     when = "" if is_by_clock(bookings) else f" with priority {priority}"
     if unit.name in bookings.windows:
-        when = f" at {_spelled(bookings, bookings.windows[unit.name][0])}"
+        when = f" at {clock_time(bookings, bookings.windows[unit.name][0])}"
     if unit.name in bookings.later:
         return f"is due{when}, after the plan's end, so it stays for now"
     ahead = sum(other.priority is not None and other.priority < priority for other in block)
@@ -119,7 +120,7 @@ def _with_room_at(block: Block, priority: int, slot: int | None) -> Block:
     bookings = block.bookings
     slots = {raised(other): own for other, own in bookings.slots.items()}
     if slot is None:
-        slots = {other: rank for rank, other in enumerate(sorted([*slots, priority]))}
+        slots = ranks([*slots, priority])
     else:
         slots = {other: own - min(slot, 0) for other, own in {**slots, priority: slot}.items()}
     units = {unit.name: raised(unit.priority) for unit in block if unit.priority is not None}
@@ -149,8 +150,3 @@ def _seconds(bookings: Bookings, due: date | time) -> float:
     first = min((start for start, _ in bookings.windows.values()), default=0)
     seconds += first - first % DAY
     return seconds + DAY * (seconds < first - DAY / 2)
-
-
-def _spelled(bookings: Bookings, seconds: float) -> str:
-    moment = datetime.combine(bookings.midnight or date.min, time()) + timedelta(seconds=seconds)
-    return f"{moment:%Y-%m-%d %H:%M}" if bookings.midnight else f"{moment:%H:%M}"

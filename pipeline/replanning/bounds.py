@@ -53,7 +53,7 @@ def _higher(own: float | None, other: float | None, cost: float) -> float | None
 
 
 def _is_no_easier(yard: Block, start: Block, steps: Sequence[Step], settings: Settings) -> bool:
-    """Whether `dawn` is the yard that the steps leave, but for more closed stacks."""
+    """Whether `yard` is the one that the steps leave, but for more closed stacks."""
     foreseen = block_after(start, steps, settings)
     rules = replace(foreseen.rules, closed=foreseen.rules.closed | yard.rules.closed)
     return replace(foreseen, rules=rules, bookings=yard.bookings) == yard

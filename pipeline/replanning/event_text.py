@@ -15,7 +15,7 @@ from pipeline.reading.cells.times import DATE_ORDERS
 from pipeline.reading.cells.times.moments import moment, seconds_of
 from pipeline.reading.cells.times.windows import window_starts
 from pipeline.reading.words import plain
-from pipeline.yard.block import Block, Container
+from pipeline.yard.block import FLAGS, Block, Container
 from pipeline.yard.durations import DAY
 from pipeline.yard.errors import InputError
 from pipeline.yard.events import KINDS, Event, Kind
@@ -31,9 +31,8 @@ _MARKS = {
     "laden": ("empty", flags.not_laden),
     "freight_kind": ("empty", flags.empty_freight_kind),
 }
-_FLAGS = ("reefer", "hazardous", "oog", "empty")
 # What only a delivery has: in an option, and in a file besides.
-_TRAITS = ("priority", "due", "due_with", "length", "imdg_class", *_FLAGS)
+_TRAITS = ("priority", "due", "due_with", "length", "imdg_class", *FLAGS)
 _OF_A_DELIVERY = tuple(dict.fromkeys((*_TRAITS, *_MARKS, "departure_time")))
 FIELDS = ("event", "container", "position", "bay", "row", "tier", "crane", "block", *_OF_A_DELIVERY)
 _OF_A_CRANE = ("crane-out", "crane-in")
@@ -57,7 +56,7 @@ def option_event(kind: str, block: Block, container: str = "", place: str = "") 
                 key := "_".join(clean(key).casefold().replace("-", " ").split())
             ) not in _TRAITS or key in record:
                 raise BadValue(f"{shown(trait)} must be one of {', '.join(_TRAITS)}, each once")
-            if not clean(value) and (has_value or key not in _FLAGS):
+            if not clean(value) and (has_value or key not in FLAGS):
                 raise BadValue(f"{shown(trait)} needs a value, as in length=40")
             record[key] = clean(value) or "yes"
         return parse_event(record | {"position": clean(place)}, block, source)

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
-from pipeline.yard.block import Block, Bookings, Container
+from pipeline.yard.block import Block, Bookings, Container, ranks
 
 
 def due_priority(block: Block, unit: Container) -> int | None:
@@ -67,7 +67,7 @@ def with_slots_for(block: Block, priorities: Collection[int]) -> Block:
     if not known:
         return block
     if not is_by_clock(block.bookings):
-        return with_bookings(block, slots=_ranks({*known, *priorities}))
+        return with_bookings(block, slots=ranks({*known, *priorities}))
     before = {new: max((p for p in known if p <= new), default=min(known)) for new in priorities}
     return with_bookings(block, slots={**known, **{new: known[p] for new, p in before.items()}})
 
@@ -76,15 +76,10 @@ def with_fixed_slots(block: Block) -> Block:
     """The block with slots that keep their numbers when all their containers have left."""
     if block.bookings.slots:
         return block
-    return with_bookings(block, slots=_ranks(set(due_priorities(block).values())))
+    return with_bookings(block, slots=ranks(due_priorities(block).values()))
 
 
-def with_only_due(block: Block, name: str | None) -> Block:
-    """The block for which one truck's moves are a whole plan, or for None any relocations."""
-    staying: dict[str, int | None] = {u.name: None for u in block if u.priority is not None}
-    block = replace(block, bookings=Bookings())
-    return with_priorities(block, staying if name is None else staying | {name: 0})
-
-
-def _ranks(priorities: Collection[int]) -> dict[int, int]:
-    return {priority: slot for slot, priority in enumerate(sorted(priorities))}
+def with_only_due(block: Block, name: str) -> Block:
+    """The block for which one truck's moves are a whole plan."""
+    staying = dict.fromkeys(due_priorities(block))
+    return with_priorities(replace(block, bookings=Bookings()), staying | {name: 0})

@@ -6,14 +6,13 @@ come within the gap.
 
 from dataclasses import replace
 
+from pipeline.files.lists import some_of
 from pipeline.replanning.orders import with_bookings, with_priorities
 from pipeline.yard.block import Block, Stack
 from pipeline.yard.errors import InputError
 from pipeline.yard.rails import Span, crane_reaches, rail_ends, run_off_remedy
 from pipeline.yard.settings import Settings
 from pipeline.yard.state import BlockState
-
-_NAMES_SHOWN = 5
 
 
 def with_service(
@@ -82,12 +81,9 @@ def stranded_warnings(block: Block, settings: Settings) -> tuple[str, ...]:
     stranded = block.bookings.stranded
     if not stranded:
         return ()
-    names = sorted(stranded, key=stranded.__getitem__)
-    more = f" and {len(names) - _NAMES_SHOWN:,} more" if names[_NAMES_SHOWN:] else ""
-    return (
-        f"no crane can reach {', '.join(names[:_NAMES_SHOWN])}{more}, which the plan therefore "
-        f"leaves in the yard: {_remedy(block, settings)}",
-    )
+    names = some_of(sorted(stranded, key=stranded.__getitem__))
+    left = f"no crane can reach {names}, which the plan therefore leaves in the yard"
+    return (f"{left}: {_remedy(block, settings)}",)
 
 
 def _remedy(block: Block, settings: Settings) -> str:

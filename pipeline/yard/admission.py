@@ -8,12 +8,11 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
-from pipeline.yard.block import Block, Container, Rules, Stack
+from pipeline.yard.block import FLAGS, Block, Container, Rules, Stack
 from pipeline.yard.errors import InputError, require_number
 from pipeline.yard.rules import cover_objection, neighbours, objection
 from pipeline.yard.segregation import given_bays
 
-_FLAGS = ("reefer", "hazardous", "oog", "empty")
 _ZONES = {"reefer": "reefers", "hazardous": "hazardous units"}
 _LARGEST_PRIORITY = 2**31 - 1
 _LONGEST_FEET = 100
@@ -41,7 +40,7 @@ def check_container(unit: object) -> None:
         require_number(f"the priority of {name}", unit.priority, -limit, limit, whole=True)
     if unit.length is not None:
         require_number(f"the length of {name}", unit.length, 1, _LONGEST_FEET, whole=True)
-    for flag in _FLAGS:
+    for flag in FLAGS:
         if not isinstance(value := getattr(unit, flag), bool):
             raise InputError(f"`{flag}` of {name} must be True or False, not {value!r:.80}")
 

@@ -1,13 +1,16 @@
 """A block as it stands in a snapshot, with the rules that bind its plan."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import NamedTuple, Self
 
 from pipeline.yard.imdg import Hazard, require_class
 from pipeline.yard.spelling import Spelling
+
+# The marks that a container either has or lacks.
+FLAGS = ("reefer", "hazardous", "oog", "empty")
 
 
 class Stack(NamedTuple):
@@ -134,12 +137,16 @@ class Block:
         """How high a plan may build this stack."""
         return min(self.max_tiers, self.rules.tier_limits.get(stack, self.max_tiers))
 
-    def slots(self) -> dict[str, int]:
-        """The slot in which each container's truck is due, those after the plan's end included."""
+    def slots(self, in_order: bool = False) -> dict[str, int]:
+        """The slot in which each container's truck is due, those after the plan's end included.
+
+        For trucks that come `in_order`, each priority is a slot.
+        """
         due = {unit.name: self.bookings.later.get(unit.name, unit.priority) for unit in self}
         booked = {name: priority for name, priority in due.items() if priority is not None}
-        order = sorted(set(booked.values()))
-        slots = self.bookings.slots or {priority: slot for slot, priority in enumerate(order)}
+        slots = self.bookings.slots
+        if in_order or not slots:
+            slots = ranks(booked.values())
         return {name: slots[priority] for name, priority in booked.items()}
 
     @property
@@ -154,6 +161,11 @@ class Block:
     def moves_lower_bound(self) -> int:
         """Every retrieval, and a relocation for each container above one that leaves earlier."""
         return self.retrievals + sum(len(blocking(pile)) for pile in self.stacks.values())
+
+
+def ranks(priorities: Iterable[int]) -> dict[int, int]:
+    """Each distinct priority's place in the order, from 0."""
+    return {priority: rank for rank, priority in enumerate(sorted(set(priorities)))}
 
 
 def blocking(pile: Sequence[Container]) -> list[Container]:

@@ -8,13 +8,12 @@ from dataclasses import asdict
 from datetime import date
 from typing import Any
 
-from pipeline.yard.block import Block, Bookings, Container, Rules, Stack
+from pipeline.yard.block import FLAGS, Block, Bookings, Container, Rules, Stack
 from pipeline.yard.crane import Crane
 from pipeline.yard.plan import Job, Move
 from pipeline.yard.settings import MAX_RUN_OFF_BAYS, Settings
 from pipeline.yard.spelling import Spelling
 
-_FLAGS = ("reefer", "hazardous", "oog", "empty")
 _TOUCHING = [1, 0]
 
 
@@ -132,13 +131,13 @@ def _where_set(**keys: object) -> dict[str, Any]:
 
 
 def container_to_json(container: Container) -> list[Any]:
-    flags = [flag for flag in _FLAGS if getattr(container, flag)]
+    flags = [flag for flag in FLAGS if getattr(container, flag)]
     return [container.name, container.priority, container.length, *flags, *container.imdg_classes]
 
 
 def container_from_json(value: list[Any]) -> Container:
     name, priority, length, *marks = value
-    flags = {mark: True for mark in marks if mark in _FLAGS}
+    flags = {mark: True for mark in marks if mark in FLAGS}
     classes = tuple(mark for mark in marks if mark not in flags)
     return Container(name, priority, length, **flags, imdg_classes=classes)
 

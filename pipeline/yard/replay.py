@@ -43,7 +43,7 @@ def replay_in(yard: BlockState, moves: Iterable[Move | Job], housekeeping_moves:
         # An earlier retrieval that is out of order is the first fault.
         order.settle(start_ms)
         if fault:
-            raise _illegal(seq, job.move, fault)
+            raise illegal(seq, job.move, fault)
         order.note(seq, step)
         steps.append(step)
     order.finish()
@@ -75,7 +75,7 @@ def block_after(block: Block, steps: Sequence[Step], settings: Settings) -> Bloc
     return yard.block()
 
 
-def _illegal(seq: int, move: Move, fault: str) -> IllegalPlanError:
+def illegal(seq: int, move: Move, fault: str) -> IllegalPlanError:
     return IllegalPlanError(f"move {seq} ({move.container or 'a travel'}): {fault}", seq)
 
 
@@ -155,7 +155,7 @@ class _Order:
                 for name in (*self.due[-1:], *later):
                     if self.priority[name] < self.priority[step.container]:
                         fault = f"it is retrieved out of order: {name} must leave first"
-                        raise _illegal(seq, step.move, fault)
+                        raise illegal(seq, step.move, fault)
         self.open = [retrieval for retrieval in self.open if retrieval[0] > now_ms]
 
     def finish(self) -> None:

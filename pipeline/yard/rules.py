@@ -125,10 +125,10 @@ def objection(
     return segregation_objection(block, piles, container, target)
 
 
-def neighbours(stack: Stack, rules: Rules | None = None) -> list[Stack]:
-    """The stacks that share this one's ground. Without rules, bays are numbered odd and even."""
-    if rules and rules.long_bays is not None:
+def neighbours(stack: Stack, rules: Rules) -> list[Stack]:
+    """The stacks that share this one's ground."""
+    if rules.long_bays is not None:
         covering = [step for step in (-1, 1) if stack.bay + min(step, 0) in rules.long_bays]
         return [Stack(stack.bay + step, stack.row) for step in covering]
-    steps = (-1, 1, -2, 2) if rules and rules.even_neighbours and stack.bay % 2 == 0 else (-1, 1)
+    steps = (-1, 1, -2, 2) if rules.even_neighbours and stack.bay % 2 == 0 else (-1, 1)
     return [Stack(stack.bay + step, stack.row) for step in steps]

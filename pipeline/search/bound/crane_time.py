@@ -19,7 +19,7 @@ _SET_UP = 400_000
 
 def crane_bound(
     block: Block, settings: Settings, budget: Budget, known_ms: int | None = None
-) -> int | None:
+) -> int:
     """Milliseconds of crane time that no legal plan of the block goes below.
 
     A smaller budget gives a weaker bound. The work stops on reaching `known_ms`, a plan's time.

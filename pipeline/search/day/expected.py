@@ -40,7 +40,8 @@ def expected_day(
         return ExpectedDay(0.0, 0.0, 0)
     in_order = settings.arrivals == "in-order"
     drawn = 1 if in_order else days
-    site = make_site(block, _due_turns(block, settings), in_order)
+    slots = block.slots(in_order)
+    site = make_site(block, np.array([slots.get(unit.name, STAYS) for unit in block]), in_order)
     piles, times = empty_piles(block), crane_times(block, settings)
     first_stack = {bay: index * block.rows for index, bay in enumerate(block.bays)}
     origins = np.array(
@@ -53,14 +54,6 @@ def expected_day(
     ]
     time, relocations, stuck = map(sum, zip(*batches, strict=True))
     return ExpectedDay(time / drawn / 1000, relocations / drawn, int(stuck) * days // drawn)
-
-
-def _due_turns(block: Block, settings: Settings) -> Array:
-    """When each container's truck is expected: its slot, or with in-order arrivals its turn."""
-    if settings.arrivals == "in-order":
-        block = replace(block, bookings=replace(block.bookings, slots={}))
-    slots = block.slots()
-    return np.array([slots.get(unit.name, STAYS) for unit in block], np.int32)
 
 
 def draw_trucks(

@@ -65,11 +65,8 @@ def value_day(
 
 def _groups(problem: Problem, settings: Settings, leaves: Array) -> Array:
     """Each container's group: one number for those whose trucks come alike, rising with time."""
-    if settings.arrivals == "in-order":
-        due = problem.yard.containers["rank"]
-    else:
-        slots = problem.block.slots()
-        due = np.array([slots.get(unit.name, 0) for unit in problem.units])
+    slots = problem.block.slots(settings.arrivals == "in-order")
+    due = np.array([slots.get(unit.name, 0) for unit in problem.units])
     groups = np.full(len(leaves), NO_GROUP)
     groups[leaves] = np.unique(due[leaves], return_inverse=True)[1]
     return groups

@@ -19,20 +19,13 @@ def draw_moments(block: Block, settings: Settings, days: int, chance: np.random.
     With in-order arrivals every day is the same, and equal priorities have equal moments.
     """
     leaves = np.array([unit.priority is not None for unit in block], np.bool_)
-    if settings.arrivals == "in-order":
-        return np.repeat(_turns(block)[:, np.newaxis], days, axis=1)
-    booked = block.slots()
+    booked = block.slots(in_order := settings.arrivals == "in-order")
     slots = np.array([booked.get(unit.name, NO_TRUCK) for unit in block], np.float64)
+    if in_order:
+        return np.repeat(slots[:, np.newaxis], days, axis=1).astype(np.float32)
     shape = len(slots), days
     moments = slots[:, np.newaxis] + chance.random(shape)
     moments += chance.choice(_SHIFTS, shape) * (chance.random(shape) < settings.off_slot)
     moments[~leaves] += 2 * max(_SHIFTS) + 1
     moments[chance.random(shape) < settings.no_show] = NO_TRUCK
     return moments.astype(np.float32)
-
-
-def _turns(block: Block) -> Array:
-    due = [block.bookings.later.get(unit.name, unit.priority) for unit in block]
-    order = sorted(priority for priority in set(due) if priority is not None)
-    turns: dict[int | None, int] = {priority: turn for turn, priority in enumerate(order)}
-    return np.array([turns.get(priority, NO_TRUCK) for priority in due], np.float32)

@@ -1,12 +1,11 @@
 """How many cranes a block has room for, and the run of bays that each starts out with."""
 
 from bisect import bisect_left
-from collections import Counter, defaultdict
-from dataclasses import replace
+from collections import Counter
 from fractions import Fraction
 from itertools import accumulate, groupby, pairwise
 
-from pipeline.yard.block import Block, Container, Stack
+from pipeline.yard.block import Block, blocking
 from pipeline.yard.rails import crane_reaches
 from pipeline.yard.settings import Settings
 
@@ -72,7 +71,7 @@ def _room(block: Block, settings: Settings) -> tuple[int, bool]:
 
 def _work(block: Block) -> Counter[int]:
     """For each bay, the moves that no plan avoids."""
-    piles: dict[int, dict[Stack, tuple[Container, ...]]] = defaultdict(dict)
+    work = Counter[int]()
     for stack, pile in block.stacks.items():
-        piles[stack.bay][stack] = pile
-    return Counter({bay: replace(block, stacks=piles[bay]).moves_lower_bound for bay in piles})
+        work[stack.bay] += sum(unit.priority is not None for unit in pile) + len(blocking(pile))
+    return work
