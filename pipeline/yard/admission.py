@@ -3,21 +3,19 @@
 A snapshot gives a rule cause only by what it holds, so a newcomer may be the first to need one.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
 from pipeline.yard.block import FLAGS, Block, Container, Rules, Stack
 from pipeline.yard.errors import InputError, require_number
-from pipeline.yard.rules import cover_objection, neighbours, objection
+from pipeline.yard.rules import Piles, cover_objection, neighbours, objection
 from pipeline.yard.segregation import given_bays
 
 _ZONES = {"reefer": "reefers", "hazardous": "hazardous units"}
 _LARGEST_PRIORITY = 2**31 - 1
 _LONGEST_FEET = 100
-
-Piles = Mapping[Stack, Sequence[Container]]
 
 
 class Admission(NamedTuple):

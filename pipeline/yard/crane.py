@@ -79,9 +79,6 @@ class Crane:
     def truck_row(self, rows: int) -> int:
         return 0 if self.truck_lane == "low" else rows + 1
 
-    def trolley_ms(self, from_row: int, to_row: int) -> int:
-        return abs(from_row - to_row) * self._rates.trolley
-
     def gantry_ms(self, from_bay: int, to_bay: int, loaded: bool = False) -> int:
         if from_bay == to_bay:
             return 0
@@ -91,7 +88,7 @@ class Crane:
 
     def trip(self, start: Stack, end: Stack, loaded: bool = False) -> Effort:
         gantry = self.gantry_ms(start.bay, end.bay, loaded)
-        trolley = self.trolley_ms(start.row, end.row)
+        trolley = abs(start.row - end.row) * self._rates.trolley
         return Effort(gantry, max(0, trolley - gantry) if self.axes == "together" else trolley)
 
     def lifts(self, source_tier: int, target_tier: int, max_tiers: int) -> Effort:

@@ -7,6 +7,9 @@ from pipeline.yard.block import Block, Container, Rules, Stack
 from pipeline.yard.imdg import Hazard, clash, describe
 from pipeline.yard.segregation import given_bays, near
 
+# What stands in each stack at some moment, bottom first.
+Piles = Mapping[Stack, Sequence[Container]]
+
 
 class Objection(NamedTuple):
     """Why a container may not be set somewhere."""
@@ -61,7 +64,7 @@ def must_be_apart(rules: Rules, one: Container, other: Container) -> bool:
 
 
 def segregation_objection(
-    block: Block, piles: Mapping[Stack, Sequence[Container]], container: Container, target: Stack
+    block: Block, piles: Piles, container: Container, target: Stack
 ) -> Objection | None:
     """Whether a unit that the container must be kept from stands in `target`, or near it."""
     if not container.hazardous:
@@ -98,9 +101,7 @@ def cover_objection(rules: Rules, upper: Container, lower: Container) -> Objecti
     return None
 
 
-def objection(
-    block: Block, piles: Mapping[Stack, Sequence[Container]], container: Container, target: Stack
-) -> Objection | None:
+def objection(block: Block, piles: Piles, container: Container, target: Stack) -> Objection | None:
     """The first rule against setting a container on `target`, with the block standing as `piles`.
 
     The target's bay must be one of the block's.

@@ -30,18 +30,14 @@ def plan_shared_housekeeping(
     reaches = crane_reaches(block, settings).values()
     parts = [part for part in every if any(reach.covers(*part.bays) for reach in reaches)]
     jobs: list[Job] = []
-    apart, spent, bays, notes = budget.part(_APART), 0, sum(len(p.bays) for p in parts), []
+    apart, spent, bays, note = budget.part(_APART), 0, sum(len(p.bays) for p in parts), None
     for crane, part in enumerate(parts, 1):
         problem = Problem(replace(part, bookings=replace(part.bookings, slots=slot_of)))
         limit = apart.part(len(part.bays) / bays, spent)
         housekeeping = plan_housekeeping(problem, replace(settings, cranes=1), limit)
         jobs += (Job(move, crane) for move in housekeeping.moves)
         spent, bays = spent + housekeeping.iterations, bays - len(part.bays)
-        notes.append(housekeeping.note)
+        note = note or housekeeping.note
     steps, _, more = fit_housekeeping(block, settings, jobs, budget.part(1, spent))
-    note = (
-        "the moves that were found would end after the housekeeping"
-        if jobs
-        else next(iter(notes), None)
-    )
+    note = "the moves that were found would end after the housekeeping" if jobs else note
     return steps, spent + more, None if steps else note

@@ -48,12 +48,11 @@ def for_day_time(times: CraneTimes, limit: int, containers: int) -> Schedule:
 def for_sorting(times: CraneTimes, limit: int, surcharge: int, containers: int) -> Schedule:
     """The schedule for the fewest relocations by day, where a burial costs one handling."""
     move = float(max(times.usual_handling, 1))
-    enough = _enough(containers)
     return Schedule(
         hot=1.0 * move,
         cold=0.2 * move,
         rounds=1,
-        round_length=enough,
+        round_length=_enough(containers),
         thorough=0.0,
         most_chosen=8,
         overrun=10 * move,
@@ -81,7 +80,7 @@ def for_sorting(times: CraneTimes, limit: int, surcharge: int, containers: int) 
 def for_polishing(sorting: Schedule, times: CraneTimes) -> Schedule:
     """A schedule that only shortens the crane's way, being too cold to bury a container."""
     step = typical_step(times)
-    return sorting._replace(hot=step, cold=step / 7, jitter=step / 2, most_chosen=4, rounds=1)
+    return sorting._replace(hot=step, cold=step / 7, jitter=step / 2, most_chosen=4)
 
 
 def _enough(containers: int) -> int:

@@ -53,18 +53,17 @@ def cut(block: Block, runs: Sequence[tuple[int, ...]]) -> dict[int, Block]:
     alone = without_cranes(block)
 
     def part(run: tuple[int, ...]) -> Block:
-        key, rules = run[0], block.rules
-        rules = replace(
-            rules, closed=frozenset(closed[key]), ground=False, tier_limits=tier_limits[key]
-        )
+        key, lengths, homes = run[0], block.rules.bay_lengths, block.rules.home_bays
         names = [unit.name for pile in piles[key].values() for unit in pile]
         rules = replace(
-            rules,
+            block.rules,
+            closed=frozenset(closed[key]),
+            ground=False,
+            tier_limits=tier_limits[key],
             kept_out={hazard: frozenset(stacks) for hazard, stacks in kept_out[key].items()},
-            home_bays={name: rules.home_bays[name] for name in names if name in rules.home_bays},
+            home_bays={name: homes[name] for name in names if name in homes},
+            bay_lengths=lengths and {bay: lengths[bay] for bay in run if bay in lengths},
         )
-        if lengths := rules.bay_lengths:
-            rules = replace(rules, bay_lengths={bay: lengths[bay] for bay in run if bay in lengths})
         later = {name: block.bookings.later[name] for name in names if name in block.bookings.later}
         own = Bookings(later=later)
         return replace(alone, stacks=piles[key], bays=run, rules=rules, bookings=own)

@@ -109,6 +109,7 @@ def _still_to_pay(block, crane, piles):
     lane = crane.truck_row(block.rows)
     rows = [at.row for at, pile in piles.items() for unit in pile if unit.priority is not None]
     moves = replace(block, stacks=piles).moves_lower_bound
-    carrying = sum(crane.trolley_ms(row, lane) for row in rows) if crane.axes == "in-turn" else 0
+    runs = (crane.trip_ms(Stack(0, row), Stack(0, lane)) for row in rows)
+    carrying = sum(runs) if crane.axes == "in-turn" else 0
     hoisting = len(rows) * block.max_tiers * milliseconds(crane.hoist_seconds)
     return moves * milliseconds(crane.handling_seconds) + carrying + hoisting
