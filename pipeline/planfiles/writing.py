@@ -1,9 +1,6 @@
 """Writes a block's plan as work instructions, and a list for each of several drivers."""
 
-import os
-import uuid
 from collections.abc import Container, Iterator
-from contextlib import suppress
 from datetime import date
 from pathlib import Path
 from typing import NamedTuple
@@ -13,7 +10,7 @@ from pipeline.planfiles.booked import booked_times
 from pipeline.planfiles.formats import ENCODERS, FIRST_COLUMNS, Cell, Sheet, is_plan_file
 from pipeline.planfiles.waits import crane_words, step_words, waits_of
 from pipeline.yard.block import Block, Stack
-from pipeline.yard.errors import YardplanError, require_choice
+from pipeline.yard.errors import require_choice
 from pipeline.yard.plan import RETRIEVE, Plan
 from pipeline.yard.settings import MAX_CRANES
 
@@ -82,24 +79,6 @@ def _signed(sheet: Sheet, origin: Origin | None) -> Sheet:
     said: dict[str, Cell] = {"snapshot_date": str(origin.snapshot_date), "run": origin.run}
     lines = [(*cells, *said.values()) for cells in sheet.lines]
     return Sheet((*sheet.columns, *said), lines, sheet.totals | said)
-
-
-def write_whole(path: Path, content: bytes) -> None:
-    """Write a file so that nobody who watches its folder ever sees a part of it."""
-    draft = path.with_name(f".{uuid.uuid4().hex}.tmp")
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with draft.open("wb") as file:
-            file.write(content)
-            # Without this, a power cut just after the rename can leave an empty file.
-            file.flush()
-            os.fsync(file.fileno())
-        draft.replace(path)
-    except OSError as error:
-        raise YardplanError(f"{path}: cannot be written: {error.strerror}") from None
-    finally:
-        with suppress(OSError):
-            draft.unlink()
 
 
 def _instructions(block: Block, plan: Plan) -> Iterator[tuple[Cell, ...]]:
