@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from itertools import pairwise
 
 from pipeline.reading.applying.blocks.stacking import Draft
-from pipeline.reading.config.block import NOTHING_GIVEN, BlockSection
+from pipeline.reading.config.block import NOTHING_GIVEN, BlockSection, RuleSwitches
 from pipeline.yard import ground
 from pipeline.yard.block import Stack
 
@@ -33,7 +33,7 @@ def infer_geometry(draft: Draft, stated: BlockSection, warn: Warn) -> BlockSecti
     if heights and not (draft.layout.max_tiers or stated.max_tiers):
         keys["max_tiers"] = _tiers(draft, heights, is_full_size, warn)
     if stated.bay_numbering is None and stated.rules.ground is None:
-        keys["bay_numbering"] = _numbering(draft, warn)
+        keys |= _numbering(draft, warn)
     return NOTHING_GIVEN.model_copy(update=keys)
 
 
@@ -83,19 +83,22 @@ def _tiers(draft: Draft, heights: dict[Stack, int], is_full_size: bool, warn: Wa
     return usual
 
 
-def _numbering(draft: Draft, warn: Warn) -> str | None:
-    """None leaves it to the stacks. Where they half speak for a ground rule, the rule is kept."""
+def _numbering(draft: Draft, warn: Warn) -> dict[str, object]:
+    """Where the stacks only half speak for a ground rule, the rule is kept."""
     evidence, bays = ground.odd_and_even(draft.stacks), {stack.bay for stack in draft.stacks}
     if not evidence.holds and _covers(draft, bays):
         warn(
             "is taken to count its bays 1, 2, 3, with a 40 on the ground of its own bay and the "
             'next: say so with `bay_numbering = "consecutive"` in the config, or put "separate"'
         )
-        return "consecutive"
+        return {"bay_numbering": "consecutive"}
     is_kept = evidence.sound > evidence.faults and any(bay + 1 in bays for bay in bays)
     if evidence.holds or is_kept:
         _name_exceptions(draft, evidence, bays, warn)
-    return "odd-even" if is_kept and not evidence.holds else None
+    if evidence.holds and evidence.faults:
+        # Left to the block, which then opens no bay to a length that is only a slip.
+        return {}
+    return {"rules": RuleSwitches(ground=True)} if evidence.holds or is_kept else {}
 
 
 def _covers(draft: Draft, bays: set[int]) -> bool:
