@@ -14,6 +14,7 @@ PIPELINE = (
     "scale growth",
     "soak",
     "deadline",
+    "deadline rows",
     "intake",
     "reporting",
     "calibration",
