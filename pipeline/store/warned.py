@@ -1,9 +1,9 @@
 """Tells which block a warning is about, from the words in which readers place it."""
 
 import re
-from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
+from pipeline.reading.grouping import grouped
 from pipeline.reading.parsed import ReadBlock
 
 _CONTAINER = re.compile(r", container (.+?): ")
@@ -14,15 +14,20 @@ def warned_blocks(messages: Sequence[str], blocks: Sequence[ReadBlock]) -> list[
     if not messages:
         return []
     homes = {unit.name: read.block.name for read in blocks for unit in read.block}
-    files = Counter(read.source for read in blocks)
-    clues = [(rf"\bblock '?{re.escape(r.block.name)}(?![\w-])", r.block.name) for r in blocks]
-    clues += [
-        (rf"^{re.escape(r.source)}[:,]", r.block.name) for r in blocks if files[r.source] == 1
-    ]
+    files = grouped((read.source, read.block.name) for read in blocks)
+    named = re.compile(rf"\bblock '?({_any_of(read.block.name for read in blocks)})(?![\w-])")
+    in_file = re.compile(rf"({_any_of(file for file in files if len(files[file]) == 1)})[:,]")
 
     def block(message: str) -> str | None:
-        named = (name for clue, name in clues if re.search(clue, message))
-        container = _CONTAINER.search(message)
-        return next(named, homes.get(container[1]) if container else None)
+        if found := named.search(message):
+            return found[1]
+        if found := in_file.match(message):
+            return files[found[1]][0]
+        return homes.get(found[1]) if (found := _CONTAINER.search(message)) else None
 
     return list(map(block, messages))
+
+
+def _any_of(texts: Iterable[str]) -> str:
+    """One pattern for all, since a night may have thousands of blocks and of warnings."""
+    return "|".join(map(re.escape, sorted(texts, key=len, reverse=True))) or "(?!)"
