@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from pipeline.report.records import RunReport
 from pipeline.store.reporting import Record
 
 # Crane times compare only where all of these are equal.
@@ -22,26 +23,13 @@ _COMPARED = ("moves", "crane_seconds")
 _BY_PHASE = ("housekeeping_seconds", "day_seconds", "expected_day_seconds")
 
 
-def compare(blocks: Iterable[Record], other_blocks: Iterable[Record]) -> list[Record]:
-    """A row for each name in either run. A change is this run's figure less the other's."""
-    ours = {block["block"]: block for block in blocks}
-    theirs = {block["block"]: block for block in other_blocks}
-    return [_row(name, ours.get(name, {}), theirs.get(name, {})) for name in ours | theirs]
-
-
-def compared_totals(rows: Iterable[Record]) -> Record:
-    """Totals over the blocks that both runs planned."""
-    both = [row for row in rows if row["same_input"] is not None]
-    ours, theirs = (
-        {figure: _total(both, prefix + figure) for figure in (*_COMPARED, *_BY_PHASE)}
-        for prefix in ("", "other_")
-    )
-    return {"blocks": len(both)} | _figures(ours, theirs)
-
-
-def _total(rows: list[Record], key: str) -> float | None:
-    values = [row[key] for row in rows]
-    return None if None in values else round(sum(values), 3)
+def compare(report: RunReport, other: RunReport) -> tuple[list[Record], Record]:
+    """A row for each name in either run, and the totals of the blocks that both planned."""
+    ours, theirs = ({block.block: block.row for block in each.blocks} for each in (report, other))
+    rows = [_row(name, ours.get(name, {}), theirs.get(name, {})) for name in ours | theirs]
+    both = [row["block"] for row in rows if row["same_input"] is not None]
+    totals = _figures([ours[name] for name in both], [theirs[name] for name in both])
+    return rows, {"blocks": len(both)} | totals
 
 
 def _row(name: str, ours: Record, theirs: Record) -> Record:
@@ -55,31 +43,34 @@ def _row(name: str, ours: Record, theirs: Record) -> Record:
         "status": ours.get("status"),
         "other_status": theirs.get("status"),
         "same_input": same(_INPUT, "moves"),
-        **_figures(_with_housekeeping(ours), _with_housekeeping(theirs)),
+        **_figures([ours], [theirs]),
         "same_arrivals": same(_ARRIVALS, "expected_day_seconds"),
         "same_cranes": same(("cranes", "crane_gap"), "moves"),
-        **_changes(ours, theirs, ["makespan_seconds"]),
+        **_changes([ours], [theirs], ["makespan_seconds"]),
     }
 
 
-def _with_housekeeping(block: Record) -> Record:
-    """No housekeeping takes no time, which can be compared."""
-    if block.get("moves") is None:
-        return block
-    return block | {"housekeeping_seconds": block["housekeeping_seconds"] or 0.0}
-
-
-def _figures(ours: Record, theirs: Record) -> Record:
+def _figures(ours: list[Record], theirs: list[Record]) -> Record:
     figures = _changes(ours, theirs, _COMPARED)
     change, other = figures["crane_seconds_change"], figures["other_crane_seconds"]
     share = round(100 * change / other, 3) if change is not None and other else None
     return figures | {"crane_percent_change": share} | _changes(ours, theirs, _BY_PHASE)
 
 
-def _changes(ours: Record, theirs: Record, names: Iterable[str]) -> Record:
+def _changes(ours: list[Record], theirs: list[Record], names: Iterable[str]) -> Record:
+    """A change is this run's figure less the other's."""
     figures: Record = {}
     for figure in names:
-        this, other = ours.get(figure), theirs.get(figure)
+        this, other = _total(ours, figure), _total(theirs, figure)
         change = None if this is None or other is None else round(this - other, 3)
         figures |= {figure: this, f"other_{figure}": other, f"{figure}_change": change}
     return figures
+
+
+def _total(blocks: list[Record], figure: str) -> float | None:
+    """No housekeeping takes no time, which can be compared."""
+    needed = "moves" if figure == "housekeeping_seconds" else figure
+    if any(block.get(needed) is None for block in blocks):
+        return None
+    total: float = sum(0.0 if block[figure] is None else block[figure] for block in blocks)
+    return round(total, 3)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from pipeline.reading.grouping import grouped
 from pipeline.report.terminal import inert
 from pipeline.store.reporting import Record
 from pipeline.store.tables import FAILED
@@ -58,8 +59,5 @@ def failures(blocks: Iterable[Record]) -> dict[str, str]:
 
 def sharing(texts: Iterable[tuple[str, str | None]]) -> dict[str, str]:
     """From blocks' names and texts, each text with the names of the blocks that have it."""
-    names: dict[str, list[str]] = {}
-    for name, text in texts:
-        if text:
-            names.setdefault(inert(text, lines=True), []).append(inert(name))
+    names = grouped((inert(text, lines=True), inert(name)) for name, text in texts if text)
     return {text: ", ".join(alike) for text, alike in names.items()}

@@ -14,7 +14,7 @@ from rich.text import Text
 from pipeline.files.cells import as_text
 from pipeline.report import sections, trend
 from pipeline.report.columns import Column, table
-from pipeline.report.comparison import compare, compared_totals
+from pipeline.report.comparison import compare
 from pipeline.report.figures import counted, failures
 from pipeline.report.records import NightTotals, RunReport, RunTotals
 from pipeline.report.sections import BLOCK, run_sections
@@ -61,8 +61,7 @@ def trend_listing(nights: Sequence[NightTotals]) -> Printout:
 
 
 def comparison_listing(report: RunReport, other: RunReport) -> Printout:
-    rows = compare(*([block.row for block in each.blocks] for each in (report, other)))
-    totals, ours, theirs = compared_totals(rows), report.totals, other.totals
+    (rows, totals), ours, theirs = compare(report, other), report.totals, other.totals
     document = {"run": ours.run, "other_run": theirs.run, "totals": totals, "blocks": rows}
     return Printout(rows, document, list(_comparison(ours, theirs, rows, totals)))
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from sqlalchemy import Connection, Date, Engine, Row, delete, func, select, text
 
-from pipeline.actuals.moves import ActualMove
+from pipeline.actuals.moves import ActualMove, Slot
 from pipeline.files.names import loose_name
 from pipeline.reading.grouping import grouped
 from pipeline.store.actual_tables import ActualMoveRow
@@ -17,8 +17,6 @@ from pipeline.store.plans import load_block
 from pipeline.store.tables import BlockRow
 from pipeline.yard.block import Block
 from pipeline.yard.settings import Settings
-
-_ENDS = [f"{end}_{part}" for end in ("from", "to") for part in ("bay", "row", "tier")]
 
 
 def known_blocks(connection: Connection) -> list[tuple[Block, Settings]]:
@@ -49,9 +47,8 @@ def store_moves(connection: Connection, moves: Sequence[ActualMove]) -> int:
     rows = [
         {"block": move.block, "time": move.time.replace(tzinfo=None), "seq": seq}
         | {"container": loose_name(move.container), "action": move.action, "crane": move.crane}
-        | dict(
-            zip(_ENDS, (*(move.source or [None] * 3), *(move.target or [None] * 3)), strict=True)
-        )
+        | {f"from_{part}": getattr(move.source, part, None) for part in Slot._fields}
+        | {f"to_{part}": getattr(move.target, part, None) for part in Slot._fields}
         for seq, move in enumerate(moves)
     ]
     add = upsert(connection, ActualMoveRow).values(loaded_at=clock(connection))

@@ -10,7 +10,7 @@ from datetime import date
 from sqlalchemy import Connection, Date, bindparam, column, select, table, text
 
 from pipeline.store.night_summaries import MISSING, tonight
-from pipeline.store.reporting import Record, run_blocks, view_columns
+from pipeline.store.reporting import Record, blank_row, run_blocks
 from pipeline.store.tables import DONE, FAILED, UNFINISHED
 
 _PLANS = table("night_plans", column("snapshot_date", Date), column("block"), column("first_run"))
@@ -48,9 +48,7 @@ def night_blocks(connection: Connection, night: date) -> dict[int, Record]:
         if runs.get(block["block"]) == run
     }
     for number, name in enumerate(sorted(name for name in runs if not runs[name]), 1):
-        blank = dict.fromkeys(
-            ["block", "status", "error", *view_columns(connection, "plan_quality")]
-        )
+        blank = blank_row(connection, "plan_quality", "block", "status", "error")
         blocks[-number] = blank | {"block": name, "status": MISSING, "snapshot_date": night}
     return blocks
 
@@ -65,7 +63,7 @@ def night_totals(
     def known(key: str, rows: Sequence[Record] = done) -> list[float]:
         return [row[key] for row in rows if row.get(key) is not None]
 
-    row: Record = dict.fromkeys(runs[0] if runs else view_columns(connection, "run_summary"))
+    row: Record = dict.fromkeys(runs[0]) if runs else blank_row(connection, "run_summary")
     row |= {key: round(sum(known(key)), 3) for key in row if key not in _NOT_ADDED and known(key)}
     row |= {key: runs[-1][key] for key in _OF_THE_LAST_RUN if runs}
     if len(known("crane_seconds_lower_bound")) < len(done):

@@ -6,6 +6,7 @@ from typing import Any
 
 from sqlalchemy import Connection, Date, Engine, Row, func, select, text
 
+from pipeline.reading.grouping import grouped
 from pipeline.store.backtests import require_plans
 from pipeline.store.columns import UtcTime
 from pipeline.store.tables import BlockRow, ReplanRow, RunRow, WarningRow
@@ -35,14 +36,12 @@ def last_run(connection: Connection) -> int:
 def run_totals(connection: Connection, run_id: int) -> Record:
     """A row of `run_summary`."""
     require_plans(connection, run_id)
-    return _read(connection, "SELECT * FROM run_summary WHERE run = :run", run=run_id)[1][0]
+    return _read(connection, "run_summary", run_id)[0]
 
 
 def run_blocks(connection: Connection, run_id: int) -> dict[int, Record]:
     """Each block by its id: status, error, and `plan_quality`'s columns, empty with no plan."""
-    query = "SELECT * FROM plan_quality WHERE run = :run"
-    columns, planned = _read(connection, query, run=run_id)
-    quality = {row["block"]: row for row in planned}
+    quality = {row["block"]: row for row in _read(connection, "plan_quality", run_id)}
     blocks = (
         select(BlockRow.id, BlockRow.name.label("block"), BlockRow.status, BlockRow.error)
         .add_columns(RunRow.id.label("run"), RunRow.label, RunRow.snapshot_date, BlockRow.source)
@@ -50,7 +49,7 @@ def run_blocks(connection: Connection, run_id: int) -> dict[int, Record]:
         .where(BlockRow.run_id == run_id)
         .order_by(BlockRow.id)
     )
-    blank = dict.fromkeys(["block", "status", "error", *columns])
+    blank = blank_row(connection, "plan_quality", "block", "status", "error")
     records: list[Record] = [
         blank | quality.get(row.block, {}) | row._asdict() for row in connection.execute(blocks)
     ]
@@ -59,24 +58,17 @@ def run_blocks(connection: Connection, run_id: int) -> dict[int, Record]:
 
 def crane_times(connection: Connection, run_id: int) -> dict[str, list[Record]]:
     """By block, each crane's figures from `plan_cranes`."""
-    query = (
-        "SELECT block, crane, moves, travels, working_seconds, waiting_seconds, out_of_service "
-        "FROM plan_cranes WHERE run = :run ORDER BY crane"
+    columns = "block, crane, moves, travels, working_seconds, waiting_seconds, out_of_service"
+    rows = _read(connection, "plan_cranes", run_id, columns, order="crane")
+    return grouped(
+        (row.pop("block"), row | {"out_of_service": bool(row["out_of_service"])}) for row in rows
     )
-    times: dict[str, list[Record]] = {}
-    for row in _read(connection, query, run=run_id)[1]:
-        row["out_of_service"] = bool(row["out_of_service"])
-        times.setdefault(row.pop("block"), []).append(row)
-    return times
 
 
 def search_points(connection: Connection, run_id: int) -> dict[str, list[tuple[float, float]]]:
     """By block, the seconds of search and the crane seconds of its rows of `search_progress`."""
-    query = "SELECT * FROM search_progress WHERE run = :run ORDER BY point"
-    points: dict[str, list[tuple[float, float]]] = {}
-    for row in _read(connection, query, run=run_id)[1]:
-        points.setdefault(row["block"], []).append((row["search_seconds"], row["crane_seconds"]))
-    return points
+    rows = _read(connection, "search_progress", run_id, order="point")
+    return grouped((row["block"], (row["search_seconds"], row["crane_seconds"])) for row in rows)
 
 
 def find_replan(connection: Connection, run_id: int) -> Row[Any] | None:
@@ -89,11 +81,15 @@ def run_warnings(connection: Connection, run_id: int) -> list[str]:
     return list(connection.scalars(query))
 
 
-def view_columns(connection: Connection, view: str) -> list[str]:
-    return _read(connection, f"SELECT * FROM {view} WHERE run = 0")[0]
+def blank_row(connection: Connection, view: str, *first: str) -> Record:
+    """Empty columns: those that are named, and then the view's."""
+    with connection.execute(text(f"SELECT * FROM {view} WHERE run = 0")) as nothing:
+        return dict.fromkeys([*first, *nothing.keys()])
 
 
-def _read(connection: Connection, query: str, **values: int) -> tuple[list[str], list[Record]]:
-    typed = text(query).columns(snapshot_date=Date, created_at=UtcTime, finished_at=UtcTime)
-    result = connection.execute(typed, values)
-    return list(result.keys()), [row._asdict() for row in result]
+def _read(
+    connection: Connection, view: str, run_id: int, columns: str = "*", order: str = "1"
+) -> list[Record]:
+    query = text(f"SELECT {columns} FROM {view} WHERE run = :run ORDER BY {order}")
+    typed = query.columns(snapshot_date=Date, created_at=UtcTime, finished_at=UtcTime)
+    return [row._asdict() for row in connection.execute(typed, {"run": run_id})]
