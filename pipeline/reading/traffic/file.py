@@ -8,11 +8,10 @@ from pathlib import Path
 
 from pipeline.files.faults import shown
 from pipeline.files.text import source_name
-from pipeline.reading import folder
 from pipeline.reading.applying.conformity import require_conformity
 from pipeline.reading.applying.order.clock import SLOT_MINUTES
 from pipeline.reading.applying.table import Table
-from pipeline.reading.config.file import options_as_config, read_config
+from pipeline.reading.config.file import options_as_config
 from pipeline.reading.config.model import Config
 from pipeline.reading.inferring.logs import LOG_VOCABULARY, log_profile
 from pipeline.reading.inferring.mark_codes import infer_mark_codes
@@ -20,6 +19,7 @@ from pipeline.reading.inferring.undecided import name_the_undecided
 from pipeline.reading.parsed import ParsedSnapshots, Reading, ReadOptions, Refusal
 from pipeline.reading.profile import Profile
 from pipeline.reading.traffic import rows
+from pipeline.reading.traffic.cancelling import cancellations, take_back
 from pipeline.reading.traffic.fitting import check_blocks, fitted, start_instant
 from pipeline.reading.traffic.inferring import infer_log
 from pipeline.reading.traffic.lines import LogLines
@@ -42,15 +42,6 @@ class LogOptions:
     lead_hours: float | None = None
     # When the yard stood as in the snapshot. With None it is worked out from the log.
     start: datetime | None = None
-
-
-def site_config(snapshots: Sequence[Path], options: ReadOptions) -> Config:
-    """The config that is named, or else that of the first snapshot."""
-    path = (
-        options.config
-        or folder.gather(snapshots, [options.order, options.traffic]).sources[0].config
-    )
-    return read_config(path) if path else Config()
 
 
 def read_traffic(
@@ -77,8 +68,11 @@ def read_traffic(
     reading = reading or Reading(source_name(path))
     table, times = open_log(path, LOG_VOCABULARY, log_profile(site), reading, asked.timezone)
     profile = infer_log(table, times, [block.name for block in blocks], whole_yard)
-    rows.drop_what_did_not_happen(table, profile)
     rows.split_twins(table)
+    void = rows.void_rows(table, profile)
+    cancelled = list(cancellations(table, profile, times, void)) if void else []
+    table.warn_of(sorted(void), "passed over, as it is cancelled, only foreseen, or no move")
+    table.leave_out(void)
     infer_mark_codes(table)
     name_the_undecided(table)
     require_conformity(table)
@@ -90,6 +84,7 @@ def read_traffic(
         "appointment (--lead-hours)",
     )
     _warn_if_unbooked(table, entries)
+    entries = take_back(table, entries, cancelled) if cancelled else entries
     if not for_terminal:
         check_blocks(table, entries, blocks, whole_yard)
     start = start_instant(asked.start, times, lines.instants) if asked.start else None

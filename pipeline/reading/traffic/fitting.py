@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import datetime
+from functools import partial
 from math import ceil
 
 from pipeline.files.faults import locate
@@ -118,14 +119,16 @@ def _require_span(table: Table, trucks: Sequence[Entry], start: float) -> None:
     )
 
 
-def _warn(table: Table, ledger: Ledger, start: str) -> None:
-    def warn_of(trucks: Sequence[Entry | LeftOut], what: str) -> None:
-        if trucks:
-            first = min(trucks, key=lambda truck: truck.line)
-            count = f" ({len(trucks):,} in all)" if trucks[1:] else ""
-            where = locate(table.source, first.line, first.container, table.entry)
-            table.reading.warn(f"{where}: {what}{count}")
+def warn_of_lines(table: Table, trucks: Sequence[Entry | LeftOut], what: str) -> None:
+    if trucks:
+        first = min(trucks, key=lambda truck: truck.line)
+        count = f" ({len(trucks):,} in all)" if trucks[1:] else ""
+        where = locate(table.source, first.line, first.container, table.entry)
+        table.reading.warn(f"{where}: {what}{count}")
 
+
+def _warn(table: Table, ledger: Ledger, start: str) -> None:
+    warn_of = partial(warn_of_lines, table)
     for reason, trucks in grouped((truck.reason, truck) for truck in ledger.left_out).items():
         detail = f", which is taken to show {start} (--start)" if reason == TOO_EARLY else ""
         warn_of(trucks, f"the truck is left out, because {reason}{detail}")

@@ -25,6 +25,8 @@ from pipeline.yard.durations import HOUR
 COMINGS, GOINGS = {"in": DELIVERY, "discharged": DISCHARGE}, {"out": PICKUP, "loaded": LOAD}
 # Of a vehicle that is only expected. A booking with this status still holds.
 FORESEEN = "foreseen"
+# Unlike a word such as "rejected", these undo what was said before.
+TAKEN_BACK = "cancel|deleted|withdrawal"
 # Most trucks have left the terminal by then, and most containers have not.
 _LONGEST_VISIT = 3 * HOUR
 _ENOUGH_TO_TELL = 3
@@ -99,7 +101,7 @@ def _is_stays(table: Table, times: LogTimes) -> bool:
 
 def _statuses(table: Table, stated: Mapping[str, str], is_stays: bool) -> dict[str, str]:
     """The fate of each status. A stay that is inactive or planned may well have begun."""
-    phrases = {IGNORED: "cancel|deleted|withdrawal"} if is_stays else _STATUSES
+    phrases = {IGNORED: TAKEN_BACK} if is_stays else _STATUSES
 
     def fate(word: str) -> str | None:
         known = (name for name, phrase in phrases.items() if means(word, phrase))

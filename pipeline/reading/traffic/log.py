@@ -33,7 +33,7 @@ class Entry(NamedTuple):
     line: int
     # What a delivery or a discharge brings.
     unit: Container | None = None
-    # From when to when a booked truck is due.
+    # From when to when a booked truck is due. A booking with none cancels the one before.
     window: tuple[float, float] | None = None
     # As the log names it, if it does.
     block: str = ""

@@ -1,4 +1,4 @@
-"""Leaves a log's table with one row for each container that was moved or booked."""
+"""Gives each container a row of its own, and finds the rows that are no move or booking."""
 
 import re
 
@@ -11,7 +11,8 @@ from pipeline.reading.traffic.inferring import FORESEEN, LogProfile
 from pipeline.reading.traffic.log import BOOKING
 
 
-def drop_what_did_not_happen(table: Table, profile: LogProfile) -> None:
+def void_rows(table: Table, profile: LogProfile) -> set[int]:
+    """Those of what did not happen."""
     kinds = [profile.events.get(word) for word in table.column("event")]
     rows = {row for row, kind in enumerate(kinds) if kind == IGNORED}
     for column in table.of("status"):
@@ -29,8 +30,7 @@ def drop_what_did_not_happen(table: Table, profile: LogProfile) -> None:
         rows.update(column.rows(filter(_is_marked, column.values)))
     for column in table.of("not_withdrawn"):
         rows.update(column.rows(text for text in column.values if yes_or_no(text) is False))
-    table.warn_of(sorted(rows), "passed over, as it is cancelled, only foreseen, or no move")
-    table.leave_out(rows)
+    return rows
 
 
 def _is_marked(cell: str) -> bool:

@@ -80,7 +80,8 @@ class Ledger:
             if entry.kind in FETCHING:
                 self._early.pop(entry.container, None)
         for name in sorted(self._early):
-            self._book(self._early.pop(name)._replace(time=start))
+            if (booking := self._early.pop(name)).window:
+                self._book(booking._replace(time=start))
 
     def follow(self, entries: Sequence[Entry]) -> None:
         for entry in self._with_ties_settled(entries):
@@ -95,7 +96,9 @@ class Ledger:
     def unused_bookings(self) -> list[Entry]:
         """Those that still wait for their container, as far as they may be meant for our blocks."""
         waiting = (entry for name, entry in self._early.items() if name not in self._outside)
-        return [entry for entry in waiting if not entry.block or self._home(entry)]
+        return [
+            entry for entry in waiting if entry.window and (not entry.block or self._home(entry))
+        ]
 
     def _with_ties_settled(self, entries: Sequence[Entry]) -> Iterator[Entry]:
         """A container that leaves and comes at one moment does first whichever it can."""

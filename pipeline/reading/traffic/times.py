@@ -103,6 +103,10 @@ class LogTimes:
         """A field's times as they are written."""
         return list(map(self._walls.get, self.cells(name)))
 
+    def seconds(self, name: str) -> list[float | None]:
+        """A field's instants, for lines whose faults do not matter."""
+        return [self.instant(t).seconds if t in self._walls else None for t in self.cells(name)]
+
     def read(self, name: str, cells: Sequence[str]) -> list[Instant | None]:
         """Each cell's time, or None for a blank. One that is no time is added to `faults`."""
         name = TIMES[name]

@@ -1,0 +1,73 @@
+"""The lines of a log that take back an earlier one."""
+
+import re
+from collections.abc import Iterable, Iterator
+from operator import attrgetter
+from typing import NamedTuple
+
+from pipeline.files.names import loose_name
+from pipeline.reading.applying.table import Table
+from pipeline.reading.cells.log_words import event_kinds, has_word
+from pipeline.reading.grouping import grouped
+from pipeline.reading.traffic.fitting import warn_of_lines
+from pipeline.reading.traffic.inferring import TAKEN_BACK, LogProfile
+from pipeline.reading.traffic.log import BOOKING, BRINGING, Entry
+from pipeline.reading.traffic.times import LogTimes
+
+
+class Cancellation(NamedTuple):
+    time: float
+    line: int
+    # Of the entry that it takes back.
+    kind: str
+    container: str
+    # When the cancelled appointment begins, if the line says.
+    due: float | None
+
+
+def cancellations(
+    table: Table, profile: LogProfile, times: LogTimes, void: Iterable[int]
+) -> Iterator[Cancellation]:
+    """Those among the `void` rows. A truck's status speaks only of that truck's own line."""
+    words, names = table.column("event"), table.cells["container"]
+    kinds = {word: _cancelled_kind(word, profile) for word in set(words)}
+    moments, dues = times.seconds(profile.event_time or "time"), times.seconds("from")
+    for row in void if profile.event_time else ():
+        if (kind := kinds[words[row]]) and (time := moments[row]):
+            yield Cancellation(time, table.lines[row], kind, names[row], dues[row])
+
+
+def _cancelled_kind(word: str, profile: LogProfile) -> str | None:
+    """What a void line with this event takes back. A bare "cancelled" is said of a booking."""
+    if not has_word(word, TAKEN_BACK):
+        return BOOKING if profile.events.get(word) == BOOKING else None
+    parts = re.split(r"[\W_]+|(?<=[a-z])(?=[A-Z])", word)
+    rest = " ".join(part for part in parts if not has_word(part, TAKEN_BACK)).strip()
+    if not rest or has_word(word, "booking_event"):
+        return BOOKING
+    return profile.events.get(rest) or event_kinds({*profile.events, rest}).get(rest)
+
+
+def take_back(
+    table: Table, entries: Iterable[Entry], cancelled: Iterable[Cancellation]
+) -> list[Entry]:
+    """A cancelled truck never came. A cancelled booking was believed until then, so it is ended."""
+    in_order = sorted(entries, key=attrgetter("time"))
+    histories = grouped((loose_name(entry.container), entry) for entry in in_order)
+    undone = []
+    for time, line, kind, container, due in sorted(cancelled, key=attrgetter("time")):
+        history = histories.get(loose_name(container), [])
+        unaffected = BRINGING if kind == BOOKING else (BOOKING,)
+        earlier = [e for e in history if e.time <= time and e.kind not in unaffected]
+        if not earlier or (last := earlier[-1]).kind != kind:
+            continue
+        if kind != BOOKING:
+            undone.append(last)
+            history[:] = (entry for entry in history if entry.line != last.line)
+        # A booking of that same moment is the one that takes its place.
+        elif last.window and last.time < time and due in (None, last.window[0]):
+            history.insert(
+                history.index(last) + 1, last._replace(time=time, line=line, window=None)
+            )
+    warn_of_lines(table, undone, "passed over, as a later line cancels it")
+    return [entry for history in histories.values() for entry in history]
