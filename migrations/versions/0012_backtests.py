@@ -10,7 +10,8 @@ revision = "0012"
 down_revision = "0011"
 
 _FIGURES: dict[str, Any] = {
-    **dict.fromkeys(("ship_moves", "ship_moves_not_served", "transfers"), sa.Integer),
+    **dict.fromkeys(("vehicles", "vehicles_not_served", "ship_moves", "transfers"), sa.Integer),
+    **dict.fromkeys(("truck_wait_seconds", "p95_truck_wait_seconds"), sa.Double),
     **dict.fromkeys(("ship_wait_seconds", "weighted_wait_seconds"), sa.Double),
 }
 _WHICH = "t.setting, t.repeat, t.appointments_percent"
@@ -29,7 +30,9 @@ def upgrade() -> None:
     for table, name, usual in (("backtests", "ship_moves", "0"), ("trials", "repeat", "1")):
         op.add_column(table, sa.Column(name, sa.Integer, nullable=False, server_default=usual))
     op.execute("""
-        UPDATE trials SET ship_moves = 0, ship_moves_not_served = 0, transfers = 0,
+        UPDATE trials SET ship_moves = 0, transfers = 0,
+            vehicles = trucks, vehicles_not_served = trucks_not_served,
+            truck_wait_seconds = mean_wait_seconds, p95_truck_wait_seconds = p95_wait_seconds,
             weighted_wait_seconds = mean_wait_seconds
         WHERE trucks IS NOT NULL
     """)

@@ -145,8 +145,10 @@ class PlainRule:
         lifts = len(names) - names.index(name) if names else 1
         figures, tiers = yard.settings.crane, yard.site.max_tiers
         trip = figures.trip_ms(crane.place, move.source if move else crane.place)
-        weight = self._trial.ship_weight if vehicle.entry.kind in SHIPS else 1
-        return (trip + lifts * figures.lifts_ms(tiers // 2 + 1, tiers // 2 + 1, tiers)) / weight
+        weight = self._trial.ship_weight if vehicle.entry.kind in SHIPS else None
+        return (trip + lifts * figures.lifts_ms(tiers // 2 + 1, tiers // 2 + 1, tiers)) / (
+            weight or 1
+        )
 
     def _transfer(self, crane: GroundCrane, vehicle: Vehicle) -> Wish | None:
         ground, now, bay = self._ground, self._now, vehicle.bay

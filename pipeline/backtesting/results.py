@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 from statistics import fmean
 from typing import Any, NamedTuple, Self
 
-from pipeline.reading.traffic.log import DELIVERY, DISCHARGE, LOAD, PICKUP
+from pipeline.reading.traffic.log import BRINGING, DELIVERY, DISCHARGE, FETCHING, LOAD, PICKUP
 from pipeline.yard.block import Container
 from pipeline.yard.plan import RELOCATE, Step
 
@@ -51,6 +51,7 @@ class Worked(NamedTuple):
 class TrialFigures:
     """The waits are of those that were served, and None if there was none."""
 
+    # At a block by itself, these seven count a ship's tractor as a truck.
     trucks: int
     pickups: int
     trucks_not_served: int
@@ -58,10 +59,14 @@ class TrialFigures:
     p95_wait_seconds: float | None
     pickup_wait_seconds: float | None
     delivery_wait_seconds: float | None
+    # Road trucks and ships, always apart.
+    truck_wait_seconds: float | None
+    p95_truck_wait_seconds: float | None
     ship_moves: int
-    ship_moves_not_served: int
     ship_wait_seconds: float | None
-    # Of trucks and tractors together.
+    # And always together.
+    vehicles: int
+    vehicles_not_served: int
     weighted_wait_seconds: float | None
     longest_wait_seconds: float | None
     relocations: int
@@ -71,28 +76,28 @@ class TrialFigures:
     spare_seconds: float
 
     @classmethod
-    def of(cls, visits: Sequence[Visit], ship_weight: float, **work: Any) -> Self:
-        """`work` has the cranes' figures."""
-        pickups, deliveries, ships = (
-            [v.wait_seconds for v in visits if v.kind in kinds and v.wait_seconds is not None]
-            for kinds in ([PICKUP], [DELIVERY], SHIPS)
-        )
-        trucks, tractors = sorted(pickups + deliveries), sum(v.kind in SHIPS for v in visits)
+    def of(cls, visits: Sequence[Visit], ship_weight: float | None, **work: Any) -> Self:
+        """Only a terminal has a `ship_weight`. `work` has the cranes' figures."""
+        counted = [v for v in visits if not (ship_weight and v.kind in SHIPS)]
+        trucks, pickups = _waits(counted, BRINGING + FETCHING), _waits(counted, FETCHING)
+        road, ships = _waits(visits, (DELIVERY, PICKUP)), _waits(visits, SHIPS)
+        weights = [1.0] * len(road) + [ship_weight or 1] * len(ships)
         return cls(
             trucks=len(trucks),
             pickups=len(pickups),
-            trucks_not_served=len(visits) - tractors - len(trucks),
+            trucks_not_served=len(counted) - len(trucks),
             mean_wait_seconds=_mean(trucks),
-            p95_wait_seconds=round(trucks[len(trucks) * 95 // 100], 1) if trucks else None,
+            p95_wait_seconds=_p95(trucks),
             pickup_wait_seconds=_mean(pickups),
-            delivery_wait_seconds=_mean(deliveries),
+            delivery_wait_seconds=_mean(_waits(counted, BRINGING)),
+            truck_wait_seconds=_mean(road),
+            p95_truck_wait_seconds=_p95(road),
             ship_moves=len(ships),
-            ship_moves_not_served=tractors - len(ships),
             ship_wait_seconds=_mean(ships),
-            weighted_wait_seconds=_mean(
-                trucks + ships, [1.0] * len(trucks) + [ship_weight] * len(ships)
-            ),
-            longest_wait_seconds=round(max(trucks + ships), 1) if trucks or ships else None,
+            vehicles=len(weights),
+            vehicles_not_served=len(visits) - len(weights),
+            weighted_wait_seconds=_mean(road + ships, weights),
+            longest_wait_seconds=round(max(road + ships), 1) if weights else None,
             **{name: round(figure, 1) for name, figure in work.items()},
         )
 
@@ -106,7 +111,7 @@ class Played:
 
     work: Sequence[Worked]
     visits: Sequence[Visit]
-    ship_weight: float
+    ship_weight: float | None
 
     @property
     def figures(self) -> TrialFigures:
@@ -118,6 +123,14 @@ class Played:
             crane_seconds=sum(each.step.duration_ms for each in self.work) / 1000,
             spare_seconds=sum(each.step.duration_ms for each in self.work if each.spare) / 1000,
         )
+
+
+def _waits(visits: Sequence[Visit], kinds: Sequence[str]) -> list[float]:
+    return sorted(v.wait_seconds for v in visits if v.kind in kinds and v.wait_seconds is not None)
+
+
+def _p95(waits: Sequence[float]) -> float | None:
+    return round(waits[len(waits) * 95 // 100], 1) if waits else None
 
 
 def _mean(waits: Sequence[float], weights: Sequence[float] | None = None) -> float | None:

@@ -54,8 +54,8 @@ class Trial:
         return None if others else minutes
 
     @property
-    def ship_weight(self) -> float:
-        return self.layout.ship_weight if self.layout else 1
+    def ship_weight(self) -> float | None:
+        return self.layout.ship_weight if self.layout else None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -75,7 +75,7 @@ def _insert_traffic(connection: Connection, run_id: int, traffic: Traffic, last:
         source=traffic.source,
         trucks=by_ship[False],
         ship_moves=by_ship[True],
-        ship_weight=last.layout and last.ship_weight,
+        ship_weight=last.ship_weight,
         midnight=traffic.clock.midnight,
         clock_changes=traffic.clock.changes,
         start_seconds=traffic.start,

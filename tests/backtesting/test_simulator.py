@@ -56,13 +56,13 @@ def test_nearest_serves_the_quickest_until_one_has_waited_half_an_hour(handling,
 
 
 @each_policy
-def test_a_ships_moves_are_counted_apart_from_trucks(policy):
+def test_a_ships_moves_have_their_own_wait_but_count_among_a_blocks_trucks(policy):
     story = [(0, "load", "a"), (1_000, "pickup", "b"), (2_000, "discharge", "x")]
     played = play(trial(policy, {(1, 1): "a", (1, 2): "b"}, story))
     load, pickup, discharge = (visit.wait_seconds for visit in played.visits)
 
-    assert (played.figures.trucks, played.figures.ship_moves) == (1, 2)
-    assert played.figures.mean_wait_seconds == pytest.approx(pickup)
+    assert (played.figures.trucks, played.figures.ship_moves) == (3, 2)
+    assert played.figures.truck_wait_seconds == pytest.approx(pickup)
     assert played.figures.ship_wait_seconds == pytest.approx((load + discharge) / 2)
 
 

@@ -173,13 +173,14 @@ def test_a_terminal_from_the_command_to_the_files_and_sql(yardplan):
 )
 def test_the_sentence_hides_nothing_behind_a_better_mean(spread, finding):
     best = {"policy": "nearest", "setting": 2, "yardstick": 2, "blocks": 1, "cranes": 1}
-    best |= {"weighted_wait_seconds": 360, "longest_wait_seconds": 1_200, "trucks_not_served": 0}
-    best |= {"crane_seconds": 180_000, "trucks": 9, "ship_moves": 0, "ship_moves_not_served": 0}
+    best |= {"weighted_wait_seconds": 360, "longest_wait_seconds": 1_200, "vehicles_not_served": 0}
+    best |= {"crane_seconds": 180_000, "truck_wait_seconds": 360, "ship_moves": 0}
+    best |= {"ship_wait_seconds": None}
     worse = best | {"policy": "first-come", "setting": 1, "weighted_wait_seconds": 500}
     ours = best | {"policy": "yardplan", "setting": 3, "against": "nearest", "appointments": None}
     ours |= {"housekeeping": 120, "errands": True, "weighted_wait_seconds": 240}
     ours |= {"wait_saving_percent": 33.3, "wait_saving_spread_percent": spread}
-    ours |= {"extra_crane_seconds": 9_000, "longest_wait_seconds": 2_400, "trucks_not_served": 2}
+    ours |= {"extra_crane_seconds": 9_000, "longest_wait_seconds": 2_400, "vehicles_not_served": 2}
 
     finding = finding.format(wait="the trucks' mean wait", rule="nearest, the best plain rule")
     assert verdict({"totals": [worse, best, ours]}) == (

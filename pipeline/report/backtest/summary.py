@@ -52,7 +52,9 @@ def backtest_summary(connection: Connection, run_id: int) -> Summary:
     summary = {key: outline[key] for key in (*_OF_ANY_RUN, "progress", "seconds_left", "kind")} | {
         "traffic": log.source,
         "start": log_clock.local(log.start_seconds).isoformat(),
-        "trucks": log.trucks,
+        "vehicles": log.trucks + log.ship_moves,
+        # As in `TrialFigures`.
+        "trucks": log.trucks + (0 if log.ship_weight else log.ship_moves),
         "ship_moves": log.ship_moves,
         "ship_weight": log.ship_weight,
         "left_out": dict(Counter(truck.reason for truck in left_out)),
@@ -87,9 +89,6 @@ def _mean(repeats: Sequence[Summary]) -> Summary:
             whole = (ceil if name.endswith("not_served") else int)(fmean(values))
             mean[name] = round(fmean(values), 1) if name.endswith("_seconds") else whole
     return mean | {
-        "vehicles": None if mean["trucks"] is None else mean["trucks"] + mean["ship_moves"],
-        "truck_wait_seconds": mean["mean_wait_seconds"],
-        "p95_truck_wait_seconds": mean["p95_wait_seconds"],
         "repeats": len(repeats),
         "weighted_wait_by_repeat": [repeat["weighted_wait_seconds"] for repeat in repeats],
     }
@@ -122,7 +121,7 @@ def _totals(connection: Connection, rows: Sequence[Row[Any]], log: Row[Any]) -> 
         for blocks in _grouped(alike, "repeat"):
             visits = [visit for row in blocks for visit in load_visits(connection, row.id)]
             work = {key: sum(getattr(row, key) for row in blocks) for key in _ADDED_UP}
-            repeats.append(asdict(TrialFigures.of(visits, log.ship_weight or 1, **work)))
+            repeats.append(asdict(TrialFigures.of(visits, log.ship_weight, **work)))
             why.update(visit.outcome for visit in visits if visit.outcome != SERVED)
             end = max([end, *(visit.time + (visit.wait_seconds or 0) for visit in visits)])
         causes = {"not_served": {cause: ceil(count / len(repeats)) for cause, count in why.items()}}

@@ -59,7 +59,7 @@ COLUMNS = (
     Column("Mean\nchange", "change", str),
     Column("Truck\nwait", "trucks_apart", minutes),
     Column("Ship\nwait", "ship_wait_seconds", minutes),
-    Column("95%\nwait", "p95_wait_seconds", minutes, spare=1),
+    Column("95%\nwait", "p95_truck_wait_seconds", minutes, spare=1),
     Column("Max\nwait", "longest_wait_seconds", minutes),
     Column("Reloc.\neach", "relocations_a_pickup", "{:.2f}".format, spare=2),
     Column("Trans-\nfers", "crossings", number, spare=3),
@@ -86,10 +86,6 @@ def key(summary: Summary) -> Iterator[str]:
         yield f"Each line is a mean of {repeats} repeats, and a change within their spread is none."
 
 
-def unserved(record: Summary) -> int:
-    return (record["trucks_not_served"] or 0) + (record["ship_moves_not_served"] or 0)
-
-
 def table_rows(summary: Summary) -> list[Summary]:
     """With several blocks, their totals come first. With one, it is not named."""
     several = len({trial["block"] for trial in summary["trials"]}) > 1
@@ -103,10 +99,10 @@ def table_rows(summary: Summary) -> list[Summary]:
             "block": row["block"] if several else None,
             "spare_minutes": row["housekeeping"] if row["policy"] == YARDPLAN else None,
             "change": None if row["wait_saving_percent"] is None else _signed(row),
-            "trucks_apart": row["mean_wait_seconds"] if summary["ship_moves"] else None,
+            "trucks_apart": row["truck_wait_seconds"] if summary["ship_moves"] else None,
             "relocations_a_pickup": row["relocations"] / row["pickups"] if row["pickups"] else None,
             "crossings": row["transfers"] or None,
-            "unserved": unserved(row) or None,
+            "unserved": row["vehicles_not_served"] or None,
             "unfinished": None if row.get("status", DONE) == DONE else row["status"],
         }
         for row in (*totals, *summary["trials"])
@@ -184,16 +180,18 @@ def _price(ours: Summary, theirs: Summary) -> str:
 
 def _but(ours: Summary, theirs: Summary) -> Iterator[str]:
     """What a better mean must not hide."""
-    if all(each[key] for each in (ours, theirs) for key in ("trucks", "ship_moves")):
+    if all(
+        each[key] for each in (ours, theirs) for key in ("truck_wait_seconds", "ship_wait_seconds")
+    ):
         trucks, ships = (
             f"{minutes(ours[key])} min against {minutes(theirs[key])}"
-            for key in ("mean_wait_seconds", "ship_wait_seconds")
+            for key in ("truck_wait_seconds", "ship_wait_seconds")
         )
         yield f"; trucks wait {trucks}, and ships' tractors {ships}"
     longest, before = ours["longest_wait_seconds"], theirs["longest_wait_seconds"]
     if longest > _WORTH_A_WORD * before:
         yield f"; the longest wait grows from {minutes(before)} to {minutes(longest)} min"
-    if (more := unserved(ours) - unserved(theirs)) > 0:
+    if (more := ours["vehicles_not_served"] - theirs["vehicles_not_served"]) > 0:
         yield f"; it serves {counted(more, 'vehicle' if ours['ship_moves'] else 'truck')} fewer"
 
 
@@ -215,9 +213,9 @@ def no_better(summary: Summary) -> list[str]:
 
 def caveats(summary: Summary) -> Iterator[str]:
     """The vehicles that the verdict does not speak for."""
-    total = summary["trucks"] + summary["ship_moves"]
+    total = summary["vehicles"]
     whole = counted(total, "vehicle" if summary["ship_moves"] else "truck")
-    lost = unserved(headline(summary["totals"])[0]) if summary["totals"] else 0
+    lost = headline(summary["totals"])[0]["vehicles_not_served"] if summary["totals"] else 0
     for some, fate in ((lost, "not served"), (sum(summary["left_out"].values()), "left out")):
         if some:
             part, verb = percent(100 * some / total), "is" if some == 1 else "are"
@@ -228,7 +226,8 @@ def account(summary: Summary) -> Iterator[str]:
     """Where the file's vehicles went, with the verdict's setting."""
     lost = headline(summary["totals"])[0]["not_served"] if summary["totals"] else {}
     ships = f" and {counted(summary['ship_moves'], 'move')} of ships" * bool(summary["ship_moves"])
-    yield f"{inert(summary['traffic'])} has {counted(summary['trucks'], 'truck')}{ships}."
+    trucks = counted(summary["vehicles"] - summary["ship_moves"], "truck")
+    yield f"{inert(summary['traffic'])} has {trucks}{ships}."
     for fate, counts in (("Left out", summary["left_out"]), ("Not served", lost)):
         if counts:
             causes = (f"{count:,} because {inert(why)}" for why, count in counts.items())

@@ -36,12 +36,13 @@ def pages(tmp_path_factory):
         cranes = "--cranes", "1,2", "--run-off-bays", 8, "--against", "first-come"
         yardplan("backtest", *week, *cranes, "--housekeeping", 20, "--label", NAME)
         yardplan("report", "--html", f"{WEEK}.html")
-        minutes = "--housekeeping", "0,1,2,3,4,5,6,7"
+        minutes = "--housekeeping", "0,7", "--against", "first-come"
         yardplan("backtest", "yard.csv", "--traffic", "log.csv", *minutes, "--html", f"{FULL}.html")
         terminal = write_terminal(folder / "terminal")
         config = folder / "terminal" / "yardplan.toml"
         config.write_text(config.read_text().replace("RTG1", f'"{NAME}"'))
-        yardplan("backtest", *terminal, "--repeats", 1, "--html", f"{TERMINAL}.html")
+        once = "--repeats", 1, "--against", "nearest"
+        yardplan("backtest", *terminal, *once, "--html", f"{TERMINAL}.html")
     return folder
 
 
@@ -113,7 +114,7 @@ def test_a_printout_says_what_it_shows_and_has_room_for_every_trial(visit):
     page.emulate_media(media="print")
     assert "Block B · 1 crane and up to 7 min of spare work a day" in shown(page, "#closer")
     assert "Tue 2027-03-30, whole day" in shown(page, "#closer")
-    page.add_style_tag(content="td { height: 40px }")
+    page.add_style_tag(content="td { height: 100px }")
     table, key = (page.locator(f"#trials {part}").bounding_box() for part in ("table", "> .note"))
     assert table["y"] + table["height"] <= key["y"]
 
