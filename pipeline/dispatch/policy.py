@@ -36,10 +36,9 @@ MOST_LOAD = 1.35
 FORESIGHT = 7 * HOUR
 
 # A truck's claim to go first doubles after it has waited so many seconds.
-AGEING = 4_000
-# So many vehicles that have run out of patience are an overload, in which one may pass those that
-# came less than so many times `patience` before it.
-OVERLOAD, LEEWAY = 3, 2
+AGEING = 3_000
+# So many vehicles that have run out of patience are an overload.
+OVERLOAD = 3
 # The gantry's trip counts so many times more in choosing a truck. Its lifts must be made some time,
 # but a trip can be saved by serving neighbours in turn.
 NEARNESS = 3
@@ -88,7 +87,7 @@ LOOK_AHEAD, STAYING = 900, 1.5
 # It expects to make so many spare moves in another block.
 SPARE_MOVES = 8
 # A vehicle's claim on a crane of another block doubles after so many seconds.
-CLAIM_AGEING = 1_600
+CLAIM_AGEING = 1_500
 
 
 def load(stock: Array, trips: Trips, cranes: int) -> Array:
@@ -117,14 +116,15 @@ def claim(visit: Visit, now: float) -> float:
 def ranks(visits: Sequence[Visit], now: float, patience: float) -> list[int]:
     """Those that have run out of patience go first, the oldest before all.
 
-    In an overload a strict order would slow the crane just when that costs most, so each has some
-    leeway. A tractor always has: `patience` for each further time that it counts.
+    In an overload a strict order would slow the crane just when that costs most, so one may pass
+    those that came less than `patience` before it. A tractor always may, by `patience` for each
+    further time that it counts.
     """
     waits = [visit.waited(now) for visit in visits]
     if (longest := max(waits, default=0)) < patience:
         return [0] * len(visits)
     is_overloaded = sum(wait >= patience for wait in waits) >= OVERLOAD
-    leeways = (patience * max(LEEWAY * is_overloaded, visit.weight - 1) for visit in visits)
+    leeways = (patience * max(is_overloaded, visit.weight - 1) for visit in visits)
     return [int(wait + leeway < longest) for wait, leeway in zip(waits, leeways, strict=True)]
 
 

@@ -74,8 +74,8 @@ class Fleet:
     def near_without_crane(self, name: str) -> list[str]:
         return [other for other in self._near(name) if other not in self.crews][:NEAREST]
 
-    def cranes_near(self, name: str) -> list[YardCrane]:
-        return [crane for other in self._near(name) for crane in self.crews.get(other, ())]
+    def cranes_near(self, name: str) -> Iterator[YardCrane]:
+        return (crane for other in self._near(name) for crane in self.crews.get(other, ()))
 
     def _near(self, name: str) -> list[str]:
         return self.state.aisles.by_distance(name) if self.state.aisles else []
@@ -96,7 +96,7 @@ class Fleet:
         return self._called[name]
 
     def best_offer(self, block: BlockWork, demand: Demand) -> Offer | None:
-        cranes = self.cranes_near(block.name)
+        cranes = list(self.cranes_near(block.name))
         for some in (cranes[:NEAREST], cranes[NEAREST:]):
             offers = (offer for crane in some for offer in self.offers(crane, block, demand))
             if best := min(offers, key=lambda offer: offer.cost, default=None):

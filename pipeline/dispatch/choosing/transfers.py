@@ -1,6 +1,7 @@
 """When a crane changes its block: for vehicles that wait, for a queue, and for those to come."""
 
 from collections.abc import Iterator
+from itertools import islice
 
 from pipeline.dispatch import policy
 from pipeline.dispatch.aisles import Way
@@ -40,7 +41,8 @@ def transfer_for_later(state: DispatchState, crane: YardCrane) -> Proposal | Non
 
 def _to_the_unattended(fleet: Fleet, news: list[str], free: list[YardCrane]) -> Iterator[Option]:
     near = (name for crane in free for name in fleet.near_without_crane(crane.block or ""))
-    for block, demand in fleet.unattended(dict.fromkeys([*news, *near])):
+    names = (name for name in dict.fromkeys([*news, *near]) if _has_free_crane_near(fleet, name))
+    for block, demand in fleet.unattended(names):
         offer = fleet.best_offer(block, demand)
         if offer and offer.is_now and not offer.crane.step:
             seconds = demand.work + policy.NEARNESS * offer.way.seconds
@@ -48,12 +50,18 @@ def _to_the_unattended(fleet: Fleet, news: list[str], free: list[YardCrane]) -> 
             yield seconds / demand.weight, offer.crane, offer.way, reason
 
 
+def _has_free_crane_near(fleet: Fleet, name: str) -> bool:
+    return any(not crane.step for crane in islice(fleet.cranes_near(name), NEAREST))
+
+
 def _to_a_queue(fleet: Fleet, news: list[BlockWork]) -> Iterator[Option]:
     """Where two cranes would clear it so much sooner that it pays."""
     for block in (block for block in news if _suits_two(fleet, block)):
+        near = islice(fleet.cranes_near(block.name), NEAREST)
+        if not (idle := [crane for crane in near if _is_idle(fleet, crane)]):
+            continue
         demand, (first,) = fleet.demand(block), fleet.crews[block.name]
         half = demand._replace(weight=0, work=demand.work / 2)
-        idle = (c for c in fleet.cranes_near(block.name)[:NEAREST] if _is_idle(fleet, c))
         for cost, _, crane, way in (o for c in idle for o in fleet.offers(c, block, half)):
             left = max(0.0, 1 - way.seconds / (1 + demand.work))
             if cost < (gain := policy.SECOND_CRANE * demand.weight * demand.work * left * left):
