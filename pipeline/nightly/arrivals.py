@@ -2,6 +2,7 @@
 
 import io
 import logging
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,6 +16,8 @@ from pipeline.reading.parsed import ParsedSnapshots, ReadOptions, Refusal
 from pipeline.reading.snapshots import read_parts
 from pipeline.system.environment import own_fault
 from pipeline.yard.errors import InputError
+
+_WORD = re.compile(r"[\w-]+")
 
 log = logging.getLogger(__name__)
 
@@ -36,6 +39,16 @@ class Arrival:
     def is_refused(self) -> bool:
         """As a whole, so that its blocks are not known."""
         return all(own.is_refused for own in self.read.readings[:1])
+
+    def is_mended_by(self, later: "Arrival") -> bool:
+        """Whether this is refused whole, and over half its lines name a container of that one."""
+        if not self.is_refused or not self.copy:
+            return False
+        # A bare number may as well be a bay's.
+        names = {u.name for own in later.read.blocks for u in own.block if not u.name.isdecimal()}
+        with ZipFile(io.BytesIO(self.copy)) as archive:
+            lines = archive.read(archive.namelist()[0]).decode(errors="replace").splitlines()
+        return 2 * sum(not names.isdisjoint(_WORD.findall(line)) for line in lines) > len(lines)
 
 
 def names_in(read: ParsedSnapshots) -> list[str]:

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 from sqlalchemy import Connection
 
-from pipeline.nightly.arrivals import names_in
 from pipeline.reading.parsed import ParsedSnapshots, ReadOptions
 from pipeline.report.figures import counted
 from pipeline.store.expected import due_at
@@ -50,8 +49,7 @@ class RunRequest:
         )
         entered = enter_run(connection, run_id, in_force=self.in_force)
         if entered.in_night:
-            files = [reading.source for reading in yard.readings]
-            forget_refusals(connection, night, files, but=names_in(yard))
+            forget_refusals(connection, night, [own.source for own in yard.readings], yard)
         current = plans_in_force(connection, *entered.in_night) if entered.in_night else {}
         notes = []
         if entered.experiments and self.in_force is None:

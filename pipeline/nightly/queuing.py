@@ -9,6 +9,7 @@ from pathlib import Path
 
 from sqlalchemy import Connection, Engine
 
+from pipeline.files.names import storable
 from pipeline.nightly.arrivals import Arrival, names_in, read_together, unpack
 from pipeline.nightly.changes import news_in
 from pipeline.nightly.joining import one_yard
@@ -52,7 +53,8 @@ class NightQueue:
             before = taken.files_of_night(connection, self.inbox, self.night)
         if not {_identity(file) for file in before}.isdisjoint(map(_identity, files)):
             raise Overtaken
-        yard = self._joined(list(arrivals), [file for file in before if file.name not in names])
+        others = [file for file in before if file.name not in names]
+        yard, mended = self._joined(list(arrivals), others)
         with self.engine.begin() as connection:
             record_look(connection, self.inbox)
             if taken.files_of_night(connection, self.inbox, self.night) != before:
@@ -61,6 +63,7 @@ class NightQueue:
             taken.record_contents(
                 connection, [f for own, f in arrivals.items() if not own.is_refused]
             )
+            forget_refusals(connection, self.night, names + mended, yard)
             run_id = self._store(connection, yard, names, more_to_come)
             self._expect(connection, even_nothing=False)
         return run_id
@@ -75,21 +78,33 @@ class NightQueue:
             open_night(connection, self.night, self.due_at)
             expect_blocks(connection, self.night, self.inbox, names)
 
-    def _joined(self, new: list[Arrival], before: list[TakenFile]) -> ParsedSnapshots:
+    def _joined(
+        self, new: list[Arrival], before: list[TakenFile]
+    ) -> tuple[ParsedSnapshots, list[str]]:
+        """Also gives the names of the refused files that have come again under other names."""
         names = {name for arrival in new for name in names_in(arrival.read)}
         with self.engine.connect() as connection:
             refused = refused_files(connection, self.night)
             bearing = (f.name for f in before if f.name in refused or names.intersection(f.blocks))
             copies = [taken.load_copy(connection, self.inbox, name) for name in bearing]
         with tempfile.TemporaryDirectory() as folder:
-            sources = [unpack(copy, Path(folder), new[0].source.config) for copy in copies if copy]
-            earlier = [Arrival(own, read_together([own], self.options)) for own in sources]
-            return one_yard(new, earlier, self.options)
+            sources = {
+                copy: unpack(copy, Path(folder), new[0].source.config) for copy in copies if copy
+            }
+            earlier = [
+                Arrival(own, read_together([own], self.options), copy)
+                for copy, own in sources.items()
+            ]
+            mended = [own for own in earlier if any(map(own.is_mended_by, new))]
+            mended += [own for at, own in enumerate(new) if any(map(own.is_mended_by, new[at:]))]
+            new, earlier = ([own for own in part if own not in mended] for part in (new, earlier))
+            return one_yard(new, earlier, self.options), [
+                storable(own.source.snapshot.name) for own in mended
+            ]
 
     def _store(
         self, connection: Connection, yard: ParsedSnapshots, files: list[str], more_to_come: bool
     ) -> int | None:
-        forget_refusals(connection, self.night, files, but=names_in(yard))
         news, named = news_in(connection, yard, self.night, self.inbox), ", ".join(files)
         if kept := len(names_in(yard)) - len(names_in(news)):
             log.info("blocks of %s that are unchanged, and keep their run: %d", named, kept)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from sqlalchemy import Connection, func, insert, select, update
 
 from pipeline.files.display import inert
+from pipeline.reading.parsed import ParsedSnapshots
 from pipeline.store.columns import clock, upsert
 from pipeline.store.comparisons import compare_again
 from pipeline.store.in_force import entries, plans_in_force
@@ -113,9 +114,10 @@ def withdraw(connection: Connection, run_id: int, block: str | None = None) -> l
 
 
 def forget_refusals(
-    connection: Connection, night: date, files: Collection[str], but: Collection[str]
+    connection: Connection, night: date, files: Collection[str], yard: ParsedSnapshots
 ) -> None:
     """These files have come again, so what was refused under a name that they now lack is gone."""
+    but = [own.block.name for own in yard.blocks] + [own.name for own in yard.refusals]
     refused = BlockRow.containers.is_(None), BlockRow.source.in_(files), BlockRow.name.not_in(but)
     standing = EntryRow.snapshot_date == night, EntryRow.standing != WITHDRAWN
     if mended := entries(connection, *refused, *standing):

@@ -232,6 +232,22 @@ def test_a_faulty_part_binds_the_other_until_it_is_mended(engine, inbox, start_i
         assert connection.scalars(select(BlockRow.containers)).all()[-1] == 4
 
 
+@pytest.mark.parametrize("same_intake", [False, True])
+def test_a_file_that_is_mended_under_another_name_leaves_no_failure(
+    engine, inbox, start_intake, same_intake
+):
+    drop(inbox / "north.csv", snapshot("1A").replace("bay", "b"), age=DAY / 8)
+    drop(inbox / "south.csv", snapshot("2A").replace("bay", "b"), age=DAY / 8)
+    if not same_intake:
+        take(start_intake(engine))
+    drop(inbox / "mended.csv", snapshot("1A"))
+    for _ in range(2):
+        take(start_intake(engine))
+        with engine.connect() as connection:
+            night = tonight(connection)
+        assert (night.names("queued"), night.names("failed")) == (["1A"], ["south"])
+
+
 def test_a_part_that_was_sent_twice_is_still_joined(engine, inbox, start_intake):
     heading, *units = snapshot("1A").splitlines()
     for name, part in (("imports", units[:2]), ("imports", units[:2]), ("exports", units[2:])):
