@@ -46,7 +46,7 @@ def upgrade() -> None:
     op.create_table(
         "terminals",
         sa.Column("id", sa.Integer, primary_key=True),
-        *_texts("leader", "state"),
+        *_texts("snapshot", "leader", "state"),
         sa.Column("term", sa.Integer, nullable=False),
         sa.Column("seen_at", _TIME, nullable=False),
         sa.Column("state_seq", sa.BigInteger, nullable=False),

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import click
 
-from pipeline.reading.folder import CONFIG_NAME, gather
+from pipeline.reading.folder import config_for
 from pipeline.store.tokens import new_token
 from pipeline.system.environment import TOKEN
 from pipeline.yard.errors import InputError
@@ -60,8 +60,8 @@ def serve(
         raise InputError(f"beyond loopback the service needs its token in {TOKEN}")
     from pipeline.service.server import Server, Start
 
-    in_folder = Path(CONFIG_NAME) if Path(CONFIG_NAME).is_file() else None
-    config = config or (gather([snapshot]).sources[0].config if snapshot else in_folder)
+    folder = snapshot or Path()
+    config = config or config_for(folder if folder.is_dir() else folder.parent)
     start = Start(snapshot, timezone, anew, after_housekeeping) if snapshot else None
     server = Server(host, port, token := given or new_token(), config, start, replay)
     click.echo(f"Serving on {server.url}")

@@ -2,17 +2,12 @@
 
 import logging
 
-from celery.exceptions import WorkerLostError
-from celery.signals import setup_logging
-from kombu.exceptions import KombuError
-from redis import RedisError
-
-from pipeline.report.terminal import inert
+from pipeline.files.display import inert
 from pipeline.system.environment import hide_passwords
 
 _OUR_PACKAGES = ("pipeline", "workers")
-# Their tracebacks would only bury the line that explains them.
-_NOT_BUGS = (RedisError, KombuError, WorkerLostError)
+# Their tracebacks would only bury the line that explains them. By name, as the service loads none.
+_NOT_BUGS = {"RedisError", "KombuError", "WorkerLostError"}
 
 
 class _SafeFormatter(logging.Formatter):
@@ -20,12 +15,13 @@ class _SafeFormatter(logging.Formatter):
         record.message = " ".join(record.getMessage().strip().splitlines())
         record.asctime = self.formatTime(record, "%Y-%m-%d %H:%M:%S")
         text = self.formatMessage(record)
-        if record.exc_info and not issubclass(record.exc_info[0] or Exception, _NOT_BUGS):
+        kinds = type(record.exc_info and record.exc_info[1]).__mro__
+        if record.exc_info and _NOT_BUGS.isdisjoint(kind.__name__ for kind in kinds):
             text += f"\n{self.formatException(record.exc_info)}"
         return inert(hide_passwords(text), lines=True)
 
 
-def start_logging() -> None:
+def start_logging(*, with_celery: bool = True) -> None:
     """Log our own progress, and only the troubles of libraries."""
     handler = logging.StreamHandler()
     handler.setFormatter(_SafeFormatter("%(asctime)s %(levelname)s [%(process)d] %(message)s"))
@@ -33,9 +29,12 @@ def start_logging() -> None:
     logging.captureWarnings(True)
     for package in _OUR_PACKAGES:
         logging.getLogger(package).setLevel(logging.INFO)
-    # It would call a message that is handed back a failure.
-    logging.getLogger("celery.app.trace").setLevel(logging.ERROR)
-    setup_logging.connect(_keep_our_logging)
+    if with_celery:
+        from celery.signals import setup_logging
+
+        # It would call a message that is handed back a failure.
+        logging.getLogger("celery.app.trace").setLevel(logging.ERROR)
+        setup_logging.connect(_keep_our_logging)
 
 
 def _keep_our_logging(**_: object) -> None:

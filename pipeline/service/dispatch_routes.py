@@ -12,6 +12,7 @@ from pydantic import BaseModel, ConfigDict
 from starlette.concurrency import run_in_threadpool
 
 from pipeline.dispatch.messages import Answer, CraneView, TerminalEvent, VehicleView
+from pipeline.files.names import storable
 from pipeline.service.access import EVENTS_PATH
 from pipeline.service.site import TheSite
 from pipeline.store import event_log
@@ -110,6 +111,7 @@ def correct(site: TheSite, correction: Correction) -> Answer:
 
 @router.get("/v1/containers/{container:path}")
 def history(site: TheSite, container: str) -> History:
+    container = storable(container)
     with site.engine.connect() as connection:
         logged = event_log.container_records(connection, EventRow, container, _HISTORY)
         steps = event_log.container_records(connection, StepRow, container, _HISTORY)

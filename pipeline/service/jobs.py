@@ -1,22 +1,18 @@
-"""The slow work, which `processes` does: each function is what a command does, less its output."""
+"""The slow work, which `processes` does: each function is what a command does, less its output.
 
+The service imports this to name the jobs, and must start fast, so each job imports what is heavy.
+"""
+
+import logging
 import os
 from functools import cache
-from typing import Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from pydantic import BaseModel
 from sqlalchemy import Engine
 
-from pipeline.planfiles.writing import Origin, plan_files
-from pipeline.queue.broker import Broker, BrokerError
-from pipeline.queue.producer import open_broker, publish_run
-from pipeline.reading.snapshots import read_night
-from pipeline.report.inspection import describe
-from pipeline.report.page import run_page
-from pipeline.report.templating import environment
-from pipeline.report.trend import read_trend
-from pipeline.running.overdue import end_early
-from pipeline.service.uploads import Upload
+from pipeline.nightly.by_hand import RunRequest
 from pipeline.store import requests
 from pipeline.store.database import open_database
 from pipeline.store.dispatched import feed_history
@@ -29,6 +25,18 @@ from pipeline.store.tables import LOCAL, QUEUE
 from pipeline.system.environment import BROKER_URL
 from pipeline.system.machine import usable_cores
 from pipeline.yard.errors import InputError
+
+if TYPE_CHECKING:
+    from pipeline.queue.broker import Broker
+
+log = logging.getLogger(__name__)
+
+
+class Upload(NamedTuple):
+    folder: Path
+    request: RunRequest
+    # Of the files, the fields and the config.
+    digest: str
 
 
 class Accepted(BaseModel):
@@ -46,18 +54,25 @@ def _engine() -> Engine:
 
 
 def inspect(upload: Upload) -> dict[str, Any]:
+    from pipeline.reading.snapshots import read_night
+    from pipeline.report.inspection import describe
+
     return describe(read_night([upload.folder], upload.request.options))
 
 
 def submit(upload: Upload, key: str | None) -> Accepted:
     """Store a run, and publish it if there is a queue. The caller plans one that is local."""
+    from pipeline.queue.broker import BrokerError
+    from pipeline.reading.snapshots import read_night
+
     yard, engine, warnings = read_night([upload.folder], upload.request.options), _engine(), []
     if not yard.blocks:
         raise InputError("\n".join(dict.fromkeys(refusal.cause for refusal in yard.refusals)))
     try:
         broker = _broker() if os.environ.get(BROKER_URL) else None
     except BrokerError as error:
-        broker, warnings = None, [f"the service plans this run by itself, since it {error}"]
+        log.warning("%s", error)
+        broker, warnings = None, ["Redis does not answer, so the service plans this run by itself"]
     mode = QUEUE if broker else LOCAL
     with engine.begin() as connection:
         if earlier := requests.earlier_run(connection, upload.digest, key, yard.snapshot_date):
@@ -79,7 +94,6 @@ def retry(run_id: int) -> Accepted:
 
 
 def plan_here(run_id: int) -> None:
-    # Imported here so that only the processes that plan load Numba.
     from pipeline.running.local import planning_here
     from pipeline.search.warmup import compile_kernels, packages_for
 
@@ -92,40 +106,57 @@ def plan_here(run_id: int) -> None:
 
 
 def keep_best_plans(run_id: int) -> None:
+    from pipeline.running.overdue import end_early
+
     end_early(_engine(), run_id)
 
 
 def plan_file(entry: Entry, format: str, crane: int | None) -> bytes | None:
     """Replayed on its way out. None if the plan has no such driver's list."""
+    from pipeline.planfiles.writing import Origin, plan_files
+
     with _engine().connect() as connection:
         block, _, plan = load_plan(connection, entry.block_id)
     return plan_files(block, plan, format, Origin(entry.snapshot_date, entry.run)).get(crane)
 
 
 def report(run_id: int) -> str:
+    from pipeline.report.page import run_page
+
     with steady_view(_engine()) as connection:
         return run_page(connection, run_id)
 
 
 def trend() -> str:
+    from pipeline.report.templating import environment
+    from pipeline.report.trend import read_trend
+
     with steady_view(_engine()) as connection:
         nights = read_trend(connection)
-    return environment().get_template("trend.html").render(trend=nights) if nights else ""
+    page = environment().get_template("trend.html").render(trend=nights) if nights else ""
+    # The policy allows no style attribute, so the script sets the bars' heights.
+    return page.replace('<span style="', '<span data-style="')
 
 
 def report_moves() -> int:
     return feed_history(_engine())
 
 
-def _broker() -> Broker:
+def _broker() -> "Broker":
+    from pipeline.queue.producer import open_broker
+
     broker = open_broker(_engine())
     broker.check()
     return broker
 
 
-def _publish(broker: Broker, run_id: int, block_ids: list[int] | None = None) -> list[str]:
+def _publish(broker: "Broker", run_id: int, block_ids: list[int] | None = None) -> list[str]:
+    from pipeline.queue.broker import BrokerError
+    from pipeline.queue.producer import publish_run
+
     try:
         publish_run(_engine(), broker, run_id, block_ids)
     except BrokerError as error:
-        return [f"the run is kept, and a worker will publish it once Redis is back: {error}"]
+        log.warning("%s", error)
+        return ["the run is kept, and a worker will publish it once Redis is back"]
     return []

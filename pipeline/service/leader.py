@@ -63,6 +63,10 @@ class Leader:
     def correct(self, blocks: Sequence[Block], taken: datetime, run_id: int) -> Answer:
         """Let a snapshot's blocks replace ours. The answer's warnings say what differed."""
         with self._turn() as (connection, terminal):
+            moment = taken.replace(tzinfo=taken.tzinfo or terminal.timezone)
+            if not self.replay and terminal.timezone and moment > _now(terminal):
+                # It would undo every move since the true time.
+                raise InputError(f"{taken} is yet to come: it is {_now(terminal):%F %R %Z}")
             # On a copy, so that a block which is refused leaves the others as they were.
             trial, known = Terminal.restore(terminal.save()), terminal.block_names
             if not (ours := [block for block in blocks if block.name in known]):

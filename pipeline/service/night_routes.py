@@ -10,7 +10,6 @@ from fastapi.responses import HTMLResponse, PlainTextResponse
 from starlette.concurrency import run_in_threadpool
 
 from pipeline.files.names import file_names
-from pipeline.operating.metrics import as_text, read_metrics
 from pipeline.operating.status import night_outline, overview, run_status
 from pipeline.service import jobs
 from pipeline.service.jobs import Accepted
@@ -51,7 +50,7 @@ def _plan_in_force(site: TheSite, block: str) -> Entry:
         except InputError as error:
             raise HTTPException(HTTPStatus.NOT_FOUND, str(error)) from None
     if entry.status != DONE:
-        raise HTTPException(HTTPStatus.CONFLICT, f"it is {entry.status}, in run {entry.run}")
+        raise HTTPException(HTTPStatus.CONFLICT, f"its plan is {entry.status}, in run {entry.run}")
     return entry
 
 
@@ -151,6 +150,9 @@ async def plan(
 
 @router.get("/metrics", response_class=PlainTextResponse)
 def metrics(site: TheSite) -> str:
+    # It loads the queue's libraries, which a start must not wait for.
+    from pipeline.operating.metrics import as_text, read_metrics
+
     return as_text(read_metrics(site.engine))
 
 

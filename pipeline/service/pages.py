@@ -1,12 +1,11 @@
 """The two pages, and signing in. Their buttons call the same routes as any other client."""
 
 import time
-from collections.abc import Callable
 from datetime import datetime
-from functools import cache
+from functools import cache, lru_cache
 from http import HTTPStatus
 from importlib.resources import files
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any
 
 from fastapi import APIRouter, Form, Request, Response
 from fastapi.responses import HTMLResponse, RedirectResponse
@@ -15,29 +14,24 @@ from starlette.exceptions import HTTPException
 
 from pipeline.operating.status import hindrance, overview
 from pipeline.report import templating
-from pipeline.service import dispatch_routes, jobs
+from pipeline.service import dispatch_routes
 from pipeline.service.access import COOKIE, SESSION_SECONDS
 from pipeline.service.leader import NoTerminalError, NotLeadingError
 from pipeline.service.problems import problem, status_and_cause
 from pipeline.service.site import Site, TheSite
+from pipeline.store.event_log import leader_name
 from pipeline.store.progress import block_states
 from pipeline.store.reporting import steady_view
 
-Value = TypeVar("Value")
-
 _PAGES = ("/", "/yard")
 _RUNS_SHOWN = 6
-# Many open pages then cost what one does.
-_NIGHT_SECONDS, _TREND_SECONDS = 1, 15
-_kept: dict[object, tuple[float, Any]] = {}
 
 router = APIRouter(include_in_schema=False)
 
 
 @router.get("/")
 def nights(request: Request, site: TheSite) -> Response:
-    trend = _recent(_trend, site, _TREND_SECONDS)
-    return _page(request, "nights", trend=trend, **_recent(_tonight, site, _NIGHT_SECONDS))
+    return _page(request, "nights", trend=site.trend(), **_tonight(site, int(time.monotonic())))
 
 
 @router.get("/yard")
@@ -91,28 +85,20 @@ def refusal(request: Request, error: Exception) -> Response:
     return _page(request, "signing_in", status, cause=cause * (path == "/session"))
 
 
-def _tonight(site: Site) -> dict[str, Any]:
+@lru_cache(maxsize=1)
+def _tonight(site: Site, second: int) -> dict[str, Any]:
+    """Read once a second at most, so that many open pages cost what one does."""
     with steady_view(site.engine) as connection:
         seen = overview(connection, _RUNS_SHOWN)
+        has_terminal = bool(leader_name(connection))
         hindrances = {hindrance(connection, run) for run in seen["runs"]} - {None}
         run_ids = {block["run"] for block in (seen["night"] or {}).get("blocks", ())} - {None}
         states = [block for run_id in run_ids for block in block_states(connection, run_id)]
     return seen | {
+        "has_terminal": has_terminal,
         "hindrances": sorted(map(str, hindrances)),
         "states": {(block.run_id, block.name): block for block in states},
     }
-
-
-def _trend(site: Site) -> str:
-    # The policy allows no style attribute, so the script sets the bars' heights.
-    return site.helpers.submit(jobs.trend).result().replace('<span style="', '<span data-style="')
-
-
-def _recent(read: Callable[[Site], Value], site: Site, seconds: float) -> Value:
-    if read not in _kept or _kept[read][0] < time.monotonic():
-        value = read(site)
-        _kept[read] = time.monotonic() + seconds, value
-    return _kept[read][1]  # type: ignore[no-any-return]
 
 
 def _page(request: Request, name: str, status: int = HTTPStatus.OK, **values: Any) -> Response:

@@ -2,12 +2,15 @@
 
 import logging
 from collections.abc import Mapping
+from concurrent.futures import BrokenExecutor
 from http import HTTPStatus
+from typing import Any
 
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
 from pydantic import BaseModel
 from sqlalchemy.exc import DBAPIError
+from sqlalchemy.exc import TimeoutError as PoolTimeoutError
 from starlette.exceptions import HTTPException
 
 from pipeline.dispatch.messages import ReusedIdError
@@ -43,8 +46,7 @@ def status_and_cause(error: Exception) -> tuple[int, str]:
     if isinstance(error, HTTPException):
         return error.status_code, error.detail
     if isinstance(error, RequestValidationError):
-        faults = (f"{'.'.join(map(str, own['loc']))}: {own['msg']}" for own in error.errors()[:5])
-        return HTTPStatus.UNPROCESSABLE_ENTITY, "; ".join(faults)
+        return HTTPStatus.UNPROCESSABLE_ENTITY, "; ".join(map(_fault, error.errors()[:5]))
     if isinstance(error, ReusedIdError | ReusedKeyError | IllegalPlanError):
         return HTTPStatus.CONFLICT, str(error)
     if isinstance(error, NoTerminalError):
@@ -53,7 +55,19 @@ def status_and_cause(error: Exception) -> tuple[int, str]:
         return HTTPStatus.UNPROCESSABLE_ENTITY, str(error)
     if isinstance(error, YardplanError):
         return HTTPStatus.SERVICE_UNAVAILABLE, hide_passwords(str(error))
-    if isinstance(error, DBAPIError) and (is_outage(error) or is_refusal(error)):
+    if isinstance(error, DBAPIError) and is_refusal(error):
         return HTTPStatus.SERVICE_UNAVAILABLE, explain(error)
+    if isinstance(error, PoolTimeoutError) or (isinstance(error, DBAPIError) and is_outage(error)):
+        # The driver's words give its address, and a sender with no token may get this.
+        return HTTPStatus.SERVICE_UNAVAILABLE, "the database is away: the service's log says why"
+    if isinstance(error, BrokenExecutor):
+        return HTTPStatus.SERVICE_UNAVAILABLE, "the process that was doing this has been killed"
     log.error("%s", own_fault(error), exc_info=error)
     return HTTPStatus.INTERNAL_SERVER_ERROR, own_fault(error)
+
+
+def _fault(fault: Mapping[str, Any]) -> str:
+    if fault["type"] == "json_invalid" or isinstance(fault["input"], bytes):
+        return "the body must be JSON, sent with `Content-Type: application/json`"
+    where = ".".join(map(str, fault["loc"][1:] or fault["loc"]))
+    return f"{where}: {fault['msg'].removeprefix('Value error, ')}"

@@ -4,6 +4,7 @@ import logging
 import signal
 import socket
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ from tzlocal import get_localzone_name
 
 from pipeline.dispatch.interface import read_terminal
 from pipeline.dispatch.terminal import Terminal
+from pipeline.files.names import storable
 from pipeline.operating.logs import start_logging
 from pipeline.service.access import Access
 from pipeline.service.app import make_app
@@ -55,7 +57,7 @@ class Server:
         start: Start | None,
         replay: bool,
     ) -> None:
-        start_logging()
+        start_logging(with_celery=False)
         self._socket = _listen(host, port)
         address = f"{f'[{host}]' if ':' in host else host}:{self._socket.getsockname()[1]}"
         self.url, name = f"http://{address}", f"{address} on {socket.gethostname()}"
@@ -101,23 +103,29 @@ def _listen(host: str, port: int) -> socket.socket:
 
 
 def _begin(engine: Engine, leader: str, start: Start, config: Path | None, replay: bool) -> None:
+    """A restart does not read its snapshot again, which may be gone or half written by now."""
     with engine.connect() as connection:
-        saved = None if start.anew else event_log.saved_state(connection)
-        after = _plans(connection) if start.after_housekeeping and not saved else None
-    terminal = read_terminal(start.snapshot, config=config, timezone=start.timezone, after=after)
-    if not saved:
+        stored = None if start.anew else event_log.stored_terminal(connection)
+        after = _plans(connection) if start.after_housekeeping and not stored else None
+    read = partial(read_terminal, start.snapshot, config=config, after=after)
+    path = storable(str(start.snapshot.absolute()))
+    if not stored:
+        terminal = read(timezone=start.timezone)
         if not terminal.timezone and not replay:
-            zone = get_localzone_name()
-            terminal = read_terminal(start.snapshot, config=config, timezone=zone, after=after)
+            terminal = read(timezone=get_localzone_name())
         with engine.begin() as connection:
-            event_log.begin_terminal(connection, leader, terminal.save(), anew=start.anew)
-    elif Terminal.restore(saved).block_names != terminal.block_names:
+            event_log.begin_terminal(
+                connection, anew=start.anew, snapshot=path, leader=leader, state=terminal.save()
+            )
+    elif (
+        path == stored.snapshot or read().block_names == Terminal.restore(stored.state).block_names
+    ):
+        log.info("going on with the stored terminal, its yard and its settings: see --anew")
+    else:
         raise InputError(
             f"the database holds a terminal with other blocks than {start.snapshot}: leave the "
             "snapshot out to go on with that one, or give --anew to end it"
         )
-    else:
-        log.info("going on with the stored terminal, its yard and its settings: see --anew")
 
 
 def _plans(connection: Connection) -> dict[str, Plan]:

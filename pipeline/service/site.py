@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import math
 import threading
 import time
 from collections.abc import Callable
@@ -25,14 +26,14 @@ from pipeline.store.requests import unfinished_local_runs
 from pipeline.store.runs import reopen_run
 from pipeline.yard.errors import YardplanError
 
-_BEAT_SECONDS, _CHORE_SECONDS = 0.5, 3
+_BEAT_SECONDS, _CHORE_SECONDS, _TREND_SECONDS = 0.5, 3, 15
 # A large terminal's comparison with its plans is slow, and must leave the machine to the rest.
 _REST_FOR_EACH_SECOND_OF_WORK = 3
 
 log = logging.getLogger(__name__)
 
 
-@dataclass
+@dataclass(eq=False)
 class Site:
     engine: Engine
     access: Access
@@ -42,6 +43,8 @@ class Site:
     helpers: Processes = field(default_factory=lambda: Processes(2))
     planners: Processes = field(default_factory=lambda: Processes(4))
     _planning: dict[int, Future[None]] = field(default_factory=dict)
+    _trend: str = ""
+    _trend_due: float = 0
 
     async def apart(
         self, job: Callable[Arguments, Result], *given: Arguments.args, **named: Arguments.kwargs
@@ -57,6 +60,18 @@ class Site:
 
         self._planning[run_id] = planning = self.planners.submit(jobs.plan_here, run_id)
         planning.add_done_callback(ended)
+
+    def trend(self) -> str:
+        """As last drawn: a page that waited for it would hold a thread that events need."""
+
+        def drawn(drawing: Future[str]) -> None:
+            self._trend_due = time.monotonic() + _TREND_SECONDS
+            self._trend = self._trend if drawing.exception() else drawing.result()
+
+        if self._trend_due < time.monotonic():
+            self._trend_due = math.inf
+            self.helpers.submit(jobs.trend).add_done_callback(drawn)
+        return self._trend
 
     def start(self) -> None:
         _repeat(self.leader.beat, _BEAT_SECONDS)

@@ -9,7 +9,7 @@ from contextlib import asynccontextmanager
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
-from typing import Annotated, Literal, NamedTuple
+from typing import Annotated, Literal
 
 from fastapi import UploadFile
 from pydantic import BaseModel, ConfigDict, Field
@@ -20,6 +20,7 @@ from pipeline.files.names import file_names
 from pipeline.nightly.by_hand import RunRequest
 from pipeline.reading.folder import CONFIG_NAME
 from pipeline.reading.parsed import ReadOptions
+from pipeline.service.jobs import Upload
 from pipeline.system.ready_by import read_ready_by
 from pipeline.yard.errors import InputError
 
@@ -49,13 +50,6 @@ class NightForm(BaseModel):
     housekeeping: float | None = None
 
 
-class Upload(NamedTuple):
-    folder: Path
-    request: RunRequest
-    # Of the files and the fields.
-    digest: str
-
-
 @asynccontextmanager
 async def unpacked(form: NightForm, site_config: Path | None) -> AsyncIterator[Upload]:
     """With no config among the files, the site's own holds."""
@@ -82,8 +76,11 @@ def _unpack(form: NightForm, folder: Path, site_config: Path | None) -> Upload:
         with path.open("rb") as copy:
             digest.update(path.name.encode() + hashlib.file_digest(copy, "sha256").digest())
         options = replace(options, order=path) if file is form.order else options
-    own_config = folder / CONFIG_NAME
-    options = replace(options, config=own_config if own_config.exists() else site_config)
+    config = folder / CONFIG_NAME if (folder / CONFIG_NAME).exists() else site_config
+    if config and config.is_file():
+        # Once the site's config has been mended, the same files are a new request.
+        digest.update(config.read_bytes())
+    options = replace(options, config=config)
     ready_by = read_ready_by(form.ready_by) if form.ready_by else None
     request = RunRequest(
         options=options, label=form.label, ready_by=ready_by, in_force=form.in_force
@@ -94,4 +91,5 @@ def _unpack(form: NightForm, folder: Path, site_config: Path | None) -> Upload:
 def _safe_name(file: UploadFile) -> str:
     """The reader pairs and dates files by their names, so as much is kept as can do no harm."""
     name = re.split(r"[/\\]", file.filename or "")[-1]
-    return CONFIG_NAME if name.casefold().endswith(".toml") else file_names([name])[name]
+    is_config = name.casefold().endswith((".toml", f"{CONFIG_NAME}.txt"))
+    return CONFIG_NAME if is_config else file_names([name])[name]

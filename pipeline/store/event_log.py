@@ -23,18 +23,23 @@ class Lead(NamedTuple):
     term: int
 
 
-def saved_state(connection: Connection) -> str | None:
-    return connection.scalar(select(TerminalRow.state).where(TerminalRow.id == _NEWEST))
+def stored_terminal(connection: Connection) -> Row[str, str] | None:
+    query = select(TerminalRow.snapshot, TerminalRow.state).where(TerminalRow.id == _NEWEST)
+    return connection.execute(query).first()
 
 
-def begin_terminal(connection: Connection, leader: str, state: str, *, anew: bool) -> None:
+def begin_terminal(connection: Connection, *, anew: bool, **columns: str) -> None:
     """Store the first terminal unless another process has, or `anew` end the one that there is."""
-    number = 1
+    number, seq = 1, 0
     if anew:
-        ended = update(TerminalRow).values(term=TerminalRow.term + 1).returning(TerminalRow.id)
-        number += max(connection.scalars(ended), default=0)
-    row = upsert(connection, TerminalRow).values(id=number, leader=leader, term=0, state_seq=0)
-    connection.execute(row.values(state=state, seen_at=clock(connection)).on_conflict_do_nothing())
+        ended = update(TerminalRow).values(term=TerminalRow.term + 1)
+        ended_rows = connection.execute(ended.returning(TerminalRow.id, TerminalRow.state_seq))
+        last, seq = max(map(tuple, ended_rows), default=(0, 0))
+        # The log counts on, or whoever follows it would wait for a `seq` that is long in coming.
+        logged = connection.scalar(select(func.max(EventRow.seq)).filter_by(terminal_id=last))
+        number, seq = last + 1, max(seq, logged or 0)
+    row = upsert(connection, TerminalRow).values(id=number, term=0, state_seq=seq, **columns)
+    connection.execute(row.values(seen_at=clock(connection)).on_conflict_do_nothing())
 
 
 def leader_name(connection: Connection) -> str | None:
@@ -90,11 +95,12 @@ def container_records(
 def prune_log(connection: Connection, cutoff: datetime, *, dry_run: bool = False) -> int:
     """Delete and count the events stored before then, with their steps and visits that have ended.
 
-    Those since the saved state stay, as the terminal is restored from them.
+    Those since the newest terminal's saved state stay, as it is restored from them.
     """
     count = 0
     for number, saved in connection.execute(select(TerminalRow.id, TerminalRow.state_seq)).all():
-        old = EventRow.terminal_id == number, EventRow.stored_at < cutoff, EventRow.seq <= saved
+        is_spare = (EventRow.seq <= saved) | (EventRow.terminal_id != _NEWEST)
+        old = EventRow.terminal_id == number, EventRow.stored_at < cutoff, is_spare
         found, last = connection.execute(
             select(func.count(), func.max(EventRow.seq)).where(*old)
         ).one()

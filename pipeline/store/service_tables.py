@@ -35,6 +35,8 @@ class TerminalRow(Base):
     __tablename__ = "terminals"
 
     id: Mapped[int] = mapped_column(primary_key=True)
+    # The path that it was read from.
+    snapshot: Mapped[str]
     leader: Mapped[str]
     # Rises with each new leader. A commit under an earlier term is refused.
     term: Mapped[int]

@@ -87,8 +87,10 @@ def test_with_the_database_away_an_event_is_refused_and_changes_nothing(
     service, expected = serve(yard, "--replay"), read_terminal(yard).handle(PICKUP)
     postgres_server.stop()
     assert service.post(PICKUP | {"container": "B6-11"}).status_code == 503
+    assert "127.0.0.1" not in service.client_with("wrong").get("/v1/yard").text
     postgres_server.start()
     assert service.handle(PICKUP) == expected
+    assert service.client.get("/v1/containers/%00").json() == {"events": [], "steps": []}
     assert postgres_server.password not in service.process.output
 
 
@@ -111,8 +113,17 @@ def test_a_nights_snapshot_corrects_the_yard_for_good(serve, yard, yardplan, ker
     [difference] = service.client.post("/v1/yard/corrections", json=taken).json()["warnings"]
     assert "A6-12" in difference
     service.process.kill()
+    yard.unlink()
     service.start()
     assert service.handle(PICKUP | {"container": "A6-12"})["place"] == {"block": "A", "bay": 10}
+
+
+def test_the_log_counts_on_when_a_terminal_starts_anew(serve, yard, yardplan):
+    serve(yard, "--replay").handle(PICKUP)
+    service = serve(yard, "--replay", "--anew")
+    service.handle(PICKUP)
+    assert [logged["seq"] for logged in service.client.get("/v1/events?after=1").json()] == [2]
+    assert "1 event," in yardplan("prune", "--older-than", 0, "--yes").stdout
 
 
 def test_prune_keeps_what_a_start_needs(serve, yard, yardplan, use_database, sqlite_url):

@@ -90,7 +90,7 @@ def test_the_manuals_examples_run(serve, pytestconfig, tmp_path):
     service = serve(root / "examples/terminal/yard.csv")
     (tmp_path / "examples").symlink_to(root / "examples")
     blocks = re.findall(r"```sh\n(.*?)```", (root / "docs/service.md").read_text(), re.S)
-    script = "".join(block for block in blocks if "curl" in block)
+    script = "".join(block for block in blocks if "$URL" in block)
     env = {"URL": service.url, "YARDPLAN_TOKEN": TOKEN, "PATH": "/usr/bin:/bin"}
     done = subprocess.run(
         ["bash", "-ec", script], cwd=tmp_path, env=env, capture_output=True, text=True, timeout=180

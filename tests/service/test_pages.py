@@ -50,8 +50,9 @@ def test_a_planner_sees_how_a_night_is_read_queues_it_and_fetches_a_list(
     queue, serve, sign_in, tmp_path
 ):
     night = drop(tmp_path / "up" / "yard.csv", snapshot("A", MARKUP) + "C,floats,1,1,3,1\n")
+    dispatched = drop(tmp_path / "yard.csv", snapshot("A").replace("AD,", "gone,"))
     config = drop(night.with_name("yardplan.toml"), "iterations = 10\n")
-    tab = sign_in(serve(), "/")
+    tab = sign_in(serve(dispatched), "/")
     shows(tab, "h1", "No night yet")
     tab.locator("[name=files]").set_input_files([night, config])
     tab.get_by_role("button", name="See how they are read").press("Enter")
@@ -63,6 +64,14 @@ def test_a_planner_sees_how_a_night_is_read_queues_it_and_fetches_a_list(
     shows(tab, "h1", "2 of 3 blocks ready")
     for words in ("refused", "yard.csv, line 10", "1 worker on 1 core"):
         shows(tab, "#tonight", words)
+    shows(tab, "#nights", "Night by night")
+    for taken, outcome in (
+        ("2099-01-01T01:00", "yet to come"),
+        ("2020-01-01T01:00", "gone is not"),
+    ):
+        tab.get_by_label("Taken at").fill(taken)
+        tab.get_by_role("button", name="Correct").press("Enter")
+        shows(tab, "#outcome", outcome)
     with tab.expect_download() as download:
         tab.get_by_role("link", name="Plan of A as csv").press("Enter")
     assert download.value.suggested_filename == "A.csv"

@@ -82,6 +82,12 @@ byId("upload")?.addEventListener("submit", (submit) => {
   post(path, form, path === "/v1/runs" ? queued : readingWords);
 });
 
+byId("correction")?.addEventListener("submit", (submit) => {
+  submit.preventDefault();
+  const body = JSON.stringify(Object.fromEntries(new FormData(submit.target)));
+  post("/v1/yard/corrections", body, ({ warnings }) => [warnings.length ? "These differed:" : "Nothing differed."]);
+});
+
 byId("stack")?.addEventListener("submit", (submit) => {
   submit.preventDefault();
   const { block, bay, row } = Object.fromEntries(new FormData(submit.target)), kind = submit.submitter.value;
