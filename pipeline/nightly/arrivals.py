@@ -94,7 +94,8 @@ def _copy_of(source: Source) -> bytes | None:
     return copy.getvalue()
 
 
-def unpack(copy: bytes, folder: Path, config: Path | None) -> Source:
+def read_copy(copy: bytes, folder: Path, config: Path | None, options: ReadOptions) -> Arrival:
     with ZipFile(io.BytesIO(copy)) as archive:
         snapshot, *work_lists = (Path(archive.extract(n, folder)) for n in archive.namelist())
-    return Source(snapshot, tuple(work_lists), config)
+    source = Source(snapshot, tuple(work_lists), config)
+    return Arrival(source, read_together([source], options), copy)

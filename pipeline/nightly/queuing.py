@@ -9,8 +9,8 @@ from pathlib import Path
 
 from sqlalchemy import Connection, Engine
 
-from pipeline.files.names import storable
-from pipeline.nightly.arrivals import Arrival, names_in, read_together, unpack
+from pipeline.files.text import source_name
+from pipeline.nightly.arrivals import Arrival, names_in, read_copy
 from pipeline.nightly.changes import news_in
 from pipeline.nightly.joining import one_yard
 from pipeline.reading.config.file import Config
@@ -88,19 +88,13 @@ class NightQueue:
             bearing = (f.name for f in before if f.name in refused or names.intersection(f.blocks))
             copies = [taken.load_copy(connection, self.inbox, name) for name in bearing]
         with tempfile.TemporaryDirectory() as folder:
-            sources = {
-                copy: unpack(copy, Path(folder), new[0].source.config) for copy in copies if copy
-            }
-            earlier = [
-                Arrival(own, read_together([own], self.options), copy)
-                for copy, own in sources.items()
-            ]
+            config = new[0].source.config
+            earlier = [read_copy(own, Path(folder), config, self.options) for own in copies if own]
             mended = [own for own in earlier if any(map(own.is_mended_by, new))]
             mended += [own for at, own in enumerate(new) if any(map(own.is_mended_by, new[at:]))]
             new, earlier = ([own for own in part if own not in mended] for part in (new, earlier))
-            return one_yard(new, earlier, self.options), [
-                storable(own.source.snapshot.name) for own in mended
-            ]
+            yard = one_yard(new, earlier, self.options)
+        return yard, [source_name(own.source.snapshot) for own in mended]
 
     def _store(
         self, connection: Connection, yard: ParsedSnapshots, files: list[str], more_to_come: bool
