@@ -3,6 +3,8 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cache
+from operator import itemgetter
 from sys import intern
 from typing import NamedTuple
 
@@ -11,7 +13,7 @@ from pipeline.reading.applying.table import Table
 from pipeline.reading.cells import position_patterns as patterns
 from pipeline.reading.cells.fields import PLACE_FIELDS, SLOT_FIELDS
 from pipeline.reading.cells.numbers import is_blank, whole_number
-from pipeline.reading.cells.position_patterns import marks_of, place_in
+from pipeline.reading.cells.position_patterns import marks_of
 
 _IN_THE_YARD = re.compile(patterns.YARD_PREFIX, re.IGNORECASE)
 
@@ -201,16 +203,22 @@ def explained(found: re.Match[str]) -> str:
 def _from_positions(table: Table, named: Sequence[str]) -> Places:
     positions, places = table.cells["position"], Places([], [], [], [])
     example = None
+    # A yard has few bays, rows and tiers, so each is tidied once, and shared.
+    tidied = cache(lambda *labels: tuple(intern(label.strip()) for label in labels))
+    slots: list[tuple[str, ...]] = []
     for index, found in enumerate(split_positions(positions, table.profile.positions.forms)):
-        block, bay, row, tier = place_in(found, named[index]) if found else (None, "", "", "")
         if not found:
             places.odd[index] = positions[index], named[index]
-        elif block not in places.templates:
-            places.templates[block or ""], example = patterns.template_of(found), example or found
-        places.blocks.append(block and intern(block))
-        places.bays.append(intern(bay))
-        places.rows.append(intern(row))
-        places.tiers.append(intern(tier))
+            places.blocks.append(None)
+            slots.append(("", "", ""))
+            continue
+        block = (found["block"].strip() if "block" in found.re.groupindex else "") or named[index]
+        if block not in places.templates:
+            places.templates[block], example = patterns.template_of(found), example or found
+        places.blocks.append(intern(block))
+        slots.append(tidied(*found.group("bay", "row", "tier")))
+    for part, labels in enumerate((places.bays, places.rows, places.tiers)):
+        labels += map(itemgetter(part), slots)
     if example:
         table.reading.note(f"positions split as in {explained(example)}")
         table.disuse(*["block"] * bool(example.groupdict().get("block")))

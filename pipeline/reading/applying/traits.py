@@ -115,9 +115,9 @@ class Traits:
                 "it is of a reefer type and nothing says whether it is on power, so it is taken as "
                 "powered: a column such as Reqs Power would settle it",
             )
-        # Only the best evidence that the file has shows which bays have plugs.
+        # The file's best evidence shows which bays have plugs, but a guess alone never does.
         live = by_type & (typed.stated | typed.guessed)
-        best = powered.stated or powered.guessed & typed.rows or live or powered.guessed
+        best = powered.stated or powered.guessed & typed.rows or live
         rows = powered.rows | by_type
         return Marked(rows, rows - (best - denied - self.empty))
 
