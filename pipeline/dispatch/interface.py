@@ -36,6 +36,7 @@ def read_terminal(
     read = read_night([Path(snapshot)], ReadOptions(order=order, config=config, needs_order=False))
     if read.refusals:
         raise InputError("\n".join(dict.fromkeys(refusal.cause for refusal in read.refusals)))
+    assert read.config
     blocks, layout = [(own.block, own.settings) for own in read.blocks], read.config.terminal
     for block, _ in blocks:
         if layout and block.name not in layout.blocks:

@@ -22,7 +22,8 @@ _TRUST_BY_HOUR = 5
 
 
 def times_of_day(moments: Array) -> Array:
-    return (moments % DAY * len(_USUAL_DAY) // DAY).astype(np.intp)
+    indices: Array = (moments % DAY * len(_USUAL_DAY) // DAY).astype(np.intp)
+    return indices
 
 
 def age_classes(ages: Array) -> Array:

@@ -1,6 +1,5 @@
 """The fleet at one moment: what each block asks of it, and what a crane would lose by going."""
 
-from collections import ChainMap
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 from typing import NamedTuple
@@ -51,6 +50,7 @@ class Fleet:
                 self.crews.setdefault(crane.block, []).append(crane)
             elif crane.block:
                 self.standing.setdefault(crane.block, []).append(crane.place.bay)
+        self._occupied = self.crews.keys() | self.standing.keys()
         self._demands: dict[str, Demand] = {}
         self._called: dict[str, list[tuple[str | None, float]]] = {}
 
@@ -168,7 +168,7 @@ class Fleet:
                 and way.seconds + 2 * WIND_DOWN < crane.duty_left(self.now)
             )
 
-        longer = self.state.aisles.ways_through(*trip, ChainMap(self.crews, self.standing))  # type: ignore[arg-type]
+        longer = self.state.aisles.ways_through(*trip, self._occupied)
         direct = min(filter(is_open, self.state.aisles.ways(*trip)), default=None)
         return direct or min(filter(is_open, longer), default=None)
 
