@@ -50,7 +50,7 @@ function drawTerminal(pair, from, to) {
     for (const turns of drawnPair[side].ways) {
       turns.forEach((turn, index) => {
         const ends = [turn, turns[index + 1] ?? [to, turn[1], turn[2]]];
-        if (ends[0][0] < to && ends[1][0] > from) drawn[turn[3]] += `M${ends.map(([time, block, part]) => point(time, block, 0.1 + 0.8 * part)).join("L")}`;
+        if (ends[0][0] < to && ends[1][0] > from) drawn[turn[3]] += `M${ends.map(([time, block, part]) => point(time, block, 0.9 - 0.8 * part)).join("L")}`;
       });
     }
     return [...timeMarks(frame, from, to, pair[side].longest), ...queues, ...Object.entries(drawn).map(([name, d]) => svg("path", { d, class: name }))];
@@ -83,11 +83,11 @@ function drawAbove(canvas, trial, queues, now) {
   const place = (block, part) => [AISLE + data.terminal[block].column * (length + AISLE) + part * length, 30 + data.terminal[block].lane * pitch];
   const blocks = data.terminal.flatMap(({ name }, block) => {
     const [x, y] = place(block, 0);
-    const room = clamp(Math.floor(length / 10) - 3, 0, MOST_DOTS);
+    const room = clamp(Math.floor(length / 10) - 6, 0, MOST_DOTS);
     const dots = ["ships", "trucks"].flatMap((kind, index) => Array(queues[block][1 - index]).fill(kind));
     return [
       svg("rect", { x, y: y - 12, width: length, height: 24, class: "yard" }),
-      label(x + 4, y, name, "tick start"),
+      label(x + length, y + 23, name, "tick end"),
       ...dots.slice(0, room).map((kind, index) => svg("rect", { x: x + 10 * index, y: y + 19, width: 8, height: 8, rx: kind === "trucks" ? 4 : 0, class: `waiting ${kind}` })),
       label(x + 10 * room + 2, y + 23, dots.length > room ? `+${dots.length - room}` : "", "tick start"),
     ];
