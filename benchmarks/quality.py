@@ -52,7 +52,7 @@ def crane_times(
     _print_by_size(f"against {peer}", ratios, table, ".4f")
     _print_by_size("above the bound", {n: _gap(block) for n, block in ours.items()}, table, ".2%")
     first = fmean(b["crane_seconds"] / b["baseline_crane_seconds"] for b in ours.values())
-    print(f"  against the first plan: {first:.4f}")
+    print(f"  against the baseline: {first:.4f}")
     print(f"  proved optimal: {sum(bool(b['optimal']) for b in ours.values())} of {len(ours)}")
     _print_overrun(ours, time_limit)
     return ours

@@ -8,12 +8,14 @@ from collections.abc import Sequence
 from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
-from sqlalchemy import Connection, Row, delete, func, insert, select, update
+from sqlalchemy import Connection, Row, case, delete, func, insert, literal, select, update
 
-from pipeline.store.columns import clock, upsert
+from pipeline.store.columns import UtcTime, clock, upsert
 from pipeline.store.service_tables import EventRow, StepRow, TerminalRow, VisitRow
 
 LEASE = timedelta(seconds=3)
+# A new leader's first lease is longer, or two could take a large terminal from each other for ever.
+_RESTORING = timedelta(seconds=30)
 
 _NEWEST = select(func.max(TerminalRow.id)).correlate(None).scalar_subquery()
 
@@ -54,7 +56,11 @@ def take_lead(connection: Connection, leader: str) -> Row[Any] | None:
     now = clock(connection)
     is_free = (TerminalRow.leader == leader) | (TerminalRow.seen_at < now - LEASE)
     taken = update(TerminalRow).where(TerminalRow.id == _NEWEST, is_free)
-    taken = taken.values(leader=leader, term=TerminalRow.term + 1, seen_at=now)
+    until = case(
+        (TerminalRow.leader == leader, literal(now, UtcTime)),
+        else_=literal(now + _RESTORING, UtcTime),
+    )
+    taken = taken.values(leader=leader, term=TerminalRow.term + 1, seen_at=until)
     return connection.execute(taken.returning(TerminalRow.__table__)).first()
 
 

@@ -1,4 +1,4 @@
-"""Whatever the yard and the settings, a plan is legal and no worse than the first plan."""
+"""Whatever the yard and the settings, a plan is legal and no worse than the baseline."""
 
 from dataclasses import replace
 

@@ -104,6 +104,15 @@ def test_without_replay_its_own_clock_rules(serve, yard):
     assert (logged["time"][-6:], logged["event"]["time"]) == ("+08:00", PICKUP["time"])
 
 
+def test_it_ticks_by_itself_and_logs_the_tick(serve, yard):
+    service = serve(yard, "--replay")
+    service.handle(PICKUP | {"time": "2020-01-01T06:00:00"})
+    service.process.stop()
+    [logged, *_] = serve().client.get("/v1/events", params={"after": 1, "wait": 30}).json()
+    assert logged["event"]["kind"] == "tick"
+    assert datetime.fromisoformat(logged["time"]).year > 2020
+
+
 def test_a_nights_snapshot_corrects_the_yard_for_good(serve, yard, yardplan, kernels):
     service = serve(yard, "--replay")
     service.handle({"id": "t", "time": START.isoformat(), "kind": "tick"})

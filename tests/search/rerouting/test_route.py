@@ -37,7 +37,7 @@ def reroute(yard, times, run, container):
 
 
 def planned_yards(count, **size):
-    """Odd blocks that have a plan of at least one move, each with its settings and first plan."""
+    """Odd blocks that have a plan of at least one move, each with its settings and baseline."""
     for seed in range(count):
         block = odd_block(seed, rules=seed % 2 == 1, **size)
         settings = odd_settings(seed, objective="time", iterations=0)
