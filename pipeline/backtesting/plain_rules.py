@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from pipeline.backtesting.ground import Ground, GroundCrane, Order, Vehicle
 from pipeline.backtesting.plain_gate import place_for
-from pipeline.backtesting.plain_shares import Roster, Shares
+from pipeline.backtesting.plain_shares import Crews, Shares
 from pipeline.backtesting.policy import LEFT, Answer, Event
 from pipeline.backtesting.results import SHIPS
 from pipeline.backtesting.stacking import Stacking
@@ -41,7 +41,7 @@ class PlainRule:
             block: Stacking(ground, block, self._due, self._serving.values())
             for block in ground.yards
         }
-        self._roster = Roster(ground)
+        self._crews = Crews(ground)
 
     def handle(self, event: Event) -> Answer:
         self._now, place = event.time, None
@@ -52,9 +52,9 @@ class PlainRule:
         elif event.kind == LEFT:
             self._release(event.container)
         if event.unit:
-            shares = self._roster.shares(self._now)
+            shares = self._crews.shares(self._now)
             place = place_for(self._ground, self._stackings, shares, event.unit, event.kind)
-        return Answer(place, self._orders(), self._roster.next_change(self._now))
+        return Answer(place, self._orders(), self._crews.next_change(self._now))
 
     def _orders(self) -> Iterator[Order]:
         """One crane's step may clear the way for another, so all are asked until none begins."""
@@ -68,7 +68,7 @@ class PlainRule:
 
     def _candidates(self) -> Iterator[Order]:
         """Each holds only until another is begun."""
-        shares, wishes = self._roster.shares(self._now), dict[GroundCrane, Wish]()
+        shares, wishes = self._crews.shares(self._now), dict[GroundCrane, Wish]()
         free = [crane for crane in self._ground.cranes if crane.free_at <= self._now]
         for crane in free:
             if crane not in shares:

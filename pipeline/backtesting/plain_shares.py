@@ -23,7 +23,7 @@ class Share(NamedTuple):
 Shares = dict[GroundCrane, Share]
 
 
-class Roster:
+class Crews:
     def __init__(self, ground: Ground) -> None:
         self._ground, self._divided = ground, cache(self._divide)
         spells = (spell for crane in ground.cranes for spell in crane.hours)
