@@ -97,7 +97,7 @@ class Ground:
         """Put the cranes that are in a block on its rails, and give their numbers there."""
         holds = {crane: span for crane in self.cranes if (span := crane.holds(now).get(block))}
         numbers = {crane: n for n, crane in enumerate(sorted(holds, key=holds.__getitem__), 1)}
-        self.yards[block].rails.posts = {
+        self.yards[block].rails.states = {
             number: CraneState(crane.place, milliseconds(max(0, crane.free_at)), holds[crane])
             for crane, number in numbers.items()
         }

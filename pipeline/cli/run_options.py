@@ -2,7 +2,7 @@
 
 import functools
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 from sqlalchemy import Engine
@@ -10,7 +10,6 @@ from sqlalchemy import Engine
 from pipeline.cli.options import Command, planning_options, snapshot_date_option
 from pipeline.cli.tables import json_option
 from pipeline.files.faults import shown
-from pipeline.nightly.by_hand import RunRequest
 from pipeline.planfiles.writing import FORMATS
 from pipeline.reading.parsed import ParsedSnapshots, ReadOptions
 from pipeline.report.exporting import PlanFolder
@@ -19,6 +18,9 @@ from pipeline.store.database import open_database
 from pipeline.store.in_force import newest_run
 from pipeline.system.machine import usable_cores
 from pipeline.system.ready_by import read_ready_by
+
+if TYPE_CHECKING:
+    from pipeline.nightly.by_hand import RunRequest
 
 # The word that stands for a run's number.
 LATEST = "latest"
@@ -95,6 +97,9 @@ def new_run_options(command: Command) -> Command:
 
     @functools.wraps(command)
     def gather(options: ReadOptions, snapshot_date: object, **values: Any) -> Any:
+        # Imported here so that the commands which only look at runs start sooner.
+        from pipeline.nightly.by_hand import RunRequest
+
         asked = {name: values.pop(name) for name in ("label", "ready_by", "in_force")}
         return command(request=RunRequest(options=options, **asked), **values)
 
@@ -113,7 +118,7 @@ def folder_for(yard: ParsedSnapshots, out: Path | None, plan_format: str) -> Pla
     return folder
 
 
-def store(request: RunRequest, engine: Engine, yard: ParsedSnapshots, mode: str) -> int:
+def store(request: "RunRequest", engine: Engine, yard: ParsedSnapshots, mode: str) -> int:
     with engine.begin() as connection:
         run_id, notes = request.store(connection, yard, mode)
     for note in notes:

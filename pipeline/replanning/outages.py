@@ -28,7 +28,7 @@ def with_service(
         for other in yard.rails.in_the_way(crane, Span(bay, bay), 0):
             raise InputError(
                 f"crane {crane} cannot stand at bay {bay} while crane {other} is at bay "
-                f"{yard.rails.posts[other].place.bay}: cranes keep their order, "
+                f"{yard.rails.states[other].place.bay}: cranes keep their order, "
                 f"{yard.rails.gap} bays apart"
             )
         yard.rails.put(crane, yard.lane(bay))

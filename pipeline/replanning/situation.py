@@ -207,13 +207,13 @@ class Situation:
     def _phrase(self, event: Event, name: str) -> str:
         """An event in words, once it has been applied."""
         leaves = leaving(self.block, self.find(name)[1]) if event.kind == "delivered" else ""
-        post = self._yard().rails.place(event.crane) if event.crane else None
+        stands_at = self._yard().rails.place(event.crane) if event.crane else None
         return _PHRASES[event.kind].format(
             name=name,
             place=self._place(event),
             leaves=leaves,
             crane=event.crane,
-            stands=f", at bay {post.bay}" if post else "",
+            stands=f", at bay {stands_at.bay}" if stands_at else "",
         )
 
     def _place(self, event: Event) -> str:

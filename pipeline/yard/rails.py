@@ -79,16 +79,16 @@ class Rails:
 
     def __init__(self, places: Sequence[Stack | None], gap: int) -> None:
         self.gap = gap
-        self.posts = {
+        self.states = {
             crane: CraneState.standing(place) for crane, place in enumerate(places, 1) if place
         }
 
     def put(self, crane: int, place: Stack) -> None:
-        self.posts[crane] = CraneState.standing(place)
+        self.states[crane] = CraneState.standing(place)
 
     def place(self, crane: int) -> Stack | None:
-        post = self.posts.get(crane)
-        return post.place if post else None
+        own = self.states.get(crane)
+        return own.place if own else None
 
     def too_near(self, crane: int, span: Span, other: int, held: Span) -> bool:
         between = held.low - span.high if other > crane else span.low - held.high
@@ -96,14 +96,14 @@ class Rails:
 
     def in_the_way(self, crane: int, span: Span, at_ms: int) -> Iterator[int]:
         """The cranes that keep this one from holding those bays at that moment."""
-        for other, post in self.posts.items():
-            if other != crane and self.too_near(crane, span, other, post.holds(at_ms)):
+        for other, theirs in self.states.items():
+            if other != crane and self.too_near(crane, span, other, theirs.holds(at_ms)):
                 yield other
 
     def clear_ms(self, crane: int, span: Span) -> int:
         """When this crane is free, and every step that holds bays too near those has ended."""
         latest = 0
-        for other, post in self.posts.items():
-            if other == crane or self.too_near(crane, span, other, post.span):
-                latest = max(latest, post.free_ms)
+        for other, theirs in self.states.items():
+            if other == crane or self.too_near(crane, span, other, theirs.span):
+                latest = max(latest, theirs.free_ms)
         return latest

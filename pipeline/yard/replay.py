@@ -82,7 +82,7 @@ def illegal(seq: int, move: Move, fault: str) -> IllegalPlanError:
 def _place_cranes(yard: BlockState, jobs: Sequence[Job]) -> None:
     """A crane with no place of its own stands where its first job begins, from the outset."""
     for job in jobs:
-        if job.crane not in yard.rails.posts and 1 <= job.crane <= yard.settings.cranes:
+        if job.crane not in yard.rails.states and 1 <= job.crane <= yard.settings.cranes:
             yard.rails.put(job.crane, job.move.source)
 
 

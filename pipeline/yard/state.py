@@ -78,7 +78,7 @@ class BlockState:
             tiers = source_tier or TRUCK_TIER, target_tier or TRUCK_TIER
             effort = effort.plus(crane.lifts(*tiers, self.site.max_tiers))
         end_ms = start_ms + sum(effort)
-        self.rails.posts[job.crane] = CraneState(end, end_ms, span)
+        self.rails.states[job.crane] = CraneState(end, end_ms, span)
         self.effort, self.clock_ms = self.effort.plus(effort), start_ms
         times = start_ms / 1000, end_ms / 1000
         return Step(name, source, source_tier, target, target_tier, *times, job.crane)
@@ -158,7 +158,7 @@ class BlockState:
         return None
 
     def _crane_fault(self, job: Job) -> str | None:
-        crane, cranes, posts = job.crane, self.settings.cranes, self.rails.posts
+        crane, cranes, states = job.crane, self.settings.cranes, self.rails.states
         if not 1 <= crane <= cranes:
             return f"it is given to crane {crane}, but the block has {cranes} (--cranes)"
         if crane in self.site.cranes_out:
@@ -167,15 +167,15 @@ class BlockState:
             return None
         start_ms = self.start_ms(job)
         starts, latest_ms = f"it starts at {start_ms / 1000:,.1f} s", start_ms + self.slack_ms
-        if crane in posts and latest_ms < posts[crane].free_ms:
-            return f"{starts}, but crane {crane} works until {posts[crane].free_ms / 1000:,.1f} s"
+        if crane in states and latest_ms < states[crane].free_ms:
+            return f"{starts}, but crane {crane} works until {states[crane].free_ms / 1000:,.1f} s"
         if latest_ms < self.clock_ms:
             return f"{starts}, before the step that comes ahead of it"
         span = self.span(job)
         for other in self.rails.in_the_way(crane, span, latest_ms):
             return (
                 f"{starts} and takes crane {crane} over {_bays(span)}, while crane {other} holds "
-                f"{_bays(posts[other].holds(latest_ms))}: cranes must keep their order, "
+                f"{_bays(states[other].holds(latest_ms))}: cranes must keep their order, "
                 f"{self.rails.gap} bays apart (--crane-gap)"
             )
         return None

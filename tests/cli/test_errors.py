@@ -124,7 +124,7 @@ def test_status_and_report_import_only_what_they_use(yardplan, redis_server):
     yardplan.use(broker=redis_server.url)
     yardplan("submit", "yard.csv")
     heavy = {"alembic", "celery", "jinja2", "numpy", "openpyxl", "redis", "rich.progress"}
-    unused = {"pipeline.store.plans", "sqlalchemy.dialects.postgresql.base"}
+    unused = {"pipeline.store.plans", "pydantic"}
     for command in ("status", "status 1", "report"):
         lines = yardplan(*command.split(), env={"PYTHONPROFILEIMPORTTIME": "1"}).stderr.splitlines()
         imported = {line.rpartition("|")[2].strip() for line in lines}

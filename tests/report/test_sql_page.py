@@ -71,7 +71,8 @@ def fill(url, folder):
     store_history(engine, worked(block, plan, settings.crane, 0)[:-2])
     lines = (WEEK / "traffic.csv").read_text().splitlines(keepends=True)
     trucks = [line for line in lines[1:] if "booking" not in line]
-    (folder / "traffic.csv").write_text("".join([lines[0], *trucks[:8]]))
+    by_ship = [line.replace("delivery", "discharge").replace("pickup", "load") for line in trucks]
+    (folder / "traffic.csv").write_text("".join([lines[0], *trucks[:6], *by_ship[6:8]]))
     yardplan = Yardplan(folder)
     yardplan.use(database=url)
     yardplan("backtest", WEEK / "yard.csv", "--traffic", "traffic.csv")

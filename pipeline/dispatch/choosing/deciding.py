@@ -165,9 +165,9 @@ class BlockDecision:
     def _open_bays(self, crane: int, reserved: list[Reservation]) -> Array:
         """Those of its share that a crane can go to now, without being in another's way."""
         yard, share = self.yard, self.block.shares.share[crane]
-        if len(yard.rails.posts) == 1:
+        if len(yard.rails.states) == 1:
             return share
-        own = yard.rails.posts[crane].place.bay
+        own = yard.rails.states[crane].place.bay
         clear = [is_clear(yard, crane, Span.over(own, bay), reserved) for bay in yard.site.bays]
         bays: Array = share & clear
         return bays

@@ -21,9 +21,9 @@ def parking(state: DispatchState, crane: YardCrane) -> Proposal | None:
     yard, number, bays = block.yard, block.number_of(crane), np.array(block.trips.bays)
     ends, gap = rail_ends(yard.site, yard.settings), yard.settings.crane_gap or 0
     spots = (
-        {False: max(ends.low, yard.site.bays[0] - gap)} if number == min(yard.rails.posts) else {}
+        {False: max(ends.low, yard.site.bays[0] - gap)} if number == min(yard.rails.states) else {}
     )
-    if number == max(yard.rails.posts):
+    if number == max(yard.rails.states):
         spots[True] = min(ends.high, yard.site.bays[-1] + gap)
     if not spots:
         return None

@@ -49,7 +49,7 @@ def giving_way(
     yard: BlockState, crane: int, reserved: Sequence[Reservation], now: float
 ) -> Job | None:
     """The shortest travel that takes a crane clear of what others reserve, if it is not."""
-    place = yard.rails.posts[crane].place
+    place = yard.rails.states[crane].place
     edges = [
         (span.high if other < crane else span.low) + yard.rails.gap * (crane - other)
         for other, span in in_conflict(yard, crane, Span.over(place.bay), reserved)
@@ -65,14 +65,14 @@ def hindrance(block: BlockWork, crane: int, busy: Mapping[int, float]) -> list[f
     rails, shares, figures = block.yard.rails, block.shares, block.yard.settings.crane
     masks = zip(shares.reach[crane].tolist(), shares.share[crane].tolist(), strict=True)
     seconds = [policy.ABROAD * (not own) if reached else math.inf for reached, own in masks]
-    here = rails.posts[crane].place.bay
+    here = rails.states[crane].place.bay
     for other in sorted(busy.keys() - {crane}):
-        post, wait = rails.posts[other], max(0.0, busy[other] - busy[crane])
+        theirs, wait = rails.states[other], max(0.0, busy[other] - busy[crane])
         for index, bay in enumerate(block.trips.bays):
             span = Span.over(here, bay)
-            if rails.too_near(crane, span, other, Span.over(post.place.bay)):
+            if rails.too_near(crane, span, other, Span.over(theirs.place.bay)):
                 clear = bay + rails.gap * (other - crane)
-                seconds[index] += wait + 2 * figures.gantry_ms(post.place.bay, clear) / 1000
-            elif wait and rails.too_near(crane, span, other, post.span):
+                seconds[index] += wait + 2 * figures.gantry_ms(theirs.place.bay, clear) / 1000
+            elif wait and rails.too_near(crane, span, other, theirs.span):
                 seconds[index] += wait
     return seconds

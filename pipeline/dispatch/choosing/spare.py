@@ -90,7 +90,7 @@ def errand_before(
 
     That is so in a quiet hour before a rush, when every second saved is saved for a whole queue.
     """
-    trips, place = placer.trips, placer.yard.rails.posts[own.job.crane].place
+    trips, place = placer.trips, placer.yard.rails.states[own.job.crane].place
     if seconds_left < trips.top_lifts:
         return None
     # A delivery's truck that has no bay yet can be sent to wherever the crane then is.

@@ -100,14 +100,14 @@ class BlockWork:
             numbered[0 if is_below else max(numbered, default=1) + 1] = crane
         yard.clock_ms = now_ms = milliseconds(now)
         # A step holds its bays until it is reported, however late that is.
-        yard.rails.posts = {
+        yard.rails.states = {
             number: CraneState(crane.place, now_ms + bool(crane.step), crane.holds(name))
             for number, crane in numbered.items()
         }
 
     def number_of(self, crane: YardCrane) -> int:
-        posts = self.yard.rails.posts.items()
-        return next(n for n, post in posts if post.span == crane.holds(self.name))
+        states = self.yard.rails.states.items()
+        return next(n for n, theirs in states if theirs.span == crane.holds(self.name))
 
     def _keep_shares(self, numbered: dict[int, YardCrane]) -> None:
         yard, count = self.yard, max(1, len(numbered))
