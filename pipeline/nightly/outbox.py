@@ -21,7 +21,8 @@ from pipeline.store.plans import load_plan
 from pipeline.store.runs import find_run
 from pipeline.yard.errors import IllegalPlanError
 
-_LIST = "in-force.json"
+# With no ending, so that a reader who takes *.json gets only summaries.
+_LIST = "IN-FORCE"
 _SUPERSEDED_LISTED = timedelta(days=2)
 
 log = logging.getLogger(__name__)

@@ -43,7 +43,7 @@ class Terminal:
     def outbox(self):
         """The files that it lists as in force, and as superseded."""
         self.yardplan(*ONCE, *QUICK)
-        lists = json.loads((self.yardplan.folder / "outbox/in-force.json").read_text())
+        lists = json.loads((self.yardplan.folder / "outbox/IN-FORCE").read_text())
         return [[line["file"] for line in lists[key]] for key in ("in_force", "superseded")]
 
     def troubles(self):
