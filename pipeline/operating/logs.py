@@ -15,7 +15,7 @@ class _SafeFormatter(logging.Formatter):
         record.message = " ".join(record.getMessage().strip().splitlines())
         record.asctime = self.formatTime(record, "%Y-%m-%d %H:%M:%S")
         text = self.formatMessage(record)
-        kinds = type(record.exc_info and record.exc_info[1]).__mro__
+        kinds = ((record.exc_info and record.exc_info[0]) or Exception).__mro__
         if record.exc_info and _NOT_BUGS.isdisjoint(kind.__name__ for kind in kinds):
             text += f"\n{self.formatException(record.exc_info)}"
         return inert(hide_passwords(text), lines=True)

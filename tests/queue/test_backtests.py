@@ -30,7 +30,7 @@ def test_cancelled_retried_and_its_worker_killed_it_gives_the_same_figures(site,
     assert [{key: trial[key] for key in here[0]} for trial in trials] == here
     assert site.value(f"SELECT losses FROM tasks WHERE id = {task_id}") == 1
     assert site.count("backtest_trucks") == 3 * queued["trucks"]
-    assert site.value("SELECT patience_minutes FROM backtest_trials WHERE NOT errands") == 7.5
+    assert site.value("SELECT patience_minutes FROM backtest_trials WHERE errands = 0") == 7.5
     assert site.count("run_summary") == 0
     manual = (pytestconfig.rootpath / "docs" / "backtest.md").read_text()
     assert all(map(site.rows, re.findall(r"```sql\n(.*?)```", manual, re.S)))
