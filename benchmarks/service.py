@@ -40,7 +40,7 @@ def timed(handle: Callable[[Message], object], events: list[Message]) -> list[fl
 
 
 def under_load(service: Service, events: list[Message], night: list[Path]) -> list[float]:
-    """Half the pages show nights and half the yard, and one upload follows another."""
+    """Half the pages show nights and half the yard, and a night is uploaded every few seconds."""
     over = threading.Event()
 
     def look(number: int) -> None:
@@ -50,7 +50,7 @@ def under_load(service: Service, events: list[Message], night: list[Path]) -> li
             client.get(("/", "/yard")[number % 2]).raise_for_status()
 
     def upload() -> None:
-        while not over.is_set():
+        while not over.wait(_REFRESH_SECONDS):
             service.upload("/v1/runs", *night, label=time.time()).raise_for_status()
 
     threads = [threading.Thread(target=look, args=(number,)) for number in range(_PAGES)]
@@ -77,8 +77,8 @@ def restart_seconds(service: Service, engine: Engine, last: Message, logged: int
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--vehicles", type=int, default=500)
-    parser.add_argument("--logged", type=int, default=2_000_000, help="events in the year's log")
+    parser.add_argument("--vehicles", type=int, default=300)
+    parser.add_argument("--logged", type=int, default=1_000_000, help="events in the year's log")
     given = parser.parse_args()
     with (
         tempfile.TemporaryDirectory() as folder,

@@ -13,9 +13,11 @@ from pydantic import BaseModel
 from sqlalchemy import Engine
 
 from pipeline.nightly.by_hand import RunRequest
+from pipeline.operating.status import hindrance, overview
 from pipeline.store import requests
 from pipeline.store.database import open_database
 from pipeline.store.dispatched import feed_history
+from pipeline.store.event_log import leader_name
 from pipeline.store.in_force import Entry
 from pipeline.store.plans import load_plan
 from pipeline.store.progress import block_states
@@ -28,6 +30,8 @@ from pipeline.yard.errors import InputError
 
 if TYPE_CHECKING:
     from pipeline.queue.broker import Broker
+
+_RUNS_SHOWN = 6
 
 log = logging.getLogger(__name__)
 
@@ -125,6 +129,20 @@ def report(run_id: int) -> str:
 
     with steady_view(_engine()) as connection:
         return run_page(connection, run_id)
+
+
+def tonight() -> dict[str, Any]:
+    """What the Nights page shows, but for its trend."""
+    with steady_view(_engine()) as connection:
+        seen = overview(connection, _RUNS_SHOWN)
+        hindrances = {hindrance(connection, run) for run in seen["runs"]} - {None}
+        run_ids = {block["run"] for block in (seen["night"] or {}).get("blocks", ())} - {None}
+        states = [block for run_id in run_ids for block in block_states(connection, run_id)]
+        return seen | {
+            "has_terminal": bool(leader_name(connection)),
+            "hindrances": sorted(map(str, hindrances)),
+            "states": {(block.run_id, block.name): block for block in states},
+        }
 
 
 def trend() -> str:

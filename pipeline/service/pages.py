@@ -1,8 +1,7 @@
 """The two pages, and signing in. Their buttons call the same routes as any other client."""
 
-import time
 from datetime import datetime
-from functools import cache, lru_cache
+from functools import cache
 from http import HTTPStatus
 from importlib.resources import files
 from typing import Annotated, Any
@@ -12,26 +11,22 @@ from fastapi.responses import HTMLResponse, RedirectResponse
 from jinja2 import Environment, PackageLoader
 from starlette.exceptions import HTTPException
 
-from pipeline.operating.status import hindrance, overview
 from pipeline.report import templating
 from pipeline.service import dispatch_routes
 from pipeline.service.access import COOKIE, SESSION_SECONDS
 from pipeline.service.leader import NoTerminalError, NotLeadingError
 from pipeline.service.problems import problem, status_and_cause
-from pipeline.service.site import Site, TheSite
-from pipeline.store.event_log import leader_name
-from pipeline.store.progress import block_states
-from pipeline.store.reporting import steady_view
+from pipeline.service.site import TheSite
 
 _PAGES = ("/", "/yard")
-_RUNS_SHOWN = 6
 
 router = APIRouter(include_in_schema=False)
 
 
 @router.get("/")
-def nights(request: Request, site: TheSite) -> Response:
-    return _page(request, "nights", trend=site.trend(), **_tonight(site, int(time.monotonic())))
+async def nights(request: Request, site: TheSite) -> Response:
+    trend = site.trend()
+    return _page(request, "nights", trend=trend, **await site.tonight())
 
 
 @router.get("/yard")
@@ -83,22 +78,6 @@ def refusal(request: Request, error: Exception) -> Response:
         return problem(error)
     status, cause = status_and_cause(error)
     return _page(request, "signing_in", status, cause=cause * (path == "/session"))
-
-
-@lru_cache(maxsize=1)
-def _tonight(site: Site, second: int) -> dict[str, Any]:
-    """Read once a second at most, so that many open pages cost what one does."""
-    with steady_view(site.engine) as connection:
-        seen = overview(connection, _RUNS_SHOWN)
-        has_terminal = bool(leader_name(connection))
-        hindrances = {hindrance(connection, run) for run in seen["runs"]} - {None}
-        run_ids = {block["run"] for block in (seen["night"] or {}).get("blocks", ())} - {None}
-        states = [block for run_id in run_ids for block in block_states(connection, run_id)]
-    return seen | {
-        "has_terminal": has_terminal,
-        "hindrances": sorted(map(str, hindrances)),
-        "states": {(block.run_id, block.name): block for block in states},
-    }
 
 
 def _page(request: Request, name: str, status: int = HTTPStatus.OK, **values: Any) -> Response:

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from fastapi import Depends, Request
 from sqlalchemy import Engine
@@ -26,7 +26,7 @@ from pipeline.store.requests import unfinished_local_runs
 from pipeline.store.runs import reopen_run
 from pipeline.yard.errors import YardplanError
 
-_BEAT_SECONDS, _CHORE_SECONDS, _TREND_SECONDS = 0.5, 3, 15
+_BEAT_SECONDS, _CHORE_SECONDS, _TONIGHT_SECONDS, _TREND_SECONDS = 0.5, 3, 1, 15
 # A large terminal's comparison with its plans is slow, and must leave the machine to the rest.
 _REST_FOR_EACH_SECOND_OF_WORK = 3
 
@@ -40,9 +40,11 @@ class Site:
     leader: Leader
     # For an upload that brings no config.
     config: Path | None
-    helpers: Processes = field(default_factory=lambda: Processes(2))
+    helpers: Processes = field(default_factory=lambda: Processes(3))
     planners: Processes = field(default_factory=lambda: Processes(4))
     _planning: dict[int, Future[None]] = field(default_factory=dict)
+    _tonight: Future[dict[str, Any]] = field(default_factory=Future)
+    _tonight_due: float = 0
     _trend: str = ""
     _trend_due: float = 0
 
@@ -60,6 +62,18 @@ class Site:
 
         self._planning[run_id] = planning = self.planners.submit(jobs.plan_here, run_id)
         planning.add_done_callback(ended)
+
+    async def tonight(self) -> dict[str, Any]:
+        """All open pages share one reading, and the next begins a second after it has ended."""
+
+        def read(_: object) -> None:
+            self._tonight_due = time.monotonic() + _TONIGHT_SECONDS
+
+        if self._tonight_due < time.monotonic():
+            self._tonight, self._tonight_due = self.helpers.submit(jobs.tonight), math.inf
+            self._tonight.add_done_callback(read)
+        # A page that is closed must not cancel it for the others.
+        return await asyncio.shield(asyncio.wrap_future(self._tonight))
 
     def trend(self) -> str:
         """As last drawn: a page that waited for it would hold a thread that events need."""

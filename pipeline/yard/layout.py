@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import chain
 from operator import attrgetter
 
 from pipeline.yard.block import Block, Container, Rules, Stack
@@ -167,10 +168,12 @@ def _with_zones(
         if given is not None:
             return frozenset(given)
         has_mark, guessed = attrgetter(mark), doubtful.get(mark, ())
+        if not any(map(has_mark, chain.from_iterable(piles.values()))):
+            return None
         marked = {u.name: at.bay for at, pile in piles.items() for u in filter(has_mark, pile)}
         bays = frozenset(bay for name, bay in marked.items() if name not in guessed)
         homes.update((name, bay) for name, bay in marked.items() if bay not in bays)
-        return bays if marked else None
+        return bays
 
     return replace(
         rules,

@@ -1,8 +1,8 @@
 """Each unit's length and marks, from what its cells mean. Any column's yes counts."""
 
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields, replace
 from itertools import repeat
 from typing import NamedTuple
 
@@ -57,8 +57,14 @@ class Traits:
         marked = self.reefer.rows, self.hazardous.rows, self.oog, self.empty
         everyone, classes = range(len(names)), self._classes()
         flags = (map(rows.__contains__, everyone) if rows else repeat(False) for rows in marked)
-        hazards = map(classes.get, everyone, repeat(())) if classes else repeat(())
-        return list(map(Container, names, priorities, self.lengths, *flags, hazards))
+        units = list(map(Container.__new__, repeat(Container, len(names))))
+        # A field at a time, in C. Calling the frozen class would be a tenth of all the reading.
+        columns = names, priorities, self.lengths, *flags, repeat(())
+        for own, column in zip(fields(Container), columns, strict=True):
+            deque(map(getattr(Container, own.name).__set__, units, column), maxlen=0)
+        for index, imdg_classes in classes.items():
+            units[index] = replace(units[index], imdg_classes=imdg_classes)
+        return units
 
     def _lengths(self) -> Iterable[int | None]:
         for column in self.table.of("length", "teu")[:1]:
