@@ -84,11 +84,9 @@ def trials_of(
     repeats = choices.repeats or (USUAL_REPEATS if layout else 1)
     if repeats > 1 and not layout:
         raise InputError("--repeats needs a [terminal] in the config: a block's times never vary")
-    counts, percents, minutes = map(
-        _each, (choices.cranes, choices.appointments, choices.housekeeping)
-    )
+    counts, percents = _each(choices.cranes), _each(choices.appointments)
     policies: list[tuple[str, float | None]] = [(r, 0.0) for r in RULES if r in choices.against]
-    policies += [(YARDPLAN, each) for each in minutes]
+    policies += [(YARDPLAN, each) for each in _each(choices.housekeeping)]
     total = len(traffic.entries) * len(counts) * len(percents) * len(policies) * repeats
     if total > MAX_TRIALS:
         raise InputError(

@@ -68,8 +68,9 @@ def _insert_trial(connection: Connection, trial: Trial, source: str, run: dict[s
 
 def _insert_traffic(connection: Connection, run_id: int, traffic: Traffic, last: Trial) -> None:
     """The `last` trial is the dispatcher's, and so has each block's own minutes of spare work."""
-    played = (entry for entries in traffic.entries.values() for entry in entries)
-    by_ship = Counter(v.kind in SHIPS for v in (*played, *traffic.left_out) if v.kind != BOOKING)
+    kinds = [entry.kind for entries in traffic.entries.values() for entry in entries]
+    kinds += [vehicle.kind for vehicle in traffic.left_out]
+    by_ship = Counter(kind in SHIPS for kind in kinds if kind != BOOKING)
     backtest = insert(BacktestRow).values(
         run_id=run_id,
         source=traffic.source,

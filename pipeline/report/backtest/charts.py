@@ -117,8 +117,10 @@ def _paths(
 
 def _terminal(trial: Trial) -> list[dict[str, Any]] | None:
     """Its blocks by their numbers, each with its place on the ground and its end bays."""
+    if not trial.layout:
+        return None
     ends = {block.name: (block.bays[0], block.bays[-1]) for block, _ in trial.blocks}
-    return trial.layout and [
+    return [
         {"name": inert(name), "lane": lane, "column": column, "bays": ends[name]}
         for lane, names in enumerate(trial.layout.lanes)
         for column, name in enumerate(names)
