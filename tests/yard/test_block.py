@@ -4,6 +4,7 @@ import pytest
 
 from pipeline.yard.crane import Crane
 from pipeline.yard.errors import InputError
+from pipeline.yard.layout import Layout, make_block
 from pipeline.yard.settings import Settings
 from tests.yard.sketch import sketch
 
@@ -57,3 +58,9 @@ def test_a_bad_crane_figure_is_refused(figure):
 def test_a_bad_setting_is_refused(setting):
     with pytest.raises(InputError, match=next(iter(setting))):
         Settings(**setting)
+
+
+def test_an_empty_blocks_bays_take_the_lengths_that_the_site_gives():
+    rules = make_block("B", {}, Layout(bays={1: [20], 2: [40], 3: [], 6: []}, ground=True)).rules
+    assert rules.bay_lengths == {1: {20}, 2: {40}, 3: {20}, 6: {40}}
+    assert make_block("B", {}, Layout(bays={1: [], 2: []})).rules.bay_lengths is None
