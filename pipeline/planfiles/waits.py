@@ -1,7 +1,8 @@
 """Which steps of other cranes a driver must wait for, so that a plan is safe without a clock.
 
-Drivers who keep their own order and these waits keep the gap and the trucks' order, however late
-any of them is. The plan's own times satisfy every wait, so the waits cannot lock each other.
+Drivers who keep their own order and these waits keep the gap, the trucks' order and the segregation
+rule, however late any of them is. The plan's own times satisfy every wait, so the waits cannot lock
+each other.
 """
 
 from bisect import bisect_left
@@ -12,6 +13,7 @@ from dataclasses import dataclass, field
 from pipeline.yard.block import Block
 from pipeline.yard.plan import RETRIEVE, Plan
 from pipeline.yard.rails import Rails, Span
+from pipeline.yard.replay import clearings
 
 # A step of each of some cranes: its number in the plan, by the crane's.
 Marks = Mapping[int, int]
@@ -55,7 +57,7 @@ def crane_words(cranes: Iterable[int]) -> str:
 
 
 def _in_the_way(block: Block, plan: Plan) -> Iterator[Marks]:
-    """For each step, the cranes' last steps before it that are too near, or end housekeeping."""
+    """For each step, the cranes' last that are too near, clear its way, or end housekeeping."""
     rails = Rails((), plan.crane_gap or 0)
     bays = {crane: place.bay for crane, place in enumerate(block.crane_starts, 1) if place}
     # By crane, the last step that reached each bay. Only a span's ends can be nearest to another.
@@ -66,10 +68,12 @@ def _in_the_way(block: Block, plan: Plan) -> Iterator[Marks]:
         for seq, s in enumerate(plan.steps[: plan.housekeeping_steps], 1)
         if s.duration_ms
     }
+    cleared = clearings(block, plan.steps)
     for seq, step in enumerate(plan.steps, 1):
         crane, source, end = step.crane, step.source.bay, (step.target or step.source).bay
         span = Span.over(bays.get(crane, source), source, end)
         marks = dict(housekeeping) if seq > plan.housekeeping_steps else {}
+        marks |= {c: max(last, marks.get(c, 0)) for c, last in next(cleared).items()}
         for other in reached.keys() - {crane}:
             for bay, last in reached[other].items():
                 if last > marks.get(other, 0) and rails.too_near(

@@ -46,7 +46,10 @@ class CranesReviser:
     def retime(self, plan: Plan) -> Plan:
         """The same lists, but without the waits for steps that have been done ahead of time."""
         jobs = [Job(step.move, step.crane) for step in self._by_ends(plan.steps)]
-        timed = share_out(self.block, self.settings, jobs, plan.housekeeping_moves)
+        try:
+            timed = share_out(self.block, self.settings, jobs, plan.housekeeping_moves)
+        except NoPlanError:
+            return plan
         saving = self._score(plan)[1] - self._score(timed)[1]
         return timed if saving > change_seconds(self.block, self.settings) else plan
 

@@ -1,4 +1,4 @@
-"""A run as plain JSON values. docs/commands.md promises these keys."""
+"""A run as plain JSON values. docs/reports.md promises these keys."""
 
 from collections import Counter
 from collections.abc import Sequence

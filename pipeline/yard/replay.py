@@ -1,12 +1,15 @@
 """Replays moves against a block: the one way to get a plan."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 
-from pipeline.yard.block import Block
+from pipeline.yard.block import Block, Stack
 from pipeline.yard.crane import milliseconds
 from pipeline.yard.errors import IllegalPlanError, require_number
 from pipeline.yard.plan import RELOCATE, RETRIEVE, Job, Move, Plan, Step
+from pipeline.yard.rules import must_be_apart
+from pipeline.yard.segregation import near
 from pipeline.yard.settings import Settings
 from pipeline.yard.state import BlockState
 
@@ -47,6 +50,7 @@ def replay_in(yard: BlockState, moves: Iterable[Move | Job], housekeeping_moves:
         order.note(seq, step)
         steps.append(step)
     order.finish()
+    require_cleared(yard, steps)
     relocated = [step for step in steps if step.action == RELOCATE]
     return Plan(
         steps=tuple(steps),
@@ -73,6 +77,32 @@ def block_after(block: Block, steps: Sequence[Step], settings: Settings) -> Bloc
     for job in jobs:
         yard.take(job)
     return yard.block()
+
+
+def clearings(block: Block, steps: Sequence[Step]) -> Iterator[dict[int, int]]:
+    """For each step, by crane, the last step before it that took clashing goods from its way."""
+    units = {unit.name: unit for unit in block if unit.hazardous}
+    lifted: dict[Stack, list[tuple[int, Step]]] = defaultdict(list)
+    for seq, step in enumerate(steps, 1):
+        unit = units.get(step.container)
+        around = near(block, step.target) if unit and step.target else ()
+        yield {
+            other.crane: earlier
+            for earlier, other in sorted(lift for stack in around for lift in lifted[stack])
+            if other.container != step.container
+            and must_be_apart(block.rules, units[step.container], units[other.container])
+        }
+        if unit:
+            lifted[step.source].append((seq, step))
+
+
+def require_cleared(yard: BlockState, steps: Sequence[Step]) -> None:
+    """The piles show a step as done once it starts, but goods are gone only when it has ended."""
+    for seq, (step, cleared) in enumerate(zip(steps, clearings(yard.site, steps), strict=True), 1):
+        for other in (steps[earlier - 1] for earlier in cleared.values()):
+            if milliseconds(step.start_seconds) + yard.slack_ms < milliseconds(other.end_seconds):
+                fault = f"it starts before crane {other.crane} has taken {other.container} away"
+                raise illegal(seq, step.move, f"{fault}, which it clashes with (segregation rule)")
 
 
 def illegal(seq: int, move: Move, fault: str) -> IllegalPlanError:

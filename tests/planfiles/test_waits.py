@@ -12,7 +12,8 @@ from pipeline.planfiles.waits import waits_of
 from pipeline.planfiles.writing import write_plan
 from pipeline.reading.parsed import ParsedSnapshots, ReadBlock
 from testbed.yards import random_block
-from yardplan import Crane, Settings, plan_block
+from tests.yard.sketch import move, sketch
+from yardplan import Crane, IllegalPlanError, Job, Settings, plan_block, replay
 
 SETTINGS = Settings(iterations=100, crane=Crane(trolley_seconds=1.234, hoist_seconds=2.77))
 
@@ -79,3 +80,17 @@ def test_a_file_with_times_rounded_to_a_tenth_is_legal(planned, tmp_path):
     (verdict,), warnings = verify_plan(path, ParsedSnapshots([ReadBlock(block, settings, "")]))
     assert (verdict.error, warnings) == (None, [])
     assert verdict.plan.makespan_seconds == pytest.approx(plan.makespan_seconds, abs=0.051)
+
+
+def test_dangerous_goods_wait_until_another_crane_has_taken_their_foes_away():
+    stacks = {2: "f1/3./40 | ", 6: "a2/40 | ", 10: " | ", 14: "b3/40 x/5.1/40 | "}
+    block, settings = sketch(stacks, max_tiers=2, zones=False), Settings(cranes=2, crane_gap=4)
+
+    def plan(start):
+        first = Job(move("f", (2, 1)), 1, 0), Job(move("x", (14, 1), (6, 2)), 2, start)
+        rest = Job(move("a", (6, 1)), 2), Job(move("b", (14, 1)), 2)
+        return replay(block, [*first, *rest], settings)
+
+    assert waits_of(block, plan(100))[1].start_after == {1: 1}
+    with pytest.raises(IllegalPlanError, match=r"move 2 \(x\): .* before crane 1 has taken f away"):
+        plan(10)

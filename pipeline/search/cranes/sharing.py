@@ -142,7 +142,7 @@ def _first_safe(group: CraneGroup, *schedules: CraneSchedule) -> CraneSchedule:
     """For moves that keep classes apart only in some orders, of which the clock knows nothing."""
     block = group.problem.block
     for schedule in schedules:
-        if keeps_apart(block, (job.move for job in timetable(group, group.time(schedule)))):
+        if keeps_apart(block, group.settings, timetable(group, group.time(schedule))):
             return schedule
     raise NoPlanError(
         f"no way was found for the cranes of block {block.name} to share its moves and keep the "

@@ -15,6 +15,7 @@ from pipeline.search.shared.kernel import Array
 from pipeline.search.shared.problem import Problem
 from pipeline.search.shared.separation import keeps_apart
 from pipeline.yard.crane import milliseconds
+from pipeline.yard.plan import Job
 from pipeline.yard.settings import Settings
 
 # With `--objective moves`, the part of the budget that counts moves and ignores travel.
@@ -61,5 +62,5 @@ def improve(
         schedule, share = for_moves(counting, len(plan)), budget.part(_COUNTING_SHARE)
         plan, spent = anneal(yard, counting, schedule, plan, dice, share, floor)
     plan, more = anneal(yard, times, timing, plan, dice, budget.part(1, spent), least_ms, later)
-    is_safe = is_settled or keeps_apart(block, problem.decode(plan))
+    is_safe = is_settled or keeps_apart(block, settings, map(Job, problem.decode(plan)))
     return plan if is_safe else start, spent + more

@@ -14,17 +14,14 @@ from itertools import combinations
 
 from pipeline.search.shared.ground import ceded_ground
 from pipeline.yard.block import Block, Container, Stack, blocking
+from pipeline.yard.errors import IllegalPlanError
 from pipeline.yard.imdg import Hazard
-from pipeline.yard.plan import Move
-from pipeline.yard.rules import (
-    bay_objection,
-    hazard_of,
-    kind_of,
-    must_be_apart,
-    objection,
-    segregation_objection,
-)
+from pipeline.yard.plan import Job
+from pipeline.yard.replay import require_cleared
+from pipeline.yard.rules import bay_objection, hazard_of, kind_of, must_be_apart, objection
 from pipeline.yard.segregation import near
+from pipeline.yard.settings import Settings
+from pipeline.yard.state import BlockState
 
 # The stacks that each container in the way may choose, before the rest go by need.
 _CHOICES = 3
@@ -44,16 +41,13 @@ def has_clashes(block: Block) -> bool:
     return any(must_be_apart(block.rules, *pair) for pair in combinations(samples.values(), 2))
 
 
-def keeps_apart(block: Block, moves: Iterable[Move]) -> bool:
-    """Whether moves that are legal otherwise also keep the segregation rule, in this order."""
-    piles = defaultdict(list, {stack: list(pile) for stack, pile in block.stacks.items()})
-    for name, source, target in moves:
-        if name:
-            unit = piles[source].pop()
-            if target and segregation_objection(block, piles, unit, target):
-                return False
-            if target:
-                piles[target].append(unit)
+def keeps_apart(block: Block, settings: Settings, jobs: Iterable[Job]) -> bool:
+    """Whether jobs that are legal otherwise also keep the segregation rule, at these times."""
+    yard = BlockState(block, settings)
+    try:
+        require_cleared(yard, [yard.take(job) for job in jobs])
+    except IllegalPlanError:
+        return False
     return True
 
 
