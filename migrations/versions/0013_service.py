@@ -86,6 +86,7 @@ def upgrade() -> None:
         sa.Column("ended_seconds", sa.Double),
     )
     for table in ("terminal_events", "terminal_steps", "terminal_visits"):
-        op.create_index(f"ix_{table}_container", table, ["container"])
+        op.create_index(f"ix_{table}_container", table, ["terminal_id", "container", "seq"])
+    op.create_index("ix_terminal_steps_outcome", "terminal_steps", ["terminal_id", "outcome"])
     op.execute(f"CREATE VIEW dispatch_steps AS {_STEPS}")
     op.execute(f"CREATE VIEW dispatch_waits AS {_WAITS}")

@@ -33,15 +33,16 @@ class Words(TypeDecorator[str]):
         return value and _UNSTORABLE.sub("\N{REPLACEMENT CHARACTER}", value)
 
 
-_NOW = {
-    "sqlite": select(func.strftime("%Y-%m-%d %H:%M:%f", "now", type_=UtcTime)),
-    "postgresql": select(func.clock_timestamp(type_=UtcTime)),
+# By dialect. SQLite compares times as texts, so this has the six decimals that stored ones have.
+NOW = {
+    "sqlite": func.strftime("%Y-%m-%d %H:%M:%f000", "now", type_=UtcTime),
+    "postgresql": func.clock_timestamp(type_=UtcTime),
 }
 
 
 def clock(connection: Connection) -> datetime:
     """The database's time: the one clock that every machine agrees on."""
-    return connection.execute(_NOW[connection.dialect.name]).scalar_one()
+    return connection.execute(select(NOW[connection.dialect.name])).scalar_one()
 
 
 def upsert(connection: Connection, table: Any) -> Any:

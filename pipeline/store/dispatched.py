@@ -3,7 +3,18 @@
 from datetime import UTC, datetime
 from typing import Any
 
-from sqlalchemy import Connection, Engine, Row, insert, select, tuple_, update
+from sqlalchemy import (
+    Connection,
+    Engine,
+    Result,
+    Row,
+    Update,
+    bindparam,
+    insert,
+    select,
+    tuple_,
+    update,
+)
 
 from pipeline.actuals.moves import ActualMove, Slot
 from pipeline.dispatch.messages import Answer, StepOrder, TerminalEvent
@@ -28,6 +39,21 @@ _OTHER_ENDS = {
 }
 _BATCH = 2_000
 
+# Built once, as that takes longer than running them. Any further parameter sets its column.
+_STEPS = update(StepRow).filter_by(terminal_id=bindparam("terminal"))
+_STEP = _STEPS.filter_by(step=bindparam("name"))
+_STEP_OF_CRANE = _STEPS.filter_by(crane=bindparam("name"), outcome=None)
+_FAILED = _STEP.filter_by(outcome=None)
+_DONE = _FAILED.values(is_owed=StepRow.action.in_((RECEIVE, RELOCATE, RETRIEVE))).returning(
+    StepRow.action, StepRow.container, StepRow.block
+)
+_VISITS = update(VisitRow).filter_by(
+    terminal_id=bindparam("terminal"), container=bindparam("name"), outcome=None
+)
+_DRIVING = _VISITS.filter_by(arrived=None)
+_VISITS_OF_KINDS = _VISITS.where(VisitRow.kind.in_(bindparam("kinds")))
+_ADD_STEP, _ADD_VISIT = insert(StepRow), insert(VisitRow)
+
 
 class Recorder:
     """Writes what one event has done, once the terminal has answered it."""
@@ -36,46 +62,41 @@ class Recorder:
         assert terminal.now
         self._connection, self._terminal, self._now = connection, terminal, terminal.now
         self._own = {"terminal_id": terminal_id, "seq": seq}
-        self._steps = update(StepRow).filter_by(terminal_id=terminal_id, outcome=None)
-        self._visits = update(VisitRow).filter_by(terminal_id=terminal_id, outcome=None)
 
     def record(self, event: TerminalEvent, answer: Answer) -> None:
-        run, visits = self._connection.execute, self._visits.filter_by(container=event.container)
         if event.kind in _AT_THE_GATE:
             visit = {"container": event.container, "kind": event.kind, **(answer["place"] or {})}
             visit |= self._stamp("arrived") if event.at_block else {}
-            run(insert(VisitRow), {**self._own, **visit, "at_gate": self._clock})
+            self._connection.execute(_ADD_VISIT, {**self._own, **visit, "at_gate": self._clock})
         elif event.kind == "arrival":
-            run(visits.filter_by(arrived=None).values(self._stamp("arrived")))
+            self._change(_DRIVING, event.container, **self._stamp("arrived"))
         elif event.kind in _OTHER_ENDS:
-            self._end_visit(event.container, _OTHER_ENDS[event.kind], event.kind)
+            self._end(_VISITS_OF_KINDS, event.container, event.kind, kinds=_OTHER_ENDS[event.kind])
+        elif event.kind == "done":
+            self._finish(event)
         elif event.step:
-            self._end_step(event)
+            self._end(_FAILED, event.step, event.kind)
         elif event.kind == "crane-out" and (event.bay is not None or event.aisle):
-            stopped = self._steps.filter_by(crane=event.crane)
-            run(stopped.values(outcome="failed", **self._stamp("ended")))
+            self._end(_STEP_OF_CRANE, event.crane, "failed")
         if answer["steps"]:
-            run(insert(StepRow), [self._begun(step) for step in answer["steps"]])
+            self._connection.execute(_ADD_STEP, [self._begun(step) for step in answer["steps"]])
 
-    def _end_step(self, event: TerminalEvent) -> None:
-        own = self._steps.filter_by(step=event.step)
-        own = own.values(outcome=event.kind, **self._stamp("ended"))
-        if event.kind == "done":
-            own = own.values(is_owed=StepRow.action.in_((RECEIVE, RELOCATE, RETRIEVE)))
-        found = own.returning(StepRow.action, StepRow.container, StepRow.block)
-        if not (step := self._connection.execute(found).first()) or event.kind != "done":
+    def _finish(self, event: TerminalEvent) -> None:
+        if not (step := self._end(_DONE, event.step, event.kind).first()):
             return
         if event.target:
             stack = Stack(event.target["bay"], event.target["row"])
             tier = len(self._terminal.blocks()[step.block].stacks.get(stack, ())) or None
-            moved = update(StepRow).filter_by(terminal_id=self._own["terminal_id"], step=event.step)
-            self._connection.execute(moved.values(to_bay=stack.bay, to_row=stack.row, to_tier=tier))
+            self._change(_STEP, event.step, to_bay=stack.bay, to_row=stack.row, to_tier=tier)
         if step.action in _VEHICLES:
-            self._end_visit(step.container, _VEHICLES[step.action], "served")
+            self._end(_VISITS_OF_KINDS, step.container, "served", kinds=_VEHICLES[step.action])
 
-    def _end_visit(self, container: str | None, kinds: tuple[str, ...], outcome: str) -> None:
-        own = self._visits.filter_by(container=container).where(VisitRow.kind.in_(kinds))
-        self._connection.execute(own.values(outcome=outcome, **self._stamp("ended")))
+    def _end(self, rows: Update, name: str | None, outcome: str, **more: object) -> Result[Any]:
+        return self._change(rows, name, outcome=outcome, **self._stamp("ended"), **more)
+
+    def _change(self, rows: Update, name: str | None, **values: object) -> Result[Any]:
+        own = {"terminal": self._own["terminal_id"], "name": name}
+        return self._connection.execute(rows, own | values)
 
     def _begun(self, step: StepOrder) -> dict[str, object]:
         row = {**self._own, **self._stamp("began"), "step": step["id"], "reason": step["reason"]}

@@ -8,9 +8,20 @@ from collections.abc import Sequence
 from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
-from sqlalchemy import Connection, Row, case, delete, func, insert, literal, select, update
+from sqlalchemy import (
+    Connection,
+    Row,
+    bindparam,
+    case,
+    delete,
+    func,
+    insert,
+    literal,
+    select,
+    update,
+)
 
-from pipeline.store.columns import UtcTime, clock, upsert
+from pipeline.store.columns import NOW, UtcTime, clock, upsert
 from pipeline.store.service_tables import EventRow, StepRow, TerminalRow, VisitRow
 
 LEASE = timedelta(seconds=3)
@@ -18,6 +29,17 @@ LEASE = timedelta(seconds=3)
 _RESTORING = timedelta(seconds=30)
 
 _NEWEST = select(func.max(TerminalRow.id)).correlate(None).scalar_subquery()
+
+# Every event runs these, and building a statement takes longer than running it.
+_HELD = update(TerminalRow).filter_by(id=bindparam("terminal"), term=bindparam("own_term"))
+_RENEW = {
+    dialect: _HELD.values(seen_at=now).returning(TerminalRow.seen_at)
+    for dialect, now in NOW.items()
+}
+_LOGGED = select(EventRow.content, EventRow.answer).filter_by(
+    terminal_id=bindparam("terminal"), event_id=bindparam("event")
+)
+_ADD = insert(EventRow)
 
 
 class Lead(NamedTuple):
@@ -66,8 +88,8 @@ def take_lead(connection: Connection, leader: str) -> Row[Any] | None:
 
 def hold_lead(connection: Connection, lead: Lead) -> datetime | None:
     """Renew the lease, and give the time. None if another process has taken over."""
-    now, own = clock(connection), update(TerminalRow).filter_by(id=lead.terminal_id, term=lead.term)
-    return now if connection.execute(own.values(seen_at=now)).rowcount else None
+    own = {"terminal": lead.terminal_id, "own_term": lead.term}
+    return connection.scalar(_RENEW[connection.dialect.name], own)
 
 
 def save_state(connection: Connection, lead: Lead, state: str, seq: int) -> None:
@@ -76,12 +98,11 @@ def save_state(connection: Connection, lead: Lead, state: str, seq: int) -> None
 
 
 def add_event(connection: Connection, lead: Lead, **columns: object) -> None:
-    connection.execute(insert(EventRow), {"terminal_id": lead.terminal_id, **columns})
+    connection.execute(_ADD, {"terminal_id": lead.terminal_id, **columns})
 
 
 def logged_event(connection: Connection, lead: Lead, event_id: str) -> Row[str, str] | None:
-    query = select(EventRow.content, EventRow.answer).filter_by(terminal_id=lead.terminal_id)
-    return connection.execute(query.filter_by(event_id=event_id)).first()
+    return connection.execute(_LOGGED, {"terminal": lead.terminal_id, "event": event_id}).first()
 
 
 def events_after(connection: Connection, seq: int, limit: int | None = None) -> Sequence[Row[Any]]:

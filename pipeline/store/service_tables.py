@@ -2,10 +2,15 @@
 
 from datetime import datetime
 
-from sqlalchemy import BigInteger, UniqueConstraint
+from sqlalchemy import BigInteger, Index, UniqueConstraint
 from sqlalchemy.orm import Mapped, mapped_column
 
 from pipeline.store.tables import Base, part_of
+
+
+def _by_container(table: str) -> Index:
+    """With the terminal and the order, or SQLite would rather read a year by the primary key."""
+    return Index(f"ix_{table}_container", "terminal_id", "container", "seq")
 
 
 class TokenRow(Base):
@@ -48,7 +53,7 @@ class TerminalRow(Base):
 
 class EventRow(Base):
     __tablename__ = "terminal_events"
-    __table_args__ = (UniqueConstraint("terminal_id", "event_id"),)
+    __table_args__ = (UniqueConstraint("terminal_id", "event_id"), _by_container(__tablename__))
 
     terminal_id: Mapped[int] = mapped_column(part_of("terminals.id"), primary_key=True)
     seq: Mapped[int] = mapped_column(BigInteger, primary_key=True)
@@ -57,12 +62,16 @@ class EventRow(Base):
     time: Mapped[str]
     content: Mapped[str]
     answer: Mapped[str]
-    container: Mapped[str | None] = mapped_column(index=True)
+    container: Mapped[str | None]
     stored_at: Mapped[datetime]
 
 
 class StepRow(Base):
     __tablename__ = "terminal_steps"
+    __table_args__ = (
+        _by_container(__tablename__),
+        Index("ix_terminal_steps_outcome", "terminal_id", "outcome"),
+    )
 
     terminal_id: Mapped[int] = mapped_column(part_of("terminals.id"), primary_key=True)
     step: Mapped[str] = mapped_column(primary_key=True)
@@ -70,7 +79,7 @@ class StepRow(Base):
     seq: Mapped[int] = mapped_column(BigInteger)
     crane: Mapped[str]
     action: Mapped[str]
-    container: Mapped[str | None] = mapped_column(index=True)
+    container: Mapped[str | None]
     block: Mapped[str]
     from_bay: Mapped[int | None]
     from_row: Mapped[int | None]
@@ -91,11 +100,12 @@ class StepRow(Base):
 
 class VisitRow(Base):
     __tablename__ = "terminal_visits"
+    __table_args__ = (_by_container(__tablename__),)
 
     terminal_id: Mapped[int] = mapped_column(part_of("terminals.id"), primary_key=True)
     # The event at the gate.
     seq: Mapped[int] = mapped_column(BigInteger, primary_key=True)
-    container: Mapped[str] = mapped_column(index=True)
+    container: Mapped[str]
     kind: Mapped[str]
     block: Mapped[str | None]
     bay: Mapped[int | None]
