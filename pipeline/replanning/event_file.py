@@ -26,6 +26,7 @@ _HEADINGS = {
     **{plain(name): name for name in FIELDS},
     **dict.fromkeys(("eventtype", "eventname"), "event"),
     **dict.fromkeys(("craneno", "cranenumber"), "crane"),
+    **dict.fromkeys(("containertype", "unittype", "equipmenttype"), "type"),
     "place": "position",
     **dict.fromkeys(("time", "timestamp", "datetime", "eventtime", "when", "at"), _TIME),
     **dict.fromkeys(("note", "notes", "remark", "remarks", "comment", "comments", "reason"), _NOTE),

@@ -9,8 +9,9 @@ from pipeline.files.cells import clean
 from pipeline.files.faults import BadValue, shown
 from pipeline.reading.cells import flags
 from pipeline.reading.cells.axes import label_number
+from pipeline.reading.cells.marks import Mark
 from pipeline.reading.cells.numbers import is_blank, whole_number
-from pipeline.reading.cells.sizes import length_feet
+from pipeline.reading.cells.sizes import length_feet, type_marks
 from pipeline.reading.cells.times import DATE_ORDERS
 from pipeline.reading.cells.times.moments import moment, seconds_of
 from pipeline.reading.cells.times.windows import window_starts
@@ -30,10 +31,15 @@ _MARKS = {
     "imdg_class": ("hazardous", flags.hazardous),
     "laden": ("empty", flags.not_laden),
     "freight_kind": ("empty", flags.empty_freight_kind),
+    "set_point": ("reefer", lambda text: flags.set_point(text) is not None),
+    "overhang": ("oog", flags.oog),
+    "not_hazardous": ("hazardous", lambda text: flags.yes_or_no(text) is False),
+    "not_oog": ("oog", lambda text: flags.yes_or_no(text) is False),
 }
-# What only a delivery has: in an option, and in a file besides.
+# What only a delivery has.
 _TRAITS = ("priority", "due", "due_with", "length", "imdg_class", *FLAGS)
-_OF_A_DELIVERY = tuple(dict.fromkeys((*_TRAITS, *_MARKS, "departure_time")))
+# And what a file may have besides, which counts only on a delivery's line.
+_OF_A_DELIVERY = tuple(dict.fromkeys((*_TRAITS, *_MARKS, "type", "departure_time")))
 FIELDS = ("event", "container", "position", "bay", "row", "tier", "crane", "block", *_OF_A_DELIVERY)
 _OF_A_CRANE = ("crane-out", "crane-in")
 
@@ -75,7 +81,7 @@ def parse_event(record: Mapping[str, str], block: Block, source: str) -> Event:
         raise BadValue(f"{fault} {', '.join(KINDS)}")
     if cells.get("block", block.name) != block.name:
         raise BadValue(f"it is for block {shown(cells['block'])}, not for {block.name}")
-    if kind != "delivered" and (extra := [name for name in _OF_A_DELIVERY if name in cells]):
+    if kind != "delivered" and (extra := [name for name in _TRAITS if name in cells]):
         raise BadValue(f"the event `{kind}` takes no {extra[0]}")
     if kind in _OF_A_CRANE:
         return _crane_event(kind, cells, block, source)
@@ -90,11 +96,11 @@ def parse_event(record: Mapping[str, str], block: Block, source: str) -> Event:
     bay, row, tier = (_number(block, name, cells.get(name)) for name in ("bay", "row", "tier"))
     return Event(
         kind,
-        _container(cells) if "container" in cells else None,
+        _container(cells, kind) if "container" in cells else None,
         bay=bay,
         row=row,
         tier=tier,
-        due=_due(cells),
+        due=_due(cells) if kind == "delivered" else None,
         due_with=cells.get("due_with"),
         source=source,
     )
@@ -138,12 +144,32 @@ def _crane_event(kind: Kind, cells: Mapping[str, str], block: Block, source: str
     )
 
 
-def _container(cells: Mapping[str, str]) -> Container:
+def _container(cells: Mapping[str, str], kind: Kind) -> Container:
+    if kind != "delivered":
+        return Container(cells["container"])
     marks = {flag: True for name, (flag, read) in _MARKS.items() if read(cells.get(name, ""))}
-    priority = whole_number(cells.get("priority", ""))
-    classes = flags.imdg_classes(cells.get("imdg_class") or cells.get("hazardous", ""))
-    length = length_feet(cells.get("length", ""))
-    return Container(cells["container"], priority, length, **marks, imdg_classes=classes)
+    # Among yeses and noes, 1 is no explosive.
+    hazard = "" if flags.is_yes_or_no(cell := cells.get("hazardous", "")) else cell
+    return Container(
+        cells["container"],
+        whole_number(cells.get("priority", "")),
+        length_feet(cells.get("length", "")),
+        **marks | _marks_by_type(cells, "empty" in marks),
+        imdg_classes=flags.imdg_classes(cells.get("imdg_class", "")) + flags.imdg_classes(hazard),
+    )
+
+
+def _marks_by_type(cells: Mapping[str, str], is_empty: bool) -> dict[str, bool]:
+    """As in a snapshot, a type that we do not know may be any kind of box."""
+    typed = Mark.NONE
+    for own in (type_marks(cells[name]) for name in ("length", "type") if name in cells):
+        typed |= Mark.REEFER | Mark.HAZARDOUS | Mark.OOG if own is None else own
+    said = {
+        "reefer": Mark.REEFER in typed and not is_empty and "reefer" not in cells,
+        "hazardous": Mark.HAZARDOUS in typed,
+        "oog": Mark.OOG in typed or (Mark.PLATFORM in typed and not is_empty),
+    }
+    return {flag: True for flag in said if said[flag]}
 
 
 def _due(cells: Mapping[str, str]) -> date | time | None:

@@ -115,6 +115,26 @@ def test_the_headings_of_a_work_list_and_of_a_snapshot_are_taken(tmp_path):
 
 
 @pytest.mark.parametrize(
+    ("headings", "cells", "marks"),
+    [
+        ("Set point", "-18", {"reefer": True}),
+        ("Length", "22R1", {"reefer": True, "length": 20}),
+        ("Length,Reefer", "22R1,N", {"length": 20}),
+        ("Length", "20 ft", {"length": 20}),
+        ("Length", "42P0", {"oog": True, "length": 40}),
+        ("Container type", "Reefer", {"reefer": True}),
+        ("Container type", "Dry", {}),
+        ("UN No", "1203", {"hazardous": True}),
+        ("Hazardous", "1", {"hazardous": True}),
+    ],
+)
+def test_a_delivery_has_the_marks_that_a_snapshot_would_give_it(tmp_path, headings, cells, marks):
+    lines = f"event,container,place,{headings}", f"delivered,n,B04C1,{cells}"
+    ([event], warnings) = events_in(tmp_path, *lines)
+    assert (event.unit, warnings) == (Container("n", **marks), [])
+
+
+@pytest.mark.parametrize(
     ("lines", "warning"),
     [
         ([""], "events.csv: it holds no events"),
