@@ -73,8 +73,9 @@ COLUMNS = (
 
 def key(summary: Summary) -> Iterator[str]:
     yield (
-        "Waits are in minutes, the change is against the best plain rule, and relocations are for "
-        "each pickup. Crane hours are those of work: a crane that stands needs its driver too. "
+        "Waits are in minutes, the change is against the best plain rule that was played, and "
+        "relocations are for each pickup. "
+        "Crane hours are those of work: a crane that stands needs its driver too. "
         "Spare work is done while no truck waits, for up to its minutes a day. "
         "Unless errands are off, a lone truck may also wait for moves that ease a later rush."
     )

@@ -55,11 +55,14 @@ function drawHours(sides, every) {
   const along = (hour) => (hour / 24 - first) / shown;
   const inView = (hour) => along(hour) >= 0 && along(hour) < 1;
   const worst = week === ALL ? [] : sides.map(worstHour).filter((hour) => inView(hour?.column));
-  byId("hours-note").textContent =
-    week === ALL ? `minutes, as a mean of ${weeks} weeks` : `minutes, ${dayName(first)} to ${dayName(Math.min(first + shown, days) - 1)}`;
+  const dates = new Set([first, Math.min(first + shown, days) - 1].map(dayName));
+  byId("hours-note").textContent = `minutes, ${week === ALL ? `as a mean of ${weeks} weeks` : [...dates].join(" to ")}`;
+  // A day by itself has room for its hours.
+  const marks = shown > 1 ? Array.from({ length: shown }, (_, day) => [day / shown, (day + 0.5) / shown, weekday(first + day)])
+    : [0, 6, 12, 18, 24].map((hour) => [hour / 24, hour / 24, hourName(hour)]);
   chart("hours", [0, highest / 60], "", (frame) => [
     ...worst.map(({ column, mean }) => svg("path", { d: `M${frame.x(along(column + 0.5))} ${frame.y(mean / 60) - 2}l-4-7h8z`, class: "pointer" })),
-    ...Array.from({ length: shown }, (_, day) => [frame.upright(day / shown), frame.under((day + 0.5) / shown, weekday(first + day))]).flat(),
+    ...marks.flatMap(([line, middle, words]) => [frame.upright(line), frame.under(middle, words)]),
     // The narrow bar stands in front of the wide one, so that both show whichever is taller.
     ...SIDES.flatMap(([style, name], side) =>
       [...waits[side].values()].filter(({ column }) => inView(column)).map(({ column, trucks, mean }) => {
