@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import re
+import zlib
 from collections.abc import Callable, Sequence
 from contextlib import closing, suppress
 from pathlib import Path
@@ -55,7 +56,8 @@ def run_of_file(path: Path) -> int | None:
 def _first_line(path: Path) -> dict[object, object]:
     """A table's headings, each with its first cell. Empty if the file is no table."""
     rows: Sequence[Sequence[object]] = []
-    with suppress(BadZipFile, KeyError, csv.Error):
+    # A stranger's workbook may be damaged in any way, and XML's errors are syntax errors.
+    with suppress(BadZipFile, zlib.error, LookupError, SyntaxError, ValueError, csv.Error):
         if not (head := head_of(path)).startswith(b"PK"):
             rows = list(csv.reader(io.StringIO(head.decode(errors="replace"), newline="")))
         elif path.suffix == ".xlsx":

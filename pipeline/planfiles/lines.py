@@ -18,6 +18,7 @@ from pipeline.reading.parsed import Reading
 from pipeline.reading.profile import Profile
 from pipeline.reading.tables.formats import open_content
 from pipeline.yard.block import Block, Stack
+from pipeline.yard.errors import InputError
 from pipeline.yard.layout import MAX_BAY_NUMBER
 from pipeline.yard.plan import DAY, HOUSEKEEPING, RELOCATE, RETRIEVE, TRAVEL, Job, Move
 from pipeline.yard.settings import MAX_CRANE_GAP, MAX_CRANES, Settings
@@ -46,6 +47,8 @@ def read_plan_table(path: Path, encoding: str | None) -> Table:
     reading = Reading(source_name(path))
     content = open_content(reading.source, read_bytes(path), encoding)
     table = read_table(content, plan_vocabulary(), Profile(), reading)
+    if "awaited_by" in table.header.headings:
+        raise InputError(f"{table.source} is one driver's list: verify the block's whole plan")
     _drop_foreign_phases(table)
     if table.header.grid.separator:
         table.cells = {name: list(map(from_text, cells)) for name, cells in table.cells.items()}

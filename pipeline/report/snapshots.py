@@ -17,12 +17,15 @@ from pipeline.planfiles.booked import booked_times, until_time
 from pipeline.reading.parsed import ParsedSnapshots, ReadBlock, ReadOptions
 from pipeline.reading.snapshots import read_night
 from pipeline.yard.block import Block
+from pipeline.yard.errors import InputError
 
 _CONFIG = "yardplan.toml"
 
 
 def write_snapshot(stored: ParsedSnapshots, folder: Path) -> list[str]:
     """Write `stored_blocks` as new files. Gives a warning for each that reads back otherwise."""
+    if bare := [read.block.name for read in stored.blocks if not read.block.stacks]:
+        raise InputError(f"block {inert(bare[0])} is empty, so it has no snapshot to write")
     stems = file_names(read.block.name for read in stored.blocks)
     files = {
         folder / f"{stems[read.block.name]}_{stored.snapshot_date}.csv": _table(read.block)

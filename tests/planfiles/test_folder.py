@@ -1,7 +1,10 @@
 """What --out replaces, keeps and withdraws."""
 
+from zipfile import ZipFile
+
 import pytest
 
+from pipeline.planfiles.formats import is_plan_file
 from tests.snapshots import drop, snapshot
 from yardplan import read_blocks
 
@@ -48,6 +51,19 @@ def test_no_command_overwrites_a_file_that_is_not_its_own(yardplan, plan_file):
     assert plan_file.read_text() == "my own list\n"
     assert (yardplan.folder / "yard.csv").read_text() == snapshot("A", "B")
     assert yardplan.json("status", 1)["status"] == "done"
+
+
+def test_a_damaged_workbook_is_not_taken_for_a_plan(tmp_path):
+    with ZipFile(path := tmp_path / "A.xlsx", "w") as book:
+        book.writestr("[Content_Types].xml", "<cut")
+    assert not is_plan_file(path)
+
+
+def test_an_emptied_block_has_no_snapshot_to_export(yardplan):
+    drop(yardplan.folder / "yard.csv", "block,bay,row,tier,container,priority\nA,1,1,1,last,1\n")
+    yardplan("plan", "yard.csv", "--iterations", 1)
+    yardplan("replan", 1, "A", "--done", 1)
+    assert "A is empty" in yardplan("export", 2, "--out", "again", "--snapshot", status=2).stderr
 
 
 def test_a_runs_snapshot_is_exported_and_gives_the_same_blocks(yardplan, plan_file):

@@ -13,7 +13,7 @@ from pipeline.planfiles.writing import write_plan
 from pipeline.reading.parsed import ParsedSnapshots, ReadBlock
 from testbed.yards import random_block
 from tests.yard.sketch import move, sketch
-from yardplan import Crane, IllegalPlanError, Job, Settings, plan_block, replay
+from yardplan import Crane, IllegalPlanError, InputError, Job, Settings, plan_block, replay
 
 SETTINGS = Settings(iterations=100, crane=Crane(trolley_seconds=1.234, hoist_seconds=2.77))
 
@@ -80,6 +80,14 @@ def test_a_file_with_times_rounded_to_a_tenth_is_legal(planned, tmp_path):
     (verdict,), warnings = verify_plan(path, ParsedSnapshots([ReadBlock(block, settings, "")]))
     assert (verdict.error, warnings) == (None, [])
     assert verdict.plan.makespan_seconds == pytest.approx(plan.makespan_seconds, abs=0.051)
+
+
+def test_a_drivers_list_is_not_judged_as_a_whole_plan(planned, tmp_path):
+    block, settings, plan = planned
+    write_plan(tmp_path / "A.csv", block, plan)
+    parsed = ParsedSnapshots([ReadBlock(block, settings, "")])
+    with pytest.raises(InputError, match="one driver's list"):
+        verify_plan(tmp_path / "drivers" / "A-crane-1.csv", parsed)
 
 
 def test_dangerous_goods_wait_until_another_crane_has_taken_their_foes_away():
