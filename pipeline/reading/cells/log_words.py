@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection
 
 from pipeline.reading.cells.fields import MARK_FIELDS
-from pipeline.reading.words import HEADINGS, means, mentions
+from pipeline.reading.words import HEADINGS, any_means, means, mentions
 
 LOG_FIELDS = (
     "container",
@@ -43,6 +43,10 @@ def event_kinds(words: Collection[str]) -> dict[str, str]:
     letters = {word.upper(): word for word in words}
     if {"D", "L"} <= letters.keys():
         kinds |= {letters["D"]: "discharge", letters["L"]: "load"}
+    # A hold is released and a ship departs, but in a log with no other pickups it is the container.
+    for kind, phrase in (("delivery", "came about_event*"), ("pickup", "went|let_go about_event*")):
+        if kind not in kinds.values() and not any_means(words, _TO_OR_FROM_A_TRUCK):
+            kinds |= {word: kind for word in words if means(word, phrase)}
     # To a terminal's own staff, what is received comes in and what is delivered goes out.
     has_receivals = any(has_word(word, "receival") for word in kinds)
     has_pickups = "pickup" in kinds.values()

@@ -118,7 +118,7 @@ class _Claims:
             # Beside events, a bare Start and End are the move's own, and no appointment.
             for name in ("from", "to"):
                 self._give_up(name, lambda i: not self._says(i, "is_due|source|target"))
-        if not (kinds and has_time(self.found, "time")):
+        if not (kinds and self._has_clock("time")):
             self._times()
         return self.found
 
@@ -160,14 +160,25 @@ class _Claims:
         """Times under longer headings, such as Terminal IN Date and Time Completed."""
         had, timed = set(self.found), [i for i in self._free() if not self._says(i, _NO_MOVE)]
         timed = [i for i in timed if self._share(i, _is_time) >= 0.5]
-        timed.sort(key=lambda i: self._says(i, "recorded") - self._says(i, "event|done|actual"))
+        # A truck's wait runs from the start of its job.
+        ranks = {"start": -2, "event|done|actual": -1, "recorded": 1}
+        timed.sort(key=lambda i: sum(rank for word, rank in ranks.items() if self._says(i, word)))
         for name, word in _STAY_WORDS.items():
             for i in (i for i in timed if self._says(i, word) and not has_time(had, name)):
                 if name not in ("in", "out") or not self._says(i, "by_sea"):
                     self._take(name if self._has_clocks(i) else f"{name}_date", [i])
-        if not has_time(self.found, "time", "in", "out"):
+        if has_time(self.found, "in") and not has_time(self.found, "out", "loaded"):
+            # A release is mostly a paper's, so it counts only for want of any other time out.
+            handed = (i for i in self._free() if self._says(i, "let_go|plain_delivery"))
+            self._take("out", list(filter(self._has_clocks, handed)))
+        if not self._has_clock("time", "in", "out"):
             self._take("time", list(filter(self._has_clocks, timed)))
             self._take("time_date", [i for i in timed if not self._has_clocks(i)])
+
+    def _has_clock(self, *names: str) -> bool:
+        """A column that is headed as a day may hold the time of day too."""
+        days = (i for name in names for i in self.found.get(f"{name}_date", ()))
+        return not self.found.keys().isdisjoint(names) or any(map(self._has_clocks, days))
 
     def _holds_places(self, column: int) -> bool:
         """A faulty time is still a time, and is refused with its line."""

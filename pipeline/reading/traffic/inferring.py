@@ -18,8 +18,9 @@ from pipeline.reading.inferring.mark_columns import infer_mark_columns
 from pipeline.reading.inferring.positions import position_forms
 from pipeline.reading.traffic.log import DELIVERY, DISCHARGE, LOAD, PICKUP
 from pipeline.reading.traffic.times import LogTimes
-from pipeline.reading.words import any_means, has_stem, means
+from pipeline.reading.words import any_means, has_stem, means, mentions, says
 from pipeline.yard.durations import HOUR
+from pipeline.yard.errors import InputError
 
 # The times of a report of stays, and the event at each.
 COMINGS, GOINGS = {"in": DELIVERY, "discharged": DISCHARGE}, {"out": PICKUP, "loaded": LOAD}
@@ -30,7 +31,8 @@ TAKEN_BACK = "cancel|deleted|withdrawal"
 # Most trucks have left the terminal by then, and most containers have not.
 _LONGEST_VISIT = 3 * HOUR
 _ENOUGH_TO_TELL = 3
-_STATUSES = {IGNORED: CANCELLED, FORESEEN: "not_actual", "played": "took_place|done|holds"}
+_DONE = "took_place|done"
+_STATUSES = {IGNORED: CANCELLED, FORESEEN: "not_actual", "played": f"{_DONE}|holds"}
 _OF_OTHER_THINGS = "paper_stem|appointment_stem|carrier_stem|reefer_stem|power_stem|hazard_stem"
 _CARRIERS = {"in_carrier": "came|came_word", "out_carrier": "went|went_word"}
 
@@ -59,13 +61,13 @@ def infer_log(
         table.disuse("event", "time", "from_position", "to_position", "not_withdrawn")
     reading.choose("traffic.lines", "stays" if is_stays else "events")
     reading.note(f"each line is {'a stay in the yard' if is_stays else 'an event'}")
-    infer_mark_columns(table)
     stated = {word.casefold(): kind for kind in EVENT_LISTS for word in getattr(own, kind)}
     words = set(table.cells.get("event", ()))
     events = event_kinds(words) | {
         word: kind for word in words if (kind := stated.get(word.casefold(), "played")) != "played"
     }
     statuses = _statuses(table, stated, is_stays)
+    infer_mark_columns(table)
     for kind in EVENT_LISTS:
         if listed := sorted(w for w, its in (*events.items(), *statuses.items()) if its == kind):
             reading.choose(f"traffic.{kind}", listed)
@@ -81,6 +83,9 @@ def _is_stays(table: Table, times: LogTimes) -> bool:
     stated, has_events = table.profile.config.traffic.lines, "event" in table.cells
     if not (has_time(table.cells, *COMINGS) and has_time(table.cells, *GOINGS)):
         return False
+    if stated == "events" and not has_events and "to_position" not in table.cells:
+        cause = 'it has times in and out, but no events, as `lines = "events"` in the config says'
+        raise InputError(f'{table.source}: {cause}: for a report of stays, put `lines = "stays"`')
     if stated:
         return stated == "stays"
     pairs = list(zip(times.walls("in"), times.walls("out"), strict=True))
@@ -105,14 +110,16 @@ def _statuses(table: Table, stated: Mapping[str, str], is_stays: bool) -> dict[s
 
     def fate(word: str) -> str | None:
         known = (name for name, phrase in phrases.items() if means(word, phrase))
-        given = stated.get(word.casefold())
-        return given if given in _STATUSES else next(known, None)
+        if (given := stated.get(word.casefold())) in _STATUSES:
+            return given
+        is_void = mentions(word, TAKEN_BACK) or (not is_stays and says(word, _DONE) is False)
+        return next(known, IGNORED if is_void else None)
 
     def holds_statuses(column: Column) -> bool:
         known = map(fate, column.values)
-        if has_stem(column.heading, "status_stem"):
+        if has_stem(column.heading, "status_stem") or has_word(column.heading, "status|outcome"):
             return any(known) and not has_stem(column.heading, _OF_OTHER_THINGS)
-        return all(known) and any_means(column.values, "took_place|done|cancel")
+        return all(known) and any_means(column.values, f"{_DONE}|cancel")
 
     fates = dict[str, str]()
     for column in adopt(table, "status", holds_statuses, many=True):

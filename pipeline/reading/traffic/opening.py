@@ -8,6 +8,7 @@ from pathlib import Path
 from pipeline.files import limits
 from pipeline.files.text import Text, read_bytes
 from pipeline.reading.applying.table import Table
+from pipeline.reading.cells.log_words import NUMBER
 from pipeline.reading.inferring.vocabulary import Vocabulary
 from pipeline.reading.opening import read_table
 from pipeline.reading.parsed import Reading
@@ -42,6 +43,11 @@ def _drop_further_headings(table: Table) -> None:
     """A second row of headings, or one of units, has no digit where any log has one."""
     columns = table.of("container", "time", "time_date", "in", "in_date", "out", "out_date")
     lines = list(zip(*(column.cells for column in columns), strict=True))
-    if lines and (any(lines[0][1:]) or not lines[0][0]) and not re.search(r"\d", "".join(lines[0])):
+    if not lines:
+        return
+    name, *times = lines[0]
+    # Beside real numbers, the likes of "ISO 6346" and "varchar(11)" are none.
+    name = "" if NUMBER.search(lines[-1][0]) and not NUMBER.search(name) else name
+    if (any(times) or not name) and not re.search(r"\d", "".join([name, *times])):
         table.reading.note(f"{table.entry} {table.lines[0]} is a further row of headings")
         table.leave_out({row for row, cells in enumerate(lines) if cells == lines[0]})

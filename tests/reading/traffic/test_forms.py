@@ -55,7 +55,7 @@ WORDS = """GATE_IN,GATE_OUT|Full In,Full Out|Gate-In Full,Gate Out (Loaded)|RI,D
 GI,GO|GTIN,GTOT|Receive,Deliver|Receive Export,Deliver Import|Drop Off Export,Pick Up Import
 api.unit.empty_in,api.unit.empty_out|rail_unloaded,rail_loaded|INGATE,OUTGATE|Inbound,Outbound
 반입,반출|进场,提箱|Entrada,Salida|Giriş,Çıkış|gateIn,gateOut|UNIT_IN_GATE,UNIT_OUT_GATE
-UNIT_RECEIVE,UNIT_DELIVER|TruckIn,TruckOut"""
+UNIT_RECEIVE,UNIT_DELIVER|TruckIn,TruckOut|Received,Released|Arrival,Departure|Masuk,Keluar"""
 EVENT_HEADINGS = """TIME COMPLETED,MOVE KIND,Unit Nbr|gate_time,io_cd,cntr_no
 occurred_at,type,container_number|eventDateTime,equipmentEventTypeCode,equipmentReference
 Created,Tran Type,Ctr Nbr|TXN_DTM,GATE_IO,CONT_NO|Start Time,Activity,Box
@@ -65,7 +65,8 @@ STAY_HEADINGS = """container_no,gate_in_ts,gate_out_ts|Container,Terminal IN Dat
 CNTR,IN_DT,OUT_DT|컨테이너번호,반입일시,반출일시|コンテナ番号,搬入日時,搬出日時
 箱号,进场时间,出场时间|Номер контейнера,Дата завоза,Дата вывоза|container,gateInAt,gateOutAt
 Unit,Time In,Time Out|Container,Date Received,Date Collected
-Contenedor,Fecha de entrada,Fecha de salida|Container,Full In Time (local),Full Out Time"""
+Contenedor,Fecha de entrada,Fecha de salida|Container,Full In Time (local),Full Out Time
+Container,Date Received,Date Released|Container,Ngày vào bãi,Ngày ra bãi"""
 FORMS = [
     *(events("time,event,container", *pair.split(",")) for pair in re.split("[|\n]", WORDS)),
     *(events(headings, "IN", "OUT") for headings in re.split("[|\n]", EVENT_HEADINGS)),
@@ -73,6 +74,13 @@ FORMS = [
     stays("container,in,out,Last Move,Active", ",DLVR,N"),
     stays("container,in,out,Discharge Date", ",2027-03-01"),
     stays("container,in,out,Status", ",Inactive"),
+    void("Status", "Completed", "Cancelled by driver"),
+    void("Status", "Completed", "Not completed"),
+    void("Result", "Accepted", "Denied"),
+    void("Type", "Actual", "Estimated"),
+    void("DEL_YN", "N", "Y"),
+    visits("Date,Mission,Container,Started,Completed"),
+    events("time,event,container\n(local),,(ISO 6346)"),
     stays("container,in,out").replace("\n", "\n箱号,进场,出场\n", 1),
     events().replace("\n", "\nyyyy-mm-dd,,\n", 1),
     visits("Date,Tran Type,Container,Gate In,Gate Out"),
