@@ -111,7 +111,9 @@ def _block(block: dict[str, Any]) -> Iterator[str]:
         yield f"  until     {later:,} containers are due later, and stay for now"
     if settings["housekeeping"]:
         day = "trucks come in order"
-        if settings["arrivals"] == "slots":
+        if not block["slots"]:
+            day = "nothing is due"
+        elif settings["arrivals"] == "slots":
             day = (
                 f"trucks come in {block['slots']:,} slots, {settings['off_slot']:.0%} of them "
                 f"off their slot and {settings['no_show']:.0%} not at all"

@@ -67,11 +67,10 @@ def gather(paths: Iterable[Path], others: Iterable[Path | None] = ()) -> Folder:
             sources.append(_source(path, lists, configs[path.parent]))
     if not sources:
         raise InputError(f"there is no snapshot in {', '.join(map(str, paths))}")
-    left = (
-        path
-        for path in (*unused, *_others(list(filter(is_work_list, files)), sources))
-        if path.suffix != ".toml"
-    )
+    left = [*unused, *_others(list(filter(is_work_list, files)), sources)]
+    # With no config in use, a TOML file may well be one under a wrong name.
+    if any(source.config for source in sources):
+        left = [path for path in left if path.suffix != ".toml"]
     return Folder(tuple(sources), tuple(p for p in left if os.path.realpath(p) not in taken))
 
 

@@ -36,7 +36,7 @@ def read_night(
     Unless they are the `whole_yard`, the config may well describe blocks that they lack.
     """
     options = options or ReadOptions()
-    found = folder.gather(paths, (options.order, options.traffic))
+    found = folder.gather(paths, (options.order, options.traffic, options.config))
     reader = _Reader(
         found.sources, replace(options, needs_order=needs_order and options.needs_order)
     )

@@ -25,6 +25,8 @@ def block_of(desk, headings, *rows, **options):
         ("Type", "Reefer", "XQZ", "w/o reefer"),
         ("Type", "Reefer", "Reefer (dry)", "Dry"),
         ("Size", "40RH", "40XQ", "20HD"),
+        ("Remarks", "reefer", "keep at -18C", "no power"),
+        ("Remarks", "reefer", "old reefer", "reefer dead"),
         ("Remarks", "reefer -18C", "was a reefer", "no longer a reefer"),
     ],
 )
@@ -34,7 +36,9 @@ def test_a_doubtful_reefer_is_one_but_shows_no_plugs(desk, headings, sure, doubt
     assert (block.rules.reefer_bays, block.rules.home_bays) == ({1}, {"C2": 2})
 
 
-@pytest.mark.parametrize("doubtful", ["ex DG", "DG labels removed", "DG?", "ehemals Gefahrgut"])
+@pytest.mark.parametrize(
+    "doubtful", ["ex DG", "DG labels removed", "DG?", "DG stop", "ehemals Gefahrgut"]
+)
 def test_a_doubtful_hazard_makes_no_hazardous_bay(desk, doubtful):
     block = block_of(desk, "Remarks", "DG", doubtful, "no longer DG", "DG no longer", "w/o DG")
     assert [unit.hazardous for unit in block] == [True, True, False, False, False]
@@ -42,7 +46,8 @@ def test_a_doubtful_hazard_makes_no_hazardous_bay(desk, doubtful):
 
 
 @pytest.mark.parametrize(
-    "heading", ["Reefer (non-operating)", "Reefer [Y = NOR]", "Reefer (used as dry)"]
+    "heading",
+    ["Reefer (non-operating)", "Reefer [Y = NOR]", "Reefer (used as dry)", "Power (not required)"],
 )
 def test_a_remark_in_brackets_may_reverse_a_heading(desk, heading):
     block = block_of(desk, f"ISO;{heading}", "45R1;N", "45R1;Y", "45G1;N")
@@ -63,6 +68,60 @@ def test_a_code_is_read_whole(desk, code, feet, mark):
     unit, *_ = block_of(desk, "ISO", code, "22G1", "42G1")
     marks = [name for name in ("reefer", "hazardous", "oog") if getattr(unit, name)]
     assert (unit.length, marks) == (feet, [mark] if mark else [])
+
+
+@pytest.mark.parametrize(
+    ("sizes", "feet"),
+    [
+        ("45HC|40HC|20DV", 45),
+        ("45|40|20", 45),
+        ("45HC|42DV|22DV", 40),
+        ("45|42|22", 40),
+        ("45HC|42G1|22G1", None),
+        ("45G1 (40HC)|40HC|20DV", 40),
+        ("45.10|42.10|22.10", 40),
+    ],
+)
+def test_a_45_is_feet_or_an_iso_size_as_its_column_shows(desk, sizes, feet):
+    assert next(iter(block_of(desk, "Size", *sizes.split("|")))).length == feet
+
+
+@pytest.mark.parametrize(
+    ("headings", "marked", "plain", "mark"),
+    [
+        ("Size;Type", "45;32", "42;10", "reefer"),
+        ("Spec", "DG", "", "hazardous"),
+        ("Spec", "EMPTY", "", "empty"),
+        ("Remarks", "do not stack", "call first", "oog"),
+        ("No Stack", "Y", "N", "oog"),
+        ("Stackable", "N", "Y", "oog"),
+    ],
+)
+def test_a_mark_in_an_odd_place_is_kept(desk, headings, marked, plain, mark):
+    block = block_of(desk, headings, marked, plain, plain)
+    assert [getattr(unit, mark) for unit in block] == [True, False, False]
+
+
+def test_an_unknown_remark_on_a_flags_heading_is_for_the_config_to_settle(desk):
+    yard = units("Seq;Reefer (kaput)", "1;Y", "1;N")
+    assert (line := 'not_reefer = "Reefer (kaput)"') in desk.refusal(yard)
+    assert [unit.reefer for unit in desk.block(yard, config=f"columns.{line}")] == [False, True]
+
+
+def test_a_status_in_unknown_words_is_undecided(desk):
+    assert "'Status'" in desk.read(units("Seq;Status", "1;inne", "1;ute")).undecided["yard.csv"]
+
+
+@pytest.mark.parametrize("section", ["AI", "T1-A1", "\N{CYRILLIC CAPITAL LETTER A}1"])
+def test_a_section_that_only_looks_like_its_blocks_is_not_lost(desk, section):
+    config = f'[blocks."{section}"]\nrows = 2'
+    assert "rename it" in desk.refusal("unit,position,seq\nA,A1-2-1-1,1\n", config=config)
+
+
+def test_a_config_under_another_name_is_named(desk):
+    desk.write("a.csv", units("Seq", "1"))
+    desk.write("yard plan.toml", "rows = 2")
+    assert "yard plan.toml: passed over" in said(read_night([desk.folder]))
 
 
 def test_an_empty_platform_is_only_an_empty(desk):
@@ -128,6 +187,9 @@ def with_one_more(heading, usual, line):
         ("Gate Out", "", "X,1A-2-2-2,,2027-03-16 10:00", 5, set()),
         ("Gate Out", "", "X,1A-2-2-2,,2027-03-14\nY,1A-6-3-2,,2027-03-16", 5, {(2, 2)}),
         ("Gate Out", "2027-03-16", "X,1A-2-2-2,,2027-03-14", 5, set()),
+        ("Gate Out", "", "X,1A-2-2-2,,46450.5", 4, set()),
+        ("Gate Out (planned)", "", "X,1A-2-2-2,,2027-03-14", 5, set()),
+        ("Spec", "", "X,1A-2-2-2,,Departed", 4, set()),
         ("T-State", "Yard", "X,1A-2-2-2,,S55", 5, {(2, 2)}),
         ("T-State", "Yard", "X,1A-2-2-2,,On hold", 5, set()),
         ("Status", "Available", "X,1A-2-2-2,,Delivered", 5, {(2, 2)}),
@@ -159,6 +221,7 @@ def test_a_work_list_that_has_a_unit_elsewhere_closes_that_stack(desk):
     [
         ("unit,position\nX,1A-2-2-2\n", {(2, 2)}),
         ("unit,position,seq\nX,1A-2-2-2,\nY,1A-", None),
+        ("unit,bay,row,tier,block,seq\nX,2,2,2,1A,\nY,2", None),
         ("unit,Wo,seq\nX,1A-2-2-2,\n", None),
         ('[{"unit": "X", "block": "1A", "bay": 2, "ro', None),
         ("unit,position,seq\nX,1B-2-2-2,\nY,1B-", set()),
@@ -180,6 +243,10 @@ def test_a_due_unit_with_no_position_is_a_refusal_beside_the_blocks(desk, positi
     assert parsed.blocks[0].block.containers == 4
 
 
+def test_a_position_that_has_lost_its_block_refuses_the_file(desk):
+    assert "a slot but no block" in desk.refusal(with_one_more("Note", "", "X,-2-2-2,,"))
+
+
 def test_a_container_above_the_header_refuses_the_file(desk):
     assert "above the header" in desk.refusal(
         "XAAU0000011,1A-2-2-2,\n" + with_one_more("N", "", "")
@@ -198,7 +265,8 @@ def open_stacks(block):
 
 
 @pytest.mark.parametrize(
-    "odd", [["2-5-1"], ["2-40-1"], ["18-60-1"], ["2-1-3", "2-1-4"], ["82-1-1"]]
+    "odd",
+    [["2-5-1"], ["2-40-1"], ["2-40-1", "2-41-1"], ["18-60-1"], ["2-1-3", "2-1-4"], ["82-1-1"]],
 )
 def test_one_odd_stack_adds_nothing_to_a_full_size_block(desk, odd):
     block, usual = desk.block(full_size(*odd)), desk.block(full_size())
@@ -221,6 +289,10 @@ def test_a_letter_that_no_row_has_is_no_row(desk):
     [
         ("00:30 23:00 01:00", "C2 C1 C3"),
         ("0030 2300 0100", "C2 C1 C3"),
+        ("30 2300 100", "C2 C1 C3"),
+        ("00.30 23.00 01.00", "C2 C1 C3"),
+        ("003000 230000 010000", "C2 C1 C3"),
+        ("0.021 0.958 0.042", "C2 C1 C3"),
         ("01:00-02:00 22:00-23:00 05:00-06:00", "C2 C1 C3"),
         ("02:00 18:00 07:00 22:00", "C2 C4 C1 C3"),
         ("02-Jan 30-Dec 03-Jan", "C2 C1 C3"),

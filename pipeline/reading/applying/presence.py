@@ -40,7 +40,9 @@ def _gated_out(table: Table, mark: Mark) -> set[int]:
 
 def note_the_doubtful(table: Table, places: Places) -> None:
     """Nothing is set where a unit may stand, whether it is taken to be there or not."""
-    for index in sorted(_gated_out(table, Mark.DOUBTFUL)):
+    rows = sorted(_gated_out(table, Mark.DOUBTFUL))
+    table.warn_of(rows, "it may have gone out by the gate, so it is left out")
+    for index in rows:
         places.set_aside(index, f"{table.locate(index)} may not yet have gone out by the gate")
     for number, cells, cure in table.profile.doubts:
         column = table.columns[number]

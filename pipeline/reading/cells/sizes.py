@@ -3,13 +3,13 @@
 import re
 import tomllib
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
 from pipeline.files.faults import BadValue, shown
 from pipeline.reading.cells.marks import Mark
 from pipeline.reading.cells.numbers import is_blank, word_of
-from pipeline.reading.words import either, hints, means, mentions
+from pipeline.reading.words import either, hints, is_a_word, means, mentions
 
 _ISO = tomllib.loads(Path(__file__).with_name("iso6346.toml").read_text("utf-8"))
 LENGTHS = sorted(set(_ISO["feet"].values()))
@@ -21,9 +21,14 @@ _ISO_CODE = re.compile(
 )
 _ISO_GROUP = re.compile(rf"{_ISO_SIZE}(?:{'|'.join(_ISO['groups'])})")
 # A size that can only be ISO's, before a type of the site's own: 22DV, L5HC.
-_ISO_SIZE_ALONE = re.compile(r"(?:[24][2-69CEF]|[5LM][025EF])[A-Z]{2}")
+_ISO_SIZE_ALONE = re.compile(r"(?:[24][2-69CEF]|[5LM][025EF])[A-Z]{2}|2[25]|42|L[25]")
+# 45HC is 45 ft in the trade's words, but 45 is ISO's size of a 40 ft high cube.
+_FORTY_FIVE = re.compile(r"45(?!PW)(?:[A-Z]{2})?")
+_ISO_AMONG_WORDS = re.compile(r"\b([24LM][0-9CEF]) ?([A-Z]) ?(\d)\b")
+# The second half of a code, in a column of its own.
+_ISO_TYPE_ALONE = re.compile(r"3[1-3]|60|P\d")
 # 45/32 is the code 4532, but 40/96 is a length and a height.
-_IN_TWO_HALVES = re.compile(r"^(\w\w) ?[ /_-] ?(?![89]6)(\w\w)$")
+_IN_TWO_HALVES = re.compile(r"^(\w\w) ?(?:[ /_:-]|(?<=[24][25])\.) ?(?![89]6)(\w\w)$")
 _HOUSE_CODE = re.compile(r"(?:[A-Z]{1,5}[ -]?)?0?(10|20|30|4[058]|53)(?:[.,]0+|[^\d.,].*)?")
 # The lines' short codes, in which 5 is a 40 ft high cube: D2, R4, D5.
 _LETTER_AND_SIZE = re.compile(r"[DROFT]([2457])")
@@ -36,18 +41,20 @@ _PLAIN_SIZE = re.compile(
     r"|[245l][025e][gvbrhupt][0-9a-z]|(22|4[25])[13][0-2]"
 )
 _NO_LENGTH = re.compile(r"0+|\?+|-1(\.0*)?")
+_DEGREES = re.compile(r"(?<!\w)[-+]\d\d?(?:[.,]\d)? ?°?[CF]\b|\d ?(?:°C|℃)")
 # A ship has an IMO number too.
 _SHIP = re.compile(r"imo\W*(?:no\W*)?\d{7}", re.IGNORECASE)
 _MARK_PHRASES = {Mark.HAZARDOUS: "HAZARDOUS", Mark.OOG: "OUT_OF_GAUGE", Mark.PLATFORM: "platform"}
 
 
-def length_feet(text: str, iso_groups: bool = False) -> int | None:
-    """A length, a house code or an ISO 6346 code. `iso_groups` makes `45GP` a 40 ft unit."""
+def length_feet(text: str, is_among_iso: bool = False) -> int | None:
+    """A length, a house code or an ISO 6346 code. Among those, `45GP` is a 40 ft unit."""
     code = _code(text)
     if is_unknown(text):
         return None
-    house, is_group = _HOUSE_CODE.fullmatch(code), _ISO_GROUP.fullmatch(code)
-    is_iso = (is_group and iso_groups) or (not house and (is_group or _ISO_SIZE_ALONE.match(code)))
+    house = _HOUSE_CODE.fullmatch(code)
+    has_iso_size = _ISO_GROUP.fullmatch(code) or _ISO_SIZE_ALONE.fullmatch(code)
+    is_iso = (has_iso_size and not house) or (is_among_iso and reads_two_ways(text))
     if is_iso or _ISO_CODE.fullmatch(code):
         return int(_ISO["feet"][code[0]])
     if house:
@@ -63,7 +70,23 @@ def is_unknown(text: str) -> bool:
     return is_blank(text) or bool(_NO_LENGTH.fullmatch(text)) or means(text, "unknown")
 
 
-def uses_iso_groups(column: Iterable[str]) -> bool:
+def length_reader(column: Sequence[str]) -> Callable[[str], int | None]:
+    """How a column's lengths are read, since those of `45GP` and `45HC` depend on the others."""
+    if not (any(map(reads_two_ways, set(column))) and _uses_iso_sizes(column)):
+        return length_feet
+    # Beside 22DV, 45HC has ISO's size too. Beside 22G1 alone, it may have been typed in as feet.
+    others = (_code(text) for text in set(column) if not reads_two_ways(text))
+    alike = {len(code) for code in others if _ISO_SIZE_ALONE.fullmatch(code)}
+
+    def read(text: str) -> int | None:
+        is_settled = len(code := _code(text)) in alike or _ISO_GROUP.fullmatch(code)
+        is_open = reads_two_ways(text) and not is_settled
+        return None if is_open else length_feet(text, is_among_iso=True)
+
+    return read
+
+
+def _uses_iso_sizes(column: Iterable[str]) -> bool:
     """Whether `45GP` stands among codes like `22GP`, and not among codes like `40GP`.
 
     Most units decide. `20TN` may be of either kind, so it loses a tie.
@@ -81,7 +104,7 @@ def uses_iso_groups(column: Iterable[str]) -> bool:
 
 def reads_two_ways(text: str) -> bool:
     """Whether a code's length depends on the company that it keeps, as that of `45GP` does."""
-    return bool(_ISO_GROUP.fullmatch(_code(text))) and length_feet(text) != length_feet(text, True)
+    return bool(_FORTY_FIVE.fullmatch(code := _code(text))) and not _ISO_CODE.fullmatch(code)
 
 
 def teu_feet(text: str) -> int | None:
@@ -99,13 +122,11 @@ def is_plainly_a_size(text: str) -> bool:
 
 def type_marks(text: str) -> Mark | None:
     """By an ISO code (45R1, 22RT, 4532), a house code (40RH) or words. None if it is not known."""
-    code = _code(text)
+    if _ISO_TYPE_ALONE.fullmatch(code := _code(text)):
+        return _iso_marks(code)
     if _ISO_CODE.fullmatch(code) or _ISO_GROUP.fullmatch(code):
-        if code[2:].startswith(tuple(_ISO["reefers"])):
-            return Mark.REEFER
-        is_platform = code[2:] in _ISO["platforms"]
-        is_a_type = code[2].isdigit() or code[2] in _ISO["types"]
-        return Mark.PLATFORM if is_platform else Mark.NONE if is_a_type else None
+        marks = _iso_marks(code[2:])
+        return marks if marks is None or len(text) < 6 else marks | remark_marks(text)
     words = re.sub(r"^\w\w(?=..$)", "", code) if _ISO_SIZE_ALONE.fullmatch(code) else text
     is_reefer = mentions(words.upper(), "reefer_type") or hints(words, "reefer_stem")
     marks = _marks_among(words, is_reefer)
@@ -117,9 +138,21 @@ def type_marks(text: str) -> Mark | None:
     return marks if marks or is_known else None
 
 
+def _iso_marks(type_code: str) -> Mark | None:
+    if type_code.startswith(tuple(_ISO["reefers"])):
+        return Mark.REEFER
+    if type_code in _ISO["platforms"]:
+        return Mark.PLATFORM
+    return Mark.NONE if type_code[0].isdigit() or type_code[0] in _ISO["types"] else None
+
+
 def remark_marks(text: str) -> Mark:
     words = _SHIP.sub("", text)
-    return _marks_among(words, mentions(words, "REEFER")) & ~Mark.PLATFORM
+    marks = _marks_among(words, mentions(words, "REEFER")) & ~Mark.PLATFORM
+    is_cooled = _DEGREES.search(words) or mentions(words, "power|plug")
+    if is_cooled and Mark.REEFER not in marks and not _is_off(words):
+        return marks | Mark.REEFER | Mark.DOUBTFUL
+    return marks
 
 
 def _marks_among(text: str, is_reefer: object) -> Mark:
@@ -127,8 +160,11 @@ def _marks_among(text: str, is_reefer: object) -> Mark:
     marks = Mark(sum(mark.value for mark, said in _MARK_PHRASES.items() if mentions(text, said)))
     if is_reefer and not _is_off(text):
         marks |= Mark.REEFER
-    is_sentence = len(re.findall(r"[^\W\d_]+", text)) > 1 and not _are_type_words(text)
-    is_hedged = "?" in text or (is_reefer and mentions(text, "dry"))
+    words = re.findall(r"[^\W\d_]+", text)
+    # "Old" is no word of ours, though it can be split into the codes OL and D.
+    are_known = _are_type_words(text) and all(is_a_word(word) for word in words if word[2:])
+    is_sentence = len(words) > 1 and not are_known
+    is_hedged = "?" in text or (mentions(text, "dry") if is_reefer else _is_off(text))
     return marks | Mark.DOUBTFUL if marks and (is_sentence or is_hedged) else marks
 
 
@@ -142,7 +178,10 @@ def _are_type_words(text: str) -> bool:
 
 
 def _code(text: str) -> str:
-    return _IN_TWO_HALVES.sub(r"\1\2", word_of(text).upper().lstrip("'"))
+    code = word_of(text).upper().lstrip("'")
+    if found := _ISO_AMONG_WORDS.search(code):
+        return "".join(found.groups())
+    return _IN_TWO_HALVES.sub(r"\1\2", code)
 
 
 def _decimal(text: str) -> float | None:

@@ -37,6 +37,9 @@ from pipeline.yard.terminal import TerminalLayout
 
 GRID_VIEWS = ("top-first", "ground-first", "line-a-stack")
 
+# Cyrillic capitals, and the Latin ones that look the same.
+_LOOK_ALIKES = str.maketrans("АВСЕНКМОРТХ", "ABCEHKMOPTX")  # noqa: RUF001
+
 Cells = Annotated[list[str | int], described_as('a list of cells such as ["X", 0]')]
 
 
@@ -112,7 +115,9 @@ class Config(BlockSection):
     def require_own_section(self, block: str, blocks: Collection[str]) -> None:
         """Refuse a block that has no section, where one for none of the `blocks` is nearly its."""
         for name in () if self.section(block) else self.blocks:
-            is_alike = _parts_of(name) in (_parts_of(block), _parts_of(block.partition("-")[2]))
+            # Either may have a terminal's name before it.
+            pairs = (name, block), (name, block.partition("-")[2]), (name.partition("-")[2], block)
+            is_alike = any(_parts_of(one) == _parts_of(other) for one, other in pairs)
             if is_alike and name not in map(self.section, blocks):
                 raise InputError(
                     f"{self.source} has no [blocks.{quoted(block)}], but [blocks.{quoted(name)}], "
@@ -136,6 +141,7 @@ class Config(BlockSection):
 @lru_cache(maxsize=50_000)
 def _parts_of(name: str) -> list[str]:
     """A block's name without what people vary: A01, a-1, 1A and "Block A1" are all alike."""
-    text = re.sub(r"(?<=\d)O|O(?=\d)", "0", normalize("NFKC", name).upper())
+    text = re.sub(r"(?<=[A-Z\d])[Il]$|^[Il](?=[A-Z]$)", "1", normalize("NFKC", name))
+    text = re.sub(r"(?<=\d)O|O(?=\d)", "0", text.upper().translate(_LOOK_ALIKES))
     parts = re.findall(r"[^\W\d_]+|\d+", re.sub("^(BLOCK|BLK)", "", text))
     return sorted(part.lstrip("0") for part in parts) or [name]

@@ -11,7 +11,8 @@ from pipeline.yard.block import Stack
 # In a block with fewer, a single stack may well be all that shows a row or a tier.
 _FULL_SIZE_STACKS, _FULL_SIZE_UNITS = 8, 16
 # So many unused rows before a few stacks are a slip of the hand, in a full-size block and in any.
-_ODD_GAP, _ABSURD_GAP = 3, 10
+_ODD_GAP, _ABSURD_GAP = 3, 7
+_FAR_BAYS = 20
 _NAMED = 10
 
 Warn = Callable[[str], None]
@@ -39,7 +40,7 @@ def infer_geometry(draft: Draft, stated: BlockSection, warn: Warn) -> BlockSecti
 
 def _rows(draft: Draft, is_full_size: bool, warn: Warn) -> int:
     seen = sorted(stack.row for stack in draft.stacks)
-    rows, few = seen[-2] if is_full_size else seen[-1], max(1, len(seen) // 20)
+    rows, few = seen[-2] if is_full_size else seen[-1], max(2, len(seen) // 10)
     for row, beyond in pairwise(seen[-few - 1 :]):
         if beyond - row > (_ODD_GAP if is_full_size else _ABSURD_GAP):
             rows = min(rows, row)
@@ -68,7 +69,7 @@ def _doubtful_ground(draft: Draft, rows: int, stated: BlockSection) -> Iterator[
 def _far_bays(draft: Draft, stated: BlockSection, warn: Warn) -> Iterator[tuple[int]]:
     """A bay of one stack that lies further off than the rest of the block is long."""
     *others, last = sorted(stack.bay for stack in draft.stacks)
-    if last - others[-1] > max(others[-1] - others[0], 2 * _ABSURD_GAP) and last not in stated.bays:
+    if last - others[-1] > max(others[-1] - others[0], _FAR_BAYS) and last not in stated.bays:
         odd = _unit(draft, max(draft.stacks))
         warn(f"takes nothing in bay {last}, which has only {odd}: if it is real, add it to `bays`")
         yield (last,)
@@ -76,7 +77,9 @@ def _far_bays(draft: Draft, stated: BlockSection, warn: Warn) -> Iterator[tuple[
 
 def _tiers(draft: Draft, heights: dict[Stack, int], is_full_size: bool, warn: Warn) -> int:
     *_, usual, tallest = 0, *sorted(heights.values())
-    if not is_full_size or usual in (1, tallest):
+    # With one tier, nothing could be set on anything.
+    usual = max(usual, 2)
+    if not is_full_size or usual >= tallest:
         return tallest
     odd = _unit(draft, max(heights, key=heights.__getitem__), tallest)
     warn(f"is built {usual} high, though it has {odd}: if it may be higher, give `max_tiers`")

@@ -12,14 +12,17 @@ from pipeline.reading.cells import flags, sizes
 from pipeline.reading.cells.fields import FLAG_FIELDS, FLAGS
 from pipeline.reading.cells.marks import Mark, Meaning
 from pipeline.reading.cells.numbers import has_failed, is_blank
-from pipeline.reading.inferring.columns import decode, is_open, warn_of_codes
-from pipeline.reading.inferring.mark_columns import own_answers
+from pipeline.reading.inferring.columns import decode, is_open, said, warn_of_codes
+from pipeline.reading.inferring.mark_columns import has_answers, own_answers
 from pipeline.reading.profile import Setting
 from pipeline.reading.words import has_stem, lists_of, means, mentions, plain
+from pipeline.yard.errors import InputError
 
 _ANY_KIND = Mark.REEFER | Mark.HAZARDOUS | Mark.OOG
 # A unit that may be empty or laden is safe only if it is set on no empty, and none on it.
 _EMPTY_OR_LADEN = Mark.LADEN | Mark.OOG
+# Unlike these, one with a stroke or an equals sign only explains the cells: (Y/N), (N = dry).
+_REMARK = re.compile(r"\w\s*[(\[]([^\W\d][^()\[\]/=]+)[)\]]")
 _IN_TEU = {"1", "2", "2.25", "2,25", "1.0", "2.0"}
 
 
@@ -31,8 +34,8 @@ class _Flag(NamedTuple):
 
 def _unless(read: Callable[[str], bool], text: str) -> bool:
     """Under a heading that means "not", a yes is a no. A word, such as NOR, means what it says."""
-    said = flags.yes_or_no(text)
-    return read(text) if said is None else not said
+    answer = flags.yes_or_no(text)
+    return read(text) if answer is None else not answer
 
 
 _FLAGS = {
@@ -63,6 +66,7 @@ def infer_mark_codes(table: Table) -> None:
         if column.field == "set_point":
             _infer_set_points(table, column, typed)
         else:
+            _require_plain_heading(table, column)
             _infer_flags(table, column, _flag_of(table, column, bool(typed)))
 
 
@@ -85,12 +89,11 @@ def _infer_lengths(table: Table) -> None:
     ):
         table.reading.note(f"the sizes under {shown(column.heading)} are read as TEU")
     elif column.field == "length":
-        is_iso = any(map(sizes.reads_two_ways, column.values))
-        read = partial(sizes.length_feet, iso_groups=is_iso and sizes.uses_iso_groups(column.cells))
+        read = sizes.length_reader(column.cells)
 
     def meaning(text: str) -> Meaning:
-        said = _described(table, column, text)
-        return said._replace(feet=read(text), is_guess=sizes.reads_two_ways(text))
+        own = _described(table, column, text)
+        return own._replace(feet=read(text), is_guess=sizes.reads_two_ways(text) and text != "45")
 
     has_types = any(map(str.isalpha, "".join(column.values)))
     decode(
@@ -158,6 +161,20 @@ def _infer_set_points(table: Table, column: Column, typed: set[int]) -> None:
         return Mark.POWERED if found or (found == 0 and not is_filler) else Mark.NONE
 
     decode(table, column, read, Mark.POWERED)
+
+
+def _require_plain_heading(table: Table, column: Column) -> None:
+    """A remark may reverse a heading, as in `Reefer (dead)`. Neither reading is the narrow one."""
+    own, remark = column.profile, _REMARK.search(column.heading)
+    is_stated = own.setting is Setting.FIELD or own.field in table.profile.named
+    if own.field not in ("reefer", "hazardous") or is_stated or not remark:
+        return
+    if has_answers(column) and said(column) and not means(remark[1], "MARK_WORDS"):
+        own.is_guess, lines = True, map(own.config_line, (own.field, f"not_{own.field}"))
+        raise InputError(
+            f"{table.source}: under {shown(own.heading)}, a yes may mean {own.field} or its "
+            f"opposite: put {' or '.join(lines)} in the config"
+        )
 
 
 def _flag_of(table: Table, column: Column, has_types: bool) -> _Flag:

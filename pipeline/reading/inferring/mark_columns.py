@@ -9,7 +9,15 @@ from pipeline.reading.applying.table import Column, Table
 from pipeline.reading.cells import flags, sizes
 from pipeline.reading.cells.fields import FLAGS
 from pipeline.reading.inferring.columns import adopt, said
-from pipeline.reading.words import HEADINGS, has_stem, heading_says, lists_of, means, plain
+from pipeline.reading.words import (
+    HEADINGS,
+    any_means,
+    has_stem,
+    heading_says,
+    lists_of,
+    means,
+    plain,
+)
 
 _READERS = {"reefer": flags.reefer, "hazardous": flags.hazardous, "oog": flags.oog}
 
@@ -65,7 +73,9 @@ def _holds_remarks(column: Column) -> bool:
 def _holds_types(column: Column) -> bool:
     if means(column.heading, "TYPE"):
         return True
-    if any(len(value) > 2 and means(value, "REEFER, HAZARDOUS, oog") for value in column.values):
+    marks = {value for value in column.values if means(value, "REEFER, HAZARDOUS, oog")}
+    # Two letters may be a country or a line, but then other units would have theirs.
+    if any(len(value) > 2 for value in marks) or (marks and marks == said(column)):
         return not any(has_stem(column.heading, stems) for _, stems in HEADINGS["flags"].values())
     # RF or HR alone could be a port or a country, but not among GP and HC.
     worded = (text for text in column.values if not text.isdigit() or sizes.is_plainly_a_size(text))
@@ -128,7 +138,8 @@ def _adopt_freight_kinds(table: Table) -> None:
         if not words or _share(read, words) < 1:
             return False
         is_spelled_out = all(len(word) > 1 or not word.isascii() for word in words)
-        return _hints(column, "empty") or (is_spelled_out and len(set(map(read, words))) == 2)
+        has_both = len(set(map(read, words))) == 2 or any_means(words, "empty_word")
+        return _hints(column, "empty") or (is_spelled_out and has_both)
 
     def denies(phrase: str, column: Column) -> bool:
         return heading_says(column.heading, phrase) is False and has_answers(column)

@@ -141,11 +141,7 @@ def _infer_times(table: Table, column: Written, form: OrderProfile, no_dates: li
 def _infer_turn(table: Table, name: str, column: Written, form: OrderProfile) -> None:
     """Only times with no date, or no year, come round again."""
     has_dates = any(len(when.date) == 3 for when in islice(column.moments.values(), 1))
-    may_be_clocks = (
-        not has_dates
-        if form.has_times
-        else all(len(text) == 4 for text in without(column.numbers, form.placeholders))
-    )
+    may_be_clocks = not has_dates if form.has_times else name == "departure"
     if may_be_clocks and (clock := values_of(table, name).clock) and clock.date_parts < 3:
         if not clock.date_parts and (starts := table.profile.config.day_starts) is not None:
             form.turns_at = since_midnight(starts)

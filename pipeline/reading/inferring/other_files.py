@@ -50,6 +50,8 @@ def mentioned_in(text: Text, blocks: Collection[str]) -> tuple[set[str], set[str
     """The blocks of which a text seems to give slots, and its containers' numbers."""
     names = "|".join(map(re.escape, sorted(blocks, key=len, reverse=True)))
     key = rf"(?i:{either('block')})\W{{1,4}}"
-    place = re.compile(rf"(?<![^\W_])({names})(?={_SLOT})|{key}({names})\b")
+    # A cell of bare digits may as well be a bay or a row.
+    cell = rf"""[,;|\t>] *"?(?!\d+\b)({names})"? *(?=[,;|\t<\r\n])"""
+    place = re.compile(rf"(?<![^\W_])({names})(?={_SLOT})|{key}({names})\b|{cell}")
     whole = text.whole()
-    return {found[1] or found[2] for found in place.finditer(whole)}, set(_CONTAINER.findall(whole))
+    return set(map("".join, place.findall(whole))), set(_CONTAINER.findall(whole))

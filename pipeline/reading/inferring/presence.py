@@ -4,6 +4,8 @@ from datetime import date
 from functools import partial
 
 from pipeline.files.faults import quoted, shown
+from pipeline.reading.applying.order.departures import numbers_as_times
+from pipeline.reading.applying.order.sequences import read_numbers
 from pipeline.reading.applying.table import Column, Table
 from pipeline.reading.cells.flags import is_yes_or_no, yes_or_no
 from pipeline.reading.cells.marks import Mark, Meaning
@@ -12,7 +14,8 @@ from pipeline.reading.cells.times import DATE_ORDERS
 from pipeline.reading.cells.times.moments import day_of, is_placeholder, moment, usual_moment
 from pipeline.reading.inferring.columns import adopt, decode, is_open, spare
 from pipeline.reading.profile import Doubt, Setting
-from pipeline.reading.words import any_means, has_stem, heading_says, means, says
+from pipeline.reading.words import any_means, has_stem, heading_says, means, mentions, says
+from pipeline.yard.durations import DAY
 
 _HERE = "IN_YARD, inside, active"
 _PERHAPS_HERE = Mark.IN_YARD | Mark.DOUBTFUL
@@ -44,7 +47,7 @@ def _infer_gate_outs(table: Table, column: Column) -> None:
     """Times that every unit has are only a plan. Beside one that is to come, any may be."""
     codes = decode(table, column, partial(_gate_out, table))
     marks = {own.marks for own in codes.values()}
-    if Mark.NONE not in marks:
+    if Mark.NONE not in marks or mentions(column.heading, "planned"):
         table.disuse("gate_out")
     elif Mark.IN_YARD in marks:
         past = (text for text in codes if codes[text].marks is Mark.NOT_IN_YARD)
@@ -55,11 +58,11 @@ def _gate_out(table: Table, text: str) -> Mark:
     """A unit has left if its day is before the snapshot's, however the date is read."""
     if yes_or_no(text):
         return Mark.NOT_IN_YARD
-    if (
-        not (when := usual_moment(text) or moment(text))
-        or not when.date
-        or is_placeholder(when.date)
-    ):
+    clock = numbers_as_times(table, read_numbers(table, [text]))
+    if clock and clock.seconds and clock.date_parts:
+        text = date.fromordinal(int(clock.seconds[text] // DAY)).isoformat()
+    when = usual_moment(text) or moment(text)
+    if not when or not when.date or is_placeholder(when.date):
         return Mark.NONE
     orders = [order] if (order := table.profile.date_order) else DATE_ORDERS[:2]
     today = table.profile.snapshot_date or date.today()
@@ -83,7 +86,9 @@ def _holds_states(table: Table, column: Column) -> bool:
     if means(heading, "UNIT_STATUS"):
         is_here = any_means(values, "inside") and any_means(values, "ELSEWHERE")
         return is_here or any_means(values, "HAS_LEFT, IN_YARD, outside")
-    return any_means(values, "IN_YARD") and any_means(values, "HAS_LEFT, ELSEWHERE")
+    only_marks_the_absent = "" in column.cells and all(means(t, "HAS_LEFT") for t in values)
+    is_here = only_marks_the_absent or any_means(values, "IN_YARD")
+    return is_here and any_means(values, "HAS_LEFT, ELSEWHERE")
 
 
 def _has_the_absent(column: Column) -> bool:

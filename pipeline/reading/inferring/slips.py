@@ -54,6 +54,8 @@ class SlipReader:
             block, bay, row, tier = place_in(found, named_block)
             if squeezed(block) in self.blocks:
                 yield self.blocks[squeezed(block)], bay, row, tier
+            elif "block" not in found.re.groupindex:
+                yield "", bay, row, tier
 
     def _by_shape(self, text: str, named_block: str) -> Iterator[Place]:
         bare = squeezed(text := _PREFIX.sub("", text))

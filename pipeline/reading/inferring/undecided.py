@@ -6,7 +6,7 @@ from pipeline.reading.cells.fields import FLAGS
 from pipeline.reading.inferring.columns import is_open, said, suggest
 from pipeline.reading.inferring.mark_columns import has_answers
 from pipeline.reading.profile import Setting
-from pipeline.reading.words import HEADINGS, has_stem, means
+from pipeline.reading.words import HEADINGS, has_stem, is_a_word, means
 
 _MOST_CODES, _LONGEST_CODE, _MOST_NAMED = 8, 4, 20
 
@@ -42,6 +42,9 @@ def _hinted_field(table: Table, column: Column) -> tuple[str, str] | None:
             return "freight_kind" if flag == "empty" else flag, f"marks {flag} units"
     if is_open(table, *FLAGS["reefer"]) and has_stem(column.heading, "temperature_stem"):
         return "set_point", "marks reefer units by their set point"
+    is_status = is_open(table, "state") and means(column.heading, "UNIT_STATUS")
+    if is_status and len(column.values) > 1 and not any(map(is_a_word, column.values)):
+        return "state", "says which units are in the yard"
     return None
 
 

@@ -50,7 +50,7 @@ def plain(text: str) -> str:
 def _reversal() -> re.Pattern[str]:
     """`Reefer (non-operating)` is "reefer not". `Reefer (on/off)` and `(N = dry)` are not."""
     mark = either("reefer|power|plug|hazardous|oog")
-    denied = rf"(?:{either('not')})\W?(?:{either('powered')}|{mark})?"
+    denied = rf"(?:{either('not')})\W?(?:(?:{either('powered|required')}|{mark}) ?){{0,2}}"
     opposite = (
         rf"(?:[\w ]+ )?(?:{either('unpowered|dry|opposite_oog|opposite_hazardous')})(?: \w+)?"
     )
@@ -145,6 +145,11 @@ def _fills(words: Split, slots: Sequence[_Slot], is_first: bool = True) -> bool:
 def means(text: str, phrase: str) -> bool:
     """Whether the whole text is the phrase."""
     return any(_fills(words, slots) for words in _splits(text) for slots in _slots(phrase))
+
+
+def is_a_word(text: str) -> bool:
+    """Whether it has any meaning. A letter alone has too many."""
+    return len(text) > 1 and plain(text) in _dictionary()
 
 
 def any_means(texts: Iterable[str], phrase: str) -> bool:

@@ -92,7 +92,7 @@ def test_elsewhere_it_takes_the_safe_side(desk, flag, heading, sound):
     assert "C2: under" in warnings and "'#N/A'" in warnings
 
 
-@pytest.mark.parametrize("cells", [("Y", "N"), ("1", "0"), ("x", ""), ("K1", "K2"), ("RF", "")])
+@pytest.mark.parametrize("cells", [("Y", "N"), ("1", "0"), ("x", ""), ("K1", "K2"), ("RF", "XY")])
 def test_an_unused_column_of_flags_or_codes_points_to_init(desk, cells):
     _, warnings = read(desk, "Xyz", *cells)
     assert "'Xyz'" in warnings and "`yardplan init`" in warnings

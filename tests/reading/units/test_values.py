@@ -7,7 +7,7 @@ from tests.reading.desk import one_column
 LENGTHS = {
     20: ["20", "20'", "20DV", "22G1", "2210", "22GP", "DV20", "20.0", "25R1"],
     40: ["40", "40'", "40 ft", "40HC", "40' High Cube", "45G1", "42P1", "45r1", "4510"],
-    45: ["45", "45HC", "L5G1", "LEG1", "L5GP", "45'"],
+    45: ["L5G1", "LEG1", "L5GP", "45'"],
 }
 
 

@@ -14,7 +14,7 @@ from pipeline.reading.applying.order.weekdays import weekday_moments
 from pipeline.reading.applying.table import Table
 from pipeline.reading.cells.numbers import is_blank
 from pipeline.reading.cells.times import moments
-from pipeline.reading.cells.times.clocks import as_clocks, hours_as_clocks
+from pipeline.reading.cells.times.clocks import as_clocks, bare_clocks, hours_as_clocks
 from pipeline.reading.cells.times.moments import WrittenTime, is_placeholder, moment
 from pipeline.reading.cells.times.windows import window_lengths, window_starts
 from pipeline.reading.profile import OrderProfile
@@ -78,7 +78,8 @@ def find_moments(table: Table, texts: Collection[str]) -> dict[str, WrittenTime]
     others = {t: clocks.get(t) or _day_first(t) for t in texts if t in clocks or t not in found}
     # One time with a plain zone shows that the likes of 03:00-05:00 beside it have one too.
     zoned = [text for text, when in found.items() if when.zone][:1]
-    if starts := window_starts([*others.values(), *zoned]):
+    starts = window_starts([*others.values(), *zoned])
+    if starts and table.profile.prefix != "traffic.":
         table.reading.note(f"a window such as {shown(next(iter(starts)))} counts by its start")
     begins = {text: starts.get(turned, turned) for text, turned in others.items()}
     weekdays = weekday_moments(begins.values(), table.profile.snapshot_date, table.reading)
@@ -129,10 +130,8 @@ def windows_of(clock: Clock) -> dict[str, Window]:
 
 def numbers_as_times(table: Table, numbers: Mapping[str, Number]) -> Clock | None:
     """Departures such as 202703140800 or 0800, or as a spreadsheet's days or Unix's seconds."""
-    if all(len(text) == 4 for text in numbers):
-        clocks = {text: moment(text[:2] + ":" + text[2:]) for text in numbers}
-        seconds = {text: when.seconds for text, when in clocks.items() if when and text <= "2400"}
-        return Clock(seconds, date_parts=0) if len(seconds) == len(numbers) else None
+    if clocks := bare_clocks(numbers):
+        return Clock(clocks, date_parts=0)
     day_zero = (table.header.grid.day_zero or DAY_ZERO).toordinal()
     readers: tuple[Callable[[Number], float], ...] = (
         _packed,

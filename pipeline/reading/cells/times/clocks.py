@@ -11,6 +11,7 @@ _EARLY_DAY = re.compile(r"(1899-12-3[01]|19(?:00|04|70)-01-0[1-9])[T ](\d\d?:\d\
 _LOCAL_DAY_ZERO = re.compile(r"^(30[./]12[./]1899|12/30/1899) ")
 _DURATION = re.compile(r"P(?:(\d{1,2})D)?T(?:(\d{1,3})H)?(?:(\d{1,4})M)?(?:(\d{1,6})(?:\.\d+)?S)?")
 _DAYS_AND_CLOCK = re.compile(r"^(\d)\.(?=\d\d:\d\d:\d\d)")
+_BARE_CLOCK = re.compile(r"([01]\d|2[0-4])[.,]?([0-5]\d)([0-5]\d)?")
 _PART_OF_A_DAY = re.compile(r"[01](?:[.,]\d{1,20})?")
 
 
@@ -40,6 +41,21 @@ def hours_as_clocks(texts: Collection[str]) -> dict[str, str]:
         return {text: _clock(round(DAY * float(text.replace(",", ".")))) for text in texts}
     short = (text for text in texts if text.isdecimal() and len(text) < 4)
     return {text: f"{text}:00" if len(text) < 3 else f"0{text}" for text in short}
+
+
+def bare_clocks(texts: Collection[str]) -> dict[str, float]:
+    """The seconds of numbers that are all times of day: 2330 and 30, 233000, 23.30 or 0.979."""
+    width = max(map(len, texts), default=0)
+    if width > 4 and all(_PART_OF_A_DAY.fullmatch(text) and text < "1" for text in texts):
+        return {text: round(DAY * float(text.replace(",", "."))) for text in texts}
+    clocks = {}
+    for text in texts:
+        # A spreadsheet drops the zeros before a number.
+        if not (found := _BARE_CLOCK.fullmatch(text.zfill(width))):
+            return {}
+        hour, minute, second = map(int, found.groups("0"))
+        clocks[text] = float(HOUR * hour + 60 * minute + second)
+    return clocks
 
 
 def _clock(seconds: int) -> str:
