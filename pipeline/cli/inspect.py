@@ -124,22 +124,16 @@ def _block(block: dict[str, Any]) -> Iterator[str]:
 
 def _cranes(settings: dict[str, Any]) -> Iterator[str]:
     crane = settings["crane"]
-    loaded = "" if crane["loaded_gantry_seconds"] is None else " ({loaded_gantry_seconds:g} loaded)"
-    hoist = ", {hoist_seconds:g} s a tier" * bool(crane["hoist_seconds"])
-    axes = "; trolley and gantry move together" * (crane["axes"] == "together")
-    yield (
-        "  crane     {handling_seconds:g} s a move" + hoist + ", {trolley_seconds:g} s a row, "
-        "{gantry_seconds:g} s a bay"
-        + loaded
-        + " plus {gantry_start_seconds:g} s a trip"
-        + axes
-        + "; trucks on the {truck_lane} side"
-    ).format(**crane)
+    form = "  crane     {handling_seconds:g} s a move"
+    form += ", {hoist_seconds:g} s a tier" * bool(crane["hoist_seconds"])
+    form += ", {trolley_seconds:g} s a row, {gantry_seconds:g} s a bay"
+    form += " ({loaded_gantry_seconds:g} loaded)" * (crane["loaded_gantry_seconds"] is not None)
+    form += " plus {gantry_start_seconds:g} s a trip"
+    form += "; trolley and gantry move together" * (crane["axes"] == "together")
+    yield (form + "; trucks on the {truck_lane} side").format(**crane)
     if settings["cranes"] > 1:
         yield "  cranes    {cranes}, at least {crane_gap} bay numbers apart".format(**settings)
     if settings["patience"] != Settings.patience:
-        yield "  patience  a truck goes first once it has waited {patience:g} minutes".format(
-            **settings
-        )
+        yield f"  patience  a truck goes first once it has waited {settings['patience']:g} minutes"
     if not settings["errands"]:
         yield "  errands   none: no truck waits for moves that only later trucks need"

@@ -47,7 +47,7 @@ class Assembly:
     def add_empty_blocks(self, profile: Profile) -> None:
         """Those of a terminal's lanes that hold no unit, where the config gives their geometry."""
         config = profile.config
-        file = SnapshotFile(Path(), None, profile, Reading(config.source), needs_order=False)
+        file = SnapshotFile(Path(), (), profile, Reading(config.source), needs_order=False)
         for name in config.terminal.blocks if config.terminal else ():
             keys = config.for_block(name)
             if name not in self.seen and keys.bays and keys.rows and keys.max_tiers:
@@ -78,8 +78,11 @@ class Assembly:
             refusals.append(Refusal(name, file.reading.source, cause, containers=units))
         return blocks, refusals
 
+    def chosen_in(self, file: SnapshotFile) -> Sequence[str]:
+        return self.chosen or file.profile.config.block
+
     def _is_chosen(self, name: str) -> bool:
-        chosen = self.chosen or self.seen[name][0].file.profile.config.block
+        chosen = self.chosen_in(self.seen[name][0].file)
         return not chosen or name.casefold() in map(str.casefold, chosen)
 
     def _containers(self, name: str) -> frozenset[str]:
@@ -102,9 +105,8 @@ class Assembly:
     def _in_unreadable_files(self) -> Iterator[tuple[str, str]]:
         """A block's units in a file that does not even give their slots may stand on any stack."""
         named = [name for name, parts in self.seen.items() if not parts[0].draft.named_by_file]
-        for file in (
-            own for own in self.files if named and own.reading.is_refused and not own.strays
-        ):
+        refused = (own for own in self.files if own.reading.is_refused and not own.strays)
+        for file in refused if named else ():
             with suppress(InputError, MemoryError):
                 if not isinstance(text := file.content(), Text):
                     continue

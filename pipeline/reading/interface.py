@@ -35,12 +35,6 @@ def read_blocks(
     from pipeline.reading.parsed import ReadOptions
     from pipeline.reading.snapshots import read_night
 
-    day = {
-        "housekeeping": housekeeping,
-        "arrivals": arrivals,
-        "off_slot": off_slot,
-        "no_show": no_show,
-    }
     options = ReadOptions(
         order=None if order is None else Path(order),
         config=None if config is None else Path(config),
@@ -49,7 +43,12 @@ def read_blocks(
         until=until,
         snapshot_date=snapshot_date,
         slot_minutes=slot_minutes,
-        settings={name: value for name, value in day.items() if value is not None},
+        settings={
+            "housekeeping": housekeeping,
+            "arrivals": arrivals,
+            "off_slot": off_slot,
+            "no_show": no_show,
+        },
     )
     night = read_night([Path(snapshot)], options)
     if night.refusals:

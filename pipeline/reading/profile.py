@@ -188,17 +188,12 @@ class Profile:
         used = {label for label, given in listed.items() if given not in (OPEN, UNUSED, False)}
         # Where a column is gone, another may be the same under a new heading.
         unlisted = Setting.NEW if used and used <= set(map(str.casefold, labels)) else Setting.OPEN
-        settings = {
-            None: unlisted,
-            OPEN: Setting.OPEN,
-            UNUSED: Setting.UNUSED,
-            False: Setting.NEVER,
-        }
+        settings = {OPEN: Setting.OPEN, UNUSED: Setting.UNUSED, False: Setting.NEVER}
         codes = {label.casefold(): own for label, own in self.codes.items()}
         columns = []
         for number, (heading, label) in enumerate(zip(headings, labels, strict=True)):
             given, own = listed.get(label.casefold()), codes.get(label.casefold())
-            setting = settings.get(given, Setting.FIELD)
+            setting = unlisted if given is None else settings.get(given, Setting.FIELD)
             name = str(given) if setting is Setting.FIELD else None
             own = own and {code.casefold(): _with_classes(code, own[code]) for code in own}
             columns.append(ColumnProfile(number, heading, label, setting, name, own))

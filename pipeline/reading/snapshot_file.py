@@ -4,6 +4,7 @@ Each `infer_` call only fills in what the config has left open in the file's pro
 those, and the other lines are the whole way of a unit.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -53,7 +54,8 @@ class NoOrder(InputError):
 @dataclass
 class SnapshotFile:
     path: Path
-    work_list: Path | None
+    # More than one is a fault.
+    lists: Sequence[Path]
     profile: Profile
     reading: Reading
     needs_order: bool
@@ -65,6 +67,8 @@ class SnapshotFile:
     may_be_a_log: bool = True
 
     def read(self, work_lists: WorkLists) -> list[Draft]:
+        if self.lists[1:]:
+            raise InputError(f"{self.reading.source}: it has several work lists: {self._listed_in}")
         content = self.content()
         numbered = any(int in map(type, given) for given in self.profile.named.values())
         if isinstance(content, Text) and is_research(content, numbered):
@@ -77,20 +81,22 @@ class SnapshotFile:
             return self._drafts(table, places, work_lists)
         except InputError:
             why = f"{table.source}, which is refused, has a unit there"
-            rows = (
-                i for i in range(len(table)) if i not in places.free and not places.named_by_file
-            )
-            self.strays = [Stray(places.place(index), why) for index in rows]
+            rows = () if places.named_by_file else range(len(table))
+            self.strays = [Stray(places.place(i), why) for i in rows if i not in places.free]
             raise
         finally:
             self.strays += places.strays.values()
+
+    @property
+    def _listed_in(self) -> str:
+        return " and ".join(map(source_name, self.lists))
 
     def content(self) -> Text | bytes:
         return open_content(self.reading.source, read_bytes(self.path), self.profile.encoding)
 
     def _places(self, table: Table) -> Places:
         """Which rows are units in the yard, and where each stands."""
-        infer_presence(table, listed=bool(self.work_list))
+        infer_presence(table, listed=bool(self.lists))
         leave_out_the_absent(table)
         infer_position_forms(table)
         places = read_places(table, storable(self.path.stem))
@@ -114,7 +120,7 @@ class SnapshotFile:
         require_conformity(table)
         infer_spellings(table, places, units.members)
         self.lost = units.outsiders(order)
-        return list(units.drafts(order, source_name(self.work_list) if self.work_list else ""))
+        return list(units.drafts(order, self._listed_in))
 
     def _own_order(self, table: Table) -> Order:
         if self.needs_order and not has_order(table):
@@ -130,24 +136,24 @@ class SnapshotFile:
         return order
 
     def _listed_order(self, table: Table, places: Places, work_lists: WorkLists) -> Order | None:
-        if not self.work_list:
+        if not self.lists:
             return None
         if "container" not in table.cells:
             raise InputError(
                 f"{table.source}: the column for container is missing, and the work list needs it. "
                 f"Those found are {_headings(table)}. Name yours under [columns] in the config."
             )
-        if isinstance(listed := work_lists.read(self.work_list, self.profile), InputError):
+        if isinstance(listed := work_lists.read(self.lists[0], self.profile), InputError):
             raise InputError(f"{table.source}: its work list cannot be read\n{listed}")
         table.disuse(*ORDER_FIELDS)
-        table.reading.note(f"the order comes from {source_name(self.work_list)}")
+        table.reading.note(f"the order comes from {self._listed_in}")
         order, self.strays = listed.order_of(table, places)
         return order
 
     def _research(self, text: Text) -> Draft:
         stem, source = storable(self.path.stem), self.reading.source
-        if self.work_list:
-            self.reading.warn(f"{source}: its own order is used, not {source_name(self.work_list)}")
+        if self.lists:
+            self.reading.warn(f"{source}: its own order is used, not {self._listed_in}")
         tiers_given = bool(self.profile.stated(stem).max_tiers)
         return read_research(text, stem, self.reading, tiers_given, self.profile.config.grid)
 

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from pipeline.files.dates import date_in_name
 from pipeline.files.faults import shown
+from pipeline.files.lists import some_of
 from pipeline.files.names import storable
 from pipeline.files.text import source_name
 from pipeline.reading import folder
@@ -37,9 +38,7 @@ def read_night(
     """
     options = options or ReadOptions()
     found = folder.gather(paths, (options.order, options.traffic, options.config))
-    reader = _Reader(
-        found.sources, replace(options, needs_order=needs_order and options.needs_order)
-    )
+    reader = _Reader(found.sources, options if needs_order else replace(options, needs_order=False))
     for path in found.unused:
         reason = "it has no snapshot" if folder.is_work_list(path) else "it is not a snapshot"
         reader.parsed.warnings.append(f"{source_name(path)}: passed over, because {reason}")
@@ -68,9 +67,8 @@ class _Reader:
         order = options.date_order or config.date_order
         named = (date_in_name(source.snapshot.name, order) for source in sources)
         self.day = options.snapshot_date or max(filter(None, named), default=None)
-        self.parsed = parsed = ParsedSnapshots(
-            config=config, expected_blocks=tuple(config.expected_blocks)
-        )
+        self.parsed = parsed = ParsedSnapshots(config=config)
+        parsed.expected_blocks = tuple(config.expected_blocks)
         parsed.ready_by = config.ready_by and read_ready_by(config.ready_by)
         parsed.snapshot_date = self.day or parsed.snapshot_date
         self.needs_order = options.needs_order and not options.traffic
@@ -82,7 +80,7 @@ class _Reader:
         parsed = self.parsed
         with _collector_paused():
             for source in self.sources:
-                self._read_file(source)
+                self._read_file(self._file(source))
             if not self.needs_order:
                 self.assembly.add_empty_blocks(Profile.of_snapshot(self.config, self.asked))
             parsed.blocks, parsed.refusals = self.assembly.finish(is_one_yard)
@@ -100,32 +98,26 @@ class _Reader:
         for reading in parsed.readings:
             parsed.warnings += reading.all_warnings()
             if reading.undecided and not reading.is_refused:
-                parsed.undecided[reading.source] = (
-                    f"{reading.source}: {'; '.join(reading.undecided)}"
-                )
+                causes = "; ".join(reading.undecided)
+                parsed.undecided[reading.source] = f"{reading.source}: {causes}"
         return parsed
 
-    def _read_file(self, source: folder.Source) -> None:
-        self.parsed.readings.append(reading := Reading(source_name(source.snapshot)))
+    def _file(self, source: folder.Source) -> SnapshotFile:
+        reading = Reading(source_name(source.snapshot))
         config = self.configs[self.options.config or source.config]
         if config.source:
             reading.note(f"the config is {config.source}")
         elif Path(folder.CONFIG_NAME).is_file():
             cause = "it lies outside the working folder, whose config is therefore not read"
             reading.warn(f"{reading.source}: {cause}: give --config {folder.CONFIG_NAME} for that")
-        work_list, *more = (
-            [self.options.order] if self.options.order else source.work_lists or [None]
-        )
-        profile, stem = (
-            Profile.of_snapshot(config, self.asked, self.day),
-            storable(source.snapshot.stem),
-        )
-        file = SnapshotFile(source.snapshot, work_list, profile, reading, self.needs_order)
-        drafts, failure = list[Draft](), None
+        lists = (self.options.order,) if self.options.order else source.work_lists
+        profile = Profile.of_snapshot(config, self.asked, self.day)
+        return SnapshotFile(source.snapshot, lists, profile, reading, self.needs_order)
+
+    def _read_file(self, file: SnapshotFile) -> None:
+        self.parsed.readings.append(reading := file.reading)
+        stem, drafts, failure = storable(file.path.stem), list[Draft](), None
         try:
-            if more:
-                names = " and ".join(map(source_name, source.work_lists))
-                raise InputError(f"{reading.source}: it has several work lists: {names}")
             drafts = file.read(self.work_lists)
         except InputError as error:
             failure = error
@@ -142,7 +134,7 @@ class _Reader:
             reading.refuse(failure)
             needs_order = isinstance(failure, NoOrder)
             self.refusals.append(Refusal(stem, reading.source, storable(str(failure)), needs_order))
-        elif file.lost and self.needs_order and not (self.options.block or config.block):
+        elif file.lost and self.needs_order and not self.assembly.chosen_in(file):
             self.refusals.append(Refusal(stem, reading.source, storable(file.lost.message())))
 
     def _other_kind(self, file: SnapshotFile) -> str:
@@ -158,14 +150,12 @@ class _Reader:
         """Stop the run for a block that is nowhere, or an `until` that no block has times for."""
         seen = list(self.assembly.seen)
         chosen = self.options.block or [name for own in self.configs.values() for name in own.block]
-        if absent := [
-            name for name in chosen if name.casefold() not in set(map(str.casefold, seen))
-        ]:
+        known = set(map(str.casefold, seen))
+        if absent := [name for name in chosen if name.casefold() not in known]:
             cause = f"there is no block {', '.join(map(shown, absent))} in the snapshot"
             # A file that was refused may hold it, and that refusal says more.
             if not self.refusals:
-                names = ", ".join(seen[:40]) + (", ..." if seen[40:] else "")
-                raise InputError(f"{cause}: its blocks are {names}")
+                raise InputError(f"{cause}: its blocks are {some_of(seen, 40)}")
             self.parsed.warnings.append(f"{cause}, unless in a file that was refused")
         if self.assembly.untimed and not any(read.block.retrievals for read in self.parsed.blocks):
             raise self.assembly.untimed

@@ -53,9 +53,9 @@ class WorkLists:
 
 
 def _work_list(path: Path, snapshot: Profile, reading: Reading) -> WorkList:
-    table = _table(
-        open_content(reading.source, read_bytes(path), snapshot.encoding), snapshot, reading
-    )
+    content = open_content(reading.source, read_bytes(path), snapshot.encoding)
+    table = _table(content, snapshot, reading)
+    del content
     infer_kinds_of_move(table)
     keep_retrievals(table)
     infer_statuses(table, is_work_list=True)
@@ -76,9 +76,8 @@ def _table(content: Text | bytes, snapshot: Profile, reading: Reading) -> Table:
         return read_table(content, work_list_vocabulary(), profile(), reading)
     except InputError:
         with suppress(InputError):
-            if not _may_hold_an_order(
-                read_table(content, bare, profile(), Reading(reading.source))
-            ):
+            trial = read_table(content, bare, profile(), Reading(reading.source))
+            if not _may_hold_an_order(trial):
                 return read_table(content, bare, profile(), reading)
         raise
 

@@ -1,13 +1,15 @@
 """How snapshots were read, as plain values: what `yardplan inspect` shows."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from dataclasses import asdict
 from typing import Any
 
+from pipeline.files.lists import some_of
 from pipeline.reading.parsed import ParsedSnapshots, ReadBlock, Reading
 from pipeline.yard.block import Block
 
+_SHOWN = 40
 _GEOMETRY = ("bays", "rows", "max_tiers")
 
 
@@ -83,8 +85,9 @@ def _rules(read: ReadBlock) -> dict[str, dict[str, Any]]:
 def _geometry(block: Block) -> str:
     text = f"{_bays(block.bays)}; {block.rows} rows; {block.max_tiers} tiers"
     closed = [block.spelling.stack(*stack) for stack in sorted(block.rules.closed)]
-    text += "".join(f"; at most {tiers} high: {_some(low)}" for tiers, low in _low(block).items())
-    return f"{text}; closed: {_some(closed)}" if closed else text
+    for tiers, low in _low(block).items():
+        text += f"; at most {tiers} high: {some_of(low, _SHOWN)}"
+    return f"{text}; closed: {some_of(closed, _SHOWN)}" if closed else text
 
 
 def _low(block: Block) -> dict[int, list[str]]:
@@ -121,7 +124,7 @@ def _zones(block: Block) -> str:
     zones |= {f"units of class {name}": bays for name, bays in block.rules.class_bays.items()}
     said = [f"{who} go to {_bays(bays)}" for who, bays in zones.items() if bays is not None]
     if homes := block.rules.home_bays:
-        said.append(f"by a doubtful mark, {_some(homes, 5)} may also keep to their own bays")
+        said.append(f"by a doubtful mark, {some_of(list(homes))} may also keep to their own bays")
     return "; ".join(said)
 
 
@@ -147,9 +150,5 @@ def _above(block: Block) -> str:
 def _bays(bays: Collection[int]) -> str:
     if len(bays) > 2 and max(bays) - min(bays) == len(bays) - 1:
         return f"bays {min(bays)} to {max(bays)}"
-    return f"bay{'s' * (len(bays) > 1)} {_some(map(str, sorted(bays)))}" if bays else "no bay"
-
-
-def _some(items: Iterable[str], most: int = 40) -> str:
-    listed = list(items)
-    return ", ".join(listed[:most]) + (f" and {len(listed) - most} more" if listed[most:] else "")
+    numbers = some_of([str(bay) for bay in sorted(bays)], _SHOWN)
+    return f"bay{'s' * (len(bays) > 1)} {numbers}" if bays else "no bay"

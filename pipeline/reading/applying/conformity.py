@@ -8,6 +8,9 @@ from pipeline.reading.cells.fields import FIELDS, SAFETY_FIELDS
 from pipeline.reading.profile import Setting
 from pipeline.yard.errors import InputError
 
+# By what a new column looks like: how the config's line for it may end.
+_CURES = {"state": '"state"`, or `false`', "flag": '"unused"`, or give its field'}
+
 
 def require_conformity(table: Table) -> None:
     causes = [*_columns_gone(table), *_columns_with_marks(table)]
@@ -43,10 +46,8 @@ def _warn_of_no_names(table: Table) -> None:
 def _columns_gone(table: Table) -> Iterator[str]:
     """No unit is then known to be harmless, unless the column is only under another heading."""
     profile = table.profile
-    labels, fields = (
-        {c.label.casefold() for c in profile.columns},
-        {c.field for c in profile.columns},
-    )
+    labels = {column.label.casefold() for column in profile.columns}
+    fields = {column.field for column in profile.columns}
     renamed = {c.field for c in profile.columns if c.setting is Setting.OPEN and not c.is_guess}
     gone = [
         (str(name), text, f'put `{quoted(text)} = "open"` under [{profile.prefix}headings]')
@@ -79,14 +80,5 @@ def _columns_with_marks(table: Table) -> Iterator[str]:
                 f"{about} is unused in the config, but now looks like the field `{own.resembles}`: "
                 f'{line}"{own.resembles}"`, or `false` if it never is'
             )
-        elif (
-            is_described
-            and own.label.casefold() not in known
-            and own.resembles in ("flag", "state")
-        ):
-            cure = (
-                '"state"`, or `false`'
-                if own.resembles == "state"
-                else '"unused"`, or give its field'
-            )
-            yield f"{about} is new, and may bear on safety: {line}{cure}"
+        elif is_described and own.label.casefold() not in known and own.resembles in _CURES:
+            yield f"{about} is new, and may bear on safety: {line}{_CURES[own.resembles]}"

@@ -57,6 +57,9 @@ class Places:
     def place(self, index: int) -> patterns.Place:
         return self.blocks[index] or "", self.bays[index], self.rows[index], self.tiers[index]
 
+    def put(self, index: int, place: patterns.Place) -> None:
+        self.blocks[index], self.bays[index], self.rows[index], self.tiers[index] = place
+
     def set_aside(self, index: int, why: str) -> None:
         if self.blocks[index]:
             self.strays[index], self.blocks[index] = Stray(self.place(index), why), None
@@ -69,20 +72,15 @@ class Places:
 
         # In rising order, so that each stack is left with its highest unit.
         tops = {self.place(i)[:3]: height(i) for i in sorted(others if rows else (), key=height)}
-        return [
-            index for index in rows if height(index) > tops.get(self.place(index)[:3], (-1, ""))
-        ]
+        return [i for i in rows if height(i) > tops.get(self.place(i)[:3], (-1, ""))]
 
 
 def read_places(table: Table, file_block: str) -> Places:
     """`file_block` names the block of a file that names none."""
-    named, has_blocks = (
-        table.cells.get("block") or [file_block] * len(table),
-        "block" in table.cells,
-    )
+    named = table.cells.get("block") or [file_block] * len(table)
     places = (_from_positions if table.profile.positions.forms else _from_columns)(table, named)
     in_positions = any("{block" in template for template in places.templates.values())
-    places.named_by_file = not (has_blocks or in_positions)
+    places.named_by_file = not ("block" in table.cells or in_positions)
     return places
 
 
@@ -91,9 +89,7 @@ def mend_places(table: Table, places: Places) -> None:
     form, marks = table.profile.positions, dict[int, str]()
     for index, odd in places.odd.items():
         if place := form.retyped.get(odd):
-            places.blocks[index], places.bays[index], places.rows[index], places.tiers[index] = (
-                place
-            )
+            places.put(index, place)
             marks[index] = marks_of(odd[0])
         elif odd in form.unreadable:
             places.blocks[index], places.faults[index] = form.unreadable[odd]
@@ -103,10 +99,8 @@ def mend_places(table: Table, places: Places) -> None:
         table.warn_of(retyped, f"{about}, and is read as {read}")
     for index, block in enumerate(places.blocks if form.misnamed else ()):
         if block in form.misnamed:
-            places.blocks[index], marks[index] = (
-                form.misnamed[block],
-                marks.get(index) or marks_of(block),
-            )
+            places.blocks[index] = form.misnamed[block]
+            marks[index] = marks.get(index) or marks_of(block)
     if "position" in table.cells:
         _blame_marks(table, places, marks)
 
@@ -147,10 +141,7 @@ def _from_columns(table: Table, named: Sequence[str]) -> Places:
     blocks: list[str | None] = list(named)
     places = Places(blocks, bays, rows, tiers)
     zero_is_nowhere = not counts_tiers_from_zero(places)
-    labels = {*rows, *tiers}
-    nowhere = {
-        text for text in labels if is_blank(text) or (zero_is_nowhere and not text.strip("0"))
-    }
+    nowhere = {t for t in {*rows, *tiers} if is_blank(t) or (zero_is_nowhere and not t.strip("0"))}
     for index in range(len(table)) if nowhere else ():
         if {rows[index], tiers[index]} <= nowhere and not re.search("[1-9]", bays[index]):
             blocks[index] = None

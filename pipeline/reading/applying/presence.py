@@ -20,15 +20,14 @@ def leave_out_the_absent(table: Table) -> None:
         for text in sorted({column.cells[index] for index in absent}):
             about = f"its {shown(column.heading)} is {shown(text)}"
             table.warn_of(column.rows([text]), f"{about}, so it is not in the yard and is left out")
-    if gone := sorted(
-        _gated_out(table, Mark.NOT_IN_YARD) - _gated_out(table, Mark.DOUBTFUL) - absent
-    ):
+    gone = _gated_out(table, Mark.NOT_IN_YARD) - _gated_out(table, Mark.DOUBTFUL) - absent
+    if gone:
         table.warn_of(
-            gone,
+            sorted(gone),
             f"by {table.heading('gate_out')} it has left the yard, so it is left out: if that is "
             "only a plan, put `gate_out = false` under [columns] in the config",
         )
-    table.leave_out(absent.union(gone))
+    table.leave_out(absent | gone)
 
 
 def _gated_out(table: Table, mark: Mark) -> set[int]:

@@ -7,7 +7,7 @@ from functools import cached_property
 from itertools import compress, count
 from typing import Any
 
-from pipeline.files.faults import locate, shown
+from pipeline.files.faults import Faults, locate, shown
 from pipeline.reading.cells.marks import Mark, Meaning
 from pipeline.reading.parsed import Reading
 from pipeline.reading.profile import ColumnProfile, Profile
@@ -106,13 +106,11 @@ class Table:
 
     def rows_with(self, marks: Mark, *names: str) -> set[int]:
         """The rows of which a column of these fields says all of these marks."""
-        return {
-            row
-            for column in self.of(*names)
-            for row in column.rows(
-                t for t, own in self.meanings(column).items() if marks in own.marks
-            )
-        }
+        rows = set[int]()
+        for column in self.of(*names):
+            meanings = self.meanings(column)
+            rows.update(column.rows(text for text in meanings if marks in meanings[text].marks))
+        return rows
 
     def use(self, column: Column, name: str) -> None:
         column.profile.field, column.profile.is_used = name, True
@@ -145,6 +143,12 @@ class Table:
     def warn_about(self, column: Column, what: str) -> None:
         column.profile.is_named = True
         self.warn(f"the column {shown(column.heading)} {what}")
+
+    def broken_lines(self) -> Faults:
+        faults = Faults(self.source, self.entry)
+        for line, cause in self.broken.items():
+            faults.add(line, cause)
+        return faults
 
     def locate(self, index: int) -> str:
         name = self.cells["container"][index] if "container" in self.cells else ""

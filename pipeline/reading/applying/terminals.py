@@ -36,9 +36,8 @@ def rows_by_terminal(table: Table, places: Places) -> dict[str, dict[str, list[i
 
 def _facilities(table: Table, places: Places) -> Sequence[str]:
     prefixed = any(template[:2].upper() == "Y-" for template in places.templates.values())
-    positions = (
-        table.column("position") if prefixed and "terminal" not in table.profile.declined else []
-    )
+    is_read = prefixed and "terminal" not in table.profile.declined
+    positions = table.column("position") if is_read else []
     first = next(filter(None, map(_FACILITY.match, positions)), None)
     if first and all(map(str.startswith, positions, repeat(first[0]))):
         return [first[1]]

@@ -49,9 +49,7 @@ class Traits:
         self.empty = self._evidence(Mark.EMPTY, "empty").rows
         if "oog" not in table.profile.declined:
             self.oog |= self._evidence(Mark.PLATFORM).rows - self.empty
-        self.reefer = (
-            Marked(set(), set()) if "reefer" in table.profile.declined else self._reefers()
-        )
+        self.reefer = self._reefers()
 
     def containers(self, names: Sequence[str], priorities: Iterable[int | None]) -> list[Container]:
         marked = self.reefer.rows, self.hazardous.rows, self.oog, self.empty
@@ -98,15 +96,16 @@ class Traits:
             if is_declined and column.field in DESCRIBING_FIELDS:
                 continue
             if flag and _is_a_guess(column) and column not in announced:
-                self._warn(
-                    sure - evidence.rows, f"it is taken as {flag} by {shown(column.heading)}"
-                )
+                heading = shown(column.heading)
+                self._warn(sure - evidence.rows, f"it is taken as {flag} by {heading}")
             (evidence.guessed if _is_a_guess(column) else evidence.stated).update(sure)
             evidence.rows |= rows
         return evidence
 
     def _reefers(self) -> Marked:
         """A yes or a set point beats a no, a no beats the type, and a type alone means power."""
+        if "reefer" in self.table.profile.declined:
+            return Marked(set(), set())
         powered, typed = self._evidence(Mark.POWERED), self._evidence(Mark.REEFER)
         off, denied = set[int](), set[int]()
         for column, meanings in self.meanings.items():

@@ -50,9 +50,8 @@ def hazardous(text: str) -> bool:
     # A gas that is "non-flammable" is a hazard all the same.
     if _IMDG_CLASSES.fullmatch(word_of(text)) or hints(text, "hazard_kind_stem") is not None:
         return True
-    return bool(imdg_classes(text)) or _flag(
-        text, "hazardous", "HAZARDOUS, hazard_code", "harmless"
-    )
+    words = "HAZARDOUS, hazard_code"
+    return bool(imdg_classes(text)) or _flag(text, "hazardous", words, "harmless")
 
 
 def oog(text: str) -> bool:

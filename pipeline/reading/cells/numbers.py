@@ -1,15 +1,24 @@
-"""Whole numbers in cells, and what exports write for nothing."""
+"""Numbers in cells, and what exports write for nothing."""
 
 import re
+from collections.abc import Callable, Collection
 from decimal import Decimal
 from unicodedata import normalize
 
+from pipeline.files.faults import shown
 from pipeline.reading.words import spellings
 
 _NULLS = spellings("blank")
 _WHOLE = re.compile(r"'?\+?0*(\d{1,30}?)(?:[.,]0*)?")
 _SCIENTIFIC = re.compile(r"\d(?:[.,]\d{1,20})?[Ee]\+\d\d?")
 _FAILED = re.compile(r"#[¡¿]?[^\W\d_a-z][^\s\da-z]{1,12}(?:0!)?|Err:\d+|=formula|(?i:#n/a)")
+
+_NUMBER = re.compile(r"[+-]?\d{1,40}(\.\d{0,40})?(e[+-]?\d{1,2})?", re.IGNORECASE)
+_GROUPED = re.compile(
+    r"[1-9]\d{0,2}([., '\u2019\xa0\u202f])\d{3}(\1\d{3})*(?!\1)(?P<rest>[.,]\d+)?"
+)
+
+Number = int | Decimal
 
 
 def is_blank(text: str) -> bool:
@@ -34,3 +43,29 @@ def whole_number(text: str) -> int | None:
 def word_of(text: str) -> str:
     number = whole_number(text)
     return normalize("NFKC", text).casefold() if number is None else str(number)
+
+
+def read_numbers(written: Collection[str], warn: Callable[[str], None]) -> dict[str, Number]:
+    """Those of a column's texts that are numbers."""
+    if all(map(str.isdecimal, written)) and max(map(len, written), default=0) < 40:
+        return dict(zip(written, map(int, written), strict=True))
+    numbers: dict[str, Number] = {}
+    grouped = {}
+    for text in [text for text in written if ":" not in text]:
+        if text.isdecimal() and len(text) < 40:
+            numbers[text] = int(text)
+            continue
+        if _NUMBER.fullmatch(plain := text.lstrip("'").replace(",", ".")):
+            numbers[text] = Decimal(plain)
+        if found := _GROUPED.fullmatch(text):
+            rest = found["rest"] or ""
+            digits = re.sub(r"\D", "", text.removesuffix(rest))
+            grouped[text] = Decimal(digits + rest.replace(",", "."))
+    # 1,250 is a thousand and more unless the column also has the likes of 1,25 or 1250.
+    others = {text: number for text, number in numbers.items() if text not in grouped}
+    doubtful = [text for text in grouped if text in numbers]
+    if doubtful and any(n >= 1000 or doubtful[0][-4] in text for text, n in others.items()):
+        return grouped | numbers
+    if doubtful and others:
+        warn(f"the order {shown(doubtful[0])} is read as {grouped[doubtful[0]]}")
+    return numbers | grouped

@@ -58,6 +58,7 @@ BayLengths = Annotated[
     dict[Annotated[Bay, _AS_KEY], Lengths],
     BeforeValidator(lambda bays: {str(bay): [] for bay in bays} if type(bays) is list else bays),
 ]
+Numbering = Annotated[str, IN_ANY_CASE, one_of("odd-even", "consecutive", "separate")]
 Closed = Annotated[
     list[Annotated[tuple[Bay] | tuple[Bay, Row], BeforeValidator(tuple), ONE_OR_MORE]],
     described_as('a list of bays and [bay, row] pairs, such as [6, [14, 3], [14, "F"]]'),
@@ -98,9 +99,7 @@ class BlockSection(PlanningKeys):
     max_tiers: Tiers | None = None
     row_tiers: RowTiers | None = None
     bays: BayLengths = {}
-    bay_numbering: (
-        Annotated[str, IN_ANY_CASE, one_of("odd-even", "consecutive", "separate")] | None
-    ) = None
+    bay_numbering: Numbering | None = None
     closed: Closed = []
     reefer_bays: Bays | None = None
     hazardous_bays: Bays | None = None

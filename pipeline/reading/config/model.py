@@ -15,6 +15,7 @@ from pydantic import Field
 from pipeline.files.faults import quoted, shown
 from pipeline.files.text import require_encoding
 from pipeline.reading.cells.fields import FIELDS, WORK_LIST_FIELDS
+from pipeline.reading.cells.log_words import LOG_FIELDS
 from pipeline.reading.cells.position_patterns import compile_pattern
 from pipeline.reading.cells.times import DATE_ORDERS
 from pipeline.reading.config.block import NOTHING_GIVEN, BlockSection
@@ -30,17 +31,19 @@ from pipeline.reading.config.section import (
     described_as,
     one_of,
 )
-from pipeline.reading.config.traffic import TrafficSection
 from pipeline.system.ready_by import read_ready_by
 from pipeline.yard.errors import InputError
 from pipeline.yard.terminal import TerminalLayout
 
 GRID_VIEWS = ("top-first", "ground-first", "line-a-stack")
 
+EVENT_LISTS = ("delivery", "pickup", "discharge", "load", "booking", "shift", "ignore", "played")
 # Cyrillic capitals, and the Latin ones that look the same.
 _LOOK_ALIKES = str.maketrans("АВСЕНКМОРТХ", "ABCEHKMOPTX")  # noqa: RUF001
 
 Cells = Annotated[list[str | int], described_as('a list of cells such as ["X", 0]')]
+Pattern = Annotated[str, checked_by(lambda _, text: compile_pattern(text))]
+TimeOfDay = Annotated[time, Field(strict=False), described_as('a time such as "18:00"')]
 
 
 class ValuesSection(Section):
@@ -62,20 +65,36 @@ class WorkListSection(Section):
     codes: Codes = {}
 
 
+class TrafficSection(Section):
+    sheet: str | None = None
+    timezone: TimeZone | None = None
+    lead_hours: Annotated[float, Field(ge=0, le=720)] | None = None
+    lines: Annotated[str, IN_ANY_CASE, one_of("events", "stays")] | None = None
+    max_left_out_percent: Annotated[float, Field(ge=0, le=100)] = 5
+    delivery: Words = []
+    pickup: Words = []
+    discharge: Words = []
+    load: Words = []
+    booking: Words = []
+    shift: Words = []
+    # Events and statuses whose lines are passed over, and statuses whose lines are not.
+    ignore: Words = []
+    played: Words = []
+    columns: dict[Literal[LOG_FIELDS], Columns] = {}  # type: ignore[valid-type]
+    headings: dict[str, Annotated[Heading, field_among(*LOG_FIELDS)]] = {}
+    codes: Codes = {}
+
+
 class MovesSection(Section):
     sheet: str | None = None
     columns: dict[str, Columns] = {}
 
 
 class Config(BlockSection):
-    position_pattern: Annotated[str, checked_by(lambda _, text: compile_pattern(text))] | None = (
-        None
-    )
+    position_pattern: Pattern | None = None
     date_order: Annotated[str, IN_ANY_CASE, one_of(*DATE_ORDERS)] | None = None
     # Times with no date that are earlier than this belong to the next day.
-    day_starts: (
-        Annotated[time, Field(strict=False), described_as('a time such as "18:00"')] | None
-    ) = None
+    day_starts: TimeOfDay | None = None
     grid: Annotated[str, IN_ANY_CASE, one_of(*GRID_VIEWS)] | None = None
     sheet: str | None = None
     encoding: Annotated[str, checked_by(lambda _, name: require_encoding(name))] | None = None

@@ -57,19 +57,18 @@ def described_as(form: str) -> WrapValidator:
     return WrapValidator(validate)
 
 
-def _time_zone(name: str) -> str:
+def time_zone(name: str) -> ZoneInfo:
     try:
-        return ZoneInfo(name).key
+        return ZoneInfo(name)
     except (LookupError, ValueError, OSError):
-        raise ValueError(
-            f"must be a time zone such as Europe/Amsterdam, not {name!r:.80}"
-        ) from None
+        cause = f"must be a time zone such as Europe/Amsterdam, not {name!r:.80}"
+        raise InputError(f"timezone {cause}") from None
 
 
 IN_ANY_CASE = BeforeValidator(lambda value: value.strip().lower() if type(value) is str else value)
 ONE_OR_MORE = BeforeValidator(lambda value: value if isinstance(value, list) else [value])
 
-TimeZone = Annotated[str, AfterValidator(_time_zone)]
+TimeZone = Annotated[str, checked_by(lambda _, name: time_zone(name))]
 Words = Annotated[list[str], described_as('a list such as ["LOAD", "DLVR"]')]
 Names = Annotated[
     list[str], ONE_OR_MORE, described_as('a name in quotes, or a list such as ["1A"]')

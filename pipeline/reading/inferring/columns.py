@@ -50,10 +50,9 @@ def adopt(
             continue
         table.use(column, name)
         if guess:
-            own.is_guess, cure = True, f"confirm it with {own.config_line(name)} in the config"
-            table.warn_about(
-                column, f"is taken for {guess}: {cure}, or deny it with `{name} = false`"
-            )
+            own.is_guess, line = True, own.config_line(name)
+            cure = f"confirm it with {line} in the config, or deny it with `{name} = false`"
+            table.warn_about(column, f"is taken for {guess}: {cure}")
     return table.of(name)
 
 

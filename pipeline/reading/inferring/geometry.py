@@ -115,10 +115,9 @@ def _covers(draft: Draft, bays: set[int]) -> bool:
 
 
 def _name_exceptions(draft: Draft, evidence: ground.Evidence, bays: set[int], warn: Warn) -> None:
-    pairs = (
-        ground.overlapping(draft.stacks, 2) if ground.even_neighbours(draft.stacks, bays) else []
-    )
-    overlaps = evidence.overlaps + [pair for pair in pairs if pair[0].bay % 2 == 0]
+    overlaps = list(evidence.overlaps)
+    if ground.even_neighbours(draft.stacks, bays):
+        overlaps += (pair for pair in ground.overlapping(draft.stacks, 2) if pair[0].bay % 2 == 0)
     odd = [_misfit(draft, stack) for stack in evidence.misfits[:_NAMED]]
     odd += [
         f"{_unit(draft, one)} stands on the ground of {_unit(draft, other)}"
@@ -137,9 +136,7 @@ def _unit(draft: Draft, stack: Stack, tier: int = 1) -> str:
 
 
 def _misfit(draft: Draft, stack: Stack) -> str:
-    lengths = enumerate((unit.length for unit in draft.stacks[stack]), 1)
-    tier, feet = next(
-        (t, ft) for t, ft in lengths if ft and not ground.fits_numbering(stack.bay, ft)
-    )
+    lengths = enumerate((unit.length or 0 for unit in draft.stacks[stack]), 1)
+    tier, feet = next(at for at in lengths if at[1] and not ground.fits_numbering(stack.bay, at[1]))
     parity = "odd" if stack.bay % 2 else "even"
     return f"{_unit(draft, stack, tier)} is a {feet} ft unit in an {parity} bay"

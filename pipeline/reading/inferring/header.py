@@ -42,7 +42,7 @@ def infer_header(
     if not fitting:
         closest = max(
             candidates,
-            key=lambda h: (_rank(h)[1] and len(h.headings) > 1, len(h.columns), len(h.headings)),
+            key=lambda h: (_is_even(h) and len(h.headings) > 1, len(h.columns), len(h.headings)),
         )
         _fill_in(profile, closest, vocabulary)
         sheets = ", ".join(repr(grid.sheet) for grid in grids if grid.sheet is not None)
@@ -67,9 +67,8 @@ def _candidates(grids: Sequence[Grid], vocabulary: Vocabulary, profile: Profile)
                 raise
             failures.append(error)
     # Spaces part nothing where another separator gives a header that the rows agree with.
-    if any(
-        own.is_written and own.columns and own.headings[2:] and _rank(own)[1] for own in candidates
-    ):
+    written = (own for own in candidates if own.is_written and own.columns and own.headings[2:])
+    if any(map(_is_even, written)):
         candidates = [own for own in candidates if own.grid.separator != " "]
     if failures and all(vocabulary.lacks(own.columns) for own in candidates):
         raise failures[0]
@@ -99,10 +98,14 @@ def _require_one_column_each(header: Candidate, vocabulary: Vocabulary, profile:
 
 
 def _rank(header: Candidate) -> tuple[bool, bool, int]:
+    return header.is_written, _is_even(header), len(header.columns)
+
+
+def _is_even(header: Candidate) -> bool:
     """The true separator is the one that the rows have too, which a space in a heading is not."""
     widths = [len(row) for row in header.sample]
     is_even = 2 * sum(2 * width > len(header.headings) for width in widths) >= len(widths)
-    return header.is_written, is_even and header.grid.separator != " ", len(header.columns)
+    return is_even and header.grid.separator != " "
 
 
 def _best_row(grid: Grid, vocabulary: Vocabulary, profile: Profile) -> Candidate:
@@ -253,9 +256,7 @@ def _missing(header: Candidate, vocabulary: Vocabulary) -> str:
     remedy = f" Name yours under [{vocabulary.section}] in the config."
     remedy = "" if vocabulary.kind == "plan" else remedy
     if "Windows-1252" in header.grid.format and not found.isascii():
-        remedy = (
-            f" The file was read as Windows-1252: if they look garbled, {ENCODING_CURE}.{remedy}"
-        )
+        found += f". The file was read as Windows-1252: if they look garbled, {ENCODING_CURE}"
     lacking = f"the column for {vocabulary.lacks(header.columns)} is missing"
     return f"{_where(header)}: {lacking}. Those found are {found}.{remedy}"
 

@@ -84,9 +84,8 @@ def _infer_lengths(table: Table) -> None:
     if not column:
         return
     read: Callable[[str], int | None] = sizes.teu_feet
-    if column.field == "length" and _IN_TEU.issuperset(
-        t for t in column.values if not sizes.is_unknown(t)
-    ):
+    sizes_given = (text for text in column.values if not sizes.is_unknown(text))
+    if column.field == "length" and _IN_TEU.issuperset(sizes_given):
         table.reading.note(f"the sizes under {shown(column.heading)} are read as TEU")
     elif column.field == "length":
         read = sizes.length_reader(column.cells)
@@ -96,21 +95,16 @@ def _infer_lengths(table: Table) -> None:
         return own._replace(feet=read(text), is_guess=sizes.reads_two_ways(text) and text != "45")
 
     has_types = any(map(str.isalpha, "".join(column.values)))
-    decode(
-        table,
-        column,
-        meaning,
-        None if _is_strict(column) else _ANY_KIND if has_types else Mark.NONE,
-    )
+    safe = _ANY_KIND if has_types else Mark.NONE
+    decode(table, column, meaning, None if _is_strict(column) else safe)
 
 
 def _described(table: Table, column: Column, text: str) -> Meaning:
     """The marks among the words of a size, a type or a remark."""
     if column.field == "type":
         flags.require_value(text)
-    marks = (sizes.remark_marks if column.field == "remarks" else sizes.type_marks)(
-        text
-    ) or Mark.NONE
+    read = sizes.remark_marks if column.field == "remarks" else sizes.type_marks
+    marks = read(text) or Mark.NONE
     if len(text) > 1 and means(text, "empty_word") and is_open(table, *FLAGS["empty"]):
         marks |= Mark.EMPTY
     if column.field != "length" and Mark.HAZARDOUS not in marks and flags.sounds_hazardous(text):
@@ -128,10 +122,8 @@ def _narrow_unknown_types(table: Table, column: Column) -> None:
         return
     # 20KX and 40KX are of one type.
     kinds = {text: re.sub(r"[\W\d]", "", text) for text in {*column.cells}}
-    counts, is_listed = (
-        Counter(map(kinds.get, column.cells)),
-        column.profile.stated_codes is not None,
-    )
+    counts = Counter(map(kinds.get, column.cells))
+    is_listed = column.profile.stated_codes is not None
     if column.field == "length" and len(counts) == 1 and not is_listed:
         return
     is_foreign = column.values.issubset(unknown) and 2 * counts[""] < len(table) and not is_listed
@@ -190,12 +182,9 @@ def _flag_of(table: Table, column: Column, has_types: bool) -> _Flag:
     if column.field != "reefer":
         return flag
     # Beside a column that says which reefers are on, "Reefer" is only the kind of box.
-    if table.of("not_reefer", "set_point") and not has_stem(heading, "power_stem"):
-        flag = (
-            flag
-            if means(heading, "reefer_code, powered reefer_heading flag?")
-            else flag._replace(yes=Mark.REEFER)
-        )
+    is_about_power = has_stem(heading, "power_stem") or means(heading, "POWERED_REEFER")
+    if table.of("not_reefer", "set_point") and not is_about_power:
+        flag = flag._replace(yes=Mark.REEFER)
     # A guess takes no reefer off power.
     return flag._replace(no=Mark.NONE) if column.profile.is_guess else flag
 

@@ -27,12 +27,8 @@ def infer_mark_columns(table: Table) -> None:
     declined = table.profile.declined
     if table.cells.keys().isdisjoint(("length", "teu")):
         adopt(table, "length", lambda column: _are_sizes(column) and means(column.heading, "TYPE"))
-        adopt(
-            table,
-            "length",
-            lambda c: c.values - {"20"} and _are_sizes(c),
-            guess="the units' lengths",
-        )
+        guess = "the units' lengths"
+        adopt(table, "length", lambda own: own.values - {"20"} and _are_sizes(own), guess=guess)
     if "type" not in declined:
         adopt(table, "remarks", _holds_remarks, many=True, tells=partial(_has, sizes.remark_marks))
     adopt(table, "type", _holds_types, many=True, tells=partial(_has, sizes.type_marks))
@@ -184,9 +180,8 @@ def _are_temperatures(column: Column) -> bool:
     has_signs = any(re.match(r"[-+\u2212]\d", text) for text in texts)
     has_units = any(re.search(r"°|℃|\d ?C$", text) for text in texts)
     is_measured = has_stem(column.heading, "measured_stem") and not _is_sparse(column)
-    return not is_measured and (
-        has_units or (has_signs and (min(degrees) <= -15 or _is_sparse(column)))
-    )
+    are_cold = has_signs and (min(degrees) <= -15 or _is_sparse(column))
+    return not is_measured and (has_units or are_cold)
 
 
 def _usual(column: Column, values: set[str], fits: Callable[[str], bool]) -> set[str]:

@@ -6,12 +6,19 @@ from dataclasses import replace
 from itertools import filterfalse, islice
 
 from pipeline.files.faults import BadColumn, shown
-from pipeline.reading.applying.order.written import Written, located, values_of, without, written
+from pipeline.reading.applying.order.written import (
+    Written,
+    less,
+    located,
+    values_of,
+    without,
+    written,
+)
 from pipeline.reading.applying.table import Table
 from pipeline.reading.cells.fields import ORDER_FIELDS
 from pipeline.reading.cells.numbers import is_blank
 from pipeline.reading.cells.times.moments import moment, one_of_each_day, require_comparable
-from pipeline.reading.cells.times.windows import window_starts
+from pipeline.reading.cells.times.windows import start_of
 from pipeline.reading.inferring import placeholders
 from pipeline.reading.inferring.columns import adopt, spare, suggest
 from pipeline.reading.inferring.dates import infer_date_order, infer_turn
@@ -54,9 +61,8 @@ def _may_be_a_sequence(table: Table, has_times: bool) -> bool:
         elif text != "0" or not has_times:
             return True
     if words:
-        about = (
-            f"{table.heading('priority')} holds words such as {shown(words[0])}, which are no order"
-        )
+        about = f"{table.heading('priority')} holds words such as {shown(words[0])}"
+        about += ", which are no order"
         if has_times:
             table.reading.note(f"{about}, so the departure is used")
         elif len(set(words)) > 1 and not any_means(words, "not_yet"):
@@ -89,11 +95,8 @@ def _infer_times_beside(table: Table, is_work_list: bool) -> None:
 def _infer_form(table: Table, name: str) -> OrderProfile:
     column = written(table, name)
     heading = next((shown(own.heading) for own in table.of(name, "departure_time")), "")
-    no_dates = (
-        list(filter(_NO_DATE.fullmatch, without(column.texts, column.moments)))
-        if column.moments
-        else []
-    )
+    undated = without(column.texts, column.moments) if column.moments else []
+    no_dates = list(filter(_NO_DATE.fullmatch, undated))
     table.profile.orders[name] = form = OrderProfile()
     try:
         if len(without(column.numbers, no_dates)) >= len(column.moments):
@@ -104,10 +107,8 @@ def _infer_form(table: Table, name: str) -> OrderProfile:
     except BadColumn as error:
         raise located(table, column.cells, error) from None
     if void := [*column.blanks, *form.placeholders]:
-        texts, count = (
-            ", ".join(map(shown, void[:6])),
-            sum(map(set(void).__contains__, column.cells)),
-        )
+        texts = ", ".join(map(shown, void[:6]))
+        count = sum(map(set(void).__contains__, column.cells))
         table.reading.warn(
             f"{table.locate(column.cells.index(void[0]))}: the order {texts} under {heading} "
             f"is taken for a blank, so the container stays ({count:,} in all)"
@@ -120,10 +121,7 @@ def _infer_numbers(table: Table, column: Written, form: OrderProfile, heading: s
         form.placeholders = placeholders.among_numbers(column.numbers, column.cells, heading)
         if form.placeholders:
             table.reading.choose("values.stays", form.placeholders, is_sure=False)
-    if (
-        min(map(column.numbers.__getitem__, without(column.numbers, form.placeholders)), default=0)
-        < 0
-    ):
+    if any(number < 0 for number in less(column.numbers, form.placeholders).values()):
         table.warn("negative orders leave first; a blank means a stay")
 
 
@@ -181,10 +179,8 @@ def _find_other_half(table: Table, is_work_list: bool) -> None:
 def _half(texts: Collection[str]) -> str | None:
     """The field that texts would fill, if all are whole days or all are clocks with no day."""
     sample = sorted(texts)[:_SAMPLE]
-    starts = window_starts(sample)
-    found = [moment(starts.get(text, text)) for text in sample]
-    times = [when for when in found if when]
-    if not times or len(times) < len(found):
+    times = list(filter(None, map(start_of, sample)))
+    if not times or len(times) < len(sample):
         return None
     if all(len(when.date) == 3 and not when.seconds for when in times):
         return "departure"

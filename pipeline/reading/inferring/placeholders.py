@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Collection, Mapping
 
 from pipeline.files.faults import BadColumn, shown
-from pipeline.reading.applying.order.sequences import Number
+from pipeline.reading.cells.numbers import Number
 from pipeline.reading.cells.times.moments import WrittenTime, is_placeholder
 
 _CEILINGS = {10**digits - 1 for digits in range(3, 15)} | {2**15 - 1, 2**16 - 1, 2**31 - 1}
@@ -20,14 +20,10 @@ def among_numbers(numbers: Mapping[str, Number], cells: list[str], heading: str)
     values = sorted(set(numbers.values()).difference(map(numbers.__getitem__, found)))
     if odd := _outliers(values):
         found += [text for text, number in numbers.items() if number in odd]
-    doubtful = [0] * (values[:1] == [0]) + [99] * (
-        values[-1:] == [99] and max(values[-2:-1], default=0) < 50
-    )
+    doubtful = [0] * (values[:1] == [0])
+    doubtful += [99] * (values[-1:] == [99] and max(values[-2:-1], default=0) < 50)
     for value in doubtful:
-        texts, counts = (
-            [text for text, number in numbers.items() if number == value],
-            Counter(cells),
-        )
+        texts, counts = [text for text in numbers if numbers[text] == value], Counter(cells)
         others = (counts[text] for text in numbers if text not in texts and text not in found)
         found += texts if _is_outsize(texts, counts, max(others, default=0), heading) else []
     return found

@@ -69,9 +69,8 @@ def _retyped(
     odd = [own for own in slots if not ON_A_CARRIER.match(own[0]) or own[0][0] in places.templates]
     # Where all parts touch, a few positions may fit a usual form by chance and be no guide.
     split = compress(table.cells["position"], places.blocks)
-    if not odd or (
-        not pattern and any(t.isalnum() for t, _ in odd) and all(map(str.isalnum, split))
-    ):
+    may_be_chance = not pattern and any(text.isalnum() for text, _ in odd)
+    if not odd or (may_be_chance and all(map(str.isalnum, split))):
         return None
     rows = zip(places.blocks, *places.labels, strict=True)
     sound = sorted({(block, bay, row, tier) for block, bay, row, tier in rows if block})

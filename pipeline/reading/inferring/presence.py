@@ -5,11 +5,10 @@ from functools import partial
 
 from pipeline.files.faults import quoted, shown
 from pipeline.reading.applying.order.departures import numbers_as_times
-from pipeline.reading.applying.order.sequences import read_numbers
 from pipeline.reading.applying.table import Column, Table
 from pipeline.reading.cells.flags import is_yes_or_no, yes_or_no
 from pipeline.reading.cells.marks import Mark, Meaning
-from pipeline.reading.cells.numbers import is_blank
+from pipeline.reading.cells.numbers import is_blank, read_numbers
 from pipeline.reading.cells.times import DATE_ORDERS
 from pipeline.reading.cells.times.moments import day_of, is_placeholder, moment, usual_moment
 from pipeline.reading.inferring.columns import adopt, decode, is_open, spare
@@ -58,7 +57,7 @@ def _gate_out(table: Table, text: str) -> Mark:
     """A unit has left if its day is before the snapshot's, however the date is read."""
     if yes_or_no(text):
         return Mark.NOT_IN_YARD
-    clock = numbers_as_times(table, read_numbers(table, [text]))
+    clock = numbers_as_times(table, read_numbers([text], table.warn))
     if clock and clock.seconds and clock.date_parts:
         text = date.fromordinal(int(clock.seconds[text] // DAY)).isoformat()
     when = usual_moment(text) or moment(text)
@@ -109,11 +108,8 @@ def _infer_states(table: Table, column: Column) -> None:
         is_here = means(text, f"{_HERE}, HELD") or says(text, "HAS_LEFT") is False
         # With no word for "in the yard", it is the one that most units have.
         is_usual = not means(text, "ELSEWHERE") and 2 * column.cells.count(text) >= len(table)
-        return (
-            Mark.IN_YARD
-            if is_here or (is_usual and not any_means(column.values, _HERE))
-            else _PERHAPS_HERE
-        )
+        is_here = is_here or (is_usual and not any_means(column.values, _HERE))
+        return Mark.IN_YARD if is_here else _PERHAPS_HERE
 
     for text, meaning in decode(table, column, read).items():
         if meaning.marks == _PERHAPS_HERE:

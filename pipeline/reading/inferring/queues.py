@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
 
-from pipeline.reading.applying.order.queues import Steps, agree, overlap, seconds_by_row, steps_of
+from pipeline.reading.applying.order.queues import Steps, agree, overlap
 from pipeline.reading.applying.order.written import values_of, written
 from pipeline.reading.applying.table import Column, Table
 from pipeline.reading.grouping import grouped
@@ -18,15 +18,11 @@ def infer_queues(table: Table, *, is_work_list: bool, has_times: bool) -> None:
     is_named = "queue" in table.cells or any(map(_is_named, spare(table)))
     if "queue" in table.profile.declined or not (repeats or (has_times and is_named)):
         return
-    if steps := steps_of(values_of(table, "priority")):
+    if steps := values_of(table, "priority").steps():
         table.profile.queues = _queues(table, steps, is_work_list, has_times)
-    if (
-        is_work_list
-        and repeats
-        and not table.profile.queues
-        and "departure" in table.profile.orders
-    ):
-        due = seconds_by_row(values_of(table, "departure"))
+    is_unexplained = is_work_list and repeats and not table.profile.queues
+    if is_unexplained and "departure" in table.profile.orders:
+        due = values_of(table, "departure").seconds()
         if not agree({index: (steps[index], due[index]) for index in steps if index in due}):
             table.warn(
                 f"the order is that of {table.heading('priority')}, though its steps "

@@ -86,10 +86,9 @@ def misnamed_blocks(table: Table, places: Places) -> dict[str, str]:
     for names in groups:
         # The name without the sign is the block's own, however many positions are marked.
         main = min(names, key=lambda name: bool(SIGNS.search(name)))
-        others = (name for name in names if name != main)
-        slips |= {
-            name: main for name in others if _is_a_slip(table, places, rows[name], rows[main])
-        }
+        for name in names:
+            if name != main and _is_a_slip(table, places, rows[name], rows[main]):
+                slips[name] = main
     return slips
 
 

@@ -73,7 +73,6 @@ def _slot_kind(text: str) -> Mark:
     """A slot that is not free is blocked, if it has no unit, and one that is not taken is free."""
     said = {kind: says(text, phrase) for phrase, kind in _KINDS.items()}
     kinds = [kind for kind in said if said[kind]]
-    kinds += [
-        Mark.BLOCKED if kind is Mark.FREE else Mark.FREE for kind in said if said[kind] is False
-    ]
+    denied = (kind for kind in said if said[kind] is False)
+    kinds += (Mark.BLOCKED if kind is Mark.FREE else Mark.FREE for kind in denied)
     return kinds[0] if kinds else Mark.NONE

@@ -28,16 +28,12 @@ def infer_spellings(table: Table, places: Places, members: Mapping[str, Sequence
         widths = [_ANY_WIDTH] * 3 if template and ":0>" not in template else padded
         row_style = stated.row_labels or _row_style(table, block, rows, runs_into_letters)
         from_zero = rows_from_zero if stated.first_row is None else stated.first_row == 0
-        tier = axes.axis_of(
-            tiers, axes.style_of(tiers) if has_lettered_tiers else "number", widths[2]
-        )
+        row = axes.axis_of(rows, row_style, widths[1])
+        tier_style = axes.style_of(tiers) if has_lettered_tiers else "number"
         table.profile.positions.spellings[block] = Spelling(
             axes.axis_of(bays, "number", widths[0]),
-            replace(
-                axes.axis_of(rows, row_style, widths[1]),
-                from_zero=from_zero and row_style != "letter",
-            ),
-            replace(tier, from_zero=tiers_from_zero),
+            replace(row, from_zero=from_zero and row_style != "letter"),
+            replace(axes.axis_of(tiers, tier_style, widths[2]), from_zero=tiers_from_zero),
             template or Spelling.template,
         )
 

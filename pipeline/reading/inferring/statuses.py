@@ -7,7 +7,7 @@ from pipeline.reading.applying.table import Column, Table
 from pipeline.reading.cells.flags import is_yes_or_no, yes_or_no
 from pipeline.reading.cells.marks import Mark, Meaning
 from pipeline.reading.cells.numbers import has_failed, is_blank
-from pipeline.reading.cells.times.moments import is_a_real_day, moment
+from pipeline.reading.cells.times.moments import is_placeholder, moment
 from pipeline.reading.inferring.columns import adopt, decode
 from pipeline.reading.words import any_means, has_stem, heading_says, hints, means, says
 
@@ -16,11 +16,9 @@ _MOST_NAMED = 10
 
 def infer_statuses(table: Table, *, is_work_list: bool) -> None:
     for column in table.of("cancelled"):
-        decode(table, column, _cancellation)
+        decode(table, column, cancellation)
     for column in adopt(table, "not_cancelled", partial(_says_it_holds, is_work_list)):
-        decode(
-            table, column, lambda text: Mark.CANCELLED if yes_or_no(text) is False else Mark.NONE
-        )
+        decode(table, column, denial)
     for column in adopt(table, "status", partial(_holds_statuses, table, is_work_list)):
         codes = decode(table, column, partial(_status, table, _has_moves(column, is_work_list)))
         for code in [text for text in codes if codes[text].is_guess][:_MOST_NAMED]:
@@ -58,12 +56,17 @@ def _status(table: Table, has_moves: bool, text: str) -> Meaning:
     return Meaning(Mark.HOLDS, is_guess=is_odd and table.profile.own_cells("cancelled") is None)
 
 
-def _cancellation(text: str) -> Mark:
+def cancellation(text: str) -> Mark:
     """Under a heading such as Cancelled: a yes, a word for it, or the time at which it was."""
-    is_denied = (
-        is_blank(text) or has_failed(text) or False in (yes_or_no(text), _is_cancelled(text))
-    )
-    return Mark.NONE if is_denied or (moment(text) and not is_a_real_day(text)) else Mark.CANCELLED
+    if is_blank(text) or has_failed(text) or False in (yes_or_no(text), _is_cancelled(text)):
+        return Mark.NONE
+    when = moment(text)
+    return Mark.NONE if when and (not when.date or is_placeholder(when.date)) else Mark.CANCELLED
+
+
+def denial(text: str) -> Mark:
+    """Under a heading such as Active."""
+    return Mark.CANCELLED if yes_or_no(text) is False else Mark.NONE
 
 
 def _says_it_holds(is_work_list: bool, column: Column) -> bool:

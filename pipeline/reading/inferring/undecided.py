@@ -5,6 +5,7 @@ from pipeline.reading.applying.table import Column, Table
 from pipeline.reading.cells.fields import FLAGS
 from pipeline.reading.inferring.columns import is_open, said, suggest
 from pipeline.reading.inferring.mark_columns import has_answers
+from pipeline.reading.inferring.vocabulary import NAMES
 from pipeline.reading.profile import Setting
 from pipeline.reading.words import HEADINGS, has_stem, is_a_word, means
 
@@ -49,9 +50,7 @@ def _hinted_field(table: Table, column: Column) -> tuple[str, str] | None:
 
 
 def _may_be_a_flag(table: Table, column: Column) -> bool:
-    declined = (
-        phrase for name in table.profile.declined for phrase in HEADINGS["snapshot"].get(name, ())
-    )
+    declined = (own for name in table.profile.declined for own in NAMES.get(name, ()))
     if not (values := column.values) or any(means(column.heading, own) for own in declined):
         return False
     if has_answers(column):

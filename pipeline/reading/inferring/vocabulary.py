@@ -28,7 +28,7 @@ Fields = dict[str, int]
 Claims = dict[str, list[int]]
 Sample = Sequence[Sequence[str]]
 # A field, and what a heading and most cells under it must be like to mean that field.
-Vague = tuple[str, Callable[[str], object] | None, Callable[[str], object]]
+Vague = tuple[str, Callable[[str], object], Callable[[str], object]]
 
 NAMES = HEADINGS["snapshot"]
 
@@ -61,7 +61,7 @@ def _is_length(cell: str) -> bool:
 
 
 _VAGUE: tuple[Vague, ...] = (
-    ("container", None, is_container_number),
+    ("container", lambda _: True, is_container_number),
     ("tier", reading_as("yard? height"), _is_low_tier),
     ("tier_limit", reading_as("maximum|limit yard? height, height_limit"), _is_low_tier),
     ("laden", reading_as("is? loaded"), is_yes_or_no),
@@ -70,7 +70,7 @@ _VAGUE: tuple[Vague, ...] = (
     ("imdg_class", reading_as("imo"), partial(can_read, flags.hazardous)),
     ("freight_kind", reading_as("FREIGHT_STATUS"), partial(can_read, flags.empty_freight_kind)),
     ("move_kind", reading_as("operation type?, job, type"), reading_as("RETRIEVAL, OTHER_MOVE")),
-    ("move_kind", None, reading_as("load, discharge")),
+    ("move_kind", lambda _: True, reading_as("load, discharge")),
     ("departure_time", partial(has_stem, stems="window_stem"), _is_window),
 )
 _VAGUE_IN_A_WORK_LIST: tuple[Vague, ...] = (
@@ -130,9 +130,8 @@ class Vocabulary:
         claims, given = self.claims(profile, columns), self.given(profile, columns)
         for name, is_other_thing in (("row", is_an_index), ("priority", _is_a_class_of_service)):
             if name in claims and name not in given and is_other_thing(claims[name][0], sample):
-                rest = [
-                    replace(c, heading="") if c.number == claims[name][0] else c for c in columns
-                ]
+                rest = list(columns)
+                rest[claims[name][0]] = replace(columns[claims[name][0]], heading="")
                 claims = others if name in (others := self.claims(profile, rest)) else claims
         return claims
 
@@ -143,11 +142,7 @@ class Vocabulary:
         found = dict(found)
         for (name, is_heading, is_cell), column in product(self.vague, columns):
             is_free = column.number not in found.values() and name in self._open(profile, found)
-            if (
-                is_free
-                and column.may_become(name)
-                and (not is_heading or is_heading(column.heading))
-            ):
+            if is_free and column.may_become(name) and is_heading(column.heading):
                 cells = _filled(column.number, sample)
                 if 2 * sum(bool(is_cell(cell)) for cell in cells) >= max(len(cells), 1):
                     found[name] = column.number

@@ -39,9 +39,8 @@ def write_config(snapshot: Path, options: ReadOptions, path: Path | None = None)
     # A work list that lies beside it is the one that its folder would be read with.
     beside = (own for own in snapshot.parent.glob("*") if folder.is_work_list_of(own, snapshot))
     paths = [snapshot, *([] if options.order else beside)]
-    in_use = (
-        options.config or folder.gather(paths, [options.order, options.traffic]).sources[0].config
-    )
+    found = folder.gather(paths, [options.order, options.traffic])
+    in_use = options.config or found.sources[0].config
     parsed = _read(paths, options)
     refusals = list(dict.fromkeys(refusal.cause for refusal in parsed.refusals))
     if not contents.has_any(parsed):

@@ -8,11 +8,11 @@ from pathlib import Path
 
 from pipeline.files.faults import quoted
 from pipeline.reading.cells.fields import FIELDS, ORDER_FIELDS, SAFETY_FIELDS, WORK_LIST_FIELDS
+from pipeline.reading.cells.log_words import LOG_FIELDS
 from pipeline.reading.cells.marks import TERMS, Mark
 from pipeline.reading.cells.numbers import is_blank
 from pipeline.reading.config.block import NOTHING_GIVEN, BlockSection
 from pipeline.reading.config.meanings import OPEN, UNUSED
-from pipeline.reading.inferring.logs import LOG_VOCABULARY
 from pipeline.reading.init.document import Document, KeyLine
 from pipeline.reading.parsed import ParsedSnapshots, ReadBlock, Reading
 from pipeline.reading.profile import ColumnProfile, Profile, Setting
@@ -22,20 +22,13 @@ from pipeline.yard.terminal import TerminalLayout
 
 PROSE = tomllib.loads(Path(__file__).with_name("prose.toml").read_text("utf-8"))
 # Figures, times and free text are no codes, and nor are this many different cells.
-_UNCODED = (
-    "set_point",
-    "imdg_class",
-    "overhang",
-    "remarks",
-    "gate_out",
-    "cancelled",
-    "not_cancelled",
-)
+_UNCODED = {"set_point", "imdg_class", "overhang", "remarks", "gate_out"}
+_UNCODED |= {"cancelled", "not_cancelled"}
 _MOST_CODES = 200
 _KINDS = {
     "": ("snapshot", FIELDS),
     "worklist.": ("work list", WORK_LIST_FIELDS),
-    "traffic.": ("log", tuple(LOG_VOCABULARY.names)),
+    "traffic.": ("log", LOG_FIELDS),
 }
 _SETTLED_BY = {"bay_numbering": "ground", "max_tiers": "row_tiers"}
 
@@ -56,11 +49,8 @@ def add_preface(
     if refusals:
         said += ["", PROSE["refused"], *"\n".join(refusals).splitlines()[:20]]
     fields = {column.field for own in _profiles(parsed) for column in own.columns}
-    if (
-        fields
-        and fields.isdisjoint(ORDER_FIELDS)
-        and not any(own.prefix for own in _profiles(parsed))
-    ):
+    are_all_snapshots = not any(own.prefix for own in _profiles(parsed))
+    if fields and fields.isdisjoint(ORDER_FIELDS) and are_all_snapshots:
         said += ["", PROSE["no_order"]]
     document.prefaces[()] = "\n".join(said)
 
@@ -79,30 +69,25 @@ def add_choices(document: Document, reading: Reading, doubted: Collection[str]) 
 def add_columns(document: Document, parsed: ParsedSnapshots) -> None:
     read = [(own.profile, own.is_refused) for own in parsed.readings if own.profile]
     # A folder may hold other tables, which say nothing of the snapshot's columns.
-    profiles = [
-        (own, refused) for own, refused in read if own.prefix or not (refused and parsed.blocks)
-    ]
-    for profile, is_refused in profiles:
-        within, alike = (
-            profile.prefix.split(".")[:-1],
-            [own for own, _ in profiles if own.prefix == profile.prefix],
-        )
+    read = [(own, bad) for own, bad in read if own.prefix or not (bad and parsed.blocks)]
+    for profile, is_refused in read:
+        within = tuple(profile.prefix.split(".")[:-1])
+        alike = [own for own, _ in read if own.prefix == profile.prefix]
         headings = document.tables[*within, "headings"]
         for column in (own for own in profile.columns if own.heading or own.field or own.examples):
             headings.setdefault(column.label, _heading(column, alike, is_refused))
         kind, fields = _KINDS[profile.prefix]
         preface = PROSE["headings"].format(kind=kind, fields=", ".join(fields))
         document.prefaces[*within, "headings"] = preface
-        for column in profile.columns:
-            if (
-                0 < len(codes := dict(_codes(column))) <= _MOST_CODES
-                and column.field not in _UNCODED
-            ):
-                if not any("codes" in table[:2] for table in document.tables):
-                    document.prefaces[*within, "codes", column.label] = PROSE["codes"].format(
-                        terms=", ".join(TERMS)
-                    )
-                document.tables[*within, "codes", column.label].update(codes)
+        for column in (own for own in profile.columns if own.field not in _UNCODED):
+            _add_codes(document, (*within, "codes", column.label), dict(_codes(column)))
+
+
+def _add_codes(document: Document, table: tuple[str, ...], codes: dict[str, KeyLine]) -> None:
+    if 0 < len(codes) <= _MOST_CODES:
+        if not any("codes" in other[:2] for other in document.tables):
+            document.prefaces[table] = PROSE["codes"].format(terms=", ".join(TERMS))
+        document.tables[table].update(codes)
 
 
 def _heading(column: ColumnProfile, files: Sequence[Profile], is_refused: bool) -> KeyLine:
@@ -169,9 +154,8 @@ def _block_lines(block: Block, inferred: BlockSection) -> dict[str, KeyLine]:
         remark = "GUESS: those that hold one" if zone else "OPEN: none is here now"
         lines[key] = KeyLine(sorted(zone or ()), remark, bool(zone))
     if inferred.closed:
-        lines["closed"] = KeyLine(
-            list(map(list, inferred.closed)), "GUESS: these may not be there, or not be free"
-        )
+        closed = list(map(list, inferred.closed))
+        lines["closed"] = KeyLine(closed, "GUESS: these may not be there, or not be free")
     if row.style != "number":
         first = row.letter_value("A") - row.from_zero
         lines["row_labels"] = KeyLine(row.style, f"A is row {first}")
@@ -183,9 +167,8 @@ def _block_lines(block: Block, inferred: BlockSection) -> dict[str, KeyLine]:
 def _unstated(read: ReadBlock, lines: dict[str, KeyLine]) -> dict[str, KeyLine]:
     """Without what the file, the config or an option states."""
     if read.stated.get("max_tiers") == "assumed":
-        return lines | {
-            "max_tiers": KeyLine(read.block.max_tiers, "GUESS: the tallest stack plus 2")
-        }
+        remark = "GUESS: the tallest stack plus 2"
+        return lines | {"max_tiers": KeyLine(read.block.max_tiers, remark)}
     stated = {*read.stated, *(key for key, by in _SETTLED_BY.items() if by in read.stated)}
     return {key: line for key, line in lines.items() if key not in stated}
 

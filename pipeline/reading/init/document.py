@@ -1,5 +1,6 @@
 """A TOML file with comments, some of whose lines are themselves commented out."""
 
+import re
 import textwrap
 from collections import defaultdict
 from collections.abc import Mapping
@@ -74,16 +75,9 @@ class Document:
 
 def _key(key: str, always_quoted: bool = False) -> SingleKey:
     """tomlkit would write an escape as TOML 1.1 does, which Python cannot read back."""
-    is_bare = (
-        not always_quoted
-        and key.isascii()
-        and (key.isdecimal() or (key.isidentifier() and key.islower()))
-    )
-    return (
-        SingleKey(key, KeyType.Bare)
-        if is_bare
-        else SingleKey(key, KeyType.Basic, original=quoted(key))
-    )
+    if not always_quoted and re.fullmatch("[0-9]+|[a-z][a-z0-9_]*", key):
+        return SingleKey(key, KeyType.Bare)
+    return SingleKey(key, KeyType.Basic, original=quoted(key))
 
 
 def _item(value: Any) -> Item:

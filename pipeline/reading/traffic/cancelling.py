@@ -1,4 +1,4 @@
-"""The lines of a log that take back an earlier one."""
+"""The lines of a log that tell of what did not happen, or take back an earlier one."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 from pipeline.files.names import loose_name
 from pipeline.reading.applying.table import Table
-from pipeline.reading.cells.log_words import event_kinds, has_word
+from pipeline.reading.cells.log_words import IGNORED, event_kinds, has_word
 from pipeline.reading.grouping import grouped
+from pipeline.reading.inferring.statuses import cancellation, denial
 from pipeline.reading.traffic.fitting import warn_of_lines
-from pipeline.reading.traffic.inferring import TAKEN_BACK, LogProfile
+from pipeline.reading.traffic.inferring import FORESEEN, TAKEN_BACK, LogProfile
 from pipeline.reading.traffic.log import BOOKING, BRINGING, Entry
 from pipeline.reading.traffic.times import LogTimes
 
@@ -23,6 +24,21 @@ class Cancellation(NamedTuple):
     container: str
     # When the cancelled appointment begins, if the line says.
     due: float | None
+
+
+def void_rows(table: Table, profile: LogProfile) -> set[int]:
+    kinds = [profile.events.get(word) for word in table.column("event")]
+    void, foreseen = {row for row, kind in enumerate(kinds) if kind == IGNORED}, list[int]()
+    for column in table.of("status"):
+        void.update(column.rows(w for w, fate in profile.statuses.items() if fate == IGNORED))
+        foreseen += column.rows(w for w, fate in profile.statuses.items() if fate == FORESEEN)
+    for column in table.of("time"):
+        if has_word(column.heading, "actual"):
+            foreseen += column.rows(set(column.cells) - column.values)
+    for name, read in (("withdrawn", cancellation), ("not_withdrawn", denial)):
+        for column in table.of(name):
+            void.update(column.rows(filter(read, column.values)))
+    return void.union(row for row in foreseen if kinds[row] != BOOKING)
 
 
 def cancellations(
@@ -66,8 +82,7 @@ def take_back(
             history[:] = (entry for entry in history if entry.line != last.line)
         # A booking of that same moment is the one that takes its place.
         elif last.window and last.time < time and due in (None, last.window[0]):
-            history.insert(
-                history.index(last) + 1, last._replace(time=time, line=line, window=None)
-            )
+            ended = last._replace(time=time, line=line, window=None)
+            history.insert(history.index(last) + 1, ended)
     warn_of_lines(table, undone, "passed over, as a later line cancels it")
     return [entry for history in histories.values() for entry in history]

@@ -18,13 +18,12 @@ from pipeline.reading.inferring.mark_codes import infer_mark_codes
 from pipeline.reading.inferring.undecided import name_the_undecided
 from pipeline.reading.parsed import ParsedSnapshots, Reading, ReadOptions, Refusal
 from pipeline.reading.profile import Profile
-from pipeline.reading.traffic import rows
-from pipeline.reading.traffic.cancelling import cancellations, take_back
+from pipeline.reading.traffic.cancelling import cancellations, take_back, void_rows
 from pipeline.reading.traffic.fitting import check_blocks, fitted, start_instant
 from pipeline.reading.traffic.inferring import infer_log
 from pipeline.reading.traffic.lines import LogLines
 from pipeline.reading.traffic.log import Entry, Traffic
-from pipeline.reading.traffic.opening import open_log
+from pipeline.reading.traffic.opening import open_log, split_twins
 from pipeline.reading.traffic.tidying import Ledger
 from pipeline.yard.block import Block
 from pipeline.yard.durations import HOUR
@@ -68,8 +67,8 @@ def read_traffic(
     reading = reading or Reading(source_name(path))
     table, times = open_log(path, LOG_VOCABULARY, log_profile(site), reading, asked.timezone)
     profile = infer_log(table, times, [block.name for block in blocks], whole_yard)
-    rows.split_twins(table)
-    void = rows.void_rows(table, profile)
+    split_twins(table)
+    void = void_rows(table, profile)
     cancelled = list(cancellations(table, profile, times, void)) if void else []
     table.warn_of(sorted(void), "passed over, as it is cancelled, only foreseen, or no move")
     table.leave_out(void)

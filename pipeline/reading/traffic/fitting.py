@@ -1,9 +1,11 @@
 """Finds the moment of the snapshot in a log, and says what of the log does not fit it."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from datetime import datetime
 from functools import partial
 from math import ceil
+from operator import attrgetter
 
 from pipeline.files.faults import locate
 from pipeline.reading.applying.table import Table
@@ -18,6 +20,8 @@ from pipeline.yard.errors import InputError
 MAX_DAYS = 400
 # So many trucks may be left out of any log, however short.
 _STRAYS = 3
+_SIZED = "its length is not given, so it gets the one that the block is shortest of"
+_MISPLACED = "it is fetched from the block where it stands, not the one named here"
 
 
 def check_blocks(
@@ -57,11 +61,9 @@ def fitted(
     entries = ledger.in_order(entries)
     moment = given.seconds if given else ledger.snapshot_moment(entries)
     # A truck at the moment that is given is still to come. One at the inferred moment has been.
-    early = sum(
-        moment is not None and (e.time < moment if given else e.time <= moment) for e in entries
-    )
-    trucks = [entry for entry in entries[early:] if entry.kind != BOOKING]
-    if not trucks:
+    split = bisect_left if given else bisect_right
+    early = 0 if moment is None else split(entries, moment, key=attrgetter("time"))
+    if not (trucks := _trucks(entries[early:])):
         after = " after the snapshot: --start says when that was taken" if early else ""
         raise InputError(f"{table.source}: it has no truck{after}")
     first = given or next(at for at in instants if at.seconds == trucks[0].time)
@@ -80,22 +82,20 @@ def fitted(
     for since, _ in clock.changes:
         when = f"{clock.local(since):%F %R}"
         table.warn(f"the clocks have changed by {when}, and waits are counted through that")
-    busy = {
-        block: entries
-        for block, entries in ledger.entries.items()
-        if any(entry.kind != BOOKING for entry in entries)
-    }
+    busy = {name: own for name, own in ledger.entries.items() if _trucks(own)}
     if not busy:
         cause = f"{table.source}: none of its trucks fits the snapshot"
         raise InputError("\n".join([cause, *table.reading.all_warnings()[-10:]]))
     _require_agreement(table, ledger)
-    return Traffic(
-        source=table.source, clock=clock, start=start, entries=busy, left_out=ledger.left_out
-    )
+    return Traffic(table.source, clock, start, busy, ledger.left_out)
+
+
+def _trucks(entries: Sequence[Entry]) -> list[Entry]:
+    return [entry for entry in entries if entry.kind != BOOKING]
 
 
 def _require_agreement(table: Table, ledger: Ledger) -> None:
-    played = sum(entry.kind != BOOKING for own in ledger.entries.values() for entry in own)
+    played = sum(len(_trucks(own)) for own in ledger.entries.values())
     misfits = sum(truck.reason in MISFITS for truck in ledger.left_out)
     percent = 100 * misfits / (misfits + played)
     if misfits > _STRAYS and percent > table.profile.config.traffic.max_left_out_percent:
@@ -133,9 +133,5 @@ def _warn(table: Table, ledger: Ledger, start: str) -> None:
         detail = f", which is taken to show {start} (--start)" if reason == TOO_EARLY else ""
         warn_of(trucks, f"the truck is left out, because {reason}{detail}")
     warn_of(ledger.unused_bookings(), "its booking is passed over, as it never is in the yard")
-    warn_of(
-        ledger.sized, "its length is not given, so it gets the one that the block is shortest of"
-    )
-    warn_of(
-        ledger.misplaced, "it is fetched from the block where it stands, not the one named here"
-    )
+    warn_of(ledger.sized, _SIZED)
+    warn_of(ledger.misplaced, _MISPLACED)

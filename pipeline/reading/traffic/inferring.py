@@ -11,7 +11,7 @@ from pipeline.reading.applying.positions import split_positions
 from pipeline.reading.applying.table import Column, Table
 from pipeline.reading.cells.log_words import CANCELLED, IGNORED, event_kinds, has_word
 from pipeline.reading.cells.position_patterns import YARD_PREFIX
-from pipeline.reading.config.traffic import EVENT_LISTS
+from pipeline.reading.config.model import EVENT_LISTS
 from pipeline.reading.inferring.columns import adopt, spare
 from pipeline.reading.inferring.logs import has_time
 from pipeline.reading.inferring.mark_columns import infer_mark_columns

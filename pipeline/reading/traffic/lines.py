@@ -8,18 +8,9 @@ from pipeline.reading.applying.traits import Traits
 from pipeline.reading.cells.log_words import SHIFT
 from pipeline.reading.cells.numbers import is_blank
 from pipeline.reading.cells.position_patterns import looks_like_a_slot
-from pipeline.reading.cells.times.windows import window_lengths
+from pipeline.reading.traffic import log
 from pipeline.reading.traffic.inferring import COMINGS, GOINGS, LogProfile
-from pipeline.reading.traffic.log import (
-    BOOKING,
-    BRINGING,
-    DELIVERY,
-    DISCHARGE,
-    FETCHING,
-    LOAD,
-    PICKUP,
-    Entry,
-)
+from pipeline.reading.traffic.log import BOOKING, BRINGING, DELIVERY, FETCHING, PICKUP, Entry
 from pipeline.reading.traffic.times import TIMES, ZONE_CURE, Instant, LogTimes
 from pipeline.yard.block import Container
 from pipeline.yard.durations import DAY, HOUR
@@ -36,11 +27,9 @@ class LogLines:
         self._table, self._profile, self._times = table, profile, times
         self._faults, self._names = times.faults, table.cells["container"]
         self._truck_times = (profile.event_time,) if profile.event_time else (*COMINGS, *GOINGS)
-        self._cells = {
-            name: times.cells(name) for name in (*self._truck_times, "from", "to", "booked")
-        }
+        fields = (*self._truck_times, "from", "to", "booked")
+        self._cells = {name: times.cells(name) for name in fields}
         self._at = {name: times.read(name, cells) for name, cells in self._cells.items()}
-        self._window_lengths = window_lengths(set(self._cells["from"]))
         self._is_booked_by_day = _are_days(self._at["booked"])
         # Of the events, or of the stays' beginnings and ends.
         self.instants = [at for name in self._truck_times for at in self._at[name] if at]
@@ -56,7 +45,7 @@ class LogLines:
             try:
                 entries += ((row, entry) for entry in self._entries_of(row, lead, slot))
             except BadValue as error:
-                self._blame(row, error)
+                self._times.blame(row, error)
         self._faults.raise_any()
         units = self._units({row for row, entry in entries if entry.kind in BRINGING})
         self._faults.raise_any()
@@ -136,10 +125,9 @@ class LogLines:
 
     def _entry(self, row: int, time: float, kind: str) -> Entry:
         side, place = ("out", "from_position") if kind in FETCHING else ("in", "to_position")
-        if any(
-            self._cell(name, row) in self._profile.ships for name in (f"{side}_carrier", "carrier")
-        ):
-            kind = {DELIVERY: DISCHARGE, PICKUP: LOAD}.get(kind, kind)
+        carriers = (self._cell(name, row) for name in (f"{side}_carrier", "carrier"))
+        if any(carrier in self._profile.ships for carrier in carriers):
+            kind = log.BY_SEA.get(kind, kind)
         position = self._cell(place, row) or self._cell("position", row)
         # A slot that begins with no block of ours lies in another.
         is_elsewhere = kind in BRINGING and self._profile.blocks and looks_like_a_slot(position)
@@ -156,14 +144,13 @@ class LogLines:
         if start is None:
             return None if end is None else (end - slot, end)
         if end is None:
-            return start, start + self._window_lengths.get(self._cells["from"][row], slot)
+            return start, start + self._times.lengths.get(self._cells["from"][row], slot)
         if end < start and "to_date" not in self._table.cells and "from_date" in self._table.cells:
             # It runs past the midnight of the one day that is given.
             end += DAY
         if end < start:
-            raise BadValue(
-                f"its appointment ends at {shown(self._cells['to'][row])}, before it begins"
-            )
+            cell = shown(self._cells["to"][row])
+            raise BadValue(f"its appointment ends at {cell}, before it begins")
         return start, end
 
     def _seconds(self, name: str, row: int) -> float | None:
@@ -172,7 +159,7 @@ class LogLines:
 
     def _units(self, brought: set[int]) -> list[Container]:
         table, warnings = self._table, self._table.reading.warnings
-        traits = Traits(table, [row in brought for row in range(len(table))], self._blame)
+        traits = Traits(table, [row in brought for row in range(len(table))], self._times.blame)
         # Unlike a snapshot's unit, a delivery with no length is given one, with its own warning.
         warnings[:] = [text for text in warnings if "has no length" not in text]
         return traits.containers(self._names, [None] * len(table))
@@ -195,9 +182,6 @@ class LogLines:
             cure = f". If the clocks went back, {ZONE_CURE}" if max(odd)[0] <= HOUR else ""
             rows = [row for _, row in odd]
             self._table.warn_of(rows, f"it is out of order, and is played at its own time{cure}")
-
-    def _blame(self, row: int, cause: object) -> None:
-        self._faults.add(self._table.lines[row], cause, self._names[row])
 
 
 def _are_days(instants: Iterable[Instant | None]) -> bool:

@@ -10,6 +10,7 @@ from pipeline.yard.block import Container
 # Those of road trucks, and then those of a ship's tractors.
 DELIVERY, BOOKING, PICKUP, DISCHARGE, LOAD = "delivery", "booking", "pickup", "discharge", "load"
 BRINGING, FETCHING = (DELIVERY, DISCHARGE), (PICKUP, LOAD)
+BY_SEA = {DELIVERY: DISCHARGE, PICKUP: LOAD}
 # In place of a block's name, where the terminal chooses the blocks.
 TERMINAL = ""
 
@@ -73,7 +74,7 @@ class LogClock:
         return datetime.combine(self.midnight, time(), zone) + timedelta(seconds=seconds)
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class Traffic:
     """Every truck of the file is in `entries` or in `left_out`."""
 

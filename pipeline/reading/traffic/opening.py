@@ -1,4 +1,4 @@
-"""Opens any kind of log: its table, and the times in it."""
+"""Opens any kind of log: its table, with a row for each container, and the times in it."""
 
 import re
 from collections.abc import Iterable
@@ -9,12 +9,14 @@ from pipeline.files import limits
 from pipeline.files.text import Text, read_bytes
 from pipeline.reading.applying.table import Table
 from pipeline.reading.cells.log_words import NUMBER
+from pipeline.reading.cells.numbers import is_blank
+from pipeline.reading.config.section import time_zone
 from pipeline.reading.inferring.vocabulary import Vocabulary
 from pipeline.reading.opening import read_table
 from pipeline.reading.parsed import Reading
 from pipeline.reading.profile import Profile
 from pipeline.reading.tables.formats import is_plain_text, open_content
-from pipeline.reading.traffic.times import TIMES, LogTimes, time_zone
+from pipeline.reading.traffic.times import TIMES, LogTimes
 
 MAX_BYTES, MAX_LINES = 64 * limits.MEGABYTE, 300_000
 
@@ -51,3 +53,32 @@ def _drop_further_headings(table: Table) -> None:
     if (any(times) or not name) and not re.search(r"\d", "".join([name, *times])):
         table.reading.note(f"{table.entry} {table.lines[0]} is a further row of headings")
         table.leave_out({row for row, cells in enumerate(lines) if cells == lines[0]})
+
+
+def split_twins(table: Table) -> None:
+    """A truck may carry two containers, in one cell or in two. Each gets a row of its own."""
+    cells = zip(table.cells["container"], table.column("second_container"), strict=True)
+    loads = [_numbers(first) + _numbers(second) * (not is_blank(second)) for first, second in cells]
+    if all(len(names) == 1 for names in loads):
+        return
+    places = [(row, i, len(names)) for row, names in enumerate(loads) for i in range(len(names))]
+    table.lines = [table.lines[row] for row, _, _ in places]
+    for column in (column for column in table.columns if column.cells):
+        is_own = column.field in ("length", "type", "position", "from_position", "to_position")
+        column.cells[:] = (
+            _part(column.cells[row], i, count) if is_own else column.cells[row]
+            for row, i, count in places
+        )
+        column.clear(())
+    table.cells["container"][:] = (name for names in loads for name in names)
+
+
+def _numbers(cell: str) -> list[str]:
+    numbers = NUMBER.findall(cell) if len(cell) > 20 else []
+    return numbers if numbers[1:] else [cell]
+
+
+def _part(cell: str, index: int, count: int) -> str:
+    """Of `22G1/22R1`, the one container's. `20` and `2x20` are said of both."""
+    parts = re.split(r"\s*[,;/|+&\n]\s*|(?<=\d[A-Z]\d) ", cell) if count > 1 else [cell]
+    return parts[index] if len(parts) == count else re.sub(rf"(?i)^{count} ?[x*] ?", "", cell)

@@ -20,11 +20,8 @@ class Ledger:
     def __init__(self, blocks: Sequence[Block], *, whole_yard: bool, is_terminal: bool) -> None:
         self._whole_yard, self._is_terminal = whole_yard, is_terminal
         self._blocks = {loose_name(block.name): block.name for block in blocks}
-        self._inside = {
-            unit.name: (TERMINAL if is_terminal else block.name, unit)
-            for block in blocks
-            for unit in block
-        }
+        homes = {block.name: TERMINAL if is_terminal else block.name for block in blocks}
+        self._inside = {unit.name: (homes[block.name], unit) for block in blocks for unit in block}
         self._at_first = defaultdict[str, Counter[int | None]](Counter)
         for home, unit in self._inside.values():
             self._at_first[home][unit.length] += 1
@@ -96,9 +93,7 @@ class Ledger:
     def unused_bookings(self) -> list[Entry]:
         """Those that still wait for their container, as far as they may be meant for our blocks."""
         waiting = (entry for name, entry in self._early.items() if name not in self._outside)
-        return [
-            entry for entry in waiting if entry.window and (not entry.block or self._home(entry))
-        ]
+        return [own for own in waiting if own.window and (not own.block or self._home(own))]
 
     def _with_ties_settled(self, entries: Sequence[Entry]) -> Iterator[Entry]:
         """A container that leaves and comes at one moment does first whichever it can."""

@@ -6,12 +6,12 @@ from datetime import date, datetime, timedelta
 from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
-from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+from zoneinfo import ZoneInfo
 
-from pipeline.files.faults import BadColumn, Faults, Undecided, locate, shown
-from pipeline.reading.applying.order import departures, sequences
+from pipeline.files.faults import BadColumn, Undecided, locate, shown
+from pipeline.reading.applying.order import departures
 from pipeline.reading.applying.table import Table
-from pipeline.reading.cells.numbers import is_blank
+from pipeline.reading.cells.numbers import is_blank, read_numbers
 from pipeline.reading.cells.times import moments
 from pipeline.reading.cells.times.moments import WrittenTime, offset_of
 from pipeline.reading.inferring.dates import infer_date_order
@@ -21,6 +21,7 @@ from pipeline.yard.durations import DAY
 from pipeline.yard.errors import InputError
 
 ZONE_CURE = "give --timezone, or timezone in the config's [traffic]"
+_A_TIME = "a date and a time, such as 2027-03-15 08:30"
 # Each field that holds times, as a message calls it.
 TIMES = {"time": "time", "in": "in time", "out": "out time", "booked": "time of booking"}
 TIMES |= {"discharged": "time of discharge", "loaded": "time of loading"}
@@ -54,26 +55,17 @@ class Instant(NamedTuple):
         return _as_datetime(self.on_the_wall)
 
 
-def time_zone(name: str) -> ZoneInfo:
-    try:
-        return ZoneInfo(name)
-    except (ZoneInfoNotFoundError, ValueError, OSError):
-        raise InputError(f"{name!r} is not a time zone, such as Europe/Amsterdam") from None
-
-
 class LogTimes:
     """Reads all the times of a log together, since they settle each other's day and month."""
 
     def __init__(self, table: Table, zone: ZoneInfo | None, names: Iterable[str] = TIMES) -> None:
         self._table, self.zone = table, zone
         # Of the lines that are broken, and of the cells that were read and are no times.
-        self.faults = Faults(table.source, table.entry)
-        for line, cause in table.broken.items():
-            self.faults.add(line, cause)
+        self.faults = table.broken_lines()
         self._columns = list(map(self.cells, names))
         texts = {text for cells in self._columns for text in cells if text}
         unix = {text: count for text in texts if (count := _UNIX_TIME.fullmatch(text))}
-        numbers = sequences.read_numbers(table, texts - unix.keys())
+        numbers = read_numbers(texts - unix.keys(), table.warn)
         found = departures.find_moments(table, texts - numbers.keys() - unix.keys())
         # What a database writes for a container that has not left, such as 9999-12-31.
         self._void = {*among_times(found), *(t for t in numbers if not numbers[t])}
@@ -81,6 +73,8 @@ class LogTimes:
         counted = departures.numbers_as_times(table, {t: n for t, n in numbers.items() if n})
         self._walls = dict(counted.seconds) if counted and counted.date_parts else {}
         self._walls |= self._on_the_wall(found)
+        # The seconds that each text lasts, if it is a window.
+        self.lengths = {text: when.length for text, when in found.items() if when.length}
         self._zones = {text: when.zone for text, when in found.items() if when.zone}
         self._zones |= dict.fromkeys(unix, "z")
         for text, match in unix.items():
@@ -112,20 +106,19 @@ class LogTimes:
         name = TIMES[name]
         for row, text in enumerate(cells):
             if text and text not in self._walls and text not in self._void:
-                cause = (
-                    f"the {name} {shown(text)} is not a date and a time, such as 2027-03-15 08:30"
-                )
-                self.faults.add(self._table.lines[row], cause, self._table.cells["container"][row])
+                self.blame(row, f"the {name} {shown(text)} is not {_A_TIME}")
         doubtful = [row for row, text in enumerate(cells) if self._is_doubtful(text)]
         second_time = self._after_the_clocks_went_back(cells, doubtful)
         how = "by the order of the lines" if second_time else "as before the change"
-        self._table.warn_of(
-            doubtful, f"its {name} falls in a change of the clocks, and is read {how}"
-        )
+        what = f"its {name} falls in a change of the clocks, and is read {how}"
+        self._table.warn_of(doubtful, what)
         return [
             self.instant(text, fold=row in second_time) if text in self._walls else None
             for row, text in enumerate(cells)
         ]
+
+    def blame(self, row: int, cause: object) -> None:
+        self.faults.add(self._table.lines[row], cause, self._table.cells["container"][row])
 
     def instant(self, text: str, *, fold: bool = False) -> Instant:
         """With `fold`, a time that the clocks show twice is the later one."""

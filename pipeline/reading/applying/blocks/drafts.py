@@ -49,6 +49,8 @@ class Units:
         traits = Traits(table, stands or places.blocks, self._blame)
         units = traits.containers(self.names, self._sound(order.priorities))
         doubts = {"reefer": traits.reefer.doubtful, "hazardous": traits.hazardous.doubtful}
+        doubts = {mark: rows for mark, rows in doubts.items() if rows}
+        source = work_list or table.source
         for block, members in sorted(self.members.items()):
             if not (rows := list(filterfalse(free.__contains__, members))):
                 table.reading.note(f"block {block} holds no container")
@@ -56,18 +58,10 @@ class Units:
             draft = self._stacked(block, rows, units)
             self._blame_queues(order, rows)
             due = order.windows
+            windows = {units[i].name: own for i in (rows if due else ()) if (own := due[i])}
+            marks = {m: {units[i].name for i in doubts[m].intersection(rows)} for m in doubts}
             yield replace(
-                draft,
-                order_source=work_list or table.source,
-                clock=order.clock,
-                windows={
-                    units[i].name: window for i in (rows if due else ()) if (window := due[i])
-                },
-                doubtful={
-                    mark: {units[i].name for i in own.intersection(rows)}
-                    for mark, own in doubts.items()
-                    if own
-                },
+                draft, order_source=source, clock=order.clock, windows=windows, doubtful=marks
             )
 
     def outsiders(self, order: Order) -> Faults:

@@ -31,10 +31,8 @@ def whole(parts: Sequence[Draft], side_by_side: bool) -> Draft:
         cure = "put them in one folder if so"
         raise _apart(parts, f", and nothing shows that they are one yard: {cure}")
     marked = ((mark, name) for p in parts for mark, names in p.doubtful.items() for name in names)
-    joint = replace(
-        parts[0], stacks=stacks, layout=_layout(parts, stacks), doubtful=grouped(marked)
-    )
-    return replace(joint, clock=clock, windows=_windows(parts, clock) if clock else {})
+    joint = replace(parts[0], stacks=stacks, layout=_layout(parts, stacks), clock=clock)
+    return replace(joint, doubtful=grouped(marked), windows=_windows(parts, clock) if clock else {})
 
 
 def _stacks(parts: Sequence[Draft], ranks: Sequence[Ranks]) -> Piles:
@@ -86,9 +84,8 @@ def _require_alike(parts: Sequence[Draft]) -> None:
     if any(part.named_by_file for part in parts):
         raise _apart(parts, "")
     if len(terminals := {part.terminal for part in parts} - {""}) > 1:
-        raise _apart(
-            parts, f", of the terminals {' and '.join(sorted(terminals))}: plan each by itself"
-        )
+        names = " and ".join(sorted(terminals))
+        raise _apart(parts, f", of the terminals {names}: plan each by itself")
     for one, other in combinations(({unit.name for unit in part.units()} for part in parts), 2):
         if one & other:
             raise _apart(parts, f", which both list {min(one & other)}")

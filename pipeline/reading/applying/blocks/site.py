@@ -31,10 +31,8 @@ def settle(draft: Draft, profile: Profile, reading: Reading) -> ReadBlock:
     block = _with_bookings(_build(draft, keys, stated), draft, keys, profile.snapshot_date, reading)
     for oddity in _absent_places(block, profile.config.own(draft.name)):
         reading.warn(f"{profile.config.source}: block {block.name} {oddity}")
-    for oddity in (
-        _too_high(block) if "max_tiers" not in inferred.given() or block.rules.tier_limits else ()
-    ):
-        reading.warn(f"{reading.source}: block {block.name} {oddity}")
+    if "max_tiers" not in inferred.given() or block.rules.tier_limits:
+        _warn_if_too_high(block, reading)
     settings = stated.settings()
     if settings.arrivals == "in-order" and (settings.off_slot or settings.no_show):
         idle = "off_slot and no_show have no effect where arrivals are in-order"
@@ -45,10 +43,8 @@ def settle(draft: Draft, profile: Profile, reading: Reading) -> ReadBlock:
 def _givers(draft: Draft, profile: Profile) -> dict[str, str]:
     givers = {key: "file" for key in ("bays", "rows", "max_tiers") if getattr(draft.layout, key)}
     givers |= {"max_tiers": "assumed"} if draft.tiers_assumed else {}
-    for giver, keys in (
-        ("config", profile.config.for_block(draft.name)),
-        ("option", profile.asked),
-    ):
+    sections = {"config": profile.config.for_block(draft.name), "option": profile.asked}
+    for giver, keys in sections.items():
         givers |= dict.fromkeys(keys.given() | keys.rules.given(), giver)
     laid = (*_AS_GIVEN, "bays", "closed", "row_tiers", "bay_numbering")
     return {key: givers[key] for key in laid if key in givers}
@@ -56,7 +52,6 @@ def _givers(draft: Draft, profile: Profile) -> dict[str, str]:
 
 def _build(draft: Draft, keys: BlockSection, stated: BlockSection) -> Block:
     layout = _layout(draft, keys, has_a_cap=bool(stated.max_tiers or draft.layout.max_tiers))
-    layout = replace(layout, consecutive=keys.bay_numbering == "consecutive")
     block = make_block(draft.name, draft.stacks, layout, draft.spelling, doubtful=draft.doubtful)
     # Stating what the stacks show anyway would open a bay to a length that is only a slip.
     wanted = {"odd-even": True, "separate": False}.get(keys.bay_numbering or "", block.rules.ground)
@@ -86,6 +81,7 @@ def _layout(draft: Draft, keys: BlockSection, has_a_cap: bool) -> Layout:
             for row in rows
         )
         limits = {stack: tiers for stack, tiers in heights if tiers < highest}
+    laid["consecutive"] = keys.bay_numbering == "consecutive"
     return Layout(**laid, bays=bays, closed=closed, tier_limits=limits)
 
 
@@ -127,14 +123,14 @@ def _absent_places(block: Block, own: BlockSection) -> Iterator[str]:
     closed = [row for _, *rows in own.closed for row in rows]
     limited = list(own.row_tiers) if isinstance(own.row_tiers, dict) else []
     for key, rows in (("closed", closed), ("row_tiers", limited)):
-        for row in [row for row in rows if not 0 < _row_number(row, block.spelling) <= block.rows][
-            :1
-        ]:
-            yield f"has no row {row}, which {key} names: if it stands empty, raise `rows`"
+        if lacking := [r for r in rows if not 0 < _row_number(r, block.spelling) <= block.rows]:
+            yield f"has no row {lacking[0]}, which {key} names: if it stands empty, raise `rows`"
 
 
-def _too_high(block: Block) -> Iterator[str]:
+def _warn_if_too_high(block: Block, reading: Reading) -> None:
     high = (stack for stack, pile in block.stacks.items() if len(pile) > block.tiers_at(stack))
     if stack := next(high, None):
-        where = f"{len(block.stacks[stack])} in {block.spelling.stack(*stack)}"
-        yield f"has a stack of {where}, above its {block.tiers_at(stack)} tiers: {_ACCEPTED}"
+        reading.warn(
+            f"{reading.source}: block {block.name} has a stack of {len(block.stacks[stack])} in "
+            f"{block.spelling.stack(*stack)}, above its {block.tiers_at(stack)} tiers: {_ACCEPTED}"
+        )

@@ -92,19 +92,14 @@ def stack_up(
             blame(index, f"two containers stand in one slot: {slot} also holds {holder}")
             crowded.append(Misplaced(Stack(bay, row), tier, table.lines[index], units[index].name))
     piles = {Stack._make(stack): filled[stack] for stack in sorted(filled)}
-    return (
-        piles,
-        [
-            Misplaced(
-                at, tier, table.lines[i], units[i].name, _why(at, gap, piles, spelling, units)
-            )
-            for at, pile in piles.items()
-            if max(pile) > len(pile) and in_doubt.isdisjoint(product((at[0], None), (at[1], None)))
-            for tier, i in pile.items()
-            if (gap := tier - 1) and gap not in pile
-        ],
-        crowded,
-    )
+    floating = [
+        Misplaced(at, tier, table.lines[i], units[i].name, _why(at, gap, piles, spelling, units))
+        for at, pile in piles.items()
+        if max(pile) > len(pile) and in_doubt.isdisjoint(product((at[0], None), (at[1], None)))
+        for tier, i in pile.items()
+        if (gap := tier - 1) and gap not in pile
+    ]
+    return piles, floating, crowded
 
 
 def _why(

@@ -9,14 +9,13 @@ from operator import attrgetter
 
 from pipeline.files.faults import shown
 from pipeline.reading.applying.order.clock import Clock, Window
-from pipeline.reading.applying.order.sequences import Number
 from pipeline.reading.applying.order.weekdays import weekday_moments
 from pipeline.reading.applying.table import Table
-from pipeline.reading.cells.numbers import is_blank
+from pipeline.reading.cells.numbers import Number, is_blank
 from pipeline.reading.cells.times import moments
 from pipeline.reading.cells.times.clocks import as_clocks, bare_clocks, hours_as_clocks
 from pipeline.reading.cells.times.moments import WrittenTime, is_placeholder, moment
-from pipeline.reading.cells.times.windows import window_lengths, window_starts
+from pipeline.reading.cells.times.windows import start_of, windows_among
 from pipeline.reading.profile import OrderProfile
 from pipeline.reading.tables.sheets import DAY_ZERO
 from pipeline.yard.durations import DAY, HOUR
@@ -50,7 +49,7 @@ def joined(table: Table, day: list[str], hour: list[str]) -> list[str]:
     hours = as_clocks(written, in_a_workbook=bool(grid.day_zero)) | hours_as_clocks(written)
     hours = dict.fromkeys(set(hour), "") | {text: hours.get(text, text) for text in written}
     example = next(filter(None, map(hours.__getitem__, hour)))
-    first = moment(window_starts([example]).get(example, example))
+    first = start_of(example)
     if first and len(first.date) == 3:
         return hour
     days = {text: _day(text, grid.day_zero or DAY_ZERO) for text in set(day)}
@@ -78,16 +77,16 @@ def find_moments(table: Table, texts: Collection[str]) -> dict[str, WrittenTime]
     others = {t: clocks.get(t) or _day_first(t) for t in texts if t in clocks or t not in found}
     # One time with a plain zone shows that the likes of 03:00-05:00 beside it have one too.
     zoned = [text for text, when in found.items() if when.zone][:1]
-    starts = window_starts([*others.values(), *zoned])
-    if starts and table.profile.prefix != "traffic.":
-        table.reading.note(f"a window such as {shown(next(iter(starts)))} counts by its start")
-    begins = {text: starts.get(turned, turned) for text, turned in others.items()}
+    windows = windows_among([*others.values(), *zoned])
+    if windows and table.profile.prefix != "traffic.":
+        table.reading.note(f"a window such as {shown(next(iter(windows)))} counts by its start")
+    begins = {text: windows[own].start if own in windows else own for text, own in others.items()}
     weekdays = weekday_moments(begins.values(), table.profile.snapshot_date, table.reading)
-    read = ((text, weekdays.get(start) or moment(start)) for text, start in begins.items())
-    lengths = window_lengths(starts)
-    return found | {
-        t: when._replace(length=lengths.get(others[t], 0.0)) for t, when in read if when
-    }
+    for text, start in begins.items():
+        if when := weekdays.get(start) or moment(start):
+            window = windows.get(others[text])
+            found[text] = when._replace(length=window.seconds) if window else when
+    return found
 
 
 def _stored_clocks(texts: Collection[str], in_a_workbook: bool) -> dict[str, str]:

@@ -1,6 +1,7 @@
 """Holds the positions that a work list gives against those of the snapshot."""
 
 from collections.abc import Mapping
+from typing import cast
 
 from pipeline.files.faults import shown
 from pipeline.reading.applying.positions import Places, Stray, place_text, split_positions
@@ -45,13 +46,9 @@ def _places(listed: Table) -> list[Place | None]:
     blocks = listed.column("block")
     if "position" in listed.cells:
         found = split_positions(listed.cells["position"], listed.profile.positions.forms)
-        return [
-            parts and place_in(parts, block) for parts, block in zip(found, blocks, strict=True)
-        ]
+        return [own and place_in(own, block) for own, block in zip(found, blocks, strict=True)]
     rows = zip(blocks, *(listed.cells.get(name, ()) for name in SLOT_FIELDS), strict=False)
-    return [
-        (block, bay, row, tier) if bay and row and tier else None for block, bay, row, tier in rows
-    ]
+    return [cast("Place", place) if all(place[1:]) else None for place in rows]
 
 
 def _differ(here: tuple[str, ...], there: tuple[str, ...]) -> bool:

@@ -7,10 +7,11 @@ from typing import Any, NamedTuple, TypeVar
 from pipeline.files.faults import BadValue, quoted, shown
 from pipeline.reading.applying.order import departures, queues
 from pipeline.reading.applying.order.clock import Clock, Window
-from pipeline.reading.applying.order.sequences import Number
+from pipeline.reading.applying.order.queues import Steps
 from pipeline.reading.applying.order.written import Values, values_of, without
 from pipeline.reading.applying.table import Table
 from pipeline.reading.cells.fields import ORDER_FIELDS
+from pipeline.reading.cells.numbers import Number
 
 _LARGEST_KEPT = 2**31 - 1
 
@@ -40,10 +41,9 @@ def read_order(table: Table) -> Order:
     table.parsed.clear()
     if "priority" not in columns:
         return _ordered(table, columns["departure"])
-    order, times = _ordered(table, columns["priority"]), columns.get("departure")
-    if table.profile.queues and (
-        merged := _through_queues(table, order, columns["priority"], times)
-    ):
+    order, times = _ordered(table, sequence := columns["priority"]), columns.get("departure")
+    merged = table.profile.queues and _through_queues(table, order, sequence.steps(), times)
+    if merged:
         return merged
     if order.clock or not (times and times.clock and times.clock.seconds):
         table.disuse("departure", "departure_time")
@@ -80,13 +80,11 @@ def _timed(order: Order, column: Values | None, texts: Mapping[int, str] | None 
     return order._replace(clock=times.by_priority(texts or {}, is_order=is_order), windows=windows)
 
 
-def _through_queues(
-    table: Table, order: Order, sequence: Values, times: Values | None
-) -> Order | None:
+def _through_queues(table: Table, order: Order, steps: Steps, times: Values | None) -> Order | None:
     """None where the sequence will do as it stands."""
-    names, steps = table.profile.queues, queues.steps_of(sequence)
+    names = table.profile.queues
     in_turn = queues.in_turn(names, steps, table.profile.config.worklist.queues)
-    by_time = None if in_turn else queues.by_time(names, steps, queues.seconds_by_row(times))
+    by_time = None if in_turn else queues.by_time(names, steps, times.seconds() if times else {})
     restarts = queues.overlap(names, steps)
     if not (keys := in_turn or by_time):
         return _unmerged(table, order, steps) if restarts and "queue" in table.cells else None
@@ -101,7 +99,7 @@ def _through_queues(
     return order._replace(clock=replace(order.clock, seconds=seconds, is_order=True))
 
 
-def _unmerged(table: Table, order: Order, steps: queues.Steps) -> Order:
+def _unmerged(table: Table, order: Order, steps: Steps) -> Order:
     listed = list(dict.fromkeys(map(table.profile.queues.__getitem__, steps)))
     table.reading.choose("worklist.queues", listed, is_sure=False)
     fault = (

@@ -3,29 +3,13 @@
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
-from pipeline.reading.applying.order.sequences import Number
-from pipeline.reading.applying.order.written import Values
+from pipeline.reading.cells.numbers import Number
 from pipeline.reading.grouping import grouped
 
 # For each row that has a place in the sequence, that place.
 Steps = Mapping[int, Number]
 # For each of those rows, what it sorts by: first its time or its queue's turn, then its step.
 Keys = dict[int, tuple[float, Number]]
-
-
-def steps_of(sequence: Values) -> Steps:
-    return {
-        i: sequence.numbers[text]
-        for i, text in enumerate(sequence.cells)
-        if text in sequence.numbers
-    }
-
-
-def seconds_by_row(times: Values | None) -> dict[int, float]:
-    seconds = times.clock.seconds if times and times.clock else {}
-    return {
-        i: seconds[text] for i, text in enumerate(times.cells if times else ()) if text in seconds
-    }
 
 
 def overlap(queues: Sequence[str], steps: Steps) -> bool:

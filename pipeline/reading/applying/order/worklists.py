@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import TypeVar
 
-from pipeline.files.faults import BadValue, Faults, shown
+from pipeline.files.faults import BadValue, shown
 from pipeline.files.names import loose_name
 from pipeline.reading.applying.conformity import warn_of_changes
 from pipeline.reading.applying.order.listed_places import compare_places
@@ -25,7 +25,9 @@ class WorkList:
     def __init__(self, table: Table) -> None:
         self._table, reading = table, table.reading
         kinds = next(map(table.meanings, table.of("move_kind")), {})
-        self._unknown = {kind: BadValue(own.fault) for kind, own in kinds.items() if own.fault}
+        bad = {kind: BadValue(own.fault) for kind, own in kinds.items() if own.fault}
+        rows = enumerate(table.cells["move_kind"]) if bad else ()
+        self._unknown = {index: bad[kind] for index, kind in rows if kind in bad}
         self._names = table.column("container")
         self._unordered = _unordered(table)
         if has_order(table):
@@ -94,11 +96,7 @@ class WorkList:
     def _priority(self, rows: list[int]) -> Priority:
         table, order = self._table, self._order.priorities
         for index in rows:
-            fault = (
-                self._unknown.get(table.cells["move_kind"][index], order[index])
-                if self._unknown
-                else order[index]
-            )
+            fault = self._unknown.get(index, order[index])
             if isinstance(fault, BadValue):
                 return BadValue(f"in {table.source}, {table.entry} {table.lines[index]}, {fault}")
         if rows[1:] and len({order[index] for index in rows}) > 1:
@@ -129,10 +127,7 @@ def _unordered(table: Table) -> list[int]:
 
 def keep_retrievals(table: Table) -> None:
     """Leave out discharges and the like."""
-    faults = Faults(table.source, table.entry)
-    for line, cause in table.broken.items():
-        faults.add(line, cause)
-    faults.raise_any()
+    table.broken_lines().raise_any()
     if others := table.rows_with(Mark.IGNORE, "move_kind"):
         counts = Counter(map(table.cells["move_kind"].__getitem__, sorted(others))).most_common(10)
         listed = ", ".join(f"{count:,} {kind}" for kind, count in counts)

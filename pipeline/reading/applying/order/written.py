@@ -1,16 +1,15 @@
 """A column of sequence numbers or of departures, and the value that its profile gives each cell."""
 
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple, TypeVar
 
 from pipeline.files.faults import BadColumn, Undecided
 from pipeline.reading.applying.order import departures
 from pipeline.reading.applying.order.clock import Clock
-from pipeline.reading.applying.order.sequences import Number, read_numbers
 from pipeline.reading.applying.table import Table
-from pipeline.reading.cells.numbers import is_blank
+from pipeline.reading.cells.numbers import Number, is_blank, read_numbers
 from pipeline.reading.cells.times.moments import PERIODS, WrittenTime
 from pipeline.reading.words import means
 from pipeline.yard.durations import DAY
@@ -38,6 +37,13 @@ class Values(NamedTuple):
     numbers: dict[str, Number]
     clock: Clock | None
 
+    def steps(self) -> dict[int, Number]:
+        """For each row that has a place in the sequence, that place."""
+        return _by_row(self.cells, self.numbers)
+
+    def seconds(self) -> dict[int, float]:
+        return _by_row(self.cells, self.clock.seconds) if self.clock else {}
+
 
 def written(table: Table, name: str) -> Written:
     """The column of the "priority", or of the "departure" with its time of day."""
@@ -47,7 +53,7 @@ def written(table: Table, name: str) -> Written:
         blanks = [text for text in distinct if text and not text[0].isdigit() and _says_none(text)]
         own = [text for text in distinct if text.casefold() in stays] if stays else []
         texts = without(distinct, {"", *blanks, *own})
-        numbers = read_numbers(table, texts)
+        numbers = read_numbers(texts, table.warn)
         try:
             moments = departures.find_moments(table, without(texts, numbers))
         except BadColumn as error:
@@ -59,9 +65,9 @@ def written(table: Table, name: str) -> Written:
 
 def values_of(table: Table, name: str) -> Values:
     column, form = written(table, name), table.profile.orders[name]
-    numbers, clock = _less({} if form.has_times else column.numbers, form.placeholders), None
+    numbers, clock = less({} if form.has_times else column.numbers, form.placeholders), None
     if form.has_times:
-        clock = departures.clock_of(_less(column.moments, form.placeholders), form)
+        clock = departures.clock_of(less(column.moments, form.placeholders), form)
     elif numbers and name == "departure":
         clock = departures.numbers_as_times(table, numbers)
     if clock and (turn := form.turns_at) is not None:
@@ -85,7 +91,11 @@ def without(texts: Iterable[str], others: Collection[str]) -> list[str]:
     return [text for text in texts if text not in unwanted] if unwanted else list(texts)
 
 
-def _less(values: dict[str, Value], texts: Collection[str]) -> dict[str, Value]:
+def _by_row(cells: list[str], values: Mapping[str, Value]) -> dict[int, Value]:
+    return {index: values[text] for index, text in enumerate(cells) if text in values}
+
+
+def less(values: dict[str, Value], texts: Collection[str]) -> dict[str, Value]:
     return {text: values[text] for text in without(values, texts)} if texts else values
 
 

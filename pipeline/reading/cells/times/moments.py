@@ -227,8 +227,3 @@ def is_placeholder(parts: tuple[str, ...]) -> bool:
         return not 1970 < years[0] < 2099
     month_as_number = [part if part.isdigit() else f"{_month(part):02}" for part in parts]
     return " ".join(sorted(part.zfill(2) for part in month_as_number)) in _SHORT_PLACEHOLDERS
-
-
-def is_a_real_day(text: str) -> bool:
-    when = moment(text)
-    return bool(when and when.date and not is_placeholder(when.date))

@@ -8,7 +8,7 @@ from unicodedata import normalize
 
 from pipeline.files.faults import BadColumn
 from pipeline.reading.cells.times import DATE_ORDERS
-from pipeline.reading.cells.times.moments import moment, seconds_of
+from pipeline.reading.cells.times.moments import WrittenTime, moment, seconds_of
 from pipeline.reading.words import either
 from pipeline.yard.durations import DAY, HOUR
 
@@ -41,15 +41,16 @@ class _Window(NamedTuple):
 
 def window_starts(texts: Iterable[str]) -> dict[str, str]:
     """For each text of a column that is a window, the text of its start."""
-    return {text: window.start for text, window in _windows(texts).items()}
+    return {text: window.start for text, window in windows_among(texts).items()}
 
 
-def window_lengths(texts: Iterable[str]) -> dict[str, float]:
-    """For each text of a column that is a window, its seconds."""
-    return {text: window.seconds for text, window in _windows(texts).items()}
+def start_of(text: str) -> WrittenTime | None:
+    """A time, or the start of a window."""
+    return moment(window_starts([text]).get(text, text))
 
 
-def _windows(texts: Iterable[str]) -> dict[str, _Window]:
+def windows_among(texts: Iterable[str]) -> dict[str, _Window]:
+    """The texts of a column that are windows."""
     windows, zoned = dict[str, _Window](), False
     for text in texts:
         tidy = _FROM.sub("", " ".join(normalize("NFKC", text[:100]).casefold().split()))
