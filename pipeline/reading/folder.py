@@ -92,10 +92,8 @@ def is_work_list(path: Path) -> bool:
     return path.stem.casefold().endswith(_WORK_LIST_ENDING)
 
 
-def is_work_list_of(path: Path, snapshot: Path) -> bool:
-    is_named = path.stem.casefold() == snapshot.stem.casefold() + _WORK_LIST_ENDING
-    is_beside = is_named and path.parent == snapshot.parent
-    return is_beside and path.suffix.casefold() not in _OTHER_SUFFIXES
+def work_lists_beside(snapshot: Path) -> tuple[Path, ...]:
+    return _source(snapshot, _work_lists(snapshot.parent.glob("*")), None).work_lists
 
 
 def _work_lists(paths: Iterable[Path]) -> dict[Path, list[Path]]:

@@ -162,6 +162,11 @@ class Profile:
         """The fields that the config says to leave unread."""
         return {name for name, given in self.named.items() if not given}
 
+    @property
+    def numbered(self) -> set[str]:
+        """The fields whose column the config gives by its number."""
+        return {name for name, given in self.named.items() if int in map(type, given)}
+
     def stated(self, block: str) -> BlockSection:
         """A block's keys: the command line's, then its own section's, then the yard's."""
         return self.config.for_block(block).under(self.asked)

@@ -39,7 +39,8 @@ from pipeline.reading.inferring.vocabulary import snapshot_vocabulary
 from pipeline.reading.opening import read_table
 from pipeline.reading.parsed import Reading
 from pipeline.reading.profile import Profile
-from pipeline.reading.research import is_research, read_research
+from pipeline.reading.research import read_research
+from pipeline.reading.research.instance import ResearchFile
 from pipeline.reading.tables.formats import open_content
 from pipeline.reading.work_list_file import WorkLists
 from pipeline.yard.errors import InputError
@@ -70,9 +71,8 @@ class SnapshotFile:
         if self.lists[1:]:
             raise InputError(f"{self.reading.source}: it has several work lists: {self._listed_in}")
         content = self.content()
-        numbered = any(int in map(type, given) for given in self.profile.named.values())
-        if isinstance(content, Text) and is_research(content, numbered):
-            return [self._research(content)]
+        if isinstance(content, Text) and (draft := self._research(content)):
+            return [draft]
         table = read_table(content, snapshot_vocabulary(), self.profile, self.reading)
         del content
         places, names = self._places(table), table.cells.get("container", [])[:_SAMPLE]
@@ -150,12 +150,13 @@ class SnapshotFile:
         order, self.strays = listed.order_of(table, places)
         return order
 
-    def _research(self, text: Text) -> Draft:
-        stem, source = storable(self.path.stem), self.reading.source
-        if self.lists:
-            self.reading.warn(f"{source}: its own order is used, not {self._listed_in}")
-        tiers_given = bool(self.profile.stated(stem).max_tiers)
-        return read_research(text, stem, self.reading, tiers_given, self.profile.config.grid)
+    def _research(self, text: Text) -> Draft | None:
+        stem, profile = storable(self.path.stem), self.profile
+        tiers, numbered = profile.stated(stem).max_tiers, profile.numbered
+        file = ResearchFile(text, self.reading, bool(tiers), profile.config.grid)
+        if (draft := read_research(file, stem, bool(numbered))) and self.lists:
+            self.reading.warn(f"{text.source}: its own order is used, not {self._listed_in}")
+        return draft
 
 
 def _headings(table: Table) -> str:

@@ -7,7 +7,7 @@ from operator import itemgetter
 
 from pipeline.files import limits
 from pipeline.files.cells import clean, clean_all
-from pipeline.files.faults import locate, shown
+from pipeline.files.faults import shown
 from pipeline.files.names import is_container_number
 from pipeline.reading.applying.table import Column, Header, Table
 from pipeline.reading.parsed import Reading
@@ -47,7 +47,7 @@ def _check_titles(table: Table) -> None:
         table.reading.note(f"the header is on {table.entry} {header.line}, below a title")
     for line, cells in header.titles:
         keyed = [cells[number] for number in used if number < len(cells) and cells[number]]
-        where = locate(table.source, line, entry=table.entry)
+        where = header.grid.at(line)
         if keyed[1:] and any(map(is_container_number, keyed)):
             raise InputError(f"{where}: a container stands above the header: move it below")
         if len(keyed) >= max(3, len(used) - 2) and any(map(str.isdigit, "".join(cells))):
@@ -74,8 +74,7 @@ def _fill(table: Table, keys: Collection[str]) -> None:
                 column.cells = []
                 del known[column]
             elif longest > limit and column.field != "remarks":
-                line = lines[list(map(len, texts)).index(longest)]
-                where = locate(table.source, line, entry=table.entry)
+                where = body.grid.at(lines[list(map(len, texts)).index(longest)])
                 limits.require_within(where, longest, limit, "characters in a cell")
     for column, tidied in known.items():
         cells = dict.fromkeys(filter(None, tidied.values()))
@@ -154,8 +153,7 @@ class Body:
             return True
         is_prose = len(filled) == 1 and _PROSE.search(text) and not is_container_number(text)
         if is_comment or is_prose:
-            where = locate(self.grid.source, line, entry=entry)
-            self.reading.warn(f"{where}: passed over as a remark: {shown(filled[0])}")
+            self.reading.warn(f"{self.grid.at(line)}: passed over as a remark: {shown(filled[0])}")
         return bool(is_comment or is_prose)
 
     def _fitted(self, line: int, cells: list[str]) -> list[str]:
@@ -175,7 +173,7 @@ class Body:
             return
         if any(count <= short[last] for line, count in short.items() if line != last):
             return
-        where, cells = locate(self.grid.source, last), f"{short[last]} of its {self.width} cells"
+        where, cells = self.grid.at(last), f"{short[last]} of its {self.width} cells"
         if (is_last_line and not self.grid.ends_in_line_break) or short[last] <= max(self.keys):
             raise InputError(f"{where}: the file is cut short: the line ends after {cells}")
         if short[last] <= max(self.used):

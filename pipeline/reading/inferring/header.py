@@ -7,7 +7,7 @@ from itertools import islice
 
 from pipeline.files import limits
 from pipeline.files.cells import clean
-from pipeline.files.faults import Undecided, locate, shown
+from pipeline.files.faults import Undecided, shown
 from pipeline.files.names import is_container_number
 from pipeline.files.text import ENCODING_CURE
 from pipeline.reading.applying.rows import EXAMPLES
@@ -115,7 +115,7 @@ def _best_row(grid: Grid, vocabulary: Vocabulary, profile: Profile) -> Candidate
         names = list(vocabulary.names) if grid.entry == "record" else []
         return Candidate(grid, 0, names, columns={name: i for i, name in enumerate(names)})
     # Column numbers from the config fit any row, so they cannot show which is the header.
-    numbered = {name for name, given in profile.named.items() if int in map(type, given)}
+    numbered = profile.numbered
     rows = (profile.columns_under(cells) for _, cells in head[:_TITLE_ROWS])
     claimed = [set(vocabulary.claims(profile, columns)) - numbered for columns in rows]
     scores = [len(names) * bool((names | numbered) & set(vocabulary.keys)) for names in claimed]
@@ -140,8 +140,7 @@ def _head(grid: Grid) -> list[Row]:
     head = []
     filled = (row for row in grid.rows() if clean("".join(row[1])))
     for line, cells in islice(filled, _SAMPLE_ROWS):
-        where = locate(grid.source, line, entry=grid.entry)
-        limits.require_within(where, _width(cells), limits.MAX_COLUMNS, "columns")
+        limits.require_within(grid.at(line), _width(cells), limits.MAX_COLUMNS, "columns")
         head.append((line, [clean(cell) for cell in cells[: limits.MAX_COLUMNS]]))
     return head
 
@@ -262,6 +261,5 @@ def _missing(header: Candidate, vocabulary: Vocabulary) -> str:
 
 
 def _where(header: Header) -> str:
-    grid = header.grid
     line = header.line + (not header.is_written)
-    return locate(grid.source, line, entry=grid.entry) if line else grid.source
+    return header.grid.at(line) if line else header.grid.source

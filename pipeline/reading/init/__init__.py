@@ -37,8 +37,7 @@ def write_config(snapshot: Path, options: ReadOptions, path: Path | None = None)
     path = path or (snapshot if snapshot.is_dir() else snapshot.parent) / folder.CONFIG_NAME
     check_output(path)
     # A work list that lies beside it is the one that its folder would be read with.
-    beside = (own for own in snapshot.parent.glob("*") if folder.is_work_list_of(own, snapshot))
-    paths = [snapshot, *([] if options.order else beside)]
+    paths = [snapshot, *(() if options.order else folder.work_lists_beside(snapshot))]
     found = folder.gather(paths, [options.order, options.traffic])
     in_use = options.config or found.sources[0].config
     parsed = _read(paths, options)

@@ -3,11 +3,10 @@
 from collections import Counter
 
 from pipeline.files.faults import Faults
-from pipeline.files.text import Text
 from pipeline.reading.applying.blocks.stacking import Draft
 from pipeline.reading.parsed import Reading
 from pipeline.reading.research.drawn import is_drawn, read_drawn
-from pipeline.reading.research.instance import Piles, first_lines
+from pipeline.reading.research.instance import HeaderFigures, Piles, ResearchFile, first_lines
 from pipeline.reading.research.labelled import is_labelled, read_labelled
 from pipeline.reading.research.numbered import is_numbered, read_numbered
 from pipeline.reading.tables.formats import is_plain_text
@@ -19,37 +18,32 @@ from pipeline.yard.spelling import Spelling
 _HEADROOM = 2
 
 
-def is_research(text: Text, numbered_columns: bool = False) -> bool:
-    """Where the config names columns by number, rows of bare numbers are a table."""
-    head = first_lines(text)
+def read_research(file: ResearchFile, name: str, has_numbered_columns: bool) -> Draft | None:
+    """Its one block, or None for a file of another kind.
+
+    Where the config names columns by number, rows of bare numbers are a table.
+    """
+    head, is_plain = first_lines(file.text), is_plain_text(file.text)
+    if is_plain and is_labelled(head):
+        return _draft(file, name, *read_labelled(file))
     # A drawing's boxes look like the start of JSON.
-    if not numbered_columns and is_drawn(head):
-        return True
-    return is_plain_text(text) and (is_labelled(head) or is_numbered(head))
+    if not has_numbered_columns and is_drawn(head):
+        return _draft(file, name, *read_drawn(file, head))
+    return _draft(file, name, *read_numbered(file)) if is_plain and is_numbered(head) else None
 
 
-def read_research(
-    text: Text, name: str, reading: Reading, tiers_given: bool, grid: str | None = None
-) -> Draft:
-    """One block. `tiers_given` lets a stack be taller than the file allows."""
-    head = first_lines(text)
-    if is_labelled(head):
-        figures, piles = read_labelled(text, reading, tiers_given, grid)
-    elif is_drawn(head):
-        figures, piles = read_drawn(text, reading, grid)
-    else:
-        figures, piles = read_numbered(text, reading, tiers_given)
+def _draft(file: ResearchFile, name: str, figures: HeaderFigures, piles: Piles) -> Draft:
     heights = [len(pile) for pile in piles.values()]
     tiers = figures.tiers or min(max(heights, default=0) + _HEADROOM, MAX_TIERS)
-    if not figures.tiers and not tiers_given:
-        reading.note(
+    if not figures.tiers and not file.tiers_given:
+        file.reading.note(
             f"the file states no tier limit, so {tiers} is assumed: its tallest stack plus "
             f"{_HEADROOM}. Some published sets have a lower one: give it with --max-tiers"
         )
     # Bays whose lines are all left out do exist, but a header alone cannot conjure thousands.
     bays = dict.fromkeys(range(1, min(figures.bays or 1, max(sum(heights), 1)) + 1), ())
     layout = Layout(bays=bays, rows=figures.rows or 1, max_tiers=tiers)
-    stacks, faults = _named(name, piles, reading), Faults(text.source)
+    stacks, faults = _named(name, piles, file.reading), Faults(file.text.source)
     return Draft(name, stacks, faults, layout=layout, tiers_assumed=not figures.tiers)
 
 

@@ -7,12 +7,10 @@ from itertools import chain, pairwise
 
 from pipeline.files import limits
 from pipeline.files.faults import Undecided, locate
-from pipeline.files.text import Text
 from pipeline.reading.cells.numbers import whole_number
 from pipeline.reading.config.model import GRID_VIEWS
-from pipeline.reading.parsed import Reading
 from pipeline.reading.research import instance
-from pipeline.reading.research.instance import HeaderFigures, Instance, Line
+from pipeline.reading.research.instance import HeaderFigures, Instance, Line, ResearchFile
 from pipeline.yard.errors import InputError
 from pipeline.yard.layout import MAX_ROWS, MAX_TIERS
 
@@ -85,21 +83,17 @@ def gives_heights(lines: Sequence[Line]) -> bool:
     return all(whole_number(words[0]) == len(words) - 1 for words in split)
 
 
-def read_drawn(text: Text, reading: Reading, grid: str | None) -> Instance:
-    head = instance.first_lines(text)
+def read_drawn(file: ResearchFile, head: Sequence[Line]) -> Instance:
     # The head has told the form, so the file must hold nothing beyond it.
-    count = sum(1 for _ in instance.lines_of(text.lines()))
-    limits.require_within(text.source, count, len(head), "lines in a drawn bay")
+    count = sum(1 for _ in instance.lines_of(file.text.lines()))
+    limits.require_within(file.text.source, count, len(head), "lines in a drawn bay")
     drawing, header = _with_header(head)
     assert drawing is not None
-    return instance_of(text.source, drawing, header or HeaderFigures(), reading, grid)
+    return instance_of(file, drawing, header or HeaderFigures())
 
 
-def instance_of(
-    source: str, drawing: Drawing, header: HeaderFigures, reading: Reading, grid: str | None
-) -> Instance:
-    """`grid` is the way in which the config says that grids stand."""
-    stacks = _stacks(source, drawing, header, reading, grid)
+def instance_of(file: ResearchFile, drawing: Drawing, header: HeaderFigures) -> Instance:
+    source, stacks = file.text.source, _stacks(file, drawing, header)
     limits.require_within(source, len(stacks), MAX_ROWS, "rows")
     limits.require_within(source, len(stacks[0]), MAX_TIERS, "tiers")
     if header.containers not in (None, count := len(drawing.filled)):
@@ -111,13 +105,12 @@ def instance_of(
     # A drawing that marks no free slot shows the containers only, and not the room above them.
     marks_free_slots = drawing.shows_room and not all(map(all, drawing.rows))
     tiers = header.tiers or (len(stacks[0]) if marks_free_slots else None)
-    reading.format = "a bay drawn as a grid"
+    file.reading.format = "a bay drawn as a grid"
     return HeaderFigures(rows=len(stacks), tiers=tiers), piles
 
 
-def _stacks(
-    source: str, drawing: Drawing, header: HeaderFigures, reading: Reading, grid: str | None
-) -> list[Cells]:
+def _stacks(file: ResearchFile, drawing: Drawing, header: HeaderFigures) -> list[Cells]:
+    source, reading, grid = file.text.source, file.reading, file.grid
     views = {way: own for way, own in drawing.views().items() if header.rows in (None, len(own))}
     if not views:
         raise InputError(_why_unread(source, drawing, header))
@@ -125,9 +118,8 @@ def _stacks(
     cure = "put " + ", or ".join(f'`grid = "{way}"` for {_WAYS[way]}' for way in views)
     if grid and not drawing.has_tiers:
         if (view := grid) not in views:
-            raise InputError(
-                f"{where}: the grid cannot have {_WAYS[grid]}, as the config says: {cure}"
-            )
+            cause = f"the grid cannot have {_WAYS[grid]}, as the config says"
+            raise InputError(f"{where}: {cause}: {cure}")
     elif any(stacks != views[view] for stacks in views.values()):
         # A first line with nothing in it is the room above the stacks, and so shows the top.
         if view != _STANDING or any(drawing.rows[0]):
@@ -136,9 +128,8 @@ def _stacks(
         taken = "this free line is taken for the room above the stacks, and not for an empty stack"
         reading.warn(f"{where}: {taken}: in the config, {cure}")
     elif view != _STANDING:
-        reading.warn(
-            f"{source}: the grid is taken to have {_WAYS[view]}, or containers would float"
-        )
+        taken = f"the grid is taken to have {_WAYS[view]}"
+        reading.warn(f"{source}: {taken}, or containers would float")
     reading.note(f"the grid has {_WAYS[view]}")
     reading.choose("grid", view)
     return views[view]

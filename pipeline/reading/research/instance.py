@@ -9,6 +9,7 @@ from pipeline.files import limits
 from pipeline.files.faults import BadValue, Faults, shown
 from pipeline.files.text import Text
 from pipeline.reading.cells.numbers import whole_number
+from pipeline.reading.parsed import Reading
 from pipeline.yard.errors import InputError
 from pipeline.yard.layout import MAX_BAY_NUMBER, MAX_ROWS, MAX_STACKS, MAX_TIERS
 
@@ -22,6 +23,15 @@ Entry = TypeVar("Entry")
 # More than any drawing has, even with a ruled line between its rows.
 _FIRST_LINES = 3 * MAX_ROWS
 _LIMITS = MAX_BAY_NUMBER, MAX_ROWS, MAX_TIERS, limits.MAX_CONTAINERS
+
+
+class ResearchFile(NamedTuple):
+    text: Text
+    reading: Reading
+    # The config gives the tiers, so a stack may be taller than the file allows.
+    tiers_given: bool
+    # The way in which the config says that grids stand.
+    grid: str | None
 
 
 class HeaderFigures(NamedTuple):
@@ -50,7 +60,7 @@ def first_lines(text: Text) -> list[Line]:
 
 def figure(where: str, name: str, word: str) -> int:
     """One of a header's figures, within its limit."""
-    number = whole_number(word[:30]) if word.isdecimal() else whole_number(word)
+    number = whole_number(word[:30] if word.isdecimal() else word)
     if number is None or (number == 0 and name != "containers"):
         raise InputError(f"{where}: the number of {name} cannot be {shown(word)}")
     limits.require_within(where, number, _LIMITS[HeaderFigures._fields.index(name)], name)
@@ -77,22 +87,21 @@ def require_height(height: int) -> None:
 
 
 def gather(
-    source: str,
+    file: ResearchFile,
     line: int,
     entries: Iterable[tuple[int, Entry]],
     read: Callable[[Entry], tuple[tuple[int, int], Pile]],
     header: HeaderFigures,
-    tiers_given: bool,
 ) -> Piles:
     """The stacks below the header on `line`, held to its promises."""
-    faults, piles, count = Faults(source), Piles(), 0
+    faults, piles, count = Faults(source := file.text.source), Piles(), 0
     for line, entry in entries:
         try:
             stack, pile = read(entry)
             if stack in piles:
                 raise BadValue(f"bay {stack[0]} row {stack[1]} is given twice")
             require_height(height := len(pile))
-            if height > (header.tiers or MAX_TIERS) and not tiers_given:
+            if height > (header.tiers or MAX_TIERS) and not file.tiers_given:
                 raise BadValue(f"the stack is {height} high, but the header allows {header.tiers}")
         except BadValue as error:
             faults.add(line, error)

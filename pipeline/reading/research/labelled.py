@@ -58,17 +58,17 @@ def is_labelled(head: Sequence[Line]) -> bool:
     return not any(_has_letters(text) for _, text in body) or drawing_of(body) is not None
 
 
-def read_labelled(text: Text, reading: Reading, tiers_given: bool, grid: str | None) -> Instance:
+def read_labelled(file: instance.ResearchFile) -> Instance:
+    text, reading = file.text, file.reading
     (header, stacks, bare), source = _sorted_out(text, reading), text.source
     reading.format = "labelled stacks"
     in_all_bays = header._replace(rows=header.rows and header.rows * (header.bays or 1))
     if not stacks:
         if (drawing := drawing_of(bare)) and not gives_heights(bare):
-            return instance_of(source, drawing, header, reading, grid)
+            return instance_of(file, drawing, header)
         if not bare:
             raise InputError(f"{source}: the file is cut short: it lists no stack")
-        piles = stacks_by_height(source, 1, bare, in_all_bays, tiers_given)
-        return _in_bays(reading, piles, header)
+        return _in_bays(reading, stacks_by_height(file, 1, bare, in_all_bays), header)
     if bare:
         raise InputError(f"{locate(source, bare[0][0])}: {shown(bare[0][1])} belongs to no stack")
     lists = [stack.words for stack in stacks]
@@ -83,7 +83,7 @@ def read_labelled(text: Text, reading: Reading, tiers_given: bool, grid: str | N
     bay, row = (min(numbers) == 0 for numbers in zip(*(s[1:3] for s in stacks), strict=True))
     pairs = zip(stacks, lists, strict=True)
     entries = ((s.line, _Stack(s.line, s.bay + bay, s.row + row, words)) for s, words in pairs)
-    piles = instance.gather(source, 1, entries, partial(_pile, in_all_bays), header, tiers_given)
+    piles = instance.gather(file, 1, entries, partial(_pile, in_all_bays), header)
     last = max(row for _, row in piles)
     if header.containers is None and max(last, len(piles)) < (header.rows or 0):
         reading.warn(f"{source}: it may be cut short: it lists {last} of {header.rows} stacks")
@@ -107,9 +107,8 @@ def _in_bays(reading: Reading, piles: Piles, header: HeaderFigures) -> Instance:
     for (bay, row), pile in piles.items():
         before, own = divmod(row - 1, rows)
         if before and bay != (1 if named == 1 else before + 1):
-            raise InputError(
-                f"{reading.source}: the header promises only {rows} stacks in bay {bay}"
-            )
+            cause = f"the header promises only {rows} stacks in bay {bay}"
+            raise InputError(f"{reading.source}: {cause}")
         spread[max(bay, before + 1), own + 1] = pile
     return header._replace(bays=bays, rows=rows), spread
 

@@ -6,8 +6,6 @@ from functools import partial
 from itertools import count
 
 from pipeline.files.faults import BadValue, locate
-from pipeline.files.text import Text
-from pipeline.reading.parsed import Reading
 from pipeline.reading.research import instance
 from pipeline.reading.research.instance import HeaderFigures, Instance, Line, Pile, Piles
 from pipeline.yard.errors import InputError
@@ -32,23 +30,22 @@ def is_numbered(head: Sequence[Line]) -> bool:
     return not (body and len(header[0]) >= 4 and len(body[0][0]) == len(header[0]))
 
 
-def read_numbered(text: Text, reading: Reading, tiers_given: bool) -> Instance:
-    lines = instance.lines_of(text.lines())
+def read_numbered(file: instance.ResearchFile) -> Instance:
+    lines = instance.lines_of(file.text.lines())
     line, first = next(lines)
-    where, words = locate(text.source, line), first.split()
+    where, words = locate(file.text.source, line), first.split()
     if len(words) not in _FORMS:
         raise InputError(f"{where}: a header has 2, 3 or 6 words, not {len(words):,}")
-    reading.format, names = _FORMS[len(words)]
+    file.reading.format, names = _FORMS[len(words)]
     named = ((name, word) for name, word in zip(names, words, strict=True) if name)
     header = instance.header_of(where, {n: instance.figure(where, n, word) for n, word in named})
     if not header.bays:
-        return header, stacks_by_height(text.source, line, lines, header, tiers_given)
-    read = partial(_lee_stack, header)
-    return header, instance.gather(text.source, line, lines, read, header, tiers_given)
+        return header, stacks_by_height(file, line, lines, header)
+    return header, instance.gather(file, line, lines, partial(_lee_stack, header), header)
 
 
 def stacks_by_height(
-    source: str, line: int, lines: Iterable[Line], header: HeaderFigures, tiers_given: bool
+    file: instance.ResearchFile, line: int, lines: Iterable[Line], header: HeaderFigures
 ) -> Piles:
     """Caserta's lines: a height, then that many priorities."""
     rows = count(1)
@@ -59,7 +56,7 @@ def stacks_by_height(
             raise BadValue(f"the header promises only {header.rows or MAX_ROWS} stacks")
         return (1, row), _of_height(height, 1, pile)
 
-    return instance.gather(source, line, lines, read, header, tiers_given)
+    return instance.gather(file, line, lines, read, header)
 
 
 def _of_height(height: int, each: int, numbers: Pile) -> Pile:

@@ -30,3 +30,7 @@ class Grid:
     day_zero: date | None = None
     # Called once the grid is chosen and read, for the format to note, warn or refuse.
     review: Review = lambda reading, lines, used: None
+
+    def at(self, line: int) -> str:
+        """The start of a message about one row."""
+        return f"{self.source}, {self.entry} {line}"

@@ -108,6 +108,15 @@ def _parsed(text: Text) -> list[_Table]:
     return [table for table in page.tables if any(any(cells) for _, cells in table.rows)]
 
 
+def _picture(tag: str, given: dict[str, str]) -> str:
+    """An icon or a checkbox in a column of flags must not pass for a blank."""
+    if tag == "img":
+        return given.get("alt", given.get("title", "(a picture)"))
+    if (kind := given.get("type", "text").casefold()) == "checkbox":
+        return str("checked" in given)
+    return given.get("value", "") if kind in ("text", "number") else ""
+
+
 class _Page:
     """Takes the tags from lxml, which builds no tree. Outer tables may only lay the page out."""
 
@@ -131,13 +140,8 @@ class _Page:
             self._begin(self.open[-1], tag, given)
         elif tag in _BREAKS:
             self.data(" ")
-        elif tag == "input" and given.get("type", "").casefold() == "checkbox":
-            self.open[-1].picture = str("checked" in given)
-        elif tag == "input" and given.get("type", "text").casefold() in ("text", "number"):
-            self.open[-1].picture = given.get("value", "")
-        elif tag == "img":
-            # An icon in a column of flags must not pass for a blank.
-            self.open[-1].picture = given.get("alt", given.get("title", "(a picture)"))
+        elif tag in ("input", "img"):
+            self.open[-1].picture = _picture(tag, given) or self.open[-1].picture
 
     def end(self, tag: str) -> None:
         self.depth -= 1
@@ -174,9 +178,8 @@ class _Page:
                 self.count += 1
             table.has_headings |= number == 1 and tag == "th"
             table.cell, table.picture = [], ""
-            table.across = (
-                min(count_in(given, "colspan", 1) or 1, limits.MAX_COLUMNS) if given else 1
-            )
+            across = count_in(given, "colspan", 1) if given else 1
+            table.across = min(across or 1, limits.MAX_COLUMNS)
             if given and (below := count_in(given, "rowspan", 1) - 1) > 0:
                 table.merged[number, len(cells)] = below
                 table.covered |= {len(cells) + i: number + below for i in range(table.across)}

@@ -117,15 +117,7 @@ def _is_column(cells: Any, length: int) -> bool:
 def _records(source: str, value: Any, inherited: Record, listed_as: str = "") -> Iterator[Record]:
     """`listed_as` is the key of the list that holds the value, such as `bays`."""
     if isinstance(value, list):
-        for number, item in enumerate(value, 1):
-            if not isinstance(item, dict):
-                raise InputError(f"{source}, record {number}: must be a JSON object")
-            # Each object is let go once it is copied, or memory would hold the file twice.
-            value[number - 1] = None
-            if key := _named_list(item) or _inner_list(source, item):
-                yield from _records(source, item[key], inherited | _place(item, listed_as), key)
-            else:
-                yield inherited | _flat(item)
+        yield from _listed(source, value, inherited, listed_as)
     elif isinstance(blocks := value.get("blocks"), dict):
         for name, units in blocks.items():
             listed = units if isinstance(units, list) else [units]
@@ -139,6 +131,18 @@ def _records(source: str, value: Any, inherited: Record, listed_as: str = "") ->
         yield from _records(source, inner[0] if len(inner) == 1 else inner, inherited)
     else:
         yield inherited | _flat(value)
+
+
+def _listed(source: str, items: list[Any], inherited: Record, listed_as: str) -> Iterator[Record]:
+    for number, item in enumerate(items, 1):
+        if not isinstance(item, dict):
+            raise InputError(f"{source}, record {number}: must be a JSON object")
+        # Each object is let go once it is copied, or memory would hold the file twice.
+        items[number - 1] = None
+        if key := _named_list(item) or _inner_list(source, item):
+            yield from _records(source, item[key], inherited | _place(item, listed_as), key)
+        else:
+            yield inherited | _flat(item)
 
 
 def _place(group: dict[str, Any], listed_as: str | None) -> Record:

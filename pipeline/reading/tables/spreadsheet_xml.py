@@ -9,6 +9,7 @@ from pipeline.reading.tables.grid import Grid, Row
 from pipeline.reading.tables.markup import Element, by_local_name, count_in, elements, local_name
 from pipeline.reading.tables.sheets import DAY_ZERO, DAY_ZERO_OF_A_MAC, Sheet, chosen
 
+_TAGS = ("Date1904", "Style", "Worksheet", "Row", "Visible")
 # A time with no date is written on this day.
 _NO_DAY = "1899-12-31T"
 
@@ -16,9 +17,7 @@ _NO_DAY = "1899-12-31T"
 def spreadsheet_grids(text: Text, wanted: str | None) -> list[Grid]:
     source, sheets, sheet, day_zero = text.source, list[Sheet](), Sheet(), DAY_ZERO
     rows, number, count = list[Row](), 0, 0
-    for event, element in elements(
-        source, text, "Date1904", "Style", "Worksheet", "Row", "Visible"
-    ):
+    for event, element in elements(source, text, *_TAGS):
         given = by_local_name(element)
         match event, local_name(str(element.tag)):
             case "end", "Date1904":

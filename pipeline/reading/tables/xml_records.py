@@ -39,52 +39,53 @@ def xml_grids(text: Text, wanted: str | None) -> list[Grid]:
     limits.require_within(text.source, len(lists), limits.MAX_DEPTH, "lists")
     if several:
         tags = [sheet.name for sheet in chosen(text.source, list(map(Sheet, tags)), wanted)]
-    keys, records = _collected(text, top, {kind for tag in lists for kind in lists[tag]})
-    return [_grid(text, lists[tag], keys, records[tag], several) for tag in tags]
+    values = _Values(text, top, {kind for tag in lists for kind in lists[tag]})
+    return [_grid(text, lists[tag], values, several) for tag in tags]
 
 
-def _collected(
-    text: Text, top: Kind, units: set[Kind]
-) -> tuple[dict[Key, int], dict[str, list[Nested]]]:
-    """The second pass. It gives the index of each kind of value, and the records by their tag."""
-    holders = {above for kind in units for above in kind.lineage()}
-    flags = {kind for kind in top.descendants() if means(kind.tag, "FLAG_ELEMENT")} - units
-    keys, records, seen = dict[Key, int](), defaultdict[str, list[Nested]](list), dict[str, str]()
-    inside, accessory = Nested(({},)), None
+class _Values:
+    """The second pass. It finds the index of each kind of value, and the records by their tag."""
 
-    def add(key: Key, value: str) -> None:
-        if not (known := inside[0].get(index := keys.setdefault(key, len(keys)))):
+    def __init__(self, text: Text, top: Kind, units: set[Kind]) -> None:
+        self.keys, self.records = dict[Key, int](), defaultdict[str, list[Nested]](list)
+        self._source, self._units = text.source, units
+        self._holders = {above for kind in units for above in kind.lineage()}
+        self._flags = {k for k in top.descendants() if means(k.tag, "FLAG_ELEMENT")} - units
+        self._inside, self._seen = Nested(({},)), dict[str, str]()
+        for kind, given in (events := walk(text, top)):
+            if isinstance(given, str):
+                if given or kind.is_leaf:
+                    self._add((kind, ""), given)
+                self._inside = self._inside[kind in self._holders :]
+            elif kind.tag == "equipment" and kind not in self._holders and not _is_primary(given):
+                # On to its end.
+                next(other for other, _ in events if other is kind)
+            else:
+                self._start(kind, given)
+
+    def _start(self, kind: Kind, given: dict[str, str]) -> None:
+        if kind in self._holders:
+            self._inside = ({}, *self._inside)
+        if kind in self._units:
+            (records := self.records[kind.tag]).append(self._inside)
+            limits.require_within(self._source, len(records), limits.MAX_LINES, "records")
+        if "slot" in given and given.get("loc-type", "YARD").upper() != "YARD":
+            # A slot on a ship or a train can look like one in the yard.
+            given["slot"] = given["loc-type"]
+        for name, value in given.items():
+            if "www.w3.org" not in name and "schemas-microsoft-com:xml-" not in name:
+                self._add((kind, name), value)
+        if kind in self._flags:
+            self._add((kind, _PRESENT), "" if "nil" in map(local_name, given) else "Y")
+        limits.require_within(self._source, len(self.keys), limits.MAX_KINDS, "kinds of value")
+
+    def _add(self, key: Key, value: str) -> None:
+        record, index = self._inside[0], self.keys.setdefault(key, len(self.keys))
+        if not (known := record.get(index)):
             # Short values repeat, and one copy of each saves most of the memory.
-            inside[0][index] = seen.setdefault(value, value) if len(value) < 8 else value
+            record[index] = self._seen.setdefault(value, value) if len(value) < 8 else value
         elif value and value != known and len(known) <= limits.MAX_NAME_CHARACTERS:
-            inside[0][index] = f"{known}, {value}"
-
-    for kind, given in walk(text, top):
-        if accessory:
-            accessory = None if kind is accessory else accessory
-        elif isinstance(given, str):
-            if given or kind.is_leaf:
-                add((kind, ""), given)
-            inside = inside[kind in holders :]
-        elif kind.tag == "equipment" and kind not in holders and not _is_primary(given):
-            accessory = kind
-        else:
-            inside = ({}, *inside) if kind in holders else inside
-            if kind in units:
-                records[kind.tag].append(inside)
-                limits.require_within(
-                    text.source, len(records[kind.tag]), limits.MAX_LINES, "records"
-                )
-            if "slot" in given and given.get("loc-type", "YARD").upper() != "YARD":
-                # A slot on a ship or a train can look like one in the yard.
-                given["slot"] = given["loc-type"]
-            for name, value in given.items():
-                if "www.w3.org" not in name and "schemas-microsoft-com:xml-" not in name:
-                    add((kind, name), value)
-            if kind in flags:
-                add((kind, _PRESENT), "" if "nil" in map(local_name, given) else "Y")
-            limits.require_within(text.source, len(keys), limits.MAX_KINDS, "kinds of value")
-    return keys, records
+            record[index] = f"{known}, {value}"
 
 
 def _is_primary(equipment: dict[str, str]) -> bool:
@@ -92,10 +93,9 @@ def _is_primary(equipment: dict[str, str]) -> bool:
     return equipment.get("role", "PRIMARY").upper() == "PRIMARY"
 
 
-def _grid(
-    text: Text, kinds: list[Kind], keys: dict[Key, int], records: list[Nested], several: bool
-) -> Grid:
+def _grid(text: Text, kinds: list[Kind], values: _Values, several: bool) -> Grid:
     tag = kinds[0].tag
+    keys, records = values.keys, values.records[tag]
     source = f"{text.source}, list {tag!r}" if several else text.source
     columns = _columns(kinds, keys)
     limits.require_within(source, len(columns), limits.MAX_COLUMNS, "columns")

@@ -8,7 +8,7 @@ from itertools import pairwise
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
-from pipeline.files.faults import BadColumn, Undecided, locate, shown
+from pipeline.files.faults import BadColumn, Undecided, shown
 from pipeline.reading.applying.order import departures
 from pipeline.reading.applying.table import Table
 from pipeline.reading.cells.numbers import is_blank, read_numbers
@@ -185,7 +185,7 @@ class LogTimes:
 
     def _where(self, text: str) -> str:
         row = min(cells.index(text) for cells in self._columns if text in cells)
-        return locate(self._table.source, self._table.lines[row], entry=self._table.entry)
+        return self._table.header.grid.at(self._table.lines[row])
 
 
 def log_clock(first: Instant, instants: Iterable[Instant]) -> tuple[LogClock, float]:
