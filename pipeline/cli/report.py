@@ -17,8 +17,9 @@ from pipeline.report.terminal import show, tell
 from pipeline.report.trend import NIGHTS, read_trend
 from pipeline.store.backtests import is_backtest
 from pipeline.store.database import open_database
+from pipeline.store.in_force import newest_run
 from pipeline.store.night_reporting import recent_nights
-from pipeline.store.reporting import last_run, steady_view
+from pipeline.store.reporting import steady_view
 from pipeline.store.runs import find_run
 
 _NIGHTS_UNDER_BLOCKS = 5
@@ -79,14 +80,14 @@ def report(
             listing = _listing(connection, of, last or _NIGHTS_UNDER_BLOCKS, is_brief=bool(page))
     if as_csv or as_json:
         # Bytes, so that a name survives whatever the locale.
-        click.echo((listing.as_csv() if as_csv else listing.as_json()).encode(), nl=False)
+        click.echo(listing.as_csv() if as_csv else listing.as_json(), nl=False)
     else:
         show(*listing.for_terminal)
 
 
 def _latest(connection: Connection) -> int | date:
     """Where only experiments and backtests are stored, the last of them."""
-    return next(iter(recent_nights(connection, None, 1)), None) or last_run(connection)
+    return next(iter(recent_nights(connection, None, 1)), None) or newest_run(connection)
 
 
 def _listing(connection: Connection, of: int | date, nights: int, is_brief: bool) -> Printout:
@@ -97,7 +98,7 @@ def _listing(connection: Connection, of: int | date, nights: int, is_brief: bool
     parts = list(listing.for_terminal)
     if not run.parent_run and len(recent := read_trend(connection, run.snapshot_date, nights)) > 1:
         parts += "", *trend_listing(recent).for_terminal
-    if isinstance(of, date) and (newest := last_run(connection)) not in run.run_ids:
+    if isinstance(of, date) and (newest := newest_run(connection)) not in run.run_ids:
         parts.append(f"The newest run is not among these: see `yardplan report {newest}`.")
     return replace(listing, for_terminal=parts)
 

@@ -5,7 +5,7 @@ import io
 import json
 import re
 import zlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing, suppress
 from pathlib import Path
 from typing import NamedTuple
@@ -70,13 +70,15 @@ def _first_line(path: Path) -> dict[object, object]:
     return dict.fromkeys(headings) | dict(zip(headings, cells, strict=False))
 
 
-def _csv(sheet: Sheet) -> bytes:
+def as_csv(rows: Iterable[Iterable[object]]) -> bytes:
+    """A table in which no text can run as a formula."""
     text = io.StringIO()
-    writer = csv.writer(text)
-    writer.writerow(sheet.columns)
-    for cells in sheet.lines:
-        writer.writerow(as_text(cell) if isinstance(cell, str) else cell for cell in cells)
+    csv.writer(text).writerows((as_text(c) if isinstance(c, str) else c for c in r) for r in rows)
     return text.getvalue().encode()
+
+
+def _csv(sheet: Sheet) -> bytes:
+    return as_csv([sheet.columns, *sheet.lines])
 
 
 def _json(sheet: Sheet) -> bytes:

@@ -1,7 +1,5 @@
 """A run's blocks, the trend and a comparison: each for the terminal, as CSV and as JSON."""
 
-import csv
-import io
 import json
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -11,7 +9,7 @@ from typing import Any
 from rich.console import RenderableType
 from rich.text import Text
 
-from pipeline.files.cells import as_text
+from pipeline.planfiles.formats import as_csv
 from pipeline.report import sections, trend
 from pipeline.report.columns import Column, table
 from pipeline.report.comparison import compare
@@ -31,15 +29,12 @@ class Printout:
     document: dict[str, Any]
     for_terminal: Sequence[RenderableType]
 
-    def as_json(self) -> str:
-        return json.dumps(self.document, indent=2, default=lambda value: value.isoformat()) + "\n"
+    def as_json(self) -> bytes:
+        text = json.dumps(self.document, indent=2, default=lambda value: value.isoformat())
+        return f"{text}\n".encode()
 
-    def as_csv(self) -> str:
-        text = io.StringIO()
-        writer = csv.writer(text)
-        writer.writerows(self.rows[:1])
-        writer.writerows(map(_csv_cell, row.values()) for row in self.rows)
-        return text.getvalue()
+    def as_csv(self) -> bytes:
+        return as_csv([*self.rows[:1], *(map(_csv_cell, row.values()) for row in self.rows)])
 
 
 def run_listing(report: RunReport, standings: Mapping[str, Record]) -> Printout:
@@ -112,7 +107,7 @@ def _remark(row: Record, run: int, other_run: int) -> str:
 
 def _csv_cell(value: object) -> object:
     if isinstance(value, str):
-        return as_text(inert(value, lines=True))
+        return inert(value, lines=True)
     if isinstance(value, bool):
         return str(value).lower()
     return value.isoformat() if isinstance(value, date) else value

@@ -14,7 +14,7 @@ def merge(block: Block, bay_plans: Iterable[Sequence[Move]]) -> list[Move]:
     Among equal priorities the crane finishes its present bay, then goes to the nearest. A share
     counts as the bay in which its plan begins.
     """
-    priorities = {unit.name: unit.priority for unit in block if unit.priority is not None}
+    priorities = block.priorities()
     work: dict[int, dict[int, list[Move]]] = defaultdict(lambda: defaultdict(list))
     for moves in bay_plans:
         digging: list[Move] = []

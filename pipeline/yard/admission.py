@@ -81,8 +81,7 @@ def judge_landing(
         raise InputError(f"{refusal}: the stack is full at {site.max_tiers} tiers")
     if tier is not None and tier > len(pile) + 1:
         raise InputError(f"{refusal} at tier {tier}: the stack is only {len(pile)} high")
-    taken = [beside for beside in neighbours(stack, site.rules) if piles.get(beside)]
-    if site.rules.ground and taken:
+    if taken := [beside for beside in neighbours(stack, site.rules) if piles.get(beside)]:
         where = site.spelling.stack(*taken[0])
         raise InputError(f"{refusal}: the stack in {where} stands on that ground")
     below = len(pile) if tier is None else tier - 1

@@ -149,6 +149,16 @@ class Block:
             slots = ranks(booked.values())
         return {name: slots[priority] for name, priority in booked.items()}
 
+    def priorities(self) -> dict[str, int]:
+        """Of the containers that leave, by their names."""
+        return {unit.name: unit.priority for unit in self if unit.priority is not None}
+
+    def turns(self) -> dict[str, int]:
+        """Likewise, but renumbered from 0."""
+        priorities = self.priorities()
+        turns = ranks(priorities.values())
+        return {name: turns[priority] for name, priority in priorities.items()}
+
     @property
     def containers(self) -> int:
         return sum(map(len, self.stacks.values()))

@@ -156,7 +156,7 @@ class _Order:
 
     def __init__(self, yard: BlockState) -> None:
         self.slack_ms = yard.slack_ms
-        self.priority = {u.name: u.priority for u in yard.site if u.priority is not None}
+        self.priority = yard.site.priorities()
         # The containers that have not been lifted for their trucks, the last due first.
         self.due = sorted(self.priority, key=self.priority.__getitem__)[::-1]
         self.lifted: set[str] = set()

@@ -97,8 +97,7 @@ def _spare_slots(yard: BlockState, like: Container, stacks: Sequence[Stack]) -> 
     """The slots for such containers, beyond those that the digging of a full stack needs."""
     site, by_bay = yard.site, Counter[int]()
     for stack in stacks:
-        beside = neighbours(stack, site.rules) if site.rules.ground else ()
-        if stack in site.rules.closed or any(map(yard.piles.get, beside)):
+        if stack in site.rules.closed or any(map(yard.piles.get, neighbours(stack, site.rules))):
             continue
         pile = yard.piles.get(stack, ())
         covers = (cover_objection(site.rules, like, lower) for lower in pile)
@@ -133,7 +132,7 @@ def _clear(
 ) -> bool:
     """Move away what keeps `unit` from `goal`: the stacks on its ground, then its own top."""
     yard = trial.yard
-    beside = neighbours(goal, yard.site.rules) if yard.site.rules.ground else []
+    beside = neighbours(goal, yard.site.rules)
     targets = [stack for stack in targets if stack != goal and stack not in beside]
     while yard.refusal(unit, goal):
         source = next((stack for stack in (*beside, goal) if yard.piles.get(stack)), None)

@@ -115,11 +115,10 @@ def objection(block: Block, piles: Piles, container: Container, target: Stack) -
         return Objection("geometry", f"the stack is full at {tiers} tiers")
     if found := bay_objection(rules, container, target.bay):
         return found
-    if rules.ground:
-        for beside in neighbours(target, rules):
-            if piles.get(beside):
-                taken_by = block.spelling.stack(*beside)
-                return Objection("ground", f"the stack in {taken_by} stands on that ground")
+    for beside in neighbours(target, rules):
+        if piles.get(beside):
+            taken_by = block.spelling.stack(*beside)
+            return Objection("ground", f"the stack in {taken_by} stands on that ground")
     for lower in reversed(pile):
         if found := cover_objection(rules, container, lower):
             return found
@@ -128,6 +127,8 @@ def objection(block: Block, piles: Piles, container: Container, target: Stack) -
 
 def neighbours(stack: Stack, rules: Rules) -> list[Stack]:
     """The stacks that share this one's ground."""
+    if not rules.ground:
+        return []
     if rules.long_bays is not None:
         covering = [step for step in (-1, 1) if stack.bay + min(step, 0) in rules.long_bays]
         return [Stack(stack.bay + step, stack.row) for step in covering]

@@ -1,7 +1,5 @@
 """Writes every step and every vehicle of a backtest, each step replayed on its way out."""
 
-import csv
-import io
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -10,9 +8,9 @@ from sqlalchemy import Connection, Row
 
 from pipeline.backtesting.results import SHIPS, Visit, Worked
 from pipeline.backtesting.trials import Trial
-from pipeline.files.cells import as_text
 from pipeline.files.names import file_names
 from pipeline.files.output import begins_with, check_folder, check_output, write_output
+from pipeline.planfiles.formats import as_csv
 from pipeline.reading.traffic.log import LogClock
 from pipeline.store.backtests import load_log, load_visits, trial_states
 from pipeline.store.tables import DONE
@@ -92,8 +90,6 @@ def _write(
     path: Path, columns: Sequence[str], rows: Iterable[Sequence[object]], is_terminal: bool
 ) -> None:
     """Each row ends with its block, which only a terminal's files show."""
-    text, headings = io.StringIO(), [*columns, *["block"] * is_terminal]
-    writer = csv.writer(text)
-    for row in (headings, *rows):
-        writer.writerow(as_text(c) if isinstance(c, str) else c for c in row[: len(headings)])
-    write_output(path, text.getvalue().encode(), begins_with(",".join(columns)))
+    headings = [*columns, *["block"] * is_terminal]
+    content = as_csv(row[: len(headings)] for row in (headings, *rows))
+    write_output(path, content, begins_with(",".join(columns)))

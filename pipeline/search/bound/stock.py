@@ -64,17 +64,14 @@ def _runs(times: CraneTimes) -> int:
 def take_stock(block: Block, times: CraneTimes) -> Stock:
     lane = times.truck_row + 1
     index = {bay: number for number, bay in enumerate(block.bays)}
-    priorities = sorted({unit.priority for unit in block if unit.priority is not None})
-    turn: dict[int | None, int] = {priority: rank for rank, priority in enumerate(priorities)}
-    turns = turn[None] = len(priorities)
+    turn = block.turns()
+    turns = len(set(turn.values()))
     kinds: dict[Hashable, tuple[int, Container]] = {}
     fields: list[int] = []
     for stack, pile in sorted(block.stacks.items()):
         release, bay, depth = turns, index[stack.bay], abs(stack.row - lane)
         for level, unit in enumerate(pile):
-            due = turn[unit.priority]
-            if due < release:
-                release = due
+            release = min(release, due := turn.get(unit.name, turns))
             kind, _ = kinds.setdefault(kind_of(block.rules, unit), (len(kinds), unit))
             fields += due, release, bay, depth, level, kind, 0, 0
     # Segregation is left out: how the search settles it is only one of the ways to keep it.

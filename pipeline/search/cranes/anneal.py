@@ -5,13 +5,13 @@ import math
 import numpy as np
 
 from pipeline.search.cranes.clock import FOR_GOOD, ROUGHLY, find_slack, retime
-from pipeline.search.cranes.revision import Revision, adopt, dropped_times, give_up, list_stale
+from pipeline.search.cranes.revision import Revision, adopt, dropped_times, list_stale
 from pipeline.search.cranes.router import Router, make_router
 from pipeline.search.cranes.routing import reroute
 from pipeline.search.cranes.schedule import CraneGroup, CraneSchedule, Timed, as_changed
 from pipeline.search.cranes.shifting import shift
 from pipeline.search.cranes.tuning import Tuning
-from pipeline.search.rerouting.edit import make_edit
+from pipeline.search.rerouting.edit import give_up, make_edit
 from pipeline.search.shared.budget import Budget, Slice
 from pipeline.search.shared.chance import fraction
 from pipeline.search.shared.kernel import Array, inline, kernel
@@ -105,7 +105,7 @@ def iterate(router: Router, revision: Revision, piece: Slice) -> int:
             limit -= tuning.carry * (totals.carries - carries)
             is_changed = _adopt_within(router, revision, limit)
         if not is_changed:
-            give_up(router.times, revision)
+            give_up(router.times, revision.line, revision.edit)
         if totals.cramped:
             return iteration + 1
     return piece.end

@@ -2,8 +2,9 @@
 
 from pipeline.search.cranes.exits import cheapest_exit, exit_floor
 from pipeline.search.cranes.openings import bay_fee, describe, least_price, price
-from pipeline.search.cranes.revision import Revision, gap_of
+from pipeline.search.cranes.revision import Revision
 from pipeline.search.cranes.router import MOST_GAPS, Placement, Router, is_on_top, landing_on
+from pipeline.search.rerouting.edit import gap_of
 from pipeline.search.rerouting.lookahead import takes
 from pipeline.search.rerouting.ruin import any_move
 from pipeline.search.rerouting.timeline import HEAD, NO_MOVE, Timeline, anchor, visit_to, visitor

@@ -4,17 +4,8 @@ from typing import NamedTuple
 
 from pipeline.search.cranes.clock import lift_time, sight
 from pipeline.search.cranes.log import CraneLog, Fleet, may_work
-from pipeline.search.rerouting.edit import Edit, has_room, keep
-from pipeline.search.rerouting.timeline import (
-    HEAD,
-    NO_MOVE,
-    TAIL,
-    Timeline,
-    link,
-    new_move,
-    recycle,
-    unlink,
-)
+from pipeline.search.rerouting.edit import Edit, gap_of, insert, keep
+from pipeline.search.rerouting.timeline import HEAD, NO_MOVE, TAIL, Timeline
 from pipeline.search.shared.crane_times import CraneTimes
 from pipeline.search.shared.kernel import Array, inline, routine, signed
 from pipeline.search.shared.problem import TRUCK, YardArrays
@@ -32,23 +23,6 @@ class Revision(NamedTuple):
 
 
 @inline
-def drop(times: CraneTimes, revision: Revision, move: int) -> None:
-    counts = revision.edit.counts
-    unlink(times, revision.line, move)
-    revision.edit.removed[counts.removed] = move
-    counts.removed += 1
-
-
-@inline
-def gap_of(line: Timeline, dropped: int) -> int:
-    """The gap in which a dropped move was."""
-    move = signed(line.moves[dropped].later)
-    while not line.moves[move].linked:
-        move = signed(line.moves[move].later)
-    return move
-
-
-@inline
 def add(
     yard: YardArrays,
     times: CraneTimes,
@@ -59,21 +33,17 @@ def add(
     crane: int,
 ) -> bool:
     """Add a (container, source, target). Fails beyond the crane's range, or for want of room."""
-    (container, source, target), line, book = move, revision.line, revision.book
+    (_, source, target), line, book = move, revision.line, revision.book
     for stack in (source, source if target == TRUCK else target):
         if not may_work(fleet, crane, times.bay_numbers[stack // yard.rows]):
             return False
-    if not has_room(line, source, target, gap):
-        line.totals.cramped = True
+    number = insert(yard, times, line, revision.edit, move, gap)
+    if number == NO_MOVE:
         return False
-    number = new_move(yard, times, line, container, source, target, gap)
-    link(times, line, number)
-    duty, counts = book.duties[number], revision.edit.counts
+    duty = book.duties[number]
     duty.crane, duty.advance, duty.work, duty.pushes, duty.timed = crane, 0, 0, False, False
     for other in range(book.slack.shape[1]):
         book.slack[number, other] = book.slack[line.moves[number].earlier, other]
-    revision.edit.added[counts.added] = number
-    counts.added += 1
     return True
 
 
@@ -154,14 +124,3 @@ def _follow(line: Timeline, move: int, before: int, onward: int) -> None:
         line.routes[line.moves[move].container].first = onward
     else:
         line.moves[before].onward = onward
-
-
-@inline
-def give_up(times: CraneTimes, revision: Revision) -> None:
-    line, edit = revision.line, revision.edit
-    for index in range(edit.counts.added - 1, -1, -1):
-        unlink(times, line, edit.added[index])
-        recycle(line, edit.added[index])
-    for index in range(edit.counts.removed - 1, -1, -1):
-        link(times, line, edit.removed[index])
-    edit.counts.removed = edit.counts.added = 0

@@ -7,7 +7,7 @@ else left out.
 from pipeline.search.cranes.exits import cheapest_exit, exit_floor, open_exits
 from pipeline.search.cranes.hops import try_hops
 from pipeline.search.cranes.openings import TOO_DEAR
-from pipeline.search.cranes.revision import Revision, add, drop, gap_of
+from pipeline.search.cranes.revision import Revision, add
 from pipeline.search.cranes.router import (
     MOST_KEPT,
     NONE,
@@ -17,9 +17,10 @@ from pipeline.search.cranes.router import (
     landing_on,
     placement_on,
 )
+from pipeline.search.rerouting.edit import gap_of, unroute
 from pipeline.search.rerouting.lookahead import takes
 from pipeline.search.rerouting.ruin import choose
-from pipeline.search.rerouting.timeline import END_KEY, NO_MOVE, set_present
+from pipeline.search.rerouting.timeline import END_KEY, NO_MOVE, first_level, set_present
 from pipeline.search.shared.chance import below, fraction
 from pipeline.search.shared.kernel import Array, Record, inline, signed
 from pipeline.search.shared.problem import TRUCK
@@ -31,12 +32,7 @@ def reroute(router: Router, revision: Revision) -> bool:
     yard, times, fleet, line = router.yard, router.times, router.fleet, revision.line
     count = choose(yard, line, router.tuning.annealing, revision.dice, revision.edit)
     for choice in revision.edit.chosen[:count]:
-        move, choice.old_hops = line.routes[choice.container].first, 0
-        while move != NO_MOVE:
-            drop(times, revision, move)
-            choice.old_hops += line.moves[move].target != TRUCK
-            choice.old_last, move = move, line.moves[move].onward
-        set_present(yard, times, line, choice.container, False)
+        unroute(yard, times, line, revision.edit, choice)
     is_routed = True
     for index in range(count):
         choice = revision.edit.chosen[index]
@@ -84,9 +80,7 @@ def _find_route(router: Router, revision: Revision, choice: Record, is_first: bo
 def _keep_hops(router: Router, revision: Revision, most: int) -> tuple[Placement, int]:
     """Follow the old route while it is legal. Gives where that leads, and its next old move."""
     yard, line, search = router.yard, revision.line, router.search
-    unit, level = yard.containers[search.container], 0
-    for lower in range(search.container - unit.level, search.container):
-        level += line.routes[lower].present
+    unit, level = yard.containers[search.container], first_level(yard, line, search.container)
     placement = placement_on(yard, line, search, signed(unit.origin), level, signed(0))
     search.legs, old = 0, signed(line.routes[search.container].first)
     while search.legs < most:

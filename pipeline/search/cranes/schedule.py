@@ -7,7 +7,7 @@ import numpy as np
 
 from pipeline.search.cranes.clock import time_plan
 from pipeline.search.cranes.log import RANGE, CraneLog, Fleet, make_log
-from pipeline.search.rerouting.timeline import FIRST_ANCHOR, Timeline, make_timeline
+from pipeline.search.rerouting.timeline import Timeline, in_order, make_timeline, present_plan
 from pipeline.search.shared.crane_times import crane_times
 from pipeline.search.shared.kernel import Array
 from pipeline.search.shared.problem import Problem
@@ -85,7 +85,7 @@ class CraneGroup:
 
     def time(self, schedule: CraneSchedule) -> Timed:
         line = make_timeline(self.problem.yard, self.times, schedule.moves)
-        numbers = _in_order(line)
+        numbers = in_order(line)
         book = make_log(line, numbers, schedule.cranes, schedule.starts)
         time_plan(self.problem.yard, self.times, self.fleet, line, book, numbers[:1])
         return Timed(schedule, line, book, numbers)
@@ -99,13 +99,6 @@ class CraneGroup:
 
 def as_changed(timed: Timed) -> Timed:
     """The schedule that a search has made of it."""
-    numbers = _in_order(timed.line)
-    fields = [timed.line.moves[field][numbers] for field in ("container", "source", "target")]
-    moves = np.stack(fields, axis=1).astype(np.int32)
+    numbers, moves = in_order(timed.line), present_plan(timed.line)
     schedule = CraneSchedule(moves, timed.book.duties["crane"][numbers], timed.schedule.starts)
     return timed._replace(schedule=schedule, numbers=numbers)
-
-
-def _in_order(line: Timeline) -> Array:
-    numbers = FIRST_ANCHOR + np.flatnonzero(line.moves["linked"][FIRST_ANCHOR:])
-    return numbers[np.argsort(line.moves["key"][numbers])]

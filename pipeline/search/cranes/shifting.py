@@ -1,8 +1,9 @@
 """Shifts a few moves to another moment, or to another crane. No move itself changes."""
 
 from pipeline.search.cranes.log import Fleet
-from pipeline.search.cranes.revision import Revision, add, drop, gap_of
+from pipeline.search.cranes.revision import Revision, add
 from pipeline.search.cranes.tuning import Tuning
+from pipeline.search.rerouting.edit import drop, gap_of
 from pipeline.search.rerouting.ruin import any_move
 from pipeline.search.rerouting.timeline import TAIL, Timeline
 from pipeline.search.shared.chance import below, fraction
@@ -55,7 +56,7 @@ def _gather(
     joins, comes, homes = True, True, below(revision.dice, 2) == 1
     while True:
         if comes:
-            drop(times, revision, move)
+            drop(times, line, edit, move)
         move = signed(line.moves[move].later if forwards else line.moves[move].earlier)
         if move <= TAIL:
             break

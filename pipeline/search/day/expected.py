@@ -43,13 +43,8 @@ def expected_day(
     slots = block.slots(in_order)
     site = make_site(block, np.array([slots.get(unit.name, STAYS) for unit in block]), in_order)
     piles, times = empty_piles(block), crane_times(block, settings)
-    first_stack = {bay: index * block.rows for index, bay in enumerate(block.bays)}
-    origins = np.array(
-        [first_stack[bay] + row - 1 for (bay, row), pile in block.stacks.items() for _ in pile],
-        np.uint32,
-    )
     batches = [
-        serve_days(site, piles, times, origins, trucks, counts)
+        serve_days(site, piles, times, trucks, counts)
         for trucks, counts in draw_trucks(block, settings, drawn, chance)
     ]
     time, relocations, stuck = map(sum, zip(*batches, strict=True))

@@ -147,19 +147,18 @@ def _serve_day(
 
 @kernel
 def serve_days(
-    site: DaySite, piles: Piles, times: CraneTimes, origins: Array, trucks: Array, counts: Array
+    site: DaySite, piles: Piles, times: CraneTimes, trucks: Array, counts: Array
 ) -> tuple[float, int, int]:
     """The milliseconds, relocations and stuck days of all the days together.
 
-    Each day starts with the containers in their `origins`, and serves the first `counts[day]` of
-    `trucks[day]`.
+    Each day starts from the snapshot, and serves the first `counts[day]` of `trucks[day]`.
     """
     time, relocations, stuck_days = 0.0, 0, 0
     for day in range(len(counts)):
         for stack in range(len(piles.heights)):
             piles.heights[stack] = 0
-        for unit in range(len(origins)):
-            set_down(site, piles, unit, origins[unit])
+        for unit in range(len(site.origins)):
+            set_down(site, piles, unit, site.origins[unit])
         spent, moved, stuck = _serve_day(site, piles, times, trucks[day, : counts[day]])
         time, relocations, stuck_days = time + spent, relocations + moved, stuck_days + stuck
     return time, relocations, stuck_days

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.search.shared.ground import sharing_bays
 from pipeline.search.shared.kernel import Array, inline
 from pipeline.search.shared.problem import NOTHING, Problem
-from pipeline.yard.block import Block
+from pipeline.yard.block import Block, Stack
+from pipeline.yard.rules import neighbours
 
 
 class DaySite(NamedTuple):
@@ -18,8 +18,9 @@ class DaySite(NamedTuple):
     bay_numbers: Array
     # By stack: how high it may be built.
     tiers: Array
-    # By container: its kind, whether some kind may not stand below it, and when the rule expects
-    # its truck, which is STAYS if it expects none.
+    # By container: its stack at dawn, its kind, whether some kind may not stand below it, and when
+    # the rule expects its truck, which is STAYS if it expects none.
+    origins: Array
     kinds: Array
     fussy: Array
     due: Array
@@ -51,6 +52,7 @@ def make_site(block: Block, due: Array, in_order: bool) -> DaySite:
         rows=block.rows,
         bay_numbers=np.array(block.bays, np.int32),
         tiers=yard.piles["tiers"].astype(np.int32),
+        origins=yard.containers["origin"].astype(np.uint32),
         kinds=yard.containers["kind"].astype(np.uint32),
         fussy=yard.containers["fussy"].astype(np.bool_),
         due=due.astype(np.int32),
@@ -63,7 +65,8 @@ def make_site(block: Block, due: Array, in_order: bool) -> DaySite:
 
 def _ground_table(block: Block) -> Array:
     index = {bay: number for number, bay in enumerate(block.bays)}
-    shared = [[index[bay] for bay in bays] for bays in sharing_bays(block).values()]
+    beside = (neighbours(Stack(bay, 1), block.rules) for bay in block.bays)
+    shared = [[index[bay] for bay, _ in stacks if bay in index] for stacks in beside]
     width = max(map(len, shared))
     filled = [bays + [own] * (width - len(bays)) for own, bays in enumerate(shared)]
     return np.array(filled, np.int32)

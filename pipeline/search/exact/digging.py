@@ -4,14 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pipeline.search.exact.bay import (
-    NO_STACK,
-    Bay,
-    make_bay,
-    relocate,
-    retrieve_all,
-    rewind,
-)
+from pipeline.search.exact.bay import NO_STACK, Bay, make_bay, relocate, retrieve_all, rewind
 from pipeline.search.exact.beam import (
     Beam,
     add_child,
@@ -38,11 +31,7 @@ def dig(yard: YardArrays, standing: Standing) -> Iterator[int]:
     """Shorten the standing plan. Yields the work of each stint."""
     bay = make_bay(yard, 2 * len(standing.plan))
     cut = np.zeros(len(bay.stacks), np.uint32)
-
-    def extend_paths(beam: Beam, paths: Array) -> None:
-        extend(bay, beam, paths, cut, STINT)
-
-    return widen(bay, standing, extend_paths)
+    return widen(bay, standing, lambda beam, paths: extend(bay, beam, paths, cut, STINT))
 
 
 @kernel

@@ -49,11 +49,9 @@ def _sweeps(yard: YardArrays, standing: Standing) -> Iterator[int]:
     bay, ranks = make_bay(yard, 2 * len(standing.plan)), yard.containers["rank"]
     by_stack = np.zeros(len(bay.stacks), np.uint32)
     by_rank = np.zeros(ranks[ranks < STAYS].max() + 2, np.int32)
-
-    def extend_paths(beam: Beam, paths: Array) -> None:
-        extend(bay, beam, paths, by_stack, by_rank, STINT)
-
-    return widen(bay, standing, extend_paths)
+    return widen(
+        bay, standing, lambda beam, paths: extend(bay, beam, paths, by_stack, by_rank, STINT)
+    )
 
 
 @kernel

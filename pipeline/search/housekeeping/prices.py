@@ -14,7 +14,7 @@ _DRAWN_DAYS = 64
 # its memory, a huge block gets fewer days, and no price on the gantry's travel.
 _MOST_SLOT_DAYS, _MOST_GROUP_BAYS = 2**26, 2**25
 # A container that is due after the plan's end is called for on one day in this many, since there
-# are more nights to dig it out in.
+# are more days on which to dig it out.
 _LATER_DAYS = 2
 # The links of a group that are rarer than this share of its commonest are left out.
 _RARE_LINK = 0.01
@@ -39,9 +39,8 @@ def draw_days(problem: Problem, settings: Settings, chance: np.random.Generator)
         moments = np.stack([moments, twins], axis=2).reshape(len(moments), -1)
     if block.bookings.later:
         moments = np.tile(moments, _LATER_DAYS) if moments.shape[1] == 1 else moments
-        moments[problem.yard.containers["rank"] == STAYS, moments.shape[1] // _LATER_DAYS :] = (
-            NO_TRUCK
-        )
+        stays = problem.yard.containers["rank"] == STAYS
+        moments[stays, moments.shape[1] // _LATER_DAYS :] = NO_TRUCK
     return moments
 
 

@@ -43,9 +43,7 @@ def rescue(
     block = problem.settled if is_settled else problem.block
     generator, effort, first_failure = random.Random(seed), 0, None
     for attempt in range(round(_MOST_ATTEMPTS * patience)):
-        digger = _Digger(
-            problem, block, reaches, generator, generator.random() / 2 if attempt else 0
-        )
+        digger = _Digger(block, reaches, generator, generator.random() / 2 if attempt else 0)
         try:
             return digger.dig(budget)
         except NoPlanError as failure:
@@ -61,20 +59,12 @@ class _Digger(Sandbox):
     """One attempt. `whim` is the chance that a choice is made at random."""
 
     def __init__(
-        self,
-        problem: Problem,
-        block: Block,
-        reaches: Collection[Span],
-        generator: random.Random,
-        whim: float,
+        self, block: Block, reaches: Collection[Span], generator: random.Random, whim: float
     ) -> None:
         super().__init__(block, Settings())
         self.reaches, self.generator, self.whim = reaches, generator, whim
         self.ceded = ceded_ground(block)
-        ranks = problem.yard.containers["rank"].tolist()
-        self.rank: dict[str, int] = {
-            unit.name: rank for unit, rank in zip(problem.units, ranks, strict=True)
-        }
+        self.rank = dict.fromkeys(self.units, STAYS) | block.turns()
         self.looked_at = len(self.piles) + len(self.units)
 
     def dig(self, budget: Budget) -> list[Move]:

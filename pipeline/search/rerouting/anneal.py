@@ -8,9 +8,9 @@ import numpy as np
 from pipeline.search.rerouting.allowance import adjust_worth, allowed, crane_time
 from pipeline.search.rerouting.edit import (
     Edit,
+    gap_of,
     keep,
     make_edit,
-    old_place,
     put_back,
     take_out,
     total_cost,
@@ -21,7 +21,7 @@ from pipeline.search.rerouting.housekeeping_ruin import choose_for_housekeeping
 from pipeline.search.rerouting.route import find_route
 from pipeline.search.rerouting.ruin import choose
 from pipeline.search.rerouting.schedule import Schedule
-from pipeline.search.rerouting.timeline import Timeline, make_timeline, write_plan
+from pipeline.search.rerouting.timeline import Timeline, make_timeline, present_plan, write_plan
 from pipeline.search.rerouting.valuation import Valuation, free_end
 from pipeline.search.rerouting.windows import IMPOSSIBLE, MOST_GAPS_EACH_WAY, open_window
 from pipeline.search.rerouting.workspace import NO_STACK, Sweep, make_sweep
@@ -121,17 +121,6 @@ def _rebuilt(yard: YardArrays, times: CraneTimes, run: Run) -> Run:
     return run._replace(line=line, edit=make_edit(line), best_plan=best_plan)
 
 
-def present_plan(line: Timeline) -> Array:
-    plan = np.empty((line.totals["length"], 3), np.int32)
-    _read_plan(line, plan)
-    return plan
-
-
-@kernel
-def _read_plan(line: Timeline, plan: Array) -> None:
-    write_plan(line, plan)
-
-
 @kernel
 def iterate(yard: YardArrays, times: CraneTimes, schedule: Schedule, run: Run, piece: Slice) -> int:
     """Run a slice, until the timeline is cramped or the floor met. Gives the next iteration."""
@@ -186,7 +175,8 @@ def _recreate(
             reserved -= _reserve(yard, times, choice, schedule)
             bound = min(bound - reserved, choice.old_cost + int(schedule.overrun))
         _set_scope(schedule, run, choice, thorough, index == 0)
-        open_window(yard, times, line, sweep.window, container, old_place(line, choice), span)
+        near = gap_of(line, choice.old_last)
+        open_window(yard, times, line, sweep.window, container, near, span)
         # Half of the jitter is given back, so that on average it bars no route.
         bound += sweep.scope.jitter // 2
         if not find_route(yard, times, line, sweep, container, bound):

@@ -66,7 +66,7 @@ def take_out(
     edit.counts.old_days = ending.ledger.days
     for index in range(count - 1, -1, -1):
         choice, cost = edit.chosen[index], total_cost(line, ending)
-        _unroute(yard, times, line, edit, choice)
+        unroute(yard, times, line, edit, choice)
         container = signed(choice.container)
         if _is_priced(yard, ending, container):
             level = choice.old_level = unsettle(yard, times, ending, container)
@@ -81,26 +81,32 @@ def _is_priced(yard: YardArrays, ending: Ending, container: int) -> bool:
 
 
 @inline
-def _unroute(
+def unroute(
     yard: YardArrays, times: CraneTimes, line: Timeline, edit: Edit, choice: Record
 ) -> None:
+    """Take a chosen container out of the snapshot, and drop its moves."""
     move = choice.old_first = choice.old_last = line.routes[choice.container].first
     choice.old_hops = 0
     while move != NO_MOVE:
-        unlink(times, line, move)
-        edit.removed[edit.counts.removed] = choice.old_last = move
-        edit.counts.removed += 1
+        drop(times, line, edit, move)
         choice.old_hops += line.moves[move].target != TRUCK
-        move = line.moves[move].onward
+        choice.old_last, move = move, line.moves[move].onward
     set_present(yard, times, line, choice.container, False)
 
 
 @inline
-def old_place(line: Timeline, choice: Record) -> int:
-    """The gap where a container that is out had its last move."""
-    move: int = line.moves[choice.old_last].later
+def drop(times: CraneTimes, line: Timeline, edit: Edit, move: int) -> None:
+    unlink(times, line, move)
+    edit.removed[edit.counts.removed] = move
+    edit.counts.removed += 1
+
+
+@inline
+def gap_of(line: Timeline, dropped: int) -> int:
+    """The gap in which a dropped move was."""
+    move = signed(line.moves[dropped].later)
     while not line.moves[move].linked:
-        move = line.moves[move].later
+        move = signed(line.moves[move].later)
     return move
 
 
@@ -120,26 +126,36 @@ def put_back(
     while True:
         source = sweep.hops[hop].stack
         if target != TRUCK or not sweep.window.extent.stays:
-            if not has_room(line, source, target, gap):
-                line.totals.cramped = True
+            move = insert(yard, times, line, edit, (container, source, target), gap)
+            if move == NO_MOVE:
                 return False
-            move = new_move(yard, times, line, container, source, target, gap)
-            link(times, line, move)
             line.moves[move].onward, route.first = route.first, move
-            edit.added[edit.counts.added] = move
-            edit.counts.added += 1
         if hop == ORIGIN:
             return True
         target, gap, hop = source, sweep.hops[hop].gap, sweep.hops[hop].previous
 
 
 @inline
-def has_room(line: Timeline, source: int, target: int, gap: int) -> bool:
-    """Whether the timeline can take one more such move without being rebuilt."""
-    following = line.moves[gap]
+def insert(
+    yard: YardArrays,
+    times: CraneTimes,
+    line: Timeline,
+    edit: Edit,
+    move: tuple[int, int, int],
+    gap: int,
+) -> int:
+    """Add a (container, source, target), and give its number: NO_MOVE if the line is cramped."""
+    (container, source, target), following = move, line.moves[gap]
     spells = max(line.last_spell[source], line.last_spell[max(target, 0)]) + 2
     keys = following.key - line.moves[following.earlier].key
-    return bool(line.totals.spares > 0 and keys > 1 and spells <= line.spells.shape[1])
+    if line.totals.spares <= 0 or keys <= 1 or spells > line.spells.shape[1]:
+        line.totals.cramped = True
+        return NO_MOVE
+    number = signed(new_move(yard, times, line, container, source, target, gap))
+    link(times, line, number)
+    edit.added[edit.counts.added] = number
+    edit.counts.added += 1
+    return number
 
 
 @inline
@@ -150,22 +166,28 @@ def keep(line: Timeline, edit: Edit) -> None:
 
 
 @inline
-def undo(
-    yard: YardArrays, times: CraneTimes, line: Timeline, ending: Ending, edit: Edit, count: int
-) -> None:
-    if ending.ledger.priced:
-        _restore_ending(yard, times, line, ending, edit, count)
+def give_up(times: CraneTimes, line: Timeline, edit: Edit) -> None:
+    """Put the moves back as they were. The routes and the ending are the caller's."""
     for index in range(edit.counts.added - 1, -1, -1):
         unlink(times, line, edit.added[index])
         recycle(line, edit.added[index])
     for index in range(edit.counts.removed - 1, -1, -1):
         link(times, line, edit.removed[index])
+    edit.counts.removed = edit.counts.added = 0
+
+
+@inline
+def undo(
+    yard: YardArrays, times: CraneTimes, line: Timeline, ending: Ending, edit: Edit, count: int
+) -> None:
+    if ending.ledger.priced:
+        _restore_ending(yard, times, line, ending, edit, count)
+    give_up(times, line, edit)
     for index in range(count):
         choice = edit.chosen[index]
         line.routes[choice.container].first = choice.old_first
         if not line.routes[choice.container].present:
             set_present(yard, times, line, choice.container, True)
-    edit.counts.removed = edit.counts.added = 0
 
 
 @inline

@@ -58,15 +58,15 @@ def make_ending(
         np.zeros((len(valuation.links), len(times.bay_numbers))),
         np.array([(days > 0, 0, worth, valuation.burial / max(days, 1))], LEDGER)[0],
     )
-    _load(yard, times, ending, _final_places(yard, plan if days else None))
+    _load(yard, times, ending, _final_places(yard, plan) if days else np.zeros((0, 2), np.int64))
     return ending
 
 
-def _final_places(yard: YardArrays, plan: Array | None) -> Array:
+def _final_places(yard: YardArrays, plan: Array) -> Array:
     """Rows of (container, stack), in which each stack is filled from the ground up."""
     # A container comes to rest after all that are below it, and a dict keeps that order.
-    places = {} if plan is None else dict(enumerate(yard.containers["origin"].tolist()))
-    for container, _, target in () if plan is None else plan.tolist():
+    places = dict(enumerate(yard.containers["origin"].tolist()))
+    for container, _, target in plan.tolist():
         del places[container]
         if target != TRUCK:
             places[container] = target

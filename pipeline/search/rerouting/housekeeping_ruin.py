@@ -73,11 +73,8 @@ def _related(
     dice: Array,
     container: int,
 ) -> int:
-    housekeeping, move, draw = (
-        schedule.housekeeping,
-        signed(line.routes[container].first),
-        fraction(dice),
-    )
+    housekeeping, draw = schedule.housekeeping, fraction(dice)
+    move = signed(line.routes[container].first)
     if move != NO_MOVE and fraction(dice) < housekeeping.by_moves:
         by_time = draw < schedule.by_time
         move = near_in_time(line, dice, move) if by_time else near_in_bay(line, dice, move)

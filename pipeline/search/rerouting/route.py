@@ -12,6 +12,7 @@ from pipeline.search.rerouting.timeline import (
     NO_GAP,
     Timeline,
     anchor,
+    first_level,
     visit_to,
     visitor,
 )
@@ -98,9 +99,7 @@ def _start(
     yard: YardArrays, times: CraneTimes, line: Timeline, sweep: Sweep, container: int
 ) -> int:
     """Place the container where the snapshot has it. Gives the gap in which it comes on top."""
-    unit, state, level = yard.containers[container], sweep.state, 0
-    for lower in range(signed(container) - unit.level, container):
-        level += line.routes[lower].present
+    unit, state, level = yard.containers[container], sweep.state, first_level(yard, line, container)
     home = signed(unit.origin // yard.rows)
     open_bay(times, sweep, home)
     spot = Spot(home, unit.origin % yard.rows, 0, level, sweep.bays[home].floor)

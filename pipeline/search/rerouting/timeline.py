@@ -111,6 +111,17 @@ def _load(yard: YardArrays, times: CraneTimes, line: Timeline, plan: Array) -> N
         move = line.moves[move].earlier
 
 
+def in_order(line: Timeline) -> Array:
+    """The numbers of the plan's moves."""
+    numbers = FIRST_ANCHOR + np.flatnonzero(line.moves["linked"][FIRST_ANCHOR:])
+    return numbers[np.argsort(line.moves["key"][numbers])]
+
+
+def present_plan(line: Timeline) -> Array:
+    moves = line.moves[in_order(line)]
+    return np.stack([moves["container"], moves["source"], moves["target"]], 1).astype(np.int32)
+
+
 @inline
 def write_plan(line: Timeline, plan: Array) -> None:
     move = line.moves[line.moves[HEAD].later]
@@ -235,6 +246,15 @@ def unlink(times: CraneTimes, line: Timeline, number: int) -> None:
     line.totals.length -= 1
     line.totals.carries -= move.from_bay != move.to_bay
     line.totals.cost -= _added_cost(times, line, move)
+
+
+@inline
+def first_level(yard: YardArrays, line: Timeline, container: int) -> int:
+    """How many stand below a container in the snapshot, of those that are in the plan now."""
+    level = 0
+    for lower in range(signed(container) - yard.containers[container].level, container):
+        level += line.routes[lower].present
+    return level
 
 
 @inline

@@ -6,6 +6,7 @@ import numpy as np
 
 from pipeline.search.shared.kernel import Array, record_type
 from pipeline.search.shared.problem import STAYS, Problem
+from pipeline.yard.block import ranks
 
 # The moment of a container that is not called for, and the earliest moment in an empty stack.
 UNCALLED = np.iinfo(np.int16).max
@@ -45,18 +46,18 @@ def burials_only(moments: Array, burial: float) -> Valuation:
     """The valuation that prices only burials. An infinite moment stands for no call."""
     called = np.isfinite(moments)
     distinct, places = np.unique(moments[called], return_inverse=True)
-    ranks = np.full(moments.shape, UNCALLED, np.int16)
-    ranks[called] = places * min(UNCALLED, len(distinct)) // max(len(distinct), 1)
+    order = np.full(moments.shape, UNCALLED, np.int16)
+    order[called] = places * min(UNCALLED, len(distinct)) // max(len(distinct), 1)
     calls = np.zeros(len(moments), CALL)
     calls["group"], calls["called"] = NO_GROUP, called.any(axis=1)
     calls["mate"] = np.arange(len(calls))
-    return Valuation(ranks, burial, calls, np.zeros((0, 0), LINK))
+    return Valuation(order, burial, calls, np.zeros((0, 0), LINK))
 
 
 def for_later_days(problem: Problem, handling: int) -> Valuation:
     """The valuation that keeps a plan from burying the containers that are due after it ends."""
     later = problem.block.bookings.later
-    order = {priority: turn for turn, priority in enumerate(sorted(set(later.values())))}
+    order = ranks(later.values())
     turns = [order[later[unit.name]] if unit.name in later else np.inf for unit in problem.units]
     moments = np.where(problem.yard.containers["rank"] == STAYS, turns, np.inf)
     if not np.isfinite(moments).any():

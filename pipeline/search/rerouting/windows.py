@@ -13,7 +13,6 @@ from pipeline.search.shared.crane_times import (
     gantry,
     haul,
     hoisting,
-    loaded_gantry,
     travel,
 )
 from pipeline.search.shared.kernel import Array, Record, inline, record_type
@@ -77,18 +76,6 @@ def describe_gap(times: CraneTimes, line: Timeline, move: int, gap: Record) -> N
     gap.trolley_saved = min(gap.trolley_in, gap.trolley_out) * abs(gap.left_row - gap.next_row)
     saved = travel(times, gap.left_bay, gap.left_row, gap.next_bay, gap.next_row)
     gap.gantry_saved = saved - gap.trolley_saved
-
-
-@inline
-def gantry_detour(times: CraneTimes, gap: Record, from_bay: int, to_bay: int) -> int:
-    """The gantry time that a move in this gap adds."""
-    saved: int = gap.gantry_saved
-    return (
-        gantry(times, gap.left_bay, from_bay)
-        + loaded_gantry(times, from_bay, to_bay)
-        + gantry(times, to_bay, gap.next_bay)
-        - saved
-    )
 
 
 @inline
@@ -177,8 +164,9 @@ def bay_floor(times: CraneTimes, window: Window, bay: int) -> int:
         return spend(window.ending, bay_price(window.ending, window.extent.container, bay))
     floor = 0 if window.extent.stays else IMPOSSIBLE
     for index in range(window.extent.count):
-        detour = gantry_detour(times, window.gaps[index], bay, bay)
-        floor = min(floor, window.extent.handover + detour)
+        gap = window.gaps[index]
+        trips = gantry(times, gap.left_bay, bay) + gantry(times, bay, gap.next_bay)
+        floor = min(floor, window.extent.handover + trips - gap.gantry_saved)
     return floor
 
 

@@ -15,14 +15,12 @@ from pipeline.yard.rules import neighbours
 
 def _overlapping(rules: Rules, stacks: Iterable[Stack]) -> set[Stack]:
     """The stacks that would stand on the ground of any of these."""
-    if not rules.ground:
-        return set()
     return {beside for stack in stacks for beside in neighbours(stack, rules)}
 
 
 def is_contested(rules: Rules, used: Set[Stack], target: Stack) -> bool:
     """Whether the target's ground has gone to one of the `used` stacks."""
-    return not used.isdisjoint(_overlapping(rules, [target]))
+    return not used.isdisjoint(neighbours(target, rules))
 
 
 def keeping_ground(block: Block, used: Set[Stack]) -> Block | None:
@@ -34,15 +32,6 @@ def keeping_ground(block: Block, used: Set[Stack]) -> Block | None:
     if not (lost.isdisjoint(used) and lost.isdisjoint(block.stacks)):
         return None
     return replace(block, rules=replace(block.rules, closed=block.rules.closed | lost))
-
-
-def sharing_bays(block: Block) -> dict[int, list[int]]:
-    """For each bay, the others whose ground it shares."""
-    bays = set(block.bays)
-    return {
-        bay: sorted(bays & {stack.bay for stack in _overlapping(block.rules, [Stack(bay, 1)])})
-        for bay in block.bays
-    }
 
 
 def ceded_ground(block: Block) -> frozenset[Stack]:

@@ -106,13 +106,11 @@ class Problem:
         )
 
     def _containers(self) -> Array:
-        priorities = sorted({unit.priority for unit in self.units if unit.priority is not None})
-        ranks: dict[int | None, int] = {priority: rank for rank, priority in enumerate(priorities)}
-        records = []
+        turns, records = self.block.turns(), []
         for stack, pile in self.block.stacks.items():
             earliest, origin = NOTHING, self._stack_number[stack]
             for level, unit in enumerate(pile):
-                rank = ranks.get(unit.priority, STAYS)
+                rank = turns.get(unit.name, STAYS)
                 records.append((rank, 0, origin, level, earliest < rank, 0, 0))
                 earliest = min(earliest, rank)
         return np.array(records, CONTAINER)
@@ -125,12 +123,11 @@ class Problem:
 
     def _accepts(self, samples: list[Container], welcome: Array) -> Array:
         accepts = welcome.repeat(self.block.rows, axis=1)
-        for stack in self.block.rules.closed | ceded_ground(self.block):
-            if stack in self._stack_number:
-                accepts[:, self._stack_number[stack]] = False
+        accepts[:, self._numbers(self.block.rules.closed | ceded_ground(self.block))] = False
         for kind, unit in enumerate(samples):
             barred = self.settled.rules.kept_out.get(hazard_of(unit), ()) if unit.hazardous else ()
-            accepts[kind, [self._stack_number[s] for s in barred if s in self._stack_number]] = (
-                False
-            )
+            accepts[kind, self._numbers(barred)] = False
         return accepts
+
+    def _numbers(self, stacks: Iterable[Stack]) -> list[int]:
+        return [self._stack_number[stack] for stack in stacks if stack in self._stack_number]

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from pipeline.search.rerouting import anneal
-from pipeline.search.rerouting.edit import old_place, put_back, take_out
+from pipeline.search.rerouting.edit import gap_of, put_back, take_out
 from pipeline.search.rerouting.route import find_route
 from pipeline.search.rerouting.schedule import for_time
 from pipeline.search.rerouting.windows import IMPOSSIBLE, MOST_GAPS_EACH_WAY, open_window
@@ -29,7 +29,7 @@ def reroute(yard, times, run, container):
     choice = edit.chosen[0]
     choice.container = container
     take_out(yard, times, line, sweep.window.ending, edit, 1)
-    near = old_place(line, choice)
+    near = gap_of(line, choice.old_last)
     open_window(yard, times, line, sweep.window, container, near, MOST_GAPS_EACH_WAY)
     return find_route(yard, times, line, sweep, container, IMPOSSIBLE // 2) and put_back(
         yard, times, line, sweep, edit, container
