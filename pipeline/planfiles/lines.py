@@ -162,10 +162,8 @@ class LineReader:
     def _travel(self, index: int, crane: int) -> Move:
         if not is_blank(self._cell("container", index)):
             raise BadValue("a travel carries nothing, and so must leave the container empty")
-        source, target = (
-            self._spot("from", index) or self.places.get(crane),
-            self._spot("to", index),
-        )
+        source = self._spot("from", index) or self.places.get(crane)
+        target = self._spot("to", index)
         if not source or not target:
             raise BadValue("a travel needs the bay and the row of both its ends")
         return Move("", source, target)

@@ -87,7 +87,7 @@ def _in_the_way(block: Block, plan: Plan) -> Iterator[Marks]:
 
 def _due_sooner(block: Block, plan: Plan) -> Iterator[Marks]:
     """For each retrieval, the cranes' last retrievals of a lower priority."""
-    priority = {unit.name: unit.priority or 0 for unit in block}
+    priority = block.priorities()
     served: dict[int, list[tuple[int, int]]] = defaultdict(list)
     for seq, step in enumerate(plan.steps, 1):
         if step.action == RETRIEVE:

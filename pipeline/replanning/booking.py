@@ -123,7 +123,7 @@ def _with_room_at(block: Block, priority: int, slot: int | None) -> Block:
         slots = ranks([*slots, priority])
     else:
         slots = {other: own - min(slot, 0) for other, own in {**slots, priority: slot}.items()}
-    units = {unit.name: raised(unit.priority) for unit in block if unit.priority is not None}
+    units = {name: raised(own) for name, own in block.priorities().items()}
     return with_bookings(
         with_priorities(block, units),
         slots=slots,

@@ -22,19 +22,30 @@ def change_seconds(block: Block, settings: Settings) -> float:
 
 def moves_changed(old: Sequence[Move], new: Sequence[Move]) -> int:
     """The lines added, struck out or altered. One that only changes its place counts twice."""
-    edits = SequenceMatcher(None, old, new, autojunk=False).get_opcodes()
-    return sum(
-        max(old_end - old_start, new_end - new_start)
-        for edit, old_start, old_end, new_start, new_end in edits
-        if edit != "equal"
-    )
+    return sum(max(len(gone), len(come)) for gone, come in _edits(old, new))
 
 
 def lists_changed(old: Sequence[Step], new: Sequence[Step]) -> int:
-    """`moves_changed`, summed over the drivers' lists. Travels are left out."""
-    return sum(
-        moves_changed(
-            *([s.move for s in steps if s.container and s.crane == crane] for steps in (old, new))
-        )
-        for crane in {step.crane for step in (*old, *new)}
-    )
+    """`moves_changed`, summed over the drivers' lists."""
+    cranes = {step.crane for step in (*old, *new)}
+    return sum(moves_changed(_list(old, crane), _list(new, crane)) for crane in cranes)
+
+
+def new_lines(old: Sequence[Step], new: Sequence[Step]) -> list[int]:
+    """The numbers of the new steps that are not in their place on their driver's old list."""
+    found = []
+    for crane in {step.crane for step in new}:
+        seqs = [seq for seq, step in enumerate(new, 1) if step.container and step.crane == crane]
+        edits = _edits(_list(old, crane), _list(new, crane))
+        found += [seqs[line] for _, come in edits for line in come]
+    return sorted(found)
+
+
+def _list(steps: Sequence[Step], crane: int) -> list[Move]:
+    return [step.move for step in steps if step.container and step.crane == crane]
+
+
+def _edits(old: Sequence[Move], new: Sequence[Move]) -> list[tuple[range, range]]:
+    """Each run of old lines that has gone, and the new ones that have come in its place."""
+    edits = SequenceMatcher(None, old, new, autojunk=False).get_opcodes()
+    return [(range(*ends[:2]), range(*ends[2:])) for edit, *ends in edits if edit != "equal"]

@@ -58,9 +58,8 @@ def option_event(kind: str, block: Block, container: str = "", place: str = "") 
     try:
         for trait in traits:
             key, has_value, value = trait.partition("=")
-            if (
-                key := "_".join(clean(key).casefold().replace("-", " ").split())
-            ) not in _TRAITS or key in record:
+            key = "_".join(clean(key).casefold().replace("-", " ").split())
+            if key not in _TRAITS or key in record:
                 raise BadValue(f"{shown(trait)} must be one of {', '.join(_TRAITS)}, each once")
             if not clean(value) and (has_value or key not in FLAGS):
                 raise BadValue(f"{shown(trait)} needs a value, as in length=40")

@@ -58,7 +58,7 @@ def progress_words(block: Block, plan: Plan, progress: Progress) -> tuple[str, .
 
 def order_warnings(block: Block, progress: Progress) -> tuple[str, ...]:
     """One crane can be ahead of the trucks' order, but a mistyped number is likelier."""
-    priority = {unit.name: unit.priority or 0 for unit in block}
+    priority = block.priorities()
     gone, due = ([(seq, s) for seq, s in part.items() if s.action == RETRIEVE] for part in progress)
     for seq, early in gone[::-1]:
         # A retrieval that is under way counts as done, though one that starts later may end first.

@@ -36,8 +36,7 @@ class Repair:
             self._lifts[move.source].append(at)
             if move.target:
                 self._drops[move.target].append(at)
-        due = [(unit.priority, unit.name) for unit in block if unit.priority is not None]
-        self._due = sorted(due, reverse=True)
+        self._due = sorted(((own, name) for name, own in block.priorities().items()), reverse=True)
         # Ground is never handed from one bay to the next, since the search could not keep to that.
         self._used = set(block.stacks)
 

@@ -193,7 +193,7 @@ def _solve(
 ) -> tuple[Settings, Solution]:
     """`start` is the old plan's block, and `kept` is `old` without housekeeping that is over."""
     # Imported here so that importing the package does not load Numba.
-    from pipeline.replanning.mending import Reviser
+    from pipeline.replanning.one_crane import Reviser
     from pipeline.replanning.several_cranes import CranesReviser
     from pipeline.search.appraisal import appraise
     from pipeline.search.warmup import compile_kernels

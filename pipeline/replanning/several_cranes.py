@@ -40,7 +40,7 @@ class CranesReviser:
     ) -> None:
         self.block, self.settings, self.old, self.queue = block, settings, old, queue
         self.reaches = reaches(block, settings)
-        self.priority = {unit.name: unit.priority for unit in block if unit.priority is not None}
+        self.priority = block.priorities()
         self.iterations = 0
 
     def retime(self, plan: Plan) -> Plan:
@@ -169,8 +169,7 @@ class CranesReviser:
 
 def _without_idle_digging(block: Block, day: Sequence[Move]) -> list[Move]:
     """The day without the relocations that only uncovered a container that is not due now."""
-    due = {unit.name for unit in block if unit.priority is not None}
-    idle, kept = set[Stack](), []
+    due, idle, kept = block.priorities(), set[Stack](), []
     for move in reversed(day):
         if move.target is None:
             (idle.discard if move.container in due else idle.add)(move.source)

@@ -6,12 +6,13 @@ from typing import Any
 
 from sqlalchemy import Connection
 
+from pipeline.replanning.changes import new_lines
 from pipeline.report import figures, sections, sentences
 from pipeline.report.backtest.page import render_backtest
 from pipeline.report.backtest.summary import backtest_summary
 from pipeline.report.columns import Column, filled
 from pipeline.report.records import Figures, PlannedBlock, RunReport, RunTotals, read_report
-from pipeline.report.replay_data import changed_moves, replay_data
+from pipeline.report.replay_data import replay_data
 from pipeline.report.search_curve import search_curves
 from pipeline.report.standing import standing_words, standings
 from pipeline.report.templating import environment, script_hash, scripts, styles
@@ -67,11 +68,8 @@ def _columns(report: RunReport) -> Sequence[Column]:
     times = sections.time_columns(report.totals)
     columns = [*sections.COUNTS, *times]
     if report.totals.expected_day_seconds is not None:
-        columns = [
-            times[0],
-            *(each._replace(spare=1) for each in times[1:]),
-            *sections.EXPECTED_DAY,
-        ]
+        spare = (each._replace(spare=1) for each in times[1:])
+        columns = [times[0], *spare, *sections.EXPECTED_DAY]
     return filled([*sections.block_columns(report.totals)[1:], *columns], report.planned)
 
 
@@ -80,7 +78,9 @@ def _replay(connection: Connection, run: RunTotals, planned: PlannedBlock) -> di
     data = replay_data(block, settings, plan)
     if run.parent_run is not None:
         parent = load_parent(connection, run.parent_run, block.name)
-        data["changed"] = changed_moves(plan, parent.plan, run.moves_done)
+        # Several cranes have not done just the first moves, so their whole lists are compared.
+        rest = parent.plan.steps[run.moves_done if plan.cranes == 1 else 0 :]
+        data["changed"] = new_lines(rest, plan.steps)
     return data
 
 

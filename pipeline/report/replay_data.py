@@ -4,8 +4,7 @@ A night holds some 200,000 moves, so a move is three numbers: two stacks and a d
 script works out which container moves, and its tiers, by following the stacks.
 """
 
-from collections.abc import Hashable, Iterable, Sequence
-from difflib import SequenceMatcher
+from collections.abc import Hashable, Iterable
 from typing import Any, TypeVar
 
 from pipeline.planfiles.booked import booked_times
@@ -14,7 +13,7 @@ from pipeline.report.figures import duration
 from pipeline.report.terminal import inert
 from pipeline.yard.block import Block, Container, Stack
 from pipeline.yard.crane import milliseconds
-from pipeline.yard.plan import TRAVEL, Move, Plan, Step
+from pipeline.yard.plan import TRAVEL, Plan
 from pipeline.yard.settings import Settings
 
 # The truck, as the end of a retrieval, and both ends of a travel.
@@ -72,10 +71,8 @@ def _several_cranes(block: Block, plan: Plan) -> dict[str, Any]:
     steps, spell = plan.steps, block.spelling.stack
 
     def end(place: Stack) -> tuple[int, str]:
-        over_a_row = 1 <= place.row <= block.rows
-        return place.bay, spell(
-            *place
-        ) if over_a_row else f"bay {block.spelling.bay.label(place.bay)}"
+        bay = f"bay {block.spelling.bay.label(place.bay)}"
+        return place.bay, spell(*place) if 1 <= place.row <= block.rows else bay
 
     return {
         "cranes": plan.cranes,
@@ -98,22 +95,6 @@ def _wait_words(waits: Waits) -> str:
         ("When done, tell {}.", crane_words(waits.awaited_by)),
     )
     return " ".join(form.format(words) for form, words in parts if words)
-
-
-def changed_moves(plan: Plan, parent: Plan, moves_done: int) -> list[int]:
-    """The numbers of a replan's moves that are not in their place on their driver's old list."""
-    # Several cranes have not done just the first moves, so their whole lists are compared.
-    rest, changed = parent.steps[moves_done if plan.cranes == 1 else 0 :], []
-    for crane in range(1, plan.cranes + 1):
-        old, new = _own_moves(rest, crane), _own_moves(plan.steps, crane)
-        matcher = SequenceMatcher(None, list(old.values()), list(new.values()), autojunk=False)
-        for edit, _, _, start, end in matcher.get_opcodes():
-            changed += list(new)[start:end] if edit != "equal" else []
-    return sorted(changed)
-
-
-def _own_moves(steps: Sequence[Step], crane: int) -> dict[int, Move]:
-    return {seq: s.move for seq, s in enumerate(steps, 1) if s.container and s.crane == crane}
 
 
 def _numbered(values: Iterable[_Value]) -> dict[_Value, int]:

@@ -1,7 +1,5 @@
 """Writes stored blocks as a snapshot: a table each, and a config of their rules and settings."""
 
-import csv
-import io
 from collections.abc import Iterator
 from dataclasses import asdict, replace
 from pathlib import Path
@@ -9,14 +7,14 @@ from typing import Any
 
 import tomlkit
 
-from pipeline.files.cells import as_text
 from pipeline.files.display import inert
 from pipeline.files.names import file_names
 from pipeline.files.output import check_output, write_output
 from pipeline.planfiles.booked import booked_times, until_time
+from pipeline.planfiles.formats import as_csv
 from pipeline.reading.parsed import ParsedSnapshots, ReadBlock, ReadOptions
 from pipeline.reading.snapshots import read_night
-from pipeline.yard.block import Block
+from pipeline.yard.block import FLAGS, Block
 from pipeline.yard.errors import InputError
 
 _CONFIG = "yardplan.toml"
@@ -32,52 +30,46 @@ def write_snapshot(stored: ParsedSnapshots, folder: Path) -> list[str]:
         for read in stored.blocks
     }
     config = {"blocks": {read.block.name: _section(read) for read in stored.blocks}}
-    files[folder / _CONFIG] = tomlkit.dumps(config)
+    files[folder / _CONFIG] = tomlkit.dumps(config).encode()
     for path in files:
         check_output(path)
-    for path, text in files.items():
-        write_output(path, text.encode())
+    for path, content in files.items():
+        write_output(path, content)
     tables = [path for path in files if path.name != _CONFIG]
     again = read_night(tables, ReadOptions(config=folder / _CONFIG), needs_order=False)
     return [*stored.warnings, *_differences(stored, again)]
 
 
-def _table(block: Block) -> str:
+def _table(block: Block) -> bytes:
     labels, booked, later = block.spelling, booked_times(block.bookings), block.bookings.later
+    # Where the clock gives the order, a sequence would take its place.
+    is_by_number = not block.bookings.slot_seconds
     lines = [
         {
-            "container": as_text(unit.name),
-            "block": as_text(block.name),
+            "container": unit.name,
+            "block": block.name,
             "bay": labels.bay.label(stack.bay),
             "row": labels.row.label(stack.row),
             "tier": labels.tier.label(tier),
-            # Where the clock gives the order, a sequence would take its place.
-            "priority": None
-            if block.bookings.slot_seconds
-            else later.get(unit.name, unit.priority),
+            "priority": later.get(unit.name, unit.priority) if is_by_number else None,
             "departure": booked.get(unit.name),
             "length": unit.length,
-            **{mark: "Y" * getattr(unit, mark) for mark in ("reefer", "hazardous", "oog", "empty")},
+            **{mark: "Y" * getattr(unit, mark) for mark in FLAGS},
             "imdg_class": "/".join(unit.imdg_classes),
         }
         for stack, pile in block.stacks.items()
         for tier, unit in enumerate(pile, 1)
     ]
     used = [key for key in lines[0] if any(line[key] not in (None, "") for line in lines)]
-    text = io.StringIO()
-    writer = csv.DictWriter(text, used, extrasaction="ignore")
-    writer.writeheader()
-    writer.writerows(lines)
-    return text.getvalue()
+    return as_csv([used, *([line[key] for key in used] for line in lines)])
 
 
 def _section(read: ReadBlock) -> dict[str, Any]:
     block, rules, bookings = read.block, read.block.rules, read.block.bookings
-    label, lengths, settings = (
-        block.spelling.row.label,
-        rules.bay_lengths or {},
-        asdict(read.settings),
-    )
+    label, lengths = block.spelling.row.label, rules.bay_lengths or {}
+    settings = asdict(read.settings)
+    # A row gets the lowest limit of its stacks.
+    limits = sorted(rules.tier_limits.items(), key=lambda limit: -limit[1])
     numbering = "odd-even" if rules.long_bays is None else "consecutive"
     keys = {
         "rows": block.rows,
@@ -87,9 +79,7 @@ def _section(read: ReadBlock) -> dict[str, Any]:
         "bay_numbering": numbering if rules.ground else "separate",
         "bays": {str(bay): sorted(lengths.get(bay, ())) for bay in block.bays},
         "closed": [[bay, _cell(label(row))] for bay, row in sorted(rules.closed)],
-        "row_tiers": {
-            label(at.row): n for at, n in sorted(rules.tier_limits.items(), key=_highest)
-        },
+        "row_tiers": {label(stack.row): tiers for stack, tiers in limits},
         "reefer_bays": None if rules.reefer_bays is None else sorted(rules.reefer_bays),
         "hazardous_bays": None if rules.hazardous_bays is None else sorted(rules.hazardous_bays),
         "class_bays": {name: sorted(bays) for name, bays in rules.class_bays.items()},
@@ -108,11 +98,6 @@ def _cell(label: str) -> int | str:
     return int(label) if label.isdecimal() else label.lstrip("0")
 
 
-def _highest(limit: tuple[object, int]) -> int:
-    """A row gets the lowest limit of its stacks."""
-    return -limit[1]
-
-
 def _differences(stored: ParsedSnapshots, again: ParsedSnapshots) -> Iterator[str]:
     found = {read.block.name: _essentials(read) for read in again.blocks}
     for read in stored.blocks:
@@ -126,11 +111,10 @@ def _differences(stored: ParsedSnapshots, again: ParsedSnapshots) -> Iterator[st
 
 def _essentials(read: ReadBlock) -> dict[str, object]:
     block = read.block
-    ranks = sorted({unit.priority for unit in block if unit.priority is not None})
-    rank: dict[int | None, int] = {priority: index for index, priority in enumerate(ranks)}
+    turns = block.turns()
     return {
         "stacks and order": {
-            stack: [replace(unit, priority=rank.get(unit.priority)) for unit in pile]
+            stack: [replace(unit, priority=turns.get(unit.name)) for unit in pile]
             for stack, pile in block.stacks.items()
         },
         "geometry": (block.bays, block.rows, block.max_tiers),

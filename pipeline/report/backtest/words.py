@@ -181,13 +181,9 @@ def _price(ours: Summary, theirs: Summary) -> str:
 
 def _but(ours: Summary, theirs: Summary) -> Iterator[str]:
     """What a better mean must not hide."""
-    if all(
-        each[key] for each in (ours, theirs) for key in ("truck_wait_seconds", "ship_wait_seconds")
-    ):
-        trucks, ships = (
-            f"{minutes(ours[key])} min against {minutes(theirs[key])}"
-            for key in ("truck_wait_seconds", "ship_wait_seconds")
-        )
+    keys = "truck_wait_seconds", "ship_wait_seconds"
+    if all(each[key] for each in (ours, theirs) for key in keys):
+        trucks, ships = (f"{minutes(ours[key])} min against {minutes(theirs[key])}" for key in keys)
         yield f"; trucks wait {trucks}, and ships' tractors {ships}"
     longest, before = ours["longest_wait_seconds"], theirs["longest_wait_seconds"]
     if longest > _WORTH_A_WORD * before:
@@ -206,9 +202,8 @@ def no_better(summary: Summary) -> list[str]:
     # The verdict has said so of an only trial.
     if not cases or sum(trial["policy"] == YARDPLAN for trial in summary["trials"]) == 1:
         return []
-    more = f"; and in {counted(len(cases[_CASES_NAMED:]), 'more trial')}" * bool(
-        cases[_CASES_NAMED:]
-    )
+    rest = cases[_CASES_NAMED:]
+    more = f"; and in {counted(len(rest), 'more trial')}" if rest else ""
     return [f"yardplan is no better {'; '.join(cases[:_CASES_NAMED])}{more}."]
 
 

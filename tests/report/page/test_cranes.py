@@ -5,8 +5,8 @@ from dataclasses import replace
 import pytest
 from playwright.sync_api import expect
 
+from pipeline.replanning.changes import new_lines
 from pipeline.replanning.outages import with_stranded
-from pipeline.report.replay_data import changed_moves
 from pipeline.store.replans import Changes, load_parent, store_replan
 from pipeline.yard.block import Stack
 from pipeline.yard.crane import Crane
@@ -181,4 +181,4 @@ def test_a_phone_breaks_no_name_or_position(visit, run):
 def test_a_move_is_changed_if_it_goes_to_another_driver_but_not_if_it_is_only_later():
     parent = rails.plan()
     jobs = [*rails.JOBS[:3], Job(rails.JOBS[3].move, 2, 5000), Job(rails.JOBS[5].move, 2)]
-    assert changed_moves(replay(rails.block(), jobs, rails.SETTINGS), parent, 0) == [5]
+    assert new_lines(parent.steps, replay(rails.block(), jobs, rails.SETTINGS).steps) == [5]
