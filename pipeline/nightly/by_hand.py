@@ -9,7 +9,7 @@ from sqlalchemy import Connection
 from pipeline.reading.parsed import ParsedSnapshots, ReadOptions
 from pipeline.report.figures import counted
 from pipeline.store.expected import due_at
-from pipeline.store.in_force import plans_in_force
+from pipeline.store.in_force import overruled
 from pipeline.store.nights import enter_run, forget_refusals
 from pipeline.store.runs import store_run
 from pipeline.system.ready_by import ReadyBy, due_time
@@ -50,18 +50,14 @@ class RunRequest:
         entered = enter_run(connection, run_id, in_force=self.in_force)
         if entered.in_night:
             forget_refusals(connection, night, [own.source for own in yard.readings], yard)
-        current = plans_in_force(connection, *entered.in_night) if entered.in_night else {}
         notes = []
         if entered.experiments and self.in_force is None:
             notes.append(
                 f"run {run_id} is an experiment for {counted(len(entered.experiments), 'block')} "
                 f"that the scheduler has had for {night} or later: see --in-force"
             )
-        if later := sum(entry.snapshot_date > night for entry in current.values()):
-            notes.append(
-                f"run {run_id} is of the night of {night}, and a later night stays in force for "
-                f"{counted(later, 'block')}: --snapshot-date gives it another date"
-            )
+        if later := overruled(connection, night, entered.in_night):
+            notes.append(f"run {run_id} is of the night of {night} (--snapshot-date), and {later}")
         return NewRun(run_id, notes)
 
     def _due_at(self, connection: Connection, yard: ParsedSnapshots) -> datetime | None:

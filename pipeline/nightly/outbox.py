@@ -5,7 +5,6 @@ import logging
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date, timedelta
-from functools import cache
 from pathlib import Path
 
 from sqlalchemy import Connection, Engine
@@ -14,6 +13,7 @@ from sqlalchemy.exc import IntegrityError
 from pipeline.files.names import file_names
 from pipeline.files.output import begins_with, write_output
 from pipeline.planfiles.writing import Origin, write_plan
+from pipeline.reading.grouping import grouped
 from pipeline.report.summary import Summary, run_summary
 from pipeline.store import outbox as records
 from pipeline.store.in_force import Entry, plans_in_force
@@ -48,27 +48,29 @@ class Outbox:
         with self.engine.begin() as connection:
             records.owe_runs_by_hand(connection, self.inbox, current)
             runs = records.owed_runs(connection, self.inbox)
-        for run_id, snapshot_date in runs:
-            self._deliver_plans(Origin(snapshot_date, run_id))
+        self._deliver_plans()
         # Before the summaries, on which a reader may be waiting to look into it.
         self._deliver_list(current)
         for run_id, snapshot_date in runs:
             self._deliver_summary(Origin(snapshot_date, run_id))
 
-    def _deliver_plans(self, origin: Origin) -> None:
+    def _deliver_plans(self) -> None:
         with self.engine.connect() as connection:
-            owed = records.owed_plans(connection, origin.run)
-            files = self._files(connection, origin.run) if owed else {}
-        for block_id in (block_id for block_id in owed if block_id not in self._damaged):
-            path = self.folder / files[block_id]
+            owed = records.owed_plans(connection, self.inbox)
+            files = self._files(connection, owed)
+        for entry in (entry for entry in owed if entry.block_id not in self._damaged):
+            path, origin = (
+                self.folder / files[entry.block_id],
+                Origin(entry.snapshot_date, entry.run),
+            )
             try:
                 # The claim fails where another scheduler has been quicker.
                 with suppress(IntegrityError), self.engine.begin() as connection:
-                    block, _, plan = load_plan(connection, block_id)
-                    records.claim_delivery(connection, block_id)
+                    block, _, plan = load_plan(connection, entry.block_id)
+                    records.claim_delivery(connection, entry.block_id)
                     write_plan(path, block, plan, self.format, origin)
             except IllegalPlanError as error:
-                self._damaged.add(block_id)
+                self._damaged.add(entry.block_id)
                 log.error("%s is not written: %s", path, error)
 
     def _deliver_summary(self, origin: Origin) -> None:
@@ -87,8 +89,7 @@ class Outbox:
             )
             if not (current or delivered) or self._listed == (current, delivered):
                 return
-            files = cache(lambda run_id: self._files(connection, run_id))
-            written = {entry.block_id: files(entry.run)[entry.block_id] for entry in delivered}
+            written = self._files(connection, delivered)
         holding = {entry.block_id for entry in current}
         lists = {
             "in_force": current,
@@ -98,12 +99,14 @@ class Outbox:
         _write(self.folder / _LIST, lines)
         self._listed = current, delivered
 
-    def _files(self, connection: Connection, run_id: int) -> dict[int, str]:
-        """Where in the outbox each block's plan goes."""
-        folder = _folder_of(Origin(find_run(connection, run_id).snapshot_date, run_id))
-        names = records.blocks_of_run(connection, run_id)
-        stems = file_names(names.values())
-        return {block: f"{folder}/{stems[name]}.{self.format}" for block, name in names.items()}
+    def _files(self, connection: Connection, plans: list[Entry]) -> dict[int, str]:
+        """By block id, where in the outbox each plan goes. A run's blocks share out the names."""
+        files = {}
+        for run_id, own in grouped((entry.run, entry) for entry in plans).items():
+            folder = _folder_of(Origin(find_run(connection, run_id).snapshot_date, run_id))
+            stems = file_names(records.blocks_of_run(connection, run_id).values())
+            files |= {plan.block_id: f"{folder}/{stems[plan.name]}.{self.format}" for plan in own}
+        return files
 
 
 def _folder_of(origin: Origin) -> str:

@@ -17,7 +17,7 @@ from pipeline.reading.config.file import Config
 from pipeline.reading.parsed import ParsedSnapshots, ReadOptions
 from pipeline.store import taken
 from pipeline.store.expected import expect_blocks, expected_names
-from pipeline.store.in_force import refused_files
+from pipeline.store.in_force import overruled, refused_files
 from pipeline.store.intake import record_look, watched
 from pipeline.store.nights import enter_run, forget_refusals, open_night
 from pipeline.store.outbox import owe_run
@@ -131,6 +131,8 @@ class NightQueue:
         entered = enter_run(connection, run_id, in_force=in_force, inbox=self.inbox)
         if entered.experiments:
             log.warning("run %d is an experiment where another inbox has had the block", run_id)
+        if later := overruled(connection, self.night, entered.in_night):
+            log.warning("run %d is of the night of %s, and %s", run_id, self.night, later)
         if self.has_outbox and entered.in_night:
             owe_run(connection, run_id, self.inbox)
         return run_id

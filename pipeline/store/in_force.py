@@ -1,15 +1,30 @@
 """Finds the plan that a block's drivers hold."""
 
+from collections.abc import Collection
 from datetime import date
 from typing import NamedTuple
 
-from sqlalchemy import ColumnElement, Connection, func, select, tuple_
+from sqlalchemy import ColumnElement, Connection, Date, bindparam, func, select, true, tuple_
 
 from pipeline.files.display import inert
+from pipeline.files.lists import some_of
 from pipeline.files.names import loose_name
 from pipeline.store.night_tables import IN_FORCE, WITHDRAWN, EntryRow
 from pipeline.store.tables import BlockRow, RunRow
 from pipeline.yard.errors import InputError
+
+# Withdrawing tonight's plan must not bring back yesterday's, but must undo a mistyped year.
+_HAS_BEGUN = EntryRow.snapshot_date <= bindparam("today", callable_=date.today, type_=Date)
+_LATEST_NIGHTS = (
+    select(EntryRow.name, func.max(EntryRow.snapshot_date))
+    .where((EntryRow.standing != WITHDRAWN) | _HAS_BEGUN)
+    .group_by(EntryRow.name)
+    .correlate(None)
+)
+# For queries on `night_entries`: in force in its block's latest night, so that drivers hold it.
+IS_HELD = (EntryRow.standing == IN_FORCE) & tuple_(EntryRow.name, EntryRow.snapshot_date).in_(
+    _LATEST_NIGHTS
+)
 
 
 class Entry(NamedTuple):
@@ -37,18 +52,8 @@ def entries(connection: Connection, *conditions: ColumnElement[bool]) -> list[En
 
 
 def plans_in_force(connection: Connection, *names: str) -> dict[str, Entry]:
-    """For these blocks or for all, what is in force in the latest night of each.
-
-    That may have failed, or still be queued. An older plan is not in force for that.
-    """
-    # Withdrawing tonight's plan must not bring back yesterday's, but must undo a mistyped year.
-    counts = (EntryRow.standing != WITHDRAWN) | (EntryRow.snapshot_date <= date.today())
-    latest = select(EntryRow.name, func.max(EntryRow.snapshot_date)).where(counts)
-    latest = latest.where(EntryRow.name.in_(names)) if names else latest
-    is_latest = tuple_(EntryRow.name, EntryRow.snapshot_date).in_(
-        latest.group_by(EntryRow.name).correlate(None)
-    )
-    found = entries(connection, is_latest, EntryRow.standing == IN_FORCE)
+    """For these blocks or for all. One may have failed, or be queued: no older plan stands in."""
+    found = entries(connection, IS_HELD, EntryRow.name.in_(names) if names else true())
     return {entry.name: entry for entry in found}
 
 
@@ -102,3 +107,15 @@ def newest_run(connection: Connection) -> int:
     if run_id := connection.scalar(select(func.max(RunRow.id))):
         return int(run_id)
     raise InputError("there is no run yet")
+
+
+def overruled(connection: Connection, night: date, names: Collection[str]) -> str | None:
+    """Says so if a later night has the plan in force for any of these blocks."""
+    current = plans_in_force(connection, *names) if names else {}
+    if not (later := [entry for entry in current.values() if entry.snapshot_date > night]):
+        return None
+    last = max(later, key=lambda entry: entry.snapshot_date)
+    return (
+        f"a later night stays in force for {some_of([entry.name for entry in later])}: if "
+        f"{last.snapshot_date} is a slip, `yardplan withdraw {last.first_run}` undoes it"
+    )

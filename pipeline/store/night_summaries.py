@@ -1,6 +1,6 @@
 """How a night stands. It is read from the analysts' views, so that the two cannot disagree."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 from typing import NamedTuple
 
@@ -8,8 +8,9 @@ from sqlalchemy import Connection, Date, bindparam, exists, select, text
 
 from pipeline.files.lists import some_of
 from pipeline.store.columns import UtcTime, clock
+from pipeline.store.in_force import overruled
 from pipeline.store.night_tables import WITHDRAWN, EntryRow, NightRow
-from pipeline.store.tables import FAILED, UNFINISHED
+from pipeline.store.tables import DONE, FAILED, UNFINISHED
 
 MISSING = "missing"
 
@@ -45,6 +46,8 @@ class Night:
     # Whether it is past the time at which what has not come is missing.
     is_due: bool
     blocks: list[NightBlock]
+    # Why drivers do not get its plans, though it is the latest night.
+    overruled: str | None = None
 
     def names(self, *statuses: str) -> list[str]:
         return [block.block for block in self.blocks if block.status in statuses]
@@ -65,7 +68,7 @@ class Night:
             found.append(
                 f"ready {(self.ready_at - self.due_at).total_seconds() / 60:,.0f} min late"
             )
-        return found
+        return [*found, self.overruled] if self.overruled else found
 
 
 def night_summary(connection: Connection, night: date) -> Night | None:
@@ -79,8 +82,10 @@ def night_summary(connection: Connection, night: date) -> Night | None:
 
 
 def tonight(connection: Connection) -> Night | None:
-    night = latest_night(connection)
-    return night_summary(connection, night) if night else None
+    day = latest_night(connection)
+    if not (day and (night := night_summary(connection, day))):
+        return None
+    return replace(night, overruled=overruled(connection, day, night.names(DONE, *UNFINISHED)))
 
 
 def latest_night(connection: Connection) -> date | None:

@@ -98,7 +98,7 @@ def withdraw(connection: Connection, run_id: int, block: str | None = None) -> l
         raise InputError(
             f"run {run_id} has {what} in a night: an experiment or a withdrawn plan is in none"
         )
-    withdrawals = []
+    withdrawals, held = [], plans_in_force(connection)
     for entry in sorted(chosen, key=lambda entry: entry.snapshot_date):
         open_night(connection, entry.snapshot_date)
         chain = (EntryRow.first_run == entry.first_run) & (EntryRow.name == entry.name)
@@ -107,9 +107,10 @@ def withdraw(connection: Connection, run_id: int, block: str | None = None) -> l
         _settle(connection, entry.snapshot_date, [entry.name])
         alike = EntryRow.snapshot_date == entry.snapshot_date, EntryRow.name == entry.name
         now = entries(connection, *alike, EntryRow.standing == IN_FORCE)
-        if now and now[0].block_id < entry.block_id:
-            owe_again(connection, now[0])
         withdrawals.append(Withdrawal(entry.name, entry.snapshot_date, now[0].run if now else None))
+    for name, entry in plans_in_force(connection).items():
+        if name not in held or held[name].block_id != entry.block_id:
+            owe_again(connection, entry)
     return withdrawals
 
 

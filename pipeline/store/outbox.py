@@ -3,13 +3,24 @@
 from collections.abc import Mapping, Sequence
 from datetime import date, datetime, timedelta
 
-from sqlalchemy import Connection, ForeignKey, Row, delete, exists, func, insert, select, update
+from sqlalchemy import (
+    ColumnElement,
+    Connection,
+    ForeignKey,
+    Row,
+    delete,
+    exists,
+    func,
+    insert,
+    select,
+    update,
+)
 from sqlalchemy.orm import Mapped, mapped_column
 
 from pipeline.store.columns import clock, upsert
-from pipeline.store.in_force import Entry, entries
+from pipeline.store.in_force import IS_HELD, Entry, entries
 from pipeline.store.intake import watched
-from pipeline.store.night_tables import IN_FORCE, IS_IN_A_NIGHT, EntryRow, ExpectedBlockRow
+from pipeline.store.night_tables import EntryRow, ExpectedBlockRow
 from pipeline.store.tables import DONE, UNFINISHED, Base, BlockRow, RunRow
 
 
@@ -33,9 +44,9 @@ class DeliveryRow(Base):
 
 
 _IS_DELIVERED = exists().where(DeliveryRow.block_id == BlockRow.id).correlate(BlockRow)
-# A plan that is superseded before it is written stays away, or it would come after the later one.
+# A plan that drivers no longer hold, or never did, stays away: it would come after the later one.
 _UNDELIVERED = (BlockRow.status == DONE) & ~_IS_DELIVERED
-_UNDELIVERED &= IS_IN_A_NIGHT.where(EntryRow.standing == IN_FORCE)
+_UNDELIVERED &= BlockRow.id.in_(select(EntryRow.block_id).where(IS_HELD).correlate(None))
 _IN_RUN = BlockRow.run_id == OutboxRunRow.run_id
 _END = select(func.max(BlockRow.finished_at)).where(_IN_RUN).scalar_subquery()
 _UNSUMMARISED = OutboxRunRow.summarised_end.is_distinct_from(_END)
@@ -73,9 +84,8 @@ def owed_runs(connection: Connection, inbox: str) -> Sequence[Row[int, date]]:
     return connection.execute(query.where(OutboxRunRow.inbox == inbox, _UNSUMMARISED)).all()
 
 
-def owed_plans(connection: Connection, run_id: int) -> Sequence[int]:
-    query = select(BlockRow.id).where(BlockRow.run_id == run_id, _UNDELIVERED)
-    return connection.scalars(query).all()
+def owed_plans(connection: Connection, inbox: str) -> list[Entry]:
+    return entries(connection, _goes_to(inbox), _UNDELIVERED)
 
 
 def blocks_of_run(connection: Connection, run_id: int) -> dict[int, str]:
@@ -87,9 +97,9 @@ def delivered(
     connection: Connection, inbox: str, in_force: Sequence[Entry], since: date
 ) -> list[Entry]:
     """The plans that have reached this inbox's outbox: among those, and of the nights `since`."""
-    own = exists().where(_IN_RUN, OutboxRunRow.inbox == inbox).correlate(BlockRow)
     wanted = EntryRow.block_id.in_([entry.block_id for entry in in_force])
-    return entries(connection, wanted | (EntryRow.snapshot_date >= since), own, _IS_DELIVERED)
+    wanted |= EntryRow.snapshot_date >= since
+    return entries(connection, wanted, _goes_to(inbox), _IS_DELIVERED)
 
 
 def overdue_plans(connection: Connection, patience: timedelta) -> int:
@@ -110,3 +120,7 @@ def claim_summary(connection: Connection, run_id: int) -> bool:
     busy = exists().where(_IN_RUN, BlockRow.status.in_(UNFINISHED) | _UNDELIVERED)
     due = update(OutboxRunRow).where(OutboxRunRow.run_id == run_id, _UNSUMMARISED, ~busy)
     return connection.execute(due.values(summarised_end=_END)).rowcount == 1
+
+
+def _goes_to(inbox: str) -> ColumnElement[bool]:
+    return exists().where(_IN_RUN, OutboxRunRow.inbox == inbox).correlate(BlockRow)

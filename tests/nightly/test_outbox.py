@@ -1,12 +1,15 @@
 import json
 import shutil
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 
 import pytest
 from sqlalchemy import update
 
 from pipeline.nightly.outbox import Outbox
 from pipeline.operating.health import examine
+from pipeline.store.night_summaries import tonight
+from pipeline.store.night_tables import NightRow
+from pipeline.store.nights import withdraw
 from pipeline.store.runs import reopen_run, stop_run
 from pipeline.store.tables import BlockRow, MoveRow
 from pipeline.yard.errors import YardplanError
@@ -84,3 +87,23 @@ def test_a_plan_that_fails_its_replay_is_kept_back_alone(outbox, caplog):
     outbox.deliver()
     assert (len(plans(outbox)), summary(outbox)) == (1, None)
     assert caplog.text.count("is not written") == 1
+
+
+def test_a_plan_of_an_earlier_night_waits_until_drivers_hold_it(outbox, inbox, start_intake):
+    drop(inbox / "slip-2099-01-01.csv", snapshot("1A").replace(",3\n", ",7\n"))
+    take(start_intake(outbox.engine))
+    with outbox.engine.begin() as connection:
+        connection.execute(update(NightRow).values(opened_at=datetime(2020, 1, 1, tzinfo=UTC)))
+        today = update(NightRow).where(NightRow.snapshot_date < date(2099, 1, 1))
+        connection.execute(today.values(opened_at=datetime.now(UTC)))
+    for _ in range(2):
+        plan_a_block(outbox.engine)
+    outbox.deliver()
+    assert (len(plans(outbox)), summary(outbox)["status"]) == (1, "done")
+
+    with outbox.engine.begin() as connection:
+        [trouble] = tonight(connection).troubles()
+        withdraw(connection, 2)
+    assert "stays in force for 1A: if 2099-01-01 is a slip, `yardplan withdraw 2`" in trouble
+    outbox.deliver()
+    assert len(plans(outbox)) == 2
