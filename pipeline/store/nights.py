@@ -7,6 +7,8 @@ from typing import NamedTuple
 from sqlalchemy import Connection, func, insert, select, update
 
 from pipeline.files.display import inert
+from pipeline.files.names import loose_name
+from pipeline.reading.grouping import grouped
 from pipeline.reading.parsed import ParsedSnapshots
 from pipeline.store.columns import clock, upsert
 from pipeline.store.comparisons import compare_again
@@ -131,12 +133,16 @@ def forget_refusals(
 def _settle(connection: Connection, night: date, names: Collection[str]) -> None:
     """Put in force the last run of each block, or its last replan. The night must be locked."""
     standing = (EntryRow.snapshot_date == night) & (EntryRow.standing != WITHDRAWN)
-    standing &= EntryRow.name.in_(names)
-    query = select(EntryRow.name, EntryRow.block_id).where(standing)
-    last = dict(connection.execute(query.order_by(EntryRow.first_run, EntryRow.block_id)).all())
+    query = select(EntryRow.name, EntryRow.first_run, EntryRow.block_id).where(standing)
+    rows = connection.execute(query.order_by(EntryRow.first_run, EntryRow.block_id)).all()
+    # A spreadsheet saves block 01 as 1. Such names are two blocks only if one run has both.
+    spellings = grouped(((loose_name(row.name), row.first_run), row.name) for row in rows)
+    apart = {name for alike in spellings.values() if len(set(alike)) > 1 for name in alike}
+    last = {row.name if row.name in apart else loose_name(row.name): row.block_id for row in rows}
     wins = EntryRow.block_id.in_(last.values())
-    connection.execute(update(EntryRow).where(standing, ~wins).values(standing=SUPERSEDED))
-    connection.execute(update(EntryRow).where(wins).values(standing=IN_FORCE))
+    change = update(EntryRow).where(standing)
+    connection.execute(change.filter_by(standing=IN_FORCE).where(~wins).values(standing=SUPERSEDED))
+    connection.execute(change.filter_by(standing=SUPERSEDED).where(wins).values(standing=IN_FORCE))
     compare_again(connection, night, names)
 
 

@@ -119,3 +119,12 @@ def test_the_database_allows_one_plan_in_force(engine):
     assert in_force(engine) == {"A": 6, "B": 6}
     with pytest.raises(IntegrityError), engine.begin() as connection:
         connection.execute(update(EntryRow).values(standing=IN_FORCE))
+
+
+def test_a_block_whose_name_was_retyped_has_one_plan_in_force(engine):
+    enter(engine, ["01", "a", "A"])
+    enter(engine, ["1", "A"])
+    assert in_force(engine) == {"1": 2, "a": 1, "A": 2}
+
+    take_back(engine, 2)
+    assert in_force(engine) == {"01": 1, "a": 1, "A": 1}
