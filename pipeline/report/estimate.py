@@ -3,9 +3,10 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
-from sqlalchemy import Connection, Row
+from sqlalchemy import Connection, RootTransaction, Row
 
 from pipeline.store.progress import (
     block_states,
@@ -49,9 +50,10 @@ def estimate(connection: Connection, run: Row[Any], blocks: Sequence[Row[Any]]) 
     left, ahead = sum(load.left_by_block), 0.0
     if run.mode == QUEUE:
         cores = sum(worker.concurrency for worker in live_workers(connection))
-        for other in (others := runs_ahead(connection, run.id)):
-            ahead += sum(_load(connection, other, block_states(connection, other)).left_by_block)
-        ahead = max(ahead, cores * (seconds_until_due(connection, others) or 0))
+        if cores and load.is_known:
+            others = runs_ahead(connection, run.id)
+            ahead = sum(_work_left(connection.get_transaction(), other) for other in others)
+            ahead = max(ahead, cores * (seconds_until_due(connection, others) or 0))
     else:
         cores = 0 if is_abandoned(connection, run.id) else max(1, load.running)
     share_done = max(0, 1 - left / load.total)
@@ -59,6 +61,13 @@ def estimate(connection: Connection, run: Row[Any], blocks: Sequence[Row[Any]]) 
         return Estimate(share_done, None)
     # Most of a block's time goes to its last stage, which no number of cores can share.
     return Estimate(share_done, ahead / cores + max(left / cores, *load.left_by_block))
+
+
+@lru_cache(maxsize=4_096)
+def _work_left(transaction: RootTransaction, run_id: int) -> float:
+    """Kept for the transaction, since a list of runs asks it again for each that waits behind."""
+    connection = transaction.connection
+    return sum(_load(connection, run_id, block_states(connection, run_id)).left_by_block)
 
 
 def _load(connection: Connection, run_id: int, blocks: Sequence[Row[Any]]) -> _Load:

@@ -4,9 +4,10 @@ from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, date, datetime, timedelta
 
 import pytest
-from sqlalchemy import text, update
+from sqlalchemy import event, text, update
 from sqlalchemy.exc import IntegrityError
 
+from pipeline.operating.status import overview
 from pipeline.running.steps import TaskRunner
 from pipeline.store.in_force import plans_in_force
 from pipeline.store.night_summaries import night_summary, tonight
@@ -14,6 +15,7 @@ from pipeline.store.night_tables import IN_FORCE, EntryRow
 from pipeline.store.nights import enter_run, withdraw
 from pipeline.store.runs import store_run
 from pipeline.store.tasks import work_of_run
+from pipeline.store.workers import report_in
 from pipeline.yard.errors import InputError
 from testbed.yards import random_block
 from tests.report.nights import PAPER, new_database, night
@@ -128,3 +130,16 @@ def test_a_block_whose_name_was_retyped_has_one_plan_in_force(engine):
 
     take_back(engine, 2)
     assert in_force(engine) == {"01": 1, "a": 1, "A": 1}
+
+
+def test_the_overview_asks_as_much_for_each_run_however_many_wait(sqlite_url):
+    engine, asked = new_database(sqlite_url), []
+    for _ in range(30):
+        enter(engine, "A")
+    with engine.begin() as connection:
+        report_in(connection, "worker", 1)
+        event.listen(connection, "before_cursor_execute", lambda *_: asked.append(1))
+        left = [run["seconds_left"] for run in overview(connection, 1)["runs"]]
+
+    assert left == sorted(left) and left[0] < left[-1]
+    assert len(asked) < 30 * 25
