@@ -63,8 +63,9 @@ def _config_lines(found: calibration.Calibration) -> Iterator[str]:
     about = (
         f"Fitted to {found.moves:,} moves, this crane gives a move's mean time to about "
         f"{found.uncertainty_percent}%. Single moves scatter by {found.scatter_percent}%, and "
-        f"{found.wait_percent}% follow a wait. It misses those that it was not fitted on by "
-        f"{found.held_out_error_percent}%, and the present crane by {found.present_error_percent}%."
+        f"{found.wait_percent}% follow a wait. It misses the moves that it was not fitted on by "
+        f"{found.held_out_error_percent}%; the present crane misses them by "
+        f"{found.present_error_percent}%."
     )
     yield from wrap(about, 80, initial_indent="# ", subsequent_indent="# ")
     for key in _KEYS:
