@@ -134,15 +134,18 @@ def _settle(connection: Connection, night: date, names: Collection[str]) -> None
     """Put in force the last run of each block, or its last replan. The night must be locked."""
     standing = (EntryRow.snapshot_date == night) & (EntryRow.standing != WITHDRAWN)
     query = select(EntryRow.name, EntryRow.first_run, EntryRow.block_id).where(standing)
-    rows = connection.execute(query.order_by(EntryRow.first_run, EntryRow.block_id)).all()
+    found = connection.execute(query.order_by(EntryRow.first_run, EntryRow.block_id))
+    wanted = set(map(loose_name, names))
+    rows = [row for row in found if loose_name(row.name) in wanted]
     # A spreadsheet saves block 01 as 1. Such names are two blocks only if one run has both.
     spellings = grouped(((loose_name(row.name), row.first_run), row.name) for row in rows)
     apart = {name for alike in spellings.values() if len(set(alike)) > 1 for name in alike}
     last = {row.name if row.name in apart else loose_name(row.name): row.block_id for row in rows}
-    wins = EntryRow.block_id.in_(last.values())
-    change = update(EntryRow).where(standing)
-    connection.execute(change.filter_by(standing=IN_FORCE).where(~wins).values(standing=SUPERSEDED))
-    connection.execute(change.filter_by(standing=SUPERSEDED).where(wins).values(standing=IN_FORCE))
+    ranked, winners = {row.block_id for row in rows}, set(last.values())
+    for block_ids, state in ((ranked - winners, SUPERSEDED), (winners, IN_FORCE)):
+        connection.execute(
+            update(EntryRow).where(EntryRow.block_id.in_(block_ids)).values(standing=state)
+        )
     compare_again(connection, night, names)
 
 
