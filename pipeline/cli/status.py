@@ -10,7 +10,7 @@ from pipeline.cli.run_options import RUN
 from pipeline.cli.tables import json_option, progress_words, show_summary
 from pipeline.cli.trial_table import show_backtest
 from pipeline.files.lists import some_of
-from pipeline.operating.status import EXPERIMENT, hindrance, overview, run_status
+from pipeline.operating.status import hindrance, overview, run_status
 from pipeline.report.columns import Column, table
 from pipeline.report.figures import counted
 from pipeline.report.sections import STATUS
@@ -18,7 +18,7 @@ from pipeline.report.summary import Summary
 from pipeline.report.terminal import console, inert, show, tell, warn
 from pipeline.store.backtests import is_backtest
 from pipeline.store.database import NoDatabaseError, open_database
-from pipeline.store.night_tables import IN_FORCE
+from pipeline.store.night_tables import EXPERIMENT, IN_FORCE
 from pipeline.store.reporting import steady_view
 from pipeline.store.tables import DONE, FAILED, QUEUE, UNFINISHED
 from pipeline.store.workers import NO_WORKER, sick_note

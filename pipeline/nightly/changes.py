@@ -8,7 +8,7 @@ from sqlalchemy import Connection
 from pipeline.nightly.joining import Contents
 from pipeline.reading.parsed import ParsedSnapshots, ReadBlock, Refusal
 from pipeline.store.hashes import input_hash
-from pipeline.store.in_force import Version, versions_of
+from pipeline.store.in_force import Entry, versions_of
 from pipeline.store.plans import load_block
 from pipeline.store.tables import FAILED
 from pipeline.yard.block import Block, Bookings
@@ -41,7 +41,7 @@ def news_in(
     return news
 
 
-def _is_unchanged(connection: Connection, read: ReadBlock, last: Version) -> bool:
+def _is_unchanged(connection: Connection, read: ReadBlock, last: Entry) -> bool:
     if last.status == FAILED:
         return False
     block, settings = load_block(connection, last.block_id)
@@ -59,7 +59,7 @@ def _essence(block: Block) -> str:
     return input_hash(block_to_json(replace(block, stacks=stacks, bookings=Bookings())))
 
 
-def _lone_part(connection: Connection, read: ReadBlock, tonight: list[Version]) -> str | None:
+def _lone_part(connection: Connection, read: ReadBlock, tonight: list[Entry]) -> str | None:
     """Planned alone, it would set containers in the slots of the part that came before."""
     earlier = next((own for own in tonight if own.containers is not None), None)
     if not earlier:
@@ -74,7 +74,7 @@ def _lone_part(connection: Connection, read: ReadBlock, tonight: list[Version]) 
     )
 
 
-def _cut_off(read: ReadBlock, history: list[Version], night: date) -> str | None:
+def _cut_off(read: ReadBlock, history: list[Entry], night: date) -> str | None:
     """The measure is the night before, unless a person has spoken since or there is none."""
     counted = [own for own in history if own.containers is not None]
     trusted = (own for own in counted if own.snapshot_date < night or own.inbox is None)

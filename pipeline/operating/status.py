@@ -7,15 +7,13 @@ from sqlalchemy import Connection
 from pipeline.report.backtest.summary import backtest_outline, backtest_summary
 from pipeline.report.summary import Summary, run_outline, run_summary
 from pipeline.store.backtests import is_backtest
-from pipeline.store.in_force import Entry, entries, plans_in_force
+from pipeline.store.in_force import Entry, entries, plans_in_force, standing_of
 from pipeline.store.intake import last_intakes, waiting_files
 from pipeline.store.night_summaries import Night, tonight
-from pipeline.store.night_tables import IN_FORCE, SUPERSEDED
+from pipeline.store.night_tables import EXPERIMENT
 from pipeline.store.progress import block_states, is_abandoned, recent_run_ids
 from pipeline.store.tables import QUEUE, UNFINISHED, BlockRow
 from pipeline.store.workers import live_workers, sick_workers, standstill
-
-EXPERIMENT = "experiment"
 
 
 def run_status(connection: Connection, run_id: int) -> Summary:
@@ -26,7 +24,7 @@ def run_status(connection: Connection, run_id: int) -> Summary:
     entered = {entry.name: entry for entry in entries(connection, BlockRow.run_id == run_id)}
     for block in summary["blocks"]:
         own, in_force = entered.get(block["block"]), current.get(block["block"])
-        block |= {"standing": _standing(own, in_force), "current_run": in_force and in_force.run}
+        block |= {"standing": standing_of(own, in_force), "current_run": in_force and in_force.run}
     return summary | {EXPERIMENT: not entered}
 
 
@@ -66,12 +64,6 @@ def night_outline(night: Night) -> Summary:
         "troubles": night.troubles(),
         "blocks": [block._asdict() for block in night.blocks],
     }
-
-
-def _standing(own: Entry | None, in_force: Entry | None) -> str:
-    if own is None:
-        return EXPERIMENT
-    return SUPERSEDED if own.standing == IN_FORCE and own != in_force else own.standing
 
 
 def _outline(connection: Connection, run_id: int, current: dict[str, Entry]) -> Summary:

@@ -11,9 +11,9 @@ from pipeline.files.names import file_names
 from pipeline.files.output import check_folder, check_output
 from pipeline.planfiles.formats import is_plan_file, run_of_file
 from pipeline.planfiles.writing import FORMATS, Origin, withdraw_plan, write_plan
-from pipeline.store.in_force import entries, plans_in_force
+from pipeline.store.in_force import plans_in_force
 from pipeline.store.runs import find_run
-from pipeline.store.tables import DONE, FAILED, BlockRow, ReplanRow
+from pipeline.store.tables import DONE, FAILED, ReplanRow
 from pipeline.yard.errors import IllegalPlanError, InputError
 
 
@@ -81,12 +81,12 @@ class PlanFolder:
         if failed.bays is None and failed.name == Path(failed.source).stem:
             # Nobody knows which blocks a refused file has: any that was in it, or is not tonight's.
             current, night = plans_in_force(connection), own.snapshot_date
-            same_file = entries(connection, BlockRow.source == failed.source)
             paths = self.paths(current)
             stale += [
                 paths[name]
                 for name, entry in current.items()
-                if entry.run < failed.run_id and (entry in same_file or entry.snapshot_date < night)
+                if entry.run < failed.run_id
+                and (entry.source == own.source or entry.snapshot_date < night)
             ]
         for file in (file.with_suffix(f".{format}") for file in stale for format in FORMATS):
             if withdraw_plan(file):

@@ -6,24 +6,20 @@ from sqlalchemy import Connection
 
 from pipeline.report.figures import sharing
 from pipeline.report.records import RunReport
-from pipeline.store.in_force import entries, plans_in_force
-from pipeline.store.night_tables import IN_FORCE, SUPERSEDED, WITHDRAWN
+from pipeline.store.in_force import entries, plans_in_force, standing_of
+from pipeline.store.night_tables import EXPERIMENT, IN_FORCE, SUPERSEDED, WITHDRAWN
 from pipeline.store.reporting import Record
 from pipeline.store.tables import BlockRow
-
-_EXPERIMENT = "experiment"
 
 
 def standings(connection: Connection, report: RunReport) -> dict[str, Record]:
     """By planned block, its `standing` and the `run_in_force`."""
     in_runs = entries(connection, BlockRow.run_id.in_(report.totals.run_ids))
-    own, current = {entry.block_id: entry.standing for entry in in_runs}, plans_in_force(connection)
+    own, current = {entry.block_id: entry for entry in in_runs}, plans_in_force(connection)
     found = {}
     for block in report.planned:
-        held, standing = current.get(block.block), own.get(block.block_id, _EXPERIMENT)
-        if standing == IN_FORCE and not (held and held.block_id == block.block_id):
-            # It was the last word of its own night, but a later night has the block.
-            standing = SUPERSEDED
+        held = current.get(block.block)
+        standing = standing_of(own.get(block.block_id), held)
         found[block.block] = {"standing": standing, "run_in_force": held and held.run}
     return found
 
@@ -39,6 +35,6 @@ def standing_words(blocks: Mapping[str, Record]) -> list[str]:
 def _words(standing: str, run_in_force: int | None) -> str:
     if standing == IN_FORCE:
         return IN_FORCE
-    why = {WITHDRAWN: WITHDRAWN, _EXPERIMENT: "an experiment, in no night's figures"}
+    why = {WITHDRAWN: WITHDRAWN, EXPERIMENT: "an experiment, in no night's figures"}
     instead = f". Drivers hold run {run_in_force}" if run_in_force else ""
     return f"not in force: {why.get(standing, SUPERSEDED)}{instead}"

@@ -9,7 +9,7 @@ from sqlalchemy import ColumnElement, Connection, Date, bindparam, func, select,
 from pipeline.files.display import inert
 from pipeline.files.lists import some_of
 from pipeline.files.names import loose_name
-from pipeline.store.night_tables import IN_FORCE, WITHDRAWN, EntryRow
+from pipeline.store.night_tables import EXPERIMENT, IN_FORCE, SUPERSEDED, WITHDRAWN, EntryRow
 from pipeline.store.tables import BlockRow, RunRow
 from pipeline.yard.errors import InputError
 
@@ -28,7 +28,7 @@ IS_HELD = (EntryRow.standing == IN_FORCE) & tuple_(EntryRow.name, EntryRow.snaps
 
 
 class Entry(NamedTuple):
-    """A stored block in its night. The fields are those of `EntryRow`, with its run and status."""
+    """A stored block in its night. The fields are those of `EntryRow`, and then `BlockRow`'s."""
 
     block_id: int
     name: str
@@ -38,6 +38,10 @@ class Entry(NamedTuple):
     inbox: str | None
     run: int
     status: str
+    source: str
+    error: str | None
+    # None if it was refused.
+    containers: int | None
 
     def is_named(self, typed: str) -> bool:
         return loose_name(self.name) == loose_name(typed)
@@ -45,10 +49,10 @@ class Entry(NamedTuple):
 
 def entries(connection: Connection, *conditions: ColumnElement[bool]) -> list[Entry]:
     """Oldest first. The conditions are on `EntryRow` and `BlockRow`."""
-    own = (EntryRow.__table__.c[name] for name in Entry._fields[:-2])
-    query = select(*own, BlockRow.run_id, BlockRow.status).join_from(EntryRow, BlockRow)
+    query = select(EntryRow.__table__, BlockRow.run_id.label("run"), BlockRow.status)
+    query = query.add_columns(BlockRow.source, BlockRow.error, BlockRow.containers).join(BlockRow)
     rows = connection.execute(query.where(*conditions).order_by(EntryRow.block_id))
-    return [Entry._make(row) for row in rows]
+    return [Entry(**row._asdict()) for row in rows]
 
 
 def plans_in_force(connection: Connection, *names: str) -> dict[str, Entry]:
@@ -68,45 +72,33 @@ def plan_in_force(connection: Connection, typed_name: str) -> Entry:
     return current.get(typed_name) or alike[-1]
 
 
-class Version(NamedTuple):
-    """A block as a run read it."""
-
-    block_id: int
-    snapshot_date: date
-    inbox: str | None
-    source: str
-    status: str
-    error: str | None
-    # None if it was refused.
-    containers: int | None
-
-
-def versions_of(connection: Connection, name: str, night: date) -> list[Version]:
+def versions_of(connection: Connection, name: str, night: date) -> list[Entry]:
     """Of this night and those before it, the newest first. None is withdrawn, or a replan."""
-    query = (
-        select(EntryRow.block_id, EntryRow.snapshot_date, EntryRow.inbox)
-        .add_columns(BlockRow.source, BlockRow.status, BlockRow.error, BlockRow.containers)
-        .join(BlockRow)
-        .where(EntryRow.name == name, EntryRow.snapshot_date <= night)
-        .where(EntryRow.standing != WITHDRAWN, EntryRow.first_run == BlockRow.run_id)
-        .order_by(EntryRow.snapshot_date.desc(), EntryRow.first_run.desc())
-    )
-    return [Version(*row) for row in connection.execute(query)]
+    as_read = EntryRow.standing != WITHDRAWN, EntryRow.first_run == BlockRow.run_id
+    found = entries(connection, EntryRow.name == name, EntryRow.snapshot_date <= night, *as_read)
+    return sorted(found, key=lambda entry: (entry.snapshot_date, entry.run), reverse=True)
 
 
 def refused_files(connection: Connection, night: date) -> dict[str, str]:
     """The files for whose faults the night lacks a plan, each with the first line of a cause."""
-    query = select(BlockRow.source, BlockRow.error).join(EntryRow).order_by(BlockRow.id.desc())
-    query = query.where(EntryRow.snapshot_date == night, EntryRow.standing == IN_FORCE)
-    refused = connection.execute(query.where(BlockRow.containers.is_(None)))
-    return {source: (cause or "").partition("\n")[0] for source, cause in refused}
+    standing = EntryRow.snapshot_date == night, EntryRow.standing == IN_FORCE
+    refused = entries(connection, *standing, BlockRow.containers.is_(None))
+    return {entry.source: (entry.error or "").partition("\n")[0] for entry in reversed(refused)}
+
+
+def standing_of(own: Entry | None, held: Entry | None) -> str:
+    """What users are told of a stored block, from its entry and its block's plan in force."""
+    if own is None:
+        return EXPERIMENT
+    # It may be the last word of its own night, while a later night has the block.
+    return SUPERSEDED if own.standing == IN_FORCE and own != held else own.standing
 
 
 def newest_run(connection: Connection) -> int:
     """Of any kind, in force or not."""
     if run_id := connection.scalar(select(func.max(RunRow.id))):
         return int(run_id)
-    raise InputError("there is no run yet")
+    raise InputError("there are no runs yet: `yardplan plan` or `yardplan submit` makes one")
 
 
 def overruled(connection: Connection, night: date, names: Collection[str]) -> str | None:

@@ -8,6 +8,8 @@ from sqlalchemy.orm import Mapped, mapped_column
 from pipeline.store.tables import Base, BlockRow, part_of
 
 IN_FORCE, SUPERSEDED, WITHDRAWN = "in force", "superseded", "withdrawn"
+# The standing of a block that has no entry.
+EXPERIMENT = "experiment"
 
 _IS_IN_FORCE = text(f"standing = '{IN_FORCE}'")
 
