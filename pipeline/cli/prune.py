@@ -15,7 +15,7 @@ from pipeline.store.actuals import delete_moves, moves_before
 from pipeline.store.columns import clock
 from pipeline.store.database import open_database
 from pipeline.store.event_log import prune_log
-from pipeline.store.intake import forget_inboxes, time_since_look
+from pipeline.store.intake import forget_inboxes, inboxes
 from pipeline.store.pruning import delete_empty_nights, delete_run, runs_before
 from pipeline.yard.errors import InputError
 
@@ -44,10 +44,10 @@ def prune(days: int, dry_run: bool, yes: bool) -> None:
         runs, kept = runs_before(connection, cutoff)
         moves = moves_before(connection, cutoff)
         events = prune_log(connection, cutoff, dry_run=True)
-        inboxes = [path for path, idle in time_since_look(connection).items() if idle.days > 0]
+        idle = [path for path, own in inboxes(connection).items() if own.silence.days > 0]
     for run_id, hindrance in kept.items():
         warn(f"run {run_id} is kept, as {hindrance}")
-    if not (runs or moves or events or inboxes):
+    if not (runs or moves or events or idle):
         tell("There is nothing to delete.")
         return
     if runs:
@@ -56,7 +56,7 @@ def prune(days: int, dry_run: bool, yes: bool) -> None:
         console().print(f"To be deleted: {counted(moves, 'move')} of move histories.")
     if events:
         console().print(f"To be deleted: {counted(events, 'event')}, with their steps and waits.")
-    for path in inboxes:
+    for path in idle:
         console().print(
             inert(f"To be forgotten, as no scheduler watches it: {path}"), soft_wrap=True
         )
@@ -65,7 +65,7 @@ def prune(days: int, dry_run: bool, yes: bool) -> None:
         return
     deleted = sum(_delete(engine, run) for run in reversed(runs))
     with engine.begin() as connection:
-        forget_inboxes(connection, inboxes)
+        forget_inboxes(connection, idle)
         delete_moves(connection, cutoff)
         prune_log(connection, cutoff)
         delete_empty_nights(connection, cutoff)

@@ -32,8 +32,9 @@ class _Scheduler(click.Command):
         rest = super().parse_args(ctx, list(args))
         if ctx.params.get("once"):
             with open_database(create=True).connect() as connection:
-                settings = watched(connection)
-            ctx.default_map = settings.get(_known_as(ctx.params["inbox"], settings))
+                known = watched(connection)
+            own = known.get(_known_as(ctx.params["inbox"], known))
+            ctx.default_map = own.settings if own else None
             ctx.params.clear()
             rest = super().parse_args(ctx, args)
         return rest

@@ -24,7 +24,7 @@ from pipeline.reading.folder import Source
 from pipeline.reading.parsed import ReadOptions
 from pipeline.store import intake as records
 from pipeline.store.expected import due_at
-from pipeline.store.intake import EARLY, LATE, Wait
+from pipeline.store.intake import EARLY, LATE, InboxState, Wait
 from pipeline.store.taken import TakenFile, last_file, record_files
 from pipeline.system.ready_by import ReadyBy, read_ready_by
 from pipeline.yard.errors import InputError
@@ -57,11 +57,9 @@ class Intake:
 
     def last_time(self) -> datetime:
         """When the inbox was last taken, by any scheduler."""
-        with self.engine.connect() as connection:
-            last = records.last_intakes(connection).get(self.inbox.key)
         # A new inbox has missed a night if a snapshot has lain in it through a cron time.
         written = (self.inbox.written_at(source.snapshot) for source in self.inbox.look().sources)
-        return last or min(written, default=datetime.now(UTC))
+        return self._state().taken_at or min(written, default=datetime.now(UTC))
 
     def fall_due(self) -> None:
         self._due = True
@@ -70,10 +68,8 @@ class Intake:
         """Take everything if the intake is due, and otherwise what is late or was left waiting."""
         now, listing = datetime.now(UTC), self.inbox.look(at_all=self._due)
         # Read afresh at each look, since another scheduler may have made the intake.
-        with self.engine.connect() as connection:
-            last_intake = records.last_intakes(connection).get(self.inbox.key)
-            before = records.waits_in(connection, self.inbox.key)
-            is_helper = self.settings is None and self.inbox.key in records.watched(connection)
+        last_intake, _, settings, before = self._state()
+        is_helper = self.settings is None and settings is not None
         self._owed |= {subject(name) for name, wait in before.items() if not wait.timing}
         # With no scheduler at work, no cron time has any meaning.
         day = self.timetable.intake_date(now, by_cron=is_helper or self.settings is not None)
@@ -100,6 +96,10 @@ class Intake:
             log.info("intake done; files left waiting: %d", len(waits))
             self._unready.clear()
         self._due = False
+
+    def _state(self) -> InboxState:
+        with self.engine.connect() as connection:
+            return records.inboxes(connection).get(self.inbox.key, InboxState())
 
     @cached_property
     def _histories(self) -> Histories:
@@ -211,7 +211,7 @@ class Intake:
     def _record(
         self,
         waits: dict[Path, Wait],
-        before: dict[str, Wait],
+        before: Mapping[str, Wait],
         passed_over: list[TakenFile],
         taken_at: datetime | None,
     ) -> None:

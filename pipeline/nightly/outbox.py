@@ -18,7 +18,7 @@ from pipeline.report.summary import Summary, run_summary
 from pipeline.store import outbox as records
 from pipeline.store.in_force import Entry, plans_in_force
 from pipeline.store.plans import load_plan
-from pipeline.store.runs import find_run
+from pipeline.store.runs import blocks_by_name, find_run
 from pipeline.yard.errors import IllegalPlanError
 
 # With no ending, so that a reader who takes *.json gets only summaries.
@@ -104,7 +104,7 @@ class Outbox:
         files = {}
         for run_id, own in grouped((entry.run, entry) for entry in plans).items():
             folder = _folder_of(Origin(find_run(connection, run_id).snapshot_date, run_id))
-            stems = file_names(records.blocks_of_run(connection, run_id).values())
+            stems = file_names(blocks_by_name(connection, run_id))
             files |= {plan.block_id: f"{folder}/{stems[plan.name]}.{self.format}" for plan in own}
         return files
 

@@ -15,7 +15,7 @@ from pipeline.store import schema
 from pipeline.store.address import read_database_url
 from pipeline.store.database import describe, open_database
 from pipeline.store.home import queue_owner
-from pipeline.store.intake import EARLY, time_since_look, waiting_files, watched
+from pipeline.store.intake import InboxState, inboxes, watched
 from pipeline.store.night_summaries import tonight
 from pipeline.store.outbox import overdue_plans
 from pipeline.store.rehearsal import try_a_write, try_every_table
@@ -82,7 +82,7 @@ def own_worker(connection: Connection) -> Iterator[Finding]:
 def own_scheduler(inbox: Path, connection: Connection) -> Iterator[Finding]:
     """Fails unless a scheduler keeps looking into this inbox."""
     key = str(inbox.absolute())
-    yield _watch(key, time_since_look(connection).get(key), FAILED)
+    yield _watch(key, inboxes(connection).get(key, InboxState()), FAILED)
 
 
 def _database(engine: Engine, connection: Connection) -> Iterator[Finding]:
@@ -128,16 +128,12 @@ def _workers(connection: Connection) -> Iterator[Finding]:
 
 def _schedulers(connection: Connection) -> Iterator[Finding]:
     """Nobody is expected back at an inbox that was only taken `--once`."""
-    inboxes, silences = watched(connection), time_since_look(connection)
-    yield from (_watch(inbox, silences[inbox], WARNING) for inbox in sorted(inboxes))
-    files = [file for file in waiting_files(connection) if file.inbox in inboxes]
-    if waiting := [file.name for file in files if file.timing != EARLY]:
-        yield Finding(
-            "inbox",
-            WARNING,
-            f"files waiting: {len(waiting)} ({some_of(waiting)}); see `yardplan status`",
-        )
-    if early := [file.name for file in files if file.timing == EARLY]:
+    known = watched(connection)
+    yield from (_watch(path, inbox, WARNING) for path, inbox in known.items())
+    if waiting := [name for inbox in known.values() for name in inbox.troubled_files]:
+        listed = f"{len(waiting)} ({some_of(waiting)})"
+        yield Finding("inbox", WARNING, f"files waiting: {listed}; see `yardplan status`")
+    if early := [name for inbox in known.values() for name in inbox.waits if name not in waiting]:
         yield Finding("inbox", OK, f"files for the next intake: {len(early)} ({some_of(early)})")
     if overdue := overdue_plans(connection, patience()):
         yield Finding("outbox", WARNING, f"plans not written: {overdue}; see the scheduler's log")
@@ -152,11 +148,12 @@ def _night(connection: Connection) -> Iterator[Finding]:
             yield Finding("night", OK, f"{day}: {planned}")
 
 
-def _watch(inbox: str, silence: timedelta | None, if_absent: str) -> Finding:
-    if silence is not None and silence <= patience():
-        return Finding("scheduler", OK, f"watching {inbox}")
-    since = "yet" if silence is None else f"for {silence // timedelta(minutes=1):,} min"
-    return Finding("scheduler", if_absent, f"none has looked into {inbox} {since}")
+def _watch(path: str, inbox: InboxState, if_absent: str) -> Finding:
+    if inbox.silence <= patience():
+        return Finding("scheduler", OK, f"watching {path}")
+    minutes = inbox.silence // timedelta(minutes=1)
+    since = "yet" if inbox == InboxState() else f"for {minutes:,} min"
+    return Finding("scheduler", if_absent, f"none has looked into {path} {since}")
 
 
 def patience() -> timedelta:

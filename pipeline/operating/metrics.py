@@ -1,6 +1,5 @@
 """The figures that a monitor watches. deploy/alerts.yml has the alerts on them."""
 
-from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import UTC, datetime, time
 from itertools import groupby
@@ -13,7 +12,7 @@ from pipeline.operating.health import patience, require_urls
 from pipeline.queue.broker import BrokerError
 from pipeline.queue.producer import open_broker
 from pipeline.store.database import open_database
-from pipeline.store.intake import EARLY, time_since_look, waiting_files, watched
+from pipeline.store.intake import watched
 from pipeline.store.night_summaries import MISSING, Night, tonight
 from pipeline.store.outbox import overdue_plans
 from pipeline.store.rehearsal import try_a_write
@@ -91,11 +90,11 @@ def _work(connection: Connection) -> Iterator[Metric]:
 
 
 def _inboxes(connection: Connection) -> Iterator[Metric]:
-    inboxes, silences = watched(connection), time_since_look(connection)
-    waiting = Counter(file.inbox for file in waiting_files(connection) if file.timing != EARLY)
-    for inbox in inboxes:
-        yield Metric("scheduler_silent_seconds", silences[inbox].total_seconds(), {"inbox": inbox})
-    yield from (Metric("files_waiting", waiting[inbox], {"inbox": inbox}) for inbox in inboxes)
+    inboxes = watched(connection)
+    for path, inbox in inboxes.items():
+        yield Metric("scheduler_silent_seconds", inbox.silence.total_seconds(), {"inbox": path})
+    for path, inbox in inboxes.items():
+        yield Metric("files_waiting", len(inbox.troubled_files), {"inbox": path})
     yield Metric("plans_undelivered", overdue_plans(connection, patience()))
 
 

@@ -8,7 +8,7 @@ from pipeline.report.backtest.summary import backtest_outline, backtest_summary
 from pipeline.report.summary import Summary, run_outline, run_summary
 from pipeline.store.backtests import is_backtest
 from pipeline.store.in_force import Entry, entries, plans_in_force, standing_of
-from pipeline.store.intake import last_intakes, waiting_files
+from pipeline.store.intake import inboxes
 from pipeline.store.night_summaries import Night, tonight
 from pipeline.store.night_tables import EXPERIMENT
 from pipeline.store.progress import block_states, is_abandoned, recent_run_ids
@@ -41,17 +41,18 @@ def hindrance(connection: Connection, run: Summary) -> str | None:
 
 def overview(connection: Connection, last: int) -> Summary:
     """Tonight, the `last` runs, the workers and the inboxes."""
-    current, night = plans_in_force(connection), tonight(connection)
+    current, night, known = plans_in_force(connection), tonight(connection), inboxes(connection)
     return {
         "night": night and night_outline(night),
         "runs": [_outline(connection, run, current) for run in recent_run_ids(connection, last)],
         "workers": [worker._asdict() for worker in live_workers(connection)],
         "sick_workers": [worker._asdict() for worker in sick_workers(connection)],
-        "inboxes": [
-            {"inbox": inbox, "taken_at": _moment(taken_at)}
-            for inbox, taken_at in last_intakes(connection).items()
+        "inboxes": [{"inbox": path, "taken_at": _moment(known[path].taken_at)} for path in known],
+        "waiting_files": [
+            {"inbox": path, "name": name, **wait._asdict()}
+            for path, inbox in known.items()
+            for name, wait in inbox.waits.items()
         ],
-        "waiting_files": [file._asdict() for file in waiting_files(connection)],
     }
 
 

@@ -11,11 +11,10 @@ from pipeline.actuals.comparison import compare_moves
 from pipeline.actuals.moves import ActualMove, Slot
 from pipeline.actuals.spans import made_before, steps_done, while_followed
 from pipeline.store.actual_tables import ActualMoveRow, ComparisonRow
-from pipeline.store.columns import upsert
 from pipeline.store.in_force import Entry, entries
 from pipeline.store.night_tables import IN_FORCE, EntryRow
 from pipeline.store.plans import load_block, load_plan
-from pipeline.store.tables import DONE, BlockInputRow, BlockRow, ReplanRow
+from pipeline.store.tables import DONE, BlockInputRow, BlockRow, ReplanRow, put
 from pipeline.yard.block import Block
 from pipeline.yard.plan import Step
 
@@ -78,8 +77,7 @@ def _compare(connection: Connection, entry: Entry, moves: Sequence[ActualMove]) 
         name: f"{figure:%F %T}" if isinstance(figure, datetime) else figure
         for name, figure in asdict(actuals).items()
     }
-    row = upsert(connection, ComparisonRow).values(block_id=entry.block_id, **figures)
-    connection.execute(row.on_conflict_do_update(index_elements=["block_id"], set_=figures))
+    put(connection, ComparisonRow, [figures | {"block_id": entry.block_id}])
 
 
 def _done_before(connection: Connection, run_id: int, block: Block) -> list[Step]:

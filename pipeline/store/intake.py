@@ -1,14 +1,15 @@
 """What the scheduler has taken from its inbox, and what still waits there."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Mapping
 from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
-from sqlalchemy import JSON, Connection, ForeignKey, Row, delete, insert, select
+from sqlalchemy import JSON, Connection, delete, insert, select
 from sqlalchemy.orm import Mapped, mapped_column
 
-from pipeline.store.columns import clock, upsert
-from pipeline.store.tables import Base
+from pipeline.store.columns import clock
+from pipeline.store.tables import Base, part_of, put
 
 # A file that came between two intakes has missed the last one, or is in good time for the next.
 LATE, EARLY = "late", "early"
@@ -31,9 +32,7 @@ class WaitingFileRow(Base):
 
     __tablename__ = "waiting_files"
 
-    inbox: Mapped[str] = mapped_column(
-        ForeignKey("inboxes.path", ondelete="CASCADE"), primary_key=True
-    )
+    inbox: Mapped[str] = mapped_column(part_of("inboxes.path"), primary_key=True)
     name: Mapped[str] = mapped_column(primary_key=True)
     reason: Mapped[str]
     # LATE or EARLY: it waits for the next intake.
@@ -45,16 +44,35 @@ class Wait(NamedTuple):
     timing: str | None = None
 
 
-def watched(connection: Connection) -> dict[str, dict[str, Any]]:
-    """The settings of each inbox that has, or has had, a scheduler that keeps running."""
-    query = select(InboxRow.path, InboxRow.settings).where(InboxRow.settings.is_not(None))
-    return {path: settings or {} for path, settings in connection.execute(query)}
+class InboxState(NamedTuple):
+    """The default is that of an inbox which no scheduler has seen."""
+
+    taken_at: datetime | None = None
+    # How long it has gone without a scheduler.
+    silence: timedelta = timedelta.max
+    # As in `InboxRow`.
+    settings: dict[str, Any] | None = None
+    waits: Mapping[str, Wait] = {}
+
+    @property
+    def troubled_files(self) -> list[str]:
+        return [name for name, wait in self.waits.items() if wait.timing != EARLY]
 
 
-def last_intakes(connection: Connection) -> dict[str, datetime | None]:
-    """When each inbox was last taken."""
-    inboxes = connection.execute(select(InboxRow.path, InboxRow.taken_at).order_by(InboxRow.path))
-    return {inbox.path: inbox.taken_at for inbox in inboxes}
+def inboxes(connection: Connection) -> dict[str, InboxState]:
+    """By path."""
+    now, waits = clock(connection), defaultdict[str, dict[str, Wait]](dict)
+    for file in connection.execute(select(WaitingFileRow.__table__).order_by("name")):
+        waits[file.inbox][file.name] = Wait(file.reason, file.timing)
+    return {
+        row.path: InboxState(row.taken_at, now - row.seen_at, row.settings, waits[row.path])
+        for row in connection.execute(select(InboxRow.__table__).order_by("path"))
+    }
+
+
+def watched(connection: Connection) -> dict[str, InboxState]:
+    """Those that have, or have had, a scheduler that keeps running."""
+    return {path: own for path, own in inboxes(connection).items() if own.settings is not None}
 
 
 def record_look(
@@ -64,10 +82,13 @@ def record_look(
     settings: Mapping[str, object] | None = None,
 ) -> None:
     """Note that a scheduler is alive. This locks the inbox's row until the commit."""
-    given = {"seen_at": clock(connection), "taken_at": taken_at, "settings": settings}
-    values = {column: value for column, value in given.items() if value is not None}
-    row = upsert(connection, InboxRow).values(path=inbox, **values)
-    connection.execute(row.on_conflict_do_update(index_elements=["path"], set_=values))
+    given = {
+        "path": inbox,
+        "seen_at": clock(connection),
+        "taken_at": taken_at,
+        "settings": settings,
+    }
+    put(connection, InboxRow, [{key: value for key, value in given.items() if value is not None}])
 
 
 def replace_waiting(connection: Connection, inbox: str, waits: Mapping[str, Wait]) -> None:
@@ -76,24 +97,6 @@ def replace_waiting(connection: Connection, inbox: str, waits: Mapping[str, Wait
     if waits:
         rows = [{"name": name, **wait._asdict()} for name, wait in waits.items()]
         connection.execute(insert(WaitingFileRow).values(inbox=inbox), rows)
-
-
-def waits_in(connection: Connection, inbox: str) -> dict[str, Wait]:
-    files = waiting_files(connection)
-    return {file.name: Wait(file.reason, file.timing) for file in files if file.inbox == inbox}
-
-
-def waiting_files(connection: Connection) -> Sequence[Row[Any]]:
-    """The `inbox`, `name`, `reason` and `timing` of each."""
-    query = select(WaitingFileRow.__table__).order_by(WaitingFileRow.inbox, WaitingFileRow.name)
-    return connection.execute(query).all()
-
-
-def time_since_look(connection: Connection) -> dict[str, timedelta]:
-    """How long each inbox has gone without a scheduler."""
-    now = clock(connection)
-    inboxes = connection.execute(select(InboxRow.path, InboxRow.seen_at).order_by(InboxRow.path))
-    return {path: now - seen_at for path, seen_at in inboxes}
 
 
 def forget_inboxes(connection: Connection, paths: Collection[str]) -> None:

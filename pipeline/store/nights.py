@@ -21,7 +21,7 @@ from pipeline.store.night_tables import (
     NightRow,
 )
 from pipeline.store.outbox import owe_again
-from pipeline.store.runs import find_run
+from pipeline.store.runs import blocks_by_name, find_run
 from pipeline.store.tables import BlockRow, ReplanRow
 from pipeline.yard.errors import InputError
 
@@ -57,8 +57,7 @@ def enter_run(
     a later one. With False they all do.
     """
     run = find_run(connection, run_id)
-    query = select(BlockRow.name, BlockRow.id).filter_by(run_id=run_id).order_by(BlockRow.id)
-    blocks = dict(connection.execute(query).all())
+    blocks = blocks_by_name(connection, run_id)
     names = [] if in_force is False else list(blocks)
     if in_force is None:
         scheduled = _scheduled_from(connection, run.snapshot_date, other_than=inbox)

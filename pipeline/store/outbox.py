@@ -6,7 +6,6 @@ from datetime import date, datetime, timedelta
 from sqlalchemy import (
     ColumnElement,
     Connection,
-    ForeignKey,
     Row,
     delete,
     exists,
@@ -21,7 +20,7 @@ from pipeline.store.columns import clock, upsert
 from pipeline.store.in_force import IS_HELD, Entry, entries
 from pipeline.store.intake import watched
 from pipeline.store.night_tables import EntryRow, ExpectedBlockRow
-from pipeline.store.tables import DONE, UNFINISHED, Base, BlockRow, RunRow
+from pipeline.store.tables import DONE, UNFINISHED, Base, BlockRow, RunRow, part_of
 
 
 class OutboxRunRow(Base):
@@ -29,7 +28,7 @@ class OutboxRunRow(Base):
 
     __tablename__ = "outbox_runs"
 
-    run_id: Mapped[int] = mapped_column(ForeignKey("runs.id", ondelete="CASCADE"), primary_key=True)
+    run_id: Mapped[int] = mapped_column(part_of("runs.id"), primary_key=True)
     inbox: Mapped[str]
     # The run's end as its summary has it. A retry makes a later end, and so a new summary.
     summarised_end: Mapped[datetime | None]
@@ -38,9 +37,7 @@ class OutboxRunRow(Base):
 class DeliveryRow(Base):
     __tablename__ = "deliveries"
 
-    block_id: Mapped[int] = mapped_column(
-        ForeignKey("blocks.id", ondelete="CASCADE"), primary_key=True
-    )
+    block_id: Mapped[int] = mapped_column(part_of("blocks.id"), primary_key=True)
 
 
 _IS_DELIVERED = exists().where(DeliveryRow.block_id == BlockRow.id).correlate(BlockRow)
@@ -86,11 +83,6 @@ def owed_runs(connection: Connection, inbox: str) -> Sequence[Row[int, date]]:
 
 def owed_plans(connection: Connection, inbox: str) -> list[Entry]:
     return entries(connection, _goes_to(inbox), _UNDELIVERED)
-
-
-def blocks_of_run(connection: Connection, run_id: int) -> dict[int, str]:
-    query = select(BlockRow.id, BlockRow.name).filter_by(run_id=run_id)
-    return dict(connection.execute(query).all())
 
 
 def delivered(

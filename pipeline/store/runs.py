@@ -239,6 +239,12 @@ def _setting_columns(settings: Settings) -> dict[str, Any]:
     }
 
 
+def blocks_by_name(connection: Connection, run_id: int) -> dict[str, int]:
+    """A run's blocks by name, in their order."""
+    query = select(BlockRow.name, BlockRow.id).filter_by(run_id=run_id).order_by(BlockRow.id)
+    return dict(connection.execute(query).all())
+
+
 def block_names(connection: Connection) -> list[str]:
     """Of every run."""
     return list(connection.scalars(select(BlockRow.name).distinct()))

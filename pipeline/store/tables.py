@@ -3,13 +3,14 @@
 Large JSON stands in tables of its own, away from the rows that listings scan.
 """
 
+from collections.abc import Mapping, Sequence
 from datetime import date, datetime
 from typing import Any
 
-from sqlalchemy import JSON, BigInteger, Double, ForeignKey, Index, MetaData
+from sqlalchemy import JSON, BigInteger, Connection, Double, ForeignKey, Index, MetaData
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column, registry
 
-from pipeline.store.columns import UtcTime, Words
+from pipeline.store.columns import UtcTime, Words, upsert
 
 QUEUED, RUNNING, DONE, FAILED = "queued", "running", "done", "failed"
 UNFINISHED = (QUEUED, RUNNING)
@@ -35,6 +36,14 @@ class Base(DeclarativeBase):
 
 def part_of(parent: str) -> ForeignKey:
     return ForeignKey(parent, ondelete="CASCADE")
+
+
+def put(connection: Connection, table: type[Base], rows: Sequence[Mapping[str, Any]]) -> None:
+    """Insert rows. Where one is there already, the columns that are given replace its own."""
+    if rows:
+        row, key = upsert(connection, table), table.__table__.primary_key
+        given = {name: row.excluded[name] for name in rows[0]}
+        connection.execute(row.on_conflict_do_update(index_elements=key, set_=given), rows)
 
 
 class RunRow(Base):

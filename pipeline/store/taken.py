@@ -3,14 +3,13 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, fields
 from datetime import date, datetime, timedelta
-from typing import Any, NamedTuple
+from typing import Any
 
-from sqlalchemy import JSON, ColumnElement, Connection, ForeignKey, Select, select, update
+from sqlalchemy import JSON, ColumnElement, Connection, Row, Select, select, update
 from sqlalchemy.orm import Mapped, mapped_column
 
-from pipeline.store.columns import clock, upsert
-from pipeline.store.intake import InboxRow
-from pipeline.store.tables import Base
+from pipeline.store.columns import clock
+from pipeline.store.tables import Base, part_of, put
 
 _MOST_NAMES_ASKED_FOR = 500
 _COPIES_KEPT = timedelta(days=2)
@@ -34,9 +33,7 @@ class TakenFileRow(Base):
 
     __tablename__ = "taken_files"
 
-    inbox: Mapped[str] = mapped_column(
-        ForeignKey(InboxRow.path, ondelete="CASCADE"), primary_key=True
-    )
+    inbox: Mapped[str] = mapped_column(part_of("inboxes.path"), primary_key=True)
     name: Mapped[str] = mapped_column(primary_key=True)
     version: Mapped[str]
     fingerprint: Mapped[str]
@@ -65,15 +62,10 @@ class TakenFile:
     taken_at: datetime | None = None
 
 
-class Content(NamedTuple):
-    name: str
-    snapshot_date: date | None
-
-
-def find_content(connection: Connection, fingerprint: str) -> Content | None:
+def find_content(connection: Connection, fingerprint: str) -> Row[str, date | None] | None:
+    """The `name` and `snapshot_date` under which it was queued."""
     query = select(TakenSnapshotRow.name, TakenSnapshotRow.snapshot_date)
-    row = connection.execute(query.filter_by(fingerprint=fingerprint)).first()
-    return Content(*row) if row else None
+    return connection.execute(query.filter_by(fingerprint=fingerprint)).first()
 
 
 def files_named(connection: Connection, inbox: str, names: Sequence[str]) -> dict[str, TakenFile]:
@@ -85,16 +77,13 @@ def files_named(connection: Connection, inbox: str, names: Sequence[str]) -> dic
 
 def files_of_night(connection: Connection, inbox: str, night: date) -> list[TakenFile]:
     """In the order in which they were taken."""
-    query = _files(inbox).filter_by(snapshot_date=night).order_by(TakenFileRow.taken_at)
-    return _read(connection, query)
+    return _read(connection, _files(inbox).filter_by(snapshot_date=night))
 
 
 def last_file(connection: Connection, inbox: str) -> TakenFile | None:
     """The last that was queued."""
-    query = (
-        _files(inbox).where(TakenFileRow.copy.is_not(None)).order_by(TakenFileRow.taken_at.desc())
-    )
-    return next(iter(_read(connection, query.limit(1))), None)
+    queued = _read(connection, _files(inbox).where(TakenFileRow.copy.is_not(None)))
+    return queued[-1] if queued else None
 
 
 def record_files(
@@ -115,7 +104,7 @@ def record_files(
     # A microsecond apart, which keeps their order.
     for turn, row in enumerate(rows):
         row["taken_at"] = now + timedelta(microseconds=turn)
-    _replace(connection, TakenFileRow, rows)
+    put(connection, TakenFileRow, rows)
     if copies:
         drop_copies(connection, TakenFileRow.taken_at < now - _COPIES_KEPT)
 
@@ -136,18 +125,12 @@ def record_contents(connection: Connection, files: Sequence[TakenFile]) -> None:
     }
     # In one order everywhere, so that two schedulers cannot deadlock.
     whole = [{"fingerprint": key, "taken_at": now, **rows[key]} for key in sorted(rows)]
-    _replace(connection, TakenSnapshotRow, whole)
-
-
-def _replace(connection: Connection, table: type[Base], rows: list[dict[str, Any]]) -> None:
-    if rows:
-        row, key = upsert(connection, table), table.__table__.primary_key
-        connection.execute(row.on_conflict_do_update(index_elements=key, set_=row.excluded), rows)
+    put(connection, TakenSnapshotRow, whole)
 
 
 def _files(inbox: str) -> Select[*tuple[Any, ...]]:
     columns = (TakenFileRow.__table__.c[field.name] for field in fields(TakenFile))
-    return select(*columns).where(TakenFileRow.inbox == inbox)
+    return select(*columns).where(TakenFileRow.inbox == inbox).order_by(TakenFileRow.taken_at)
 
 
 def _read(connection: Connection, query: Select[*tuple[Any, ...]]) -> list[TakenFile]:

@@ -3,7 +3,7 @@
 from sqlalchemy import select
 
 from pipeline.running.steps import TaskRunner
-from pipeline.store.intake import waiting_files
+from pipeline.store.intake import inboxes
 from pipeline.store.tables import BlockRow
 from pipeline.store.tasks import work_of_run
 
@@ -31,4 +31,8 @@ def blocks(engine):
 
 def waiting(engine):
     with engine.connect() as connection:
-        return {file.name: file.reason for file in waiting_files(connection)}
+        return {
+            name: wait.reason
+            for own in inboxes(connection).values()
+            for name, wait in own.waits.items()
+        }
