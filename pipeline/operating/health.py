@@ -18,9 +18,9 @@ from pipeline.store.home import queue_owner
 from pipeline.store.intake import InboxState, inboxes, watched
 from pipeline.store.night_summaries import tonight
 from pipeline.store.outbox import overdue_plans
+from pipeline.store.progress import held_up_tasks
 from pipeline.store.rehearsal import try_a_write, try_every_table
 from pipeline.store.tables import DONE
-from pipeline.store.waits import held_up_tasks
 from pipeline.store.workers import NO_WORKER, live_workers, sick_note, sick_workers
 from pipeline.system.environment import broker_url, database_url, lease_seconds
 from pipeline.yard.errors import YardplanError
@@ -71,12 +71,7 @@ def require_urls() -> None:
 def own_worker(connection: Connection) -> Iterator[Finding]:
     """Fails unless a worker on this host is well, however many there are elsewhere."""
     host = socket.gethostname()
-    well = [name for name, _ in live_workers(connection) if name.startswith(f"{host}:")]
-    sick = [sick_note(*one) for one in sick_workers(connection) if one.name.startswith(f"{host}:")]
-    if well:
-        yield Finding("workers", OK, f"live: {', '.join(well)}")
-    else:
-        yield Finding("workers", FAILED, "; ".join(sick) or f"none on {host} has reported in")
+    return _workers(connection, f"{host}:", f"none on {host} has reported in")
 
 
 def own_scheduler(inbox: Path, connection: Connection) -> Iterator[Finding]:
@@ -90,8 +85,8 @@ def _database(engine: Engine, connection: Connection) -> Iterator[Finding]:
     if risk := schema.encoding_risk(connection):
         yield Finding("database", WARNING, risk)
     if held := held_up_tasks(connection):
-        blocks = some_of(sorted({task.block for task in held}))
-        yield Finding("database", FAILED, f"tasks of {blocks} wait for it: {held[0].cause}")
+        blocks = some_of(sorted({task.name for task in held}))
+        yield Finding("database", FAILED, f"tasks of {blocks} wait for it: {held[0].trouble}")
     yield Finding("schema", OK, f"at {schema.stored_revision(connection)}, the latest")
 
 
@@ -115,13 +110,16 @@ def _redis(owner: str | None) -> Iterator[Finding]:
     yield from (Finding("redis", WARNING, risk) for risk in risks)
 
 
-def _workers(connection: Connection) -> Iterator[Finding]:
-    well, sick = live_workers(connection), sick_workers(connection)
+def _workers(
+    connection: Connection, prefix: str = "", if_none: str = NO_WORKER
+) -> Iterator[Finding]:
+    well = [worker for worker in live_workers(connection) if worker.name.startswith(prefix)]
+    sick = [worker for worker in sick_workers(connection) if worker.name.startswith(prefix)]
     if well:
         listed = ", ".join(f"{worker.name} (concurrency {worker.concurrency})" for worker in well)
         yield Finding("workers", OK, f"{len(well)} live: {listed}")
     elif not sick:
-        yield Finding("workers", FAILED, NO_WORKER)
+        yield Finding("workers", FAILED, if_none)
     for worker in sick:
         yield Finding("workers", WARNING if well else FAILED, sick_note(*worker))
 

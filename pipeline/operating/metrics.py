@@ -15,9 +15,9 @@ from pipeline.store.database import open_database
 from pipeline.store.intake import watched
 from pipeline.store.night_summaries import MISSING, Night, tonight
 from pipeline.store.outbox import overdue_plans
+from pipeline.store.progress import held_up_tasks, queued_tasks
 from pipeline.store.rehearsal import try_a_write
 from pipeline.store.tables import DONE, FAILED, QUEUED, RUNNING
-from pipeline.store.waits import held_up_tasks, queued_tasks
 from pipeline.store.workers import live_workers, sick_workers
 from pipeline.yard.errors import YardplanError
 

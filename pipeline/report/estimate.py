@@ -8,10 +8,11 @@ from typing import Any
 
 from sqlalchemy import Connection, RootTransaction, Row
 
+from pipeline.store.columns import clock
+from pipeline.store.deadlines import running_tasks
 from pipeline.store.progress import (
     block_states,
     is_abandoned,
-    running_tasks,
     runs_ahead,
     seconds_until_due,
 )
@@ -73,8 +74,9 @@ def _work_left(transaction: RootTransaction, run_id: int) -> float:
 def _load(connection: Connection, run_id: int, blocks: Sequence[Row[Any]]) -> _Load:
     blocks = [block for block in blocks if block.status in (*UNFINISHED, DONE)]
     running, spent = running_tasks(connection, run_id), defaultdict[int, float](float)
-    for block_id, seconds in running:
-        spent[block_id] += seconds
+    now = clock(connection)
+    for task in running:
+        spent[task.block_id] += (now - task.started_at).total_seconds()
     pace = _seconds_an_iteration(blocks)
     expected = _expected_seconds(blocks, pace)
     left = [

@@ -6,10 +6,19 @@ from typing import Any
 
 from sqlalchemy import Connection, Row, case, exists, func, select
 
-from pipeline.store import deadlines
 from pipeline.store.columns import clock
 from pipeline.store.night_tables import IS_IN_A_NIGHT
-from pipeline.store.tables import DONE, LOCAL, QUEUE, UNFINISHED, BlockRow, PlanRow, RunRow
+from pipeline.store.tables import (
+    DONE,
+    LOCAL,
+    QUEUE,
+    QUEUED,
+    RUNNING,
+    UNFINISHED,
+    BlockRow,
+    PlanRow,
+    RunRow,
+)
 from pipeline.store.task_tables import TaskRow
 from pipeline.system.environment import lease_seconds
 
@@ -46,10 +55,25 @@ def is_unfinished(connection: Connection, run_id: int) -> bool:
     return bool(connection.scalar(query.order_by(BlockRow.status).limit(1)))
 
 
-def running_tasks(connection: Connection, run_id: int) -> list[tuple[int, float]]:
-    """The block of each task that is running, and the seconds for which it has run."""
-    now, tasks = clock(connection), deadlines.running_tasks(connection, run_id)
-    return [(task.block_id, (now - (task.started_at or now)).total_seconds()) for task in tasks]
+def queued_tasks(connection: Connection) -> int:
+    query = select(func.count(TaskRow.id)).join(BlockRow).where(BlockRow.status.in_(UNFINISHED))
+    return connection.execute(query.where(TaskRow.status == QUEUED)).scalar_one()
+
+
+def held_up_tasks(connection: Connection) -> Sequence[Row[str, str | None]]:
+    """The block's `name`, and the `trouble`, of each that waits for the database to take a write.
+
+    A full disk may refuse a plan's rows, and still take a heartbeat, or `doctor`'s write.
+    """
+    alive = TaskRow.heartbeat_at >= clock(connection) - timedelta(seconds=lease_seconds())
+    query = (
+        select(BlockRow.name, TaskRow.trouble)
+        .join(TaskRow)
+        .where(alive, TaskRow.trouble.is_not(None))
+    )
+    return connection.execute(
+        query.where(BlockRow.status.in_(UNFINISHED), TaskRow.status == RUNNING)
+    ).all()
 
 
 def recent_run_ids(connection: Connection, count: int) -> list[int]:

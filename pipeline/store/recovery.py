@@ -9,7 +9,7 @@ from sqlalchemy.orm import aliased
 from pipeline.store.columns import clock
 from pipeline.store.tables import QUEUE, QUEUED, RUNNING, UNFINISHED, BlockRow, RunRow
 from pipeline.store.task_tables import DueBlockRow, InstallationRow, TaskRow
-from pipeline.store.tasks import Work, fail_block, task_name, work_of_blocks
+from pipeline.store.tasks import Work, fail_block, task_name, waiting_work
 from pipeline.store.trial_tables import TrialRow
 from pipeline.store.workers import absence, live_workers
 
@@ -69,7 +69,7 @@ def _a_bay_began(since: datetime) -> ColumnElement[bool]:
 def _take(connection: Connection, lost: ColumnElement[bool], now: datetime) -> list[Work]:
     taken = update(BlockRow).where(_ON_THE_QUEUE, lost).values(published_at=now)
     block_ids = connection.scalars(taken.returning(BlockRow.id)).all()
-    return work_of_blocks(connection, block_ids) if block_ids else []
+    return waiting_work(connection, BlockRow.id.in_(block_ids)) if block_ids else []
 
 
 def _lose(

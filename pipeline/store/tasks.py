@@ -4,7 +4,6 @@ Whatever touches a task and its block locks the task first, so that two never de
 """
 
 import os
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from enum import IntEnum
@@ -144,10 +143,6 @@ def waiting_work(connection: Connection, blocks: ColumnElement[bool]) -> list[Wo
 
 def work_of_run(connection: Connection, run_id: int) -> list[Work]:
     return waiting_work(connection, BlockRow.run_id == run_id)
-
-
-def work_of_blocks(connection: Connection, block_ids: Sequence[int]) -> list[Work]:
-    return waiting_work(connection, BlockRow.id.in_(block_ids))
 
 
 def claim_task(connection: Connection, task_id: int, worker: str) -> Claim | None:
