@@ -6,7 +6,7 @@ from pipeline.cli import BLOCK_FAILED, run_options
 from pipeline.report.figures import counted
 from pipeline.report.terminal import tell
 from pipeline.running.overdue import end_early
-from pipeline.store.backtests import is_backtest, part_name
+from pipeline.store.backtests import is_backtest
 from pipeline.store.database import open_database
 from pipeline.store.runs import CANCELLED, stop_run
 
@@ -18,8 +18,9 @@ def cancel(run_id: int, keep: bool) -> None:
     """Stop a run, and keep the plans that it has made."""
     engine = open_database()
     with engine.begin() as connection:
-        part, has_plans = part_name(connection, run_id), not is_backtest(connection, run_id)
+        has_plans = not is_backtest(connection, run_id)
         stopped = 0 if keep and has_plans else stop_run(connection, run_id, CANCELLED)
+    part = "block" if has_plans else "trial"
     if stopped:
         click.echo(f"Cancelled {counted(stopped, part)}: `yardplan retry {run_id}` undoes that.")
         if has_plans:

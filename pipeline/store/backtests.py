@@ -4,15 +4,22 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
-from sqlalchemy import Connection, Row, exists, insert, select, update
+from sqlalchemy import Connection, Row, exists, insert, select
 
 from pipeline.backtesting.results import SHIPS, Visit
 from pipeline.backtesting.trials import YARDPLAN, Trial
 from pipeline.reading.parsed import ParsedSnapshots, ReadBlock
 from pipeline.reading.traffic.log import BOOKING, LeftOut, LogClock, Traffic
 from pipeline.store.columns import clock
-from pipeline.store.runs import find_run, insert_block, insert_run, insert_warnings
-from pipeline.store.tables import FAILED, QUEUED, BlockRow
+from pipeline.store.runs import (
+    close_run,
+    find_run,
+    insert_block,
+    insert_run,
+    insert_warnings,
+    queued_in,
+)
+from pipeline.store.tables import QUEUED, BlockRow
 from pipeline.store.task_tables import TaskRow
 from pipeline.store.trial_tables import BacktestRow, TrafficRow, TrialRow, VisitRow
 from pipeline.yard.codec import block_to_json, container_to_json, settings_to_json
@@ -32,23 +39,15 @@ def store_backtest(
     run_id = insert_run(connection, mode, label, traffic.clock.midnight, now)
     _insert_traffic(connection, run_id, traffic, trials[-1])
     insert_warnings(connection, run_id, [*read.warnings, *traffic.warnings])
-    common = {"run_id": run_id, "queued_at": now, "published_at": now}
     sources = {own.block.name: own.source for own in read.blocks}
     for trial in trials:
-        _insert_trial(connection, trial, sources[trial.blocks[0][0].name], common)
-    for refusal in read.refusals:
-        refused = {"name": refusal.name, "source": refusal.source, "error": refusal.cause}
-        connection.execute(
-            insert(BlockRow).values(status=FAILED, finished_at=now), common | refused
-        )
-    # However long the storing took, the producer has a whole lease in which to publish.
-    blocks = update(BlockRow).where(BlockRow.run_id == run_id)
-    connection.execute(blocks.values(published_at=clock(connection)))
+        _insert_trial(connection, trial, sources[trial.blocks[0][0].name], queued_in(run_id, now))
+    close_run(connection, run_id, read.refusals, now)
     return run_id
 
 
-def _insert_trial(connection: Connection, trial: Trial, source: str, run: dict[str, Any]) -> None:
-    state, (block, settings) = run | {"status": QUEUED}, trial.blocks[0]
+def _insert_trial(connection: Connection, trial: Trial, source: str, state: dict[str, Any]) -> None:
+    block, settings = trial.blocks[0]
     row = insert(TrialRow).values(policy=trial.policy, setting=trial.setting, repeat=trial.repeat)
     row = row.values(appointments_percent=trial.appointments, share_done=0)
     if trial.policy == YARDPLAN:
@@ -106,11 +105,6 @@ def require_plans(connection: Connection, run_id: int) -> None:
     """Refuse a run that is not there, or is a backtest."""
     if is_backtest(connection, run_id):
         raise InputError(f"run {run_id} is a backtest, which has no plans")
-
-
-def part_name(connection: Connection, run_id: int) -> str:
-    """What users call the rows that a run has in `blocks`."""
-    return "trial" if is_backtest(connection, run_id) else "block"
 
 
 def load_log(connection: Connection, run_id: int) -> tuple[Row[Any], LogClock, list[LeftOut]]:

@@ -10,7 +10,7 @@ from pipeline.files.display import inert
 from pipeline.reading.config.block import BlockSection, PlanningKeys
 from pipeline.reading.config.file import Config, options_as_config, read_config
 from pipeline.reading.parsed import ParsedSnapshots, ReadBlock, ReadOptions
-from pipeline.store.backtests import is_backtest
+from pipeline.store.backtests import require_plans
 from pipeline.store.plans import load_block
 from pipeline.store.runs import find_run, store_run
 from pipeline.store.tables import LOCAL, BlockRow
@@ -27,8 +27,7 @@ _OF_THE_YARD = BlockSection.model_fields.keys() - {*PlanningKeys.model_fields, "
 def stored_blocks(connection: Connection, run_id: int) -> ParsedSnapshots:
     """A run's blocks as they were read, whether or not they were planned."""
     parsed = ParsedSnapshots(snapshot_date=find_run(connection, run_id).snapshot_date)
-    if is_backtest(connection, run_id):
-        raise InputError(f"run {run_id} is a backtest, and has no snapshot's blocks to plan")
+    require_plans(connection, run_id)
     query = select(BlockRow.__table__).filter_by(run_id=run_id).order_by(BlockRow.id)
     for row in connection.execute(query).all():
         if row.bays is None:

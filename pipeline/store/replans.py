@@ -1,7 +1,7 @@
 """A replan is a finished run of one block, which names the run that it was made from."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from datetime import date, timedelta
 from typing import Any
 
@@ -16,7 +16,14 @@ from pipeline.store.backtests import require_plans
 from pipeline.store.columns import clock
 from pipeline.store.nights import enter_replan
 from pipeline.store.plans import insert_plan, load_plan, load_solution
-from pipeline.store.runs import find_run, hold_run, insert_block, insert_run, insert_warnings
+from pipeline.store.runs import (
+    find_run,
+    hold_run,
+    insert_block,
+    insert_run,
+    insert_warnings,
+    queued_in,
+)
 from pipeline.store.tables import DONE, FAILED, LOCAL, BlockRow, ReplanRow
 from pipeline.store.task_tables import TaskRow
 from pipeline.yard.block import Block
@@ -106,23 +113,15 @@ def store_replan(
     now = clock(connection)
     began = now - timedelta(seconds=solution.search_seconds)
     run_id = insert_run(connection, LOCAL, label or parent.label, parent.snapshot_date, began)
-    connection.execute(
-        insert(ReplanRow).values(
-            run_id=run_id,
-            parent_id=parent.run_id,
-            moves_done=changes.moves_done,
-            events="\n".join(map(inert, changes.events)),
-            moves_changed=changes.moves_changed,
-            extra_crane_seconds=round(changes.extra_crane_seconds, 3),
-            last_done="\n".join(map(inert, changes.last_done)) or None,
-            extra_night_seconds=changes.extra_night_seconds,
-            extra_day_seconds=changes.extra_day_seconds,
-            extra_makespan_seconds=changes.extra_makespan_seconds,
-        )
-    )
+    row = asdict(changes) | {
+        "events": "\n".join(map(inert, changes.events)),
+        "last_done": "\n".join(map(inert, changes.last_done)) or None,
+        "extra_crane_seconds": round(changes.extra_crane_seconds, 3),
+    }
+    connection.execute(insert(ReplanRow).values(run_id=run_id, parent_id=parent.run_id), row)
     insert_warnings(connection, run_id, warnings)
     ended = {"status": DONE, "started_at": began, "finished_at": now}
-    state = ended | {"run_id": run_id, "queued_at": began, "published_at": began}
+    state = queued_in(run_id, began) | ended
     block_id = insert_block(connection, ReadBlock(block, settings, parent.source), state)
     seconds = dict.fromkeys(("runtime_seconds", "search_seconds"), solution.search_seconds)
     task = {"block_id": block_id, "attempts": 1, "losses": 0, "iterations": solution.iterations}

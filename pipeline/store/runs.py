@@ -1,4 +1,4 @@
-"""Stores a night as a run, and stops or restarts its blocks."""
+"""Stores snapshots as a run, and stops or restarts its blocks."""
 
 from collections.abc import Sequence
 from datetime import date, datetime, timedelta
@@ -7,7 +7,7 @@ from typing import Any
 from sqlalchemy import ColumnElement, Connection, Row, delete, insert, select, update
 
 from pipeline.planfiles.booked import until_time
-from pipeline.reading.parsed import ParsedSnapshots, ReadBlock
+from pipeline.reading.parsed import ParsedSnapshots, ReadBlock, Refusal
 from pipeline.search.shared.split import split
 from pipeline.store.columns import clock
 from pipeline.store.deadlines import slack, stop_blocks_at
@@ -39,7 +39,7 @@ _LARGEST_ID = 2**31 - 1
 
 def store_run(
     connection: Connection,
-    night: ParsedSnapshots,
+    parsed: ParsedSnapshots,
     *,
     mode: str = QUEUE,
     label: str | None = None,
@@ -53,22 +53,32 @@ def store_run(
     """
     now = clock(connection)
     run_id = insert_run(connection, mode, label, snapshot_date or date.today(), now, due_at)
-    common = {"run_id": run_id, "queued_at": now, "published_at": now}
-    block_ids = [_store_block(connection, read, common) for read in night.blocks]
-    for refusal in night.refusals:
-        refused = {"name": refusal.name, "source": refusal.source, "error": refusal.cause}
-        connection.execute(
-            insert(BlockRow).values(status=FAILED, finished_at=now), common | refused
-        )
-    insert_warnings(connection, run_id, night.warnings, night.blocks)
-    # However long the storing took, the producer has a whole lease in which to publish.
-    blocks = update(BlockRow).where(BlockRow.run_id == run_id)
-    connection.execute(blocks.values(published_at=clock(connection)))
+    block_ids = [_store_block(connection, read, queued_in(run_id, now)) for read in parsed.blocks]
+    insert_warnings(connection, run_id, parsed.warnings, parsed.blocks)
+    close_run(connection, run_id, parsed.refusals, now)
     if due_at:
         stop_blocks_at(connection, block_ids, due_at - slack(due_at - now))
         if not keeps_time_limit:
-            connection.execute(blocks.values(time_limit=None))
+            connection.execute(update(BlockRow).filter_by(run_id=run_id).values(time_limit=None))
     return run_id
+
+
+def queued_in(run_id: int, now: datetime) -> dict[str, Any]:
+    """The state of a new block."""
+    return {"run_id": run_id, "status": QUEUED, "queued_at": now, "published_at": now}
+
+
+def close_run(
+    connection: Connection, run_id: int, refusals: Sequence[Refusal], now: datetime
+) -> None:
+    """The last step in storing a run: its refusals, as blocks that have failed."""
+    failed = queued_in(run_id, now) | {"status": FAILED, "finished_at": now}
+    for refusal in refusals:
+        refused = {"name": refusal.name, "source": refusal.source, "error": refusal.cause}
+        connection.execute(insert(BlockRow), failed | refused)
+    # However long the storing took, the producer has a whole lease in which to publish.
+    blocks = update(BlockRow).filter_by(run_id=run_id)
+    connection.execute(blocks.values(published_at=clock(connection)))
 
 
 def insert_run(
@@ -194,8 +204,8 @@ def _reopen(connection: Connection, run_id: int, chosen: ColumnElement[bool]) ->
     return block_ids
 
 
-def _store_block(connection: Connection, read: ReadBlock, common: dict[str, Any]) -> int:
-    block_id = insert_block(connection, read, common | {"status": QUEUED})
+def _store_block(connection: Connection, read: ReadBlock, state: dict[str, Any]) -> int:
+    block_id = insert_block(connection, read, state)
     parts, settings = split(read.block, read.settings), settings_to_json(read.settings)
     fresh = {"block_id": block_id, "status": QUEUED, "attempts": 0, "losses": 0}
     tasks = connection.execute(
