@@ -25,7 +25,6 @@ from pipeline.store.runs import find_run
 from pipeline.store.tables import FAILED
 from pipeline.store.workers import standstill
 from pipeline.system.environment import beat_seconds
-from pipeline.system.interrupts import heeding_ctrl_c
 
 _POLL_SECONDS = 0.4
 # A look reads every block, so a large run is looked at less often: all that is read while waiting
@@ -43,7 +42,7 @@ class Follower:
         self.interrupted = False
 
     def plan_here(self, concurrency: int, twins: Sequence[int] = ()) -> None:
-        """Call `get_ready` before the run is stored."""
+        """Call `load_kernels` before the run is stored."""
         from pipeline.running.local import planning_here
 
         signal.signal(signal.SIGTERM, signal.default_int_handler)
@@ -123,14 +122,6 @@ class Follower:
         except KeyboardInterrupt:
             self.interrupted = True
             tell(f"interrupted: {after_interrupt}", "yellow")
-
-
-def get_ready(cranes: int = 1) -> None:
-    """Compile or load the kernels for so many cranes, so that no search is charged for it."""
-    with heeding_ctrl_c():
-        from pipeline.search.warmup import compile_kernels, packages_for
-
-        compile_kernels(tell, packages_for(cranes))
 
 
 def write_plans(engine: Engine, folder: PlanFolder, blocks: Sequence[Row[Any]]) -> None:

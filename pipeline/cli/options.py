@@ -139,11 +139,7 @@ def yard_options(command: Command) -> Command:
 def _with_options(command: Command, options: tuple[Callable[[Command], Command], ...]) -> Command:
     @functools.wraps(command)
     def gather(*arguments: Any, **values: Any) -> Any:
-        # A command that has --snapshot-date of its own stores it with the run, and so keeps it.
-        own = "snapshot_date" in values and snapshot_date_option not in options
         reading, settings = _take(values, ReadOptions), _take(values, Settings, Crane)
-        if own:
-            values["snapshot_date"] = reading.get("snapshot_date")
         return command(*arguments, options=ReadOptions(**reading, settings=settings), **values)
 
     for option in reversed(options):

@@ -1,26 +1,17 @@
 """The arguments that the commands which make or follow a run have in common."""
 
-import functools
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
 
 import click
-from sqlalchemy import Engine
 
 from pipeline.cli.options import Command, planning_options, snapshot_date_option
 from pipeline.cli.tables import json_option
 from pipeline.files.faults import shown
 from pipeline.planfiles.writing import FORMATS
-from pipeline.reading.parsed import ParsedSnapshots, ReadOptions
-from pipeline.report.exporting import PlanFolder
-from pipeline.report.terminal import warn
 from pipeline.store.database import open_database
 from pipeline.store.in_force import newest_run
 from pipeline.system.machine import usable_cores
 from pipeline.system.ready_by import read_ready_by
-
-if TYPE_CHECKING:
-    from pipeline.nightly.by_hand import RunRequest
 
 # The word that stands for a run's number.
 LATEST = "latest"
@@ -45,7 +36,7 @@ def _run_or_latest(text: str) -> int:
 RUN = _run_or_latest
 
 
-_snapshots_argument = click.argument(
+snapshots_argument = click.argument(
     "snapshots",
     metavar="SNAPSHOT...",
     nargs=-1,
@@ -93,34 +84,8 @@ _in_force_option = click.option(
 
 
 def new_run_options(command: Command) -> Command:
-    """What `plan` and `submit` both take. The command gets most of it as a `request`."""
-
-    @functools.wraps(command)
-    def gather(options: ReadOptions, snapshot_date: object, **values: Any) -> Any:
-        # Imported here so that the commands which only look at runs start sooner.
-        from pipeline.nightly.by_hand import RunRequest
-
-        asked = {name: values.pop(name) for name in ("label", "ready_by", "in_force")}
-        return command(request=RunRequest(options=options, **asked), **values)
-
+    """What `plan` and `submit` both take."""
     own = _label_option, snapshot_date_option, ready_by_option, _in_force_option
     for option in reversed((*own, out_option, format_option, json_option)):
-        option(gather)
-    return _snapshots_argument(planning_options(gather))
-
-
-def folder_for(yard: ParsedSnapshots, out: Path | None, plan_format: str) -> PlanFolder | None:
-    """The folder for a night's plans, unless one would replace a file that is no plan."""
-    if out is None:
-        return None
-    folder = PlanFolder(out, plan_format)
-    folder.check(read.block.name for read in yard.blocks)
-    return folder
-
-
-def store(request: "RunRequest", engine: Engine, yard: ParsedSnapshots, mode: str) -> int:
-    with engine.begin() as connection:
-        run_id, notes = request.store(connection, yard, mode)
-    for note in notes:
-        warn(note)
-    return run_id
+        option(command)
+    return snapshots_argument(planning_options(command))

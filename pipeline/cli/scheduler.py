@@ -105,7 +105,6 @@ def scheduler(
     label: str,
     once: bool,
     ready_by: ReadyBy | None,
-    snapshot_date: date | None,
     options: ReadOptions,
 ) -> None:
     """Queue an inbox's new snapshots every night.
@@ -119,7 +118,7 @@ def scheduler(
     require_number("--late-hours", late_hours, 0, 24 * 7)
     if options.order:
         raise InputError("--order is for one snapshot: name each work list NAME_worklist.*")
-    if snapshot_date and not once:
+    if options.snapshot_date and not once:
         raise InputError("--snapshot-date would date every night alike: give it with --once")
     # Bad options are refused now, and not in the night.
     options_as_config(options.given())

@@ -7,9 +7,10 @@ from pathlib import Path
 import click
 
 from pipeline.cli import BLOCK_FAILED, COULD_NOT_START, INTERRUPTED, run_options
-from pipeline.cli.following import Follower, get_ready
+from pipeline.cli.following import Follower
 from pipeline.cli.options import planning_options
-from pipeline.cli.tables import show_troubles
+from pipeline.cli.planning import load_kernels
+from pipeline.cli.tables import json_option, show_troubles
 from pipeline.files.output import check_output, is_page, write_output
 from pipeline.reading.parsed import ReadOptions
 from pipeline.reading.snapshots import read_night
@@ -47,13 +48,7 @@ def _lengths(
 
 
 @click.command()
-@click.argument(
-    "snapshots",
-    metavar="SNAPSHOT...",
-    nargs=-1,
-    required=True,
-    type=click.Path(path_type=Path, readable=False),
-)
+@run_options.snapshots_argument
 @click.option(
     "--housekeeping",
     "lengths",
@@ -70,9 +65,7 @@ def _lengths(
     type=click.Path(dir_okay=False, path_type=Path),
     help="Also write the table, as one self-contained page.",
 )
-@click.option(
-    "--json", "as_json", is_flag=True, help="Print the figures as JSON, and nothing else."
-)
+@json_option
 @planning_options
 @run_options.concurrency_option
 def tradeoff(
@@ -91,8 +84,7 @@ def tradeoff(
     if page:
         check_output(page, is_page)
     engine = open_database(create=True)
-    if parsed.blocks:
-        get_ready(max(read.settings.cranes for read in parsed.blocks))
+    load_kernels(max((read.settings.cranes for read in parsed.blocks), default=0))
     with engine.begin() as connection:
         *shorter, longest = runs = store_lengths(connection, parsed, lengths)
     follower = Follower(engine, longest, None, as_json)

@@ -17,8 +17,8 @@ from pipeline.nightly.inbox import Inbox, subject
 from pipeline.nightly.queuing import NightQueue, Overtaken
 from pipeline.nightly.sifting import Sifted, Sifter, require_complete
 from pipeline.nightly.timetable import Timetable
-from pipeline.queue.broker import Broker, BrokerError
-from pipeline.queue.producer import publish_run
+from pipeline.queue.broker import Broker
+from pipeline.queue.producer import hand_over
 from pipeline.reading.config.file import Config, read_config
 from pipeline.reading.folder import Source
 from pipeline.reading.parsed import ReadOptions
@@ -152,7 +152,9 @@ class Intake:
                 except NotYet as reason:
                     sifted.waiting[source.snapshot] = str(reason)
             if arrivals:
-                self._publish(self._queue(night, now).add(arrivals, bool(sifted.waiting)))
+                run_id = self._queue(night, now).add(arrivals, bool(sifted.waiting))
+                if run_id and (fault := hand_over(self.engine, self.broker, run_id)):
+                    log.warning("%s", fault)
                 queued += [arrival.source for arrival in arrivals]
         return queued
 
@@ -188,13 +190,6 @@ class Intake:
         if not ready_by or (shared and not self._due):
             return shared
         return self.timetable.deadline(ready_by, now, shared, by_cron=self.settings is not None)
-
-    def _publish(self, run_id: int | None) -> None:
-        try:
-            if run_id:
-                publish_run(self.engine, self.broker, run_id)
-        except BrokerError as error:
-            log.warning("run %d is kept, and a worker will publish it: %s", run_id, error)
 
     def _open_empty_night(self, day: date, now: datetime) -> None:
         """Nothing has come, so that all that the night expects is missing."""

@@ -1,10 +1,5 @@
 """Puts a night on the queue: commit it to SQL first, and only then tell Redis.
 
-    broker = open_broker(engine)
-    with engine.begin() as connection:
-        run_id = store_run(connection, night)
-    publish_run(engine, broker, run_id)
-
 Whatever goes wrong after the commit, a worker's sweep publishes the run.
 """
 
@@ -12,7 +7,7 @@ from collections.abc import Container
 
 from sqlalchemy import Engine
 
-from pipeline.queue.broker import Broker
+from pipeline.queue.broker import Broker, BrokerError
 from pipeline.store.home import queue_owner
 from pipeline.store.tasks import work_of_run
 
@@ -24,6 +19,16 @@ def open_broker(engine: Engine, url: str | None = None) -> Broker:
     return Broker(owner, url)
 
 
+def reach_broker(engine: Engine) -> Broker:
+    """The queue, asked before anything is stored, so that a wrong address leaves no run behind."""
+    broker = open_broker(engine)
+    try:
+        broker.check()
+    except BrokerError as error:
+        raise BrokerError(f"nothing was queued or kept: {error}") from None
+    return broker
+
+
 def publish_run(
     engine: Engine, broker: Broker, run_id: int, only: Container[int] | None = None
 ) -> None:
@@ -32,3 +37,14 @@ def publish_run(
         broker.owner = queue_owner(connection)
         work = work_of_run(connection, run_id)
     broker.publish(block for block in work if only is None or block.block_id in only)
+
+
+def hand_over(
+    engine: Engine, broker: Broker, run_id: int, only: Container[int] | None = None
+) -> str | None:
+    """`publish_run`, but a fault of Redis is only a warning to pass on."""
+    try:
+        publish_run(engine, broker, run_id, only)
+    except BrokerError as error:
+        return f"run {run_id} is kept, and a worker will publish it once Redis is back: {error}"
+    return None

@@ -2,7 +2,7 @@ from datetime import UTC, datetime, timedelta
 
 from sqlalchemy import func, select, update
 
-from pipeline.store.intake import InboxRow, record_look, time_since_look
+from pipeline.store.intake import InboxRow, inboxes, record_look
 from pipeline.store.pruning import runs_before
 from pipeline.store.tables import Base, RunRow
 from tests.nightly.night import blocks, plan_a_block, take, waiting
@@ -88,4 +88,4 @@ def test_an_inbox_is_forgotten_only_once_no_scheduler_watches_it(yardplan, engin
         record_look(connection, "/inbox")
     assert "/retired" in yardplan("prune", "--older-than", 0, "--yes").stdout
     with engine.connect() as connection:
-        assert list(time_since_look(connection)) == ["/inbox"]
+        assert list(inboxes(connection)) == ["/inbox"]
