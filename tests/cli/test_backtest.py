@@ -13,8 +13,6 @@ from pipeline.report.backtest.words import verdict
 from testbed.waiting import wait_until
 from tests.backtesting.weeks import write_terminal, write_week
 
-pytestmark = pytest.mark.usefixtures("forked")
-
 # No order, a name that a spreadsheet would run, and a block that cannot be read.
 YARD = "block,bay,row,tier,container\nA,1,1,1,a\nA,1,1,2,=b\nA,1,3,1,c\nB,1,2,1,d\nC,1,1,9,e\n"
 LOG = """container,block,in,out

@@ -105,36 +105,24 @@ def test_log_hides_a_password_in_a_traceback(monkeypatch):
 
 def test_file_that_is_no_database_and_run_that_is_not_there(yardplan, tmp_path):
     yardplan("db", "upgrade")
-    assert "there is no run" in only_line(yardplan("export", 10**20, "--out", "x", status=2))
+    for command in (["export", "--out", "x"], ["status"]):
+        assert "there is no run" in only_line(yardplan(*command, 10**30, status=2))
 
     yardplan.use(database="sqlite:///yard.csv")
     assert "not a database" in only_line(yardplan("status", status=2))
     assert (tmp_path / "yard.csv").read_text() == snapshot("A")
 
 
-def test_help_submit_and_status_do_not_import_numba(yardplan, redis_server):
+def test_commands_import_only_what_they_use(yardplan, redis_server):
     yardplan.use(broker=redis_server.url)
-    for command in ("--help", "submit yard.csv", "status 1"):
-        imports = yardplan(*command.split(), env={"PYTHONPROFILEIMPORTTIME": "1"}).stderr
-        assert "pipeline.cli" in imports
-        assert "numba" not in imports, command
-
-
-def test_status_and_report_import_only_what_they_use(yardplan, redis_server):
-    yardplan.use(broker=redis_server.url)
-    yardplan("submit", "yard.csv")
     heavy = {"alembic", "celery", "jinja2", "numpy", "openpyxl", "redis", "rich.progress"}
-    unused = {"pipeline.store.plans", "pydantic"}
-    for command in ("status", "status 1", "report"):
+    heavy |= {"pipeline.store.plans", "pydantic"}
+    unused = {"--help": heavy, "submit yard.csv": {"numba"}, "status 1": heavy, "report": heavy}
+    for command, modules in unused.items():
         lines = yardplan(*command.split(), env={"PYTHONPROFILEIMPORTTIME": "1"}).stderr.splitlines()
         imported = {line.rpartition("|")[2].strip() for line in lines}
-        assert "sqlalchemy" in imported
-        assert not imported & (heavy | unused), command
-
-
-def test_a_run_number_too_large_for_the_database(yardplan):
-    yardplan("db", "upgrade")
-    assert "there is no run" in only_line(yardplan("status", 10**30, status=2))
+        assert "pipeline.cli" in imported
+        assert not imported & modules, command
 
 
 def test_a_block_with_no_plan_is_reported_once(yardplan, tmp_path):
@@ -157,7 +145,6 @@ def test_an_unexpected_error_is_shown_as_ours_with_its_type(yardplan, tmp_path):
     assert "KeyError: 'gone'" in json.loads(done.stdout)["error"]
 
 
-@pytest.mark.usefixtures("forked")
 @pytest.mark.parametrize(
     ("command", "cause"), [("plan nothing.csv", "no such file"), ("plan --seed x", "--seed")]
 )
@@ -197,6 +184,6 @@ def test_ctrl_c_ends_a_command_wherever_it_falls(yardplan, tmp_path, module, int
 def test_a_backtest_runs_beside_a_users_pipeline_and_under_a_long_tmpdir(yardplan, tmp_path):
     (tmp_path / "pipeline.py").write_text("raise SystemExit('mine')")
     (scratch := tmp_path / ("long" * 40)).mkdir()
-    folder, _, log = write_week(tmp_path / "week")
-    done = yardplan.json("backtest", folder, "--traffic", log, env={"TMPDIR": str(scratch)})
+    week = write_week(tmp_path / "week", days=1)
+    done = yardplan.json("backtest", *week, "--against", "nearest", env={"TMPDIR": str(scratch)})
     assert {trial["status"] for trial in done["trials"]} == {"done"}

@@ -18,8 +18,6 @@ from testbed.waiting import wait_until
 from testbed.yards import lee_text, random_block
 from tests.snapshots import MOVES, drop, snapshot
 
-pytestmark = pytest.mark.usefixtures("kernels")
-
 
 def query(folder, statement):
     with closing(sqlite3.connect(folder / "yardplan.db")) as connection, connection:
@@ -151,6 +149,7 @@ def test_retry_finishes_a_run_whose_process_was_killed(yardplan, tmp_path):
 
 def test_compiling_is_announced_and_can_be_interrupted(yardplan, tmp_path):
     path = drop(tmp_path / "yard.csv", snapshot("A"))
+    yardplan.forks = None
     assert "Compiling" not in yardplan("plan", path).stderr
     planning = yardplan.start("plan", path, env={"NUMBA_CACHE_DIR": str(tmp_path / "cache")})
     planning.wait_for_output("Compiling the search")

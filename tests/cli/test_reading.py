@@ -1,12 +1,8 @@
 """`yardplan inspect` and `yardplan verify`, as a user runs them."""
 
-import pytest
-
 from tests.reading.desk import CLEAN, HEADER
 
 PLAN = "block,container,to_bay,to_row\n1B,XAAU0000055,,\n"
-
-pytestmark = pytest.mark.usefixtures("forked")
 
 
 def test_inspect_shows_columns_geometry_rules_and_warnings(yardplan, desk):

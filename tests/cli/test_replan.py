@@ -7,12 +7,8 @@ import shlex
 import shutil
 from pathlib import Path
 
-import pytest
-
 ROOT = Path(__file__).parents[2]
 PAGE = (ROOT / "docs/day.md").read_text()
-
-pytestmark = pytest.mark.usefixtures("kernels", "forked")
 
 
 def rows_of(path):

@@ -14,8 +14,6 @@ from pipeline.yard.errors import InputError
 from tests.cli.test_plan import query
 from tests.snapshots import drop, snapshot
 
-pytestmark = pytest.mark.usefixtures("forked")
-
 EXAMPLE = Path(__file__).parents[2] / "examples" / "night"
 BOOKED = """container,block,bay,row,tier,length,reefer,appointment
 a,K,1,A,1,20,Y,2027-03-15 08:00-09:00

@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 from tests.snapshots import snapshot
 
 
-def test_it_shows_which_run_has_each_blocks_current_plan(yardplan, forked):
+def test_it_shows_which_run_has_each_blocks_current_plan(yardplan):
     (yardplan.folder / "yard.csv").write_text(snapshot("1A", "1B"))
     yardplan("plan", "yard.csv", "--iterations", 1)
     for _ in range(2):
@@ -16,7 +16,7 @@ def test_it_shows_which_run_has_each_blocks_current_plan(yardplan, forked):
     assert yardplan.json("status", "latest")["blocks"][0]["current_run"] == 3
 
 
-def test_the_configs_time_of_day_does_not_hold_a_run_until_tomorrow(yardplan, forked):
+def test_the_configs_time_of_day_does_not_hold_a_run_until_tomorrow(yardplan):
     past = datetime.now() - timedelta(hours=1)
     (yardplan.folder / "yard.csv").write_text(snapshot("1A"))
     (yardplan.folder / "yardplan.toml").write_text(f'ready_by = "{past:%H:%M}"')

@@ -12,8 +12,6 @@ top,A,1,1,3,3
 far,A,2,3,1,4
 """
 
-pytestmark = pytest.mark.usefixtures("forked")
-
 
 def test_each_length_gives_what_plan_gives_and_is_stored_as_an_experiment(yardplan, kernels):
     (yardplan.folder / "yard.csv").write_text(YARD)
