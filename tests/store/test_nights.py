@@ -17,6 +17,7 @@ from pipeline.store.runs import store_run
 from pipeline.store.tasks import work_of_run
 from pipeline.store.workers import report_in
 from pipeline.yard.errors import InputError
+from pipeline.yard.settings import Settings
 from testbed.yards import random_block
 from tests.report.nights import PAPER, new_database, night
 
@@ -30,10 +31,10 @@ def engine(database_url):
     engine.dispose()
 
 
-def enter(engine, names, day=MONDAY, *, due_at=None, plan=False, **how):
+def enter(engine, names, day=MONDAY, *, due_at=None, plan=False, settings=PAPER, **how):
     blocks = [random_block(name, bays=1, rows=4, tiers=4, containers=8, seed=1) for name in names]
     with engine.begin() as connection:
-        run = store_run(connection, night(blocks, PAPER), snapshot_date=day, due_at=due_at)
+        run = store_run(connection, night(blocks, settings), snapshot_date=day, due_at=due_at)
         entered = enter_run(connection, run, **how)
         work = work_of_run(connection, run) if plan else []
     for task in (task for block in work for task in (*block.bays, block.stage)):
@@ -135,7 +136,7 @@ def test_a_block_whose_name_was_retyped_has_one_plan_in_force(engine):
 def test_the_overview_asks_as_much_for_each_run_however_many_wait(sqlite_url):
     engine, asked = new_database(sqlite_url), []
     for _ in range(30):
-        enter(engine, "A")
+        enter(engine, "A", settings=Settings())
     with engine.begin() as connection:
         report_in(connection, "worker", 1)
         event.listen(connection, "before_cursor_execute", lambda *_: asked.append(1))
