@@ -4,13 +4,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from sqlalchemy import Connection, Date, Engine, Row, func, select, text
+from sqlalchemy import Connection, Date, Engine, Row, select, text
 
 from pipeline.reading.grouping import grouped
 from pipeline.store.backtests import require_plans
 from pipeline.store.columns import UtcTime
 from pipeline.store.tables import BlockRow, ReplanRow, RunRow, WarningRow
-from pipeline.yard.errors import InputError
 
 # A row of a view, by column name.
 Record = dict[str, Any]
@@ -25,12 +24,6 @@ def steady_view(engine: Engine) -> Iterator[Connection]:
         else:
             connection.execution_options(isolation_level="REPEATABLE READ")
         yield connection
-
-
-def last_run(connection: Connection) -> int:
-    if run_id := connection.scalar(select(func.max(RunRow.id))):
-        return int(run_id)
-    raise InputError("there are no runs yet: `yardplan plan` or `yardplan submit` makes one")
 
 
 def run_totals(connection: Connection, run_id: int) -> Record:
