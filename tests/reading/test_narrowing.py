@@ -62,6 +62,7 @@ def test_a_remark_in_brackets_may_reverse_a_heading(desk, heading):
         *((code, 45, None) for code in ("55G1", "L5GB", "45PW")),
         *((code, 20, "oog") for code in ("29P0", "22PL", "20PL", "2960")),
         ("22RA", 20, "reefer"),
+        ("4.0E+01", 40, None),
     ],
 )
 def test_a_code_is_read_whole(desk, code, feet, mark):
@@ -91,6 +92,7 @@ def test_a_45_is_feet_or_an_iso_size_as_its_column_shows(desk, sizes, feet):
     [
         ("Size;Type", "45;32", "42;10", "reefer"),
         ("Spec", "DG", "", "hazardous"),
+        ("Special", "H", "", "hazardous"),
         ("Spec", "EMPTY", "", "empty"),
         ("Remarks", "do not stack", "call first", "oog"),
         ("No Stack", "Y", "N", "oog"),
@@ -189,6 +191,10 @@ def with_one_more(heading, usual, line):
         ("Gate Out", "2027-03-16", "X,1A-2-2-2,,2027-03-14", 5, set()),
         ("Gate Out", "", "X,1A-2-2-2,,46450.5", 4, set()),
         ("Gate Out (planned)", "", "X,1A-2-2-2,,2027-03-14", 5, set()),
+        ("exit_time", "", "X,1A-2-2-2,,2027-03-14 10:00", 5, {(2, 2)}),
+        ("반출일시", "", "X,1A-2-2-2,,2027-03-14 10:00", 5, {(2, 2)}),
+        ("ETD", "", "X,1A-2-2-2,,2027-03-14 10:00", 5, set()),
+        ("is_departed", "false", "X,1A-2-2-2,,true", 4, set()),
         ("Spec", "", "X,1A-2-2-2,,Departed", 4, set()),
         ("T-State", "Yard", "X,1A-2-2-2,,S55", 5, {(2, 2)}),
         ("T-State", "Yard", "X,1A-2-2-2,,On hold", 5, set()),
@@ -301,6 +307,22 @@ def test_a_letter_that_no_row_has_is_no_row(desk):
 )
 def test_times_with_no_date_keep_their_order(desk, times, order):
     assert leaving(desk.read(units("ETD", *times.split()))) == order
+
+
+@pytest.mark.parametrize(
+    "times",
+    [
+        ("Sun Oct 31 02:15:00 CET 2027", "Sun Oct 31 02:30:00 CEST 2027"),
+        ("2027-10-31T02:15+01:00[Europe/Berlin]", "2027-10-31T02:30+02:00[Europe/Berlin]"),
+    ],
+)
+def test_times_as_java_writes_them(desk, times):
+    assert leaving(desk.read(units("ETD", *times))) == "C2 C1"
+
+
+def test_a_containers_number_beats_its_key(desk):
+    yard = '[{"container": {"id": 7, "number": "XAAU0000011"}, "position": "1A-2-1-1", "seq": 1}]'
+    assert leaving(desk.read(yard)) == "XAAU0000011"
 
 
 def test_until_follows_the_times_across_midnight(desk):

@@ -57,4 +57,5 @@ def _kind(word: str) -> str | None:
     # An API puts its own names first, as in container.transport.full_in.
     forms = dict.fromkeys([word, re.split("[.:]", word)[-1]])
     found = (kind for form in forms for kind, phrase in _KINDS.items() if means(form, phrase))
-    return next(found, IGNORED if has_word(word, CANCELLED) else None)
+    is_no_move = has_word(word, "no_move") and not has_word(word, "delivery_event|pickup_event")
+    return next(found, IGNORED if is_no_move or has_word(word, CANCELLED) else None)

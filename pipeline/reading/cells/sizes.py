@@ -127,6 +127,8 @@ def type_marks(text: str) -> Mark | None:
     if _ISO_CODE.fullmatch(code) or _ISO_GROUP.fullmatch(code):
         marks = _iso_marks(code[2:])
         return marks if marks is None or len(text) < 6 else marks | remark_marks(text)
+    if code.isdecimal():
+        return Mark.NONE
     words = re.sub(r"^\w\w(?=..$)", "", code) if _ISO_SIZE_ALONE.fullmatch(code) else text
     is_reefer = mentions(words.upper(), "reefer_type") or hints(words, "reefer_stem")
     marks = _marks_among(words, is_reefer)

@@ -118,7 +118,9 @@ def _narrow_unknown_types(table: Table, column: Column) -> None:
     """A word that we do not know may be any kind of box, unless it is the yard's usual one."""
     codes = dict(column.profile.codes or {})
     read = (text for text, own in codes.items() if not (own.marks or own.fault))
-    if not (unknown := [text for text in read if sizes.type_marks(text) is None]):
+    # Where plain boxes have a blank, H and O are no high cube and open top, but may be marks.
+    initials = {"H", "O", "D"} if "" in column.cells else ()
+    if not (unknown := [t for t in read if sizes.type_marks(t) is None or t in initials]):
         return
     # 20KX and 40KX are of one type.
     kinds = {text: re.sub(r"[\W\d]", "", text) for text in {*column.cells}}

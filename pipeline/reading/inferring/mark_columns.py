@@ -71,7 +71,8 @@ def _holds_types(column: Column) -> bool:
         return True
     marks = {value for value in column.values if means(value, "REEFER, HAZARDOUS, oog")}
     # Two letters may be a country or a line, but then other units would have theirs.
-    if any(len(value) > 2 for value in marks) or (marks and marks == said(column)):
+    are_all_marks = marks and all(means(own, "OUT_OF_GAUGE") for own in said(column) - marks)
+    if are_all_marks or any(len(value) > 2 for value in marks):
         return not any(has_stem(column.heading, stems) for _, stems in HEADINGS["flags"].values())
     # RF or HR alone could be a port or a country, but not among GP and HC.
     worded = (text for text in column.values if not text.isdigit() or sizes.is_plainly_a_size(text))

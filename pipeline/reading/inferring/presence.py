@@ -31,8 +31,20 @@ def infer_presence(table: Table, *, listed: bool) -> None:
         _infer_states(table, column)
     for column in table.of("gate_out"):
         _infer_gate_outs(table, column)
-    for column in spare(table) if is_open(table, "state", "gate_out") else ():
+    if not is_open(table, "state", "gate_out"):
+        return
+    # Beside a sequence, what is headed like a departure may be that of units that did leave.
+    has_steps = any(table.cells.get("priority", ()))
+    for column in spare(table) + table.of("departure", "departure_time") * has_steps:
         _doubt_by_a_spare_column(table, column)
+
+
+def _may_tell_who_left(table: Table, column: Column) -> bool:
+    """A time that units in the sequence have too is only a plan."""
+    if means(column.heading, "day_out") and not column.field:
+        return True
+    pairs = zip(table.cells.get("priority", ()), column.cells, strict=False)
+    return means(column.heading, "TIME_OUT") and not any(map(all, pairs))
 
 
 def _is_a_time_out(table: Table, column: Column) -> bool:
@@ -117,7 +129,7 @@ def _infer_states(table: Table, column: Column) -> None:
 
 
 def _doubt_by_a_spare_column(table: Table, column: Column) -> None:
-    if means(column.heading, "day_out"):
+    if _may_tell_who_left(table, column):
         cells = {text for text in column.values if _gate_out(table, text) & Mark.NOT_IN_YARD}
         line = column.profile.config_line("gate_out")
         cure = f"if it has left, put {line} in the config, or else `gate_out = false`"

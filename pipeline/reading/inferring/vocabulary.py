@@ -133,6 +133,10 @@ class Vocabulary:
                 rest = list(columns)
                 rest[claims[name][0]] = replace(columns[claims[name][0]], heading="")
                 claims = others if name in (others := self.claims(profile, rest)) else claims
+        # Beside a database's own key, the container is the column of ISO 6346 numbers.
+        rivals = () if "container" in given else claims.get("container", ())
+        if numbered := [i for i in rivals if any(map(is_container_number, _filled(i, sample)))]:
+            claims["container"] = numbered
         return claims
 
     def by_content(

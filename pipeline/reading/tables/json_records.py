@@ -196,8 +196,10 @@ def _flat(item: dict[str, Any]) -> Record:
     inner: Record = {}
     for key, value in item.items():
         if isinstance(value, dict):
-            prefix = f"{key} " if means(key, "FLAG_OBJECT") else ""
-            inner |= {prefix + name: text for name, text in _flat(value).items()}
+            is_flag, is_unit = means(key, "FLAG_OBJECT"), means(key, "UNIT_ELEMENT")
+            for name, text in _flat(value).items():
+                is_vague = is_flag or (is_unit and means(name, "number"))
+                inner[f"{key} {name}" if is_vague else name] = text
     return inner | {key: _as_text(v) for key, v in item.items() if not isinstance(v, dict)}
 
 

@@ -90,7 +90,7 @@ class LogTimes:
         day = table.cells.get(f"{name}_date") or table.cells.get(_DAYS.get(name, ""), blank)
         joined = departures.joined(table, day, table.column(name))
         is_utc = any(_SAYS_UTC.search(column.heading) for column in columns)
-        tidy = {t: "" if is_blank(t) else _with_its_offset(t, is_utc) for t in set(joined)}
+        tidy = {t: "" if is_blank(t) else _in_utc(t) if is_utc else t for t in set(joined)}
         return [tidy[text] for text in joined]
 
     def walls(self, name: str) -> list[float | None]:
@@ -201,10 +201,10 @@ def log_clock(first: Instant, instants: Iterable[Instant]) -> tuple[LogClock, fl
     return LogClock(date.fromordinal(day), changes, first.offset), origin
 
 
-def _with_its_offset(text: str, is_utc: bool) -> str:
-    """Java writes a zone's name after the offset, and a heading may say UTC for all below it."""
-    when = moments.moment(text) if is_utc and ":" in text else None
-    return f"{text} UTC" if when and not when.zone else text.partition("[")[0] or text
+def _in_utc(text: str) -> str:
+    """A heading may say UTC for all below it."""
+    when = moments.moment(text) if ":" in text else None
+    return f"{text} UTC" if when and not when.zone else text
 
 
 @cache

@@ -78,6 +78,7 @@ FORMS = [
     void("Status", "Completed", "Not completed"),
     void("Result", "Accepted", "Denied"),
     void("Type", "Actual", "Estimated"),
+    void("Remarks", "", "", "Customs Release"),
     void("DEL_YN", "N", "Y"),
     visits("Date,Mission,Container,Started,Completed"),
     events("time,event,container\n(local),,(ISO 6346)"),

@@ -40,6 +40,9 @@ _IDIOMS: tuple[tuple[str, str | Callable[[re.Match[str]], str]], ...] = (
     (rf"\(?(?=[^\0-\u2fff])(?:{either('weekdays')})\)?|\([^\W\d]{{1,9}}\.?\)", " "),
     (rf" (?:{either('on_the_clock')})(?= )", " "),
     ("\N{COMBINING DOT ABOVE}", ""),
+    # Java puts a zone's name after the offset, or the year last.
+    (r"(?<=[\dz])\[[\w/+-]+\]$", ""),
+    (r"( \d\d:\d\d:\d\d(?: [a-z]{3,4})?)( \d{4})$", r"\2\1"),
     (r"([ap])\. m\.?$", r"\1m"),
     (r"(?<= )(\d\d)\.(\d\d)\.(\d\d)(?:\.\d+)?(?= [ap]m$|$)", r"\1:\2:\3"),
     (rf"(?<=\d)(?:{either('date_unit')})", " "),
