@@ -50,7 +50,7 @@ def any_row(table):
     return {column.name: values.get(type(column.type).__name__, 1) for column in table.__table__.c}
 
 
-def fill(url, folder):
+def fill(url, folder, forks):
     """Run 1 is a night that was hardly searched, after run 2's. No later run is in a night."""
     engine = new_database(url)
     troubles = {"refusals": [Refusal("bad", "bad.csv", "line 2: no tier")], "warnings": WARNINGS}
@@ -74,17 +74,18 @@ def fill(url, folder):
     by_ship = [line.replace("delivery", "discharge").replace("pickup", "load") for line in trucks]
     (folder / "traffic.csv").write_text("".join([lines[0], *trucks[:6], *by_ship[6:8]]))
     yardplan = Yardplan(folder)
+    yardplan.forks = forks
     yardplan.use(database=url)
     yardplan("backtest", WEEK / "yard.csv", "--traffic", "traffic.csv")
     return engine
 
 
 @pytest.fixture(scope="module")
-def both(tmp_path_factory, session_postgres, kernels):
+def both(tmp_path_factory, session_postgres, forks):
     """The very same rows on SQLite and on PostgreSQL."""
     folder = tmp_path_factory.mktemp("sql")
     engines = (
-        fill(f"sqlite:///{folder}/yard.db", folder),
+        fill(f"sqlite:///{folder}/yard.db", folder, forks),
         new_database(session_postgres.new_database()),
     )
     for module in iter_modules(pipeline.store.__path__, "pipeline.store."):

@@ -15,16 +15,30 @@ def browser():
         yield browser
 
 
-@pytest.fixture
-def tab(browser, pages):
-    """An empty tab, which may load only the files in the module's folder of `pages`."""
-    complaints, requests = [], []
+@pytest.fixture(scope="package")
+def only_tab(browser):
+    """Opening a tab takes longer than most tests do."""
     with browser.new_context(offline=True) as context:
-        tab = context.new_page()
-        tab.on("console", lambda message: complaints.append(message.text))
-        tab.on("pageerror", lambda error: complaints.append(error))
-        tab.on("request", lambda request: requests.append(request.url.partition("#")[0]))
-        yield tab
+        yield context.new_page()
+
+
+@pytest.fixture
+def tab(only_tab, pages):
+    """An empty tab, which may load only the files in the module's folder of `pages`."""
+    tab, complaints, requests = only_tab, [], []
+    tab.goto("about:blank")
+    tab.set_viewport_size({"width": 1280, "height": 720})
+    tab.emulate_media(media="null", color_scheme="light")
+    listeners = {
+        "console": lambda message: complaints.append(message.text),
+        "pageerror": lambda error: complaints.append(error),
+        "request": lambda request: requests.append(request.url.partition("#")[0]),
+    }
+    for event, listener in listeners.items():
+        tab.on(event, listener)
+    yield tab
+    for event, listener in listeners.items():
+        tab.remove_listener(event, listener)
     assert complaints == []
     assert set(requests) <= {path.as_uri() for path in pages.glob("*.html")}
 

@@ -25,7 +25,7 @@ ghost,A,,2027-03-30 11:00
 
 
 @pytest.fixture(scope="module")
-def pages(tmp_path_factory):
+def pages(tmp_path_factory, forks):
     folder = tmp_path_factory.mktemp("backtest")
     week = write_week(folder / "week", bays=4)
     yard = folder / "week" / "yard.csv"
@@ -33,12 +33,13 @@ def pages(tmp_path_factory):
     for name, text in {"yard.csv": YARD, "log.csv": LOG, "yardplan.toml": CONFIG}.items():
         (folder / name).write_text(text)
     with closing(Yardplan(folder)) as yardplan:
+        yardplan.forks = forks
         cranes = "--cranes", "1,2", "--run-off-bays", 8, "--against", "first-come"
         yardplan("backtest", *week, *cranes, "--housekeeping", 20, "--label", NAME)
         yardplan("report", "--html", f"{WEEK}.html")
         minutes = "--housekeeping", "0,7", "--against", "first-come"
         yardplan("backtest", "yard.csv", "--traffic", "log.csv", *minutes, "--html", f"{FULL}.html")
-        terminal = write_terminal(folder / "terminal")
+        terminal = write_terminal(folder / "terminal", bays=4)
         config = folder / "terminal" / "yardplan.toml"
         config.write_text(config.read_text().replace("RTG1", f'"{NAME}"'))
         once = "--repeats", 1, "--against", "nearest"

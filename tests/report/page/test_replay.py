@@ -5,8 +5,8 @@ import math
 import pytest
 from playwright.sync_api import expect
 
+from pipeline.report.page import run_page
 from pipeline.report.terminal import inert
-from testbed.cli import Yardplan
 from tests.report.nights import BLOCKS, FORMULA, MARKUP, SOUGHT
 
 # Steps through the whole plan, and notes what the page shows before each move and at the end.
@@ -26,11 +26,11 @@ WORK_LIST = "rows => rows.map((row) => [...row.cells].map((cell) => cell.textCon
 
 @pytest.fixture(scope="module")
 def pages(sqlite_history, tmp_path_factory):
-    yardplan = Yardplan(tmp_path_factory.mktemp("pages"))
-    yardplan.use(database=sqlite_history.url)
-    for run in (3, 4):
-        yardplan("report", run, "--html", f"{run}.html")
-    return yardplan.folder
+    folder = tmp_path_factory.mktemp("pages")
+    with sqlite_history.engine.connect() as connection:
+        for run in (3, 4):
+            (folder / f"{run}.html").write_text(run_page(connection, run), "utf-8")
+    return folder
 
 
 @pytest.fixture
