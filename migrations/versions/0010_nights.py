@@ -60,6 +60,7 @@ def _create_tables() -> None:
         sa.Column("block_id", sa.Integer, nullable=False),
         sa.Column("snapshot_date", sa.Date, nullable=False, index=True),
         sa.Column("name", sa.Text, nullable=False),
+        sa.Column("first_name", sa.Text, nullable=False),
         sa.Column("standing", sa.Text, nullable=False),
         sa.Column("first_run", sa.Integer, nullable=False),
         sa.Column("inbox", sa.Text),
@@ -67,10 +68,11 @@ def _create_tables() -> None:
         part_of("night_entries", "block_id", "blocks.id"),
         part_of("night_entries", "snapshot_date", "nights.snapshot_date"),
         sa.Index("ix_night_entries_name_snapshot_date", "name", "snapshot_date"),
+        sa.Index("ix_night_entries_first_name_snapshot_date", "first_name", "snapshot_date"),
     )
     op.execute(
-        "CREATE UNIQUE INDEX uq_night_entries_in_force ON night_entries (snapshot_date, name) "
-        "WHERE standing = 'in force'"
+        "CREATE UNIQUE INDEX uq_night_entries_in_force ON night_entries "
+        "(snapshot_date, first_name) WHERE standing = 'in force'"
     )
     op.create_table(
         "expected_blocks",
@@ -109,8 +111,9 @@ def _sort_runs_into_nights() -> None:
     """)
     # Only a scheduler with an outbox has left its name on its runs. Otherwise its files tell.
     op.execute(f"""
-        INSERT INTO night_entries (block_id, snapshot_date, name, standing, first_run, inbox)
-        SELECT b.id, r.snapshot_date, b.name, 'superseded', r.id, coalesce(o.inbox, CASE
+        INSERT INTO night_entries
+            (block_id, snapshot_date, name, first_name, standing, first_run, inbox)
+        SELECT b.id, r.snapshot_date, b.name, b.name, 'superseded', r.id, coalesce(o.inbox, CASE
             WHEN r.mode = 'queue' AND b.source IN (SELECT name FROM taken_snapshots)
             THEN (SELECT min(path) FROM inboxes) END)
         FROM runs AS r JOIN blocks AS b ON b.run_id = r.id
@@ -181,7 +184,8 @@ def _night_plans() -> str:
         FROM expected_blocks AS x JOIN nights AS n ON n.snapshot_date = x.snapshot_date
         WHERE (n.due_at IS NULL OR n.due_at <= {now}) AND NOT EXISTS (
             SELECT 1 FROM night_entries AS e
-            WHERE e.snapshot_date = x.snapshot_date AND e.name = x.name AND e.standing = 'in force')
+            WHERE e.snapshot_date = x.snapshot_date AND e.first_name = x.name
+                AND e.standing = 'in force')
         GROUP BY x.snapshot_date, x.name
     """
 
@@ -201,7 +205,7 @@ def _night_summary() -> str:
     awaited = """EXISTS (
         SELECT 1 FROM expected_blocks AS x WHERE x.snapshot_date = n.snapshot_date AND NOT EXISTS (
             SELECT 1 FROM night_entries AS e WHERE e.snapshot_date = x.snapshot_date
-                AND e.name = x.name AND e.standing = 'in force'))"""
+                AND e.first_name = x.name AND e.standing = 'in force'))"""
     # A sum over some of the blocks would be set against the crane time of them all.
     bounded = f"count(v.crane_seconds_lower_bound) = {done}"
     bound = f"CASE WHEN {bounded} THEN sum(v.crane_seconds_lower_bound) END"

@@ -16,7 +16,7 @@ from pipeline.planfiles.writing import Origin, write_plan
 from pipeline.reading.grouping import grouped
 from pipeline.report.summary import Summary, run_summary
 from pipeline.store import outbox as records
-from pipeline.store.in_force import Entry, plans_in_force
+from pipeline.store.in_force import Entry
 from pipeline.store.plans import load_plan
 from pipeline.store.runs import blocks_by_name, find_run
 from pipeline.yard.errors import IllegalPlanError
@@ -44,7 +44,7 @@ class Outbox:
 
     def deliver(self) -> None:
         with self.engine.connect() as connection:
-            current = records.own_plans(connection, self.inbox, plans_in_force(connection))
+            current = records.own_plans(connection, self.inbox)
         with self.engine.begin() as connection:
             records.owe_runs_by_hand(connection, self.inbox, current)
             runs = records.owed_runs(connection, self.inbox)

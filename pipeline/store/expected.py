@@ -5,7 +5,7 @@ from datetime import date, datetime
 
 from sqlalchemy import Connection, delete, func, insert, select
 
-from pipeline.files.names import loose_name
+from pipeline.store.in_force import first_names
 from pipeline.store.night_tables import IN_FORCE, EntryRow, ExpectedBlockRow, NightRow
 from pipeline.store.tables import BlockRow
 
@@ -14,13 +14,12 @@ def expected_names(
     connection: Connection, night: date, inbox: str, configured: Collection[str]
 ) -> set[str]:
     """Those that the config names or else that came the night before, and those that have come."""
-    come = select(EntryRow.name).join(BlockRow).where(BlockRow.containers.is_not(None))
+    come = select(EntryRow.first_name).join(BlockRow).where(BlockRow.containers.is_not(None))
     come = come.where(EntryRow.snapshot_date == night, EntryRow.inbox == inbox)
     names = set(connection.scalars(come))
     if not configured:
         return names | set(_came_before(connection, night, inbox))
-    as_read = {loose_name(name): name for name in connection.scalars(_NAMES)}
-    return names | {as_read.get(loose_name(name), name) for name in configured}
+    return names | set(first_names(connection, configured).values())
 
 
 def expect_blocks(connection: Connection, night: date, inbox: str, names: Collection[str]) -> None:
@@ -35,15 +34,12 @@ def due_at(connection: Connection, night: date) -> datetime | None:
     return connection.scalar(select(NightRow.due_at).filter_by(snapshot_date=night))
 
 
-_NAMES = select(EntryRow.name).distinct()
-
-
 def _came_before(connection: Connection, night: date, inbox: str) -> Collection[str]:
     """A night in which nothing came is passed over, or a second one would miss nothing."""
     has_come = (EntryRow.snapshot_date == ExpectedBlockRow.snapshot_date) & (
-        EntryRow.name == ExpectedBlockRow.name
+        EntryRow.first_name == ExpectedBlockRow.name
     )
-    came = select(EntryRow.name).join(ExpectedBlockRow, has_come)
+    came = select(EntryRow.first_name).join(ExpectedBlockRow, has_come)
     came = came.where(ExpectedBlockRow.inbox == inbox, EntryRow.standing == IN_FORCE)
     earlier = came.where(EntryRow.snapshot_date < night)
     last = connection.scalar(earlier.with_only_columns(func.max(EntryRow.snapshot_date)))

@@ -1,5 +1,6 @@
 """Finds the plan that a block's drivers hold."""
 
+import re
 from collections.abc import Collection
 from datetime import date
 from typing import NamedTuple
@@ -16,14 +17,17 @@ from pipeline.yard.errors import InputError
 # Withdrawing tonight's plan must not bring back yesterday's, but must undo a mistyped year.
 _HAS_BEGUN = EntryRow.snapshot_date <= bindparam("today", callable_=date.today, type_=Date)
 _LATEST_NIGHTS = (
-    select(EntryRow.name, func.max(EntryRow.snapshot_date))
+    select(EntryRow.first_name, func.max(EntryRow.snapshot_date))
     .where((EntryRow.standing != WITHDRAWN) | _HAS_BEGUN)
-    .group_by(EntryRow.name)
+    .group_by(EntryRow.first_name)
     .correlate(None)
 )
 # For queries on `night_entries`: in force in its block's latest night, so that drivers hold it.
-IS_HELD = (EntryRow.standing == IN_FORCE) & tuple_(EntryRow.name, EntryRow.snapshot_date).in_(
+IS_HELD = (EntryRow.standing == IN_FORCE) & tuple_(EntryRow.first_name, EntryRow.snapshot_date).in_(
     _LATEST_NIGHTS
+)
+_DATE = re.compile(
+    r"(?<!\d)(20\d\d([-_. ]?)\d\d\2\d\d|\d\d([-_. ]?)\d\d\3(20\d\d))(\d\d){,3}(?!\d)"
 )
 
 
@@ -32,6 +36,7 @@ class Entry(NamedTuple):
 
     block_id: int
     name: str
+    first_name: str
     snapshot_date: date
     standing: str
     first_run: int
@@ -57,7 +62,7 @@ def entries(connection: Connection, *conditions: ColumnElement[bool]) -> list[En
 
 def plans_in_force(connection: Connection, *names: str) -> dict[str, Entry]:
     """For these blocks or for all. One may have failed, or be queued: no older plan stands in."""
-    found = entries(connection, IS_HELD, EntryRow.name.in_(names) if names else true())
+    found = entries(connection, IS_HELD, _is_one_of(names) if names else true())
     return {entry.name: entry for entry in found}
 
 
@@ -75,7 +80,7 @@ def plan_in_force(connection: Connection, typed_name: str) -> Entry:
 def versions_of(connection: Connection, name: str, night: date) -> list[Entry]:
     """Of this night and those before it, the newest first. None is withdrawn, or a replan."""
     as_read = EntryRow.standing != WITHDRAWN, EntryRow.first_run == BlockRow.run_id
-    found = entries(connection, EntryRow.name == name, EntryRow.snapshot_date <= night, *as_read)
+    found = entries(connection, _is_one_of([name]), EntryRow.snapshot_date <= night, *as_read)
     return sorted(found, key=lambda entry: (entry.snapshot_date, entry.run), reverse=True)
 
 
@@ -111,3 +116,24 @@ def overruled(connection: Connection, night: date, names: Collection[str]) -> st
         f"a later night stays in force for {some_of([entry.name for entry in later])}: if "
         f"{last.snapshot_date} is a slip, `yardplan withdraw {last.first_run}` undoes it"
     )
+
+
+def first_names(connection: Connection, names: Collection[str]) -> dict[str, str]:
+    """For the blocks of one run. A new name is that of a known block which the run lacks, if alike.
+
+    A spreadsheet saves block 01 as 1, and a block that is named for its file has the file's date.
+    """
+
+    def likeness(name: str) -> str:
+        return loose_name(_DATE.sub("", name))
+
+    query = select(EntryRow.name, EntryRow.first_name).distinct().order_by(EntryRow.name)
+    known = dict(connection.execute(query).all())
+    present = set(map(known.get, names))
+    absent = {likeness(name): first for name, first in known.items() if first not in present}
+    return {name: known.get(name) or absent.pop(likeness(name), name) for name in names}
+
+
+def _is_one_of(names: Collection[str]) -> ColumnElement[bool]:
+    known = select(EntryRow.first_name).where(EntryRow.name.in_(names)).correlate(None)
+    return EntryRow.first_name.in_(known)

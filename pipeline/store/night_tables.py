@@ -29,10 +29,11 @@ class EntryRow(Base):
     __tablename__ = "night_entries"
     __table_args__ = (
         Index(None, "name", "snapshot_date"),
+        Index(None, "first_name", "snapshot_date"),
         # Whatever the code does, a block cannot have two plans in force in a night.
         Index(
             "uq_night_entries_in_force",
-            *("snapshot_date", "name"),
+            *("snapshot_date", "first_name"),
             unique=True,
             sqlite_where=_IS_IN_FORCE,
             postgresql_where=_IS_IN_FORCE,
@@ -42,6 +43,8 @@ class EntryRow(Base):
     block_id: Mapped[int] = mapped_column(part_of("blocks.id"), primary_key=True)
     snapshot_date: Mapped[date] = mapped_column(part_of("nights.snapshot_date"), index=True)
     name: Mapped[str]
+    # What tells blocks apart: the name under which this one first came, before any was retyped.
+    first_name: Mapped[str]
     # Within its night: IN_FORCE, SUPERSEDED or WITHDRAWN.
     standing: Mapped[str]
     # The run that read the block: its own, or the one that its chain of replans starts from.
@@ -51,7 +54,7 @@ class EntryRow(Base):
 
 
 class ExpectedBlockRow(Base):
-    """A block that a scheduler's night has or waits for."""
+    """A block that a scheduler's night has or waits for, by its first name."""
 
     __tablename__ = "expected_blocks"
 

@@ -7,12 +7,10 @@ from typing import NamedTuple
 from sqlalchemy import Connection, func, insert, select, update
 
 from pipeline.files.display import inert
-from pipeline.files.names import loose_name
-from pipeline.reading.grouping import grouped
 from pipeline.reading.parsed import ParsedSnapshots
 from pipeline.store.columns import clock, upsert
 from pipeline.store.comparisons import compare_again
-from pipeline.store.in_force import entries, plans_in_force
+from pipeline.store.in_force import entries, first_names, plans_in_force
 from pipeline.store.night_tables import (
     IN_FORCE,
     SUPERSEDED,
@@ -59,34 +57,33 @@ def enter_run(
     run = find_run(connection, run_id)
     blocks = blocks_by_name(connection, run_id)
     names = [] if in_force is False else list(blocks)
+    first = first_names(connection, blocks)
     if in_force is None:
         scheduled = _scheduled_from(connection, run.snapshot_date, other_than=inbox)
-        names = [name for name in names if name not in scheduled]
+        names = [name for name in names if first[name] not in scheduled]
     if names:
         open_night(connection, run.snapshot_date, run.due_at)
-        rows = [{"name": name, "block_id": blocks[name]} for name in names]
+        rows = [
+            {"name": name, "first_name": first[name], "block_id": blocks[name]} for name in names
+        ]
         entry = insert(EntryRow).values(snapshot_date=run.snapshot_date, standing=SUPERSEDED)
         connection.execute(entry.values(first_run=run_id, inbox=inbox), rows)
-        _settle(connection, run.snapshot_date, names)
+        _settle(connection, run.snapshot_date, [first[name] for name in names])
     return Entered(names, [name for name in blocks if name not in names])
 
 
-def enter_replan(connection: Connection, run_id: int) -> bool:
-    """Put a replan in force in its parent's place. False, for an experiment, if that has none."""
+def enter_replan(connection: Connection, run_id: int) -> None:
+    """Put a replan in force in its parent's place. It is an experiment if that has none."""
     parent_run = connection.scalar(select(ReplanRow.parent_id).filter_by(run_id=run_id))
-    own = connection.execute(select(BlockRow.id, BlockRow.name).filter_by(run_id=run_id)).one()
-    for parent in entries(connection, BlockRow.run_id == parent_run, EntryRow.name == own.name):
+    [(name, block_id)] = blocks_by_name(connection, run_id).items()
+    for parent in entries(connection, BlockRow.run_id == parent_run, EntryRow.name == name):
         open_night(connection, parent.snapshot_date)
         # Asked under the night's lock, so that only one of two replans of a plan can win.
-        current = plans_in_force(connection, own.name).get(own.name)
-        if current and current.block_id == parent.block_id:
-            entry = insert(EntryRow).values(block_id=own.id, name=own.name, standing=SUPERSEDED)
-            connection.execute(
-                entry.values(snapshot_date=parent.snapshot_date, first_run=parent.first_run)
-            )
-            _settle(connection, parent.snapshot_date, [own.name])
-            return True
-    return False
+        if parent in plans_in_force(connection, name).values():
+            entry = insert(EntryRow).values(block_id=block_id, name=name, standing=SUPERSEDED)
+            inherited = "snapshot_date", "first_name", "first_run"
+            connection.execute(entry, {key: getattr(parent, key) for key in inherited})
+            _settle(connection, parent.snapshot_date, [parent.first_name])
 
 
 def withdraw(connection: Connection, run_id: int, block: str | None = None) -> list[Withdrawal]:
@@ -105,8 +102,11 @@ def withdraw(connection: Connection, run_id: int, block: str | None = None) -> l
         chain = (EntryRow.first_run == entry.first_run) & (EntryRow.name == entry.name)
         chain &= EntryRow.block_id >= entry.block_id
         connection.execute(update(EntryRow).where(chain).values(standing=WITHDRAWN))
-        _settle(connection, entry.snapshot_date, [entry.name])
-        alike = EntryRow.snapshot_date == entry.snapshot_date, EntryRow.name == entry.name
+        _settle(connection, entry.snapshot_date, [entry.first_name])
+        alike = (
+            EntryRow.snapshot_date == entry.snapshot_date,
+            EntryRow.first_name == entry.first_name,
+        )
         now = entries(connection, *alike, EntryRow.standing == IN_FORCE)
         withdrawals.append(Withdrawal(entry.name, entry.snapshot_date, now[0].run if now else None))
     for name, entry in plans_in_force(connection).items():
@@ -126,29 +126,22 @@ def forget_refusals(
         open_night(connection, night)
         gone = update(EntryRow).where(EntryRow.block_id.in_(entry.block_id for entry in mended))
         connection.execute(gone.values(standing=WITHDRAWN))
-        _settle(connection, night, {entry.name for entry in mended})
+        _settle(connection, night, {entry.first_name for entry in mended})
 
 
-def _settle(connection: Connection, night: date, names: Collection[str]) -> None:
-    """Put in force the last run of each block, or its last replan. The night must be locked."""
+def _settle(connection: Connection, night: date, blocks: Collection[str]) -> None:
+    """Put in force the last run of each first name, or its last replan. Lock the night first."""
     standing = (EntryRow.snapshot_date == night) & (EntryRow.standing != WITHDRAWN)
-    query = select(EntryRow.name, EntryRow.first_run, EntryRow.block_id).where(standing)
-    found = connection.execute(query.order_by(EntryRow.first_run, EntryRow.block_id))
-    wanted = set(map(loose_name, names))
-    rows = [row for row in found if loose_name(row.name) in wanted]
-    # A spreadsheet saves block 01 as 1. Such names are two blocks only if one run has both.
-    spellings = grouped(((loose_name(row.name), row.first_run), row.name) for row in rows)
-    apart = {name for alike in spellings.values() if len(set(alike)) > 1 for name in alike}
-    last = {row.name if row.name in apart else loose_name(row.name): row.block_id for row in rows}
-    ranked, winners = {row.block_id for row in rows}, set(last.values())
-    for block_ids, state in ((ranked - winners, SUPERSEDED), (winners, IN_FORCE)):
-        connection.execute(
-            update(EntryRow).where(EntryRow.block_id.in_(block_ids)).values(standing=state)
-        )
-    compare_again(connection, night, names)
+    standing &= EntryRow.first_name.in_(blocks)
+    ranked = sorted(entries(connection, standing), key=lambda entry: entry.first_run)
+    last = {entry.first_name: entry for entry in ranked}.values()
+    wins = EntryRow.block_id.in_([entry.block_id for entry in last])
+    connection.execute(update(EntryRow).where(standing, ~wins).values(standing=SUPERSEDED))
+    connection.execute(update(EntryRow).where(wins).values(standing=IN_FORCE))
+    compare_again(connection, night, {*blocks, *(entry.name for entry in last)})
 
 
 def _scheduled_from(connection: Connection, night: date, other_than: str | None) -> set[str]:
-    query = select(EntryRow.name).where(EntryRow.snapshot_date >= night)
+    query = select(EntryRow.first_name).where(EntryRow.snapshot_date >= night)
     query = query.where(EntryRow.inbox != (other_than or ""), EntryRow.standing != WITHDRAWN)
     return set(connection.scalars(query.distinct()))

@@ -1,6 +1,6 @@
 """Which plans are owed to an outbox. Whoever reads the outbox may empty it, so SQL remembers."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from datetime import date, datetime, timedelta
 
 from sqlalchemy import (
@@ -60,17 +60,18 @@ def owe_again(connection: Connection, entry: Entry) -> None:
     connection.execute(update(OutboxRunRow).filter_by(run_id=entry.run).values(summarised_end=None))
 
 
-def own_plans(connection: Connection, inbox: str, in_force: Mapping[str, Entry]) -> list[Entry]:
-    """Those of the blocks that this inbox brings, by name."""
-    names = select(ExpectedBlockRow.name).filter_by(inbox=inbox).distinct()
-    return [in_force[name] for name in sorted(connection.scalars(names)) if name in in_force]
+def own_plans(connection: Connection, inbox: str) -> list[Entry]:
+    """The plans in force of the blocks that this inbox brings, by name."""
+    names = select(ExpectedBlockRow.name).filter_by(inbox=inbox)
+    found = entries(connection, IS_HELD, EntryRow.first_name.in_(names))
+    return sorted(found, key=lambda entry: entry.name)
 
 
 def owe_runs_by_hand(connection: Connection, inbox: str, in_force: Sequence[Entry]) -> None:
     """A replan, or a run that a person has put in force in one of this inbox's nights."""
     for entry in (entry for entry in in_force if entry.inbox is None):
-        own = exists().where(ExpectedBlockRow.inbox == inbox, ExpectedBlockRow.name == entry.name)
-        own = own.where(ExpectedBlockRow.snapshot_date == entry.snapshot_date)
+        night = select(ExpectedBlockRow).filter_by(inbox=inbox, snapshot_date=entry.snapshot_date)
+        own = night.filter_by(name=entry.first_name).exists()
         if connection.scalar(select(own & ~exists().where(OutboxRunRow.run_id == entry.run))):
             owe_run(connection, entry.run, inbox)
 

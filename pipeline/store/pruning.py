@@ -73,7 +73,7 @@ def _needs(connection: Connection) -> dict[int, dict[int, str]]:
     """For each run, those that must stay with it, and why. Part of a night would be a false one."""
     needs: dict[int, dict[int, str]] = defaultdict(dict)
     nights, latest = defaultdict[date, set[int]](set), dict[str, int]()
-    entered = select(EntryRow.snapshot_date, EntryRow.name, BlockRow.run_id).join(BlockRow)
+    entered = select(EntryRow.snapshot_date, EntryRow.first_name, BlockRow.run_id).join(BlockRow)
     for night, name, run in connection.execute(entered.order_by(EntryRow.snapshot_date.desc())):
         nights[night].add(run)
         reason = f"an older plan of block {name} is kept, and would be in force again"

@@ -9,6 +9,7 @@ from datetime import UTC, date, datetime, timedelta
 import pytest
 from sqlalchemy import select, update
 
+from pipeline.store.in_force import plans_in_force
 from pipeline.store.night_summaries import tonight
 from pipeline.store.night_tables import NightRow
 from pipeline.store.reporting import run_warnings
@@ -386,3 +387,14 @@ def test_the_configs_night_and_blocks_hold_and_until_counts_from_the_snapshots_d
         assert connection.execute(query).all() == [("1A", 1, 90)]
         assert connection.scalars(select(RunRow.id)).all() == [1]
     assert waiting(engine) == {}
+
+
+def test_a_block_that_is_named_for_its_dated_file_is_one_block(engine, inbox, start_intake):
+    lines = [line.partition(",")[2] for line in snapshot("A").splitlines()]
+    for day in ("2026-03-02", "2026-03-03"):
+        drop(inbox / f"yard-{day}.csv", "\n".join(lines))
+        take(start_intake(engine))
+
+    with engine.connect() as connection:
+        assert list(plans_in_force(connection)) == ["yard-2026-03-03"]
+        assert tonight(connection).troubles() == []

@@ -131,6 +131,7 @@ def test_a_block_whose_name_was_retyped_has_one_plan_in_force(engine):
 
     take_back(engine, 2)
     assert in_force(engine) == {"01": 1, "a": 1, "A": 1}
+    assert enter(engine, ["001"], TUESDAY).in_night and "01" not in in_force(engine)
 
 
 def test_the_overview_asks_as_much_for_each_run_however_many_wait(sqlite_url):
