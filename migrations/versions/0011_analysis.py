@@ -140,6 +140,8 @@ def _plan_actuals() -> str:
     def saving(seconds: str, whose: str) -> str:
         return str(percent(f"{baseline} - {seconds} / nullif({retrievals[whose]}, 0)", baseline))
 
+    # Digging comes before the retrievals that it serves, so part of a day would look like a loss.
+    is_whole = f"4 * c.missing_trucks <= {retrievals['planned']}"
     return f"""
         SELECT e.snapshot_date, e.name AS block, b.run_id AS run, e.first_run,
             {", ".join(f"c.{name}" for name in (*_COMPARED_COUNTS, *_COMPARED_SECONDS))},
@@ -151,7 +153,8 @@ def _plan_actuals() -> str:
             p.baseline_moves - f.retrievals AS baseline_relocations,
             {rounded("p.baseline_crane_seconds")} AS baseline_crane_seconds,
             {saving("c.planned_crane_seconds", "planned")} AS planned_saving_percent,
-            {saving("c.retimed_crane_seconds", "actual")} AS actual_saving_percent,
+            CASE WHEN {is_whole} THEN {saving("c.retimed_crane_seconds", "actual")} END
+                AS actual_saving_percent,
             c.first_deviation_move, c.first_deviation_time, c.first_deviation_container,
             c.last_move_time
         FROM night_entries AS e JOIN comparisons AS c ON c.block_id = e.block_id

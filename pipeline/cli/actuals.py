@@ -20,7 +20,7 @@ from pipeline.store.database import open_database
 _FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 _LEGEND = (
     "The actual crane time is by the clock, less the waits. Its saving is that of the same moves "
-    "on the config's crane, for each retrieval."
+    "on the config's crane, for each retrieval, once three in four of the planned trucks have come."
 )
 
 

@@ -12,7 +12,7 @@ from pipeline.store.intake import inboxes
 from pipeline.store.night_summaries import Night, tonight
 from pipeline.store.night_tables import EXPERIMENT
 from pipeline.store.progress import block_states, is_abandoned, recent_run_ids
-from pipeline.store.tables import QUEUE, UNFINISHED, BlockRow
+from pipeline.store.tables import FAILED, QUEUE, UNFINISHED, BlockRow
 from pipeline.store.workers import live_workers, sick_workers, standstill
 
 
@@ -72,7 +72,8 @@ def _outline(connection: Connection, run_id: int, current: dict[str, Entry]) -> 
     if is_backtest(connection, run_id):
         return backtest_outline(connection, run_id, blocks) | {"current_for": []}
     own = entries(connection, BlockRow.run_id == run_id)
-    current_for = [entry.name for entry in own if current.get(entry.name) == entry]
+    held = (entry for entry in own if current.get(entry.name) == entry)
+    current_for = [entry.name for entry in held if entry.status != FAILED]
     return run_outline(connection, run_id, blocks) | {
         "current_for": current_for,
         EXPERIMENT: not own,

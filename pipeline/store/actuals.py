@@ -1,7 +1,7 @@
 """Stores move histories, and keeps their comparison with the plans in force up to date."""
 
 from collections.abc import Iterable, Sequence
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any
 
 from sqlalchemy import Connection, Date, Engine, Row, delete, func, select, text
@@ -11,12 +11,14 @@ from pipeline.files.names import loose_name
 from pipeline.reading.grouping import grouped
 from pipeline.store.actual_tables import ActualMoveRow
 from pipeline.store.columns import clock, upsert
-from pipeline.store.comparisons import compare_days
+from pipeline.store.comparisons import compare_days, load_moves
 from pipeline.store.in_force import plans_in_force
 from pipeline.store.plans import load_block
 from pipeline.store.tables import BlockRow
 from pipeline.yard.block import Block
 from pipeline.yard.settings import Settings
+
+_MINUTE = timedelta(minutes=1)
 
 
 def known_blocks(connection: Connection) -> list[tuple[Block, Settings]]:
@@ -44,6 +46,8 @@ def store_moves(connection: Connection, moves: Sequence[ActualMove]) -> int:
     if connection.dialect.name == "postgresql":
         # Of two loads at once, neither would compare the other's moves.
         connection.execute(text("LOCK TABLE actual_moves IN EXCLUSIVE MODE"))
+    if not (moves := _unknown(connection, moves)):
+        return 0
     rows = [
         {"block": move.block, "time": move.time.replace(tzinfo=None), "seq": seq}
         | {"container": loose_name(move.container), "action": move.action, "crane": move.crane}
@@ -77,3 +81,20 @@ def moves_before(connection: Connection, cutoff: datetime) -> int:
 def delete_moves(connection: Connection, cutoff: datetime) -> None:
     """What was made of them stays for as long as its run does."""
     connection.execute(delete(ActualMoveRow).where(ActualMoveRow.loaded_at < cutoff))
+
+
+def _unknown(connection: Connection, moves: Sequence[ActualMove]) -> list[ActualMove]:
+    """A file that has been through a spreadsheet may have the same moves without their seconds."""
+
+    def what(move: ActualMove) -> tuple[object, ...]:
+        return move.block, loose_name(move.container), move.source, move.target
+
+    times = [move.time.replace(tzinfo=None) for move in moves]
+    near = ActualMoveRow.time.between(min(times) - _MINUTE, max(times) + _MINUTE)
+    stored = load_moves(connection, near, ActualMoveRow.block.in_({move.block for move in moves}))
+    known = grouped((what(move), move.time) for move in stored)
+    return [
+        move
+        for move, time in zip(moves, times, strict=True)
+        if all(abs(time - other) >= _MINUTE for other in known.get(what(move), ()))
+    ]

@@ -21,10 +21,13 @@ _NOT_ADDED = (*_OF_THE_LAST_RUN, "snapshot_date", "until", "finished_at")
 # slow crane nor a truck that stayed away moves it.
 _ACTUALS = text("""
     SELECT 100.0 * sum(moves_as_planned) / nullif(sum(planned_moves), 0) AS followed_percent,
-        100 - 100 * sum(retimed_crane_seconds) / nullif(
-            sum(actual_retrievals * baseline_crane_seconds / baseline_retrievals), 0
-        ) AS actual_saving_percent
-    FROM plan_actuals WHERE snapshot_date = :night AND baseline_retrievals > 0
+        sum(actual_saving_percent * usual_seconds)
+            / nullif(sum(usual_seconds) FILTER (WHERE actual_saving_percent IS NOT NULL), 0)
+            AS actual_saving_percent
+    FROM (
+        SELECT *, actual_retrievals * baseline_crane_seconds / baseline_retrievals AS usual_seconds
+        FROM plan_actuals WHERE snapshot_date = :night AND baseline_retrievals > 0
+    ) AS blocks
 """).bindparams(bindparam("night", type_=Date))
 
 

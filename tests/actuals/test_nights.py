@@ -67,7 +67,10 @@ def planned(day):
 def test_a_plan_that_was_followed_by_a_slower_crane(site, planned):
     block, plan, moves = planned
     run = site.plan(block, plan)
-    assert [site.load(part) for part in (moves[50:], moves[:90], moves)] == [plan.moves - 50, 50, 0]
+    assert site.load(moves[:90]) == 90
+    assert site.actuals("actual_saving_percent") == [(None,)]
+    retyped = [move._replace(time=move.time.replace(second=0)) for move in moves]
+    assert [site.load(part) for part in (moves[50:], moves, retyped)] == [plan.moves - 90, 0, 0]
 
     [row] = site.rows("SELECT * FROM plan_actuals")
     expected = {
