@@ -32,12 +32,8 @@ def upgrade() -> None:
     _create_tables()
     _extend_intake()
     _sort_runs_into_nights()
-    for name, query in views().items():
-        op.execute(f"CREATE VIEW {name} AS {query}")
-
-
-def views() -> dict[str, str]:
-    return {"night_plans": _night_plans(), "night_summary": _night_summary()}
+    op.execute(f"CREATE VIEW night_plans AS {_night_plans()}")
+    op.execute(f"CREATE VIEW night_summary AS {_night_summary()}")
 
 
 def _earlier(number: str) -> ModuleType:
@@ -47,7 +43,7 @@ def _earlier(number: str) -> ModuleType:
 
 
 def _create_tables() -> None:
-    part_of = _earlier("0002").part_of
+    part_of, create = _earlier("0002").part_of, _earlier("0007")._create
     op.create_table(
         "nights",
         sa.Column("snapshot_date", sa.Date, nullable=False),
@@ -74,14 +70,8 @@ def _create_tables() -> None:
         "CREATE UNIQUE INDEX uq_night_entries_in_force ON night_entries "
         "(snapshot_date, first_name) WHERE standing = 'in force'"
     )
-    op.create_table(
-        "expected_blocks",
-        sa.Column("snapshot_date", sa.Date, nullable=False),
-        sa.Column("name", sa.Text, nullable=False),
-        sa.Column("inbox", sa.Text, nullable=False),
-        sa.PrimaryKeyConstraint("snapshot_date", "name", "inbox", name="pk_expected_blocks"),
-        part_of("expected_blocks", "snapshot_date", "nights.snapshot_date"),
-    )
+    key = {"snapshot_date": sa.Date, "name": sa.Text, "inbox": sa.Text}
+    create("expected_blocks", "nights.snapshot_date", key, {})
 
 
 def _extend_intake() -> None:

@@ -1,4 +1,4 @@
-"""Move histories, the figures of each bay, and three views. `errands` becomes 1 or 0."""
+"""Move histories, the figures of each bay, and three views."""
 
 from collections import Counter
 from types import ModuleType
@@ -23,24 +23,9 @@ _COMPARED_SECONDS = ("planned_crane_seconds", "actual_crane_seconds", "retimed_c
 def upgrade() -> None:
     _create_tables()
     _fill_bay_figures()
-    _remove_backtest_trials()
-    for name, query in views().items():
-        op.execute(f"CREATE VIEW {name} AS {query}")
-
-
-def views() -> dict[str, str]:
-    return {
-        "plan_actuals": _plan_actuals(),
-        "bay_quality": _bay_quality(),
-        "run_warnings": _run_warnings(),
-        "backtest_trials": backtest_trials(),
-    }
-
-
-def backtest_trials() -> str:
-    errands = "CASE WHEN t.errands THEN 1 WHEN NOT t.errands THEN 0 END AS errands"
-    query: str = _earlier("0007")._backtest_trials()
-    return query.replace("b.finished_at", f"b.finished_at, t.patience_minutes, {errands}")
+    op.execute(f"CREATE VIEW plan_actuals AS {_plan_actuals()}")
+    op.execute(f"CREATE VIEW bay_quality AS {_bay_quality()}")
+    op.execute(f"CREATE VIEW run_warnings AS {_run_warnings()}")
 
 
 def _earlier(number: str) -> ModuleType:
@@ -115,18 +100,6 @@ def _bays_of(block: dict[str, Any]) -> dict[int, Counter[str]]:
         blocking = sum(min(leaves[: tier + 1]) < own for tier, own in enumerate(leaves))
         bays[bay].update(containers=len(pile), blocking=blocking)
     return bays
-
-
-def _remove_backtest_trials() -> None:
-    """A column cannot change its type in place. Views built on the old one go on using it."""
-    is_built_on = sa.text("""
-        SELECT count(*) FROM pg_depend JOIN pg_rewrite ON pg_rewrite.oid = objid
-        WHERE refobjid = to_regclass('backtest_trials') AND ev_class <> refobjid
-    """)
-    if op.get_context().dialect.name == "postgresql" and op.get_bind().scalar(is_built_on):
-        op.execute("ALTER VIEW backtest_trials RENAME TO backtest_trials_0008")
-    else:
-        op.execute("DROP VIEW backtest_trials")
 
 
 def _plan_actuals() -> str:

@@ -36,7 +36,8 @@ def upgrade() -> None:
             weighted_wait_seconds = mean_wait_seconds
         WHERE trucks IS NOT NULL
     """)
-    _earlier("0004")._replace("backtest_trials", _backtest_trials())
+    _remove_backtest_trials()
+    op.execute(f"CREATE VIEW backtest_trials AS {_backtest_trials()}")
     _earlier("0004")._replace("backtest_trucks", _vehicles("'delivery', 'pickup'"))
     op.execute("CREATE VIEW backtest_ship_moves AS " + _vehicles("'discharge', 'load'"))
 
@@ -47,12 +48,26 @@ def _earlier(number: str) -> ModuleType:
     return scripts.get_revision(number).module
 
 
+def _remove_backtest_trials() -> None:
+    """`errands` cannot become 1 or 0 in place. Views built on the old one go on using it."""
+    is_built_on = sa.text("""
+        SELECT count(*) FROM pg_depend JOIN pg_rewrite ON pg_rewrite.oid = objid
+        WHERE refobjid = to_regclass('backtest_trials') AND ev_class <> refobjid
+    """)
+    if op.get_context().dialect.name == "postgresql" and op.get_bind().scalar(is_built_on):
+        op.execute("ALTER VIEW backtest_trials RENAME TO backtest_trials_0008")
+    else:
+        op.execute("DROP VIEW backtest_trials")
+
+
 def _backtest_trials() -> str:
     """The yardstick is the rule with the least wait over all repeats, once every rule has one."""
-    query, _, _ = _earlier("0011").backtest_trials().partition("LEFT JOIN")
+    query, _, _ = _earlier("0007")._backtest_trials().partition("LEFT JOIN")
     figures = ", ".join(f"t.{name}" for name in _FIGURES)
     query = query.replace("y.mean_wait", "y.weighted_wait").replace("- t.mean_", "- t.weighted_")
-    query = query.replace("AS errands", f"AS errands, {_WHICH}, {figures}, y.policy AS against")
+    errands = "CASE WHEN t.errands THEN 1 WHEN NOT t.errands THEN 0 END AS errands"
+    more = f"t.patience_minutes, {errands}, {_WHICH}, {figures}, y.policy AS against"
+    query = query.replace("b.finished_at", f"b.finished_at, {more}")
     return f"""{query}
         LEFT JOIN trials AS y ON t.policy = 'yardplan' AND y.block_id = (
             SELECT f.id FROM blocks AS f JOIN trials AS c ON c.block_id = f.id
