@@ -201,7 +201,8 @@ class Intake:
         if last and abs((ahead := last.snapshot_date - last.intake_date).days) == 1:
             day += ahead
         night = self._queue(self.options.snapshot_date or day, now)
-        night.expect(even_nothing=self.settings is not None)
+        with self.engine.begin() as connection:
+            night.expect(connection, even_nothing=self.settings is not None)
 
     def _record(
         self,

@@ -65,14 +65,10 @@ class NightQueue:
             )
             forget_refusals(connection, self.night, names + mended, yard)
             run_id = self._store(connection, yard, names, more_to_come)
-            self._expect(connection, even_nothing=False)
+            self.expect(connection)
         return run_id
 
-    def expect(self, *, even_nothing: bool) -> None:
-        with self.engine.begin() as connection:
-            self._expect(connection, even_nothing=even_nothing)
-
-    def _expect(self, connection: Connection, *, even_nothing: bool) -> None:
+    def expect(self, connection: Connection, *, even_nothing: bool = False) -> None:
         names = expected_names(connection, self.night, self.inbox, self.config.expected_blocks)
         if names or even_nothing:
             open_night(connection, self.night, self.due_at)

@@ -98,9 +98,8 @@ class Sifter:
     def _is_as_taken(self, source: Source, before: TakenFile) -> bool:
         if before.version != self.inbox.version(source):
             return False
-        is_untouched = before.taken_at and before.taken_at.timestamp() > self.inbox.changed_at(
-            source
-        )
+        changed_at = self.inbox.changed_at(source)
+        is_untouched = before.taken_at and before.taken_at.timestamp() > changed_at
         return bool(is_untouched) or before.fingerprint == _fingerprint(source)
 
     def _as_a_repeat(self, file: TakenFile, *, is_dated: bool) -> TakenFile | None:

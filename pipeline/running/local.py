@@ -4,7 +4,7 @@ import threading
 import time
 from collections import deque
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import chain
 
 from sqlalchemy import Engine
@@ -22,10 +22,9 @@ class LocalRunner:
 
     def __init__(self, engine: Engine, work: list[Work], concurrency: int) -> None:
         self._engine = engine
-        self._lock, self._stopping = threading.Lock(), threading.Event()
+        self._stopping = threading.Event()
         self._errors: list[BaseException] = []
         self._tasks = deque((block, task) for block in work for task in block.bays or [block.stage])
-        self._bays_left = {block.block_id: len(block.bays) for block in work}
         self._threads = [
             threading.Thread(target=self._work, daemon=True)
             for _ in range(min(concurrency, len(self._tasks)))
@@ -62,19 +61,16 @@ class LocalRunner:
                     run_apart(self._engine, block, name, self._stopping.is_set)
                     continue
                 runner.run(task)
-                if task != block.stage and self._was_last_bay(block):
+                # The claim is refused while the block is short of a bay.
+                if task != block.stage:
                     runner.run(block.stage)
         except Exception as error:
             self._errors.append(error)
 
     def _take(self) -> tuple[Work, int] | None:
-        with self._lock:
-            return self._tasks.popleft() if self._tasks else None
-
-    def _was_last_bay(self, block: Work) -> bool:
-        with self._lock:
-            self._bays_left[block.block_id] -= 1
-            return not self._bays_left[block.block_id]
+        with suppress(IndexError):
+            return self._tasks.popleft()
+        return None
 
 
 @contextmanager
