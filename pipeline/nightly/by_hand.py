@@ -8,7 +8,7 @@ from sqlalchemy import Connection
 
 from pipeline.reading.parsed import ParsedSnapshots, ReadOptions
 from pipeline.report.figures import counted
-from pipeline.store.expected import due_at
+from pipeline.store.expected import scheduled_due_at
 from pipeline.store.in_force import overruled
 from pipeline.store.nights import enter_run, forget_refusals
 from pipeline.store.runs import store_run
@@ -65,6 +65,6 @@ class RunRequest:
         due = None if ready_by is None else due_time(ready_by, self.asked_at)
         if due and self.ready_by is None and isinstance(ready_by, time):
             # The config's 05:00 is the night's, and a run at 09:00 must not wait for tomorrow's.
-            due = due_at(connection, yard.snapshot_date) or due
+            due = scheduled_due_at(connection, yard.snapshot_date) or due
             return due if self.asked_at < due <= self.asked_at + _ONE_NIGHT else None
         return due

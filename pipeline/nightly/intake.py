@@ -23,7 +23,7 @@ from pipeline.reading.config.file import Config, read_config
 from pipeline.reading.folder import Source
 from pipeline.reading.parsed import ReadOptions
 from pipeline.store import intake as records
-from pipeline.store.expected import due_at
+from pipeline.store.expected import scheduled_due_at
 from pipeline.store.intake import EARLY, LATE, InboxState, Wait
 from pipeline.store.taken import TakenFile, last_file, record_files
 from pipeline.system.ready_by import ReadyBy, read_ready_by
@@ -186,7 +186,7 @@ class Intake:
         """A late file shares its night's deadline, and never gets tomorrow's."""
         ready_by = self.ready_by or (config.ready_by and read_ready_by(config.ready_by))
         with self.engine.connect() as connection:
-            shared = due_at(connection, night)
+            shared = scheduled_due_at(connection, night)
         if not ready_by or (shared and not self._due):
             return shared
         return self.timetable.deadline(ready_by, now, shared, by_cron=self.settings is not None)

@@ -72,7 +72,7 @@ class NightQueue:
         names = expected_names(connection, self.night, self.inbox, self.config.expected_blocks)
         if names or even_nothing:
             open_night(connection, self.night, self.due_at)
-            expect_blocks(connection, self.night, self.inbox, names)
+            expect_blocks(connection, self.night, self.inbox, names, self.due_at)
 
     def _joined(
         self, new: list[Arrival], before: list[TakenFile]

@@ -3,11 +3,13 @@
 from collections.abc import Collection
 from datetime import date, datetime
 
-from sqlalchemy import Connection, delete, func, insert, select
+from sqlalchemy import Connection, delete, exists, func, insert, select, update
 
 from pipeline.store.in_force import first_names
 from pipeline.store.night_tables import IN_FORCE, EntryRow, ExpectedBlockRow, NightRow
 from pipeline.store.tables import BlockRow
+
+_IS_SCHEDULED = exists().where(ExpectedBlockRow.snapshot_date == NightRow.snapshot_date)
 
 
 def expected_names(
@@ -22,16 +24,28 @@ def expected_names(
     return names | set(first_names(connection, configured).values())
 
 
-def expect_blocks(connection: Connection, night: date, inbox: str, names: Collection[str]) -> None:
-    """In place of what the inbox expected of the night so far. Call `open_night` first."""
+def expect_blocks(
+    connection: Connection,
+    night: date,
+    inbox: str,
+    names: Collection[str],
+    due_at: datetime | None = None,
+) -> None:
+    """In place of what the inbox expected of the night so far. Call `open_night` first.
+
+    The first scheduler's deadline replaces any that a run by hand has left on the night.
+    """
+    unscheduled = update(NightRow).filter_by(snapshot_date=night).where(~_IS_SCHEDULED)
+    connection.execute(unscheduled.values(due_at=due_at))
     own = {"snapshot_date": night, "inbox": inbox}
     connection.execute(delete(ExpectedBlockRow).filter_by(**own))
     if names:
         connection.execute(insert(ExpectedBlockRow), [own | {"name": name} for name in names])
 
 
-def due_at(connection: Connection, night: date) -> datetime | None:
-    return connection.scalar(select(NightRow.due_at).filter_by(snapshot_date=night))
+def scheduled_due_at(connection: Connection, night: date) -> datetime | None:
+    query = select(NightRow.due_at).filter_by(snapshot_date=night)
+    return connection.scalar(query.where(_IS_SCHEDULED))
 
 
 def _came_before(connection: Connection, night: date, inbox: str) -> Collection[str]:

@@ -12,6 +12,7 @@ from sqlalchemy import select, update
 from pipeline.store.in_force import plans_in_force
 from pipeline.store.night_summaries import tonight
 from pipeline.store.night_tables import NightRow
+from pipeline.store.nights import open_night
 from pipeline.store.reporting import run_warnings
 from pipeline.store.tables import BlockRow, RunRow
 from testbed.waiting import wait_until
@@ -398,3 +399,15 @@ def test_a_block_that_is_named_for_its_dated_file_is_one_block(engine, inbox, st
     with engine.connect() as connection:
         assert list(plans_in_force(connection)) == ["yard-2026-03-03"]
         assert tonight(connection).troubles() == []
+
+
+def test_the_deadline_of_a_run_by_hand_is_not_the_schedulers(engine, inbox, start_intake):
+    now = datetime.now(UTC)
+    with engine.begin() as connection:
+        open_night(connection, date(2026, 3, 2), now - timedelta(hours=1))
+    drop(inbox / "yard-2026-03-02.csv", snapshot("A"))
+    take(start_intake(engine, ready_by=timedelta(hours=3)))
+
+    with engine.connect() as connection:
+        night = tonight(connection)
+    assert night.due_at > now and not night.is_late
