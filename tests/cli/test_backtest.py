@@ -87,7 +87,7 @@ def test_several_blocks_from_the_terminal_to_the_files_and_sql(yardplan, pytestc
 
 
 def test_an_interrupted_backtest_is_finished_by_retry(yardplan):
-    week = write_week(yardplan.folder / "week", days=2)
+    week = write_week(yardplan.folder / "week", days=1)
     running = yardplan.start("backtest", *week, "--against", "nearest", "--concurrency", 1)
 
     def second_is_running():

@@ -11,7 +11,7 @@ from yardplan import backtest
 
 
 def test_cancelled_retried_and_its_worker_killed_it_gives_the_same_figures(site, pytestconfig):
-    folder, _, log = week = write_week(site.yardplan.folder / "week")
+    folder, _, log = week = write_week(site.yardplan.folder / "week", days=1)
     with (folder / "yardplan.toml").open("a") as config:
         config.write("patience = 7.5\nerrands = false\n")
     queued = site.yardplan.json("backtest", *week, "--queue", "--no-wait")

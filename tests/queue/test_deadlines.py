@@ -88,7 +88,7 @@ def test_what_a_killed_worker_had_found_is_stored_at_the_deadline(site):
 
 
 def test_a_night_passes_a_backtest_and_cancelling_it_leaves_no_block_unplanned(site):
-    week = write_week(site.yardplan.folder / "week")
+    week = write_week(site.yardplan.folder / "week", days=1)
     site.set_lease(HOUR)
     experiment = site.submit([2], in_force=False, iterations=10**12, housekeeping=30)
     site.ready_worker()

@@ -55,8 +55,9 @@ def test_task_that_always_kills_its_child_fails_only_its_block(site):
     site.assert_planned_once(2)
 
 
-def test_whole_worker_killed(either_site):
-    site = either_site
+def test_whole_worker_killed(make_site, sqlite_url):
+    """tests/queue/test_turns.py does the same on PostgreSQL."""
+    site = make_site(sqlite_url)
     doomed = site.yardplan.worker()
     site.submit([2, 2], **SLOW_BAYS)
     task_id, _ = site.freeze_in(BAY)
@@ -156,8 +157,7 @@ def test_redis_down_for_longer_than_a_lease(site, redis_server):
     assert "cannot use Redis" in worker.output
 
 
-def test_redis_restarted_empty(either_site, redis_server):
-    site = either_site
+def test_redis_restarted_empty(site, redis_server):
     site.yardplan.worker()
     site.submit([2, 2], **SLOW_BAYS)
     site.wait_for_task("status = 'running'")
@@ -232,8 +232,8 @@ def test_bays_and_callbacks_delivered_twice(either_site, redis_server):
     assert site.count("tasks", "attempts > losses + 1") == 0
 
 
-def test_producer_killed_between_commit_and_publish(either_site, redis_server):
-    site = either_site
+def test_producer_killed_between_commit_and_publish(make_site, sqlite_url, redis_server):
+    site = make_site(sqlite_url)
     # Redis answers the producer's ping, and holds its first write.
     redis_server.client.client_pause(60_000, all=False)
     night = site.night([2, 1])

@@ -24,8 +24,9 @@ def contents(folder):
 
 def test_submit_worker_status_export(either_site, tmp_path):
     site, yardplan = either_site, either_site.yardplan
-    # The executable itself, in which each command has only what it imports.
-    yardplan.forks = None
+    if site.engine.dialect.name == "postgresql":
+        # The executable itself, in which each command has only what it imports.
+        yardplan.forks = None
     night = site.night([2, 3])
     (night / "broken.csv").write_text(snapshot("X").replace("1,1,2,3", "1,1,two,3"))
     options = "--time-limit", 0.05, "--label", "Tuesday", "--snapshot-date", "2027-03-04"

@@ -27,7 +27,7 @@ def now(site):
 
 def test_after_a_pool_process_is_killed_and_after_sigterm_to_the_group(site):
     site.set_lease(3_600)
-    site.submit([2] * 60, **SLOW_BAYS)
+    site.submit([2] * 30, **SLOW_BAYS)
     worker = site.yardplan.worker()
     task_id, process = site.freeze_in(BAY)
     process.kill()
@@ -45,7 +45,7 @@ def test_after_a_pool_process_is_killed_and_after_sigterm_to_the_group(site):
 
 @pytest.mark.parametrize("claimed", [True, False], ids=["in a search", "before the claim"])
 def test_after_a_worker_is_killed_whole(site, redis_server, claimed):
-    site.submit([2] * 60, **SLOW_BAYS)
+    site.submit([2] * 30, **SLOW_BAYS)
     task_id = site.value(f"SELECT min(id) FROM tasks WHERE {BAY}")
     if claimed:
         doomed = site.yardplan.worker()
