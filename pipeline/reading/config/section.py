@@ -61,8 +61,7 @@ def time_zone(name: str) -> ZoneInfo:
     try:
         return ZoneInfo(name)
     except (LookupError, ValueError, OSError):
-        cause = f"must be a time zone such as Europe/Amsterdam, not {name!r:.80}"
-        raise InputError(f"timezone {cause}") from None
+        raise InputError(f"{name!r:.80} is not a time zone, such as Europe/Amsterdam") from None
 
 
 IN_ANY_CASE = BeforeValidator(lambda value: value.strip().lower() if type(value) is str else value)

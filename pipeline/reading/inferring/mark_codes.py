@@ -164,9 +164,11 @@ def _require_plain_heading(table: Table, column: Column) -> None:
     if own.field not in ("reefer", "hazardous") or is_stated or not remark:
         return
     if has_answers(column) and said(column) and not means(remark[1], "MARK_WORDS"):
-        own.is_guess, lines = True, map(own.config_line, (own.field, f"not_{own.field}"))
+        # `init` is to leave the column open, and not write down a guess.
+        name, own.field = own.field, None
+        lines = map(own.config_line, (name, f"not_{name}"))
         raise InputError(
-            f"{table.source}: under {shown(own.heading)}, a yes may mean {own.field} or its "
+            f"{table.source}: under {shown(own.heading)}, a yes may mean {name} or its "
             f"opposite: put {' or '.join(lines)} in the config"
         )
 
