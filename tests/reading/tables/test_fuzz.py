@@ -12,7 +12,8 @@ from hypothesis import strategies as st
 from pipeline.files.text import Text
 from pipeline.planfiles.verification import verify_plan
 from pipeline.reading.parsed import Reading
-from pipeline.reading.research import is_research, read_research
+from pipeline.reading.research import read_research
+from pipeline.reading.research.instance import ResearchFile
 from pipeline.reading.tables.formats import grids_of, open_content
 from pipeline.report.inspection import describe
 from pipeline.yard.errors import InputError
@@ -104,8 +105,9 @@ def seeded(examples):
 def parsed(content):
     """A research file's block, or else the rows of every grid."""
     opened = open_content("f", content if isinstance(content, bytes) else content.encode(), None)
-    if isinstance(opened, Text) and is_research(opened):
-        return read_research(opened, "f", Reading("f"), False)
+    file = ResearchFile(opened, Reading("f"), tiers_given=False, grid=None)
+    if isinstance(opened, Text) and (draft := read_research(file, "f", False)):
+        return draft
     return [[cells for _, cells in grid.rows()] for grid in grids_of("f", opened, None)]
 
 
