@@ -11,7 +11,7 @@ from pipeline.files.names import file_names
 from pipeline.files.output import check_folder, check_output
 from pipeline.planfiles.formats import is_plan_file, run_of_file
 from pipeline.planfiles.writing import FORMATS, Origin, withdraw_plan, write_plan
-from pipeline.store.in_force import plans_in_force
+from pipeline.store.in_force import plans_in_force, versions_of
 from pipeline.store.runs import find_run
 from pipeline.store.tables import DONE, FAILED, ReplanRow
 from pipeline.yard.errors import IllegalPlanError, InputError
@@ -78,7 +78,9 @@ class PlanFolder:
         if not own or own.block_id != failed.id:
             return
         stale = [path]
-        if failed.bays is None and failed.name == Path(failed.source).stem:
+        # A file that is refused whole fails under its own name, which no block has had.
+        was_read = any(v.containers for v in versions_of(connection, own.name, own.snapshot_date))
+        if failed.bays is None and not was_read and failed.name == Path(failed.source).stem:
             # Nobody knows which blocks a refused file has: any that was in it, or is not tonight's.
             current, night = plans_in_force(connection), own.snapshot_date
             paths = self.paths(current)

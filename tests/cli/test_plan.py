@@ -179,3 +179,13 @@ def test_terminal_gets_a_progress_bar_and_standard_output_only_json(tmp_path):
         assert json.load(planning.stdout)["status"] == "done"
 
     assert "━" in shown.decode()
+
+
+def test_a_bad_file_of_one_block_takes_no_other_blocks_plan_away(yardplan, tmp_path):
+    for name in "AB":
+        drop(tmp_path / "night" / f"{name}.csv", snapshot(name))
+    yardplan("plan", "night", "--iterations", 1, "--snapshot-date", "2026-03-02", "--out", "plans")
+    bad = drop(tmp_path / "night" / "B.csv", snapshot("B").replace("1,1,2,3", "1,1,two,3"))
+    yardplan("plan", bad, "--out", "plans", status=2)
+
+    assert [path.name for path in (tmp_path / "plans").iterdir()] == ["A.csv"]
