@@ -8,14 +8,14 @@ from datetime import UTC, datetime
 from typing import Any, NoReturn
 
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
-from sqlalchemy import Connection, Engine, Row
+from sqlalchemy import Engine, Row
 from sqlalchemy.exc import DBAPIError
 
 from pipeline.cli import BLOCK_FAILED, COULD_NOT_START, INTERRUPTED
 from pipeline.cli.tables import progress_words, show_summary
 from pipeline.report.exporting import PlanFolder
 from pipeline.report.figures import counted
-from pipeline.report.summary import Summary, run_outline, run_summary
+from pipeline.report.summary import run_outline, run_summary
 from pipeline.report.terminal import console, tell, warn
 from pipeline.running.overdue import keep_overdue
 from pipeline.store.database import explain, is_outage
@@ -34,6 +34,8 @@ _REST_FOR_EACH_BLOCK = 0.02
 
 class Follower:
     """Shows one run, and writes its plans as they come."""
+
+    outline = staticmethod(run_outline)
 
     def __init__(
         self, engine: Engine, run_id: int, folder: PlanFolder | None, as_json: bool
@@ -79,9 +81,6 @@ class Follower:
                     said = trouble
                 time.sleep(_POLL_SECONDS)
 
-    def outline(self, connection: Connection, blocks: Sequence[Row[Any]]) -> Summary:
-        return run_outline(connection, self.run_id, blocks)
-
     def finish(self) -> NoReturn:
         """Write the plans still owed, print the summary, and exit with the run's status."""
         with steady_view(self.engine) as connection:
@@ -110,7 +109,7 @@ class Follower:
                 return
             with self.engine.connect() as connection:
                 blocks = block_states(connection, self.run_id)
-                outline = self.outline(connection, blocks)
+                outline = self.outline(connection, self.run_id, blocks)
             next_look = time.monotonic() + _REST_FOR_EACH_BLOCK * len(blocks)
             bar.update(line, completed=outline["progress"], words=progress_words(outline))
             if self.folder:

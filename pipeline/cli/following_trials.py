@@ -1,10 +1,9 @@
 """Follows a backtest to its end, and gives its results."""
 
-from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import NoReturn
 
-from sqlalchemy import Connection, Engine, Row
+from sqlalchemy import Connection, Engine
 
 from pipeline.cli import BLOCK_FAILED, INTERRUPTED
 from pipeline.cli.following import Follower
@@ -30,6 +29,8 @@ def check_places(out: Path | None, page: Path | None) -> None:
 class TrialFollower(Follower):
     """`out` is the folder for the steps and the trucks, and `page` the HTML file."""
 
+    outline = staticmethod(backtest_outline)
+
     def __init__(
         self,
         engine: Engine,
@@ -41,9 +42,6 @@ class TrialFollower(Follower):
         super().__init__(engine, run_id, None, as_json)
         check_places(out, page)
         self.out, self.page = out, page
-
-    def outline(self, connection: Connection, blocks: Sequence[Row[Any]]) -> Summary:
-        return backtest_outline(connection, self.run_id, blocks)
 
     def finish(self) -> NoReturn:
         with steady_view(self.engine) as connection:

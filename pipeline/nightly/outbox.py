@@ -59,10 +59,8 @@ class Outbox:
             owed = records.owed_plans(connection, self.inbox)
             files = self._files(connection, owed)
         for entry in (entry for entry in owed if entry.block_id not in self._damaged):
-            path, origin = (
-                self.folder / files[entry.block_id],
-                Origin(entry.snapshot_date, entry.run),
-            )
+            path = self.folder / files[entry.block_id]
+            origin = Origin(entry.snapshot_date, entry.run)
             try:
                 # The claim fails where another scheduler has been quicker.
                 with suppress(IntegrityError), self.engine.begin() as connection:

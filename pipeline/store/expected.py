@@ -50,10 +50,8 @@ def scheduled_due_at(connection: Connection, night: date) -> datetime | None:
 
 def _came_before(connection: Connection, night: date, inbox: str) -> Collection[str]:
     """A night in which nothing came is passed over, or a second one would miss nothing."""
-    has_come = (EntryRow.snapshot_date == ExpectedBlockRow.snapshot_date) & (
-        EntryRow.first_name == ExpectedBlockRow.name
-    )
-    came = select(EntryRow.first_name).join(ExpectedBlockRow, has_come)
+    came = select(EntryRow.first_name).where(EntryRow.first_name == ExpectedBlockRow.name)
+    came = came.where(EntryRow.snapshot_date == ExpectedBlockRow.snapshot_date)
     came = came.where(ExpectedBlockRow.inbox == inbox, EntryRow.standing == IN_FORCE)
     earlier = came.where(EntryRow.snapshot_date < night)
     last = connection.scalar(earlier.with_only_columns(func.max(EntryRow.snapshot_date)))

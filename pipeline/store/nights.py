@@ -10,14 +10,8 @@ from pipeline.files.display import inert
 from pipeline.reading.parsed import ParsedSnapshots
 from pipeline.store.columns import clock, upsert
 from pipeline.store.comparisons import compare_again
-from pipeline.store.in_force import entries, first_names, plans_in_force
-from pipeline.store.night_tables import (
-    IN_FORCE,
-    SUPERSEDED,
-    WITHDRAWN,
-    EntryRow,
-    NightRow,
-)
+from pipeline.store.in_force import Entry, entries, first_names, plans_in_force
+from pipeline.store.night_tables import IN_FORCE, SUPERSEDED, WITHDRAWN, EntryRow, NightRow
 from pipeline.store.outbox import owe_again
 from pipeline.store.runs import blocks_by_name, find_run
 from pipeline.store.tables import BlockRow, ReplanRow
@@ -91,27 +85,16 @@ def withdraw(connection: Connection, run_id: int, block: str | None = None) -> l
     find_run(connection, run_id)
     chosen = entries(connection, BlockRow.run_id == run_id, EntryRow.standing != WITHDRAWN)
     chosen = [entry for entry in chosen if block is None or entry.is_named(block)]
+    chosen.sort(key=lambda entry: entry.snapshot_date)
     if not chosen:
         what = "no block" if block is None else f"no block {inert(block)}"
         raise InputError(
             f"run {run_id} has {what} in a night: an experiment or a withdrawn plan is in none"
         )
-    withdrawals, held = [], plans_in_force(connection)
-    for entry in sorted(chosen, key=lambda entry: entry.snapshot_date):
-        open_night(connection, entry.snapshot_date)
-        chain = (EntryRow.first_run == entry.first_run) & (EntryRow.name == entry.name)
-        chain &= EntryRow.block_id >= entry.block_id
-        connection.execute(update(EntryRow).where(chain).values(standing=WITHDRAWN))
-        _settle(connection, entry.snapshot_date, [entry.first_name])
-        alike = (
-            EntryRow.snapshot_date == entry.snapshot_date,
-            EntryRow.first_name == entry.first_name,
-        )
-        now = entries(connection, *alike, EntryRow.standing == IN_FORCE)
-        withdrawals.append(Withdrawal(entry.name, entry.snapshot_date, now[0].run if now else None))
-    for name, entry in plans_in_force(connection).items():
-        if name not in held or held[name].block_id != entry.block_id:
-            owe_again(connection, entry)
+    held = plans_in_force(connection).values()
+    withdrawals = [_withdraw(connection, entry) for entry in chosen]
+    for entry in set(plans_in_force(connection).values()).difference(held):
+        owe_again(connection, entry)
     return withdrawals
 
 
@@ -122,14 +105,19 @@ def forget_refusals(
     but = [own.block.name for own in yard.blocks] + [own.name for own in yard.refusals]
     refused = BlockRow.containers.is_(None), BlockRow.source.in_(files), BlockRow.name.not_in(but)
     standing = EntryRow.snapshot_date == night, EntryRow.standing != WITHDRAWN
-    if mended := entries(connection, *refused, *standing):
-        open_night(connection, night)
-        gone = update(EntryRow).where(EntryRow.block_id.in_(entry.block_id for entry in mended))
-        connection.execute(gone.values(standing=WITHDRAWN))
-        _settle(connection, night, {entry.first_name for entry in mended})
+    for entry in entries(connection, *refused, *standing):
+        _withdraw(connection, entry)
 
 
-def _settle(connection: Connection, night: date, blocks: Collection[str]) -> None:
+def _withdraw(connection: Connection, entry: Entry) -> Withdrawal:
+    open_night(connection, entry.snapshot_date)
+    chain = update(EntryRow).filter_by(first_run=entry.first_run, name=entry.name)
+    connection.execute(chain.where(EntryRow.block_id >= entry.block_id).values(standing=WITHDRAWN))
+    now = _settle(connection, entry.snapshot_date, [entry.first_name])
+    return Withdrawal(entry.name, entry.snapshot_date, now[0].run if now else None)
+
+
+def _settle(connection: Connection, night: date, blocks: Collection[str]) -> list[Entry]:
     """Put in force the last run of each first name, or its last replan. Lock the night first."""
     standing = (EntryRow.snapshot_date == night) & (EntryRow.standing != WITHDRAWN)
     standing &= EntryRow.first_name.in_(blocks)
@@ -139,6 +127,7 @@ def _settle(connection: Connection, night: date, blocks: Collection[str]) -> Non
     connection.execute(update(EntryRow).where(standing, ~wins).values(standing=SUPERSEDED))
     connection.execute(update(EntryRow).where(wins).values(standing=IN_FORCE))
     compare_again(connection, night, {*blocks, *(entry.name for entry in last)})
+    return list(last)
 
 
 def _scheduled_from(connection: Connection, night: date, other_than: str | None) -> set[str]:
