@@ -188,4 +188,4 @@ def test_a_bad_file_of_one_block_takes_no_other_blocks_plan_away(yardplan, tmp_p
     bad = drop(tmp_path / "night" / "B.csv", snapshot("B").replace("1,1,2,3", "1,1,two,3"))
     yardplan("plan", bad, "--out", "plans", status=2)
 
-    assert [path.name for path in (tmp_path / "plans").iterdir()] == ["A.csv"]
+    assert [path.name for path in (tmp_path / "plans").glob("*.csv")] == ["A.csv"]

@@ -8,6 +8,7 @@ import pytest
 from pipeline.store.recovery import MAX_LOSSES
 from testbed.site import NO_SPARE_STACKS, starved
 from testbed.waiting import wait_until
+from tests.cli.test_errors import tampering
 
 HOST = socket.gethostname()
 # Stands in for faults that no limit of the kernel brings about for one block alone.
@@ -78,9 +79,8 @@ def test_a_worker_that_cannot_replace_a_process_leaves_it_to_its_service_manager
 
 
 def test_a_task_that_fails_everywhere_fails_and_names_the_host(site):
-    (site.yardplan.folder / "sitecustomize.py").write_text(FAULTY_SEARCH)
     site.submit([1, 1, 1], time_limit=0.01)
-    site.yardplan.worker(env={"PYTHONPATH": str(site.yardplan.folder)})
+    site.yardplan.worker(env=tampering(site.yardplan.folder, FAULTY_SEARCH))
     site.wait_for_end()
 
     hungry, buggy, sound = (
