@@ -14,11 +14,11 @@ _SHORTEST_ROUND = 1000
 
 
 class HousekeepingSchedule(NamedTuple):
-    """What a plan of housekeeping adds to a schedule. The defaults are those of a plan without."""
+    """What a plan of housekeeping adds to a schedule. With no `limit`, there is none."""
 
-    # The most crane time, and the share of it that a plan may run over at first. 0 by day.
+    # The most crane time, and the share of it that a plan may run over at first.
     limit: int = 0
-    slack: float = 0.0
+    slack: float = 0.03
     # The part of the handling that is not crane time.
     surcharge: int = 0
     # What the plan may spend to save the day one unit: at first, at least and at most. It moves by
@@ -26,14 +26,14 @@ class HousekeepingSchedule(NamedTuple):
     worth: float = 1.0
     least_worth: float = 1.0
     most_worth: float = 1.0
-    worth_step: float = 1.0
+    worth_step: float = 1.00002
     # The chance that a container tries every gap, not only those in which the crane is in its bay.
     wide: float = 0.0
     # See `workspace.SCOPE` for these two.
     far_bays: int = 0
     far_jitter: float = 0.0
     # The chance that the first one put back has to move, if it did not before.
-    evict: float = 0.0
+    evict: float = 0.3
     # The chance that the first one taken out is one that moves.
     moved_seeds: float = 0.5
     # The chances that one more is found by its moves; else that it is of the same group, or at the
@@ -62,14 +62,14 @@ class Schedule(NamedTuple):
     most_chosen: int
     # The most that a route may cost above the container's old one.
     overrun: float
-    # The share of its old extra cost that is set aside for a container still to be put back.
-    reserve: float
-    # The chances of looking for routes of several hops where the old route had one or none.
-    relays: float
-    rescue_relays: float
     # See `workspace.SCOPE` for these two.
-    relay_margin: float
     jitter: float
+    relay_margin: float = 0.0
+    # The share of its old extra cost that is set aside for a container still to be put back.
+    reserve: float = 0.0
+    # The chances of looking for routes of several hops where the old route had one or none.
+    relays: float = 1.0
+    rescue_relays: float = 1.0
     # The chance that one more container is found among neighbours in time, not in a bay.
     by_time: float = 0.55
     # The chance that the first one put back may not return to its old stack.
@@ -131,18 +131,9 @@ def for_mending(timing: Schedule, margin: int) -> Schedule:
 def for_moves(times: CraneTimes, moves: int) -> Schedule:
     """The schedule for when only handling counts."""
     move = float(times.handling)
-    return Schedule(
-        0.5 * move,
-        0.15 * move,
-        *_effort(moves),
-        most_chosen=8,
-        overrun=2.5 * move,
-        reserve=0.0,
-        relays=1.0,
-        rescue_relays=1.0,
-        relay_margin=0.0,
-        jitter=0.6 * move,
-    )
+    hot, cold = 0.5 * move, 0.15 * move
+    overrun, jitter = 2.5 * move, 0.6 * move
+    return Schedule(hot, cold, *_effort(moves), most_chosen=8, overrun=overrun, jitter=jitter)
 
 
 def typical_step(times: CraneTimes) -> float:
