@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.search.exact.bay import Bay, as_plan, may_move, relocate
 from pipeline.search.exact.dominance import arrival
 from pipeline.search.exact.pace import Standing
+from pipeline.search.shared.bay import Bay, as_plan, may_move, relocate
 from pipeline.search.shared.kernel import Array, Record, inline, record_type, signed
 
 _MOST_CHILDREN = 2**20

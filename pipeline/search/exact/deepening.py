@@ -4,7 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pipeline.search.exact.bay import (
+from pipeline.search.exact.dominance import (
+    could_have_waited_elsewhere,
+    has_empty_twin,
+    idle_before,
+)
+from pipeline.search.exact.layers import stuck_layers
+from pipeline.search.exact.pace import STINT, Standing
+from pipeline.search.shared.bay import (
     NO_STACK,
     Bay,
     as_plan,
@@ -17,13 +24,6 @@ from pipeline.search.exact.bay import (
     retrieve_all,
     rewind,
 )
-from pipeline.search.exact.dominance import (
-    could_have_waited_elsewhere,
-    has_empty_twin,
-    idle_before,
-)
-from pipeline.search.exact.layers import stuck_layers
-from pipeline.search.exact.pace import STINT, Standing
 from pipeline.search.shared.kernel import Array, Record, inline, kernel, record_type
 from pipeline.search.shared.problem import YardArrays
 

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pipeline.search.exact.bay import NO_STACK, Bay, make_bay, relocate, retrieve_all, rewind
 from pipeline.search.exact.beam import (
     Beam,
     add_child,
@@ -19,6 +18,7 @@ from pipeline.search.exact.dominance import could_have_stayed
 from pipeline.search.exact.greedy import finish
 from pipeline.search.exact.layers import stuck_layers
 from pipeline.search.exact.pace import STINT, Standing
+from pipeline.search.shared.bay import NO_STACK, Bay, make_bay, relocate, retrieve_all, rewind
 from pipeline.search.shared.kernel import Array, inline, kernel, signed
 from pipeline.search.shared.problem import TRUCK, YardArrays
 

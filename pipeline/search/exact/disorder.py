@@ -4,7 +4,7 @@ A container is unsettled if it blocks, or stands above one that does. Ranks are 
 which stands for containers that stay and for the ground.
 """
 
-from pipeline.search.exact.bay import NO_STACK, Bay
+from pipeline.search.shared.bay import NO_STACK, Bay
 from pipeline.search.shared.kernel import Array, Record, inline, signed
 
 # In hundredths of a move. An unsettled container above a later one must leave first, yet wants to

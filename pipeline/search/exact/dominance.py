@@ -6,7 +6,7 @@ them together. Each replaces moves only on stacks that stood unchanged meanwhile
 it holds under tier limits and stacking rules too.
 """
 
-from pipeline.search.exact.bay import Bay, may_move
+from pipeline.search.shared.bay import Bay, may_move
 from pipeline.search.shared.kernel import inline
 from pipeline.search.shared.problem import TRUCK
 

@@ -3,10 +3,9 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from pipeline.search.exact.bay import is_searchable
 from pipeline.search.exact.deepening import deepen
 from pipeline.search.exact.digging import dig
-from pipeline.search.exact.pace import Standing, run
+from pipeline.search.exact.pace import Standing, is_searchable, run
 from pipeline.search.shared.budget import Budget
 from pipeline.search.shared.kernel import Array
 from pipeline.search.shared.problem import Problem, YardArrays

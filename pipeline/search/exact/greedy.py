@@ -1,6 +1,6 @@
 """A quick rule that finishes a plan from any state, by which the beam judges that state."""
 
-from pipeline.search.exact.bay import (
+from pipeline.search.shared.bay import (
     NO_STACK,
     Bay,
     is_blocking,

@@ -9,7 +9,7 @@ that share no container add up. The idea is that of Lu, Zeng and Liu (2020).
 Stacking rules only take targets away, so the bound holds under any of them.
 """
 
-from pipeline.search.exact.bay import Bay, is_blocking
+from pipeline.search.shared.bay import Bay, is_blocking
 from pipeline.search.shared.kernel import Array, inline
 from pipeline.search.shared.problem import NOTHING, STAYS
 

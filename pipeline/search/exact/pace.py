@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from pipeline.search.shared.budget import Budget
 from pipeline.search.shared.kernel import Array
+from pipeline.search.shared.problem import Problem
 
 # The work of one call to a kernel: about a millisecond. It never depends on the clock, so a count
 # of iterations gives the same result anywhere.
@@ -12,6 +13,7 @@ STINT = 300_000
 # About as long as one iteration of the annealing takes, since the two share `--iterations`.
 _ITERATION = 5_000
 _SECONDS_BETWEEN_CHECKS = 0.02
+_MOST_ROWS, _MOST_CONTAINERS = 40, 400
 
 
 @dataclass
@@ -29,6 +31,12 @@ class Standing:
     @property
     def is_proved(self) -> bool:
         return self.relocations <= self.bound
+
+
+def is_searchable(problem: Problem) -> bool:
+    """Whether this is one bay, and so small that one step of a search takes milliseconds."""
+    is_small = len(problem.stacks) <= _MOST_ROWS and len(problem.units) <= _MOST_CONTAINERS
+    return len(problem.block.bays) == 1 and is_small
 
 
 def run(stints: Iterator[int], budget: Budget) -> int:

@@ -3,7 +3,7 @@
 Ranks are capped at `last`, which stands for containers that stay and for the ground.
 """
 
-from pipeline.search.exact.bay import NO_STACK, Bay, may_move, relocate, room
+from pipeline.search.shared.bay import NO_STACK, Bay, may_move, relocate, room
 from pipeline.search.shared.kernel import Array, Record, inline, signed
 
 _FAR = 2**40

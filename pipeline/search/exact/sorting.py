@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pipeline.search.exact.bay import Bay, is_searchable, make_bay, may_move, relocate, rewind
 from pipeline.search.exact.beam import (
     Beam,
     add_child,
@@ -16,8 +15,9 @@ from pipeline.search.exact.beam import (
 )
 from pipeline.search.exact.disorder import awkwardness, moves_needed
 from pipeline.search.exact.dominance import arrival, could_have_stayed
-from pipeline.search.exact.pace import STINT, Standing, run
+from pipeline.search.exact.pace import STINT, Standing, is_searchable, run
 from pipeline.search.exact.refilling import finish_sorting
+from pipeline.search.shared.bay import Bay, make_bay, may_move, relocate, rewind
 from pipeline.search.shared.budget import Budget
 from pipeline.search.shared.kernel import Array, inline, kernel
 from pipeline.search.shared.problem import STAYS, Problem, YardArrays

@@ -5,10 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from pipeline.search.shared.kernel import Array, Record, inline, record_type, signed
-from pipeline.search.shared.problem import NOTHING, STAYS, TRUCK, Problem, YardArrays
+from pipeline.search.shared.problem import NOTHING, STAYS, TRUCK, YardArrays
 
 NO_STACK = -1
-_MOST_ROWS, _MOST_CONTAINERS = 40, 400
 
 # A move's stamp is its place in the trail, from 1. The snapshot has stamp 0.
 SLOT = record_type(
@@ -56,13 +55,6 @@ class Bay(NamedTuple):
     covers: Array
     # Whether some container is barred from some stack that has room.
     has_rules: bool
-
-
-def is_searchable(problem: Problem) -> bool:
-    """Whether this is one bay, and so small that one step of a search takes milliseconds."""
-    rows, containers = len(problem.stacks), len(problem.units)
-    is_small = rows <= _MOST_ROWS and containers <= _MOST_CONTAINERS
-    return len(problem.block.bays) == 1 and is_small
 
 
 def make_bay(yard: YardArrays, most_moves: int) -> Bay:
