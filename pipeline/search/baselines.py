@@ -16,6 +16,8 @@ from pipeline.yard.replay import replay
 from pipeline.yard.settings import Settings
 
 _REMEDY = "free a slot, raise --max-tiers, or add a bay or relax that rule in the config file"
+# Segregation is no rule to relax for the sake of a plan.
+_FOR_HAZARDS = "give its dangerous goods more room with hazardous_bays or class_bays in the config"
 
 
 def starting_plans(
@@ -62,7 +64,8 @@ def _rescue_block(problem: Problem, settings: Settings, stuck: str, budget: Budg
         except NoPlanError as error:
             stuck = str(error)
     failure = f"no plan was found for block {block.name}"
+    remedy = _FOR_HAZARDS if "by the segregation rule" in stuck else _REMEDY
     if within_bay:
         elsewhere = "use --relocations block, " if len(block.bays) > 1 else ""
-        raise DeadEndError(f"{failure} within each bay: {stuck}", elsewhere + _REMEDY)
-    raise DeadEndError(f"{failure}: {stuck}", "raise run_off_bays, " * bool(reaches) + _REMEDY)
+        raise DeadEndError(f"{failure} within each bay: {stuck}", elsewhere + remedy)
+    raise DeadEndError(f"{failure}: {stuck}", "raise run_off_bays, " * bool(reaches) + remedy)

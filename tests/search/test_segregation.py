@@ -103,6 +103,11 @@ def test_a_stack_is_lent_to_another_class_once_the_first_has_left(relocations):
     assert [step.container for step in plan.steps] == ["f", "x", "a"]
 
 
+def test_a_dead_end_asks_for_room_and_not_for_the_rule_to_be_relaxed():
+    with pytest.raises(NoPlanError, match=r"To plan it, give its dangerous goods more room"):
+        plan_block(sketch({1: "a1 x/5.1 | f/3. | "}), Settings(iterations=1))
+
+
 def test_bays_that_are_planned_apart_do_not_both_take_stacks_that_touch():
     block = sketch({1: "a1 x/5.1 | | | | ", 2: " | | | | b2 y/3."})
     parts = [block_from_json(block_to_json(part)) for part in split(block).values()]
