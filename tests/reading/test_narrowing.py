@@ -63,6 +63,8 @@ def test_a_remark_in_brackets_may_reverse_a_heading(desk, heading):
         *((code, 20, "oog") for code in ("29P0", "22PL", "20PL", "2960")),
         ("22RA", 20, "reefer"),
         ("4.0E+01", 40, None),
+        ("45R1 NOR", 40, None),
+        ("42P1 OOG", 40, "oog"),
     ],
 )
 def test_a_code_is_read_whole(desk, code, feet, mark):

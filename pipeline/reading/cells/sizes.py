@@ -125,8 +125,10 @@ def type_marks(text: str) -> Mark | None:
     if _ISO_TYPE_ALONE.fullmatch(code := _code(text)):
         return _iso_marks(code)
     if _ISO_CODE.fullmatch(code) or _ISO_GROUP.fullmatch(code):
-        marks = _iso_marks(code[2:])
-        return marks if marks is None or len(text) < 6 else marks | remark_marks(text)
+        if (marks := _iso_marks(code[2:])) is None or len(text) <= len("45/R1"):
+            return marks
+        # The words beside a code count too, as in "45R1 NOR".
+        return (marks & ~Mark.REEFER if _is_off(text) else marks) | remark_marks(text)
     if code.isdecimal():
         return Mark.NONE
     words = re.sub(r"^\w\w(?=..$)", "", code) if _ISO_SIZE_ALONE.fullmatch(code) else text
