@@ -79,8 +79,12 @@ def plan_in_force(connection: Connection, typed_name: str) -> Entry:
 
 def versions_of(connection: Connection, name: str, night: date) -> list[Entry]:
     """Of this night and those before it, the newest first. None is withdrawn, or a replan."""
-    as_read = EntryRow.standing != WITHDRAWN, EntryRow.first_run == BlockRow.run_id
-    found = entries(connection, _is_one_of([name]), EntryRow.snapshot_date <= night, *as_read)
+    standing = EntryRow.snapshot_date <= night, EntryRow.standing != WITHDRAWN
+    found = [
+        own
+        for own in entries(connection, _is_one_of([name]), *standing)
+        if own.first_run == own.run
+    ]
     return sorted(found, key=lambda entry: (entry.snapshot_date, entry.run), reverse=True)
 
 
