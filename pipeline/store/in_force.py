@@ -62,8 +62,9 @@ def entries(connection: Connection, *conditions: ColumnElement[bool]) -> list[En
 
 def plans_in_force(connection: Connection, *names: str) -> dict[str, Entry]:
     """For these blocks or for all. One may have failed, or be queued: no older plan stands in."""
-    found = entries(connection, IS_HELD, _is_one_of(names) if names else true())
-    return {entry.name: entry for entry in found}
+    known = select(EntryRow.first_name).where(EntryRow.name.in_(names)).distinct()
+    chosen = EntryRow.first_name.in_(connection.scalars(known).all()) if names else true()
+    return {entry.name: entry for entry in entries(connection, IS_HELD, chosen)}
 
 
 def plan_in_force(connection: Connection, typed_name: str) -> Entry:
@@ -79,12 +80,10 @@ def plan_in_force(connection: Connection, typed_name: str) -> Entry:
 
 def versions_of(connection: Connection, name: str, night: date) -> list[Entry]:
     """Of this night and those before it, the newest first. None is withdrawn, or a replan."""
-    standing = EntryRow.snapshot_date <= night, EntryRow.standing != WITHDRAWN
-    found = [
-        own
-        for own in entries(connection, _is_one_of([name]), *standing)
-        if own.first_run == own.run
-    ]
+    first_name = connection.scalar(select(EntryRow.first_name).filter_by(name=name).limit(1))
+    own = EntryRow.first_name == first_name, EntryRow.snapshot_date <= night
+    standing = entries(connection, *own, EntryRow.standing != WITHDRAWN)
+    found = (entry for entry in standing if entry.first_run == entry.run)
     return sorted(found, key=lambda entry: (entry.snapshot_date, entry.run), reverse=True)
 
 
@@ -136,8 +135,3 @@ def first_names(connection: Connection, names: Collection[str]) -> dict[str, str
     present = set(map(known.get, names))
     absent = {likeness(name): first for name, first in known.items() if first not in present}
     return {name: known.get(name) or absent.pop(likeness(name), name) for name in names}
-
-
-def _is_one_of(names: Collection[str]) -> ColumnElement[bool]:
-    known = select(EntryRow.first_name).where(EntryRow.name.in_(names)).correlate(None)
-    return EntryRow.first_name.in_(known)
