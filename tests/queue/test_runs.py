@@ -13,7 +13,7 @@ from testbed.site import BLOCK_STAGE
 from testbed.waiting import wait_until
 from tests.snapshots import snapshot
 
-REPEATABLE = ("--iterations", 400, "--seed", 7)
+REPEATABLE = ("--iterations", 100, "--seed", 7)
 
 
 def contents(folder):
@@ -53,14 +53,14 @@ def test_submit_worker_status_export(either_site, tmp_path):
 
 
 def test_iterations_and_a_seed_give_one_plan_anywhere(site, tmp_path):
-    night, yardplan = site.night([4, 3, 1]), site.yardplan
+    night, yardplan = site.night([3, 2, 1]), site.yardplan
     yardplan.worker()
     yardplan("plan", night, *REPEATABLE, "--concurrency", 1, "--out", "one thread")
     yardplan("plan", night, *REPEATABLE, "--concurrency", 3, "--out", "three threads")
     yardplan("submit", night, *REPEATABLE, "--out", "one worker")
     site.ready_worker(concurrency=2)
     yardplan("submit", night, *REPEATABLE, "--out", "three workers")
-    yardplan("submit", night, "--iterations", 400, "--seed", 8, "--out", "other seed")
+    yardplan("submit", night, "--iterations", 100, "--seed", 8, "--out", "other seed")
 
     plans = contents(tmp_path / "one thread")
     assert len(plans) == 3

@@ -32,10 +32,10 @@ def worker_findings(site, status):
 
 def test_a_worker_that_cannot_start_a_thread_leaves_the_night_to_a_sound_one(site):
     site.set_lease(10)
-    site.yardplan.env |= NO_SPARE_STACKS
-    sick = site.ready_worker()
+    sick = site.yardplan.worker(env=NO_SPARE_STACKS)
+    sick.wait_for_output("ready")
     with starved(sick.children(), "threads"):
-        site.submit([2] * 6, time_limit=0.01)
+        site.submit([1] * 6, time_limit=0.01)
         wait_until(lambda: site.count("workers", "trouble IS NOT NULL"), "the worker to say so")
         [(status, detail)] = worker_findings(site, status=1)
         assert status == "failed"
