@@ -70,6 +70,12 @@ class PlanFolder:
         stored, run = load_plan(connection, block.id), find_run(connection, block.run_id)
         write_plan(path, stored.block, stored.plan, self.format, Origin(run.snapshot_date, run.id))
         self.written += 1
+        current = plans_in_force(connection, block.name).get(block.name)
+        if current and current.block_id == block.id:
+            # Drivers may be used to another format, whose file would go on with the old plan.
+            for file in (path.with_suffix(f".{own}") for own in FORMATS if own != self.format):
+                if file.is_file() and run_of_file(file) != run.id and withdraw_plan(file):
+                    self.warnings.append(f"{file} is withdrawn, since {path.name} has a later plan")
 
     def _withdraw_for(self, connection: Connection, failed: Row[Any], path: Path) -> None:
         """An older plan would be taken for that of a block that has none."""
