@@ -29,6 +29,14 @@ def test_a_superseded_plan_and_its_replan_never_replace_a_later_plans_file(yardp
     assert plan_file.read_text().splitlines()[1].endswith(",1")
 
 
+def test_a_plan_in_force_withdraws_an_older_one_in_another_format(yardplan, plan_file):
+    yardplan("plan", "yard.csv", *QUICK, "--format", "json")
+    yardplan("export", 1, "--out", "plans")
+    assert "A.json is withdrawn" in yardplan("replan", 1, "A", "--done", 1, *QUICK).stderr
+    names = {path.name for path in plan_file.parent.iterdir()}
+    assert names == {"A.csv", "A.json.withdrawn", "B.csv", "B.json"}
+
+
 def test_a_failure_withdraws_yesterdays_plan(yardplan, plan_file):
     yardplan("plan", "yard.csv", "--snapshot-date", "2026-03-01", *QUICK)
     yard, other = yardplan.folder / "yard.csv", plan_file.with_name("B.csv")
