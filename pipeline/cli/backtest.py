@@ -11,12 +11,12 @@ from pipeline.backtesting.interface import prepare
 from pipeline.backtesting.trials import RULES, USUAL_REPEATS, Choices
 from pipeline.cli import run_options
 from pipeline.cli.following_trials import TrialFollower, check_places
+from pipeline.cli.planning import Planner
 from pipeline.cli.tables import json_option
 from pipeline.reading.parsed import DATE_ORDERS, ReadOptions
 from pipeline.reading.traffic.file import LEAD_HOURS, LogOptions
 from pipeline.store.backtests import store_backtest
 from pipeline.store.database import open_database
-from pipeline.store.tables import LOCAL, QUEUE
 from pipeline.yard.settings import RELOCATIONS
 
 _FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
@@ -170,20 +170,11 @@ def backtest(
     read, log, trials = prepare(snapshots, traffic, options, asked, choices)
     check_places(out, page)
     engine = open_database(create=True)
-    if queue:
-        # Celery is slow to load, and a local run has no use for it.
-        from pipeline.cli.submit import hand_to_workers, reach_broker
-
-        broker = reach_broker(engine)
+    planner = Planner(engine, queue, concurrency)
     with engine.begin() as connection:
-        run_id = store_backtest(connection, read, log, trials, QUEUE if queue else LOCAL, label)
+        run_id = store_backtest(connection, read, log, trials, planner.mode, label)
     # The trials read their traffic from the database, and a long log is large.
     del read, log, trials
     follower = TrialFollower(engine, run_id, as_json, out, page)
-    if queue:
-        hand_to_workers(engine, broker, run_id)
-        if wait:
-            follower.wait_for_workers()
-    else:
-        follower.plan_here(concurrency)
+    planner.plan(follower, wait)
     follower.finish()

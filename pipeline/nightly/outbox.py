@@ -99,7 +99,7 @@ class Outbox:
 
     def _files(self, connection: Connection, plans: list[Entry]) -> dict[int, str]:
         """By block id, where in the outbox each plan goes. A run's blocks share out the names."""
-        files = {}
+        files: dict[int, str] = {}
         for run_id, own in grouped((entry.run, entry) for entry in plans).items():
             folder = _folder_of(Origin(find_run(connection, run_id).snapshot_date, run_id))
             stems = file_names(blocks_by_name(connection, run_id))

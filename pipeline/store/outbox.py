@@ -90,8 +90,8 @@ def delivered(
     connection: Connection, inbox: str, in_force: Sequence[Entry], since: date
 ) -> list[Entry]:
     """The plans that have reached this inbox's outbox: among those, and of the nights `since`."""
-    wanted = EntryRow.block_id.in_([entry.block_id for entry in in_force])
-    wanted |= EntryRow.snapshot_date >= since
+    is_held = EntryRow.block_id.in_([entry.block_id for entry in in_force])
+    wanted = is_held | (EntryRow.snapshot_date >= since)
     return entries(connection, wanted, _goes_to(inbox), _IS_DELIVERED)
 
 
