@@ -10,6 +10,7 @@ from rich.table import Column, Table
 from sqlalchemy import Row
 
 from pipeline.actuals.history import read_history
+from pipeline.cli.options import FILE
 from pipeline.cli.tables import json_option
 from pipeline.reading.parsed import DATE_ORDERS, ReadOptions
 from pipeline.report.figures import counted, duration, percent
@@ -17,7 +18,6 @@ from pipeline.report.terminal import inert, show, tell, warn
 from pipeline.store.actuals import known_blocks, nights_with, store_history
 from pipeline.store.database import open_database
 
-_FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 _LEGEND = (
     "The actual crane time is by the clock, less the waits. Its saving is that of the same moves "
     "on the config's crane, for each retrieval, once three in four of the planned trucks have come."
@@ -25,10 +25,10 @@ _LEGEND = (
 
 
 @click.command()
-@click.argument("file", type=_FILE)
+@click.argument("file", type=FILE)
 @click.option(
     "--config",
-    type=_FILE,
+    type=FILE,
     metavar="FILE",
     help="Site settings.  [default: yardplan.toml beside the history]",
 )

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from datetime import datetime
 from pathlib import Path
-from typing import Any
 
 import click
 
@@ -11,23 +10,15 @@ from pipeline.backtesting.interface import prepare
 from pipeline.backtesting.trials import RULES, USUAL_REPEATS, Choices
 from pipeline.cli import run_options
 from pipeline.cli.following_trials import TrialFollower, check_places
+from pipeline.cli.options import FILE, backtest_options
 from pipeline.cli.planning import Planner
 from pipeline.cli.tables import json_option
-from pipeline.reading.parsed import DATE_ORDERS, ReadOptions
+from pipeline.reading.parsed import ReadOptions
 from pipeline.reading.traffic.file import LEAD_HOURS, LogOptions
 from pipeline.store.backtests import store_backtest
 from pipeline.store.database import open_database
-from pipeline.yard.settings import RELOCATIONS
 
-_FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
-_MOMENTS = (
-    "%Y-%m-%d %H:%M",
-    "%Y-%m-%dT%H:%M",
-    "%Y-%m-%d %H:%M:%S",
-    "%Y-%m-%dT%H:%M:%S",
-    "%Y-%m-%d",
-)
-_SETTINGS = ("crane_gap", "run_off_bays", "patience", "errands", "relocations", "seed")
+_CLOCKS = "", " %H:%M", "T%H:%M", " %H:%M:%S", "T%H:%M:%S"
 
 
 def _each(kind: Callable[[str], object], example: str) -> Callable[..., list[object]]:
@@ -41,14 +32,13 @@ def _each(kind: Callable[[str], object], example: str) -> Callable[..., list[obj
 
 
 @click.command()
-@click.argument(
-    "snapshots", metavar="SNAPSHOT...", nargs=-1, required=True, type=click.Path(path_type=Path)
-)
+@run_options.snapshots_argument
 @click.option(
-    "--traffic", type=_FILE, required=True, help="The log: a list of events, or a report of stays."
+    "--traffic", type=FILE, required=True, help="The log: a list of events, or a report of stays."
 )
 @click.option(
     "--cranes",
+    "crane_counts",
     metavar="N,...",
     callback=_each(int, "1,2"),
     help="The numbers of cranes to try in each block, or in a terminal's fleet.  "
@@ -56,6 +46,7 @@ def _each(kind: Callable[[str], object], example: str) -> Callable[..., list[obj
 )
 @click.option(
     "--housekeeping",
+    "lengths",
     metavar="MINUTES,...",
     callback=_each(float, "0,120,240"),
     help="The minutes of spare work a day to try.  [default: the config's]",
@@ -80,8 +71,6 @@ def _each(kind: Callable[[str], object], example: str) -> Callable[..., list[obj
     metavar="N",
     help=f"How often a terminal is played, with other luck.  [default: {USUAL_REPEATS}]",
 )
-@click.option("--crane-gap", type=int, metavar="BAYS", help="Bay numbers between two cranes.")
-@click.option("--run-off-bays", type=int, metavar="BAYS", help="As for `plan`.")
 @click.option(
     "--patience", type=float, metavar="MINUTES", help="The wait after which a truck goes first."
 )
@@ -90,7 +79,6 @@ def _each(kind: Callable[[str], object], example: str) -> Callable[..., list[obj
     default=None,
     help="Whether a lone truck may wait for moves that ease a rush.  [default: the config's]",
 )
-@click.option("--relocations", type=click.Choice(RELOCATIONS), help="As for `plan`.")
 @click.option("--seed", type=int, metavar="N", help="Seed of the dispatcher and of the times.")
 @click.option(
     "--lead-hours",
@@ -103,17 +91,10 @@ def _each(kind: Callable[[str], object], example: str) -> Callable[..., list[obj
 @click.option(
     "--start",
     metavar="TIME",
-    type=click.DateTime([*_MOMENTS, *(f"{form}%z" for form in _MOMENTS)]),
+    type=click.DateTime([f"%Y-%m-%d{clock}{zone}" for zone in ("", "%z") for clock in _CLOCKS]),
     help="When the snapshot was taken: '2027-03-15 06:00'.  [default: worked out from the log]",
 )
-@click.option("--block", metavar="NAME", multiple=True, help="Only this block; may be repeated.")
-@click.option("--config", type=_FILE, help="Site settings.  [default: beside the snapshot]")
-@click.option("--max-tiers", type=int, metavar="N", help="Highest a stack may be built.")
-@click.option("--position-pattern", metavar="PATTERN", help="How a position splits.")
-@click.option("--date-order", type=click.Choice(DATE_ORDERS), help="How to read 03/04/2027.")
-@click.option("--sheet", metavar="NAME", help="The workbook's sheet that holds the snapshot.")
-@click.option("--encoding", metavar="NAME", help="Code page of text that is not Unicode.")
-@click.option("--label", metavar="TEXT", help="A name to know the run by.")
+@run_options.label_option
 @click.option("--queue", is_flag=True, help="Have the workers play the trials.")
 @click.option("--wait/--no-wait", default=True, help="Whether to follow a queued run to its end.")
 @run_options.concurrency_option
@@ -130,11 +111,12 @@ def _each(kind: Callable[[str], object], example: str) -> Callable[..., list[obj
     help="Write one self-contained page of charts.",
 )
 @json_option
+@backtest_options
 def backtest(
     snapshots: tuple[Path, ...],
-    traffic: Path,
-    cranes: list[int],
-    housekeeping: list[float],
+    options: ReadOptions,
+    crane_counts: list[int],
+    lengths: list[float],
     appointments: list[float],
     against: list[str],
     repeats: int | None,
@@ -148,7 +130,6 @@ def backtest(
     out: Path | None,
     page: Path | None,
     as_json: bool,
-    **reading: Any,
 ) -> None:
     """Play a log of traffic from a snapshot, by plain rules and by yardplan, and compare waits.
 
@@ -157,17 +138,16 @@ def backtest(
     """
     if not wait and (out or page or not queue):
         raise click.UsageError("--no-wait goes with --queue, and with neither --out nor --html")
-    settings = {key: value for key in _SETTINGS if (value := reading.pop(key)) is not None}
-    options = ReadOptions(**reading, settings=settings)
+    assert options.traffic
     asked = LogOptions(timezone=timezone, lead_hours=lead_hours, start=start)
     choices = Choices(
-        cranes=cranes,
-        housekeeping=housekeeping,
+        cranes=crane_counts,
+        housekeeping=lengths,
         appointments=appointments,
         against=against,
         repeats=repeats,
     )
-    read, log, trials = prepare(snapshots, traffic, options, asked, choices)
+    read, log, trials = prepare(snapshots, options.traffic, options, asked, choices)
     check_places(out, page)
     engine = open_database(create=True)
     planner = Planner(engine, queue, concurrency)

@@ -14,7 +14,7 @@ from pipeline.yard.settings import ARRIVALS, MAX_CRANES, METHODS, OBJECTIVES, RE
 
 Command = Callable[..., Any]
 
-_FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
+FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 
 
 def _setting(flag: str, text: str, **details: Any) -> Callable[[Command], Command]:
@@ -57,15 +57,50 @@ _DAY = (
     ),
     _setting("--no-show", "The chance that a truck does not come.", type=float, metavar="P"),
 )
+# What a backtest takes too.
+_BLOCKS = (
+    _setting(
+        "--relocations",
+        "Relocate anywhere in the block, or only within the bay.",
+        type=click.Choice(RELOCATIONS),
+    ),
+    click.option(
+        "--crane-gap",
+        type=int,
+        metavar="BAYS",
+        help="The bay numbers that must lie between two cranes. Required with more than one.",
+    ),
+    _setting(
+        "--run-off-bays",
+        "The bay numbers that cranes may run beyond each end of a block.",
+        type=int,
+        metavar="BAYS",
+    ),
+    click.option(
+        "--block", metavar="NAME", multiple=True, help="Only this block; may be repeated."
+    ),
+    click.option("--max-tiers", type=int, metavar="N", help="Highest a stack may be built."),
+    click.option(
+        "--config",
+        type=FILE,
+        metavar="FILE",
+        help="Site settings.  [default: yardplan.toml beside the snapshot]",
+    ),
+    click.option(
+        "--position-pattern",
+        metavar="PATTERN",
+        help="How a position splits, such as '{block:3}{bay:3}{row:2}{tier:2}'.",
+    ),
+    click.option("--date-order", type=click.Choice(DATE_ORDERS), help="How to read 03/04/2027."),
+    click.option("--sheet", metavar="NAME", help="The workbook's sheet that holds the snapshot."),
+    click.option("--encoding", metavar="NAME", help="Code page of text that is not Unicode."),
+)
 _YARD = (
     _setting(
         "--housekeeping",
         "Crane time to prepare each block for the day; 0 is none.",
         type=float,
         metavar="MINUTES",
-    ),
-    click.option(
-        "--block", metavar="NAME", multiple=True, help="Only this block; may be repeated."
     ),
     click.option(
         "--until",
@@ -80,42 +115,11 @@ _YARD = (
         help="The length of a slot, where the order is clock times.  [default: 60]",
     ),
     _setting(
-        "--relocations",
-        "Relocate anywhere in the block, or only within the bay.",
-        type=click.Choice(RELOCATIONS),
-    ),
-    _setting(
         "--cranes", f"The cranes on each block's rails, 1 to {MAX_CRANES}.", type=int, metavar="N"
     ),
-    click.option(
-        "--crane-gap",
-        type=int,
-        metavar="BAYS",
-        help="The bay numbers that must lie between two cranes. Required with more than one.",
-    ),
-    _setting(
-        "--run-off-bays",
-        "The bay numbers that cranes may run beyond each end of a block.",
-        type=int,
-        metavar="BAYS",
-    ),
     _setting("--handling-seconds", "Lifting and setting down, a move.", type=float, metavar="S"),
-    click.option("--max-tiers", type=int, metavar="N", help="Highest a stack may be built."),
-    click.option("--order", type=_FILE, metavar="WORKLIST", help="The order of retrieval."),
-    click.option(
-        "--config",
-        type=_FILE,
-        metavar="FILE",
-        help="Site settings.  [default: yardplan.toml beside the snapshot]",
-    ),
-    click.option(
-        "--position-pattern",
-        metavar="PATTERN",
-        help="How a position splits, such as '{block:3}{bay:3}{row:2}{tier:2}'.",
-    ),
-    click.option("--date-order", type=click.Choice(DATE_ORDERS), help="How to read 03/04/2027."),
-    click.option("--sheet", metavar="NAME", help="The workbook's sheet that holds the snapshot."),
-    click.option("--encoding", metavar="NAME", help="Code page of text that is not Unicode."),
+    click.option("--order", type=FILE, metavar="WORKLIST", help="The order of retrieval."),
+    *_BLOCKS,
 )
 snapshot_date_option = click.option(
     "--snapshot-date",
@@ -134,6 +138,11 @@ def planning_options(command: Command) -> Command:
 def yard_options(command: Command) -> Command:
     """As `planning_options`, for a command that does not search."""
     return _with_options(command, (*_YARD, snapshot_date_option))
+
+
+def backtest_options(command: Command) -> Command:
+    """As `planning_options`, for a backtest. Its own options that name a setting are gathered too."""
+    return _with_options(command, _BLOCKS)
 
 
 def _with_options(command: Command, options: tuple[Callable[[Command], Command], ...]) -> Command:

@@ -44,7 +44,7 @@ snapshots_argument = click.argument(
     type=click.Path(path_type=Path, readable=False),
 )
 run_argument = click.argument("run_id", metavar="RUN", type=RUN)
-_label_option = click.option("--label", metavar="TEXT", help="A name to know the run by.")
+label_option = click.option("--label", metavar="TEXT", help="A name to know the run by.")
 out_option = click.option(
     "--out",
     metavar="DIR",
@@ -85,7 +85,7 @@ _in_force_option = click.option(
 
 def new_run_options(command: Command) -> Command:
     """What `plan` and `submit` both take."""
-    own = _label_option, snapshot_date_option, ready_by_option, _in_force_option
+    own = label_option, snapshot_date_option, ready_by_option, _in_force_option
     for option in reversed((*own, out_option, format_option, json_option)):
         option(command)
     return snapshots_argument(planning_options(command))
