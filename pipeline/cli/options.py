@@ -141,7 +141,7 @@ def yard_options(command: Command) -> Command:
 
 
 def backtest_options(command: Command) -> Command:
-    """As `planning_options`, for a backtest. Its own options that name a setting are gathered too."""
+    """As `planning_options`, for a backtest. Any setting among its own is gathered too."""
     return _with_options(command, _BLOCKS)
 
 
