@@ -136,7 +136,7 @@ def test_what_cannot_be_reported_is_refused(report, tmp_path, arguments, message
 def test_a_database_with_no_runs_says_how_to_make_one(yardplan):
     assert "plan something first" in yardplan("report", status=2).stderr
     yardplan("db", "upgrade")
-    assert "no run yet" in yardplan("report", status=2).stderr
+    assert "no runs yet" in yardplan("report", status=2).stderr
 
 
 def test_a_damaged_plan_makes_no_page(yardplan, sqlite_url, tmp_path, kernels):
