@@ -28,3 +28,10 @@ def date_in_name(name: str, date_order: str | None = None) -> date | None:
         return stated
     past = [day for day in readings.values() if day <= date.today() + timedelta(days=1)]
     return max(past) if past else min(readings.values(), default=None)
+
+
+def without_date(name: str) -> str:
+    """What the files of one export have in common from day to day."""
+    for pattern in _PATTERNS.values():
+        name = pattern.sub("", name)
+    return name
