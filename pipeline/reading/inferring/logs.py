@@ -124,7 +124,7 @@ class _Claims:
 
     def _containers(self) -> None:
         """Of columns that could be the container, ISO 6346 numbers show which is."""
-        named = [i for i in self._free("container") if self._says(i, "container|unit")]
+        named = [i for i in self._free("container") if self._says(i, "container|unit|second")]
         if numbered := [i for i in named if self._share(i, NUMBER.search) >= 0.5]:
             self._give_up("container", lambda i: i not in numbered or self._says(i, "second"))
             self._take("container", numbered)

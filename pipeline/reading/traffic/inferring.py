@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
-from statistics import median
+from statistics import median, mode
 
 from pipeline.files.faults import Undecided, quoted, shown
 from pipeline.files.names import loose_name
@@ -16,7 +16,7 @@ from pipeline.reading.inferring.columns import adopt, spare
 from pipeline.reading.inferring.logs import has_time
 from pipeline.reading.inferring.mark_columns import infer_mark_columns
 from pipeline.reading.inferring.positions import position_forms
-from pipeline.reading.traffic.log import DELIVERY, DISCHARGE, LOAD, PICKUP
+from pipeline.reading.traffic.log import BOOKING, DELIVERY, DISCHARGE, LOAD, PICKUP
 from pipeline.reading.traffic.times import LogTimes
 from pipeline.reading.words import any_means, has_stem, means, mentions, says
 from pipeline.yard.durations import HOUR
@@ -34,6 +34,8 @@ _ENOUGH_TO_TELL = 3
 _DONE = "took_place|done"
 _STATUSES = {IGNORED: CANCELLED, FORESEEN: "not_actual", "played": f"{_DONE}|holds"}
 _OF_OTHER_THINGS = "paper_stem|appointment_stem|carrier_stem|reefer_stem|power_stem|hazard_stem"
+# An X is mostly a line that is struck out, but beside these it is an export.
+_DIRECTIONS = {"I", "M", "T", "X"}
 _CARRIERS = {"in_carrier": "came|came_word", "out_carrier": "went|went_word"}
 
 
@@ -67,6 +69,8 @@ def infer_log(
         word: kind for word in words if (kind := stated.get(word.casefold(), "played")) != "played"
     }
     statuses = _statuses(table, stated, is_stays)
+    if not is_stays:
+        _require_known(table, events, statuses)
     infer_mark_columns(table)
     for kind in EVENT_LISTS:
         if listed := sorted(w for w, its in (*events.items(), *statuses.items()) if its == kind):
@@ -118,16 +122,27 @@ def _statuses(table: Table, stated: Mapping[str, str], is_stays: bool) -> dict[s
     def holds_statuses(column: Column) -> bool:
         known = map(fate, column.values)
         if has_stem(column.heading, "status_stem") or has_word(column.heading, "status|outcome"):
-            return any(known) and not has_stem(column.heading, _OF_OTHER_THINGS)
+            is_crossed = "X" in column.values and not column.values <= _DIRECTIONS
+            return (any(known) or is_crossed) and not has_stem(column.heading, _OF_OTHER_THINGS)
         return all(known) and any_means(column.values, f"{_DONE}|cancel")
 
     fates = dict[str, str]()
     for column in adopt(table, "status", holds_statuses, many=True):
         fates |= {word: its for word in column.values if (its := fate(word))}
-        if not is_stays and (odd := sorted(column.values - fates.keys())):
-            cure = f"list {quoted(odd[:10])} as `ignore` or as `played` in the config's [traffic]"
-            table.warn_of(column.rows(odd), f"its status is not known, so it is played: {cure}")
     return fates
+
+
+def _require_known(table: Table, events: Mapping[str, str], statuses: Collection[str]) -> None:
+    """A status that we do not know may say that the vehicle never came. Most did come."""
+    kinds = [events.get(word) for word in table.column("event")]
+    for column in table.of("status"):
+        unknown = column.rows(column.values - {*statuses, mode(column.cells)})
+        if rows := [row for row in unknown if kinds[row] not in (BOOKING, IGNORED)]:
+            odd = quoted(sorted({column.cells[row] for row in rows})[:10])
+            raise InputError(
+                f"{table.locate(rows[0])}: its status does not tell whether the vehicle came: "
+                f"list each of {odd} under `played` or under `ignore`, in the config's [traffic]"
+            )
 
 
 def _ships(table: Table) -> set[str]:

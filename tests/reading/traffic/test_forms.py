@@ -119,6 +119,7 @@ FORMS = [
     events("time,event,container,Reefer Status", more=",Inactive"),
     events("time,event,container,Appointment Cancelled", more=",Y"),
     events("time,event,container,Area", more=",IMPORT"),
+    events("time,event,container,Status", more=",X"),
     void("voided_on", "1900-01-01", DAY),
 ]
 
@@ -271,11 +272,18 @@ def test_short_stays_with_no_event_are_settled_in_the_config(read):
     )
 
 
-def test_an_unknown_status_is_named_until_the_config_speaks(read):
-    text = void("Status", "COMPLETE", "ZZ")
-    assert any('["ZZ"] as `ignore`' in warning for warning in read(text, [A]).warnings)
-    assert story(read(text, [A], config={"ignore": ["zz"]})) == MORNING
-    assert not any("ZZ" in w for w in read(text, [A], config={"played": ["ZZ"]}).warnings)
+@pytest.mark.parametrize(("usual", "odd"), [("COMPLETE", "ZZ"), ("C", "X"), ("A", "E")])
+def test_an_unknown_status_is_refused_until_the_config_speaks(read, usual, odd):
+    text = void("Status", usual, odd)
+    with pytest.raises(InputError, match=rf'"{odd}"\] under `played` or under `ignore`'):
+        read(text, [A])
+    assert story(read(text, [A], config={"played": [usual], "ignore": [odd.lower()]})) == MORNING
+    assert len(story(read(text, [A], config={"played": [usual, odd]}))) == len(MORNING) + 1
+
+
+def test_a_twin_is_known_by_its_number_under_any_word_for_one(read):
+    text = f"time,event,container,Paired With\n{DAY} 08:00,pickup,{TWIN},{OLD}\n"
+    assert {name for *_, name in story(read(text, [A]))} == {OLD, TWIN}
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
