@@ -15,7 +15,7 @@ from sqlalchemy.exc import DBAPIError
 from pipeline.running.steps import TaskRunner
 from pipeline.store.database import explain, make_engine
 from pipeline.store.tasks import Work, fail_block
-from pipeline.system.environment import own_fault
+from pipeline.system.environment import for_child, own_fault
 
 _POLL_SECONDS = 0.1
 _KILLED = -9
@@ -23,10 +23,9 @@ _KILLED = -9
 
 def run_apart(engine: Engine, work: Work, worker: str, stopping: Callable[[], bool]) -> None:
     """Run a block's one task to its end, or until `stopping`. If its process dies, it fails."""
-    # -P keeps the working folder, and any pipeline.py of the user's, off the child's path.
     with subprocess.Popen(
         [sys.executable, "-P", "-m", __name__],
-        env={**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+        env=for_child(),
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         bufsize=0,

@@ -1,12 +1,12 @@
 """Finds the plan that a block's drivers hold."""
 
-import re
 from collections.abc import Collection
 from datetime import date
 from typing import NamedTuple
 
 from sqlalchemy import ColumnElement, Connection, Date, bindparam, func, select, true, tuple_
 
+from pipeline.files.dates import without_date
 from pipeline.files.display import inert
 from pipeline.files.lists import some_of
 from pipeline.files.names import loose_name
@@ -25,9 +25,6 @@ _LATEST_NIGHTS = (
 # For queries on `night_entries`: in force in its block's latest night, so that drivers hold it.
 IS_HELD = (EntryRow.standing == IN_FORCE) & tuple_(EntryRow.first_name, EntryRow.snapshot_date).in_(
     _LATEST_NIGHTS
-)
-_DATE = re.compile(
-    r"(?<!\d)(20\d\d([-_. ]?)\d\d\2\d\d|\d\d([-_. ]?)\d\d\3(20\d\d))(\d\d){,3}(?!\d)"
 )
 
 
@@ -128,7 +125,7 @@ def first_names(connection: Connection, names: Collection[str]) -> dict[str, str
     """
 
     def likeness(name: str) -> str:
-        return loose_name(_DATE.sub("", name))
+        return loose_name(without_date(name))
 
     query = select(EntryRow.name, EntryRow.first_name).distinct().order_by(EntryRow.name)
     known = dict(connection.execute(query).all())

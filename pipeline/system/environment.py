@@ -2,6 +2,7 @@
 
 import os
 import re
+import sys
 from pathlib import Path
 from traceback import extract_tb
 from urllib.parse import unquote, unquote_plus
@@ -43,6 +44,14 @@ def lease_seconds() -> float:
 def beat_seconds() -> float:
     """The time between a task's heartbeats, and between a worker's sweeps."""
     return lease_seconds() / BEATS_PER_LEASE
+
+
+def for_child() -> dict[str, str]:
+    """The environment of a Python that is started with -P, and must import what this one does.
+
+    -P keeps the working folder, and any pipeline.py of the user's, off its path.
+    """
+    return {**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
 
 
 def is_host(name: str) -> bool:
