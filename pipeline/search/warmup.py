@@ -5,7 +5,6 @@ with the types that real blocks give it.
 """
 
 import importlib
-import os
 import subprocess
 import sys
 import threading
@@ -17,6 +16,7 @@ from pathlib import Path
 from numba.core import event
 
 from pipeline.search.shared.kernel import has_cache
+from pipeline.system.environment import for_child
 from pipeline.system.machine import usable_cores
 
 _FOLDER = Path(__file__).parent
@@ -112,7 +112,7 @@ def _fill_cache(packages: list[str]) -> None:
 def _start_child(package: str) -> subprocess.Popen[bytes]:
     return subprocess.Popen(
         [sys.executable, "-P", "-c", f"import {__name__} as warmup; warmup._exercise({package!r})"],
-        env={**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+        env=for_child(),
         stdin=subprocess.DEVNULL,
         stdout=subprocess.DEVNULL,
         stderr=subprocess.DEVNULL,

@@ -22,6 +22,7 @@ from pipeline.files import limits
 from pipeline.reading.tables.grid import Grid, Row
 from pipeline.reading.tables.sheets import Sheet, chosen
 from pipeline.reading.tables.workbooks import ods, xls, xlsx
+from pipeline.system.environment import for_child
 from pipeline.yard.errors import InputError
 
 ZIP, COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -77,7 +78,7 @@ def _sheets(source: str, content: bytes, kind: str, wanted: str | None, size: in
     done = subprocess.run(
         [sys.executable, "-S", "-P", _SCRIPT],
         input=marshal.dumps((content, kind, wanted, memory, limits.MAX_LINES, limits.MAX_CELLS)),
-        env={**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+        env=for_child(),
         capture_output=True,
         check=False,
     )
