@@ -6,7 +6,6 @@ nothing of hidden rows, so a module for each format finds those.
 
 import io
 import marshal
-import os
 import struct
 import subprocess
 import sys
