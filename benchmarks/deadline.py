@@ -20,8 +20,8 @@ from pipeline.queue.producer import publish_run
 from pipeline.reading.parsed import ReadOptions
 from pipeline.reading.snapshots import read_night
 from pipeline.report.exporting import PlanFolder
-from pipeline.store.columns import clock
 from pipeline.store.runs import store_run
+from pipeline.store.tables.columns import clock
 from testbed.site import Site
 from testbed.yards import lee_text, random_block
 

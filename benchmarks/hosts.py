@@ -17,8 +17,8 @@ from pathlib import Path
 
 from sqlalchemy import Engine, text
 
-from pipeline.store.database import open_database
-from pipeline.store.workers import live_workers
+from pipeline.store.server.database import open_database
+from pipeline.store.work.workers import live_workers
 from testbed.cli import EXECUTABLE, Yardplan
 from testbed.postgres_server import PostgresServer
 from testbed.processes import Process

@@ -9,12 +9,13 @@ from pathlib import Path
 import psutil
 from sqlalchemy import Connection, insert
 
-from pipeline.store.database import open_database
-from pipeline.store.expected import expect_blocks
-from pipeline.store.nights import enter_run
-from pipeline.store.outbox import DeliveryRow, claim_summary, owe_run
+from pipeline.store.nights.entering import enter_run
+from pipeline.store.nights.expected import expect_blocks
+from pipeline.store.nights.outbox import claim_summary, owe_run
 from pipeline.store.runs import insert_run
-from pipeline.store.tables import DONE, QUEUE, BlockRow
+from pipeline.store.server.database import open_database
+from pipeline.store.tables.runs import DONE, QUEUE, BlockRow
+from pipeline.store.tables.scheduler import DeliveryRow
 from testbed.cli import Yardplan
 from testbed.postgres_server import PostgresServer
 from testbed.redis_server import RedisServer

@@ -17,11 +17,11 @@ from pathlib import Path
 
 from sqlalchemy import Connection, Engine, delete, inspect, select
 
-from pipeline.store.actuals import store_moves
-from pipeline.store.database import open_database
+from pipeline.store.nights.actuals import store_moves
 from pipeline.store.plans import load_plan
 from pipeline.store.runs import insert_warnings
-from pipeline.store.tables import BlockRow, WarningRow
+from pipeline.store.server.database import open_database
+from pipeline.store.tables.runs import BlockRow, WarningRow
 from testbed.browser import NO_BROWSER, chromium, chromium_path
 from testbed.cli import Yardplan
 from testbed.histories import MORNING, worked

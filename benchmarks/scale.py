@@ -18,7 +18,7 @@ from pathlib import Path
 import psutil
 from sqlalchemy import text
 
-from pipeline.store.database import make_engine
+from pipeline.store.server.database import make_engine
 from pipeline.yard.settings import Settings
 from testbed.cli import Yardplan
 from testbed.postgres_server import PostgresServer

@@ -11,8 +11,8 @@ from statistics import median, quantiles
 
 from sqlalchemy import Engine, text
 
-from pipeline.store import schema
-from pipeline.store.database import make_engine
+from pipeline.store.server import schema
+from pipeline.store.server.database import make_engine
 from testbed.cli import Yardplan
 from testbed.postgres_server import PostgresServer
 from testbed.redis_server import RedisServer

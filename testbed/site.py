@@ -17,12 +17,12 @@ from sqlalchemy import text
 from pipeline.queue.producer import open_broker, publish_run
 from pipeline.reading.parsed import ReadOptions
 from pipeline.reading.snapshots import read_night
-from pipeline.store import schema
-from pipeline.store.columns import clock
-from pipeline.store.database import make_engine
-from pipeline.store.nights import enter_run
+from pipeline.store.nights.entering import enter_run
 from pipeline.store.plans import load_plan
 from pipeline.store.runs import store_run
+from pipeline.store.server import schema
+from pipeline.store.server.database import make_engine
+from pipeline.store.tables.columns import clock
 from testbed.cli import Yardplan
 from testbed.processes import Process
 from testbed.waiting import wait_until

@@ -9,8 +9,8 @@ from collections.abc import Callable
 from typing import Any
 
 from pipeline.queue.broker import Broker
-from pipeline.store.database import make_engine
-from pipeline.store.rehearsal import try_a_write
+from pipeline.store.server.database import make_engine
+from pipeline.store.server.rehearsal import try_a_write
 from pipeline.system.environment import lease_seconds
 from pipeline.system.machine import as_fault, present_fault
 

@@ -18,8 +18,8 @@ from pipeline.nightly.intake import Intake
 from pipeline.nightly.outbox import Outbox
 from pipeline.queue.broker import BrokerError
 from pipeline.running.overdue import keep_overdue
-from pipeline.store import schema
-from pipeline.store.database import explain, limit_idle_transactions
+from pipeline.store.server import schema
+from pipeline.store.server.database import explain, limit_idle_transactions
 from pipeline.system.environment import beat_seconds
 from pipeline.yard.errors import YardplanError
 

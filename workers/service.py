@@ -12,8 +12,8 @@ from pipeline.operating.logs import start_logging
 from pipeline.queue.producer import open_broker
 from pipeline.running.steps import process_name
 from pipeline.search.warmup import compile_kernels
-from pipeline.store.database import describe, limit_idle_transactions, open_database
-from pipeline.store.rehearsal import try_a_write
+from pipeline.store.server.database import describe, limit_idle_transactions, open_database
+from pipeline.store.server.rehearsal import try_a_write
 from pipeline.system.environment import lease_seconds
 from workers.gate import Gate
 from workers.stopping import Stopping

@@ -14,10 +14,11 @@ from sqlalchemy.exc import DBAPIError
 from pipeline.queue.broker import Broker, BrokerError
 from pipeline.running.overdue import keep_overdue
 from pipeline.running.steps import look_seconds, process_name
-from pipeline.store import recovery, schema, workers
-from pipeline.store.database import explain
-from pipeline.store.home import queue_owner
-from pipeline.store.tasks import Work
+from pipeline.store.server import schema
+from pipeline.store.server.database import explain
+from pipeline.store.server.home import queue_owner
+from pipeline.store.work import recovery, workers
+from pipeline.store.work.tasks import Work
 from pipeline.system.environment import beat_seconds, lease_seconds
 from pipeline.system.machine import as_fault
 from pipeline.yard.errors import YardplanError

@@ -10,7 +10,7 @@ from sqlalchemy import Engine
 
 from pipeline.queue.broker import BAY_TASK, BLOCK_TASK, Broker, BrokerError
 from pipeline.running.steps import Outcome, TaskRunner, process_name
-from pipeline.store.tasks import Work
+from pipeline.store.work.tasks import Work
 from pipeline.system.machine import MachineFault, as_fault
 from workers.gate import Gate
 from workers.stopping import Stopping

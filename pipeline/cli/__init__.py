@@ -107,7 +107,7 @@ def _explain(error: Exception) -> str:
     if "sqlalchemy" in sys.modules:
         from sqlalchemy.exc import DBAPIError
 
-        from pipeline.store import database
+        from pipeline.store.server import database
 
         if isinstance(error, DBAPIError):
             return database.explain(error)

@@ -15,8 +15,8 @@ from pipeline.cli.tables import json_option
 from pipeline.reading.parsed import DATE_ORDERS, ReadOptions
 from pipeline.report.figures import counted, duration, percent
 from pipeline.report.terminal import inert, show, tell, warn
-from pipeline.store.actuals import known_blocks, nights_with, store_history
-from pipeline.store.database import open_database
+from pipeline.store.nights.actuals import known_blocks, nights_with, store_history
+from pipeline.store.server.database import open_database
 
 _LEGEND = (
     "The actual crane time is by the clock, less the waits. Its saving is that of the same moves "

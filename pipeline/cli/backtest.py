@@ -16,7 +16,7 @@ from pipeline.cli.tables import json_option
 from pipeline.reading.parsed import ReadOptions
 from pipeline.reading.traffic.file import LEAD_HOURS, LogOptions
 from pipeline.store.backtests import store_backtest
-from pipeline.store.database import open_database
+from pipeline.store.server.database import open_database
 
 _CLOCKS = "", " %H:%M", "T%H:%M", " %H:%M:%S", "T%H:%M:%S"
 

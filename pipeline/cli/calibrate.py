@@ -13,10 +13,10 @@ from pipeline.actuals.fitting import FIGURES
 from pipeline.cli.tables import json_option
 from pipeline.files.names import loose_name
 from pipeline.report.terminal import inert, warn
-from pipeline.store.actual_tables import ActualMoveRow
-from pipeline.store.actuals import known_blocks
-from pipeline.store.comparisons import load_moves
-from pipeline.store.database import open_database
+from pipeline.store.nights.actuals import known_blocks
+from pipeline.store.nights.comparisons import load_moves
+from pipeline.store.server.database import open_database
+from pipeline.store.tables.actuals import ActualMoveRow
 from pipeline.yard.errors import InputError
 
 # More would take longer, settle nothing further, and tell of a crane as it once was.

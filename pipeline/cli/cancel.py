@@ -7,8 +7,8 @@ from pipeline.report.figures import counted
 from pipeline.report.terminal import tell
 from pipeline.running.overdue import end_early
 from pipeline.store.backtests import is_backtest
-from pipeline.store.database import open_database
 from pipeline.store.runs import CANCELLED, stop_run
+from pipeline.store.server.database import open_database
 
 
 @click.command()

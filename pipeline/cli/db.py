@@ -4,8 +4,8 @@ import click
 from sqlalchemy.exc import DBAPIError
 
 from pipeline.report.terminal import tell
-from pipeline.store import schema
-from pipeline.store.database import describe, make_engine, unusable
+from pipeline.store.server import schema
+from pipeline.store.server.database import describe, make_engine, unusable
 from pipeline.yard.errors import require_number
 
 

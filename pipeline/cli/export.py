@@ -11,10 +11,10 @@ from pipeline.cli.following_trials import TrialFollower
 from pipeline.report.exporting import PlanFolder
 from pipeline.report.terminal import inert, tell, warn
 from pipeline.store.backtests import is_backtest
-from pipeline.store.database import open_database
-from pipeline.store.in_force import plans_in_force
-from pipeline.store.progress import block_states
-from pipeline.store.tables import DONE
+from pipeline.store.nights.in_force import plans_in_force
+from pipeline.store.server.database import open_database
+from pipeline.store.tables.runs import DONE
+from pipeline.store.work.progress import block_states
 
 
 @click.command()

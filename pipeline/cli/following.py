@@ -18,12 +18,12 @@ from pipeline.report.figures import counted
 from pipeline.report.summary import run_outline, run_summary
 from pipeline.report.terminal import console, tell, warn
 from pipeline.running.overdue import keep_overdue
-from pipeline.store.database import explain, is_outage
-from pipeline.store.progress import block_states, is_unfinished
 from pipeline.store.reporting import steady_view
 from pipeline.store.runs import find_run
-from pipeline.store.tables import FAILED
-from pipeline.store.workers import standstill
+from pipeline.store.server.database import explain, is_outage
+from pipeline.store.tables.runs import FAILED
+from pipeline.store.work.progress import block_states, is_unfinished
+from pipeline.store.work.workers import standstill
 from pipeline.system.environment import beat_seconds
 
 _POLL_SECONDS = 0.4

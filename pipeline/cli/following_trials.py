@@ -15,7 +15,7 @@ from pipeline.report.figures import counted
 from pipeline.report.summary import Summary
 from pipeline.report.terminal import tell
 from pipeline.store.reporting import steady_view
-from pipeline.store.tables import FAILED
+from pipeline.store.tables.runs import FAILED
 
 
 def check_places(out: Path | None, page: Path | None) -> None:

@@ -11,8 +11,8 @@ from pipeline.nightly.by_hand import RunRequest
 from pipeline.reading.parsed import ParsedSnapshots, ReadOptions
 from pipeline.report.exporting import PlanFolder
 from pipeline.report.terminal import tell, warn
-from pipeline.store.database import open_database
-from pipeline.store.tables import LOCAL, QUEUE
+from pipeline.store.server.database import open_database
+from pipeline.store.tables.runs import LOCAL, QUEUE
 from pipeline.system.interrupts import heeding_ctrl_c
 from pipeline.system.ready_by import ReadyBy
 

@@ -11,12 +11,12 @@ from sqlalchemy import Engine, Row
 
 from pipeline.report.figures import counted
 from pipeline.report.terminal import console, inert, tell, warn
-from pipeline.store.actuals import delete_moves, moves_before
-from pipeline.store.columns import clock
-from pipeline.store.database import open_database
-from pipeline.store.event_log import prune_log
-from pipeline.store.intake import forget_inboxes, inboxes
+from pipeline.store.nights.actuals import delete_moves, moves_before
+from pipeline.store.nights.intake import forget_inboxes, inboxes
 from pipeline.store.pruning import delete_empty_nights, delete_run, runs_before
+from pipeline.store.server.database import open_database
+from pipeline.store.service.event_log import prune_log
+from pipeline.store.tables.columns import clock
 from pipeline.yard.errors import InputError
 
 

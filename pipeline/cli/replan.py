@@ -20,10 +20,10 @@ from pipeline.replanning.progress import Done, Mark
 from pipeline.report.exporting import PlanFolder
 from pipeline.report.terminal import tell, warn
 from pipeline.search.warmup import compile_kernels
-from pipeline.store.database import open_database
-from pipeline.store.in_force import plan_in_force, plans_in_force
+from pipeline.store.nights.in_force import plan_in_force, plans_in_force
 from pipeline.store.replans import Changes, load_parent, store_replan
 from pipeline.store.reporting import steady_view
+from pipeline.store.server.database import open_database
 from pipeline.yard.block import Block
 from pipeline.yard.errors import InputError
 from pipeline.yard.events import Event

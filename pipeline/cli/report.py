@@ -16,11 +16,11 @@ from pipeline.report.standing import standings
 from pipeline.report.terminal import show, tell
 from pipeline.report.trend import NIGHTS, read_trend
 from pipeline.store.backtests import is_backtest
-from pipeline.store.database import open_database
-from pipeline.store.in_force import newest_run
-from pipeline.store.night_reporting import recent_nights
+from pipeline.store.nights.in_force import newest_run
+from pipeline.store.nights.reporting import recent_nights
 from pipeline.store.reporting import steady_view
 from pipeline.store.runs import find_run
+from pipeline.store.server.database import open_database
 
 _NIGHTS_UNDER_BLOCKS = 5
 

@@ -9,8 +9,8 @@ from pipeline.cli import run_options
 from pipeline.cli.options import planning_options
 from pipeline.cli.planning import plan_new_run
 from pipeline.cli.tables import json_option
-from pipeline.store.database import open_database
 from pipeline.store.experiments import stored_blocks, with_options
+from pipeline.store.server.database import open_database
 
 
 @click.command()

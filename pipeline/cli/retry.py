@@ -13,10 +13,10 @@ from pipeline.report.exporting import PlanFolder
 from pipeline.report.figures import counted
 from pipeline.report.terminal import tell, warn
 from pipeline.store.backtests import is_backtest
-from pipeline.store.database import open_database
-from pipeline.store.progress import block_states
 from pipeline.store.runs import find_run, reopen_run
-from pipeline.store.tables import QUEUE
+from pipeline.store.server.database import open_database
+from pipeline.store.tables.runs import QUEUE
+from pipeline.store.work.progress import block_states
 
 
 @click.command()

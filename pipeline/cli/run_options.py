@@ -8,8 +8,8 @@ from pipeline.cli.options import Command, planning_options, snapshot_date_option
 from pipeline.cli.tables import json_option
 from pipeline.files.faults import shown
 from pipeline.planfiles.writing import FORMATS
-from pipeline.store.database import open_database
-from pipeline.store.in_force import newest_run
+from pipeline.store.nights.in_force import newest_run
+from pipeline.store.server.database import open_database
 from pipeline.system.machine import usable_cores
 from pipeline.system.ready_by import read_ready_by
 

@@ -18,9 +18,9 @@ from pipeline.queue.producer import open_broker
 from pipeline.reading.config.file import options_as_config, read_config
 from pipeline.reading.parsed import ReadOptions
 from pipeline.report.exporting import PlanFolder
-from pipeline.store.database import open_database
-from pipeline.store.intake import watched
-from pipeline.store.rehearsal import try_a_write
+from pipeline.store.nights.intake import watched
+from pipeline.store.server.database import open_database
+from pipeline.store.server.rehearsal import try_a_write
 from pipeline.system.ready_by import ReadyBy, due_time
 from pipeline.yard.errors import InputError, require_number
 from workers.schedule import run_once, run_schedule

@@ -7,7 +7,7 @@ from pathlib import Path
 import click
 
 from pipeline.reading.folder import config_for
-from pipeline.store.tokens import new_token
+from pipeline.store.service.tokens import new_token
 from pipeline.system.environment import TOKEN
 from pipeline.yard.errors import InputError
 

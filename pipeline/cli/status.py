@@ -17,11 +17,11 @@ from pipeline.report.sections import STATUS
 from pipeline.report.summary import Summary
 from pipeline.report.terminal import console, inert, show, tell, warn
 from pipeline.store.backtests import is_backtest
-from pipeline.store.database import NoDatabaseError, open_database
-from pipeline.store.night_tables import EXPERIMENT, IN_FORCE
 from pipeline.store.reporting import steady_view
-from pipeline.store.tables import DONE, FAILED, QUEUE, UNFINISHED
-from pipeline.store.workers import NO_WORKER, sick_note
+from pipeline.store.server.database import NoDatabaseError, open_database
+from pipeline.store.tables.nights import EXPERIMENT, IN_FORCE
+from pipeline.store.tables.runs import DONE, FAILED, QUEUE, UNFINISHED
+from pipeline.store.work.workers import NO_WORKER, sick_note
 
 _BLOCKS_SHOWN = 5
 _LISTS = "runs", "workers", "sick_workers", "inboxes", "waiting_files"

@@ -11,7 +11,7 @@ from pipeline.report.records import read_report
 from pipeline.report.sections import run_sections
 from pipeline.report.summary import Summary
 from pipeline.report.terminal import inert, show, tell, warn
-from pipeline.store.tables import DONE, FAILED, RUNNING, UNFINISHED
+from pipeline.store.tables.runs import DONE, FAILED, RUNNING, UNFINISHED
 
 _WARNINGS_SHOWN = 10
 

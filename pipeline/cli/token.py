@@ -3,8 +3,8 @@
 import click
 
 from pipeline.report.terminal import tell
-from pipeline.store.database import open_database
-from pipeline.store.tokens import EVENTS, READ, add_token, revoke_token, tokens
+from pipeline.store.server.database import open_database
+from pipeline.store.service.tokens import EVENTS, READ, add_token, revoke_token, tokens
 
 
 @click.group()

@@ -19,8 +19,8 @@ from pipeline.report.summary import run_summary
 from pipeline.report.terminal import show, tell
 from pipeline.report.tradeoff import table
 from pipeline.report.tradeoff.curves import weigh
-from pipeline.store.database import open_database
 from pipeline.store.experiments import store_lengths
+from pipeline.store.server.database import open_database
 from pipeline.yard.settings import MAX_HOUSEKEEPING_MINUTES
 
 _LENGTHS = "30,60,120,240"

@@ -10,7 +10,7 @@ from pipeline.report.backtest import words
 from pipeline.report.columns import table
 from pipeline.report.summary import Summary
 from pipeline.report.terminal import show
-from pipeline.store.tables import DONE
+from pipeline.store.tables.runs import DONE
 
 
 def show_backtest(summary: Summary, as_json: bool) -> None:

@@ -62,11 +62,11 @@ def _against_run(path: Path, run: str, options: ReadOptions) -> tuple[list[Verdi
     # Imported here so that checking a file against a snapshot waits for no database code.
     from pipeline.cli.run_options import run_number
     from pipeline.store.backtests import require_plans
-    from pipeline.store.database import open_database
-    from pipeline.store.in_force import plans_in_force
+    from pipeline.store.nights.in_force import plans_in_force
     from pipeline.store.plans import load_night
     from pipeline.store.replans import load_parent
     from pipeline.store.reporting import run_blocks, steady_view
+    from pipeline.store.server.database import open_database
 
     if options != ReadOptions(encoding=options.encoding):
         raise click.UsageError("--run takes the run's own settings: give only --encoding or --json")

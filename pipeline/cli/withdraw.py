@@ -4,8 +4,8 @@ import click
 
 from pipeline.cli import run_options
 from pipeline.report.terminal import tell
-from pipeline.store import nights
-from pipeline.store.database import open_database
+from pipeline.store.nights import entering
+from pipeline.store.server.database import open_database
 
 
 @click.command()
@@ -18,7 +18,7 @@ def withdraw(run_id: int, block: str | None) -> None:
     deleted, and a search that is under way goes on until `cancel` stops it.
     """
     with open_database().begin() as connection:
-        withdrawals = nights.withdraw(connection, run_id, block)
+        withdrawals = entering.withdraw(connection, run_id, block)
     for name, night, run in withdrawals:
         now = f"has the plan of run {run}" if run else "has no plan"
         tell(f"in the night of {night}, block {name} now {now}")

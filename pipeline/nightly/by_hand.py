@@ -8,9 +8,9 @@ from sqlalchemy import Connection
 
 from pipeline.reading.parsed import ParsedSnapshots, ReadOptions
 from pipeline.report.figures import counted
-from pipeline.store.expected import scheduled_due_at
-from pipeline.store.in_force import overruled
-from pipeline.store.nights import enter_run, forget_refusals
+from pipeline.store.nights.entering import enter_run, forget_refusals
+from pipeline.store.nights.expected import scheduled_due_at
+from pipeline.store.nights.in_force import overruled
 from pipeline.store.runs import store_run
 from pipeline.system.ready_by import ReadyBy, due_time
 

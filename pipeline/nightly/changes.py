@@ -8,9 +8,9 @@ from sqlalchemy import Connection
 from pipeline.nightly.joining import Contents
 from pipeline.reading.parsed import ParsedSnapshots, ReadBlock, Refusal
 from pipeline.store.hashes import input_hash
-from pipeline.store.in_force import Entry, versions_of
+from pipeline.store.nights.in_force import Entry, versions_of
 from pipeline.store.plans import load_block
-from pipeline.store.tables import FAILED
+from pipeline.store.tables.runs import FAILED
 from pipeline.yard.block import Block, Bookings
 from pipeline.yard.codec import block_to_json
 

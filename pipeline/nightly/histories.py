@@ -12,8 +12,8 @@ from pipeline.actuals.history import is_history, read_history
 from pipeline.nightly.inbox import Inbox
 from pipeline.nightly.sifting import Sifted
 from pipeline.reading.parsed import ReadOptions
-from pipeline.store.actuals import known_blocks, store_history
-from pipeline.store.taken import TakenFile
+from pipeline.store.nights.actuals import known_blocks, store_history
+from pipeline.store.nights.taken import TakenFile
 from pipeline.system.environment import own_fault
 from pipeline.yard.errors import YardplanError
 

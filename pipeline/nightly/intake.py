@@ -22,10 +22,10 @@ from pipeline.queue.producer import hand_over
 from pipeline.reading.config.file import Config, read_config
 from pipeline.reading.folder import Source
 from pipeline.reading.parsed import ReadOptions
-from pipeline.store import intake as records
-from pipeline.store.expected import scheduled_due_at
-from pipeline.store.intake import EARLY, LATE, InboxState, Wait
-from pipeline.store.taken import TakenFile, last_file, record_files
+from pipeline.store.nights import intake as records
+from pipeline.store.nights.expected import scheduled_due_at
+from pipeline.store.nights.intake import EARLY, LATE, InboxState, Wait
+from pipeline.store.nights.taken import TakenFile, last_file, record_files
 from pipeline.system.ready_by import ReadyBy, read_ready_by
 from pipeline.yard.errors import InputError
 

@@ -15,8 +15,8 @@ from pipeline.files.output import begins_with, write_output
 from pipeline.planfiles.writing import Origin, write_plan
 from pipeline.reading.grouping import grouped
 from pipeline.report.summary import Summary, run_summary
-from pipeline.store import outbox as records
-from pipeline.store.in_force import Entry
+from pipeline.store.nights import outbox as records
+from pipeline.store.nights.in_force import Entry
 from pipeline.store.plans import load_plan
 from pipeline.store.runs import blocks_by_name, find_run
 from pipeline.yard.errors import IllegalPlanError

@@ -15,14 +15,14 @@ from pipeline.nightly.changes import news_in
 from pipeline.nightly.joining import one_yard
 from pipeline.reading.config.file import Config
 from pipeline.reading.parsed import ParsedSnapshots, ReadOptions
-from pipeline.store import taken
-from pipeline.store.expected import expect_blocks, expected_names
-from pipeline.store.in_force import overruled, refused_files
-from pipeline.store.intake import record_look, watched
-from pipeline.store.nights import enter_run, forget_refusals, open_night
-from pipeline.store.outbox import owe_run
+from pipeline.store.nights import taken
+from pipeline.store.nights.entering import enter_run, forget_refusals, open_night
+from pipeline.store.nights.expected import expect_blocks, expected_names
+from pipeline.store.nights.in_force import overruled, refused_files
+from pipeline.store.nights.intake import record_look, watched
+from pipeline.store.nights.outbox import owe_run
+from pipeline.store.nights.taken import TakenFile
 from pipeline.store.runs import block_names, store_run
-from pipeline.store.taken import TakenFile
 
 log = logging.getLogger(__name__)
 

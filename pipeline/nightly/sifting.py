@@ -16,9 +16,9 @@ from pipeline.nightly.arrivals import NotYet
 from pipeline.nightly.inbox import Inbox, Listing, Stamp, own_files, stamp_of, subject
 from pipeline.reading.folder import Source, is_work_list
 from pipeline.reading.parsed import ReadOptions
-from pipeline.store.in_force import refused_files
-from pipeline.store.night_summaries import latest_night
-from pipeline.store.taken import TakenFile, files_named, files_of_night, find_content
+from pipeline.store.nights.in_force import refused_files
+from pipeline.store.nights.summaries import latest_night
+from pipeline.store.nights.taken import TakenFile, files_named, files_of_night, find_content
 
 _BEING_WRITTEN = "it is still being written"
 _ANOTHER_NIGHT = timedelta(hours=12)

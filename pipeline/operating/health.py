@@ -11,17 +11,17 @@ from sqlalchemy import Connection, Engine
 from pipeline.files.lists import some_of
 from pipeline.queue.address import read_broker_url
 from pipeline.queue.broker import Broker
-from pipeline.store import schema
-from pipeline.store.address import read_database_url
-from pipeline.store.database import describe, open_database
-from pipeline.store.home import queue_owner
-from pipeline.store.intake import InboxState, inboxes, watched
-from pipeline.store.night_summaries import tonight
-from pipeline.store.outbox import overdue_plans
-from pipeline.store.progress import held_up_tasks
-from pipeline.store.rehearsal import try_a_write, try_every_table
-from pipeline.store.tables import DONE
-from pipeline.store.workers import NO_WORKER, live_workers, sick_note, sick_workers
+from pipeline.store.nights.intake import InboxState, inboxes, watched
+from pipeline.store.nights.outbox import overdue_plans
+from pipeline.store.nights.summaries import tonight
+from pipeline.store.server import schema
+from pipeline.store.server.address import read_database_url
+from pipeline.store.server.database import describe, open_database
+from pipeline.store.server.home import queue_owner
+from pipeline.store.server.rehearsal import try_a_write, try_every_table
+from pipeline.store.tables.runs import DONE
+from pipeline.store.work.progress import held_up_tasks
+from pipeline.store.work.workers import NO_WORKER, live_workers, sick_note, sick_workers
 from pipeline.system.environment import broker_url, database_url, lease_seconds
 from pipeline.yard.errors import YardplanError
 

@@ -11,14 +11,14 @@ from sqlalchemy.exc import DBAPIError
 from pipeline.operating.health import patience, require_urls
 from pipeline.queue.broker import BrokerError
 from pipeline.queue.producer import open_broker
-from pipeline.store.database import open_database
-from pipeline.store.intake import watched
-from pipeline.store.night_summaries import MISSING, Night, tonight
-from pipeline.store.outbox import overdue_plans
-from pipeline.store.progress import held_up_tasks, queued_tasks
-from pipeline.store.rehearsal import try_a_write
-from pipeline.store.tables import DONE, FAILED, QUEUED, RUNNING
-from pipeline.store.workers import live_workers, sick_workers
+from pipeline.store.nights.intake import watched
+from pipeline.store.nights.outbox import overdue_plans
+from pipeline.store.nights.summaries import MISSING, Night, tonight
+from pipeline.store.server.database import open_database
+from pipeline.store.server.rehearsal import try_a_write
+from pipeline.store.tables.runs import DONE, FAILED, QUEUED, RUNNING
+from pipeline.store.work.progress import held_up_tasks, queued_tasks
+from pipeline.store.work.workers import live_workers, sick_workers
 from pipeline.yard.errors import YardplanError
 
 _MEANINGS = {

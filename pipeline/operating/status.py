@@ -7,13 +7,13 @@ from sqlalchemy import Connection
 from pipeline.report.backtest.summary import backtest_outline, backtest_summary
 from pipeline.report.summary import Summary, run_outline, run_summary
 from pipeline.store.backtests import is_backtest
-from pipeline.store.in_force import Entry, entries, plans_in_force, standing_of
-from pipeline.store.intake import inboxes
-from pipeline.store.night_summaries import Night, tonight
-from pipeline.store.night_tables import EXPERIMENT
-from pipeline.store.progress import block_states, is_abandoned, recent_run_ids
-from pipeline.store.tables import FAILED, QUEUE, UNFINISHED, BlockRow
-from pipeline.store.workers import live_workers, sick_workers, standstill
+from pipeline.store.nights.in_force import Entry, entries, plans_in_force, standing_of
+from pipeline.store.nights.intake import inboxes
+from pipeline.store.nights.summaries import Night, tonight
+from pipeline.store.tables.nights import EXPERIMENT
+from pipeline.store.tables.runs import FAILED, QUEUE, UNFINISHED, BlockRow
+from pipeline.store.work.progress import block_states, is_abandoned, recent_run_ids
+from pipeline.store.work.workers import live_workers, sick_workers, standstill
 
 
 def run_status(connection: Connection, run_id: int) -> Summary:

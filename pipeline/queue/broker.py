@@ -15,7 +15,7 @@ from redis import RedisError
 
 from pipeline.queue import rehearsal, transport
 from pipeline.queue.address import Address, read_broker_url
-from pipeline.store.tasks import Turn, Work
+from pipeline.store.work.tasks import Turn, Work
 from pipeline.system import environment
 from pipeline.yard.errors import YardplanError
 
@@ -65,7 +65,7 @@ class Broker:
     """The queue of one database and one message version, which no other worker takes from."""
 
     def __init__(self, owner: str, url: str | None = None) -> None:
-        """`owner` comes from `pipeline.store.home`, and is set anew when the database moves."""
+        """`owner` comes from `store.server.home`, and is set anew when the database moves."""
         address = read_broker_url(url or environment.broker_url())
         self.owner, self.address = owner, address.shown
         self.app = _make_app(address, self.queue)

@@ -8,8 +8,8 @@ from collections.abc import Container
 from sqlalchemy import Engine
 
 from pipeline.queue.broker import Broker, BrokerError
-from pipeline.store.home import queue_owner
-from pipeline.store.tasks import work_of_run
+from pipeline.store.server.home import queue_owner
+from pipeline.store.work.tasks import work_of_run
 
 
 def open_broker(engine: Engine, url: str | None = None) -> Broker:

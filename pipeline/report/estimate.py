@@ -8,16 +8,16 @@ from typing import Any
 
 from sqlalchemy import Connection, RootTransaction, Row
 
-from pipeline.store.columns import clock
-from pipeline.store.deadlines import running_tasks
-from pipeline.store.progress import (
+from pipeline.store.tables.columns import clock
+from pipeline.store.tables.runs import DONE, QUEUE, UNFINISHED
+from pipeline.store.work.deadlines import running_tasks
+from pipeline.store.work.progress import (
     block_states,
     is_abandoned,
     runs_ahead,
     seconds_until_due,
 )
-from pipeline.store.tables import DONE, QUEUE, UNFINISHED
-from pipeline.store.workers import live_workers
+from pipeline.store.work.workers import live_workers
 
 # Stands in for a limit of nought, and for the speed of a search that has not reported yet.
 _LEAST_BAY_SECONDS = 0.01

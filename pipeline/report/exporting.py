@@ -11,9 +11,9 @@ from pipeline.files.names import file_names
 from pipeline.files.output import check_folder, check_output
 from pipeline.planfiles.formats import is_plan_file, run_of_file
 from pipeline.planfiles.writing import FORMATS, Origin, withdraw_plan, write_plan
-from pipeline.store.in_force import plans_in_force, versions_of
+from pipeline.store.nights.in_force import plans_in_force, versions_of
 from pipeline.store.runs import find_run
-from pipeline.store.tables import DONE, FAILED, ReplanRow
+from pipeline.store.tables.runs import DONE, FAILED, ReplanRow
 from pipeline.yard.errors import IllegalPlanError, InputError
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from pipeline.reading.grouping import grouped
 from pipeline.report.terminal import inert
 from pipeline.store.reporting import Record
-from pipeline.store.tables import FAILED
+from pipeline.store.tables.runs import FAILED
 from pipeline.yard.crane import milliseconds
 
 # Shorter times than this are shown to the second.

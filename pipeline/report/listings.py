@@ -20,7 +20,7 @@ from pipeline.report.sentences import title
 from pipeline.report.standing import standing_words
 from pipeline.report.terminal import inert
 from pipeline.store.reporting import Record
-from pipeline.store.tables import DONE
+from pipeline.store.tables.runs import DONE
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,9 @@ from typing import Self
 from sqlalchemy import Connection
 
 from pipeline.report.undone import Undone, left_undone
-from pipeline.store.night_reporting import night_blocks, night_totals
+from pipeline.store.nights.reporting import night_blocks, night_totals
 from pipeline.store.reporting import Record, crane_times, run_blocks, run_totals
-from pipeline.store.tables import DONE
+from pipeline.store.tables.runs import DONE
 from pipeline.yard.crane import milliseconds
 
 

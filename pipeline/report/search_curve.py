@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from sqlalchemy import Connection
 
 from pipeline.report.records import NightTotals, RunReport
-from pipeline.store.night_reporting import night_blocks
+from pipeline.store.nights.reporting import night_blocks
 from pipeline.store.reporting import Record, search_points
-from pipeline.store.tables import DONE
+from pipeline.store.tables.runs import DONE
 
 _NIGHTS_BEFORE, _MOST_POINTS = 6, 200
 

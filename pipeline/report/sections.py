@@ -10,8 +10,8 @@ from pipeline.report.figures import counted, duration, gap_words, number, percen
 from pipeline.report.records import CraneShare, PlannedBlock, RunReport, RunTotals
 from pipeline.report.sentences import sentence, title, until_words
 from pipeline.report.terminal import inert
-from pipeline.store.night_summaries import MISSING
-from pipeline.store.tables import DONE, FAILED, RUNNING
+from pipeline.store.nights.summaries import MISSING
+from pipeline.store.tables.runs import DONE, FAILED, RUNNING
 
 _COLOURS = {RUNNING: "cyan", DONE: "green", FAILED: "red", MISSING: "red"}
 # Room for two lines on each crane, and for the events that follow them.

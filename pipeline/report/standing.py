@@ -6,10 +6,10 @@ from sqlalchemy import Connection
 
 from pipeline.report.figures import sharing
 from pipeline.report.records import RunReport
-from pipeline.store.in_force import entries, plans_in_force, standing_of
-from pipeline.store.night_tables import EXPERIMENT, IN_FORCE, SUPERSEDED, WITHDRAWN
+from pipeline.store.nights.in_force import entries, plans_in_force, standing_of
 from pipeline.store.reporting import Record
-from pipeline.store.tables import BlockRow
+from pipeline.store.tables.nights import EXPERIMENT, IN_FORCE, SUPERSEDED, WITHDRAWN
+from pipeline.store.tables.runs import BlockRow
 
 
 def standings(connection: Connection, report: RunReport) -> dict[str, Record]:

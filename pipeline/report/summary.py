@@ -7,10 +7,10 @@ from typing import Any
 from sqlalchemy import Connection, Row
 
 from pipeline.report.estimate import estimate
-from pipeline.store.progress import block_states
 from pipeline.store.reporting import Record, crane_times, find_replan, run_warnings
 from pipeline.store.runs import find_run
-from pipeline.store.tables import DONE, FAILED, QUEUED, RUNNING
+from pipeline.store.tables.runs import DONE, FAILED, QUEUED, RUNNING
+from pipeline.store.work.progress import block_states
 
 Summary = dict[str, Any]
 

@@ -10,7 +10,7 @@ from pipeline.report import sections
 from pipeline.report.columns import Column
 from pipeline.report.figures import duration, number, percent
 from pipeline.report.records import NightTotals
-from pipeline.store.night_reporting import night_blocks, recent_nights
+from pipeline.store.nights.reporting import night_blocks, recent_nights
 
 NIGHTS = 30
 

@@ -13,8 +13,8 @@ from sqlalchemy import Engine
 from sqlalchemy.exc import DBAPIError
 
 from pipeline.running.steps import TaskRunner
-from pipeline.store.database import explain, make_engine
-from pipeline.store.tasks import Work, fail_block
+from pipeline.store.server.database import explain, make_engine
+from pipeline.store.work.tasks import Work, fail_block
 from pipeline.system.environment import for_child, own_fault
 
 _POLL_SECONDS = 0.1

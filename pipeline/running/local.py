@@ -12,7 +12,7 @@ from sqlalchemy import Engine
 from pipeline.running.apart import run_apart
 from pipeline.running.steps import TaskRunner, process_name
 from pipeline.store.runs import INTERRUPTED, stop_run
-from pipeline.store.tasks import Work, work_of_run
+from pipeline.store.work.tasks import Work, work_of_run
 
 _GRACE_SECONDS = 0.4
 

@@ -9,12 +9,13 @@ from typing import Any
 from sqlalchemy import Connection, Engine, Row
 
 from pipeline.search.shared.budget import ShouldStop
-from pipeline.store import deadlines, plans
-from pipeline.store.best_plans import BestPlan, load_best
-from pipeline.store.comparisons import compare_planned
-from pipeline.store.progress import block_states, is_unfinished
+from pipeline.store import plans
+from pipeline.store.nights.comparisons import compare_planned
 from pipeline.store.runs import make_due_now
-from pipeline.store.tasks import Claim, fail_block, stand_in
+from pipeline.store.work import deadlines
+from pipeline.store.work.best_plans import BestPlan, load_best
+from pipeline.store.work.progress import block_states, is_unfinished
+from pipeline.store.work.tasks import Claim, fail_block, stand_in
 from pipeline.yard.block import Block
 from pipeline.yard.errors import IllegalPlanError, NoPlanError
 from pipeline.yard.settings import Settings

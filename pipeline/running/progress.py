@@ -9,8 +9,8 @@ from dataclasses import replace
 from pipeline.search.baselines import better
 from pipeline.search.shared.results import Solution
 from pipeline.search.stages import Offer
-from pipeline.store.best_plans import BestPlan
 from pipeline.store.plans import Point
+from pipeline.store.work.best_plans import BestPlan
 from pipeline.yard.errors import IllegalPlanError
 from pipeline.yard.settings import Settings
 

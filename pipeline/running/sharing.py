@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from functools import cached_property
 
-from pipeline.store.deadlines import OpenBlock, RunningTask, slack
+from pipeline.store.work.deadlines import OpenBlock, RunningTask, slack
 
 # Set aside for claiming, merging, replaying and storing, for each unit of a waiting block's size.
 # It is ample for a busy machine, since less search costs little, and none at all costs much.

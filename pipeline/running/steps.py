@@ -20,10 +20,11 @@ from pipeline.running.progress import Progress
 from pipeline.running.timekeeper import Timekeeper
 from pipeline.search.shared.results import BayResult, Stopped
 from pipeline.search.stages import Watch, assemble, solve_bay
-from pipeline.store import plans, tasks, trials
-from pipeline.store.best_plans import load_best
-from pipeline.store.database import explain, is_outage, is_refusal, is_unstorable
-from pipeline.store.tasks import Claim, Work
+from pipeline.store import plans, trials
+from pipeline.store.server.database import explain, is_outage, is_refusal, is_unstorable
+from pipeline.store.work import tasks
+from pipeline.store.work.best_plans import load_best
+from pipeline.store.work.tasks import Claim, Work
 from pipeline.system.environment import beat_seconds, cause
 from pipeline.system.machine import MachineFault, as_fault, machine_fault, present_fault
 from pipeline.yard.errors import YardplanError

@@ -18,10 +18,11 @@ from pipeline.running.sharing import Outlook
 from pipeline.search.shared import shares
 from pipeline.search.shared.budget import ShouldStop
 from pipeline.search.shared.results import BayResult, Stopped
-from pipeline.store import deadlines, plans, tasks
-from pipeline.store.best_plans import BestPlan, save_best
-from pipeline.store.columns import clock
-from pipeline.store.workers import live_workers
+from pipeline.store import plans
+from pipeline.store.tables.columns import clock
+from pipeline.store.work import deadlines, tasks
+from pipeline.store.work.best_plans import BestPlan, save_best
+from pipeline.store.work.workers import live_workers
 from pipeline.yard.block import Block
 from pipeline.yard.settings import Settings
 

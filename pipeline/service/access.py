@@ -11,7 +11,7 @@ from sqlalchemy import Engine
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
 
-from pipeline.store.tokens import EVENTS, EVERYTHING, READ, digest_of, tokens
+from pipeline.store.service.tokens import EVENTS, EVERYTHING, READ, digest_of, tokens
 
 COOKIE, FORGERY_HEADER = "yardplan_session", "X-CSRF-Token"
 SESSION_SECONDS = 12 * 3600

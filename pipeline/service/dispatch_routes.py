@@ -15,9 +15,9 @@ from pipeline.dispatch.messages import Answer, CraneView, TerminalEvent, Vehicle
 from pipeline.files.names import storable
 from pipeline.service.access import EVENTS_PATH
 from pipeline.service.site import TheSite
-from pipeline.store import event_log
-from pipeline.store.dispatched import load_snapshot
-from pipeline.store.service_tables import EventRow, StepRow
+from pipeline.store.service import event_log
+from pipeline.store.service.dispatched import load_snapshot
+from pipeline.store.tables.service import EventRow, StepRow
 
 _PAGE, _HISTORY = 500, 50
 _POLL_SECONDS = 0.05

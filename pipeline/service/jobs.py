@@ -14,16 +14,16 @@ from sqlalchemy import Engine
 
 from pipeline.nightly.by_hand import RunRequest
 from pipeline.operating.status import hindrance, overview
-from pipeline.store import requests
-from pipeline.store.database import open_database
-from pipeline.store.dispatched import feed_history
-from pipeline.store.event_log import leader_name
-from pipeline.store.in_force import Entry
+from pipeline.store.nights.in_force import Entry
 from pipeline.store.plans import load_plan
-from pipeline.store.progress import block_states
 from pipeline.store.reporting import steady_view
 from pipeline.store.runs import find_run, reopen_run
-from pipeline.store.tables import LOCAL, QUEUE
+from pipeline.store.server.database import open_database
+from pipeline.store.service import requests
+from pipeline.store.service.dispatched import feed_history
+from pipeline.store.service.event_log import leader_name
+from pipeline.store.tables.runs import LOCAL, QUEUE
+from pipeline.store.work.progress import block_states
 from pipeline.system.environment import BROKER_URL
 from pipeline.system.machine import usable_cores
 from pipeline.yard.errors import InputError
@@ -169,12 +169,6 @@ def _broker() -> "Broker":
 
 
 def _publish(broker: "Broker", run_id: int, block_ids: list[int] | None = None) -> list[str]:
-    from pipeline.queue.broker import BrokerError
-    from pipeline.queue.producer import publish_run
+    from pipeline.queue.producer import hand_over
 
-    try:
-        publish_run(_engine(), broker, run_id, block_ids)
-    except BrokerError as error:
-        log.warning("%s", error)
-        return ["the run is kept, and a worker will publish it once Redis is back"]
-    return []
+    return list(filter(None, [hand_over(_engine(), broker, run_id, block_ids)]))

@@ -13,8 +13,8 @@ from sqlalchemy import Connection, Engine
 from pipeline.dispatch.messages import Answer, ReusedIdError, TerminalEvent
 from pipeline.dispatch.terminal import Terminal
 from pipeline.files.faults import shown
-from pipeline.store import event_log
-from pipeline.store.dispatched import Recorder
+from pipeline.store.service import event_log
+from pipeline.store.service.dispatched import Recorder
 from pipeline.yard.block import Block
 from pipeline.yard.errors import InputError, YardplanError
 

@@ -15,13 +15,13 @@ from pipeline.service import jobs
 from pipeline.service.jobs import Accepted
 from pipeline.service.site import Site, TheSite
 from pipeline.service.uploads import NightForm, unpacked
-from pipeline.store import nights
 from pipeline.store.backtests import is_backtest
-from pipeline.store.in_force import Entry, newest_run, plan_in_force
-from pipeline.store.night_summaries import night_summary
+from pipeline.store.nights import entering
+from pipeline.store.nights.in_force import Entry, newest_run, plan_in_force
+from pipeline.store.nights.summaries import night_summary
 from pipeline.store.reporting import steady_view
 from pipeline.store.runs import CANCELLED, find_run, stop_run
-from pipeline.store.tables import DONE, LOCAL
+from pipeline.store.tables.runs import DONE, LOCAL
 from pipeline.yard.errors import InputError
 
 _MEDIA_TYPES = {
@@ -117,7 +117,7 @@ async def retry(site: TheSite, run_id: Run, response: Response) -> Accepted:
 def withdraw(site: TheSite, run_id: Run, block: str | None = None) -> list[dict[str, Any]]:
     """Take a run's plans out of their night. Gives the run that each block then has."""
     with site.engine.begin() as connection:
-        return [done._asdict() for done in nights.withdraw(connection, run_id, block)]
+        return [done._asdict() for done in entering.withdraw(connection, run_id, block)]
 
 
 @router.get("/v1/runs/{run}/report", response_class=HTMLResponse)

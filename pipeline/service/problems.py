@@ -16,8 +16,8 @@ from starlette.exceptions import HTTPException
 from pipeline.dispatch.messages import ReusedIdError
 from pipeline.files.names import storable
 from pipeline.service.leader import NoTerminalError
-from pipeline.store.database import explain, is_outage, is_refusal
-from pipeline.store.requests import ReusedKeyError
+from pipeline.store.server.database import explain, is_outage, is_refusal
+from pipeline.store.service.requests import ReusedKeyError
 from pipeline.system.environment import hide_passwords, own_fault
 from pipeline.yard.errors import IllegalPlanError, InputError, YardplanError
 

@@ -21,11 +21,11 @@ from pipeline.service.app import make_app
 from pipeline.service.leader import Leader
 from pipeline.service.processes import end_processes
 from pipeline.service.site import Site
-from pipeline.store import event_log
-from pipeline.store.database import limit_idle_transactions, open_database
-from pipeline.store.in_force import plans_in_force
+from pipeline.store.nights.in_force import plans_in_force
 from pipeline.store.plans import load_plan
-from pipeline.store.tables import DONE
+from pipeline.store.server.database import limit_idle_transactions, open_database
+from pipeline.store.service import event_log
+from pipeline.store.tables.runs import DONE
 from pipeline.yard.errors import InputError, YardplanError
 from pipeline.yard.plan import Plan
 

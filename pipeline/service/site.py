@@ -19,11 +19,11 @@ from pipeline.service import jobs
 from pipeline.service.access import Access
 from pipeline.service.leader import Leader
 from pipeline.service.processes import Arguments, Processes, Result
-from pipeline.store.database import explain
-from pipeline.store.dispatched import owes_history
-from pipeline.store.progress import is_abandoned
-from pipeline.store.requests import unfinished_local_runs
 from pipeline.store.runs import reopen_run
+from pipeline.store.server.database import explain
+from pipeline.store.service.dispatched import owes_history
+from pipeline.store.service.requests import unfinished_local_runs
+from pipeline.store.work.progress import is_abandoned
 from pipeline.yard.errors import YardplanError
 
 _BEAT_SECONDS, _CHORE_SECONDS, _TONIGHT_SECONDS, _TREND_SECONDS = 0.5, 3, 1, 15

@@ -10,7 +10,6 @@ from pipeline.backtesting.results import SHIPS, Visit
 from pipeline.backtesting.trials import YARDPLAN, Trial
 from pipeline.reading.parsed import ParsedSnapshots, ReadBlock
 from pipeline.reading.traffic.log import BOOKING, LeftOut, LogClock, Traffic
-from pipeline.store.columns import clock
 from pipeline.store.runs import (
     close_run,
     find_run,
@@ -19,9 +18,10 @@ from pipeline.store.runs import (
     insert_warnings,
     queued_in,
 )
-from pipeline.store.tables import QUEUED, BlockRow
-from pipeline.store.task_tables import TaskRow
-from pipeline.store.trial_tables import BacktestRow, TrafficRow, TrialRow, VisitRow
+from pipeline.store.tables.columns import clock
+from pipeline.store.tables.runs import QUEUED, BlockRow
+from pipeline.store.tables.tasks import TaskRow
+from pipeline.store.tables.trials import BacktestRow, TrafficRow, TrialRow, VisitRow
 from pipeline.yard.codec import block_to_json, container_to_json, settings_to_json
 from pipeline.yard.errors import InputError
 

@@ -4,24 +4,10 @@ from collections import Counter
 from dataclasses import replace
 
 from sqlalchemy import Connection, insert
-from sqlalchemy.orm import Mapped, mapped_column
 
-from pipeline.store.tables import Base, part_of
+from pipeline.store.tables.runs import BayFiguresRow
 from pipeline.yard.block import Block, Stack
 from pipeline.yard.plan import RELOCATE, RETRIEVE, Plan
-
-
-class BayFiguresRow(Base):
-    __tablename__ = "bay_figures"
-
-    block_id: Mapped[int] = mapped_column(part_of("plans.block_id"), primary_key=True)
-    bay: Mapped[int] = mapped_column(primary_key=True)
-    slots: Mapped[int]
-    containers: Mapped[int]
-    blocking: Mapped[int]
-    retrievals: Mapped[int]
-    relocations: Mapped[int]
-    crane_seconds: Mapped[float]
 
 
 def insert_bays(connection: Connection, block_id: int, block: Block, plan: Plan) -> None:

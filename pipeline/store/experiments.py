@@ -13,7 +13,7 @@ from pipeline.reading.parsed import ParsedSnapshots, ReadBlock, ReadOptions
 from pipeline.store.backtests import require_plans
 from pipeline.store.plans import load_block
 from pipeline.store.runs import find_run, store_run
-from pipeline.store.tables import LOCAL, BlockRow
+from pipeline.store.tables.runs import LOCAL, BlockRow
 from pipeline.yard.crane import Crane
 from pipeline.yard.errors import InputError
 from pipeline.yard.settings import Settings

@@ -12,9 +12,9 @@ from pipeline.search.shared.results import Solution
 from pipeline.store.bays import insert_bays
 from pipeline.store.hashes import day_hash
 from pipeline.store.steps import insert_steps, load_jobs
-from pipeline.store.tables import DONE, BlockInputRow, BlockRow, PlanRow
-from pipeline.store.task_tables import BayInputRow, DueBlockRow, SearchPointRow, TaskRow
-from pipeline.store.tasks import Claim, finish_task
+from pipeline.store.tables.runs import DONE, BlockInputRow, BlockRow, PlanRow
+from pipeline.store.tables.tasks import BayInputRow, DueBlockRow, SearchPointRow, TaskRow
+from pipeline.store.work.tasks import Claim, finish_task
 from pipeline.yard.block import Block
 from pipeline.yard.codec import block_from_json, settings_from_json
 from pipeline.yard.errors import IllegalPlanError

@@ -8,11 +8,12 @@ from typing import Any
 
 from sqlalchemy import Connection, Row, delete, exists, func, select
 
-from pipeline.store.in_force import plans_in_force
-from pipeline.store.night_tables import EntryRow, NightRow
+from pipeline.store.nights.in_force import plans_in_force
+from pipeline.store.nights.taken import drop_copies
 from pipeline.store.runs import lock_run
-from pipeline.store.tables import DONE, UNFINISHED, BlockRow, ReplanRow, RunRow
-from pipeline.store.taken import TakenFileRow, drop_copies
+from pipeline.store.tables.nights import EntryRow, NightRow
+from pipeline.store.tables.runs import DONE, UNFINISHED, BlockRow, ReplanRow, RunRow
+from pipeline.store.tables.scheduler import TakenFileRow
 
 _IN_RUN = BlockRow.run_id == RunRow.id
 _RUNS = select(

@@ -13,8 +13,7 @@ from pipeline.files.names import loose_name
 from pipeline.reading.parsed import ReadBlock
 from pipeline.search.shared.results import Solution
 from pipeline.store.backtests import require_plans
-from pipeline.store.columns import clock
-from pipeline.store.nights import enter_replan
+from pipeline.store.nights.entering import enter_replan
 from pipeline.store.plans import insert_plan, load_plan, load_solution
 from pipeline.store.runs import (
     find_run,
@@ -24,8 +23,9 @@ from pipeline.store.runs import (
     insert_warnings,
     queued_in,
 )
-from pipeline.store.tables import DONE, FAILED, LOCAL, BlockRow, ReplanRow
-from pipeline.store.task_tables import TaskRow
+from pipeline.store.tables.columns import clock
+from pipeline.store.tables.runs import DONE, FAILED, LOCAL, BlockRow, ReplanRow
+from pipeline.store.tables.tasks import TaskRow
 from pipeline.yard.block import Block
 from pipeline.yard.errors import InputError
 from pipeline.yard.plan import Plan

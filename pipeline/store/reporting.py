@@ -8,8 +8,8 @@ from sqlalchemy import Connection, Date, Engine, Row, select, text
 
 from pipeline.reading.grouping import grouped
 from pipeline.store.backtests import require_plans
-from pipeline.store.columns import UtcTime
-from pipeline.store.tables import BlockRow, ReplanRow, RunRow, WarningRow
+from pipeline.store.tables.columns import UtcTime
+from pipeline.store.tables.runs import BlockRow, ReplanRow, RunRow, WarningRow
 
 # A row of a view, by column name.
 Record = dict[str, Any]

@@ -9,11 +9,9 @@ from sqlalchemy import ColumnElement, Connection, Row, delete, insert, select, u
 from pipeline.planfiles.booked import until_time
 from pipeline.reading.parsed import ParsedSnapshots, ReadBlock, Refusal
 from pipeline.search.shared.split import split
-from pipeline.store.columns import clock
-from pipeline.store.deadlines import slack, stop_blocks_at
 from pipeline.store.hashes import input_hash
-from pipeline.store.progress import is_abandoned, is_unfinished
-from pipeline.store.tables import (
+from pipeline.store.tables.columns import clock
+from pipeline.store.tables.runs import (
     FAILED,
     LOCAL,
     QUEUE,
@@ -24,8 +22,10 @@ from pipeline.store.tables import (
     RunRow,
     WarningRow,
 )
-from pipeline.store.task_tables import BayInputRow, DueBlockRow, TaskRow
+from pipeline.store.tables.tasks import BayInputRow, DueBlockRow, TaskRow
 from pipeline.store.warned import warned_blocks
+from pipeline.store.work.deadlines import slack, stop_blocks_at
+from pipeline.store.work.progress import is_abandoned, is_unfinished
 from pipeline.yard.codec import block_to_json, settings_to_json
 from pipeline.yard.errors import InputError
 from pipeline.yard.settings import Settings

@@ -8,7 +8,7 @@ from typing import Any
 
 from sqlalchemy import Connection, insert, literal, select, text, union_all
 
-from pipeline.store.tables import CraneShareRow, MoveRow, TravelRow
+from pipeline.store.tables.runs import CraneShareRow, MoveRow, TravelRow
 from pipeline.yard.block import Block, Stack
 from pipeline.yard.plan import TRAVEL, Job, Move, Plan, Step
 

@@ -11,9 +11,9 @@ from pipeline.backtesting.trials import Blocks, Trial, varied
 from pipeline.reading.traffic.log import Entry
 from pipeline.store.backtests import stored_clock
 from pipeline.store.plans import load_block
-from pipeline.store.tables import DONE, BlockRow
-from pipeline.store.tasks import Claim, finish_task
-from pipeline.store.trial_tables import BacktestRow, TrafficRow, TrialJobsRow, TrialRow, VisitRow
+from pipeline.store.tables.runs import DONE, BlockRow
+from pipeline.store.tables.trials import BacktestRow, TrafficRow, TrialJobsRow, TrialRow, VisitRow
+from pipeline.store.work.tasks import Claim, finish_task
 from pipeline.yard.codec import (
     block_from_json,
     container_from_json,

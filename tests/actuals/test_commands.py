@@ -11,8 +11,8 @@ from pytest import approx
 from pipeline.actuals.history import is_history
 from pipeline.actuals.moves import ActualMove, Slot
 from pipeline.reading.parsed import ReadOptions
-from pipeline.store.database import open_database
 from pipeline.store.plans import load_plan
+from pipeline.store.server.database import open_database
 from pipeline.yard.spelling import Axis, Spelling
 from testbed.histories import history_text, worked
 from yardplan import Container, Crane, InputError, Settings, make_block, read_moves

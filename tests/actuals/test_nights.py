@@ -11,9 +11,9 @@ from pipeline.actuals.moves import Slot
 from pipeline.actuals.spans import steps_done
 from pipeline.search.shared.results import Solution
 from pipeline.search.solve import plan_block
-from pipeline.store.actuals import store_moves
-from pipeline.store.comparisons import compare_planned
-from pipeline.store.nights import withdraw
+from pipeline.store.nights.actuals import store_moves
+from pipeline.store.nights.comparisons import compare_planned
+from pipeline.store.nights.entering import withdraw
 from pipeline.store.replans import load_parent
 from pipeline.yard.crane import Crane
 from pipeline.yard.replay import block_after, replay

@@ -11,7 +11,7 @@ import pytest
 
 from pipeline.operating.logs import _SafeFormatter
 from pipeline.queue.broker import Broker
-from pipeline.store.database import make_engine
+from pipeline.store.server.database import make_engine
 from pipeline.yard.errors import YardplanError
 from testbed.ports import LOOPBACK, ReservedPort
 from tests.backtesting.weeks import write_week

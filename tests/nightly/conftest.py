@@ -7,8 +7,8 @@ from pipeline.nightly.intake import Intake
 from pipeline.nightly.timetable import Timetable
 from pipeline.queue.producer import open_broker
 from pipeline.reading.parsed import ReadOptions
-from pipeline.store import schema
-from pipeline.store.database import make_engine
+from pipeline.store.server import schema
+from pipeline.store.server.database import make_engine
 
 
 @pytest.fixture

@@ -3,9 +3,9 @@
 from sqlalchemy import select
 
 from pipeline.running.steps import TaskRunner
-from pipeline.store.intake import inboxes
-from pipeline.store.tables import BlockRow
-from pipeline.store.tasks import work_of_run
+from pipeline.store.nights.intake import inboxes
+from pipeline.store.tables.runs import BlockRow
+from pipeline.store.work.tasks import work_of_run
 
 
 def take(intake):

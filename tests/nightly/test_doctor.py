@@ -3,9 +3,10 @@ from datetime import UTC, datetime, timedelta
 
 from sqlalchemy import text, update
 
-from pipeline.store.database import make_engine
-from pipeline.store.intake import InboxRow, Wait, record_look, replace_waiting
-from pipeline.store.workers import report_in
+from pipeline.store.nights.intake import Wait, record_look, replace_waiting
+from pipeline.store.server.database import make_engine
+from pipeline.store.tables.scheduler import InboxRow
+from pipeline.store.work.workers import report_in
 from testbed.redis_server import RedisServer
 from testbed.waiting import wait_until
 from tests.snapshots import drop, snapshot

@@ -1,6 +1,6 @@
 """Move histories in the inbox, and `prune` of them."""
 
-from pipeline.store.comparisons import load_moves
+from pipeline.store.nights.comparisons import load_moves
 from pipeline.store.plans import load_block
 from tests.nightly.night import blocks, plan_a_block, take, waiting
 from tests.report.conftest import Database

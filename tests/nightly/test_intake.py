@@ -9,12 +9,12 @@ from datetime import UTC, date, datetime, timedelta
 import pytest
 from sqlalchemy import select, update
 
-from pipeline.store.in_force import plans_in_force
-from pipeline.store.night_summaries import tonight
-from pipeline.store.night_tables import NightRow
-from pipeline.store.nights import open_night
+from pipeline.store.nights.entering import open_night
+from pipeline.store.nights.in_force import plans_in_force
+from pipeline.store.nights.summaries import tonight
 from pipeline.store.reporting import run_warnings
-from pipeline.store.tables import BlockRow, RunRow
+from pipeline.store.tables.nights import NightRow
+from pipeline.store.tables.runs import BlockRow, RunRow
 from testbed.waiting import wait_until
 from tests.nightly.night import blocks, take, waiting
 from tests.snapshots import DAY, drop, snapshot, unit_list, work_list

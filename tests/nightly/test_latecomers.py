@@ -4,7 +4,7 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
-from pipeline.store.intake import record_look
+from pipeline.store.nights.intake import record_look
 from tests.nightly.night import blocks, take, waiting
 from tests.snapshots import HOUR, drop, snapshot, unit_list, work_list
 

@@ -7,11 +7,11 @@ from sqlalchemy import update
 
 from pipeline.nightly.outbox import Outbox
 from pipeline.operating.health import examine
-from pipeline.store.night_summaries import tonight
-from pipeline.store.night_tables import NightRow
-from pipeline.store.nights import withdraw
+from pipeline.store.nights.entering import withdraw
+from pipeline.store.nights.summaries import tonight
 from pipeline.store.runs import reopen_run, stop_run
-from pipeline.store.tables import BlockRow, MoveRow
+from pipeline.store.tables.nights import NightRow
+from pipeline.store.tables.runs import BlockRow, MoveRow
 from pipeline.yard.errors import YardplanError
 from tests.nightly.night import plan_a_block, take
 from tests.snapshots import MOVES, drop, snapshot

@@ -2,9 +2,10 @@ from datetime import UTC, datetime, timedelta
 
 from sqlalchemy import func, select, update
 
-from pipeline.store.intake import InboxRow, inboxes, record_look
+from pipeline.store.nights.intake import inboxes, record_look
 from pipeline.store.pruning import runs_before
-from pipeline.store.tables import Base, RunRow
+from pipeline.store.tables.runs import Base, RunRow
+from pipeline.store.tables.scheduler import InboxRow
 from tests.nightly.night import blocks, plan_a_block, take, waiting
 from tests.snapshots import drop, snapshot
 

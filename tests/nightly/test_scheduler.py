@@ -4,7 +4,7 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
-from pipeline.store.intake import record_look
+from pipeline.store.nights.intake import record_look
 from testbed.waiting import wait_until
 from tests.nightly.night import blocks, waiting
 from tests.snapshots import DAY, drop, snapshot, unit_list, work_list

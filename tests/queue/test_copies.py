@@ -5,7 +5,7 @@ import shutil
 import pytest
 
 from pipeline.queue.producer import open_broker
-from pipeline.store.database import make_engine
+from pipeline.store.server.database import make_engine
 from testbed.postgres_server import PostgresServer
 from testbed.site import BAY
 from testbed.waiting import wait_until

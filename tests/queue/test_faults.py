@@ -5,8 +5,8 @@ import os
 import signal
 from itertools import product
 
-from pipeline.store.recovery import MAX_LOSSES
-from pipeline.store.tasks import work_of_run
+from pipeline.store.work.recovery import MAX_LOSSES
+from pipeline.store.work.tasks import work_of_run
 from testbed.site import BAY, BLOCK_STAGE
 from testbed.waiting import wait_until
 

@@ -5,7 +5,7 @@ from datetime import timedelta
 from pipeline.cli.plan import plan
 from pipeline.cli.submit import submit
 from pipeline.store.plans import load_plan
-from pipeline.store.recovery import take_lost_work, take_stranded_work
+from pipeline.store.work.recovery import take_lost_work, take_stranded_work
 from testbed.site import BLOCK_STAGE
 from tests.report.days import replan, store_solved
 

@@ -8,7 +8,7 @@ import sys
 import pytest
 
 from pipeline.queue.broker import MESSAGE_VERSION
-from pipeline.store.tables import Base
+from pipeline.store.tables.runs import Base
 from testbed.site import BLOCK_STAGE
 from testbed.waiting import wait_until
 from tests.snapshots import snapshot

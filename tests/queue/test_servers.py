@@ -11,8 +11,8 @@ import pytest
 from pipeline.operating.health import examine
 from pipeline.queue import rehearsal
 from pipeline.queue.broker import Broker, BrokerError
-from pipeline.store import schema, sessions
-from pipeline.store.database import make_engine, open_database
+from pipeline.store.server import schema, sessions
+from pipeline.store.server.database import make_engine, open_database
 from pipeline.system.environment import BROKER_URL, DATABASE_URL
 from pipeline.yard.errors import YardplanError
 from testbed.ports import LOOPBACK, ReservedPort

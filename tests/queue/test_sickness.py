@@ -5,7 +5,7 @@ import socket
 import psutil
 import pytest
 
-from pipeline.store.recovery import MAX_LOSSES
+from pipeline.store.work.recovery import MAX_LOSSES
 from testbed.site import NO_SPARE_STACKS, starved
 from testbed.waiting import wait_until
 from tests.cli.test_errors import tampering

@@ -3,7 +3,7 @@
 import pytest
 
 from pipeline.queue.broker import MESSAGE_VERSION, Broker
-from pipeline.store.tasks import Work
+from pipeline.store.work.tasks import Work
 
 
 @pytest.fixture

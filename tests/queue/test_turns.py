@@ -2,7 +2,7 @@
 
 import pytest
 
-from pipeline.store.columns import clock
+from pipeline.store.tables.columns import clock
 from testbed.site import BAY, stop_group
 from testbed.waiting import wait_until
 

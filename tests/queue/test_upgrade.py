@@ -6,9 +6,9 @@ import pytest
 from sqlalchemy import update
 
 from pipeline.queue.broker import BAY_TASK
-from pipeline.store.columns import clock
-from pipeline.store.home import queue_owner
-from pipeline.store.tables import BlockRow
+from pipeline.store.server.home import queue_owner
+from pipeline.store.tables.columns import clock
+from pipeline.store.tables.runs import BlockRow
 from tests.store.test_upgrade import released_database
 
 

@@ -10,8 +10,8 @@ import pytest
 
 from pipeline.queue.address import read_broker_url
 from pipeline.queue.broker import Broker
-from pipeline.store.address import read_database_url
-from pipeline.store.database import describe, make_engine
+from pipeline.store.server.address import read_database_url
+from pipeline.store.server.database import describe, make_engine
 from pipeline.system.environment import BROKER_URL, DATABASE_URL
 from pipeline.yard.errors import InputError
 from testbed.redis_server import RedisServer

@@ -2,7 +2,7 @@ import pytest
 from sqlalchemy import select
 
 from pipeline.store.plans import load_plan
-from pipeline.store.tables import DONE, BlockRow
+from pipeline.store.tables.runs import DONE, BlockRow
 from tests.report.nights import store_history
 
 

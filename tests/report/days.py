@@ -4,10 +4,11 @@ from dataclasses import replace
 from datetime import date, timedelta
 
 from pipeline.search.shared.results import Solution
-from pipeline.store import plans, tasks
-from pipeline.store.nights import enter_run
+from pipeline.store import plans
+from pipeline.store.nights.entering import enter_run
 from pipeline.store.replans import Changes, load_parent, store_replan
 from pipeline.store.runs import store_run
+from pipeline.store.work import tasks
 from pipeline.yard.block import Container, Stack
 from pipeline.yard.crane import Crane
 from pipeline.yard.layout import Layout, make_block

@@ -5,11 +5,11 @@ from datetime import date, timedelta
 
 from pipeline.reading.parsed import ParsedSnapshots, ReadBlock, Refusal
 from pipeline.running.steps import TaskRunner
-from pipeline.store import schema
-from pipeline.store.database import make_engine
-from pipeline.store.nights import enter_run
+from pipeline.store.nights.entering import enter_run
 from pipeline.store.runs import store_run
-from pipeline.store.tasks import work_of_run
+from pipeline.store.server import schema
+from pipeline.store.server.database import make_engine
+from pipeline.store.work.tasks import work_of_run
 from pipeline.yard.block import Container
 from pipeline.yard.crane import Crane
 from pipeline.yard.layout import Layout, make_block

@@ -13,12 +13,12 @@ from sqlalchemy import delete, insert, inspect, select
 
 import pipeline.store
 from pipeline.reading.parsed import Refusal
-from pipeline.store.actuals import store_history
-from pipeline.store.night_tables import ExpectedBlockRow
-from pipeline.store.nights import withdraw
+from pipeline.store.nights.actuals import store_history
+from pipeline.store.nights.entering import withdraw
 from pipeline.store.plans import load_plan
-from pipeline.store.service_tables import StepRow, TerminalRow, VisitRow
-from pipeline.store.tables import Base
+from pipeline.store.tables.nights import ExpectedBlockRow
+from pipeline.store.tables.runs import Base
+from pipeline.store.tables.service import StepRow, TerminalRow, VisitRow
 from testbed.cli import Yardplan
 from testbed.histories import MORNING, worked
 from testbed.worked_queries import DOCS, PAGE, QUERIES, SECTIONS

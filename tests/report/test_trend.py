@@ -6,7 +6,7 @@ from pipeline.report.listings import run_listing, trend_listing
 from pipeline.report.records import read_report
 from pipeline.report.standing import standing_words, standings
 from pipeline.report.trend import read_trend
-from pipeline.store.nights import open_night, withdraw
+from pipeline.store.nights.entering import open_night, withdraw
 from pipeline.store.reporting import run_totals
 from tests.report import days
 from tests.report.days import FIRST_NIGHT, store_night

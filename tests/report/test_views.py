@@ -8,10 +8,10 @@ from alembic import command
 from alembic.config import Config
 from pytest import approx
 
-from pipeline.store import schema
 from pipeline.store.bays import insert_bays
 from pipeline.store.plans import load_plan
 from pipeline.store.runs import stop_run
+from pipeline.store.server import schema
 from pipeline.yard.crane import Crane
 from pipeline.yard.replay import replay
 from tests.report import days, rails

@@ -5,7 +5,7 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 from pipeline.running.sharing import Outlook
-from pipeline.store.deadlines import OpenBlock, RunningTask, slack
+from pipeline.store.work.deadlines import OpenBlock, RunningTask, slack
 
 START, SPAN = datetime(2027, 3, 15, tzinfo=UTC), timedelta(seconds=10_000)
 SECONDS = (SPAN - slack(SPAN)).total_seconds()

@@ -1,7 +1,7 @@
 import pytest
 
-from pipeline.store import schema
-from pipeline.store.database import make_engine
+from pipeline.store.server import schema
+from pipeline.store.server.database import make_engine
 from testbed.service import TOKEN, Service, write_terminal
 
 

@@ -9,13 +9,13 @@ from sqlalchemy.exc import IntegrityError
 
 from pipeline.operating.status import overview
 from pipeline.running.steps import TaskRunner
-from pipeline.store.in_force import plans_in_force
-from pipeline.store.night_summaries import night_summary, tonight
-from pipeline.store.night_tables import IN_FORCE, EntryRow
-from pipeline.store.nights import enter_run, withdraw
+from pipeline.store.nights.entering import enter_run, withdraw
+from pipeline.store.nights.in_force import plans_in_force
+from pipeline.store.nights.summaries import night_summary, tonight
 from pipeline.store.runs import store_run
-from pipeline.store.tasks import work_of_run
-from pipeline.store.workers import report_in
+from pipeline.store.tables.nights import IN_FORCE, EntryRow
+from pipeline.store.work.tasks import work_of_run
+from pipeline.store.work.workers import report_in
 from pipeline.yard.errors import InputError
 from pipeline.yard.settings import Settings
 from testbed.yards import random_block

@@ -6,11 +6,11 @@ from datetime import UTC, datetime, timedelta
 import pytest
 from sqlalchemy import select, update
 
-from pipeline.store.nights import withdraw
+from pipeline.store.nights.entering import withdraw
 from pipeline.store.pruning import delete_run, runs_before
 from pipeline.store.replans import load_parent
 from pipeline.store.runs import reopen_run, stop_run
-from pipeline.store.tables import FAILED, BlockRow, RunRow
+from pipeline.store.tables.runs import FAILED, BlockRow, RunRow
 from pipeline.yard.errors import InputError
 from testbed.waiting import wait_until
 from tests.report.days import replan, store_rest, store_solved

@@ -9,10 +9,10 @@ from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 from sqlalchemy import inspect
 
-import pipeline.store
-from pipeline.store import schema
-from pipeline.store.database import make_engine, open_database
-from pipeline.store.tables import Base
+from pipeline.store import tables
+from pipeline.store.server import schema
+from pipeline.store.server.database import make_engine, open_database
+from pipeline.store.tables.runs import Base
 from pipeline.yard.errors import YardplanError
 
 
@@ -24,7 +24,7 @@ def engine(database_url):
 
 
 def test_migrated_schema_equals_the_declared(engine):
-    for module in iter_modules(pipeline.store.__path__, "pipeline.store."):
+    for module in iter_modules(tables.__path__, f"{tables.__name__}."):
         import_module(module.name)
     schema.upgrade(engine)
 

@@ -8,8 +8,8 @@ from alembic import command
 from alembic.config import Config
 from sqlalchemy import inspect
 
-from pipeline.store import schema
-from pipeline.store.database import make_engine
+from pipeline.store.server import schema
+from pipeline.store.server.database import make_engine
 from pipeline.yard.errors import YardplanError
 from testbed.waiting import wait_until
 

@@ -9,14 +9,15 @@ from sqlalchemy import event, func, select, update
 
 from pipeline.reading.parsed import ParsedSnapshots, ReadBlock
 from pipeline.search.shared.results import BayResult
-from pipeline.store import schema, tasks
-from pipeline.store.database import make_engine
 from pipeline.store.plans import load_block
-from pipeline.store.recovery import MAX_LOSSES, MAX_LOSSES_ANYWHERE, lose_task, take_lost_work
 from pipeline.store.runs import stop_run, store_run
-from pipeline.store.tables import LOCAL, BlockRow, RunRow
-from pipeline.store.task_tables import BayResultRow, TaskRow
-from pipeline.store.workers import report_in
+from pipeline.store.server import schema
+from pipeline.store.server.database import make_engine
+from pipeline.store.tables.runs import LOCAL, BlockRow, RunRow
+from pipeline.store.tables.tasks import BayResultRow, TaskRow
+from pipeline.store.work import tasks
+from pipeline.store.work.recovery import MAX_LOSSES, MAX_LOSSES_ANYWHERE, lose_task, take_lost_work
+from pipeline.store.work.workers import report_in
 from pipeline.yard.settings import Settings
 from testbed.yards import random_block
 

@@ -23,14 +23,14 @@ from pipeline.reading.parsed import ReadOptions
 from pipeline.reading.snapshots import read_night
 from pipeline.report.summary import run_summary
 from pipeline.running.steps import TaskRunner
-from pipeline.store import schema
-from pipeline.store.database import make_engine
-from pipeline.store.expected import expected_names
-from pipeline.store.in_force import plan_in_force
-from pipeline.store.nights import withdraw
+from pipeline.store.nights.entering import withdraw
+from pipeline.store.nights.expected import expected_names
+from pipeline.store.nights.in_force import plan_in_force
 from pipeline.store.replans import load_parent
 from pipeline.store.runs import store_run
-from pipeline.store.tasks import work_of_run
+from pipeline.store.server import schema
+from pipeline.store.server.database import make_engine
+from pipeline.store.work.tasks import work_of_run
 from tests.report.days import store_rest
 from tests.snapshots import drop
 

@@ -13,7 +13,7 @@ from pipeline.files.output import begins_with, check_folder, check_output, write
 from pipeline.planfiles.formats import as_csv
 from pipeline.reading.traffic.log import LogClock
 from pipeline.store.backtests import load_log, load_visits, trial_states
-from pipeline.store.tables import DONE
+from pipeline.store.tables.runs import DONE
 from pipeline.store.trials import load_work
 
 LEFT_OUT = "left-out.csv"

@@ -15,10 +15,10 @@ from pipeline.backtesting.trials import YARDPLAN
 from pipeline.report.backtest.words import caveats, verdict
 from pipeline.report.summary import Summary, run_outline
 from pipeline.store.backtests import load_log, load_visits, trial_states
-from pipeline.store.columns import clock
-from pipeline.store.progress import block_states
 from pipeline.store.reporting import run_warnings
-from pipeline.store.tables import DONE, RUNNING, UNFINISHED
+from pipeline.store.tables.columns import clock
+from pipeline.store.tables.runs import DONE, RUNNING, UNFINISHED
+from pipeline.store.work.progress import block_states
 from pipeline.yard.durations import DAY
 
 _OF_ANY_RUN = ("run", "label", "snapshot_date", "mode", "created_at", "status", "counts")

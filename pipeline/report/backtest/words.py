@@ -9,7 +9,7 @@ from pipeline.report.columns import Column
 from pipeline.report.figures import counted, number, percent
 from pipeline.report.summary import Summary
 from pipeline.report.terminal import inert
-from pipeline.store.tables import DONE, FAILED, UNFINISHED
+from pipeline.store.tables.runs import DONE, FAILED, UNFINISHED
 
 ALL = "All"
 NAMES = {FIRST_COME: "first come", NEAREST: "nearest", YARDPLAN: "yardplan"}

@@ -6,8 +6,8 @@ import pytest
 from playwright.sync_api import expect
 from sqlalchemy import insert, select
 
-from pipeline.store.actual_tables import ComparisonRow
-from pipeline.store.tables import BlockRow
+from pipeline.store.tables.actuals import ComparisonRow
+from pipeline.store.tables.runs import BlockRow
 from tests.report.days import store_night
 from tests.report.nights import new_database
 from tests.report.page.test_housekeeping import write_pages

@@ -1,0 +1,58 @@
+"""Which blocks a scheduler's night expects, and when."""
+
+from collections.abc import Collection
+from datetime import date, datetime
+
+from sqlalchemy import Connection, delete, exists, func, insert, select, update
+
+from pipeline.store.nights.in_force import first_names
+from pipeline.store.tables.nights import IN_FORCE, EntryRow, ExpectedBlockRow, NightRow
+from pipeline.store.tables.runs import BlockRow
+
+_IS_SCHEDULED = exists().where(ExpectedBlockRow.snapshot_date == NightRow.snapshot_date)
+
+
+def expected_names(
+    connection: Connection, night: date, inbox: str, configured: Collection[str]
+) -> set[str]:
+    """Those that the config names or else that came the night before, and those that have come."""
+    come = select(EntryRow.first_name).join(BlockRow).where(BlockRow.containers.is_not(None))
+    come = come.where(EntryRow.snapshot_date == night, EntryRow.inbox == inbox)
+    names = set(connection.scalars(come))
+    if not configured:
+        return names | set(_came_before(connection, night, inbox))
+    return names | set(first_names(connection, configured).values())
+
+
+def expect_blocks(
+    connection: Connection,
+    night: date,
+    inbox: str,
+    names: Collection[str],
+    due_at: datetime | None = None,
+) -> None:
+    """In place of what the inbox expected of the night so far. Call `open_night` first.
+
+    The first scheduler's deadline replaces any that a run by hand has left on the night.
+    """
+    unscheduled = update(NightRow).filter_by(snapshot_date=night).where(~_IS_SCHEDULED)
+    connection.execute(unscheduled.values(due_at=due_at))
+    own = {"snapshot_date": night, "inbox": inbox}
+    connection.execute(delete(ExpectedBlockRow).filter_by(**own))
+    if names:
+        connection.execute(insert(ExpectedBlockRow), [own | {"name": name} for name in names])
+
+
+def scheduled_due_at(connection: Connection, night: date) -> datetime | None:
+    query = select(NightRow.due_at).filter_by(snapshot_date=night)
+    return connection.scalar(query.where(_IS_SCHEDULED))
+
+
+def _came_before(connection: Connection, night: date, inbox: str) -> Collection[str]:
+    """A night in which nothing came is passed over, or a second one would miss nothing."""
+    came = select(EntryRow.first_name).where(EntryRow.first_name == ExpectedBlockRow.name)
+    came = came.where(EntryRow.snapshot_date == ExpectedBlockRow.snapshot_date)
+    came = came.where(ExpectedBlockRow.inbox == inbox, EntryRow.standing == IN_FORCE)
+    earlier = came.where(EntryRow.snapshot_date < night)
+    last = connection.scalar(earlier.with_only_columns(func.max(EntryRow.snapshot_date)))
+    return connection.scalars(came.where(EntryRow.snapshot_date == last)).all()

@@ -1,0 +1,98 @@
+"""How a night stands. It is read from the analysts' views, so that the two cannot disagree."""
+
+from dataclasses import dataclass, replace
+from datetime import date, datetime, timedelta
+from typing import NamedTuple
+
+from sqlalchemy import Connection, Date, bindparam, exists, select, text
+
+from pipeline.files.lists import some_of
+from pipeline.store.nights.in_force import overruled
+from pipeline.store.tables.columns import UtcTime, clock
+from pipeline.store.tables.nights import WITHDRAWN, EntryRow, NightRow
+from pipeline.store.tables.runs import DONE, FAILED, UNFINISHED
+
+MISSING = "missing"
+
+# A search that runs up to its deadline has yet to be replayed and stored.
+_GRACE = timedelta(seconds=30)
+_NAMES_SHOWN = 40
+_NIGHT = bindparam("night", type_=Date)
+_BLOCKS = text(
+    "SELECT block, status, run, error, crane_seconds FROM night_plans WHERE snapshot_date = :night"
+).bindparams(_NIGHT)
+_TIMES = text("SELECT due_at, ready_at FROM night_summary WHERE snapshot_date = :night").bindparams(
+    _NIGHT
+)
+
+
+class NightBlock(NamedTuple):
+    """A row of `night_plans`."""
+
+    block: str
+    status: str
+    run: int | None
+    error: str | None
+    crane_seconds: float | None
+
+
+@dataclass(frozen=True)
+class Night:
+    snapshot_date: date
+    due_at: datetime | None
+    # When every block first had a plan.
+    ready_at: datetime | None
+    is_late: bool
+    # Whether it is past the time at which what has not come is missing.
+    is_due: bool
+    blocks: list[NightBlock]
+    # Why drivers do not get its plans, though it is the latest night.
+    overruled: str | None = None
+
+    def names(self, *statuses: str) -> list[str]:
+        return [block.block for block in self.blocks if block.status in statuses]
+
+    @property
+    def is_missing(self) -> bool:
+        return self.is_due and len(self.names(MISSING)) == len(self.blocks)
+
+    def troubles(self) -> list[str]:
+        """In an operator's words."""
+        missing, failed = self.names(MISSING), self.names(FAILED)
+        found = ["missing: no snapshot has come"] * self.is_missing
+        found += [f"blocks missing: {some_of(missing, _NAMES_SHOWN)}"] * bool(missing)
+        found += [f"blocks failed: {some_of(failed, _NAMES_SHOWN)}"] * bool(failed)
+        if self.is_late and (unfinished := self.names(*UNFINISHED)):
+            found.append(f"late, with blocks still unplanned: {some_of(unfinished, _NAMES_SHOWN)}")
+        elif self.is_late and self.ready_at and self.due_at:
+            found.append(
+                f"ready {(self.ready_at - self.due_at).total_seconds() / 60:,.0f} min late"
+            )
+        return [*found, self.overruled] if self.overruled else found
+
+
+def night_summary(connection: Connection, night: date) -> Night | None:
+    times = connection.execute(_TIMES.columns(due_at=UtcTime, ready_at=UtcTime), {"night": night})
+    if not (row := times.first()):
+        return None
+    blocks = sorted(NightBlock(*block) for block in connection.execute(_BLOCKS, {"night": night}))
+    now = clock(connection)
+    is_late = bool(row.due_at) and (row.ready_at or now) > row.due_at + _GRACE
+    return Night(night, row.due_at, row.ready_at, is_late, now >= (row.due_at or now), blocks)
+
+
+def tonight(connection: Connection) -> Night | None:
+    day = latest_night(connection)
+    if not (day and (night := night_summary(connection, day))):
+        return None
+    return replace(night, overruled=overruled(connection, day, night.names(DONE, *UNFINISHED)))
+
+
+def latest_night(connection: Connection) -> date | None:
+    """One with a mistyped year does not hide those that are opened after it."""
+    entries = exists().where(EntryRow.snapshot_date == NightRow.snapshot_date)
+    is_undone = entries & ~entries.where(EntryRow.standing != WITHDRAWN)
+    query = select(NightRow.snapshot_date, NightRow.opened_at)
+    nights = connection.execute(query.where(~is_undone | (NightRow.snapshot_date <= date.today())))
+    ranked = [(min(night, opened.date() + timedelta(days=1)), night) for night, opened in nights]
+    return max(ranked)[1] if ranked else None

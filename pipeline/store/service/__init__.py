@@ -1,0 +1,1 @@
+"""What the service stores: a terminal's log, tokens and requests."""
