@@ -1,6 +1,6 @@
 """How a dispatcher weighs waiting against crane time. A cost of 1 is one truck's wait of a second.
 
-The figures were tuned together on generated weeks, so none is the best by itself.
+The figures were tuned together, so none is the best by itself. Try a change on generated traffic.
 """
 
 from collections.abc import Sequence
@@ -77,7 +77,7 @@ TRANSFER_SECOND, IDLE_TRANSFER_SECOND = 1.0, 1.5
 # A block that its crane has left gets another within about so many seconds.
 COVERED_WITHIN = 600
 # Leaving vehicles behind counts so many times, or two blocks would pass a crane to and fro.
-LEAVING = 2.5
+LEAVING = 1.6
 # What a second of any crane costs, for each vehicle a crane that waits anywhere in the terminal.
 PRESSURE = 1.0
 # The share of a queue's weight times its work that a second crane saves.
@@ -87,7 +87,7 @@ LOOK_AHEAD, STAYING = 900, 1.5
 # It expects to make so many spare moves in another block.
 SPARE_MOVES = 8
 # A vehicle's claim on a crane of another block doubles after so many seconds.
-CLAIM_AGEING = 1_500
+CLAIM_AGEING = 1_100
 
 
 def load(stock: Array, trips: Trips, cranes: int) -> Array:
