@@ -71,7 +71,7 @@ def backtest(
     Each keyword is the option of `yardplan backtest` with that name. The trials run one by one.
     Raises InputError if anything cannot be read. Trucks that are left out give Python warnings.
     """
-    # Every command imports the package, and most have no use for the readers.
+    # The readers are slow to load, and not every program that imports the package reads a file.
     from pipeline.reading.traffic.file import LogOptions
 
     rails = {"crane_gap": crane_gap, "run_off_bays": run_off_bays}

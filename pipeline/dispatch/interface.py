@@ -4,14 +4,11 @@ import warnings
 from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING
 
+from pipeline.dispatch.terminal import Terminal
 from pipeline.search.shared.results import Solution
 from pipeline.yard.errors import InputError
 from pipeline.yard.plan import Plan
-
-if TYPE_CHECKING:
-    from pipeline.dispatch.terminal import Terminal
 
 
 def read_terminal(
@@ -21,14 +18,13 @@ def read_terminal(
     config: str | PathLike[str] | None = None,
     timezone: str | None = None,
     after: Mapping[str, Plan | Solution] | None = None,
-) -> "Terminal":
+) -> Terminal:
     """The blocks of a file or folder, with the fleet of the config's `[terminal]` if it has one.
 
     `after` has, by block, a plan whose housekeeping has been done. Raises InputError if any block
     cannot be read. Units and blocks that are left out give Python warnings.
     """
-    # Every command imports the package, and most have no use for these.
-    from pipeline.dispatch.terminal import Terminal
+    # A service that goes on from a saved terminal must not wait for the readers.
     from pipeline.reading.parsed import ReadOptions
     from pipeline.reading.snapshots import read_night
 

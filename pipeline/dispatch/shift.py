@@ -3,6 +3,9 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
+from pipeline.dispatch.shift_prices import Outlook
+from pipeline.dispatch.shift_trip import Trip, way_to_next_truck
+from pipeline.pricing.trips import Trips
 from pipeline.replanning.booking import leaving
 from pipeline.replanning.orders import due_priority, with_fixed_slots, with_only_due
 from pipeline.replanning.rescuing import any_plan
@@ -16,8 +19,6 @@ from pipeline.yard.plan import Job, Plan, Step
 from pipeline.yard.replay import block_after
 from pipeline.yard.room import why_no_place
 from pipeline.yard.settings import Settings
-
-# Whatever needs NumPy is imported where it is used, so that `import yardplan` is quick.
 
 
 class Delivery(Step):
@@ -43,9 +44,6 @@ class Shift:
         after: Plan | Solution | None = None,
         errands: bool = True,
     ) -> None:
-        from pipeline.dispatch.shift_prices import Outlook
-        from pipeline.pricing.trips import Trips
-
         if not isinstance(block, Block):
             raise InputError(f"a shift needs a Block, not a {type(block).__name__}")
         settings = settings or Settings()
@@ -74,8 +72,6 @@ class Shift:
 
         `then` names the containers of the trucks that wait behind this one, in their order.
         """
-        from pipeline.dispatch.shift_trip import Trip
-
         now, queue = self._now, self._queue(then, container)
         moves = Trip(self._outlook.placer(now, queue, {}), queue[0]).moves(self._errands)
         moves = moves or any_plan(with_only_due(now.block, queue[0]), now.settings)
@@ -88,8 +84,6 @@ class Shift:
 
         `due` is when it is to leave, in a block that is ordered by the clock.
         """
-        from pipeline.dispatch.shift_trip import way_to_next_truck
-
         now, unit = self._now.admitted(container, due)
         priority = due_priority(now.block, unit)
         newcomer = {} if priority is None else {unit.name: priority}

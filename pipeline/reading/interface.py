@@ -31,7 +31,7 @@ def read_blocks(
     Each keyword is the option of `yardplan plan` with that name, and beats the config.
     Raises InputError if any block cannot be read. Units that are left out give Python warnings.
     """
-    # Every command imports the package, and most have no use for the readers.
+    # The readers are slow to load, and not every program that imports the package reads a file.
     from pipeline.reading.parsed import ReadOptions
     from pipeline.reading.snapshots import read_night
 

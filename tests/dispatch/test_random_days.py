@@ -187,7 +187,7 @@ class Day:
         if self.at_work.get(step["crane"], [None])[0] is not step:
             return
         dice, yard, chance = self.dice, self.yards[step["block"]], self.dice.random()
-        if chance < 0.04 or (chance < 0.25 and step["action"] == "transfer"):
+        if chance < 0.04 or (chance < 0.4 and step["action"] == "transfer"):
             self.fail(step)
             return
         name, target, answer = step["container"], stack_of(step["target"]), None
