@@ -69,7 +69,7 @@ def infer_log(
         word: kind for word in words if (kind := stated.get(word.casefold(), "played")) != "played"
     }
     statuses = _statuses(table, stated, is_stays)
-    if not is_stays:
+    if not is_stays and len(table):
         _require_known(table, events, statuses)
     infer_mark_columns(table)
     for kind in EVENT_LISTS:

@@ -281,6 +281,11 @@ def test_an_unknown_status_is_refused_until_the_config_speaks(read, usual, odd):
     assert len(story(read(text, [A], config={"played": [usual, odd]}))) == len(MORNING) + 1
 
 
+def test_a_log_of_headings_alone_is_refused_though_the_config_names_its_status(read):
+    with pytest.raises(InputError, match="no truck"):
+        read("time,event,container,St\n", [A], config={"columns": {"status": "St"}})
+
+
 def test_a_twin_is_known_by_its_number_under_any_word_for_one(read):
     text = f"time,event,container,Paired With\n{DAY} 08:00,pickup,{TWIN},{OLD}\n"
     assert {name for *_, name in story(read(text, [A]))} == {OLD, TWIN}
