@@ -171,4 +171,6 @@ def _broker() -> "Broker":
 def _publish(broker: "Broker", run_id: int, block_ids: list[int] | None = None) -> list[str]:
     from pipeline.queue.producer import hand_over
 
-    return list(filter(None, [hand_over(_engine(), broker, run_id, block_ids)]))
+    if fault := hand_over(_engine(), broker, run_id, block_ids):
+        log.warning("%s", fault)
+    return [fault] if fault else []
