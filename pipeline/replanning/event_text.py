@@ -13,8 +13,8 @@ from pipeline.reading.cells.marks import Mark
 from pipeline.reading.cells.numbers import is_blank, whole_number
 from pipeline.reading.cells.sizes import length_feet, type_marks
 from pipeline.reading.cells.times import DATE_ORDERS
-from pipeline.reading.cells.times.moments import moment, seconds_of
-from pipeline.reading.cells.times.windows import window_starts
+from pipeline.reading.cells.times.moments import seconds_of
+from pipeline.reading.cells.times.windows import start_of
 from pipeline.reading.words import plain
 from pipeline.yard.block import FLAGS, Block, Container
 from pipeline.yard.durations import DAY
@@ -180,7 +180,7 @@ def _due(cells: Mapping[str, str]) -> date | time | None:
         text = cells["priority"]
     if not text:
         return None
-    written = moment(window_starts([text]).get(text, text))
+    written = start_of(text)
     found = {text: written} if written else {}
     readings = {due for order in DATE_ORDERS[:2] for due in seconds_of(found, order).values()}
     if not written or not readings or len(written.date) == 2:

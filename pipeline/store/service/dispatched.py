@@ -43,8 +43,8 @@ _BATCH = 2_000
 _STEPS = update(StepRow).filter_by(terminal_id=bindparam("terminal"))
 _STEP = _STEPS.filter_by(step=bindparam("name"))
 _STEP_OF_CRANE = _STEPS.filter_by(crane=bindparam("name"), outcome=None)
-_FAILED = _STEP.filter_by(outcome=None)
-_DONE = _FAILED.values(is_owed=StepRow.action.in_((RECEIVE, RELOCATE, RETRIEVE))).returning(
+_UNDER_WAY = _STEP.filter_by(outcome=None)
+_DONE = _UNDER_WAY.values(is_owed=StepRow.action.in_((RECEIVE, RELOCATE, RETRIEVE))).returning(
     StepRow.action, StepRow.container, StepRow.block
 )
 _VISITS = update(VisitRow).filter_by(
@@ -75,7 +75,7 @@ class Recorder:
         elif event.kind == "done":
             self._finish(event)
         elif event.step:
-            self._end(_FAILED, event.step, event.kind)
+            self._end(_UNDER_WAY, event.step, event.kind)
         elif event.kind == "crane-out" and (event.bay is not None or event.aisle):
             self._end(_STEP_OF_CRANE, event.crane, "failed")
         if answer["steps"]:

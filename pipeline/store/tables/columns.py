@@ -38,11 +38,12 @@ NOW = {
     "sqlite": func.strftime("%Y-%m-%d %H:%M:%f000", "now", type_=UtcTime),
     "postgresql": func.clock_timestamp(type_=UtcTime),
 }
+_ASK_NOW = {dialect: select(now) for dialect, now in NOW.items()}
 
 
 def clock(connection: Connection) -> datetime:
     """The database's time: the one clock that every machine agrees on."""
-    return connection.execute(select(NOW[connection.dialect.name])).scalar_one()
+    return connection.execute(_ASK_NOW[connection.dialect.name]).scalar_one()
 
 
 def upsert(connection: Connection, table: Any) -> Any:
