@@ -1,8 +1,11 @@
-"""The date in a snapshot's name. A file's own time is none: copying changes it."""
+"""Time zones, and the date in a snapshot's name. A file's own time is none: copying changes it."""
 
 import re
 from contextlib import suppress
 from datetime import date, timedelta
+from zoneinfo import ZoneInfo
+
+from pipeline.yard.errors import InputError
 
 _YEAR, _MONTH, _DAY = r"(?P<year>20\d\d)", r"(?P<month>\d\d)", r"(?P<day>\d\d)"
 _ORDERS = {
@@ -35,3 +38,10 @@ def without_date(name: str) -> str:
     for pattern in _PATTERNS.values():
         name = pattern.sub("", name)
     return name
+
+
+def time_zone(name: str) -> ZoneInfo:
+    try:
+        return ZoneInfo(name)
+    except (LookupError, ValueError, OSError):
+        raise InputError(f"{name!r:.80} is not a time zone, such as Europe/Amsterdam") from None
