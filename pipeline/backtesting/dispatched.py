@@ -8,12 +8,10 @@ from typing import Any
 from pipeline.backtesting.ground import Ground, GroundCrane, Order
 from pipeline.backtesting.policy import TICK, Answer, Event
 from pipeline.backtesting.trials import Trial
-from pipeline.dispatch.messages import StepOrder
+from pipeline.dispatch.messages import StepOrder, move_of
 from pipeline.dispatch.terminal import Terminal
 from pipeline.reading.traffic.log import BOOKING, BRINGING, FETCHING
-from pipeline.yard.block import Stack
 from pipeline.yard.errors import InputError
-from pipeline.yard.plan import RETRIEVE, Move
 
 
 class Dispatched:
@@ -63,11 +61,7 @@ class Dispatched:
         return self._midnight + timedelta(seconds=seconds)
 
     def _order(self, step: StepOrder) -> Order:
-        crane, lane = self._cranes[step["crane"]], self._ground.yards[step["block"]].lane
+        crane, block = self._cranes[step["crane"]], step["block"]
         self._steps[crane] = step["id"]
-        source, target = (
-            (Stack(**slot) if slot["row"] else lane(slot["bay"])) if slot else crane.place
-            for slot in (step["source"], step["target"])
-        )
-        move = Move(step["container"] or "", source, None if step["action"] == RETRIEVE else target)
-        return Order(crane, step["block"], move, step["spare"])
+        move = move_of(step, self._ground.yards[block], crane.place)
+        return Order(crane, block, move, step["spare"])

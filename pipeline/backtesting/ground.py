@@ -9,12 +9,12 @@ from pipeline.backtesting.results import Worked
 from pipeline.backtesting.trials import Trial
 from pipeline.dispatch.aisles import Aisles
 from pipeline.reading.traffic.log import Entry
-from pipeline.yard.block import Block, Container, Stack
+from pipeline.yard.block import Container, Stack
 from pipeline.yard.crane import milliseconds
 from pipeline.yard.durations import DAY
 from pipeline.yard.errors import IllegalPlanError
 from pipeline.yard.plan import Job, Move, Step
-from pipeline.yard.rails import CraneState, Span, crane_reaches
+from pipeline.yard.rails import CraneState, Span, starting_bays
 from pipeline.yard.settings import MAX_CRANES, Settings
 from pipeline.yard.state import BlockState
 from pipeline.yard.terminal import span_of
@@ -81,7 +81,7 @@ class Ground:
         if layout:
             starts = [(name, c.block, c.bay, c.hours or ()) for name, c in layout.cranes.items()]
         else:
-            bays = enumerate(_starting_bays(*trial.blocks[0]), 1)
+            bays = enumerate(starting_bays(*trial.blocks[0]), 1)
             starts = [(f"{trial.name}-{number}", trial.name, bay, ()) for number, bay in bays]
         self.cranes = [
             GroundCrane(name, n, block, self.yards[block].lane(bay), tuple(map(span_of, hours)))
@@ -140,13 +140,3 @@ class Ground:
 
 def _any_crew(settings: Settings) -> Settings:
     return replace(settings, cranes=MAX_CRANES if settings.crane_gap else 1)
-
-
-def _starting_bays(block: Block, settings: Settings) -> list[int]:
-    """Each crane starts in the middle of an equal share, or as near as the others allow."""
-    bays: list[int] = []
-    for crane, reach in crane_reaches(block, settings).items():
-        first, last = (n * len(block.bays) // settings.cranes for n in (crane - 1, crane))
-        nearest = [bay + (settings.crane_gap or 0) for bay in bays[-1:]]
-        bays.append(min(reach.high, max([block.bays[(first + last) // 2], *nearest])))
-    return bays

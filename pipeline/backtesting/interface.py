@@ -6,22 +6,23 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from pipeline.backtesting.appointments import all_booked
 from pipeline.backtesting.results import TrialFigures, Visit, Worked
+from pipeline.backtesting.simulator import play
 from pipeline.backtesting.trials import RULES, Blocks, Choices, Trial, trials_of
-from pipeline.reading.parsed import ReadOptions
+from pipeline.dispatch.terminal import Terminal
+from pipeline.reading.applying.order.clock import SLOT_MINUTES
+from pipeline.reading.config.model import Config
+from pipeline.reading.parsed import ParsedSnapshots, ReadOptions
+from pipeline.reading.snapshots import read_night
+from pipeline.reading.traffic.file import LEAD_HOURS, LogOptions, read_traffic
 from pipeline.reading.traffic.log import Entry, LeftOut, LogClock, Traffic
 from pipeline.yard.admission import admit
 from pipeline.yard.block import Block
 from pipeline.yard.durations import HOUR
 from pipeline.yard.errors import InputError
-
-if TYPE_CHECKING:
-    from pipeline.reading.config.model import Config
-    from pipeline.reading.parsed import ParsedSnapshots
-    from pipeline.reading.traffic.file import LogOptions
-    from pipeline.yard.terminal import TerminalLayout
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -71,9 +72,6 @@ def backtest(
     Each keyword is the option of `yardplan backtest` with that name. The trials run one by one.
     Raises InputError if anything cannot be read. Trucks that are left out give Python warnings.
     """
-    # The readers are slow to load, and not every program that imports the package reads a file.
-    from pipeline.reading.traffic.file import LogOptions
-
     rails = {"crane_gap": crane_gap, "run_off_bays": run_off_bays}
     options = ReadOptions(
         config=None if config is None else Path(config),
@@ -105,17 +103,13 @@ def prepare(
     snapshots: Sequence[Path],
     traffic: Path,
     options: ReadOptions,
-    asked: "LogOptions",
+    asked: LogOptions,
     choices: Choices,
-) -> tuple["ParsedSnapshots", Traffic, list[Trial]]:
+) -> tuple[ParsedSnapshots, Traffic, list[Trial]]:
     """Read everything. Raises InputError unless there is a trial to play.
 
     Blocks that are asked for by name are played by themselves, even those of a terminal.
     """
-    from pipeline.reading.config.model import Config
-    from pipeline.reading.snapshots import read_night
-    from pipeline.reading.traffic.file import read_traffic
-
     read = read_night(snapshots, replace(options, traffic=traffic))
     config = read.config or Config()
     layout = None if options.block else config.terminal
@@ -123,7 +117,10 @@ def prepare(
         raise InputError(_causes(read))
     blocks: Blocks = [(own.block, own.settings) for own in read.blocks]
     if layout:
-        blocks = _in_lanes(blocks, layout, read.warnings)
+        # It refuses a layout that does not fit the blocks.
+        Terminal(blocks, layout)
+        read.warnings += layout.left_out(block.name for block, _ in blocks)
+        blocks = [own for own in blocks if own[0].name in layout.blocks]
     is_whole = len(blocks) == len(read.blocks) and not (
         read.refusals or options.block or config.block
     )
@@ -138,22 +135,7 @@ def prepare(
     return read, log, trials_of(blocks, layout, log, choices)
 
 
-def _in_lanes(blocks: Blocks, layout: "TerminalLayout", warned: list[str]) -> Blocks:
-    from pipeline.dispatch.terminal import Terminal
-
-    # It refuses a layout that does not fit the blocks.
-    names = Terminal(blocks, layout).block_names
-    for block, _ in blocks:
-        if block.name not in names:
-            warned.append(f"block {block.name} is left out: it is not in the terminal's `lanes`")
-    return [own for own in blocks if own[0].name in names]
-
-
-def _all_booked(log: Traffic, config: "Config", asked: "LogOptions") -> Traffic:
-    from pipeline.backtesting.appointments import all_booked
-    from pipeline.reading.applying.order.clock import SLOT_MINUTES
-    from pipeline.reading.traffic.file import LEAD_HOURS
-
+def _all_booked(log: Traffic, config: Config, asked: LogOptions) -> Traffic:
     lead = next(
         h for h in (asked.lead_hours, config.traffic.lead_hours, LEAD_HOURS) if h is not None
     )
@@ -184,13 +166,11 @@ def _rule_warnings(block: Block, entries: Sequence[Entry]) -> Iterator[str]:
             yield f"{error}, so it and any like it are turned away"
 
 
-def _causes(read: "ParsedSnapshots") -> str:
+def _causes(read: ParsedSnapshots) -> str:
     return "\n".join(dict.fromkeys(refusal.cause for refusal in read.refusals))
 
 
 def _result(trial: Trial) -> TrialResult:
-    from pipeline.backtesting.simulator import play
-
     played = play(trial)
     return TrialResult(
         block=trial.name,

@@ -6,6 +6,7 @@ from pipeline.backtesting.ground import Ground, Vehicle
 from pipeline.yard.block import Container, Stack
 from pipeline.yard.plan import Move
 from pipeline.yard.rules import bay_objection
+from pipeline.yard.sandbox import TriedMoves
 
 # What is known of when a container leaves, the soonest kind first. A number follows each.
 _IS_CALLED_FOR, _BOOKED, _IN_SEQUENCE, _UNKNOWN, _NEVER = range(5)
@@ -39,13 +40,11 @@ class Stacking:
 
     def first_move(self, vehicle: Vehicle, here: Stack, share: Collection[int]) -> Move | None:
         """Of a dig that can be finished: two that are left half done could undo each other."""
-        yard, name, tried = self._yard, vehicle.container, list[Move]()
-        while (move := self.next_move(vehicle, here, share)) and move.container != name:
-            yard.set_down(yard.lift_out(move.container), move.target or here)
-            tried.append(move)
-        for undone in reversed(tried):
-            yard.set_down(yard.lift_out(undone.container), undone.source)
-        return move and [*tried, move][0]
+        name = vehicle.container
+        with TriedMoves(self._yard) as tried:
+            while (move := self.next_move(vehicle, here, share)) and move.container != name:
+                tried.make(move)
+        return move and [*tried.moves, move][0]
 
     def best_in(self, unit: Container, here: Stack, source: Stack | None = None) -> Stack | None:
         """In the bay of `here`, and never one that a crane is digging in."""

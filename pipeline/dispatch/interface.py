@@ -34,11 +34,7 @@ def read_terminal(
         raise InputError("\n".join(dict.fromkeys(refusal.cause for refusal in read.refusals)))
     assert read.config
     blocks, layout = [(own.block, own.settings) for own in read.blocks], read.config.terminal
-    for block, _ in blocks:
-        if layout and block.name not in layout.blocks:
-            read.warnings.append(
-                f"block {block.name} is left out: it is not in the terminal's `lanes`"
-            )
+    read.warnings += layout.left_out(block.name for block, _ in blocks) if layout else []
     for warning in read.warnings:
         warnings.warn(warning, stacklevel=2)
     return Terminal(blocks, layout, timezone=timezone or read.config.timezone, after=after)

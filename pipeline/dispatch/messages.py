@@ -9,8 +9,10 @@ from pydantic import StrictBool as Flag
 from typing_extensions import TypedDict
 
 from pipeline.yard.admission import check_container
-from pipeline.yard.block import Container
+from pipeline.yard.block import Container, Stack
 from pipeline.yard.errors import InputError, NoPlanError
+from pipeline.yard.plan import RETRIEVE, Move
+from pipeline.yard.state import BlockState
 
 VehicleKind = Literal["delivery", "discharge", "pickup", "load"]
 Action = Literal["retrieve", "receive", "relocate", "travel", "transfer"]
@@ -207,6 +209,16 @@ class VehicleView(TypedDict):
     # No crane can serve it as things stand.
     stuck: bool
     reason: str
+
+
+def stack_of(slot: Slot, yard: BlockState) -> Stack:
+    return Stack(**slot) if slot["row"] else yard.lane(slot["bay"])
+
+
+def move_of(order: StepOrder, yard: BlockState, crane_place: Stack) -> Move:
+    ends = order["source"], order["target"]
+    source, target = (stack_of(slot, yard) if slot else crane_place for slot in ends)
+    return Move(order["container"] or "", source, None if order["action"] == RETRIEVE else target)
 
 
 def first_fault(error: ValidationError) -> str:

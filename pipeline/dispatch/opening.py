@@ -18,7 +18,7 @@ from pipeline.yard.block import Block, Bookings, Stack
 from pipeline.yard.durations import HOUR
 from pipeline.yard.errors import InputError, require_number
 from pipeline.yard.plan import Plan
-from pipeline.yard.rails import rail_ends, run_off_remedy
+from pipeline.yard.rails import rail_ends, run_off_remedy, starting_bays
 from pipeline.yard.settings import Settings
 from pipeline.yard.state import BlockState
 from pipeline.yard.terminal import TerminalLayout
@@ -118,7 +118,7 @@ def appointments_of(block: Block, clock: Clock) -> Appointments:
 
 def _crane_places(block: Block, settings: Settings, given: Sequence[int] | None) -> list[Stack]:
     """As given, or where earlier work left them, or else each amid an equal share of the bays."""
-    cranes, gap, bays = settings.cranes, settings.crane_gap or 0, block.bays
+    cranes, gap = settings.cranes, settings.crane_gap or 0
     if strangers := [crane for crane in block.cranes_out if crane > cranes]:
         raise InputError(
             f"block {block.name} has crane {min(strangers)} out of service on its rails, but the "
@@ -131,12 +131,7 @@ def _crane_places(block: Block, settings: Settings, given: Sequence[int] | None)
         return left
     if ends.high - ends.low < gap * (cranes - 1):
         raise InputError(f"block {block.name} is too short: {run_off_remedy(block, settings)}")
-    if given is None:
-        given = []
-        for crane in range(cranes):
-            middle = bays[(2 * crane + 1) * len(bays) // (2 * cranes)]
-            highest = ends.high - gap * (cranes - 1 - crane)
-            given.append(min(highest, max(middle, given[-1] + gap) if given else middle))
+    given = starting_bays(block, settings) if given is None else given
     if isinstance(given, str) or not isinstance(given, Sequence) or len(given) != cranes:
         raise InputError(f"crane_bays must list one bay for each of {cranes} cranes, not {given!r}")
     for bay in given:

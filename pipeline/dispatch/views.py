@@ -6,14 +6,13 @@ from functools import cached_property
 
 from pipeline.dispatch.choosing.assignment import JobAssignment
 from pipeline.dispatch.choosing.fleet import Demand, Fleet
-from pipeline.dispatch.messages import CraneView, Slot, StepOrder, VehicleView
+from pipeline.dispatch.messages import CraneView, Slot, StepOrder, VehicleView, move_of
 from pipeline.dispatch.state import steps
 from pipeline.dispatch.state.block_work import BlockWork
-from pipeline.dispatch.state.cranes import Proposal, YardCrane
+from pipeline.dispatch.state.cranes import Proposal, Purpose, YardCrane
 from pipeline.dispatch.state.dispatch_state import DispatchState
 from pipeline.dispatch.state.visit import Visit
 from pipeline.yard.block import Block, Stack
-from pipeline.yard.plan import RETRIEVE, Move
 from pipeline.yard.rails import Span
 from pipeline.yard.state import BlockState
 
@@ -44,19 +43,11 @@ def order_of(state: DispatchState, crane: YardCrane) -> StepOrder:
 
 def proposal_of(state: DispatchState, order: StepOrder) -> Proposal:
     """The way back from `order_of`."""
-    crane, action = state.crane(order["crane"]), order["action"]
-    yard = state.block(order["block"]).yard
-    source, target = (
-        (Stack(**slot) if slot["row"] else yard.lane(slot["bay"])) if slot else crane.place
-        for slot in (order["source"], order["target"])
-    )
-    move = Move(order["container"] or "", source, None if action == RETRIEVE else target)
-    into = order["block"] if action == "transfer" else None
-    if order["errand"] or order["spare"]:
-        return Proposal(
-            crane.name, move, order["reason"], "errand" if order["errand"] else "spare", into
-        )
-    return Proposal(crane.name, move, order["reason"], into=into)
+    crane = state.crane(order["crane"])
+    move = move_of(order, state.block(order["block"]).yard, crane.place)
+    purpose: Purpose = "errand" if order["errand"] else "spare" if order["spare"] else "vehicle"
+    into = order["block"] if order["action"] == "transfer" else None
+    return Proposal(crane.name, move, order["reason"], purpose, into)
 
 
 def crane_view(state: DispatchState, crane: YardCrane) -> CraneView:

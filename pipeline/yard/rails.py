@@ -41,6 +41,16 @@ def crane_reaches(block: Block, settings: Settings) -> dict[int, Span]:
     return reaches
 
 
+def starting_bays(block: Block, settings: Settings) -> list[int]:
+    """Each crane starts in the middle of an equal share, or as near as the others allow."""
+    cranes, gap, bays = settings.cranes, settings.crane_gap or 0, list[int]()
+    for crane in range(cranes):
+        first, last = (n * len(block.bays) // cranes for n in (crane, crane + 1))
+        lowest = max([block.bays[(first + last) // 2], *(bay + gap for bay in bays[-1:])])
+        bays.append(min(lowest, rail_ends(block, settings).high - gap * (cranes - 1 - crane)))
+    return bays
+
+
 def room_between(reach: Span, crane: int, standing: Mapping[int, int], gap: int) -> Span:
     """The part of its reach that a crane may hold while those others stand in their bays."""
     limits = {other: bay + gap * (crane - other) for other, bay in standing.items()}

@@ -2,40 +2,15 @@
 
 from collections import Counter
 from collections.abc import Collection, Sequence
-from typing import Self
 
 from pipeline.yard.block import Block, Container, Stack
 from pipeline.yard.plan import Move
 from pipeline.yard.rules import bay_objection, cover_objection, neighbours, objection
+from pipeline.yard.sandbox import TriedMoves
 from pipeline.yard.state import BlockState
 
 # So many stacks are tried for clearing, which keeps a call in a large, full block short.
 _MOST_CLEARED = 60
-
-
-class Trial:
-    """For a `with`: moves that are made in the yard with no check, and taken back at the end."""
-
-    def __init__(self, yard: BlockState) -> None:
-        self.yard, self.moves = yard, list[Move]()
-        self._origins: list[tuple[Container, Stack | None]] = []
-
-    def make(self, move: Move, brought: Container | None = None) -> None:
-        unit = brought or self.yard.lift_out(move.container)
-        self.moves.append(move)
-        self._origins.append((unit, None if brought else move.source))
-        if move.target:
-            self.yard.set_down(unit, move.target)
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        for unit, source in reversed(self._origins):
-            if unit.name in self.yard.places:
-                self.yard.lift_out(unit.name)
-            if source:
-                self.yard.set_down(unit, source)
 
 
 def stacks_of(yard: BlockState) -> list[Stack]:
@@ -57,10 +32,10 @@ def make_room(
         stack for stack in stacks if stack.bay in bays and not bay_objection(rules, unit, stack.bay)
     ]
     for goal in suitable[:_MOST_CLEARED] if with_room else ():
-        with Trial(yard) as trial:
-            is_clear = _clear(trial, unit, goal, with_room, set(stacks))
-        if is_clear and (best is None or len(trial.moves) < len(best)):
-            best = trial.moves
+        with TriedMoves(yard) as tried:
+            is_clear = _clear(tried, unit, goal, with_room, set(stacks))
+        if is_clear and (best is None or len(tried.moves) < len(best)):
+            best = tried.moves
     return best
 
 
@@ -128,10 +103,10 @@ def _free_slots(yard: BlockState, stack: Stack) -> int:
 
 
 def _clear(
-    trial: Trial, unit: Container, goal: Stack, targets: Sequence[Stack], reachable: set[Stack]
+    tried: TriedMoves, unit: Container, goal: Stack, targets: Sequence[Stack], reachable: set[Stack]
 ) -> bool:
     """Move away what keeps `unit` from `goal`: the stacks on its ground, then its own top."""
-    yard = trial.yard
+    yard = tried.yard
     beside = neighbours(goal, yard.site.rules)
     targets = [stack for stack in targets if stack != goal and stack not in beside]
     while yard.refusal(unit, goal):
@@ -142,5 +117,5 @@ def _clear(
         places = (stack for stack in targets if not yard.refusal(top, stack, source))
         if not (target := min(places, key=lambda s: abs(s.bay - goal.bay), default=None)):
             return False
-        trial.make(Move(top.name, source, target))
+        tried.make(Move(top.name, source, target))
     return True

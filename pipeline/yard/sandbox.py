@@ -1,9 +1,36 @@
-"""A yard in which one crane's moves can be tried and taken back."""
+"""Moves that are tried and taken back: in a yard at work, or in a copy of a block."""
+
+from typing import Self
 
 from pipeline.yard.block import Block, Container, Stack
 from pipeline.yard.plan import Move
 from pipeline.yard.settings import Settings
 from pipeline.yard.state import BlockState
+
+
+class TriedMoves:
+    """For a `with`: moves that are made in the yard with no check, and taken back at the end."""
+
+    def __init__(self, yard: BlockState) -> None:
+        self.yard, self.moves = yard, list[Move]()
+        self._origins: list[tuple[Container, Stack | None]] = []
+
+    def make(self, move: Move, brought: Container | None = None) -> None:
+        unit = brought or self.yard.lift_out(move.container)
+        self.moves.append(move)
+        self._origins.append((unit, None if brought else move.source))
+        if move.target:
+            self.yard.set_down(unit, move.target)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        for unit, source in reversed(self._origins):
+            if unit.name in self.yard.places:
+                self.yard.lift_out(unit.name)
+            if source:
+                self.yard.set_down(unit, source)
 
 
 class Sandbox(BlockState):

@@ -84,7 +84,7 @@ class BlockState:
         return Step(name, source, source_tier, target, target_tier, *times, job.crane)
 
     def lift_out(self, name: str) -> Container:
-        """Remove a container, with no check and in no time: for trials, and for events."""
+        """Remove a container, with no check and in no time: to try a move, or for an event."""
         pile = self.piles[self.places.pop(name)]
         index = -1
         while pile[index].name != name:

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterable
 from typing import Annotated, Self
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
@@ -64,6 +65,11 @@ class TerminalLayout(_Table):
     @property
     def blocks(self) -> list[str]:
         return [name for lane in self.lanes for name in lane]
+
+    def left_out(self, blocks: Iterable[str]) -> list[str]:
+        """A warning for each of a snapshot's blocks that is no part of the terminal."""
+        strangers = (name for name in blocks if name not in self.blocks)
+        return [f"block {n} is left out: it is not in the terminal's `lanes`" for n in strangers]
 
     @model_validator(mode="after")
     def _names_agree(self) -> Self:

@@ -22,7 +22,7 @@ from pipeline.dispatch.state.steps import begin, errand_cost
 from pipeline.pricing.trips import Array
 from pipeline.yard.plan import RECEIVE, RETRIEVE, Job, Move
 from pipeline.yard.rails import Span
-from pipeline.yard.room import Trial
+from pipeline.yard.sandbox import TriedMoves
 
 
 def begin_steps(state: DispatchState, blocks: list[BlockWork]) -> Iterator[YardCrane]:
@@ -106,11 +106,11 @@ class BlockDecision:
         # A container that is still to be lifted may be one that this must be kept from.
         visit = self.block.visit(name, brings=True) if name not in yard.places else None
         unit = visit.brought if visit and visit.brought else yard.unit(name)
-        with Trial(yard) as trial:
+        with TriedMoves(yard) as tried:
             for step in steps:
                 if step.unit and step.action != RECEIVE and step.origin == self.block.name:
                     double = replace(step.unit, name=f"{step.unit.name}, which is to be lifted,")
-                    trial.make(Move("", source, step.step.source), double)
+                    tried.make(Move("", source, step.step.source), double)
             return not yard.refusal(unit, target, None if visit else source)
 
     def _spare(self, crane: YardCrane, reserved: list[Reservation]) -> Proposal | None:

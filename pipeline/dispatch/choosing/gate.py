@@ -24,7 +24,8 @@ from pipeline.yard.admission import Admission, admit
 from pipeline.yard.block import Container
 from pipeline.yard.errors import InputError
 from pipeline.yard.plan import Move
-from pipeline.yard.room import Trial, why_full
+from pipeline.yard.room import why_full
+from pipeline.yard.sandbox import TriedMoves
 from pipeline.yard.state import BlockState
 
 # So many blocks with room are priced in full: those whose cranes have least to do.
@@ -158,11 +159,11 @@ def _require_room(block: BlockWork, unit: Container, yard: BlockState) -> None:
 def _has_room(block: BlockWork, unit: Container, bay: int) -> bool:
     """Whether a stack there will take it, after those that have been promised a bay."""
     yard = block.yard
-    with Trial(yard) as trial:
+    with TriedMoves(yard) as tried:
         for visit in block.waiting:
             other, bays = visit.brought, [] if visit.bay is None else [visit.bay]
             if other and (stack := plain_place(yard, other, None, bays, set())):
-                trial.make(Move(other.name, stack, stack), other)
+                tried.make(Move(other.name, stack, stack), other)
         if not plain_place(yard, unit, None, [bay], set()):
             return False
     if yard.settings.relocations == "bay":

@@ -3,13 +3,12 @@
 from typing import NamedTuple
 
 from pipeline.dispatch.events import mishaps, vehicles
-from pipeline.dispatch.messages import Place, TerminalEvent
+from pipeline.dispatch.messages import Place, TerminalEvent, stack_of
 from pipeline.dispatch.state import steps
 from pipeline.dispatch.state.appointments import Window
 from pipeline.dispatch.state.block_work import BlockWork
 from pipeline.dispatch.state.cranes import YardCrane
 from pipeline.dispatch.state.dispatch_state import DispatchState
-from pipeline.yard.block import Stack
 from pipeline.yard.errors import InputError
 from pipeline.yard.events import Event
 
@@ -61,8 +60,7 @@ def _step_ended(state: DispatchState, event: TerminalEvent, crane: YardCrane) ->
         raise InputError(f"step {event.step} was given to crane {crane.name}, not {event.crane}")
     blocks: list[BlockWork | None] = [state.block(crane.block), state.block(crane.step.origin)]
     if event.kind == "done":
-        slot, lane = event.target, state.block(crane.block).yard.lane
-        target = slot and (Stack(**slot) if slot["row"] else lane(slot["bay"]))
+        target = event.target and stack_of(event.target, state.block(crane.block).yard)
         return Outcome(blocks, steps.finish(state, crane, target))
     if event.kind == "refused":
         return Outcome(blocks, steps.take_back(state, crane))

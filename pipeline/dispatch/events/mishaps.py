@@ -11,7 +11,7 @@ from pipeline.dispatch.state.cranes import YardCrane
 from pipeline.dispatch.state.dispatch_state import DispatchState
 from pipeline.files.names import loose_name
 from pipeline.replanning.situation import Situation
-from pipeline.yard.block import Container, Stack
+from pipeline.yard.block import FLAGS, Container, Stack
 from pipeline.yard.errors import InputError
 from pipeline.yard.events import Event
 from pipeline.yard.layout import MAX_BAY_NUMBER
@@ -189,8 +189,7 @@ def delivered(
 
 def with_marks_of(known: Container, told: Container) -> Container:
     """A later word adds to what was known of a container, and takes no mark away."""
-    flags = ("reefer", "hazardous", "oog", "empty")
-    marks = {flag: getattr(known, flag) or getattr(told, flag) for flag in flags}
+    marks = {flag: getattr(known, flag) or getattr(told, flag) for flag in FLAGS}
     classes, length = known.imdg_classes + told.imdg_classes, told.length or known.length
     return Container(known.name, told.priority, length, imdg_classes=classes, **marks)
 
@@ -220,8 +219,7 @@ def _require_rest(state: DispatchState, block: BlockWork, name: str, stack: Stac
 def change_stacks(state: DispatchState, block: BlockWork, event: Event) -> Warnings:
     """An event that changes the stacks means here what it means to `replan`."""
     yard = state.seated(block).yard
-    after = Situation(yard.block(), yard.settings, relocated=frozenset(yard.places)).after_event(
-        event
-    )
+    before = Situation(yard.block(), yard.settings, relocated=frozenset(yard.places))
+    after = before.after_event(event)
     block.adopt(after.block)
     return after.warnings

@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 from functools import cached_property
 from typing import Self
-from zoneinfo import ZoneInfo
 
+from pipeline.files.dates import time_zone
 from pipeline.yard.durations import DAY, since_midnight
 from pipeline.yard.errors import InputError, require_number
 
@@ -30,10 +30,7 @@ class Clock:
     def tzinfo(self) -> tzinfo | None:
         if not isinstance(self.zone, str):
             return None if self.zone is None else timezone(timedelta(seconds=self.zone))
-        try:
-            return ZoneInfo(self.zone)
-        except (LookupError, ValueError, OSError):
-            raise InputError(f"{self.zone!r:.80} is not a time zone like 'Europe/Berlin'") from None
+        return time_zone(self.zone)
 
     def knowing(self, *moments: object) -> Self:
         """The clock that can read these. Raises InputError if an instant would be a guess."""

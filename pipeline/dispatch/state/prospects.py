@@ -11,7 +11,8 @@ from pipeline.dispatch.state.visit import Visit
 from pipeline.yard.block import Container, Stack
 from pipeline.yard.plan import Job, Move
 from pipeline.yard.rails import Span
-from pipeline.yard.room import Trial, make_room, stacks_of
+from pipeline.yard.room import make_room, stacks_of
+from pipeline.yard.sandbox import TriedMoves
 from pipeline.yard.state import BlockState
 
 
@@ -64,16 +65,16 @@ class Prospects:
         at_risk = [
             v for v in before if v in self.ways and (v.brought or any(self.ways[v].values()))
         ]
-        with Trial(self._yard) as trial:
-            trial.make(job.move, job.brought)
+        with TriedMoves(self._yard) as tried:
+            tried.make(job.move, job.brought)
             at_risk = [v for v in at_risk if not (job.brought and v.brought is job.brought)]
             lost = (v for v in at_risk if all(self._way(v, c) is None for c in self.ways[v]))
             return next(lost, None)
 
     def goes_on(self, job: Job, visit: Visit) -> bool:
         """Whether the crane can still finish its dig after this move."""
-        with Trial(self._yard) as trial:
-            trial.make(job.move)
+        with TriedMoves(self._yard) as tried:
+            tried.make(job.move)
             return self._way(visit, job.crane) is not None
 
     def _way(self, visit: Visit, crane: int) -> list[Move] | None:
@@ -85,13 +86,13 @@ class Prospects:
         source = yard.places.get(visit.container)
         if source is None or not reach.covers(source.bay):
             return None
-        with Trial(yard) as trial:
+        with TriedMoves(yard) as tried:
             while (top := yard.piles[source][-1]).name != visit.container:
                 if not (moves := self._clearing(visit, top, source, crane)):
                     return None
                 for move in moves:
-                    trial.make(move)
-        return trial.moves
+                    tried.make(move)
+        return tried.moves
 
     def _clearing(
         self, visit: Visit, top: Container, source: Stack, crane: int
@@ -117,9 +118,9 @@ class Prospects:
         stacks = [s for s in stacks_of(yard) if reach.covers(s.bay) and s not in barred]
         if not bays or not (moves := make_room(yard, unit, source, stacks, bays)):
             return None
-        with Trial(yard) as trial:
+        with TriedMoves(yard) as tried:
             for move in moves:
-                trial.make(move)
+                tried.make(move)
             target = plain_place(yard, unit, source, bays, shut)
         return target and [*moves, Move(unit.name, source or target, target)]
 
