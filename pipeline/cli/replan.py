@@ -1,7 +1,7 @@
 """`yardplan replan`."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
@@ -16,7 +16,7 @@ from pipeline.files.names import loose_name
 from pipeline.replanning import replan as replanning
 from pipeline.replanning.event_file import read_events
 from pipeline.replanning.event_text import option_event
-from pipeline.replanning.progress import Done, Mark
+from pipeline.replanning.progress import Mark
 from pipeline.report.exporting import PlanFolder
 from pipeline.report.terminal import tell, warn
 from pipeline.search.warmup import compile_kernels
@@ -126,7 +126,7 @@ def replan(
         parent.block,
         parent.solution,
         parent.settings if seed is None else replace(parent.settings, seed=seed),
-        done=_done(done),
+        done=list(map(_last_step, done)),
         events=events,
         time_limit=time_limit,
         iterations=iterations,
@@ -157,17 +157,12 @@ def replan(
     Follower(engine, new_id, folder, as_json).finish()
 
 
-def _done(given: Sequence[str]) -> Done:
-    def mark(text: str) -> Mark:
-        return int(text) if re.fullmatch(r" *-?[0-9]{1,30} *", text) else text.strip()
-
-    pairs = [found.groups() for text in given if (found := re.fullmatch(r"(\d\d?)[:=](.+)", text))]
-    if not pairs:
-        return [mark(text) for text in given]
-    by_crane = {int(crane): mark(last) for crane, last in pairs}
-    if len(by_crane) < len(given):
-        raise InputError("give --done once for each crane, as in --done 1:41 --done 2:38")
-    return by_crane
+def _last_step(text: str) -> Mark | tuple[int, Mark]:
+    crane, last = (
+        found.groups() if (found := re.fullmatch(r"(\d\d?)[:=](.+)", text)) else ("", text)
+    )
+    mark = int(last) if re.fullmatch(r" *-?[0-9]{1,30} *", last) else last.strip()
+    return (int(crane), mark) if crane else mark
 
 
 def _events_of(happened: dict[str, Any], block: Block) -> Iterator[Event]:

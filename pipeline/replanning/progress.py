@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from pipeline.files.faults import shown
 from pipeline.files.names import loose_name
@@ -13,8 +13,9 @@ from pipeline.yard.plan import RETRIEVE, Plan, Step
 
 # A step's number in the plan, 0 for none, or the container that it moved.
 Mark = int | str
-# The last step done. With several cranes, that of each: by the crane's number, or in any order.
-Done = Mark | Mapping[int, Mark] | Sequence[Mark]
+# The last step done. With several cranes, that of each: by the crane's number, or in any order,
+# where each may be paired with its crane.
+Done = Mark | Mapping[int, Mark] | Sequence[Mark | tuple[int, Mark]]
 
 
 class Progress(NamedTuple):
@@ -73,13 +74,9 @@ def order_warnings(block: Block, progress: Progress) -> tuple[str, ...]:
 
 def _last_steps(block: Block, plan: Plan, done: Done) -> dict[int, int]:
     """The number of each crane's last step done."""
-    marks: list[tuple[int | None, Mark]]
-    if isinstance(done, Mapping):
-        marks = list(done.items())
-    elif isinstance(done, Sequence) and not isinstance(done, str):
-        marks = [(None, mark) for mark in done]
-    else:
-        marks = [(None, done)]
+    given: Any = list(done.items()) if isinstance(done, Mapping) else done
+    given = given if isinstance(given, list | tuple) else [given]
+    marks = [each if isinstance(each, tuple) else (None, each) for each in given]
     last: dict[int, int] = {}
     for crane, mark in marks:
         if crane is not None:
