@@ -87,11 +87,7 @@ def parse_event(record: Mapping[str, str], block: Block, source: str) -> Event:
     if "position" in cells:
         if cells.keys() & {"bay", "row", "tier"}:
             raise BadValue("give a position, or a bay and a row, but not both")
-        cells |= _place_cells(block, cells.pop("position"))
-    if "position" in cells:
-        cells |= _labels(block, cells["position"])
-        if kind not in ("moved", "delivered"):
-            cells.pop("tier", None)
+        cells |= _place_cells(block, cells["position"], kind in ("moved", "delivered"))
     bay, row, tier = (_number(block, name, cells.get(name)) for name in ("bay", "row", "tier"))
     return Event(
         kind,
@@ -105,25 +101,20 @@ def parse_event(record: Mapping[str, str], block: Block, source: str) -> Event:
     )
 
 
-def _place_cells(block: Block, place: str) -> dict[str, str]:
-    labels = [clean(label) for label in place.split(",")]
+def _place_cells(block: Block, place: str, needs_tier: bool) -> dict[str, str]:
+    """The labels in BAY[,ROW[,TIER]], or in a position. Any tier of a position names its stack."""
+    labels, spelling = [clean(label) for label in place.split(",")], block.spelling
     if len(labels) > 3:
         raise BadValue(f"the place {shown(place)} has more than a bay, a row and a tier")
-    number = whole_number(place)
-    is_bay = number in block.bays or (number and not block.spelling.split(block.name, place))
-    if len(labels) == 1 and not is_bay:
-        return _stack_cells(block, place) or {"position": labels[0]}
-    return dict(zip(("bay", "row", "tier"), labels, strict=False))
-
-
-def _stack_cells(block: Block, place: str) -> dict[str, str]:
-    """The bay and row of a position that lacks its tier, where a sign sets the tier apart."""
-    spelling = block.spelling
-    tierless = re.fullmatch(r"(.*\})[^\w{}]+\{tier[^{}]*\}", spelling.template)
-    if not tierless or spelling.split(block.name, place):
-        return {}
-    labels = replace(spelling, template=tierless[1]).split(block.name, place)
-    return dict(zip(("bay", "row"), labels or (), strict=False))
+    number, whole = whole_number(place), spelling.labels(block.name, place)
+    if labels[1:] or number in block.bays or (number and not whole):
+        return dict(zip(("bay", "row", "tier"), labels, strict=False))
+    # A tier that a sign sets apart may be left off.
+    tierless = re.sub(r"(?<=\})[^\w{}]+\{tier[^{}]*\}$", "", spelling.template)
+    if found := whole or replace(spelling, template=tierless).labels(block.name, place):
+        return {part: found[part] for part in found.groupdict() if needs_tier or part != "tier"}
+    example = spelling.position(block.name, block.bays[0], 1, 1)
+    raise BadValue(f"the position {shown(place)} is not of the form {shown(example)} or BAY,ROW")
 
 
 def _crane_event(kind: Kind, cells: Mapping[str, str], block: Block, source: str) -> Event:
@@ -206,10 +197,3 @@ def _number(block: Block, name: str, label: str | None) -> int | None:
     if name == "row" and whole_number(label) == 0 and not axis.from_zero:
         raise BadValue(f"block {block.name} has no row 0: its first is {axis.label(1)}")
     return label_number(name, axis, label)
-
-
-def _labels(block: Block, position: str) -> dict[str, str]:
-    if labels := block.spelling.labels(block.name, position):
-        return labels.groupdict()
-    example = block.spelling.position(block.name, block.bays[0], 1, 1)
-    raise BadValue(f"the position {shown(position)} is not of the form {shown(example)} or BAY,ROW")

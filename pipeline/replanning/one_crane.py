@@ -8,7 +8,7 @@ for its sake, or undoes housekeeping that the booked order alone would not pay f
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from pipeline.replanning.changes import change_seconds, moves_changed
+from pipeline.replanning.changes import change_seconds, score
 from pipeline.replanning.repair import Repair
 from pipeline.replanning.rescuing import any_plan
 from pipeline.search.appraisal import is_no_worse, judge_day
@@ -20,7 +20,7 @@ from pipeline.search.shared.problem import Problem
 from pipeline.yard.block import Block, Stack
 from pipeline.yard.crane import milliseconds
 from pipeline.yard.errors import NoPlanError
-from pipeline.yard.plan import Job, Move, Plan
+from pipeline.yard.plan import Job, Move, Plan, Step
 from pipeline.yard.replay import replay
 from pipeline.yard.settings import Settings
 from pipeline.yard.state import BlockState
@@ -35,7 +35,7 @@ class Reviser:
     """Revises one crane's plan."""
 
     def __init__(
-        self, block: Block, settings: Settings, old: Sequence[Move], queue: Sequence[str]
+        self, block: Block, settings: Settings, old: Sequence[Step], queue: Sequence[str]
     ) -> None:
         """`block` has the containers of `queue` due first."""
         self.block, self.settings, self.old, self.queue = block, settings, old, queue
@@ -91,9 +91,7 @@ class Reviser:
     ) -> tuple[list[Move], list[Move], Block]:
         """The head, the tail, and the block between the two."""
         head = Repair(self.block, self.settings, [*housekeeping, *day])
-        for name in self.queue:
-            head.serve(name, advice)
-        head.follow_housekeeping(len(housekeeping))
+        head.follow_head(self.queue, len(housekeeping), advice)
         if not self.queue:
             limit = milliseconds(60 * self.settings.housekeeping)
             head.yard.take_back_to(sum(end <= limit for end in self._ends_ms(head.yard.moves)))
@@ -121,17 +119,11 @@ class Reviser:
             self.settings,
             problem.encode(moves),
             budget,
-            familiar=problem.encode(move for move in self.old if move.container in present),
+            familiar=problem.encode(step.move for step in self.old if step.container in present),
             change_seconds=self.change_seconds,
         )
         self.iterations += iterations
         return list(problem.decode(found))
 
     def _score(self, plan: Plan) -> tuple[int, float]:
-        settings = self.settings
-        seconds = (
-            plan.crane_seconds + settings.carry_penalty_seconds * plan.relocations_between_bays
-        )
-        changed = moves_changed(self.old, [step.move for step in plan.steps])
-        moves = plan.moves if settings.objective == "moves" else 0
-        return moves, seconds + self.change_seconds * changed
+        return score(self.block, self.settings, self.old, plan, plan.crane_seconds)

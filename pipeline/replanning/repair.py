@@ -40,20 +40,22 @@ class Repair:
         # Ground is never handed from one bay to the next, since the search could not keep to that.
         self._used = set(block.stacks)
 
-    def serve(self, name: str, advice: Mapping[str, Stack] | None = None) -> None:
-        """Dig a container out and retrieve it. `advice` has stacks for those in the way."""
-        self._uncover(name, advice or {})
-        self.yard.move(self.yard.places[name], None)
+    def follow_head(
+        self, queue: Sequence[str], housekeeping_moves: int, advice: Mapping[str, Stack]
+    ) -> None:
+        """Serve the trucks that wait, and then do the housekeeping that the guide begins with.
 
-    def follow_housekeeping(self, moves: int) -> None:
-        """The next moves of the guide are housekeeping: what counts is where they end."""
-        for move in self.guide[self.position : self.position + moves]:
+        `advice` has stacks for what is in the trucks' way. Of housekeeping, only the ends count.
+        """
+        for name in queue:
+            self._serve(name, advice)
+        for move in self.guide[:housekeeping_moves]:
             if move.container in self.yard.places:
                 self._relocate(move)
             self.position += 1
 
     def follow_day(self) -> None:
-        for move in self.guide[self.position :]:
+        for move in self.guide:
             place = self.yard.places.get(move.container)
             if move.target:
                 # One that has been set aside already is dealt with when it is in the way.
@@ -61,14 +63,18 @@ class Repair:
                     self._relocate(move)
             elif place and (priority := self.yard.units[move.container].priority) is not None:
                 self._serve_before(priority)
-                self.serve(move.container)
+                self._serve(move.container, {})
             self.position += 1
         self._serve_before(math.inf)
 
     def _serve_before(self, priority: float) -> None:
         while self._due and self._due[-1][0] < priority:
             if (name := self._due.pop()[1]) in self.yard.places:
-                self.serve(name)
+                self._serve(name, {})
+
+    def _serve(self, name: str, advice: Mapping[str, Stack]) -> None:
+        self._uncover(name, advice)
+        self.yard.move(self.yard.places[name], None)
 
     def _relocate(self, move: Move) -> None:
         """Make a move of the guide, or the like of it in the same bay, or else leave it out."""

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from pipeline.replanning.bounds import with_parents_bounds
-from pipeline.replanning.changes import lists_changed
+from pipeline.replanning.changes import moves_changed
 from pipeline.replanning.orders import with_first
 from pipeline.replanning.outages import (
     reaches,
@@ -138,7 +138,7 @@ def replan(
         block=block,
         settings=settings,
         solution=solution,
-        moves_changed=lists_changed(old.steps, new.steps),
+        moves_changed=moves_changed(old.steps, new.steps),
         extra_crane_seconds=(_working_ms(new.steps) - _working_ms(old.steps)) / 1000,
         extra_night_seconds=housekeeping_longer / 1000 if old.housekeeping else None,
         extra_day_seconds=(longer - housekeeping_longer) / 1000 if old.housekeeping else None,
@@ -216,7 +216,7 @@ def _solve(
         )
         iterations = cranes.iterations
     elif plan is None:
-        reviser = Reviser(block, settings, _moves(old), queue)
+        reviser = Reviser(block, settings, old, queue)
         plan = reviser.mend(_moves(kept.housekeeping), _moves(kept.day), budget)
         iterations = reviser.iterations
     solution = Solution(

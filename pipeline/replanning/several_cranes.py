@@ -12,7 +12,7 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import groupby
 
-from pipeline.replanning.changes import change_seconds, lists_changed
+from pipeline.replanning.changes import change_seconds, score
 from pipeline.replanning.orders import with_bookings
 from pipeline.replanning.outages import reaches
 from pipeline.replanning.repair import Repair
@@ -85,11 +85,9 @@ class CranesReviser:
         """The waiting trucks' moves and then the housekeeping's, and the block that they leave."""
         head = self._repair(self.block, [*housekeeping, *day])
         try:
-            for name in self.queue:
-                head.serve(name)
+            head.follow_head(self.queue, len(housekeeping), {})
         except NoPlanError:
             return [], self.block
-        head.follow_housekeeping(len(housekeeping))
         return head.yard.moves, head.yard.block()
 
     def _tails(self, block: Block, day: list[Move]) -> Iterator[list[Move]]:
@@ -159,12 +157,9 @@ class CranesReviser:
         return sorted((step for step in steps if step.container), key=end)
 
     def _score(self, plan: Plan) -> tuple[int, float]:
-        settings = self.settings
         served = (s.end_seconds for s in plan.steps if s.container in self.queue and not s.target)
         seconds = plan.makespan_seconds + sum(served) + _WORKING_WEIGHT * plan.crane_seconds
-        seconds += settings.carry_penalty_seconds * plan.relocations_between_bays
-        seconds += change_seconds(self.block, settings) * lists_changed(self.old, plan.steps)
-        return plan.moves if settings.objective == "moves" else 0, seconds
+        return score(self.block, self.settings, self.old, plan, seconds)
 
 
 def _without_idle_digging(block: Block, day: Sequence[Move]) -> list[Move]:

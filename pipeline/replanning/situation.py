@@ -13,7 +13,7 @@ from pipeline.yard.admission import admit, judge_landing
 from pipeline.yard.block import Block, Container, Stack
 from pipeline.yard.errors import InputError
 from pipeline.yard.events import Event, When, unit_and_due
-from pipeline.yard.plan import RETRIEVE, Job, Move, Step
+from pipeline.yard.plan import RETRIEVE, Job, Step
 from pipeline.yard.rails import Span
 from pipeline.yard.settings import Settings
 from pipeline.yard.state import BlockState
@@ -50,10 +50,10 @@ class Situation:
     phrases: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
 
-    def after_jobs(self, jobs: Iterable[Job | Move]) -> Self:
+    def after_jobs(self, jobs: Iterable[Job]) -> Self:
         """Trucks may come in any order. Raises IllegalPlanError for a job that breaks a rule."""
         yard, due = self._yard(), due_priorities(self.block)
-        steps = tuple(yard.take(job if isinstance(job, Job) else Job(job)) for job in jobs)
+        steps = tuple(map(yard.take, jobs))
         gone = [step.container for step in steps if step.action == RETRIEVE]
         return replace(
             self,

@@ -11,6 +11,7 @@ from pipeline.replanning.situation import Situation
 from pipeline.yard.block import Bookings, Container
 from pipeline.yard.errors import InputError
 from pipeline.yard.events import Event
+from pipeline.yard.plan import Job
 from pipeline.yard.replay import replay
 from tests.yard.sketch import move, sketch
 
@@ -40,7 +41,7 @@ def after(block, *events):
 
 
 def test_new_priorities_keep_their_order_among_fixed_slots():
-    now = Situation(with_fixed_slots(SEQUENCE)).after_jobs(MOVES[1:])
+    now = Situation(with_fixed_slots(SEQUENCE)).after_jobs(map(Job, MOVES[1:]))
     for name, priority in (("m", 30), ("n", 10), ("o", 20), ("p", 0)):
         now = now.after_event(delivered(name, priority, row=4 + (priority < 20)))
     assert now.block.slots() == {"p": 0, "a": 1, "n": 3, "o": 4, "m": 5}
@@ -66,7 +67,7 @@ def test_a_time_gets_its_turn_its_slot_and_a_window(event):
 
 def test_times_before_between_and_with_the_others_keep_the_clocks_order():
     times = {"p": "15:00", "q": "7:00", "r": "15:20", "s": "19:00"}
-    now = Situation(CLOCK).after_jobs(MOVES[:1])
+    now = Situation(CLOCK).after_jobs([Job(MOVES[0])])
     for serial, (name, due) in enumerate(times.items()):
         now = now.after_event(delivered(name, row=4 + serial % 2, due=due))
     due = {unit.name: unit.priority for unit in now.block}
@@ -84,7 +85,7 @@ def test_a_truck_that_is_due_after_the_plans_end_is_not_passed_over_in_silence()
 
 
 def test_a_time_alone_is_not_taken_for_one_that_is_long_past():
-    now = Situation(CLOCK).after_jobs(MOVES[:1]).after_event(delivered(due="01:00"))
+    now = Situation(CLOCK).after_jobs([Job(MOVES[0])]).after_event(delivered(due="01:00"))
     assert "2027-03-16 01:00" in now.phrases[0]
 
 

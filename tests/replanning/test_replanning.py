@@ -286,7 +286,7 @@ def test_after_any_events_every_plan_is_legal_and_every_container_accounted_for(
         present, due = {u.name for u in block}, {u.name for u in block if u.priority is not None}
         for serial in range(0, 24, 3):
             done = dice.choice([0, min(1, plan.moves), dice.randint(0, plan.moves // 3)])
-            standing = Situation(block, settings).after_jobs(moves_of(plan)[:done]).block
+            standing = Situation(block, settings).after_jobs(s.job for s in plan.steps[:done]).block
             events = [random_event(dice, standing, serial + n) for n in range(dice.randint(1, 3))]
             try:
                 new = replan(block, plan, settings, done=done, events=events, iterations=30)
