@@ -6,6 +6,8 @@ from datetime import date
 from os import PathLike
 from pathlib import Path
 
+from pipeline.reading.parsed import ReadOptions
+from pipeline.reading.snapshots import read_night
 from pipeline.yard.block import Block
 from pipeline.yard.errors import InputError
 from pipeline.yard.settings import Settings
@@ -31,10 +33,6 @@ def read_blocks(
     Each keyword is the option of `yardplan plan` with that name, and beats the config.
     Raises InputError if any block cannot be read. Units that are left out give Python warnings.
     """
-    # The readers are slow to load, and not every program that imports the package reads a file.
-    from pipeline.reading.parsed import ReadOptions
-    from pipeline.reading.snapshots import read_night
-
     options = ReadOptions(
         order=None if order is None else Path(order),
         config=None if config is None else Path(config),
@@ -52,7 +50,7 @@ def read_blocks(
     )
     night = read_night([Path(snapshot)], options)
     if night.refusals:
-        raise InputError("\n".join(dict.fromkeys(refusal.cause for refusal in night.refusals)))
+        raise InputError(night.causes)
     for warning in night.warnings:
         warnings.warn(warning, stacklevel=2)
     return [(read.block, read.settings) for read in night.blocks]

@@ -142,3 +142,8 @@ class ParsedSnapshots:
     config: "Config | None" = None
     ready_by: ReadyBy | None = None
     expected_blocks: tuple[str, ...] = ()
+
+    @property
+    def causes(self) -> str:
+        """Why files and blocks were refused, each cause once. Empty if none was."""
+        return "\n".join(dict.fromkeys(refusal.cause for refusal in self.refusals))
