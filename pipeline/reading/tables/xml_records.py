@@ -1,197 +1,156 @@
 """Units as XML elements, with their values in attributes or in child elements."""
 
 import re
-from collections import defaultdict
 from collections.abc import Collection, Iterator
-from functools import partial
+from heapq import merge
+from itertools import chain
 
 from pipeline.files import limits
 from pipeline.files.text import Text
+from pipeline.reading.grouping import grouped
 from pipeline.reading.parsed import Reading
 from pipeline.reading.tables.grid import Grid, Row
-from pipeline.reading.tables.markup import local_name
 from pipeline.reading.tables.sheets import Sheet, chosen
-from pipeline.reading.tables.xml_outline import Kind, outline, record_lists, walk
+from pipeline.reading.tables.xml_outline import Kind, outline, record_lists
 from pipeline.reading.words import means
 from pipeline.yard.errors import InputError
 
-_OWN_VALUE = {"", "value", "val", "flag"}
+_OWN_VALUE = {"value", "val", "flag"}
 _NUMBER = re.compile(r"n[or]|nbr|num(ber)?", re.IGNORECASE)
 _NOTHING = re.compile(r"|0+(\.0*)?|no?|false|none", re.IGNORECASE)
 _ESCAPE = re.compile(r"_x(00[2-7][0-9A-F])_")
-_PRESENT = "(present)"
 
-# An element's kind, and one of its attributes or "" for its text.
-Key = tuple[Kind, str]
-Record = dict[int, str]
-# A record, followed by the groups that it stands in, whose values it takes too.
-Nested = tuple[Record, ...]
+# The kinds whose values stand under each heading.
+Columns = dict[str, list[Kind]]
 
 
 def xml_grids(text: Text, wanted: str | None) -> list[Grid]:
-    """A grid for each list of records. The file is walked twice, so that no tree is held."""
-    kinds = list((top := outline(text)).descendants())
+    """A grid for each list of records."""
+    kinds = outline(text)
     if any(kind.tag == "spreadsheet" for kind in kinds):
         raise InputError(f"{text.source}: this is a flat OpenDocument file: save it as ods or xlsx")
-    if not any(kind.values for kind in kinds):
+    if not any(any(kind.texts) for kind in kinds):
         raise InputError(f"{text.source}: it lists no containers: the XML holds no value")
-    tags, several = list(lists := record_lists(kinds)), len(lists) > 1
+    lists = record_lists(kinds)
     limits.require_within(text.source, len(lists), limits.MAX_DEPTH, "lists")
-    if several:
-        tags = [sheet.name for sheet in chosen(text.source, list(map(Sheet, tags)), wanted)]
-    values = _Values(text, top, {kind for tag in lists for kind in lists[tag]})
-    return [_grid(text, lists[tag], values, several) for tag in tags]
+    if len(lists) == 1:
+        return [_grid(text, kinds, records, None) for records in lists.values()]
+    sheets = chosen(text.source, list(map(Sheet, lists)), wanted)
+    return [_grid(text, kinds, lists[sheet.name], sheet.name) for sheet in sheets]
 
 
-class _Values:
-    """The second pass. It finds the index of each kind of value, and the records by their tag."""
-
-    def __init__(self, text: Text, top: Kind, units: set[Kind]) -> None:
-        self.keys, self.records = dict[Key, int](), defaultdict[str, list[Nested]](list)
-        self._source, self._units = text.source, units
-        self._holders = {above for kind in units for above in kind.lineage()}
-        self._flags = {k for k in top.descendants() if means(k.tag, "FLAG_ELEMENT")} - units
-        self._inside, self._seen = Nested(({},)), dict[str, str]()
-        for kind, given in (events := walk(text, top)):
-            if isinstance(given, str):
-                if given or kind.is_leaf:
-                    self._add((kind, ""), given)
-                self._inside = self._inside[kind in self._holders :]
-            elif kind.tag == "equipment" and kind not in self._holders and not _is_primary(given):
-                # On to its end.
-                next(other for other, _ in events if other is kind)
-            else:
-                self._start(kind, given)
-
-    def _start(self, kind: Kind, given: dict[str, str]) -> None:
-        if kind in self._holders:
-            self._inside = ({}, *self._inside)
-        if kind in self._units:
-            (records := self.records[kind.tag]).append(self._inside)
-            limits.require_within(self._source, len(records), limits.MAX_LINES, "records")
-        if "slot" in given and given.get("loc-type", "YARD").upper() != "YARD":
-            # A slot on a ship or a train can look like one in the yard.
-            given["slot"] = given["loc-type"]
-        for name, value in given.items():
-            if "www.w3.org" not in name and "schemas-microsoft-com:xml-" not in name:
-                self._add((kind, name), value)
-        if kind in self._flags:
-            self._add((kind, _PRESENT), "" if "nil" in map(local_name, given) else "Y")
-        limits.require_within(self._source, len(self.keys), limits.MAX_KINDS, "kinds of value")
-
-    def _add(self, key: Key, value: str) -> None:
-        record, index = self._inside[0], self.keys.setdefault(key, len(self.keys))
-        if not (known := record.get(index)):
-            # Short values repeat, and one copy of each saves most of the memory.
-            record[index] = self._seen.setdefault(value, value) if len(value) < 8 else value
-        elif value and value != known and len(known) <= limits.MAX_NAME_CHARACTERS:
-            record[index] = f"{known}, {value}"
-
-
-def _is_primary(equipment: dict[str, str]) -> bool:
-    """A chassis or a generator may be listed beside a unit's own equipment."""
-    return equipment.get("role", "PRIMARY").upper() == "PRIMARY"
-
-
-def _grid(text: Text, kinds: list[Kind], values: _Values, several: bool) -> Grid:
-    tag = kinds[0].tag
-    keys, records = values.keys, values.records[tag]
-    source = f"{text.source}, list {tag!r}" if several else text.source
-    columns = _columns(kinds, keys)
+def _grid(text: Text, kinds: list[Kind], records: list[Kind], sheet: str | None) -> Grid:
+    tag, source = records[0].tag, f"{text.source}, list {sheet!r}" if sheet else text.source
+    holders = {above for record in records for above in record.lineage}
+    columns = _columns(kinds, records, holders)
+    flags = grouped(
+        (k.tag, k) for own in records for k in own.family() if _is_flag(k, own, columns)
+    )
+    columns = {heading: own for heading, own in columns.items() if heading not in flags}
+    count = sum(len(record.places) for record in records)
+    limits.require_within(source, count, limits.MAX_LINES, "records")
     limits.require_within(source, len(columns), limits.MAX_COLUMNS, "columns")
-    cells = len(records) * sum(map(len, columns.values()))
+    cells = count * sum(map(len, chain(columns.values(), flags.values())))
     limits.require_within(source, cells, 2 * limits.MAX_CELLS, "cells")
-    flags = _flags(kinds, keys, columns)
-    warnings = [f"an empty <{name}/> is taken to mean yes" for name in flags if not flags[name][1:]]
-    if len(kinds) > 1:
-        places = " and ".join(f"<{kind.parent.tag}>" for kind in kinds[:10] if kind.parent)
-        warnings.append(f"the <{tag}> elements under {places} are read as one list")
-    indexes = {h: [keys[key] for key in found] for h, found in columns.items() if h not in flags}
-    form = f"XML, a record for each <{tag}>, {text.encoding}"
-    rows = partial(_rows, indexes, flags, records)
+
+    tables = [
+        [_cells(own, record, holders) for own in columns.values()]
+        + [_marks(own, record) for own in flags.values()]
+        for record in records
+    ]
+
+    def rows() -> Iterator[Row]:
+        placed = (
+            zip(r.places, *table, strict=True) for r, table in zip(records, tables, strict=True)
+        )
+        return enumerate(chain([[*columns, *flags]], (cells for _, *cells in merge(*placed))))
 
     def review(reading: Reading, *_: object) -> None:
-        for warning in warnings:
-            reading.warn(f"{source}: {warning}")
+        for name in (name for name, own in flags.items() if not own[0].children):
+            reading.warn(f"{source}: an empty <{name}/> is taken to mean yes")
+        if records[1:]:
+            places = " and ".join(f"<{kind.ancestors[0].tag}>" for kind in records[:10])
+            reading.warn(f"{source}: the <{tag}> elements under {places} are read as one list")
 
-    return Grid(source, form, rows, "record", tag if several else None, review=review)
+    form = f"XML, a record for each <{tag}>, {text.encoding}"
+    return Grid(source, form, rows, "record", sheet, review=review)
 
 
-def _columns(kinds: list[Kind], keys: Collection[Key]) -> dict[str, list[Key]]:
+def _columns(kinds: list[Kind], records: list[Kind], holders: Collection[Kind]) -> Columns:
     """Each value's heading. Of two that would share one, the nearer keeps it."""
-    claims = defaultdict[str, dict[tuple[int, str], list[Key]]](lambda: defaultdict(list))
-    for key in keys:
-        if key[1] != _PRESENT and (claim := _claim(key, kinds)):
-            heading, distance, owner = claim
-            claims[heading][distance, owner].append(key)
-    columns = defaultdict[str, list[Key]](list)
-    for heading, rivals in claims.items():
-        distances = sorted(distance for distance, _ in rivals)
-        for (distance, owner), found in rivals.items():
-            keeps_it = distance == distances[0] and distance not in distances[1:]
-            columns[heading if keeps_it else f"{owner} {heading}"] += found
-    return columns
+    valued = (kind for kind in kinds if not kind.children or any(kind.texts))
+    claims = {kind: claim for kind in valued if (claim := _claim(kind, records, holders))}
+    rivals = grouped((heading, distance) for heading, distance, _ in set(claims.values()))
+
+    def heading_of(heading: str, distance: int, owner: str) -> str:
+        keeps_it = sum(other <= distance for other in rivals[heading]) == 1
+        return heading if keeps_it else f"{owner} {heading}"
+
+    return grouped((heading_of(*claim), kind) for kind, claim in claims.items())
 
 
-def _claim(key: Key, kinds: list[Kind]) -> tuple[str, int, str] | None:
+def _claim(
+    kind: Kind, records: list[Kind], holders: Collection[Kind]
+) -> tuple[str, int, str] | None:
     """A value's heading, how far from the record it stands, and the element that it describes."""
-    kind, name = key[0], local_name(key[1])
-    if name.lower() in _OWN_VALUE and kind.parent is not None and kind not in kinds:
-        kind, name = kind.parent, kind.tag
-    name = _ESCAPE.sub(lambda found: chr(int(found[1], 16)), name or kind.tag)
-    lineage = list(kind.lineage())
-    if kind in kinds:
-        is_unit_number = _NUMBER.fullmatch(name) and means(kind.tag, "UNIT_ELEMENT, PLACE")
-        return f"{kind.tag} {name}" if is_unit_number else name, 0, kind.tag
-    heading = f"{kind.tag} {name}" if means(name, "VAGUE_NAME") else name
-    if depth := next((depth for depth, above in enumerate(lineage) if above in kinds), 0):
-        lists = (inner.tag for inner in lineage[:depth] if inner.repeats)
-        if not all(means(tag, "unit|imdg|imo, FLAG_ELEMENT") for tag in lists):
-            # An entry of a list, such as a past move, does not say how the unit stands now.
-            return f"{kind.tag} {name}", 1 + depth, kind.tag
-        if not means(kind.tag, "yard? position|location|slot"):
-            return heading, 1 + depth, kind.tag
-        # Navis N4 gives the terminal as a position's location, and the place as its slot.
-        special = {"slot": "position", "location": f"{kind.tag} location"}
-        return special.get(name.lower(), heading), 1, kind.tag
-    groups = {above for record in kinds for above in record.lineage()}
-    group = next((above for above in lineage if above in groups), None)
-    if group is None or any(k.repeats for k in lineage[: lineage.index(group)]):
+    if kind.is_attribute and kind.tag.lower() in _OWN_VALUE and kind.ancestors[0] not in records:
+        kind = kind.ancestors[0]
+    if not (lineage := kind.lineage if kind in records else kind.ancestors):
         return None
-    # What the whole file shares, such as its date, is no unit's own, unless it is a place.
-    is_own = group.count > 1 or means(heading, "PLACE")
-    return (heading, limits.MAX_DEPTH + 1, kind.tag) if is_own else None
+    name, owner = _ESCAPE.sub(lambda found: chr(int(found[1], 16)), kind.tag), lineage[0].tag
+    depth, holder = next((i, above) for i, above in enumerate(lineage) if above in holders)
+    lists = [inner.tag for inner in lineage[:depth] if inner.repeats]
+    heading = f"{owner} {name}" if means(name, "VAGUE_NAME") else name
+    if holder not in records:
+        # What the whole file shares, such as its date, is no unit's own, unless it is a place.
+        is_own = not lists and (len(holder.places) > 1 or means(heading, "PLACE"))
+        return (heading, limits.MAX_DEPTH + 1, owner) if is_own else None
+    if not depth:
+        is_unit_number = _NUMBER.fullmatch(name) and means(owner, "UNIT_ELEMENT, PLACE")
+        return f"{owner} {name}" if is_unit_number else name, 0, owner
+    if not all(means(tag, "unit|imdg|imo, FLAG_ELEMENT") for tag in lists):
+        # An entry of a list, such as a past move, does not say how the unit stands now.
+        return f"{owner} {name}", 1 + depth, owner
+    if not means(owner, "yard? position|location|slot"):
+        return heading, 1 + depth, owner
+    # Navis N4 gives the terminal as a position's location, and the place as its slot.
+    special = {"slot": "position", "location": f"{owner} location"}
+    return special.get(name.lower(), heading), 1, owner
 
 
-def _flags(
-    kinds: list[Kind], keys: dict[Key, int], columns: dict[str, list[Key]]
-) -> dict[str, list[int]]:
-    """Flags that an element gives by being there: its own index, then those of its values."""
-    flags = {}
-    for (kind, name), index in keys.items():
-        record = next((above for above in kind.lineage() if above in kinds), None)
-        if name != _PRESENT or not record or means(getattr(kind.parent, "tag", ""), "FLAG_ELEMENT"):
-            continue
-        if kind.is_leaf and not kind.values and kind.count < record.count:
-            flags[kind.tag] = [index]
-        elif means(kind.tag, "DESCRIBED_FLAG") and kind.tag not in columns:
-            inside = [i for (k, n), i in keys.items() if kind in k.lineage() and n != _PRESENT]
-            flags[kind.tag] = [index, *inside]
-    return flags
+def _is_flag(kind: Kind, record: Kind, columns: Columns) -> bool:
+    """Whether an element gives a flag by being there."""
+    if kind is record or kind.is_attribute or means(kind.ancestors[0].tag, "FLAG_ELEMENT"):
+        return False
+    if kind.children:
+        return means(kind.tag, "DESCRIBED_FLAG") and kind.tag not in columns
+    is_bare = not any(kind.texts) and len(kind.places) < len(record.places)
+    return is_bare and means(kind.tag, "FLAG_ELEMENT")
 
 
-def _rows(
-    columns: dict[str, list[int]], flags: dict[str, list[int]], records: list[Nested]
-) -> Iterator[Row]:
-    yield 0, [*columns, *flags]
-    column_of = {index: column for column, found in enumerate(columns.values()) for index in found}
-    for number, (record, *groups) in enumerate(records, 1):
-        cells = [""] * len(columns)
-        for values in (*reversed(groups), record):
-            for index, value in values.items():
-                if value and (column := column_of.get(index)) is not None:
-                    cells[column] = value
-        for present, *inside in flags.values():
-            says = not inside or not all(_NOTHING.fullmatch(record.get(i, "")) for i in inside)
-            cells.append(record.get(present, "") * says)
-        yield number, cells
+def _cells(kinds: list[Kind], record: Kind, holders: Collection[Kind]) -> list[str]:
+    """Each record's own values of these kinds, or those of a group that it stands in."""
+    cells = [""] * len(record.places)
+    for kind in kinds:
+        holder = next(above for above in kind.lineage if above in holders)
+        if holder in record.lineage:
+            held = [""] * len(holder.places)
+            for index, text in zip(holder.around(kind), kind.texts, strict=True):
+                if not (known := held[index]):
+                    held[index] = text
+                elif text not in ("", known) and len(known) <= limits.MAX_NAME_CHARACTERS:
+                    held[index] = f"{known}, {text}"
+            cells = [held[i] or own for i, own in zip(holder.around(record), cells, strict=True)]
+    return cells
+
+
+def _marks(flags: list[Kind], record: Kind) -> list[str]:
+    """Yes for each record with such an element, unless all that it holds is noughts and noes."""
+    inner = (kind for flag in flags if record in flag.ancestors for kind in flag.family())
+    marked = {
+        index
+        for kind in inner
+        for index, text in zip(record.around(kind), kind.texts, strict=True)
+        if not _NOTHING.fullmatch(text) or (kind in flags and not kind.children)
+    }
+    return ["Y" * (index in marked) for index in range(len(record.places))]

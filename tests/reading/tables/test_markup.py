@@ -140,6 +140,13 @@ def test_units_under_several_parents_are_one_list_with_a_warning(desk):
     assert "under <units> and <exports> are read as one list" in night.warnings[0]
 
 
+def test_a_flag_holds_under_each_of_several_parents(desk):
+    first, second = xml_attributes(ROWS[:3]), xml_attributes([ROWS[0], *ROWS[3:]])
+    lists = (own.replace("/>", "><reefer/></unit>", 1) for own in (first, second))
+    night = desk.read("<yard><imports>{}</imports><exports>{}</exports></yard>".format(*lists))
+    assert [unit.reefer for unit in night.blocks[0].block] == [True, False, True, False]
+
+
 def test_one_file_can_hold_the_units_and_the_work_list(desk):
     units = xml_attributes([row[:5] + row[6:] for row in ROWS])
     moves = xml_children([row[4:6] for row in ROWS if row[5]]).partition("\n")[2]
