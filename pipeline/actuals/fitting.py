@@ -103,17 +103,8 @@ class Fit:
     score: float
 
     def crane(self, like: Crane) -> Crane:
-        trolley, gantry, loaded, start, handling, hoist, *_ = self.unknowns.round(2).tolist()
-        return replace(
-            like,
-            trolley_seconds=trolley,
-            gantry_seconds=gantry,
-            loaded_gantry_seconds=loaded,
-            gantry_start_seconds=start,
-            handling_seconds=handling,
-            hoist_seconds=hoist,
-            axes=self.axes,
-        )
+        figures = dict(zip(FIGURES, self.unknowns.round(2).tolist(), strict=False))
+        return replace(like, axes=self.axes, **figures)
 
     @property
     def scatter(self) -> float:

@@ -73,7 +73,7 @@ def read_history(
     profile = _profile(path, options)
     reading = Reading(source_name(path))
     table, times = open_log(path, _VOCABULARY, profile, reading, timezone, ["time"])
-    ends_at = times.read("time", times.cells("time"))
+    ends_at = times.read("time")
     times.faults.raise_any()
     sources, targets = table.cells["from"], table.cells["to"]
     places = Places(blocks, {*sources, *targets}, profile.position_pattern)

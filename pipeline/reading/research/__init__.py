@@ -5,7 +5,7 @@ from collections import Counter
 from pipeline.files.faults import Faults
 from pipeline.reading.applying.blocks.stacking import Draft
 from pipeline.reading.parsed import Reading
-from pipeline.reading.research.drawn import is_drawn, read_drawn
+from pipeline.reading.research.drawn import read_drawn
 from pipeline.reading.research.instance import HeaderFigures, Piles, ResearchFile, first_lines
 from pipeline.reading.research.labelled import is_labelled, read_labelled
 from pipeline.reading.research.numbered import is_numbered, read_numbered
@@ -27,8 +27,8 @@ def read_research(file: ResearchFile, name: str, has_numbered_columns: bool) -> 
     if is_plain and is_labelled(head):
         return _draft(file, name, *read_labelled(file))
     # A drawing's boxes look like the start of JSON.
-    if not has_numbered_columns and is_drawn(head):
-        return _draft(file, name, *read_drawn(file, head))
+    if not has_numbered_columns and (drawn := read_drawn(file, head)):
+        return _draft(file, name, *drawn)
     return _draft(file, name, *read_numbered(file)) if is_plain and is_numbered(head) else None
 
 

@@ -59,11 +59,19 @@ class Drawing:
         return {_STANDING: views[_STANDING]} if self.on_a_floor and _STANDING in views else views
 
 
-def is_drawn(head: Sequence[Line]) -> bool:
-    """Tables of bare numbers and Caserta's lines are rectangles too, and must not pass for one."""
+def read_drawn(file: ResearchFile, head: Sequence[Line]) -> Instance | None:
+    """None for a file of another kind."""
     drawing, header = _with_header(head)
-    if drawing is None or header is not None:
-        return drawing is not None
+    if not drawing or not (header or _is_a_bay(drawing, head)):
+        return None
+    # The head has told the form, so the file must hold nothing beyond it.
+    count = sum(1 for _ in instance.lines_of(file.text.lines()))
+    limits.require_within(file.text.source, count, len(head), "lines in a drawn bay")
+    return instance_of(file, drawing, header or HeaderFigures())
+
+
+def _is_a_bay(drawing: Drawing, head: Sequence[Line]) -> bool:
+    """Tables of bare numbers and Caserta's lines are rectangles too, and must not pass for one."""
     top, filled = drawing.rows[0], drawing.filled
     if len(drawing.rows) < 2 or len(top) < 2 or not filled:
         return False
@@ -81,15 +89,6 @@ def gives_heights(lines: Sequence[Line]) -> bool:
     """Whether each line begins with the count of the numbers that follow."""
     split = (text.split() for _, text in lines)
     return all(whole_number(words[0]) == len(words) - 1 for words in split)
-
-
-def read_drawn(file: ResearchFile, head: Sequence[Line]) -> Instance:
-    # The head has told the form, so the file must hold nothing beyond it.
-    count = sum(1 for _ in instance.lines_of(file.text.lines()))
-    limits.require_within(file.text.source, count, len(head), "lines in a drawn bay")
-    drawing, header = _with_header(head)
-    assert drawing is not None
-    return instance_of(file, drawing, header or HeaderFigures())
 
 
 def instance_of(file: ResearchFile, drawing: Drawing, header: HeaderFigures) -> Instance:

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterable, Iterator
 from operator import attrgetter
-from typing import NamedTuple
 
 from pipeline.files.names import loose_name
 from pipeline.reading.applying.table import Table
@@ -14,16 +13,6 @@ from pipeline.reading.traffic.fitting import warn_of_lines
 from pipeline.reading.traffic.inferring import FORESEEN, TAKEN_BACK, LogProfile
 from pipeline.reading.traffic.log import BOOKING, BRINGING, Entry
 from pipeline.reading.traffic.times import LogTimes
-
-
-class Cancellation(NamedTuple):
-    time: float
-    line: int
-    # Of the entry that it takes back.
-    kind: str
-    container: str
-    # When the cancelled appointment begins, if the line says.
-    due: float | None
 
 
 def void_rows(table: Table, profile: LogProfile) -> set[int]:
@@ -43,18 +32,24 @@ def void_rows(table: Table, profile: LogProfile) -> set[int]:
 
 def cancellations(
     table: Table, profile: LogProfile, times: LogTimes, void: Iterable[int]
-) -> Iterator[Cancellation]:
-    """Those among the `void` rows. A truck's status speaks only of that truck's own line."""
+) -> Iterator[Entry]:
+    """Each has the kind of what it takes back, and the start of that appointment if it says."""
     words, names = table.column("event"), table.cells["container"]
     kinds = {word: _cancelled_kind(word, profile) for word in set(words)}
     moments, dues = times.seconds(profile.event_time or "time"), times.seconds("from")
     for row in void if profile.event_time else ():
         if (kind := kinds[words[row]]) and (time := moments[row]):
-            yield Cancellation(time, table.lines[row], kind, names[row], dues[row])
+            due = dues[row]
+            yield Entry(
+                time, kind, names[row], table.lines[row], window=(due, due) if due else None
+            )
 
 
 def _cancelled_kind(word: str, profile: LogProfile) -> str | None:
-    """What a void line with this event takes back. A bare "cancelled" is said of a booking."""
+    """What a void line with this event takes back. A bare "cancelled" is said of a booking.
+
+    A truck's status speaks only of that truck's own line.
+    """
     if not has_word(word, TAKEN_BACK):
         return BOOKING if profile.events.get(word) == BOOKING else None
     parts = re.split(r"[\W_]+|(?<=[a-z])(?=[A-Z])", word)
@@ -64,14 +59,12 @@ def _cancelled_kind(word: str, profile: LogProfile) -> str | None:
     return profile.events.get(rest) or event_kinds({*profile.events, rest}).get(rest)
 
 
-def take_back(
-    table: Table, entries: Iterable[Entry], cancelled: Iterable[Cancellation]
-) -> list[Entry]:
+def take_back(table: Table, entries: Iterable[Entry], cancelled: Iterable[Entry]) -> list[Entry]:
     """A cancelled truck never came. A cancelled booking was believed until then, so it is ended."""
     in_order = sorted(entries, key=attrgetter("time"))
     histories = grouped((loose_name(entry.container), entry) for entry in in_order)
     undone = []
-    for time, line, kind, container, due in sorted(cancelled, key=attrgetter("time")):
+    for time, kind, container, line, _, due, _ in sorted(cancelled, key=attrgetter("time")):
         history = histories.get(loose_name(container), [])
         unaffected = BRINGING if kind == BOOKING else (BOOKING,)
         earlier = [e for e in history if e.time <= time and e.kind not in unaffected]
@@ -81,7 +74,7 @@ def take_back(
             undone.append(last)
             history[:] = (entry for entry in history if entry.line != last.line)
         # A booking of that same moment is the one that takes its place.
-        elif last.window and last.time < time and due in (None, last.window[0]):
+        elif last.window and last.time < time and (not due or due[0] == last.window[0]):
             ended = last._replace(time=time, line=line, window=None)
             history.insert(history.index(last) + 1, ended)
     warn_of_lines(table, undone, "passed over, as a later line cancels it")

@@ -92,7 +92,7 @@ def _is_stays(table: Table, times: LogTimes) -> bool:
         raise InputError(f'{table.source}: {cause}: for a report of stays, put `lines = "stays"`')
     if stated:
         return stated == "stays"
-    pairs = list(zip(times.walls("in"), times.walls("out"), strict=True))
+    pairs = list(zip(times.seconds("in"), times.seconds("out"), strict=True))
     spans = [left - came for came, left in pairs if came and left]
     # A truck has always come in, but a container may have been there before the report begins.
     have_come = sum(bool(came) for came, _ in pairs) >= 0.9 * len(pairs)

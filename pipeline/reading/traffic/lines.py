@@ -29,7 +29,7 @@ class LogLines:
         self._truck_times = (profile.event_time,) if profile.event_time else (*COMINGS, *GOINGS)
         fields = (*self._truck_times, "from", "to", "booked")
         self._cells = {name: times.cells(name) for name in fields}
-        self._at = {name: times.read(name, cells) for name, cells in self._cells.items()}
+        self._at = {name: times.read(name) for name in fields}
         self._is_booked_by_day = _are_days(self._at["booked"])
         # Of the events, or of the stays' beginnings and ends.
         self.instants = [at for name in self._truck_times for at in self._at[name] if at]

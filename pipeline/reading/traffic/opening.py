@@ -6,11 +6,11 @@ from itertools import islice
 from pathlib import Path
 
 from pipeline.files import limits
+from pipeline.files.dates import time_zone
 from pipeline.files.text import Text, read_bytes
 from pipeline.reading.applying.table import Table
 from pipeline.reading.cells.log_words import NUMBER
 from pipeline.reading.cells.numbers import is_blank
-from pipeline.reading.config.section import time_zone
 from pipeline.reading.inferring.vocabulary import Vocabulary
 from pipeline.reading.opening import read_table
 from pipeline.reading.parsed import Reading

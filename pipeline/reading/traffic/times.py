@@ -93,17 +93,13 @@ class LogTimes:
         tidy = {t: "" if is_blank(t) else _in_utc(t) if is_utc else t for t in set(joined)}
         return [tidy[text] for text in joined]
 
-    def walls(self, name: str) -> list[float | None]:
-        """A field's times as they are written."""
-        return list(map(self._walls.get, self.cells(name)))
-
     def seconds(self, name: str) -> list[float | None]:
         """A field's instants, for lines whose faults do not matter."""
         return [self.instant(t).seconds if t in self._walls else None for t in self.cells(name)]
 
-    def read(self, name: str, cells: Sequence[str]) -> list[Instant | None]:
+    def read(self, name: str) -> list[Instant | None]:
         """Each cell's time, or None for a blank. One that is no time is added to `faults`."""
-        name = TIMES[name]
+        cells, name = self.cells(name), TIMES[name]
         for row, text in enumerate(cells):
             if text and text not in self._walls and text not in self._void:
                 self.blame(row, f"the {name} {shown(text)} is not {_A_TIME}")
