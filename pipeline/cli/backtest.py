@@ -1,34 +1,23 @@
 """`yardplan backtest`."""
 
-from collections.abc import Callable
-from datetime import datetime
 from pathlib import Path
+from typing import Any
 
 import click
 
 from pipeline.backtesting.interface import prepare
 from pipeline.backtesting.trials import RULES, USUAL_REPEATS, Choices
 from pipeline.cli import run_options
-from pipeline.cli.following_trials import TrialFollower, check_places
-from pipeline.cli.options import FILE, backtest_options
+from pipeline.cli.following_trials import TrialFollower
+from pipeline.cli.options import FILE, FOLDER, backtest_options, json_option, list_of, take
 from pipeline.cli.planning import Planner
-from pipeline.cli.tables import json_option
 from pipeline.reading.parsed import ReadOptions
 from pipeline.reading.traffic.file import LEAD_HOURS, LogOptions
+from pipeline.report.backtest.files import check_files
 from pipeline.store.backtests import store_backtest
 from pipeline.store.server.database import open_database
 
 _CLOCKS = "", " %H:%M", "T%H:%M", " %H:%M:%S", "T%H:%M:%S"
-
-
-def _each(kind: Callable[[str], object], example: str) -> Callable[..., list[object]]:
-    def read(_context: click.Context, _option: click.Parameter, text: str | None) -> list[object]:
-        try:
-            return [] if text is None else list(map(kind, text.split(",")))
-        except ValueError:
-            raise click.BadParameter(f"give one number or several, such as {example}") from None
-
-    return read
 
 
 @click.command()
@@ -40,7 +29,7 @@ def _each(kind: Callable[[str], object], example: str) -> Callable[..., list[obj
     "--cranes",
     "crane_counts",
     metavar="N,...",
-    callback=_each(int, "1,2"),
+    type=list_of(int, "1,2"),
     help="The numbers of cranes to try in each block, or in a terminal's fleet.  "
     "[default: the config's]",
 )
@@ -48,13 +37,13 @@ def _each(kind: Callable[[str], object], example: str) -> Callable[..., list[obj
     "--housekeeping",
     "lengths",
     metavar="MINUTES,...",
-    callback=_each(float, "0,120,240"),
+    type=list_of(float, "0,120,240"),
     help="The minutes of spare work a day to try.  [default: the config's]",
 )
 @click.option(
     "--appointments",
     metavar="PERCENT,...",
-    callback=_each(float, "0,50,100"),
+    type=list_of(float, "0,50,100"),
     help="The shares of trucks that book, to try.  [default: as in the log]",
 )
 @click.option(
@@ -62,7 +51,7 @@ def _each(kind: Callable[[str], object], example: str) -> Callable[..., list[obj
     metavar="RULE,...",
     default=",".join(RULES),
     show_default=True,
-    callback=_each(str.strip, ""),
+    type=list_of(str, ""),
     help="The plain rules. A saving is stated against the best of them.",
 )
 @click.option(
@@ -98,31 +87,15 @@ def _each(kind: Callable[[str], object], example: str) -> Callable[..., list[obj
 @click.option("--queue", is_flag=True, help="Have the workers play the trials.")
 @click.option("--wait/--no-wait", default=True, help="Whether to follow a queued run to its end.")
 @run_options.concurrency_option
-@click.option(
-    "--out",
-    metavar="DIR",
-    type=click.Path(file_okay=False, path_type=Path),
-    help="Write every step and every truck's wait here.",
-)
-@click.option(
-    "--html",
-    "page",
-    type=click.Path(dir_okay=False, path_type=Path),
-    help="Write one self-contained page of charts.",
-)
+@click.option("--out", metavar="DIR", type=FOLDER, help="Write every step and truck's wait here.")
+@run_options.html_option
 @json_option
 @backtest_options
 def backtest(
     snapshots: tuple[Path, ...],
     options: ReadOptions,
-    crane_counts: list[int],
-    lengths: list[float],
-    appointments: list[float],
-    against: list[str],
-    repeats: int | None,
-    lead_hours: float | None,
-    timezone: str | None,
-    start: datetime | None,
+    crane_counts: list[int] | None,
+    lengths: list[float] | None,
     label: str | None,
     queue: bool,
     wait: bool,
@@ -130,6 +103,7 @@ def backtest(
     out: Path | None,
     page: Path | None,
     as_json: bool,
+    **asked: Any,
 ) -> None:
     """Play a log of traffic from a snapshot, by plain rules and by yardplan, and compare waits.
 
@@ -139,16 +113,11 @@ def backtest(
     if not wait and (out or page or not queue):
         raise click.UsageError("--no-wait goes with --queue, and with neither --out nor --html")
     assert options.traffic
-    asked = LogOptions(timezone=timezone, lead_hours=lead_hours, start=start)
-    choices = Choices(
-        cranes=crane_counts,
-        housekeeping=lengths,
-        appointments=appointments,
-        against=against,
-        repeats=repeats,
-    )
-    read, log, trials = prepare(snapshots, options.traffic, options, asked, choices)
-    check_places(out, page)
+    reading = LogOptions(**take(asked, LogOptions))
+    choices = Choices(**take(asked | {"cranes": crane_counts, "housekeeping": lengths}, Choices))
+    read, log, trials = prepare(snapshots, options.traffic, options, reading, choices)
+    if out:
+        check_files(out)
     engine = open_database(create=True)
     planner = Planner(engine, queue, concurrency)
     with engine.begin() as connection:

@@ -8,6 +8,7 @@ from sqlalchemy import Engine
 from pipeline.cli import BLOCK_FAILED, run_options
 from pipeline.cli.following import write_plans
 from pipeline.cli.following_trials import TrialFollower
+from pipeline.cli.options import FOLDER
 from pipeline.report.exporting import PlanFolder
 from pipeline.report.terminal import inert, tell, warn
 from pipeline.store.backtests import is_backtest
@@ -20,11 +21,7 @@ from pipeline.store.work.progress import block_states
 @click.command()
 @run_options.run_argument
 @click.option(
-    "--out",
-    metavar="DIR",
-    required=True,
-    type=click.Path(file_okay=False, path_type=Path),
-    help="The folder for the plans, one file a block.",
+    "--out", metavar="DIR", type=FOLDER, required=True, help="The folder to write them in."
 )
 @run_options.format_option
 @click.option(
@@ -45,8 +42,8 @@ def export(run_id: int, out: Path, plan_format: str, force: bool, snapshot: bool
         current = plans_in_force(connection)
     if has_trials:
         TrialFollower(engine, run_id, False, out).finish()
-    folder = PlanFolder(out, plan_format, force=force)
-    folder.check(block.name for block in blocks if block.status == DONE)
+    planned = [block.name for block in blocks if block.status == DONE]
+    folder = PlanFolder(out, plan_format, planned, force=force)
     write_plans(engine, folder, blocks)
     for block in blocks:
         if block.status != DONE:

@@ -8,7 +8,7 @@ from datetime import UTC, datetime
 from typing import Any, NoReturn
 
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
-from sqlalchemy import Engine, Row
+from sqlalchemy import Connection, Engine, Row
 from sqlalchemy.exc import DBAPIError
 
 from pipeline.cli import BLOCK_FAILED, COULD_NOT_START, INTERRUPTED
@@ -82,19 +82,21 @@ class Follower:
                 time.sleep(_POLL_SECONDS)
 
     def finish(self) -> NoReturn:
-        """Write the plans still owed, print the summary, and exit with the run's status."""
+        """Write the files still owed, print the summary, and exit with the run's status."""
         with steady_view(self.engine) as connection:
-            summary = run_summary(connection, self.run_id)
             blocks = block_states(connection, self.run_id)
-            if self.folder:
-                write_plans(self.engine, self.folder, blocks)
-            show_summary(connection, summary, self.as_json)
+            self._give_results(connection, blocks)
         if self.interrupted:
             raise SystemExit(INTERRUPTED)
-        if all(block["bays"] is None for block in summary["blocks"]):
+        if all(block.bays is None for block in blocks):
             raise SystemExit(COULD_NOT_START)
         damaged = self.folder and self.folder.faults
-        raise SystemExit(BLOCK_FAILED if damaged or summary["counts"][FAILED] else 0)
+        raise SystemExit(BLOCK_FAILED if damaged or any(b.status == FAILED for b in blocks) else 0)
+
+    def _give_results(self, connection: Connection, blocks: Sequence[Row[Any]]) -> None:
+        if self.folder:
+            write_plans(self.engine, self.folder, blocks)
+        show_summary(connection, run_summary(connection, self.run_id), self.as_json)
 
     @contextmanager
     def _watching(self, after_interrupt: str) -> Iterator[Callable[[], None]]:

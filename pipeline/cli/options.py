@@ -1,4 +1,4 @@
-"""The options of every command that reads snapshots."""
+"""The options that need no database: above all, those of a command that reads snapshots."""
 
 import functools
 from collections.abc import Callable
@@ -8,33 +8,72 @@ from typing import Any
 
 import click
 
+from pipeline.files.faults import shown
 from pipeline.reading.parsed import DATE_ORDERS, ReadOptions
 from pipeline.yard.crane import Crane
 from pipeline.yard.settings import ARRIVALS, MAX_CRANES, METHODS, OBJECTIVES, RELOCATIONS, Settings
 
 Command = Callable[..., Any]
+Options = Callable[[Command], Command]
 
 FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
+FOLDER = click.Path(file_okay=False, path_type=Path)
 
 
-def _setting(flag: str, text: str, **details: Any) -> Callable[[Command], Command]:
+def list_of(kind: Callable[[str], object], example: str) -> Callable[[str], list[object]]:
+    """The type of an option that takes one value, or several between commas."""
+
+    def read(text: str) -> list[object]:
+        try:
+            return [kind(word.strip()) for word in text.split(",")]
+        except ValueError:
+            raise click.BadParameter(f"{shown(text)} is not a list such as {example}") from None
+
+    return read
+
+
+def together(*options: Options) -> Options:
+    """One decorator that adds all of these, in this order."""
+    return lambda command: functools.reduce(lambda done, add: add(done), reversed(options), command)
+
+
+def take(values: dict[str, Any], *kinds: Any) -> dict[str, Any]:
+    """Remove the values that are fields of these dataclasses, and give those that were typed."""
+    taken = {field.name: values.pop(field.name, None) for kind in kinds for field in fields(kind)}
+    return {name: value for name, value in taken.items() if value is not None}
+
+
+def _gather(command: Command) -> Command:
+    """The command gets all its values that are settings, or say how to read, as `options`."""
+
+    @functools.wraps(command)
+    def gather(**values: Any) -> Any:
+        reading, settings = take(values, ReadOptions), take(values, Settings, Crane)
+        return command(options=ReadOptions(**reading, settings=settings), **values)
+
+    return gather
+
+
+def _setting(flag: str, text: str, **details: Any) -> Options:
     """An option that is None unless given, so that the config file can have its say."""
     name = flag.removeprefix("--").replace("-", "_")
     default = getattr(Crane if hasattr(Crane, name) else Settings, name)
-    shown = f"{default:g}" if isinstance(default, float) else default
-    return click.option(flag, help=f"{text}  [default: {shown}]", **details)
+    usual = f"{default:g}" if isinstance(default, float) else default
+    return click.option(flag, help=f"{text}  [default: {usual}]", **details)
 
 
+json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON, and nothing else.")
+iterations_option = click.option(
+    "--iterations",
+    type=int,
+    metavar="N",
+    help="Iterations for each bay, in place of the time limit, for a repeatable plan.",
+)
 _SEARCH = (
     _setting("--method", "The planning method.", type=click.Choice(METHODS)),
     _setting("--objective", "Least crane time, or fewest moves.", type=click.Choice(OBJECTIVES)),
     _setting("--time-limit", "Search time for each bay.", type=float, metavar="SECONDS"),
-    click.option(
-        "--iterations",
-        type=int,
-        metavar="N",
-        help="Iterations for each bay, in place of the time limit, for a repeatable plan.",
-    ),
+    iterations_option,
     _setting("--seed", "Seed of the search.", type=int, metavar="N"),
     _setting(
         "--carry-penalty-seconds",
@@ -42,8 +81,6 @@ _SEARCH = (
         type=float,
         metavar="S",
     ),
-)
-_DAY = (
     _setting(
         "--arrivals",
         "Trucks come at any moment of their slot, or exactly in order.",
@@ -81,10 +118,7 @@ _BLOCKS = (
     ),
     click.option("--max-tiers", type=int, metavar="N", help="Highest a stack may be built."),
     click.option(
-        "--config",
-        type=FILE,
-        metavar="FILE",
-        help="Site settings.  [default: yardplan.toml beside the snapshot]",
+        "--config", type=FILE, help="Site settings.  [default: yardplan.toml beside the snapshot]"
     ),
     click.option(
         "--position-pattern",
@@ -95,13 +129,13 @@ _BLOCKS = (
     click.option("--sheet", metavar="NAME", help="The workbook's sheet that holds the snapshot."),
     click.option("--encoding", metavar="NAME", help="Code page of text that is not Unicode."),
 )
+_HOUSEKEEPING = _setting(
+    "--housekeeping",
+    "Crane time to prepare each block for the day; 0 is none.",
+    type=float,
+    metavar="MINUTES",
+)
 _YARD = (
-    _setting(
-        "--housekeeping",
-        "Crane time to prepare each block for the day; 0 is none.",
-        type=float,
-        metavar="MINUTES",
-    ),
     click.option(
         "--until",
         metavar="TIME",
@@ -129,33 +163,9 @@ snapshot_date_option = click.option(
     help="The day that the snapshot shows.  [default: the date in its name, or today]",
 )
 
-
-def planning_options(command: Command) -> Command:
-    """Add the search, yard and reading options. The command gets them as `options`."""
-    return _with_options(command, _SEARCH + _DAY + _YARD)
-
-
-def yard_options(command: Command) -> Command:
-    """As `planning_options`, for a command that does not search."""
-    return _with_options(command, (*_YARD, snapshot_date_option))
-
-
-def backtest_options(command: Command) -> Command:
-    """As `planning_options`, for a backtest. Any setting among its own is gathered too."""
-    return _with_options(command, _BLOCKS)
-
-
-def _with_options(command: Command, options: tuple[Callable[[Command], Command], ...]) -> Command:
-    @functools.wraps(command)
-    def gather(*arguments: Any, **values: Any) -> Any:
-        reading, settings = _take(values, ReadOptions), _take(values, Settings, Crane)
-        return command(*arguments, options=ReadOptions(**reading, settings=settings), **values)
-
-    for option in reversed(options):
-        option(gather)
-    return gather
-
-
-def _take(values: dict[str, Any], *kinds: Any) -> dict[str, Any]:
-    taken = {field.name: values.pop(field.name, None) for kind in kinds for field in fields(kind)}
-    return {name: value for name, value in taken.items() if value is not None}
+planning_options = together(*_SEARCH, _HOUSEKEEPING, *_YARD, _gather)
+# For a command that does not search.
+yard_options = together(_HOUSEKEEPING, *_YARD, snapshot_date_option, _gather)
+# These two try several lengths of housekeeping, with an option of their own.
+tradeoff_options = together(*_SEARCH, *_YARD, _gather)
+backtest_options = together(*_BLOCKS, _gather)

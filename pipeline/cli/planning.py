@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from sqlalchemy import Engine
 
@@ -14,7 +14,6 @@ from pipeline.report.terminal import tell, warn
 from pipeline.store.server.database import open_database
 from pipeline.store.tables.runs import LOCAL, QUEUE
 from pipeline.system.interrupts import heeding_ctrl_c
-from pipeline.system.ready_by import ReadyBy
 
 
 class Planner:
@@ -59,22 +58,18 @@ def load_kernels(cranes: int) -> None:
 def plan_new_run(
     read: Callable[[ReadOptions], ParsedSnapshots],
     *,
-    options: ReadOptions,
-    label: str | None,
-    ready_by: ReadyBy | None,
-    in_force: bool | None,
     out: Path | None,
     plan_format: str,
     as_json: bool,
     queue: bool = False,
     wait: bool = False,
     concurrency: int = 1,
+    **asked: Any,
 ) -> NoReturn:
     """All of `plan`, `submit` and `rerun`, but for where the blocks come from."""
-    request = RunRequest(options=options, label=label, ready_by=ready_by, in_force=in_force)
-    yard, engine = read(options), open_database(create=True)
-    if folder := PlanFolder(out, plan_format) if out else None:
-        folder.check(own.block.name for own in yard.blocks)
+    request = RunRequest(**asked)
+    yard, engine = read(request.options), open_database(create=True)
+    folder = PlanFolder(out, plan_format, [own.block.name for own in yard.blocks]) if out else None
     cranes = max((own.settings.cranes for own in yard.blocks), default=0)
     planner = Planner(engine, queue, concurrency, cranes)
     with engine.begin() as connection:

@@ -1,7 +1,7 @@
 """`yardplan replan`."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
@@ -10,8 +10,7 @@ import click
 
 from pipeline.cli import run_options
 from pipeline.cli.following import Follower
-from pipeline.cli.options import Command
-from pipeline.cli.tables import json_option
+from pipeline.cli.options import FILE, iterations_option, together
 from pipeline.files.names import loose_name
 from pipeline.replanning import replan as replanning
 from pipeline.replanning.event_file import read_events
@@ -44,15 +43,12 @@ _EVENTS = {
     "no-show": ("CONTAINER", "Its truck is not coming, so it stays."),
     "next": ("CONTAINER", "Its truck is here now. Repeat it for a queue, in order."),
 }
-
-
-def _event_options(command: Command) -> Command:
-    for kind, (values, text) in reversed(_EVENTS.items()):
-        option: Callable[[Command], Command] = click.option(
-            f"--{kind}", metavar=values, nargs=len(values.split()), multiple=True, help=text
-        )
-        command = option(command)
-    return command
+_event_options = together(
+    *(
+        click.option(f"--{kind}", metavar=form, nargs=len(form.split()), multiple=True, help=text)
+        for kind, (form, text) in _EVENTS.items()
+    )
+)
 
 
 @click.command()
@@ -71,8 +67,7 @@ def _event_options(command: Command) -> Command:
 @click.option(
     "--events",
     "events_file",
-    metavar="FILE",
-    type=click.Path(exists=True, dir_okay=False, path_type=Path),
+    type=FILE,
     help="A table of events, which are applied in its order and before the options.",
 )
 @click.option("--encoding", metavar="NAME", help="Code page of that file, if it is not Unicode.")
@@ -82,17 +77,10 @@ def _event_options(command: Command) -> Command:
     type=float,
     help=f"Search time for each bay.  [default: {replanning.DEFAULT_SECONDS:g} for the block]",
 )
-@click.option(
-    "--iterations",
-    metavar="N",
-    type=int,
-    help="Iterations for each bay, in place of the time limit, for a repeatable plan.",
-)
+@iterations_option
 @click.option("--seed", metavar="N", type=int, help="Seed of the search.  [default: the run's]")
 @click.option("--label", metavar="TEXT", help="A name for the new run.  [default: the run's]")
-@run_options.out_option
-@run_options.format_option
-@json_option
+@run_options.output_options
 def replan(
     run: str,
     block_name: str,
@@ -132,9 +120,7 @@ def replan(
         iterations=iterations,
     )
     # Only now, so that a refused replan leaves no empty folder.
-    folder = PlanFolder(out, plan_format) if out else None
-    if folder:
-        folder.check([parent.block.name])
+    folder = PlanFolder(out, plan_format, [parent.block.name]) if out else None
     changes = Changes(**{field.name: getattr(new, field.name) for field in fields(Changes)})
     with engine.begin() as connection:
         new_id = store_replan(

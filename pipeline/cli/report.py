@@ -7,13 +7,15 @@ from pathlib import Path
 import click
 from sqlalchemy import Connection
 
-from pipeline.cli.run_options import RUN
-from pipeline.files.output import check_output, is_page, write_output
+from pipeline.cli.options import json_option
+from pipeline.cli.run_options import html_option, run_or_latest
+from pipeline.cli.tables import show_summary, write_page
+from pipeline.report.backtest.summary import backtest_summary
 from pipeline.report.listings import Printout, comparison_listing, run_listing, trend_listing
 from pipeline.report.records import read_report
 from pipeline.report.sentences import sentence
 from pipeline.report.standing import standings
-from pipeline.report.terminal import show, tell
+from pipeline.report.terminal import show
 from pipeline.report.trend import NIGHTS, read_trend
 from pipeline.store.backtests import is_backtest
 from pipeline.store.nights.in_force import newest_run
@@ -26,14 +28,8 @@ _NIGHTS_UNDER_BLOCKS = 5
 
 
 @click.command()
-@click.argument("run_id", metavar="[RUN]", type=RUN, required=False)
-@click.option(
-    "--html",
-    "page",
-    metavar="FILE",
-    type=click.Path(dir_okay=False, path_type=Path),
-    help="Write one self-contained page, with a replay of every plan.",
-)
+@click.argument("run_id", metavar="[RUN]", type=run_or_latest, required=False)
+@html_option
 @click.option("--trend", is_flag=True, help="List the nights up to RUN's instead of its blocks.")
 @click.option(
     "--last",
@@ -41,9 +37,9 @@ _NIGHTS_UNDER_BLOCKS = 5
     type=click.IntRange(1, 100_000),
     help=f"How many nights the trend covers.  [default: {NIGHTS}]",
 )
-@click.option("--compare", metavar="OTHER", type=RUN, help="Set RUN against this run, by block.")
+@click.option("--compare", metavar="OTHER", type=run_or_latest, help="Set RUN against this run.")
 @click.option("--csv", "as_csv", is_flag=True, help="Print CSV, and nothing else.")
-@click.option("--json", "as_json", is_flag=True, help="Print JSON, and nothing else.")
+@json_option
 def report(
     run_id: int | None,
     page: Path | None,
@@ -58,23 +54,20 @@ def report(
         raise click.UsageError("give --csv or --json, not both")
     if compare is not None and (trend or page):
         raise click.UsageError("--compare goes with neither --trend nor --html")
-    if page:
-        check_output(page, is_page)
     with steady_view(open_database()) as connection:
         of = _latest(connection) if run_id is None else run_id
         if page:
             # Imported here so that --help and the terminal's reports do not wait for it.
             from pipeline.report.page import run_page
 
-            write_output(page, run_page(connection, of, last or NIGHTS).encode(), is_page)
-            tell(f"wrote {page.absolute()}")
+            write_page(page, run_page(connection, of, last or NIGHTS))
         if trend:
             night = None if run_id is None else find_run(connection, run_id).snapshot_date
             listing = trend_listing(read_trend(connection, night, last or NIGHTS))
         elif compare is not None:
             listing = comparison_listing(*(read_report(connection, run) for run in (of, compare)))
         elif isinstance(of, int) and not as_csv and is_backtest(connection, of):
-            _show_backtest(connection, of, as_json)
+            show_summary(connection, backtest_summary(connection, of), as_json)
             return
         else:
             listing = _listing(connection, of, last or _NIGHTS_UNDER_BLOCKS, is_brief=bool(page))
@@ -101,11 +94,3 @@ def _listing(connection: Connection, of: int | date, nights: int, is_brief: bool
     if isinstance(of, date) and (newest := newest_run(connection)) not in run.run_ids:
         parts.append(f"The newest run is not among these: see `yardplan report {newest}`.")
     return replace(listing, for_terminal=parts)
-
-
-def _show_backtest(connection: Connection, run_id: int, as_json: bool) -> None:
-    # Imported here so that other reports do not wait for them.
-    from pipeline.cli.trial_table import show_backtest
-    from pipeline.report.backtest.summary import backtest_summary
-
-    show_backtest(backtest_summary(connection, run_id), as_json)

@@ -8,7 +8,6 @@ import click
 from pipeline.cli import run_options
 from pipeline.cli.options import planning_options
 from pipeline.cli.planning import plan_new_run
-from pipeline.cli.tables import json_option
 from pipeline.store.experiments import stored_blocks, with_options
 from pipeline.store.server.database import open_database
 
@@ -20,9 +19,7 @@ from pipeline.store.server.database import open_database
 @run_options.wait_option
 @click.option("--label", metavar="TEXT", help="A name to know it by.  [default: rerun of run RUN]")
 @run_options.ready_by_option
-@run_options.out_option
-@run_options.format_option
-@json_option
+@run_options.output_options
 @run_options.concurrency_option
 def rerun(run_id: int, label: str | None, **asked: Any) -> None:
     """Plan a stored run's blocks again, as an experiment.

@@ -4,9 +4,15 @@ from pathlib import Path
 
 import click
 
-from pipeline.cli.options import Command, planning_options, snapshot_date_option
-from pipeline.cli.tables import json_option
+from pipeline.cli.options import (
+    FOLDER,
+    json_option,
+    planning_options,
+    snapshot_date_option,
+    together,
+)
 from pipeline.files.faults import shown
+from pipeline.files.output import check_output, is_page
 from pipeline.planfiles.writing import FORMATS
 from pipeline.store.nights.in_force import newest_run
 from pipeline.store.server.database import open_database
@@ -25,15 +31,20 @@ def run_number(text: str) -> int | None:
         raise click.BadParameter(f"{shown(text)} is no run's number, nor {LATEST}") from None
 
 
-def _run_or_latest(text: str) -> int:
+def run_or_latest(text: str) -> int:
+    """The type of an argument that takes a run's number, or `latest` for the newest run of all."""
     if (number := run_number(text)) is not None:
         return number
     with open_database().connect() as connection:
         return newest_run(connection)
 
 
-# The type of an argument that takes a run's number, or `latest` for the newest run of all.
-RUN = _run_or_latest
+RUN = run_or_latest
+
+
+def _page(text: str) -> Path:
+    check_output(path := Path(text), is_page)
+    return path
 
 
 snapshots_argument = click.argument(
@@ -43,13 +54,10 @@ snapshots_argument = click.argument(
     required=True,
     type=click.Path(path_type=Path, readable=False),
 )
-run_argument = click.argument("run_id", metavar="RUN", type=RUN)
+run_argument = click.argument("run_id", metavar="RUN", type=run_or_latest)
 label_option = click.option("--label", metavar="TEXT", help="A name to know the run by.")
-out_option = click.option(
-    "--out",
-    metavar="DIR",
-    type=click.Path(file_okay=False, path_type=Path),
-    help="Write one plan a block, as DIR/<block>.csv.",
+html_option = click.option(
+    "--html", "page", metavar="FILE", type=_page, help="Write one self-contained page."
 )
 format_option = click.option(
     "--format",
@@ -59,6 +67,10 @@ format_option = click.option(
     show_default=True,
     help="The kind of plan file.",
 )
+out_option = click.option(
+    "--out", metavar="DIR", type=FOLDER, help="Write one plan a block, as DIR/<block>.csv."
+)
+output_options = together(out_option, format_option, json_option)
 wait_option = click.option(
     "--wait", is_flag=True, help="Follow the run to its end. --out implies this."
 )
@@ -75,17 +87,18 @@ ready_by_option = click.option(
     callback=lambda _context, _option, text: None if text is None else read_ready_by(text),
     help="When the plans are due, in place of a time limit: 05:00, a date and time, or +90m.",
 )
-_in_force_option = click.option(
-    "--in-force/--experiment",
-    default=None,
-    help="Put the plans in force, or only store them.  "
-    "[default: in force, unless the scheduler has had the block for this night or a later one]",
+# What `plan` and `submit` both take.
+new_run_options = together(
+    snapshots_argument,
+    planning_options,
+    label_option,
+    snapshot_date_option,
+    ready_by_option,
+    click.option(
+        "--in-force/--experiment",
+        default=None,
+        help="Put the plans in force, or only store them.  "
+        "[default: in force, unless the scheduler has had the block for this night or a later one]",
+    ),
+    output_options,
 )
-
-
-def new_run_options(command: Command) -> Command:
-    """What `plan` and `submit` both take."""
-    own = label_option, snapshot_date_option, ready_by_option, _in_force_option
-    for option in reversed((*own, out_option, format_option, json_option)):
-        option(command)
-    return snapshots_argument(planning_options(command))

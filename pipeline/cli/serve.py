@@ -6,6 +6,7 @@ from pathlib import Path
 
 import click
 
+from pipeline.cli.options import FILE
 from pipeline.reading.folder import config_for
 from pipeline.store.service.tokens import new_token
 from pipeline.system.environment import TOKEN
@@ -21,8 +22,7 @@ _LOOPBACK = ("127.0.0.1", "::1", "localhost")
 @click.option("--replay", is_flag=True, help="Believe the events' times, and never tick.")
 @click.option(
     "--config",
-    type=click.Path(exists=True, dir_okay=False, path_type=Path),
-    metavar="FILE",
+    type=FILE,
     help="Site settings, also for uploads that bring none.  [default: beside the snapshot]",
 )
 @click.option(

@@ -1,6 +1,5 @@
 """`yardplan verify`."""
 
-import json
 from itertools import zip_longest
 from pathlib import Path
 from typing import Any
@@ -8,12 +7,12 @@ from typing import Any
 import click
 
 from pipeline.cli import BLOCK_FAILED
-from pipeline.cli.options import yard_options
+from pipeline.cli.options import json_option, yard_options
 from pipeline.planfiles.verification import Verdict, verify_plan
 from pipeline.reading.parsed import ReadOptions
 from pipeline.reading.snapshots import read_night
 from pipeline.report.figures import counted, duration
-from pipeline.report.terminal import inert, tell, warn
+from pipeline.report.terminal import inert, show_json, tell, warn
 from pipeline.yard.plan import Plan
 
 _TOTALS = (
@@ -34,7 +33,7 @@ _WARNINGS_SHOWN = 20
     help="Check against this run, or `latest`, in place of a SNAPSHOT. A replan's file needs this.",
 )
 @yard_options
-@click.option("--json", "as_json", is_flag=True, help="Print the verdict as JSON.")
+@json_option
 def verify(files: tuple[Path, ...], run: str | None, options: ReadOptions, as_json: bool) -> None:
     """Replay a plan file against its snapshot, or against its run.
 
@@ -96,8 +95,7 @@ def _first_change(plan: Plan, stored: Plan) -> int | None:
 
 def _show(verdicts: list[Verdict], warnings: list[str], as_json: bool) -> None:
     if as_json:
-        blocks = list(map(_as_json, verdicts))
-        click.echo(json.dumps({"blocks": blocks, "warnings": warnings}, indent=2))
+        show_json({"blocks": list(map(_as_json, verdicts)), "warnings": warnings})
         return
     for warning in warnings[:_WARNINGS_SHOWN]:
         warn(warning)
@@ -108,11 +106,9 @@ def _show(verdicts: list[Verdict], warnings: list[str], as_json: bool) -> None:
 
 
 def _as_json(verdict: Verdict) -> dict[str, Any]:
-    totals = {name: getattr(verdict.plan, name, None) for name in _TOTALS}
-    is_housekept = verdict.plan is not None and verdict.plan.housekeeping_moves > 0
-    totals |= {
-        name: getattr(verdict.plan, name) if is_housekept else None for name in _HOUSEKEEPING
-    }
+    plan = verdict.plan
+    known = _TOTALS + _HOUSEKEEPING if plan and plan.housekeeping_moves else _TOTALS if plan else ()
+    totals = dict.fromkeys(_TOTALS + _HOUSEKEEPING) | {name: getattr(plan, name) for name in known}
     return {"block": verdict.block, "legal": not verdict.error, "error": verdict.error, **totals}
 
 

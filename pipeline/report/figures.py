@@ -4,8 +4,6 @@ from collections.abc import Iterable
 
 from pipeline.reading.grouping import grouped
 from pipeline.report.terminal import inert
-from pipeline.store.reporting import Record
-from pipeline.store.tables.runs import FAILED
 from pipeline.yard.crane import milliseconds
 
 # Shorter times than this are shown to the second.
@@ -50,11 +48,6 @@ def duration_at_least(seconds: float) -> str:
 def gap_words(gap_percent: float) -> str:
     """To follow "is"."""
     return f"at most {gap_percent:,g}% above " * bool(gap_percent) + "the best possible"
-
-
-def failures(blocks: Iterable[Record]) -> dict[str, str]:
-    """Each cause with its blocks' names. Those of a cancelled run all share one."""
-    return sharing((each["block"], each["error"]) for each in blocks if each["status"] == FAILED)
 
 
 def sharing(texts: Iterable[tuple[str, str | None]]) -> dict[str, str]:

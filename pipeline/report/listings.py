@@ -13,11 +13,12 @@ from pipeline.planfiles.formats import as_csv
 from pipeline.report import sections, trend
 from pipeline.report.columns import Column, table
 from pipeline.report.comparison import compare
-from pipeline.report.figures import counted, failures
+from pipeline.report.figures import counted
 from pipeline.report.records import NightTotals, RunReport, RunTotals
 from pipeline.report.sections import BLOCK, run_sections
 from pipeline.report.sentences import title
 from pipeline.report.standing import standing_words
+from pipeline.report.summary import failures
 from pipeline.report.terminal import inert
 from pipeline.store.reporting import Record
 from pipeline.store.tables.runs import DONE

@@ -15,6 +15,7 @@ from pipeline.report.records import Figures, PlannedBlock, RunReport, RunTotals,
 from pipeline.report.replay_data import replay_data
 from pipeline.report.search_curve import search_curves
 from pipeline.report.standing import standing_words, standings
+from pipeline.report.summary import failures
 from pipeline.report.templating import environment, script_hash, scripts, styles
 from pipeline.report.trend import NIGHTS, read_trend
 from pipeline.store.backtests import is_backtest
@@ -50,7 +51,7 @@ def run_page(connection: Connection, of: int | date, nights: int = NIGHTS) -> st
         longest=max(map(_bar_seconds, housekept or planned), default=0),
         not_housekept=figures.sharing((each.block, each.housekeeping_note) for each in planned),
         until=list(sentences.until_words(planned)),
-        failures=figures.failures(block.row for block in report.blocks),
+        failures=failures(block.row for block in report.blocks),
         warnings=[line for each in run.run_ids for line in run_warnings(connection, each)],
         standings=standing,
         standing_words=standing_words(standing),

@@ -1,12 +1,13 @@
 """A run as plain JSON values. docs/reports.md promises these keys."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from sqlalchemy import Connection, Row
 
 from pipeline.report.estimate import estimate
+from pipeline.report.figures import sharing
 from pipeline.store.reporting import Record, crane_times, find_replan, run_warnings
 from pipeline.store.runs import find_run
 from pipeline.store.tables.runs import DONE, FAILED, QUEUED, RUNNING
@@ -29,7 +30,6 @@ _EXTRAS = [f"extra_{part}_seconds" for part in ("crane", "night", "day", "makesp
 
 def run_summary(connection: Connection, run_id: int) -> Summary:
     """The run, its warnings and each of its blocks."""
-    find_run(connection, run_id)
     blocks, times = block_states(connection, run_id), crane_times(connection, run_id)
     return run_outline(connection, run_id, blocks) | {
         "warnings": run_warnings(connection, run_id),
@@ -53,6 +53,11 @@ def run_outline(connection: Connection, run_id: int, blocks: Sequence[Row[Any]])
         "progress": round(ahead.share_done, 3),
         "seconds_left": ahead.seconds_left and round(ahead.seconds_left, 1),
     } | _lineage(find_replan(connection, run_id))
+
+
+def failures(blocks: Iterable[Record]) -> dict[str, str]:
+    """Each cause with its blocks' names. Those of a cancelled run all share one."""
+    return sharing((each["block"], each["error"]) for each in blocks if each["status"] == FAILED)
 
 
 def _lineage(replan: Row[Any] | None) -> Summary:

@@ -1,5 +1,6 @@
 """The terminal, on which users' text is only ever text."""
 
+import json
 import os
 import shutil
 
@@ -30,6 +31,10 @@ def show(*parts: RenderableType) -> None:
     for part in parts:
         # In a pipe a long name stays whole, for grep to find.
         out.print(part, width=None if isinstance(part, Table) else screen_width())
+
+
+def show_json(document: object) -> None:
+    print(json.dumps(document, indent=2), flush=True)
 
 
 def tell(message: str, style: str | None = None) -> None:

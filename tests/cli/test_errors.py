@@ -118,6 +118,7 @@ def test_commands_import_only_what_they_use(yardplan, redis_server):
     heavy = {"alembic", "celery", "jinja2", "numpy", "openpyxl", "redis", "rich.progress"}
     heavy |= {"pipeline.store.plans", "pydantic"}
     unused = {"--help": heavy, "submit yard.csv": {"numba"}, "status 1": heavy, "report": heavy}
+    unused["verify --help"] = {"sqlalchemy"}
     for command, modules in unused.items():
         lines = yardplan(*command.split(), env={"PYTHONPROFILEIMPORTTIME": "1"}).stderr.splitlines()
         imported = {line.rpartition("|")[2].strip() for line in lines}

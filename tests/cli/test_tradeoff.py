@@ -31,9 +31,9 @@ def test_each_length_gives_what_plan_gives_and_is_stored_as_an_experiment(yardpl
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
-        ("--housekeeping 30,2h", "'2h' is not a number of minutes"),
-        ("--housekeeping 30,-5", "from 0 to 1,440 minutes, not -5"),
-        ("--housekeeping nan", "from 0 to 1,440 minutes, not nan"),
+        ("--housekeeping 30,2h", "'30,2h' is not a list such as"),
+        ("--housekeeping 30,-5", "housekeeping must be at least 0, not -5"),
+        ("--housekeeping nan", "housekeeping must be a finite number, not nan"),
         ("--housekeeping 0", "give a length above 0"),
         ("--method paper", "cannot plan housekeeping"),
         ("--html yard.csv", "is never overwritten"),

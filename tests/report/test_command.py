@@ -8,7 +8,8 @@ import shutil
 
 import pytest
 
-from pipeline.report.figures import duration, failures
+from pipeline.report.figures import duration
+from pipeline.report.summary import failures
 from tests.report.nights import BLOCKS, FORMULA, MARKUP, SEARCH, new_database, night, store
 
 pytestmark = pytest.mark.usefixtures("forked")

@@ -5,8 +5,7 @@ from sqlalchemy import Connection
 from pipeline.report.backtest import words
 from pipeline.report.backtest.charts import chart_data
 from pipeline.report.columns import filled
-from pipeline.report.figures import failures
-from pipeline.report.summary import Summary
+from pipeline.report.summary import Summary, failures
 from pipeline.report.templating import environment, script_hash, scripts, styles
 
 

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from rich.table import Table
 
 from pipeline.report.columns import Column, table
-from pipeline.report.figures import counted, duration, failures, number, percent, rounded
+from pipeline.report.figures import counted, duration, number, percent, rounded
+from pipeline.report.summary import failures
 from pipeline.report.terminal import inert
 from pipeline.report.tradeoff.curves import Point, Tradeoff
 
