@@ -11,7 +11,7 @@ from typing import Any
 from pipeline.queue.broker import Broker
 from pipeline.store.server.database import make_engine
 from pipeline.store.server.rehearsal import try_a_write
-from pipeline.system.environment import lease_seconds
+from pipeline.system.environment import lease
 from pipeline.system.machine import as_fault, present_fault
 
 # The rest doubles with each fault in a row, for those that a check-up cannot find. A lease shorter
@@ -68,7 +68,7 @@ class Gate:
         self._wait(min(seconds, _LONGEST_REST_SECONDS))
 
     def _wait(self, seconds: float) -> None:
-        share = min(1, lease_seconds() / _LONGEST_REST_SECONDS)
+        share = min(1, lease().total_seconds() / _LONGEST_REST_SECONDS)
         self._check_up_at = time.monotonic() + share * seconds
 
     def _on_verdict(self, trouble: str | None) -> None:

@@ -14,7 +14,7 @@ from pipeline.running.steps import process_name
 from pipeline.search.warmup import compile_kernels
 from pipeline.store.server.database import describe, limit_idle_transactions, open_database
 from pipeline.store.server.rehearsal import try_a_write
-from pipeline.system.environment import lease_seconds
+from pipeline.system.environment import lease
 from workers.gate import Gate
 from workers.stopping import Stopping
 from workers.sweeper import Sweeper
@@ -46,7 +46,7 @@ def run_worker(concurrency: int) -> None:
     # Celery's warning against root is about pickled messages, which this worker refuses.
     warnings.simplefilter("ignore", SecurityWarning)
     engine = open_database(create=True)
-    limit_idle_transactions(engine, max(lease_seconds(), _LEAST_IDLE_SECONDS))
+    limit_idle_transactions(engine, max(lease().total_seconds(), _LEAST_IDLE_SECONDS))
     try_a_write(engine)
     broker = open_broker(engine)
     broker.check(writes=True)

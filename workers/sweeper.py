@@ -6,7 +6,6 @@ import signal
 import threading
 import time
 from contextlib import suppress
-from datetime import timedelta
 
 from sqlalchemy import Engine
 from sqlalchemy.exc import DBAPIError
@@ -19,7 +18,7 @@ from pipeline.store.server.database import explain
 from pipeline.store.server.home import queue_owner
 from pipeline.store.work import recovery, workers
 from pipeline.store.work.tasks import Work
-from pipeline.system.environment import beat_seconds, lease_seconds
+from pipeline.system.environment import beat_seconds, lease
 from pipeline.system.machine import as_fault
 from pipeline.yard.errors import YardplanError
 
@@ -130,9 +129,8 @@ class Sweeper:
         self._publish(stranded, "moving the work of %d block(s) to this database's new queue")
         if not self._in_steady_contact():
             return
-        lease = timedelta(seconds=lease_seconds())
         with self._engine.begin() as connection:
-            lost = recovery.take_lost_work(connection, lease, queue_is_empty=queue_is_empty)
+            lost = recovery.take_lost_work(connection, lease(), queue_is_empty=queue_is_empty)
         self._publish(lost, "publishing again the lost work of %d block(s)")
 
     def _publish(self, work: list[Work], news: str) -> None:

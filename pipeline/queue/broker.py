@@ -86,10 +86,10 @@ class Broker:
         if fault:
             raise self._unusable(fault + cure)
 
-    def info(self) -> dict[str, Any]:
-        """What Redis says of itself: the fields of its INFO command."""
+    def risks(self) -> list[str]:
+        """A sentence on each setting by which Redis may lose work."""
         with self._reaching() as redis:
-            return rehearsal.server_info(redis)
+            return list(rehearsal.risks(redis))
 
     def publish(self, work: Iterable[Work], queue: str | None = None) -> None:
         """Send a chord for each block: its bays, then its block stage."""

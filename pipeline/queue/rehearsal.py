@@ -2,6 +2,7 @@
 
 import re
 import uuid
+from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
@@ -17,7 +18,7 @@ _PREFIXES = ("yardplan.", "_kombu.binding.", "celery-taskset-meta-")
 def unfitness(client: Redis) -> str | None:
     """What rules this server out, as far as reading can tell. Raises RedisError."""
     client.ping()
-    info = server_info(client)
+    info = _server_info(client)
     version = str(info.get("redis_version", ""))
     if version and tuple(map(int, re.findall(r"\d+", version)[:2])) < LEAST_REDIS:
         return f"it is version {version}, and {NEEDS}"
@@ -33,7 +34,15 @@ def unfitness(client: Redis) -> str | None:
     return None
 
 
-def server_info(client: Redis) -> dict[str, Any]:
+def risks(client: Redis) -> Iterator[str]:
+    info = _server_info(client)
+    if (policy := info.get("maxmemory_policy", "noeviction")) != "noeviction":
+        yield f"it may evict queued work ({policy}): set maxmemory-policy noeviction"
+    if not info.get("aof_enabled", True):
+        yield "it has no append-only persistence, so a restart delays work: set appendonly yes"
+
+
+def _server_info(client: Redis) -> dict[str, Any]:
     """Empty where INFO is forbidden, which no night needs."""
     with suppress(ResponseError):
         return dict(client.info())

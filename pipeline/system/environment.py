@@ -3,6 +3,7 @@
 import os
 import re
 import sys
+from datetime import timedelta
 from pathlib import Path
 from traceback import extract_tb
 from urllib.parse import unquote, unquote_plus
@@ -30,7 +31,7 @@ def broker_url() -> str:
     return os.environ.get(BROKER_URL) or "redis://localhost:6379/0"
 
 
-def lease_seconds() -> float:
+def lease() -> timedelta:
     """How long a task may be silent before it is taken for lost."""
     given = os.environ.get(LEASE_SECONDS) or "30"
     try:
@@ -38,12 +39,12 @@ def lease_seconds() -> float:
     except ValueError:
         raise InputError(f"{LEASE_SECONDS} must be a number, not {given!r}") from None
     require_number(LEASE_SECONDS, seconds, 1, 3_600)
-    return seconds
+    return timedelta(seconds=seconds)
 
 
 def beat_seconds() -> float:
     """The time between a task's heartbeats, and between a worker's sweeps."""
-    return lease_seconds() / BEATS_PER_LEASE
+    return lease().total_seconds() / BEATS_PER_LEASE
 
 
 def for_child() -> dict[str, str]:

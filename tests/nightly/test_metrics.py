@@ -49,7 +49,8 @@ def test_it_counts_the_queue_and_names_the_blocks(metrics):
 def test_a_server_that_is_down_is_a_figure(yardplan, engine, sqlite_url):
     assert samples(yardplan("metrics").stdout)["yardplan_redis_up"] == "0"
     yardplan.use(database=f"{sqlite_url}.absent")
-    assert samples(yardplan("metrics").stdout) == {"yardplan_database_up": "0"}
+    down = {"yardplan_database_up": "0", "yardplan_redis_up": "0"}
+    assert samples(yardplan("metrics").stdout) == down
 
 
 @needs_promtool

@@ -13,6 +13,7 @@ from pipeline.store.tables.nights import WITHDRAWN, EntryRow, NightRow
 from pipeline.store.tables.runs import DONE, FAILED, UNFINISHED
 
 MISSING = "missing"
+STATUSES = DONE, FAILED, MISSING, *UNFINISHED
 
 # A search that runs up to its deadline has yet to be replayed and stored.
 _GRACE = timedelta(seconds=30)

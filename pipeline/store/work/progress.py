@@ -1,7 +1,6 @@
 """How far runs have come."""
 
 from collections.abc import Sequence
-from datetime import timedelta
 from typing import Any
 
 from sqlalchemy import Connection, Row, case, exists, func, select
@@ -20,7 +19,7 @@ from pipeline.store.tables.runs import (
     RunRow,
 )
 from pipeline.store.tables.tasks import TaskRow
-from pipeline.system.environment import lease_seconds
+from pipeline.system.environment import lease
 
 
 def block_states(connection: Connection, run_id: int) -> Sequence[Row[Any]]:
@@ -65,7 +64,7 @@ def held_up_tasks(connection: Connection) -> Sequence[Row[str, str | None]]:
 
     A full disk may refuse a plan's rows, and still take a heartbeat, or `doctor`'s write.
     """
-    alive = TaskRow.heartbeat_at >= clock(connection) - timedelta(seconds=lease_seconds())
+    alive = TaskRow.heartbeat_at >= clock(connection) - lease()
     query = (
         select(BlockRow.name, TaskRow.trouble)
         .join(TaskRow)
@@ -106,7 +105,7 @@ def seconds_until_due(connection: Connection, run_ids: Sequence[int]) -> float |
 
 def is_abandoned(connection: Connection, run_id: int) -> bool:
     """Whether this is a run of `yardplan plan` whose process died before it could say so."""
-    since = clock(connection) - timedelta(seconds=lease_seconds())
+    since = clock(connection) - lease()
     blocks = select(BlockRow.id).join(RunRow).where(RunRow.id == run_id, RunRow.mode == LOCAL)
     waiting = blocks.where(BlockRow.status.in_(UNFINISHED), BlockRow.published_at < since)
     heard = exists().where(TaskRow.block_id.in_(blocks), TaskRow.heartbeat_at >= since)
