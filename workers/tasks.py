@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from celery.exceptions import Ignore, Reject
@@ -50,9 +51,10 @@ def register_tasks(
                 gate.note_death()
             super().on_failure(exc_info, *arguments, **options)
 
-    def call_stage(stage: list[Work], queue: str) -> None:
+    def call_stage(queue: str, stage: list[Work]) -> None:
         try:
-            broker.publish(stage, queue)
+            if stage:
+                broker.publish(stage, queue)
         except BrokerError as error:
             log.warning("Redis missed a block's last bay, which a sweep will make good: %s", error)
 
@@ -60,9 +62,7 @@ def register_tasks(
         stopping.task_begins()
         # Only the main process follows a database to a new queue, so the message must say.
         queue = task.request.delivery_info["routing_key"]
-        runner = TaskRunner(
-            engine, worker, stopping, call_stage=lambda stage: call_stage(stage, queue)
-        )
+        runner = TaskRunner(engine, worker, stopping, call_stage=partial(call_stage, queue))
         try:
             outcome = runner.run(task_id, in_chord=bool(task.request.chord))
         except Exception as error:

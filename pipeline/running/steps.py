@@ -11,14 +11,14 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import Any, TypeVar
 
-from sqlalchemy import Connection, Engine
+from sqlalchemy import Engine
 from sqlalchemy.exc import DBAPIError
 
 from pipeline.backtesting.simulator import play
 from pipeline.running.overdue import keep_best, store_best
 from pipeline.running.progress import Progress
 from pipeline.running.timekeeper import Timekeeper
-from pipeline.search.shared.results import BayResult, Stopped
+from pipeline.search.shared.results import Stopped
 from pipeline.search.stages import Watch, assemble, solve_bay
 from pipeline.store import plans, trials
 from pipeline.store.server.database import explain, is_outage, is_refusal, is_unstorable
@@ -62,7 +62,7 @@ class TaskRunner:
     # With no queue behind it: raise rather than wait for a database that has gone away, and let a
     # fault of the machine fail the block, which no other machine would take.
     impatient: bool = False
-    # Sends a block stage on its way, where the block's chord can no longer be trusted to.
+    # Sends any block stage that it is given on its way, as the block's chord can no longer be trusted to.
     call_stage: Callable[[list[Work]], None] | None = None
     # Where it is impatient: the cores that share the time until its run is due.
     cores: int = 1
@@ -83,11 +83,12 @@ class TaskRunner:
 
     def _attempt(self, claim: Claim, in_chord: bool) -> Outcome:
         log.info("%s: started, attempt %d", claim.title, claim.attempt)
-        stored = interrupted = False
-        keeper = None
+        unwanted, cores = threading.Event(), self.cores if self.impatient else None
+        keeper = Timekeeper(self.engine, claim, lambda: unwanted.is_set() or self.stopping(), cores)
+        stored = False
         try:
-            with self._lease(claim) as keeper:
-                stored, interrupted = self._work(claim, keeper)
+            with self._lease(claim, keeper, unwanted):
+                stored = self._work(claim, keeper)
         except Stopped:
             pass
         except Exception as error:
@@ -100,17 +101,12 @@ class TaskRunner:
         if not stored:
             self._sql(tasks.release, claim)
             log.info("%s: let go", claim.title)
-            gives_way = keeper and keeper.gives_way
-            return Outcome.HANDED_BACK if gives_way or self.stopping() else Outcome.SETTLED
+            return Outcome.HANDED_BACK if keeper.gives_way or self.stopping() else Outcome.SETTLED
         log.info("%s: done", claim.title)
-        if claim.bay is not None and (interrupted or not in_chord):
-            self._follow_up(claim.block_id)
+        # After the commit, or two last bays that end together would each wait for the other.
+        if claim.bay is not None and self.call_stage:
+            self.call_stage(self._sql(tasks.uncalled_stage, claim.block_id, in_chord))
         return Outcome.SETTLED
-
-    def _follow_up(self, block_id: int) -> None:
-        """After the commit, or two last bays that end together would each wait for the other."""
-        if self.call_stage and (stage := self._sql(tasks.ready_stage, block_id)):
-            self.call_stage(stage)
 
     def _fault_of_machine(self, error: Exception) -> MachineFault | None:
         if self.impatient or isinstance(error, YardplanError):
@@ -119,10 +115,10 @@ class TaskRunner:
             return as_fault(error.orig or error)
         return machine_fault(error)
 
-    def _work(self, claim: Claim, keeper: Timekeeper) -> tuple[bool, bool]:
-        """Whether its result was stored, and whether any task of its block has started again."""
+    def _work(self, claim: Claim, keeper: Timekeeper) -> bool:
+        """Whether its result was stored."""
         if claim.is_trial:
-            return self._play_trial(claim, keeper.should_stop), False
+            return self._play_trial(claim, keeper.should_stop)
         try:
             if claim.is_due:
                 self._sql(keeper.look)
@@ -132,12 +128,12 @@ class TaskRunner:
                 if keeper.should_stop():
                     raise Stopped
             if claim.bay is None:
-                return self._plan_block(claim, keeper), False
+                return self._plan_block(claim, keeper)
             part, settings = tasks.claimed_bay(claim)
             if claim.is_due:
                 settings = keeper.for_bay(part, settings, *self._sql(tasks.count_bays, claim))
-            watch = Watch(keeper.should_stop)
-            return self._sql(_store_bay, claim, solve_bay(part, settings, watch))
+            result = solve_bay(part, settings, Watch(keeper.should_stop))
+            return self._sql(tasks.store_bay_result, claim, result)
         except Stopped:
             if keeper.is_overdue and self._sql(keep_best, claim.block_id):
                 log.info("%s: the time is up, and the block's best plan is kept", claim.title)
@@ -204,11 +200,9 @@ class TaskRunner:
         log.log(level, "%s: %s: %s", claim.title, verdict, reason, exc_info=not expected)
 
     @contextmanager
-    def _lease(self, claim: Claim) -> Iterator[Timekeeper]:
+    def _lease(self, claim: Claim, keeper: Timekeeper, unwanted: threading.Event) -> Iterator[None]:
         """Beat, and look at the deadlines, from a thread while the search runs."""
-        over, unwanted = threading.Event(), threading.Event()
-        cores = self.cores if self.impatient else None
-        keeper = Timekeeper(self.engine, claim, lambda: unwanted.is_set() or self.stopping(), cores)
+        over = threading.Event()
 
         def beat() -> None:
             while not over.wait(look_seconds()):
@@ -221,7 +215,7 @@ class TaskRunner:
         heart = threading.Thread(target=beat, daemon=True)
         heart.start()
         try:
-            yield keeper
+            yield
         finally:
             over.set()
             heart.join()
@@ -247,8 +241,3 @@ class TaskRunner:
                     log.warning("%s; waiting for it", explain(error, self.engine))
                 self._trouble = explain(error)
             time.sleep(look_seconds())
-
-
-def _store_bay(connection: Connection, claim: Claim, result: BayResult) -> tuple[bool, bool]:
-    stored = tasks.store_bay_result(connection, claim, result)
-    return stored, tasks.was_interrupted(connection, claim.block_id)

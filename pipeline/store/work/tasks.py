@@ -237,12 +237,10 @@ def finish_task(
     return now if connection.execute(_FINISH, account).rowcount else None
 
 
-def was_interrupted(connection: Connection, block_id: int) -> bool:
-    return bool(connection.scalar(_WAS_INTERRUPTED, {"block": block_id}))
-
-
-def ready_stage(connection: Connection, block_id: int) -> list[Work]:
-    """The block stage, if it has all its bays and nobody has taken it."""
+def uncalled_stage(connection: Connection, block_id: int, in_chord: bool) -> list[Work]:
+    """The block stage, if it has all its bays, and no chord can be trusted to call it."""
+    if in_chord and not connection.scalar(_WAS_INTERRUPTED, {"block": block_id}):
+        return []
     is_ready = TaskRow.bay.is_(None) & (TaskRow.status == QUEUED) & ~_BAY_IS_MISSING
     return waiting_work(connection, (BlockRow.id == block_id) & is_ready)
 
