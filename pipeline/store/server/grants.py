@@ -1,7 +1,7 @@
 """Carries PostgreSQL's owner, rights and options over to the tables and views of an upgrade."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 from sqlalchemy import Connection, Row, text
@@ -41,47 +41,39 @@ def extend_rights(connection: Connection, before: list[Row[Any]]) -> list[str]:
     One that had it on only some was limited on purpose, so it gets nothing, and the notes that this
     gives say what to grant.
     """
-    after = rights(connection)
-    _restore(connection, before, after)
-    return [note for kind in "rv" for note in _extend(connection, kind, before, after)]
+    after, notes = rights(connection), []
+    _restore_options(connection, before, after)
+    had, has = _holdings(before), _holdings(after)
+    for kind, what in (("r", "tables"), ("v", "views")):
+        old, now = ({own.name for own in held if own.kind == kind} for held in (before, after))
+        for (role, privilege), names in sorted(had.items()):
+            if not names & old:
+                continue
+            lacking, grant = now - has[role, privilege], partial(_grant, role, privilege)
+            # A view that is made again has lost its rights.
+            if owed := lacking if names >= old else lacking & names:
+                _run(connection, grant(owed))
+            if new := lacking - owed - old:
+                limit = f"{role} has {privilege} on only some {what}"
+                notes.append(f"{limit}. To give it the new ones: {grant(new)};")
+    return notes
 
 
-def _restore(connection: Connection, before: list[Row[Any]], after: list[Row[Any]]) -> None:
-    """A view that is replaced loses its options, and one that is made again its rights too.
+def _grant(role: str, privilege: str, names: set[str]) -> str:
+    return f"GRANT {privilege} ON {', '.join(sorted(names))} TO {role}"
 
-    A new view gets the options that all the old ones have, such as security_invoker.
-    """
+
+def _restore_options(connection: Connection, before: list[Row[Any]], after: list[Row[Any]]) -> None:
+    """A view that is replaced loses them. A new one gets those that all the old ones have."""
     options = {right.name: set(right.options) for right in before if right.kind == "v"}
     common = set.intersection(*options.values()) if options else set()
     for name in {right.name for right in after if right.kind == "v"}:
         if wanted := options.get(name, common):
             _run(connection, f"ALTER VIEW {name} SET ({', '.join(sorted(wanted))})")
-    standing, has = {right.name for right in after}, _holdings(after)
-    for (role, privilege), names in _holdings(before).items():
-        if lost := names & standing - has[role, privilege]:
-            _run(connection, f"GRANT {privilege} ON {', '.join(sorted(lost))} TO {role}")
 
 
 def _run(connection: Connection, statement: str) -> None:
     connection.exec_driver_sql(statement, execution_options={"no_parameters": True})
-
-
-def _extend(
-    connection: Connection, kind: str, before: list[Row[Any]], after: list[Row[Any]]
-) -> Iterator[str]:
-    old = {right.name for right in before if right.kind == kind}
-    new = {right.name for right in after if right.kind == kind} - old
-    had, has = _holdings(before), _holdings(after)
-    for (role, privilege), names in sorted(had.items()):
-        missing = ", ".join(sorted(new - has[role, privilege]))
-        if not missing or not names & old:
-            continue
-        grant = f"GRANT {privilege} ON {missing} TO {role}"
-        if names >= old:
-            _run(connection, grant)
-        else:
-            what = "tables" if kind == "r" else "views"
-            yield f"{role} has {privilege} on only some {what}. To give it the new ones: {grant};"
 
 
 def _holdings(held: list[Row[Any]]) -> defaultdict[tuple[str, str], set[str]]:
