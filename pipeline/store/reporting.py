@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import date
 from typing import Any
 
 from sqlalchemy import Connection, Date, Engine, Row, select, text
@@ -13,6 +14,8 @@ from pipeline.store.tables.runs import BlockRow, ReplanRow, RunRow, WarningRow
 
 # A row of a view, by column name.
 Record = dict[str, Any]
+
+_MOMENTS = "created_at", "finished_at", "due_at", "ready_at"
 
 
 @contextmanager
@@ -29,12 +32,12 @@ def steady_view(engine: Engine) -> Iterator[Connection]:
 def run_totals(connection: Connection, run_id: int) -> Record:
     """A row of `run_summary`."""
     require_plans(connection, run_id)
-    return _read(connection, "run_summary", run_id)[0]
+    return read_view(connection, "run_summary", run_id)[0]
 
 
 def run_blocks(connection: Connection, run_id: int) -> dict[int, Record]:
     """Each block by its id: status, error, and `plan_quality`'s columns, empty with no plan."""
-    quality = {row["block"]: row for row in _read(connection, "plan_quality", run_id)}
+    quality = {row["block"]: row for row in read_view(connection, "plan_quality", run_id)}
     blocks = (
         select(BlockRow.id, BlockRow.name.label("block"), BlockRow.status, BlockRow.error)
         .add_columns(RunRow.id.label("run"), RunRow.label, RunRow.snapshot_date, BlockRow.source)
@@ -52,7 +55,7 @@ def run_blocks(connection: Connection, run_id: int) -> dict[int, Record]:
 def crane_times(connection: Connection, run_id: int) -> dict[str, list[Record]]:
     """By block, each crane's figures from `plan_cranes`."""
     columns = "block, crane, moves, travels, working_seconds, waiting_seconds, out_of_service"
-    rows = _read(connection, "plan_cranes", run_id, columns, order="crane")
+    rows = read_view(connection, "plan_cranes", run_id, columns, order="crane")
     return grouped(
         (row.pop("block"), row | {"out_of_service": bool(row["out_of_service"])}) for row in rows
     )
@@ -60,7 +63,7 @@ def crane_times(connection: Connection, run_id: int) -> dict[str, list[Record]]:
 
 def search_points(connection: Connection, run_id: int) -> dict[str, list[tuple[float, float]]]:
     """By block, the seconds of search and the crane seconds of its rows of `search_progress`."""
-    rows = _read(connection, "search_progress", run_id, order="point")
+    rows = read_view(connection, "search_progress", run_id, order="point")
     return grouped((row["block"], (row["search_seconds"], row["crane_seconds"])) for row in rows)
 
 
@@ -80,9 +83,11 @@ def blank_row(connection: Connection, view: str, *first: str) -> Record:
         return dict.fromkeys([*first, *nothing.keys()])
 
 
-def _read(
-    connection: Connection, view: str, run_id: int, columns: str = "*", order: str = "1"
+def read_view(
+    connection: Connection, view: str, of: int | date, columns: str = "*", order: str = "1"
 ) -> list[Record]:
-    query = text(f"SELECT {columns} FROM {view} WHERE run = :run ORDER BY {order}")
-    typed = query.columns(snapshot_date=Date, created_at=UtcTime, finished_at=UtcTime)
-    return [row._asdict() for row in connection.execute(typed, {"run": run_id})]
+    """A view's rows of a run, or of a night."""
+    key = "snapshot_date" if isinstance(of, date) else "run"
+    query = text(f"SELECT {columns} FROM {view} WHERE {key} = :of ORDER BY {order}")
+    typed = query.bindparams(of=of).columns(snapshot_date=Date, **dict.fromkeys(_MOMENTS, UtcTime))
+    return [row._asdict() for row in connection.execute(typed)]

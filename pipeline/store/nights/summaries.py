@@ -4,11 +4,12 @@ from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 from typing import NamedTuple
 
-from sqlalchemy import Connection, Date, bindparam, exists, select, text
+from sqlalchemy import Connection, exists, select
 
 from pipeline.files.lists import some_of
 from pipeline.store.nights.in_force import overruled
-from pipeline.store.tables.columns import UtcTime, clock
+from pipeline.store.reporting import read_view
+from pipeline.store.tables.columns import clock
 from pipeline.store.tables.nights import WITHDRAWN, EntryRow, NightRow
 from pipeline.store.tables.runs import DONE, FAILED, UNFINISHED
 
@@ -18,13 +19,6 @@ STATUSES = DONE, FAILED, MISSING, *UNFINISHED
 # A search that runs up to its deadline has yet to be replayed and stored.
 _GRACE = timedelta(seconds=30)
 _NAMES_SHOWN = 40
-_NIGHT = bindparam("night", type_=Date)
-_BLOCKS = text(
-    "SELECT block, status, run, error, crane_seconds FROM night_plans WHERE snapshot_date = :night"
-).bindparams(_NIGHT)
-_TIMES = text("SELECT due_at, ready_at FROM night_summary WHERE snapshot_date = :night").bindparams(
-    _NIGHT
-)
 
 
 class NightBlock(NamedTuple):
@@ -66,20 +60,19 @@ class Night:
         if self.is_late and (unfinished := self.names(*UNFINISHED)):
             found.append(f"late, with blocks still unplanned: {some_of(unfinished, _NAMES_SHOWN)}")
         elif self.is_late and self.ready_at and self.due_at:
-            found.append(
-                f"ready {(self.ready_at - self.due_at).total_seconds() / 60:,.0f} min late"
-            )
+            minutes = (self.ready_at - self.due_at) / timedelta(minutes=1)
+            found.append(f"ready {minutes:,.0f} min late")
         return [*found, self.overruled] if self.overruled else found
 
 
 def night_summary(connection: Connection, night: date) -> Night | None:
-    times = connection.execute(_TIMES.columns(due_at=UtcTime, ready_at=UtcTime), {"night": night})
-    if not (row := times.first()):
+    if not (times := read_view(connection, "night_summary", night, "due_at, ready_at")):
         return None
-    blocks = sorted(NightBlock(*block) for block in connection.execute(_BLOCKS, {"night": night}))
-    now = clock(connection)
-    is_late = bool(row.due_at) and (row.ready_at or now) > row.due_at + _GRACE
-    return Night(night, row.due_at, row.ready_at, is_late, now >= (row.due_at or now), blocks)
+    rows = read_view(connection, "night_plans", night, ", ".join(NightBlock._fields))
+    due_at, ready_at, now = times[0]["due_at"], times[0]["ready_at"], clock(connection)
+    is_late = bool(due_at) and (ready_at or now) > due_at + _GRACE
+    blocks = sorted(NightBlock(**row) for row in rows)
+    return Night(night, due_at, ready_at, is_late, now >= (due_at or now), blocks)
 
 
 def tonight(connection: Connection) -> Night | None:
