@@ -3,10 +3,10 @@
 import logging
 from datetime import UTC, date, datetime, time, timedelta
 from typing import Any
-from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from celery.schedules import ParseException, crontab
 
+from pipeline.files.dates import time_zone
 from pipeline.system.ready_by import ReadyBy, due_time
 from pipeline.yard.errors import InputError
 
@@ -19,11 +19,7 @@ class Timetable:
     """A cron expression, read in a time zone."""
 
     def __init__(self, cron: str, zone: str) -> None:
-        try:
-            self.zone = ZoneInfo(zone)
-        except (ZoneInfoNotFoundError, ValueError, OSError):
-            raise InputError(f"{zone!r} is not a time zone, such as Europe/Amsterdam") from None
-        self.cron = " ".join(cron.split())
+        self.zone, self.cron = time_zone(zone), " ".join(cron.split())
         wrong = f"{cron!r} is not a cron time, such as '0 2 * * *'"
         if len(self.cron.split()) != 5:
             raise InputError(f"{wrong}: give the minute, hour, day, month and weekday")
