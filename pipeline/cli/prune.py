@@ -47,19 +47,17 @@ def prune(days: int, dry_run: bool, yes: bool) -> None:
         idle = [path for path, own in inboxes(connection).items() if own.silence.days > 0]
     for run_id, hindrance in kept.items():
         warn(f"run {run_id} is kept, as {hindrance}")
-    if not (runs or moves or events or idle):
+    others = [f"To be deleted: {counted(moves, 'move')} of move histories."] if moves else []
+    if events:
+        others.append(f"To be deleted: {counted(events, 'event')}, with their steps and waits.")
+    others += (f"To be forgotten, as no scheduler watches it: {path}" for path in idle)
+    if not (runs or others):
         tell("There is nothing to delete.")
         return
     if runs:
         console().print(_listing(runs))
-    if moves:
-        console().print(f"To be deleted: {counted(moves, 'move')} of move histories.")
-    if events:
-        console().print(f"To be deleted: {counted(events, 'event')}, with their steps and waits.")
-    for path in idle:
-        console().print(
-            inert(f"To be forgotten, as no scheduler watches it: {path}"), soft_wrap=True
-        )
+    for line in others:
+        console().print(inert(line), soft_wrap=True)
     if dry_run or not (yes or _agreed()):
         tell("Nothing was deleted.")
         return

@@ -43,7 +43,6 @@ class RunRequest:
             yard,
             mode=mode,
             label=self.label,
-            snapshot_date=night,
             due_at=due,
             keeps_time_limit="time_limit" in self.options.settings,
         )

@@ -62,7 +62,7 @@ class TaskRunner:
     # With no queue behind it: raise rather than wait for a database that has gone away, and let a
     # fault of the machine fail the block, which no other machine would take.
     impatient: bool = False
-    # Sends any block stage that it is given on its way, as the block's chord can no longer be trusted to.
+    # Sends a block stage on its way, where the block's chord can no longer be trusted to.
     call_stage: Callable[[list[Work]], None] | None = None
     # Where it is impatient: the cores that share the time until its run is due.
     cores: int = 1

@@ -19,7 +19,7 @@ from pipeline.store.runs import (
     queued_in,
 )
 from pipeline.store.tables.columns import clock
-from pipeline.store.tables.runs import QUEUED, BlockRow
+from pipeline.store.tables.runs import BlockRow
 from pipeline.store.tables.tasks import TaskRow
 from pipeline.store.tables.trials import BacktestRow, TrafficRow, TrialRow, VisitRow
 from pipeline.yard.codec import block_to_json, container_to_json, settings_to_json
@@ -61,7 +61,7 @@ def _insert_trial(connection: Connection, trial: Trial, source: str, state: dict
     else:
         block_id = insert_block(connection, ReadBlock(block, settings, source), state)
     own = {"block_id": block_id}
-    connection.execute(insert(TaskRow).values(status=QUEUED, attempts=0, losses=0), own)
+    connection.execute(insert(TaskRow), own)
     connection.execute(row, own)
 
 

@@ -69,9 +69,8 @@ def store_lengths(
             replace(read, settings=replace(read.settings, housekeeping=minutes))
             for read in parsed.blocks
         ]
-        label, day = f"tradeoff, {minutes:g} min", parsed.snapshot_date
-        again = replace(parsed, blocks=blocks)
-        return store_run(connection, again, mode=LOCAL, label=label, snapshot_date=day)
+        label = f"tradeoff, {minutes:g} min"
+        return store_run(connection, replace(parsed, blocks=blocks), mode=LOCAL, label=label)
 
     return list(map(store, lengths))
 

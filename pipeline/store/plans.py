@@ -1,6 +1,7 @@
 """Stores a block's plan once, and loads it back through the replay."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import fields
 from typing import NamedTuple
 
 from sqlalchemy import Connection, delete, func, insert, select, update
@@ -22,18 +23,7 @@ from pipeline.yard.plan import Job, Plan
 from pipeline.yard.replay import replay
 from pipeline.yard.settings import Settings
 
-_TOTALS = (
-    *("moves", "relocations", "relocations_between_bays", "makespan_seconds", "dawn_seconds"),
-    *("crane_seconds", "gantry_seconds", "trolley_seconds", "handling_seconds", "hoist_seconds"),
-)
-_HOUSEKEEPING = ("housekeeping_moves", "housekeeping_seconds")
-FINDINGS = (
-    *("baseline_moves", "baseline_crane_seconds", "search_seconds", "iterations"),
-    *("housekeeping_note", "crane_note"),
-    *("expected_day_seconds", "expected_day_seconds_without"),
-    *("expected_day_relocations", "expected_day_relocations_without"),
-    *("crane_seconds_lower_bound", "optimal", "makespan_seconds_lower_bound"),
-)
+FINDINGS = [field.name for field in fields(Solution) if field.name != "plan"]
 
 
 class Point(NamedTuple):
@@ -113,13 +103,14 @@ def insert_plan(
     stored = connection.scalar(select(BlockInputRow.settings).filter_by(block_id=block_id))
     settings, plan = settings_from_json(stored), solution.plan
     fingerprint = day_hash(block, settings, plan)
-    solution = _with_stored_bounds(connection, solution, settings, fingerprint)
-    connection.execute(
-        insert(PlanRow).values(day_hash=fingerprint, housekeeping_steps=plan.housekeeping_steps),
-        {"block_id": block_id, "wall_seconds": wall_seconds}
-        | {total: getattr(plan, total) for total in _TOTALS}
-        | {finding: getattr(solution, finding) for finding in (*FINDINGS, *_HOUSEKEEPING)},
-    )
+    bounds = PlanRow.crane_seconds_lower_bound, PlanRow.makespan_seconds_lower_bound
+    proved = select(*map(func.max, bounds)).where(PlanRow.day_hash == fingerprint)
+    solution = with_bounds(solution, settings, *connection.execute(proved).one())
+    row = {"block_id": block_id, "wall_seconds": wall_seconds, "day_hash": fingerprint}
+    # Every other column is the solution's figure of that name, or else its plan's.
+    for name in PlanRow.__table__.c.keys() - row.keys():
+        row[name] = getattr(solution if hasattr(solution, name) else plan, name)
+    connection.execute(insert(PlanRow), row)
     insert_bays(connection, block_id, block, plan)
     insert_steps(connection, block_id, block, plan)
     store_points(connection, block_id, solution, points)
@@ -161,13 +152,3 @@ def load_solution(connection: Connection, block_id: int, plan: Plan) -> Solution
     """What was found of a plan that `load_plan` gave."""
     row = connection.execute(select(PlanRow.__table__).filter_by(block_id=block_id)).one()
     return Solution(plan=plan, **{finding: getattr(row, finding) for finding in FINDINGS})
-
-
-def _with_stored_bounds(
-    connection: Connection, solution: Solution, settings: Settings, fingerprint: str
-) -> Solution:
-    query = select(
-        func.max(PlanRow.crane_seconds_lower_bound), func.max(PlanRow.makespan_seconds_lower_bound)
-    )
-    day, makespan = connection.execute(query.where(PlanRow.day_hash == fingerprint)).one()
-    return with_bounds(solution, settings, day, makespan)

@@ -12,14 +12,17 @@ from pipeline.store.nights.in_force import plans_in_force
 from pipeline.store.nights.taken import drop_copies
 from pipeline.store.runs import lock_run
 from pipeline.store.tables.nights import EntryRow, NightRow
-from pipeline.store.tables.runs import DONE, UNFINISHED, BlockRow, ReplanRow, RunRow
+from pipeline.store.tables.runs import DONE, IS_OPEN, BlockRow, ReplanRow, RunRow
 from pipeline.store.tables.scheduler import TakenFileRow
 
+_NOT_ENDED = "it has not ended: `yardplan cancel {}` ends it"
+_IN_FORCE = "it has the plan in force for block {}: `yardplan withdraw {}` ends that"
+_HAS_REPLAN = "its replan, run {}, is kept"
 _IN_RUN = BlockRow.run_id == RunRow.id
 _RUNS = select(
     RunRow.__table__,
     select(func.count()).where(_IN_RUN).scalar_subquery().label("blocks"),
-    exists().where(_IN_RUN, BlockRow.status.in_(UNFINISHED)).label("unfinished"),
+    exists().where(_IN_RUN, IS_OPEN).label("unfinished"),
     # A retry moves this on.
     select(func.max(BlockRow.queued_at)).where(_IN_RUN).scalar_subquery().label("queued_at"),
 )
@@ -34,10 +37,10 @@ def runs_before(
     """
     runs = connection.execute(_RUNS.where(RunRow.created_at < cutoff).order_by(RunRow.id)).all()
     old = {run.id for run in runs}
-    kept = {run.id: _not_ended(run.id) for run in runs if run.unfinished}
+    kept = {run.id: _NOT_ENDED.format(run.id) for run in runs if run.unfinished}
     for entry in plans_in_force(connection).values():
         if entry.run in old and entry.status == DONE:
-            kept.setdefault(entry.run, _in_force(entry.run, entry.name))
+            kept.setdefault(entry.run, _IN_FORCE.format(entry.name, entry.run))
     needs = _needs(connection)
     unvisited = [run for run in needs if run not in old or run in kept]
     while unvisited:
@@ -58,7 +61,7 @@ def delete_run(connection: Connection, listed: Row[Any]) -> str | None:
     if run.unfinished or run.queued_at != listed.queued_at:
         return "it has just been retried"
     if replan := connection.scalar(select(func.max(ReplanRow.run_id)).filter_by(parent_id=run.id)):
-        return _needed_by(replan)
+        return _HAS_REPLAN.format(replan)
     connection.execute(delete(RunRow).where(RunRow.id == run.id))
     return None
 
@@ -84,17 +87,5 @@ def _needs(connection: Connection) -> dict[int, dict[int, str]]:
         for run, other in pairwise([*sorted(runs), min(runs)]):
             needs[run][other] = f"another run of its night, {night}, is kept"
     for replan, parent in connection.execute(select(ReplanRow.run_id, ReplanRow.parent_id)):
-        needs[replan][parent] = _needed_by(replan)
+        needs[replan][parent] = _HAS_REPLAN.format(replan)
     return needs
-
-
-def _not_ended(run_id: int) -> str:
-    return f"it has not ended: `yardplan cancel {run_id}` ends it"
-
-
-def _in_force(run_id: int, block: str) -> str:
-    return f"it has the plan in force for block {block}: `yardplan withdraw {run_id}` ends that"
-
-
-def _needed_by(replan: int) -> str:
-    return f"its replan, run {replan}, is kept"

@@ -12,11 +12,12 @@ from pipeline.search.shared.split import split
 from pipeline.store.hashes import input_hash
 from pipeline.store.tables.columns import clock
 from pipeline.store.tables.runs import (
+    DONE,
     FAILED,
+    IS_OPEN,
     LOCAL,
     QUEUE,
     QUEUED,
-    UNFINISHED,
     BlockInputRow,
     BlockRow,
     RunRow,
@@ -35,6 +36,17 @@ CANCELLED, INTERRUPTED = "cancelled", "interrupted before it was planned"
 # Time for a running search to learn that it must end, and to do so in good order.
 _NOTICE = timedelta(seconds=1.5)
 _LARGEST_ID = 2**31 - 1
+# The settings whose column has another name.
+_COLUMN_OF = {
+    "relocations": "relocation_scope",
+    "iterations": "iteration_limit",
+    "housekeeping": "housekeeping_minutes",
+    "trolley_seconds": "trolley_seconds_per_row",
+    "gantry_seconds": "gantry_seconds_per_bay",
+    "loaded_gantry_seconds": "loaded_gantry_seconds_per_bay",
+    "handling_seconds": "handling_seconds_per_move",
+    "hoist_seconds": "hoist_seconds_per_tier",
+}
 
 
 def store_run(
@@ -52,7 +64,7 @@ def store_run(
     `due_at` takes the place of the blocks' time limits, unless it `keeps_time_limit` as their most.
     """
     now = clock(connection)
-    run_id = insert_run(connection, mode, label, snapshot_date or date.today(), now, due_at)
+    run_id = insert_run(connection, mode, label, snapshot_date or parsed.snapshot_date, now, due_at)
     block_ids = [_store_block(connection, read, queued_in(run_id, now)) for read in parsed.blocks]
     insert_warnings(connection, run_id, parsed.warnings, parsed.blocks)
     close_run(connection, run_id, parsed.refusals, now)
@@ -117,13 +129,10 @@ def insert_block(connection: Connection, read: ReadBlock, state: dict[str, Any])
         "until": until_time(block.bookings),
         "due_later": None if block.bookings.until is None else len(block.bookings.later),
     }
-    block_id = connection.execute(
-        insert(BlockRow).returning(BlockRow.id), state | columns | _setting_columns(read.settings)
-    ).scalar_one()
-    connection.execute(
-        insert(BlockInputRow),
-        {"block_id": block_id, "block": encoded, "settings": settings_to_json(read.settings)},
-    )
+    columns |= state | _setting_columns(read.settings)
+    block_id = connection.execute(insert(BlockRow).returning(BlockRow.id), columns).scalar_one()
+    stored = {"block_id": block_id, "block": encoded, "settings": settings_to_json(read.settings)}
+    connection.execute(insert(BlockInputRow), stored)
     return block_id
 
 
@@ -154,7 +163,7 @@ def hold_run(connection: Connection, run_id: int) -> None:
 
 def stop_run(connection: Connection, run_id: int, cause: str) -> int:
     """Fail a run's unfinished blocks, and count them. Their searches end at the next heartbeat."""
-    unfinished = update(BlockRow).where(BlockRow.run_id == run_id, BlockRow.status.in_(UNFINISHED))
+    unfinished = update(BlockRow).where(BlockRow.run_id == run_id, IS_OPEN)
     stopped = unfinished.values(status=FAILED, error=cause, finished_at=clock(connection))
     return connection.execute(stopped).rowcount
 
@@ -183,7 +192,7 @@ def reopen_run(connection: Connection, run_id: int) -> list[int]:
 def make_due_now(connection: Connection, run_id: int) -> list[int]:
     """End the searches of the blocks that are unfinished or were stopped, and give their ids."""
     _reopen(connection, run_id, BlockRow.error.in_((CANCELLED, INTERRUPTED)))
-    unfinished = select(BlockRow.id).filter_by(run_id=run_id).where(BlockRow.status.in_(UNFINISHED))
+    unfinished = select(BlockRow.id).filter_by(run_id=run_id).where(IS_OPEN)
     block_ids = list(connection.scalars(unfinished))
     stop_blocks_at(connection, block_ids, clock(connection) + _NOTICE)
     return block_ids
@@ -199,7 +208,7 @@ def _reopen(connection: Connection, run_id: int, chosen: ColumnElement[bool]) ->
         .values(started_at=None, finished_at=None)
     )
     block_ids = list(connection.scalars(reopened.returning(BlockRow.id)))
-    tasks = update(TaskRow).where(TaskRow.block_id.in_(block_ids), TaskRow.status.in_(UNFINISHED))
+    tasks = update(TaskRow).where(TaskRow.block_id.in_(block_ids), TaskRow.status != DONE)
     connection.execute(tasks.values(status=QUEUED, losses=0))
     return block_ids
 
@@ -207,11 +216,8 @@ def _reopen(connection: Connection, run_id: int, chosen: ColumnElement[bool]) ->
 def _store_block(connection: Connection, read: ReadBlock, state: dict[str, Any]) -> int:
     block_id = insert_block(connection, read, state)
     parts, settings = split(read.block, read.settings), settings_to_json(read.settings)
-    fresh = {"block_id": block_id, "status": QUEUED, "attempts": 0, "losses": 0}
-    tasks = connection.execute(
-        insert(TaskRow).returning(TaskRow.id, TaskRow.bay),
-        [fresh | {"bay": bay} for bay in [*parts, None]],
-    )
+    add = insert(TaskRow).values(block_id=block_id).returning(TaskRow.id, TaskRow.bay)
+    tasks = connection.execute(add, [{"bay": bay} for bay in [*parts, None]])
     inputs = [
         {"task_id": task_id, "part": block_to_json(parts[bay]), "settings": settings}
         for task_id, bay in tasks
@@ -223,30 +229,10 @@ def _store_block(connection: Connection, read: ReadBlock, state: dict[str, Any])
 
 
 def _setting_columns(settings: Settings) -> dict[str, Any]:
-    return {
-        "method": settings.method,
-        "objective": settings.objective,
-        "relocation_scope": settings.relocations,
-        "time_limit": settings.time_limit,
-        "iteration_limit": settings.iterations,
-        "seed": settings.seed,
-        "carry_penalty_seconds": settings.carry_penalty_seconds,
-        "trolley_seconds_per_row": settings.crane.trolley_seconds,
-        "gantry_seconds_per_bay": settings.crane.gantry_seconds,
-        "gantry_start_seconds": settings.crane.gantry_start_seconds,
-        "handling_seconds_per_move": settings.crane.handling_seconds,
-        "truck_lane": settings.crane.truck_lane,
-        "housekeeping_minutes": settings.housekeeping,
-        "arrivals": settings.arrivals,
-        "off_slot": settings.off_slot,
-        "no_show": settings.no_show,
-        "hoist_seconds_per_tier": settings.crane.hoist_seconds,
-        "loaded_gantry_seconds_per_bay": settings.crane.loaded_gantry_seconds,
-        "axes": settings.crane.axes,
-        "cranes": settings.cranes,
-        "crane_gap": settings.crane_gap,
-        "run_off_bays": settings.run_off_bays,
-    }
+    """Those that analysts can query. The stored input has them all."""
+    given = vars(settings) | vars(settings.crane)
+    named = {_COLUMN_OF.get(key, key): value for key, value in given.items()}
+    return {name: value for name, value in named.items() if name in BlockRow.__table__.c}
 
 
 def blocks_by_name(connection: Connection, run_id: int) -> dict[str, int]:

@@ -2,15 +2,14 @@
 
 import json
 from collections import Counter
-from collections.abc import Callable
 from functools import cache, partial
 from typing import Any
 
 from sqlalchemy import Connection, insert, literal, select, text, union_all
 
-from pipeline.store.tables.runs import CraneShareRow, MoveRow, TravelRow
+from pipeline.store.tables.runs import Base, CraneShareRow, MoveRow, TravelRow
 from pipeline.yard.block import Block, Stack
-from pipeline.yard.plan import TRAVEL, Job, Move, Plan, Step
+from pipeline.yard.plan import TRAVEL, Job, Move, Plan
 
 _JOB = ("from_bay", "from_row", "to_bay", "to_row", "crane", "start_seconds", "seq")
 
@@ -19,12 +18,17 @@ def insert_steps(connection: Connection, block_id: int, block: Block, plan: Plan
     # A plan comes back to most of its slots.
     spell = cache(partial(block.spelling.position, block.name))
     moves, travels = [], []
+
+    def place(stack: Stack | None, tier: int | None) -> tuple[Any, ...]:
+        return (*stack, tier, spell(*stack, tier)) if stack and tier else (None,) * 4
+
     for seq, step in enumerate(plan.steps, 1):
         timing = step.start_seconds, step.end_seconds, step.crane
         if step.action == TRAVEL and step.target:
             travels.append((block_id, seq, *step.source, *step.target, *timing))
         else:
-            moves.append((block_id, seq, *_move_cells(step, spell), *timing))
+            places = *place(step.source, step.source_tier), *place(step.target, step.target_tier)
+            moves.append((block_id, seq, step.container, step.action, *places, *timing))
     _insert(connection, MoveRow, moves)
     _insert(connection, TravelRow, travels)
     if plan.cranes > 1:
@@ -48,16 +52,6 @@ def _target(bay: int | None, row: int | None) -> Stack | None:
     return None if bay is None or row is None else Stack(bay, row)
 
 
-def _move_cells(step: Step, spell: Callable[[int, int, int], str]) -> tuple[Any, ...]:
-    def place(stack: Stack | None, tier: int | None) -> tuple[Any, ...]:
-        if stack is None or tier is None:
-            return None, None, None, None
-        return *stack, tier, spell(*stack, tier)
-
-    source, target = place(step.source, step.source_tier), place(step.target, step.target_tier)
-    return step.container, step.action, *source, *target
-
-
 def _shares(block_id: int, block: Block, plan: Plan) -> list[tuple[Any, ...]]:
     steps = Counter((step.crane, step.action == TRAVEL) for step in plan.steps)
     return [
@@ -69,11 +63,7 @@ def _shares(block_id: int, block: Block, plan: Plan) -> list[tuple[Any, ...]]:
     ]
 
 
-def _insert(
-    connection: Connection,
-    table: type[MoveRow | TravelRow | CraneShareRow],
-    rows: list[tuple[Any, ...]],
-) -> None:
+def _insert(connection: Connection, table: type[Base], rows: list[tuple[Any, ...]]) -> None:
     """Each row has its cells in the order of the table's columns."""
     if not rows:
         return

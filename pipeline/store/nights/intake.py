@@ -58,13 +58,9 @@ def record_look(
     settings: Mapping[str, object] | None = None,
 ) -> None:
     """Note that a scheduler is alive. This locks the inbox's row until the commit."""
-    given = {
-        "path": inbox,
-        "seen_at": clock(connection),
-        "taken_at": taken_at,
-        "settings": settings,
-    }
-    put(connection, InboxRow, [{key: value for key, value in given.items() if value is not None}])
+    given = {"seen_at": clock(connection), "taken_at": taken_at, "settings": settings}
+    row = {key: value for key, value in given.items() if value is not None}
+    put(connection, InboxRow, [row | {"path": inbox}])
 
 
 def replace_waiting(connection: Connection, inbox: str, waits: Mapping[str, Wait]) -> None:

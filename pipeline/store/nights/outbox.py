@@ -3,23 +3,13 @@
 from collections.abc import Sequence
 from datetime import date, timedelta
 
-from sqlalchemy import (
-    ColumnElement,
-    Connection,
-    Row,
-    delete,
-    exists,
-    func,
-    insert,
-    select,
-    update,
-)
+from sqlalchemy import ColumnElement, Connection, Row, delete, exists, func, insert, select, update
 
 from pipeline.store.nights.in_force import IS_HELD, Entry, entries
 from pipeline.store.nights.intake import watched
 from pipeline.store.tables.columns import clock, upsert
 from pipeline.store.tables.nights import EntryRow, ExpectedBlockRow
-from pipeline.store.tables.runs import DONE, UNFINISHED, BlockRow, RunRow
+from pipeline.store.tables.runs import DONE, IS_OPEN, BlockRow, RunRow
 from pipeline.store.tables.scheduler import DeliveryRow, OutboxRunRow
 
 _IS_DELIVERED = exists().where(DeliveryRow.block_id == BlockRow.id).correlate(BlockRow)
@@ -92,7 +82,7 @@ def claim_delivery(connection: Connection, block_id: int) -> None:
 
 def claim_summary(connection: Connection, run_id: int) -> bool:
     """Whether the run has ended, with its plans delivered. Commit once the summary is written."""
-    busy = exists().where(_IN_RUN, BlockRow.status.in_(UNFINISHED) | _UNDELIVERED)
+    busy = exists().where(_IN_RUN, IS_OPEN | _UNDELIVERED)
     due = update(OutboxRunRow).where(OutboxRunRow.run_id == run_id, _UNSUMMARISED, ~busy)
     return connection.execute(due.values(summarised_end=_END)).rowcount == 1
 

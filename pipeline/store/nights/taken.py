@@ -3,9 +3,8 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, fields
 from datetime import date, datetime, timedelta
-from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, Row, Select, select, update
+from sqlalchemy import ColumnElement, Connection, Row, select, true, update
 
 from pipeline.store.tables.columns import clock
 from pipeline.store.tables.runs import put
@@ -38,21 +37,17 @@ def find_content(connection: Connection, fingerprint: str) -> Row[str, date | No
 
 
 def files_named(connection: Connection, inbox: str, names: Sequence[str]) -> dict[str, TakenFile]:
-    query = _files(inbox)
-    if len(names) <= _MOST_NAMES_ASKED_FOR:
-        query = query.where(TakenFileRow.name.in_(names))
-    return {file.name: file for file in _read(connection, query)}
+    which = TakenFileRow.name.in_(names) if len(names) <= _MOST_NAMES_ASKED_FOR else true()
+    return {file.name: file for file in _files(connection, inbox, which)}
 
 
 def files_of_night(connection: Connection, inbox: str, night: date) -> list[TakenFile]:
-    """In the order in which they were taken."""
-    return _read(connection, _files(inbox).filter_by(snapshot_date=night))
+    return _files(connection, inbox, TakenFileRow.snapshot_date == night)
 
 
 def last_file(connection: Connection, inbox: str) -> TakenFile | None:
     """The last that was queued."""
-    queued = _read(connection, _files(inbox).where(TakenFileRow.copy.is_not(None)))
-    return queued[-1] if queued else None
+    return next(reversed(_files(connection, inbox, TakenFileRow.copy.is_not(None))), None)
 
 
 def record_files(
@@ -97,10 +92,8 @@ def record_contents(connection: Connection, files: Sequence[TakenFile]) -> None:
     put(connection, TakenSnapshotRow, whole)
 
 
-def _files(inbox: str) -> Select[*tuple[Any, ...]]:
+def _files(connection: Connection, inbox: str, which: ColumnElement[bool]) -> list[TakenFile]:
+    """In the order in which they were taken."""
     columns = (TakenFileRow.__table__.c[field.name] for field in fields(TakenFile))
-    return select(*columns).where(TakenFileRow.inbox == inbox).order_by(TakenFileRow.taken_at)
-
-
-def _read(connection: Connection, query: Select[*tuple[Any, ...]]) -> list[TakenFile]:
+    query = select(*columns).filter_by(inbox=inbox).where(which).order_by(TakenFileRow.taken_at)
     return [TakenFile(**row._asdict()) for row in connection.execute(query)]

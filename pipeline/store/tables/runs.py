@@ -147,6 +147,9 @@ class BlockRow(Base):
     finished_at: Mapped[datetime | None]
 
 
+IS_OPEN = BlockRow.status.in_(UNFINISHED)
+
+
 class BlockInputRow(Base):
     """The block as it was read and its settings, in the forms of `pipeline.yard.codec`."""
 

@@ -6,7 +6,7 @@ from typing import Any
 from sqlalchemy import JSON, BigInteger, UniqueConstraint
 from sqlalchemy.orm import Mapped, mapped_column
 
-from pipeline.store.tables.runs import NEVER_REUSE_IDS, Base, part_of
+from pipeline.store.tables.runs import NEVER_REUSE_IDS, QUEUED, Base, part_of
 
 
 class InstallationRow(Base):
@@ -44,13 +44,13 @@ class TaskRow(Base):
     block_id: Mapped[int] = mapped_column(part_of("blocks.id"))
     bay: Mapped[int | None]
     # QUEUED, RUNNING or DONE: it is the block that fails.
-    status: Mapped[str]
+    status: Mapped[str] = mapped_column(default=QUEUED)
     # Its name on the roll, and which of its processes has the task.
     worker: Mapped[str | None]
     pid: Mapped[int | None]
-    attempts: Mapped[int]
+    attempts: Mapped[int] = mapped_column(default=0)
     # Attempts whose process died, fell silent or met a fault of its machine, and their workers.
-    losses: Mapped[int]
+    losses: Mapped[int] = mapped_column(default=0)
     lost_on: Mapped[Any | None] = mapped_column(JSON)
     heartbeat_at: Mapped[datetime | None]
     # What the database says, while a running task waits for it to take a write.

@@ -8,7 +8,7 @@ from sqlalchemy import ColumnElement, Connection, case, exists, func, select, up
 
 from pipeline.store.tables.columns import clock, upsert
 from pipeline.store.tables.nights import IS_IN_A_NIGHT
-from pipeline.store.tables.runs import QUEUE, RUNNING, UNFINISHED, BlockRow, RunRow
+from pipeline.store.tables.runs import IS_OPEN, QUEUE, RUNNING, BlockRow, RunRow
 from pipeline.store.tables.tasks import DueBlockRow, TaskRow
 
 # The moves that a block's search has to place, or the containers that it has to weigh.
@@ -17,7 +17,7 @@ SIZE = 1 + func.coalesce(BlockRow.moves_lower_bound, 0) + func.coalesce(BlockRow
 _NEVER = datetime.max.replace(tzinfo=UTC)
 # A search that is told to stop has this long to store its own plan.
 _GRACE = timedelta(seconds=2)
-_IS_OPEN = BlockRow.status.in_(UNFINISHED)
+_DUE = select(DueBlockRow.block_id).join(BlockRow).join(RunRow)
 
 
 class OpenBlock(NamedTuple):
@@ -62,8 +62,7 @@ def is_due(connection: Connection, block_id: int) -> bool:
 
 def open_blocks(connection: Connection, run_id: int | None) -> list[OpenBlock]:
     """Those of a run, or else of the queue, in their turn. None of them, unless one is due."""
-    due = select(DueBlockRow.block_id).join(BlockRow).join(RunRow).where(_among(run_id))
-    if not connection.scalar(select(due.exists())):
+    if not connection.scalar(select(_DUE.where(_among(run_id)).exists())):
         return []
     due_at = case((DueBlockRow.stop_at.is_not(None), RunRow.due_at))
     query = (
@@ -89,8 +88,7 @@ def running_tasks(connection: Connection, run_id: int | None) -> list[RunningTas
 
 def take_early_plan(connection: Connection, run_id: int | None) -> int | None:
     """A block whose early plan is the caller's to make. None is given twice, should one kill it."""
-    wanted = select(DueBlockRow.block_id).join(BlockRow).join(RunRow)
-    wanted = wanted.where(_among(run_id), DueBlockRow.needs_early_plan)
+    wanted = _DUE.where(_among(run_id), DueBlockRow.needs_early_plan)
     first = wanted.order_by(DueBlockRow.stop_at).limit(1).correlate(None)
     first = first.with_for_update(of=DueBlockRow, skip_locked=True)
     taken = update(DueBlockRow).where(DueBlockRow.block_id == first.scalar_subquery())
@@ -103,8 +101,7 @@ def overdue_blocks(connection: Connection, run_id: int | None, *, planned: bool)
     is_searched = exists().where(
         TaskRow.block_id == BlockRow.id, TaskRow.bay.is_(None), TaskRow.status == RUNNING
     )
-    query = select(DueBlockRow.block_id).join(BlockRow).join(RunRow).where(_among(run_id))
-    query = query.where(DueBlockRow.stop_at <= now)
+    query = _DUE.where(_among(run_id), DueBlockRow.stop_at <= now)
     query = query.where(~is_searched | (DueBlockRow.stop_at <= now - _GRACE))
     if planned:
         query = query.where(DueBlockRow.best_plan.is_not(None))
@@ -113,4 +110,4 @@ def overdue_blocks(connection: Connection, run_id: int | None, *, planned: bool)
 
 
 def _among(run_id: int | None) -> ColumnElement[bool]:
-    return _IS_OPEN & (RunRow.mode == QUEUE if run_id is None else RunRow.id == run_id)
+    return IS_OPEN & (RunRow.mode == QUEUE if run_id is None else RunRow.id == run_id)

@@ -9,11 +9,11 @@ from pipeline.store.tables.columns import clock
 from pipeline.store.tables.nights import IS_IN_A_NIGHT
 from pipeline.store.tables.runs import (
     DONE,
+    IS_OPEN,
     LOCAL,
     QUEUE,
     QUEUED,
     RUNNING,
-    UNFINISHED,
     BlockRow,
     PlanRow,
     RunRow,
@@ -50,12 +50,12 @@ def block_states(connection: Connection, run_id: int) -> Sequence[Row[Any]]:
 
 def is_unfinished(connection: Connection, run_id: int) -> bool:
     """It reads one row however large the run, since the order holds the server to the index."""
-    query = select(BlockRow.status).filter_by(run_id=run_id).where(BlockRow.status.in_(UNFINISHED))
+    query = select(BlockRow.status).filter_by(run_id=run_id).where(IS_OPEN)
     return bool(connection.scalar(query.order_by(BlockRow.status).limit(1)))
 
 
 def queued_tasks(connection: Connection) -> int:
-    query = select(func.count(TaskRow.id)).join(BlockRow).where(BlockRow.status.in_(UNFINISHED))
+    query = select(func.count(TaskRow.id)).join(BlockRow).where(IS_OPEN)
     return connection.execute(query.where(TaskRow.status == QUEUED)).scalar_one()
 
 
@@ -65,20 +65,15 @@ def held_up_tasks(connection: Connection) -> Sequence[Row[str, str | None]]:
     A full disk may refuse a plan's rows, and still take a heartbeat, or `doctor`'s write.
     """
     alive = TaskRow.heartbeat_at >= clock(connection) - lease()
-    query = (
-        select(BlockRow.name, TaskRow.trouble)
-        .join(TaskRow)
-        .where(alive, TaskRow.trouble.is_not(None))
-    )
-    return connection.execute(
-        query.where(BlockRow.status.in_(UNFINISHED), TaskRow.status == RUNNING)
-    ).all()
+    query = select(BlockRow.name, TaskRow.trouble).join(TaskRow).where(IS_OPEN, alive)
+    query = query.where(TaskRow.status == RUNNING, TaskRow.trouble.is_not(None))
+    return connection.execute(query).all()
 
 
 def recent_run_ids(connection: Connection, count: int) -> list[int]:
     """The latest runs and any older one that is unfinished, oldest first."""
     latest = connection.scalars(select(RunRow.id).order_by(RunRow.id.desc()).limit(count))
-    unfinished = connection.scalars(select(BlockRow.run_id).where(BlockRow.status.in_(UNFINISHED)))
+    unfinished = connection.scalars(select(BlockRow.run_id).where(IS_OPEN))
     return sorted({*latest, *unfinished})
 
 
@@ -88,11 +83,7 @@ def runs_ahead(connection: Connection, run_id: int) -> list[int]:
     is_older = RunRow.id < run_id
     ahead = is_older & IS_IN_A_NIGHT if is_a_night else is_older | IS_IN_A_NIGHT
     query = select(RunRow.id).join(BlockRow).distinct()
-    return list(
-        connection.scalars(
-            query.where(ahead, RunRow.mode == QUEUE, BlockRow.status.in_(UNFINISHED))
-        )
-    )
+    return list(connection.scalars(query.where(ahead, RunRow.mode == QUEUE, IS_OPEN)))
 
 
 def seconds_until_due(connection: Connection, run_ids: Sequence[int]) -> float | None:
@@ -107,6 +98,6 @@ def is_abandoned(connection: Connection, run_id: int) -> bool:
     """Whether this is a run of `yardplan plan` whose process died before it could say so."""
     since = clock(connection) - lease()
     blocks = select(BlockRow.id).join(RunRow).where(RunRow.id == run_id, RunRow.mode == LOCAL)
-    waiting = blocks.where(BlockRow.status.in_(UNFINISHED), BlockRow.published_at < since)
+    waiting = blocks.where(IS_OPEN, BlockRow.published_at < since)
     heard = exists().where(TaskRow.block_id.in_(blocks), TaskRow.heartbeat_at >= since)
     return bool(connection.scalar(select(waiting.exists() & ~heard)))

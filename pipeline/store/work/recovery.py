@@ -7,7 +7,7 @@ from sqlalchemy import ColumnElement, Connection, exists, select, update
 from sqlalchemy.orm import aliased
 
 from pipeline.store.tables.columns import clock
-from pipeline.store.tables.runs import QUEUE, QUEUED, RUNNING, UNFINISHED, BlockRow, RunRow
+from pipeline.store.tables.runs import IS_OPEN, QUEUE, QUEUED, RUNNING, BlockRow, RunRow
 from pipeline.store.tables.tasks import DueBlockRow, InstallationRow, TaskRow
 from pipeline.store.tables.trials import TrialRow
 from pipeline.store.work.tasks import Work, fail_block, task_name, waiting_work
@@ -17,9 +17,7 @@ from pipeline.store.work.workers import absence, live_workers
 # sick machine must not use up the tries while a sound one is busy. The second number is the end.
 MAX_LOSSES, MAX_LOSSES_ANYWHERE = 5, 20
 
-_ON_THE_QUEUE = BlockRow.status.in_(UNFINISHED) & exists().where(
-    RunRow.id == BlockRow.run_id, RunRow.mode == QUEUE
-)
+_ON_THE_QUEUE = IS_OPEN & exists().where(RunRow.id == BlockRow.run_id, RunRow.mode == QUEUE)
 
 log = logging.getLogger(__name__)
 
@@ -88,11 +86,8 @@ def _lose(
         if not fault:
             log.warning("%s died or fell silent while planning %s", task.worker, name)
         # `retry` sets the count back, and the list starts afresh with it.
-        earlier = (task.losses > 1 and task.lost_on) or []
-        tried = {*earlier, task.worker}
-        connection.execute(
-            update(TaskRow).where(TaskRow.id == task.id).values(lost_on=sorted(tried))
-        )
+        tried = {*((task.losses > 1 and task.lost_on) or []), task.worker}
+        connection.execute(update(TaskRow).filter_by(id=task.id).values(lost_on=sorted(tried)))
         if _is_hopeless(connection, task.losses, tried):
             ended = f"met a fault of its machine ({fault})" if fault else "died"
             cause = (
@@ -105,7 +100,5 @@ def _lose(
 
 
 def _is_hopeless(connection: Connection, losses: int, tried: set[str]) -> bool:
-    if losses < MAX_LOSSES:
-        return False
-    untried = {worker.name for worker in live_workers(connection)} - tried
-    return not untried or losses >= MAX_LOSSES_ANYWHERE
+    is_tried_by_all = all(worker.name in tried for worker in live_workers(connection))
+    return losses >= (MAX_LOSSES if is_tried_by_all else MAX_LOSSES_ANYWHERE)

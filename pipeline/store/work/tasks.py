@@ -9,23 +9,13 @@ from datetime import datetime
 from enum import IntEnum
 from typing import Any
 
-from sqlalchemy import (
-    ColumnElement,
-    Connection,
-    Update,
-    bindparam,
-    exists,
-    func,
-    insert,
-    select,
-    update,
-)
+from sqlalchemy import ColumnElement, Connection, bindparam, exists, func, insert, select, update
 from sqlalchemy.orm import aliased
 
 from pipeline.search.shared.results import BayResult
 from pipeline.store.tables.columns import clock
 from pipeline.store.tables.nights import IS_IN_A_NIGHT
-from pipeline.store.tables.runs import DONE, FAILED, QUEUED, RUNNING, UNFINISHED, BlockRow
+from pipeline.store.tables.runs import DONE, FAILED, IS_OPEN, QUEUED, RUNNING, UNFINISHED, BlockRow
 from pipeline.store.tables.tasks import BayInputRow, BayResultRow, DueBlockRow, TaskRow
 from pipeline.store.tables.trials import TrialRow
 from pipeline.store.work.deadlines import SIZE, open_blocks
@@ -37,7 +27,7 @@ from pipeline.yard.settings import Settings
 _LIMIT = func.coalesce(BlockRow.iteration_limit, BlockRow.time_limit)
 _BUDGET = func.coalesce(BlockRow.bays * _LIMIT, SIZE)
 
-_BLOCK_IS_OPEN = exists().where(BlockRow.id == TaskRow.block_id, BlockRow.status.in_(UNFINISHED))
+_BLOCK_IS_OPEN = exists().where(BlockRow.id == TaskRow.block_id, IS_OPEN)
 _SIBLING = aliased(TaskRow)
 _BAY_IS_MISSING = exists().where(
     _SIBLING.block_id == TaskRow.block_id, _SIBLING.bay.is_not(None), _SIBLING.status != DONE
@@ -121,7 +111,7 @@ def waiting_work(connection: Connection, blocks: ColumnElement[bool]) -> list[Wo
         select(TaskRow.block_id, TaskRow.id, TaskRow.bay, TrialRow.policy, IS_IN_A_NIGHT)
         .join_from(TaskRow, BlockRow)
         .outerjoin(TrialRow)
-        .where(blocks, BlockRow.status.in_(UNFINISHED))
+        .where(blocks, IS_OPEN)
         .where((TaskRow.status == QUEUED) | TaskRow.bay.is_(None))
         .order_by(BlockRow.run_id, _BUDGET.desc(), BlockRow.retrievals.desc(), TaskRow.id)
     )
@@ -174,10 +164,8 @@ def claim_task(connection: Connection, task_id: int, worker: str) -> Claim | Non
 
 def stand_in(connection: Connection, block_id: int) -> Claim:
     """A claim with which to finish a block stage for whoever has it, if anybody has."""
-    task = connection.execute(
-        select(TaskRow.__table__).filter_by(block_id=block_id, bay=None)
-    ).one()
-    now = clock(connection)
+    stage = select(TaskRow.__table__).filter_by(block_id=block_id, bay=None)
+    task, now = connection.execute(stage).one(), clock(connection)
     # A lost attempt is not charged for the time since its last sign of life.
     started_at = now - (task.heartbeat_at - task.started_at) if task.started_at else now
     return Claim(task.id, task.attempts, block_id, None, task.worker, started_at, 0)
@@ -196,25 +184,24 @@ def is_running(connection: Connection, task_id: int) -> bool:
 
 def renew(connection: Connection, claim: Claim, trouble: str | None = None) -> bool:
     """Beat, and take back a lease that lapsed unused. False once the work is no longer wanted."""
-    beat = _held(claim).where(_BLOCK_IS_OPEN).values(status=RUNNING, heartbeat_at=clock(connection))
-    return connection.execute(beat.values(trouble=trouble)).rowcount == 1
+    beat = {"status": RUNNING, "heartbeat_at": clock(connection), "trouble": trouble}
+    return _update_held(connection, claim, _BLOCK_IS_OPEN, **beat)
 
 
-def release(connection: Connection, claim: Claim) -> None:
-    """Hand a task back unfinished, through no fault of its own."""
-    connection.execute(_held(claim).values(status=QUEUED))
+def release(connection: Connection, claim: Claim) -> bool:
+    """Hand a task back unfinished. That counts as no loss."""
+    return _update_held(connection, claim, status=QUEUED)
 
 
 def fail_task(connection: Connection, claim: Claim, cause: str) -> bool:
-    """Fail a task's block. False, and nothing changes, if another attempt has taken or done it."""
-    held = connection.execute(_held(claim).values(status=QUEUED)).rowcount == 1
-    if held:
+    """Fail a task's block, if this attempt still holds the task."""
+    if held := release(connection, claim):
         fail_block(connection, claim.block_id, cause)
     return held
 
 
 def fail_block(connection: Connection, block_id: int, cause: str) -> None:
-    block = update(BlockRow).where(BlockRow.id == block_id, BlockRow.status.in_(UNFINISHED))
+    block = update(BlockRow).where(BlockRow.id == block_id, IS_OPEN)
     connection.execute(block.values(status=FAILED, error=cause, finished_at=clock(connection)))
 
 
@@ -294,7 +281,9 @@ def load_bay_results(connection: Connection, block_id: int) -> list[BayResult]:
     ]
 
 
-def _held(claim: Claim) -> Update:
-    return update(TaskRow).where(
-        TaskRow.id == claim.task_id, TaskRow.attempts == claim.attempt, TaskRow.status != DONE
-    )
+def _update_held(
+    connection: Connection, claim: Claim, *conditions: ColumnElement[bool], **values: object
+) -> bool:
+    """False, and nothing changes, if another attempt has taken or done the task."""
+    held = update(TaskRow).filter_by(id=claim.task_id, attempts=claim.attempt).values(values)
+    return connection.execute(held.where(TaskRow.status != DONE, *conditions)).rowcount == 1
