@@ -8,7 +8,6 @@ from pipeline.cli import run_options
 from pipeline.cli.following import Follower
 from pipeline.cli.following_trials import TrialFollower
 from pipeline.cli.planning import Planner
-from pipeline.cli.tables import json_option
 from pipeline.report.exporting import PlanFolder
 from pipeline.report.figures import counted
 from pipeline.report.terminal import tell, warn
@@ -21,9 +20,7 @@ from pipeline.store.work.progress import block_states
 
 @click.command()
 @run_options.run_argument
-@run_options.out_option
-@run_options.format_option
-@json_option
+@run_options.output_options
 @run_options.wait_option
 @run_options.concurrency_option
 def retry(
@@ -38,10 +35,12 @@ def retry(
         run, has_trials = find_run(connection, run_id), is_backtest(connection, run_id)
         blocks = block_states(connection, run_id)
     cranes = max((block.cranes or 1 for block in blocks), default=1)
-    folder = PlanFolder(out, plan_format) if out else None
-    follower = Follower(engine, run_id, folder, as_json)
     if has_trials:
-        follower = TrialFollower(engine, run_id, as_json, out)
+        follower: Follower = TrialFollower(engine, run_id, as_json, out)
+    else:
+        names = [block.name for block in blocks if block.bays is not None]
+        folder = PlanFolder(out, plan_format, names) if out else None
+        follower = Follower(engine, run_id, folder, as_json)
     planner = Planner(engine, run.mode == QUEUE, concurrency, 0 if has_trials else cranes)
     with engine.begin() as connection:
         block_ids = reopen_run(connection, run_id)

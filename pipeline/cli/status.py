@@ -6,9 +6,9 @@ from datetime import datetime
 import click
 
 from pipeline.cli import BLOCK_FAILED
-from pipeline.cli.run_options import RUN
-from pipeline.cli.tables import json_option, progress_words, show_summary
-from pipeline.cli.trial_table import show_backtest
+from pipeline.cli.options import json_option
+from pipeline.cli.run_options import run_or_latest
+from pipeline.cli.tables import progress_words, show_summary
 from pipeline.files.lists import some_of
 from pipeline.operating.status import hindrance, overview, run_status
 from pipeline.report.columns import Column, table
@@ -16,7 +16,6 @@ from pipeline.report.figures import counted
 from pipeline.report.sections import STATUS
 from pipeline.report.summary import Summary
 from pipeline.report.terminal import console, inert, show, tell, warn
-from pipeline.store.backtests import is_backtest
 from pipeline.store.reporting import steady_view
 from pipeline.store.server.database import NoDatabaseError, open_database
 from pipeline.store.tables.nights import EXPERIMENT, IN_FORCE
@@ -37,7 +36,7 @@ _RUNS = (
 
 
 @click.command()
-@click.argument("run_id", metavar="[RUN]", type=RUN, required=False)
+@click.argument("run_id", metavar="[RUN]", type=run_or_latest, required=False)
 @click.option(
     "--last",
     metavar="N",
@@ -60,11 +59,8 @@ def status(run_id: int | None, last: int, as_json: bool) -> None:
 def _show_one(run_id: int, as_json: bool) -> None:
     with steady_view(open_database()) as connection:
         summary = run_status(connection, run_id)
-        if is_backtest(connection, run_id):
-            show_backtest(summary, as_json)
-        else:
-            show_summary(connection, summary, as_json)
-            _name_plans_in_force([] if as_json else summary["blocks"])
+        show_summary(connection, summary, as_json)
+        _name_plans_in_force([] if as_json else summary.get("blocks", []))
         if trouble := hindrance(connection, summary):
             warn(trouble)
     if summary["counts"][FAILED]:
