@@ -98,15 +98,13 @@ def retry(run_id: int) -> Accepted:
 
 
 def plan_here(run_id: int) -> None:
-    from pipeline.running.local import planning_here
+    from pipeline.running import local
     from pipeline.search.warmup import compile_kernels, packages_for
 
     with _engine().connect() as connection:
         cranes = max(block.cranes or 1 for block in block_states(connection, run_id))
     compile_kernels(packages=packages_for(cranes))
-    with planning_here(_engine(), run_id, usable_cores()) as runner:
-        while not runner.wait(60):
-            pass
+    local.plan_here(_engine(), run_id, usable_cores())
 
 
 def keep_best_plans(run_id: int) -> None:
