@@ -93,7 +93,7 @@ def backtest(
         ),
     )
     if read.refusals:
-        raise InputError(_causes(read))
+        raise InputError(read.causes)
     for warning in (*read.warnings, *log.warnings):
         warnings.warn(warning, stacklevel=2)
     return Backtest(trials=list(map(_result, trials)), left_out=log.left_out, clock=log.clock)
@@ -114,7 +114,7 @@ def prepare(
     config = read.config or Config()
     layout = None if options.block else config.terminal
     if not read.blocks or (layout and read.refusals):
-        raise InputError(_causes(read))
+        raise InputError(read.causes)
     blocks: Blocks = [(own.block, own.settings) for own in read.blocks]
     if layout:
         # It refuses a layout that does not fit the blocks.
@@ -164,10 +164,6 @@ def _rule_warnings(block: Block, entries: Sequence[Entry]) -> Iterator[str]:
             yield from admit(block, block.stacks, unit).warnings
         except InputError as error:
             yield f"{error}, so it and any like it are turned away"
-
-
-def _causes(read: ParsedSnapshots) -> str:
-    return "\n".join(dict.fromkeys(refusal.cause for refusal in read.refusals))
 
 
 def _result(trial: Trial) -> TrialResult:

@@ -31,7 +31,7 @@ def read_terminal(
     order, config = (None if path is None else Path(path) for path in (order, config))
     read = read_night([Path(snapshot)], ReadOptions(order=order, config=config, needs_order=False))
     if read.refusals:
-        raise InputError("\n".join(dict.fromkeys(refusal.cause for refusal in read.refusals)))
+        raise InputError(read.causes)
     assert read.config
     blocks, layout = [(own.block, own.settings) for own in read.blocks], read.config.terminal
     read.warnings += layout.left_out(block.name for block, _ in blocks) if layout else []

@@ -71,7 +71,7 @@ def submit(upload: Upload, key: str | None) -> Accepted:
 
     yard, engine, warnings = read_night([upload.folder], upload.request.options), _engine(), []
     if not yard.blocks:
-        raise InputError("\n".join(dict.fromkeys(refusal.cause for refusal in yard.refusals)))
+        raise InputError(yard.causes)
     try:
         broker = _broker() if os.environ.get(BROKER_URL) else None
     except BrokerError as error:
