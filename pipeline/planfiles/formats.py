@@ -16,6 +16,8 @@ from pipeline.files.output import head_of
 from pipeline.yard.plan import HOUSEKEEPING
 
 Cell = str | int | float | None
+# By column. What a line leaves out is blank.
+Line = dict[str, Cell]
 
 # Every release's plan files begin with these.
 FIRST_COLUMNS = (
@@ -34,9 +36,12 @@ class Sheet(NamedTuple):
     """What one file holds."""
 
     columns: Sequence[str]
-    lines: Sequence[tuple[Cell, ...]]
+    lines: Sequence[Line]
     # Only JSON has a place for these.
-    totals: dict[str, Cell]
+    totals: Line
+
+    def rows(self) -> list[Sequence[Cell]]:
+        return [self.columns, *([line.get(key) for key in self.columns] for line in self.lines)]
 
 
 def is_plan_file(path: Path) -> bool:
@@ -78,11 +83,11 @@ def as_csv(rows: Iterable[Iterable[object]]) -> bytes:
 
 
 def _csv(sheet: Sheet) -> bytes:
-    return as_csv([sheet.columns, *sheet.lines])
+    return as_csv(sheet.rows())
 
 
 def _json(sheet: Sheet) -> bytes:
-    moves = [dict(zip(sheet.columns, cells, strict=True)) for cells in sheet.lines]
+    moves = [{key: line.get(key) for key in sheet.columns} for line in sheet.lines]
     return (json.dumps(sheet.totals | {"moves": moves}, indent=2) + "\n").encode()
 
 
@@ -96,8 +101,7 @@ def _xlsx(content: Sheet) -> bytes:
     workbook = Workbook()
     sheet = workbook.worksheets[0]
     sheet.title, sheet.freeze_panes, sheet.print_title_rows = _SHEET, "A2", "1:1"
-    lines = [content.columns, *content.lines]
-    for line, cells in enumerate(lines, 1):
+    for line, cells in enumerate(rows := content.rows(), 1):
         for column, value in enumerate(cells, 1):
             if isinstance(value, str):
                 text = _ESCAPED_IN_WORKBOOKS.sub(lambda found: f"_x{ord(found[0]):04X}_", value)
@@ -106,12 +110,11 @@ def _xlsx(content: Sheet) -> bytes:
                 cell.data_type, cell.number_format = "s", "@"
             elif value is not None:
                 sheet.cell(line, column, value)
-    for column, values in enumerate(zip(*lines, strict=True), 1):
+    for column, values in enumerate(zip(*rows, strict=True), 1):
         sheet.cell(1, column).font = Font(bold=True)
         widest = max(len(str(value)) for value in values)
         sheet.column_dimensions[get_column_letter(column)].width = min(widest, 40) + 3
-    phase = content.columns.index("phase")
-    if shaded := sum(cells[phase] == HOUSEKEEPING for cells in content.lines):
+    if shaded := sum(own.get("phase") == HOUSEKEEPING for own in content.lines):
         # The driver who does the housekeeping and the day's each get pages of their own.
         sheet.row_breaks.append(Break(id=shaded + 1))
         shade = PatternFill("solid", fgColor=_HOUSEKEEPING_SHADE)

@@ -185,18 +185,13 @@ class LineReader:
         if not bay and not row:
             if not (position := self._cell(f"{side}_position", index)):
                 return None
-            bay, row = self._split(f"{side}_position", position)
-        rows = self._row_axis(row)
-        return Stack(
-            label_number(f"{side}_bay", Axis(), bay), label_number(f"{side}_row", rows, row)
-        )
-
-    def _split(self, column: str, position: str) -> tuple[str, str]:
-        block = self.block
-        if labels := block.spelling.split(block.name, position):
-            return labels
-        example = block.spelling.position(block.name, block.bays[0], 1, 1)
-        raise BadValue(f"{column} {shown(position)} is not of the form {shown(example)}")
+            spelling, name = self.block.spelling, self.block.name
+            if not (labels := spelling.split(name, position)):
+                example = shown(spelling.position(name, self.block.bays[0], 1, 1))
+                raise BadValue(f"{side}_position {shown(position)} is not of the form {example}")
+            bay, row = labels
+        number = label_number(f"{side}_bay", Axis(), bay)
+        return Stack(number, label_number(f"{side}_row", self._row_axis(row), row))
 
     def _row_axis(self, label: str) -> Axis:
         """A plan made elsewhere may count the rows that the snapshot letters, or the reverse."""

@@ -1,8 +1,6 @@
 """Replays a plan file that may have been edited or made elsewhere, and gives a verdict."""
 
 import re
-from collections import defaultdict
-from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path
@@ -10,10 +8,11 @@ from pathlib import Path
 from pipeline.files.faults import locate, shown
 from pipeline.files.names import file_names, loose_name
 from pipeline.planfiles.lines import LineReader, plan_cell, read_plan_table
+from pipeline.planfiles.writing import place_cells
 from pipeline.reading.applying.table import Table
 from pipeline.reading.cells.numbers import whole_number
+from pipeline.reading.grouping import grouped
 from pipeline.reading.parsed import ParsedSnapshots, ReadBlock
-from pipeline.yard.block import Stack
 from pipeline.yard.crane import milliseconds
 from pipeline.yard.errors import IllegalPlanError, InputError
 from pipeline.yard.plan import DAY, HOUSEKEEPING, Plan
@@ -42,16 +41,12 @@ def verify_plan(
     Housekeeping of 0 minutes forbids any only if `minutes_given`: it is also the default.
     """
     table = read_plan_table(path, encoding)
-    rows = defaultdict(list)
-    for index, name in enumerate(table.column("block")):
-        rows[name].append(index)
-    merged: dict[str, list[int]] = defaultdict(list)
+    written = grouped((name, index) for index, name in enumerate(table.column("block")))
+    rows: dict[str, list[int]] = {}
+    for name, indexes in (written or {"": []}).items():
+        rows.setdefault(_block_name(name, path, parsed, table, indexes), []).extend(indexes)
     blocks = {read.block.name: read for read in parsed.blocks}
-    for name, indexes in (rows or {"": []}).items():
-        merged[_block_name(name, path, parsed, table, indexes)] += indexes
-    verdicts = [
-        _Part(table, sorted(merged[name]), blocks[name]).verdict(minutes_given) for name in merged
-    ]
+    verdicts = [_Part(table, sorted(rows[n]), blocks[n]).verdict(minutes_given) for n in rows]
     return verdicts, table.reading.all_warnings()
 
 
@@ -135,20 +130,13 @@ class _Part:
 
     def _require_agreement(self, plan: Plan) -> None:
         """Whatever a line says of a slot must be one slot: a driver may follow any of its cells."""
-        spell, from_zero = self.block.spelling.position, self.block.spelling.tier.from_zero
         for seq, (line, step) in enumerate(zip(self.lines, plan.steps, strict=True), 1):
-            ends: Iterable[tuple[str, Stack | None, int | None]] = (
-                ("from", step.source, step.source_tier),
-                ("to", step.target, step.target_tier),
-            )
-            for side, stack, tier in ends:
-                position = spell(self.block.name, *stack, tier) if stack and tier else ""
-                level = str(tier - from_zero) if tier else ""
-                for part, right in (("tier", level), ("position", position)):
-                    written = plan_cell(self.table, f"{side}_{part}", line.row)
-                    if written and _figures(written) != _figures(right):
-                        cause = f"{side}_{part} is {shown(written)}, but the moves make it"
-                        raise illegal(seq, step.move, f"{cause} {shown(right)}")
+            cells = place_cells(self.block, step)
+            for column in ("from_tier", "from_position", "to_tier", "to_position"):
+                written, right = plan_cell(self.table, column, line.row), str(cells.get(column, ""))
+                if written and _figures(written) != _figures(right):
+                    cause = f"{column} is {shown(written)}, but the moves make it {shown(right)}"
+                    raise illegal(seq, step.move, cause)
 
     def _warn_of_stale_ends(self, plan: Plan) -> None:
         """Ends that differ show a plan that was timed for other cranes than these."""

@@ -1,17 +1,16 @@
 """Writes a block's plan as work instructions, and a list for each of several drivers."""
 
-from collections.abc import Container, Iterator
+from collections.abc import Container
 from datetime import date
 from pathlib import Path
 from typing import NamedTuple
 
 from pipeline.files.output import check_output, write_output, writing
 from pipeline.planfiles.booked import booked_times
-from pipeline.planfiles.formats import ENCODERS, FIRST_COLUMNS, Cell, Sheet, is_plan_file
+from pipeline.planfiles.formats import ENCODERS, FIRST_COLUMNS, Line, Sheet, is_plan_file
 from pipeline.planfiles.waits import crane_words, step_words, waits_of
 from pipeline.yard.block import Block, Stack
-from pipeline.yard.errors import require_choice
-from pipeline.yard.plan import RETRIEVE, Plan
+from pipeline.yard.plan import RETRIEVE, Plan, Step
 from pipeline.yard.settings import MAX_CRANES
 
 FORMATS = tuple(ENCODERS)
@@ -45,11 +44,16 @@ def plan_files(
     block: Block, plan: Plan, format: str, origin: Origin | None = None
 ) -> dict[int | None, bytes]:
     """Each driver's list under its crane, where there are several, and the plan under None."""
-    require_choice("format", format, FORMATS)
-    whole = Sheet(COLUMNS, list(_instructions(block, plan)), _totals(block, plan))
-    lists = _drivers_sheets(block, plan, whole) if plan.cranes > 1 else {}
-    sheets = (*lists.items(), (None, whole))
+    lines = [_line(block, plan, seq, step) for seq, step in enumerate(plan.steps, 1)]
+    lists = _drivers_sheets(block, plan, lines) if plan.cranes > 1 else {}
+    sheets = (*lists.items(), (None, Sheet(COLUMNS, lines, _totals(block, plan))))
     return {crane: ENCODERS[format](_signed(sheet, origin)) for crane, sheet in sheets}
+
+
+def place_cells(block: Block, step: Step) -> Line:
+    """Where a step begins and ends, as the snapshot spells it. A travel has no tiers."""
+    source = _place(block, "from", step.source, step.source_tier)
+    return source | _place(block, "to", step.target, step.target_tier)
 
 
 def withdraw_plan(path: Path) -> bool:
@@ -76,34 +80,29 @@ def _list_path(path: Path, crane: int) -> Path:
 def _signed(sheet: Sheet, origin: Origin | None) -> Sheet:
     if origin is None:
         return sheet
-    said: dict[str, Cell] = {"snapshot_date": str(origin.snapshot_date), "run": origin.run}
-    lines = [(*cells, *said.values()) for cells in sheet.lines]
+    said: Line = {"snapshot_date": str(origin.snapshot_date), "run": origin.run}
+    lines = [line | said for line in sheet.lines]
     return Sheet((*sheet.columns, *said), lines, sheet.totals | said)
 
 
-def _instructions(block: Block, plan: Plan) -> Iterator[tuple[Cell, ...]]:
-    for seq, step in enumerate(plan.steps, 1):
-        *source, source_position = _place(block, step.source, step.source_tier)
-        *target, target_position = _place(block, step.target, step.target_tier)
-        yield (
-            *(block.name, seq, step.container or None, step.action, *source, *target),
-            *(step.start_seconds, step.end_seconds, source_position, target_position),
-            *(plan.phase(seq), step.crane),
-        )
+def _line(block: Block, plan: Plan, seq: int, step: Step) -> Line:
+    line: Line = {"block": block.name, "seq": seq, "container": step.container or None}
+    line |= {key: getattr(step, key) for key in ("action", "start_seconds", "end_seconds", "crane")}
+    return line | place_cells(block, step) | {"phase": plan.phase(seq)}
 
 
-def _place(block: Block, stack: Stack | None, tier: int | None) -> tuple[Cell, ...]:
-    if stack is None:
-        return None, None, None, None
-    spelling = block.spelling
-    bay, row = spelling.bay.label(stack.bay), spelling.row.label(stack.row)
-    if not tier:
-        return bay, row, None, None
-    return bay, row, tier - spelling.tier.from_zero, spelling.position(block.name, *stack, tier)
+def _place(block: Block, side: str, stack: Stack | None, tier: int | None = None) -> Line:
+    spelling, cells = block.spelling, Line()
+    if stack:
+        cells |= {"bay": spelling.bay.label(stack.bay), "row": spelling.row.label(stack.row)}
+    if stack and tier:
+        cells["tier"] = tier - spelling.tier.from_zero
+        cells["position"] = spelling.position(block.name, *stack, tier)
+    return {f"{side}_{part}": cell for part, cell in cells.items()}
 
 
-def _totals(block: Block, plan: Plan) -> dict[str, Cell]:
-    totals: dict[str, Cell] = {"block": block.name, "crane_seconds": plan.crane_seconds}
+def _totals(block: Block, plan: Plan) -> Line:
+    totals: Line = {"block": block.name, "crane_seconds": plan.crane_seconds}
     if plan.housekeeping_moves:
         totals["housekeeping_seconds"] = plan.housekeeping_seconds
     if plan.cranes > 1:
@@ -111,23 +110,21 @@ def _totals(block: Block, plan: Plan) -> dict[str, Cell]:
     return totals
 
 
-def _drivers_sheets(block: Block, plan: Plan, whole: Sheet) -> dict[int, Sheet]:
+def _drivers_sheets(block: Block, plan: Plan, whole: list[Line]) -> dict[int, Sheet]:
     """Each crane's lines, under the numbers that they have in the whole plan."""
     booked = booked_times(block.bookings)
-    lines: dict[int, list[tuple[Cell, ...]]] = {crane: [] for crane in range(1, plan.cranes + 1)}
-    for step, cells, wait in zip(plan.steps, whole.lines, waits_of(block, plan), strict=True):
-        more = (
-            *(step_words(wait.start_after), step_words(wait.hand_over_after)),
-            crane_words(wait.awaited_by),
-            booked.get(step.container) if step.action == RETRIEVE else None,
-        )
-        lines[step.crane].append((*cells, *(words or None for words in more)))
+    lines: dict[int, list[Line]] = {crane: [] for crane in range(1, plan.cranes + 1)}
+    for step, line, wait in zip(plan.steps, whole, waits_of(block, plan), strict=True):
+        more: Line = {
+            "start_after": step_words(wait.start_after) or None,
+            "hand_over_after": step_words(wait.hand_over_after) or None,
+            "awaited_by": crane_words(wait.awaited_by) or None,
+            "booked": booked.get(step.container) if step.action == RETRIEVE else None,
+        }
+        lines[step.crane].append(line | more)
     for crane in block.cranes_out:
-        bay, row, *_ = _place(block, block.start_of(crane), None)
-        line: dict[str, Cell] = {"block": block.name, "action": "out of service", "crane": crane}
-        lines[crane].append(
-            tuple(map((line | {"from_bay": bay, "from_row": row}).get, _DRIVERS_COLUMNS))
-        )
+        line = {"block": block.name, "action": "out of service", "crane": crane}
+        lines[crane].append(line | _place(block, "from", block.start_of(crane)))
     return {
         crane: Sheet(_DRIVERS_COLUMNS, own, {"block": block.name, "crane": crane})
         for crane, own in lines.items()
