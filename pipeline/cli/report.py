@@ -14,7 +14,6 @@ from pipeline.report.backtest.summary import backtest_summary
 from pipeline.report.listings import Printout, comparison_listing, run_listing, trend_listing
 from pipeline.report.records import read_report
 from pipeline.report.sentences import sentence
-from pipeline.report.standing import standings
 from pipeline.report.terminal import show
 from pipeline.report.trend import NIGHTS, read_trend
 from pipeline.store.backtests import is_backtest
@@ -85,7 +84,7 @@ def _latest(connection: Connection) -> int | date:
 
 def _listing(connection: Connection, of: int | date, nights: int, is_brief: bool) -> Printout:
     shown = read_report(connection, of)
-    run, listing = shown.totals, run_listing(shown, standings(connection, shown))
+    run, listing = shown.totals, run_listing(shown)
     if is_brief:
         return replace(listing, for_terminal=[sentence(run)])
     parts = list(listing.for_terminal)

@@ -1,7 +1,7 @@
 """A run's blocks, the trend and a comparison: each for the terminal, as CSV and as JSON."""
 
 import json
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
@@ -16,8 +16,7 @@ from pipeline.report.comparison import compare
 from pipeline.report.figures import counted
 from pipeline.report.records import NightTotals, RunReport, RunTotals
 from pipeline.report.sections import BLOCK, run_sections
-from pipeline.report.sentences import title
-from pipeline.report.standing import standing_words
+from pipeline.report.sentences import standing_words, title
 from pipeline.report.summary import failures
 from pipeline.report.terminal import inert
 from pipeline.store.reporting import Record
@@ -38,13 +37,14 @@ class Printout:
         return as_csv([*self.rows[:1], *(map(_csv_cell, row.values()) for row in self.rows)])
 
 
-def run_listing(report: RunReport, standings: Mapping[str, Record]) -> Printout:
-    run, unplanned = report.totals, {"standing": None, "run_in_force": None}
-    rows = [block.row | standings.get(block.block, unplanned) for block in report.blocks]
+def run_listing(report: RunReport) -> Printout:
+    run, rows = report.totals, [block.row for block in report.blocks]
     times = {block.block: [share.row for share in block.shares] for block in report.planned}
     failed = [Text(f"{names} failed: {cause}", "red") for cause, names in failures(rows).items()]
     document = {"run": run.run, "totals": run.row, "blocks": rows, "crane_times": times}
-    return Printout(rows, document, [*run_sections(report, *standing_words(standings)), *failed])
+    return Printout(
+        rows, document, [*run_sections(report, *standing_words(report.planned)), *failed]
+    )
 
 
 def trend_listing(nights: Sequence[NightTotals]) -> Printout:

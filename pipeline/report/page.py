@@ -11,38 +11,31 @@ from pipeline.report import figures, sections, sentences
 from pipeline.report.backtest.page import render_backtest
 from pipeline.report.backtest.summary import backtest_summary
 from pipeline.report.columns import Column, filled
-from pipeline.report.records import Figures, PlannedBlock, RunReport, RunTotals, read_report
+from pipeline.report.records import PlannedBlock, RunReport, RunTotals, read_report
 from pipeline.report.replay_data import replay_data
 from pipeline.report.search_curve import search_curves
-from pipeline.report.standing import standing_words, standings
 from pipeline.report.summary import failures
-from pipeline.report.templating import environment, script_hash, scripts, styles
+from pipeline.report.templating import render
 from pipeline.report.trend import NIGHTS, read_trend
 from pipeline.store.backtests import is_backtest
 from pipeline.store.plans import load_plan
 from pipeline.store.replans import load_parent
 from pipeline.store.reporting import run_warnings
 
-_STYLES = ("page", "charts", "trend", "print")
-# They are joined into one module, in this order.
-_SCRIPTS = ("dom", "plan", "cranes", "above", "side", "path", "worklist", "player", "main")
-
 
 def run_page(connection: Connection, of: int | date, nights: int = NIGHTS) -> str:
     """The page of a run or a night, with so long a trend. Each plan is replayed on its way in."""
     if isinstance(of, int) and is_backtest(connection, of):
         return render_backtest(connection, backtest_summary(connection, of))
-    report, script = read_report(connection, of), scripts(*_SCRIPTS)
-    run, planned, standing = report.totals, report.planned, standings(connection, report)
+    report = read_report(connection, of)
+    run, planned = report.totals, report.planned
     trend = [] if run.parent_run else read_trend(connection, run.snapshot_date, nights)
     housekept = [block for block in planned if block.expected_day_seconds is not None]
-    templates = environment()
-    templates.filters.update(saved=_saved)
-    return templates.get_template("page.html").render(
+    return render(
+        "page",
         run=run,
         title=sentences.title(run),
         sentence=sentences.sentence(run),
-        is_replan=run.parent_run is not None,
         planned=planned,
         unplanned=[block for block in report.blocks if not isinstance(block, PlannedBlock)],
         housekept=housekept,
@@ -53,15 +46,11 @@ def run_page(connection: Connection, of: int | date, nights: int = NIGHTS) -> st
         until=list(sentences.until_words(planned)),
         failures=failures(block.row for block in report.blocks),
         warnings=[line for each in run.run_ids for line in run_warnings(connection, each)],
-        standings=standing,
-        standing_words=standing_words(standing),
+        standing_words=sentences.standing_words(planned),
         trend=trend,
         curves=search_curves(connection, report, trend),
         # Asked for one block at a time, to save memory.
         replay_of=lambda block: _replay(connection, run, block),
-        styles=styles(*_STYLES),
-        script=script,
-        script_hash=script_hash(script),
     )
 
 
@@ -85,13 +74,8 @@ def _replay(connection: Connection, run: RunTotals, planned: PlannedBlock) -> di
     return data
 
 
-def _saved(work: Figures) -> float:
-    """The seconds to draw as saved."""
-    return max(0.0, work.saving_seconds) if work.is_like_baseline else 0
-
-
 def _bar_seconds(block: PlannedBlock) -> float:
     if block.expected_day_seconds is None:
-        return block.crane_seconds + _saved(block)
+        return block.crane_seconds + block.fair_saving_seconds
     both = block.expected_day_seconds + (block.housekeeping_seconds or 0)
     return max(block.expected_day_seconds_without or 0, both)

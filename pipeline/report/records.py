@@ -8,9 +8,10 @@ from typing import Self
 from sqlalchemy import Connection
 
 from pipeline.report.undone import Undone, left_undone
+from pipeline.store.nights.in_force import entries, plans_in_force, standing_of
 from pipeline.store.nights.reporting import night_blocks, night_totals
 from pipeline.store.reporting import Record, crane_times, run_blocks, run_totals
-from pipeline.store.tables.runs import DONE
+from pipeline.store.tables.runs import DONE, BlockRow
 from pipeline.yard.crane import milliseconds
 
 
@@ -61,6 +62,11 @@ class Figures(ViewRow):
         return self.saving_percent if self.is_like_baseline else None
 
     @property
+    def fair_saving_seconds(self) -> float:
+        """To be drawn beside the crane time."""
+        return max(0.0, self.saving_seconds) if self.is_like_baseline else 0
+
+    @property
     def gap_subject(self) -> str:
         if self.has_several_cranes:
             return "makespan"
@@ -102,6 +108,9 @@ class BlockOutcome(ViewRow):
 
 
 class PlannedBlock(BlockOutcome, Figures):
+    # Whether the drivers hold this plan, and else which.
+    standing: str
+    run_in_force: int | None
     due_later: int
     has_fewest_moves: bool
     housekeeping_note: str | None
@@ -198,12 +207,16 @@ def read_report(connection: Connection, of: int | date) -> RunReport:
     if totals.parent_run:
         totals.undone = [each for block_id in blocks for each in left_undone(connection, block_id)]
     times = {run: crane_times(connection, run) for run in totals.run_ids}
+    in_runs = entries(connection, BlockRow.run_id.in_(totals.run_ids))
+    entered, current = {entry.block_id: entry for entry in in_runs}, plans_in_force(connection)
 
     def outcome(block_id: int, row: Record) -> BlockOutcome:
         if row["status"] != DONE:
-            return BlockOutcome(row, block_id=block_id)
+            return BlockOutcome(row | {"standing": None, "run_in_force": None}, block_id=block_id)
+        held = current.get(row["block"])
+        standing = standing_of(entered.get(block_id), held)
         return PlannedBlock(
-            row,
+            row | {"standing": standing, "run_in_force": held and held.run},
             block_id=block_id,
             shares=list(map(CraneShare, times[row["run"]][row["block"]])),
             has_several_cranes=row["cranes"] > 1,

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from pipeline.report.figures import counted, duration, percent, sharing
 from pipeline.report.records import PlannedBlock, RunTotals
 from pipeline.report.terminal import inert
+from pipeline.store.tables.nights import EXPERIMENT, IN_FORCE
 
 
 def title(run: RunTotals) -> str:
@@ -33,6 +34,22 @@ def until_words(blocks: Sequence[PlannedBlock]) -> Iterator[str]:
         later = sum(block.due_later for block in ending)
         rest = f"{counted(later, 'container')} due later {'stays' if later == 1 else 'stay'}"
         yield f"Only what is due by {until} leaves{where}; {rest}."
+
+
+def standing_words(blocks: Sequence[PlannedBlock]) -> list[str]:
+    """A sentence for each standing, which names its blocks unless it is that of all."""
+    alike = sharing((block.block, _standing(block)) for block in blocks)
+    if len(alike) == 1:
+        return [f"{words[0].upper()}{words[1:]}." for words in alike]
+    return [f"{names}: {words}." for words, names in alike.items()]
+
+
+def _standing(block: PlannedBlock) -> str:
+    if block.standing == IN_FORCE:
+        return IN_FORCE
+    why = "an experiment, in no night's figures" if block.standing == EXPERIMENT else block.standing
+    instead = f". Drivers hold run {block.run_in_force}" if block.run_in_force else ""
+    return f"not in force: {why}{instead}"
 
 
 def _work(run: RunTotals) -> str:

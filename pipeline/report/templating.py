@@ -30,7 +30,12 @@ def environment() -> Environment:
     made.filters.update(inert=inert, percent_of=_percent_of, unbroken=_unbroken)
     made.filters.update(filled=filled, brief=_brief, worse_words=trend.worse_words)
     made.globals.update(trend_measures=trend.MEASURES, trend_columns=trend.COLUMNS)
+    made.globals.update(styles=styles, scripts=scripts, script_hash=script_hash)
     return made
+
+
+def render(template: str, **values: object) -> str:
+    return environment().get_template(f"{template}.html").render(values)
 
 
 def styles(*names: str) -> str:
@@ -38,6 +43,7 @@ def styles(*names: str) -> str:
 
 
 def scripts(*names: str) -> str:
+    """As one module, in this order."""
     return _joined("scripts", names, "js")
 
 

@@ -7,8 +7,9 @@ import pytest
 
 from pipeline.cli.tables import show_summary
 from pipeline.report.figures import duration_at_least, gap_words
-from pipeline.report.listings import comparison_listing, run_listing, trend_listing
+from pipeline.report.listings import comparison_listing, trend_listing
 from pipeline.report.records import RunTotals, read_report
+from pipeline.report.sections import run_sections
 from pipeline.report.sentences import sentence
 from pipeline.report.summary import run_summary
 from pipeline.report.terminal import show
@@ -133,7 +134,7 @@ def test_the_figures_of_a_large_yard_fit_with_whole_headings(connection, screen)
     times = ("day_seconds", "expected_day_seconds", "expected_day_seconds_without")
     for block in report.blocks:
         vars(block).update(large | dict.fromkeys(times, 3.6e7))
-    show(*run_listing(report, {}).for_terminal)
+    show(*run_sections(report))
     text = screen()
     assert (text.count(LONG), text.count("400,000")) == (5, 2)
     assert "Block Status Moves Housekeeping day best" in text
@@ -144,7 +145,7 @@ def test_fewest_moves_is_not_called_the_least_time(connection, screen):
     report = read_report(connection, 1)
     del report.blocks[1:]
     report.planned[0].has_fewest_moves = True
-    show(*run_listing(report, {}).for_terminal)
+    show(*run_sections(report))
     assert "at most 7.2% above the best possible. The plan has the fewest moves" in screen()
 
 

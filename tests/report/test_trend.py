@@ -4,7 +4,7 @@ import pytest
 
 from pipeline.report.listings import run_listing, trend_listing
 from pipeline.report.records import read_report
-from pipeline.report.standing import standing_words, standings
+from pipeline.report.sentences import standing_words
 from pipeline.report.trend import read_trend
 from pipeline.store.nights.entering import open_night, withdraw
 from pipeline.store.reporting import run_totals
@@ -21,7 +21,7 @@ def engine(database_url):
 
 
 def standing(connection, of):
-    return standing_words(standings(connection, read_report(connection, of)))
+    return standing_words(read_report(connection, of).planned)
 
 
 def test_a_main_file_a_late_one_and_a_correction_are_one_night(engine):
@@ -44,7 +44,7 @@ def test_a_main_file_a_late_one_and_a_correction_are_one_night(engine):
         assert [run["run"] for run in trend_listing([night]).document["runs"]] == [1, 2, 3]
 
         report = read_report(connection, FIRST_NIGHT)
-        rows = run_listing(report, standings(connection, report)).rows
+        rows = run_listing(report).rows
         assert [(row["block"], row["run"], row["standing"]) for row in rows] == [
             *(("A", 1, "in force"), ("kept", 1, "superseded"), ("C", 2, "in force")),
             *(("B", 3, "in force"), ("D", None, None)),

@@ -1,10 +1,11 @@
 """A backtest as plain JSON values. docs/backtest.md promises these keys."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict
 from itertools import groupby
 from math import ceil
+from operator import attrgetter
 from statistics import fmean, stdev
 from typing import Any
 
@@ -12,6 +13,7 @@ from sqlalchemy import Connection, Row
 
 from pipeline.backtesting.results import FIGURES, SERVED, TrialFigures
 from pipeline.backtesting.trials import YARDPLAN
+from pipeline.reading.grouping import grouped
 from pipeline.report.backtest.words import caveats, verdict
 from pipeline.report.summary import Summary, run_outline
 from pipeline.store.backtests import load_log, load_visits, trial_states
@@ -67,10 +69,7 @@ def backtest_summary(connection: Connection, run_id: int) -> Summary:
 
 
 def _grouped(rows: Iterable[Row[Any]], *keys: str) -> list[list[Row[Any]]]:
-    groups = defaultdict(list)
-    for row in rows:
-        groups[tuple(getattr(row, key) for key in keys)].append(row)
-    return list(groups.values())
+    return list(grouped((attrgetter(*keys)(row), row) for row in rows).values())
 
 
 def _trial(repeats: Sequence[Row[Any]]) -> Summary:

@@ -35,10 +35,10 @@ def terminal_table(tradeoff: Tradeoff) -> Table:
 
 def render_page(tradeoff: Tradeoff, title: str) -> str:
     # Imported here so that the terminal does not wait for the templates.
-    from pipeline.report.templating import environment, styles
+    from pipeline.report.templating import render
 
-    page = environment().get_template("tradeoff.html")
-    return page.render(
+    return render(
+        "tradeoff",
         title=title,
         verdict=verdict(tradeoff),
         columns=_COLUMNS,
@@ -47,8 +47,6 @@ def render_page(tradeoff: Tradeoff, title: str) -> str:
         failures=failures(tradeoff["blocks"]),
         blocks_failed=len(tradeoff["blocks"]) - len(_curves(tradeoff)),
         warnings=tradeoff["warnings"],
-        is_replan=False,
-        styles=styles("page", "charts", "print"),
     )
 
 
