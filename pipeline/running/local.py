@@ -65,9 +65,11 @@ def _run(runner: TaskRunner, block: Work, task: int) -> None:
         run_apart(runner.engine, block, runner.worker, runner.stopping)
         return
     runner.run(task)
-    # The claim is refused while the block is short of a bay.
     if task != block.stage:
-        runner.run(block.stage)
+        block.bays.remove(task)
+        # Where two last bays end together, one of the two claims is refused.
+        if not block.bays:
+            runner.run(block.stage)
 
 
 def _have_ended(threads: Sequence[threading.Thread], seconds: float) -> bool:
