@@ -3,10 +3,10 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import Any
+from weakref import WeakKeyDictionary
 
-from sqlalchemy import Connection, RootTransaction, Row
+from sqlalchemy import Connection, Row
 
 from pipeline.store.tables.columns import clock
 from pipeline.store.tables.runs import DONE, QUEUE, UNFINISHED
@@ -21,6 +21,8 @@ from pipeline.store.work.workers import live_workers
 
 # Stands in for a limit of nought, and for the speed of a search that has not reported yet.
 _LEAST_BAY_SECONDS = 0.01
+# By transaction and run, since a list of runs asks for it again with each that waits behind.
+_WORK_LEFT = WeakKeyDictionary[object, dict[int, float]]()
 
 
 @dataclass(frozen=True)
@@ -53,7 +55,7 @@ def estimate(connection: Connection, run: Row[Any], blocks: Sequence[Row[Any]]) 
         cores = sum(worker.concurrency for worker in live_workers(connection))
         if cores and load.is_known:
             others = runs_ahead(connection, run.id)
-            ahead = sum(_work_left(connection.get_transaction(), other) for other in others)
+            ahead = sum(_work_left(connection, other) for other in others)
             ahead = max(ahead, cores * (seconds_until_due(connection, others) or 0))
     else:
         cores = 0 if is_abandoned(connection, run.id) else max(1, load.running)
@@ -64,11 +66,12 @@ def estimate(connection: Connection, run: Row[Any], blocks: Sequence[Row[Any]]) 
     return Estimate(share_done, ahead / cores + max(left / cores, *load.left_by_block))
 
 
-@lru_cache(maxsize=4_096)
-def _work_left(transaction: RootTransaction, run_id: int) -> float:
-    """Kept for the transaction, since a list of runs asks it again for each that waits behind."""
-    connection = transaction.connection
-    return sum(_load(connection, run_id, block_states(connection, run_id)).left_by_block)
+def _work_left(connection: Connection, run_id: int) -> float:
+    known = _WORK_LEFT.setdefault(connection.get_transaction(), {})
+    if run_id not in known:
+        load = _load(connection, run_id, block_states(connection, run_id))
+        known[run_id] = sum(load.left_by_block)
+    return known[run_id]
 
 
 def _load(connection: Connection, run_id: int, blocks: Sequence[Row[Any]]) -> _Load:

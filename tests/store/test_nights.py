@@ -1,5 +1,7 @@
 """Which plan is in force, and what a night adds up to, on both databases."""
 
+import gc
+import weakref
 from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, date, datetime, timedelta
 
@@ -142,6 +144,10 @@ def test_the_overview_asks_as_much_for_each_run_however_many_wait(sqlite_url):
         report_in(connection, "worker", 1)
         event.listen(connection, "before_cursor_execute", lambda *_: asked.append(1))
         left = [run["seconds_left"] for run in overview(connection, 1)["runs"]]
+        transaction = weakref.ref(connection.get_transaction())
+    del connection
+    gc.collect()
 
+    assert transaction() is None
     assert left == sorted(left) and left[0] < left[-1]
     assert len(asked) < 30 * 25
