@@ -188,6 +188,7 @@ def _night_figures(night: Night) -> Facts:
             yield Metric(f"night_{name}_seconds", round(moment.timestamp()), meaning)
     yield Metric("night_missing", night.is_missing, "1 if nothing has come for it.")
     yield Metric("night_late", night.is_late, "1 if it was not ready when it was due.")
+    yield Metric("night_overruled", bool(night.overruled), "1 if a later night stays in force.")
     for status in STATUSES:
         names, own = night.names(status), {"status": status}
         yield Metric("night_blocks", len(names), "Its blocks, by status.", own)

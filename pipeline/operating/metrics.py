@@ -1,17 +1,25 @@
 """Figures in Prometheus's text format. deploy/alerts.yml has the alerts on them."""
 
+from collections import Counter
 from collections.abc import Iterable
 
 from sqlalchemy import Engine
 
-from pipeline.operating.health import Metric, observe
+from pipeline.operating.health import WARNING, Finding, Metric, observe
 from pipeline.reading.grouping import grouped
 
 _ESCAPES = str.maketrans({"\\": r"\\", '"': r"\"", "\n": r"\n"})
 
 
 def read_metrics(engine: Engine | None = None) -> list[Metric]:
-    return [fact for fact in observe(engine=engine, rehearse=False) if isinstance(fact, Metric)]
+    """With a count of `doctor`'s warnings, so that a monitor can miss none of them."""
+    facts, warnings = list(observe(engine=engine, rehearse=False)), Counter[str]()
+    for finding in (fact for fact in facts if isinstance(fact, Finding)):
+        warnings[finding.check] += finding.status == WARNING
+    return [fact for fact in facts if isinstance(fact, Metric)] + [
+        Metric("warnings", count, "The warnings that doctor gives.", {"check": check})
+        for check, count in warnings.items()
+    ]
 
 
 def as_text(metrics: Iterable[Metric]) -> str:

@@ -7,6 +7,7 @@ from sqlalchemy import update
 
 from pipeline.nightly.outbox import Outbox
 from pipeline.operating.health import examine
+from pipeline.operating.metrics import as_text, read_metrics
 from pipeline.store.nights.entering import withdraw
 from pipeline.store.nights.summaries import tonight
 from pipeline.store.runs import reopen_run, stop_run
@@ -101,6 +102,8 @@ def test_a_plan_of_an_earlier_night_waits_until_drivers_hold_it(outbox, inbox, s
     outbox.deliver()
     assert (len(plans(outbox)), summary(outbox)["status"]) == (1, "done")
 
+    figures = as_text(read_metrics(outbox.engine)).splitlines()
+    assert {"yardplan_night_overruled 1", 'yardplan_warnings{check="night"} 1'} <= set(figures)
     with outbox.engine.begin() as connection:
         [trouble] = tonight(connection).troubles()
         withdraw(connection, 2)
