@@ -16,9 +16,10 @@ from pipeline.nightly.arrivals import NotYet
 from pipeline.nightly.inbox import Inbox, Listing, Stamp, own_files, stamp_of, subject
 from pipeline.reading.folder import Source, is_work_list
 from pipeline.reading.parsed import ReadOptions
+from pipeline.store.nights import taken
 from pipeline.store.nights.in_force import refused_files
 from pipeline.store.nights.summaries import latest_night
-from pipeline.store.nights.taken import TakenFile, files_named, files_of_night, find_content
+from pipeline.store.nights.taken import TakenFile
 
 _BEING_WRITTEN = "it is still being written"
 _ANOTHER_NIGHT = timedelta(hours=12)
@@ -58,7 +59,7 @@ class Sifter:
     def sift(self, sources: list[Source]) -> Sifted:
         names = [storable(source.snapshot.name) for source in sources]
         with self.engine.connect() as self.connection:
-            records = files_named(self.connection, self.inbox.key, names) if names else {}
+            records = taken.files_named(self.connection, self.inbox.key, names) if names else {}
             for name, source in zip(names, sources, strict=True):
                 try:
                     self._sift(source, records.get(name))
@@ -90,6 +91,9 @@ class Sifter:
             self.sifted.new[source] = replace(file, snapshot_date=before.snapshot_date)
         elif repeat := self._as_a_repeat(file, is_dated=bool(stated)):
             self.sifted.passed_over.append(repeat)
+        elif self._was_refused_before_upgrade(source, file.name):
+            log.info("%s is passed over: it is as it was when it was refused", file.name)
+            self.sifted.passed_over.append(file)
         else:
             if before and not refusal:
                 self._require_same_night(source, before)
@@ -104,7 +108,7 @@ class Sifter:
 
     def _as_a_repeat(self, file: TakenFile, *, is_dated: bool) -> TakenFile | None:
         """Its record, if its content has come before and taking it again would be wrong or idle."""
-        if not (known := find_content(self.connection, file.fingerprint)):
+        if not (known := taken.find_content(self.connection, file.fingerprint)):
             return None
         night = file.snapshot_date
         is_stale = night < self._tonight if is_dated else night != known.snapshot_date
@@ -118,15 +122,22 @@ class Sifter:
             log.info("%s is passed over: the same content came as %s", file.name, known.name)
         return repeat
 
+    def _was_refused_before_upgrade(self, source: Source, name: str) -> bool:
+        """It is of an earlier night, and would fail tonight's, or be planned as tonight's yard."""
+        refused = taken.refused_at(self.connection, name)
+        return bool(refused and refused.timestamp() > self.inbox.changed_at(source))
+
     def _last_word(self, file: TakenFile) -> TakenFile | None:
         """The night's file with this content, unless another has brought its blocks since."""
         if any(other.snapshot_date == file.snapshot_date for other in self.sifted.new.values()):
             return None
         since: set[str] = set()
-        for taken in files_of_night(self.connection, self.inbox.key, file.snapshot_date)[::-1]:
-            if taken.fingerprint == file.fingerprint and since.isdisjoint(taken.blocks):
-                return taken
-            since.update(taken.blocks)
+        for other in taken.files_of_night(self.connection, self.inbox.key, file.snapshot_date)[
+            ::-1
+        ]:
+            if other.fingerprint == file.fingerprint and since.isdisjoint(other.blocks):
+                return other
+            since.update(other.blocks)
         return None
 
     def _refusal(self, file: TakenFile) -> str | None:

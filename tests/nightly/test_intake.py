@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, date, datetime, timedelta
 
 import pytest
-from sqlalchemy import select, update
+from sqlalchemy import insert, select, update
 
 from pipeline.store.nights.entering import open_night
 from pipeline.store.nights.in_force import plans_in_force
@@ -15,6 +15,7 @@ from pipeline.store.nights.summaries import tonight
 from pipeline.store.reporting import run_warnings
 from pipeline.store.tables.nights import NightRow
 from pipeline.store.tables.runs import BlockRow, RunRow
+from pipeline.store.tables.scheduler import TakenSnapshotRow
 from testbed.waiting import wait_until
 from tests.nightly.night import blocks, take, waiting
 from tests.snapshots import DAY, drop, snapshot, unit_list, work_list
@@ -411,3 +412,18 @@ def test_the_deadline_of_a_run_by_hand_is_not_the_schedulers(engine, inbox, star
     with engine.connect() as connection:
         night = tonight(connection)
     assert night.due_at > now and not night.is_late
+
+
+def test_a_file_that_an_earlier_release_refused_is_not_tonights(each_engine, inbox, start_intake):
+    drop(inbox / "old.csv", "no snapshot")
+    refused = {"fingerprint": "of its options too", "name": "old.csv", "refusal": "it is empty"}
+    with each_engine.begin() as connection:
+        connection.execute(insert(TakenSnapshotRow).values(taken_at=datetime.now(UTC)), refused)
+    drop(inbox / "night.csv", snapshot("1A"))
+    for _ in range(2):
+        take(start_intake(each_engine))
+    assert (blocks(each_engine), waiting(each_engine)) == ([(1, "1A", "queued")], {})
+
+    drop(inbox / "old.csv", snapshot("2A"))
+    take(start_intake(each_engine))
+    assert blocks(each_engine)[1:] == [(2, "2A", "queued")]

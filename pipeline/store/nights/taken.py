@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, fields
 from datetime import date, datetime, timedelta
 
-from sqlalchemy import ColumnElement, Connection, Row, select, true, update
+from sqlalchemy import ColumnElement, Connection, Row, func, select, true, update
 
 from pipeline.store.tables.columns import clock
 from pipeline.store.tables.runs import put
@@ -34,6 +34,12 @@ def find_content(connection: Connection, fingerprint: str) -> Row[str, date | No
     """The `name` and `snapshot_date` under which it was queued."""
     query = select(TakenSnapshotRow.name, TakenSnapshotRow.snapshot_date)
     return connection.execute(query.filter_by(fingerprint=fingerprint)).first()
+
+
+def refused_at(connection: Connection, name: str) -> datetime | None:
+    """When a file of this name was last refused, before schema 0010. Its content was not kept."""
+    refused = TakenSnapshotRow.name == name, TakenSnapshotRow.refusal.is_not(None)
+    return connection.scalar(select(func.max(TakenSnapshotRow.taken_at)).where(*refused))
 
 
 def files_named(connection: Connection, inbox: str, names: Sequence[str]) -> dict[str, TakenFile]:
