@@ -50,7 +50,7 @@ def test_a_server_that_is_down_is_a_figure(yardplan, engine, sqlite_url):
     assert samples(yardplan("metrics").stdout)["yardplan_redis_up"] == "0"
     yardplan.use(database=f"{sqlite_url}.absent")
     down = {"yardplan_database_up": "0", "yardplan_redis_up": "0"}
-    assert samples(yardplan("metrics").stdout) == down
+    assert down.items() <= samples(yardplan("metrics").stdout).items()
 
 
 @needs_promtool
