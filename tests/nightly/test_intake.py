@@ -9,7 +9,7 @@ from datetime import UTC, date, datetime, timedelta
 import pytest
 from sqlalchemy import insert, select, update
 
-from pipeline.store.nights.entering import open_night
+from pipeline.store.nights.entering import open_night, withdraw
 from pipeline.store.nights.in_force import plans_in_force
 from pipeline.store.nights.summaries import tonight
 from pipeline.store.reporting import run_warnings
@@ -427,3 +427,17 @@ def test_a_file_that_an_earlier_release_refused_is_not_tonights(each_engine, inb
     drop(inbox / "old.csv", snapshot("2A"))
     take(start_intake(each_engine))
     assert blocks(each_engine)[1:] == [(2, "2A", "queued")]
+
+
+def test_withdrawing_tonights_plan_east_of_this_machine_brings_no_older_one(
+    each_engine, inbox, start_intake, monkeypatch
+):
+    intake, today = start_intake(each_engine), date.today()
+    for night, names in ((today, ["1A"]), (today + timedelta(days=1), ["1A", "1B"])):
+        monkeypatch.setattr(intake.timetable, "intake_date", lambda *_, day=night, **__: day)
+        drop(inbox / "yard.csv", snapshot(*names))
+        take(intake)
+    with each_engine.begin() as connection:
+        withdraw(connection, 2)
+        assert plans_in_force(connection) == {}
+        assert tonight(connection).names("missing") == ["1A", "1B"]

@@ -4,7 +4,17 @@ from collections.abc import Collection
 from datetime import date
 from typing import NamedTuple
 
-from sqlalchemy import ColumnElement, Connection, Date, bindparam, func, select, true, tuple_
+from sqlalchemy import (
+    ColumnElement,
+    Connection,
+    Date,
+    bindparam,
+    exists,
+    func,
+    select,
+    true,
+    tuple_,
+)
 
 from pipeline.files.dates import without_date
 from pipeline.files.display import inert
@@ -12,13 +22,21 @@ from pipeline.files.lists import some_of
 from pipeline.files.names import loose_name
 from pipeline.store.tables.nights import EXPERIMENT, IN_FORCE, SUPERSEDED, WITHDRAWN, EntryRow
 from pipeline.store.tables.runs import BlockRow, RunRow
+from pipeline.store.tables.scheduler import TakenFileRow
 from pipeline.yard.errors import InputError
 
 # Withdrawing tonight's plan must not bring back yesterday's, but must undo a mistyped year.
 _HAS_BEGUN = EntryRow.snapshot_date <= bindparam("today", callable_=date.today, type_=Date)
+# The scheduler's zone may be a day ahead of this machine's.
+_HAS_BEGUN |= exists().where(
+    TakenFileRow.snapshot_date == EntryRow.snapshot_date,
+    TakenFileRow.snapshot_date <= TakenFileRow.intake_date,
+)
+# For queries on `night_entries`: it shows that its night is a real one.
+COUNTS = (EntryRow.standing != WITHDRAWN) | _HAS_BEGUN
 _LATEST_NIGHTS = (
     select(EntryRow.first_name, func.max(EntryRow.snapshot_date))
-    .where((EntryRow.standing != WITHDRAWN) | _HAS_BEGUN)
+    .where(COUNTS)
     .group_by(EntryRow.first_name)
     .correlate(None)
 )

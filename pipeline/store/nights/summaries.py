@@ -7,10 +7,10 @@ from typing import NamedTuple
 from sqlalchemy import Connection, exists, select
 
 from pipeline.files.lists import some_of
-from pipeline.store.nights.in_force import overruled
+from pipeline.store.nights.in_force import COUNTS, overruled
 from pipeline.store.reporting import read_view
 from pipeline.store.tables.columns import clock
-from pipeline.store.tables.nights import WITHDRAWN, EntryRow, NightRow
+from pipeline.store.tables.nights import EntryRow, NightRow
 from pipeline.store.tables.runs import DONE, FAILED, UNFINISHED
 
 MISSING = "missing"
@@ -85,8 +85,7 @@ def tonight(connection: Connection) -> Night | None:
 def latest_night(connection: Connection) -> date | None:
     """One with a mistyped year does not hide those that are opened after it."""
     entries = exists().where(EntryRow.snapshot_date == NightRow.snapshot_date)
-    is_undone = entries & ~entries.where(EntryRow.standing != WITHDRAWN)
     query = select(NightRow.snapshot_date, NightRow.opened_at)
-    nights = connection.execute(query.where(~is_undone | (NightRow.snapshot_date <= date.today())))
+    nights = connection.execute(query.where(~entries | entries.where(COUNTS)))
     ranked = [(min(night, opened.date() + timedelta(days=1)), night) for night, opened in nights]
     return max(ranked)[1] if ranked else None
