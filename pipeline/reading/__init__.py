@@ -1,1 +1,1 @@
-"""Snapshots in, blocks out, by way of `tables`, `units` and `blocks`."""
+"""Snapshots in, blocks out. Start at `snapshot_file`, which has the whole way of a unit."""

@@ -1,12 +1,8 @@
 """Makes blocks of what the files have of them. What one file lacks may bind another's block."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from pathlib import Path
-from typing import NamedTuple
 
-from pipeline.files.faults import Faults
 from pipeline.files.names import storable
 from pipeline.files.text import Text
 from pipeline.reading.applying.blocks import strays
@@ -18,54 +14,33 @@ from pipeline.reading.applying.positions import Stray
 from pipeline.reading.grouping import grouped
 from pipeline.reading.inferring.geometry import infer_geometry
 from pipeline.reading.inferring.other_files import mentioned_in
-from pipeline.reading.parsed import ReadBlock, Reading, Refusal
-from pipeline.reading.profile import Profile
+from pipeline.reading.parsed import ReadBlock, Refusal
 from pipeline.reading.snapshot_file import SnapshotFile
 from pipeline.yard.errors import InputError
 
 
-class _Part(NamedTuple):
-    draft: Draft
-    file: SnapshotFile
-
-
 class Assembly:
-    """Only the `chosen` blocks are made, or else those that the config chooses, or else all."""
-
-    def __init__(self, chosen: Sequence[str]) -> None:
-        self.chosen, self.files = chosen, list[SnapshotFile]()
-        # Every block of the files, chosen or not.
-        self.seen: dict[str, list[_Part]] = defaultdict(list)
+    def __init__(self, files: Sequence[SnapshotFile], is_one_yard: bool) -> None:
+        self.files, self.is_one_yard = files, is_one_yard
+        # The files of every block, chosen or not.
+        self.seen = grouped((name, file) for file in files for name in file.drafts)
         # Why some block cannot be held against `until`.
         self.untimed: NoTimes | None = None
 
-    def add(self, file: SnapshotFile, drafts: Sequence[Draft]) -> None:
-        self.files.append(file)
-        for draft in drafts:
-            self.seen[draft.name].append(_Part(draft, file))
-
-    def add_empty_blocks(self, profile: Profile) -> None:
-        """Those of a terminal's lanes that hold no unit, where the config gives their geometry."""
-        config = profile.config
-        file = SnapshotFile(Path(), (), profile, Reading(config.source), needs_order=False)
-        for name in config.terminal.blocks if config.terminal else ():
-            keys = config.for_block(name)
-            if name not in self.seen and keys.bays and keys.rows and keys.max_tiers:
-                self.add(file, [Draft(name, {}, Faults(config.source))])
-
-    def finish(self, is_one_yard: bool) -> tuple[list[ReadBlock], list[Refusal]]:
+    def blocks(self) -> tuple[list[ReadBlock], list[Refusal]]:
         drafts, causes = dict[str, Draft](), dict(self._in_unreadable_files())
-        for name, parts in self.seen.items():
+        for name in self.seen:
             try:
-                drafts[name] = _joined(parts, is_one_yard)
+                drafts[name] = self._joined(name)
             except InputError as error:
                 causes[name] = str(error)
         own = grouped((stray.place[0], stray) for file in self.files for stray in file.strays)
-        misplaced = strays.out_of_place([p.draft for name in causes for p in self.seen[name]])
+        misplaced = strays.out_of_place([part for name in causes for part in self._parts(name)])
         lone = [draft for draft in drafts.values() if len(draft.stacks) == 1 == len(draft.units())]
         blocks, refusals = [], []
-        for name in filter(self._is_chosen, self.seen):
-            file = self.seen[name][0].file
+        for name, (file, *_) in self.seen.items():
+            if file.chosen and name.casefold() not in map(str.casefold, file.chosen):
+                continue
             try:
                 if name not in causes:
                     foreign = {**misplaced, **strays.lone_units(drafts[name], lone)}
@@ -78,15 +53,21 @@ class Assembly:
             refusals.append(Refusal(name, file.reading.source, cause, containers=units))
         return blocks, refusals
 
-    def chosen_in(self, file: SnapshotFile) -> Sequence[str]:
-        return self.chosen or file.profile.config.block
-
-    def _is_chosen(self, name: str) -> bool:
-        chosen = self.chosen_in(self.seen[name][0].file)
-        return not chosen or name.casefold() in map(str.casefold, chosen)
+    def _parts(self, name: str) -> list[Draft]:
+        return [file.drafts[name] for file in self.seen[name]]
 
     def _containers(self, name: str) -> frozenset[str]:
-        return frozenset(unit.name for part in self.seen[name] for unit in part.draft.units())
+        return frozenset(unit.name for part in self._parts(name) for unit in part.units())
+
+    def _joined(self, name: str) -> Draft:
+        files = self.seen[name]
+        is_one_yard = self.is_one_yard or len({file.path.resolve().parent for file in files}) == 1
+        draft = whole(self._parts(name), is_one_yard)
+        if files[1:]:
+            sources = " and ".join(file.reading.source for file in files[:10])
+            joined = f"block {name} is put together from {sources}, as one block of one yard"
+            files[0].reading.warn(joined)
+        return draft
 
     def _block(
         self, draft: Draft, file: SnapshotFile, own: Sequence[Stray], foreign: strays.Slots
@@ -104,7 +85,7 @@ class Assembly:
 
     def _in_unreadable_files(self) -> Iterator[tuple[str, str]]:
         """A block's units in a file that does not even give their slots may stand on any stack."""
-        named = [name for name, parts in self.seen.items() if not parts[0].draft.named_by_file]
+        named = [name for name in self.seen if not self._parts(name)[0].named_by_file]
         refused = (own for own in self.files if own.reading.is_refused and not own.strays)
         for file in refused if named else ():
             with suppress(InputError, MemoryError):
@@ -115,13 +96,3 @@ class Assembly:
                 if all(map(containers.isdisjoint, map(self._containers, blocks))):
                     cause = f"{text.source}, which is refused, and whose units may be on any stack"
                     yield from ((name, f"block {name} is also in {cause}") for name in blocks)
-
-
-def _joined(parts: Sequence[_Part], is_one_yard: bool) -> Draft:
-    is_one_yard = is_one_yard or len({part.file.path.resolve().parent for part in parts}) == 1
-    draft = whole([part.draft for part in parts], is_one_yard)
-    if parts[1:]:
-        sources = " and ".join(part.file.reading.source for part in parts[:10])
-        joined = f"block {draft.name} is put together from {sources}, as one block of one yard"
-        parts[0].file.reading.warn(joined)
-    return draft

@@ -1,11 +1,12 @@
 """Which files of a folder are snapshots, and which work list and config go with each."""
 
 import os
-from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
+from pipeline.reading.grouping import grouped
 from pipeline.yard.errors import InputError
 
 CONFIG_NAME = "yardplan.toml"
@@ -37,41 +38,32 @@ class Folder:
 
 def scan(folder: Path) -> Folder:
     """Pair the files of a folder by name. Subfolders and hidden files are passed over."""
-    try:
-        paths = sorted(path for path in folder.iterdir() if not path.is_dir())
-    except OSError as error:
-        raise InputError(f"{folder}: cannot be listed: {error.strerror}") from None
-    paths = [path for path in paths if not _is_hidden(path)]
-    config, paths = config_for(folder), [path for path in paths if not _is_config(path)]
-    data = [path for path in paths if path.suffix.casefold() not in _OTHER_SUFFIXES]
-    lists = _work_lists(data)
-    sources = tuple(_source(path, lists, config) for path in data if not is_work_list(path))
-    return Folder(sources, _others(paths, sources))
+    files = _files_in(folder)
+    return _paired(filter(_is_snapshot, files), files)
 
 
-def gather(paths: Iterable[Path], others: Iterable[Path | None] = ()) -> Folder:
+def gather(paths: Sequence[Path], others: Iterable[Path | None] = ()) -> Folder:
     """The snapshots among files and folders. `others` are files named for another purpose."""
     taken = {os.path.realpath(path) for path in others if path}
-    paths, sources, unused = list(paths), list[Source](), list[Path]()
-    files = [path for path in paths if not path.is_dir()]
-    lists = _work_lists(files)
-    configs = {parent: config_for(parent) for parent in {path.parent for path in files}}
+    snapshots, files = list[Path](), list[Path]()
     for path in paths:
         if not path.exists():
             raise InputError(f"{path}: no such file or folder")
         if path.is_dir():
-            found = scan(path)
-            sources += [own for own in found.sources if os.path.realpath(own.snapshot) not in taken]
-            unused += found.unused
-        elif not _is_config(path) and not (is_work_list(path) and files[1:]):
-            sources.append(_source(path, lists, configs[path.parent]))
-    if not sources:
+            files += (listed := _files_in(path))
+            snapshots += (p for p in listed if _is_snapshot(p) and os.path.realpath(p) not in taken)
+        elif is_work_list(path) and paths[1:]:
+            files.append(path)
+        elif not _is_config(path):
+            snapshots.append(path)
+    if not snapshots:
         raise InputError(f"there is no snapshot in {', '.join(map(str, paths))}")
-    left = [*unused, *_others(list(filter(is_work_list, files)), sources)]
+    found = _paired(snapshots, dict.fromkeys(files))
+    unused = [path for path in found.unused if os.path.realpath(path) not in taken]
     # With no config in use, a TOML file may well be one under a wrong name.
-    if any(source.config for source in sources):
-        left = [path for path in left if path.suffix != ".toml"]
-    return Folder(tuple(sources), tuple(p for p in left if os.path.realpath(p) not in taken))
+    if any(source.config for source in found.sources):
+        unused = [path for path in unused if path.suffix != ".toml"]
+    return Folder(found.sources, tuple(unused))
 
 
 def config_for(folder: Path) -> Path | None:
@@ -93,26 +85,31 @@ def is_work_list(path: Path) -> bool:
 
 
 def work_lists_beside(snapshot: Path) -> tuple[Path, ...]:
-    return _source(snapshot, _work_lists(snapshot.parent.glob("*")), None).work_lists
+    return _paired([snapshot], list(snapshot.parent.glob("*"))).sources[0].work_lists
 
 
-def _work_lists(paths: Iterable[Path]) -> dict[Path, list[Path]]:
-    """By their folder and name, in lower case and without its ending."""
-    lists = defaultdict(list)
-    for path in filter(is_work_list, paths):
-        if path.suffix.casefold() not in _OTHER_SUFFIXES:
-            lists[path.parent / path.stem.casefold()].append(path)
-    return lists
+def _files_in(folder: Path) -> list[Path]:
+    try:
+        paths = sorted(path for path in folder.iterdir() if not path.is_dir())
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be listed: {error.strerror}") from None
+    return [path for path in paths if not (_is_hidden(path) or _is_config(path))]
 
 
-def _source(snapshot: Path, lists: dict[Path, list[Path]], config: Path | None) -> Source:
-    own = lists.get(snapshot.parent / (snapshot.stem.casefold() + _WORK_LIST_ENDING), ())
-    return Source(snapshot, tuple(own), config)
+def _paired(snapshots: Iterable[Path], files: Collection[Path]) -> Folder:
+    """Each snapshot with its config, and with the work lists among the files that bear its name."""
+    listed = (p for p in files if is_work_list(p) and p.suffix.casefold() not in _OTHER_SUFFIXES)
+    lists = grouped(((path.parent, path.stem.casefold()), path) for path in listed)
+    config_in, sources = cache(config_for), []
+    for path in snapshots:
+        own = lists.get((path.parent, path.stem.casefold() + _WORK_LIST_ENDING), ())
+        sources.append(Source(path, tuple(own), config_in(path.parent)))
+    used = {path for source in sources for path in (source.snapshot, *source.work_lists)}
+    return Folder(tuple(sources), tuple(path for path in files if path not in used))
 
 
-def _others(paths: list[Path], sources: Iterable[Source]) -> tuple[Path, ...]:
-    used = {path for own in sources for path in (own.snapshot, own.config, *own.work_lists)}
-    return tuple(path for path in paths if path not in used)
+def _is_snapshot(path: Path) -> bool:
+    return path.suffix.casefold() not in _OTHER_SUFFIXES and not is_work_list(path)
 
 
 def _is_hidden(path: Path) -> bool:

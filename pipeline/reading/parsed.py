@@ -136,12 +136,15 @@ class ParsedSnapshots:
     readings: list[Reading] = field(default_factory=list)
     # The date given, or else that in a file's name, or else today.
     snapshot_date: date = field(default_factory=date.today)
-    # By file: why it must not be planned unattended, and the config line that settles that.
-    undecided: dict[str, str] = field(default_factory=dict)
-    # The config of the first snapshot, and what it says of the whole run.
+    # The config of the first snapshot, for what it says of the whole run.
     config: "Config | None" = None
     ready_by: ReadyBy | None = None
-    expected_blocks: tuple[str, ...] = ()
+
+    @property
+    def undecided(self) -> dict[str, str]:
+        """By file: why it must not be planned unattended, and the config line that settles that."""
+        held = (own for own in self.readings if own.undecided and not own.is_refused)
+        return {own.source: f"{own.source}: {'; '.join(own.undecided)}" for own in held}
 
     @property
     def causes(self) -> str:

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from pipeline.files.faults import Faults, shown
+from pipeline.files.faults import shown
 from pipeline.files.names import storable
 from pipeline.files.text import Text, read_bytes, source_name
 from pipeline.reading.applying.blocks.drafts import Units
@@ -37,7 +37,7 @@ from pipeline.reading.inferring.terminals import infer_terminals
 from pipeline.reading.inferring.undecided import name_the_undecided
 from pipeline.reading.inferring.vocabulary import snapshot_vocabulary
 from pipeline.reading.opening import read_table
-from pipeline.reading.parsed import Reading
+from pipeline.reading.parsed import Reading, Refusal
 from pipeline.reading.profile import Profile
 from pipeline.reading.research import read_research
 from pipeline.reading.research.instance import ResearchFile
@@ -59,15 +59,33 @@ class SnapshotFile:
     lists: Sequence[Path]
     profile: Profile
     reading: Reading
-    needs_order: bool
+    needs_order: bool = False
+    # The only blocks to plan. With none, all are.
+    chosen: Sequence[str] = ()
+    drafts: dict[str, Draft] = field(default_factory=dict)
+    # Of the whole file, or of its units that are due and have no position.
+    refusal: Refusal | None = None
     # Where units may stand that the drafts lack. Of a file that is refused, that is all of them.
     strays: list[Stray] = field(default_factory=list)
-    # The units that are due and have no position.
-    lost: Faults | None = None
     # False once it is seen to put each unit in a stack once, as no log of events does.
     may_be_a_log: bool = True
 
-    def read(self, work_lists: WorkLists) -> list[Draft]:
+    def read(self, work_lists: WorkLists) -> None:
+        try:
+            self.drafts = {draft.name: draft for draft in self._read(work_lists)}
+        except InputError as error:
+            self.reading.refuse(error)
+            self.refuse(str(error), needs_order=isinstance(error, NoOrder))
+        except MemoryError:
+            self.reading.is_refused, self.may_be_a_log = True, False
+            cause = "reading it goes over the limit of this machine's memory"
+            self.refuse(f"{self.reading.source}: {cause}")
+
+    def refuse(self, cause: str, *, needs_order: bool = False) -> None:
+        name = storable(self.path.stem)
+        self.refusal = Refusal(name, self.reading.source, storable(cause), needs_order)
+
+    def _read(self, work_lists: WorkLists) -> list[Draft]:
         if self.lists[1:]:
             raise InputError(f"{self.reading.source}: it has several work lists: {self._listed_in}")
         content = self.content()
@@ -119,7 +137,8 @@ class SnapshotFile:
         name_the_undecided(table)
         require_conformity(table)
         infer_spellings(table, places, units.members)
-        self.lost = units.outsiders(order)
+        if (lost := units.outsiders(order)) and self.needs_order and not self.chosen:
+            self.refuse(lost.message())
         return list(units.drafts(order, self._listed_in))
 
     def _own_order(self, table: Table) -> Order:
