@@ -1,17 +1,16 @@
 """All about how a file is read. The config states a part, and `inferring/` fills in the rest."""
 
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from enum import Enum, auto
-from typing import NamedTuple, Self
+from typing import Self
 
 from pipeline.files.faults import quoted
 from pipeline.reading.cells.fields import BOOKING_FIELDS, RULE_FIELDS
 from pipeline.reading.cells.flags import imdg_classes, is_yes_or_no
 from pipeline.reading.cells.marks import TERMS, Mark, Meaning
-from pipeline.reading.cells.position_patterns import Place
 from pipeline.reading.config.block import BlockSection
 from pipeline.reading.config.meanings import OPEN, UNUSED
 from pipeline.reading.config.model import Config
@@ -48,6 +47,8 @@ class ColumnProfile:
     # What the config says that its codes mean, in lower case, and what the others are taken for.
     stated_codes: Mapping[str, Meaning] | None = None
     codes: Mapping[str, Meaning] | None = None
+    # The cells that may mean that their unit is not in the yard, and what would settle each.
+    doubts: Mapping[str, str] | None = None
     examples: Sequence[str] = ()
     # False where its field is known, but something else takes its place.
     is_used: bool = True
@@ -66,34 +67,6 @@ class ColumnProfile:
     def config_line(self, name: str) -> str:
         """What the config would say to read it as a field."""
         return f"`{name} = {quoted(self.heading or self.number + 1)}` under [{self.section}]"
-
-
-class Doubt(NamedTuple):
-    """Cells that may mean that their unit is not in the yard, and what would settle that."""
-
-    column: int
-    cells: Collection[str]
-    cure: str
-
-
-@dataclass
-class PositionProfile:
-    # The first that fits splits a position. With none, the parts have a column each.
-    forms: Sequence[re.Pattern[str]] = ()
-    # By a position that fits none, and the block beside it: the slot that it can only mean,
-    retyped: dict[tuple[str, str], Place] = field(default_factory=dict)
-    # or the block in which it seems to lie, and why it cannot be read.
-    unreadable: dict[tuple[str, str], tuple[str, str]] = field(default_factory=dict)
-    # Names that are slips for another block's.
-    misnamed: dict[str, str] = field(default_factory=dict)
-    # The names that several terminals each give to a block of their own.
-    shared_names: set[str] = field(default_factory=set)
-    # What stands in place of a container's number where a slot has none.
-    no_names: dict[str, Mark] = field(default_factory=dict)
-    # What such a line is if it says nothing else, and if it gives only a size. NONE is a unit.
-    bare_line: Mark = Mark.NONE
-    sized_line: Mark = Mark.NONE
-    spellings: dict[str, Spelling] = field(default_factory=dict)
 
 
 @dataclass
@@ -124,8 +97,10 @@ class Profile:
     codes: Mapping[str, Mapping[str, Meaning]] = field(default_factory=dict)
 
     columns: list[ColumnProfile] = field(default_factory=list)
-    doubts: list[Doubt] = field(default_factory=list)
-    positions: PositionProfile = field(default_factory=PositionProfile)
+    # The first that fits splits a position. With none, the parts have a column each.
+    position_forms: Sequence[re.Pattern[str]] = ()
+    # By block.
+    spellings: dict[str, Spelling] = field(default_factory=dict)
     # By field: "priority" or "departure".
     orders: dict[str, OrderProfile] = field(default_factory=dict)
     # Each row's queue, where a sequence starts again in each.

@@ -1,7 +1,7 @@
 """One snapshot, from its bytes to what it has of each block.
 
-Each `infer_` call only fills in what the config has left open in the file's profile. Pass over
-those, and the other lines are the whole way of a unit.
+Each `infer_` call only fills in what the config has left open, or mends a slip in the file. Pass
+over those, and the other lines are the whole way of a unit.
 """
 
 from collections.abc import Sequence
@@ -16,14 +16,13 @@ from pipeline.reading.applying.blocks.stacking import Draft
 from pipeline.reading.applying.conformity import require_conformity
 from pipeline.reading.applying.order.cancellations import void_rows
 from pipeline.reading.applying.order.priorities import Order, has_order, read_order
-from pipeline.reading.applying.positions import Places, Stray, mend_places, read_places
+from pipeline.reading.applying.positions import Places, Stray, read_places
 from pipeline.reading.applying.presence import (
     find_free_slots,
     leave_out_the_absent,
     note_the_doubtful,
 )
 from pipeline.reading.applying.table import Table
-from pipeline.reading.applying.terminals import part_terminals
 from pipeline.reading.cells.fields import ORDER_FIELDS
 from pipeline.reading.inferring.mark_codes import infer_mark_codes
 from pipeline.reading.inferring.mark_columns import infer_mark_columns
@@ -119,12 +118,9 @@ class SnapshotFile:
         infer_position_forms(table)
         places = read_places(table, storable(self.path.stem))
         infer_slips(table, places)
-        mend_places(table, places)
         infer_terminals(table, places)
-        part_terminals(table, places)
         note_the_doubtful(table, places)
-        infer_free_slots(table, places)
-        find_free_slots(table, places)
+        find_free_slots(table, places, infer_free_slots(table, places))
         return places
 
     def _drafts(self, table: Table, places: Places, work_lists: WorkLists) -> list[Draft]:

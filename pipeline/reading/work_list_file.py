@@ -63,7 +63,7 @@ def _work_list(path: Path, snapshot: Profile, reading: Reading) -> WorkList:
     if has_order(table):
         infer_order(table, is_work_list=True)
     if positions := table.cells.get("position"):
-        table.profile.positions.forms = position_forms(positions, snapshot.position_pattern)
+        table.profile.position_forms = position_forms(positions, snapshot.position_pattern)
     return WorkList(table)
 
 

@@ -1,19 +1,18 @@
 """Where each unit of a table stands: its block, and the labels of its bay, row and tier."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from operator import itemgetter
 from sys import intern
 from typing import NamedTuple
 
-from pipeline.files.faults import quoted, shown
+from pipeline.files.faults import shown
 from pipeline.reading.applying.table import Table
 from pipeline.reading.cells import position_patterns as patterns
 from pipeline.reading.cells.fields import PLACE_FIELDS, SLOT_FIELDS
 from pipeline.reading.cells.numbers import is_blank, whole_number
-from pipeline.reading.cells.position_patterns import marks_of
 
 _IN_THE_YARD = re.compile(patterns.YARD_PREFIX, re.IGNORECASE)
 
@@ -64,57 +63,14 @@ class Places:
         if self.blocks[index]:
             self.strays[index], self.blocks[index] = Stray(self.place(index), why), None
 
-    def above_all(self, rows: list[int], others: Iterable[int]) -> list[int]:
-        """The rows that have none of the others above them. Whatever carries a unit is one."""
-
-        def height(index: int) -> tuple[int, str]:
-            return len(tier := self.tiers[index].lstrip("0")), tier
-
-        # In rising order, so that each stack is left with its highest unit.
-        tops = {self.place(i)[:3]: height(i) for i in sorted(others if rows else (), key=height)}
-        return [i for i in rows if height(i) > tops.get(self.place(i)[:3], (-1, ""))]
-
 
 def read_places(table: Table, file_block: str) -> Places:
     """`file_block` names the block of a file that names none."""
     named = table.cells.get("block") or [file_block] * len(table)
-    places = (_from_positions if table.profile.positions.forms else _from_columns)(table, named)
+    places = (_from_positions if table.profile.position_forms else _from_columns)(table, named)
     in_positions = any("{block" in template for template in places.templates.values())
     places.named_by_file = not ("block" in table.cells or in_positions)
     return places
-
-
-def mend_places(table: Table, places: Places) -> None:
-    """Put right what was typed in another way, so that no unit drops out of its stack."""
-    form, marks = table.profile.positions, dict[int, str]()
-    for index, odd in places.odd.items():
-        if place := form.retyped.get(odd):
-            places.put(index, place)
-            marks[index] = marks_of(odd[0])
-        elif odd in form.unreadable:
-            places.blocks[index], places.faults[index] = form.unreadable[odd]
-    if retyped := [index for index in marks if not marks[index]]:
-        read = "block {}, bay {}, row {}, tier {}".format(*places.place(retyped[0]))
-        about = f"the position {shown(places.odd[retyped[0]][0])} is not written like the others"
-        table.warn_of(retyped, f"{about}, and is read as {read}")
-    for index, block in enumerate(places.blocks if form.misnamed else ()):
-        if block in form.misnamed:
-            places.blocks[index] = form.misnamed[block]
-            marks[index] = marks.get(index) or marks_of(block)
-    if "position" in table.cells:
-        _blame_marks(table, places, marks)
-
-
-def _blame_marks(table: Table, places: Places, marked: dict[int, str]) -> None:
-    """Screens mark a position that is only planned, and then the unit is not there."""
-    harmless = table.profile.own_cells("marks") or ()
-    for index, marks in marked.items():
-        if marks and marks.casefold() not in harmless:
-            places.faults[index] = (
-                f"the position {shown(table.cells['position'][index])} is marked with "
-                f"{shown(marks)}, which may mean that the unit is only planned there. If it "
-                f"stands there, put `marks = [{quoted(marks)}]` under [values] in the config"
-            )
 
 
 def place_text(table: Table, index: int) -> str:
@@ -197,7 +153,7 @@ def _from_positions(table: Table, named: Sequence[str]) -> Places:
     # A yard has few bays, rows and tiers, so each is tidied once, and shared.
     tidied = cache(lambda *labels: tuple(intern(label.strip()) for label in labels))
     slots: list[tuple[str, ...]] = []
-    for index, found in enumerate(split_positions(positions, table.profile.positions.forms)):
+    for index, found in enumerate(split_positions(positions, table.profile.position_forms)):
         if not found:
             places.odd[index] = positions[index], named[index]
             places.blocks.append(None)

@@ -3,7 +3,7 @@
 from datetime import date
 from functools import partial
 
-from pipeline.files.faults import quoted, shown
+from pipeline.files.faults import quoted
 from pipeline.reading.applying.order.departures import numbers_as_times
 from pipeline.reading.applying.table import Column, Table
 from pipeline.reading.cells.flags import is_yes_or_no, yes_or_no
@@ -12,7 +12,7 @@ from pipeline.reading.cells.numbers import is_blank, read_numbers
 from pipeline.reading.cells.times import DATE_ORDERS
 from pipeline.reading.cells.times.moments import day_of, is_placeholder, moment, usual_moment
 from pipeline.reading.inferring.columns import adopt, decode, is_open, spare
-from pipeline.reading.profile import Doubt, Setting
+from pipeline.reading.profile import Setting
 from pipeline.reading.words import any_means, has_stem, heading_says, means, mentions, says
 from pipeline.yard.durations import DAY
 
@@ -123,9 +123,8 @@ def _infer_states(table: Table, column: Column) -> None:
         is_here = is_here or (is_usual and not any_means(column.values, _HERE))
         return Mark.IN_YARD if is_here else _PERHAPS_HERE
 
-    for text, meaning in decode(table, column, read).items():
-        if meaning.marks == _PERHAPS_HERE:
-            _doubt(table, column, {text}, _own_state([text]))
+    odd = (text for text, own in decode(table, column, read).items() if own.marks == _PERHAPS_HERE)
+    column.profile.doubts = {text: _own_state([text]) for text in odd}
 
 
 def _doubt_by_a_spare_column(table: Table, column: Column) -> None:
@@ -140,15 +139,8 @@ def _doubt_by_a_spare_column(table: Table, column: Column) -> None:
         return
     if 0 < len(column.rows(cells)) < len(table):
         column.profile.is_named = True
-        _doubt(table, column, cells, cure)
+        column.profile.doubts = dict.fromkeys(sorted(cells), cure)
 
 
 def _own_state(cells: list[str]) -> str:
     return f"put `not_in_yard = {quoted(cells)}` under [values] in the config, or `in_yard`"
-
-
-def _doubt(table: Table, column: Column, cells: set[str], cure: str) -> None:
-    table.profile.doubts.append(Doubt(column.profile.number, cells, cure))
-    rows = column.rows(cells)
-    said = f"its {shown(column.heading)} is {shown(column.cells[rows[0]])}"
-    table.warn_of(rows, f"{said}, so it may not be in the yard, and nothing is set on it: {cure}")

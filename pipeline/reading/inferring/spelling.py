@@ -30,7 +30,7 @@ def infer_spellings(table: Table, places: Places, members: Mapping[str, Sequence
         from_zero = rows_from_zero if stated.first_row is None else stated.first_row == 0
         row = axes.axis_of(rows, row_style, widths[1])
         tier_style = axes.style_of(tiers) if has_lettered_tiers else "number"
-        table.profile.positions.spellings[block] = Spelling(
+        table.profile.spellings[block] = Spelling(
             axes.axis_of(bays, "number", widths[0]),
             replace(row, from_zero=from_zero and row_style != "letter"),
             replace(axes.axis_of(tiers, tier_style, widths[2]), from_zero=tiers_from_zero),

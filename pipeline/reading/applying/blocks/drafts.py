@@ -88,7 +88,7 @@ class Units:
 
     def _stacked(self, block: str, rows: Sequence[int], units: list[Container]) -> Draft:
         table, places = self.table, self.places
-        spelling = table.profile.positions.spellings[block]
+        spelling = table.profile.spellings[block]
         piles, floating, crowded = stack_up(rows, places, spelling, table, self._blame, units)
         for stack, pile in piles.items() if self._has_unnamed else ():
             for tier, index in pile.items():

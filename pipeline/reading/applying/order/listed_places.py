@@ -45,7 +45,7 @@ def compare_places(
 def _places(listed: Table) -> list[Place | None]:
     blocks = listed.column("block")
     if "position" in listed.cells:
-        found = split_positions(listed.cells["position"], listed.profile.positions.forms)
+        found = split_positions(listed.cells["position"], listed.profile.position_forms)
         return [own and place_in(own, block) for own, block in zip(found, blocks, strict=True)]
     rows = zip(blocks, *(listed.cells.get(name, ()) for name in SLOT_FIELDS), strict=False)
     return [cast("Place", place) if all(place[1:]) else None for place in rows]
