@@ -148,7 +148,7 @@ class Profile:
 
     def own_cells(self, meaning: str) -> set[str] | None:
         """One of the site's lists of cells, in lower case. None if the config does not have it."""
-        cells = (self.config.own_values.given() | self.config.worklist.given()).get(meaning)
+        cells = (self.config.values.given() | self.config.worklist.given()).get(meaning)
         return None if cells is None else {str(cell).casefold() for cell in cells}
 
     def stated_codes(self, column: ColumnProfile) -> dict[str, Meaning]:

@@ -6,6 +6,7 @@ from dataclasses import asdict
 from typing import Any
 
 from pipeline.files.lists import some_of
+from pipeline.reading.grouping import grouped
 from pipeline.reading.parsed import ParsedSnapshots, ReadBlock, Reading
 from pipeline.yard.block import Block
 
@@ -92,9 +93,8 @@ def _geometry(block: Block) -> str:
 
 def _low(block: Block) -> dict[int, list[str]]:
     """The stacks of each tier limit, and a whole row as that."""
-    bays, low = defaultdict(list), defaultdict[int, list[str]](list)
-    for (bay, row), tiers in block.rules.tier_limits.items():
-        bays[tiers, row].append(bay)
+    bays = grouped(((tiers, row), bay) for (bay, row), tiers in block.rules.tier_limits.items())
+    low = defaultdict[int, list[str]](list)
     for (tiers, row), own in sorted(bays.items()):
         whole_row = [f"row {block.spelling.row.label(row)}"] * (len(own) == len(block.bays))
         low[tiers] += whole_row or [block.spelling.stack(bay, row) for bay in own]
@@ -109,10 +109,8 @@ def _ground(block: Block) -> str:
 
 
 def _lengths(block: Block) -> str:
-    bays = defaultdict(list)
-    for bay, lengths in (block.rules.bay_lengths or {}).items():
-        for length in lengths:
-            bays[length].append(bay)
+    lengths = block.rules.bay_lengths or {}
+    bays = grouped((length, bay) for bay in lengths for length in lengths[bay])
     said = [f"{length} ft in {_bays(bays[length])}" for length in sorted(bays)]
     if unsized := block.rules.unsized_bays:
         said.append(f"units of no known length in {_bays(unsized)}")

@@ -1,8 +1,12 @@
 """Cells that mark a unit as a reefer, hazardous, out of gauge or empty."""
 
 import re
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
 
 from pipeline.files.faults import BadValue, shown
+from pipeline.reading.cells.marks import Mark
 from pipeline.reading.cells.numbers import has_failed, is_blank, word_of
 from pipeline.reading.words import either, hints, means, says, spellings
 from pipeline.yard.imdg import is_class
@@ -79,6 +83,35 @@ def empty_freight_kind(text: str) -> bool:
             "list it under `laden` or `empty` in the config's [values]"
         )
     return said is not False
+
+
+def _unless(read: Callable[[str], bool], text: str) -> bool:
+    """Under a heading that means "not", a yes is a no. A word, such as NOR, means what it says."""
+    answer = yes_or_no(text)
+    return read(text) if answer is None else not answer
+
+
+class Reader(NamedTuple):
+    """How a field's cells are read, and the marks that each answer gives."""
+
+    read: Callable[[str], bool]
+    yes: Mark
+    no: Mark = Mark.NONE
+
+
+READERS = {
+    "reefer": Reader(reefer, Mark.POWERED, Mark.UNPOWERED),
+    "not_reefer": Reader(partial(_unless, reefer), Mark.REEFER, Mark.UNPOWERED),
+    "hazardous": Reader(hazardous, Mark.HAZARDOUS),
+    "imdg_class": Reader(hazardous, Mark.HAZARDOUS),
+    "not_hazardous": Reader(partial(_unless, hazardous), Mark.HAZARDOUS),
+    "oog": Reader(oog, Mark.OOG),
+    "overhang": Reader(oog, Mark.OOG),
+    "not_oog": Reader(partial(_unless, oog), Mark.OOG),
+    "empty": Reader(empty, Mark.EMPTY, Mark.LADEN),
+    "laden": Reader(not_laden, Mark.EMPTY, Mark.LADEN),
+    "freight_kind": Reader(empty_freight_kind, Mark.EMPTY, Mark.LADEN),
+}
 
 
 def yes_or_no(text: str) -> bool | None:

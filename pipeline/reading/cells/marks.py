@@ -32,6 +32,8 @@ class Mark(Flag):
 
 
 TERMS = {name.lower(): mark for name, mark in Mark.__members__.items() if name != "DOUBTFUL"}
+# What a box of an unknown type may be.
+ANY_KIND = Mark.REEFER | Mark.HAZARDOUS | Mark.OOG
 
 
 class Meaning(NamedTuple):

@@ -12,7 +12,7 @@ from pipeline.reading.cells.numbers import is_blank, word_of
 from pipeline.reading.words import either, hints, is_a_word, means, mentions
 
 _ISO = tomllib.loads(Path(__file__).with_name("iso6346.toml").read_text("utf-8"))
-LENGTHS = sorted(set(_ISO["feet"].values()))
+LENGTHS = tuple(set(_ISO["feet"].values()))
 _ISO_SIZE = f"[{''.join(_ISO['feet'])}][{_ISO['heights']}]"
 # Some lines' own types look like a type with a letter for its detail: 45PW is pallet-wide.
 _LETTERED_TYPE = rf"(?!{either('dry_type').upper()})[{_ISO['types']}][{_ISO['details']}]"
@@ -47,23 +47,24 @@ _SHIP = re.compile(r"imo\W*(?:no\W*)?\d{7}", re.IGNORECASE)
 _MARK_PHRASES = {Mark.HAZARDOUS: "HAZARDOUS", Mark.OOG: "OUT_OF_GAUGE", Mark.PLATFORM: "platform"}
 
 
-def length_feet(text: str, is_among_iso: bool = False) -> int | None:
-    """A length, a house code or an ISO 6346 code. Among those, `45GP` is a 40 ft unit."""
-    code = _code(text)
+def length_feet(text: str) -> int | None:
+    """A length, a house code or an ISO 6346 code."""
     if is_unknown(text):
         return None
-    house = _HOUSE_CODE.fullmatch(code)
-    has_iso_size = _ISO_GROUP.fullmatch(code) or _ISO_SIZE_ALONE.fullmatch(code)
-    is_iso = (has_iso_size and not house) or (is_among_iso and reads_two_ways(text))
-    if is_iso or _ISO_CODE.fullmatch(code):
+    if _has_only_iso_size(code := _code(text)):
         return int(_ISO["feet"][code[0]])
-    if house:
+    if house := _HOUSE_CODE.fullmatch(code):
         return int(house[1])
     if found := _LETTER_AND_SIZE.fullmatch(code):
         return _LETTERED_FEET[found[1]]
     if feet := _metric_feet(text) or ("TEU" in code and teu_feet(text)):
         return feet
     raise BadValue(f"the length {shown(text)} is none of 40, 40', 40HC or an ISO code like 45G1")
+
+
+def _has_only_iso_size(code: str) -> bool:
+    may_be = _ISO_GROUP.fullmatch(code) or _ISO_SIZE_ALONE.fullmatch(code)
+    return bool(_ISO_CODE.fullmatch(code) or (may_be and not _HOUSE_CODE.fullmatch(code)))
 
 
 def is_unknown(text: str) -> bool:
@@ -79,9 +80,9 @@ def length_reader(column: Sequence[str]) -> Callable[[str], int | None]:
     alike = {len(code) for code in others if _ISO_SIZE_ALONE.fullmatch(code)}
 
     def read(text: str) -> int | None:
-        is_settled = len(code := _code(text)) in alike or _ISO_GROUP.fullmatch(code)
-        is_open = reads_two_ways(text) and not is_settled
-        return None if is_open else length_feet(text, is_among_iso=True)
+        if not reads_two_ways(text):
+            return length_feet(text)
+        return 40 if len(code := _code(text)) in alike or _ISO_GROUP.fullmatch(code) else None
 
     return read
 
@@ -93,12 +94,10 @@ def _uses_iso_sizes(column: Iterable[str]) -> bool:
     """
     iso = house = 0.0
     for text, count in Counter(column).items():
-        is_group = bool(_ISO_GROUP.fullmatch(code := _code(text)))
-        has_iso_size = is_group or _ISO_SIZE_ALONE.fullmatch(code)
-        if _ISO_CODE.fullmatch(code) or (has_iso_size and not _HOUSE_CODE.fullmatch(code)):
+        if _has_only_iso_size(code := _code(text)):
             iso += count
         elif _HOUSE_CODE.fullmatch(code) and not code.startswith("45"):
-            house += count * (0.99 if is_group else 1)
+            house += count * (0.99 if _ISO_GROUP.fullmatch(code) else 1)
     return iso > house
 
 

@@ -6,7 +6,7 @@
 from dataclasses import fields
 from datetime import date
 from functools import partial
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, create_model
 
@@ -30,12 +30,6 @@ _CRANE_KEYS = [item.name for item in fields(Crane)]
 _SETTING_KEYS = [item.name for item in fields(Settings) if item.name != "crane"]
 
 
-def _is_length(feet: int) -> int:
-    if feet not in LENGTHS:
-        raise ValueError
-    return feet
-
-
 def _is_class(name: str) -> str:
     if not is_class(name.upper()):
         raise ValueError('must be an IMDG class, in quotes if it has a full stop: "3" or "5.1"')
@@ -50,7 +44,7 @@ Tiers = Annotated[int, Field(ge=1, le=MAX_TIERS)]
 # As the snapshot names it.
 Row = Annotated[int, Field(ge=0, le=MAX_ROWS)] | Annotated[str, Field(pattern="^[A-Za-z]$")]
 Lengths = Annotated[
-    list[Annotated[int, BeforeValidator(_is_length)]],
+    list[Literal[LENGTHS]],  # type: ignore[valid-type]
     ONE_OR_MORE,
     described_as("in feet, such as 20, 40 or 45"),
 ]

@@ -31,17 +31,14 @@ def causes(error: ValidationError, top: type[Section]) -> Iterator[tuple[tuple[s
     for fault in error.errors():
         path = tuple(str(key) for key in fault["loc"] if key != "[key]")
         is_unknown = fault["type"] == "extra_forbidden" or path[-2:-1] == ("columns",)
-        if (is_unknown and fault["type"] != "value_error") or _is_misnamed(path, fault["input"]):
+        # [block.1A] is a slip for [blocks.1A], though `block` is a key.
+        is_misnamed = path == ("block",) and isinstance(fault["input"], dict)
+        if is_misnamed or (is_unknown and fault["type"] != "value_error"):
             yield path, f"unknown key {path[-1][:60]!r}: {_advice(path, fault['input'], top)}"
         else:
             cause, is_ours = _cause(fault), path and path[-1] in _keys_under(top, path[:-1])
             key = "".join(path[-1:]) if is_ours or not path else repr(path[-1][:60])
             yield path, f"{key} {cause}" if cause.startswith(("must ", "is ")) else cause
-
-
-def _is_misnamed(path: tuple[str, ...], value: Any) -> bool:
-    """[block.1A] is a slip for [blocks.1A], though `block` is a key."""
-    return path == ("block",) and isinstance(value, dict)
 
 
 def _cause(fault: ErrorDetails) -> str:
@@ -56,7 +53,7 @@ def _keys_under(kind: Any, path: Sequence[str] = ()) -> dict[str, Any]:
     """The keys of the table at a path, each with its type."""
     inner = get_args(kind)
     if isinstance(kind, type) and issubclass(kind, BaseModel):
-        keys = {own.alias or key: own.annotation for key, own in kind.model_fields.items()}
+        keys = {key: own.annotation for key, own in kind.model_fields.items()}
         return _keys_under(keys.get(path[0]), path[1:]) if path else keys
     if getattr(kind, "__origin__", None) is dict:
         return _keys_under(inner[1], path[1:]) if path else dict.fromkeys(get_args(inner[0]))

@@ -105,7 +105,7 @@ class Config(BlockSection):
     columns: dict[Literal[FIELDS], Columns] = {}  # type: ignore[valid-type]
     headings: dict[str, Annotated[Heading, field_among(*FIELDS)]] = {}
     codes: Codes = {}
-    own_values: ValuesSection = Field(default=ValuesSection(), alias="values")
+    values: ValuesSection = ValuesSection()
     worklist: WorkListSection = WorkListSection()
     traffic: TrafficSection = TrafficSection()
     moves: MovesSection = MovesSection()

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from typing import Annotated, Any
-from zoneinfo import ZoneInfo
 
 from pydantic import (
     AfterValidator,
@@ -15,6 +14,7 @@ from pydantic import (
     WrapValidator,
 )
 
+from pipeline.files.dates import time_zone
 from pipeline.yard.errors import InputError, require_choice
 
 
@@ -55,13 +55,6 @@ def described_as(form: str) -> WrapValidator:
             raise ValueError(f"must be {form}, not {value!r:.80}") from None
 
     return WrapValidator(validate)
-
-
-def time_zone(name: str) -> ZoneInfo:
-    try:
-        return ZoneInfo(name)
-    except (LookupError, ValueError, OSError):
-        raise InputError(f"{name!r:.80} is not a time zone, such as Europe/Amsterdam") from None
 
 
 IN_ANY_CASE = BeforeValidator(lambda value: value.strip().lower() if type(value) is str else value)

@@ -4,12 +4,15 @@ from collections.abc import Callable
 
 from pipeline.files.faults import BadValue, quoted, shown
 from pipeline.reading.applying.table import Column, Table
+from pipeline.reading.cells.fields import FLAGS
 from pipeline.reading.cells.flags import is_yes_or_no, yes_or_no
 from pipeline.reading.cells.marks import Mark, Meaning
 from pipeline.reading.cells.numbers import is_blank
 from pipeline.reading.profile import Setting
 
 _MOST_CODES_NAMED = 10
+# A config that leaves a flag or the type unread wants no column guessed to speak of it.
+_PART_OF = {name: flag for flag, names in FLAGS.items() for name in names} | {"remarks": "type"}
 
 
 def spare(table: Table) -> list[Column]:
@@ -42,7 +45,7 @@ def adopt(
     A `guess` says in a planner's words what such a column is taken for, and gets a warning.
     One that the config does not let be taken is noted, if it `tells` anything of a unit.
     """
-    for column in () if name in table.profile.declined else spare(table):
+    for column in () if table.profile.declined & {name, _PART_OF.get(name)} else spare(table):
         if (name in table.cells and not many) or not fits(column):
             continue
         if not (own := column.profile).may_become(name):

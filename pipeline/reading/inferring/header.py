@@ -15,7 +15,7 @@ from pipeline.reading.applying.table import Header
 from pipeline.reading.cells.fields import ORDER_FIELDS, SLOT_FIELDS
 from pipeline.reading.cells.numbers import whole_number
 from pipeline.reading.cells.position_patterns import looks_like_a_slot
-from pipeline.reading.inferring.vocabulary import Claims, Fields, Sample, Vocabulary, is_an_index
+from pipeline.reading.inferring.vocabulary import Claims, Sample, Vocabulary, is_an_index
 from pipeline.reading.profile import Profile
 from pipeline.reading.tables.grid import Grid, Row
 from pipeline.reading.words import means, plain
@@ -28,9 +28,8 @@ _TITLE_ROWS, _SAMPLE_ROWS, _LISTED = 50, 200, 40
 class Candidate(Header):
     """A row that may be the header, and what it would make of the columns."""
 
-    columns: Fields = field(default_factory=dict)
+    columns: Claims = field(default_factory=dict)
     sample: Sample = ()
-    claims: Claims = field(default_factory=dict)
 
 
 def infer_header(
@@ -76,8 +75,8 @@ def _candidates(grids: Sequence[Grid], vocabulary: Vocabulary, profile: Profile)
 
 
 def _fill_in(profile: Profile, header: Candidate, vocabulary: Vocabulary) -> None:
-    fields = {i: name for name in vocabulary.repeatable for i in header.claims.get(name, ())}
-    fields |= {number: name for name, number in header.columns.items()}
+    fields = {i: name for name in vocabulary.repeatable for i in header.columns.get(name, ())}
+    fields |= {first: name for name, (first, *_) in header.columns.items()}
     profile.columns = profile.columns_under(header.headings)
     for column in profile.columns:
         cells = dict.fromkeys(filter(None, (_cell(row, column.number) for row in header.sample)))
@@ -86,7 +85,7 @@ def _fill_in(profile: Profile, header: Candidate, vocabulary: Vocabulary) -> Non
 
 
 def _require_one_column_each(header: Candidate, vocabulary: Vocabulary, profile: Profile) -> None:
-    for name, (one, *others) in header.claims.items():
+    for name, (one, *others) in header.columns.items():
         for other in () if name in (*vocabulary.incidental, *vocabulary.repeatable) else others:
             if any(_cell(row, one) != _cell(row, other) for row in header.sample):
                 profile.columns[one].field = None
@@ -113,7 +112,7 @@ def _best_row(grid: Grid, vocabulary: Vocabulary, profile: Profile) -> Candidate
     if not head:
         # A list of no records has no keys, and lacks none.
         names = list(vocabulary.names) if grid.entry == "record" else []
-        return Candidate(grid, 0, names, columns={name: i for i, name in enumerate(names)})
+        return Candidate(grid, 0, names, columns={name: [i] for i, name in enumerate(names)})
     # Column numbers from the config fit any row, so they cannot show which is the header.
     numbered = profile.numbered
     rows = (profile.columns_under(cells) for _, cells in head[:_TITLE_ROWS])
@@ -127,13 +126,12 @@ def _best_row(grid: Grid, vocabulary: Vocabulary, profile: Profile) -> Candidate
         headings = ["", *headings]
     columns = profile.columns_under(headings)
     claims = vocabulary.settled(profile, columns, sample)
-    fields = {name: found[0] for name, found in claims.items()}
-    fields = _with_slot_settled(vocabulary.by_content(profile, columns, sample, fields), headings)
+    claims = _with_slot_settled(vocabulary.by_content(profile, columns, sample, claims), headings)
     if vocabulary.kind == "work list":
-        fields = _with_running_number(fields, headings)
-    elif _names_no_slot(fields, sample):
-        del fields["position"]
-    return Candidate(grid, line, headings, head[:index], True, fields, sample, claims)
+        claims = _with_running_number(claims, headings)
+    elif _names_no_slot(claims, sample):
+        del claims["position"]
+    return Candidate(grid, line, headings, head[:index], True, claims, sample)
 
 
 def _head(grid: Grid) -> list[Row]:
@@ -155,31 +153,33 @@ def _has_unheaded_index(headings: Sequence[str], sample: Sample) -> bool:
     return one_wider and is_an_index(0, sample) and any(row[-1] for row in sample)
 
 
-def _with_slot_settled(columns: Fields, headings: Sequence[str]) -> Fields:
+def _with_slot_settled(columns: Claims, headings: Sequence[str]) -> Claims:
     """Beside a tier and one of bay and row, Slot is the other one and not a whole position."""
     missing = [name for name in SLOT_FIELDS if name not in columns]
-    slot = columns.get("position")
-    if slot is not None and missing in (["bay"], ["row"]) and "slot" in plain(headings[slot]):
+    slots = columns.get("position")
+    if slots and missing in (["bay"], ["row"]) and "slot" in plain(headings[slots[0]]):
         return {missing[0] if name == "position" else name: i for name, i in columns.items()}
     return columns
 
 
-def _with_running_number(columns: Fields, headings: Sequence[str]) -> Fields:
+def _with_running_number(columns: Claims, headings: Sequence[str]) -> Claims:
     """Turkish has one word for a row and for a turn. It is the row only beside a bay."""
     if columns.keys() & ORDER_FIELDS:
         return columns
     for column, heading in enumerate(headings):
-        is_row = "bay" in columns and columns.get("row") == column
+        is_row = "bay" in columns and column in columns.get("row", ())
         if not is_row and means(heading, "running_number"):
-            return {name: i for name, i in columns.items() if i != column} | {"priority": column}
+            return {n: own for n, own in columns.items() if own[0] != column} | {
+                "priority": [column]
+            }
     return columns
 
 
-def _names_no_slot(columns: Fields, sample: Sample) -> bool:
+def _names_no_slot(columns: Claims, sample: Sample) -> bool:
     """Beside bay, row and tier, a Location of mere words may be the terminal."""
     if not columns.keys() >= {"position", *SLOT_FIELDS}:
         return False
-    cells = {_cell(row, columns["position"]) for row in sample} - {""}
+    cells = {_cell(row, columns["position"][0]) for row in sample} - {""}
     return bool(cells) and all(len(re.findall(r"\d", cell)) < 2 for cell in cells)
 
 
@@ -191,15 +191,14 @@ def _unwritten(grid: Grid, head: list[Row], vocabulary: Vocabulary, profile: Pro
     (line, cells), rows = head[index], [row for _, row in head[index:]]
     if not any(map(str.isdigit, "".join(cells))):
         columns = profile.columns_under(cells)
-        fields = {name: found[0] for name, found in vocabulary.claims(profile, columns).items()}
+        claims = vocabulary.claims(profile, columns)
         if vocabulary.kind == "work list":
-            fields = vocabulary.by_content(profile, columns, rows[1:], fields)
-        return Candidate(grid, line, cells, head[:index], True, fields, rows[1:])
+            claims = vocabulary.by_content(profile, columns, rows[1:], claims)
+        return Candidate(grid, line, cells, head[:index], True, claims, rows[1:])
     headings = [f"column {number}" for number in range(1, max(widths[index:]) + 1)]
-    given = vocabulary.given(profile, profile.columns_under(headings))
-    fields = {name: found[0] for name, found in given.items()}
-    fields = fields or _by_look(cells[: len(headings)], len(headings), vocabulary)
-    return Candidate(grid, line - 1, headings, head[:index], False, fields, rows, given)
+    claims = vocabulary.given(profile, profile.columns_under(headings))
+    claims = claims or _by_look(cells[: len(headings)], len(headings), vocabulary)
+    return Candidate(grid, line - 1, headings, head[:index], False, claims, rows)
 
 
 def _width(cells: Sequence[str]) -> int:
@@ -215,23 +214,21 @@ def _is_position(cell: str) -> bool:
     return looks_like_a_slot(cell) and not re.search(r"[\s,;|]", cell)
 
 
-def _by_look(cells: Sequence[str], width: int, vocabulary: Vocabulary) -> Fields:
+def _by_look(cells: Sequence[str], width: int, vocabulary: Vocabulary) -> Claims:
     """A container number, a position, or both, and then the order."""
     if width == 1 and vocabulary.kind == "work list" and not re.search(r"[\s,;|]", cells[0]):
-        return {"container": 0}
-    columns: Fields = {}
+        return {"container": [0]}
+    columns: Claims = {}
     for column, cell in enumerate(cells):
         is_order = bool(columns) and column == width - 1 and whole_number(cell) is not None
         if is_container_number(cell):
-            columns.setdefault("container", column)
-        elif _is_position(cell) and not is_order:
-            columns.setdefault("position", column)
-    columns = {name: column for name, column in columns.items() if name in vocabulary.names}
-    rest = [column for column in range(width) if column not in columns.values()]
-    if rest == [width - 1] and columns:
-        return columns | {"priority": width - 1}
-    if rest == [0] and set(columns) == {"container"} and whole_number(cells[0]) is not None:
-        return columns | {"priority": 0}
+            columns.setdefault("container", [column])
+        elif _is_position(cell) and not is_order and "position" in vocabulary.names:
+            columns.setdefault("position", [column])
+    rest = [column for column in range(width) if [column] not in columns.values()]
+    is_first = rest == [0] and set(columns) == {"container"} and whole_number(cells[0]) is not None
+    if is_first or (rest == [width - 1] and columns):
+        return columns | {"priority": rest}
     return {} if rest else columns
 
 

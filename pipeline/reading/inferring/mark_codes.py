@@ -4,13 +4,12 @@ import re
 from collections import Counter
 from collections.abc import Callable
 from functools import partial
-from typing import NamedTuple
 
 from pipeline.files.faults import BadValue, can_read, quoted, shown
 from pipeline.reading.applying.table import Column, Table
 from pipeline.reading.cells import flags, sizes
 from pipeline.reading.cells.fields import FLAG_FIELDS, FLAGS
-from pipeline.reading.cells.marks import Mark, Meaning
+from pipeline.reading.cells.marks import ANY_KIND, Mark, Meaning
 from pipeline.reading.cells.numbers import has_failed, is_blank
 from pipeline.reading.inferring.columns import decode, is_open, said, warn_of_codes
 from pipeline.reading.inferring.mark_columns import has_answers, own_answers
@@ -18,7 +17,6 @@ from pipeline.reading.profile import Setting
 from pipeline.reading.words import has_stem, lists_of, means, mentions, plain
 from pipeline.yard.errors import InputError
 
-_ANY_KIND = Mark.REEFER | Mark.HAZARDOUS | Mark.OOG
 # A unit that may be empty or laden is safe only if it is set on no empty, and none on it.
 _EMPTY_OR_LADEN = Mark.LADEN | Mark.OOG
 # Unlike these, one with a stroke or an equals sign only explains the cells: (Y/N), (N = dry).
@@ -26,37 +24,10 @@ _REMARK = re.compile(r"\w\s*[(\[]([^\W\d][^()\[\]/=]+)[)\]]")
 _IN_TEU = {"1", "2", "2.25", "2,25", "1.0", "2.0"}
 
 
-class _Flag(NamedTuple):
-    read: Callable[[str], bool]
-    yes: Mark
-    no: Mark = Mark.NONE
-
-
-def _unless(read: Callable[[str], bool], text: str) -> bool:
-    """Under a heading that means "not", a yes is a no. A word, such as NOR, means what it says."""
-    answer = flags.yes_or_no(text)
-    return read(text) if answer is None else not answer
-
-
-_FLAGS = {
-    "reefer": _Flag(flags.reefer, Mark.POWERED, Mark.UNPOWERED),
-    "not_reefer": _Flag(partial(_unless, flags.reefer), Mark.REEFER, Mark.UNPOWERED),
-    "hazardous": _Flag(flags.hazardous, Mark.HAZARDOUS),
-    "imdg_class": _Flag(flags.hazardous, Mark.HAZARDOUS),
-    "not_hazardous": _Flag(partial(_unless, flags.hazardous), Mark.HAZARDOUS),
-    "oog": _Flag(flags.oog, Mark.OOG),
-    "overhang": _Flag(flags.oog, Mark.OOG),
-    "not_oog": _Flag(partial(_unless, flags.oog), Mark.OOG),
-    "empty": _Flag(flags.empty, Mark.EMPTY, Mark.LADEN),
-    "laden": _Flag(flags.not_laden, Mark.EMPTY, Mark.LADEN),
-    "freight_kind": _Flag(flags.empty_freight_kind, Mark.EMPTY, Mark.LADEN),
-}
-
-
 def infer_mark_codes(table: Table) -> None:
     _infer_lengths(table)
     for column in table.of("type"):
-        decode(table, column, partial(_described, table, column), _ANY_KIND)
+        decode(table, column, partial(_described, table, column), ANY_KIND)
     for column in table.of("length", "type"):
         _narrow_unknown_types(table, column)
     for column in table.of("remarks"):
@@ -95,7 +66,7 @@ def _infer_lengths(table: Table) -> None:
         return own._replace(feet=read(text), is_guess=sizes.reads_two_ways(text) and text != "45")
 
     has_types = any(map(str.isalpha, "".join(column.values)))
-    safe = _ANY_KIND if has_types else Mark.NONE
+    safe = ANY_KIND if has_types else Mark.NONE
     decode(table, column, meaning, None if _is_strict(column) else safe)
 
 
@@ -130,7 +101,7 @@ def _narrow_unknown_types(table: Table, column: Column) -> None:
         return
     is_foreign = column.values.issubset(unknown) and 2 * counts[""] < len(table) and not is_listed
     usual = [text for text in unknown if is_foreign or 2 * counts[kinds[text]] > len(table)]
-    odd, narrow = sorted(set(unknown).difference(usual)), _ANY_KIND | Mark.DOUBTFUL
+    odd, narrow = sorted(set(unknown).difference(usual)), ANY_KIND | Mark.DOUBTFUL
     codes |= {text: codes[text]._replace(marks=narrow) for text in odd}
     column.profile.codes = codes | {text: codes[text]._replace(is_guess=True) for text in usual}
     causes = [(text, f"the type {shown(text)} is not known, so to be safe it") for text in odd]
@@ -173,8 +144,8 @@ def _require_plain_heading(table: Table, column: Column) -> None:
         )
 
 
-def _flag_of(table: Table, column: Column, has_types: bool) -> _Flag:
-    flag, heading = _FLAGS[column.field or ""], column.heading
+def _flag_of(table: Table, column: Column, has_types: bool) -> flags.Reader:
+    flag, heading = flags.READERS[column.field or ""], column.heading
     if column.field == "not_reefer":
         # A dry box is no non-operating reefer either, so the types say which of the noes are live.
         is_about_power = (
@@ -193,15 +164,13 @@ def _flag_of(table: Table, column: Column, has_types: bool) -> _Flag:
     return flag._replace(no=Mark.NONE) if column.profile.is_guess else flag
 
 
-def _infer_flags(table: Table, column: Column, flag: _Flag) -> None:
-    answers = own_answers(column)
-    initials = _initials(column) if column.field == "freight_kind" else {}
+def _infer_flags(table: Table, column: Column, flag: flags.Reader) -> None:
+    words = own_answers(column) | (_initials(column) if column.field == "freight_kind" else {})
     # Among yeses and noes, 1 is no explosive.
     has_classes = flag.yes is Mark.HAZARDOUS and not all(map(flags.is_yes_or_no, column.values))
 
     def is_yes(text: str) -> bool:
-        word = text.casefold()
-        return initials[word] if word in initials else flag.read(answers.get(word, text))
+        return flag.read(words.get(text.casefold(), text))
 
     def read(text: str) -> Meaning:
         if is_blank(text) and not has_failed(text):
@@ -213,7 +182,7 @@ def _infer_flags(table: Table, column: Column, flag: _Flag) -> None:
     decode(table, column, read, None if _is_strict(column) else safe)
 
 
-def _blank(column: Column, flag: _Flag, is_yes: Callable[[str], bool]) -> Mark:
+def _blank(column: Column, flag: flags.Reader, is_yes: Callable[[str], bool]) -> Mark:
     """In a column of one answer and blanks, a blank is how the file gives the other."""
     try:
         answers = set(map(is_yes, column.values))
@@ -225,11 +194,11 @@ def _blank(column: Column, flag: _Flag, is_yes: Callable[[str], bool]) -> Mark:
     return flag.yes if is_denied else Mark.NONE
 
 
-def _initials(column: Column) -> dict[str, bool]:
-    """Whether each initial means empty. V is voll or vacío, so the heading or its partner tells."""
+def _initials(column: Column) -> dict[str, str]:
+    """The word for each initial. V is voll or vacío, so the heading or its partner tells."""
     cells, heading = {text.casefold() for text in column.values}, plain(column.heading)
     by_heading = [own for *own, word in lists_of("initials_under") if plain(word) in heading]
     by_partner = [own for own in lists_of("empty_and_laden") if cells <= set(own)]
     for initials in [*by_heading, *(own for own in by_partner if len(cells) > 1 or "f" in own)]:
-        return {initial: initial == initials[0] for initial in initials}
+        return {initial: "empty" if initial == initials[0] else "full" for initial in initials}
     return {}

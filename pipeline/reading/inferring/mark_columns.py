@@ -19,29 +19,21 @@ from pipeline.reading.words import (
     plain,
 )
 
-_READERS = {"reefer": flags.reefer, "hazardous": flags.hazardous, "oog": flags.oog}
-
 
 def infer_mark_columns(table: Table) -> None:
     """The safe side is to believe a column that seems to bear on a stacking rule."""
-    declined = table.profile.declined
     if table.cells.keys().isdisjoint(("length", "teu")):
         adopt(table, "length", lambda column: _are_sizes(column) and means(column.heading, "TYPE"))
         guess = "the units' lengths"
         adopt(table, "length", lambda own: own.values - {"20"} and _are_sizes(own), guess=guess)
-    if "type" not in declined:
-        adopt(table, "remarks", _holds_remarks, many=True, tells=partial(_has, sizes.remark_marks))
+    adopt(table, "remarks", _holds_remarks, many=True, tells=partial(_has, sizes.remark_marks))
     adopt(table, "type", _holds_types, many=True, tells=partial(_has, sizes.type_marks))
-    if "oog" not in declined:
-        adopt(table, "overhang", _holds_overhangs, many=True)
-    if "reefer" not in declined:
-        _adopt_set_points(table)
-    for flag in (flag for flag in _READERS if flag not in declined):
+    adopt(table, "overhang", _holds_overhangs, many=True)
+    _adopt_set_points(table)
+    for flag in ("reefer", "hazardous", "oog"):
         _adopt_flag(table, flag)
-    if "hazardous" not in declined:
-        adopt(table, "imdg_class", _are_classes, many=True, guess="IMDG classes")
-    if "empty" not in declined:
-        _adopt_freight_kinds(table)
+    adopt(table, "imdg_class", _are_classes, many=True, guess="IMDG classes")
+    _adopt_freight_kinds(table)
 
 
 def own_answers(column: Column) -> dict[str, str]:
@@ -103,7 +95,7 @@ def _adopt_set_points(table: Table) -> None:
 
 def _adopt_flag(table: Table, flag: str) -> None:
     """Hazards and overhangs may be spread over several columns."""
-    fields, read = FLAGS[flag], _READERS[flag]
+    fields, read = FLAGS[flag], flags.READERS[flag].read
 
     def denies(column: Column) -> bool:
         opposite = "OFF_POWER" if flag == "reefer" else f"is? opposite_{flag} flag?"

@@ -23,8 +23,7 @@ from pipeline.reading.cells.times.windows import window_starts
 from pipeline.reading.profile import ColumnProfile, Profile
 from pipeline.reading.words import HEADINGS, any_means, has_stem, means, plain
 
-# For each field, the number of its column, and of all the columns that claim it alike.
-Fields = dict[str, int]
+# For each field, the numbers of all the columns that claim it alike. The first gets it.
 Claims = dict[str, list[int]]
 Sample = Sequence[Sequence[str]]
 # A field, and what a heading and most cells under it must be like to mean that field.
@@ -140,16 +139,17 @@ class Vocabulary:
         return claims
 
     def by_content(
-        self, profile: Profile, columns: Sequence[ColumnProfile], sample: Sample, found: Fields
-    ) -> Fields:
+        self, profile: Profile, columns: Sequence[ColumnProfile], sample: Sample, found: Claims
+    ) -> Claims:
         """With the fields that vague headings such as Type and Status turn out to hold."""
         found = dict(found)
         for (name, is_heading, is_cell), column in product(self.vague, columns):
-            is_free = column.number not in found.values() and name in self._open(profile, found)
+            is_free = all(column.number != own[0] for own in found.values())
+            is_free = is_free and name in self._open(profile, found)
             if is_free and column.may_become(name) and is_heading(column.heading):
                 cells = _filled(column.number, sample)
                 if 2 * sum(bool(is_cell(cell)) for cell in cells) >= max(len(cells), 1):
-                    found[name] = column.number
+                    found[name] = [column.number]
         return found
 
     def _open(self, profile: Profile, found: Collection[str]) -> list[str]:

@@ -1,7 +1,6 @@
 """Makes a block of a draft, under the geometry, zones and times of its profile."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 from datetime import date
 from typing import Any
 
@@ -12,6 +11,7 @@ from pipeline.reading.config.until import read_until
 from pipeline.reading.parsed import ReadBlock, Reading
 from pipeline.reading.profile import Profile
 from pipeline.yard.block import Block
+from pipeline.yard.ground import odd_and_even
 from pipeline.yard.layout import MAX_STACKS, Layout, make_block
 from pipeline.yard.spelling import Spelling
 
@@ -20,7 +20,6 @@ _AS_GIVEN = (
     *("rows", "max_tiers", "reefer_bays", "hazardous_bays", "class_bays"),
     *("segregation_rows", "segregation_bays", *RuleSwitches.model_fields),
 )
-_ACCEPTED = "it is accepted as it stands"
 
 
 def settle(draft: Draft, profile: Profile, reading: Reading) -> ReadBlock:
@@ -28,7 +27,9 @@ def settle(draft: Draft, profile: Profile, reading: Reading) -> ReadBlock:
     own = {key: given for key in ("rows", "max_tiers") if (given := getattr(draft.layout, key))}
     keys = inferred.model_copy(update=own).under(stated)
     keys = keys.model_copy(update={"closed": inferred.closed + stated.closed})
-    block = _with_bookings(_build(draft, keys, stated), draft, keys, profile.snapshot_date, reading)
+    layout = _layout(draft, keys, has_a_cap=bool(stated.max_tiers or draft.layout.max_tiers))
+    block = make_block(draft.name, draft.stacks, layout, draft.spelling, doubtful=draft.doubtful)
+    block = _with_bookings(block, draft, keys, profile.snapshot_date, reading)
     for oddity in _absent_places(block, profile.config.own(draft.name)):
         reading.warn(f"{profile.config.source}: block {block.name} {oddity}")
     if "max_tiers" not in inferred.given() or block.rules.tier_limits:
@@ -48,17 +49,6 @@ def _givers(draft: Draft, profile: Profile) -> dict[str, str]:
         givers |= dict.fromkeys(keys.given() | keys.rules.given(), giver)
     laid = (*_AS_GIVEN, "bays", "closed", "row_tiers", "bay_numbering")
     return {key: givers[key] for key in laid if key in givers}
-
-
-def _build(draft: Draft, keys: BlockSection, stated: BlockSection) -> Block:
-    layout = _layout(draft, keys, has_a_cap=bool(stated.max_tiers or draft.layout.max_tiers))
-    block = make_block(draft.name, draft.stacks, layout, draft.spelling, doubtful=draft.doubtful)
-    # Stating what the stacks show anyway would open a bay to a length that is only a slip.
-    wanted = {"odd-even": True, "separate": False}.get(keys.bay_numbering or "", block.rules.ground)
-    if layout.ground is not None or block.rules.ground == wanted:
-        return block
-    layout = replace(layout, ground=wanted)
-    return make_block(draft.name, draft.stacks, layout, draft.spelling, doubtful=draft.doubtful)
 
 
 def _layout(draft: Draft, keys: BlockSection, has_a_cap: bool) -> Layout:
@@ -82,6 +72,10 @@ def _layout(draft: Draft, keys: BlockSection, has_a_cap: bool) -> Layout:
         )
         limits = {stack: tiers for stack, tiers in heights if tiers < highest}
     laid["consecutive"] = keys.bay_numbering == "consecutive"
+    # Stating what the stacks show anyway would open a bay to a length that is only a slip.
+    wanted = {"odd-even": True, "separate": False}.get(keys.bay_numbering or "")
+    if wanted is not None and wanted != odd_and_even(draft.stacks).holds:
+        laid.setdefault("ground", wanted)
     return Layout(**laid, bays=bays, closed=closed, tier_limits=limits)
 
 
@@ -130,7 +124,6 @@ def _absent_places(block: Block, own: BlockSection) -> Iterator[str]:
 def _warn_if_too_high(block: Block, reading: Reading) -> None:
     high = (stack for stack, pile in block.stacks.items() if len(pile) > block.tiers_at(stack))
     if stack := next(high, None):
-        reading.warn(
-            f"{reading.source}: block {block.name} has a stack of {len(block.stacks[stack])} in "
-            f"{block.spelling.stack(*stack)}, above its {block.tiers_at(stack)} tiers: {_ACCEPTED}"
-        )
+        what = f"has a stack of {len(block.stacks[stack])} in {block.spelling.stack(*stack)}"
+        limit = f"above its {block.tiers_at(stack)} tiers: it is accepted as it stands"
+        reading.warn(f"{reading.source}: block {block.name} {what}, {limit}")
