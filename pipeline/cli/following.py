@@ -45,15 +45,11 @@ class Follower:
 
     def plan_here(self, concurrency: int, twins: Sequence[int] = ()) -> None:
         """Call `load_kernels` before the run is stored."""
-        from pipeline.running.local import planning_here
+        from pipeline.running.local import plan_here
 
         signal.signal(signal.SIGTERM, signal.default_int_handler)
-        with (
-            self._watching(f"`yardplan retry {self.run_id}` plans the rest") as look,
-            planning_here(self.engine, self.run_id, concurrency, twins) as runner,
-        ):
-            while not runner.wait(_POLL_SECONDS):
-                look()
+        with self._watching(f"`yardplan retry {self.run_id}` plans the rest") as look:
+            plan_here(self.engine, self.run_id, concurrency, twins, look)
 
     def wait_for_workers(self) -> None:
         """Wait through any outage, and say so once each time that nothing can move."""
