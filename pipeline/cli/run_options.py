@@ -39,9 +39,6 @@ def run_or_latest(text: str) -> int:
         return newest_run(connection)
 
 
-RUN = run_or_latest
-
-
 def _page(text: str) -> Path:
     check_output(path := Path(text), is_page)
     return path
@@ -67,10 +64,11 @@ format_option = click.option(
     show_default=True,
     help="The kind of plan file.",
 )
-out_option = click.option(
-    "--out", metavar="DIR", type=FOLDER, help="Write one plan a block, as DIR/<block>.csv."
+output_options = together(
+    click.option("--out", metavar="DIR", type=FOLDER, help="Write each plan as DIR/<block>.csv."),
+    format_option,
+    json_option,
 )
-output_options = together(out_option, format_option, json_option)
 wait_option = click.option(
     "--wait", is_flag=True, help="Follow the run to its end. --out implies this."
 )

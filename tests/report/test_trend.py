@@ -80,7 +80,7 @@ def test_a_night_to_which_nothing_came_is_in_the_trend(engine):
             f"INSERT INTO expected_blocks VALUES ('{FIRST_NIGHT}', 'A', 'in')"
         )
         assert [night.remarks for night in read_trend(connection)] == ["1 missing"]
-        shown = run_listing(read_report(connection, FIRST_NIGHT), {}).for_terminal
+        shown = run_listing(read_report(connection, FIRST_NIGHT)).for_terminal
     assert "No block has a plan. No block failed; 1 never came." in shown
 
 
