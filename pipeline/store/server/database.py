@@ -101,7 +101,7 @@ def describe(engine: Engine) -> str:
 def explain(error: DBAPIError, engine: Engine | None = None) -> str:
     """A driver's error in one line."""
     where = f" at {describe(engine)}" if engine else ""
-    cure = f"; {sessions.ENCODING_CURE}" if is_unstorable(error) else ""
+    cure = f"; {schema.ENCODING_CURE}" if is_unstorable(error) else ""
     return f"cannot use the database{where}: {environment.cause(error.orig or error)}{cure}"
 
 

@@ -12,11 +12,14 @@ from sqlalchemy.exc import OperationalError
 
 from pipeline.store.server.grants import become_owner, extend_rights, rights
 from pipeline.store.server.locks import brief_waits, is_contention, lock_holders
-from pipeline.store.server.sessions import ENCODING_CURE, narrow_encoding
 from pipeline.yard.errors import YardplanError
 
 PATIENCE_SECONDS = 60.0
 VERSION_TABLE = "yardplan_version"
+ENCODING_CURE = (
+    "make the database with `createdb --encoding UTF8 --locale C --template template0`, "
+    "and restore a dump into it if it has data"
+)
 
 _USUAL_TABLE = "alembic_version"
 _MIGRATIONS = Path(str(files("yardplan_migrations")))
@@ -138,10 +141,10 @@ def _migrate(engine: Engine) -> tuple[str | None, list[str]]:
 def encoding_risk(connection: Connection) -> str | None:
     if connection.dialect.name != "postgresql":
         return None
-    encoding = narrow_encoding(connection.connection.driver_connection)
-    return (
-        encoding and f"the database is in {encoding}, which cannot hold every name: {ENCODING_CURE}"
-    )
+    encoding = connection.scalar(text("SHOW server_encoding"))
+    risk = f"the database is in {encoding}, which cannot hold every name: {ENCODING_CURE}"
+    # SQL_ASCII stores the bytes that it is given, and those are UTF-8.
+    return None if encoding in ("UTF8", "SQL_ASCII") else risk
 
 
 def _refuse_newer(revision: str | None) -> None:

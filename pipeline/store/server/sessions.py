@@ -6,12 +6,6 @@ from typing import Any
 from pipeline.yard.errors import YardplanError
 
 LEAST_POSTGRESQL, LEAST_SQLITE = 12, (3, 35)
-# SQL_ASCII stores the bytes that it is given, and those are UTF-8.
-_WHOLE_ENCODINGS = ("UTF8", "SQL_ASCII")
-ENCODING_CURE = (
-    "make the database with `createdb --encoding UTF8 --locale C --template template0`, "
-    "and restore a dump into it if it has data"
-)
 
 # The driver reads times in these forms alone, and claims rely on seeing the latest commit.
 _SETTINGS = {
@@ -38,12 +32,6 @@ def prepare_postgresql(connection: Any, _record: Any) -> None:
     if process != connection.info.backend_pid:
         # A pooler has answered, and may give the next transaction to another server process.
         connection.prepare_threshold = None
-
-
-def narrow_encoding(connection: Any) -> str | None:
-    """The encoding of a driver's PostgreSQL database, if there is text that it cannot hold."""
-    encoding: str = connection.info.parameter_status("server_encoding")
-    return None if encoding in _WHOLE_ENCODINGS else encoding
 
 
 def require_sqlite() -> None:
