@@ -2,9 +2,7 @@
 
 import threading
 import time
-from collections import deque
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Sequence
 from itertools import chain
 
 from sqlalchemy import Engine
@@ -77,81 +75,3 @@ def _have_ended(threads: Sequence[threading.Thread], seconds: float) -> bool:
     for thread in filter(threading.Thread.is_alive, threads):
         thread.join(max(0, deadline - time.monotonic()))
     return not any(thread.is_alive() for thread in threads)
-
-
-class LocalRunner:
-    """Takes the blocks longest first. Whoever ends a block's last bay goes on to its last stage."""
-
-    def __init__(self, engine: Engine, work: list[Work], concurrency: int) -> None:
-        self._engine = engine
-        self._stopping = threading.Event()
-        self._errors: list[BaseException] = []
-        self._tasks = deque((block, task) for block in work for task in block.bays or [block.stage])
-        self._threads = [
-            threading.Thread(target=self._work, daemon=True)
-            for _ in range(min(concurrency, len(self._tasks)))
-        ]
-
-    def start(self) -> None:
-        for thread in self._threads:
-            thread.start()
-
-    def wait(self, seconds: float) -> bool:
-        """Whether the work is over within that time. Raises what has stopped any thread."""
-        over = self._join(seconds)
-        if self._errors:
-            raise self._errors[0]
-        return over
-
-    def stop(self) -> None:
-        self._stopping.set()
-        self._join(_GRACE_SECONDS)
-
-    def _join(self, seconds: float) -> bool:
-        deadline = time.monotonic() + seconds
-        for thread in filter(threading.Thread.is_alive, self._threads):
-            thread.join(max(0, deadline - time.monotonic()))
-        return not any(thread.is_alive() for thread in self._threads)
-
-    def _work(self) -> None:
-        name, cores = process_name(), len(self._threads)
-        runner = TaskRunner(self._engine, name, self._stopping.is_set, impatient=True, cores=cores)
-        try:
-            while not self._stopping.is_set() and (taken := self._take()):
-                block, task = taken
-                if block.is_trial:
-                    run_apart(self._engine, block, name, self._stopping.is_set)
-                    continue
-                runner.run(task)
-                # The claim is refused while the block is short of a bay.
-                if task != block.stage:
-                    runner.run(block.stage)
-        except Exception as error:
-            self._errors.append(error)
-
-    def _take(self) -> tuple[Work, int] | None:
-        with suppress(IndexError):
-            return self._tasks.popleft()
-        return None
-
-
-@contextmanager
-def planning_here(
-    engine: Engine, run_id: int, concurrency: int, twins: Sequence[int] = ()
-) -> Iterator[LocalRunner]:
-    """Plan in the background. Leaving early keeps the blocks that are done, and fails the rest.
-
-    `twins` are runs of the same blocks, which are planned in step with it.
-    """
-    run_ids = [*twins, run_id]
-    with engine.connect() as connection:
-        work = zip(*(work_of_run(connection, run) for run in run_ids), strict=True)
-    runner = LocalRunner(engine, list(chain.from_iterable(work)), concurrency)
-    try:
-        runner.start()
-        yield runner
-    finally:
-        runner.stop()
-        with engine.begin() as connection:
-            for run in run_ids:
-                stop_run(connection, run, INTERRUPTED)
