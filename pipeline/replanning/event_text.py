@@ -1,15 +1,17 @@
 """Reads an event from text: a file's row, or one of the command line's options."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from datetime import date, datetime, time, timedelta
+from functools import reduce
+from operator import or_
 
 from pipeline.files.cells import clean
 from pipeline.files.faults import BadValue, shown
 from pipeline.reading.cells import flags
 from pipeline.reading.cells.axes import label_number
-from pipeline.reading.cells.marks import Mark
+from pipeline.reading.cells.marks import ANY_KIND, Mark
 from pipeline.reading.cells.numbers import is_blank, whole_number
 from pipeline.reading.cells.sizes import length_feet, type_marks
 from pipeline.reading.cells.times import DATE_ORDERS
@@ -22,24 +24,12 @@ from pipeline.yard.errors import InputError
 from pipeline.yard.events import KINDS, Event, Kind
 from pipeline.yard.spelling import Axis
 
-# For each field that marks a container, the flag that it sets and how its cell is read.
-_MARKS = {
-    "reefer": ("reefer", flags.reefer),
-    "hazardous": ("hazardous", flags.hazardous),
-    "oog": ("oog", flags.oog),
-    "empty": ("empty", flags.empty),
-    "imdg_class": ("hazardous", flags.hazardous),
-    "laden": ("empty", flags.not_laden),
-    "freight_kind": ("empty", flags.empty_freight_kind),
-    "set_point": ("reefer", lambda text: flags.set_point(text) is not None),
-    "overhang": ("oog", flags.oog),
-    "not_hazardous": ("hazardous", lambda text: flags.yes_or_no(text) is False),
-    "not_oog": ("oog", lambda text: flags.yes_or_no(text) is False),
-}
+# Only a whole column shows which of the noes under "not a reefer" are live, so that is not read.
+_READERS = {name: reader for name, reader in flags.READERS.items() if name != "not_reefer"}
 # What only a delivery has.
 _TRAITS = ("priority", "due", "due_with", "length", "imdg_class", *FLAGS)
 # And what a file may have besides, which counts only on a delivery's line.
-_OF_A_DELIVERY = tuple(dict.fromkeys((*_TRAITS, *_MARKS, "type", "departure_time")))
+_OF_A_DELIVERY = tuple(dict.fromkeys((*_TRAITS, *_READERS, "set_point", "type", "departure_time")))
 FIELDS = ("event", "container", "position", "bay", "row", "tier", "crane", "block", *_OF_A_DELIVERY)
 _OF_A_CRANE = ("crane-out", "crane-in")
 
@@ -137,29 +127,31 @@ def _crane_event(kind: Kind, cells: Mapping[str, str], block: Block, source: str
 def _container(cells: Mapping[str, str], kind: Kind) -> Container:
     if kind != "delivered":
         return Container(cells["container"])
-    marks = {flag: True for name, (flag, read) in _MARKS.items() if read(cells.get(name, ""))}
+    marks = reduce(or_, _marks(cells), Mark.NONE)
+    is_empty, is_off = Mark.EMPTY in marks, marks & (Mark.EMPTY | Mark.UNPOWERED)
     # Among yeses and noes, 1 is no explosive.
     hazard = "" if flags.is_yes_or_no(cell := cells.get("hazardous", "")) else cell
     return Container(
         cells["container"],
         whole_number(cells.get("priority", "")),
         length_feet(cells.get("length", "")),
-        **marks | _marks_by_type(cells, "empty" in marks),
+        reefer=Mark.POWERED in marks or (Mark.REEFER in marks and not is_off),
+        hazardous=Mark.HAZARDOUS in marks,
+        oog=Mark.OOG in marks or (Mark.PLATFORM in marks and not is_empty),
+        empty=is_empty,
         imdg_classes=flags.imdg_classes(cells.get("imdg_class", "")) + flags.imdg_classes(hazard),
     )
 
 
-def _marks_by_type(cells: Mapping[str, str], is_empty: bool) -> dict[str, bool]:
+def _marks(cells: Mapping[str, str]) -> Iterator[Mark]:
     """As in a snapshot, a type that we do not know may be any kind of box."""
-    typed = Mark.NONE
-    for own in (type_marks(cells[name]) for name in ("length", "type") if name in cells):
-        typed |= Mark.REEFER | Mark.HAZARDOUS | Mark.OOG if own is None else own
-    said = {
-        "reefer": Mark.REEFER in typed and not is_empty and "reefer" not in cells,
-        "hazardous": Mark.HAZARDOUS in typed,
-        "oog": Mark.OOG in typed or (Mark.PLATFORM in typed and not is_empty),
-    }
-    return {flag: True for flag in said if said[flag]}
+    for name, text in cells.items():
+        if reader := _READERS.get(name):
+            yield reader.yes if reader.read(text) else reader.no
+        elif name in ("length", "type"):
+            yield ANY_KIND if (marks := type_marks(text)) is None else marks
+        elif name == "set_point" and flags.set_point(text) is not None:
+            yield Mark.POWERED
 
 
 def _due(cells: Mapping[str, str]) -> date | time | None:

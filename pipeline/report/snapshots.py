@@ -36,7 +36,7 @@ def write_snapshot(stored: ParsedSnapshots, folder: Path) -> list[str]:
     for path, content in files.items():
         write_output(path, content)
     tables = [path for path in files if path.name != _CONFIG]
-    again = read_night(tables, ReadOptions(config=folder / _CONFIG), needs_order=False)
+    again = read_night(tables, ReadOptions(config=folder / _CONFIG, needs_order=False))
     return [*stored.warnings, *_differences(stored, again)]
 
 
