@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import fields, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +20,7 @@ from pipeline.report.exporting import PlanFolder
 from pipeline.report.terminal import tell, warn
 from pipeline.search.warmup import compile_kernels
 from pipeline.store.nights.in_force import plan_in_force, plans_in_force
-from pipeline.store.replans import Changes, load_parent, store_replan
+from pipeline.store.replans import load_parent, store_replan
 from pipeline.store.reporting import steady_view
 from pipeline.store.server.database import open_database
 from pipeline.yard.block import Block
@@ -121,18 +121,9 @@ def replan(
     )
     # Only now, so that a refused replan leaves no empty folder.
     folder = PlanFolder(out, plan_format, [parent.block.name]) if out else None
-    changes = Changes(**{field.name: getattr(new, field.name) for field in fields(Changes)})
+    new = replace(new, warnings=(*warnings, *new.warnings))
     with engine.begin() as connection:
-        new_id = store_replan(
-            connection,
-            parent,
-            new.block,
-            new.settings,
-            new.solution,
-            changes,
-            label=label,
-            warnings=[*warnings, *new.warnings],
-        )
+        new_id = store_replan(connection, parent, new, label)
         current = plans_in_force(connection, parent.block.name).get(parent.block.name)
     if not (is_in_force := current and current.run == new_id):
         cure = f": if drivers hold that of run {current.run}, replan that" if current else ""

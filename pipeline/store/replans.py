@@ -1,7 +1,6 @@
 """A replan is a finished run of one block, which names the run that it was made from."""
 
-from collections.abc import Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import Any
 
@@ -11,6 +10,7 @@ from pipeline.files.display import inert
 from pipeline.files.lists import some_of
 from pipeline.files.names import loose_name
 from pipeline.reading.parsed import ReadBlock
+from pipeline.replanning.replan import Replan
 from pipeline.search.shared.results import Solution
 from pipeline.store.backtests import require_plans
 from pipeline.store.nights.entering import enter_replan
@@ -32,6 +32,10 @@ from pipeline.yard.plan import Plan
 from pipeline.yard.settings import Settings
 
 _NAMES_SHOWN = 40
+_FIGURES = (
+    *("moves_done", "moves_changed", "extra_crane_seconds"),
+    *("extra_night_seconds", "extra_day_seconds", "extra_makespan_seconds"),
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,23 +51,6 @@ class Parent:
     plan: Plan
     # The plan with its bounds, which a replan keeps where they still hold.
     solution: Solution
-
-
-@dataclass(frozen=True, kw_only=True)
-class Changes:
-    """What happened to the parent's plan, and what it cost."""
-
-    moves_done: int
-    # A short phrase for each.
-    events: Sequence[str]
-    moves_changed: int
-    # The new plan's crane time, less that of the parent's moves that were still to make.
-    extra_crane_seconds: float
-    # These are as in `Replan`.
-    last_done: Sequence[str] = ()
-    extra_night_seconds: float | None = None
-    extra_day_seconds: float | None = None
-    extra_makespan_seconds: float | None = None
 
 
 def load_parent(connection: Connection, run_id: int, block_name: str) -> Parent:
@@ -89,40 +76,22 @@ def load_parent(connection: Connection, run_id: int, block_name: str) -> Parent:
     )
 
 
-def store_replan(
-    connection: Connection,
-    parent: Parent,
-    block: Block,
-    settings: Settings,
-    solution: Solution,
-    changes: Changes,
-    *,
-    label: str | None = None,
-    warnings: Sequence[str] = (),
-) -> int:
-    """Add the run inside the caller's transaction, and give its id.
-
-    `block` is the yard that the new plan starts from.
-    """
-    plan = solution.plan
-    # The parent has claimed the search's saving already, so a replan is its own baseline.
-    solution = replace(
-        solution, baseline_moves=plan.moves, baseline_crane_seconds=plan.crane_seconds
-    )
+def store_replan(connection: Connection, parent: Parent, new: Replan, label: str | None) -> int:
+    """Add the run inside the caller's transaction, and give its id."""
+    block, solution = new.block, new.solution
     hold_run(connection, parent.run_id)
     now = clock(connection)
     began = now - timedelta(seconds=solution.search_seconds)
     run_id = insert_run(connection, LOCAL, label or parent.label, parent.snapshot_date, began)
-    row = asdict(changes) | {
-        "events": "\n".join(map(inert, changes.events)),
-        "last_done": "\n".join(map(inert, changes.last_done)) or None,
-        "extra_crane_seconds": round(changes.extra_crane_seconds, 3),
+    row = {figure: getattr(new, figure) for figure in _FIGURES} | {
+        "events": "\n".join(map(inert, new.events)),
+        "last_done": "\n".join(map(inert, new.last_done)) or None,
     }
     connection.execute(insert(ReplanRow).values(run_id=run_id, parent_id=parent.run_id), row)
-    insert_warnings(connection, run_id, warnings)
+    insert_warnings(connection, run_id, new.warnings)
     ended = {"status": DONE, "started_at": began, "finished_at": now}
     state = queued_in(run_id, began) | ended
-    block_id = insert_block(connection, ReadBlock(block, settings, parent.source), state)
+    block_id = insert_block(connection, ReadBlock(block, new.settings, parent.source), state)
     seconds = dict.fromkeys(("runtime_seconds", "search_seconds"), solution.search_seconds)
     task = {"block_id": block_id, "attempts": 1, "losses": 0, "iterations": solution.iterations}
     connection.execute(

@@ -3,10 +3,11 @@
 from dataclasses import replace
 from datetime import date, timedelta
 
+from pipeline.replanning.replan import Replan
 from pipeline.search.shared.results import Solution
 from pipeline.store import plans
 from pipeline.store.nights.entering import enter_run
-from pipeline.store.replans import Changes, load_parent, store_replan
+from pipeline.store.replans import load_parent, store_replan
 from pipeline.store.runs import store_run
 from pipeline.store.work import tasks
 from pipeline.yard.block import Container, Stack
@@ -82,14 +83,17 @@ def store_rest(connection, parent, done, *events):
     night_moves = max(0, parent.plan.housekeeping_moves - done)
     moves = [step.move for step in steps[done:]]
     plan = replay(yard, moves, parent.settings, housekeeping_moves=night_moves)
-    solved = replace(solution("rest", 0), plan=plan)
-    changes = Changes(
-        moves_done=done,
-        events=events,
-        moves_changed=len(events),
-        extra_crane_seconds=90 * len(events),
+    figures = {"moves_changed": len(events), "extra_crane_seconds": 90 * len(events)}
+    return store_as_replan(
+        connection, parent, yard, plan, moves_done=done, events=events, **figures
     )
-    return store_replan(connection, parent, yard, parent.settings, solved, changes)
+
+
+def store_as_replan(connection, parent, block, plan, **figures):
+    own = {"baseline_moves": plan.moves, "baseline_crane_seconds": plan.crane_seconds}
+    solved = replace(solution("rest", 0), plan=plan, **own)
+    new = Replan(block=block, settings=parent.settings, solution=solved, warnings=(), **figures)
+    return store_replan(connection, parent, new, None)
 
 
 def replan(engine, run, done, *events):

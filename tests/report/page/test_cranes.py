@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 from pipeline.replanning.changes import new_lines
 from pipeline.replanning.outages import with_stranded
-from pipeline.store.replans import Changes, load_parent, store_replan
+from pipeline.store.replans import load_parent
 from pipeline.yard.block import Stack
 from pipeline.yard.crane import Crane
 from pipeline.yard.layout import Layout, make_block
@@ -49,15 +49,13 @@ def store_breakdown(connection):
     block = replace(parent.block, crane_starts=tuple(Stack(bay, 0) for bay in places))
     block = with_stranded(replace(block, cranes_out=frozenset({2})), rails.SETTINGS)
     plan = replay(block, rails.JOBS[1:3], rails.SETTINGS)
-    changes = Changes(
-        moves_done=0,
+    days.store_as_replan(
+        *(connection, parent, block, plan),
         events=["crane 2 is out of service"],
         moves_changed=2,
         extra_crane_seconds=-185,
         extra_makespan_seconds=-195,
     )
-    solution = replace(days.solution("A", 0), plan=plan)
-    store_replan(connection, parent, block, rails.SETTINGS, solution, changes)
 
 
 def with_classes(name):
