@@ -14,7 +14,7 @@ from pipeline.report.backtest.summary import backtest_summary
 from pipeline.report.listings import Printout, comparison_listing, run_listing, trend_listing
 from pipeline.report.records import read_report
 from pipeline.report.sentences import sentence
-from pipeline.report.terminal import show
+from pipeline.report.terminal import show, show_json
 from pipeline.report.trend import NIGHTS, read_trend
 from pipeline.store.backtests import is_backtest
 from pipeline.store.nights.in_force import newest_run
@@ -70,9 +70,11 @@ def report(
             return
         else:
             listing = _listing(connection, of, last or _NIGHTS_UNDER_BLOCKS, is_brief=bool(page))
-    if as_csv or as_json:
+    if as_csv:
         # Bytes, so that a name survives whatever the locale.
-        click.echo(listing.as_csv() if as_csv else listing.as_json(), nl=False)
+        click.echo(listing.as_csv(), nl=False)
+    elif as_json:
+        show_json(listing.document)
     else:
         show(*listing.for_terminal)
 

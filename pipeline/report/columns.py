@@ -42,45 +42,32 @@ def filled(columns: Sequence[Column], rows: Sequence[object]) -> list[Column]:
     return [column for column in columns if any(map(column.cell, rows))]
 
 
-class _Filled(NamedTuple):
-    column: Column
-    cells: list[Text]
-
-    @property
-    def width(self) -> int:
-        heading = max(map(len, self.column.heading.split("\n")))
-        widest = max((cell.cell_len for cell in self.cells), default=0)
-        return max(heading, min(widest, _NAME_WIDTH) if self.column.show is inert else widest)
-
-
 def table(columns: Sequence[Column], rows: Sequence[object], total: object = None) -> Table:
-    """A column with nothing in it is left out."""
+    """A column with nothing in it is left out, and so are spare ones that do not fit."""
     records = [*rows, total] if total else rows
-    shown = [
-        _Filled(column, [Text.assemble(column.cell(row)) for row in records])
+    cells = {
+        column: [Text.assemble(column.cell(row)) for row in records]
         for column in filled(columns, records)
-    ]
-    for column, cells in shown if total else ():
+    }
+    for column in cells if total else ():
         if column.key in ("block", "run"):
-            cells[-1] = Text("Total" * (column.key == "block"))
-    shown = _fitting(shown)
+            cells[column][-1] = Text("Total" * (column.key == "block"))
+    room = screen_width() + _GAP
+    for column in sorted(cells, key=lambda column: -column.spare):
+        if column.spare and sum(_width(*each) + _GAP for each in cells.items()) > room:
+            del cells[column]
     made = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, padding=(0, _GAP - 1, 0, 0))
-    for column, _ in shown:
-        if column.show is inert:
-            made.add_column(column.heading, overflow="fold")
+    for heading, _, show, _, words in cells:
+        if show is inert:
+            made.add_column(heading, overflow="fold")
         else:
-            made.add_column(
-                column.heading, justify="left" if column.words else "right", no_wrap=True
-            )
-    for line, texts in enumerate(zip(*(each.cells for each in shown), strict=True)):
+            made.add_column(heading, justify="left" if words else "right", no_wrap=True)
+    for line, texts in enumerate(zip(*cells.values(), strict=True)):
         made.add_row(*texts, style="bold" if line == len(rows) else None)
     return made
 
 
-def _fitting(shown: list[_Filled]) -> list[_Filled]:
-    while sum(each.width + _GAP for each in shown) - _GAP > screen_width():
-        spare = max(shown, key=lambda each: each.column.spare)
-        if not spare.column.spare:
-            break
-        shown = [each for each in shown if each is not spare]
-    return shown
+def _width(column: Column, cells: Sequence[Text]) -> int:
+    heading = max(map(len, column.heading.split("\n")))
+    widest = max((cell.cell_len for cell in cells), default=0)
+    return max(heading, min(widest, _NAME_WIDTH) if column.show is inert else widest)

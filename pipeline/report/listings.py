@@ -1,6 +1,5 @@
 """A run's blocks, the trend and a comparison: each for the terminal, as CSV and as JSON."""
 
-import json
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -28,10 +27,6 @@ class Printout:
     rows: Sequence[Record]
     document: dict[str, Any]
     for_terminal: Sequence[RenderableType]
-
-    def as_json(self) -> bytes:
-        text = json.dumps(self.document, indent=2, default=lambda value: value.isoformat())
-        return f"{text}\n".encode()
 
     def as_csv(self) -> bytes:
         return as_csv([*self.rows[:1], *(map(_csv_cell, row.values()) for row in self.rows)])

@@ -34,7 +34,7 @@ def show(*parts: RenderableType) -> None:
 
 
 def show_json(document: object) -> None:
-    print(json.dumps(document, indent=2), flush=True)
+    print(json.dumps(document, indent=2, default=lambda moment: moment.isoformat()), flush=True)
 
 
 def tell(message: str, style: str | None = None) -> None:
