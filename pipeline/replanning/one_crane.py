@@ -40,7 +40,6 @@ class Reviser:
         """`block` has the containers of `queue` due first."""
         self.block, self.settings, self.old, self.queue = block, settings, old, queue
         self.change_seconds = change_seconds(block, settings)
-        self.iterations = 0
 
     def mend(self, housekeeping: Sequence[Move], day: Sequence[Move], budget: Budget) -> Plan:
         """Raises NoPlanError if not even a plan from nothing is found."""
@@ -57,7 +56,7 @@ class Reviser:
             if repaired := self._follow_advice(guide):
                 head, tail, between = repaired
                 candidates.append(head + tail)
-        candidates.append(head + self._search(between, tail, budget.part(1, self.iterations)))
+        candidates.append(head + self._search(between, tail, budget))
         plans = (
             replay(self.block, moves, self.settings, housekeeping_moves=housekeeping_moves)
             for moves in candidates
@@ -68,14 +67,13 @@ class Reviser:
         """Housekeeping that has lost moves, with new ones at its end if they fit and pay."""
         spare = 60 * self.settings.housekeeping - max(self._ends_ms(housekeeping), default=0) / 1000
         settings = replace(self.settings, housekeeping=max(0, spare) / 60)
-        more = plan_housekeeping(Problem(after), settings, budget.part(_TOP_UP_SHARE))
-        self.iterations += more.iterations
+        more, _ = plan_housekeeping(Problem(after), settings, budget.part(_TOP_UP_SHARE))
         yard = BlockState(after, settings)
-        steps = [yard.take(Job(move)) for move in more.moves]
+        steps = [yard.take(Job(move)) for move in more]
         without, with_more = judge_day(after, settings), judge_day(yard.block(), settings)
         charged = with_more._replace(seconds=with_more.seconds + self.change_seconds * len(steps))
         pays = is_no_worse(settings, without, charged)
-        return [*housekeeping, *more.moves] if pays else housekeeping
+        return [*housekeeping, *more] if pays else housekeeping
 
     def _follow_advice(self, guide: list[Move]) -> tuple[list[Move], list[Move], Block] | None:
         last = self.queue[-1]
@@ -114,7 +112,7 @@ class Reviser:
             return moves
         problem = Problem(kept)
         present = {unit.name for unit in block}
-        found, iterations = improve(
+        found = improve(
             problem,
             self.settings,
             problem.encode(moves),
@@ -122,7 +120,6 @@ class Reviser:
             familiar=problem.encode(step.move for step in self.old if step.container in present),
             change_seconds=self.change_seconds,
         )
-        self.iterations += iterations
         return list(problem.decode(found))
 
     def _score(self, plan: Plan) -> tuple[int, float]:

@@ -199,7 +199,7 @@ def _solve(
     from pipeline.search.warmup import compile_kernels
 
     compile_kernels(packages=kernels_for(settings))
-    bays, iterations = len(block.bays), 0
+    bays = len(block.bays)
     limits = settings.time_limit * bays, settings.iterations and settings.iterations * bays
     budget = Budget(*limits)
     is_crane_back = bool(start.cranes_out - block.cranes_out)
@@ -214,17 +214,15 @@ def _solve(
             if plan
             else cranes.mend(kept.housekeeping, kept.day, budget, afresh=afresh)
         )
-        iterations = cranes.iterations
     elif plan is None:
         reviser = Reviser(block, settings, old, queue)
         plan = reviser.mend(_moves(kept.housekeeping), _moves(kept.day), budget)
-        iterations = reviser.iterations
     solution = Solution(
         plan=plan,
         baseline_moves=plan.moves,
         baseline_crane_seconds=plan.crane_seconds,
         search_seconds=budget.elapsed,
-        iterations=iterations,
+        iterations=budget.spent,
     )
     return settings, appraise(block, settings, solution, Budget(*limits).part(_BOUND_SHARE))
 

@@ -41,7 +41,6 @@ class CranesReviser:
         self.block, self.settings, self.old, self.queue = block, settings, old, queue
         self.reaches = reaches(block, settings)
         self.priority = block.priorities()
-        self.iterations = 0
 
     def retime(self, plan: Plan) -> Plan:
         """The same lists, but without the waits for steps that have been done ahead of time."""
@@ -79,7 +78,7 @@ class CranesReviser:
                 if not plans:
                     raise
         plan, tail = min(plans, key=lambda pair: self._score(pair[0]))
-        return min(plan, shared(tail, budget.part(1, self.iterations)), key=self._score)
+        return min(plan, shared(tail, budget), key=self._score)
 
     def _head(self, housekeeping: Sequence[Move], day: Sequence[Move]) -> tuple[list[Move], Block]:
         """The waiting trucks' moves and then the housekeeping's, and the block that they leave."""
@@ -116,7 +115,7 @@ class CranesReviser:
             if part.retrievals:
                 settings = replace(limits, cranes=len(cranes), iterations=iterations)
                 solution = plan_afresh(part, settings)
-                self.iterations += solution.iterations
+                budget.spend(solution.iterations)
                 days.append(self._by_turn(self._by_ends(solution.plan.steps), cranes))
         return [job for _, job in heapq.merge(*days, key=lambda pair: pair[0])]
 

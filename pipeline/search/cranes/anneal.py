@@ -28,14 +28,14 @@ def score(group: CraneGroup, timed: Timed) -> Score:
 
 def anneal(
     group: CraneGroup, tuning: Tuning, schedule: CraneSchedule, dice: Array, budget: Budget
-) -> tuple[CraneSchedule, int]:
-    """The best schedule met, and the iterations spent. A small one is heated many times."""
+) -> CraneSchedule:
+    """The best schedule met. A small one is heated many times."""
     run = _Annealing(group, tuning, schedule, dice)
     for _ in range(tuning.annealing.rounds if len(schedule.moves) else 0):
-        if (rest := budget.part(1, run.spent)).is_spent:
+        if budget.is_spent:
             break
-        run.cool(rest)
-    return run.best, run.spent
+        run.cool(budget)
+    return run.best
 
 
 class _Annealing:
@@ -46,7 +46,7 @@ class _Annealing:
     ) -> None:
         self.group, self.dice = group, dice
         self.router = make_router(group.problem.yard, group.times, group.fleet, tuning)
-        self.best, self.least, self.spent = schedule, score(group, group.time(schedule)), 0
+        self.best, self.least = schedule, score(group, group.time(schedule))
 
     def cool(self, budget: Budget) -> None:
         """One round, from hot to cold."""
@@ -62,7 +62,7 @@ class _Annealing:
                     self._tidy()
             budget.note_best((self.group, self.best))
         self._tidy()
-        self.spent += done
+        budget.spend(done)
 
     def _load(self, timed: Timed) -> None:
         stale = np.zeros(len(timed.line.moves), np.int64)

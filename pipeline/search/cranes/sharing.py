@@ -41,11 +41,9 @@ def share_out(
     """
     housekeeping, day = jobs[:housekeeping_moves], jobs[housekeeping_moves:]
     share = len(housekeeping) / max(len(jobs), 1)
-    steps, late, spent = fit_housekeeping(
-        block, settings, housekeeping, budget and budget.part(share)
-    )
+    steps, late = fit_housekeeping(block, settings, housekeeping, budget and budget.part(share))
     problem = Problem(block_after(block, steps, settings))
-    found, _ = arrange(problem, settings, [*late, *day], budget and budget.part(1, spent))
+    found = arrange(problem, settings, [*late, *day], budget)
     return after_housekeeping(block, settings, steps, found)
 
 
@@ -56,22 +54,22 @@ def arrange(
     budget: Budget | None,
     *,
     reroutes: bool = False,
-) -> tuple[list[Job], int]:
-    """The jobs with their cranes, starts and travels, and the iterations spent on them.
+) -> list[Job]:
+    """The jobs with their cranes, starts and travels.
 
     Only if it `reroutes` may the search change the moves themselves.
     """
-    group, schedule, spent = _best_schedule(problem, settings, jobs, budget, reroutes)
-    return timetable(group, group.time(schedule)), spent
+    group, schedule = _best_schedule(problem, settings, jobs, budget, reroutes)
+    return timetable(group, group.time(schedule))
 
 
 def fit_housekeeping(
     block: Block, settings: Settings, jobs: Sequence[Job], budget: Budget | None
-) -> tuple[Sequence[Step], list[Job], int]:
-    """The steps that end within its minutes, the jobs that do not, and the iterations."""
+) -> tuple[Sequence[Step], list[Job]]:
+    """The steps that end within its minutes, and the jobs that do not."""
     if not jobs:
-        return (), [], 0
-    group, schedule, spent = _best_schedule(Problem(block), settings, jobs, budget, False)
+        return (), []
+    group, schedule = _best_schedule(Problem(block), settings, jobs, budget, False)
     late: list[Job] = []
     limit = milliseconds(60 * settings.housekeeping)
     # Whatever must follow a late move ends later still, so the rest stay legal.
@@ -82,8 +80,7 @@ def fit_housekeeping(
             moves=schedule.moves[~is_late], cranes=schedule.cranes[~is_late]
         )
     kept = timetable(group, timed) if len(schedule.moves) else []
-    steps = replay_housekeeping(block, kept, settings).steps
-    return steps, late, spent
+    return replay_housekeeping(block, kept, settings).steps, late
 
 
 def after_housekeeping(
@@ -103,7 +100,7 @@ def after_housekeeping(
 
 def _best_schedule(
     problem: Problem, settings: Settings, jobs: Sequence[Job], budget: Budget | None, reroutes: bool
-) -> tuple[CraneGroup, CraneSchedule, int]:
+) -> tuple[CraneGroup, CraneSchedule]:
     block = problem.block
     count = settings.cranes if block.cranes_out else working_cranes(block, settings)
     named = {job.crane - 1 for job in jobs if job.crane != ANY_CRANE}
@@ -120,7 +117,7 @@ def _best_schedule(
         return min(schedules, key=lambda schedule: score(group, group.time(schedule)))
 
     if budget is None or not jobs:
-        return group, schedule if is_settled else _first_safe(group, schedule, *alone), 0
+        return group, schedule if is_settled else _first_safe(group, schedule, *alone)
 
     order = _side_by_side(problem, moves, cranes)
     tuning = for_makespan(
@@ -133,9 +130,9 @@ def _best_schedule(
         counts_moves=settings.objective == "moves",
     )
     start = best(schedule, group.schedule(moves[order], cranes[order]))
-    found, spent = anneal(group, tuning, start, make_dice(settings.seed, len(moves)), budget)
+    found = anneal(group, tuning, start, make_dice(settings.seed, len(moves)), budget)
     found = best(found, *alone)
-    return group, found if is_settled else _first_safe(group, found, schedule, *alone), spent
+    return group, found if is_settled else _first_safe(group, found, schedule, *alone)
 
 
 def _first_safe(group: CraneGroup, *schedules: CraneSchedule) -> CraneSchedule:

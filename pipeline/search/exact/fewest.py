@@ -1,7 +1,6 @@
 """The fewest moves that empty one bay."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 from pipeline.search.exact.deepening import deepen
 from pipeline.search.exact.digging import dig
@@ -11,26 +10,20 @@ from pipeline.search.shared.kernel import Array
 from pipeline.search.shared.problem import Problem, YardArrays
 
 
-class Proof(NamedTuple):
-    plan: Array
-    moves_lower_bound: int
-    iterations: int
-
-
-def fewest_moves(problem: Problem, plan: Array, budget: Budget) -> Proof:
+def fewest_moves(problem: Problem, plan: Array, budget: Budget) -> tuple[Array, int]:
     """A plan no longer than the legal `plan`, and a count of moves that no plan goes below.
 
     The two meet where the budget allows a proof. Several bays, or a huge one, get the plain count.
     """
     block = problem.block
     if not is_searchable(problem) or not problem.is_settled(plan):
-        return Proof(plan, block.moves_lower_bound, 0)
+        return plan, block.moves_lower_bound
     standing = Standing(plan, block.retrievals, block.moves_lower_bound - block.retrievals)
-    iterations = run(_take_turns(problem.yard, standing), budget)
+    run(_take_turns(problem.yard, standing), budget)
     # Had the classes been given other stacks, fewer moves might do.
     is_general = not problem.settled.rules.kept_out
     fewest = standing.retrievals + standing.bound if is_general else block.moves_lower_bound
-    return Proof(standing.plan, fewest, iterations)
+    return standing.plan, fewest
 
 
 def _take_turns(yard: YardArrays, standing: Standing) -> Iterator[int]:

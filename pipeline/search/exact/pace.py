@@ -1,5 +1,6 @@
 """How searches take turns within a budget, and what they know together."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -39,16 +40,15 @@ def is_searchable(problem: Problem) -> bool:
     return len(problem.block.bays) == 1 and is_small
 
 
-def run(stints: Iterator[int], budget: Budget) -> int:
-    """Take stints of work until they end or the budget does, and give the iterations spent."""
+def run(stints: Iterator[int], budget: Budget) -> None:
+    """Take stints of work until they end or the budget does."""
+    most = math.inf if budget.iterations is None else budget.iterations * _ITERATION
     work, next_check = 0, 0.0
-    while not budget.is_spent:
+    while work < most and not budget.is_spent:
         if budget.elapsed >= next_check:
             budget.check_stop()
             next_check = budget.elapsed + _SECONDS_BETWEEN_CHECKS
         if (more := next(stints, None)) is None:
             break
         work += more
-        if budget.iterations is not None and work >= budget.iterations * _ITERATION:
-            return budget.iterations
-    return -(-work // _ITERATION)
+    budget.spend(math.ceil(min(work, most) / _ITERATION))

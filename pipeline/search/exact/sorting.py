@@ -28,21 +28,21 @@ _MOST_MOVES_A_CONTAINER = 6
 _NEEDED, _BY_THE_RULE = 100, 30
 
 
-def sort_bay(problem: Problem, budget: Budget) -> tuple[Array | None, int]:
-    """The fewest relocations found that leave nothing blocking, and the iterations spent.
+def sort_bay(problem: Problem, budget: Budget) -> Array | None:
+    """The fewest relocations found that leave nothing blocking.
 
     None if no way was found, or the problem is several bays or a huge one. Equal priorities do not
     block each other, and all containers that stay are equal.
     """
     units = problem.yard.containers
     if not units["blocking"].any():
-        return problem.encode([]), 0
+        return problem.encode([])
     if not is_searchable(problem):
-        return None, 0
+        return None
     too_long = np.zeros((_MOST_MOVES_A_CONTAINER * len(units), 3), np.int32)
     standing = Standing(too_long, retrievals=0, bound=0)
-    spent = run(_sweeps(problem.yard, standing), budget)
-    return None if standing.plan is too_long else standing.plan, spent
+    run(_sweeps(problem.yard, standing), budget)
+    return None if standing.plan is too_long else standing.plan
 
 
 def _sweeps(yard: YardArrays, standing: Standing) -> Iterator[int]:

@@ -1,7 +1,5 @@
 """Plans one block's housekeeping."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from pipeline.search.housekeeping.prices import draw_days, value_day
@@ -17,35 +15,27 @@ from pipeline.yard.plan import Move
 from pipeline.yard.settings import Settings
 
 
-class Housekeeping(NamedTuple):
-    """The moves that were found for housekeeping."""
-
-    moves: tuple[Move, ...]
-    iterations: int
-    # Why there are no moves, if there are none.
-    note: str | None
-
-
-def plan_housekeeping(problem: Problem, settings: Settings, budget: Budget) -> Housekeeping:
-    """Relocations that fit the minutes and shorten the days drawn for the search."""
+def plan_housekeeping(
+    problem: Problem, settings: Settings, budget: Budget
+) -> tuple[tuple[Move, ...], str | None]:
+    """Relocations that fit the minutes and shorten the drawn days, or else why there are none."""
     times, limit = crane_times(problem.block, settings), milliseconds(60 * settings.housekeeping)
     if note := _obstacle(problem, times, limit):
-        return Housekeeping((), 0, note)
+        return (), note
     moments = draw_days(problem, settings, np.random.default_rng([settings.seed, 0]))
     yard, dice = _at_rest(problem.yard), make_dice(settings.seed, len(problem.units))
     if settings.objective == "moves":
-        plan, spent = sort_block(problem, settings, yard, moments, dice, budget)
+        plan = sort_block(problem, settings, yard, moments, dice, budget)
     else:
         burial = BURIAL_HANDLINGS * times.usual_handling
         valuation = value_day(problem, settings, times, moments, burial)
         schedule = for_day_time(times, limit, len(problem.units))
-        idle = problem.encode([])
-        plan, spent = anneal(yard, times, schedule, idle, dice, budget, valuation=valuation)
+        plan = anneal(yard, times, schedule, problem.encode([]), dice, budget, valuation=valuation)
     if len(plan):
-        return Housekeeping(problem.decode(plan), spent, None)
-    if not spent:
-        return Housekeeping((), 0, "the time limit left no time to plan the housekeeping")
-    return Housekeeping((), spent, "no move was found that fits the minutes and shortens the day")
+        return problem.decode(plan), None
+    if not budget.spent:
+        return (), "the time limit left no time to plan the housekeeping"
+    return (), "no move was found that fits the minutes and shortens the day"
 
 
 def _at_rest(yard: YardArrays) -> YardArrays:

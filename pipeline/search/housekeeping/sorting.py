@@ -31,24 +31,22 @@ def sort_block(
     moments: Array,
     dice: Array,
     budget: Budget,
-) -> tuple[Array, int]:
-    """The moves and the iterations spent. `yard` is the problem's, with no truck due."""
+) -> Array:
+    """The moves. `yard` is the problem's, with no truck due."""
     block, limit = problem.block, milliseconds(60 * settings.housekeeping)
-    times, spent = crane_times(block, settings), 0
-    counting, moves = times, list[Move]()
+    counting = times = crane_times(block, settings)
+    moves: list[Move] = []
     # When time is short it is seconds, not moves, that decide how much is dug out.
     if _is_ample(block, times, limit):
         counting = moves_first_times(times, yard.rows)
         if settings.arrivals == "in-order":
             share = budget.part(_APART_SHARE if times.within_bay else _TOGETHER_SHARE)
-            moves, spent = _bay_by_bay(block, settings, share)
+            moves = _bay_by_bay(block, settings, share)
     sorting = for_sorting(counting, limit, counting.handling - times.handling, len(moments))
     valuation, plan = burials_only(moments, max(counting.usual_handling, 1)), problem.encode(moves)
     for schedule, part in (sorting, _SORTING_SHARE), (for_polishing(sorting, times), 1):
-        share = budget.part(part, spent)
-        plan, more = anneal(yard, counting, schedule, plan, dice, share, valuation=valuation)
-        spent += more
-    return plan, spent
+        plan = anneal(yard, counting, schedule, plan, dice, budget.part(part), valuation=valuation)
+    return plan
 
 
 def _is_ample(block: Block, times: CraneTimes, limit: int) -> bool:
@@ -58,17 +56,16 @@ def _is_ample(block: Block, times: CraneTimes, limit: int) -> bool:
     return limit >= _AMPLE_MOVES * in_the_way * longest_move
 
 
-def _bay_by_bay(block: Block, settings: Settings, budget: Budget) -> tuple[list[Move], int]:
+def _bay_by_bay(block: Block, settings: Settings, budget: Budget) -> list[Move]:
     """Moves that sort each bay that the beam can sort. There are none if they take too long."""
     parts = [part for part in split(block).values() if part.moves_lower_bound > part.retrievals]
-    moves, spent = list[Move](), 0
+    moves: list[Move] = []
     for done, part in enumerate(parts):
         problem = Problem(part)
-        plan, more = sort_bay(problem, budget.part(1 / (len(parts) - done), spent))
+        plan = sort_bay(problem, budget.part(1 / (len(parts) - done)))
         moves += () if plan is None else problem.decode(plan)
-        spent += more
     try:
         replay_housekeeping(block, moves, settings)
     except IllegalPlanError:
-        return [], spent
-    return moves, spent
+        return []
+    return moves

@@ -37,7 +37,7 @@ class PaperSearch:
         retrievals = int((yard.containers["rank"] != STAYS).sum())
         # No retrieval takes more moves than a stack has tiers.
         self._too_long = retrievals * max(yard.max_tiers, int(yard.piles["height"].max())) + 1
-        self._bay, self.iterations = make_bay(yard, self._too_long), 0
+        self._bay = make_bay(yard, self._too_long)
         self._best = np.zeros_like(self._bay.trail)
         self._state = np.array([(retrievals, NO_BRANCH, self._too_long, False)], STATE)[0]
 
@@ -56,7 +56,7 @@ class PaperSearch:
         for first, end, *_ in budget.slices(enough=2**62):
             if self._state["exhausted"]:
                 return
-            self.iterations += explore(self._bay, self._state, self._best, end - first, False)
+            budget.spend(explore(self._bay, self._state, self._best, end - first, False))
 
 
 @kernel

@@ -63,28 +63,26 @@ def anneal(
     budget: Budget,
     floor: int = 0,
     valuation: Valuation | None = None,
-) -> tuple[Array, int]:
-    """The best plan met on the way from `plan`, and the iterations spent.
+) -> Array:
+    """The best plan met on the way from `plan`.
 
     A small yard is heated again from its best plan, round after round, until it costs `floor`.
     """
-    spent = 0
     for _ in range(schedule.rounds):
-        rest = budget.part(1, spent)
-        if rest.is_spent or not (len(plan) or schedule.housekeeping.limit):
+        if budget.is_spent or not (len(plan) or schedule.housekeeping.limit):
             break
         run = make_run(yard, times, schedule, plan, dice, valuation)
-        run, more = _cool(yard, times, schedule, run, rest, floor)
-        plan, spent = run.best_plan[: run.best["length"]].copy(), spent + more
+        run = _cool(yard, times, schedule, run, budget, floor)
+        plan = run.best_plan[: run.best["length"]].copy()
         if run.best["cost"] <= floor:
             break
-    return plan, spent
+    return plan
 
 
 def _cool(
     yard: YardArrays, times: CraneTimes, schedule: Schedule, run: Run, budget: Budget, floor: int
-) -> tuple[Run, int]:
-    """One round, from hot to cold: the run as it ends, and the iterations spent."""
+) -> Run:
+    """One round, from hot to cold. Gives the run as it ends."""
     done, run.best["floor"] = 0, floor
     for piece in budget.slices(schedule.round_length):
         while done < piece.end and run.best["cost"] > floor:
@@ -95,7 +93,8 @@ def _cool(
         if run.best["cost"] <= floor:
             break
     _note_last(times, schedule, run)
-    return run, done
+    budget.spend(done)
+    return run
 
 
 def make_run(

@@ -32,8 +32,8 @@ def improve(
     *,
     familiar: Array | None = None,
     change_seconds: float = 15.0,
-) -> tuple[Array, int]:
-    """The best plan found from `plan`, and the iterations spent.
+) -> Array:
+    """The best plan found from `plan`.
 
     It stops at `least_ms` of crane time, and stops counting moves at `fewest_moves`.
 
@@ -49,7 +49,7 @@ def improve(
     times = crane_times(block, settings)
     dice = make_dice(settings.seed, block.bays[0], len(block.bays))
     timing, later = for_time(times, len(plan)), for_later_days(problem, times.usual_handling)
-    spent, counting = 0, counting_times(times)
+    counting = counting_times(times)
     if settings.objective == "moves":
         least_ms = 0
         times = moves_first_times(times, block.rows)
@@ -60,7 +60,7 @@ def improve(
     elif settings.objective == "moves" and len(plan) > fewest_moves:
         floor = counting.handling * fewest_moves
         schedule, share = for_moves(counting, len(plan)), budget.part(_COUNTING_SHARE)
-        plan, spent = anneal(yard, counting, schedule, plan, dice, share, floor)
-    plan, more = anneal(yard, times, timing, plan, dice, budget.part(1, spent), least_ms, later)
+        plan = anneal(yard, counting, schedule, plan, dice, share, floor)
+    plan = anneal(yard, times, timing, plan, dice, budget, least_ms, later)
     is_safe = is_settled or keeps_apart(block, settings, map(Job, problem.decode(plan)))
-    return plan if is_safe else start, spent + more
+    return plan if is_safe else start

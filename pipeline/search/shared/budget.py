@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple
 
 from pipeline.search.shared import results
 
@@ -22,7 +22,7 @@ class Slice(NamedTuple):
 
 
 class Budget:
-    """Seconds from now, or a count of iterations. With a count, the clock changes no result."""
+    """Seconds from now, or the iterations left. With those, the clock changes no result."""
 
     def __init__(
         self,
@@ -35,6 +35,8 @@ class Budget:
         """`note_best` is for a search to call after each slice, with its best plan so far."""
         self.started, self.seconds, self.iterations = clock(), seconds, iterations
         self.should_stop, self.clock, self.note_best = should_stop, clock, note_best
+        self.spent = 0
+        self._whole: Budget | None = None
 
     @property
     def elapsed(self) -> float:
@@ -44,12 +46,19 @@ class Budget:
     def is_spent(self) -> bool:
         return self.elapsed >= self.seconds if self.iterations is None else self.iterations == 0
 
-    def part(self, share: float, spent_iterations: int = 0) -> Self:
-        """A share of what is left."""
-        seconds, iterations = share * (self.seconds - self.elapsed), self.iterations
-        if iterations is not None:
-            iterations = round(share * max(0, iterations - spent_iterations))
-        return type(self)(seconds, iterations, self.should_stop, self.clock, self.note_best)
+    def part(self, share: float) -> "Budget":
+        """A share of what is left. What it spends counts for this budget too."""
+        seconds = share * (self.seconds - self.elapsed)
+        iterations = self.iterations and round(share * self.iterations)
+        part = Budget(seconds, iterations, self.should_stop, self.clock, self.note_best)
+        part._whole = self
+        return part
+
+    def spend(self, iterations: int) -> None:
+        self.spent += iterations
+        self.iterations = self.iterations and max(0, self.iterations - iterations)
+        if self._whole:
+            self._whole.spend(iterations)
 
     def check_stop(self) -> None:
         if self.should_stop and self.should_stop():

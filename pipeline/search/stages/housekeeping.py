@@ -6,6 +6,7 @@ from dataclasses import replace
 from pipeline.search.appraisal import is_no_worse, judge_day, with_days
 from pipeline.search.cranes.housekeeping import plan_shared_housekeeping
 from pipeline.search.cranes.sharing import after_housekeeping
+from pipeline.search.day.expected import ExpectedDay
 from pipeline.search.housekeeping.planning import plan_housekeeping
 from pipeline.search.housekeeping.timing import replay_housekeeping
 from pipeline.search.shared import shares
@@ -26,63 +27,62 @@ def housekeeping_and_day(
     stage: Stage, plan: Callable[[Block, Settings, Watch], Solution]
 ) -> Solution:
     """`plan` plans a day with no housekeeping."""
-    block, settings, budget = stage.block, stage.settings, stage.budget
+    block, settings = stage.block, stage.settings
     stage.ensure(shares.SURE)
-    housekeeping, spent, note = _housekeeping(
-        stage.problem, settings, budget.part(shares.HOUSEKEEPING)
-    )
-    after = block_after(block, housekeeping, settings)
+    steps, note = _housekeeping(stage.problem, settings, stage.budget.part(shares.HOUSEKEEPING))
+    after = block_after(block, steps, settings)
     without, expected = judge_day(block, settings), judge_day(after, settings)
 
-    def with_housekeeping(day: Solution) -> Solution:
-        jobs = [step.job for step in day.plan.steps]
-        both = after_housekeeping(block, settings, housekeeping, jobs)
-        found = stage.solution(both, spent + day.iterations)
-        return with_days(_with_bounds_of(day, found), without, expected)
+    def day_after(steps: Sequence[Step], start: Block, expected: ExpectedDay) -> Solution:
+        def whole(day: Solution) -> Solution:
+            return with_days(_joined(stage, steps, day), without, expected)
 
-    if housekeeping and not is_no_worse(settings, without, expected):
+        watch = stage.watch.completing(whole, sum(step.duration_ms for step in steps) / 1000)
+        return whole(plan(start, _rest(stage), watch))
+
+    if steps and not is_no_worse(settings, without, expected):
         note = "the best moves that were found would not shorten the day"
-    elif housekeeping:
-        seconds = sum(step.duration_ms for step in housekeeping) / 1000
-        watch = stage.watch.completing(with_housekeeping, seconds)
+    elif steps:
         try:
-            day = plan(after, _rest(block, settings, budget, spent), watch)
+            return day_after(steps, after, expected)
         except NoPlanError:
             note = "the best moves that were found would leave the day no room to dig"
-        else:
-            return with_housekeeping(day)
-    # The stage's own start is known to be legal, and so is the last resort.
-    if settings.cranes == 1:
-        day = bound_and_search(stage, budget.part(1, spent), shares.BOUND)
-        found = replace(day, iterations=spent + day.iterations)
+    if settings.cranes > 1:
+        found = day_after((), block, without)
     else:
-        day = plan(block, _rest(block, settings, budget, spent), stage.watch)
-        found = _with_bounds_of(day, stage.solution(day.plan, spent + day.iterations))
-    return with_days(replace(found, housekeeping_note=note), without, without)
+        # The stage's own start is known to be legal, and so is the last resort.
+        found = with_days(bound_and_search(stage, shares.BOUND), without, without)
+    return replace(found, housekeeping_note=note)
 
 
-def _with_bounds_of(day: Solution, whole: Solution) -> Solution:
-    bound = day.crane_seconds_lower_bound
-    return replace(whole, crane_seconds_lower_bound=bound, optimal=day.optimal)
+def _joined(stage: Stage, housekeeping: Sequence[Step], day: Solution) -> Solution:
+    jobs = [step.job for step in day.plan.steps]
+    both = stage.solution(after_housekeeping(stage.block, stage.settings, housekeeping, jobs))
+    return replace(
+        both,
+        iterations=both.iterations + day.iterations,
+        crane_seconds_lower_bound=day.crane_seconds_lower_bound,
+        optimal=day.optimal,
+    )
 
 
 def _housekeeping(
     problem: Problem, settings: Settings, budget: Budget
-) -> tuple[Sequence[Step], int, str | None]:
-    """The housekeeping's replayed steps, the iterations spent, and why there are no steps if so."""
+) -> tuple[Sequence[Step], str | None]:
+    """The housekeeping's replayed steps, or else why there are none."""
     if settings.cranes > 1:
         return plan_shared_housekeeping(problem.block, settings, budget)
-    moves, spent, note = plan_housekeeping(problem, settings, budget)
-    return replay_housekeeping(problem.block, moves, settings).steps, spent, note
+    moves, note = plan_housekeeping(problem, settings, budget)
+    return replay_housekeeping(problem.block, moves, settings).steps, note
 
 
-def _rest(block: Block, settings: Settings, budget: Budget, spent: int) -> Settings:
+def _rest(stage: Stage) -> Settings:
     """Settings for a day that has only what the housekeeping's search left of the budget."""
-    rest, bays = budget.part(1, spent), len(block.bays)
-    sure = shares.SURE * (1 - shares.HOUSEKEEPING) * settings.time_limit
+    rest, bays = stage.budget.part(1), len(stage.block.bays)
+    sure = shares.SURE * (1 - shares.HOUSEKEEPING) * stage.settings.time_limit
     return replace(
-        settings,
+        stage.settings,
         housekeeping=0,
         time_limit=max(sure, rest.seconds / bays),
-        iterations=None if rest.iterations is None else rest.iterations // bays,
+        iterations=rest.iterations and rest.iterations // bays,
     )

@@ -1,8 +1,7 @@
 """The day of one crane."""
 
-from collections.abc import Callable
+from functools import partial
 
-from pipeline.search.appraisal import with_bound
 from pipeline.search.baselines import better
 from pipeline.search.bound.crane_time import crane_bound
 from pipeline.search.exact.fewest import fewest_moves
@@ -10,12 +9,11 @@ from pipeline.search.rerouting.improve import improve
 from pipeline.search.rerouting.timeline import make_timeline
 from pipeline.search.shared import shares
 from pipeline.search.shared.budget import Budget
-from pipeline.search.shared.crane_times import crane_times
+from pipeline.search.shared.crane_times import CraneTimes, crane_times
 from pipeline.search.shared.kernel import Array
 from pipeline.search.shared.problem import Problem
 from pipeline.search.shared.results import Solution
 from pipeline.search.stages.stage import Stage
-from pipeline.search.stages.watch import Offer
 from pipeline.yard.crane import milliseconds
 from pipeline.yard.replay import replay
 from pipeline.yard.settings import Settings
@@ -28,46 +26,34 @@ def plan_day(stage: Stage, bound_share: float) -> Solution:
     if stage.settings.relocations == "block" and len(stage.block.bays) > 1:
         # Most of the gain is made here.
         stage.ensure(shares.SURE)
-    return bound_and_search(stage, stage.budget, bound_share)
+    return bound_and_search(stage, bound_share)
 
 
-def bound_and_search(stage: Stage, budget: Budget, bound_share: float) -> Solution:
+def bound_and_search(stage: Stage, bound_share: float) -> Solution:
     """The bound comes first, so that a search that meets it can stop."""
-    block, settings, problem = stage.block, stage.settings, stage.problem
-    plan, fewest, iterations = stage.start, stage.fewest_moves, 0
-    known_ms = milliseconds(plan.crane_seconds)
-    allowed = _bound_budget(settings, budget, bound_share * len(block.bays))
-    least_ms = crane_bound(block, settings, allowed, known_ms)
-    if settings.method == "search":
-        start = problem.encode(step.move for step in plan.steps)
-        budget.note_best = _offering(stage, least_ms)
-        budget.note_best(start)
-        moves, iterations, fewest = search(problem, settings, start, budget, least_ms or 0, fewest)
-        if owed := _owed_iterations(settings, len(block.bays), len(moves), iterations):
-            late = Budget(0, owed, budget.should_stop)
-            moves, more = improve(problem, settings, moves, late, least_ms or 0, fewest)
-            iterations += more
-        found = replay(block, problem.decode(moves), settings)
-        # What a plan buries for later days does not show in its totals.
-        plan = found if block.bookings.later else better(settings, plan, found)
-    return with_bound(stage.solution(plan, iterations), settings, least_ms, fewest)
+    block, settings, problem, plan = stage.block, stage.settings, stage.problem, stage.start
+    allowed = _bound_budget(settings, stage.budget, bound_share * len(block.bays))
+    stage.least_ms = least = crane_bound(block, settings, allowed, milliseconds(plan.crane_seconds))
+    if settings.method != "search":
+        return stage.solution(plan)
+    moves, budget = problem.encode(step.move for step in plan.steps), stage.budget.part(1)
+    budget.note_best = partial(_offer, stage, crane_times(block, settings)._replace(carry=0))
+    budget.note_best(moves)
+    moves, stage.fewest_moves = search(problem, settings, moves, budget, least, stage.fewest_moves)
+    if owed := _owed_iterations(settings, len(block.bays), len(moves), budget.spent):
+        late = Budget(0, owed, budget.should_stop)
+        moves = improve(problem, settings, moves, late, least, stage.fewest_moves)
+        budget.spend(late.spent)
+    found = replay(block, problem.decode(moves), settings)
+    # What a plan buries for later days does not show in its totals.
+    return stage.solution(found if block.bookings.later else better(settings, plan, found))
 
 
-def _offering(stage: Stage, least_ms: int | None) -> Callable[[Array], None]:
-    block, settings, problem = stage.block, stage.settings, stage.problem
-    times = crane_times(block, settings)._replace(carry=0)
-
-    def offer(moves: Array) -> None:
-        def crane_seconds() -> float:
-            return int(make_timeline(problem.yard, times, moves).totals["cost"]) / 1000
-
-        def solution() -> Solution:
-            found = stage.solution(replay(block, problem.decode(moves), settings), 0)
-            return with_bound(found, settings, least_ms, stage.fewest_moves)
-
-        stage.watch.take(Offer(crane_seconds, solution))
-
-    return offer
+def _offer(stage: Stage, times: CraneTimes, moves: Array) -> None:
+    stage.offer(
+        lambda: int(make_timeline(stage.problem.yard, times, moves).totals["cost"]),
+        lambda: replay(stage.block, stage.problem.decode(moves), stage.settings),
+    )
 
 
 def search(
@@ -77,14 +63,13 @@ def search(
     budget: Budget,
     least_ms: int = 0,
     fewest: int = 0,
-) -> tuple[Array, int, int]:
-    """The best plan found, the iterations spent, and a count of moves that no plan goes below."""
-    spent, fewest = 0, max(fewest, problem.block.moves_lower_bound)
+) -> tuple[Array, int]:
+    """The best plan found, and a count of moves that no plan goes below."""
+    fewest = max(fewest, problem.block.moves_lower_bound)
     if settings.objective == "moves" and len(plan) > fewest:
-        plan, proved, spent = fewest_moves(problem, plan, budget.part(shares.PROOF))
+        plan, proved = fewest_moves(problem, plan, budget.part(shares.PROOF))
         fewest = max(fewest, proved)
-    plan, more = improve(problem, settings, plan, budget.part(1, spent), least_ms, fewest)
-    return plan, spent + more, fewest
+    return improve(problem, settings, plan, budget, least_ms, fewest), fewest
 
 
 def _owed_iterations(settings: Settings, bays: int, moves: int, spent: int) -> int:
@@ -99,7 +84,7 @@ def _bound_budget(settings: Settings, budget: Budget, share: float) -> Budget:
     """So many times the limit of one bay."""
     return Budget(
         min(share * settings.time_limit, budget.seconds - budget.elapsed),
-        None if settings.iterations is None else round(share * settings.iterations),
+        settings.iterations and round(share * settings.iterations),
         budget.should_stop,
         budget.clock,
     )

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from pipeline.search.appraisal import with_bound
 from pipeline.search.baselines import better
 from pipeline.search.cranes.bound import least_times
 from pipeline.search.cranes.schedule import CraneGroup, CraneSchedule
@@ -16,7 +15,6 @@ from pipeline.search.shared.results import Solution
 from pipeline.search.shared.split import is_searched_in_shares, without_cranes
 from pipeline.search.stages.one_crane import plan_day
 from pipeline.search.stages.stage import Stage
-from pipeline.search.stages.watch import Offer
 from pipeline.yard.block import Block
 from pipeline.yard.crane import milliseconds
 from pipeline.yard.errors import NoPlanError
@@ -28,7 +26,7 @@ from pipeline.yard.settings import Settings
 def share_day(stage: Stage) -> Solution:
     """From moves that take one crane little time, search on the makespan."""
     block, settings, results = stage.block, stage.settings, stage.results
-    start, fewest, iterations = stage.start, stage.fewest_moves, 0
+    start = stage.start
     in_shares = is_searched_in_shares(block, settings) and not any(r.stuck for r in results)
     # A plan for one crane may carry a container further than any of these can reach.
     if in_shares or not can_stand_clear(settings):
@@ -38,25 +36,22 @@ def share_day(stage: Stage) -> Solution:
         alone = replace(settings, cranes=1, time_limit=shares.ONE_CRANE_FIRST * settings.time_limit)
         whole = Stage(without_cranes(block), alone, results, stage.watch.without_offers())
         found = plan_day(whole, bound_share=0)
-        start, iterations = found.plan, found.iterations - whole.task_iterations
-        fewest = start.moves if found.optimal else fewest
+        start, stage.iterations = found.plan, found.iterations
+        stage.fewest_moves = start.moves if found.optimal else stage.fewest_moves
         stage.ensure(shares.SURE_AFTER_ONE_CRANE)
     jobs = [Job(step.move, ANY_CRANE) for step in start.steps]
     reroutes = settings.method == "search"
     stage.budget.note_best = partial(_offer, stage)
-    jobs, spent = arrange(stage.problem, settings, jobs, stage.budget, reroutes=reroutes)
-    found = stage.solution(replay(block, jobs, settings), iterations + spent)
-    return with_bound(found, settings, None, fewest)
+    jobs = arrange(stage.problem, settings, jobs, stage.budget, reroutes=reroutes)
+    return stage.solution(replay(block, jobs, settings))
 
 
 def _offer(stage: Stage, best: tuple[CraneGroup, CraneSchedule]) -> None:
     group, schedule = best
-
-    def solution() -> Solution:
-        jobs = timetable(group, group.time(schedule))
-        return stage.solution(replay(stage.block, jobs, stage.settings), 0)
-
-    stage.watch.take(Offer(lambda: group.time(schedule).work / 1000, solution))
+    stage.offer(
+        lambda: group.time(schedule).work,
+        lambda: replay(stage.block, timetable(group, group.time(schedule)), stage.settings),
+    )
 
 
 def or_with_fewer(

@@ -42,21 +42,21 @@ def solve_bay(part: Block, settings: Settings, watch: Watch = UNWATCHED) -> BayR
     fewest = None
     if settings.housekeeping:
         # The day is planned from the yard after the housekeeping, so this plan is only a yardstick.
-        best, iterations = first, 0
+        best = first
     elif settings.method == "paper":
         budget.seconds *= shares.of_task(part, settings)
         tree.deepen(budget)
-        found, iterations = tree.best, tree.iterations
+        found = tree.best
         best = first if found is None or len(found) > len(first) else found
     else:
         share = budget.part(shares.of_task(part, settings))
-        best, iterations, fewest = search(problem, settings, first, share)
+        best, fewest = search(problem, settings, first, share)
     return BayResult(
         bay=bay,
         first_moves=problem.decode(first),
         best_moves=problem.decode(best),
         search_seconds=budget.elapsed,
-        iterations=iterations,
+        iterations=budget.spent,
         moves_lower_bound=fewest,
     )
 

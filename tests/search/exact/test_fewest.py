@@ -1,5 +1,7 @@
 """The fewest moves of a bay are found and proved, and no proof is ever wrong."""
 
+from collections import namedtuple
+
 import numpy as np
 import pytest
 
@@ -17,6 +19,7 @@ from pipeline.yard.settings import Settings
 from tests.search.exact.bays import full_bay, odd_bay, shortest
 
 AMPLE = 100_000
+Proof = namedtuple("Proof", "plan moves_lower_bound iterations")
 
 
 def legal_length(problem, plan):
@@ -26,9 +29,9 @@ def legal_length(problem, plan):
 def from_baseline(block, budget):
     problem = Problem(block)
     first = PaperSearch(problem.yard).first_plan()
-    proof = fewest_moves(problem, first, budget)
-    assert proof.moves_lower_bound <= legal_length(problem, proof.plan) <= len(first)
-    return proof
+    plan, fewest = fewest_moves(problem, first, budget)
+    assert fewest <= legal_length(problem, plan) <= len(first)
+    return Proof(plan, fewest, budget.spent)
 
 
 @pytest.fixture(scope="module")
@@ -61,9 +64,9 @@ def test_the_beam_alone_keeps_every_rule_and_seldom_misses(tiny):
 def test_an_optimal_plan_is_proved_and_handed_back(tiny):
     for problem, best in tiny:
         plan = problem.encode(best)
-        proof = fewest_moves(problem, plan, Budget(0, AMPLE))
-        assert proof.plan is plan
-        assert proof.moves_lower_bound == len(best), problem.block.name
+        found, fewest = fewest_moves(problem, plan, Budget(0, AMPLE))
+        assert found is plan
+        assert fewest == len(best), problem.block.name
 
 
 def test_a_bay_of_everyday_size_is_proved_well_within_its_budget():
@@ -96,7 +99,8 @@ def test_a_huge_bay_gets_the_plain_count():
 @pytest.mark.parametrize("pile", [[], [Container("stays")]], ids=["empty", "nothing leaves"])
 def test_a_bay_with_nothing_to_do_is_proved(pile):
     problem = Problem(make_block("idle", {(1, 1): pile, (1, 2): []}))
-    assert fewest_moves(problem, problem.encode([]), Budget(1, None))[1:] == (0, 0)
+    budget = Budget(1, None)
+    assert (fewest_moves(problem, problem.encode([]), budget)[1], budget.spent) == (0, 0)
 
 
 def test_the_warm_up_compiles_what_real_bays_need():

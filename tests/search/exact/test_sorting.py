@@ -15,7 +15,7 @@ from tests.search.exact.bays import full_bay, odd_bay, shortest
 def sorted_in(block, iterations):
     """The count of moves, once the replay has emptied the sorted bay with no further relocation."""
     problem = Problem(block)
-    found, _ = sort_bay(problem, Budget(0, iterations))
+    found = sort_bay(problem, Budget(0, iterations))
     if found is None:
         return None
     housekeeping = problem.decode(found)
@@ -56,7 +56,7 @@ def test_equal_priorities_need_no_sorting():
 def test_a_bay_with_no_room_is_given_up_at_once():
     stacks = {Stack(1, 1): [Container("a", 1), Container("b", 2)], Stack(1, 2): []}
     block = make_block("shut", stacks, Layout(closed=[Stack(1, 2)]))
-    assert sort_bay(Problem(block), Budget(600, None))[0] is None
+    assert sort_bay(Problem(block), Budget(600, None)) is None
 
 
 def test_the_warm_up_compiles_what_real_bays_need():

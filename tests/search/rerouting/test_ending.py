@@ -76,7 +76,7 @@ def test_the_way_from_where_the_crane_stands_counts(start, first):
     block = replace(sketch({1: "a1", 9: "b1"}), crane_starts=(start,))
     problem = Problem(block)
     wrong = problem.encode(step.move for step in plan_block(block).plan.steps[::-1])
-    found, _ = improve(problem, Settings(), wrong, Budget(0, 200))
+    found = improve(problem, Settings(), wrong, Budget(0, 200))
     assert problem.decode(found)[0].container == first
 
 
@@ -86,7 +86,7 @@ def test_mending_changes_a_plan_only_where_it_pays():
     old = problem.encode(step.move for step in first.steps)
 
     def mended(seconds):
-        found, _ = improve(
+        found = improve(
             problem, settings, old, Budget(0, 3000), familiar=old, change_seconds=seconds
         )
         return replay(block, problem.decode(found), settings)

@@ -110,8 +110,8 @@ def test_a_timeline_that_runs_out_of_room_is_rebuilt(shortage, monkeypatch):
     monkeypatch.setattr(anneal, "make_timeline", cramped_at_first)
     times, plan = crane_times(block, settings), problem.encode(s.move for s in first.steps)
     style, budget = for_time(times, len(plan)), Budget(0, 2000)
-    found, done = anneal.anneal(problem.yard, times, style, plan, make_dice(1), budget)
-    assert style.round_length > done == 2000 and len(built) > 1
+    found = anneal.anneal(problem.yard, times, style, plan, make_dice(1), budget)
+    assert style.round_length > budget.spent == 2000 and len(built) > 1
     assert replay(block, problem.decode(found), settings).crane_seconds < first.crane_seconds
 
 
@@ -123,6 +123,6 @@ def test_a_run_stops_at_its_floor_however_the_clock_cuts_it(monkeypatch):
     for seconds in (1e-9, 10):
         monkeypatch.setattr("pipeline.search.shared.budget._SLICE_SECONDS", seconds)
         budget = Budget(0, 5000)
-        found, done = anneal.anneal(problem.yard, times, style, plan, make_dice(1), budget, floor)
-        stops.add((found.tobytes(), done))
-    assert len(stops) == 1 and done < 5000
+        found = anneal.anneal(problem.yard, times, style, plan, make_dice(1), budget, floor)
+        stops.add((found.tobytes(), budget.spent))
+    assert len(stops) == 1 and budget.spent < 5000
