@@ -10,16 +10,15 @@ from pipeline.search.cranes.log import (
     NO_RANK,
     NOW,
     CraneLog,
-    Fleet,
     copy_rails,
     delay,
     is_in_place,
     is_on_time,
 )
-from pipeline.search.rerouting.timeline import HEAD, TAIL, Timeline
+from pipeline.search.rerouting.timeline import HEAD, TAIL, Timeline, spell_ended_by
 from pipeline.search.shared.crane_times import TRUCK_LEVEL, CraneTimes, haul, hoisting, trip
 from pipeline.search.shared.kernel import Array, Record, inline, kernel, routine, signed
-from pipeline.search.shared.problem import TRUCK, YardArrays
+from pipeline.search.shared.problem import TRUCK
 
 # Earlier than any moment of a plan.
 _LONG_AGO = -(2**60)
@@ -31,30 +30,20 @@ ROUGHLY, EXACTLY, FOR_GOOD = range(3)
 
 
 @inline
-def sight(fleet: Fleet) -> int:
+def sight(book: CraneLog) -> int:
     """How many moves ahead a crane looks for its next one."""
-    return _SIGHT_EACH_CRANE * len(fleet.ranges)
+    return _SIGHT_EACH_CRANE * len(book.ranges)
 
 
 @kernel
-def time_plan(
-    yard: YardArrays, times: CraneTimes, fleet: Fleet, line: Timeline, book: CraneLog, first: Array
-) -> None:
+def time_plan(line: Timeline, book: CraneLog, first: Array) -> None:
     """Time a new log. `first` holds its first move."""
-    retime(yard, times, fleet, line, book, first, signed(FOR_GOOD))
+    retime(line, book, first, signed(FOR_GOOD))
     find_slack(line, book)
 
 
 @routine
-def retime(
-    yard: YardArrays,
-    times: CraneTimes,
-    fleet: Fleet,
-    line: Timeline,
-    book: CraneLog,
-    stale: Array,
-    care: int,
-) -> tuple[int, int]:
+def retime(line: Timeline, book: CraneLog, stale: Array, care: int) -> tuple[int, int]:
     """How much the makespan and the work grow by timing again from the `stale` moves, in order."""
     later = more = index = 0
     now = book.duties[NOW]
@@ -64,7 +53,7 @@ def retime(
         while move != TAIL:
             duty = book.duties[move]
             index += index < len(stale) and stale[index] == move
-            advance = max(0, _make(yard, times, fleet, line, book, move) - clock)
+            advance = max(0, _make(line, book, move) - clock)
             clock += advance
             later, more = later + advance - duty.advance, more + now.work - duty.work
             if care == ROUGHLY:
@@ -72,7 +61,7 @@ def retime(
                 is_settled = is_in_place(book, move) and _is_far(line, move, upcoming)
                 later += delay(book, move, clock) if is_settled else 0
             else:
-                is_settled = is_in_place(book, move) and is_on_time(fleet, book, move, clock)
+                is_settled = is_in_place(book, move) and is_on_time(book, move, clock)
             if care == FOR_GOOD:
                 copy_rails(book, NOW, move, clock)
                 duty.advance, duty.work, duty.arrives = advance, now.work, now.arrives - clock
@@ -91,30 +80,28 @@ def _is_far(line: Timeline, move: int, upcoming: int) -> bool:
 
 
 @inline
-def _make(
-    yard: YardArrays, times: CraneTimes, fleet: Fleet, line: Timeline, book: CraneLog, number: int
-) -> int:
+def _make(line: Timeline, book: CraneLog, number: int) -> int:
     """Make a move on the rails as they stand now. Gives its end."""
     move, now, crane = line.moves[number], book.duties[NOW], signed(book.duties[number].crane)
-    source, target = times.bay_numbers[move.from_bay], times.bay_numbers[move.to_bay]
-    now.work, now.pushes, now.lift = 0, False, lift_time(times, line, number)
-    _clear_way(times, fleet, line, book, number, 1, max(source, target))
-    _clear_way(times, fleet, line, book, number, -1, min(source, target))
-    now.arrives, earliest = _travel(times, fleet, book, crane, source, move.from_row), _LONG_AGO
+    source, target = line.times.bay_numbers[move.from_bay], line.times.bay_numbers[move.to_bay]
+    now.work, now.pushes, now.lift = 0, False, lift_time(line, number)
+    _clear_way(line, book, number, 1, max(source, target))
+    _clear_way(line, book, number, -1, min(source, target))
+    now.arrives, earliest = _travel(line.times, book, crane, source, move.from_row), _LONG_AGO
     if move.target == TRUCK:
-        if now.rank != yard.containers[move.container].rank:
-            now.rank, now.turn_opens = yard.containers[move.container].rank, now.turn_ends
+        if now.rank != line.yard.containers[move.container].rank:
+            now.rank, now.turn_opens = line.yard.containers[move.container].rank, now.turn_ends
         earliest = now.turn_opens - now.lift
-    end = _step(fleet, book, crane, target, move.to_row, now.lift, earliest)
+    end = _step(book, crane, target, move.to_row, now.lift, earliest)
     if move.target == TRUCK:
         now.turn_ends = max(now.turn_ends, end)
     return end
 
 
 @inline
-def lift_time(times: CraneTimes, line: Timeline, number: int) -> int:
+def lift_time(line: Timeline, number: int) -> int:
     """A move's time from above its source."""
-    move = line.moves[number]
+    times, move = line.times, line.moves[number]
     time = times.handling + haul(times, move.from_bay, move.from_row, move.to_bay, move.to_row)
     if times.hoist:
         time += hoisting(times, _height_before(line, move.source, number) - 1)
@@ -125,44 +112,39 @@ def lift_time(times: CraneTimes, line: Timeline, number: int) -> int:
 
 @inline
 def _height_before(line: Timeline, stack: int, move: int) -> int:
-    spell = 0
-    while line.spells[stack, spell].ended_by != move:
-        spell += 1
-    return signed(line.spells[stack, spell].height)
+    return signed(line.spells[stack, spell_ended_by(line, stack, move)].height)
 
 
 @inline
-def _clear_way(
-    times: CraneTimes, fleet: Fleet, line: Timeline, book: CraneLog, move: int, way: int, bay: int
-) -> None:
+def _clear_way(line: Timeline, book: CraneLog, move: int, way: int, bay: int) -> None:
     """Have the cranes on one side give way to a move that reaches `bay`, the farthest first.
 
     One whose next move lies that way goes straight to it, which spares it a start of the gantry.
     """
     crane = other = signed(book.duties[move].crane)
-    while 0 <= other + way < len(fleet.ranges):
-        bay += way * fleet.gap
+    while 0 <= other + way < len(book.ranges):
+        bay += way * book.gap
         if way * book.states[NOW, other + way].bay >= way * bay:
             break
         other += way
         aim = book.states[AIMS, other]
         aim.bay, aim.row = bay, book.states[NOW, other].row
-        upcoming = _next_move(fleet, line, book, move, other)
+        upcoming = _next_move(line, book, move, other)
         if upcoming != TAIL:
-            source = times.bay_numbers[line.moves[upcoming].from_bay]
+            source = line.times.bay_numbers[line.moves[upcoming].from_bay]
             if way * source >= way * bay:
                 aim.bay = bay = source
                 aim.row = line.moves[upcoming].from_row
     while other != crane:
         aim, book.duties[NOW].pushes = book.states[AIMS, other], True
-        _travel(times, fleet, book, other, signed(aim.bay), aim.row)
+        _travel(line.times, book, other, signed(aim.bay), aim.row)
         other -= way
 
 
 @inline
-def _next_move(fleet: Fleet, line: Timeline, book: CraneLog, move: int, crane: int) -> int:
+def _next_move(line: Timeline, book: CraneLog, move: int, crane: int) -> int:
     """That crane's first move after this one, or TAIL if none is in sight."""
-    for _ in range(sight(fleet)):
+    for _ in range(sight(book)):
         move = signed(line.moves[move].later)
         if move == TAIL or book.duties[move].crane == crane:
             return move
@@ -170,23 +152,21 @@ def _next_move(fleet: Fleet, line: Timeline, book: CraneLog, move: int, crane: i
 
 
 @inline
-def _travel(times: CraneTimes, fleet: Fleet, book: CraneLog, crane: int, bay: int, row: int) -> int:
+def _travel(times: CraneTimes, book: CraneLog, crane: int, bay: int, row: int) -> int:
     state = book.states[NOW, crane]
     time = trip(times, abs(bay - state.bay), abs(row - state.row))
-    return _step(fleet, book, crane, bay, row, time, _LONG_AGO)
+    return _step(book, crane, bay, row, time, _LONG_AGO)
 
 
 @inline
-def _step(
-    fleet: Fleet, book: CraneLog, crane: int, bay: int, row: int, time: int, earliest: int
-) -> int:
+def _step(book: CraneLog, crane: int, bay: int, row: int, time: int, earliest: int) -> int:
     """Take a crane to a place in one step, once its neighbours have left the way. Gives the end."""
     states, flanks, state = book.states[NOW], book.flanks[NOW], book.states[NOW, crane]
     low, high, start = min(state.bay, bay), max(state.bay, bay), max(state.free, earliest)
     if crane > 0:
-        start = max(start, _left_at(flanks[2 * crane - 2], states[crane - 1], low - fleet.gap))
+        start = max(start, _left_at(flanks[2 * crane - 2], states[crane - 1], low - book.gap))
     if crane + 1 < len(states):
-        start = max(start, _left_at(flanks[2 * crane + 1], states[crane + 1], -high - fleet.gap))
+        start = max(start, _left_at(flanks[2 * crane + 1], states[crane + 1], -high - book.gap))
         _hold(flanks[2 * crane], state, states[crane + 1], high, start + time)
     if crane > 0:
         _hold(flanks[2 * crane - 1], state, states[crane - 1], -low, start + time)

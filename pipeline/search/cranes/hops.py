@@ -7,29 +7,31 @@ from pipeline.search.cranes.router import MOST_GAPS, Placement, Router, is_on_to
 from pipeline.search.rerouting.edit import gap_of
 from pipeline.search.rerouting.lookahead import takes
 from pipeline.search.rerouting.ruin import any_move
-from pipeline.search.rerouting.timeline import HEAD, NO_MOVE, Timeline, anchor, visit_to, visitor
+from pipeline.search.rerouting.timeline import NO_MOVE, Timeline, first_visit, visitor
 from pipeline.search.shared.chance import below, fraction
 from pipeline.search.shared.crane_times import NOWHERE, hoisting
 from pipeline.search.shared.kernel import Array, Record, inline, signed
 from pipeline.search.shared.problem import TRUCK
 
 _TARGET_BAYS = 4
+# How many gaps are tried at random, and the chance that one beside a move in the bay is.
+_RANDOM_GAPS, _BAY_GAPS = 4, 0.2
 
 
 @inline
 def try_hops(router: Router, revision: Revision, placement: Placement, old: int) -> None:
     """Note any hop from the placement that beats the best ending. `old` is the move that it had."""
-    times, fleet, tuning, search = router.times, router.fleet, router.tuning, router.search
-    home = placement.stack // router.yard.rows
+    times, tuning, search = revision.line.times, router.tuning, router.search
+    home = placement.stack // revision.line.yard.rows
     for gap in router.gaps[: _list_gaps(router, revision, placement, old)]:
-        describe(times, fleet, tuning, revision, gap, router.hops)
+        describe(revision, tuning, gap, router.hops)
         for opening in router.hops:
             least = least_price(times, tuning, opening, (home, home)) + tuning.move_floor
             targets = 1 if times.within_bay else _TARGET_BAYS
             for index in range(targets if least < search.price else 0):
                 bay = _target_bay(router, revision.dice, opening, home, index)
                 if bay != NOWHERE:
-                    _try_bay(router, revision.line, placement, opening, bay)
+                    _try_bay(router, revision, placement, opening, bay)
 
 
 @inline
@@ -39,25 +41,24 @@ def _list_gaps(router: Router, revision: Revision, placement: Placement, old: in
     last_key = min(placement.deadline, router.search.last_key)
     if old != NO_MOVE and line.moves[old].target != TRUCK:
         count = _list(line, placement, last_key, router.gaps, count, gap_of(line, old))
-    for _ in range(router.tuning.random_gaps if line.totals.length else 0):
+    for _ in range(_RANDOM_GAPS if line.totals.length else 0):
         count = _list(line, placement, last_key, router.gaps, count, signed(any_move(line, dice)))
-    visit = _first_visit(line, placement, placement.stack // router.yard.rows)
+    visit = _first_on_top(line, placement)
     while line.moves[visitor(visit)].key <= last_key:
         for gap in (visitor(visit), signed(line.moves[visitor(visit)].later)):
-            if fraction(dice) < router.tuning.bay_gaps:
+            if fraction(dice) < _BAY_GAPS:
                 count = _list(line, placement, last_key, router.gaps, count, gap)
         visit = signed(line.visits[visit].later)
     return count
 
 
 @inline
-def _first_visit(line: Timeline, placement: Placement, bay: int) -> int:
+def _first_on_top(line: Timeline, placement: Placement) -> int:
     """The place in the bay's list from which the container may be on top."""
     spells, spell = line.spells[placement.stack], placement.spell
     while spells[spell].height != placement.level and spells[spell].until < placement.deadline:
         spell += 1
-    uncovered_by = signed(spells[spell - 1].ended_by) if spell else HEAD
-    return visit_to(line, uncovered_by, bay) if spell else signed(line.visits[anchor(bay)].later)
+    return first_visit(line, placement.stack, spell, placement.stack // line.yard.rows)
 
 
 @inline
@@ -93,25 +94,26 @@ def _target_bay(router: Router, dice: Array, opening: Record, home: int, index: 
 
 @inline
 def _try_bay(
-    router: Router, line: Timeline, placement: Placement, opening: Record, bay: int
+    router: Router, revision: Revision, placement: Placement, opening: Record, bay: int
 ) -> None:
     """Try each stack of a bay as the end of a hop."""
-    yard, times, tuning, search = router.yard, router.times, router.tuning, router.search
-    source, floor = divmod(placement.stack, yard.rows), exit_floor(router, bay)
-    fee = bay_fee(times, router.fleet, tuning, router.hops, opening.crane, (source[0], bay))
+    line, tuning, search = revision.line, router.tuning, router.search
+    yard, times = line.yard, line.times
+    source, floor = divmod(placement.stack, yard.rows), exit_floor(router, revision, bay)
+    fee = bay_fee(revision, tuning, router.hops, opening.crane, (source[0], bay))
     fee += tuning.relocation
     if fee + least_price(times, tuning, opening, (source[0], bay)) + floor >= search.price:
         return
     unit = yard.containers[search.container]
     for row in range(yard.rows):
         stack = bay * yard.rows + row
-        landing = landing_on(yard, line, search, stack, opening.key)
+        landing = landing_on(line, search, stack, opening.key)
         if landing.deadline < search.first_key or stack in (placement.stack, search.banned):
             continue
         hoist_time = hoisting(times, placement.level) + hoisting(times, landing.level)
         cost = fee + price(times, tuning, opening, source, (bay, row), hoist_time)
-        if cost + floor < search.price and takes(yard, line, unit, stack, landing.spell):
+        if cost + floor < search.price and takes(line, unit, stack, landing.spell):
             rest, way_out = cheapest_exit(router, line, landing)
             if cost + rest < search.price:
-                search.price, search.exit, search.hop_target = cost + rest, way_out, stack
-                search.hop_gap, search.hop_crane = opening.gap, opening.crane
+                search.price, search.exit, hop = cost + rest, way_out, router.legs[search.legs]
+                hop.target, hop.gap, hop.crane = stack, opening.gap, opening.crane

@@ -40,16 +40,12 @@ DUTY = record_type(
 RANGE = record_type(low="i8", high="i8")
 
 
-class Fleet(NamedTuple):
+class CraneLog(NamedTuple):
     """A block's cranes, from the lowest bay up."""
 
     gap: int
     ranges: Array
-
-
-class CraneLog(NamedTuple):
-    """Arrays by the timeline's move numbers, and then by crane."""
-
+    # These are by the timeline's move numbers, and then by crane.
     duties: Array
     states: Array
     # Crane c's upper flank is 2c, and its lower one 2c - 1.
@@ -59,20 +55,19 @@ class CraneLog(NamedTuple):
     slack: Array
 
 
-def make_log(line: Timeline, moves: Array, cranes: Array, starts: Array) -> CraneLog:
-    """For these move numbers, not yet timed. `starts` has each crane's bay number and row."""
+def make_log(line: Timeline, gap: int, ranges: Array, starts: Array) -> CraneLog:
+    """With no move given to a crane yet. `starts` has each crane's CRANE_STATE."""
     size, count = len(line.moves), len(starts)
     duties, states = np.zeros(size, DUTY), np.zeros((size, count), CRANE_STATE)
-    duties["crane"][moves], duties["rank"][HEAD] = cranes, NO_RANK
-    states["bay"][HEAD], states["row"][HEAD] = starts.T
+    duties["rank"][HEAD], states[HEAD] = NO_RANK, starts
     flanks = np.zeros((size, 2 * count - 2), FLANK)
     flanks["far"][HEAD] = flanks["near"][HEAD] = CLEAR
-    return CraneLog(duties, states, flanks, np.zeros((size, count + 1)))
+    return CraneLog(gap, ranges, duties, states, flanks, np.zeros((size, count + 1)))
 
 
 @inline
-def may_work(fleet: Fleet, crane: int, bay_number: int) -> bool:
-    return bool(fleet.ranges[crane].low <= bay_number <= fleet.ranges[crane].high)
+def may_work(book: CraneLog, crane: int, bay_number: int) -> bool:
+    return bool(book.ranges[crane].low <= bay_number <= book.ranges[crane].high)
 
 
 @inline
@@ -100,11 +95,11 @@ def is_in_place(book: CraneLog, move: int) -> bool:
 
 
 @inline
-def is_on_time(fleet: Fleet, book: CraneLog, move: int, clock: int) -> bool:
+def is_on_time(book: CraneLog, move: int, clock: int) -> bool:
     """Whether all times and holds are now what they were after this move, counted from `clock`."""
     for crane in range(book.states.shape[1]):
         # A crane with no work would fall ever further behind, and so never match.
-        is_spare = fleet.ranges[crane].low > fleet.ranges[crane].high
+        is_spare = book.ranges[crane].low > book.ranges[crane].high
         if book.states[NOW, crane].free - clock != book.states[move, crane].free and not is_spare:
             return False
     for side in range(book.flanks.shape[1]):

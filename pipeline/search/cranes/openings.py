@@ -4,7 +4,7 @@ Only the clock can tell the true cost. This estimate picks the changes that are 
 """
 
 from pipeline.search.cranes.clock import sight
-from pipeline.search.cranes.log import Fleet, may_work
+from pipeline.search.cranes.log import may_work
 from pipeline.search.cranes.revision import Revision
 from pipeline.search.cranes.tuning import Tuning
 from pipeline.search.rerouting.timeline import HEAD, TAIL
@@ -21,6 +21,8 @@ from pipeline.search.shared.kernel import Array, Record, inline, record_type, si
 
 # More than any estimate.
 TOO_DEAR = 1e30
+# What is added to the price of a millisecond where the crane has no slack.
+_URGENT_RATE = 0.6
 
 OPENING = record_type(
     key="i8",
@@ -38,9 +40,7 @@ OPENING = record_type(
 
 
 @inline
-def describe(
-    times: CraneTimes, fleet: Fleet, tuning: Tuning, revision: Revision, gap: int, openings: Array
-) -> None:
+def describe(revision: Revision, tuning: Tuning, gap: int, openings: Array) -> None:
     """Fill in every crane's opening in a gap."""
     line, book, cranes = revision.line, revision.book, len(openings)
     before = signed(line.moves[gap].earlier)
@@ -51,7 +51,7 @@ def describe(
         opening.slack = book.slack[before, crane]
         opening.jitter = tuning.jitter * fraction(revision.dice)
     move, unseen = before, cranes
-    for _ in range(sight(fleet)):
+    for _ in range(sight(book)):
         if move == HEAD or not unseen:
             break
         record, opening = line.moves[move], openings[book.duties[move].crane]
@@ -59,7 +59,7 @@ def describe(
             opening.left_bay, opening.left_row, unseen = record.to_bay, record.to_row, unseen - 1
         move = signed(record.earlier)
     first, move, unseen = move, gap, cranes
-    for _ in range(sight(fleet)):
+    for _ in range(sight(book)):
         if move == TAIL or not unseen:
             break
         record, opening = line.moves[move], openings[book.duties[move].crane]
@@ -69,8 +69,8 @@ def describe(
         move = signed(record.later)
     for opening in openings:
         left, following = opening.left_bay, opening.next_bay
-        opening.saved = travel(times, left, opening.left_row, following, opening.next_row)
-        opening.gantry_saved = gantry(times, left, following)
+        opening.saved = travel(line.times, left, opening.left_row, following, opening.next_row)
+        opening.gantry_saved = gantry(line.times, left, following)
     _allow_for_dropped(revision, line.moves[first].key, line.moves[move].key, openings)
 
 
@@ -89,23 +89,19 @@ def _allow_for_dropped(revision: Revision, first_key: int, last_key: int, openin
 
 @inline
 def bay_fee(
-    times: CraneTimes,
-    fleet: Fleet,
-    tuning: Tuning,
-    openings: Array,
-    crane: int,
-    bays: tuple[int, int],
+    revision: Revision, tuning: Tuning, openings: Array, crane: int, bays: tuple[int, int]
 ) -> float:
     """What a move between these bays costs beside its time: above all, for the neighbours' way."""
-    low, high = times.bay_numbers[min(bays)], times.bay_numbers[max(bays)]
-    if not (may_work(fleet, crane, low) and may_work(fleet, crane, high)):
+    book, numbers = revision.book, revision.line.times.bay_numbers
+    low, high = numbers[min(bays)], numbers[max(bays)]
+    if not (may_work(book, crane, low) and may_work(book, crane, high)):
         return TOO_DEAR
     clashes = 0
     for other in range(len(openings)):
-        clear = fleet.gap * (other - crane)
+        clear = book.gap * (other - crane)
         for bay in (openings[other].left_bay, openings[other].next_bay):
             if bay != NOWHERE and other != crane:
-                number = times.bay_numbers[bay]
+                number = numbers[bay]
                 clashes += number < high + clear if other > crane else number > low + clear
     carry = tuning.carry if low != high else 0.0
     return float(openings[crane].jitter + carry + tuning.clash * clashes)
@@ -138,4 +134,4 @@ def price(
 
 @inline
 def _weigh(tuning: Tuning, opening: Record, time: int) -> float:
-    return float(tuning.idle_rate * time + tuning.urgent_rate * max(0.0, time - opening.slack))
+    return float(tuning.idle_rate * time + _URGENT_RATE * max(0.0, time - opening.slack))

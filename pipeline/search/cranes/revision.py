@@ -2,13 +2,14 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from pipeline.search.cranes.clock import lift_time, sight
-from pipeline.search.cranes.log import CraneLog, Fleet, may_work
-from pipeline.search.rerouting.edit import Edit, gap_of, insert, keep
+from pipeline.search.cranes.log import CraneLog, may_work
+from pipeline.search.rerouting.edit import Edit, gap_of, insert, keep, make_edit
 from pipeline.search.rerouting.timeline import HEAD, NO_MOVE, TAIL, Timeline
-from pipeline.search.shared.crane_times import CraneTimes
 from pipeline.search.shared.kernel import Array, inline, routine, signed
-from pipeline.search.shared.problem import TRUCK, YardArrays
+from pipeline.search.shared.problem import TRUCK
 
 
 class Revision(NamedTuple):
@@ -22,22 +23,18 @@ class Revision(NamedTuple):
     dice: Array
 
 
+def make_revision(line: Timeline, book: CraneLog, dice: Array) -> Revision:
+    return Revision(line, book, make_edit(line), np.zeros(len(line.moves), np.int64), dice)
+
+
 @inline
-def add(
-    yard: YardArrays,
-    times: CraneTimes,
-    fleet: Fleet,
-    revision: Revision,
-    move: tuple[int, int, int],
-    gap: int,
-    crane: int,
-) -> bool:
+def add(revision: Revision, move: tuple[int, int, int], gap: int, crane: int) -> bool:
     """Add a (container, source, target). Fails beyond the crane's range, or for want of room."""
     (_, source, target), line, book = move, revision.line, revision.book
     for stack in (source, source if target == TRUCK else target):
-        if not may_work(fleet, crane, times.bay_numbers[stack // yard.rows]):
+        if not may_work(book, crane, line.times.bay_numbers[stack // line.yard.rows]):
             return False
-    number = insert(yard, times, line, revision.edit, move, gap)
+    number = insert(line, revision.edit, move, gap)
     if number == NO_MOVE:
         return False
     duty = book.duties[number]
@@ -58,7 +55,7 @@ def dropped_times(revision: Revision) -> tuple[int, int]:
 
 
 @inline
-def list_stale(times: CraneTimes, fleet: Fleet, revision: Revision) -> int:
+def list_stale(revision: Revision) -> int:
     """List the moves that the change bears on directly. Gives their count."""
     line, edit, count = revision.line, revision.edit, 0
     for index in range(edit.counts.removed + edit.counts.added):
@@ -67,17 +64,17 @@ def list_stale(times: CraneTimes, fleet: Fleet, revision: Revision) -> int:
         move = gap_of(line, changed) if is_dropped else signed(changed)
         count = _list(line, revision.stale, count, move)
         # A crane that gives way looks ahead, to what may have changed.
-        for _ in range(sight(fleet)):
+        for _ in range(sight(revision.book)):
             move = signed(line.moves[move].earlier)
             if move == HEAD:
                 break
             if revision.book.duties[move].pushes:
                 count = _list(line, revision.stale, count, move)
-        if times.hoist:
+        if line.times.hoist:
             for stack in (signed(line.moves[changed].source), signed(line.moves[changed].target)):
                 for spell in range(0 if stack == TRUCK else signed(line.last_spell[stack])):
                     move = signed(line.spells[stack, spell].ended_by)
-                    if lift_time(times, line, move) != revision.book.duties[move].lift:
+                    if lift_time(line, move) != revision.book.duties[move].lift:
                         count = _list(line, revision.stale, count, move)
     return count
 

@@ -4,14 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.search.cranes.log import Fleet
 from pipeline.search.cranes.openings import OPENING
 from pipeline.search.cranes.tuning import Tuning
 from pipeline.search.rerouting.lookahead import shuts_out
 from pipeline.search.rerouting.timeline import Timeline
-from pipeline.search.shared.crane_times import CraneTimes
 from pipeline.search.shared.kernel import Array, Record, inline, record_type, signed
-from pipeline.search.shared.problem import YardArrays
 
 # How many gaps each way a container may leave in, where it has equals.
 EXIT_SPAN = 3
@@ -31,11 +28,8 @@ SEARCH = record_type(
     first_key="i8",  # of those gaps; END_KEY if it stays
     last_key="i8",
     legs="i8",
-    # The best ending so far: its price, its hop if it has one, and its retrieval.
+    # The best ending so far: its price and its retrieval. Its hop, if any, follows the legs.
     price="f8",
-    hop_target="i8",
-    hop_gap="i8",
-    hop_crane="i8",
     exit="i8",
 )
 
@@ -43,9 +37,6 @@ SEARCH = record_type(
 class Router(NamedTuple):
     """What a search for routes goes by, and its working space, reused for every container."""
 
-    yard: YardArrays
-    times: CraneTimes
-    fleet: Fleet
     tuning: Tuning
     search: Record
     legs: Array
@@ -68,12 +59,9 @@ class Placement(NamedTuple):
     deadline: int
 
 
-def make_router(yard: YardArrays, times: CraneTimes, fleet: Fleet, tuning: Tuning) -> Router:
-    cranes, bays, exits = len(fleet.ranges), len(times.bay_numbers), 2 * EXIT_SPAN + 1
+def make_router(tuning: Tuning, cranes: int, bays: int) -> Router:
+    exits = 2 * EXIT_SPAN + 1
     return Router(
-        yard=yard,
-        times=times,
-        fleet=fleet,
         tuning=tuning,
         search=np.zeros(1, SEARCH)[0],
         legs=np.zeros(MOST_KEPT + 2, LEG),
@@ -86,26 +74,24 @@ def make_router(yard: YardArrays, times: CraneTimes, fleet: Fleet, tuning: Tunin
 
 
 @inline
-def placement_on(
-    yard: YardArrays, line: Timeline, search: Record, stack: int, level: int, since: int
-) -> Placement:
+def placement_on(line: Timeline, search: Record, stack: int, level: int, since: int) -> Placement:
     """Follow a stack's spells until the container is in the way. With no level, it lies on top."""
-    spells, unit = line.spells[stack], yard.containers[search.container]
+    spells, unit = line.spells[stack], line.yard.containers[search.container]
     first = last = spell_at(line, stack, 0, since)
     level = signed(spells[first].height) if level == NONE else level
     while spells[last].until < search.last_key:
         height = spells[last + 1].height
         rises = height > spells[last].height
-        if height < level or (rises and shuts_out(yard, line, unit, spells[last].ended_by, height)):
+        if height < level or (rises and shuts_out(line, unit, spells[last].ended_by, height)):
             break
         last += 1
     return Placement(stack, first, level, since, spells[last].until)
 
 
 @inline
-def landing_on(yard: YardArrays, line: Timeline, search: Record, stack: int, key: int) -> Placement:
+def landing_on(line: Timeline, search: Record, stack: int, key: int) -> Placement:
     """The placement of a container that is set on top of a stack in the gap with this key."""
-    return placement_on(yard, line, search, stack, signed(NONE), key)
+    return placement_on(line, search, stack, signed(NONE), key)
 
 
 @inline

@@ -29,19 +29,19 @@ from pipeline.search.shared.problem import TRUCK
 @inline
 def reroute(router: Router, revision: Revision) -> bool:
     """Whether all found a route. Even if not, all are back in the snapshot."""
-    yard, times, fleet, line = router.yard, router.times, router.fleet, revision.line
-    count = choose(yard, line, router.tuning.annealing, revision.dice, revision.edit)
-    for choice in revision.edit.chosen[:count]:
-        unroute(yard, times, line, revision.edit, choice)
+    line, edit = revision.line, revision.edit
+    count = choose(line, router.tuning.annealing, revision.dice, edit)
+    for choice in edit.chosen[:count]:
+        unroute(line, edit, choice)
     is_routed = True
     for index in range(count):
-        choice = revision.edit.chosen[index]
+        choice = edit.chosen[index]
         is_routed = is_routed and _find_route(router, revision, choice, index == 0)
-        set_present(yard, times, line, choice.container, True)
-        source = signed(yard.containers[choice.container].origin)
+        set_present(line, choice.container, True)
+        source = signed(line.yard.containers[choice.container].origin)
         for leg in router.legs[: router.search.legs]:
             new, source = (signed(choice.container), source, leg.target), leg.target
-            is_routed = is_routed and add(yard, times, fleet, revision, new, leg.gap, leg.crane)
+            is_routed = is_routed and add(revision, new, leg.gap, leg.crane)
     return is_routed
 
 
@@ -61,15 +61,14 @@ def _find_route(router: Router, revision: Revision, choice: Record, is_first: bo
     # Left to themselves, most containers go straight back to where they were.
     is_banned = is_first and old != NO_MOVE and fraction(dice) < tuning.annealing.ban
     search.banned = line.moves[old].target if is_banned else NONE
-    search.hop_target = NONE
-    exit_floor(router, placement.stack // router.yard.rows)
+    router.legs[search.legs].target = NONE
+    exit_floor(router, revision, placement.stack // line.yard.rows)
     search.price, search.exit = cheapest_exit(router, line, placement)
     if search.price > 2 * tuning.move_floor:
         try_hops(router, revision, placement, old)
     if search.price >= TOO_DEAR:
         return False
-    if search.hop_target != NONE:
-        _add_leg(search, router.legs, search.hop_target, search.hop_gap, search.hop_crane)
+    search.legs += router.legs[search.legs].target != NONE
     if search.exits:
         gap, crane = divmod(search.exit, len(router.hops))
         _add_leg(search, router.legs, signed(TRUCK), router.exits[gap, crane].gap, crane)
@@ -79,15 +78,15 @@ def _find_route(router: Router, revision: Revision, choice: Record, is_first: bo
 @inline
 def _keep_hops(router: Router, revision: Revision, most: int) -> tuple[Placement, int]:
     """Follow the old route while it is legal. Gives where that leads, and its next old move."""
-    yard, line, search = router.yard, revision.line, router.search
-    unit, level = yard.containers[search.container], first_level(yard, line, search.container)
-    placement = placement_on(yard, line, search, signed(unit.origin), level, signed(0))
+    line, search = revision.line, router.search
+    unit, level = line.yard.containers[search.container], first_level(line, search.container)
+    placement = placement_on(line, search, signed(unit.origin), level, signed(0))
     search.legs, old = 0, signed(line.routes[search.container].first)
     while search.legs < most:
         gap, target = gap_of(line, old), signed(line.moves[old].target)
         key = line.moves[gap].key
-        landing = landing_on(yard, line, search, target, key)
-        if not (is_on_top(line, placement, key) and takes(yard, line, unit, target, landing.spell)):
+        landing = landing_on(line, search, target, key)
+        if not (is_on_top(line, placement, key) and takes(line, unit, target, landing.spell)):
             break
         _add_leg(search, router.legs, target, gap, signed(revision.book.duties[old].crane))
         placement, old = landing, signed(line.moves[old].onward)

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pipeline.search.cranes.anneal import anneal, score
-from pipeline.search.cranes.schedule import CraneGroup, CraneSchedule
+from pipeline.search.cranes.anneal import anneal
+from pipeline.search.cranes.schedule import CraneGroup, CraneSchedule, best_of
 from pipeline.search.cranes.timetable import timetable
 from pipeline.search.cranes.tuning import for_makespan
 from pipeline.search.housekeeping.timing import replay_housekeeping
@@ -43,24 +43,8 @@ def share_out(
     share = len(housekeeping) / max(len(jobs), 1)
     steps, late = fit_housekeeping(block, settings, housekeeping, budget and budget.part(share))
     problem = Problem(block_after(block, steps, settings))
-    found = arrange(problem, settings, [*late, *day], budget)
+    found = timetable(arrange(problem, settings, [*late, *day], budget))
     return after_housekeeping(block, settings, steps, found)
-
-
-def arrange(
-    problem: Problem,
-    settings: Settings,
-    jobs: Sequence[Job],
-    budget: Budget | None,
-    *,
-    reroutes: bool = False,
-) -> list[Job]:
-    """The jobs with their cranes, starts and travels.
-
-    Only if it `reroutes` may the search change the moves themselves.
-    """
-    group, schedule = _best_schedule(problem, settings, jobs, budget, reroutes)
-    return timetable(group, group.time(schedule))
 
 
 def fit_housekeeping(
@@ -69,17 +53,14 @@ def fit_housekeeping(
     """The steps that end within its minutes, and the jobs that do not."""
     if not jobs:
         return (), []
-    group, schedule = _best_schedule(Problem(block), settings, jobs, budget, False)
-    late: list[Job] = []
-    limit = milliseconds(60 * settings.housekeeping)
+    schedule, late = arrange(Problem(block), settings, jobs, budget), list[Job]()
+    group, limit = schedule.group, milliseconds(60 * settings.housekeeping)
     # Whatever must follow a late move ends later still, so the rest stay legal.
-    while (is_late := (timed := group.time(schedule)).ends > limit).any():
-        moves, cranes = group.problem.decode(schedule.moves[is_late]), schedule.cranes[is_late] + 1
-        late[:0] = map(Job, moves, cranes.tolist())
-        schedule = schedule._replace(
-            moves=schedule.moves[~is_late], cranes=schedule.cranes[~is_late]
-        )
-    kept = timetable(group, timed) if len(schedule.moves) else []
+    while (is_late := schedule.ends > limit).any():
+        moves, cranes = schedule.moves, schedule.cranes
+        late[:0] = map(Job, group.problem.decode(moves[is_late]), (cranes[is_late] + 1).tolist())
+        schedule = group.schedule(moves[~is_late], cranes[~is_late], schedule.starts)
+    kept = timetable(schedule) if len(schedule.moves) else []
     return replay_housekeeping(block, kept, settings).steps, late
 
 
@@ -98,9 +79,15 @@ def after_housekeeping(
     return replay(block, jobs, settings, housekeeping_moves=moves)
 
 
-def _best_schedule(
-    problem: Problem, settings: Settings, jobs: Sequence[Job], budget: Budget | None, reroutes: bool
-) -> tuple[CraneGroup, CraneSchedule]:
+def arrange(
+    problem: Problem,
+    settings: Settings,
+    jobs: Sequence[Job],
+    budget: Budget | None,
+    *,
+    reroutes: bool = False,
+) -> CraneSchedule:
+    """The best schedule found for the jobs. Only if it `reroutes` may their moves change."""
     block = problem.block
     count = settings.cranes if block.cranes_out else working_cranes(block, settings)
     named = {job.crane - 1 for job in jobs if job.crane != ANY_CRANE}
@@ -112,12 +99,8 @@ def _best_schedule(
     can_work_alone = can_stand_clear(settings) and not block.cranes_out
     alone = [group.schedule(moves, np.full_like(cranes, group.workers[0]))] * can_work_alone
     is_settled = problem.is_settled(moves)
-
-    def best(*schedules: CraneSchedule) -> CraneSchedule:
-        return min(schedules, key=lambda schedule: score(group, group.time(schedule)))
-
     if budget is None or not jobs:
-        return group, schedule if is_settled else _first_safe(group, schedule, *alone)
+        return schedule if is_settled else _first_safe(schedule, *alone)
 
     order = _side_by_side(problem, moves, cranes)
     tuning = for_makespan(
@@ -129,17 +112,16 @@ def _best_schedule(
         keeps_places=bool(block.bookings.later),
         counts_moves=settings.objective == "moves",
     )
-    start = best(schedule, group.schedule(moves[order], cranes[order]))
-    found = anneal(group, tuning, start, make_dice(settings.seed, len(moves)), budget)
-    found = best(found, *alone)
-    return group, found if is_settled else _first_safe(group, found, schedule, *alone)
+    start = best_of(schedule, group.schedule(moves[order], cranes[order]))
+    found = best_of(anneal(start, tuning, make_dice(settings.seed, len(moves)), budget), *alone)
+    return found if is_settled else _first_safe(found, schedule, *alone)
 
 
-def _first_safe(group: CraneGroup, *schedules: CraneSchedule) -> CraneSchedule:
+def _first_safe(*schedules: CraneSchedule) -> CraneSchedule:
     """For moves that keep classes apart only in some orders, of which the clock knows nothing."""
-    block = group.problem.block
+    block, settings = schedules[0].group.problem.block, schedules[0].group.settings
     for schedule in schedules:
-        if keeps_apart(block, group.settings, timetable(group, group.time(schedule))):
+        if keeps_apart(block, settings, timetable(schedule)):
             return schedule
     raise NoPlanError(
         f"no way was found for the cranes of block {block.name} to share its moves and keep the "
@@ -149,7 +131,7 @@ def _first_safe(group: CraneGroup, *schedules: CraneSchedule) -> CraneSchedule:
 
 def _first_cranes(group: CraneGroup, jobs: Sequence[Job]) -> Array:
     """Each job's crane, or else that of its share; or the nearest to that which can reach it."""
-    block, ranges = group.problem.block, group.fleet.ranges.tolist()
+    block, ranges = group.problem.block, group.ranges.tolist()
     parts = zip(group.workers, crane_shares(block, len(group.workers)), strict=False)
     owners = {bay: crane for crane, bays in parts for bay in bays}
     cranes = []

@@ -3,7 +3,7 @@
 from bisect import bisect_left, bisect_right
 from dataclasses import dataclass
 
-from pipeline.search.cranes.schedule import CraneGroup, Timed
+from pipeline.search.cranes.schedule import CraneGroup, CraneSchedule
 from pipeline.yard.block import Stack
 from pipeline.yard.plan import Job, Move
 from pipeline.yard.rails import Span
@@ -21,11 +21,11 @@ class _Timing:
     turn: int
 
 
-def timetable(group: CraneGroup, timed: Timed) -> list[Job]:
+def timetable(schedule: CraneSchedule) -> list[Job]:
     """A crane with no step gets a travel of no length, which says where it stands."""
-    lists, out = _entries(group, timed), group.problem.block.cranes_out
+    lists, out = _entries(schedule), schedule.group.problem.block.cranes_out
     for crane in range(len(lists)):
-        lists[crane] = _joined(group, lists, crane)
+        lists[crane] = _joined(schedule.group, lists, crane)
     steps = [(entry, crane) for crane, own in enumerate(lists, 1) for entry in own]
     steps.sort(key=lambda step: (step[0].start, step[0].turn))
     return [
@@ -33,11 +33,11 @@ def timetable(group: CraneGroup, timed: Timed) -> list[Job]:
     ]
 
 
-def _entries(group: CraneGroup, timed: Timed) -> list[list[_Timing]]:
+def _entries(schedule: CraneSchedule) -> list[list[_Timing]]:
     """Each crane's steps, with the travel to a move's source as a step of its own."""
-    places = [Stack(bay, row + 1) for bay, row in timed.schedule.starts.tolist()]
+    places = [Stack(bay, row + 1) for _, bay, row in schedule.starts.tolist()]
     lists: list[list[_Timing]] = [[] for _ in places]
-    figures, turn = group.settings.crane, 0
+    figures, turn = schedule.group.settings.crane, 0
 
     def note(crane: int, move: Move, end: int, time: int, place: Stack) -> None:
         nonlocal turn
@@ -50,9 +50,9 @@ def _entries(group: CraneGroup, timed: Timed) -> list[list[_Timing]]:
             time = figures.trip_ms(places[crane], place)
             note(crane, Move("", places[crane], place), end, time, place)
 
-    duties = timed.book.duties[timed.numbers][["crane", "arrives", "lift", "pushes"]].tolist()
-    after = zip(timed.clocks.tolist(), timed.book.states[timed.numbers].tolist(), strict=True)
-    moves = group.problem.decode(timed.schedule.moves)
+    duties = schedule.duties[["crane", "arrives", "lift", "pushes"]].tolist()
+    after = zip(schedule.clocks.tolist(), schedule.states.tolist(), strict=True)
+    moves = schedule.group.problem.decode(schedule.moves)
     for move, duty, (clock, states) in zip(moves, duties, after, strict=True):
         crane, arrives, lift, pushes = duty
         # The farthest gives way first.
@@ -98,6 +98,6 @@ def _is_clear(
         # With no step in that time, it stands within the span of the one before or after.
         for entry in entries[first:last] or entries[max(first - 1, 0) :][:1]:
             between = entry.span.low - span.high if other > crane else span.low - entry.span.high
-            if between < group.fleet.gap:
+            if between < group.gap:
                 return False
     return True

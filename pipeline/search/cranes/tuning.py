@@ -23,23 +23,15 @@ class Tuning(NamedTuple):
     reroute: float
     # Whether containers that stay must end where they do now.
     keeps_places: bool
-    # For shifts: the chance of one to another crane, the most moves in one, and the most passed.
-    handover: float
-    most_shifted: int
-    farthest: float
     # How far a rough timing may be over the limit, for the change still to be timed exactly.
     doubt: float
-    # For estimates: the price of a millisecond, and what is added where the crane has no slack.
+    # For estimates: the price of a millisecond where the crane has slack.
     idle_rate: float
-    urgent_rate: float
     # The price of a neighbour that is too near, and the most that is added to a price at random.
     clash: float
     jitter: float
     # The least that a move is taken to cost.
     move_floor: float
-    # For a hop: the chance that a gap beside a move in the bay is tried, and how many at random.
-    bay_gaps: float
-    random_gaps: int
     # After how many iterations the slack is found anew, and the schedule put in order.
     slack_every: int
     tidy_every: int
@@ -79,17 +71,11 @@ def for_makespan(
         carry=times.carry * scale,
         reroute=0.3 if reroutes else 0.0,
         keeps_places=keeps_places,
-        handover=0.2,
-        most_shifted=4,
-        farthest=40.0,
         doubt=0.1 * step,
         idle_rate=idle_rate,
-        urgent_rate=0.6,
         clash=0.4 * (usual + trip),
         jitter=2 * step * scale,
         move_floor=idle_rate * usual,
-        bay_gaps=0.2,
-        random_gaps=4,
         slack_every=max(16, moves // 10),
         tidy_every=max(_SHORTEST_ROUND, 30 * moves),
     )

@@ -11,8 +11,9 @@ import numpy as np
 
 from pipeline.search.exact.dominance import arrival
 from pipeline.search.exact.pace import Standing
-from pipeline.search.shared.bay import Bay, as_plan, may_move, relocate
+from pipeline.search.shared.bay import Bay, may_move, relocate
 from pipeline.search.shared.kernel import Array, Record, inline, record_type, signed
+from pipeline.search.shared.problem import as_plan
 
 _MOST_CHILDREN = 2**20
 _MOST_PATH_STEPS = 2**22

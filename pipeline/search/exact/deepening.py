@@ -14,7 +14,6 @@ from pipeline.search.exact.pace import STINT, Standing
 from pipeline.search.shared.bay import (
     NO_STACK,
     Bay,
-    as_plan,
     is_blocking,
     make_bay,
     may_move,
@@ -25,7 +24,7 @@ from pipeline.search.shared.bay import (
     rewind,
 )
 from pipeline.search.shared.kernel import Array, Record, inline, kernel, record_type
-from pipeline.search.shared.problem import YardArrays
+from pipeline.search.shared.problem import YardArrays, as_plan
 
 PAUSED, FOUND, EXHAUSTED = range(3)
 # The next move to try from the bay as it stands.

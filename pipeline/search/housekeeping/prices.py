@@ -31,8 +31,9 @@ def draw_days(problem: Problem, settings: Settings, chance: np.random.Generator)
     else:
         # Each day has a twin in which every slot runs backwards. Two containers of one slot then
         # come first equally often, and the search has no luck of the draw to feed on.
-        tallest = max(block.max_tiers, int(problem.yard.piles["height"].max()))
-        days = min(_DRAWN_DAYS, _MOST_SLOT_DAYS // (len(problem.stacks) * (tallest + 1)))
+        days = min(
+            _DRAWN_DAYS, _MOST_SLOT_DAYS // (len(problem.stacks) * (problem.yard.tallest + 1))
+        )
         moments = draw_moments(block, settings, days, chance)
         called = np.where(np.isfinite(moments), moments, 0)
         twins = np.where(np.isfinite(moments), 2 * np.floor(called) + 1 - called, NO_TRUCK)

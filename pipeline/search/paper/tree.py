@@ -5,7 +5,6 @@ import numpy as np
 from pipeline.search.shared.bay import (
     NO_STACK,
     Bay,
-    as_plan,
     is_blocking,
     make_bay,
     may_move,
@@ -16,7 +15,7 @@ from pipeline.search.shared.bay import (
 )
 from pipeline.search.shared.budget import Budget
 from pipeline.search.shared.kernel import Array, Record, inline, kernel, record_type, signed
-from pipeline.search.shared.problem import NOTHING, STAYS, TRUCK, YardArrays
+from pipeline.search.shared.problem import NOTHING, STAYS, TRUCK, YardArrays, as_plan
 
 NO_BRANCH = -1
 # How many times its own length the first descent may spend on backing out of dead ends.
@@ -36,7 +35,7 @@ class PaperSearch:
     def __init__(self, yard: YardArrays) -> None:
         retrievals = int((yard.containers["rank"] != STAYS).sum())
         # No retrieval takes more moves than a stack has tiers.
-        self._too_long = retrievals * max(yard.max_tiers, int(yard.piles["height"].max())) + 1
+        self._too_long = retrievals * yard.tallest + 1
         self._bay = make_bay(yard, self._too_long)
         self._best = np.zeros_like(self._bay.trail)
         self._state = np.array([(retrievals, NO_BRANCH, self._too_long, False)], STATE)[0]

@@ -1,6 +1,5 @@
 """Ruin and recreate under simulated annealing."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -20,9 +19,9 @@ from pipeline.search.rerouting.ending import make_ending
 from pipeline.search.rerouting.housekeeping_ruin import choose_for_housekeeping
 from pipeline.search.rerouting.route import find_route
 from pipeline.search.rerouting.ruin import choose
-from pipeline.search.rerouting.schedule import Schedule
+from pipeline.search.rerouting.schedule import Schedule, leeway
 from pipeline.search.rerouting.timeline import Timeline, make_timeline, present_plan, write_plan
-from pipeline.search.rerouting.valuation import Valuation, free_end
+from pipeline.search.rerouting.valuation import FREE_END, Valuation
 from pipeline.search.rerouting.windows import IMPOSSIBLE, MOST_GAPS_EACH_WAY, open_window
 from pipeline.search.rerouting.workspace import NO_STACK, Sweep, make_sweep
 from pipeline.search.shared.budget import Budget, Slice
@@ -34,6 +33,12 @@ from pipeline.search.shared.problem import STAYS, YardArrays
 _THOROUGH_WIDTH, _NEARBY_WIDTH = 2, 4
 _USUAL_GAPS_EACH_WAY = 12
 _LONG_COPY = 256
+# The chance that hops may start in any gap, as a part of the chance that they may go nearby.
+_EVERY_GAP = 0.2
+# The `least_stay` of a thorough iteration, in tiers.
+_THOROUGH_STAY = -4
+# In housekeeping, the chance that the first one put back has to move, if it did not before.
+_EVICT = 0.3
 
 BEST = record_type(
     cost="i8",
@@ -44,8 +49,9 @@ BEST = record_type(
 
 
 class Run(NamedTuple):
-    """All that an annealing run changes."""
+    """One round of annealing: its settings, and all that it changes."""
 
+    schedule: Schedule
     line: Timeline
     sweep: Sweep
     edit: Edit
@@ -62,7 +68,7 @@ def anneal(
     dice: Array,
     budget: Budget,
     floor: int = 0,
-    valuation: Valuation | None = None,
+    valuation: Valuation = FREE_END,
 ) -> Array:
     """The best plan met on the way from `plan`.
 
@@ -71,28 +77,25 @@ def anneal(
     for _ in range(schedule.rounds):
         if budget.is_spent or not (len(plan) or schedule.housekeeping.limit):
             break
-        run = make_run(yard, times, schedule, plan, dice, valuation)
-        run = _cool(yard, times, schedule, run, budget, floor)
+        run = _cool(make_run(yard, times, schedule, plan, dice, valuation), budget, floor)
         plan = run.best_plan[: run.best["length"]].copy()
         if run.best["cost"] <= floor:
             break
     return plan
 
 
-def _cool(
-    yard: YardArrays, times: CraneTimes, schedule: Schedule, run: Run, budget: Budget, floor: int
-) -> Run:
+def _cool(run: Run, budget: Budget, floor: int) -> Run:
     """One round, from hot to cold. Gives the run as it ends."""
     done, run.best["floor"] = 0, floor
-    for piece in budget.slices(schedule.round_length):
+    for piece in budget.slices(run.schedule.round_length):
         while done < piece.end and run.best["cost"] > floor:
-            done = iterate(yard, times, schedule, run, piece._replace(first=done))
+            done = iterate(run, piece._replace(first=done))
             if run.line.totals["cramped"]:
-                run = _rebuilt(yard, times, run)
+                run = _rebuilt(run)
         budget.note_best(run.best_plan[: run.best["length"]])
         if run.best["cost"] <= floor:
             break
-    _note_last(times, schedule, run)
+    _note_last(run)
     budget.spend(done)
     return run
 
@@ -103,51 +106,51 @@ def make_run(
     schedule: Schedule,
     plan: Array,
     dice: Array,
-    valuation: Valuation | None = None,
+    valuation: Valuation = FREE_END,
 ) -> Run:
     line = make_timeline(yard, times, plan)
-    ending = make_ending(yard, times, valuation or free_end(), plan, schedule.housekeeping.worth)
+    ending = make_ending(yard, times, valuation, plan, schedule.housekeeping.worth)
     best = np.array([(IMPOSSIBLE, 0, 0, -1)], BEST)[0]
     best_plan = np.zeros((len(line.moves), 3), np.int32)
-    run = Run(line, make_sweep(yard, ending, dice), make_edit(line), dice, best_plan, best)
-    _note_last(times, schedule, run)
+    run = Run(
+        schedule, line, make_sweep(yard, ending, dice), make_edit(line), dice, best_plan, best
+    )
+    _note_last(run)
     return run
 
 
-def _rebuilt(yard: YardArrays, times: CraneTimes, run: Run) -> Run:
-    line = make_timeline(yard, times, present_plan(run.line))
+def _rebuilt(run: Run) -> Run:
+    line = make_timeline(run.line.yard, run.line.times, present_plan(run.line))
     best_plan = np.resize(run.best_plan, (max(len(line.moves), run.best["length"]), 3))
     return run._replace(line=line, edit=make_edit(line), best_plan=best_plan)
 
 
 @kernel
-def iterate(yard: YardArrays, times: CraneTimes, schedule: Schedule, run: Run, piece: Slice) -> int:
+def iterate(run: Run, piece: Slice) -> int:
     """Run a slice, until the timeline is cramped or the floor met. Gives the next iteration."""
     line, edit, ending = run.line, run.edit, run.sweep.window.ending
-    housekeeping = schedule.housekeeping
-    cooling = math.log(schedule.cold / schedule.hot)
+    schedule, housekeeping = run.schedule, run.schedule.housekeeping
     for iteration in range(piece.first, piece.end):
         progress = min(1.0, piece.origin + iteration * piece.pace)
-        temperature = schedule.hot * math.exp(cooling * progress)
         # Drawing the threshold first lets every sweep prune with it.
         limit = total_cost(line, ending) - schedule.margin
-        limit += int(-temperature * math.log(fraction(run.dice)))
+        limit += int(leeway(schedule, progress, run.dice))
         longest = IMPOSSIBLE
         if housekeeping.limit:
-            longest = max(allowed(housekeeping, progress), crane_time(times, housekeeping, line))
-            count = choose_for_housekeeping(yard, line, ending, schedule, run.dice, edit.chosen)
+            longest = max(allowed(housekeeping, progress), crane_time(housekeeping, line))
+            count = choose_for_housekeeping(line, ending, schedule, run.dice, edit.chosen)
         else:
-            count = choose(yard, line, schedule, run.dice, edit)
-        take_out(yard, times, line, ending, edit, count)
-        recreated = _recreate(yard, times, schedule, run, count, limit)
-        if recreated and crane_time(times, housekeeping, line) <= longest:
+            count = choose(line, schedule, run.dice, edit)
+        take_out(line, ending, edit, count)
+        recreated = _recreate(run, count, limit)
+        if recreated and crane_time(housekeeping, line) <= longest:
             keep(line, edit)
             if iteration >= run.best.next_copy:
-                _note_best(times, schedule, run, iteration)
+                _note_best(run, iteration)
         else:
-            undo(yard, times, line, ending, edit, count)
+            undo(line, ending, edit, count)
         if housekeeping.limit:
-            is_over = crane_time(times, housekeeping, line) > housekeeping.limit
+            is_over = crane_time(housekeeping, line) > housekeeping.limit
             adjust_worth(housekeeping, ending.ledger, is_over)
         # Slices are cut by the clock, so stopping only between them would not repeat.
         if line.totals.cramped or run.best.cost <= run.best.floor:
@@ -156,14 +159,12 @@ def iterate(yard: YardArrays, times: CraneTimes, schedule: Schedule, run: Run, p
 
 
 @inline
-def _recreate(
-    yard: YardArrays, times: CraneTimes, schedule: Schedule, run: Run, count: int, limit: int
-) -> bool:
+def _recreate(run: Run, count: int, limit: int) -> bool:
     """Put the chosen containers back one by one, for a total cost of at most `limit`."""
-    line, sweep, edit = run.line, run.sweep, run.edit
+    schedule, line, sweep, edit = run.schedule, run.line, run.sweep, run.edit
     reserved = 0
     for index in range(count):
-        reserved += _reserve(yard, times, edit.chosen[index], schedule)
+        reserved += _reserve(run, edit.chosen[index])
     thorough = fraction(run.dice) < schedule.thorough
     span = MOST_GAPS_EACH_WAY if thorough else _USUAL_GAPS_EACH_WAY
     for index in range(count):
@@ -171,30 +172,28 @@ def _recreate(
         container = signed(choice.container)
         bound = limit - total_cost(line, sweep.window.ending) + 1
         if not thorough:
-            reserved -= _reserve(yard, times, choice, schedule)
+            reserved -= _reserve(run, choice)
             bound = min(bound - reserved, choice.old_cost + int(schedule.overrun))
-        _set_scope(schedule, run, choice, thorough, index == 0)
+        _set_scope(run, choice, thorough, index == 0)
         near = gap_of(line, choice.old_last)
-        open_window(yard, times, line, sweep.window, container, near, span)
+        open_window(line, sweep.window, container, near, span)
         # Half of the jitter is given back, so that on average it bars no route.
         bound += sweep.scope.jitter // 2
-        if not find_route(yard, times, line, sweep, container, bound):
+        if not find_route(line, sweep, container, bound):
             return False
-        if not put_back(yard, times, line, sweep, edit, container):
+        if not put_back(line, sweep, edit, container):
             return False
     return total_cost(line, sweep.window.ending) <= limit
 
 
 @inline
-def _set_scope(
-    schedule: Schedule, run: Run, choice: Record, thorough: bool, is_first: bool
-) -> None:
-    scope, housekeeping = run.sweep.scope, schedule.housekeeping
+def _set_scope(run: Run, choice: Record, thorough: bool, is_first: bool) -> None:
+    scope, schedule, housekeeping = run.sweep.scope, run.schedule, run.schedule.housekeeping
     scope.width, scope.every_gap = _THOROUGH_WIDTH if thorough else 0, thorough
     if schedule.nearby and not thorough:
         scope.width = _NEARBY_WIDTH if fraction(run.dice) < schedule.nearby else 0
-        scope.every_gap = fraction(run.dice) < schedule.every_gap
-    scope.least_stay = int(schedule.least_stay) if thorough else 0
+        scope.every_gap = fraction(run.dice) < _EVERY_GAP * schedule.nearby
+    scope.least_stay = _THOROUGH_STAY * run.line.times.hoist if thorough else 0
     scope.relays = thorough or choice.old_hops > 1 or fraction(run.dice) < schedule.relays
     scope.long_relays = thorough or choice.old_hops > 2 or fraction(run.dice) < schedule.long_relays
     scope.rescue_relays = fraction(run.dice) < schedule.rescue_relays
@@ -208,36 +207,36 @@ def _set_scope(
     if housekeeping.limit:
         scope.last_gap = True
         scope.far_bays, scope.far_jitter = housekeeping.far_bays, int(housekeeping.far_jitter)
-        scope.evicted = is_first and not choice.old_hops and fraction(run.dice) < housekeeping.evict
+        scope.evicted = is_first and not choice.old_hops and fraction(run.dice) < _EVICT
         if fraction(run.dice) < housekeeping.wide:
             scope.width, scope.every_gap = _THOROUGH_WIDTH, True
 
 
 @inline
-def _reserve(yard: YardArrays, times: CraneTimes, choice: Record, schedule: Schedule) -> int:
+def _reserve(run: Run, choice: Record) -> int:
     """What to set aside for a container that is still to be put back."""
-    unit = yard.containers[choice.container]
+    times, unit = run.line.times, run.line.yard.containers[choice.container]
     floor: int = times.handling * ((0 if unit.rank == STAYS else 1) + unit.blocking)
     if times.hoist:
         floor += 0 if unit.rank == STAYS else hoisting(times, TRUCK_LEVEL)
         floor += hoisting(times, unit.level) if unit.rank != STAYS or unit.blocking else 0
         floor = min(floor, choice.old_cost)
-    return floor + int(schedule.reserve * (choice.old_cost - floor))
+    return floor + int(run.schedule.reserve * (choice.old_cost - floor))
 
 
 @kernel
-def _note_last(times: CraneTimes, schedule: Schedule, run: Run) -> None:
+def _note_last(run: Run) -> None:
     # On a tie the last plan is taken, so that the next round starts somewhere new.
     run.best.cost += 1
-    if not _note_best(times, schedule, run, 0):
+    if not _note_best(run, 0):
         run.best.cost -= 1
 
 
 @inline
-def _note_best(times: CraneTimes, schedule: Schedule, run: Run, iteration: int) -> bool:
-    totals, best, housekeeping = run.line.totals, run.best, schedule.housekeeping
+def _note_best(run: Run, iteration: int) -> bool:
+    totals, best, housekeeping = run.line.totals, run.best, run.schedule.housekeeping
     cost = totals.cost + int(housekeeping.most_worth * run.sweep.window.ending.ledger.days)
-    if cost >= best.cost or 0 < housekeeping.limit < crane_time(times, housekeeping, run.line):
+    if cost >= best.cost or 0 < housekeeping.limit < crane_time(housekeeping, run.line):
         return False
     write_plan(run.line, run.best_plan)
     best.cost, best.length = cost, totals.length

@@ -15,9 +15,8 @@ from pipeline.search.rerouting.timeline import (
     unlink,
 )
 from pipeline.search.rerouting.workspace import ORIGIN, Sweep
-from pipeline.search.shared.crane_times import CraneTimes
 from pipeline.search.shared.kernel import Array, Record, inline, record_type, signed
-from pipeline.search.shared.problem import STAYS, TRUCK, YardArrays
+from pipeline.search.shared.problem import STAYS, TRUCK
 
 MOST_CHOSEN = 16
 
@@ -59,44 +58,40 @@ def total_cost(line: Timeline, ending: Ending) -> int:
 
 
 @inline
-def take_out(
-    yard: YardArrays, times: CraneTimes, line: Timeline, ending: Ending, edit: Edit, count: int
-) -> None:
+def take_out(line: Timeline, ending: Ending, edit: Edit, count: int) -> None:
     """Take out the first `count` of the chosen, last first."""
     edit.counts.old_days = ending.ledger.days
     for index in range(count - 1, -1, -1):
         choice, cost = edit.chosen[index], total_cost(line, ending)
-        unroute(yard, times, line, edit, choice)
+        unroute(line, edit, choice)
         container = signed(choice.container)
-        if _is_priced(yard, ending, container):
-            level = choice.old_level = unsettle(yard, times, ending, container)
+        if _is_priced(line, ending, container):
+            level = choice.old_level = unsettle(line.times, ending, container)
             stack = choice.old_stack = signed(ending.stacks[container])
-            ending.ledger.days -= price(yard, times, ending, container, stack, level)
+            ending.ledger.days -= price(line.times, ending, container, stack, level)
         choice.old_cost = cost - total_cost(line, ending)
 
 
 @inline
-def _is_priced(yard: YardArrays, ending: Ending, container: int) -> bool:
-    return bool(ending.ledger.priced and yard.containers[container].rank == STAYS)
+def _is_priced(line: Timeline, ending: Ending, container: int) -> bool:
+    return bool(ending.ledger.priced and line.yard.containers[container].rank == STAYS)
 
 
 @inline
-def unroute(
-    yard: YardArrays, times: CraneTimes, line: Timeline, edit: Edit, choice: Record
-) -> None:
+def unroute(line: Timeline, edit: Edit, choice: Record) -> None:
     """Take a chosen container out of the snapshot, and drop its moves."""
     move = choice.old_first = choice.old_last = line.routes[choice.container].first
     choice.old_hops = 0
     while move != NO_MOVE:
-        drop(times, line, edit, move)
+        drop(line, edit, move)
         choice.old_hops += line.moves[move].target != TRUCK
         choice.old_last, move = move, line.moves[move].onward
-    set_present(yard, times, line, choice.container, False)
+    set_present(line, choice.container, False)
 
 
 @inline
-def drop(times: CraneTimes, line: Timeline, edit: Edit, move: int) -> None:
-    unlink(times, line, move)
+def drop(line: Timeline, edit: Edit, move: int) -> None:
+    unlink(line, move)
     edit.removed[edit.counts.removed] = move
     edit.counts.removed += 1
 
@@ -111,22 +106,20 @@ def gap_of(line: Timeline, dropped: int) -> int:
 
 
 @inline
-def put_back(
-    yard: YardArrays, times: CraneTimes, line: Timeline, sweep: Sweep, edit: Edit, container: int
-) -> bool:
+def put_back(line: Timeline, sweep: Sweep, edit: Edit, container: int) -> bool:
     """Add the route that the sweep found, last move first. Fails if the timeline is cramped."""
-    set_present(yard, times, line, container, True)
+    set_present(line, container, True)
     route, hop = line.routes[container], sweep.state.last_hop
     route.first, target, gap = NO_MOVE, TRUCK, sweep.state.exit_gap
     if sweep.window.extent.priced:
         ending, last = sweep.window.ending, sweep.hops[hop]
         stack, level = signed(last.stack), signed(last.level)
-        ending.ledger.days += price(yard, times, ending, container, stack, level)
-        settle(yard, times, ending, container, stack, level)
+        ending.ledger.days += price(line.times, ending, container, stack, level)
+        settle(line.times, ending, container, stack, level)
     while True:
         source = sweep.hops[hop].stack
         if target != TRUCK or not sweep.window.extent.stays:
-            move = insert(yard, times, line, edit, (container, source, target), gap)
+            move = insert(line, edit, (container, source, target), gap)
             if move == NO_MOVE:
                 return False
             line.moves[move].onward, route.first = route.first, move
@@ -136,14 +129,7 @@ def put_back(
 
 
 @inline
-def insert(
-    yard: YardArrays,
-    times: CraneTimes,
-    line: Timeline,
-    edit: Edit,
-    move: tuple[int, int, int],
-    gap: int,
-) -> int:
+def insert(line: Timeline, edit: Edit, move: tuple[int, int, int], gap: int) -> int:
     """Add a (container, source, target), and give its number: NO_MOVE if the line is cramped."""
     (container, source, target), following = move, line.moves[gap]
     spells = max(line.last_spell[source], line.last_spell[max(target, 0)]) + 2
@@ -151,8 +137,8 @@ def insert(
     if line.totals.spares <= 0 or keys <= 1 or spells > line.spells.shape[1]:
         line.totals.cramped = True
         return NO_MOVE
-    number = signed(new_move(yard, times, line, container, source, target, gap))
-    link(times, line, number)
+    number = signed(new_move(line, container, source, target, gap))
+    link(line, number)
     edit.added[edit.counts.added] = number
     edit.counts.added += 1
     return number
@@ -166,41 +152,37 @@ def keep(line: Timeline, edit: Edit) -> None:
 
 
 @inline
-def give_up(times: CraneTimes, line: Timeline, edit: Edit) -> None:
+def give_up(line: Timeline, edit: Edit) -> None:
     """Put the moves back as they were. The routes and the ending are the caller's."""
     for index in range(edit.counts.added - 1, -1, -1):
-        unlink(times, line, edit.added[index])
+        unlink(line, edit.added[index])
         recycle(line, edit.added[index])
     for index in range(edit.counts.removed - 1, -1, -1):
-        link(times, line, edit.removed[index])
+        link(line, edit.removed[index])
     edit.counts.removed = edit.counts.added = 0
 
 
 @inline
-def undo(
-    yard: YardArrays, times: CraneTimes, line: Timeline, ending: Ending, edit: Edit, count: int
-) -> None:
+def undo(line: Timeline, ending: Ending, edit: Edit, count: int) -> None:
     if ending.ledger.priced:
-        _restore_ending(yard, times, line, ending, edit, count)
-    give_up(times, line, edit)
+        _restore_ending(line, ending, edit, count)
+    give_up(line, edit)
     for index in range(count):
         choice = edit.chosen[index]
         line.routes[choice.container].first = choice.old_first
         if not line.routes[choice.container].present:
-            set_present(yard, times, line, choice.container, True)
+            set_present(line, choice.container, True)
 
 
 @inline
-def _restore_ending(
-    yard: YardArrays, times: CraneTimes, line: Timeline, ending: Ending, edit: Edit, count: int
-) -> None:
+def _restore_ending(line: Timeline, ending: Ending, edit: Edit, count: int) -> None:
     for index in range(count):
         container = signed(edit.chosen[index].container)
-        if line.routes[container].present and _is_priced(yard, ending, container):
-            unsettle(yard, times, ending, container)
+        if line.routes[container].present and _is_priced(line, ending, container):
+            unsettle(line.times, ending, container)
     for index in range(count):
         choice = edit.chosen[index]
         container = signed(choice.container)
-        if _is_priced(yard, ending, container):
-            settle(yard, times, ending, container, choice.old_stack, choice.old_level)
+        if _is_priced(line, ending, container):
+            settle(line.times, ending, container, choice.old_stack, choice.old_level)
     ending.ledger.days = edit.counts.old_days

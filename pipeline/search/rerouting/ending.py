@@ -27,6 +27,7 @@ LEDGER = record_type(
 class Ending(NamedTuple):
     """A valuation, and the stacks as the plan leaves them."""
 
+    rows: int
     moments: Array
     calls: Array
     links: Array
@@ -46,19 +47,19 @@ def make_ending(
 ) -> Ending:
     containers, days = valuation.moments.shape
     stacks = len(yard.piles) if days else 0
-    levels = max(yard.max_tiers, int(yard.piles["height"].max())) + 1
     ending = Ending(
+        yard.rows,
         valuation.moments,
         valuation.calls,
         valuation.links,
-        np.zeros((stacks, levels), np.uint32),
+        np.zeros((stacks, yard.tallest + 1), np.uint32),
         np.zeros(stacks, HEAP),
         np.zeros(containers, np.uint32),
-        np.full((stacks, levels, days), UNCALLED, np.int16),
+        np.full((stacks, yard.tallest + 1, days), UNCALLED, np.int16),
         np.zeros((len(valuation.links), len(times.bay_numbers))),
         np.array([(days > 0, 0, worth, valuation.burial / max(days, 1))], LEDGER)[0],
     )
-    _load(yard, times, ending, _final_places(yard, plan) if days else np.zeros((0, 2), np.int64))
+    _load(times, ending, _final_places(yard, plan) if days else np.zeros((0, 2), np.int64))
     return ending
 
 
@@ -74,12 +75,12 @@ def _final_places(yard: YardArrays, plan: Array) -> Array:
 
 
 @kernel
-def _load(yard: YardArrays, times: CraneTimes, ending: Ending, places: Array) -> None:
+def _load(times: CraneTimes, ending: Ending, places: Array) -> None:
     for index in range(len(places)):
         container, stack = places[index, 0], places[index, 1]
         level = signed(ending.heaps[stack].height)
-        ending.ledger.days += price(yard, times, ending, container, stack, level)
-        settle(yard, times, ending, container, stack, level)
+        ending.ledger.days += price(times, ending, container, stack, level)
+        settle(times, ending, container, stack, level)
 
 
 @inline
@@ -89,13 +90,11 @@ def spend(ending: Ending, days: float) -> int:
 
 
 @inline
-def price(
-    yard: YardArrays, times: CraneTimes, ending: Ending, container: int, stack: int, level: int
-) -> float:
+def price(times: CraneTimes, ending: Ending, container: int, stack: int, level: int) -> float:
     """What a container that is out of the ending would add, on `level` others in a stack."""
     return (
-        bay_price(ending, container, stack // yard.rows)
-        + row_price(times, ending, container, stack % yard.rows)
+        bay_price(ending, container, stack // ending.rows)
+        + row_price(times, ending, container, stack % ending.rows)
         + burial_price(ending, container, stack, level)
         + height_price(times, ending, container, stack, level)
     )
@@ -171,20 +170,18 @@ def _days_newly_buried(lower: Array, upper: Array, earliest: Array) -> int:
 
 
 @inline
-def settle(
-    yard: YardArrays, times: CraneTimes, ending: Ending, container: int, stack: int, level: int
-) -> None:
+def settle(times: CraneTimes, ending: Ending, container: int, stack: int, level: int) -> None:
     """Put a container in. The caller keeps the ledger."""
     heap, pile = ending.heaps[stack], ending.piles[stack]
     for above in range(heap.height, level, -1):
         pile[above] = pile[above - 1]
     pile[level], ending.stacks[container] = container, stack
     heap.height, heap.known = heap.height + 1, min(heap.known, level)
-    _count_in_bay(times, ending, container, stack // yard.rows, 1.0)
+    _count_in_bay(times, ending, container, stack // ending.rows, 1.0)
 
 
 @inline
-def unsettle(yard: YardArrays, times: CraneTimes, ending: Ending, container: int) -> int:
+def unsettle(times: CraneTimes, ending: Ending, container: int) -> int:
     """Take a container out, and give the level that it had. `stacks` still has its stack."""
     stack, level = signed(ending.stacks[container]), 0
     heap, pile = ending.heaps[stack], ending.piles[stack]
@@ -193,7 +190,7 @@ def unsettle(yard: YardArrays, times: CraneTimes, ending: Ending, container: int
     heap.height, heap.known = heap.height - 1, min(heap.known, level)
     for above in range(level, heap.height):
         pile[above] = pile[above + 1]
-    _count_in_bay(times, ending, container, stack // yard.rows, -1.0)
+    _count_in_bay(times, ending, container, stack // ending.rows, -1.0)
     return level
 
 

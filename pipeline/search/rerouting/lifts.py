@@ -5,22 +5,19 @@ from pipeline.search.rerouting.windows import IMPOSSIBLE
 from pipeline.search.rerouting.workspace import NO_ROW, Sweep, present_spell
 from pipeline.search.shared.crane_times import CraneTimes, overlap, trolley
 from pipeline.search.shared.kernel import inline, signed
-from pipeline.search.shared.problem import YardArrays
 
 
 @inline
-def list_lifts(
-    yard: YardArrays, times: CraneTimes, line: Timeline, sweep: Sweep, bay: int, limit: int
-) -> int:
+def list_lifts(line: Timeline, sweep: Sweep, bay: int, limit: int) -> int:
     """Fill `sweep.lifts` from the bay's placements that are on top. Gives the least cost of any.
 
     Left out are those that cost `limit`, and those that the best so far can reach for no more.
     """
-    gap, state, least = sweep.gap, sweep.state, IMPOSSIBLE
+    times, gap, state, least = line.times, sweep.gap, sweep.state, IMPOSSIBLE
     row, free = sweep.bays[bay].first_placed, overlap(times, gap.left_bay, bay, False)
     state.lift_count, best, best_row = 0, IMPOSSIBLE, 0
     while row != NO_ROW:
-        stack = bay * yard.rows + row
+        stack = bay * line.yard.rows + row
         top = sweep.tops[stack]
         if (top.cheapest < limit) & (gap.key <= top.placed_until):
             placement = sweep.placements[stack, present_spell(line, top, stack, gap.key).height]

@@ -7,12 +7,12 @@ from pipeline.search.rerouting.timeline import TAIL, Timeline
 from pipeline.search.rerouting.windows import IMPOSSIBLE, Window, retrieval_detour
 from pipeline.search.shared.crane_times import CraneTimes, hoisting
 from pipeline.search.shared.kernel import Record, inline, signed
-from pipeline.search.shared.problem import YardArrays
 
 
 class Spot(NamedTuple):
     """A place in space and time: on `level` others in a stack, from one of its spells on."""
 
+    stack: int
     bay: int
     row: int
     spell: int
@@ -36,20 +36,12 @@ class Fate(NamedTuple):
 
 
 @inline
-def look_ahead(
-    yard: YardArrays,
-    times: CraneTimes,
-    line: Timeline,
-    window: Window,
-    unit: Record,
-    spot: Spot,
-    now: int,
-) -> Fate:
+def look_ahead(line: Timeline, window: Window, unit: Record, spot: Spot, now: int) -> Fate:
     """Follow a stack's spells from the gap with key `now` until the container is in the way.
 
     Each move above it is made one tier higher for its being there, which counts in its favour.
     """
-    spells, extent = line.spells[spot.bay * yard.rows + spot.row], window.extent
+    times, spells, extent = line.times, line.spells[spot.stack], window.extent
     index, since, on_top_until, exit_cost, exit_gap = spot.spell, now, 0, IMPOSSIBLE, TAIL
     lift = least_lift = hoisting(times, spot.level)
     while True:
@@ -66,21 +58,21 @@ def look_ahead(
         if spell.until >= extent.last_key:
             if extent.stays:
                 saved = times.hoist * (signed(index) - signed(spot.spell))
-                exit_cost = _staying_cost(yard, times, window, spot) - saved
+                exit_cost = _staying_cost(times, window, spot) - saved
             return Fate(spell.until, on_top_until, exit_cost, exit_gap, least_lift)
         index, since, lift = index + 1, spell.until, lift - times.hoist
         height = spells[index].height
         if height < spot.level or (
-            height > spell.height and shuts_out(yard, line, unit, spell.ended_by, height)
+            height > spell.height and shuts_out(line, unit, spell.ended_by, height)
         ):
             return Fate(spell.until, on_top_until, exit_cost, exit_gap, least_lift)
 
 
 @inline
-def _staying_cost(yard: YardArrays, times: CraneTimes, window: Window, spot: Spot) -> int:
+def _staying_cost(times: CraneTimes, window: Window, spot: Spot) -> int:
     if not window.extent.priced:
         return 0
-    stack, ending = spot.bay * yard.rows + spot.row, window.ending
+    stack, ending = spot.stack, window.ending
     burial = burial_price(ending, window.extent.container, stack, spot.level)
     height = height_price(times, ending, window.extent.container, stack, spot.level)
     trolley: int = window.row_floors[spot.row]
@@ -88,19 +80,19 @@ def _staying_cost(yard: YardArrays, times: CraneTimes, window: Window, spot: Spo
 
 
 @inline
-def shuts_out(yard: YardArrays, line: Timeline, unit: Record, move: int, height: int) -> bool:
+def shuts_out(line: Timeline, unit: Record, move: int, height: int) -> bool:
     """Whether a move that raises a stack to `height` is illegal with `unit` in it too."""
-    if height >= yard.piles[line.moves[move].target].tiers:
+    if height >= line.yard.piles[line.moves[move].target].tiers:
         return True
     if not unit.fragile:
         return False
-    return not yard.covers[yard.containers[line.moves[move].container].kind, unit.kind]
+    return not line.yard.covers[line.yard.containers[line.moves[move].container].kind, unit.kind]
 
 
 @inline
-def takes(yard: YardArrays, line: Timeline, unit: Record, stack: int, spell: int) -> bool:
+def takes(line: Timeline, unit: Record, stack: int, spell: int) -> bool:
     """Whether the rules let `unit` be set on a stack during one of its spells."""
-    pile, objectors = yard.piles[stack], 0
+    yard, pile, objectors = line.yard, line.yard.piles[stack], 0
     if line.spells[stack, spell].height >= pile.tiers or not yard.accepts[unit.kind, stack]:
         return False
     if not unit.fussy:

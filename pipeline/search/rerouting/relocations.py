@@ -26,7 +26,6 @@ from pipeline.search.shared.crane_times import (
     trolley,
 )
 from pipeline.search.shared.kernel import Record, inline, signed
-from pipeline.search.shared.problem import YardArrays
 
 _ON_THE_WAY = 3
 
@@ -43,11 +42,9 @@ class Way(NamedTuple):
 
 
 @inline
-def hop_from(
-    yard: YardArrays, times: CraneTimes, line: Timeline, sweep: Sweep, unit: Record, bay: int
-) -> None:
+def hop_from(line: Timeline, sweep: Sweep, unit: Record, bay: int) -> None:
     """Try every hop out of one bay in the present gap."""
-    gap, state, scope = sweep.gap, sweep.state, sweep.scope
+    times, gap, state, scope = line.times, sweep.gap, sweep.state, sweep.scope
     if not scope.every_gap and bay != gap.left_bay and bay != gap.next_bay:
         return
     approach = gantry(times, gap.left_bay, bay) - gap.gantry_saved
@@ -67,11 +64,11 @@ def hop_from(
         if sweep.bays[bay].cheapest + fare + ahead >= state.bound:
             continue
         if least == IMPOSSIBLE:
-            least = list_lifts(yard, times, line, sweep, bay, state.bound - shortest)
+            least = list_lifts(line, sweep, bay, state.bound - shortest)
             if least == IMPOSSIBLE:
                 return
         if least + fare + ahead < state.bound:
-            _set_down(yard, times, line, sweep, unit, Way(bay, target, fare, least + fare))
+            _set_down(line, sweep, unit, Way(bay, target, fare, least + fare))
 
 
 @inline
@@ -117,17 +114,15 @@ def _target(sweep: Sweep, bay: int, index: int) -> int:
 
 
 @inline
-def _set_down(
-    yard: YardArrays, times: CraneTimes, line: Timeline, sweep: Sweep, unit: Record, way: Way
-) -> None:
+def _set_down(line: Timeline, sweep: Sweep, unit: Record, way: Way) -> None:
     """Try each stack of a bay as the end of a hop, and note the bay's best for later gaps."""
-    gap, state, bay = sweep.gap, sweep.state, way.to_bay
+    times, gap, state, bay = line.times, sweep.gap, sweep.state, way.to_bay
     floor, fare = sweep.bays[bay].floor, way.fare - gap.trolley_saved
     free_across = overlap(times, way.from_bay, bay, True)
     free_out = overlap(times, bay, gap.next_bay, False)
     least_ahead, known_until = IMPOSSIBLE, END_KEY
-    for row in range(yard.rows):
-        stack = bay * yard.rows + row
+    for row in range(line.yard.rows):
+        stack = bay * line.yard.rows + row
         top = sweep.tops[stack]
         # `&` and not `and`: a branch that goes either way costs more than the test that it saves.
         is_known = (top.stamp == state.stamp) & (top.known_until >= gap.key)
@@ -140,11 +135,12 @@ def _set_down(
                 cost += change_fee(times, sweep.window.extent.container, stack)
             if cost < min(state.bound - ahead, to_beat):
                 if not is_known:
-                    _survey(yard, times, line, sweep, unit, bay, row)
+                    _survey(line, sweep, unit, bay, row)
                     is_known, ahead = True, top.ahead
                 if cost + ahead < state.bound:
-                    spot = Spot(bay, row, top.spell, line.spells[stack, top.spell].height, floor)
-                    _land(yard, times, line, sweep, spot, cost, previous)
+                    level = line.spells[stack, top.spell].height
+                    spot = Spot(stack, bay, row, top.spell, level, floor)
+                    _land(line, sweep, spot, cost, previous)
         least_ahead = min(least_ahead, ahead)
         known_until = min(known_until, top.known_until if is_known else END_KEY)
     sweep.bays[bay].ahead, sweep.bays[bay].known_until = least_ahead, known_until
@@ -158,28 +154,20 @@ def _unseen_ahead(sweep: Sweep, bay_floor: int, row: int) -> int:
 
 
 @inline
-def _survey(
-    yard: YardArrays,
-    times: CraneTimes,
-    line: Timeline,
-    sweep: Sweep,
-    unit: Record,
-    bay: int,
-    row: int,
-) -> None:
+def _survey(line: Timeline, sweep: Sweep, unit: Record, bay: int, row: int) -> None:
     """Work out what follows a hop to this stack in the present gap, and how long that holds."""
-    now, stack, window = sweep.gap.key, bay * yard.rows + row, sweep.window
+    now, stack, window = sweep.gap.key, bay * line.yard.rows + row, sweep.window
     top = open_stack(sweep, stack)
     top.known_until, top.ahead, top.to_beat = END_KEY, IMPOSSIBLE, IMPOSSIBLE
-    if stack == sweep.scope.banned or not yard.accepts[unit.kind, stack]:
+    if stack == sweep.scope.banned or not line.yard.accepts[unit.kind, stack]:
         return
     spell = present_spell(line, top, stack, now)
     top.known_until = spell.until
-    if not takes(yard, line, unit, stack, top.spell):
+    if not takes(line, unit, stack, top.spell):
         return
-    spot = Spot(bay, row, top.spell, spell.height, sweep.bays[bay].floor)
-    fate = look_ahead(yard, times, line, window, unit, spot, now)
-    landing = hoisting(times, spot.level)
+    spot = Spot(stack, bay, row, top.spell, spell.height, sweep.bays[bay].floor)
+    fate = look_ahead(line, window, unit, spot, now)
+    landing = hoisting(line.times, spot.level)
     top.deadline, top.on_top_until, top.exit_gap = fate.deadline, fate.on_top_until, fate.exit_gap
     top.ahead = top.exit_cost = landing + fate.exit_cost
     top.least_stay = landing + fate.least_lift
@@ -194,19 +182,11 @@ def _survey(
 
 
 @inline
-def _land(
-    yard: YardArrays,
-    times: CraneTimes,
-    line: Timeline,
-    sweep: Sweep,
-    spot: Spot,
-    cost: int,
-    previous: int,
-) -> None:
+def _land(line: Timeline, sweep: Sweep, spot: Spot, cost: int, previous: int) -> None:
     """Keep a hop, unless the container can lie there more cheaply already."""
-    gap, state, stack = sweep.gap, sweep.state, spot.bay * yard.rows + spot.row
+    gap, state, stack = sweep.gap, sweep.state, spot.stack
     top, placement = sweep.tops[stack], sweep.placements[stack, spot.level]
-    placed = cost + 2 * hoisting(times, spot.level) + times.hoist * signed(spot.spell)
+    placed = cost + 2 * hoisting(line.times, spot.level) + line.times.hoist * signed(spot.spell)
     if (
         placement.stamp == state.stamp
         and placement.deadline >= gap.key
@@ -225,7 +205,7 @@ def _land(
     is_promising = least + state.relay_floor < state.bound and top.deadline > state.must_outlast
     if is_promising and _may_wait(sweep, spot.bay):
         sweep.bays[spot.bay].visit = _visit_beside(line, gap, spot.bay)
-        add_placement(yard, sweep, spot, placed, least, state.hops, gap.key)
+        add_placement(sweep, spot, placed, least, state.hops, gap.key)
         top.to_beat = cost
     state.hops += 1
 

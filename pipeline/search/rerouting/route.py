@@ -11,9 +11,8 @@ from pipeline.search.rerouting.timeline import (
     HEAD,
     NO_GAP,
     Timeline,
-    anchor,
     first_level,
-    visit_to,
+    first_visit,
     visitor,
 )
 from pipeline.search.rerouting.windows import IMPOSSIBLE, describe_gap
@@ -32,35 +31,33 @@ from pipeline.search.shared.problem import YardArrays
 
 
 @inline
-def find_route(
-    yard: YardArrays, times: CraneTimes, line: Timeline, sweep: Sweep, container: int, bound: int
-) -> bool:
+def find_route(line: Timeline, sweep: Sweep, container: int, bound: int) -> bool:
     """Look for the cheapest route that costs under `bound` and ends in the open window.
 
     The route is left in the state's `last_hop` and `exit_gap`.
     """
-    state, scope, unit = sweep.state, sweep.scope, yard.containers[container]
+    state, scope, unit = sweep.state, sweep.scope, line.yard.containers[container]
     state.bound, state.last_hop, state.hops = bound, NO_ROUTE, ORIGIN + 1
-    state.hop_floor = times.handling + scope.least_stay + sweep.window.extent.handover
+    state.hop_floor = line.times.handling + scope.least_stay + sweep.window.extent.handover
     state.stamp, state.far_count = state.stamp + 1, 0
     if scope.far_bays:
-        state.hop_floor += _choose_far_bays(yard, times, sweep, unit)
+        state.hop_floor += _choose_far_bays(line.yard, line.times, sweep, unit)
     # Routes with one hop are quick to search, and their cost mostly rules out the longer ones.
     for relays in range(2):
         state.relay_floor = state.hop_floor + scope.relay_margin if relays else IMPOSSIBLE
         wanted = scope.relays or (scope.rescue_relays and state.last_hop == NO_ROUTE)
-        first_hop = state.first_lift + times.handling + scope.least_stay
+        first_hop = state.first_lift + line.times.handling + scope.least_stay
         if relays and (not wanted or first_hop + state.relay_floor >= state.bound):
             break
         state.stamp += relays
-        gap = _start(yard, times, line, sweep, container)
+        gap = _start(line, sweep, container)
         first_hops_until = END_KEY if scope.long_relays else sweep.tops[unit.origin].on_top_until
         while line.moves[gap].key < sweep.window.extent.last_key + scope.last_gap:
             if line.moves[gap].key > first_hops_until:
                 state.relay_floor = IMPOSSIBLE
-            describe_gap(times, line, gap, sweep.gap)
+            describe_gap(line, gap, sweep.gap)
             for index in range(state.live_count):
-                hop_from(yard, times, line, sweep, unit, signed(sweep.live_bays[index]))
+                hop_from(line, sweep, unit, signed(sweep.live_bays[index]))
             gap = _next_gap(line, sweep)
     return bool(state.last_hop != NO_ROUTE)
 
@@ -95,15 +92,13 @@ def _welcomes(yard: YardArrays, unit: Record, bay: int) -> bool:
 
 
 @inline
-def _start(
-    yard: YardArrays, times: CraneTimes, line: Timeline, sweep: Sweep, container: int
-) -> int:
+def _start(line: Timeline, sweep: Sweep, container: int) -> int:
     """Place the container where the snapshot has it. Gives the gap in which it comes on top."""
-    unit, state, level = yard.containers[container], sweep.state, first_level(yard, line, container)
-    home = signed(unit.origin // yard.rows)
-    open_bay(times, sweep, home)
-    spot = Spot(home, unit.origin % yard.rows, 0, level, sweep.bays[home].floor)
-    fate = look_ahead(yard, times, line, sweep.window, unit, spot, 0)
+    unit, state, level = line.yard.containers[container], sweep.state, first_level(line, container)
+    home, row = divmod(signed(unit.origin), line.yard.rows)
+    open_bay(line.times, sweep, home)
+    spot = Spot(signed(unit.origin), home, row, 0, level, sweep.bays[home].floor)
+    fate = look_ahead(line, sweep.window, unit, spot, 0)
     sweep.hops[ORIGIN].stack, sweep.hops[ORIGIN].level = unit.origin, level
     if fate.exit_cost < state.bound and not sweep.scope.evicted:
         state.bound, state.last_hop, state.exit_gap = fate.exit_cost, ORIGIN, fate.exit_gap
@@ -116,10 +111,8 @@ def _start(
         top.spell += 1
     uncovered_by = line.spells[unit.origin, top.spell - 1].ended_by if top.spell else HEAD
     top.deadline, top.on_top_until = fate.deadline, fate.on_top_until
-    add_placement(yard, sweep, spot, hoisting(times, level), fate.least_lift, ORIGIN, 0)
-    sweep.bays[spot.bay].visit = (
-        visit_to(line, uncovered_by, spot.bay) if top.spell else line.visits[anchor(spot.bay)].later
-    )
+    add_placement(sweep, spot, hoisting(line.times, level), fate.least_lift, ORIGIN, 0)
+    sweep.bays[home].visit = first_visit(line, spot.stack, signed(top.spell), home)
     gap: int = line.moves[uncovered_by].later
     return gap
 

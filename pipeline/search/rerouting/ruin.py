@@ -18,6 +18,8 @@ from pipeline.search.shared.problem import TRUCK, YardArrays
 _MOST_MISSES = 12
 # The chance that the next container is a neighbour of any chosen so far, rather than of the first.
 _CHAIN = 0.3
+# The chance that it is a neighbour in time, not in a bay.
+BY_TIME = 0.55
 # How many moves away a neighbour may be: in its bay, and in the whole plan.
 _BAY_SPAN, _TIME_SPAN = 5, 4
 # The chance that a neighbour in the bay may be a retrieval.
@@ -25,7 +27,7 @@ _RETRIEVALS = 0.1
 
 
 @inline
-def choose(yard: YardArrays, line: Timeline, schedule: Schedule, dice: Array, edit: Edit) -> int:
+def choose(line: Timeline, schedule: Schedule, dice: Array, edit: Edit) -> int:
     """Fill `edit.chosen` in the order for putting back, and give the count."""
     wanted, chosen = 1 + below(dice, schedule.most_chosen), edit.chosen
     seed = _seed(line, schedule, dice, edit.counts)
@@ -34,7 +36,7 @@ def choose(yard: YardArrays, line: Timeline, schedule: Schedule, dice: Array, ed
         move = seed
         if fraction(dice) < _CHAIN:
             move = _move_of(line, dice, chosen[below(dice, count)].container)
-        if fraction(dice) < schedule.by_time:
+        if fraction(dice) < BY_TIME:
             other = near_in_time(line, dice, move)
         else:
             other = near_in_bay(line, dice, move)
@@ -43,7 +45,7 @@ def choose(yard: YardArrays, line: Timeline, schedule: Schedule, dice: Array, ed
             count += 1
         else:
             misses += 1
-    shuffle(yard, dice, chosen, count)
+    shuffle(line.yard, dice, chosen, count)
     return count
 
 

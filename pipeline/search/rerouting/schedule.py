@@ -3,7 +3,9 @@
 import math
 from typing import NamedTuple
 
+from pipeline.search.shared.chance import fraction
 from pipeline.search.shared.crane_times import CraneTimes, bay_pitch
+from pipeline.search.shared.kernel import Array, inline
 
 # A plan this short is cheap to sweep whole, and has too few moves to offer many hops otherwise.
 _SHORT_PLAN = 30
@@ -16,32 +18,21 @@ _SHORTEST_ROUND = 1000
 class HousekeepingSchedule(NamedTuple):
     """What a plan of housekeeping adds to a schedule. With no `limit`, there is none."""
 
-    # The most crane time, and the share of it that a plan may run over at first.
+    # The most crane time.
     limit: int = 0
-    slack: float = 0.03
     # The part of the handling that is not crane time.
     surcharge: int = 0
-    # What the plan may spend to save the day one unit: at first, at least and at most. It moves by
-    # the factor `worth_step` in each iteration, down while the plan is too long and else up.
+    # What the plan may spend to save the day one unit: at first, at least and at most.
     worth: float = 1.0
     least_worth: float = 1.0
     most_worth: float = 1.0
-    worth_step: float = 1.00002
     # The chance that a container tries every gap, not only those in which the crane is in its bay.
     wide: float = 0.0
     # See `workspace.SCOPE` for these two.
     far_bays: int = 0
     far_jitter: float = 0.0
-    # The chance that the first one put back has to move, if it did not before.
-    evict: float = 0.3
-    # The chance that the first one taken out is one that moves.
-    moved_seeds: float = 0.5
-    # The chances that one more is found by its moves; else that it is of the same group, or at the
-    # top of a stack in such a one's bay; and that such a top is of the very same stack.
+    # The chance that one more container to take out is found by its moves.
     by_moves: float = 0.5
-    by_mate: float = 0.2
-    by_mates_bay: float = 0.2
-    by_stack: float = 0.3
 
 
 class Schedule(NamedTuple):
@@ -70,8 +61,6 @@ class Schedule(NamedTuple):
     # The chances of looking for routes of several hops where the old route had one or none.
     relays: float = 1.0
     rescue_relays: float = 1.0
-    # The chance that one more container is found among neighbours in time, not in a bay.
-    by_time: float = 0.55
     # The chance that the first one put back may not return to its old stack.
     ban: float = 0.8
     # See `workspace.SCOPE`. With no such limit an iteration's cost grows with the block.
@@ -80,19 +69,23 @@ class Schedule(NamedTuple):
     linger: float = 0.0
     # The chance that a route of several hops may have more than two, if the old route had not.
     long_relays: float = 1.0
-    # The chances that hops may go to the bays nearby, and that they may start in any gap.
+    # The chance that hops may go to the bays nearby.
     nearby: float = 0.0
-    every_gap: float = 0.0
-    # The `least_stay` of `workspace.SCOPE` in a thorough iteration. In the others it is 0.
-    least_stay: float = 0.0
     # The least that a change must save.
     margin: int = 0
     housekeeping: HousekeepingSchedule = HousekeepingSchedule()
 
 
+@inline
+def leeway(schedule: Schedule, progress: float, dice: Array) -> float:
+    """How much dearer a change may make the plan: a draw at the present temperature."""
+    temperature = schedule.hot * math.exp(math.log(schedule.cold / schedule.hot) * progress)
+    return -temperature * math.log(fraction(dice))
+
+
 def for_time(times: CraneTimes, moves: int) -> Schedule:
     """The schedule for a plan of so many moves, where crane time is the cost."""
-    step, roaming = typical_step(times), _roaming(times)
+    step = typical_step(times)
     usual = Schedule(
         2.5 * step,
         step / 7,
@@ -104,9 +97,7 @@ def for_time(times: CraneTimes, moves: int) -> Schedule:
         rescue_relays=0.5,
         relay_margin=1.5 * step,
         jitter=0.5 * step,
-        nearby=roaming,
-        every_gap=0.2 * roaming,
-        least_stay=-4.0 * times.hoist,
+        nearby=_roaming(times),
     )
     if moves < _LONG_PLAN:
         return usual

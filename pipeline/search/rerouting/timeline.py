@@ -20,7 +20,7 @@ from pipeline.search.shared.crane_times import (
     travel,
 )
 from pipeline.search.shared.kernel import Array, Record, inline, kernel, record_type, signed
-from pipeline.search.shared.problem import TRUCK, YardArrays
+from pipeline.search.shared.problem import TRUCK, YardArrays, as_plan
 
 # Marker moves: the plan's two ends, then one for each bay to anchor its circular list.
 HEAD, TAIL, FIRST_ANCHOR = 0, 1, 2
@@ -64,6 +64,8 @@ TOTALS = record_type(
 class Timeline(NamedTuple):
     """A plan with its indexes and its running totals."""
 
+    yard: YardArrays
+    times: CraneTimes
     moves: Array
     visits: Array
     spells: Array
@@ -93,17 +95,18 @@ def make_timeline(yard: YardArrays, times: CraneTimes, plan: Array) -> Timeline:
     routes["present"] = True
     spare_moves = np.arange(size - 1, markers - 1, -1, dtype=np.uint32)
     totals = np.array([(0, 0, 0, len(spare_moves), 0, False)], TOTALS)[0]
-    line = Timeline(moves, visits, spells, np.zeros(stacks, np.uint32), routes, spare_moves, totals)
-    _load(yard, times, line, plan)
+    last_spell = np.zeros(stacks, np.uint32)
+    line = Timeline(yard, times, moves, visits, spells, last_spell, routes, spare_moves, totals)
+    _load(line, plan)
     return line
 
 
 @kernel
-def _load(yard: YardArrays, times: CraneTimes, line: Timeline, plan: Array) -> None:
+def _load(line: Timeline, plan: Array) -> None:
     for index in range(len(plan)):
         container = plan[index, 0]
-        move = new_move(yard, times, line, container, plan[index, 1], plan[index, 2], TAIL)
-        link(times, line, move)
+        move = new_move(line, container, plan[index, 1], plan[index, 2], TAIL)
+        link(line, move)
     move = line.moves[TAIL].earlier
     while move != HEAD:
         route = line.routes[line.moves[move].container]
@@ -118,8 +121,7 @@ def in_order(line: Timeline) -> Array:
 
 
 def present_plan(line: Timeline) -> Array:
-    moves = line.moves[in_order(line)]
-    return np.stack([moves["container"], moves["source"], moves["target"]], 1).astype(np.int32)
+    return as_plan(line.moves[in_order(line)])
 
 
 @inline
@@ -149,27 +151,35 @@ def visitor(visit: int) -> int:
 
 
 @inline
-def new_move(
-    yard: YardArrays,
-    times: CraneTimes,
-    line: Timeline,
-    container: int,
-    source: int,
-    target: int,
-    gap: int,
-) -> int:
+def first_visit(line: Timeline, stack: int, spell: int, bay: int) -> int:
+    """The place in the list of a stack's bay at which one of its spells begins."""
+    if not spell:
+        return signed(line.visits[anchor(bay)].later)
+    return visit_to(line, signed(line.spells[stack, spell - 1].ended_by), bay)
+
+
+@inline
+def spell_ended_by(line: Timeline, stack: int, move: int) -> int:
+    spell = 0
+    while line.spells[stack, spell].ended_by != move:
+        spell += 1
+    return spell
+
+
+@inline
+def new_move(line: Timeline, container: int, source: int, target: int, gap: int) -> int:
     """Make a move that knows its neighbours in `gap`, ready for `link`."""
     line.totals.spares -= 1
     number: int = line.spare_moves[line.totals.spares]
     line.totals.highest = max(line.totals.highest, number)
-    move, following = line.moves[number], line.moves[gap]
+    move, following, rows = line.moves[number], line.moves[gap], line.yard.rows
     move.container, move.source, move.target, move.onward = container, source, target, NO_MOVE
-    move.from_bay, move.from_row = source // yard.rows, source % yard.rows
+    move.from_bay, move.from_row = source // rows, source % rows
     if target == TRUCK:
-        move.to_bay, move.to_row = move.from_bay, times.truck_row
+        move.to_bay, move.to_row = move.from_bay, line.times.truck_row
     else:
-        move.to_bay, move.to_row = target // yard.rows, target % yard.rows
-    move.own_cost = _own_cost(yard, times, move)
+        move.to_bay, move.to_row = target // rows, target % rows
+    move.own_cost = _own_cost(line.yard, line.times, move)
     move.earlier, move.later = following.earlier, gap
     after = line.moves[move.earlier].key
     move.key = after + min(KEY_SPACING, (following.key - after) // 2)
@@ -215,62 +225,60 @@ def recycle(line: Timeline, move: int) -> None:
 
 
 @inline
-def link(times: CraneTimes, line: Timeline, number: int) -> None:
+def link(line: Timeline, number: int) -> None:
     """Put a move between the neighbours that it remembers. This undoes the latest `unlink`."""
     move = line.moves[number]
     line.moves[move.earlier].later = line.moves[move.later].earlier = number
     for visit in range(2 * number, 2 * number + (1 if move.to_bay == move.from_bay else 2)):
         place = line.visits[visit]
         line.visits[place.earlier].later = line.visits[place.later].earlier = visit
-    _split_spell(times, line, move.source, number, -1)
+    _split_spell(line, move.source, number, -1)
     if move.target != TRUCK:
-        _split_spell(times, line, move.target, number, 1)
+        _split_spell(line, move.target, number, 1)
     move.linked = True
     line.totals.length += 1
     line.totals.carries += move.from_bay != move.to_bay
-    line.totals.cost += _added_cost(times, line, move)
+    line.totals.cost += _added_cost(line, move)
 
 
 @inline
-def unlink(times: CraneTimes, line: Timeline, number: int) -> None:
+def unlink(line: Timeline, number: int) -> None:
     move = line.moves[number]
     line.moves[move.earlier].later, line.moves[move.later].earlier = move.later, move.earlier
     for visit in range(2 * number, 2 * number + (1 if move.to_bay == move.from_bay else 2)):
         place = line.visits[visit]
         line.visits[place.earlier].later = place.later
         line.visits[place.later].earlier = place.earlier
-    _join_spells(times, line, move.source, number, -1)
+    _join_spells(line, move.source, number, -1)
     if move.target != TRUCK:
-        _join_spells(times, line, move.target, number, 1)
+        _join_spells(line, move.target, number, 1)
     move.linked = False
     line.totals.length -= 1
     line.totals.carries -= move.from_bay != move.to_bay
-    line.totals.cost -= _added_cost(times, line, move)
+    line.totals.cost -= _added_cost(line, move)
 
 
 @inline
-def first_level(yard: YardArrays, line: Timeline, container: int) -> int:
+def first_level(line: Timeline, container: int) -> int:
     """How many stand below a container in the snapshot, of those that are in the plan now."""
     level = 0
-    for lower in range(signed(container) - yard.containers[container].level, container):
+    for lower in range(signed(container) - line.yard.containers[container].level, container):
         level += line.routes[lower].present
     return level
 
 
 @inline
-def set_present(
-    yard: YardArrays, times: CraneTimes, line: Timeline, container: int, present: bool
-) -> None:
+def set_present(line: Timeline, container: int, present: bool) -> None:
     """Add a container to the snapshot, or take it out. Its moves are linked separately."""
     line.routes[container].present = present
-    stack, rise = yard.containers[container].origin, 1 if present else -1
+    stack, rise = line.yard.containers[container].origin, 1 if present else -1
     for spell in range(line.last_spell[stack] + 1):
         line.spells[stack, spell].height += rise
-    line.totals.cost -= times.hoist * rise * signed(line.last_spell[stack])
+    line.totals.cost -= line.times.hoist * rise * signed(line.last_spell[stack])
 
 
 @inline
-def _split_spell(times: CraneTimes, line: Timeline, stack: int, move: int, rise: int) -> None:
+def _split_spell(line: Timeline, stack: int, move: int, rise: int) -> None:
     spells, key, index = line.spells[stack], line.moves[move].key, line.last_spell[stack] + 1
     line.last_spell[stack] = index
     while index and spells[index - 1].until > key:
@@ -278,15 +286,14 @@ def _split_spell(times: CraneTimes, line: Timeline, stack: int, move: int, rise:
         new.until, new.height, new.ended_by = old.until, old.height + rise, old.ended_by
         index -= 1
     spells[index].until, spells[index].ended_by = key, move
-    line.totals.cost += _hoist_share(times, line, stack, index, rise)
+    line.totals.cost += _hoist_share(line, stack, index, rise)
 
 
 @inline
-def _join_spells(times: CraneTimes, line: Timeline, stack: int, move: int, rise: int) -> None:
-    spells, last, first = line.spells[stack], line.last_spell[stack], 0
-    while spells[first].ended_by != move:
-        first += 1
-    line.totals.cost -= _hoist_share(times, line, stack, first, rise)
+def _join_spells(line: Timeline, stack: int, move: int, rise: int) -> None:
+    spells, last = line.spells[stack], line.last_spell[stack]
+    first = spell_ended_by(line, stack, move)
+    line.totals.cost -= _hoist_share(line, stack, first, rise)
     for index in range(first, last):
         old, new = spells[index + 1], spells[index]
         new.until, new.height, new.ended_by = old.until, old.height - rise, old.ended_by
@@ -294,25 +301,25 @@ def _join_spells(times: CraneTimes, line: Timeline, stack: int, move: int, rise:
 
 
 @inline
-def _hoist_share(times: CraneTimes, line: Timeline, stack: int, spell: int, rise: int) -> int:
+def _hoist_share(line: Timeline, stack: int, spell: int, rise: int) -> int:
     """The hoist time that the move at a spell's end adds in its stack, where it makes a `rise`.
 
     That is its own way down, and a tier less or more for each later move there.
     """
-    if not times.hoist:
+    if not line.times.hoist:
         return 0
     level: int = line.spells[stack, spell].height + min(rise, 0)
     later_moves = signed(line.last_spell[stack]) - signed(spell) - 1
-    return times.hoist * (times.tiers - level - rise * later_moves)
+    return line.times.hoist * (line.times.tiers - level - rise * later_moves)
 
 
 @inline
-def _added_cost(times: CraneTimes, line: Timeline, move: Record) -> int:
+def _added_cost(line: Timeline, move: Record) -> int:
     before, after = line.moves[move.earlier], line.moves[move.later]
     own: int = move.own_cost
     return (
         own
-        + travel(times, before.to_bay, before.to_row, move.from_bay, move.from_row)
-        + travel(times, move.to_bay, move.to_row, after.from_bay, after.from_row)
-        - travel(times, before.to_bay, before.to_row, after.from_bay, after.from_row)
+        + travel(line.times, before.to_bay, before.to_row, move.from_bay, move.from_row)
+        + travel(line.times, move.to_bay, move.to_row, after.from_bay, after.from_row)
+        - travel(line.times, before.to_bay, before.to_row, after.from_bay, after.from_row)
     )

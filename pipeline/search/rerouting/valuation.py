@@ -37,11 +37,6 @@ class Valuation(NamedTuple):
     links: Array
 
 
-def free_end() -> Valuation:
-    """The valuation that lets a plan leave the yard as it likes."""
-    return Valuation(np.zeros((0, 0), np.int16), 0.0, np.zeros(0, CALL), np.zeros((0, 0), LINK))
-
-
 def burials_only(moments: Array, burial: float) -> Valuation:
     """The valuation that prices only burials. An infinite moment stands for no call."""
     called = np.isfinite(moments)
@@ -54,6 +49,10 @@ def burials_only(moments: Array, burial: float) -> Valuation:
     return Valuation(order, burial, calls, np.zeros((0, 0), LINK))
 
 
+# The valuation that lets a plan leave the yard as it likes.
+FREE_END = burials_only(np.zeros((0, 0)), 0.0)
+
+
 def for_later_days(problem: Problem, handling: int) -> Valuation:
     """The valuation that keeps a plan from burying the containers that are due after it ends."""
     later = problem.block.bookings.later
@@ -61,5 +60,5 @@ def for_later_days(problem: Problem, handling: int) -> Valuation:
     turns = [order[later[unit.name]] if unit.name in later else np.inf for unit in problem.units]
     moments = np.where(problem.yard.containers["rank"] == STAYS, turns, np.inf)
     if not np.isfinite(moments).any():
-        return free_end()
+        return FREE_END
     return burials_only(moments[:, np.newaxis], _LATER_BURIAL * handling)

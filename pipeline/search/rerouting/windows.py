@@ -65,8 +65,8 @@ def make_window(yard: YardArrays, ending: Ending) -> Window:
 
 
 @inline
-def describe_gap(times: CraneTimes, line: Timeline, move: int, gap: Record) -> None:
-    after = line.moves[move]
+def describe_gap(line: Timeline, move: int, gap: Record) -> None:
+    times, after = line.times, line.moves[move]
     before = line.moves[after.earlier]
     gap.key, gap.move = after.key, move
     gap.left_bay, gap.left_row = before.to_bay, before.to_row
@@ -103,35 +103,27 @@ def retrieval_detour(times: CraneTimes, gap: Record, bay: int, row: int) -> int:
 
 
 @inline
-def open_window(
-    yard: YardArrays,
-    times: CraneTimes,
-    line: Timeline,
-    window: Window,
-    container: int,
-    near: int,
-    span: int,
-) -> None:
+def open_window(line: Timeline, window: Window, container: int, near: int, span: int) -> None:
     """Find the gaps where it may leave: up to `span` each way from the one nearest `near`."""
-    extent, rank = window.extent, yard.containers[container].rank
+    times, extent, rank = line.times, window.extent, line.yard.containers[container].rank
     extent.container, extent.stays = container, rank == STAYS
     extent.priced = extent.stays and window.ending.ledger.priced
     extent.handover = 0 if extent.stays else times.handling + hoisting(times, TRUCK_LEVEL)
     first, last = TAIL, TAIL
     if not extent.stays:
-        first, last = gaps_in_turn(yard, line, rank, near, span)
+        first, last = gaps_in_turn(line, rank, near, span)
     extent.count, extent.first_key = 0, line.moves[first].key
     extent.last_key = line.moves[last].key
-    for row in range(yard.rows):
+    for row in range(line.yard.rows):
         window.row_floors[row] = 0 if extent.stays else IMPOSSIBLE
         if extent.priced:
             trolley = row_price(times, window.ending, container, row)
             window.row_floors[row] = spend(window.ending, trolley)
     while not extent.stays:
         gap = window.gaps[extent.count]
-        describe_gap(times, line, first, gap)
+        describe_gap(line, first, gap)
         extent.count += 1
-        for row in range(yard.rows):
+        for row in range(line.yard.rows):
             detour = trolley_detour(times, gap, row, times.truck_row)
             window.row_floors[row] = min(window.row_floors[row], detour)
         if first == last:
@@ -140,18 +132,16 @@ def open_window(
 
 
 @inline
-def gaps_in_turn(
-    yard: YardArrays, line: Timeline, rank: int, near: int, span: int
-) -> tuple[int, int]:
+def gaps_in_turn(line: Timeline, rank: int, near: int, span: int) -> tuple[int, int]:
     """The first and last gap in which a rank may leave, up to `span` each way from `near`."""
-    first = last = _gap_in_turn(yard, line, rank, near)
+    first = last = _gap_in_turn(line, rank, near)
     for _ in range(span):
         earlier = line.moves[first].earlier
-        if earlier == HEAD or _leaving_rank(yard, line, earlier, rank) != rank:
+        if earlier == HEAD or _leaving_rank(line, earlier, rank) != rank:
             break
         first = earlier
     for _ in range(span):
-        if last == TAIL or _leaving_rank(yard, line, last, rank) != rank:
+        if last == TAIL or _leaving_rank(line, last, rank) != rank:
             break
         last = line.moves[last].later
     return first, last
@@ -171,17 +161,17 @@ def bay_floor(times: CraneTimes, window: Window, bay: int) -> int:
 
 
 @inline
-def _leaving_rank(yard: YardArrays, line: Timeline, move: int, otherwise: int) -> int:
+def _leaving_rank(line: Timeline, move: int, otherwise: int) -> int:
     record = line.moves[move]
-    return yard.containers[record.container].rank if record.target == TRUCK else otherwise
+    return line.yard.containers[record.container].rank if record.target == TRUCK else otherwise
 
 
 @inline
-def _gap_in_turn(yard: YardArrays, line: Timeline, rank: int, gap: int) -> int:
+def _gap_in_turn(line: Timeline, rank: int, gap: int) -> int:
     """The gap nearest to `gap` that has no higher rank leaving before it, nor lower after."""
     move = line.moves[gap].earlier
     while move != HEAD:
-        leaving = _leaving_rank(yard, line, move, -1)
+        leaving = _leaving_rank(line, move, -1)
         if leaving > rank:
             gap = move
         elif leaving >= 0:
@@ -189,7 +179,7 @@ def _gap_in_turn(yard: YardArrays, line: Timeline, rank: int, gap: int) -> int:
         move = line.moves[move].earlier
     move = gap
     while move != TAIL:
-        leaving = _leaving_rank(yard, line, move, -1)
+        leaving = _leaving_rank(line, move, -1)
         if leaving >= rank:
             break
         move = line.moves[move].later

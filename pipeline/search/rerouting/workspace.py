@@ -116,12 +116,11 @@ class Sweep(NamedTuple):
 
 def make_sweep(yard: YardArrays, ending: Ending, dice: Array) -> Sweep:
     stacks, bays = len(yard.piles), len(yard.piles) // yard.rows
-    levels = max(yard.max_tiers, int(yard.piles["height"].max())) + 1
     return Sweep(
         make_window(yard, ending),
         np.zeros(1, GAP)[0],
         np.zeros(MOST_HOPS, HOP),
-        np.zeros((stacks, levels), PLACEMENT),
+        np.zeros((stacks, yard.tallest + 1), PLACEMENT),
         np.zeros(stacks, TOP),
         np.zeros(bays, BAY),
         np.zeros(bays, np.uint32),
@@ -134,12 +133,10 @@ def make_sweep(yard: YardArrays, ending: Ending, dice: Array) -> Sweep:
 
 
 @inline
-def add_placement(
-    yard: YardArrays, sweep: Sweep, spot: Spot, cost: int, least: int, hop: int, now: int
-) -> None:
+def add_placement(sweep: Sweep, spot: Spot, cost: int, least: int, hop: int, now: int) -> None:
     """Note a placement with its `cost`, and the `least` that this comes to when it is lifted."""
-    state, stack, bay = sweep.state, spot.bay * yard.rows + spot.row, sweep.bays[spot.bay]
-    top, placement = sweep.tops[stack], sweep.placements[stack, spot.level]
+    state, bay = sweep.state, sweep.bays[spot.bay]
+    top, placement = sweep.tops[spot.stack], sweep.placements[spot.stack, spot.level]
     placement.stamp, placement.cost, placement.hop = state.stamp, cost, hop
     placement.since, placement.deadline = now, top.deadline
     if not top.placed:

@@ -85,11 +85,6 @@ def make_bay(yard: YardArrays, most_moves: int) -> Bay:
     return Bay(slots, stacks, trail, tally, yard.accepts, yard.covers, has_rules)
 
 
-def as_plan(trail: Array) -> Array:
-    """Moves as rows of (container, source, target)."""
-    return np.column_stack([trail["container"], trail["source"], trail["target"]]).astype(np.int32)
-
-
 @inline
 def is_blocking(place: Record) -> bool:
     """Whether a slot's container, or a stack's top one, stands above an earlier one."""

@@ -43,6 +43,16 @@ class YardArrays(NamedTuple):
     # By (upper kind, lower kind): the rules that depend on what a stack holds at the time.
     covers: Array
 
+    @property
+    def tallest(self) -> int:
+        """The most that a stack ever holds. A snapshot may stand higher than a plan may build."""
+        return max(self.max_tiers, int(self.piles["height"].max()))
+
+
+def as_plan(moves: Array) -> Array:
+    """Records of moves as rows of (container, source, target)."""
+    return np.column_stack([moves["container"], moves["source"], moves["target"]]).astype(np.int32)
+
 
 class Problem:
     """A block, its arrays, and the translation of moves between them."""

@@ -6,7 +6,7 @@ from functools import partial
 
 from pipeline.search.baselines import better
 from pipeline.search.cranes.bound import least_times
-from pipeline.search.cranes.schedule import CraneGroup, CraneSchedule
+from pipeline.search.cranes.schedule import CraneSchedule
 from pipeline.search.cranes.sharing import ANY_CRANE, arrange
 from pipeline.search.cranes.timetable import timetable
 from pipeline.search.shared import shares
@@ -42,15 +42,13 @@ def share_day(stage: Stage) -> Solution:
     jobs = [Job(step.move, ANY_CRANE) for step in start.steps]
     reroutes = settings.method == "search"
     stage.budget.note_best = partial(_offer, stage)
-    jobs = arrange(stage.problem, settings, jobs, stage.budget, reroutes=reroutes)
-    return stage.solution(replay(block, jobs, settings))
+    schedule = arrange(stage.problem, settings, jobs, stage.budget, reroutes=reroutes)
+    return stage.solution(replay(block, timetable(schedule), settings))
 
 
-def _offer(stage: Stage, best: tuple[CraneGroup, CraneSchedule]) -> None:
-    group, schedule = best
+def _offer(stage: Stage, schedule: CraneSchedule) -> None:
     stage.offer(
-        lambda: group.time(schedule).work,
-        lambda: replay(stage.block, timetable(group, group.time(schedule)), stage.settings),
+        lambda: schedule.work, lambda: replay(stage.block, timetable(schedule), stage.settings)
     )
 
 

@@ -52,7 +52,7 @@ def test_the_running_price_is_that_of_the_yard_left():
         yard, schedule = problem.yard, for_day_time(times, 80_000_000, block.containers)
         yard.containers["rank"], yard.containers["blocking"] = STAYS, False
         run = anneal.make_run(yard, times, schedule, problem.encode([]), make_dice(1), valuation)
-        anneal.iterate(yard, times, schedule, run, Slice(0, 300, 1.0, 0.0))
+        anneal.iterate(run, Slice(0, 300, 1.0, 0.0))
         housekeeping = replay_housekeeping(
             block, problem.decode(anneal.present_plan(run.line)), settings
         )

@@ -24,15 +24,15 @@ from tests.search.yards import cost_ms, odd_block, odd_settings
 
 
 @numba.njit(_nrt=False)
-def reroute(yard, times, run, container):
+def reroute(run, container):
     line, sweep, edit = run.line, run.sweep, run.edit
     choice = edit.chosen[0]
     choice.container = container
-    take_out(yard, times, line, sweep.window.ending, edit, 1)
+    take_out(line, sweep.window.ending, edit, 1)
     near = gap_of(line, choice.old_last)
-    open_window(yard, times, line, sweep.window, container, near, MOST_GAPS_EACH_WAY)
-    return find_route(yard, times, line, sweep, container, IMPOSSIBLE // 2) and put_back(
-        yard, times, line, sweep, edit, container
+    open_window(line, sweep.window, container, near, MOST_GAPS_EACH_WAY)
+    return find_route(line, sweep, container, IMPOSSIBLE // 2) and put_back(
+        line, sweep, edit, container
     )
 
 
@@ -70,7 +70,7 @@ def test_the_sweep_finds_the_cheapest_route_of_one_container():
             scope["relay_bays"], scope["long_relays"] = 3, True
             scope["every_gap"], scope["least_stay"] = True, -20 * times.hoist
             number = [unit.name for unit in problem.units].index(name)
-            assert reroute(problem.yard, times, run, number)
+            assert reroute(run, number)
             others = [move for move in moves if move.container != name]
             _, least = cheapest(problem.block, settings, others, name)
             assert run.line.totals["cost"] == least, (problem.block.name, name)
@@ -82,10 +82,10 @@ def test_the_sweep_finds_the_cheapest_route_of_one_container():
 def test_the_running_cost_is_the_replays_at_every_stop():
     changed = 0
     for problem, settings, moves in planned_yards(150):
-        times, run = start(problem, settings, moves)
-        before, style = run.line.totals["cost"], for_time(times, len(moves))
+        _, run = start(problem, settings, moves)
+        before = run.line.totals["cost"]
         for first in range(0, 300, 100):
-            anneal.iterate(problem.yard, times, style, run, Slice(first, first + 100, 0.0, 0.0))
+            anneal.iterate(run, Slice(first, first + 100, 0.0, 0.0))
             assert run.line.totals["cost"] == replayed_cost(problem, settings, run)
         changed += run.line.totals["cost"] != before
     assert changed > 30
