@@ -10,8 +10,8 @@ from pipeline.search.bound.line import calls_of
 from pipeline.search.bound.model import LANES, Model, make_model
 from pipeline.search.bound.prices import Pace, Prices, make_prices
 from pipeline.search.bound.routes import Routes, find_routes, make_routes
-from pipeline.search.bound.steps import Excess, count_routes, make_excess, step_prices
-from pipeline.search.bound.stock import Figures, Stock
+from pipeline.search.bound.steps import count_routes, step_prices
+from pipeline.search.bound.stock import Stock
 from pipeline.search.bound.tour import Tour, find_tour, make_tour
 from pipeline.search.shared.kernel import Array, kernel
 
@@ -43,10 +43,10 @@ class Climb(NamedTuple):
     """The state of the ascent."""
 
     prices: Prices
-    # A running mean of each constraint's excess.
+    # By how much the routes and the tour break each constraint, and a running mean of that.
+    excess: Prices
     drift: Prices
     clashes: Clashes
-    excess: Excess
     # One element: the constraints' right-hand sides at the present prices.
     supply: Array
 
@@ -74,13 +74,7 @@ def choose_size(stock: Stock, work: float) -> Size | None:
 
 
 def priced_bound(
-    stock: Stock,
-    figures: Figures,
-    size: Size,
-    allowance: Allowance,
-    share: float,
-    enough: float,
-    rival: int = 0,
+    stock: Stock, size: Size, allowance: Allowance, share: float, enough: float, rival: int = 0
 ) -> int:
     """Milliseconds beyond the fixed time, found in a share of the allowance.
 
@@ -88,7 +82,7 @@ def priced_bound(
     """
     granted = share * allowance.left
     reserve = allowance.left - granted
-    model = make_model(stock, figures, size.spans, size.members)
+    model = make_model(stock, size.spans, size.members)
     climb, routes, tour = _start(model), make_routes(model), make_tour(model)
     most_steps = min(_MOST_STEPS, 40 * len(model.containers))
     best, done, work, moved_at = 0, 0, size.work, 0.0
@@ -114,8 +108,8 @@ def _start(model: Model) -> Climb:
     if len(payers):
         shortest = model.trip_cost.diagonal(1).min()
         prices.fee[payers["fee_road"], payers["bay"]] = (1 - _FIRST_SHARE) * shortest
-    drift, supply = make_prices(model, np.float32), np.zeros(1, np.int64)
-    return Climb(prices, drift, make_clashes(prices), make_excess(prices), supply)
+    excess, drift = make_prices(model, np.float32), make_prices(model, np.float32)
+    return Climb(prices, excess, drift, make_clashes(prices), np.zeros(1, np.int64))
 
 
 def _pace(model: Model, progress: float) -> Pace:
@@ -128,7 +122,7 @@ def _pace(model: Model, progress: float) -> Pace:
 @kernel
 def ascend(model: Model, climb: Climb, routes: Routes, tour: Tour, pace: Pace, steps: int) -> int:
     """Take some steps, and give the best of their bounds, in grains."""
-    prices, drift, clashes, excess, supply = climb
+    prices, excess, drift, clashes, supply = climb
     best = 0
     for _ in range(steps):
         find_routes(model, prices, clashes.records, routes)

@@ -5,7 +5,7 @@ import math
 from pipeline.search.bound.allowance import Allowance
 from pipeline.search.bound.ascent import choose_size, priced_bound
 from pipeline.search.bound.line import line_bound
-from pipeline.search.bound.stock import Figures, Stock, figures_of, fixed_time, one_bay, take_stock
+from pipeline.search.bound.stock import Stock, fixed_time, one_bay, take_stock
 from pipeline.search.shared.budget import Budget
 from pipeline.search.shared.crane_times import crane_times
 from pipeline.yard.block import Block
@@ -26,7 +26,7 @@ def crane_bound(
     """
     allowance = Allowance(budget)
     times = crane_times(block, settings)
-    stock, figures = take_stock(block, times), figures_of(times)
+    stock = take_stock(block, times)
     if not stock.turns:
         return 0
     fixed, first_move = fixed_time(stock, block, times)
@@ -34,22 +34,22 @@ def crane_bound(
     if first_move >= enough:
         return fixed + first_move
     if not times.within_bay:
-        return fixed + max(first_move, _with_carrying(stock, figures, allowance, enough))
-    gantry = line_bound(stock, figures, False, allowance, 1) if len(block.bays) > 1 else 0
+        return fixed + max(first_move, _with_carrying(stock, allowance, enough))
+    gantry = line_bound(stock, False, allowance, 1) if len(block.bays) > 1 else 0
     if gantry + first_move >= enough:
         return fixed + gantry + first_move
-    return fixed + gantry + max(first_move, _bay_by_bay(stock, figures, allowance, enough - gantry))
+    return fixed + gantry + max(first_move, _bay_by_bay(stock, allowance, enough - gantry))
 
 
-def _with_carrying(stock: Stock, figures: Figures, allowance: Allowance, enough: float) -> int:
+def _with_carrying(stock: Stock, allowance: Allowance, enough: float) -> int:
     size = choose_size(stock, allowance.left - _SET_UP)
-    quick = line_bound(stock, figures, True, allowance, _LINE_SHARE if size else 1)
+    quick = line_bound(stock, True, allowance, _LINE_SHARE if size else 1)
     if size is None or quick >= enough or allowance.left < _SET_UP:
         return quick
-    return max(quick, priced_bound(stock, figures, size, allowance, 1, enough, quick))
+    return max(quick, priced_bound(stock, size, allowance, 1, enough, quick))
 
 
-def _bay_by_bay(stock: Stock, figures: Figures, allowance: Allowance, enough: float) -> int:
+def _bay_by_bay(stock: Stock, allowance: Allowance, enough: float) -> int:
     """The sum of the bays' own bounds on relocations and detours, where nothing changes bay."""
     units, total = stock.units, 0
     bays = sorted(set(units["bay"][units["release"] < units["due"]].tolist()))
@@ -60,5 +60,5 @@ def _bay_by_bay(stock: Stock, figures: Figures, allowance: Allowance, enough: fl
         if share * allowance.left > _SET_UP:
             part = one_bay(stock, bay)
             if size := choose_size(part, share * allowance.left - _SET_UP):
-                total += priced_bound(part, figures, size, allowance, share, enough - total)
+                total += priced_bound(part, size, allowance, share, enough - total)
     return total

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pipeline.search.bound.allowance import SLICE, Allowance
-from pipeline.search.bound.stock import Figures, Stock
+from pipeline.search.bound.stock import Stock
 from pipeline.search.shared.kernel import Array, Record, inline, kernel, routine
 
 _OUT_OF_REACH = 2**58
@@ -32,6 +32,7 @@ class Shares(NamedTuple):
 class Line(NamedTuple):
     """The tour's data and working space."""
 
+    stock: Stock
     # One unit for each bay that a turn has units in, by turn and then by bay.
     calls: Array
     first_call: Array
@@ -53,23 +54,21 @@ def calls_of(stock: Stock) -> Array:
     return calls
 
 
-def line_bound(
-    stock: Stock, figures: Figures, may_carry: bool, allowance: Allowance, share: float
-) -> int:
+def line_bound(stock: Stock, may_carry: bool, allowance: Allowance, share: float) -> int:
     """The best bound that a compass search on the prices finds in a share of the allowance."""
     calls = stock.units[calls_of(stock)]
     first_call = np.searchsorted(calls["due"], np.arange(stock.turns + 1))
     costs, reversed_costs, fees, scratch = np.zeros((4, len(stock.bay_numbers)), np.int64)
-    line = Line(calls, first_call, costs, reversed_costs, fees, scratch, may_carry)
+    line = Line(stock, calls, first_call, costs, reversed_costs, fees, scratch, may_carry)
     reserve, before = allowance.left * (1 - share), allowance.left
     shares = Shares(32, 16, 32, 16) if may_carry else Shares(0, 0, 0, 0)
-    tried = {shares: _tour(stock, line, figures, shares, allowance)}
+    tried = {shares: _tour(line, shares, allowance)}
     reserve += before - allowance.left
     stride = 8 if may_carry else 0
     while stride and allowance.left > reserve:
         best = max(tried, key=tried.__getitem__)
         if fresh := [near for near in _around(best, stride) if near not in tried]:
-            tried[fresh[0]] = _tour(stock, line, figures, fresh[0], allowance)
+            tried[fresh[0]] = _tour(line, fresh[0], allowance)
         else:
             stride //= 2
     return max(tried.values())
@@ -85,8 +84,9 @@ def _around(shares: Shares, stride: int) -> list[Shares]:
     return [s for s in near if _WHOLE >= s[0] >= s[1] >= 0 and _WHOLE >= s[2] >= s[3] >= 0]
 
 
-def _tour(stock: Stock, line: Line, figures: Figures, shares: Shares, allowance: Allowance) -> int:
+def _tour(line: Line, shares: Shares, allowance: Allowance) -> int:
     """The cheapest tour at these prices. If time runs out, its first turns are a bound too."""
+    stock = line.stock
     line.costs[:] = 0 if stock.first_bay < 0 else _OUT_OF_REACH
     line.costs[stock.first_bay] = 0
     work_a_turn = _WORK_A_CELL * len(line.costs) * min(4, len(line.calls) / stock.turns)
@@ -96,7 +96,7 @@ def _tour(stock: Stock, line: Line, figures: Figures, shares: Shares, allowance:
         if work < work_a_turn:
             break
         end = min(stock.turns, done + int(work / work_a_turn))
-        follow_line(stock, line, figures, shares, done, end)
+        follow_line(line, shares, done, end)
         allowance.spend(_WORK_A_CALL + (end - done) * work_a_turn)
         done = end
     allowance.spend(_WORK_A_CALL)
@@ -104,35 +104,33 @@ def _tour(stock: Stock, line: Line, figures: Figures, shares: Shares, allowance:
 
 
 @kernel
-def follow_line(
-    stock: Stock, line: Line, figures: Figures, shares: Shares, first: int, end: int
-) -> None:
+def follow_line(line: Line, shares: Shares, first: int, end: int) -> None:
     """Take the costs through some turns. Of equals, the two outermost are in the tour."""
-    costs, other = line.costs, line.reversed_costs
+    figures, costs, other = line.stock.figures, line.costs, line.reversed_costs
     for turn in range(first, end):
-        start, gantry = _prices(stock, figures, shares, turn)
+        start, gantry = _prices(line.stock, shares, turn)
         start, gantry = figures.start - start, figures.gantry - gantry
         low, high = line.first_call[turn], line.first_call[turn + 1] - 1
         if low == high:
-            _travel(stock, line, costs, start, gantry)
-            _serve(stock, line, figures, shares, costs, line.calls[low])
+            _travel(line, costs, start, gantry)
+            _serve(line, shares, costs, line.calls[low])
             continue
-        _charge_fees(stock, line, figures, shares, turn, start)
-        _travel(stock, line, costs, start, gantry)
+        _charge_fees(line, shares, turn, start)
+        _travel(line, costs, start, gantry)
         for bay in range(len(costs)):
             other[bay] = costs[bay]
         for tour, one, two in ((costs, low, high), (other, high, low)):
             for call in (one, two):
-                _serve(stock, line, figures, shares, tour, line.calls[call])
-                _travel(stock, line, tour, start, gantry)
+                _serve(line, shares, tour, line.calls[call])
+                _travel(line, tour, start, gantry)
         for bay in range(len(costs)):
             costs[bay] = min(costs[bay], other[bay])
             line.fees[bay] = 0
 
 
 @inline
-def _prices(stock: Stock, figures: Figures, shares: Shares, turn: int) -> tuple[int, int]:
-    rest, whole = stock.turns - turn, _WHOLE * stock.turns
+def _prices(stock: Stock, shares: Shares, turn: int) -> tuple[int, int]:
+    figures, rest, whole = stock.figures, stock.turns - turn, _WHOLE * stock.turns
     return (
         figures.start * (shares.first_start * rest + shares.last_start * turn) // whole,
         figures.gantry * (shares.first_gantry * rest + shares.last_gantry * turn) // whole,
@@ -140,17 +138,15 @@ def _prices(stock: Stock, figures: Figures, shares: Shares, turn: int) -> tuple[
 
 
 @inline
-def _charge_fees(
-    stock: Stock, line: Line, figures: Figures, shares: Shares, turn: int, start: int
-) -> None:
+def _charge_fees(line: Line, shares: Shares, turn: int, start: int) -> None:
     """Each bay between the outermost costs a fee, which the crane gets back by being there."""
-    total = 0
+    stock, total = line.stock, 0
     for call in range(line.first_call[turn] + 1, line.first_call[turn + 1] - 1):
         unit, fee = line.calls[call], start
         if line.may_carry:
-            ride = figures.handling - unit.refund + sum(_prices(stock, figures, shares, unit.due))
+            ride = stock.figures.handling - unit.refund + sum(_prices(stock, shares, unit.due))
             if unit.release < unit.due:
-                ride = min(ride, sum(_prices(stock, figures, shares, unit.release)))
+                ride = min(ride, sum(_prices(stock, shares, unit.release)))
             fee = min(fee, ride)
         line.fees[unit.bay] = fee
         total += fee
@@ -159,9 +155,9 @@ def _charge_fees(
 
 
 @routine
-def _travel(stock: Stock, line: Line, costs: Array, start: int, gantry: int) -> None:
+def _travel(line: Line, costs: Array, start: int, gantry: int) -> None:
     """Let the crane make one more trip, where that is the cheaper way to a bay."""
-    numbers, from_below, from_above = stock.bay_numbers, _OUT_OF_REACH, _OUT_OF_REACH
+    numbers, from_below, from_above = line.stock.bay_numbers, _OUT_OF_REACH, _OUT_OF_REACH
     for bay in range(len(costs)):
         line.scratch[bay] = from_below + gantry * numbers[bay]
         from_below = min(from_below, costs[bay] - gantry * numbers[bay])
@@ -172,13 +168,12 @@ def _travel(stock: Stock, line: Line, costs: Array, start: int, gantry: int) -> 
 
 
 @routine
-def _serve(
-    stock: Stock, line: Line, figures: Figures, shares: Shares, costs: Array, unit: Record
-) -> None:
+def _serve(line: Line, shares: Shares, costs: Array, unit: Record) -> None:
     """Add what it costs to have the unit leave from each bay."""
-    early_start, early_gantry = _prices(stock, figures, shares, unit.release)
-    late_start, late_gantry = _prices(stock, figures, shares, unit.due)
-    late_start += figures.handling - unit.refund
+    stock = line.stock
+    early_start, early_gantry = _prices(stock, shares, unit.release)
+    late_start, late_gantry = _prices(stock, shares, unit.due)
+    late_start += stock.figures.handling - unit.refund
     if unit.release == unit.due:
         early_start = late_start
     home, at_home = stock.bay_numbers[unit.bay], costs[unit.bay]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pipeline.search.bound.line import calls_of
-from pipeline.search.bound.stock import Figures, Stock
+from pipeline.search.bound.stock import Stock
 from pipeline.search.shared.kernel import Array, record_type
 
 # The cost of what cannot be done, and a cap on any other. A few of them still fit in 32 bits.
@@ -84,9 +84,9 @@ class Model(NamedTuple):
         return (self.spans // LANES + 1) * LANES
 
 
-def make_model(stock: Stock, figures: Figures, spans: int, most_members: int) -> Model:
+def make_model(stock: Stock, spans: int, most_members: int) -> Model:
     """The relaxation with at most so many spans, and so many equals of a turn in the tour."""
-    rows, span_of = stock.tiers.shape[1], _spans(stock, spans)
+    figures, rows, span_of = stock.figures, stock.tiers.shape[1], _spans(stock, spans)
     distance = np.abs(stock.bay_numbers[:, None] - stock.bay_numbers)
     trip_cost = np.where(distance > 0, figures.start + figures.gantry * distance, 0)
     dearest = 2 * figures.handling + figures.detour * rows + int(trip_cost.max())

@@ -3,8 +3,6 @@
 Nothing here bears on the bound's truth, except that every price stays between 0 and its ceiling.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from pipeline.search.bound.model import BARRED, Model
@@ -13,20 +11,8 @@ from pipeline.search.bound.routes import Routes
 from pipeline.search.shared.kernel import Array, inline, routine
 
 
-class Excess(NamedTuple):
-    """By how much the routes and the tour break the constraints, laid out like their prices."""
-
-    trip: Array
-    fee: Array
-    rent: Array
-
-
-def make_excess(prices: Prices) -> Excess:
-    return Excess(*(np.zeros(part.shape, np.float32) for part in prices[:3]))
-
-
 @routine
-def count_routes(model: Model, prices: Prices, routes: Routes, excess: Excess) -> None:
+def count_routes(model: Model, prices: Prices, routes: Routes, excess: Prices) -> None:
     """Note the route to each container's exit, and count its rides and its spans in stacks."""
     for container in range(len(model.containers)):
         unit = model.containers[container]
@@ -68,7 +54,7 @@ def _count_rides(model: Model, prices: Prices, lift: Array, rides: Array, contai
 
 
 @routine
-def step_prices(model: Model, prices: Prices, drift: Prices, excess: Excess, pace: Pace) -> int:
+def step_prices(model: Model, prices: Prices, drift: Prices, excess: Prices, pace: Pace) -> int:
     """Move the prices, and clear `excess`. Gives the new rent of all the room that there is."""
     _step_order(model, prices.order, drift.order, pace)
     _step_trips(model, prices.trip, drift.trip, excess.trip, pace)
@@ -112,7 +98,7 @@ def _step_rents(model: Model, prices: Array, drift: Array, excess: Array, pace: 
 
 
 @inline
-def _step_fees(model: Model, prices: Prices, drift: Prices, excess: Excess, pace: Pace) -> None:
+def _step_fees(model: Model, prices: Prices, drift: Prices, excess: Prices, pace: Pace) -> None:
     """Move the fees, and lower any trip's price that with its fee would exceed the trip's cost."""
     bays = len(model.trip_cost)
     for road in range(model.spans, len(model.road_span)):

@@ -45,9 +45,10 @@ class Stock(NamedTuple):
     tiers: Array
     # The bay that the crane starts in, or -1 if that is open.
     first_bay: int
+    figures: Figures
 
 
-def figures_of(times: CraneTimes) -> Figures:
+def _figures(times: CraneTimes) -> Figures:
     return Figures(
         handling=times.handling + 2 * times.hoist,
         detour=_runs(times) * times.trolley,
@@ -91,6 +92,7 @@ def take_stock(block: Block, times: CraneTimes) -> Stock:
         accepts=np.array(accepts, np.bool_).reshape(len(kinds), len(index)),
         tiers=tiers,
         first_bay=index.get(start.bay, -1) if (start := block.start_of(1)) else -1,
+        figures=_figures(times),
     )
 
 
@@ -104,7 +106,7 @@ def _allow_for_relocation(units: Array, turns: int, times: CraneTimes) -> None:
         # A container that is carried to another bay may reach the first row on the way.
         units["base"], lies = 1, ~stays & ~blocks
         rows = units["depth"][lies].astype(np.int64) - 1
-        units["refund"][lies] = np.minimum(rows * times.trolley, figures_of(times).handling)
+        units["refund"][lies] = np.minimum(rows * times.trolley, _figures(times).handling)
 
 
 def one_bay(stock: Stock, bay: int) -> Stock:
@@ -116,13 +118,13 @@ def one_bay(stock: Stock, bay: int) -> Stock:
     units["release"] = np.searchsorted(turns, units["release"])
     units["bay"] = 0
     only = slice(bay, bay + 1)
-    return Stock(
-        units,
-        len(turns),
-        stock.bay_numbers[only],
-        stock.accepts[:, only].copy(),
-        stock.tiers[only],
-        -1,
+    return stock._replace(
+        units=units,
+        turns=len(turns),
+        bay_numbers=stock.bay_numbers[only],
+        accepts=stock.accepts[:, only].copy(),
+        tiers=stock.tiers[only],
+        first_bay=-1,
     )
 
 

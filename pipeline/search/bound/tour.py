@@ -6,7 +6,6 @@ import numpy as np
 
 from pipeline.search.bound.model import Model
 from pipeline.search.bound.prices import Prices
-from pipeline.search.bound.steps import Excess
 from pipeline.search.shared.kernel import Array, Record, inline, routine
 
 _NEVER = 2**60
@@ -33,7 +32,7 @@ def make_tour(model: Model) -> Tour:
 
 
 @routine
-def find_tour(model: Model, prices: Prices, exits: Array, tour: Tour, excess: Excess) -> int:
+def find_tour(model: Model, prices: Prices, exits: Array, tour: Tour, excess: Prices) -> int:
     """The cost of the tour and of all routes. Sets each container's exit, and counts the trips."""
     costs = tour.costs
     for road in range(len(model.road_span)):
@@ -107,7 +106,7 @@ def _take_turn(model: Model, prices: Prices, exits: Array, tour: Tour, turn: Rec
 
 @inline
 def _trace_turn(
-    model: Model, exits: Array, tour: Tour, excess: Excess, turn: Record, bay: int
+    model: Model, exits: Array, tour: Tour, excess: Prices, turn: Record, bay: int
 ) -> int:
     """Trace a turn back from the bay where it ends, and give the one where it begins."""
     served, arrived = tour.served[turn.first_subset :], tour.arrived[turn.first_subset :]
@@ -130,7 +129,7 @@ def _trace_turn(
 
 
 @inline
-def _trace_path(tour: Tour, excess: Excess, turn: Record, subset: int, target: int) -> int:
+def _trace_path(tour: Tour, excess: Prices, turn: Record, subset: int, target: int) -> int:
     """Count the trips by which the crane came to a bay, and give the bay that it came from."""
     row, source = turn.first_subset + subset, 0
     road, cost = tour.roads[turn.road], tour.arrived[row, target]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.search.bound.stock import Stock, figures_of, fixed_time, take_stock
+from pipeline.search.bound.stock import Stock, fixed_time, take_stock
 from pipeline.search.shared.crane_times import CraneTimes, crane_times
 from pipeline.search.shared.kernel import Array
 from pipeline.yard.block import Block, Stack
@@ -55,7 +55,7 @@ def _bay_changes(stock: Stock, times: CraneTimes, cranes: int) -> int:
     A call is a bay with such containers in one turn. Each but a crane's first costs a trip, or a
     relocation that nothing else requires, unless a crane has stayed there since the bay's last.
     """
-    units, figures = stock.units, figures_of(times)
+    units, figures = stock.units, stock.figures
     if len(stock.bay_numbers) < 2:
         return 0
     units = units[units["due"] < stock.turns]

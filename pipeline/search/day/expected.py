@@ -7,11 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from pipeline.search.day.plain_rule import serve_days
-from pipeline.search.day.site import empty_piles, make_site
+from pipeline.search.day.site import make_day
 from pipeline.search.shared.arrivals import NO_TRUCK, draw_moments
-from pipeline.search.shared.crane_times import crane_times
 from pipeline.search.shared.kernel import Array
-from pipeline.search.shared.problem import STAYS
 from pipeline.yard.block import Block, Stack
 from pipeline.yard.settings import Settings
 
@@ -38,15 +36,9 @@ def expected_day(
     """
     if not block.retrievals:
         return ExpectedDay(0.0, 0.0, 0)
-    in_order = settings.arrivals == "in-order"
-    drawn = 1 if in_order else days
-    slots = block.slots(in_order)
-    site = make_site(block, np.array([slots.get(unit.name, STAYS) for unit in block]), in_order)
-    piles, times = empty_piles(block), crane_times(block, settings)
-    batches = [
-        serve_days(site, piles, times, trucks, counts)
-        for trucks, counts in draw_trucks(block, settings, drawn, chance)
-    ]
+    day = make_day(block, settings)
+    drawn = 1 if day.in_order else days
+    batches = [serve_days(day, *batch) for batch in draw_trucks(block, settings, drawn, chance)]
     time, relocations, stuck = map(sum, zip(*batches, strict=True))
     return ExpectedDay(time / drawn / 1000, relocations / drawn, int(stuck) * days // drawn)
 

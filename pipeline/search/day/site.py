@@ -5,38 +5,27 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pipeline.search.shared.crane_times import CraneTimes, crane_times
 from pipeline.search.shared.kernel import Array, inline
-from pipeline.search.shared.problem import NOTHING, Problem
+from pipeline.search.shared.problem import NOTHING, STAYS, Problem, YardArrays
 from pipeline.yard.block import Block, Stack
 from pipeline.yard.rules import neighbours
+from pipeline.yard.settings import Settings
 
 
-class DaySite(NamedTuple):
-    """The part of a block that no move changes. Stacks are numbered as in `YardArrays`."""
+class Day(NamedTuple):
+    """Stacks are numbered as in the yard's arrays."""
 
-    rows: int
-    bay_numbers: Array
-    # By stack: how high it may be built.
-    tiers: Array
-    # By container: its stack at dawn, its kind, whether some kind may not stand below it, and when
-    # the rule expects its truck, which is STAYS if it expects none.
-    origins: Array
-    kinds: Array
-    fussy: Array
+    yard: YardArrays
+    times: CraneTimes
+    # By container: when the rule expects its truck, which is STAYS if it expects none.
     due: Array
-    accepts: Array
-    covers: Array
+    # Containers that are due together leave in the order that suits, so neither blocks the other.
+    in_order: bool
     # By bay: those that share its ground, filled up with its own index. The rule is checked as
     # the stacks stand, since a day frees ground as it goes.
     ground: Array
-    # Containers that are due together leave in the order that suits, so neither blocks the other.
-    in_order: bool
-
-
-class Piles(NamedTuple):
-    """The stacks part of the way through a day."""
-
-    # By (stack, level).
+    # The stacks as they stand, by (stack, level).
     units: Array
     # By (stack, height): the earliest `due` among that many containers from the bottom.
     earliest: Array
@@ -45,21 +34,19 @@ class Piles(NamedTuple):
     places: Array
 
 
-def make_site(block: Block, due: Array, in_order: bool) -> DaySite:
-    """The fixed part of a block. `due` has a turn for each container, in block order."""
+def make_day(block: Block, settings: Settings) -> Day:
     yard = Problem(replace(block, rules=replace(block.rules, ground=False))).yard
-    return DaySite(
-        rows=block.rows,
-        bay_numbers=np.array(block.bays, np.int32),
-        tiers=yard.piles["tiers"].astype(np.int32),
-        origins=yard.containers["origin"].astype(np.uint32),
-        kinds=yard.containers["kind"].astype(np.uint32),
-        fussy=yard.containers["fussy"].astype(np.bool_),
-        due=due.astype(np.int32),
-        accepts=yard.accepts,
-        covers=yard.covers,
-        ground=_ground_table(block),
+    slots = block.slots(in_order := settings.arrivals == "in-order")
+    return Day(
+        yard=yard,
+        times=crane_times(block, settings),
+        due=np.array([slots.get(unit.name, STAYS) for unit in block], np.int32),
         in_order=in_order,
+        ground=_ground_table(block),
+        units=np.zeros((len(yard.piles), yard.tallest), np.uint32),
+        earliest=np.full((len(yard.piles), yard.tallest + 1), NOTHING, np.int32),
+        heights=np.zeros(len(yard.piles), np.uint32),
+        places=np.zeros(block.containers, np.uint32),
     )
 
 
@@ -72,45 +59,33 @@ def _ground_table(block: Block) -> Array:
     return np.array(filled, np.int32)
 
 
-def empty_piles(block: Block) -> Piles:
-    stacks = len(block.bays) * block.rows
-    # A snapshot may stand higher than a plan may build.
-    levels = max([block.max_tiers, *map(len, block.stacks.values())])
-    return Piles(
-        units=np.zeros((stacks, levels), np.uint32),
-        earliest=np.full((stacks, levels + 1), NOTHING, np.int32),
-        heights=np.zeros(stacks, np.uint32),
-        places=np.zeros(block.containers, np.uint32),
-    )
+@inline
+def set_down(day: Day, unit: int, stack: int) -> None:
+    height = day.heights[stack]
+    day.units[stack, height] = unit
+    day.earliest[stack, height + 1] = min(day.earliest[stack, height], day.due[unit])
+    day.heights[stack] = height + 1
+    day.places[unit] = stack
 
 
 @inline
-def set_down(site: DaySite, piles: Piles, unit: int, stack: int) -> None:
-    height = piles.heights[stack]
-    piles.units[stack, height] = unit
-    piles.earliest[stack, height + 1] = min(piles.earliest[stack, height], site.due[unit])
-    piles.heights[stack] = height + 1
-    piles.places[unit] = stack
-
-
-@inline
-def top(piles: Piles, stack: int) -> int:
-    unit: int = piles.units[stack, piles.heights[stack] - 1]
+def top(day: Day, stack: int) -> int:
+    unit: int = day.units[stack, day.heights[stack] - 1]
     return unit
 
 
 @inline
-def takes(site: DaySite, piles: Piles, unit: int, bay: int, stack: int) -> bool:
+def takes(day: Day, unit: int, bay: int, stack: int) -> bool:
     """Whether every stacking rule lets the container be set there."""
-    height, kind = piles.heights[stack], site.kinds[unit]
-    if height >= site.tiers[stack] or not site.accepts[kind, stack]:
+    yard, height, kind = day.yard, day.heights[stack], day.yard.containers[unit].kind
+    if height >= yard.piles[stack].tiers or not yard.accepts[kind, stack]:
         return False
-    if site.fussy[unit]:
+    if yard.containers[unit].fussy:
         for level in range(height):
-            if not site.covers[kind, site.kinds[piles.units[stack, level]]]:
+            if not yard.covers[kind, yard.containers[day.units[stack, level]].kind]:
                 return False
-    for shared in range(site.ground.shape[1]):
-        beside = site.ground[bay, shared]
-        if beside != bay and piles.heights[stack + (beside - bay) * site.rows]:
+    for shared in range(day.ground.shape[1]):
+        beside = day.ground[bay, shared]
+        if beside != bay and day.heights[stack + (beside - bay) * yard.rows]:
             return False
     return True

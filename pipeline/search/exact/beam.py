@@ -42,7 +42,7 @@ class Beam(NamedTuple):
 
 
 # Lists the children of the paths from `progress.parent` on, for a stint of work.
-Extend = Callable[[Beam, Array], None]
+Extend = Callable[[Bay, Beam, Array], None]
 
 
 def widen(bay: Bay, standing: Standing, extend: Extend) -> Iterator[int]:
@@ -70,7 +70,7 @@ def _sweep(
         progress["parent"] = progress["children"] = 0
         while progress["parent"] < len(paths):
             bay.tally["work"], progress["limit"] = _CALL_WORK, standing.relocations
-            extend(beam, paths)
+            extend(bay, beam, paths)
             if progress["limit"] < standing.relocations:
                 standing.plan = as_plan(beam.best[: progress["found"]])
             yield int(bay.tally["work"])

@@ -23,7 +23,7 @@ from pipeline.search.shared.bay import (
     retrieve_all,
     rewind,
 )
-from pipeline.search.shared.kernel import Array, Record, inline, kernel, record_type
+from pipeline.search.shared.kernel import Record, inline, kernel, record_type
 from pipeline.search.shared.problem import YardArrays, as_plan
 
 PAUSED, FOUND, EXHAUSTED = range(3)
@@ -33,11 +33,10 @@ CURSOR = record_type(source="i8", target="i8")
 
 def deepen(yard: YardArrays, standing: Standing) -> Iterator[int]:
     """Raise the bound until it meets a plan. Yields the work of each stint."""
-    bay = make_bay(yard, len(standing.plan))
-    cut, cursor = np.zeros(len(bay.stacks), np.uint32), np.zeros(1, CURSOR)[0]
+    bay, cursor = make_bay(yard, len(standing.plan)), np.zeros(1, CURSOR)[0]
     while not standing.is_proved:
         bay.tally["work"] = 0
-        outcome = search(bay, cut, cursor, standing.bound, STINT)
+        outcome = search(bay, cursor, standing.bound)
         if outcome == FOUND:
             standing.plan = as_plan(bay.trail[: bay.tally["moves"]])
         elif outcome == EXHAUSTED:
@@ -46,12 +45,12 @@ def deepen(yard: YardArrays, standing: Standing) -> Iterator[int]:
 
 
 @kernel
-def search(bay: Bay, cut: Array, cursor: Record, limit: int, stint: int) -> int:
-    """Go on looking for a plan of at most `limit` relocations, for `stint` of work."""
+def search(bay: Bay, cursor: Record, limit: int) -> int:
+    """Go on looking for a plan of at most `limit` relocations, for a stint of work."""
     if retrieve_all(bay) == NO_STACK:
         return FOUND
-    while bay.tally.work < stint:
-        if _descend(bay, cut, cursor, limit):
+    while bay.tally.work < STINT:
+        if _descend(bay, cursor, limit):
             cursor.source = cursor.target = 0
             if bay.tally.blocking == 0:
                 retrieve_all(bay)
@@ -67,7 +66,7 @@ def search(bay: Bay, cut: Array, cursor: Record, limit: int, stint: int) -> int:
 
 
 @inline
-def _descend(bay: Bay, cut: Array, cursor: Record, limit: int) -> bool:
+def _descend(bay: Bay, cursor: Record, limit: int) -> bool:
     """Make the first relocation, from the cursor on, that may still lead to such a plan."""
     stacks, depth = bay.stacks, bay.tally.relocations
     for source in range(cursor.source, len(stacks)):
@@ -85,7 +84,7 @@ def _descend(bay: Bay, cut: Array, cursor: Record, limit: int) -> bool:
                 continue
             relocate(bay, source, target)
             bay.tally.work += 3 * len(stacks)
-            if _retrieve_undominated(bay) and stuck_layers(bay, cut, left + 1) <= left:
+            if _retrieve_undominated(bay) and stuck_layers(bay, left + 1) <= left:
                 return True
             rewind(bay, depth)
     return False

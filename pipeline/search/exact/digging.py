@@ -2,8 +2,6 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from pipeline.search.exact.beam import (
     Beam,
     add_child,
@@ -29,16 +27,14 @@ _GOOD_TARGETS, _BAD_TARGETS, _BAD_TARGETS_IN_THE_WAY = 3, 2, 5
 
 def dig(yard: YardArrays, standing: Standing) -> Iterator[int]:
     """Shorten the standing plan. Yields the work of each stint."""
-    bay = make_bay(yard, 2 * len(standing.plan))
-    cut = np.zeros(len(bay.stacks), np.uint32)
-    return widen(bay, standing, lambda beam, paths: extend(bay, beam, paths, cut, STINT))
+    return widen(make_bay(yard, 2 * len(standing.plan)), standing, extend)
 
 
 @kernel
-def extend(bay: Bay, beam: Beam, paths: Array, cut: Array, stint: int) -> None:
-    """List the children of the paths from `beam.progress.parent` on, for `stint` of work."""
+def extend(bay: Bay, beam: Beam, paths: Array) -> None:
+    """List the children of the paths from `beam.progress.parent` on, for a stint of work."""
     progress = beam.progress
-    while progress.parent < len(paths) and bay.tally.work < stint:
+    while progress.parent < len(paths) and bay.tally.work < STINT:
         dug = _follow(bay, paths, progress.parent)
         cleared, filled = _prepared(bay, dug) if progress.sweep % 2 else (NO_STACK, NO_STACK)
         for source in range(len(bay.stacks)):
@@ -48,7 +44,7 @@ def extend(bay: Bay, beam: Beam, paths: Array, cut: Array, stint: int) -> None:
             for target in range(len(bay.stacks)):
                 follows = cleared in (NO_STACK, source, target) or target == filled
                 if follows and is_promising(bay, source, target, _GOOD_TARGETS, bad_targets):
-                    _judge(bay, beam, cut, source, target)
+                    _judge(bay, beam, source, target)
         progress.parent += 1
 
 
@@ -78,13 +74,13 @@ def _prepared(bay: Bay, dug: int) -> tuple[int, int]:
 
 
 @inline
-def _judge(bay: Bay, beam: Beam, cut: Array, source: int, target: int) -> None:
+def _judge(bay: Bay, beam: Beam, source: int, target: int) -> None:
     """Score a child by the greedy rule's plan, and somewhat more by its bound."""
     tally, limit, depth = bay.tally, beam.progress.limit, bay.tally.relocations
     relocate(bay, source, target)
     retrieve_all(bay)
     bound = tally.relocations + tally.blocking
-    bound += stuck_layers(bay, cut, limit - bound)
+    bound += stuck_layers(bay, limit - bound)
     if bound < limit and is_new(bay, beam):
         estimate = finish(bay, 2 * limit)
         if estimate < limit:

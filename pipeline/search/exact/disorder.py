@@ -22,17 +22,16 @@ def free_slots(stack: Record) -> int:
 
 
 @inline
-def moves_needed(bay: Bay, cut: Array, demand: Array) -> int:
+def moves_needed(bay: Bay, demand: Array) -> int:
     """An estimate, seldom too high, after the bound of Bortfeldt and Forster (2012).
 
     Every unsettled container moves. Those of one stack move twice, if no stack is sorted yet. And
-    settled ones make way where late containers lack slots. `cut` and `demand` are working space.
+    settled ones make way where late containers lack slots. `demand` is working space.
     """
     if bay.tally.blocking == 0:
         return 0
-    last, count, fewest = len(demand) - 1, 0, _MANY
-    for rank in range(len(demand)):
-        demand[rank] = 0
+    cut, last, count, fewest = bay.scratch, len(demand) - 1, 0, _MANY
+    demand[:] = 0
     for number in range(len(cut)):
         stack = bay.stacks[number]
         unsettled = signed(stack.height) - signed(stack.settled)

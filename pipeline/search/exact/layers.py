@@ -10,14 +10,14 @@ Stacking rules only take targets away, so the bound holds under any of them.
 """
 
 from pipeline.search.shared.bay import Bay, is_blocking
-from pipeline.search.shared.kernel import Array, inline
+from pipeline.search.shared.kernel import inline
 from pipeline.search.shared.problem import NOTHING, STAYS
 
 
 @inline
-def stuck_layers(bay: Bay, cut: Array, enough: int) -> int:
-    """Peel the bay from the top and count stuck layers, up to `enough`. `cut` is working space."""
-    due, latest = NOTHING, -1
+def stuck_layers(bay: Bay, enough: int) -> int:
+    """Peel the bay from the top and count stuck layers, up to `enough`."""
+    cut, due, latest = bay.scratch, NOTHING, -1
     for number in range(len(cut)):
         stack = bay.stacks[number]
         cut[number] = stack.height

@@ -19,11 +19,10 @@ def _is_sorted(stack: Record) -> bool:
 
 
 @inline
-def finish_sorting(bay: Bay, clearings: Array, limit: int, last: int) -> int:
+def finish_sorting(bay: Bay, limit: int, last: int) -> int:
     """Relocate until nothing blocks, and give the plan's length; `limit` if no fewer moves do."""
-    tally, clearing = bay.tally, signed(NO_STACK)
-    for number in range(len(clearings)):
-        clearings[number] = 0
+    tally, clearings, clearing = bay.tally, bay.scratch, signed(NO_STACK)
+    clearings[:] = 0
     while tally.blocking > 0:
         tally.work += 6 * len(bay.stacks)
         if tally.relocations + tally.blocking >= limit:

@@ -1,6 +1,7 @@
 """Sorts one bay by relocations alone, until nothing blocks: the literature's pre-marshalling."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -47,31 +48,28 @@ def sort_bay(problem: Problem, budget: Budget) -> Array | None:
 
 def _sweeps(yard: YardArrays, standing: Standing) -> Iterator[int]:
     bay, ranks = make_bay(yard, 2 * len(standing.plan)), yard.containers["rank"]
-    by_stack = np.zeros(len(bay.stacks), np.uint32)
     by_rank = np.zeros(ranks[ranks < STAYS].max() + 2, np.int32)
-    return widen(
-        bay, standing, lambda beam, paths: extend(bay, beam, paths, by_stack, by_rank, STINT)
-    )
+    return widen(bay, standing, partial(extend, by_rank))
 
 
 @kernel
-def extend(bay: Bay, beam: Beam, paths: Array, by_stack: Array, by_rank: Array, stint: int) -> None:
-    """List the children of the paths from `beam.progress.parent` on, for `stint` of work."""
+def extend(by_rank: Array, bay: Bay, beam: Beam, paths: Array) -> None:
+    """List the children of the paths from `beam.progress.parent` on, for a stint of work."""
     progress, depth = beam.progress, paths.shape[1]
-    while progress.parent < len(paths) and bay.tally.work < stint:
+    while progress.parent < len(paths) and bay.tally.work < STINT:
         rewind(bay, shared_steps(paths, progress.parent))
         while bay.tally.relocations < depth:
             take_step(bay, paths, progress.parent)
-        estimate = finish_sorting(bay, by_stack, progress.limit * 3 // 2, len(by_rank) - 1)
+        estimate = finish_sorting(bay, progress.limit * 3 // 2, len(by_rank) - 1)
         if estimate < progress.limit:
             keep_plan(bay, beam)
         rewind(bay, depth)
-        _branch(bay, beam, by_stack, by_rank, estimate)
+        _branch(bay, beam, by_rank, estimate)
         progress.parent += 1
 
 
 @inline
-def _branch(bay: Bay, beam: Beam, by_stack: Array, by_rank: Array, estimate: int) -> None:
+def _branch(bay: Bay, beam: Beam, by_rank: Array, estimate: int) -> None:
     depth = bay.tally.relocations
     for source in range(len(bay.stacks)):
         if bay.stacks[source].height == 0 or could_have_stayed(bay, source):
@@ -81,7 +79,7 @@ def _branch(bay: Bay, beam: Beam, by_stack: Array, by_rank: Array, estimate: int
             if bay.stacks[target].touched < since or not may_move(bay, source, target):
                 continue
             relocate(bay, source, target)
-            length = depth + 1 + moves_needed(bay, by_stack, by_rank)
+            length = depth + 1 + moves_needed(bay, by_rank)
             if length < beam.progress.limit and is_new(bay, beam):
                 if bay.tally.blocking == 0:
                     keep_plan(bay, beam)

@@ -55,6 +55,8 @@ class Bay(NamedTuple):
     covers: Array
     # Whether some container is barred from some stack that has room.
     has_rules: bool
+    # By stack: working space for any one function.
+    scratch: Array
 
 
 def make_bay(yard: YardArrays, most_moves: int) -> Bay:
@@ -81,8 +83,8 @@ def make_bay(yard: YardArrays, most_moves: int) -> Bay:
 
     tally = np.array([(0, 0, units["blocking"].sum(), 0)], TALLY)[0]
     has_rules = not (yard.covers.all() and yard.accepts[:, tiers > 0].all())
-    trail = np.zeros(most_moves, MOVE)
-    return Bay(slots, stacks, trail, tally, yard.accepts, yard.covers, has_rules)
+    trail, scratch = np.zeros(most_moves, MOVE), np.zeros(len(piles), np.uint32)
+    return Bay(slots, stacks, trail, tally, yard.accepts, yard.covers, has_rules, scratch)
 
 
 @inline

@@ -9,7 +9,7 @@ import pytest
 from pipeline.search.bound.allowance import Allowance
 from pipeline.search.bound.ascent import Size, priced_bound
 from pipeline.search.bound.crane_time import crane_bound
-from pipeline.search.bound.stock import figures_of, fixed_time, take_stock
+from pipeline.search.bound.stock import fixed_time, take_stock
 from pipeline.search.shared.budget import Budget
 from pipeline.search.shared.crane_times import crane_times
 from tests.search.bound.exhaustive import least_crane_ms, tiny_case
@@ -29,9 +29,9 @@ def coarse_bound(block, settings, spans):
     stock = take_stock(block, times)
     if not stock.turns:
         return 0
-    size, figures = Size(spans, members=2, work=1000), figures_of(times)
+    size = Size(spans, members=2, work=1000)
     fixed, _ = fixed_time(stock, block, times)
-    return fixed + priced_bound(stock, figures, size, allowance, 1, math.inf)
+    return fixed + priced_bound(stock, size, allowance, 1, math.inf)
 
 
 def test_the_bound_is_never_above_the_best_plan_of_a_tiny_yard():
