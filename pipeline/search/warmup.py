@@ -1,26 +1,19 @@
-"""Compiles the kernels, or loads them from the cache, before any clock starts.
+"""Compiles the kernels, or loads them from the cache, before any clock starts."""
 
-A package of kernels takes part by having a `warmup.py`, whose `exercise()` calls each kernel once
-with the types that real blocks give it.
-"""
-
-import importlib
 import subprocess
 import sys
 import threading
 import time
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from pathlib import Path
 
 from numba.core import event
 
+from pipeline.search.exercises import EXERCISES
 from pipeline.search.shared.kernel import has_cache
 from pipeline.system.environment import for_child
 from pipeline.system.machine import usable_cores
 
-_FOLDER = Path(__file__).parent
-PACKAGES = tuple(sorted(path.parent.name for path in _FOLDER.glob("*/warmup.py")))
 _POLL_SECONDS = 0.05
 
 _lock = threading.Lock()
@@ -48,11 +41,11 @@ class _RefuseToCompile(event.Listener):  # type: ignore[misc]
 
 def packages_for(cranes: int) -> list[str]:
     """What planning needs. A site with one crane a block does not wait for the rest."""
-    return [package for package in PACKAGES if package != "cranes" or cranes > 1]
+    return [package for package in EXERCISES if package != "cranes" or cranes > 1]
 
 
 def compile_kernels(
-    announce: Callable[[str], None] | None = None, packages: Iterable[str] = PACKAGES
+    announce: Callable[[str], None] | None = None, packages: Iterable[str] = EXERCISES
 ) -> None:
     """Make these packages ready in this process. `announce` is told first if that takes long."""
     with _lock:
@@ -62,15 +55,11 @@ def compile_kernels(
         _ready.update(wanted)
 
 
-def _exercise(package: str) -> None:
-    importlib.import_module(f"{__package__}.{package}.warmup").exercise()
-
-
 def _load(package: str) -> bool:
     """Whether the cache had all of a package's kernels."""
     try:
         with event.install_listener("numba:compile", _RefuseToCompile()):
-            _exercise(package)
+            EXERCISES[package]()
     except _NotCached:
         return False
     return True
@@ -84,7 +73,7 @@ def _compile(packages: list[str], announce: Callable[[str], None]) -> None:
         announce("Compiling the search. Set NUMBA_CACHE_DIR to a writable folder to do it once.")
     # Whatever a child failed to compile or to save is compiled here, where an error shows.
     for package in packages:
-        _exercise(package)
+        EXERCISES[package]()
 
 
 def _fill_cache(packages: list[str]) -> None:
@@ -92,14 +81,13 @@ def _fill_cache(packages: list[str]) -> None:
 
     A child can be interrupted at once, and takes the compiler's memory with it when it ends.
     """
-    # The largest goes first, so that the cores finish together.
-    waiting, cores = sorted(packages, key=_source_bytes), usable_cores()
+    waiting, cores = [package for package in EXERCISES if package in packages], usable_cores()
     running: list[subprocess.Popen[bytes]] = []
     try:
         while waiting or running:
             if waiting and len(running) < cores:
                 with suppress(OSError):
-                    running.append(_start_child(waiting.pop()))
+                    running.append(_start_child(waiting.pop(0)))
             else:
                 time.sleep(_POLL_SECONDS)
                 running = [child for child in running if child.poll() is None]
@@ -111,13 +99,9 @@ def _fill_cache(packages: list[str]) -> None:
 
 def _start_child(package: str) -> subprocess.Popen[bytes]:
     return subprocess.Popen(
-        [sys.executable, "-P", "-c", f"import {__name__} as warmup; warmup._exercise({package!r})"],
+        [sys.executable, "-P", "-c", f"import {__name__} as w; w.EXERCISES[{package!r}]()"],
         env=for_child(),
         stdin=subprocess.DEVNULL,
         stdout=subprocess.DEVNULL,
         stderr=subprocess.DEVNULL,
     )
-
-
-def _source_bytes(package: str) -> int:
-    return sum(path.stat().st_size for path in (_FOLDER / package).glob("*.py"))

@@ -3,8 +3,10 @@
 import os
 import subprocess
 import sys
+from pathlib import Path
 
-from pipeline.search.warmup import PACKAGES
+from pipeline import search
+from pipeline.search.exercises import EXERCISES
 
 # For each package of kernels, quick tests that lead it through odd yards.
 ODD_YARDS = {
@@ -23,7 +25,9 @@ CHECKED = {"NUMBA_BOUNDSCHECK": "1", "NUMBA_OPT": "1", "YARDPLAN_BOUND_CASES": "
 
 
 def test_no_package_of_kernels_is_left_out():
-    assert set(PACKAGES) <= set(ODD_YARDS)
+    sources = Path(search.__file__).parent.rglob("*.py")
+    packages = {path.parent.name for path in sources if "@kernel" in path.read_text()}
+    assert packages == set(EXERCISES) == set(ODD_YARDS)
 
 
 def test_no_kernel_steps_outside_its_arrays(request):

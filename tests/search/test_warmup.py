@@ -6,12 +6,12 @@ import sys
 
 # The paper's search is the quickest package to compile.
 PROGRAM = """
-import sys
 from pipeline.search.warmup import compile_kernels
 compile_kernels(print, ["paper"])
 from pipeline.search.paper.tree import explore
 print("loaded" if explore.stats.cache_hits else "compiled here")
-assert "pipeline.search.rerouting" not in sys.modules
+from pipeline.search.rerouting.anneal import iterate
+assert not iterate.signatures
 """
 
 

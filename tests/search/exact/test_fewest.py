@@ -5,9 +5,10 @@ from collections import namedtuple
 import numpy as np
 import pytest
 
-from pipeline.search.exact import deepening, digging, warmup
+from pipeline.search.exact import deepening, digging
 from pipeline.search.exact.fewest import fewest_moves
 from pipeline.search.exact.pace import Standing, run
+from pipeline.search.exercises import EXERCISES
 from pipeline.search.paper.tree import PaperSearch
 from pipeline.search.shared.budget import Budget
 from pipeline.search.shared.problem import Problem
@@ -104,6 +105,6 @@ def test_a_bay_with_nothing_to_do_is_proved(pile):
 
 
 def test_the_warm_up_compiles_what_real_bays_need():
-    warmup.exercise()
+    EXERCISES["exact"]()
     from_baseline(full_bay(0, rows=6, height=6), Budget(0, 1000))
     assert [len(kernel.signatures) for kernel in (deepening.search, digging.extend)] == [1, 1]

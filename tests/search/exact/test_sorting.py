@@ -1,7 +1,8 @@
 """A bay is sorted by legal relocations, in the fewest where it is tiny."""
 
-from pipeline.search.exact import sorting, warmup
+from pipeline.search.exact import sorting
 from pipeline.search.exact.sorting import sort_bay
+from pipeline.search.exercises import EXERCISES
 from pipeline.search.shared.budget import Budget
 from pipeline.search.shared.problem import Problem
 from pipeline.yard.block import Container, Stack
@@ -60,6 +61,6 @@ def test_a_bay_with_no_room_is_given_up_at_once():
 
 
 def test_the_warm_up_compiles_what_real_bays_need():
-    warmup.exercise()
+    EXERCISES["exact"]()
     sorted_in(full_bay(0, rows=6, height=4), 100)
     assert len(sorting.extend.signatures) == 1
