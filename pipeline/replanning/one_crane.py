@@ -67,7 +67,7 @@ class Reviser:
         """Housekeeping that has lost moves, with new ones at its end if they fit and pay."""
         spare = 60 * self.settings.housekeeping - max(self._ends_ms(housekeeping), default=0) / 1000
         settings = replace(self.settings, housekeeping=max(0, spare) / 60)
-        more, _ = plan_housekeeping(Problem(after), settings, budget.part(_TOP_UP_SHARE))
+        more = plan_housekeeping(Problem(after), settings, budget.part(_TOP_UP_SHARE))
         yard = BlockState(after, settings)
         steps = [yard.take(Job(move)) for move in more]
         without, with_more = judge_day(after, settings), judge_day(yard.block(), settings)

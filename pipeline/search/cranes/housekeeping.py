@@ -18,10 +18,8 @@ from pipeline.yard.settings import Settings
 _APART = 0.95
 
 
-def plan_shared_housekeeping(
-    block: Block, settings: Settings, budget: Budget
-) -> tuple[Sequence[Step], str | None]:
-    """The housekeeping's replayed steps, or else why there are none."""
+def plan_shared_housekeeping(block: Block, settings: Settings, budget: Budget) -> Sequence[Step]:
+    """The housekeeping's replayed steps."""
     # A share by itself would number only the slots that it has containers in.
     slots = block.slots()
     due = ((block.bookings.later.get(unit.name, unit.priority), unit.name) for unit in block)
@@ -30,13 +28,12 @@ def plan_shared_housekeeping(
     reaches = crane_reaches(block, settings).values()
     parts = [part for part in every if any(reach.covers(*part.bays) for reach in reaches)]
     jobs: list[Job] = []
-    apart, bays, note = budget.part(_APART), sum(len(part.bays) for part in parts), None
+    apart, bays = budget.part(_APART), sum(len(part.bays) for part in parts)
     for crane, part in enumerate(parts, 1):
         problem = Problem(replace(part, bookings=replace(part.bookings, slots=slot_of)))
         limit = apart.part(len(part.bays) / bays)
-        moves, why_none = plan_housekeeping(problem, replace(settings, cranes=1), limit)
+        moves = plan_housekeeping(problem, replace(settings, cranes=1), limit)
         jobs += (Job(move, crane) for move in moves)
-        bays, note = bays - len(part.bays), note or why_none
+        bays -= len(part.bays)
     steps, _ = fit_housekeeping(block, settings, jobs, budget)
-    note = "the moves that were found would end after the housekeeping" if jobs else note
-    return steps, None if steps else note
+    return steps

@@ -8,20 +8,18 @@ from pipeline.search.housekeeping.sorting import sort_block
 from pipeline.search.rerouting.anneal import anneal
 from pipeline.search.shared.budget import Budget
 from pipeline.search.shared.chance import make_dice
-from pipeline.search.shared.crane_times import CraneTimes, crane_times
+from pipeline.search.shared.crane_times import crane_times
 from pipeline.search.shared.problem import STAYS, Problem, YardArrays
 from pipeline.yard.crane import milliseconds
 from pipeline.yard.plan import Move
 from pipeline.yard.settings import Settings
 
 
-def plan_housekeeping(
-    problem: Problem, settings: Settings, budget: Budget
-) -> tuple[tuple[Move, ...], str | None]:
-    """Relocations that fit the minutes and shorten the drawn days, or else why there are none."""
+def plan_housekeeping(problem: Problem, settings: Settings, budget: Budget) -> tuple[Move, ...]:
+    """Relocations that fit the minutes and shorten the days drawn for the search."""
     times, limit = crane_times(problem.block, settings), milliseconds(60 * settings.housekeeping)
-    if note := _obstacle(problem, times, limit):
-        return (), note
+    if _obstacle(problem, settings):
+        return ()
     moments = draw_days(problem, settings, np.random.default_rng([settings.seed, 0]))
     yard, dice = _at_rest(problem.yard), make_dice(settings.seed, len(problem.units))
     if settings.objective == "moves":
@@ -31,11 +29,16 @@ def plan_housekeeping(
         valuation = value_day(problem, settings, times, moments, burial)
         schedule = for_day_time(times, limit, len(problem.units))
         plan = anneal(yard, times, schedule, problem.encode([]), dice, budget, valuation=valuation)
-    if len(plan):
-        return problem.decode(plan), None
-    if not budget.spent:
-        return (), "the time limit left no time to plan the housekeeping"
-    return (), "no move was found that fits the minutes and shortens the day"
+    return problem.decode(plan)
+
+
+def why_none(problem: Problem, settings: Settings, budget: Budget) -> str:
+    """Why the search of a block's housekeeping, which had this budget, has given no moves."""
+    if obstacle := _obstacle(problem, settings):
+        return obstacle
+    if budget.is_spent and not budget.spent:
+        return "the time limit left no time to plan the housekeeping"
+    return "no move was found that fits the minutes and shortens the day"
 
 
 def _at_rest(yard: YardArrays) -> YardArrays:
@@ -45,8 +48,9 @@ def _at_rest(yard: YardArrays) -> YardArrays:
     return yard._replace(containers=containers)
 
 
-def _obstacle(problem: Problem, times: CraneTimes, limit: int) -> str | None:
+def _obstacle(problem: Problem, settings: Settings) -> str | None:
     yard, block = problem.yard, problem.block
+    times, limit = crane_times(block, settings), milliseconds(60 * settings.housekeeping)
     if not block.retrievals and not block.bookings.later:
         return "no container of the block is due to leave"
     shortest = times.handling + times.hoist + (times.trolley if block.rows > 1 else 0)

@@ -7,11 +7,9 @@ from pipeline.search.appraisal import is_no_worse, judge_day, with_days
 from pipeline.search.cranes.housekeeping import plan_shared_housekeeping
 from pipeline.search.cranes.sharing import after_housekeeping
 from pipeline.search.day.expected import ExpectedDay
-from pipeline.search.housekeeping.planning import plan_housekeeping
+from pipeline.search.housekeeping.planning import plan_housekeeping, why_none
 from pipeline.search.housekeeping.timing import replay_housekeeping
 from pipeline.search.shared import shares
-from pipeline.search.shared.budget import Budget
-from pipeline.search.shared.problem import Problem
 from pipeline.search.shared.results import Solution
 from pipeline.search.stages.one_crane import bound_and_search
 from pipeline.search.stages.stage import Stage
@@ -29,7 +27,12 @@ def housekeeping_and_day(
     """`plan` plans a day with no housekeeping."""
     block, settings = stage.block, stage.settings
     stage.ensure(shares.SURE)
-    steps, note = _housekeeping(stage.problem, settings, stage.budget.part(shares.HOUSEKEEPING))
+    problem, budget = stage.problem, stage.budget.part(shares.HOUSEKEEPING)
+    if settings.cranes > 1:
+        steps = plan_shared_housekeeping(block, settings, budget)
+    else:
+        moves = plan_housekeeping(problem, settings, budget)
+        steps = replay_housekeeping(block, moves, settings).steps
     after = block_after(block, steps, settings)
     without, expected = judge_day(block, settings), judge_day(after, settings)
 
@@ -40,9 +43,11 @@ def housekeeping_and_day(
         watch = stage.watch.completing(whole, sum(step.duration_ms for step in steps) / 1000)
         return whole(plan(start, _rest(stage), watch))
 
-    if steps and not is_no_worse(settings, without, expected):
+    if not steps:
+        note = why_none(problem, settings, budget)
+    elif not is_no_worse(settings, without, expected):
         note = "the best moves that were found would not shorten the day"
-    elif steps:
+    else:
         try:
             return day_after(steps, after, expected)
         except NoPlanError:
@@ -64,16 +69,6 @@ def _joined(stage: Stage, housekeeping: Sequence[Step], day: Solution) -> Soluti
         crane_seconds_lower_bound=day.crane_seconds_lower_bound,
         optimal=day.optimal,
     )
-
-
-def _housekeeping(
-    problem: Problem, settings: Settings, budget: Budget
-) -> tuple[Sequence[Step], str | None]:
-    """The housekeeping's replayed steps, or else why there are none."""
-    if settings.cranes > 1:
-        return plan_shared_housekeeping(problem.block, settings, budget)
-    moves, note = plan_housekeeping(problem, settings, budget)
-    return replay_housekeeping(problem.block, moves, settings).steps, note
 
 
 def _rest(stage: Stage) -> Settings:

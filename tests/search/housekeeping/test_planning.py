@@ -89,6 +89,12 @@ def test_an_empty_night_says_why(bays, minutes, why):
     assert found.expected_day_seconds == found.expected_day_seconds_without
 
 
+def test_the_reason_is_the_blocks_and_not_that_of_one_cranes_share():
+    settings = Settings(housekeeping=60, iterations=200, cranes=2, crane_gap=1)
+    found = plan_block(sketch({1: "s t | ", 9: "a1 | "}), settings)
+    assert found.housekeeping_note.startswith("no move was found")
+
+
 def test_the_night_digs_out_a_container_that_is_due_on_a_later_day():
     block = sketch({1: "a1 | l s | t"}, max_tiers=3)
     settings = Settings(housekeeping=60, iterations=2000)
