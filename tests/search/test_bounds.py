@@ -17,7 +17,7 @@ ODD_YARDS = {
     "paper": ["test_properties.py::test_plans_are_legal_and_never_above_the_baseline"],
     "rerouting": [
         "test_properties.py::test_tiny_yards_get_their_optimum",
-        "housekeeping/test_planning.py::test_odd_yards_get_a_legal_night_that_never_makes_the_day_worse",
+        "housekeeping/test_planning.py::test_odd_yards_get_legal_housekeeping_that_never_makes_the_day_worse",
     ],
 }
 # Compiling is most of this run, so it optimises less. At level 0 Numba could not cache the result.

@@ -44,15 +44,15 @@ def test_a_plan_for_the_real_crane_beats_one_for_a_flat_one(housekeeping):
     assert found.for_real < 0.99 * found.for_flat
 
 
-def test_a_night_fits_when_it_lifts_from_far_above_the_tier_limit():
+def test_housekeeping_fits_when_it_lifts_from_far_above_the_tier_limit():
     block = sketch({1: "a1 v w x y z | | | | "}, max_tiers=2)
     settings = Settings(crane=Crane(hoist_seconds=20), iterations=2000)
-    nights = {
+    taken = {
         minutes: plan_block(block, replace(settings, housekeeping=minutes)).housekeeping_seconds
         for minutes in range(2, 8)
     }
-    assert all(seconds <= 60 * minutes for minutes, seconds in nights.items())
-    assert len(set(nights.values())) > 3
+    assert all(seconds <= 60 * minutes for minutes, seconds in taken.items())
+    assert len(set(taken.values())) > 3
 
 
 def test_the_worked_example_is_the_benchmarks_crane_and_adds_up(desk, pytestconfig):

@@ -2,6 +2,7 @@
 
 from bisect import bisect_left, bisect_right
 from dataclasses import dataclass
+from itertools import count
 
 from pipeline.search.cranes.schedule import CraneGroup, CraneSchedule
 from pipeline.yard.block import Stack
@@ -37,12 +38,11 @@ def _entries(schedule: CraneSchedule) -> list[list[_Timing]]:
     """Each crane's steps, with the travel to a move's source as a step of its own."""
     places = [Stack(bay, row + 1) for _, bay, row in schedule.starts.tolist()]
     lists: list[list[_Timing]] = [[] for _ in places]
-    figures, turn = schedule.group.settings.crane, 0
+    figures, turns = schedule.group.settings.crane, count(1)
 
     def note(crane: int, move: Move, end: int, time: int, place: Stack) -> None:
-        nonlocal turn
-        span, turn = Span.over(places[crane].bay, place.bay), turn + 1
-        lists[crane].append(_Timing(move, end - time, end, span, turn))
+        span = Span.over(places[crane].bay, place.bay)
+        lists[crane].append(_Timing(move, end - time, end, span, next(turns)))
         places[crane] = place
 
     def travel(crane: int, place: Stack, end: int) -> None:

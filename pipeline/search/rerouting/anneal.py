@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.search.rerouting.allowance import adjust_worth, allowed, crane_time
 from pipeline.search.rerouting.edit import (
     Edit,
     gap_of,
@@ -17,6 +16,7 @@ from pipeline.search.rerouting.edit import (
 )
 from pipeline.search.rerouting.ending import make_ending
 from pipeline.search.rerouting.housekeeping_ruin import choose_for_housekeeping
+from pipeline.search.rerouting.minutes import adjust_worth, allowed, crane_time
 from pipeline.search.rerouting.route import find_route
 from pipeline.search.rerouting.ruin import choose
 from pipeline.search.rerouting.schedule import Schedule, leeway
@@ -112,9 +112,8 @@ def make_run(
     ending = make_ending(yard, times, valuation, plan, schedule.housekeeping.worth)
     best = np.array([(IMPOSSIBLE, 0, 0, -1)], BEST)[0]
     best_plan = np.zeros((len(line.moves), 3), np.int32)
-    run = Run(
-        schedule, line, make_sweep(yard, ending, dice), make_edit(line), dice, best_plan, best
-    )
+    sweep = make_sweep(yard, ending, dice)
+    run = Run(schedule, line, sweep, make_edit(line), dice, best_plan, best)
     _note_last(run)
     return run
 

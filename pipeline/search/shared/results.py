@@ -27,8 +27,8 @@ class BayResult:
 
     bay: int
     # Both are None when no way was found to empty the bay by itself; `stuck` then says why.
-    first_moves: tuple[Move, ...] | None
-    best_moves: tuple[Move, ...] | None
+    first_moves: tuple[Move, ...] | None = None
+    best_moves: tuple[Move, ...] | None = None
     stuck: str | None = None
     search_seconds: float = 0.0
     iterations: int = 0

@@ -1,14 +1,13 @@
 """Cuts a block into parts that can be planned apart and merged in any interleaving."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from pipeline.search.shared.crane_shares import can_stand_clear, has_shares, reachable_shares
 from pipeline.search.shared.ground import ceded_ground
 from pipeline.search.shared.separation import with_classes_apart
-from pipeline.yard.block import Block, Bookings, Container, Stack
-from pipeline.yard.imdg import Hazard
+from pipeline.yard.block import Block, Bookings, Stack
 from pipeline.yard.settings import Settings
 
 
@@ -37,36 +36,33 @@ def is_searched_in_shares(block: Block, settings: Settings) -> bool:
 def cut(block: Block, runs: Sequence[tuple[int, ...]]) -> dict[int, Block]:
     """A self-contained block for each run of bays, under its first bay."""
     first = {bay: run[0] for run in runs for bay in run}
-    piles: dict[int, dict[Stack, tuple[Container, ...]]] = defaultdict(dict)
-    for stack, pile in block.stacks.items():
-        piles[first[stack.bay]][stack] = pile
-    closed = defaultdict(set)
-    for stack in block.rules.closed | ceded_ground(block):
-        closed[first.get(stack.bay)].add(stack)
-    tier_limits: dict[int | None, dict[Stack, int]] = defaultdict(dict)
-    for stack, tiers in block.rules.tier_limits.items():
-        tier_limits[first.get(stack.bay)][stack] = tiers
-    kept_out: dict[int | None, dict[Hazard, set[Stack]]] = defaultdict(lambda: defaultdict(set))
-    for hazard, stacks in with_classes_apart(block).rules.kept_out.items():
+
+    def by_run(stacks: Iterable[Stack]) -> dict[int | None, list[Stack]]:
+        found = defaultdict(list)
         for stack in stacks:
-            kept_out[first.get(stack.bay)][hazard].add(stack)
+            found[first.get(stack.bay)].append(stack)
+        return found
+
+    held, limited = by_run(block.stacks), by_run(block.rules.tier_limits)
+    closed = by_run(block.rules.closed | ceded_ground(block))
+    kept_out = {h: by_run(stacks) for h, stacks in with_classes_apart(block).rules.kept_out.items()}
     alone = without_cranes(block)
 
     def part(run: tuple[int, ...]) -> Block:
         key, lengths, homes = run[0], block.rules.bay_lengths, block.rules.home_bays
-        names = [unit.name for pile in piles[key].values() for unit in pile]
+        piles = {stack: block.stacks[stack] for stack in held[key]}
+        names = [unit.name for pile in piles.values() for unit in pile]
         rules = replace(
             block.rules,
             closed=frozenset(closed[key]),
             ground=False,
-            tier_limits=tier_limits[key],
-            kept_out={hazard: frozenset(stacks) for hazard, stacks in kept_out[key].items()},
+            tier_limits={stack: block.rules.tier_limits[stack] for stack in limited[key]},
+            kept_out={hazard: frozenset(out[key]) for hazard, out in kept_out.items() if out[key]},
             home_bays={name: homes[name] for name in names if name in homes},
             bay_lengths=lengths and {bay: lengths[bay] for bay in run if bay in lengths},
         )
         later = {name: block.bookings.later[name] for name in names if name in block.bookings.later}
-        own = Bookings(later=later)
-        return replace(alone, stacks=piles[key], bays=run, rules=rules, bookings=own)
+        return replace(alone, stacks=piles, bays=run, rules=rules, bookings=Bookings(later=later))
 
     return {run[0]: part(run) for run in runs}
 

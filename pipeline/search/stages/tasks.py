@@ -32,13 +32,7 @@ def solve_bay(part: Block, settings: Settings, watch: Watch = UNWATCHED) -> BayR
             patience = 1.0 if settings.relocations == "bay" else 0.02
             first = problem.encode(rescue(problem, settings.seed, budget, patience))
         except NoPlanError as error:
-            return BayResult(
-                bay=bay,
-                first_moves=None,
-                best_moves=None,
-                stuck=str(error),
-                search_seconds=budget.elapsed,
-            )
+            return BayResult(bay=bay, stuck=str(error), search_seconds=budget.elapsed)
     fewest = None
     if settings.housekeeping:
         # The day is planned from the yard after the housekeeping, so this plan is only a yardstick.

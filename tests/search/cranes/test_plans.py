@@ -76,7 +76,7 @@ def test_cranes_start_where_they_stand(method):
     assert planned > 15
 
 
-def test_each_crane_has_the_nights_minutes():
+def test_each_crane_has_the_minutes_of_housekeeping():
     block, alone = working_block(1), Settings(housekeeping=10, iterations=300)
     settings = replace(alone, cranes=2, crane_gap=4)
     solution = plan_block(block, settings)
@@ -88,8 +88,8 @@ def test_each_crane_has_the_nights_minutes():
     assert 600 < solution.makespan_seconds_lower_bound < plan.makespan_seconds
 
 
-def test_odd_yards_get_a_legal_night():
-    nights = 0
+def test_odd_yards_get_legal_housekeeping():
+    with_moves = 0
     for seed in range(30):
         block, settings = tight_case(seed, cranes=2 + seed % 2, housekeeping=5)
         try:
@@ -98,8 +98,8 @@ def test_odd_yards_get_a_legal_night():
             continue
         assert replayed(block, solution.plan, settings) == solution.plan, seed
         assert bool(solution.housekeeping_moves) != bool(solution.housekeeping_note), seed
-        nights += bool(solution.housekeeping_moves)
-    assert nights > 3
+        with_moves += bool(solution.housekeeping_moves)
+    assert with_moves > 3
 
 
 def test_under_a_strict_order_two_cranes_hardly_wait():

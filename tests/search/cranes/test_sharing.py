@@ -54,7 +54,7 @@ def test_a_crane_that_is_out_of_service_is_never_moved():
         share_out(block, replace(TWO, crane_gap=3), jobs)
 
 
-def test_what_the_night_has_no_time_for_is_done_by_day():
+def test_what_housekeeping_has_no_time_for_is_done_by_day():
     block = sketch({1: "a1 x y | ", 5: "b2"})
     housekeeping = [Job(Move(name, Stack(1, 1), Stack(1, 2))) for name in "yx"]
     jobs = [*housekeeping, retrieval("a", 1, 1), retrieval("b", 5, 2)]

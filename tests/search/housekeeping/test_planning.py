@@ -19,7 +19,7 @@ def morning(block, solution, settings):
     return block_after(block, solution.plan.steps[: solution.plan.housekeeping_moves], settings)
 
 
-def test_a_night_fits_its_minutes_and_a_longer_one_saves_more():
+def test_housekeeping_fits_its_minutes_and_more_minutes_save_more():
     short, long = (
         plan_block(BLOCK, Settings(housekeeping=minutes, iterations=1500)) for minutes in (30, 120)
     )
@@ -31,15 +31,15 @@ def test_a_night_fits_its_minutes_and_a_longer_one_saves_more():
     assert long.crane_seconds_lower_bound <= long.plan.day_seconds
 
 
-def test_a_count_of_iterations_gives_the_same_night_whatever_the_clock():
+def test_a_count_of_iterations_gives_the_same_housekeeping_whatever_the_clock():
     settings = Settings(housekeeping=60, iterations=300, off_slot=0.2, no_show=0.1, seed=4)
     first, second = (plan_block(BLOCK, replace(settings, time_limit=t)) for t in (0, 100))
     assert replace(first, search_seconds=0) == replace(second, search_seconds=0)
     assert first.plan != plan_block(BLOCK, replace(settings, seed=5)).plan
 
 
-def test_odd_yards_get_a_legal_night_that_never_makes_the_day_worse():
-    nights = 0
+def test_odd_yards_get_legal_housekeeping_that_never_makes_the_day_worse():
+    with_moves = 0
     for seed in range(150):
         block = odd_block(seed, rules=seed % 2 == 1)
         settings = odd_settings(
@@ -61,8 +61,8 @@ def test_odd_yards_get_a_legal_night_that_never_makes_the_day_worse():
             assert found.expected_day_seconds <= found.expected_day_seconds_without
         else:
             assert found.expected_day_relocations <= found.expected_day_relocations_without
-        nights += count > 0
-    assert nights > 25
+        with_moves += count > 0
+    assert with_moves > 25
 
 
 def test_a_bay_is_sorted_for_a_known_order():
@@ -83,7 +83,7 @@ def test_a_bay_is_sorted_for_a_known_order():
         ({1: "a1 | "}, 60, "no move was found"),
     ],
 )
-def test_an_empty_night_says_why(bays, minutes, why):
+def test_housekeeping_with_no_moves_says_why(bays, minutes, why):
     found = plan_block(sketch(bays, max_tiers=2), Settings(housekeeping=minutes, iterations=200))
     assert found.housekeeping_moves == 0 and why in found.housekeeping_note
     assert found.expected_day_seconds == found.expected_day_seconds_without
@@ -95,7 +95,7 @@ def test_the_reason_is_the_blocks_and_not_that_of_one_cranes_share():
     assert found.housekeeping_note.startswith("no move was found")
 
 
-def test_the_night_digs_out_a_container_that_is_due_on_a_later_day():
+def test_housekeeping_digs_out_a_container_that_is_due_on_a_later_day():
     block = sketch({1: "a1 | l s | t"}, max_tiers=3)
     settings = Settings(housekeeping=60, iterations=2000)
     assert plan_block(block, settings).housekeeping_moves == 0
@@ -104,7 +104,7 @@ def test_the_night_digs_out_a_container_that_is_due_on_a_later_day():
     assert found.plan.steps[0].target.row == 3
 
 
-def test_a_night_stops_when_asked():
+def test_housekeeping_stops_when_asked():
     asked = iter(range(10**9))
     with pytest.raises(Stopped):
         plan_stages(
