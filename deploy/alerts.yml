@@ -14,6 +14,12 @@ groups:
         labels: {severity: critical}
         annotations:
           summary: The night was not ready when it was due. See `yardplan doctor`.
+      - alert: YardplanNightNotInForce
+        expr: yardplan_night_overruled == 1
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: A run with a later date keeps tonight's plans from the drivers. See `yardplan doctor`.
       - alert: YardplanBlockHasNoPlan
         expr: >-
           yardplan_night_block_unplanned{status=~"failed|missing"}
@@ -28,6 +34,12 @@ groups:
         labels: {severity: critical}
         annotations:
           summary: The database or Redis cannot be used. See `yardplan doctor`.
+      - alert: YardplanServerAtRisk
+        expr: yardplan_warnings{check=~"database|redis"} > 0
+        for: 1h
+        labels: {severity: warning}
+        annotations:
+          summary: "`yardplan doctor` warns about the {{ $labels.check }} server."
       - alert: YardplanTasksHeldUp
         expr: yardplan_tasks_held_up > 0
         for: 2m
