@@ -46,7 +46,7 @@ class Outbox:
         with self.engine.connect() as connection:
             current = records.own_plans(connection, self.inbox)
         with self.engine.begin() as connection:
-            records.owe_runs_by_hand(connection, self.inbox, current)
+            records.owe_runs_in_force(connection, self.inbox, current)
             runs = records.owed_runs(connection, self.inbox)
         self._deliver_plans()
         # Before the summaries, on which a reader may be waiting to look into it.

@@ -1,5 +1,6 @@
 import json
 import shutil
+from dataclasses import replace
 from datetime import UTC, date, datetime
 
 import pytest
@@ -110,3 +111,13 @@ def test_a_plan_of_an_earlier_night_waits_until_drivers_hold_it(outbox, inbox, s
     assert "stays in force for 1A: if 2099-01-01 is a slip, `yardplan withdraw 2`" in trouble
     outbox.deliver()
     assert len(plans(outbox)) == 2
+
+
+def test_a_plan_in_force_is_written_though_it_was_queued_with_no_outbox(
+    engine, inbox, start_intake, tmp_path, kernels
+):
+    drop(inbox / "night.csv", snapshot("1A"))
+    take(replace(start_intake(engine), has_outbox=False))
+    plan_a_block(engine)
+    (outbox := Outbox(engine, tmp_path / "outbox", "csv", inbox=str(inbox))).deliver()
+    assert (len(plans(outbox)), summary(outbox)["status"]) == (1, "done")

@@ -17,6 +17,7 @@ _IS_DELIVERED = exists().where(DeliveryRow.block_id == BlockRow.id).correlate(Bl
 _UNDELIVERED = (BlockRow.status == DONE) & ~_IS_DELIVERED
 _UNDELIVERED &= BlockRow.id.in_(select(EntryRow.block_id).where(IS_HELD).correlate(None))
 _IN_RUN = BlockRow.run_id == OutboxRunRow.run_id
+_IS_OWED = exists().where(_IN_RUN).correlate(BlockRow)
 _END = select(func.max(BlockRow.finished_at)).where(_IN_RUN).scalar_subquery()
 _UNSUMMARISED = OutboxRunRow.summarised_end.is_distinct_from(_END)
 
@@ -39,13 +40,13 @@ def own_plans(connection: Connection, inbox: str) -> list[Entry]:
     return sorted(found, key=lambda entry: entry.name)
 
 
-def owe_runs_by_hand(connection: Connection, inbox: str, in_force: Sequence[Entry]) -> None:
-    """A replan, or a run that a person has put in force in one of this inbox's nights."""
-    for entry in (entry for entry in in_force if entry.inbox is None):
-        night = select(ExpectedBlockRow).filter_by(inbox=inbox, snapshot_date=entry.snapshot_date)
-        own = night.filter_by(name=entry.first_name).exists()
-        if connection.scalar(select(own & ~exists().where(OutboxRunRow.run_id == entry.run))):
-            owe_run(connection, entry.run, inbox)
+def owe_runs_in_force(connection: Connection, inbox: str, in_force: Sequence[Entry]) -> None:
+    """In this inbox's nights: a replan, a person's run, or one queued with no outbox named."""
+    night = select(ExpectedBlockRow).filter_by(inbox=inbox, snapshot_date=EntryRow.snapshot_date)
+    is_expected = night.filter_by(name=EntryRow.first_name).exists()
+    own = EntryRow.block_id.in_([plan.block_id for plan in in_force if plan.inbox in (None, inbox)])
+    for run_id in {plan.run for plan in entries(connection, own, is_expected, ~_IS_OWED)}:
+        owe_run(connection, run_id, inbox)
 
 
 def owed_runs(connection: Connection, inbox: str) -> Sequence[Row[int, date]]:
@@ -88,4 +89,4 @@ def claim_summary(connection: Connection, run_id: int) -> bool:
 
 
 def _goes_to(inbox: str) -> ColumnElement[bool]:
-    return exists().where(_IN_RUN, OutboxRunRow.inbox == inbox).correlate(BlockRow)
+    return _IS_OWED.where(OutboxRunRow.inbox == inbox)
