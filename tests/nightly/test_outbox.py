@@ -121,3 +121,15 @@ def test_a_plan_in_force_is_written_though_it_was_queued_with_no_outbox(
     plan_a_block(engine)
     (outbox := Outbox(engine, tmp_path / "outbox", "csv", inbox=str(inbox))).deliver()
     assert (len(plans(outbox)), summary(outbox)["status"]) == (1, "done")
+
+
+def test_a_plan_that_outlasts_a_refused_correction_is_written_again(outbox, inbox, start_intake):
+    for _ in range(2):
+        plan_a_block(outbox.engine)
+    outbox.deliver()
+    shutil.rmtree(outbox.folder)
+    for content in (snapshot("1A").replace("1,1,2", "1,1,two"), snapshot("../1B")):
+        drop(inbox / "night.csv", content)
+        take(start_intake(outbox.engine))
+    outbox.deliver()
+    assert [path.name for path in plans(outbox)] == ["1A.csv"]

@@ -91,11 +91,7 @@ def withdraw(connection: Connection, run_id: int, block: str | None = None) -> l
         raise InputError(
             f"run {run_id} has {what} in a night: an experiment or a withdrawn plan is in none"
         )
-    held = plans_in_force(connection).values()
-    withdrawals = [_withdraw(connection, entry) for entry in chosen]
-    for entry in set(plans_in_force(connection).values()).difference(held):
-        owe_again(connection, entry)
-    return withdrawals
+    return _withdraw_all(connection, chosen)
 
 
 def forget_refusals(
@@ -105,8 +101,16 @@ def forget_refusals(
     but = [own.block.name for own in yard.blocks] + [own.name for own in yard.refusals]
     refused = BlockRow.containers.is_(None), BlockRow.source.in_(files), BlockRow.name.not_in(but)
     standing = EntryRow.snapshot_date == night, EntryRow.standing != WITHDRAWN
-    for entry in entries(connection, *refused, *standing):
-        _withdraw(connection, entry)
+    if gone := entries(connection, *refused, *standing):
+        _withdraw_all(connection, gone)
+
+
+def _withdraw_all(connection: Connection, chosen: list[Entry]) -> list[Withdrawal]:
+    held = plans_in_force(connection).values()
+    withdrawals = [_withdraw(connection, entry) for entry in chosen]
+    for entry in set(plans_in_force(connection).values()).difference(held):
+        owe_again(connection, entry)
+    return withdrawals
 
 
 def _withdraw(connection: Connection, entry: Entry) -> Withdrawal:
