@@ -4,6 +4,7 @@ import os
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache
+from itertools import filterfalse
 from pathlib import Path
 
 from pipeline.reading.grouping import grouped
@@ -56,6 +57,7 @@ def gather(paths: Sequence[Path], others: Iterable[Path | None] = ()) -> Folder:
             files.append(path)
         elif not _is_config(path):
             snapshots.append(path)
+            files += filterfalse(_is_config, path.parent.glob("*[Yy]ard*.toml"))
     if not snapshots:
         raise InputError(f"there is no snapshot in {', '.join(map(str, paths))}")
     found = _paired(snapshots, dict.fromkeys(files))

@@ -34,6 +34,8 @@ def read_night(
     reader = _Reader(found.sources, options if needs_order else replace(options, needs_order=False))
     for path in found.unused:
         reason = "it has no snapshot" if folder.is_work_list(path) else "it is not a snapshot"
+        if path.suffix == ".toml":
+            reason = f"a config that is not called {folder.CONFIG_NAME} needs --config"
         reader.parsed.warnings.append(f"{source_name(path)}: passed over, because {reason}")
     assembly = reader.read(is_one_yard=False)
     reader.require_what_was_asked_for(assembly)

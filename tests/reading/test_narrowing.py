@@ -26,6 +26,8 @@ def block_of(desk, headings, *rows, **options):
         ("Type", "Reefer", "Reefer (dry)", "Dry"),
         ("Size", "40RH", "40XQ", "20HD"),
         ("Remarks", "reefer", "keep at -18C", "no power"),
+        ("Remarks", "reefer", "set point -20", "consignee 12"),
+        ("Type", "Reefer", "HCR", "HC"),
         ("Remarks", "reefer", "old reefer", "reefer dead"),
         ("Remarks", "reefer -18C", "was a reefer", "no longer a reefer"),
     ],
@@ -37,7 +39,8 @@ def test_a_doubtful_reefer_is_one_but_shows_no_plugs(desk, headings, sure, doubt
 
 
 @pytest.mark.parametrize(
-    "doubtful", ["ex DG", "DG labels removed", "DG?", "DG stop", "ehemals Gefahrgut"]
+    "doubtful",
+    ["ex DG", "DG labels removed", "DG?", "DG stop", "ehemals Gefahrgut", "Class 8", "опасные"],
 )
 def test_a_doubtful_hazard_makes_no_hazardous_bay(desk, doubtful):
     block = block_of(desk, "Remarks", "DG", doubtful, "no longer DG", "DG no longer", "w/o DG")
@@ -47,17 +50,25 @@ def test_a_doubtful_hazard_makes_no_hazardous_bay(desk, doubtful):
 
 @pytest.mark.parametrize(
     "heading",
-    ["Reefer (non-operating)", "Reefer [Y = NOR]", "Reefer (used as dry)", "Power (not required)"],
+    [
+        *("Reefer (non-operating)", "Reefer [Y = NOR]", "Reefer (used as dry)"),
+        *("Power (not required)", "Power not required", "Reefer débranché"),
+    ],
 )
-def test_a_remark_in_brackets_may_reverse_a_heading(desk, heading):
+def test_a_remark_may_reverse_a_heading(desk, heading):
     block = block_of(desk, f"ISO;{heading}", "45R1;N", "45R1;Y", "45G1;N")
     assert [unit.reefer for unit in block] == [True, False, False]
+
+
+def test_under_a_heading_that_may_be_reversed_no_reefer_shows_plugs(desk):
+    block = block_of(desk, "ISO;Reefer stopped", "45R1;N", "45R1;Y", "45G1;N")
+    assert (block.rules.reefer_bays, block.rules.home_bays) == (set(), {"C1": 1, "C2": 2})
 
 
 @pytest.mark.parametrize(
     ("code", "feet", "mark"),
     [
-        *((code, 40, "reefer") for code in ("45/32", "45 R1", "45-RT", "45RA", "42HB")),
+        *((code, 40, "reefer") for code in ("45/32", "45|32", "45 R1", "45-RT", "45RA", "42HB")),
         *((code, 40, None) for code in ("45/10", "45GA", "45/GP", "40/96", "42P3")),
         *((code, 45, None) for code in ("55G1", "L5GB", "45PW")),
         *((code, 20, "oog") for code in ("29P0", "22PL", "20PL", "2960")),
@@ -97,6 +108,9 @@ def test_a_45_is_feet_or_an_iso_size_as_its_column_shows(desk, sizes, feet):
         ("Special", "H", "", "hazardous"),
         ("Spec", "EMPTY", "", "empty"),
         ("Remarks", "do not stack", "call first", "oog"),
+        ("Size;Type", "40;FROG", "40;FRHC", "oog"),
+        ("K7", "IMO 5.1 oxidiser", "", "hazardous"),
+        ("K7", "do not overstow", "", "oog"),
         ("No Stack", "Y", "N", "oog"),
         ("Stackable", "N", "Y", "oog"),
     ],
@@ -104,6 +118,11 @@ def test_a_45_is_feet_or_an_iso_size_as_its_column_shows(desk, sizes, feet):
 def test_a_mark_in_an_odd_place_is_kept(desk, headings, marked, plain, mark):
     block = block_of(desk, headings, marked, plain, plain)
     assert [getattr(unit, mark) for unit in block] == [True, False, False]
+
+
+def test_classes_are_never_taken_for_types(desk):
+    block = block_of(desk, "K7", "IMO 5.1", "3", "8", *[""] * 4)
+    assert [unit.imdg_classes for unit in block][:4] == [("5.1",), ("3",), ("8",), ()]
 
 
 def test_an_unknown_remark_on_a_flags_heading_is_for_the_config_to_settle(desk):
@@ -116,16 +135,19 @@ def test_a_status_in_unknown_words_is_undecided(desk):
     assert "'Status'" in desk.read(units("Seq;Status", "1;inne", "1;ute")).undecided["yard.csv"]
 
 
-@pytest.mark.parametrize("section", ["AI", "T1-A1", "\N{CYRILLIC CAPITAL LETTER A}1"])
+@pytest.mark.parametrize(
+    "section", ["AI", "T1-A1", "YardA1", "A1区", "\N{CYRILLIC CAPITAL LETTER A}1"]
+)
 def test_a_section_that_only_looks_like_its_blocks_is_not_lost(desk, section):
     config = f'[blocks."{section}"]\nrows = 2'
     assert "rename it" in desk.refusal("unit,position,seq\nA,A1-2-1-1,1\n", config=config)
 
 
-def test_a_config_under_another_name_is_named(desk):
+@pytest.mark.parametrize("given", ["", "a.csv"])
+def test_a_config_under_another_name_is_named(desk, given):
     desk.write("a.csv", units("Seq", "1"))
     desk.write("yard plan.toml", "rows = 2")
-    assert "yard plan.toml: passed over" in said(read_night([desk.folder]))
+    assert "yard plan.toml: passed over" in said(read_night([desk.folder / given]))
 
 
 def test_an_empty_platform_is_only_an_empty(desk):
@@ -147,6 +169,9 @@ def test_types_that_are_all_unknown_are_undecided(desk):
         ("IMDG", "1.4s", ("1.4S",)),
         ("IMDG", "UN 1203 / Class 3, PG 2", None),
         ("IMDG", "Klasse 3, PG II", ("3",)),
+        ("IMDG", "Kl.3", ("3",)),
+        ("IMDG", "3 Flammable liquid", ("3",)),
+        ("IMDG", "Oxidizer", ("5.1",)),
         ("IMDG", "3.2", ("3",)),
         ("IMDG", "UN1203", ()),
         ("IMDG;Sub Risk", "3;8", ("3", "8")),
@@ -191,6 +216,8 @@ def with_one_more(heading, usual, line):
         ("Gate Out", "", "X,1A-2-2-2,,2027-03-16 10:00", 5, set()),
         ("Gate Out", "", "X,1A-2-2-2,,2027-03-14\nY,1A-6-3-2,,2027-03-16", 5, {(2, 2)}),
         ("Gate Out", "2027-03-16", "X,1A-2-2-2,,2027-03-14", 5, set()),
+        ("Gate Out", "", "X,1A-2-2-2,,27/03/20", 4, {(2, 2)}),
+        ("Delivered On", "", "X,1A-2-2-2,,2027-03-14", 5, {(2, 2)}),
         ("Gate Out", "", "X,1A-2-2-2,,46450.5", 4, set()),
         ("Gate Out (planned)", "", "X,1A-2-2-2,,2027-03-14", 5, set()),
         ("exit_time", "", "X,1A-2-2-2,,2027-03-14 10:00", 5, {(2, 2)}),

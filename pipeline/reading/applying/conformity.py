@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from pipeline.files.faults import quoted, shown
 from pipeline.reading.applying.table import Table
 from pipeline.reading.cells.fields import FIELDS, SAFETY_FIELDS
+from pipeline.reading.cells.marks import gives_marks
 from pipeline.reading.profile import Setting
 from pipeline.yard.errors import InputError
 
@@ -48,7 +49,7 @@ def _columns_gone(table: Table) -> Iterator[str]:
     profile = table.profile
     labels = {column.label.casefold() for column in profile.columns}
     fields = {column.field for column in profile.columns}
-    renamed = {c.field for c in profile.columns if c.setting is Setting.OPEN and not c.is_guess}
+    renamed = [c.field for c in profile.columns if c.setting is Setting.OPEN and not c.is_guess]
     gone = [
         (str(name), text, f'put `{quoted(text)} = "open"` under [{profile.prefix}headings]')
         for text, name in profile.headings.items()
@@ -60,9 +61,17 @@ def _columns_gone(table: Table) -> Iterator[str]:
         for text in profile.named.get(name, ())[:1]
         if name not in fields
     ]
+    listed = labels.union(map(str.casefold, profile.headings))
+    gone += [
+        ("type", text, f"take out [{profile.prefix}codes.{quoted(text)}]")
+        for text, codes in profile.codes.items()
+        if gives_marks(codes) and text.casefold() not in listed
+    ]
+    lost = [name for name, *_ in gone]
     for name, text, cure in gone:
+        is_renamed = renamed.count(name) >= lost.count(name)
         cause = f"it has no column {shown(text)}, which the config names as `{name}`"
-        if name in SAFETY_FIELDS and name not in renamed and name not in profile.declined:
+        if name in SAFETY_FIELDS and not is_renamed and name not in profile.declined:
             yield f"{cause}: export it again, or if the plan is safe without it, {cure}"
         else:
             table.warn(cause)

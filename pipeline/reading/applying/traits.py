@@ -121,7 +121,7 @@ class Traits:
                 "powered: a column such as Reqs Power would settle it",
             )
         # The file's best evidence shows which bays have plugs, but a guess alone never does.
-        live = by_type & (typed.stated | typed.guessed)
+        live = set() if powered.rows & typed.rows else by_type & (typed.stated | typed.guessed)
         best = powered.stated or powered.guessed & typed.rows or live
         rows = powered.rows | by_type
         return Marked(rows, rows - (best - denied - self.empty))

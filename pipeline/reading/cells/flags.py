@@ -8,7 +8,7 @@ from typing import NamedTuple
 from pipeline.files.faults import BadValue, shown
 from pipeline.reading.cells.marks import Mark
 from pipeline.reading.cells.numbers import has_failed, is_blank, word_of
-from pipeline.reading.words import either, hints, means, says, spellings
+from pipeline.reading.words import either, hints, lists_of, means, says, spellings
 from pipeline.yard.imdg import is_class
 
 _CLASS = rf"(?:(?:{either('class_prefix')})[ :-]*)?"
@@ -23,14 +23,16 @@ _IMDG_CLASSES = re.compile(
 _REAL_CLASS = rf"{_CLASS}(?:1[.,][1-6][a-s]?|[24][.,][1-3]|[56][.,][12]|[1-9])|{_UN_NUMBER}"
 _REAL_CLASSES = re.compile(rf"(?:{_REAL_CLASS}){_MORE.format(_REAL_CLASS)}")
 _ONE_CLASS = re.compile(
-    r"(?<![\d.])0?(1[.,][1-6][a-s]?|[2-4][.,][1-3]|[56][.,][12]|[1-9])(?!\.?\d)"
+    r"(?<!\d)(?<!\d\.)0?(1[.,][1-6][a-s]?|[2-4][.,][1-3]|[56][.,][12]|[1-9])(?!\.?\d)"
 )
 # Among words: "class 3", "IMO 5.1 (8)" and "3 - flammable", but not "DG 2 pallets".
 _NAMED_CLASSES = re.compile(
     rf"(?:\b(?:{either('class')}|cl\.)[ :-]*"
-    rf"|(?:\b(?:{either('class_prefix')})[ :-]*|^)(?!\d+ ?(?!un|pg)[a-z]))"
+    rf"|(?:\b(?:{either('class_prefix')})[ :-]*|^)"
+    rf"(?!\d+ ?(?!un|pg|{either('hazard_kind_stem')})[a-z]))"
     r"(\d[\d.,]*[a-s]?\b(?: ?[/+(,&] ?\d[\d.,]*)*)"
 )
+_CLASS_NAMES = {name: number for number, *names in lists_of("class_names") for name in names}
 _PACKING_GROUP = re.compile(r",? ?\bpg ?[1-3]\b")
 _TEMPERATURE = re.compile(
     r"'?(?P<sign>[-+\u2212\u2013]|minus|m)? ?(?P<degrees>\d{1,4}(?:[.,]\d{1,6})?)"
@@ -126,6 +128,7 @@ def is_yes_or_no(text: str) -> bool:
 def imdg_classes(text: str) -> tuple[str, ...]:
     """The classes in a cell of hazards, as in `3 (6.1)`. Among words, one must say "class"."""
     word = _PACKING_GROUP.sub("", word_of(text))
+    word = _CLASS_NAMES.get(word, word)
     if not _IMDG_CLASSES.fullmatch(word):
         word = " ".join(_NAMED_CLASSES.findall(word))
     # Older systems still give class 3 its former divisions.
@@ -136,11 +139,12 @@ def imdg_classes(text: str) -> tuple[str, ...]:
 
 
 def sounds_hazardous(remark: str) -> bool:
-    """A division, a UN number or a word such as "toxic", where none says "dangerous"."""
-    is_named = is_real_imdg_class(remark) or not remark[:1].isdigit()
-    has_a_division = is_named and any("." in name for name in imdg_classes(remark))
-    has_a_number = re.search(rf"\b{_UN_NUMBER}\b", remark.casefold())
-    return bool(has_a_division or has_a_number or hints(remark, "hazard_kind_stem"))
+    """A division, a UN number or a word such as "toxic", where none plainly says "dangerous"."""
+    if is_real_imdg_class(remark) and not remark.isdigit():
+        return True
+    has_a_division = not remark[:1].isdigit() and any("." in own for own in imdg_classes(remark))
+    has_a_code = re.search(rf"\b(?:{_UN_NUMBER}|1\.[1-6][a-hjkns])\b", remark.casefold())
+    return bool(has_a_division or has_a_code or hints(remark, "hazard_kind_stem|hazard_stem"))
 
 
 def is_real_imdg_class(text: str) -> bool:

@@ -1,5 +1,6 @@
 """What a code says of its unit, and how the config writes that: "40 reefer"."""
 
+from collections.abc import Mapping
 from enum import Flag, auto
 from typing import NamedTuple
 
@@ -49,3 +50,8 @@ class Meaning(NamedTuple):
         terms = [term for term, mark in TERMS.items() if mark & self.marks]
         classes = ["class", *self.imdg_classes] if self.imdg_classes else []
         return " ".join(map(str, filter(None, [self.feet, *terms, *classes]))) or "none"
+
+
+def gives_marks(codes: Mapping[str, Meaning]) -> bool:
+    """Whether any of a column's codes puts its unit under a stacking rule."""
+    return any(own.marks & (ANY_KIND | Mark.POWERED | Mark.PLATFORM) for own in codes.values())

@@ -9,7 +9,7 @@ from pathlib import Path
 from pipeline.files.faults import BadValue, shown
 from pipeline.reading.cells.marks import Mark
 from pipeline.reading.cells.numbers import is_blank, word_of
-from pipeline.reading.words import either, hints, is_a_word, means, mentions
+from pipeline.reading.words import either, has_part, hints, is_a_word, means, mentions
 
 _ISO = tomllib.loads(Path(__file__).with_name("iso6346.toml").read_text("utf-8"))
 LENGTHS = tuple(set(_ISO["feet"].values()))
@@ -28,7 +28,7 @@ _ISO_AMONG_WORDS = re.compile(r"\b([24LM][0-9CEF]) ?([A-Z]) ?(\d)\b")
 # The second half of a code, in a column of its own.
 _ISO_TYPE_ALONE = re.compile(r"3[1-3]|60|P\d")
 # 45/32 is the code 4532, but 40/96 is a length and a height.
-_IN_TWO_HALVES = re.compile(r"^(\w\w) ?(?:[ /_:-]|(?<=[24][25])\.) ?(?![89]6)(\w\w)$")
+_IN_TWO_HALVES = re.compile(r"^(\w\w) ?(?:[ /\\|_:\u2013-]|(?<=[24][25])\.) ?(?![89]6)(\w\w)$")
 _HOUSE_CODE = re.compile(r"(?:[A-Z]{1,5}[ -]?)?0?(10|20|30|4[058]|53)(?:[.,]0+|[^\d.,].*)?")
 # The lines' short codes, in which 5 is a 40 ft high cube: D2, R4, D5.
 _LETTER_AND_SIZE = re.compile(r"[DROFT]([2457])")
@@ -41,10 +41,15 @@ _PLAIN_SIZE = re.compile(
     r"|[245l][025e][gvbrhupt][0-9a-z]|(22|4[25])[13][0-2]"
 )
 _NO_LENGTH = re.compile(r"0+|\?+|-1(\.0*)?")
-_DEGREES = re.compile(r"(?<!\w)[-+]\d\d?(?:[.,]\d)? ?°?[CF]\b|\d ?(?:°C|℃)")
+_DEGREES = re.compile(r"(?<!\w)[-+]\d\d?(?:[.,]\d)? ?°?[CF]\b|\d ?(?:°C|℃|deg)")
 # A ship has an IMO number too.
 _SHIP = re.compile(r"imo\W*(?:no\W*)?\d{7}", re.IGNORECASE)
 _MARK_PHRASES = {Mark.HAZARDOUS: "HAZARDOUS", Mark.OOG: "OUT_OF_GAUGE", Mark.PLATFORM: "platform"}
+_MARK_PARTS = {
+    Mark.HAZARDOUS: "hazardous",
+    Mark.OOG: "oog|overhang_code",
+    Mark.REEFER: "reefer_type",
+}
 
 
 def length_feet(text: str) -> int | None:
@@ -132,13 +137,22 @@ def type_marks(text: str) -> Mark | None:
         return Mark.NONE
     words = re.sub(r"^\w\w(?=..$)", "", code) if _ISO_SIZE_ALONE.fullmatch(code) else text
     is_reefer = mentions(words.upper(), "reefer_type") or hints(words, "reefer_stem")
-    marks = _marks_among(words, is_reefer)
+    marks = _marks_among(words, is_reefer) or _marks_run_together(words)
     is_denial = any(mentions(words, said) is False for said in ("REEFER", *_MARK_PHRASES.values()))
     is_described = len(words.split()) > 3 and mentions(words, "dry_type")
     is_known = (
         is_denial or _is_off(words) or is_described or is_unknown(text) or _are_type_words(words)
     )
     return marks if marks or is_known else None
+
+
+def _marks_run_together(text: str) -> Mark:
+    """FROG is a flat rack that is out of gauge. Another code may only look like two."""
+    letters = re.sub(r"[\W\d_]", "", text)
+    if is_a_word(letters) or not _are_type_words(letters) or has_part(letters, "unpowered"):
+        return Mark.NONE
+    marks = Mark(sum(mark.value for mark, said in _MARK_PARTS.items() if has_part(letters, said)))
+    return marks and marks | Mark.DOUBTFUL
 
 
 def _iso_marks(type_code: str) -> Mark | None:
@@ -152,7 +166,8 @@ def _iso_marks(type_code: str) -> Mark | None:
 def remark_marks(text: str) -> Mark:
     words = _SHIP.sub("", text)
     marks = _marks_among(words, mentions(words, "REEFER")) & ~Mark.PLATFORM
-    is_cooled = _DEGREES.search(words) or mentions(words, "power|plug")
+    has_a_setting = re.search(r"(?<!\d)\d\d?(?!\d)", words) and hints(words, "temperature_stem")
+    is_cooled = has_a_setting or _DEGREES.search(words) or mentions(words, "power|plug")
     if is_cooled and Mark.REEFER not in marks and not _is_off(words):
         return marks | Mark.REEFER | Mark.DOUBTFUL
     return marks

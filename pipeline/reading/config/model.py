@@ -4,6 +4,7 @@
 # ruff: noqa: RUF012
 
 import re
+from collections import Counter
 from collections.abc import Collection, Iterable
 from datetime import time
 from functools import lru_cache
@@ -31,6 +32,7 @@ from pipeline.reading.config.section import (
     described_as,
     one_of,
 )
+from pipeline.reading.words import either
 from pipeline.system.ready_by import read_ready_by
 from pipeline.yard.errors import InputError
 from pipeline.yard.terminal import TerminalLayout
@@ -134,9 +136,8 @@ class Config(BlockSection):
     def require_own_section(self, block: str, blocks: Collection[str]) -> None:
         """Refuse a block that has no section, where one for none of the `blocks` is nearly its."""
         for name in () if self.section(block) else self.blocks:
-            # Either may have a terminal's name before it.
-            pairs = (name, block), (name, block.partition("-")[2]), (name.partition("-")[2], block)
-            is_alike = any(_parts_of(one) == _parts_of(other) for one, other in pairs)
+            # Either may have more to it, such as a terminal's name before it.
+            is_alike = _parts_of(name) <= _parts_of(block) or _parts_of(block) <= _parts_of(name)
             if is_alike and name not in map(self.section, blocks):
                 raise InputError(
                     f"{self.source} has no [blocks.{quoted(block)}], but [blocks.{quoted(name)}], "
@@ -158,9 +159,9 @@ class Config(BlockSection):
 
 
 @lru_cache(maxsize=50_000)
-def _parts_of(name: str) -> list[str]:
+def _parts_of(name: str) -> Counter[str]:
     """A block's name without what people vary: A01, a-1, 1A and "Block A1" are all alike."""
     text = re.sub(r"(?<=[A-Z\d])[Il]$|^[Il](?=[A-Z]$)", "1", normalize("NFKC", name))
     text = re.sub(r"(?<=\d)O|O(?=\d)", "0", text.upper().translate(_LOOK_ALIKES))
-    parts = re.findall(r"[^\W\d_]+|\d+", re.sub("^(BLOCK|BLK)", "", text))
-    return sorted(part.lstrip("0") for part in parts) or [name]
+    parts = re.findall(r"[^\W\d_]+|\d+", re.sub(f"(?i)^({either('block')}|yard)", "", text))
+    return Counter([part.lstrip("0") for part in parts] or [name])

@@ -38,7 +38,7 @@ def infer_mark_codes(table: Table) -> None:
             _infer_set_points(table, column, typed)
         else:
             _require_plain_heading(table, column)
-            _infer_flags(table, column, _flag_of(table, column, bool(typed)))
+            _infer_flags(table, column, _flag_of(table, column, typed))
 
 
 def _is_strict(column: Column) -> bool:
@@ -144,7 +144,7 @@ def _require_plain_heading(table: Table, column: Column) -> None:
         )
 
 
-def _flag_of(table: Table, column: Column, has_types: bool) -> flags.Reader:
+def _flag_of(table: Table, column: Column, typed: set[int]) -> flags.Reader:
     flag, heading = flags.READERS[column.field or ""], column.heading
     if column.field == "not_reefer":
         # A dry box is no non-operating reefer either, so the types say which of the noes are live.
@@ -153,15 +153,27 @@ def _flag_of(table: Table, column: Column, has_types: bool) -> flags.Reader:
             or mentions(heading, "reefer") is not False
             or mentions(heading, "powered") is not None
         )
-        return flag._replace(yes=Mark.NONE) if is_about_power and has_types else flag
+        return flag._replace(yes=Mark.NONE) if is_about_power and typed else flag
     if column.field != "reefer":
         return flag
     # Beside a column that says which reefers are on, "Reefer" is only the kind of box.
     is_about_power = has_stem(heading, "power_stem") or means(heading, "POWERED_REEFER")
     if table.of("not_reefer", "set_point") and not is_about_power:
         flag = flag._replace(yes=Mark.REEFER)
+    if not column.profile.is_guess:
+        return flag
+    if has_answers(column) and _may_be_reversed(column, typed):
+        flag = flag._replace(yes=Mark.POWERED | Mark.DOUBTFUL)
     # A guess takes no reefer off power.
-    return flag._replace(no=Mark.NONE) if column.profile.is_guess else flag
+    return flag._replace(no=Mark.NONE)
+
+
+def _may_be_reversed(column: Column, typed: set[int]) -> bool:
+    """Only some reefers are marked, under a word that may undo the mark: `Reefer stopped`."""
+    words = re.findall(r"[^\W\d_]{3,}", column.heading)
+    others = (word for word in words if not has_stem(word, "reefer_stem|power_stem"))
+    are_known = all(means(word, "MARK_WORDS, active|of|the") for word in others)
+    return not are_known and len({column.cells[index] for index in typed}) > 1
 
 
 def _infer_flags(table: Table, column: Column, flag: flags.Reader) -> None:

@@ -8,6 +8,7 @@ from pipeline.files.faults import can_read
 from pipeline.reading.applying.table import Column, Table
 from pipeline.reading.cells import flags, sizes
 from pipeline.reading.cells.fields import FLAGS
+from pipeline.reading.cells.marks import Mark, gives_marks
 from pipeline.reading.inferring.columns import adopt, said
 from pipeline.reading.words import (
     HEADINGS,
@@ -34,6 +35,7 @@ def infer_mark_columns(table: Table) -> None:
         _adopt_flag(table, flag)
     adopt(table, "imdg_class", _are_classes, many=True, guess="IMDG classes")
     _adopt_freight_kinds(table)
+    adopt(table, "remarks", _are_remarks, many=True, guess="remarks that bear on stacking")
 
 
 def own_answers(column: Column) -> dict[str, str]:
@@ -58,9 +60,22 @@ def _holds_remarks(column: Column) -> bool:
     return means(column.heading, "REMARKS")
 
 
+def _are_remarks(column: Column) -> bool:
+    """A customer may be called DG Ltd or Frozen Foods, but has no class or temperature."""
+
+    def has_a_mark(text: str) -> bool:
+        marks, has_figures = sizes.remark_marks(text), any(map(str.isdigit, text))
+        return " " in text and (Mark.OOG in marks or bool(marks and has_figures))
+
+    return _is_sparse(column) and any(map(has_a_mark, column.values))
+
+
 def _holds_types(column: Column) -> bool:
-    if means(column.heading, "TYPE"):
+    if means(column.heading, "TYPE") or gives_marks(column.profile.stated_codes or {}):
         return True
+    # As a type, a bare 3 would be a plain box.
+    if _hints(column, "hazardous") or (said(column) and _are_classes(column)):
+        return False
     marks = {value for value in column.values if means(value, "REEFER, HAZARDOUS, oog")}
     # Two letters may be a country or a line, but then other units would have theirs.
     are_all_marks = marks and all(means(own, "OUT_OF_GAUGE") for own in said(column) - marks)

@@ -17,6 +17,7 @@ from pipeline.reading.words import any_means, has_stem, heading_says, means, men
 from pipeline.yard.durations import DAY
 
 _HERE = "IN_YARD, inside, active"
+_NEAR_DAYS = 100
 _PERHAPS_HERE = Mark.IN_YARD | Mark.DOUBTFUL
 _PERHAPS_GONE = Mark.NOT_IN_YARD | Mark.DOUBTFUL
 
@@ -79,6 +80,9 @@ def _gate_out(table: Table, text: str) -> Mark:
     today = table.profile.snapshot_date or date.today()
     parts = (*when.date, str(today.year))[:3]
     days = [day - today.toordinal() for order in orders if (day := day_of(parts, order))]
+    # 27/03/20 may have its year first, if that puts it near.
+    if not table.profile.date_order and (day := day_of(parts, "year-first")):
+        days += [day - today.toordinal()] * (abs(day - today.toordinal()) < _NEAR_DAYS)
     if days and min(days) > 0:
         return Mark.IN_YARD
     return Mark.NOT_IN_YARD if days and max(days) < 0 else _PERHAPS_GONE

@@ -66,7 +66,9 @@ def _lists() -> dict[str, list[list[str]]]:
         for table in tomllib.loads(path.read_text("utf-8")).values():
             for meaning, given in table.items():
                 for text in [given] if isinstance(given, str) else given:
-                    lists[meaning].append([word.strip().casefold() for word in text.split(",")])
+                    lists[meaning].append(
+                        [" ".join(word.split()).casefold() for word in text.split(",")]
+                    )
     return dict(lists)
 
 
@@ -109,7 +111,8 @@ def _splits(text: str) -> list[Split]:
         if rest in known:
             yield (known[rest],)
         for end in range(1, len(rest)) if most > 1 else ():
-            if rest[:end] in known:
+            # A word may begin as "of" does, and mean the reverse of its rest: dé-branché.
+            if rest[:end] in known and not (rest in known and "of" in known[rest[:end]]):
                 yield from ((known[rest[:end]], *more) for more in split(rest[end:], most - 1))
 
     letters = plain(text) or text
@@ -145,6 +148,13 @@ def _fills(words: Split, slots: Sequence[_Slot], is_first: bool = True) -> bool:
 def means(text: str, phrase: str) -> bool:
     """Whether the whole text is the phrase."""
     return any(_fills(words, slots) for words in _splits(text) for slots in _slots(phrase))
+
+
+def has_part(text: str, meaning: str) -> bool:
+    """Whether words that run together, as in FROG, have one of a meaning however they are split."""
+    splits, wanted = _splits(text), set(meaning.split("|"))
+    fewest = [own for own in splits if len(own) == min(map(len, splits))]
+    return bool(fewest) and all(any(wanted & word for word in own) for own in fewest)
 
 
 def is_a_word(text: str) -> bool:

@@ -155,7 +155,7 @@ def test_a_choice_is_read_in_any_case(desk):
 def test_a_damaged_config_is_read_or_refused_by_name(desk):
     config = 'rows = 6\nrelocations = "bay"\n[blocks.1A]\nclosed = [[2, 4]]\nbays = { 10 = 40 }\n'
     chance, outcomes = random.Random(4), Counter()
-    for _ in range(150):
+    for _ in range(180):
         at = chance.randrange(len(config))
         damaged = (
             config[:at] + chance.choice(["", " ", "0", "-", '"', "[", ".", "\n"]) + config[at + 1 :]

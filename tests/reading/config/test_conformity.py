@@ -36,6 +36,18 @@ def test_a_departure_is_refused_with_a_line_that_settles_it(desk, line, heading,
     assert not desk.read(yard, config=SITE + cure).refusals
 
 
+def test_one_new_heading_stands_for_only_one_lost_column(desk):
+    config = SITE + 'IMDG = "imdg_class"\n"Sub Risk" = "imdg_class"'
+    assert "no column 'Sub Risk'" in desk.refusal(units("Seq;IMO Class", "1;3"), config=config)
+
+
+def test_codes_that_give_marks_need_no_line_under_headings(desk):
+    config = 'codes.K = { X = "hazardous", A = "none" }'
+    block = desk.block(units("Seq;K", "1;X", "2;A"), config=config)
+    assert [unit.hazardous for unit in block] == [True, False]
+    assert 'take out [codes."K"]' in desk.refusal(units("Seq", "1"), config=config)
+
+
 def test_a_column_that_is_named_singly_must_be_there_too(desk):
     cause = desk.refusal(units("Seq", "1"), config='columns.laden = "Voll"')
     assert "no column 'Voll'" in cause and "take `laden` out of [columns]" in cause
