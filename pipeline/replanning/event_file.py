@@ -10,6 +10,7 @@ from pipeline.files.cells import clean, from_text
 from pipeline.files.faults import BadValue, Faults, locate, shown
 from pipeline.files.text import read_bytes, source_name
 from pipeline.reading.cells.times.moments import moment
+from pipeline.reading.grouping import grouped
 from pipeline.reading.inferring.vocabulary import snapshot_vocabulary
 from pipeline.reading.profile import Profile
 from pipeline.reading.tables.formats import grids_of, open_content
@@ -20,8 +21,9 @@ from pipeline.yard.block import Block
 from pipeline.yard.errors import InputError
 from pipeline.yard.events import Event
 
-# Columns that are there for people. The time of an event only checks the order of the lines.
-_TIME, _NOTE, _UNKNOWN = "time", "note", "unknown"
+# Columns that are there for people. The time of an event only checks the order of the lines,
+# and only a delivery's remarks are read.
+_TIME, _REMARKS, _NOTE, _UNKNOWN = "time", "remarks", "note", "unknown"
 _HEADINGS = {
     **{plain(name): name for name in FIELDS},
     **dict.fromkeys(("eventtype", "eventname"), "event"),
@@ -29,8 +31,9 @@ _HEADINGS = {
     **dict.fromkeys(("containertype", "unittype", "equipmenttype"), "type"),
     "place": "position",
     **dict.fromkeys(("time", "timestamp", "datetime", "eventtime", "when", "at"), _TIME),
-    **dict.fromkeys(("note", "notes", "remark", "remarks", "comment", "comments", "reason"), _NOTE),
-    **dict.fromkeys(("date", "no", "line", "user", "by", "clerk", "driver", "truck"), _NOTE),
+    **dict.fromkeys(("note", "notes", "remark", "remarks", "comment", "comments"), _REMARKS),
+    **dict.fromkeys(("date", "no", "line", "reason"), _NOTE),
+    **dict.fromkeys(("user", "by", "clerk", "driver", "truck"), _NOTE),
 }
 _MOST_TITLE_ROWS = 10
 
@@ -89,7 +92,9 @@ def _table(source: str, content: bytes, encoding: str | None) -> tuple[Grid, Row
 
 def _is_remark(cells: Sequence[str]) -> bool:
     # A column of line numbers may be headed #.
-    return cells[0].startswith(("#", "sep=")) and not (cells[0] == "#" and _are_headings(cells))
+    return cells[0].startswith(("#", "sep=", "```")) and not (
+        cells[0] == "#" and _are_headings(cells)
+    )
 
 
 def _are_headings(cells: Sequence[str]) -> bool:
@@ -116,7 +121,8 @@ def _record(fields: Sequence[str], cells: Sequence[str]) -> dict[str, str]:
     for index, cell in enumerate(cells):
         if cell and (index >= len(fields) or not fields[index]):
             raise BadValue(f"the cell {shown(cell)} is under no heading")
-    return dict(zip(fields, cells, strict=False))
+    alike = grouped(zip(fields, cells, strict=False))
+    return {name: " ".join(filter(None, texts)) for name, texts in alike.items()}
 
 
 def _order_warnings(times: Mapping[str, str]) -> list[str]:

@@ -9,11 +9,12 @@ from operator import or_
 
 from pipeline.files.cells import clean
 from pipeline.files.faults import BadValue, shown
+from pipeline.files.names import loose_name
 from pipeline.reading.cells import flags
 from pipeline.reading.cells.axes import label_number
 from pipeline.reading.cells.marks import ANY_KIND, Mark
 from pipeline.reading.cells.numbers import is_blank, whole_number
-from pipeline.reading.cells.sizes import length_feet, type_marks
+from pipeline.reading.cells.sizes import length_feet, remark_marks, type_marks
 from pipeline.reading.cells.times import DATE_ORDERS
 from pipeline.reading.cells.times.moments import seconds_of
 from pipeline.reading.cells.times.windows import start_of
@@ -60,7 +61,7 @@ def option_event(kind: str, block: Block, container: str = "", place: str = "") 
 
 
 def parse_event(record: Mapping[str, str], block: Block, source: str) -> Event:
-    """Raises BadValue or InputError. Fields that are not of `FIELDS` are passed over."""
+    """Raises BadValue or InputError. Of all but `FIELDS`, only `remarks` is read."""
     cells = {name: text for name, text in record.items() if text}
     cells = {n: text for n, text in cells.items() if n not in _OF_A_DELIVERY or not is_blank(text)}
     written = cells.get("event", "")
@@ -68,7 +69,7 @@ def parse_event(record: Mapping[str, str], block: Block, source: str) -> Event:
     if kind is None:
         fault = f"the event {shown(written)} is none of" if written else "give its event, one of"
         raise BadValue(f"{fault} {', '.join(KINDS)}")
-    if cells.get("block", block.name) != block.name:
+    if loose_name(cells.get("block", block.name)) != loose_name(block.name):
         raise BadValue(f"it is for block {shown(cells['block'])}, not for {block.name}")
     if kind != "delivered" and (extra := [name for name in _TRAITS if name in cells]):
         raise BadValue(f"the event `{kind}` takes no {extra[0]}")
@@ -77,7 +78,10 @@ def parse_event(record: Mapping[str, str], block: Block, source: str) -> Event:
     if "position" in cells:
         if cells.keys() & {"bay", "row", "tier"}:
             raise BadValue("give a position, or a bay and a row, but not both")
-        cells |= _place_cells(block, cells["position"], kind in ("moved", "delivered"))
+        cells |= _place_cells(block, cells["position"])
+    if kind in ("close", "open"):
+        # Any slot of a stack names it.
+        cells.pop("tier", None)
     bay, row, tier = (_number(block, name, cells.get(name)) for name in ("bay", "row", "tier"))
     return Event(
         kind,
@@ -91,8 +95,8 @@ def parse_event(record: Mapping[str, str], block: Block, source: str) -> Event:
     )
 
 
-def _place_cells(block: Block, place: str, needs_tier: bool) -> dict[str, str]:
-    """The labels in BAY[,ROW[,TIER]], or in a position. Any tier of a position names its stack."""
+def _place_cells(block: Block, place: str) -> dict[str, str]:
+    """The labels in BAY[,ROW[,TIER]], or in a position."""
     labels, spelling = [clean(label) for label in place.split(",")], block.spelling
     if len(labels) > 3:
         raise BadValue(f"the place {shown(place)} has more than a bay, a row and a tier")
@@ -102,7 +106,7 @@ def _place_cells(block: Block, place: str, needs_tier: bool) -> dict[str, str]:
     # A tier that a sign sets apart may be left off.
     tierless = re.sub(r"(?<=\})[^\w{}]+\{tier[^{}]*\}$", "", spelling.template)
     if found := whole or replace(spelling, template=tierless).labels(block.name, place):
-        return {part: found[part] for part in found.groupdict() if needs_tier or part != "tier"}
+        return found.groupdict()
     example = spelling.position(block.name, block.bays[0], 1, 1)
     raise BadValue(f"the position {shown(place)} is not of the form {shown(example)} or BAY,ROW")
 
@@ -129,8 +133,7 @@ def _container(cells: Mapping[str, str], kind: Kind) -> Container:
         return Container(cells["container"])
     marks = reduce(or_, _marks(cells), Mark.NONE)
     is_empty, is_off = Mark.EMPTY in marks, marks & (Mark.EMPTY | Mark.UNPOWERED)
-    # Among yeses and noes, 1 is no explosive.
-    hazard = "" if flags.is_yes_or_no(cell := cells.get("hazardous", "")) else cell
+    classes = _classes(cells) if Mark.HAZARDOUS in marks else ()
     return Container(
         cells["container"],
         whole_number(cells.get("priority", "")),
@@ -139,7 +142,7 @@ def _container(cells: Mapping[str, str], kind: Kind) -> Container:
         hazardous=Mark.HAZARDOUS in marks,
         oog=Mark.OOG in marks or (Mark.PLATFORM in marks and not is_empty),
         empty=is_empty,
-        imdg_classes=flags.imdg_classes(cells.get("imdg_class", "")) + flags.imdg_classes(hazard),
+        imdg_classes=tuple(classes),
     )
 
 
@@ -152,6 +155,19 @@ def _marks(cells: Mapping[str, str]) -> Iterator[Mark]:
             yield ANY_KIND if (marks := type_marks(text)) is None else marks
         elif name == "set_point" and flags.set_point(text) is not None:
             yield Mark.POWERED
+        elif name == "remarks":
+            yield remark_marks(text) & ANY_KIND
+        if name in ("type", "remarks") and flags.sounds_hazardous(text):
+            yield Mark.HAZARDOUS
+
+
+def _classes(cells: Mapping[str, str]) -> Iterator[str]:
+    yield from flags.imdg_classes(cells.get("imdg_class", ""))
+    # Among yeses and noes, 1 is no explosive. Nor is a bare figure among words a class.
+    if not flags.is_yes_or_no(hazard := cells.get("hazardous", "")):
+        yield from flags.imdg_classes(hazard)
+    for words in (cells.get("type", ""), cells.get("remarks", "")):
+        yield from flags.imdg_classes(words) if words[:1].isalpha() else ()
 
 
 def _due(cells: Mapping[str, str]) -> date | time | None:

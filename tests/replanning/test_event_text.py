@@ -126,6 +126,12 @@ def test_the_headings_of_a_work_list_and_of_a_snapshot_are_taken(tmp_path):
         ("Container type", "Dry", {}),
         ("UN No", "1203", {"hazardous": True}),
         ("Hazardous", "1", {"hazardous": True}),
+        ("Container type", "DG class 5.1", {"imdg_classes": ("5.1",)}),
+        ("Remarks", "IMDG 3", {"imdg_classes": ("3",)}),
+        ("Note,Remarks", "reefer at -18C,", {"reefer": True}),
+        ("Remarks", "3", {}),
+        ("Remarks", "no reefer", {}),
+        ("Block", "b", {}),
     ],
 )
 def test_a_delivery_has_the_marks_that_a_snapshot_would_give_it(tmp_path, headings, cells, marks):
@@ -173,6 +179,7 @@ def test_options_say_the_same():
         option_event("close", BLOCK, place="B04B1"),
     ] == EVENTS
     assert option_event("crane-out", BLOCK, "2,70") == Event("crane-out", crane=2, bay=70)
+    assert option_event("close", BLOCK, place="4,B,1") == EVENTS[2]
     assert option_event("close", BLOCK, place="4") == Event("close", bay=4)
 
 
