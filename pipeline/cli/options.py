@@ -167,5 +167,5 @@ planning_options = together(*_SEARCH, _HOUSEKEEPING, *_YARD, _gather)
 # For a command that does not search.
 yard_options = together(_HOUSEKEEPING, *_YARD, snapshot_date_option, _gather)
 # These two try several lengths of housekeeping, with an option of their own.
-tradeoff_options = together(*_SEARCH, *_YARD, _gather)
+tradeoff_options = together(*_SEARCH, *_YARD, snapshot_date_option, _gather)
 backtest_options = together(*_BLOCKS, _gather)

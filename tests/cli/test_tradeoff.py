@@ -16,9 +16,11 @@ far,A,2,3,1,4
 def test_each_length_gives_what_plan_gives_and_is_stored_as_an_experiment(yardplan, kernels):
     (yardplan.folder / "yard.csv").write_text(YARD)
     search = ("yard.csv", "--iterations", 200)
+    search += "--snapshot-date", "2027-03-15"
     found = yardplan.json("tradeoff", *search, "--housekeeping", "30,0.5", "--html", "plot.html")
     assert "returns most" in (yardplan.folder / "plot.html").read_text()
-    assert yardplan.json("status", found["runs"][1])["label"] == "tradeoff, 30 min"
+    stored = yardplan.json("status", found["runs"][1])
+    assert (stored["label"], stored["snapshot_date"]) == ("tradeoff, 30 min", "2027-03-15")
     none, too_short, ample = found["blocks"][0]["nights"]
     assert too_short["housekeeping_note"] and too_short["day_saved_seconds"] == 0
     assert ample["day_saved_seconds"] > 0
