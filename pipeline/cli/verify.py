@@ -50,8 +50,8 @@ def verify(files: tuple[Path, ...], run: str | None, options: ReadOptions, as_js
     elif snapshots[0].name.isdecimal() and not snapshots[0].exists():
         raise click.UsageError(f"there is no snapshot {snapshots[0]}: for a run, give --run RUN")
     else:
-        night, given = read_night(snapshots, options), "housekeeping" in options.settings
-        verdicts, warnings = verify_plan(plan, night, options.encoding, minutes_given=given)
+        parsed, given = read_night(snapshots, options), "housekeeping" in options.settings
+        verdicts, warnings = verify_plan(plan, parsed, options.encoding, minutes_given=given)
     _show(verdicts, warnings, as_json)
     if any(verdict.error for verdict in verdicts):
         raise click.exceptions.Exit(BLOCK_FAILED)
@@ -75,8 +75,8 @@ def _against_run(path: Path, run: str, options: ReadOptions) -> tuple[list[Verdi
         else:
             require_plans(connection, run_id)
             runs = {block["block"]: run_id for block in run_blocks(connection, run_id).values()}
-        night = load_night(connection, runs)
-        verdicts, warnings = verify_plan(path, night, options.encoding, minutes_given=True)
+        stored = load_night(connection, runs)
+        verdicts, warnings = verify_plan(path, stored, options.encoding, minutes_given=True)
         for name, plan in ((verdict.block, verdict.plan) for verdict in verdicts):
             if plan and (
                 seq := _first_change(plan, load_parent(connection, runs[name], name).plan)

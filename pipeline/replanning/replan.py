@@ -217,6 +217,7 @@ def _solve(
     elif plan is None:
         reviser = Reviser(block, settings, old, queue)
         plan = reviser.mend(_moves(kept.housekeeping), _moves(kept.day), budget)
+    # The parent has claimed the search's saving already, so a replan is its own baseline.
     solution = Solution(
         plan=plan,
         baseline_moves=plan.moves,

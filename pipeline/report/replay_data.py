@@ -5,6 +5,7 @@ script works out which container moves, and its tiers, by following the stacks.
 """
 
 from collections.abc import Hashable, Iterable
+from os.path import commonprefix
 from typing import Any, TypeVar
 
 from pipeline.planfiles.booked import booked_times
@@ -118,9 +119,7 @@ def _due(block: Block, settings: Settings) -> list[int]:
 def _positions(block: Block, stack: Stack, tiers: range) -> tuple[str, tuple[str, ...]]:
     """A stack's positions as a stem and an ending for each tier, which most stacks share."""
     spelled = [block.spelling.position(block.name, *stack, tier) for tier in tiers]
-    stem = spelled[0]
-    while not all(position.startswith(stem) for position in spelled):
-        stem = stem[:-1]
+    stem = commonprefix(spelled)
     return stem, tuple(position.removeprefix(stem) for position in spelled)
 
 
