@@ -106,9 +106,9 @@ def _show(verdicts: list[Verdict], warnings: list[str], as_json: bool) -> None:
 
 
 def _as_json(verdict: Verdict) -> dict[str, Any]:
-    plan = verdict.plan
-    known = _TOTALS + _HOUSEKEEPING if plan and plan.housekeeping_moves else _TOTALS if plan else ()
-    totals = dict.fromkeys(_TOTALS + _HOUSEKEEPING) | {name: getattr(plan, name) for name in known}
+    totals = {name: getattr(verdict.plan, name, None) for name in _TOTALS + _HOUSEKEEPING}
+    if not totals["housekeeping_moves"]:
+        totals |= dict.fromkeys(_HOUSEKEEPING)
     return {"block": verdict.block, "legal": not verdict.error, "error": verdict.error, **totals}
 
 

@@ -119,7 +119,7 @@ def _due(block: Block, settings: Settings) -> list[int]:
 def _positions(block: Block, stack: Stack, tiers: range) -> tuple[str, tuple[str, ...]]:
     """A stack's positions as a stem and an ending for each tier, which most stacks share."""
     spelled = [block.spelling.position(block.name, *stack, tier) for tier in tiers]
-    stem = commonprefix(spelled)
+    stem = commonprefix(spelled)  # noqa: RUF071 - positions are no paths
     return stem, tuple(position.removeprefix(stem) for position in spelled)
 
 
