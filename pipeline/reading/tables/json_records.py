@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections import Counter
 from collections.abc import Iterator
 from itertools import chain, islice
 from typing import Any
@@ -9,6 +10,8 @@ from typing import Any
 from pipeline.files import limits
 from pipeline.files.names import is_container_number
 from pipeline.files.text import Text
+from pipeline.reading.cells.log_words import event_kinds
+from pipeline.reading.cells.times.moments import moment
 from pipeline.reading.tables.grid import Grid, Row
 from pipeline.reading.words import means
 from pipeline.yard.errors import InputError
@@ -22,7 +25,9 @@ _AROUND = re.compile(f"(?s)(?:{_TITLE})?+{_SPACE}")
 _OPENING = re.compile(_AROUND.pattern + r'(\[\s*([\[{\]]|$)|\{\s*(["}]|$))')
 _FENCE = re.compile(r"^[ \t]*(?:```|~~~)[^\r\n]*", re.MULTILINE)
 
-Record = dict[str, str]
+# A value of an inner object has that object's key before its own.
+Key = str | tuple[str, str]
+Record = dict[Key, str]
 
 
 def is_json(text: Text) -> bool:
@@ -59,9 +64,24 @@ def json_grid(text: Text) -> Grid:
     limits.require_within(source, len(keys) * len(records), limits.MAX_CELLS, "cells")
 
     def rows() -> Iterator[Row]:
-        return enumerate(chain([keys], ([own.get(key, "") for key in keys] for own in records)))
+        return enumerate(
+            chain([_headings(keys)], ([own.get(key, "") for key in keys] for own in records))
+        )
 
     return Grid(source, "JSON", rows, entry="record")
+
+
+def _headings(keys: list[Key]) -> list[str]:
+    """An inner object's key says nothing, unless the name is vague or stands in several places."""
+    counts = Counter(key if isinstance(key, str) else key[1] for key in keys)
+
+    def heading(owner: str, name: str) -> str:
+        is_vague = means(owner, "FLAG_OBJECT, event") or (
+            means(owner, "UNIT_ELEMENT") and means(name, "number")
+        )
+        return f"{owner} {name}" if is_vague or counts[name] > 1 else name
+
+    return [key if isinstance(key, str) else heading(*key) for key in keys]
 
 
 def _documents(text: Text) -> Iterator[Any]:
@@ -139,21 +159,34 @@ def _listed(source: str, items: list[Any], inherited: Record, listed_as: str) ->
             raise InputError(f"{source}, record {number}: must be a JSON object")
         # Each object is let go once it is copied, or memory would hold the file twice.
         items[number - 1] = None
-        if key := _named_list(item) or _inner_list(source, item):
-            yield from _records(source, item[key], inherited | _place(item, listed_as), key)
+        key = _named_list(item) or _inner_list(source, item)
+        if key and not any(isinstance(own, str) for own in item[key][:1]):
+            shared = _of_a_visit(item) | _place(item, listed_as)
+            yield from _records(source, item[key], inherited | shared, key)
         else:
             yield inherited | _flat(item)
+
+
+def _of_a_visit(group: dict[str, Any]) -> Record:
+    """The times and the event of a truck's visit hold for each of its containers."""
+    given = {key: value for key, value in group.items() if isinstance(value, str)}
+    if not any(re.search(r"\d:\d\d", text) for text in given.values()):
+        return {}
+    events = event_kinds(given.values())
+    return {key: text for key, text in given.items() if text in events or moment(text)}
 
 
 def _place(group: dict[str, Any], listed_as: str | None) -> Record:
     """What an object says of where its records stand. In a list, its name is that of its block."""
     given = {key: value for key, value in group.items() if isinstance(value, str) and value}
-    place = {key: value for key, value in given.items() if means(key, "PLACE")}
+    place: Record = {key: value for key, value in given.items() if means(key, "PLACE")}
     names = [given[key] for key in given if means(key, "number")]
     names = [given[key] for key in given if key.casefold() == "name"] or names
     kind = (listed_as or "").casefold().removesuffix("s")
     kind = kind if means(kind, "PLACE") else "block"
-    is_named = listed_as is not None and names and not any(kind in key.casefold() for key in place)
+    is_named = (
+        listed_as is not None and names and not any(kind in str(key).casefold() for key in place)
+    )
     return {kind: names[0], **place} if is_named else place
 
 
@@ -162,8 +195,9 @@ def _inner_list(source: str, item: dict[str, Any]) -> str | None:
     if list not in map(type, item.values()):
         return None
     for key, text in _flat(item).items():
-        of_a_unit = is_container_number(text) or means(key, "container|unit|position|tier number?")
-        if of_a_unit and not isinstance(item.get(key), list):
+        name = key if isinstance(key, str) else key[1]
+        of_a_unit = is_container_number(text) or means(name, "container|unit|position|tier number?")
+        if of_a_unit and not isinstance(item.get(name), list):
             return None
     # A block with nothing in it has no records, and is none itself.
     return _only_list(source, item) or next((key for key in item if item[key] == []), None)
@@ -193,13 +227,12 @@ def _only_list(source: str, value: dict[str, Any]) -> str | None:
 
 def _flat(item: dict[str, Any]) -> Record:
     """An object's values, with those of inner objects such as `position` beside them."""
-    inner: Record = {}
-    for key, value in item.items():
-        if isinstance(value, dict):
-            is_flag, is_unit = means(key, "FLAG_OBJECT"), means(key, "UNIT_ELEMENT")
-            for name, text in _flat(value).items():
-                is_vague = is_flag or (is_unit and means(name, "number"))
-                inner[f"{key} {name}" if is_vague else name] = text
+    inner: Record = {
+        (key, name) if isinstance(name, str) else name: text
+        for key, value in item.items()
+        if isinstance(value, dict)
+        for name, text in _flat(value).items()
+    }
     return inner | {key: _as_text(v) for key, v in item.items() if not isinstance(v, dict)}
 
 

@@ -77,6 +77,9 @@ FORMS = {
         {"blocks": {b["name"]: b["containers"] for b in grouped()["blocks"]}}
     ),
     "JSON with a position object": json.dumps({"yard": list(map(nested, TYPED))}),
+    "JSON with two objects alike": json.dumps(
+        [nested(unit) | {"aboard": {"bay": "x9", "row": "x8"}} for unit in TYPED]
+    ),
     "JSON in an envelope": json.dumps({"ok": True, "meta": {"page": 1}, "data": {"units": TYPED}}),
     "JSON rows": json.dumps(ROWS),
     "JSON rows under columns": json.dumps({"columns": ROWS[0], "data": ROWS[1:]}),
