@@ -10,8 +10,7 @@ from rich.table import Column, Table
 from sqlalchemy import Row
 
 from pipeline.actuals.history import read_history
-from pipeline.cli.options import FILE
-from pipeline.cli.tables import json_option
+from pipeline.cli.options import FILE, json_option
 from pipeline.reading.parsed import DATE_ORDERS, ReadOptions
 from pipeline.report.figures import counted, duration, percent
 from pipeline.report.terminal import inert, show, tell, warn

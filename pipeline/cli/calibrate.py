@@ -10,7 +10,7 @@ import click
 
 from pipeline.actuals import calibration
 from pipeline.actuals.fitting import FIGURES
-from pipeline.cli.tables import json_option
+from pipeline.cli.options import json_option
 from pipeline.files.names import loose_name
 from pipeline.report.terminal import inert, warn
 from pipeline.store.nights.actuals import known_blocks
