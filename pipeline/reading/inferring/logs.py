@@ -29,8 +29,10 @@ _STAY_WORDS = {
     "out": "went|went_word",
 }
 _TIMES = ("time", *_STAY_WORDS, "booked", "from", "to")
+_A_CONTAINER = "container|unit|several|second"
 _NO_MOVE = "other_time|planned|not_actual|is_due|was_booked|withdrawal|cancel|deleted"
 _WORDS = re.compile(r"(?=.*[^\W\d])[^:]*")
+_CLOCK = re.compile(r"\d\d?:\d\d\D?[\d APM]*")
 _SAMPLE = 30
 
 
@@ -44,7 +46,8 @@ def _lacks(found: Collection[str]) -> str | None:
         return "container"
     if comes and goes:
         return None
-    if "event" in found or {"from_position", "to_position"} <= set(found):
+    has_places = {"from_position", "to_position"} <= set(found)
+    if "event" in found or "out_container" in found or has_places:
         return None if has_time(found, "time", "in", "out") else "time"
     if comes or goes:
         return "out (when it left)" if comes else "in (when it came)"
@@ -70,19 +73,20 @@ class _LogVocabulary(Vocabulary):
         return {name: own for name, own in found.items() if name not in profile.declined}
 
 
+_PHRASES = HEADINGS["snapshot"] | HEADINGS["traffic log"]
 LOG_VOCABULARY = _LogVocabulary(
     "traffic log",
-    {name: (HEADINGS["snapshot"] | HEADINGS["traffic log"])[name] for name in LOG_FIELDS},
+    {name: _PHRASES[name] + HEADINGS["truck"].get(name, []) for name in LOG_FIELDS},
     ("container",),
     _lacks,
     (
         *snapshot_vocabulary().vague,
         ("withdrawn", reading_as("is? not_actual flag?"), is_yes_or_no),
-        ("not_withdrawn", reading_as("is? actual|done flag?"), is_yes_or_no),
+        ("not_withdrawn", reading_as("is? actual|done|took_place|latest flag?"), is_yes_or_no),
     ),
     incidental=("teu", "position"),
     section="traffic.columns",
-    repeatable=(*MARK_FIELDS, "status", "withdrawn", "not_withdrawn"),
+    repeatable=(*MARK_FIELDS, "second_container", "status", "withdrawn", "not_withdrawn"),
 )
 
 
@@ -120,24 +124,35 @@ class _Claims:
                 self._give_up(name, lambda i: not self._says(i, "is_due|source|target"))
         if not (kinds and self._has_clock("time")):
             self._times()
+        self._clocks_beside_days()
+        if "to_position" not in self.found:
+            places = (i for i in self._free() if self._says(i, "position|location|slot"))
+            self._take("position", list(filter(self._holds_places, places)))
         return self.found
 
     def _containers(self) -> None:
         """Of columns that could be the container, ISO 6346 numbers show which is."""
-        named = [i for i in self._free("container") if self._says(i, "container|unit|second")]
+        named = (i for i in self._free("container") if self._says(i, _A_CONTAINER))
         if numbered := [i for i in named if self._share(i, NUMBER.search) >= 0.5]:
             self._give_up("container", lambda i: i not in numbered or self._says(i, "second"))
             self._take("container", numbered)
-        if (first := self.found.get("container")) and (numbered or len(first) == 1):
-            self.found["container"] = first[:1]
-            others = (i for i in self._free() if self.cells[i] != self.cells[first[0]])
-            seconds = [
-                i
-                for i in others
-                if means(self.headings[i], "second container|unit number?")
-                or (i in numbered and not self._says(i, "other_time"))
-            ]
-            self._take("second_container", seconds)
+        if (claimed := self.found.get("container")) and (numbered or len(claimed) == 1):
+            self.found["container"] = claimed[:1]
+            self._further_containers(claimed[0], numbered)
+
+    def _further_containers(self, first: int, numbered: Collection[int]) -> None:
+        others = [i for i in self._free() if self.cells[i] != self.cells[first]]
+        # Beside a plain Container, Container Out is a time or a flag unless it has numbers.
+        is_plain = any(means(self.headings[first], own) for own in _PHRASES["container"])
+        going = (i for i in others if means(self.headings[i], "CONTAINER_OUT"))
+        self._take("out_container", [i for i in going if i in numbered or not is_plain])
+        seconds = [
+            i
+            for i in others
+            if means(self.headings[i], "second container|unit number?")
+            or (i in numbered and not self._says(i, "other_time"))
+        ]
+        self._take("second_container", seconds, most=None)
 
     def _event(self) -> set[str]:
         """Takes the column whose cells are events, and gives their kinds."""
@@ -145,7 +160,9 @@ class _Claims:
         for i in self._free("event"):
             kinds, cells = event_kinds(self.cells[i]), self.cells[i]
             moves, is_named = set(kinds.values()) - {IGNORED}, self._says(i, "event|event_word")
-            is_plain = len(kinds) == len(cells) and len(moves) > 1
+            # Under Type, a short code that is alone may as well be the container's.
+            is_typed = self._says(i, "type|kind") and any(len(cell) > 2 for cell in cells)
+            is_plain = len(kinds) == len(cells) and len(moves) > (0 if is_typed else 1)
             if is_plain or (is_named and moves and 2 * len(kinds) >= len(cells)):
                 fitting.append((i not in claimed, not is_named, -len(moves), i))
         self._give_up("event", lambda _: fitting)
@@ -154,7 +171,8 @@ class _Claims:
         typed = "event_word type|kind|code"
         self._take("event", [i for i in self._free() if means(self.headings[i], typed)])
         cells = [cell for i in self.found.get("event", ()) for cell in self.cells[i]]
-        return {*event_kinds(cells).values(), *[IGNORED] * ("event" in self.found)}
+        has_events = "event" in self.found or "out_container" in self.found
+        return {*event_kinds(cells).values(), *[IGNORED] * has_events}
 
     def _times(self) -> None:
         """Times under longer headings, such as Terminal IN Date and Time Completed."""
@@ -168,12 +186,25 @@ class _Claims:
                 if name not in ("in", "out") or not self._says(i, "by_sea"):
                     self._take(name if self._has_clocks(i) else f"{name}_date", [i])
         if has_time(self.found, "in") and not has_time(self.found, "out", "loaded"):
-            # A release is mostly a paper's, so it counts only for want of any other time out.
+            # A release is mostly a paper's, but at a depot it is the end of a receival.
+            is_depot = any(self._says(i, "receival") for i in range(len(self.headings)))
+            papers = "no_move" if is_depot else "no_move|other_event"
             handed = (i for i in self._free() if self._says(i, "let_go|plain_delivery"))
+            handed = (i for i in handed if not self._says(i, papers))
             self._take("out", list(filter(self._has_clocks, handed)))
         if not self._has_clock("time", "in", "out"):
             self._take("time", list(filter(self._has_clocks, timed)))
             self._take("time_date", [i for i in timed if not self._has_clocks(i)])
+
+    def _clocks_beside_days(self) -> None:
+        """Under Gate In may stand a day, and next to it, under Time or nothing, its clock."""
+        for name in ("in", "out"):
+            [day, *_] = self.found.get(name) or self.found.get(f"{name}_date") or [-1]
+            are_open = day in self.open and day + 1 in self._free("time")
+            is_a_day = are_open and self.cells[day] and not self._has_clocks(day)
+            if is_a_day and self._share(day + 1, _CLOCK.fullmatch) >= 0.5:
+                self._give_up("time", (day + 1).__eq__)
+                self.found |= {f"{name}_date": [day], name: [day + 1]}
 
     def _has_clock(self, *names: str) -> bool:
         """A column that is headed as a day may hold the time of day too."""
@@ -197,9 +228,9 @@ class _Claims:
         taken = {i for name, columns in self.found.items() if name != but_for for i in columns}
         return [i for i in range(len(self.headings)) if i not in taken and i in self.open]
 
-    def _take(self, name: str, columns: Sequence[int]) -> None:
+    def _take(self, name: str, columns: Sequence[int], most: int | None = 1) -> None:
         if name in LOG_FIELDS and (free := list(filter(self._free().__contains__, columns))):
-            self.found.setdefault(name, free[:1])
+            self.found.setdefault(name, free[:most])
 
     def _give_up(self, name: str, is_wrong: Callable[[int], object]) -> None:
         if kept := [i for i in self.found.pop(name, ()) if not (i in self.open and is_wrong(i))]:

@@ -18,6 +18,10 @@ from pipeline.reading.traffic.times import LogTimes
 def void_rows(table: Table, profile: LogProfile) -> set[int]:
     kinds = [profile.events.get(word) for word in table.column("event")]
     void, foreseen = {row for row, kind in enumerate(kinds) if kind == IGNORED}, list[int]()
+    if "event" in table.cells:
+        # A feed may also tell of ships and papers, under other keys.
+        lines = enumerate(zip(table.cells["container"], table.cells["event"], strict=True))
+        void.update(row for row, cells in lines if not any(cells))
     for column in table.of("status"):
         void.update(column.rows(w for w, fate in profile.statuses.items() if fate == IGNORED))
         foreseen += column.rows(w for w, fate in profile.statuses.items() if fate == FORESEEN)

@@ -23,7 +23,7 @@ from pipeline.reading.traffic.fitting import check_blocks, fitted, start_instant
 from pipeline.reading.traffic.inferring import infer_log
 from pipeline.reading.traffic.lines import LogLines
 from pipeline.reading.traffic.log import Entry, Traffic
-from pipeline.reading.traffic.opening import open_log, split_twins
+from pipeline.reading.traffic.opening import open_log, split_loads
 from pipeline.reading.traffic.tidying import Ledger
 from pipeline.yard.block import Block
 from pipeline.yard.durations import HOUR
@@ -66,8 +66,8 @@ def read_traffic(
 
     reading = reading or Reading(source_name(path))
     table, times = open_log(path, LOG_VOCABULARY, log_profile(site), reading, asked.timezone)
+    split_loads(table)
     profile = infer_log(table, times, [block.name for block in blocks], whole_yard)
-    split_twins(table)
     void = void_rows(table, profile)
     cancelled = list(cancellations(table, profile, times, void)) if void else []
     table.warn_of(sorted(void), "passed over, as it is cancelled, only foreseen, or no move")

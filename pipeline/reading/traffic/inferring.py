@@ -1,7 +1,7 @@
 """Infers what the config leaves open of a log's profile, and records it for `init`."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from statistics import median, mode
 
@@ -36,6 +36,7 @@ _STATUSES = {IGNORED: CANCELLED, FORESEEN: "not_actual", "played": f"{_DONE}|hol
 _OF_OTHER_THINGS = "paper_stem|appointment_stem|carrier_stem|reefer_stem|power_stem|hazard_stem"
 # An X is mostly a line that is struck out, but beside these it is an export.
 _DIRECTIONS = {"I", "M", "T", "X"}
+_BEFORE_A_BLOCK = rf"{YARD_PREFIX}|(?:y|yard|block|blk)\W"
 _CARRIERS = {"in_carrier": "came|came_word", "out_carrier": "went|went_word"}
 
 
@@ -85,7 +86,8 @@ def infer_log(
 def _is_stays(table: Table, times: LogTimes) -> bool:
     """A time in and a time out are the container's, or else those of its truck's visit."""
     stated, has_events = table.profile.config.traffic.lines, "event" in table.cells
-    if not (has_time(table.cells, *COMINGS) and has_time(table.cells, *GOINGS)):
+    has_ends = has_time(table.cells, *COMINGS) and has_time(table.cells, *GOINGS)
+    if not has_ends or "out_container" in table.cells:
         return False
     if stated == "events" and not has_events and "to_position" not in table.cells:
         cause = 'it has times in and out, but no events, as `lines = "events"` in the config says'
@@ -109,27 +111,39 @@ def _is_stays(table: Table, times: LogTimes) -> bool:
 
 
 def _statuses(table: Table, stated: Mapping[str, str], is_stays: bool) -> dict[str, str]:
-    """The fate of each status. A stay that is inactive or planned may well have begun."""
-    phrases = {IGNORED: TAKEN_BACK} if is_stays else _STATUSES
+    """The fate of each status that has one."""
 
-    def fate(word: str) -> str | None:
-        known = (name for name, phrase in phrases.items() if means(word, phrase))
-        if (given := stated.get(word.casefold())) in _STATUSES:
-            return given
-        is_void = mentions(word, TAKEN_BACK) or (not is_stays and says(word, _DONE) is False)
-        return next(known, IGNORED if is_void else None)
+    def fates(column: Column) -> Iterator[tuple[str, str | None]]:
+        # Under Actual/Estimated, A and E stand for those.
+        words = re.findall(r"\w+", column.heading) if has_word(column.heading, "not_actual") else []
+        spelled = {word[0].upper(): word for word in words}
+        are_done = not is_stays and column.cells and means(mode(column.cells), _DONE)
+        for word in column.values:
+            if stated.get(word.casefold()) in _STATUSES:
+                yield word, stated[word.casefold()]
+            elif are_done and means(word, "only_booked"):
+                yield word, FORESEEN
+            else:
+                yield word, _fate(spelled.get(word, word), is_stays)
 
     def holds_statuses(column: Column) -> bool:
-        known = map(fate, column.values)
-        if has_stem(column.heading, "status_stem") or has_word(column.heading, "status|outcome"):
+        heading, known = column.heading, (fate for _, fate in fates(column))
+        if has_stem(heading, "status_stem") or has_word(heading, "status|outcome"):
             is_crossed = "X" in column.values and not column.values <= _DIRECTIONS
-            return (any(known) or is_crossed) and not has_stem(column.heading, _OF_OTHER_THINGS)
-        return all(known) and any_means(column.values, f"{_DONE}|cancel")
+            return (any(known) or is_crossed) and not has_stem(heading, _OF_OTHER_THINGS)
+        is_named = has_word(heading, "not_actual") and has_word(heading, _DONE)
+        return all(known) and (is_named or any_means(column.values, f"{_DONE}|cancel|deleted"))
 
-    fates = dict[str, str]()
-    for column in adopt(table, "status", holds_statuses, many=True):
-        fates |= {word: its for word in column.values if (its := fate(word))}
-    return fates
+    columns = adopt(table, "status", holds_statuses, many=True)
+    return {word: fate for column in columns for word, fate in fates(column) if fate}
+
+
+def _fate(status: str, is_stays: bool) -> str | None:
+    """A stay that is inactive or planned may well have begun."""
+    phrases = {IGNORED: TAKEN_BACK} if is_stays else _STATUSES
+    known = (name for name, phrase in phrases.items() if means(status, phrase))
+    is_void = mentions(status, TAKEN_BACK) or (not is_stays and says(status, _DONE) is False)
+    return next(known, IGNORED if is_void else None)
 
 
 def _require_known(table: Table, events: Mapping[str, str], statuses: Collection[str]) -> None:
@@ -163,7 +177,7 @@ def _blocks(table: Table, blocks: Collection[str], whole_yard: bool) -> dict[str
             table.use(column, "position")
     columns = table.of("position", "from_position", "to_position")
     positions = sorted({text for column in columns for text in column.values})
-    begins = rf"(?i)(?:{YARD_PREFIX})?(?P<block>{'|'.join(map(re.escape, names))})(?![A-Z]).*"
+    begins = rf"(?i)(?:{_BEFORE_A_BLOCK})?(?P<block>{'|'.join(map(re.escape, names))})(?![A-Z]).*"
     forms = [*position_forms(positions, table.profile.position_pattern), re.compile(begins)]
     split = (found for found in split_positions(positions, forms) if found)
     found = {own.string: own["block"] for own in split if own.groupdict().get("block")}

@@ -83,11 +83,16 @@ class LogLines:
             yield self._entry(row, known, BOOKING)._replace(window=window)
 
     def _kind(self, row: int) -> str:
-        """A log with no events has places, which tell them."""
-        if "event" not in self._table.cells:
-            return SHIFT
-        if kind := self._profile.events.get(word := self._table.cells["event"][row]):
+        word = self._cell("event", row)
+        kind = self._profile.events.get(word)
+        if "out_container" in self._table.cells and kind != BOOKING:
+            return PICKUP if self._cell("out_container", row) else DELIVERY
+        if kind:
             return kind
+        # Places tell the events of a log that has none, and any move from stack to stack.
+        places = (self._cell(name, row) for name in ("from_position", "to_position"))
+        if "event" not in self._table.cells or all(map(self._profile.blocks.get, places)):
+            return SHIFT
         raise BadValue(
             f"the event {shown(word)} is not delivery, pickup, discharge, load or booking: "
             "list it under one of those, or under `ignore`, in the config's [traffic]"
@@ -185,5 +190,5 @@ class LogLines:
 
 
 def _are_days(instants: Iterable[Instant | None]) -> bool:
-    known = set(filter(None, instants))
+    known = list(filter(None, instants))
     return len(known) >= _ENOUGH_TO_TELL and not any(at.on_the_wall % DAY for at in known)

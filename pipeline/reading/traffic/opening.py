@@ -19,6 +19,10 @@ from pipeline.reading.tables.formats import is_plain_text, open_content
 from pipeline.reading.traffic.times import TIMES, LogTimes
 
 MAX_BYTES, MAX_LINES = 64 * limits.MEGABYTE, 300_000
+_MOST_HEADINGS, _ONE_NUMBER = 3, len("XAAU 000101-2")
+_IN_ANY_TIME = re.compile(r"\d\W\d|\d{4}")
+# What each of a truck's containers has for itself.
+_OWN = ("length", "type", "position", "from_position", "to_position")
 
 
 def open_log(
@@ -42,40 +46,57 @@ def open_log(
 
 
 def _drop_further_headings(table: Table) -> None:
-    """A second row of headings, or one of units, has no digit where any log has one."""
+    """Further rows of headings, or of units, have no number and no time where any log has."""
     columns = table.of("container", "time", "time_date", "in", "in_date", "out", "out_date")
-    lines = list(zip(*(column.cells for column in columns), strict=True))
-    if not lines:
-        return
-    name, *times = lines[0]
-    # Beside real numbers, the likes of "ISO 6346" and "varchar(11)" are none.
-    name = "" if NUMBER.search(lines[-1][0]) and not NUMBER.search(name) else name
-    if (any(times) or not name) and not re.search(r"\d", "".join([name, *times])):
-        table.reading.note(f"{table.entry} {table.lines[0]} is a further row of headings")
-        table.leave_out({row for row, cells in enumerate(lines) if cells == lines[0]})
+    lines, headings = list(zip(*(column.cells for column in columns), strict=True)), set()
+    for line, (name, *times) in zip(table.lines, lines[:_MOST_HEADINGS], strict=False):
+        # Beside real numbers, the likes of "ISO 6346" and "varchar(11)" are none.
+        own = "" if NUMBER.search(lines[-1][0]) and not NUMBER.search(name) else name
+        is_named = re.search(r"\d", own) or (own and not any(times))
+        if is_named or any(map(_IN_ANY_TIME.search, times)):
+            break
+        table.reading.note(f"{table.entry} {line} is a further row of headings")
+        headings.add((name, *times))
+    table.leave_out({row for row, cells in enumerate(lines) if cells in headings})
 
 
-def split_twins(table: Table) -> None:
-    """A truck may carry two containers, in one cell or in two. Each gets a row of its own."""
-    cells = zip(table.cells["container"], table.column("second_container"), strict=True)
-    loads = [_numbers(first) + _numbers(second) * (not is_blank(second)) for first, second in cells]
-    if all(len(names) == 1 for names in loads):
+def split_loads(table: Table) -> None:
+    """A truck may carry several containers, in one cell or more. Each gets a row of its own.
+
+    Of a column for the containers that go out, only their own rows keep a cell.
+    """
+    longest = max(map(len, table.cells["container"]), default=0)
+    if longest <= _ONE_NUMBER and not table.of("second_container", "out_container"):
         return
-    places = [(row, i, len(names)) for row, names in enumerate(loads) for i in range(len(names))]
-    table.lines = [table.lines[row] for row, _, _ in places]
+    loads = _numbers(table, "container", "second_container")
+    fetched = _numbers(table, "out_container")
+    if "out_container" not in table.cells:
+        # A line with no number is kept, to be refused.
+        loads = [names or [""] for names in loads]
+    rows = [
+        (row, index, names)
+        for row in range(len(table))
+        for names in (loads[row], fetched[row])
+        for index in range(len(names))
+    ]
+    table.lines = [table.lines[row] for row, _, _ in rows]
     for column in (column for column in table.columns if column.cells):
-        is_own = column.field in ("length", "type", "position", "from_position", "to_position")
-        column.cells[:] = (
-            _part(column.cells[row], i, count) if is_own else column.cells[row]
-            for row, i, count in places
-        )
-        column.clear(())
-    table.cells["container"][:] = (name for names in loads for name in names)
+        cells, is_own = column.cells, column.field in _OWN
+        cells[:] = [_part(cells[r], i, len(names)) if is_own else cells[r] for r, i, names in rows]
+        brought = (new for new, (row, _, names) in enumerate(rows) if names is loads[row])
+        column.clear(brought if column.field == "out_container" else ())
+    table.cells["container"][:] = (names[index] for _, index, names in rows)
 
 
-def _numbers(cell: str) -> list[str]:
-    numbers = NUMBER.findall(cell) if len(cell) > 20 else []
-    return numbers if numbers[1:] else [cell]
+def _numbers(table: Table, *fields: str) -> list[list[str]]:
+    """Each row's containers in these fields."""
+    loads: list[list[str]] = [[] for _ in table.lines]
+    for column in table.of(*fields):
+        for names, cell in zip(loads, column.cells, strict=True):
+            found = NUMBER.findall(cell) if len(cell) > _ONE_NUMBER else []
+            is_list = len(found) > 1 or (found and cell.startswith("["))
+            names += found if is_list else [] if is_blank(cell) else [cell]
+    return loads
 
 
 def _part(cell: str, index: int, count: int) -> str:

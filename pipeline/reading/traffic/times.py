@@ -17,7 +17,7 @@ from pipeline.reading.cells.times.moments import WrittenTime, offset_of
 from pipeline.reading.inferring.dates import infer_date_order
 from pipeline.reading.inferring.placeholders import among_times
 from pipeline.reading.traffic.log import LogClock
-from pipeline.yard.durations import DAY
+from pipeline.yard.durations import DAY, HOUR
 from pipeline.yard.errors import InputError
 
 ZONE_CURE = "give --timezone, or timezone in the config's [traffic]"
@@ -79,8 +79,12 @@ class LogTimes:
         self._zones |= dict.fromkeys(unix, "z")
         for text, match in unix.items():
             self._walls[text] = _UNIX_EPOCH + float(f"{match[1]}.{match[2] or match[3] or 0}")
+        examples = {self._zones.get(text, ""): text for text in sorted(self._walls)}
+        self._offsets = {name: _offset_named(name, zone) for name in examples}
         # Whether its times are known in UTC, and not only by the terminal's clocks.
-        self.is_absolute = bool(zone) or self._have_offsets()
+        self.is_absolute = bool(zone) or None not in self._offsets.values()
+        if not self.is_absolute and len(examples) > 1:
+            self._offsets = self._on_one_clock(examples)
 
     def cells(self, name: str) -> list[str]:
         """A field's cells, joined with those of its day."""
@@ -90,8 +94,8 @@ class LogTimes:
         day = table.cells.get(f"{name}_date") or table.cells.get(_DAYS.get(name, ""), blank)
         joined = departures.joined(table, day, table.column(name))
         is_utc = any(_SAYS_UTC.search(column.heading) for column in columns)
-        tidy = {t: "" if is_blank(t) else _in_utc(t) if is_utc else t for t in set(joined)}
-        return [tidy[text] for text in joined]
+        zones = ["UTC"] * len(table) if is_utc else table.column("timezone")
+        return list(map(cache(_in_zone), joined, zones))
 
     def seconds(self, name: str) -> list[float | None]:
         """A field's instants, for lines whose faults do not matter."""
@@ -118,7 +122,7 @@ class LogTimes:
 
     def instant(self, text: str, *, fold: bool = False) -> Instant:
         """With `fold`, a time that the clocks show twice is the later one."""
-        wall, written = self._walls[text], _offset_named(self._zones.get(text, ""), self.zone)
+        wall, written = self._walls[text], self._offsets[self._zones.get(text, "")]
         if not self.zone:
             return Instant(wall - (written or 0), written or 0)
         if written is None:
@@ -149,15 +153,14 @@ class LogTimes:
             raise Undecided(f"{self._where(text)}: {cause}", "date_order", order, rival)
         return seconds
 
-    def _have_offsets(self) -> bool:
-        """Times are compared if all have an offset, or all have the same name for their zone."""
-        zones = {self._zones.get(text, ""): text for text in self._walls}
-        kinds = {z if _offset_named(z, None) is None else None: text for z, text in zones.items()}
-        if len(kinds) > 1:
-            one, other, *_ = sorted(kinds.values())
-            cause = f"{shown(one)} and {shown(other)} cannot be compared: {ZONE_CURE}"
-            raise InputError(f"{self._where(other)}: {cause}")
-        return None in kinds
+    def _on_one_clock(self, examples: dict[str, str]) -> dict[str, float | None]:
+        """Zones with no known offset can be compared only as one's winter and summer."""
+        if names := moments.winter_and_summer(examples):
+            return dict(zip(names, (0, HOUR), strict=True))
+        unknown = next(text for name, text in examples.items() if self._offsets[name] is None)
+        one, other = sorted([unknown, next(t for t in examples.values() if t != unknown)])
+        cause = f"{shown(one)} and {shown(other)} cannot be compared: {ZONE_CURE}"
+        raise InputError(f"{self._where(other)}: {cause}")
 
     def _is_doubtful(self, text: str) -> bool:
         known = self.zone and text in self._walls
@@ -197,13 +200,14 @@ def log_clock(first: Instant, instants: Iterable[Instant]) -> tuple[LogClock, fl
     return LogClock(date.fromordinal(day), changes, first.offset), origin
 
 
-def _in_utc(text: str) -> str:
-    """A heading may say UTC for all below it."""
-    when = moments.moment(text) if ":" in text else None
-    return f"{text} UTC" if when and not when.zone else text
+def _in_zone(text: str, zone: str) -> str:
+    """A heading may say UTC for all below it, and a column may have each line's zone."""
+    when = moments.moment(f"{text} {zone}") if zone and ":" in text else None
+    if when and when.zone == zone.casefold():
+        return f"{text} {zone}"
+    return "" if is_blank(text) else text
 
 
-@cache
 def _offset_named(name: str, own: ZoneInfo | None) -> float | None:
     if not name or offset_of(name) is not None:
         return offset_of(name)

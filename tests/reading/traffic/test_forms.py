@@ -3,6 +3,7 @@
 # ruff: noqa: RUF001
 
 import importlib.util
+import json
 import re
 from datetime import UTC, datetime, timedelta, timezone
 from zoneinfo import ZoneInfo
@@ -55,7 +56,9 @@ WORDS = """GATE_IN,GATE_OUT|Full In,Full Out|Gate-In Full,Gate Out (Loaded)|RI,D
 GI,GO|GTIN,GTOT|Receive,Deliver|Receive Export,Deliver Import|Drop Off Export,Pick Up Import
 api.unit.empty_in,api.unit.empty_out|rail_unloaded,rail_loaded|INGATE,OUTGATE|Inbound,Outbound
 반입,반출|进场,提箱|Entrada,Salida|Giriş,Çıkış|gateIn,gateOut|UNIT_IN_GATE,UNIT_OUT_GATE
-UNIT_RECEIVE,UNIT_DELIVER|TruckIn,TruckOut|Received,Released|Arrival,Departure|Masuk,Keluar"""
+UNIT_RECEIVE,UNIT_DELIVER|TruckIn,TruckOut|Received,Released|Arrival,Departure|Masuk,Keluar
+EIR IN,EIR OUT|gate.in.v1,gate.out.v1|1 - Gate In,2 - Gate Out|RE - Receive,DI - Deliver|I/B,O/B
+TRUCK_TO_YARD,YARD_TO_TRUCK|Unloaded from truck,Loaded on truck|Empty Return,Empty Release"""
 EVENT_HEADINGS = """TIME COMPLETED,MOVE KIND,Unit Nbr|gate_time,io_cd,cntr_no
 occurred_at,type,container_number|eventDateTime,equipmentEventTypeCode,equipmentReference
 Created,Tran Type,Ctr Nbr|TXN_DTM,GATE_IO,CONT_NO|Start Time,Activity,Box
@@ -121,6 +124,28 @@ FORMS = [
     events("time,event,container,Area", more=",IMPORT"),
     events("time,event,container,Status", more=",X"),
     void("voided_on", "1900-01-01", DAY),
+    void("Status", "Completed", "Booked"),
+    void("Actual/Estimated", "A", "E"),
+    void("is_latest", "1", "0"),
+    void("Comment", "", "VOID"),
+    events(lines=f"{DAY} 09:00,Released,{TWIN}\n{DAY} 09:30,VGM Received,{TWIN}\n{DAY} 10:00,,\n"),
+    events("time,event,container,From,To", more=",,", lines=f"{DAY} 09:00,ZZ,{TWIN},1A011,1A021\n"),
+    stays("container,in,out").replace("\n", "\nBox,Came,Went\nISO 6346,HH24:MI,HH24:MI\n", 1),
+    f"Unit,In,,Out,\n,Date,Time,Date,Time\n{NEW},{DAY},07:00,{DAY},19:00\n{OLD},,,{DAY},8:00",
+    *(
+        f"Time,{two}\n{DAY} 07:00,{NEW},\n{DAY} 08:00,,{OLD}\n{DAY} 09:00,,\n{DAY} 19:00,-,{NEW}\n"
+        for two in (
+            "Container In,Container Out",
+            "Unit Received,Unit Delivered",
+            "进场箱号,出场箱号",
+        )
+    ),
+    json.dumps(
+        [{"time": f"{DAY} {h}:00", "type": kind, "containers": [n]} for h, kind, n in MORNING]
+    ),
+    json.dumps(
+        [{"time": f"{DAY} {h}:00", "type": kind, "jobs": [{"unit": n}]} for h, kind, n in MORNING]
+    ),
 ]
 
 
@@ -139,6 +164,8 @@ def test_every_form_tells_the_same(read, text):
         ("container,size", "{}{},20"),
         ("container,ISO", "{}+{},22G1+22G1"),
         ("Container 1,Container 2,size", "{},{},20"),
+        ("Front Container,Rear Container,size", "{},{},20"),
+        ("Container 1,Container 2,Container 3,size", "{},,{},20"),
         ("cntr_no,twin_cntr_no,size", "{},{},20"),
     ],
 )
@@ -150,6 +177,40 @@ def test_both_containers_of_a_truck_are_moved(read, headings, cells):
 
     assert [e.container for e in entries] == [NEW, OTHER, OLD, TWIN]
     assert [e.unit.length for e in entries[:2]] == [20, 20]
+
+
+def test_a_truck_may_bring_some_containers_and_take_others(read):
+    headings = "Gate In,Gate Out,Container In,Size In,Container Out,Size Out"
+    text = f"{headings}\n{DAY} 07:00,{DAY} 07:20,{NEW},40,{OLD} {TWIN},20\n"
+    traffic = read(text, [A])
+
+    assert story(traffic) == [(7, "pickup", OLD), (7, "pickup", TWIN), (7, "delivery", NEW)]
+    assert traffic.entries["1A"][-1].unit.length == 40
+
+
+def test_each_twin_goes_to_the_block_of_its_own_position(read):
+    text = f"time,event,container,position\n{DAY} 07:00,in,{NEW}/{OTHER},1A0111/1B0112\n"
+    assert story(read(text, [A, B]), "1B") == [(7, "delivery", OTHER)]
+
+
+def test_a_release_is_no_truck_unless_the_log_shows_it(read):
+    with pytest.raises(InputError, match="the event 'Released' is not delivery, pickup"):
+        read(events(come="Gate In", go="Released"), [A])
+    held = events(come="Received", go="Released", lines=f"{DAY} 06:00,Customs Hold,{OLD}\n")
+    assert story(read(held, [A])) == MORNING[:1]
+    for heading in ("Release Date", "Customs Release Date"):
+        with pytest.raises(InputError, match="the column for out"):
+            read(stays(f"Container,Gate In,{heading}"), [A])
+
+
+@pytest.mark.parametrize(
+    ("heading", "summer", "winter"),
+    [("", " (CEST)", " (CET)"), ("", " MESZ", " MEZ"), (",Time Zone", ",+02:00", ",+01:00")],
+)
+def test_a_zone_tells_the_repeated_hours_apart(read, heading, summer, winter):
+    lines = f"pickup,{OLD},2027-10-31 02:45{summer}\npickup,{TWIN},2027-10-31 02:15{winter}\n"
+    traffic = read(f"event,container,time{heading}\n{lines}", [A])
+    assert story(traffic) == [(2.75, "pickup", OLD), (3.25, "pickup", TWIN)]
 
 
 @pytest.mark.parametrize("kinds", [["Move", "RECV", "SHFT", "YARD", "DLVR"], ["Note", *"abcd"]])

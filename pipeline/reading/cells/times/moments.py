@@ -1,7 +1,7 @@
 """Dates and times as written, and their seconds once it is known whether the day comes first."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from datetime import date
 from functools import lru_cache
 from itertools import pairwise
@@ -37,6 +37,7 @@ _USUAL = re.compile(
 )
 # What other languages put into a date and time, and what stands for it.
 _IDIOMS: tuple[tuple[str, str | Callable[[re.Match[str]], str]], ...] = (
+    (rf"\(({either('winter_and_summer')})\)$", r" \1"),
     (rf"\(?(?=[^\0-\u2fff])(?:{either('weekdays')})\)?|\([^\W\d]{{1,9}}\.?\)", " "),
     (rf" (?:{either('on_the_clock')})(?= )", " "),
     ("\N{COMBINING DOT ABOVE}", ""),
@@ -193,14 +194,18 @@ def _month(text: str) -> int:
 
 def in_winter_time(moments: Mapping[str, WrittenTime]) -> Mapping[str, WrittenTime]:
     """Times on one clock, where they are written in a zone's winter and summer names."""
-    zones = {when.zone for when in moments.values()}
-    for winter, summer in lists_of("winter_and_summer"):
-        if zones == {winter, summer}:
-            return {
-                text: WrittenTime(when.date, when.seconds - HOUR * (when.zone == summer), winter)
-                for text, when in moments.items()
-            }
-    return moments
+    if not (names := winter_and_summer({when.zone for when in moments.values()})):
+        return moments
+    winter, summer = names
+    return {
+        text: WrittenTime(when.date, when.seconds - HOUR * (when.zone == summer), winter)
+        for text, when in moments.items()
+    }
+
+
+def winter_and_summer(zones: Collection[str]) -> list[str]:
+    """The zones in that order, if they are just those two names of one."""
+    return next((names for names in lists_of("winter_and_summer") if {*names} == {*zones}), [])
 
 
 def offset_of(zone: str) -> int | None:
