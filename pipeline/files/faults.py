@@ -1,6 +1,7 @@
 """Gathers a file's faults, so that one attempt shows them all."""
 
 import json
+from bisect import insort
 from collections.abc import Callable
 
 from pipeline.files.names import storable
@@ -66,12 +67,12 @@ class Faults:
 
     def add(self, line: int, cause: object, container: str = "") -> None:
         self.count += 1
-        self._kept.append((line, f"{locate(self.source, line, container, self.entry)}: {cause}"))
-        if len(self._kept) > 10 * MAX_FAULTS_SHOWN:
-            self._kept = self._earliest()
+        text = f"{locate(self.source, line, container, self.entry)}: {cause}"
+        insort(self._kept, (line, text), key=lambda fault: fault[0])
+        del self._kept[MAX_FAULTS_SHOWN:]
 
     def message(self) -> str:
-        lines = [text for _, text in self._earliest()]
+        lines = [text for _, text in self._kept]
         if self.count > len(lines):
             lines.append(f"{self.source}: and {self.count - len(lines):,} more faults")
         return "\n".join(lines)
@@ -79,6 +80,3 @@ class Faults:
     def raise_any(self) -> None:
         if self:
             raise InputError(self.message())
-
-    def _earliest(self) -> list[tuple[int, str]]:
-        return sorted(self._kept, key=lambda fault: fault[0])[:MAX_FAULTS_SHOWN]

@@ -6,7 +6,6 @@ import stat
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
-from itertools import chain, islice, repeat
 from pathlib import Path
 
 from bs4 import UnicodeDammit
@@ -23,7 +22,6 @@ _OTHER_FORMATS = {
     b"%PDF-": "a PDF, which is a binary file: export the data as CSV or xlsx",
 }
 _NEVER_IN_TEXT = re.compile("[\x01-\x06\x0e-\x19]")
-_BATCH = 100
 
 
 @dataclass(frozen=True)
@@ -51,17 +49,13 @@ class Text:
         breaks = self.content.count(b"\n") or self.content.count(b"\r")
         limits.require_within(self.source, breaks, limits.MAX_LINES, "lines")
         stream = io.TextIOWrapper(io.BytesIO(self.content), "utf-8", newline="")
-        return chain.from_iterable(self._batches(stream))
-
-    def _batches(self, stream: io.TextIOWrapper) -> Iterator[Iterator[str]]:
-        """Many lines at a time, so that no Python runs for each."""
-        number, longest = 0, limits.MAX_LINE_CHARACTERS
-        each = iter(partial(stream.readline, longest + 1), "")
-        while lengths := list(map(len, lines := list(islice(each, _BATCH)))):
-            where = f"{self.source}, line {number + lengths.index(max(lengths)) + 1}"
-            limits.require_within(where, max(lengths), longest, "characters")
-            number += len(lines)
-            yield map(str.lstrip, lines, repeat("\ufeff"))
+        longest = limits.MAX_LINE_CHARACTERS
+        for number, line in enumerate(iter(partial(stream.readline, longest + 1), ""), 1):
+            if len(line) > longest:
+                limits.require_within(
+                    f"{self.source}, line {number}", len(line), longest, "characters"
+                )
+            yield line.lstrip("\ufeff")
 
 
 def source_name(path: Path) -> str:
