@@ -19,7 +19,7 @@ from pipeline.reading.inferring.vocabulary import (
     snapshot_vocabulary,
 )
 from pipeline.reading.profile import ColumnProfile, Profile
-from pipeline.reading.words import HEADINGS, means
+from pipeline.reading.words import HEADINGS, any_means, means
 
 # The word in a longer heading that tells which of a stay's times it is.
 _STAY_WORDS = {
@@ -29,6 +29,7 @@ _STAY_WORDS = {
     "out": "went|went_word",
 }
 _TIMES = ("time", *_STAY_WORDS, "booked", "from", "to")
+_FURTHER = ("second_container", "out_container")
 _A_CONTAINER = "container|unit|several|second"
 _NO_MOVE = "other_time|planned|not_actual|is_due|was_booked|withdrawal|cancel|deleted"
 _WORDS = re.compile(r"(?=.*[^\W\d])[^:]*")
@@ -86,7 +87,7 @@ LOG_VOCABULARY = _LogVocabulary(
     ),
     incidental=("teu", "position"),
     section="traffic.columns",
-    repeatable=(*MARK_FIELDS, "second_container", "status", "withdrawn", "not_withdrawn"),
+    repeatable=(*MARK_FIELDS, *_FURTHER, "status", "withdrawn", "not_withdrawn"),
 )
 
 
@@ -132,20 +133,22 @@ class _Claims:
 
     def _containers(self) -> None:
         """Of columns that could be the container, ISO 6346 numbers show which is."""
+        headings = [re.sub(r"\d$", "", heading) for heading in self.headings]
+        firsts = (headings[i] for i in self.found.get("container", ()))
+        # Beside a plain Container, Container Out is a time, a flag or the same number again.
+        if not any_means(firsts, ",".join(_PHRASES["container"])):
+            going = [i for i in self._free() if means(headings[i], "CONTAINER_OUT")]
+            self._take("out_container", going, most=None)
         named = (i for i in self._free("container") if self._says(i, _A_CONTAINER))
         if numbered := [i for i in named if self._share(i, NUMBER.search) >= 0.5]:
             self._give_up("container", lambda i: i not in numbered or self._says(i, "second"))
             self._take("container", numbered)
-        if (claimed := self.found.get("container")) and (numbered or len(claimed) == 1):
-            self.found["container"] = claimed[:1]
-            self._further_containers(claimed[0], numbered)
+        if (first := self.found.get("container")) and (numbered or len(first) == 1):
+            self.found["container"] = first[:1]
+            self._twins(first[0], numbered)
 
-    def _further_containers(self, first: int, numbered: Collection[int]) -> None:
-        others = [i for i in self._free() if self.cells[i] != self.cells[first]]
-        # Beside a plain Container, Container Out is a time or a flag unless it has numbers.
-        is_plain = any(means(self.headings[first], own) for own in _PHRASES["container"])
-        going = (i for i in others if means(self.headings[i], "CONTAINER_OUT"))
-        self._take("out_container", [i for i in going if i in numbered or not is_plain])
+    def _twins(self, first: int, numbered: Collection[int]) -> None:
+        others = (i for i in self._free() if self.cells[i] != self.cells[first])
         seconds = [
             i
             for i in others

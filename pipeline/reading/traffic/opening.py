@@ -83,9 +83,10 @@ def split_loads(table: Table) -> None:
     for column in (column for column in table.columns if column.cells):
         cells, is_own = column.cells, column.field in _OWN
         cells[:] = [_part(cells[r], i, len(names)) if is_own else cells[r] for r, i, names in rows]
-        brought = (new for new, (row, _, names) in enumerate(rows) if names is loads[row])
-        column.clear(brought if column.field == "out_container" else ())
+        column.clear(())
     table.cells["container"][:] = (names[index] for _, index, names in rows)
+    for column in table.of("out_container"):
+        column.cells[:] = (names[i] if names is fetched[row] else "" for row, i, names in rows)
 
 
 def _numbers(table: Table, *fields: str) -> list[list[str]]:

@@ -124,6 +124,7 @@ FORMS = [
     events("time,event,container,Area", more=",IMPORT"),
     events("time,event,container,Status", more=",X"),
     void("voided_on", "1900-01-01", DAY),
+    events("time,event,container,Container Out", more=",Y"),
     void("Status", "Completed", "Booked"),
     void("Actual/Estimated", "A", "E"),
     void("is_latest", "1", "0"),
@@ -186,6 +187,7 @@ def test_a_truck_may_bring_some_containers_and_take_others(read):
 
     assert story(traffic) == [(7, "pickup", OLD), (7, "pickup", TWIN), (7, "delivery", NEW)]
     assert traffic.entries["1A"][-1].unit.length == 40
+    assert story(read(text.replace(NEW, ""), [A])) == story(traffic)[:2]
 
 
 def test_each_twin_goes_to_the_block_of_its_own_position(read):
