@@ -23,11 +23,10 @@ def appraise(block: Block, settings: Settings, solution: Solution, budget: Budge
     """Add both to a solution that was found some other way. The budget is the bound's."""
     plan = solution.plan
     after = block_after(block, plan.steps[: plan.housekeeping_steps], settings)
-    if settings.cranes == 1:
-        least_ms = crane_bound(after, settings, budget, milliseconds(plan.day_seconds))
-        solution = with_bound(solution, settings, least_ms, after.moves_lower_bound)
-    else:
-        solution = with_bound(solution, settings, None, after.moves_lower_bound)
+    day_ms = milliseconds(plan.day_seconds)
+    least_ms = crane_bound(after, settings, budget, day_ms) if settings.cranes == 1 else None
+    solution = with_bound(solution, settings, least_ms, after.moves_lower_bound)
+    if settings.cranes > 1:
         solution = with_cranes(block, settings, solution)
     if not plan.housekeeping_moves:
         return solution

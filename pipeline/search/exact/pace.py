@@ -13,7 +13,6 @@ from pipeline.search.shared.problem import Problem
 STINT = 300_000
 # About as long as one iteration of the annealing takes, since the two share `--iterations`.
 _ITERATION = 5_000
-_SECONDS_BETWEEN_CHECKS = 0.02
 _MOST_ROWS, _MOST_CONTAINERS = 40, 400
 
 
@@ -43,12 +42,8 @@ def is_searchable(problem: Problem) -> bool:
 def run(stints: Iterator[int], budget: Budget) -> None:
     """Take stints of work until they end or the budget does."""
     most = math.inf if budget.iterations is None else budget.iterations * _ITERATION
-    work, next_check = 0, 0.0
-    while work < most and not budget.is_spent:
-        if budget.elapsed >= next_check:
-            budget.check_stop()
-            next_check = budget.elapsed + _SECONDS_BETWEEN_CHECKS
-        if (more := next(stints, None)) is None:
-            break
+    work = 0
+    while work < most and not budget.is_spent and (more := next(stints, None)) is not None:
         work += more
+        budget.check_stop()
     budget.spend(math.ceil(min(work, most) / _ITERATION))

@@ -31,7 +31,7 @@ def improve(
     fewest_moves: int = 0,
     *,
     familiar: Array | None = None,
-    change_seconds: float = 15.0,
+    change_seconds: float = 0.0,
 ) -> Array:
     """The best plan found from `plan`.
 

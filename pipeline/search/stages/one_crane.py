@@ -32,7 +32,7 @@ def plan_day(stage: Stage, bound_share: float) -> Solution:
 def bound_and_search(stage: Stage, bound_share: float) -> Solution:
     """The bound comes first, so that a search that meets it can stop."""
     block, settings, problem, plan = stage.block, stage.settings, stage.problem, stage.start
-    allowed = _bound_budget(settings, stage.budget, bound_share * len(block.bays))
+    allowed = _bound_budget(stage, bound_share * len(block.bays))
     stage.least_ms = least = crane_bound(block, settings, allowed, milliseconds(plan.crane_seconds))
     if settings.method != "search":
         return stage.solution(plan)
@@ -41,7 +41,7 @@ def bound_and_search(stage: Stage, bound_share: float) -> Solution:
     budget.note_best(moves)
     moves, stage.fewest_moves = search(problem, settings, moves, budget, least, stage.fewest_moves)
     if owed := _owed_iterations(settings, len(block.bays), len(moves), budget.spent):
-        late = Budget(0, owed, budget.should_stop)
+        late = stage.watch.budget(0, owed)
         moves = improve(problem, settings, moves, late, least, stage.fewest_moves)
         budget.spend(late.spent)
     found = replay(block, problem.decode(moves), settings)
@@ -80,11 +80,8 @@ def _owed_iterations(settings: Settings, bays: int, moves: int, spent: int) -> i
     return due if spent < due / 2 else 0
 
 
-def _bound_budget(settings: Settings, budget: Budget, share: float) -> Budget:
+def _bound_budget(stage: Stage, share: float) -> Budget:
     """So many times the limit of one bay."""
-    return Budget(
-        min(share * settings.time_limit, budget.seconds - budget.elapsed),
-        settings.iterations and round(share * settings.iterations),
-        budget.should_stop,
-        budget.clock,
-    )
+    settings = stage.settings
+    seconds = min(share * settings.time_limit, stage.budget.seconds - stage.budget.elapsed)
+    return stage.watch.budget(seconds, settings.iterations and round(share * settings.iterations))
