@@ -6,7 +6,7 @@ from functools import partial
 
 from pipeline.search.appraisal import with_cranes
 from pipeline.search.cranes.parking import with_spares
-from pipeline.search.shared import shares
+from pipeline.search.shared import portions
 from pipeline.search.shared.crane_shares import can_stand_clear, working_cranes
 from pipeline.search.shared.results import BayResult, Solution
 from pipeline.search.shared.split import split, task_bays
@@ -23,7 +23,7 @@ from pipeline.yard.settings import Settings
 
 
 def plan_stages(
-    block: Block, settings: Settings, watch: Watch = UNWATCHED, bound_share: float = shares.BOUND
+    block: Block, settings: Settings, watch: Watch = UNWATCHED, bound_share: float = portions.BOUND
 ) -> Solution:
     """Both stages, one after the other."""
     bays = [solve_bay(part, settings, watch) for part in split(block, settings).values()]
@@ -35,7 +35,7 @@ def assemble(
     settings: Settings,
     bay_results: Sequence[BayResult],
     watch: Watch = UNWATCHED,
-    bound_share: float = shares.BOUND,
+    bound_share: float = portions.BOUND,
 ) -> Solution:
     """Merge the parts, search the whole block with what they left of its limit, and replay."""
     results = sorted(bay_results, key=lambda result: result.bay)
@@ -48,7 +48,7 @@ def assemble(
     for_all_cranes = partial(_for_all_cranes, block, settings)
     stage = Stage(block, working, results, watch.completing(for_all_cranes))
     if settings.housekeeping:
-        plan = partial(plan_stages, bound_share=shares.BOUND_AFTER_HOUSEKEEPING)
+        plan = partial(plan_stages, bound_share=portions.BOUND_AFTER_HOUSEKEEPING)
         found = housekeeping_and_day(stage, plan)
     elif working.cranes == 1:
         found = plan_day(stage, bound_share)

@@ -9,7 +9,7 @@ from pipeline.search.cranes.sharing import after_housekeeping
 from pipeline.search.day.expected import ExpectedDay
 from pipeline.search.housekeeping.planning import plan_housekeeping, why_none
 from pipeline.search.housekeeping.timing import replay_housekeeping
-from pipeline.search.shared import shares
+from pipeline.search.shared import portions
 from pipeline.search.shared.results import Solution
 from pipeline.search.stages.one_crane import bound_and_search
 from pipeline.search.stages.stage import Stage
@@ -26,8 +26,8 @@ def housekeeping_and_day(
 ) -> Solution:
     """`plan` plans a day with no housekeeping."""
     block, settings = stage.block, stage.settings
-    stage.ensure(shares.SURE)
-    problem, budget = stage.problem, stage.budget.part(shares.HOUSEKEEPING)
+    stage.ensure(portions.SURE)
+    problem, budget = stage.problem, stage.budget.part(portions.HOUSEKEEPING)
     if settings.cranes > 1:
         steps = plan_shared_housekeeping(block, settings, budget)
     else:
@@ -56,7 +56,7 @@ def housekeeping_and_day(
         found = day_after((), block, without)
     else:
         # The stage's own start is known to be legal, and so is the last resort.
-        found = with_days(bound_and_search(stage, shares.BOUND), without, without)
+        found = with_days(bound_and_search(stage, portions.BOUND), without, without)
     return replace(found, housekeeping_note=note)
 
 
@@ -74,7 +74,7 @@ def _joined(stage: Stage, housekeeping: Sequence[Step], day: Solution) -> Soluti
 def _rest(stage: Stage) -> Settings:
     """Settings for a day that has only what the housekeeping's search left of the budget."""
     rest, bays = stage.budget.part(1), len(stage.block.bays)
-    sure = shares.SURE * (1 - shares.HOUSEKEEPING) * stage.settings.time_limit
+    sure = portions.SURE * (1 - portions.HOUSEKEEPING) * stage.settings.time_limit
     return replace(
         stage.settings,
         housekeeping=0,

@@ -7,7 +7,7 @@ from pipeline.search.bound.crane_time import crane_bound
 from pipeline.search.exact.fewest import fewest_moves
 from pipeline.search.rerouting.improve import improve
 from pipeline.search.rerouting.timeline import make_timeline
-from pipeline.search.shared import shares
+from pipeline.search.shared import portions
 from pipeline.search.shared.budget import Budget
 from pipeline.search.shared.crane_times import CraneTimes, crane_times
 from pipeline.search.shared.kernel import Array
@@ -25,7 +25,7 @@ def plan_day(stage: Stage, bound_share: float) -> Solution:
     """The block stage of a block with one crane and no housekeeping."""
     if stage.settings.relocations == "block" and len(stage.block.bays) > 1:
         # Most of the gain is made here.
-        stage.ensure(shares.SURE)
+        stage.ensure(portions.SURE)
     return bound_and_search(stage, bound_share)
 
 
@@ -67,7 +67,7 @@ def search(
     """The best plan found, and a count of moves that no plan goes below."""
     fewest = max(fewest, problem.block.moves_lower_bound)
     if settings.objective == "moves" and len(plan) > fewest:
-        plan, proved = fewest_moves(problem, plan, budget.part(shares.PROOF))
+        plan, proved = fewest_moves(problem, plan, budget.part(portions.PROOF))
         fewest = max(fewest, proved)
     return improve(problem, settings, plan, budget, least_ms, fewest), fewest
 

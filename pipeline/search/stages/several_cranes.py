@@ -9,7 +9,7 @@ from pipeline.search.cranes.bound import least_times
 from pipeline.search.cranes.schedule import CraneSchedule
 from pipeline.search.cranes.sharing import ANY_CRANE, arrange
 from pipeline.search.cranes.timetable import timetable
-from pipeline.search.shared import shares
+from pipeline.search.shared import portions
 from pipeline.search.shared.crane_shares import can_stand_clear
 from pipeline.search.shared.results import Solution
 from pipeline.search.shared.split import is_searched_in_shares, without_cranes
@@ -30,15 +30,17 @@ def share_day(stage: Stage) -> Solution:
     in_shares = is_searched_in_shares(block, settings) and not any(r.stuck for r in results)
     # A plan for one crane may carry a container further than any of these can reach.
     if in_shares or not can_stand_clear(settings):
-        stage.ensure(shares.SURE)
+        stage.ensure(portions.SURE)
     else:
         # With a count of iterations this is exactly the plan that one crane would be given.
-        alone = replace(settings, cranes=1, time_limit=shares.ONE_CRANE_FIRST * settings.time_limit)
+        alone = replace(
+            settings, cranes=1, time_limit=portions.ONE_CRANE_FIRST * settings.time_limit
+        )
         whole = Stage(without_cranes(block), alone, results, stage.watch.without_offers())
         found = plan_day(whole, bound_share=0)
         start, stage.iterations = found.plan, found.iterations
         stage.fewest_moves = start.moves if found.optimal else stage.fewest_moves
-        stage.ensure(shares.SURE_AFTER_ONE_CRANE)
+        stage.ensure(portions.SURE_AFTER_ONE_CRANE)
     jobs = [Job(step.move, ANY_CRANE) for step in start.steps]
     reroutes = settings.method == "search"
     stage.budget.note_best = partial(_offer, stage)

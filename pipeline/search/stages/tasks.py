@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from pipeline.search.paper.rescue import rescue
 from pipeline.search.paper.tree import PaperSearch
-from pipeline.search.shared import shares
+from pipeline.search.shared import portions
 from pipeline.search.shared.problem import Problem
 from pipeline.search.shared.results import BayResult, DeadEndError
 from pipeline.search.shared.split import split
@@ -38,12 +38,12 @@ def solve_bay(part: Block, settings: Settings, watch: Watch = UNWATCHED) -> BayR
         # The day is planned from the yard after the housekeeping, so this plan is only a yardstick.
         best = first
     elif settings.method == "paper":
-        budget.seconds *= shares.of_task(part, settings)
+        budget.seconds *= portions.of_task(part, settings)
         tree.deepen(budget)
         found = tree.best
         best = first if found is None or len(found) > len(first) else found
     else:
-        share = budget.part(shares.of_task(part, settings))
+        share = budget.part(portions.of_task(part, settings))
         best, fewest = search(problem, settings, first, share)
     return BayResult(
         bay=bay,
@@ -60,8 +60,8 @@ def _solve_share(share: Block, settings: Settings, watch: Watch) -> BayResult:
     own = replace(
         settings,
         cranes=1,
-        time_limit=shares.CRANE_SHARES * settings.time_limit,
-        iterations=settings.iterations and round(shares.CRANE_SHARES * settings.iterations),
+        time_limit=portions.CRANE_SHARES * settings.time_limit,
+        iterations=settings.iterations and round(portions.CRANE_SHARES * settings.iterations),
     )
     clock = watch.budget(0, None)
     bays = [solve_bay(part, own, watch) for part in split(share).values()]
