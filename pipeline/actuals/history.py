@@ -12,6 +12,7 @@ from pipeline.actuals.positions import Places
 from pipeline.files.faults import shown
 from pipeline.files.names import loose_name
 from pipeline.files.text import read_bytes, source_name
+from pipeline.reading.applying.table import Table
 from pipeline.reading.config.file import options_as_config, read_config
 from pipeline.reading.config.model import Config
 from pipeline.reading.folder import CONFIG_NAME
@@ -20,6 +21,7 @@ from pipeline.reading.inferring.vocabulary import Vocabulary, snapshot_vocabular
 from pipeline.reading.parsed import Reading, ReadOptions
 from pipeline.reading.profile import Profile
 from pipeline.reading.tables.formats import grids_of, open_content
+from pipeline.reading.traffic.inferring import infer_fates
 from pipeline.reading.traffic.opening import open_log
 from pipeline.reading.words import HEADINGS
 from pipeline.yard.block import Block
@@ -36,7 +38,8 @@ def _lacks(found: Collection[str]) -> str | None:
 _VOCABULARY = Vocabulary(
     "move history",
     {name: HEADINGS["snapshot"][name] for name in ("container", "block")}
-    | HEADINGS["move history"],
+    | HEADINGS["move history"]
+    | {"status": []},
     ("container",),
     _lacks,
     section="moves.columns",
@@ -73,6 +76,7 @@ def read_history(
     profile = _profile(path, options)
     reading = Reading(source_name(path))
     table, times = open_log(path, _VOCABULARY, profile, reading, timezone, ["time"])
+    _leave_out_the_void(table)
     ends_at = times.read("time")
     times.faults.raise_any()
     sources, targets = table.cells["from"], table.cells["to"]
@@ -102,6 +106,15 @@ def read_history(
     table.warn_of(left_out, "it is left out, as it is no move of a container in a known block")
     table.warn_of(doubtful, "one of its positions is no slot, and is taken for a vehicle")
     return History(table.source, moves, len(left_out), reading.all_warnings())
+
+
+def _leave_out_the_void(table: Table) -> None:
+    void = [
+        word for word, fate in infer_fates(table, {}, is_stays=False).items() if fate != "played"
+    ]
+    rows = {row for column in table.of("status") for row in column.rows(void)}
+    table.warn_of(sorted(rows), "passed over, as it is cancelled or only planned")
+    table.leave_out(rows)
 
 
 def is_history(path: Path, options: ReadOptions) -> bool:

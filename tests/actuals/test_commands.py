@@ -69,6 +69,13 @@ def test_the_config_beside_it_names_its_headings(tmp_path):
         read(tmp_path)
 
 
+def test_a_move_that_was_cancelled_was_not_made(tmp_path):
+    lines = "2027-03-15 06:00,A,102C1,,Done", "2027-03-15 06:05,B,102C1,,Void", ",C,102C1,,Planned"
+    with pytest.warns(UserWarning, match="container B: passed over, as it is cancelled"):
+        moves = read(tmp_path, *lines, header="time,container,from,to,status")
+    assert [move.container for move in moves] == ["A"]
+
+
 def test_what_cannot_be_placed_is_warned_of(tmp_path):
     lines = "2027-03-15 06:00,A,Z-2-0-0,Z-2-x-0", "2027-03-15 06:05,B,Q-2-1-1,TRUCK"
     with pytest.warns(UserWarning) as said:

@@ -69,7 +69,7 @@ def infer_log(
     events = event_kinds(words) | {
         word: kind for word in words if (kind := stated.get(word.casefold(), "played")) != "played"
     }
-    statuses = _statuses(table, stated, is_stays)
+    statuses = infer_fates(table, stated, is_stays=is_stays)
     if not is_stays and len(table):
         _require_known(table, events, statuses)
     infer_mark_columns(table)
@@ -110,7 +110,7 @@ def _is_stays(table: Table, times: LogTimes) -> bool:
     )
 
 
-def _statuses(table: Table, stated: Mapping[str, str], is_stays: bool) -> dict[str, str]:
+def infer_fates(table: Table, stated: Mapping[str, str], *, is_stays: bool) -> dict[str, str]:
     """The fate of each status that has one."""
 
     def fates(column: Column) -> Iterator[tuple[str, str | None]]:
