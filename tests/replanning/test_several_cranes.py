@@ -87,7 +87,7 @@ def test_a_crane_that_is_ahead_of_the_trucks_gets_a_warning():
 def test_an_event_leaves_the_other_moves_with_their_cranes():
     idle = lists(again(0, Event("no-show", "c")).plan)
     assert (idle[1][:2], idle[2][0], "y" in idle[2]) == ("xa", "b", False)
-    early = again([2, 3], Event("next", "f"))
+    early = again([(1, 2), 3], Event("next", "f"))
     assert (leaving(early.plan)[0], lists(early.plan)[1]) == ("f", "de")
 
 

@@ -67,6 +67,8 @@ def test_housekeepings_cost_stands_beside_the_days_saving(visit):
     expect(page.locator("header")).to_contain_text("together take 5 min more")
     expect(page.locator("main")).not_to_contain_text("baseline")
     expect(page.locator(".not-housekept")).to_have_text(f"No housekeeping in idle: {days.NOTE}")
+    page.set_viewport_size({"width": 980, "height": 720})
+    assert page.locator("#blocks .scroll").evaluate("box => box.scrollWidth <= box.clientWidth")
 
 
 def test_the_bound_is_worded_and_an_old_run_has_none(visit):
