@@ -1,5 +1,6 @@
 """Writes a block's plan as work instructions, and a list for each of several drivers."""
 
+import os
 from collections.abc import Container
 from datetime import date
 from pathlib import Path
@@ -25,6 +26,13 @@ class Origin(NamedTuple):
 
     snapshot_date: date
     run: int
+
+
+def check_place(path: Path) -> None:
+    """Refuse now if a plan or a driver's list would replace a snapshot, or any other file."""
+    lists = (_list_path(path, crane) for crane in range(1, MAX_CRANES + 1))
+    for own in (path, *filter(os.path.exists, lists)):
+        check_output(own, is_plan_file)
 
 
 def write_plan(

@@ -8,9 +8,9 @@ from sqlalchemy import Connection, Engine, Row, select
 
 from pipeline.files.display import inert
 from pipeline.files.names import file_names
-from pipeline.files.output import check_folder, check_output
-from pipeline.planfiles.formats import is_plan_file, run_of_file
-from pipeline.planfiles.writing import FORMATS, Origin, withdraw_plan, write_plan
+from pipeline.files.output import check_folder
+from pipeline.planfiles.formats import run_of_file
+from pipeline.planfiles.writing import FORMATS, Origin, check_place, withdraw_plan, write_plan
 from pipeline.store.nights.in_force import Entry, plans_in_force, versions_of
 from pipeline.store.plans import load_plan
 from pipeline.store.runs import find_run
@@ -35,7 +35,7 @@ class PlanFolder:
         self._seen: set[int] = set()
         check_folder(folder)
         for path in self._paths(block_names).values():
-            check_output(path, is_plan_file)
+            check_place(path)
 
     def write_new(self, engine: Engine, blocks: Sequence[Row[Any]]) -> None:
         """Write or withdraw the files of those among a run's `block_states` that have ended."""

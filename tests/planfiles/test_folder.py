@@ -37,6 +37,15 @@ def test_a_plan_in_force_withdraws_an_older_one_in_another_format(yardplan, plan
     assert names == {"A.csv", "A.json.withdrawn", "B.csv", "B.json"}
 
 
+def test_a_strangers_file_in_a_lists_place_stops_any_command_before_its_work(yardplan, plan_file):
+    yardplan("plan", "yard.csv", "--iterations", 1)
+    (strangers := plan_file.parent / "drivers" / "B-crane-2.csv").parent.mkdir(parents=True)
+    strangers.write_text("mine")
+    for command in (("plan", "yard.csv", "--cranes", 2, "--crane-gap", 1), ("retry", 1)):
+        assert "never overwritten" in yardplan(*command, "--out", "plans", status=2).stderr
+    assert (strangers.read_text(), plan_file.exists()) == ("mine", False)
+
+
 def test_a_failure_withdraws_yesterdays_plan(yardplan, plan_file):
     yardplan("plan", "yard.csv", "--snapshot-date", "2026-03-01", *QUICK)
     yard, other = yardplan.folder / "yard.csv", plan_file.with_name("B.csv")
