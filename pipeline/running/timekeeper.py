@@ -15,7 +15,7 @@ from sqlalchemy.exc import DBAPIError
 
 from pipeline.running.overdue import early_plan
 from pipeline.running.sharing import Outlook
-from pipeline.search.shared import shares
+from pipeline.search.shared import portions
 from pipeline.search.shared.budget import ShouldStop
 from pipeline.search.shared.results import BayResult, Stopped
 from pipeline.store import plans
@@ -106,7 +106,7 @@ class Timekeeper:
         """With the time limit that is this task's share."""
         if not self._outlook or settings.iterations is not None:
             return settings
-        seconds = self._outlook.block_seconds(shares.of_task(part, settings), bays, begun - 1)
+        seconds = self._outlook.block_seconds(portions.of_task(part, settings), bays, begun - 1)
         return replace(settings, time_limit=min(seconds / bays / len(part.bays), self._most))
 
     def for_stage(
