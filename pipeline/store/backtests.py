@@ -101,10 +101,11 @@ def is_backtest(connection: Connection, run_id: int) -> bool:
     return bool(connection.scalar(select(exists().where(BacktestRow.run_id == run_id))))
 
 
-def require_plans(connection: Connection, run_id: int) -> None:
-    """Refuse a run that is not there, or is a backtest."""
+def require_plans(connection: Connection, run_id: int) -> Row[Any]:
+    """The run's row. Refuses a run that is not there, or is a backtest."""
     if is_backtest(connection, run_id):
         raise InputError(f"run {run_id} is a backtest, which has no plans")
+    return find_run(connection, run_id)
 
 
 def load_log(connection: Connection, run_id: int) -> tuple[Row[Any], LogClock, list[LeftOut]]:

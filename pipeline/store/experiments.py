@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import fields, replace
 from typing import Any
 
-from sqlalchemy import Connection, select
+from sqlalchemy import Connection
 
 from pipeline.files.display import inert
 from pipeline.reading.config.block import BlockSection, PlanningKeys
@@ -12,8 +12,9 @@ from pipeline.reading.config.file import Config, options_as_config, read_config
 from pipeline.reading.parsed import ParsedSnapshots, ReadBlock, ReadOptions
 from pipeline.store.backtests import require_plans
 from pipeline.store.plans import load_block
-from pipeline.store.runs import find_run, store_run
-from pipeline.store.tables.runs import LOCAL, BlockRow
+from pipeline.store.runs import store_run
+from pipeline.store.tables.runs import LOCAL
+from pipeline.store.work.progress import block_states
 from pipeline.yard.crane import Crane
 from pipeline.yard.errors import InputError
 from pipeline.yard.settings import Settings
@@ -26,10 +27,8 @@ _OF_THE_YARD = BlockSection.model_fields.keys() - {*PlanningKeys.model_fields, "
 
 def stored_blocks(connection: Connection, run_id: int) -> ParsedSnapshots:
     """A run's blocks as they were read, whether or not they were planned."""
-    parsed = ParsedSnapshots(snapshot_date=find_run(connection, run_id).snapshot_date)
-    require_plans(connection, run_id)
-    query = select(BlockRow.__table__).filter_by(run_id=run_id).order_by(BlockRow.id)
-    for row in connection.execute(query).all():
+    parsed = ParsedSnapshots(snapshot_date=require_plans(connection, run_id).snapshot_date)
+    for row in block_states(connection, run_id):
         if row.bays is None:
             parsed.warnings.append(f"{inert(row.name)} is left out: run {run_id} could not read it")
         else:

@@ -1,10 +1,9 @@
 """A replan is a finished run of one block, which names the run that it was made from."""
 
-from dataclasses import dataclass
-from datetime import date, timedelta
-from typing import Any
+from datetime import timedelta
+from typing import Any, NamedTuple
 
-from sqlalchemy import Connection, Row, insert, select
+from sqlalchemy import Connection, Row, insert
 
 from pipeline.files.display import inert
 from pipeline.files.lists import some_of
@@ -15,17 +14,11 @@ from pipeline.search.shared.results import Solution
 from pipeline.store.backtests import require_plans
 from pipeline.store.nights.entering import enter_replan
 from pipeline.store.plans import insert_plan, load_plan, load_solution
-from pipeline.store.runs import (
-    find_run,
-    hold_run,
-    insert_block,
-    insert_run,
-    insert_warnings,
-    queued_in,
-)
+from pipeline.store.runs import hold_run, insert_block, insert_run, insert_warnings, queued_in
 from pipeline.store.tables.columns import clock
-from pipeline.store.tables.runs import DONE, FAILED, LOCAL, BlockRow, ReplanRow
+from pipeline.store.tables.runs import DONE, FAILED, LOCAL, ReplanRow
 from pipeline.store.tables.tasks import TaskRow
+from pipeline.store.work.progress import block_states
 from pipeline.yard.block import Block
 from pipeline.yard.errors import InputError
 from pipeline.yard.plan import Plan
@@ -38,13 +31,10 @@ _FIGURES = (
 )
 
 
-@dataclass(frozen=True, kw_only=True)
-class Parent:
+class Parent(NamedTuple):
     """A planned block of a stored run, with its plan replayed."""
 
-    run_id: int
-    label: str | None
-    snapshot_date: date
+    run: Row[Any]
     source: str
     block: Block
     settings: Settings
@@ -55,48 +45,37 @@ class Parent:
 
 def load_parent(connection: Connection, run_id: int, block_name: str) -> Parent:
     """Raises InputError unless the run has a plan for the block. Call it in a `steady_view`."""
-    require_plans(connection, run_id)
-    run = find_run(connection, run_id)
-    row = _find_block(connection, run_id, block_name)
+    run, row = require_plans(connection, run_id), _find_block(connection, run_id, block_name)
     where = f"block {inert(row.name)} of run {run_id}"
     if row.status == FAILED:
         raise InputError(f"{where} has no plan to start from, as it failed: {row.error}")
     if row.status != DONE:
         raise InputError(f"{where} has no plan to start from yet: it is still {row.status}")
     block, settings, plan = load_plan(connection, row.id)
-    return Parent(
-        run_id=run_id,
-        label=run.label,
-        snapshot_date=run.snapshot_date,
-        source=row.source,
-        block=block,
-        settings=settings,
-        plan=plan,
-        solution=load_solution(connection, row.id, plan),
-    )
+    return Parent(run, row.source, block, settings, plan, load_solution(connection, row.id, plan))
 
 
 def store_replan(connection: Connection, parent: Parent, new: Replan, label: str | None) -> int:
     """Add the run inside the caller's transaction, and give its id."""
     block, solution = new.block, new.solution
-    hold_run(connection, parent.run_id)
+    hold_run(connection, parent.run.id)
     now = clock(connection)
     began = now - timedelta(seconds=solution.search_seconds)
-    run_id = insert_run(connection, LOCAL, label or parent.label, parent.snapshot_date, began)
+    run_id = insert_run(
+        connection, LOCAL, label or parent.run.label, parent.run.snapshot_date, began
+    )
     row = {figure: getattr(new, figure) for figure in _FIGURES} | {
         "events": "\n".join(map(inert, new.events)),
         "last_done": "\n".join(map(inert, new.last_done)) or None,
     }
-    connection.execute(insert(ReplanRow).values(run_id=run_id, parent_id=parent.run_id), row)
+    connection.execute(insert(ReplanRow).values(run_id=run_id, parent_id=parent.run.id), row)
     insert_warnings(connection, run_id, new.warnings)
     ended = {"status": DONE, "started_at": began, "finished_at": now}
     state = queued_in(run_id, began) | ended
     block_id = insert_block(connection, ReadBlock(block, new.settings, parent.source), state)
     seconds = dict.fromkeys(("runtime_seconds", "search_seconds"), solution.search_seconds)
-    task = {"block_id": block_id, "attempts": 1, "losses": 0, "iterations": solution.iterations}
-    connection.execute(
-        insert(TaskRow).values(worker="replan", wait_seconds=0), task | ended | seconds
-    )
+    task = insert(TaskRow).values(block_id=block_id, worker="replan", attempts=1, wait_seconds=0)
+    connection.execute(task.values(iterations=solution.iterations), ended | seconds)
     insert_plan(connection, block_id, block, solution, solution.search_seconds)
     # Replayed from its rows before the commit, so that no chain gets a link that cannot be opened.
     load_plan(connection, block_id)
@@ -105,8 +84,7 @@ def store_replan(connection: Connection, parent: Parent, new: Replan, label: str
 
 
 def _find_block(connection: Connection, run_id: int, name: str) -> Row[Any]:
-    query = select(BlockRow.__table__).where(BlockRow.run_id == run_id).order_by(BlockRow.id)
-    rows = connection.execute(query).all()
+    rows = block_states(connection, run_id)
     found = [row for row in rows if row.name == name]
     found = found or [row for row in rows if loose_name(row.name) == loose_name(name)]
     if len(found) != 1:
