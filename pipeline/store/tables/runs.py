@@ -75,7 +75,7 @@ class ReplanRow(Base):
     extra_crane_seconds: Mapped[float]
     # Each crane's last move done and its next, one a line.
     last_done: Mapped[str | None]
-    # These two where the parent had some of its night left, and the third with several cranes.
+    # These two where the parent had housekeeping left, and the third with several cranes.
     extra_night_seconds: Mapped[float | None]
     extra_day_seconds: Mapped[float | None]
     extra_makespan_seconds: Mapped[float | None]
@@ -181,7 +181,7 @@ class PlanRow(Base):
     # From the start of the block's first task to the storing of its plan.
     wall_seconds: Mapped[float]
 
-    # As in `Solution`. The first `housekeeping_moves` of the plan's moves are the night's.
+    # As in `Solution`. The first `housekeeping_moves` of the plan's moves come before the day.
     housekeeping_moves: Mapped[int | None]
     housekeeping_seconds: Mapped[float | None]
     housekeeping_note: Mapped[str | None]
@@ -198,7 +198,7 @@ class PlanRow(Base):
     makespan_seconds_lower_bound: Mapped[float | None]
     dawn_seconds: Mapped[float | None]
     crane_note: Mapped[str | None]
-    # The night's moves and its travels.
+    # The housekeeping's moves and its travels.
     housekeeping_steps: Mapped[int | None]
     # Equal for plans whose days start alike, so that a bound of one holds for all.
     day_hash: Mapped[str | None] = mapped_column(index=True)
