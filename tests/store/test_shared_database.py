@@ -1,25 +1,20 @@
 """An upgrade of a database that other people use."""
 
 from concurrent.futures import ThreadPoolExecutor
-from importlib.resources import files
 
 import pytest
-from alembic import command
-from alembic.config import Config
 from sqlalchemy import inspect
 
 from pipeline.store.server import schema
 from pipeline.store.server.database import make_engine
 from pipeline.yard.errors import YardplanError
 from testbed.waiting import wait_until
+from tests.store.test_upgrade import database_at
 
 
 def old_database(url, revision="0003"):
-    engine = make_engine(url)
+    engine = database_at(url, revision)
     with engine.begin() as connection:
-        config = Config(attributes={"connection": connection})
-        config.set_main_option("script_location", str(files("yardplan_migrations")))
-        command.upgrade(config, revision)
         connection.exec_driver_sql("CREATE TABLE alembic_version AS SELECT * FROM yardplan_version")
         connection.exec_driver_sql("DROP TABLE yardplan_version")
     return engine

@@ -47,12 +47,18 @@ DERIVED = {
 each = pytest.mark.parametrize("revision", RELEASED)
 
 
-def released_database(url, revision="0003"):
+def database_at(url, revision):
     engine = make_engine(url)
     with engine.begin() as connection:
         config = Config(attributes={"connection": connection})
         config.set_main_option("script_location", str(files("yardplan_migrations")))
         command.upgrade(config, revision)
+    return engine
+
+
+def released_database(url, revision="0003"):
+    engine = database_at(url, revision)
+    with engine.begin() as connection:
         for table, rows in RELEASED[revision]["tables"].items():
             marks = ", ".join(f":{column}" for column in rows[0])
             connection.execute(text(f"INSERT INTO {table} VALUES ({marks})"), rows)
