@@ -105,7 +105,8 @@ def insert_plan(
     fingerprint = day_hash(block, settings, plan)
     bounds = PlanRow.crane_seconds_lower_bound, PlanRow.makespan_seconds_lower_bound
     proved = select(*map(func.max, bounds)).where(PlanRow.day_hash == fingerprint)
-    solution = with_bounds(solution, settings, *connection.execute(proved).one())
+    day, makespan = connection.execute(proved).one()
+    solution = with_bounds(solution, settings, day, makespan)
     row = {"block_id": block_id, "wall_seconds": wall_seconds, "day_hash": fingerprint}
     # Every other column is the solution's figure of that name, or else its plan's.
     for name in PlanRow.__table__.c.keys() - row.keys():
