@@ -93,14 +93,13 @@ def read_history(
             continue
         if any(places.is_doubtful(text) for text, place in ends.items() if not place):
             doubtful.append(row)
+        end, name = time.replace(tzinfo=None, fold=0), loose_name(container)
         for block in touched:
             source, target = (
                 place.slot if place and place.block == block else None
                 for place in (ends[sources[row]], ends[targets[row]])
             )
-            moves.append(
-                ActualMove(time.local, block, loose_name(container), source, target, crane)
-            )
+            moves.append(ActualMove(end, block, name, source, target, crane))
     if left_out and not moves:
         raise InputError(f"{table.source}: {_nothing_found(blocks, sources[0])}")
     table.warn_of(left_out, "it is left out, as it is no move of a container in a known block")

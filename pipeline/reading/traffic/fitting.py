@@ -2,7 +2,7 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
-from datetime import datetime
+from datetime import UTC, datetime
 from functools import partial
 from math import ceil
 from operator import attrgetter
@@ -12,7 +12,7 @@ from pipeline.reading.applying.table import Table
 from pipeline.reading.grouping import grouped
 from pipeline.reading.traffic.log import BOOKING, MISFITS, TOO_EARLY, Entry, LeftOut, Traffic
 from pipeline.reading.traffic.tidying import Ledger
-from pipeline.reading.traffic.times import ZONE_CURE, Instant, LogTimes, log_clock, seconds_of
+from pipeline.reading.traffic.times import ZONE_CURE, LogTimes, in_zone, log_clock
 from pipeline.yard.block import Block
 from pipeline.yard.durations import DAY
 from pipeline.yard.errors import InputError
@@ -39,35 +39,32 @@ def check_blocks(
         table.warn(f"it names no blocks, so every delivery goes to {blocks[0].name}")
 
 
-def start_instant(moment: datetime, times: LogTimes, instants: Sequence[Instant]) -> Instant:
+def start_instant(moment: datetime, times: LogTimes, instants: Sequence[datetime]) -> datetime:
     """With no zone given, the log's clock has the offset of its nearest time."""
-    wall, given = seconds_of(moment), moment.utcoffset()
-    if given is not None and not times.is_absolute:
+    if moment.tzinfo and not times.is_absolute:
         raise InputError(f"the start has a time zone, and the log's times have none: {ZONE_CURE}")
-    at = times.local(wall) if given is None else times.in_utc(wall - given.total_seconds())
-    if times.zone or not instants:
-        return at
-    offset = min(instants, key=lambda own: abs(own.seconds - at.seconds)).offset
-    return Instant(wall - offset if given is None else at.seconds, offset)
+    about = in_zone(moment, UTC)
+    nearest = min(instants, key=lambda own: abs(own - about), default=about)
+    return in_zone(moment, times.zone or nearest.tzinfo)
 
 
 def fitted(
     table: Table,
     entries: Sequence[Entry],
     ledger: Ledger,
-    instants: Sequence[Instant],
-    given: Instant | None,
+    instants: Sequence[datetime],
+    given: datetime | None,
 ) -> Traffic:
     entries = ledger.in_order(entries)
-    moment = given.seconds if given else ledger.snapshot_moment(entries)
+    moment = given.timestamp() if given else ledger.snapshot_moment(entries)
     # A truck at the moment that is given is still to come. One at the inferred moment has been.
     split = bisect_left if given else bisect_right
     early = 0 if moment is None else split(entries, moment, key=attrgetter("time"))
     if not (trucks := _trucks(entries[early:])):
         after = " after the snapshot: --start says when that was taken" if early else ""
         raise InputError(f"{table.source}: it has no truck{after}")
-    first = given or next(at for at in instants if at.seconds == trucks[0].time)
-    _require_span(table, trucks, first.seconds)
+    first = given or next(at for at in instants if at.timestamp() == trucks[0].time)
+    _require_span(table, trucks, first.timestamp())
     clock, origin = log_clock(first, instants)
     # Bookings may be days older than the first truck, and must not buy days of spare work.
     start = round(max(0, (entries[0].time if moment is None else moment) - origin), 3)

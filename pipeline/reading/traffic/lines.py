@@ -1,6 +1,8 @@
 """Turns a log's lines into entries. A line is one event, or one container's whole stay."""
 
 from collections.abc import Iterable, Iterator
+from datetime import datetime
+from functools import cache
 
 from pipeline.files.faults import BadValue, shown
 from pipeline.reading.applying.table import Table
@@ -11,7 +13,7 @@ from pipeline.reading.cells.position_patterns import looks_like_a_slot
 from pipeline.reading.traffic import log
 from pipeline.reading.traffic.inferring import COMINGS, GOINGS, LogProfile
 from pipeline.reading.traffic.log import BOOKING, BRINGING, DELIVERY, FETCHING, PICKUP, Entry
-from pipeline.reading.traffic.times import TIMES, ZONE_CURE, Instant, LogTimes
+from pipeline.reading.traffic.times import TIMES, ZONE_CURE, LogTimes
 from pipeline.yard.block import Container
 from pipeline.yard.durations import DAY, HOUR
 from pipeline.yard.errors import InputError
@@ -21,14 +23,14 @@ _ENOUGH_TO_TELL = 3
 
 
 class LogLines:
-    """Its entries' times are the `seconds` of instants."""
+    """Its entries' times are timestamps."""
 
     def __init__(self, table: Table, profile: LogProfile, times: LogTimes) -> None:
         self._table, self._profile, self._times = table, profile, times
         self._faults, self._names = times.faults, table.cells["container"]
         self._truck_times = (profile.event_time,) if profile.event_time else (*COMINGS, *GOINGS)
         fields = (*self._truck_times, "from", "to", "booked")
-        self._cells = {name: times.cells(name) for name in fields}
+        self._cells = cache(times.cells)
         self._at = {name: times.read(name) for name in fields}
         self._is_booked_by_day = _are_days(self._at["booked"])
         # Of the events, or of the stays' beginnings and ends.
@@ -115,7 +117,7 @@ class LogLines:
     def _stay(self, row: int) -> tuple[Entry | None, Entry | None]:
         (before, came), (out, left) = (self._end(row, times) for times in (COMINGS, GOINGS))
         if came and left and left.time < came.time:
-            left = left._replace(time=self._times.instant(out, fold=True).seconds)
+            left = left._replace(time=self._times.instant(out, fold=True).timestamp())
         if came and left and left.time < came.time:
             cure = f": if the clocks went back, {ZONE_CURE}" * (came.time - left.time < HOUR)
             raise BadValue(f"it leaves at {shown(out)}, before it comes at {shown(before)}{cure}")
@@ -126,7 +128,7 @@ class LogLines:
         if not (given := [(name, at) for name in kinds if (at := self._at[name][row])]):
             return "", None
         (name, at), kind = given[0], kinds[given[-1][0]]
-        return self._cells[name][row], self._entry(row, at.seconds, kind)
+        return self._cells(name)[row], self._entry(row, at.timestamp(), kind)
 
     def _entry(self, row: int, time: float, kind: str) -> Entry:
         side, place = ("out", "from_position") if kind in FETCHING else ("in", "to_position")
@@ -149,18 +151,18 @@ class LogLines:
         if start is None:
             return None if end is None else (end - slot, end)
         if end is None:
-            return start, start + self._times.lengths.get(self._cells["from"][row], slot)
+            return start, start + self._times.lengths.get(self._cells("from")[row], slot)
         if end < start and "to_date" not in self._table.cells and "from_date" in self._table.cells:
             # It runs past the midnight of the one day that is given.
             end += DAY
         if end < start:
-            cell = shown(self._cells["to"][row])
+            cell = shown(self._cells("to")[row])
             raise BadValue(f"its appointment ends at {cell}, before it begins")
         return start, end
 
     def _seconds(self, name: str, row: int) -> float | None:
         instant = self._at[name][row]
-        return instant.seconds if instant else None
+        return instant.timestamp() if instant else None
 
     def _units(self, brought: set[int]) -> list[Container]:
         table, warnings = self._table, self._table.reading.warnings
@@ -180,7 +182,7 @@ class LogLines:
 
     def _warn_of_disorder(self) -> None:
         """A list of events runs forwards or backwards. A report of stays may be in any order."""
-        timed = [(at.seconds, row) for row, at in enumerate(self._at.get("time", ())) if at]
+        timed = [(at.timestamp(), row) for row, at in enumerate(self._at.get("time", ())) if at]
         steps = [(time - timed[i][0], row) for i, (time, row) in enumerate(timed[1:])]
         back, on = ([(abs(s), row) for s, row in steps if s * sign > 0] for sign in (-1, 1))
         if odd := min(back, on, key=len):
@@ -189,6 +191,6 @@ class LogLines:
             self._table.warn_of(rows, f"it is out of order, and is played at its own time{cure}")
 
 
-def _are_days(instants: Iterable[Instant | None]) -> bool:
+def _are_days(instants: Iterable[datetime | None]) -> bool:
     known = list(filter(None, instants))
-    return len(known) >= _ENOUGH_TO_TELL and not any(at.on_the_wall % DAY for at in known)
+    return len(known) >= _ENOUGH_TO_TELL and all(at.time() == datetime.min.time() for at in known)

@@ -2,10 +2,9 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from datetime import date, datetime, timedelta
+from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 from functools import cache
 from itertools import pairwise
-from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 from pipeline.files.faults import BadColumn, Undecided, shown
@@ -17,7 +16,7 @@ from pipeline.reading.cells.times.moments import WrittenTime, offset_of
 from pipeline.reading.inferring.dates import infer_date_order
 from pipeline.reading.inferring.placeholders import among_times
 from pipeline.reading.traffic.log import LogClock
-from pipeline.yard.durations import DAY, HOUR
+from pipeline.yard.durations import DAY
 from pipeline.yard.errors import InputError
 
 ZONE_CURE = "give --timezone, or timezone in the config's [traffic]"
@@ -38,21 +37,8 @@ _UNIX_EPOCH = date(1970, 1, 1).toordinal() * DAY
 # Offsets that change more often than this are ways of writing, and no changes of the clocks.
 _MOST_CHANGES = 4
 
-
-class Instant(NamedTuple):
-    """Seconds since the year 1 in UTC, and how far the terminal's clocks are then ahead of that."""
-
-    seconds: float
-    offset: float
-
-    @property
-    def on_the_wall(self) -> float:
-        return self.seconds + self.offset
-
-    @property
-    def local(self) -> datetime:
-        """As the terminal's clocks show it, with no zone."""
-        return _as_datetime(self.on_the_wall)
+# By the name of a zone as written, where that is known.
+Offsets = dict[str, tzinfo | None]
 
 
 class LogTimes:
@@ -71,20 +57,21 @@ class LogTimes:
         self._void = {*among_times(found), *(t for t in numbers if not numbers[t])}
         found = {text: when for text, when in found.items() if text not in self._void}
         counted = departures.numbers_as_times(table, {t: n for t, n in numbers.items() if n})
+        # The seconds since the year 1 that each text shows, whatever its zone.
         self._walls = dict(counted.seconds) if counted and counted.date_parts else {}
         self._walls |= self._on_the_wall(found)
         # The seconds that each text lasts, if it is a window.
         self.lengths = {text: when.length for text, when in found.items() if when.length}
-        self._zones = {text: when.zone for text, when in found.items() if when.zone}
-        self._zones |= dict.fromkeys(unix, "z")
+        zones = {text: when.zone for text, when in found.items()} | dict.fromkeys(unix, "z")
         for text, match in unix.items():
             self._walls[text] = _UNIX_EPOCH + float(f"{match[1]}.{match[2] or match[3] or 0}")
-        examples = {self._zones.get(text, ""): text for text in sorted(self._walls)}
-        self._offsets = {name: _offset_named(name, zone) for name in examples}
+        examples = {zones.get(text, ""): text for text in sorted(self._walls)}
+        offsets = {name: _offset_named(name, zone) for name in examples}
         # Whether its times are known in UTC, and not only by the terminal's clocks.
-        self.is_absolute = bool(zone) or None not in self._offsets.values()
+        self.is_absolute = bool(zone) or None not in offsets.values()
         if not self.is_absolute and len(examples) > 1:
-            self._offsets = self._on_one_clock(examples)
+            offsets = self._on_one_clock(examples, offsets)
+        self._zones = {text: offsets[zones.get(text, "")] for text in self._walls}
 
     def cells(self, name: str) -> list[str]:
         """A field's cells, joined with those of its day."""
@@ -95,13 +82,13 @@ class LogTimes:
         joined = departures.joined(table, day, table.column(name))
         is_utc = any(_SAYS_UTC.search(column.heading) for column in columns)
         zones = ["UTC"] * len(table) if is_utc else table.column("timezone")
-        return list(map(cache(_in_zone), joined, zones))
+        return list(map(cache(_with_zone), joined, zones))
 
     def seconds(self, name: str) -> list[float | None]:
         """A field's instants, for lines whose faults do not matter."""
-        return [self.instant(t).seconds if t in self._walls else None for t in self.cells(name)]
+        return [self.instant(t).timestamp() if t in self._walls else None for t in self.cells(name)]
 
-    def read(self, name: str) -> list[Instant | None]:
+    def read(self, name: str) -> list[datetime | None]:
         """Each cell's time, or None for a blank. One that is no time is added to `faults`."""
         cells, name = self.cells(name), TIMES[name]
         for row, text in enumerate(cells):
@@ -120,22 +107,11 @@ class LogTimes:
     def blame(self, row: int, cause: object) -> None:
         self.faults.add(self._table.lines[row], cause, self._table.cells["container"][row])
 
-    def instant(self, text: str, *, fold: bool = False) -> Instant:
+    def instant(self, text: str, *, fold: bool = False) -> datetime:
         """With `fold`, a time that the clocks show twice is the later one."""
-        wall, written = self._walls[text], self._offsets[self._zones.get(text, "")]
-        if not self.zone:
-            return Instant(wall - (written or 0), written or 0)
-        if written is None:
-            return self.local(wall, fold)
-        return self.in_utc(wall - written)
-
-    def in_utc(self, seconds: float) -> Instant:
-        moment = _as_datetime(seconds).replace(tzinfo=self.zone)
-        return Instant(seconds, _offset(self.zone.fromutc(moment)) if self.zone else 0)
-
-    def local(self, wall: float, fold: bool = False) -> Instant:
-        offset = _offset(_as_datetime(wall).replace(tzinfo=self.zone, fold=fold))
-        return Instant(wall - offset, offset)
+        wall = datetime.min + timedelta(seconds=self._walls[text] - DAY)
+        written = wall.replace(tzinfo=self._zones[text], fold=fold)
+        return in_zone(written, self.zone or written.tzinfo or UTC)
 
     def _on_the_wall(self, found: dict[str, WrittenTime]) -> dict[str, float]:
         dated = {text: when._replace(zone="") for text, when in found.items() if when.date[2:]}
@@ -153,18 +129,19 @@ class LogTimes:
             raise Undecided(f"{self._where(text)}: {cause}", "date_order", order, rival)
         return seconds
 
-    def _on_one_clock(self, examples: dict[str, str]) -> dict[str, float | None]:
+    def _on_one_clock(self, examples: dict[str, str], offsets: Offsets) -> Offsets:
         """Zones with no known offset can be compared only as one's winter and summer."""
         if names := moments.winter_and_summer(examples):
-            return dict(zip(names, (0, HOUR), strict=True))
-        unknown = next(text for name, text in examples.items() if self._offsets[name] is None)
+            return dict(zip(names, (UTC, timezone(timedelta(hours=1))), strict=True))
+        unknown = next(text for name, text in examples.items() if not offsets[name])
         one, other = sorted([unknown, next(t for t in examples.values() if t != unknown)])
         cause = f"{shown(one)} and {shown(other)} cannot be compared: {ZONE_CURE}"
         raise InputError(f"{self._where(other)}: {cause}")
 
     def _is_doubtful(self, text: str) -> bool:
-        known = self.zone and text in self._walls
-        return bool(known) and self.instant(text) != self.instant(text, fold=True)
+        if not (self.zone and text in self._walls):
+            return False
+        return self.instant(text).timestamp() != self.instant(text, fold=True).timestamp()
 
     def _after_the_clocks_went_back(self, cells: Sequence[str], doubtful: list[int]) -> set[int]:
         """In a column that is otherwise in order, the repeated hour begins where it steps back."""
@@ -187,20 +164,25 @@ class LogTimes:
         return self._table.header.grid.at(self._table.lines[row])
 
 
-def log_clock(first: Instant, instants: Iterable[Instant]) -> tuple[LogClock, float]:
-    """The clock that begins on the day of `first`, and the instant of its midnight."""
-    day = int(first.on_the_wall // DAY)
-    origin, later = day * DAY - first.offset, sorted(i for i in instants if i >= first)
+def in_zone(moment: datetime, zone: tzinfo | None) -> datetime:
+    """One that has no zone of its own is on that zone's clocks."""
+    return moment.astimezone(zone) if moment.tzinfo else moment.replace(tzinfo=zone)
+
+
+def log_clock(first: datetime, instants: Iterable[datetime]) -> tuple[LogClock, float]:
+    """The clock that begins on the day of `first`, and the timestamp of its midnight."""
+    start, offset = first.timestamp(), _offset(first)
+    origin = datetime.combine(first.date(), time(), UTC).timestamp() - offset
+    later = sorted((at.timestamp(), _offset(at)) for at in instants if at.timestamp() >= start)
     changes = [
-        (after.seconds - origin, after.offset - first.offset)
-        for before, after in pairwise([first, *later])
-        if after.offset != before.offset
+        (since - origin, after - offset)
+        for (_, before), (since, after) in pairwise([(start, offset), *later])
+        if after != before
     ]
-    changes = changes if len(changes) <= _MOST_CHANGES else []
-    return LogClock(date.fromordinal(day), changes, first.offset), origin
+    return LogClock(first.date(), changes if len(changes) <= _MOST_CHANGES else [], offset), origin
 
 
-def _in_zone(text: str, zone: str) -> str:
+def _with_zone(text: str, zone: str) -> str:
     """A heading may say UTC for all below it, and a column may have each line's zone."""
     when = moments.moment(f"{text} {zone}") if zone and ":" in text else None
     if when and when.zone == zone.casefold():
@@ -208,21 +190,12 @@ def _in_zone(text: str, zone: str) -> str:
     return "" if is_blank(text) else text
 
 
-def _offset_named(name: str, own: ZoneInfo | None) -> float | None:
-    if not name or offset_of(name) is not None:
-        return offset_of(name)
+def _offset_named(name: str, own: ZoneInfo | None) -> tzinfo | None:
     zones = filter(None, (own, *map(ZoneInfo, _ZONES)))
     seasons = (datetime(2025, month, 15, tzinfo=zone) for zone in zones for month in (1, 7))
-    return next((_offset(day) for day in seasons if day.tzname() == name.upper()), None)
-
-
-def seconds_of(moment: datetime) -> float:
-    """As the clocks show it."""
-    return (moment.replace(tzinfo=None) - datetime.min).total_seconds() + DAY
-
-
-def _as_datetime(seconds: float) -> datetime:
-    return datetime.min + timedelta(seconds=seconds - DAY)
+    named = (_offset(day) for day in seasons if day.tzname() == name.upper())
+    seconds = next(named, None) if offset_of(name) is None else offset_of(name)
+    return None if seconds is None or abs(seconds) >= DAY else timezone(timedelta(seconds=seconds))
 
 
 def _offset(moment: datetime) -> float:
