@@ -7,7 +7,6 @@ from rich.console import RenderableType
 from rich.text import Text
 from sqlalchemy import Connection
 
-from pipeline.cli.options import json_option as json_option
 from pipeline.files.output import is_page, write_output
 from pipeline.report.backtest import words
 from pipeline.report.columns import table
