@@ -16,6 +16,7 @@ from pipeline.reading.cells.times.moments import WrittenTime, offset_of
 from pipeline.reading.inferring.dates import infer_date_order
 from pipeline.reading.inferring.placeholders import among_times
 from pipeline.reading.traffic.log import LogClock
+from pipeline.reading.words import either
 from pipeline.yard.durations import DAY
 from pipeline.yard.errors import InputError
 
@@ -33,6 +34,8 @@ _ZONES += ("America/Halifax", "Australia/Sydney", "Pacific/Auckland", "Asia/Seou
 # Seconds from 2001 to 2033, or their thousandths or millionths.
 _UNIX_TIME = re.compile(r"(1\d{9})(?:[.,](\d*)|(\d{3}|\d{6}|\d{9}))?")
 _SAYS_UTC = re.compile("(?i)(?<![a-z])(utc|gmt)(?![a-z+-])|(?-i:[a-z]Utc)")
+# In capitals, since "(est)" is an estimate.
+_ZONE_IN_BRACKETS = re.compile(rf"(?<=:\d\d) ?\(({either('winter_and_summer').upper()})\)$")
 _UNIX_EPOCH = date(1970, 1, 1).toordinal() * DAY
 # Offsets that change more often than this are ways of writing, and no changes of the clocks.
 _MOST_CHANGES = 4
@@ -184,6 +187,7 @@ def log_clock(first: datetime, instants: Iterable[datetime]) -> tuple[LogClock, 
 
 def _with_zone(text: str, zone: str) -> str:
     """A heading may say UTC for all below it, and a column may have each line's zone."""
+    text = _ZONE_IN_BRACKETS.sub(r" \1", text)
     when = moments.moment(f"{text} {zone}") if zone and ":" in text else None
     if when and when.zone == zone.casefold():
         return f"{text} {zone}"

@@ -37,7 +37,6 @@ _USUAL = re.compile(
 )
 # What other languages put into a date and time, and what stands for it.
 _IDIOMS: tuple[tuple[str, str | Callable[[re.Match[str]], str]], ...] = (
-    (rf"\(({either('winter_and_summer')})\)$", r" \1"),
     (rf"\(?(?=[^\0-\u2fff])(?:{either('weekdays')})\)?|\([^\W\d]{{1,9}}\.?\)", " "),
     (rf" (?:{either('on_the_clock')})(?= )", " "),
     ("\N{COMBINING DOT ABOVE}", ""),
