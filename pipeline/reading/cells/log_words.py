@@ -8,6 +8,7 @@ from pipeline.reading.words import HEADINGS, any_means, means, mentions
 
 _SHARED_FIELDS = ("block", "position", "length", "teu", *MARK_FIELDS)
 LOG_FIELDS = ("container", *HEADINGS["traffic log"], *_SHARED_FIELDS)
+MOVE_FIELDS = ("container", "block", *HEADINGS["move history"], "status")
 # A container's number among other text, with or without its check digit.
 NUMBER = re.compile(r"(?i)(?<![A-Z])[A-Z]{3}U[ -]?\d{3} ?\d{3}(?:[ /-]?\d)?(?!\d)")
 # Besides the kinds of event: a move from one place to another, and a line that is neither.

@@ -3,7 +3,6 @@
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from datetime import UTC, datetime
-from functools import partial
 from math import ceil
 from operator import attrgetter
 
@@ -20,8 +19,6 @@ from pipeline.yard.errors import InputError
 MAX_DAYS = 400
 # So many trucks may be left out of any log, however short.
 _STRAYS = 3
-_SIZED = "its length is not given, so it gets the one that the block is shortest of"
-_MISPLACED = "it is fetched from the block where it stands, not the one named here"
 
 
 def check_blocks(
@@ -125,10 +122,8 @@ def warn_of_lines(table: Table, trucks: Sequence[Entry | LeftOut], what: str) ->
 
 
 def _warn(table: Table, ledger: Ledger, start: str) -> None:
-    warn_of = partial(warn_of_lines, table)
     for reason, trucks in grouped((truck.reason, truck) for truck in ledger.left_out).items():
         detail = f", which is taken to show {start} (--start)" if reason == TOO_EARLY else ""
-        warn_of(trucks, f"the truck is left out, because {reason}{detail}")
-    warn_of(ledger.unused_bookings(), "its booking is passed over, as it never is in the yard")
-    warn_of(ledger.sized, _SIZED)
-    warn_of(ledger.misplaced, _MISPLACED)
+        warn_of_lines(table, trucks, f"the truck is left out, because {reason}{detail}")
+    for remark, entries in ledger.remarks.items():
+        warn_of_lines(table, entries, remark)

@@ -12,6 +12,9 @@ from pipeline.reading.traffic.log import BOOKING, BRINGING, FETCHING, TERMINAL, 
 from pipeline.yard.block import Block, Container
 
 _NO_CHECK_DIGIT = re.compile(r"([A-Z]{3}[UJZ])[ -]?(\d{3}) ?(\d{3})")
+_UNUSED = "its booking is passed over, as it never is in the yard"
+_SIZED = "its length is not given, so it gets the one that the block is shortest of"
+_MISPLACED = "it is fetched from the block where it stands, not the one named here"
 
 
 class Ledger:
@@ -33,9 +36,8 @@ class Ledger:
         self._early: dict[str, Entry] = {}
         self.entries: dict[str, list[Entry]] = defaultdict(list)
         self.left_out: list[LeftOut] = []
-        # Deliveries that were given a length, and pickups that the log puts in another block.
-        self.sized: list[Entry] = []
-        self.misplaced: list[Entry] = []
+        # Entries that are not played as the log has them, by what is to be said of them.
+        self.remarks: dict[str, list[Entry]] = {_UNUSED: [], _SIZED: [], _MISPLACED: []}
 
     def in_order(self, entries: Sequence[Entry]) -> list[Entry]:
         """Sorted whatever the order of the lines, and with each container spelled in one way."""
@@ -89,11 +91,9 @@ class Ledger:
             else:
                 self._last_trucks[entry.container] = entry.time, entry.kind
                 (self._deliver if entry.kind in BRINGING else self._pick_up)(entry)
-
-    def unused_bookings(self) -> list[Entry]:
-        """Those that still wait for their container, as far as they may be meant for our blocks."""
+        # Bookings that still wait for their container, as far as they may be meant for our blocks.
         waiting = (entry for name, entry in self._early.items() if name not in self._outside)
-        return [own for own in waiting if own.window and (not own.block or self._home(own))]
+        self.remarks[_UNUSED] = [e for e in waiting if e.window and (not e.block or self._home(e))]
 
     def _with_ties_settled(self, entries: Sequence[Entry]) -> Iterator[Entry]:
         """A container that leaves and comes at one moment does first whichever it can."""
@@ -131,7 +131,7 @@ class Ledger:
             unit = replace(entry.unit or Container(name), name=name)
             if unit.length is None and (length := self._scarcest_length(block)):
                 unit = replace(unit, length=length)
-                self.sized.append(entry)
+                self.remarks[_SIZED].append(entry)
             self._inside[name] = block, unit
             self._lengths[block][unit.length] += 1
             named = self._blocks.get(loose_name(entry.block), "")
@@ -156,7 +156,7 @@ class Ledger:
         self._lengths[block][unit.length] -= 1
         self.entries[block].append(entry)
         if entry.block and self._home(entry) != block:
-            self.misplaced.append(entry)
+            self.remarks[_MISPLACED].append(entry)
 
     def _leave_out(self, entry: Entry, reason: str) -> None:
         self.left_out.append(LeftOut(entry.time, entry.kind, entry.container, entry.line, reason))

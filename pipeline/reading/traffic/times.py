@@ -133,9 +133,9 @@ class LogTimes:
         return seconds
 
     def _on_one_clock(self, examples: dict[str, str], offsets: Offsets) -> Offsets:
-        """Zones with no known offset can be compared only as one's winter and summer."""
-        if names := moments.winter_and_summer(examples):
-            return dict(zip(names, (UTC, timezone(timedelta(hours=1))), strict=True))
+        """Where some zone has no known offset."""
+        if ahead := moments.on_one_clock(examples):
+            return {name: timezone(timedelta(seconds=ahead[name])) for name in ahead}
         unknown = next(text for name, text in examples.items() if not offsets[name])
         one, other = sorted([unknown, next(t for t in examples.values() if t != unknown)])
         cause = f"{shown(one)} and {shown(other)} cannot be compared: {ZONE_CURE}"

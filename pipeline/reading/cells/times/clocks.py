@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection
-from datetime import date
+from datetime import date, timedelta
 
 from pipeline.yard.durations import DAY, HOUR
 
@@ -59,6 +59,4 @@ def bare_clocks(texts: Collection[str]) -> dict[str, float]:
 
 
 def _clock(seconds: int) -> str:
-    return (
-        f"{seconds // DAY} days {seconds % DAY // HOUR}:{seconds // 60 % 60:02}:{seconds % 60:02}"
-    )
+    return f"{seconds // DAY} days {timedelta(seconds=seconds % DAY)}"

@@ -116,10 +116,8 @@ def _moment(text: str) -> WrittenTime | None:
 def seconds_of(moments: Mapping[str, WrittenTime], date_order: str) -> dict[str, float]:
     """Seconds for each text that is a real time. Raises BadColumn if they cannot be compared."""
     require_comparable(sample := one_of_each_day(moments))
-    if len({when.zone for when in sample.values()}) > 1:
-        moments, sample = in_winter_time(moments), dict(in_winter_time(sample))
     days = {when.date: day_of(when.date, date_order) for when in sample.values()}
-    offsets = {when.zone: offset_of(when.zone) or 0 for when in sample.values()}
+    offsets = on_one_clock({when.zone for when in sample.values()})
     return {
         text: day * DAY + when.seconds - offsets[when.zone]
         for text, when in moments.items()
@@ -191,20 +189,13 @@ def _month(text: str) -> int:
     return 0
 
 
-def in_winter_time(moments: Mapping[str, WrittenTime]) -> Mapping[str, WrittenTime]:
-    """Times on one clock, where they are written in a zone's winter and summer names."""
-    if not (names := winter_and_summer({when.zone for when in moments.values()})):
-        return moments
-    winter, summer = names
-    return {
-        text: WrittenTime(when.date, when.seconds - HOUR * (when.zone == summer), winter)
-        for text, when in moments.items()
-    }
-
-
-def winter_and_summer(zones: Collection[str]) -> list[str]:
-    """The zones in that order, if they are just those two names of one."""
-    return next((names for names in lists_of("winter_and_summer") if {*names} == {*zones}), [])
+def on_one_clock(zones: Collection[str]) -> dict[str, int]:
+    """The seconds by which each zone is ahead. Empty if they cannot be compared."""
+    offsets = {zone: offset_of(zone) for zone in zones}
+    if len(zones) == 1 or None not in offsets.values():
+        return {zone: offset or 0 for zone, offset in offsets.items()}
+    pairs = (pair for pair in lists_of("winter_and_summer") if {*pair} == {*zones})
+    return next(({winter: 0, summer: HOUR} for winter, summer in pairs), {})
 
 
 def offset_of(zone: str) -> int | None:
@@ -215,9 +206,9 @@ def offset_of(zone: str) -> int | None:
 
 
 def require_comparable(moments: Mapping[str, WrittenTime]) -> None:
-    moments = in_winter_time(moments)
     zones = {when.zone: text for text, when in moments.items()}
     kinds = {(zone if offset_of(zone) is None else None): text for zone, text in zones.items()}
+    kinds = {} if on_one_clock(zones) else kinds
     dates = {len(when.date): text for text, when in moments.items()}
     for examples, what in ((kinds, "time zone, or an offset like +01:00"), (dates, "whole date")):
         if len(examples) > 1:
