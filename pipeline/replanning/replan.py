@@ -115,7 +115,11 @@ def replan(
     plan = replay(block, jobs, settings, housekeeping_moves=plan.housekeeping_moves)
     start = with_cranes_placed(block, plan)
     progress = read_progress(start, plan, done)
-    now = _after(Situation(start, settings), progress.done.values())
+    try:
+        now = Situation(start, settings).after_jobs(step.job for step in progress.done.values())
+    except IllegalPlanError as error:
+        cause = f"the cranes cannot have come just that far, as one step shows: {error}"
+        raise InputError(cause) from None
     for event in events:
         now = now.after_event(event)
     old = _Rest.of(plan, progress.rest)
@@ -166,15 +170,6 @@ def kernels_for(settings: Settings) -> tuple[str, ...]:
     return ("rerouting", "bound", "day") + ("exact",) * (settings.objective == "moves")
 
 
-def _after(now: Situation, done: Iterable[Step]) -> Situation:
-    try:
-        return now.after_jobs(step.job for step in done)
-    except IllegalPlanError as error:
-        raise InputError(
-            f"the cranes cannot have come just that far, as one step shows: {error}"
-        ) from None
-
-
 def _block_to_plan(now: Situation) -> Block:
     if len(now.block.cranes_out) == now.settings.cranes:
         raise InputError("with every crane out of service, none is left to plan for")
@@ -209,11 +204,10 @@ def _solve(
     if settings.cranes > 1:
         cranes = CranesReviser(block, settings, old, queue)
         afresh = reaches(start, settings) != cranes.reaches
-        plan = (
-            cranes.retime(plan)
-            if plan
-            else cranes.mend(kept.housekeeping, kept.day, budget, afresh=afresh)
-        )
+        if plan:
+            plan = cranes.retime(plan)
+        else:
+            plan = cranes.mend(kept.housekeeping, kept.day, budget, afresh=afresh)
     elif plan is None:
         reviser = Reviser(block, settings, old, queue)
         plan = reviser.mend(_moves(kept.housekeeping), _moves(kept.day), budget)

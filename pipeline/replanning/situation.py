@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from typing import Self
+from typing import Any, Self
 
 from pipeline.files.faults import shown
 from pipeline.files.names import loose_name
@@ -17,19 +17,6 @@ from pipeline.yard.plan import RETRIEVE, Job, Step
 from pipeline.yard.rails import Span
 from pipeline.yard.settings import Settings
 from pipeline.yard.state import BlockState
-
-_PHRASES = {
-    "next": "the truck for {name} is here",
-    "no-show": "the truck for {name} is not coming",
-    "moved": "{name} was set in {place}",
-    "collected": "{name} was collected",
-    "delivered": "{name} was delivered to {place}, and {leaves}",
-    "close": "{place} is closed",
-    "open": "{place} is open",
-    "end-night": "the housekeeping is over",
-    "crane-out": "crane {crane} is out of service{stands}",
-    "crane-in": "crane {crane} works again{stands}",
-}
 
 
 @dataclass(frozen=True)
@@ -72,10 +59,10 @@ class Situation:
             name = event.unit.name
             if name and event.kind != "delivered":
                 name = self.find(name)[1].name
-            changed = self._apply(event, name)
+            changed, phrase = self._apply(event, name)
         except InputError as error:
             raise InputError(f"{event.source}: {error}" if event.source else str(error)) from None
-        return replace(changed, phrases=(*self.phrases, changed._phrase(event, name)))
+        return replace(changed, phrases=(*self.phrases, phrase))
 
     def came_slots(self) -> tuple[int, ...]:
         """The slots of the trucks that have been served, if the block's slots are fixed."""
@@ -127,36 +114,46 @@ class Situation:
     def _yard(self) -> BlockState:
         return BlockState(self.block, self.settings)
 
-    def _apply(self, event: Event, name: str) -> Self:
+    def _apply(self, event: Event, name: str) -> tuple[Self, str]:
+        """With the event in words."""
         match event.kind:
             case "next":
                 if name in self.queue:
                     raise InputError(f"the truck for {name} is named twice")
-                return replace(self, queue=(*self.queue, name))
+                return replace(self, queue=(*self.queue, name)), f"the truck for {name} is here"
             case "no-show":
                 if due_priority(self.block, self.find(name)[1]) is None and name not in self.queue:
                     raise InputError(f"no truck is due for {name}, which stays in any case")
-                return self._without_truck(name)
+                return self._without_truck(name), f"the truck for {name} is not coming"
             case "moved":
-                return self._moved(event, name)
+                return self._moved(event, name), f"{name} was set in {self._place(event)}"
             case "collected":
                 yard, _ = self._lifted(name, "collected", from_below=False)
                 now = replace(self, block=yard.block(), left=self.left | {name})
-                return now._without_truck(name)
+                return now._without_truck(name), f"{name} was collected"
             case "delivered":
                 (stack,) = self._stacks(event)
                 now, unit = self.admitted(event.unit, event.due, event.due_with, stack)
-                return now._landed(now._yard(), unit, stack, event.tier)
-            case "close" | "open":
-                stacks, rules = self._stacks(event), self.block.rules
-                closed = rules.closed | stacks if event.kind == "close" else rules.closed - stacks
-                return replace(self, block=replace(self.block, rules=replace(rules, closed=closed)))
+                now = now._landed(now._yard(), unit, stack, event.tier)
+                leaves = leaving(now.block, unit)
+                return now, f"{name} was delivered to {self._place(event)}, and {leaves}"
+            case "close":
+                closed = self.block.rules.closed | self._stacks(event)
+                return self._with_rules(closed=closed), f"{self._place(event)} is closed"
+            case "open":
+                closed = self.block.rules.closed - self._stacks(event)
+                return self._with_rules(closed=closed), f"{self._place(event)} is open"
             case "end-night":
-                return replace(self, housekeeping_is_over=True)
+                return replace(self, housekeeping_is_over=True), "the housekeeping is over"
             case "crane-out" | "crane-in":
                 crane, works = event.crane or 0, event.kind == "crane-in"
                 block = with_service(self.block, self.settings, crane, event.bay, works=works)
-                return replace(self, block=block)
+                state = "works again" if works else "is out of service"
+                stands = f", at bay {place.bay}" if (place := block.start_of(crane)) else ""
+                return replace(self, block=block), f"crane {crane} {state}{stands}"
+
+    def _with_rules(self, **changes: Any) -> Self:
+        return replace(self, block=replace(self.block, rules=replace(self.block.rules, **changes)))
 
     def _without_truck(self, name: str) -> Self:
         queue = tuple(other for other in self.queue if other != name)
@@ -172,10 +169,8 @@ class Situation:
             if last == name and is_clear and crane not in self.block.cranes_out:
                 yard.rails.put(crane, stack)
         now = self._landed(yard, unit, stack, event.tier)
-        if name not in (rules := now.block.rules).home_bays:
-            return now
-        rules = replace(rules, home_bays={**rules.home_bays, name: stack.bay})
-        return replace(now, block=replace(now.block, rules=rules))
+        homes = now.block.rules.home_bays
+        return now._with_rules(home_bays={**homes, name: stack.bay}) if name in homes else now
 
     def _lifted(self, name: str, verb: str, from_below: bool) -> tuple[BlockState, Container]:
         yard = self._yard()
@@ -204,22 +199,6 @@ class Situation:
         rows = range(1, block.rows + 1) if event.row is None else [event.row]
         return frozenset(Stack(event.bay, row) for row in rows)
 
-    def _phrase(self, event: Event, name: str) -> str:
-        """An event in words, once it has been applied."""
-        leaves = leaving(self.block, self.find(name)[1]) if event.kind == "delivered" else ""
-        stands_at = self._yard().rails.place(event.crane) if event.crane else None
-        return _PHRASES[event.kind].format(
-            name=name,
-            place=self._place(event),
-            leaves=leaves,
-            crane=event.crane,
-            stands=f", at bay {stands_at.bay}" if stands_at else "",
-        )
-
     def _place(self, event: Event) -> str:
-        spelling = self.block.spelling
-        if event.bay is None:
-            return ""
-        if event.row is None:
-            return f"bay {spelling.bay.label(event.bay)}"
-        return spelling.stack(event.bay, event.row)
+        spelling, bay = self.block.spelling, event.bay or 0
+        return spelling.stack(bay, event.row) if event.row else f"bay {spelling.bay.label(bay)}"
