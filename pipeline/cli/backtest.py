@@ -8,12 +8,12 @@ import click
 from pipeline.backtesting.interface import prepare
 from pipeline.backtesting.trials import RULES, USUAL_REPEATS, Choices
 from pipeline.cli import run_options
-from pipeline.cli.following_trials import TrialFollower
+from pipeline.cli.following import Follower
 from pipeline.cli.options import FILE, FOLDER, backtest_options, json_option, list_of, take
 from pipeline.cli.planning import Planner
 from pipeline.reading.parsed import ReadOptions
 from pipeline.reading.traffic.file import LEAD_HOURS, LogOptions
-from pipeline.report.backtest.files import check_files
+from pipeline.report.backtest.files import TrialFolder
 from pipeline.store.backtests import store_backtest
 from pipeline.store.server.database import open_database
 
@@ -116,14 +116,13 @@ def backtest(
     reading = LogOptions(**take(asked, LogOptions))
     choices = Choices(**take(asked | {"cranes": crane_counts, "housekeeping": lengths}, Choices))
     read, log, trials = prepare(snapshots, options.traffic, options, reading, choices)
-    if out:
-        check_files(out)
+    folder = TrialFolder(out) if out else None
     engine = open_database(create=True)
     planner = Planner(engine, queue, concurrency)
     with engine.begin() as connection:
         run_id = store_backtest(connection, read, log, trials, planner.mode, label)
     # The trials read their traffic from the database, and a long log is large.
     del read, log, trials
-    follower = TrialFollower(engine, run_id, as_json, out, page)
+    follower = Follower(engine, run_id, folder, as_json, page)
     planner.plan(follower, wait)
     follower.finish()

@@ -6,9 +6,9 @@ import click
 from sqlalchemy import Engine
 
 from pipeline.cli import BLOCK_FAILED, run_options
-from pipeline.cli.following import write_plans
-from pipeline.cli.following_trials import TrialFollower
+from pipeline.cli.following import Follower
 from pipeline.cli.options import FOLDER
+from pipeline.report.backtest.files import TrialFolder
 from pipeline.report.exporting import PlanFolder
 from pipeline.report.terminal import inert, tell, warn
 from pipeline.store.backtests import is_backtest
@@ -41,10 +41,10 @@ def export(run_id: int, out: Path, plan_format: str, force: bool, snapshot: bool
         blocks = block_states(connection, run_id)
         current = plans_in_force(connection)
     if has_trials:
-        TrialFollower(engine, run_id, False, out).finish()
+        Follower(engine, run_id, TrialFolder(out), as_json=False).finish()
     planned = [block.name for block in blocks if block.status == DONE]
     folder = PlanFolder(out, plan_format, planned, force=force)
-    write_plans(engine, folder, blocks)
+    folder.finish(engine, blocks)
     for block in blocks:
         if block.status != DONE:
             reason = block.error or f"it is still {block.status}"

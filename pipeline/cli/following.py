@@ -4,20 +4,24 @@ import signal
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass
 from datetime import UTC, datetime
-from typing import Any, NoReturn
+from pathlib import Path
+from typing import NoReturn
 
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
-from sqlalchemy import Connection, Engine, Row
+from sqlalchemy import Engine
 from sqlalchemy.exc import DBAPIError
 
 from pipeline.cli import BLOCK_FAILED, COULD_NOT_START, INTERRUPTED
-from pipeline.cli.tables import progress_words, show_summary
+from pipeline.cli.tables import progress_words, show_summary, write_page
+from pipeline.report.backtest.files import TrialFolder
+from pipeline.report.backtest.summary import backtest_outline, backtest_summary
 from pipeline.report.exporting import PlanFolder
-from pipeline.report.figures import counted
 from pipeline.report.summary import run_outline, run_summary
 from pipeline.report.terminal import console, tell, warn
 from pipeline.running.overdue import keep_overdue
+from pipeline.store.backtests import is_backtest
 from pipeline.store.reporting import steady_view
 from pipeline.store.runs import find_run
 from pipeline.store.server.database import explain, is_outage
@@ -32,16 +36,16 @@ _POLL_SECONDS = 0.4
 _REST_FOR_EACH_BLOCK = 0.02
 
 
+@dataclass
 class Follower:
-    """Shows one run, and writes its plans as they come."""
+    """Shows one run or backtest, and writes its files: a run's plans as they come."""
 
-    outline = staticmethod(run_outline)
-
-    def __init__(
-        self, engine: Engine, run_id: int, folder: PlanFolder | None, as_json: bool
-    ) -> None:
-        self.engine, self.run_id, self.folder, self.as_json = engine, run_id, folder, as_json
-        self.interrupted = False
+    engine: Engine
+    run_id: int
+    folder: PlanFolder | TrialFolder | None
+    as_json: bool
+    page: Path | None = None
+    interrupted: bool = False
 
     def plan_here(self, concurrency: int, twins: Sequence[int] = ()) -> None:
         """Call `load_kernels` before the run is stored."""
@@ -81,18 +85,21 @@ class Follower:
         """Write the files still owed, print the summary, and exit with the run's status."""
         with steady_view(self.engine) as connection:
             blocks = block_states(connection, self.run_id)
-            self._give_results(connection, blocks)
+            if self.folder:
+                self.folder.finish(self.engine, blocks)
+            summary = backtest_summary if is_backtest(connection, self.run_id) else run_summary
+            show_summary(connection, summary(connection, self.run_id), self.as_json)
+            if self.page:
+                # Imported here so that the terminal does not wait for the templates.
+                from pipeline.report.page import run_page
+
+                write_page(self.page, run_page(connection, self.run_id))
         if self.interrupted:
             raise SystemExit(INTERRUPTED)
         if all(block.bays is None for block in blocks):
             raise SystemExit(COULD_NOT_START)
-        damaged = self.folder and self.folder.faults
+        damaged = self.folder and self.folder.refused
         raise SystemExit(BLOCK_FAILED if damaged or any(b.status == FAILED for b in blocks) else 0)
-
-    def _give_results(self, connection: Connection, blocks: Sequence[Row[Any]]) -> None:
-        if self.folder:
-            write_plans(self.engine, self.folder, blocks)
-        show_summary(connection, run_summary(connection, self.run_id), self.as_json)
 
     @contextmanager
     def _watching(self, after_interrupt: str) -> Iterator[Callable[[], None]]:
@@ -107,10 +114,11 @@ class Follower:
                 return
             with self.engine.connect() as connection:
                 blocks = block_states(connection, self.run_id)
-                outline = self.outline(connection, self.run_id, blocks)
+                read = backtest_outline if is_backtest(connection, self.run_id) else run_outline
+                outline = read(connection, self.run_id, blocks)
             next_look = time.monotonic() + _REST_FOR_EACH_BLOCK * len(blocks)
             bar.update(line, completed=outline["progress"], words=progress_words(outline))
-            if self.folder:
+            if isinstance(self.folder, PlanFolder):
                 self.folder.write_new(self.engine, blocks)
 
         try:
@@ -119,15 +127,6 @@ class Follower:
         except KeyboardInterrupt:
             self.interrupted = True
             tell(f"interrupted: {after_interrupt}", "yellow")
-
-
-def write_plans(engine: Engine, folder: PlanFolder, blocks: Sequence[Row[Any]]) -> None:
-    folder.write_new(engine, blocks)
-    for fault in folder.faults:
-        tell(f"error: {fault}", "red")
-    for warning in folder.warnings:
-        warn(warning)
-    tell(f"wrote {counted(folder.written, 'plan')} to {folder.folder}")
 
 
 def _progress_bar() -> Progress:

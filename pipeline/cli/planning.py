@@ -42,7 +42,7 @@ class Planner:
             warn(fault)
         elif block_ids != []:
             tell(f"run {run_id} is queued: `yardplan status {run_id}` shows how far it is")
-        if wait:
+        if wait or follower.folder:
             follower.wait_for_workers()
 
 
@@ -78,5 +78,5 @@ def plan_new_run(
         warn(note)
     follower = Follower(engine, run_id, folder, as_json)
     if yard.blocks:
-        planner.plan(follower, wait or bool(out))
+        planner.plan(follower, wait)
     follower.finish()

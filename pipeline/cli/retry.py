@@ -6,8 +6,8 @@ import click
 
 from pipeline.cli import run_options
 from pipeline.cli.following import Follower
-from pipeline.cli.following_trials import TrialFollower
 from pipeline.cli.planning import Planner
+from pipeline.report.backtest.files import TrialFolder
 from pipeline.report.exporting import PlanFolder
 from pipeline.report.figures import counted
 from pipeline.report.terminal import tell, warn
@@ -35,18 +35,16 @@ def retry(
         run, has_trials = find_run(connection, run_id), is_backtest(connection, run_id)
         blocks = block_states(connection, run_id)
     cranes = max((block.cranes or 1 for block in blocks), default=1)
-    if has_trials:
-        follower: Follower = TrialFollower(engine, run_id, as_json, out)
-    else:
-        names = [block.name for block in blocks if block.bays is not None]
-        folder = PlanFolder(out, plan_format, names) if out else None
-        follower = Follower(engine, run_id, folder, as_json)
+    names, folder = [block.name for block in blocks if block.bays is not None], None
+    if out:
+        folder = TrialFolder(out) if has_trials else PlanFolder(out, plan_format, names)
+    follower = Follower(engine, run_id, folder, as_json)
     planner = Planner(engine, run.mode == QUEUE, concurrency, 0 if has_trials else cranes)
     with engine.begin() as connection:
         block_ids = reopen_run(connection, run_id)
     parts = counted(len(block_ids), "trial" if has_trials else "block")
     tell(f"retrying {parts}" if block_ids else "nothing to retry")
-    if unread := sum(block.bays is None for block in blocks):
+    if unread := len(blocks) - len(names):
         warn(f"{counted(unread, 'block')} could not be read: mend the file, and plan it anew")
-    planner.plan(follower, wait or bool(out), block_ids)
+    planner.plan(follower, wait, block_ids)
     follower.finish()

@@ -6,11 +6,12 @@ from typing import Any
 
 from sqlalchemy import Connection, Engine, Row, select
 
-from pipeline.files.display import inert
 from pipeline.files.names import file_names
 from pipeline.files.output import check_folder
 from pipeline.planfiles.formats import run_of_file
 from pipeline.planfiles.writing import FORMATS, Origin, check_place, withdraw_plan, write_plan
+from pipeline.report.figures import counted
+from pipeline.report.terminal import inert, tell, warn
 from pipeline.store.nights.in_force import Entry, plans_in_force, versions_of
 from pipeline.store.plans import load_plan
 from pipeline.store.runs import find_run
@@ -28,10 +29,8 @@ class PlanFolder:
         self, folder: Path, format: str, block_names: Iterable[str] = (), *, force: bool = False
     ) -> None:
         self.folder, self.format, self.force = folder, format, force
-        self.written = 0
-        # Why some plans were not written, which must not keep the others from their users.
-        self.faults: list[str] = []
-        self.warnings: list[str] = []
+        # A plan that is refused must not keep the others from their users.
+        self.written = self.refused = 0
         self._seen: set[int] = set()
         check_folder(folder)
         for path in self._paths(block_names).values():
@@ -52,7 +51,12 @@ class PlanFolder:
                     elif held and held.block_id == block.id:
                         self._withdraw_for(connection, held, paths[block.name])
                 except (IllegalPlanError, InputError) as error:
-                    self.faults.append(str(error))
+                    self.refused += 1
+                    tell(f"error: {error}", "red")
+
+    def finish(self, engine: Engine, blocks: Sequence[Row[Any]]) -> None:
+        self.write_new(engine, blocks)
+        tell(f"wrote {counted(self.written, 'plan')} to {self.folder}")
 
     def _paths(self, block_names: Iterable[str]) -> dict[str, Path]:
         """Where each block's plan goes. Name all the run's blocks: they share out the names."""
@@ -73,7 +77,7 @@ class PlanFolder:
             # Drivers may be used to another format, whose file would go on with the old plan.
             for file in (path.with_suffix(f".{own}") for own in FORMATS if own != self.format):
                 if file.is_file() and run_of_file(file) != run.id and withdraw_plan(file):
-                    self.warnings.append(f"{file} is withdrawn, since {path.name} has a later plan")
+                    warn(f"{file} is withdrawn, since {path.name} has a later plan")
 
     def _withdraw_for(self, connection: Connection, failed: Entry, path: Path) -> None:
         """An older plan would be taken for that of a block that has none."""
@@ -91,7 +95,7 @@ class PlanFolder:
             ]
         for file in (file.with_suffix(f".{format}") for file in stale for format in FORMATS):
             if withdraw_plan(file):
-                self.warnings.append(f"{file} is withdrawn, since {inert(failed.name)} has failed")
+                warn(f"{file} is withdrawn, since {inert(failed.name)} has failed")
 
 
 def _holds_a_later_plan(connection: Connection, path: Path, run: int, held: Entry | None) -> bool:

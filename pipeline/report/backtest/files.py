@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from sqlalchemy import Connection, Row
+from sqlalchemy import Connection, Engine, Row
 
 from pipeline.backtesting.results import SHIPS, Visit, Worked
 from pipeline.backtesting.trials import Trial
@@ -12,6 +12,8 @@ from pipeline.files.names import file_names
 from pipeline.files.output import begins_with, check_folder, check_output, write_output
 from pipeline.planfiles.formats import as_csv
 from pipeline.reading.traffic.log import LogClock
+from pipeline.report.figures import counted
+from pipeline.report.terminal import tell
 from pipeline.store.backtests import load_log, load_visits, trial_states
 from pipeline.store.tables.runs import DONE
 from pipeline.store.trials import load_work
@@ -28,15 +30,25 @@ _PATTERNS = {
 }
 
 
-def check_files(folder: Path) -> None:
-    """Refuse a folder where a file that is not ours has the name of one."""
-    for pattern, columns in _PATTERNS.items():
-        for path in folder.glob(pattern):
-            check_output(path, begins_with(",".join(columns)))
-    check_folder(folder)
+class TrialFolder:
+    """As `PlanFolder`. Making one refuses a file that is not ours, and has the name of one."""
+
+    refused = 0
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        for pattern, columns in _PATTERNS.items():
+            for path in folder.glob(pattern):
+                check_output(path, begins_with(",".join(columns)))
+        check_folder(folder)
+
+    def finish(self, engine: Engine, trials: Sequence[Row[Any]]) -> None:
+        with engine.connect() as connection:
+            written = counted(_write_files(connection, trials[0].run_id, self.folder), "trial")
+        tell(f"wrote the steps and the trucks of {written} to {self.folder}")
 
 
-def write_files(connection: Connection, run_id: int, folder: Path) -> int:
+def _write_files(connection: Connection, run_id: int, folder: Path) -> int:
     """Those of each trial that is done, and one for the vehicles left out. Counts the trials."""
     _, clock, left_out = load_log(connection, run_id)
     rows = trial_states(connection, run_id)
