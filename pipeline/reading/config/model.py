@@ -16,7 +16,7 @@ from pydantic import Field
 from pipeline.files.faults import quoted, shown
 from pipeline.files.text import require_encoding
 from pipeline.reading.cells.fields import FIELDS, WORK_LIST_FIELDS
-from pipeline.reading.cells.log_words import LOG_FIELDS
+from pipeline.reading.cells.log_words import LOG_FIELDS, MOVE_FIELDS
 from pipeline.reading.cells.position_patterns import compile_pattern
 from pipeline.reading.cells.times import DATE_ORDERS
 from pipeline.reading.config.block import NOTHING_GIVEN, BlockSection
@@ -89,7 +89,7 @@ class TrafficSection(Section):
 
 class MovesSection(Section):
     sheet: str | None = None
-    columns: dict[str, Columns] = {}
+    columns: dict[Literal[MOVE_FIELDS], Columns] = {}  # type: ignore[valid-type]
 
 
 class Config(BlockSection):
