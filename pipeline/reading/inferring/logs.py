@@ -9,6 +9,7 @@ from pipeline.reading.cells.fields import MARK_FIELDS
 from pipeline.reading.cells.flags import is_yes_or_no
 from pipeline.reading.cells.log_words import IGNORED, LOG_FIELDS, NUMBER, event_kinds, has_word
 from pipeline.reading.cells.numbers import is_blank
+from pipeline.reading.cells.position_patterns import looks_like_a_slot
 from pipeline.reading.cells.times.moments import moment
 from pipeline.reading.cells.times.windows import window_starts
 from pipeline.reading.inferring.vocabulary import (
@@ -128,7 +129,8 @@ class _Claims:
         self._clocks_beside_days()
         if "to_position" not in self.found:
             places = (i for i in self._free() if self._says(i, "position|location|slot"))
-            self._take("position", list(filter(self._holds_places, places)))
+            slots = (i for i in places if self._share(i, looks_like_a_slot))
+            self._take("position", list(filter(self._holds_places, slots)))
         return self.found
 
     def _containers(self) -> None:

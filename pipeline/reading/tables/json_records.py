@@ -2,7 +2,6 @@
 
 import json
 import re
-from collections import Counter
 from collections.abc import Iterator
 from itertools import chain, islice
 from typing import Any
@@ -12,6 +11,7 @@ from pipeline.files.names import is_container_number
 from pipeline.files.text import Text
 from pipeline.reading.cells.log_words import event_kinds
 from pipeline.reading.cells.times.moments import moment
+from pipeline.reading.grouping import grouped
 from pipeline.reading.tables.grid import Grid, Row
 from pipeline.reading.words import means
 from pipeline.yard.errors import InputError
@@ -25,8 +25,8 @@ _AROUND = re.compile(f"(?s)(?:{_TITLE})?+{_SPACE}")
 _OPENING = re.compile(_AROUND.pattern + r'(\[\s*([\[{\]]|$)|\{\s*(["}]|$))')
 _FENCE = re.compile(r"^[ \t]*(?:```|~~~)[^\r\n]*", re.MULTILINE)
 
-# A value of an inner object has that object's key before its own.
-Key = str | tuple[str, str]
+# That of a value in an inner object is the whole way to it.
+Key = str | tuple[str, ...]
 Record = dict[Key, str]
 
 
@@ -63,25 +63,33 @@ def json_grid(text: Text) -> Grid:
     limits.require_within(source, len(keys), limits.MAX_COLUMNS, "keys")
     limits.require_within(source, len(keys) * len(records), limits.MAX_CELLS, "cells")
 
+    headings = _headings(list(map(_path, keys)))
+
     def rows() -> Iterator[Row]:
-        return enumerate(
-            chain([_headings(keys)], ([own.get(key, "") for key in keys] for own in records))
-        )
+        return enumerate(chain([headings], ([own.get(k, "") for k in keys] for own in records)))
 
     return Grid(source, "JSON", rows, entry="record")
 
 
-def _headings(keys: list[Key]) -> list[str]:
-    """An inner object's key says nothing, unless the name is vague or stands in several places."""
-    counts = Counter(key if isinstance(key, str) else key[1] for key in keys)
+def _path(key: Key) -> tuple[str, ...]:
+    return (key,) if isinstance(key, str) else key
 
-    def heading(owner: str, name: str) -> str:
-        is_vague = means(owner, "FLAG_OBJECT, event") or (
-            means(owner, "UNIT_ELEMENT") and means(name, "number")
-        )
-        return f"{owner} {name}" if is_vague or counts[name] > 1 else name
 
-    return [key if isinstance(key, str) else heading(*key) for key in keys]
+def _headings(paths: list[tuple[str, ...]]) -> list[str]:
+    """Of values that share a key the nearest keeps it, and the others take their objects' too."""
+    rivals = grouped((path[-1], path) for path in paths)
+
+    def heading(path: tuple[str, ...]) -> str:
+        *outer, name = path
+        if flag := next((key for key in outer if means(key, "FLAG_OBJECT")), None):
+            return f"{flag} {name}"
+        others = [other for other in rivals[name] if other != path and len(other) <= len(path)]
+        is_number = outer and means(outer[-1], "UNIT_ELEMENT") and means(name, "number")
+        ends = (path[-length:] for length in range(2 if is_number else 1, len(path)))
+        distinct = (end for end in ends if all(other[-len(end) :] != end for other in others))
+        return " ".join(next(distinct, path))
+
+    return list(map(heading, paths))
 
 
 def _documents(text: Text) -> Iterator[Any]:
@@ -195,7 +203,7 @@ def _inner_list(source: str, item: dict[str, Any]) -> str | None:
     if list not in map(type, item.values()):
         return None
     for key, text in _flat(item).items():
-        name = key if isinstance(key, str) else key[1]
+        name = _path(key)[-1]
         of_a_unit = is_container_number(text) or means(name, "container|unit|position|tier number?")
         if of_a_unit and not isinstance(item.get(name), list):
             return None
@@ -228,7 +236,7 @@ def _only_list(source: str, value: dict[str, Any]) -> str | None:
 def _flat(item: dict[str, Any]) -> Record:
     """An object's values, with those of inner objects such as `position` beside them."""
     inner: Record = {
-        (key, name) if isinstance(name, str) else name: text
+        (key, *_path(name)): text
         for key, value in item.items()
         if isinstance(value, dict)
         for name, text in _flat(value).items()

@@ -80,6 +80,9 @@ FORMS = {
     "JSON with two objects alike": json.dumps(
         [nested(unit) | {"aboard": {"bay": "x9", "row": "x8"}} for unit in TYPED]
     ),
+    "JSON with each record wrapped": json.dumps(
+        [{"attributes": unit | {"line": {"container": "any"}}} for unit in TYPED]
+    ),
     "JSON in an envelope": json.dumps({"ok": True, "meta": {"page": 1}, "data": {"units": TYPED}}),
     "JSON rows": json.dumps(ROWS),
     "JSON rows under columns": json.dumps({"columns": ROWS[0], "data": ROWS[1:]}),
@@ -99,6 +102,11 @@ def test_every_form_gives_the_same_yard_whatever_the_extension(desk, form):
     night = desk.read(FORMS[form], name="yard.dat")
     assert contents(night) == YARD
     assert night.warnings == []
+
+
+def test_a_mark_holds_however_deep_its_values_lie(desk):
+    units = [TYPED[0] | {"oog": {"top": {"height": 30}}}, *TYPED[1:]]
+    assert [unit.oog for unit in desk.block(json.dumps(units))] == [True, False, False, False]
 
 
 def test_blank_cells_may_be_left_off_the_ends_of_lines(desk):

@@ -234,6 +234,7 @@ def test_places_tell_the_blocks_and_the_moves_between_them(read, kinds, place):
         events(come="DSCH", go="LOAD"),
         events("time,move,container", "D", "L"),
         events("time,event,container,Mode", "in", "out", ",VESSEL"),
+        events("time,event,container,Location Type", "in", "out", ",VESSEL"),
         stays("container,Discharged At,Loaded At"),
         stays("container,in,out,In Modality,Out Modality", ",Vessel,Barge"),
     ],
