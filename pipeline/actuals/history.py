@@ -13,6 +13,7 @@ from pipeline.files.faults import shown
 from pipeline.files.names import loose_name
 from pipeline.files.text import read_bytes, source_name
 from pipeline.reading.applying.table import Table
+from pipeline.reading.cells.log_words import MOVE_FIELDS
 from pipeline.reading.config.file import options_as_config, read_config
 from pipeline.reading.config.model import Config
 from pipeline.reading.folder import CONFIG_NAME
@@ -37,9 +38,7 @@ def _lacks(found: Collection[str]) -> str | None:
 
 _VOCABULARY = Vocabulary(
     "move history",
-    {name: HEADINGS["snapshot"][name] for name in ("container", "block")}
-    | HEADINGS["move history"]
-    | {"status": []},
+    {name: (HEADINGS["snapshot"] | HEADINGS["move history"])[name] for name in MOVE_FIELDS},
     ("container",),
     _lacks,
     section="moves.columns",
@@ -131,11 +130,6 @@ def is_history(path: Path, options: ReadOptions) -> bool:
 def _profile(history: Path, options: ReadOptions) -> Profile:
     path = options.config or history.with_name(CONFIG_NAME)
     config = read_config(path) if options.config or path.exists() else Config()
-    if unknown := sorted(config.moves.columns.keys() - _VOCABULARY.names.keys()):
-        raise InputError(
-            f"{config.source}: in [moves.columns], unknown key {shown(unknown[0])}: "
-            f"the keys here are {', '.join(_VOCABULARY.names)}"
-        )
     asked, sheet = options_as_config(options.given()), options.sheet or config.moves.sheet
     return Profile(config, asked, prefix="moves.", sheet=sheet, named=config.moves.columns)
 
