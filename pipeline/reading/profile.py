@@ -70,20 +70,6 @@ class ColumnProfile:
 
 
 @dataclass
-class OrderProfile:
-    """How a column of sequence numbers or of departures is written."""
-
-    has_times: bool = False
-    # The cells that stand for "none".
-    placeholders: Sequence[str] = ()
-    date_order: str = "year-first"
-    # Another order of day and month that fits too, and sorts the times alike.
-    rival_date_order: str | None = None
-    # With no date or no year: times before this second of the day or year belong to the next.
-    turns_at: float | None = None
-
-
-@dataclass
 class Profile:
     config: Config = field(default_factory=Config)
     # The command line, which beats the config.
@@ -101,10 +87,6 @@ class Profile:
     position_forms: Sequence[re.Pattern[str]] = ()
     # By block.
     spellings: dict[str, Spelling] = field(default_factory=dict)
-    # By field: "priority" or "departure".
-    orders: dict[str, OrderProfile] = field(default_factory=dict)
-    # Each row's queue, where a sequence starts again in each.
-    queues: Sequence[str] = ()
     # The geometry that is inferred for each block, under the config's keys.
     geometry: dict[str, BlockSection] = field(default_factory=dict)
 

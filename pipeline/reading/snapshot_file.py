@@ -144,9 +144,8 @@ class SnapshotFile:
                 f"departure time) is missing. Those found are {_headings(table)}. Give a work list "
                 "with --order, or name the column under [columns] in the config."
             )
-        infer_order(table)
-        order = read_order(table)
-        if self.needs_order and order.priorities.count(None) == len(table):
+        order = read_order(table, *infer_order(table, is_work_list=False))
+        if self.needs_order and order.priorities.count(None) == len(table) and not order.faults:
             table.warn("the order is blank throughout, so nothing leaves")
         return order
 

@@ -25,13 +25,11 @@ from pipeline.system.ready_by import read_ready_by
 from pipeline.yard.errors import InputError
 
 
-def read_night(
-    paths: Sequence[Path], options: ReadOptions | None = None, *, needs_order: bool = True
-) -> ParsedSnapshots:
+def read_night(paths: Sequence[Path], options: ReadOptions | None = None) -> ParsedSnapshots:
     """Read snapshot files and folders. Raises InputError only when nothing can start."""
     options = options or ReadOptions()
     found = folder.gather(paths, (options.order, options.traffic, options.config))
-    reader = _Reader(found.sources, options if needs_order else replace(options, needs_order=False))
+    reader = _Reader(found.sources, options)
     for path in found.unused:
         reason = "it has no snapshot" if folder.is_work_list(path) else "it is not a snapshot"
         if path.suffix == ".toml":

@@ -8,7 +8,7 @@ from pathlib import Path
 from pipeline.files.names import is_container_number
 from pipeline.files.text import Text, read_bytes, source_name
 from pipeline.reading.applying.order.cancellations import void_rows
-from pipeline.reading.applying.order.priorities import has_order
+from pipeline.reading.applying.order.priorities import Order, has_order, read_order
 from pipeline.reading.applying.order.worklists import WorkList, keep_retrievals
 from pipeline.reading.applying.table import Table
 from pipeline.reading.cells.times.moments import moment
@@ -61,10 +61,13 @@ def _work_list(path: Path, snapshot: Profile, reading: Reading) -> WorkList:
     infer_statuses(table, is_work_list=True)
     table.leave_out(void_rows(table))
     if has_order(table):
-        infer_order(table, is_work_list=True)
+        order = read_order(table, *infer_order(table, is_work_list=True))
+    else:
+        reading.note(f"it has no sequence or times, so its {table.entry}s are the order")
+        order = Order(list(range(1, len(table) + 1)))
     if positions := table.cells.get("position"):
         table.profile.position_forms = position_forms(positions, snapshot.position_pattern)
-    return WorkList(table)
+    return WorkList(table, order)
 
 
 def _table(content: Text | bytes, snapshot: Profile, reading: Reading) -> Table:

@@ -5,7 +5,6 @@ from collections.abc import Collection, Iterable, MutableSequence, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import compress, count
-from typing import Any
 
 from pipeline.files.faults import Faults, locate, shown
 from pipeline.reading.cells.marks import Mark, Meaning
@@ -69,8 +68,6 @@ class Table:
     lines: MutableSequence[int] = field(default_factory=lambda: array("I"))
     # Rows whose cells cannot be trusted to stand under their headings, by line.
     broken: dict[int, str] = field(default_factory=dict)
-    # Columns that were parsed to infer their form, and need not be parsed again to be read.
-    parsed: dict[str, Any] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.lines)

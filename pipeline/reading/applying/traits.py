@@ -4,7 +4,6 @@ from collections import defaultdict, deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, fields, replace
 from itertools import repeat
-from typing import NamedTuple
 
 from pipeline.files.faults import shown
 from pipeline.reading.applying.table import Column, Table
@@ -24,12 +23,6 @@ class Evidence:
     guessed: set[int] = field(default_factory=set)
 
 
-class Marked(NamedTuple):
-    rows: set[int]
-    # Those that do not show their bay to be in the mark's zone.
-    doubtful: set[int]
-
-
 class Traits:
     """`stands` is true for each unit in a stack, and `blame` hears of every cell that is bad."""
 
@@ -44,15 +37,20 @@ class Traits:
                 blame(index, meanings[column.cells[index]].fault)
         self.lengths = self._lengths()
         hazard = self._evidence(Mark.HAZARDOUS, "hazardous")
-        self.hazardous = Marked(hazard.rows, hazard.rows - (hazard.stated or hazard.guessed))
+        self.hazardous = hazard.rows
         self.oog = self._evidence(Mark.OOG, "oog").rows
         self.empty = self._evidence(Mark.EMPTY, "empty").rows
         if "oog" not in table.profile.declined:
             self.oog |= self._evidence(Mark.PLATFORM).rows - self.empty
-        self.reefer = self._reefers()
+        self.reefer, on_plugs = self._reefers()
+        # The units that do not show their bay to be in their mark's zone.
+        self.doubtful = {
+            "reefer": self.reefer - on_plugs,
+            "hazardous": hazard.rows - (hazard.stated or hazard.guessed),
+        }
 
     def containers(self, names: Sequence[str], priorities: Iterable[int | None]) -> list[Container]:
-        marked = self.reefer.rows, self.hazardous.rows, self.oog, self.empty
+        marked = self.reefer, self.hazardous, self.oog, self.empty
         everyone, classes = range(len(names)), self._classes()
         flags = (map(rows.__contains__, everyone) if rows else repeat(False) for rows in marked)
         units = list(map(Container.__new__, repeat(Container, len(names))))
@@ -76,10 +74,10 @@ class Traits:
 
     def _classes(self) -> dict[int, tuple[str, ...]]:
         classes = defaultdict[int, tuple[str, ...]](tuple)
-        for column, meanings in self.meanings.items() if self.hazardous.rows else ():
+        for column, meanings in self.meanings.items() if self.hazardous else ():
             for index in column.rows(text for text in meanings if meanings[text].imdg_classes):
                 classes[index] += meanings[column.cells[index]].imdg_classes
-        return {index: classes[index] for index in classes.keys() & self.hazardous.rows}
+        return {index: classes[index] for index in classes.keys() & self.hazardous}
 
     def _said(self, mark: Mark) -> Iterator[tuple[Column, set[int], set[int]]]:
         """Each column that gives a mark, its rows, and those of them that are beyond doubt."""
@@ -102,10 +100,10 @@ class Traits:
             evidence.rows |= rows
         return evidence
 
-    def _reefers(self) -> Marked:
+    def _reefers(self) -> tuple[set[int], set[int]]:
         """A yes or a set point beats a no, a no beats the type, and a type alone means power."""
         if "reefer" in self.table.profile.declined:
-            return Marked(set(), set())
+            return set(), set()
         powered, typed = self._evidence(Mark.POWERED), self._evidence(Mark.REEFER)
         off, denied = set[int](), set[int]()
         for column, meanings in self.meanings.items():
@@ -123,8 +121,7 @@ class Traits:
         # The file's best evidence shows which bays have plugs, but a guess alone never does.
         live = set() if powered.rows & typed.rows else by_type & (typed.stated | typed.guessed)
         best = powered.stated or powered.guessed & typed.rows or live
-        rows = powered.rows | by_type
-        return Marked(rows, rows - (best - denied - self.empty))
+        return powered.rows | by_type, best - denied - self.empty
 
     def _warn(self, rows: set[int], what: str) -> None:
         self.table.warn_of([index for index in sorted(rows) if self.stands[index]], what)

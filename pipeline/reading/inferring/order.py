@@ -5,15 +5,10 @@ from collections.abc import Collection
 from dataclasses import replace
 from itertools import filterfalse, islice
 
-from pipeline.files.faults import BadColumn, shown
-from pipeline.reading.applying.order.written import (
-    Written,
-    less,
-    located,
-    values_of,
-    without,
-    written,
-)
+from pipeline.files.faults import BadColumn, Undecided, shown
+from pipeline.reading.applying.order import departures
+from pipeline.reading.applying.order.clock import Clock
+from pipeline.reading.applying.order.written import OrderColumn, order_column, without
 from pipeline.reading.applying.table import Table
 from pipeline.reading.cells.fields import ORDER_FIELDS
 from pipeline.reading.cells.numbers import is_blank
@@ -24,7 +19,7 @@ from pipeline.reading.inferring.columns import adopt, spare, suggest
 from pipeline.reading.inferring.dates import infer_date_order, infer_turn
 from pipeline.reading.inferring.queues import infer_queues
 from pipeline.reading.parsed import Reading
-from pipeline.reading.profile import OrderProfile, Setting
+from pipeline.reading.profile import Setting
 from pipeline.reading.words import any_means, has_stem
 from pipeline.yard.durations import since_midnight
 from pipeline.yard.errors import InputError
@@ -35,20 +30,18 @@ _NO_DATE = re.compile(r"[0:./ -]{1,19}|-1|9{3,19}")
 _SAMPLE = 200
 
 
-def infer_order(table: Table, *, is_work_list: bool = False) -> None:
-    """A sequence beats the departures, unless it says nothing."""
+def infer_order(table: Table, *, is_work_list: bool) -> tuple[OrderColumn, OrderColumn | None]:
+    """The sequence with any departures beside it, or if it says nothing, the departures."""
     has_times = any(any(column.cells) for column in table.of(*ORDER_FIELDS[1:]))
     if _may_be_a_sequence(table, has_times):
-        form = _infer_form(table, "priority")
-        if not has_times or without(written(table, "priority").texts, form.placeholders):
-            if has_times:
-                _infer_times_beside(table, is_work_list)
-            infer_queues(table, is_work_list=is_work_list, has_times=has_times)
-            return
-        del table.profile.orders["priority"]
+        sequence = _infer_column(table, "priority")
+        if sequence.texts or not has_times:
+            times = _times_beside(table, is_work_list) if has_times else None
+            infer_queues(table, sequence, times, is_work_list)
+            return sequence, times
     table.disuse("priority")
     _find_other_half(table, is_work_list)
-    _infer_form(table, "departure")
+    return _infer_column(table, "departure"), None
 
 
 def _may_be_a_sequence(table: Table, has_times: bool) -> bool:
@@ -74,7 +67,7 @@ def _may_be_a_sequence(table: Table, has_times: bool) -> bool:
     return not has_times
 
 
-def _infer_times_beside(table: Table, is_work_list: bool) -> None:
+def _times_beside(table: Table, is_work_list: bool) -> OrderColumn | None:
     """The departures beside a sequence need not be readable, unless the plan has an end."""
     if not is_work_list:
         steps, day, hour = map(table.column, ORDER_FIELDS)
@@ -85,66 +78,68 @@ def _infer_times_beside(table: Table, is_work_list: bool) -> None:
     quiet = Reading(table.source, notes=table.reading.notes, choices=table.reading.choices)
     config = table.profile.config
     try:
-        _infer_form(replace(table, reading=quiet), "departure")
+        return _infer_column(replace(table, reading=quiet), "departure")
     except InputError:
         if any(own.until for own in (table.profile.asked, config, *config.blocks.values())):
             raise
-        table.profile.orders.pop("departure", None)
+        return None
 
 
-def _infer_form(table: Table, name: str) -> OrderProfile:
-    column = written(table, name)
+def _infer_column(table: Table, name: str) -> OrderColumn:
+    """The column of the "priority", or of the "departure" with its time of day."""
+    cells = table.column(name) if name == "priority" else departures.departure_cells(table)
     heading = next((shown(own.heading) for own in table.of(name, "departure_time")), "")
-    undated = without(column.texts, column.moments) if column.moments else []
-    no_dates = list(filter(_NO_DATE.fullmatch, undated))
-    table.profile.orders[name] = form = OrderProfile()
     try:
-        if len(without(column.numbers, no_dates)) >= len(column.moments):
-            _infer_numbers(table, column, form, heading)
-        else:
-            _infer_times(table, column, form, no_dates)
-        _infer_turn(table, name, column, form)
+        column = order_column(table, cells)
+        if not (clock := _infer_times(table, column)):
+            _infer_numbers(table, column, heading)
+            if column.numbers and name == "departure":
+                clock = departures.numbers_as_times(table, column.numbers)
+        if clock:
+            column.set_clock(clock, _turn(table, clock), table.profile.snapshot_date)
     except BadColumn as error:
-        raise located(table, column.cells, error) from None
-    if void := [*column.blanks, *form.placeholders]:
-        texts = ", ".join(map(shown, void[:6]))
-        count = sum(map(set(void).__contains__, column.cells))
+        index = next((i for i, text in enumerate(cells) if error.example in text), 0)
+        raise Undecided(f"{table.locate(index)}: {error}", error.key, *error.choices) from None
+    if void := column.blanks:
+        texts, count = ", ".join(map(shown, void[:6])), sum(map(set(void).__contains__, cells))
         table.reading.warn(
-            f"{table.locate(column.cells.index(void[0]))}: the order {texts} under {heading} "
+            f"{table.locate(cells.index(void[0]))}: the order {texts} under {heading} "
             f"is taken for a blank, so the container stays ({count:,} in all)"
         )
-    return form
+    return column
 
 
-def _infer_numbers(table: Table, column: Written, form: OrderProfile, heading: str) -> None:
-    if column.numbers and table.profile.own_cells("stays") is None:
-        form.placeholders = placeholders.among_numbers(column.numbers, column.cells, heading)
-        if form.placeholders:
-            table.reading.choose("values.stays", form.placeholders, is_sure=False)
-    if any(number < 0 for number in less(column.numbers, form.placeholders).values()):
+def _infer_numbers(table: Table, column: OrderColumn, heading: str) -> None:
+    is_open = column.numbers and table.profile.own_cells("stays") is None
+    if is_open and (void := placeholders.among_numbers(column.numbers, column.cells, heading)):
+        table.reading.choose("values.stays", void, is_sure=False)
+        column.take_for_blanks(void)
+    if any(number < 0 for number in column.numbers.values()):
         table.warn("negative orders leave first; a blank means a stay")
 
 
-def _infer_times(table: Table, column: Written, form: OrderProfile, no_dates: list[str]) -> None:
-    void = placeholders.among_times(column.moments)
-    form.has_times, form.placeholders = True, [*no_dates, *void]
-    hints = list(map(column.moments.pop, void))
+def _infer_times(table: Table, column: OrderColumn) -> Clock | None:
+    """None if the column has as many numbers as times."""
+    undated = without(column.texts, column.moments) if column.moments else []
+    no_dates = list(filter(_NO_DATE.fullmatch, undated))
+    if len(without(column.numbers, no_dates)) >= len(column.moments):
+        return None
+    void = {text: column.moments[text] for text in placeholders.among_times(column.moments)}
+    column.take_for_blanks([*no_dates, *void])
+    column.numbers.clear()
     require_comparable(days := one_of_each_day(column.moments))
-    if stated := table.profile.date_order:
-        form.date_order = stated
-    else:
-        form.date_order, form.rival_date_order = infer_date_order(days, table.reading, hints)
+    stated = table.profile.date_order
+    order, rival = (
+        (stated, None) if stated else infer_date_order(days, table.reading, void.values())
+    )
+    return departures.clock_of(column.moments, order, rival)
 
 
-def _infer_turn(table: Table, name: str, column: Written, form: OrderProfile) -> None:
+def _turn(table: Table, clock: Clock) -> float | None:
     """Only times with no date, or no year, come round again."""
-    has_dates = any(len(when.date) == 3 for when in islice(column.moments.values(), 1))
-    may_be_clocks = not has_dates if form.has_times else name == "departure"
-    if may_be_clocks and (clock := values_of(table, name).clock) and clock.date_parts < 3:
-        if not clock.date_parts and (starts := table.profile.config.day_starts) is not None:
-            form.turns_at = since_midnight(starts)
-        else:
-            form.turns_at = infer_turn(clock.seconds, clock.date_parts, table.warn)
+    if not clock.date_parts and (starts := table.profile.config.day_starts) is not None:
+        return since_midnight(starts)
+    return infer_turn(clock.seconds, clock.date_parts, table.warn) if clock.date_parts < 3 else None
 
 
 def _find_other_half(table: Table, is_work_list: bool) -> None:

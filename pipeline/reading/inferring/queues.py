@@ -5,24 +5,24 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from pipeline.reading.applying.order.queues import Steps, agree, overlap
-from pipeline.reading.applying.order.written import values_of, written
+from pipeline.reading.applying.order.written import OrderColumn
 from pipeline.reading.applying.table import Column, Table
 from pipeline.reading.grouping import grouped
 from pipeline.reading.inferring.columns import adopt, spare
 from pipeline.reading.words import has_stem, means
 
 
-def infer_queues(table: Table, *, is_work_list: bool, has_times: bool) -> None:
-    sequence = written(table, "priority")
-    repeats = len(table) - sequence.cells.count("") > len(set(sequence.numbers.values()))
+def infer_queues(
+    table: Table, sequence: OrderColumn, times: OrderColumn | None, is_work_list: bool
+) -> None:
+    numbers = sequence.numbers
+    repeats = sum(map(numbers.__contains__, sequence.cells)) > len(set(numbers.values()))
     is_named = "queue" in table.cells or any(map(_is_named, spare(table)))
-    if "queue" in table.profile.declined or not (repeats or (has_times and is_named)):
+    if "queue" in table.profile.declined or not (repeats or (times and is_named and numbers)):
         return
-    if steps := values_of(table, "priority").steps():
-        table.profile.queues = _queues(table, steps, is_work_list, has_times)
-    is_unexplained = is_work_list and repeats and not table.profile.queues
-    if is_unexplained and "departure" in table.profile.orders:
-        due = values_of(table, "departure").seconds()
+    sequence.queues = _queues(table, steps := sequence.steps(), is_work_list, bool(times))
+    if is_work_list and repeats and times and not sequence.queues:
+        due = times.seconds()
         if not agree({index: (steps[index], due[index]) for index in steps if index in due}):
             table.warn(
                 f"the order is that of {table.heading('priority')}, though its steps "

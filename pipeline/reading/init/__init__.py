@@ -74,7 +74,7 @@ def _document(
 
 
 def _read(paths: list[Path], options: ReadOptions) -> ParsedSnapshots:
-    parsed = read_night(paths, options, needs_order=False)
+    parsed = read_night(paths, replace(options, needs_order=False))
     if options.traffic:
         read_log(options.traffic, parsed, options)
     return parsed

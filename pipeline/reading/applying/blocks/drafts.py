@@ -5,13 +5,12 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import chain, filterfalse
-from typing import cast
 
 from pipeline.files import limits
-from pipeline.files.faults import BadValue, Faults, shown
+from pipeline.files.faults import Faults, shown
 from pipeline.reading.applying.blocks.listed_slots import listed_layout
 from pipeline.reading.applying.blocks.stacking import Draft, Piles, stack_up
-from pipeline.reading.applying.order.priorities import Order, Priority
+from pipeline.reading.applying.order.priorities import Order
 from pipeline.reading.applying.positions import Places, place_text
 from pipeline.reading.applying.repeats import repeat_faults, repeated, second_lines
 from pipeline.reading.applying.table import Table
@@ -43,13 +42,13 @@ class Units:
         """Each block as this file has it. `work_list` names the file of its order, if any."""
         table, places, free = self.table, self.places, self.places.free
         repeats = repeat_faults(table, places, bool(work_list)) if self._repeats else ()
-        for index, cause in chain(places.faults.items(), self._broken.items(), repeats):
+        faults = (own.items() for own in (places.faults, self._broken, order.faults))
+        for index, cause in chain(*faults, repeats):
             self._blame(index, cause)
         stands = [b and i not in free for i, b in enumerate(places.blocks)] if free else None
         traits = Traits(table, stands or places.blocks, self._blame)
-        units = traits.containers(self.names, self._sound(order.priorities))
-        doubts = {"reefer": traits.reefer.doubtful, "hazardous": traits.hazardous.doubtful}
-        doubts = {mark: rows for mark, rows in doubts.items() if rows}
+        units = traits.containers(self.names, order.priorities)
+        doubts = {mark: rows for mark, rows in traits.doubtful.items() if rows}
         source = work_list or table.source
         for block, members in sorted(self.members.items()):
             if not (rows := list(filterfalse(free.__contains__, members))):
@@ -71,7 +70,8 @@ class Units:
         for index, block in enumerate(places.blocks if None in places.blocks else ()):
             if block is not None or index in accounted:
                 continue
-            place, is_due = place_text(table, index), order.priorities[index] is not None
+            place = place_text(table, index)
+            is_due = order.priorities[index] is not None or index in order.faults
             cause = f"it stands in no stack ({shown(place) if place else 'no position'})"
             left_out = "so it is left out" + ", though it is due to leave" * is_due
             table.warn_of([index], f"{cause}, {left_out}")
@@ -154,12 +154,3 @@ class Units:
         if others := [index for index in due if order.queues[index] != order.queues[due[0]]]:
             ours, theirs = (shown(order.queues[index]) for index in (others[0], due[0]))
             self._blame(others[0], f"it is in {ours} and others in {theirs}: {order.queue_fault}")
-
-    def _sound(self, read: list[Priority]) -> list[int | None]:
-        """The priorities, once the bad ones have been blamed on their blocks."""
-        if BadValue not in set(map(type, read)):
-            return cast("list[int | None]", read)
-        for index, value in enumerate(read):
-            if isinstance(value, BadValue):
-                self._blame(index, value)
-        return [None if isinstance(value, BadValue) else value for value in read]

@@ -16,7 +16,6 @@ from pipeline.reading.cells.times import moments
 from pipeline.reading.cells.times.clocks import as_clocks, bare_clocks, hours_as_clocks
 from pipeline.reading.cells.times.moments import WrittenTime, is_placeholder, moment
 from pipeline.reading.cells.times.windows import start_of, windows_among
-from pipeline.reading.profile import OrderProfile
 from pipeline.reading.tables.sheets import DAY_ZERO
 from pipeline.yard.durations import DAY, HOUR
 
@@ -102,7 +101,7 @@ def _day_first(text: str) -> str:
     return f"{found['day']} {found['clock']}" if found else text
 
 
-def clock_of(found: Mapping[str, WrittenTime], form: OrderProfile) -> Clock:
+def clock_of(found: Mapping[str, WrittenTime], date_order: str, rival_order: str | None) -> Clock:
     """The times on the clock that most of them are written in."""
     zones = Counter(map(attrgetter("zone"), found.values()))
     offset = moments.offset_of(max(zones, key=zones.__getitem__, default=""))
@@ -111,10 +110,10 @@ def clock_of(found: Mapping[str, WrittenTime], form: OrderProfile) -> Clock:
         in_utc = moments.seconds_of(found, order)
         return {text: due + offset for text, due in in_utc.items()} if offset else in_utc
 
-    rival = seconds(form.rival_date_order) if form.rival_date_order else None
+    rival = seconds(rival_order) if rival_order else None
     parts = next((len(when.date) for when in found.values()), 3)
     lengths = {text: when.length for text, when in found.items() if when.length}
-    return Clock(seconds(form.date_order), True, parts, offset, rival, lengths)
+    return Clock(seconds(date_order), True, parts, offset, rival, lengths)
 
 
 def windows_of(clock: Clock) -> dict[str, Window]:

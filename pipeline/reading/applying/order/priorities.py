@@ -4,25 +4,24 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple, TypeVar
 
-from pipeline.files.faults import BadValue, quoted, shown
+from pipeline.files.faults import quoted, shown
 from pipeline.reading.applying.order import departures, queues
 from pipeline.reading.applying.order.clock import Clock, Window
-from pipeline.reading.applying.order.queues import Steps
-from pipeline.reading.applying.order.written import Values, values_of, without
+from pipeline.reading.applying.order.written import OrderColumn, without
 from pipeline.reading.applying.table import Table
 from pipeline.reading.cells.fields import ORDER_FIELDS
 from pipeline.reading.cells.numbers import Number
 
 _LARGEST_KEPT = 2**31 - 1
 
-Priority = int | BadValue | None
 Key = TypeVar("Key")
 
 
 class Order(NamedTuple):
-    """Each row's priority, None if it stays, or the reason that its cell cannot be read."""
-
-    priorities: list[Priority]
+    # For each row. None if it stays, or if its cell cannot be read.
+    priorities: list[int | None]
+    # By row: why not.
+    faults: Mapping[int, str] = {}
     clock: Clock | None = None
     # Each row's queue, where nothing says how queues interleave, and what would settle that.
     queues: Sequence[str] = ()
@@ -35,24 +34,20 @@ def has_order(table: Table) -> bool:
     return any(name in table.cells for name in ORDER_FIELDS)
 
 
-def read_order(table: Table) -> Order:
-    """The sequence if the profile has one, else the departure."""
-    columns = {name: values_of(table, name) for name in table.profile.orders}
-    table.parsed.clear()
-    if "priority" not in columns:
-        return _ordered(table, columns["departure"])
-    order, times = _ordered(table, sequence := columns["priority"]), columns.get("departure")
-    merged = table.profile.queues and _through_queues(table, order, sequence.steps(), times)
-    if merged:
+def read_order(table: Table, column: OrderColumn, times: OrderColumn | None) -> Order:
+    """`times` are departures that stand beside a sequence."""
+    order = _ordered(table, column)
+    if column.queues and (merged := _through_queues(table, order, column, times)):
         return merged
     if order.clock or not (times and times.clock and times.clock.seconds):
-        table.disuse("departure", "departure_time")
+        if "priority" in table.cells:
+            table.disuse("departure", "departure_time")
         return order
     table.reading.note("the sequence gives the order, and the departure when each truck is due")
     return _timed(order, times)
 
 
-def _ordered(table: Table, column: Values) -> Order:
+def _ordered(table: Table, column: OrderColumn) -> Order:
     numbers, clock = column.numbers, column.clock
     if numbers or not clock:
         ranks = _kept_or_ranked(numbers)
@@ -60,38 +55,42 @@ def _ordered(table: Table, column: Values) -> Order:
     else:
         ranks, read_as = _ranked(clock.seconds), table.profile.date_order
         expected = f"a real time, read {read_as}" if read_as else "a real date or time"
-    unread = without(column.texts, ranks) if len(ranks) < len(column.texts) else ()
-    faults = {text: BadValue(f"the order {shown(text)} is not {expected}") for text in unread}
-    read: Mapping[str, Priority] = faults | ranks if faults else ranks
-    order = Order(list(map(read.get, column.cells)))
+    order = Order(list(map(ranks.get, column.cells)))
+    if len(ranks) < len(column.texts):
+        unread = set(without(column.texts, ranks))
+        cells = ((index, text) for index, text in enumerate(column.cells) if text in unread)
+        faults = {index: f"the order {shown(text)} is not {expected}" for index, text in cells}
+        order = order._replace(faults=faults)
     return _timed(order, column, {ranks[text]: text for text in clock.seconds}) if clock else order
 
 
-def _timed(order: Order, column: Values | None, texts: Mapping[int, str] | None = None) -> Order:
+def _timed(order: Order, column: OrderColumn | None, texts: dict[int, str] | None = None) -> Order:
     """The order with the column's times. Beside a sequence, there are no `texts` for its steps."""
     if not (column and (times := column.clock) and times.seconds):
         return order
     if not (is_order := texts is not None):
         # Each step is then due when the first of its containers is.
         pairs = zip(column.cells, order.priorities, strict=True)
-        due = [(text, p) for text, p in pairs if isinstance(p, int) and text in times.seconds]
+        due = [(text, p) for text, p in pairs if p is not None and text in times.seconds]
         texts = {p: text for text, p in sorted(due, key=lambda pair: -times.seconds[pair[0]])}
     windows = list(map(departures.windows_of(times).get, column.cells))
     return order._replace(clock=times.by_priority(texts or {}, is_order=is_order), windows=windows)
 
 
-def _through_queues(table: Table, order: Order, steps: Steps, times: Values | None) -> Order | None:
+def _through_queues(
+    table: Table, order: Order, sequence: OrderColumn, times: OrderColumn | None
+) -> Order | None:
     """None where the sequence will do as it stands."""
-    names = table.profile.queues
+    names, steps = sequence.queues, sequence.steps()
     in_turn = queues.in_turn(names, steps, table.profile.config.worklist.queues)
     by_time = None if in_turn else queues.by_time(names, steps, times.seconds() if times else {})
     restarts = queues.overlap(names, steps)
     if not (keys := in_turn or by_time):
-        return _unmerged(table, order, steps) if restarts and "queue" in table.cells else None
+        return _unmerged(table, order, sequence) if restarts and "queue" in table.cells else None
     if by_time and not restarts and queues.agree({i: (steps[i], keys[i][0]) for i in steps}):
         return None
     ranks, how = _ranked(keys), "their times" if by_time else "the config"
-    order = _timed(Order([ranks.get(i, own) for i, own in enumerate(order.priorities)]), times)
+    order = _timed(Order(list(map(ranks.get, range(len(table)))), order.faults), times)
     table.reading.note(f"the sequence starts again in each queue, so {how} put the queues in order")
     if not (by_time and order.clock):
         return order
@@ -99,8 +98,8 @@ def _through_queues(table: Table, order: Order, steps: Steps, times: Values | No
     return order._replace(clock=replace(order.clock, seconds=seconds, is_order=True))
 
 
-def _unmerged(table: Table, order: Order, steps: Steps) -> Order:
-    listed = list(dict.fromkeys(map(table.profile.queues.__getitem__, steps)))
+def _unmerged(table: Table, order: Order, sequence: OrderColumn) -> Order:
+    listed = list(dict.fromkeys(map(sequence.queues.__getitem__, sequence.steps())))
     table.reading.choose("worklist.queues", listed, is_sure=False)
     fault = (
         f"the sequence starts again in each {table.heading('queue')} of {table.source}, and "
@@ -108,7 +107,7 @@ def _unmerged(table: Table, order: Order, steps: Steps) -> Order:
         f"`queues = {quoted(listed[:8])}` under [worklist] if they work in that order, or "
         "`queue = false` under [columns] if they work side by side"
     )
-    return order._replace(queues=table.profile.queues, queue_fault=fault)
+    return order._replace(queues=sequence.queues, queue_fault=fault)
 
 
 def _kept_or_ranked(numbers: Mapping[str, Number]) -> dict[str, int]:

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import TypeVar
 
-from pipeline.files.faults import BadValue, shown
+from pipeline.files.faults import shown
 from pipeline.files.names import loose_name
 from pipeline.reading.applying.conformity import warn_of_changes
 from pipeline.reading.applying.order.listed_places import compare_places
-from pipeline.reading.applying.order.priorities import Order, Priority, has_order, read_order
+from pipeline.reading.applying.order.priorities import Order
 from pipeline.reading.applying.positions import Places, Stray
 from pipeline.reading.applying.table import Table
 from pipeline.reading.cells.fields import ORDER_FIELDS
@@ -22,46 +22,41 @@ Item = TypeVar("Item")
 class WorkList:
     """The retrievals of one file. It may serve several snapshots, and remembers what they held."""
 
-    def __init__(self, table: Table) -> None:
-        self._table, reading = table, table.reading
-        kinds = next(map(table.meanings, table.of("move_kind")), {})
-        bad = {kind: BadValue(own.fault) for kind, own in kinds.items() if own.fault}
-        rows = enumerate(table.cells["move_kind"]) if bad else ()
-        self._unknown = {index: bad[kind] for index, kind in rows if kind in bad}
-        self._names = table.column("container")
+    def __init__(self, table: Table, order: Order) -> None:
+        self._table, self._order, self._names = table, order, table.column("container")
+        self._faults = dict(order.faults)
+        for column in table.of("move_kind"):
+            unknown = {kind: own.fault for kind, own in table.meanings(column).items() if own.fault}
+            self._faults |= {index: unknown[column.cells[index]] for index in column.rows(unknown)}
         self._unordered = _unordered(table)
-        if has_order(table):
-            self._order = read_order(table)
-            self._put_last()
-        else:
-            reading.note(f"it has no sequence or times, so its {table.entry}s are the order")
-            self._order = Order(list(range(1, len(table) + 1)))
+        self._put_last()
         self._rows = grouped(zip(map(loose_name, self._names), range(len(table)), strict=True))
         self._found: set[int] | None = None
         self._lists_everything = True
         if not table:
-            reading.warn(f"{reading.source}: it lists nothing to retrieve")
+            table.warn("it lists nothing to retrieve")
 
     def order_of(self, snapshot: Table, places: Places) -> tuple[Order, list[Stray]]:
         """The priority of each of a snapshot's containers, and where the list has others."""
-        names = snapshot.cells["container"]
-        present, order, row_of = set(names) - {""}, dict[str, Priority](), dict[str, int]()
+        names, order = snapshot.cells["container"], self._order
+        present, row_of, faults = set(names) - {""}, dict[str, int](), dict[int, str]()
         self._found = self._found or set()
-        # In the file's order, which is also that of the names in memory.
-        for name in filter(None, names):
-            if own := self._rows.get(loose_name(name)):
+        for index, name in enumerate(names):
+            if own := self._rows.get(loose_name(name)) if name else None:
                 own = [i for i in own if self._names[i] == name or self._names[i] not in present]
             if own:
                 self._found.update(own)
-                order[name], row_of[name] = self._priority(own), own[0]
-        self._lists_everything &= len(order) == len(present)
-        strays = compare_places(self._table, row_of, snapshot, places)
-        rows = list(map(row_of.get, names)) if self._order.queues or self._order.windows else []
-        return self._order._replace(
-            priorities=list(map(order.get, names)),
-            queues=_picked(self._order.queues, rows, ""),
-            windows=_picked(self._order.windows, rows, None),
-        ), strays
+                row_of[name] = own[0]
+                if fault := self._fault(own):
+                    faults[index] = fault
+        self._lists_everything &= len(row_of) == len(present)
+        rows = list(map(row_of.get, names))
+        return order._replace(
+            priorities=[None if row is None else order.priorities[row] for row in rows],
+            faults=faults,
+            queues=_picked(order.queues, rows, ""),
+            windows=_picked(order.windows, rows, None),
+        ), compare_places(self._table, row_of, snapshot, places)
 
     def finish(self) -> None:
         """Call once every snapshot has been read."""
@@ -85,7 +80,7 @@ class WorkList:
         if not loads:
             return
         self._unordered = [index for index in self._unordered if not kinds[index]]
-        last = 1 + max((p for p in priorities if isinstance(p, int)), default=0)
+        last = 1 + max((p for p in priorities if p is not None), default=0)
         for index in loads:
             priorities[index] = last
         if clock and clock.seconds:
@@ -93,23 +88,21 @@ class WorkList:
             self._order = self._order._replace(clock=replace(clock, seconds=seconds))
         table.warn_of(loads, "it is to be retrieved but has no place in the order, so it goes last")
 
-    def _priority(self, rows: list[int]) -> Priority:
+    def _fault(self, rows: list[int]) -> str:
+        """Why one container's rows give it no place in the order, if they do not."""
         table, order = self._table, self._order.priorities
-        for index in rows:
-            fault = self._unknown.get(index, order[index])
-            if isinstance(fault, BadValue):
-                return BadValue(f"in {table.source}, {table.entry} {table.lines[index]}, {fault}")
-        if rows[1:] and len({order[index] for index in rows}) > 1:
-            lines = " and ".join(str(table.lines[index]) for index in rows[:5])
-            twice = f"{table.source} lists it twice in different orders, on {table.entry}s {lines}"
-            statuses = dict.fromkeys(table.column("status")[index] for index in rows[:5])
-            if len(statuses) > 1:
-                twice += (
-                    f", where {table.heading('status')} is {' and '.join(map(shown, statuses))}: "
-                    "list the one that no longer holds as `cancelled` under [values] in the config"
-                )
-            return BadValue(twice)
-        return order[rows[0]]
+        for index in filter(self._faults.__contains__, rows):
+            return f"in {table.source}, {table.entry} {table.lines[index]}, {self._faults[index]}"
+        if not rows[1:] or len({order[index] for index in rows}) == 1:
+            return ""
+        lines = " and ".join(str(table.lines[index]) for index in rows[:5])
+        twice = f"{table.source} lists it twice in different orders, on {table.entry}s {lines}"
+        if len(statuses := dict.fromkeys(table.column("status")[index] for index in rows[:5])) > 1:
+            twice += (
+                f", where {table.heading('status')} is {' and '.join(map(shown, statuses))}: "
+                "list the one that no longer holds as `cancelled` under [values] in the config"
+            )
+        return twice
 
 
 def _picked(items: Sequence[Item], rows: Sequence[int | None], blank: Item) -> Sequence[Item]:
