@@ -179,8 +179,9 @@ def _marks_among(text: str, is_reefer: object) -> Mark:
     if is_reefer and not _is_off(text):
         marks |= Mark.REEFER
     words = re.findall(r"[^\W\d_]+", text)
-    # "Old" is no word of ours, though it can be split into the codes OL and D.
-    are_known = _are_type_words(text) and all(is_a_word(word) for word in words if word[2:])
+    # "Old" is no word for a type, though it can be split into the codes OL and D.
+    are_whole = all(is_a_word(word) and _are_type_words(word) for word in words if word[2:])
+    are_known = are_whole and _are_type_words(text)
     is_sentence = len(words) > 1 and not are_known
     is_hedged = "?" in text or (mentions(text, "dry") if is_reefer else _is_off(text))
     return marks | Mark.DOUBTFUL if marks and (is_sentence or is_hedged) else marks
