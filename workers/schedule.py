@@ -6,65 +6,23 @@ must be taken even while Redis is down.
 
 import logging
 import signal
-from collections.abc import Callable
 from datetime import UTC, datetime
 from typing import Any
 
 from celery import beat
-from sqlalchemy import Engine
-from sqlalchemy.exc import DBAPIError
 
 from pipeline.nightly.intake import Intake
 from pipeline.nightly.outbox import Outbox
 from pipeline.queue.broker import BrokerError
 from pipeline.running.overdue import keep_overdue
-from pipeline.store.server import schema
-from pipeline.store.server.database import explain, limit_idle_transactions
+from pipeline.store.server.database import limit_idle_transactions
 from pipeline.system.environment import beat_seconds
-from pipeline.yard.errors import YardplanError
+from workers.chores import Chore
 
 # A scheduler that is cut off in a transaction holds up a second one for no longer than this.
 _LONGEST_IDLE_SECONDS = 120
 
 log = logging.getLogger(__name__)
-
-
-class _Job:
-    """Outlives a fault, since the next turn tries again, and logs a lasting one only once."""
-
-    def __init__(self, name: str, work: Callable[[], None], engine: Engine) -> None:
-        self._name, self._work, self._engine = name, work, engine
-        self._fault: str | None = None
-
-    def __call__(self) -> None:
-        try:
-            with self._engine.connect() as connection:
-                revision = schema.stored_revision(connection)
-        except DBAPIError as error:
-            self._report(explain(error, self._engine))
-        else:
-            # The one fault that no wait cures, so it ends the process.
-            schema.require_current(revision)
-            self._attempt()
-
-    def _attempt(self) -> None:
-        try:
-            self._work()
-        except DBAPIError as error:
-            self._report(explain(error, self._engine))
-        except (YardplanError, OSError) as error:
-            self._report(str(error))
-        except Exception as error:
-            self._report(repr(error), unexpected=True)
-        else:
-            if self._fault:
-                log.info("the %s works again", self._name)
-            self._fault = None
-
-    def _report(self, fault: str, *, unexpected: bool = False) -> None:
-        if fault != self._fault:
-            log.error("the %s waits: %s", self._name, fault, exc_info=unexpected)
-        self._fault = fault
 
 
 class _InProcess(beat.Scheduler):  # type: ignore[misc]
@@ -84,7 +42,7 @@ def run_schedule(intake: Intake, outbox: Outbox | None) -> None:
     jobs = {"intake": intake.poll, "deadline": lambda: keep_overdue(intake.engine)}
     jobs |= {"outbox": outbox.deliver} if outbox else {}
     entries = {
-        name: {"task": _Job(name, work, intake.engine), "schedule": beat_seconds()}
+        name: {"task": Chore(name, work, intake.engine), "schedule": beat_seconds()}
         for name, work in jobs.items()
     }
     last_intake = intake.last_time()

@@ -6,21 +6,20 @@ import signal
 import threading
 import time
 from contextlib import suppress
+from functools import partial
 
 from sqlalchemy import Engine
 from sqlalchemy.exc import DBAPIError
 
-from pipeline.queue.broker import Broker, BrokerError
+from pipeline.queue.broker import Broker
 from pipeline.running.overdue import keep_overdue
 from pipeline.running.steps import look_seconds, process_name
-from pipeline.store.server import schema
-from pipeline.store.server.database import explain
 from pipeline.store.server.home import queue_owner
+from pipeline.store.server.schema import WrongDatabaseError
 from pipeline.store.work import recovery, workers
 from pipeline.store.work.tasks import Work
 from pipeline.system.environment import beat_seconds, lease
-from pipeline.system.machine import as_fault
-from pipeline.yard.errors import YardplanError
+from workers.chores import Chore
 
 # The beats for which the database must have answered before a task's silence is held against it.
 _BEATS_OF_CONTACT = 3
@@ -37,14 +36,11 @@ class Sweeper:
         self._busy, self._stopping = threading.RLock(), threading.Event()
         self._woken = threading.Event()
         self._trouble: str | None = None
-        self._said: set[str] = set()
+        self._strangers: set[str] = set()
         self._next_sweep = self._last_contact = self._contact_since = time.monotonic()
         # Why the worker had to stop, if it did.
-        self.fatal: YardplanError | None = None
-        os.register_at_fork(
-            before=self._before_fork,
-            after_in_parent=self._busy.release,
-        )
+        self.fatal: WrongDatabaseError | None = None
+        os.register_at_fork(before=self._before_fork, after_in_parent=self._busy.release)
 
     def start(self) -> None:
         threading.Thread(target=self._run, name="sweeper", daemon=True).start()
@@ -72,56 +68,37 @@ class Sweeper:
         self._engine.dispose()
 
     def _run(self) -> None:
-        while True:
-            with self._busy:
-                if self._stopping.is_set():
-                    return
-                if time.monotonic() >= self._next_sweep:
-                    self._next_sweep = time.monotonic() + beat_seconds()
-                    self._say(self._try_sweep())
-                if not self.fatal:
-                    self._meet_deadlines()
-            self._woken.wait(min(look_seconds(), self._next_sweep - time.monotonic()))
-            self._woken.clear()
-
-    def _meet_deadlines(self) -> None:
-        """More often than a sweep, and whether or not Redis answers."""
+        sweep = Chore("sweep", self._sweep, self._engine)
+        # More often than a sweep, and whether or not Redis answers.
+        keep = partial(keep_overdue, self._engine, seconds=look_seconds())
+        meet_deadlines = Chore("deadline", keep, self._engine)
         try:
-            keep_overdue(self._engine, seconds=look_seconds())
-        except (DBAPIError, MemoryError, OSError):
-            log.debug("the next sweep will say what is wrong", exc_info=True)
-        except Exception:
-            log.exception("keeping the plans that are due failed")
-
-    def _try_sweep(self) -> set[str]:
-        """Gives whatever is amiss. Nothing may end the thread, since nothing else recovers."""
-        try:
-            self._check_database()
-            self._sweep()
-            return self._broker.strangers()
-        except BrokerError as error:
-            return {str(error)}
-        except DBAPIError as error:
-            return {explain(error, self._engine)}
-        except YardplanError as error:
+            while True:
+                with self._busy:
+                    if self._stopping.is_set():
+                        return
+                    if time.monotonic() >= self._next_sweep:
+                        self._next_sweep = time.monotonic() + beat_seconds()
+                        sweep()
+                    meet_deadlines()
+                self._woken.wait(min(look_seconds(), self._next_sweep - time.monotonic()))
+                self._woken.clear()
+        except WrongDatabaseError as error:
             self.fatal = error
-            self._stopping.set()
             os.kill(os.getpid(), signal.SIGTERM)
-        except (MemoryError, OSError) as error:
-            return {f"a sweep failed: {as_fault(error).args[0]}"}
-        except Exception:
-            log.exception("a sweep failed")
-        return set()
-
-    def _check_database(self) -> None:
-        with self._engine.begin() as connection:
-            schema.require_current(schema.stored_revision(connection))
-            owner = queue_owner(connection)
-        if not owner.startswith(f"{self._broker.database_id}."):
-            raise YardplanError("the database has been replaced: start this worker again")
-        self._broker.owner = owner
 
     def _sweep(self) -> None:
+        with self._engine.begin() as connection:
+            owner = queue_owner(connection)
+        if not owner.startswith(f"{self._broker.database_id}."):
+            raise WrongDatabaseError("the database has been replaced: start this worker again")
+        self._broker.owner = owner
+        self._recover()
+        known, self._strangers = self._strangers, self._broker.strangers()
+        for stranger in sorted(self._strangers - known):
+            log.warning("%s", stranger)
+
+    def _recover(self) -> None:
         queue_is_empty = not self._broker.waiting()
         with self._engine.begin() as connection:
             workers.report_in(connection, self._name, self._concurrency, self._trouble)
@@ -145,9 +122,3 @@ class Sweeper:
             self._contact_since = now
         self._last_contact = now
         return now - self._contact_since >= span
-
-    def _say(self, troubles: set[str]) -> None:
-        """Each trouble once, for as long as it lasts."""
-        for trouble in sorted(troubles - self._said):
-            log.warning("%s", trouble)
-        self._said = troubles

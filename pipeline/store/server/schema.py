@@ -29,6 +29,10 @@ _PAUSE_SECONDS = 1
 log = logging.getLogger(__name__)
 
 
+class WrongDatabaseError(YardplanError):
+    """It is another release's, or is not the one that this process began with."""
+
+
 @cache
 def known_revisions() -> list[str]:
     """Oldest first. A migration's file name starts with its revision.
@@ -67,14 +71,10 @@ def _take_own_table(connection: Connection) -> None:
 
 def require_current(revision: str | None) -> None:
     _refuse_newer(revision)
-    latest = known_revisions()[-1]
-    if revision is None:
-        raise YardplanError("the database has no yardplan tables yet: run `yardplan db upgrade`")
-    if revision != latest:
-        raise YardplanError(
-            f"the database's schema is at {revision}, behind this program's {latest}: "
-            "run `yardplan db upgrade`"
-        )
+    if revision != (latest := known_revisions()[-1]):
+        behind = f"the database's schema is at {revision}, behind this program's {latest}"
+        cause = behind if revision else "the database has no yardplan tables yet"
+        raise WrongDatabaseError(f"{cause}: run `yardplan db upgrade`")
 
 
 def upgrade(
@@ -150,7 +150,7 @@ def encoding_risk(connection: Connection) -> str | None:
 def _refuse_newer(revision: str | None) -> None:
     known = known_revisions()
     if revision is not None and revision not in known:
-        raise YardplanError(
+        raise WrongDatabaseError(
             f"the database's schema is at {revision}, newer than this program's {known[-1]}: "
             "upgrade yardplan on this machine"
         )
