@@ -4,7 +4,7 @@ import logging
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from datetime import UTC, date, datetime, timedelta
+from datetime import UTC, date, datetime, time, timedelta
 from functools import cached_property
 from pathlib import Path
 
@@ -26,7 +26,7 @@ from pipeline.store.nights import intake as records
 from pipeline.store.nights.expected import scheduled_due_at
 from pipeline.store.nights.intake import EARLY, LATE, InboxState, Wait
 from pipeline.store.nights.taken import TakenFile, last_file, record_files
-from pipeline.system.ready_by import ReadyBy, read_ready_by
+from pipeline.system.ready_by import ReadyBy, due_time, read_ready_by
 from pipeline.yard.errors import InputError
 
 log = logging.getLogger(__name__)
@@ -187,9 +187,15 @@ class Intake:
         ready_by = self.ready_by or (config.ready_by and read_ready_by(config.ready_by))
         with self.engine.connect() as connection:
             shared = scheduled_due_at(connection, night)
-        if not ready_by or (shared and not self._due):
+        is_daily = isinstance(ready_by, time)
+        if not ready_by or (shared and (is_daily or not self._due)):
             return shared
-        return self.timetable.deadline(ready_by, now, shared, by_cron=self.settings is not None)
+        since = self.timetable.last_before(now) if is_daily and self.settings is not None else now
+        try:
+            return due_time(ready_by, since, self.timetable.zone)
+        except InputError as error:
+            log.warning("the night is planned with no deadline, as %s", error)
+            return None
 
     def _open_empty_night(self, day: date, now: datetime) -> None:
         """Nothing has come, so that all that the night expects is missing."""

@@ -1,18 +1,14 @@
-"""When the inbox is taken, for which night, and by when."""
+"""When the inbox is taken, and for which night."""
 
-import logging
-from datetime import UTC, date, datetime, time, timedelta
+from datetime import UTC, date, datetime, timedelta
 from typing import Any
 
 from celery.schedules import ParseException, crontab
 
 from pipeline.files.dates import time_zone
-from pipeline.system.ready_by import ReadyBy, due_time
 from pipeline.yard.errors import InputError
 
 _ONE_NIGHT = timedelta(hours=12)
-
-log = logging.getLogger(__name__)
 
 
 class Timetable:
@@ -54,17 +50,3 @@ class Timetable:
         """A late file belongs to the intake that it has missed, though midnight has passed."""
         last = self.last_before(now) if by_cron else now
         return (last if now - last < _ONE_NIGHT else now).astimezone(self.zone).date()
-
-    def deadline(
-        self, ready_by: ReadyBy, now: datetime, shared: datetime | None, *, by_cron: bool
-    ) -> datetime | None:
-        """A time of day is the night's `shared` one, or else the first after its cron time."""
-        if isinstance(ready_by, time):
-            return shared or due_time(
-                ready_by, self.last_before(now) if by_cron else now, self.zone
-            )
-        try:
-            return due_time(ready_by, now, self.zone)
-        except InputError as error:
-            log.warning("the night is planned with no deadline, as %s", error)
-            return None
