@@ -4,17 +4,7 @@ from collections.abc import Collection
 from datetime import date
 from typing import NamedTuple
 
-from sqlalchemy import (
-    ColumnElement,
-    Connection,
-    Date,
-    bindparam,
-    exists,
-    func,
-    select,
-    true,
-    tuple_,
-)
+from sqlalchemy import ColumnElement, Connection, bindparam, exists, func, select, true, tuple_
 
 from pipeline.files.dates import without_date
 from pipeline.files.display import inert
@@ -26,7 +16,7 @@ from pipeline.store.tables.scheduler import TakenFileRow
 from pipeline.yard.errors import InputError
 
 # Withdrawing tonight's plan must not bring back yesterday's, but must undo a mistyped year.
-_HAS_BEGUN = EntryRow.snapshot_date <= bindparam("today", callable_=date.today, type_=Date)
+_HAS_BEGUN = EntryRow.snapshot_date <= bindparam("today", callable_=date.today)
 # The scheduler's zone may be a day ahead of this machine's.
 _HAS_BEGUN |= exists().where(
     TakenFileRow.snapshot_date == EntryRow.snapshot_date,

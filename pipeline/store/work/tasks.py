@@ -4,6 +4,7 @@ Whatever touches a task and its block locks the task first, so that two never de
 """
 
 import os
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import datetime
 from enum import IntEnum
@@ -27,6 +28,7 @@ from pipeline.yard.settings import Settings
 _LIMIT = func.coalesce(BlockRow.iteration_limit, BlockRow.time_limit)
 _BUDGET = func.coalesce(BlockRow.bays * _LIMIT, SIZE)
 
+_FINDINGS = [column for column in BayResultRow.__table__.c if not column.primary_key]
 _BLOCK_IS_OPEN = exists().where(BlockRow.id == TaskRow.block_id, IS_OPEN)
 _SIBLING = aliased(TaskRow)
 _BAY_IS_MISSING = exists().where(
@@ -247,38 +249,22 @@ def claimed_bay(claim: Claim) -> tuple[Block, Settings]:
 def store_bay_result(connection: Connection, claim: Claim, result: BayResult) -> bool:
     if not finish_task(connection, claim, result.search_seconds, result.iterations):
         return False
-    first, best = (
-        None if moves is None else moves_to_json(moves)
-        for moves in (result.first_moves, result.best_moves)
-    )
-    row = {"task_id": claim.task_id, "first_moves": first, "best_moves": best}
-    findings = {"stuck": result.stuck, "moves_lower_bound": result.moves_lower_bound}
-    connection.execute(insert(BayResultRow), row | findings)
+    row = {column.name: getattr(result, column.name) for column in _FINDINGS}
+    row |= {"task_id": claim.task_id} | _coded_moves(result, moves_to_json)
+    connection.execute(insert(BayResultRow), row)
     return True
 
 
 def load_bay_results(connection: Connection, block_id: int) -> list[BayResult]:
-    def decoded(moves: Any) -> Any:
-        return None if moves is None else moves_from_json(moves)
+    query = select(TaskRow.bay, TaskRow.search_seconds, TaskRow.iterations, *_FINDINGS)
+    query = query.join_from(TaskRow, BayResultRow).where(TaskRow.block_id == block_id)
+    rows = connection.execute(query.order_by(TaskRow.bay))
+    return [BayResult(**row._asdict() | _coded_moves(row, moves_from_json)) for row in rows]
 
-    query = (
-        select(TaskRow.bay, TaskRow.search_seconds, TaskRow.iterations, BayResultRow.__table__)
-        .join_from(TaskRow, BayResultRow)
-        .where(TaskRow.block_id == block_id)
-        .order_by(TaskRow.bay)
-    )
-    return [
-        BayResult(
-            bay=row.bay,
-            first_moves=decoded(row.first_moves),
-            best_moves=decoded(row.best_moves),
-            stuck=row.stuck,
-            moves_lower_bound=row.moves_lower_bound,
-            search_seconds=row.search_seconds,
-            iterations=row.iterations,
-        )
-        for row in connection.execute(query)
-    ]
+
+def _coded_moves(result: object, code: Callable[[Any], Any]) -> dict[str, Any]:
+    lists = {name: getattr(result, name) for name in ("first_moves", "best_moves")}
+    return {name: None if moves is None else code(moves) for name, moves in lists.items()}
 
 
 def _update_held(
