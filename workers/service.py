@@ -43,6 +43,10 @@ log = logging.getLogger(__name__)
 def run_worker(concurrency: int) -> None:
     """Work until told to stop. Raises YardplanError if Redis or the database cannot be used."""
     start_logging()
+    # Celery leaves logging alone once this signal has a receiver.
+    signals.setup_logging.connect(lambda **_: None, weak=False)
+    # It would call a message that is handed back a failure.
+    logging.getLogger("celery.app.trace").setLevel(logging.ERROR)
     # Celery's warning against root is about pickled messages, which this worker refuses.
     warnings.simplefilter("ignore", SecurityWarning)
     engine = open_database(create=True)

@@ -29,13 +29,3 @@ def start_logging(*, with_celery: bool = True) -> None:
     logging.captureWarnings(True)
     for package in _OUR_PACKAGES:
         logging.getLogger(package).setLevel(logging.INFO)
-    if with_celery:
-        from celery.signals import setup_logging
-
-        # It would call a message that is handed back a failure.
-        logging.getLogger("celery.app.trace").setLevel(logging.ERROR)
-        setup_logging.connect(_keep_our_logging)
-
-
-def _keep_our_logging(**_: object) -> None:
-    """Celery leaves logging alone once this signal has a receiver."""
