@@ -81,7 +81,7 @@ class Sifter:
             name=storable(source.snapshot.name),
             version=self.inbox.version(source),
             fingerprint=_fingerprint(source),
-            config_digest=_file_digest(config) if config else "",
+            config_digest=f"{_file_digest(config) if config else ''} {self.options.given()}",
             snapshot_date=stated or self.intake_date,
             intake_date=self.intake_date,
         )
@@ -91,9 +91,13 @@ class Sifter:
             self.sifted.new[source] = replace(file, snapshot_date=before.snapshot_date)
         elif repeat := self._as_a_repeat(file, is_dated=bool(stated)):
             self.sifted.passed_over.append(repeat)
-        elif self._was_refused_before_upgrade(source, file.name):
-            log.info("%s is passed over: it is as it was when it was refused", file.name)
-            self.sifted.passed_over.append(file)
+        elif taken.was_refused_since(self.connection, file.name, self.inbox.changed_at(source)):
+            # Before an upgrade. It is of the latest night at most, and must not fail the next.
+            if file.name in refused_files(self.connection, self._tonight):
+                self.sifted.new[source] = replace(file, snapshot_date=self._tonight)
+            else:
+                log.info("%s is passed over: it was refused in an earlier night", file.name)
+                self.sifted.passed_over.append(file)
         else:
             if before and not refusal:
                 self._require_same_night(source, before)
@@ -122,19 +126,13 @@ class Sifter:
             log.info("%s is passed over: the same content came as %s", file.name, known.name)
         return repeat
 
-    def _was_refused_before_upgrade(self, source: Source, name: str) -> bool:
-        """It is of an earlier night, and would fail tonight's, or be planned as tonight's yard."""
-        refused = taken.refused_at(self.connection, name)
-        return bool(refused and refused.timestamp() > self.inbox.changed_at(source))
-
     def _last_word(self, file: TakenFile) -> TakenFile | None:
         """The night's file with this content, unless another has brought its blocks since."""
         if any(other.snapshot_date == file.snapshot_date for other in self.sifted.new.values()):
             return None
         since: set[str] = set()
-        for other in taken.files_of_night(self.connection, self.inbox.key, file.snapshot_date)[
-            ::-1
-        ]:
+        files = taken.files_of_night(self.connection, self.inbox.key, file.snapshot_date)
+        for other in reversed(files):
             if other.fingerprint == file.fingerprint and since.isdisjoint(other.blocks):
                 return other
             since.update(other.blocks)

@@ -58,7 +58,7 @@ def plan_here(
 
 
 def _run(runner: TaskRunner, block: Work, task: int) -> None:
-    """Whoever ends a block's last bay goes on to its last stage."""
+    """Whoever ends a block's last bay goes on to its last stage. `block.bays` counts down."""
     if block.is_trial:
         run_apart(runner.engine, block, runner.worker, runner.stopping)
         return

@@ -4,10 +4,11 @@ import json
 import os
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from datetime import UTC, date, datetime, timedelta
 
 import pytest
-from sqlalchemy import insert, select, update
+from sqlalchemy import delete, insert, select, update
 
 from pipeline.store.nights.entering import open_night, withdraw
 from pipeline.store.nights.in_force import plans_in_force
@@ -15,7 +16,7 @@ from pipeline.store.nights.summaries import tonight
 from pipeline.store.reporting import run_warnings
 from pipeline.store.tables.nights import NightRow
 from pipeline.store.tables.runs import BlockRow, RunRow
-from pipeline.store.tables.scheduler import TakenSnapshotRow
+from pipeline.store.tables.scheduler import TakenFileRow, TakenSnapshotRow
 from testbed.waiting import wait_until
 from tests.nightly.night import blocks, take, waiting
 from tests.snapshots import DAY, drop, snapshot, unit_list, work_list
@@ -427,6 +428,24 @@ def test_a_file_that_an_earlier_release_refused_is_not_tonights(each_engine, inb
     drop(inbox / "old.csv", snapshot("2A"))
     take(start_intake(each_engine))
     assert blocks(each_engine)[1:] == [(2, "2A", "queued")]
+
+
+@pytest.mark.parametrize("before_upgrade", [False, True])
+def test_the_latest_nights_refusal_is_mended_by_an_option(
+    engine, inbox, start_intake, before_upgrade
+):
+    (inbox / "yard.csv").write_bytes(snapshot("1A").encode("cp500"))
+    take(start_intake(engine))
+    if before_upgrade:
+        with engine.begin() as connection:
+            connection.execute(delete(TakenFileRow))
+            old = {"fingerprint": "old", "name": "yard.csv", "refusal": "it is no text"}
+            connection.execute(insert(TakenSnapshotRow).values(taken_at=datetime.now(UTC)), old)
+    take(intake := start_intake(engine))
+    assert blocks(engine) == [(1, "yard", "failed")]
+    assert "taken again once mended" in waiting(engine)["yard.csv"]
+    take(replace(intake, options=replace(intake.options, encoding="cp500")))
+    assert (blocks(engine)[1:], waiting(engine)) == ([(2, "1A", "queued")], {})
 
 
 def test_withdrawing_tonights_plan_east_of_this_machine_brings_no_older_one(

@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, fields
-from datetime import date, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
 
-from sqlalchemy import ColumnElement, Connection, Row, func, select, true, update
+from sqlalchemy import ColumnElement, Connection, Row, exists, select, true, update
 
 from pipeline.store.tables.columns import clock
 from pipeline.store.tables.runs import put
@@ -21,7 +21,7 @@ class TakenFile:
     version: str
     # Their content. With the config in it, one edit would queue every old file again.
     fingerprint: str
-    # A file that was refused is read again when this changes.
+    # Of the config and the options. A file that was refused is read again when this changes.
     config_digest: str
     snapshot_date: date
     intake_date: date
@@ -36,10 +36,11 @@ def find_content(connection: Connection, fingerprint: str) -> Row[str, date | No
     return connection.execute(query.filter_by(fingerprint=fingerprint)).first()
 
 
-def refused_at(connection: Connection, name: str) -> datetime | None:
-    """When a file of this name was last refused, before schema 0010. Its content was not kept."""
+def was_refused_since(connection: Connection, name: str, timestamp: float) -> bool:
+    """Only rows from before schema 0010 say so, and theirs is no fingerprint of the content."""
     refused = TakenSnapshotRow.name == name, TakenSnapshotRow.refusal.is_not(None)
-    return connection.scalar(select(func.max(TakenSnapshotRow.taken_at)).where(*refused))
+    since = TakenSnapshotRow.taken_at > datetime.fromtimestamp(timestamp, UTC)
+    return bool(connection.scalar(select(exists().where(*refused, since))))
 
 
 def files_named(connection: Connection, inbox: str, names: Sequence[str]) -> dict[str, TakenFile]:
