@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from pipeline.cli.options import yard_options
+from pipeline.cli.options import FILE, yard_options
 from pipeline.reading.init import write_config
 from pipeline.reading.parsed import ReadOptions
 from pipeline.report.terminal import inert, tell
@@ -18,12 +18,7 @@ from pipeline.report.terminal import inert, tell
     metavar="FILE",
     help="The file to write.  [default: yardplan.toml beside the snapshot]",
 )
-@click.option(
-    "--traffic",
-    type=click.Path(dir_okay=False, path_type=Path),
-    metavar="FILE",
-    help="A log of trucks, to write how that is read too.",
-)
+@click.option("--traffic", type=FILE, help="A log of trucks, to write how that is read too.")
 @yard_options
 def init(snapshot: Path, out: Path | None, options: ReadOptions) -> None:
     """Write a config of all that a snapshot's reading infers.

@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from pipeline.cli import BLOCK_FAILED
-from pipeline.cli.options import yard_options
+from pipeline.cli.options import FILE, yard_options
 from pipeline.reading.parsed import ReadOptions
 from pipeline.reading.snapshots import read_night
 from pipeline.reading.traffic.file import read_log
@@ -29,12 +29,7 @@ _GIVERS = {
 @click.argument(
     "snapshots", metavar="SNAPSHOT...", nargs=-1, required=True, type=click.Path(path_type=Path)
 )
-@click.option(
-    "--traffic",
-    type=click.Path(dir_okay=False, path_type=Path),
-    metavar="FILE",
-    help="A log of trucks, to show how that is read too.",
-)
+@click.option("--traffic", type=FILE, help="A log of trucks, to show how that is read too.")
 @yard_options
 @click.option("--json", "as_json", is_flag=True, help="Print the same as JSON.")
 def inspect(snapshots: tuple[Path, ...], options: ReadOptions, as_json: bool) -> None:

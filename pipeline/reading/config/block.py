@@ -3,7 +3,7 @@
 # pydantic copies each default.
 # ruff: noqa: RUF012
 
-from dataclasses import fields
+from dataclasses import fields, replace
 from datetime import date
 from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any, Literal
@@ -112,10 +112,11 @@ class BlockSection(PlanningKeys):
         keys["rules"] = self.rules.model_copy(update=other.rules.given())
         return NOTHING_GIVEN.model_copy(update=keys)
 
-    def settings(self) -> Settings:
-        given = self.given()
-        crane = Crane(**{key: given[key] for key in _CRANE_KEYS if key in given})
-        return Settings(**{key: given[key] for key in _SETTING_KEYS if key in given}, crane=crane)
+    def settings(self, usual: Settings | None = None) -> Settings:
+        """Those that it gives, in place of the usual ones."""
+        given, usual = self.given(), usual or Settings()
+        crane = replace(usual.crane, **{key: given[key] for key in _CRANE_KEYS if key in given})
+        return replace(usual, **{k: given[k] for k in _SETTING_KEYS if k in given}, crane=crane)
 
 
 _BLOCK_KEYS, NOTHING_GIVEN = set(BlockSection.model_fields), BlockSection.model_construct()

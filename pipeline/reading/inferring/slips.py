@@ -47,9 +47,8 @@ class Slips:
         odd = {index: own for index, own in places.odd.items() if self._may_be_a_slot(own[0])}
         # Where all parts touch, a few positions may fit a usual form by chance and be no guide.
         may_be_chance = not is_form_stated and any(text.isalnum() for text, _ in odd.values())
-        if may_be_chance and all(
-            map(str.isalnum, compress(table.cells["position"], places.blocks))
-        ):
+        split = compress(table.cells["position"], places.blocks)
+        if may_be_chance and all(map(str.isalnum, split)):
             return
         mended = {index: place for index in odd if (place := self._slot(*odd[index]))}
         for index, place in mended.items():

@@ -12,7 +12,6 @@ from pipeline.files.text import source_name
 from pipeline.reading import folder
 from pipeline.reading.config.file import read_toml
 from pipeline.reading.init import contents
-from pipeline.reading.init.document import Document
 from pipeline.reading.parsed import ParsedSnapshots, ReadBlock, ReadOptions
 from pipeline.reading.snapshots import read_night
 from pipeline.reading.traffic.file import read_log
@@ -43,9 +42,9 @@ def write_config(snapshot: Path, options: ReadOptions, path: Path | None = None)
     parsed = _read(paths, options)
     refusals = list(dict.fromkeys(refusal.cause for refusal in parsed.refusals))
     if not contents.has_any(parsed):
-        raise InputError("\n".join(refusals))
+        raise InputError(parsed.causes)
     for doubted in _DOUBTED:
-        document = _document(snapshot, parsed, refusals, doubted)
+        document = contents.document_of(snapshot, parsed, doubted)
         if in_use:
             document.lay_over(read_toml(in_use), f"from {source_name(in_use)}")
         document.lay_over(options.given(), "from the command line")
@@ -57,20 +56,6 @@ def write_config(snapshot: Path, options: ReadOptions, path: Path | None = None)
         text += contents.terminal_example(parsed.blocks)
     write_output(path, text.encode())
     return Written(path, document.count("GUESS"), document.count("OPEN"), refusals)
-
-
-def _document(
-    snapshot: Path, parsed: ParsedSnapshots, refusals: list[str], doubted: Collection[str]
-) -> Document:
-    document = Document()
-    contents.add_preface(document, source_name(snapshot.resolve()), parsed, refusals)
-    for reading in parsed.readings:
-        contents.add_choices(document, reading, doubted)
-    contents.add_crane(document)
-    contents.add_columns(document, parsed)
-    if "blocks" not in doubted:
-        contents.add_blocks(document, parsed, snapshot.stem)
-    return document
 
 
 def _read(paths: list[Path], options: ReadOptions) -> ParsedSnapshots:

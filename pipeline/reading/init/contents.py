@@ -7,6 +7,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 from pipeline.files.faults import quoted
+from pipeline.files.text import source_name
 from pipeline.reading.cells.fields import FIELDS, ORDER_FIELDS, SAFETY_FIELDS, WORK_LIST_FIELDS
 from pipeline.reading.cells.log_words import LOG_FIELDS
 from pipeline.reading.cells.marks import TERMS, Mark
@@ -42,21 +43,32 @@ def _profiles(parsed: ParsedSnapshots) -> list[Profile]:
     return [own.profile for own in parsed.readings if own.profile]
 
 
-def add_preface(
-    document: Document, source: str, parsed: ParsedSnapshots, refusals: list[str]
-) -> None:
+def document_of(snapshot: Path, parsed: ParsedSnapshots, doubted: Collection[str]) -> Document:
+    """The `doubted` keys are left open."""
+    document = Document()
+    document.prefaces[()] = _preface(source_name(snapshot.resolve()), parsed)
+    for reading in parsed.readings:
+        _add_choices(document, reading, doubted)
+    _add_crane(document)
+    _add_columns(document, parsed)
+    if "blocks" not in doubted:
+        _add_blocks(document, parsed, snapshot.stem)
+    return document
+
+
+def _preface(source: str, parsed: ParsedSnapshots) -> str:
     said = [PROSE["top"].format(source=source)]
-    if refusals:
-        said += ["", PROSE["refused"], *"\n".join(refusals).splitlines()[:20]]
+    if parsed.refusals:
+        said += ["", PROSE["refused"], *parsed.causes.splitlines()[:20]]
     fields = {column.field for own in _profiles(parsed) for column in own.columns}
     are_all_snapshots = not any(own.prefix for own in _profiles(parsed))
     if fields and fields.isdisjoint(ORDER_FIELDS) and are_all_snapshots:
         said += ["", PROSE["no_order"]]
-    document.prefaces[()] = "\n".join(said)
+    return "\n".join(said)
 
 
-def add_choices(document: Document, reading: Reading, doubted: Collection[str]) -> None:
-    """The keys that settle how a file is read. The `doubted` ones are left open."""
+def _add_choices(document: Document, reading: Reading, doubted: Collection[str]) -> None:
+    """The keys that settle how a file is read."""
     prefix = reading.profile.prefix if reading.profile else ""
     for name, (values, is_sure) in reading.choices.items():
         *table, key = (prefix * (name == "sheet") + name).split(".")
@@ -66,7 +78,7 @@ def add_choices(document: Document, reading: Reading, doubted: Collection[str]) 
         document.tables[tuple(table)].setdefault(key, line)
 
 
-def add_columns(document: Document, parsed: ParsedSnapshots) -> None:
+def _add_columns(document: Document, parsed: ParsedSnapshots) -> None:
     read = [(own.profile, own.is_refused) for own in parsed.readings if own.profile]
     # A folder may hold other tables, which say nothing of the snapshot's columns.
     read = [(own, bad) for own, bad in read if own.prefix or not (bad and parsed.blocks)]
@@ -114,7 +126,7 @@ def _codes(column: ColumnProfile) -> Iterable[tuple[str, KeyLine]]:
             yield text, KeyLine(str(meaning), "GUESS" * meaning.is_guess)
 
 
-def add_crane(document: Document) -> None:
+def _add_crane(document: Document) -> None:
     figures = asdict(Crane()) | {"cranes": 1, "crane_gap": None}
     examples = {"loaded_gantry_seconds": Crane.gantry_seconds, "crane_gap": 8}
     for key, value in figures.items():
@@ -124,7 +136,7 @@ def add_crane(document: Document) -> None:
     document.prefaces[next(iter(figures)),] = PROSE["crane"]
 
 
-def add_blocks(document: Document, parsed: ParsedSnapshots, stem: str) -> None:
+def _add_blocks(document: Document, parsed: ParsedSnapshots, stem: str) -> None:
     geometry = {name: keys for own in _profiles(parsed) for name, keys in own.geometry.items()}
     for number, read in enumerate(parsed.blocks):
         name = read.block.name
