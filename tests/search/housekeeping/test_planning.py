@@ -89,6 +89,12 @@ def test_housekeeping_with_no_moves_says_why(bays, minutes, why):
     assert found.expected_day_seconds == found.expected_day_seconds_without
 
 
+@pytest.mark.parametrize(("iterations", "why"), [(0, "left no time"), (200, "no move was found")])
+def test_the_limit_is_blamed_only_if_it_has_run_out(iterations, why):
+    settings = Settings(housekeeping=60, objective="moves", iterations=iterations)
+    assert why in plan_block(sketch({1: "a1 | "}), settings).housekeeping_note
+
+
 def test_the_reason_is_the_blocks_and_not_that_of_one_cranes_share():
     settings = Settings(housekeeping=60, iterations=200, cranes=2, crane_gap=1)
     found = plan_block(sketch({1: "s t | ", 9: "a1 | "}), settings)
