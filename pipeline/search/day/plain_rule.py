@@ -5,15 +5,7 @@ will not block, or else to the stack that is dug into last. The nearest row brea
 """
 
 from pipeline.search.day.site import Day, set_down, takes, top
-from pipeline.search.shared.crane_times import (
-    NOWHERE,
-    TRUCK_LEVEL,
-    CraneTimes,
-    haul,
-    hoisting,
-    travel,
-    trolley,
-)
+from pipeline.search.shared.crane_times import NOWHERE, TRUCK_LEVEL, haul, hoisting, travel
 from pipeline.search.shared.kernel import Array, inline, kernel, signed
 from pipeline.search.shared.problem import NOTHING, STAYS
 
@@ -68,13 +60,6 @@ def _set_aside(day: Day, source: int, target: int) -> int:
     set_down(day, top(day, source), target)
     day.heights[source] -= 1
     return time + hoisting(times, day.heights[source])
-
-
-@inline
-def _hand_over(times: CraneTimes, row: int) -> int:
-    """The time of a retrieval from a row, without the way there and the hoisting at the stack."""
-    way = trolley(times, row, times.truck_row, 0)
-    return times.handling + way + hoisting(times, TRUCK_LEVEL)
 
 
 @inline
@@ -134,7 +119,8 @@ def _serve_day(day: Day, trucks: Array) -> tuple[int, int, bool]:
         left = _pull_out(day, wanted)
         relocations += 2 * left
         stuck |= left > 0
-        time += 2 * left * (times.handling + 2 * lift) + lift + _hand_over(times, row)
+        time += 2 * left * (times.handling + 2 * lift) + lift + times.handling
+        time += haul(times, bay, row, bay, times.truck_row) + hoisting(times, TRUCK_LEVEL)
         crane_bay, crane_row = bay, times.truck_row
     return time, relocations, stuck
 

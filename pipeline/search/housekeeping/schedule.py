@@ -17,9 +17,7 @@ def for_day_time(times: CraneTimes, limit: int, containers: int) -> Schedule:
     return Schedule(
         hot=0.45 * heat,
         cold=0.07 * heat,
-        rounds=1,
         round_length=_enough(containers),
-        thorough=0.0,
         most_chosen=5,
         overrun=6 * move,
         reserve=0.8,
@@ -48,9 +46,7 @@ def for_sorting(times: CraneTimes, limit: int, surcharge: int, containers: int) 
     return Schedule(
         hot=1.0 * move,
         cold=0.2 * move,
-        rounds=1,
         round_length=_enough(containers),
-        thorough=0.0,
         most_chosen=8,
         overrun=10 * move,
         jitter=0.6 * move,

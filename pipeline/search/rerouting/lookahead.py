@@ -21,25 +21,14 @@ class Spot(NamedTuple):
     bay_price: int
 
 
-class Fate(NamedTuple):
-    """What becomes of a container that is left on a spot."""
-
-    # The key of the move that the container must be gone before.
-    deadline: int
-    # The key of the last gap in which it is on top.
-    on_top_until: int
-    # Its cheapest retrieval from here, or the price of staying here; else IMPOSSIBLE.
-    exit_cost: int
-    exit_gap: int
-    # The least hoist time of lifting it off again, after what it has saved the moves above it.
-    least_lift: int
-
-
 @inline
-def look_ahead(line: Timeline, window: Window, unit: Record, spot: Spot, now: int) -> Fate:
+def look_ahead(
+    line: Timeline, window: Window, unit: Record, spot: Spot, now: int, top: Record
+) -> None:
     """Follow a stack's spells from the gap with key `now` until the container is in the way.
 
-    Each move above it is made one tier higher for its being there, which counts in its favour.
+    Its fate is noted in `top`, the stack's record. Each move above it is made one tier higher for
+    its being there, which counts in its favour.
     """
     times, spells, extent = line.times, line.spells[spot.stack], window.extent
     index, since, on_top_until, exit_cost, exit_gap = spot.spell, now, 0, IMPOSSIBLE, TAIL
@@ -59,13 +48,15 @@ def look_ahead(line: Timeline, window: Window, unit: Record, spot: Spot, now: in
             if extent.stays:
                 saved = times.hoist * (signed(index) - signed(spot.spell))
                 exit_cost = _staying_cost(times, window, spot) - saved
-            return Fate(spell.until, on_top_until, exit_cost, exit_gap, least_lift)
+            break
         index, since, lift = index + 1, spell.until, lift - times.hoist
         height = spells[index].height
         if height < spot.level or (
             height > spell.height and shuts_out(line, unit, spell.ended_by, height)
         ):
-            return Fate(spell.until, on_top_until, exit_cost, exit_gap, least_lift)
+            break
+    top.deadline, top.on_top_until, top.least_stay = spell.until, on_top_until, least_lift
+    top.exit_cost, top.exit_gap = exit_cost, exit_gap
 
 
 @inline

@@ -166,14 +166,13 @@ def _survey(line: Timeline, sweep: Sweep, unit: Record, bay: int, row: int) -> N
     if not takes(line, unit, stack, top.spell):
         return
     spot = Spot(stack, bay, row, top.spell, spell.height, sweep.bays[bay].floor)
-    fate = look_ahead(line, window, unit, spot, now)
-    landing = hoisting(line.times, spot.level)
-    top.deadline, top.on_top_until, top.exit_gap = fate.deadline, fate.on_top_until, fate.exit_gap
-    top.ahead = top.exit_cost = landing + fate.exit_cost
-    top.least_stay = landing + fate.least_lift
+    look_ahead(line, window, unit, spot, now, top)
+    can_end, landing = top.exit_cost < IMPOSSIBLE, hoisting(line.times, spot.level)
+    top.ahead = top.exit_cost = landing + top.exit_cost
+    top.least_stay += landing
     if top.deadline > sweep.state.must_outlast and sweep.state.relay_floor < IMPOSSIBLE:
         top.ahead = min(top.ahead, top.least_stay + sweep.state.relay_floor)
-    if fate.exit_cost < IMPOSSIBLE:
+    if can_end:
         # The retrieval has to come after the hop.
         top.known_until = min(top.known_until, line.moves[top.exit_gap].key - 1)
     elif top.ahead >= IMPOSSIBLE and top.deadline < window.extent.first_key:

@@ -98,20 +98,19 @@ def _start(line: Timeline, sweep: Sweep, container: int) -> int:
     home, row = divmod(signed(unit.origin), line.yard.rows)
     open_bay(line.times, sweep, home)
     spot = Spot(signed(unit.origin), home, row, 0, level, sweep.bays[home].floor)
-    fate = look_ahead(line, sweep.window, unit, spot, 0)
-    sweep.hops[ORIGIN].stack, sweep.hops[ORIGIN].level = unit.origin, level
-    if fate.exit_cost < state.bound and not sweep.scope.evicted:
-        state.bound, state.last_hop, state.exit_gap = fate.exit_cost, ORIGIN, fate.exit_gap
-    state.live_count, state.must_outlast = 0, fate.deadline if sweep.scope.relay_margin else 0
-    state.first_lift = fate.least_lift
-    if fate.on_top_until == 0 or state.first_lift + state.hop_floor >= state.bound:
-        return NO_GAP
     top = open_stack(sweep, unit.origin)
+    look_ahead(line, sweep.window, unit, spot, 0, top)
+    sweep.hops[ORIGIN].stack, sweep.hops[ORIGIN].level = unit.origin, level
+    if top.exit_cost < state.bound and not sweep.scope.evicted:
+        state.bound, state.last_hop, state.exit_gap = top.exit_cost, ORIGIN, top.exit_gap
+    state.live_count, state.must_outlast = 0, top.deadline if sweep.scope.relay_margin else 0
+    state.first_lift = top.least_stay
+    if top.on_top_until == 0 or state.first_lift + state.hop_floor >= state.bound:
+        return NO_GAP
     while line.spells[unit.origin, top.spell].height != level:
         top.spell += 1
     uncovered_by = line.spells[unit.origin, top.spell - 1].ended_by if top.spell else HEAD
-    top.deadline, top.on_top_until = fate.deadline, fate.on_top_until
-    add_placement(sweep, spot, hoisting(line.times, level), fate.least_lift, ORIGIN, 0)
+    add_placement(sweep, spot, hoisting(line.times, level), top.least_stay, ORIGIN, 0)
     sweep.bays[home].visit = first_visit(line, spot.stack, signed(top.spell), home)
     gap: int = line.moves[uncovered_by].later
     return gap

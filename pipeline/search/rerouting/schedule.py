@@ -44,11 +44,6 @@ class Schedule(NamedTuple):
     # The temperature at the start and at the end of a round.
     hot: float
     cold: float
-    # The most rounds, and the most iterations in each. A round also ends with the budget.
-    rounds: int
-    round_length: int
-    # The chance that an iteration sweeps every gap and the bays nearby, with no short cuts.
-    thorough: float
     # The most containers taken out together.
     most_chosen: int
     # The most that a route may cost above the container's old one.
@@ -56,6 +51,11 @@ class Schedule(NamedTuple):
     # See `workspace.SCOPE` for these two.
     jitter: float
     relay_margin: float = 0.0
+    # The most rounds, and the most iterations in each. A round also ends with the budget.
+    rounds: int = 1
+    round_length: int = _SHORTEST_ROUND
+    # The chance that an iteration sweeps every gap and the bays nearby, with no short cuts.
+    thorough: float = 0.0
     # The share of its old extra cost that is set aside for a container still to be put back.
     reserve: float = 0.0
     # The chances of looking for routes of several hops where the old route had one or none.
@@ -87,9 +87,8 @@ def for_time(times: CraneTimes, moves: int) -> Schedule:
     """The schedule for a plan of so many moves, where crane time is the cost."""
     step = typical_step(times)
     usual = Schedule(
-        2.5 * step,
-        step / 7,
-        *_effort(moves),
+        hot=2.5 * step,
+        cold=step / 7,
         most_chosen=7,
         overrun=1.5 * times.usual_handling + step,
         reserve=0.1,
@@ -100,8 +99,8 @@ def for_time(times: CraneTimes, moves: int) -> Schedule:
         nearby=_roaming(times),
     )
     if moves < _LONG_PLAN:
-        return usual
-    return usual._replace(
+        return _with_effort(usual, moves)
+    return _with_effort(usual, moves)._replace(
         hot=3.2 * step,
         cold=step / 5,
         most_chosen=5,
@@ -122,9 +121,8 @@ def for_mending(timing: Schedule, margin: int) -> Schedule:
 def for_moves(times: CraneTimes, moves: int) -> Schedule:
     """The schedule for when only handling counts."""
     move = float(times.handling)
-    hot, cold = 0.5 * move, 0.15 * move
-    overrun, jitter = 2.5 * move, 0.6 * move
-    return Schedule(hot, cold, *_effort(moves), most_chosen=8, overrun=overrun, jitter=jitter)
+    usual = Schedule(0.5 * move, 0.15 * move, most_chosen=8, overrun=2.5 * move, jitter=0.6 * move)
+    return _with_effort(usual, moves)
 
 
 def typical_step(times: CraneTimes) -> float:
@@ -153,12 +151,13 @@ def _stretch(times: CraneTimes) -> float:
     return 1.0 if times.within_bay else max(1.0, len(times.bay_numbers) / _LONG_BLOCK) ** 0.5
 
 
-def _effort(moves: int) -> tuple[int, int, float]:
-    """`rounds`, `round_length` and `thorough`, for a plan of this many moves.
+def _with_effort(schedule: Schedule, moves: int) -> Schedule:
+    """With the rounds and the thoroughness for a plan of this many moves.
 
     Only small yards see a second round, and only tiny ones the last, after which they stop early.
     """
     # The cap keeps a count of iterations inside 64 bits.
     enough = 10 * min(max(moves, 1), 10**5) ** 3
     round_length = min(enough, max(_SHORTEST_ROUND, enough // 300))
-    return math.ceil(enough / round_length), round_length, 0.5 if moves < _SHORT_PLAN else 0.0
+    rounds, thorough = math.ceil(enough / round_length), 0.5 if moves < _SHORT_PLAN else 0.0
+    return schedule._replace(rounds=rounds, round_length=round_length, thorough=thorough)
