@@ -57,7 +57,7 @@ class Server:
         start: Start | None,
         replay: bool,
     ) -> None:
-        start_logging(with_celery=False)
+        start_logging()
         self._socket = _listen(host, port)
         address = f"{f'[{host}]' if ':' in host else host}:{self._socket.getsockname()[1]}"
         self.url, name = f"http://{address}", f"{address} on {socket.gethostname()}"
