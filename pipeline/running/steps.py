@@ -31,8 +31,6 @@ from pipeline.yard.errors import YardplanError
 
 Value = TypeVar("Value")
 
-_PROGRESS_SECONDS = 2
-
 log = logging.getLogger(__name__)
 
 
@@ -68,6 +66,8 @@ class TaskRunner:
     cores: int = 1
     # What the database says, while this waits for it.
     _trouble: str | None = field(default=None, init=False)
+    # How far a trial has come, for its heartbeat to tell.
+    _share_played: float = field(default=0, init=False)
 
     def run(self, task_id: int, *, in_chord: bool = True) -> Outcome:
         """Raises MachineFault with the task still held: this process may be unable to free it."""
@@ -161,17 +161,10 @@ class TaskRunner:
         return self._sql(store_best, claim, block, best)
 
     def _play_trial(self, claim: Claim, should_stop: Callable[[], bool]) -> bool:
-        noted_at = time.monotonic()
-
         def watch(share: float) -> None:
-            nonlocal noted_at
+            self._share_played = share
             if should_stop():
                 raise Stopped
-            if time.monotonic() - noted_at >= _PROGRESS_SECONDS:
-                # The trial goes on through an outage, as a search does.
-                with suppress(DBAPIError), self.engine.begin() as connection:
-                    trials.note_progress(connection, claim.block_id, share)
-                noted_at = time.monotonic()
 
         played = play(self._sql(trials.load_trial, claim.block_id), watch)
         return self._sql(trials.store_played, claim, played)
@@ -210,6 +203,8 @@ class TaskRunner:
                 with suppress(DBAPIError, MemoryError, OSError), self.engine.begin() as connection:
                     if not tasks.renew(connection, claim, self._trouble):
                         unwanted.set()
+                    elif claim.is_trial:
+                        trials.note_progress(connection, claim.block_id, self._share_played)
                     keeper.look(connection)
 
         heart = threading.Thread(target=beat, daemon=True)
