@@ -103,9 +103,10 @@ def insert_plan(
     stored = connection.scalar(select(BlockInputRow.settings).filter_by(block_id=block_id))
     settings, plan = settings_from_json(stored), solution.plan
     fingerprint = day_hash(block, settings, plan)
-    bounds = PlanRow.crane_seconds_lower_bound, PlanRow.makespan_seconds_lower_bound
-    proved = select(*map(func.max, bounds)).where(PlanRow.day_hash == fingerprint)
-    day, makespan = connection.execute(proved).one()
+    proved = select(
+        func.max(PlanRow.crane_seconds_lower_bound), func.max(PlanRow.makespan_seconds_lower_bound)
+    )
+    day, makespan = connection.execute(proved.where(PlanRow.day_hash == fingerprint)).one()
     solution = with_bounds(solution, settings, day, makespan)
     row = {"block_id": block_id, "wall_seconds": wall_seconds, "day_hash": fingerprint}
     # Every other column is the solution's figure of that name, or else its plan's.
