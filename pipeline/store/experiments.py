@@ -1,8 +1,7 @@
 """Stores blocks again with other settings, as runs that are in no night."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import fields, replace
-from typing import Any
 
 from sqlalchemy import Connection
 
@@ -15,9 +14,7 @@ from pipeline.store.plans import load_block
 from pipeline.store.runs import store_run
 from pipeline.store.tables.runs import LOCAL
 from pipeline.store.work.progress import block_states
-from pipeline.yard.crane import Crane
 from pipeline.yard.errors import InputError
-from pipeline.yard.settings import Settings
 
 # The options that still mean something once a block has been read.
 _APPLICABLE = ("settings", "config", "block", "max_tiers")
@@ -74,17 +71,6 @@ def store_lengths(
     return list(map(store, lengths))
 
 
-def _with_settings(settings: Settings, changes: Mapping[str, Any]) -> Settings:
-    """`changes` has keys of the config. Those that are no settings are passed over."""
-
-    def of(kind: Any) -> dict[str, Any]:
-        return {key.name: changes[key.name] for key in fields(kind) if key.name in changes}
-
-    # Or a time limit that is asked for would count for nothing.
-    limits: dict[str, Any] = {"iterations": None} if "time_limit" in changes else {}
-    return replace(settings, **limits | of(Settings), crane=replace(settings.crane, **of(Crane)))
-
-
 def _chosen(blocks: list[ReadBlock], names: tuple[str, ...]) -> list[ReadBlock]:
     known = {read.block.name.casefold() for read in blocks}
     if unknown := [name for name in names if name.casefold() not in known]:
@@ -94,7 +80,9 @@ def _chosen(blocks: list[ReadBlock], names: tuple[str, ...]) -> list[ReadBlock]:
 
 
 def _changed(read: ReadBlock, keys: BlockSection) -> ReadBlock:
-    settings = _with_settings(read.settings, keys.given())
+    # Or a time limit that is asked for would count for nothing.
+    iterations = None if "time_limit" in keys.given() else read.settings.iterations
+    settings = keys.settings(replace(read.settings, iterations=iterations))
     if any(read.block.crane_starts) and settings.cranes != read.settings.cranes:
         raise InputError("a replan's cranes stand where its plan left them, so their number stays")
     block = replace(read.block, max_tiers=keys.max_tiers or read.block.max_tiers)
