@@ -8,7 +8,7 @@ from sqlalchemy import Connection, Engine, Row, select
 
 from pipeline.files.names import file_names
 from pipeline.files.output import check_folder
-from pipeline.planfiles.formats import run_of_file
+from pipeline.planfiles.formats import is_plan_file, run_of_file
 from pipeline.planfiles.writing import FORMATS, Origin, check_place, withdraw_plan, write_plan
 from pipeline.report.figures import counted
 from pipeline.report.terminal import inert, tell, warn
@@ -65,19 +65,20 @@ class PlanFolder:
 
     def _write(self, connection: Connection, row: Row[Any], path: Path, held: Entry | None) -> None:
         run, is_held = find_run(connection, row.run_id), held and held.block_id == row.id
-        if not (self.force or is_held) and _holds_a_later_plan(connection, path, run.id, held):
-            raise InputError(
-                f"{path} holds a later plan than run {run.id}'s, which is not in force, and "
-                f"so stays. To replace it: yardplan export {run.id} --out DIR --force"
-            )
+        # Drivers may be used to any format, so the block's files must not tell of two plans.
+        files = list(filter(is_plan_file, filter(Path.is_file, _in_each_format(path))))
+        for file in () if self.force or is_held else files:
+            if _holds_a_later_plan(connection, file, run.id, held):
+                raise InputError(
+                    f"{file} holds a later plan than run {run.id}'s, which is not in force and is "
+                    f"not written. To write it: yardplan export {run.id} --out DIR --force"
+                )
         block, _, plan = load_plan(connection, row.id)
         write_plan(path, block, plan, self.format, Origin(run.snapshot_date, run.id))
         self.written += 1
-        if is_held:
-            # Drivers may be used to another format, whose file would go on with the old plan.
-            for file in (path.with_suffix(f".{own}") for own in FORMATS if own != self.format):
-                if file.is_file() and run_of_file(file) != run.id and withdraw_plan(file):
-                    warn(f"{file} is withdrawn, since {path.name} has a later plan")
+        for file in files if is_held else ():
+            if file != path and run_of_file(file) != run.id and withdraw_plan(file):
+                warn(f"{file} is withdrawn, since {path.name} has a later plan")
 
     def _withdraw_for(self, connection: Connection, failed: Entry, path: Path) -> None:
         """An older plan would be taken for that of a block that has none."""
@@ -93,14 +94,16 @@ class PlanFolder:
                 if entry.run < failed.run
                 and (entry.source == failed.source or entry.snapshot_date < night)
             ]
-        for file in (file.with_suffix(f".{format}") for file in stale for format in FORMATS):
+        for file in (file for own in stale for file in _in_each_format(own)):
             if withdraw_plan(file):
                 warn(f"{file} is withdrawn, since {inert(failed.name)} has failed")
 
 
+def _in_each_format(path: Path) -> list[Path]:
+    return [path.with_suffix(f".{format}") for format in FORMATS]
+
+
 def _holds_a_later_plan(connection: Connection, path: Path, run: int, held: Entry | None) -> bool:
-    if not path.exists():
-        return False
     if (theirs := run_of_file(path)) is None:
         return held is not None
     is_in_force = held is not None and theirs == held.run

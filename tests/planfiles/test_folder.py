@@ -22,9 +22,11 @@ def test_a_superseded_plan_and_its_replan_never_replace_a_later_plans_file(yardp
     for _ in range(2):
         yardplan("plan", "yard.csv", *QUICK)
     later = plan_file.read_bytes()
-    for command in (("export", 1), ("replan", 1, "A", "--done", 0, "--iterations", 1)):
+    replan = "replan", 1, "A", "--done", 0, "--iterations", 1
+    for command in (("export", 1), ("export", 1, "--format", "xlsx"), replan):
         assert "holds a later plan" in yardplan(*command, "--out", "plans", status=1).stderr
         assert plan_file.read_bytes() == later
+    assert not plan_file.with_suffix(".xlsx").exists()
     assert "not in force" in yardplan("export", 1, "--out", "plans", "--force").stderr
     assert plan_file.read_text().splitlines()[1].endswith(",1")
 
