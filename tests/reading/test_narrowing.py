@@ -28,6 +28,10 @@ def block_of(desk, headings, *rows, **options):
         ("Remarks", "reefer", "keep at -18C", "no power"),
         ("Remarks", "reefer", "set point -20", "consignee 12"),
         ("Type", "Reefer", "HCR", "HC"),
+        ("Type", "Reefer", "reeferless", "ungekühlt"),
+        ("Reefer;Operating", "Y;Y", "Y;N", "N;N"),
+        ("ISO;Remarks", "45R1;", "45R1;shoes, NOR", "45G1;NOR"),
+        ("Remarks", "hàng lạnh", "reefer?", "khô"),
         ("Remarks", "reefer", "old reefer", "reefer dead"),
         ("Remarks", "reefer -18C", "was a reefer", "no longer a reefer"),
     ],
@@ -40,7 +44,16 @@ def test_a_doubtful_reefer_is_one_but_shows_no_plugs(desk, headings, sure, doubt
 
 @pytest.mark.parametrize(
     "doubtful",
-    ["ex DG", "DG labels removed", "DG?", "DG stop", "ehemals Gefahrgut", "Class 8", "опасные"],
+    [
+        "ex DG",
+        "DG labels removed",
+        "DG?",
+        "DG: -",
+        "DG stop",
+        "ehemals Gefahrgut",
+        "Class 8",
+        "опасные",
+    ],
 )
 def test_a_doubtful_hazard_makes_no_hazardous_bay(desk, doubtful):
     block = block_of(desk, "Remarks", "DG", doubtful, "no longer DG", "DG no longer", "w/o DG")
@@ -111,6 +124,7 @@ def test_a_45_is_feet_or_an_iso_size_as_its_column_shows(desk, sizes, feet):
         ("Size;Type", "40;FROG", "40;FRHC", "oog"),
         ("K7", "IMO 5.1 oxidiser", "", "hazardous"),
         ("K7", "do not overstow", "", "oog"),
+        ("Excess Height", "30", "0", "oog"),
         ("No Stack", "Y", "N", "oog"),
         ("Stackable", "N", "Y", "oog"),
     ],
@@ -169,6 +183,9 @@ def test_types_that_are_all_unknown_are_undecided(desk):
         ("IMDG", "1.4s", ("1.4S",)),
         ("IMDG", "UN 1203 / Class 3, PG 2", None),
         ("IMDG", "Klasse 3, PG II", ("3",)),
+        ("IMDG", "UN 1203, gasoline, 3, II", ("3",)),
+        ("Remarks", "UN 1203, 2 drums", ()),
+        ("UN No;Class", "0336;1.4G", ("1.4G",)),
         ("IMDG", "Kl.3", ("3",)),
         ("IMDG", "3 Flammable liquid", ("3",)),
         ("IMDG", "Oxidizer", ("5.1",)),

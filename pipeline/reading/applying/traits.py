@@ -108,6 +108,7 @@ class Traits:
         off, denied = set[int](), set[int]()
         for column, meanings in self.meanings.items():
             noes = {text for text in meanings if Mark.UNPOWERED in meanings[text].marks}
+            noes -= {text for text in noes if Mark.DOUBTFUL in meanings[text].marks}
             off |= {index for index in typed.rows if column.cells[index] in noes}
             denied |= {index for index in powered.rows if (column.cells[index] or None) in noes}
         self._warn(denied, "its cells disagree on power, so it is taken as a powered reefer")
@@ -120,6 +121,7 @@ class Traits:
             )
         # The file's best evidence shows which bays have plugs, but a guess alone never does.
         live = set() if powered.rows & typed.rows else by_type & (typed.stated | typed.guessed)
+        live -= self.table.rows_with(Mark.UNPOWERED, "remarks")
         best = powered.stated or powered.guessed & typed.rows or live
         return powered.rows | by_type, best - denied - self.empty
 

@@ -32,6 +32,8 @@ _NAMED_CLASSES = re.compile(
     rf"(?!\d+ ?(?!un|pg|{either('hazard_kind_stem')})[a-z]))"
     r"(\d[\d.,]*[a-s]?\b(?: ?[/+(,&] ?\d[\d.,]*)*)"
 )
+# In a declaration, as in "UN 1203, gasoline, 3, II", but not in "UN 1203, 2 drums".
+_LONE_FIGURE = re.compile(r"(?<![\w.])\d(?:\.\d[a-s]?)?(?= ?(?:[,;/()]|$)| (?:pg ?)?i{1,3}\b)")
 _CLASS_NAMES = {name: number for number, *names in lists_of("class_names") for name in names}
 _PACKING_GROUP = re.compile(r",? ?\bpg ?[1-3]\b")
 _TEMPERATURE = re.compile(
@@ -53,8 +55,10 @@ def reefer(text: str) -> bool:
 
 
 def hazardous(text: str) -> bool:
+    # The UN numbers of explosives begin with a zero.
+    is_coded = _IMDG_CLASSES.fullmatch(word_of(text)) or re.fullmatch(r"0(?!000)\d{3}", text)
     # A gas that is "non-flammable" is a hazard all the same.
-    if _IMDG_CLASSES.fullmatch(word_of(text)) or hints(text, "hazard_kind_stem") is not None:
+    if is_coded or hints(text, "hazard_kind_stem") is not None:
         return True
     words = "HAZARDOUS, hazard_code"
     return bool(imdg_classes(text)) or _flag(text, "hazardous", words, "harmless")
@@ -130,7 +134,8 @@ def imdg_classes(text: str) -> tuple[str, ...]:
     word = _PACKING_GROUP.sub("", word_of(text))
     word = _CLASS_NAMES.get(word, word)
     if not _IMDG_CLASSES.fullmatch(word):
-        word = " ".join(_NAMED_CLASSES.findall(word))
+        listed = _LONE_FIGURE.findall(word) if re.search(_UN_NUMBER, word) else []
+        word = " ".join(_NAMED_CLASSES.findall(word) + listed)
     # Older systems still give class 3 its former divisions.
     found = (
         "3" if own[0] == "3" else own.replace(",", ".").upper() for own in _ONE_CLASS.findall(word)

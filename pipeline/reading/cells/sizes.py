@@ -4,6 +4,8 @@ import re
 import tomllib
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
+from functools import reduce
+from operator import or_
 from pathlib import Path
 
 from pipeline.files.faults import BadValue, shown
@@ -42,6 +44,8 @@ _PLAIN_SIZE = re.compile(
 )
 _NO_LENGTH = re.compile(r"0+|\?+|-1(\.0*)?")
 _DEGREES = re.compile(r"(?<!\w)[-+]\d\d?(?:[.,]\d)? ?°?[CF]\b|\d ?(?:°C|℃|deg)")
+# A question, or a label with nothing after it.
+_IS_OPEN = re.compile(r"\?|[:=][ -]*$")
 # A ship has an IMO number too.
 _SHIP = re.compile(r"imo\W*(?:no\W*)?\d{7}", re.IGNORECASE)
 _MARK_PHRASES = {Mark.HAZARDOUS: "HAZARDOUS", Mark.OOG: "OUT_OF_GAUGE", Mark.PLATFORM: "platform"}
@@ -132,27 +136,28 @@ def type_marks(text: str) -> Mark | None:
         if (marks := _iso_marks(code[2:])) is None or len(text) <= len("45/R1"):
             return marks
         # The words beside a code count too, as in "45R1 NOR".
-        return (marks & ~Mark.REEFER if _is_off(text) else marks) | remark_marks(text)
+        return (marks & ~Mark.REEFER if is_off(text) else marks) | remark_marks(text)
     if code.isdecimal():
         return Mark.NONE
     words = re.sub(r"^\w\w(?=..$)", "", code) if _ISO_SIZE_ALONE.fullmatch(code) else text
-    is_reefer = mentions(words.upper(), "reefer_type") or hints(words, "reefer_stem")
-    marks = _marks_among(words, is_reefer) or _marks_run_together(words)
+    is_reefer = mentions(words.upper(), "reefer_type, REEFER")
+    marks = _marks_among(words, is_reefer) or _marks_within(words)
     is_denial = any(mentions(words, said) is False for said in ("REEFER", *_MARK_PHRASES.values()))
     is_described = len(words.split()) > 3 and mentions(words, "dry_type")
     is_known = (
-        is_denial or _is_off(words) or is_described or is_unknown(text) or _are_type_words(words)
+        is_denial or is_off(words) or is_described or is_unknown(text) or _are_type_words(words)
     )
     return marks if marks or is_known else None
 
 
-def _marks_run_together(text: str) -> Mark:
-    """FROG is a flat rack that is out of gauge. Another code may only look like two."""
+def _marks_within(text: str) -> Mark:
+    """A part of a word is only a guess. FROG is out of gauge, but `ungekühlt` is no reefer."""
     letters = re.sub(r"[\W\d_]", "", text)
-    if is_a_word(letters) or not _are_type_words(letters) or has_part(letters, "unpowered"):
-        return Mark.NONE
-    marks = Mark(sum(mark.value for mark, said in _MARK_PARTS.items() if has_part(letters, said)))
-    return marks and marks | Mark.DOUBTFUL
+    are_codes = _are_type_words(letters) and not is_a_word(letters)
+    marks = [mark for mark, said in _MARK_PARTS.items() if are_codes and has_part(letters, said)]
+    marks += [Mark.REEFER] if hints(text, "reefer_stem") else []
+    is_marked = marks and not (is_off(text) or has_part(letters, "unpowered"))
+    return reduce(or_, marks, Mark.DOUBTFUL) if is_marked else Mark.NONE
 
 
 def _iso_marks(type_code: str) -> Mark | None:
@@ -168,7 +173,7 @@ def remark_marks(text: str) -> Mark:
     marks = _marks_among(words, mentions(words, "REEFER")) & ~Mark.PLATFORM
     has_a_setting = re.search(r"(?<!\d)\d\d?(?!\d)", words) and hints(words, "temperature_stem")
     is_cooled = has_a_setting or _DEGREES.search(words) or mentions(words, "power|plug")
-    if is_cooled and Mark.REEFER not in marks and not _is_off(words):
+    if is_cooled and Mark.REEFER not in marks and not is_off(words):
         return marks | Mark.REEFER | Mark.DOUBTFUL
     return marks
 
@@ -176,18 +181,18 @@ def remark_marks(text: str) -> Mark:
 def _marks_among(text: str, is_reefer: object) -> Mark:
     """Words that we do not know may take a mark back, as in "DG labels removed"."""
     marks = Mark(sum(mark.value for mark, said in _MARK_PHRASES.items() if mentions(text, said)))
-    if is_reefer and not _is_off(text):
+    if is_reefer and not is_off(text):
         marks |= Mark.REEFER
     words = re.findall(r"[^\W\d_]+", text)
     # "Old" is no word for a type, though it can be split into the codes OL and D.
     are_whole = all(is_a_word(word) and _are_type_words(word) for word in words if word[2:])
-    are_known = are_whole and _are_type_words(text)
+    are_known = _are_type_words(text) and (are_whole or is_a_word(" ".join(words)))
     is_sentence = len(words) > 1 and not are_known
-    is_hedged = "?" in text or (mentions(text, "dry") if is_reefer else _is_off(text))
+    is_hedged = _IS_OPEN.search(text) or (mentions(text, "dry") if is_reefer else is_off(text))
     return marks | Mark.DOUBTFUL if marks and (is_sentence or is_hedged) else marks
 
 
-def _is_off(text: str) -> bool:
+def is_off(text: str) -> bool:
     return bool(mentions(text.upper(), "unpowered")) or mentions(text.upper(), "powered") is False
 
 

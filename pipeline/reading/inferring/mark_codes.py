@@ -76,6 +76,8 @@ def _described(table: Table, column: Column, text: str) -> Meaning:
         flags.require_value(text)
     read = sizes.remark_marks if column.field == "remarks" else sizes.type_marks
     marks = read(text) or Mark.NONE
+    if column.field == "remarks" and sizes.is_off(text):
+        marks |= Mark.UNPOWERED | Mark.DOUBTFUL
     if len(text) > 1 and means(text, "empty_word") and is_open(table, *FLAGS["empty"]):
         marks |= Mark.EMPTY
     if column.field != "length" and Mark.HAZARDOUS not in marks and flags.sounds_hazardous(text):
@@ -158,7 +160,9 @@ def _flag_of(table: Table, column: Column, typed: set[int]) -> flags.Reader:
         return flag
     # Beside a column that says which reefers are on, "Reefer" is only the kind of box.
     is_about_power = has_stem(heading, "power_stem") or means(heading, "POWERED_REEFER")
-    if table.of("not_reefer", "set_point") and not is_about_power:
+    guessed = [own for own in table.of("reefer") if own.profile.is_guess]
+    has_others = table.of("not_reefer", "set_point") or (guessed and column not in guessed)
+    if has_others and not is_about_power:
         flag = flag._replace(yes=Mark.REEFER)
     if not column.profile.is_guess:
         return flag

@@ -176,7 +176,9 @@ def _are_classes(column: Column) -> bool:
         return bool(column.values) and _share(flags.hazardous, column.values) == 1
     classes = _usual(column, said(column), flags.is_real_imdg_class)
     if all(map(str.isdigit, classes)):
-        return bool(classes - {"1", "2"}) and not classes >= {"1", "2"} and _is_sparse(column)
+        may_count = classes <= {"1", "2"} or classes >= {"1", "2"}
+        is_named = classes and means(column.heading, "class")
+        return bool(is_named or not may_count) and _is_sparse(column)
     return True
 
 
