@@ -21,7 +21,7 @@ class _SafeFormatter(logging.Formatter):
         return inert(hide_passwords(text), lines=True)
 
 
-def start_logging(*, with_celery: bool = True) -> None:
+def start_logging() -> None:
     """Log our own progress, and only the troubles of libraries."""
     handler = logging.StreamHandler()
     handler.setFormatter(_SafeFormatter("%(asctime)s %(levelname)s [%(process)d] %(message)s"))
