@@ -27,7 +27,7 @@ def block_of(desk, headings, *rows, **options):
         ("Size", "40RH", "40XQ", "20HD"),
         ("Remarks", "reefer", "keep at -18C", "no power"),
         ("Remarks", "reefer", "set point -20", "consignee 12"),
-        ("Type", "Reefer", "HCR", "HC"),
+        ("Type", "REEFERHC", "HCR", "RFNOR"),
         ("Type", "Reefer", "reeferless", "ungekühlt"),
         ("Reefer;Operating", "Y;Y", "Y;N", "N;N"),
         ("ISO;Remarks", "45R1;", "45R1;shoes, NOR", "45G1;NOR"),

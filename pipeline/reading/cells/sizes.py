@@ -140,8 +140,11 @@ def type_marks(text: str) -> Mark | None:
     if code.isdecimal():
         return Mark.NONE
     words = re.sub(r"^\w\w(?=..$)", "", code) if _ISO_SIZE_ALONE.fullmatch(code) else text
-    is_reefer = mentions(words.upper(), "reefer_type, REEFER")
-    marks = _marks_among(words, is_reefer) or _marks_within(words)
+    is_run_together = _has_code(words, "reefer") and not _has_code(words, "unpowered|dry")
+    is_reefer = is_run_together or mentions(words.upper(), "reefer_type, REEFER")
+    marks = _marks_among(words, is_reefer)
+    if guessed := _marks_within(words) & ~marks:
+        marks |= guessed | Mark.DOUBTFUL
     is_denial = any(mentions(words, said) is False for said in ("REEFER", *_MARK_PHRASES.values()))
     is_described = len(words.split()) > 3 and mentions(words, "dry_type")
     is_known = (
@@ -152,12 +155,16 @@ def type_marks(text: str) -> Mark | None:
 
 def _marks_within(text: str) -> Mark:
     """A part of a word is only a guess. FROG is out of gauge, but `ungekühlt` is no reefer."""
+    if is_off(text) or _has_code(text, "unpowered"):
+        return Mark.NONE
+    marks = (mark for mark, meaning in _MARK_PARTS.items() if _has_code(text, meaning))
+    return reduce(or_, marks, Mark.REEFER if hints(text, "reefer_stem") else Mark.NONE)
+
+
+def _has_code(text: str, meaning: str) -> bool:
+    """Among codes that run together."""
     letters = re.sub(r"[\W\d_]", "", text)
-    are_codes = _are_type_words(letters) and not is_a_word(letters)
-    marks = [mark for mark, said in _MARK_PARTS.items() if are_codes and has_part(letters, said)]
-    marks += [Mark.REEFER] if hints(text, "reefer_stem") else []
-    is_marked = marks and not (is_off(text) or has_part(letters, "unpowered"))
-    return reduce(or_, marks, Mark.DOUBTFUL) if is_marked else Mark.NONE
+    return _are_type_words(letters) and not is_a_word(letters) and has_part(letters, meaning)
 
 
 def _iso_marks(type_code: str) -> Mark | None:

@@ -4,7 +4,6 @@
 # ruff: noqa: RUF012
 
 import re
-from collections import Counter
 from collections.abc import Collection, Iterable
 from datetime import time
 from functools import lru_cache
@@ -159,9 +158,9 @@ class Config(BlockSection):
 
 
 @lru_cache(maxsize=50_000)
-def _parts_of(name: str) -> Counter[str]:
+def _parts_of(name: str) -> frozenset[str]:
     """A block's name without what people vary: A01, a-1, 1A and "Block A1" are all alike."""
     text = re.sub(r"(?<=[A-Z\d])[Il]$|^[Il](?=[A-Z]$)", "1", normalize("NFKC", name))
     text = re.sub(r"(?<=\d)O|O(?=\d)", "0", text.upper().translate(_LOOK_ALIKES))
     parts = re.findall(r"[^\W\d_]+|\d+", re.sub(f"(?i)^({either('block')}|yard)", "", text))
-    return Counter([part.lstrip("0") for part in parts] or [name])
+    return frozenset([part.lstrip("0") for part in parts] or [name])

@@ -64,10 +64,10 @@ def _are_remarks(column: Column) -> bool:
     """A customer may be called DG Ltd or Frozen Foods, but has no class or temperature."""
 
     def has_a_mark(text: str) -> bool:
-        marks, has_figures = sizes.remark_marks(text), any(map(str.isdigit, text))
-        return " " in text and (Mark.OOG in marks or bool(marks and has_figures))
+        marks = sizes.remark_marks(text)
+        return Mark.OOG in marks or bool(marks and re.search(r"\d", text))
 
-    return _is_sparse(column) and any(map(has_a_mark, column.values))
+    return _is_sparse(column) and any(has_a_mark(text) for text in column.values if " " in text)
 
 
 def _holds_types(column: Column) -> bool:

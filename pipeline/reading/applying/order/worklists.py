@@ -91,7 +91,7 @@ class WorkList:
     def _fault(self, rows: list[int]) -> str:
         """Why one container's rows give it no place in the order, if they do not."""
         table, order = self._table, self._order.priorities
-        for index in filter(self._faults.__contains__, rows):
+        if (index := next(filter(self._faults.__contains__, rows), None)) is not None:
             return f"in {table.source}, {table.entry} {table.lines[index]}, {self._faults[index]}"
         if not rows[1:] or len({order[index] for index in rows}) == 1:
             return ""
