@@ -14,6 +14,7 @@ from pipeline.operating.status import hindrance, overview, run_status
 from pipeline.report.columns import Column, table
 from pipeline.report.figures import counted
 from pipeline.report.sections import STATUS
+from pipeline.report.sentences import in_force_words
 from pipeline.report.summary import Summary
 from pipeline.report.terminal import console, inert, show, tell, warn
 from pipeline.store.reporting import steady_view
@@ -70,8 +71,8 @@ def _show_one(run_id: int, as_json: bool) -> None:
 def _name_plans_in_force(blocks: list[Summary]) -> None:
     others = [block for block in blocks if block["standing"] != IN_FORCE]
     for block in others[:_BLOCKS_SHOWN]:
-        holder = f"that of run {block['current_run']}" if block["current_run"] else "none"
-        tell(f"the current plan of block {block['block']} is {holder} (this: {block['standing']})")
+        words = in_force_words(block["standing"], block["current_run"])
+        tell(f"block {block['block']}: {words}")
     if more := len(others[_BLOCKS_SHOWN:]):
         tell(f"nor is this run in force for {counted(more, 'more block')}")
 

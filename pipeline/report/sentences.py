@@ -38,17 +38,17 @@ def until_words(blocks: Sequence[PlannedBlock]) -> Iterator[str]:
 
 def standing_words(blocks: Sequence[PlannedBlock]) -> list[str]:
     """A sentence for each standing, which names its blocks unless it is that of all."""
-    alike = sharing((block.block, _standing(block)) for block in blocks)
+    alike = sharing((own.block, in_force_words(own.standing, own.run_in_force)) for own in blocks)
     if len(alike) == 1:
         return [f"{words[0].upper()}{words[1:]}." for words in alike]
     return [f"{names}: {words}." for words, names in alike.items()]
 
 
-def _standing(block: PlannedBlock) -> str:
-    if block.standing == IN_FORCE:
+def in_force_words(standing: str, run_in_force: int | None) -> str:
+    if standing == IN_FORCE:
         return IN_FORCE
-    why = "an experiment, in no night's figures" if block.standing == EXPERIMENT else block.standing
-    instead = f". Drivers hold run {block.run_in_force}" if block.run_in_force else ""
+    why = "an experiment, in no night's figures" if standing == EXPERIMENT else standing
+    instead = f". Drivers hold run {run_in_force}" if run_in_force else ""
     return f"not in force: {why}{instead}"
 
 
