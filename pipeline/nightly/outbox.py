@@ -2,6 +2,7 @@
 
 import json
 import logging
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date, timedelta
@@ -19,7 +20,7 @@ from pipeline.store.nights import outbox as records
 from pipeline.store.nights.in_force import Entry
 from pipeline.store.plans import load_plan
 from pipeline.store.runs import blocks_by_name, find_run
-from pipeline.yard.errors import IllegalPlanError
+from pipeline.yard.errors import IllegalPlanError, InputError
 
 # With no ending, so that a reader who takes *.json gets only summaries.
 _LIST = "IN-FORCE"
@@ -43,18 +44,21 @@ class Outbox:
     _listed: object = None
 
     def deliver(self) -> None:
+        """Raises InputError for a plan that cannot be written, once all else has been."""
         with self.engine.connect() as connection:
             current = records.own_plans(connection, self.inbox)
         with self.engine.begin() as connection:
             records.owe_runs_in_force(connection, self.inbox, current)
             runs = records.owed_runs(connection, self.inbox)
-        self._deliver_plans()
+        faults = list(self._deliver_plans())
         # Before the summaries, on which a reader may be waiting to look into it.
         self._deliver_list(current)
         for run_id, snapshot_date in runs:
             self._deliver_summary(Origin(snapshot_date, run_id))
+        if faults:
+            raise faults[0]
 
-    def _deliver_plans(self) -> None:
+    def _deliver_plans(self) -> Iterator[InputError]:
         with self.engine.connect() as connection:
             owed = records.owed_plans(connection, self.inbox)
             files = self._files(connection, owed)
@@ -70,6 +74,8 @@ class Outbox:
             except IllegalPlanError as error:
                 self._damaged.add(entry.block_id)
                 log.error("%s is not written: %s", path, error)
+            except InputError as error:
+                yield error
 
     def _deliver_summary(self, origin: Origin) -> None:
         # Beside the run's folder, where no block's name can clash with it.

@@ -6,6 +6,7 @@ from datetime import UTC, date, datetime
 import pytest
 from sqlalchemy import update
 
+from pipeline.files.names import file_names
 from pipeline.nightly.outbox import Outbox
 from pipeline.operating.health import examine
 from pipeline.operating.metrics import as_text, read_metrics
@@ -65,6 +66,19 @@ def test_a_plan_that_cannot_be_written_is_reported_and_written_later(
     outbox.folder.unlink()
     outbox.deliver()
     assert (len(plans(outbox)), outbox_findings()) == (1, [])
+
+
+@pytest.mark.parametrize("blocked", [0, 1])
+def test_a_plan_that_cannot_be_written_holds_back_no_other(outbox, blocked):
+    for _ in range(2):
+        plan_a_block(outbox.engine)
+    names = file_names(["1A", "../1B"]).values()
+    files = [outbox.folder / f"{date.today()}-run-1" / f"{name}.csv" for name in names]
+    files.pop(blocked).mkdir(parents=True)
+    with pytest.raises(YardplanError, match="never overwritten"):
+        outbox.deliver()
+    assert files[0].is_file() and (outbox.folder / "IN-FORCE").is_file()
+    assert summary(outbox) is None
 
 
 def test_a_retry_brings_its_plans_and_a_new_summary(outbox):
