@@ -4,14 +4,14 @@ from array import array
 from collections.abc import Collection, Iterable, MutableSequence, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import compress, count
+from itertools import compress, count, filterfalse
 
 from pipeline.files.faults import Faults, locate, shown
 from pipeline.reading.cells.marks import Mark, Meaning
+from pipeline.reading.cells.numbers import is_blank
 from pipeline.reading.parsed import Reading
 from pipeline.reading.profile import ColumnProfile, Profile
 from pipeline.reading.tables.grid import Grid, Row
-from pipeline.reading.words import spellings
 
 
 @dataclass(frozen=True)
@@ -38,8 +38,7 @@ class Column:
     @cached_property
     def values(self) -> set[str]:
         """Its distinct cells, but for blanks."""
-        blanks = spellings("blank")
-        return {text for text in set(self.cells) if text and text.casefold() not in blanks}
+        return set(filterfalse(is_blank, set(self.cells)))
 
     def rows(self, texts: Iterable[str]) -> list[int]:
         wanted = set(texts)
