@@ -123,6 +123,7 @@ def test_a_45_is_feet_or_an_iso_size_as_its_column_shows(desk, sizes, feet):
         ("Remarks", "do not stack", "call first", "oog"),
         ("Size;Type", "40;FROG", "40;FRHC", "oog"),
         ("K7", "IMO 5.1 oxidiser", "", "hazardous"),
+        ("Tags", "reefer,hazardous", "", "hazardous"),
         ("K7", "do not overstow", "", "oog"),
         ("Excess Height", "30", "0", "oog"),
         ("No Stack", "Y", "N", "oog"),
@@ -325,6 +326,12 @@ def test_one_odd_stack_adds_nothing_to_a_full_size_block(desk, odd):
     assert (open_stacks(block), block.max_tiers) == (open_stacks(usual), 2)
 
 
+def test_a_far_row_adds_nothing_to_a_single_bay(desk):
+    lines = [f"C{row},1A-2-{row}-1,1" for row in (1, 2, 3, 4, 5, 6, 12)]
+    block = desk.block("\n".join(["unit,position,seq", *lines, ""]))
+    assert block.rules.closed == {(2, row) for row in range(7, 13)}
+
+
 def test_two_stacks_or_the_config_do_show_a_row_and_a_tier(desk):
     block = desk.block(full_size("2-5-1", "6-5-1", "2-1-3", "6-1-3"))
     assert (block.rows, block.max_tiers, block.rules.closed) == (5, 3, set())
@@ -369,6 +376,11 @@ def test_times_as_java_writes_them(desk, times):
 def test_a_containers_number_beats_its_key(desk):
     yard = '[{"container": {"id": 7, "number": "XAAU0000011"}, "position": "1A-2-1-1", "seq": 1}]'
     assert leaving(desk.read(yard)) == "XAAU0000011"
+
+
+def test_a_containers_number_beats_a_temperatures_unit(desk):
+    yard = "id,position,seq,temp,unit\nXAAU0000011,1A-2-1-1,1,-18,CEL\nXAAU0000022,1A-2-2-1,2,,\n"
+    assert [unit.name for unit in desk.block(yard)] == ["XAAU0000011", "XAAU0000022"]
 
 
 def test_until_follows_the_times_across_midnight(desk):

@@ -10,8 +10,8 @@ from pipeline.yard.block import Stack
 
 # In a block with fewer, a single stack may well be all that shows a row or a tier.
 _FULL_SIZE_STACKS, _FULL_SIZE_UNITS = 8, 16
-# So many unused rows before a few stacks are a slip of the hand, in a full-size block and in any.
-_ODD_GAP, _ABSURD_GAP = 3, 7
+# So many unused rows before a few stacks are a slip of the hand: among over six stacks, and in any.
+_ODD_GAP, _ABSURD_GAP, _SOME_STACKS = 3, 7, 6
 _FAR_BAYS = 20
 _NAMED = 10
 
@@ -42,7 +42,7 @@ def _rows(draft: Draft, is_full_size: bool, warn: Warn) -> int:
     seen = sorted(stack.row for stack in draft.stacks)
     rows, few = seen[-2] if is_full_size else seen[-1], max(2, len(seen) // 10)
     for row, beyond in pairwise(seen[-few - 1 :]):
-        if beyond - row > (_ODD_GAP if is_full_size else _ABSURD_GAP):
+        if beyond - row > (_ODD_GAP if len(seen) > _SOME_STACKS else _ABSURD_GAP):
             rows = min(rows, row)
     if rows < seen[-1]:
         odd = _unit(draft, max(draft.stacks, key=lambda stack: stack.row))

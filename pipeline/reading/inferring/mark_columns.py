@@ -65,9 +65,11 @@ def _are_remarks(column: Column) -> bool:
 
     def has_a_mark(text: str) -> bool:
         marks = sizes.remark_marks(text)
-        return Mark.OOG in marks or bool(marks and re.search(r"\d", text))
+        is_plain = Mark.OOG in marks or Mark.DOUBTFUL not in marks
+        return bool(marks and (is_plain or re.search(r"\d", text)))
 
-    return _is_sparse(column) and any(has_a_mark(text) for text in column.values if " " in text)
+    phrases = (text for text in column.values if re.search(r"[^\W\d]\W|\W[^\W\d]", text))
+    return _is_sparse(column) and any(map(has_a_mark, phrases))
 
 
 def _holds_types(column: Column) -> bool:

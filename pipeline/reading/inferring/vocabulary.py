@@ -132,9 +132,13 @@ class Vocabulary:
                 rest = list(columns)
                 rest[claims[name][0]] = replace(columns[claims[name][0]], heading="")
                 claims = others if name in (others := self.claims(profile, rest)) else claims
-        # Beside a database's own key, the container is the column of ISO 6346 numbers.
+        # Beside a database's key or a temperature's Unit, it is the column of ISO 6346 numbers.
         rivals = () if "container" in given else claims.get("container", ())
-        if numbered := [i for i in rivals if any(map(is_container_number, _filled(i, sample)))]:
+        numbered = [i for i in rivals if any(map(is_container_number, _filled(i, sample)))]
+        if rivals and not numbered and 2 * len(set(_filled(rivals[0], sample))) <= len(sample):
+            free = (own.number for own in columns if own.may_become("container"))
+            numbered = [i for i in free if _has_numbers_throughout(i, sample)][:1]
+        if numbered:
             claims["container"] = numbered
         return claims
 
@@ -164,6 +168,10 @@ def is_an_index(column: int, sample: Sample) -> bool:
 
 def _is_a_class_of_service(column: int, sample: Sample) -> bool:
     return bool(cells := _filled(column, sample)) and all(cell[0].isalpha() for cell in cells)
+
+
+def _has_numbers_throughout(column: int, sample: Sample) -> bool:
+    return 2 * sum(map(is_container_number, _filled(column, sample))) > len(sample)
 
 
 def _filled(column: int, sample: Sample) -> list[str]:
