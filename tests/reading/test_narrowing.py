@@ -135,6 +135,11 @@ def test_a_mark_in_an_odd_place_is_kept(desk, headings, marked, plain, mark):
     assert [getattr(unit, mark) for unit in block] == [True, False, False]
 
 
+@pytest.mark.parametrize("heading", ["TEU", "Remarks"])
+def test_a_bare_figure_is_no_class(desk, heading):
+    assert not any(unit.hazardous for unit in block_of(desk, heading, "2.0", "1.0", "2"))
+
+
 def test_classes_are_never_taken_for_types(desk):
     block = block_of(desk, "K7", "IMO 5.1", "3", "8", *[""] * 4)
     assert [unit.imdg_classes for unit in block][:4] == [("5.1",), ("3",), ("8",), ()]

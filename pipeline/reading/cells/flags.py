@@ -144,12 +144,13 @@ def imdg_classes(text: str) -> tuple[str, ...]:
 
 
 def sounds_hazardous(remark: str) -> bool:
-    """A division, a UN number or a word such as "toxic", where none plainly says "dangerous"."""
-    if is_real_imdg_class(remark) and not remark.isdigit():
-        return True
-    has_a_division = not remark[:1].isdigit() and any("." in own for own in imdg_classes(remark))
+    """A class, a UN number or a word such as "toxic", where none plainly says "dangerous"."""
+    is_whole, has_words = is_real_imdg_class(remark), not remark[:1].isdigit()
+    has_a_division = any("." in name for name in imdg_classes(remark))
+    # A bare figure may count anything.
+    has_a_class = (is_whole and has_words) or (has_a_division and (is_whole or has_words))
     has_a_code = re.search(rf"\b(?:{_UN_NUMBER}|1\.[1-6][a-hjkns])\b", remark.casefold())
-    return bool(has_a_division or has_a_code or hints(remark, "hazard_kind_stem|hazard_stem"))
+    return bool(has_a_class or has_a_code or hints(remark, "hazard_kind_stem|hazard_stem"))
 
 
 def is_real_imdg_class(text: str) -> bool:
