@@ -135,9 +135,14 @@ def test_a_mark_in_an_odd_place_is_kept(desk, headings, marked, plain, mark):
     assert [getattr(unit, mark) for unit in block] == [True, False, False]
 
 
-@pytest.mark.parametrize("heading", ["TEU", "Remarks"])
+@pytest.mark.parametrize("heading", ["TEU", "Remarks", "K7"])
 def test_a_bare_figure_is_no_class(desk, heading):
     assert not any(unit.hazardous for unit in block_of(desk, heading, "2.0", "1.0", "2"))
+
+
+def test_a_column_that_only_looks_like_remarks_makes_no_zone(desk):
+    assert block_of(desk, "K7", "RF-123", "", "").rules.reefer_bays == set()
+    assert not any(unit.oog for unit in block_of(desk, "Destination", "Cleveland OH", "", ""))
 
 
 def test_classes_are_never_taken_for_types(desk):

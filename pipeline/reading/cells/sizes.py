@@ -178,7 +178,7 @@ def _iso_marks(type_code: str) -> Mark | None:
 def remark_marks(text: str) -> Mark:
     words = _SHIP.sub("", text)
     marks = _marks_among(words, mentions(words, "REEFER")) & ~Mark.PLATFORM
-    has_a_setting = re.search(r"(?<!\d)\d\d?(?!\d)", words) and hints(words, "temperature_stem")
+    has_a_setting = re.search(r"[-+]\d|\d ?[CF]\b", words) and hints(words, "temperature_stem")
     is_cooled = has_a_setting or _DEGREES.search(words) or mentions(words, "power|plug")
     if is_cooled and Mark.REEFER not in marks and not is_off(words):
         return marks | Mark.REEFER | Mark.DOUBTFUL

@@ -76,6 +76,8 @@ def _described(table: Table, column: Column, text: str) -> Meaning:
         flags.require_value(text)
     read = sizes.remark_marks if column.field == "remarks" else sizes.type_marks
     marks = read(text) or Mark.NONE
+    if column.field == "remarks" and column.profile.is_guess and marks:
+        marks |= Mark.DOUBTFUL
     if column.field == "remarks" and sizes.is_off(text):
         marks |= Mark.UNPOWERED | Mark.DOUBTFUL
     if len(text) > 1 and means(text, "empty_word") and is_open(table, *FLAGS["empty"]):

@@ -9,6 +9,7 @@ from pipeline.reading.applying.table import Column, Table
 from pipeline.reading.cells import flags, sizes
 from pipeline.reading.cells.fields import FLAGS
 from pipeline.reading.cells.marks import Mark, gives_marks
+from pipeline.reading.cells.numbers import word_of
 from pipeline.reading.inferring.columns import adopt, said
 from pipeline.reading.words import (
     HEADINGS,
@@ -19,6 +20,9 @@ from pipeline.reading.words import (
     means,
     plain,
 )
+
+# A temperature, or a UN number.
+_FIGURE = re.compile(r"(?<!\w)[-+]\d|°|UN ?\d{4}")
 
 
 def infer_mark_columns(table: Table) -> None:
@@ -66,10 +70,11 @@ def _are_remarks(column: Column) -> bool:
     def has_a_mark(text: str) -> bool:
         marks = sizes.remark_marks(text)
         is_plain = Mark.OOG in marks or Mark.DOUBTFUL not in marks
-        return bool(marks and (is_plain or re.search(r"\d", text)))
+        return bool(marks and (is_plain or flags.imdg_classes(text) or _FIGURE.search(text)))
 
     phrases = (text for text in column.values if re.search(r"[^\W\d]\W|\W[^\W\d]", text))
-    return _is_sparse(column) and any(map(has_a_mark, phrases))
+    may_be = not means(column.heading, "other_thing number?") and _is_sparse(column)
+    return may_be and any(map(has_a_mark, phrases))
 
 
 def _holds_types(column: Column) -> bool:
@@ -176,7 +181,7 @@ def _are_classes(column: Column) -> bool:
     """Whole numbers alone are classes only if most units have none, and they do not just count."""
     if means(column.heading, "un number?"):
         return bool(column.values) and _share(flags.hazardous, column.values) == 1
-    classes = _usual(column, said(column), flags.is_real_imdg_class)
+    classes = set(map(word_of, _usual(column, said(column), flags.is_real_imdg_class)))
     if all(map(str.isdigit, classes)):
         may_count = classes <= {"1", "2"} or classes >= {"1", "2"}
         is_named = classes and means(column.heading, "class")
