@@ -4,7 +4,7 @@ from collections.abc import Collection
 from datetime import UTC, datetime, timedelta
 from typing import NamedTuple
 
-from sqlalchemy import ColumnElement, Connection, case, exists, func, select, update
+from sqlalchemy import ColumnElement, Connection, case, exists, func, select, true, update
 
 from pipeline.store.tables.columns import clock, upsert
 from pipeline.store.tables.nights import IS_IN_A_NIGHT
@@ -65,8 +65,10 @@ def open_blocks(connection: Connection, run_id: int | None) -> list[OpenBlock]:
     if not connection.scalar(select(_DUE.where(_among(run_id)).exists())):
         return []
     due_at = case((DueBlockRow.stop_at.is_not(None), RunRow.due_at))
+    # Within one run no block goes before another, as nothing would start that other again.
+    goes_first = IS_IN_A_NIGHT if run_id is None else true()
     query = (
-        select(BlockRow.id, SIZE, IS_IN_A_NIGHT, BlockRow.queued_at, due_at)
+        select(BlockRow.id, SIZE, goes_first, BlockRow.queued_at, due_at)
         .add_columns(DueBlockRow.stop_at, DueBlockRow.needs_early_plan)
         .join_from(BlockRow, RunRow)
         .outerjoin(DueBlockRow)

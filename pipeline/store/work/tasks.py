@@ -238,7 +238,7 @@ def count_bays(connection: Connection, claim: Claim) -> tuple[int, int]:
     """A block's tasks before its last stage, and how many of them have been begun."""
     query = select(func.count(), func.count().filter(TaskRow.status != QUEUED))
     bays = query.where(TaskRow.block_id == claim.block_id, TaskRow.bay.is_not(None))
-    return connection.execute(bays).tuples().one()
+    return connection.execute(bays).one()
 
 
 def claimed_bay(claim: Claim) -> tuple[Block, Settings]:
