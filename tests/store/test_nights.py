@@ -12,6 +12,7 @@ from sqlalchemy.exc import IntegrityError
 from pipeline.operating.status import overview
 from pipeline.running.steps import TaskRunner
 from pipeline.store.nights.entering import enter_run, withdraw
+from pipeline.store.nights.expected import expect_blocks
 from pipeline.store.nights.in_force import plans_in_force
 from pipeline.store.nights.summaries import night_summary, tonight
 from pipeline.store.runs import store_run
@@ -115,6 +116,16 @@ def test_a_night_is_late_once_it_is_past_due_with_a_block_unplanned(engine):
     with engine.connect() as connection:
         late = [night_summary(connection, day).is_late for day in (MONDAY, TUESDAY)]
     assert late == [True, False]
+
+
+def test_a_run_by_hand_gives_a_schedulers_night_no_deadline(engine):
+    enter(engine, "A", inbox="/inbox")
+    with engine.begin() as connection:
+        expect_blocks(connection, MONDAY, "/inbox", ["A"])
+    enter(engine, "A", due_at=datetime.now(UTC), in_force=True)
+
+    with engine.connect() as connection:
+        assert night_summary(connection, MONDAY).due_at is None
 
 
 def test_the_database_allows_one_plan_in_force(engine):

@@ -9,6 +9,7 @@ from sqlalchemy import Connection, func, insert, select, update
 from pipeline.files.display import inert
 from pipeline.reading.parsed import ParsedSnapshots
 from pipeline.store.nights.comparisons import compare_again
+from pipeline.store.nights.expected import is_scheduled
 from pipeline.store.nights.in_force import Entry, entries, first_names, plans_in_force
 from pipeline.store.nights.outbox import owe_again
 from pipeline.store.runs import blocks_by_name, find_run
@@ -56,7 +57,9 @@ def enter_run(
         scheduled = _scheduled_from(connection, run.snapshot_date, other_than=inbox)
         names = [name for name in names if first[name] not in scheduled]
     if names:
-        open_night(connection, run.snapshot_date, run.due_at)
+        # A person's deadline is for that run, and must not make a scheduler's night late.
+        sets_deadline = inbox or not is_scheduled(connection, run.snapshot_date)
+        open_night(connection, run.snapshot_date, run.due_at if sets_deadline else None)
         rows = [
             {"name": name, "first_name": first[name], "block_id": blocks[name]} for name in names
         ]

@@ -43,6 +43,10 @@ def expect_blocks(
         connection.execute(insert(ExpectedBlockRow), [own | {"name": name} for name in names])
 
 
+def is_scheduled(connection: Connection, night: date) -> bool:
+    return bool(connection.scalar(select(exists().where(ExpectedBlockRow.snapshot_date == night))))
+
+
 def scheduled_due_at(connection: Connection, night: date) -> datetime | None:
     query = select(NightRow.due_at).filter_by(snapshot_date=night)
     return connection.scalar(query.where(_IS_SCHEDULED))
