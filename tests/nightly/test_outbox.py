@@ -1,20 +1,24 @@
 import json
 import shutil
 from dataclasses import replace
-from datetime import UTC, date, datetime
+from datetime import UTC, date, datetime, timedelta
 
 import pytest
 from sqlalchemy import update
 
 from pipeline.files.names import file_names
+from pipeline.nightly.by_hand import RunRequest
 from pipeline.nightly.outbox import Outbox
 from pipeline.operating.health import examine
 from pipeline.operating.metrics import as_text, read_metrics
+from pipeline.reading.parsed import ReadOptions
+from pipeline.reading.snapshots import read_night
+from pipeline.running.local import plan_here
 from pipeline.store.nights.entering import withdraw
 from pipeline.store.nights.summaries import tonight
 from pipeline.store.runs import reopen_run, stop_run
 from pipeline.store.tables.nights import NightRow
-from pipeline.store.tables.runs import BlockRow, MoveRow
+from pipeline.store.tables.runs import LOCAL, BlockRow, MoveRow
 from pipeline.yard.errors import YardplanError
 from tests.nightly.night import plan_a_block, take
 from tests.snapshots import MOVES, drop, snapshot
@@ -147,3 +151,30 @@ def test_a_plan_that_outlasts_a_refused_correction_is_written_again(outbox, inbo
         take(start_intake(outbox.engine))
     outbox.deliver()
     assert [path.name for path in plans(outbox)] == ["1A.csv"]
+
+
+@pytest.mark.parametrize("ahead", [-1, 1], ids=["named for the evening", "named for the morning"])
+def test_an_undated_run_by_hand_is_of_the_schedulers_night(
+    engine, inbox, start_intake, tmp_path, kernels, ahead
+):
+    night = date.today() + timedelta(ahead)
+    drop(inbox / f"yard-{night}.csv", snapshot("1A"))
+    take(start_intake(engine))
+    outbox = Outbox(engine, tmp_path / "outbox", "csv", inbox=str(inbox))
+
+    def file_in_force_after(name, **asked):
+        drop(tmp_path / name, snapshot("1A"))
+        request = RunRequest(options=ReadOptions(settings={"iterations": 1}), **asked)
+        with engine.begin() as connection:
+            run, _ = request.store(
+                connection, read_night([tmp_path / name], request.options), LOCAL
+            )
+        plan_here(engine, run, 1)
+        outbox.deliver()
+        return json.loads((outbox.folder / "IN-FORCE").read_text())["in_force"][0]["file"]
+
+    plan_a_block(engine)
+    assert file_in_force_after("old.csv") == f"{night}-run-1/1A.csv"
+    assert file_in_force_after("mended.csv", in_force=True) == f"{night}-run-3/1A.csv"
+    later = night + timedelta(1)
+    assert file_in_force_after(f"yard-{later}.csv") == f"{later}-run-4/1A.csv"

@@ -1,11 +1,13 @@
 """Which blocks a scheduler's night expects, and when."""
 
 from collections.abc import Collection
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 
 from sqlalchemy import Connection, delete, exists, func, insert, select, update
 
 from pipeline.store.nights.in_force import first_names
+from pipeline.store.nights.intake import watched
+from pipeline.store.tables.columns import clock
 from pipeline.store.tables.nights import IN_FORCE, EntryRow, ExpectedBlockRow, NightRow
 from pipeline.store.tables.runs import BlockRow
 
@@ -50,6 +52,15 @@ def is_scheduled(connection: Connection, night: date) -> bool:
 def scheduled_due_at(connection: Connection, night: date) -> datetime | None:
     query = select(NightRow.due_at).filter_by(snapshot_date=night)
     return connection.scalar(query.where(_IS_SCHEDULED))
+
+
+def night_under_way(connection: Connection, names: Collection[str], today: date) -> date:
+    """The night of which a running scheduler has had any of these blocks within a day, or today."""
+    day = timedelta(days=1)
+    query = select(func.max(EntryRow.snapshot_date)).join(BlockRow)
+    query = query.where(EntryRow.inbox.in_(watched(connection)), EntryRow.name.in_(names))
+    query = query.where(EntryRow.snapshot_date.between(today - day, today + day))
+    return connection.scalar(query.where(BlockRow.queued_at > clock(connection) - day)) or today
 
 
 def _came_before(connection: Connection, night: date, inbox: str) -> Collection[str]:

@@ -41,9 +41,9 @@ def own_plans(connection: Connection, inbox: str) -> list[Entry]:
 
 
 def owe_runs_in_force(connection: Connection, inbox: str, in_force: Sequence[Entry]) -> None:
-    """In this inbox's nights: a replan, a person's run, or one queued with no outbox named."""
-    night = select(ExpectedBlockRow).filter_by(inbox=inbox, snapshot_date=EntryRow.snapshot_date)
-    is_expected = night.filter_by(name=EntryRow.first_name).exists()
+    """Since this inbox's first night: a replan, a person's run, or one queued with no outbox."""
+    nights = select(ExpectedBlockRow).filter_by(inbox=inbox, name=EntryRow.first_name)
+    is_expected = nights.where(ExpectedBlockRow.snapshot_date <= EntryRow.snapshot_date).exists()
     own = EntryRow.block_id.in_([plan.block_id for plan in in_force if plan.inbox in (None, inbox)])
     for run_id in {plan.run for plan in entries(connection, own, is_expected, ~_IS_OWED)}:
         owe_run(connection, run_id, inbox)
