@@ -113,8 +113,7 @@ class Fit:
     def unhindered(self, timings: Timings) -> Array:
         """For each cycle, the chance that its time is the move's alone."""
         parts = _densities(timings, self.unknowns, self.axes)
-        chances: Array = parts[0] / sum(parts)
-        return chances
+        return parts[0] / sum(parts)
 
     def standard_errors(self, timings: Timings) -> Array:
         """Of each cycle's fitted time."""
@@ -128,13 +127,12 @@ def fit(timings: Timings, present: Crane, axes: Axes) -> Fit:
     expected = np.array([*figures_of(present), *_OTHERS[:, 0]])
 
     def likelihoods(unknowns: Array) -> Array:
-        logarithms: Array = np.log(sum(_densities(timings, unknowns, axes)))
-        return logarithms
+        return np.log(sum(_densities(timings, unknowns, axes)))
 
     def scores(unknowns: Array) -> Array:
         surprise = ((unknowns - expected) @ _PRIOR.T) ** 2
-        totals: Array = likelihoods(unknowns).sum(axis=-1) - surprise.sum(axis=-1) / 2
-        return totals
+        logarithms: Array = likelihoods(unknowns).sum(axis=-1) - surprise.sum(axis=-1) / 2
+        return logarithms
 
     unknowns, precision = _start(timings, expected, axes), _PRIOR.T @ _PRIOR
     for _ in range(_MOST_ROUNDS):
@@ -188,8 +186,7 @@ def _densities(timings: Timings, unknowns: Array, axes: Axes) -> tuple[Array, Ar
 
 def _log_normal_cdf(deviation: Array) -> Array:
     """Page's approximation, good to four places. NumPy has no error function."""
-    logarithms: Array = -np.logaddexp(0, -deviation * (1.5958 + 0.07135 * deviation**2))
-    return logarithms
+    return -np.logaddexp(0, -deviation * (1.5958 + 0.07135 * deviation**2))
 
 
 def _nudged(unknowns: Array) -> Array:
@@ -198,5 +195,5 @@ def _nudged(unknowns: Array) -> Array:
 
 def _slopes(values: Array) -> Array:
     """From the values at `_nudged` unknowns: for each unknown, a slope for each cycle."""
-    slopes: Array = (values[1:] - values[0]) / _NUDGE
-    return slopes
+    logarithms: Array = (values[1:] - values[0]) / _NUDGE
+    return logarithms
