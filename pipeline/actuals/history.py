@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Collection, Iterable, Sequence
+from dataclasses import replace
 from functools import cache
 from os import PathLike
 from pathlib import Path
@@ -12,16 +13,17 @@ from pipeline.actuals.positions import Places
 from pipeline.files.faults import shown
 from pipeline.files.names import loose_name
 from pipeline.files.text import read_bytes, source_name
-from pipeline.reading.applying.table import Table
 from pipeline.reading.cells.log_words import MOVE_FIELDS
 from pipeline.reading.config.file import options_as_config, read_config
 from pipeline.reading.config.model import Config
 from pipeline.reading.folder import CONFIG_NAME
 from pipeline.reading.inferring.header import infer_header
-from pipeline.reading.inferring.vocabulary import Vocabulary, snapshot_vocabulary
+from pipeline.reading.inferring.logs import LOG_VOCABULARY
+from pipeline.reading.inferring.vocabulary import snapshot_vocabulary
 from pipeline.reading.parsed import Reading, ReadOptions
 from pipeline.reading.profile import Profile
 from pipeline.reading.tables.formats import grids_of, open_content
+from pipeline.reading.traffic.cancelling import void_rows
 from pipeline.reading.traffic.inferring import infer_fates
 from pipeline.reading.traffic.opening import open_log
 from pipeline.reading.words import HEADINGS
@@ -36,11 +38,11 @@ def _lacks(found: Collection[str]) -> str | None:
     return " or ".join(missing) or None
 
 
-_VOCABULARY = Vocabulary(
-    "move history",
-    {name: (HEADINGS["snapshot"] | HEADINGS["move history"])[name] for name in MOVE_FIELDS},
-    ("container",),
-    _lacks,
+_VOCABULARY = replace(
+    LOG_VOCABULARY,
+    kind="move history",
+    names={name: (HEADINGS["snapshot"] | HEADINGS["move history"])[name] for name in MOVE_FIELDS},
+    lacks=_lacks,
     section="moves.columns",
 )
 
@@ -75,7 +77,9 @@ def read_history(
     profile = _profile(path, options)
     reading = Reading(source_name(path))
     table, times = open_log(path, _VOCABULARY, profile, reading, timezone, ["time"])
-    _leave_out_the_void(table)
+    void = void_rows(table, {}, infer_fates(table, {}, is_stays=False))
+    table.warn_of(sorted(void), "passed over, as it is cancelled or only planned")
+    table.leave_out(void)
     ends_at = times.read("time")
     times.faults.raise_any()
     sources, targets = table.cells["from"], table.cells["to"]
@@ -106,21 +110,13 @@ def read_history(
     return History(table.source, moves, len(left_out), reading.all_warnings())
 
 
-def _leave_out_the_void(table: Table) -> None:
-    void = [
-        word for word, fate in infer_fates(table, {}, is_stays=False).items() if fate != "played"
-    ]
-    rows = {row for column in table.of("status") for row in column.rows(void)}
-    table.warn_of(sorted(rows), "passed over, as it is cancelled or only planned")
-    table.leave_out(rows)
-
-
 def is_history(path: Path, options: ReadOptions) -> bool:
     """Whether a file has a history's headings, and not a snapshot's too."""
     try:
         own = _profile(path, options)
         content = open_content(path.name, read_bytes(path), own.encoding)
-        header = infer_header(path.name, grids_of(path.name, content, own.sheet), _VOCABULARY, own)
+        grids = grids_of(path.name, content, own.sheet, is_log=True)
+        header = infer_header(path.name, grids, _VOCABULARY, own)
     except InputError:
         return False
     snapshot, profile = snapshot_vocabulary(), Profile.of_snapshot(own.config, own.asked)

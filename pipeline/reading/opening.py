@@ -21,7 +21,7 @@ def read_table(
     content: Text | bytes, vocabulary: Vocabulary, profile: Profile, reading: Reading
 ) -> Table:
     """Read a table, and record in `reading` how that was done."""
-    grids = grids_of(reading.source, content, profile.sheet)
+    grids = grids_of(reading.source, content, profile.sheet, is_log=vocabulary.is_log)
     table = read_grids(grids, vocabulary, profile, reading)
     if isinstance(content, Text) and not content.encoding.startswith("UTF"):
         reading.choose("encoding", content.encoding, is_sure=not content.is_guess)

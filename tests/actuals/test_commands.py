@@ -76,6 +76,29 @@ def test_a_move_that_was_cancelled_was_not_made(tmp_path):
     assert [move.container for move in moves] == ["A"]
 
 
+@pytest.mark.parametrize(
+    ("heading", "mark"),
+    [("deleted_at", "2027-03-15 07:00"), ("cancelled", "Y"), ("remarks", "Cancelled by planner")],
+)
+def test_a_move_is_struck_out_as_a_logs_line_is(tmp_path, heading, mark):
+    lines = "2027-03-15 06:00,A,102C1,,", f"2027-03-15 06:05,B,102C1,,{mark}"
+    with pytest.warns(UserWarning, match="container B: passed over"):
+        moves = read(tmp_path, *lines, header=f"time,container,from,to,{heading}")
+    assert [move.container for move in moves] == ["A"]
+
+
+@pytest.mark.parametrize(
+    ("header", "number"),
+    [
+        ("t_put,Box ID,BIC,fm_pos_slot,to_pos_slot,che_put", "17,XAAU0001012"),
+        ("moved_at,prefix,number,position_before,position_after,Machine", "XAAU,0001012"),
+    ],
+)
+def test_a_history_is_read_under_a_databases_headings(tmp_path, header, number):
+    moves = read(tmp_path, f"2027-03-15 06:00,{number},102C1,,R1", header=header)
+    assert moves == [ActualMove(SIX, "1", "XAAU0001012", Slot(2, 3, 1), None, "R1")]
+
+
 def test_what_cannot_be_placed_is_warned_of(tmp_path):
     lines = "2027-03-15 06:00,A,Z-2-0-0,Z-2-x-0", "2027-03-15 06:05,B,Q-2-1-1,TRUCK"
     with pytest.warns(UserWarning) as said:

@@ -117,7 +117,8 @@ def _best_row(grid: Grid, vocabulary: Vocabulary, profile: Profile) -> Candidate
     numbered = profile.numbered
     rows = (profile.columns_under(cells) for _, cells in head[:_TITLE_ROWS])
     claimed = [set(vocabulary.claims(profile, columns)) - numbered for columns in rows]
-    scores = [len(names) * bool((names | numbered) & set(vocabulary.keys)) for names in claimed]
+    keys = set(vocabulary.names if vocabulary.is_log else vocabulary.keys)
+    scores = [len(names) * bool((names | numbered) & keys) for names in claimed]
     if not max(scores):
         return _unwritten(grid, head, vocabulary, profile)
     index = scores.index(max(scores))

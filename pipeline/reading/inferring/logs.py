@@ -1,9 +1,9 @@
-"""The columns of a gate log or a report of stays. Its cells have a say beside its headings."""
+"""The columns of a gate log or a move history. Their cells have a say beside their headings."""
 
 import re
-from collections.abc import Callable, Collection, Sequence
-from dataclasses import replace
-from itertools import filterfalse
+from collections.abc import Callable, Collection, Iterable, Sequence
+from functools import partial
+from itertools import chain, filterfalse, pairwise
 
 from pipeline.reading.cells.fields import MARK_FIELDS
 from pipeline.reading.cells.flags import is_yes_or_no
@@ -12,29 +12,25 @@ from pipeline.reading.cells.numbers import is_blank
 from pipeline.reading.cells.position_patterns import looks_like_a_slot
 from pipeline.reading.cells.times.moments import moment
 from pipeline.reading.cells.times.windows import window_starts
-from pipeline.reading.inferring.vocabulary import (
-    Claims,
-    Sample,
-    Vocabulary,
-    reading_as,
-    snapshot_vocabulary,
-)
+from pipeline.reading.inferring.statuses import cancellation
+from pipeline.reading.inferring.vocabulary import Claims, Sample, Vocabulary, is_length
 from pipeline.reading.profile import ColumnProfile, Profile
-from pipeline.reading.words import HEADINGS, any_means, means
+from pipeline.reading.words import HEADINGS, means
 
 # The word in a longer heading that tells which of a stay's times it is.
 _STAY_WORDS = {
     "discharged": "discharge_event",
     "loaded": "load_event",
-    "in": "came|came_word",
-    "out": "went|went_word",
+    "in": "came|came_word|delivery_event",
+    "out": "went|went_word|pickup_event",
 }
-_TIMES = ("time", *_STAY_WORDS, "booked", "from", "to")
 _FURTHER = ("second_container", "out_container")
 _A_CONTAINER = "container|unit|several|second"
-_NO_MOVE = "other_time|planned|not_actual|is_due|was_booked|withdrawal|cancel|deleted"
-_WORDS = re.compile(r"(?=.*[^\W\d])[^:]*")
-_CLOCK = re.compile(r"\d\d?:\d\d\D?[\d APM]*")
+# Unlike a word such as "rejected", these undo what was said before.
+TAKEN_BACK = "cancel|deleted|withdrawal"
+_NO_MOVE = f"other_time|planned|not_actual|is_due|was_booked|{TAKEN_BACK}"
+_SLOT = r"\w{1,4}(?:[-./]\w{1,3}){2}[-./]\d\d?"
+_CLOCK = r"\d\d?:\d\d\D?[\d APM]*"
 _SAMPLE = 30
 
 
@@ -53,7 +49,8 @@ def _lacks(found: Collection[str]) -> str | None:
         return None if has_time(found, "time", "in", "out") else "time"
     if comes or goes:
         return "out (when it left)" if comes else "in (when it came)"
-    return "event and time (or in and out, for a report of stays)"
+    lacking = "event" if has_time(found, "time") else "event and time"
+    return f"{lacking} (or in and out, for a report of stays)"
 
 
 def _is_time(cell: str) -> bool:
@@ -63,16 +60,14 @@ def _is_time(cell: str) -> bool:
 
 
 class _LogVocabulary(Vocabulary):
-    def claims(self, profile: Profile, columns: Sequence[ColumnProfile]) -> Claims:
-        """Container 1 is the container."""
-        tidied = [replace(own, heading=re.sub(r"(?<=\D)1$", "", own.heading)) for own in columns]
-        return super().claims(profile, tidied) | self.given(profile, columns)
-
     def settled(self, profile: Profile, columns: Sequence[ColumnProfile], sample: Sample) -> Claims:
-        given = {i for own in self.given(profile, columns).values() for i in own}
-        free = {own.number for own in columns if own.may_become("time")} - given
-        found = _Claims(columns, sample, self.claims(profile, columns), free).settled()
-        return {name: own for name, own in found.items() if name not in profile.declined}
+        given = set(chain(*self.given(profile, columns).values()))
+        sampled = [_Column(own, sample, is_given=own.number in given) for own in columns]
+        claims = _Claims(sampled, self.claims(profile, columns), self.names)
+        claims.settle_containers()
+        claims.settle_withdrawals("event" not in self.names or claims.settle_traffic())
+        found = (item for item in claims.found.items() if item[0] not in profile.declined)
+        return {name: [column.number for column in own] for name, own in found}
 
 
 _PHRASES = HEADINGS["snapshot"] | HEADINGS["traffic log"]
@@ -82,13 +77,15 @@ LOG_VOCABULARY = _LogVocabulary(
     ("container",),
     _lacks,
     (
-        *snapshot_vocabulary().vague,
-        ("withdrawn", reading_as("is? not_actual flag?"), is_yes_or_no),
-        ("not_withdrawn", reading_as("is? actual|done|took_place|latest flag?"), is_yes_or_no),
+        *Vocabulary.vague,
+        ("length", partial(has_word, phrase="length|size|iso"), is_length),
+        ("withdrawn", partial(means, phrase="is? not_actual flag?"), is_yes_or_no),
+        ("not_withdrawn", partial(means, phrase="LINE_HOLDS"), is_yes_or_no),
     ),
-    incidental=("teu", "position"),
+    incidental=("teu", "position", "length"),
     section="traffic.columns",
     repeatable=(*MARK_FIELDS, *_FURTHER, "status", "withdrawn", "not_withdrawn"),
+    is_log=True,
 )
 
 
@@ -97,146 +94,159 @@ def log_profile(site: Profile) -> Profile:
     return Profile(*shared, "traffic.", own.sheet, own.columns, own.headings, own.codes)
 
 
+class _Column:
+    """A heading, and the first cells under it. The config may leave it open to any field."""
+
+    def __init__(self, column: ColumnProfile, sample: Sample, *, is_given: bool) -> None:
+        self.number, self.heading = column.number, column.heading
+        self.is_open = column.may_become("time") and not is_given
+        self.cells = [row[self.number] if row[self.number :] else "" for row in sample]
+        self.values = list(dict.fromkeys(filterfalse(is_blank, self.cells)))[:_SAMPLE]
+        self.has_clocks = self.share(re.compile(r"\d[:h.]\d\d(?![\d.])|\d{10}|\.\d{5}").search) > 0
+
+    def says(self, phrase: str, unless: str = "") -> bool:
+        return has_word(self.heading, phrase) and not (unless and self.says(unless))
+
+    def share(self, fits: Callable[[str], object]) -> float:
+        return sum(bool(fits(cell)) for cell in self.values) / (len(self.values) or 1)
+
+    def holds(self, form: str) -> bool:
+        return self.share(re.compile(form).fullmatch) >= 0.5
+
+    def holds_places(self) -> bool:
+        """A faulty time is still a time, and is refused with its line."""
+        return self.holds(rf"(?=.*[^\W\d])[^:]*|{_SLOT}") and self.share(_is_time) <= 0.5
+
+
 class _Claims:
-    """Mends what the headings alone claim, among the columns that the config leaves `open`."""
+    """Mends what the headings alone claim."""
 
-    def __init__(
-        self, columns: Sequence[ColumnProfile], sample: Sample, found: Claims, open_: set[int]
-    ) -> None:
-        self.headings, self.found, self.open = [own.heading for own in columns], found, open_
-        filled = ((row[i] for row in sample if row[i:]) for i in range(len(columns)))
-        self.cells = [list(dict.fromkeys(filterfalse(is_blank, own)))[:_SAMPLE] for own in filled]
+    def __init__(self, columns: Sequence[_Column], found: Claims, fields: Collection[str]) -> None:
+        self.columns, self.fields = columns, fields
+        self.found = {name: [columns[i] for i in own] for name, own in found.items()}
 
-    def settled(self) -> Claims:
+    def settle_containers(self) -> None:
+        """Of columns that could be the container, ISO 6346 numbers show which is."""
+        self._take("container", self._headed("container|unit first number?"))
+        # Beside a plain Container, Container Out is a time, a flag or the same number again.
+        if not any(means(c.heading, "PLAIN_CONTAINER") for c in self.found.get("container", ())):
+            self._take("out_container", self._headed("CONTAINER_OUT"), most=None)
+        filled = [c for c in self._free("container") if c.share(NUMBER.search) >= 0.5]
+        if numbered := [c for c in filled if c.says(_A_CONTAINER, "other_time")] or filled[:1]:
+            self._give_up("container", lambda c: c not in numbered or c.says("second"))
+            self._take("container", numbered)
+        for prefix, serial in pairwise(() if numbered else self._free("container")):
+            if prefix.holds("[A-Z]{3}U") and serial.holds(r"[\d -]+"):
+                self._give_up("container", lambda _: True)
+                self._take("container", [serial])
+                self._take("prefix", [prefix])
+                self._take("check_digit", (c for c in self.columns if c.says("check_digit")))
+        if (first := self.found.get("container")) and (numbered or len(first) == 1):
+            self.found["container"] = first[:1]
+            # A column that ever repeats a line's number has it as it was booked or scanned.
+            firsts = {(row, cell) for row, cell in enumerate(first[0].cells) if cell}
+            twins = self._headed("second container|unit number?")
+            twins += (c for c in numbered if firsts.isdisjoint(enumerate(c.cells)))
+            self._take("second_container", dict.fromkeys(twins), most=None)
+
+    def settle_withdrawals(self, tells_what_left: bool) -> None:
+        """Where events tell what has left, a time of removal is that of the line itself."""
+        void = [c for c in self.columns if c.says(TAKEN_BACK, unless="is_due|was_booked|not")]
+        # A release is valid until some day too, but many lines have one.
+        ended = self._headed("LINE_ENDED") if tells_what_left else ()
+        void += (c for c in ended if 3 * sum(map(bool, map(cancellation, c.cells))) <= len(c.cells))
+        self._take("withdrawn", void, most=None)
+
+    def settle_traffic(self) -> bool:
+        """Says whether there are events both of coming and of going."""
         # From and To may be places, and Gate In a lane.
-        for name in _TIMES:
-            self._give_up(name, self._holds_places)
+        for name in ("time", *_STAY_WORDS, "booked", "from", "to"):
+            self._give_up(name, _Column.holds_places)
         for name in ("discharged", "loaded"):
             # A day alone is that of the ship's call.
-            self._give_up(name, lambda i: self.cells[i] and not self._has_clocks(i))
-        for name, phrase in (("from_position", "source"), ("to_position", "target")):
-            self._take(name, [i for i in self._free() if means(self.headings[i], phrase)])
-        void = (i for i in self._free() if self._says(i, "withdrawal|cancel|deleted"))
-        self._take("withdrawn", [i for i in void if not self._says(i, "is_due|was_booked|not")])
-        self._containers()
+            self._give_up(name, lambda c: c.values and not c.has_clocks)
+        self._take("from_position", self._headed("source"))
+        self._take("to_position", self._headed("target"))
         kinds = self._event()
         if kinds and "booking" not in kinds:
             # Beside events, a bare Start and End are the move's own, and no appointment.
             for name in ("from", "to"):
-                self._give_up(name, lambda i: not self._says(i, "is_due|source|target"))
+                self._give_up(name, lambda c: not c.says("is_due|source|target"))
         if not (kinds and self._has_clock("time")):
             self._times()
         self._clocks_beside_days()
         if "to_position" not in self.found:
-            places = (i for i in self._free() if self._says(i, "position|location|slot"))
-            slots = (i for i in places if self._share(i, looks_like_a_slot))
-            self._take("position", list(filter(self._holds_places, slots)))
-        return self.found
-
-    def _containers(self) -> None:
-        """Of columns that could be the container, ISO 6346 numbers show which is."""
-        headings = [re.sub(r"\d$", "", heading) for heading in self.headings]
-        firsts = (headings[i] for i in self.found.get("container", ()))
-        # Beside a plain Container, Container Out is a time, a flag or the same number again.
-        if not any_means(firsts, ",".join(_PHRASES["container"])):
-            going = [i for i in self._free() if means(headings[i], "CONTAINER_OUT")]
-            self._take("out_container", going, most=None)
-        named = (i for i in self._free("container") if self._says(i, _A_CONTAINER))
-        if numbered := [i for i in named if self._share(i, NUMBER.search) >= 0.5]:
-            self._give_up("container", lambda i: i not in numbered or self._says(i, "second"))
-            self._take("container", numbered)
-        if (first := self.found.get("container")) and (numbered or len(first) == 1):
-            self.found["container"] = first[:1]
-            self._twins(first[0], numbered)
-
-    def _twins(self, first: int, numbered: Collection[int]) -> None:
-        others = (i for i in self._free() if self.cells[i] != self.cells[first])
-        seconds = [
-            i
-            for i in others
-            if means(self.headings[i], "second container|unit number?")
-            or (i in numbered and not self._says(i, "other_time"))
-        ]
-        self._take("second_container", seconds, most=None)
+            named = (c for c in self._free() if c.says("position|location|slot"))
+            slots = [c for c in named if c.share(looks_like_a_slot) and c.holds_places()]
+            self._take("position", slots or (c for c in self._free() if c.holds(_SLOT)))
+        return kinds >= {"delivery", "pickup"}
 
     def _event(self) -> set[str]:
         """Takes the column whose cells are events, and gives their kinds."""
-        claimed, fitting = self.found.get("event", []), []
-        for i in self._free("event"):
-            kinds, cells = event_kinds(self.cells[i]), self.cells[i]
-            moves, is_named = set(kinds.values()) - {IGNORED}, self._says(i, "event|event_word")
+        claimed, ranks = self.found.get("event", []), {}
+        for column in self._free("event"):
+            kinds, cells = event_kinds(column.values), column.values
+            moves, is_named = set(kinds.values()) - {IGNORED}, column.says("event|event_word")
+            longest = max(map(len, cells), default=0)
             # Under Type, a short code that is alone may as well be the container's.
-            is_typed = self._says(i, "type|kind") and any(len(cell) > 2 for cell in cells)
+            is_typed = column.says("type|kind") and longest > 2
             is_plain = len(kinds) == len(cells) and len(moves) > (0 if is_typed else 1)
             if is_plain or (is_named and moves and 2 * len(kinds) >= len(cells)):
-                fitting.append((i not in claimed, not is_named, -len(moves), i))
-        self._give_up("event", lambda _: fitting)
-        self._take("event", [i for *_, i in sorted(fitting)])
+                ranks[column] = column not in claimed, not is_named, longest == 1, -len(moves)
+        self._give_up("event", lambda _: ranks)
         # With codes that are not known, the refusal can at least name them.
-        typed = "event_word type|kind|code"
-        self._take("event", [i for i in self._free() if means(self.headings[i], typed)])
-        cells = [cell for i in self.found.get("event", ()) for cell in self.cells[i]]
+        self._take("event", sorted(ranks, key=ranks.__getitem__) or self._headed("EVENT_CODE"))
+        cells = [cell for column in self.found.get("event", ()) for cell in column.values]
         has_events = "event" in self.found or "out_container" in self.found
         return {*event_kinds(cells).values(), *[IGNORED] * has_events}
 
     def _times(self) -> None:
         """Times under longer headings, such as Terminal IN Date and Time Completed."""
-        had, timed = set(self.found), [i for i in self._free() if not self._says(i, _NO_MOVE)]
-        timed = [i for i in timed if self._share(i, _is_time) >= 0.5]
+        had = set(self.found)
+        timed = [c for c in self._free() if not c.says(_NO_MOVE) and c.share(_is_time) >= 0.5]
         # A truck's wait runs from the start of its job.
         ranks = {"start": -2, "event|done|actual": -1, "recorded": 1}
-        timed.sort(key=lambda i: sum(rank for word, rank in ranks.items() if self._says(i, word)))
+        timed.sort(key=lambda c: sum(rank for word, rank in ranks.items() if c.says(word)))
         for name, word in _STAY_WORDS.items():
-            for i in (i for i in timed if self._says(i, word) and not has_time(had, name)):
-                if name not in ("in", "out") or not self._says(i, "by_sea"):
-                    self._take(name if self._has_clocks(i) else f"{name}_date", [i])
+            for column in () if has_time(had, name) else timed:
+                if column.says(word, unless="by_sea" * (name in ("in", "out"))):
+                    self._take(name if column.has_clocks else f"{name}_date", [column])
         if has_time(self.found, "in") and not has_time(self.found, "out", "loaded"):
             # A release is mostly a paper's, but at a depot it is the end of a receival.
-            is_depot = any(self._says(i, "receival") for i in range(len(self.headings)))
+            is_depot = any(c.says("receival") for c in self.columns)
             papers = "no_move" if is_depot else "no_move|other_event"
-            handed = (i for i in self._free() if self._says(i, "let_go|plain_delivery"))
-            handed = (i for i in handed if not self._says(i, papers))
-            self._take("out", list(filter(self._has_clocks, handed)))
+            handed = (c for c in self.columns if c.says("let_go|plain_delivery", unless=papers))
+            self._take("out", (c for c in handed if c.has_clocks))
         if not self._has_clock("time", "in", "out"):
-            self._take("time", list(filter(self._has_clocks, timed)))
-            self._take("time_date", [i for i in timed if not self._has_clocks(i)])
+            self._take("time", (c for c in timed if c.has_clocks))
+            self._take("time_date", (c for c in timed if not c.has_clocks))
 
     def _clocks_beside_days(self) -> None:
         """Under Gate In may stand a day, and next to it, under Time or nothing, its clock."""
         for name in ("in", "out"):
-            [day, *_] = self.found.get(name) or self.found.get(f"{name}_date") or [-1]
-            are_open = day in self.open and day + 1 in self._free("time")
-            is_a_day = are_open and self.cells[day] and not self._has_clocks(day)
-            if is_a_day and self._share(day + 1, _CLOCK.fullmatch) >= 0.5:
-                self._give_up("time", (day + 1).__eq__)
-                self.found |= {f"{name}_date": [day], name: [day + 1]}
+            days = self.found.get(name) or self.found.get(f"{name}_date", [])
+            for day, clock in (pair for pair in pairwise(self.columns) if [pair[0]] == days[:1]):
+                is_a_day = day.is_open and day.values and not day.has_clocks
+                if is_a_day and clock in self._free("time") and clock.holds(_CLOCK):
+                    self._give_up("time", [clock].__contains__)
+                    self.found |= {f"{name}_date": [day], name: [clock]}
 
     def _has_clock(self, *names: str) -> bool:
         """A column that is headed as a day may hold the time of day too."""
-        days = (i for name in names for i in self.found.get(f"{name}_date", ()))
-        return not self.found.keys().isdisjoint(names) or any(map(self._has_clocks, days))
+        days = (c for name in names for c in self.found.get(f"{name}_date", ()))
+        return not self.found.keys().isdisjoint(names) or any(c.has_clocks for c in days)
 
-    def _holds_places(self, column: int) -> bool:
-        """A faulty time is still a time, and is refused with its line."""
-        return self._share(column, _WORDS.fullmatch) > 0.5 > self._share(column, _is_time)
+    def _free(self, but_for: str = "") -> list[_Column]:
+        taken = {c for name, columns in self.found.items() if name != but_for for c in columns}
+        return [c for c in self.columns if c.is_open and c not in taken]
 
-    def _has_clocks(self, column: int) -> bool:
-        return self._share(column, re.compile(r"\d[:h.]\d\d(?![\d.])|\d{10}|\.\d{5}").search) > 0
+    def _headed(self, phrase: str) -> list[_Column]:
+        return [c for c in self._free() if means(c.heading, phrase)]
 
-    def _says(self, column: int, phrase: str) -> bool:
-        return has_word(self.headings[column], phrase)
-
-    def _share(self, column: int, fits: Callable[[str], object]) -> float:
-        return sum(bool(fits(cell)) for cell in self.cells[column]) / (len(self.cells[column]) or 1)
-
-    def _free(self, but_for: str = "") -> list[int]:
-        taken = {i for name, columns in self.found.items() if name != but_for for i in columns}
-        return [i for i in range(len(self.headings)) if i not in taken and i in self.open]
-
-    def _take(self, name: str, columns: Sequence[int], most: int | None = 1) -> None:
-        if name in LOG_FIELDS and (free := list(filter(self._free().__contains__, columns))):
+    def _take(self, name: str, columns: Iterable[_Column], most: int | None = 1) -> None:
+        if name in self.fields and (free := list(filter(self._free().__contains__, columns))):
             self.found.setdefault(name, free[:most])
 
-    def _give_up(self, name: str, is_wrong: Callable[[int], object]) -> None:
-        if kept := [i for i in self.found.pop(name, ()) if not (i in self.open and is_wrong(i))]:
+    def _give_up(self, name: str, is_wrong: Callable[[_Column], object]) -> None:
+        if kept := [c for c in self.found.pop(name, ()) if not (c.is_open and is_wrong(c))]:
             self.found[name] = kept

@@ -36,7 +36,7 @@ def is_a_log(content: Text | bytes, snapshot: Profile) -> bool:
     """Stays look like a snapshot's times in and out, so a report of them must have no slots."""
     log = log_profile(snapshot)
     try:
-        infer_header("", grids_of("", content, log.sheet), LOG_VOCABULARY, log)
+        infer_header("", grids_of("", content, log.sheet, is_log=True), LOG_VOCABULARY, log)
     except InputError:
         return False
     if {"event", "from_position"} & {column.field for column in log.columns}:

@@ -55,7 +55,7 @@ def _is_low_tier(cell: str) -> bool:
     return 0 < (whole_number(cell) or 0) < 8
 
 
-def _is_length(cell: str) -> bool:
+def is_length(cell: str) -> bool:
     return can_read(sizes.length_feet, cell) and not means(cell, "unknown")
 
 
@@ -65,7 +65,7 @@ _VAGUE: tuple[Vague, ...] = (
     ("tier_limit", reading_as("maximum|limit yard? height, height_limit"), _is_low_tier),
     ("laden", reading_as("is? loaded"), is_yes_or_no),
     ("cancelled", reading_as("is? deleted"), is_yes_or_no),
-    ("length", reading_as("container|unit? type code?"), _is_length),
+    ("length", reading_as("container|unit? type code?"), is_length),
     ("imdg_class", reading_as("imo"), partial(can_read, flags.hazardous)),
     ("freight_kind", reading_as("FREIGHT_STATUS"), partial(can_read, flags.empty_freight_kind)),
     ("move_kind", reading_as("operation type?, job, type"), reading_as("RETRIEVAL, OTHER_MOVE")),
@@ -99,6 +99,8 @@ class Vocabulary:
     section: str = "columns"
     # Fields that several columns may have, all of which count.
     repeatable: Collection[str] = MARK_FIELDS
+    # A log has a row for each event, and its container may be known by the cells alone.
+    is_log: bool = False
 
     def given(self, profile: Profile, columns: Sequence[ColumnProfile]) -> Claims:
         """What the config says. [columns] beats [headings]."""

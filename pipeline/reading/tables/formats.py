@@ -53,9 +53,13 @@ def is_plain_text(text: Text) -> bool:
     return not any(fits(text) for fits in _TEXT_FORMATS)
 
 
-def grids_of(source: str, content: Text | bytes, sheet: str | None) -> list[Grid]:
+def grids_of(
+    source: str, content: Text | bytes, sheet: str | None, *, is_log: bool = False
+) -> list[Grid]:
     """Every way to see a file as rows of cells. The headings decide between them."""
     if isinstance(content, bytes):
         return workbook_grids(source, content, sheet)
+    if is_log and is_json(content):
+        return [json_grid(content, is_log=True)]
     read = next((read for fits, read in _TEXT_FORMATS.items() if fits(content)), None)
     return read(content, sheet) if read else text_grids(content)

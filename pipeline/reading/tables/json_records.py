@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import chain, islice
 from typing import Any
 
@@ -13,7 +13,7 @@ from pipeline.reading.cells.log_words import event_kinds
 from pipeline.reading.cells.times.moments import moment
 from pipeline.reading.grouping import grouped
 from pipeline.reading.tables.grid import Grid, Row
-from pipeline.reading.words import means
+from pipeline.reading.words import any_means, means
 from pipeline.yard.errors import InputError
 
 _RECORD_LISTS = ("containers", "units", "moves", "blocks", "data", "records", "items", "rows")
@@ -46,7 +46,7 @@ def _unfenced(text: Text) -> tuple[str, int]:
     return whole[: others[0].start()].rstrip() if others else whole, opening.end()
 
 
-def json_grid(text: Text) -> Grid:
+def json_grid(text: Text, *, is_log: bool = False) -> Grid:
     """Objects (bare, under a key, grouped under `blocks`, or one to a line), or a data frame."""
     source = text.source
     limits.require_size(source, len(text.content), limits.MAX_JSON_BYTES, "a JSON file")
@@ -54,7 +54,7 @@ def json_grid(text: Text) -> Grid:
     limits.require_within(source, values, limits.MAX_JSON_VALUES, "JSON values")
     limits.require_within(source, text.content.count(b"{"), limits.MAX_JSON_OBJECTS, "objects")
     try:
-        documents = list(_documents(text))
+        documents = list(_documents(text, _by_event if is_log else None))
         top = documents[0] if len(documents) == 1 else documents
         records = list(_records(source, _from_frame(source, top) or top, {}))
     except RecursionError:
@@ -92,9 +92,23 @@ def _headings(paths: list[tuple[str, ...]]) -> list[str]:
     return list(map(heading, paths))
 
 
-def _documents(text: Text) -> Iterator[Any]:
+def _by_event(item: dict[str, Any]) -> dict[str, Any]:
+    """A container that lists its own events becomes a record for each."""
+    for key in _lists_of_objects(item, "about_event* event_list"):
+        unit = {name: value for name, value in item.items() if name != key}
+        if any(map(is_container_number, _flat(unit).values())) and not any_means(unit, "OWN_EVENT"):
+            return {"records": [{"unit": unit} | event for event in item[key]]}
+    return item
+
+
+def _lists_of_objects(item: dict[str, Any], phrase: str) -> list[str]:
+    keys = (key for key, own in item.items() if type(own) is list and set(map(type, own)) == {dict})
+    return [key for key in keys if means(key, phrase)] if list in map(type, item.values()) else []
+
+
+def _documents(text: Text, hook: Callable[[dict[str, Any]], Any] | None) -> Iterator[Any]:
     # Numbers stay as written, to be read by the same rules as in any other file.
-    decoder = json.JSONDecoder(parse_int=str, parse_float=str, parse_constant=str)
+    decoder = json.JSONDecoder(object_hook=hook, parse_int=str, parse_float=str, parse_constant=str)
     whole, position = _unfenced(text)
     while (space := _AROUND.match(whole, position)) and space.end() < len(whole):
         try:
@@ -235,6 +249,9 @@ def _only_list(source: str, value: dict[str, Any]) -> str | None:
 
 def _flat(item: dict[str, Any]) -> Record:
     """An object's values, with those of inner objects such as `position` beside them."""
+    for key in _lists_of_objects(item, "FLAG_OBJECT"):
+        # A unit may list its hazards, each with a class and a number.
+        item[key] = grouped(pair for one in item[key] for pair in one.items())
     inner: Record = {
         (key, *_path(name)): text
         for key, value in item.items()

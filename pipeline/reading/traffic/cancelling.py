@@ -1,33 +1,39 @@
 """The lines of a log that tell of what did not happen, or take back an earlier one."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from operator import attrgetter
 
 from pipeline.files.names import loose_name
 from pipeline.reading.applying.table import Table
 from pipeline.reading.cells.log_words import IGNORED, event_kinds, has_word
 from pipeline.reading.grouping import grouped
+from pipeline.reading.inferring.logs import TAKEN_BACK
 from pipeline.reading.inferring.statuses import cancellation, denial
 from pipeline.reading.traffic.fitting import warn_of_lines
-from pipeline.reading.traffic.inferring import FORESEEN, TAKEN_BACK, LogProfile
+from pipeline.reading.traffic.inferring import FORESEEN, LogProfile
 from pipeline.reading.traffic.log import BOOKING, BRINGING, Entry
 from pipeline.reading.traffic.times import LogTimes
+from pipeline.reading.words import either
+
+# A remark that begins so speaks of its own line, unlike "Hold cancelled" or "Cancelled seal".
+_STRUCK_OUT = re.compile(rf"(?i)\W*({either(TAKEN_BACK)})(\s*([^\w\s]|$)| ({either('agent')}) )")
 
 
-def void_rows(table: Table, profile: LogProfile) -> set[int]:
-    kinds = [profile.events.get(word) for word in table.column("event")]
+def void_rows(table: Table, events: Mapping[str, str], statuses: Mapping[str, str]) -> set[int]:
+    kinds = [events.get(word) for word in table.column("event")]
     void, foreseen = {row for row, kind in enumerate(kinds) if kind == IGNORED}, list[int]()
-    if "event" in table.cells:
-        # A feed may also tell of ships and papers, under other keys.
-        lines = enumerate(zip(table.cells["container"], table.cells["event"], strict=True))
-        void.update(row for row, cells in lines if not any(cells))
+    for column in table.of("event"):
+        # A feed may also tell of ships and papers, or of a container to which nothing has happened.
+        others = [own.cells for own in table.of("container", "time")]
+        void.update(row for row in column.rows([""]) if not all(own[row] for own in others))
     for column in table.of("status"):
-        void.update(column.rows(w for w, fate in profile.statuses.items() if fate == IGNORED))
-        foreseen += column.rows(w for w, fate in profile.statuses.items() if fate == FORESEEN)
-    for column in table.of("time"):
-        if has_word(column.heading, "actual"):
-            foreseen += column.rows(set(column.cells) - column.values)
+        void.update(column.rows(w for w, fate in statuses.items() if fate == IGNORED))
+        foreseen += column.rows(w for w, fate in statuses.items() if fate == FORESEEN)
+    for column in (own for own in table.of("time") if has_word(own.heading, "actual")):
+        foreseen += column.rows(set(column.cells) - column.values)
+    for column in (own for own in table.columns if has_word(own.heading, "remark|reason")):
+        void.update(column.rows(filter(_STRUCK_OUT.match, column.values)))
     for name, read in (("withdrawn", cancellation), ("not_withdrawn", denial)):
         for column in table.of(name):
             void.update(column.rows(filter(read, column.values)))

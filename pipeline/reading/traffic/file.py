@@ -68,7 +68,7 @@ def read_traffic(
     table, times = open_log(path, LOG_VOCABULARY, log_profile(site), reading, asked.timezone)
     split_loads(table)
     profile = infer_log(table, times, [block.name for block in blocks], whole_yard)
-    void = void_rows(table, profile)
+    void = void_rows(table, profile.events, profile.statuses)
     cancelled = list(cancellations(table, profile, times, void)) if void else []
     table.warn_of(sorted(void), "passed over, as it is cancelled, only foreseen, or no move")
     table.leave_out(void)

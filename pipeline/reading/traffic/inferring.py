@@ -1,7 +1,7 @@
 """Infers what the config leaves open of a log's profile, and records it for `init`."""
 
 import re
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from statistics import median, mode
 
@@ -13,12 +13,12 @@ from pipeline.reading.cells.log_words import CANCELLED, IGNORED, event_kinds, ha
 from pipeline.reading.cells.position_patterns import YARD_PREFIX
 from pipeline.reading.config.model import EVENT_LISTS
 from pipeline.reading.inferring.columns import adopt, spare
-from pipeline.reading.inferring.logs import has_time
+from pipeline.reading.inferring.logs import TAKEN_BACK, has_time
 from pipeline.reading.inferring.mark_columns import infer_mark_columns
 from pipeline.reading.inferring.positions import position_forms
 from pipeline.reading.traffic.log import BOOKING, DELIVERY, DISCHARGE, LOAD, PICKUP
 from pipeline.reading.traffic.times import LogTimes
-from pipeline.reading.words import any_means, has_stem, means, mentions, says
+from pipeline.reading.words import any_means, has_stem, means, mentions, says, spellings
 from pipeline.yard.durations import HOUR
 from pipeline.yard.errors import InputError
 
@@ -26,8 +26,6 @@ from pipeline.yard.errors import InputError
 COMINGS, GOINGS = {"in": DELIVERY, "discharged": DISCHARGE}, {"out": PICKUP, "loaded": LOAD}
 # Of a vehicle that is only expected. A booking with this status still holds.
 FORESEEN = "foreseen"
-# Unlike a word such as "rejected", these undo what was said before.
-TAKEN_BACK = "cancel|deleted|withdrawal"
 # Most trucks have left the terminal by then, and most containers have not.
 _LONGEST_VISIT = 3 * HOUR
 _ENOUGH_TO_TELL = 3
@@ -36,7 +34,7 @@ _STATUSES = {IGNORED: CANCELLED, FORESEEN: "not_actual", "played": f"{_DONE}|hol
 _OF_OTHER_THINGS = "paper_stem|appointment_stem|carrier_stem|reefer_stem|power_stem|hazard_stem"
 # An X is mostly a line that is struck out, but beside these it is an export.
 _DIRECTIONS = {"I", "M", "T", "X"}
-_BEFORE_A_BLOCK = rf"{YARD_PREFIX}|(?:y|yard|block|blk)\W"
+_BEFORE_A_BLOCK = rf"{YARD_PREFIX}|(?:y|[a-z]{{2,}})\W"
 _CARRIERS = {"in_carrier": "came|came_word", "out_carrier": "went|went_word"}
 
 
@@ -85,11 +83,11 @@ def infer_log(
 
 def _is_stays(table: Table, times: LogTimes) -> bool:
     """A time in and a time out are the container's, or else those of its truck's visit."""
-    stated, has_events = table.profile.config.traffic.lines, "event" in table.cells
+    stated = table.profile.config.traffic.lines
     has_ends = has_time(table.cells, *COMINGS) and has_time(table.cells, *GOINGS)
     if not has_ends or "out_container" in table.cells:
         return False
-    if stated == "events" and not has_events and "to_position" not in table.cells:
+    if stated == "events" and not table.of("event", "to_position"):
         cause = 'it has times in and out, but no events, as `lines = "events"` in the config says'
         raise InputError(f'{table.source}: {cause}: for a report of stays, put `lines = "stays"`')
     if stated:
@@ -100,6 +98,8 @@ def _is_stays(table: Table, times: LogTimes) -> bool:
     have_come = sum(bool(came) for came, _ in pairs) >= 0.9 * len(pairs)
     if not (have_come and spans) or median(spans) > _LONGEST_VISIT:
         return True
+    # Under any heading, and even if all the trucks did the same.
+    has_events = bool(adopt(table, "event", lambda own: own.values == _moves(own) != set()))
     if has_events or len(spans) < _ENOUGH_TO_TELL:
         return not has_events
     raise Undecided(
@@ -110,36 +110,41 @@ def _is_stays(table: Table, times: LogTimes) -> bool:
     )
 
 
+def _moves(column: Column) -> set[str]:
+    return {word for word, kind in event_kinds(column.values).items() if kind != IGNORED}
+
+
 def infer_fates(table: Table, stated: Mapping[str, str], *, is_stays: bool) -> dict[str, str]:
     """The fate of each status that has one."""
 
-    def fates(column: Column) -> Iterator[tuple[str, str | None]]:
-        # Under Actual/Estimated, A and E stand for those.
-        words = re.findall(r"\w+", column.heading) if has_word(column.heading, "not_actual") else []
-        spelled = {word[0].upper(): word for word in words}
-        are_done = not is_stays and column.cells and means(mode(column.cells), _DONE)
-        for word in column.values:
-            if stated.get(word.casefold()) in _STATUSES:
-                yield word, stated[word.casefold()]
-            elif are_done and means(word, "only_booked"):
-                yield word, FORESEEN
-            else:
-                yield word, _fate(spelled.get(word, word), is_stays)
-
     def holds_statuses(column: Column) -> bool:
-        heading, known = column.heading, (fate for _, fate in fates(column))
-        if has_stem(heading, "status_stem") or has_word(heading, "status|outcome"):
+        heading, known = column.heading, _fates(column, stated, is_stays).values()
+        if has_stem(heading, "status_stem") or has_word(heading, "status|outcome|qualifier"):
             is_crossed = "X" in column.values and not column.values <= _DIRECTIONS
             return (any(known) or is_crossed) and not has_stem(heading, _OF_OTHER_THINGS)
-        is_named = has_word(heading, "not_actual") and has_word(heading, _DONE)
-        return all(known) and (is_named or any_means(column.values, f"{_DONE}|cancel|deleted"))
+        is_sure = any_means(column.values, f"{_DONE}|cancel|deleted")
+        return all(known) and (is_sure or means(heading, "MOVE_STATUS"))
 
-    columns = adopt(table, "status", holds_statuses, many=True)
-    return {word: fate for column in columns for word, fate in fates(column) if fate}
+    fates = (_fates(c, stated, is_stays) for c in adopt(table, "status", holds_statuses, many=True))
+    return {word: fate for own in fates for word, fate in own.items() if fate}
 
 
-def _fate(status: str, is_stays: bool) -> str | None:
+def _fates(column: Column, stated: Mapping[str, str], is_stays: bool) -> dict[str, str | None]:
+    """Under Tran Status, CO and CA are short for words, and so are A and E under Time Type."""
+    words = spellings("short_status") if means(column.heading, "MOVE_STATUS") else ()
+    fitting = {code: [w for w in words if w.startswith(code.casefold())] for code in column.values}
+    spelled = {code: own[0] for code, own in fitting.items() if len(own) == 1}
+    spelled = spelled if any_means(spelled.values(), _DONE) else {}
+    usual = mode(column.cells or [""])
+    are_done = not is_stays and means(spelled.get(usual, usual), _DONE)
+    fates = {word: _fate(spelled.get(word, word), is_stays, are_done) for word in column.values}
+    return fates | {w: own for w in fates if (own := stated.get(w.casefold())) in _STATUSES}
+
+
+def _fate(status: str, is_stays: bool, are_done: bool) -> str | None:
     """A stay that is inactive or planned may well have begun."""
+    if are_done and means(status, "only_booked"):
+        return FORESEEN
     phrases = {IGNORED: TAKEN_BACK} if is_stays else _STATUSES
     known = (name for name, phrase in phrases.items() if means(status, phrase))
     is_void = mentions(status, TAKEN_BACK) or (not is_stays and says(status, _DONE) is False)
@@ -150,7 +155,8 @@ def _require_known(table: Table, events: Mapping[str, str], statuses: Collection
     """A status that we do not know may say that the vehicle never came. Most did come."""
     kinds = [events.get(word) for word in table.column("event")]
     for column in table.of("status"):
-        unknown = column.rows(column.values - {*statuses, mode(column.cells)})
+        moves = (word for word in _moves(column) if len(word) > 2)
+        unknown = column.rows(column.values - {*statuses, *moves, mode(column.cells)})
         if rows := [row for row in unknown if kinds[row] not in (BOOKING, IGNORED)]:
             odd = quoted(sorted({column.cells[row] for row in rows})[:10])
             raise InputError(
@@ -178,7 +184,9 @@ def _blocks(table: Table, blocks: Collection[str], whole_yard: bool) -> dict[str
     columns = table.of("position", "from_position", "to_position")
     positions = sorted({text for column in columns for text in column.values})
     begins = rf"(?i)(?:{_BEFORE_A_BLOCK})?(?P<block>{'|'.join(map(re.escape, names))})(?![A-Z]).*"
-    forms = [*position_forms(positions, table.profile.position_pattern), re.compile(begins)]
-    split = (found for found in split_positions(positions, forms) if found)
-    found = {own.string: own["block"] for own in split if own.groupdict().get("block")}
-    return {} if known.isdisjoint(map(loose_name, found.values())) else found
+    for forms in (position_forms(positions, table.profile.position_pattern), []):
+        split = filter(None, split_positions(positions, [*forms, re.compile(begins)]))
+        found = {own.string: own["block"] for own in split if own.groupdict().get("block")}
+        if not known.isdisjoint(map(loose_name, found.values())):
+            return found
+    return {text: names[0] for text in positions if len(names) == 1 and means(text, "yard")}

@@ -22,7 +22,7 @@ MAX_BYTES, MAX_LINES = 64 * limits.MEGABYTE, 300_000
 _MOST_HEADINGS, _ONE_NUMBER = 3, len("XAAU 000101-2")
 _IN_ANY_TIME = re.compile(r"\d\W\d|\d{4}")
 # What each of a truck's containers has for itself.
-_OWN = ("length", "type", "position", "from_position", "to_position")
+_OWN = ("length", "type", "freight_kind", "position", "from_position", "to_position")
 
 
 def open_log(
@@ -41,6 +41,7 @@ def open_log(
     table = read_table(content, vocabulary, profile, reading)
     limits.require_within(table.source, len(table), MAX_LINES, "lines of traffic")
     _drop_further_headings(table)
+    _join_numbers(table)
     zone = timezone or profile.config.traffic.timezone or profile.config.timezone
     return table, LogTimes(table, time_zone(zone) if zone else None, time_fields)
 
@@ -58,6 +59,15 @@ def _drop_further_headings(table: Table) -> None:
         table.reading.note(f"{table.entry} {line} is a further row of headings")
         headings.add((name, *times))
     table.leave_out({row for row, cells in enumerate(lines) if cells in headings})
+
+
+def _join_numbers(table: Table) -> None:
+    """A number may have its owner's prefix, and its check digit, in columns of their own."""
+    for column in table.of("container") if "prefix" in table.cells else ():
+        # A spreadsheet drops the zeros before a number.
+        width = 6 if "check_digit" in table.cells else max(6, *map(len, column.cells), 0)
+        parts = zip(table.cells["prefix"], column.cells, table.column("check_digit"), strict=True)
+        column.cells[:] = [serial and a + serial.zfill(width) + z for a, serial, z in parts]
 
 
 def split_loads(table: Table) -> None:
@@ -94,13 +104,14 @@ def _numbers(table: Table, *fields: str) -> list[list[str]]:
     loads: list[list[str]] = [[] for _ in table.lines]
     for column in table.of(*fields):
         for names, cell in zip(loads, column.cells, strict=True):
-            found = NUMBER.findall(cell) if len(cell) > _ONE_NUMBER else []
-            is_list = len(found) > 1 or (found and cell.startswith("["))
-            names += found if is_list else [] if is_blank(cell) else [cell]
+            found = [] if cell.isalnum() and len(cell) <= _ONE_NUMBER else NUMBER.findall(cell)
+            is_list = len(found) > 1 or (found and cell[-1] in ")]}")
+            names += found if is_list else [] if is_blank(cell) or cell in ("0", "nan") else [cell]
     return loads
 
 
 def _part(cell: str, index: int, count: int) -> str:
     """Of `22G1/22R1`, the one container's. `20` and `2x20` are said of both."""
+    cell = re.sub(rf"(?i)^{count} ?[x*] ?|^\[|]$", "", cell)
     parts = re.split(r"\s*[,;/|+&\n]\s*|(?<=\d[A-Z]\d) ", cell) if count > 1 else [cell]
-    return parts[index] if len(parts) == count else re.sub(rf"(?i)^{count} ?[x*] ?", "", cell)
+    return parts[index] if len(parts) == count else cell

@@ -109,6 +109,12 @@ def test_a_mark_holds_however_deep_its_values_lie(desk):
     assert [unit.oog for unit in desk.block(json.dumps(units))] == [True, False, False, False]
 
 
+def test_a_unit_may_list_its_hazards(desk):
+    hazards = [{"class": "5.1", "un": "1479"}, {"class": "8", "un": "1830"}]
+    units = [TYPED[0] | {"hazards": hazards}, *(unit | {"hazards": []} for unit in TYPED[1:])]
+    assert [unit.hazardous for unit in desk.block(json.dumps(units))] == [True, False, False, False]
+
+
 def test_blank_cells_may_be_left_off_the_ends_of_lines(desk):
     text = "container,bay,row,tier,priority\nA,1,1,1\nB,1,1,2,1\nC,1,2,1"
     assert [unit.priority for unit in desk.block(text)] == [None, 1, None]

@@ -58,18 +58,22 @@ api.unit.empty_in,api.unit.empty_out|rail_unloaded,rail_loaded|INGATE,OUTGATE|In
 반입,반출|进场,提箱|Entrada,Salida|Giriş,Çıkış|gateIn,gateOut|UNIT_IN_GATE,UNIT_OUT_GATE
 UNIT_RECEIVE,UNIT_DELIVER|TruckIn,TruckOut|Received,Released|Arrival,Departure|Masuk,Keluar
 EIR IN,EIR OUT|gate.in.v1,gate.out.v1|1 - Gate In,2 - Gate Out|RE - Receive,DI - Deliver|I/B,O/B
-TRUCK_TO_YARD,YARD_TO_TRUCK|Unloaded from truck,Loaded on truck|Empty Return,Empty Release"""
+TRUCK_TO_YARD,YARD_TO_TRUCK|Unloaded from truck,Loaded on truck|Empty Return,Empty Release
+E,S|34,36|Load In,Load Out|Dray In,Empty Release|Gate in at origin,Gate out from port for delivery
+container.in_gate.recorded,container.out_gate.recorded|Receive,Deliver Empty|集港,提重"""
 EVENT_HEADINGS = """TIME COMPLETED,MOVE KIND,Unit Nbr|gate_time,io_cd,cntr_no
 occurred_at,type,container_number|eventDateTime,equipmentEventTypeCode,equipmentReference
 Created,Tran Type,Ctr Nbr|TXN_DTM,GATE_IO,CONT_NO|Start Time,Activity,Box
 Date/Time,Direction,Container #|작업일시,반출입구분,컨테이너번호|Fecha,Movimiento,Contenedor
-Gate In,Transaction Type,Container 1"""
+Gate In,Transaction Type,Container 1|Applied Date,Event Type,Entity ID"""
 STAY_HEADINGS = """container_no,gate_in_ts,gate_out_ts|Container,Terminal IN Date,Date of pick up
 CNTR,IN_DT,OUT_DT|컨테이너번호,반입일시,반출일시|コンテナ番号,搬入日時,搬出日時
 箱号,进场时间,出场时间|Номер контейнера,Дата завоза,Дата вывоза|container,gateInAt,gateOutAt
 Unit,Time In,Time Out|Container,Date Received,Date Collected
 Contenedor,Fecha de entrada,Fecha de salida|Container,Full In Time (local),Full Out Time
-Container,Date Received,Date Released|Container,Ngày vào bãi,Ngày ra bãi"""
+Container,Date Received,Date Released|Container,Ngày vào bãi,Ngày ra bãi
+crno,ingate_dttm,outgate_dttm|Container,Lift Off Time,Lift On Time|เบอร์ตู้,วันที่เข้า,วันที่ออก
+Container,Date of delivery to depot,Date of collection"""
 FORMS = [
     *(events("time,event,container", *pair.split(",")) for pair in re.split("[|\n]", WORDS)),
     *(events(headings, "IN", "OUT") for headings in re.split("[|\n]", EVENT_HEADINGS)),
@@ -129,6 +133,46 @@ FORMS = [
     void("Actual/Estimated", "A", "E"),
     void("is_latest", "1", "0"),
     void("Comment", "", "VOID"),
+    void("Remarks", "seal cancelled", "Cancelled by haulier"),
+    void("Remarks", "Cancelled seal replaced", "Void: wrong box"),
+    void("valid_to", "9999-12-31", f"{DAY} 09:30"),
+    void("removed_at", "", f"{DAY} 09:30"),
+    void("Confirmed", "Y", "N"),
+    void("Status", "Done", "In Progress"),
+    void("Tran Status", "CO", "CA"),
+    void("time_type", "A", "E"),
+    events("time,event,container,Valid To", more=",2027-03-20"),
+    events("time,event,container,Move Status", more=",E"),
+    events("time,event,container", "Gate In", "Gate Out", lines=f"{DAY} 20:00,Delivered,{NEW}\n"),
+    events("time,event,prefix,number").replace("XAAU", "XAAU,"),
+    re.sub(r"XAAU0+(\d)(\d)", r"XAAU,\1,\2", events("time,event,Owner,Serial,Check Digit")),
+    re.sub(r"XAAU(\d+)", r"\1,XAAU\1", events("time,event,Box ID,BIC")),
+    events("time,event,container,Container 2", more=",0"),
+    events("time,event,container,Booked Container", lines=f"{DAY} 07:00,in,{NEW},{NEW}\n").replace(
+        f"{OLD}\n", f"{OLD},{TWIN}\n"
+    ),
+    events("time,event,container,From,To", more=",1-01-01-1,1-01-02-1"),
+    re.sub("pickup", "Yard,Truck", events("time,from,to,container", "Truck,Yard")),
+    events().replace(":00,", ":00:00 GMT+0000 (Coordinated Universal Time),"),
+    json.dumps(
+        [
+            {"time": f"{DAY} {hour}:00", "event": kind, "unit": name, "history": [{"time": DAY}]}
+            for hour, kind, name in MORNING
+        ]
+    ),
+    json.dumps(
+        [
+            {
+                "number": unit,
+                "events": [
+                    {"id": hour, "type": kind, "time": f"{DAY} {hour}:00"}
+                    for hour, kind, name in MORNING
+                    if name == unit
+                ],
+            }
+            for unit in (NEW, OLD, TWIN)
+        ]
+    ),
     events(lines=f"{DAY} 09:00,Released,{TWIN}\n{DAY} 09:30,VGM Received,{TWIN}\n{DAY} 10:00,,\n"),
     events("time,event,container,From,To", more=",,", lines=f"{DAY} 09:00,ZZ,{TWIN},1A011,1A021\n"),
     stays("container,in,out").replace("\n", "\nBox,Came,Went\nISO 6346,HH24:MI,HH24:MI\n", 1),
@@ -369,3 +413,18 @@ def test_every_shared_log_is_read_as_its_clean_form(shared):
     faults = judge.faults("yardplan", shared / "log_cases")
     assert len(faults) >= 21
     assert {name: fault for name, fault in faults.items() if fault} == {}
+
+
+@pytest.mark.parametrize(("heading", "word"), [("Type", "RE"), ("Description", "Receive Export")])
+def test_trucks_that_all_do_the_same_are_known_under_any_heading(read, heading, word):
+    lines = (f"{word},N{n},{DAY} 0{n}:00,{DAY} 0{n}:25\n" for n in (7, 8, 9))
+    traffic = read(f"{heading},Container,Gate In,Gate Out\n{''.join(lines)}", [A])
+    assert story(traffic) == [(n, "delivery", f"N{n}") for n in (7, 8, 9)]
+
+
+@pytest.mark.parametrize(
+    ("heading", "slot"), [("Grounded At", "1B-01-02-1"), ("to_pos_slot", "CY/1B/01/02/1")]
+)
+def test_a_block_is_found_in_a_position_under_any_heading_or_prefix(read, heading, slot):
+    text = f"time,event,container,{heading}\n{DAY} 07:00,in,{NEW},{slot}\n"
+    assert story(read(text, [A, B]), "1B") == MORNING[:1]

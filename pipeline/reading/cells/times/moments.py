@@ -40,8 +40,9 @@ _IDIOMS: tuple[tuple[str, str | Callable[[re.Match[str]], str]], ...] = (
     (rf"\(?(?=[^\0-\u2fff])(?:{either('weekdays')})\)?|\([^\W\d]{{1,9}}\.?\)", " "),
     (rf" (?:{either('on_the_clock')})(?= )", " "),
     ("\N{COMBINING DOT ABOVE}", ""),
-    # Java puts a zone's name after the offset, or the year last.
-    (r"(?<=[\dz])\[[\w/+-]+\]$", ""),
+    # Java, JavaScript and Go put a zone's name after the offset. Java may put the year last.
+    (r"(?<=[\dz])\[[\w/+-]+\]$|(?<=[+-]\d{4}) (?:\(.*\)|[a-z]{3,4})$", ""),
+    (r"(?:(e)astern|(c)entral|(m)ountain|(p)acific) ([sd])[a-z]+ time$", r"\1\2\3\4\5t"),
     (r"( \d\d:\d\d:\d\d(?: [a-z]{3,4})?)( \d{4})$", r"\2\1"),
     (r"([ap])\. m\.?$", r"\1m"),
     (r"(?<= )(\d\d)\.(\d\d)\.(\d\d)(?:\.\d+)?(?= [ap]m$|$)", r"\1:\2:\3"),
@@ -81,7 +82,7 @@ def usual_moment(text: str) -> WrittenTime | None:
 
 def moment(text: str) -> WrittenTime | None:
     text = " ".join(normalize("NFKC", text[:200]).casefold().split())
-    if len(text) > 60:
+    if len(text) > 80:
         return None
     if later := _DAYS_LATER.search(text):
         start = moment(text[: later.start()] + text[later.end() :])
