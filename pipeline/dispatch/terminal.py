@@ -32,6 +32,9 @@ from pipeline.yard.terminal import TerminalLayout
 
 ANSWERS_KEPT = 2_000
 
+# By container and kind: the block and bay that a vehicle was sent to, and whether it is there.
+Visits = dict[tuple[str, str], tuple[str, int | None, bool]]
+
 
 class Terminal:
     """Sends vehicles to their bays, and gives cranes their steps. A refused event changes nothing.
@@ -137,6 +140,14 @@ class Terminal:
         blocks = (block for block in self._state.blocks.values() if block.visits)
         found = [view for block in blocks for view in views.vehicle_views(self._state, block)]
         return sorted(found, key=lambda view: datetime.fromisoformat(view["gate"]))
+
+    def visits(self) -> Visits:
+        """Those of `vehicles`, without the reasons, which are slow to work out."""
+        return {
+            (visit.container, visit.kind): (name, visit.bay, visit.arrived is not None)
+            for name, block in self._state.blocks.items()
+            for visit in block.visits
+        }
 
     def _take_in(
         self, event: TerminalEvent, sent: Place | None = None

@@ -101,12 +101,13 @@ def yard(site: TheSite) -> Yard:
         )
 
 
-@router.post("/v1/yard/corrections")
-def correct(site: TheSite, correction: Correction) -> Answer:
+@router.post("/v1/yard/corrections", response_model=Answer)
+def correct(site: TheSite, correction: Correction) -> Response:
     """Let a run's snapshot correct the yard. The warnings say what differed."""
     with site.engine.connect() as connection:
         blocks = load_snapshot(connection, correction.run)
-    return site.leader.correct(blocks, correction.taken, correction.run)
+    answer = site.leader.correct(blocks, correction.taken, correction.run)
+    return Response(answer, media_type="application/json")
 
 
 @router.get("/v1/containers/{container:path}")

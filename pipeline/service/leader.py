@@ -10,7 +10,7 @@ from datetime import datetime, timedelta
 
 from sqlalchemy import Connection, Engine
 
-from pipeline.dispatch.messages import Answer, ReusedIdError, TerminalEvent
+from pipeline.dispatch.messages import ReusedIdError, TerminalEvent
 from pipeline.dispatch.terminal import Terminal
 from pipeline.files.faults import shown
 from pipeline.store.service import event_log
@@ -57,10 +57,9 @@ class Leader:
                         raise ReusedIdError(f"another event has had the id {shown(event.id)}")
                     return str(before.answer)
                 taken = event if self.replay else event.model_copy(update={"time": _now(terminal)})
-                answer = terminal.handle(taken)
-                return self._commit(connection, terminal, taken, event.content(), answer)
+                return self._commit(connection, terminal, taken, event.content())
 
-    def correct(self, blocks: Sequence[Block], taken: datetime, run_id: int) -> Answer:
+    def correct(self, blocks: Sequence[Block], taken: datetime, run_id: int) -> str:
         """Let a snapshot's blocks replace ours. The answer's warnings say what differed."""
         with self._turn() as (connection, terminal):
             moment = taken.replace(tzinfo=taken.tzinfo or terminal.timezone)
@@ -73,17 +72,8 @@ class Leader:
                 raise InputError(f"run {run_id} has no block of this terminal")
             differences = [said for block in ours for said in trial.correct(block, taken)]
             tick = _tick((trial.now or taken) if self.replay else _now(terminal))
-            answer = trial.handle(tick)
-            answer["warnings"] = differences + answer["warnings"]
-            self._terminal = trial
-            content = {
-                "id": tick.id,
-                "time": taken.isoformat(),
-                "kind": "correction",
-                "run": run_id,
-            }
-            self._commit(connection, trial, tick, json.dumps(content), answer, save=True)
-            return answer
+            told = {"id": tick.id, "time": taken.isoformat(), "kind": "correction", "run": run_id}
+            return self._commit(connection, trial, tick, json.dumps(told), differences)
 
     def beat(self) -> None:
         """Keep the lead or try to take it, and tick if the terminal has asked for that."""
@@ -106,7 +96,7 @@ class Leader:
             if is_due or (terminal.now and now - terminal.now > _LONGEST_SILENCE):
                 with self._turn() as (connection, terminal):
                     tick = _tick(now)
-                    self._commit(connection, terminal, tick, tick.content(), terminal.handle(tick))
+                    self._commit(connection, terminal, tick, tick.content())
 
     @contextmanager
     def _lock_in_time(self) -> Iterator[None]:
@@ -143,17 +133,21 @@ class Leader:
         terminal: Terminal,
         event: TerminalEvent,
         content: str,
-        answer: Answer,
-        *,
-        save: bool = False,
+        differences: Sequence[str] = (),
     ) -> str:
+        """Handle an event and log it. A corrected copy of the terminal takes the place of ours."""
+        ours = self._terminal or terminal
+        before, answer = ours.visits(), terminal.handle(event)
+        answer["warnings"][:0], self._terminal = differences, terminal
         seq = self._next_seq = self.seq + 1
         text = json.dumps(answer)
         about = {"event_id": event.id, "time": event.time.isoformat(), "container": event.container}
         stored = {"seq": seq, "content": content, "answer": text, "stored_at": self._stored_at}
         event_log.add_event(connection, self._lead, **about, **stored)
-        Recorder(connection, terminal, self._lead.terminal_id, seq).record(event, answer)
-        if save or seq - self._saved_seq >= _EVENTS_BETWEEN_SAVES:
+        recorder = Recorder(connection, terminal, self._lead.terminal_id, seq)
+        recorder.record_visits(event, answer, before)
+        recorder.record_steps(event, answer)
+        if terminal is not ours or seq - self._saved_seq >= _EVENTS_BETWEEN_SAVES:
             event_log.save_state(connection, self._lead, terminal.save(), seq)
             self._saved_seq = seq
         return text

@@ -145,3 +145,23 @@ def test_prune_keeps_what_a_start_needs(serve, yard, yardplan, use_database, sql
     assert ask("SELECT min(seq), max(seq) FROM terminal_events") == [(251, 260)]
     service.start()
     assert [service.handle(event) for event, _ in played[260:]] == [a for _, a in played[260:]]
+
+
+def test_sql_follows_the_vehicle_that_an_event_means(serve, yard, use_database, sqlite_url):
+    ask, service = use_database(sqlite_url), serve(yard, "--replay")
+    events = [
+        {"kind": "delivery", "container": "new", "length": 40, "block": "A"},
+        {"kind": "pickup", "container": "NEW"},
+        {"kind": "left", "container": "new"},
+        {"kind": "arrival", "container": "New"},
+        {"kind": "load", "container": "c6-12"},
+        {"kind": "moved", "container": "C6-12", "block": "D", "bay": 2, "row": 1},
+    ]
+    for number, event in enumerate(events):
+        service.handle(PICKUP | event | {"id": number})
+    rows = ask("SELECT kind, container, block, arrived IS NULL, outcome FROM dispatch_waits")
+    assert sorted(rows) == [
+        ("delivery", "new", "A", False, None),
+        ("load", "C6-12", "D", True, None),
+        ("pickup", "new", "A", True, "left"),
+    ]

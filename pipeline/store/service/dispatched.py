@@ -18,7 +18,7 @@ from sqlalchemy import (
 
 from pipeline.actuals.moves import ActualMove, Slot
 from pipeline.dispatch.messages import Answer, StepOrder, TerminalEvent
-from pipeline.dispatch.terminal import Terminal
+from pipeline.dispatch.terminal import Terminal, Visits
 from pipeline.store.backtests import is_backtest
 from pipeline.store.nights.actuals import store_history
 from pipeline.store.plans import load_block
@@ -29,14 +29,8 @@ from pipeline.yard.block import Block, Stack
 from pipeline.yard.errors import InputError
 from pipeline.yard.plan import RECEIVE, RELOCATE, RETRIEVE
 
-_VEHICLES = {RECEIVE: ("delivery", "discharge"), RETRIEVE: ("pickup", "load")}
-_AT_THE_GATE = (*_VEHICLES[RECEIVE], *_VEHICLES[RETRIEVE])
-# The events that end a visit with no step of ours, and the vehicles that they end.
-_OTHER_ENDS = {
-    "left": _AT_THE_GATE,
-    "delivered": _VEHICLES[RECEIVE],
-    "collected": _VEHICLES[RETRIEVE],
-}
+# What has become of a vehicle that is gone: by the event's kind, or else by its own.
+_OUTCOMES = {"done": "served", "left": "left", "delivery": "delivered", "discharge": "delivered"}
 _BATCH = 2_000
 
 # Built once, as that takes longer than running them. Any further parameter sets its column.
@@ -45,13 +39,15 @@ _STEP = _STEPS.filter_by(step=bindparam("name"))
 _STEP_OF_CRANE = _STEPS.filter_by(crane=bindparam("name"), outcome=None)
 _UNDER_WAY = _STEP.filter_by(outcome=None)
 _DONE = _UNDER_WAY.values(is_owed=StepRow.action.in_((RECEIVE, RELOCATE, RETRIEVE))).returning(
-    StepRow.action, StepRow.container, StepRow.block
+    StepRow.block
 )
-_VISITS = update(VisitRow).filter_by(
-    terminal_id=bindparam("terminal"), container=bindparam("name"), outcome=None
+_VISIT = update(VisitRow).filter_by(
+    terminal_id=bindparam("terminal"),
+    container=bindparam("name"),
+    kind=bindparam("of"),
+    outcome=None,
 )
-_DRIVING = _VISITS.filter_by(arrived=None)
-_VISITS_OF_KINDS = _VISITS.where(VisitRow.kind.in_(bindparam("kinds")))
+_DRIVING = _VISIT.filter_by(arrived=None)
 _ADD_STEP, _ADD_VISIT = insert(StepRow), insert(VisitRow)
 
 
@@ -63,33 +59,37 @@ class Recorder:
         self._connection, self._terminal, self._now = connection, terminal, terminal.now
         self._own = {"terminal_id": terminal_id, "seq": seq}
 
-    def record(self, event: TerminalEvent, answer: Answer) -> None:
-        if event.kind in _AT_THE_GATE:
-            visit = {"container": event.container, "kind": event.kind, **(answer["place"] or {})}
-            visit |= self._stamp("arrived") if event.at_block else {}
-            self._connection.execute(_ADD_VISIT, {**self._own, **visit, "at_gate": self._clock})
-        elif event.kind == "arrival":
-            self._change(_DRIVING, event.container, **self._stamp("arrived"))
-        elif event.kind in _OTHER_ENDS:
-            self._end(_VISITS_OF_KINDS, event.container, event.kind, kinds=_OTHER_ENDS[event.kind])
-        elif event.kind == "done":
+    def record_steps(self, event: TerminalEvent, answer: Answer) -> None:
+        if event.kind == "done":
             self._finish(event)
         elif event.step:
             self._end(_UNDER_WAY, event.step, event.kind)
-        elif event.kind == "crane-out" and (event.bay is not None or event.aisle):
+        elif event.kind == "crane-out" and (event.bay is not None or event.block or event.aisle):
             self._end(_STEP_OF_CRANE, event.crane, "failed")
         if answer["steps"]:
             self._connection.execute(_ADD_STEP, [self._begun(step) for step in answer["steps"]])
 
+    def record_visits(self, event: TerminalEvent, answer: Answer, before: Visits) -> None:
+        """From how the terminal's own have changed, since it knows which one an event means."""
+        visits = self._terminal.visits()
+        for name, kind in before.keys() - visits.keys():
+            outcome = _OUTCOMES.get(event.kind) or _OUTCOMES.get(kind, "collected")
+            self._end(_VISIT, name, outcome, of=kind)
+        for (name, kind), (block, bay, is_there) in visits.items() - before.items():
+            if (name, kind) in before:
+                self._change(_VISIT, name, of=kind, block=block, bay=bay)
+            else:
+                visit = {"container": name, "kind": kind, **(answer["place"] or {})}
+                self._connection.execute(_ADD_VISIT, {**self._own, **visit, "at_gate": self._clock})
+            if is_there:
+                self._change(_DRIVING, name, of=kind, **self._stamp("arrived"))
+
     def _finish(self, event: TerminalEvent) -> None:
-        if not (step := self._end(_DONE, event.step, event.kind).first()):
-            return
-        if event.target:
+        block = self._end(_DONE, event.step, event.kind).scalar()
+        if block and event.target:
             stack = Stack(event.target["bay"], event.target["row"])
-            tier = len(self._terminal.blocks()[step.block].stacks.get(stack, ())) or None
+            tier = len(self._terminal.blocks()[block].stacks.get(stack, ())) or None
             self._change(_STEP, event.step, to_bay=stack.bay, to_row=stack.row, to_tier=tier)
-        if step.action in _VEHICLES:
-            self._end(_VISITS_OF_KINDS, step.container, "served", kinds=_VEHICLES[step.action])
 
     def _end(self, rows: Update, name: str | None, outcome: str, **more: object) -> Result[Any]:
         return self._change(rows, name, outcome=outcome, **self._stamp("ended"), **more)
