@@ -167,7 +167,8 @@ def _has_room(block: BlockWork, unit: Container, bay: int) -> bool:
         if not plain_place(yard, unit, None, [bay], set()):
             return False
     if yard.settings.relocations == "bay":
-        stacks = {stack: tuple(pile) for stack, pile in yard.piles.items() if stack.bay == bay}
+        # With the stacks that may stand on its ground.
+        stacks = {at: tuple(pile) for at, pile in yard.piles.items() if abs(at.bay - bay) <= 2}
         try:
             alone = BlockState(replace(yard.site, bays=(bay,), stacks=stacks), yard.settings)
             _require_room(block, unit, alone)
