@@ -53,19 +53,15 @@ class DispatchState:
     def __post_init__(self) -> None:
         if strangers := {crane.block for crane in self.cranes.values()} - {None, *self.blocks}:
             raise ValueError(f"a crane is in block {strangers.pop()}, which is not there")
+        # By loose name, the containers in a block or on a vehicle, each with its block.
+        self._index: dict[str, dict[str, str]] = {}
+        for block in self.blocks.values():
+            for name in (*block.yard.places, *(visit.container for visit in block.visits)):
+                self.enter(block, name)
 
     @cached_property
     def aisles(self) -> Aisles | None:
         return Aisles(self.layout, lambda name: self.blocks[name].yard) if self.layout else None
-
-    @cached_property
-    def _index(self) -> dict[str, dict[str, str]]:
-        """By loose name, the containers in a block or on a vehicle, each with its block."""
-        index: dict[str, dict[str, str]] = {}
-        for block in self.blocks.values():
-            for name in (*block.yard.places, *(visit.container for visit in block.visits)):
-                index.setdefault(loose_name(name), {})[name] = block.name
-        return index
 
     def alike(self, name: str) -> dict[str, str]:
         """The containers that someone may have retyped as this, each with its block."""
