@@ -82,6 +82,23 @@ def test_a_longer_way_is_several_transfers():
     assert site.work() == [("transfer", "B"), ("transfer", "C"), ("retrieve", "Cc")]
 
 
+def test_a_crane_on_a_longer_way_does_not_turn_back():
+    site = Site(["ABC"], aisle_seconds=5)
+    site.send("crane-out", crane="RTG1", block="A", bay=20)
+    site.send("pickup", "Cd", at_block=True)
+    site.now += timedelta(minutes=30)
+    site.send("pickup", "Ad")
+    site.send("crane-in", crane="RTG1")
+    assert site.work()[:3] == [("transfer", "B"), ("transfer", "C"), ("retrieve", "Cd")]
+
+
+def test_one_of_two_cranes_leaves_a_block_in_which_neither_could_reach_a_bay():
+    fleet = {"RTG1": {"block": "A", "bay": 1}, "RTG2": {"block": "A", "bay": 20}}
+    site = Site(cranes=fleet, settings=replace(SETTINGS, crane_gap=12))
+    site.send("pickup", "Ac", at_block=True)
+    assert site.work() == [("transfer", "B"), ("retrieve", "Ac")]
+
+
 def test_a_step_has_moved_nothing_until_it_is_done_and_may_fail_or_end_elsewhere():
     site = Site()
     (step,) = site.send("pickup", "Aa")["steps"]
@@ -174,6 +191,13 @@ def test_the_gate_keeps_room_and_classes_apart_and_then_refuses():
     assert one.bay != other.bay or abs(one.row - other.row) > 1
 
 
+def test_the_gate_counts_no_room_to_dig_on_ground_that_the_next_bay_has_taken():
+    shared = block("A", {1: "s/20 | | ", 2: " | a/40 b/40 | c/40"}, max_tiers=2)
+    site = Site(["A"], {"RTG1": {"block": "A", "bay": 1}}, [shared])
+    with pytest.raises(NoRoomError):
+        site.send("delivery", "n", length=40)
+
+
 def test_a_tractor_goes_before_a_truck():
     site = Site()
     site.send("crane-out", crane="RTG1")
@@ -251,6 +275,11 @@ def test_a_snapshot_corrects_the_block_but_not_what_has_changed_since():
         assert part in found
     assert sorted(unit.name for unit in site.terminal.blocks()["A"]) == ["Aa", "Ac", "Anew", "Ax"]
     assert site.send("pickup", "Anew")["place"] == {"block": "A", "bay": 10}
+
+
+def test_a_restored_terminal_takes_the_snapshot_of_an_emptied_block():
+    terminal = Terminal.restore(Site().terminal.save())
+    assert len(terminal.correct(replace(block("A"), stacks={}))) == 5
 
 
 def test_a_snapshot_takes_no_mark_away():

@@ -1,16 +1,18 @@
 """When a crane changes its block: for vehicles that wait, for a queue, and for those to come."""
 
+import math
 from collections.abc import Iterator
 from itertools import islice
 
 from pipeline.dispatch import policy
 from pipeline.dispatch.aisles import Way
-from pipeline.dispatch.choosing.fleet import NEAREST, Fleet
+from pipeline.dispatch.choosing.fleet import NEAREST, Fleet, Offer
 from pipeline.dispatch.choosing.spare import spare_gain
 from pipeline.dispatch.state.block_work import BlockWork
 from pipeline.dispatch.state.cranes import Proposal, YardCrane
 from pipeline.dispatch.state.dispatch_state import DispatchState
 from pipeline.dispatch.state.steps import obstruction
+from pipeline.yard.durations import DAY
 from pipeline.yard.plan import Move
 from pipeline.yard.rails import Span
 
@@ -28,9 +30,8 @@ def transfer_for_vehicles(state: DispatchState, news: list[BlockWork]) -> Propos
         return None
     names = [block.name for block in news]
     free = [crane for name in names for crane in fleet.crews.get(name, ()) if not crane.step]
-    return _first(state, _to_the_unattended(fleet, names, free)) or _first(
-        state, _to_a_queue(fleet, news)
-    )
+    kinds = _to_the_unattended(fleet, names, free), _to_a_queue(fleet, news), _apart(fleet, free)
+    return next(filter(None, (_first(state, options) for options in kinds)), None)
 
 
 def transfer_for_later(state: DispatchState, crane: YardCrane) -> Proposal | None:
@@ -47,7 +48,15 @@ def _to_the_unattended(fleet: Fleet, news: list[str], free: list[YardCrane]) -> 
         if offer and offer.is_now and not offer.crane.step:
             seconds = demand.work + policy.NEARNESS * offer.way.seconds
             reason = f"vehicles wait in block {block.name}, where no crane can serve them"
-            yield seconds / demand.weight, offer.crane, offer.way, reason
+            if not _turns_back(fleet, offer):
+                yield seconds / demand.weight, offer.crane, offer.way, reason
+            elif not fleet.demand(fleet.state.block(offer.crane.block)).weight:
+                yield math.inf, offer.crane, offer.way, reason
+
+
+def _turns_back(fleet: Fleet, offer: Offer) -> bool:
+    """That comes last, or two blocks could pass a crane to and fro with nobody served."""
+    return abs(fleet.now - offer.crane.left.get(offer.way.into, math.inf)) < policy.COVERED_WITHIN
 
 
 def _has_free_crane_near(fleet: Fleet, name: str) -> bool:
@@ -82,6 +91,17 @@ def _is_idle(fleet: Fleet, crane: YardCrane) -> bool:
     return not (
         crane.step or here.visits or any(fleet.unattended(fleet.near_without_crane(here.name)))
     )
+
+
+def _apart(fleet: Fleet, free: list[YardCrane]) -> Iterator[Option]:
+    """Out of a block so short that its cranes keep each other from a vehicle's bay."""
+    for crane in free:
+        here = fleet.state.block(crane.block)
+        if len(fleet.crews[here.name]) > 1 and fleet.state.seated(here).is_crowded():
+            reason = f"leaves block {here.name}, whose cranes are in each other's way"
+            ways = (fleet.way(crane, block, None) for block in fleet.state.blocks.values())
+            for way in filter(None, ways):
+                yield way.seconds + DAY * (way.into in fleet.crews), crane, way, reason
 
 
 def _to_be_ready(fleet: Fleet, crane: YardCrane) -> Iterator[Option]:

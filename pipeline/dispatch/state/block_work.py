@@ -181,6 +181,12 @@ class BlockWork:
         spans = [Span(ends.low, standing[first] - gap)] * (first == 1)
         return spans + [Span(standing[last] + gap, ends.high)] * (last == self.yard.settings.cranes)
 
+    def is_crowded(self) -> bool:
+        """Whether a vehicle waits for a bay between two working cranes that neither can reach."""
+        spans, bays = self.shares.spans, [*filter(None, map(self.bay_of, self.waiting))]
+        pairs = ((spans[n], spans[n + 1]) for n in spans if n + 1 in spans)
+        return any(lower.high < bay < upper.low for lower, upper in pairs for bay in bays)
+
     def _facts(self, names: list[str]) -> list[Facts]:
         called = {visit.container for visit in self.visits if not visit.brought}
         return [self.appointments.facts(name, name in called) for name in names]

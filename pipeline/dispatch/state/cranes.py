@@ -1,7 +1,7 @@
 """A crane of the fleet, its driver's hours, and the step that it is at work on."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from pipeline.dispatch.messages import Action
@@ -58,6 +58,8 @@ class YardCrane:
     duty: tuple[float, float] | None = None
     is_out: bool = False
     step: StepUnderWay | None = None
+    # When it left each block to go to vehicles elsewhere, since it last lifted a container.
+    left: dict[str, float] = field(default_factory=dict)
 
     def duty_left(self, now: float) -> float:
         if self.duty is None:

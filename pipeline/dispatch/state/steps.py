@@ -36,6 +36,10 @@ def begin(state: DispatchState, proposal: Proposal) -> StepUnderWay:
             visit.errand_seconds += errand_cost(
                 block, visit, crane.place, move, step.duration_ms / 1000
             )
+    if unit:
+        crane.left.clear()
+    elif proposal.into and proposal.purpose == "vehicle":
+        crane.left[block.name] = state.now
     crane.block = proposal.into or block.name
     crane.place = move.target or block.yard.lane(move.source.bay)
     if proposal.purpose == "spare":
