@@ -1,7 +1,7 @@
 """A run that a person starts, with `plan`, `submit` or over the web."""
 
 from dataclasses import dataclass, field
-from datetime import UTC, date, datetime, time, timedelta
+from datetime import UTC, date, datetime, time
 from typing import NamedTuple
 
 from sqlalchemy import Connection
@@ -14,9 +14,7 @@ from pipeline.store.nights.entering import enter_run, forget_refusals
 from pipeline.store.nights.expected import night_under_way, scheduled_due_at
 from pipeline.store.nights.in_force import overruled
 from pipeline.store.runs import store_run
-from pipeline.system.ready_by import ReadyBy, due_time
-
-_ONE_NIGHT = timedelta(hours=12)
+from pipeline.system.ready_by import ONE_NIGHT, ReadyBy, due_time
 
 
 class NewRun(NamedTuple):
@@ -77,5 +75,5 @@ class RunRequest:
         if due and self.ready_by is None and isinstance(ready_by, time):
             # The config's 05:00 is the night's, and a run at 09:00 must not wait for tomorrow's.
             due = scheduled_due_at(connection, night) or due
-            return due if self.asked_at < due <= self.asked_at + _ONE_NIGHT else None
+            return due if self.asked_at < due <= self.asked_at + ONE_NIGHT else None
         return due

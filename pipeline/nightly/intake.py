@@ -26,7 +26,7 @@ from pipeline.store.nights import intake as records
 from pipeline.store.nights.expected import scheduled_due_at
 from pipeline.store.nights.intake import EARLY, LATE, InboxState, Wait
 from pipeline.store.nights.taken import TakenFile, last_file, record_files
-from pipeline.system.ready_by import ReadyBy, due_time, read_ready_by
+from pipeline.system.ready_by import ONE_NIGHT, ReadyBy, due_time, read_ready_by
 from pipeline.yard.errors import InputError
 
 log = logging.getLogger(__name__)
@@ -190,12 +190,17 @@ class Intake:
         is_daily = isinstance(ready_by, time)
         if not ready_by or (shared and (is_daily or not self._due)):
             return shared
-        since = self.timetable.last_before(now) if is_daily and self.settings is not None else now
+        zone, last = self.timetable.zone, self.timetable.last_before(now)
+        # A catch-up on the next day opens the next night, which the last deadline would make late.
+        is_crons_night = last.date() == self.timetable.intake_date(now, by_cron=True)
+        if is_daily and self.settings is not None and is_crons_night:
+            return due_time(ready_by, last, zone)
         try:
-            return due_time(ready_by, since, self.timetable.zone)
+            due = due_time(ready_by, now, zone)
         except InputError as error:
             log.warning("the night is planned with no deadline, as %s", error)
             return None
+        return None if is_daily and due - now > ONE_NIGHT else due
 
     def _open_empty_night(self, day: date, now: datetime) -> None:
         """Nothing has come, so that all that the night expects is missing."""

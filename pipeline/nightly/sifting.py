@@ -3,7 +3,7 @@
 import hashlib
 import logging
 from dataclasses import dataclass, field, replace
-from datetime import date, timedelta
+from datetime import date
 from functools import cached_property, lru_cache
 from pathlib import Path
 
@@ -20,9 +20,9 @@ from pipeline.store.nights import taken
 from pipeline.store.nights.in_force import refused_files
 from pipeline.store.nights.summaries import latest_night
 from pipeline.store.nights.taken import TakenFile
+from pipeline.system.ready_by import ONE_NIGHT
 
 _BEING_WRITTEN = "it is still being written"
-_ANOTHER_NIGHT = timedelta(hours=12)
 
 log = logging.getLogger(__name__)
 
@@ -152,7 +152,7 @@ class Sifter:
         """Where each night overwrites the last, one of a pair may still be yesterday's."""
         paths = sorted(own_files(source), key=self.inbox.written_at)
         oldest, newest = self.inbox.written_at(paths[0]), self.inbox.written_at(paths[-1])
-        if newest - oldest >= _ANOTHER_NIGHT and before.taken_at and before.taken_at > oldest:
+        if newest - oldest >= ONE_NIGHT and before.taken_at and before.taken_at > oldest:
             raise NotYet(f"{paths[0].name} is an earlier night's: replace it, or touch it")
 
 

@@ -6,9 +6,8 @@ from typing import Any
 from celery.schedules import ParseException, crontab
 
 from pipeline.files.dates import time_zone
+from pipeline.system.ready_by import ONE_NIGHT
 from pipeline.yard.errors import InputError
-
-_ONE_NIGHT = timedelta(hours=12)
 
 
 class Timetable:
@@ -49,4 +48,4 @@ class Timetable:
     def intake_date(self, now: datetime, *, by_cron: bool) -> date:
         """A late file belongs to the intake that it has missed, though midnight has passed."""
         last = self.last_before(now) if by_cron else now
-        return (last if now - last < _ONE_NIGHT else now).astimezone(self.zone).date()
+        return (last if now - last < ONE_NIGHT else now).astimezone(self.zone).date()

@@ -8,6 +8,8 @@ from pipeline.yard.errors import InputError
 
 # Every worker searches until the plans are due, so a slip in the date would hold them all.
 FURTHEST = timedelta(days=7)
+# What is further off than this is of another night.
+ONE_NIGHT = timedelta(hours=12)
 
 _FROM_NOW = re.compile(r"\+ ?(\d{1,7}(?:\.\d+)?) ?(s|m|min|h)")
 _SECONDS = {"s": 1, "m": 60, "min": 60, "h": 3_600}

@@ -17,6 +17,7 @@ from pipeline.store.reporting import run_warnings
 from pipeline.store.tables.nights import NightRow
 from pipeline.store.tables.runs import BlockRow, RunRow
 from pipeline.store.tables.scheduler import TakenFileRow, TakenSnapshotRow
+from pipeline.system.ready_by import read_ready_by
 from testbed.waiting import wait_until
 from tests.nightly.night import blocks, take, waiting
 from tests.snapshots import DAY, drop, snapshot, unit_list, work_list
@@ -413,6 +414,25 @@ def test_the_deadline_of_a_run_by_hand_is_not_the_schedulers(engine, inbox, star
     with engine.connect() as connection:
         night = tonight(connection)
     assert night.due_at > now and not night.is_late
+
+
+@pytest.mark.parametrize(
+    ("now", "is_once", "due"),
+    [
+        ("2027-03-02T07:00Z", False, "2027-03-02T05:00Z"),
+        ("2027-03-02T11:00Z", False, None),
+        ("2027-03-02T21:00Z", False, "2027-03-03T05:00Z"),
+        ("2027-03-02T03:00Z", True, "2027-03-02T05:00Z"),
+        ("2027-03-02T09:00Z", True, None),
+    ],
+)
+def test_an_intake_out_of_its_time_gets_no_other_nights_deadline(
+    engine, start_intake, now, is_once, due
+):
+    intake = start_intake(engine, cron="0 22 * * *", ready_by=read_ready_by("05:00"))
+    intake = replace(intake, settings=None) if is_once else intake
+    found = intake._queue(date(2027, 3, 2), datetime.fromisoformat(now)).due_at
+    assert found == (due and datetime.fromisoformat(due))
 
 
 def test_a_file_that_an_earlier_release_refused_is_not_tonights(each_engine, inbox, start_intake):
