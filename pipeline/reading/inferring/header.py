@@ -13,6 +13,7 @@ from pipeline.files.text import ENCODING_CURE
 from pipeline.reading.applying.rows import EXAMPLES
 from pipeline.reading.applying.table import Header
 from pipeline.reading.cells.fields import ORDER_FIELDS, SLOT_FIELDS
+from pipeline.reading.cells.log_words import NUMBER
 from pipeline.reading.cells.numbers import whole_number
 from pipeline.reading.cells.position_patterns import looks_like_a_slot
 from pipeline.reading.inferring.vocabulary import Claims, Sample, Vocabulary, is_an_index
@@ -117,8 +118,11 @@ def _best_row(grid: Grid, vocabulary: Vocabulary, profile: Profile) -> Candidate
     numbered = profile.numbered
     rows = (profile.columns_under(cells) for _, cells in head[:_TITLE_ROWS])
     claimed = [set(vocabulary.claims(profile, columns)) - numbered for columns in rows]
-    keys = set(vocabulary.names if vocabulary.is_log else vocabulary.keys)
-    scores = [len(names) * bool((names | numbered) & keys) for names in claimed]
+    scores = [len(names) * bool((names | numbered) & set(vocabulary.keys)) for names in claimed]
+    if vocabulary.is_log:
+        # Its header need not name the container, but a line's own Gate In is no heading.
+        is_data = (NUMBER.search(" ".join(cells)) for _, cells in head)
+        scores = [len(names) * (not next(is_data)) for names in claimed]
     if not max(scores):
         return _unwritten(grid, head, vocabulary, profile)
     index = scores.index(max(scores))

@@ -12,7 +12,7 @@ from pipeline.reading.cells.numbers import is_blank
 from pipeline.reading.cells.position_patterns import looks_like_a_slot
 from pipeline.reading.cells.times.moments import moment
 from pipeline.reading.cells.times.windows import window_starts
-from pipeline.reading.inferring.statuses import cancellation
+from pipeline.reading.inferring.statuses import cancellation, denial
 from pipeline.reading.inferring.vocabulary import Claims, Sample, Vocabulary, is_length
 from pipeline.reading.profile import ColumnProfile, Profile
 from pipeline.reading.words import HEADINGS, means
@@ -30,7 +30,6 @@ _A_CONTAINER = "container|unit|several|second"
 TAKEN_BACK = "cancel|deleted|withdrawal"
 _NO_MOVE = f"other_time|planned|not_actual|is_due|was_booked|{TAKEN_BACK}"
 _SLOT = r"\w{1,4}(?:[-./]\w{1,3}){2}[-./]\d\d?"
-_CLOCK = r"\d\d?:\d\d\D?[\d APM]*"
 _SAMPLE = 30
 
 
@@ -65,7 +64,9 @@ class _LogVocabulary(Vocabulary):
         sampled = [_Column(own, sample, is_given=own.number in given) for own in columns]
         claims = _Claims(sampled, self.claims(profile, columns), self.names)
         claims.settle_containers()
-        claims.settle_withdrawals("event" not in self.names or claims.settle_traffic())
+        if "event" in self.names:
+            claims.settle_traffic()
+        claims.settle_withdrawals()
         found = (item for item in claims.found.items() if item[0] not in profile.declined)
         return {name: [column.number for column in own] for name, own in found}
 
@@ -76,12 +77,7 @@ LOG_VOCABULARY = _LogVocabulary(
     {name: _PHRASES[name] + HEADINGS["truck"].get(name, []) for name in LOG_FIELDS},
     ("container",),
     _lacks,
-    (
-        *Vocabulary.vague,
-        ("length", partial(has_word, phrase="length|size|iso"), is_length),
-        ("withdrawn", partial(means, phrase="is? not_actual flag?"), is_yes_or_no),
-        ("not_withdrawn", partial(means, phrase="LINE_HOLDS"), is_yes_or_no),
-    ),
+    (*Vocabulary.vague, ("length", partial(has_word, phrase="length|size|iso"), is_length)),
     incidental=("teu", "position", "length"),
     section="traffic.columns",
     repeatable=(*MARK_FIELDS, *_FURTHER, "status", "withdrawn", "not_withdrawn"),
@@ -110,6 +106,9 @@ class _Column:
     def share(self, fits: Callable[[str], object]) -> float:
         return sum(bool(fits(cell)) for cell in self.values) / (len(self.values) or 1)
 
+    def seldom(self, fits: Callable[[str], object]) -> bool:
+        return sum(bool(fits(cell)) for cell in self.cells) <= 0.4 * len(self.cells)
+
     def holds(self, form: str) -> bool:
         return self.share(re.compile(form).fullmatch) >= 0.5
 
@@ -137,10 +136,8 @@ class _Claims:
             self._take("container", numbered)
         for prefix, serial in pairwise(() if numbered else self._free("container")):
             if prefix.holds("[A-Z]{3}U") and serial.holds(r"[\d -]+"):
-                self._give_up("container", lambda _: True)
-                self._take("container", [serial])
-                self._take("prefix", [prefix])
-                self._take("check_digit", (c for c in self.columns if c.says("check_digit")))
+                self.found |= {"prefix": [prefix], "container": [serial]}
+                self._take("check_digit", self._headed("unit|container? check_digit"))
         if (first := self.found.get("container")) and (numbered or len(first) == 1):
             self.found["container"] = first[:1]
             # A column that ever repeats a line's number has it as it was booked or scanned.
@@ -149,16 +146,19 @@ class _Claims:
             twins += (c for c in numbered if firsts.isdisjoint(enumerate(c.cells)))
             self._take("second_container", dict.fromkeys(twins), most=None)
 
-    def settle_withdrawals(self, tells_what_left: bool) -> None:
-        """Where events tell what has left, a time of removal is that of the line itself."""
+    def settle_withdrawals(self) -> None:
+        """Removed or Active speaks of the line where it strikes out few, and else of the stay."""
         void = [c for c in self.columns if c.says(TAKEN_BACK, unless="is_due|was_booked|not")]
-        # A release is valid until some day too, but many lines have one.
-        ended = self._headed("LINE_ENDED") if tells_what_left else ()
-        void += (c for c in ended if 3 * sum(map(bool, map(cancellation, c.cells))) <= len(c.cells))
+        if not has_time(self.found, "out"):
+            void += (c for c in self._headed("LINE_ENDED") if c.seldom(cancellation))
+        flags = [c for c in self.columns if c.share(is_yes_or_no) >= 0.5]
+        void += (c for c in self._headed("is? not_actual flag?") if c in flags)
         self._take("withdrawn", void, most=None)
+        holding = (c for c in self._headed("is? active|latest flag?") if c.seldom(denial))
+        happened = self._headed("is? actual|done|happened flag?")
+        self._take("not_withdrawn", filter(flags.__contains__, [*happened, *holding]), most=None)
 
-    def settle_traffic(self) -> bool:
-        """Says whether there are events both of coming and of going."""
+    def settle_traffic(self) -> None:
         # From and To may be places, and Gate In a lane.
         for name in ("time", *_STAY_WORDS, "booked", "from", "to"):
             self._give_up(name, _Column.holds_places)
@@ -179,7 +179,6 @@ class _Claims:
             named = (c for c in self._free() if c.says("position|location|slot"))
             slots = [c for c in named if c.share(looks_like_a_slot) and c.holds_places()]
             self._take("position", slots or (c for c in self._free() if c.holds(_SLOT)))
-        return kinds >= {"delivery", "pickup"}
 
     def _event(self) -> set[str]:
         """Takes the column whose cells are events, and gives their kinds."""
@@ -223,11 +222,12 @@ class _Claims:
 
     def _clocks_beside_days(self) -> None:
         """Under Gate In may stand a day, and next to it, under Time or nothing, its clock."""
-        for name in ("in", "out"):
+        for name in ("in", "out", "time"):
             days = self.found.get(name) or self.found.get(f"{name}_date", [])
             for day, clock in (pair for pair in pairwise(self.columns) if [pair[0]] == days[:1]):
                 is_a_day = day.is_open and day.values and not day.has_clocks
-                if is_a_day and clock in self._free("time") and clock.holds(_CLOCK):
+                form = r"\d\d?:\d\d\D?[\d APM]*" + r"|\d{3,6}" * clock.says("time|moment")
+                if is_a_day and clock in self._free("time") and clock.holds(form):
                     self._give_up("time", [clock].__contains__)
                     self.found |= {f"{name}_date": [day], name: [clock]}
 

@@ -31,7 +31,7 @@ _LONGEST_VISIT = 3 * HOUR
 _ENOUGH_TO_TELL = 3
 _DONE = "took_place|done"
 _STATUSES = {IGNORED: CANCELLED, FORESEEN: "not_actual", "played": f"{_DONE}|holds"}
-_OF_OTHER_THINGS = "paper_stem|appointment_stem|carrier_stem|reefer_stem|power_stem|hazard_stem"
+_OF_OTHER_THINGS = "paper_stem|side_job_stem|appointment_stem|carrier_stem"
 # An X is mostly a line that is struck out, but beside these it is an export.
 _DIRECTIONS = {"I", "M", "T", "X"}
 _BEFORE_A_BLOCK = rf"{YARD_PREFIX}|(?:y|[a-z]{{2,}})\W"

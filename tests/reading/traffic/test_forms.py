@@ -141,6 +141,9 @@ FORMS = [
     void("Status", "Done", "In Progress"),
     void("Tran Status", "CO", "CA"),
     void("time_type", "A", "E"),
+    events("time,event,container,EDI Status", more=",Failed"),
+    events("time,event,container,verified,active", more=",N,0"),
+    events("gt_dt,gt_tm,event,container").replace(f"{DAY} ", "20270315,").replace(":00", "0000"),
     events("time,event,container,Valid To", more=",2027-03-20"),
     events("time,event,container,Move Status", more=",E"),
     events("time,event,container", "Gate In", "Gate Out", lines=f"{DAY} 20:00,Delivered,{NEW}\n"),
@@ -392,6 +395,14 @@ def test_an_unknown_status_is_refused_until_the_config_speaks(read, usual, odd):
 def test_a_log_of_headings_alone_is_refused_though_the_config_names_its_status(read):
     with pytest.raises(InputError, match="no truck"):
         read("time,event,container,St\n", [A], config={"columns": {"status": "St"}})
+
+
+def test_a_line_is_never_taken_for_the_header(read):
+    text = events(come="Gate In", go="Gate Out").partition("\n")[2]
+    with pytest.raises(InputError, match="is missing"):
+        read(text, [A])
+    columns = {"time": 1, "event": 2, "container": 3}
+    assert story(read(text, [A], config={"columns": columns})) == MORNING
 
 
 def test_a_twin_is_known_by_its_number_under_any_word_for_one(read):
