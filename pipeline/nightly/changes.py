@@ -5,10 +5,12 @@ from datetime import date
 
 from sqlalchemy import Connection
 
-from pipeline.nightly.joining import Contents
+from pipeline.nightly.arrivals import Arrival
+from pipeline.nightly.joining import Contents, contents_of
 from pipeline.reading.parsed import ParsedSnapshots, ReadBlock, Refusal
 from pipeline.store.hashes import input_hash
-from pipeline.store.nights.in_force import Entry, versions_of
+from pipeline.store.nights.in_force import Entry, versions_of, withdrawn_since
+from pipeline.store.nights.taken import TakenFile
 from pipeline.store.plans import load_block
 from pipeline.store.tables.runs import FAILED
 from pipeline.yard.block import Block, Bookings
@@ -30,7 +32,7 @@ def news_in(
         own = tonight and tonight[0].inbox in (None, inbox)
         if own and _is_unchanged(connection, read, tonight[0]):
             continue
-        if cause := _lone_part(connection, read, tonight) or _cut_off(read, history, night):
+        if cause := _lone_part(connection, read, night) or _cut_off(read, history, night):
             refusals.append(Refusal(read.block.name, read.source, f"{read.source}: {cause}"))
         else:
             news.blocks.append(read)
@@ -39,6 +41,15 @@ def news_in(
         if [(own.snapshot_date, own.error) for own in last] != [(night, refusal.cause)]:
             news.refusals.append(refusal)
     return news
+
+
+def standing_parts(connection: Connection, own: Arrival, file: TakenFile) -> dict[str, Contents]:
+    """What a file has of each block, unless `withdraw` has gone back to a plan without that."""
+    parts = contents_of(own)
+    for name in parts.keys() & withdrawn_since(connection, file.snapshot_date, file.taken_at):
+        if _stranger_to(connection, parts[name], name, file.snapshot_date):
+            del parts[name]
+    return parts
 
 
 def _is_unchanged(connection: Connection, read: ReadBlock, last: Entry) -> bool:
@@ -59,14 +70,17 @@ def _essence(block: Block) -> str:
     return input_hash(block_to_json(replace(block, stacks=stacks, bookings=Bookings())))
 
 
-def _lone_part(connection: Connection, read: ReadBlock, tonight: list[Entry]) -> str | None:
+def _stranger_to(connection: Connection, part: Contents, name: str, night: date) -> Entry | None:
+    """The night's last readable version of the block, if the two have little in common."""
+    tonight = (own for own in versions_of(connection, name, night) if own.snapshot_date == night)
+    last = next((own for own in tonight if own.containers is not None), None)
+    is_alike = last and part.is_version_of(Contents.of(load_block(connection, last.block_id)[0]))
+    return None if is_alike else last
+
+
+def _lone_part(connection: Connection, read: ReadBlock, night: date) -> str | None:
     """Planned alone, it would set containers in the slots of the part that came before."""
-    earlier = next((own for own in tonight if own.containers is not None), None)
-    if not earlier:
-        return None
-    if Contents.of(read.block).is_version_of(
-        Contents.of(load_block(connection, earlier.block_id)[0])
-    ):
+    if not (earlier := _stranger_to(connection, Contents.of(read.block), read.block.name, night)):
         return None
     return (
         f"block {read.block.name} has little in common with that of {earlier.source} earlier in "

@@ -1,6 +1,6 @@
 """Makes one yard of a night's files. Parts of a block are joined, and of versions the last wins."""
 
-from collections.abc import Sequence, Set
+from collections.abc import Mapping, Sequence, Set
 from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
@@ -27,11 +27,17 @@ class Contents(NamedTuple):
         return 2 * shared >= min(len(self.containers), len(other.containers))
 
 
+def contents_of(arrival: Arrival) -> dict[str, Contents]:
+    """By block."""
+    refused = {own.name: Contents(own.containers) for own in arrival.read.refusals}
+    return refused | {own.block.name: Contents.of(own.block) for own in arrival.read.blocks}
+
+
 def one_yard(
-    new: Sequence[Arrival], earlier: Sequence[Arrival], options: ReadOptions
+    new: Sequence[Arrival], earlier: Mapping[Arrival, Mapping[str, Contents]], options: ReadOptions
 ) -> ParsedSnapshots:
     """The blocks of the `new` files, with what the night's `earlier` ones add. Oldest first."""
-    newest_first = [*earlier, *new][::-1]
+    newest_first = dict(reversed([*earlier.items(), *((own, contents_of(own)) for own in new)]))
     # A file that is refused whole may hold a part of any block, which only reading them can tell.
     unreadable = [arrival for arrival in newest_first if arrival.is_refused]
 
@@ -52,12 +58,10 @@ def one_yard(
     return yard
 
 
-def _parts_of(name: str, newest_first: Sequence[Arrival]) -> list[Arrival]:
+def _parts_of(name: str, newest_first: Mapping[Arrival, Mapping[str, Contents]]) -> list[Arrival]:
     """The last version of each part of a block."""
     parts: dict[Arrival, Contents] = {}
-    for arrival in newest_first:
-        found = [Contents.of(own.block) for own in arrival.read.blocks if own.block.name == name]
-        found += [Contents(own.containers) for own in arrival.read.refusals if own.name == name]
-        if found and not any(map(found[0].is_version_of, parts.values())):
-            parts[arrival] = found[0]
+    for arrival, contents in newest_first.items():
+        if name in contents and not any(map(contents[name].is_version_of, parts.values())):
+            parts[arrival] = contents[name]
     return list(parts)

@@ -11,7 +11,7 @@ from sqlalchemy import Connection, Engine
 
 from pipeline.files.text import source_name
 from pipeline.nightly.arrivals import Arrival, names_in, read_copy
-from pipeline.nightly.changes import news_in
+from pipeline.nightly.changes import news_in, standing_parts
 from pipeline.nightly.joining import one_yard
 from pipeline.reading.config.file import Config
 from pipeline.reading.parsed import ParsedSnapshots, ReadOptions
@@ -81,15 +81,17 @@ class NightQueue:
         names = {name for arrival in new for name in names_in(arrival.read)}
         with self.engine.connect() as connection:
             refused = refused_files(connection, self.night)
-            bearing = (f.name for f in before if f.name in refused or names.intersection(f.blocks))
-            copies = [taken.load_copy(connection, self.inbox, name) for name in bearing]
+            bearing = (f for f in before if f.name in refused or names.intersection(f.blocks))
+            copies = [(f, taken.load_copy(connection, self.inbox, f.name)) for f in bearing]
         with tempfile.TemporaryDirectory() as folder:
-            config = new[0].source.config
-            earlier = [read_copy(own, Path(folder), config, self.options) for own in copies if own]
+            how = Path(folder), new[0].source.config, self.options
+            earlier = {read_copy(copy, *how): file for file, copy in copies if copy}
             mended = [own for own in earlier if any(map(own.is_mended_by, new))]
             mended += [own for at, own in enumerate(new) if any(map(own.is_mended_by, new[at:]))]
-            new, earlier = ([own for own in part if own not in mended] for part in (new, earlier))
-            yard = one_yard(new, earlier, self.options)
+            new, kept = ([own for own in part if own not in mended] for part in (new, earlier))
+            with self.engine.connect() as connection:
+                parts = {own: standing_parts(connection, own, earlier[own]) for own in kept}
+            yard = one_yard(new, parts, self.options)
         return yard, [source_name(own.source.snapshot) for own in mended]
 
     def _store(

@@ -480,3 +480,19 @@ def test_withdrawing_tonights_plan_east_of_this_machine_brings_no_older_one(
         withdraw(connection, 2)
         assert plans_in_force(connection) == {}
         assert tonight(connection).names("missing") == ["1A", "1B"]
+
+
+def test_a_part_that_was_withdrawn_is_not_joined_to_a_correction(each_engine, inbox, start_intake):
+    def containers_after(name, bay, last=3):
+        lines = (f"1A,{name}{row},{bay},{row},1,{10 * bay + min(row, last)}" for row in (1, 2, 3))
+        drop(inbox / f"{name}.csv", "\n".join(["block,container,bay,row,tier,priority", *lines]))
+        take(start_intake(each_engine))
+        with each_engine.connect() as connection:
+            return plans_in_force(connection)["1A"].containers
+
+    parts = {"imports": 1, "exports": 2, "wrong": 3}
+    assert [containers_after(*part) for part in parts.items()] == [3, 6, 9]
+    with each_engine.begin() as connection:
+        withdraw(connection, 3)
+    assert [containers_after("imports", 1, last) for last in (2, 1)] == [6, 6]
+    assert containers_after("wrong", 4) == 9

@@ -1,7 +1,7 @@
 """Finds the plan that a block's drivers hold."""
 
 from collections.abc import Collection
-from datetime import date
+from datetime import date, datetime
 from typing import NamedTuple
 
 from sqlalchemy import ColumnElement, Connection, bindparam, exists, func, select, true, tuple_
@@ -90,6 +90,12 @@ def versions_of(connection: Connection, name: str, night: date) -> list[Entry]:
     standing = entries(connection, *own, EntryRow.standing != WITHDRAWN)
     found = (entry for entry in standing if entry.first_run == entry.run)
     return sorted(found, key=lambda entry: (entry.snapshot_date, entry.run), reverse=True)
+
+
+def withdrawn_since(connection: Connection, night: date, moment: datetime | None) -> set[str]:
+    """The night's blocks with a plan that was queued after that moment, and is withdrawn."""
+    withdrawn = EntryRow.snapshot_date == night, EntryRow.standing == WITHDRAWN
+    return {entry.name for entry in entries(connection, *withdrawn, BlockRow.queued_at >= moment)}
 
 
 def refused_files(connection: Connection, night: date) -> dict[str, str]:
