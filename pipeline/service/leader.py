@@ -13,6 +13,7 @@ from sqlalchemy import Connection, Engine
 from pipeline.dispatch.messages import ReusedIdError, TerminalEvent
 from pipeline.dispatch.terminal import Terminal
 from pipeline.files.faults import shown
+from pipeline.files.names import loose_name
 from pipeline.store.service import event_log
 from pipeline.store.service.dispatched import Recorder
 from pipeline.yard.block import Block
@@ -141,7 +142,8 @@ class Leader:
         answer["warnings"][:0], self._terminal = differences, terminal
         seq = self._next_seq = self.seq + 1
         text = json.dumps(answer)
-        about = {"event_id": event.id, "time": event.time.isoformat(), "container": event.container}
+        container = event.container and loose_name(event.container)
+        about = {"event_id": event.id, "time": event.time.isoformat(), "container": container}
         stored = {"seq": seq, "content": content, "answer": text, "stored_at": self._stored_at}
         event_log.add_event(connection, self._lead, **about, **stored)
         recorder = Recorder(connection, terminal, self._lead.terminal_id, seq)

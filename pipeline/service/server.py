@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import uvicorn
-from sqlalchemy import Connection, Engine
+from sqlalchemy import Engine
 from tzlocal import get_localzone_name
 
 from pipeline.dispatch.interface import read_terminal
@@ -106,13 +106,14 @@ def _begin(engine: Engine, leader: str, start: Start, config: Path | None, repla
     """A restart does not read its snapshot again, which may be gone or half written by now."""
     with engine.connect() as connection:
         stored = None if start.anew else event_log.stored_terminal(connection)
-        after = _plans(connection) if start.after_housekeeping and not stored else None
-    read = partial(read_terminal, start.snapshot, config=config, after=after)
+    read = partial(read_terminal, start.snapshot, config=config, timezone=start.timezone)
     path = storable(str(start.snapshot.absolute()))
     if not stored:
-        terminal = read(timezone=start.timezone)
-        if not terminal.timezone and not replay:
-            terminal = read(timezone=get_localzone_name())
+        terminal = read()
+        zone = start.timezone if terminal.timezone or replay else get_localzone_name()
+        after = _plans(engine, terminal.block_names) if start.after_housekeeping else None
+        if after or zone != start.timezone:
+            terminal = read(timezone=zone, after=after)
         with engine.begin() as connection:
             event_log.begin_terminal(
                 connection, anew=start.anew, snapshot=path, leader=leader, state=terminal.save()
@@ -128,6 +129,8 @@ def _begin(engine: Engine, leader: str, start: Start, config: Path | None, repla
         )
 
 
-def _plans(connection: Connection) -> dict[str, Plan]:
-    done = (entry for entry in plans_in_force(connection).values() if entry.status == DONE)
-    return {entry.name: load_plan(connection, entry.block_id).plan for entry in done}
+def _plans(engine: Engine, blocks: list[str]) -> dict[str, Plan]:
+    """Those in force. The database may have other blocks' too."""
+    with engine.connect() as connection:
+        done = (entry for entry in plans_in_force(connection).values() if entry.status == DONE)
+        return {e.name: load_plan(connection, e.block_id).plan for e in done if e.name in blocks}

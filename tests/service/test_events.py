@@ -122,9 +122,17 @@ def test_a_nights_snapshot_corrects_the_yard_for_good(serve, yard, yardplan, ker
     [difference] = service.client.post("/v1/yard/corrections", json=taken).json()["warnings"]
     assert "A6-12" in difference
     service.process.kill()
+    text = yard.read_text()
     yard.unlink()
     service.start()
     assert service.handle(PICKUP | {"container": "A6-12"})["place"] == {"block": "A", "bay": 10}
+
+    # Block D has a plan in force, and is no longer part of the terminal.
+    yard.write_text("".join(line for line in text.splitlines(True) if line[0] != "D"))
+    config = yard.with_name("yardplan.toml")
+    config.write_text(config.read_text().replace(', "D"', ""))
+    anew = serve(yard, "--replay", "--anew", "--after-housekeeping")
+    assert anew.client.get("/v1/yard").json()["blocks"] == ["A", "B", "C"]
 
 
 def test_the_log_counts_on_when_a_terminal_starts_anew(serve, yard, yardplan):
@@ -165,3 +173,4 @@ def test_sql_follows_the_vehicle_that_an_event_means(serve, yard, use_database, 
         ("load", "C6-12", "D", True, None),
         ("pickup", "new", "A", True, "left"),
     ]
+    assert len(service.client.get("/v1/containers/new").json()["events"]) == 4

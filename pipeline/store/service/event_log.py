@@ -21,6 +21,7 @@ from sqlalchemy import (
     update,
 )
 
+from pipeline.files.names import loose_name
 from pipeline.store.tables.columns import NOW, UtcTime, clock, upsert
 from pipeline.store.tables.service import EventRow, StepRow, TerminalRow, VisitRow
 
@@ -113,10 +114,10 @@ def events_after(connection: Connection, seq: int, limit: int | None = None) -> 
 def container_records(
     connection: Connection, table: type[EventRow | StepRow], container: str, limit: int
 ) -> Sequence[Row[Any]]:
-    """The latest events or steps that name a container."""
+    """The latest events or steps that name a container, also as it may have been retyped."""
     query = select(table.__table__).where(table.terminal_id == _NEWEST)
-    query = query.where(table.container == container).order_by(table.seq.desc())
-    return connection.execute(query.limit(limit)).all()
+    query = query.where(table.container.in_({container, loose_name(container)}))
+    return connection.execute(query.order_by(table.seq.desc()).limit(limit)).all()
 
 
 def prune_log(connection: Connection, cutoff: datetime, *, dry_run: bool = False) -> int:
