@@ -9,7 +9,7 @@ from pipeline.pricing.prices import PriceList
 from pipeline.pricing.trips import Array
 from pipeline.yard.block import Container, Stack
 from pipeline.yard.plan import Move
-from pipeline.yard.rules import bay_objection, kind_of
+from pipeline.yard.rules import bay_objection, kind_of, neighbours
 
 # Costs that no saving outweighs: a place with one is taken only when there is no other.
 _LAST_RESORT, _VERY_LAST_RESORT = 1e7, 1e9
@@ -44,6 +44,11 @@ class Placer:
         for stack in {*site.rules.tier_limits, *site.rules.closed} & self.trips.number.keys():
             is_open = stack not in site.rules.closed
             self._limits[self.trips.number[stack]] = is_open * site.tiers_at(stack)
+        # Each stack that shares its ground, with another that stands there.
+        number = self.trips.number
+        beside = ((at, other) for at in number for other in neighbours(at, site.rules))
+        pairs = [(number[at], number[other]) for at, other in beside if other in number]
+        self._sharing = np.array(pairs, np.intp).reshape(-1, 2).T
         self._bay_terms: dict[Hashable, tuple[Array, Array]] = {}
         self._promised = np.zeros(len(self.trips.bays), np.intp)
 
@@ -178,8 +183,10 @@ class Placer:
 
     def _free(self) -> Array:
         """By stack, the slots that can still be used."""
-        is_sealed = self.prices.out_of_gauge & self.yard.site.rules.above
-        return np.where(is_sealed, 0, self._limits - self.prices.heights).clip(0)
+        is_barred = self.prices.out_of_gauge & self.yard.site.rules.above
+        stacks, others = self._sharing
+        is_barred[stacks[self.prices.heights[others] > 0]] = True
+        return np.where(is_barred, 0, self._limits - self.prices.heights).clip(0)
 
     def _room_costs(self, units: Sequence[Container], sealing: float) -> Array:
         """By unit and stack: infinite if it is full, or else for the slots that it would seal."""

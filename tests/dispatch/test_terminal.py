@@ -191,11 +191,13 @@ def test_the_gate_keeps_room_and_classes_apart_and_then_refuses():
     assert one.bay != other.bay or abs(one.row - other.row) > 1
 
 
-def test_the_gate_counts_no_room_to_dig_on_ground_that_the_next_bay_has_taken():
-    shared = block("A", {1: "s/20 | | ", 2: " | a/40 b/40 | c/40"}, max_tiers=2)
-    site = Site(["A"], {"RTG1": {"block": "A", "bay": 1}}, [shared])
+def test_no_room_to_dig_is_counted_on_ground_that_the_next_bay_has_taken():
+    bays, fleet = {1: "s/20 | | ", 2: " | a/40 b/40 | c/40"}, {"RTG1": {"block": "A", "bay": 2}}
+    site = Site(["A"], fleet, [block("A", bays, max_tiers=2)])
     with pytest.raises(NoRoomError):
         site.send("delivery", "n", length=40)
+    site = Site(["A"], fleet, [block("A", bays | {30: "d/40 | | "}, max_tiers=2)])
+    assert site.send("delivery", "n", length=40, at_block=True)["steps"][0]["target"]["bay"] == 30
 
 
 def test_a_tractor_goes_before_a_truck():
