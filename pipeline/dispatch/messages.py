@@ -16,29 +16,10 @@ from pipeline.yard.state import BlockState
 
 VehicleKind = Literal["delivery", "discharge", "pickup", "load"]
 Action = Literal["retrieve", "receive", "relocate", "travel", "transfer"]
-EventKind = Literal[
-    VehicleKind,
-    "booking",
-    "arrival",
-    "done",
-    "tick",
-    "failed",
-    "refused",
-    "left",
-    "no-show",
-    "moved",
-    "collected",
-    "delivered",
-    "close",
-    "open",
-    "crane-out",
-    "crane-in",
-    "new-crane",
-]
 
 _UNIT = "length reefer hazardous oog empty imdg_classes start end priority"
 # The keys that each kind must have, and those that it may have besides.
-_KEYS: dict[EventKind, tuple[str, str]] = {
+_KEYS = {
     "booking": ("container start end", _UNIT),
     "delivery": ("container", f"{_UNIT} block at_block"),
     "discharge": ("container", f"{_UNIT} block at_block"),
@@ -105,7 +86,7 @@ class TerminalEvent(BaseModel):
 
     id: _Name
     time: _Instant
-    kind: EventKind
+    kind: Literal[*_KEYS]  # type: ignore[valid-type]
     container: _Name | None = None
     length: _Number | None = None
     reefer: Flag | None = None

@@ -101,10 +101,6 @@ class Terminal:
             return corrections.correct(state, block, state.clock.seconds(taken or state.now))
 
     @property
-    def layout(self) -> TerminalLayout | None:
-        return self._state.layout
-
-    @property
     def timezone(self) -> tzinfo | None:
         return self._state.clock.tzinfo
 

@@ -78,7 +78,7 @@ def as_it_stands(state: DispatchState, block: BlockWork) -> Block:
 def vehicle_views(state: DispatchState, block: BlockWork) -> Iterator[VehicleView]:
     reasons = Reasons(state, block)
     for visit in block.visits:
-        is_stuck, reason = reasons.of(visit)
+        cause = reasons.why_stuck(visit)
         yield {
             "container": visit.container,
             "kind": visit.kind,
@@ -86,8 +86,8 @@ def vehicle_views(state: DispatchState, block: BlockWork) -> Iterator[VehicleVie
             "bay": block.bay_of(visit) if visit.bay is None else visit.bay,
             "gate": state.clock.text(visit.gate),
             "arrived": None if visit.arrived is None else state.clock.text(visit.arrived),
-            "stuck": is_stuck,
-            "reason": reason,
+            "stuck": bool(cause),
+            "reason": cause or reasons.why_waiting(visit),
         }
 
 
@@ -102,19 +102,16 @@ class Reasons:
         jobs = JobAssignment(self.block, self.state.now).jobs()
         return {own.visit: self.block.crew[own.job.crane] for own in jobs}
 
-    def of(self, visit: Visit) -> tuple[bool, str]:
-        """And whether it is stuck."""
-        if cause := self.why_stuck(visit):
-            return True, cause
+    def why_waiting(self, visit: Visit) -> str:
         if visit.is_served:
-            return False, "a crane is serving it"
+            return "a crane is serving it"
         if visit.arrived is None:
-            return False, "it is on its way to its bay"
+            return "it is on its way to its bay"
         if crane := self.next.get(visit):
-            return False, f"it is next for crane {crane.name}"
+            return f"it is next for crane {crane.name}"
         if visit not in self.block.prospects().ways:
-            return False, f"it waits for a crane to come to block {self.block.name}"
-        return False, "other vehicles go first"
+            return f"it waits for a crane to come to block {self.block.name}"
+        return "other vehicles go first"
 
     def why_stuck(self, visit: Visit) -> str | None:
         block, own, bay = self.block, self.block.prospects(), self.block.bay_of(visit)

@@ -144,27 +144,20 @@ class Fleet:
         stock = self.state.blocks[name].stock
         return (stock[QUEUE] - stock[QUEUE + 2]) / (2 * QUARTER)
 
-    def _is_open(self, block: BlockWork, start: int, bay: int | None) -> bool:
-        """Whether a crane can get from one bay to another, for all those that do not work."""
-        if not (standing := self.standing.get(block.name)):
-            return True
-        gap, span = block.yard.settings.crane_gap, Span.over(start, start if bay is None else bay)
-        return bool(gap and all(_apart(span, at) >= gap for at in standing))
-
     def way(self, crane: YardCrane, block: BlockWork, bay: int | None) -> Way | None:
         """The quickest that passes no crane, and that leaves its driver time to be of use."""
         if not self.state.aisles or not crane.block or crane.block == block.name:
             return None
         here, place = self.state.blocks[crane.block], crane.place
         beside = [other.place.bay for other in self.crews[here.name] if other is not crane]
-        gap, bays = here.yard.settings.crane_gap or 0, block.yard.site.bays
+        beside += self.standing.get(here.name, ())
+        there, bays = self.standing.get(block.name, []), block.yard.site.bays
         trip = here.name, place, block.name, bays[len(bays) // 2] if bay is None else bay
 
         def is_open(way: Way) -> bool:
             return (
-                self._is_open(here, place.bay, way.exit)
-                and self._is_open(block, way.last_entry, bay)
-                and all(_apart(Span.over(place.bay, way.exit), at) >= gap for at in beside)
+                _is_open(here, beside, place.bay, way.exit)
+                and _is_open(block, there, way.last_entry, bay)
                 and way.seconds + 2 * WIND_DOWN < crane.duty_left(self.now)
             )
 
@@ -173,5 +166,8 @@ class Fleet:
         return direct or min(filter(is_open, longer), default=None)
 
 
-def _apart(span: Span, bay: int) -> int:
-    return max(bay - span.high, span.low - bay)
+def _is_open(block: BlockWork, cranes: list[int], start: int, goal: int | None) -> bool:
+    """Whether a crane can get from one bay to another, past cranes that stay at those bays."""
+    low, high = Span.over(start, start if goal is None else goal)
+    gap = block.yard.settings.crane_gap
+    return all(gap and max(at - high, low - at) >= gap for at in cranes)

@@ -1,8 +1,6 @@
 """The gate's choice: the block and the bay to which a vehicle takes its container."""
 
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from itertools import islice
 from typing import NamedTuple
@@ -63,15 +61,20 @@ class Gate:
         return not crew, len(block.visits) / len(crew) if crew else -len(block.visits)
 
     def _choice(self, block: BlockWork) -> Choice | None:
+        """By the rules that would hold once it has come."""
+        rules = self.state.seated(block).yard.site.rules
         try:
-            with _admitted(self.state.seated(block), admission(block, self.visit)) as unit:
-                if self.visit.arrived is not None:
-                    _require_room(block, unit, block.yard)
-                    return Choice(len(block.visits), block, None)
+            unit, new_rules, _ = admission(block, self.visit)
+            block.keep_rules(new_rules)
+            if self.visit.arrived is None:
                 return self._cheapest_bay(block, unit)
+            _require_room(block, unit, block.yard)
+            return Choice(len(block.visits), block, None)
         except InputError as error:
             self._refusals.append(error)
             return None
+        finally:
+            block.keep_rules(rules)
 
     def _cheapest_bay(self, block: BlockWork, unit: Container) -> Choice:
         yard, trips, placer = block.yard, block.trips, block.placer
@@ -94,7 +97,7 @@ class Gate:
         if not block.crew:
             return costs.clip(max=self._fetching(block))
         assignment = JobAssignment(block, self.now)
-        turns = assignment.schedule.plain(assignment.tasks())
+        turns = assignment.schedule.play(assignment.tasks())
         wanted = self.fleet.wanted(block.name)
         for number, crane in block.crew.items():
             own = [turn for turn in turns if turn.crane == number]
@@ -135,16 +138,6 @@ def admission(block: BlockWork, visit: Visit) -> Admission:
     assert visit.brought
     yard, coming = block.yard, [other.brought for other in block.waiting if other.brought]
     return admit(yard.site, yard.piles | {yard.lane(0): coming}, visit.brought)
-
-
-@contextmanager
-def _admitted(block: BlockWork, admitted: Admission) -> Iterator[Container]:
-    rules = block.yard.site.rules
-    block.keep_rules(admitted.rules)
-    try:
-        yield admitted.unit
-    finally:
-        block.keep_rules(rules)
 
 
 def _require_room(block: BlockWork, unit: Container, yard: BlockState) -> None:

@@ -67,16 +67,13 @@ class Schedule:
         self._gap = settings.crane_gap or 0
         self._stands, self._relocation, self._cost = stands, relocation, cost_per_second
 
-    def plain(self, tasks: list[Task]) -> list[Turn]:
-        return self._play([], tasks)
-
     def best(self, tasks: list[Task]) -> list[Turn]:
         later = self._cost
         if len(tasks) > _MOST_PLAYED:
-            first = [turn.task for turn in self._play([], tasks, _MOST_PLAYED)]
+            first = [turn.task for turn in self.play(tasks, most=_MOST_PLAYED)]
             later += sum(task.weight for task in tasks) - sum(task.weight for task in first)
             tasks = first
-        played = (self._play([first], rest) for first, rest in self._openings(tasks))
+        played = (self.play(rest, first) for first, rest in self._openings(tasks))
         return min(played, key=lambda turns: _total(turns, later), default=[])
 
     def _openings(self, tasks: list[Task]) -> Iterator[tuple[Turn, list[Task]]]:
@@ -92,8 +89,11 @@ class Schedule:
                 left = task._replace(digging=max(0.0, task.digging - self._relocation))
                 yield self._turn(self._stands, turn.crane, part), [left, *rest]
 
-    def _play(self, turns: list[Turn], tasks: list[Task], most: float = math.inf) -> list[Turn]:
-        stands = self._after(self._stands, turns[0]) if turns else self._stands
+    def play(
+        self, tasks: list[Task], first: Turn | None = None, most: float = math.inf
+    ) -> list[Turn]:
+        """By the plain rule."""
+        turns, stands = ([first], self._after(self._stands, first)) if first else ([], self._stands)
         while tasks and len(turns) < most:
             since = min(stand.free for stand in stands.values())
             turn = min(self._turns(stands, tasks), key=lambda turn: self._urgency(turn, since))
@@ -152,6 +152,5 @@ class Schedule:
 
 def _total(turns: list[Turn], cost_per_second: float) -> float:
     lost = (t.gantry + t.giving_way + policy.STANDING * (t.held_up + t.idle) for t in turns)
-    return math.fsum(turn.task.weight * turn.end for turn in turns) + cost_per_second * math.fsum(
-        lost
-    )
+    waits = (turn.task.weight * turn.end for turn in turns)
+    return math.fsum(waits) + cost_per_second * math.fsum(lost)

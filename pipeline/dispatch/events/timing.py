@@ -37,10 +37,8 @@ def set_clock(state: DispatchState, event: TerminalEvent) -> tuple[str, ...]:
     stamp, now = state.clock.seconds(event.time), state.now
     if not state.has_begun:
         state.now, state.has_begun, state.doubts = stamp, True, 0
-        is_guess = was_unknown and state.clock.has_offsets
-        return (f"the config has no `timezone`, so that of {event.time} is taken for it",) * bool(
-            is_guess
-        )
+        guess = f"the config has no `timezone`, so that of {event.time} is taken for it"
+        return (guess,) if was_unknown and state.clock.has_offsets else ()
     if stamp > now + DAY and event.kind != "tick":
         raise InputError(
             f"the time {event.time} is over a day after the last event, at "
