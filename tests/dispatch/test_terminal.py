@@ -200,6 +200,14 @@ def test_no_room_to_dig_is_counted_on_ground_that_the_next_bay_has_taken():
     assert site.send("delivery", "n", length=40, at_block=True)["steps"][0]["target"]["bay"] == 30
 
 
+def test_an_empty_unit_does_not_take_the_stack_that_laden_ones_are_dug_onto():
+    site = Site(["A"], blocks=[block("A", {10: "a b c | d e f | ", 90: "g | | "})])
+    assert site.send("delivery", "n", empty=True)["place"]["bay"] == 90
+    site = Site(["A"], blocks=[block("A", {10: "a b c | d e f | "})])
+    with pytest.raises(NoRoomError):
+        site.send("delivery", "n", empty=True)
+
+
 def test_a_tractor_goes_before_a_truck():
     site = Site()
     site.send("crane-out", crane="RTG1")

@@ -157,14 +157,18 @@ def _has_room(block: BlockWork, unit: Container, bay: int) -> bool:
             other, bays = visit.brought, [] if visit.bay is None else [visit.bay]
             if other and (stack := plain_place(yard, other, None, bays, set())):
                 tried.make(Move(other.name, stack, stack), other)
-        if not plain_place(yard, unit, None, [bay], set()):
+        if not (stack := plain_place(yard, unit, None, [bay], set())):
             return False
+        begins_empties = unit.empty and not any(own.empty for own in yard.piles.get(stack, ()))
     if yard.settings.relocations == "bay":
         # With the stacks that may stand on its ground.
         stacks = {at: tuple(pile) for at, pile in yard.piles.items() if abs(at.bay - bay) <= 2}
         try:
             alone = BlockState(replace(yard.site, bays=(bay,), stacks=stacks), yard.settings)
             _require_room(block, unit, alone)
+            if begins_empties and any(not own.empty for own in alone.site):
+                # It takes its stack from the laden units, as one that is out of gauge does.
+                _require_room(block, replace(unit, empty=False, oog=True), alone)
         except NoRoomError:
             return False
     return True
