@@ -136,9 +136,8 @@ def prepare(
 
 
 def _all_booked(log: Traffic, config: Config, asked: LogOptions) -> Traffic:
-    lead = next(
-        h for h in (asked.lead_hours, config.traffic.lead_hours, LEAD_HOURS) if h is not None
-    )
+    leads = asked.lead_hours, config.traffic.lead_hours, LEAD_HOURS
+    lead = next(hours for hours in leads if hours is not None)
     slot = config.slot_minutes or SLOT_MINUTES
     entries = {
         block: all_booked(own, log.start, HOUR * lead, 60 * slot)

@@ -1,5 +1,6 @@
 """A trial is a block's or a terminal's traffic under one policy and setting."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
@@ -84,37 +85,33 @@ def trials_of(
     repeats = choices.repeats or (USUAL_REPEATS if layout else 1)
     if repeats > 1 and not layout:
         raise InputError("--repeats needs a [terminal] in the config: a block's times never vary")
-    counts, percents = _each(choices.cranes), _each(choices.appointments)
     policies: list[tuple[str, float | None]] = [(r, 0.0) for r in RULES if r in choices.against]
     policies += [(YARDPLAN, each) for each in _each(choices.housekeeping)]
-    total = len(traffic.entries) * len(counts) * len(percents) * len(policies) * repeats
-    if total > MAX_TRIALS:
+    options = _each(choices.cranes), _each(choices.appointments), policies
+    if (total := len(traffic.entries) * math.prod(map(len, options)) * repeats) > MAX_TRIALS:
         raise InputError(
             f"that makes {total:,} trials, over the limit of {MAX_TRIALS:,}: "
             "try fewer blocks, settings or repeats at once"
         )
 
-    def played_on(own: Blocks, key: str) -> Iterator[Trial]:
-        combinations = enumerate(product(counts, percents, policies), 1)
-        for (setting, (count, percent, (policy, spare))), repeat in product(
-            combinations, range(1, repeats + 1)
-        ):
-            yield Trial(
-                blocks=varied(own, 1 if layout else count, spare),
-                layout=layout and _resized(layout, own, count),
-                policy=policy,
-                setting=setting,
-                repeat=repeat,
-                appointments=percent,
-                start=traffic.start,
-                entries=traffic.entries[key],
-            )
-
     blocks = [(_on_the_clock(block, traffic.clock), settings) for block, settings in blocks]
-    if layout:
-        return list(played_on(blocks, TERMINAL))
-    busy = (own for own in blocks if own[0].name in traffic.entries)
-    return [trial for own in busy for trial in played_on([own], own[0].name)]
+    grounds = {TERMINAL: blocks} if layout else {own[0].name: [own] for own in blocks}
+    return [
+        Trial(
+            blocks=varied(own, 1 if layout else count, spare),
+            layout=layout and _resized(layout, own, count),
+            policy=policy,
+            setting=setting,
+            repeat=repeat,
+            appointments=percent,
+            start=traffic.start,
+            entries=traffic.entries[name],
+        )
+        for name, own in grounds.items()
+        if layout or name in traffic.entries
+        for setting, (count, percent, (policy, spare)) in enumerate(product(*options), 1)
+        for repeat in range(1, repeats + 1)
+    ]
 
 
 def varied(blocks: Blocks, cranes: int | None, housekeeping: float | None) -> Blocks:

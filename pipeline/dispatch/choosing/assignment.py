@@ -124,13 +124,10 @@ class JobAssignment:
     def _receiving(self, crane: int, visit: Visit) -> Job | None:
         """The cheapest stack that leaves a place to all, or at least to those before it."""
         assert visit.brought
-        jobs = [
-            Job(own.move, crane, None, visit.brought)
-            for own in islice(self._places(crane, visit), 1)
-        ]
+        choices = (Job(own.move, crane, None, visit.brought) for own in self._places(crane, visit))
+        jobs = list(islice(choices, 1))
         if jobs and self.prospects.spoils(jobs[0]):
-            others = islice(self._places(crane, visit), 2 * self.trips.rows)
-            jobs = [Job(own.move, crane, None, visit.brought) for own in others]
+            jobs += islice(choices, 2 * self.trips.rows - 1)
             harmless = [job for job in jobs if not self.prospects.spoils(job)]
             jobs = harmless or [job for job in jobs if not self.prospects.spoils(job, visit)]
         if not jobs:

@@ -20,9 +20,9 @@ def parking(state: DispatchState, crane: YardCrane) -> Proposal | None:
     block = state.block(crane.block)
     yard, number, bays = block.yard, block.number_of(crane), np.array(block.trips.bays)
     ends, gap = rail_ends(yard.site, yard.settings), yard.settings.crane_gap or 0
-    spots = (
-        {False: max(ends.low, yard.site.bays[0] - gap)} if number == min(yard.rails.states) else {}
-    )
+    spots = {}
+    if number == min(yard.rails.states):
+        spots[False] = max(ends.low, yard.site.bays[0] - gap)
     if number == max(yard.rails.states):
         spots[True] = min(ends.high, yard.site.bays[-1] + gap)
     if not spots:

@@ -3,11 +3,11 @@
 from typing import NamedTuple
 
 from pipeline.dispatch.events import mishaps, vehicles
+from pipeline.dispatch.events.mishaps import Whereabouts
 from pipeline.dispatch.messages import Place, TerminalEvent, stack_of
 from pipeline.dispatch.state import steps
 from pipeline.dispatch.state.appointments import Window
 from pipeline.dispatch.state.block_work import BlockWork
-from pipeline.dispatch.state.cranes import YardCrane
 from pipeline.dispatch.state.dispatch_state import DispatchState
 from pipeline.yard.errors import InputError
 from pipeline.yard.events import Event
@@ -23,6 +23,7 @@ class Outcome(NamedTuple):
 def take_in(state: DispatchState, event: TerminalEvent, sent: Place | None = None) -> Outcome:
     """Raises InputError before anything has changed. `sent` is a place that was named already."""
     name, at_block = event.container or "", bool(event.at_block)
+    where = Whereabouts(event.bay, event.block, bool(event.aisle))
     match event.kind:
         case "booking":
             block = vehicles.book(state, name, _window(state, event) or (0, 0))
@@ -43,10 +44,10 @@ def take_in(state: DispatchState, event: TerminalEvent, sent: Place | None = Non
         case "no-show":
             return Outcome([vehicles.drop_booking(state, name)])
         case "done" | "failed" | "refused":
-            return _step_ended(state, event, steps.crane_at_work(state, event.step or ""))
+            return _step_ended(state, event, where)
         case "tick":
             return Outcome([])
-    return Outcome([*state.blocks.values()], _mishap(state, event))
+    return Outcome([*state.blocks.values()], _mishap(state, event, where))
 
 
 def _window(state: DispatchState, event: TerminalEvent) -> Window | None:
@@ -54,7 +55,8 @@ def _window(state: DispatchState, event: TerminalEvent) -> Window | None:
     return (seconds(event.start), seconds(event.end)) if event.start and event.end else None
 
 
-def _step_ended(state: DispatchState, event: TerminalEvent, crane: YardCrane) -> Outcome:
+def _step_ended(state: DispatchState, event: TerminalEvent, where: Whereabouts) -> Outcome:
+    crane = steps.crane_at_work(state, event.step or "")
     assert crane.step
     if event.crane not in (None, crane.name):
         raise InputError(f"step {event.step} was given to crane {crane.name}, not {event.crane}")
@@ -64,14 +66,10 @@ def _step_ended(state: DispatchState, event: TerminalEvent, crane: YardCrane) ->
         return Outcome(blocks, steps.finish(state, crane, target))
     if event.kind == "refused":
         return Outcome(blocks, steps.take_back(state, crane))
-    return Outcome(blocks, mishaps.fail(state, crane, _whereabouts(event)))
+    return Outcome(blocks, mishaps.fail(state, crane, where))
 
 
-def _whereabouts(event: TerminalEvent) -> mishaps.Whereabouts:
-    return mishaps.Whereabouts(event.bay, event.block, bool(event.aisle))
-
-
-def _mishap(state: DispatchState, event: TerminalEvent) -> mishaps.Warnings:
+def _mishap(state: DispatchState, event: TerminalEvent, where: Whereabouts) -> mishaps.Warnings:
     kind, bay, row, tier = event.kind, event.bay, event.row, event.tier
     match kind:
         case "moved":
@@ -86,9 +84,9 @@ def _mishap(state: DispatchState, event: TerminalEvent) -> mishaps.Warnings:
             told = Event(kind, bay=bay, row=row)
             return mishaps.change_stacks(state, state.block(event.block), told)
         case "crane-out":
-            return mishaps.crane_out(state, state.crane(event.crane or ""), _whereabouts(event))
+            return mishaps.crane_out(state, state.crane(event.crane or ""), where)
         case "crane-in":
-            mishaps.crane_in(state, state.crane(event.crane or ""), _whereabouts(event))
+            mishaps.crane_in(state, state.crane(event.crane or ""), where)
         case "new-crane":
-            mishaps.new_crane(state, event.crane or "", _whereabouts(event))
+            mishaps.new_crane(state, event.crane or "", where)
     return ()

@@ -32,10 +32,9 @@ def begin(state: DispatchState, proposal: Proposal) -> StepUnderWay:
     told = proposal.reason, proposal.purpose, block.name, crane.place, span, unit
     crane.step = StepUnderWay(f"s{state.steps_given}", action, step, *told)  # type: ignore[arg-type]
     if proposal.purpose == "errand":
+        seconds = step.duration_ms / 1000
         for visit in block.waiting:
-            visit.errand_seconds += errand_cost(
-                block, visit, crane.place, move, step.duration_ms / 1000
-            )
+            visit.errand_seconds += errand_cost(block, visit, crane.place, move, seconds)
     if unit:
         crane.left.clear()
     elif proposal.into and proposal.purpose == "vehicle":

@@ -48,6 +48,7 @@ _VISIT = update(VisitRow).filter_by(
     outcome=None,
 )
 _DRIVING = _VISIT.filter_by(arrived=None)
+_OWED = select(StepRow.__table__).filter_by(is_owed=True)
 _ADD_STEP, _ADD_VISIT = insert(StepRow), insert(VisitRow)
 
 
@@ -132,9 +133,7 @@ def load_snapshot(connection: Connection, run_id: int) -> list[Block]:
 
 
 def owes_history(connection: Connection) -> bool:
-    return (
-        connection.execute(select(StepRow.seq).filter_by(is_owed=True).limit(1)).first() is not None
-    )
+    return bool(connection.execute(_OWED.limit(1)).first())
 
 
 def feed_history(engine: Engine) -> int:
@@ -144,8 +143,7 @@ def feed_history(engine: Engine) -> int:
     nothing twice, so a stop half-way does no harm.
     """
     with engine.connect() as connection:
-        owed = select(StepRow.__table__).filter_by(is_owed=True).order_by(StepRow.seq)
-        steps = connection.execute(owed.limit(_BATCH)).all()
+        steps = connection.execute(_OWED.order_by(StepRow.seq).limit(_BATCH)).all()
     if steps:
         store_history(engine, map(_as_move, steps))
         keys = tuple_(StepRow.terminal_id, StepRow.step).in_(
