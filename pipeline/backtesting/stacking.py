@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Iterable
 from pipeline.backtesting.ground import Ground, Vehicle
 from pipeline.yard.block import Container, Stack
 from pipeline.yard.plan import Move
-from pipeline.yard.rules import bay_objection
+from pipeline.yard.rules import bay_objection, neighbours
 from pipeline.yard.sandbox import TriedMoves
 
 # What is known of when a container leaves, the soonest kind first. A number follows each.
@@ -57,10 +57,11 @@ class Stacking:
         return min(stacks, key=lambda stack: self.misfit(unit, stack, here), default=None)
 
     def free_slots(self, bay: int) -> int:
-        """Less those that are promised to vehicles."""
+        """Less those that are promised to vehicles, and those on ground that another bay has taken."""
         site, piles = self._yard.site, self._yard.piles
         stacks = {Stack(bay, row) for row in range(1, site.rows + 1)} - site.rules.closed
-        free = sum(site.tiers_at(stack) - len(piles.get(stack, ())) for stack in stacks)
+        usable = (at for at in stacks if not any(map(piles.get, neighbours(at, site.rules))))
+        free = sum(site.tiers_at(stack) - len(piles.get(stack, ())) for stack in usable)
         sent = (v for v in self._vehicles.values() if v.bay == bay and v.block == self._block)
         return free - sum(bool(vehicle.entry.unit) for vehicle in sent)
 

@@ -19,6 +19,7 @@ from pipeline.yard.errors import IllegalPlanError
 from pipeline.yard.layout import Layout
 from pipeline.yard.plan import Move
 from tests.backtesting.weeks import trial, trials_in, write_week
+from tests.yard.sketch import sketch, unit
 
 each_policy = pytest.mark.parametrize("policy", [FIRST_COME, NEAREST, YARDPLAN])
 
@@ -44,6 +45,15 @@ def test_first_come_serves_in_turn_and_digs_to_where_nothing_is_blocked():
     # A move is 60 s, and each row 1.2 s: 3 rows, then 3 more, then 4.
     assert [visit.wait_seconds for visit in played.visits] == [127.2, 182.0]
     assert (played.figures.mean_wait_seconds, played.figures.crane_seconds) == (154.6, 192.0)
+
+
+def test_a_plain_rule_counts_no_room_to_dig_on_ground_that_the_next_bay_has_taken():
+    block = sketch({1: "s/20 | | ", 2: " | a/40 b/40 | c/40", 30: "d/40 | | "}, max_tiers=2)
+    plain = trial(FIRST_COME, {(1, 1): "a"}, [(0, "delivery", "n")])
+    entries = [entry._replace(unit=unit("n/40")) for entry in plain.entries]
+    played = play(replace(plain, blocks=[(block, plain.blocks[0][1])], entries=entries))
+
+    assert [step.target.bay for step, *_ in played.work] == [30]
 
 
 @pytest.mark.parametrize(("handling", "order"), [(60, "dca"), (2_000, "dac")])
