@@ -145,10 +145,8 @@ class PlainRule:
         lifts = len(names) - names.index(name) if names else 1
         figures, tiers = yard.settings.crane, yard.site.max_tiers
         trip = figures.trip_ms(crane.place, move.source if move else crane.place)
-        weight = self._trial.ship_weight if vehicle.entry.kind in SHIPS else None
-        return (trip + lifts * figures.lifts_ms(tiers // 2 + 1, tiers // 2 + 1, tiers)) / (
-            weight or 1
-        )
+        effort = trip + lifts * figures.lifts_ms(tiers // 2 + 1, tiers // 2 + 1, tiers)
+        return effort / (self._trial.ship_weight or 1) if vehicle.entry.kind in SHIPS else effort
 
     def _transfer(self, crane: GroundCrane, vehicle: Vehicle) -> Wish | None:
         ground, now, bay = self._ground, self._now, vehicle.bay

@@ -114,9 +114,8 @@ class Simulator:
     def _send(self, vehicle: Vehicle) -> None:
         entry, layout, yard = vehicle.entry, self._ground.layout, self._ground.yards[vehicle.block]
         if entry.unit:
-            if vehicle.block not in (
-                getattr(layout, f"{entry.kind}_blocks", ()) or [vehicle.block]
-            ):
+            allowed = getattr(layout, f"{entry.kind}_blocks", None)
+            if allowed and vehicle.block not in allowed:
                 raise IllegalPlanError(f"{entry.container} may not go to block {vehicle.block}")
             yard.site = replace(yard.site, rules=admit(yard.site, yard.piles, entry.unit).rules)
         self._ground.vehicles[entry.container], self._behind[entry.container] = vehicle, deque()

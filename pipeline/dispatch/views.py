@@ -135,13 +135,9 @@ class Reasons:
     @cached_property
     def _to_come(self) -> list[Span]:
         """The unattended spans to which some crane has a way."""
-        fleet, block = Fleet(self.state), self.block
-        first = {
-            span: min(filter(span.covers, block.trips.bays), default=None)
-            for span in block.unattended()
-        }
-        return [
-            s
-            for s, bay in first.items()
-            if bay is not None and fleet.best_offer(block, Demand(bay=bay))
-        ]
+        fleet, block, spans = Fleet(self.state), self.block, list[Span]()
+        for span in block.unattended():
+            bays = list(filter(span.covers, block.trips.bays))
+            if bays and fleet.best_offer(block, Demand(bay=bays[0])):
+                spans.append(span)
+        return spans

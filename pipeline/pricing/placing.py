@@ -130,10 +130,8 @@ class Placer:
     def gains(self, cost_per_second: float) -> Array:
         """For the top containers that stand worst: what the best relocation of each would gain."""
         prices = self.prices
-        standing = np.where(prices.heights > 0, prices.as_they_stand(), -np.inf)
-        sources = np.argsort(-standing, kind="stable")[
-            : min(_CANDIDATES, (prices.heights > 0).sum())
-        ]
+        standing, held = prices.as_they_stand(), np.flatnonzero(prices.heights)
+        sources = held[np.argsort(-standing[held], kind="stable")[:_CANDIDATES]]
         if not len(sources):
             return np.zeros(0)
         seconds, later = self._carrying(sources, np.zeros((len(sources), len(self.trips.bays))))

@@ -30,19 +30,14 @@ class Trips:
         self._kept: dict[tuple[Stack, bool], Array] = {}
         # Between each stack and its own truck, and between bays.
         self.to_lane = np.tile(self._by_row(0, self.lane_row, True)[1:-1], len(block.bays))
-        self.between = np.array([self.to_lanes(Stack(bay, self.lane_row)) for bay in block.bays])
-        self.lane_to_stacks = np.array(
-            [self.to_stacks(Stack(bay, self.lane_row)) for bay in block.bays]
-        )
+        lanes = [Stack(bay, self.lane_row) for bay in block.bays]
+        self.between = np.array([self.to_lanes(lane) for lane in lanes])
+        self.lane_to_stacks = np.array([self.to_stacks(lane) for lane in lanes])
         tallest = max([block.max_tiers, *map(len, block.stacks.values())])
         self.usual_tier = (2 * block.max_tiers + 2) // 3
         # By tier, the lift and the setting down of a move between there and a truck.
-        self.lifts = np.array(
-            [
-                crane.lifts_ms(tier, TRUCK_TIER, block.max_tiers) / 1000
-                for tier in range(tallest + 2)
-            ]
-        )
+        lifts_ms = [crane.lifts_ms(t, TRUCK_TIER, block.max_tiers) for t in range(tallest + 2)]
+        self.lifts = np.array(lifts_ms) / 1000
         # By tier, what one lift or setting down takes beyond what it takes at the top.
         self.hoist = self.lifts - self.lifts[block.max_tiers]
         self.top_lifts = crane.lifts_ms(block.max_tiers, block.max_tiers, block.max_tiers) / 1000
@@ -60,10 +55,8 @@ class Trips:
         """The seconds of a move from there, at the deepest tiers."""
         name, source, target = move
         end, trip = target or Stack(source.bay, self.lane_row), self.crane.trip_ms
-        return float(
-            (trip(place, source) + trip(source, end, bool(name))) / 1000
-            + self.lifts[1] * bool(name)
-        )
+        trips_ms = trip(place, source) + trip(source, end, bool(name))
+        return float(trips_ms / 1000 + self.lifts[1] * bool(name))
 
     def to_stacks(self, place: Stack, loaded: bool = False) -> Array:
         """From a place to each stack, which takes as long as the way back."""

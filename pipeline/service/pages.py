@@ -92,14 +92,10 @@ def _page(request: Request, name: str, status: int = HTTPStatus.OK, **values: An
 @cache
 def _templates() -> tuple[Environment, str]:
     """With the reports' filters and styles, and the policy that allows these and nothing else."""
-    made, home = (
-        templating.environment().overlay(loader=PackageLoader("pipeline.service")),
-        files("pipeline.service"),
-    )
-    script = (home / "scripts/service.js").read_text("utf-8")
-    styles = templating.styles("page", "charts", "trend") + (home / "styles/service.css").read_text(
-        "utf-8"
-    )
+    made = templating.environment().overlay(loader=PackageLoader("pipeline.service"))
+    script = (files("pipeline.service") / "scripts/service.js").read_text("utf-8")
+    own_styles = (files("pipeline.service") / "styles/service.css").read_text("utf-8")
+    styles = templating.styles("page", "charts", "trend") + own_styles
     made.globals = {**made.globals, "script": script, "styles": styles}
     made.filters = {**made.filters, "moment": datetime.fromisoformat}
     return made, (

@@ -120,9 +120,8 @@ class DispatchState:
         if is_set_back:
             self._set_back()
         for crane in self.cranes.values():
-            if crane.hours and (
-                before is None or is_set_back or (crane.duty or (0, now + 1))[1] <= now
-            ):
+            has_ended = crane.duty and crane.duty[1] <= now
+            if crane.hours and (before is None or is_set_back or has_ended):
                 crane.plan_duty(self.clock, now)
         quarter = now - now % QUARTER
         if before is not None and quarter == before - before % QUARTER:
