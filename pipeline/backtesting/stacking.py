@@ -57,7 +57,7 @@ class Stacking:
         return min(stacks, key=lambda stack: self.misfit(unit, stack, here), default=None)
 
     def free_slots(self, bay: int) -> int:
-        """Less those that are promised to vehicles, and those on ground that another bay has taken."""
+        """Less those that are promised to vehicles, or whose ground another bay has taken."""
         site, piles = self._yard.site, self._yard.piles
         stacks = {Stack(bay, row) for row in range(1, site.rows + 1)} - site.rules.closed
         usable = (at for at in stacks if not any(map(piles.get, neighbours(at, site.rules))))
