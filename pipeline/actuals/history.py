@@ -33,9 +33,8 @@ from pipeline.yard.settings import Settings
 
 
 def _lacks(found: Collection[str]) -> str | None:
-    present = {name.removesuffix("_date") for name in found}
-    missing = (name for name in ("container", "time", "from", "to") if name not in present)
-    return " or ".join(missing) or None
+    needed = ("container", "time", "from", "to")
+    return " or ".join(name for name in needed if {name, f"{name}_date"}.isdisjoint(found)) or None
 
 
 _VOCABULARY = replace(

@@ -34,7 +34,8 @@ def begins_with(text: str) -> Ours:
 def check_output(path: Path, ours: Ours | None = None) -> None:
     """Prove that `write_output` will take this path, before any time is spent on the content."""
     with writing(path):
-        if path.exists() and not (ours and path.is_file() and (_is_empty(path) or ours(path))):
+        may_go = ours and path.is_file() and (not path.stat().st_size or ours(path))
+        if path.exists() and not may_go:
             cause = "is not yardplan's own output of this kind" if ours else "exists already"
             raise InputError(f"{path} {cause}, and is never overwritten: give another place")
     check_folder(path.parent)
@@ -72,10 +73,6 @@ def writing(path: Path) -> Iterator[None]:
         yield
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from None
-
-
-def _is_empty(path: Path) -> bool:
-    return path.stat().st_size == 0
 
 
 def _take_over_rights(old: Path, new: Path) -> None:

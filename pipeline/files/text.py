@@ -52,9 +52,8 @@ class Text:
         longest = limits.MAX_LINE_CHARACTERS
         for number, line in enumerate(iter(partial(stream.readline, longest + 1), ""), 1):
             if len(line) > longest:
-                limits.require_within(
-                    f"{self.source}, line {number}", len(line), longest, "characters"
-                )
+                where = f"{self.source}, line {number}"
+                limits.require_within(where, len(line), longest, "characters")
             yield line.lstrip("\ufeff")
 
 

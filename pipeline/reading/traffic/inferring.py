@@ -99,9 +99,9 @@ def _is_stays(table: Table, times: LogTimes) -> bool:
     if not (have_come and spans) or median(spans) > _LONGEST_VISIT:
         return True
     # Under any heading, and even if all the trucks did the same.
-    has_events = bool(adopt(table, "event", lambda own: own.values == _moves(own) != set()))
-    if has_events or len(spans) < _ENOUGH_TO_TELL:
-        return not has_events
+    events = adopt(table, "event", lambda own: own.values and own.values == _moves(own))
+    if events or len(spans) < _ENOUGH_TO_TELL:
+        return not events
     raise Undecided(
         f"{table.source}: most of its lines span under three hours, so they may be trucks' visits "
         "and not containers' stays. Name the column that tells a delivery from a pickup as `event` "

@@ -161,8 +161,7 @@ class LogLines:
         return start, end
 
     def _seconds(self, name: str, row: int) -> float | None:
-        instant = self._at[name][row]
-        return instant.timestamp() if instant else None
+        return at.timestamp() if (at := self._at[name][row]) else None
 
     def _units(self, brought: set[int]) -> list[Container]:
         table, warnings = self._table, self._table.reading.warnings
