@@ -135,7 +135,7 @@ class _Claims:
             self._give_up("container", lambda c: c not in numbered or c.says("second"))
             self._take("container", numbered)
         for prefix, serial in pairwise(() if numbered else self._free("container")):
-            if prefix.holds("[A-Z]{3}U") and serial.holds(r"[\d -]+"):
+            if prefix.holds("[A-Z]{3}U") and serial.holds(r"[\d .-]+"):
                 self.found |= {"prefix": [prefix], "container": [serial]}
                 self._take("check_digit", self._headed("unit|container? check_digit"))
         if (first := self.found.get("container")) and (numbered or len(first) == 1):

@@ -64,9 +64,11 @@ def _drop_further_headings(table: Table) -> None:
 def _join_numbers(table: Table) -> None:
     """A number may have its owner's prefix, and its check digit, in columns of their own."""
     for column in table.of("container") if "prefix" in table.cells else ():
-        # A spreadsheet drops the zeros before a number.
-        width = 6 if "check_digit" in table.cells else max(6, *map(len, column.cells), 0)
-        parts = zip(table.cells["prefix"], column.cells, table.column("check_digit"), strict=True)
+        # A spreadsheet drops the zeros before a number, and may put .0 after it.
+        written = column.cells, table.column("check_digit")
+        serials, checks = ([re.sub(r"\.0+$|\D", "", cell) for cell in own] for own in written)
+        width = 6 if "check_digit" in table.cells else max([6, *map(len, serials)])
+        parts = zip(table.cells["prefix"], serials, checks, strict=True)
         column.cells[:] = [serial and a + serial.zfill(width) + z for a, serial, z in parts]
 
 

@@ -97,7 +97,8 @@ class LogTimes:
         for row, text in enumerate(cells):
             if text and text not in self._walls and text not in self._void:
                 self.blame(row, f"the {name} {shown(text)} is not {_A_TIME}")
-        doubtful = [row for row, text in enumerate(cells) if self._is_doubtful(text)]
+        timed = (row for row, text in enumerate(cells) if text in self._walls)
+        doubtful = [row for row in timed if self._is_doubtful(cells[row])] if self.zone else []
         second_time = self._after_the_clocks_went_back(cells, doubtful)
         how = "by the order of the lines" if second_time else "as before the change"
         what = f"its {name} falls in a change of the clocks, and is read {how}"
@@ -142,8 +143,6 @@ class LogTimes:
         raise InputError(f"{self._where(other)}: {cause}")
 
     def _is_doubtful(self, text: str) -> bool:
-        if not (self.zone and text in self._walls):
-            return False
         return self.instant(text).timestamp() != self.instant(text, fold=True).timestamp()
 
     def _after_the_clocks_went_back(self, cells: Sequence[str], doubtful: list[int]) -> set[int]:

@@ -148,7 +148,7 @@ FORMS = [
     events("time,event,container,Move Status", more=",E"),
     events("time,event,container", "Gate In", "Gate Out", lines=f"{DAY} 20:00,Delivered,{NEW}\n"),
     events("time,event,prefix,number").replace("XAAU", "XAAU,"),
-    re.sub(r"XAAU0+(\d)(\d)", r"XAAU,\1,\2", events("time,event,Owner,Serial,Check Digit")),
+    re.sub(r"XAAU0+(\d)(\d)", r"XAAU,\1.0,\2.0", events("time,event,Owner,Serial,Check Digit")),
     re.sub(r"XAAU(\d+)", r"\1,XAAU\1", events("time,event,Box ID,BIC")),
     events("time,event,container,Container 2", more=",0"),
     events("time,event,container,Booked Container", lines=f"{DAY} 07:00,in,{NEW},{NEW}\n").replace(
