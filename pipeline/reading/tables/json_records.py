@@ -94,16 +94,13 @@ def _headings(paths: list[tuple[str, ...]]) -> list[str]:
 
 def _by_event(item: dict[str, Any]) -> dict[str, Any]:
     """A container that lists its own events becomes a record for each."""
-    for key in _lists_of_objects(item, "about_event* event_list"):
-        unit = {name: value for name, value in item.items() if name != key}
-        if any(map(is_container_number, _flat(unit).values())) and not any_means(unit, "OWN_EVENT"):
-            return {"records": [{"unit": unit} | event for event in item[key]]}
+    for key, own in item.items():
+        if type(own) is list and set(map(type, own)) == {dict} and means(key, "EVENT_LIST"):
+            unit = {name: value for name, value in item.items() if name != key}
+            is_a_unit = any(map(is_container_number, _flat(unit).values()))
+            if is_a_unit and not any_means(unit, "OWN_EVENT"):
+                return {"records": [{"unit": unit} | event for event in own]}
     return item
-
-
-def _lists_of_objects(item: dict[str, Any], phrase: str) -> list[str]:
-    keys = (key for key, own in item.items() if type(own) is list and set(map(type, own)) == {dict})
-    return [key for key in keys if means(key, phrase)] if list in map(type, item.values()) else []
 
 
 def _documents(text: Text, hook: Callable[[dict[str, Any]], Any] | None) -> Iterator[Any]:
@@ -249,16 +246,16 @@ def _only_list(source: str, value: dict[str, Any]) -> str | None:
 
 def _flat(item: dict[str, Any]) -> Record:
     """An object's values, with those of inner objects such as `position` beside them."""
-    for key in _lists_of_objects(item, "FLAG_OBJECT"):
-        # A unit may list its hazards, each with a class and a number.
-        item[key] = grouped(pair for one in item[key] for pair in one.items())
-    inner: Record = {
-        (key, *_path(name)): text
-        for key, value in item.items()
-        if isinstance(value, dict)
-        for name, text in _flat(value).items()
-    }
-    return inner | {key: _as_text(v) for key, v in item.items() if not isinstance(v, dict)}
+    inner, outer = Record(), Record()
+    for key, own in item.items():
+        if type(own) is list and set(map(type, own)) == {dict} and means(key, "FLAG_OBJECT"):
+            # A unit may list its hazards, each with a class and a number.
+            own = grouped(pair for one in own for pair in one.items())
+        if isinstance(own, dict):
+            inner |= {(key, *_path(name)): text for name, text in _flat(own).items()}
+        else:
+            outer[key] = own if isinstance(own, str) else _as_text(own)
+    return inner | outer
 
 
 def _as_text(value: Any) -> str:
