@@ -155,7 +155,8 @@ def sounds_hazardous(remark: str) -> bool:
 
 def is_real_imdg_class(text: str) -> bool:
     """Stricter than `hazardous`, for a column whose heading says nothing."""
-    return bool(_REAL_CLASSES.fullmatch(word_of(text))) and not text.startswith("+")
+    word = word_of(text)
+    return bool(_REAL_CLASSES.fullmatch(_CLASS_NAMES.get(word, word))) and not text.startswith("+")
 
 
 def set_point(text: str) -> float | None:

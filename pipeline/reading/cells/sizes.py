@@ -46,6 +46,8 @@ _NO_LENGTH = re.compile(r"0+|\?+|-1(\.0*)?")
 _DEGREES = re.compile(r"(?<!\w)[-+]\d\d?(?:[.,]\d)? ?°?[CF]\b|\d ?(?:°C|℃|deg)")
 # A question, or a label with nothing after it.
 _IS_OPEN = re.compile(r"\?|[:=][ -]*$")
+# With no figure, these words may undo a mark: "un-reefer".
+_WITH_A_FIGURE = re.compile(rf"(?i)\b(?:{either('un_prefix')})\W?\d|\d ?(?:{either('measure')})\b")
 # A ship has an IMO number too.
 _SHIP = re.compile(r"imo\W*(?:no\W*)?\d{7}", re.IGNORECASE)
 _MARK_PHRASES = {Mark.HAZARDOUS: "HAZARDOUS", Mark.OOG: "OUT_OF_GAUGE", Mark.PLATFORM: "platform"}
@@ -193,10 +195,9 @@ def _marks_among(text: str, is_reefer: object) -> Mark:
     words = re.findall(r"[^\W\d_]+", text)
     # "Old" is no word for a type, though it can be split into the codes OL and D.
     are_whole = all(is_a_word(word) and _are_type_words(word) for word in words if word[2:])
-    are_known = _are_type_words(text) and (are_whole or is_a_word(" ".join(words)))
-    is_sentence = len(words) > 1 and not are_known
+    are_known = _are_type_words(text) and (are_whole or not words[1:] or is_a_word(" ".join(words)))
     is_hedged = _IS_OPEN.search(text) or (mentions(text, "dry") if is_reefer else is_off(text))
-    return marks | Mark.DOUBTFUL if marks and (is_sentence or is_hedged) else marks
+    return marks | Mark.DOUBTFUL if marks and (is_hedged or not are_known) else marks
 
 
 def is_off(text: str) -> bool:
@@ -204,7 +205,7 @@ def is_off(text: str) -> bool:
 
 
 def _are_type_words(text: str) -> bool:
-    letters = re.sub(r"[\W\d_]+", " ", text).strip()
+    letters = re.sub(r"[\W\d_]+", " ", _WITH_A_FIGURE.sub(" ", text)).strip()
     return not letters or means(letters, "TYPE_WORDS")
 
 

@@ -31,6 +31,10 @@ def said(column: Column) -> set[str]:
     return {value for value in column.values if yes_or_no(value) is not False}
 
 
+def any_cell(test: Callable[[str], object], column: Column) -> bool:
+    return any(map(test, column.values))
+
+
 def adopt(
     table: Table,
     name: str,

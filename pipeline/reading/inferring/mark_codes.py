@@ -12,7 +12,7 @@ from pipeline.reading.cells.fields import FLAG_FIELDS, FLAGS
 from pipeline.reading.cells.marks import ANY_KIND, Mark, Meaning
 from pipeline.reading.cells.numbers import has_failed, is_blank
 from pipeline.reading.inferring.columns import decode, is_open, said, warn_of_codes
-from pipeline.reading.inferring.mark_columns import has_answers, own_answers
+from pipeline.reading.inferring.mark_columns import HANDFUL, has_answers, own_answers
 from pipeline.reading.profile import Setting
 from pipeline.reading.words import has_stem, lists_of, means, mentions, plain
 from pipeline.yard.errors import InputError
@@ -78,7 +78,7 @@ def _described(table: Table, column: Column, text: str) -> Meaning:
     marks = read(text) or Mark.NONE
     if column.field == "remarks" and column.profile.is_guess and marks:
         marks |= Mark.DOUBTFUL
-    if column.field == "remarks" and sizes.is_off(text):
+    if column.field == "remarks" and (sizes.is_off(text) or mentions(text, "power|plug") is False):
         marks |= Mark.UNPOWERED | Mark.DOUBTFUL
     if len(text) > 1 and means(text, "empty_word") and is_open(table, *FLAGS["empty"]):
         marks |= Mark.EMPTY
@@ -92,10 +92,10 @@ def _described(table: Table, column: Column, text: str) -> Meaning:
 def _narrow_unknown_types(table: Table, column: Column) -> None:
     """A word that we do not know may be any kind of box, unless it is the yard's usual one."""
     codes = dict(column.profile.codes or {})
-    read = (text for text, own in codes.items() if not (own.marks or own.fault))
+    plain_boxes = [text for text, own in codes.items() if not (own.marks or own.fault)]
     # Where plain boxes have a blank, H and O are no high cube and open top, but may be marks.
     initials = {"H", "O", "D"} if "" in column.cells else ()
-    if not (unknown := [t for t in read if sizes.type_marks(t) is None or t in initials]):
+    if not (unknown := [t for t in plain_boxes if sizes.type_marks(t) is None or t in initials]):
         return
     # 20KX and 40KX are of one type.
     kinds = {text: re.sub(r"[\W\d]", "", text) for text in {*column.cells}}
@@ -104,7 +104,9 @@ def _narrow_unknown_types(table: Table, column: Column) -> None:
     if column.field == "length" and len(counts) == 1 and not is_listed:
         return
     is_foreign = column.values.issubset(unknown) and 2 * counts[""] < len(table) and not is_listed
-    usual = [text for text in unknown if is_foreign or 2 * counts[kinds[text]] > len(table)]
+    # Beside a known word for a plain box, a handful of units make no type the usual one.
+    half = max(len(table), HANDFUL if set(plain_boxes) - {"", *unknown} else 0) / 2
+    usual = [text for text in unknown if is_foreign or counts[kinds[text]] > half]
     odd, narrow = sorted(set(unknown).difference(usual)), ANY_KIND | Mark.DOUBTFUL
     codes |= {text: codes[text]._replace(marks=narrow) for text in odd}
     column.profile.codes = codes | {text: codes[text]._replace(is_guess=True) for text in usual}

@@ -10,7 +10,7 @@ from pipeline.reading.cells import flags, sizes
 from pipeline.reading.cells.fields import FLAGS
 from pipeline.reading.cells.marks import Mark, gives_marks
 from pipeline.reading.cells.numbers import word_of
-from pipeline.reading.inferring.columns import adopt, said
+from pipeline.reading.inferring.columns import adopt, any_cell, said
 from pipeline.reading.words import (
     HEADINGS,
     any_means,
@@ -23,6 +23,7 @@ from pipeline.reading.words import (
 
 # A temperature, or a UN number.
 _FIGURE = re.compile(r"(?<!\w)[-+]\d|°|UN ?\d{4}")
+HANDFUL = 8
 
 
 def infer_mark_columns(table: Table) -> None:
@@ -31,8 +32,9 @@ def infer_mark_columns(table: Table) -> None:
         adopt(table, "length", lambda column: _are_sizes(column) and means(column.heading, "TYPE"))
         guess = "the units' lengths"
         adopt(table, "length", lambda own: own.values - {"20"} and _are_sizes(own), guess=guess)
-    adopt(table, "remarks", _holds_remarks, many=True, tells=partial(_has, sizes.remark_marks))
-    adopt(table, "type", _holds_types, many=True, tells=partial(_has, sizes.type_marks))
+    has_marks = partial(any_cell, sizes.remark_marks)
+    adopt(table, "remarks", lambda own: means(own.heading, "REMARKS"), many=True, tells=has_marks)
+    adopt(table, "type", _holds_types, many=True, tells=partial(any_cell, sizes.type_marks))
     adopt(table, "overhang", _holds_overhangs, many=True)
     _adopt_set_points(table)
     for flag in ("reefer", "hazardous", "oog"):
@@ -54,14 +56,6 @@ def own_answers(column: Column) -> dict[str, str]:
 def has_answers(column: Column) -> bool:
     are_plain = all(map(flags.is_yes_or_no, column.values))
     return bool(column.values and (are_plain or own_answers(column)))
-
-
-def _has(read: Callable[[str], object], column: Column) -> bool:
-    return any(map(read, column.values))
-
-
-def _holds_remarks(column: Column) -> bool:
-    return means(column.heading, "REMARKS")
 
 
 def _are_remarks(column: Column) -> bool:
@@ -170,7 +164,9 @@ def _hints(column: Column, flag: str) -> bool:
 
 
 def _is_sparse(column: Column) -> bool:
-    return 2 * len(column.rows(said(column))) <= len(column.cells)
+    """Most units lack it. In a handful that have only one value, it is enough that one does."""
+    marked, units = len(column.rows(values := said(column))), len(column.cells)
+    return 2 * marked <= units or (marked < units <= HANDFUL and len(values) == 1)
 
 
 def _are_sizes(column: Column) -> bool:

@@ -20,7 +20,7 @@ from pipeline.reading.inferring.dates import infer_date_order, infer_turn
 from pipeline.reading.inferring.queues import infer_queues
 from pipeline.reading.parsed import Reading
 from pipeline.reading.profile import Setting
-from pipeline.reading.words import any_means, has_stem
+from pipeline.reading.words import any_means, has_stem, means
 from pipeline.yard.durations import since_midnight
 from pipeline.yard.errors import InputError
 
@@ -145,7 +145,7 @@ def _turn(table: Table, clock: Clock) -> float | None:
 def _find_other_half(table: Table, is_work_list: bool) -> None:
     """Days alone, or clocks alone, may have their other half under an unknown heading.
 
-    In a snapshot such a column could as well be the arrival, so there it is only named.
+    In a snapshot it could be the arrival, so it must be a bare Date or Time beside it.
     """
     given = [name for name in ("departure", "departure_time") if any(table.cells.get(name, ()))]
     if len(given) != 1 or not spare(table):
@@ -162,8 +162,10 @@ def _find_other_half(table: Table, is_work_list: bool) -> None:
         and _half(column.values) == lacking
     ]
     what = f"the departure's {'day' if lacking == 'departure' else 'time of day'}"
-    if is_work_list and len(columns) == 1 and columns[0].profile.setting is Setting.OPEN:
-        (own,) = table.of(given[0])
+    at = table.columns.index(own := table.of(given[0])[0])
+    beside = [c for c in table.columns[max(at - 1, 0) : at + 2] if means(c.heading, "date|time")]
+    is_sure = len(columns) == 1 and (is_work_list or columns[0] in beside)
+    if is_sure and columns[0].profile.setting is Setting.OPEN:
         table.disuse(lacking)
         table.use(own, have)
         adopt(table, lacking, columns.__contains__, guess=what)

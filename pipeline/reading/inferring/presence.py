@@ -11,7 +11,7 @@ from pipeline.reading.cells.marks import Mark, Meaning
 from pipeline.reading.cells.numbers import is_blank, read_numbers
 from pipeline.reading.cells.times import DATE_ORDERS
 from pipeline.reading.cells.times.moments import day_of, is_placeholder, moment, usual_moment
-from pipeline.reading.inferring.columns import adopt, decode, is_open, spare
+from pipeline.reading.inferring.columns import adopt, any_cell, decode, is_open, spare
 from pipeline.reading.profile import Setting
 from pipeline.reading.words import any_means, has_stem, heading_says, means, mentions, says
 from pipeline.yard.durations import DAY
@@ -28,7 +28,8 @@ def infer_presence(table: Table, *, listed: bool) -> None:
         for column in table.of("departure_time") if is_open(table, "gate_out") else ():
             if _is_a_time_out(table, column):
                 table.use(column, "gate_out")
-    for column in adopt(table, "state", partial(_holds_states, table), tells=_has_the_absent):
+    has_the_absent = partial(any_cell, lambda text: not means(text, _HERE))
+    for column in adopt(table, "state", partial(_holds_states, table), tells=has_the_absent):
         _infer_states(table, column)
     for column in table.of("gate_out"):
         _infer_gate_outs(table, column)
@@ -104,10 +105,6 @@ def _holds_states(table: Table, column: Column) -> bool:
     only_marks_the_absent = "" in column.cells and all(means(t, "HAS_LEFT") for t in values)
     is_here = only_marks_the_absent or any_means(values, "IN_YARD")
     return is_here and any_means(values, "HAS_LEFT, ELSEWHERE")
-
-
-def _has_the_absent(column: Column) -> bool:
-    return not all(means(text, _HERE) for text in column.values)
 
 
 def _infer_states(table: Table, column: Column) -> None:

@@ -9,7 +9,8 @@ from pipeline.reading.inferring.vocabulary import NAMES
 from pipeline.reading.profile import Setting
 from pipeline.reading.words import HEADINGS, has_stem, is_a_word, means
 
-_MOST_CODES, _LONGEST_CODE, _MOST_NAMED = 8, 4, 20
+_MOST_CODES, _MOST_STATES, _LONGEST_CODE, _MOST_NAMED = 8, 4, 4, 20
+_OTHER_THING = "container|unit? other_thing number?"
 
 
 def name_the_undecided(table: Table) -> None:
@@ -43,18 +44,25 @@ def _hinted_field(table: Table, column: Column) -> tuple[str, str] | None:
             return "freight_kind" if flag == "empty" else flag, f"marks {flag} units"
     if is_open(table, *FLAGS["reefer"]) and has_stem(column.heading, "temperature_stem"):
         return "set_point", "marks reefer units by their set point"
-    is_status = is_open(table, "state") and means(column.heading, "UNIT_STATUS")
-    if is_status and len(column.values) > 1 and not any(map(is_a_word, column.values)):
+    if is_open(table, "state") and _may_hold_states(column):
         return "state", "says which units are in the yard"
     return None
+
+
+def _may_hold_states(column: Column) -> bool:
+    """Words that we do not know: under a Status, or a few that recur under an unknown heading."""
+    values, heading, text = column.values, column.heading, "".join(column.values).replace(" ", "")
+    is_few = len(set(column.cells)) <= min(_MOST_STATES, len(column.cells) - 1)
+    are_words = text.isalpha() and (len(text) > _LONGEST_CODE * len(values) or not text.isascii())
+    is_foreign = is_few and are_words and not any(map(is_a_word, heading.replace("_", " ").split()))
+    may_be = (is_foreign and not means(heading, _OTHER_THING)) or means(heading, "UNIT_STATUS")
+    return may_be and len(values) > 1 and not any(map(is_a_word, values))
 
 
 def _may_be_a_flag(table: Table, column: Column) -> bool:
     declined = (own for name in table.profile.declined for own in NAMES.get(name, ()))
     if not (values := column.values) or any(means(column.heading, own) for own in declined):
         return False
-    if has_answers(column):
-        return True
     are_short = max(map(len, values)) <= _LONGEST_CODE and any(map(str.isalpha, "".join(values)))
     is_few = len(values) <= _MOST_CODES and len(set(column.cells)) > 1
-    return are_short and is_few and not means(column.heading, "container|unit? other_thing number?")
+    return has_answers(column) or (are_short and is_few and not means(column.heading, _OTHER_THING))
