@@ -16,7 +16,7 @@ from sqlalchemy import event
 
 from benchmarks.scale import durable_site
 from pipeline.cli.following import Follower
-from pipeline.queue.producer import publish_run
+from pipeline.queue.producer import hand_over
 from pipeline.reading.parsed import ReadOptions
 from pipeline.reading.snapshots import read_night
 from pipeline.report.exporting import PlanFolder
@@ -102,7 +102,8 @@ def rows_read(blocks: int) -> int:
         parsed = read_night([night], ReadOptions(settings={"time_limit": 0.001}))
         with site.engine.begin() as connection:
             run_id = store_run(connection, parsed)
-        publish_run(site.engine, site.broker, run_id)
+        fault = hand_over(site.engine, site.broker, run_id)
+        assert not fault, fault
         event.listen(site.engine, "after_cursor_execute", count)
         # With a folder it looks at every block, as it does for a progress bar.
         folder = _NoFiles(site.yardplan.folder / "plans", "csv")

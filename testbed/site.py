@@ -14,7 +14,7 @@ from typing import Any
 import psutil
 from sqlalchemy import text
 
-from pipeline.queue.producer import open_broker, publish_run
+from pipeline.queue.producer import hand_over, open_broker
 from pipeline.reading.parsed import ReadOptions
 from pipeline.reading.snapshots import read_night
 from pipeline.store.nights.entering import enter_run
@@ -112,7 +112,8 @@ class Site:
             due_at = None if due_in is None else clock(connection) + timedelta(seconds=due_in)
             run_id = store_run(connection, night, due_at=due_at)
             enter_run(connection, run_id, in_force=in_force)
-        publish_run(self.engine, self.broker, run_id)
+        fault = hand_over(self.engine, self.broker, run_id)
+        assert not fault, fault
         return run_id
 
     def copy_database(self) -> str:
