@@ -1,14 +1,14 @@
 """`yardplan doctor`."""
 
-import json
 from functools import partial
 from pathlib import Path
 
 import click
 from rich.text import Text
 
+from pipeline.cli.options import json_option
 from pipeline.operating.health import FAILED, OK, WARNING, examine, own_scheduler, own_worker
-from pipeline.report.terminal import console, inert
+from pipeline.report.terminal import console, inert, show_json
 from pipeline.yard.errors import InputError
 
 _COLOURS = {OK: "green", WARNING: "yellow", FAILED: "red"}
@@ -16,7 +16,7 @@ _COLOURS = {OK: "green", WARNING: "yellow", FAILED: "red"}
 
 @click.command()
 @click.option("--strict", is_flag=True, help="Exit with 1 on a warning too.")
-@click.option("--json", "as_json", is_flag=True, help="Print JSON, and nothing else.")
+@json_option
 @click.option("--worker", is_flag=True, help="Check this host's worker, and no other process.")
 @click.option(
     "--scheduler",
@@ -37,8 +37,7 @@ def doctor(strict: bool, as_json: bool, worker: bool, inbox: Path | None) -> Non
     tolerated = {OK} if strict else {OK, WARNING}
     healthy = all(finding.status in tolerated for finding in findings)
     if as_json:
-        checks = [finding._asdict() for finding in findings]
-        click.echo(json.dumps({"healthy": healthy, "checks": checks}, indent=2))
+        show_json({"healthy": healthy, "checks": [finding._asdict() for finding in findings]})
     else:
         for check, status, detail in findings:
             line = Text.assemble((f"{status:<9}", _COLOURS[status]), f"{check:<11}", inert(detail))

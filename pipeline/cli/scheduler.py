@@ -165,12 +165,11 @@ def _known_as(inbox: Path, known: Iterable[str]) -> str:
 
 def _given(context: click.Context) -> dict[str, object]:
     """The options that are not at their default, in a form that can be typed in again anywhere."""
-    given = {
-        name: value
+    return {
+        name: _as_typed(value)
         for name, value in context.params.items()
         if context.get_parameter_source(name) is not ParameterSource.DEFAULT
     }
-    return {name: _as_typed(value) for name, value in given.items()}
 
 
 def _as_typed(value: object) -> object:

@@ -1,6 +1,5 @@
 """`yardplan status`."""
 
-import json
 from datetime import datetime
 
 import click
@@ -16,7 +15,7 @@ from pipeline.report.figures import counted
 from pipeline.report.sections import STATUS
 from pipeline.report.sentences import in_force_words
 from pipeline.report.summary import Summary
-from pipeline.report.terminal import console, inert, show, tell, warn
+from pipeline.report.terminal import console, inert, show, show_json, tell, warn
 from pipeline.store.reporting import steady_view
 from pipeline.store.server.database import NoDatabaseError, open_database
 from pipeline.store.tables.nights import EXPERIMENT, IN_FORCE
@@ -52,7 +51,7 @@ def status(run_id: int | None, last: int, as_json: bool) -> None:
     if run_id is not None:
         _show_one(run_id, as_json)
     elif as_json:
-        click.echo(json.dumps(_overview(last), indent=2))
+        show_json(_overview(last))
     else:
         _show_overview(_overview(last))
 

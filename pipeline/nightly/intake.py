@@ -1,7 +1,6 @@
 """Queues the inbox's new snapshots at the cron time, and its late ones as they become ready."""
 
 import logging
-from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import UTC, date, datetime, time, timedelta
@@ -21,6 +20,7 @@ from pipeline.queue.broker import Broker
 from pipeline.queue.producer import hand_over
 from pipeline.reading.config.file import Config, read_config
 from pipeline.reading.folder import Source
+from pipeline.reading.grouping import grouped
 from pipeline.reading.parsed import ReadOptions
 from pipeline.store.nights import intake as records
 from pipeline.store.nights.expected import scheduled_due_at
@@ -141,14 +141,13 @@ class Intake:
 
     def _take(self, sifted: Sifted, now: datetime) -> list[Source]:
         """Queue what can be read, the oldest night first. The rest joins the files that wait."""
-        nights, queued = defaultdict(list), []
-        for source, file in sifted.new.items():
-            nights[file.snapshot_date].append((source, file))
-        for night, files in sorted(nights.items()):
+        nights = grouped((file.snapshot_date, source) for source, file in sifted.new.items())
+        queued = []
+        for night, sources in sorted(nights.items()):
             arrivals = {}
-            for source, file in files:
+            for source in sources:
                 try:
-                    arrivals[self._read(source, file)] = file
+                    arrivals[self._read(source, sifted.new[source])] = sifted.new[source]
                 except NotYet as reason:
                     sifted.waiting[source.snapshot] = str(reason)
             if arrivals:

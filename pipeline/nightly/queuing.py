@@ -17,7 +17,7 @@ from pipeline.reading.config.file import Config
 from pipeline.reading.parsed import ParsedSnapshots, ReadOptions
 from pipeline.store.nights import taken
 from pipeline.store.nights.entering import enter_run, forget_refusals, open_night
-from pipeline.store.nights.expected import expect_blocks, expected_names
+from pipeline.store.nights.expected import expect_blocks, expected_names, offer_deadline
 from pipeline.store.nights.in_force import overruled, refused_files
 from pipeline.store.nights.intake import record_look, watched
 from pipeline.store.nights.outbox import owe_run
@@ -71,8 +71,9 @@ class NightQueue:
     def expect(self, connection: Connection, *, even_nothing: bool = False) -> None:
         names = expected_names(connection, self.night, self.inbox, self.config.expected_blocks)
         if names or even_nothing:
-            open_night(connection, self.night, self.due_at)
-            expect_blocks(connection, self.night, self.inbox, names, self.due_at)
+            open_night(connection, self.night)
+            offer_deadline(connection, self.night, self.due_at, self.inbox)
+            expect_blocks(connection, self.night, self.inbox, names)
 
     def _joined(
         self, new: list[Arrival], before: list[TakenFile]

@@ -29,22 +29,15 @@ def reach_broker(engine: Engine) -> Broker:
     return broker
 
 
-def publish_run(
-    engine: Engine, broker: Broker, run_id: int, only: Container[int] | None = None
-) -> None:
-    """Publish a committed run's blocks, or `only` those ids, longest first. Raises BrokerError."""
-    with engine.begin() as connection:
-        broker.owner = queue_owner(connection)
-        work = work_of_run(connection, run_id)
-    broker.publish(block for block in work if only is None or block.block_id in only)
-
-
 def hand_over(
     engine: Engine, broker: Broker, run_id: int, only: Container[int] | None = None
 ) -> str | None:
-    """`publish_run`, but a fault of Redis is only a warning to pass on."""
+    """Publish a committed run's blocks, or `only` those ids. Gives a warning if Redis fails."""
+    with engine.begin() as connection:
+        broker.owner = queue_owner(connection)
+        work = work_of_run(connection, run_id)
     try:
-        publish_run(engine, broker, run_id, only)
+        broker.publish(block for block in work if only is None or block.block_id in only)
     except BrokerError as error:
         return f"run {run_id} is kept, and a worker will publish it once Redis is back: {error}"
     return None

@@ -35,8 +35,9 @@ def machine_fault(error: BaseException) -> MachineFault | None:
     """The machine's fault, if the error is one, or comes while the machine has one."""
     if isinstance(error, MachineFault):
         return error
+    lacks_threads = isinstance(error, RuntimeError) and "start new thread" in str(error)
     # A search opens no file and loads no module, so no block can be the cause of these.
-    if isinstance(error, MemoryError | OSError | ImportError) or _is_thread_refusal(error):
+    if isinstance(error, MemoryError | OSError | ImportError) or lacks_threads:
         return as_fault(error)
     return present_fault()
 
@@ -63,7 +64,3 @@ def as_fault(error: BaseException) -> MachineFault:
     # In ASCII, which a database of any encoding can store.
     text = (kind if words == kind else f"{kind}: {words}").encode("ascii", "backslashreplace")
     return MachineFault(text.decode(), getattr(error, "errno", None) in _DISK_FAULTS)
-
-
-def _is_thread_refusal(error: BaseException) -> bool:
-    return isinstance(error, RuntimeError) and "start new thread" in str(error)

@@ -11,6 +11,7 @@ import pytest
 from sqlalchemy import delete, insert, select, update
 
 from pipeline.store.nights.entering import open_night, withdraw
+from pipeline.store.nights.expected import offer_deadline
 from pipeline.store.nights.in_force import plans_in_force
 from pipeline.store.nights.summaries import tonight
 from pipeline.store.reporting import run_warnings
@@ -407,7 +408,8 @@ def test_a_block_that_is_named_for_its_dated_file_is_one_block(engine, inbox, st
 def test_the_deadline_of_a_run_by_hand_is_not_the_schedulers(engine, inbox, start_intake):
     now = datetime.now(UTC)
     with engine.begin() as connection:
-        open_night(connection, date(2026, 3, 2), now - timedelta(hours=1))
+        open_night(connection, date(2026, 3, 2))
+        offer_deadline(connection, date(2026, 3, 2), now - timedelta(hours=1), inbox=None)
     drop(inbox / "yard-2026-03-02.csv", snapshot("A"))
     take(start_intake(engine, ready_by=timedelta(hours=3)))
 

@@ -41,8 +41,6 @@ def store_history(engine: Engine, moves: Iterable[ActualMove]) -> int:
 
 def store_moves(connection: Connection, moves: Sequence[ActualMove]) -> int:
     """Add those that are new, inside the caller's transaction, and count them."""
-    if not moves:
-        return 0
     if connection.dialect.name == "postgresql":
         # Of two loads at once, neither would compare the other's moves.
         connection.execute(text("LOCK TABLE actual_moves IN EXCLUSIVE MODE"))

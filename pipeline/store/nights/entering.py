@@ -1,15 +1,15 @@
 """Enters runs in their nights, and withdraws them. Nothing else changes what is in force."""
 
 from collections.abc import Collection
-from datetime import date, datetime
+from datetime import date
 from typing import NamedTuple
 
-from sqlalchemy import Connection, func, insert, select, update
+from sqlalchemy import Connection, insert, select, update
 
 from pipeline.files.display import inert
 from pipeline.reading.parsed import ParsedSnapshots
 from pipeline.store.nights.comparisons import compare_again
-from pipeline.store.nights.expected import is_scheduled
+from pipeline.store.nights.expected import offer_deadline
 from pipeline.store.nights.in_force import Entry, entries, first_names, plans_in_force
 from pipeline.store.nights.outbox import owe_again
 from pipeline.store.runs import blocks_by_name, find_run
@@ -33,12 +33,11 @@ class Withdrawal(NamedTuple):
     run: int | None
 
 
-def open_night(connection: Connection, night: date, due_at: datetime | None = None) -> None:
+def open_night(connection: Connection, night: date) -> None:
     """Make the night if it is new, and lock it until the commit."""
-    row = upsert(connection, NightRow)
-    row = row.values(snapshot_date=night, opened_at=clock(connection), due_at=due_at)
-    first_due = {"due_at": func.coalesce(NightRow.due_at, row.excluded.due_at)}
-    connection.execute(row.on_conflict_do_update(index_elements=["snapshot_date"], set_=first_due))
+    row = upsert(connection, NightRow).values(snapshot_date=night, opened_at=clock(connection))
+    as_it_is = {"opened_at": NightRow.opened_at}
+    connection.execute(row.on_conflict_do_update(index_elements=["snapshot_date"], set_=as_it_is))
 
 
 def enter_run(
@@ -57,9 +56,8 @@ def enter_run(
         scheduled = _scheduled_from(connection, run.snapshot_date, other_than=inbox)
         names = [name for name in names if first[name] not in scheduled]
     if names:
-        # A person's deadline is for that run, and must not make a scheduler's night late.
-        sets_deadline = inbox or not is_scheduled(connection, run.snapshot_date)
-        open_night(connection, run.snapshot_date, run.due_at if sets_deadline else None)
+        open_night(connection, run.snapshot_date)
+        offer_deadline(connection, run.snapshot_date, run.due_at, inbox)
         rows = [
             {"name": name, "first_name": first[name], "block_id": blocks[name]} for name in names
         ]

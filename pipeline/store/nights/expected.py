@@ -26,27 +26,22 @@ def expected_names(
     return names | set(first_names(connection, configured).values())
 
 
-def expect_blocks(
-    connection: Connection,
-    night: date,
-    inbox: str,
-    names: Collection[str],
-    due_at: datetime | None = None,
-) -> None:
-    """In place of what the inbox expected of the night so far. Call `open_night` first.
-
-    The first scheduler's deadline replaces any that a run by hand has left on the night.
-    """
-    unscheduled = update(NightRow).filter_by(snapshot_date=night).where(~_IS_SCHEDULED)
-    connection.execute(unscheduled.values(due_at=due_at))
+def expect_blocks(connection: Connection, night: date, inbox: str, names: Collection[str]) -> None:
+    """In place of what the inbox expected of the night so far. Call `open_night` first."""
     own = {"snapshot_date": night, "inbox": inbox}
     connection.execute(delete(ExpectedBlockRow).filter_by(**own))
     if names:
         connection.execute(insert(ExpectedBlockRow), [own | {"name": name} for name in names])
 
 
-def is_scheduled(connection: Connection, night: date) -> bool:
-    return bool(connection.scalar(select(exists().where(ExpectedBlockRow.snapshot_date == night))))
+def offer_deadline(
+    connection: Connection, night: date, due_at: datetime | None, inbox: str | None
+) -> None:
+    """A night keeps its first one. A person's gives way to a scheduler, which names its `inbox`."""
+    is_unset = NightRow.due_at.is_(None)
+    is_open = is_unset | ~_IS_SCHEDULED if inbox else is_unset & ~_IS_SCHEDULED
+    own = update(NightRow).filter_by(snapshot_date=night)
+    connection.execute(own.where(is_open).values(due_at=due_at))
 
 
 def scheduled_due_at(connection: Connection, night: date) -> datetime | None:

@@ -9,7 +9,7 @@ from datetime import date
 
 from sqlalchemy import Connection, Date, bindparam, column, select, table, text
 
-from pipeline.store.nights.summaries import MISSING, tonight
+from pipeline.store.nights.summaries import MISSING, latest_night
 from pipeline.store.reporting import Record, blank_row, run_blocks
 from pipeline.store.tables.runs import DONE, FAILED, UNFINISHED
 
@@ -33,10 +33,8 @@ _ACTUALS = text("""
 
 def recent_nights(connection: Connection, last: date | None, count: int) -> list[date]:
     """The nights that have blocks, up to `last` or tonight, oldest first."""
-    if not last and (latest := tonight(connection)):
-        last = latest.snapshot_date
-    night = _PLANS.c.snapshot_date
-    query = select(night).distinct().where(night <= (last or date.min)).order_by(night.desc())
+    night, last = _PLANS.c.snapshot_date, last or latest_night(connection) or date.min
+    query = select(night).distinct().where(night <= last).order_by(night.desc())
     return sorted(connection.scalars(query.limit(count)))
 
 
