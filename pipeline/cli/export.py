@@ -49,8 +49,9 @@ def export(run_id: int, out: Path, plan_format: str, force: bool, snapshot: bool
         if block.status != DONE:
             reason = block.error or f"it is still {block.status}"
             warn(f"{inert(block.name)} has no plan: {reason}")
-        elif block.name in current and (other := current[block.name].run) != run_id:
-            warn(f"{inert(block.name)}: this plan is not in force, since run {other} has the block")
+        elif not (held := current.get(block.name)) or held.run != run_id:
+            since = f", since run {held.run} has the block" if held else ""
+            warn(f"{inert(block.name)}: this plan is not in force{since}")
     if folder.written < len(blocks):
         raise SystemExit(BLOCK_FAILED)
 

@@ -1,6 +1,5 @@
 """`yardplan scheduler`."""
 
-from collections.abc import Iterable
 from datetime import UTC, date, datetime, time, timedelta
 from pathlib import Path
 
@@ -18,7 +17,7 @@ from pipeline.queue.producer import open_broker
 from pipeline.reading.config.file import options_as_config, read_config
 from pipeline.reading.parsed import ReadOptions
 from pipeline.report.exporting import PlanFolder
-from pipeline.store.nights.intake import watched
+from pipeline.store.nights.intake import known_as, watched
 from pipeline.store.server.database import open_database
 from pipeline.store.server.rehearsal import try_a_write
 from pipeline.system.ready_by import ReadyBy, due_time
@@ -32,8 +31,7 @@ class _Scheduler(click.Command):
         rest = super().parse_args(ctx, list(args))
         if ctx.params.get("once"):
             with open_database(create=True).connect() as connection:
-                known = watched(connection)
-            own = known.get(_known_as(ctx.params["inbox"], known))
+                own = watched(connection).get(known_as(connection, ctx.params["inbox"]))
             ctx.default_map = own.settings if own else None
             ctx.params.clear()
             rest = super().parse_args(ctx, args)
@@ -140,7 +138,7 @@ def scheduler(
     engine = open_database(create=True)
     try_a_write(engine)
     with engine.connect() as connection:
-        inbox = Path(_known_as(inbox, watched(connection)))
+        inbox = Path(known_as(connection, inbox))
     intake = Intake(
         engine=engine,
         broker=open_broker(engine),
@@ -155,12 +153,6 @@ def scheduler(
     )
     plans = Outbox(engine, outbox, plan_format, inbox=intake.inbox.key) if outbox else None
     (run_once if once else run_schedule)(intake, plans)
-
-
-def _known_as(inbox: Path, known: Iterable[str]) -> str:
-    """One folder is one inbox, however its path is typed."""
-    alike = (path for path in known if Path(path).resolve() == inbox.resolve())
-    return next(alike, str(inbox.absolute()))
 
 
 def _given(context: click.Context) -> dict[str, object]:

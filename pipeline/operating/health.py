@@ -15,7 +15,7 @@ from sqlalchemy.exc import DBAPIError
 from pipeline.files.lists import some_of
 from pipeline.queue.address import read_broker_url
 from pipeline.queue.broker import Broker, BrokerError
-from pipeline.store.nights.intake import InboxState, inboxes, watched
+from pipeline.store.nights.intake import InboxState, inboxes, known_as, watched
 from pipeline.store.nights.outbox import overdue_plans
 from pipeline.store.nights.summaries import STATUSES, Night, tonight
 from pipeline.store.server import schema
@@ -92,7 +92,7 @@ def own_worker(connection: Connection) -> Facts:
 
 def own_scheduler(inbox: Path, connection: Connection) -> Facts:
     """Fails unless a scheduler keeps looking into this inbox."""
-    key = str(inbox.absolute())
+    key = known_as(connection, inbox)
     yield _watch(key, inboxes(connection).get(key, InboxState()), FAILED)
 
 

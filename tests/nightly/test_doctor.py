@@ -52,6 +52,9 @@ def test_risks_are_warnings_that_fail_only_when_strict(yardplan, engine):
         for part in (["--scheduler", "/inbox"], ["--worker"]):
             check, status, _ = findings(yardplan, *part, status=1)[-1]
             assert (check.rstrip("s"), status) == (part[0][2:], "failed")
+        assert (
+            "into /inbox for" in findings(yardplan, "--scheduler", "/x/../inbox", status=1)[-1][2]
+        )
     expected = ["noeviction", "appendonly yes", "none has looked into /inbox", "files waiting: 1"]
     assert all(words in detail for words, (_, _, detail) in zip(expected, found, strict=True))
 

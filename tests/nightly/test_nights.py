@@ -96,6 +96,8 @@ def test_the_first_version_comes_back_when_it_is_sent_again_or_the_second_is_wit
     in_force, superseded = terminal.outbox()
     assert in_force == files(("1A", 1), ("1B", 2))
     assert files(("1B", 3))[0] in superseded
+    terminal.yardplan("withdraw", 1, "1A")
+    assert "1A: this plan is not in force" in terminal.yardplan("export", 1, "--out", "old").stderr
 
 
 def test_a_run_by_hand_is_an_experiment_unless_it_is_put_in_force(terminal):

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Mapping
 from datetime import datetime, timedelta
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, delete, insert, select
@@ -49,6 +50,12 @@ def inboxes(connection: Connection) -> dict[str, InboxState]:
 def watched(connection: Connection) -> dict[str, InboxState]:
     """Those that have, or have had, a scheduler that keeps running."""
     return {path: own for path, own in inboxes(connection).items() if own.settings is not None}
+
+
+def known_as(connection: Connection, inbox: Path) -> str:
+    """One folder is one inbox, however its path is typed."""
+    alike = (path for path in watched(connection) if Path(path).resolve() == inbox.resolve())
+    return next(alike, str(inbox.absolute()))
 
 
 def record_look(
