@@ -41,7 +41,8 @@ def hindrance(connection: Connection, run: Summary) -> str | None:
 
 def overview(connection: Connection, last: int) -> Summary:
     """Tonight, the `last` runs, the workers and the inboxes."""
-    current, night, known = plans_in_force(connection), tonight(connection), inboxes(connection)
+    current = set(plans_in_force(connection).values())
+    night, known = tonight(connection), inboxes(connection)
     return {
         "night": night and night_outline(night),
         "runs": [_outline(connection, run, current) for run in recent_run_ids(connection, last)],
@@ -67,17 +68,13 @@ def night_outline(night: Night) -> Summary:
     }
 
 
-def _outline(connection: Connection, run_id: int, current: dict[str, Entry]) -> Summary:
+def _outline(connection: Connection, run_id: int, current: set[Entry]) -> Summary:
     blocks = block_states(connection, run_id)
     if is_backtest(connection, run_id):
         return backtest_outline(connection, run_id, blocks) | {"current_for": []}
     own = entries(connection, BlockRow.run_id == run_id)
-    held = (entry for entry in own if current.get(entry.name) == entry)
-    current_for = [entry.name for entry in held if entry.status != FAILED]
-    return run_outline(connection, run_id, blocks) | {
-        "current_for": current_for,
-        EXPERIMENT: not own,
-    }
+    held = [entry.name for entry in own if entry.status != FAILED and entry in current]
+    return run_outline(connection, run_id, blocks) | {"current_for": held, EXPERIMENT: not own}
 
 
 def _moment(moment: datetime | None) -> str | None:
