@@ -32,8 +32,7 @@ def doctor(strict: bool, as_json: bool, worker: bool, inbox: Path | None) -> Non
     """
     if worker and inbox:
         raise InputError("--worker and --scheduler each check one process: give one of them")
-    part = partial(own_scheduler, inbox) if inbox else own_worker if worker else None
-    findings = examine(part)
+    findings = examine(partial(own_scheduler, inbox) if inbox else own_worker if worker else None)
     tolerated = {OK} if strict else {OK, WARNING}
     healthy = all(finding.status in tolerated for finding in findings)
     if as_json:

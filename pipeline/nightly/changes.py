@@ -45,11 +45,10 @@ def news_in(
 
 def standing_parts(connection: Connection, own: Arrival, file: TakenFile) -> dict[str, Contents]:
     """What a file has of each block, unless `withdraw` has gone back to a plan without that."""
-    parts = contents_of(own)
-    for name in parts.keys() & withdrawn_since(connection, file.snapshot_date, file.taken_at):
-        if _stranger_to(connection, parts[name], name, file.snapshot_date):
-            del parts[name]
-    return parts
+    parts, night = contents_of(own), file.snapshot_date
+    doubted = parts.keys() & withdrawn_since(connection, night, file.taken_at)
+    gone = {name for name in doubted if _stranger_to(connection, parts[name], name, night)}
+    return {name: part for name, part in parts.items() if name not in gone}
 
 
 def _is_unchanged(connection: Connection, read: ReadBlock, last: Entry) -> bool:

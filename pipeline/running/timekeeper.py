@@ -42,6 +42,7 @@ class Timekeeper:
         """With `local_cores` only the task's own run counts, and otherwise the whole queue."""
         self._engine, self._claim, self._stopping = engine, claim, stopping
         self._local_cores, self._run_id = local_cores, claim.run_id if local_cores else None
+        self._most = _LONGEST_LIMIT if claim.time_limit is None else claim.time_limit
         self._outlook: Outlook | None = None
         self._stop_at = math.inf
         self._early_plans_wanted = self.gives_way = False
@@ -124,10 +125,6 @@ class Timekeeper:
         self._stage_share, self._least_speed, self._stage_limit = share, limit / most, limit
         unspent = [replace(result, search_seconds=0) for result in results]
         return replace(settings, time_limit=limit / bays), unspent
-
-    @property
-    def _most(self) -> float:
-        return _LONGEST_LIMIT if self._claim.time_limit is None else self._claim.time_limit
 
     def _read_outlook(self, connection: Connection) -> Outlook | None:
         """None while no deadline bears on this task."""
