@@ -1,10 +1,13 @@
 """What can still be told of a file that could not be read as a snapshot."""
 
 import re
+import zlib
 from collections.abc import Collection
 from contextlib import suppress
+from itertools import islice
+from pathlib import Path
 
-from pipeline.files.text import Text
+from pipeline.files.text import Text, read_bytes, source_name
 from pipeline.reading.inferring.header import infer_header
 from pipeline.reading.inferring.logs import LOG_VOCABULARY, log_profile
 from pipeline.reading.inferring.vocabulary import plan_vocabulary
@@ -17,6 +20,9 @@ _PLAN_FIELDS = {"seq", "container", "action", "from_bay", "to_bay"}
 _SLOT = r"\W{0,3}\d{1,3}\W{0,3}[\dA-Z]{1,2}\W{0,3}\d"
 _PARTED, _IN_A_STACK = re.compile(r"\d[-./ ]?[A-Z\d]\d?[-./ ]\d\d?$"), ("position", "row", "tier")
 _CONTAINER = re.compile(r"[A-Z]{4}\d{7}")
+# Before each deflated part of a zip file: a header, which ends in two more fields' lengths.
+_PART = re.compile(rb"PK\x03\x04.{4}\x08.{17}(..)(..)", re.DOTALL)
+_MOST_PARTS, _MOST_BYTES = 20, 5_000_000
 
 
 def own_kind(source: str, content: Text | bytes) -> str:
@@ -46,6 +52,20 @@ def is_a_log(content: Text | bytes, snapshot: Profile) -> bool:
     return not has_slots and all(column.field not in _IN_A_STACK for column in snapshot.columns)
 
 
+def remains_of(path: Path) -> Text:
+    """What is legible in a damaged file: UTF-16 without its zeros, or a workbook's cells."""
+    content, parts = b"", []
+    with suppress(InputError, MemoryError, zlib.error):
+        content = read_bytes(path)
+        # A workbook lists its parts at its end, so no library opens one that is cut short.
+        for header in islice(_PART.finditer(content), _MOST_PARTS):
+            start = header.end() + sum(int.from_bytes(size, "little") for size in header.groups())
+            part = zlib.decompressobj(-zlib.MAX_WBITS).decompress(content[start:], _MOST_BYTES)
+            parts.append(re.sub(rb"<[^<>]*>", b",", part))
+    legible = (b",".join(parts) or content).replace(b"\0", b"").decode(errors="ignore")
+    return Text(source_name(path), legible.encode(), "UTF-8", is_guess=True)
+
+
 def mentioned_in(text: Text, blocks: Collection[str]) -> tuple[set[str], set[str]]:
     """The blocks of which a text seems to give slots, and its containers' numbers."""
     names = "|".join(map(re.escape, sorted(blocks, key=len, reverse=True)))
@@ -55,3 +75,11 @@ def mentioned_in(text: Text, blocks: Collection[str]) -> tuple[set[str], set[str
     place = re.compile(rf"(?<![^\W_])({names})(?={_SLOT})|{key}({names})\b|{cell}")
     whole = text.whole()
     return set(map("".join, place.findall(whole))), set(_CONTAINER.findall(whole))
+
+
+def are_halves(one: Path, other: Path) -> bool:
+    """Whether their names part one yard by the kind of unit, as imports and exports do."""
+    kinds = either("direction|empty_word|laden_heading|reefer_heading|dry")
+    kind = rf"(?<![a-z])(?:{kinds}|empties|part[ _-]?\d)s?(?![a-z])"
+    names = {path.name.casefold().partition(".")[0] for path in (one, other)}
+    return len({re.sub(kind, "*", name) for name in names}) < len(names)

@@ -242,4 +242,5 @@ def _is_denied(before: Sequence[str], after: Sequence[str]) -> bool:
     while words and not means(words[-1], "not") and means(words[-1], "of|the|is|powered|any_more"):
         words.pop()
     is_after_not = bool(words) and means(words[-1], "not")
-    return is_after_not or (0 < len(after) < 3 and means("".join(after), "not|not_after any_more?"))
+    denial = "not|not_after any_more?, not required"
+    return is_after_not or (0 < len(after) < 3 and means("".join(after), denial))
