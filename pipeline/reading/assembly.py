@@ -1,10 +1,9 @@
 """Makes blocks of what the files have of them. What one file lacks may bind another's block."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from pathlib import Path
 
 from pipeline.files.names import storable
-from pipeline.files.text import Text
 from pipeline.reading.applying.blocks import strays
 from pipeline.reading.applying.blocks.joining import whole
 from pipeline.reading.applying.blocks.site import settle
@@ -13,15 +12,17 @@ from pipeline.reading.applying.order.clock import NoTimes
 from pipeline.reading.applying.positions import Stray
 from pipeline.reading.grouping import grouped
 from pipeline.reading.inferring.geometry import infer_geometry
-from pipeline.reading.inferring.other_files import mentioned_in
+from pipeline.reading.inferring.other_files import are_halves, mentioned_in, remains_of
 from pipeline.reading.parsed import ReadBlock, Refusal
 from pipeline.reading.snapshot_file import SnapshotFile
 from pipeline.yard.errors import InputError
 
 
 class Assembly:
-    def __init__(self, files: Sequence[SnapshotFile], is_one_yard: bool) -> None:
-        self.files, self.is_one_yard = files, is_one_yard
+    def __init__(
+        self, files: Sequence[SnapshotFile], half_copied: Sequence[Path], is_one_yard: bool
+    ) -> None:
+        self.files, self.half_copied, self.is_one_yard = files, half_copied, is_one_yard
         # The files of every block, chosen or not.
         self.seen = grouped((name, file) for file in files for name in file.drafts)
         # Why some block cannot be held against `until`.
@@ -86,13 +87,11 @@ class Assembly:
     def _in_unreadable_files(self) -> Iterator[tuple[str, str]]:
         """A block's units in a file that does not even give their slots may stand on any stack."""
         named = [name for name in self.seen if not self._parts(name)[0].named_by_file]
-        refused = (own for own in self.files if own.reading.is_refused and not own.strays)
-        for file in refused if named else ():
-            with suppress(InputError, MemoryError):
-                if not isinstance(text := file.content(), Text):
-                    continue
-                blocks, containers = mentioned_in(text, named)
-                # A file with the same containers is another copy, and not the other half.
-                if all(map(containers.isdisjoint, map(self._containers, blocks))):
-                    cause = f"{text.source}, which is refused, and whose units may be on any stack"
-                    yield from ((name, f"block {name} is also in {cause}") for name in blocks)
+        refused = (own.path for own in self.files if own.reading.is_refused and not own.strays)
+        for path in (*refused, *self.half_copied) if named else ():
+            blocks, containers = mentioned_in(text := remains_of(path), named)
+            blocks |= {name for name in named if are_halves(self.seen[name][0].path, path)}
+            # A file with the same containers is another copy, and not the other half.
+            if all(map(containers.isdisjoint, map(self._containers, blocks))):
+                cause = f"{text.source}, which is not read: its units may be on any stack"
+                yield from ((name, f"block {name} may also be in {cause}") for name in blocks)

@@ -13,8 +13,9 @@ from pipeline.yard.errors import InputError
 CONFIG_NAME = "yardplan.toml"
 _WORK_LIST_ENDING = "_worklist"
 _SYSTEM_FILES = {"thumbs.db", "desktop.ini"}
-# Notes, scripts, a database of runs, and files that are still being copied.
-_OTHER_SUFFIXES = {".md", ".pdf", ".py", ".toml", ".bak", ".tmp", ".part", ".crdownload"}
+HALF_COPIED = {".tmp", ".part", ".crdownload"}
+# Notes, scripts and a database of runs.
+_OTHER_SUFFIXES = {".md", ".pdf", ".py", ".toml", ".bak", *HALF_COPIED}
 _OTHER_SUFFIXES |= {".db", ".db-wal", ".db-shm", ".sqlite", ".png"}
 
 

@@ -35,7 +35,7 @@ def read_night(paths: Sequence[Path], options: ReadOptions | None = None) -> Par
         if path.suffix == ".toml":
             reason = f"a config that is not called {folder.CONFIG_NAME} needs --config"
         reader.parsed.warnings.append(f"{source_name(path)}: passed over, because {reason}")
-    assembly = reader.read(is_one_yard=False)
+    assembly = reader.read([path for path in found.unused if path.suffix in folder.HALF_COPIED])
     reader.require_what_was_asked_for(assembly)
     for config in reader.configs.values():
         reader.parsed.warnings += config.idle_sections(assembly.seen)
@@ -64,7 +64,7 @@ class _Reader:
         self.parsed.ready_by = config.ready_by and read_ready_by(config.ready_by)
         self.needs_order = options.needs_order and not options.traffic
 
-    def read(self, *, is_one_yard: bool) -> Assembly:
+    def read(self, half_copied: Sequence[Path] = (), *, is_one_yard: bool = False) -> Assembly:
         parsed, work_lists = self.parsed, WorkLists(self.parsed.readings)
         files, others = list[SnapshotFile](), list[SnapshotFile]()
         with _collector_paused():
@@ -75,7 +75,7 @@ class _Reader:
                     parsed.readings.remove(file.reading)
                     file.refuse(f"{file.reading.source}: it is {kind} and not a snapshot")
                 (others if kind else files).append(file)
-            assembly = Assembly([*files, self._empty_blocks(files)], is_one_yard)
+            assembly = Assembly([*files, self._empty_blocks(files)], half_copied, is_one_yard)
             parsed.blocks, parsed.refusals = assembly.blocks()
         if not (assembly.seen or any(file.refusal for file in files)):
             files, others = others, []

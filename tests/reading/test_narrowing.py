@@ -5,7 +5,7 @@ from datetime import date
 import pytest
 
 from pipeline.reading.snapshots import read_night
-from tests.reading.desk import leaving, said, units
+from tests.reading.desk import leaving, said, units, workbook
 
 
 def block_of(desk, headings, *rows, **options):
@@ -32,6 +32,8 @@ def block_of(desk, headings, *rows, **options):
         ("Reefer;Operating", "Y;Y", "Y;N", "N;N"),
         ("ISO;Remarks", "45R1;", "45R1;shoes, NOR", "45G1;NOR"),
         ("Remarks", "hàng lạnh", "reefer?", "khô"),
+        ("Remarks", "reefer", "un-reefer", "reefer not required"),
+        ("ISO;Remarks", "45R1;", "45R1;do not plug", "45G1;"),
         ("Remarks", "reefer", "old reefer", "reefer dead"),
         ("Remarks", "reefer -18C", "was a reefer", "no longer a reefer"),
     ],
@@ -50,6 +52,8 @@ def test_a_doubtful_reefer_is_one_but_shows_no_plugs(desk, headings, sure, doubt
         "DG?",
         "DG: -",
         "DG stop",
+        "DG in",
+        "exDG",
         "ehemals Gefahrgut",
         "Class 8",
         "опасные",
@@ -402,3 +406,49 @@ def test_times_that_may_or_may_not_span_midnight_need_the_days_start(desk):
     assert '`day_starts = "20:00"`' in desk.refusal(yard)
     assert leaving(parsed := desk.read(yard, config='day_starts = "18:00"')) == "C2 C1"
     assert (leaving(desk.read(yard, config='day_starts = "00:00"')), said(parsed)) == ("C1 C2", "")
+
+
+OTHER_HALF = [["unit", "position"], ["X", "1A-2-2-2"], ["Y", "1A-6-1-1"]]
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "is_planned"),
+    [
+        ("b.xlsx", workbook(yard=OTHER_HALF)[:-300], False),
+        ("b.xlsx", workbook(yard=[["unit", "position"], ["X", "1B-2-2-2"]])[:-300], True),
+        ("b.txt", "unit\tposition\nX\t1A-2-2-2\nY\t".encode("utf-16")[:-1], False),
+        ("b.csv.part", "unit,position\nX,1A-2-2-2\n", False),
+        ("exports.xlsx", workbook(yard=OTHER_HALF)[:200], False),
+        ("1B_exports.csv", "", True),
+        ("b.csv", "", True),
+    ],
+    ids=range(7),
+)
+def test_a_damaged_file_binds_the_blocks_that_its_remains_or_name_show(
+    desk, name, content, is_planned
+):
+    desk.write("imports.csv", with_one_more("Note", "", ""))
+    desk.write(name, content)
+    parsed = read_night([desk.folder])
+    assert bool(parsed.blocks) == is_planned
+    assert is_planned or f"1A may also be in {name}" in parsed.refusals[0].cause
+
+
+@pytest.mark.parametrize("cells", [("8", "8", "", "8"), ("Oxidizer", "", "", "")])
+def test_classes_under_an_unknown_heading_are_found_among_a_few_units(desk, cells):
+    assert desk.column("K9", cells, "hazardous") == list(map(bool, cells))
+
+
+def test_a_few_units_make_no_unknown_type_a_plain_box(desk):
+    cells = ["XQZ", "DRY", "XQZ", "DRY", "XQZ"]
+    assert desk.column("Type", cells, "oog") == [True, False, True, False, True]
+
+
+def test_states_in_an_unknown_language_are_undecided(desk):
+    parsed = desk.read(units("Seq;Tila", "1;Kentällä", ";Lähtenyt", ";Kentällä"))
+    assert '`state = "Tila"`' in said(parsed) and parsed.undecided
+
+
+def test_a_bare_date_beside_the_departures_clock_is_its_day(desk):
+    rows = "2027-03-15;02:00", "2027-03-14;03:00", "2027-03-16;01:00"
+    assert leaving(desk.read(units("Date;Pickup Time", *rows))) == "C2 C1 C3"
