@@ -452,3 +452,8 @@ def test_states_in_an_unknown_language_are_undecided(desk):
 def test_a_bare_date_beside_the_departures_clock_is_its_day(desk):
     rows = "2027-03-15;02:00", "2027-03-14;03:00", "2027-03-16;01:00"
     assert leaving(desk.read(units("Date;Pickup Time", *rows))) == "C2 C1 C3"
+
+
+def test_a_second_sequence_is_no_class(desk):
+    block = desk.block(units("Priority;Load Seq", "1;3", "2;3", ";"))
+    assert not any(unit.hazardous for unit in block)
