@@ -34,7 +34,7 @@ def pages(tmp_path_factory):
         parent = load_parent(connection, NIGHT, "kept")
         moves = list(days.MOVES)
         moves[1], moves[3] = moves[1]._replace(target=Stack(1, 3)), Move("mid", Stack(1, 3))
-        days.store_rest(connection, replace(parent, plan=replay(parent.block, moves)), 1)
+        days.store_rest(connection, parent._replace(plan=replay(parent.block, moves)), 1)
     engine.dispose()
     write_pages(folder, NIGHT, REPLAN, MIXED, UNBOUNDED, ALTERED)
     return folder
